@@ -1,0 +1,188 @@
+"""Checks a plan against the model and works out its costs. Plain Python that shares nothing with the kernels."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from rebaseline.core.errors import PlanError
+from rebaseline.core.factory import Mode, Row, group_rows, job_name
+from rebaseline.core.result import LateProject, Plan
+from rebaseline.core.situation import Situation, Work
+from rebaseline.core.stretches import Stretch
+
+_ZERO = Decimal(0)
+
+
+class _Verdict(NamedTuple):
+    """What one job's rows amount to."""
+
+    start: int
+    finish: int
+    open_start: int | None
+    last_mode: Mode
+    time_cost: Decimal
+    mode_cost: Decimal
+    loads: list[tuple[str, int, int, int]]  # resource, start, finish, units
+    fault: str | None
+
+
+class Checker:
+    """Checks any number of plans for one situation. Rows that plans share are judged once."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._budgets = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self._verdicts: list[tuple[list[Row], _Verdict] | None] = [None] * len(situation.work)
+        spread: dict[str, float] = defaultdict(float)
+        for work in situation.work:
+            spread[work.key[0]] += work.job.duration_sd
+        self._rho = [
+            (position, float(work.project.weight) * work.job.duration_sd / spread[work.key[0]])
+            for position, work in enumerate(situation.work)
+            if work.movable and work.job.duration_sd and work.links
+        ]
+        self._ideal_finish = ideal_finishes(situation)
+
+    def plan(self, rows: list[Row]) -> Plan:
+        """The plan with its costs. Raises PlanError with the first rule that it breaks."""
+        verdicts = self._judge(rows)
+        for fault in self._faults(verdicts):
+            raise PlanError(fault)
+        return self._costed(rows, verdicts)
+
+    def faults(self, rows: list[Row]) -> list[str]:
+        """Every rule that the rows break."""
+        try:
+            return list(self._faults(self._judge(rows)))
+        except PlanError as error:
+            return [str(error)]
+
+    def _judge(self, rows: list[Row]) -> list[_Verdict]:
+        grouped = group_rows(rows)
+        verdicts = []
+        for position, work in enumerate(self._situation.work):
+            own = grouped.pop(work.key, None)
+            if own is None:
+                raise PlanError(f"job {job_name(work.key)} has no row")
+            known = self._verdicts[position]
+            if known is None or len(own) != 1 or known[0][-1] is not own[0] or len(known[0]) != 1:
+                known = self._verdicts[position] = own, self._verdict(work, own)
+            verdicts.append(known[1])
+        for key in grouped:
+            raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
+        return verdicts
+
+    def _verdict(self, work: Work, rows: list[Row]) -> _Verdict:
+        modes = {mode.id: mode for mode in work.job.modes}
+        if any(row.mode not in modes or row.finish is None for row in rows):
+            raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
+        own = [Stretch(modes[row.mode], row.start, row.finish or 0) for row in rows]
+        if work.state == "paused" and len(own) == len(work.past):  # It goes straight on, in one row.
+            stop = work.past[-1].finish
+            own[-1:] = [own[-1]._replace(finish=stop), own[-1]._replace(start=stop)]
+        mode, start, finish = own[-1]
+        time_cost = mode_cost = _ZERO
+        fault = None
+        if own[: len(own) - work.movable] != work.past:
+            fault = "rewrites what has already happened"
+        elif work.movable:
+            fault = self._open_fault(work, own[-1])
+            if work.base_start is not None:
+                rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
+                time_cost = rate * abs(start - work.base_start)
+                mode_cost = _ZERO if mode.id == work.base_mode else mode.switch_cost
+        loads = [
+            (resource, stretch.start, stretch.finish, units)
+            for stretch in own
+            if stretch.finish > self._situation.now and work.state != "done"
+            for resource, units in self._situation.availability.needs(stretch.mode)
+        ]
+        return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
+
+    def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
+        availability = self._situation.availability
+        mode, start, finish = stretch
+        if start < work.earliest:
+            return f"starts in period {start}, before it can ({work.earliest})"
+        if finish != availability.finish(mode, start, work.duration(mode)):
+            return f"does not last as long as mode {mode.id} takes"
+        if finish > start and not availability.works(availability.part_timers(mode), start):
+            return f"starts in period {start}, a day off"
+        if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
+            return "is not where it is pinned"
+        return None
+
+    def _faults(self, verdicts: list[_Verdict]) -> Iterator[str]:
+        situation = self._situation
+        spent = dict.fromkeys(self._budgets, 0)
+        changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+        for work, verdict in zip(situation.work, verdicts, strict=True):
+            if verdict.fault:
+                yield f"job {job_name(work.key)} {verdict.fault}"
+            for before, from_finish, to_finish, lag in work.ties:
+                if verdicts[before][from_finish] + lag > verdict[to_finish]:
+                    yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
+            for resource, start, finish, units in verdict.loads:
+                own = changes[resource]
+                own[start] += units
+                own[finish] -= units
+            if spent:
+                for resource, units in verdict.last_mode.uses.items():
+                    if resource in spent:
+                        spent[resource] += units
+        for resource, total in spent.items():
+            if total > self._budgets[resource]:
+                yield f"budget {resource} is overspent by {total - self._budgets[resource]}"
+        for resource, own in changes.items():
+            for period, _, load in situation.availability.overloads(resource, own, situation.now):
+                capacity = situation.availability.capacity(resource, period)
+                yield f"resource {resource} is overloaded in period {period}: {load} needed, {capacity} there"
+
+    def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
+        situation = self._situation
+        time_cost = sum((verdict.time_cost for verdict in verdicts if verdict.time_cost), _ZERO)
+        mode_cost = sum((verdict.mode_cost for verdict in verdicts if verdict.mode_cost), _ZERO)
+        finishes: dict[str, int] = {}
+        for work, verdict in zip(situation.work, verdicts, strict=True):
+            if verdict.finish > finishes.get(work.key[0], -1):
+                finishes[work.key[0]] = verdict.finish
+        overrun, late = _ZERO, []
+        for project in situation.factory.projects:
+            finish = finishes.get(project.id, 0)
+            if project.due is not None and finish > project.due:
+                late.append(LateProject(project=project.id, due=project.due, finish=finish, hard=project.late_cost is None))
+                if project.late_cost is None:
+                    overrun += project.weight * (finish - project.due)
+                else:
+                    time_cost += project.late_cost * (finish - project.due)
+        robustness = sum(
+            rho * max(0, (verdicts[i].open_start or 0) - max([verdicts[tie[0]][1] for tie in situation.work[i].links]))
+            for i, rho in self._rho
+        )
+        return Plan.model_construct(
+            overrun=overrun,
+            time_cost=time_cost,
+            mode_cost=mode_cost,
+            robustness=round(float(robustness), 6),
+            makespan=max(finishes.values(), default=0),
+            total_delay=sum(finish - self._ideal_finish[project] for project, finish in finishes.items()),
+            late=late,
+            rows=rows,
+        )
+
+
+def ideal_finishes(situation: Situation) -> dict[str, int]:
+    """Each project's release plus its critical path: shortest modes, its own links, no shortage."""
+    times: list[tuple[int, int]] = []
+    finishes: dict[str, int] = {}
+    for work in situation.work:
+        durations = [mode.duration for mode in work.job.modes]
+        bounds = [0, 0]
+        for tie in work.links:
+            if situation.work[tie.before].project is work.project:
+                bounds[tie.to_finish] = max(bounds[tie.to_finish], times[tie.before][tie.from_finish] + tie.lag)
+        start = max(bounds[0], bounds[1] - max(durations))
+        times.append((start, max(bounds[1], start + min(durations))))
+        finishes[work.key[0]] = max(finishes.get(work.key[0], 0), work.project.release + times[-1][1])
+    return finishes

@@ -1,0 +1,210 @@
+"""The neighbourhoods. Each lifts a few jobs and sets their turns; the ripple does the rest."""
+
+from rebaseline.core.search.agenda import AIMED, BACKWARD, FORWARD, key_for, lift
+from rebaseline.core.search.budgets import balance, other_mode
+from rebaseline.core.search.chance import between, exponential, uniform
+from rebaseline.core.search.jit import inlined, kernel
+from rebaseline.core.search.layout import MOVED, NONE, SWITCHED, Record, Search
+from rebaseline.core.search.ledger import excess_after, set_mode, set_size, touch
+from rebaseline.core.search.ripple import invite_neighbours
+from rebaseline.core.search.timing import earliest_start
+
+
+@inlined
+def _any_of(s: Search, which: int) -> int:
+    return s.sets[which, 0, between(s.state[0], 0, set_size(s, which))]
+
+
+@kernel
+def _neighbour(s: Search, index: int) -> int:
+    """A job that is linked to this one, or shares a resource with it near its present or its baseline start."""
+    state, job = s.state[0], s.jobs[index]
+    mode = s.modes[job.mode]
+    if mode.end_use == mode.first_use or uniform(state) < 0.3:
+        return s.links[between(state, job.first_pred, job.end_succ)].job if job.end_succ > job.first_pred else index
+    use = s.uses[between(state, mode.first_use, mode.end_use)]
+    centre = job.start if uniform(state) < 0.5 else job.base_start
+    period = min(state.horizon - 1, centre + between(state, -mode.duration - 2, 2 * mode.duration + 3))
+    found, seen = index, 0
+    for cell in range(use.row + period, use.row + max(0, period - use.longest) - 1, -1):
+        entry = s.starting[cell]
+        while entry != NONE:
+            if s.uses[entry].job != index and s.jobs[s.uses[entry].job].finish >= period:
+                seen += 1
+                if between(state, 0, seen) == 0:
+                    found = s.uses[entry].job
+            entry = s.uses[entry].next
+    return found
+
+
+@inlined
+def pick_job(s: Search) -> int:
+    """Mostly a job that has moved, or one near it. A tournament favours the start of a cascade."""
+    state = s.state[0]
+    if set_size(s, MOVED) == 0 or uniform(state) < 0.03:
+        return between(state, 0, len(s.jobs))
+    index = _any_of(s, MOVED)
+    for _ in range(int(state.focus * set_size(s, MOVED) * uniform(state) ** 2)):
+        rival = _any_of(s, MOVED)
+        if s.jobs[rival].base_start < s.jobs[index].base_start:
+            index = rival
+    while uniform(state) < 0.45:
+        index = _neighbour(s, index)
+    return index
+
+
+@kernel
+def _pull_out(s: Search, index: int, phase: int, period: int) -> None:
+    """Lift a job, and invite others into its place."""
+    job = s.jobs[index]
+    booked = job.booked
+    if booked != NONE:
+        lift(s, index, key_for(phase, period))
+        invite_neighbours(s, job, s.modes[booked], job.start, job.finish)
+
+
+@kernel
+def _aim(s: Search, index: int, start: int) -> None:
+    _pull_out(s, index, AIMED, 0)
+    s.jobs[index].aim = start
+
+
+@kernel
+def switch_modes(s: Search, index: int) -> bool:
+    """Upper level: one switch, with the partners that the budgets and the cap on mode cost call for."""
+    state = s.state[0]
+    if set_size(s, SWITCHED) and uniform(state) < 0.15:
+        index = _any_of(s, SWITCHED)
+    for extra in range(3):
+        job = s.jobs[index]
+        mode = other_mode(state, job)
+        if job.base_mode != NONE and job.mode != job.base_mode and uniform(state) < (0.9 if extra else 0.5):
+            mode = job.base_mode
+        if mode != NONE and job.touched != state.stamp:
+            touch(s, index)
+            set_mode(s, job, mode)
+        if set_size(s, SWITCHED) and (state.mode_cost > state.mode_cap or uniform(state) < 0.15):
+            index = _any_of(s, SWITCHED)
+        elif uniform(state) < 0.1:
+            index = _neighbour(s, index)
+        else:
+            break
+    balance(s, 3)
+    return state.journal_size > 0 and state.excess <= state.old_excess
+
+
+@kernel
+def place_switched(s: Search) -> None:
+    """Lift the jobs whose modes were just changed. The first may keep its finish, or go to its baseline start."""
+    state = s.state[0]
+    for entry in range(state.journal_size):
+        index = s.journal[entry]
+        job, choice = s.jobs[index], uniform(state)
+        if choice < 0.2:
+            _aim(s, index, job.finish - s.modes[job.mode].duration)
+        elif choice < 0.3:
+            _aim(s, index, max(job.base_start, earliest_start(s, job, s.modes[job.mode])))
+        elif choice < 0.4:
+            _pull_out(s, index, FORWARD, job.start + between(state, -8, 9))
+        else:
+            _pull_out(s, index, FORWARD, job.start)
+            job.aim = job.start
+
+
+@inlined
+def _shift(s: Search, index: int) -> None:
+    """Put one job at a chosen start, whatever is in the way."""
+    state, job, choice = s.state[0], s.jobs[index], uniform(s.state[0])
+    mode = s.modes[job.mode]
+    earliest = earliest_start(s, job, mode)
+    if choice < 0.25:
+        start = job.start - 1 - int(exponential(state))
+    elif choice < 0.4:
+        start = max(job.base_start, earliest)
+    elif choice < 0.45:
+        start = job.base_start
+    elif choice < 0.65:
+        start = between(state, min(max(earliest, job.base_start - 2 * mode.duration), job.start), job.start + 1)
+    else:
+        other = s.jobs[_neighbour(s, index)]
+        side = uniform(state)
+        start = other.start if side < 0.4 else other.finish if side < 0.7 else other.start - mode.duration
+    _aim(s, index, start)
+
+
+@inlined
+def _ruin(s: Search, index: int) -> None:
+    """Lift a few neighbours and put them back in a shuffled order."""
+    state = s.state[0]
+    count = between(state, 2, 6)
+    spread = 1 + int(8 * exponential(state))
+    chosen = index
+    for _ in range(count):
+        following = _neighbour(s, chosen if uniform(state) < 0.5 else index)
+        _pull_out(s, chosen, FORWARD, s.jobs[chosen].start + between(state, -spread, spread + 1))
+        chosen = following
+
+
+@kernel
+def _restore(s: Search, index: int) -> None:
+    """Lift the moved jobs in a span of time, and put them back in their baseline order."""
+    state = s.state[0]
+    first = min(s.jobs[index].base_start, s.jobs[index].start)
+    last = first + int(20 * exponential(state) ** 3)
+    unswitch = uniform(state) < 0.5
+    for place in range(set_size(s, MOVED)):
+        other = s.sets[MOVED, 0, place]
+        job = s.jobs[other]
+        if first <= job.base_start <= last:
+            _pull_out(s, other, FORWARD, job.base_start)
+            if unswitch and job.base_mode != NONE and excess_after(s, job, job.base_mode) <= state.excess:
+                set_mode(s, job, job.base_mode)
+    state.work += set_size(s, MOVED) // 16
+
+
+@kernel
+def _hasten(s: Search, project: Record) -> None:
+    """Make a late project end sooner: push its last jobs back, or give all its jobs an earlier turn."""
+    state = s.state[0]
+    if uniform(state) < 0.7:
+        finish = max(project.due, project.finish - 1 - int(exponential(state)))
+        state.backward_share = max(state.backward_share, uniform(state))
+        for place in range(project.first_sink, project.end_sink):
+            job = s.jobs[s.members[place]]
+            if job.finish > finish:
+                _pull_out(s, s.members[place], BACKWARD, job.start)
+                job.aim = job.start - (job.finish - finish)
+        return
+    state.eager, state.patience = 1, 0.0
+    lead, since = int(6 * exponential(state)), between(state, 0, project.finish)
+    for place in range(project.first_member, project.end_member):
+        if s.jobs[s.members[place]].finish >= since:
+            _pull_out(s, s.members[place], FORWARD, s.jobs[s.members[place]].start - lead)
+
+
+@inlined
+def move_starts(s: Search, index: int) -> None:
+    """Lower level: one of the neighbourhoods over starts."""
+    state, job, choice = s.state[0], s.jobs[index], uniform(s.state[0])
+    project = s.projects[job.project]
+    if project.finish > project.due and uniform(state) < (0.15 if project.weight else 0.02):
+        _hasten(s, project)
+    elif uniform(state) < state.restore_share:
+        _restore(s, index)
+    elif choice < 0.55:
+        _shift(s, index)
+    elif choice < 0.75:
+        _pull_out(s, index, FORWARD, job.start + 1 + int((3 + s.modes[job.mode].duration) * exponential(state)))
+    else:
+        _ruin(s, index)
+
+
+@inlined
+def pick_manner(state: Record) -> None:
+    """Decide how the jobs that this move displaces will behave."""
+    state.patience = 10 * state.unit * exponential(state) ** 2 if uniform(state) < state.hole_share else 0.0
+    state.may_switch = state.mode_share > 0 and uniform(state) < 0.5
+    state.yields = uniform(state) < 0.4
+    state.eager = 0
+    state.backward_share = 0.0 if uniform(state) < 0.6 else 0.8
+    state.disorder = 0.4

@@ -1,0 +1,1 @@
+"""What shows the work: console, reports, metrics and Flower."""

@@ -1,0 +1,1 @@
+"""What sends work in: the client, HTTP routes, file formats and the simulator."""

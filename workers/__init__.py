@@ -1,0 +1,1 @@
+"""The Celery app, its rounds and the Redis store."""
