@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from rebaseline.core.base import Amount, Model
-from rebaseline.core.factory import Row
+from rebaseline.core.factory import Factory, Row
 
 Status = Literal["on_time", "late", "infeasible"]
 Objective = Literal["delay", "makespan", "robust"]
@@ -70,3 +70,7 @@ class Result(Model):
     def choosing(self, index: int) -> "Result":
         late = [project.project for project in self.plans[index].late if project.hard]
         return self.model_copy(update={"chosen": index, "late_projects": late})
+
+    def applied_to(self, factory: Factory) -> Factory:
+        """`factory`, which has the events applied, with the chosen plan as its baseline, or else marked stale."""
+        return factory.with_baseline(self.plan.rows) if self.plan else factory.model_copy(update={"stale": True})

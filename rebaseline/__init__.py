@@ -1,0 +1,37 @@
+"""Rebaseline repairs factory schedules. The public API is what this module exports; all else is private.
+
+Names load on first use, so the command line starts at once and a producer never loads numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rebaseline.core.calendar import Calendar
+    from rebaseline.core.changes import JobChange, Reason
+    from rebaseline.core.errors import BacklogFullError, ConflictError, InputError, NotFoundError, PlanError, RebaselineError, ServiceError, TooLargeError
+    from rebaseline.core.events import CapacityChange, DemandChange, DueChange, DurationChange, Event, JobAdded, Pin, ProgressReport, ProjectAdded, ProjectCancelled, SupplyDelay, Unpin
+    from rebaseline.core.factory import Change, Factory, Job, Link, Mode, Progress, Project, Resource, Row, Weights
+    from rebaseline.core.result import LateProject, Plan, Rejection, Result, SearchReport
+    from rebaseline.core.solving import solve
+    from rebaseline.producers.client import Client, Receipt
+    from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
+    from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
+
+__version__ = "0.1.0"
+
+__all__ = ['BacklogFullError', 'Calendar', 'CapacityChange', 'Change', 'Client', 'ConflictError', 'DemandChange', 'DueChange', 'DurationChange', 'Event', 'Factory', 'FactoryStatus', 'InputError', 'Job', 'JobAdded', 'JobChange', 'LateProject', 'Link', 'Mode', 'NotFoundError', 'Pin', 'Plan', 'PlanError', 'Progress', 'ProgressReport', 'Project', 'ProjectAdded', 'ProjectCancelled', 'Reason', 'RebaselineError', 'Receipt', 'Rejection', 'Resource', 'Result', 'Row', 'SearchReport', 'ServiceError', 'ServiceStatus', 'SupplyDelay', 'TooLargeError', 'Unpin', 'Version', 'Weights', 'WorkerStatus', 'read_events', 'read_factory', 'solve', 'write_events', 'write_factory']
+# Searched in turn for a name, the lightest first.
+_MODULES = ('core.errors', 'core.calendar', 'core.factory', 'core.events', 'core.result', 'core.changes', 'producers.files.formats', 'workers.store.records', 'producers.client', 'core.solving')
+
+
+def __getattr__(name: str) -> Any:
+    for module in _MODULES if name in __all__ else ():
+        if (value := getattr(import_module(f"rebaseline.{module}"), name, None)) is not None:
+            globals()[name] = value
+            return value
+    raise AttributeError(f"module 'rebaseline' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

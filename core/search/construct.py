@@ -42,7 +42,7 @@ def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
 
 
 @entry
-def right_shift(s: Search, archive: Archive, order: Array, budget_steps: int) -> bool:
+def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
     """Keep the order, and the modes if budgets allow; push each job to its first feasible start.
 
     Returns False if the horizon is too short.
@@ -51,13 +51,13 @@ def right_shift(s: Search, archive: Archive, order: Array, budget_steps: int) ->
     open_accounts(s)
     meet_budgets(s, budget_steps)
     begin_move(state)
-    for place in range(len(order)):
-        job = s.jobs[order[place]]
-        touch(s, order[place])
+    for place in range(len(s.jobs)):
+        job = s.jobs[s.order[0, place]]
+        touch(s, s.order[0, place])
         start = fit_any_mode(s, job, job.base_start)
         if start == NONE:
             return False
-        book(s, job, start)
+        book(s, job, start, job.mode)
         account(state, job)
     account_projects(s)
     keep_move(s)
@@ -79,7 +79,7 @@ def load_plan(s: Search, archive: Archive, plan: Array) -> None:
             if job.booked != NONE:
                 unbook(s, job)
             set_mode(s, job, int(plan[1, index]))
-            book(s, job, int(plan[0, index]))
+            book(s, job, int(plan[0, index]), job.mode)
             account(state, job)
     account_projects(s)
     keep_move(s)

@@ -148,8 +148,8 @@ class Encoding:
             first = len(links) // 4
             middle = first + len(preds[index]) // 4
             links += preds[index] + succs[index]
-            values += *own_bounds, first, middle, middle, len(links) // 4, sinks[index]
-        names = "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink"
+            values += *own_bounds, first, middle, middle, len(links) // 4, sinks[index], max([0, *succs[index][3::4]])
+        names = "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink lead"
         table = _table(layout.JOB, names, values)
         for name in names.split():
             self._jobs[name] = table[name]
@@ -174,24 +174,26 @@ class Encoding:
                 due = max(project.due, self.room.fixed_finish.get(project.id, 0))
                 self.fixed_overrun += weight * (due - project.due)
                 self.fixed_time_cost += late_cost * (due - project.due)
-            values += due - now, due - now, weight, late_cost
+            values += due - now, due - now, due - now, weight, late_cost
             values += *self._slice([index for index in own if is_sink[index]]), *self._slice(own)
             if spread := sum(job.duration_sd for job in project.jobs):
                 for index in own:
                     rho[index] = float(project.weight) * self.jobs[index].job.duration_sd / spread
         self._jobs["rho"] = np.array(rho) * has_links
-        names = "due finish weight late_cost first_sink end_sink first_member end_member"
+        names = "due hard_due finish weight late_cost first_sink end_sink first_member end_member"
         self._project_table = _table(layout.PROJECT, names, values)
 
     def horizons(self) -> tuple[int, int]:
         """A horizon to try first, and one that holds any plan worth having."""
         jobs, now = self._jobs, self.situation.now
+        if not len(jobs):
+            return 1, 1
         longest = np.maximum.reduceat(self._modes["duration"], jobs["first_mode"])
         settled = max(self.room.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish")))
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
         if self._calendars:
             serial = 7 * (serial + len(jobs) + self.room.days_off)
-        ample = min(settled + serial + 1, limits.HORIZON - now)
+        ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
         if ample * len(self._resources) <= _ROOMY:
             return ample, ample
         return min(ample, 2 * settled + 4 * int(longest.max()) + 64), ample
@@ -209,9 +211,11 @@ class Encoding:
         longest = np.zeros(len(self._resources), np.int64)
         np.maximum.at(longest, uses["row"], self._longest_spans(workdays, horizon)[owner])
         uses["longest"] = longest[uses["row"]]
+        jobs = self._jobs.copy()
+        np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
         uses["row"] *= horizon
         return Problem(
-            self._jobs,
+            jobs,
             self._modes,
             uses,
             self._charges,
@@ -221,6 +225,7 @@ class Encoding:
             np.array(self._members, np.int64),
             workdays,
             *self.room.free_runs(list(self._resources), horizon),
+            self._baseline_order(),
             np.array([horizon]),
         )
 
@@ -239,7 +244,7 @@ class Encoding:
                     spans[(self._modes["calendar"] == calendar) & (self._modes["duration"] == duration)] = span
         return spans
 
-    def baseline_order(self) -> Array:
+    def _baseline_order(self) -> Array:
         """The jobs by baseline start, with new jobs last and every job after its predecessors."""
         turns = (self._jobs["base_start"] + FAR * (self._jobs["base_mode"] == NONE)).tolist()
         linked, is_new = self._links["job"].tolist(), (self._jobs["base_mode"] == NONE).tolist()

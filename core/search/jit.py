@@ -23,7 +23,7 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         text = source.read_bytes()
-        if source.stem in ("jit", "layout") or b"search.jit import" in text:
+        if source.stem in ("jit", "layout", "vector") or b"search.jit import" in text:
             digest.update(text)
     chosen = os.environ.get("REBASELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("rebaseline")) / f"kernels-{digest.hexdigest()[:16]}"

@@ -19,9 +19,10 @@ def _record(integers: str, reals: str = "") -> np.dtype:
 
 # Jobs are numbered with predecessors first. A pair first_x, end_x is a slice of the array of that name.
 JOB = _record(
-    """start finish mode booked base_start base_mode delay_cost advance_cost
-    min_start min_finish max_start max_finish first_pred end_pred first_succ end_succ first_mode end_mode
-    project is_sink phantom pred_floor cost breach touched locked queued key aim old_start old_mode""",
+    """start finish mode booked touched base_start base_mode delay_cost advance_cost
+    min_start min_finish first_pred end_pred first_succ end_succ max_start max_finish cost breach
+    locked queued key aim old_start old_mode place target
+    shares lead first_mode end_mode project is_sink phantom pred_floor""",
     "rho",
 )
 MODE = _record("duration switch_cost calendar first_use end_use first_charge end_charge")
@@ -29,14 +30,19 @@ MODE = _record("duration switch_cost calendar first_use end_use first_charge end
 USE = _record("row units job longest next previous")
 CHARGE = _record("budget units")
 LINK = _record("job from_finish to_finish lag")
-PROJECT = _record("due weight late_cost first_sink end_sink first_member end_member finish old_finish touched")
+# A project pays `late_cost` per period past `due`, and overruns by `weight` per period past `hard_due`.
+PROJECT = _record(
+    "due hard_due weight late_cost first_sink end_sink first_member end_member finish old_finish touched"
+)
 BUDGET = _record("left first_member end_member")
 STATE = _record(
-    """rng stamp horizon heap_size journal_size moves work
+    """rng stamp horizon journal_size moves work
     time_cost mode_cost overrun breach excess old_time_cost old_mode_cost old_overrun old_breach old_excess
-    mode_cap yields eager may_switch front_size level_fault level_overrun improved""",
-    """mode_weight overrun_weight fault_weight cap_weight unit patience backward_share disorder
-    mode_share focus stamina hole_share restore_share""",
+    heap_size yields eager may_switch
+    cursor overhang low high unsettled first_copied end_copied
+    front_size level_fault level_overrun improved mode_cap""",
+    """mode_weight overrun_weight fault_weight excess_weight cap_weight unit patience backward_share
+    loose_share mode_share stamina hole_share graft_share focus a b c d e f""",
 )
 POINT = _record("time_cost mode_cost slot drift", "robustness")
 
@@ -55,6 +61,7 @@ class Problem(NamedTuple):
     workdays: Array  # Per calendar: [0] the working periods before t, [1] the end of the k-th working period.
     free_units: Array  # Search.free, run-length encoded.
     free_spans: Array
+    order: Array  # The jobs by baseline start, predecessors first.
     horizon: Array
 
     def to_bytes(self) -> bytes:
@@ -88,6 +95,7 @@ class Search(NamedTuple):
     journal: Array  # The jobs that the current move has touched.
     scratch: Array
     sets: Array  # Per set: [0] its members, with their number last, [1] each job's place among them.
+    order: Array  # The job list, and a copy of the part that a move changes.
 
 
 class Archive(NamedTuple):
@@ -119,7 +127,8 @@ def new_search(problem: Problem, seed: int) -> Search:
     state["rng"] = int(np.random.SeedSequence(seed % 2**64).generate_state(1)[0])
     state["horizon"] = problem.horizon[0]
     state["mode_cap"] = state["level_fault"] = 2**62
-    free = np.repeat(problem.free_units, problem.free_spans)
+    # Vector reads run past the last period.
+    free = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, 64))
     sets = np.full((2, 2, count + 1), NONE, np.int64)
     sets[:, 0, count] = 0
     return Search(
@@ -137,8 +146,9 @@ def new_search(problem: Problem, seed: int) -> Search:
         np.full(len(free), NONE, np.int32),
         np.zeros(4 * count + 256, np.int64),
         np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
+        np.zeros(count + 1, np.int64),
         sets,
+        np.stack([problem.order, problem.order]),
     )
 
 

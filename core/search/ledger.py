@@ -2,7 +2,6 @@
 
 from rebaseline.core.search.jit import inlined, kernel
 from rebaseline.core.search.layout import FAR, MOVED, NONE, SWITCHED, Array, Record, Search
-from rebaseline.core.search.profile import book, unbook
 
 
 @inlined
@@ -19,7 +18,8 @@ def energy(state: Record) -> float:
         + state.mode_weight * state.mode_cost
         + state.cap_weight * max(0, state.mode_cost - state.mode_cap)
         + state.overrun_weight * state.overrun
-        + state.fault_weight * (state.breach + state.excess)
+        + state.fault_weight * state.breach
+        + state.excess_weight * state.excess
     )
 
 
@@ -100,7 +100,8 @@ def account_projects(s: Search) -> None:
             project.touched, project.old_finish = state.stamp, project.finish
             project.finish = project_finish(s, project)
             state.time_cost += project.late_cost * (project.finish - project.old_finish)
-            state.overrun += project.weight * (project.finish - project.old_finish)
+            overrun = max(project.finish, project.hard_due) - max(project.old_finish, project.hard_due)
+            state.overrun += project.weight * overrun
 
 
 @inlined
@@ -132,17 +133,14 @@ def keep_move(s: Search) -> None:
 
 
 @inlined
-def undo_move(s: Search) -> None:
+def undo_accounts(s: Search) -> None:
+    """Undo a move in the accounts, once its jobs are back at their old starts."""
     state = s.state[0]
     for entry in range(state.journal_size):
         job = s.jobs[s.journal[entry]]
         if job.mode != job.old_mode:
             set_mode(s, job, job.old_mode)
-        if job.booked != job.old_mode or job.start != job.old_start:
-            if job.booked != NONE:
-                unbook(s, job)
-            book(s, job, job.old_start)
-            account(state, job)
+        account(state, job)
         project = s.projects[job.project]
         if project.touched == state.stamp:
             project.finish = project.old_finish

@@ -1,18 +1,14 @@
-"""The neighbourhoods. Each lifts a few jobs and sets their turns; the ripple does the rest."""
+"""The neighbourhoods that ripple. Each lifts a few jobs and sets their turns; the ripple does the rest."""
 
 from rebaseline.core.search.agenda import AIMED, BACKWARD, FORWARD, key_for, lift
-from rebaseline.core.search.budgets import balance, other_mode
+from rebaseline.core.search.budgets import balance
 from rebaseline.core.search.chance import between, exponential, uniform
 from rebaseline.core.search.jit import inlined, kernel
-from rebaseline.core.search.layout import MOVED, NONE, SWITCHED, Record, Search
+from rebaseline.core.search.layout import MOVED, NONE, Archive, Record, Search
 from rebaseline.core.search.ledger import excess_after, set_mode, set_size, touch
+from rebaseline.core.search.picking import moved_job
 from rebaseline.core.search.ripple import invite_neighbours
 from rebaseline.core.search.timing import earliest_start
-
-
-@inlined
-def _any_of(s: Search, which: int) -> int:
-    return s.sets[which, 0, between(s.state[0], 0, set_size(s, which))]
 
 
 @kernel
@@ -39,16 +35,9 @@ def _neighbour(s: Search, index: int) -> int:
 
 @inlined
 def pick_job(s: Search) -> int:
-    """Mostly a job that has moved, or one near it. A tournament favours the start of a cascade."""
-    state = s.state[0]
-    if set_size(s, MOVED) == 0 or uniform(state) < 0.03:
-        return between(state, 0, len(s.jobs))
-    index = _any_of(s, MOVED)
-    for _ in range(int(state.focus * set_size(s, MOVED) * uniform(state) ** 2)):
-        rival = _any_of(s, MOVED)
-        if s.jobs[rival].base_start < s.jobs[index].base_start:
-            index = rival
-    while uniform(state) < 0.45:
+    """Mostly a job that has moved, or one near it."""
+    index = moved_job(s)
+    while uniform(s.state[0]) < 0.45:
         index = _neighbour(s, index)
     return index
 
@@ -67,30 +56,6 @@ def _pull_out(s: Search, index: int, phase: int, period: int) -> None:
 def _aim(s: Search, index: int, start: int) -> None:
     _pull_out(s, index, AIMED, 0)
     s.jobs[index].aim = start
-
-
-@kernel
-def switch_modes(s: Search, index: int) -> bool:
-    """Upper level: one switch, with the partners that the budgets and the cap on mode cost call for."""
-    state = s.state[0]
-    if set_size(s, SWITCHED) and uniform(state) < 0.15:
-        index = _any_of(s, SWITCHED)
-    for extra in range(3):
-        job = s.jobs[index]
-        mode = other_mode(state, job)
-        if job.base_mode != NONE and job.mode != job.base_mode and uniform(state) < (0.9 if extra else 0.5):
-            mode = job.base_mode
-        if mode != NONE and job.touched != state.stamp:
-            touch(s, index)
-            set_mode(s, job, mode)
-        if set_size(s, SWITCHED) and (state.mode_cost > state.mode_cap or uniform(state) < 0.15):
-            index = _any_of(s, SWITCHED)
-        elif uniform(state) < 0.1:
-            index = _neighbour(s, index)
-        else:
-            break
-    balance(s, 3)
-    return state.journal_size > 0 and state.excess <= state.old_excess
 
 
 @kernel
@@ -182,6 +147,37 @@ def _hasten(s: Search, project: Record) -> None:
             _pull_out(s, s.members[place], FORWARD, s.jobs[s.members[place]].start - lead)
 
 
+@kernel
+def graft(s: Search, archive: Archive, index: int) -> bool:
+    """Copy a span of time, or one project, from another plan of the archive. Gains in one plan so reach the others."""
+    state = s.state[0]
+    plan = archive.plans[archive.points[between(state, 0, state.front_size)].slot]
+    centre, reach = s.jobs[index].base_start, int(4 + 15 * exponential(state) ** 2)
+    first, last = centre - reach * between(state, 0, 2), centre + reach * between(state, 1, 4) ** 3
+    project = s.projects[s.jobs[index].project]
+    whole_project = uniform(state) < 0.25
+    for place in range(project.first_member, project.end_member) if whole_project else range(0, len(s.jobs)):
+        other = s.members[place] if whole_project else place
+        job = s.jobs[other]
+        if (job.start != plan[0, other] or job.mode != plan[1, other]) and (
+            whole_project or first <= job.base_start <= last
+        ):
+            touch(s, other)
+            set_mode(s, job, int(plan[1, other]))
+    state.work += len(s.jobs) // 64
+    copied = state.journal_size
+    balance(s, 2)
+    if copied == 0 or state.excess > state.old_excess:
+        return False
+    for entry in range(state.journal_size):
+        other = s.journal[entry]
+        start = plan[0, other] if entry < copied else s.jobs[other].start
+        _pull_out(s, other, FORWARD, start)
+        s.jobs[other].aim = start
+    state.patience, state.yields = 0.0, 0
+    return True
+
+
 @inlined
 def move_starts(s: Search, index: int) -> None:
     """Lower level: one of the neighbourhoods over starts."""
@@ -189,7 +185,7 @@ def move_starts(s: Search, index: int) -> None:
     project = s.projects[job.project]
     if project.finish > project.due and uniform(state) < (0.15 if project.weight else 0.02):
         _hasten(s, project)
-    elif uniform(state) < state.restore_share:
+    elif uniform(state) < state.f:
         _restore(s, index)
     elif choice < 0.55:
         _shift(s, index)
@@ -207,4 +203,3 @@ def pick_manner(state: Record) -> None:
     state.yields = uniform(state) < 0.4
     state.eager = 0
     state.backward_share = 0.0 if uniform(state) < 0.6 else 0.8
-    state.disorder = 0.4

@@ -3,20 +3,21 @@
 from rebaseline.core.search.jit import inlined
 from rebaseline.core.search.layout import NONE, Record, Search
 from rebaseline.core.search.timing import finish_of, is_day_off, start_to_finish_by
+from rebaseline.core.search.vector import LANES, at_least, lowest_bit, subtract
 
 
 @inlined
 def draw(s: Search, use: Record, start: int, finish: int, units: int) -> None:
-    cell, end = use.row + start, use.row + finish
-    while cell < end:
-        s.free[cell] -= units
-        cell += 1
+    subtract(s.free, use.row + start, finish - start, units)
+    while finish - start > LANES:
+        start += LANES
+        subtract(s.free, use.row + start, finish - start, units)
 
 
 @inlined
-def book(s: Search, job: Record, start: int) -> None:
-    mode = s.modes[job.mode]
-    job.booked, job.start, job.finish = job.mode, start, finish_of(s.workdays, mode, start)
+def book(s: Search, job: Record, start: int, mode_index: int) -> None:
+    mode = s.modes[mode_index]
+    job.booked, job.start, job.finish = mode_index, start, finish_of(s.workdays, mode, start)
     for index in range(mode.first_use, mode.end_use):
         use = s.uses[index]
         draw(s, use, start, job.finish, use.units)
@@ -42,9 +43,32 @@ def unbook(s: Search, job: Record) -> None:
 
 
 @inlined
+def _first_short_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
+    """`first_fit` for a job of up to LANES periods. Each step tests at least LANES starts at once."""
+    duration = mode.duration
+    while start <= last:
+        room = (1 << 2 * LANES) - 1
+        for index in range(mode.first_use, mode.end_use):
+            room &= at_least(s.free, s.uses[index].row + start, s.uses[index].units)
+        room |= (1 << 2 * LANES) - (1 << min(2 * LANES, own_start - start))
+        covered = 1
+        for _ in range(4):  # Each round doubles the run of periods that a set bit stands for.
+            step = max(0, min(covered, duration - covered))
+            room &= room >> step
+            covered += step
+        if room:
+            start += lowest_bit(room)
+            return start if start <= last else NONE
+        start += 2 * LANES - duration + 1
+    return NONE
+
+
+@inlined
 def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
     """The first start in `[start, last]` with room, or NONE. Periods from `own_start` on are the job's own."""
     horizon = s.state[0].horizon
+    if mode.calendar == NONE and mode.duration <= LANES:
+        return _first_short_fit(s, mode, start, min(last, horizon - mode.duration), own_start)
     while start <= last:
         finish = finish_of(s.workdays, mode, start)
         if finish > horizon:

@@ -16,7 +16,7 @@ from rebaseline.core.search.agenda import (
 from rebaseline.core.search.chance import uniform
 from rebaseline.core.search.jit import inlined, kernel
 from rebaseline.core.search.layout import FAR, NONE, Record, Search
-from rebaseline.core.search.ledger import account, energy, excess_after, project_finish, set_mode, start_cost, touch
+from rebaseline.core.search.ledger import account, energy, excess_after, project_finish, set_mode, start_cost, touch, undo_accounts
 from rebaseline.core.search.profile import book, first_fit, last_fit, unbook
 from rebaseline.core.search.timing import (
     bounds_from_predecessors,
@@ -29,7 +29,9 @@ from rebaseline.core.search.timing import (
     link_gap,
     start_to_finish_by,
 )
+from rebaseline.core.search.vector import LANES, at_least, lowest_bit
 
+_DISORDER = 0.4  # The chance that the job to give way is drawn at random.
 _REACH = 2  # How far past a vacated span a late job is still invited into it.
 
 
@@ -39,14 +41,20 @@ def invite_neighbours(s: Search, job: Record, mode: Record, start: int, finish: 
     last = min(finish + _REACH, s.state[0].horizon - 1)
     for index in range(mode.first_use, mode.end_use):
         use = s.uses[index]
-        for cell in range(use.row + max(0, start - use.longest), use.row + last + 1):
-            entry = s.starting[cell]
-            while entry != NONE:
-                other = s.jobs[s.uses[entry].job]
-                late = other.start > other.base_start
-                if other.start > start if late else start <= other.finish < finish:
-                    invite(s, s.uses[entry].job)
-                entry = s.uses[entry].next
+        first = max(0, start - use.longest)
+        while first <= last:
+            busy = at_least(s.starting, use.row + first, 0) & ((1 << min(2 * LANES, last + 1 - first)) - 1)
+            while busy:
+                entry = s.starting[use.row + first + lowest_bit(busy)]
+                busy &= busy - 1
+                while entry != NONE:
+                    other = s.jobs[s.uses[entry].job]
+                    late = (other.start > other.base_start) & (other.start > start)
+                    early = (other.start < other.base_start) & (other.finish >= start) & (other.finish < finish)
+                    if (late | early) & (other.queued != s.state[0].stamp):
+                        invite(s, s.uses[entry].job)
+                    entry = s.uses[entry].next
+            first += 2 * LANES
     # Predecessors and successors are neighbours in `links`.
     for index in range(job.first_pred, job.end_succ):
         other = s.jobs[s.links[index].job]
@@ -59,24 +67,26 @@ def _make_room(s: Search, use: Record, period: int, since: int, phase: int, star
     """Lift jobs that began at `since` or later until `use` fits in `period`. Lifts none if that cannot be done."""
     state = s.state[0]
     missing, count = use.units - s.free[use.row + period], 0
-    for cell in range(use.row + period, use.row + max(0, since, period - use.longest + 1) - 1, -1):
-        entry = s.starting[cell]
-        while entry != NONE:
-            other = s.jobs[s.uses[entry].job]
-            if other.finish > period and other.locked != state.stamp:
+    first = max(0, since, period - use.longest + 1)
+    while first <= period:
+        busy = at_least(s.starting, use.row + first, 0) & ((1 << min(2 * LANES, period + 1 - first)) - 1)
+        while busy:
+            entry = s.starting[use.row + first + lowest_bit(busy)]
+            busy &= busy - 1
+            while entry != NONE:
+                other = s.jobs[s.uses[entry].job]
+                liftable = (other.finish > period) & (other.locked != state.stamp)
                 s.scratch[count] = s.uses[entry].job
-                count += 1
-                missing -= s.uses[entry].units
-            entry = s.uses[entry].next
+                count += liftable
+                missing -= liftable * s.uses[entry].units
+                entry = s.uses[entry].next
+        first += 2 * LANES
     if missing > 0:
         return False
-    taken = 0
     while s.free[use.row + period] < use.units:
-        pick = taken  # The latest starter gives way first, unless chance says otherwise.
-        if uniform(state) < state.disorder:
-            pick += int(uniform(state) * (count - taken))
-        victim, s.scratch[pick] = s.scratch[pick], s.scratch[taken]
-        taken += 1
+        count -= 1  # The latest starter gives way first, unless chance says otherwise.
+        pick = min(count, int(uniform(state) * (count + 1) / _DISORDER))
+        victim, s.scratch[pick] = s.scratch[pick], s.scratch[count]
         began = s.jobs[victim].start
         early = phase != FORWARD and began <= start and uniform(state) < state.backward_share
         lift(s, victim, key_for(BACKWARD if early else FORWARD, began))
@@ -232,7 +242,7 @@ def ripple(s: Search, ceiling: float, steps: int) -> bool:
         if not lifted:
             touch(s, index)
             unbook(s, job)
-        book(s, job, start)
+        book(s, job, start, job.mode)
         account(state, job)
         job.locked, job.aim = state.stamp, FAR
         if lifted:
@@ -245,3 +255,14 @@ def ripple(s: Search, ceiling: float, steps: int) -> bool:
         if (steps < 0 and energy(state) > ceiling) or is_full(s):
             return False
     return True
+
+
+@inlined
+def undo_ripple(s: Search) -> None:
+    for entry in range(s.state[0].journal_size):
+        job = s.jobs[s.journal[entry]]
+        if job.booked != job.old_mode or job.start != job.old_start:
+            if job.booked != NONE:
+                unbook(s, job)
+            book(s, job, job.old_start, job.old_mode)
+    undo_accounts(s)

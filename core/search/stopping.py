@@ -1,7 +1,10 @@
 """When a restart stops."""
 
+import threading
 import time
 from dataclasses import dataclass
+
+_MANY = 2**62
 
 
 @dataclass(frozen=True)
@@ -10,11 +13,17 @@ class Limits:
 
     deadline: float | None = None  # By time.monotonic().
     iterations: int | None = None  # Moves tried.
-    patience: int | None = None  # Moves tried since the archive last improved.
+    patience: float | None = None  # Stop when the archive has stood still; 1 is the default effort for the size.
+    cancelled: threading.Event | None = None
 
-    def moves_left(self, moves: int, improved_at: int) -> int:
+    def moves_left(self, moves: int, improved_at: int, jobs: int) -> int:
         if self.deadline is not None and time.monotonic() >= self.deadline:
             return 0
-        if self.patience is not None and moves - improved_at >= self.patience:
+        if self.cancelled is not None and self.cancelled.is_set():
             return 0
-        return 2**62 if self.iterations is None else self.iterations - moves
+        left = _MANY if self.iterations is None else self.iterations - moves
+        if self.patience is not None:
+            # Late finds are small ones, so they do not earn a whole new wait.
+            wait = int(self.patience * (5_000 + 250 * jobs**2))
+            left = min(left, min(improved_at, wait // 2) + wait - moves)
+        return left

@@ -1,84 +1,72 @@
-"""One restart of the two-level variable neighbourhood search (Liu, Wang and Yang)."""
+"""One restart of the two-level variable neighbourhood search (after Liu, Wang and Yang).
 
-import math
-import os
+Each episode takes a plan from the archive, shakes its modes (the upper level), and anneals its starts (the lower
+level), with further mode moves mixed in. Every plan met on the way is offered to the archive.
+"""
+
 import random
+import time
 
-import numpy as np
-
-from rebaseline.core.search.anneal import anneal
+from rebaseline.core.search.anneal import anneal_by_list, anneal_by_ripple
 from rebaseline.core.search.construct import load_plan
-from rebaseline.core.search.layout import MOVED, Archive, Array, Candidate, Problem, Search, new_archive, new_search
+from rebaseline.core.search.episodes import P, Director, Episode, Point
+from rebaseline.core.search.layout import MOVED, Array, Problem, new_archive, new_search
+from rebaseline.core.search.outcome import Outcome, candidates
+from rebaseline.core.search.sequence import begin_list, end_list
 from rebaseline.core.search.stopping import Limits
 
-P = dict(hot=3.0, cold=0.3, length=60.0, mode_share=0.4, focus=0.05, stamina=8.0, hole=0.5, restore=0.02, shake=0.3, cap=0.5, minlen=300, hotspread=1.0, lam=1.0, zero=0.1, grow=0.0, share=0.7)
-_SLICE = 20_000
+_SLICE = 8_000  # Jobs visited between two looks at the clock: a few milliseconds.
+_MOST_JOBS_COUNTED = 60
 
 
-def candidates(s: Search, archive: Archive) -> list[Candidate]:
-    state = s.state[0]
-    level = int(state["level_fault"]), int(state["level_overrun"])
-    return [
-        Candidate(*level, time_cost, mode_cost, drift, robustness, archive.plans[slot].copy())
-        for time_cost, mode_cost, slot, drift, robustness in archive.points[: state["front_size"]].tolist()
-    ]
+class Restart:
+    def __init__(self, problem: Problem, first: Array, seed: int, index: int, limits: Limits) -> None:
+        self.rng = random.Random(f"{seed} {index}")
+        self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem)
+        self.state = self.search.state[0]
+        self._first, self._limits, self._began = first, limits, time.monotonic()
+        self._moves = self._improved_at = self._improvements = 0
+        load_plan(self.search, self.archive, first)
 
+    def moves_left(self) -> int:
+        return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs))
 
-def run(problem: Problem, first: Array, seed: int, index: int, count: int, limits: Limits):
-    s, archive = new_search(problem, seed * 1000 + index), new_archive(problem)
-    rnd = random.Random(seed * 1000 + index)
-    state = s.state[0]
-    load_plan(s, archive, first)
-    rates = problem.jobs["delay_cost"]
-    unit = float(rates[rates > 0].mean()) if rates.any() else 100.0
-    fees = problem.modes["switch_cost"]
-    fee = float(fees[fees > 0].mean()) if fees.any() else 100.0
-    state["unit"] = unit
-    state["fault_weight"] = 1e4 * unit
-    weights = problem.projects["weight"]
-    weight = float(weights[weights > 0].min()) if weights.any() else 100.0
-    improved_at, improved = 0, 0
-    n = len(problem.jobs)
-    episode = 0
-    while limits.moves_left(int(state["moves"]), improved_at) > 0:
-        episode += 1
-        points = archive.points[: state["front_size"]].tolist()
-        k = len(points)
-        u = rnd.random()
-        if count > 1 and rnd.random() < P["share"]:
-            u = (index + u) / count
-        place = min(k - 1, int(u * k))
-        t, m, slot = points[place][:3]
-        load_plan(s, archive, archive.plans[slot])
-        state["mode_cap"] = 2**62
-        r = rnd.random()
-        left = points[max(0, place - 1)]
-        right = points[min(k - 1, place + 1)]
-        slope = (left[0] - right[0]) / (right[1] - left[1]) if k > 1 else unit / fee
-        if place == k - 1 and r < 0.6:
-            lam = min(slope, unit / fee) * rnd.random() ** 2
-        elif r < P["cap"]:
-            lam = min(slope, unit / fee) * rnd.random() * P["lam"]
-            state["mode_cap"] = max(0, rnd.choice([m - 1, right[1] - 1, right[1] - 1, m]))
-        else:
-            lam = slope * math.exp(rnd.gauss(0, 0.7))
-        if rnd.random() < P["zero"] and episode > 3:
-            state["mode_cap"] = 0
-        state["mode_weight"] = lam
-        state["cap_weight"] = max(slope * 3, unit / fee * 10) * math.exp(rnd.gauss(0, 1))
-        state["overrun_weight"] = unit / weight * 30 * math.exp(rnd.gauss(0, 1))
-        state["mode_share"] = P["mode_share"] if state["mode_cap"] > 0 or m > 0 else 0
-        state["focus"], state["stamina"], state["hole_share"], state["restore_share"] = P["focus"], P["stamina"], P["hole"], P["restore"]
-        moved = int(s.sets[MOVED, 0, n])
-        length = int(P["minlen"] + P["length"] * min(moved, 60) * math.exp(rnd.gauss(0, 0.5)) + P["grow"] * state["moves"])
-        hot = unit * P["hot"] * math.exp(rnd.gauss(0, P["hotspread"]))
-        cold = min(hot, unit * P["cold"])
-        cooling = (cold / hot) ** (1 / length)
-        shakes = 1 + int(rnd.expovariate(1)) if rnd.random() < P["shake"] and state["mode_share"] else 0
+    def front(self) -> list[Point]:
+        return [Point(*point[:3]) for point in self.archive.points[: self.state["front_size"]].tolist()]
+
+    def run(self, episode: Episode) -> bool:
+        """Returns whether the archive improved."""
+        search, archive, before = self.search, self.archive, self._improvements
+        load_plan(search, archive, self._first if episode.slot is None else archive.plans[episode.slot])
+        for name, value in episode.dials.items():
+            self.state[name] = value
+        length = int(episode.moves_per_job * (5 + min(_MOST_JOBS_COUNTED, search.sets[MOVED, 0, -1]))) + 1
+        cooling = (episode.cold / episode.hot) ** (1 / length)
+        anneal = anneal_by_list if episode.by_list else anneal_by_ripple
+        if episode.by_list:
+            begin_list(search)
         done = 0
-        while done < length and (left_ := limits.moves_left(int(state["moves"]), improved_at)) > 0:
-            done += anneal(s, archive, min(length - done, left_), _SLICE, hot * cooling**done, cooling, shakes)
-            shakes = 0
-            if state["improved"] != improved:
-                improved, improved_at = state["improved"], int(state["moves"])
-    return candidates(s, archive), int(state["moves"]), improved_at
+        while (allowed := min(length - done, self.moves_left())) > 0:
+            temperature = float(episode.hot * cooling**done)
+            tried = anneal(search, archive, allowed, _SLICE, temperature, cooling, 0 if done else episode.shakes)
+            done, self._moves = done + tried, self._moves + tried
+            if self.state["improved"] != self._improvements:
+                self._improvements, self._improved_at = int(self.state["improved"]), self._moves
+        if episode.by_list:
+            end_list(search)
+        return self._improvements != before
+
+    def outcome(self) -> Outcome:
+        return Outcome(candidates(self.search, self.archive), self._moves, time.monotonic() - self._began)
+
+
+def restart(problem: Problem, first: Array, seed: int, index: int, count: int, limits: Limits) -> Outcome:
+    """Run restart `index` of `count`, from the plan `first`."""
+    own = Restart(problem, first, seed, index, limits)
+    director = Director(problem, own.rng, index, count)
+    own.state["unit"], own.state["fault_weight"] = director.unit, director.fault_weight
+    for x in "abcdef": own.state[x] = P[x]
+    own.state["focus"], own.state["hole_share"] = P["focus"], P["hole"]
+    while own.moves_left() > 0:
+        director.note(own.run(director.next(own.front())))
+    return own.outcome()

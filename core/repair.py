@@ -1,0 +1,107 @@
+"""One repair: from a factory whose events are applied, by way of restarts, to a checked Result."""
+
+from collections.abc import Sequence
+
+from rebaseline.core import limits, pareto
+from rebaseline.core.baseline import result_of
+from rebaseline.core.checker import Checker
+from rebaseline.core.errors import PlanError, TooLargeError
+from rebaseline.core.factory import Factory
+from rebaseline.core.result import Plan, Result, SearchReport
+from rebaseline.core.search import vns
+from rebaseline.core.search.construct import right_shift
+from rebaseline.core.search.diagnosis import cause_of_fault, hopeless_budget
+from rebaseline.core.search.encode import Encoding
+from rebaseline.core.search.layout import NONE, Candidate, Problem, new_archive, new_search
+from rebaseline.core.search.outcome import Outcome, candidates
+from rebaseline.core.search.room import NoPlanError, Room
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.situation import Situation
+
+_BUDGET_STEPS = 200_000
+_QUICK_MOVES = 5_000
+
+
+class Repair:
+    """Building one is deterministic, so any process can conclude what another began.
+
+    `problem` and `first` are what restarts need. `problem` is None if there is nothing to search for.
+    """
+
+    encoding: Encoding
+    first: Candidate
+
+    def __init__(self, factory: Factory) -> None:
+        self.problem: Problem | None = None
+        self._cause: str | None = None
+        self._prepare(Situation(factory))
+        if self.situation.has_deadlines and (self._cause or self.quick().candidates[0].fault):
+            self._prepare(Situation(factory, let_go=True))
+
+    def _prepare(self, situation: Situation) -> None:
+        self.situation, self.problem, self._cause = situation, None, None
+        try:
+            self.encoding = self._encode(situation)
+            problem = self._construct()
+        except (NoPlanError, TooLargeError) as error:
+            self._cause = str(error)
+            return
+        if self.first.fault and (cause := hopeless_budget(self.encoding)):
+            self._cause = cause
+        elif any(self.first[:4]) or (problem.jobs["base_mode"] == NONE).any():
+            self.problem = problem
+
+    def _encode(self, situation: Situation) -> Encoding:
+        return Encoding(situation, Room(situation))
+
+    def _construct(self) -> Problem:
+        """The right-shift repair, on a horizon that leaves the search room beyond it."""
+        horizon, ample = self.encoding.horizons()
+        while True:
+            problem = self.encoding.problem(horizon)
+            search, archive = new_search(problem, 0), new_archive(problem, 1)
+            fits = right_shift(search, archive, _BUDGET_STEPS)
+            if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
+                self.first = candidates(search, archive)[0]
+                return problem
+            if horizon == ample:
+                raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")
+            horizon = min(ample, 2 * horizon)
+
+    def quick(self) -> Outcome:
+        """The right-shift repair, or a short search if that breaks a budget or a pin."""
+        if self.problem is None or not self.first.fault:
+            return Outcome([self.first])
+        return vns.restart(self.problem, self.first.plan, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
+
+    def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
+        """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
+        report = report.model_copy(
+            update={
+                "reported": len(outcomes),
+                "moves": sum(outcome.moves for outcome in outcomes),
+                "seconds": round(max((outcome.seconds for outcome in outcomes), default=0), 4),
+            }
+        )
+        cause = self._cause
+        if cause is None:
+            found = [candidate for outcome in outcomes or [self.quick()] for candidate in outcome.candidates]
+            best = pareto.front(found, Candidate.rank)
+            if not best[0].fault:
+                checker = Checker(self.situation)
+                plans = [self._checked(checker, candidate) for candidate in best]
+                chosen = pareto.choose(plans, self.situation.factory.policy)
+                return result_of(plans, chosen, self.situation, []).model_copy(update={"search": report})
+            assert self.problem is not None
+            cause = cause_of_fault(self.encoding, self.problem, best[0].plan)
+        situation = self.situation
+        return Result(status="infeasible", cause=cause, now=situation.now, warnings=situation.warnings, search=report)
+
+    def _checked(self, checker: Checker, candidate: Candidate) -> Plan:
+        plan = checker.plan(self.encoding.rows(candidate.plan))
+        claimed, found = self.encoding.costs(candidate), (plan.overrun, plan.time_cost, plan.mode_cost)
+        if claimed != found:
+            raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
+        return plan
+
+

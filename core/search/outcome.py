@@ -1,0 +1,41 @@
+"""What one restart brings back."""
+
+import io
+from typing import NamedTuple
+
+import numpy as np
+
+from rebaseline.core.search.layout import Archive, Candidate, Search
+
+
+class Outcome(NamedTuple):
+    candidates: list[Candidate]
+    moves: int = 0
+    seconds: float = 0.0
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        for values in (
+            [candidate[:5] for candidate in self.candidates],
+            [candidate.robustness for candidate in self.candidates],
+            [candidate.plan for candidate in self.candidates],
+            [self.moves, self.seconds],
+        ):
+            np.save(buffer, np.array(values), allow_pickle=False)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Outcome":
+        buffer = io.BytesIO(data)
+        costs, robustness, plans, (moves, seconds) = (np.load(buffer, allow_pickle=False) for _ in range(4))
+        rows = zip(costs.tolist(), robustness.tolist(), plans, strict=True)
+        return cls([Candidate._make([*own, robust, plan]) for own, robust, plan in rows], int(moves), float(seconds))
+
+
+def candidates(s: Search, archive: Archive) -> list[Candidate]:
+    state = s.state[0]
+    fault, overrun = int(state["level_fault"]), int(state["level_overrun"])
+    return [
+        Candidate(fault, overrun, time_cost, mode_cost, drift, robustness, archive.plans[slot].copy())
+        for time_cost, mode_cost, slot, drift, robustness in archive.points[: state["front_size"]].tolist()
+    ]

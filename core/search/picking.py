@@ -1,0 +1,25 @@
+"""Which job a move begins with."""
+
+from rebaseline.core.search.chance import between, uniform
+from rebaseline.core.search.jit import inlined
+from rebaseline.core.search.layout import MOVED, Search
+from rebaseline.core.search.ledger import set_size
+
+
+@inlined
+def any_of(s: Search, which: int) -> int:
+    return s.sets[which, 0, between(s.state[0], 0, set_size(s, which))]
+
+
+@inlined
+def moved_job(s: Search) -> int:
+    """Nearly always a job that has moved. A tournament favours the start of a cascade."""
+    state = s.state[0]
+    if set_size(s, MOVED) == 0 or uniform(state) < 0.03:
+        return between(state, 0, len(s.jobs))
+    index = any_of(s, MOVED)
+    for _ in range(int(state.focus * min(600, set_size(s, MOVED)) * uniform(state) ** 2)):
+        rival = any_of(s, MOVED)
+        if s.jobs[rival].base_start < s.jobs[index].base_start:
+            index = rival
+    return index

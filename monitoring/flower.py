@@ -1,0 +1,41 @@
+"""Runs Flower. It is read-only, and needs a login anywhere but on loopback."""
+
+import ipaddress
+import os
+
+from rebaseline.core.errors import InputError
+from rebaseline.workers.app import create_app
+from rebaseline.workers.logs import set_up_logging
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def login_for(host: str) -> str | None:
+    login = os.environ.get("REBASELINE_FLOWER_AUTH") or None
+    if login is None and not is_loopback(host):
+        raise InputError(f"Flower needs a login to listen on {host}; set it to USER:PASSWORD", "REBASELINE_FLOWER_AUTH")
+    if login is not None and not all(login.partition(":")):
+        raise InputError("should be USER:PASSWORD", "REBASELINE_FLOWER_AUTH")
+    return login
+
+
+def run_flower(host: str, port: int) -> None:
+    from flower.app import Flower
+    from flower.options import options
+    from flower.urls import settings
+
+    login = login_for(host)
+    set_up_logging("flower")
+    options.address, options.port, options.read_only = host, port, True
+    options.max_tasks, options.purge_offline_workers = 10_000, 60
+    options.tasks_columns = "name,state,args,result,runtime,worker,started"
+    if login:
+        options.basic_auth = [login]
+    else:
+        os.environ["FLOWER_UNAUTHENTICATED_API"] = "true"
+    Flower(capp=create_app(), options=options, **settings).start()

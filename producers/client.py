@@ -1,0 +1,280 @@
+"""The Python client of a running service."""
+
+import json
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from rebaseline.core import limits
+from rebaseline.core.amend import Draft, dated, first_of_each
+from rebaseline.core.base import Model
+from rebaseline.core.baseline import review
+from rebaseline.core.changes import JobChange, difference
+from rebaseline.core.checker import Checker
+from rebaseline.core.errors import ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
+from rebaseline.core.events import Event
+from rebaseline.core.explain import explain
+from rebaseline.core.factory import Factory
+from rebaseline.core.parsing import parse_events, parse_factory, parse_model
+from rebaseline.core.phrases import Language
+from rebaseline.core.result import Plan, Rejection, Result
+from rebaseline.core.situation import Situation
+from rebaseline.core.validation import raise_faults
+from rebaseline.workers import intake
+from rebaseline.workers.store import backup, keys, overview
+from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.records import ServiceStatus, Snapshot, Version
+from rebaseline.workers.store.store import Store
+from rebaseline.workers.store.versions import ABSENT, factory_ids
+
+Events = Iterable[Event | Mapping[str, Any]]
+DEFAULT_TIMEOUT = 300.0
+_FACTORIES_REMEMBERED = 32
+_OUTAGE_SECONDS = 30  # How long a wait rides out a server that is down.
+
+
+class Receipt(Model):
+    """The acknowledgement of a batch: its events are stored, and will be applied once."""
+
+    factory: str
+    ids: list[str]
+    repeated: list[str] = []
+
+
+class Client:
+    """Finds the server by `url`, else by REBASELINE_REDIS_URL, else the running `rebaseline up`. Thread-safe."""
+
+    def __init__(self, url: str | None = None) -> None:
+        self._store = Store(url)
+        self._remembered: dict[str, tuple[tuple[int, str], Factory]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.connection.close()
+
+    def load(
+        self, factory: Factory | Mapping[str, Any], factory_id: str | None = None, *, replace: bool = False
+    ) -> Result:
+        """Store a factory. A baseline that breaks a rule is stored as stale, and the Result says why."""
+        factory = parse_factory(factory)
+        if factory_id is not None:
+            factory = factory.model_copy(update={"id": parse_model(Factory, {"id": factory_id}).id})
+        base = self._store.versions.stamp(factory.id)[0]
+        if base != ABSENT and not replace:
+            raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
+        if factory.baseline is None and any(project.jobs for project in factory.projects):
+            raise InputError("is missing", "baseline")
+        factory, result = review(factory)
+        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result))
+
+    def publish(self, factory_id: str, events: Events, *, check: bool = True) -> Receipt:
+        """Store a batch of events, all or none. It is safe to repeat a batch whose events have ids.
+
+        With `check`, a batch that names an unknown job or otherwise cannot be applied is refused here. Without it,
+        such events go to the rejected list.
+        """
+        factory = self.show(factory_id)
+        parsed = dated(parse_events(events, factory.calendar), factory)
+        batch = first_of_each(parsed)
+        if check and Draft(factory).apply_all(batch):
+            self._with_waiting(factory_id, batch)
+        entries = [Entry(event.id, "event", json.dumps(event.to_dict())) for event in batch]
+        if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
+            raise TooLargeError(f"the batch is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
+        known = self._store.inbox.append(factory_id, entries)
+        taken = set(map(id, batch))
+        repeated = known + [event.id for event in parsed if id(event) not in taken]
+        return Receipt(factory=factory_id, ids=[event.id for event in batch], repeated=repeated)
+
+    def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT) -> Result:
+        """The Result of the version that holds the receipt's events; the last one, if several do."""
+        give_up, down_since = time.monotonic() + timeout, None
+        while True:
+            try:
+                with self._store.connection.listen("news") as receive:
+                    down_since = None
+                    while (result := self._settled(receipt)) is None:
+                        if (left := give_up - time.monotonic()) <= 0:
+                            idle = "" if overview.workers(self._store.connection) else "; no worker is running"
+                            raise TimeoutError(f"no result within {timeout:g} s{idle}. The request stays stored")
+                        look_again = time.monotonic() + min(left, 1.0)
+                        while (pause := look_again - time.monotonic()) > 0:
+                            if keys.slug(receipt.factory).encode() in receive(pause):
+                                break
+                    return result
+            except TimeoutError as error:
+                raise ServiceError(str(error)) from None
+            except ServiceError:
+                down_since = down_since or time.monotonic()
+                if time.monotonic() > min(give_up, down_since + _OUTAGE_SECONDS):
+                    raise
+                time.sleep(0.25)
+
+    def show(self, factory_id: str, version: int | None = None) -> Factory:
+        """The factory with its baseline: the latest, or that of a version."""
+        if version is not None:
+            return self._store.versions.factory(factory_id, version)
+        stamp, known = self._store.versions.stamp(factory_id), self._remembered.get(factory_id)
+        if known is None or known[0] != stamp:
+            if len(self._remembered) >= _FACTORIES_REMEMBERED:
+                self._remembered = {}
+            known = self._remembered[factory_id] = stamp, self._store.versions.factory(factory_id)
+        return known[1]
+
+    def factories(self) -> list[str]:
+        return factory_ids(self._store.connection)
+
+    def history(self, factory_id: str) -> list[Version]:
+        return self._store.versions.history(factory_id)
+
+    def result(self, factory_id: str, version: int | None = None) -> Result:
+        """A version's Pareto set."""
+        return self._store.versions.snapshot(factory_id, version).result
+
+    def events(self, factory_id: str, version: int | None = None) -> list[Event]:
+        """The events that a version applied."""
+        return self._store.versions.snapshot(factory_id, version).events
+
+    def rejected(self, factory_id: str) -> list[Rejection]:
+        self._store.versions.latest(factory_id)
+        return self._store.inbox.rejected(factory_id)
+
+    def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
+        return difference(self.show(factory_id, old), self.show(factory_id, new))
+
+    def explain(
+        self,
+        factory_id: str,
+        version: int | None = None,
+        plan: int | None = None,
+        *,
+        language: Language = "en",
+        whole: bool = False,
+    ) -> list[JobChange]:
+        """For each job that a plan (the chosen one by default) changes, the chain back to its cause."""
+        snapshot = self._snapshot(factory_id, version)
+        if plan is None and snapshot.result.plan is None:
+            return []
+        return explain(snapshot.before, _plan_of(snapshot, plan), snapshot.events, language, whole)
+
+    def what_if(self, factory_id: str, events: Events, *, time_limit: float | None = None, seed: int = 0) -> Result:
+        """The Result that these events would have, after those that are waiting. Solved here; nothing is stored."""
+        return self._what_if(factory_id, events, time_limit, seed).result
+
+    def choose(self, factory_id: str, plan: int, version: int) -> Result:
+        """Adopt another plan of `version`'s Pareto set as a new version. A conflict if `version` is not the latest."""
+        latest = self._store.versions.snapshot(factory_id)
+        if latest.summary.version != version:
+            raise ConflictError(f"the baseline has moved on: {factory_id} is at version {latest.summary.version}")
+        rows = _plan_of(latest, plan).rows
+        if Checker(Situation(latest.before)).faults(rows):
+            Checker(Situation(latest.before, let_go=True)).plan(rows)
+        result = latest.result.choosing(plan).model_copy(update={"rejected": []})
+        return self._commit(version, Snapshot.of("choose", version + 1, latest.before, [], result))
+
+    def retract(self, factory_id: str, event_id: str) -> Receipt:
+        """Undo an event that was reported by mistake, as a new version."""
+        intake.retracted(self._store, self.show(factory_id), event_id)
+        return self._request(factory_id, Entry.request("retract", event_id))
+
+    def repair(self, factory_id: str) -> Receipt:
+        """Ask for a round with no event, such as for a baseline that was loaded stale."""
+        return self._request(factory_id, Entry.request("repair"))
+
+    def retry(self, factory_id: str, reject: Sequence[str] = ()) -> None:
+        """Let a failed factory try again, after moving the waiting events in `reject` to the rejected list."""
+        self._store.versions.latest(factory_id)
+        self._store.inbox.retry(factory_id, reject)
+
+    def delete(self, factory_id: str) -> None:
+        self._store.versions.delete(factory_id)
+
+    def status(self) -> ServiceStatus:
+        return overview.service_status(self._store.connection)
+
+    def watch(self, idle: float = 1.0) -> Iterator[list[str]]:
+        """Yields the ids of factories as they change. The list is empty at first, and after `idle` quiet seconds."""
+        with self._store.connection.listen("news") as receive:
+            yield []
+            while True:
+                yield list(dict.fromkeys(map(keys.factory_id, receive(idle))))
+
+    def backup(self, path: str | PathLike[str]) -> int:
+        """Write all factories to a file, and return how many."""
+        return backup.backup(self._store.connection, Path(path))
+
+    def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
+        return backup.restore(self._store.connection, Path(path), replace)
+
+    def _request(self, factory_id: str, entry: Entry) -> Receipt:
+        self._store.inbox.append(factory_id, [entry])
+        return Receipt(factory=factory_id, ids=[entry.id])
+
+    def _commit(self, base: int, snapshot: Snapshot) -> Result:
+        if self._store.versions.commit(snapshot.factory.id, base, snapshot) != "ok":
+            raise ConflictError(f"the baseline of {snapshot.factory.id} has moved on meanwhile")
+        return snapshot.result
+
+    def _snapshot(self, factory_id: str, version: int | None) -> Snapshot:
+        """A version. One that only chose another plan is explained by the events of the repair that it chose from."""
+        snapshot = origin = self._store.versions.snapshot(factory_id, version)
+        with suppress(NotFoundError):
+            while origin.summary.kind == "choose":
+                origin = self._store.versions.snapshot(factory_id, origin.summary.parent)
+        return replace(snapshot, events=origin.events)
+
+    def _with_waiting(self, factory_id: str, batch: list[Event]) -> tuple[Factory, list[Event]]:
+        """The factory after the waiting events and then the new ones of `batch`, and all those events."""
+        while True:
+            factory = self.show(factory_id)
+            waiting = intake.with_events(factory, self._store.inbox.waiting(factory_id))
+            fates = self._store.inbox.fates(factory_id, [event.id for event in batch])
+            if self._store.versions.latest(factory_id) == factory.version:
+                break
+        draft, fresh = Draft(waiting.factory), [own for own, fate in zip(batch, fates, strict=True) if fate is None]
+        raise_faults(fault for own, error in draft.apply_all(fresh) for fault in error.within(f"event {own.id}").faults)
+        return draft.factory(), waiting.events + fresh
+
+    def _what_if(self, factory_id: str, events: Events, time_limit: float | None, seed: int) -> Snapshot:
+        from rebaseline.core.solving import solve  # Loads numba, which a producer that only publishes never needs.
+
+        factory = self.show(factory_id)
+        before, applied = self._with_waiting(factory_id, first_of_each(dated(parse_events(events, factory.calendar), factory)))
+        result = solve(before.model_copy(update={"stale": True}), time_limit=time_limit, seed=seed)
+        snapshot = Snapshot.of("repair", 0, before, applied, result)
+        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
+
+    def _settled(self, receipt: Receipt) -> Result | None:
+        inbox, versions = self._store.inbox, self._store.versions
+        fates = inbox.fates(receipt.factory, receipt.ids)
+        if None in fates:
+            versions.latest(receipt.factory)
+            raise NotFoundError(f"{receipt.factory} has no event {receipt.ids[fates.index(None)]!r}")
+        if "waiting" in fates:
+            if cause := versions.failure(receipt.factory):
+                raise ConflictError(f"the rounds of {receipt.factory} have failed, and its events wait: {cause}")
+            return None
+        refused = inbox.rejected(receipt.factory, [own for own, fate in zip(receipt.ids, fates, strict=True) if fate == "rejected"])
+        holders = [fate for fate in fates if isinstance(fate, int)]
+        if refused and not holders:
+            raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused])
+        result = self.result(receipt.factory, max(holders, default=None))
+        return result.model_copy(update={"rejected": list({own.id: own for own in result.rejected + refused}.values())})
+
+
+def _plan_of(snapshot: Snapshot, index: int | None) -> Plan:
+    plans = snapshot.result.plans
+    index = snapshot.result.chosen if index is None else index
+    if index is None or not 0 <= index < len(plans):
+        known = f"has plans 0 to {len(plans) - 1}" if plans else "has no plans"
+        raise InputError(f"version {snapshot.summary.version} {known}", "plan")
+    return plans[index]

@@ -1,0 +1,45 @@
+"""A file to be read, with the options that settle what it leaves open."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from rebaseline.core import limits
+from rebaseline.core.errors import InputError, TooLargeError
+from rebaseline.producers.files.text import decode
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass
+class Source:
+    name: str
+    data: bytes
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    folder: Path | None = None  # Where files that this one names are looked for. None for an upload.
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return Path(self.name).stem[: limits.ID_LENGTH] or "factory"
+
+    def text(self) -> str:
+        return decode(self.data, self.encoding, self.warnings)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
+    if len(data) > limits.FILE_BYTES:
+        raise TooLargeError(f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB", str(path))
+    return data

@@ -1,0 +1,96 @@
+"""Turns a file's bytes into text, whichever way it was saved."""
+
+import codecs
+import re
+
+from rebaseline.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    ("\ufeff".encode("gb18030"), "gb18030"),
+)
+_NAMES = {"gb18030": "GB18030", "cp950": "Big5", "cp1252": "Windows-1252"}
+_RUN = re.compile(r"[^\x00-\x7f]+")
+_WESTERN_SIGNS = set("\xa0€£°±×µ²³Øø§·«»–—‘’“”„…•©®™½¼¾")
+_SAMPLE = 5_000
+_CLEAR_LEAD = 0.12
+
+
+def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
+    """The text, with line ends as \\n. A guess is named in a warning, and a doubtful one is refused."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and b"\0" in (head := data[:2000]):
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}", "--encoding") from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        if encoding or _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}") from None
+        text = _guess(data, warnings)
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    odd = "".join(_RUN.findall(data.decode("utf-8", "replace")))
+    return len(odd) > 8 and odd.count("\ufffd") < len(odd) / 5
+
+
+def _guess(data: bytes, warnings: list[str]) -> str:
+    readings = []
+    for encoding in _NAMES:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        score = _western_score(text) if encoding == "cp1252" else _chinese_score(text, encoding)
+        readings.append((score, encoding, text))
+    readings.sort(reverse=True)
+    if not readings or readings[0][0] < 0.5:
+        raise InputError("is not UTF-8, UTF-16, GB18030, Big5 or Windows-1252 text; name its encoding with --encoding")
+    (best, encoding, text), *others = readings
+    if others and best - others[0][0] < _CLEAR_LEAD:
+        options = [f"{name} ({_RUN.findall(own)[0][:8]!r})" for _, name, own in readings[:2]]
+        raise InputError(f"could be {' or '.join(options)}; choose with --encoding")
+    warnings.append(f"read as {_NAMES[encoding]}; if names look wrong, give --encoding")
+    return text
+
+
+def _chinese_score(text: str, encoding: str) -> float:
+    """How everyday the characters are. Both standards put the everyday ones in a block of their own."""
+    from charset_normalizer.constant import COMMON_CJK_CHARACTERS
+
+    block, (first, end) = ("gb2312", (0xA1, 0xD8)) if encoding == "gb18030" else ("big5", (0xA1, 0xC7))
+    characters = "".join(_RUN.findall(text))[:_SAMPLE]
+    total = 0.0
+    for character in characters:
+        lead = character.encode(block, "ignore")[:1]
+        if "\u3000" <= character <= "\u303f" or "\uff00" <= character <= "\uff60" or character in COMMON_CJK_CHARACTERS:
+            total += 1
+        elif character in _WESTERN_SIGNS or "\xc0" <= character <= "\xff":
+            total += 0.9
+        elif "\u4e00" <= character <= "\u9fff":
+            total += 0.7 if lead and first <= lead[0] < end else 0.2 if lead else 0.1
+    # A lone ideograph inside a Latin word is really an accent and the letter after it.
+    stranded = len(re.findall(r"[a-z][\u4e00-\u9fff](?![^\x00-\x7f])|(?<![^\x00-\x7f])[\u4e00-\u9fff][a-z]", text))
+    return (total - 0.6 * min(stranded, len(characters))) / len(characters)
+
+
+def _western_score(text: str) -> float:
+    """The share of non-ASCII runs that are an accent or two in a word, or a usual sign."""
+    total = count = 0
+    for run in list(_RUN.finditer(text))[:_SAMPLE]:
+        around = text[max(0, run.start() - 1) : run.start()] + text[run.end() : run.end() + 1]
+        letters = [character for character in run[0] if character not in _WESTERN_SIGNS]
+        in_word = any(map(str.isalpha, around)) or run[0] in "àÀéèô"
+        signs_only = not letters and (len(run[0]) == 1 or "\xa0" in run[0])
+        total += signs_only or (len(run[0]) <= 3 and bool(letters) and in_word and all(map(str.isalpha, letters)))
+        count += 1
+    return total / count

@@ -1,0 +1,118 @@
+"""Invented makers of custom equipment, for the demo, the simulator and the template."""
+
+import datetime as dt
+import random
+from collections import Counter
+from typing import Any, NamedTuple
+
+from rebaseline.core.factory import Factory
+from rebaseline.core.parsing import parse_factory
+
+
+class _Step(NamedTuple):
+    id: str
+    names: tuple[str, str]  # English, Chinese.
+    after: tuple[str, ...]
+    days: int
+    crew: dict[str, int]
+    delay_cost: int
+    other_way: str | None = None
+
+
+_RESOURCES = {
+    "designer": (("Mechanical designers", "机械设计师"), 3),
+    "controls": (("Controls engineers", "电气工程师"), 2),
+    "buyer": (("Buyers", "采购员"), 2),
+    "cnc": (("Machining centres", "加工中心"), 3),
+    "fitter": (("Fitters", "钳工"), 5),
+    "electrician": (("Electricians", "电工"), 3),
+    "bay": (("Test bays", "调试工位"), 2),
+}
+_STEPS = (
+    _Step("concept", ("Concept design", "方案设计"), (), 3, {"designer": 1}, 2),
+    _Step("design", ("Detail design", "详细设计"), ("concept",), 7, {"designer": 2}, 3, "overtime"),
+    _Step("schematics", ("Electrical design", "电气设计"), ("concept",), 4, {"controls": 1}, 2),
+    _Step("purchasing", ("Purchasing", "外购件采购"), ("design", "schematics"), 5, {"buyer": 1}, 2, "overtime"),
+    _Step("machining", ("Machining", "机加工"), ("design",), 7, {"cnc": 2}, 4, "subcontract"),
+    _Step("frame", ("Frame welding", "机架焊接"), ("design",), 4, {"fitter": 2}, 3, "small crew"),
+    _Step("cabinet", ("Control cabinet", "电控柜"), ("purchasing",), 4, {"electrician": 2}, 3, "small crew"),
+    _Step("software", ("PLC software", "PLC 编程"), ("schematics",), 6, {"controls": 1}, 2, "subcontract"),
+    _Step("assembly", ("Assembly", "装配"), ("machining", "frame", "purchasing"), 7, {"fitter": 3}, 6, "overtime"),
+    _Step("wiring", ("Wiring", "接线"), ("assembly", "cabinet"), 4, {"electrician": 2}, 6, "overtime"),
+    _Step("commissioning", ("Commissioning", "调试"), ("wiring", "software"), 5, {"controls": 1, "bay": 1}, 9, "overtime"),
+    _Step("acceptance", ("Customer acceptance", "客户验收"), ("commissioning",), 1, {"bay": 1}, 15),
+)
+_PLANTS = (
+    ("packaging", "Packaging machines", ("Carton erector", "Case packer", "Palletiser", "Tray sealer", "Labeller")),
+    ("test-rigs", "Test rigs", ("Pump test bench", "Gearbox rig", "Leak tester", "Brake dynamometer", "Valve rig")),
+    ("assembly-lines", "自动化装配线", ("电池模组线", "电机装配线", "视觉检测机", "点胶工作站", "锁螺丝机")),
+)
+JOBS_PER_PROJECT = len(_STEPS)
+
+
+def sample_project(rng: random.Random, project_id: str, name: str, release: int, chinese: bool) -> dict[str, Any]:
+    jobs = []
+    for step in _STEPS:
+        days = max(1, round(step.days * rng.uniform(0.7, 1.3)))
+        modes = [{"id": "standard", "duration": days, "uses": step.crew, "switch_cost": 2}]
+        if step.other_way == "overtime":
+            saved = max(1, days // 3)
+            other = {"duration": days - saved, "uses": step.crew | {"overtime": 8 * saved}, "switch_cost": 8 * saved}
+        elif step.other_way == "subcontract":
+            other = {"duration": days + 1, "uses": {"subcontract": days}, "switch_cost": 4 * days}
+        else:
+            other = {"duration": 2 * days - 1, "uses": dict.fromkeys(step.crew, 1), "switch_cost": 5}
+        if step.other_way:
+            modes.append({"id": step.other_way, **other})
+        costs = {"delay_cost": step.delay_cost, "advance_cost": 1, "duration_sd": round(days * rng.uniform(0.1, 0.3), 1)}
+        jobs.append({"id": step.id, "name": step.names[chinese], "after": list(step.after), **costs, "modes": modes})
+    return {"id": project_id, "name": name, "release": release, "weight": rng.randint(1, 3), "jobs": jobs}
+
+
+def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date | None = None) -> Factory:
+    """A factory with a feasible baseline. With `start` it has a calendar from that day."""
+    rng = random.Random(f"{seed} {number}")
+    slug, title, products = _PLANTS[number % len(_PLANTS)]
+    chinese, copy = not title.isascii(), number // len(_PLANTS)
+    orders = [
+        sample_project(rng, f"P{101 + index}", products[index % len(products)], 5 * index, chinese)
+        for index in range(projects)
+    ]
+    baseline = _one_after_another(orders)
+    for order in orders:
+        order["due"] = max(row["finish"] for row in baseline if row["project"] == order["id"]) + rng.randint(3, 7)
+        if rng.random() < 0.6:
+            order["late_cost"] = rng.choice((20, 30, 50))
+    resources = [{"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()]
+    resources += [
+        {"id": "overtime", "name": ("Overtime hours", "加班工时")[chinese], "kind": "budget", "capacity": 40 * projects},
+        {"id": "subcontract", "name": ("Subcontract days", "外协天数")[chinese], "kind": "budget", "capacity": 6 * projects},
+    ]
+    place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
+    return parse_factory(
+        {
+            "id": f"{slug}-{copy + 1}" if copy else slug,
+            "name": f"{title} {copy + 1}" if copy else title,
+            "calendar": start and {"start": start, **place},
+            "resources": resources,
+            "projects": orders,
+            "baseline": baseline,
+        }
+    )
+
+
+def _one_after_another(orders: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """As a planner would by hand: order by order, each job in its standard mode as soon as it fits."""
+    load: Counter[tuple[str, int]] = Counter()
+    rows = []
+    for order in orders:
+        finishes: dict[str, int] = {}
+        for job in order["jobs"]:
+            days, crew = job["modes"][0]["duration"], job["modes"][0]["uses"]
+            start = max([order["release"], *(finishes[before] for before in job["after"])])
+            while any(load[r, day] + units > _RESOURCES[r][1] for r, units in crew.items() for day in range(start, start + days)):
+                start += 1
+            load.update({(r, day): units for r, units in crew.items() for day in range(start, start + days)})
+            finishes[job["id"]] = start + days
+            rows.append({"project": order["id"], "job": job["id"], "mode": "standard", "start": start, "finish": start + days})
+    return rows

@@ -1,0 +1,3 @@
+from rebaseline.cli.main import main
+
+main()

@@ -1,0 +1,128 @@
+"""Every command and flag."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from rebaseline import __version__
+from rebaseline.core import limits
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message} (see {self.prog} --help)\n")
+
+
+def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            if least <= (value := kind(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        wanted = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"should be {wanted} from {least} to {most}, not {text!r}")
+
+    return parse
+
+
+_COUNT, _PORT, _SECONDS = _number(int, 1, 256), _number(int, 0, 65535), _number(float, 0.001, limits.TIME_LIMIT)
+_INDEX, _MANY = _number(int, 0, 10**9), _number(int, 1, 10**12)
+_ARGUMENTS: dict[str, dict[str, Any]] = {
+    "factory_file": {"type": Path, "metavar": "FACTORY_FILE"},
+    "events_file": {"type": Path, "metavar": "EVENTS_FILE"},
+    "factory_id": {"metavar": "FACTORY_ID"},
+    "file": {"type": Path, "metavar": "FILE"},
+    "--json": {"action": "store_true", "help": "print only JSON on stdout"},
+    "--time-limit": {"type": _SECONDS, "metavar": "S", "help": "wall time of the whole search (default: up to 1)"},
+    "--workers": {"type": _COUNT, "metavar": "N", "help": "searches that run in parallel (default: one per core)"},
+    "--seed": {"type": int, "default": 0, "metavar": "K", "help": "random seed (default: 0)"},
+    "--iterations": {"type": _MANY, "metavar": "N", "help": "moves per restart; with no time limit, repeatable"},
+    "--restarts": {"type": _COUNT, "metavar": "N", "help": "default: one per worker, or 4 with --iterations"},
+    "--encoding": {"metavar": "NAME", "help": "a text file's encoding, where it cannot be told"},
+    "--host": {"default": "127.0.0.1", "help": "the address to listen on (default: loopback)"},
+    "--flower-port": {"type": _PORT, "metavar": "P", "help": "Flower's port (default: 5555 if free)"},
+    "--timeout": {"type": _SECONDS, "default": 300, "metavar": "S", "help": "how long to wait (default: 300)"},
+    "--version": {"type": _INDEX, "metavar": "V", "help": "a version (default: the latest)"},
+    "--replace": {"action": "store_true", "help": "replace a factory that exists"},
+}
+_READING = "--encoding"
+_SEARCH = "--time-limit --workers --seed --iterations --restarts"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="rebaseline",
+        description="Repairs factory schedules after a disruption.",
+        epilog="Commands find a running `up` through REBASELINE_DATA_DIR, or use the server at REBASELINE_REDIS_URL.",
+    )
+    parser.add_argument("--version", action="version", version=f"rebaseline {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, module: str, summary: str, shared: str = "") -> Callable[..., Any]:
+        own = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        own.set_defaults(handler=(module, name.replace("-", "_")))
+        for argument in shared.split():
+            own.add_argument(argument, **_ARGUMENTS[argument])
+        return own.add_argument
+
+    _local_commands(command)
+    _running_commands(command)
+    _factory_commands(command)
+    _operating_commands(command)
+    return parser
+
+
+def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    add = command("demo", "demo", "start everything, disrupt invented factories, and show the repairs", "--workers")
+    add = command("solve", "local", "repair a baseline, with no services", f"factory_file {_SEARCH} --json {_READING}")
+    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="without it, the baseline's own faults are repaired")
+    add("--out", "-o", type=Path, metavar="FILE", help="write the factory with its new baseline")
+
+
+def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    command("up", "running", "start the server, workers and Flower", "--workers --flower-port --host")
+    add = command("worker", "running", "run one more worker, on any machine")
+    add("--processes", type=_COUNT, default=1, metavar="N", help="searches that it runs at once (default: 1)")
+    add("--name", help="its name in Flower (default: worker-PID)")
+    add = command("flower", "running", "run Flower alone", "--host")
+    add("--port", type=_PORT, default=5555, metavar="P")
+
+
+def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    add = command("load", "factories", "store a factory", f"factory_file --replace --timeout --json {_READING}")
+    add("--id", help="its id (default: the one in the file)")
+    add = command("publish", "factories", "report events", f"factory_id events_file --timeout --json {_READING}")
+    add("--wait", action="store_true", help="wait for the repair and print its Result")
+    add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
+    command("show", "factories", "print the current baseline", "factory_id --version --json")
+    command("history", "factories", "list the versions", "factory_id --json")
+    command("rejected", "factories", "list the events that could not be applied", "factory_id --json")
+    command("repair", "factories", "repair a stored baseline with no event", "factory_id --timeout --json")
+    shared = f"factory_id events_file --time-limit --seed --json {_READING}"
+    command("what-if", "factories", "show what events would do, and store nothing", shared)
+    add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
+    add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
+    add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
+    add("event_id", metavar="EVENT_ID")
+    add = command("explain", "factories", "say why each job moved", "factory_id --version --json")
+    add("--plan", type=_INDEX, metavar="N", help="a plan of the Pareto set (default: the chosen one)")
+    add("--language", choices=("en", "zh"), default="en")
+    add("--whole", action="store_true", help="do not shorten long chains")
+    add = command("simulate", "factories", "feed factories a seeded stream of disruptions", "--seed --json")
+    add("factory_ids", nargs="*", metavar="FACTORY_ID", help="stored factories (default: load invented ones)")
+    add("--factories", type=_number(int, 1, 10**5), default=3, metavar="N", help="how many to invent (default: 3)")
+    add("--events", type=_MANY, default=30, metavar="N", help="how many in all (default: 30)")
+    add("--rate", type=_number(float, 0, 10**6), default=5, metavar="R", help="per second; 0 is flat out (default: 5)")
+    add("--wait", action="store_true", help="wait until all are committed")
+
+
+def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    command("status", "operating", "show workers, backlog, and stale or failed factories", "--json")
+    add = command("retry", "operating", "let a failed factory try again", "factory_id")
+    add("--reject", nargs="+", default=[], metavar="EVENT_ID", help="first move these to the rejected list")
+    command("backup", "operating", "write all factories to a file", "file")
+    command("restore", "operating", "read a backup back in", "file --replace")
+    add = command("delete", "operating", "delete a factory with all its history", "factory_id")
+    add("--yes", "-y", action="store_true", help="do not ask at the terminal")

@@ -1,0 +1,75 @@
+"""The demo: the real stack in a temporary folder, invented factories, and a few days of trouble."""
+
+import datetime as dt
+import tempfile
+from argparse import Namespace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from rebaseline.cli.results import count, print_result
+from rebaseline.cli.running import announce
+from rebaseline.cli.terminal import say
+from rebaseline.core.factory import Factory
+from rebaseline.producers.client import Client
+from rebaseline.producers.samples import sample_factory
+from rebaseline.producers.simulator import Disruptor
+from rebaseline.stack.stack import Stack, StopRequested
+
+_FACTORIES, _EVENTS = 3, 4
+
+
+def demo(options: Namespace) -> int:
+    workers = options.workers or 2
+    print("Starting a server, workers and Flower ...", flush=True)
+    try:
+        # Always its own server: the demo must not touch real data.
+        with (
+            tempfile.TemporaryDirectory(prefix="rebaseline-demo-") as folder,
+            Stack(Path(folder), None, workers, log_level="WARNING") as stack,
+            Client(stack.url) as client,
+        ):
+            announce(stack, workers)
+            _disrupt(client)
+    except StopRequested:
+        return 130
+    say("That was the demo. `rebaseline up` starts the same stack for your own factories.")
+    return 0
+
+
+def _disrupt(client: Client) -> None:
+    factories, batches = [], []
+    for number in range(_FACTORIES):
+        factory = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3))
+        assert factory.calendar
+        factories.append(factory.model_copy(update={"now": factory.calendar.today()}))
+        client.load(factories[-1])
+        batches.append(list(islice(Disruptor(factories[-1], seed=1, pace=0), _EVENTS)))
+    for factory, events in zip(factories, batches, strict=True):
+        jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
+        say()
+        say(f"== {factory.name} (invented): {count(len(factory.projects), 'project')}, {jobs} ==")
+        for event in events:
+            say(f"  ! {event['note']}: {_describe(event, factory)}")
+        result = client.wait(client.publish(factory.id, events))
+        print_result(result, factory, client.explain(factory.id), most=8)
+    say()
+
+
+def _describe(event: dict[str, Any], factory: Factory) -> str:
+    assert factory.calendar
+    label = factory.calendar.label
+    match event:
+        case {"type": "supply_delay", "project": project, "job": job, "ready": ready}:
+            return f"the parts for {project}/{job} come on {label(ready)}"
+        case {"type": "duration_change", "project": project, "job": job, "by": days}:
+            return f"{project}/{job} takes {count(days, 'day')} longer"
+        case {"type": "capacity_change", "resource": resource, "capacity": units, "from": first, "until": until}:
+            return f"{resource} is down to {units} from {label(first)} to {label(until - 1)}"
+        case {"type": "demand_change", "project": project, "job": job, "resource": resource, "demand": units}:
+            return f"{project}/{job} needs {units} of {resource}"
+        case {"type": "job_added", "project": project, "before": [job]}:
+            return f"one more job before {project}/{job}"
+        case {"project": {"id": project}} | {"project": project}:
+            return f"project {project}"
+    return ""

@@ -1,0 +1,139 @@
+"""Commands on the factories of a running service."""
+
+from argparse import Namespace
+from contextlib import suppress
+
+from rebaseline.cli.reading import events_of, factory_of
+from rebaseline.cli.results import count, print_baseline, print_changes, print_result
+from rebaseline.cli.terminal import print_json, print_table, say, warn
+from rebaseline.core.base import plain_number
+from rebaseline.core.errors import ConflictError
+from rebaseline.core.explain import explain as explain_plan
+from rebaseline.core.result import Result
+from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.samples import sample_factory
+from rebaseline.producers.simulator import feed
+
+
+def _report(client: Client, result: Result, options: Namespace) -> None:
+    if options.json:
+        warn(f"rejected {own.id}: {own.reason}" for own in result.rejected)
+        print_json(result)
+    else:
+        name = result.factory or ""
+        print_result(result, client.show(name, result.version), client.explain(name, result.version))
+
+
+def load(options: Namespace) -> None:
+    factory = factory_of(options)
+    client = Client()
+    result = client.load(factory, options.id, replace=options.replace)
+    warn(result.warnings)
+    if result.cause:
+        warn([f"{result.cause}. Run `rebaseline repair {result.factory}`"])
+    if options.json:
+        print_json(result)
+    else:
+        jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
+        say(f"Loaded {result.factory} as version {result.version}: {count(len(factory.projects), 'project')}, {jobs}.")
+
+
+def publish(options: Namespace) -> None:
+    client = Client()
+    events = events_of(options, client.show(options.factory_id))
+    receipt = client.publish(options.factory_id, events, check=not options.no_check)
+    if receipt.repeated:
+        warn([f"{count(len(receipt.repeated), 'event')} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
+    if options.wait:
+        _report(client, client.wait(receipt, options.timeout), options)
+    elif options.json:
+        print_json(receipt)
+    else:
+        say(f"Stored {count(len(events) - len(receipt.repeated), 'event')} for {options.factory_id}.")
+
+
+def show(options: Namespace) -> None:
+    factory = Client().show(options.factory_id, options.version)
+    (print_json if options.json else print_baseline)(factory)
+
+
+def history(options: Namespace) -> None:
+    versions = Client().history(options.factory_id)
+    if options.json:
+        print_json(versions)
+        return
+    rows = []
+    for own in versions:
+        costs = ("", "") if own.chosen is None else map(plain_number, own.points[own.chosen][1:])
+        ids = ", ".join(own.events[:3]) + (f" and {len(own.events) - 3} more" if len(own.events) > 3 else "")
+        when = f"{own.time.astimezone():%Y-%m-%d %H:%M:%S}"
+        rows.append((own.version, when, own.kind, own.status, len(own.points), *costs, own.retracted or ids))
+    print_table(("version ", "time", "kind", "status", "plans ", "time cost ", "mode cost ", "events"), rows)
+
+
+def rejected(options: Namespace) -> None:
+    rejections = Client().rejected(options.factory_id)
+    if options.json:
+        print_json(rejections)
+    elif rejections:
+        print_table(("event", "reason"), ((own.id, own.reason) for own in rejections))
+    else:
+        say("No event has been rejected.")
+
+
+def repair(options: Namespace) -> None:
+    client = Client()
+    _report(client, client.wait(client.repair(options.factory_id), options.timeout), options)
+
+
+def what_if(options: Namespace) -> None:
+    client = Client()
+    events = events_of(options, client.show(options.factory_id))
+    trial = client._what_if(options.factory_id, events, options.time_limit, options.seed)
+    if options.json:
+        print_json(trial.result)
+    else:
+        plan = trial.result.plan
+        print_result(trial.result, trial.before, explain_plan(trial.before, plan, trial.events) if plan else [])
+        say("Nothing was stored.")
+
+
+def choose(options: Namespace) -> None:
+    client = Client()
+    version = client.show(options.factory_id).version if options.version is None else options.version
+    _report(client, client.choose(options.factory_id, options.plan, version or 0), options)
+
+
+def retract(options: Namespace) -> None:
+    client = Client()
+    _report(client, client.wait(client.retract(options.factory_id, options.event_id), options.timeout), options)
+
+
+def explain(options: Namespace) -> None:
+    client = Client()
+    changes = client.explain(options.factory_id, options.version, options.plan, language=options.language, whole=options.whole)
+    if options.json:
+        print_json(changes)
+    elif changes:
+        print_changes(changes, client.show(options.factory_id, options.version))
+    else:
+        say("No job has changed.")
+
+
+def simulate(options: Namespace) -> None:
+    client, names = Client(), list(options.factory_ids)
+    for number in range(0 if names else options.factories):
+        factory = sample_factory(number, options.seed)
+        names.append(f"sim-{factory.id}")
+        with suppress(ConflictError):  # Loaded by an earlier run: go on from where it stands.
+            client.load(factory, names[-1])
+    published: dict[str, list[str]] = {name: [] for name in names}
+    for event, receipt in feed(client, names, options.seed, options.events, options.rate):
+        published[receipt.factory] += receipt.ids
+        if not options.json:
+            say(f"{receipt.factory}: {event['id']} {event['type']} in period {event['at']}")
+    receipts = [Receipt(factory=name, ids=ids) for name, ids in published.items()]
+    for receipt in receipts if options.wait else ():
+        client.wait(receipt)
+    if options.json:
+        print_json(receipts)

@@ -1,0 +1,40 @@
+"""The entry point. It imports a command's code only when that command runs."""
+
+import os
+import sys
+from importlib import import_module
+
+from rebaseline.cli.arguments import build_parser
+from rebaseline.core.errors import RebaselineError
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    parser = build_parser()
+    options = parser.parse_args()
+    if options.command is None:
+        parser.print_help()
+        return
+    module, function = options.handler
+    try:
+        status = getattr(import_module(f"rebaseline.cli.{module}"), function)(options)
+        sys.stdout.flush()
+    except RebaselineError as error:
+        status = _fail(str(error))
+    except BrokenPipeError:  # The reader, such as head, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except OSError as error:
+        status = _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except KeyboardInterrupt:
+        status = 130
+    sys.exit(status)
+
+
+def _fail(message: str) -> int:
+    from rebaseline.cli.terminal import printable
+
+    for line in message.splitlines():
+        print(f"error: {printable(line)}", file=sys.stderr)
+    return 1

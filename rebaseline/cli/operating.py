@@ -1,0 +1,58 @@
+"""Commands for whoever keeps the service running."""
+
+import sys
+from argparse import Namespace
+
+from rebaseline.cli.results import count
+from rebaseline.cli.terminal import print_json, print_table, say
+from rebaseline.core.errors import InputError
+from rebaseline.producers.client import Client
+
+_MOST_FACTORIES = 40
+
+
+def status(options: Namespace) -> None:
+    service = Client().status()
+    if options.json:
+        print_json(service)
+        return
+    workers = ", ".join(f"{own.name} ({own.processes})" for own in service.workers)
+    oldest = f", the oldest for {service.oldest_waiting_seconds:.1f} s" if service.backlog else ""
+    say(f"Server:    {service.server}")
+    say(f"Workers:   {workers or 'NONE: events wait until one starts'}")
+    say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
+    say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
+    troubled = set(service.stale + service.failed)
+    listed = sorted(service.factories, key=lambda own: (own.id not in troubled, -own.waiting))
+    if listed:
+        say()
+        print_table(
+            ("factory", "state", "version ", "waiting ", "rejected ", "cause"),
+            (
+                (own.id, own.state, own.latest.version, own.waiting, own.rejected, own.error or own.latest.cause or "")
+                for own in listed[: max(_MOST_FACTORIES, len(troubled))]
+            ),
+        )
+
+
+def retry(options: Namespace) -> None:
+    Client().retry(options.factory_id, options.reject)
+    say(f"{options.factory_id} will try again.")
+
+
+def backup(options: Namespace) -> None:
+    say(f"Wrote {count(Client().backup(options.file), 'factory')} to {options.file}.")
+
+
+def restore(options: Namespace) -> None:
+    say(f"Restored {count(len(Client().restore(options.file, replace=options.replace)), 'factory')}.")
+
+
+def delete(options: Namespace) -> None:
+    client = Client()
+    versions = count(len(client.history(options.factory_id)), "version")
+    asks = sys.stdin.isatty() and not options.yes
+    if asks and input(f"Delete {options.factory_id} and its {versions} for good? [y/N] ").lower() not in ("y", "yes"):
+        raise InputError("nothing was deleted")
+    client.delete(options.factory_id)
+    say(f"Deleted {options.factory_id} and its {versions}.")

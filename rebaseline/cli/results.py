@@ -1,0 +1,85 @@
+"""Results and baselines, for people."""
+
+from collections.abc import Sequence
+
+from rebaseline.cli.terminal import print_table, say, warn
+from rebaseline.core.base import plain_number
+from rebaseline.core.changes import JobChange
+from rebaseline.core.factory import Factory
+from rebaseline.core.result import Result
+
+_MOST_CHANGES = 12
+
+
+def start_label(factory: Factory, period: int) -> str:
+    return factory.calendar.label(period) if factory.calendar else str(period)
+
+
+def end_label(factory: Factory, period: int, start: int = -1) -> str:
+    """With a calendar, an end is shown as the last day of work."""
+    return factory.calendar.label(max(period - 1, start, 0)) if factory.calendar else str(period)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun.replace('factory', 'factorie')}s"
+
+
+def print_result(result: Result, factory: Factory, changes: Sequence[JobChange], most: int = _MOST_CHANGES) -> None:
+    warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
+    title = f"{result.factory}, version {result.version}" if result.version else str(result.factory)
+    if result.plan is None:
+        say(f"{title}: infeasible. The old baseline stays, marked stale.")
+        say(f"  Cause: {result.cause}")
+        return
+    search = result.search
+    effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')})" if search.moves else ""
+    status = "every hard due date is met" if result.status == "on_time" else "late"
+    say(f"{title}: {status}; {count(len(result.plans), 'plan')}{effort}")
+    if search.fallback or search.reduced:
+        say("  A quick repair: no restart reported." if search.fallback else "  The search was cut short by a backlog.")
+    print_table(
+        ("", "plan ", "time cost ", "mode cost ", "total ", "overrun ", "robustness "),
+        (
+            (
+                "*" if index == result.chosen else "",
+                index,
+                *map(plain_number, (plan.time_cost, plan.mode_cost, plan.time_cost + plan.mode_cost, plan.overrun)),
+                f"{plan.robustness:.2f}",
+            )
+            for index, plan in enumerate(result.plans)
+        ),
+        "  ",
+    )
+    for late in result.plan.late:
+        dates = f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}"
+        say(f"  Project {late.project} is {late.finish - late.due} late ({dates}{'' if late.hard else ', soft'}).")
+    say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
+    print_changes(changes[:most], factory, "    ")
+    if len(changes) > most:
+        say(f"    ... and {len(changes) - most} more")
+
+
+def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = "") -> None:
+    if changes:
+        rows = ((f"{own.project}/{own.job}", start_label(factory, own.after[-1].start), own.text) for own in changes)
+        print_table(("job", "starts", "why"), rows, indent)
+
+
+def print_baseline(factory: Factory) -> None:
+    stale = ", STALE: it needs repair" if factory.stale else ""
+    say(f"{factory.name or factory.id}, version {factory.version}, now {start_label(factory, factory.now)}{stale}")
+    names = {(project.id, job.id): job.name or "" for project, job in factory.jobs()}
+    print_table(
+        ("project", "job", "name", "mode", "start ", "finish "),
+        (
+            (
+                row.project,
+                row.job,
+                names[row.project, row.job],
+                row.mode,
+                start_label(factory, row.start),
+                end_label(factory, row.finish or 0, row.start),
+            )
+            for row in factory.baseline or []
+        ),
+    )

@@ -1,0 +1,45 @@
+"""Writing to the terminal."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """Users' text must not steer the terminal."""
+    return _CONTROL.sub(" ", str(text))
+
+
+def say(text: object = "") -> None:
+    print(printable(text))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    """A model, a list of models, or plain data. Always UTF-8, whatever the locale."""
+    if hasattr(value, "to_json"):
+        text = value.to_json()
+    else:
+        text = json.dumps(value, ensure_ascii=False, default=lambda model: model.to_dict())
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode() + b"\n")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:
+    """Columns whose header ends in a space are aligned right."""
+    from wcwidth import wcswidth
+
+    lines = [[name.strip() for name in header], *([printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(wcswidth, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = [gap + cell if name.endswith(" ") else cell + gap for cell, gap, name in zip(line, gaps, header, strict=True)]
+        print(indent + "  ".join(cells).rstrip())

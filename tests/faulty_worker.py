@@ -1,0 +1,52 @@
+"""The real worker, except that it suffers the faults that a test has queued in Redis.
+
+The list `fault:STEP` holds them: one is taken each time a round reaches that step.
+"""
+
+import os
+import signal
+import time
+
+import redis
+
+from rebaseline.cli.main import main
+from rebaseline.workers import rounds
+from rebaseline.workers.store.versions import Versions
+
+server = redis.Redis.from_url(os.environ["REBASELINE_REDIS_URL"])
+
+
+def suffer(step):
+    fault = server.lpop(f"fault:{step}")
+    if fault == b"child":
+        os.kill(os.getpid(), signal.SIGKILL)
+    elif fault == b"worker":
+        os.killpg(0, signal.SIGKILL)
+    elif fault == b"all":
+        for group in sorted(map(int, server.smembers("fault:groups")), key=lambda group: group == os.getpgid(0)):
+            os.killpg(group, signal.SIGKILL)
+    elif fault == b"freeze":
+        server.set("fault:frozen", os.getpgid(0))
+        os.killpg(0, signal.SIGSTOP)
+    elif fault == b"hang":
+        time.sleep(600)
+    elif fault == b"raise":
+        raise RuntimeError("an injected crash")
+
+
+def sabotage(owner, name, step):
+    original = getattr(owner, name)
+
+    def faulty(*arguments, **options):
+        suffer(step)
+        answer = original(*arguments, **options)
+        suffer(f"after-{step}")
+        return answer
+
+    setattr(owner, name, faulty)
+
+
+for name in ("begin", "restart", "reduce"):
+    sabotage(rounds, name, name)
+sabotage(Versions, "commit", "commit")
+main()

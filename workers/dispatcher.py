@@ -1,0 +1,61 @@
+"""Starts rounds and takes over lost ones. Every worker node runs one; the claim script keeps them apart."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from celery import Celery
+
+from rebaseline.core.errors import ServiceError
+from rebaseline.workers import settings
+from rebaseline.workers.app import BEGIN, REDUCE
+from rebaseline.workers.store.store import Store
+
+log = logging.getLogger("rebaseline")
+_SWEEP_SECONDS = 0.5  # A nudge only saves waiting for this.
+_MOST_RESTARTS = 8
+
+
+class Dispatcher(threading.Thread):
+    def __init__(self, app: Celery, node: str, processes: int, is_consuming: Callable[[], bool]) -> None:
+        super().__init__(name="dispatcher", daemon=True)
+        self._app, self._node, self._processes, self._is_consuming = app, node, processes, is_consuming
+        self._store = Store()
+        self._stopping = threading.Event()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def run(self) -> None:
+        last_trouble = ""
+        while not self._stopping.is_set():
+            try:
+                self._serve()
+            except Exception as error:
+                if str(error) != last_trouble:
+                    last_trouble = str(error)
+                    log.warning("cannot start rounds, will keep trying: %s", error)
+                self._stopping.wait(_SWEEP_SECONDS)
+        with suppress(ServiceError):
+            self._store.leases.withdraw(self._node)
+
+    def _serve(self) -> None:
+        announced = 0.0
+        most_restarts = settings.effort().restarts or _MOST_RESTARTS
+        with self._store.connection.listen("nudges") as receive, self._app.connection_for_write() as broker:
+            while not self._stopping.is_set():
+                # A node that cannot take tasks yet must not count as room for more rounds.
+                if self._is_consuming():
+                    if time.monotonic() - announced > settings.LEASE_SECONDS / 4:
+                        self._store.leases.announce(self._node, self._processes)
+                        announced = time.monotonic()
+                    while claim := self._store.leases.claim(most_restarts):
+                        if claim.stage == "begin":
+                            name, arguments = BEGIN, [*claim.ticket, claim[2:]]
+                        else:
+                            log.warning("%s lost a restart; merging those that reported", claim.ticket)
+                            name, arguments = REDUCE, list(claim.ticket)
+                        self._app.send_task(name, arguments, connection=broker, ignore_result=True)
+                receive(_SWEEP_SECONDS)

@@ -1,0 +1,76 @@
+"""One worker node: a Celery worker with its pool, and a dispatcher."""
+
+import gc
+import logging
+import os
+import socket
+from typing import Any, ClassVar
+
+from celery import bootsteps, signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+
+from rebaseline.core.search.warmup import load_kernels
+from rebaseline.workers import settings
+from rebaseline.workers.dispatcher import Dispatcher
+from rebaseline.workers.logs import set_up_logging
+from rebaseline.workers.store.connection import Connection
+
+log = logging.getLogger("rebaseline")
+
+
+class _Consuming(bootsteps.StartStopStep):
+    """Celery stops and starts this with its connection to the broker."""
+
+    requires: ClassVar = {"celery.worker.consumer.tasks:Tasks"}
+    active = False
+
+    def start(self, consumer: Any) -> None:
+        _Consuming.active = True
+
+    def stop(self, consumer: Any) -> None:
+        _Consuming.active = False
+
+    shutdown = stop
+
+
+class _EagerConsumer(Consumer):
+    """Reconnects twice a second. Celery's own pauses grow to 30 s, which would outlast the outage."""
+
+    def ensure_connected(self, connection: Any) -> Any:
+        self.first_connection_attempt = False
+        pauses = {"interval_start": 0.5, "interval_step": 0, "interval_max": 0.5}
+        return connection.ensure_connection(callback=maybe_shutdown, **pauses)
+
+
+def run_node(processes: int, name: str | None = None) -> int:
+    node = f"{name or f'worker-{os.getpid()}'}@{socket.gethostname()}"
+    set_up_logging(node)
+    settings.effort(), settings.history_kept()  # A bad setting stops the worker now, not each round later.
+    connection = Connection()
+    for risk in connection.risks():
+        log.warning(risk)
+    connection.close()
+    load_kernels()  # Before the fork, so that every child has them.
+
+    from rebaseline.workers.tasks import app  # It reads the server's address when imported.
+
+    dispatcher = Dispatcher(app, node, processes, lambda: _Consuming.active)
+
+    def ready(**_: Any) -> None:
+        dispatcher.start()
+        log.info("ready, with %d %s", processes, "process" if processes == 1 else "processes")
+
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_ready.connect(ready, weak=False)
+    signals.worker_shutting_down.connect(lambda **_: dispatcher.stop(), weak=False)
+    app.steps["consumer"].add(_Consuming)
+    gc.freeze()
+    worker = app.Worker(
+        hostname=node, consumer_cls=_EagerConsumer, concurrency=processes, pool="prefork", quiet=True, without_gossip=True, without_mingle=True
+    )
+    worker.start()
+    if dispatcher.is_alive():
+        dispatcher.stop()
+        dispatcher.join(2)
+    return worker.exitcode or 0

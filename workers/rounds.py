@@ -1,0 +1,168 @@
+"""The three steps of a round. Each is safe to run twice, and does nothing once its ticket is void."""
+
+import json
+import logging
+import time
+from bisect import bisect_left
+from collections import Counter
+from dataclasses import asdict, replace
+from typing import Any
+
+from rebaseline.core.effort import Effort
+from rebaseline.core.parsing import stored_event
+from rebaseline.core.repair import Repair
+from rebaseline.core.result import Rejection, SearchReport
+from rebaseline.core.search import vns
+from rebaseline.core.search.layout import Problem
+from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.stopping import Limits
+from rebaseline.workers import settings
+from rebaseline.workers.intake import Intake, take
+from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.leases import Ticket
+from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, pack_factory, unpack_factory
+from rebaseline.workers.store.store import Store
+
+log = logging.getLogger("rebaseline")
+_DRAIN_SECONDS = 10  # Under a backlog, restarts are cut so that every waiting factory has had its turn by then.
+_SHORTEST_RESTART = 0.02
+_begun: dict[str, tuple[Intake, Repair]] = {}  # The last round begun here, in case it is also reduced here.
+
+
+def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int) -> tuple[Effort, bool]:
+    """The effort that a round gets, and whether a backlog has cut it."""
+    effort = settings.effort()
+    if effort.seconds is None:
+        return replace(effort, restarts=effort.restart_count(slots)), False
+    fair = max(_SHORTEST_RESTART, _DRAIN_SECONDS * processes / max(1, others_waiting))
+    if others_waiting and fair < effort.seconds:
+        return replace(effort, restarts=slots, time_limit=round(fair, 3)), True
+    return replace(effort, restarts=slots), slots < usual_slots
+
+
+def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[int, str]:
+    """Take all waiting events and build the problem once. Returns how many restarts to run, and the outcome so far."""
+    factory = store.versions.factory(ticket.factory)
+    intake = take(store, factory, store.inbox.waiting(ticket.factory))
+    if not intake.applied:
+        return 0, _commit(store, ticket, intake, None)
+    repair = _repair_for(intake)
+    if repair.problem is None:
+        return 0, _conclude(store, ticket, intake, repair, [], SearchReport())
+    brief = {
+        "effort": asdict(effort),
+        "patience": settings.effort().patience,
+        "reduced": reduced,
+    }
+    stored = store.leases.advance(
+        ticket,
+        "begin",
+        "search",
+        brief=json.dumps(brief),
+        problem=repair.problem.to_bytes(),
+        first=Outcome([repair.first]).to_bytes(),
+        factory=pack_factory(intake.factory),
+        intake=json.dumps([intake.kind, intake.entries, {key: own.to_dict() for key, own in intake.rejected.items()}]),
+    )
+    if not stored:
+        return 0, "void"
+    _begun.clear()
+    _begun[ticket.round] = intake, repair
+    log.info("%s begun: %d events, %d restarts", ticket, len(intake.events), effort.restarts)
+    return effort.restarts or 1, "searching"
+
+
+def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, Any]:
+    raw_brief, raw_problem, first = store.leases.read(ticket, "brief", "problem", "first")
+    if raw_brief is None or raw_problem is None or first is None:
+        return {"outcome": "void"}
+    brief = json.loads(raw_brief)
+    effort = Effort(**brief["effort"])
+    deadline = time.monotonic() + effort.seconds if effort.seconds else None
+    outcome = vns.restart(
+        Problem.from_bytes(raw_problem),
+        Outcome.from_bytes(first).candidates[0].plan,
+        effort.seed,
+        index,
+        effort.restarts or 1,
+        Limits(deadline, effort.iterations, brief["patience"]),
+    )
+    report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
+    if not store.leases.advance(ticket, "search", **report):
+        return {"outcome": "too late"}
+    plans = 0 if outcome.candidates[0].fault else len(outcome.candidates)
+    return {"outcome": f"{plans} plans", "moves": outcome.moves, "seconds": round(outcome.seconds, 3)}
+
+
+def reduce(store: Store, ticket: Ticket) -> str:
+    """Merge whatever the restarts have reported, and commit."""
+    (raw_brief,) = store.leases.read(ticket, "brief")
+    if raw_brief is None or not store.leases.advance(ticket, to="reduce"):
+        return "void"
+    brief = json.loads(raw_brief)
+    effort = Effort(**brief["effort"])
+    count = effort.restarts or 1
+    fields = store.leases.read(ticket, *(f"{name}{index}" for name in ("outcome", "node") for index in range(count)))
+    outcomes = [Outcome.from_bytes(data) for data in fields[:count] if data]
+    report = SearchReport(
+        restarts=count,
+        time_limit=effort.seconds,
+        nodes=[node.decode() for node in fields[count:] if node],
+        reduced=brief["reduced"],
+        fallback=not outcomes,
+    )
+    intake, repair = _begun.pop(ticket.round, None) or _rebuild(store, ticket)
+    return _conclude(store, ticket, intake, repair, outcomes, report)
+
+
+def _repair_for(intake: Intake) -> Repair:
+    return Repair(intake.factory)
+
+
+def _rebuild(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
+    factory, plain = store.leases.read(ticket, "factory", "intake")
+    kind, entries, rejected = json.loads(plain or b"")
+    intake = Intake(unpack_factory(factory or b""), [Entry(*entry) for entry in entries], kind)
+    intake.rejected = {key: Rejection.model_validate(own) for key, own in rejected.items()}
+    intake.events = [stored_event().validate_json(entry.body) for entry in intake.applied if entry.kind == "event"]
+    return intake, _repair_for(intake)
+
+
+def _conclude(
+    store: Store, ticket: Ticket, intake: Intake, repair: Repair, outcomes: list[Outcome], report: SearchReport
+) -> str:
+    result = repair.conclude(outcomes, report).model_copy(update={"rejected": list(intake.rejected.values())})
+    retracted = intake.entries[0].body if intake.kind == "retract" else None
+    version = (intake.factory.version or 0) + 1
+    snapshot = Snapshot.of(intake.kind, version, intake.factory, intake.events, result, retracted)
+    return _commit(store, ticket, intake, snapshot, sum(outcome.seconds for outcome in outcomes))
+
+
+def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | None, searched: float = 0) -> str:
+    counts: Counter[str] = Counter({"events:applied": len(intake.events), "events:rejected": len(intake.rejected)})
+    outcome = "rejected"
+    if snapshot:
+        search, now = snapshot.result.search, store.connection.now()
+        outcome = "fallback" if search.fallback else snapshot.result.status
+        counts.update({"moves": search.moves, "search_ms": round(1000 * searched)})
+        for waited in (max(0, now - entry.arrived) for entry in intake.applied if entry.kind == "event"):
+            counts.update({f"latency:{bisect_left(LATENCY_BUCKETS, waited)}": 1, "latency_ms": round(1000 * waited)})
+    counts[f"rounds:{outcome}"] = 1
+    answer = store.versions.commit(
+        ticket.factory,
+        intake.factory.version or 0,
+        snapshot,
+        token=ticket.token,
+        applied=[entry.id for entry in intake.applied],
+        rejected=intake.rejected,
+        through=intake.entries[-1].position if intake.entries else "",
+        counts=counts,
+    )
+    if answer != "ok":
+        log.warning("%s commit refused: the lease or the base version no longer holds", ticket)
+        return "refused"
+    for rejection in intake.rejected.values():
+        log.warning("%s rejected %r: %r", ticket, rejection.id, rejection.reason)
+    text = f"version {snapshot.summary.version}, {outcome}, {len(snapshot.result.plans)} plans" if snapshot else outcome
+    log.info("%s committed: %s", ticket, text)
+    return text

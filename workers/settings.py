@@ -1,0 +1,65 @@
+"""Settings, all from the environment. docs/operations.md lists them."""
+
+import json
+import os
+from pathlib import Path
+from typing import TypeVar
+
+import platformdirs
+
+from rebaseline.core.effort import Effort
+from rebaseline.core.errors import InputError, ServiceError
+
+N = TypeVar("N", int, float)
+SERVER_FILE = "server.json"
+LEASE_SECONDS = 4.0
+MOST_ATTEMPTS = 5
+
+
+def data_dir() -> Path:
+    return Path(os.environ.get("REBASELINE_DATA_DIR") or platformdirs.user_data_dir("rebaseline")).absolute()
+
+
+def external_url() -> str | None:
+    return os.environ.get("REBASELINE_REDIS_URL") or None
+
+
+def redis_url() -> str:
+    return external_url() or embedded_url(data_dir())
+
+
+def embedded_url(folder: Path) -> str:
+    try:
+        server = json.loads((folder / SERVER_FILE).read_text())
+        return f"redis://:{server['password']}@127.0.0.1:{server['port']}/0"
+    except FileNotFoundError:
+        raise ServiceError(
+            f"no server is running for {folder}; start one with `rebaseline up`, or set REBASELINE_REDIS_URL"
+        ) from None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise ServiceError(f"cannot read {folder / SERVER_FILE}: {type(error).__name__}") from None
+
+
+def _number(name: str, kind: type[N]) -> N | None:
+    text = os.environ.get(name)
+    try:
+        return kind(text) if text else None
+    except ValueError:
+        raise InputError(f"should be {'a whole' if kind is int else 'a'} number, not {text!r}", name) from None
+
+
+def effort() -> Effort:
+    return Effort(
+        time_limit=_number("REBASELINE_TIME_LIMIT", float),
+        iterations=_number("REBASELINE_ITERATIONS", int),
+        restarts=_number("REBASELINE_RESTARTS", int),
+        seed=_number("REBASELINE_SEED", int) or 0,
+    )
+
+
+def history_kept() -> int:
+    """How many versions of each factory are kept. 0 keeps all."""
+    kept = _number("REBASELINE_HISTORY", int)
+    if kept is not None and kept < 0:
+        raise InputError("should be a number of versions, or 0 for all", "REBASELINE_HISTORY")
+    return 1000 if kept is None else kept

@@ -1,0 +1,103 @@
+"""Reads a server's URL for redis-py and for Celery, and shows it without its password."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
+
+import redis
+from redis.backoff import ExponentialBackoff
+from redis.retry import Retry
+
+from rebaseline.core.errors import InputError
+
+_FORMS = "redis://[:PASSWORD@]HOST[:PORT][/DB], rediss://... or sentinel://[:PASSWORD@]HOST:PORT,HOST:PORT/MASTER[/DB]"
+_TLS_OPTIONS = {"ssl_ca_certs", "ssl_certfile", "ssl_keyfile", "ssl_cert_reqs", "ssl_check_hostname"}
+TIMEOUT = 5.0
+
+
+@dataclass(frozen=True, repr=False)
+class Address:
+    scheme: str
+    hosts: tuple[tuple[str, int], ...]
+    username: str | None
+    password: str | None
+    db: int
+    master: str | None
+    options: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def parse(cls, url: str) -> "Address":
+        try:
+            parts = urlsplit(url)
+            credentials, _, places = parts.netloc.rpartition("@")
+            username, _, password = credentials.partition(":")
+            path = [step for step in parts.path.split("/") if step]
+            master = path.pop(0) if parts.scheme == "sentinel" else None
+            hosts = [urlsplit(f"//{place}") for place in places.split(",")]
+            options = tuple(parse_qsl(parts.query))
+            known = {"sentinel_password"} if master else _TLS_OPTIONS if parts.scheme == "rediss" else set()
+            if parts.scheme in ("redis", "rediss", "sentinel") and all(host.hostname for host in hosts):
+                if not known.issuperset(dict(options)) or len(path) > 1:
+                    raise ValueError
+                return cls(
+                    parts.scheme,
+                    tuple((host.hostname or "", host.port or (26379 if master else 6379)) for host in hosts),
+                    unquote(username) or None,
+                    unquote(password) or None,
+                    int(path[0]) if path else 0,
+                    master,
+                    options,
+                )
+        except (ValueError, IndexError):
+            pass  # The cause would quote the URL, and so the password.
+        raise InputError(f"should look like {_FORMS}, with the password percent-encoded", "the Redis URL")
+
+    def __repr__(self) -> str:
+        return f"{self.scheme}://{','.join(map(_place, self.hosts))}/{self.master or self.db}"
+
+    def connect(self) -> redis.Redis:
+        """A client that retries briefly. Every write in the store is safe to repeat."""
+        common: dict[str, Any] = {
+            "db": self.db,
+            "username": self.username,
+            "password": self.password,
+            "socket_timeout": 6 * TIMEOUT,
+            "socket_connect_timeout": TIMEOUT / 2,
+            "retry": Retry(ExponentialBackoff(cap=0.5, base=0.05), 3, (redis.ConnectionError,)),
+            "protocol": 2,
+        }
+        if self.master:
+            sentinel = redis.Sentinel(list(self.hosts), sentinel_kwargs=self._sentinel_options(), **common)
+            return sentinel.master_for(self.master)
+        host, port = self.hosts[0]
+        return redis.Redis(host, port, ssl=self.scheme == "rediss", **common, **self._tls_options())
+
+    def celery_settings(self) -> dict[str, Any]:
+        login = f"{quote(self.username or '', safe='')}:{quote(self.password, safe='')}@" if self.password else ""
+        query = f"?{urlencode(self._tls_options())}" if self.scheme == "rediss" else ""
+        url = ";".join(f"{self.scheme}://{login}{_place(host)}/{self.db}{query}" for host in self.hosts)
+        shared: dict[str, Any] = {"global_keyprefix": "rb:celery:"}
+        if self.master:
+            shared |= {"master_name": self.master, "sentinel_kwargs": self._sentinel_options()}
+        return {
+            "broker_url": url,
+            "result_backend": url,
+            "broker_transport_options": shared
+            | {"socket_connect_timeout": TIMEOUT / 2, "socket_timeout": 2 * TIMEOUT, "socket_keepalive": True},
+            "result_backend_transport_options": shared | {"retry_policy": {"max_retries": 2}},
+        }
+
+    def _sentinel_options(self) -> dict[str, Any]:
+        return {"password": dict(self.options).get("sentinel_password"), "socket_timeout": 1.0}
+
+    def _tls_options(self) -> dict[str, Any]:
+        if self.scheme != "rediss":
+            return {}
+        options: dict[str, Any] = {"ssl_cert_reqs": "required", **dict(self.options)}
+        options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+        checks = options.pop("ssl_check_hostname", "true").lower() != "false" and options["ssl_cert_reqs"] != "none"
+        return options if checks else options | {"ssl_check_hostname": False}
+
+
+def _place(host: tuple[str, int]) -> str:
+    return f"[{host[0]}]:{host[1]}" if ":" in host[0] else f"{host[0]}:{host[1]}"

@@ -1,0 +1,90 @@
+"""A factory's stream of waiting events, and what became of each."""
+
+import json
+import uuid
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from rebaseline.core import limits
+from rebaseline.core.errors import BacklogFullError, NotFoundError
+from rebaseline.core.result import Rejection
+from rebaseline.workers.store import keys
+from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.versions import missing_factory
+
+Request = Literal["event", "repair", "plan", "retract"]
+_REQUEST_MARK = "\x01"  # No event id can hold it.
+
+
+class Entry(NamedTuple):
+    id: str
+    kind: Request
+    body: str
+    position: str = ""  # In the stream.
+
+    @classmethod
+    def request(cls, kind: Request, body: str = "") -> "Entry":
+        return cls(_REQUEST_MARK + uuid.uuid4().hex, kind, body)
+
+    @property
+    def arrived(self) -> float:
+        return int(self.position.partition("-")[0]) / 1000
+
+    def rejection(self, reason: str) -> Rejection:
+        if self.kind != "event":
+            return Rejection(id=f"{self.kind} {self.body}".strip(), reason=reason)
+        try:
+            return Rejection(id=self.id, reason=reason, event=json.loads(self.body))
+        except ValueError:
+            return Rejection(id=self.id, reason=reason, event={"text": self.body})
+
+
+def entries_of(raw: list[Any]) -> list[Entry]:
+    return [
+        Entry(fields[b"id"].decode(), fields[b"kind"].decode(), fields[b"body"].decode(), position.decode())
+        for position, fields in raw
+    ]
+
+
+class Inbox:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def append(self, factory: str, entries: Sequence[Entry]) -> list[str]:
+        """Store the entries in one atomic step, and return the ids that were known already."""
+        flat = [value for entry in entries for value in entry[:3]]
+        answer = self._connection.run("publish", keys.slug(factory), limits.BACKLOG, *flat)
+        if answer[0] == b"missing":
+            raise missing_factory(self._connection, factory)
+        if answer[0] == b"full":
+            raise BacklogFullError(f"{answer[1]:,} events are waiting for {factory}; the limit is {limits.BACKLOG:,}")
+        return [known.decode() for known in answer[1]]
+
+    def waiting(self, factory: str) -> list[Entry]:
+        with self._connection.use() as client:
+            return entries_of(client.xrange(keys.part(factory, "stream")))
+
+    def fates(self, factory: str, ids: Sequence[str]) -> list[int | str | None]:
+        """For each id: the version that holds it, "waiting", "rejected", or None if it was never published."""
+        if not ids:
+            return []
+        with self._connection.use() as client:
+            stored = client.hmget(keys.part(factory, "ids"), ids)
+        words: dict[bytes | None, str | None] = {keys.WAITING.encode(): "waiting", keys.REJECTED.encode(): "rejected", None: None}
+        return [words[fate] if fate in words else int(fate) for fate in stored]
+
+    def rejected(self, factory: str, ids: Sequence[str] | None = None) -> list[Rejection]:
+        key = keys.part(factory, "rejected")
+        with self._connection.use() as client:
+            records = client.hvals(key) if ids is None else client.hmget(key, ids) if ids else []
+        return [Rejection.model_validate_json(record) for record in records if record]
+
+    def retry(self, factory: str, set_aside: Sequence[str]) -> None:
+        waiting = {entry.id: entry for entry in self.waiting(factory)}
+        flat: list[str] = []
+        for event_id in set_aside:
+            if event_id not in waiting:
+                raise NotFoundError(f"no event {event_id!r} is waiting for {factory}")
+            entry = waiting[event_id]
+            flat += entry.position, entry.id, entry.rejection("set aside by hand").to_json()
+        self._connection.run("reject", keys.slug(factory), *flat)

@@ -1,0 +1,57 @@
+"""Every Redis key. The Lua scripts get their names from here too."""
+
+from urllib.parse import quote, unquote
+
+FORMAT = 1
+
+GLOBAL = {
+    "format": "rb:format",  # The version of this layout.
+    "factories": "rb:factories",  # Set of slugs.
+    "queue": "rb:queue",  # Sorted set: factories that need a round, by when they may have it.
+    "leases": "rb:leases",  # Sorted set: factories in a round, by when the lease ends.
+    "slots": "rb:slots",  # Hash: the worker processes that each live round takes up.
+    "workers": "rb:workers",  # Hash: node name to "processes expiry".
+    "metrics": "rb:metrics",  # Hash of counters.
+    "nudges": "rb:nudges",  # Channel: there may be a round to start.
+    "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
+}
+FACTORY_PREFIX = "rb:f:"
+ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. It expires.
+PARTS = (
+    "meta",  # Hash: version, and the live round's token, stage and attempts.
+    "stream",  # The events and requests that no version holds yet.
+    "ids",  # Hash: every id ever accepted, to its version, WAITING or REJECTED.
+    "log",  # Hash: version to its summary.
+    "states",  # Hash: version to the factory.
+    "repairs",  # Hash: version to its events and its Pareto set.
+    "rejected",  # Hash: id to the event and the reason.
+)
+WAITING, REJECTED = "", "r"
+
+
+def slug(factory_id: str) -> str:
+    """Percent-encoding leaves no colon, so no id can reach into another factory's keys."""
+    return quote(factory_id, safe="", errors="backslashreplace")
+
+
+def factory_id(own_slug: bytes) -> str:
+    return unquote(own_slug.decode())
+
+
+def part(factory: str, name: str) -> str:
+    return f"{FACTORY_PREFIX}{slug(factory)}:{name}"
+
+
+def round_data(round_id: str) -> str:
+    return ROUND_PREFIX + round_id
+
+
+def lua_names() -> str:
+    names = ", ".join(f"{name} = '{key}'" for name, key in GLOBAL.items())
+    parts = ", ".join(f"'{name}'" for name in PARTS)
+    return (
+        f"local FORMAT, K, PARTS = {FORMAT}, {{{names}}}, {{{parts}}}\n"
+        f"local WAITING, REJECTED = '{WAITING}', '{REJECTED}'\n"
+        f"local function part(f, name) return '{FACTORY_PREFIX}' .. f .. ':' .. name end\n"
+        f"local function round_data(id) return '{ROUND_PREFIX}' .. id end\n"
+    )

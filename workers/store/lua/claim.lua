@@ -1,0 +1,35 @@
+-- Takes over a round whose lease has run out, or starts one if a worker process is free.
+-- ARGV: a new token, lease in ms, most attempts, most restarts.
+local token, lease, most_attempts, most_restarts = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
+
+for _, f in ipairs(redis.call('ZRANGEBYSCORE', K.leases, '-inf', '(' .. now)) do
+  local round = get(f, 'round')
+  if get(f, 'stage') == 'search' and redis.call('EXISTS', round_data(round)) == 1 then
+    set(f, 'token', token, 'stage', 'reduce')
+    redis.call('ZADD', K.leases, now + lease, f)
+    redis.call('HSET', K.slots, f, 1)
+    return {'reduce', f, round, 1, 1, 0, 0}
+  end
+  give_up(f, 'the worker was lost during ' .. (get(f, 'stage') or 'the round'), most_attempts, 0)
+end
+
+local total, used = 0, 0
+local workers = redis.call('HGETALL', K.workers)
+for i = 1, #workers, 2 do
+  local processes, expiry = string.match(workers[i + 1], '(%d+) (%d+)')
+  if tonumber(expiry) >= now then total = total + processes else redis.call('HDEL', K.workers, workers[i]) end
+end
+for _, slots in ipairs(redis.call('HVALS', K.slots)) do used = used + slots end
+local f = redis.call('ZRANGEBYSCORE', K.queue, '-inf', now, 'LIMIT', 0, 1)[1]
+if not f or used >= total then return false end
+
+redis.call('ZREM', K.queue, f)
+local others = redis.call('ZCARD', K.queue)
+local share = math.floor((total - used) / (others + 1))
+-- A factory that never runs dry leaves half of the processes to the rest.
+if get(f, 'busy') == '1' then share = math.min(share, math.floor(total / 2)) end
+local slots = math.max(1, math.min(share, most_restarts))
+set(f, 'token', token, 'round', token, 'stage', 'begin')
+redis.call('ZADD', K.leases, now + lease, f)
+redis.call('HSET', K.slots, f, slots)
+return {'begin', f, token, slots, math.min(total, most_restarts), total, others}

@@ -1,0 +1,33 @@
+-- The one way in which a factory changes. ARGV: factory, terms as JSON, then the version's summary, state and repair.
+local f, terms = ARGV[1], cjson.decode(ARGV[2])
+local version = tonumber(get(f, 'version') or -1)
+if get(f, 'commit') == terms.commit then return 'ok' end -- A repeat after a lost reply.
+if terms.token ~= '' and not holds(f, terms.token) then return 'fenced' end
+if version ~= terms.base then return 'moved' end
+
+if terms.version ~= version then
+  version = terms.version
+  redis.call('HSET', part(f, 'log'), version, ARGV[3])
+  redis.call('HSET', part(f, 'states'), version, ARGV[4])
+  redis.call('HSET', part(f, 'repairs'), version, ARGV[5])
+  redis.call('SET', K.format, FORMAT)
+  redis.call('SADD', K.factories, f)
+  local oldest = tonumber(get(f, 'oldest') or version)
+  while (terms.keep > 0 and oldest <= version - terms.keep) or (oldest == 0 and version > 0) do
+    for _, name in ipairs({'log', 'states', 'repairs'}) do redis.call('HDEL', part(f, name), oldest) end
+    oldest = oldest + 1
+  end
+  set(f, 'version', version, 'oldest', oldest)
+end
+for _, id in ipairs(terms.applied) do redis.call('HSET', part(f, 'ids'), id, version) end
+for id, record in pairs(terms.rejected) do
+  redis.call('HSET', part(f, 'ids'), id, REJECTED)
+  redis.call('HSET', part(f, 'rejected'), id, record)
+end
+for name, amount in pairs(terms.counts) do redis.call('HINCRBY', K.metrics, name, amount) end
+if terms.next_entry ~= '' then redis.call('XTRIM', part(f, 'stream'), 'MINID', terms.next_entry) end
+set(f, 'commit', terms.commit, 'busy', redis.call('XLEN', part(f, 'stream')) > 0 and 1 or 0)
+redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
+release(f, 0) -- A round that began from the old version is void.
+redis.call('PUBLISH', K.news, f)
+return 'ok'

@@ -1,0 +1,73 @@
+"""The state of the whole service, for status pages and metrics."""
+
+from rebaseline.workers.store import keys
+from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.inbox import entries_of
+from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
+from rebaseline.workers.store.versions import factory_ids
+
+
+def workers(connection: Connection) -> list[WorkerStatus]:
+    now = connection.now()
+    with connection.use() as client:
+        beats = {name.decode(): beat.split() for name, beat in client.hgetall(keys.GLOBAL["workers"]).items()}
+    return [
+        WorkerStatus(name=name, processes=int(processes))
+        for name, (processes, expiry) in sorted(beats.items())
+        if int(expiry) >= now * 1000
+    ]
+
+
+def counters(connection: Connection) -> dict[str, int]:
+    with connection.use() as client:
+        return {name.decode(): int(value) for name, value in client.hgetall(keys.GLOBAL["metrics"]).items()}
+
+
+def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStatus]:
+    now = connection.now()
+    with connection.use() as client, client.pipeline(transaction=False) as batch:
+        for factory in ids:
+            batch.hmget(keys.part(factory, "meta"), "version", "token", "failed")
+            batch.xlen(keys.part(factory, "stream"))
+            batch.xrange(keys.part(factory, "stream"), count=1)
+            batch.hlen(keys.part(factory, "rejected"))
+        answers = batch.execute()
+        for factory, meta in zip(ids, answers[::4], strict=True):
+            batch.hget(keys.part(factory, "log"), meta[0] or -1)
+        summaries = batch.execute()
+    statuses = []
+    for place, (factory, summary) in enumerate(zip(ids, summaries, strict=True)):
+        if summary is None:  # Deleted meanwhile.
+            continue
+        (_, token, failed), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
+        latest = Version.model_validate_json(summary)
+        state = "stale" if latest.status == "infeasible" else latest.status
+        statuses.append(
+            FactoryStatus.model_validate(
+                {
+                    "id": factory,
+                    "state": "failed" if failed else state if latest.version else "planning",
+                    "waiting": waiting,
+                    "oldest_waiting_seconds": round(max(0, now - entries_of(oldest)[0].arrived), 3) if oldest else None,
+                    "repairing": token is not None,
+                    "rejected": rejected,
+                    "error": failed and failed.decode(),
+                    "latest": latest,
+                }
+            )
+        )
+    return statuses
+
+
+def service_status(connection: Connection) -> ServiceStatus:
+    factories = factory_statuses(connection, factory_ids(connection))
+    ages = [own.oldest_waiting_seconds for own in factories if own.oldest_waiting_seconds is not None]
+    return ServiceStatus(
+        server=str(connection.address),
+        workers=workers(connection),
+        backlog=sum(own.waiting for own in factories),
+        oldest_waiting_seconds=max(ages, default=None),
+        stale=[own.id for own in factories if own.state == "stale"],
+        failed=[own.id for own in factories if own.state == "failed"],
+        factories=factories,
+    )

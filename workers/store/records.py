@@ -1,0 +1,148 @@
+"""What the store keeps and reports, and how a version is packed."""
+
+import datetime as dt
+import json
+import zlib
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import Field
+from pydantic_core import from_json
+
+from rebaseline.core.base import Amount, Model
+from rebaseline.core.events import Event
+from rebaseline.core.factory import Factory, Row, group_rows
+from rebaseline.core.parsing import stored_event
+from rebaseline.core.result import Plan, Result, Status
+
+Kind = Literal["load", "plan", "repair", "choose", "retract"]
+LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
+
+
+class Version(Model):
+    """One line of a factory's history."""
+
+    version: int
+    parent: int | None = None
+    kind: Kind
+    time: dt.datetime
+    events: list[str] = []
+    retracted: str | None = None
+    status: Status
+    cause: str | None = None
+    chosen: int | None = None
+    points: list[tuple[Amount, Amount, Amount]] = Field([], description="Each plan's overrun, time cost and mode cost.")
+    late_projects: list[str] = Field([], description="Past a due date, hard or soft.")
+    fallback: bool = False
+    reduced: bool = False
+    name: str | None = None
+    projects: int = 0
+    jobs: int = 0
+
+
+class FactoryStatus(Model):
+    id: str
+    state: Literal["on_time", "late", "stale", "failed", "planning"]
+    waiting: int = Field(description="Events that no version holds yet.")
+    oldest_waiting_seconds: float | None = None
+    repairing: bool
+    rejected: int
+    error: str | None = Field(None, description="Why its rounds failed.")
+    latest: Version
+
+
+class WorkerStatus(Model):
+    name: str
+    processes: int
+
+
+class ServiceStatus(Model):
+    server: str
+    workers: list[WorkerStatus]
+    backlog: int
+    oldest_waiting_seconds: float | None = None
+    stale: list[str]
+    failed: list[str]
+    factories: list[FactoryStatus]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A whole version. `before` has the events applied and the parent's baseline; `factory` has the chosen plan."""
+
+    summary: Version
+    before: Factory
+    factory: Factory
+    events: list[Event]
+    result: Result
+
+    @classmethod
+    def of(
+        cls, kind: Kind, version: int, before: Factory, events: list[Event], result: Result, retracted: str | None = None
+    ) -> "Snapshot":
+        result = result.model_copy(update={"factory": before.id, "version": version, "events": [e.id for e in events]})
+        summary = Version(
+            version=version,
+            parent=version - 1 if version > 1 else None,
+            kind=kind,
+            time=dt.datetime.now(dt.UTC),
+            events=result.events,
+            retracted=retracted,
+            status=result.status,
+            cause=result.cause,
+            chosen=result.chosen,
+            points=[(plan.overrun, plan.time_cost, plan.mode_cost) for plan in result.plans],
+            late_projects=[late.project for late in result.plan.late] if result.plan else [],
+            fallback=result.search.fallback,
+            reduced=result.search.reduced,
+            name=before.name,
+            projects=len(before.projects),
+            jobs=sum(len(project.jobs) for project in before.projects),
+        )
+        return cls(summary, before, result.applied_to(before).model_copy(update={"version": version}), events, result)
+
+    def pack(self) -> tuple[str, bytes, bytes]:
+        """Summary, state and repair. Plans are kept as their differences from the state's baseline."""
+        chosen = {id(row) for row in self.factory.baseline or []}
+        plans = []
+        for plan in self.result.plans:
+            differing = {(row.project, row.job) for row in plan.rows if id(row) not in chosen}
+            rows = [row for row in plan.rows if (row.project, row.job) in differing] if differing else []
+            plans.append(plan.model_dump(mode="json", exclude={"rows"}) | {"rows": _plain_rows(rows)})
+        repair = {
+            "events": [event.to_dict() for event in self.events],
+            "before": None if self.before.baseline is None else _plain_rows(self.before.baseline),
+            "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
+            "plans": plans,
+        }
+        return self.summary.to_json(), pack_factory(self.factory), zlib.compress(json.dumps(repair).encode(), 1)
+
+    @classmethod
+    def unpack(cls, summary: bytes, state: bytes, packed_repair: bytes) -> "Snapshot":
+        factory, repair = unpack_factory(state), from_json(zlib.decompress(packed_repair))
+        chosen = factory.rows_by_job()
+        plans = []
+        for plan in repair["plans"]:
+            by_job = chosen | group_rows(_rows(plan["rows"]))
+            rows = [row for own in by_job.values() for row in own]
+            plans.append(Plan.model_validate(plan | {"rows": []}).model_copy(update={"rows": rows}))
+        result = Result.model_validate(repair["result"]).model_copy(update={"plans": plans})
+        before = factory.model_copy(update={"baseline": repair["before"] and _rows(repair["before"])})
+        events = [stored_event().validate_python(event) for event in repair["events"]]
+        return cls(Version.model_validate_json(summary), before, factory, events, result)
+
+
+def pack_factory(factory: Factory) -> bytes:
+    return zlib.compress(factory.to_json().encode(), 1)
+
+
+def unpack_factory(packed: bytes) -> Factory:
+    return Factory.model_validate(from_json(zlib.decompress(packed)), context={"trusted": True})
+
+
+def _plain_rows(rows: list[Row]) -> list[tuple[Any, ...]]:
+    return [(row.project, row.job, row.mode, row.start, row.finish) for row in rows]
+
+
+def _rows(plain: list[list[Any]]) -> list[Row]:
+    return [Row.trusted(*row) for row in plain]

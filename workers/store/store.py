@@ -1,0 +1,14 @@
+"""The store's parts, on one connection."""
+
+from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.inbox import Inbox
+from rebaseline.workers.store.leases import Leases
+from rebaseline.workers.store.versions import Versions
+
+
+class Store:
+    def __init__(self, url: str | None = None) -> None:
+        self.connection = Connection(url)
+        self.inbox = Inbox(self.connection)
+        self.versions = Versions(self.connection)
+        self.leases = Leases(self.connection)
