@@ -28,7 +28,7 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
             else:
                 finish = course(job, own, last.start + 1, availability).begun[-1].finish
             if last.finish != finish:
-                if last.finish is not None:
+                if last.finish is not None and job.progress is None:
                     wrong.append(f"{job_name((project.id, job.id))} ({finish}, not {last.finish})")
                 own = [*own[:-1], Row.trusted(last.project, last.job, last.mode, last.start, finish)]
         rows += own

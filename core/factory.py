@@ -16,6 +16,8 @@ from rebaseline.core.periods import EndPeriod, Period, dates_by
 FORMAT = 1
 Key = tuple[str, str]  # project, job
 _ONE = Decimal(1)
+_ROW_FIELDS = {"project", "job", "mode", "start", "finish"}
+_set = object.__setattr__
 
 
 class Change(Model):
@@ -134,8 +136,10 @@ class Row(Model):
     def trusted(cls, project: str, job: str, mode: str, start: int, finish: int) -> Self:
         """A row from values that are known to be valid. Plans make thousands, and model_construct is slow."""
         row = cls.__new__(cls)
-        values = {"project": project, "job": job, "mode": mode, "start": start, "finish": finish}
-        row.__setstate__({"__dict__": values, "__pydantic_fields_set__": set(values)})
+        _set(row, "__dict__", {"project": project, "job": job, "mode": mode, "start": start, "finish": finish})
+        _set(row, "__pydantic_fields_set__", _ROW_FIELDS)
+        _set(row, "__pydantic_extra__", None)
+        _set(row, "__pydantic_private__", None)
         return row
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rebaseline.core import limits
 from rebaseline.core.availability import Availability
 from rebaseline.core.factory import Job, Mode, Row
 
@@ -36,7 +37,8 @@ def reported_rows(project: str, job: Job, rows: list[Row]) -> list[Row]:
     if not rows or rows[0].start != report.started:
         mode = rows[0].mode if rows else job.modes[0].id
         later = [row for row in rows[1:] if report.started <= (rows[0].finish or 0) and row.start < (report.at or 0)]
-        finish = rows[0].finish if later else None
+        length = (rows[0].finish or 0) - rows[0].start if len(rows) == 1 else job.mode(mode).duration
+        finish = rows[0].finish if later else min(limits.HORIZON, report.started + max(0, length))
         rows = [Row(project=project, job=job.id, mode=mode, start=report.started, finish=finish), *later]
     if report.finished is not None:
         rows = [rows[0], *(row for row in rows[1:] if row.start < report.finished)]

@@ -109,7 +109,7 @@ def test_an_overloaded_baseline_is_reported_and_repaired_with_no_event(service):
     data = workshop()
     data["projects"][0]["jobs"][1]["after"], data["baseline"][1]["start"] = [], 3
     assert "crew is overloaded in period 3" in service.client.load(data, "overloaded").cause
-    assert points(service.client.wait(service.client.repair("overloaded"))) == [(0, 3, 0)]
+    assert points(service.client.wait(service.client.repair("overloaded"))) == [(0, 0, 4), (0, 3, 0)]
 
 
 def test_what_if_stores_nothing(service, name):

@@ -9,7 +9,7 @@ from rebaseline.core.search.layout import Array, Problem
 NO_CAP = 2**62
 P = dict(hot=2.0, cold=0.3, hotspread=1.0, length=22.0, lenspread=0.5, rel=0.01, mode_share=0.25, focus=0.05, stamina=3.0, hole=0.6, f=0.04, graft=0.04, shake=0.3, frozen=0.2,
   cap=0.5, lam=0.7, zero=0.07, share=0.5, fresh=0.1, loose=0.4, looseshare=0.5, a=0.02, ow=30, free=0.15, main=0.2, mainlen=3.0, mainhot=4.0,
-  L=0.5,Llen=3,Lstamina=6,Lmode=.3,Lhot=1.0,b=.5,c=.25,d=3,e=.35,capw=3.0)
+  L=0.5,Llen=3,Lstamina=6,Lmode=.3,Lhot=1.0,b=.5,c=.25,d=3,e=.35,capw=3.0,deep=0.0)
 
 
 class Point(NamedTuple):
@@ -83,7 +83,7 @@ class Director:
         moves = P["length"] * self._spread(P["lenspread"]) * (P["Llen"] if by_list else 1)
         hot = (P["hot"] * unit + P["rel"] * aim.origin.time_cost) * self._spread(P["hotspread"]) * (P["Lhot"] if by_list else 1)
         shakes = self._shakes if switches and rng.random() < P["shake"] else 0
-        if aim.deep or afresh:
+        if aim.deep or afresh or rng.random() < P["deep"]:
             moves, hot = P["mainlen"] * moves, P["mainhot"] * hot
         elif shakes and rng.random() < P["frozen"]:  # The paper's lower level: the shaken modes stay, and only starts change.
             dials |= {"mode_share": 0, "graft_share": 0, "loose_share": 0}

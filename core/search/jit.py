@@ -35,14 +35,22 @@ def cache_folder() -> Path:
     return folder
 
 
+def _inner(function: F, **options: bool) -> F:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    # Left alone, numba compiles a function again for every constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kwargs: resolve(tuple(map(numba.types.unliteral, args)), kwargs)
+    return cast(F, dispatcher)
+
+
 def inlined(function: F) -> F:
     """A kernel on the hot path. Inlining spares copying every array's descriptor at each call."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _inner(function, forceinline=True)
 
 
 def kernel(function: F) -> F:
     """A kernel that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _inner(function)
 
 
 def entry(function: F) -> F:

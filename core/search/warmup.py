@@ -2,8 +2,11 @@
 
 import contextlib
 import fcntl
+import subprocess
 import sys
-from collections.abc import Callable, Iterator
+import threading
+import time
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -19,6 +22,8 @@ from rebaseline.core.search.layout import new_archive, new_search
 from rebaseline.core.search.room import Room
 from rebaseline.core.search.sequence import begin_list, end_list
 from rebaseline.core.situation import Situation
+
+Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
 
 
 @cache
@@ -42,24 +47,59 @@ def _locked() -> Iterator[None]:
 
 def _load() -> None:
     steps = _steps()
-    cold = len(list(cache_folder().rglob("*.nbc"))) < len(steps)
-    for number, (name, function, arguments) in enumerate(steps, 1):
-        if cold:
-            print(f"Compiling the search, once only [{number}/{len(steps)}]: {name}", file=sys.stderr, flush=True)
-        if not numba.config.DISABLE_JIT:
-            function.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+    if numba.config.DISABLE_JIT:
+        return
+    if len(list(cache_folder().rglob("*.nbc"))) >= len(steps):
+        _compile(steps)
+        return
+    with _progress():
+        # A second process compiles the smaller kernels into the cache meanwhile. If it fails, they are compiled here.
+        command = [sys.executable, "-P", "-m", __name__]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            _compile(steps[:1])
+        _compile(steps[1:])
 
 
-def _steps() -> list[tuple[str, Callable[..., Any], tuple[Any, ...]]]:
+def _compile(steps: list[Step]) -> None:
+    for function, arguments in steps:
+        function.compile(tuple(map(numba.typeof, arguments)))
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[None]:
+    began, finished = time.monotonic(), threading.Event()
+
+    def say(text: str) -> None:
+        print(text.format(time.monotonic() - began), file=sys.stderr, flush=True)
+
+    def tick() -> None:
+        while not finished.wait(5):
+            say("  still compiling ({:.0f} s)")
+
+    say("Compiling the search kernels. This happens once, and takes about half a minute.")
+    (ticker := threading.Thread(target=tick, daemon=True)).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        ticker.join()
+    say("  compiled in {:.0f} s")
+
+
+def _steps() -> list[Step]:
     situation = Situation(Factory())
     problem = Encoding(situation, Room(situation)).problem(1)
     search, archive = new_search(problem, 0), new_archive(problem, 1)
     annealing = search, archive, 0, 0, 0.0, 0.0, 0
     return [
-        ("first repair", right_shift, (search, archive, 0)),
-        ("loading plans", load_plan, (search, archive, np.zeros((2, 2), np.int32))),
-        ("ripple moves", anneal_by_ripple, annealing),
-        ("list moves", anneal_by_list, annealing),
-        ("opening lists", begin_list, (search,)),
-        ("closing lists", end_list, (search,)),
+        (anneal_by_ripple, annealing),
+        (anneal_by_list, annealing),
+        (right_shift, (search, archive, 0)),
+        (load_plan, (search, archive, np.zeros((2, 2), np.int32))),
+        (begin_list, (search,)),
+        (end_list, (search,)),
     ]
+
+
+if __name__ == "__main__":
+    _compile(_steps()[1:])
