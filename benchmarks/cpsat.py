@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -30,16 +31,17 @@ class Peer:
         self._starts: dict[int, cp_model.IntVar] = {}
         self._finishes: dict[int, cp_model.IntVar] = {}
         self._picks: dict[int, list[cp_model.IntVar]] = {}
-        self._time: list[cp_model.LinearExprT] = []
-        self._mode: list[cp_model.LinearExprT] = []
-        self._overrun: list[cp_model.LinearExprT] = []
+        self._time: list[Any] = []
+        self._mode: list[Any] = []
+        self._overrun: list[Any] = []
         self._add_jobs()
         self._add_links()
         self._add_due_dates()
 
     def _add_jobs(self) -> None:
         model, situation = self._model, self._situation
-        loads, charges = defaultdict(list), defaultdict(list)
+        loads: dict[str, list[Any]] = defaultdict(list)
+        charges: dict[str, list[Any]] = defaultdict(list)
         for position, work in enumerate(situation.work):
             for mode, start, finish in work.past:
                 start = max(start, situation.now)
@@ -53,7 +55,9 @@ class Peer:
             end = self._finishes[position] = model.new_int_var(work.earliest, self._horizon, "")
             picks = self._picks[position] = [model.new_bool_var("") for _ in work.job.modes]
             model.add_exactly_one(picks)
-            model.add(end == begin + sum(work.duration(m) * pick for m, pick in zip(work.job.modes, picks, strict=True)))
+            model.add(
+                end == begin + sum(work.duration(m) * pick for m, pick in zip(work.job.modes, picks, strict=True))
+            )
             for mode, pick in zip(work.job.modes, picks, strict=True):
                 interval = model.new_optional_fixed_size_interval_var(begin, work.duration(mode), pick, "")
                 for name, units in mode.uses.items():
@@ -76,11 +80,12 @@ class Peer:
                 continue
             steps = situation.availability.steps[resource.id]
             peak = max(units for _, units in steps)
-            for (start, units), (end, _) in zip(steps, [*steps[1:], (self._horizon + 1, 0)], strict=True):
-                if units < peak and end > start:
-                    loads[resource.id].append((model.new_fixed_size_interval_var(start, end - start, ""), peak - units))
+            for (start, units), (until, _) in zip(steps, [*steps[1:], (self._horizon + 1, 0)], strict=True):
+                if units < peak and until > start:
+                    loads[resource.id].append((model.new_fixed_size_interval_var(start, until - start, ""), peak - units))
             if loads[resource.id]:
-                model.add_cumulative(*zip(*loads[resource.id], strict=True), peak)
+                intervals, demands = zip(*loads[resource.id], strict=True)
+                model.add_cumulative(intervals, demands, peak)
 
     def _time_of(self, position: int, finish: bool) -> cp_model.LinearExprT:
         known = self._situation.work[position].known(finish)
@@ -89,20 +94,26 @@ class Peer:
     def _add_links(self) -> None:
         for position, work in enumerate(self._situation.work):
             for tie in work.ties:
-                self._model.add(self._time_of(tie.before, tie.from_finish) + tie.lag <= self._time_of(position, tie.to_finish))
+                self._model.add(
+                    self._time_of(tie.before, tie.from_finish) + tie.lag <= self._time_of(position, tie.to_finish)
+                )
 
     def _add_due_dates(self) -> None:
         for project in self._situation.factory.projects:
             if project.due is not None:
                 late = self._model.new_int_var(0, self._horizon, "")
                 for job in project.jobs:
-                    self._model.add(late >= self._time_of(self._situation.index[project.id, job.id], True) - project.due)
+                    self._model.add(
+                        late >= self._time_of(self._situation.index[project.id, job.id], True) - project.due
+                    )
                 if project.late_cost is None:
                     self._overrun.append(cents(project.weight) * late)
                 else:
                     self._time.append(cents(project.late_cost) * late)
 
-    def solve(self, objective: cp_model.LinearExprT, seconds: float, mode_cap: int | None = None) -> tuple[Plan | None, bool]:
+    def solve(
+        self, objective: cp_model.LinearExprT, seconds: float, mode_cap: int | None = None
+    ) -> tuple[Plan | None, bool]:
         """The best plan found, starting from the best so far, and whether the answer is proven."""
         model = self._model.clone()
         model.add(sum(self._overrun) <= cents(self._best.overrun))
@@ -124,7 +135,10 @@ class Peer:
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None, status == cp_model.INFEASIBLE
         plan = self._checker.plan(self._rows(solver))
-        if (plan.overrun, plan.time_cost + plan.mode_cost) < (self._best.overrun, self._best.time_cost + self._best.mode_cost):
+        if (plan.overrun, plan.time_cost + plan.mode_cost) < (
+            self._best.overrun,
+            self._best.time_cost + self._best.mode_cost,
+        ):
             self._best = plan
         return plan, status == cp_model.OPTIMAL
 
@@ -133,7 +147,9 @@ class Peer:
         for position, work in enumerate(self._situation.work):
             placed = None
             if work.movable:
-                mode = next(m for m, pick in zip(work.job.modes, self._picks[position], strict=True) if solver.value(pick))
+                mode = next(
+                    m for m, pick in zip(work.job.modes, self._picks[position], strict=True) if solver.value(pick)
+                )
                 placed = Stretch(mode, solver.value(self._starts[position]), solver.value(self._finishes[position]))
             rows += rows_of(work, placed)
         return rows

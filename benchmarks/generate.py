@@ -2,6 +2,7 @@
 
 import json
 import random
+from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,7 +80,11 @@ def _add_project(rng: random.Random, data: Plain, name: str, count: int, hall: s
         after: list[Any] = [_link(rng, other) if rich and rng.random() < 0.3 else other for other in before]
         if rich and data["projects"] and rng.random() < 0.05:
             after.append({"project": data["projects"][-1]["id"], "job": f"j{rng.randrange(count // 2)}"})
-        costs = {"delay_cost": rng.randint(1, 10), "advance_cost": rng.randint(1, 6), "duration_sd": rng.randint(0, 4) / 2}
+        costs = {
+            "delay_cost": rng.randint(1, 10),
+            "advance_cost": rng.randint(1, 6),
+            "duration_sd": rng.randint(0, 4) / 2,
+        }
         jobs.append({"id": f"j{number}", "after": after, **costs, "modes": modes})
         ends[f"j{number}"] = start + mode["duration"]
         spent.update(mode["uses"])
@@ -96,7 +101,12 @@ def _modes(rng: random.Random, project: str, hall: str) -> list[Plain]:
     names = [*rng.sample([hall, f"{project}-crew"], rng.randint(1, 2)), f"{project}-cash", f"{project}-parts"]
     needs = {name: sorted((rng.randint(1, 10) for _ in range(3)), reverse=True) for name in names}
     return [
-        {"id": f"m{m}", "duration": durations[m], "uses": {n: needs[n][m] for n in names}, "switch_cost": rng.randint(3, 15)}
+        {
+            "id": f"m{m}",
+            "duration": durations[m],
+            "uses": {n: needs[n][m] for n in names},
+            "switch_cost": rng.randint(3, 15),
+        }
         for m in range(3)
     ]
 
@@ -116,16 +126,38 @@ def _events(rng: random.Random, data: Plain, count: int, rich: bool) -> list[Pla
     for kind in ("duration", "capacity", "supply", "demand", "duration", "supply")[:count]:
         row = rng.choice(running if kind in ("duration", "capacity") else coming[: max(6, min(120, len(coming)) // 3)])
         target = {"project": row["project"], "job": row["job"]}
-        resource, units = next(iter(next(m for m in jobs[row["project"], row["job"]]["modes"] if m["id"] == row["mode"])["uses"].items()))
+        resource, units = next(
+            iter(next(m for m in jobs[row["project"], row["job"]]["modes"] if m["id"] == row["mode"])["uses"].items())
+        )
         if kind == "duration":
             events.append({"type": "duration_change", **target, "by": rng.randint(1, 5)})
         elif kind == "supply":
             events.append({"type": "supply_delay", **target, "ready": row["start"] + rng.randint(2, 8)})
         elif kind == "demand":
-            events.append({"type": "demand_change", **target, "mode": row["mode"], "resource": resource, "demand": units + 2})
+            events.append(
+                {"type": "demand_change", **target, "mode": row["mode"], "resource": resource, "demand": units + 2}
+            )
         else:  # In a rich case the cut is deep enough to pause the job.
             first, capacity = (at, units - 1) if rich else (at + rng.randint(0, 3), capacities[resource] // 2)
-            events.append({"type": "capacity_change", "resource": resource, "capacity": capacity, "from": first, "until": first + rng.randint(2, 5)})
+            events.append(
+                {
+                    "type": "capacity_change",
+                    "resource": resource,
+                    "capacity": capacity,
+                    "from": first,
+                    "until": first + rng.randint(2, 5),
+                }
+            )
     for row in rng.sample(coming[len(coming) // 2 :], 1 + len(coming) // 100) if rich else ():
         events.append({"type": "pin", "project": row["project"], "job": row["job"], "start": row["start"] + 8})
     return [{"id": f"e{number}", "at": at, **event} for number, event in enumerate(events)]
+
+
+def cases_of(options: Namespace) -> list[Case]:
+    """The cases in the folder `--cases`, or else generated ones."""
+    if options.cases is None:
+        return suite(options.generate)
+    folders = sorted(path.parent for path in options.cases.glob("*/factory.json"))
+    if not folders:
+        raise SystemExit(f"{options.cases} has no subfolder with a factory.json")
+    return [Case.read(folder) for folder in folders]

@@ -44,7 +44,9 @@ def first_of_each(events: Iterable[Event]) -> list[Event]:
 def amend(factory: Factory, events: Iterable[Event]) -> Factory:
     """The factory with all events applied. Raises InputError with every event that cannot be."""
     draft = Draft(factory)
-    raise_faults(fault for event, error in draft.apply_all(events) for fault in error.within(f"event {event.id}").faults)
+    raise_faults(
+        fault for event, error in draft.apply_all(events) for fault in error.within(f"event {event.id}").faults
+    )
     return draft.factory()
 
 
@@ -147,7 +149,9 @@ class Draft:
         use = {self._resource(event.resource).id: event.demand}
         named = job.mode(event.mode) if event.mode else None
         modes = [m.model_copy(update={"uses": m.uses | use}) if named is None or m is named else m for m in job.modes]
-        raise_faults(job_faults((event.project, job.id), job.model_copy(update={"modes": modes}), self._jobs, self._resources))
+        raise_faults(
+            job_faults((event.project, job.id), job.model_copy(update={"modes": modes}), self._jobs, self._resources)
+        )
         self._update(event, modes=modes)
 
     def _progress(self, event: ProgressReport, at: int) -> None:

@@ -57,9 +57,7 @@ class Availability:
         if not resources or self._calendar is None:
             return True
         day = self._calendar.date_of(period)
-        return all(
-            day.weekday() in self._weeks[name] and day not in self._days_off.get(name, ()) for name in resources
-        )
+        return all(day.weekday() in self._weeks[name] and day not in self._days_off.get(name, ()) for name in resources)
 
     def finish(self, mode: Mode, start: int, work: int) -> int:
         """When `work` periods of work in `mode` end."""

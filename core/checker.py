@@ -121,7 +121,8 @@ class Checker:
             if verdict.fault:
                 yield f"job {job_name(work.key)} {verdict.fault}"
             for before, from_finish, to_finish, lag in work.ties:
-                if verdicts[before][from_finish] + lag > verdict[to_finish]:
+                source = verdicts[before].finish if from_finish else verdicts[before].start
+                if source + lag > (verdict.finish if to_finish else verdict.start):
                     yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
             for resource, start, finish, units in verdict.loads:
                 own = changes[resource]
@@ -151,7 +152,9 @@ class Checker:
         for project in situation.factory.projects:
             finish = finishes.get(project.id, 0)
             if project.due is not None and finish > project.due:
-                late.append(LateProject(project=project.id, due=project.due, finish=finish, hard=project.late_cost is None))
+                late.append(
+                    LateProject(project=project.id, due=project.due, finish=finish, hard=project.late_cost is None)
+                )
                 if project.late_cost is None:
                     overrun += project.weight * (finish - project.due)
                 else:

@@ -23,8 +23,13 @@ def front(items: Iterable[T], rank: Callable[[T], tuple[Any, ...]]) -> list[T]:
     return kept
 
 
+def weights_of(policy: Policy) -> tuple[Decimal | int, Decimal | int]:
+    """On time cost and on mode cost."""
+    return (policy.time, policy.mode) if isinstance(policy, Weights) else _WEIGHTS[policy]
+
+
 def choose(plans: Sequence[Plan], policy: Policy) -> int:
-    time, mode = (policy.time, policy.mode) if isinstance(policy, Weights) else _WEIGHTS[policy]
+    time, mode = weights_of(policy)
 
     def rank(index: int) -> tuple[Decimal, float]:
         plan = plans[index]

@@ -55,7 +55,9 @@ def event_model(data: Any) -> type[BaseEvent]:
     return EVENT_TYPES[data["type"]]
 
 
-def parse_events(items: Iterable[Any], calendar: Calendar | None = None, places: list[str] | None = None) -> list[Event]:
+def parse_events(
+    items: Iterable[Any], calendar: Calendar | None = None, places: list[str] | None = None
+) -> list[Event]:
     """A batch of events, with the faults of all of them reported together."""
     items = list(items)
     if len(items) > limits.BATCH:
@@ -100,9 +102,7 @@ def field_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tup
 
 def _plain_path(location: Path) -> Path:
     """Drop the steps by which pydantic names the branches of a union."""
-    return tuple(
-        step for step in location if isinstance(step, int) or not ("[" in step or step in ("Link", "Weights"))
-    )
+    return tuple(step for step in location if isinstance(step, int) or not ("[" in step or step in ("Link", "Weights")))
 
 
 def _cause(detail: ErrorDetails) -> str:

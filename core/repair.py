@@ -8,12 +8,12 @@ from rebaseline.core.checker import Checker
 from rebaseline.core.errors import PlanError, TooLargeError
 from rebaseline.core.factory import Factory
 from rebaseline.core.result import Plan, Result, SearchReport
-from rebaseline.core.search import vns
 from rebaseline.core.search.construct import right_shift
 from rebaseline.core.search.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.encode import Encoding
 from rebaseline.core.search.layout import NONE, Candidate, Problem, new_archive, new_search
 from rebaseline.core.search.outcome import Outcome, candidates
+from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.room import NoPlanError, Room
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.situation import Situation
@@ -72,7 +72,7 @@ class Repair:
         """The right-shift repair, or a short search if that breaks a budget or a pin."""
         if self.problem is None or not self.first.fault:
             return Outcome([self.first])
-        return vns.restart(self.problem, self.first.plan, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
+        return run_restart(self.problem, self.first.plan, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
 
     def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
         """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
@@ -103,5 +103,3 @@ class Repair:
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
         return plan
-
-

@@ -74,7 +74,11 @@ class Situation:
         self.index = {key: position for position, key in enumerate(order)}
         self.listed = [self.index[key] for key in jobs]  # In the order of the factory's file.
         self.work = [
-            Work(key, *jobs[key], [Tie(self.index[k], kind[0] == "F", kind[1] == "F", lag) for k, kind, lag in links[key]])
+            Work(
+                key,
+                *jobs[key],
+                [Tie(self.index[k], kind[0] == "F", kind[1] == "F", lag) for k, kind, lag in links[key]],
+            )
             for key in order
         ]
         rows = factory.rows_by_job()
@@ -131,7 +135,9 @@ class Situation:
     def _pause_overloaded(self) -> bool:
         changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
         running = [(position, work.past[-1]) for position, work in enumerate(self.work) if work.state == "running"]
-        finished_today = [work.past[-1] for work in self.work if work.state == "done" and work.past[-1].finish > self.now]
+        finished_today = [
+            work.past[-1] for work in self.work if work.state == "done" and work.past[-1].finish > self.now
+        ]
         for mode, start, finish in [stretch for _, stretch in running] + finished_today:
             for resource, units in self.availability.needs(mode):
                 changes[resource][start] += units

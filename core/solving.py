@@ -5,20 +5,23 @@ import threading
 import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, get_args
 
 from rebaseline.core.amend import amend, dated, first_of_each
-from rebaseline.core.baseline import with_finishes
+from rebaseline.core.baseline import review, with_finishes
 from rebaseline.core.collector import collector_paused
 from rebaseline.core.effort import Effort, usable_cores
-from rebaseline.core.errors import InputError
+from rebaseline.core.errors import InputError, unknown
 from rebaseline.core.events import Event
 from rebaseline.core.factory import Factory
 from rebaseline.core.parsing import parse_events, parse_factory
+from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Result, SearchReport
-from rebaseline.core.search import vns
+from rebaseline.core.result import Objective, Result, SearchReport
+from rebaseline.core.risk import Hazards, Risk, runs_per_task, summarise
+from rebaseline.core.search.execution import Simulation
 from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
 
@@ -50,12 +53,44 @@ def solve(
         spent = time.monotonic() - began
         load_kernels()
         began = time.monotonic() - spent
-        result = search_here(Repair(amended), effort, began)
+        result = _search(Repair(amended), effort, began)
     update = {"events": [event.id for event in batch], "factory": factory.id, "warnings": warnings + result.warnings}
     return result.model_copy(update=update)
 
 
-def search_here(repair: Repair, effort: Effort, began: float) -> Result:
+def plan(
+    factory: Factory | Mapping[str, Any],
+    objective: Objective = "delay",
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    restarts: int | None = None,
+) -> Result:
+    """Plan every job that has not started, afresh. Due dates come first, and then the objective."""
+    if objective not in get_args(Objective):
+        raise InputError(unknown("objective", objective, get_args(Objective)))
+    effort, factory = Effort(time_limit, iterations, restarts, workers, seed), parse_factory(factory)
+    load_kernels()
+    with collector_paused():
+        began = time.monotonic()
+        result = _search(Planning(with_finishes(factory)[0], objective), effort, began)
+    return result.model_copy(update={"factory": factory.id})
+
+
+def risk(factory: Factory | Mapping[str, Any], hazards: Hazards | None = None) -> Risk:
+    """Each project's chance of meeting its due date, from simulated execution in this process."""
+    factory, hazards = parse_factory(factory), hazards or Hazards()
+    if factory.baseline is not None:
+        factory = review(factory)[0]
+    runs_per_task(factory)
+    load_kernels()
+    simulation = Simulation(factory, hazards)
+    return summarise(factory, hazards, [simulation.run(number) for number in range(hazards.runs)])
+
+
+def _search(repair: Repair, effort: Effort, began: float) -> Result:
     problem = repair.problem
     if problem is None:
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
@@ -72,7 +107,7 @@ def search_here(repair: Repair, effort: Effort, began: float) -> Result:
         now, waves_left = time.monotonic(), math.ceil(count / workers) - index // workers
         deadline = None if end is None else now + (end - now) / waves_left
         limits = Limits(deadline, effort.iterations, effort.patience, cancelled)
-        return vns.restart(problem, repair.first.plan, effort.seed, index, count, limits)
+        return run_restart(problem, repair.first.plan, effort.seed, index, count, limits)
 
     with ThreadPoolExecutor(workers) as pool:
         try:

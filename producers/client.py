@@ -248,7 +248,9 @@ class Client:
         from rebaseline.core.solving import solve  # Loads numba, which a producer that only publishes never needs.
 
         factory = self.show(factory_id)
-        before, applied = self._with_waiting(factory_id, first_of_each(dated(parse_events(events, factory.calendar), factory)))
+        before, applied = self._with_waiting(
+            factory_id, first_of_each(dated(parse_events(events, factory.calendar), factory))
+        )
         result = solve(before.model_copy(update={"stale": True}), time_limit=time_limit, seed=seed)
         snapshot = Snapshot.of("repair", 0, before, applied, result)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
@@ -263,7 +265,9 @@ class Client:
             if cause := versions.failure(receipt.factory):
                 raise ConflictError(f"the rounds of {receipt.factory} have failed, and its events wait: {cause}")
             return None
-        refused = inbox.rejected(receipt.factory, [own for own, fate in zip(receipt.ids, fates, strict=True) if fate == "rejected"])
+        refused = inbox.rejected(
+            receipt.factory, [own for own, fate in zip(receipt.ids, fates, strict=True) if fate == "rejected"]
+        )
         holders = [fate for fate in fates if isinstance(fate, int)]
         if refused and not holders:
             raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused])

@@ -39,7 +39,9 @@ _STEPS = (
     _Step("software", ("PLC software", "PLC 编程"), ("schematics",), 6, {"controls": 1}, 2, "subcontract"),
     _Step("assembly", ("Assembly", "装配"), ("machining", "frame", "purchasing"), 7, {"fitter": 3}, 6, "overtime"),
     _Step("wiring", ("Wiring", "接线"), ("assembly", "cabinet"), 4, {"electrician": 2}, 6, "overtime"),
-    _Step("commissioning", ("Commissioning", "调试"), ("wiring", "software"), 5, {"controls": 1, "bay": 1}, 9, "overtime"),
+    _Step(
+        "commissioning", ("Commissioning", "调试"), ("wiring", "software"), 5, {"controls": 1, "bay": 1}, 9, "overtime"
+    ),
     _Step("acceptance", ("Customer acceptance", "客户验收"), ("commissioning",), 1, {"bay": 1}, 15),
 )
 _PLANTS = (
@@ -64,7 +66,11 @@ def sample_project(rng: random.Random, project_id: str, name: str, release: int,
             other = {"duration": 2 * days - 1, "uses": dict.fromkeys(step.crew, 1), "switch_cost": 5}
         if step.other_way:
             modes.append({"id": step.other_way, **other})
-        costs = {"delay_cost": step.delay_cost, "advance_cost": 1, "duration_sd": round(days * rng.uniform(0.1, 0.3), 1)}
+        costs = {
+            "delay_cost": step.delay_cost,
+            "advance_cost": 1,
+            "duration_sd": round(days * rng.uniform(0.1, 0.3), 1),
+        }
         jobs.append({"id": step.id, "name": step.names[chinese], "after": list(step.after), **costs, "modes": modes})
     return {"id": project_id, "name": name, "release": release, "weight": rng.randint(1, 3), "jobs": jobs}
 
@@ -85,8 +91,18 @@ def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date
             order["late_cost"] = rng.choice((20, 30, 50))
     resources = [{"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()]
     resources += [
-        {"id": "overtime", "name": ("Overtime hours", "加班工时")[chinese], "kind": "budget", "capacity": 40 * projects},
-        {"id": "subcontract", "name": ("Subcontract days", "外协天数")[chinese], "kind": "budget", "capacity": 6 * projects},
+        {
+            "id": "overtime",
+            "name": ("Overtime hours", "加班工时")[chinese],
+            "kind": "budget",
+            "capacity": 40 * projects,
+        },
+        {
+            "id": "subcontract",
+            "name": ("Subcontract days", "外协天数")[chinese],
+            "kind": "budget",
+            "capacity": 6 * projects,
+        },
     ]
     place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
     return parse_factory(
@@ -110,9 +126,15 @@ def _one_after_another(orders: list[dict[str, Any]]) -> list[dict[str, Any]]:
         for job in order["jobs"]:
             days, crew = job["modes"][0]["duration"], job["modes"][0]["uses"]
             start = max([order["release"], *(finishes[before] for before in job["after"])])
-            while any(load[r, day] + units > _RESOURCES[r][1] for r, units in crew.items() for day in range(start, start + days)):
+            while any(
+                load[r, day] + units > _RESOURCES[r][1]
+                for r, units in crew.items()
+                for day in range(start, start + days)
+            ):
                 start += 1
             load.update({(r, day): units for r, units in crew.items() for day in range(start, start + days)})
             finishes[job["id"]] = start + days
-            rows.append({"project": order["id"], "job": job["id"], "mode": "standard", "start": start, "finish": start + days})
+            rows.append(
+                {"project": order["id"], "job": job["id"], "mode": "standard", "start": start, "finish": start + days}
+            )
     return rows

@@ -40,12 +40,20 @@ class Disruptor:
     def __iter__(self) -> Iterator[Plain]:
         while self._orders:
             self._now += self._rng.random() < self._pace
-            coming = sorted((key for key, start in self._starts.items() if start > self._now), key=self._starts.__getitem__)
+            coming = sorted(
+                (key for key, start in self._starts.items() if start > self._now), key=self._starts.__getitem__
+            )
             kind = self._rng.choices(list(_NOTES), _SHARES)[0] if len(coming) > 3 else "project_added"
             key = self._rng.choice(coming[:_LOOKAHEAD] or list(self._jobs))
             if fields := getattr(self, f"_{kind}")(key):
                 self._count += 1
-                yield {"id": f"{self._prefix}-{self._count}", "type": kind, "at": self._now, **fields, "note": _NOTES[kind]}
+                yield {
+                    "id": f"{self._prefix}-{self._count}",
+                    "type": kind,
+                    "at": self._now,
+                    **fields,
+                    "note": _NOTES[kind],
+                }
 
     def _supply_delay(self, key: Key) -> Plain:
         self._starts[key] += self._rng.randint(2, 6)
@@ -101,7 +109,10 @@ class Disruptor:
         for job in model.jobs:
             after = [link for link in job.after if isinstance(link, str) or link.project is None]
             fresh = job.model_copy(update={"after": after, "ready": 0, "progress": None, "pinned": False})
-            self._jobs[project_id, job.id], self._starts[project_id, job.id] = fresh, self._starts[model.id, job.id] + lead
+            self._jobs[project_id, job.id], self._starts[project_id, job.id] = (
+                fresh,
+                self._starts[model.id, job.id] + lead,
+            )
             jobs.append(fresh.to_dict())
         # The order brings its own share of each budget with it, so its modes draw on none.
         budgets = {resource.id for resource in self._factory.resources if resource.kind == "budget"}

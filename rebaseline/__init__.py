@@ -9,20 +9,111 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rebaseline.core.calendar import Calendar
     from rebaseline.core.changes import JobChange, Reason
-    from rebaseline.core.errors import BacklogFullError, ConflictError, InputError, NotFoundError, PlanError, RebaselineError, ServiceError, TooLargeError
-    from rebaseline.core.events import CapacityChange, DemandChange, DueChange, DurationChange, Event, JobAdded, Pin, ProgressReport, ProjectAdded, ProjectCancelled, SupplyDelay, Unpin
+    from rebaseline.core.errors import (
+        BacklogFullError,
+        ConflictError,
+        InputError,
+        NotFoundError,
+        PlanError,
+        RebaselineError,
+        ServiceError,
+        TooLargeError,
+    )
+    from rebaseline.core.events import (
+        CapacityChange,
+        DemandChange,
+        DueChange,
+        DurationChange,
+        Event,
+        JobAdded,
+        Pin,
+        ProgressReport,
+        ProjectAdded,
+        ProjectCancelled,
+        SupplyDelay,
+        Unpin,
+    )
     from rebaseline.core.factory import Change, Factory, Job, Link, Mode, Progress, Project, Resource, Row, Weights
     from rebaseline.core.result import LateProject, Plan, Rejection, Result, SearchReport
-    from rebaseline.core.solving import solve
+    from rebaseline.core.risk import Culprit, Hazards, ProjectRisk, Risk
+    from rebaseline.core.solving import plan, risk, solve
     from rebaseline.producers.client import Client, Receipt
     from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
     from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
 
 __version__ = "0.1.0"
 
-__all__ = ['BacklogFullError', 'Calendar', 'CapacityChange', 'Change', 'Client', 'ConflictError', 'DemandChange', 'DueChange', 'DurationChange', 'Event', 'Factory', 'FactoryStatus', 'InputError', 'Job', 'JobAdded', 'JobChange', 'LateProject', 'Link', 'Mode', 'NotFoundError', 'Pin', 'Plan', 'PlanError', 'Progress', 'ProgressReport', 'Project', 'ProjectAdded', 'ProjectCancelled', 'Reason', 'RebaselineError', 'Receipt', 'Rejection', 'Resource', 'Result', 'Row', 'SearchReport', 'ServiceError', 'ServiceStatus', 'SupplyDelay', 'TooLargeError', 'Unpin', 'Version', 'Weights', 'WorkerStatus', 'read_events', 'read_factory', 'solve', 'write_events', 'write_factory']
+__all__ = [
+    "BacklogFullError",
+    "Calendar",
+    "CapacityChange",
+    "Change",
+    "Client",
+    "ConflictError",
+    "Culprit",
+    "DemandChange",
+    "DueChange",
+    "DurationChange",
+    "Event",
+    "Factory",
+    "FactoryStatus",
+    "Hazards",
+    "InputError",
+    "Job",
+    "JobAdded",
+    "JobChange",
+    "LateProject",
+    "Link",
+    "Mode",
+    "NotFoundError",
+    "Pin",
+    "Plan",
+    "PlanError",
+    "Progress",
+    "ProgressReport",
+    "Project",
+    "ProjectAdded",
+    "ProjectCancelled",
+    "ProjectRisk",
+    "Reason",
+    "RebaselineError",
+    "Receipt",
+    "Rejection",
+    "Resource",
+    "Result",
+    "Risk",
+    "Row",
+    "SearchReport",
+    "ServiceError",
+    "ServiceStatus",
+    "SupplyDelay",
+    "TooLargeError",
+    "Unpin",
+    "Version",
+    "Weights",
+    "WorkerStatus",
+    "plan",
+    "read_events",
+    "read_factory",
+    "risk",
+    "solve",
+    "write_events",
+    "write_factory",
+]
 # Searched in turn for a name, the lightest first.
-_MODULES = ('core.errors', 'core.calendar', 'core.factory', 'core.events', 'core.result', 'core.changes', 'producers.files.formats', 'workers.store.records', 'producers.client', 'core.solving')
+_MODULES = (
+    "core.errors",
+    "core.calendar",
+    "core.factory",
+    "core.events",
+    "core.result",
+    "core.changes",
+    "core.risk",
+    "producers.files.formats",
+    "workers.store.records",
+    "producers.client",
+    "core.solving",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -19,7 +19,9 @@ def factory(jobs, starts, resources=None, top=None, **project):
         "id": "f",
         "resources": [r if isinstance(r, dict) else {"id": r[0], "capacity": r[1]} for r in resources or []],
         "projects": [{"id": "p", "jobs": jobs, **project}],
-        "baseline": [{"project": "p", "job": j["id"], "mode": "a", "start": s} for j, s in zip(jobs, starts, strict=True)],
+        "baseline": [
+            {"project": "p", "job": j["id"], "mode": "a", "start": s} for j, s in zip(jobs, starts, strict=True)
+        ],
         **(top or {}),
     }
 
@@ -29,7 +31,14 @@ def on(name, kind, at=0, **fields):
 
 
 def cut(resource, capacity, at=0, first=None, until=None):
-    return {"type": "capacity_change", "at": at, "resource": resource, "capacity": capacity, "from": first, "until": until}
+    return {
+        "type": "capacity_change",
+        "at": at,
+        "resource": resource,
+        "capacity": capacity,
+        "from": first,
+        "until": until,
+    }
 
 
 def workshop():
@@ -75,7 +84,11 @@ def random_job(rng, name, earlier, longest):
             link |= {"type": rng.choice(("FS", "SS", "FF", "SF")), "lag": rng.randint(-2, 2)}
         after.append(link)
     others = [(rng.randint(0, longest), uses(), rng.choice((0, 1, 2.5, 7))) for _ in range(rng.randint(0, 1))]
-    costs = {"delay_cost": rng.choice((0, 1, 3, 0.35)), "advance_cost": rng.choice((1, 2)), "duration_sd": rng.randint(0, 2)}
+    costs = {
+        "delay_cost": rng.choice((0, 1, 3, 0.35)),
+        "advance_cost": rng.choice((1, 2)),
+        "duration_sd": rng.randint(0, 2),
+    }
     return job(name, rng.randint(0, longest), uses(), *others, after=after, **costs)
 
 
@@ -88,7 +101,13 @@ def random_factory(seed, count, longest=3, calendar=False):
         project["jobs"].append(random_job(rng, f"j{number}", keys, longest))
         keys.append((project["id"], f"j{number}"))
     resources = [{"id": "r1", "capacity": 2}, {"id": "r2", "capacity": 3}]
-    resources.append({"id": "cash", "kind": "budget", "capacity": sum(j["modes"][0]["uses"].get("cash", 0) for p in projects for j in p["jobs"]) + 2})
+    resources.append(
+        {
+            "id": "cash",
+            "kind": "budget",
+            "capacity": sum(j["modes"][0]["uses"].get("cash", 0) for p in projects for j in p["jobs"]) + 2,
+        }
+    )
     data = {"id": "f", "resources": resources, "projects": projects}
     if calendar:
         data["calendar"] = {"start": "2027-03-01"}
@@ -97,7 +116,9 @@ def random_factory(seed, count, longest=3, calendar=False):
     data = step(data, iterations=50)[0].to_dict()
     for project in data["projects"]:
         if rng.random() < 0.7:
-            project["due"] = max([0, *(r["finish"] for r in data["baseline"] if r["project"] == project["id"])]) + rng.randint(0, 2)
+            project["due"] = max(
+                [0, *(r["finish"] for r in data["baseline"] if r["project"] == project["id"])]
+            ) + rng.randint(0, 2)
             project |= {"late_cost": 4} if rng.random() < 0.4 else {"weight": rng.choice((1, 2.5))}
     return parse_factory(data), rng
 

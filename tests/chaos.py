@@ -52,7 +52,11 @@ def _produce(url, name, seed, stop):
     client, acknowledged, rng = Client(url), [], random.Random(seed)
     for event in Disruptor(until(lambda: client.show(name, 1)), seed, pace=0.1):
         if rng.random() < 0.05:
-            event = {"id": event["id"], "type": "unpin", "project": "missing", "job": "missing"} if "job" in event and event["type"] != "job_added" else event
+            event = (
+                {"id": event["id"], "type": "unpin", "project": "missing", "job": "missing"}
+                if "job" in event and event["type"] != "job_added"
+                else event
+            )
         until(lambda event=event: client.publish(name, [event], check=False))
         acknowledged.append(event["id"])
         if rng.random() < 0.1:
@@ -73,11 +77,19 @@ def _strike(cluster, nodes, fault, rng):
         time.sleep(5)
         node.signal(signal.SIGCONT)
     elif fault == "producer":
-        producer = cluster.spawn("producer", [node.command[0], "simulate", "bystander", "--rate", 50, "--events", 500, "--seed", rng.randrange(10**6)])
+        producer = cluster.spawn(
+            "producer",
+            [node.command[0], "simulate", "bystander", "--rate", 50, "--events", 500, "--seed", rng.randrange(10**6)],
+        )
         time.sleep(rng.uniform(0.6, 1.2))
         producer.kill()
     else:
-        victims = {"worker": [node], "all workers": nodes, "server": [cluster.server], "everything": [cluster.server, *nodes]}[fault]
+        victims = {
+            "worker": [node],
+            "all workers": nodes,
+            "server": [cluster.server],
+            "everything": [cluster.server, *nodes],
+        }[fault]
         for victim in victims:
             victim.kill()
         time.sleep(rng.uniform(0, 1))

@@ -40,7 +40,9 @@ def clean_environment(**settings):
 def run(*arguments, **settings):
     command = [*COMMAND, *map(str, arguments)]
     environment = clean_environment(**settings)
-    return subprocess.run(command, capture_output=True, text=True, env=environment, stdin=subprocess.DEVNULL, timeout=300)
+    return subprocess.run(
+        command, capture_output=True, text=True, env=environment, stdin=subprocess.DEVNULL, timeout=300
+    )
 
 
 class Process:

@@ -66,7 +66,11 @@ def test_a_restart_that_fails_or_never_reports_is_left_out(faulty, fault):
 def test_with_no_restart_a_quick_repair_is_committed_and_marked(faulty):
     faulty.redis.rpush("fault:restart", "raise", "raise")
     result = settled(faulty, faulty.client.publish("f", [ABSENCE]))
-    assert (points(result), result.search.fallback, faulty.client.history("f")[-1].fallback) == ([(0, 20, 0)], True, True)
+    assert (points(result), result.search.fallback, faulty.client.history("f")[-1].fallback) == (
+        [(0, 20, 0)],
+        True,
+        True,
+    )
 
 
 def test_a_round_that_always_crashes_is_shown_as_failed_and_loses_nothing(faulty):
@@ -105,7 +109,9 @@ def test_the_server_is_killed_in_a_round_and_comes_back(faulty):
     assert faulty.client.wait(faulty.client.publish("f", [on("check", "supply_delay", at=2, ready=9)]), 60).version == 3
 
 
-@pytest.mark.parametrize(("setting", "broken", "words"), [("maxmemory", 1, "out of memory"), ("min-replicas-to-write", 1, "cannot write")])
+@pytest.mark.parametrize(
+    ("setting", "broken", "words"), [("maxmemory", 1, "out of memory"), ("min-replicas-to-write", 1, "cannot write")]
+)
 def test_a_server_that_cannot_write_acknowledges_nothing(cluster, setting, broken, words):
     cluster.client.load(workshop())
     cluster.redis.config_set(setting, broken)

@@ -49,7 +49,9 @@ def test_front_equals_brute_force(seed):
     result = repair(factory, *events, iterations=20_000)
     amended = amend(factory, parse_events(events))
     horizon = max([amended.now + 12, *(plan.makespan + 3 for plan in result.plans)])
-    assert points(result) == (brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon))
+    assert points(result) == (
+        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
+    )
 
 
 def past(rows, now):

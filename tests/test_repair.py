@@ -24,7 +24,9 @@ def test_a_paused_job_goes_on_in_another_mode_or_waits():
     assert spans(result, 1) == {"build": [("a", 0, 2), ("a", 6, 8)], "check": [("a", 8, 9)]}
 
 
-@pytest.mark.parametrize(("policy", "chosen"), [("total", 0), ("time", 0), ("least_mode_cost", 1), ({"time": 1, "mode": 4}, 1)])
+@pytest.mark.parametrize(
+    ("policy", "chosen"), [("total", 0), ("time", 0), ("least_mode_cost", 1), ({"time": 1, "mode": 4}, 1)]
+)
 def test_policy(policy, chosen):
     assert repair(workshop() | {"policy": policy}, ABSENCE).chosen == chosen
 
@@ -75,7 +77,9 @@ def test_an_early_finish_lets_a_late_project_catch_up():
     assert (result.status, spans(result)) == ("on_time", {"a": [("a", 0, 3)], "b": [("a", 3, 5)]})
 
 
-@pytest.mark.parametrize(("kind", "lag", "start"), [("FS", 1, 14), ("FS", -2, 11), ("SS", 2, 12), ("FF", 0, 11), ("SF", 1, 9)])
+@pytest.mark.parametrize(
+    ("kind", "lag", "start"), [("FS", 1, 14), ("FS", -2, 11), ("SS", 2, 12), ("FF", 0, 11), ("SF", 1, 9)]
+)
 def test_link_types(kind, lag, start):
     data = factory([job("a", 3), job("b", 2, after=[{"job": "a", "type": kind, "lag": lag}])], [1, 5])
     assert spans(repair(data, on("a", "supply_delay", ready=10)))["b"] == [("a", start, start + 2)]
@@ -88,7 +92,11 @@ def test_one_job_starts_early_to_spare_others():
 
 
 def test_switches_that_fit_the_budget_only_as_a_pair():
-    jobs = [job("a", 4, {"cash": 1}, (2, {"cash": 3}, 1)), job("b", 1, after=["a"], delay_cost=9), job("c", 1, {"cash": 3}, (1, {"cash": 1}, 2))]
+    jobs = [
+        job("a", 4, {"cash": 1}, (2, {"cash": 3}, 1)),
+        job("b", 1, after=["a"], delay_cost=9),
+        job("c", 1, {"cash": 3}, (1, {"cash": 1}, 2)),
+    ]
     data = factory(jobs, [0, 4, 0], [{"id": "cash", "kind": "budget", "capacity": 4}])
     assert points(repair(data, on("a", "duration_change", by=2))) == [(0, 0, 3), (0, 18, 0)]
 
@@ -145,15 +153,27 @@ def test_an_overspent_budget_is_named():
 
 
 def test_new_work_is_free_and_starts_as_soon_as_it_can():
-    rework = {"type": "job_added", "at": 1, "project": "p", "job": job("fix", 2, after=["a"], duration_sd=1), "before": ["b"]}
-    order = {"type": "project_added", "at": 1, "project": {"id": "rush", "jobs": [job("r", 2), job("s", 1, after=["r"], duration_sd=2)]}}
+    rework = {
+        "type": "job_added",
+        "at": 1,
+        "project": "p",
+        "job": job("fix", 2, after=["a"], duration_sd=1),
+        "before": ["b"],
+    }
+    order = {
+        "type": "project_added",
+        "at": 1,
+        "project": {"id": "rush", "jobs": [job("r", 2), job("s", 1, after=["r"], duration_sd=2)]},
+    }
     result = repair(chain(), rework, order)
     assert points(result) == [(0, 4, 0)]
     assert [spans(result)[name][0][1] for name in ("fix", "r", "s")] == [3, 1, 3]
 
 
 def test_a_cancelled_project_frees_resources_but_not_spent_budget():
-    data = factory([job("a", 2, {"cash": 3}), job("b", 2, {"cash": 1})], [0, 4], [{"id": "cash", "kind": "budget", "capacity": 4}])
+    data = factory(
+        [job("a", 2, {"cash": 3}), job("b", 2, {"cash": 1})], [0, 4], [{"id": "cash", "kind": "budget", "capacity": 4}]
+    )
     after, result = step(data, {"type": "project_cancelled", "at": 1, "project": "p"})
     assert (result.plan.rows, after.resources[0].budget) == ([], 1)
 
@@ -175,7 +195,9 @@ def test_a_repair_that_ends_long_after_the_baseline(event):
 
 
 def test_the_later_capacity_change_wins():
-    result = repair(factory([job("a", 2, {"m": 1})], [1], [("m", 1)]), cut("m", 0, until=20), cut("m", 1, first=5, until=7))
+    result = repair(
+        factory([job("a", 2, {"m": 1})], [1], [("m", 1)]), cut("m", 0, until=20), cut("m", 1, first=5, until=7)
+    )
     assert spans(result) == {"a": [("a", 5, 7)]}
 
 

@@ -25,7 +25,10 @@ def test_a_round_commits_the_chosen_plan_with_its_events_set_and_parent(service,
     result = apply(service.client, name, ABSENCE)
     assert (result.version, result.events, points(result)) == (2, ["absence"], [(0, 6, 4), (0, 20, 0)])
     assert service.client.show(name).baseline == result.plan.rows
-    assert [(own.version, own.parent, own.events) for own in service.client.history(name)] == [(1, None, []), (2, 1, ["absence"])]
+    assert [(own.version, own.parent, own.events) for own in service.client.history(name)] == [
+        (1, None, []),
+        (2, 1, ["absence"]),
+    ]
     assert spans(service.client.result(name, 2), 1)["build"] == [("a", 0, 2), ("a", 6, 8)]
 
 
@@ -77,7 +80,9 @@ def test_many_producers_on_many_factories(service):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(produce, range(8)))
     for own in names:
-        assert sorted(e for version in service.client.history(own) for e in version.events) == [f"e{n}" for n in range(8)]
+        assert sorted(e for version in service.client.history(own) for e in version.events) == [
+            f"e{n}" for n in range(8)
+        ]
         assert service.client.show(own).baseline[1].finish == 13
 
 
@@ -134,7 +139,11 @@ def test_retracting_restores_the_plan_and_keeps_history(service, name):
     apply(client, name, on("check", "duration_change", by=2, id="right"))
     result = client.wait(client.retract(name, "wrong"))
     assert (spans(result)["build"], client.show(name).projects[0].jobs[1].modes[0].duration) == ([("a", 0, 4)], 3)
-    assert [(own.events, own.retracted) for own in client.history(name)[1:]] == [(["wrong"], None), (["right"], None), ([], "wrong")]
+    assert [(own.events, own.retracted) for own in client.history(name)[1:]] == [
+        (["wrong"], None),
+        (["right"], None),
+        ([], "wrong"),
+    ]
     with pytest.raises(ConflictError, match="retracted already"):
         client.retract(name, "wrong")
     client.wait(client.retract(name, "right"))
@@ -168,7 +177,9 @@ def test_no_id_reaches_another_factorys_keys(service):
 
 
 def test_a_producer_does_not_load_numba(service, name):
-    script = f"import rebaseline, sys; rebaseline.Client().publish({name!r}, [{ABSENCE!r}]); print('numba' in sys.modules)"
+    script = (
+        f"import rebaseline, sys; rebaseline.Client().publish({name!r}, [{ABSENCE!r}]); print('numba' in sys.modules)"
+    )
     environment = clean_environment(REDIS_URL=service.url)
     assert subprocess.check_output([sys.executable, "-P", "-c", script], env=environment, text=True) == "False\n"
 

@@ -67,7 +67,13 @@ def run_node(processes: int, name: str | None = None) -> int:
     app.steps["consumer"].add(_Consuming)
     gc.freeze()
     worker = app.Worker(
-        hostname=node, consumer_cls=_EagerConsumer, concurrency=processes, pool="prefork", quiet=True, without_gossip=True, without_mingle=True
+        hostname=node,
+        consumer_cls=_EagerConsumer,
+        concurrency=processes,
+        pool="prefork",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
     )
     worker.start()
     if dispatcher.is_alive():

@@ -6,15 +6,16 @@ import time
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, cast
 
 from rebaseline.core.effort import Effort
 from rebaseline.core.parsing import stored_event
+from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Rejection, SearchReport
-from rebaseline.core.search import vns
+from rebaseline.core.result import Objective, Rejection, SearchReport
 from rebaseline.core.search.layout import Problem
 from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.workers import settings
 from rebaseline.workers.intake import Intake, take
@@ -79,7 +80,7 @@ def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, An
     brief = json.loads(raw_brief)
     effort = Effort(**brief["effort"])
     deadline = time.monotonic() + effort.seconds if effort.seconds else None
-    outcome = vns.restart(
+    outcome = run_restart(
         Problem.from_bytes(raw_problem),
         Outcome.from_bytes(first).candidates[0].plan,
         effort.seed,
@@ -111,11 +112,13 @@ def reduce(store: Store, ticket: Ticket) -> str:
         reduced=brief["reduced"],
         fallback=not outcomes,
     )
-    intake, repair = _begun.pop(ticket.round, None) or _rebuild(store, ticket)
+    intake, repair = _begun.pop(ticket.round) if ticket.round in _begun else _rebuild(store, ticket)
     return _conclude(store, ticket, intake, repair, outcomes, report)
 
 
 def _repair_for(intake: Intake) -> Repair:
+    if intake.kind == "plan":
+        return Planning(intake.factory, cast(Objective, intake.entries[0].body))
     return Repair(intake.factory)
 
 

@@ -16,6 +16,7 @@ from rebaseline.core.search.sequence import decode, sort_window, undo_decode
 from rebaseline.core.search.switching import switch_modes
 
 _SHAKE_TRIES = 50
+_RETARGET_SHARE = 0.28
 _MOVES_PER_SPOT = 16  # Moving the cursor has its cost, so several moves are tried near one place.
 
 
@@ -24,7 +25,7 @@ def _open_move(state: Record, temperature: float, shaking: bool) -> float:
     """Begin a move, and draw the highest energy at which it will be kept."""
     if state.loose_share > 0:
         # Overspending is allowed at a price, which rises while it lasts and falls while it does not.
-        price = state.excess_weight * (1 + state.a if state.excess else 1 - state.a)
+        price = state.excess_weight * (1.02 if state.excess else 0.98)
         state.excess_weight = min(state.fault_weight, max(0.1 * temperature, price))
     state.moves += 1
     state.work += 1
@@ -99,7 +100,7 @@ def anneal_by_list(
         if shaking or uniform(state) < state.mode_share:
             ready = switch_modes(s, index, job_near(s, spot) if uniform(state) < 0.1 else NONE, ceiling)
             reorders = ready and uniform(state) < 0.3
-        elif uniform(state) < state.c:
+        elif uniform(state) < _RETARGET_SHARE and s.jobs[index].base_mode != NONE:
             retarget(s, index)
             reorders = False
         to = new_place(s, index) if reorders else s.jobs[index].place

@@ -1,24 +1,21 @@
 """Keeps every non-dominated plan that a restart meets."""
 
 from rebaseline.core.search.jit import inlined, kernel
-from rebaseline.core.search.layout import NONE, Archive, Array, Record, Search
+from rebaseline.core.search.layout import Archive, Array, Record, Search
 
 
-@kernel
-def _tie_breakers(s: Search) -> tuple[int, float]:
-    """How late the jobs that are new to the baseline start, and the robustness."""
-    drift, robustness = 0, 0.0
+@inlined
+def _robustness(s: Search) -> float:
+    robustness = 0.0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if job.base_mode == NONE:
-            drift += job.start + job.finish
         if job.rho > 0:
             latest = job.pred_floor
             for link in range(job.first_pred, job.end_pred):
                 latest = max(latest, s.jobs[s.links[link].job].finish)
             robustness += job.rho * max(0, job.start - latest)
     s.state[0].work += len(s.jobs) // 16
-    return drift, robustness
+    return robustness
 
 
 @inlined
@@ -27,7 +24,7 @@ def _swap(points: Array, a: int, b: int) -> None:
     one.time_cost, two.time_cost = two.time_cost, one.time_cost
     one.mode_cost, two.mode_cost = two.mode_cost, one.mode_cost
     one.slot, two.slot = two.slot, one.slot
-    one.drift, two.drift = two.drift, one.drift
+    one.flow, two.flow = two.flow, one.flow
     one.robustness, two.robustness = two.robustness, one.robustness
 
 
@@ -59,12 +56,11 @@ def save_plan(s: Search, plan: Array) -> None:
 @kernel
 def _insert(s: Search, archive: Archive, place: int) -> None:
     state, points = s.state[0], archive.points
-    drift, robustness = _tie_breakers(s)
-    rival = points[place]
+    robustness, rival = _robustness(s), points[place]
     tied = place < state.front_size and rival.mode_cost == state.mode_cost and rival.time_cost == state.time_cost
-    if tied and (drift > rival.drift or (drift == rival.drift and robustness <= rival.robustness + 1e-9)):
+    if tied and state.flow == rival.flow and robustness <= rival.robustness + 1e-9:
         return
-    state.improved += not tied or drift < rival.drift
+    state.improved += not tied or state.flow < rival.flow
     while place < state.front_size and points[place].time_cost >= state.time_cost:
         _remove(state, points, place)
     for later in range(state.front_size, place, -1):
@@ -72,7 +68,7 @@ def _insert(s: Search, archive: Archive, place: int) -> None:
     state.front_size += 1
     point = points[place]
     point.time_cost, point.mode_cost = state.time_cost, state.mode_cost
-    point.drift, point.robustness = drift, robustness
+    point.flow, point.robustness = state.flow, robustness
     save_plan(s, archive.plans[point.slot])
     if state.front_size == len(points):
         _remove(state, points, _least_useful(state, points))
@@ -103,6 +99,6 @@ def offer(s: Search, archive: Archive) -> None:
         return
     if place < state.front_size and points[place].mode_cost == state.mode_cost:
         gain = points[place].time_cost - state.time_cost
-        if gain < 0 or (gain == 0 and not _has_changed(s)):
+        if gain < 0 or (gain == 0 and (state.flow > points[place].flow or not _has_changed(s))):
             return
     _insert(s, archive, place)

@@ -43,12 +43,16 @@ def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
 
 @entry
 def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
-    """Keep the order, and the modes if budgets allow; push each job to its first feasible start.
+    """Follow the job list, keep the modes if budgets allow, and push each job to its first feasible start.
 
     Returns False if the horizon is too short.
     """
     state = s.state[0]
-    open_accounts(s)
+    if state.stamp == 0:
+        open_accounts(s)
+    for index in range(len(s.jobs)):
+        if s.jobs[index].booked != NONE:
+            unbook(s, s.jobs[index])
     meet_budgets(s, budget_steps)
     begin_move(state)
     for place in range(len(s.jobs)):

@@ -86,7 +86,11 @@ class Encoding:
                 modes += modes[7 * first], 0, NONE, 0, 0, len(charges) // 2, len(charges) // 2 + 1
                 charges += phantom_budget, 1
                 self.modes.append(None)
-            opening = base if base != NONE else min(range(first, end), key=lambda m: modes[7 * m + (work.base_mode is not None)])
+            opening = (
+                base
+                if base != NONE
+                else min(range(first, end), key=lambda m: modes[7 * m + (work.base_mode is not None)])
+            )
             if work.base_start is None:
                 jobs += NONE, opening, first, end, NONE if lasting else end, work.earliest - now, 0, 0
             else:
@@ -106,10 +110,14 @@ class Encoding:
         for left, members in zip([*self.room.budgets.values(), 0], spenders, strict=True):
             values += left, *self._slice(list(members))
         self._budget_table = _table(layout.BUDGET, "left first_member end_member", values)
-        opening = np.zeros(len(self._modes), bool)
-        opening[self._jobs["mode"]] = True
-        charged = self._charges[np.repeat(opening, self._modes["end_charge"] - self._modes["first_charge"])]
-        np.subtract.at(self._budget_table["left"], charged["budget"], charged["units"])
+
+    def budgets_after(self, modes: Array) -> Array:
+        """The budgets, with the jobs charged in these modes."""
+        taken, budgets = np.zeros(len(self._modes), bool), self._budget_table.copy()
+        taken[modes] = True
+        charged = self._charges[np.repeat(taken, self._modes["end_charge"] - self._modes["first_charge"])]
+        np.subtract.at(budgets["left"], charged["budget"], charged["units"])
+        return budgets
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
         self._members += members
@@ -149,7 +157,9 @@ class Encoding:
             middle = first + len(preds[index]) // 4
             links += preds[index] + succs[index]
             values += *own_bounds, first, middle, middle, len(links) // 4, sinks[index], max([0, *succs[index][3::4]])
-        names = "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink lead"
+        names = (
+            "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink lead"
+        )
         table = _table(layout.JOB, names, values)
         for name in names.split():
             self._jobs[name] = table[name]
@@ -168,7 +178,9 @@ class Encoding:
         values: list[int] = []
         for project in situation.factory.projects:
             own = members[project.id]
-            weight, late_cost = (cents(project.weight), 0) if project.late_cost is None else (0, cents(project.late_cost))
+            weight, late_cost = (
+                (cents(project.weight), 0) if project.late_cost is None else (0, cents(project.late_cost))
+            )
             due = FAR
             if project.due is not None and project.jobs:
                 due = max(project.due, self.room.fixed_finish.get(project.id, 0))
@@ -189,7 +201,9 @@ class Encoding:
         if not len(jobs):
             return 1, 1
         longest = np.maximum.reduceat(self._modes["duration"], jobs["first_mode"])
-        settled = max(self.room.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish")))
+        settled = max(
+            self.room.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
+        )
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
         if self._calendars:
             serial = 7 * (serial + len(jobs) + self.room.days_off)
@@ -221,12 +235,13 @@ class Encoding:
             self._charges,
             self._links,
             self._project_table,
-            self._budget_table,
+            self.budgets_after(jobs["mode"]),
             np.array(self._members, np.int64),
             workdays,
             *self.room.free_runs(list(self._resources), horizon),
             self._baseline_order(),
             np.array([horizon]),
+            np.zeros(0, np.int64),
         )
 
     def _rates(self) -> list[tuple[Array, str]]:

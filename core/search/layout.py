@@ -20,7 +20,7 @@ def _record(integers: str, reals: str = "") -> np.dtype:
 # Jobs are numbered with predecessors first. A pair first_x, end_x is a slice of the array of that name.
 JOB = _record(
     """start finish mode booked touched base_start base_mode delay_cost advance_cost
-    min_start min_finish first_pred end_pred first_succ end_succ max_start max_finish cost breach
+    min_start min_finish first_pred end_pred first_succ end_succ max_start max_finish cost breach flow
     locked queued key aim old_start old_mode place target
     shares lead first_mode end_mode project is_sink phantom pred_floor""",
     "rho",
@@ -31,20 +31,21 @@ USE = _record("row units job longest next previous")
 CHARGE = _record("budget units")
 LINK = _record("job from_finish to_finish lag")
 # A project pays `late_cost` per period past `due`, and overruns by `weight` per period past `hard_due`.
-PROJECT = _record(
-    "due hard_due weight late_cost first_sink end_sink first_member end_member finish old_finish touched"
-)
+PROJECT = _record("due hard_due weight late_cost first_sink end_sink first_member end_member finish old_finish touched")
 BUDGET = _record("left first_member end_member")
+# `breach` counts periods past deadlines and `excess` units over budgets. `flow` sums the times of jobs that are new to
+# the baseline: they cost nothing anywhere, so it is what draws them early.
 STATE = _record(
     """rng stamp horizon journal_size moves work
-    time_cost mode_cost overrun breach excess old_time_cost old_mode_cost old_overrun old_breach old_excess
+    time_cost mode_cost overrun breach excess old_time_cost old_overrun old_excess
+    flow makespan old_makespan makespan_cost
     heap_size yields eager may_switch
     cursor overhang low high unsettled first_copied end_copied
     front_size level_fault level_overrun improved mode_cap""",
     """mode_weight overrun_weight fault_weight excess_weight cap_weight unit patience backward_share
-    loose_share mode_share stamina hole_share graft_share focus a b c d e f""",
+    loose_share mode_share stamina flow_weight graft_share""",
 )
-POINT = _record("time_cost mode_cost slot drift", "robustness")
+POINT = _record("time_cost mode_cost slot flow", "robustness")
 
 
 class Problem(NamedTuple):
@@ -63,6 +64,7 @@ class Problem(NamedTuple):
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
     horizon: Array
+    makespan_cost: Array  # Per period of the last finish. Empty for a repair, one number for a first baseline.
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
@@ -112,19 +114,23 @@ class Candidate(NamedTuple):
     overrun: int
     time_cost: int
     mode_cost: int
-    drift: int
+    flow: int
     robustness: float
     plan: Array
 
     def rank(self) -> tuple[Any, ...]:
         level = self.fault, self.overrun
-        return level, self.time_cost, self.mode_cost, self.drift, -round(self.robustness, 9)
+        return level, self.time_cost, self.mode_cost, self.flow, -round(self.robustness, 9)
 
 
 def new_search(problem: Problem, seed: int) -> Search:
     count = len(problem.jobs)
     state = np.zeros(1, STATE)
-    state["rng"] = int(np.random.SeedSequence(seed % 2**64).generate_state(1)[0])
+    state["rng"] = seed
+    state["makespan_cost"], state["makespan"] = (
+        problem.makespan_cost.sum(),
+        problem.projects["finish"].max(initial=0) if problem.makespan_cost.any() else 0,
+    )
     state["horizon"] = problem.horizon[0]
     state["mode_cap"] = state["level_fault"] = 2**62
     # Vector reads run past the last period.

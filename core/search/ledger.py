@@ -17,6 +17,7 @@ def energy(state: Record) -> float:
         state.time_cost
         + state.mode_weight * state.mode_cost
         + state.cap_weight * max(0, state.mode_cost - state.mode_cap)
+        + state.flow_weight * state.flow
         + state.overrun_weight * state.overrun
         + state.fault_weight * state.breach
         + state.excess_weight * state.excess
@@ -27,8 +28,8 @@ def energy(state: Record) -> float:
 def begin_move(state: Record) -> None:
     state.stamp += 1
     state.heap_size = state.journal_size = 0
-    state.old_time_cost, state.old_mode_cost, state.old_overrun = state.time_cost, state.mode_cost, state.overrun
-    state.old_breach, state.old_excess = state.breach, state.excess
+    state.old_time_cost, state.old_overrun = state.time_cost, state.overrun
+    state.old_excess, state.old_makespan = state.excess, state.makespan
 
 
 @inlined
@@ -78,7 +79,9 @@ def account(state: Record, job: Record) -> None:
     breach = max(0, job.start - job.max_start, job.finish - job.max_finish)
     state.time_cost += cost - job.cost
     state.breach += breach - job.breach
-    job.cost, job.breach = cost, breach
+    flow = (job.start + job.finish) * (job.base_mode == NONE)
+    state.flow += flow - job.flow
+    job.cost, job.breach, job.flow = cost, breach, flow
 
 
 @inlined
@@ -102,6 +105,12 @@ def account_projects(s: Search) -> None:
             state.time_cost += project.late_cost * (project.finish - project.old_finish)
             overrun = max(project.finish, project.hard_due) - max(project.old_finish, project.hard_due)
             state.overrun += project.weight * overrun
+    if state.makespan_cost:
+        makespan = 0
+        for index in range(len(s.projects)):
+            makespan = max(makespan, s.projects[index].finish)
+        state.time_cost += state.makespan_cost * (makespan - state.makespan)
+        state.makespan = makespan
 
 
 @inlined
@@ -127,7 +136,7 @@ def keep_move(s: Search) -> None:
         index = s.journal[entry]
         job = s.jobs[index]
         switched = job.base_mode != NONE and job.mode != job.base_mode
-        moved = job.start != job.base_start or job.breach > 0 or job.mode == job.phantom
+        moved = job.start != job.base_start or job.base_mode == NONE or job.breach > 0 or job.mode == job.phantom
         _set_member(s.sets, MOVED, index, moved or switched)
         _set_member(s.sets, SWITCHED, index, switched)
 
@@ -144,4 +153,4 @@ def undo_accounts(s: Search) -> None:
         project = s.projects[job.project]
         if project.touched == state.stamp:
             project.finish = project.old_finish
-    state.time_cost, state.overrun = state.old_time_cost, state.old_overrun
+    state.time_cost, state.overrun, state.makespan = state.old_time_cost, state.old_overrun, state.old_makespan

@@ -156,7 +156,7 @@ def graft(s: Search, archive: Archive, index: int) -> bool:
     first, last = centre - reach * between(state, 0, 2), centre + reach * between(state, 1, 4) ** 3
     project = s.projects[s.jobs[index].project]
     whole_project = uniform(state) < 0.25
-    for place in range(project.first_member, project.end_member) if whole_project else range(0, len(s.jobs)):
+    for place in range(project.first_member, project.end_member) if whole_project else range(len(s.jobs)):
         other = s.members[place] if whole_project else place
         job = s.jobs[other]
         if (job.start != plan[0, other] or job.mode != plan[1, other]) and (
@@ -185,7 +185,7 @@ def move_starts(s: Search, index: int) -> None:
     project = s.projects[job.project]
     if project.finish > project.due and uniform(state) < (0.15 if project.weight else 0.02):
         _hasten(s, project)
-    elif uniform(state) < state.f:
+    elif uniform(state) < 0.04:
         _restore(s, index)
     elif choice < 0.55:
         _shift(s, index)
@@ -198,7 +198,7 @@ def move_starts(s: Search, index: int) -> None:
 @inlined
 def pick_manner(state: Record) -> None:
     """Decide how the jobs that this move displaces will behave."""
-    state.patience = 10 * state.unit * exponential(state) ** 2 if uniform(state) < state.hole_share else 0.0
+    state.patience = 10 * state.unit * exponential(state) ** 2 if uniform(state) < 0.6 else 0.0
     state.may_switch = state.mode_share > 0 and uniform(state) < 0.5
     state.yields = uniform(state) < 0.4
     state.eager = 0

@@ -36,6 +36,6 @@ def candidates(s: Search, archive: Archive) -> list[Candidate]:
     state = s.state[0]
     fault, overrun = int(state["level_fault"]), int(state["level_overrun"])
     return [
-        Candidate(fault, overrun, time_cost, mode_cost, drift, robustness, archive.plans[slot].copy())
-        for time_cost, mode_cost, slot, drift, robustness in archive.points[: state["front_size"]].tolist()
+        Candidate(fault, overrun, time_cost, mode_cost, flow, robustness, archive.plans[slot].copy())
+        for time_cost, mode_cost, slot, flow, robustness in archive.points[: state["front_size"]].tolist()
     ]

@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.chance import between, uniform
 from rebaseline.core.search.jit import inlined
-from rebaseline.core.search.layout import MOVED, Search
+from rebaseline.core.search.layout import MOVED, NONE, Search
 from rebaseline.core.search.ledger import set_size
 
 
@@ -18,7 +18,9 @@ def moved_job(s: Search) -> int:
     if set_size(s, MOVED) == 0 or uniform(state) < 0.03:
         return between(state, 0, len(s.jobs))
     index = any_of(s, MOVED)
-    for _ in range(int(state.focus * min(600, set_size(s, MOVED)) * uniform(state) ** 2)):
+    for _ in range(
+        int(0.05 * min(600, set_size(s, MOVED)) * uniform(state) ** 2) if s.jobs[index].base_mode != NONE else 0
+    ):
         rival = any_of(s, MOVED)
         if s.jobs[rival].base_start < s.jobs[index].base_start:
             index = rival

@@ -76,7 +76,7 @@ def _hurry(s: Search, index: int, by: int) -> None:
         by = min(by, job.start - job.target)
         for link in range(job.first_pred, job.end_pred):
             _aim_earlier(s, s.links[link].job, by - link_gap(s.links[link], s.jobs[s.links[link].job], job))
-        for place in range(job.place - 1, max(-1, job.place - 8) if uniform(state) < state.b else job.place, -1):
+        for place in range(job.place - 1, max(-1, job.place - 8) if uniform(state) < 0.5 else job.place, -1):
             before = s.jobs[s.order[0, place]]
             if before.shares & job.shares and job.start - by < before.finish <= job.start:
                 _aim_earlier(s, s.order[0, place], before.finish - job.start + by)
@@ -96,13 +96,13 @@ def retarget(s: Search, index: int) -> None:
 @inlined
 def new_place(s: Search, index: int) -> int:
     state, job = s.state[0], s.jobs[index]
-    step = 1 if uniform(state) < (0.5 if job.start > job.base_start else 0.8) else -1
-    to = rival_place(s, job.place, step, 1 + int(state.d * exponential(state)))
+    step = 1 if uniform(state) < (0.5 if job.start > job.base_start else 0.75) else -1
+    to = rival_place(s, job.place, step, 1 + int(3 * exponential(state)))
     if to != job.place:
         touch(s, index)
         if step > 0:
             job.target = job.base_start
-        elif uniform(state) < state.e:
+        elif uniform(state) < 0.4:
             job.target = min(job.target, s.jobs[s.order[0, to]].start)
     return to
 

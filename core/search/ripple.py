@@ -16,7 +16,16 @@ from rebaseline.core.search.agenda import (
 from rebaseline.core.search.chance import uniform
 from rebaseline.core.search.jit import inlined, kernel
 from rebaseline.core.search.layout import FAR, NONE, Record, Search
-from rebaseline.core.search.ledger import account, energy, excess_after, project_finish, set_mode, start_cost, touch, undo_accounts
+from rebaseline.core.search.ledger import (
+    account,
+    energy,
+    excess_after,
+    project_finish,
+    set_mode,
+    start_cost,
+    touch,
+    undo_accounts,
+)
 from rebaseline.core.search.profile import book, first_fit, last_fit, unbook
 from rebaseline.core.search.timing import (
     bounds_from_predecessors,

@@ -142,7 +142,7 @@ class Room:
                     if first < finish and end > start:
                         missing = load - situation.availability.capacity(name, first)
                         raise _broken_pin(work, start, f"{name} is {missing} short in period {max(first, start)}")
-        for position, work in enumerate(situation.work if self.pinned else ()):
+        for work in situation.work if self.pinned else ():
             for before, from_finish, to_finish, lag in work.ties:
                 known = work.known(to_finish)
                 if before in self.pinned and known is not None and self.fixed_time(before, from_finish) + lag > known:
@@ -152,7 +152,9 @@ class Room:
     def _check_budgets(self) -> None:
         for name, left in self.budgets.items():
             if left < 0:
-                raise NoPlanError(f"budget {name} is {-left} short: started and pinned jobs alone need more than it has")
+                raise NoPlanError(
+                    f"budget {name} is {-left} short: started and pinned jobs alone need more than it has"
+                )
 
 
 def _broken_pin(work: Work, start: int, why: str) -> NoPlanError:

@@ -33,7 +33,7 @@ def decode(s: Search, ceiling: float, steps: int) -> bool:
     """Place jobs from the cursor on. Gives up if the energy is still above `ceiling` after `steps` have moved."""
     state = s.state[0]
     unsettled = state.unsettled  # Jobs that start before this may be affected.
-    ceiling -= energy(state) - state.time_cost
+    ceiling -= energy(state) - state.time_cost - state.flow_weight * state.flow
     while state.cursor < len(s.jobs):
         index = s.order[0, state.cursor]
         job = s.jobs[index]
@@ -49,7 +49,11 @@ def decode(s: Search, ceiling: float, steps: int) -> bool:
                 job.start, job.finish, job.booked = start, finish, job.mode
                 account(state, job)
                 steps -= 1
-                if steps < 0 and state.time_cost > ceiling and state.cursor >= state.high:
+                if (
+                    steps < 0
+                    and state.time_cost + state.flow_weight * state.flow > ceiling
+                    and state.cursor >= state.high
+                ):
                     return False
         elif state.cursor >= state.high:
             break

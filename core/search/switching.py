@@ -32,6 +32,11 @@ def switch_modes(s: Search, index: int, second: int, ceiling: float) -> bool:
         balance(s, 3)
         if state.excess > state.old_excess:
             return False
-    # The best that new starts could do is to remove all time cost, overrun and breach.
-    removable = state.time_cost + state.overrun_weight * state.overrun + state.fault_weight * state.breach
+    # The best that new starts could do is to remove all that depends on them.
+    removable = (
+        state.time_cost
+        + state.flow_weight * state.flow
+        + state.overrun_weight * state.overrun
+        + state.fault_weight * state.breach
+    )
     return state.journal_size > 0 and energy(state) - removable <= ceiling

@@ -9,7 +9,7 @@ import time
 
 from rebaseline.core.search.anneal import anneal_by_list, anneal_by_ripple
 from rebaseline.core.search.construct import load_plan
-from rebaseline.core.search.episodes import P, Director, Episode, Point
+from rebaseline.core.search.episodes import FIRST, STAY, Director, Episode, Point
 from rebaseline.core.search.layout import MOVED, Array, Problem, new_archive, new_search
 from rebaseline.core.search.outcome import Outcome, candidates
 from rebaseline.core.search.sequence import begin_list, end_list
@@ -20,13 +20,21 @@ _MOST_JOBS_COUNTED = 60
 
 
 class Restart:
-    def __init__(self, problem: Problem, first: Array, seed: int, index: int, limits: Limits) -> None:
+    """With no `first` plan, the caller builds one in `search`, and episodes cannot start from FIRST."""
+
+    def __init__(self, problem: Problem, first: Array | None, seed: int, index: int, limits: Limits) -> None:
         self.rng = random.Random(f"{seed} {index}")
         self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem)
         self.state = self.search.state[0]
+        self._problem, self._index = problem, index
         self._first, self._limits, self._began = first, limits, time.monotonic()
         self._moves = self._improved_at = self._improvements = 0
-        load_plan(self.search, self.archive, first)
+        if first is not None:
+            load_plan(self.search, self.archive, first)
+
+    def count_move(self) -> None:
+        """For a move that was made outside an episode."""
+        self._moves += 1
 
     def moves_left(self) -> int:
         return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs))
@@ -37,7 +45,9 @@ class Restart:
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
         search, archive, before = self.search, self.archive, self._improvements
-        load_plan(search, archive, self._first if episode.slot is None else archive.plans[episode.slot])
+        origin = self._first if episode.slot == FIRST else archive.plans[episode.slot]
+        if episode.slot != STAY and origin is not None:
+            load_plan(search, archive, origin)
         for name, value in episode.dials.items():
             self.state[name] = value
         length = int(episode.moves_per_job * (5 + min(_MOST_JOBS_COUNTED, search.sets[MOVED, 0, -1]))) + 1
@@ -56,17 +66,12 @@ class Restart:
             end_list(search)
         return self._improvements != before
 
+    def explore(self, count: int) -> None:
+        """Run episodes until a limit is reached, as one of `count` restarts."""
+        director = Director(self._problem, self.rng, self._index, count)
+        self.state["unit"], self.state["fault_weight"] = director.unit, director.fault_weight
+        while self.moves_left() > 0:
+            director.note(self.run(director.next(self.front())))
+
     def outcome(self) -> Outcome:
         return Outcome(candidates(self.search, self.archive), self._moves, time.monotonic() - self._began)
-
-
-def restart(problem: Problem, first: Array, seed: int, index: int, count: int, limits: Limits) -> Outcome:
-    """Run restart `index` of `count`, from the plan `first`."""
-    own = Restart(problem, first, seed, index, limits)
-    director = Director(problem, own.rng, index, count)
-    own.state["unit"], own.state["fault_weight"] = director.unit, director.fault_weight
-    for x in "abcdef": own.state[x] = P[x]
-    own.state["focus"], own.state["hole_share"] = P["focus"], P["hole"]
-    while own.moves_left() > 0:
-        director.note(own.run(director.next(own.front())))
-    return own.outcome()

@@ -29,7 +29,11 @@ def read_factory(path: str | PathLike[str], *, encoding: str | None = None, warn
 
 
 def read_events(
-    path: str | PathLike[str], factory: Factory | None = None, *, encoding: str | None = None, warn: Warn = warnings.warn
+    path: str | PathLike[str],
+    factory: Factory | None = None,
+    *,
+    encoding: str | None = None,
+    warn: Warn = warnings.warn,
 ) -> list[Event]:
     source = Source(str(path), read_bytes(Path(path)), encoding)
     try:

@@ -33,7 +33,9 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
         start = getattr(error, "start", 0)
         if encoding or _is_mostly_utf8(data):
             line = data.count(b"\n", 0, start) + 1
-            raise InputError(f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}") from None
+            raise InputError(
+                f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}"
+            ) from None
         text = _guess(data, warnings)
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
 

@@ -77,7 +77,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("demo", "demo", "start everything, disrupt invented factories, and show the repairs", "--workers")
     add = command("solve", "local", "repair a baseline, with no services", f"factory_file {_SEARCH} --json {_READING}")
-    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="without it, the baseline's own faults are repaired")
+    add(
+        "events_file", nargs="?", **_ARGUMENTS["events_file"], help="without it, the baseline's own faults are repaired"
+    )
     add("--out", "-o", type=Path, metavar="FILE", help="write the factory with its new baseline")
 
 

@@ -43,7 +43,8 @@ def publish(options: Namespace) -> None:
     events = events_of(options, client.show(options.factory_id))
     receipt = client.publish(options.factory_id, events, check=not options.no_check)
     if receipt.repeated:
-        warn([f"{count(len(receipt.repeated), 'event')} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
+        known = count(len(receipt.repeated), "event")
+        warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
     if options.wait:
         _report(client, client.wait(receipt, options.timeout), options)
     elif options.json:
@@ -111,7 +112,9 @@ def retract(options: Namespace) -> None:
 
 def explain(options: Namespace) -> None:
     client = Client()
-    changes = client.explain(options.factory_id, options.version, options.plan, language=options.language, whole=options.whole)
+    changes = client.explain(
+        options.factory_id, options.version, options.plan, language=options.language, whole=options.whole
+    )
     if options.json:
         print_json(changes)
     elif changes:

@@ -41,5 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent:
     widths = [max(map(wcswidth, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = [gap + cell if name.endswith(" ") else cell + gap for cell, gap, name in zip(line, gaps, header, strict=True)]
+        cells = [
+            gap + cell if name.endswith(" ") else cell + gap for cell, gap, name in zip(line, gaps, header, strict=True)
+        ]
         print(indent + "  ".join(cells).rstrip())

@@ -113,7 +113,9 @@ class Stack:
         end_leftovers(self.folder / "children.json")
 
     def _port(self, wanted: int | None, usual: int, flag: str) -> int:
-        port = free_port(self._host, usual) or free_port(self._host) if wanted is None else free_port(self._host, wanted)
+        port = (
+            free_port(self._host, usual) or free_port(self._host) if wanted is None else free_port(self._host, wanted)
+        )
         if port is None:
             raise InputError(f"cannot listen on {self._host} port {wanted or usual}: it is in use or not allowed", flag)
         return port
@@ -140,7 +142,10 @@ class Stack:
         self._await(answers)
 
     def _start_services(self) -> None:
-        environment = os.environ | {"REBASELINE_DATA_DIR": str(self.folder), "REBASELINE_REDIS_URL": self._external_url or ""}
+        environment = os.environ | {
+            "REBASELINE_DATA_DIR": str(self.folder),
+            "REBASELINE_REDIS_URL": self._external_url or "",
+        }
         if self._log_level:
             environment.setdefault("REBASELINE_LOG_LEVEL", self._log_level)
 

@@ -95,7 +95,9 @@ def _read(path: Path) -> list[dict[str, Any]]:
         with gzip.open(path, "rt", encoding="utf-8") as file:
             stored = json.loads(file.readline(1000))["rebaseline_backup"]
             if stored > keys.FORMAT:
-                raise InputError(f"format {stored} is newer than this release reads ({keys.FORMAT}); upgrade", str(path))
+                raise InputError(
+                    f"format {stored} is newer than this release reads ({keys.FORMAT}); upgrade", str(path)
+                )
             *records, closing = map(json.loads, file)
         if closing["factories"] != len(records):
             raise EOFError

@@ -19,7 +19,9 @@ def _source(name: str) -> str:
     # With a #!lua line, a server that is out of memory refuses a script before it starts, never half way.
     folder = files(__package__) / "lua"
     flags = " flags=allow-oom" if name == "delete" else ""
-    return f"#!lua{flags}\n{keys.lua_names()}{(folder / 'common.lua').read_text()}{(folder / f'{name}.lua').read_text()}"
+    return (
+        f"#!lua{flags}\n{keys.lua_names()}{(folder / 'common.lua').read_text()}{(folder / f'{name}.lua').read_text()}"
+    )
 
 
 class Connection:
@@ -63,7 +65,7 @@ class Connection:
             subscription.get_message(timeout=1)  # The confirmation: from here on, nothing is missed.
 
             def receive(seconds: float) -> list[bytes]:
-                messages = []
+                messages: list[bytes] = []
                 while len(messages) < 1000 and (message := subscription.get_message(timeout=seconds)):
                     messages.append(message["data"])
                     seconds = 0

@@ -70,7 +70,11 @@ class Inbox:
             return []
         with self._connection.use() as client:
             stored = client.hmget(keys.part(factory, "ids"), ids)
-        words: dict[bytes | None, str | None] = {keys.WAITING.encode(): "waiting", keys.REJECTED.encode(): "rejected", None: None}
+        words: dict[bytes | None, str | None] = {
+            keys.WAITING.encode(): "waiting",
+            keys.REJECTED.encode(): "rejected",
+            None: None,
+        }
         return [words[fate] if fate in words else int(fate) for fate in stored]
 
     def rejected(self, factory: str, ids: Sequence[str] | None = None) -> list[Rejection]:

@@ -54,7 +54,9 @@ class Leases:
     def advance(self, ticket: Ticket, stage: Stage = "", to: Stage = "", **data: bytes | str) -> bool:
         """Renew the lease, and store `data` with the round. False if the ticket is void or the round not at `stage`."""
         flat = [value for pair in data.items() for value in pair]
-        return bool(self._connection.run("advance", keys.slug(ticket.factory), ticket.token, _LEASE_MS, stage, to, *flat))
+        return bool(
+            self._connection.run("advance", keys.slug(ticket.factory), ticket.token, _LEASE_MS, stage, to, *flat)
+        )
 
     def read(self, ticket: Ticket, *fields: str) -> list[bytes | None]:
         with self._connection.use() as client:

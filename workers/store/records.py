@@ -78,7 +78,13 @@ class Snapshot:
 
     @classmethod
     def of(
-        cls, kind: Kind, version: int, before: Factory, events: list[Event], result: Result, retracted: str | None = None
+        cls,
+        kind: Kind,
+        version: int,
+        before: Factory,
+        events: list[Event],
+        result: Result,
+        retracted: str | None = None,
     ) -> "Snapshot":
         result = result.model_copy(update={"factory": before.id, "version": version, "events": [e.id for e in events]})
         summary = Version(

@@ -98,7 +98,9 @@ class Versions:
             "counts": {name: str(amount) for name, amount in (counts or {}).items()},
         }
         packed = snapshot.pack() if snapshot else ()
-        return self._connection.run("commit", keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed).decode()
+        return self._connection.run(
+            "commit", keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed
+        ).decode()
 
     def delete(self, factory: str) -> None:
         self.latest(factory)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: demo test lint bench clean
+
+demo: .venv/made-run
+	$(BIN)/rebaseline demo
+
+# The kernel tests run a second time with bounds checks, which numba otherwise leaves out.
+test: .venv/made-test
+	$(BIN)/python -P -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
+	$(BIN)/pytest -q -n 3 --dist worksteal
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/test_properties.py tests/test_repair.py tests/test_planning.py
+
+# mypy and import-linter do not follow setuptools' package-dir, so they read a tree of links.
+lint: .venv/made-test
+	rm -rf build/typing && mkdir -p build/typing/rebaseline
+	for part in rebaseline/* core workers producers monitoring; do ln -s ../../../$$part build/typing/rebaseline/; done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p rebaseline
+	cd build/typing && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
+	ln -s ../../benchmarks build/typing/
+	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p benchmarks
+
+bench: .venv/made-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/made-run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/made-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info

@@ -1,0 +1,25 @@
+"""python -m benchmarks NAME. docs/benchmarks.md has the current figures."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.measures import hardware
+from rebaseline.core.search.warmup import load_kernels
+
+NAMES = ("repair", "paper", "speed", "load", "faults")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each benchmark prints Markdown tables.")
+parser.add_argument("name", nargs="?", choices=NAMES, default="repair")
+parser.add_argument("--cases", type=Path, help="a folder of cases, each with factory.json and events.jsonl")
+parser.add_argument("--generate", type=int, default=1, help="without --cases: how many of each kind to generate")
+parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
+parser.add_argument("--seeds", type=int, default=3, help="runs of each case at one second")
+parser.add_argument("--only", default="", help="load, planning: only the parts named, with commas between")
+parser.add_argument("--faults", type=int, default=70, help="faults: how many to inject")
+parser.add_argument("--out", type=Path, default=Path("build/benchmarks"))
+options = parser.parse_args()
+options.out.mkdir(parents=True, exist_ok=True)
+load_kernels()
+print(hardware())
+import_module(f"benchmarks.{options.name}").main(options)

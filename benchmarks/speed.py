@@ -1,0 +1,134 @@
+"""Scaling with workers and with size, the time limit, memory and start-up."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import mean, median
+from typing import Any, TypeVar
+
+import psutil
+
+import rebaseline
+from benchmarks.generate import SIZES, Case, generate
+from benchmarks.measures import front, hypervolume, points_of, table
+from rebaseline.core.amend import amend
+from rebaseline.core.collector import collector_paused
+from rebaseline.core.repair import Repair
+from rebaseline.core.result import Result, SearchReport
+
+T = TypeVar("T")
+_COMMAND = str(Path(sys.executable).with_name("rebaseline"))
+
+
+def timed(action: Callable[..., T], *arguments: Any, **options: Any) -> tuple[float, T]:
+    began = time.perf_counter()
+    value = action(*arguments, **options)
+    return time.perf_counter() - began, value
+
+
+def _solve(case: Case, limit: float, workers: int = 2, seed: int = 0) -> Result:
+    return rebaseline.solve(case.factory, case.events, time_limit=limit, workers=workers, seed=seed)
+
+
+def _rate(result: Result) -> float:
+    return result.search.moves / result.search.seconds
+
+
+def workers() -> Iterator[tuple[object, ...]]:
+    for tier in ("medium", "large"):
+        ratios, qualities = [], []
+        for seed in range(5):
+            case = generate(seed, *SIZES[tier], rich=seed % 2 == 1)
+            one, two = _solve(case, 1, 1), _solve(case, 1, 2)
+            best = front(points_of(one.plans) + points_of(two.plans))
+            ratios.append(_rate(two) / _rate(one))
+            qualities.append([hypervolume(points_of(result.plans), best) for result in (one, two)])
+        yield tier, mean(ratios), *map(mean, zip(*qualities, strict=True))
+
+
+@collector_paused()
+def _first_repair(case: Case) -> Result:
+    return Repair(amend(case.factory, case.events)).conclude([], SearchReport())
+
+
+def _command(case: Case, *flags: str, **environment: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of `rebaseline solve`."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder) / "factory.json", Path(folder) / "events.jsonl"
+        files[0].write_text(case.factory.to_json())
+        rebaseline.write_events(case.events, files[1])
+        began, peak = time.perf_counter(), 0
+        with (Path(folder) / "result.json").open("w+") as out:
+            process = psutil.Popen(
+                [_COMMAND, "solve", *files, "--json", *flags], stdout=out, env=os.environ | environment
+            )
+            while process.poll() is None:
+                peak = max(peak, process.memory_info().rss)
+                time.sleep(0.01)
+            seconds = time.perf_counter() - began
+            out.seek(0)
+            assert json.load(out)["plans"]
+    return seconds, peak / 2**20
+
+
+def sizes() -> Iterator[tuple[object, ...]]:
+    for name, projects, halls in (
+        ("600", 20, 1),
+        ("6,000, ten times as long", 200, 1),
+        ("6,000, ten times as wide", 200, 10),
+    ):
+        cases = [generate(seed, projects, 30, 6, halls=halls) for seed in range(3)]
+        firsts = [timed(_first_repair, case) for case in cases]
+        solved = [timed(_solve, case, 2) for case in cases]
+        costs = [
+            [float(min(p.time_cost + p.mode_cost for p in result.plans)) for _, result in own]
+            for own in (solved, firsts)
+        ]
+        yield (
+            name,
+            median(seconds for seconds, _ in firsts),
+            max(seconds for seconds, _ in solved),
+            max(ours / shifted for ours, shifted in zip(*costs, strict=True)),
+            mean(2e6 / _rate(result) for _, result in solved),
+            round(_command(cases[0], "--time-limit", "2")[1]),
+        )
+
+
+def limits() -> Iterator[tuple[object, ...]]:
+    for tier in ("medium", "large"):
+        case = generate(0, *SIZES[tier])
+        yield (
+            case.jobs,
+            *(max(timed(_solve, case, limit, seed=seed)[0] for seed in range(3)) for limit in (0.1, 0.3, 1)),
+        )
+
+
+def start_up() -> Iterator[tuple[object, ...]]:
+    case = generate(0, *SIZES["large"])
+    yield "`--help`", median(timed(subprocess.check_output, [_COMMAND, "--help"])[0] for _ in range(5))
+    yield "`solve` on 600 jobs, beyond its limit", median(_command(case, "--time-limit", "1")[0] - 1 for _ in range(3))
+    with tempfile.TemporaryDirectory() as empty:
+        yield "The same with a cold cache", _command(case, "--time-limit", "1", REBASELINE_CACHE_DIR=empty)[0] - 1
+
+
+def main(options: Namespace) -> None:
+    table(("Cases", "Moves per second, two workers ÷ one", "Hypervolume, one", "Hypervolume, two"), workers())
+    table(
+        (
+            "Jobs",
+            "First checked repair, s",
+            "2 s limit, worst s",
+            "Cheapest ÷ right-shift, worst",
+            "µs per move",
+            "Peak MB",
+        ),
+        sizes(),
+    )
+    table(("Jobs", "0.1 s limit, worst", "0.3 s limit, worst", "1 s limit, worst"), limits())
+    table(("Start-up", "Seconds"), start_up())

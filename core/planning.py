@@ -1,0 +1,71 @@
+"""A first baseline. It is prepared, searched for and checked like a repair in which every open job is new."""
+
+import numpy as np
+
+from rebaseline.core.base import cents
+from rebaseline.core.checker import Checker, ideal_finishes
+from rebaseline.core.factory import Factory, Job
+from rebaseline.core.repair import Repair
+from rebaseline.core.result import Objective, Plan
+from rebaseline.core.search.buffers import buffered
+from rebaseline.core.search.encode import Encoding
+from rebaseline.core.search.layout import FAR, Candidate, Problem
+from rebaseline.core.search.room import Room
+from rebaseline.core.search.shorten import PERIOD
+from rebaseline.core.situation import Situation
+
+_HARD_BEFORE_SOFT = 100
+
+
+def unplanned(factory: Factory) -> Factory:
+    """The factory with rows only for jobs that have started. Pins keep the start and mode that they stand for."""
+    if not factory.baseline:
+        return factory.model_copy(update={"baseline": []})
+    situation = Situation(factory)
+
+    def pinned(project: str, job: Job) -> Job:
+        work = situation.work[situation.index[project, job.id]]
+        return job.model_copy(update={"pin_start": work.pin_start, "pin_mode": work.pin_mode}) if job.pinned else job
+
+    started = {work.key for work in situation.work if work.past}
+    projects = [own.model_copy(update={"jobs": [pinned(own.id, job) for job in own.jobs]}) for own in factory.projects]
+    rows = [row for row in factory.baseline if (row.project, row.job) in started]
+    return factory.model_copy(update={"projects": projects, "baseline": rows})
+
+
+class _PlanEncoding(Encoding):
+    """Due dates come first, hard ones before soft ones, and then the objective."""
+
+    def __init__(self, situation: Situation, objective: Objective) -> None:
+        super().__init__(situation, Room(situation))
+        self._objective = objective
+
+    def problem(self, horizon: int) -> Problem:
+        problem = super().problem(horizon)
+        situation, projects, jobs = self.situation, problem.projects.copy(), problem.jobs
+        ideal, now = ideal_finishes(situation), situation.now
+        for record, project in zip(projects, situation.factory.projects, strict=True):
+            floor = max(ideal.get(project.id, 0), self.room.fixed_finish.get(project.id, 0), now) - now
+            record["due"] = record["finish"] = min(floor, record["hard_due"])
+            record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if project.late_cost is None else 1)
+            record["weight"] *= record["hard_due"] < FAR - now
+        projects["late_cost"] = PERIOD * (self._objective != "makespan")
+        jobs["rho"] = jobs["delay_cost"] = jobs["advance_cost"] = 0
+        modes = problem.modes.copy()
+        modes["switch_cost"] = 0
+        makespan_cost = np.array([PERIOD * (self._objective == "makespan")])
+        return problem._replace(projects=projects, modes=modes, makespan_cost=makespan_cost)
+
+
+class Planning(Repair):
+    def __init__(self, factory: Factory, objective: Objective = "delay") -> None:
+        self._objective = objective
+        super().__init__(unplanned(factory))
+
+    def _encode(self, situation: Situation) -> Encoding:
+        return _PlanEncoding(situation, self._objective)
+
+    def _checked(self, checker: Checker, candidate: Candidate) -> Plan:
+        if self._objective == "robust" and self.problem is not None:
+            candidate = buffered(self.encoding, self.encoding.problem(2 * int(self.problem.horizon[0])), candidate)
+        return checker.plan(self.encoding.rows(candidate.plan))
