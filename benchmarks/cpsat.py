@@ -82,7 +82,9 @@ class Peer:
             peak = max(units for _, units in steps)
             for (start, units), (until, _) in zip(steps, [*steps[1:], (self._horizon + 1, 0)], strict=True):
                 if units < peak and until > start:
-                    loads[resource.id].append((model.new_fixed_size_interval_var(start, until - start, ""), peak - units))
+                    loads[resource.id].append(
+                        (model.new_fixed_size_interval_var(start, until - start, ""), peak - units)
+                    )
             if loads[resource.id]:
                 intervals, demands = zip(*loads[resource.id], strict=True)
                 model.add_cumulative(intervals, demands, peak)

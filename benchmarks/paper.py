@@ -58,7 +58,7 @@ def run_rival(repair: Repair, method: Method, seed: int, seconds: float) -> Trac
 
 def run_ours(repair: Repair, seed: int) -> Trace:
     class Watched(Limits):
-        def moves_left(self, moves: int, improved_at: int, jobs: int) -> int:
+        def moves_left(self, moves: int, improved_at: int, jobs: int, plans: int) -> int:
             return 200 if recorder.look() < _SECONDS else 0
 
     assert repair.problem

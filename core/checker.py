@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rebaseline.core.errors import PlanError
-from rebaseline.core.factory import Mode, Row, group_rows, job_name
+from rebaseline.core.factory import Key, Mode, Row, group_rows, job_name
 from rebaseline.core.result import LateProject, Plan
 from rebaseline.core.situation import Situation, Work
 from rebaseline.core.stretches import Stretch
@@ -32,8 +32,11 @@ class Checker:
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
-        self._budgets = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
-        self._verdicts: list[tuple[list[Row], _Verdict] | None] = [None] * len(situation.work)
+        self._left = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self._judged: dict[Key, list[Row]] = {}
+        self._verdicts: list[Any] = [None] * len(situation.work)
+        self._load_changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+        self._overloads: dict[str, list[tuple[int, int, int]]] = {}
         spread: dict[str, float] = defaultdict(float)
         for work in situation.work:
             spread[work.key[0]] += work.job.duration_sd
@@ -59,19 +62,34 @@ class Checker:
             return [str(error)]
 
     def _judge(self, rows: list[Row]) -> list[_Verdict]:
+        """Bring the verdicts and the totals up to date with `rows`."""
+        situation = self._situation
         grouped = group_rows(rows)
-        verdicts = []
-        for position, work in enumerate(self._situation.work):
-            own = grouped.pop(work.key, None)
-            if own is None:
+        for work in situation.work if grouped.keys() != situation.index.keys() else ():
+            if work.key not in grouped:
                 raise PlanError(f"job {job_name(work.key)} has no row")
-            known = self._verdicts[position]
-            if known is None or len(own) != 1 or known[0][-1] is not own[0] or len(known[0]) != 1:
-                known = self._verdicts[position] = own, self._verdict(work, own)
-            verdicts.append(known[1])
-        for key in grouped:
-            raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
-        return verdicts
+        for key, own in grouped.items():
+            known = self._judged.get(key)
+            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
+                if key not in situation.index:
+                    raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
+                position = situation.index[key]
+                verdict = self._verdict(situation.work[position], own)
+                if known is not None:
+                    self._tally(self._verdicts[position], -1)
+                self._tally(verdict, 1)
+                self._judged[key], self._verdicts[position] = own, verdict
+        return self._verdicts
+
+    def _tally(self, verdict: _Verdict, sign: int) -> None:
+        for resource, start, finish, units in verdict.loads:
+            changes = self._load_changes[resource]
+            changes[start] += sign * units
+            changes[finish] -= sign * units
+            self._overloads.pop(resource, None)
+        for resource, units in verdict.last_mode.uses.items():
+            if resource in self._left:
+                self._left[resource] -= sign * units
 
     def _verdict(self, work: Work, rows: list[Row]) -> _Verdict:
         modes = {mode.id: mode for mode in work.job.modes}
@@ -115,8 +133,6 @@ class Checker:
 
     def _faults(self, verdicts: list[_Verdict]) -> Iterator[str]:
         situation = self._situation
-        spent = dict.fromkeys(self._budgets, 0)
-        changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.fault:
                 yield f"job {job_name(work.key)} {verdict.fault}"
@@ -124,19 +140,13 @@ class Checker:
                 source = verdicts[before].finish if from_finish else verdicts[before].start
                 if source + lag > (verdict.finish if to_finish else verdict.start):
                     yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
-            for resource, start, finish, units in verdict.loads:
-                own = changes[resource]
-                own[start] += units
-                own[finish] -= units
-            if spent:
-                for resource, units in verdict.last_mode.uses.items():
-                    if resource in spent:
-                        spent[resource] += units
-        for resource, total in spent.items():
-            if total > self._budgets[resource]:
-                yield f"budget {resource} is overspent by {total - self._budgets[resource]}"
-        for resource, own in changes.items():
-            for period, _, load in situation.availability.overloads(resource, own, situation.now):
+        for resource, left in self._left.items():
+            if left < 0:
+                yield f"budget {resource} is overspent by {-left}"
+        for resource, changes in self._load_changes.items():
+            if resource not in self._overloads:
+                self._overloads[resource] = list(situation.availability.overloads(resource, changes, situation.now))
+            for period, _, load in self._overloads[resource]:
                 capacity = situation.availability.capacity(resource, period)
                 yield f"resource {resource} is overloaded in period {period}: {load} needed, {capacity} there"
 
@@ -159,10 +169,12 @@ class Checker:
                     overrun += project.weight * (finish - project.due)
                 else:
                     time_cost += project.late_cost * (finish - project.due)
-        robustness = sum(
-            rho * max(0, (verdicts[i].open_start or 0) - max([verdicts[tie[0]][1] for tie in situation.work[i].links]))
-            for i, rho in self._rho
-        )
+        robustness = 0.0
+        for position, rho in self._rho:
+            start = gap = verdicts[position].open_start or 0
+            for tie in situation.work[position].links:
+                gap = min(gap, start - verdicts[tie.before].finish)
+            robustness += rho * gap if gap > 0 else 0
         return Plan.model_construct(
             overrun=overrun,
             time_cost=time_cost,

@@ -96,17 +96,16 @@ def _search(repair: Repair, effort: Effort, began: float) -> Result:
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
     workers = effort.workers or usable_cores()
     count = effort.restart_count(workers)
-    end = None
-    if effort.seconds:
-        # Checking a front takes about as long as preparing did.
-        spent = time.monotonic() - began
-        end = began + effort.seconds - min(spent, effort.seconds / 4)
+    # The time limit covers the checking too. The first plan takes about half as long to check as preparing took, and
+    # each further one a tenth. On a factory too large for its limit, the search still gets a little.
+    prepared = min(time.monotonic() - began, (effort.seconds or 0) / 3)
+    end = began + effort.seconds - 0.6 * prepared if effort.seconds else None
     cancelled = threading.Event()
 
     def run(index: int) -> Outcome:
         now, waves_left = time.monotonic(), math.ceil(count / workers) - index // workers
         deadline = None if end is None else now + (end - now) / waves_left
-        limits = Limits(deadline, effort.iterations, effort.patience, cancelled)
+        limits = Limits(deadline, effort.iterations, effort.patience, prepared / 9 / waves_left, cancelled)
         return run_restart(problem, repair.first.plan, effort.seed, index, count, limits)
 
     with ThreadPoolExecutor(workers) as pool:

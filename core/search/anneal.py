@@ -107,7 +107,7 @@ def anneal_by_list(
         if ready and state.journal_size:
             open_window(s, index, to)
             ready = decode(s, ceiling, _steps(state))
-            state.work += (state.cursor - state.low) // 8
+            state.work += (state.cursor - state.low) // 4
             if ready and _judge(s, archive, ceiling):
                 sort_window(s)
                 shakes -= 1

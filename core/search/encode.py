@@ -228,6 +228,8 @@ class Encoding:
         jobs = self._jobs.copy()
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
         uses["row"] *= horizon
+        order = self._baseline_order()
+        jobs["place"][order] = np.arange(len(order))
         return Problem(
             jobs,
             self._modes,
@@ -239,7 +241,7 @@ class Encoding:
             np.array(self._members, np.int64),
             workdays,
             *self.room.free_runs(list(self._resources), horizon),
-            self._baseline_order(),
+            order,
             np.array([horizon]),
             np.zeros(0, np.int64),
         )

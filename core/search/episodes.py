@@ -1,4 +1,7 @@
-"""Chooses each episode of a restart: which plan it starts from, where on the front it aims, and how it moves."""
+"""Chooses each episode of a restart: which plan it starts from, where on the front it aims, and how it moves.
+
+The shares and temperatures were tuned on cases of all sizes together. Quality is flat around them.
+"""
 
 import math
 import random
@@ -8,46 +11,7 @@ from rebaseline.core.search.layout import Array, Problem
 
 NO_CAP = 2**62
 FIRST, STAY = -1, -2  # An episode may also start from the first plan, or from wherever the search stands.
-P = {
-    "hot": 2.0,
-    "cold": 0.3,
-    "hotspread": 1.0,
-    "length": 26.0,
-    "lenspread": 0.5,
-    "rel": 0.01,
-    "mode_share": 0.25,
-    "focus": 0.05,
-    "stamina": 3.0,
-    "hole": 0.6,
-    "f": 0.04,
-    "graft": 0.04,
-    "shake": 0.3,
-    "frozen": 0.2,
-    "cap": 0.5,
-    "lam": 0.7,
-    "zero": 0.07,
-    "share": 0.5,
-    "fresh": 0.1,
-    "loose": 0.4,
-    "looseshare": 0.5,
-    "a": 0.02,
-    "ow": 18,
-    "free": 0.15,
-    "main": 0.2,
-    "mainlen": 3.0,
-    "mainhot": 4.0,
-    "L": 0.4,
-    "Llen": 3,
-    "Lstamina": 6,
-    "Lmode": 0.3,
-    "Lhot": 1.0,
-    "b": 0.5,
-    "c": 0.25,
-    "d": 3,
-    "e": 0.35,
-    "capw": 3.0,
-    "deep": 0.0,
-}
+_SHORT_LIST, _LONG_LIST = 80, 600  # Jobs.
 
 
 class Point(NamedTuple):
@@ -84,20 +48,21 @@ class Director:
 
     def __init__(self, problem: Problem, rng: random.Random, index: int, count: int) -> None:
         self._rng, self._index, self._count = rng, index, count
+        jobs, weights = problem.jobs, problem.projects["weight"]
         # Every setting is relative to these, so that the currency does not matter.
-        self.unit = _typical(problem.jobs["delay_cost"], _typical(problem.jobs["advance_cost"]))
+        self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
         self.even = self.unit / _typical(problem.modes["switch_cost"])
-        weights = problem.projects["weight"]
-        self.overrun_weight = P["ow"] * self.unit / (weights[weights > 0].min() if weights.any() else 100)
-        dearest = max(problem.projects["late_cost"].max(initial=0), problem.jobs["delay_cost"].max(initial=0))
-        self.fault_weight = 1e4 * max(self.unit, dearest, self.overrun_weight * weights.max(initial=0) / 30)
-        self._has_modes = len(problem.modes) > len(problem.jobs)
-        # List moves are quicker on a short list, and deep episodes pay only where there are long cascades to cut.
-        size = min(1.0, len(problem.jobs) / 80)
-        self._deep_share = P["main"] * size**2
-        self._list_share = P["L"] + 0.35 * (1 - size) + (0.2 * (index / (count - 1) - 0.5) if count > 1 else 0)
-        self._shakes = 1
-        self._episodes = 0
+        self.overrun_weight = 18 * self.unit / (weights[weights > 0].min() if weights.any() else 100)
+        dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
+        self.fault_weight = 1e4 * max(self.unit, dearest, self.overrun_weight * weights.max(initial=0) / 18)
+        self._has_modes = len(problem.modes) > len(jobs)
+        # List moves are at their best on a short list. Deep episodes pay only where there are cascades to cut.
+        # Starting afresh, or decoding a wide plan as a list, costs more the larger the factory.
+        size, thrift = min(1.0, len(jobs) / _SHORT_LIST), min(1.0, _LONG_LIST / max(1, len(jobs))) ** 2
+        leaning = 0.2 * (index / (count - 1) - 0.5) if count > 1 else 0
+        self._list_share = (0.75 - 0.35 * size + leaning) * thrift
+        self._deep_share, self._fresh_share = 0.2 * size**2, 0.1 * thrift
+        self._shakes, self._episodes = 1, 0
 
     def note(self, improved: bool) -> None:
         """The rule of VNS: shake harder while nothing improves, and gently again once something does."""
@@ -107,58 +72,48 @@ class Director:
         rng, unit = self._rng, self.unit
         self._episodes += 1
         aim, slope = self._aim(front)
-        afresh, by_list = rng.random() < P["fresh"], rng.random() < self._list_share
-        switches = self._has_modes and (aim.mode_cap > 0 or aim.origin.mode_cost > 0 or not front[0].mode_cost)
-        loose = rng.random() < P["loose"]
+        afresh, by_list, loose = (rng.random() < share for share in (self._fresh_share, self._list_share, 0.4))
         dials = {
             "mode_weight": aim.mode_weight,
             "mode_cap": aim.mode_cap,
-            "cap_weight": P["capw"] * max(slope, 3 * self.even) * self._spread(1),
+            "cap_weight": 3 * max(slope, 3 * self.even) * self._spread(1),
             "overrun_weight": self.overrun_weight * self._spread(1),
             "flow_weight": 0.02 * unit,
-            "loose_share": P["looseshare"] * loose,
+            "loose_share": 0.5 * loose,
             "excess_weight": unit if loose else self.fault_weight,
-            "mode_share": P["Lmode" if by_list else "mode_share"] * switches * (0.3 if aim.mode_cap == 0 else 1),
-            "graft_share": P["graft"] * (not afresh),
-            "stamina": P["Lstamina" if by_list else "stamina"],
+            "mode_share": self._has_modes * (0.3 if by_list else 0.25) * (1 if aim.mode_cap else 0.3),
+            "graft_share": 0 if afresh else 0.04,
+            "stamina": 6 if by_list else 3,
         }
-        moves = P["length"] * self._spread(P["lenspread"]) * (P["Llen"] if by_list else 1)
-        hot = (
-            (P["hot"] * unit + P["rel"] * aim.origin.time_cost)
-            * self._spread(P["hotspread"])
-            * (P["Lhot"] if by_list else 1)
-        )
-        shakes = self._shakes if switches and rng.random() < P["shake"] else 0
+        moves = (78 if by_list else 26) * self._spread(0.5)
+        hot = (2 * unit + 0.01 * min(aim.origin.time_cost, 3000 * unit)) * self._spread(1)
+        shakes = self._shakes if self._has_modes and rng.random() < 0.3 else 0
         if aim.deep or afresh:
-            moves, hot = P["mainlen"] * moves, P["mainhot"] * hot
-        elif (
-            shakes and rng.random() < P["frozen"]
-        ):  # The paper's lower level: the shaken modes stay, and only starts change.
+            moves, hot = 3 * moves, 4 * hot
+        elif shakes and rng.random() < 0.2:  # The paper's lower level: the shaken modes stay, and only starts change.
             dials |= {"mode_share": 0, "graft_share": 0, "loose_share": 0}
             moves, hot = moves / 4, hot / 2
-        return Episode(
-            FIRST if afresh else aim.origin.slot, dials, by_list, shakes, moves, hot, min(hot, P["cold"] * unit)
-        )
+        return Episode(FIRST if afresh else aim.origin.slot, dials, by_list, shakes, moves, hot, min(hot, 0.3 * unit))
 
     def _aim(self, front: list[Point]) -> tuple[Aim, float]:
         """Also the front's slope there: the time cost that one more cent of mode cost buys."""
-        rng, share = self._rng, self._rng.random()
-        if rng.random() < P["share"]:
+        rng, share, last = self._rng, self._rng.random(), len(front) - 1
+        if rng.random() < 0.5:
             share = (self._index + share) / self._count
-        place = min(len(front) - 1, int(share * len(front)))
-        left, here, right = front[max(0, place - 1)], front[place], front[min(len(front) - 1, place + 1)]
-        slope = (left.time_cost - right.time_cost) / (right.mode_cost - left.mode_cost) if len(front) > 1 else self.even
+        place = min(last, int(share * len(front)))
+        left, here, right = front[max(0, place - 1)], front[place], front[min(last, place + 1)]
+        slope = (left.time_cost - right.time_cost) / (right.mode_cost - left.mode_cost) if last else self.even
         if self._episodes == 1 or rng.random() < self._deep_share:
             weight = 1.6 * self.even * self._spread(0.7)
             return Aim(min(front, key=lambda p: p.time_cost + weight * p.mode_cost), weight, deep=True), slope
-        if rng.random() < P["zero"]:
-            return Aim(front[min(len(front) - 1, int(rng.expovariate(1)))], self.even, 0), slope
+        if rng.random() < 0.07:
+            return Aim(front[min(last, int(rng.expovariate(1)))], self.even, mode_cap=0), slope
         gentle = min(slope, self.even)
-        if rng.random() < (0.6 if here is front[-1] else P["free"]):
+        if rng.random() < (0.6 if place == last else 0.15):  # Switches are nearly free, to extend the front.
             return Aim(here, gentle * rng.random() ** 3), slope
-        if rng.random() < P["cap"]:  # A cap reaches the points in the gaps, which no weighted sum does.
+        if rng.random() < 0.5:  # A cap reaches the points in the gaps, which no weighted sum does.
             cap = rng.choice((here.mode_cost - 1, here.mode_cost, right.mode_cost - 1, right.mode_cost - 1))
-            return Aim(here, P["lam"] * gentle * rng.random(), max(0, cap)), slope
+            return Aim(here, 0.7 * gentle * rng.random(), max(0, cap)), slope
         return Aim(here, slope * self._spread(0.7)), slope
 
     def _spread(self, sigma: float) -> float:

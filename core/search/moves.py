@@ -10,6 +10,8 @@ from rebaseline.core.search.picking import moved_job
 from rebaseline.core.search.ripple import invite_neighbours
 from rebaseline.core.search.timing import earliest_start
 
+_REACH = 200  # In jobs. It bounds the moves that take a whole span, so that their cost does not grow with the factory.
+
 
 @kernel
 def _neighbour(s: Search, index: int) -> int:
@@ -120,7 +122,7 @@ def _restore(s: Search, index: int) -> None:
     for place in range(set_size(s, MOVED)):
         other = s.sets[MOVED, 0, place]
         job = s.jobs[other]
-        if first <= job.base_start <= last:
+        if first <= job.base_start <= last and state.journal_size < 3 * _REACH:
             _pull_out(s, other, FORWARD, job.base_start)
             if unswitch and job.base_mode != NONE and excess_after(s, job, job.base_mode) <= state.excess:
                 set_mode(s, job, job.base_mode)
@@ -156,15 +158,19 @@ def graft(s: Search, archive: Archive, index: int) -> bool:
     first, last = centre - reach * between(state, 0, 2), centre + reach * between(state, 1, 4) ** 3
     project = s.projects[s.jobs[index].project]
     whole_project = uniform(state) < 0.25
-    for place in range(project.first_member, project.end_member) if whole_project else range(len(s.jobs)):
-        other = s.members[place] if whole_project else place
+    near = s.jobs[index].place
+    begin, end = max(0, near - _REACH), min(len(s.jobs), near + 2 * _REACH)
+    if whole_project:
+        begin, end = project.first_member, project.end_member
+    for place in range(begin, end):
+        other = s.members[place] if whole_project else s.order[0, place]
         job = s.jobs[other]
         if (job.start != plan[0, other] or job.mode != plan[1, other]) and (
             whole_project or first <= job.base_start <= last
         ):
             touch(s, other)
             set_mode(s, job, int(plan[1, other]))
-    state.work += len(s.jobs) // 64
+    state.work += (end - begin) // 32
     copied = state.journal_size
     balance(s, 2)
     if copied == 0 or state.excess > state.old_excess:

@@ -40,6 +40,7 @@ from rebaseline.core.search.timing import (
 )
 from rebaseline.core.search.vector import LANES, at_least, lowest_bit
 
+_LONG_CASCADE = 600
 _DISORDER = 0.4  # The chance that the job to give way is drawn at random.
 _REACH = 2  # How far past a vacated span a late job is still invited into it.
 
@@ -226,6 +227,7 @@ def _lift_broken_links(s: Search, job: Record) -> None:
 def ripple(s: Search, ceiling: float, steps: int) -> bool:
     """Work through the agenda. Gives up if the energy is still above `ceiling` after `steps` jobs have moved."""
     state = s.state[0]
+    opening = energy(state)
     while state.heap_size:
         index = next_job(s)
         if index == NONE:
@@ -261,6 +263,8 @@ def ripple(s: Search, ceiling: float, steps: int) -> bool:
         if start != former_start or job.finish != former_finish or job.mode != former_mode:
             invite_neighbours(s, job, s.modes[former_mode], former_start, former_finish)
             steps -= 1
+        if steps == -_LONG_CASCADE:  # From here on, only a gain is worth following.
+            ceiling = min(ceiling, opening)
         if (steps < 0 and energy(state) > ceiling) or is_full(s):
             return False
     return True

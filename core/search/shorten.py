@@ -11,23 +11,7 @@ from rebaseline.core.search.ordering import link_order
 from rebaseline.core.search.vns import Restart
 
 PERIOD = 100  # What one period of the objective costs.
-P = {
-    "flow": 2.0,
-    "hot": 0.7,
-    "cold": 0.15,
-    "length": 150,
-    "mode": 0.4,
-    "loose": 0.8,
-    "looseshare": 0.7,
-    "stamina": 8,
-    "stay": 0.5,
-    "shifts": 15,
-    "ripple": 0.0,
-    "grow": 1.0,
-    "spread": 0.5,
-    "shake": 0.0,
-    "ex": 1.0,
-}
+_SHIFTS_PER_PROJECT = 15
 
 
 def shorten(restart: Restart, problem: Problem) -> None:
@@ -40,24 +24,24 @@ def shorten(restart: Restart, problem: Problem) -> None:
     # If all jobs of a project move by a period, the flow counts about as much as the period itself.
     flow_weight = PERIOD * (1 if problem.makespan_cost.any() else len(projects)) / (2 * count)
     while restart.moves_left() > 0:
-        stays = len(projects) == 1 and rng.random() < P["stay"]
+        stays = len(projects) == 1 and rng.random() < 0.4
         if not stays:
             load_plan(restart.search, restart.archive, restart.archive.plans[restart.front()[0].slot])
         if len(projects) > 1:
             _shift_projects(restart, problem, projects, overrun_weight, flow_weight)
-        loose = rng.random() < P["loose"]
+        loose = rng.random() < 0.7
         dials = {
             "mode_cap": NO_CAP,
             "overrun_weight": overrun_weight,
-            "flow_weight": P["flow"] * flow_weight * math.exp(rng.gauss(0, P["spread"])),
-            "loose_share": P["looseshare"] * loose,
+            "flow_weight": 2 * flow_weight * math.exp(rng.gauss(0, 0.5)),
+            "loose_share": 0.7 * loose,
             "excess_weight": PERIOD if loose else fault_weight,
-            "mode_share": P["mode"] * (len(problem.modes) > count),
-            "stamina": P["stamina"],
+            "mode_share": 0.4 * (len(problem.modes) > count),
+            "stamina": 4,
         }
-        hot = P["hot"] * PERIOD * math.exp(rng.gauss(0, P["spread"]))
-        length = P["length"] * max(1, count / 60) ** P["grow"]
-        restart.run(Episode(STAY, dials, rng.random() >= P["ripple"], 0, length, hot, min(hot, P["cold"] * PERIOD)))
+        hot = 0.6 * PERIOD * math.exp(rng.gauss(0, 0.5))
+        length = 150 * max(1, count / 60)
+        restart.run(Episode(STAY, dials, True, 0, length, hot, min(hot, 0.11 * PERIOD)))
 
 
 def _shift_projects(
@@ -79,7 +63,7 @@ def _shift_projects(
         return state["breach"] + state["excess"], state["time_cost"] + overrun_weight * state["overrun"] + guide
 
     best, plan = cost(), np.stack([s.jobs["start"], s.jobs["mode"]]).astype(np.int32)
-    for _ in range(int(P["shifts"] * len(projects))):
+    for _ in range(_SHIFTS_PER_PROJECT * len(projects)):
         if restart.moves_left() <= 0:
             break
         restart.count_move()

@@ -14,10 +14,11 @@ class Limits:
     deadline: float | None = None  # By time.monotonic().
     iterations: int | None = None  # Moves tried.
     patience: float | None = None  # Stop when the archive has stood still; 1 is the default effort for the size.
+    seconds_per_plan: float = 0.0  # Kept back from the deadline, to check each plan of the front.
     cancelled: threading.Event | None = None
 
-    def moves_left(self, moves: int, improved_at: int, jobs: int) -> int:
-        if self.deadline is not None and time.monotonic() >= self.deadline:
+    def moves_left(self, moves: int, improved_at: int, jobs: int, plans: int) -> int:
+        if self.deadline is not None and time.monotonic() + plans * self.seconds_per_plan >= self.deadline:
             return 0
         if self.cancelled is not None and self.cancelled.is_set():
             return 0

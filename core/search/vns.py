@@ -15,8 +15,9 @@ from rebaseline.core.search.outcome import Outcome, candidates
 from rebaseline.core.search.sequence import begin_list, end_list
 from rebaseline.core.search.stopping import Limits
 
-_SLICE = 8_000  # Jobs visited between two looks at the clock: a few milliseconds.
+_SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_JOBS_COUNTED = 60
+_MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
 
 
 class Restart:
@@ -24,11 +25,12 @@ class Restart:
 
     def __init__(self, problem: Problem, first: Array | None, seed: int, index: int, limits: Limits) -> None:
         self.rng = random.Random(f"{seed} {index}")
-        self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem)
+        size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
+        self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
         self.state = self.search.state[0]
         self._problem, self._index = problem, index
         self._first, self._limits, self._began = first, limits, time.monotonic()
-        self._moves = self._improved_at = self._improvements = 0
+        self._moves = self._improved_at = self._improvements = self._plans = 0
         if first is not None:
             load_plan(self.search, self.archive, first)
 
@@ -37,7 +39,7 @@ class Restart:
         self._moves += 1
 
     def moves_left(self) -> int:
-        return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs))
+        return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs), self._plans)
 
     def front(self) -> list[Point]:
         return [Point(*point[:3]) for point in self.archive.points[: self.state["front_size"]].tolist()]
@@ -62,6 +64,7 @@ class Restart:
             done, self._moves = done + tried, self._moves + tried
             if self.state["improved"] != self._improvements:
                 self._improvements, self._improved_at = int(self.state["improved"]), self._moves
+                self._plans = int(self.state["front_size"])
         if episode.by_list:
             end_list(search)
         return self._improvements != before
