@@ -61,8 +61,8 @@ class Director:
         size, thrift = min(1.0, len(jobs) / _SHORT_LIST), min(1.0, _LONG_LIST / max(1, len(jobs))) ** 2
         leaning = 0.2 * (index / (count - 1) - 0.5) if count > 1 else 0
         self._list_share = (0.75 - 0.35 * size + leaning) * thrift
-        self._deep_share, self._fresh_share = 0.2 * size**2, 0.1 * thrift
-        self._shakes, self._episodes = 1, 0
+        self._deep_share, self._fresh_share = 0.22 * size**2, 0.1 * thrift
+        self._size, self._shakes, self._episodes = size, 1, 0
 
     def note(self, improved: bool) -> None:
         """The rule of VNS: shake harder while nothing improves, and gently again once something does."""
@@ -89,7 +89,7 @@ class Director:
         hot = (2 * unit + 0.01 * min(aim.origin.time_cost, 3000 * unit)) * self._spread(1)
         shakes = self._shakes if self._has_modes and rng.random() < 0.3 else 0
         if aim.deep or afresh:
-            moves, hot = 3 * moves, 4 * hot
+            moves, hot = (2.5 + 1.5 * self._size) * moves, (3.5 + 2.5 * self._size) * hot
         elif shakes and rng.random() < 0.2:  # The paper's lower level: the shaken modes stay, and only starts change.
             dials |= {"mode_share": 0, "graft_share": 0, "loose_share": 0}
             moves, hot = moves / 4, hot / 2
@@ -105,6 +105,8 @@ class Director:
         slope = (left.time_cost - right.time_cost) / (right.mode_cost - left.mode_cost) if last else self.even
         if self._episodes == 1 or rng.random() < self._deep_share:
             weight = 1.6 * self.even * self._spread(0.7)
+            if self._episodes > 2 and rng.random() < 0.3:
+                return Aim(here, weight, max(here.mode_cost, right.mode_cost - 1), deep=True), slope
             return Aim(min(front, key=lambda p: p.time_cost + weight * p.mode_cost), weight, deep=True), slope
         if rng.random() < 0.07:
             return Aim(front[min(last, int(rng.expovariate(1)))], self.even, mode_cap=0), slope
