@@ -87,6 +87,7 @@ class Progress(Model):
 class Job(Model):
     id: Id
     name: Text | None = None
+    group: list[Text] | None = Field(None, max_length=30, description="The summary tasks above it, outermost first.")
     after: list[Id | Link] = []
     ready: Period = 0
     delay_cost: Cost = _ONE

@@ -1,14 +1,21 @@
 """What a repair returns."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
 from rebaseline.core.base import Amount, Model
+from rebaseline.core.errors import InputError, unknown
 from rebaseline.core.factory import Factory, Row
 
 Status = Literal["on_time", "late", "infeasible"]
 Objective = Literal["delay", "makespan", "robust"]
+
+
+def known_objective(objective: Objective) -> Objective:
+    if objective not in get_args(Objective):
+        raise InputError(unknown("objective", objective, get_args(Objective)))
+    return objective
 
 
 class LateProject(Model):

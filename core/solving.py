@@ -5,19 +5,19 @@ import threading
 import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, get_args
+from typing import Any
 
 from rebaseline.core.amend import amend, dated, first_of_each
 from rebaseline.core.baseline import review, with_finishes
 from rebaseline.core.collector import collector_paused
 from rebaseline.core.effort import Effort, usable_cores
-from rebaseline.core.errors import InputError, unknown
+from rebaseline.core.errors import InputError
 from rebaseline.core.events import Event
 from rebaseline.core.factory import Factory
 from rebaseline.core.parsing import parse_events, parse_factory
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Objective, Result, SearchReport
+from rebaseline.core.result import Objective, Result, SearchReport, known_objective
 from rebaseline.core.risk import Hazards, Risk, runs_per_task, summarise
 from rebaseline.core.search.execution import Simulation
 from rebaseline.core.search.outcome import Outcome
@@ -69,8 +69,7 @@ def plan(
     restarts: int | None = None,
 ) -> Result:
     """Plan every job that has not started, afresh. Due dates come first, and then the objective."""
-    if objective not in get_args(Objective):
-        raise InputError(unknown("objective", objective, get_args(Objective)))
+    known_objective(objective)
     effort, factory = Effort(time_limit, iterations, restarts, workers, seed), parse_factory(factory)
     load_kernels()
     with collector_paused():

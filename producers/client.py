@@ -21,7 +21,8 @@ from rebaseline.core.explain import explain
 from rebaseline.core.factory import Factory
 from rebaseline.core.parsing import parse_events, parse_factory, parse_model
 from rebaseline.core.phrases import Language
-from rebaseline.core.result import Plan, Rejection, Result
+from rebaseline.core.result import Objective, Plan, Rejection, Result, known_objective
+from rebaseline.core.risk import Hazards, Risk
 from rebaseline.core.situation import Situation
 from rebaseline.core.validation import raise_faults
 from rebaseline.workers import intake
@@ -62,9 +63,18 @@ class Client:
         self._store.connection.close()
 
     def load(
-        self, factory: Factory | Mapping[str, Any], factory_id: str | None = None, *, replace: bool = False
+        self,
+        factory: Factory | Mapping[str, Any],
+        factory_id: str | None = None,
+        *,
+        replace: bool = False,
+        objective: Objective = "delay",
+        timeout: float = DEFAULT_TIMEOUT,
     ) -> Result:
-        """Store a factory. A baseline that breaks a rule is stored as stale, and the Result says why."""
+        """Store a factory. A baseline that breaks a rule is stored as stale, and the Result says why.
+
+        A factory with no baseline is planned by the workers, for `objective`, and this waits for that plan.
+        """
         factory = parse_factory(factory)
         if factory_id is not None:
             factory = factory.model_copy(update={"id": parse_model(Factory, {"id": factory_id}).id})
@@ -72,7 +82,11 @@ class Client:
         if base != ABSENT and not replace:
             raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
         if factory.baseline is None and any(project.jobs for project in factory.projects):
-            raise InputError("is missing", "baseline")
+            # Until the workers have planned it, it stands as a version 0 that history does not show.
+            pending = Result(status="infeasible", cause="its first baseline is being planned")
+            request = Entry.request("plan", known_objective(objective))
+            self._commit(base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), request)
+            return self.wait(Receipt(factory=factory.id, ids=[request.id]), timeout)
         factory, result = review(factory)
         return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result))
 
@@ -170,6 +184,12 @@ class Client:
         """The Result that these events would have, after those that are waiting. Solved here; nothing is stored."""
         return self._what_if(factory_id, events, time_limit, seed).result
 
+    def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
+        """Each project's chance of meeting its due date, simulated on the workers."""
+        from rebaseline.workers.simulations import simulate  # Celery is slow to import.
+
+        return simulate(self._store.connection, self.show(factory_id), hazards or Hazards(), timeout)
+
     def choose(self, factory_id: str, plan: int, version: int) -> Result:
         """Adopt another plan of `version`'s Pareto set as a new version. A conflict if `version` is not the latest."""
         latest = self._store.versions.snapshot(factory_id)
@@ -219,8 +239,8 @@ class Client:
         self._store.inbox.append(factory_id, [entry])
         return Receipt(factory=factory_id, ids=[entry.id])
 
-    def _commit(self, base: int, snapshot: Snapshot) -> Result:
-        if self._store.versions.commit(snapshot.factory.id, base, snapshot) != "ok":
+    def _commit(self, base: int, snapshot: Snapshot, request: Sequence[str] = ()) -> Result:
+        if self._store.versions.commit(snapshot.factory.id, base, snapshot, request=request) != "ok":
             raise ConflictError(f"the baseline of {snapshot.factory.id} has moved on meanwhile")
         return snapshot.result
 

@@ -34,3 +34,9 @@ def files(tmp_path):
     (tmp_path / "factory.json").write_text(json.dumps(workshop()))
     (tmp_path / "events.jsonl").write_text(json.dumps(cut("crew", 1, at=2, until=6) | {"id": "absence"}) + "\n")
     return tmp_path / "factory.json", tmp_path / "events.jsonl"
+
+
+@pytest.fixture(scope="session")
+def web(service):
+    """The address of a web server on the shared service."""
+    return service.web(FLOWER_URL=":5555")

@@ -108,5 +108,11 @@ class Cluster:
         until(lambda: set(names) <= {own.name.split("@")[0] for own in self.client.status().workers}, 240)
         return started
 
+    def web(self, **settings):
+        port = free_port("127.0.0.1")
+        server = self.spawn(f"web-{port}", [*COMMAND, "serve", "--port", port], **settings)
+        until(lambda: any(own.status == "LISTEN" for own in psutil.Process(server.popen.pid).net_connections()))
+        return f"http://127.0.0.1:{port}"
+
     def run(self, *arguments, **settings):
         return run(*arguments, **{"REDIS_URL": self.url} | settings)

@@ -198,3 +198,15 @@ def test_on_redis_itself(tmp_path, files):
         assert cluster.run("load", files[0]).returncode == 0
         result = json.loads(cluster.run("publish", "f", files[1], "--wait", "--json").stdout)
     assert [plan["time_cost"] for plan in result["plans"]] == [6, 20]
+
+
+def test_a_factory_with_no_baseline_is_planned_as_version_1(service):
+    result = service.client.load(workshop() | {"baseline": None}, "unplanned")
+    assert (result.version, result.plan.makespan, result.search.reported > 0) == (1, 5, True)
+    assert [(own.version, own.kind) for own in service.client.history("unplanned")] == [(1, "plan")]
+
+
+def test_risk_on_the_workers_equals_risk_in_one_process(service):
+    factory, hazards = sample_factory(0, projects=2), rebaseline.Hazards(runs=30, seed=3)
+    service.client.load(factory, "risky")
+    assert service.client.risk("risky", hazards).projects == rebaseline.risk(factory, hazards).projects

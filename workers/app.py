@@ -6,13 +6,14 @@ from rebaseline.workers import settings
 from rebaseline.workers.store.address import Address
 
 BEGIN, RESTART, REDUCE = "rebaseline.begin_round", "rebaseline.vns_restart", "rebaseline.reduce_and_commit"
+SIMULATE = "rebaseline.simulate_risk"
 RESULTS_KEPT_SECONDS = 120
 
 
-def create_app(url: str | None = None) -> Celery:
-    app = Celery("rebaseline", set_as_current=url is None)
+def create_app(address: Address | None = None) -> Celery:
+    app = Celery("rebaseline", set_as_current=address is None)
     app.conf.update(
-        Address.parse(url or settings.redis_url()).celery_settings(),
+        (address or Address.parse(settings.redis_url())).celery_settings(),
         accept_content=["json"],
         task_default_queue="rebaseline",
         result_expires=RESULTS_KEPT_SECONDS + int(settings.effort().seconds or 3600),

@@ -12,8 +12,11 @@ from celery import Task, chord
 
 from rebaseline.core.collector import collector_paused
 from rebaseline.core.errors import ServiceError
+from rebaseline.core.risk import Hazards
+from rebaseline.core.search.execution import Simulation
 from rebaseline.workers import rounds, settings
-from rebaseline.workers.app import BEGIN, REDUCE, RESTART, create_app
+from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, create_app
+from rebaseline.workers.store import answers
 from rebaseline.workers.store.leases import Ticket
 from rebaseline.workers.store.store import Store
 
@@ -94,3 +97,17 @@ def reduce_and_commit(factory: str, round_id: str, token: str) -> dict[str, Any]
     except Exception as error:
         outcome = _crashed(ticket, "reduce", error)
     return {"factory": factory, "outcome": outcome}
+
+
+@app.task(name=SIMULATE, ignore_result=True)
+def simulate_risk(
+    factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str
+) -> dict[str, Any]:
+    try:
+        simulation = Simulation(store().versions.factory(factory, version), Hazards.model_validate(hazards))
+        answer: dict[str, Any] = {"first": first, "runs": [simulation.run(number) for number in range(first, end)]}
+    except Exception as error:
+        log.exception("factory=%r simulation failed", factory)
+        answer = {"error": str(error)}
+    answers.give(store().connection, request, answer)
+    return {"factory": factory, "outcome": answer.get("error") or f"runs {first} to {end - 1}"}

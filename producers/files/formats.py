@@ -1,57 +1,222 @@
 """Reads and writes factories and events, in the format that a file's extension names."""
 
+import datetime as dt
+import json
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from rebaseline.core.errors import InputError
+from pydantic_core import to_jsonable_python
+
+from rebaseline.core import limits
+from rebaseline.core.baseline import with_finishes
+from rebaseline.core.calendar import Calendar
+from rebaseline.core.collector import collector_paused
+from rebaseline.core.errors import InputError, TooLargeError
 from rebaseline.core.events import Event
 from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_events, parse_factory
-from rebaseline.producers.files import json_files
-from rebaseline.producers.files.source import Source, read_bytes
+from rebaseline.core.parsing import parse_event, parse_events, parse_factory
+from rebaseline.producers.files import json_files, psplib_files
+from rebaseline.producers.files.event_tables import EventTable, event_rows
+from rebaseline.producers.files.factory_tables import FactoryTables, Plain
+from rebaseline.producers.files.grids import Grid, Grids, Repaired, csv_bytes
+from rebaseline.producers.files.sheets import DELIMITED, WORKBOOKS
+from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
+from rebaseline.producers.files.tables import Book
 
 Warn = Callable[[str], object]
+FileName = str | PathLike[str]
+FACTORY_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", ".xml")
+EVENT_SUFFIXES = (".jsonl", ".ndjson", ".json", ".xlsx", ".csv", ".tsv")
+_ANY_CALENDAR = Calendar(start=dt.date(2000, 1, 1))  # For checking events whose dates stay dates.
 
 
-def read_factory(path: str | PathLike[str], *, encoding: str | None = None, warn: Warn = warnings.warn) -> Factory:
-    source = Source(str(path), read_bytes(Path(path)), encoding)
+@contextmanager
+def opened(
+    path: FileName,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    warn: Warn = warnings.warn,
+) -> Iterator[Source]:
+    """Faults and warnings that arise in the block are given the file's name."""
+    source = Source(str(path), read_bytes(Path(path)), encoding, date_order, decimal, Path(path).parent)
     try:
-        return parse_factory({"id": source.stem} | json_files.factory_data(source.text()))
+        yield source
     except InputError as error:
         raise error.within(source.name) from None
     finally:
-        for warning in source.warnings:
+        for warning in dict.fromkeys(source.warnings):
             warn(f"{source.name}: {warning}")
+
+
+def read_factory(
+    path: FileName,
+    *,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    warn: Warn = warnings.warn,
+) -> Factory:
+    """From JSON, Excel, CSV, Microsoft Project XML, PSPLIB, MMLIB or MISTA."""
+    with opened(path, encoding, date_order, decimal, warn) as source:
+        return factory_from(source)
 
 
 def read_events(
-    path: str | PathLike[str],
+    path: FileName,
     factory: Factory | None = None,
     *,
     encoding: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
     warn: Warn = warnings.warn,
 ) -> list[Event]:
-    source = Source(str(path), read_bytes(Path(path)), encoding)
-    try:
+    """From JSON Lines, JSON, Excel or CSV. Dates in them need the `factory`, for its calendar."""
+    with opened(path, encoding, date_order, decimal, warn) as source:
+        return events_from(source, factory)
+
+
+def write_factory(factory: Factory, path: FileName, *, warn: Warn = warnings.warn) -> None:
+    """As JSON, Excel, CSV or Microsoft Project XML."""
+    write_plan(factory, Path(path), None, warn)
+
+
+def write_events(events: Iterable[Event], path: FileName) -> None:
+    """As JSON Lines, JSON, Excel or CSV."""
+    write_plain_events([event.to_dict() for event in events], Path(path))
+
+
+def is_table(source: Source) -> bool:
+    if source.suffix == ".txt":
+        return not psplib_files.is_mista(text := source.text()) and not text.lstrip().startswith("{")
+    return source.suffix in WORKBOOKS + DELIMITED
+
+
+def holds_events(source: Source) -> bool:
+    if is_table(source):
+        return "events" in Book(source).tables
+    if source.suffix != ".json":
+        return source.suffix in EVENT_SUFFIXES
+    values = json_files.json_values(source.text())
+    return len(values) != 1 or not isinstance(values[0][1], dict) or "type" in values[0][1]
+
+
+@collector_paused()
+def factory_from(source: Source) -> Factory:
+    if is_table(source):
+        return FactoryTables(Book(source)).read()
+    if source.suffix in (".xml", ".mspdi"):
+        from rebaseline.producers.files.project_import import ProjectImport
+
+        data = ProjectImport(source).read()
+    elif source.suffix in (".sm", ".mm"):
+        data = psplib_files.psplib_data(source)
+    elif source.suffix == ".mpp":
+        raise InputError("is Microsoft Project's binary format; save it as XML from Project")
+    elif psplib_files.is_mista(text := source.text()):
+        data = psplib_files.mista_data(source)
+    else:
+        data = json_files.factory_data(text)
+    return parse_factory({"id": source.stem} | data)
+
+
+def events_from(source: Source, factory: Factory | None) -> list[Event]:
+    return _events(source, factory, factory.calendar if factory else None)[1]
+
+
+def plain_events_from(source: Source) -> list[Plain]:
+    """Checked, but as they were written: with their dates, and with no ids made up."""
+    return to_jsonable_python(_events(source, None, _ANY_CALENDAR)[0])
+
+
+def _events(source: Source, factory: Factory | None, calendar: Calendar | None) -> tuple[list[Any], list[Event]]:
+    if not is_table(source):
         items, places = json_files.event_data(source.text())
-        return parse_events(items, factory.calendar if factory else None, places)
-    except InputError as error:
-        raise error.within(source.name) from None
-    finally:
-        for warning in source.warnings:
-            warn(f"{source.name}: {warning}")
+        return items, parse_events(items, calendar, places)
+    book, events = Book(source), []
+    rows = EventTable(book, factory).read()
+    if len(rows) > limits.BATCH:
+        raise TooLargeError(f"{len(rows):,} events in one batch; the limit is {limits.BATCH:,}")
+    for data, record in rows:
+        try:
+            events.append(parse_event(data, calendar))
+        except InputError as error:
+            for column, cause in error.faults if not record.is_faulty else ():
+                record.fault(column or None, cause)
+    book.raise_faults()
+    return [data for data, _ in rows], events
 
 
-def write_factory(factory: Factory, path: str | PathLike[str]) -> None:
-    write_whole(Path(path), factory.to_json(indent=1).encode() + b"\n")
+def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(
+            f"should end in {', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            if suffixes[1:]
+            else f"should end in {suffixes[0]}",
+            str(path),
+        )
+    if not path.absolute().parent.is_dir():
+        raise InputError("cannot be written: there is no such folder", str(path))
 
 
-def write_events(events: Iterable[Event], path: str | PathLike[str]) -> None:
-    write_whole(Path(path), json_files.event_lines(list(events)).encode())
+def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Repaired | None = None) -> bytes:
+    if suffix == ".json":
+        return factory.to_json(indent=1).encode() + b"\n"
+    factory = with_finishes(factory)[0]
+    if suffix == ".xml":
+        from rebaseline.producers.files.project_export import ProjectExport
+
+        return ProjectExport(factory, notes).write()
+    grids, changes = Grids(factory), repaired.changes() if repaired else []
+    own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
+    if suffix != ".xlsx":
+        return _table_bytes(own | derived, suffix)
+    from rebaseline.producers.files.workbook import Workbook
+
+    book = Workbook()
+    for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
+        book.add(name, grid)
+    if factory.baseline:
+        book.add_gantt(factory, changes)
+    for name, grid in own.items():
+        book.add(name, grid)
+    return book.close()
+
+
+def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
+    if suffix != ".xlsx":
+        return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
+    from rebaseline.producers.files.workbook import Workbook
+
+    book = Workbook()
+    for name, grid in grids.items():
+        book.add(name, grid)
+    return book.close()
+
+
+def write_plan(factory: Factory, path: Path, repaired: Repaired | None, warn: Warn) -> None:
+    check_writable(path)
+    notes: list[str] = []
+    write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
+    for note in notes:
+        warn(f"{path}: {note}")
+
+
+def write_plain_events(events: list[Plain], path: Path) -> None:
+    check_writable(path, EVENT_SUFFIXES)
+    suffix, lines = path.suffix.lower(), [json.dumps(event, ensure_ascii=False) for event in events]
+    if suffix == ".json":
+        write_whole(path, ("[\n" + ",\n".join(lines) + "\n]\n").encode())
+    elif suffix in (".jsonl", ".ndjson"):
+        write_whole(path, "".join(f"{line}\n" for line in lines).encode())
+    else:
+        write_whole(path, _table_bytes({"Events": event_rows(events)}, suffix))
 
 
 def write_whole(path: Path, data: bytes) -> None:

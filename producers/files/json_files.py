@@ -6,7 +6,6 @@ from typing import Any
 
 from rebaseline.core import limits
 from rebaseline.core.errors import InputError, TooLargeError
-from rebaseline.core.events import Event
 
 _BLANK = re.compile(r"\s*")
 
@@ -55,7 +54,3 @@ def event_data(text: str) -> tuple[list[Any], list[str]]:
     if len(values) == 1 and isinstance(items := values[0][1], list):
         return items, [f"event {number}" for number in range(1, len(items) + 1)]
     return [value for _, value in values], [f"line {line}" for line, _ in values]
-
-
-def event_lines(events: list[Event]) -> str:
-    return "".join(json.dumps(event.to_dict(), ensure_ascii=False) + "\n" for event in events)

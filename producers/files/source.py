@@ -20,6 +20,7 @@ class Source:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     folder: Path | None = None  # Where files that this one names are looked for. None for an upload.
+    splits_on_commas: bool = False  # Then a comma is hardly the decimal mark.
     warnings: list[str] = field(default_factory=list)
 
     @property

@@ -41,13 +41,19 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--iterations": {"type": _MANY, "metavar": "N", "help": "moves per restart; with no time limit, repeatable"},
     "--restarts": {"type": _COUNT, "metavar": "N", "help": "default: one per worker, or 4 with --iterations"},
     "--encoding": {"metavar": "NAME", "help": "a text file's encoding, where it cannot be told"},
+    "--date-order": {"choices": ("dmy", "mdy"), "help": "whether 03/04/2027 has the day or the month first"},
+    "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where 1,234 could be either"},
+    "--out": {"type": Path, "metavar": "FILE", "help": "write the factory with its plan: .xlsx, .csv, .xml or .json"},
+    "--report": {"type": Path, "metavar": "FILE.html", "help": "write the console's views as one file"},
+    "--objective": {"choices": ("delay", "makespan", "robust"), "default": "delay", "help": "for a first baseline"},
+    "--port": {"type": _PORT, "metavar": "P", "help": "the port of the console and the API (default: 8000)"},
     "--host": {"default": "127.0.0.1", "help": "the address to listen on (default: loopback)"},
     "--flower-port": {"type": _PORT, "metavar": "P", "help": "Flower's port (default: 5555 if free)"},
     "--timeout": {"type": _SECONDS, "default": 300, "metavar": "S", "help": "how long to wait (default: 300)"},
     "--version": {"type": _INDEX, "metavar": "V", "help": "a version (default: the latest)"},
     "--replace": {"action": "store_true", "help": "replace a factory that exists"},
 }
-_READING = "--encoding"
+_READING = "--encoding --date-order --decimal"
 _SEARCH = "--time-limit --workers --seed --iterations --restarts"
 
 
@@ -64,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         own.set_defaults(handler=(module, name.replace("-", "_")))
         for argument in shared.split():
-            own.add_argument(argument, **_ARGUMENTS[argument])
+            own.add_argument(argument, *(["-o"] if argument == "--out" else []), **_ARGUMENTS[argument])
         return own.add_argument
 
     _local_commands(command)
@@ -75,16 +81,52 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    add = command("demo", "demo", "start everything, disrupt invented factories, and show the repairs", "--workers")
-    add = command("solve", "local", "repair a baseline, with no services", f"factory_file {_SEARCH} --json {_READING}")
-    add(
-        "events_file", nargs="?", **_ARGUMENTS["events_file"], help="without it, the baseline's own faults are repaired"
+    add = command(
+        "demo",
+        "demo",
+        "start everything, disrupt invented factories, show the repairs",
+        "--workers --port --flower-port",
     )
-    add("--out", "-o", type=Path, metavar="FILE", help="write the factory with its new baseline")
+    add("--serve", action="store_true", help="leave it running, with live disruptions")
+    searching = f"factory_file {_SEARCH} --out --report --json {_READING}"
+    add = command("solve", "local", "repair a baseline, with no services", searching)
+    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="default: the factory's own Events sheet, or none")
+    add = command("plan", "local", "make a first baseline, with no services", f"{searching} --objective")
+    add("--past", type=Path, metavar="FILE", help="first estimate durations from this table of past jobs")
+    add = command(
+        "risk", "local", "simulate each project's chance of meeting its due date", f"--seed --timeout --json {_READING}"
+    )
+    add("factory_file", type=Path, metavar="FACTORY", help="a stored factory's id, or a file")
+    add("--runs", type=_number(int, 1, limits.RISK_RUNS), default=200, metavar="N", help="default: 200")
+    add(
+        "--supply-chance",
+        type=_number(float, 0, 1),
+        default=0.03,
+        metavar="P",
+        help="that a job's parts are late (default: 0.03)",
+    )
+    add(
+        "--supply-delay",
+        type=_number(int, 1, 1000),
+        default=5,
+        metavar="N",
+        help="by up to so many periods (default: 5)",
+    )
+    add = command(
+        "estimate", "files", "estimate durations from a table of past jobs", f"factory_file --out --json {_READING}"
+    )
+    add("past", type=Path, metavar="PAST_JOBS_FILE")
+    command("template", "files", "write a filled workbook to start from", "file --replace")
+    add = command("convert", "files", "convert a factory or events, by extension", _READING)
+    add("source", type=Path, metavar="IN")
+    add("target", type=Path, metavar="OUT")
 
 
 def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    command("up", "running", "start the server, workers and Flower", "--workers --flower-port --host")
+    command(
+        "up", "running", "start the server, workers, Flower and the console", "--workers --port --flower-port --host"
+    )
+    command("serve", "running", "run the console and the API alone", "--port --host")
     add = command("worker", "running", "run one more worker, on any machine")
     add("--processes", type=_COUNT, default=1, metavar="N", help="searches that it runs at once (default: 1)")
     add("--name", help="its name in Flower (default: worker-PID)")
@@ -93,12 +135,17 @@ def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
 
 
 def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    add = command("load", "factories", "store a factory", f"factory_file --replace --timeout --json {_READING}")
+    add = command(
+        "load", "factories", "store a factory", f"factory_file --replace --objective --timeout --json {_READING}"
+    )
     add("--id", help="its id (default: the one in the file)")
     add = command("publish", "factories", "report events", f"factory_id events_file --timeout --json {_READING}")
     add("--wait", action="store_true", help="wait for the repair and print its Result")
     add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
-    command("show", "factories", "print the current baseline", "factory_id --version --json")
+    command("show", "factories", "print the current baseline", "factory_id --version --out --json")
+    add = command("report", "factories", "write a version as one HTML file that can be mailed", "factory_id --version")
+    add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
+    add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
     command("history", "factories", "list the versions", "factory_id --json")
     command("rejected", "factories", "list the events that could not be applied", "factory_id --json")
     command("repair", "factories", "repair a stored baseline with no event", "factory_id --timeout --json")

@@ -13,26 +13,37 @@ from rebaseline.cli.terminal import say
 from rebaseline.core.factory import Factory
 from rebaseline.producers.client import Client
 from rebaseline.producers.samples import sample_factory
-from rebaseline.producers.simulator import Disruptor
+from rebaseline.producers.simulator import Disruptor, feed
 from rebaseline.stack.stack import Stack, StopRequested
 
 _FACTORIES, _EVENTS = 3, 4
+_PAUSE_SECONDS = 10
 
 
 def demo(options: Namespace) -> int:
     workers = options.workers or 2
-    print("Starting a server, workers and Flower ...", flush=True)
+    print("Starting a server, workers, Flower and the console ...", flush=True)
     try:
         # Always its own server: the demo must not touch real data.
         with (
             tempfile.TemporaryDirectory(prefix="rebaseline-demo-") as folder,
-            Stack(Path(folder), None, workers, log_level="WARNING") as stack,
+            Stack(
+                Path(folder), None, workers, port=options.port, flower_port=options.flower_port, log_level="WARNING"
+            ) as stack,
             Client(stack.url) as client,
         ):
             announce(stack, workers)
             _disrupt(client)
+            if options.serve:
+                print(
+                    f"Open {stack.address(stack.port)}. A disruption comes every so often; Ctrl-C stops the demo.",
+                    flush=True,
+                )
+                stack.keep_running(_PAUSE_SECONDS)
+                for _ in feed(client, client.factories(), 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running):
+                    pass
     except StopRequested:
-        return 130
+        return 0 if options.serve else 130
     say("That was the demo. `rebaseline up` starts the same stack for your own factories.")
     return 0
 

@@ -1,16 +1,21 @@
 """Commands on the factories of a running service."""
 
+import re
 from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 
-from rebaseline.cli.reading import events_of, factory_of
+from rebaseline.cli.reading import events_of, factory_of, warn_of
 from rebaseline.cli.results import count, print_baseline, print_changes, print_result
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.core.base import plain_number
 from rebaseline.core.errors import ConflictError
 from rebaseline.core.explain import explain as explain_plan
 from rebaseline.core.result import Result
+from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.files import formats
+from rebaseline.producers.files.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
 
@@ -27,9 +32,13 @@ def _report(client: Client, result: Result, options: Namespace) -> None:
 def load(options: Namespace) -> None:
     factory = factory_of(options)
     client = Client()
-    result = client.load(factory, options.id, replace=options.replace)
+    result = client.load(
+        factory, options.id, replace=options.replace, objective=options.objective, timeout=options.timeout
+    )
     warn(result.warnings)
-    if result.cause:
+    if result.cause and factory.baseline is None:
+        warn([f"no first baseline was found: {result.cause}"])
+    elif result.cause:
         warn([f"{result.cause}. Run `rebaseline repair {result.factory}`"])
     if options.json:
         print_json(result)
@@ -54,8 +63,21 @@ def publish(options: Namespace) -> None:
 
 
 def show(options: Namespace) -> None:
-    factory = Client().show(options.factory_id, options.version)
-    (print_json if options.json else print_baseline)(factory)
+    if options.out:
+        own = Client()._snapshot(options.factory_id, options.version)
+        formats.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of)
+    if options.json or not options.out:
+        (print_json if options.json else print_baseline)(Client().show(options.factory_id, options.version))
+    else:
+        say(f"Wrote {options.out}.")
+
+
+def report(options: Namespace) -> None:
+    path = options.file or options.out or Path(re.sub(r"[^\w-]", "_", options.factory_id) + ".html")
+    formats.check_writable(path, (".html", ".htm"))
+    own = Client()._snapshot(options.factory_id, options.version)
+    formats.write_whole(path, report_html(own.before, own.events, own.result).encode())
+    say(f"Wrote {path}.")
 
 
 def history(options: Namespace) -> None:

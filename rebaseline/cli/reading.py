@@ -1,21 +1,33 @@
 """Reads the files that a command names, with its flags."""
 
 from argparse import Namespace
-from typing import Any
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 from rebaseline.cli.terminal import warn
 from rebaseline.core.events import Event
 from rebaseline.core.factory import Factory
 from rebaseline.producers.files import formats
+from rebaseline.producers.files.source import Source
 
 
-def read_flags(options: Namespace) -> dict[str, Any]:
-    return {"encoding": options.encoding, "warn": lambda warning: warn([warning])}
+def warn_of(warning: str) -> None:
+    warn([warning])
+
+
+def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
+    return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of)
 
 
 def factory_of(options: Namespace) -> Factory:
-    return formats.read_factory(options.factory_file, **read_flags(options))
+    with opened(options.factory_file, options) as source:
+        return formats.factory_from(source)
 
 
 def events_of(options: Namespace, factory: Factory) -> list[Event]:
-    return formats.read_events(options.events_file, factory, **read_flags(options)) if options.events_file else []
+    """With no events file: those in the factory's own workbook, if it has any."""
+    with opened(options.events_file or options.factory_file, options) as source:
+        if options.events_file or (formats.is_table(source) and formats.holds_events(source)):
+            return formats.events_from(source, factory)
+        source.warnings.clear()  # They were shown when the factory was read.
+    return []

@@ -1,12 +1,14 @@
 """Results and baselines, for people."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rebaseline.cli.terminal import print_table, say, warn
 from rebaseline.core.base import plain_number
 from rebaseline.core.changes import JobChange
-from rebaseline.core.factory import Factory
+from rebaseline.core.factory import Factory, Row
 from rebaseline.core.result import Result
+from rebaseline.core.risk import Risk
 
 _MOST_CHANGES = 12
 
@@ -83,3 +85,55 @@ def print_baseline(factory: Factory) -> None:
             for row in factory.baseline or []
         ),
     )
+
+
+def print_plan(result: Result, factory: Factory) -> None:
+    warn(result.warnings)
+    if (plan := result.plan) is None:
+        say(f"{result.factory}: infeasible. Cause: {result.cause}")
+        return
+    figures = f"makespan {plan.makespan}, total delay {plan.total_delay}, robustness {plan.robustness:.2f}"
+    say(f"{result.factory}: {'late' if result.status == 'late' else 'every hard due date is met'}; {figures}")
+    by_project: dict[str, list[Row]] = defaultdict(list)
+    for row in plan.rows:
+        by_project[row.project].append(row)
+    lines = []
+    for project in factory.projects:
+        if rows := by_project[project.id]:
+            start, finish = min(row.start for row in rows), max(row.finish or 0 for row in rows)
+            due, spare = ("", "") if project.due is None else (end_label(factory, project.due), project.due - finish)
+            lines.append(
+                (
+                    project.id,
+                    len(project.jobs),
+                    start_label(factory, start),
+                    end_label(factory, finish, start),
+                    due,
+                    spare,
+                )
+            )
+    print_table(("project", "jobs ", "starts ", "ends ", "due ", "to spare "), lines, "  ")
+
+
+def print_risk(risk: Risk, factory: Factory) -> None:
+    say(
+        f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; repairs cost {risk.mean_repair_cost:g} on average"
+    )
+    print_table(
+        ("project", "due ", "planned ", "on time ", "P50 ", "P90 "),
+        (
+            (
+                own.project,
+                "" if own.due is None else end_label(factory, own.due),
+                end_label(factory, own.planned),
+                "" if own.on_time is None else f"{own.on_time:.0%}",
+                end_label(factory, own.p50),
+                end_label(factory, own.p90),
+            )
+            for own in risk.projects
+        ),
+        "  ",
+    )
+    if risk.culprits:
+        say("Jobs that most often cause lateness:")
+        print_table(("job", "runs "), ((f"{own.project}/{own.job}", f"{own.share:.0%}") for own in risk.culprits), "  ")

@@ -13,6 +13,7 @@ from typing import Self
 
 from rebaseline.core.errors import ConflictError, InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
+from rebaseline.producers.http.access import Tokens
 from rebaseline.stack.children import Child, end_leftovers, note_down, stop_all
 from rebaseline.stack.embedded import free_port, server_command
 from rebaseline.workers import settings
@@ -47,7 +48,7 @@ class Stack:
         self._stop_requested = False
         self._cleanup = contextlib.ExitStack()
         self._wanted_ports = port, flower_port
-        login_for(host)
+        Tokens.for_host(host), login_for(host)
         settings.effort(), settings.history_kept()
 
     def __enter__(self) -> Self:
@@ -59,6 +60,9 @@ class Stack:
                 self._take_folder()
             self._cleanup.callback(self._stop)
             self.flower_port = self._port(self._wanted_ports[1], 5555, "--flower-port")
+            self.port = self._port(self._wanted_ports[0], 8000, "--port")
+            if self.port == self.flower_port:
+                raise InputError("is Flower's port too", "--port")
             self._start_server()
             self._start_services()
             self._cleanup = self._cleanup.pop_all()
@@ -146,6 +150,7 @@ class Stack:
             "REBASELINE_DATA_DIR": str(self.folder),
             "REBASELINE_REDIS_URL": self._external_url or "",
         }
+        environment.setdefault("REBASELINE_FLOWER_URL", f":{self.flower_port}")
         if self._log_level:
             environment.setdefault("REBASELINE_LOG_LEVEL", self._log_level)
 
@@ -161,8 +166,9 @@ class Stack:
         self._await(lambda: names <= {own.name.partition("@")[0] for own in overview.workers(self.connection)})
         # Flower asks for the workers once, at its start.
         start("Flower", "flower", "--host", self._host, "--port", self.flower_port)
+        start("the web server", "serve", "--host", self._host, "--port", self.port)
         self._note_down()
-        self._await(lambda: self._listens(self.flower_port))
+        self._await(lambda: self._listens(self.flower_port) and self._listens(self.port))
 
     def _listens(self, port: int) -> bool:
         with contextlib.suppress(OSError), socket.create_connection((self._host, port), timeout=1):

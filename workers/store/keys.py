@@ -17,6 +17,7 @@ GLOBAL = {
 }
 FACTORY_PREFIX = "rb:f:"
 ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. It expires.
+ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires.
 PARTS = (
     "meta",  # Hash: version, and the live round's token, stage and attempts.
     "stream",  # The events and requests that no version holds yet.

@@ -58,6 +58,11 @@ class Versions:
             summaries = map(Version.model_validate_json, client.hvals(keys.part(factory, "log")))
         return sorted((summary for summary in summaries if summary.version), key=lambda summary: summary.version)
 
+    def summaries(self, factory: str, versions: Sequence[int]) -> list[Version]:
+        with self._connection.use() as client:
+            found = client.hmget(keys.part(factory, "log"), list(versions)) if versions else []
+        return [Version.model_validate_json(summary) for summary in found if summary]
+
     def _read(self, factory: str, version: int | None, *parts: str) -> list[bytes]:
         while True:
             wanted = self.latest(factory) if version is None else version
@@ -83,8 +88,12 @@ class Versions:
         rejected: Mapping[str, Rejection] | None = None,
         through: str = "",
         counts: Mapping[str, int] | None = None,
+        request: Sequence[str] = (),
     ) -> Literal["ok", "fenced", "moved"]:
-        """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold."""
+        """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
+
+        `request` is an entry that joins the stream in the same step.
+        """
         milliseconds, _, sequence = through.partition("-")
         terms = {
             "commit": uuid.uuid4().hex,
@@ -92,6 +101,7 @@ class Versions:
             "base": base,
             "version": snapshot.summary.version if snapshot else base,
             "keep": settings.history_kept(),
+            "request": list(request[:3]),
             "applied": list(applied),
             "rejected": {own_id: rejection.to_json() for own_id, rejection in (rejected or {}).items()},
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",

@@ -26,6 +26,10 @@ for id, record in pairs(terms.rejected) do
 end
 for name, amount in pairs(terms.counts) do redis.call('HINCRBY', K.metrics, name, amount) end
 if terms.next_entry ~= '' then redis.call('XTRIM', part(f, 'stream'), 'MINID', terms.next_entry) end
+if #terms.request > 0 then
+  redis.call('HSET', part(f, 'ids'), terms.request[1], WAITING)
+  redis.call('XADD', part(f, 'stream'), '*', 'id', terms.request[1], 'kind', terms.request[2], 'body', terms.request[3])
+end
 set(f, 'commit', terms.commit, 'busy', redis.call('XLEN', part(f, 'stream')) > 0 and 1 or 0)
 redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
 release(f, 0) -- A round that began from the old version is void.

@@ -1,0 +1,119 @@
+"""First baselines: against PSPLIB's known makespans, against CP-SAT on MISTA, and robust against tight."""
+
+import re
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean
+
+import rebaseline
+from benchmarks.generate import generate
+from benchmarks.measures import table
+from rebaseline import Factory, Hazards
+from rebaseline.core.checker import ideal_finishes
+from rebaseline.core.situation import Situation
+from rebaseline.producers.samples import sample_factory
+
+Rows = Iterator[tuple[object, ...]]
+
+
+def psplib(options: Namespace) -> Rows:
+    for name in ("j10", "j20", "j30"):
+        listing = next((options.data / "psplib-optima").glob(f"{name}*")).read_text()
+        known = {
+            f"{name}{a}_{b}.mm": int(c)
+            for a, b, c in re.findall(r"^\s*(\d+),\s*(\d+),\s*(\d+),", listing, re.MULTILINE)
+        }
+        paths = sorted((options.data / "mista" / f"{name}.mm").glob("*.mm"))[:: options.every]
+        plans = [
+            rebaseline.plan(rebaseline.read_factory(path), "makespan", time_limit=1, workers=2).plan for path in paths
+        ]
+        gaps = [100 * (plan.makespan / known[path.name] - 1) for plan, path in zip(plans, paths, strict=True) if plan]
+        yield name, len(paths), len(gaps), sum(gap <= 0 for gap in gaps), sum(gap < 0 for gap in gaps), mean(gaps)
+
+
+def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
+    from pyjobshop import Model
+
+    model, tasks = Model(), {}
+    resources = {
+        own.id: (model.add_consumable if own.kind == "budget" else model.add_renewable)(own.capacity)
+        for own in factory.resources
+    }
+    ideal = ideal_finishes(Situation(factory))
+    for project in factory.projects:
+        whole = model.add_job(release_date=project.release, due_date=ideal[project.id])
+        for job in project.jobs:
+            tasks[project.id, job.id] = task = model.add_task(job=whole)
+            for mode in job.modes:
+                model.add_mode(task, [resources[name] for name in mode.uses], mode.duration, list(mode.uses.values()))
+    for project, job in factory.jobs():
+        for before, _, _ in job.links(project.id):
+            model.add_end_before_start(tasks[before], tasks[project.id, job.id])
+    model.set_objective(weight_total_tardiness=1)
+    objective = model.solve(time_limit=seconds, display=False, num_workers=2).objective
+    return round(objective) if objective < float("inf") else None
+
+
+def mista(options: Namespace) -> Rows:
+    paths: list[Path] = sorted(
+        (options.data / "mista").glob("?-*.txt"), key=lambda path: (path.stem[0], int(path.stem[2:]))
+    )
+    for path in paths:
+        factory = rebaseline.read_factory(path)
+        plan = rebaseline.plan(factory, time_limit=10, workers=2).plan
+        peer = _cpsat_delay(factory, options.cpsat) if options.cpsat else "not run"
+        yield path.stem, plan.total_delay if plan else "no plan", "no plan" if peer is None else peer
+
+
+def _unplanned(seed: int, margin: float | None) -> Factory:
+    """An invented equipment maker with its own due dates, or a generated case due some margin after its tight plan."""
+    if margin is None:
+        return sample_factory(seed, seed=100 + seed).model_copy(update={"baseline": None})
+    factory = generate(100 + seed, 3, 20, 1).factory
+    free = factory.model_copy(
+        update={"baseline": None, "projects": [own.model_copy(update={"due": None}) for own in factory.projects]}
+    )
+    rows = rebaseline.plan(free, iterations=100_000).plans[0].rows
+    ends = {own.id: max(row.finish or 0 for row in rows if row.project == own.id) for own in free.projects}
+    return free.model_copy(
+        update={
+            "projects": [own.model_copy(update={"due": round(ends[own.id] * (1 + margin))}) for own in free.projects]
+        }
+    )
+
+
+def robust(options: Namespace) -> Rows:
+    for title, margin in (
+        ("Equipment makers", None),
+        ("Generated, due 50% after the tight plan", 0.5),
+        ("Generated, due 25% after", 0.25),
+    ):
+        costs: dict[str, list[float]] = {"delay": [], "robust": []}
+        punctual: dict[str, list[float]] = {"delay": [], "robust": []}
+        for seed in range(4):
+            factory = _unplanned(seed, margin)
+            for objective in ("delay", "robust"):
+                planned = rebaseline.plan(factory, objective, iterations=100_000).applied_to(factory)
+                risk = rebaseline.risk(planned, Hazards(runs=options.runs, seed=seed))
+                costs[objective].append(risk.mean_repair_cost)
+                punctual[objective] += [own.on_time or 0 for own in risk.projects]
+        savings = [1 - buffered / tight for tight, buffered in zip(*costs.values(), strict=True)]
+        yield (
+            title,
+            *(round(mean(own)) for own in costs.values()),
+            f"{mean(savings):.0%}",
+            f"{min(savings):.0%}",
+            *(f"{mean(own):.1%}" for own in punctual.values()),
+        )
+
+
+def main(options: Namespace) -> None:
+    headers = {
+        robust: ("Cases", "Repair cost, tight", "Robust", "Saved, mean", "Least", "On time, tight", "Robust"),
+        psplib: ("Set", "Instances", "Feasible", "At the listed makespan or below", "Below", "Mean gap, %"),
+        mista: ("Instance", "Rebaseline, 10 s", f"CP-SAT, {options.cpsat:g} s"),
+    }
+    for part, header in headers.items():
+        if (not options.only or part.__name__ in options.only.split(",")) and (options.data or part is robust):
+            table(header, part(options))

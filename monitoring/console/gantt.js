@@ -1,0 +1,90 @@
+// The Gantt chart. Bars are placed in periods, so zooming changes one CSS variable.
+const LABEL_WIDTH = 230;
+const KINDS = ["done", "running", "open", "moved", "switched", "paused", "added"];
+const placed = (classes, from, length = 0, ...children) => h(`div.at.${classes}`, { style: `--from:${from};--length:${length}` }, children);
+
+function ganttLegend() {
+  const item = (classes, word) => h("span", null, h(`i.${classes}`), t(word));
+  return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("old", "old"), item("now", "now"), item("due", "due"));
+}
+
+class Gantt {
+  constructor(view, memory, onOpen) {
+    Object.assign(this, { view, memory, onOpen });
+    this.element = h("div.gantt", { role: "region", "aria-label": t("schedule"), onkeydown: (event) => this.navigate(event) });
+    this.element.addEventListener("scroll", () => (memory.scroll = [this.element.scrollLeft, this.element.scrollTop]));
+  }
+
+  draw(entries) {
+    const { view } = this, groups = new Map();
+    for (const entry of entries) groups.set(entry.job.project, [...(groups.get(entry.job.project) ?? []), entry]);
+    this.axis = h("div.line.axis");
+    this.rules = h("div");
+    this.sheet = h("div.sheet", { style: `--span:${view.end}` }, this.axis, this.rules,
+      [...groups].map(([project, own]) => this.group(view.projectById.get(project), own)), placed("now", view.now));
+    const scroll = this.memory.scroll;
+    put(this.element, entries.length ? this.sheet : h("p.soft", { style: "margin:12px" }, t("noJobs")));
+    this.sheet.querySelector(".job")?.setAttribute("tabindex", 0);
+    // A long plan opens on the coming weeks. Fitting all of it would leave slivers.
+    this.scale(this.memory.zoom ?? Math.max(this.fitted(), 7));
+    this.element.scrollTo(...(scroll ?? [(view.now - 12) * this.pixels, 0]));
+  }
+
+  group(project, entries) {
+    const rows = entries.flatMap((entry) => entry.rows);
+    const first = rows.reduce((least, row) => Math.min(least, row[1]), Infinity), last = rows.reduce((most, row) => Math.max(most, row[2]), 0);
+    const hasDue = project.due != null, late = hasDue && last > project.due;
+    const title = project.name + (hasDue ? ` — ${t("due")} ${this.view.endDate(project.due)}` : "");
+    return h("div.group", null,
+      h("div.line.project", { title }, h(late ? "div.label.overdue" : "div.label", null, project.name), rows.length > 0 && placed("span.whole", first, last - first)),
+      entries.map((entry) => this.line(entry)), hasDue && project.due <= this.view.end && placed("due", project.due));
+  }
+
+  line(entry) {
+    const { job, rows, change, kind } = entry;
+    const bars = rows.flatMap(([, start, finish], index) => [
+      placed(`span.is-${kind}${start === finish ? ".gate" : ""}`, start, finish - start),
+      index > 0 && placed("span.gap", rows[index - 1][2], start - rows[index - 1][2]),
+    ]);
+    const old = change ? job.old.map(([, start, finish]) => placed("span.old", start, finish - start)) : [];
+    const line = h("div.line.job", { tabindex: -1, role: this.onOpen ? "button" : "listitem", "data-job": job.id, onclick: () => this.onOpen?.(entry) },
+      h("div.label", null, job.name, job.pinned && [" ", h("span.badge", null, t("pinned"))]), old, bars);
+    // Worked out on demand: following every chain would slow a large chart.
+    const describe = () => (line.title = [`${job.name}: ${t(kind)}, ${this.view.spans(rows, true)}`, change && this.view.why(entry)].filter(Boolean).join("\n"));
+    for (const name of ["mouseenter", "focus"]) line.addEventListener(name, describe, { once: true });
+    return line;
+  }
+
+  fitted() { return Math.max(0.01, (this.element.clientWidth - LABEL_WIDTH - 18) / this.view.end); }
+
+  zoom(factor) {
+    const leftmost = this.element.scrollLeft / this.pixels;
+    this.scale((this.memory.zoom = factor ? Math.min(90, Math.max(this.fitted(), this.pixels * factor)) : this.fitted()));
+    this.element.scrollLeft = leftmost * this.pixels;
+  }
+
+  scale(pixels) {
+    this.pixels = pixels;
+    this.sheet.style.setProperty("--px", `${pixels}px`);
+    const least = Math.max((this.view.shifts ? 84 : 52) / pixels, this.view.end / 1500);
+    const step = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000].find((size) => size >= least) ?? 10000;
+    const periods = Array.from({ length: Math.floor((this.view.end - least) / step) + 1 }, (_, index) => index * step);
+    put(this.axis, h("div.label", null, this.view.labels?.[this.view.now].slice(0, 4)), periods.map((period) => placed("tick", period, 0, this.view.tick(period))));
+    put(this.rules, periods.map((period) => placed("rule", period)));
+  }
+
+  navigate(event) {
+    const lines = [...this.sheet.querySelectorAll(".job")], place = lines.indexOf(document.activeElement);
+    const target = lines[{ ArrowDown: place + 1, ArrowUp: place - 1, Home: 0, End: lines.length - 1 }[event.key]];
+    if (target) {
+      lines[place]?.setAttribute("tabindex", -1);
+      target.setAttribute("tabindex", 0);
+      const left = this.element.scrollLeft;
+      target.focus();
+      this.element.scrollLeft = left;
+    } else if (event.key === "Enter" || event.key === " ") lines[place]?.click();
+    else if ("+=-".includes(event.key)) this.zoom(event.key === "-" ? 1 / 1.5 : 1.5);
+    else return;
+    event.preventDefault();
+  }
+}

@@ -1,0 +1,74 @@
+// Every text of the console: [English, Simplified Chinese].
+const WORDS = {
+  otherLanguage: ["中文", "English"], factories: ["Factories", "工厂"], factory: ["Factory", "工厂"],
+  state: ["Status", "状态"], lateProjects: ["Late projects", "延期项目"], waiting: ["Waiting events", "待处理事件"],
+  lastRepair: ["Last change", "最近更新"], workers: ["Worker processes", "工作进程"], attention: ["Need attention", "需要处理"],
+  size: ["Projects / jobs", "项目 / 作业"], search: ["Find a factory", "查找工厂"], offline: ["Reconnecting…", "正在重新连接…"],
+  noFactories: ["No factory yet. Upload a workbook, or run `rebaseline load FILE`.", "还没有工厂。请上传工作簿，或运行 `rebaseline load FILE`。"],
+  noWorkers: ["No worker is running. Events are kept, and will be applied when one starts.", "没有运行中的工作进程。事件已保存，进程启动后即会处理。"],
+  on_time: ["On time", "按期"], late: ["Late", "延期"], stale: ["No feasible plan", "无可行方案"], infeasible: ["No feasible plan", "无可行方案"],
+  failed: ["Failed", "处理失败"], planning: ["Planning", "排程中"], softLate: ["Late at a cost", "延期（计入成本）"], repairing: ["Repairing…", "正在修复…"],
+  plan: ["Plan", "方案"], history: ["History", "历史"], rejected: ["Rejected events", "被拒事件"], risk: ["Risk", "风险"],
+  version: ["Version", "版本"], versionN: ["Version {0}", "版本 {0}"], nowIs: ["Now: {0}", "当前：{0}"], planN: ["Plan {0}", "方案 {0}"],
+  oldVersion: ["This is an earlier version.", "这是历史版本。"], toLatest: ["Show the latest", "查看最新版本"],
+  staleBecause: ["No feasible plan was found, so the old baseline is shown.\n{0}", "未找到可行方案，显示的是原基准计划。\n{0}"],
+  fallback: ["No search reported in time, so this is a quick repair.", "搜索未及时返回，这是快速修复的结果。"],
+  reduced: ["The search was cut short because many events were waiting.", "因待处理事件较多，搜索已缩短。"],
+  repairNow: ["Repair now", "立即修复"], happened: ["What happened", "发生了什么"], options: ["Options", "可选方案"],
+  optionsHint: ["Each point trades moved starts against switched modes.", "每个点都是开始时间变动与模式切换之间的一种取舍。"],
+  timeCost: ["Cost of moved starts", "时间变动成本"], modeCost: ["Cost of switched modes", "模式切换成本"], total: ["Total", "合计"],
+  time: ["Moves", "时间成本"], modes: ["Switches", "模式成本"], ends: ["Ends", "完工"], baseline: ["baseline", "当前基准"], preferred: ["by policy", "策略推荐"],
+  adopt: ["Adopt plan {0}", "采用方案 {0}"], adopted: ["The plan is now the baseline.", "该方案已成为基准计划。"],
+  lateBy: ["{0}: {1} late, ends {2}", "{0}：延期 {1}，{2}完工"], allOnTime: ["Every project meets its due date.", "所有项目均可按期完成。"],
+  schedule: ["Schedule", "甘特图"], project: ["Project", "项目"], resource: ["Resource", "资源"], job: ["Job", "作业"], mode: ["Mode", "模式"],
+  allProjects: ["All projects", "全部项目"], allResources: ["All resources", "全部资源"], onlyChanged: ["Only changed jobs", "只看变动作业"],
+  hideDone: ["Hide done jobs", "隐藏已完成"], zoomIn: ["Zoom in", "放大"], zoomOut: ["Zoom out", "缩小"], fit: ["Fit", "适应宽度"],
+  noJobs: ["No job matches.", "没有符合条件的作业。"], done: ["done", "已完成"], running: ["running", "进行中"], open: ["unchanged", "未变"],
+  moved: ["moved", "时间变动"], switched: ["switched mode", "切换模式"], paused: ["paused", "暂停"], added: ["new", "新增"], removed: ["removed", "已移除"],
+  old: ["old baseline", "原基准"], now: ["now", "当前"], due: ["due date", "交期"], pinned: ["pinned", "已锁定"],
+  load: ["Resource load", "资源负荷"], busiest: ["The {0} busiest of {1}. Pick a resource above to see another.", "共 {1} 种资源，显示最忙的 {0} 种。可在上方选择其他资源。"],
+  used: ["in use", "占用"], capacity: ["Capacity", "可用量"], budgetUse: ["{0}: {1} of {2}", "{0}：已用 {1} / {2}"],
+  changes: ["Changes ({0})", "变动（{0}）"], noChanges: ["No job changes.", "没有作业变动。"], was: ["Was", "原计划"], becomes: ["Becomes", "新计划"],
+  cost: ["Cost", "成本"], why: ["Why", "原因"], showAll: ["Show all {0}", "显示全部 {0} 条"],
+  report: ["Report a disruption", "报告扰动"], kind: ["Kind", "类型"], whatIf: ["What if?", "试算"], publish: ["Report it", "提交"], close: ["Close", "关闭"],
+  working: ["Working…", "计算中…"], previewOnly: ["A preview: nothing has been stored.", "仅为试算，未保存任何内容。"], published: ["Reported. The repair is on its way.", "已提交，正在修复。"],
+  upload: ["Upload a factory", "上传工厂"], uploadEvents: ["Upload events", "上传事件"], file: ["File (Excel, CSV, Microsoft Project XML, JSON)", "文件（Excel、CSV、Project XML、JSON）"],
+  id: ["Id", "编号"], name: ["Name", "名称"], dateOrder: ["Dates such as 03/04", "03/04 这类日期"], detect: ["Tell from the file", "自动判断"],
+  dmy: ["Day first", "日在前"], mdy: ["Month first", "月在前"], encoding: ["Text encoding", "文本编码"], decimal: ["Decimal mark", "小数点"],
+  point: ["Point", "句点"], comma: ["Comma", "逗号"], replace: ["If the id exists", "编号已存在时"], refuse: ["Stop", "停止"], overwrite: ["Replace it", "替换"],
+  excel: ["Excel", "导出 Excel"], mailable: ["Report file", "导出报告"],
+  supply_delay: ["Parts are late", "物料延迟"], duration_change: ["Duration changes", "工期变更"], capacity_change: ["Absence or breakdown", "缺勤或故障"],
+  demand_change: ["Resource need changes", "资源需求变更"], progress: ["Progress", "实际进度"], due_change: ["Due date changes", "交期变更"],
+  job_added: ["Rework or extra job", "返工或新增作业"], project_added: ["Rush order", "插单"], project_cancelled: ["Order cancelled", "订单取消"],
+  pin: ["Pin a job", "锁定作业"], unpin: ["Unpin a job", "解除锁定"],
+  at: ["Known since", "得知时间"], note: ["Note", "备注"], ready: ["Parts come on", "到货时间"], by: ["Longer by", "延长"], from: ["From", "自"], until: ["Until", "至"],
+  demand: ["Units needed", "需求量"], started: ["Started", "实际开始"], finished: ["Finished", "实际完成"], remaining: ["Remaining", "剩余工期"],
+  start: ["Start", "开始"], duration: ["Duration", "工期"], durations: ["Durations", "各模式工期"], after: ["After", "紧前作业"], before: ["Before", "紧后作业"],
+  like: ["Same jobs as", "作业参照项目"], release: ["Can start on", "最早开始"], dueOn: ["Due", "交期"], any: ["(any)", "（不限）"], none: ["(none)", "（无）"],
+  when: ["When", "时间"], events: ["Events", "事件"], plans: ["Plans", "方案数"], retractIt: ["Retract", "撤回"], retracted: ["Retracting; a new version is on its way.", "正在撤回，即将生成新版本。"],
+  confirmRetract: ["Retract event {0}? A new version will undo it.", "撤回事件 {0}？将生成一个新版本来撤销它。"], andMore: ["and {0} more", "另有 {0} 个"],
+  "kind.load": ["loaded", "导入"], "kind.plan": ["planned", "首次排程"], "kind.repair": ["repair", "修复"], "kind.choose": ["other plan adopted", "改选方案"], "kind.retract": ["retraction", "撤回"],
+  compare: ["Difference between versions", "版本对比"], reason: ["Reason", "原因"], noRejected: ["No event has been rejected.", "没有被拒绝的事件。"],
+  simulate: ["Simulate", "开始模拟"], runs: ["Runs", "模拟次数"], supplyChance: ["Jobs with late parts, %", "物料延迟概率 %"],
+  riskHint: ["Carries the baseline out many times, with random durations and late parts, repairing as it goes.", "以随机工期和物料延迟多次模拟执行基准计划，并随时修复。"],
+  planned: ["Planned", "计划完工"], chance: ["Chance of being on time", "按期概率"], p50: ["Likely finish (P50)", "P50 完工"], p90: ["Safe finish (P90)", "P90 完工"],
+  culprits: ["Jobs that most often cause lateness", "最常导致延期的作业"], share: ["Share of runs", "出现比例"], noCulprits: ["No job made a project late.", "没有作业导致项目延期。"],
+  meanRepair: ["Mean cost of repairs: {0}", "平均修复成本：{0}"], token: ["Access token", "访问令牌"], signIn: ["Sign in", "登录"],
+};
+
+let language = (navigator.language || "").startsWith("zh") ? "zh" : "en";
+try { language = localStorage.getItem("language") || language; } catch { /* A mailed file may have no storage. */ }
+
+const fill = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+const t = (key, ...values) => (Object.hasOwn(WORDS, key) ? fill(WORDS[key][+(language === "zh")], values) : key);
+const phrase = (key, values = {}, form = 0) => fill(PHRASES[language][key][form], values);
+
+function languageButton(redraw) {
+  document.documentElement.lang = language === "zh" ? "zh-CN" : "en";
+  const onclick = () => {
+    language = language === "zh" ? "en" : "zh";
+    try { localStorage.setItem("language", language); } catch { /* As above. */ }
+    redraw();
+  };
+  return h("button", { onclick, id: "language" }, t("otherLanguage"));
+}

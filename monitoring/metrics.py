@@ -1,0 +1,62 @@
+"""Prometheus metrics. The counters live in Redis, so every web server reports the same totals."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from prometheus_client import CollectorRegistry, Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from rebaseline.core.errors import ServiceError
+from rebaseline.workers.store import overview
+from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.records import LATENCY_BUCKETS
+
+_OUTCOMES = ("on_time", "late", "infeasible", "fallback", "rejected", "retried", "failed")
+_STATES = ("on_time", "late", "stale", "failed", "planning")
+
+
+class _Collector(Collector):
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            status, counts = overview.service_status(self._connection), overview.counters(self._connection)
+        except ServiceError:
+            yield GaugeMetricFamily("rebaseline_redis_up", "Whether Redis answers", 0)
+            return
+        seconds, moves = counts.get("search_ms", 0) / 1000, counts.get("moves", 0)
+        for name, meaning, value in (
+            ("redis_up", "Whether Redis answers", 1),
+            ("worker_processes", "Live worker processes", sum(own.processes for own in status.workers)),
+            ("backlog_events", "Events that no version holds yet", status.backlog),
+            ("oldest_waiting_event_seconds", "Age of the oldest of them", status.oldest_waiting_seconds or 0),
+            ("moves_per_second", "Moves per second of a restart, over all rounds", moves / seconds if seconds else 0),
+        ):
+            yield GaugeMetricFamily(f"rebaseline_{name}", meaning, value)
+        yield CounterMetricFamily("rebaseline_moves", "Moves tried", moves)
+        yield CounterMetricFamily("rebaseline_search_seconds", "Time spent in restarts", seconds)
+        factories = GaugeMetricFamily("rebaseline_factories", "Factories by state", labels=["state"])
+        for state in _STATES:
+            factories.add_metric([state], sum(own.state == state for own in status.factories))
+        yield factories
+        for name, outcomes in (("rounds", _OUTCOMES), ("events", ("applied", "rejected"))):
+            family = CounterMetricFamily(f"rebaseline_{name}", f"{name.capitalize()} by outcome", labels=["outcome"])
+            for outcome in outcomes:
+                family.add_metric([outcome], counts.get(f"{name}:{outcome}", 0))
+            yield family
+        bounds = [*map(str, LATENCY_BUCKETS), "+Inf"]
+        totals = accumulate(counts.get(f"latency:{index}", 0) for index in range(len(bounds)))
+        yield HistogramMetricFamily(
+            "rebaseline_event_to_baseline_seconds",
+            "From an event's acknowledgement to the commit that holds it",
+            buckets=list(zip(bounds, totals, strict=True)),
+            sum_value=counts.get("latency_ms", 0) / 1000,
+        )
+
+
+def exposition(connection: Connection) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Collector(connection))
+    return generate_latest(registry)

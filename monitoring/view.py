@@ -1,0 +1,80 @@
+"""One version, in the shape that the console and the report draw."""
+
+from collections.abc import Container, Sequence
+from typing import Any
+
+from rebaseline.core.base import plain_number
+from rebaseline.core.events import Event
+from rebaseline.core.explain import direct_changes
+from rebaseline.core.factory import Factory, Row
+from rebaseline.core.result import Result
+from rebaseline.core.situation import Situation
+
+Plain = dict[str, Any]
+_MARGIN = 10  # Periods drawn past the last finish.
+
+
+def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int]]:
+    return [(row.mode, row.start, row.finish or row.start) for row in rows]
+
+
+def view_of(
+    before: Factory, events: Sequence[Event], result: Result, detailed: Container[int | None] | None = None
+) -> Plain:
+    """`before` has the events applied and the old baseline. Only the `detailed` plans (default: all) list their changes."""
+    situation, old, calendar = Situation(before), before.rows_by_job(), before.calendar
+    ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
+    # A due date far beyond the work would squeeze the chart.
+    end = max(ends + [own.due for own in before.projects if own.due and own.due <= 2 * max(ends) + 20]) + _MARGIN
+    plans = []
+    for index, plan in enumerate(result.plans):
+        plans.append(plan.model_dump(mode="json", exclude={"rows"}))
+        if detailed is None or index in detailed:
+            plans[-1]["changes"] = [
+                {
+                    "project": change.project,
+                    "job": change.job,
+                    "rows": _spans(change.after),
+                    "shift": change.shift,
+                    "switched": change.switched,
+                    "time_cost": plain_number(change.time_cost),
+                    "mode_cost": plain_number(change.mode_cost),
+                    "reason": change.chain[0].to_dict(),
+                }
+                for change in direct_changes(situation, plan, events)
+            ]
+    last_named = max([end, *(own.due or 0 for own in before.projects), *(job.ready for _, job in before.jobs())])
+    return result.model_dump(mode="json", exclude={"plans"}) | {
+        "name": before.name or before.id,
+        "now": before.now,
+        "end": end,
+        "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
+        "shifts": bool(calendar and calendar.shifts),
+        "plans": plans,
+        "events": [event.to_dict() for event in events],
+        "projects": [{"id": own.id, "name": own.name or own.id, "due": own.due} for own in before.projects],
+        "resources": [
+            {
+                "id": own.id,
+                "name": own.name or own.id,
+                "budget": own.budget if own.kind == "budget" else None,
+                "steps": situation.availability.steps.get(own.id),
+                "off": [t for t in range(end) if not situation.availability.works((own.id,), t)]
+                if own.week or own.days_off
+                else [],
+            }
+            for own in before.resources
+        ],
+        "jobs": [
+            {
+                "project": work.key[0],
+                "id": work.key[1],
+                "name": work.job.name or work.job.id,
+                "state": work.state,
+                "pinned": work.job.pinned,
+                "modes": {mode.id: mode.uses for mode in work.job.modes},
+                "old": _spans(old.get(work.key, [])),
+            }
+            for work in (situation.work[position] for position in situation.listed)
+        ],
+    }

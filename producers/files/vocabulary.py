@@ -1,0 +1,111 @@
+"""What sheets, columns and values may be called, in English and Chinese. The first name is the one that is written."""
+
+import re
+import unicodedata
+
+_SHEETS = {
+    "factory": "Factory|settings|calendar|工厂|工廠|设置|設定|日历",
+    "resources": "Resources|resource|resource sheet|资源|資源|资源表",
+    "capacity": "Capacity|capacity changes|产能|产能变更|可用量",
+    "projects": "Projects|project|项目|項目|專案|项目表",
+    "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
+    "schedule": "Schedule|baseline|基准计划|基準計劃",
+    "events": "Events|disruptions|事件|扰动|擾動",
+    "derived": "Changes|Pareto|Gantt|Read me",
+}
+_COLUMNS = {
+    "id": "Id|no|nr|number|#|uid|unique id|code|编号|編號|序号|序號|标识号|識別碼|代码|代碼",
+    "name": "Name|title|名称|名稱",
+    "project": "Project|project id|项目|項目|專案|项目编号|項目編號|专案|所属项目",
+    "project_name": "Project name|项目名称|項目名稱|專案名稱",
+    "job": "Job|task|activity|作业|作業|任务|任務|工序|活动",
+    "job_id": "Job id|task id|task no|job no|activity id|作业编号|作業編號|任务编号|任務編號|工序编号|工序号",
+    "job_name": "Job name|task name|activity name|作业名称|作業名稱|任务名称|任務名稱|工序名称|工序名稱",
+    "group": "Group|summary task|phase|阶段|階段|摘要任务",
+    "mode": "Mode|mode id|模式|作业模式|執行模式",
+    "duration": "Duration|dur|days|工期|持续时间|持續時間|天数|天數|历时",
+    "after": "Predecessors|predecessor|after|depends on|dependencies|preds|前置任务|前置任務|紧前作业|緊前作業|前置作业|前置作業|紧前工序|紧前任务|前置",
+    "resources": "Resources|resource names|uses|资源名称|資源名稱|所需资源|所需資源|资源需求",
+    "resource": "Resource|resource id|resource name|资源|資源|资源编号",
+    "start": "Start|start date|planned start|baseline start|begin|开始|開始|开始时间|開始時間|开始日期|開始日期|计划开始|計劃開始",
+    "finish": "Finish|end|finish date|end date|完成|完成时间|完成時間|完成日期|结束|結束|结束时间|结束日期|結束日期",
+    "switch_cost": "Switch cost|切换成本|切換成本|模式切换成本",
+    "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",
+    "advance_cost": "Advance cost|提前成本",
+    "ready": "Ready|ready date|parts ready|earliest start|就绪|到货|到貨|到货日期|到貨日期|到货时间|最早开始",
+    "duration_sd": "Duration sd|sd|std dev|standard deviation|工期标准差|标准差|標準差",
+    "pinned": "Pinned|fixed|锁定|鎖定|固定",
+    "pin_start": "Pin start|锁定开始",
+    "pin_mode": "Pin mode|锁定模式",
+    "started": "Started|actual start|实际开始|實際開始|实际开始时间",
+    "finished": "Finished|actual finish|实际完成|實際完成|实际完成时间",
+    "remaining": "Remaining|remaining duration|剩余|剩余工期|剩餘工期",
+    "reported": "Reported on|报告日期",
+    "actual_mode": "Actual mode|实际模式",
+    "release": "Release|release date|下达|下达日期|下達日期",
+    "due": "Due|due date|deadline|交期|交货期|交貨期|截止日期|期限",
+    "weight": "Weight|权重|權重",
+    "late_cost": "Late cost|逾期成本|拖期成本|逾期罚金",
+    "capacity": "Capacity|max units|units|产能|產能|容量|数量|數量|可用量|可用数量",
+    "kind": "Kind|种类|種類",
+    "spent": "Spent|已用",
+    "week": "Working week|week|working days|工作周|工作週|工作日",
+    "days_off": "Days off|休息日|休假",
+    "type": "Type|event type|event|类型|類型|事件类型|事件類型",
+    "at": "At|known since|date|reported at|时间|時間|日期|得知时间|发生时间",
+    "by": "By|change|longer by|变化|變化|变化量|延长|延長|增减",
+    "durations": "Durations|各模式工期",
+    "from": "From|自|从|從|起始|起",
+    "until": "Until|to|至|到|截至|止",
+    "demand": "Demand|需求|需求量",
+    "before": "Before|successors|紧后作业|緊後作業|后续任务",
+    "note": "Note|notes|comment|备注|備註|说明|說明",
+    "event_id": "Event id|事件编号|事件編號",
+    "data": "Data|json",
+}
+_SETTINGS = {
+    "format": "Format|格式",
+    "id": "Id|编号|編號",
+    "name": "Name|名称|名稱",
+    "now": "Now|status date|当前|當前|当前日期",
+    "policy": "Policy|策略",
+    "stale": "Stale",
+    "start": "Calendar start|start|start date|日历开始|开始日期|開始日期",
+    "timezone": "Time zone|时区|時區",
+    "week": "Working week|week|工作周|工作週|工作日",
+    "shifts": "Shifts|班次",
+    "country": "Public holidays of|country|国家|國家|法定节假日",
+    "holidays": "Holidays|节假日|節假日|假日",
+    "workdays": "Make-up working days|workdays|调休上班|调休工作日|補班",
+    "header": "Setting|key|field|设置|设置项|設定",
+}
+_EVENT_TYPES = {
+    "duration_change": "工期变更|工期變更|设计变更",
+    "supply_delay": "物料延迟|物料延遲|供货延迟|供應延遲|到货延迟",
+    "capacity_change": "产能变更|產能變更|缺勤|故障|缺勤或故障",
+    "demand_change": "需求变更|需求變更|资源需求变更",
+    "progress": "进度|進度|实际进度",
+    "due_change": "交期变更|交期變更",
+    "job_added": "新增作业|新增作業|返工",
+    "project_added": "新增项目|新增項目|插单|插單",
+    "project_cancelled": "project canceled|取消项目|取消項目|订单取消",
+    "pin": "锁定|鎖定",
+    "unpin": "解锁|解鎖|解除锁定",
+}
+_KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewable|预算|預算|不可更新"}
+
+
+def simplified(name: object) -> str:
+    """Without case, width, spacing, punctuation or a remark in brackets."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return re.sub(r"[^\w#]|_", "", re.sub(r"[(\[].*?[)\]]", "", text))
+
+
+def _index(names: dict[str, str]) -> dict[str, str]:
+    return {simplified(name): key for key, own in names.items() for name in (key, *own.split("|"))}
+
+
+SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
+SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
+    {key: own.split("|")[0] for key, own in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
+)

@@ -1,0 +1,1 @@
+"""The HTTP API, and the server that also serves the console."""

@@ -1,0 +1,119 @@
+"""The web server: API, console, metrics and health."""
+
+import os
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.openapi.utils import get_openapi
+from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
+from pydantic import TypeAdapter
+
+from rebaseline.core.errors import ServiceError
+from rebaseline.core.factory import Factory
+from rebaseline.core.parsing import stored_event
+from rebaseline.core.risk import Hazards
+from rebaseline.monitoring import assets, metrics
+from rebaseline.producers.client import Client
+from rebaseline.producers.http.access import Guard, Tokens
+from rebaseline.producers.http.common import Service, answer, handle_errors
+from rebaseline.producers.http.live import Broadcaster
+from rebaseline.producers.http.routes import Choice, Retraction, router
+from rebaseline.workers.logs import set_up_logging
+from rebaseline.workers.store import overview
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.live = Broadcaster(app.state.client)
+    yield
+    app.state.live.stop()
+
+
+def _openapi(app: FastAPI) -> dict[str, Any]:
+    """FastAPI's own, plus the bodies that routes parse themselves, and the token."""
+    schema = get_openapi(title=app.title, version=app.version, routes=app.routes)
+    bodies: dict[str, TypeAdapter[Any]] = {"Event": stored_event(), "NewFactory": TypeAdapter(Factory)}
+    bodies |= {model.__name__: TypeAdapter(model) for model in (Choice, Retraction, Hazards)}
+    components = schema["components"]["schemas"]
+    for name, adapter in bodies.items():
+        own = adapter.json_schema(ref_template="#/components/schemas/{model}Input")
+        components |= {f"{part}Input": definition for part, definition in own.pop("$defs", {}).items()}
+        components[name] = own
+    schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    schema["security"] = [{}, {"token": []}]
+    return schema
+
+
+def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> FastAPI:
+    # The usual documentation pages load their scripts from the internet.
+    app = FastAPI(
+        title="Rebaseline", version="1", docs_url=None, redoc_url=None, lifespan=_lifespan, redirect_slashes=False
+    )
+    app.state.client = client
+    app.add_middleware(Guard, tokens=tokens)
+    handle_errors(app)
+    app.include_router(router)
+
+    @app.get(
+        "/api/v1/stream",
+        response_class=StreamingResponse,
+        tags=["service"],
+        responses={200: {"content": {"text/event-stream": {}}}},
+    )
+    async def stream(request: Request, factory: str | None = None) -> Response:
+        """Server-sent events: `version` with each new version's summary, `change` when anything else of a factory changes."""
+        headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+        return StreamingResponse(
+            request.app.state.live.stream(factory), headers=headers, media_type="text/event-stream"
+        )
+
+    @app.get("/healthz", tags=["service"])
+    async def health() -> dict[str, str]:
+        """The web server is alive."""
+        return {"status": "ok"}
+
+    @app.get("/readyz", tags=["service"])
+    def readiness(client: Service) -> dict[str, str]:
+        """Redis answers and a worker is running. Otherwise 503."""
+        if not overview.workers(client._store.connection):
+            raise ServiceError("no worker is running")
+        return {"status": "ready"}
+
+    @app.get("/metrics", include_in_schema=False)
+    def prometheus(client: Service) -> Response:
+        return Response(metrics.exposition(client._store.connection), media_type="text/plain; version=0.0.4")
+
+    _add_console(app, flower)
+    schema = app.openapi_schema = _openapi(app)
+    app.openapi = lambda: schema  # type: ignore[method-assign]
+    app.add_api_route("/api/v1/openapi.json", lambda: answer(schema), include_in_schema=False)
+    return app
+
+
+def _add_console(app: FastAPI, flower: str | None) -> None:
+    page, script = assets.console_page(flower), assets.script(live=True)
+    keep = {"Cache-Control": "max-age=86400"}
+    for path, respond in {
+        "/": lambda: HTMLResponse(page),
+        "/console.js": lambda: Response(script, media_type="text/javascript"),
+        "/plotly.js": lambda: FileResponse(assets.chart_library(), headers=keep, media_type="text/javascript"),
+    }.items():
+        app.add_api_route(path, respond, include_in_schema=False)
+
+
+def _warm_up() -> None:
+    from rebaseline.core.solving import load_kernels
+
+    load_kernels()
+
+
+def run_server(host: str, port: int) -> None:
+    tokens = Tokens.for_host(host)
+    set_up_logging("web")
+    app = create_app(Client(), tokens, os.environ.get("REBASELINE_FLOWER_URL"))
+    threading.Thread(target=_warm_up, daemon=True).start()  # So that the first what-if need not wait.
+    uvicorn.run(app, host=host, port=port, log_config=None, access_log=False, timeout_graceful_shutdown=1)

@@ -1,0 +1,124 @@
+"""What all routes share: their parameters, their JSON, and their errors."""
+
+import json
+from typing import Annotated, Any
+from urllib.parse import unquote
+
+from fastapi import Depends, FastAPI, Path, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+
+from rebaseline.core import errors
+from rebaseline.producers.client import Client
+from rebaseline.producers.files.json_files import json_values
+from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
+
+_STATUS = (
+    (errors.TooLargeError, 413),
+    (errors.InputError, 422),
+    (errors.NotFoundError, 404),
+    (errors.ConflictError, 409),
+    (errors.BacklogFullError, 429),
+    (errors.ServiceError, 503),
+)
+
+
+class Fault(BaseModel):
+    field: str
+    cause: str
+
+
+class Problem(BaseModel):
+    errors: list[Fault]
+
+
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Problem, "description": "The request is refused, and nothing has changed."},
+    503: {
+        "model": Problem,
+        "description": "Redis cannot be reached or cannot write. It is safe to repeat the request.",
+    },
+}
+
+
+def answer(value: Any, status: int = 200) -> Response:
+    text = value.to_json() if hasattr(value, "to_json") else json.dumps(value, default=lambda model: model.to_dict())
+    return Response(text, status, media_type="application/json")
+
+
+def body_is(schema: dict[str, Any], media_type: str = "application/json") -> dict[str, Any]:
+    """Bodies are parsed by hand, since dates in them depend on the factory's calendar. This documents them."""
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
+
+
+def component(name: str) -> dict[str, str]:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+EVENTS_BODY = body_is({"anyOf": [component("Event"), {"type": "array", "items": component("Event")}]})
+FILE_BODY = body_is({"type": "string", "format": "binary"}, "application/octet-stream")
+
+
+def _client(request: Request) -> Client:
+    return request.app.state.client
+
+
+def _factory_id(factory_id: Annotated[str, Path(description="Percent-encoded.", examples=["packaging"])]) -> str:
+    return unquote(factory_id)
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
+
+
+def _json(data: Annotated[bytes, Depends(_body)]) -> Any:
+    values = [value for _, value in json_values(Source("body", data).text())]
+    if not values:
+        raise errors.InputError("is empty", "body")
+    return values[0] if len(values) == 1 else values
+
+
+def _events(value: Annotated[Any, Depends(_json)]) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _upload(
+    data: Annotated[bytes, Depends(_body)],
+    filename: Annotated[str, Query(max_length=250, description="Its extension names the format.")],
+    encoding: Annotated[str | None, Query(max_length=30)] = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+) -> Source:
+    return Source(filename, data, encoding, date_order, decimal)
+
+
+Service = Annotated[Client, Depends(_client)]
+FactoryId = Annotated[str, Depends(_factory_id)]
+Json = Annotated[Any, Depends(_json)]
+EventList = Annotated[list[Any], Depends(_events)]
+Upload = Annotated[Source, Depends(_upload)]
+VersionNumber = Annotated[int, Path(ge=1, le=10**12)]
+OptionalIndex = Annotated[int | None, Query(ge=0, le=10**12)]
+
+
+def _refuse(status: int, faults: list[tuple[str, str]], headers: Any = None) -> Response:
+    response = answer({"errors": [{"field": field, "cause": cause} for field, cause in faults]}, status)
+    response.headers.update(headers or {})
+    return response
+
+
+def handle_errors(app: FastAPI) -> None:
+    @app.exception_handler(errors.RebaselineError)
+    def own(_: Request, error: errors.RebaselineError) -> Response:
+        status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)
+        faults = error.faults if isinstance(error, errors.InputError) else [("", str(error))]
+        return _refuse(status, faults, {"Retry-After": "5"} if status in (429, 503) else None)
+
+    @app.exception_handler(RequestValidationError)
+    def parameters(_: Request, error: RequestValidationError) -> Response:
+        return _refuse(422, [(".".join(map(str, own["loc"][1:])), own["msg"]) for own in error.errors()])
+
+    @app.exception_handler(HTTPException)
+    def routing(_: Request, error: HTTPException) -> Response:
+        return _refuse(error.status_code, [("", error.detail)], error.headers)

@@ -1,0 +1,82 @@
+"""The live stream: one subscription to Redis, fanned out as server-sent events."""
+
+import asyncio
+import json
+import threading
+from collections.abc import AsyncIterator
+from contextlib import suppress
+
+from rebaseline.core.errors import NotFoundError, ServiceError
+from rebaseline.producers.client import Client
+
+_KEEP_ALIVE_SECONDS = 10
+_MOST_QUEUED = 5_000
+
+
+class Broadcaster:
+    def __init__(self, client: Client) -> None:
+        self._client, self._loop = client, asyncio.get_running_loop()
+        self._listeners: set[asyncio.Queue[tuple[str, str]]] = set()
+        self._versions: dict[str, int] | None = None
+        self._stopping = threading.Event()
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    async def stream(self, factory: str | None) -> AsyncIterator[str]:
+        queue: asyncio.Queue[tuple[str, str]] = asyncio.Queue()
+        self._listeners.add(queue)
+        try:
+            yield ": listening\n\n"
+            while queue in self._listeners:
+                try:
+                    name, message = await asyncio.wait_for(queue.get(), _KEEP_ALIVE_SECONDS)
+                except TimeoutError:
+                    yield ": still here\n\n"
+                    continue
+                if factory in (None, name):
+                    yield message
+        finally:
+            self._listeners.discard(queue)
+
+    def _follow(self) -> None:
+        while not self._stopping.is_set():
+            with suppress(ServiceError):
+                news = self._client.watch()
+                next(news)
+                # Also catches up on what was committed while Redis could not be reached.
+                latest = {own.id: own.latest.version for own in self._client.status().factories}
+                self._versions = latest if self._versions is None else self._versions
+                names = [name for name, version in latest.items() if self._versions.get(name) != version]
+                while not self._stopping.is_set():
+                    for name in names:
+                        self._announce(name, self._versions)
+                    names = next(news)
+            self._stopping.wait(0.5)
+
+    def _announce(self, name: str, known: dict[str, int]) -> None:
+        versions = self._client._store.versions
+        try:
+            latest = versions.latest(name)
+            seen = known.get(name, 0)
+            for summary in versions.summaries(
+                name, range(max(seen, latest - 100) + 1 if seen <= latest else 1, latest + 1)
+            ):
+                self._send(name, "version", summary.to_dict())
+            known[name] = latest
+        except NotFoundError:
+            known.pop(name, None)
+        self._send(name, "change", {})
+
+    def _send(self, name: str, kind: str, fields: dict) -> None:
+        with suppress(RuntimeError):  # The loop has closed.
+            self._loop.call_soon_threadsafe(
+                self._deliver, name, f"event: {kind}\ndata: {json.dumps({'factory': name, **fields})}\n\n"
+            )
+
+    def _deliver(self, name: str, message: str) -> None:
+        for queue in list(self._listeners):
+            queue.put_nowait((name, message))
+            if queue.qsize() > _MOST_QUEUED:  # It has stopped reading. It can connect again.
+                self._listeners.discard(queue)

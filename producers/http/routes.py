@@ -1,0 +1,242 @@
+"""The routes under /api/v1."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from rebaseline.core.base import Id, Model
+from rebaseline.core.changes import JobChange
+from rebaseline.core.errors import BacklogFullError
+from rebaseline.core.factory import Factory
+from rebaseline.core.parsing import parse_factory, parse_model
+from rebaseline.core.phrases import Language
+from rebaseline.core.result import Objective, Rejection, Result
+from rebaseline.core.risk import Hazards, Risk
+from rebaseline.monitoring.report import report_html
+from rebaseline.monitoring.view import view_of
+from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.files import formats
+from rebaseline.producers.http.common import (
+    EVENTS_BODY,
+    FILE_BODY,
+    PROBLEMS,
+    EventList,
+    FactoryId,
+    Json,
+    OptionalIndex,
+    Service,
+    Upload,
+    VersionNumber,
+    answer,
+    body_is,
+    component,
+)
+from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version
+
+router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
+_ONE = "/factories/{factory_id}"
+_WAIT_SECONDS = 60
+_ACCEPTED: dict[str, Any] = {
+    "status_code": 202,
+    "response_model": Receipt,
+    "responses": {200: {"model": Result, "description": "With `wait`: the Result that holds the request."}},
+}
+Wait = Annotated[bool, Query(description="Wait up to a minute for the new version.")]
+TimeLimit = Annotated[float | None, Query(gt=0, le=10)]
+_trials = threading.BoundedSemaphore(2)
+
+
+class Choice(Model):
+    version: int = Field(ge=1, description="The version whose Pareto set was looked at.")
+    plan: int = Field(ge=0)
+
+
+class Retraction(Model):
+    event: Id
+
+
+@contextmanager
+def _turn() -> Iterator[None]:
+    """What-ifs and simulations take whole cores, so only a few run at once."""
+    if not _trials.acquire(timeout=20):
+        raise BacklogFullError("too many what-ifs and simulations are running")
+    try:
+        yield
+    finally:
+        _trials.release()
+
+
+def _accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
+    return answer(client.wait(receipt, _WAIT_SECONDS)) if wait else answer(receipt, 202)
+
+
+@router.get("/status", response_model=ServiceStatus, tags=["service"])
+def status(client: Service) -> Response:
+    return answer(client.status())
+
+
+@router.get("/factories", response_model=list[FactoryStatus], tags=["factories"])
+def list_factories(client: Service) -> Response:
+    return answer(client.status().factories)
+
+
+@router.post(
+    "/factories",
+    status_code=201,
+    response_model=Result,
+    openapi_extra=body_is(component("NewFactory")),
+    tags=["factories"],
+)
+def load_factory(
+    client: Service, data: Json, id: str | None = None, replace: bool = False, objective: Objective = "delay"
+) -> Response:
+    """Store a factory. One with no baseline is planned first."""
+    return answer(
+        client.load(parse_factory(data), id, replace=replace, objective=objective, timeout=_WAIT_SECONDS), 201
+    )
+
+
+@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILE_BODY, tags=["factories"])
+def upload_factory(client: Service, source: Upload, id: str | None = None, replace: bool = False) -> Response:
+    """Store a factory from a workbook, or any other file that the command line reads."""
+    result = client.load(formats.factory_from(source), id, replace=replace, timeout=_WAIT_SECONDS)
+    return answer(result.model_copy(update={"warnings": source.warnings + result.warnings}), 201)
+
+
+@router.get(_ONE, response_model=Factory, tags=["factories"])
+def show_factory(client: Service, name: FactoryId, version: OptionalIndex = None) -> Response:
+    return answer(client.show(name, version))
+
+
+@router.delete(_ONE, status_code=204, tags=["factories"])
+def delete_factory(client: Service, name: FactoryId) -> None:
+    client.delete(name)
+
+
+@router.get(_ONE + "/export", response_class=Response, tags=["factories"])
+def export_factory(
+    client: Service,
+    name: FactoryId,
+    format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
+    version: OptionalIndex = None,
+) -> Response:
+    """The plan as a file. `html` is the report."""
+    snapshot = client._snapshot(name, version)
+    if format == "html":
+        data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
+    else:
+        repair = formats.Repaired(snapshot.before, snapshot.events, snapshot.result)
+        data = formats.factory_bytes(snapshot.factory, f".{format}", [], repair)
+    filename = quote(f"{name}-v{snapshot.summary.version}.{format}", safe="")
+    return Response(
+        data, 200, {"Content-Disposition": f"attachment; filename*=UTF-8''{filename}"}, "application/octet-stream"
+    )
+
+
+@router.post(_ONE + "/events", openapi_extra=EVENTS_BODY, tags=["events"], **_ACCEPTED)
+def publish_events(
+    client: Service, name: FactoryId, events: EventList, wait: Wait = False, check: bool = True
+) -> Response:
+    """One event, an array or JSON Lines: all are stored or none. Events with ids are safe to send again.
+
+    With `check=false`, events that cannot be applied go to the rejected list instead of refusing the batch.
+    """
+    return _accepted(client, client.publish(name, events, check=check), wait)
+
+
+@router.post(_ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **_ACCEPTED)
+def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
+    return _accepted(client, client.publish(name, formats.events_from(source, client.show(name))), wait)
+
+
+@router.get(_ONE + "/rejected", response_model=list[Rejection], tags=["events"])
+def rejected_events(client: Service, name: FactoryId) -> Response:
+    return answer(client.rejected(name))
+
+
+@router.post(_ONE + "/retract", openapi_extra=body_is(component("Retraction")), tags=["events"], **_ACCEPTED)
+def retract_event(client: Service, name: FactoryId, data: Json, wait: Wait = False) -> Response:
+    """Undo an event that was reported by mistake, as a new version."""
+    return _accepted(client, client.retract(name, parse_model(Retraction, data).event), wait)
+
+
+@router.post(_ONE + "/repair", tags=["plans"], **_ACCEPTED)
+def repair_baseline(client: Service, name: FactoryId, wait: Wait = False) -> Response:
+    """Run a round with no event."""
+    return _accepted(client, client.repair(name), wait)
+
+
+@router.post(_ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
+def what_if(client: Service, name: FactoryId, events: EventList, time_limit: TimeLimit = None) -> Response:
+    """The Result that these events would have. Nothing is stored."""
+    with _turn():
+        return answer(client.what_if(name, events, time_limit=time_limit))
+
+
+@router.post(_ONE + "/choose", response_model=Result, openapi_extra=body_is(component("Choice")), tags=["plans"])
+def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
+    """Adopt another plan of the latest Pareto set as a new version. 409 if the baseline has moved on."""
+    choice = parse_model(Choice, data)
+    return answer(client.choose(name, choice.plan, choice.version))
+
+
+@router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("Hazards")), tags=["plans"])
+def simulate_risk(client: Service, name: FactoryId, data: Json) -> Response:
+    """Each project's chance of meeting its due date, simulated on the workers."""
+    with _turn():
+        return answer(client.risk(name, parse_model(Hazards, data)))
+
+
+@router.get(_ONE + "/versions", response_model=list[Version], tags=["versions"])
+def list_versions(client: Service, name: FactoryId) -> Response:
+    return answer(client.history(name))
+
+
+@router.get(_ONE + "/versions/{version}", response_model=Result, tags=["versions"])
+def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Response:
+    return answer(client.result(name, version))
+
+
+@router.get(_ONE + "/versions/{version}/events", response_model=list[dict], tags=["versions"])
+def version_events(client: Service, name: FactoryId, version: VersionNumber) -> Response:
+    return answer(client.events(name, version))
+
+
+@router.get(_ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])
+def explain(
+    client: Service,
+    name: FactoryId,
+    version: VersionNumber,
+    plan: OptionalIndex = None,
+    language: Language = "en",
+    whole: bool = False,
+) -> Response:
+    """For each job that a plan changes, the chain back to its cause."""
+    return answer(client.explain(name, version, plan, language=language, whole=whole))
+
+
+@router.get(_ONE + "/difference", response_model=list[JobChange], tags=["versions"])
+def difference(
+    client: Service, name: FactoryId, old: Annotated[int, Query(ge=1)], new: Annotated[int, Query(ge=1)]
+) -> Response:
+    return answer(client.difference(name, old, new))
+
+
+# These two feed the console. Their shape is private.
+@router.get(_ONE + "/view", include_in_schema=False)
+def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
+    snapshot = client._snapshot(name, version)
+    wanted = {snapshot.result.chosen if plan is None else plan}
+    return answer(view_of(snapshot.before, snapshot.events, snapshot.result, wanted) | {"kind": snapshot.summary.kind})
+
+
+@router.post(_ONE + "/preview", include_in_schema=False)
+def preview(client: Service, name: FactoryId, events: EventList) -> Response:
+    with _turn():
+        trial = client._what_if(name, events, None, 0)
+    return answer(view_of(trial.before, trial.events, trial.result))

@@ -1,0 +1,64 @@
+"""Commands that turn files into files."""
+
+import datetime as dt
+from argparse import Namespace
+
+from rebaseline.cli.reading import factory_of, opened, warn_of
+from rebaseline.cli.results import count
+from rebaseline.cli.terminal import print_json, print_table, say, warn
+from rebaseline.core.baseline import review
+from rebaseline.core.errors import InputError
+from rebaseline.producers.files import formats
+from rebaseline.producers.files.past_jobs import read_past, with_estimates
+from rebaseline.producers.files.tables import Book
+
+
+def convert(options: Namespace) -> None:
+    formats.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
+    wants_events = options.target.suffix.lower() not in formats.FACTORY_SUFFIXES
+    with opened(options.source, options) as source:
+        has_events, events = formats.holds_events(source), None
+        if has_events and (wants_events or not (formats.is_table(source) and "jobs" in Book(source).tables)):
+            events = formats.plain_events_from(source)
+        else:
+            factory = formats.factory_from(source)
+            if has_events:
+                source.warnings.append("its Events sheet is not converted; convert to .jsonl for that")
+    if events is not None:
+        formats.write_plain_events(events, options.target)
+        say(f"Wrote {count(len(events), 'event')} to {options.target}.")
+        return
+    if factory.baseline is not None and not factory.stale:
+        result = review(factory)[1]
+        warn(
+            result.warnings
+            + ([f"{result.cause}. `rebaseline solve {options.target}` repairs it"] if result.cause else [])
+        )
+    formats.write_plan(factory, options.target, None, warn_of)
+    say(f"Wrote {count(sum(len(own.jobs) for own in factory.projects), 'job')} to {options.target}.")
+
+
+def template(options: Namespace) -> None:
+    from rebaseline.producers.files.template import template_bytes
+
+    formats.check_writable(options.file, (".xlsx",))
+    if options.file.exists() and not options.replace:
+        raise InputError("exists already; use --replace to overwrite it", str(options.file))
+    formats.write_whole(options.file, template_bytes(dt.date.today()))
+    say(f"Wrote {options.file}. Try: rebaseline solve {options.file} -o repaired.xlsx")
+
+
+def estimate(options: Namespace) -> None:
+    factory = factory_of(options)
+    with opened(options.past, options) as source:
+        factory, estimates = with_estimates(factory, read_past(source, factory))
+    if options.out:
+        formats.write_plan(factory, options.out, None, warn_of)
+    if options.json:
+        print_json([own._asdict() for own in estimates])
+    else:
+        rows = (
+            (own.job, own.mode, own.records, f"{own.mean:.2f}", "" if own.sd is None else f"{own.sd:.2f}")
+            for own in estimates
+        )
+        print_table(("job", "mode", "records ", "mean ", "deviation "), rows)
