@@ -160,6 +160,7 @@ def endurance() -> Rows:
                 memory.append(
                     (sum(own.memory_info().rss for own in pool) / 2**21, cluster.redis.info()["used_memory"] / 2**20)
                 )
+        kept = len(client.history(name))
         results = list(cluster.redis.scan_iter("rb:celery:*celery-task*", 10_000))
         yield (
             "5,000 rounds of 5 ms restarts: round time in the first and last 500",
@@ -169,7 +170,7 @@ def endurance() -> Rows:
         yield "Memory of the server, likewise", f"{memory[0][1]:.0f} MB, {memory[1][1]:.0f} MB"
         yield (
             "Task results with no expiry; versions kept",
-            f"{sum(cluster.redis.ttl(key) == -1 for key in results)} of {len(results):,}; {len(client.history(name)):,}",
+            f"{sum(cluster.redis.ttl(key) == -1 for key in results)} of {len(results):,}; {kept:,}",
         )
 
 

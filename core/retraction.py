@@ -15,6 +15,7 @@ class Step(NamedTuple):
 
     events: list[Event]
     factory: Factory
+    is_choice: bool = False  # Another plan of its parent's Pareto set.
 
 
 def without(event_id: str, origin: Factory, steps: Iterable[Step], retracted: Set[str]) -> Factory:
@@ -25,6 +26,7 @@ def without(event_id: str, origin: Factory, steps: Iterable[Step], retracted: Se
     """
     factory, before, after = origin, origin, origin
     mistaken: Event | None = None
+    previous = origin
     for step in steps:
         draft = Draft(factory)
         kept = [event for event in step.events if event.id != event_id and event.id not in retracted]
@@ -33,7 +35,9 @@ def without(event_id: str, origin: Factory, steps: Iterable[Step], retracted: Se
         for event in step.events:
             if event.id == event_id:
                 mistaken, before, after = event, factory, step.factory
-        data = draft.factory()
+        if step.is_choice and after is previous:
+            after = step.factory
+        previous, data = step.factory, draft.factory()
         factory = _with_rows(data, data.rows_by_job() | step.factory.rows_by_job(), step.factory.now)
 
     rows, old, changed = factory.rows_by_job(), before.rows_by_job(), after.rows_by_job()

@@ -32,7 +32,8 @@ def page(data: Any, scripts: str) -> str:
     """With `<` escaped, nothing in the data can end its script element."""
     embedded = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     head, middle, tail = text("page.html").split("<!-- slot -->")
-    return f'{head}<style>{text("console.css")}</style>{middle}<script id="data" type="application/json">{embedded}</script>{scripts}{tail}'
+    carried = f'<script id="data" type="application/json">{embedded}</script>'
+    return f"{head}<style>{text('console.css')}</style>{middle}{carried}{scripts}{tail}"
 
 
 def console_page(flower: str | None) -> str:

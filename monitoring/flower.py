@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import signal
 
 from rebaseline.core.errors import InputError
 from rebaseline.workers.app import create_app
@@ -38,4 +39,8 @@ def run_flower(host: str, port: int) -> None:
         options.basic_auth = [login]
     else:
         os.environ["FLOWER_UNAUTHENTICATED_API"] = "true"
-    Flower(capp=create_app(), options=options, **settings).start()
+    flower = Flower(capp=create_app(), options=options, **settings)
+    flower.start_http_server()
+    for number in (signal.SIGINT, signal.SIGTERM):  # It keeps nothing, and its threads would hold up a gentler exit.
+        signal.signal(number, lambda *_: os._exit(0))
+    flower.start()

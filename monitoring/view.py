@@ -21,7 +21,7 @@ def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int]]:
 def view_of(
     before: Factory, events: Sequence[Event], result: Result, detailed: Container[int | None] | None = None
 ) -> Plain:
-    """`before` has the events applied and the old baseline. Only the `detailed` plans (default: all) list their changes."""
+    """`before` has the events applied and the old baseline. Only `detailed` plans (default: all) list changes."""
     situation, old, calendar = Situation(before), before.rows_by_job(), before.calendar
     ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
     # A due date far beyond the work would squeeze the chart.

@@ -7,7 +7,7 @@ from rebaseline.core.amend import amend
 from rebaseline.core.parsing import parse_events, parse_factory
 
 
-def job(name, duration, uses=None, *others, **fields):
+def job(name, duration, /, uses=None, *others, **fields):
     """A job in mode "a". Each of `others` is (duration, uses, switch cost), for modes "b" and on."""
     modes = [{"id": "a", "duration": duration, "uses": uses or {}}]
     modes += [{"id": "bcd"[i], "duration": d, "uses": u, "switch_cost": c} for i, (d, u, c) in enumerate(others)]

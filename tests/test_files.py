@@ -69,8 +69,21 @@ def test_encodings(encoding, names):
 @pytest.mark.parametrize(
     "text",
     [
-        "Our plan;;\n\nID;NAME;duration;Predecessors;Resource Names;START;Delay Cost;Owner\n3.0;Cut;2d;;Fitter[200%];01.03.2027;1,5;x\n\n5;Weld;1w;3,0;Fitter, Crane;03.03.2027;2\n8;Test;8h;3,5SS+2 days;;15.03.2027;1\n",
-        "开始时间\t编号\t任务名称\t工期（天）\t前置任务\t资源\t延迟成本\n2027年3月1日\t３\tCut\t２天\t\tFitter【２】\t１．５\n2027/3/3\t5\tWeld\t5 个工作日\t３\tFitter、Crane\t2\n20270315\t8\tTest\t1\t３，５ＳＳ＋２\t\t1\n",
+        (
+            "Our plan;;\n"
+            "\n"
+            "ID;NAME;duration;Predecessors;Resource Names;START;Delay Cost;Owner\n"
+            "3.0;Cut;2d;;Fitter[200%];01.03.2027;1,5;x\n"
+            "\n"
+            "5;Weld;1w;3,0;Fitter, Crane;03.03.2027;2\n"
+            "8;Test;8h;3,5SS+2 days;;15.03.2027;1\n"
+        ),
+        (
+            "开始时间\t编号\t任务名称\t工期（天）\t前置任务\t资源\t延迟成本\n"
+            "2027年3月1日\t３\tCut\t２天\t\tFitter【２】\t１．５\n"
+            "2027/3/3\t5\tWeld\t5 个工作日\t３\tFitter、Crane\t2\n"
+            "20270315\t8\tTest\t1\t３，５ＳＳ＋２\t\t1\n"
+        ),
         PLAIN.replace("2027-03-01", "3/1/27")
         .replace("2027-03-03", "Wed 3/3/27 8:00 AM")
         .replace("2027-03-15", "03/15/2027"),

@@ -21,7 +21,10 @@ def task(uid, level, start, hours, extra="", *links):
         f"<PredecessorLink><PredecessorUID>{u}</PredecessorUID><Type>{t}</Type><LinkLag>{lag}</LinkLag></PredecessorLink>"
         for u, t, lag in links
     )
-    return f"<Task><UID>{uid}</UID><Name>T{uid}</Name><OutlineLevel>{level}</OutlineLevel><Start>2027-03-{start:02}T08:00:00</Start><Duration>PT{hours}H0M0S</Duration>{extra}{tied}</Task>"
+    return (
+        f"<Task><UID>{uid}</UID><Name>T{uid}</Name><OutlineLevel>{level}</OutlineLevel><Start>"
+        f"2027-03-{start:02}T08:00:00</Start><Duration>PT{hours}H0M0S</Duration>{extra}{tied}</Task>"
+    )
 
 
 FILE = f"""<Project xmlns="http://schemas.microsoft.com/project"><StartDate>2027-03-01T08:00:00</StartDate><Tasks>
@@ -97,11 +100,13 @@ MPXJ = """
 import json, sys, jpype, mpxj
 jpype.startJVM()
 project = jpype.JClass("org.mpxj.reader.UniversalProjectReader")().read(sys.argv[1])
+holiday = jpype.JClass("java.time.LocalDate").of(2027, 3, 4)
 print(json.dumps([[
-    str(t.getName()), str(t.getStart()), str(t.getFinish()), str(t.getDuration()), bool(t.getSummary()), bool(t.getMilestone()),
+    str(t.getName()), str(t.getStart()), str(t.getFinish()), str(t.getDuration()),
+    bool(t.getSummary()), bool(t.getMilestone()),
     [[str(r.getPredecessorTask().getName()), str(r.getType()), str(r.getLag())] for r in t.getPredecessors()],
     [[str(a.getResource().getName()), float(a.getUnits())] for a in t.getResourceAssignments()],
-] for t in project.getTasks()] + [bool(project.getDefaultCalendar().isWorkingDate(jpype.JClass("java.time.LocalDate").of(2027, 3, 4)))]))
+] for t in project.getTasks()] + [bool(project.getDefaultCalendar().isWorkingDate(holiday))]))
 """
 
 

@@ -79,6 +79,6 @@ def retracted(store: Store, factory: Factory, event_id: str) -> Factory:
     if any(own.kind == "load" for own in history if own.version >= first):
         raise ConflictError(f"the factory was loaded anew after event {event_id!r}")
     snapshots = (store.versions.snapshot(factory.id, own.version) for own in history if own.version >= first)
-    steps = (Step(snapshot.events, snapshot.factory) for snapshot in snapshots)
+    steps = (Step(snapshot.events, snapshot.factory, snapshot.summary.kind == "choose") for snapshot in snapshots)
     replayed = without(event_id, store.versions.factory(factory.id, first - 1), steps, undone.keys())
     return replayed.model_copy(update={"version": factory.version})

@@ -4,9 +4,11 @@ import gc
 import logging
 import os
 import socket
+import warnings
 from typing import Any, ClassVar
 
 from celery import bootsteps, signals
+from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
@@ -65,6 +67,7 @@ def run_node(processes: int, name: str | None = None) -> int:
     signals.worker_ready.connect(ready, weak=False)
     signals.worker_shutting_down.connect(lambda **_: dispatcher.stop(), weak=False)
     app.steps["consumer"].add(_Consuming)
+    warnings.filterwarnings("ignore", category=SecurityWarning)  # It is about root and pickle; only JSON is accepted.
     gc.freeze()
     worker = app.Worker(
         hostname=node,

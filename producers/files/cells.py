@@ -18,11 +18,29 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 _DASHES = str.maketrans("−–—‐‑。、【】", "-----.,[]")
 _NUMBER = r"[+-]?\s*[\d.,' ]*\d"
 _UNITS = {
-    **dict.fromkeys(("d", "dy", "dys", "day", "days", "wd", "workdays", "workingdays", "天", "日", "工作日", "个工作日", "個工作日", "工作天"), "day"),
+    **dict.fromkeys(
+        (
+            "d",
+            "dy",
+            "dys",
+            "day",
+            "days",
+            "wd",
+            "workdays",
+            "workingdays",
+            "天",
+            "日",
+            "工作日",
+            "个工作日",
+            "個工作日",
+            "工作天",
+        ),
+        "day",
+    ),
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "周", "週", "星期"), "week"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时", "小時", "工时"), "hour"),
     **dict.fromkeys(("shift", "shifts", "period", "periods", "班", "个班次"), "period"),
-}  # fmt: skip
+}
 _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "是", "√", "✓"), True),
     **dict.fromkeys(("no", "n", "false", "0", "否"), False),
@@ -136,7 +154,8 @@ class Cells:
             cell, unit = found[1], found[2].replace(" ", "") if found[2] else unit
         if unit and unit not in _UNITS:
             raise ValueError(f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods")
-        days = {"day": 1, "week": self.days_a_week, "hour": Decimal(1) / _HOURS_A_DAY}.get(_UNITS.get(unit or "", ""))
+        in_days = {"day": Decimal(1), "week": Decimal(self.days_a_week), "hour": Decimal(1) / _HOURS_A_DAY}
+        days = in_days.get(_UNITS.get(unit or "", ""))
         return self.number(cell) * (1 if days is None else days * self.per_day)
 
     def duration(self, cell: Any, unit: str | None = None) -> int:

@@ -11,11 +11,14 @@ from rebaseline.core.parsing import EVENT_TYPES
 from rebaseline.producers.files import vocabulary
 from rebaseline.producers.files.cells import read_id, read_text
 from rebaseline.producers.files.factory_tables import DEFAULT_MODE, Plain, given
-from rebaseline.producers.files.lists import id_cell, read_links, read_uses, text_cell, uses_cell
+from rebaseline.producers.files.lists import AnyJobIds, JobIds, id_cell, read_links, read_uses, text_cell, uses_cell
 from rebaseline.producers.files.tables import Book, Record
 from rebaseline.producers.files.vocabulary import COLUMN_TITLES, simplified
 
-COLUMNS = "id type at project job mode resource by durations ready capacity from until demand started finished remaining start due"
+COLUMNS = (
+    "id type at project job mode resource by durations ready capacity from until demand started finished "
+    "remaining start due"
+)
 _NEW_WORK = {
     "job_added": "name duration after resources mode ready delay_cost advance_cost duration_sd",
     "project_added": "name release due weight late_cost",
@@ -23,15 +26,6 @@ _NEW_WORK = {
 _KNOWN = f"{COLUMNS} before note data {' '.join(_NEW_WORK.values())}"
 _IDS = ("id", "project", "job", "mode", "resource")
 _TIMES = ("at", "ready", "from", "until", "started", "finished", "start", "due")
-
-
-class _AnyId:
-    """Stands for a project's job ids where the factory is not at hand."""
-
-    def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and not any(
-            mark in name.upper() for mark in (",", ";", "+", "FS", "SS", "FF", "SF")
-        )
 
 
 def _event_type(cell: Any) -> str:
@@ -48,10 +42,9 @@ def _json_object(cell: Any) -> Plain:
 
 class EventTable:
     def __init__(self, book: Book, factory: Factory | None) -> None:
-        self._book, self._cells, self._has_factory = book, book.cells, factory is not None
-        self._jobs: dict[str, Any] = (
-            {own.id: {job.id for job in own.jobs} for own in factory.projects} if factory else {}
-        )
+        self._book, self._cells = book, book.cells
+        self._jobs = JobIds((own.id, job.id) for own, job in factory.jobs()) if factory else AnyJobIds()
+        self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
         self._resources: Collection[str] = {own.id for own in factory.resources} if factory else ()
         if factory:
             self._cells.reads_serials = factory.calendar is not None
@@ -84,8 +77,8 @@ class EventTable:
             type=kind, by=record.length("by", cells.offset), remaining=record.length("remaining", cells.duration)
         )
         event |= given(**{name: record.get(name, read) for name, read in readers.items() if name in fields})
-        if "project" in fields and "project" not in event and len(self._jobs) == 1 and "job" in fields:
-            event["project"] = next(iter(self._jobs))
+        if self._only_project and ("job" in fields or kind == "due_change"):
+            event.setdefault("project", self._only_project)
         if kind == "due_change":
             event.setdefault("due", None)
         if "data" in record.cells:
@@ -96,14 +89,13 @@ class EventTable:
             dates = {name: record.get(name, cells.when) for name in ("release", "due")}
             costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
             event["project"] = given(id=event.get("project"), name=record.get("name", read_text), **dates, **costs)
-            self._jobs.setdefault(event["project"].get("id", ""), set())
+            self._only_project = None
         return event
 
     def _new_job(self, event: Plain, record: Record) -> Plain:
         cells, project = self._cells, event.get("project", "")
-        known = self._jobs if self._has_factory else {project: _AnyId()}
         after, before = (
-            record.get(name, lambda cell: read_links(cell, project, known, cells)) for name in ("after", "before")
+            record.get(name, lambda cell: read_links(cell, project, self._jobs, cells)) for name in ("after", "before")
         )
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
@@ -112,7 +104,7 @@ class EventTable:
         )
         costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost")}
         extras = {"ready": record.get("ready", cells.when), "duration_sd": record.length("duration_sd", cells.spread)}
-        self._jobs.setdefault(project, set()).add(event.get("job"))
+        self._jobs.add(project, event.get("job", ""))
         return given(
             job=given(
                 id=event.get("job"), name=record.get("name", read_text), after=after, modes=[mode], **costs, **extras

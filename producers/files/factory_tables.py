@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rebaseline.core import limits
@@ -12,7 +13,7 @@ from rebaseline.core.factory import FORMAT, Factory, Key, job_name
 from rebaseline.core.parsing import parse_factory, parse_model
 from rebaseline.producers.files import vocabulary
 from rebaseline.producers.files.cells import day_of, narrow, read_flag, read_id, read_text, read_week
-from rebaseline.producers.files.lists import read_links, read_uses
+from rebaseline.producers.files.lists import JobIds, read_links, read_uses
 from rebaseline.producers.files.sheets import Broken
 from rebaseline.producers.files.tables import Book, Record
 from rebaseline.producers.files.vocabulary import SETTING_TITLES, simplified
@@ -307,11 +308,10 @@ class FactoryTables:
                 record.fault("job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
 
     def _read_links(self) -> None:
-        ids = {name: {job["id"] for job in project["jobs"]} for name, project in self._projects.items()}
+        ids = JobIds(self._jobs)
         for key, record in self._records.items():
-            self._jobs[key]["after"] = (
-                record.get("after", lambda cell: read_links(cell, key[0], ids, self._cells)) or []
-            )
+            read = partial(read_links, project=key[0], jobs=ids, cells=self._cells)
+            self._jobs[key]["after"] = record.get("after", read) or []
 
     def _settle_calendar(self) -> Calendar | None:
         if not self._calendar and not self._cells.dates_seen:

@@ -145,7 +145,10 @@ class Grids:
                 records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
         optional = "ready? pinned? pin_start? pin_mode? started? finished? remaining? reported? actual_mode? group?"
         return _grid(
-            f"project id name after mode duration resources start? switch_cost delay_cost advance_cost duration_sd {optional}",
+            (
+                "project id name after mode duration resources start? switch_cost delay_cost advance_cost duration_sd "
+                f"{optional}"
+            ),
             records,
         )
 
@@ -186,7 +189,7 @@ class Grids:
         return _grid("project job name mode start finish", records)
 
     def of_repair(self, result: Result, changes: list[JobChange]) -> dict[str, Grid]:
-        listed = [
+        listed: Grid = [
             [
                 "Project",
                 "Job",

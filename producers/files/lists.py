@@ -1,11 +1,13 @@
 """Cells that hold a list: predecessors such as `3,5SS+2`, and resources such as `Fitter[2], Crane`."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from rebaseline.core.errors import unknown
-from rebaseline.core.factory import Link
+from rebaseline.core.factory import Key, Link
 from rebaseline.producers.files.cells import Cells, is_quoted, narrow, quoted, read_id, read_text
 
 _QUOTED = r'"(?:[^"]|"")*"'
@@ -27,24 +29,45 @@ def _items(cell: Any, known: Collection[str]) -> list[str]:
     return [item.strip() for item in _ITEM.findall(text) if item.strip()]
 
 
-def read_links(cell: Any, project: str, jobs: Mapping[str, Collection[str]], cells: Cells) -> list[Any]:
-    """`jobs` holds each project's job ids. An id that exists is always taken whole, whatever it looks like."""
+class JobIds:
+    """The jobs that a link may name, by project."""
 
-    def resolve(text: str) -> dict[str, str] | None:
-        if read_id(text) in jobs.get(project, ()):
-            return {"job": read_id(text)}
-        across = _ACROSS.fullmatch(text)
-        if across and read_id(across[2].strip()) in jobs.get(read_id(across[1].strip()), ()):
-            return {"project": read_id(across[1].strip()), "job": read_id(across[2].strip())}
-        owners = [name for name, own in jobs.items() if read_id(text) in own]
-        return (
-            {"project": owners[0], "job": read_id(text)}
-            if len(owners) == 1 and len(set().union(*jobs.values())) == sum(map(len, jobs.values()))
-            else None
-        )
+    def __init__(self, keys: Iterable[Key] = ()) -> None:
+        self.by_project: dict[str, set[str]] = defaultdict(set)
+        self._owners: dict[str, str] = {}
+        self._unique = True  # Then the projects share one numbering, and a link need not name the project.
+        for project, job in keys:
+            self.add(project, job)
 
+    def add(self, project: str, job: str) -> None:
+        self.by_project[project].add(job)
+        self._unique &= self._owners.setdefault(job, project) == project
+
+    def resolve(self, text: str, project: str) -> dict[str, str] | None:
+        if (name := read_id(text)) in self.by_project[project]:
+            return {"job": name}
+        if across := _ACROSS.fullmatch(text):
+            owner, job = read_id(across[1].strip()), read_id(across[2].strip())
+            if job in self.by_project[owner]:
+                return {"project": owner, "job": job}
+        return {"project": self._owners[name], "job": name} if self._unique and name in self._owners else None
+
+
+class AnyJobIds(JobIds):
+    """For when the factory is not at hand: whatever does not look like a link with a type or lag is an id."""
+
+    def resolve(self, text: str, project: str) -> dict[str, str] | None:
+        if _LINK.fullmatch(text):
+            return None
+        across = None if is_quoted(text) else _ACROSS.fullmatch(text)
+        return {"project": read_id(across[1]), "job": read_id(across[2])} if across else {"job": read_id(text)}
+
+
+def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]:
+    """An id that exists is always taken whole, whatever it looks like."""
+    resolve = partial(jobs.resolve, project=project)
     links: list[Any] = []
-    for item in _items(cell, jobs.get(project, ())):
+    for item in _items(cell, jobs.by_project[project]):
         if link := resolve(item):
             links.append(link if "project" in link else link["job"])
             continue
@@ -60,7 +83,7 @@ def read_links(cell: Any, project: str, jobs: Mapping[str, Collection[str]], cel
                 if isinstance(cell, float) and not cell.is_integer()
                 else ""
             )
-            raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.get(project, ())) + hint)
+            raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint)
     return links
 
 
@@ -103,9 +126,8 @@ def links_cell(after: list[str | Link]) -> str:
             items.append(_word(link))
         else:
             owner = f"{_word(link.project)}/" if link.project else ""
-            items.append(
-                f"{owner}{quoted(link.job) if link.job[-1].isalpha() else _word(link.job)}{link.type}{f'{link.lag:+}' if link.lag else ''}"
-            )
+            job = quoted(link.job) if link.job[-1].isalpha() else _word(link.job)
+            items.append(f"{owner}{job}{link.type}" + (f"{link.lag:+}" if link.lag else ""))
     return ", ".join(items)
 
 

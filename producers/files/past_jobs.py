@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rebaseline.core.calendar import Calendar
 from rebaseline.core.errors import InputError
-from rebaseline.core.factory import Factory, Job
+from rebaseline.core.factory import Factory, Job, Mode
 from rebaseline.producers.files.cells import day_of, read_id
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import Book, Record
@@ -61,7 +61,8 @@ def with_estimates(factory: Factory, past: Durations) -> tuple[Factory, list[Est
     started = {(row.project, row.job) for row in factory.baseline or [] if row.start < factory.now}
 
     def estimated(job: Job) -> Job:
-        modes, sd = [], None
+        modes: list[Mode] = []
+        sd = None
         for mode in job.modes:
             names = dict.fromkeys(name.casefold() for name in (job.id, job.name) if name)
             taken = [

@@ -15,7 +15,7 @@ _HEADER_WITHIN = 40  # Rows.
 _MOST_FAULTS = 100
 _TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 # What a column is taken for in a table that has no column of the first name.
-_STAND_INS = {
+_STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "jobs": {
         "id": ("job_id", "job"),
         "name": ("job_name", "job"),
@@ -136,6 +136,9 @@ class Book:
         self.cells = Cells(source, sheets)
         for sheet in sheets:
             self._add(sheet, only)
+        if "schedule" in self.tables and "jobs" not in self.tables:
+            own = self.tables.pop("schedule")
+            self._add(own.sheet, "jobs")
 
     def warn(self, warning: str) -> None:
         if len(self.source.warnings) < _MOST_FAULTS:
@@ -162,8 +165,7 @@ class Book:
         top = max(range(len(candidates)), key=lambda row: len(set(candidates[row]) - {None}), default=0)
         names = candidates[top] if candidates else []
         columns = {name: index for index, name in reversed(list(enumerate(names))) if name}
-        evident = _kind_of(columns)
-        kind = only or (evident if evident == "jobs" or named is None else named)
+        kind = only or _kind_of(named, columns, sheet.rows[top + 1 : top + 20])
         if not kind or not columns:
             if any(cell != "" for row in sheet.rows for cell in row):
                 self.skipped.append(sheet.name)
@@ -177,18 +179,18 @@ class Book:
         self.tables[kind] = table
 
 
-def _kind_of(columns: dict[str, int]) -> str | None:
+def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]]) -> str | None:
+    """By the sheet's name, unless the columns say otherwise: a task list is often on a sheet called Schedule."""
     names = set(columns)
-    if len(names) < 2:
-        return None
-    if "type" in names and names & {"at", "by", "event_id", "from", "demand", "data"}:
+    types = [simplified(row[columns["type"]]) for row in rows if "type" in names and columns["type"] < len(row)]
+    if named == "events" or not vocabulary.EVENT_TYPES.keys().isdisjoint(types):
         return "events"
-    if "duration" in names or "after" in names:
+    if len(names) > 1 and names & {"duration", "after"}:
         return "jobs"
-    if "type" in names and names & {"job", "job_id", "project"}:
+    if named or len(names) < 2:
+        return named
+    if "type" in names and names & {"at", "by", "event_id", "job", "job_id", "project", "from"}:
         return "events"
     if "capacity" in names:
         return "capacity" if "from" in names else "resources"
-    if {"start", "finish"} <= names:
-        return "jobs"
-    return "projects" if "due" in names else None
+    return "jobs" if {"start", "finish"} <= names else "projects" if "due" in names else None

@@ -24,10 +24,16 @@ _COLUMNS = {
     "group": "Group|summary task|phase|阶段|階段|摘要任务",
     "mode": "Mode|mode id|模式|作业模式|執行模式",
     "duration": "Duration|dur|days|工期|持续时间|持續時間|天数|天數|历时",
-    "after": "Predecessors|predecessor|after|depends on|dependencies|preds|前置任务|前置任務|紧前作业|緊前作業|前置作业|前置作業|紧前工序|紧前任务|前置",
+    "after": (
+        "Predecessors|predecessor|after|depends on|dependencies|preds|前置任务|前置任務|紧前作业|緊前作業|前置作业|"
+        "前置作業|紧前工序|紧前任务|前置"
+    ),
     "resources": "Resources|resource names|uses|资源名称|資源名稱|所需资源|所需資源|资源需求",
     "resource": "Resource|resource id|resource name|资源|資源|资源编号",
-    "start": "Start|start date|planned start|baseline start|begin|开始|開始|开始时间|開始時間|开始日期|開始日期|计划开始|計劃開始",
+    "start": (
+        "Start|start date|planned start|baseline start|begin|开始|開始|开始时间|開始時間|开始日期|開始日期|"
+        "计划开始|計劃開始"
+    ),
     "finish": "Finish|end|finish date|end date|完成|完成时间|完成時間|完成日期|结束|結束|结束时间|结束日期|結束日期",
     "switch_cost": "Switch cost|切换成本|切換成本|模式切换成本",
     "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",

@@ -65,7 +65,7 @@ def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> Fas
         responses={200: {"content": {"text/event-stream": {}}}},
     )
     async def stream(request: Request, factory: str | None = None) -> Response:
-        """Server-sent events: `version` with each new version's summary, `change` when anything else of a factory changes."""
+        """Server-sent events: `version` with each new version's summary, `change` for any news of a factory."""
         headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
         return StreamingResponse(
             request.app.state.live.stream(factory), headers=headers, media_type="text/event-stream"

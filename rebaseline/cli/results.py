@@ -116,9 +116,7 @@ def print_plan(result: Result, factory: Factory) -> None:
 
 
 def print_risk(risk: Risk, factory: Factory) -> None:
-    say(
-        f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; repairs cost {risk.mean_repair_cost:g} on average"
-    )
+    say(f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; mean repair cost {risk.mean_repair_cost:g}")
     print_table(
         ("project", "due ", "planned ", "on time ", "P50 ", "P90 "),
         (
