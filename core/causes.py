@@ -120,16 +120,20 @@ class Causes:
         foreseen = any(row.start <= period < (row.finish or 0) and row.mode == mode for row in self.old.get(key, ()))
         return not foreseen or ("demand_change", key) in self._events
 
+    def _cause_of_its_own(self, work: Work, blocker: Reason | None) -> Reason | None:
+        """A job that has grown and now runs into unchanged neighbours is itself the cause."""
+        if ("duration_change", work.key) in self._events and (blocker is None or blocker.code == "overload"):
+            return self._own("longer", "duration_change", work)
+        return blocker
+
     def _why_switched(self, work: Work, old: Mode, base_start: int) -> Reason:
         new = work.job.mode(self.new[work.key][-1].mode)
         for budget, left in self._left.items():
             if old.uses.get(budget, 0) - new.uses.get(budget, 0) > left:
                 return Reason(code="budget", resource=budget)
         periods = range(base_start, base_start + min(work.duration(old), _MOST_PERIODS))
-        if blocker := self._blocker(work, old, periods):
-            return blocker
-        if ("duration_change", work.key) in self._events:
-            return self._own("longer", "duration_change", work)
+        if cause := self._cause_of_its_own(work, self._blocker(work, old, periods)):
+            return cause
         return Reason(code="catch_up" if new.duration < old.duration else "trade")
 
     def _why_earlier(self, work: Work, base_start: int) -> Reason:
@@ -138,10 +142,9 @@ class Causes:
         for after in self._successors[work.key]:
             if self.new[after.key][-1].start <= finish and self.differs(after.key):
                 return Reason(code="makes_room", project=after.key[0], job=after.key[1])
-        if blocker := self._blocker(work, work.job.mode(row.mode), range(finish, finish + base_start - row.start)):
-            return blocker.model_copy(update={"code": "makes_room"}) if blocker.job else blocker
-        if ("duration_change", work.key) in self._events:
-            return self._own("longer", "duration_change", work)
+        blocker = self._blocker(work, work.job.mode(row.mode), range(finish, finish + base_start - row.start))
+        if cause := self._cause_of_its_own(work, blocker):
+            return cause.model_copy(update={"code": "makes_room"}) if cause.job else cause
         event = self._events.get(("due_change", work.key[0]))
         return Reason(code="trade") if work.project.due is None else Reason(code="due", event=event and event.id)
 

@@ -98,6 +98,8 @@ class _Wording:
 
     def _step(self, reason: Reason, project: str, later_step: bool) -> str:
         job = self._jobs.get((reason.project or "", reason.job or ""), "")
+        if job.isdigit():
+            job = self._phrases["numbered"][0].format(job=job)
         if reason.project not in (None, project):
             job += f" ({self._projects[reason.project or '']})"
         period = reason.period or 0

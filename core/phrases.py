@@ -11,9 +11,9 @@ PHRASES: dict[Language, dict[str, tuple[str, str]]] = {
         "release": ("its project is released on {when}", "whose project is released on {when}"),
         "not_begun": ("it did not start as planned", "which did not start as planned"),
         "waits": ("waits for {job}", "which waits for {job}"),
-        "busy": ("{resource} is taken by {job}", "whose {resource} is taken by {job}"),
-        "shortage": ("{resource} is short on {when}", "for which {resource} is short on {when}"),
-        "overload": ("{resource} is overloaded on {when}", "for which {resource} is overloaded on {when}"),
+        "busy": ("yields {resource} to {job}", "which yields {resource} to {job}"),
+        "shortage": ("a shortage of {resource} on {when}", "which meets a shortage of {resource} on {when}"),
+        "overload": ("no spare {resource} on {when}", "which finds no spare {resource} on {when}"),
         "pinned": ("it is pinned there", "which is pinned"),
         "longer": ("it now takes longer", "which now takes longer"),
         "shorter": ("it now takes less time", "which now takes less time"),
@@ -35,6 +35,7 @@ PHRASES: dict[Language, dict[str, tuple[str, str]]] = {
         "day": ("day", "days"),
         "shift": ("shift", "shifts"),
         "period": ("day {count}", ""),
+        "numbered": ("job {job}", ""),
         "joints": (", ", ": "),
     },
     "zh": {
@@ -66,6 +67,7 @@ PHRASES: dict[Language, dict[str, tuple[str, str]]] = {
         "day": ("天", "天"),
         "shift": ("个班次", "个班次"),
         "period": ("第{count}天", ""),
+        "numbered": ("作业{job}", ""),
         "joints": ("，", "："),
     },
 }

@@ -1,6 +1,7 @@
 """One repair: from a factory whose events are applied, by way of restarts, to a checked Result."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from rebaseline.core import limits, pareto
 from rebaseline.core.baseline import result_of
@@ -74,6 +75,15 @@ class Repair:
             return Outcome([self.first])
         return run_restart(self.problem, self.first.plan, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
 
+    @cached_property
+    def _checker(self) -> Checker:
+        return Checker(self.situation)
+
+    def rehearse(self) -> None:
+        """Check the first plan ahead of time. Later plans share many of its rows, so concluding is quicker."""
+        if self.problem is not None and not self.first.fault:
+            self._checker.faults(self.encoding.rows(self.first.plan))
+
     def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
         """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
         report = report.model_copy(
@@ -88,8 +98,7 @@ class Repair:
             found = [candidate for outcome in outcomes or [self.quick()] for candidate in outcome.candidates]
             best = pareto.front(found, Candidate.rank)
             if not best[0].fault:
-                checker = Checker(self.situation)
-                plans = [self._checked(checker, candidate) for candidate in best]
+                plans = [self._checked(self._checker, candidate) for candidate in best]
                 chosen = pareto.choose(plans, self.situation.factory.policy)
                 return result_of(plans, chosen, self.situation, []).model_copy(update={"search": report})
             assert self.problem is not None

@@ -34,7 +34,7 @@ def run_flower(host: str, port: int) -> None:
     set_up_logging("flower")
     options.address, options.port, options.read_only = host, port, True
     options.max_tasks, options.purge_offline_workers = 10_000, 60
-    options.tasks_columns = "name,state,args,result,runtime,worker,started"
+    options.tasks_columns = "name,state,result,runtime,worker,started"
     if login:
         options.basic_auth = [login]
     else:

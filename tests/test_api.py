@@ -32,7 +32,8 @@ def test_from_load_to_retraction(api):
     again = api.post(f"{path}/events", json=[ABSENCE])
     assert (again.status_code, again.json()["repeated"]) == (202, ["absence"])
     assert (
-        api.get(f"{path}/versions/2/explain?plan=1").json()[0]["text"] == "paused, 4 days later: crew is short on day 2"
+        api.get(f"{path}/versions/2/explain?plan=1").json()[0]["text"]
+        == "paused, 4 days later: a shortage of crew on day 2"
     )
     assert [api.post(f"{path}/choose", json={"version": 2, "plan": 1}).status_code for _ in range(2)] == [200, 409]
     assert [own["shift"] for own in api.get(f"{path}/difference?old=1&new=3").json()] == [4, 4]

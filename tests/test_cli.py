@@ -34,7 +34,7 @@ def test_the_papers_example():
 def test_load_publish_show_history(service, files, tmp_path):
     assert service.run("load", files[0], "--id", "cli").returncode == 0
     assert "exists already" in service.run("load", files[0], "--id", "cli").stderr
-    assert "paused, in mode b: crew is short on day 2" in service.run("publish", "cli", files[1], "--wait").stdout
+    assert "paused, in mode b: a shortage of crew on day 2" in service.run("publish", "cli", files[1], "--wait").stdout
     (tmp_path / "shown.json").write_text(service.run("show", "cli", "--json").stdout)
     assert rebaseline.read_factory(tmp_path / "shown.json").version == 2
     assert service.run("load", tmp_path / "shown.json", "--id", "cli-copy").returncode == 0

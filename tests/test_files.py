@@ -96,6 +96,12 @@ def test_other_spellings_give_the_same_factory(text):
     assert read(text) == read(PLAIN)
 
 
+def test_a_stray_byte_in_utf8_is_refused_and_a_stray_nul_is_dropped():
+    with pytest.raises(InputError, match="line 3: is not UTF-8"):
+        read(LIST.format("Sägen", "Weld?", "Prüfung").encode().replace(b"?", b"\xe9"))
+    assert read(PLAIN.replace("Cut", "Cut\0")) == read(PLAIN)
+
+
 def test_a_workbook_with_a_title_merged_cells_and_real_dates():
     rows = [
         ["Spring plan"],

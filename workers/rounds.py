@@ -5,6 +5,7 @@ import logging
 import time
 from bisect import bisect_left
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from typing import Any, cast
 
@@ -27,7 +28,8 @@ from rebaseline.workers.store.store import Store
 log = logging.getLogger("rebaseline")
 _DRAIN_SECONDS = 10  # Under a backlog, restarts are cut so that every waiting factory has had its turn by then.
 _SHORTEST_RESTART = 0.02
-_begun: dict[str, tuple[Intake, Repair]] = {}  # The last round begun here, in case it is also reduced here.
+_WORTH_PREPARING = 100  # Open jobs.
+_prepared: dict[str, tuple[Intake, Repair]] = {}  # This process's last round, in case it is also reduced here.
 
 
 def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int) -> tuple[Effort, bool]:
@@ -67,8 +69,8 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[
     )
     if not stored:
         return 0, "void"
-    _begun.clear()
-    _begun[ticket.round] = intake, repair
+    _prepared.clear()
+    _prepared[ticket.round] = intake, repair
     log.info("%s begun: %d events, %d restarts", ticket, len(intake.events), effort.restarts)
     return effort.restarts or 1, "searching"
 
@@ -80,14 +82,13 @@ def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, An
     brief = json.loads(raw_brief)
     effort = Effort(**brief["effort"])
     deadline = time.monotonic() + effort.seconds if effort.seconds else None
-    outcome = run_restart(
-        Problem.from_bytes(raw_problem),
-        Outcome.from_bytes(first).candidates[0].plan,
-        effort.seed,
-        index,
-        effort.restarts or 1,
-        Limits(deadline, effort.iterations, brief["patience"]),
-    )
+    problem, plan = Problem.from_bytes(raw_problem), Outcome.from_bytes(first).candidates[0].plan
+    limits = Limits(deadline, effort.iterations, brief["patience"])
+    with ThreadPoolExecutor(1) as background:
+        # Any process may get to reduce. Preparing for that during the search takes it out of the planner's wait.
+        if not brief["reduced"] and len(problem.jobs) >= _WORTH_PREPARING:
+            background.submit(lambda: _prepare(store, ticket)[1].rehearse())
+        outcome = run_restart(problem, plan, effort.seed, index, effort.restarts or 1, limits)
     report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
     if not store.leases.advance(ticket, "search", **report):
         return {"outcome": "too late"}
@@ -112,7 +113,7 @@ def reduce(store: Store, ticket: Ticket) -> str:
         reduced=brief["reduced"],
         fallback=not outcomes,
     )
-    intake, repair = _begun.pop(ticket.round) if ticket.round in _begun else _rebuild(store, ticket)
+    intake, repair = _prepare(store, ticket)
     return _conclude(store, ticket, intake, repair, outcomes, report)
 
 
@@ -122,13 +123,16 @@ def _repair_for(intake: Intake) -> Repair:
     return Repair(intake.factory)
 
 
-def _rebuild(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
+def _prepare(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
+    if ticket.round in _prepared:
+        return _prepared[ticket.round]
     factory, plain = store.leases.read(ticket, "factory", "intake")
     kind, entries, rejected = json.loads(plain or b"")
     intake = Intake(unpack_factory(factory or b""), [Entry(*entry) for entry in entries], kind)
     intake.rejected = {key: Rejection.model_validate(own) for key, own in rejected.items()}
     intake.events = [stored_event().validate_json(entry.body) for entry in intake.applied if entry.kind == "event"]
-    return intake, _repair_for(intake)
+    _prepared.clear()
+    return _prepared.setdefault(ticket.round, (intake, _repair_for(intake)))
 
 
 def _conclude(

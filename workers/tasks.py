@@ -85,7 +85,7 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int)
     except Exception as error:
         log.error("%s restart %d failed: %s", ticket, index, error, exc_info=not isinstance(error, ServiceError))
         report = {"outcome": f"failed: {type(error).__name__}"}
-    return {"factory": factory, "restart": index, **report}
+    return {"factory": factory, **report, "restart": index}
 
 
 @app.task(name=REDUCE, ignore_result=True)

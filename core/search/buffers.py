@@ -19,7 +19,7 @@ from rebaseline.core.search.outcome import candidates
 
 _RUNS = 400
 _PLANNING_DRAWS = 2**40  # No seed of a risk simulation is this large, so those draws are always unseen.
-P = {"risk": 0.0, "cover": 0.15}
+_EXPOSURE = 0.35  # A job of average stakes is covered in 1 / (1 + this) of the runs.
 Arc = tuple[int, bool, bool, int]  # As a link: from which job, from its finish, to the finish, lag.
 
 
@@ -106,14 +106,14 @@ class _Network:
             for job, from_finish, to_finish, lag in self._arcs[index]:
                 bound = latest[:, index] + to_finish * self._spans[0, index] - lag - from_finish * self._spans[:, job]
                 latest[:, job] = np.minimum(latest[:, job], bound)
-        return np.minimum(latest[0], np.sort(latest - self._late, axis=0)[int(P["risk"] * _RUNS)])
+        return (latest - self._late).min(axis=0)
 
 
 def buffered(encoding: Encoding, problem: Problem, tight: Candidate) -> Candidate:
     network = _Network(encoding, problem, tight.plan)
     # The dearer it is to move a job, the more of the runs its buffer covers.
     stakes = np.array([float(work.job.delay_cost * work.project.weight) for work in encoding.jobs])
-    covers = stakes / (stakes + P["cover"] * max(stakes.mean(), 1e-9))
+    covers = stakes / (stakes + _EXPOSURE * max(stakes.mean(), 1e-9))
     buffers = network.planned_starts(covers, network.latest_starts())[0] - tight.plan[0]
     jobs = problem.jobs.copy()
     jobs["mode"] = tight.plan[1]

@@ -25,6 +25,6 @@ class Limits:
         left = _MANY if self.iterations is None else self.iterations - moves
         if self.patience is not None:
             # Late finds are small ones, so they do not earn a whole new wait.
-            wait = int(self.patience * (5_000 + 250 * jobs**2))
+            wait = int(self.patience * (5_000 + 330 * jobs**2))
             left = min(left, min(improved_at, wait // 2) + wait - moves)
         return left

@@ -3,6 +3,12 @@ const LABEL_WIDTH = 230;
 const KINDS = ["done", "running", "open", "moved", "switched", "paused", "added"];
 const placed = (classes, from, length = 0, ...children) => h(`div.at.${classes}`, { style: `--from:${from};--length:${length}` }, children);
 
+function byProject(entries) {
+  const groups = new Map();
+  for (const entry of entries) (groups.get(entry.job.project) ?? groups.set(entry.job.project, []).get(entry.job.project)).push(entry);
+  return groups;
+}
+
 function ganttLegend() {
   const item = (classes, word) => h("span", null, h(`i.${classes}`), t(word));
   return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("old", "old"), item("now", "now"), item("due", "due"));
@@ -15,23 +21,24 @@ class Gantt {
     this.element.addEventListener("scroll", () => (memory.scroll = [this.element.scrollLeft, this.element.scrollTop]));
   }
 
-  draw(entries) {
-    const { view } = this, groups = new Map();
-    for (const entry of entries) groups.set(entry.job.project, [...(groups.get(entry.job.project) ?? []), entry]);
+  // `entries` are those that pass the filters. A project's own bar spans `all` of its jobs.
+  draw(entries, all) {
+    const { view } = this, groups = byProject(entries), whole = byProject(all);
     this.axis = h("div.line.axis");
     this.rules = h("div");
     this.sheet = h("div.sheet", { style: `--span:${view.end}` }, this.axis, this.rules,
-      [...groups].map(([project, own]) => this.group(view.projectById.get(project), own)), placed("now", view.now));
+      [...groups].map(([project, own]) => this.group(view.projectById.get(project), own, whole.get(project))), placed("now", view.now));
     const scroll = this.memory.scroll;
     put(this.element, entries.length ? this.sheet : h("p.soft", { style: "margin:12px" }, t("noJobs")));
     this.sheet.querySelector(".job")?.setAttribute("tabindex", 0);
     // A long plan opens on the coming weeks. Fitting all of it would leave slivers.
     this.scale(this.memory.zoom ?? Math.max(this.fitted(), 7));
-    this.element.scrollTo(...(scroll ?? [(view.now - 12) * this.pixels, 0]));
+    const firstChange = this.sheet.querySelector(".span.old, .span.is-added")?.closest(".group");
+    this.element.scrollTo(...(scroll ?? [(view.now - 12) * this.pixels, (firstChange?.offsetTop ?? 0) - 24]));
   }
 
-  group(project, entries) {
-    const rows = entries.flatMap((entry) => entry.rows);
+  group(project, entries, all) {
+    const rows = all.flatMap((entry) => entry.rows);
     const first = rows.reduce((least, row) => Math.min(least, row[1]), Infinity), last = rows.reduce((most, row) => Math.max(most, row[2]), 0);
     const hasDue = project.due != null, late = hasDue && last > project.due;
     const title = project.name + (hasDue ? ` — ${t("due")} ${this.view.endDate(project.due)}` : "");

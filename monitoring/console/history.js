@@ -31,7 +31,7 @@ async function historyPanel(view, memory) {
     const spans = (own, absent) => view.spans(own.map((row) => [row.mode, row.start, row.finish]), true) || t(absent);
     const changes = (await api(`${path}/difference?old=${older.value}&new=${newer.value}`)).map((change) => [
       `${view.projectName(change.project)} · ${change.name ?? change.job}`, spans(change.before, "added"), spans(change.after, "removed"), change.shift > 0 ? `+${change.shift}` : change.shift]);
-    put(difference, changes.length ? table([[t("job")], [t("was")], [t("becomes")], [t("moved"), "number"]], changes) : h("span.soft", null, t("noChanges")));
+    put(difference, changes.length ? table([[t("job")], [t("was")], [t("becomes")], [t("shift"), "number"]], changes) : h("span.soft", null, t("noChanges")));
   });
   await compare();
   return [

@@ -53,7 +53,7 @@ class View {
     if (step && chain.length > 1) chain.pop();
     const skipped = chain.length > 5 ? chain.splice(2, chain.length - 4).length : 0;
     const steps = chain.map((reason, place) => phrase(reason.code, {
-      job: this.jobName(reason.project, reason.job) + (reason.project === job.project ? "" : ` (${this.projectName(reason.project)})`),
+      job: this.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => phrase("numbered", { job: name })) + (reason.project === job.project ? "" : ` (${this.projectName(reason.project)})`),
       when: this.date(reason.period), resource: this.resourceName(reason.resource),
     }, +(place > 0)));
     if (skipped) steps.splice(2, 0, phrase("skipped", { count: skipped }));

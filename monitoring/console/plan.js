@@ -8,6 +8,8 @@ class PlanPanel {
     this.pareto = h("div.chart", { role: "img", "aria-label": t("optionsHint") });
     this.choices.className = "scroll short";
     this.adoption.className = "push";
+    if (view.plans.length > 1) this.verdict.style.marginTop = "8px";
+    if (memory.version !== view.version) Object.assign(memory, { version: view.version, scroll: null });
     if (!view.projectById.has(memory.project)) memory.project = "";
     if (!view.resourceById.has(memory.resource)) memory.resource = "";
     // A large factory opens on what has changed.
@@ -77,12 +79,12 @@ class PlanPanel {
     const { view, memory } = this;
     const matching = this.entries.filter(({ job, rows }) => (!memory.project || job.project === memory.project)
       && (!memory.resource || rows.some(([mode]) => job.modes[mode][memory.resource])));
-    this.gantt.draw(matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone)));
+    this.gantt.draw(matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone)), this.entries);
     const changed = matching.filter((entry) => entry.change).sort((a, b) => a.rows.at(-1)[1] - b.rows.at(-1)[1]);
     const rows = changed.map((entry) => [view.fullName(entry.job.project, entry.job.id), view.spans(entry.job.old), view.spans(entry.rows),
       number(entry.change.time_cost + entry.change.mode_cost), view.why(entry)]);
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null, rows.length
-      ? h("div.scroll", { tabindex: 0 }, table([[t("job")], [t("was"), "tight"], [t("becomes"), "tight"], [t("cost"), "number"], [t("why")]], rows, 100))
+      ? h("div.scroll", { tabindex: 0 }, table([[t("job"), view.jobs.some((job) => job.name.length > 8) ? "wide-enough" : "tight"], [t("was"), "tight"], [t("becomes"), "tight"], [t("cost"), "number"], [t("why")]], rows, 100))
       : h("span.soft", null, t("noChanges"))));
     this.showLoad(matching);
   }

@@ -10,7 +10,7 @@ from rebaseline.core.factory import Factory
 from rebaseline.core.parsing import EVENT_TYPES
 from rebaseline.producers.files import vocabulary
 from rebaseline.producers.files.cells import read_id, read_text
-from rebaseline.producers.files.factory_tables import DEFAULT_MODE, Plain, given
+from rebaseline.producers.files.factory_tables import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.lists import AnyJobIds, JobIds, id_cell, read_links, read_uses, text_cell, uses_cell
 from rebaseline.producers.files.tables import Book, Record
 from rebaseline.producers.files.vocabulary import COLUMN_TITLES, simplified
@@ -45,6 +45,8 @@ class EventTable:
         self._book, self._cells = book, book.cells
         self._jobs = JobIds((own.id, job.id) for own, job in factory.jobs()) if factory else AnyJobIds()
         self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
+        if factory is None:
+            self._only_project = DEFAULT_PROJECT  # That of a plain task list.
         self._resources: Collection[str] = {own.id for own in factory.resources} if factory else ()
         if factory:
             self._cells.reads_serials = factory.calendar is not None

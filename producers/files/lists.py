@@ -71,7 +71,7 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
         if link := resolve(item):
             links.append(link if "project" in link else link["job"])
             continue
-        parts = _LINK.fullmatch(item if item.startswith('"') else narrow(item))
+        parts = _LINK.fullmatch(item if '"' in item else narrow(item))
         if parts and (link := resolve(parts[1])):
             lag = parts[3] or parts[4]
             links.append({**link, "type": (parts[2] or "FS").upper(), "lag": cells.offset(lag) if lag else 0})

@@ -16,6 +16,11 @@ _MARKS = (
 _NAMES = {"gb18030": "GB18030", "cp950": "Big5", "cp1252": "Windows-1252"}
 _RUN = re.compile(r"[^\x00-\x7f]+")
 _WESTERN_SIGNS = set("\xa0€£°±×µ²³Øø§·«»–—‘’“”„…•©®™½¼¾")
+# Characters that are common in plans, if not in prose.
+_SHOP_FLOOR = set(
+    "装裝配焊接调調试試检檢验驗测測采採购購设設备備计計钳鉗铣銑钻鑽磨削切割涂塗喷噴漆板轴軸泵阀閥柜櫃架箱线線缆纜"
+    "吊库庫料材货貨供订訂单單编編序号號称稱项項资資源紧緊置延迟遲缺勤障修返图圖纸紙控械压壓冲沖模具班组組师師厂廠"
+)
 _SAMPLE = 5_000
 _CLEAR_LEAD = 0.12
 
@@ -23,7 +28,7 @@ _CLEAR_LEAD = 0.12
 def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     """The text, with line ends as \\n. A guess is named in a warning, and a doubtful one is refused."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and b"\0" in (head := data[:2000]):
+    if encoding is None and (head := data[:2000]).count(0) > len(head) // 10:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
@@ -37,12 +42,21 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
                 f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}"
             ) from None
         text = _guess(data, warnings)
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    return (
+        text.replace("\ufeff", "")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .replace("\0", "")
+        .rstrip("\x1a")
+    )
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    odd = "".join(_RUN.findall(data.decode("utf-8", "replace")))
-    return len(odd) > 8 and odd.count("\ufffd") < len(odd) / 5
+    """A damaged UTF-8 file must not be taken for a legacy one."""
+    text = data.decode("utf-8", "replace")
+    sound = len(re.findall("[\xc0-\u017f\u3000-\u9fff]", text))
+    return sound >= 2 and text.count("\ufffd") <= sound / 2
 
 
 def _guess(data: bytes, warnings: list[str]) -> str:
@@ -71,10 +85,10 @@ def _chinese_score(text: str, encoding: str) -> float:
 
     block, (first, end) = ("gb2312", (0xA1, 0xD8)) if encoding == "gb18030" else ("big5", (0xA1, 0xC7))
     characters = "".join(_RUN.findall(text))[:_SAMPLE]
-    total = 0.0
+    total, common = 0.0, _SHOP_FLOOR | set(COMMON_CJK_CHARACTERS)
     for character in characters:
         lead = character.encode(block, "ignore")[:1]
-        if "\u3000" <= character <= "\u303f" or "\uff00" <= character <= "\uff60" or character in COMMON_CJK_CHARACTERS:
+        if "\u3000" <= character <= "\u303f" or "\uff00" <= character <= "\uff60" or character in common:
             total += 1
         elif character in _WESTERN_SIGNS or "\xc0" <= character <= "\xff":
             total += 0.9

@@ -16,7 +16,7 @@ from rebaseline.producers.files.grids import Grid
 _COLOURS = {
     "done": "#B9C2CC",
     "running": "#26865A",
-    "unchanged": "#7FA8D9",
+    "not moved": "#7FA8D9",
     "moved": "#E08A00",
     "switched": "#8A4FC7",
     "paused": "#C9374A",
@@ -55,7 +55,9 @@ class Workbook:
                 if title == "Value"
                 else None
             )
-            sheet.set_column(column, column, min(100 if is_prose or title == "Why" else 60, max(9, widest + 3)), style)
+            sheet.set_column(
+                column, column, min(100 if is_prose else 160 if title == "Why" else 60, max(9, widest + 3)), style
+            )
             sheet.write_string(0, column, title, self._header)
         for number, row in enumerate(grid[1:], 1):
             for column, cell in enumerate(row):
@@ -70,7 +72,7 @@ class Workbook:
                 elif isinstance(cell, dt.date):
                     sheet.write_datetime(number, column, cell, self._date)
                 elif isinstance(cell, int | float | Decimal):
-                    sheet.write_number(number, column, float(cell))
+                    sheet.write_number(number, column, float(cell), self._left)
         sheet.freeze_panes(1, 0)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -133,4 +135,4 @@ def _kind(rows: list[Row], change: JobChange | None, now: int) -> str:
         "running": started,
         "moved": change and change.shift,
     }
-    return next((kind for kind, holds in kinds.items() if holds), "unchanged")
+    return next((kind for kind, holds in kinds.items() if holds), "not moved")

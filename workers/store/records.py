@@ -10,6 +10,7 @@ from pydantic import Field
 from pydantic_core import from_json
 
 from rebaseline.core.base import Amount, Model
+from rebaseline.core.collector import collector_paused
 from rebaseline.core.events import Event
 from rebaseline.core.factory import Factory, Row, group_rows
 from rebaseline.core.parsing import stored_event
@@ -142,6 +143,7 @@ def pack_factory(factory: Factory) -> bytes:
     return zlib.compress(factory.to_json().encode(), 1)
 
 
+@collector_paused()
 def unpack_factory(packed: bytes) -> Factory:
     return Factory.model_validate(from_json(zlib.decompress(packed)), context={"trusted": True})
 
