@@ -11,7 +11,7 @@ from rebaseline.core.base import cents
 from rebaseline.core.checker import Checker
 from rebaseline.core.factory import Row, group_rows
 from rebaseline.core.result import Plan
-from rebaseline.core.search.encode import rows_of
+from rebaseline.core.search.decode import rows_of
 from rebaseline.core.situation import Situation
 from rebaseline.core.stretches import Stretch
 

@@ -136,7 +136,7 @@ def draw(runs: list[dict[str, Any]], cpsat_seconds: float, path: Path) -> None:
             ls="--",
             label="right-shift",
         )
-        axes.legend(loc="center left")
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.12))
     figure.axes[0].set_ylabel("hypervolume ÷ best known")
     figure.savefig(path, dpi=110)
 

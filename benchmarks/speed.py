@@ -113,8 +113,14 @@ def start_up() -> Iterator[tuple[object, ...]]:
     case = generate(0, *SIZES["large"])
     yield "`--help`", median(timed(subprocess.check_output, [_COMMAND, "--help"])[0] for _ in range(5))
     yield "`solve` on 600 jobs, beyond its limit", median(_command(case, "--time-limit", "1")[0] - 1 for _ in range(3))
+    with tempfile.TemporaryDirectory() as folder:
+        rebaseline.write_factory(generate(0, 200, 30, 1).factory, workbook := Path(folder) / "plan.xlsx")
+        yield "Reading a workbook of 6,000 jobs with 3 modes each", timed(rebaseline.read_factory, workbook)[0]
     with tempfile.TemporaryDirectory() as empty:
-        yield "The same with a cold cache", _command(case, "--time-limit", "1", REBASELINE_CACHE_DIR=empty)[0] - 1
+        yield (
+            "`solve` with a cold cache, beyond its limit",
+            _command(case, "--time-limit", "1", REBASELINE_CACHE_DIR=empty)[0] - 1,
+        )
 
 
 def main(options: Namespace) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rebaseline.core.base import cents
-from rebaseline.core.checker import Checker, ideal_finishes
+from rebaseline.core.checker import ideal_finishes
 from rebaseline.core.factory import Factory, Job
 from rebaseline.core.repair import Repair
 from rebaseline.core.result import Objective, Plan
@@ -65,7 +65,7 @@ class Planning(Repair):
     def _encode(self, situation: Situation) -> Encoding:
         return _PlanEncoding(situation, self._objective)
 
-    def _checked(self, checker: Checker, candidate: Candidate) -> Plan:
+    def _checked(self, candidate: Candidate) -> Plan:
         if self._objective == "robust" and self.problem is not None:
             candidate = buffered(self.encoding, self.encoding.problem(2 * int(self.problem.horizon[0])), candidate)
-        return checker.plan(self.encoding.rows(candidate.plan))
+        return self._checker.plan(self._decoder.rows(candidate.plan))

@@ -10,6 +10,7 @@ from rebaseline.core.errors import PlanError, TooLargeError
 from rebaseline.core.factory import Factory
 from rebaseline.core.result import Plan, Result, SearchReport
 from rebaseline.core.search.construct import right_shift
+from rebaseline.core.search.decode import Decoder
 from rebaseline.core.search.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.encode import Encoding
 from rebaseline.core.search.layout import NONE, Candidate, Problem, new_archive, new_search
@@ -79,10 +80,14 @@ class Repair:
     def _checker(self) -> Checker:
         return Checker(self.situation)
 
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self.encoding)
+
     def rehearse(self) -> None:
         """Check the first plan ahead of time. Later plans share many of its rows, so concluding is quicker."""
         if self.problem is not None and not self.first.fault:
-            self._checker.faults(self.encoding.rows(self.first.plan))
+            self._checker.faults(self._decoder.rows(self.first.plan))
 
     def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
         """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
@@ -98,7 +103,7 @@ class Repair:
             found = [candidate for outcome in outcomes or [self.quick()] for candidate in outcome.candidates]
             best = pareto.front(found, Candidate.rank)
             if not best[0].fault:
-                plans = [self._checked(self._checker, candidate) for candidate in best]
+                plans = [self._checked(candidate) for candidate in best]
                 chosen = pareto.choose(plans, self.situation.factory.policy)
                 return result_of(plans, chosen, self.situation, []).model_copy(update={"search": report})
             assert self.problem is not None
@@ -106,8 +111,8 @@ class Repair:
         situation = self.situation
         return Result(status="infeasible", cause=cause, now=situation.now, warnings=situation.warnings, search=report)
 
-    def _checked(self, checker: Checker, candidate: Candidate) -> Plan:
-        plan = checker.plan(self.encoding.rows(candidate.plan))
+    def _checked(self, candidate: Candidate) -> Plan:
+        plan = self._checker.plan(self._decoder.rows(candidate.plan))
         claimed, found = self.encoding.costs(candidate), (plan.overrun, plan.time_cost, plan.mode_cost)
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")

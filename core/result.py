@@ -1,6 +1,7 @@
 """What a repair returns."""
 
-from typing import Literal, get_args
+import json
+from typing import Any, Literal, get_args
 
 from pydantic import Field
 
@@ -57,7 +58,7 @@ class Rejection(Model):
 
 class Result(Model):
     status: Status
-    chosen: int | None = Field(None, description="Indexes plans. Absent when there are none.")
+    chosen: int | None = Field(None, description="Indexes plans. Null when there are none.")
     plans: list[Plan] = []
     now: int = 0
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
@@ -68,6 +69,13 @@ class Result(Model):
     factory: str | None = None
     version: int | None = None
     search: SearchReport = SearchReport()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status, "chosen": None} | super().to_dict()
+
+    def to_json(self, indent: int | None = None) -> str:
+        """`chosen` is always there, as null if there is no plan."""
+        return super().to_json(indent) if self.plans else json.dumps(self.to_dict(), ensure_ascii=False, indent=indent)
 
     @property
     def plan(self) -> Plan | None:

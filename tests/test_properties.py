@@ -12,7 +12,7 @@ from rebaseline.core.checker import Checker
 from rebaseline.core.errors import PlanError
 from rebaseline.core.explain import explain
 from rebaseline.core.parsing import parse_events
-from rebaseline.core.search.encode import rows_of
+from rebaseline.core.search.decode import rows_of
 from rebaseline.core.situation import Situation
 from rebaseline.core.stretches import Stretch
 from tests.builders import cut, points, random_event, random_factory, repair, step

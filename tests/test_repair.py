@@ -143,7 +143,7 @@ def test_a_pin_that_cannot_hold_is_reported_and_a_later_event_cures_it():
 )
 def test_infeasible_names_job_resource_and_shortfall(event, words):
     result = repair(workshop(), event)
-    assert result.status == "infeasible"
+    assert result.to_json().startswith('{"status": "infeasible", "chosen": null, "plans": []')
     assert all(word in result.cause for word in words), result.cause
 
 

@@ -1,4 +1,4 @@
-"""Turns a situation into the kernels' arrays, and their plans back into rows."""
+"""Turns a situation into the kernels' arrays."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -10,12 +10,11 @@ import numpy as np
 from rebaseline.core import limits
 from rebaseline.core.base import cents
 from rebaseline.core.errors import TooLargeError
-from rebaseline.core.factory import Mode, Row
+from rebaseline.core.factory import Mode
 from rebaseline.core.search import layout
 from rebaseline.core.search.layout import FAR, NONE, Array, Problem
 from rebaseline.core.search.room import Room
-from rebaseline.core.situation import Situation, Work
-from rebaseline.core.stretches import Stretch
+from rebaseline.core.situation import Situation
 
 _cents = cache(cents)
 _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
@@ -36,17 +35,14 @@ class Encoding:
 
     def __init__(self, situation: Situation, room: Room) -> None:
         self.situation, self.room = situation, room
-        self._positions = [i for i, work in enumerate(situation.work) if work.movable and i not in room.pinned]
-        self.jobs = [situation.work[position] for position in self._positions]
+        self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in room.pinned]
+        self.jobs = [situation.work[position] for position in self.positions]
         self.modes: list[Mode | None] = []  # None for a phantom.
         self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
         self._budgets = {name: index for index, name in enumerate(room.budgets)}
         self._resources: dict[str, int] = {}
         self._calendars: dict[tuple[str, ...], int] = {}
         self._members: list[int] = []
-        self._rows: dict[tuple[int, int, int], list[Row]] = {}
-        self._fixed_rows: list[list[Row]] = []
-        self._jobs = np.zeros(len(self.jobs), layout.JOB)
         self._encode_modes()
         self._encode_links()
         self._encode_projects()
@@ -126,7 +122,7 @@ class Encoding:
     def _encode_links(self) -> None:
         """Links between movable jobs go to the kernels. Links to anything fixed become bounds."""
         work, now = self.situation.work, self.situation.now
-        index_of = {position: index for index, position in enumerate(self._positions)}
+        index_of = {position: index for index, position in enumerate(self.positions)}
         bounds = [[job.earliest - now, 0, FAR, FAR, -FAR] for job in self.jobs]
         preds: list[list[int]] = [[] for _ in self.jobs]
         succs: list[list[int]] = [[] for _ in self.jobs]
@@ -274,35 +270,7 @@ class Encoding:
                 turns[index] = max(turns[index], turns[job])
         return np.argsort(np.array(turns, np.int64), kind="stable")
 
-    def rows(self, plan: Array) -> list[Row]:
-        """Every job's rows, in the factory's order. Plans share the rows that they have in common."""
-        situation = self.situation
-        if not self._fixed_rows:
-            self._fixed_rows = [
-                rows_of(work, self.room.pinned.get(i)) if not work.movable or i in self.room.pinned else []
-                for i, work in enumerate(situation.work)
-            ]
-        by_job = list(self._fixed_rows)
-        for key in zip(self._positions, plan[0].tolist(), plan[1].tolist(), strict=True):
-            if (rows := self._rows.get(key)) is None:
-                work, start, mode = situation.work[key[0]], key[1] + situation.now, self.modes[key[2]]
-                assert mode is not None, "a plan with a phantom has no rows"
-                finish = situation.availability.finish(mode, start, work.duration(mode))
-                rows = self._rows[key] = rows_of(work, Stretch(mode, start, finish))
-            by_job[key[0]] = rows
-        return [row for position in situation.listed for row in by_job[position]]
-
     def costs(self, candidate: layout.Candidate) -> tuple[Decimal, ...]:
         """A candidate's overrun, time cost and mode cost, with the fixed parts added."""
         fixed = self.fixed_overrun, self.fixed_time_cost, self.room.mode_cost
         return tuple(Decimal(own + rest) / 100 for own, rest in zip(candidate[1:4], fixed, strict=True))
-
-
-def rows_of(work: Work, placed: Stretch | None) -> list[Row]:
-    stretches = work.past
-    if placed and stretches and (stretches[-1].mode, stretches[-1].finish) == (placed.mode, placed.start):
-        stretches = [*stretches[:-1], stretches[-1]._replace(finish=placed.finish)]
-    elif placed:
-        stretches = [*stretches, placed]
-    project, job = work.key
-    return [Row.trusted(project, job, mode.id, start, finish) for mode, start, finish in stretches]

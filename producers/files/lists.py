@@ -12,7 +12,7 @@ from rebaseline.producers.files.cells import Cells, is_quoted, narrow, quoted, r
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【][^\]］】]*[\]］】]|[^,;，；、\n])+")
-_LINK = re.compile(rf"({_QUOTED}|.+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
+_LINK = re.compile(rf"((?:{_QUOTED}|[^\x22])+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
 _ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
 _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
