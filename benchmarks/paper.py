@@ -31,6 +31,7 @@ class _Recorder:
     def __init__(self, restart: Restart) -> None:
         self.trace: Trace = []
         self._restart, self._seen, self._began = restart, -1, time.perf_counter()
+        self.look()
 
     def look(self) -> float:
         now, state = time.perf_counter(), self._restart.state
@@ -105,14 +106,14 @@ def _rows(trials: list[tuple[dict[str, Trace], list[Point]]]) -> Iterator[tuple[
         level = [
             _time_to(traces["Rebaseline"], quality, best) / _time_to(traces[name], quality, best)
             for traces, quality, best in cases
-            if quality
+            if quality > hypervolume(traces[name][0][1], best)
         ]
         # The paper's measure: the time that its VNS saves in reaching the quality that both reach.
         saved = []
         for traces, quality, best in cases:
             paper = traces["Paper's VNS, 100"]
             both = min(quality, hypervolume(paper[-1][1], best))
-            if both:
+            if both > hypervolume(paper[0][1], best):  # Else it has merely kept the plan that all start from.
                 saved.append(1 - _time_to(paper, both, best) / _time_to(traces[name], both, best))
         yield (
             name,
@@ -124,7 +125,7 @@ def _rows(trials: list[tuple[dict[str, Trace], list[Point]]]) -> Iterator[tuple[
             *(
                 ("", "", "")
                 if name == "Rebaseline"
-                else (median(ours), f"{sum(r <= 0.1 for r in ours)} of {len(ours)}", median(level or [0.0]))
+                else (median(ours), f"{sum(r <= 0.1 for r in ours)} of {len(ours)}", median(level) if level else "")
             ),
         )
 

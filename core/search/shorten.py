@@ -23,9 +23,9 @@ def shorten(restart: Restart, problem: Problem) -> None:
     restart.state["unit"], restart.state["fault_weight"] = PERIOD, fault_weight
     # If all jobs of a project move by a period, the flow counts about as much as the period itself.
     flow_weight = PERIOD * (1 if problem.makespan_cost.any() else len(projects)) / (2 * count)
+    guidance = 0.6 if problem.makespan_cost.any() else 1.8  # Early finishes say less of a makespan than of a sum.
     while restart.moves_left() > 0:
-        stays = len(projects) == 1 and rng.random() < 0.4
-        if not stays:
+        if rng.random() >= min(0.5, 30 / count):  # A small problem has the time to wander from its best plan.
             load_plan(restart.search, restart.archive, restart.archive.plans[restart.front()[0].slot])
         if len(projects) > 1:
             _shift_projects(restart, problem, projects, overrun_weight, flow_weight)
@@ -33,13 +33,13 @@ def shorten(restart: Restart, problem: Problem) -> None:
         dials = {
             "mode_cap": NO_CAP,
             "overrun_weight": overrun_weight,
-            "flow_weight": 2 * flow_weight * math.exp(rng.gauss(0, 0.5)),
+            "flow_weight": guidance * flow_weight * math.exp(rng.gauss(0, 0.8)),
             "loose_share": 0.7 * loose,
             "excess_weight": PERIOD if loose else fault_weight,
-            "mode_share": 0.4 * (len(problem.modes) > count),
+            "mode_share": 0.3 * (len(problem.modes) > count),
             "stamina": 4,
         }
-        hot = 0.6 * PERIOD * math.exp(rng.gauss(0, 0.5))
+        hot = 0.45 * PERIOD * math.exp(rng.gauss(0, 0.5))
         length = 150 * max(1, count / 60)
         restart.run(Episode(STAY, dials, True, 0, length, hot, min(hot, 0.11 * PERIOD)))
 
