@@ -10,7 +10,7 @@ demo: .venv/made-run
 # The kernel tests run a second time with bounds checks, which numba otherwise leaves out.
 test: .venv/made-test
 	$(BIN)/python -P -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
-	$(BIN)/pytest -q -n 3 --dist worksteal
+	$(BIN)/pytest -q -n 4 --dist worksteal
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/test_properties.py tests/test_repair.py tests/test_planning.py
 
 # mypy and import-linter do not follow setuptools' package-dir, so they read a tree of links.
@@ -28,6 +28,7 @@ bench: .venv/made-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
+	@echo "Setting up .venv. The first time, this takes a minute or two."
 	$(PYTHON) -m venv .venv
 
 .venv/made-run: pyproject.toml constraints.txt | $(BIN)/python

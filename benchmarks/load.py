@@ -1,5 +1,6 @@
 """The service under load: a real server that syncs every write, and two worker nodes."""
 
+import shutil
 import tempfile
 import time
 from argparse import Namespace
@@ -24,7 +25,10 @@ Rows = Iterator[tuple[str, object]]
 
 @contextmanager
 def _service(**settings: Any) -> Iterator[Any]:
-    with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder), **{"TIME_LIMIT": ""} | settings) as cluster:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Cluster(Path(folder), **{"TIME_LIMIT": "", "ITERATIONS": ""} | settings) as cluster,
+    ):
         cluster.nodes = cluster.workers("one", "two")
         yield cluster
 
@@ -61,6 +65,25 @@ def latency() -> Rows:
         "Publish to commit beyond the search time, 600 jobs: median, p95",
         f"{median(extras):.0f} ms, {_p95(extras):.0f} ms",
     )
+
+
+def console() -> Rows:
+    from playwright.sync_api import sync_playwright
+
+    case, times = generate(0, *SIZES["large"]), []
+    with _service() as cluster, sync_playwright() as playwright:
+        cluster.client.wait(cluster.client.publish(cluster.client.load(case.factory).factory, case.events))
+        url, browser = cluster.web(), playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for _ in range(5):
+            page = browser.new_page()  # With an empty cache.
+            marks = [time.perf_counter()]
+            page.goto(f"{url}/#/{case.factory.id}", wait_until="commit")
+            for drawn in (".gantt .job", ".annotation-text"):
+                page.wait_for_selector(drawn, state="attached")
+                marks.append(time.perf_counter())
+            times.append([mark - marks[0] for mark in marks[1:]])
+    gantt, everything = map(median, zip(*times, strict=True))
+    yield "The console on 600 jobs, first visit: Gantt chart; all charts", f"{gantt:.2f} s; {everything:.2f} s"
 
 
 def backlog() -> Rows:
@@ -177,7 +200,7 @@ def endurance() -> Rows:
 def main(options: Namespace) -> None:
     parts = [
         part
-        for part in (latency, publishing, backlog, flood, endurance)
+        for part in (latency, console, publishing, backlog, flood, endurance)
         if not options.only or part.__name__ in options.only.split(",")
     ]
     table(("Measure", "Result"), (row for part in parts for row in part()))

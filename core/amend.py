@@ -214,7 +214,8 @@ class Draft:
         if len(jobs) > limits.JOBS:
             raise TooLargeError(f"makes {len(jobs):,} jobs; the limit is {limits.JOBS:,}")
         raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, jobs, self._resources))
-        check_acyclic(jobs)
+        # New jobs can close a cycle through old ones only if an old one now waits for them.
+        check_acyclic(changed if self._jobs.keys().isdisjoint(changed) else jobs)
         self._jobs = jobs
 
     def _project_cancelled(self, event: ProjectCancelled, at: int) -> None:

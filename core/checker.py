@@ -148,7 +148,7 @@ class Checker:
                 self._overloads[resource] = list(situation.availability.overloads(resource, changes, situation.now))
             for period, _, load in self._overloads[resource]:
                 capacity = situation.availability.capacity(resource, period)
-                yield f"resource {resource} is overloaded in period {period}: {load} needed, {capacity} there"
+                yield f"resource {resource} is overloaded in {situation.when(period)}: {load} needed, {capacity} there"
 
     def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
         situation = self._situation

@@ -90,6 +90,11 @@ class Situation:
         self.warnings: list[str] = []
         self._settle()
 
+    def when(self, period: int) -> str:
+        """For messages."""
+        calendar = self.factory.calendar
+        return f"period {period} ({calendar.label(period)})" if calendar else f"period {period}"
+
     def _settle(self) -> None:
         """Reopening changes who is overloaded, and pauses can contradict starts, so repeat until neither does."""
         while True:
@@ -224,6 +229,8 @@ class Situation:
         if work.state == "open":
             work.pin_start = work.base_start if job.pin_start is None else job.pin_start
             work.pin_mode = job.pin_mode or work.base_mode
+            if work.pin_start is None:
+                self.warnings.append(f"{job_name(work.key)} has no start yet, so its pin holds from this plan on")
         elif work.state == "paused":
             self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job is paused")
         elif work.state == "running" and (

@@ -27,7 +27,7 @@ def raise_faults(faults: Iterable[Fault]) -> None:
 
 
 def check_acyclic(jobs: Mapping[Key, Job]) -> None:
-    link_order({key: [before for before, _, _ in job.links(key[0])] for key, job in jobs.items()})
+    link_order({key: [before for before, _, _ in job.links(key[0]) if before in jobs] for key, job in jobs.items()})
 
 
 def unknown_job(key: Key, jobs: Iterable[Key]) -> str:

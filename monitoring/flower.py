@@ -3,6 +3,7 @@
 import ipaddress
 import os
 import signal
+from typing import Any
 
 from rebaseline.core.errors import InputError
 from rebaseline.workers.app import create_app
@@ -29,6 +30,7 @@ def run_flower(host: str, port: int) -> None:
     from flower.app import Flower
     from flower.options import options
     from flower.urls import settings
+    from tornado.web import OutputTransform
 
     login = login_for(host)
     set_up_logging("flower")
@@ -39,7 +41,15 @@ def run_flower(host: str, port: int) -> None:
         options.basic_auth = [login]
     else:
         os.environ["FLOWER_UNAUTHENTICATED_API"] = "true"
-    flower = Flower(capp=create_app(), options=options, **settings)
+
+    class NoOtherSites(OutputTransform):
+        """With no login, Flower would let any site's page read its API."""
+
+        def transform_first_chunk(self, status_code: int, headers: Any, chunk: bytes, finishing: bool) -> Any:
+            headers.pop("Access-Control-Allow-Origin", None)
+            return status_code, headers, chunk
+
+    flower = Flower(capp=create_app(), options=options, transforms=[NoOtherSites], **settings)
     flower.start_http_server()
     for number in (signal.SIGINT, signal.SIGTERM):  # It keeps nothing, and its threads would hold up a gentler exit.
         signal.signal(number, lambda *_: os._exit(0))

@@ -44,6 +44,7 @@ class Receipt(Model):
     factory: str
     ids: list[str]
     repeated: list[str] = []
+    warnings: list[str] = []  # From reading an uploaded file.
 
 
 class Client:

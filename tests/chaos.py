@@ -100,7 +100,7 @@ def _strike(cluster, nodes, fault, rng):
 
 def storm(cluster, seed, faults, factories=3):
     rng, stop, client = random.Random(seed), threading.Event(), cluster.client
-    nodes = cluster.workers("one", "two", HISTORY=0)
+    nodes = cluster.workers("one", "two", HISTORY=0, TIME_LIMIT=0.1, ITERATIONS="")
     names = [client.load(sample_factory(number, seed)).factory for number in range(factories)]
     client.load(sample_factory(0), "bystander")
     recoveries = []

@@ -78,7 +78,8 @@ class Cluster:
     def __init__(self, folder, binary=None, options=(), **settings):
         self.folder, self.processes, self.port = folder, [], free_port("127.0.0.1")
         self.url = f"redis://:s3cret-pw@127.0.0.1:{self.port}/0"
-        self.settings = {"TIME_LIMIT": 0.1} | settings
+        # Restarts end by their count of moves, so that a busy machine changes no result.
+        self.settings = {"TIME_LIMIT": 2, "ITERATIONS": 5000} | settings
         self.server = self.start_server(self.port, *options, binary=binary)
         self.redis, self.client = redis.Redis.from_url(self.url), Client(self.url)
 

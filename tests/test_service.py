@@ -42,7 +42,7 @@ def test_a_repeated_id_is_applied_once(service, name):
 
 
 def test_the_restarts_of_one_round_run_on_both_nodes(tmp_path):
-    with Cluster(tmp_path, TIME_LIMIT=1.5) as cluster:
+    with Cluster(tmp_path, ITERATIONS="") as cluster:
         cluster.workers("left", "right")
         cluster.client.load(sample_factory(0), "plant")
         result = apply(cluster.client, "plant", cut("fitter", 2, at=12, until=25))

@@ -15,6 +15,7 @@ import pytest
 import yaml
 
 from rebaseline.stack.embedded import free_port
+from tests.builders import workshop
 from tests.harness import COMMAND, ROOT, Process, clean_environment, run, until
 
 COMPOSE = ROOT / "docker-compose.yml"
@@ -27,7 +28,7 @@ def up(tmp_path):
     def start():
         log = tmp_path / f"up-{len(started)}.log"
         command = [*COMMAND, "up", "--workers", 1, "--port", 0, "--flower-port", 0]
-        started.append(stack := Process(command, log, clean_environment(DATA_DIR=tmp_path / "data", TIME_LIMIT=0.1)))
+        started.append(stack := Process(command, log, clean_environment(DATA_DIR=tmp_path / "data", ITERATIONS=5000)))
         stack.flower = until(lambda: re.search(r"Flower: +(\S+)", stack.output()), 240)[1]
         return stack
 
@@ -73,6 +74,8 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
         ]
     )
     assert "'factory': 'f'" in tasks[0]["result"] and "'outcome': '2 plans'" in tasks[0]["result"]
+    workers = httpx.get(f"{stack.flower}/api/workers?refresh=1", timeout=30)
+    assert workers.json() and password not in workers.text and "access-control-allow-origin" not in workers.headers
     assert httpx.post(f"{stack.flower}/api/task/send-task/x").status_code == 403
 
     family = stack.family()
@@ -94,6 +97,15 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
 def test_demo():
     done = run("demo", "--port", 0, "--flower-port", 0)
     assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("time cost")) == (0, 3, 3), done.stderr
+
+
+def test_the_demo_leaves_nothing_on_an_external_server(cluster):
+    cluster.client.load(workshop(), "packaging")
+    assert (
+        cluster.run("demo", "--workers", 1, "--port", 0, "--flower-port", 0, ITERATIONS=500).stdout.count("version 2:")
+        == 3
+    )
+    assert (cluster.client.factories(), cluster.client.show("packaging").version) == (["packaging"], 1)
 
 
 @pytest.mark.parametrize(

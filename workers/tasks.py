@@ -49,6 +49,12 @@ def _holding(ticket: Ticket, at_most: float) -> Iterator[None]:
         finished.set()
 
 
+def _longest_restart() -> float:
+    """Past this a restart is hung. No move takes a millisecond on average."""
+    effort = settings.effort()
+    return (effort.seconds or (effort.iterations or 0) / 1000) + _RESTART_GRACE
+
+
 def _crashed(ticket: Ticket, step: str, error: Exception) -> str:
     cause = f"{step} failed: {type(error).__name__}: {error}"[:500]
     log.error("%s %s", ticket, cause, exc_info=not isinstance(error, ServiceError))
@@ -80,7 +86,7 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int)
     """Never raises: the chord must go on to merge the other restarts."""
     ticket = Ticket(factory, round_id, token)
     try:
-        with _holding(ticket, (settings.effort().seconds or float("inf")) + _RESTART_GRACE):
+        with _holding(ticket, _longest_restart()):
             report = rounds.restart(store(), ticket, index, task.request.hostname)
     except Exception as error:
         log.error("%s restart %d failed: %s", ticket, index, error, exc_info=not isinstance(error, ServiceError))

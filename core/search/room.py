@@ -105,9 +105,9 @@ class Room:
         availability = self._situation.availability
         mode = self.options(work)[0]
         if start < work.earliest:
-            raise _broken_pin(work, start, f"it cannot start before period {work.earliest}")
+            raise self._broken_pin(work, start, f"it cannot start before {self._situation.when(work.earliest)}")
         if mode.duration and not availability.works(availability.part_timers(mode), start):
-            raise _broken_pin(work, start, "that is a day off for its resources")
+            raise self._broken_pin(work, start, "that is a day off for its resources")
         if work.base_start is not None:
             rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
             self.time_cost += cents(rate) * abs(start - work.base_start)
@@ -136,18 +136,22 @@ class Room:
                 is_fixed = before in self.pinned or other.known(from_finish) is not None
                 bound = (self.fixed_time(before, from_finish) if is_fixed else other.soonest[from_finish]) + lag
                 if (short := bound - (finish if to_finish else start)) > 0:
-                    raise _broken_pin(work, start, f"that is {short} too early for its link to {job_name(other.key)}")
+                    raise self._broken_pin(
+                        work, start, f"that is {short} too early for its link to {job_name(other.key)}"
+                    )
             for name, _ in situation.availability.needs(mode) if finish > start else ():
                 for first, end, load in situation.availability.overloads(name, self._changes[name], situation.now):
                     if first < finish and end > start:
                         missing = load - situation.availability.capacity(name, first)
-                        raise _broken_pin(work, start, f"{name} is {missing} short in period {max(first, start)}")
+                        raise self._broken_pin(
+                            work, start, f"{name} is {missing} short in {situation.when(max(first, start))}"
+                        )
         for work in situation.work if self.pinned else ():
             for before, from_finish, to_finish, lag in work.ties:
                 known = work.known(to_finish)
                 if before in self.pinned and known is not None and self.fixed_time(before, from_finish) + lag > known:
                     why = f"that is too late for {job_name(work.key)}, which has started"
-                    raise _broken_pin(situation.work[before], self.pinned[before].start, why)
+                    raise self._broken_pin(situation.work[before], self.pinned[before].start, why)
 
     def _check_budgets(self) -> None:
         for name, left in self.budgets.items():
@@ -156,6 +160,6 @@ class Room:
                     f"budget {name} is {-left} short: started and pinned jobs alone need more than it has"
                 )
 
-
-def _broken_pin(work: Work, start: int, why: str) -> NoPlanError:
-    return NoPlanError(f"the pin on job {job_name(work.key)} at period {start} cannot hold: {why}; unpin it or move it")
+    def _broken_pin(self, work: Work, start: int, why: str) -> NoPlanError:
+        pin = f"the pin on job {job_name(work.key)} at {self._situation.when(start)}"
+        return NoPlanError(f"{pin} cannot hold: {why}; unpin it or move it")

@@ -124,7 +124,7 @@ function uploadForm(factory) {
       dialog.close();
       location.hash = factoryLink(result.factory);
       if (factory) notify(t("published"));
-      else if (result.warnings.length) openDialog(file.files[0].name, h("div.banner", null, result.warnings.join("\n")));
+      if (result.warnings.length) openDialog(file.files[0].name, h("div.banner", null, result.warnings.join("\n")));
     } catch (error) { put(problem, error.message); }
   };
   const title = t(factory ? "uploadEvents" : "upload");

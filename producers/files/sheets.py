@@ -11,7 +11,7 @@ from rebaseline.core import limits
 from rebaseline.core.errors import InputError, TooLargeError
 from rebaseline.producers.files.source import Source
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 DELIMITED = (".csv", ".tsv", ".txt")
 # A spreadsheet would run text that begins like a formula. In CSV it is written with an apostrophe in front.
 FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
@@ -84,15 +84,16 @@ def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
         # Reading checks each part against its stated size, so none can be larger than it claims.
         parts = {member.filename.lower(): archive.read(member) for member in archive.infolist()}
     if "xl/workbook.xml" not in parts:
-        return {}
+        raise InputError("is not an Excel workbook; save it as .xlsx")
+    declared = re.search(rb"uniqueCount=[\"'](\d+)", parts.get("xl/sharedstrings.xml", b"")[:2000])
+    if declared and int(declared[1]) > _MOST_CELLS:
+        raise TooLargeError(f"claims more than {_MOST_CELLS:,} texts")
     targets = {own.get("Id"): own.get("Target", "") for own in fromstring(parts["xl/_rels/workbook.xml.rels"])}
     found = {}
     for sheet in fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
         target = next(targets[value] for key, value in sheet.items() if key.endswith("}id")).lower()
         xml, name = parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b""), sheet.get("name", "")
-        filled = re.findall(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]+)(\d+)[\"'][^>/]*>", xml)
-        width = 1 + max(map(_column_index, {letters for letters, _ in filled}), default=0)
-        if width * max((int(row) for _, row in filled), default=0) > _MOST_CELLS:
+        if _area(xml) > _MOST_CELLS:
             raise TooLargeError(
                 f"spans more than {_MOST_CELLS:,} cells; delete stray cells far from the table", f"sheet {name}"
             )
@@ -105,6 +106,18 @@ def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
                 "holds a formula with no value; open and save the workbook"
             )
     return found
+
+
+def _area(xml: bytes) -> int:
+    """The reader holds a sheet as one full rectangle, however few cells are filled."""
+    filled = re.findall(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]+)(\d+)[\"'][^>/]*>", xml)
+    width = 1 + max(map(_column_index, {letters for letters, _ in filled}), default=0)
+    height = max((int(row) for _, row in filled), default=0)
+    if re.search(rb"<(?:\w+:)?c(?:>| (?![^>]*\br=))", xml):  # Cells may also go by their position.
+        rows = re.split(rb"<(?:\w+:)?row\b", xml)
+        width += max(len(re.findall(rb"<(?:\w+:)?c[ >/]", row)) for row in rows)
+        height = len(rows) + max([height, *map(int, re.findall(rb"row [^>]*?\br=[\"'](\d+)", xml))])
+    return width * height
 
 
 def _delimiter(text: str) -> str:

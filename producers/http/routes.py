@@ -151,7 +151,8 @@ def publish_events(
 
 @router.post(_ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **_ACCEPTED)
 def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
-    return _accepted(client, client.publish(name, formats.events_from(source, client.show(name))), wait)
+    receipt = client.publish(name, formats.events_from(source, client.show(name)))
+    return _accepted(client, receipt.model_copy(update={"warnings": source.warnings}), wait)
 
 
 @router.get(_ONE + "/rejected", response_model=list[Rejection], tags=["events"])

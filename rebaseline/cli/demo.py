@@ -1,8 +1,10 @@
 """The demo: the real stack in a temporary folder, invented factories, and a few days of trouble."""
 
 import datetime as dt
+import secrets
 import tempfile
 from argparse import Namespace
+from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,52 +12,65 @@ from typing import Any
 from rebaseline.cli.results import count, print_result
 from rebaseline.cli.running import announce
 from rebaseline.cli.terminal import say
+from rebaseline.core.errors import RebaselineError
 from rebaseline.core.factory import Factory
 from rebaseline.producers.client import Client
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor, feed
 from rebaseline.stack.stack import Stack, StopRequested
+from rebaseline.workers import settings
 
 _FACTORIES, _EVENTS = 3, 4
 _PAUSE_SECONDS = 10
 
 
 def demo(options: Namespace) -> int:
-    workers = options.workers or 2
-    print("Starting a server, workers, Flower and the console ...", flush=True)
+    workers, url = options.workers or 2, settings.external_url()
+    print("Starting the workers, Flower and the console ...", flush=True)
     try:
-        # Always its own server: the demo must not touch real data.
         with (
             tempfile.TemporaryDirectory(prefix="rebaseline-demo-") as folder,
             Stack(
-                Path(folder), None, workers, port=options.port, flower_port=options.flower_port, log_level="WARNING"
+                Path(folder), url, workers, port=options.port, flower_port=options.flower_port, log_level="WARNING"
             ) as stack,
             Client(stack.url) as client,
+            ExitStack() as cleanup,
         ):
             announce(stack, workers)
-            _disrupt(client)
+            # On someone's own server, the factories get ids that nothing else has, and are deleted afterwards.
+            factories = _factories(f"demo-{secrets.token_hex(3)}-" if url else "")
+            for factory in factories:
+                client.load(factory)
+                cleanup.callback(_forget, client, factory.id)
+            _disrupt(client, factories)
             if options.serve:
-                print(
-                    f"Open {stack.address(stack.port)}. A disruption comes every so often; Ctrl-C stops the demo.",
-                    flush=True,
-                )
+                print(f"Open {stack.address(stack.port)}. Disruptions keep coming; Ctrl-C stops the demo.", flush=True)
                 stack.keep_running(_PAUSE_SECONDS)
-                for _ in feed(client, client.factories(), 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running):
+                for _ in feed(client, [own.id for own in factories], 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running):
                     pass
     except StopRequested:
         return 0 if options.serve else 130
-    say("That was the demo. `rebaseline up` starts the same stack for your own factories.")
+    say("That was the demo. `rebaseline demo --serve` leaves it running, with the console.")
     return 0
 
 
-def _disrupt(client: Client) -> None:
-    factories, batches = [], []
+def _forget(client: Client, factory_id: str) -> None:
+    with suppress(RebaselineError):
+        client.delete(factory_id)
+
+
+def _factories(prefix: str) -> list[Factory]:
+    """Each is three weeks into its plan."""
+    factories = []
     for number in range(_FACTORIES):
-        factory = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3))
-        assert factory.calendar
-        factories.append(factory.model_copy(update={"now": factory.calendar.today()}))
-        client.load(factories[-1])
-        batches.append(list(islice(Disruptor(factories[-1], seed=1, pace=0), _EVENTS)))
+        own = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3))
+        assert own.calendar
+        factories.append(own.model_copy(update={"id": prefix + own.id, "now": own.calendar.today()}))
+    return factories
+
+
+def _disrupt(client: Client, factories: list[Factory]) -> None:
+    batches = [list(islice(Disruptor(own, seed=1, pace=0), _EVENTS)) for own in factories]
     for factory, events in zip(factories, batches, strict=True):
         jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
         say()

@@ -100,7 +100,7 @@ class Versions:
             "token": token,
             "base": base,
             "version": snapshot.summary.version if snapshot else base,
-            "keep": settings.history_kept(),
+            "keep": settings.history_kept() if token else 0,  # Only workers know the setting.
             "request": list(request[:3]),
             "applied": list(applied),
             "rejected": {own_id: rejection.to_json() for own_id, rejection in (rejected or {}).items()},
