@@ -97,10 +97,9 @@ class Client:
         With `check`, a batch that names an unknown job or otherwise cannot be applied is refused here. Without it,
         such events go to the rejected list.
         """
-        factory = self.show(factory_id)
-        parsed = dated(parse_events(events, factory.calendar), factory)
+        parsed = self._parsed(factory_id, list(events))
         batch = first_of_each(parsed)
-        if check and Draft(factory).apply_all(batch):
+        if check and Draft(self.show(factory_id)).apply_all(batch):
             self._with_waiting(factory_id, batch)
         entries = [Entry(event.id, "event", json.dumps(event.to_dict())) for event in batch]
         if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
@@ -236,6 +235,15 @@ class Client:
     def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
         return backup.restore(self._store.connection, Path(path), replace)
 
+    def _parsed(self, factory_id: str, items: list[Any]) -> list[Event]:
+        """The factory is fetched only if its calendar or its `now` is needed."""
+        with suppress(InputError):
+            events = parse_events(items)
+            if all(event.at is not None for event in events):
+                return events
+        factory = self.show(factory_id)
+        return dated(parse_events(items, factory.calendar), factory)
+
     def _request(self, factory_id: str, entry: Entry) -> Receipt:
         self._store.inbox.append(factory_id, [entry])
         return Receipt(factory=factory_id, ids=[entry.id])
@@ -268,10 +276,7 @@ class Client:
     def _what_if(self, factory_id: str, events: Events, time_limit: float | None, seed: int) -> Snapshot:
         from rebaseline.core.solving import solve  # Loads numba, which a producer that only publishes never needs.
 
-        factory = self.show(factory_id)
-        before, applied = self._with_waiting(
-            factory_id, first_of_each(dated(parse_events(events, factory.calendar), factory))
-        )
+        before, applied = self._with_waiting(factory_id, first_of_each(self._parsed(factory_id, list(events))))
         result = solve(before.model_copy(update={"stale": True}), time_limit=time_limit, seed=seed)
         snapshot = Snapshot.of("repair", 0, before, applied, result)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
