@@ -133,6 +133,7 @@ def test_schemathesis_finds_no_server_error(cluster, tmp_path):
         "not_a_server_error",
     ]
     options = ["--phases", "examples,fuzzing", "--max-examples", "12", "--seed", "1", "--suppress-health-check", "all"]
+    options += ["--request-timeout", "150"]
     endless_or_final = ["--exclude-path", "/api/v1/stream", "--exclude-method", "DELETE"]
     done = subprocess.run([*command, *options, *endless_or_final], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0, done.stdout[-4000:]

@@ -11,7 +11,7 @@ function riskPanel(view, memory) {
     card(t("culprits"), null, culprits.length
       ? table([[t("job")], [t("share"), "number"]], culprits.map((own) => [view.fullName(own.project, own.job), percent(own.share)]))
       : h("span.soft", null, t("noCulprits"))));
-  const runs = h("input", { id: "runs", type: "number", min: 1, max: 10000, required: true, value: view.jobs.length > 150 ? 40 : 200 });
+  const runs = h("input", { id: "runs", type: "number", min: 1, max: 500, required: true, value: view.jobs.length > 150 ? 40 : 200 });
   const chance = h("input", { id: "chance", type: "number", min: 0, max: 100, required: true, value: 3 });
   const onsubmit = async (event) => {
     event.preventDefault();

@@ -15,13 +15,12 @@ from pydantic import TypeAdapter
 from rebaseline.core.errors import ServiceError
 from rebaseline.core.factory import Factory
 from rebaseline.core.parsing import stored_event
-from rebaseline.core.risk import Hazards
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.client import Client
 from rebaseline.producers.http.access import Guard, Tokens
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
-from rebaseline.producers.http.routes import Choice, Retraction, router
+from rebaseline.producers.http.routes import Choice, Retraction, RiskRequest, router
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 
@@ -37,7 +36,7 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     """FastAPI's own, plus the bodies that routes parse themselves, and the token."""
     schema = get_openapi(title=app.title, version=app.version, routes=app.routes)
     bodies: dict[str, TypeAdapter[Any]] = {"Event": stored_event(), "NewFactory": TypeAdapter(Factory)}
-    bodies |= {model.__name__: TypeAdapter(model) for model in (Choice, Retraction, Hazards)}
+    bodies |= {model.__name__: TypeAdapter(model) for model in (Choice, Retraction, RiskRequest)}
     components = schema["components"]["schemas"]
     for name, adapter in bodies.items():
         own = adapter.json_schema(ref_template="#/components/schemas/{model}Input")

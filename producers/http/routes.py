@@ -56,6 +56,10 @@ class Choice(Model):
     plan: int = Field(ge=0)
 
 
+class RiskRequest(Hazards):
+    runs: int = Field(200, ge=1, le=500, description="The caller waits, so the command line allows more.")
+
+
 class Retraction(Model):
     event: Id
 
@@ -186,11 +190,11 @@ def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
     return answer(client.choose(name, choice.plan, choice.version))
 
 
-@router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("Hazards")), tags=["plans"])
+@router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")), tags=["plans"])
 def simulate_risk(client: Service, name: FactoryId, data: Json) -> Response:
     """Each project's chance of meeting its due date, simulated on the workers."""
     with _turn():
-        return answer(client.risk(name, parse_model(Hazards, data)))
+        return answer(client.risk(name, parse_model(RiskRequest, data), _WAIT_SECONDS * 2))
 
 
 @router.get(_ONE + "/versions", response_model=list[Version], tags=["versions"])
