@@ -51,7 +51,7 @@ class PlanPanel {
   show() {
     const { view, selected, actions } = this, plan = view.plans[selected];
     if (view.plans.length > 1) {
-      put(this.choices, table([[t("plan")], [t("time"), "number"], [t("modes"), "number"], [t("total"), "number"], [t("lateProjects"), "number"], [t("ends"), "number"]],
+      put(this.choices, table([[t("plan"), "tight"], [t("time"), "number"], [t("modes"), "number"], [t("total"), "number"], [t("lateProjects"), "number"], [t("ends"), "number"]],
         view.plans.map((own, index) => this.choice(own, index))));
       const row = this.choices.querySelector("[aria-current]"), top = row.offsetTop - this.choices.scrollTop;
       if (top < 30 || top > this.choices.clientHeight - 30) this.choices.scrollTop = row.offsetTop - 100;
