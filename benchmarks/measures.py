@@ -67,4 +67,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """As Markdown, row by row as they come."""
     print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
     for row in rows:
-        print(f"| {' | '.join(f'{cell:.3f}' if isinstance(cell, float) else str(cell) for cell in row)} |", flush=True)
+        cells = (f"{cell:.3f}".replace("nan", "") if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

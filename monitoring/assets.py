@@ -37,6 +37,4 @@ def page(data: Any, scripts: str) -> str:
 
 
 def console_page(flower: str | None) -> str:
-    return page(
-        {"flower": flower}, '<script src="/console.js"></script><script id="plotly" async src="/plotly.js"></script>'
-    )
+    return page({"flower": flower}, '<script src="/console.js"></script>')

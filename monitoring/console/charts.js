@@ -1,5 +1,9 @@
 // The Pareto chart and the resource load, in Plotly.
-const chartsReady = window.Plotly ? Promise.resolve() : new Promise((resolve) => addEventListener("load", resolve));
+// The library is large, so the console fetches it only once the rest of the page is painted. A report has it inline.
+let chartLibrary = window.Plotly && Promise.resolve();
+const chartsReady = () => (chartLibrary ??= new Promise((resolve) => {
+  requestAnimationFrame(() => setTimeout(() => document.head.append(h("script", { src: "/plotly.js", onload: resolve })), 50));
+}));
 const CHART_OPTIONS = { displayModeBar: false, responsive: true };
 const CHART_FONT = { family: getComputedStyle(document.documentElement).fontFamily, size: 12, color: "#5b6876" };
 const MOST_LOADS = 6;
@@ -7,7 +11,7 @@ const MOST_LOADS = 6;
 const literal = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 
 async function drawPareto(element, view, selected, onPick) {
-  await chartsReady;
+  await chartsReady();
   const plans = view.plans, times = plans.map((plan) => plan.time_cost);
   const logarithmic = times[0] > 0 && times.at(-1) / times[0] > 12;
   const axis = (title) => ({ title: { text: title, standoff: 6 }, fixedrange: true, zeroline: false, gridcolor: "#edf0f3", automargin: true });
@@ -51,7 +55,7 @@ function loadsOf(view, entries) {
 }
 
 async function drawLoads(element, view, loads) {
-  await chartsReady;
+  await chartsReady();
   const columns = loads.length > 1 ? 2 : 1, rows = Math.ceil(loads.length / columns);
   const x = Array.from({ length: view.end + 1 }, (_, period) => period), text = x.map((period) => view.date(period));
   const step = Math.ceil(view.end / 8), tickvals = x.filter((period) => period % step === 0);
