@@ -30,6 +30,8 @@ def dates_by(calendar: Calendar | None) -> Iterator[None]:
 def _period(value: Any, end: bool) -> Any:
     if isinstance(value, str) and _ISO_DATE.match(value):
         value = dt.date.fromisoformat(value) if len(value) == 10 else dt.datetime.fromisoformat(value)
+    if isinstance(value, str) and not re.fullmatch(r"\s*[+-]?\d+(\.0*)?\s*", value):
+        raise ValueError(f"should be a period number or a date such as 2027-03-04, not {value!r:.60}")
     if not isinstance(value, dt.date):
         return not_boolean(value)
     calendar = _calendar.get()

@@ -90,6 +90,7 @@ def test_a_bad_factory_gets_one_line(data, words):
     [
         ({"type": "suply_delay"}, "did you mean 'supply_delay'?"),
         (on("build", "supply_delay", redy=3), "did you mean 'ready'?"),
+        (on("build", "supply_delay", ready="19/03/2027"), "or a date such as 2027-03-04"),
         (on("build", "duration_change"), "either by or durations"),
         (on("build", "progress", at=1, finished=9), "after now"),
         ({"type": "job_added", "project": "p", "job": job("x", 1, after=["check"]), "before": ["build"]}, "cycle"),
