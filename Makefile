@@ -13,16 +13,11 @@ test: .venv/made-test
 	$(BIN)/pytest -q -n 4 --dist worksteal
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/test_properties.py tests/test_repair.py tests/test_planning.py
 
-# mypy and import-linter do not follow setuptools' package-dir, so they read a tree of links.
 lint: .venv/made-test
-	rm -rf build/typing && mkdir -p build/typing/rebaseline
-	for part in rebaseline/* core workers producers monitoring; do ln -s ../../../$$part build/typing/rebaseline/; done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p rebaseline
-	cd build/typing && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
-	ln -s ../../benchmarks build/typing/
-	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p benchmarks
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 bench: .venv/made-bench
 	$(BIN)/python -m benchmarks $(ARGS)
