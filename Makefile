@@ -11,7 +11,7 @@ demo: .venv/made-run
 test: .venv/made-test
 	$(BIN)/python -P -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
 	$(BIN)/pytest -q -n 4 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/test_properties.py tests/test_repair.py tests/test_planning.py
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/core
 
 lint: .venv/made-test
 	$(BIN)/ruff check .

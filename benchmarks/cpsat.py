@@ -7,13 +7,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from rebaseline.core.base import cents
-from rebaseline.core.checker import Checker
-from rebaseline.core.factory import Row, group_rows
-from rebaseline.core.result import Plan
-from rebaseline.core.search.decode import rows_of
-from rebaseline.core.situation import Situation
-from rebaseline.core.stretches import Stretch
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.base import cents
+from rebaseline.core.model.parts import Row, group_rows
+from rebaseline.core.model.result import Plan
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.stretches import Stretch
+from rebaseline.core.search.problem.rows import rows_of
 
 # (time, mode). From cheap switches to none at all, so that five solves span the front.
 _WEIGHTS = [(1, 1), (10, 1), (1, 5), (1, 25), (1, 10_000)]

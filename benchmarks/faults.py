@@ -6,8 +6,8 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measures import table
-from tests.chaos import FAULTS, storm
-from tests.harness import Cluster
+from tests.support.chaos import FAULTS, storm
+from tests.support.harness import Cluster
 
 
 def main(options: Namespace) -> None:

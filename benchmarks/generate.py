@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rebaseline import Event, Factory, read_events, read_factory, solve
-from rebaseline.core.parsing import parse_events, parse_factory
+from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import SearchReport
 
 Plain = dict[str, Any]
 # Projects, jobs in each, events.

@@ -18,7 +18,7 @@ from benchmarks.measures import table
 from rebaseline import Client, Result
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor
-from tests.harness import COMMAND, Cluster, until
+from tests.support.harness import COMMAND, Cluster, until
 
 Rows = Iterator[tuple[str, object]]
 

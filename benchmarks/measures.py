@@ -9,8 +9,8 @@ import moocore
 import numpy as np
 
 from rebaseline import Plan
-from rebaseline.core import pareto
-from rebaseline.core.effort import usable_cores
+from rebaseline.core.search import pareto
+from rebaseline.core.search.effort import usable_cores
 
 Point = tuple[float, float, float]  # overrun, time cost, mode cost
 

@@ -10,8 +10,8 @@ import rebaseline
 from benchmarks.generate import generate
 from benchmarks.measures import table
 from rebaseline import Factory, Hazards
-from rebaseline.core.checker import ideal_finishes
-from rebaseline.core.situation import Situation
+from rebaseline.core.checking.checker import ideal_finishes
+from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
 
 Rows = Iterator[tuple[object, ...]]

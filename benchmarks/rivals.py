@@ -12,15 +12,22 @@ from typing import Any
 import numba
 import numpy as np
 
-from rebaseline.core.search.archive import offer
-from rebaseline.core.search.chance import between, exponential, uniform
 from rebaseline.core.search.episodes import Director
-from rebaseline.core.search.jit import kernel
-from rebaseline.core.search.layout import FAR, NONE, Archive, Array, Problem, Search
-from rebaseline.core.search.ledger import account, account_projects, begin_move, energy, set_mode, touch
-from rebaseline.core.search.profile import book, first_fit, unbook
+from rebaseline.core.search.kernels.machine.jit import kernel
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.schedule.archive import offer
+from rebaseline.core.search.kernels.schedule.ledger import (
+    account,
+    account_projects,
+    begin_move,
+    energy,
+    set_mode,
+    touch,
+)
+from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
+from rebaseline.core.search.kernels.schedule.timing import earliest_start
+from rebaseline.core.search.problem.arrays import FAR, NONE, Archive, Array, Problem, Search
 from rebaseline.core.search.stopping import Limits
-from rebaseline.core.search.timing import earliest_start
 from rebaseline.core.search.vns import Restart
 
 ORDER, MODE, HEAD_START = 0, 1, 2  # The rows of a genome.

@@ -17,10 +17,10 @@ import psutil
 import rebaseline
 from benchmarks.generate import SIZES, Case, generate
 from benchmarks.measures import front, hypervolume, points_of, table
-from rebaseline.core.amend import amend
-from rebaseline.core.collector import collector_paused
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.result import Result, SearchReport
+from rebaseline.core.record.amend import amend
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Result, SearchReport
 
 T = TypeVar("T")
 _COMMAND = str(Path(sys.executable).with_name("rebaseline"))
@@ -52,7 +52,7 @@ def workers() -> Iterator[tuple[object, ...]]:
         yield tier, mean(ratios), *map(mean, zip(*qualities, strict=True))
 
 
-@collector_paused()
+@gc_paused()
 def _first_repair(case: Case) -> Result:
     return Repair(amend(case.factory, case.events)).conclude([], SearchReport())
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from rebaseline.core.base import cents
-from rebaseline.core.checker import ideal_finishes
-from rebaseline.core.factory import Factory, Job
+from rebaseline.core.checking.checker import ideal_finishes
+from rebaseline.core.model.base import cents
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job
+from rebaseline.core.model.result import Objective, Plan
+from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Objective, Plan
-from rebaseline.core.search.buffers import buffered
-from rebaseline.core.search.encode import Encoding
-from rebaseline.core.search.layout import FAR, Candidate, Problem
-from rebaseline.core.search.room import Room
-from rebaseline.core.search.shorten import PERIOD
-from rebaseline.core.situation import Situation
+from rebaseline.core.risk.buffers import buffered
+from rebaseline.core.search.first_baseline import PERIOD
+from rebaseline.core.search.problem.arrays import FAR, Candidate, Problem
+from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.reservations import Reservations
 
 _HARD_BEFORE_SOFT = 100
 
@@ -37,7 +38,7 @@ class _PlanEncoding(Encoding):
     """Due dates come first, hard ones before soft ones, and then the objective."""
 
     def __init__(self, situation: Situation, objective: Objective) -> None:
-        super().__init__(situation, Room(situation))
+        super().__init__(situation, Reservations(situation))
         self._objective = objective
 
     def problem(self, horizon: int) -> Problem:
@@ -45,7 +46,7 @@ class _PlanEncoding(Encoding):
         situation, projects, jobs = self.situation, problem.projects.copy(), problem.jobs
         ideal, now = ideal_finishes(situation), situation.now
         for record, project in zip(projects, situation.factory.projects, strict=True):
-            floor = max(ideal.get(project.id, 0), self.room.fixed_finish.get(project.id, 0), now) - now
+            floor = max(ideal.get(project.id, 0), self.reserved.fixed_finish.get(project.id, 0), now) - now
             record["due"] = record["finish"] = min(floor, record["hard_due"])
             record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if project.late_cost is None else 1)
             record["weight"] *= record["hard_due"] < FAR - now
@@ -68,4 +69,4 @@ class Planning(Repair):
     def _checked(self, candidate: Candidate) -> Plan:
         if self._objective == "robust" and self.problem is not None:
             candidate = buffered(self.encoding, self.encoding.problem(2 * int(self.problem.horizon[0])), candidate)
-        return self._checker.plan(self._decoder.rows(candidate.plan))
+        return self._checker.plan(self._row_maker.rows(candidate.plan))

@@ -3,22 +3,23 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from rebaseline.core import limits, pareto
-from rebaseline.core.baseline import result_of
-from rebaseline.core.checker import Checker
-from rebaseline.core.errors import PlanError, TooLargeError
-from rebaseline.core.factory import Factory
-from rebaseline.core.result import Plan, Result, SearchReport
-from rebaseline.core.search.construct import right_shift
-from rebaseline.core.search.decode import Decoder
-from rebaseline.core.search.diagnosis import cause_of_fault, hopeless_budget
-from rebaseline.core.search.encode import Encoding
-from rebaseline.core.search.layout import NONE, Candidate, Problem, new_archive, new_search
+from rebaseline.core.checking.baseline import result_of
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import PlanError, TooLargeError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Plan, Result, SearchReport
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.search import pareto
+from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.outcome import Outcome, candidates
+from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem, new_archive, new_search
+from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
+from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
+from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
-from rebaseline.core.search.room import NoPlanError, Room
 from rebaseline.core.search.stopping import Limits
-from rebaseline.core.situation import Situation
 
 _BUDGET_STEPS = 200_000
 _QUICK_MOVES = 5_000
@@ -54,7 +55,7 @@ class Repair:
             self.problem = problem
 
     def _encode(self, situation: Situation) -> Encoding:
-        return Encoding(situation, Room(situation))
+        return Encoding(situation, Reservations(situation))
 
     def _construct(self) -> Problem:
         """The right-shift repair, on a horizon that leaves the search room beyond it."""
@@ -81,13 +82,13 @@ class Repair:
         return Checker(self.situation)
 
     @cached_property
-    def _decoder(self) -> Decoder:
-        return Decoder(self.encoding)
+    def _row_maker(self) -> RowMaker:
+        return RowMaker(self.encoding)
 
     def rehearse(self) -> None:
         """Check the first plan ahead of time. Later plans share many of its rows, so concluding is quicker."""
         if self.problem is not None and not self.first.fault:
-            self._checker.faults(self._decoder.rows(self.first.plan))
+            self._checker.faults(self._row_maker.rows(self.first.plan))
 
     def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
         """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
@@ -112,7 +113,7 @@ class Repair:
         return Result(status="infeasible", cause=cause, now=situation.now, warnings=situation.warnings, search=report)
 
     def _checked(self, candidate: Candidate) -> Plan:
-        plan = self._checker.plan(self._decoder.rows(candidate.plan))
+        plan = self._checker.plan(self._row_maker.rows(candidate.plan))
         claimed, found = self.encoding.costs(candidate), (plan.overrun, plan.time_cost, plan.mode_cost)
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")

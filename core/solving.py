@@ -7,19 +7,19 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from rebaseline.core.amend import amend, dated, first_of_each
-from rebaseline.core.baseline import review, with_finishes
-from rebaseline.core.collector import collector_paused
-from rebaseline.core.effort import Effort, usable_cores
-from rebaseline.core.errors import InputError
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_events, parse_factory
+from rebaseline.core.checking.baseline import review, with_finishes
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.result import Objective, Result, SearchReport, known_objective
 from rebaseline.core.planning import Planning
+from rebaseline.core.record.amend import amend, dated, first_of_each
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Objective, Result, SearchReport, known_objective
-from rebaseline.core.risk import Hazards, Risk, runs_per_task, summarise
-from rebaseline.core.search.execution import Simulation
+from rebaseline.core.risk.execution import Simulation
+from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
+from rebaseline.core.search.effort import Effort, usable_cores
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
@@ -47,7 +47,7 @@ def solve(
     if factory.baseline is None and any(project.jobs for project in factory.projects):
         raise InputError("there is none to repair; make one with `rebaseline plan`", "baseline")
     began = time.monotonic()
-    with collector_paused():
+    with gc_paused():
         amended, warnings = with_finishes(factory)
         amended = amend(amended, batch)
         spent = time.monotonic() - began
@@ -72,7 +72,7 @@ def plan(
     known_objective(objective)
     effort, factory = Effort(time_limit, iterations, restarts, workers, seed), parse_factory(factory)
     load_kernels()
-    with collector_paused():
+    with gc_paused():
         began = time.monotonic()
         result = _search(Planning(with_finishes(factory)[0], objective), effort, began)
     return result.model_copy(update={"factory": factory.id})

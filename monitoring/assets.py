@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rebaseline.core.phrases import PHRASES
+from rebaseline.core.explaining.phrases import PHRASES
 
 _VIEWS = ("words", "dom", "model", "charts", "gantt", "plan")
 _LIVE = ("api", "forms", "history", "risk", "overview", "app")

@@ -5,7 +5,7 @@ import os
 import signal
 from typing import Any
 
-from rebaseline.core.errors import InputError
+from rebaseline.core.model.errors import InputError
 from rebaseline.workers.app import create_app
 from rebaseline.workers.logs import set_up_logging
 

@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
-from rebaseline.core.errors import ServiceError
+from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers.store import overview
 from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.records import LATENCY_BUCKETS

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory
-from rebaseline.core.result import Result
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Result
 from rebaseline.monitoring import assets
 from rebaseline.monitoring.view import view_of
 

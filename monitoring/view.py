@@ -3,12 +3,13 @@
 from collections.abc import Container, Sequence
 from typing import Any
 
-from rebaseline.core.base import plain_number
-from rebaseline.core.events import Event
-from rebaseline.core.explain import direct_changes
-from rebaseline.core.factory import Factory, Row
-from rebaseline.core.result import Result
-from rebaseline.core.situation import Situation
+from rebaseline.core.explaining.explain import direct_changes
+from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Row
+from rebaseline.core.model.result import Result
+from rebaseline.core.record.situation import Situation
 
 Plain = dict[str, Any]
 _MARGIN = 10  # Periods drawn past the last finish.

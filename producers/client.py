@@ -9,22 +9,22 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-from rebaseline.core import limits
-from rebaseline.core.amend import Draft, dated, first_of_each
-from rebaseline.core.base import Model
-from rebaseline.core.baseline import review
-from rebaseline.core.changes import JobChange, difference
-from rebaseline.core.checker import Checker
-from rebaseline.core.errors import ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
-from rebaseline.core.events import Event
-from rebaseline.core.explain import explain
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_events, parse_factory, parse_model
-from rebaseline.core.phrases import Language
-from rebaseline.core.result import Objective, Plan, Rejection, Result, known_objective
-from rebaseline.core.risk import Hazards, Risk
-from rebaseline.core.situation import Situation
-from rebaseline.core.validation import raise_faults
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.explaining.changes import JobChange, difference
+from rebaseline.core.explaining.explain import explain
+from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Model
+from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_events, parse_factory, parse_model
+from rebaseline.core.model.result import Objective, Plan, Rejection, Result, known_objective
+from rebaseline.core.model.validation import raise_faults
+from rebaseline.core.record.amend import Draft, dated, first_of_each
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.workers import intake
 from rebaseline.workers.store import backup, keys, overview
 from rebaseline.workers.store.inbox import Entry

@@ -5,8 +5,8 @@ import random
 from collections import Counter
 from typing import Any, NamedTuple
 
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_factory
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_factory
 
 
 class _Step(NamedTuple):

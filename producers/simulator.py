@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from rebaseline.core.factory import Factory, Job, Key
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job, Key
 from rebaseline.producers.client import Client, Receipt
 
 Plain = dict[str, Any]

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rebaseline.core.calendar import Calendar
-    from rebaseline.core.changes import JobChange, Reason
-    from rebaseline.core.errors import (
+    from rebaseline.core.explaining.changes import JobChange, Reason
+    from rebaseline.core.model.calendar import Calendar
+    from rebaseline.core.model.errors import (
         BacklogFullError,
         ConflictError,
         InputError,
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         ServiceError,
         TooLargeError,
     )
-    from rebaseline.core.events import (
+    from rebaseline.core.model.events import (
         CapacityChange,
         DemandChange,
         DueChange,
@@ -33,9 +33,10 @@ if TYPE_CHECKING:
         SupplyDelay,
         Unpin,
     )
-    from rebaseline.core.factory import Change, Factory, Job, Link, Mode, Progress, Project, Resource, Row, Weights
-    from rebaseline.core.result import LateProject, Plan, Rejection, Result, SearchReport
-    from rebaseline.core.risk import Culprit, Hazards, ProjectRisk, Risk
+    from rebaseline.core.model.factory import Factory
+    from rebaseline.core.model.parts import Change, Job, Link, Mode, Progress, Project, Resource, Row, Weights
+    from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchReport
+    from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
     from rebaseline.core.solving import plan, risk, solve
     from rebaseline.producers.client import Client, Receipt
     from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
@@ -102,13 +103,14 @@ __all__ = [
 ]
 # Searched in turn for a name, the lightest first.
 _MODULES = (
-    "core.errors",
-    "core.calendar",
-    "core.factory",
-    "core.events",
-    "core.result",
-    "core.changes",
-    "core.risk",
+    "core.model.errors",
+    "core.model.calendar",
+    "core.model.parts",
+    "core.model.factory",
+    "core.model.events",
+    "core.model.result",
+    "core.explaining.changes",
+    "core.risk.report",
     "producers.files.formats",
     "workers.store.records",
     "producers.client",

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from celery import Celery
 
-from rebaseline.core.errors import ServiceError
+from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.app import BEGIN, REDUCE
 from rebaseline.workers.store.store import Store

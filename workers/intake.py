@@ -5,13 +5,13 @@ from itertools import takewhile
 
 from pydantic import ValidationError
 
-from rebaseline.core.amend import Draft
-from rebaseline.core.errors import ConflictError, NotFoundError
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import stored_event
-from rebaseline.core.result import Rejection
-from rebaseline.core.retraction import Step, without
+from rebaseline.core.model.errors import ConflictError, NotFoundError
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import stored_event
+from rebaseline.core.model.result import Rejection
+from rebaseline.core.record.amend import Draft
+from rebaseline.core.record.retraction import Step, without
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.records import Kind
 from rebaseline.workers.store.store import Store

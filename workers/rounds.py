@@ -9,13 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from typing import Any, cast
 
-from rebaseline.core.effort import Effort
-from rebaseline.core.parsing import stored_event
+from rebaseline.core.model.parsing import stored_event
+from rebaseline.core.model.result import Objective, Rejection, SearchReport
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.result import Objective, Rejection, SearchReport
-from rebaseline.core.search.layout import Problem
+from rebaseline.core.search.effort import Effort
 from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.workers import settings

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import platformdirs
 
-from rebaseline.core.effort import Effort
-from rebaseline.core.errors import InputError, ServiceError
+from rebaseline.core.model.errors import InputError, ServiceError
+from rebaseline.core.search.effort import Effort
 
 N = TypeVar("N", int, float)
 SERVER_FILE = "server.json"

@@ -3,9 +3,9 @@
 import time
 import uuid
 
-from rebaseline.core.errors import ConflictError, ServiceError
-from rebaseline.core.factory import Factory
-from rebaseline.core.risk import Hazards, Risk, Run, runs_per_task, summarise
+from rebaseline.core.model.errors import ConflictError, ServiceError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.risk.report import Hazards, Risk, Run, runs_per_task, summarise
 from rebaseline.workers.app import SIMULATE, create_app
 from rebaseline.workers.store import answers, overview
 from rebaseline.workers.store.connection import Connection

@@ -10,10 +10,10 @@ from typing import Any
 
 from celery import Task, chord
 
-from rebaseline.core.collector import collector_paused
-from rebaseline.core.errors import ServiceError
-from rebaseline.core.risk import Hazards
-from rebaseline.core.search.execution import Simulation
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.errors import ServiceError
+from rebaseline.core.risk.execution import Simulation
+from rebaseline.core.risk.report import Hazards
 from rebaseline.workers import rounds, settings
 from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, create_app
 from rebaseline.workers.store import answers
@@ -43,7 +43,7 @@ def _holding(ticket: Ticket, at_most: float) -> Iterator[None]:
 
     threading.Thread(target=renew, daemon=True).start()
     try:
-        with collector_paused():
+        with gc_paused():
             yield
     finally:
         finished.set()

@@ -1,1 +1,1 @@
-"""The numba kernels and the loops that drive them. Importing a kernel module loads numba."""
+"""Restarts, episodes, stopping and merging: the Python that drives the kernels."""

@@ -7,7 +7,7 @@ import math
 import random
 from typing import NamedTuple
 
-from rebaseline.core.search.layout import Array, Problem
+from rebaseline.core.search.problem.arrays import Array, Problem
 
 NO_CAP = 2**62
 FIRST, STAY = -1, -2  # An episode may also start from the first plan, or from wherever the search stands.

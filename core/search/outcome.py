@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rebaseline.core.search.layout import Archive, Candidate, Search
+from rebaseline.core.search.problem.arrays import Archive, Candidate, Search
 
 
 class Outcome(NamedTuple):

@@ -1,8 +1,8 @@
 """Runs one restart of either search."""
 
-from rebaseline.core.search.layout import Array, Problem
+from rebaseline.core.search.first_baseline import shorten
 from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.shorten import shorten
+from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 

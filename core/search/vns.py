@@ -7,12 +7,12 @@ level), with further mode moves mixed in. Every plan met on the way is offered t
 import random
 import time
 
-from rebaseline.core.search.anneal import anneal_by_list, anneal_by_ripple
-from rebaseline.core.search.construct import load_plan
 from rebaseline.core.search.episodes import FIRST, STAY, Director, Episode, Point
-from rebaseline.core.search.layout import MOVED, Array, Problem, new_archive, new_search
+from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripple
+from rebaseline.core.search.kernels.construct import load_plan
+from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.sequence import begin_list, end_list
+from rebaseline.core.search.problem.arrays import MOVED, Array, Problem, new_archive, new_search
 from rebaseline.core.search.stopping import Limits
 
 _SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.

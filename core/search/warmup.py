@@ -13,15 +13,15 @@ from typing import Any
 import numba
 import numpy as np
 
-from rebaseline.core.factory import Factory
-from rebaseline.core.search.anneal import anneal_by_list, anneal_by_ripple
-from rebaseline.core.search.construct import load_plan, right_shift
-from rebaseline.core.search.encode import Encoding
-from rebaseline.core.search.jit import cache_folder
-from rebaseline.core.search.layout import new_archive, new_search
-from rebaseline.core.search.room import Room
-from rebaseline.core.search.sequence import begin_list, end_list
-from rebaseline.core.situation import Situation
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripple
+from rebaseline.core.search.kernels.construct import load_plan, right_shift
+from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
+from rebaseline.core.search.kernels.machine.jit import cache_folder
+from rebaseline.core.search.problem.arrays import new_archive, new_search
+from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.reservations import Reservations
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
 
@@ -88,7 +88,7 @@ def _progress() -> Iterator[None]:
 
 def _steps() -> list[Step]:
     situation = Situation(Factory())
-    problem = Encoding(situation, Room(situation)).problem(1)
+    problem = Encoding(situation, Reservations(situation)).problem(1)
     search, archive = new_search(problem, 0), new_archive(problem, 1)
     annealing = search, archive, 0, 0, 0.0, 0.0, 0
     return [

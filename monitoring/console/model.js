@@ -38,7 +38,7 @@ class View {
     });
   }
 
-  // The same sentence as core/explain.py builds.
+  // The same sentence as core/explaining/explain.py builds.
   why({ job, rows, change, changes }) {
     const count = Math.abs(change.shift), [comma, colon] = PHRASES[language].joints;
     const kinds = { added: !job.old.length, paused: rows.length > 1, later: change.shift > 0, earlier: change.shift < 0, switched: change.switched };

@@ -13,21 +13,22 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from rebaseline.core import limits
-from rebaseline.core.baseline import with_finishes
-from rebaseline.core.calendar import Calendar
-from rebaseline.core.collector import collector_paused
-from rebaseline.core.errors import InputError, TooLargeError
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_event, parse_events, parse_factory
+from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_event, parse_events, parse_factory
 from rebaseline.producers.files import json_files, psplib_files
-from rebaseline.producers.files.event_tables import EventTable, event_rows
-from rebaseline.producers.files.factory_tables import FactoryTables, Plain
-from rebaseline.producers.files.grids import Grid, Grids, Repaired, csv_bytes
-from rebaseline.producers.files.sheets import DELIMITED, WORKBOOKS
+from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
+from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
-from rebaseline.producers.files.tables import Book
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.events import EventTable, event_rows
+from rebaseline.producers.files.tables.factories import FactoryTables
+from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
 
 Warn = Callable[[str], object]
 FileName = str | PathLike[str]
@@ -107,12 +108,12 @@ def holds_events(source: Source) -> bool:
     return len(values) != 1 or not isinstance(values[0][1], dict) or "type" in values[0][1]
 
 
-@collector_paused()
+@gc_paused()
 def factory_from(source: Source) -> Factory:
     if is_table(source):
         return FactoryTables(Book(source)).read()
     if source.suffix in (".xml", ".mspdi"):
-        from rebaseline.producers.files.project_import import ProjectImport
+        from rebaseline.producers.files.msproject.reading import ProjectImport
 
         data = ProjectImport(source).read()
     elif source.suffix in (".sm", ".mm"):
@@ -170,14 +171,14 @@ def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Rep
         return factory.to_json(indent=1).encode() + b"\n"
     factory = with_finishes(factory)[0]
     if suffix == ".xml":
-        from rebaseline.producers.files.project_export import ProjectExport
+        from rebaseline.producers.files.msproject.writing import ProjectExport
 
         return ProjectExport(factory, notes).write()
     grids, changes = Grids(factory), repaired.changes() if repaired else []
     own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
     if suffix != ".xlsx":
         return _table_bytes(own | derived, suffix)
-    from rebaseline.producers.files.workbook import Workbook
+    from rebaseline.producers.files.tables.workbook import Workbook
 
     book = Workbook()
     for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
@@ -192,7 +193,7 @@ def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Rep
 def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
     if suffix != ".xlsx":
         return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
-    from rebaseline.producers.files.workbook import Workbook
+    from rebaseline.producers.files.tables.workbook import Workbook
 
     book = Workbook()
     for name, grid in grids.items():

@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
-from rebaseline.core import limits
-from rebaseline.core.errors import InputError, TooLargeError
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
 
 _BLANK = re.compile(r"\s*")
 

@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from rebaseline.core import limits
-from rebaseline.core.errors import InputError, TooLargeError
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.source import Source, read_bytes
 
 Plain = dict[str, Any]

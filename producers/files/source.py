@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from rebaseline.core import limits
-from rebaseline.core.errors import InputError, TooLargeError
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.text import decode
 
 DateOrder = Literal["dmy", "mdy"]

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rebaseline.core.errors import InputError
+from rebaseline.core.model.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,8 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from rebaseline.core import limits
-from rebaseline.core.errors import InputError, TooLargeError
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.monitoring.flower import is_loopback
 
 _SHORTEST_TOKEN = 16

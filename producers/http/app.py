@@ -12,9 +12,9 @@ from fastapi.openapi.utils import get_openapi
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 from pydantic import TypeAdapter
 
-from rebaseline.core.errors import ServiceError
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import stored_event
+from rebaseline.core.model.errors import ServiceError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import stored_event
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.client import Client
 from rebaseline.producers.http.access import Guard, Tokens

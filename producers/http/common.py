@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from rebaseline.core import errors
+from rebaseline.core.model import errors
 from rebaseline.producers.client import Client
 from rebaseline.producers.files.json_files import json_values
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source

@@ -6,7 +6,7 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import suppress
 
-from rebaseline.core.errors import NotFoundError, ServiceError
+from rebaseline.core.model.errors import NotFoundError, ServiceError
 from rebaseline.producers.client import Client
 
 _KEEP_ALIVE_SECONDS = 10

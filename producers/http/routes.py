@@ -9,14 +9,14 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from rebaseline.core.base import Id, Model
-from rebaseline.core.changes import JobChange
-from rebaseline.core.errors import BacklogFullError
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_factory, parse_model
-from rebaseline.core.phrases import Language
-from rebaseline.core.result import Objective, Rejection, Result
-from rebaseline.core.risk import Hazards, Risk
+from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.model.base import Id, Model
+from rebaseline.core.model.errors import BacklogFullError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_factory, parse_model
+from rebaseline.core.model.result import Objective, Rejection, Result
+from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.monitoring.report import report_html
 from rebaseline.monitoring.view import view_of
 from rebaseline.producers.client import Client, Receipt

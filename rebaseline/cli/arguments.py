@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from rebaseline import __version__
-from rebaseline.core import limits
+from rebaseline.core.model import limits
 
 
 class _Parser(argparse.ArgumentParser):

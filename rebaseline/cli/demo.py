@@ -12,8 +12,8 @@ from typing import Any
 from rebaseline.cli.results import count, print_result
 from rebaseline.cli.running import announce
 from rebaseline.cli.terminal import say
-from rebaseline.core.errors import RebaselineError
-from rebaseline.core.factory import Factory
+from rebaseline.core.model.errors import RebaselineError
+from rebaseline.core.model.factory import Factory
 from rebaseline.producers.client import Client
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor, feed

@@ -8,14 +8,14 @@ from pathlib import Path
 from rebaseline.cli.reading import events_of, factory_of, warn_of
 from rebaseline.cli.results import count, print_baseline, print_changes, print_result
 from rebaseline.cli.terminal import print_json, print_table, say, warn
-from rebaseline.core.base import plain_number
-from rebaseline.core.errors import ConflictError
-from rebaseline.core.explain import explain as explain_plan
-from rebaseline.core.result import Result
+from rebaseline.core.explaining.explain import explain as explain_plan
+from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
 from rebaseline.producers.files import formats
-from rebaseline.producers.files.grids import Repaired
+from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
 

@@ -6,11 +6,11 @@ from argparse import Namespace
 from rebaseline.cli.reading import factory_of, opened, warn_of
 from rebaseline.cli.results import count
 from rebaseline.cli.terminal import print_json, print_table, say, warn
-from rebaseline.core.baseline import review
-from rebaseline.core.errors import InputError
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files import formats
-from rebaseline.producers.files.past_jobs import read_past, with_estimates
-from rebaseline.producers.files.tables import Book
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
 
 def convert(options: Namespace) -> None:
@@ -39,7 +39,7 @@ def convert(options: Namespace) -> None:
 
 
 def template(options: Namespace) -> None:
-    from rebaseline.producers.files.template import template_bytes
+    from rebaseline.producers.files.tables.template import template_bytes
 
     formats.check_writable(options.file, (".xlsx",))
     if options.file.exists() and not options.replace:

@@ -6,16 +6,16 @@ from typing import Any
 from rebaseline.cli.reading import events_of, factory_of, opened, warn_of
 from rebaseline.cli.results import print_plan, print_result, print_risk
 from rebaseline.cli.terminal import print_json, say, warn
-from rebaseline.core.amend import amend, dated, first_of_each
-from rebaseline.core.baseline import with_finishes
-from rebaseline.core.collector import collector_paused
-from rebaseline.core.factory import Factory
-from rebaseline.core.parsing import parse_model
-from rebaseline.core.risk import Hazards
+from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.record.amend import amend, dated, first_of_each
+from rebaseline.core.risk.report import Hazards
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats
-from rebaseline.producers.files.grids import Repaired
-from rebaseline.producers.files.past_jobs import read_past, with_estimates
+from rebaseline.producers.files.tables.grids import Repaired
+from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
 
 def _effort(options: Namespace) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def _write_outputs(options: Namespace, repaired: Repaired) -> None:
         say(f"Wrote {' and '.join(written)}.")
 
 
-@collector_paused()
+@gc_paused()
 def solve(options: Namespace) -> None:
     _check_outputs(options)
     factory = factory_of(options)
@@ -60,7 +60,7 @@ def solve(options: Namespace) -> None:
     _write_outputs(options, repaired)
 
 
-@collector_paused()
+@gc_paused()
 def plan(options: Namespace) -> None:
     _check_outputs(options)
     factory = factory_of(options)

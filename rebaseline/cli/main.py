@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 
 from rebaseline.cli.arguments import build_parser
-from rebaseline.core.errors import RebaselineError
+from rebaseline.core.model.errors import RebaselineError
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from rebaseline.cli.results import count
 from rebaseline.cli.terminal import print_json, print_table, say
-from rebaseline.core.errors import InputError
+from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
 
 _MOST_FACTORIES = 40

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from rebaseline.cli.terminal import warn
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.source import Source
 

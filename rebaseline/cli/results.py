@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rebaseline.cli.terminal import print_table, say, warn
-from rebaseline.core.base import plain_number
-from rebaseline.core.changes import JobChange
-from rebaseline.core.factory import Factory, Row
-from rebaseline.core.result import Result
-from rebaseline.core.risk import Risk
+from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Row
+from rebaseline.core.model.result import Result
+from rebaseline.core.risk.report import Risk
 
 _MOST_CHANGES = 12
 

@@ -22,7 +22,7 @@ def announce(stack: "Stack", workers: int) -> None:
 
 
 def up(options: Namespace) -> None:
-    from rebaseline.core.effort import usable_cores
+    from rebaseline.core.search.effort import usable_cores
     from rebaseline.stack.stack import Stack, StopRequested
 
     workers = options.workers or usable_cores()

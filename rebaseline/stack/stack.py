@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from rebaseline.core.errors import ConflictError, InputError, ServiceError
+from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
 from rebaseline.producers.http.access import Tokens
 from rebaseline.stack.children import Child, end_leftovers, note_down, stop_all

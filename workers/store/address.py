@@ -8,7 +8,7 @@ import redis
 from redis.backoff import ExponentialBackoff
 from redis.retry import Retry
 
-from rebaseline.core.errors import InputError
+from rebaseline.core.model.errors import InputError
 
 _FORMS = "redis://[:PASSWORD@]HOST[:PORT][/DB], rediss://... or sentinel://[:PASSWORD@]HOST:PORT,HOST:PORT/MASTER[/DB]"
 _TLS_OPTIONS = {"ssl_ca_certs", "ssl_certfile", "ssl_keyfile", "ssl_cert_reqs", "ssl_check_hostname"}

@@ -11,7 +11,7 @@ from typing import Any
 
 import redis
 
-from rebaseline.core.errors import ConflictError, InputError
+from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.inbox import entries_of

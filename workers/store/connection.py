@@ -8,7 +8,7 @@ from typing import Any
 
 import redis
 
-from rebaseline.core.errors import ServiceError
+from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.address import Address

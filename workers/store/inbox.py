@@ -5,9 +5,9 @@ import uuid
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
-from rebaseline.core import limits
-from rebaseline.core.errors import BacklogFullError, NotFoundError
-from rebaseline.core.result import Rejection
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import BacklogFullError, NotFoundError
+from rebaseline.core.model.result import Rejection
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.versions import missing_factory

@@ -9,12 +9,13 @@ from typing import Any, Literal
 from pydantic import Field
 from pydantic_core import from_json
 
-from rebaseline.core.base import Amount, Model
-from rebaseline.core.collector import collector_paused
-from rebaseline.core.events import Event
-from rebaseline.core.factory import Factory, Row, group_rows
-from rebaseline.core.parsing import stored_event
-from rebaseline.core.result import Plan, Result, Status
+from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import stored_event
+from rebaseline.core.model.parts import Row, group_rows
+from rebaseline.core.model.result import Plan, Result, Status
 
 Kind = Literal["load", "plan", "repair", "choose", "retract"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
@@ -143,7 +144,7 @@ def pack_factory(factory: Factory) -> bytes:
     return zlib.compress(factory.to_json().encode(), 1)
 
 
-@collector_paused()
+@gc_paused()
 def unpack_factory(packed: bytes) -> Factory:
     return Factory.model_validate(from_json(zlib.decompress(packed)), context={"trusted": True})
 

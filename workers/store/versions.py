@@ -5,9 +5,9 @@ import uuid
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from rebaseline.core.errors import NotFoundError, unknown
-from rebaseline.core.factory import Factory
-from rebaseline.core.result import Rejection
+from rebaseline.core.model.errors import NotFoundError, unknown
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Rejection
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.connection import Connection

@@ -1,0 +1,203 @@
+"""Checks a plan against the model and works out its costs. Plain Python that shares nothing with the kernels."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from rebaseline.core.model.errors import PlanError
+from rebaseline.core.model.parts import Key, Mode, Row, group_rows, job_name
+from rebaseline.core.model.result import LateProject, Plan
+from rebaseline.core.record.situation import Situation, Work
+from rebaseline.core.record.stretches import Stretch
+
+_ZERO = Decimal(0)
+
+
+class _Verdict(NamedTuple):
+    """What one job's rows amount to."""
+
+    start: int
+    finish: int
+    open_start: int | None
+    last_mode: Mode
+    time_cost: Decimal
+    mode_cost: Decimal
+    loads: list[tuple[str, int, int, int]]  # resource, start, finish, units
+    fault: str | None
+
+
+class Checker:
+    """Checks any number of plans for one situation. Rows that plans share are judged once."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._left = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self._judged: dict[Key, list[Row]] = {}
+        self._verdicts: list[Any] = [None] * len(situation.work)
+        self._load_changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+        self._overloads: dict[str, list[tuple[int, int, int]]] = {}
+        spread: dict[str, float] = defaultdict(float)
+        for work in situation.work:
+            spread[work.key[0]] += work.job.duration_sd
+        self._rho = [
+            (position, float(work.project.weight) * work.job.duration_sd / spread[work.key[0]])
+            for position, work in enumerate(situation.work)
+            if work.movable and work.job.duration_sd and work.links
+        ]
+        self._ideal_finish = ideal_finishes(situation)
+
+    def plan(self, rows: list[Row]) -> Plan:
+        """The plan with its costs. Raises PlanError with the first rule that it breaks."""
+        verdicts = self._judge(rows)
+        for fault in self._faults(verdicts):
+            raise PlanError(fault)
+        return self._costed(rows, verdicts)
+
+    def faults(self, rows: list[Row]) -> list[str]:
+        """Every rule that the rows break."""
+        try:
+            return list(self._faults(self._judge(rows)))
+        except PlanError as error:
+            return [str(error)]
+
+    def _judge(self, rows: list[Row]) -> list[_Verdict]:
+        """Bring the verdicts and the totals up to date with `rows`."""
+        situation = self._situation
+        grouped = group_rows(rows)
+        for work in situation.work if grouped.keys() != situation.index.keys() else ():
+            if work.key not in grouped:
+                raise PlanError(f"job {job_name(work.key)} has no row")
+        for key, own in grouped.items():
+            known = self._judged.get(key)
+            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
+                if key not in situation.index:
+                    raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
+                position = situation.index[key]
+                verdict = self._verdict(situation.work[position], own)
+                if known is not None:
+                    self._tally(self._verdicts[position], -1)
+                self._tally(verdict, 1)
+                self._judged[key], self._verdicts[position] = own, verdict
+        return self._verdicts
+
+    def _tally(self, verdict: _Verdict, sign: int) -> None:
+        for resource, start, finish, units in verdict.loads:
+            changes = self._load_changes[resource]
+            changes[start] += sign * units
+            changes[finish] -= sign * units
+            self._overloads.pop(resource, None)
+        for resource, units in verdict.last_mode.uses.items():
+            if resource in self._left:
+                self._left[resource] -= sign * units
+
+    def _verdict(self, work: Work, rows: list[Row]) -> _Verdict:
+        modes = {mode.id: mode for mode in work.job.modes}
+        if any(row.mode not in modes or row.finish is None for row in rows):
+            raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
+        own = [Stretch(modes[row.mode], row.start, row.finish or 0) for row in rows]
+        if work.state == "paused" and len(own) == len(work.past):  # It goes straight on, in one row.
+            stop = work.past[-1].finish
+            own[-1:] = [own[-1]._replace(finish=stop), own[-1]._replace(start=stop)]
+        mode, start, finish = own[-1]
+        time_cost = mode_cost = _ZERO
+        fault = None
+        if own[: len(own) - work.movable] != work.past:
+            fault = "rewrites what has already happened"
+        elif work.movable:
+            fault = self._open_fault(work, own[-1])
+            if work.base_start is not None:
+                rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
+                time_cost = rate * abs(start - work.base_start)
+                mode_cost = _ZERO if mode.id == work.base_mode else mode.switch_cost
+        loads = [
+            (resource, stretch.start, stretch.finish, units)
+            for stretch in own
+            if stretch.finish > self._situation.now and work.state != "done"
+            for resource, units in self._situation.availability.needs(stretch.mode)
+        ]
+        return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
+
+    def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
+        availability = self._situation.availability
+        mode, start, finish = stretch
+        if start < work.earliest:
+            return f"starts in period {start}, before it can ({work.earliest})"
+        if finish != availability.finish(mode, start, work.duration(mode)):
+            return f"does not last as long as mode {mode.id} takes"
+        if finish > start and not availability.works(availability.part_timers(mode), start):
+            return f"starts in period {start}, a day off"
+        if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
+            return "is not where it is pinned"
+        return None
+
+    def _faults(self, verdicts: list[_Verdict]) -> Iterator[str]:
+        situation = self._situation
+        for work, verdict in zip(situation.work, verdicts, strict=True):
+            if verdict.fault:
+                yield f"job {job_name(work.key)} {verdict.fault}"
+            for before, from_finish, to_finish, lag in work.ties:
+                source = verdicts[before].finish if from_finish else verdicts[before].start
+                if source + lag > (verdict.finish if to_finish else verdict.start):
+                    yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
+        for resource, left in self._left.items():
+            if left < 0:
+                yield f"budget {resource} is overspent by {-left}"
+        for resource, changes in self._load_changes.items():
+            if resource not in self._overloads:
+                self._overloads[resource] = list(situation.availability.overloads(resource, changes, situation.now))
+            for period, _, load in self._overloads[resource]:
+                capacity = situation.availability.capacity(resource, period)
+                yield f"resource {resource} is overloaded in {situation.when(period)}: {load} needed, {capacity} there"
+
+    def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
+        situation = self._situation
+        time_cost = sum((verdict.time_cost for verdict in verdicts if verdict.time_cost), _ZERO)
+        mode_cost = sum((verdict.mode_cost for verdict in verdicts if verdict.mode_cost), _ZERO)
+        finishes: dict[str, int] = {}
+        for work, verdict in zip(situation.work, verdicts, strict=True):
+            if verdict.finish > finishes.get(work.key[0], -1):
+                finishes[work.key[0]] = verdict.finish
+        overrun, late = _ZERO, []
+        for project in situation.factory.projects:
+            finish = finishes.get(project.id, 0)
+            if project.due is not None and finish > project.due:
+                late.append(
+                    LateProject(project=project.id, due=project.due, finish=finish, hard=project.late_cost is None)
+                )
+                if project.late_cost is None:
+                    overrun += project.weight * (finish - project.due)
+                else:
+                    time_cost += project.late_cost * (finish - project.due)
+        robustness = 0.0
+        for position, rho in self._rho:
+            start = gap = verdicts[position].open_start or 0
+            for tie in situation.work[position].links:
+                gap = min(gap, start - verdicts[tie.before].finish)
+            robustness += rho * gap if gap > 0 else 0
+        return Plan.model_construct(
+            overrun=overrun,
+            time_cost=time_cost,
+            mode_cost=mode_cost,
+            robustness=round(float(robustness), 6),
+            makespan=max(finishes.values(), default=0),
+            total_delay=sum(finish - self._ideal_finish[project] for project, finish in finishes.items()),
+            late=late,
+            rows=rows,
+        )
+
+
+def ideal_finishes(situation: Situation) -> dict[str, int]:
+    """Each project's release plus its critical path: shortest modes, its own links, no shortage."""
+    times: list[tuple[int, int]] = []
+    finishes: dict[str, int] = {}
+    for work in situation.work:
+        durations = [mode.duration for mode in work.job.modes]
+        bounds = [0, 0]
+        for tie in work.links:
+            if situation.work[tie.before].project is work.project:
+                bounds[tie.to_finish] = max(bounds[tie.to_finish], times[tie.before][tie.from_finish] + tie.lag)
+        start = max(bounds[0], bounds[1] - max(durations))
+        times.append((start, max(bounds[1], start + min(durations))))
+        finishes[work.key[0]] = max(finishes.get(work.key[0], 0), work.project.release + times[-1][1])
+    return finishes

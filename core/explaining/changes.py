@@ -1,0 +1,71 @@
+"""How one baseline differs from another, and why."""
+
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Key, Row
+
+Code = Literal[
+    "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
+    "reported", "new", "makes_room", "due", "budget", "catch_up", "trade",
+]  # fmt: skip
+
+
+class Reason(Model):
+    """One step towards a cause. Where it names a job, that job's reason is the next step."""
+
+    code: Code
+    project: str | None = None
+    job: str | None = None
+    resource: str | None = None
+    period: int | None = None
+    event: str | None = Field(None, description="The event behind it, if that is one of this version's.")
+
+
+class JobChange(Model):
+    project: str
+    job: str
+    name: str | None = None
+    before: list[Row]
+    after: list[Row]
+    shift: int = Field(0, description="How much later the job, or the rest of a paused one, starts.")
+    switched: bool = False
+    paused: bool = False
+    time_cost: Amount = Decimal(0)
+    mode_cost: Amount = Decimal(0)
+    chain: list[Reason] = Field([], description="From this job back to the cause.")
+    skipped: int = Field(0, description="Steps left out of the middle of a long chain.")
+    text: str | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.project, self.job
+
+
+def difference(old: Factory, new: Factory) -> list[JobChange]:
+    """The jobs whose rows differ between two versions, added and removed ones included."""
+    before, after = old.rows_by_job(), new.rows_by_job()
+    names = {(project.id, job.id): job.name for factory in (old, new) for project, job in factory.jobs()}
+    changes = []
+    for key, name in names.items():
+        was, now = before.get(key, []), after.get(key, [])
+        if was != now:
+            both = bool(was and now)
+            moved_from = now[-2].finish if len(now) > len(was) > 0 else was[-1].start if was else 0
+            changes.append(
+                JobChange(
+                    project=key[0],
+                    job=key[1],
+                    name=name,
+                    before=was,
+                    after=now,
+                    shift=now[-1].start - (moved_from or 0) if both else 0,
+                    switched=both and was[-1].mode != now[-1].mode,
+                    paused=len(now) > 1,
+                )
+            )
+    return changes

@@ -1,0 +1,1 @@
+"""What users write and read: factories, events, results and errors, with their parsing and validation."""

@@ -1,0 +1,65 @@
+"""The base class and the scalar types that all models share."""
+
+import re
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+
+from rebaseline.core.model import limits
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+class Model(BaseModel):
+    """Immutable, and strict about unknown fields."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    def to_json(self, indent: int | None = None) -> str:
+        """The JSON form. Absent values are left out, not written as null."""
+        return self.model_dump_json(exclude_none=True, indent=indent)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form as plain Python values."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+def not_boolean(value: Any) -> Any:
+    if value is True or value is False:
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+def _printable(text: str) -> str:
+    if _CONTROL.search(text) or text.isspace():
+        raise ValueError("an id cannot be blank or hold control characters")
+    return text
+
+
+def plain_number(value: Decimal) -> int | float:
+    whole = int(value)
+    return whole if whole == value else float(value)
+
+
+def cents(value: Decimal) -> int:
+    return int(value * 100)
+
+
+Id = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), AfterValidator(_printable)]
+Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH)]
+Units = Annotated[int, Field(ge=0, le=limits.UNITS), BeforeValidator(not_boolean)]
+Duration = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(not_boolean)]
+Offset = Annotated[int, Field(ge=-limits.HORIZON, le=limits.HORIZON), BeforeValidator(not_boolean)]
+Amount = Annotated[
+    Decimal, PlainSerializer(plain_number, when_used="json"), WithJsonSchema({"type": "number", "minimum": 0})
+]
+Cost = Annotated[Amount, Field(ge=0, le=limits.COST, decimal_places=2)]

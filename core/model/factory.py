@@ -1,0 +1,43 @@
+"""A factory: projects that share resources, and their baseline."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+from pydantic import ValidationError, ValidationInfo, model_validator
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.core.model.parts import FactoryFields
+from rebaseline.core.model.periods import dates_by
+from rebaseline.core.model.validation import check_factory
+
+FORMAT = 1
+
+
+class Factory(FactoryFields):
+    @model_validator(mode="wrap")
+    @classmethod
+    def _checked(cls, data: Any, build: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        if not isinstance(data, dict):
+            return build(data)
+        _refuse_early(data)
+        try:
+            calendar = Calendar.model_validate(data["calendar"]) if data.get("calendar") else None
+        except ValidationError:
+            return build({"calendar": data["calendar"]})  # Raises, without a second fault for every date.
+        with dates_by(calendar):
+            factory = build(data)
+        if not (info.context or {}).get("trusted"):
+            check_factory(factory)
+        return factory
+
+
+def _refuse_early(data: dict[str, Any]) -> None:
+    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
+        raise InputError(f"format {data['format']} is newer than this release reads ({FORMAT}); upgrade", "format")
+    projects = data.get("projects")
+    if isinstance(projects, list):
+        count = sum(len(p["jobs"]) for p in projects if isinstance(p, dict) and isinstance(p.get("jobs"), list))
+        if count > limits.JOBS:
+            raise TooLargeError(f"{count:,} jobs; the limit is {limits.JOBS:,}", "projects")

@@ -1,0 +1,22 @@
+"""The order that links impose on jobs."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.parts import Key, job_name
+
+
+def link_order(predecessors: Mapping[Key, Iterable[Key]]) -> list[Key]:
+    """The jobs, each after its predecessors. Raises InputError with the cycle if there is one."""
+    seen: set[Key] = set()
+    for key, before in predecessors.items():
+        if not seen.issuperset(before):
+            break
+        seen.add(key)
+    else:
+        return list(predecessors)
+    try:
+        return list(TopologicalSorter(predecessors).static_order())
+    except CycleError as error:
+        raise InputError("the links form a cycle: " + " -> ".join(map(job_name, error.args[1]))) from None

@@ -1,0 +1,148 @@
+"""Builds models from plain data, and turns pydantic's errors into one line per fault."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError, TooLargeError, unknown
+from rebaseline.core.model.events import BaseEvent, Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.periods import dates_by
+
+M = TypeVar("M", bound=BaseModel)
+Path = tuple[str | int, ...]
+EVENT_TYPES: dict[str, type[BaseEvent]] = {
+    model.model_fields["type"].default: model for model in get_args(get_args(Event)[0])
+}
+_MOST_FAULTS = 100
+
+
+def parse_model(model: type[M], data: Any) -> M:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        for detail in error.errors():
+            if isinstance(inner := detail.get("ctx", {}).get("error"), TooLargeError):
+                raise inner from None
+        faults = [(_place(path, data), cause) for path, cause in field_faults(error, model)]
+        raise InputError(faults=faults[:_MOST_FAULTS]) from None
+
+
+def parse_factory(data: Factory | Mapping[str, Any]) -> Factory:
+    return data if isinstance(data, Factory) else parse_model(Factory, data)
+
+
+def parse_event(data: Any, calendar: Calendar | None = None) -> Event:
+    """One event. Dates in it are read by `calendar`."""
+    if isinstance(data, BaseEvent):
+        return data  # type: ignore[return-value]
+    with dates_by(calendar):
+        return parse_model(event_model(data), data)  # type: ignore[return-value]
+
+
+def event_model(data: Any) -> type[BaseEvent]:
+    if not isinstance(data, Mapping):
+        raise InputError("an event must be an object with a type")
+    if "type" not in data:
+        raise InputError(f"is missing; use one of {', '.join(EVENT_TYPES)}", "type")
+    if not isinstance(data["type"], str) or data["type"] not in EVENT_TYPES:
+        raise InputError(unknown("event type", str(data["type"]), EVENT_TYPES), "type")
+    return EVENT_TYPES[data["type"]]
+
+
+def parse_events(
+    items: Iterable[Any], calendar: Calendar | None = None, places: list[str] | None = None
+) -> list[Event]:
+    """A batch of events, with the faults of all of them reported together."""
+    items = list(items)
+    if len(items) > limits.BATCH:
+        raise TooLargeError(f"{len(items):,} events in one batch; the limit is {limits.BATCH:,}")
+    events, faults = [], []
+    for index, item in enumerate(items):
+        try:
+            events.append(parse_event(item, calendar))
+        except InputError as error:
+            faults += error.within(places[index] if places else f"event {index + 1}").faults
+            if len(faults) >= _MOST_FAULTS:
+                break
+    if faults:
+        raise InputError(faults=faults)
+    return events
+
+
+@cache
+def stored_event() -> TypeAdapter[Event]:
+    """Reads events that were checked before they were stored."""
+    return TypeAdapter(Event)
+
+
+def field_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[Path, str]]:
+    """Each fault once, with its path in the input. The path of a fault that spans fields is its place as text."""
+    details = [(_plain_path(detail["loc"]), detail) for detail in error.errors(include_url=False)]
+    parents = {path[:end] for path, _ in details for end in range(len(path))}
+    # A misspelt field is reported as unknown, so it need not be reported as missing too.
+    misspelt = {path[:-1] for path, detail in details if detail["type"] == "extra_forbidden"}
+    seen = set()
+    for path, detail in details:
+        inner = detail.get("ctx", {}).get("error")
+        if isinstance(inner, InputError):
+            yield from (((*path, place) if place else path, cause) for place, cause in inner.faults)
+        elif path not in seen and path not in parents and not (detail["type"] == "missing" and path[:-1] in misspelt):
+            seen.add(path)
+            if detail["type"] == "extra_forbidden":
+                yield path[:-1], unknown("field", str(path[-1]), _fields_at(model, path[:-1]))
+            else:
+                yield path, _cause(detail)
+
+
+def _plain_path(location: Path) -> Path:
+    """Drop the steps by which pydantic names the branches of a union."""
+    return tuple(step for step in location if isinstance(step, int) or not ("[" in step or step in ("Link", "Weights")))
+
+
+def _cause(detail: ErrorDetails) -> str:
+    if detail["type"] == "missing":
+        return "is missing"
+    if detail["type"] == "value_error":
+        return str(detail["ctx"]["error"])
+    if detail["type"] in ("model_type", "dict_type"):
+        return "should be an object"
+    message = detail["msg"].removeprefix("Input ").removeprefix("Decimal input ")
+    if detail["type"] in ("less_than_equal", "too_long", "string_too_long"):
+        message += " (the limit)"
+    value = detail["input"]
+    return f"{message}, not {value!r:.60}" if isinstance(value, str | int | float) else message
+
+
+def _fields_at(model: type[BaseModel], path: Path) -> list[str]:
+    for step in path:
+        if isinstance(step, str) and step in model.model_fields:
+            model = _model_in(model.model_fields[step].annotation) or model
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def _place(path: Path, data: Any) -> str:
+    """A path such as projects[press].jobs[test].ready, with ids where the items have them."""
+    text = ""
+    for step in path:
+        try:
+            data = data[step]
+        except (KeyError, IndexError, TypeError):
+            data = None
+        if isinstance(step, int):
+            name = data.get("id") if isinstance(data, dict) else None
+            text += f"[{name:.60}]" if isinstance(name, str) and name.isprintable() else f"[{step}]"
+        else:
+            text += f".{step}" if text else step
+    return text

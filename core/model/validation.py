@@ -1,0 +1,134 @@
+"""Checks that span more than one field: ids, references, cycles and the baseline's shape."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import islice, pairwise
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError, unknown
+from rebaseline.core.model.links import link_order
+from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
+
+Fault = tuple[str, str]
+_MOST_FAULTS = 100
+
+
+def check_factory(factory: FactoryFields) -> None:
+    jobs = {(project.id, job.id): job for project, job in factory.jobs()}
+    if len(jobs) > limits.JOBS:
+        raise TooLargeError(f"{len(jobs):,} jobs; the limit is {limits.JOBS:,}", "projects")
+    raise_faults(_faults(factory, jobs))
+    check_acyclic(jobs)
+
+
+def raise_faults(faults: Iterable[Fault]) -> None:
+    if found := list(islice(faults, _MOST_FAULTS)):
+        raise InputError(faults=found)
+
+
+def check_acyclic(jobs: Mapping[Key, Job]) -> None:
+    link_order({key: [before for before, _, _ in job.links(key[0]) if before in jobs] for key, job in jobs.items()})
+
+
+def unknown_job(key: Key, jobs: Iterable[Key]) -> str:
+    keys = list(jobs)
+    siblings = [job for project, job in keys if project == key[0]]
+    return unknown("job", key[1], siblings) if siblings else unknown("project", key[0], {p for p, _ in keys})
+
+
+def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:
+    for name, count in Counter(ids).items():
+        if count > 1:
+            yield place, f"repeated {kind} id {name!r}: it appears {count} times"
+
+
+def job_faults(key: Key, job: Job, jobs: Mapping[Key, Job], resources: Mapping[str, Resource]) -> Iterator[Fault]:
+    place = f"job {job_name(key)}"
+    mode_ids = [mode.id for mode in job.modes]
+    if not mode_ids:
+        yield place, "has no mode; give at least one, with a duration"
+    if len(set(mode_ids)) < len(mode_ids):
+        yield from repeats("mode", mode_ids, place)
+    for mode in job.modes:
+        for resource in mode.uses:
+            if resource not in resources:
+                yield f"{place}, mode {mode.id}", unknown("resource", resource, resources)
+        weeks = [set(r.week) for name, units in mode.uses.items() if units and (r := resources.get(name)) and r.week]
+        if len(weeks) > 1 and not set.intersection(*weeks):
+            yield f"{place}, mode {mode.id}", "its resources never work on the same day"
+    for named in (job.pin_mode, job.progress and job.progress.mode):
+        if named and named not in mode_ids:
+            yield place, unknown("mode", named, mode_ids)
+    for before, _, _ in job.links(key[0]):
+        if before not in jobs:
+            yield f"{place}, after", unknown_job(before, jobs)
+
+
+def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
+    resources = {resource.id: resource for resource in factory.resources}
+    yield from repeats("resource", (resource.id for resource in factory.resources), "resources")
+    yield from repeats("project", (project.id for project in factory.projects), "projects")
+    for resource in factory.resources:
+        yield from _resource_faults(resource, factory)
+    for project in factory.projects:
+        yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
+    for key, job in jobs.items():
+        yield from job_faults(key, job, jobs, resources)
+    if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
+        yield from _row_faults(factory, jobs)
+        return
+    rows = factory.rows_by_job()
+    started = {key for key, own in rows.items() if own[0].start < factory.now}
+    yield from _misfits(jobs, resources, started)
+    yield from _row_faults(factory, jobs)
+    if factory.baseline is not None and (missing := [job_name(key) for key in jobs if key not in rows]):
+        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+        yield "baseline", f"lacks a row for job {', '.join(missing[:5])}{more}"
+
+
+def _resource_faults(resource: Resource, factory: FactoryFields) -> Iterator[Fault]:
+    place = f"resource {resource.id}"
+    if resource.week or resource.days_off:
+        if resource.kind == "budget":
+            yield place, "a budget has no working week or days off"
+        elif factory.calendar is None:
+            yield place, "a working week or days off need the factory to have a calendar"
+    if resource.week and factory.calendar and not set(resource.week) <= set(factory.calendar.week):
+        yield place, "it works on days that the factory does not; add them to the calendar's week"
+    if resource.kind == "budget" and any(change.until is not None for change in resource.changes):
+        yield place, "a budget is a total, so its changes take no until"
+
+
+def _misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started: Container[Key]) -> Iterator[Fault]:
+    peak = {name: max([r.capacity, *(change.capacity for change in r.changes)]) for name, r in resources.items()}
+    for key, job in jobs.items():
+        if key in started or job.progress:
+            continue
+        needs = []
+        for mode in job.modes:
+            short = [
+                f"mode {mode.id} needs {units} of {name}, which has {peak[name]}"
+                for name, units in mode.uses.items()
+                if units > peak.get(name, units) and (mode.duration or resources[name].kind == "budget")
+            ]
+            if not short:
+                break
+            needs.append(short[0])
+        else:
+            if needs:
+                yield f"job {job_name(key)}", "fits no resource: " + "; ".join(needs)
+
+
+def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
+    for key, rows in factory.rows_by_job().items():
+        place = f"baseline, job {job_name(key)}"
+        if key not in jobs:
+            yield "baseline", unknown_job(key, jobs)
+            continue
+        mode_ids = [mode.id for mode in jobs[key].modes]
+        for row in rows:
+            if mode_ids and row.mode not in mode_ids:
+                yield place, unknown("mode", row.mode, mode_ids)
+        for row, following in pairwise(rows):
+            if row.finish is None or not row.start <= row.finish <= following.start:
+                yield place, "is repeated; a paused job's rows each need a finish, and cannot overlap"

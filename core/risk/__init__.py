@@ -1,0 +1,1 @@
+"""Simulated execution, and the buffers that it suggests."""

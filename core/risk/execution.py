@@ -1,0 +1,161 @@
+"""Simulates a baseline being carried out, with a short run of the repair search after every piece of bad news.
+
+Late parts become known when a job is due to start, and its real duration once it is under way. Jobs that have
+started or are pinned when the simulation begins go as planned.
+"""
+
+import numpy as np
+
+from rebaseline.core.model.base import cents
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.risk.report import Hazards, Run
+from rebaseline.core.risk.trouble import draw_trouble, real_duration
+from rebaseline.core.search import pareto
+from rebaseline.core.search.episodes import NO_CAP, STAY, Director, Episode
+from rebaseline.core.search.kernels.construct import right_shift
+from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
+from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.job_order import link_order
+from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.vns import Restart
+
+_MOVES_PER_JOB = 8
+
+
+class Simulation:
+    def __init__(self, factory: Factory, hazards: Hazards) -> None:
+        situation = Situation(factory)
+        try:
+            self.encoding = Encoding(situation, Reservations(situation))
+        except NoPlanError as error:
+            raise ConflictError(str(error)) from None
+        self.hazards, self.weights = hazards, [float(weight) for weight in pareto.weights_of(factory.policy)]
+        self.sds = np.array([work.job.duration_sd for work in self.encoding.jobs])
+        self.fees = np.array([cents(mode.switch_cost) if mode else 0 for mode in self.encoding.modes], np.int64)
+        self.fixed_finishes = np.array(
+            [self.encoding.reserved.fixed_finish.get(own.id, 0) for own in factory.projects], np.int64
+        )
+        self.dues = np.array([FAR if own.due is None else own.due for own in factory.projects], np.int64)
+        self._horizon = self.encoding.horizons()[0] + 50
+        self._problem = self.encoding.problem(self._horizon)
+
+    def run(self, number: int) -> Run:
+        """The same number draws the same trouble for each job, whatever the baseline."""
+        problem = self._problem
+        while (run := _Execution(self, problem, number).carry_out()) is None:
+            problem = self.encoding.problem(2 * int(problem.horizon[0]))
+        return run
+
+
+class _Execution:
+    def __init__(self, simulation: Simulation, problem: Problem, number: int) -> None:
+        self._simulation, self._encoding, self._number = simulation, simulation.encoding, number
+        self._jobs, self._modes = problem.jobs.copy(), problem.modes.copy()
+        self._free = np.repeat(problem.free_units, problem.free_spans)
+        self._problem = problem._replace(
+            jobs=self._jobs, modes=self._modes, free_units=self._free, free_spans=np.ones(len(self._free), np.int64)
+        )
+        rng, durations = (
+            np.random.default_rng([simulation.hazards.seed, number]),
+            self._modes["duration"][self._jobs["mode"]],
+        )
+        self._factors, self._late = (
+            own[0] for own in draw_trouble(rng, durations, simulation.sds, simulation.hazards, 1)
+        )
+        self._open = np.ones(len(self._jobs), bool)
+        self._finishes = np.array([self._finish(index) for index in range(len(self._jobs))], np.int64)
+        self._cost = 0
+        self._blamed: list[tuple[int, Array]] = []  # A job, and the projects that it made later.
+
+    def _finish(self, index: int) -> int:
+        situation, job = self._encoding.situation, self._jobs[index]
+        mode, duration = self._encoding.modes[job["mode"]], int(self._modes["duration"][job["mode"]])
+        start = int(job["base_start"])
+        return (
+            situation.availability.finish(mode, situation.now + start, duration) - situation.now
+            if mode
+            else start + duration
+        )
+
+    def _project_finishes(self) -> Array:
+        finishes = self._simulation.fixed_finishes.copy()
+        np.maximum.at(finishes, self._jobs["project"], self._finishes + self._encoding.situation.now)
+        return finishes
+
+    def carry_out(self) -> Run | None:
+        """None if the horizon was too short."""
+        jobs, dues = self._jobs, self._simulation.dues
+        while self._open.any():
+            now = int(jobs["base_start"][self._open].min())
+            due_now = np.flatnonzero(self._open & (jobs["base_start"] == now))
+            before = self._project_finishes()
+            if self._late[due_now].any():
+                trouble = self._late[due_now]
+                jobs["min_start"][due_now] = np.maximum(jobs["min_start"][due_now], now + trouble)
+                self._late[due_now] = 0
+            else:
+                trouble = np.array([self._start(index) for index in due_now.tolist()])
+                now += 1
+            # Finishing early changes nothing, unless there is lateness to make up.
+            if (trouble.max() > 0 or (trouble.any() and (before > dues).any())) and not self._repair(now):
+                return None
+            if trouble.max() > 0:
+                self._blamed.append(
+                    (int(due_now[trouble.argmax()]), self._project_finishes() > np.maximum(before, dues))
+                )
+        finishes = self._project_finishes()
+        culprits = {self._encoding.jobs[index].key for index, hit in self._blamed if (hit & (finishes > dues)).any()}
+        return Run(self._cost / 100, finishes.tolist(), sorted(culprits))
+
+    def _start(self, index: int) -> int:
+        """Fix a job with its real duration, and return its overrun."""
+        job = self._jobs[index]
+        mode, planned, horizon = self._modes[job["mode"]], self._finishes[index], int(self._problem.horizon[0])
+        mode["duration"] = real_duration(mode["duration"], self._factors[index])
+        self._finishes[index], self._open[index] = self._finish(index), False
+        for use in self._problem.uses[mode["first_use"] : mode["end_use"]]:
+            self._free[use["row"] + job["base_start"] : use["row"] + min(horizon, self._finishes[index])] -= use[
+                "units"
+            ]
+        mode["end_use"] = mode["first_use"]
+        job["min_start"], job["phantom"] = job["base_start"], NONE
+        job["first_mode"], job["end_mode"] = job["mode"], job["mode"] + 1
+        return int(self._finishes[index] - planned)
+
+    def _repair(self, now: int) -> bool:
+        jobs, is_open, (on_time, on_mode) = self._jobs, self._open, self._simulation.weights
+        jobs["min_start"][is_open] = np.maximum(jobs["min_start"][is_open], now)
+        self._modes["switch_cost"] = self._simulation.fees
+        self._modes["switch_cost"][jobs["mode"]] = 0
+        order = link_order(self._problem, jobs["base_start"].astype(np.float64))
+        problem = self._problem._replace(order=order, budgets=self._encoding.budgets_after(jobs["mode"]))
+        restart = Restart(problem, None, self._number, now, Limits())
+        if not right_shift(restart.search, restart.archive, 0):
+            return False
+        if is_open.any() and (restart.state["time_cost"] or restart.state["overrun"]):
+            scale = Director(problem, restart.rng, 0, 1)
+            dials = {
+                "unit": scale.unit,
+                "fault_weight": scale.fault_weight,
+                "excess_weight": scale.fault_weight,
+                "overrun_weight": scale.overrun_weight,
+                "mode_weight": on_mode / max(on_time, 0.01),
+                "mode_cap": NO_CAP,
+                "mode_share": 0.25,
+                "stamina": 3,
+            }
+            restart.run(Episode(STAY, dials, False, 0, _MOVES_PER_JOB, scale.unit, scale.unit / 4))
+        chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
+        starts, modes = restart.archive.plans[chosen.slot]
+        shifts = (starts - jobs["base_start"]) * is_open
+        self._cost += chosen.mode_cost + int(
+            np.maximum(shifts * jobs["delay_cost"], -shifts * jobs["advance_cost"]).sum()
+        )
+        changed = np.flatnonzero((shifts != 0) | (modes != jobs["mode"]))
+        jobs["base_start"] += shifts
+        jobs["mode"] = jobs["base_mode"] = modes
+        self._finishes[changed] = [self._finish(index) for index in changed.tolist()]
+        return True

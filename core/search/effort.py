@@ -1,0 +1,48 @@
+"""How much searching a caller asks for."""
+
+import os
+from dataclasses import dataclass
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
+
+DEFAULT_TIME_LIMIT = 1.0
+_MOST_WORKERS = 256
+_REPEATABLE_RESTARTS = 4
+_STATED_LIMIT_PATIENCE = 20.0
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, 8)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """With no limit given, the search takes up to a second and stops early once it stops improving."""
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    restarts: int | None = None
+    workers: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit <= limits.TIME_LIMIT:
+            raise InputError(f"should be above 0 and at most {limits.TIME_LIMIT} seconds", "time limit")
+        for name, most in (("iterations", 10**12), ("restarts", _MOST_WORKERS), ("workers", _MOST_WORKERS)):
+            if (value := getattr(self, name)) is not None and not 1 <= value <= most:
+                raise InputError(f"should be from 1 to {most:,}", name)
+
+    @property
+    def seconds(self) -> float | None:
+        return self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
+
+    @property
+    def patience(self) -> float | None:
+        """Whoever states a limit wants it used, unless the problem is tiny."""
+        return None if self.iterations else _STATED_LIMIT_PATIENCE if self.time_limit else 1.0
+
+    def restart_count(self, workers: int) -> int:
+        """With an iteration limit the count ignores the workers, so that the result does too."""
+        return self.restarts or (_REPEATABLE_RESTARTS if self.iterations else workers)

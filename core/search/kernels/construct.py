@@ -1,0 +1,90 @@
+"""Whole schedules: the right-shift repair, and loading a plan that was saved."""
+
+from rebaseline.core.search.kernels.machine.jit import entry, kernel
+from rebaseline.core.search.kernels.modes.budgets import meet_budgets
+from rebaseline.core.search.kernels.schedule.archive import offer
+from rebaseline.core.search.kernels.schedule.ledger import (
+    account,
+    account_projects,
+    begin_move,
+    excess_after,
+    keep_move,
+    set_mode,
+    touch,
+)
+from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
+from rebaseline.core.search.kernels.schedule.timing import earliest_start
+from rebaseline.core.search.problem.arrays import FAR, NONE, Archive, Array, Record, Search
+
+
+@kernel
+def open_accounts(s: Search) -> None:
+    """Total the costs of the modes that a new problem's jobs begin with. Its budgets are already charged."""
+    state = s.state[0]
+    for index in range(len(s.jobs)):
+        state.mode_cost += s.modes[s.jobs[index].mode].switch_cost
+    for index in range(len(s.budgets)):
+        state.excess += max(0, -s.budgets[index].left)
+
+
+@kernel
+def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
+    """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried."""
+    start = first_fit(s, s.modes[job.mode], max(wanted, earliest_start(s, job, s.modes[job.mode])), FAR, FAR)
+    if start != NONE or job.phantom == NONE:
+        return start
+    for mode in range(job.first_mode, job.phantom + 1):
+        start = first_fit(s, s.modes[mode], earliest_start(s, job, s.modes[mode]), FAR, FAR)
+        if start != NONE and (mode == job.phantom or excess_after(s, job, mode) <= s.state[0].excess):
+            set_mode(s, job, mode)
+            break
+    return start
+
+
+@entry
+def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
+    """Follow the job list, keep the modes if budgets allow, and push each job to its first feasible start.
+
+    Returns False if the horizon is too short.
+    """
+    state = s.state[0]
+    if state.stamp == 0:
+        open_accounts(s)
+    for index in range(len(s.jobs)):
+        if s.jobs[index].booked != NONE:
+            unbook(s, s.jobs[index])
+    meet_budgets(s, budget_steps)
+    begin_move(state)
+    for place in range(len(s.jobs)):
+        job = s.jobs[s.order[0, place]]
+        touch(s, s.order[0, place])
+        start = fit_any_mode(s, job, job.base_start)
+        if start == NONE:
+            return False
+        book(s, job, start, job.mode)
+        account(state, job)
+    account_projects(s)
+    keep_move(s)
+    offer(s, archive)
+    return True
+
+
+@entry
+def load_plan(s: Search, archive: Archive, plan: Array) -> None:
+    """Make `plan` the current schedule, changing only the jobs that differ."""
+    state = s.state[0]
+    if state.stamp == 0:
+        open_accounts(s)
+    begin_move(state)
+    for index in range(len(s.jobs)):
+        job = s.jobs[index]
+        if job.booked != plan[1, index] or job.start != plan[0, index]:
+            touch(s, index)
+            if job.booked != NONE:
+                unbook(s, job)
+            set_mode(s, job, int(plan[1, index]))
+            book(s, job, int(plan[0, index]), job.mode)
+            account(state, job)
+    account_projects(s)
+    keep_move(s)
+    offer(s, archive)

@@ -1,0 +1,1 @@
+"""Compiling, vector instructions and random numbers. Nothing here knows of schedules."""

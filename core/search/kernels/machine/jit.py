@@ -1,0 +1,62 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+F = TypeVar("F", bound=Callable[..., Any])
+# Kernels never allocate, so reference counting is switched off: it costs more than the search itself.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def cache_folder() -> Path:
+    """A writable folder named for the kernels' source, since numba misses a change in a callee's file."""
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
+    search = Path(__file__).parents[2]
+    digest.update(bytes(search))  # numba keeps a cache for each place of the source.
+    for source in (search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
+        digest.update(source.read_bytes())
+    chosen = os.environ.get("REBASELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen or platformdirs.user_cache_dir("rebaseline")) / f"kernels-{digest.hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="rebaseline-kernels-"))
+    return folder
+
+
+def _inner(function: F, **options: bool) -> F:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    # Left alone, numba compiles a function again for every constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kwargs: resolve(tuple(map(numba.types.unliteral, args)), kwargs)
+    return cast(F, dispatcher)
+
+
+def inlined(function: F) -> F:
+    """A kernel on the hot path. Inlining spares copying every array's descriptor at each call."""
+    return _inner(function, forceinline=True)
+
+
+def kernel(function: F) -> F:
+    """A kernel that only other kernels call."""
+    return _inner(function)
+
+
+def entry(function: F) -> F:
+    """A kernel that Python calls. It is cached on disk, and runs without the GIL."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual

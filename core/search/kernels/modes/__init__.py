@@ -1,0 +1,1 @@
+"""The paper's upper level: moves that change modes."""

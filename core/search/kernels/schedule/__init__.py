@@ -1,0 +1,1 @@
+"""One schedule, its costs and the archive: what every kind of move works on."""

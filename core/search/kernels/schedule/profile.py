@@ -1,0 +1,109 @@
+"""Spare capacity over time: booking jobs into it and finding room."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, subtract
+from rebaseline.core.search.kernels.schedule.timing import finish_of, is_day_off, start_to_finish_by
+from rebaseline.core.search.problem.arrays import NONE, Record, Search
+
+
+@inlined
+def draw(s: Search, use: Record, start: int, finish: int, units: int) -> None:
+    subtract(s.free, use.row + start, finish - start, units)
+    while finish - start > LANES:
+        start += LANES
+        subtract(s.free, use.row + start, finish - start, units)
+
+
+@inlined
+def book(s: Search, job: Record, start: int, mode_index: int) -> None:
+    mode = s.modes[mode_index]
+    job.booked, job.start, job.finish = mode_index, start, finish_of(s.workdays, mode, start)
+    for index in range(mode.first_use, mode.end_use):
+        use = s.uses[index]
+        draw(s, use, start, job.finish, use.units)
+        use.previous, use.next = NONE, s.starting[use.row + start]
+        if use.next != NONE:
+            s.uses[use.next].previous = index
+        s.starting[use.row + start] = index
+
+
+@inlined
+def unbook(s: Search, job: Record) -> None:
+    mode = s.modes[job.booked]
+    job.booked = NONE
+    for index in range(mode.first_use, mode.end_use):
+        use = s.uses[index]
+        draw(s, use, job.start, job.finish, -use.units)
+        if use.previous == NONE:
+            s.starting[use.row + job.start] = use.next
+        else:
+            s.uses[use.previous].next = use.next
+        if use.next != NONE:
+            s.uses[use.next].previous = use.previous
+
+
+@inlined
+def _first_short_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
+    """`first_fit` for a job of up to LANES periods. Each step tests at least LANES starts at once."""
+    duration = mode.duration
+    while start <= last:
+        room = (1 << 2 * LANES) - 1
+        for index in range(mode.first_use, mode.end_use):
+            room &= at_least(s.free, s.uses[index].row + start, s.uses[index].units)
+        room |= (1 << 2 * LANES) - (1 << min(2 * LANES, own_start - start))
+        covered = 1
+        for _ in range(4):  # Each round doubles the run of periods that a set bit stands for.
+            step = max(0, min(covered, duration - covered))
+            room &= room >> step
+            covered += step
+        if room:
+            start += lowest_bit(room)
+            return start if start <= last else NONE
+        start += 2 * LANES - duration + 1
+    return NONE
+
+
+@inlined
+def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
+    """The first start in `[start, last]` with room, or NONE. Periods from `own_start` on are the job's own."""
+    horizon = s.state[0].horizon
+    if mode.calendar == NONE and mode.duration <= LANES:
+        return _first_short_fit(s, mode, start, min(last, horizon - mode.duration), own_start)
+    while start <= last:
+        finish = finish_of(s.workdays, mode, start)
+        if finish > horizon:
+            break
+        blocked = start if is_day_off(s.workdays, mode, start) else NONE
+        for index in range(mode.first_use, mode.end_use):
+            use = s.uses[index]
+            period = min(finish, own_start) - 1
+            while period >= start and s.free[use.row + period] >= use.units:
+                period -= 1
+            if period >= start:
+                blocked = period
+                break
+        if blocked == NONE:
+            return start
+        start = blocked + 1
+    return NONE
+
+
+@inlined
+def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -> int:
+    """The last start in `[first, start]` with room, or NONE. Periods before `own_finish` are the job's own."""
+    start = min(start, start_to_finish_by(s.workdays, mode, s.state[0].horizon))
+    while start >= first:
+        finish = finish_of(s.workdays, mode, start)
+        blocked = finish - 1 if is_day_off(s.workdays, mode, start) else NONE
+        for index in range(mode.first_use, mode.end_use):
+            use = s.uses[index]
+            period = max(start, own_finish)
+            while period < finish and s.free[use.row + period] >= use.units:
+                period += 1
+            if period < finish:
+                blocked = period
+                break
+        if blocked == NONE:
+            return start
+        start = start_to_finish_by(s.workdays, mode, blocked)
+    return NONE

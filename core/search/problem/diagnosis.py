@@ -1,0 +1,70 @@
+"""Names what stands in the way when the search finds no plan."""
+
+from collections import Counter
+
+from rebaseline.core.model.parts import Mode, job_name
+from rebaseline.core.record.situation import Work
+from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.problem.encoding import Encoding
+
+
+def hopeless_budget(encoding: Encoding) -> str | None:
+    """A budget that even the thriftiest modes overspend."""
+    least: Counter[str] = Counter()
+    for work in encoding.jobs:
+        modes = encoding.reserved.options(work)
+        for name in modes[0].uses.keys() & encoding.reserved.budgets.keys():
+            least[name] += min(mode.uses.get(name, 0) for mode in modes)
+    for name, needed in least.items():
+        if needed > (left := encoding.reserved.budgets[name]):
+            thirstiest = max(encoding.jobs, key=lambda work: min(m.uses.get(name, 0) for m in work.job.modes))
+            return (
+                f"budget {name} is {needed - left} short: the open jobs need at least {needed} and {left} is left; "
+                f"job {job_name(thirstiest.key)} needs the most"
+            )
+    return None
+
+
+def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> str:
+    """Why the least faulty plan that was found is still no plan."""
+    causes = []
+    spent: Counter[str] = Counter()
+    for work, job, start, index in zip(encoding.jobs, problem.jobs, plan[0].tolist(), plan[1].tolist(), strict=True):
+        mode = encoding.modes[index]
+        if mode is None:
+            causes.append(_no_room(encoding, work))
+            continue
+        spent.update({name: units for name, units in mode.uses.items() if name in encoding.reserved.budgets})
+        now = encoding.situation.now
+        finish = encoding.situation.availability.finish(mode, now + start, work.duration(mode)) - now
+        if (late := max(start - job["max_start"], finish - job["max_finish"])) > 0:
+            causes.append(_too_late(encoding, work, int(late)))
+    for name, total in spent.items():
+        if total > (left := encoding.reserved.budgets[name]):
+            causes.append(f"budget {name} is {total - left} short with the best choice of modes that was found")
+    return "; ".join(causes[:5])
+
+
+def _no_room(encoding: Encoding, work: Work) -> str:
+    def shortfall(mode: Mode) -> list[str]:
+        lasting = encoding.reserved.lasting
+        return [
+            f"mode {mode.id} needs {units} of {name}, which falls to {lasting[name]} ({units - lasting[name]} missing)"
+            for name, units in mode.uses.items()
+            if units > lasting.get(name, units)
+        ]
+
+    needs = [text for mode in work.job.modes for text in shortfall(mode)]
+    return f"job {job_name(work.key)} finds no room in time: {', '.join(needs)}"
+
+
+def _too_late(encoding: Encoding, work: Work, late: int) -> str:
+    situation = encoding.situation
+    position = situation.index[work.key]
+    pins = [
+        job_name(situation.work[pinned].key)
+        for pinned in encoding.reserved.pinned
+        if any(tie.before == position for tie in situation.work[pinned].ties)
+    ]
+    subject = f"the pin on job {' or '.join(pins)} cannot hold" if pins else "a link cannot hold"
+    return f"{subject}: job {job_name(work.key)}, which comes before it, is {late} too late"

@@ -1,0 +1,276 @@
+"""Turns a situation into the kernels' arrays."""
+
+from collections import defaultdict
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import cents
+from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.parts import Mode
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.search.problem import arrays
+from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
+from rebaseline.core.search.problem.reservations import Reservations
+
+_cents = cache(cents)
+_ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
+
+
+def _table(dtype: np.dtype, names: str, values: list[Any]) -> Array:
+    """A structured array from a flat list that holds the fields `names`, record by record."""
+    columns = names.split()
+    flat = np.array(values, np.int64).reshape(-1, len(columns))
+    table = np.zeros(len(flat), dtype)
+    for position, name in enumerate(columns):
+        table[name] = flat[:, position]
+    return table
+
+
+class Encoding:
+    """`jobs` lists the work that the kernels may move, and `modes` the model's mode for each of theirs."""
+
+    def __init__(self, situation: Situation, reserved: Reservations) -> None:
+        self.situation, self.reserved = situation, reserved
+        self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in reserved.pinned]
+        self.jobs = [situation.work[position] for position in self.positions]
+        self.modes: list[Mode | None] = []  # None for a phantom.
+        self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
+        self._budgets = {name: index for index, name in enumerate(reserved.budgets)}
+        self._resources: dict[str, int] = {}
+        self._calendars: dict[tuple[str, ...], int] = {}
+        self._members: list[int] = []
+        self._encode_modes()
+        self._encode_links()
+        self._encode_projects()
+
+    def _encode_modes(self) -> None:
+        availability, reserved, now = self.situation.availability, self.reserved, self.situation.now
+        budgets, resources = self._budgets, self._resources
+        jobs: list[int] = []
+        modes: list[int] = []
+        uses: list[int] = []
+        charges: list[int] = []
+        phantom_budget = len(budgets)
+        spenders: list[dict[int, None]] = [{} for _ in range(phantom_budget + 1)]
+        for index, work in enumerate(self.jobs):
+            first, base, lasting = len(self.modes), NONE, True
+            for mode in reserved.options(work):
+                duration, calendar = work.duration(mode), NONE
+                is_base = mode.id == work.base_mode
+                base = len(self.modes) if is_base else base
+                first_use, first_charge = len(uses) // 3, len(charges) // 2
+                for name, units in mode.uses.items():
+                    if units and name in budgets:
+                        charges += budgets[name], units
+                        spenders[budgets[name]][index] = None
+                    elif units and duration:
+                        uses += resources.setdefault(name, len(resources)), units, index
+                        lasting = lasting and units <= reserved.lasting[name]
+                if duration and (part_timers := availability.part_timers(mode)):
+                    calendar = self._calendars.setdefault(part_timers, len(self._calendars))
+                fee = 0 if is_base or work.base_mode is None else _cents(mode.switch_cost)
+                modes += duration, fee, calendar, first_use, len(uses) // 3, first_charge, len(charges) // 2
+                self.modes.append(mode)
+            end = len(self.modes)
+            if not lasting:
+                # A mode that fits only for a while may find no room. The phantom stands in: it needs none, but
+                # overspends a budget of nothing, so the search works to be rid of it.
+                modes += modes[7 * first], 0, NONE, 0, 0, len(charges) // 2, len(charges) // 2 + 1
+                charges += phantom_budget, 1
+                self.modes.append(None)
+            opening = (
+                base
+                if base != NONE
+                else min(range(first, end), key=lambda m: modes[7 * m + (work.base_mode is not None)])
+            )
+            if work.base_start is None:
+                jobs += NONE, opening, first, end, NONE if lasting else end, work.earliest - now, 0, 0
+            else:
+                jobs += opening, opening, first, end, NONE if lasting else end, work.base_start - now
+                jobs += _cents(work.job.delay_cost), _cents(work.job.advance_cost)
+        names = "base_mode mode first_mode end_mode phantom base_start delay_cost advance_cost"
+        self._jobs = _table(arrays.JOB, names, jobs)
+        self._jobs["booked"] = NONE
+        names = "duration switch_cost calendar first_use end_use first_charge end_charge"
+        self._modes = _table(arrays.MODE, names, modes)
+        self._uses = _table(arrays.USE, "row units job", uses)
+        self._charges = _table(arrays.CHARGE, "budget units", charges)
+        self._encode_budgets(spenders)
+
+    def _encode_budgets(self, spenders: list[dict[int, None]]) -> None:
+        values: list[int] = []
+        for left, members in zip([*self.reserved.budgets.values(), 0], spenders, strict=True):
+            values += left, *self._slice(list(members))
+        self._budget_table = _table(arrays.BUDGET, "left first_member end_member", values)
+
+    def budgets_after(self, modes: Array) -> Array:
+        """The budgets, with the jobs charged in these modes."""
+        taken, budgets = np.zeros(len(self._modes), bool), self._budget_table.copy()
+        taken[modes] = True
+        charged = self._charges[np.repeat(taken, self._modes["end_charge"] - self._modes["first_charge"])]
+        np.subtract.at(budgets["left"], charged["budget"], charged["units"])
+        return budgets
+
+    def _slice(self, members: list[int]) -> tuple[int, int]:
+        self._members += members
+        return len(self._members) - len(members), len(self._members)
+
+    def _encode_links(self) -> None:
+        """Links between movable jobs go to the kernels. Links to anything fixed become bounds."""
+        work, now = self.situation.work, self.situation.now
+        index_of = {position: index for index, position in enumerate(self.positions)}
+        bounds = [[job.earliest - now, 0, FAR, FAR, -FAR] for job in self.jobs]
+        preds: list[list[int]] = [[] for _ in self.jobs]
+        succs: list[list[int]] = [[] for _ in self.jobs]
+        sinks = [1] * len(self.jobs)
+        for position, after in enumerate(work):
+            own = index_of.get(position)
+            for before, from_finish, to_finish, lag in after.ties:
+                other = index_of.get(before)
+                source_moves = other is not None and (from_finish or not work[before].past)
+                target_moves = own is not None and (to_finish or not after.past)
+                if source_moves and target_moves and own is not None and other is not None:
+                    preds[own] += other, from_finish, to_finish, lag
+                    succs[other] += own, from_finish, to_finish, lag
+                    if from_finish and lag >= 0 and work[before].project is after.project:
+                        sinks[other] = 0
+                elif target_moves and own is not None:
+                    bound = self.reserved.fixed_time(before, from_finish) + lag - now
+                    bounds[own][to_finish] = max(bounds[own][to_finish], bound)
+                elif source_moves and other is not None:
+                    bound = self.reserved.fixed_time(position, to_finish) - lag - now
+                    bounds[other][2 + from_finish] = min(bounds[other][2 + from_finish], bound)
+                if own is not None and other is None:
+                    bounds[own][4] = max(bounds[own][4], self.reserved.fixed_time(before, True) - now)
+        links: list[int] = []
+        values: list[int] = []
+        for index, own_bounds in enumerate(bounds):
+            first = len(links) // 4
+            middle = first + len(preds[index]) // 4
+            links += preds[index] + succs[index]
+            values += *own_bounds, first, middle, middle, len(links) // 4, sinks[index], max([0, *succs[index][3::4]])
+        names = (
+            "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink lead"
+        )
+        table = _table(arrays.JOB, names, values)
+        for name in names.split():
+            self._jobs[name] = table[name]
+        self._links = _table(arrays.LINK, "job from_finish to_finish lag", links)
+
+    def _encode_projects(self) -> None:
+        """Also totals the costs that no plan can change, which the kernels leave out."""
+        situation, now = self.situation, self.situation.now
+        members: dict[str, list[int]] = defaultdict(list)
+        for index, work in enumerate(self.jobs):
+            members[work.key[0]].append(index)
+        self._jobs["project"] = [self._projects[work.key[0]] for work in self.jobs]
+        is_sink, rho = self._jobs["is_sink"].tolist(), [0.0] * len(self.jobs)
+        has_links = (self._jobs["pred_floor"] > -FAR) | (self._jobs["end_pred"] > self._jobs["first_pred"])
+        self.fixed_overrun, self.fixed_time_cost = 0, self.reserved.time_cost
+        values: list[int] = []
+        for project in situation.factory.projects:
+            own = members[project.id]
+            weight, late_cost = (
+                (cents(project.weight), 0) if project.late_cost is None else (0, cents(project.late_cost))
+            )
+            due = FAR
+            if project.due is not None and project.jobs:
+                due = max(project.due, self.reserved.fixed_finish.get(project.id, 0))
+                self.fixed_overrun += weight * (due - project.due)
+                self.fixed_time_cost += late_cost * (due - project.due)
+            values += due - now, due - now, due - now, weight, late_cost
+            values += *self._slice([index for index in own if is_sink[index]]), *self._slice(own)
+            if spread := sum(job.duration_sd for job in project.jobs):
+                for index in own:
+                    rho[index] = float(project.weight) * self.jobs[index].job.duration_sd / spread
+        self._jobs["rho"] = np.array(rho) * has_links
+        names = "due hard_due finish weight late_cost first_sink end_sink first_member end_member"
+        self._project_table = _table(arrays.PROJECT, names, values)
+
+    def horizons(self) -> tuple[int, int]:
+        """A horizon to try first, and one that holds any plan worth having."""
+        jobs, now = self._jobs, self.situation.now
+        if not len(jobs):
+            return 1, 1
+        longest = np.maximum.reduceat(self._modes["duration"], jobs["first_mode"])
+        settled = max(
+            self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
+        )
+        serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
+        if self._calendars:
+            serial = 7 * (serial + len(jobs) + self.reserved.days_off)
+        ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
+        if ample * len(self._resources) <= _ROOMY:
+            return ample, ample
+        return min(ample, 2 * settled + 4 * int(longest.max()) + 64), ample
+
+    def problem(self, horizon: int) -> Problem:
+        if horizon * len(self._resources) > limits.PROFILE_CELLS:
+            size = f"{len(self._resources):,} resources over {horizon:,} periods"
+            raise TooLargeError(f"{size}; the limit is {limits.PROFILE_CELLS:,} for the two multiplied")
+        rates = sum(int(table[name].sum()) for table, name in self._rates())
+        if rates * (horizon + self.situation.now + 1) >= 2**62:
+            raise TooLargeError("the costs are too large to be summed exactly; state them in a larger unit")
+        workdays = self.reserved.workdays(list(self._calendars), horizon)
+        uses = self._uses.copy()
+        owner = np.repeat(np.arange(len(self._modes)), self._modes["end_use"] - self._modes["first_use"])
+        longest = np.zeros(len(self._resources), np.int64)
+        np.maximum.at(longest, uses["row"], self._longest_spans(workdays, horizon)[owner])
+        uses["longest"] = longest[uses["row"]]
+        jobs = self._jobs.copy()
+        np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
+        uses["row"] *= horizon
+        order = self._baseline_order()
+        jobs["place"][order] = np.arange(len(order))
+        return Problem(
+            jobs,
+            self._modes,
+            uses,
+            self._charges,
+            self._links,
+            self._project_table,
+            self.budgets_after(jobs["mode"]),
+            np.array(self._members, np.int64),
+            workdays,
+            *self.reserved.free_runs(list(self._resources), horizon),
+            order,
+            np.array([horizon]),
+            np.zeros(0, np.int64),
+        )
+
+    def _rates(self) -> list[tuple[Array, str]]:
+        jobs, projects = self._jobs, self._project_table
+        return [(jobs, "delay_cost"), (jobs, "advance_cost"), (projects, "weight"), (projects, "late_cost")]
+
+    def _longest_spans(self, workdays: Array, horizon: int) -> Array:
+        """How long each mode can last, days off included."""
+        spans = self._modes["duration"].copy()
+        for calendar, duration in set(zip(self._modes["calendar"].tolist(), spans.tolist(), strict=True)):
+            if calendar != NONE:
+                ends = workdays[calendar, 1, 1 : workdays[calendar, 0, horizon] + 1]
+                if len(ends) >= duration:
+                    span = (ends[duration - 1 :] - ends[: len(ends) - duration + 1]).max() + 1
+                    spans[(self._modes["calendar"] == calendar) & (self._modes["duration"] == duration)] = span
+        return spans
+
+    def _baseline_order(self) -> Array:
+        """The jobs by baseline start, with new jobs last and every job after its predecessors."""
+        turns = (self._jobs["base_start"] + FAR * (self._jobs["base_mode"] == NONE)).tolist()
+        linked, is_new = self._links["job"].tolist(), (self._jobs["base_mode"] == NONE).tolist()
+        slices = self._jobs[["first_pred", "end_pred", "end_succ"]].tolist()
+        for index in reversed(range(len(turns))):  # Rework goes in just ahead of the jobs that wait for it.
+            if is_new[index]:
+                turns[index] = min([turns[index], *(turns[job] for job in linked[slices[index][1] : slices[index][2]])])
+        for index, (first, end, _) in enumerate(slices):
+            for job in linked[first:end]:
+                turns[index] = max(turns[index], turns[job])
+        return np.argsort(np.array(turns, np.int64), kind="stable")
+
+    def costs(self, candidate: arrays.Candidate) -> tuple[Decimal, ...]:
+        """A candidate's overrun, time cost and mode cost, with the fixed parts added."""
+        fixed = self.fixed_overrun, self.fixed_time_cost, self.reserved.mode_cost
+        return tuple(Decimal(own + rest) / 100 for own, rest in zip(candidate[1:4], fixed, strict=True))

@@ -1,0 +1,1 @@
+"""A spreadsheet or CSV file as cells, and the values in them."""

@@ -1,0 +1,135 @@
+"""Cells that hold a list: predecessors such as `3,5SS+2`, and resources such as `Fitter[2], Crane`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from rebaseline.core.model.errors import unknown
+from rebaseline.core.model.parts import Key, Link
+from rebaseline.producers.files.cells.values import Cells, is_quoted, narrow, quoted, read_id, read_text
+
+_QUOTED = r'"(?:[^"]|"")*"'
+_ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【][^\]］】]*[\]］】]|[^,;，；、\n])+")
+_LINK = re.compile(rf"((?:{_QUOTED}|[^\x22])+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
+_ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
+_USE = re.compile(
+    rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
+)
+_NOTHING = ("-", "none", "n/a", "无", "無")
+
+
+def _items(cell: Any, known: Collection[str]) -> list[str]:
+    text = read_id(cell) if not isinstance(cell, str) else cell
+    if read_id(text) in known:
+        return [text]
+    if narrow(text).lower() in _NOTHING:
+        return []
+    return [item.strip() for item in _ITEM.findall(text) if item.strip()]
+
+
+class JobIds:
+    """The jobs that a link may name, by project."""
+
+    def __init__(self, keys: Iterable[Key] = ()) -> None:
+        self.by_project: dict[str, set[str]] = defaultdict(set)
+        self._owners: dict[str, str] = {}
+        self._unique = True  # Then the projects share one numbering, and a link need not name the project.
+        for project, job in keys:
+            self.add(project, job)
+
+    def add(self, project: str, job: str) -> None:
+        self.by_project[project].add(job)
+        self._unique &= self._owners.setdefault(job, project) == project
+
+    def resolve(self, text: str, project: str) -> dict[str, str] | None:
+        if (name := read_id(text)) in self.by_project[project]:
+            return {"job": name}
+        if across := _ACROSS.fullmatch(text):
+            owner, job = read_id(across[1].strip()), read_id(across[2].strip())
+            if job in self.by_project[owner]:
+                return {"project": owner, "job": job}
+        return {"project": self._owners[name], "job": name} if self._unique and name in self._owners else None
+
+
+class AnyJobIds(JobIds):
+    """For when the factory is not at hand: whatever does not look like a link with a type or lag is an id."""
+
+    def resolve(self, text: str, project: str) -> dict[str, str] | None:
+        if _LINK.fullmatch(text):
+            return None
+        across = None if is_quoted(text) else _ACROSS.fullmatch(text)
+        return {"project": read_id(across[1]), "job": read_id(across[2])} if across else {"job": read_id(text)}
+
+
+def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]:
+    """An id that exists is always taken whole, whatever it looks like."""
+    resolve = partial(jobs.resolve, project=project)
+    links: list[Any] = []
+    for item in _items(cell, jobs.by_project[project]):
+        if link := resolve(item):
+            links.append(link if "project" in link else link["job"])
+            continue
+        parts = _LINK.fullmatch(item if '"' in item else narrow(item))
+        if parts and (link := resolve(parts[1])):
+            lag = parts[3] or parts[4]
+            links.append({**link, "type": (parts[2] or "FS").upper(), "lag": cells.offset(lag) if lag else 0})
+        elif len(words := item.split()) > 1 and all(map(resolve, words)):
+            links += read_links(",".join(words), project, jobs, cells)
+        else:
+            hint = (
+                "; if it is a list, format the cell as text"
+                if isinstance(cell, float) and not cell.is_integer()
+                else ""
+            )
+            raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint)
+    return links
+
+
+def read_uses(cell: Any, known: Collection[str], cells: Cells) -> dict[str, int]:
+    uses = {}
+    for item in _items(cell, known):
+        parts = None if read_id(item) in known or is_quoted(item) else _USE.fullmatch(item)
+        name = read_id(parts[1] if parts else item)
+        if name in uses:
+            raise ValueError(f"names {name!r} twice")
+        if not parts and name not in known and not is_quoted(item) and re.search(r"[\[\]]", narrow(item)):
+            raise ValueError(f"{item!r} should look like Fitter[2]")
+        uses[name] = cells.count(parts[2] or parts[3] or parts[4] or "") if parts else 1
+    return uses
+
+
+def id_cell(name: str) -> str:
+    """In quotes, if reading would tidy it."""
+    return name if read_id(name.strip()) == name else quoted(name)
+
+
+def text_cell(text: str | None) -> str | None:
+    return text if text is None or (text and read_text(text.strip()) == text) else quoted(text)
+
+
+def _word(name: str) -> str:
+    safe = (
+        re.fullmatch(r"\w([\w .-]*\w)?", name)
+        and id_cell(name) == name
+        and narrow(name) == name
+        and name.lower() not in _NOTHING
+    )
+    return name if safe and not _LINK.fullmatch(name) and not _USE.fullmatch(name) else quoted(name)
+
+
+def links_cell(after: list[str | Link]) -> str:
+    items = []
+    for link in after:
+        if isinstance(link, str):
+            items.append(_word(link))
+        else:
+            owner = f"{_word(link.project)}/" if link.project else ""
+            job = quoted(link.job) if link.job[-1].isalpha() else _word(link.job)
+            items.append(f"{owner}{job}{link.type}" + (f"{link.lag:+}" if link.lag else ""))
+    return ", ".join(items)
+
+
+def uses_cell(uses: Mapping[str, int]) -> str:
+    return ", ".join(f"{_word(name)}[{units}]" for name, units in uses.items())

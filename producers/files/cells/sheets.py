@@ -1,0 +1,157 @@
+"""A workbook or a CSV file as plain grids of cells."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from typing import Any, NamedTuple
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.producers.files.source import Source
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+DELIMITED = (".csv", ".tsv", ".txt")
+# A spreadsheet would run text that begins like a formula. In CSV it is written with an apostrophe in front.
+FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
+_SECTION = re.compile(r"\[(.+)\]")
+_MOST_CELLS = 20_000_000
+_MOST_COLUMNS = 500  # Tables are never wider. A Gantt sheet is, but is not read.
+
+
+class Broken(NamedTuple):
+    """A cell that holds an error, or a formula that was never worked out."""
+
+    cause: str
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: list[list[Any]]
+    first_row: int = 1
+    is_section: bool = False  # Of a CSV file, whose rows are numbered straight through.
+
+
+def column_name(index: int) -> str:
+    return (column_name(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def _column_index(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+def read_sheets(source: Source) -> list[Sheet]:
+    is_workbook = source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    if source.suffix in WORKBOOKS and not is_workbook:
+        raise InputError("is not a workbook; if it is text, name it .csv")
+    return _workbook(source.data) if is_workbook else _delimited(source)
+
+
+def _workbook(data: bytes) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        broken = _inspect(data) if data.startswith(b"PK") else {}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = []
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            rows: list[list[Any]] = [row[:_MOST_COLUMNS] for row in sheet.to_python(skip_empty_area=False)]
+            for (row, column), cause in broken.get(name, {}).items():
+                if row < len(rows) and column < _MOST_COLUMNS:
+                    rows[row] += [""] * (column + 1 - len(rows[row]))
+                    rows[row][column] = Broken(cause)
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+                for below in rows[top + 1 : bottom + 1]:
+                    if left < len(below):
+                        below[left] = rows[top][left]
+            sheets.append(Sheet(name, rows))
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in the reader is no Exception.
+        raise InputError(f"is not a readable workbook: {str(error) or type(error).__name__}") from None
+    return sheets
+
+
+def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
+    """Refuse a workbook that would swell past the limits, and find the cells that the reader would give as blank."""
+    from defusedxml.ElementTree import fromstring
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+            raise TooLargeError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+        # Reading checks each part against its stated size, so none can be larger than it claims.
+        parts = {member.filename.lower(): archive.read(member) for member in archive.infolist()}
+    if "xl/workbook.xml" not in parts:
+        raise InputError("is not an Excel workbook; save it as .xlsx")
+    declared = re.search(rb"uniqueCount=[\"'](\d+)", parts.get("xl/sharedstrings.xml", b"")[:2000])
+    if declared and int(declared[1]) > _MOST_CELLS:
+        raise TooLargeError(f"claims more than {_MOST_CELLS:,} texts")
+    targets = {own.get("Id"): own.get("Target", "") for own in fromstring(parts["xl/_rels/workbook.xml.rels"])}
+    found = {}
+    for sheet in fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
+        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id")).lower()
+        xml, name = parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b""), sheet.get("name", "")
+        if _area(xml) > _MOST_CELLS:
+            raise TooLargeError(
+                f"spans more than {_MOST_CELLS:,} cells; delete stray cells far from the table", f"sheet {name}"
+            )
+        errors = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*</f>|<f[^<]*/>)?<v>([^<]*)', xml)
+        found[name] = {
+            (int(row) - 1, _column_index(letters)): f"holds the error {text.decode()}" for letters, row, text in errors
+        }
+        for letters, row in re.findall(rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', xml):
+            found[name][int(row) - 1, _column_index(letters)] = (
+                "holds a formula with no value; open and save the workbook"
+            )
+    return found
+
+
+def _area(xml: bytes) -> int:
+    """The reader holds a sheet as one full rectangle, however few cells are filled."""
+    filled = re.findall(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]+)(\d+)[\"'][^>/]*>", xml)
+    width = 1 + max(map(_column_index, {letters for letters, _ in filled}), default=0)
+    height = max((int(row) for _, row in filled), default=0)
+    if re.search(rb"<(?:\w+:)?c(?:>| (?![^>]*\br=))", xml):  # Cells may also go by their position.
+        rows = re.split(rb"<(?:\w+:)?row\b", xml)
+        width += max(len(re.findall(rb"<(?:\w+:)?c[ >/]", row)) for row in rows)
+        height = len(rows) + max([height, *map(int, re.findall(rb"row [^>]*?\br=[\"'](\d+)", xml))])
+    return width * height
+
+
+def _delimiter(text: str) -> str:
+    """The one that splits the most lines into the same number of cells."""
+
+    def regularity(delimiter: str) -> int:
+        try:
+            widths = Counter(map(len, csv.reader(io.StringIO(text[:50_000]), delimiter=delimiter)))
+        except csv.Error:
+            return 0
+        return max((lines * lines * width for width, lines in widths.items() if width > 1), default=0)
+
+    return max(",;\t|，；", key=regularity)
+
+
+def _delimited(source: Source) -> list[Sheet]:
+    text, first_row = source.text(), 1
+    if declared := re.match(r'"?sep=(.)"?.*\n', text):
+        text, delimiter, first_row = text[declared.end() :], declared[1], 2
+    else:
+        delimiter = _delimiter(text)
+    source.splits_on_commas = delimiter == ","
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    sheets = [Sheet("", [], first_row, True)]
+    try:
+        for number, row in enumerate(reader, first_row):
+            if row and (section := _SECTION.fullmatch(row[0].strip())) and not "".join(row[1:]).strip():
+                sheets.append(Sheet(section[1], [], number + 1, True))
+            else:
+                sheets[-1].rows.append(
+                    [cell[1:] if cell[:1] == "'" and FORMULA_LIKE.match(cell) else cell for cell in row]
+                )
+            if number > 20 * limits.JOBS:
+                raise TooLargeError(f"has more than the limit of {20 * limits.JOBS:,} rows")
+    except csv.Error as error:
+        raise InputError(f"is not CSV: {error}", f"row {reader.line_num}") from None
+    return sheets

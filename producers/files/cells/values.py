@@ -1,0 +1,243 @@
+"""Reads the value in one cell. Each method raises ValueError with the cause."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import WEEKDAYS
+from rebaseline.producers.files.cells import dates
+from rebaseline.producers.files.cells.sheets import Sheet
+from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_DASHES = str.maketrans("−–—‐‑。、【】", "-----.,[]")
+_NUMBER = r"[+-]?\s*[\d.,' ]*\d"
+_UNITS = {
+    **dict.fromkeys(
+        (
+            "d",
+            "dy",
+            "dys",
+            "day",
+            "days",
+            "wd",
+            "workdays",
+            "workingdays",
+            "天",
+            "日",
+            "工作日",
+            "个工作日",
+            "個工作日",
+            "工作天",
+        ),
+        "day",
+    ),
+    **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "周", "週", "星期"), "week"),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时", "小時", "工时"), "hour"),
+    **dict.fromkeys(("shift", "shifts", "period", "periods", "班", "个班次"), "period"),
+}
+_TRUTH = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "是", "√", "✓"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "否"), False),
+}
+_HOURS_A_DAY = 8
+
+
+def narrow(text: str) -> str:
+    """With full-width digits and punctuation, and typographic dashes, as plain ASCII."""
+    return (
+        text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_INVISIBLE).translate(_DASHES).strip()
+    )
+
+
+def is_quoted(text: str) -> bool:
+    return len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('""', "")
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def read_text(cell: Any) -> str:
+    """Double quotes keep text exactly as it is, edges and all."""
+    if isinstance(cell, str):
+        return cell[1:-1].replace('""', '"') if is_quoted(cell) else cell
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def read_id(cell: Any) -> str:
+    if isinstance(cell, dt.date | dt.time | dt.timedelta):
+        raise ValueError(f"holds {cell}, perhaps an id that the spreadsheet took for a date; format the cell as text")
+    if not isinstance(cell, str) or is_quoted(cell):
+        return read_text(cell)
+    if not cell.isascii():
+        plain = narrow(cell)
+        cell = plain if plain.isascii() else re.sub("[０-９Ａ-Ｚａ-ｚ\xa0\u3000]", lambda m: narrow(m[0]) or " ", cell)
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return cell[:-2] if re.fullmatch(r"\d+[.,]0", cell) else cell
+
+
+def unit_in(header: str) -> str | None:
+    """The unit that a header such as "Duration (weeks)" gives its column."""
+    remark = re.search(r"[(\[](.*?)[)\]]", narrow(header).lower())
+    return remark[1].replace(" ", "") if remark else None
+
+
+class Cells:
+    """What is ambiguous in one cell is settled by an option, or else by the file's other cells."""
+
+    def __init__(self, source: Source, sheets: list[Sheet]) -> None:
+        self._source, self._sheets = source, sheets
+        self.per_day, self.days_a_week = 1, 5
+        self.reads_serials = True  # False where the factory is known to count plain periods.
+        self.dates_seen: list[dt.date] = []
+
+    def _texts(self) -> Iterator[str]:
+        return (
+            narrow(cell)
+            for sheet in self._sheets
+            for row in sheet.rows
+            for cell in row
+            if isinstance(cell, str) and cell
+        )
+
+    @cached_property
+    def _date_order(self) -> DateOrder | None:
+        return self._source.date_order or dates.evident_order(self._texts())
+
+    @cached_property
+    def _decimal_mark(self) -> DecimalMark | None:
+        if self._source.decimal or self._source.splits_on_commas:
+            return self._source.decimal or "point"
+        # A bare "3,5" is no evidence: it may be a list of predecessors.
+        marks = {
+            found[1] or found[2] for text in self._texts() if (found := re.fullmatch(r"0([.,])\d+|\d+([.,])\d0", text))
+        }
+        return None if len(marks) != 1 else "comma" if marks == {","} else "point"
+
+    def number(self, cell: Any) -> Decimal:
+        if isinstance(cell, float | int) and not isinstance(cell, bool):
+            return Decimal(repr(round(cell, 9)))
+        text = re.sub(r"[€$£¥元' ’]", "", narrow(str(cell)))
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
+            if self._decimal_mark is None:
+                raise ValueError(f"{cell!r} is ambiguous: give --decimal point or --decimal comma")
+            text = text.replace("," if self._decimal_mark == "point" else ".", "")
+        elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", text):
+            text = text.replace(grouped[1], "")
+        if not re.fullmatch(r"[+-]?(\d{1,20}[.,]?\d{0,20}|[.,]\d{1,20})([eE][+-]?\d\d?)?", text):
+            raise ValueError(f"{cell!r} is not a number" if isinstance(cell, str) else f"{cell} is not a number")
+        return Decimal(text.replace(",", "."))
+
+    def count(self, cell: Any) -> int:
+        percent = isinstance(cell, str) and narrow(cell).endswith("%")
+        return _whole(
+            self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell), cell, "units", 0, limits.UNITS
+        )
+
+    def cost(self, cell: Any) -> Decimal:
+        value = self.number(cell)
+        if not 0 <= value <= limits.COST or value != round(value, 2):
+            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.COST:,}, with at most two decimal places")
+        return round(value, 2)
+
+    def periods(self, cell: Any, unit: str | None = None) -> Decimal:
+        """A length of time, such as 5, 5d, 5 days, 5天 or 2w."""
+        if isinstance(cell, str) and (
+            found := re.fullmatch(rf"({_NUMBER})\s*([^\d.,?][^\d?]*?)?\.?\??", narrow(cell).lower())
+        ):
+            cell, unit = found[1], found[2].replace(" ", "") if found[2] else unit
+        if unit and unit not in _UNITS:
+            raise ValueError(f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods")
+        in_days = {"day": Decimal(1), "week": Decimal(self.days_a_week), "hour": Decimal(1) / _HOURS_A_DAY}
+        days = in_days.get(_UNITS.get(unit or "", ""))
+        return self.number(cell) * (1 if days is None else days * self.per_day)
+
+    def duration(self, cell: Any, unit: str | None = None) -> int:
+        return _whole(self.periods(cell, unit), cell, "periods", 0, limits.HORIZON)
+
+    def offset(self, cell: Any, unit: str | None = None) -> int:
+        return _whole(self.periods(cell, unit), cell, "periods", -limits.HORIZON, limits.HORIZON)
+
+    def spread(self, cell: Any, unit: str | None = None) -> float:
+        if not 0 <= (value := self.periods(cell, unit)) <= limits.HORIZON:
+            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.HORIZON:,}")
+        return float(value)
+
+    def when(self, cell: Any) -> int | dt.date:
+        """A period number or a date."""
+        if isinstance(cell, str) and re.fullmatch(r"[+-]?[\d ]+([.,]\d+)?", narrow(cell)):
+            cell = float(self.number(cell))
+        if isinstance(cell, float | int) and not isinstance(cell, bool):
+            if self.reads_serials and int(cell) in dates.SERIALS:
+                cell = dates.from_serial(cell)
+            elif 19_000_101 <= cell <= 25_001_231:
+                cell = read_text(cell)
+            else:
+                return _whole(self.number(cell), cell, "periods", 0, limits.HORIZON)
+        if not isinstance(cell, dt.date):
+            text = narrow(str(cell))
+            cell = dates.parse_date(text, None if re.match(r"\d{4}", text) else self._date_order)
+        if not 1900 <= cell.year <= 2500:
+            raise ValueError(f"{cell} is outside the years 1900 to 2500")
+        self.dates_seen.append(day_of(cell))
+        return cell
+
+    def day(self, cell: Any) -> dt.date:
+        if isinstance(value := self.when(cell), int):
+            raise ValueError(f"{value} is not a date")
+        return day_of(value)
+
+    def days(self, cell: Any) -> list[dt.date]:
+        """Dates and ranges, such as "2027-03-04; 2027-08-02 to 2027-08-13"."""
+        found = []
+        for item in (
+            filter(str.strip, re.split(r"[;\n]|,(?! ?\d{4}\s*(?:$|[;,\n]| to))", narrow(cell)))
+            if isinstance(cell, str)
+            else ()
+        ):
+            ends = [self.day(part.strip()) for part in re.split(r" to | - |\.\.|~|至|到", item)]
+            if len(ends) > 2 or not 0 <= (ends[-1] - ends[0]).days <= 1000:
+                raise ValueError(f"{item.strip()!r} is not a range of up to 1,000 days")
+            found += [ends[0] + dt.timedelta(days) for days in range((ends[-1] - ends[0]).days + 1)]
+        return found if isinstance(cell, str) else [self.day(cell)]
+
+
+def day_of(moment: dt.date) -> dt.date:
+    return moment.date() if isinstance(moment, dt.datetime) else moment
+
+
+def read_flag(cell: Any) -> bool:
+    if (word := narrow(read_text(cell)).lower()) not in _TRUTH:
+        raise ValueError(f"{cell!r} should be yes or no")
+    return _TRUTH[word]
+
+
+def read_week(cell: Any) -> list[str]:
+    """Such as "Mon-Fri", "mon, tue, sat" or "周一至周六"."""
+    text = re.sub(
+        "(?:星期|周|週)?([一二三四五六日天])",
+        lambda m: f" {WEEKDAYS[min(6, '一二三四五六日天'.index(m[1]))]} ",
+        narrow(str(cell)).lower(),
+    )
+    days: list[str] = []
+    for item in re.split(r"[,;/\s]+", re.sub(r"\s*(?:-|~|\bto\b|至|到)\s*", "-", text).strip(" ,;")):
+        ends = [name[:3] for name in item.split("-")]
+        if len(ends) > 2 or not set(ends) <= set(WEEKDAYS):
+            raise ValueError(f"{cell!r} should be days of the week, such as Mon-Fri or Mon, Tue, Sat")
+        first, last = ([*map(str, WEEKDAYS)].index(name) for name in (ends[0], ends[-1]))
+        days += [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
+    return days
+
+
+def _whole(value: Decimal, cell: Any, noun: str, least: int, most: int) -> int:
+    if not least <= value <= most:
+        raise ValueError(f"{read_text(cell)} should be from {least:,} to {most:,}")
+    if value != int(value):
+        raise ValueError(f"{read_text(cell)} is not a whole number of {noun}")
+    return int(value)

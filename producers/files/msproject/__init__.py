@@ -1,0 +1,1 @@
+"""Microsoft Project XML, in and out."""

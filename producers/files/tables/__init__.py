@@ -1,0 +1,1 @@
+"""Factories, events and past jobs as tables, in and out."""

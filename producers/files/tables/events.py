@@ -1,0 +1,151 @@
+"""Events from a table, one to a row, and back."""
+
+import datetime as dt
+import json
+from collections.abc import Callable, Collection
+from typing import Any
+
+from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import EVENT_TYPES
+from rebaseline.producers.files.cells.lists import (
+    AnyJobIds,
+    JobIds,
+    id_cell,
+    read_links,
+    read_uses,
+    text_cell,
+    uses_cell,
+)
+from rebaseline.producers.files.cells.values import read_id, read_text
+from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
+from rebaseline.producers.files.tables import vocabulary
+from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
+
+COLUMNS = (
+    "id type at project job mode resource by durations ready capacity from until demand started finished "
+    "remaining start due"
+)
+_NEW_WORK = {
+    "job_added": "name duration after resources mode ready delay_cost advance_cost duration_sd",
+    "project_added": "name release due weight late_cost",
+}
+_KNOWN = f"{COLUMNS} before note data {' '.join(_NEW_WORK.values())}"
+_IDS = ("id", "project", "job", "mode", "resource")
+_TIMES = ("at", "ready", "from", "until", "started", "finished", "start", "due")
+
+
+def _event_type(cell: Any) -> str:
+    if simplified(cell) not in vocabulary.EVENT_TYPES:
+        raise ValueError(unknown("event type", str(cell), EVENT_TYPES))
+    return vocabulary.EVENT_TYPES[simplified(cell)]
+
+
+def _json_object(cell: Any) -> Plain:
+    if not isinstance(value := json.loads(str(cell)), dict):
+        raise ValueError("should be a JSON object")
+    return value
+
+
+class EventTable:
+    def __init__(self, book: Book, factory: Factory | None) -> None:
+        self._book, self._cells = book, book.cells
+        self._jobs = JobIds((own.id, job.id) for own, job in factory.jobs()) if factory else AnyJobIds()
+        self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
+        if factory is None:
+            self._only_project = DEFAULT_PROJECT  # That of a plain task list.
+        self._resources: Collection[str] = {own.id for own in factory.resources} if factory else ()
+        if factory:
+            self._cells.reads_serials = factory.calendar is not None
+        if factory and factory.calendar:
+            self._cells.per_day, self._cells.days_a_week = factory.calendar.per_day, len(factory.calendar.week)
+
+    def read(self) -> list[tuple[Plain, Record]]:
+        """Each event as plain data. Faults stay in the book, for the caller to add to and raise."""
+        if "events" not in self._book.tables:
+            raise InputError("has no table of events: a header row with Type (or 类型) and the events' fields")
+        found = []
+        for record in self._book.tables["events"].records(_KNOWN, "type"):
+            if kind := record.get("type", _event_type, True):
+                found.append((self._event(kind, record), record))
+        return found
+
+    def _event(self, kind: str, record: Record) -> Plain:
+        cells = self._cells
+        fields = {field.alias or name for name, field in EVENT_TYPES[kind].model_fields.items()}
+        for column in record.cells.keys() - fields - {"data", *_NEW_WORK.get(kind, "").split()}:
+            record.fault(column, f"does not belong to a {kind} event")
+        readers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_IDS, read_id) | dict.fromkeys(_TIMES, cells.when)
+        readers |= {
+            "capacity": cells.count,
+            "demand": cells.count,
+            "note": read_text,
+            "durations": lambda cell: read_uses(cell, (), cells),
+        }
+        event = given(
+            type=kind, by=record.length("by", cells.offset), remaining=record.length("remaining", cells.duration)
+        )
+        event |= given(**{name: record.get(name, read) for name, read in readers.items() if name in fields})
+        if self._only_project and ("job" in fields or kind == "due_change"):
+            event.setdefault("project", self._only_project)
+        if kind == "due_change":
+            event.setdefault("due", None)
+        if "data" in record.cells:
+            event |= record.get("data", _json_object) or {}
+        elif kind == "job_added":
+            event |= self._new_job(event, record)
+        elif kind == "project_added":
+            dates = {name: record.get(name, cells.when) for name in ("release", "due")}
+            costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
+            event["project"] = given(id=event.get("project"), name=record.get("name", read_text), **dates, **costs)
+            self._only_project = None
+        return event
+
+    def _new_job(self, event: Plain, record: Record) -> Plain:
+        cells, project = self._cells, event.get("project", "")
+        after, before = (
+            record.get(name, lambda cell: read_links(cell, project, self._jobs, cells)) for name in ("after", "before")
+        )
+        mode = given(
+            id=record.get("mode", read_id) or DEFAULT_MODE,
+            duration=record.length("duration", cells.duration, True),
+            uses=record.get("resources", lambda cell: read_uses(cell, self._resources, cells)),
+        )
+        costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost")}
+        extras = {"ready": record.get("ready", cells.when), "duration_sd": record.length("duration_sd", cells.spread)}
+        self._jobs.add(project, event.get("job", ""))
+        return given(
+            job=given(
+                id=event.get("job"), name=record.get("name", read_text), after=after, modes=[mode], **costs, **extras
+            ),
+            before=before,
+        )
+
+
+def event_rows(events: list[Plain]) -> list[list[Any]]:
+    """The header and the rows. A whole job or project goes into Data as JSON."""
+    records = []
+    for event in events:
+        record = {name: value for name, value in event.items() if not isinstance(value, dict | list)}
+        record |= {name: id_cell(str(record[name])) for name in _IDS if record.get(name) is not None}
+        record |= {
+            name: dt.date.fromisoformat(own)
+            for name in _TIMES
+            if isinstance(own := record.get(name), str) and len(own) == 10
+        }
+        nested = {
+            name: value for name, value in event.items() if isinstance(value, dict | list) and name != "durations"
+        }
+        record |= given(
+            durations=uses_cell(event["durations"]) if event.get("durations") else None,
+            note=text_cell(event.get("note")),
+            data=json.dumps(nested, ensure_ascii=False) if nested else None,
+        )
+        records.append(record)
+    columns = [
+        name
+        for name in f"{COLUMNS} note data".split()
+        if name in ("id", "type", "at") or any(name in own for own in records)
+    ]
+    return [[COLUMN_TITLES[name] for name in columns], *([record.get(name) for name in columns] for record in records)]

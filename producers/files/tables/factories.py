@@ -1,0 +1,346 @@
+"""A factory from tables: a whole workbook, or one plain task list."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError, TooLargeError, unknown
+from rebaseline.core.model.factory import FORMAT, Factory
+from rebaseline.core.model.parsing import parse_factory, parse_model
+from rebaseline.core.model.parts import Key, job_name
+from rebaseline.producers.files.cells.lists import JobIds, read_links, read_uses
+from rebaseline.producers.files.cells.sheets import Broken
+from rebaseline.producers.files.cells.values import day_of, narrow, read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
+from rebaseline.producers.files.tables import vocabulary
+from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
+
+_PROJECT_COLUMNS = "release due weight late_cost"
+_JOB_COLUMNS = (
+    "project project_name id name group after mode duration resources switch_cost start finish delay_cost advance_cost "
+    f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
+)
+_CALENDAR_SETTINGS = ("start", "timezone", "week", "shifts", "country", "holidays", "workdays")
+
+
+def _kind(cell: Any) -> str:
+    if simplified(cell) not in vocabulary.KINDS:
+        raise ValueError(f"{cell!r} should be renewable or budget")
+    return vocabulary.KINDS[simplified(cell)]
+
+
+def _shifts(cell: Any) -> list[Any]:
+    return (
+        [cell] if isinstance(cell, dt.time) else [own.zfill(5) for own in re.split(r"[,;\s]+", narrow(read_text(cell)))]
+    )
+
+
+class FactoryTables:
+    def __init__(self, book: Book) -> None:
+        self._book, self._cells = book, book.cells
+        self._top: Plain = {"id": book.source.stem}
+        self._calendar: Plain = {}
+        self._resources: dict[str, Plain] = {}
+        self._projects: dict[str, Plain] = {}
+        self._jobs: dict[Key, Plain] = {}
+        self._records: dict[Key, Record] = {}
+        self._rows: dict[Key, list[Plain]] = {}
+        self._finishes: list[tuple[Plain, Plain, Record]] = []  # Jobs given by start and finish, with no duration.
+
+    def read(self) -> Factory:
+        book = self._book
+        if "jobs" not in book.tables:
+            raise InputError("has no table of jobs: a header row with at least Id and Duration (or 编号 and 工期)")
+        for name in book.skipped:
+            book.warn(
+                f"sheet {name} holds no known table, and is not read"
+                if name
+                else "the rows before the first section are not read"
+            )
+        self._read_settings()
+        for kind in ("resources", "capacity", "projects", "jobs", "schedule"):
+            if kind in book.tables:
+                getattr(self, f"_read_{kind}")()
+        self._read_links()
+        calendar = self._settle_calendar()
+        self._check_starts(calendar)
+        book.raise_faults()
+        baseline = [row for key in self._jobs for row in self._rows.get(key, [])]
+        data = self._top | {"resources": list(self._resources.values()), "projects": list(self._projects.values())}
+        try:
+            return parse_factory(data | given(calendar=calendar, baseline=baseline or None))
+        except InputError as error:
+            places = {f"job {job_name(key)}": record.place() for key, record in self._records.items()}
+            faults = [
+                (", ".join(filter(None, (places.get(where.split(",")[0]), where))), why) for where, why in error.faults
+            ]
+            raise type(error)(faults=faults) from None
+
+    def _read_settings(self) -> None:
+        sheet, cells = self._book.settings, self._cells
+        if sheet is None:
+            return
+        readers: dict[str, Callable[[Any], Any]] = {
+            "format": cells.count, "id": read_id, "now": cells.when, "policy": self._policy, "stale": read_flag,
+            "start": cells.day, "week": read_week, "shifts": _shifts, "holidays": cells.days, "workdays": cells.days,
+        }  # fmt: skip
+        for number, row in enumerate(sheet.rows, sheet.first_row):
+            first = next((index for index, cell in enumerate(row) if cell != ""), len(row))
+            label, value, *_ = [cell.strip() if isinstance(cell, str) else cell for cell in row[first:]] + ["", ""]
+            name = vocabulary.SETTINGS.get(simplified(label))
+            try:
+                if isinstance(value, Broken):
+                    raise ValueError(value.cause)
+                if value != "" and name is None:
+                    self._book.warn(
+                        f"sheet {sheet.name}, row {number}: {unknown('setting', str(label), SETTING_TITLES.values())}"
+                    )
+                elif value != "" and name and name != "header":
+                    (self._calendar if name in _CALENDAR_SETTINGS else self._top)[name] = readers.get(name, read_text)(
+                        value
+                    )
+            except ValueError as error:
+                self._book.fault(f"sheet {sheet.name}, row {number} ({label})", str(error))
+        if self._top.get("format", FORMAT) > FORMAT:
+            parse_factory({"format": self._top["format"]})  # Raises, before a newer layout is misread.
+        cells.reads_serials = bool(self._calendar) or "format" not in self._top
+        cells.per_day, cells.days_a_week = (
+            len(self._calendar.get("shifts", [0])),
+            len(self._calendar.get("week", range(5))),
+        )
+
+    def _policy(self, cell: Any) -> Any:
+        weights = re.fullmatch(r"time\s*=\s*([\d.,]+?)\s*[;,]\s*mode\s*=\s*([\d.,]+)", narrow(str(cell)).lower())
+        return (
+            {"time": self._cells.cost(weights[1]), "mode": self._cells.cost(weights[2])} if weights else read_text(cell)
+        )
+
+    def _read_resources(self) -> None:
+        cells = self._cells
+        for record in self._book.tables["resources"].records(
+            "id name capacity kind spent week days_off", "id capacity"
+        ):
+            resource = given(
+                id=record.get("id", read_id, True),
+                name=record.get("name", read_text),
+                capacity=record.get("capacity", cells.count, True),
+                kind=record.get("kind", _kind),
+                spent=record.get("spent", cells.count),
+                week=record.get("week", read_week),
+                days_off=record.get("days_off", cells.days),
+            )
+            self._register(self._resources, resource, record, "resource")
+
+    def _register(self, known: dict[str, Plain], item: Plain, record: Record, noun: str) -> None:
+        if item.get("id") in known:
+            record.fault("id", f"repeated {noun} id {item['id']!r}")
+        elif "id" in item:
+            known[item["id"]] = item
+
+    def _resource_id(self, name: str) -> str:
+        """A resource may be called by its name, and in any case."""
+        if name not in self._resources:
+            matches = [
+                key
+                for key, own in self._resources.items()
+                if name.casefold() in (key.casefold(), own.get("name", "").casefold())
+            ]
+            if len(matches) == 1:
+                return matches[0]
+            if "resources" in self._book.tables:
+                raise ValueError(unknown("resource", name, self._resources))
+            self._resources[name] = {"id": name, "capacity": 1}
+        return name
+
+    def _uses(self, cell: Any) -> dict[str, int]:
+        uses = {self._resource_id(name): units for name, units in read_uses(cell, self._resources, self._cells).items()}
+        for name, units in uses.items() if "resources" not in self._book.tables else ():
+            self._resources[name]["capacity"] = max(units, self._resources[name]["capacity"])
+        return uses
+
+    def _read_capacity(self) -> None:
+        cells = self._cells
+        for record in self._book.tables["capacity"].records("resource from until capacity", "resource capacity"):
+            name = record.get("resource", lambda cell: self._resource_id(read_id(cell)), True)
+            change = given(
+                from_=record.get("from", cells.when),
+                until=record.get("until", cells.when),
+                capacity=record.get("capacity", cells.count, True),
+            )
+            if name:
+                self._resources[name].setdefault("changes", []).append(change)
+
+    def _project_fields(self, record: Record, name_column: str) -> Plain:
+        cells = self._cells
+        return given(
+            name=record.get(name_column, read_text),
+            release=record.get("release", cells.when),
+            due=record.get("due", cells.when),
+            weight=record.get("weight", cells.cost),
+            late_cost=record.get("late_cost", cells.cost),
+        )
+
+    def _read_projects(self) -> None:
+        for record in self._book.tables["projects"].records(f"id name {_PROJECT_COLUMNS}", "id"):
+            project = given(id=record.get("id", read_id, True), jobs=[]) | self._project_fields(record, "name")
+            self._register(self._projects, project, record, "project")
+
+    def _read_jobs(self) -> None:
+        table = self._book.tables["jobs"]
+        if "id" not in table.columns and "name" in table.columns:
+            table.columns["id"] = table.columns.pop("name")
+        by_dates = "duration" not in table.columns and {"start", "finish"} <= table.columns.keys()
+        project, name = next(iter(self._projects)) if len(self._projects) == 1 else DEFAULT_PROJECT, None
+        for record in table.records(_JOB_COLUMNS, "id" if by_dates else "id duration"):
+            # A blank project or id, as under a merged cell, continues the one above.
+            project = record.get("project", read_id) or project
+            continues = "id" not in record.cells and "mode" in record.cells and "name" not in record.cells and name
+            name = name if continues else record.get("id", read_id, True)
+            self._add_to_project(project, record)
+            if name is not None:
+                self._add_job((project, name), record, by_dates)
+            if len(self._jobs) > limits.JOBS:
+                raise TooLargeError(f"has more than the limit of {limits.JOBS:,} jobs")
+        if self._resources and "resources" not in self._book.tables:
+            listed = ", ".join(f"{name} {own['capacity']}" for name, own in list(self._resources.items())[:12])
+            self._book.warn(f"there is no Resources table, so each capacity is the most that one job needs: {listed}")
+
+    def _add_to_project(self, name: str, record: Record) -> None:
+        if name not in self._projects and "projects" in self._book.tables:
+            record.fault("project", unknown("project", name, self._projects))
+        self._merge(
+            self._projects.setdefault(name, {"id": name, "jobs": []}),
+            self._project_fields(record, "project_name"),
+            record,
+            "project",
+        )
+
+    def _merge(self, into: Plain, fields: Plain, record: Record, noun: str) -> None:
+        for name, value in fields.items():
+            if into.setdefault(name, value) != value:
+                record.fault(name, f"differs from an earlier row of the same {noun}")
+
+    def _add_job(self, key: Key, record: Record, by_dates: bool) -> None:
+        cells = self._cells
+        mode = given(
+            id=record.get("mode", read_id) or DEFAULT_MODE,
+            duration=record.length("duration", cells.duration, not by_dates),
+            uses=record.get("resources", self._uses),
+            switch_cost=record.get("switch_cost", cells.cost),
+        )
+        if key not in self._jobs:
+            self._jobs[key], self._records[key] = {"id": key[1], "modes": []}, record
+            self._projects[key[0]]["jobs"].append(self._jobs[key])
+        job, first = self._jobs[key], self._records[key]
+        if any(own["id"] == mode["id"] for own in job["modes"]):
+            record.fault(
+                "id", f"repeated job id {key[1]!r}, first in row {first.number}; a further mode needs its own Mode"
+            )
+            return
+        job["modes"].append(mode)
+        if "after" in record.cells and first.cells.setdefault("after", record.cells["after"]) != record.cells["after"]:
+            record.fault("after", "differs from an earlier row of the same job")
+        self._merge(job, self._job_fields(record), record, "job")
+        start = record.get("start", cells.when, by_dates)
+        if start is not None:
+            if key in self._rows:
+                record.fault("start", "the job has a start already; give it only on the row of the mode in use")
+            row = given(
+                project=key[0],
+                job=key[1],
+                mode=mode["id"],
+                start=start,
+                finish=record.get("finish", cells.when, by_dates),
+            )
+            self._rows[key] = [row]
+            if by_dates:
+                self._finishes.append((mode, row, record))
+
+    def _job_fields(self, record: Record) -> Plain:
+        cells = self._cells
+        progress = given(
+            started=record.get("started", cells.when, "finished" in record.cells),
+            finished=record.get("finished", cells.when),
+            remaining=record.length("remaining", cells.duration) if "started" in record.cells else None,
+            at=record.get("reported", cells.when),
+            mode=record.get("actual_mode", read_id),
+        )
+        if "remaining" in progress:
+            progress.setdefault("at", self._top.get("now"))
+        return given(
+            name=record.get("name", read_text),
+            group=record.get("group", lambda cell: read_text(cell).split(" > ")),
+            ready=record.get("ready", cells.when),
+            delay_cost=record.get("delay_cost", cells.cost),
+            advance_cost=record.get("advance_cost", cells.cost),
+            duration_sd=record.length("duration_sd", cells.spread),
+            pinned=record.get("pinned", read_flag),
+            pin_start=record.get("pin_start", cells.when),
+            pin_mode=record.get("pin_mode", read_id),
+            progress=progress or None,
+        )
+
+    def _read_schedule(self) -> None:
+        started_in_jobs, cells, project = set(self._rows), self._cells, next(iter(self._projects), DEFAULT_PROJECT)
+        for record in self._book.tables["schedule"].records("project job name mode start finish", "job start"):
+            project = record.get("project", read_id) or project
+            key = project, record.get("job", read_id, True) or ""
+            start, finish = record.get("start", cells.when, True), record.get("finish", cells.when)
+            if key in started_in_jobs:
+                record.fault("start", "the job has a start in the table of jobs too; keep one")
+            elif key in self._jobs:
+                modes = [mode["id"] for mode in self._jobs[key]["modes"]]
+                if (mode := record.get("mode", read_id, len(modes) > 1) or modes[0]) not in modes:
+                    record.fault("mode", unknown("mode", mode, modes))
+                self._rows.setdefault(key, []).append(
+                    given(project=project, job=key[1], mode=mode, start=start, finish=finish)
+                )
+            elif key[1]:
+                record.fault("job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
+
+    def _read_links(self) -> None:
+        ids = JobIds(self._jobs)
+        for key, record in self._records.items():
+            read = partial(read_links, project=key[0], jobs=ids, cells=self._cells)
+            self._jobs[key]["after"] = record.get("after", read) or []
+
+    def _settle_calendar(self) -> Calendar | None:
+        if not self._calendar and not self._cells.dates_seen:
+            return None
+        if "start" not in self._calendar and self._cells.dates_seen:
+            self._calendar["start"] = min(self._cells.dates_seen)
+            week = "" if "week" in self._calendar else ", working Monday to Friday"
+            self._book.warn(f"no calendar start is given, so period 0 is {self._calendar['start']}{week}")
+        try:
+            return parse_model(Calendar, self._calendar)
+        except InputError as error:
+            for where, why in error.faults:
+                self._book.fault(f"sheet Factory, {SETTING_TITLES.get(where, where)}", why)
+            return None
+
+    def _check_starts(self, calendar: Calendar | None) -> None:
+        def period(value: Any, end: bool = False) -> int:
+            return value if isinstance(value, int) else calendar.period_of(value, end=end) if calendar else 0
+
+        for mode, row, record in self._finishes:
+            mode["duration"] = period(row.get("finish", row["start"]), True) - period(row["start"])
+            if mode["duration"] < 0:
+                record.fault("finish", "is before the start")
+        for key, record in self._records.items():
+            if self._rows and key not in self._rows and "start" not in record.cells and not self._top.get("stale"):
+                record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
+            for row in self._rows.get(key, []):
+                start = row.get("start")
+                if (
+                    calendar
+                    and isinstance(start, dt.date)
+                    and (day := calendar.date_of(period(start))) != day_of(start)
+                ):
+                    self._book.warn(
+                        f"job {job_name(key)} starts on {day_of(start)}, which is no working day; {day} is taken"
+                    )

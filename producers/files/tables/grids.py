@@ -1,0 +1,251 @@
+"""A factory and its repair as grids of values, ready for a workbook or CSV."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.explaining.explain import explain
+from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job, Project, Weights
+from rebaseline.core.model.result import Result
+from rebaseline.producers.files.cells.lists import id_cell, links_cell, text_cell, uses_cell
+from rebaseline.producers.files.cells.sheets import FORMULA_LIKE
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES
+
+Grid = list[list[Any]]
+
+
+class Repaired(NamedTuple):
+    """How a baseline came about. `before` has the events applied and the old baseline."""
+
+    before: Factory
+    events: Sequence[Event]
+    result: Result
+
+    def changes(self) -> list[JobChange]:
+        return explain(self.before, self.result.plan, self.events) if self.result.plan else []
+
+
+def _grid(columns: str, records: Iterable[dict[str, Any]]) -> Grid:
+    """A column marked with ? is left out if it would be empty."""
+    records = list(records)
+    names = [
+        own.rstrip("?")
+        for own in columns.split()
+        if own[-1] != "?" or any(record.get(own[:-1]) is not None for record in records)
+    ]
+    return [[COLUMN_TITLES[name] for name in names], *([record.get(name) for name in names] for record in records)]
+
+
+def _dates(days: Iterable[dt.date] | None) -> str | None:
+    return "; ".join(map(str, days or ())) or None
+
+
+def _week(days: Iterable[str] | None) -> str | None:
+    return ", ".join(day.capitalize() for day in days or ()) or None
+
+
+class Grids:
+    def __init__(self, factory: Factory) -> None:
+        self._factory, self._calendar = factory, factory.calendar
+
+    def start(self, period: int | None) -> Any:
+        if period is None or self._calendar is None:
+            return period
+        return self._calendar.label(period) if self._calendar.shifts else self._calendar.date_of(period)
+
+    def end(self, period: int | None) -> Any:
+        """The last day of work; with shifts, the start of the next shift."""
+        return (
+            self.start(period - 1)
+            if period and self._calendar and not self._calendar.shifts
+            else period and self.start(period)
+        )
+
+    def of_factory(self, starts_with_jobs: bool = False) -> dict[str, Grid]:
+        factory = self._factory
+        changes = [
+            {
+                "resource": id_cell(own.id),
+                "from": self.start(change.from_),
+                "until": self.end(change.until),
+                "capacity": change.capacity,
+            }
+            for own in factory.resources
+            for change in own.changes
+        ]
+        grids = {
+            "Factory": self._settings(),
+            "Resources": _grid(
+                "id name capacity kind spent? week days_off" if self._calendar else "id name capacity kind spent?",
+                self._resources(),
+            ),
+            "Capacity": _grid("resource from until capacity", changes),
+            "Projects": _grid("id name release due weight late_cost", map(self._project, factory.projects)),
+            "Jobs": self._jobs(starts_with_jobs),
+        }
+        return grids if starts_with_jobs or not factory.baseline else {"Schedule": self._schedule()} | grids
+
+    def _settings(self) -> Grid:
+        factory, calendar, policy = self._factory, self._calendar, self._factory.policy
+        values: dict[str, Any] = {
+            "id": id_cell(factory.id),
+            "name": text_cell(factory.name),
+            "now": self.start(factory.now),
+            "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
+        }
+        if calendar:
+            values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
+            values |= {
+                "shifts": ", ".join(f"{own:%H:%M}" for own in calendar.shifts) or None,
+                "country": calendar.country,
+            }
+            values |= {"holidays": _dates(calendar.holidays), "workdays": _dates(calendar.workdays)}
+        values |= {"format": factory.format} | ({"stale": "yes"} if factory.stale else {})
+        return [["Setting", "Value"], *([SETTING_TITLES[name], value] for name, value in values.items())]
+
+    def _resources(self) -> Iterable[dict[str, Any]]:
+        for own in self._factory.resources:
+            days = {"week": _week(own.week), "days_off": _dates(own.days_off)}
+            yield {
+                "id": id_cell(own.id),
+                "name": text_cell(own.name),
+                "capacity": own.capacity,
+                "kind": own.kind,
+                "spent": own.spent,
+            } | days
+
+    def _project(self, own: Project) -> dict[str, Any]:
+        dates = {"release": self.start(own.release), "due": self.end(own.due)}
+        return {
+            "id": id_cell(own.id),
+            "name": text_cell(own.name),
+            "weight": own.weight,
+            "late_cost": own.late_cost,
+        } | dates
+
+    def _jobs(self, with_starts: bool) -> Grid:
+        rows, records = self._factory.rows_by_job() if with_starts else {}, []
+        for project, job in self._factory.jobs():
+            planned = rows.get((project.id, job.id))
+            for mode in job.modes:
+                record = {
+                    "project": id_cell(project.id),
+                    "id": id_cell(job.id),
+                    "mode": id_cell(mode.id),
+                    "duration": mode.duration,
+                }
+                record |= {"resources": uses_cell(mode.uses), "switch_cost": mode.switch_cost}
+                record["start"] = self.start(planned[0].start) if planned and planned[0].mode == mode.id else None
+                records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
+        optional = "ready? pinned? pin_start? pin_mode? started? finished? remaining? reported? actual_mode? group?"
+        return _grid(
+            (
+                "project id name after mode duration resources start? switch_cost delay_cost advance_cost duration_sd "
+                f"{optional}"
+            ),
+            records,
+        )
+
+    def _job_fields(self, job: Job) -> dict[str, Any]:
+        fields: dict[str, Any] = {
+            "name": text_cell(job.name),
+            "group": text_cell(" > ".join(job.group)) if job.group else None,
+            "after": links_cell(job.after),
+            "delay_cost": job.delay_cost,
+            "advance_cost": job.advance_cost,
+            "duration_sd": job.duration_sd,
+            "ready": self.start(job.ready or None),
+            "pinned": "yes" if job.pinned else None,
+            "pin_start": self.start(job.pin_start),
+            "pin_mode": job.pin_mode and id_cell(job.pin_mode),
+        }
+        if own := job.progress:
+            fields |= {
+                "started": self.start(own.started),
+                "finished": self.end(own.finished),
+                "remaining": own.remaining,
+            }
+            fields |= {"reported": self.start(own.at), "actual_mode": own.mode and id_cell(own.mode)}
+        return fields
+
+    def _schedule(self) -> Grid:
+        names = {(project.id, job.id): job.name for project, job in self._factory.jobs()}
+        records = (
+            {
+                "project": id_cell(row.project),
+                "job": id_cell(row.job),
+                "name": names[row.project, row.job],
+                "mode": id_cell(row.mode),
+            }
+            | {"start": self.start(row.start), "finish": self.end(row.finish)}
+            for row in self._factory.baseline or []
+        )
+        return _grid("project job name mode start finish", records)
+
+    def of_repair(self, result: Result, changes: list[JobChange]) -> dict[str, Grid]:
+        listed: Grid = [
+            [
+                "Project",
+                "Job",
+                "Name",
+                "Old start",
+                "New start",
+                "Shift",
+                "Old mode",
+                "New mode",
+                "Time cost",
+                "Mode cost",
+                "Why",
+            ]
+        ]
+        for own in changes:
+            was, now = own.before[-1] if own.before else None, own.after[-1]
+            starts, modes = (was and self.start(was.start), self.start(now.start)), (was and was.mode, now.mode)
+            listed.append(
+                [own.project, own.job, own.name, *starts, own.shift, *modes, own.time_cost, own.mode_cost, own.text]
+            )
+        pareto: Grid = [
+            ["Plan", "Chosen", "Time cost", "Mode cost", "Total", "Overrun", "Robustness", "Ends", "Late projects"]
+        ]
+        for index, plan in enumerate(result.plans):
+            costs = (
+                plan.time_cost,
+                plan.mode_cost,
+                plan.time_cost + plan.mode_cost,
+                plan.overrun,
+                round(plan.robustness, 2),
+            )
+            pareto.append(
+                [
+                    index,
+                    "yes" if index == result.chosen else None,
+                    *costs,
+                    self.end(plan.makespan),
+                    ", ".join(own.project for own in plan.late),
+                ]
+            )
+        return {"Changes": listed, "Pareto": pareto + ([[f"No feasible plan: {result.cause}"]] if result.cause else [])}
+
+
+def csv_bytes(grids: dict[str, Grid], delimiter: str) -> bytes:
+    """Several grids become sections, each under its name in brackets. The byte-order mark is for Excel."""
+
+    def safe(cell: Any) -> Any:
+        if isinstance(cell, str):
+            return f"'{cell}" if FORMULA_LIKE.match(cell) else cell
+        return plain_number(cell) if isinstance(cell, Decimal) else cell
+
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter)
+    for name, grid in grids.items():
+        if len(grids) > 1:
+            writer.writerows([[], [f"[{name}]"]] if text.tell() else [[f"[{name}]"]])
+        writer.writerows([safe(cell) for cell in row] for row in grid)
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,170 @@
+"""The workbook that a new user starts from: an invented factory, a few events, and how to fill it in."""
+
+import datetime as dt
+
+from rebaseline.core.model.parsing import EVENT_TYPES
+from rebaseline.producers.files.tables.grids import Grid, Grids
+from rebaseline.producers.files.tables.workbook import Workbook
+from rebaseline.producers.samples import sample_factory
+
+_READ_ME = [
+    ["Topic", "How it works"],
+    [
+        "This workbook",
+        (
+            "An invented factory with two orders. Overwrite it with your own. Columns may come in any order, in "
+            "English or Chinese."
+        ),
+    ],
+    [
+        "Repair it",
+        (
+            "rebaseline solve THIS.xlsx -o repaired.xlsx\n"
+            "This applies the Events sheet, and writes the new schedule, the changes, the options and a Gantt chart."
+        ),
+    ],
+    [
+        "Factory",
+        (
+            "Now is today's date in the plan: work before it is history. Policy picks among the options: total, time, "
+            "mode, or weights such as time=1; mode=3. For public holidays give a country code such as CN, US or DE-BY. "
+            "With Shifts such as 06:00, 14:00, each shift is one period."
+        ),
+    ],
+    [
+        "Resources",
+        (
+            "A renewable resource has its Capacity on every working day: people, machines, bays. A budget has it once, "
+            "in total. A job waits over a resource's Days off (2027-08-02 to 2027-08-13; 2027-12-24) and the days "
+            "outside its own Working week (Mon-Thu)."
+        ),
+    ],
+    [
+        "Capacity",
+        "Known changes of capacity. From and Until are the first and the last day. With no Until, the change lasts.",
+    ],
+    [
+        "Projects",
+        (
+            "Due is the last day on which the project may be worked on. With a Late cost per day, the date may be "
+            "missed at that price. Without one it is hard, and Weight says which project matters more."
+        ),
+    ],
+    [
+        "Jobs",
+        (
+            "One row per job, and one more for each other way (Mode) of doing it. Start goes on the row of the mode in "
+            "use. Leave every Start empty, and `rebaseline plan` makes the first schedule."
+        ),
+    ],
+    [
+        "Duration",
+        (
+            "Working days: 5, 5d, 5 days, 5天 or 1w. Duration sd says by how much it usually varies; it serves buffers "
+            "and risk."
+        ),
+    ],
+    [
+        "Predecessors",
+        (
+            "Job ids with commas between. 5SS+2 starts no sooner than 2 days after job 5 starts. The types are FS (the "
+            "default), SS, FF and SF. P101/design is a job of another project."
+        ),
+    ],
+    ["Resources of a job", "fitter[2], bay: two fitters and one bay."],
+    [
+        "Costs",
+        (
+            "Delay cost and Advance cost are per day by which a start moves. Switch cost is paid for changing to that "
+            "mode. Each is 1 if left empty."
+        ),
+    ],
+    [
+        "More job columns",
+        "Ready (when its parts come), Pinned (yes or no), Started, Finished and Remaining may be added.",
+    ],
+    [
+        "Events",
+        (
+            "One per row. At is the day on which it became known; if empty, today. An Id keeps an event from being "
+            "applied twice."
+        ),
+    ],
+    [
+        "Event types",
+        (
+            "supply_delay: Project, Job, Ready\n"
+            "duration_change: Project, Job, By\n"
+            "capacity_change: Resource, Capacity, From, Until\n"
+            "demand_change: Project, Job, Resource, Demand\n"
+            "progress: Project, Job, and Started, Finished or Remaining\n"
+            "due_change: Project, Due\n"
+            "job_added: Project, Job, Duration, Predecessors, Resources, Before\n"
+            "project_added: Project, Name, Due; then a job_added for each job\n"
+            "project_cancelled: Project\n"
+            "pin, unpin: Project, Job, and for pin perhaps Start and Mode"
+        ),
+    ],
+]
+
+
+def template_bytes(today: dt.date) -> bytes:
+    factory = sample_factory(0, projects=2, start=today - dt.timedelta(days=today.weekday() + 7))
+    assert factory.calendar
+    now = factory.calendar.period_of(today)
+    factory = factory.model_copy(update={"now": now})
+    grids, starts = Grids(factory), {(row.project, row.job): row.start for row in factory.baseline or []}
+    day, assembly = grids.start, starts["P101", "assembly"]
+    events: Grid = [
+        ["Id", "Type", "At", "Project", "Job", "Ready", "By", "Resource", "Capacity", "From", "Until", "Note"],
+        [
+            "e1",
+            "supply_delay",
+            day(now),
+            "P101",
+            "assembly",
+            day(assembly + 3),
+            None,
+            None,
+            None,
+            None,
+            None,
+            "The gearbox is late",
+        ],
+        [
+            "e2",
+            "duration_change",
+            day(now),
+            "P102",
+            "design",
+            None,
+            2,
+            None,
+            None,
+            None,
+            None,
+            "The customer wants a wider belt",
+        ],
+        [
+            "e3",
+            "capacity_change",
+            day(now),
+            None,
+            None,
+            None,
+            None,
+            "cnc",
+            1,
+            day(now + 8),
+            day(now + 10),
+            "Spindle repair",
+        ],
+    ]
+    book = Workbook()
+    notes = book.add("Read me", _READ_ME)
+    for number, (_, text) in enumerate(_READ_ME[1:], 1):
+        notes.set_row(number, 4 + 15 * sum(1 + len(line) // 105 for line in text.splitlines()))
+    for name, grid in grids.of_factory(starts_with_jobs=True).items():
+        book.add(name, grid)
+    book.add("Events", events).data_validation(1, 1, 1000, 1, {"validate": "list", "source": list(EVENT_TYPES)})
+    return book.close()

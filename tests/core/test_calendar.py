@@ -1,0 +1,69 @@
+"""Dates, holidays, shifts, and resources' own days off."""
+
+import datetime as dt
+
+import pytest
+
+from rebaseline import Calendar
+from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.record.amend import dated
+from tests.support.builders import cut, factory, job, on, repair, spans
+
+MONDAY = {"calendar": {"start": "2027-03-01"}}
+
+
+def test_chinese_holidays_and_make_up_days():
+    calendar = Calendar(start="2025-09-26", country="CN")
+    assert [f"{calendar.date_of(period):%m-%d}" for period in range(7)] == [
+        "09-26",
+        "09-28",
+        "09-29",
+        "09-30",
+        "10-09",
+        "10-10",
+        "10-11",
+    ]
+
+
+def test_own_holidays_and_workdays_win():
+    calendar = Calendar(start="2027-03-01", holidays=["2027-03-02"], workdays=["2027-03-06"])
+    assert [calendar.date_of(period).day for period in range(6)] == [1, 3, 4, 5, 6, 8]
+
+
+def test_shifts_and_time_zones():
+    calendar = Calendar(start="2027-03-01", timezone="Asia/Shanghai", shifts=["06:00", "14:00"])
+    assert calendar.label(3) == "2027-03-02 14:00"
+    assert calendar.period_of(dt.datetime.fromisoformat("2027-03-01T23:00Z")) == 2
+    assert calendar.period_of(dt.date(2027, 3, 2), end=True) == 4
+
+
+def test_dates_stand_for_periods_and_an_end_includes_its_day():
+    data = factory([job("a", 2, {"m": 1})], ["2027-03-04"], [("m", 1)], MONDAY, due="2027-03-09")
+    result = repair(data, cut("m", 0, at="2027-03-02", until="2027-03-05"))
+    assert (result.status, spans(result), result.now) == ("on_time", {"a": [("a", 5, 7)]}, 1)
+
+
+def test_at_defaults_to_today():
+    start = dt.datetime.now(dt.UTC).date() - dt.timedelta(10)
+    own = parse_factory({"calendar": {"start": start, "week": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]}})
+    assert dated(parse_events([{"type": "project_cancelled", "project": "p"}]), own)[0].at in (10, 11)
+
+
+@pytest.mark.parametrize("weeks", [0, 2000])
+def test_a_job_waits_over_a_resources_days_off_however_late(weeks):
+    """The painter works Monday to Wednesday. The booth stays taken meanwhile."""
+    resources = [{"id": "painter", "capacity": 1, "week": ["mon", "tue", "wed"]}, ("booth", 1)]
+    jobs = [
+        job("paint", 3, {"painter": 1, "booth": 1}),
+        job("dry", 1, {"booth": 1}, after=[{"job": "paint", "type": "SS"}]),
+    ]
+    tuesday = 5 * weeks + 1
+    result = repair(factory(jobs, [0, 3], resources, MONDAY), on("paint", "supply_delay", ready=tuesday))
+    assert spans(result) == {"paint": [("a", tuesday, tuesday + 5)], "dry": [("a", tuesday + 5, tuesday + 6)]}
+
+
+def test_no_job_starts_on_a_day_off():
+    resources = [{"id": "m", "capacity": 1, "days_off": ["2027-03-03", "2027-03-04"]}]
+    assert spans(
+        repair(factory([job("a", 1, {"m": 1})], [0], resources, MONDAY), on("a", "supply_delay", ready=2))
+    ) == {"a": [("a", 4, 5)]}

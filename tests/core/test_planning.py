@@ -1,0 +1,94 @@
+"""First baselines, buffers and risk."""
+
+import pytest
+
+import rebaseline
+from rebaseline import ConflictError, Hazards
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.record.situation import Situation
+from rebaseline.producers.samples import sample_factory
+from tests.support.builders import factory, job, random_factory, spans
+
+
+def plan(data, objective="delay"):
+    return rebaseline.plan(data, objective, iterations=5000, restarts=2)
+
+
+def two_orders(**long_order):
+    """One machine. The long order has a tail that needs none."""
+    long = {"id": "long", "jobs": [job("cut", 4, {"m": 1}), job("cure", 5, after=["cut"])], **long_order}
+    return {
+        "resources": [{"id": "m", "capacity": 1}],
+        "projects": [long, {"id": "short", "jobs": [job("trim", 1, {"m": 1})]}],
+    }
+
+
+@pytest.mark.parametrize(("objective", "makespan", "total_delay"), [("delay", 10, 1), ("makespan", 9, 4)])
+def test_objectives(objective, makespan, total_delay):
+    found = plan(two_orders(), objective).plan
+    assert (found.makespan, found.total_delay, found.time_cost, found.mode_cost) == (makespan, total_delay, 0, 0)
+
+
+def test_due_dates_come_before_the_objective():
+    result = plan(two_orders(due=9))
+    assert (result.status, result.plan.total_delay) == ("on_time", 4)
+
+
+def test_the_budget_goes_where_it_saves_most():
+    jobs = [job("a", 3, {}, (2, {"cash": 1}, 1)), job("b", 9, {}, (2, {"cash": 1}, 1), after=["a"])]
+    data = factory(jobs, [0, 3], [{"id": "cash", "kind": "budget", "capacity": 1}]) | {"baseline": None}
+    assert spans(plan(data)) == {"a": [("a", 0, 3)], "b": [("b", 3, 5)]}
+
+
+def test_started_and_pinned_jobs_stay():
+    data = factory([job("a", 3), job("b", 1, pinned=True), job("c", 1, after=["a"])], [0, 7, 9], top={"now": 1})
+    assert spans(plan(data)) == {"a": [("a", 0, 3)], "b": [("a", 7, 8)], "c": [("a", 3, 4)]}
+
+
+@pytest.mark.parametrize("objective", ["delay", "makespan", "robust"])
+@pytest.mark.parametrize("seed", range(6))
+def test_any_factory_gets_a_sound_baseline_that_can_be_simulated(seed, objective):
+    own = random_factory(seed, 14, 5, calendar=seed % 2 == 0)[0].model_copy(update={"baseline": None})
+    planned = plan(own, objective).applied_to(own)
+    assert Checker(Situation(planned)).faults(planned.baseline) == []
+    assert all(project.p50 <= project.p90 for project in rebaseline.risk(planned, Hazards(runs=3)).projects)
+
+
+def test_buffers_follow_the_job_that_varies_and_keep_the_due_date():
+    jobs = [job("steady", 5), job("risky", 5, after=["steady"], duration_sd=2), job("last", 5, after=["risky"])]
+    starts = {name: own[0][1] for name, own in spans(plan(factory(jobs, [0, 5, 10], due=30), "robust")).items()}
+    assert (starts["risky"], starts["last"]) == (5, 11)  # Three runs in four take 6 or less.
+    assert plan(factory(jobs, [0, 5, 10], due=15), "robust").plan.makespan == 15
+
+
+def test_a_robust_baseline_is_cheaper_to_carry_out():
+    own = sample_factory(0, projects=3).model_copy(update={"baseline": None})
+    tight, robust = (rebaseline.risk(plan(own, name).applied_to(own), Hazards(runs=30)) for name in ("delay", "robust"))
+    assert robust.mean_repair_cost < 0.6 * tight.mean_repair_cost
+
+
+def test_risk_of_a_case_that_can_be_worked_out():
+    """Parts are a day late half of the time, and there is no slack."""
+    risk = rebaseline.risk(
+        factory([job("a", 4, delay_cost=10)], [0], due=4), Hazards(runs=400, supply_chance=0.5, supply_delay=1)
+    )
+    (project,), (culprit,) = risk.projects, risk.culprits
+    assert project.on_time == pytest.approx(0.5, abs=0.08)
+    assert (project.p90, culprit.job, culprit.share) == (5, "a", pytest.approx(1 - project.on_time))
+    assert risk.mean_repair_cost == pytest.approx(10 * culprit.share, abs=0.01)
+
+
+def test_with_no_hazard_the_plan_comes_true():
+    risk = rebaseline.risk(
+        factory([job("a", 4), job("b", 2, after=["a"])], [0, 5], due=7), Hazards(runs=5, supply_chance=0)
+    )
+    assert (risk.mean_repair_cost, risk.projects[0].on_time, risk.projects[0].p90, risk.culprits) == (0, 1, 7, [])
+
+
+def test_risk_needs_a_sound_baseline():
+    overloaded = parse_factory(factory([job("a", 2, {"m": 1}), job("b", 2, {"m": 1})], [0, 0], [("m", 1)]))
+    assert review(overloaded)[0].stale
+    with pytest.raises(ConflictError, match="sound baseline"):
+        rebaseline.risk(overloaded)

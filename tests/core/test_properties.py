@@ -1,0 +1,108 @@
+"""Seeded property tests of the solver."""
+
+from itertools import product
+
+import pytest
+
+import rebaseline
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.explaining.explain import explain
+from rebaseline.core.model.errors import PlanError
+from rebaseline.core.model.parsing import parse_events
+from rebaseline.core.record.amend import amend
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.stretches import Stretch
+from rebaseline.core.search import pareto
+from rebaseline.core.search.problem.rows import rows_of
+from tests.support.builders import cut, points, random_event, random_factory, repair, step
+
+SMALL_EVENTS = {"duration_change", "supply_delay", "capacity_change", "demand_change", "due_change", "pin", "progress"}
+
+
+def brute_force(situation, horizon):
+    """The front of every mode and start below `horizon`, judged by the checker alone."""
+    choices = []
+    for work in situation.work:
+        placings = [
+            Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode)))
+            for mode in work.job.modes
+            for start in range(work.earliest, horizon)
+        ]
+        choices.append([rows_of(work, placed) for placed in (placings if work.movable else [None])])
+    checker, found = Checker(situation), set()
+    for choice in product(*choices):
+        try:
+            plan = checker.plan([row for rows in choice for row in rows])
+        except PlanError:
+            continue
+        found.add((plan.overrun, plan.time_cost, plan.mode_cost))
+    return pareto.front(found, lambda point: point)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_front_equals_brute_force(seed):
+    factory, rng = random_factory(seed, 3, calendar=seed % 6 == 0)
+    events = [random_event(rng, factory, SMALL_EVENTS) for _ in range(3)]
+    if seed % 5 == 0:
+        events.append(cut("r2", 1, first=rng.randint(3, 7)))
+    result = repair(factory, *events, iterations=20_000)
+    amended = amend(factory, parse_events(events))
+    horizon = max([amended.now + 12, *(plan.makespan + 3 for plan in result.plans)])
+    assert points(result) == (
+        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
+    )
+
+
+def past(rows, now):
+    return {(r.project, r.job, r.mode, r.start, min(r.finish, now)) for r in rows if r.start < now}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_plan_is_feasible_over_random_event_sequences(seed):
+    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0)
+    for _ in range(12):
+        events = parse_events([random_event(rng, factory)])
+        before = amend(factory, events)
+        factory, result = step(factory, *events, iterations=600)
+        if result.plan is None:
+            assert result.cause and factory.stale
+            continue
+        for plan in result.plans:
+            # Stored and read again, each plan is a sound baseline as it stands.
+            again = review(before.with_baseline(plan.rows))[1]
+            assert again.plan and again.plan.rows == plan.rows and not again.plan.mode_cost
+        changed = {row[:2] for row in past(before.baseline, 10**6) ^ past(result.plan.rows, 10**6)}
+        assert changed <= {change.key for change in explain(before, result.plan, events) if change.text}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_history_never_changes(seed):
+    """None of these events speaks of the past."""
+    factory, rng = random_factory(seed, 12, 5, calendar=seed % 4 == 0)
+    for _ in range(10):
+        event = random_event(rng, factory, {"capacity_change", "due_change", "project_added"})
+        earlier = factory.baseline
+        factory, result = step(factory, event, iterations=600)
+        if result.plan is None:
+            break
+        for plan in result.plans:
+            assert past(plan.rows, event["at"]) == past(earlier, event["at"])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_event_that_changes_nothing_costs_nothing(seed):
+    factory, rng = random_factory(seed, 10, 5)
+    relaxed = [{"type": "due_change", "at": 0, "project": project.id, "due": None} for project in factory.projects]
+    factory, _ = step(factory, *relaxed, random_event(rng, factory, {"capacity_change"}))
+    result = repair(factory, relaxed[0])
+    assert points(result) == [(0, 0, 0)]
+    assert result.plan.rows == factory.baseline
+
+
+def test_same_result_for_any_number_of_workers():
+    factory, rng = random_factory(3, 60, 6)
+    events = parse_events([random_event(rng, factory, {"capacity_change", "duration_change"}) for _ in range(6)])
+    results = [rebaseline.solve(factory, events, seed=5, iterations=4000, workers=n) for n in (1, 2, 3)]
+    assert results[0].plans == results[1].plans == results[2].plans
+    assert results[0].search.moves == 4 * 4000

@@ -1,0 +1,141 @@
+"""The console and the report, in real headless Chromium."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.builders import cut, job, on, workshop
+from tests.support.harness import run, until
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+NASTY = "<script>alert(1)</script><b>装配</b>"
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def page():
+    """Fails the test on a script error, an alert, or a request that leaves this machine."""
+    trouble = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on(
+            "dialog",
+            lambda dialog: (
+                dialog.accept() if dialog.type == "confirm" else (trouble.append(dialog.message), dialog.dismiss())
+            ),
+        )
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")) or trouble.append(request.url)
+            ),
+        )
+        yield page
+        browser.close()
+    assert trouble == []
+
+
+def rushable():
+    """A late `build` can be made up for by a quicker mode."""
+    data = workshop() | {"name": NASTY}
+    data["resources"][0]["name"] = NASTY
+    data["projects"][0]["jobs"][0] = job("build", 4, {"crew": 2}, (2, {"crew": 2}, 4), name=NASTY)
+    return data
+
+
+def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
+    service.client.load(rushable(), "browser")
+    page.goto(web)
+    expect(page.get_by_role("link", name="Flower")).to_be_visible()
+    page.locator("#factory-browser").click()
+    expect(page.locator("h1")).to_have_text(NASTY)
+    page.get_by_role("button", name="Report a disruption").click()
+    page.get_by_label("Parts come on").fill("2")
+    page.get_by_role("button", name="What if?").click()
+    expect(page.locator("#preview-plan-1")).to_be_visible()
+    assert service.client.show("browser").version == 1
+    page.get_by_role("button", name="Report it").click()
+
+    expect(page.locator("#version")).to_contain_text("Version 2")
+    expect(page.locator(".chart .point")).to_have_count(2)
+    expect(page.locator(".gantt .span.is-switched")).to_have_count(1)
+    page.locator(".chart .point").nth(1).click(force=True)
+    expect(page.locator(".gantt .span.is-moved")).to_have_count(2)
+    expect(page.get_by_text(service.client.explain("browser", plan=1)[1].text)).to_be_visible()
+    expect(page.locator(".annotation-text")).to_have_text(NASTY)
+    page.get_by_role("button", name="Adopt plan 1").click()
+    expect(page.locator("#version")).to_contain_text("Version 3")
+    assert [(row.mode, row.start) for row in service.client.show("browser").baseline] == [("a", 2), ("a", 6)]
+
+    page.get_by_role("link", name="History").click()
+    page.get_by_role("button", name="Retract").click()
+    until(lambda: service.client.show("browser").baseline[0].start == 0)
+    page.locator("#language").click()
+    expect(page.get_by_role("heading", name="版本对比")).to_be_visible()
+
+
+def test_pinning_by_keyboard_and_the_other_tabs(page, web, service, name):
+    service.client.publish(name, [on("nothing", "pin")], check=False)
+    page.goto(f"{web}/#/{name}")
+    page.locator(".gantt .job").first.focus()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    page.locator("#publish").press("Enter")
+    until(lambda: service.client.show(name).projects[0].jobs[1].pinned)
+    expect(page.locator(".gantt .badge")).to_have_text("pinned")
+    page.locator("#tab-rejected").press("Enter")
+    expect(page.get_by_text("unknown job 'nothing'")).to_be_visible()
+    page.locator("#tab-risk").press("Enter")
+    page.locator("#runs").fill("5")
+    page.keyboard.press("Enter")
+    expect(page.locator("meter")).to_be_visible()
+
+
+def test_every_form_makes_an_event_that_applies(page, web, service, name):
+    forms = {
+        "duration_change": {"by": "1"},
+        "capacity_change": {"capacity": "3"},
+        "demand_change": {"demand": "1"},
+        "due_change": {"dueOn": "30"},
+        "job_added": {"name": "fix", "duration": "2"},
+        "project_added": {"name": "rush", "dueOn": "40"},
+        "progress": {"started": "0"},
+        "unpin": {},
+        "project_cancelled": {},
+    }
+    page.goto(f"{web}/#/{name}")
+    for version, (kind, fields) in enumerate(forms.items(), 2):
+        page.locator("#report").click()
+        page.locator("#field-type").select_option(kind)
+        for field, value in fields.items():
+            page.locator(f"#field-{field}").fill(value)
+        page.locator("#publish").click()
+        expect(page.locator("#version")).to_contain_text(f"Version {version} ")
+        assert [event.type for event in service.client.events(name)] == [kind]
+
+
+def test_signing_in_and_uploading(page, service, tmp_path):
+    (tmp_path / "uploaded plan.csv").write_text("id,name,duration,predecessors,start\n1,Cut,2,,0\n2,Weld,3,1,2\n")
+    page.goto(service.web(WRITE_TOKEN="w" * 16))
+    page.get_by_label("Access token").fill("w" * 16)
+    page.keyboard.press("Enter")
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files(tmp_path / "uploaded plan.csv")
+    page.locator("dialog button.primary").click()
+    expect(page.locator(".gantt .job")).to_have_text(["Cut", "Weld"])
+
+
+def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path):
+    service.client.load(workshop() | {"name": f"</script>{NASTY}"}, "mailed")
+    service.client.wait(service.client.publish("mailed", [cut("crew", 1, at=2, until=6)]))
+    assert service.run("report", "mailed", tmp_path / "stored.html").returncode == 0
+    assert run("solve", *files, "--report", tmp_path / "solved.html").returncode == 0
+    for report, title in (("stored.html", f"</script>{NASTY}"), ("solved.html", "f")):
+        page.goto((tmp_path / report).as_uri())
+        expect(page.locator("h1")).to_have_text(title)
+        page.locator("#plan-1").click()
+        expect(page.get_by_text("paused, 4 days later: a shortage of crew on day 2")).to_be_visible()

@@ -1,0 +1,150 @@
+"""Short ways to write factories, and seeded random ones."""
+
+import random
+
+import rebaseline
+from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.record.amend import amend
+
+
+def job(name, duration, /, uses=None, *others, **fields):
+    """A job in mode "a". Each of `others` is (duration, uses, switch cost), for modes "b" and on."""
+    modes = [{"id": "a", "duration": duration, "uses": uses or {}}]
+    modes += [{"id": "bcd"[i], "duration": d, "uses": u, "switch_cost": c} for i, (d, u, c) in enumerate(others)]
+    return {"id": name, "modes": modes, **fields}
+
+
+def factory(jobs, starts, resources=None, top=None, **project):
+    return {
+        "id": "f",
+        "resources": [r if isinstance(r, dict) else {"id": r[0], "capacity": r[1]} for r in resources or []],
+        "projects": [{"id": "p", "jobs": jobs, **project}],
+        "baseline": [
+            {"project": "p", "job": j["id"], "mode": "a", "start": s} for j, s in zip(jobs, starts, strict=True)
+        ],
+        **(top or {}),
+    }
+
+
+def on(name, kind, at=0, **fields):
+    return {"type": kind, "at": at, "project": "p", "job": name, **fields}
+
+
+def cut(resource, capacity, at=0, first=None, until=None):
+    return {
+        "type": "capacity_change",
+        "at": at,
+        "resource": resource,
+        "capacity": capacity,
+        "from": first,
+        "until": until,
+    }
+
+
+def workshop():
+    """Two plans after `cut("crew", 1, at=2, until=6)`: go on alone (6, 4), or wait for the crew (20, 0)."""
+    jobs = [
+        job("build", 4, {"crew": 2}, (8, {"crew": 1}, 4), delay_cost=2),
+        job("check", 1, {"crew": 1}, after=["build"], delay_cost=3),
+    ]
+    return factory(jobs, [0, 4], [("crew", 2)], due=15)
+
+
+def repair(data, *events, iterations=3000):
+    return rebaseline.solve(data, events, iterations=iterations, restarts=2)
+
+
+def step(data, *events, iterations=3000):
+    """The factory that the service would store, and the result."""
+    result = repair(data, *events, iterations=iterations)
+    before = parse_factory(data)
+    after = result.applied_to(amend(before, parse_events(events, before.calendar)))
+    return parse_factory(after.to_dict()), result
+
+
+def spans(result, plan=None):
+    found = {}
+    for row in result.plans[result.chosen if plan is None else plan].rows:
+        found.setdefault(row.job, []).append((row.mode, row.start, row.finish))
+    return found
+
+
+def points(result):
+    return [(plan.overrun, plan.time_cost, plan.mode_cost) for plan in result.plans]
+
+
+def random_job(rng, name, earlier, longest):
+    def uses():
+        return {r: rng.randint(0, 2) for r in ("r1", "r2", "cash") if rng.random() < 0.6}
+
+    after = []
+    for project, other in rng.sample(earlier, min(len(earlier), rng.randint(0, 2))):
+        link = {"project": project, "job": other}
+        if rng.random() < 0.5:
+            link |= {"type": rng.choice(("FS", "SS", "FF", "SF")), "lag": rng.randint(-2, 2)}
+        after.append(link)
+    others = [(rng.randint(0, longest), uses(), rng.choice((0, 1, 2.5, 7))) for _ in range(rng.randint(0, 1))]
+    costs = {
+        "delay_cost": rng.choice((0, 1, 3, 0.35)),
+        "advance_cost": rng.choice((1, 2)),
+        "duration_sd": rng.randint(0, 2),
+    }
+    return job(name, rng.randint(0, longest), uses(), *others, after=after, **costs)
+
+
+def random_factory(seed, count, longest=3, calendar=False):
+    """A factory with a feasible baseline, and the generator that made it."""
+    rng = random.Random(seed)
+    projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
+    for number in range(count):
+        project = rng.choice(projects)
+        project["jobs"].append(random_job(rng, f"j{number}", keys, longest))
+        keys.append((project["id"], f"j{number}"))
+    resources = [{"id": "r1", "capacity": 2}, {"id": "r2", "capacity": 3}]
+    resources.append(
+        {
+            "id": "cash",
+            "kind": "budget",
+            "capacity": sum(j["modes"][0]["uses"].get("cash", 0) for p in projects for j in p["jobs"]) + 2,
+        }
+    )
+    data = {"id": "f", "resources": resources, "projects": projects}
+    if calendar:
+        data["calendar"] = {"start": "2027-03-01"}
+        resources[0]["week"], resources[1]["days_off"] = ["mon", "tue", "thu"], ["2027-03-04", "2027-03-09"]
+    data["baseline"] = [{"project": p, "job": j, "mode": "a", "start": rng.randint(0, count)} for p, j in keys]
+    data = step(data, iterations=50)[0].to_dict()
+    for project in data["projects"]:
+        if rng.random() < 0.7:
+            project["due"] = max(
+                [0, *(r["finish"] for r in data["baseline"] if r["project"] == project["id"])]
+            ) + rng.randint(0, 2)
+            project |= {"late_cost": 4} if rng.random() < 0.4 else {"weight": rng.choice((1, 2.5))}
+    return parse_factory(data), rng
+
+
+def random_event(rng, current, kinds=None):
+    """An event of any type that can be applied to `current`."""
+    at = current.now + rng.randint(0, 2)
+    keys = [(project.id, own.id) for project, own in current.jobs()]
+    fresh = f"n{rng.randrange(10**6)}"
+    order = {"type": "project_added", "project": {"id": fresh, "due": at + 6, "jobs": [random_job(rng, "x", keys, 3)]}}
+    if not keys:
+        return order | {"at": at}
+    project, name = rng.choice(keys)
+    target, first = {"project": project, "job": name}, at + rng.randint(0, 2)
+    started = rng.randint(max(0, at - 3), at)
+    options = [
+        {"type": "duration_change", **target, "by": rng.randint(-1, 2)},
+        {"type": "supply_delay", **target, "ready": at + rng.randint(0, 3)},
+        cut(rng.choice(("r1", "r2")), rng.randint(0, 2), at, first, first + rng.randint(1, 3)),
+        {"type": "demand_change", **target, "resource": rng.choice(("r1", "r2", "cash")), "demand": rng.randint(0, 2)},
+        {"type": "due_change", "project": project, "due": at + rng.randint(0, 8)},
+        {"type": "pin", **target, "start": at + rng.randint(0, 6)},
+        {"type": "unpin", **target},
+        {"type": "progress", **target, "started": started, **rng.choice(({"remaining": 2}, {"finished": at}))},
+        {"type": "job_added", "project": project, "job": random_job(rng, fresh, [], 3), "before": [name]},
+        {"type": "project_cancelled", "project": project},
+        order,
+    ]
+    return rng.choice([option for option in options if kinds is None or option["type"] in kinds]) | {"at": at}
