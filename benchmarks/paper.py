@@ -34,11 +34,11 @@ class _Recorder:
         self.look()
 
     def look(self) -> float:
-        now, state = time.perf_counter(), self._restart.state
+        now, state = time.perf_counter(), self._restart.archive.front
         elapsed = now - self._began
-        if state["improved"] != self._seen and not state["level_fault"]:
+        if state["improved"] != self._seen and not state["fault"]:
             self._seen = int(state["improved"])
-            points = [(int(state["level_overrun"]), own.time_cost, own.mode_cost) for own in self._restart.front()]
+            points = [(int(state["overrun"]), own.time_cost, own.mode_cost) for own in self._restart.front()]
             self.trace.append((elapsed, front([cost / 100 for cost in point] for point in points)))
             self._began += time.perf_counter() - now
         return elapsed

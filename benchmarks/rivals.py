@@ -26,7 +26,8 @@ from rebaseline.core.search.kernels.schedule.ledger import (
 )
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
-from rebaseline.core.search.problem.arrays import FAR, NONE, Archive, Array, Problem, Search
+from rebaseline.core.search.kernels.state import Archive, Search
+from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 
@@ -38,9 +39,7 @@ _compiled: Callable[..., Any] = numba.njit(nogil=True, _nrt=False, error_model="
 @kernel
 def _place(s: Search, archive: Archive, genome: Array, exact: bool) -> float:
     """Decode serially and return the energy. With `exact`, a job that cannot start where it is told makes it void."""
-    state = s.state[0]
-    begin_move(state)
-    state.moves += 1
+    begin_move(s)
     for index in range(len(s.jobs)):
         if s.jobs[index].booked != NONE:
             unbook(s, s.jobs[index])
@@ -50,15 +49,15 @@ def _place(s: Search, archive: Archive, genome: Array, exact: bool) -> float:
         touch(s, index)
         if job.mode != genome[MODE, index]:
             set_mode(s, job, genome[MODE, index])
-        mode, wanted = s.modes[job.mode], job.base_start - genome[HEAD_START, index]
+        mode, wanted = s.problem.modes[job.mode], job.given.base_start - genome[HEAD_START, index]
         start = first_fit(s, mode, max(wanted, earliest_start(s, job, mode)), wanted if exact else FAR, FAR)
         if start == NONE:
             return _INFEASIBLE
         book(s, job, start, job.mode)
-        account(state, job)
+        account(s.costs, job)
     account_projects(s)
     offer(s, archive)
-    return energy(state)
+    return energy(s)
 
 
 @kernel
@@ -71,14 +70,14 @@ def _copy(source: Array, target: Array) -> None:
 @kernel
 def _shift(s: Search, genome: Array, place: int) -> None:
     """Move one job along the order, as far as its links allow at most."""
-    state, index = s.state[0], genome[ORDER, place]
-    job, step = s.jobs[index], 1 if uniform(state) < 0.5 else -1
-    for _ in range(1 + int(4 * exponential(state))):
+    index = genome[ORDER, place]
+    job, step = s.jobs[index], 1 if uniform(s.rng) < 0.5 else -1
+    for _ in range(1 + int(4 * exponential(s.rng))):
         if not 0 <= place + step < len(s.jobs):
             break
         linked = False
-        for link in range(job.first_pred, job.end_succ):
-            linked |= s.links[link].job == genome[ORDER, place + step]
+        for link in range(job.given.first_pred, job.given.end_succ):
+            linked |= s.problem.links[link].job == genome[ORDER, place + step]
         if linked:
             break
         genome[ORDER, place] = genome[ORDER, place + step]
@@ -89,20 +88,19 @@ def _shift(s: Search, genome: Array, place: int) -> None:
 @kernel
 def _mutate(s: Search, genome: Array) -> int:
     """One random change. Returns the job that it was made to."""
-    state = s.state[0]
-    place, choice = between(state, 0, len(s.jobs)), uniform(state)
+    place, choice = between(s.rng, 0, len(s.jobs)), uniform(s.rng)
     index = genome[ORDER, place]
     job = s.jobs[index]
     if choice < 0.45:
         _shift(s, genome, place)
     elif choice < 0.65:
-        genome[HEAD_START, index] = max(0, genome[HEAD_START, index] + between(state, -3, 3))
+        genome[HEAD_START, index] = max(0, genome[HEAD_START, index] + between(s.rng, -3, 3))
     else:
-        genome[MODE, index] = between(state, job.first_mode, job.end_mode)
-        if uniform(state) < 0.4:  # A partner, for the budget's sake.
-            project = s.projects[job.project]
-            other = s.members[between(state, project.first_member, project.end_member)]
-            genome[MODE, other] = between(state, s.jobs[other].first_mode, s.jobs[other].end_mode)
+        genome[MODE, index] = between(s.rng, job.given.first_mode, job.given.end_mode)
+        if uniform(s.rng) < 0.4:  # A partner, for the budget's sake.
+            project = s.problem.projects[job.given.project]
+            other = s.problem.members[between(s.rng, project.first_member, project.end_member)]
+            genome[MODE, other] = between(s.rng, s.jobs[other].given.first_mode, s.jobs[other].given.end_mode)
     return index
 
 
@@ -114,7 +112,7 @@ def _anneal(s: Search, archive: Archive, genomes: Array, moves: int, temperature
         _copy(genomes[0], genomes[1])
         _mutate(s, genomes[1])
         trial = _place(s, archive, genomes[1], False)
-        if trial <= current + temperature * exponential(s.state[0]):
+        if trial <= current + temperature * exponential(s.rng):
             current = trial
             _copy(genomes[1], genomes[0])
 
@@ -140,9 +138,9 @@ def _tabu_step(
 
 @kernel
 def _tournament(s: Search, costs: Array, weight: float, sign: int) -> int:
-    winner = between(s.state[0], 1, len(costs))
+    winner = between(s.rng, 1, len(costs))
     for _ in range(2):
-        other = between(s.state[0], 1, len(costs))
+        other = between(s.rng, 1, len(costs))
         if sign * (costs[other, 0] - costs[winner, 0] + weight * (costs[other, 1] - costs[winner, 1])) < 0:
             winner = other
     return winner
@@ -150,32 +148,39 @@ def _tournament(s: Search, costs: Array, weight: float, sign: int) -> int:
 
 @_compiled
 def _breed(
-    s: Search, archive: Archive, genomes: Array, costs: Array, children: int, mutations: float, even: float
+    s: Search,
+    archive: Archive,
+    genomes: Array,
+    costs: Array,
+    taken: Array,
+    children: int,
+    mutations: float,
+    even: float,
 ) -> None:
     """Steady state, with a random weighting per child and Hartmann's one-point order crossover."""
-    state, count, child = s.state[0], len(s.jobs), genomes[0]
-    state.mode_weight = 0.0
+    count, child = len(s.jobs), genomes[0]
+    s.settings.mode_weight = 0.0
     for _ in range(children):
-        weight = even * math.exp(6 * uniform(state) - 2.5)
+        weight = even * math.exp(6 * uniform(s.rng) - 2.5)
         mother, father = genomes[_tournament(s, costs, weight, 1)], genomes[_tournament(s, costs, weight, 1)]
-        cut, filled = between(state, 0, count + 1), 0
+        cut, filled = between(s.rng, 0, count + 1), 0
         for index in range(count):
-            s.scratch[index] = 0
+            taken[index] = 0
         for parent, end in ((mother, cut), (father, count)):
             for place in range(end):
                 index = parent[ORDER, place]
-                if not s.scratch[index]:
-                    s.scratch[index], child[ORDER, filled] = 1, index
+                if not taken[index]:
+                    taken[index], child[ORDER, filled] = 1, index
                     child[MODE, index], child[HEAD_START, index] = parent[MODE, index], parent[HEAD_START, index]
                     filled += 1
-        for _ in range(1 + int(mutations * exponential(state))):
+        for _ in range(1 + int(mutations * exponential(s.rng))):
             _mutate(s, child)
         cost, loser = _place(s, archive, child, False), _tournament(s, costs, weight, -1)
         known = False
         for member in range(1, len(costs)):
-            known |= costs[member, 0] == cost and costs[member, 1] == state.mode_cost
-        if not known and cost + weight * state.mode_cost < costs[loser, 0] + weight * costs[loser, 1]:
-            costs[loser, 0], costs[loser, 1] = cost, state.mode_cost
+            known |= costs[member, 0] == cost and costs[member, 1] == s.costs.mode_cost
+        if not known and cost + weight * s.costs.mode_cost < costs[loser, 0] + weight * costs[loser, 1]:
+            costs[loser, 0], costs[loser, 1] = cost, s.costs.mode_cost
             _copy(child, genomes[loser])
 
 
@@ -185,36 +190,38 @@ def _narrow_windows(s: Search, genome: Array, windows: Array) -> None:
     end = 0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        windows[0, index], end = job.min_start, max(end, job.finish)
-        for link in range(job.first_pred, job.end_pred):
-            before = s.links[link].job
-            windows[0, index] = max(windows[0, index], windows[0, before] + s.modes[genome[MODE, before]].duration)
+        windows[0, index], end = job.given.min_start, max(end, job.finish)
+        for link in range(job.given.first_pred, job.given.end_pred):
+            before = s.problem.links[link].job
+            windows[0, index] = max(
+                windows[0, index], windows[0, before] + s.problem.modes[genome[MODE, before]].duration
+            )
     for index in range(len(s.jobs) - 1, -1, -1):
         job, finish = s.jobs[index], end
-        for link in range(job.first_succ, job.end_succ):
-            finish = min(finish, windows[1, s.links[link].job])
-        windows[1, index] = max(windows[0, index], finish - s.modes[genome[MODE, index]].duration)
+        for link in range(job.given.first_succ, job.given.end_succ):
+            finish = min(finish, windows[1, s.problem.links[link].job])
+        windows[1, index] = max(windows[0, index], finish - s.problem.modes[genome[MODE, index]].duration)
 
 
 @_compiled
 def _paper_step(s: Search, archive: Archive, genomes: Array, windows: Array, lower: int, record: float) -> float:
     """One upper iteration: new modes for a random number of jobs, then `lower` tries at new starts."""
-    state, count = s.state[0], len(s.jobs)
+    count = len(s.jobs)
     _copy(genomes[0], genomes[1])
-    for _ in range(between(state, 1, count + 1)):
-        index = between(state, 0, count)
-        genomes[1, MODE, index] = between(state, s.jobs[index].first_mode, s.jobs[index].end_mode)
+    for _ in range(between(s.rng, 1, count + 1)):
+        index = between(s.rng, 0, count)
+        genomes[1, MODE, index] = between(s.rng, s.jobs[index].given.first_mode, s.jobs[index].given.end_mode)
     # The paper does not say where the lower level begins. It is given a feasible schedule.
     best = _place(s, archive, genomes[1], False)
     for index in range(count):
-        genomes[1, HEAD_START, index] = s.jobs[index].base_start - s.jobs[index].start
+        genomes[1, HEAD_START, index] = s.jobs[index].given.base_start - s.jobs[index].start
     _narrow_windows(s, genomes[1], windows)
     for _ in range(lower):
         _copy(genomes[1], genomes[2])
-        for _ in range(between(state, 1, count + 1)):
-            index = between(state, 0, count)
-            start = between(state, windows[0, index], windows[1, index] + 1)
-            genomes[2, HEAD_START, index] = s.jobs[index].base_start - start
+        for _ in range(between(s.rng, 1, count + 1)):
+            index = between(s.rng, 0, count)
+            start = between(s.rng, windows[0, index], windows[1, index] + 1)
+            genomes[2, HEAD_START, index] = s.jobs[index].given.base_start - start
         trial = _place(s, archive, genomes[2], True)
         if trial < best:
             best = trial
@@ -238,18 +245,18 @@ class Rival:
             "fault_weight": scale.fault_weight,
             "overrun_weight": scale.overrun_weight,
         }.items():
-            self.restart.state[name] = value
+            self.restart.settings[name] = value
         self._first = np.stack([problem.order, first[1], np.zeros(self._count)]).astype(np.int64)
 
     def _genomes(self, count: int) -> Array:
         return np.repeat(self._first[np.newaxis], count, axis=0)
 
     def _new_weight(self) -> None:
-        self.restart.state["mode_weight"] = self._even * math.exp(self._rng.uniform(-2.5, 3.5))
+        self.restart.settings["mode_weight"] = self._even * math.exp(self._rng.uniform(-2.5, 3.5))
 
     def paper_vns(self, upper: int, lower: int = 200) -> Iterator[None]:
         genomes, windows, record = self._genomes(3), np.zeros((2, self._count), np.int64), _INFEASIBLE
-        self.restart.state["mode_weight"] = 1
+        self.restart.settings["mode_weight"] = 1
         for _ in range(upper):
             record = _paper_step(*self._arguments, genomes, windows, lower, record)
             yield
@@ -276,5 +283,5 @@ class Rival:
     def genetic(self, population: int, mutations: float) -> Iterator[None]:
         genomes, costs = self._genomes(population + 1), np.full((population + 1, 2), [_INFEASIBLE / 1e6, 0])
         while True:
-            _breed(*self._arguments, genomes, costs, 100, mutations, self._even)
+            _breed(*self._arguments, genomes, costs, np.zeros(self._count, np.int64), 100, mutations, self._even)
             yield

@@ -47,7 +47,7 @@ class _PlanEncoding(Encoding):
         ideal, now = ideal_finishes(situation), situation.now
         for record, project in zip(projects, situation.factory.projects, strict=True):
             floor = max(ideal.get(project.id, 0), self.reserved.fixed_finish.get(project.id, 0), now) - now
-            record["due"] = record["finish"] = min(floor, record["hard_due"])
+            record["due"] = min(floor, record["hard_due"])
             record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if project.late_cost is None else 1)
             record["weight"] *= record["hard_due"] < FAR - now
         projects["late_cost"] = PERIOD * (self._objective != "makespan")

@@ -12,8 +12,9 @@ from rebaseline.core.model.result import Plan, Result, SearchReport
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
 from rebaseline.core.search.kernels.construct import right_shift
+from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem, new_archive, new_search
+from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
 from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
@@ -65,7 +66,7 @@ class Repair:
             search, archive = new_search(problem, 0), new_archive(problem, 1)
             fits = right_shift(search, archive, _BUDGET_STEPS)
             if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
-                self.first = candidates(search, archive)[0]
+                self.first = candidates(archive)[0]
                 return problem
             if horizon == ample:
                 raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")

@@ -11,15 +11,16 @@ import numpy as np
 
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
+from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.construct import right_shift
+from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.outcome import candidates
-from rebaseline.core.search.problem.arrays import FAR, Array, Candidate, Problem, new_archive, new_search
+from rebaseline.core.search.problem.arrays import FAR, Array, Candidate, Problem
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.job_order import link_order
+from rebaseline.core.search.problem.job_order import JobOrder
 
 _RUNS = 400
 _PLANNING_DRAWS = 2**40  # No seed of a risk simulation is this large, so those draws are always unseen.
-_EXPOSURE = 0.35  # A job of average stakes is covered in 1 / (1 + this) of the runs.
 Arc = tuple[int, bool, bool, int]  # As a link: from which job, from its finish, to the finish, lag.
 
 
@@ -62,7 +63,7 @@ class _Network:
             - situation.now
         )
         self._arcs = _hand_overs(encoding, problem, plan, finishes)
-        self._order = link_order(problem, self._tight.astype(np.float64)).tolist()
+        self._order = JobOrder(problem).by(self._tight).tolist()
         sds = np.array([work.job.duration_sd for work in encoding.jobs])
         factors, self._late = draw_trouble(np.random.default_rng(_PLANNING_DRAWS), durations, sds, Hazards(), _RUNS)
         # A repair never gives time back, since starting early costs too. So only overruns count.
@@ -113,16 +114,16 @@ def buffered(encoding: Encoding, problem: Problem, tight: Candidate) -> Candidat
     network = _Network(encoding, problem, tight.plan)
     # The dearer it is to move a job, the more of the runs its buffer covers.
     stakes = np.array([float(work.job.delay_cost * work.project.weight) for work in encoding.jobs])
-    covers = stakes / (stakes + _EXPOSURE * max(stakes.mean(), 1e-9))
+    covers = stakes / (stakes + tuning.BUFFER_EXPOSURE * max(stakes.mean(), 1e-9))
     buffers = network.planned_starts(covers, network.latest_starts())[0] - tight.plan[0]
     jobs = problem.jobs.copy()
-    jobs["mode"] = tight.plan[1]
+    jobs["opening_mode"] = tight.plan[1]
     # Days off and changes of capacity are not in the network. If they spoil a due date, less buffer is tried.
     for share in (1, 0.75, 0.5, 0.25):
         jobs["base_start"] = tight.plan[0] + (share * buffers).astype(np.int64)
-        order = link_order(problem, jobs["base_start"].astype(np.float64))
-        trial = problem._replace(jobs=jobs, order=order, budgets=encoding.budgets_after(jobs["mode"]))
+        order = JobOrder(problem).by(jobs["base_start"])
+        trial = problem._replace(jobs=jobs, order=order, budgets=encoding.budgets_after(jobs["opening_mode"]))
         search, archive = new_search(trial, 0), new_archive(trial, 1)
-        if right_shift(search, archive, 0) and (found := candidates(search, archive)[0])[:2] <= tight[:2]:
+        if right_shift(search, archive, 0) and (found := candidates(archive)[0])[:2] <= tight[:2]:
             return found
     return tight

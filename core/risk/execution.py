@@ -12,17 +12,16 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
-from rebaseline.core.search import pareto
-from rebaseline.core.search.episodes import NO_CAP, STAY, Director, Episode
+from rebaseline.core.search import pareto, tuning
+from rebaseline.core.search.episodes import STAY, Director, Episode
 from rebaseline.core.search.kernels.construct import right_shift
+from rebaseline.core.search.kernels.state import NO_CAP
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.job_order import link_order
+from rebaseline.core.search.problem.job_order import JobOrder
 from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
-
-_MOVES_PER_JOB = 8
 
 
 class Simulation:
@@ -60,7 +59,7 @@ class _Execution:
         )
         rng, durations = (
             np.random.default_rng([simulation.hazards.seed, number]),
-            self._modes["duration"][self._jobs["mode"]],
+            self._modes["duration"][self._jobs["opening_mode"]],
         )
         self._factors, self._late = (
             own[0] for own in draw_trouble(rng, durations, simulation.sds, simulation.hazards, 1)
@@ -72,7 +71,7 @@ class _Execution:
 
     def _finish(self, index: int) -> int:
         situation, job = self._encoding.situation, self._jobs[index]
-        mode, duration = self._encoding.modes[job["mode"]], int(self._modes["duration"][job["mode"]])
+        mode, duration = self._encoding.modes[job["opening_mode"]], int(self._modes["duration"][job["opening_mode"]])
         start = int(job["base_start"])
         return (
             situation.availability.finish(mode, situation.now + start, duration) - situation.now
@@ -113,7 +112,7 @@ class _Execution:
     def _start(self, index: int) -> int:
         """Fix a job with its real duration, and return its overrun."""
         job = self._jobs[index]
-        mode, planned, horizon = self._modes[job["mode"]], self._finishes[index], int(self._problem.horizon[0])
+        mode, planned, horizon = self._modes[job["opening_mode"]], self._finishes[index], int(self._problem.horizon[0])
         mode["duration"] = real_duration(mode["duration"], self._factors[index])
         self._finishes[index], self._open[index] = self._finish(index), False
         for use in self._problem.uses[mode["first_use"] : mode["end_use"]]:
@@ -122,20 +121,20 @@ class _Execution:
             ]
         mode["end_use"] = mode["first_use"]
         job["min_start"], job["phantom"] = job["base_start"], NONE
-        job["first_mode"], job["end_mode"] = job["mode"], job["mode"] + 1
+        job["first_mode"], job["end_mode"] = job["opening_mode"], job["opening_mode"] + 1
         return int(self._finishes[index] - planned)
 
     def _repair(self, now: int) -> bool:
         jobs, is_open, (on_time, on_mode) = self._jobs, self._open, self._simulation.weights
         jobs["min_start"][is_open] = np.maximum(jobs["min_start"][is_open], now)
         self._modes["switch_cost"] = self._simulation.fees
-        self._modes["switch_cost"][jobs["mode"]] = 0
-        order = link_order(self._problem, jobs["base_start"].astype(np.float64))
-        problem = self._problem._replace(order=order, budgets=self._encoding.budgets_after(jobs["mode"]))
+        self._modes["switch_cost"][jobs["opening_mode"]] = 0
+        order = JobOrder(self._problem).by(jobs["base_start"])
+        problem = self._problem._replace(order=order, budgets=self._encoding.budgets_after(jobs["opening_mode"]))
         restart = Restart(problem, None, self._number, now, Limits())
         if not right_shift(restart.search, restart.archive, 0):
             return False
-        if is_open.any() and (restart.state["time_cost"] or restart.state["overrun"]):
+        if is_open.any() and (restart.search.costs["time_cost"] or restart.search.costs["overrun"]):
             scale = Director(problem, restart.rng, 0, 1)
             dials = {
                 "unit": scale.unit,
@@ -144,18 +143,28 @@ class _Execution:
                 "overrun_weight": scale.overrun_weight,
                 "mode_weight": on_mode / max(on_time, 0.01),
                 "mode_cap": NO_CAP,
-                "mode_share": 0.25,
-                "stamina": 3,
+                "mode_share": tuning.RIPPLE_MODE_SHARE,
+                "stamina": tuning.RIPPLE_STAMINA,
             }
-            restart.run(Episode(STAY, dials, False, 0, _MOVES_PER_JOB, scale.unit, scale.unit / 4))
+            restart.run(
+                Episode(
+                    STAY,
+                    dials,
+                    False,
+                    0,
+                    tuning.SIMULATED_MOVES_PER_JOB,
+                    scale.unit,
+                    tuning.SIMULATED_COLD * scale.unit,
+                )
+            )
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
         starts, modes = restart.archive.plans[chosen.slot]
         shifts = (starts - jobs["base_start"]) * is_open
         self._cost += chosen.mode_cost + int(
             np.maximum(shifts * jobs["delay_cost"], -shifts * jobs["advance_cost"]).sum()
         )
-        changed = np.flatnonzero((shifts != 0) | (modes != jobs["mode"]))
+        changed = np.flatnonzero((shifts != 0) | (modes != jobs["opening_mode"]))
         jobs["base_start"] += shifts
-        jobs["mode"] = jobs["base_mode"] = modes
+        jobs["opening_mode"] = jobs["base_mode"] = modes
         self._finishes[changed] = [self._finish(index) for index in changed.tolist()]
         return True

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rebaseline.core.search.problem.arrays import Archive, Candidate, Search
+from rebaseline.core.search.kernels.state import Archive
+from rebaseline.core.search.problem.arrays import Candidate
 
 
 class Outcome(NamedTuple):
@@ -32,10 +33,9 @@ class Outcome(NamedTuple):
         return cls([Candidate._make([*own, robust, plan]) for own, robust, plan in rows], int(moves), float(seconds))
 
 
-def candidates(s: Search, archive: Archive) -> list[Candidate]:
-    state = s.state[0]
-    fault, overrun = int(state["level_fault"]), int(state["level_overrun"])
+def candidates(archive: Archive) -> list[Candidate]:
+    fault, overrun = int(archive.front["fault"]), int(archive.front["overrun"])
     return [
         Candidate(fault, overrun, time_cost, mode_cost, flow, robustness, archive.plans[slot].copy())
-        for time_cost, mode_cost, slot, flow, robustness in archive.points[: state["front_size"]].tolist()
+        for time_cost, mode_cost, slot, flow, robustness in archive.points[: archive.front["size"]].tolist()
     ]

@@ -4,6 +4,8 @@ import threading
 import time
 from dataclasses import dataclass
 
+from rebaseline.core.search import tuning
+
 _MANY = 2**62
 
 
@@ -25,6 +27,6 @@ class Limits:
         left = _MANY if self.iterations is None else self.iterations - moves
         if self.patience is not None:
             # Late finds are small ones, so they do not earn a whole new wait.
-            wait = int(self.patience * (5_000 + 330 * jobs**2))
+            wait = int(self.patience * (tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * jobs**2))
             left = min(left, min(improved_at, wait // 2) + wait - moves)
         return left

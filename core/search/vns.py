@@ -7,16 +7,17 @@ level), with further mode moves mixed in. Every plan met on the way is offered t
 import random
 import time
 
+from rebaseline.core.search import tuning
 from rebaseline.core.search.episodes import FIRST, STAY, Director, Episode, Point
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripple
 from rebaseline.core.search.kernels.construct import load_plan
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
+from rebaseline.core.search.kernels.state import MOVED, new_archive, new_search
 from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import MOVED, Array, Problem, new_archive, new_search
+from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.stopping import Limits
 
 _SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
-_MOST_JOBS_COUNTED = 60
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
 
 
@@ -27,7 +28,7 @@ class Restart:
         self.rng = random.Random(f"{seed} {index}")
         size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
         self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
-        self.state = self.search.state[0]
+        self.settings = self.search.settings
         self._problem, self._index = problem, index
         self._first, self._limits, self._began = first, limits, time.monotonic()
         self._moves = self._improved_at = self._improvements = self._plans = 0
@@ -42,7 +43,7 @@ class Restart:
         return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs), self._plans)
 
     def front(self) -> list[Point]:
-        return [Point(*point[:3]) for point in self.archive.points[: self.state["front_size"]].tolist()]
+        return [Point(*point[:3]) for point in self.archive.points[: self.archive.front["size"]].tolist()]
 
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
@@ -51,8 +52,9 @@ class Restart:
         if episode.slot != STAY and origin is not None:
             load_plan(search, archive, origin)
         for name, value in episode.dials.items():
-            self.state[name] = value
-        length = int(episode.moves_per_job * (5 + min(_MOST_JOBS_COUNTED, search.sets[MOVED, 0, -1]))) + 1
+            self.settings[name] = value
+        moved = min(tuning.MOST_JOBS_COUNTED, search.schedule.sets[MOVED, 0, -1])
+        length = int(episode.moves_per_job * (tuning.LEAST_JOBS_COUNTED + moved)) + 1
         cooling = (episode.cold / episode.hot) ** (1 / length)
         anneal = anneal_by_list if episode.by_list else anneal_by_ripple
         if episode.by_list:
@@ -62,9 +64,9 @@ class Restart:
             temperature = float(episode.hot * cooling**done)
             tried = anneal(search, archive, allowed, _SLICE, temperature, cooling, 0 if done else episode.shakes)
             done, self._moves = done + tried, self._moves + tried
-            if self.state["improved"] != self._improvements:
-                self._improvements, self._improved_at = int(self.state["improved"]), self._moves
-                self._plans = int(self.state["front_size"])
+            if archive.front["improved"] != self._improvements:
+                self._improvements, self._improved_at = int(archive.front["improved"]), self._moves
+                self._plans = int(archive.front["size"])
         if episode.by_list:
             end_list(search)
         return self._improvements != before
@@ -72,9 +74,9 @@ class Restart:
     def explore(self, count: int) -> None:
         """Run episodes until a limit is reached, as one of `count` restarts."""
         director = Director(self._problem, self.rng, self._index, count)
-        self.state["unit"], self.state["fault_weight"] = director.unit, director.fault_weight
+        self.settings["unit"], self.settings["fault_weight"] = director.unit, director.fault_weight
         while self.moves_left() > 0:
             director.note(self.run(director.next(self.front())))
 
     def outcome(self) -> Outcome:
-        return Outcome(candidates(self.search, self.archive), self._moves, time.monotonic() - self._began)
+        return Outcome(candidates(self.archive), self._moves, time.monotonic() - self._began)

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -19,7 +20,7 @@ from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripp
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.machine.jit import cache_folder
-from rebaseline.core.search.problem.arrays import new_archive, new_search
+from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.reservations import Reservations
 
@@ -54,8 +55,9 @@ def _load() -> None:
         return
     with _progress():
         # A second process compiles the smaller kernels into the cache meanwhile. If it fails, they are compiled here.
-        command = [sys.executable, "-P", "-m", __name__]
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        command = [sys.executable, "-m", __name__]  # Run beside the package, so that it finds this very copy.
+        quiet = subprocess.DEVNULL
+        with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=Path(__file__).parents[3]):
             _compile(steps[:1])
         _compile(steps[1:])
 

@@ -14,28 +14,30 @@ from rebaseline.core.search.kernels.schedule.ledger import (
 )
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
-from rebaseline.core.search.problem.arrays import FAR, NONE, Archive, Array, Record, Search
+from rebaseline.core.search.kernels.state import Archive, Record, Search
+from rebaseline.core.search.problem.arrays import FAR, NONE, Array
 
 
 @kernel
 def open_accounts(s: Search) -> None:
     """Total the costs of the modes that a new problem's jobs begin with. Its budgets are already charged."""
-    state = s.state[0]
     for index in range(len(s.jobs)):
-        state.mode_cost += s.modes[s.jobs[index].mode].switch_cost
-    for index in range(len(s.budgets)):
-        state.excess += max(0, -s.budgets[index].left)
+        s.costs.mode_cost += s.problem.modes[s.jobs[index].mode].switch_cost
+    for index in range(len(s.problem.budgets)):
+        s.costs.excess += max(0, -s.schedule.left[index])
 
 
 @kernel
 def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
     """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried."""
-    start = first_fit(s, s.modes[job.mode], max(wanted, earliest_start(s, job, s.modes[job.mode])), FAR, FAR)
-    if start != NONE or job.phantom == NONE:
+    start = first_fit(
+        s, s.problem.modes[job.mode], max(wanted, earliest_start(s, job, s.problem.modes[job.mode])), FAR, FAR
+    )
+    if start != NONE or job.given.phantom == NONE:
         return start
-    for mode in range(job.first_mode, job.phantom + 1):
-        start = first_fit(s, s.modes[mode], earliest_start(s, job, s.modes[mode]), FAR, FAR)
-        if start != NONE and (mode == job.phantom or excess_after(s, job, mode) <= s.state[0].excess):
+    for mode in range(job.given.first_mode, job.given.phantom + 1):
+        start = first_fit(s, s.problem.modes[mode], earliest_start(s, job, s.problem.modes[mode]), FAR, FAR)
+        if start != NONE and (mode == job.given.phantom or excess_after(s, job, mode) <= s.costs.excess):
             set_mode(s, job, mode)
             break
     return start
@@ -47,22 +49,21 @@ def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
 
     Returns False if the horizon is too short.
     """
-    state = s.state[0]
-    if state.stamp == 0:
+    if s.move.stamp == 0:
         open_accounts(s)
     for index in range(len(s.jobs)):
         if s.jobs[index].booked != NONE:
             unbook(s, s.jobs[index])
     meet_budgets(s, budget_steps)
-    begin_move(state)
+    begin_move(s)
     for place in range(len(s.jobs)):
-        job = s.jobs[s.order[0, place]]
-        touch(s, s.order[0, place])
-        start = fit_any_mode(s, job, job.base_start)
+        job = s.jobs[s.schedule.order[place]]
+        touch(s, s.schedule.order[place])
+        start = fit_any_mode(s, job, job.given.base_start)
         if start == NONE:
             return False
         book(s, job, start, job.mode)
-        account(state, job)
+        account(s.costs, job)
     account_projects(s)
     keep_move(s)
     offer(s, archive)
@@ -72,10 +73,9 @@ def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
 @entry
 def load_plan(s: Search, archive: Archive, plan: Array) -> None:
     """Make `plan` the current schedule, changing only the jobs that differ."""
-    state = s.state[0]
-    if state.stamp == 0:
+    if s.move.stamp == 0:
         open_accounts(s)
-    begin_move(state)
+    begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
         if job.booked != plan[1, index] or job.start != plan[0, index]:
@@ -84,7 +84,7 @@ def load_plan(s: Search, archive: Archive, plan: Array) -> None:
                 unbook(s, job)
             set_mode(s, job, int(plan[1, index]))
             book(s, job, int(plan[0, index]), job.mode)
-            account(state, job)
+            account(s.costs, job)
     account_projects(s)
     keep_move(s)
     offer(s, archive)

@@ -1,4 +1,7 @@
-"""The arrays that the kernels work on. Periods count from `now`, and costs are in cents."""
+"""The problem as arrays, and the plans that come back. Periods count from `now`, and costs are in cents.
+
+A pair of fields `first_x` and `end_x` is a slice of the array that holds the x.
+"""
 
 import io
 from typing import Any, NamedTuple
@@ -7,45 +10,66 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Record = Any  # One element of a structured array, which kernels change in place.
 NONE = -1
 FAR = 1 << 30  # Later than any period, and more than any capacity.
-MOVED, SWITCHED = 0, 1  # The rows of Search.sets.
 
 
-def _record(integers: str, reals: str = "") -> np.dtype:
-    return np.dtype([(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()])
+def record(integers: str, reals: str = "", **parts: np.dtype) -> np.dtype:
+    """A structured type from lists of field names, which may hold comments, and from nested types."""
+
+    def fields(names: str, kind: str) -> list[tuple[str, Any]]:
+        return [(name, kind) for line in names.splitlines() for name in line.partition("#")[0].split()]
+
+    return np.dtype([*fields(integers, "i8"), *fields(reals, "f8"), *parts.items()])
 
 
-# Jobs are numbered with predecessors first. A pair first_x, end_x is a slice of the array of that name.
-JOB = _record(
-    """start finish mode booked touched base_start base_mode delay_cost advance_cost
-    min_start min_finish first_pred end_pred first_succ end_succ max_start max_finish cost breach flow
-    locked queued key aim old_start old_mode place target
-    shares lead first_mode end_mode project is_sink phantom pred_floor""",
-    "rho",
+# Jobs are numbered with predecessors first.
+JOB = record(
+    """
+    base_start base_mode  # In the baseline. A job that is new to it has the mode NONE, and its earliest start.
+    delay_cost advance_cost
+    min_start min_finish  # Set by now, parts, releases, and links from work that cannot move.
+    first_pred end_pred first_succ end_succ  # In `links`, where the successors follow the predecessors.
+    max_start max_finish  # Deadlines, set by links into work that cannot move.
+    shares  # A bit for each resource that a mode uses, modulo 63. Jobs with no bit in common never compete.
+    lead  # The longest lag to a successor.
+    first_mode end_mode opening_mode
+    phantom  # A stand-in mode that always finds room but is a fault, or NONE.
+    project
+    is_sink  # No job of its project waits for its finish, so it may be the last.
+    pred_floor  # The last finish among its predecessors that cannot move.
+    """,
+    "rho  # What a period of slack before the job adds to robustness.",
 )
-MODE = _record("duration switch_cost calendar first_use end_use first_charge end_charge")
-# `row` is where the resource's periods begin in Search.free. `next` and `previous` chain the uses that start together.
-USE = _record("row units job longest next previous")
-CHARGE = _record("budget units")
-LINK = _record("job from_finish to_finish lag")
-# A project pays `late_cost` per period past `due`, and overruns by `weight` per period past `hard_due`.
-PROJECT = _record("due hard_due weight late_cost first_sink end_sink first_member end_member finish old_finish touched")
-BUDGET = _record("left first_member end_member")
-# `breach` counts periods past deadlines and `excess` units over budgets. `flow` sums the times of jobs that are new to
-# the baseline: they cost nothing anywhere, so it is what draws them early.
-STATE = _record(
-    """rng stamp horizon journal_size moves work
-    time_cost mode_cost overrun breach excess old_time_cost old_overrun old_excess
-    flow makespan old_makespan makespan_cost
-    heap_size yields eager may_switch
-    cursor overhang low high unsettled first_copied end_copied
-    front_size level_fault level_overrun improved mode_cap""",
-    """mode_weight overrun_weight fault_weight excess_weight cap_weight unit patience backward_share
-    loose_share mode_share stamina flow_weight graft_share""",
+MODE = record(
+    """
+    duration switch_cost
+    calendar  # Its row of `workdays`, or NONE if its resources have no days off.
+    first_use end_use first_charge end_charge
+    """
 )
-POINT = _record("time_cost mode_cost slot flow", "robustness")
+USE = record(
+    """
+    row  # Where the resource's periods begin in the profile.
+    units job
+    longest  # The longest that any job holds this resource.
+    """
+)
+CHARGE = record("budget units")
+LINK = record("job from_finish to_finish lag")
+PROJECT = record(
+    """
+    due late_cost  # It pays `late_cost` for each period past `due`,
+    hard_due weight  # and overruns by `weight` for each period past `hard_due`.
+    first_sink end_sink first_member end_member  # In `members`.
+    """
+)
+BUDGET = record(
+    """
+    left  # With every job charged in its opening mode.
+    first_member end_member
+    """
+)
 
 
 class Problem(NamedTuple):
@@ -60,7 +84,7 @@ class Problem(NamedTuple):
     budgets: Array
     members: Array  # Lists of jobs, sliced by projects and budgets.
     workdays: Array  # Per calendar: [0] the working periods before t, [1] the end of the k-th working period.
-    free_units: Array  # Search.free, run-length encoded.
+    free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
     horizon: Array
@@ -78,35 +102,6 @@ class Problem(NamedTuple):
         return cls(*(np.load(buffer, allow_pickle=False) for _ in cls._fields))
 
 
-class Search(NamedTuple):
-    """One restart's schedule and scratch space."""
-
-    state: Array
-    jobs: Array
-    modes: Array
-    uses: Array
-    charges: Array
-    links: Array
-    projects: Array
-    budgets: Array
-    members: Array
-    workdays: Array
-    free: Array  # Spare capacity, by resource and period.
-    starting: Array  # The first use that starts there, likewise.
-    heap: Array
-    journal: Array  # The jobs that the current move has touched.
-    scratch: Array
-    sets: Array  # Per set: [0] its members, with their number last, [1] each job's place among them.
-    order: Array  # The job list, and a copy of the part that a move changes.
-
-
-class Archive(NamedTuple):
-    """The best plans met, by rising mode cost. `plans[point.slot]` holds a plan's starts and modes."""
-
-    points: Array
-    plans: Array
-
-
 class Candidate(NamedTuple):
     """A plan as the kernels see it. `fault` is 0 if it keeps all budgets and deadlines."""
 
@@ -121,44 +116,3 @@ class Candidate(NamedTuple):
     def rank(self) -> tuple[Any, ...]:
         level = self.fault, self.overrun
         return level, self.time_cost, self.mode_cost, self.flow, -round(self.robustness, 9)
-
-
-def new_search(problem: Problem, seed: int) -> Search:
-    count = len(problem.jobs)
-    state = np.zeros(1, STATE)
-    state["rng"] = seed
-    state["makespan_cost"], state["makespan"] = (
-        problem.makespan_cost.sum(),
-        problem.projects["finish"].max(initial=0) if problem.makespan_cost.any() else 0,
-    )
-    state["horizon"] = problem.horizon[0]
-    state["mode_cap"] = state["level_fault"] = 2**62
-    # Vector reads run past the last period.
-    free = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, 64))
-    sets = np.full((2, 2, count + 1), NONE, np.int64)
-    sets[:, 0, count] = 0
-    return Search(
-        state,
-        problem.jobs.copy(),
-        problem.modes,
-        problem.uses.copy(),
-        problem.charges,
-        problem.links,
-        problem.projects.copy(),
-        problem.budgets.copy(),
-        problem.members,
-        problem.workdays,
-        free,
-        np.full(len(free), NONE, np.int32),
-        np.zeros(4 * count + 256, np.int64),
-        np.zeros(count, np.int64),
-        np.zeros(count + 1, np.int64),
-        sets,
-        np.stack([problem.order, problem.order]),
-    )
-
-
-def new_archive(problem: Problem, size: int = 128) -> Archive:
-    points = np.zeros(size + 1, POINT)
-    points["slot"] = np.arange(size + 1)
-    return Archive(points, np.zeros((size + 1, 2, len(problem.jobs)), np.int32))

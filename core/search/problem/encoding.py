@@ -92,9 +92,8 @@ class Encoding:
             else:
                 jobs += opening, opening, first, end, NONE if lasting else end, work.base_start - now
                 jobs += _cents(work.job.delay_cost), _cents(work.job.advance_cost)
-        names = "base_mode mode first_mode end_mode phantom base_start delay_cost advance_cost"
+        names = "base_mode opening_mode first_mode end_mode phantom base_start delay_cost advance_cost"
         self._jobs = _table(arrays.JOB, names, jobs)
-        self._jobs["booked"] = NONE
         names = "duration switch_cost calendar first_use end_use first_charge end_charge"
         self._modes = _table(arrays.MODE, names, modes)
         self._uses = _table(arrays.USE, "row units job", uses)
@@ -182,13 +181,13 @@ class Encoding:
                 due = max(project.due, self.reserved.fixed_finish.get(project.id, 0))
                 self.fixed_overrun += weight * (due - project.due)
                 self.fixed_time_cost += late_cost * (due - project.due)
-            values += due - now, due - now, due - now, weight, late_cost
+            values += due - now, due - now, weight, late_cost
             values += *self._slice([index for index in own if is_sink[index]]), *self._slice(own)
             if spread := sum(job.duration_sd for job in project.jobs):
                 for index in own:
                     rho[index] = float(project.weight) * self.jobs[index].job.duration_sd / spread
         self._jobs["rho"] = np.array(rho) * has_links
-        names = "due hard_due finish weight late_cost first_sink end_sink first_member end_member"
+        names = "due hard_due weight late_cost first_sink end_sink first_member end_member"
         self._project_table = _table(arrays.PROJECT, names, values)
 
     def horizons(self) -> tuple[int, int]:
@@ -224,8 +223,6 @@ class Encoding:
         jobs = self._jobs.copy()
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
         uses["row"] *= horizon
-        order = self._baseline_order()
-        jobs["place"][order] = np.arange(len(order))
         return Problem(
             jobs,
             self._modes,
@@ -233,11 +230,11 @@ class Encoding:
             self._charges,
             self._links,
             self._project_table,
-            self.budgets_after(jobs["mode"]),
+            self.budgets_after(jobs["opening_mode"]),
             np.array(self._members, np.int64),
             workdays,
             *self.reserved.free_runs(list(self._resources), horizon),
-            order,
+            self._baseline_order(),
             np.array([horizon]),
             np.zeros(0, np.int64),
         )

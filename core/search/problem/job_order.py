@@ -5,12 +5,16 @@ import numpy as np
 from rebaseline.core.search.problem.arrays import Array, Problem
 
 
-def link_order(problem: Problem, turns: Array) -> Array:
-    """The jobs by `turns`, each after its predecessors. `turns` is raised where a link calls for it."""
-    jobs = problem.jobs
-    owners = np.repeat(np.arange(len(jobs)), jobs["end_succ"] - jobs["first_pred"])
-    incoming = np.arange(len(owners)) < jobs["end_pred"][owners]
-    before, after = problem.links["job"][incoming], owners[incoming]
-    while (turns[before] > turns[after]).any():
-        np.maximum.at(turns, after, turns[before])
-    return np.argsort(turns, kind="stable")
+class JobOrder:
+    def __init__(self, problem: Problem) -> None:
+        jobs = problem.jobs
+        owners = np.repeat(np.arange(len(jobs)), jobs["end_succ"] - jobs["first_pred"])
+        incoming = np.arange(len(owners)) < jobs["end_pred"][owners]
+        self._before, self._after = problem.links["job"][incoming], owners[incoming]
+
+    def by(self, turns: Array) -> Array:
+        """The jobs by `turns`, each after its predecessors."""
+        turns = turns.astype(np.float64)
+        while ((earlier := turns[self._before]) > turns[self._after]).any():
+            np.maximum.at(turns, self._after, earlier)
+        return turns.argsort(kind="stable")

@@ -1,116 +1,121 @@
 """The schedule as a list of jobs by start, for moves that place jobs afresh in list order (a serial scheme).
 
-Only the jobs before a cursor hold capacity. A move is decoded from its first changed place until the old schedule
+Only the jobs before a cursor hold capacity. Jobs are placed from the move's first changed place until the old schedule
 fits again, so it costs the jobs in that window and not the whole list.
 """
 
-from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
+from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.schedule.ledger import account, energy, touch, undo_accounts
 from rebaseline.core.search.kernels.schedule.profile import book, draw, first_fit, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of
-from rebaseline.core.search.problem.arrays import FAR, NONE, Record, Search
+from rebaseline.core.search.kernels.state import Record, Search
+from rebaseline.core.search.problem.arrays import FAR, NONE
 
 
 @inlined
 def _hold(s: Search, job: Record, sign: int) -> None:
-    mode = s.modes[job.booked]
+    mode = s.problem.modes[job.booked]
     for index in range(mode.first_use, mode.end_use):
-        draw(s, s.uses[index], job.start, job.finish, sign * s.uses[index].units)
+        draw(s, s.problem.uses[index], job.start, job.finish, sign * s.problem.uses[index].units)
 
 
 @inlined
 def seek(s: Search, place: int) -> None:
     """Move the cursor."""
-    state = s.state[0]
-    step = 1 if place > state.cursor else -1
-    for passed in range(min(place, state.cursor), max(place, state.cursor)):
-        _hold(s, s.jobs[s.order[0, passed]], step)
-    state.cursor = place
+    window = s.job_list.window
+    step = 1 if place > window.cursor else -1
+    for passed in range(min(place, window.cursor), max(place, window.cursor)):
+        _hold(s, s.jobs[s.schedule.order[passed]], step)
+    window.cursor = place
 
 
 @inlined
-def decode(s: Search, ceiling: float, steps: int) -> bool:
+def place_from_cursor(s: Search, ceiling: float, steps: int) -> bool:
     """Place jobs from the cursor on. Gives up if the energy is still above `ceiling` after `steps` have moved."""
-    state = s.state[0]
-    unsettled = state.unsettled  # Jobs that start before this may be affected.
-    ceiling -= energy(state) - state.time_cost - state.flow_weight * state.flow
-    while state.cursor < len(s.jobs):
-        index = s.order[0, state.cursor]
+    window = s.job_list.window
+    unsettled = window.unsettled  # Jobs that start before this may be affected.
+    ceiling -= energy(s) - s.costs.time_cost - s.settings.flow_weight * s.costs.flow
+    while window.cursor < len(s.jobs):
+        index = s.schedule.order[window.cursor]
         job = s.jobs[index]
-        if job.start < unsettled + state.overhang or job.touched == state.stamp:
-            mode = s.modes[job.mode]
-            start = first_fit(s, mode, max(job.target, earliest_start(s, job, mode)), FAR, FAR)
+        if job.start < unsettled + window.overhang or job.move.stamp == s.move.stamp:
+            mode = s.problem.modes[job.mode]
+            start = first_fit(s, mode, max(job.job_list.target, earliest_start(s, job, mode)), FAR, FAR)
             if start == NONE:
                 return False
-            if start != job.start or job.touched == state.stamp:
+            if start != job.start or job.move.stamp == s.move.stamp:
                 touch(s, index)
-                finish = finish_of(s.workdays, mode, start)
-                unsettled = max(unsettled, max(finish, job.finish) + job.lead + 1)
+                finish = finish_of(s.problem.workdays, mode, start)
+                unsettled = max(unsettled, max(finish, job.finish) + job.given.lead + 1)
                 job.start, job.finish, job.booked = start, finish, job.mode
-                account(state, job)
+                account(s.costs, job)
                 steps -= 1
                 if (
                     steps < 0
-                    and state.time_cost + state.flow_weight * state.flow > ceiling
-                    and state.cursor >= state.high
+                    and s.costs.time_cost + s.settings.flow_weight * s.costs.flow > ceiling
+                    and window.cursor >= window.high
                 ):
                     return False
-        elif state.cursor >= state.high:
+        elif window.cursor >= window.high:
             break
         _hold(s, job, 1)
-        state.cursor += 1
+        window.cursor += 1
     return True
 
 
 @inlined
-def undo_decode(s: Search) -> None:
-    state = s.state[0]
-    if state.low < state.cursor:
-        seek(s, state.low)
-    for place in range(state.first_copied, state.end_copied):
-        s.order[0, place] = s.order[1, place]
-    for item in range(state.journal_size):
+def undo_reorder(s: Search) -> None:
+    window = s.job_list.window
+    if window.low < window.cursor:
+        seek(s, window.low)
+    for place in range(window.first_copied, window.end_copied):
+        s.schedule.order[place] = s.job_list.old_order[place]
+    for item in range(s.move.size):
         job = s.jobs[s.journal[item]]
-        job.booked, job.start, job.target = job.old_mode, job.old_start, min(job.old_start, job.base_start)
-        job.finish = finish_of(s.workdays, s.modes[job.booked], job.start)
+        job.booked, job.start, job.job_list.target = (
+            job.move.old_mode,
+            job.move.old_start,
+            min(job.move.old_start, job.given.base_start),
+        )
+        job.finish = finish_of(s.problem.workdays, s.problem.modes[job.booked], job.start)
     undo_accounts(s)
 
 
 @inlined
 def _set_key(s: Search, job: Record) -> None:
     """A job sorts by its start, but never ahead of a predecessor: with a negative lag it may start first."""
-    job.key, job.target = job.start, min(job.start, job.base_start)
-    for link in range(job.first_pred, job.end_pred):
-        job.key = max(job.key, s.jobs[s.links[link].job].key)
-    s.state[0].overhang = max(s.state[0].overhang, job.key - job.start)
+    job.job_list.key, job.job_list.target = job.start, min(job.start, job.given.base_start)
+    for link in range(job.given.first_pred, job.given.end_pred):
+        job.job_list.key = max(job.job_list.key, s.jobs[s.problem.links[link].job].job_list.key)
+    s.job_list.window.overhang = max(s.job_list.window.overhang, job.job_list.key - job.start)
 
 
 @inlined
 def _sift(s: Search, place: int, by_number: bool) -> None:
-    index = s.order[0, place]
+    index = s.schedule.order[place]
     job = s.jobs[index]
     while place > 0:
-        other = s.order[0, place - 1]
-        if s.jobs[other].key < job.key or (s.jobs[other].key == job.key and (other < index or not by_number)):
+        other = s.schedule.order[place - 1]
+        if s.jobs[other].job_list.key < job.job_list.key or (
+            s.jobs[other].job_list.key == job.job_list.key and (other < index or not by_number)
+        ):
             break
-        s.order[0, place], s.jobs[other].place = other, place
+        s.schedule.order[place], s.jobs[other].place = other, place
         place -= 1
-    s.order[0, place], job.place = index, place
+    s.schedule.order[place], job.place = index, place
 
 
-@kernel
+@inlined
 def sort_window(s: Search) -> None:
-    """Put the jobs that a kept move decoded back in order."""
-    state = s.state[0]
-    for place in range(state.low, state.cursor):
-        _set_key(s, s.jobs[s.order[0, place]])
+    """Put the jobs that a kept move placed back in order."""
+    for place in range(s.job_list.window.low, s.job_list.window.cursor):
+        _set_key(s, s.jobs[s.schedule.order[place]])
         _sift(s, place, False)
 
 
 @entry
 def begin_list(s: Search) -> None:
-    state = s.state[0]
-    state.cursor = state.overhang = 0
+    s.job_list.window.cursor = s.job_list.window.overhang = 0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
         unbook(s, job)

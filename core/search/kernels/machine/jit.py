@@ -23,7 +23,7 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
     search = Path(__file__).parents[2]
     digest.update(bytes(search))  # numba keeps a cache for each place of the source.
-    for source in (search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
+    for source in (search / "tuning.py", search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
         digest.update(source.read_bytes())
     chosen = os.environ.get("REBASELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("rebaseline")) / f"kernels-{digest.hexdigest()[:16]}"

@@ -5,29 +5,29 @@ import math
 import numpy as np
 
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.problem.arrays import Record
+from rebaseline.core.search.kernels.state import Record
 
 
 @inlined
-def _bits(state: Record) -> int:
-    state.rng = np.int64(np.uint64(state.rng) + np.uint64(0x9E3779B97F4A7C15))
-    z = np.uint64(state.rng)
+def _bits(rng: Record) -> int:
+    rng.state = np.int64(np.uint64(rng.state) + np.uint64(0x9E3779B97F4A7C15))
+    z = np.uint64(rng.state)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64(z >> np.uint64(33))  # type: ignore[return-value]
 
 
 @inlined
-def uniform(state: Record) -> float:
-    return (_bits(state) + 0.5) / 2147483648.0
+def uniform(rng: Record) -> float:
+    return (_bits(rng) + 0.5) / 2147483648.0
 
 
 @inlined
-def between(state: Record, first: int, end: int) -> int:
+def between(rng: Record, first: int, end: int) -> int:
     """A whole number in `[first, end)`."""
-    return first + ((_bits(state) * (end - first)) >> 31)
+    return first + ((_bits(rng) * (end - first)) >> 31)
 
 
 @inlined
-def exponential(state: Record) -> float:
-    return -math.log(uniform(state))
+def exponential(rng: Record) -> float:
+    return -math.log(uniform(rng))

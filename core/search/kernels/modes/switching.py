@@ -1,42 +1,47 @@
 """The upper level's neighbourhood: other modes."""
 
+from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import kernel
 from rebaseline.core.search.kernels.machine.random_numbers import uniform
 from rebaseline.core.search.kernels.modes.budgets import balance, other_mode
 from rebaseline.core.search.kernels.schedule.ledger import energy, set_mode, set_size, touch
 from rebaseline.core.search.kernels.schedule.moved_jobs import any_of
-from rebaseline.core.search.problem.arrays import NONE, SWITCHED, Search
+from rebaseline.core.search.kernels.state import SWITCHED, Search
+from rebaseline.core.search.problem.arrays import NONE
 
 
 @kernel
 def switch_modes(s: Search, index: int, second: int, ceiling: float) -> bool:
     """One switch, with the partners that budgets and the cap on mode cost call for. False if it cannot pay."""
-    state = s.state[0]
-    if set_size(s, SWITCHED) and uniform(state) < 0.1:
+    costs = s.costs
+    if set_size(s, SWITCHED) and uniform(s.rng) < tuning.RESWITCH_SHARE:
         index = any_of(s, SWITCHED)
-    for extra in range(3):
+    for extra in range(tuning.MOST_SWITCHES):
         job = s.jobs[index]
-        mode = other_mode(state, job)
-        if job.base_mode != NONE and job.mode != job.base_mode and uniform(state) < (0.9 if extra else 0.4):
-            mode = job.base_mode
-        if mode != NONE and job.touched != state.stamp:
+        mode = other_mode(s.rng, job)
+        back_share = tuning.EXTRA_SWITCH_BACK_SHARE if extra else tuning.SWITCH_BACK_SHARE
+        if job.given.base_mode != NONE and job.mode != job.given.base_mode and uniform(s.rng) < back_share:
+            mode = job.given.base_mode
+        if mode != NONE and job.move.stamp != s.move.stamp:
             touch(s, index)
             set_mode(s, job, mode)
-        if set_size(s, SWITCHED) and (state.mode_cost > state.mode_cap or uniform(state) < 0.15):
+        if set_size(s, SWITCHED) and (
+            costs.mode_cost > s.settings.mode_cap or uniform(s.rng) < tuning.EXTRA_SWITCH_SHARE
+        ):
             index = any_of(s, SWITCHED)
         elif second != NONE:
             index, second = second, NONE
         else:
             break
-    if state.excess > state.old_excess and uniform(state) >= state.loose_share:
-        balance(s, 3)
-        if state.excess > state.old_excess:
+    if costs.excess > s.move.old_excess and uniform(s.rng) >= s.settings.loose_share:
+        balance(s, tuning.SWITCH_PARTNERS)
+        if costs.excess > s.move.old_excess:
             return False
     # The best that new starts could do is to remove all that depends on them.
     removable = (
-        state.time_cost
-        + state.flow_weight * state.flow
-        + state.overrun_weight * state.overrun
-        + state.fault_weight * state.breach
+        costs.time_cost
+        + s.settings.flow_weight * costs.flow
+        + s.settings.overrun_weight * costs.overrun
+        + s.settings.fault_weight * costs.breach
     )
-    return state.journal_size > 0 and energy(state) - removable <= ceiling
+    return s.move.size > 0 and energy(s) - removable <= ceiling

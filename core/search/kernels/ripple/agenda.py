@@ -3,7 +3,8 @@
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.schedule.ledger import touch
 from rebaseline.core.search.kernels.schedule.profile import unbook
-from rebaseline.core.search.problem.arrays import NONE, Array, Record, Search
+from rebaseline.core.search.kernels.state import Record, Search
+from rebaseline.core.search.problem.arrays import NONE
 
 # A move first puts a job where it was aimed, then pushes jobs earlier, latest first, then pushes and pulls jobs in
 # rising time, and last lets early jobs slide back towards their baseline.
@@ -29,11 +30,12 @@ def period_of(key: int) -> int:
 
 
 @inlined
-def schedule(state: Record, heap: Array, job: Record, index: int, key: int) -> None:
+def enqueue(s: Search, job: Record, index: int, key: int) -> None:
     """Put a job on the agenda. An earlier entry for it lapses. The caller has made sure of room."""
-    job.key, job.queued = key, state.stamp
-    entry, place = (key << _JOB_BITS) | index, state.heap_size
-    state.heap_size += 1
+    heap = s.ripple.heap
+    job.ripple.key, job.ripple.queued = key, s.move.stamp
+    entry, place = (key << _JOB_BITS) | index, s.ripple.manner.heap_size
+    s.ripple.manner.heap_size += 1
     while place > 0 and heap[(place - 1) >> 1] > entry:
         heap[place] = heap[(place - 1) >> 1]
         place = (place - 1) >> 1
@@ -43,16 +45,16 @@ def schedule(state: Record, heap: Array, job: Record, index: int, key: int) -> N
 @inlined
 def is_full(s: Search) -> bool:
     """Whether one more step could overflow the heap: it adds each job twice at most."""
-    return s.state[0].heap_size + 2 * len(s.jobs) + 8 > len(s.heap)
+    return s.ripple.manner.heap_size + 2 * len(s.jobs) + 8 > len(s.ripple.heap)
 
 
 @inlined
 def next_job(s: Search) -> int:
     """The next job, or NONE if the top entry has lapsed."""
-    state, heap = s.state[0], s.heap
+    heap = s.ripple.heap
     top = heap[0]
-    state.heap_size -= 1
-    size, place = state.heap_size, 0
+    s.ripple.manner.heap_size -= 1
+    size, place = s.ripple.manner.heap_size, 0
     last = heap[size]
     while 2 * place + 1 < size:
         child = 2 * place + 1
@@ -64,9 +66,9 @@ def next_job(s: Search) -> int:
     heap[place] = last
     index = top & ((1 << _JOB_BITS) - 1)
     job = s.jobs[index]
-    if job.queued != state.stamp or job.key != top >> _JOB_BITS:
+    if job.ripple.queued != s.move.stamp or job.ripple.key != top >> _JOB_BITS:
         return NONE
-    job.queued = 0
+    job.ripple.queued = 0
     return index
 
 
@@ -77,12 +79,12 @@ def lift(s: Search, index: int, key: int) -> None:
     touch(s, index)
     if job.booked != NONE:
         unbook(s, job)
-    schedule(s.state[0], s.heap, job, index, key)
+    enqueue(s, job, index, key)
 
 
 @inlined
 def invite(s: Search, index: int) -> None:
     """Let a booked job that is off its baseline start try to come closer to it."""
-    state, job = s.state[0], s.jobs[index]
-    if job.start != job.base_start and job.booked != NONE and job.queued != state.stamp:
-        schedule(state, s.heap, job, index, key_for(FORWARD if job.start > job.base_start else RELAX, job.start))
+    job = s.jobs[index]
+    if job.start != job.given.base_start and job.booked != NONE and job.ripple.queued != s.move.stamp:
+        enqueue(s, job, index, key_for(FORWARD if job.start > job.given.base_start else RELAX, job.start))

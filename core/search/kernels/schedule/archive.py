@@ -1,7 +1,8 @@
 """Keeps every non-dominated plan that a restart meets."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.problem.arrays import Archive, Array, Record, Search
+from rebaseline.core.search.kernels.state import Archive, Record, Search
+from rebaseline.core.search.problem.arrays import Array
 
 
 @inlined
@@ -9,12 +10,12 @@ def _robustness(s: Search) -> float:
     robustness = 0.0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if job.rho > 0:
-            latest = job.pred_floor
-            for link in range(job.first_pred, job.end_pred):
-                latest = max(latest, s.jobs[s.links[link].job].finish)
-            robustness += job.rho * max(0, job.start - latest)
-    s.state[0].work += len(s.jobs) // 16
+        if job.given.rho > 0:
+            latest = job.given.pred_floor
+            for link in range(job.given.first_pred, job.given.end_pred):
+                latest = max(latest, s.jobs[s.problem.links[link].job].finish)
+            robustness += job.given.rho * max(0, job.start - latest)
+    s.move.work += len(s.jobs) // 16
     return robustness
 
 
@@ -29,17 +30,17 @@ def _swap(points: Array, a: int, b: int) -> None:
 
 
 @inlined
-def _remove(state: Record, points: Array, place: int) -> None:
-    state.front_size -= 1
-    for later in range(place, state.front_size):
+def _remove(front: Record, points: Array, place: int) -> None:
+    front.size -= 1
+    for later in range(place, front.size):
         _swap(points, later, later + 1)
 
 
 @inlined
-def _least_useful(state: Record, points: Array) -> int:
+def _least_useful(front: Record, points: Array) -> int:
     """The inner point that alone dominates the least area."""
     least, least_area = 1, 1e300
-    for place in range(1, state.front_size - 1):
+    for place in range(1, front.size - 1):
         width = float(points[place + 1].mode_cost - points[place].mode_cost)
         area = width * (points[place - 1].time_cost - points[place].time_cost)
         if area < least_area:
@@ -55,30 +56,32 @@ def save_plan(s: Search, plan: Array) -> None:
 
 @kernel
 def _insert(s: Search, archive: Archive, place: int) -> None:
-    state, points = s.state[0], archive.points
+    costs = s.costs
+    front = archive.front
+    points = archive.points
     robustness, rival = _robustness(s), points[place]
-    tied = place < state.front_size and rival.mode_cost == state.mode_cost and rival.time_cost == state.time_cost
-    if tied and state.flow == rival.flow and robustness <= rival.robustness + 1e-9:
+    tied = place < front.size and rival.mode_cost == costs.mode_cost and rival.time_cost == costs.time_cost
+    if tied and costs.flow == rival.flow and robustness <= rival.robustness + 1e-9:
         return
-    state.improved += not tied or state.flow < rival.flow
-    while place < state.front_size and points[place].time_cost >= state.time_cost:
-        _remove(state, points, place)
-    for later in range(state.front_size, place, -1):
+    front.improved += not tied or costs.flow < rival.flow
+    while place < front.size and points[place].time_cost >= costs.time_cost:
+        _remove(front, points, place)
+    for later in range(front.size, place, -1):
         _swap(points, later, later - 1)
-    state.front_size += 1
+    front.size += 1
     point = points[place]
-    point.time_cost, point.mode_cost = state.time_cost, state.mode_cost
-    point.flow, point.robustness = state.flow, robustness
+    point.time_cost, point.mode_cost = costs.time_cost, costs.mode_cost
+    point.flow, point.robustness = costs.flow, robustness
     save_plan(s, archive.plans[point.slot])
-    if state.front_size == len(points):
-        _remove(state, points, _least_useful(state, points))
+    if front.size == len(points):
+        _remove(front, points, _least_useful(front, points))
 
 
 @inlined
 def _has_changed(s: Search) -> bool:
-    for entry in range(s.state[0].journal_size):
+    for entry in range(s.move.size):
         job = s.jobs[s.journal[entry]]
-        if job.start != job.old_start or job.mode != job.old_mode:
+        if job.start != job.move.old_start or job.mode != job.move.old_mode:
             return True
     return False
 
@@ -86,19 +89,21 @@ def _has_changed(s: Search) -> bool:
 @inlined
 def offer(s: Search, archive: Archive) -> None:
     """Archive the schedule unless a plan there beats it. Fewer faults, then less overrun, beat everything."""
-    state, points = s.state[0], archive.points
-    fault = state.breach + state.excess
-    if fault > state.level_fault or (fault == state.level_fault and state.overrun > state.level_overrun):
+    costs = s.costs
+    front = archive.front
+    points = archive.points
+    fault = costs.breach + costs.excess
+    if fault > front.fault or (fault == front.fault and costs.overrun > front.overrun):
         return
-    if fault < state.level_fault or state.overrun < state.level_overrun:
-        state.level_fault, state.level_overrun, state.front_size = fault, state.overrun, 0
+    if fault < front.fault or costs.overrun < front.overrun:
+        front.fault, front.overrun, front.size = fault, costs.overrun, 0
     place = 0
-    while place < state.front_size and points[place].mode_cost < state.mode_cost:
+    while place < front.size and points[place].mode_cost < costs.mode_cost:
         place += 1
-    if place > 0 and points[place - 1].time_cost <= state.time_cost:
+    if place > 0 and points[place - 1].time_cost <= costs.time_cost:
         return
-    if place < state.front_size and points[place].mode_cost == state.mode_cost:
-        gain = points[place].time_cost - state.time_cost
-        if gain < 0 or (gain == 0 and (state.flow > points[place].flow or not _has_changed(s))):
+    if place < front.size and points[place].mode_cost == costs.mode_cost:
+        gain = points[place].time_cost - costs.time_cost
+        if gain < 0 or (gain == 0 and (costs.flow > points[place].flow or not _has_changed(s))):
             return
     _insert(s, archive, place)

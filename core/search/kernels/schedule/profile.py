@@ -3,43 +3,44 @@
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, subtract
 from rebaseline.core.search.kernels.schedule.timing import finish_of, is_day_off, start_to_finish_by
-from rebaseline.core.search.problem.arrays import NONE, Record, Search
+from rebaseline.core.search.kernels.state import Record, Search
+from rebaseline.core.search.problem.arrays import NONE
 
 
 @inlined
 def draw(s: Search, use: Record, start: int, finish: int, units: int) -> None:
-    subtract(s.free, use.row + start, finish - start, units)
+    subtract(s.schedule.free, use.row + start, finish - start, units)
     while finish - start > LANES:
         start += LANES
-        subtract(s.free, use.row + start, finish - start, units)
+        subtract(s.schedule.free, use.row + start, finish - start, units)
 
 
 @inlined
 def book(s: Search, job: Record, start: int, mode_index: int) -> None:
-    mode = s.modes[mode_index]
-    job.booked, job.start, job.finish = mode_index, start, finish_of(s.workdays, mode, start)
+    mode = s.problem.modes[mode_index]
+    job.booked, job.start, job.finish = mode_index, start, finish_of(s.problem.workdays, mode, start)
     for index in range(mode.first_use, mode.end_use):
-        use = s.uses[index]
+        use, chain = s.problem.uses[index], s.schedule.chains[index]
         draw(s, use, start, job.finish, use.units)
-        use.previous, use.next = NONE, s.starting[use.row + start]
-        if use.next != NONE:
-            s.uses[use.next].previous = index
-        s.starting[use.row + start] = index
+        chain.previous, chain.next = NONE, s.schedule.starting[use.row + start]
+        if chain.next != NONE:
+            s.schedule.chains[chain.next].previous = index
+        s.schedule.starting[use.row + start] = index
 
 
 @inlined
 def unbook(s: Search, job: Record) -> None:
-    mode = s.modes[job.booked]
+    mode = s.problem.modes[job.booked]
     job.booked = NONE
     for index in range(mode.first_use, mode.end_use):
-        use = s.uses[index]
+        use, chain = s.problem.uses[index], s.schedule.chains[index]
         draw(s, use, job.start, job.finish, -use.units)
-        if use.previous == NONE:
-            s.starting[use.row + job.start] = use.next
+        if chain.previous == NONE:
+            s.schedule.starting[use.row + job.start] = chain.next
         else:
-            s.uses[use.previous].next = use.next
-        if use.next != NONE:
-            s.uses[use.next].previous = use.previous
+            s.schedule.chains[chain.previous].next = chain.next
+        if chain.next != NONE:
+            s.schedule.chains[chain.next].previous = chain.previous
 
 
 @inlined
@@ -49,7 +50,7 @@ def _first_short_fit(s: Search, mode: Record, start: int, last: int, own_start: 
     while start <= last:
         room = (1 << 2 * LANES) - 1
         for index in range(mode.first_use, mode.end_use):
-            room &= at_least(s.free, s.uses[index].row + start, s.uses[index].units)
+            room &= at_least(s.schedule.free, s.problem.uses[index].row + start, s.problem.uses[index].units)
         room |= (1 << 2 * LANES) - (1 << min(2 * LANES, own_start - start))
         covered = 1
         for _ in range(4):  # Each round doubles the run of periods that a set bit stands for.
@@ -66,18 +67,18 @@ def _first_short_fit(s: Search, mode: Record, start: int, last: int, own_start: 
 @inlined
 def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
     """The first start in `[start, last]` with room, or NONE. Periods from `own_start` on are the job's own."""
-    horizon = s.state[0].horizon
+    horizon = s.problem.horizon
     if mode.calendar == NONE and mode.duration <= LANES:
         return _first_short_fit(s, mode, start, min(last, horizon - mode.duration), own_start)
     while start <= last:
-        finish = finish_of(s.workdays, mode, start)
+        finish = finish_of(s.problem.workdays, mode, start)
         if finish > horizon:
             break
-        blocked = start if is_day_off(s.workdays, mode, start) else NONE
+        blocked = start if is_day_off(s.problem.workdays, mode, start) else NONE
         for index in range(mode.first_use, mode.end_use):
-            use = s.uses[index]
+            use = s.problem.uses[index]
             period = min(finish, own_start) - 1
-            while period >= start and s.free[use.row + period] >= use.units:
+            while period >= start and s.schedule.free[use.row + period] >= use.units:
                 period -= 1
             if period >= start:
                 blocked = period
@@ -91,19 +92,19 @@ def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) ->
 @inlined
 def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -> int:
     """The last start in `[first, start]` with room, or NONE. Periods before `own_finish` are the job's own."""
-    start = min(start, start_to_finish_by(s.workdays, mode, s.state[0].horizon))
+    start = min(start, start_to_finish_by(s.problem.workdays, mode, s.problem.horizon))
     while start >= first:
-        finish = finish_of(s.workdays, mode, start)
-        blocked = finish - 1 if is_day_off(s.workdays, mode, start) else NONE
+        finish = finish_of(s.problem.workdays, mode, start)
+        blocked = finish - 1 if is_day_off(s.problem.workdays, mode, start) else NONE
         for index in range(mode.first_use, mode.end_use):
-            use = s.uses[index]
+            use = s.problem.uses[index]
             period = max(start, own_finish)
-            while period < finish and s.free[use.row + period] >= use.units:
+            while period < finish and s.schedule.free[use.row + period] >= use.units:
                 period += 1
             if period < finish:
                 blocked = period
                 break
         if blocked == NONE:
             return start
-        start = start_to_finish_by(s.workdays, mode, blocked)
+        start = start_to_finish_by(s.problem.workdays, mode, blocked)
     return NONE

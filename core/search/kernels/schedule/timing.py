@@ -1,7 +1,8 @@
 """When a job can start, by its links and its resources' working days."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.problem.arrays import NONE, Array, Record, Search
+from rebaseline.core.search.kernels.state import Record, Search
+from rebaseline.core.search.problem.arrays import NONE, Array
 
 
 @inlined
@@ -35,9 +36,9 @@ def earliest_for(workdays: Array, mode: Record, start: int, finish: int) -> int:
 @inlined
 def bounds_from_predecessors(s: Search, job: Record) -> tuple[int, int]:
     """The least start and finish that the booked predecessors allow."""
-    start, finish = job.min_start, job.min_finish
-    for index in range(job.first_pred, job.end_pred):
-        link = s.links[index]
+    start, finish = job.given.min_start, job.given.min_finish
+    for index in range(job.given.first_pred, job.given.end_pred):
+        link = s.problem.links[index]
         before = s.jobs[link.job]
         if before.booked != NONE:
             bound = (before.finish if link.from_finish else before.start) + link.lag
@@ -51,9 +52,9 @@ def bounds_from_predecessors(s: Search, job: Record) -> tuple[int, int]:
 @inlined
 def bounds_from_successors(s: Search, job: Record) -> tuple[int, int]:
     """The greatest start and finish that the booked successors allow."""
-    start, finish = job.max_start, job.max_finish
-    for index in range(job.first_succ, job.end_succ):
-        link = s.links[index]
+    start, finish = job.given.max_start, job.given.max_finish
+    for index in range(job.given.first_succ, job.given.end_succ):
+        link = s.problem.links[index]
         after = s.jobs[link.job]
         if after.booked != NONE:
             bound = (after.finish if link.to_finish else after.start) - link.lag
@@ -67,13 +68,13 @@ def bounds_from_successors(s: Search, job: Record) -> tuple[int, int]:
 @inlined
 def earliest_start(s: Search, job: Record, mode: Record) -> int:
     start, finish = bounds_from_predecessors(s, job)
-    return earliest_for(s.workdays, mode, start, finish)
+    return earliest_for(s.problem.workdays, mode, start, finish)
 
 
 @inlined
 def latest_start(s: Search, job: Record, mode: Record) -> int:
     start, finish = bounds_from_successors(s, job)
-    return min(start, start_to_finish_by(s.workdays, mode, finish))
+    return min(start, start_to_finish_by(s.problem.workdays, mode, finish))
 
 
 @inlined

@@ -1,0 +1,226 @@
+"""What the kernels work on, by concern. Each kind of move keeps to its own scratch space."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rebaseline.core.search.problem import arrays
+from rebaseline.core.search.problem.arrays import NONE, Array, Problem, record
+
+Record = Any  # One element of a structured array, which kernels change in place.
+MOVED, SWITCHED = 0, 1  # The rows of Schedule.sets.
+NO_CAP = 2**62
+_PADDING = 64  # Vector reads run past the last period.
+
+
+class Tables(NamedTuple):
+    """The problem. Its jobs stand in `Search.jobs`, as `given`."""
+
+    modes: Array
+    uses: Array
+    charges: Array
+    links: Array
+    projects: Array
+    budgets: Array
+    members: Array
+    workdays: Array
+    horizon: int
+    makespan_cost: int
+
+
+# A job's concerns are parts of one record, since a move reads them together.
+JOB = record(
+    """
+    start finish mode
+    booked  # The mode in which it holds capacity, or NONE while it is lifted out.
+    place  # In Schedule.order.
+    """,
+    given=arrays.JOB,
+    costs=record("time_cost breach flow"),  # Its share of COSTS.
+    move=record(
+        """
+        stamp  # Of the last move that touched it.
+        old_start old_mode
+        aim  # The start that the move wants for it, or FAR.
+        """
+    ),
+    ripple=record(
+        """
+        placed queued  # The stamps of the last moves that put it down, and that put it on the agenda.
+        key  # Its turn on the agenda.
+        """
+    ),
+    job_list=record(
+        """
+        carried  # The stamp of the last move that took it along the list.
+        key  # What the list is sorted by.
+        target  # It is placed no earlier than this.
+        """
+    ),
+)
+_CHAIN = record("next previous")
+_PROJECT_END = record(
+    """
+    finish  # Or the due date, if that is later.
+    stamp old_finish  # The last move that changed it, and what it was before.
+    """
+)
+
+
+class Schedule(NamedTuple):
+    """What follows from the jobs' starts and modes."""
+
+    free: Array  # Spare capacity, by resource and period.
+    starting: Array  # Likewise, the first of the uses that start there.
+    chains: Array  # Per use: the others that start with it.
+    left: Array  # Per budget.
+    ends: Array  # Per project.
+    order: Array  # The jobs, predecessors first. The list moves keep it sorted by start.
+    sets: Array  # Per set: [0] its members, with their number last, [1] each job's place among them.
+
+
+COSTS = record(
+    """
+    time_cost mode_cost overrun makespan
+    breach  # Periods past deadlines.
+    excess  # Units over budgets.
+    flow  # The starts and finishes of new jobs, summed. They cost nothing anywhere, so this is what draws them early.
+    """
+)
+MOVE = record(
+    """
+    stamp  # Counts moves. A mark that equals it was made by this move, so none needs clearing.
+    size  # How much of the journal is filled.
+    old_time_cost old_overrun old_excess old_makespan
+    work  # The jobs that all moves have visited: the kernels' clock.
+    """
+)
+_MANNER = record(
+    """
+    heap_size
+    yields  # A job that is put back pushes aside only jobs that start no earlier than it can.
+    eager  # Jobs go as early as they can, and not to their baseline start.
+    may_switch  # A job that looks for a hole may change its mode.
+    """,
+    """
+    patience  # How much more a hole may cost than pushing in. With 0, no job looks for one.
+    backward_share  # The chance that a job in the way goes earlier, not later.
+    """,
+)
+
+
+class RippleScratch(NamedTuple):
+    manner: Record  # How displaced jobs behave in this move.
+    heap: Array  # The agenda.
+    rivals: Array  # The jobs that could give way.
+
+
+_WINDOW = record(
+    """
+    cursor  # The jobs before this place hold capacity.
+    low high  # The places that the move changes.
+    unsettled  # Jobs that start before this period may be affected.
+    overhang  # The most by which a job sorts behind its start.
+    first_copied end_copied
+    """
+)
+
+
+class ListScratch(NamedTuple):
+    window: Record
+    old_order: Array  # A copy of the part of the list that the move changes.
+    carried: Array
+
+
+SETTINGS = record(
+    "mode_cap",
+    """
+    # What a unit of each cost adds to the energy. A cent of time cost adds 1.
+    mode_weight overrun_weight flow_weight excess_weight
+    fault_weight  # For a breach, and the most that `excess_weight` rises to.
+    cap_weight  # For mode cost past `mode_cap`.
+    unit  # The typical cost of moving a job by a period.
+    mode_share graft_share  # Of all moves.
+    loose_share  # The switches that may overspend a budget.
+    stamina  # How many jobs a move that does not pay yet may push, typically.
+    """,
+)
+
+
+class Search(NamedTuple):
+    """One restart's schedule, and all that it is changed with."""
+
+    problem: Tables
+    jobs: Array
+    schedule: Schedule
+    costs: Record
+    move: Record
+    journal: Array  # The jobs that the current move has touched.
+    ripple: RippleScratch
+    job_list: ListScratch
+    settings: Record
+    rng: Record
+
+
+_POINT = record("time_cost mode_cost slot flow", "robustness")
+_FRONT = record(
+    """
+    size
+    fault overrun  # All its plans have these, and no plan that was met had less.
+    improved  # How often it has.
+    """
+)
+
+
+class Archive(NamedTuple):
+    """The best plans met, by rising mode cost. `plans[point.slot]` holds a plan's starts and modes."""
+
+    front: Record
+    points: Array
+    plans: Array
+
+
+def _one(dtype: np.dtype, **values: int) -> Record:
+    own = np.zeros(1, dtype)[0]
+    for name, value in values.items():
+        own[name] = value
+    return own
+
+
+_RNG = record("state")
+
+
+def new_search(problem: Problem, seed: int) -> Search:
+    count, makespan_cost = len(problem.jobs), int(problem.makespan_cost.sum())
+    jobs = np.zeros(count, JOB)
+    jobs["given"], jobs["mode"], jobs["booked"] = problem.jobs, problem.jobs["opening_mode"], NONE
+    jobs["place"][problem.order] = np.arange(count)
+    tables = problem.modes, problem.uses, problem.charges, problem.links, problem.projects, problem.budgets
+    return Search(
+        Tables(*tables, problem.members, problem.workdays, int(problem.horizon[0]), makespan_cost),
+        jobs,
+        _empty_schedule(problem),
+        _one(COSTS, makespan=problem.projects["due"].max(initial=0) if makespan_cost else 0),
+        _one(MOVE),
+        np.zeros(count, np.int64),
+        RippleScratch(_one(_MANNER), np.zeros(4 * count + 256, np.int64), np.zeros(count + 1, np.int64)),
+        ListScratch(_one(_WINDOW), np.zeros(count, np.int64), np.zeros(count, np.int64)),
+        _one(SETTINGS, mode_cap=NO_CAP),
+        _one(_RNG, state=seed),
+    )
+
+
+def _empty_schedule(problem: Problem) -> Schedule:
+    free = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, _PADDING))
+    ends = np.zeros(len(problem.projects), _PROJECT_END)
+    ends["finish"] = problem.projects["due"]
+    sets = np.full((2, 2, len(problem.jobs) + 1), NONE, np.int64)
+    sets[:, 0, -1] = 0
+    starting, chains = np.full(len(free), NONE, np.int32), np.zeros(len(problem.uses), _CHAIN)
+    return Schedule(free, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
+
+
+def new_archive(problem: Problem, size: int) -> Archive:
+    points = np.zeros(size + 1, _POINT)
+    points["slot"] = np.arange(size + 1)
+    return Archive(_one(_FRONT, fault=NO_CAP), points, np.zeros((size + 1, 2, len(problem.jobs)), np.int32))

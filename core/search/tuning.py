@@ -1,0 +1,106 @@
+"""The search's shares, temperatures and weights. They were tuned on cases of all sizes together.
+
+A share is a chance. In a group marked "one draw", the first bound above a uniform draw wins. Costs and temperatures are
+in units: the typical cost of moving a job by a period. A spread is the sigma of a log-normal factor, and a typical
+size scales an exponential draw. The kernels compile these values in, so a change here compiles them again.
+"""
+
+# Temperatures of a repair's episodes.
+HOT, COLD = 2, 0.3
+HOT_SHARE_OF_COST, MOST_AT_STAKE = 0.01, 3000  # A dearer plan starts hotter, up to a point.
+HEAT_SPREAD = 1
+DEEP_HEAT, DEEP_HEAT_RISE = 3.5, 2.5  # Factors. A rise is reached at SHORT_LIST jobs.
+STARTS_ONLY_HEAT = 0.5
+
+# Lengths of episodes, in moves for each job that has moved.
+RIPPLE_MOVES, LIST_MOVES = 26, 78
+LEAST_JOBS_COUNTED, MOST_JOBS_COUNTED = 5, 60
+LENGTH_SPREAD = 0.5
+DEEP_LENGTH, DEEP_LENGTH_RISE = 2.5, 1.5
+STARTS_ONLY_LENGTH = 0.25
+PATIENCE_MOVES, PATIENCE_PER_PAIR = 5_000, 330  # With no gain for so long, a restart stops.
+
+# Kinds of episode.
+SHORT_LIST, LONG_LIST = 80, 600  # In jobs. List moves pay best below the first, and ever less above the second.
+LIST_SHARE, LIST_SHARE_FALL = 0.75, 0.35
+LIST_LEANING = 0.2  # How much the list share differs from the first restart to the last.
+DEEP_SHARE = 0.22
+FRESH_SHARE = 0.1  # From the right-shift repair, not from the archive.
+LOOSE_EPISODE_SHARE, LOOSE_SHARE = 0.4, 0.5  # Episodes that may overspend, and their switches that do.
+SHAKE_SHARE, MOST_SHAKES, SHAKE_TRIES = 0.3, 3, 50
+STARTS_ONLY_SHARE = 0.2  # Of those that shake.
+
+# Where on the front an episode aims.
+OWN_STRETCH_SHARE = 0.5
+DEEP_CAP_SHARE = 0.3
+NO_SWITCH_SHARE = 0.07
+EXTEND_SHARE, EXTEND_END_SHARE = 0.15, 0.6  # Switches are nearly free, to extend the front.
+CAP_SHARE = 0.5
+
+# Weights in the energy.
+OVERRUN_WEIGHT, FAULT_WEIGHT, FLOW_WEIGHT = 18, 1e4, 0.02
+CAP_WEIGHT, DEEP_MODE_WEIGHT, CAPPED_MODE_WEIGHT = 3, 1.6, 0.7  # Relative to the front's slope.
+WEIGHT_SPREAD, PENALTY_SPREAD = 0.7, 1
+EXCESS_PRICE_RISE, EXCESS_PRICE_FALL = 1.02, 0.98  # Per move.
+EXCESS_PRICE_FLOOR = 0.1  # Relative to the temperature.
+
+# The job that a move begins with.
+ANY_JOB_SHARE = 0.03
+TOURNAMENT_SHARE, TOURNAMENT_FIELD = 0.05, 600  # Of the moved jobs, counted up to so many.
+NEIGHBOUR_SHARE, LINKED_NEIGHBOUR_SHARE = 0.45, 0.3
+
+# The upper level: mode moves.
+RIPPLE_MODE_SHARE, LIST_MODE_SHARE = 0.25, 0.3
+MODE_SHARE_AT_NO_COST = 0.3  # A factor, where the aim is to switch nothing.
+RESWITCH_SHARE = 0.1  # Begin with a job that is switched already.
+MOST_SWITCHES, EXTRA_SWITCH_SHARE = 3, 0.15
+SWITCH_BACK_SHARE, EXTRA_SWITCH_BACK_SHARE = 0.4, 0.9
+SWITCH_PARTNERS, GRAFT_PARTNERS = 3, 2  # Further switches, for a budget's sake.
+FEWEST_PARTNER_TRIES, MOST_PARTNER_TRIES = 3, 11
+BUDGET_TRIES, BUDGET_NOISE_SHARE, BUDGET_NOISE = 8, 0.1, 4  # In the walk to a first choice of modes.
+
+# The lower level: ripple moves.
+RIPPLE_STAMINA = 3
+START_SHIFT, START_LATER_TURN = 0.55, 0.75  # One draw; the rest ruin a neighbourhood.
+SHIFT_NUDGE, SHIFT_NEAR_BASELINE, SHIFT_ONTO_BASELINE, SHIFT_EARLIER = 0.25, 0.4, 0.45, 0.65  # One draw.
+BESIDE_START, BESIDE_FINISH = 0.4, 0.7  # One draw, for the other shifts: next to a neighbour.
+SWITCHED_KEEPS_FINISH, SWITCHED_TO_BASELINE, SWITCHED_NEW_TURN = 0.2, 0.3, 0.4  # One draw.
+MOST_RUINED, TURN_SPREAD, LATER_TURN = 5, 8, 3  # Jobs, periods, periods.
+RESTORE_SHARE, RESTORE_SPAN, UNSWITCH_SHARE = 0.04, 20, 0.5
+HASTEN_HARD_SHARE, HASTEN_SOFT_SHARE, HASTEN_LAST_JOBS_SHARE, HASTEN_LEAD = 0.15, 0.02, 0.7, 6
+GRAFT_SHARE, GRAFT_PROJECT_SHARE, GRAFT_LEAST_SPAN, GRAFT_SPAN = 0.04, 0.25, 4, 15
+SPAN_JOBS = 200  # Bounds the moves that take a whole span, so that their cost does not grow with the factory.
+
+# How a ripple spreads.
+HOLE_SHARE, HOLE_PATIENCE, HOLE_SWITCH_SHARE = 0.6, 10, 0.5
+PUSH_COST = 2  # The guess at what each period of pushing a successor costs.
+YIELD_SHARE, FORWARD_ONLY_SHARE, BACKWARD_SHARE = 0.4, 0.6, 0.8
+DISORDER_SHARE = 0.4  # The job to give way is drawn at random.
+INVITATION_REACH = 2  # How far past a vacated span a late job is still invited into it.
+LONG_CASCADE = 600  # Jobs.
+
+# The lower level: list moves.
+LIST_STAMINA = 6
+MOVES_PER_SPOT = 16  # Moving the cursor has its cost, so several moves are tried near one place.
+SPOT_BEFORE, SPOT_AFTER = 8, 4  # Places.
+RETARGET_SHARE, UNDO_HEAD_START_SHARE = 0.28, 0.6
+HURRY_RIVAL_SHARE, HURRY_REACH = 0.5, 8
+LATER_SHARE, LATE_JOB_LATER_SHARE = 0.75, 0.5
+RIVALS_PASSED, RIVAL_REACH = 3, 16  # Typically; and the places looked at for each.
+TAKE_START_SHARE = 0.4  # A job that moves up aims at the start of the one that it passes.
+SECOND_JOB_SHARE, SWITCH_REORDER_SHARE = 0.1, 0.3  # Of mode moves.
+
+# First baselines. The unit is one period of the objective.
+PLAN_HOT, PLAN_COLD, PLAN_HEAT_SPREAD = 0.45, 0.11, 0.5
+PLAN_MOVES, PLAN_STAMINA, PLAN_LOOSE_SHARE = 150, 4, 0.7
+PLAN_OVERRUN_WEIGHT, PLAN_FAULT_WEIGHT = 20, 1e3
+PLAN_MAKESPAN_GUIDANCE, PLAN_DELAY_GUIDANCE = 0.6, 1.8  # Early finishes say less of a makespan than of a sum.
+PLAN_GUIDANCE_SPREAD, PLAN_SHIFT_GUIDANCE = 0.8, 0.3
+PLAN_WANDER_SHARE, PLAN_WANDER_JOBS = 0.5, 30  # A small problem has the time to wander from its best plan.
+PLAN_SHIFTS_PER_PROJECT = 15
+PROJECTS_APART, PROJECTS_SWAP, PROJECT_SHIFT = 0.05, 0.3, 0.7  # One draw; the rest draw a project together.
+PROJECT_WORK_SPREAD, PROJECT_SPACING, PROJECT_SQUEEZE = 0.2, 2, (0.1, 0.9)
+
+# Risk.
+SIMULATED_MOVES_PER_JOB, SIMULATED_COLD = 8, 0.25  # The short repairs of a simulated execution.
+BUFFER_EXPOSURE = 0.35  # A job of average stakes is covered in 1 / (1 + this) of the runs.
