@@ -1,15 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+COMPILE := $(BIN)/python -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
 
-.PHONY: demo test lint bench clean
+.PHONY: demo quick test lint bench clean
 
 demo: .venv/made-run
 	$(BIN)/rebaseline demo
 
+# The tests that need no server.
+quick: .venv/made-test
+	$(COMPILE)
+	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/service
+
 # The kernel tests run a second time with bounds checks, which numba otherwise leaves out.
 test: .venv/made-test
-	$(BIN)/python -P -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
+	$(COMPILE)
 	$(BIN)/pytest -q -n 4 --dist worksteal
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/core
 
