@@ -12,8 +12,7 @@ from rebaseline.core.model.base import cents
 from rebaseline.core.model.parts import Row, group_rows
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.stretches import Stretch
-from rebaseline.core.search.problem.rows import rows_of
+from rebaseline.core.record.work import Stretch
 
 # (time, mode). From cheap switches to none at all, so that five solves span the front.
 _WEIGHTS = [(1, 1), (10, 1), (1, 5), (1, 25), (1, 10_000)]
@@ -153,7 +152,7 @@ class Peer:
                     m for m, pick in zip(work.job.modes, self._picks[position], strict=True) if solver.value(pick)
                 )
                 placed = Stretch(mode, solver.value(self._starts[position]), solver.value(self._finishes[position]))
-            rows += rows_of(work, placed)
+            rows += work.rows_with(placed)
         return rows
 
     def weighted_sums(self, seconds: float) -> Iterator[Plan]:

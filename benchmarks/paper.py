@@ -10,7 +10,7 @@ from statistics import mean, median
 from benchmarks.generate import SIZES, Case, cases_of, generate
 from benchmarks.measures import Point, front, generational_distance, hypervolume, spacing, table
 from benchmarks.rivals import Rival
-from rebaseline.core.record.amend import amend
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart

@@ -10,8 +10,8 @@ from typing import Any
 import rebaseline
 from benchmarks.generate import Case, cases_of
 from benchmarks.measures import Point, cheapest, front, hypervolume, points_of, table
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.result import SearchReport
-from rebaseline.core.record.amend import amend
 from rebaseline.core.repair import Repair
 
 LIMITS = (0.03, 0.1, 0.3, 1.0, 10.0)

@@ -17,9 +17,9 @@ import psutil
 import rebaseline
 from benchmarks.generate import SIZES, Case, generate
 from benchmarks.measures import front, hypervolume, points_of, table
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.result import Result, SearchReport
-from rebaseline.core.record.amend import amend
 from rebaseline.core.repair import Repair
 
 T = TypeVar("T")

@@ -45,12 +45,17 @@ class _PlanEncoding(Encoding):
         problem = super().problem(horizon)
         situation, projects, jobs = self.situation, problem.projects.copy(), problem.jobs
         ideal, now = ideal_finishes(situation), situation.now
-        for record, project in zip(projects, situation.factory.projects, strict=True):
-            floor = max(ideal.get(project.id, 0), self.reserved.fixed_finish.get(project.id, 0), now) - now
-            record["due"] = min(floor, record["hard_due"])
-            record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if project.late_cost is None else 1)
+        dates = [
+            (own, own.late_cost, max(ideal.get(own.id, 0), self.reserved.fixed_finish.get(own.id, 0)))
+            for own in situation.factory.projects
+        ]
+        dates += [(work.project, work.job.late_cost, now) for work in self.dated]
+        for record, (project, late_cost, floor) in zip(projects, dates, strict=True):
+            record["due"] = min(max(floor - now, 0), record["hard_due"])
+            record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if late_cost is None else 1)
             record["weight"] *= record["hard_due"] < FAR - now
-        projects["late_cost"] = PERIOD * (self._objective != "makespan")
+        projects["late_cost"] = 0
+        projects["late_cost"][: len(situation.factory.projects)] = PERIOD * (self._objective != "makespan")
         jobs["rho"] = jobs["delay_cost"] = jobs["advance_cost"] = 0
         modes = problem.modes.copy()
         modes["switch_cost"] = 0
@@ -65,6 +70,9 @@ class Planning(Repair):
 
     def _encode(self, situation: Situation) -> Encoding:
         return _PlanEncoding(situation, self._objective)
+
+    def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:
+        return 0  # What slack there is, is a buffer.
 
     def _checked(self, candidate: Candidate) -> Plan:
         if self._objective == "robust" and self.problem is not None:

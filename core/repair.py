@@ -3,33 +3,38 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import PlanError, TooLargeError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.result import Plan, Result, SearchReport
+from rebaseline.core.model.parsing import parse_events
+from rebaseline.core.model.result import Plan, Result, SearchReport, project_finishes
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
 from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.kernels.state import new_archive, new_search
+from rebaseline.core.search.left_shift import left_shifted
 from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
+from rebaseline.core.search.problem.arrays import NONE, Array, Candidate, Problem
 from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
+from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
+from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 
 _BUDGET_STEPS = 200_000
 _QUICK_MOVES = 5_000
+_CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
 
 class Repair:
     """Building one is deterministic, so any process can conclude what another began.
 
-    `problem` and `first` are what restarts need. `problem` is None if there is nothing to search for.
+    `problem` and `origin` are what restarts need. `problem` is None if there is nothing to search for.
     """
 
     encoding: Encoding
@@ -37,21 +42,21 @@ class Repair:
 
     def __init__(self, factory: Factory) -> None:
         self.problem: Problem | None = None
-        self._cause: str | None = None
+        self._obstacle: NoPlanError | None = None
         self._prepare(Situation(factory))
-        if self.situation.has_deadlines and (self._cause or self.quick().candidates[0].fault):
+        if self.situation.has_deadlines and (self._obstacle or self.quick().candidates[0].fault):
             self._prepare(Situation(factory, let_go=True))
 
     def _prepare(self, situation: Situation) -> None:
-        self.situation, self.problem, self._cause = situation, None, None
+        self.situation, self.problem, self._obstacle = situation, None, None
         try:
             self.encoding = self._encode(situation)
-            problem = self._construct()
+            problem = self._arrays = self._construct()
         except (NoPlanError, TooLargeError) as error:
-            self._cause = str(error)
+            self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error))
             return
-        if self.first.fault and (cause := hopeless_budget(self.encoding)):
-            self._cause = cause
+        if self.first.fault and (obstacle := hopeless_budget(self.encoding)):
+            self._obstacle = obstacle
         elif any(self.first[:4]) or (problem.jobs["base_mode"] == NONE).any():
             self.problem = problem
 
@@ -71,6 +76,11 @@ class Repair:
             if horizon == ample:
                 raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")
             horizon = min(ample, 2 * horizon)
+
+    @property
+    def origin(self) -> Array:
+        """The plan that restarts begin from."""
+        return self.first.plan
 
     def quick(self) -> Outcome:
         """The right-shift repair, or a short search if that breaks a budget or a pin."""
@@ -100,18 +110,42 @@ class Repair:
                 "seconds": round(max((outcome.seconds for outcome in outcomes), default=0), 4),
             }
         )
-        cause = self._cause
-        if cause is None:
-            found = [candidate for outcome in outcomes or [self.quick()] for candidate in outcome.candidates]
-            best = pareto.front(found, Candidate.rank)
-            if not best[0].fault:
-                plans = [self._checked(candidate) for candidate in best]
-                chosen = pareto.choose(plans, self.situation.factory.policy)
-                return result_of(plans, chosen, self.situation, []).model_copy(update={"search": report})
-            assert self.problem is not None
-            cause = cause_of_fault(self.encoding, self.problem, best[0].plan)
-        situation = self.situation
-        return Result(status="infeasible", cause=cause, now=situation.now, warnings=situation.warnings, search=report)
+        best, obstacle = self._best(outcomes)
+        if obstacle is None:
+            return self._result(best).model_copy(update={"search": report})
+        situation, cures = self.situation, _cures(self.situation, obstacle)
+        return Result(
+            status="infeasible",
+            cause=str(obstacle),
+            cures=cures,
+            now=situation.now,
+            warnings=situation.warnings,
+            search=report,
+        )
+
+    def _best(self, outcomes: Sequence[Outcome]) -> tuple[list[Candidate], NoPlanError | None]:
+        if self._obstacle:
+            return [], self._obstacle
+        best = pareto.front(
+            (own for outcome in outcomes or [self.quick()] for own in outcome.candidates), Candidate.rank
+        )
+        return best, cause_of_fault(self.encoding, self._arrays, best[0].plan) if best[0].fault else None
+
+    def _result(self, best: list[Candidate]) -> Result:
+        plans = [self._checked(candidate) for candidate in best]
+        chosen = pareto.choose(plans, self.situation.factory.policy)
+        gain = self._time_to_gain(best[chosen], plans[chosen])
+        return result_of(plans, chosen, self.situation, []).model_copy(update={"time_to_gain": gain or None})
+
+    def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:
+        """By how much projects would end sooner if every job simply went as early as it can."""
+        if (shifted := left_shifted(self.encoding, self._arrays, candidate.plan)) is None:
+            return 0
+        finishes, now = dict(self.encoding.reserved.fixed_finish), self.situation.now
+        for work, finish in zip(self.encoding.jobs, shifted.finishes.tolist(), strict=True):
+            finishes[work.key[0]] = max(finishes.get(work.key[0], 0), now + finish)
+        planned = project_finishes(plan.rows)
+        return sum(planned[own] - finishes[own] for own in {work.key[0] for work in self.encoding.jobs})
 
     def _checked(self, candidate: Candidate) -> Plan:
         plan = self._checker.plan(self._row_maker.rows(candidate.plan))
@@ -119,3 +153,17 @@ class Repair:
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
         return plan
+
+
+def _cures(situation: Situation, first: NoPlanError) -> list[Cure] | None:
+    """Take away one obstacle after another. The events are offered only once a plan has been found with them."""
+    factory, found = situation.factory, dict[tuple[object, ...], Cure]()
+    obstacle: NoPlanError | None = first
+    tries = max(4, min(30, _CURE_EFFORT // max(1, len(situation.work))))
+    while obstacle and obstacle.cures and tries:
+        cures, tries = obstacle.cures, tries - 1
+        if tries == 1 and cures[0]["type"] == "unpin":  # There are too many to find one by one.
+            cures = [unpinning(work) for work in situation.work if work.job.pinned and work.movable]
+        found |= {tuple(value for name, value in cure.items() if name != "capacity"): cure for cure in cures}
+        obstacle = Repair(amend(factory, parse_events(found.values())))._best([])[1]
+    return None if obstacle else list(found.values())

@@ -7,15 +7,17 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from rebaseline.core.checking.baseline import review, with_finishes
+from rebaseline.core.amending.amend import Prepared, prepared, with_a_baseline
+from rebaseline.core.checking.baseline import review, taken_in
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.model.errors import InputError
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import Objective, Result, SearchReport, known_objective
 from rebaseline.core.planning import Planning
-from rebaseline.core.record.amend import amend, dated, first_of_each
+from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
@@ -43,19 +45,50 @@ def solve(
     """
     effort = Effort(time_limit, iterations, restarts, workers, seed)
     factory = parse_factory(factory)
-    batch = first_of_each(dated(parse_events(events, factory.calendar), factory))
-    if factory.baseline is None and any(project.jobs for project in factory.projects):
-        raise InputError("there is none to repair; make one with `rebaseline plan`", "baseline")
+    batch = parse_events(events, factory.calendar)
     began = time.monotonic()
     with gc_paused():
-        amended, warnings = with_finishes(factory)
-        amended = amend(amended, batch)
-        spent = time.monotonic() - began
-        load_kernels()
+        return repaired(prepared(factory, batch), effort, time.monotonic() - began)
+
+
+def repaired(task: Prepared, effort: Effort, spent: float = 0) -> Result:
+    """`spent` of the time limit has gone on applying the events."""
+    load_kernels()
+    with gc_paused():
         began = time.monotonic() - spent
-        result = _search(Repair(amended), effort, began)
-    update = {"events": [event.id for event in batch], "factory": factory.id, "warnings": warnings + result.warnings}
+        result = _search(Repair(task.before), effort, began)
+    update = {
+        "factory": task.before.id,
+        "events": [own.id for own in task.events],
+        "warnings": task.warnings + result.warnings,
+    }
     return result.model_copy(update=update)
+
+
+def pull_forward(
+    factory: Factory | Mapping[str, Any],
+    freeze: int = 0,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    restarts: int | None = None,
+) -> Result:
+    """Plans that trade periods gained against jobs disturbed. `chosen` gains most.
+
+    No project ends later, and nothing moves into or out of the first `freeze` periods.
+    """
+    effort = Effort(time_limit, iterations, restarts, workers, seed)
+    if not 0 <= freeze <= limits.HORIZON:
+        raise InputError(f"should be from 0 to {limits.HORIZON:,} periods", "freeze")
+    load_kernels()
+    with gc_paused():
+        began = time.monotonic()
+        factory, state = review(with_a_baseline(parse_factory(factory)))
+        if state.cause:
+            raise ConflictError(f"{factory.id} cannot be pulled forward before it is repaired; {state.cause}")
+        return _search(PullForward(factory, freeze), effort, began).model_copy(update={"factory": factory.id})
 
 
 def plan(
@@ -74,7 +107,7 @@ def plan(
     load_kernels()
     with gc_paused():
         began = time.monotonic()
-        result = _search(Planning(with_finishes(factory)[0], objective), effort, began)
+        result = _search(Planning(taken_in(factory)[0], objective), effort, began)
     return result.model_copy(update={"factory": factory.id})
 
 
@@ -97,15 +130,15 @@ def _search(repair: Repair, effort: Effort, began: float) -> Result:
     count = effort.restart_count(workers)
     # The time limit covers the checking too. The first plan takes about half as long to check as preparing took, and
     # each further one a tenth. On a factory too large for its limit, the search still gets a little.
-    prepared = min(time.monotonic() - began, (effort.seconds or 0) / 3)
-    end = began + effort.seconds - 0.6 * prepared if effort.seconds else None
-    cancelled = threading.Event()
+    preparing = min(time.monotonic() - began, (effort.seconds or 0) / 3)
+    end = began + effort.seconds - 0.6 * preparing if effort.seconds else None
+    cancelled, origin = threading.Event(), repair.origin
 
     def run(index: int) -> Outcome:
         now, waves_left = time.monotonic(), math.ceil(count / workers) - index // workers
         deadline = None if end is None else now + (end - now) / waves_left
-        limits = Limits(deadline, effort.iterations, effort.patience, prepared / 9 / waves_left, cancelled)
-        return run_restart(problem, repair.first.plan, effort.seed, index, count, limits)
+        own = Limits(deadline, effort.iterations, effort.patience, preparing / 9 / waves_left, cancelled)
+        return run_restart(problem, origin, effort.seed, index, count, own)
 
     with ThreadPoolExecutor(workers) as pool:
         try:

@@ -15,15 +15,15 @@ Plain = dict[str, Any]
 _MARGIN = 10  # Periods drawn past the last finish.
 
 
-def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int]]:
-    return [(row.mode, row.start, row.finish or row.start) for row in rows]
+def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None]]:
+    return [(row.mode, row.start, row.finish or row.start, row.status) for row in rows]
 
 
 def view_of(
     before: Factory, events: Sequence[Event], result: Result, detailed: Container[int | None] | None = None
 ) -> Plain:
     """`before` has the events applied and the old baseline. Only `detailed` plans (default: all) list changes."""
-    situation, old, calendar = Situation(before), before.rows_by_job(), before.calendar
+    situation, calendar = Situation(before), before.calendar
     ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
     # A due date far beyond the work would squeeze the chart.
     end = max(ends + [own.due for own in before.projects if own.due and own.due <= 2 * max(ends) + 20]) + _MARGIN
@@ -38,30 +38,38 @@ def view_of(
                     "rows": _spans(change.after),
                     "shift": change.shift,
                     "switched": change.switched,
+                    "begun": change.begun,
+                    "then": change.then and change.then.to_dict(),
                     "time_cost": plain_number(change.time_cost),
                     "mode_cost": plain_number(change.mode_cost),
                     "reason": change.chain[0].to_dict(),
                 }
                 for change in direct_changes(situation, plan, events)
             ]
-    last_named = max([end, *(own.due or 0 for own in before.projects), *(job.ready for _, job in before.jobs())])
+    last_named = max(
+        [end, *(own.due or 0 for own in before.projects), *(max(job.ready, job.due or 0) for _, job in before.jobs())]
+    )
     return result.model_dump(mode="json", exclude={"plans"}) | {
         "name": before.name or before.id,
         "now": before.now,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
+        "behind": max(0, calendar.today() - before.now) if calendar else 0,
         "shifts": bool(calendar and calendar.shifts),
         "plans": plans,
         "events": [event.to_dict() for event in events],
-        "projects": [{"id": own.id, "name": own.name or own.id, "due": own.due} for own in before.projects],
+        "projects": [
+            {"id": own.id, "name": own.name or own.id, "due": own.due, "held": own.is_held} for own in before.projects
+        ],
         "resources": [
             {
                 "id": own.id,
                 "name": own.name or own.id,
                 "budget": own.budget if own.kind == "budget" else None,
+                "capacity": own.capacity,
                 "steps": situation.availability.steps.get(own.id),
                 "off": [t for t in range(end) if not situation.availability.works((own.id,), t)]
-                if own.week or own.days_off
+                if own.week or own.days_off or own.absences
                 else [],
             }
             for own in before.resources
@@ -72,10 +80,13 @@ def view_of(
                 "id": work.key[1],
                 "name": work.job.name or work.job.id,
                 "state": work.state,
+                "status": work.status if work.past else None,
+                "due": work.job.due,
+                "follows": bool(work.job.after),
                 "pinned": work.job.pinned,
                 "modes": {mode.id: mode.uses for mode in work.job.modes},
-                "old": _spans(old.get(work.key, [])),
+                "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
             }
-            for work in (situation.work[position] for position in situation.listed)
+            for work in situation.listed()
         ],
     }

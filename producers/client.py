@@ -2,13 +2,20 @@
 
 import json
 import time
+import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from pydantic import Field
+
+from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
+from rebaseline.core.amending.edits import edits
+from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.explaining.changes import JobChange, difference
@@ -16,18 +23,21 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
+from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
-from rebaseline.core.model.events import Event
+from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_events, parse_factory, parse_model
+from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
+from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Plan, Rejection, Result, known_objective
-from rebaseline.core.model.validation import raise_faults
-from rebaseline.core.record.amend import Draft, dated, first_of_each
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk
+from rebaseline.core.search.effort import Effort
 from rebaseline.workers import intake
+from rebaseline.workers.retraction import retraction
 from rebaseline.workers.store import backup, keys, overview
 from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import ServiceStatus, Snapshot, Version
 from rebaseline.workers.store.store import Store
 from rebaseline.workers.store.versions import ABSENT, factory_ids
@@ -35,6 +45,7 @@ from rebaseline.workers.store.versions import ABSENT, factory_ids
 Events = Iterable[Event | Mapping[str, Any]]
 DEFAULT_TIMEOUT = 300.0
 _FACTORIES_REMEMBERED = 32
+_MOST_WAITING_READ = 200  # Behind a longer backlog, warnings come only with the Result.
 _OUTAGE_SECONDS = 30  # How long a wait rides out a server that is down.
 
 
@@ -44,7 +55,16 @@ class Receipt(Model):
     factory: str
     ids: list[str]
     repeated: list[str] = []
-    warnings: list[str] = []  # From reading an uploaded file.
+    warnings: list[str] = []
+
+
+class Update(Model):
+    """What an edited export comes to."""
+
+    factory: str
+    version: int = Field(description="The one that the file was exported from.")
+    events: list[dict]
+    receipt: Receipt | None = Field(None, description="Absent after a dry run, and if the file changes nothing.")
 
 
 class Client:
@@ -82,14 +102,19 @@ class Client:
         base = self._store.versions.stamp(factory.id)[0]
         if base != ABSENT and not replace:
             raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
+        discarded = [] if base == ABSENT else self._discarded(factory)
         if factory.baseline is None and any(project.jobs for project in factory.projects):
             # Until the workers have planned it, it stands as a version 0 that history does not show.
             pending = Result(status="infeasible", cause="its first baseline is being planned")
             request = Entry.request("plan", known_objective(objective))
-            self._commit(base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), request)
-            return self.wait(Receipt(factory=factory.id, ids=[request.id]), timeout)
+            self._commit(
+                base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), Page.of_load(), request
+            )
+            result = self.wait(Receipt(factory=factory.id, ids=[request.id]), timeout)
+            return result.model_copy(update={"warnings": discarded + result.warnings})
         factory, result = review(factory)
-        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result))
+        result = result.model_copy(update={"warnings": discarded + result.warnings})
+        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result), Page.of_load())
 
     def publish(self, factory_id: str, events: Events, *, check: bool = True) -> Receipt:
         """Store a batch of events, all or none. It is safe to repeat a batch whose events have ids.
@@ -97,17 +122,44 @@ class Client:
         With `check`, a batch that names an unknown job or otherwise cannot be applied is refused here. Without it,
         such events go to the rejected list.
         """
-        parsed = self._parsed(factory_id, list(events))
+        parsed, calendar = self._parsed(factory_id, list(events), check)
         batch = first_of_each(parsed)
-        if check and Draft(self.show(factory_id)).apply_all(batch):
-            self._with_waiting(factory_id, batch)
-        entries = [Entry(event.id, "event", json.dumps(event.to_dict())) for event in batch]
+        warnings = self._checked(factory_id, batch) if check else []
+        entries = [
+            Entry(event.id, "event", json.dumps(plain))
+            for event, plain in zip(batch, _with_dates(batch, calendar), strict=True)
+        ]
         if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
             raise TooLargeError(f"the batch is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
         known = self._store.inbox.append(factory_id, entries)
         taken = set(map(id, batch))
         repeated = known + [event.id for event in parsed if id(event) not in taken]
-        return Receipt(factory=factory_id, ids=[event.id for event in batch], repeated=repeated)
+        return Receipt(factory=factory_id, ids=[event.id for event in batch], repeated=repeated, warnings=warnings)
+
+    def update(self, factory_id: str, edited: Factory | Mapping[str, Any], *, dry_run: bool = False) -> Update:
+        """Publish the edits in an export as events. What was reported since it was exported stays.
+
+        If the file and later events disagree, this raises ConflictError with a line for each, and changes nothing.
+        """
+        edited = parse_edited(edited)
+        if edited.version is None or edited.id != factory_id:
+            raise InputError(
+                f"it is no export of {factory_id}, which would carry that id and its version; export again "
+                "and edit that"
+            )
+        current = self._with_waiting(factory_id, []).before
+        events, conflicts = edits(self.show(factory_id, edited.version), edited, current)
+        if conflicts:
+            raise ConflictError("\n".join(f"{place}: {cause}" for place, cause in conflicts))
+        mark, calendar = uuid.uuid4().hex[:6], current.calendar
+        batch = parse_events(
+            [{"id": f"update-{mark}-{number}"} | own for number, own in enumerate(events, 1)], calendar
+        )
+        plain = list(_with_dates(batch, calendar))
+        if dry_run:
+            self._with_waiting(factory_id, dated(batch, current))
+        receipt = self.publish(factory_id, plain) if plain and not dry_run else None
+        return Update(factory=factory_id, version=edited.version, events=plain, receipt=receipt)
 
     def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT) -> Result:
         """The Result of the version that holds the receipt's events; the last one, if several do."""
@@ -156,14 +208,18 @@ class Client:
 
     def events(self, factory_id: str, version: int | None = None) -> list[Event]:
         """The events that a version applied."""
-        return self._store.versions.snapshot(factory_id, version).events
+        return self._store.versions.events(factory_id, version)
 
     def rejected(self, factory_id: str) -> list[Rejection]:
         self._store.versions.latest(factory_id)
         return self._store.inbox.rejected(factory_id)
 
     def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
-        return difference(self.show(factory_id, old), self.show(factory_id, new))
+        """Periods count by the calendar of version `new`."""
+        older, newer = self.show(factory_id, old), self.show(factory_id, new)
+        return difference(
+            by_calendar(older, newer.calendar) if newer.calendar and newer.calendar != older.calendar else older, newer
+        )
 
     def explain(
         self,
@@ -184,6 +240,24 @@ class Client:
         """The Result that these events would have, after those that are waiting. Solved here; nothing is stored."""
         return self._what_if(factory_id, events, time_limit, seed).result
 
+    def pull_forward(
+        self, factory_id: str, freeze: int = 0, *, time_limit: float | None = None, seed: int = 0
+    ) -> Result:
+        """Plans that gain time, from today on. They are solved here, and are a preview until `adopt`."""
+        return self._pull_forward(factory_id, freeze, Effort(time_limit, seed=seed)).result
+
+    def adopt(self, factory_id: str, preview: str, plan: int | None = None) -> Result:
+        """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since."""
+        version, mark = self._store.versions.stamp(factory_id)
+        latest = self.show(factory_id)
+        shown, base = self._store.previews.find(factory_id, preview)
+        if base != mark:
+            raise ConflictError(f"the baseline has moved on since that preview: {factory_id} is at version {version}")
+        _plan_of(shown, plan)
+        result, before = shown.result if plan is None else shown.result.choosing(plan), shown.before
+        page = self._store.journal.page_for(factory_id, latest.now, [Step.of(None, before.now, (), before.calendar)])
+        return self._commit(version, Snapshot.of(shown.summary.kind, version + 1, before, [], result), page)
+
     def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
         """Each project's chance of meeting its due date, simulated on the workers."""
         from rebaseline.workers.simulations import simulate  # Celery is slow to import.
@@ -203,11 +277,11 @@ class Client:
 
     def retract(self, factory_id: str, event_id: str) -> Receipt:
         """Undo an event that was reported by mistake, as a new version."""
-        intake.retracted(self._store, self.show(factory_id), event_id)
+        retraction(self._store, self.show(factory_id), event_id)
         return self._request(factory_id, Entry.request("retract", event_id))
 
     def repair(self, factory_id: str) -> Receipt:
-        """Ask for a round with no event, such as for a baseline that was loaded stale."""
+        """Ask for a round with no event, such as for a stale baseline. With a calendar, `now` moves up to today."""
         return self._request(factory_id, Entry.request("repair"))
 
     def retry(self, factory_id: str, reject: Sequence[str] = ()) -> None:
@@ -235,21 +309,45 @@ class Client:
     def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
         return backup.restore(self._store.connection, Path(path), replace)
 
-    def _parsed(self, factory_id: str, items: list[Any]) -> list[Event]:
-        """The factory is fetched only if its calendar or its `now` is needed."""
-        with suppress(InputError):
-            events = parse_events(items)
-            if all(event.at is not None for event in events):
-                return events
+    def _parsed(self, factory_id: str, items: list[Any], fetch: bool = True) -> tuple[list[Event], Calendar | None]:
+        """Also the calendar that their periods count by. The factory is fetched only if it must be."""
+        if not fetch:
+            with suppress(InputError):
+                events = parse_events(items)
+                if all(event.at is not None for event in events):
+                    return events, None
         factory = self.show(factory_id)
-        return dated(parse_events(items, factory.calendar), factory)
+        return dated(parse_events(items, factory.calendar), factory), factory.calendar
+
+    def _checked(self, factory_id: str, batch: list[Event]) -> list[str]:
+        """The batch's warnings. The waiting events are read only if there is something to say."""
+        amendment = Amendment(self.show(factory_id))
+        if amendment.apply_all(batch) or (
+            amendment.take_warnings() and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
+        ):
+            return self._with_waiting(factory_id, batch).warnings
+        return []
+
+    def _discarded(self, factory: Factory) -> list[str]:
+        """What loading `factory` over the stored one loses."""
+        history = self.history(factory.id)
+        since = max([factory.version or 0, *(own.version for own in history if own.kind == "load")])
+        later = [own for own in history if own.version > since]
+        if not later:
+            return []
+        undone = {own.retracted for own in later}
+        lost = [event for own in later for event in own.events if event not in undone]
+        listed = ", ".join(lost[:5]) + (f" and {len(lost) - 5} more" if lost[5:] else "")
+        events = f", with {'their' if later[1:] else 'its'} events ({listed}), whose ids stay used" if lost else ""
+        span = f"versions {later[0].version} to {later[-1].version}" if later[1:] else f"version {later[0].version}"
+        return [f"this discards {span}{events}. To keep what came since an export, use `rebaseline update` instead"]
 
     def _request(self, factory_id: str, entry: Entry) -> Receipt:
         self._store.inbox.append(factory_id, [entry])
         return Receipt(factory=factory_id, ids=[entry.id])
 
-    def _commit(self, base: int, snapshot: Snapshot, request: Sequence[str] = ()) -> Result:
-        if self._store.versions.commit(snapshot.factory.id, base, snapshot, request=request) != "ok":
+    def _commit(self, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()) -> Result:
+        if self._store.versions.commit(snapshot.factory.id, base, snapshot, request=request, page=page) != "ok":
             raise ConflictError(f"the baseline of {snapshot.factory.id} has moved on meanwhile")
         return snapshot.result
 
@@ -261,25 +359,36 @@ class Client:
                 origin = self._store.versions.snapshot(factory_id, origin.summary.parent)
         return replace(snapshot, events=origin.events)
 
-    def _with_waiting(self, factory_id: str, batch: list[Event]) -> tuple[Factory, list[Event]]:
-        """The factory after the waiting events and then the new ones of `batch`, and all those events."""
+    def _with_waiting(self, factory_id: str, batch: list[Event]) -> Prepared:
+        """The factory after the waiting events and then the new ones of `batch`, with the warnings of those."""
         while True:
             factory = self.show(factory_id)
-            waiting = intake.with_events(factory, self._store.inbox.waiting(factory_id))
+            amendment = intake.with_entries(factory, self._store.inbox.waiting(factory_id))[0]
             fates = self._store.inbox.fates(factory_id, [event.id for event in batch])
             if self._store.versions.latest(factory_id) == factory.version:
                 break
-        draft, fresh = Draft(waiting.factory), [own for own, fate in zip(batch, fates, strict=True) if fate is None]
-        raise_faults(fault for own, error in draft.apply_all(fresh) for fault in error.within(f"event {own.id}").faults)
-        return draft.factory(), waiting.events + fresh
+        amendment.take_warnings()
+        if amendment.draft.calendar is not factory.calendar:
+            batch = parse_events(_with_dates(batch, factory.calendar), amendment.draft.calendar)
+        amendment.apply_or_raise(own for own, fate in zip(batch, fates, strict=True) if fate is None)
+        return Prepared(amendment.factory(), amendment.events, amendment.take_warnings())
 
     def _what_if(self, factory_id: str, events: Events, time_limit: float | None, seed: int) -> Snapshot:
-        from rebaseline.core.solving import solve  # Loads numba, which a producer that only publishes never needs.
+        from rebaseline.core.solving import repaired  # Loads numba, which a producer that only publishes never needs.
 
-        before, applied = self._with_waiting(factory_id, first_of_each(self._parsed(factory_id, list(events))))
-        result = solve(before.model_copy(update={"stale": True}), time_limit=time_limit, seed=seed)
-        snapshot = Snapshot.of("repair", 0, before, applied, result)
+        task = self._with_waiting(factory_id, first_of_each(self._parsed(factory_id, list(events))[0]))
+        snapshot = Snapshot.of("repair", 0, task.before, task.events, repaired(task, Effort(time_limit, seed=seed)))
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
+
+    def _pull_forward(self, factory_id: str, freeze: int, effort: Effort) -> Snapshot:
+        from rebaseline.core.solving import pull_forward
+
+        mark = self._store.versions.stamp(factory_id)[1]
+        amendment = intake.with_entries(self.show(factory_id), [Entry.request("repair")])[0]
+        before = review(amendment.factory())[0]
+        snapshot = Snapshot.of("pull_forward", 0, before, [], pull_forward(before, freeze, **asdict(effort)))
+        preview = self._store.previews.keep(snapshot, mark)
+        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))
 
     def _settled(self, receipt: Receipt) -> Result | None:
         inbox, versions = self._store.inbox, self._store.versions
@@ -308,3 +417,10 @@ def _plan_of(snapshot: Snapshot, index: int | None) -> Plan:
         known = f"has plans 0 to {len(plans) - 1}" if plans else "has no plans"
         raise InputError(f"version {snapshot.summary.version} {known}", "plan")
     return plans[index]
+
+
+def _with_dates(events: list[Event], calendar: Calendar | None) -> Iterator[dict[str, Any]]:
+    """Events wait with dates, not periods, since a change of calendar may be applied before them."""
+    for event in events:
+        yield with_dates(event.to_dict(), calendar) if calendar else event.to_dict()
+        calendar = calendar_after(event, calendar)

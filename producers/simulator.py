@@ -109,7 +109,9 @@ class Disruptor:
         jobs = []
         for job in model.jobs:
             after = [link for link in job.after if isinstance(link, str) or link.project is None]
-            fresh = job.model_copy(update={"after": after, "ready": 0, "progress": None, "pinned": False})
+            fresh = job.model_copy(
+                update={"after": after, "ready": 0, "progress": None, "pinned": False, "due": None, "former": None}
+            )
             self._jobs[project_id, job.id], self._starts[project_id, job.id] = (
                 fresh,
                 self._starts[model.id, job.id] + lead,

@@ -20,33 +20,48 @@ if TYPE_CHECKING:
         TooLargeError,
     )
     from rebaseline.core.model.events import (
+        AbsenceReport,
+        CalendarChanged,
         CapacityChange,
         DemandChange,
         DueChange,
         DurationChange,
         Event,
+        FactoryChanged,
         JobAdded,
+        JobChanged,
+        JobRemoved,
         Pin,
         ProgressReport,
         ProjectAdded,
         ProjectCancelled,
+        ProjectChanged,
+        ProjectClosed,
+        ProjectHeld,
+        ProjectResumed,
+        ResourceAdded,
+        ResourceChanged,
+        ResourceRemoved,
         SupplyDelay,
         Unpin,
     )
     from rebaseline.core.model.factory import Factory
-    from rebaseline.core.model.parts import Change, Job, Link, Mode, Progress, Project, Resource, Row, Weights
+    from rebaseline.core.model.parts import Absence, Change, Job, Link, Mode, Progress, Project, Resource, Row, Weights
     from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchReport
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
-    from rebaseline.core.solving import plan, risk, solve
-    from rebaseline.producers.client import Client, Receipt
+    from rebaseline.core.solving import plan, pull_forward, risk, solve
+    from rebaseline.producers.client import Client, Receipt, Update
     from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
     from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Absence",
+    "AbsenceReport",
     "BacklogFullError",
     "Calendar",
+    "CalendarChanged",
     "CapacityChange",
     "Change",
     "Client",
@@ -57,12 +72,15 @@ __all__ = [
     "DurationChange",
     "Event",
     "Factory",
+    "FactoryChanged",
     "FactoryStatus",
     "Hazards",
     "InputError",
     "Job",
     "JobAdded",
     "JobChange",
+    "JobChanged",
+    "JobRemoved",
     "LateProject",
     "Link",
     "Mode",
@@ -75,12 +93,19 @@ __all__ = [
     "Project",
     "ProjectAdded",
     "ProjectCancelled",
+    "ProjectChanged",
+    "ProjectClosed",
+    "ProjectHeld",
+    "ProjectResumed",
     "ProjectRisk",
     "Reason",
     "RebaselineError",
     "Receipt",
     "Rejection",
     "Resource",
+    "ResourceAdded",
+    "ResourceChanged",
+    "ResourceRemoved",
     "Result",
     "Risk",
     "Row",
@@ -90,10 +115,12 @@ __all__ = [
     "SupplyDelay",
     "TooLargeError",
     "Unpin",
+    "Update",
     "Version",
     "Weights",
     "WorkerStatus",
     "plan",
+    "pull_forward",
     "read_events",
     "read_factory",
     "risk",

@@ -1,18 +1,19 @@
 """Turns what waits in a factory's stream into the factory that a round must repair."""
 
+import json
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from pydantic import ValidationError
-
+from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import stored_event
+from rebaseline.core.model.parsing import parse_event, stored_event
 from rebaseline.core.model.result import Rejection
-from rebaseline.core.record.amend import Draft
-from rebaseline.core.record.retraction import Step, without
+from rebaseline.core.record.recorded import taken_as_given
+from rebaseline.workers.retraction import retraction
 from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind
 from rebaseline.workers.store.store import Store
 
@@ -24,10 +25,32 @@ class Intake:
     kind: Kind = "repair"
     events: list[Event] = field(default_factory=list)
     rejected: dict[str, Rejection] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    page: Page | None = None
+    is_restored: bool = False
 
     @property
     def applied(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.id not in self.rejected]
+
+    def pack(self) -> str:
+        """All but the factory."""
+        rejected = {key: own.to_dict() for key, own in self.rejected.items()}
+        events = [own.to_dict() for own in self.events]
+        return json.dumps([self.entries, self.kind, events, rejected, self.warnings, self.page and self.page.pack()])
+
+    @classmethod
+    def unpack(cls, factory: Factory, text: bytes) -> "Intake":
+        entries, kind, events, rejected, warnings, page = json.loads(text)
+        return cls(
+            factory,
+            [Entry(*entry) for entry in entries],
+            kind,
+            list(map(stored_event().validate_python, events)),
+            {key: Rejection.model_validate(own) for key, own in rejected.items()},
+            warnings,
+            Page.unpack(page) if page else None,
+        )
 
 
 def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
@@ -36,49 +59,42 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
         return Intake(factory, waiting[:1], "plan")
     if waiting and waiting[0].kind == "retract":
         try:
-            return Intake(retracted(store, factory, waiting[0].body), waiting[:1], "retract")
+            found = retraction(store, taken_as_given(factory), waiting[0].body)
+            return Intake(found.factory, waiting[:1], "retract", page=found.page, is_restored=found.is_restored)
         except (ConflictError, NotFoundError) as error:
             return Intake(factory, waiting[:1], "retract", rejected={waiting[0].id: waiting[0].rejection(str(error))})
-    return with_events(factory, list(takewhile(lambda entry: entry.kind in ("event", "repair"), waiting)))
+    entries = list(takewhile(lambda entry: entry.kind in ("event", "repair"), waiting))
+    amendment, rejected = with_entries(factory, entries)
+    amended, page = amendment.factory(), store.journal.page_for(factory.id, factory.now, amendment.steps)
+    return Intake(
+        amended, entries, "repair", amendment.events, rejected, amendment.take_warnings() + _holiday_news(amended), page
+    )
 
 
-def with_events(factory: Factory, entries: list[Entry]) -> Intake:
-    draft, intake = Draft(factory), Intake(factory, entries)
+def with_entries(factory: Factory, entries: list[Entry]) -> tuple[Amendment, dict[str, Rejection]]:
+    amendment, rejected = Amendment(taken_as_given(factory)), {}  # Format 1 stored no statuses.
     for entry in entries:
-        if entry.kind == "event":
+        if entry.kind == "repair":
+            amendment.catch_up()
+        elif entry.kind == "event":
             try:
-                event = stored_event().validate_json(entry.body)
-                draft.apply(event)
-                intake.events.append(event)
-            except ValidationError as error:
-                intake.rejected[entry.id] = entry.rejection(f"is not an event: {error.errors()[0]['msg']}")
+                event = parse_event(json.loads(entry.body), amendment.draft.calendar)
             except ValueError as error:
-                intake.rejected[entry.id] = entry.rejection(str(error))
-    intake.factory = draft.factory()
-    return intake
+                rejected[entry.id] = entry.rejection(f"is not an event: {error}")
+                continue
+            try:
+                amendment.apply(event)
+            except ValueError as error:
+                rejected[entry.id] = Rejection(id=entry.id, reason=str(error), event=event.to_dict())
+    return amendment, rejected
 
 
-def retracted(store: Store, factory: Factory, event_id: str) -> Factory:
-    """The latest version's factory as it would be without the event."""
-    (fate,) = store.inbox.fates(factory.id, [event_id])
-    if fate is None:
-        raise NotFoundError(f"{factory.id} has no event {event_id!r}")
-    if isinstance(fate, str):
-        raise ConflictError(f"event {event_id!r} is {fate}, so no version holds it")
-    history = [own for own in store.versions.history(factory.id) if own.version <= (factory.version or 0)]
-    undone = {own.retracted: own.version for own in history if own.retracted}
-    if event_id in undone:
-        raise ConflictError(f"event {event_id!r} was retracted already, in version {undone[event_id]}")
-    # An event retracted since then may be older than this one. The replay must begin before it too.
-    first, holders = fate, dict(zip(undone, store.inbox.fates(factory.id, list(undone)), strict=True))
-    for other in sorted(undone, key=lambda name: -undone[name]):
-        if undone[other] >= first and isinstance(holder := holders[other], int):
-            first = min(first, holder)
-    if first <= history[0].version:
-        raise ConflictError(f"the versions before event {event_id!r} are no longer kept; publish a correction instead")
-    if any(own.kind == "load" for own in history if own.version >= first):
-        raise ConflictError(f"the factory was loaded anew after event {event_id!r}")
-    snapshots = (store.versions.snapshot(factory.id, own.version) for own in history if own.version >= first)
-    steps = (Step(snapshot.events, snapshot.factory, snapshot.summary.kind == "choose") for snapshot in snapshots)
-    replayed = without(event_id, store.versions.factory(factory.id, first - 1), steps, undone.keys())
-    return replayed.model_copy(update={"version": factory.version})
+def _holiday_news(factory: Factory) -> list[str]:
+    calendar = factory.calendar
+    if not calendar or not (days := calendar.unfixed_news(calendar.date_of(factory.now))):
+        return []
+    event = json.dumps({"type": "calendar_changed", "country": calendar.country})
+    return [
+        f"the public holidays have been revised for {len(days)} days, from {days[0]} on; to take that in, "
+        f"publish {event}"
+    ]

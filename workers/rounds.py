@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from typing import Any, cast
 
-from rebaseline.core.model.parsing import stored_event
-from rebaseline.core.model.result import Objective, Rejection, SearchReport
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.model.result import Objective, Result, SearchReport
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import Effort
@@ -20,7 +20,6 @@ from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.workers import settings
 from rebaseline.workers.intake import Intake, take
-from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.leases import Ticket
 from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, pack_factory, unpack_factory
 from rebaseline.workers.store.store import Store
@@ -49,9 +48,11 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[
     intake = take(store, factory, store.inbox.waiting(ticket.factory))
     if not intake.applied:
         return 0, _commit(store, ticket, intake, None)
+    if intake.is_restored and not intake.factory.stale and (restored := review(intake.factory)[1]).plan:
+        return 0, _conclude(store, ticket, intake, restored)
     repair = _repair_for(intake)
     if repair.problem is None:
-        return 0, _conclude(store, ticket, intake, repair, [], SearchReport())
+        return 0, _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
     brief = {
         "effort": asdict(effort),
         "patience": settings.effort().patience,
@@ -65,7 +66,7 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[
         problem=repair.problem.to_bytes(),
         first=Outcome([repair.first]).to_bytes(),
         factory=pack_factory(intake.factory),
-        intake=json.dumps([intake.kind, intake.entries, {key: own.to_dict() for key, own in intake.rejected.items()}]),
+        intake=intake.pack(),
     )
     if not stored:
         return 0, "void"
@@ -114,7 +115,7 @@ def reduce(store: Store, ticket: Ticket) -> str:
         fallback=not outcomes,
     )
     intake, repair = _prepare(store, ticket)
-    return _conclude(store, ticket, intake, repair, outcomes, report)
+    return _conclude(store, ticket, intake, repair.conclude(outcomes, report), sum(own.seconds for own in outcomes))
 
 
 def _repair_for(intake: Intake) -> Repair:
@@ -127,22 +128,18 @@ def _prepare(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
     if ticket.round in _prepared:
         return _prepared[ticket.round]
     factory, plain = store.leases.read(ticket, "factory", "intake")
-    kind, entries, rejected = json.loads(plain or b"")
-    intake = Intake(unpack_factory(factory or b""), [Entry(*entry) for entry in entries], kind)
-    intake.rejected = {key: Rejection.model_validate(own) for key, own in rejected.items()}
-    intake.events = [stored_event().validate_json(entry.body) for entry in intake.applied if entry.kind == "event"]
+    intake = Intake.unpack(unpack_factory(factory or b""), plain or b"")
     _prepared.clear()
     return _prepared.setdefault(ticket.round, (intake, _repair_for(intake)))
 
 
-def _conclude(
-    store: Store, ticket: Ticket, intake: Intake, repair: Repair, outcomes: list[Outcome], report: SearchReport
-) -> str:
-    result = repair.conclude(outcomes, report).model_copy(update={"rejected": list(intake.rejected.values())})
+def _conclude(store: Store, ticket: Ticket, intake: Intake, result: Result, searched: float = 0) -> str:
+    news = {"rejected": list(intake.rejected.values()), "warnings": intake.warnings + result.warnings}
+    result = result.model_copy(update=news)
     retracted = intake.entries[0].body if intake.kind == "retract" else None
     version = (intake.factory.version or 0) + 1
     snapshot = Snapshot.of(intake.kind, version, intake.factory, intake.events, result, retracted)
-    return _commit(store, ticket, intake, snapshot, sum(outcome.seconds for outcome in outcomes))
+    return _commit(store, ticket, intake, snapshot, searched)
 
 
 def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | None, searched: float = 0) -> str:
@@ -164,6 +161,7 @@ def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | N
         rejected=intake.rejected,
         through=intake.entries[-1].position if intake.entries else "",
         counts=counts,
+        page=intake.page,
     )
     if answer != "ok":
         log.warning("%s commit refused: the lease or the base version no longer holds", ticket)

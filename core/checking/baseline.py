@@ -1,13 +1,15 @@
 """Looks at a factory's own baseline, without repairing it."""
 
+from itertools import pairwise
+
 from rebaseline.core.checking.checker import Checker
-from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Row, job_name
+from rebaseline.core.model.parts import Job, Row, job_name, same_rows
 from rebaseline.core.model.result import Plan, Result
 from rebaseline.core.record.availability import Availability
+from rebaseline.core.record.recorded import as_recorded, taken_as_given
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.stretches import course, reported_rows
+from rebaseline.core.record.work import rest_duration
 
 _MOST_SHOWN = 5
 
@@ -18,37 +20,69 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
         return factory, []
     availability, grouped = Availability(factory), factory.rows_by_job()
     rows: list[Row] = []
-    wrong = []
+    wrong, has_news = [], False
     for project, job in factory.jobs():
-        own = reported_rows(project.id, job, grouped.get((project.id, job.id), []))
-        if own and (own[-1].finish is None or not factory.stale):
-            last = own[-1]
-            if len(own) == 1 and job.progress is None:
-                mode = job.mode(last.mode)
-                finish = availability.finish(mode, last.start, mode.duration)
-            else:
-                finish = course(job, own, last.start + 1, availability).begun[-1].finish
+        own = grouped.get((project.id, job.id), [])
+        is_recorded = bool(own and own[0].status)
+        has_news |= bool(job.begun_report) and not is_recorded
+        if own and (own[-1].finish is None or not (factory.stale or is_recorded)):
+            last, finish = own[-1], _finish(job, own, availability)
             if last.finish != finish:
                 if last.finish is not None and job.progress is None:
                     wrong.append(f"{job_name((project.id, job.id))} ({finish}, not {last.finish})")
-                own = [*own[:-1], Row.trusted(last.project, last.job, last.mode, last.start, finish)]
+                own = [*own[:-1], Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status)]
         rows += own
     warnings = [f"these jobs finish where their durations say: {_some(wrong, ', ')}"] if wrong else []
-    return factory.model_copy(update={"baseline": rows}), warnings
+    factory = factory.model_copy(update={"baseline": rows})
+    return as_recorded(Situation(taken_as_given(factory))) if has_news else factory, warnings
+
+
+def _finish(job: Job, rows: list[Row], availability: Availability) -> int:
+    mode = job.mode(rows[0].mode)
+    left = mode.duration
+    for row, following in pairwise(rows):
+        left = max(0, left - availability.worked(mode, row.start, row.finish or 0))
+        left, mode = rest_duration(left, mode, job.mode(following.mode)), job.mode(following.mode)
+    return availability.finish(mode, rows[-1].start, left)
+
+
+def taken_in(factory: Factory) -> tuple[Factory, list[str]]:
+    """A factory from outside, ready for events."""
+    factory, warnings = with_finishes(factory)
+    return taken_as_given(factory), warnings
 
 
 def review(factory: Factory) -> tuple[Factory, Result]:
     """Check the baseline as it stands. One that breaks a rule is marked stale, and the result says why."""
-    factory, warnings = with_finishes(factory)
+    factory, warnings = taken_in(factory)
     situation = Situation(factory)
-    checker, rows = Checker(situation), factory.baseline or []
-    try:
-        plan = checker.plan(rows)
-    except PlanError:
-        cause = f"the baseline needs repair: {_some(checker.faults(rows), '; ')}"
+    recorded = as_recorded(situation)
+    old, new = factory.rows_by_job(), recorded.rows_by_job()
+    if shifted := [
+        job_name(work.key)
+        for work in situation.work
+        if work.past and not same_rows(old.get(work.key, []), new[work.key])
+    ]:
+        warnings.append(
+            "these jobs cannot have gone as their rows say, and are taken to have gone otherwise: "
+            f"{_some(shifted, ', ')}"
+        )
+    rows = recorded.baseline or []
+    faults = (checker := Checker(situation)).faults(rows)
+    if faults and situation.has_deadlines and not (lenient := Checker(Situation(factory, let_go=True))).faults(rows):
+        checker, faults = lenient, []
+    if faults:
+        cause = f"the baseline needs repair: {_some(faults, '; ')}"
         result = Result(status="infeasible", cause=cause, warnings=warnings, now=factory.now)
-        return factory.model_copy(update={"stale": True}), result
-    return factory.with_baseline(rows), result_of([plan], 0, situation, warnings)
+        return recorded.model_copy(update={"stale": True}), result
+    result = result_of([checker.plan(rows)], 0, situation, warnings)
+    return result.applied_to(factory), result
+
+
+def outcome_of(result: Result, before: Factory) -> Factory:
+    """The factory to keep. With no plan, its rows still show the past as it is now known."""
+    is_stuck = result.plan is None and before.baseline is not None
+    return result.applied_to(as_recorded(Situation(before)) if is_stuck else before)
 
 
 def result_of(plans: list[Plan], chosen: int, situation: Situation, warnings: list[str]) -> Result:

@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from rebaseline.core.model.errors import PlanError
-from rebaseline.core.model.parts import Key, Mode, Row, group_rows, job_name
+from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
-from rebaseline.core.record.situation import Situation, Work
-from rebaseline.core.record.stretches import Stretch
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Stretch, Work
 
 _ZERO = Decimal(0)
 
@@ -32,10 +32,10 @@ class Checker:
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
-        self._left = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self._left = dict(situation.budgets)
         self._judged: dict[Key, list[Row]] = {}
         self._verdicts: list[Any] = [None] * len(situation.work)
-        self._load_changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+        self._load_changes = situation.finished_today()
         self._overloads: dict[str, list[tuple[int, int, int]]] = {}
         spread: dict[str, float] = defaultdict(float)
         for work in situation.work:
@@ -45,6 +45,7 @@ class Checker:
             for position, work in enumerate(situation.work)
             if work.movable and work.job.duration_sd and work.links
         ]
+        self._dated = [position for position, work in enumerate(situation.work) if work.job.due is not None]
         self._ideal_finish = ideal_finishes(situation)
 
     def plan(self, rows: list[Row]) -> Plan:
@@ -65,6 +66,9 @@ class Checker:
         """Bring the verdicts and the totals up to date with `rows`."""
         situation = self._situation
         grouped = group_rows(rows)
+        for work in situation.held:
+            if not same_rows(grouped.pop(work.key, []), work.rows_with(None)):
+                raise PlanError(f"job {job_name(work.key)} is held, and can have no rows but its past")
         for work in situation.work if grouped.keys() != situation.index.keys() else ():
             if work.key not in grouped:
                 raise PlanError(f"job {job_name(work.key)} has no row")
@@ -158,17 +162,25 @@ class Checker:
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.finish > finishes.get(work.key[0], -1):
                 finishes[work.key[0]] = verdict.finish
-        overrun, late = _ZERO, []
-        for project in situation.factory.projects:
-            finish = finishes.get(project.id, 0)
-            if project.due is not None and finish > project.due:
+        dates: list[tuple[Project, Job | None, int]] = [
+            (project, None, finishes.get(project.id, 0))
+            for project in situation.factory.projects
+            if not project.is_held
+        ]
+        dates += [(situation.work[own].project, situation.work[own].job, verdicts[own].finish) for own in self._dated]
+        overrun, late_cost, late = _ZERO, _ZERO, []
+        for project, job, finish in dates:
+            due, rate = (job or project).due, (job or project).late_cost
+            if due is not None and finish > due:
                 late.append(
-                    LateProject(project=project.id, due=project.due, finish=finish, hard=project.late_cost is None)
+                    LateProject(
+                        project=project.id, job=job.id if job else None, due=due, finish=finish, hard=rate is None
+                    )
                 )
-                if project.late_cost is None:
-                    overrun += project.weight * (finish - project.due)
+                if rate is None:
+                    overrun += project.weight * (finish - due)
                 else:
-                    time_cost += project.late_cost * (finish - project.due)
+                    late_cost += rate * (finish - due)
         robustness = 0.0
         for position, rho in self._rho:
             start = gap = verdicts[position].open_start or 0
@@ -177,7 +189,8 @@ class Checker:
             robustness += rho * gap if gap > 0 else 0
         return Plan.model_construct(
             overrun=overrun,
-            time_cost=time_cost,
+            time_cost=time_cost + late_cost,
+            late_cost=late_cost,
             mode_cost=mode_cost,
             robustness=round(float(robustness), 6),
             makespan=max(finishes.values(), default=0),

@@ -1,159 +1,225 @@
-"""Finds, for each job that a plan changes, the one thing that most directly made it change."""
+"""Lists, for each job that a plan changes, what may have made it change, the most direct first."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rebaseline.core.explaining.changes import Code, Reason
-from rebaseline.core.model.events import CapacityChange, DemandChange, Event, JobAdded, JobEvent, ProjectAdded
-from rebaseline.core.model.parts import Key, Mode, Row, group_rows
-from rebaseline.core.record.situation import Situation, Work
+from rebaseline.core.explaining.news import News
+from rebaseline.core.model.events import DemandChange, Event, ProgressReport
+from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Work
 
 _MOST_PERIODS = 200  # How far back from a job's start a shortage is looked for.
 
 
+def pointing(code: Code, key: Key, resource: str | None = None) -> Reason:
+    return Reason(code=code, project=key[0], job=key[1], resource=resource)
+
+
 class Causes:
     def __init__(self, situation: Situation, rows: list[Row], events: Sequence[Event]) -> None:
-        self._situation = situation
+        self._situation, self.news, self.now = situation, News(events), situation.now
         self.old, self.new = situation.factory.rows_by_job(), group_rows(rows)
-        self._resources = {resource.id: resource for resource in situation.factory.resources}
-        self._events: dict[tuple[str, Key | str], Event] = {}
-        for event in events:
-            self._events[event.type, _subject(event)] = event
+        self.changed = {
+            work.key: work
+            for work in situation.work
+            if not same_rows(self.old.get(work.key, []), self.new.get(work.key, []))
+            or self.news.of(work.key, "demand_change")
+            if work.key in self.new
+        }
         self._successors: dict[Key, list[Work]] = defaultdict(list)
         self._users: dict[tuple[str, int], list[tuple[Key, int]]] = defaultdict(list)
-        self._left = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self._left = dict(situation.budgets)
+        since = min(
+            [situation.now, *(own[key][0].start for key in self.changed for own in (self.old, self.new) if key in own)]
+        )
         for work in situation.work:
             for tie in work.ties:
                 self._successors[situation.work[tie.before].key].append(work)
-            for row in self.new[work.key]:
+            for row in self.new.get(work.key, ()):
                 for resource, units in situation.availability.needs(work.job.mode(row.mode)):
-                    for period in range(max(row.start, situation.now), row.finish or 0):
+                    for period in range(max(row.start, since), row.finish or 0):
                         self._users[resource, period].append((work.key, units))
-            for resource, units in work.job.mode(self.new[work.key][-1].mode).uses.items():
+            for resource, units in (
+                work.job.mode(self.new[work.key][-1].mode).uses.items() if work.key in self.new else ()
+            ):
                 if resource in self._left:
                     self._left[resource] -= units
-
-    def differs(self, key: Key) -> bool:
-        return self.old.get(key) != self.new[key] or ("demand_change", key) in self._events
 
     def start(self, work: Work) -> int:
         """Where the open stretch starts. A job that goes straight on after a pause has no row of its own for it."""
         return max(self.new[work.key][-1].start, work.past[-1].finish if work.state == "paused" else 0)
 
-    def reason(self, work: Work) -> Reason:
+    def past_shift(self, work: Work) -> int:
+        """By how much a job that has begun did so later than its baseline had it."""
+        return work.past[0].start - work.rows[0].start if work.past and work.rows else 0
+
+    def candidates(self, work: Work) -> Iterator[Reason]:
         if work.key not in self.old:
-            event = self._events.get(("job_added", work.key)) or self._events.get(("project_added", work.key[0]))
-            return Reason(code="new", event=event and event.id)
+            if event := self.news.id_of(work.key[0], "project_resumed", "project_held"):
+                yield Reason(code="held", event=event)
+            yield Reason(
+                code="new",
+                event=self.news.id_of(work.key, "job_added") or self.news.id_of(work.key[0], "project_added"),
+            )
+            return
+        if work.past:
+            yield from self._why_past_differs(work)
         if work.movable and work.base_start is not None and work.base_mode is not None:
             shift, switched = self.start(work) - work.base_start, self.new[work.key][-1].mode != work.base_mode
             if work.pin_start is not None and (shift or switched):
-                return self._own("pinned", "pin", work)
+                yield Reason(code="pinned", event=self.news.id_of(work.key, "pin"))
             if shift > 0:
-                return self._why_later(work, work.base_start)
+                yield from self.why_later(work, work.base_start, self.start(work), self.new[work.key][-1])
             if switched:
-                return self._why_switched(work, work.job.mode(work.base_mode), work.base_start)
+                yield from self._why_switched(work, work.job.mode(work.base_mode), work.base_start)
             if shift < 0:
-                return self._why_earlier(work, work.base_start)
-        if isinstance(event := self._events.get(("demand_change", work.key)), DemandChange):
-            return Reason(code="demand", resource=event.resource, event=event.id)
-        if ("progress", work.key) in self._events:
-            return self._own("reported", "progress", work)
-        longer = (self.new[work.key][-1].finish or 0) > (self.old[work.key][-1].finish or 0)
-        return self._own("longer" if longer else "shorter", "duration_change", work)
+                yield from self._why_earlier(work, work.base_start)
+        yield from self._own_news(work)
+        yield from self._days_lost(work, self.new[work.key][-1])
+        lengths = {(own[work.key][-1].finish or 0) - own[work.key][-1].start for own in (self.old, self.new)}
+        if len(lengths) > 1 and (event := self.news.id_of(None, "calendar_changed")):
+            yield Reason(code="calendar", event=event)
 
-    def _own(self, code: Code, event_type: str, work: Work, period: int | None = None) -> Reason:
-        event = self._events.get((event_type, work.key))
-        return Reason(code=code, period=period, event=event and event.id)
+    def _own_news(self, work: Work) -> Iterator[Reason]:
+        news, key = self.news, work.key
+        if isinstance(demand := news.of(key, "demand_change"), DemandChange):
+            yield Reason(code="demand", resource=demand.resource, event=demand.id)
+        if work.past and (event := news.id_of(key, "progress")):
+            yield Reason(code="reported", event=event)
+        lengths = [sum((row.finish or 0) - row.start for row in own[key]) for own in (self.old, self.new)]
+        if event := news.id_of(key, "duration_change"):
+            by = getattr(news.of(key, "duration_change"), "by", None)
+            yield Reason(
+                code="longer" if (lengths[1] - lengths[0] if by is None else by) >= 0 else "shorter", event=event
+            )
+        if event := news.id_of(key, "job_changed"):
+            yield Reason(code="edited", event=event)
+        if self._situation.factory.tracking == "reported" and work.state == "running" and lengths[1] > lengths[0]:
+            yield Reason(code="overdue")
 
-    def _why_later(self, work: Work, base_start: int) -> Reason:
-        start, row = self.start(work), self.new[work.key][-1]
-        length = (row.finish or 0) - start
-        bound, reason = base_start, None
-        for period, candidate in self._bounds(work, length):
-            if period > bound:
-                bound, reason = period, candidate
-        if reason and bound >= start:
-            return reason
-        mode = work.job.mode(row.mode)
-        just_before = range(start - 1, max(bound, start - _MOST_PERIODS) - 1, -1)
-        return (
-            reason
-            or self._blocker(work, mode, range(bound, bound + min(length, _MOST_PERIODS)))
-            or self._blocker(work, mode, just_before)
-            or Reason(code="trade")
+    def _why_past_differs(self, work: Work) -> Iterator[Reason]:
+        old, new = self.old[work.key], self.new[work.key]
+        if event := self.news.id_of(work.key, "progress"):
+            yield Reason(code="reported", event=event)
+        if (shift := self.past_shift(work)) > 0:
+            yield from self.why_later(work, old[0].start, new[0].start, new[0])
+        elif shift < 0:
+            for tie in work.links:
+                yield pointing("waits", self._situation.work[tie.before].key)
+        known = {row.finish for row in old[:-1]}
+        for mode, _, stop in work.past if work.state == "paused" else work.past[:-1]:
+            if stop not in known:
+                yield from self._holds(work, stop + 1)
+                yield from self._blockers(work, mode, range(stop, stop + 1), self._running_at(stop))
+
+    def _running_at(self, period: int) -> list[Work]:
+        """The other jobs that were paused there. The plan does not show the overload that they would have made."""
+        return [own for own in self._situation.paused if own.past[-1].finish == period < self.start(own)]
+
+    def _holds(self, work: Work, start: int) -> Iterator[Reason]:
+        if any(hold.from_ < start and (hold.until or 0) > (work.base_start or 0) for hold in work.project.holds or ()):
+            yield Reason(code="held", event=self.news.id_of(work.key[0], "project_held", "project_resumed"))
+
+    def why_later(self, work: Work, base_start: int, start: int, row: Row) -> Iterator[Reason]:
+        length, mode = (row.finish or 0) - start, work.job.mode(row.mode)
+        is_start = row is self.new[work.key][0] and start == row.start
+        bounds = sorted(
+            (own for own in self._bounds(work, length, is_start) if own[0] > base_start), key=lambda own: -own[0]
         )
+        yield from (reason for _, reason in bounds)
+        yield from self._holds(work, start)
+        bound = bounds[0][0] if bounds else base_start
+        if bound < start:
+            yield from self._blockers(work, mode, range(bound, bound + min(max(1, length), _MOST_PERIODS)))
+            yield from self._blockers(work, mode, range(start - 1, max(bound, start - _MOST_PERIODS) - 1, -1))
 
-    def _bounds(self, work: Work, length: int) -> Iterator[tuple[int, Reason]]:
-        if not work.past:
-            yield work.job.ready, self._own("parts", "supply_delay", work, work.job.ready)
-            yield work.project.release, Reason(code="release", period=work.project.release)
+    def _bounds(self, work: Work, length: int, is_start: bool) -> Iterator[tuple[int, Reason]]:
+        news, job = self.news, work.job
+        if is_start:
+            if job.progress and job.progress.not_before:
+                event = news.of(work.key, "progress")
+                yield (
+                    job.progress.not_before,
+                    Reason(code="not_started", event=event.id if isinstance(event, ProgressReport) else None),
+                )
+            yield (
+                job.ready,
+                Reason(code="parts", period=job.ready, event=news.id_of(work.key, "supply_delay", "job_changed")),
+            )
+            release = work.project.release
+            yield release, Reason(code="release", period=release, event=news.id_of(work.key[0], "project_changed"))
         for tie in work.ties:
             before = self._situation.work[tie.before].key
             anchor = (self.new[before][-1].finish or 0) if tie.from_finish else self.new[before][0].start
-            if tie.to_finish or not work.past:
-                yield anchor + tie.lag - length * tie.to_finish, Reason(code="waits", project=before[0], job=before[1])
-        yield self._situation.now, Reason(code="not_begun")
+            if tie.to_finish or is_start:
+                yield anchor + tie.lag - length * tie.to_finish, pointing("waits", before)
+        if work.movable and (self._situation.factory.tracking == "reported" or not news.last):
+            yield self._situation.now, Reason(code="not_begun")
 
-    def _blocker(self, work: Work, mode: Mode, periods: range) -> Reason | None:
-        """What leaves no room for the job in one of these periods: less capacity, or a job that has changed."""
-        availability, plain = self._situation.availability, None
+    def _blockers(self, work: Work, mode: Mode, periods: range, paused: Sequence[Work] = ()) -> Iterator[Reason]:
+        """What leaves no room for the job in these periods: a resource that is away or short, or other jobs."""
+        availability, seen = self._situation.availability, set[object]()
         for period in periods:
             for resource, units in availability.needs(mode):
-                others = [(key, own) for key, own in self._users.get((resource, period), ()) if key != work.key]
-                capacity, load = availability.capacity(resource, period), sum(own for _, own in others) + units
-                if load <= capacity or not availability.works((resource,), period):
+                if not availability.works((resource,), period):
+                    yield from self._absence(resource, period)
                     continue
-                if capacity < self._resources[resource].capacity and (load <= self._resources[resource].capacity):
-                    event = self._events.get(("capacity_change", resource))
-                    return Reason(code="shortage", resource=resource, period=period, event=event and event.id)
-                if isinstance(event := self._events.get(("demand_change", work.key)), DemandChange):
-                    return Reason(code="demand", resource=event.resource, event=event.id)
-                for key, _ in others:
-                    if self.differs(key) and self._intrudes(key, period):
-                        return Reason(code="busy", resource=resource, project=key[0], job=key[1])
-                plain = plain or Reason(code="overload", resource=resource, period=period)
-        return plain
+                others = [(key, own) for key, own in self._users.get((resource, period), ()) if key != work.key]
+                others += ((own.key, own.past[-1].mode.uses.get(resource, 0)) for own in paused if own is not work)
+                capacity, load = availability.capacity(resource, period), sum(own for _, own in others) + units
+                if load <= capacity:
+                    continue
+                event = self.news.of_resource(resource, period)
+                if (capacity < availability.nominal[resource] or event) and resource not in seen:
+                    seen.add(resource)
+                    since = period if capacity else availability.last_change(resource, period)
+                    yield Reason(code="shortage" if capacity else "away", resource=resource, period=since, event=event)
+                for key, own in others:
+                    if own and key not in seen and key in self.changed and self._intrudes(key, period):
+                        seen.add(key)
+                        yield pointing("busy", key, resource)
+                if (resource,) not in seen:
+                    seen.add((resource,))
+                    yield Reason(code="overload", resource=resource, period=period)
+
+    def _absence(self, resource: str, period: int) -> Iterator[Reason]:
+        if event := self.news.of_resource(resource, period):
+            since = self._situation.availability.last_change(resource, period)
+            yield Reason(code="away", resource=resource, period=since, event=event)
+
+    def _days_lost(self, work: Work, row: Row) -> Iterator[Reason]:
+        availability = self._situation.availability
+        for resource in availability.part_timers(work.job.mode(row.mode)):
+            for period in range(row.start, min(row.finish or 0, row.start + 5 * _MOST_PERIODS)):
+                if not availability.works((resource,), period):
+                    yield from self._absence(resource, period)
 
     def _intrudes(self, key: Key, period: int) -> bool:
         """Whether the job is in that period in a way that the baseline did not foresee."""
         mode = self.new[key][-1].mode
         foreseen = any(row.start <= period < (row.finish or 0) and row.mode == mode for row in self.old.get(key, ()))
-        return not foreseen or ("demand_change", key) in self._events
+        return not foreseen or bool(self.news.of(key, "demand_change", "job_changed"))
 
-    def _cause_of_its_own(self, work: Work, blocker: Reason | None) -> Reason | None:
-        """A job that has grown and now runs into unchanged neighbours is itself the cause."""
-        if ("duration_change", work.key) in self._events and (blocker is None or blocker.code == "overload"):
-            return self._own("longer", "duration_change", work)
-        return blocker
-
-    def _why_switched(self, work: Work, old: Mode, base_start: int) -> Reason:
+    def _why_switched(self, work: Work, old: Mode, base_start: int) -> Iterator[Reason]:
         new = work.job.mode(self.new[work.key][-1].mode)
         for budget, left in self._left.items():
             if old.uses.get(budget, 0) - new.uses.get(budget, 0) > left:
-                return Reason(code="budget", resource=budget)
-        periods = range(base_start, base_start + min(work.duration(old), _MOST_PERIODS))
-        if cause := self._cause_of_its_own(work, self._blocker(work, old, periods)):
-            return cause
-        return Reason(code="catch_up" if new.duration < old.duration else "trade")
+                yield Reason(code="budget", resource=budget, event=self.news.of_resource(budget))
+        yield from self._blockers(work, old, range(base_start, base_start + min(work.duration(old), _MOST_PERIODS)))
+        if new.duration < old.duration:
+            yield Reason(code="catch_up")
 
-    def _why_earlier(self, work: Work, base_start: int) -> Reason:
+    def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]
         finish = row.finish or 0
         for after in self._successors[work.key]:
-            if self.new[after.key][-1].start <= finish and self.differs(after.key):
-                return Reason(code="makes_room", project=after.key[0], job=after.key[1])
-        blocker = self._blocker(work, work.job.mode(row.mode), range(finish, finish + base_start - row.start))
-        if cause := self._cause_of_its_own(work, blocker):
-            return cause.model_copy(update={"code": "makes_room"}) if cause.job else cause
-        event = self._events.get(("due_change", work.key[0]))
-        return Reason(code="trade") if work.project.due is None else Reason(code="due", event=event and event.id)
-
-
-def _subject(event: Event) -> Key | str:
-    if isinstance(event, JobEvent):
-        return event.project, event.job
-    if isinstance(event, JobAdded):
-        return event.project, event.job.id
-    if isinstance(event, CapacityChange):
-        return event.resource
-    return event.project.id if isinstance(event, ProjectAdded) else event.project
+            if after.key in self.changed and self.new[after.key][-1].start <= finish:
+                yield pointing("makes_room", after.key)
+        for blocker in self._blockers(
+            work, work.job.mode(row.mode), range(finish, finish + min(base_start - row.start, _MOST_PERIODS))
+        ):
+            yield blocker.model_copy(update={"code": "makes_room"}) if blocker.job else blocker
+        if work.project.due is not None or work.job.due is not None:
+            yield Reason(code="due", event=self.news.id_of(work.key[0], "due_change", "project_changed"))

@@ -7,16 +7,17 @@ from pydantic import Field
 
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Key, Row
+from rebaseline.core.model.parts import Key, Row, same_rows
 
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
-    "reported", "new", "makes_room", "due", "budget", "catch_up", "trade",
+    "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
+    "calendar", "pulled", "not_started", "overdue",
 ]  # fmt: skip
 
 
 class Reason(Model):
-    """One step towards a cause. Where it names a job, that job's reason is the next step."""
+    """One step towards a cause. Where it names a job, that job's reason is the next step. No chain is a circle."""
 
     code: Code
     project: str | None = None
@@ -35,9 +36,11 @@ class JobChange(Model):
     shift: int = Field(0, description="How much later the job, or the rest of a paused one, starts.")
     switched: bool = False
     paused: bool = False
+    begun: bool = Field(False, description="Its shift lies in the past, and costs nothing.")
     time_cost: Amount = Decimal(0)
     mode_cost: Amount = Decimal(0)
     chain: list[Reason] = Field([], description="From this job back to the cause.")
+    then: Reason | None = Field(None, description="For a paused job, what its rest waits for besides.")
     skipped: int = Field(0, description="Steps left out of the middle of a long chain.")
     text: str | None = None
 
@@ -53,7 +56,7 @@ def difference(old: Factory, new: Factory) -> list[JobChange]:
     changes = []
     for key, name in names.items():
         was, now = before.get(key, []), after.get(key, [])
-        if was != now:
+        if not same_rows(was, now):
             both = bool(was and now)
             moved_from = now[-2].finish if len(now) > len(was) > 0 else was[-1].start if was else 0
             changes.append(

@@ -6,6 +6,7 @@ from decimal import Decimal
 from rebaseline.core.explaining.causes import Causes
 from rebaseline.core.explaining.changes import JobChange, Reason
 from rebaseline.core.explaining.phrases import PHRASES, Language
+from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
@@ -18,56 +19,65 @@ _HEAD, _TAIL = 2, 2  # The steps that are kept from each end of a long chain.
 def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) -> list[JobChange]:
     """The changed jobs by start, each with only the first step of its chain."""
     causes = Causes(situation, plan.rows, events)
+    reasons = Roots(causes).reasons if plan.gained is None else _pulled(causes)
     changes = []
-    for work in situation.work:
-        if not causes.differs(work.key):
-            continue
-        after = causes.new[work.key]
-        costed = work.movable and work.base_start is not None
+    for key, work in causes.changed.items():
+        after, reason = causes.new[key], reasons[key]
+        costed = work.movable and work.base_start is not None and bool(work.rows)
         shift = causes.start(work) - (work.base_start or 0) if costed else 0
         switched = costed and after[-1].mode != work.base_mode
+        rest = (
+            causes.why_later(work, work.base_start or 0, after[-1].start, after[-1])
+            if work.past and shift > 0
+            else iter(())
+        )
         changes.append(
             JobChange(
-                project=work.key[0],
-                job=work.key[1],
+                project=key[0],
+                job=key[1],
                 name=work.job.name,
-                before=causes.old.get(work.key, []),
+                before=causes.old.get(key, []),
                 after=after,
-                shift=shift,
+                shift=shift or causes.past_shift(work),
                 switched=switched,
                 paused=len(after) > 1,
+                begun=not shift and causes.past_shift(work) != 0,
                 time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
                 mode_cost=work.job.mode(after[-1].mode).switch_cost if switched else Decimal(0),
-                chain=[causes.reason(work)],
+                chain=[reason],
+                then=None if reason.job else next((own for own in rest if own.job), None),
             )
         )
     return sorted(changes, key=lambda change: change.after[-1].start)
 
 
+def _pulled(causes: Causes) -> dict[Key, Reason]:
+    later = {key for key in causes.changed if causes.new[key][-1].start > causes.old[key][-1].start}
+    return {key: Reason(code="trade" if key in later else "pulled") for key in causes.changed}
+
+
 def explain(
     before: Factory, plan: Plan, events: Sequence[Event] = (), language: Language = "en", whole: bool = False
 ) -> list[JobChange]:
-    """`before` has the events applied and still the old baseline. With `whole`, long chains are not shortened."""
+    """`before` has the events applied and still the old baseline. With `whole`, every step of a chain is given."""
     changes = direct_changes(Situation(before), plan, events)
     reasons = {change.key: change.chain[0] for change in changes}
     wording = _Wording(before, language)
     explained = []
     for change in changes:
         chain = _chain(change.key, reasons)
+        text = wording.sentence(change, chain, whole)
         skipped = 0 if whole or len(chain) <= _HEAD + _TAIL + 1 else len(chain) - _HEAD - _TAIL
-        change = change.model_copy(update={"chain": chain[:_HEAD] + chain[_HEAD + skipped :], "skipped": skipped})
-        explained.append(change.model_copy(update={"text": wording.sentence(change)}))
+        update = {"chain": chain[:_HEAD] + chain[_HEAD + skipped :], "skipped": skipped, "text": text}
+        explained.append(change.model_copy(update=update))
     return explained
 
 
 def _chain(key: Key, reasons: dict[Key, Reason]) -> list[Reason]:
-    chain, seen = [], set()
-    while key in reasons and key not in seen:
-        seen.add(key)
+    chain = []
+    while key in reasons:
         chain.append(reasons[key])
         key = chain[-1].project or "", chain[-1].job or ""
-    if key in seen and len(chain) > 1:  # Two jobs that changed places name each other.
-        chain.pop()
     return chain
 
 
@@ -78,26 +88,35 @@ class _Wording:
         self._projects = {project.id: project.name or project.id for project in factory.projects}
         self._resources = {resource.id: resource.name or resource.id for resource in factory.resources}
 
-    def sentence(self, change: JobChange) -> str:
+    def sentence(self, change: JobChange, chain: list[Reason], whole: bool) -> str:
+        """Unless `whole`, it names only the nearest cause and the root."""
         comma, colon = self._phrases["joints"]
         unit = self._phrases["shift" if self._calendar and self._calendar.shifts else "day"][abs(change.shift) != 1]
         kinds = {
             "added": not change.before,
             "paused": change.paused,
-            "later": change.shift > 0,
-            "earlier": change.shift < 0,
+            "started_later" if change.begun else "later": change.shift > 0,
+            "started_earlier" if change.begun else "earlier": change.shift < 0,
             "switched": change.switched,
         }
         head = [
             self._phrases[kind][0].format(count=abs(change.shift), unit=unit, mode=change.after[-1].mode)
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]
-        steps = [self._step(reason, change.project, place > 0) for place, reason in enumerate(change.chain)]
-        if change.skipped:
-            steps.insert(_HEAD, self._phrases["skipped"][0].format(count=change.skipped))
-        return comma.join(head) + colon + comma.join(steps)
+        steps = [self._step(chain[0].code, chain[0], change.project, False)]
+        if whole or len(chain) <= 2:
+            steps += (self._step(reason.code, reason, change.project, True) for reason in chain[1:])
+        else:
+            steps += (
+                self._step("root", chain[-2], change.project, False),
+                self._step(chain[-1].code, chain[-1], change.project, True),
+            )
+        then = change.then and self._step(change.then.code, change.then, change.project, False)
+        return (
+            comma.join(head) + colon + comma.join(steps) + (self._phrases["then"][0].format(text=then) if then else "")
+        )
 
-    def _step(self, reason: Reason, project: str, later_step: bool) -> str:
+    def _step(self, phrase: str, reason: Reason, project: str, later_step: bool) -> str:
         job = self._jobs.get((reason.project or "", reason.job or ""), "")
         if job.isdigit():
             job = self._phrases["numbered"][0].format(job=job)
@@ -106,4 +125,4 @@ class _Wording:
         period = reason.period or 0
         when = self._calendar.label(period) if self._calendar else self._phrases["period"][0].format(count=period)
         resource = self._resources.get(reason.resource or "")
-        return self._phrases[reason.code][later_step].format(job=job, when=when, resource=resource)
+        return self._phrases[phrase][later_step].format(job=job, when=when, resource=resource)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_left
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from threading import Lock
 from typing import Annotated, Any, Literal, Self, get_args
@@ -27,6 +28,16 @@ def _short_names(days: Any) -> Any:
 Week = Annotated[tuple[Weekday, ...], Field(min_length=1), BeforeValidator(_short_names)]
 
 
+class FixedDays(Model):
+    """Public holidays and earlier working weeks, as they were once worked out. So stored dates cannot shift."""
+
+    since: dt.date
+    through: dt.date
+    country: str | None = Field(None, max_length=16)
+    holidays: tuple[dt.date, ...] = Field((), max_length=limits.HORIZON)
+    workdays: tuple[dt.date, ...] = Field((), max_length=limits.HORIZON)
+
+
 class Calendar(Model):
     """Period 0 is the first working day (or its first shift) on or after `start`."""
 
@@ -37,6 +48,7 @@ class Calendar(Model):
     country: str | None = Field(None, max_length=16, description="Public holidays, such as CN or DE-BY.")
     holidays: tuple[dt.date, ...] = Field((), max_length=20_000)
     workdays: tuple[dt.date, ...] = Field((), max_length=20_000, description="Make-up working days.")
+    fixed: FixedDays | None = Field(None, description="Kept by Rebaseline.")
 
     @field_validator("timezone")
     @classmethod
@@ -52,7 +64,7 @@ class Calendar(Model):
         if any(shift.tzinfo for shift in self.shifts) or list(self.shifts) != sorted(set(self.shifts)):
             raise ValueError("shifts must be different local times, in rising order")
         if self.country:
-            _public_holidays(self.country)
+            _public_days(self.country, self.start.year)
         return self
 
     @property
@@ -79,6 +91,8 @@ class Calendar(Model):
             day, time = moment, None
         days = _working_days(self)
         index = days.count_before(day)
+        if time is not None and not end and index and self._is_night(time) and days.nth(index - 1) == day - _DAY:
+            return index * self.per_day - 1
         if days.nth(index) != day:
             return index * self.per_day
         if time is None or not self.shifts:
@@ -87,19 +101,81 @@ class Calendar(Model):
             return index * self.per_day + sum(shift < time for shift in self.shifts)
         return index * self.per_day + max(0, sum(shift <= time for shift in self.shifts) - 1)
 
+    def _is_night(self, time: dt.time) -> bool:
+        """Whether the last shift of the day before is still on. It is taken to last as long as the one before it."""
+        if not self.shifts or time >= self.shifts[0]:
+            return False
+        *earlier, last, asked = (60 * own.hour + own.minute for own in (*self.shifts, time))
+        return asked + 24 * 60 < last + (last - earlier[-1] if earlier else 8 * 60)
+
     def today(self) -> int:
         return self.period_of(dt.datetime.now(ZoneInfo(self.timezone)))
 
+    def fixed_through(self, year: int) -> Self:
+        """With its public holidays written down up to the end of `year`."""
+        through, fixed = dt.date(min(year, dt.MAXYEAR - 1), 12, 31), _fixed(self)
+        if not self.country or (fixed and fixed.since <= self.start and through <= fixed.through):
+            return self
+        through = max(through, fixed.through) if fixed else through
+        usual = _working_days(self).exception
+        return self._fixing({day: usual(day) for day in _days(self.start, through)})
 
-@lru_cache(maxsize=64)
-def _public_holidays(country: str) -> Any:
+    def edited(self, changes: Mapping[str, Any], since: dt.date) -> Self:
+        """Listed dates hold wherever they lie. A new week or country holds from `since`, so the past keeps its days."""
+        fields = self.model_dump(exclude={"fixed"}) | dict(changes)
+        new = self.model_validate({name: value for name, value in fields.items() if value is not None})
+        if not changes.keys() & {"week", "country"}:
+            return new.model_copy(update={"fixed": self.fixed})
+        old, coming = _working_days(self), _working_days(new)
+        days = {
+            day: coming.exception(day)
+            for day in _days(self.start, max(since, self.fixed.through if self.fixed else since))
+        }
+        for day in _days(self.start, since - _DAY):
+            days[day] = old.exception(day) if old.in_week(day) == coming.in_week(day) else old.usually_works(day)
+        return new._fixing(days)
+
+    def unfixed_news(self, since: dt.date) -> list[dt.date]:
+        """The days from `since` on that the installed package now sees otherwise than they were fixed."""
+        if not self.country or (fixed := _fixed(self)) is None:
+            return []
+        days = _working_days(self)
+        candidates = {*fixed.holidays, *fixed.workdays}.union(
+            *(own for year in range(since.year, fixed.through.year + 1) for own in _public_days(self.country, year))
+        )
+        fresh = _working_days(self.model_copy(update={"fixed": None}))
+        return sorted(
+            day for day in candidates if since <= day <= fixed.through and days.works(day) != fresh.works(day)
+        )
+
+    def _fixing(self, days: dict[dt.date, bool | None]) -> Self:
+        off, on = (tuple(day for day, works in days.items() if works is wanted) for wanted in (False, True))
+        through = max(days, default=self.start)
+        fixed = FixedDays(since=self.start, through=through, country=self.country, holidays=off, workdays=on)
+        return self.model_copy(update={"fixed": fixed})
+
+
+def _fixed(calendar: Calendar) -> FixedDays | None:
+    """Those of another country, left in a file that was edited, do not count."""
+    return calendar.fixed if calendar.fixed and calendar.fixed.country == calendar.country else None
+
+
+@lru_cache(maxsize=4096)
+def _public_days(country: str, year: int) -> tuple[frozenset[dt.date], frozenset[dt.date]]:
+    """A year's public holidays and make-up working days, by the installed package."""
     import holidays  # Slow to import, and most factories name no country.
 
-    code, _, region = country.upper().partition("-")
+    code, _, region = country.partition("-")
     try:
-        return holidays.country_holidays(code, subdiv=region or None)
+        known = holidays.country_holidays(code.upper(), subdiv=region.upper() or None, years=(year - 1, year))
     except (NotImplementedError, TypeError, ValueError):
         raise ValueError(unknown("country", country, holidays.list_supported_countries())) from None
+    off = frozenset(day for day in known if day.year == year)
+    return off, frozenset(day for day in known.weekend_workdays if day.year == year) - off
+
+
+def _days(first: dt.date, last: dt.date) -> Iterator[dt.date]:
+    return (first + dt.timedelta(offset) for offset in range((last - first).days + 1))
 
 
 class _WorkingDays:
@@ -108,7 +184,9 @@ class _WorkingDays:
     def __init__(self, calendar: Calendar) -> None:
         self._week = {WEEKDAYS.index(day) for day in calendar.week}
         self._off, self._on = set(calendar.holidays), set(calendar.workdays)
-        self._public = _public_holidays(calendar.country) if calendar.country else None
+        self._country, self._fixed = calendar.country, _fixed(calendar)
+        fixed = self._fixed
+        self._fixed_days = dict.fromkeys(fixed.holidays, False) | dict.fromkeys(fixed.workdays, True) if fixed else {}
         self._dates: list[dt.date] = []
         self._next = calendar.start
         self._lock = Lock()
@@ -117,7 +195,7 @@ class _WorkingDays:
         if index >= len(self._dates):
             with self._lock:
                 while index >= len(self._dates):
-                    if self._works(self._next):
+                    if self.works(self._next):
                         self._dates.append(self._next)
                     self._next += _DAY
         return self._dates[index]
@@ -127,15 +205,23 @@ class _WorkingDays:
             self.nth(len(self._dates) + 30)
         return bisect_left(self._dates, day)
 
-    def _works(self, day: dt.date) -> bool:
-        if day in self._on or day in self._off:
-            return day in self._on
-        if self._public is not None:
-            if day in self._public:  # Also fills in that year's make-up days.
-                return False
-            if day in self._public.weekend_workdays:
-                return True
+    def works(self, day: dt.date) -> bool:
+        return day in self._on or (day not in self._off and self.usually_works(day))
+
+    def usually_works(self, day: dt.date) -> bool:
+        """Leaving aside the dates that the calendar lists."""
+        works = self.exception(day)
+        return self.in_week(day) if works is None else works
+
+    def in_week(self, day: dt.date) -> bool:
         return day.weekday() in self._week
+
+    def exception(self, day: dt.date) -> bool | None:
+        """Whether the day is worked whatever the week says, or None if the week decides."""
+        if self._fixed and self._fixed.since <= day <= self._fixed.through:
+            return self._fixed_days.get(day)
+        off, on = _public_days(self._country, day.year) if self._country else ((), ())
+        return False if day in off else True if day in on else None
 
 
 @lru_cache(maxsize=256)

@@ -1,13 +1,27 @@
-"""The disruptions that producers report."""
+"""The disruptions, reports and edits that producers publish."""
 
+import datetime as dt
 import uuid
-from typing import Annotated, Any, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
-from rebaseline.core.model.base import Duration, Id, Model, Offset, Text, Units
-from rebaseline.core.model.parts import Job, Link, Project
-from rebaseline.core.model.periods import EndPeriod, Period
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Cost, Duration, Id, Model, Offset, Text, Units, not_boolean
+from rebaseline.core.model.calendar import Calendar, Week
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.parts import Absence, Job, Link, Mode, Policy, Project, Resource, Tracking
+from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
+
+_NOT_EDITS = {"id", "at", "note", "type", "project", "job", "resource"}
 
 
 class BaseEvent(Model):
@@ -35,7 +49,7 @@ class DurationChange(JobEvent):
 
 class SupplyDelay(JobEvent):
     type: Literal["supply_delay"] = "supply_delay"
-    ready: Period
+    ready: ReadyPeriod
 
 
 class CapacityChange(BaseEvent):
@@ -58,13 +72,29 @@ class ProgressReport(JobEvent):
     started: Period | None = None
     finished: EndPeriod | None = None
     remaining: Duration | None = None
+    percent: Annotated[float, Field(ge=0, le=100), BeforeValidator(not_boolean)] | None = None
+    not_started: bool | None = None
     mode: Id | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _started_false(cls, data: Any) -> Any:
+        return (
+            data | {"started": None, "not_started": True}
+            if isinstance(data, dict) and data.get("started") is False
+            else data
+        )
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
-        if (self.started, self.finished, self.remaining, self.mode) == (None,) * 4:
-            raise ValueError("give at least one of started, finished, remaining and mode")
-        if self.finished is not None and self.remaining:
+        facts = self.started, self.finished, self.remaining, self.percent or None, self.mode
+        if self.not_started and facts != (None,) * 5:
+            raise ValueError("a job that has not started has no start, finish, work done or mode to report")
+        if facts == (None,) * 5 and self.percent is None and not self.not_started:
+            raise ValueError("give at least one of started, finished, remaining, percent, not_started and mode")
+        if self.percent is not None and self.remaining is not None:
+            raise ValueError("give either remaining or percent")
+        if self.finished is not None and (self.remaining or self.percent not in (None, 100)):
             raise ValueError("a finished job has nothing remaining")
         return self
 
@@ -111,6 +141,143 @@ class Unpin(JobEvent):
     type: Literal["unpin"] = "unpin"
 
 
+class AbsenceReport(BaseEvent):
+    """Days off that a job waits over."""
+
+    type: Literal["absence"] = "absence"
+    resource: Id
+    from_: Period | None = Field(None, alias="from", description="Default: at.")
+    until: EndPeriod | None = Field(None, description="Default: it is away for one day.")
+
+
+class Edit(BaseEvent):
+    """Each field that is given replaces the old value. Null clears a field that may be empty."""
+
+    clearable: ClassVar[frozenset[str]] = frozenset()
+
+    @property
+    def edits(self) -> dict[str, Any]:
+        names = (name for name in self.__class__.model_fields if name not in _NOT_EDITS)
+        given = {name: getattr(self, name) for name in names if name in self.model_fields_set}
+        return {name: value for name, value in given.items() if value is not None or name in self.clearable}
+
+    @model_validator(mode="after")
+    def _edits_something(self) -> Self:
+        if not self.edits:
+            raise ValueError(
+                f"give at least one of {', '.join(name for name in type(self).model_fields if name not in _NOT_EDITS)}"
+            )
+        return self
+
+    @model_serializer(mode="wrap")
+    def _only_given(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        given = {name: value for name, value in serialize(self).items() if value is not None}
+        return given | {name: None for name, value in self.edits.items() if value is None}
+
+
+class JobChanged(Edit, JobEvent):
+    type: Literal["job_changed"] = "job_changed"
+    name: Text | None = None
+    group: list[Text] | None = Field(None, max_length=30)
+    after: list[Id | Link] | None = None
+    ready: ReadyPeriod | None = None
+    due: EndPeriod | None = None
+    late_cost: Cost | None = None
+    delay_cost: Cost | None = None
+    advance_cost: Cost | None = None
+    duration_sd: float | None = Field(None, ge=0, le=limits.HORIZON)
+    modes: list[Mode] | None = Field(None, max_length=limits.MODES)
+    clearable = frozenset({"name", "group", "due", "late_cost"})
+
+
+class JobRemoved(JobEvent):
+    type: Literal["job_removed"] = "job_removed"
+
+
+class ProjectChanged(Edit):
+    type: Literal["project_changed"] = "project_changed"
+    project: Id
+    name: Text | None = None
+    release: ReadyPeriod | None = None
+    due: EndPeriod | None = None
+    weight: Cost | None = None
+    late_cost: Cost | None = None
+    clearable = frozenset({"name", "due", "late_cost"})
+
+
+class ProjectHeld(BaseEvent):
+    type: Literal["project_held"] = "project_held"
+    project: Id
+    until: EndPeriod | None = Field(None, description="Default: until it is resumed.")
+
+
+class ProjectResumed(BaseEvent):
+    type: Literal["project_resumed"] = "project_resumed"
+    project: Id
+
+
+class ProjectClosed(BaseEvent):
+    type: Literal["project_closed"] = "project_closed"
+    project: Id
+
+
+class ResourceAdded(BaseEvent):
+    type: Literal["resource_added"] = "resource_added"
+    resource: Resource
+
+
+class ResourceChanged(Edit):
+    type: Literal["resource_changed"] = "resource_changed"
+    resource: Id
+    name: Text | None = None
+    capacity: Units | None = None
+    week: Week | None = None
+    days_off: list[dt.date] | None = None
+    absences: list[Absence] | None = None
+    clearable = frozenset({"name", "week", "days_off", "absences"})
+
+
+class ResourceRemoved(BaseEvent):
+    type: Literal["resource_removed"] = "resource_removed"
+    resource: Id
+
+
+class CalendarChanged(Edit):
+    """Everything keeps its date, so periods are numbered anew."""
+
+    type: Literal["calendar_changed"] = "calendar_changed"
+    start: dt.date | None = Field(None, description="Only for a factory that has no calendar yet.")
+    timezone: str | None = Field(None, max_length=64)
+    week: Week | None = None
+    shifts: tuple[dt.time, ...] | None = Field(None, max_length=24)
+    country: str | None = Field(None, max_length=16)
+    holidays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
+    workdays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
+    clearable = frozenset({"country"})
+
+    def applied_to(self, calendar: Calendar | None) -> Calendar:
+        """Raises ValueError with the cause."""
+        if calendar is None:
+            if self.start is None:
+                raise InputError("the factory has no calendar yet, so give the date of period 0", "start")
+            return Calendar.model_validate(self.edits)
+        if self.start not in (None, calendar.start):
+            raise InputError(f"stays {calendar.start}, since all that is stored counts from it", "start")
+        if self.shifts is not None and (len(self.shifts) or 1) != calendar.per_day:
+            raise InputError(
+                "their number cannot change, since durations count in them; load the factory anew", "shifts"
+            )
+        return calendar.edited(self.edits, calendar.date_of(calendar.today() if self.at is None else self.at))
+
+
+class FactoryChanged(Edit):
+    type: Literal["factory_changed"] = "factory_changed"
+    name: Text | None = None
+    policy: Policy | None = None
+    tracking: Tracking | None = None
+    clearable = frozenset({"name"})
+
+
 Event = Annotated[
     DurationChange
     | SupplyDelay
@@ -122,6 +289,26 @@ Event = Annotated[
     | ProjectAdded
     | ProjectCancelled
     | Pin
-    | Unpin,
+    | Unpin
+    | AbsenceReport
+    | JobChanged
+    | JobRemoved
+    | ProjectChanged
+    | ProjectHeld
+    | ProjectResumed
+    | ProjectClosed
+    | ResourceAdded
+    | ResourceChanged
+    | ResourceRemoved
+    | CalendarChanged
+    | FactoryChanged,
     Field(discriminator="type"),
 ]
+
+
+def calendar_after(event: BaseEvent, calendar: Calendar | None) -> Calendar | None:
+    """The calendar by which the next event counts its periods."""
+    if isinstance(event, CalendarChanged):
+        with suppress(ValueError):  # It is refused when it is applied.
+            return event.applied_to(calendar)
+    return calendar

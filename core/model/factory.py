@@ -12,7 +12,7 @@ from rebaseline.core.model.parts import FactoryFields
 from rebaseline.core.model.periods import dates_by
 from rebaseline.core.model.validation import check_factory
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Factory(FactoryFields):
@@ -30,6 +30,8 @@ class Factory(FactoryFields):
             factory = build(data)
         if not (info.context or {}).get("trusted"):
             check_factory(factory)
+        # In place, since a constructor cannot return a copy. Format 2 only adds fields to format 1.
+        factory.__dict__.update(format=FORMAT, calendar=factory.with_fixed_holidays().calendar)
         return factory
 
 

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
-from rebaseline.core.model.events import BaseEvent, Event
+from rebaseline.core.model.events import BaseEvent, Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.periods import dates_by
 
@@ -35,6 +35,23 @@ def parse_model(model: type[M], data: Any) -> M:
 
 def parse_factory(data: Factory | Mapping[str, Any]) -> Factory:
     return data if isinstance(data, Factory) else parse_model(Factory, data)
+
+
+def parse_edited(data: Factory | Mapping[str, Any]) -> Factory:
+    """An export that someone has edited. Jobs and modes may have come or gone without their rows following."""
+    if isinstance(data, Factory) or not isinstance(data.get("baseline"), list):
+        return parse_factory(data)
+    modes = {
+        (own.id, job.id, mode.id)
+        for own, job in parse_factory({**data, "baseline": None, "stale": True}).jobs()
+        for mode in job.modes
+    }
+    rows = [
+        row
+        for row in data["baseline"]
+        if not isinstance(row, dict) or tuple(str(row.get(own)) for own in ("project", "job", "mode")) in modes
+    ]
+    return parse_factory({**data, "baseline": rows, "stale": True})
 
 
 def parse_event(data: Any, calendar: Calendar | None = None) -> Event:
@@ -66,6 +83,7 @@ def parse_events(
     for index, item in enumerate(items):
         try:
             events.append(parse_event(item, calendar))
+            calendar = calendar_after(events[-1], calendar)
         except InputError as error:
             faults += error.within(places[index] if places else f"event {index + 1}").faults
             if len(faults) >= _MOST_FAULTS:

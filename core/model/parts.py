@@ -11,26 +11,39 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Model, Offset, Text, Units
 from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError, unknown
-from rebaseline.core.model.periods import EndPeriod, Period
+from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
 
 Key = tuple[str, str]  # project, job
+RowStatus = Literal["confirmed", "assumed"]
+Tracking = Literal["assumed", "reported"]
 _ONE = Decimal(1)
-_ROW_FIELDS = {"project", "job", "mode", "start", "finish"}
+_ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status"}
 _set = object.__setattr__
 
 
-class Change(Model):
-    """A resource's capacity in `[from, until)`. Later changes win."""
+class Span(Model):
+    """The periods `[from, until)`. With no `until` it has no end."""
 
     from_: Period = Field(0, alias="from")
     until: EndPeriod | None = None
-    capacity: Units
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.until is not None and self.until < self.from_:
-            raise ValueError(f"until ({self.until}) is before from ({self.from_})")
+            raise ValueError(f"until ({self.until}) is before from ({self.from_}); are they swapped?")
         return self
+
+
+class Change(Span):
+    """A resource's capacity in `[from, until)`. Later changes win."""
+
+    capacity: Units
+
+
+class Absence(Span):
+    """Days off, which a job waits over."""
+
+    until: EndPeriod
 
 
 class Resource(Model):
@@ -41,7 +54,9 @@ class Resource(Model):
     changes: list[Change] = []
     spent: Units | None = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
+    week_since: Period | None = Field(None, description="Before this period, `week` does not apply.")
     days_off: list[dt.date] | None = None
+    absences: list[Absence] | None = None
 
     @property
     def budget(self) -> int:
@@ -66,21 +81,37 @@ class Link(Model):
 
 
 class Progress(Model):
-    """What was reported of a job. `mode` and `remaining` are as of period `at`."""
+    """What was reported of a job, and nothing that was guessed. `finished` and `remaining` are as of period `at`."""
 
-    started: Period
+    started: Period | None = None
     finished: EndPeriod | None = None
     remaining: Duration | None = None
     mode: Id | None = None
     at: Period | None = None
+    not_before: Period | None = Field(None, description="In this period it had not started yet.")
+    started_at: Period | None = Field(None, description="When `started` was reported, if not in `at`.")
+    mode_at: Period | None = Field(None, description="When `mode` was reported, if not in `at`.")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.finished is not None and self.finished < self.started:
+        if self.finished is not None and self.started is not None and self.finished < self.started:
             raise ValueError(f"finished ({self.finished}) is before started ({self.started})")
         if self.remaining is not None and self.at is None:
             raise ValueError("remaining needs at, the period in which it was reported")
         return self
+
+    @property
+    def has_begun(self) -> bool:
+        return (self.started, self.finished, self.remaining, self.mode) != (None, None, None, None)
+
+
+class FormerMode(Model):
+    """What a mode was before period `until`, so that a change does not rewrite the past."""
+
+    id: Id
+    until: EndPeriod
+    duration: Duration
+    uses: dict[Id, Units] = {}
 
 
 class Job(Model):
@@ -88,7 +119,9 @@ class Job(Model):
     name: Text | None = None
     group: list[Text] | None = Field(None, max_length=30, description="The summary tasks above it, outermost first.")
     after: list[Id | Link] = []
-    ready: Period = 0
+    ready: ReadyPeriod = 0
+    due: EndPeriod | None = None
+    late_cost: Cost | None = Field(None, description="Per period past `due`. Without it, the date is hard.")
     delay_cost: Cost = _ONE
     advance_cost: Cost = _ONE
     duration_sd: float = Field(0, ge=0, le=limits.HORIZON)
@@ -97,12 +130,26 @@ class Job(Model):
     pin_mode: Id | None = None
     progress: Progress | None = None
     modes: list[Mode] = Field(max_length=limits.MODES)
+    former: list[FormerMode] | None = Field(None, description="Kept by Rebaseline.")
+
+    @property
+    def begun_report(self) -> Progress | None:
+        """Its progress, if that says that it has begun."""
+        return self.progress if self.progress and self.progress.has_begun else None
 
     def mode(self, mode_id: str) -> Mode:
         for mode in self.modes:
             if mode.id == mode_id:
                 return mode
         raise InputError(unknown("mode", mode_id, (mode.id for mode in self.modes)))
+
+    def closes_its_day(self, row: "Row") -> bool:
+        """A milestone that follows other work is dated like a finish: on the day that has just ended."""
+        return (
+            bool(self.after)
+            and 0 < row.start == row.finish
+            and not any(own.duration for own in self.modes if own.id == row.mode)
+        )
 
     def links(self, project: str) -> Iterator[tuple[Key, str, int]]:
         """Each predecessor, with the link's type and lag."""
@@ -116,11 +163,17 @@ class Job(Model):
 class Project(Model):
     id: Id
     name: Text | None = None
-    release: Period = 0
+    release: ReadyPeriod = 0
     due: EndPeriod | None = None
     weight: Cost = _ONE
     late_cost: Cost | None = None
+    holds: list[Span] | None = Field(None, description="When no work is done on it, earliest first.")
     jobs: list[Job] = Field([], max_length=limits.JOBS)
+
+    @property
+    def is_held(self) -> bool:
+        """With no date for going on."""
+        return any(hold.until is None for hold in self.holds or ())
 
 
 class Row(Model):
@@ -131,16 +184,38 @@ class Row(Model):
     mode: Id
     start: Period
     finish: EndPeriod | None = None
+    status: RowStatus | None = Field(None, description="Of work that has begun: whether a report bears it out.")
+
+    @property
+    def span(self) -> tuple[str, int, int | None]:
+        return self.mode, self.start, self.finish
 
     @classmethod
-    def trusted(cls, project: str, job: str, mode: str, start: int, finish: int) -> Self:
+    def trusted(
+        cls, project: str, job: str, mode: str, start: int, finish: int, status: RowStatus | None = None
+    ) -> Self:
         """A row from values that are known to be valid. Plans make thousands, and model_construct is slow."""
         row = cls.__new__(cls)
-        _set(row, "__dict__", {"project": project, "job": job, "mode": mode, "start": start, "finish": finish})
+        _set(
+            row,
+            "__dict__",
+            {"project": project, "job": job, "mode": mode, "start": start, "finish": finish, "status": status},
+        )
         _set(row, "__pydantic_fields_set__", _ROW_FIELDS)
         _set(row, "__pydantic_extra__", None)
         _set(row, "__pydantic_private__", None)
         return row
+
+
+class Promise(Model):
+    """From `start`, the plan in force had the job worked in `mode`."""
+
+    project: Id
+    job: Id
+    mode: Id
+    start: Period
+    until: EndPeriod | None = Field(None, description="When the plan paused the job, or another plan took over.")
+    pause: bool | None = None
 
 
 class Weights(Model):
@@ -160,17 +235,19 @@ Policy = Annotated[Literal["total", "time", "mode"] | Weights, BeforeValidator(_
 class FactoryFields(Model):
     """A factory before the checks that span fields."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     id: Id = "factory"
     name: Text | None = None
     now: Period = 0
     calendar: Calendar | None = None
     policy: Policy = "total"
+    tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     resources: list[Resource] = Field([], max_length=limits.RESOURCES)
     projects: list[Project] = Field([], max_length=limits.JOBS)
     baseline: list[Row] | None = None
+    promised: list[Promise] | None = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
     stale: bool | None = Field(None, description="The baseline no longer fits, and may lack jobs.")
-    version: int | None = Field(None, description="Set by the service. Ignored on input.")
+    version: int | None = Field(None, description="Set by the service. `update` reads it.")
 
     def jobs(self) -> Iterator[tuple[Project, Job]]:
         return ((project, job) for project in self.projects for job in project.jobs)
@@ -179,7 +256,19 @@ class FactoryFields(Model):
         return group_rows(self.baseline or [])
 
     def with_baseline(self, rows: list[Row]) -> Self:
-        return self.model_copy(update={"baseline": rows, "stale": None})
+        """With rows that stand for the plan both past and future. `Result.applied_to` remembers the plan before."""
+        return self.model_copy(update={"baseline": rows, "promised": None, "stale": None})
+
+    def with_fixed_holidays(self) -> Self:
+        """With the public holidays written down, to well past the last date in use."""
+        if self.calendar is None or not self.calendar.country:
+            return self
+        periods: list[int | None] = [self.now, *(row.finish or row.start for row in self.baseline or ())]
+        periods += (period for own in self.projects for period in (own.release, own.due))
+        periods += (period for _, job in self.jobs() for period in (job.ready, job.due, job.pin_start))
+        spans = (span for own in self.resources for span in (*own.changes, *(own.absences or ())))
+        last = max(period or 0 for period in (*periods, *(span.until or span.from_ for span in spans)))
+        return self.model_copy(update={"calendar": self.calendar.fixed_through(self.calendar.date_of(last).year + 2)})
 
 
 def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
@@ -191,6 +280,11 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
         if len(own) > 1:
             own.sort(key=lambda stretch: stretch.start)
     return grouped
+
+
+def same_rows(one: list[Row], other: list[Row]) -> bool:
+    """Whatever their status."""
+    return len(one) == len(other) and all(a is b or a.span == b.span for a, b in zip(one, other, strict=True))
 
 
 def job_name(key: Key) -> str:

@@ -1,10 +1,11 @@
-"""Field types that hold a period and also accept a date."""
+"""Field types that hold a period and also accept a date, and the way back to dates."""
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
@@ -14,6 +15,7 @@ from rebaseline.core.model.base import not_boolean
 from rebaseline.core.model.calendar import Calendar
 
 _calendar: ContextVar[Calendar | None] = ContextVar("calendar", default=None)
+_LAST_YEAR = 2500
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -27,7 +29,7 @@ def dates_by(calendar: Calendar | None) -> Iterator[None]:
         _calendar.reset(token)
 
 
-def _period(value: Any, end: bool) -> Any:
+def _period(value: Any, end: bool, upward: bool = False) -> Any:
     if isinstance(value, str) and _ISO_DATE.match(value):
         value = dt.date.fromisoformat(value) if len(value) == 10 else dt.datetime.fromisoformat(value)
     if isinstance(value, str) and not re.fullmatch(r"\s*[+-]?\d+(\.0*)?\s*", value):
@@ -37,9 +39,9 @@ def _period(value: Any, end: bool) -> Any:
     calendar = _calendar.get()
     if calendar is None:
         raise ValueError(f"{value} is a date, but the factory has no calendar; give a period number")
-    if not 1900 <= value.year <= 2500:
-        raise ValueError(f"{value} is outside the years 1900 to 2500")
-    return calendar.period_of(value, end=end)
+    if not 1900 <= value.year <= _LAST_YEAR:
+        raise ValueError(f"{value} is outside the years 1900 to {_LAST_YEAR}")
+    return calendar.period_of(value, end=end or (upward and bool(calendar.shifts) and isinstance(value, dt.datetime)))
 
 
 _RANGE = Field(ge=0, le=limits.HORIZON)
@@ -50,3 +52,67 @@ _SCHEMA = WithJsonSchema(
 Period = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False)), _SCHEMA]
 # A date given for an end (due, finish, until) includes that day.
 EndPeriod = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=True)), _SCHEMA]
+# What comes during a shift is there for the next.
+ReadyPeriod = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False, upward=True)), _SCHEMA]
+
+_STARTS = {
+    "now", "at", "from", "ready", "release", "start", "started", "pin_start", "started_at", "mode_at", "not_before",
+    "week_since",
+}  # fmt: skip
+_ENDS = {"until", "due", "finish", "finished"}
+_BY_ID = {"uses", "durations", "calendar"}  # Their keys are not fields that hold periods.
+
+
+def _with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:
+    """Plain data in which `convert` has replaced the periods of each object."""
+    if isinstance(data, list):
+        return [_with_periods(item, convert) for item in data]
+    if not isinstance(data, dict):
+        return data
+    periods = {name: own for name, own in data.items() if isinstance(own, int) and (name in _STARTS or name in _ENDS)}
+    inner = {name: own if name in _BY_ID else _with_periods(own, convert) for name, own in data.items()}
+    return inner | convert(periods)
+
+
+def _moment(calendar: Calendar, period: int, end: bool) -> dt.date:
+    if calendar.shifts and (not end or period % calendar.per_day):
+        return dt.datetime.fromisoformat(calendar.label(period))
+    return calendar.date_of(period - end)
+
+
+def with_dates(data: Any, calendar: Calendar) -> Any:
+    """A factory's or an event's plain data with ISO dates for its periods, where a date can say the same."""
+
+    def convert(periods: dict[str, int]) -> dict[str, Any]:
+        moments = {
+            name: _moment(calendar, own, name in _ENDS) for name, own in periods.items() if own or name in _STARTS
+        }
+        return {name: own.isoformat() for name, own in moments.items() if own.year <= _LAST_YEAR}
+
+    return _with_periods(data, convert)
+
+
+def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
+    """Plain data whose periods fall on the same dates by `new` as they did by `old`."""
+
+    @cache
+    def same(period: int, end: bool) -> int:
+        if not period:
+            return 0
+        day, shift = divmod(period - end, old.per_day)
+        first = new.period_of(date := old.date_of(day * old.per_day))
+        return min(limits.HORIZON, first + (shift + end) * (new.date_of(first) == date))
+
+    def convert(periods: dict[str, int]) -> dict[str, Any]:
+        found = {name: same(own, name in _ENDS) for name, own in periods.items()}
+        for first, last in (("start", "finish"), ("start", "until"), ("from", "until"), ("started", "finished")):
+            if first in periods and periods[first] == periods.get(last):  # An empty span stays empty.
+                found[first] = found[last]
+        return found
+
+    return _with_periods(data, convert)
+
+
+def period_in(moment: int | str, calendar: Calendar | None) -> int:
+    with dates_by(calendar):
+        return _period(moment, end=False)

@@ -1,6 +1,7 @@
 """What a repair returns."""
 
 import json
+from decimal import Decimal
 from typing import Any, Literal, get_args
 
 from pydantic import Field
@@ -9,6 +10,7 @@ from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
+from rebaseline.core.model.promises import promised_after
 
 Status = Literal["on_time", "late", "infeasible"]
 Objective = Literal["delay", "makespan", "robust"]
@@ -22,19 +24,29 @@ def known_objective(objective: Objective) -> Objective:
 
 class LateProject(Model):
     project: str
+    job: str | None = Field(None, description="Set where the date is a job's own.")
     due: int
     finish: int
-    hard: bool = Field(description="False where the project has a late_cost.")
+    hard: bool = Field(description="False where there is a late_cost.")
+
+    @property
+    def name(self) -> str:
+        return f"{self.project}/{self.job}" if self.job else self.project
 
 
 class Plan(Model):
     overrun: Amount
     time_cost: Amount
     mode_cost: Amount
+    late_cost: Amount = Field(
+        Decimal(0), description="The part of time_cost that is for soft due dates, not for moving."
+    )
     robustness: float
     makespan: int = Field(description="The last finish.")
     total_delay: int = Field(description="Σ finish − release − critical-path length, over projects.")
     late: list[LateProject] = []
+    gained: int | None = Field(None, description="Pulling forward: the periods by which projects end sooner, summed.")
+    disturbed: int | None = Field(None, description="Pulling forward: the jobs that move.")
     rows: list[Row]
 
 
@@ -58,12 +70,15 @@ class Rejection(Model):
 
 
 class Result(Model):
-    status: Status
+    status: Status = Field(description="By hard due dates. A plan's `late` lists the soft ones too.")
     chosen: int | None = Field(None, description="Indexes plans. Null when there are none.")
     plans: list[Plan] = []
     now: int = 0
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
     cause: str | None = Field(None, description="Why no plan was found.")
+    cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
+    time_to_gain: int | None = Field(None, description="Pulling the chosen plan forward gains at least these periods.")
+    preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")
     warnings: list[str] = []
     events: list[str] = []
     rejected: list[Rejection] = []
@@ -84,9 +99,20 @@ class Result(Model):
         return None if self.chosen is None else self.plans[self.chosen]
 
     def choosing(self, index: int) -> "Result":
-        late = [project.project for project in self.plans[index].late if project.hard]
-        return self.model_copy(update={"chosen": index, "late_projects": late})
+        late = list(dict.fromkeys(own.project for own in self.plans[index].late if own.hard))
+        gain = self.time_to_gain if index == self.chosen else None
+        return self.model_copy(update={"chosen": index, "late_projects": late, "time_to_gain": gain})
 
     def applied_to(self, factory: Factory) -> Factory:
         """`factory`, which has the events applied, with the chosen plan as its baseline, or else marked stale."""
-        return factory.with_baseline(self.plan.rows) if self.plan else factory.model_copy(update={"stale": True})
+        if self.plan is None:
+            return factory.model_copy(update={"stale": True})
+        planned = factory.with_baseline(self.plan.rows).with_fixed_holidays()
+        return planned.model_copy(update={"promised": promised_after(factory, self.plan.rows)})
+
+
+def project_finishes(rows: list[Row]) -> dict[str, int]:
+    finishes: dict[str, int] = {}
+    for row in rows:
+        finishes[row.project] = max(finishes.get(row.project, 0), row.finish or 0)
+    return finishes

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
@@ -69,7 +70,7 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     yield from repeats("resource", (resource.id for resource in factory.resources), "resources")
     yield from repeats("project", (project.id for project in factory.projects), "projects")
     for resource in factory.resources:
-        yield from _resource_faults(resource, factory)
+        yield from resource_faults(resource, factory.calendar)
     for project in factory.projects:
         yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
     for key, job in jobs.items():
@@ -79,30 +80,33 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         return
     rows = factory.rows_by_job()
     started = {key for key, own in rows.items() if own[0].start < factory.now}
-    yield from _misfits(jobs, resources, started)
+    yield from misfits(jobs, resources, started)
     yield from _row_faults(factory, jobs)
-    if factory.baseline is not None and (missing := [job_name(key) for key in jobs if key not in rows]):
+    is_whole = factory.baseline is not None and not any(own.is_held for own in factory.projects)
+    if is_whole and (missing := [job_name(key) for key in jobs if key not in rows]):
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         yield "baseline", f"lacks a row for job {', '.join(missing[:5])}{more}"
 
 
-def _resource_faults(resource: Resource, factory: FactoryFields) -> Iterator[Fault]:
+def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[Fault]:
     place = f"resource {resource.id}"
     if resource.week or resource.days_off:
         if resource.kind == "budget":
             yield place, "a budget has no working week or days off"
-        elif factory.calendar is None:
+        elif calendar is None:
             yield place, "a working week or days off need the factory to have a calendar"
-    if resource.week and factory.calendar and not set(resource.week) <= set(factory.calendar.week):
+    if resource.week and calendar and not set(resource.week) <= set(calendar.week):
         yield place, "it works on days that the factory does not; add them to the calendar's week"
+    if resource.kind == "budget" and resource.absences:
+        yield place, "a budget cannot be absent"
     if resource.kind == "budget" and any(change.until is not None for change in resource.changes):
         yield place, "a budget is a total, so its changes take no until"
 
 
-def _misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started: Container[Key]) -> Iterator[Fault]:
+def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started: Container[Key]) -> Iterator[Fault]:
     peak = {name: max([r.capacity, *(change.capacity for change in r.changes)]) for name, r in resources.items()}
     for key, job in jobs.items():
-        if key in started or job.progress:
+        if key in started or job.begun_report:
             continue
         needs = []
         for mode in job.modes:

@@ -1,1 +1,1 @@
-"""Applying and retracting events, and what has happened by now and may still move."""
+"""What has happened by now, worked out from reports and promises, and what may still move."""

@@ -1,13 +1,14 @@
 """When resources can work, and how much of them there is."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from rebaseline.core.model.calendar import WEEKDAYS
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode, Resource
+from rebaseline.core.model.promises import FOREVER
 
-FOREVER = 2**30
 Steps = list[tuple[int, int]]  # (from, capacity), rising from period 0
 
 
@@ -25,6 +26,17 @@ def capacity_steps(resource: Resource) -> Steps:
     return steps
 
 
+def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The same periods, as rising spans that neither touch nor overlap."""
+    found: list[tuple[int, int]] = []
+    for first, end in sorted(span for span in spans if span[0] < span[1]):
+        if found and first <= found[-1][1]:
+            found[-1] = found[-1][0], max(end, found[-1][1])
+        else:
+            found.append((first, end))
+    return found
+
+
 class Availability:
     """The renewable resources of one factory.
 
@@ -35,46 +47,76 @@ class Availability:
         renewables = [resource for resource in factory.resources if resource.kind == "renewable"]
         self.steps = {resource.id: capacity_steps(resource) for resource in renewables}
         self._calendar = factory.calendar
-        self._weeks = {r.id: {WEEKDAYS.index(day) for day in r.week or WEEKDAYS} for r in renewables}
-        self._days_off = {r.id: set(r.days_off or ()) for r in renewables if r.week or r.days_off}
+        self.nominal = {resource.id: resource.capacity for resource in renewables}
+        self._weeks = {r.id: (r.week_since or 0, {WEEKDAYS.index(day) for day in r.week}) for r in renewables if r.week}
+        self._days_off = {r.id: set(r.days_off) for r in renewables if r.days_off}
+        # The edges of each resource's absences: it is away where an odd number of them have passed.
+        self.absences = {
+            r.id: [edge for span in merged((own.from_, own.until) for own in r.absences) for edge in span]
+            for r in renewables
+            if r.absences
+        }
+        self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
+        self._part_timers = self.by_date | self.absences.keys()
 
     def capacity(self, resource: str, period: int) -> int:
         steps = self.steps[resource]
         return steps[bisect_right(steps, (period, FOREVER)) - 1][1]
+
+    def last_change(self, resource: str, period: int) -> int:
+        """When the absence, or else the capacity, that holds in this period began. Other days off stand alone."""
+        edges, steps = self.absences.get(resource, []), self.steps[resource]
+        if (place := bisect_right(edges, period)) % 2:
+            return edges[place - 1]
+        return steps[bisect_right(steps, (period, FOREVER)) - 1][0] if self.works((resource,), period) else period
 
     def needs(self, mode: Mode) -> list[tuple[str, int]]:
         return [(resource, units) for resource, units in mode.uses.items() if units and resource in self.steps]
 
     def part_timers(self, mode: Mode) -> tuple[str, ...]:
         """The resources of a mode that have days off."""
-        if not self._days_off:
+        if not self._part_timers:
             return ()
-        return tuple(sorted(name for name, units in mode.uses.items() if units and name in self._days_off))
-
-    def has_days_off(self, resource: str) -> bool:
-        return resource in self._days_off
+        return tuple(sorted(name for name, units in mode.uses.items() if units and name in self._part_timers))
 
     def works(self, resources: tuple[str, ...], period: int) -> bool:
-        if not resources or self._calendar is None:
-            return True
-        day = self._calendar.date_of(period)
-        return all(day.weekday() in self._weeks[name] and day not in self._days_off.get(name, ()) for name in resources)
+        for name in resources:
+            if bisect_right(self.absences.get(name, ()), period) % 2:
+                return False
+            if name in self.by_date and self._calendar:
+                day, week = self._calendar.date_of(period), self._weeks.get(name)
+                if day in self._days_off.get(name, ()) or (week and period >= week[0] and day.weekday() not in week[1]):
+                    return False
+        return True
+
+    def runs(self, resources: tuple[str, ...], start: int, end: int = FOREVER) -> Iterator[tuple[int, int]]:
+        """Spans in `[start, end)` in which all these resources work. They may touch."""
+        by_date = not self.by_date.isdisjoint(resources)
+        while start < end:
+            until = start + 1 if by_date else end
+            for edges in (self.absences[name] for name in resources if name in self.absences):
+                if (place := bisect_right(edges, start)) < len(edges):
+                    until = min(until, edges[place])
+            if self.works(resources, start):
+                yield start, until
+            start = until
+
+    def next_working(self, resources: tuple[str, ...], period: int) -> int:
+        return next(self.runs(resources, period))[0] if resources else period
 
     def finish(self, mode: Mode, start: int, work: int) -> int:
         """When `work` periods of work in `mode` end."""
-        resources = self.part_timers(mode)
-        if not resources:
-            return start + work
-        while work > 0:
-            work -= self.works(resources, start)
-            start += 1
-        return start
+        if work and (resources := self.part_timers(mode)):
+            for first, end in self.runs(resources, start):
+                if end - first >= work:
+                    return first + work
+                work -= end - first
+        return start + work
 
     def worked(self, mode: Mode, start: int, finish: int) -> int:
-        resources = self.part_timers(mode)
-        if not resources:
-            return max(0, finish - start)
-        return sum(self.works(resources, period) for period in range(start, finish))
+        if resources := self.part_timers(mode):
+            return sum(end - first for first, end in self.runs(resources, start, finish))
+        return max(0, finish - start)
 
     def overloads(self, resource: str, changes: dict[int, int], since: int) -> Iterator[tuple[int, int, int]]:
         """(from, until, load) for each span from `since` on in which the load exceeds the capacity.
@@ -85,9 +127,7 @@ class Availability:
         load, capacity, previous = 0, 0, 0
         for period in sorted(changes.keys() | capacities.keys()):
             if load > capacity and period > since:
-                days = range(max(previous, since), period)
-                first = next((day for day in days if self.works((resource,), day)), None)
-                if first is not None:
+                for first, _ in islice(self.runs((resource,), max(previous, since), period), 1):
                     yield first, period, load
             load += changes.get(period, 0)
             capacity = capacities.get(period, capacity)

@@ -1,178 +1,196 @@
 """A factory at `now`: what has happened, and what may still move."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from functools import cached_property
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.parts import Job, Key, Mode, Project, job_name
+from rebaseline.core.model.parts import Key, job_name
+from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.record.availability import Availability
-from rebaseline.core.record.stretches import Course, Stretch, course, reported_rows, rest_duration
+from rebaseline.core.record.replay import Replay
+from rebaseline.core.record.work import Stretch, Tie, Work
 
-State = Literal["done", "running", "paused", "open"]
-
-
-class Tie(NamedTuple):
-    """A link into a job, from the job at index `before`."""
-
-    before: int
-    from_finish: bool
-    to_finish: bool
-    lag: int
-
-
-@dataclass(slots=True)
-class Work:
-    """One job. `past` is fixed; an open or paused job also has one stretch to be placed."""
-
-    key: Key
-    project: Project
-    job: Job
-    links: list[Tie]
-    ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
-    state: State = "open"
-    past: list[Stretch] = field(default_factory=list)
-    left: int | None = None  # A paused job's periods of work, in its last mode.
-    earliest: int = 0
-    base_start: int | None = None  # None for a job that is new to the baseline.
-    base_mode: str | None = None
-    pin_start: int | None = None
-    pin_mode: str | None = None
-    reopened: bool = False
-    soonest: tuple[int, int] = (0, 0)  # The earliest start and finish that links alone allow.
-
-    @property
-    def movable(self) -> bool:
-        return self.state == "open" or self.state == "paused"
-
-    def duration(self, mode: Mode) -> int:
-        """The periods of work that the open stretch takes in `mode`."""
-        return mode.duration if self.left is None else rest_duration(self.left, self.past[-1].mode, mode)
-
-    def known(self, finish: bool) -> int | None:
-        """The job's start or finish, if that can no longer move."""
-        if finish:
-            return None if self.movable else self.past[-1].finish
-        return self.past[0].start if self.past else None
+Loads = dict[str, dict[int, int]]  # By resource and period, the rise or fall of the load.
 
 
 class Situation:
     """Classifies every job of a factory whose events are applied. `work` lists predecessors first.
 
-    A link from open work into a started job is a deadline for the open work. With `let_go`, the started job gives way
-    instead, as it does in any case when the deadline is plainly out of reach.
+    Jobs that wait for a held project to go on are in `held` instead, and get no plan. A link from open work into a
+    started job is a deadline for the open work. With `let_go` it gives way, as it does in any case when the deadline is
+    plainly out of reach.
     """
 
     def __init__(self, factory: Factory, let_go: bool = False) -> None:
         self.factory, self.now, self.let_go = factory, factory.now, let_go
         self.availability = Availability(factory)
         self.has_deadlines = False
-        self._resources = {resource.id: resource for resource in factory.resources}
-        jobs = {(project.id, job.id): (project, job) for project, job in factory.jobs()}
-        links = {key: list(job.links(key[0])) for key, (_, job) in jobs.items()}
-        order = link_order({key: [before for before, _, _ in own] for key, own in links.items()})
-        self.index = {key: position for position, key in enumerate(order)}
-        self.listed = [self.index[key] for key in jobs]  # In the order of the factory's file.
-        self.work = [
-            Work(
-                key,
-                *jobs[key],
-                [Tie(self.index[k], kind[0] == "F", kind[1] == "F", lag) for k, kind, lag in links[key]],
-            )
-            for key in order
-        ]
-        rows = factory.rows_by_job()
-        self._courses = [
-            course(w.job, reported_rows(w.key[0], w.job, rows.get(w.key, [])), self.now, self.availability)
-            for w in self.work
-        ]
-        self._held: set[int] = set()  # Running jobs that must wait, from now, for a predecessor's finish.
         self.warnings: list[str] = []
-        self._settle()
+        self.work, self.held = _all_work(factory), list[Work]()
+        self._planned_pauses: dict[Key, int] = {}
+        self._recall()
+        if any(project.is_held for project in factory.projects):
+            self._set_aside()
+        self.index = {work.key: position for position, work in enumerate(self.work)}
+        self.budgets = self._budgets()
+        self._pause_overloaded()
+        self._settle_links()
+        for work in self.work:
+            if work.job.pinned:
+                self._pin(work)
+
+    @cached_property
+    def by_key(self) -> dict[Key, Work]:
+        """Held jobs too."""
+        return {work.key: work for work in (*self.work, *self.held)}
+
+    @cached_property
+    def paused(self) -> list[Work]:
+        return [work for work in self.work if work.state == "paused"]
+
+    @cached_property
+    def delayed(self) -> list[Work]:
+        """The jobs that have stood still at some time since they were first due."""
+        due = (work for work in self.by_key.values() if work.promise and work.promise[0].start < self.now)
+        return [own for own in due if own.state not in ("running", "done") or own.past[-1].start > own.promise[0].start]
+
+    def listed(self) -> list[Work]:
+        """All jobs, held ones too, in the order of the factory's file."""
+        return [self.by_key[project.id, job.id] for project, job in self.factory.jobs()]
 
     def when(self, period: int) -> str:
         """For messages."""
         calendar = self.factory.calendar
         return f"period {period} ({calendar.label(period)})" if calendar else f"period {period}"
 
-    def _settle(self) -> None:
-        """Reopening changes who is overloaded, and pauses can contradict starts, so repeat until neither does."""
-        while True:
-            for work, own in zip(self.work, self._courses, strict=True):
-                self._classify(work, own)
-            for position in self._held:
-                self._pause(position, self.now)
-            self._drop_contradicted()
-            if not self._pause_overloaded() or not self._drop_contradicted():
-                break
+    def finished_today(self) -> Loads:
+        """The load of jobs that are reported finished within today. It never passes the capacity: it has happened."""
+        loads: Loads = defaultdict(lambda: defaultdict(int))
         for work in self.work:
-            if work.job.pinned:
-                self._pin(work)
+            if work.state == "done" and work.past[-1].finish > self.now:
+                mode, start, finish = work.past[-1]
+                for name, units in self.availability.needs(mode):
+                    for period in range(max(start, self.now), finish):
+                        load = sum(change for own, change in loads[name].items() if own <= period)
+                        taken = min(units, self.availability.capacity(name, period) - load)
+                        loads[name][period] += taken
+                        loads[name][period + 1] -= taken
+        return loads
 
-    def _classify(self, work: Work, own: Course) -> None:
-        work.past, work.left = [] if work.reopened else own.begun, None
-        if not work.past:
-            work.state, work.earliest = "open", max(self.now, work.project.release, work.job.ready)
-            if own.begun:
-                work.base_start, work.base_mode = own.begun[0].start, own.begun[0].mode.id
-            elif own.planned:
-                work.base_start, work.base_mode = own.planned.start, own.planned.mode
-        elif own.left is not None and own.planned:
-            work.state, work.left, work.earliest = "paused", own.left, self.now
-            work.base_start, work.base_mode = own.planned.start, own.planned.mode
-        else:
-            reported = work.job.progress is not None and work.job.progress.finished is not None
-            work.state = "done" if reported or work.past[-1].finish <= self.now else "running"
-
-    def _pause(self, position: int, stop: int) -> None:
-        work, own = self.work[position], self._courses[position]
-        if work.state not in ("running", "paused") or own.left is not None:
-            return
-        mode, start, finish = own.begun[-1]
-        stop = max(stop, start)
-        work.state, work.earliest = "paused", stop
-        work.past = [*own.begun[:-1], Stretch(mode, start, stop)]
-        work.left = self.availability.worked(mode, stop, finish)
-        work.base_start, work.base_mode = stop, mode.id
-        if own.planned and own.pause == stop:  # The same pause as last time: its repair is the baseline.
-            work.base_start, work.base_mode = own.planned.start, own.planned.mode
-
-    def _pause_overloaded(self) -> bool:
-        changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
-        running = [(position, work.past[-1]) for position, work in enumerate(self.work) if work.state == "running"]
-        finished_today = [
-            work.past[-1] for work in self.work if work.state == "done" and work.past[-1].finish > self.now
-        ]
-        for mode, start, finish in [stretch for _, stretch in running] + finished_today:
-            for resource, units in self.availability.needs(mode):
-                changes[resource][start] += units
-                changes[resource][finish] -= units
-        spans = {name: list(self.availability.overloads(name, own, self.now)) for name, own in changes.items()}
-        paused = False
-        for position, (mode, start, finish) in running:
-            needed = self.availability.needs(mode)
-            stops = [max(first, start) for name, _ in needed for first, end, _ in spans[name] if end > start]
-            if stops and min(stops) < finish:
-                self._pause(position, min(stops))
-                paused = True
-        return paused
-
-    def _drop_contradicted(self) -> bool:
-        """Reopen jobs whose assumed start cannot have happened, and whatever followed from them."""
-        changed, self.has_deadlines = False, False
-        self.warnings = []
+    def _recall(self) -> None:
+        now = self.now
+        courses = Replay(self.work, self.availability, now, self.factory.tracking == "assumed").courses
         for position, work in enumerate(self.work):
+            resumes = max((hold.until or 0 for hold in work.project.holds), default=0) if work.project.holds else 0
+            if (course := courses.get(position)) is None:
+                work.earliest = max(now, work.project.release, work.job.ready, resumes)
+                if work.rows:
+                    work.base_start, work.base_mode = work.rows[0].start, work.rows[0].mode
+                continue
+            work.past = course.stretches
+            if course.ended:
+                work.state = "done"
+            elif course.began is not None:
+                work.state = "running"
+                if len(work.rows) > 1 and (work.rows[-2].finish or 0) >= now:
+                    self._planned_pauses[work.key] = work.rows[-2].finish or 0
+            else:
+                mode, _, stop = work.past[-1]
+                work.state, work.left, work.earliest = "paused", course.left, max(now, stop, resumes)
+                rest = work.rows[-1] if work.rows and work.rows[-1].start >= stop else None
+                work.base_start, work.base_mode = (rest.start, rest.mode) if rest else (max(stop, resumes), mode.id)
+
+    def _set_aside(self) -> None:
+        """Take out the unfinished jobs of held projects, and the jobs that cannot begin before those go on."""
+        everything, places = self.work, dict[int, int]()
+        self.work = []
+        for position, work in enumerate(everything):
+            waits = work.state == "open" and any(
+                tie.before not in places and (tie.from_finish or not everything[tie.before].past) for tie in work.links
+            )
+            if waits or (work.project.is_held and work.state != "done"):
+                work.state = "held"
+                self.held.append(work)
+            else:
+                places[position] = len(self.work)
+                self.work.append(work)
+                work.links = [tie._replace(before=places[tie.before]) for tie in work.links if tie.before in places]
+        if others := [job_name(work.key) for work in self.held if not work.project.is_held]:
+            more = f" and {len(others) - 5} more" if len(others) > 5 else ""
+            self.warnings.append(
+                f"these jobs wait for a held project, and have no dates: {', '.join(others[:5])}{more}"
+            )
+
+    def _budgets(self) -> dict[str, int]:
+        """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
+        budgets = {own.id: own.budget for own in self.factory.resources if own.kind == "budget"}
+        for work in self.held:
+            modes = [work.past[-1].mode] if work.past else work.job.modes
+            for name in modes[0].uses.keys() & budgets.keys():
+                budgets[name] -= min(mode.uses.get(name, 0) for mode in modes)
+        return budgets
+
+    def _pause(self, work: Work, stop: int) -> None:
+        mode, start, end = work.past[-1]
+        stop = max(stop, start)
+        work.left = self.availability.worked(mode, stop, end)
+        work.state, work.earliest, work.past = "paused", stop, [*work.past[:-1], Stretch(mode, start, stop)]
+        work.base_start, work.base_mode = stop, mode.id
+        if self._planned_pauses.get(work.key) == stop:  # The same pause as last time: its repair is the baseline.
+            work.base_start, work.base_mode = work.rows[-1].start, work.rows[-1].mode
+
+    def _pause_overloaded(self) -> None:
+        """All running jobs that meet in an overload stop there, and the search decides which of them go on."""
+        running = [work for work in self.work if work.state == "running"]
+        loads = self.finished_today()
+        self._add_loads(loads, [work.past[-1] for work in running])
+        stops = self._first_overloads(running, loads)
+        if unneeded := [work for work in running if work.key in self._planned_pauses and work.key not in stops]:
+            # The cause of their pause has gone. It stays only where the plan has given their place to other jobs.
+            rows = ((work, work.rows[-1]) for work in self.work if work.movable and work.rows)
+            self._add_loads(loads, [Stretch(work.job.mode(row.mode), row.start, row.finish or 0) for work, row in rows])
+            for key in self._first_overloads(unneeded, loads):
+                stops[key] = self._planned_pauses[key]
+        for work in running:
+            if stops.get(work.key, work.past[-1].finish) < work.past[-1].finish:
+                self._pause(work, stops[work.key])
+
+    def _add_loads(self, loads: Loads, stretches: list[Stretch]) -> None:
+        for mode, start, finish in stretches:
+            for resource, units in self.availability.needs(mode):
+                loads[resource][start] += units
+                loads[resource][finish] -= units
+
+    def _first_overloads(self, running: list[Work], loads: Loads) -> dict[Key, int]:
+        spans = {name: list(self.availability.overloads(name, own, self.now)) for name, own in loads.items()}
+        stops = {}
+        for work in running:
+            mode, start, finish = work.past[-1]
+            needed = self.availability.needs(mode)
+            firsts = [max(first, start) for name, _ in needed for first, end, _ in spans[name] if end > start]
+            if firsts and min(firsts) < finish:
+                stops[work.key] = min(firsts)
+        return stops
+
+    def _settle_links(self) -> None:
+        """A started job keeps its start. If it cannot finish as planned it waits; other broken links lapse."""
+        for work in self.work:
             work.ties = work.links
-            if work.past:
-                broken = [tie for tie in work.links if self._broken(work, tie)]
-                if work.job.progress is None and self._never_began(work, broken):
-                    work.reopened = changed = True
-                    self._classify(work, self._courses[position])
-                elif broken:
-                    changed |= self._overtake(position, broken)
+            if work.past and (broken := [tie for tie in work.links if self._broken(work, tie)]):
+                waits = work.state == "running" and any(tie.to_finish for tie in broken)
+                if waits:
+                    planned = self._planned_pauses.get(work.key, self.now)
+                    self._pause(work, planned if planned < work.past[-1].finish else self.now)
+                lapsed = [tie for tie in broken if not (waits and tie.to_finish)]
+                work.ties = [tie for tie in work.links if tie not in lapsed]
+                began = "was reported" if work.job.begun_report else "is taken to have begun"
+                self.warnings += [
+                    f"{job_name(work.key)} {began} ahead of its link to {job_name(self.work[tie.before].key)}"
+                    for tie in lapsed
+                    if self.work[tie.before].state != "done"
+                ]
             work.soonest = self._soonest(work)
-        return changed
 
     def _broken(self, work: Work, tie: Tie) -> bool:
         own = work.known(tie.to_finish)
@@ -184,33 +202,6 @@ class Situation:
             self.has_deadlines = True
             return self.let_go
         return False
-
-    def _never_began(self, work: Work, broken: list[Tie]) -> bool:
-        mode, start, finish = work.past[0]
-        if start < max(work.job.ready, work.project.release):
-            return True
-        if any(not tie.to_finish or work.state == "done" for tie in broken):
-            return True
-        return start < finish and any(
-            self.availability.capacity(name, start) < units <= self._resources[name].capacity
-            for name, units in self.availability.needs(mode)
-        )
-
-    def _overtake(self, position: int, broken: list[Tie]) -> bool:
-        """A started job keeps its start. If it cannot finish as planned it waits; other broken links lapse."""
-        work = self.work[position]
-        waits = work.state == "running" and any(tie.to_finish for tie in broken)
-        if waits:
-            self._held.add(position)
-            self._pause(position, self.now)
-        lapsed = [tie for tie in broken if not (waits and tie.to_finish)]
-        work.ties = [tie for tie in work.links if tie not in lapsed]
-        self.warnings += [
-            f"{job_name(work.key)} was reported ahead of its link to {job_name(self.work[tie.before].key)}"
-            for tie in lapsed
-            if self.work[tie.before].state != "done"
-        ]
-        return waits
 
     def _soonest(self, work: Work) -> tuple[int, int]:
         if not work.movable:
@@ -238,3 +229,20 @@ class Situation:
             job.pin_start not in (None, work.past[0].start) or job.pin_mode not in (None, work.past[0].mode.id)
         ):
             self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job has already started")
+
+
+def _all_work(factory: Factory) -> list[Work]:
+    jobs = {(project.id, job.id): (project, job) for project, job in factory.jobs()}
+    links = {key: list(job.links(key[0])) for key, (_, job) in jobs.items()}
+    order = link_order({key: [before for before, _, _ in own] for key, own in links.items()})
+    index, rows, stored = (
+        {key: position for position, key in enumerate(order)},
+        factory.rows_by_job(),
+        stored_windows(factory),
+    )
+    found = []
+    for key in order:
+        (project, job), own = jobs[key], rows.get(key, [])
+        ties = [Tie(index[before], kind[0] == "F", kind[1] == "F", lag) for before, kind, lag in links[key]]
+        found.append(Work(key, project, job, ties, own, promise_of(job, stored.get(key), own, factory.now)))
+    return found

@@ -15,7 +15,7 @@ from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.outcome import candidates
-from rebaseline.core.search.problem.arrays import FAR, Array, Candidate, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Candidate, Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.job_order import JobOrder
 
@@ -70,6 +70,7 @@ class _Network:
         overruns = np.maximum(0, real_duration(durations, factors) - durations)
         overruns[0] = self._late[0] = 0
         self._spans = finishes - self._tight + overruns
+        self._projects = problem.projects
         self._dues = problem.projects["hard_due"][problem.jobs["project"]]
 
     def _ready(self, index: int, starts: Array) -> Array:
@@ -99,6 +100,9 @@ class _Network:
             # A run that is late anyway sets no bound, but the plan itself may get no later.
             deadlines[np.ix_(last > self._dues[own][0], own)] = FAR
             deadlines[0, own] = max(last[0], self._dues[own][0])
+        dated = self._jobs["date"] != NONE
+        own_dates = np.maximum(self._projects["hard_due"][self._jobs["date"][dated]], finishes[0, dated])
+        deadlines[0, dated] = np.minimum(deadlines[0, dated], own_dates)
         latest = deadlines - self._spans
         latest[0] = np.minimum(
             latest[0], np.minimum(self._jobs["max_start"], self._jobs["max_finish"] - self._spans[0])

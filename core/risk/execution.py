@@ -19,7 +19,8 @@ from rebaseline.core.search.kernels.state import NO_CAP
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.job_order import JobOrder
-from rebaseline.core.search.problem.reservations import NoPlanError, Reservations
+from rebaseline.core.search.problem.obstacles import NoPlanError
+from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 

@@ -11,6 +11,7 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.errors import ConflictError, TooLargeError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import project_finishes
 
 _MOST_CULPRITS = 10
 
@@ -69,9 +70,7 @@ def runs_per_task(factory: Factory) -> int:
 
 
 def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
-    planned: dict[str, int] = {}
-    for row in factory.baseline or []:
-        planned[row.project] = max(planned.get(row.project, 0), row.finish or 0)
+    planned = project_finishes(factory.baseline or [])
     projects = []
     for index, project in enumerate(factory.projects):
         finishes, due = sorted(run.finishes[index] for run in runs), project.due

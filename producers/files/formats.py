@@ -18,9 +18,9 @@ from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError
-from rebaseline.core.model.events import Event
+from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_event, parse_events, parse_factory
+from rebaseline.core.model.parsing import parse_edited, parse_event, parse_events, parse_factory
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
 from rebaseline.producers.files.plain import Plain
@@ -63,10 +63,11 @@ def read_factory(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     warn: Warn = warnings.warn,
+    edited: bool = False,
 ) -> Factory:
-    """From JSON, Excel, CSV, Microsoft Project XML, PSPLIB, MMLIB or MISTA."""
+    """From JSON, Excel, CSV, Microsoft Project XML, PSPLIB, MMLIB or MISTA. For `Client.update`, give `edited`."""
     with opened(path, encoding, date_order, decimal, warn) as source:
-        return factory_from(source)
+        return factory_from(source, edited)
 
 
 def read_events(
@@ -109,9 +110,9 @@ def holds_events(source: Source) -> bool:
 
 
 @gc_paused()
-def factory_from(source: Source) -> Factory:
+def factory_from(source: Source, edited: bool = False) -> Factory:
     if is_table(source):
-        return FactoryTables(Book(source)).read()
+        return FactoryTables(Book(source), edited).read()
     if source.suffix in (".xml", ".mspdi"):
         from rebaseline.producers.files.msproject.reading import ProjectImport
 
@@ -124,7 +125,7 @@ def factory_from(source: Source) -> Factory:
         data = psplib_files.mista_data(source)
     else:
         data = json_files.factory_data(text)
-    return parse_factory({"id": source.stem} | data)
+    return (parse_edited if edited else parse_factory)({"id": source.stem} | data)
 
 
 def events_from(source: Source, factory: Factory | None) -> list[Event]:
@@ -147,6 +148,7 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
     for data, record in rows:
         try:
             events.append(parse_event(data, calendar))
+            calendar = calendar_after(events[-1], calendar)
         except InputError as error:
             for column, cause in error.faults if not record.is_faulty else ():
                 record.fault(column or None, cause)

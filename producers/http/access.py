@@ -15,7 +15,7 @@ from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.monitoring.flower import is_loopback
 
 _SHORTEST_TOKEN = 16
-_STORES_NOTHING = re.compile(r"/api/v1/factories/[^/]+/(what-if|preview|risk)")
+_STORES_NOTHING = re.compile(r"/api/v1/factories/[^/]+/(what-if|preview|risk|pull-forward|preview/pull-forward)")
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
 _SAFETY_HEADERS = [(b"content-security-policy", _POLICY.encode()), (b"x-content-type-options", b"nosniff")]
 

@@ -20,7 +20,7 @@ from rebaseline.producers.client import Client
 from rebaseline.producers.http.access import Guard, Tokens
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
-from rebaseline.producers.http.routes import Choice, Retraction, RiskRequest, router
+from rebaseline.producers.http.routes import Adoption, Choice, Pulling, Retraction, RiskRequest, router
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 
@@ -36,7 +36,7 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     """FastAPI's own, plus the bodies that routes parse themselves, and the token."""
     schema = get_openapi(title=app.title, version=app.version, routes=app.routes)
     bodies: dict[str, TypeAdapter[Any]] = {"Event": stored_event(), "NewFactory": TypeAdapter(Factory)}
-    bodies |= {model.__name__: TypeAdapter(model) for model in (Choice, Retraction, RiskRequest)}
+    bodies |= {model.__name__: TypeAdapter(model) for model in (Adoption, Choice, Pulling, Retraction, RiskRequest)}
     components = schema["components"]["schemas"]
     for name, adapter in bodies.items():
         own = adapter.json_schema(ref_template="#/components/schemas/{model}Input")

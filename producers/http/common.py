@@ -112,7 +112,9 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.RebaselineError)
     def own(_: Request, error: errors.RebaselineError) -> Response:
         status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)
-        faults = error.faults if isinstance(error, errors.InputError) else [("", str(error))]
+        faults = (
+            error.faults if isinstance(error, errors.InputError) else [("", line) for line in str(error).splitlines()]
+        )
         return _refuse(status, faults, {"Retry-After": "5"} if status in (429, 503) else None)
 
     @app.exception_handler(RequestValidationError)

@@ -11,15 +11,17 @@ from pydantic import Field
 
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.explaining.phrases import Language
-from rebaseline.core.model.base import Id, Model
+from rebaseline.core.model.base import Duration, Id, Model
 from rebaseline.core.model.errors import BacklogFullError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory, parse_model
+from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Rejection, Result
 from rebaseline.core.risk.report import Hazards, Risk
+from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
 from rebaseline.monitoring.view import view_of
-from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.client import Client, Receipt, Update
 from rebaseline.producers.files import formats
 from rebaseline.producers.http.common import (
     EVENTS_BODY,
@@ -58,6 +60,15 @@ class Choice(Model):
 
 class RiskRequest(Hazards):
     runs: int = Field(200, ge=1, le=500, description="The caller waits, so the command line allows more.")
+
+
+class Pulling(Model):
+    freeze: Duration = Field(0, description="The periods from now that stay as they are.")
+
+
+class Adoption(Model):
+    preview: Id
+    plan: int | None = Field(None, ge=0, description="Default: the chosen one.")
 
 
 class Retraction(Model):
@@ -156,7 +167,13 @@ def publish_events(
 @router.post(_ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **_ACCEPTED)
 def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
     receipt = client.publish(name, formats.events_from(source, client.show(name)))
-    return _accepted(client, receipt.model_copy(update={"warnings": source.warnings}), wait)
+    return _accepted(client, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
+
+
+@router.post(_ONE + "/update", response_model=Update, openapi_extra=FILE_BODY, tags=["events"])
+def update_factory(client: Service, name: FactoryId, source: Upload, dry_run: bool = False) -> Response:
+    """Publish the edits in an exported file as events. 409 lists where they clash with what came since."""
+    return answer(client.update(name, formats.factory_from(source, edited=True), dry_run=dry_run))
 
 
 @router.get(_ONE + "/rejected", response_model=list[Rejection], tags=["events"])
@@ -190,6 +207,20 @@ def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
     return answer(client.choose(name, choice.plan, choice.version))
 
 
+@router.post(_ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
+def pull_forward(client: Service, name: FactoryId, data: Json, time_limit: TimeLimit = None) -> Response:
+    """Plans that trade periods gained against jobs disturbed. They are a preview until one is adopted."""
+    with _turn():
+        return answer(client.pull_forward(name, parse_model(Pulling, data).freeze, time_limit=time_limit))
+
+
+@router.post(_ONE + "/adopt", response_model=Result, openapi_extra=body_is(component("Adoption")), tags=["plans"])
+def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
+    """Store a plan of a preview as a new version. 409 if the baseline has moved on."""
+    adoption = parse_model(Adoption, data)
+    return answer(client.adopt(name, adoption.preview, adoption.plan))
+
+
 @router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")), tags=["plans"])
 def simulate_risk(client: Service, name: FactoryId, data: Json) -> Response:
     """Each project's chance of meeting its due date, simulated on the workers."""
@@ -208,8 +239,10 @@ def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Resp
 
 
 @router.get(_ONE + "/versions/{version}/events", response_model=list[dict], tags=["versions"])
-def version_events(client: Service, name: FactoryId, version: VersionNumber) -> Response:
-    return answer(client.events(name, version))
+def version_events(client: Service, name: FactoryId, version: VersionNumber, dates: bool = False) -> Response:
+    """With `dates`, dates stand for the periods, which count by that version's calendar."""
+    events, calendar = client.events(name, version), dates and client.show(name, version).calendar
+    return answer(with_dates([own.to_dict() for own in events], calendar) if calendar else events)
 
 
 @router.get(_ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])
@@ -232,7 +265,7 @@ def difference(
     return answer(client.difference(name, old, new))
 
 
-# These two feed the console. Their shape is private.
+# These feed the console. Their shape is private.
 @router.get(_ONE + "/view", include_in_schema=False)
 def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
     snapshot = client._snapshot(name, version)
@@ -245,3 +278,10 @@ def preview(client: Service, name: FactoryId, events: EventList) -> Response:
     with _turn():
         trial = client._what_if(name, events, None, 0)
     return answer(view_of(trial.before, trial.events, trial.result))
+
+
+@router.post(_ONE + "/preview/pull-forward", include_in_schema=False)
+def preview_pulling(client: Service, name: FactoryId, data: Json) -> Response:
+    with _turn():
+        trial = client._pull_forward(name, parse_model(Pulling, data).freeze, Effort())
+    return answer(view_of(trial.before, [], trial.result))

@@ -112,6 +112,17 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         metavar="N",
         help="by up to so many periods (default: 5)",
     )
+    summary = "gain time where there is some, moving as few jobs as can be"
+    add = command("pull-forward", "local", summary, f"{_SEARCH} --out --report --json {_READING}")
+    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+    add(
+        "--freeze",
+        type=_number(int, 0, limits.HORIZON),
+        default=0,
+        metavar="N",
+        help="leave the first N periods as they are",
+    )
+    add("--adopt", action="store_true", help="for a stored factory: adopt the plan that gains most at once")
     add = command(
         "estimate", "files", "estimate durations from a table of past jobs", f"factory_file --out --json {_READING}"
     )
@@ -142,23 +153,31 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("publish", "factories", "report events", f"factory_id events_file --timeout --json {_READING}")
     add("--wait", action="store_true", help="wait for the repair and print its Result")
     add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
+    summary = "turn the edits in an exported file into events"
+    add = command("update", "factories", summary, f"factory_id factory_file --timeout --json {_READING}")
+    add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
     command("show", "factories", "print the current baseline", "factory_id --version --out --json")
     add = command("report", "factories", "write a version as one HTML file that can be mailed", "factory_id --version")
     add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
     add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
     command("history", "factories", "list the versions", "factory_id --json")
     command("rejected", "factories", "list the events that could not be applied", "factory_id --json")
-    command("repair", "factories", "repair a stored baseline with no event", "factory_id --timeout --json")
+    command(
+        "repair", "factories", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
+    )
     shared = f"factory_id events_file --time-limit --seed --json {_READING}"
     command("what-if", "factories", "show what events would do, and store nothing", shared)
     add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
     add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
+    add = command("adopt", "factories", "adopt a plan that pull-forward has shown", "factory_id --json")
+    add("preview", metavar="PREVIEW", help="the id that pull-forward printed")
+    add("--plan", type=_INDEX, metavar="N", help="default: the one that gains most")
     add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
     add = command("explain", "factories", "say why each job moved", "factory_id --version --json")
     add("--plan", type=_INDEX, metavar="N", help="a plan of the Pareto set (default: the chosen one)")
     add("--language", choices=("en", "zh"), default="en")
-    add("--whole", action="store_true", help="do not shorten long chains")
+    add("--whole", action="store_true", help="give every step, not only the nearest cause and the root")
     add = command("simulate", "factories", "feed factories a seeded stream of disruptions", "--seed --json")
     add("factory_ids", nargs="*", metavar="FACTORY_ID", help="stored factories (default: load invented ones)")
     add("--factories", type=_number(int, 1, 10**5), default=3, metavar="N", help="how many to invent (default: 3)")

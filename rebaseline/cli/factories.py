@@ -3,12 +3,12 @@
 import re
 from argparse import Namespace
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 
 from rebaseline.cli.reading import events_of, factory_of, warn_of
-from rebaseline.cli.results import count, print_baseline, print_changes, print_result
+from rebaseline.cli.results import count, print_baseline, print_changes, print_events, print_result
 from rebaseline.cli.terminal import print_json, print_table, say, warn
-from rebaseline.core.explaining.explain import explain as explain_plan
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.result import Result
@@ -18,11 +18,12 @@ from rebaseline.producers.files import formats
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
+from rebaseline.workers.store.records import Snapshot
 
 
 def _report(client: Client, result: Result, options: Namespace) -> None:
     if options.json:
-        warn(f"rejected {own.id}: {own.reason}" for own in result.rejected)
+        warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
         print_json(result)
     else:
         name = result.factory or ""
@@ -56,10 +57,26 @@ def publish(options: Namespace) -> None:
         warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
     if options.wait:
         _report(client, client.wait(receipt, options.timeout), options)
-    elif options.json:
+        return
+    warn(receipt.warnings)
+    if options.json:
         print_json(receipt)
     else:
         say(f"Stored {count(len(events) - len(receipt.repeated), 'event')} for {options.factory_id}.")
+
+
+def update(options: Namespace) -> None:
+    client, name = Client(), options.factory_id
+    found = client.update(name, factory_of(options, edited=True), dry_run=options.dry_run)
+    if not options.json:
+        say(f"The file began as version {found.version}, and its edits come to {count(len(found.events), 'event')}.")
+        print_events(found.events)
+    if found.receipt:
+        _report(client, client.wait(found.receipt, options.timeout), options)
+    elif options.json:
+        print_json(found)
+    elif found.events:
+        _show_trial(client._what_if(name, found.events, None, 0))
 
 
 def show(options: Namespace) -> None:
@@ -87,11 +104,18 @@ def history(options: Namespace) -> None:
         return
     rows = []
     for own in versions:
-        costs = ("", "") if own.chosen is None else map(plain_number, own.points[own.chosen][1:])
+        _, time_cost, mode_cost = own.points[own.chosen] if own.chosen is not None else (Decimal(0), None, Decimal(0))
+        costs = (
+            ("", "", "")
+            if time_cost is None
+            else map(plain_number, (time_cost - own.late_cost, mode_cost, own.late_cost))
+        )
         ids = ", ".join(own.events[:3]) + (f" and {len(own.events) - 3} more" if len(own.events) > 3 else "")
         when = f"{own.time.astimezone():%Y-%m-%d %H:%M:%S}"
         rows.append((own.version, when, own.kind, own.status, len(own.points), *costs, own.retracted or ids))
-    print_table(("version ", "time", "kind", "status", "plans ", "time cost ", "mode cost ", "events"), rows)
+    print_table(
+        ("version ", "time", "kind", "status", "plans ", "moving cost ", "mode cost ", "late cost ", "events"), rows
+    )
 
 
 def rejected(options: Namespace) -> None:
@@ -116,9 +140,17 @@ def what_if(options: Namespace) -> None:
     if options.json:
         print_json(trial.result)
     else:
-        plan = trial.result.plan
-        print_result(trial.result, trial.before, explain_plan(trial.before, plan, trial.events) if plan else [])
-        say("Nothing was stored.")
+        _show_trial(trial)
+
+
+def _show_trial(trial: Snapshot) -> None:
+    print_result(trial.result, trial.before, Repaired(trial.before, trial.events, trial.result).changes())
+    say("Nothing was stored.")
+
+
+def adopt(options: Namespace) -> None:
+    client = Client()
+    _report(client, client.adopt(options.factory_id, options.preview, options.plan), options)
 
 
 def choose(options: Namespace) -> None:
@@ -129,7 +161,14 @@ def choose(options: Namespace) -> None:
 
 def retract(options: Namespace) -> None:
     client = Client()
-    _report(client, client.wait(client.retract(options.factory_id, options.event_id), options.timeout), options)
+    result = client.wait(client.retract(options.factory_id, options.event_id), options.timeout)
+    _report(client, result, options)
+    if not options.json and result.plan and result.version:
+        changed = client.difference(options.factory_id, result.version - 1, result.version)
+        say(
+            f"  That is against the plan before the event. Against version {result.version - 1}, "
+            f"{count(len(changed), 'job')} changed."
+        )
 
 
 def explain(options: Namespace) -> None:

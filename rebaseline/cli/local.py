@@ -1,17 +1,20 @@
 """Commands that solve in this process, with no services."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from rebaseline.cli.reading import events_of, factory_of, opened, warn_of
 from rebaseline.cli.results import print_plan, print_result, print_risk
 from rebaseline.cli.terminal import print_json, say, warn
-from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.amending.amend import prepared, with_a_baseline
+from rebaseline.core.checking.baseline import outcome_of, review, taken_in
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.record.amend import amend, dated, first_of_each
 from rebaseline.core.risk.report import Hazards
+from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.tables.grids import Repaired
@@ -32,7 +35,9 @@ def _check_outputs(options: Namespace) -> None:
 
 def _write_outputs(options: Namespace, repaired: Repaired) -> None:
     if options.out:
-        formats.write_plan(repaired.result.applied_to(repaired.before), options.out, repaired, warn_of)
+        # It is no longer the version that it may have been exported as, which `update` would go by.
+        factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None})
+        formats.write_plan(factory, options.out, repaired, warn_of)
     if options.report:
         formats.write_whole(options.report, report_html(*repaired).encode())
     if options.json:
@@ -46,18 +51,46 @@ def _write_outputs(options: Namespace, repaired: Repaired) -> None:
 def solve(options: Namespace) -> None:
     _check_outputs(options)
     factory = factory_of(options)
-    given = dated(events_of(options, factory), factory)
-    events = first_of_each(given)
-    if len(events) < len(given):
-        warn([f"{len(given) - len(events)} of the events repeat an earlier id, and are ignored"])
-    before = amend(with_finishes(factory)[0], events)
+    given = events_of(options, factory)
+    task = prepared(factory, given)
+    if len(task.events) < len(given):
+        warn([f"{len(given) - len(task.events)} of the events repeat an earlier id, and are ignored"])
 
     from rebaseline.core import solving  # Bad input is refused before numba loads.
 
-    repaired = Repaired(before, events, solving.solve(factory, events, **_effort(options)))
+    repaired = Repaired(task.before, task.events, solving.repaired(task, Effort(**_effort(options))))
     if not options.json:
-        print_result(repaired.result, before, repaired.changes())
+        print_result(repaired.result, task.before, repaired.changes())
     _write_outputs(options, repaired)
+
+
+@gc_paused()
+def pull_forward(options: Namespace) -> None:
+    _check_outputs(options)
+    if _is_file(options.factory_file):
+        if options.adopt:
+            raise InputError("is for a stored factory; for a file, write the plan with --out", "--adopt")
+        factory = with_a_baseline(factory_of(options))
+
+        from rebaseline.core import solving
+
+        shown = Repaired(review(factory)[0], [], solving.pull_forward(factory, options.freeze, **_effort(options)))
+    else:
+        from rebaseline.producers.client import Client
+
+        client, name = Client(), str(options.factory_file)
+        trial = client._pull_forward(name, options.freeze, Effort(**_effort(options)))
+        shown = Repaired(trial.before, [], trial.result)
+        if options.adopt and trial.result.plans[0].gained:
+            shown = shown._replace(result=client.adopt(name, trial.result.preview or ""))
+    if not options.json:
+        print_result(shown.result, shown.before, shown.changes())
+    _write_outputs(options, shown)
+
+
+def _is_file(name: Path) -> bool:
+    """Any other name is that of a stored factory."""
+    return name.is_file() or name.suffix.lower() in formats.FACTORY_SUFFIXES
 
 
 @gc_paused()
@@ -71,17 +104,17 @@ def plan(options: Namespace) -> None:
     from rebaseline.core import planning, solving
 
     result = solving.plan(factory, options.objective, **_effort(options))
-    before = planning.unplanned(with_finishes(factory)[0])
+    before = planning.unplanned(taken_in(factory)[0])
     if not options.json:
         print_plan(result, before)
     _write_outputs(options, Repaired(before, [], result))
 
 
 def risk(options: Namespace) -> None:
-    """A name that is no file is a stored factory, which the workers simulate."""
+    """A stored factory is simulated by the workers."""
     hazards = parse_model(Hazards, {name: getattr(options, name) for name in Hazards.model_fields})
     factory: Factory
-    if options.factory_file.is_file() or options.factory_file.suffix.lower() in formats.FACTORY_SUFFIXES:
+    if _is_file(options.factory_file):
         factory = factory_of(options)
 
         from rebaseline.core import solving

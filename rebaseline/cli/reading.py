@@ -19,9 +19,9 @@ def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
     return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of)
 
 
-def factory_of(options: Namespace) -> Factory:
+def factory_of(options: Namespace, edited: bool = False) -> Factory:
     with opened(options.factory_file, options) as source:
-        return formats.factory_from(source)
+        return formats.factory_from(source, edited)
 
 
 def events_of(options: Namespace, factory: Factory) -> list[Event]:

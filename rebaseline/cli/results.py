@@ -1,17 +1,33 @@
 """Results and baselines, for people."""
 
+import json
+import shlex
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from rebaseline.cli.terminal import print_table, say, warn
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Row
-from rebaseline.core.model.result import Result
+from rebaseline.core.model.parts import Job, Row, job_name
+from rebaseline.core.model.periods import with_dates
+from rebaseline.core.model.result import Plan, Result
 from rebaseline.core.risk.report import Risk
 
-_MOST_CHANGES = 12
+_MOST_CHANGES, _LONGEST_LINE = 12, 200
+_COSTS: dict[str, Callable[[Plan], object]] = {
+    "moving cost ": lambda plan: plain_number(plan.time_cost - plan.late_cost),
+    "mode cost ": lambda plan: plain_number(plan.mode_cost),
+    "late cost ": lambda plan: plain_number(plan.late_cost),
+    "total ": lambda plan: plain_number(plan.time_cost + plan.mode_cost),
+    "overrun ": lambda plan: plain_number(plan.overrun),
+    "robustness ": lambda plan: f"{plan.robustness:.2f}",
+}
+_GAINS: dict[str, Callable[[Plan], object]] = {
+    "periods gained ": lambda plan: plan.gained,
+    "jobs disturbed ": lambda plan: plan.disturbed,
+} | {name: _COSTS[name] for name in ("moving cost ", "late cost ", "overrun ")}
 
 
 def start_label(factory: Factory, period: int) -> str:
@@ -33,59 +49,93 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     if result.plan is None:
         say(f"{title}: infeasible. The old baseline stays, marked stale.")
         say(f"  Cause: {result.cause}")
+        if result.cures:
+            say("  With these events there is a plan:")
+            for cure in result.cures:
+                event = with_dates(cure, factory.calendar) if factory.calendar else cure
+                say(f"    {json.dumps(event, ensure_ascii=False)}")
         return
-    search = result.search
+    search, is_pulled = result.search, result.plan.gained is not None
     effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')})" if search.moves else ""
-    status = "every hard due date is met" if result.status == "on_time" else "late"
-    say(f"{title}: {status}; {count(len(result.plans), 'plan')}{effort}")
+    say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
     if search.fallback or search.reduced:
         say("  A quick repair: no restart reported." if search.fallback else "  The search was cut short by a backlog.")
-    print_table(
-        ("", "plan ", "time cost ", "mode cost ", "total ", "overrun ", "robustness "),
-        (
-            (
-                "*" if index == result.chosen else "",
-                index,
-                *map(plain_number, (plan.time_cost, plan.mode_cost, plan.time_cost + plan.mode_cost, plan.overrun)),
-                f"{plan.robustness:.2f}",
-            )
-            for index, plan in enumerate(result.plans)
-        ),
-        "  ",
+    columns = _GAINS if is_pulled else _COSTS
+    if not any(plan.late_cost for plan in result.plans):
+        columns = {name: value for name, value in columns.items() if name != "late cost "}
+    rows = (
+        ("*" if index == result.chosen else "", index, *(value(plan) for value in columns.values()))
+        for index, plan in enumerate(result.plans)
     )
+    print_table(("", "plan ", *columns), rows, "  ")
     for late in result.plan.late:
-        dates = f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}"
-        say(f"  Project {late.project} is {late.finish - late.due} late ({dates}{'' if late.hard else ', soft'}).")
+        dates = (
+            f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}{'' if late.hard else ', soft'}"
+        )
+        say(f"  {'Job' if late.job else 'Project'} {late.name} is {late.finish - late.due} late ({dates}).")
     say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
     print_changes(changes[:most], factory, "    ")
     if len(changes) > most:
         say(f"    ... and {len(changes) - most} more")
+    if result.time_to_gain:
+        say(
+            f"  There is time to gain, at least {count(result.time_to_gain, 'period')} over all projects: see "
+            "`rebaseline pull-forward`."
+        )
+    if is_pulled and not result.plan.gained:
+        say("  No time can be gained.")
+    elif result.preview:
+        say(
+            f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
+            f"{result.preview} [--plan N]"
+        )
+
+
+def _verdict(result: Result) -> str:
+    if result.status == "late":
+        return "late"
+    return (
+        "late at a cost, though every hard due date is met"
+        if result.plan and result.plan.late
+        else "every hard due date is met"
+    )
+
+
+def row_labels(factory: Factory, job: Job, row: Row) -> tuple[str, str]:
+    finish = end_label(factory, row.finish or 0, -1 if job.closes_its_day(row) else row.start)
+    return finish if job.closes_its_day(row) else start_label(factory, row.start), finish
 
 
 def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = "") -> None:
     if changes:
-        rows = ((f"{own.project}/{own.job}", start_label(factory, own.after[-1].start), own.text) for own in changes)
+        jobs = {(project.id, job.id): job for project, job in factory.jobs()}
+        rows = ((job_name(own.key), row_labels(factory, jobs[own.key], own.after[-1])[0], own.text) for own in changes)
         print_table(("job", "starts", "why"), rows, indent)
+
+
+def print_events(events: Sequence[dict[str, Any]]) -> None:
+    for event in events:
+        fields = {name: value for name, value in event.items() if name not in ("id", "type")}
+        text = ", ".join(f"{name} {json.dumps(value, ensure_ascii=False)}" for name, value in fields.items())
+        say(f"  {event['type']}: {text if len(text) <= _LONGEST_LINE else text[:_LONGEST_LINE] + '...'}")
 
 
 def print_baseline(factory: Factory) -> None:
     stale = ", STALE: it needs repair" if factory.stale else ""
     say(f"{factory.name or factory.id}, version {factory.version}, now {start_label(factory, factory.now)}{stale}")
-    names = {(project.id, job.id): job.name or "" for project, job in factory.jobs()}
+    jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     print_table(
-        ("project", "job", "name", "mode", "start ", "finish "),
+        ("project", "job", "name", "mode", "start ", "finish ", "status"),
         (
-            (
-                row.project,
-                row.job,
-                names[row.project, row.job],
-                row.mode,
-                start_label(factory, row.start),
-                end_label(factory, row.finish or 0, row.start),
-            )
+            (row.project, row.job, job.name or "", row.mode, *row_labels(factory, job, row), row.status or "")
             for row in factory.baseline or []
+            for job in [jobs[row.project, row.job]]
         ),
     )
+    if held := [project.id for project in factory.projects if project.is_held]:
+        say(f"On hold, with no dates ahead: {', '.join(held)}")
+    if factory.calendar and (behind := factory.calendar.today() - factory.now) > 0:
+        warn([f"now is {count(behind, 'period')} behind today; an event or `rebaseline repair` brings it up"])
 
 
 def print_plan(result: Result, factory: Factory) -> None:
@@ -94,7 +144,7 @@ def print_plan(result: Result, factory: Factory) -> None:
         say(f"{result.factory}: infeasible. Cause: {result.cause}")
         return
     figures = f"makespan {plan.makespan}, total delay {plan.total_delay}, robustness {plan.robustness:.2f}"
-    say(f"{result.factory}: {'late' if result.status == 'late' else 'every hard due date is met'}; {figures}")
+    say(f"{result.factory}: {_verdict(result)}; {figures}")
     by_project: dict[str, list[Row]] = defaultdict(list)
     for row in plan.rows:
         by_project[row.project].append(row)

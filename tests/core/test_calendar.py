@@ -5,8 +5,8 @@ import datetime as dt
 import pytest
 
 from rebaseline import Calendar
+from rebaseline.core.amending.amend import dated
 from rebaseline.core.model.parsing import parse_events, parse_factory
-from rebaseline.core.record.amend import dated
 from tests.support.builders import cut, factory, job, on, repair, spans
 
 MONDAY = {"calendar": {"start": "2027-03-01"}}

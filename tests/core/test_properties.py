@@ -5,19 +5,28 @@ from itertools import product
 import pytest
 
 import rebaseline
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parsing import parse_events
-from rebaseline.core.record.amend import amend
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.stretches import Stretch
+from rebaseline.core.record.work import Stretch
 from rebaseline.core.search import pareto
-from rebaseline.core.search.problem.rows import rows_of
 from tests.support.builders import cut, points, random_event, random_factory, repair, step
 
-SMALL_EVENTS = {"duration_change", "supply_delay", "capacity_change", "demand_change", "due_change", "pin", "progress"}
+SMALL_EVENTS = {
+    "duration_change",
+    "supply_delay",
+    "capacity_change",
+    "demand_change",
+    "due_change",
+    "pin",
+    "progress",
+    "absence",
+    "job_changed",
+}
 
 
 def brute_force(situation, horizon):
@@ -29,7 +38,7 @@ def brute_force(situation, horizon):
             for mode in work.job.modes
             for start in range(work.earliest, horizon)
         ]
-        choices.append([rows_of(work, placed) for placed in (placings if work.movable else [None])])
+        choices.append([work.rows_with(placed) for placed in (placings if work.movable else [None])])
     checker, found = Checker(situation), set()
     for choice in product(*choices):
         try:
@@ -70,9 +79,10 @@ def test_every_plan_is_feasible_over_random_event_sequences(seed):
             continue
         for plan in result.plans:
             # Stored and read again, each plan is a sound baseline as it stands.
-            again = review(before.with_baseline(plan.rows))[1]
+            again = review(result.model_copy(update={"plans": [plan], "chosen": 0}).applied_to(before))[1]
             assert again.plan and again.plan.rows == plan.rows and not again.plan.mode_cost
         changed = {row[:2] for row in past(before.baseline, 10**6) ^ past(result.plan.rows, 10**6)}
+        changed -= {work.key for work in Situation(before).held}
         assert changed <= {change.key for change in explain(before, result.plan, events) if change.text}
 
 

@@ -56,7 +56,7 @@ def broken(change):
         (factory([job("a", True)], [0]), "should be a number"),
         (factory([job("a", 10**9)], [0]), "(the limit)"),
         (workshop() | {"now": "2027-03-01"}, "has no calendar"),
-        (workshop() | {"format": 2, "future": 1}, "format 2 is newer"),
+        (workshop() | {"format": 3, "future": 1}, "format 3 is newer"),
         ({"projects": [{"id": "p", "jobs": [{}] * 20_001}]}, "the limit is 20,000"),
     ],
 )

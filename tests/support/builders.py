@@ -3,8 +3,9 @@
 import random
 
 import rebaseline
+from rebaseline.core.amending.amend import prepared
+from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.parsing import parse_events, parse_factory
-from rebaseline.core.record.amend import amend
 
 
 def job(name, duration, /, uses=None, *others, **fields):
@@ -58,7 +59,7 @@ def step(data, *events, iterations=3000):
     """The factory that the service would store, and the result."""
     result = repair(data, *events, iterations=iterations)
     before = parse_factory(data)
-    after = result.applied_to(amend(before, parse_events(events, before.calendar)))
+    after = outcome_of(result, prepared(before, parse_events(events, before.calendar)).before)
     return parse_factory(after.to_dict()), result
 
 
@@ -147,4 +148,30 @@ def random_event(rng, current, kinds=None):
         {"type": "project_cancelled", "project": project},
         order,
     ]
+    if kinds is None or not kinds <= {option["type"] for option in options}:
+        options += random_edits(rng, current, target, at)
     return rng.choice([option for option in options if kinds is None or option["type"] in kinds]) | {"at": at}
+
+
+def random_edits(rng, current, target, at):
+    project, first = {"project": target["project"]}, max(0, at + rng.randint(-3, 3))
+    edits = [
+        {"type": "absence", "resource": rng.choice(("r1", "r2")), "from": first, "until": first + rng.randint(1, 3)},
+        {"type": "progress", **target, **rng.choice(({"not_started": True}, {"percent": 50}, {"remaining": 1}))},
+        {"type": "job_changed", **target, "due": rng.choice((None, at + 2)), "late_cost": rng.choice((None, 3))},
+        {"type": "job_changed", **target, "after": [], "delay_cost": 2},
+        {"type": "job_changed", **target, "modes": random_job(rng, "x", [], 3)["modes"]},
+        {"type": "job_removed", **target},
+        {"type": "project_changed", **project, "release": first, "late_cost": rng.choice((None, 2))},
+        {"type": "project_held", **project, "until": rng.choice((None, at + 3))},
+        {"type": "project_resumed", **project},
+        {"type": "project_closed", **project},
+        {"type": "resource_added", "resource": {"id": f"r{rng.randrange(3, 10**6)}", "capacity": 1}},
+        {"type": "resource_changed", "resource": "r2", "capacity": rng.randint(2, 4)},
+        {"type": "factory_changed", "tracking": rng.choice(("assumed", "reported"))},
+    ]
+    if current.calendar:
+        day = current.calendar.date_of(at + rng.randint(1, 4))
+        edits.append({"type": "calendar_changed", "holidays": [*map(str, current.calendar.holidays), str(day)]})
+        edits.append({"type": "resource_changed", "resource": "r1", "week": ["mon", "wed", "thu"]})
+    return edits

@@ -9,8 +9,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from rebaseline import Client, Receipt, ServiceError
+from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.checker import Checker
-from rebaseline.core.record.amend import amend
 from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor

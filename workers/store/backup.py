@@ -18,9 +18,9 @@ from rebaseline.workers.store.inbox import entries_of
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.versions import factory_ids
 
-_HASHES = [name for name in keys.PARTS if name != "stream"]
+_HASHES = [name for name in keys.PARTS if name not in ("stream", "previews")]
 _BINARY = ("states", "repairs")
-_LASTING_META = ("version", "oldest", "commit")
+_LASTING_META = ("version", "oldest", "commit", "clock")
 
 
 def backup(connection: Connection, path: Path) -> int:
@@ -81,7 +81,7 @@ def _queue(batch: Any, record: dict[str, Any]) -> None:
     batch.unlink(*(keys.part(factory, name) for name in keys.PARTS))
     batch.zrem(keys.GLOBAL["leases"], slug).zrem(keys.GLOBAL["queue"], slug).hdel(keys.GLOBAL["slots"], slug)
     for name in _HASHES:
-        if record[name]:
+        if record.get(name):
             batch.hset(keys.part(factory, name), mapping=record[name])
     for own_id, kind, body, _ in record["stream"]:
         batch.xadd(keys.part(factory, "stream"), {"id": own_id, "kind": kind, "body": body})

@@ -64,6 +64,10 @@ class Inbox:
         with self._connection.use() as client:
             return entries_of(client.xrange(keys.part(factory, "stream")))
 
+    def length(self, factory: str) -> int:
+        with self._connection.use() as client:
+            return client.xlen(keys.part(factory, "stream"))
+
     def fates(self, factory: str, ids: Sequence[str]) -> list[int | str | None]:
         """For each id: the version that holds it, "waiting", "rejected", or None if it was never published."""
         if not ids:

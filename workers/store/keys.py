@@ -2,7 +2,7 @@
 
 from urllib.parse import quote, unquote
 
-FORMAT = 1
+FORMAT = 2
 
 GLOBAL = {
     "format": "rb:format",  # The version of this layout.
@@ -19,13 +19,16 @@ FACTORY_PREFIX = "rb:f:"
 ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. It expires.
 ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires.
 PARTS = (
-    "meta",  # Hash: version, and the live round's token, stage and attempts.
+    "meta",  # Hash: version, clock, and the live round's token, stage and attempts.
     "stream",  # The events and requests that no version holds yet.
     "ids",  # Hash: every id ever accepted, to its version, WAITING or REJECTED.
     "log",  # Hash: version to its summary.
     "states",  # Hash: version to the factory.
     "repairs",  # Hash: version to its events and its Pareto set.
+    "journal",  # Hash: version to its steps, or to the retraction that it made.
+    "subjects",  # Hash: a job, project or resource to the versions whose steps wrote it.
     "rejected",  # Hash: id to the event and the reason.
+    "previews",  # List: plans that were shown and can be adopted. It expires.
 )
 WAITING, REJECTED = "", "r"
 

@@ -4,20 +4,22 @@ import datetime as dt
 import json
 import zlib
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 from pydantic_core import from_json
 
+from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
-from rebaseline.core.model.parts import Row, group_rows
+from rebaseline.core.model.parts import Promise, Row, group_rows
 from rebaseline.core.model.result import Plan, Result, Status
 
-Kind = Literal["load", "plan", "repair", "choose", "retract"]
+Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
 
 
@@ -30,16 +32,23 @@ class Version(Model):
     time: dt.datetime
     events: list[str] = []
     retracted: str | None = None
-    status: Status
+    status: Status = Field(description="Late if any due date is missed, hard or soft.")
     cause: str | None = None
     chosen: int | None = None
     points: list[tuple[Amount, Amount, Amount]] = Field([], description="Each plan's overrun, time cost and mode cost.")
+    late_cost: Amount = Field(Decimal(0), description="The part of the chosen plan's time cost that is for lateness.")
     late_projects: list[str] = Field([], description="Past a due date, hard or soft.")
     fallback: bool = False
     reduced: bool = False
     name: str | None = None
     projects: int = 0
     jobs: int = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _late_is_late(cls, data: Any) -> Any:
+        is_softly_late = isinstance(data, dict) and data.get("status") == "on_time" and data.get("late_projects")
+        return data | {"status": "late"} if is_softly_late else data
 
 
 class FactoryStatus(Model):
@@ -100,14 +109,15 @@ class Snapshot:
             cause=result.cause,
             chosen=result.chosen,
             points=[(plan.overrun, plan.time_cost, plan.mode_cost) for plan in result.plans],
-            late_projects=[late.project for late in result.plan.late] if result.plan else [],
+            late_cost=result.plan.late_cost if result.plan else Decimal(0),
+            late_projects=list(dict.fromkeys(late.project for late in result.plan.late)) if result.plan else [],
             fallback=result.search.fallback,
             reduced=result.search.reduced,
             name=before.name,
             projects=len(before.projects),
             jobs=sum(len(project.jobs) for project in before.projects),
         )
-        return cls(summary, before, result.applied_to(before).model_copy(update={"version": version}), events, result)
+        return cls(summary, before, outcome_of(result, before).model_copy(update={"version": version}), events, result)
 
     def pack(self) -> tuple[str, bytes, bytes]:
         """Summary, state and repair. Plans are kept as their differences from the state's baseline."""
@@ -116,10 +126,13 @@ class Snapshot:
         for plan in self.result.plans:
             differing = {(row.project, row.job) for row in plan.rows if id(row) not in chosen}
             rows = [row for row in plan.rows if (row.project, row.job) in differing] if differing else []
-            plans.append(plan.model_dump(mode="json", exclude={"rows"}) | {"rows": _plain_rows(rows)})
+            plans.append(
+                plan.model_dump(mode="json", exclude={"rows"}, exclude_none=True) | {"rows": _plain_rows(rows)}
+            )
         repair = {
             "events": [event.to_dict() for event in self.events],
             "before": None if self.before.baseline is None else _plain_rows(self.before.baseline),
+            "promised": [own.to_dict() for own in self.before.promised or ()],
             "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
             "plans": plans,
         }
@@ -133,9 +146,14 @@ class Snapshot:
         for plan in repair["plans"]:
             by_job = chosen | group_rows(_rows(plan["rows"]))
             rows = [row for own in by_job.values() for row in own]
+            if "late_cost" not in plan:
+                plan["late_cost"] = _late_cost(plan, factory)
             plans.append(Plan.model_validate(plan | {"rows": []}).model_copy(update={"rows": rows}))
         result = Result.model_validate(repair["result"]).model_copy(update={"plans": plans})
-        before = factory.model_copy(update={"baseline": repair["before"] and _rows(repair["before"])})
+        promised = [Promise.model_validate(own) for own in repair.get("promised", ())] or None
+        before = factory.model_copy(
+            update={"baseline": repair["before"] and _rows(repair["before"]), "promised": promised}
+        )
         events = [stored_event().validate_python(event) for event in repair["events"]]
         return cls(Version.model_validate_json(summary), before, factory, events, result)
 
@@ -149,8 +167,18 @@ def unpack_factory(packed: bytes) -> Factory:
     return Factory.model_validate(from_json(zlib.decompress(packed)), context={"trusted": True})
 
 
+def unpack_events(packed_repair: bytes) -> list[Event]:
+    return [stored_event().validate_python(event) for event in from_json(zlib.decompress(packed_repair))["events"]]
+
+
+def _late_cost(plan: dict[str, Any], factory: Factory) -> Decimal:
+    """Format 1 kept it only within the time cost."""
+    rates = {own.id: own.late_cost or 0 for own in factory.projects}
+    return sum((rates[own["project"]] * (own["finish"] - own["due"]) for own in plan["late"]), Decimal(0))
+
+
 def _plain_rows(rows: list[Row]) -> list[tuple[Any, ...]]:
-    return [(row.project, row.job, row.mode, row.start, row.finish) for row in rows]
+    return [(row.project, row.job, row.mode, row.start, row.finish, row.status)[: 5 + bool(row.status)] for row in rows]
 
 
 def _rows(plain: list[list[Any]]) -> list[Row]:

@@ -2,7 +2,9 @@
 
 from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.inbox import Inbox
+from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
+from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.versions import Versions
 
 
@@ -11,4 +13,6 @@ class Store:
         self.connection = Connection(url)
         self.inbox = Inbox(self.connection)
         self.versions = Versions(self.connection)
+        self.journal = Journal(self.connection)
+        self.previews = Previews(self.connection)
         self.leases = Leases(self.connection)

@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from rebaseline.core.model.errors import NotFoundError, unknown
+from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Rejection
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.connection import Connection
-from rebaseline.workers.store.records import Snapshot, Version, unpack_factory
+from rebaseline.workers.store.journal import Page
+from rebaseline.workers.store.records import Snapshot, Version, unpack_events, unpack_factory
 
 ABSENT = -1  # The version of a factory that is not there.
 
@@ -52,6 +54,9 @@ class Versions:
     def snapshot(self, factory: str, version: int | None = None) -> Snapshot:
         return Snapshot.unpack(*self._read(factory, version, "log", "states", "repairs"))
 
+    def events(self, factory: str, version: int | None = None) -> list[Event]:
+        return unpack_events(*self._read(factory, version, "repairs"))
+
     def history(self, factory: str) -> list[Version]:
         self.latest(factory)
         with self._connection.use() as client:
@@ -89,6 +94,7 @@ class Versions:
         through: str = "",
         counts: Mapping[str, int] | None = None,
         request: Sequence[str] = (),
+        page: Page | None = None,
     ) -> Literal["ok", "fenced", "moved"]:
         """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
 
@@ -107,7 +113,9 @@ class Versions:
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
             "counts": {name: str(amount) for name, amount in (counts or {}).items()},
         }
-        packed = snapshot.pack() if snapshot else ()
+        packed: tuple[str | bytes, ...] = snapshot.pack() if snapshot else ()
+        if snapshot and page:
+            packed += page.pack(), json.dumps(page.clock)
         return self._connection.run(
             "commit", keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed
         ).decode()

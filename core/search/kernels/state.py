@@ -36,7 +36,7 @@ JOB = record(
     place  # In Schedule.order.
     """,
     given=arrays.JOB,
-    costs=record("time_cost breach flow"),  # Its share of COSTS.
+    costs=record("time_cost mode_cost breach flow"),  # Its share of COSTS.
     move=record(
         """
         stamp  # Of the last move that touched it.

@@ -28,6 +28,7 @@ JOB = record(
     """
     base_start base_mode  # In the baseline. A job that is new to it has the mode NONE, and its earliest start.
     delay_cost advance_cost
+    move_cost  # Added to the mode cost if it moves at all. Pulling forward counts disturbed jobs by it.
     min_start min_finish  # Set by now, parts, releases, and links from work that cannot move.
     first_pred end_pred first_succ end_succ  # In `links`, where the successors follow the predecessors.
     max_start max_finish  # Deadlines, set by links into work that cannot move.
@@ -36,6 +37,7 @@ JOB = record(
     first_mode end_mode opening_mode
     phantom  # A stand-in mode that always finds room but is a fault, or NONE.
     project
+    date  # Its own due date, as a further record of `projects` with no other job, or NONE.
     is_sink  # No job of its project waits for its finish, so it may be the last.
     pred_floor  # The last finish among its predecessors that cannot move.
     """,

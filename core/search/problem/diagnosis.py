@@ -3,12 +3,13 @@
 from collections import Counter
 
 from rebaseline.core.model.parts import Mode, job_name
-from rebaseline.core.record.situation import Work
+from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
 
 
-def hopeless_budget(encoding: Encoding) -> str | None:
+def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
     """A budget that even the thriftiest modes overspend."""
     least: Counter[str] = Counter()
     for work in encoding.jobs:
@@ -18,14 +19,15 @@ def hopeless_budget(encoding: Encoding) -> str | None:
     for name, needed in least.items():
         if needed > (left := encoding.reserved.budgets[name]):
             thirstiest = max(encoding.jobs, key=lambda work: min(m.uses.get(name, 0) for m in work.job.modes))
-            return (
+            return NoPlanError(
                 f"budget {name} is {needed - left} short: the open jobs need at least {needed} and {left} is left; "
-                f"job {job_name(thirstiest.key)} needs the most"
+                f"job {job_name(thirstiest.key)} needs the most",
+                [more_budget(encoding.situation.factory, name, needed - left)],
             )
     return None
 
 
-def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> str:
+def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanError:
     """Why the least faulty plan that was found is still no plan."""
     causes = []
     spent: Counter[str] = Counter()
@@ -41,11 +43,12 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> str:
             causes.append(_too_late(encoding, work, int(late)))
     for name, total in spent.items():
         if total > (left := encoding.reserved.budgets[name]):
-            causes.append(f"budget {name} is {total - left} short with the best choice of modes that was found")
-    return "; ".join(causes[:5])
+            cause = f"budget {name} is {total - left} short with the best choice of modes that was found"
+            causes.append(NoPlanError(cause, [more_budget(encoding.situation.factory, name, total - left)]))
+    return NoPlanError("; ".join(map(str, causes[:5])), (cure for own in causes for cure in own.cures))
 
 
-def _no_room(encoding: Encoding, work: Work) -> str:
+def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
     def shortfall(mode: Mode) -> list[str]:
         lasting = encoding.reserved.lasting
         return [
@@ -55,16 +58,20 @@ def _no_room(encoding: Encoding, work: Work) -> str:
         ]
 
     needs = [text for mode in work.job.modes for text in shortfall(mode)]
-    return f"job {job_name(work.key)} finds no room in time: {', '.join(needs)}"
+    cures = more_capacity(work.job.modes, encoding.reserved.lasting, encoding.reserved.settled)
+    return NoPlanError(f"job {job_name(work.key)} finds no room in time: {', '.join(needs)}", cures)
 
 
-def _too_late(encoding: Encoding, work: Work, late: int) -> str:
+def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     situation = encoding.situation
     position = situation.index[work.key]
     pins = [
-        job_name(situation.work[pinned].key)
+        situation.work[pinned]
         for pinned in encoding.reserved.pinned
         if any(tie.before == position for tie in situation.work[pinned].ties)
     ]
-    subject = f"the pin on job {' or '.join(pins)} cannot hold" if pins else "a link cannot hold"
-    return f"{subject}: job {job_name(work.key)}, which comes before it, is {late} too late"
+    subject = (
+        f"the pin on job {' or '.join(job_name(own.key) for own in pins)} cannot hold" if pins else "a link cannot hold"
+    )
+    cause = f"{subject}: job {job_name(work.key)}, which comes before it, is {late} too late"
+    return NoPlanError(cause, map(unpinning, pins))

@@ -10,8 +10,9 @@ import numpy as np
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import TooLargeError
-from rebaseline.core.model.parts import Mode
+from rebaseline.core.model.parts import Job, Mode, Project
 from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
 from rebaseline.core.search.problem.reservations import Reservations
@@ -38,6 +39,7 @@ class Encoding:
         self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in reserved.pinned]
         self.jobs = [situation.work[position] for position in self.positions]
         self.modes: list[Mode | None] = []  # None for a phantom.
+        self.dated: list[Work] = []  # The jobs whose own due dates follow the projects in `Problem.projects`.
         self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
         self._budgets = {name: index for index, name in enumerate(reserved.budgets)}
         self._resources: dict[str, int] = {}
@@ -171,24 +173,37 @@ class Encoding:
         has_links = (self._jobs["pred_floor"] > -FAR) | (self._jobs["end_pred"] > self._jobs["first_pred"])
         self.fixed_overrun, self.fixed_time_cost = 0, self.reserved.time_cost
         values: list[int] = []
+        no_date = FAR - now, FAR - now, 0, 0
         for project in situation.factory.projects:
             own = members[project.id]
-            weight, late_cost = (
-                (cents(project.weight), 0) if project.late_cost is None else (0, cents(project.late_cost))
-            )
-            due = FAR
-            if project.due is not None and project.jobs:
-                due = max(project.due, self.reserved.fixed_finish.get(project.id, 0))
-                self.fixed_overrun += weight * (due - project.due)
-                self.fixed_time_cost += late_cost * (due - project.due)
-            values += due - now, due - now, weight, late_cost
+            fixed_finish = self.reserved.fixed_finish.get(project.id, 0)
+            values += self._date(project, project, fixed_finish) if project.jobs and not project.is_held else no_date
             values += *self._slice([index for index in own if is_sink[index]]), *self._slice(own)
             if spread := sum(job.duration_sd for job in project.jobs):
                 for index in own:
                     rho[index] = float(project.weight) * self.jobs[index].job.duration_sd / spread
         self._jobs["rho"] = np.array(rho) * has_links
+        self._jobs["date"] = NONE
+        index_of = {position: index for index, position in enumerate(self.positions)}
+        for position, work in enumerate(situation.work):
+            if work.job.due is not None and position not in index_of:
+                self._date(work.project, work.job, self.reserved.fixed_time(position, True))
+            elif work.job.due is not None:
+                self._jobs["date"][index_of[position]] = len(self._projects) + len(self.dated)
+                self.dated.append(work)
+                values += *self._date(work.project, work.job, 0), *2 * self._slice([index_of[position]])
         names = "due hard_due weight late_cost first_sink end_sink first_member end_member"
         self._project_table = _table(arrays.PROJECT, names, values)
+
+    def _date(self, project: Project, dated: Project | Job, fixed_finish: int) -> tuple[int, int, int, int]:
+        """The due date's fields. Lateness up to `fixed_finish` goes to the fixed costs."""
+        weight, late_cost = (cents(project.weight), 0) if dated.late_cost is None else (0, cents(dated.late_cost))
+        due = FAR
+        if dated.due is not None:
+            due = max(dated.due, fixed_finish)
+            self.fixed_overrun += weight * (due - dated.due)
+            self.fixed_time_cost += late_cost * (due - dated.due)
+        return due - self.situation.now, due - self.situation.now, weight, late_cost
 
     def horizons(self) -> tuple[int, int]:
         """A horizon to try first, and one that holds any plan worth having."""
@@ -200,7 +215,7 @@ class Encoding:
             self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
         )
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
-        if self._calendars:
+        if any(not self.situation.availability.by_date.isdisjoint(own) for own in self._calendars):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
         if ample * len(self._resources) <= _ROOMY:

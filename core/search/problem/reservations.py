@@ -6,35 +6,34 @@ import numpy as np
 
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.parts import Mode, job_name
-from rebaseline.core.record.situation import Situation, Work
-from rebaseline.core.record.stretches import Stretch
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, Array
-
-
-class NoPlanError(Exception):
-    """No plan can exist. The message names the cause."""
+from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
 
 
 class Reservations:
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         availability, now = situation.availability, situation.now
-        self.budgets = {r.id: r.budget for r in situation.factory.resources if r.kind == "budget"}
+        self.budgets = dict(situation.budgets)
         self.lasting = {name: steps[-1][1] for name, steps in availability.steps.items()}
         self._peak = {
             name: max([availability.capacity(name, now), *(units for period, units in steps if period > now)])
             for name, steps in availability.steps.items()
         }
         self.days_off = sum(len(r.days_off or ()) for r in situation.factory.resources)
-        self.settled = max([now, *(steps[-1][0] for steps in availability.steps.values())])
+        self._changes = situation.finished_today()
+        last_changes = [steps[-1][0] for steps in availability.steps.values()]
+        last_changes += (edges[-1] for edges in availability.absences.values() if edges)
+        self.settled = max([now, *last_changes, *(period for own in self._changes.values() for period in own)])
         self.pinned: dict[int, Stretch] = {}
         self.fixed_finish: dict[str, int] = defaultdict(int)
         self.time_cost = self.mode_cost = 0  # Of the pins, in cents.
-        self._changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
         for position, work in enumerate(situation.work):
             if work.pin_start is not None:
                 self.pinned[position] = self._pin(work, work.pin_start)
-                self._reserve(work, [self.pinned[position]], whole=True)
+                self._reserve(work, [*work.past, self.pinned[position]], whole=True)
             elif work.past:
                 self._reserve(work, work.past, whole=not work.movable)
         self._check_pins()
@@ -60,11 +59,12 @@ class Reservations:
             if units > peak.get(name, units)
         ]
         subject = "job {} fits no resource" if work.pin_mode is None else "the pin on job {} cannot hold"
-        raise NoPlanError(f"{subject.format(job_name(work.key))}: {'; '.join(needs)}")
+        cure = [unpinning(work)] if work.pin_mode else more_capacity(modes, peak, self._situation.now)
+        raise NoPlanError(f"{subject.format(job_name(work.key))}: {'; '.join(needs)}", cure)
 
     def fixed_time(self, position: int, finish: bool) -> int:
         work = self._situation.work[position]
-        stretches = [self.pinned[position]] if position in self.pinned else work.past
+        stretches = [*work.past, self.pinned[position]] if position in self.pinned else work.past
         return stretches[-1].finish if finish else stretches[0].start
 
     def free_runs(self, resources: list[str], horizon: int) -> tuple[Array, Array]:
@@ -75,7 +75,8 @@ class Reservations:
         for name in resources:
             changes = self._changes.get(name, {})
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
-            if availability.has_days_off(name):
+            edges.update(availability.absences.get(name, ()))
+            if name in availability.by_date:
                 edges.update(range(now, now + horizon))
             periods = sorted(period for period in edges if period < now + horizon)
             load = 0
@@ -91,10 +92,10 @@ class Reservations:
     def workdays(self, calendars: list[tuple[str, ...]], horizon: int) -> Array:
         availability, now = self._situation.availability, self._situation.now
         table = np.full((len(calendars), 2, horizon + 2 if calendars else 1), horizon + 1, np.int64)
-        works = {
-            name: np.array([availability.works((name,), now + t) for t in range(horizon)])
-            for name in {name for resources in calendars for name in resources}
-        }
+        works = {name: np.zeros(horizon, bool) for resources in calendars for name in resources}
+        for name, periods in works.items():
+            for first, end in availability.runs((name,), now, now + horizon):
+                periods[first - now : end - now] = True
         for row, resources in zip(table, calendars, strict=True):
             working = np.all([works[name] for name in resources], axis=0)
             row[0] = np.concatenate([[0], np.cumsum(working), [working.sum()]])
@@ -106,13 +107,13 @@ class Reservations:
         mode = self.options(work)[0]
         if start < work.earliest:
             raise self._broken_pin(work, start, f"it cannot start before {self._situation.when(work.earliest)}")
-        if mode.duration and not availability.works(availability.part_timers(mode), start):
+        if work.duration(mode) and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, "that is a day off for its resources")
         if work.base_start is not None:
             rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
             self.time_cost += cents(rate) * abs(start - work.base_start)
             self.mode_cost += cents(mode.switch_cost) * (mode.id != work.base_mode)
-        return Stretch(mode, start, availability.finish(mode, start, mode.duration))
+        return Stretch(mode, start, availability.finish(mode, start, work.duration(mode)))
 
     def _reserve(self, work: Work, stretches: list[Stretch], whole: bool) -> None:
         for mode, start, finish in stretches:
@@ -135,7 +136,7 @@ class Reservations:
                 other = situation.work[before]
                 is_fixed = before in self.pinned or other.known(from_finish) is not None
                 bound = (self.fixed_time(before, from_finish) if is_fixed else other.soonest[from_finish]) + lag
-                if (short := bound - (finish if to_finish else start)) > 0:
+                if (short := bound - (finish if to_finish else self.fixed_time(position, False))) > 0:
                     raise self._broken_pin(
                         work, start, f"that is {short} too early for its link to {job_name(other.key)}"
                     )
@@ -157,9 +158,10 @@ class Reservations:
         for name, left in self.budgets.items():
             if left < 0:
                 raise NoPlanError(
-                    f"budget {name} is {-left} short: started and pinned jobs alone need more than it has"
+                    f"budget {name} is {-left} short: started and pinned jobs alone need more than it has",
+                    [more_budget(self._situation.factory, name, -left)],
                 )
 
     def _broken_pin(self, work: Work, start: int, why: str) -> NoPlanError:
         pin = f"the pin on job {job_name(work.key)} at {self._situation.when(start)}"
-        return NoPlanError(f"{pin} cannot hold: {why}; unpin it or move it")
+        return NoPlanError(f"{pin} cannot hold: {why}; unpin it or move it", [unpinning(work)])

@@ -1,6 +1,7 @@
 """Reads the value in one cell. Each method raises ValueError with the cause."""
 
 import datetime as dt
+import json
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -140,11 +141,23 @@ class Cells:
             self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell), cell, "units", 0, limits.UNITS
         )
 
+    def percent(self, cell: Any) -> float:
+        """40% or 40. A spreadsheet stores the first as 0.4."""
+        has_sign = isinstance(cell, str) and narrow(cell).endswith("%")
+        value = self.number(narrow(cell)[:-1] if has_sign else cell)
+        if value == 1 and not has_sign:
+            raise ValueError("1 could be 1% or 100%; for a finished job give 100 or its finish")
+        return float(value * 100 if value < 1 and not has_sign else value)
+
     def cost(self, cell: Any) -> Decimal:
         value = self.number(cell)
         if not 0 <= value <= limits.COST or value != round(value, 2):
             raise ValueError(f"{read_text(cell)} should be from 0 to {limits.COST:,}, with at most two decimal places")
         return round(value, 2)
+
+    def policy(self, cell: Any) -> Any:
+        weights = re.fullmatch(r"time\s*=\s*([\d.,]+?)\s*[;,]\s*mode\s*=\s*([\d.,]+)", narrow(str(cell)).lower())
+        return {"time": self.cost(weights[1]), "mode": self.cost(weights[2])} if weights else read_text(cell)
 
     def periods(self, cell: Any, unit: str | None = None) -> Decimal:
         """A length of time, such as 5, 5d, 5 days, 5天 or 2w."""
@@ -233,6 +246,12 @@ def read_week(cell: Any) -> list[str]:
         first, last = ([*map(str, WEEKDAYS)].index(name) for name in (ends[0], ends[-1]))
         days += [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
     return days
+
+
+def read_json_object(cell: Any) -> dict[str, Any]:
+    if not isinstance(value := json.loads(str(cell)), dict):
+        raise ValueError("should be a JSON object")
+    return value
 
 
 def _whole(value: Decimal, cell: Any, noun: str, least: int, most: int) -> int:

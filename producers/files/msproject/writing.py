@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from rebaseline.core.model.calendar import WEEKDAYS, Calendar
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Job, Key, Project, Row, job_name
+from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.msproject import document as xml
 
@@ -41,7 +41,9 @@ class ProjectExport:
         self._factory, self._warnings, self._losses = factory, warnings, xml.Losses()
         self._rows, self._availability = factory.rows_by_job(), Availability(factory)
         if missing := [job_name((own.id, job.id)) for own, job in factory.jobs() if (own.id, job.id) not in self._rows]:
-            raise InputError(f"job {missing[0]} has no start to export; plan or repair the factory first")
+            raise InputError(
+                f"job {missing[0]} has no start to export; plan or repair the factory, or resume its project"
+            )
         today = dt.date.today()
         self._calendar = factory.calendar or Calendar(start=today - dt.timedelta(today.weekday()))
         if factory.calendar is None:
@@ -200,9 +202,11 @@ class ProjectExport:
 
     def _add_job(self, tasks: Element, project: Project, job: Job) -> Element:
         key = project.id, job.id
-        rows, uid, progress = self._rows[key], self._uids[key], job.progress
+        rows, uid, progress = self._rows[key], self._uids[key], job.begun_report
         start, work = self._start(rows[0].start), self._worked(job, rows)
         finish = self._end(rows[-1].finish or 0, rows[0].start)
+        if job.closes_its_day(rows[0]):
+            start = finish = self._end(rows[0].start)
         left = work if progress is None else 0 if progress.finished is not None else self._left(job, rows)
         task = _add(
             tasks,
@@ -242,6 +246,7 @@ class ProjectExport:
                 ConstraintDate=start if job.pinned else self._start(job.ready),
             )
         for lost, what in (
+            (job.due is not None, "jobs' own due dates are not written"),
             (len(job.modes) > 1, "only the mode in use is written"),
             (len(rows) > 1, "pauses are not written, only the first start, the last finish and the work between"),
             (
@@ -256,6 +261,10 @@ class ProjectExport:
     def _left(self, job: Job, rows: list[Row]) -> int:
         return self._worked(job, [row.model_copy(update={"start": max(row.start, self._factory.now)}) for row in rows])
 
+    def _days_off(self, resource: Resource) -> list[dt.date]:
+        away = (period for own in resource.absences or () for period in range(own.from_, own.until))
+        return sorted({*(resource.days_off or ()), *map(self._calendar.date_of, away)})
+
     def _add_resources(self, resources: Element) -> dict[str, int]:
         uids: dict[str, int] = {}
         for own in self._factory.resources:
@@ -264,7 +273,7 @@ class ProjectExport:
                 continue
             uid = uids[own.id] = len(uids) + 1
             week = {day: False for day in self._calendar.week if own.week and day not in own.week}
-            self._add_calendar(uid + 1, own.name or own.id, week, [(date, False) for date in own.days_off or []])
+            self._add_calendar(uid + 1, own.name or own.id, week, [(date, False) for date in self._days_off(own)])
             resource = _add(
                 resources,
                 "Resource",

@@ -25,6 +25,7 @@ _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "resources": {"id": ("resource", "resources", "name"), "name": ("resource", "resources"), "kind": ("type",)},
     "projects": {"id": ("project", "project_name", "name"), "name": ("project_name",), "release": ("start",)},
     "capacity": {"from": ("start",), "until": ("finish",)},
+    "absences": {"from": ("start",), "until": ("finish",)},
     "schedule": {"job": ("job_id", "id")},
     "events": {"id": ("event_id",), "job": ("job_id",), "name": ("job_name", "project_name")},
     "past": {"job": ("job_id", "id", "job_name", "name"), "start": ("started",), "finish": ("finished",)},

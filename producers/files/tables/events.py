@@ -2,12 +2,15 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
+
+from pydantic_core import to_jsonable_python
 
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES
+from rebaseline.core.model.parts import Key
 from rebaseline.producers.files.cells.lists import (
     AnyJobIds,
     JobIds,
@@ -17,7 +20,7 @@ from rebaseline.producers.files.cells.lists import (
     text_cell,
     uses_cell,
 )
-from rebaseline.producers.files.cells.values import read_id, read_text
+from rebaseline.producers.files.cells.values import read_flag, read_id, read_json_object, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
@@ -25,13 +28,17 @@ from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplifi
 
 COLUMNS = (
     "id type at project job mode resource by durations ready capacity from until demand started finished "
-    "remaining start due"
+    "remaining percent not_started start due"
 )
 _NEW_WORK = {
     "job_added": "name duration after resources mode ready delay_cost advance_cost duration_sd",
     "project_added": "name release due weight late_cost",
+    "resource_added": "name capacity kind week days_off",
+    "job_changed": "mode duration resources switch_cost",
 }
-_KNOWN = f"{COLUMNS} before note data {' '.join(_NEW_WORK.values())}"
+_EDITED = "group holidays workdays country timezone policy tracking"
+_KNOWN = f"{COLUMNS} before note data {_EDITED} {' '.join(_NEW_WORK.values())}"
+_NOTHING = ("none", "无", "無")  # In an edit, this clears the field.
 _IDS = ("id", "project", "job", "mode", "resource")
 _TIMES = ("at", "ready", "from", "until", "started", "finished", "start", "due")
 
@@ -42,12 +49,6 @@ def _event_type(cell: Any) -> str:
     return vocabulary.EVENT_TYPES[simplified(cell)]
 
 
-def _json_object(cell: Any) -> Plain:
-    if not isinstance(value := json.loads(str(cell)), dict):
-        raise ValueError("should be a JSON object")
-    return value
-
-
 class EventTable:
     def __init__(self, book: Book, factory: Factory | None) -> None:
         self._book, self._cells = book, book.cells
@@ -55,7 +56,10 @@ class EventTable:
         self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
         if factory is None:
             self._only_project = DEFAULT_PROJECT  # That of a plain task list.
-        self._resources: Collection[str] = {own.id for own in factory.resources} if factory else ()
+        self._resources = {own.id for own in factory.resources} if factory else set()
+        self._modes: dict[Key, list[Any]] = (
+            {(own.id, job.id): job.modes for own, job in factory.jobs()} if factory else {}
+        )
         if factory:
             self._cells.reads_serials = factory.calendar is not None
         if factory and factory.calendar:
@@ -86,21 +90,63 @@ class EventTable:
         event = given(
             type=kind, by=record.length("by", cells.offset), remaining=record.length("remaining", cells.duration)
         )
-        event |= given(**{name: record.get(name, read) for name, read in readers.items() if name in fields})
-        if self._only_project and ("job" in fields or kind == "due_change"):
+        readers |= {"percent": cells.percent, "not_started": read_flag} | self._edit_readers()
+        cleared = [
+            name
+            for name in getattr(EVENT_TYPES[kind], "clearable", ())
+            if simplified(record.cells.get(name, "")) in _NOTHING
+        ]
+        event |= given(
+            **{name: record.get(name, read) for name, read in readers.items() if name in fields and name not in cleared}
+        )
+        event |= dict.fromkeys(cleared)
+        if self._only_project and ("job" in fields or kind in ("due_change", "project_changed")):
             event.setdefault("project", self._only_project)
         if kind == "due_change":
             event.setdefault("due", None)
         if "data" in record.cells:
-            event |= record.get("data", _json_object) or {}
+            event |= record.get("data", read_json_object) or {}
         elif kind == "job_added":
             event |= self._new_job(event, record)
+        elif kind == "job_changed":
+            event |= self._job_edits(event, record)
+        elif kind == "resource_added":
+            own = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
+            event["resource"] = given(id=event.get("resource"), **own)
+            self._resources.add(event["resource"].get("id", ""))
         elif kind == "project_added":
             dates = {name: record.get(name, cells.when) for name in ("release", "due")}
             costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
             event["project"] = given(id=event.get("project"), name=record.get("name", read_text), **dates, **costs)
             self._only_project = None
         return event
+
+    def _edit_readers(self) -> dict[str, Callable[[Any], Any]]:
+        cells = self._cells
+        readers: dict[str, Callable[[Any], Any]] = {
+            "group": lambda cell: read_text(cell).split(" > "), "release": cells.when, "duration_sd": cells.spread,
+            "kind": vocabulary.read_kind, "week": read_week, "policy": cells.policy, "tracking": simplified,
+        }  # fmt: skip
+        readers |= dict.fromkeys(("name", "country", "timezone"), read_text)
+        readers |= dict.fromkeys(("weight", "late_cost", "delay_cost", "advance_cost"), cells.cost)
+        return readers | dict.fromkeys(("days_off", "holidays", "workdays"), cells.days)
+
+    def _job_edits(self, event: Plain, record: Record) -> Plain:
+        """A row changes or adds one mode, and leaves the others as they are."""
+        cells, key = self._cells, (event.get("project", ""), event.get("job", ""))
+        edits = given(after=record.get("after", lambda cell: read_links(cell, key[0], self._jobs, cells)))
+        changes = given(
+            duration=record.length("duration", cells.duration),
+            uses=record.get("resources", lambda cell: read_uses(cell, self._resources, cells)),
+            switch_cost=record.get("switch_cost", cells.cost),
+        )
+        if changes and key not in self._modes:
+            record.fault("job", "a mode can be edited only in a job that the factory has; or give all modes in Data")
+        elif changes:
+            modes = {own["id"]: own for own in to_jsonable_python(self._modes[key])}
+            name = record.get("mode", read_id, len(modes) > 1) or next(iter(modes))
+            edits["modes"] = self._modes[key] = list((modes | {name: modes.get(name, {"id": name}) | changes}).values())
+        return edits
 
     def _new_job(self, event: Plain, record: Record) -> Plain:
         cells, project = self._cells, event.get("project", "")
@@ -123,22 +169,28 @@ class EventTable:
         )
 
 
+def _needs_json(kind: str, name: str, value: Any) -> bool:
+    if value is None or value is False:
+        return value is False or name in getattr(EVENT_TYPES[kind], "clearable", ())
+    return name not in ("durations", "note") and (isinstance(value, dict | list) or name not in COLUMNS.split())
+
+
 def event_rows(events: list[Plain]) -> list[list[Any]]:
     """The header and the rows. A whole job or project goes into Data as JSON."""
     records = []
     for event in events:
-        record = {name: value for name, value in event.items() if not isinstance(value, dict | list)}
+        nested = {name: value for name, value in event.items() if _needs_json(event["type"], name, value)}
+        record = {name: value for name, value in event.items() if name not in nested}
         record |= {name: id_cell(str(record[name])) for name in _IDS if record.get(name) is not None}
         record |= {
             name: dt.date.fromisoformat(own)
             for name in _TIMES
             if isinstance(own := record.get(name), str) and len(own) == 10
         }
-        nested = {
-            name: value for name, value in event.items() if isinstance(value, dict | list) and name != "durations"
-        }
         record |= given(
             durations=uses_cell(event["durations"]) if event.get("durations") else None,
+            percent=None if event.get("percent") is None else f"{event['percent']}%",
+            not_started=event.get("not_started") and "yes",
             note=text_cell(event.get("note")),
             data=json.dumps(nested, ensure_ascii=False) if nested else None,
         )

@@ -4,34 +4,30 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.factory import FORMAT, Factory
-from rebaseline.core.model.parsing import parse_factory, parse_model
-from rebaseline.core.model.parts import Key, job_name
+from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_model
+from rebaseline.core.model.parts import Key, RowStatus, job_name
 from rebaseline.producers.files.cells.lists import JobIds, read_links, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, narrow, read_flag, read_id, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
 
 _PROJECT_COLUMNS = "release due weight late_cost"
 _JOB_COLUMNS = (
     "project project_name id name group after mode duration resources switch_cost start finish delay_cost advance_cost "
+    "job_due job_late_cost "
     f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
 )
 _CALENDAR_SETTINGS = ("start", "timezone", "week", "shifts", "country", "holidays", "workdays")
-
-
-def _kind(cell: Any) -> str:
-    if simplified(cell) not in vocabulary.KINDS:
-        raise ValueError(f"{cell!r} should be renewable or budget")
-    return vocabulary.KINDS[simplified(cell)]
 
 
 def _shifts(cell: Any) -> list[Any]:
@@ -41,8 +37,8 @@ def _shifts(cell: Any) -> list[Any]:
 
 
 class FactoryTables:
-    def __init__(self, book: Book) -> None:
-        self._book, self._cells = book, book.cells
+    def __init__(self, book: Book, edited: bool = False) -> None:
+        self._book, self._cells, self._is_edited = book, book.cells, edited
         self._top: Plain = {"id": book.source.stem}
         self._calendar: Plain = {}
         self._resources: dict[str, Plain] = {}
@@ -63,17 +59,21 @@ class FactoryTables:
                 else "the rows before the first section are not read"
             )
         self._read_settings()
-        for kind in ("resources", "capacity", "projects", "jobs", "schedule"):
+        for kind in ("resources", "capacity", "absences", "projects", "jobs", "schedule"):
             if kind in book.tables:
                 getattr(self, f"_read_{kind}")()
         self._read_links()
+        if "record" in book.tables:
+            read_kept(book.tables["record"], self._top, self._calendar, self._resources, self._projects, self._jobs)
         calendar = self._settle_calendar()
         self._check_starts(calendar)
         book.raise_faults()
         baseline = [row for key in self._jobs for row in self._rows.get(key, [])]
         data = self._top | {"resources": list(self._resources.values()), "projects": list(self._projects.values())}
         try:
-            return parse_factory(data | given(calendar=calendar, baseline=baseline or None))
+            return (parse_edited if self._is_edited else parse_factory)(
+                data | given(calendar=calendar, baseline=baseline or None)
+            )
         except InputError as error:
             places = {f"job {job_name(key)}": record.place() for key, record in self._records.items()}
             faults = [
@@ -86,7 +86,8 @@ class FactoryTables:
         if sheet is None:
             return
         readers: dict[str, Callable[[Any], Any]] = {
-            "format": cells.count, "id": read_id, "now": cells.when, "policy": self._policy, "stale": read_flag,
+            "format": cells.count, "version": cells.count, "tracking": simplified,
+            "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
             "start": cells.day, "week": read_week, "shifts": _shifts, "holidays": cells.days, "workdays": cells.days,
         }  # fmt: skip
         for number, row in enumerate(sheet.rows, sheet.first_row):
@@ -114,12 +115,6 @@ class FactoryTables:
             len(self._calendar.get("week", range(5))),
         )
 
-    def _policy(self, cell: Any) -> Any:
-        weights = re.fullmatch(r"time\s*=\s*([\d.,]+?)\s*[;,]\s*mode\s*=\s*([\d.,]+)", narrow(str(cell)).lower())
-        return (
-            {"time": self._cells.cost(weights[1]), "mode": self._cells.cost(weights[2])} if weights else read_text(cell)
-        )
-
     def _read_resources(self) -> None:
         cells = self._cells
         for record in self._book.tables["resources"].records(
@@ -129,7 +124,7 @@ class FactoryTables:
                 id=record.get("id", read_id, True),
                 name=record.get("name", read_text),
                 capacity=record.get("capacity", cells.count, True),
-                kind=record.get("kind", _kind),
+                kind=record.get("kind", vocabulary.read_kind),
                 spent=record.get("spent", cells.count),
                 week=record.get("week", read_week),
                 days_off=record.get("days_off", cells.days),
@@ -174,6 +169,23 @@ class FactoryTables:
             )
             if name:
                 self._resources[name].setdefault("changes", []).append(change)
+
+    def _read_absences(self) -> None:
+        cells = self._cells
+        for record in self._book.tables["absences"].records("resource from until", "resource from"):
+            name, first = (
+                record.get("resource", lambda cell: self._resource_id(read_id(cell)), True),
+                record.get("from", cells.when, True),
+            )
+            until = (
+                record.get("until", cells.when)
+                if "until" in record.cells
+                else first + 1
+                if isinstance(first, int)
+                else first
+            )
+            if name:
+                self._resources[name].setdefault("absences", []).append(given(from_=first, until=until))
 
     def _project_fields(self, record: Record, name_column: str) -> Plain:
         cells = self._cells
@@ -264,9 +276,11 @@ class FactoryTables:
     def _job_fields(self, record: Record) -> Plain:
         cells = self._cells
         progress = given(
-            started=record.get("started", cells.when, "finished" in record.cells),
+            started=record.get("started", cells.when),
             finished=record.get("finished", cells.when),
-            remaining=record.length("remaining", cells.duration) if "started" in record.cells else None,
+            remaining=record.length("remaining", cells.duration)
+            if record.cells.keys() & {"started", "reported"}
+            else None,
             at=record.get("reported", cells.when),
             mode=record.get("actual_mode", read_id),
         )
@@ -276,6 +290,8 @@ class FactoryTables:
             name=record.get("name", read_text),
             group=record.get("group", lambda cell: read_text(cell).split(" > ")),
             ready=record.get("ready", cells.when),
+            due=record.get("job_due", cells.when),
+            late_cost=record.get("job_late_cost", cells.cost),
             delay_cost=record.get("delay_cost", cells.cost),
             advance_cost=record.get("advance_cost", cells.cost),
             duration_sd=record.length("duration_sd", cells.spread),
@@ -287,7 +303,7 @@ class FactoryTables:
 
     def _read_schedule(self) -> None:
         started_in_jobs, cells, project = set(self._rows), self._cells, next(iter(self._projects), DEFAULT_PROJECT)
-        for record in self._book.tables["schedule"].records("project job name mode start finish", "job start"):
+        for record in self._book.tables["schedule"].records("project job name mode start finish status", "job start"):
             project = record.get("project", read_id) or project
             key = project, record.get("job", read_id, True) or ""
             start, finish = record.get("start", cells.when, True), record.get("finish", cells.when)
@@ -296,12 +312,17 @@ class FactoryTables:
             elif key in self._jobs:
                 modes = [mode["id"] for mode in self._jobs[key]["modes"]]
                 if (mode := record.get("mode", read_id, len(modes) > 1) or modes[0]) not in modes:
-                    record.fault("mode", unknown("mode", mode, modes))
-                self._rows.setdefault(key, []).append(
-                    given(project=project, job=key[1], mode=mode, start=start, finish=finish)
-                )
+                    self._stray(record, "mode", unknown("mode", mode, modes))
+                status = own if (own := simplified(record.cells.get("status"))) in get_args(RowStatus) else None
+                row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)
+                self._rows.setdefault(key, []).append(row)
             elif key[1]:
-                record.fault("job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
+                self._stray(record, "job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
+
+    def _stray(self, record: Record, column: str, cause: str) -> None:
+        """In an edited export, rows may outlive their jobs and modes."""
+        if not self._is_edited:
+            record.fault(column, cause)
 
     def _read_links(self) -> None:
         ids = JobIds(self._jobs)
@@ -331,14 +352,27 @@ class FactoryTables:
             mode["duration"] = period(row.get("finish", row["start"]), True) - period(row["start"])
             if mode["duration"] < 0:
                 record.fault("finish", "is before the start")
+        is_held = any(own.get("holds") for own in self._projects.values())
+        needs_rows = not (self._top.get("stale") or self._is_edited or is_held)
         for key, record in self._records.items():
-            if self._rows and key not in self._rows and "start" not in record.cells and not self._top.get("stale"):
+            if self._rows and key not in self._rows and "start" not in record.cells and needs_rows:
                 record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
             for row in self._rows.get(key, []):
-                start = row.get("start")
+                start, job = row.get("start"), self._jobs[key]
+                is_milestone = any(own["id"] == row["mode"] and own.get("duration") == 0 for own in job["modes"])
+                if (
+                    is_milestone
+                    and calendar
+                    and isinstance(start, dt.date)
+                    and start == row.get("finish")
+                    and "schedule" in self._book.tables
+                ):
+                    row["start"] = row["finish"] = period(start, end=bool(job["after"]))  # See Job.closes_its_day.
+                    continue
                 if (
                     calendar
                     and isinstance(start, dt.date)
+                    and not self._is_edited
                     and (day := calendar.date_of(period(start))) != day_of(start)
                 ):
                     self._book.warn(

@@ -12,11 +12,12 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Job, Project, Weights
+from rebaseline.core.model.parts import Job, Project, Row, Weights
 from rebaseline.core.model.result import Result
 from rebaseline.producers.files.cells.lists import id_cell, links_cell, text_cell, uses_cell
 from rebaseline.producers.files.cells.sheets import FORMULA_LIKE
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES
+from rebaseline.producers.files.tables.kept import kept_records
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES, SHEET_TITLES
 
 Grid = list[list[Any]]
 
@@ -54,6 +55,7 @@ def _week(days: Iterable[str] | None) -> str | None:
 class Grids:
     def __init__(self, factory: Factory) -> None:
         self._factory, self._calendar = factory, factory.calendar
+        self._has_whole_days = bool(self._calendar and not self._calendar.shifts)
 
     def start(self, period: int | None) -> Any:
         if period is None or self._calendar is None:
@@ -90,6 +92,14 @@ class Grids:
             "Projects": _grid("id name release due weight late_cost", map(self._project, factory.projects)),
             "Jobs": self._jobs(starts_with_jobs),
         }
+        absences = [
+            {"resource": id_cell(own.id), "from": self.start(away.from_), "until": self.end(away.until)}
+            for own in factory.resources
+            for away in own.absences or ()
+        ]
+        grids["Absences"] = _grid("resource from until", absences)
+        if kept := list(kept_records(factory)):
+            grids[SHEET_TITLES["record"]] = _grid("project job resource data", kept)
         return grids if starts_with_jobs or not factory.baseline else {"Schedule": self._schedule()} | grids
 
     def _settings(self) -> Grid:
@@ -99,6 +109,7 @@ class Grids:
             "name": text_cell(factory.name),
             "now": self.start(factory.now),
             "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
+            "tracking": factory.tracking,
         }
         if calendar:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
@@ -108,6 +119,7 @@ class Grids:
             }
             values |= {"holidays": _dates(calendar.holidays), "workdays": _dates(calendar.workdays)}
         values |= {"format": factory.format} | ({"stale": "yes"} if factory.stale else {})
+        values |= {} if factory.version is None else {"version": factory.version}
         return [["Setting", "Value"], *([SETTING_TITLES[name], value] for name, value in values.items())]
 
     def _resources(self) -> Iterable[dict[str, Any]]:
@@ -144,7 +156,8 @@ class Grids:
                 record |= {"resources": uses_cell(mode.uses), "switch_cost": mode.switch_cost}
                 record["start"] = self.start(planned[0].start) if planned and planned[0].mode == mode.id else None
                 records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
-        optional = "ready? pinned? pin_start? pin_mode? started? finished? remaining? reported? actual_mode? group?"
+        optional = "ready? job_due? job_late_cost? pinned? pin_start? pin_mode? "
+        optional += "started? finished? remaining? reported? actual_mode? group?"
         return _grid(
             (
                 "project id name after mode duration resources start? switch_cost delay_cost advance_cost duration_sd "
@@ -162,6 +175,8 @@ class Grids:
             "advance_cost": job.advance_cost,
             "duration_sd": job.duration_sd,
             "ready": self.start(job.ready or None),
+            "job_due": self.end(job.due),
+            "job_late_cost": job.late_cost,
             "pinned": "yes" if job.pinned else None,
             "pin_start": self.start(job.pin_start),
             "pin_mode": job.pin_mode and id_cell(job.pin_mode),
@@ -176,18 +191,25 @@ class Grids:
         return fields
 
     def _schedule(self) -> Grid:
-        names = {(project.id, job.id): job.name for project, job in self._factory.jobs()}
+        jobs = {(project.id, job.id): job for project, job in self._factory.jobs()}
         records = (
             {
                 "project": id_cell(row.project),
                 "job": id_cell(row.job),
-                "name": names[row.project, row.job],
+                "name": jobs[row.project, row.job].name,
                 "mode": id_cell(row.mode),
             }
-            | {"start": self.start(row.start), "finish": self.end(row.finish)}
+            | dict(zip(("start", "finish"), self._dates(jobs[row.project, row.job], row), strict=True))
+            | {"status": row.status}
             for row in self._factory.baseline or []
         )
-        return _grid("project job name mode start finish", records)
+        return _grid("project job name mode start finish status?", records)
+
+    def _dates(self, job: Job, row: Row) -> tuple[Any, Any]:
+        if row.start != row.finish or job.mode(row.mode).duration or not row.start:
+            return self.start(row.start), self.end(row.finish)
+        day = self.end(row.start) if job.closes_its_day(row) else self.start(row.start)
+        return day, day
 
     def of_repair(self, result: Result, changes: list[JobChange]) -> dict[str, Grid]:
         listed: Grid = [
@@ -205,14 +227,30 @@ class Grids:
                 "Why",
             ]
         ]
+        jobs = {(project.id, job.id): job for project, job in self._factory.jobs()}
         for own in changes:
             was, now = own.before[-1] if own.before else None, own.after[-1]
-            starts, modes = (was and self.start(was.start), self.start(now.start)), (was and was.mode, now.mode)
+            starts = [
+                row and self.start(row.start - (jobs[own.key].closes_its_day(row) and self._has_whole_days))
+                for row in (was, now)
+            ]
+            modes = was and was.mode, now.mode
             listed.append(
                 [own.project, own.job, own.name, *starts, own.shift, *modes, own.time_cost, own.mode_cost, own.text]
             )
         pareto: Grid = [
-            ["Plan", "Chosen", "Time cost", "Mode cost", "Total", "Overrun", "Robustness", "Ends", "Late projects"]
+            [
+                "Plan",
+                "Chosen",
+                "Time cost",
+                "Mode cost",
+                "Total",
+                "Overrun",
+                "Robustness",
+                "Ends",
+                "Late projects",
+                "Of time cost, lateness",
+            ]
         ]
         for index, plan in enumerate(result.plans):
             costs = (
@@ -228,7 +266,8 @@ class Grids:
                     "yes" if index == result.chosen else None,
                     *costs,
                     self.end(plan.makespan),
-                    ", ".join(own.project for own in plan.late),
+                    ", ".join(own.name for own in plan.late),
+                    plan.late_cost,
                 ]
             )
         return {"Changes": listed, "Pareto": pareto + ([[f"No feasible plan: {result.cause}"]] if result.cause else [])}

@@ -83,7 +83,7 @@ def with_estimates(factory: Factory, past: Durations) -> tuple[Factory, list[Est
     projects = [
         own.model_copy(
             update={
-                "jobs": [job if job.progress or (own.id, job.id) in started else estimated(job) for job in own.jobs]
+                "jobs": [job if job.begun_report or (own.id, job.id) in started else estimated(job) for job in own.jobs]
             }
         )
         for own in factory.projects

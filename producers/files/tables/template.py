@@ -2,11 +2,14 @@
 
 import datetime as dt
 
+from xlsxwriter.utility import xl_range_abs
+
 from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.producers.files.tables.grids import Grid, Grids
 from rebaseline.producers.files.tables.workbook import Workbook
 from rebaseline.producers.samples import sample_factory
 
+_TYPES_COLUMN = 5
 _READ_ME = [
     ["Topic", "How it works"],
     [
@@ -81,7 +84,8 @@ _READ_ME = [
     ],
     [
         "More job columns",
-        "Ready (when its parts come), Pinned (yes or no), Started, Finished and Remaining may be added.",
+        "Ready (when its parts come), Job due, Job late cost, Pinned (yes or no), Started, Finished and "
+        "Remaining may be added.",
     ],
     [
         "Events",
@@ -96,12 +100,15 @@ _READ_ME = [
             "supply_delay: Project, Job, Ready\n"
             "duration_change: Project, Job, By\n"
             "capacity_change: Resource, Capacity, From, Until\n"
+            "absence: Resource, From, Until\n"
             "demand_change: Project, Job, Resource, Demand\n"
-            "progress: Project, Job, and Started, Finished or Remaining\n"
+            "progress: Project, Job, and Started, Finished, Remaining, Percent or Not started\n"
             "due_change: Project, Due\n"
             "job_added: Project, Job, Duration, Predecessors, Resources, Before\n"
             "project_added: Project, Name, Due; then a job_added for each job\n"
-            "project_cancelled: Project\n"
+            "project_cancelled, project_held, project_resumed, project_closed: Project\n"
+            "job_changed, project_changed, resource_changed, calendar_changed: the columns that change\n"
+            "job_removed: Project, Job. resource_added: Resource, Capacity. resource_removed: Resource\n"
             "pin, unpin: Project, Job, and for pin perhaps Start and Mode"
         ),
     ],
@@ -166,5 +173,9 @@ def template_bytes(today: dt.date) -> bytes:
         notes.set_row(number, 4 + 15 * sum(1 + len(line) // 105 for line in text.splitlines()))
     for name, grid in grids.of_factory(starts_with_jobs=True).items():
         book.add(name, grid)
-    book.add("Events", events).data_validation(1, 1, 1000, 1, {"validate": "list", "source": list(EVENT_TYPES)})
+    # A list that is written into the rule itself can hold only 255 characters.
+    notes.write_column(0, _TYPES_COLUMN, EVENT_TYPES)
+    notes.set_column(_TYPES_COLUMN, _TYPES_COLUMN, options={"hidden": True})
+    choices = f"='Read me'!{xl_range_abs(0, _TYPES_COLUMN, len(EVENT_TYPES) - 1, _TYPES_COLUMN)}"
+    book.add("Events", events).data_validation(1, 1, 1000, 1, {"validate": "list", "source": choices})
     return book.close()

@@ -7,6 +7,8 @@ _SHEETS = {
     "factory": "Factory|settings|calendar|工厂|工廠|设置|設定|日历",
     "resources": "Resources|resource|resource sheet|资源|資源|资源表",
     "capacity": "Capacity|capacity changes|产能|产能变更|可用量",
+    "absences": "Absences|缺勤|请假",
+    "record": "Rebaseline record",
     "projects": "Projects|project|项目|項目|專案|项目表",
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
     "schedule": "Schedule|baseline|基准计划|基準計劃",
@@ -50,6 +52,17 @@ _COLUMNS = {
     "actual_mode": "Actual mode|实际模式",
     "release": "Release|release date|下达|下达日期|下達日期",
     "due": "Due|due date|deadline|交期|交货期|交貨期|截止日期|期限",
+    "job_due": "Job due|作业交期|作業交期",
+    "job_late_cost": "Job late cost|作业逾期成本",
+    "status": "Status|状态|狀態",
+    "percent": "Percent|percent complete|% complete|完成百分比|完成率",
+    "not_started": "Not started|未开始|未开工|未開始",
+    "holidays": "Holidays|节假日|節假日",
+    "workdays": "Make-up working days|调休上班",
+    "country": "Public holidays of|法定节假日",
+    "timezone": "Time zone|时区|時區",
+    "policy": "Policy|策略",
+    "tracking": "Tracking|跟踪方式",
     "weight": "Weight|权重|權重",
     "late_cost": "Late cost|逾期成本|拖期成本|逾期罚金",
     "capacity": "Capacity|max units|units|产能|產能|容量|数量|數量|可用量|可用数量",
@@ -75,6 +88,8 @@ _SETTINGS = {
     "name": "Name|名称|名稱",
     "now": "Now|status date|当前|當前|当前日期",
     "policy": "Policy|策略",
+    "tracking": "Tracking|跟踪方式",
+    "version": "Exported version",
     "stale": "Stale",
     "start": "Calendar start|start|start date|日历开始|开始日期|開始日期",
     "timezone": "Time zone|时区|時區",
@@ -95,6 +110,18 @@ _EVENT_TYPES = {
     "job_added": "新增作业|新增作業|返工",
     "project_added": "新增项目|新增項目|插单|插單",
     "project_cancelled": "project canceled|取消项目|取消項目|订单取消",
+    "absence": "请假|請假|休假",
+    "job_changed": "修改作业|修改作業",
+    "job_removed": "删除作业|刪除作業",
+    "project_changed": "修改项目|修改項目",
+    "project_held": "暂停项目|暫停項目",
+    "project_resumed": "恢复项目|恢復項目",
+    "project_closed": "关闭项目|關閉項目|结项",
+    "resource_added": "新增资源|新增資源",
+    "resource_changed": "修改资源|修改資源",
+    "resource_removed": "删除资源|刪除資源",
+    "calendar_changed": "修改日历|修改日曆",
+    "factory_changed": "修改设置|修改設定",
     "pin": "锁定|鎖定",
     "unpin": "解锁|解鎖|解除锁定",
 }
@@ -115,3 +142,9 @@ SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, 
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: own.split("|")[0] for key, own in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )
+
+
+def read_kind(cell: object) -> str:
+    if simplified(cell) not in KINDS:
+        raise ValueError(f"{cell!r} should be renewable or budget")
+    return KINDS[simplified(cell)]

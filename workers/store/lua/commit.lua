@@ -1,20 +1,40 @@
--- The one way in which a factory changes. ARGV: factory, terms as JSON, then the version's summary, state and repair.
+-- The one way in which a factory changes. ARGV: factory, terms as JSON, then the version's summary, state,
+-- repair, journal page and clock.
 local f, terms = ARGV[1], cjson.decode(ARGV[2])
 local version = tonumber(get(f, 'version') or -1)
 if get(f, 'commit') == terms.commit then return 'ok' end -- A repeat after a lost reply.
 if terms.token ~= '' and not holds(f, terms.token) then return 'fenced' end
 if version ~= terms.base then return 'moved' end
 
+-- A page's first line lists its subjects, so that its events need not be parsed.
+local function subjects_of(page) return page and cjson.decode(string.match(page, '^[^\n]*')) or {} end
+
 if terms.version ~= version then
   version = terms.version
   redis.call('HSET', part(f, 'log'), version, ARGV[3])
   redis.call('HSET', part(f, 'states'), version, ARGV[4])
   redis.call('HSET', part(f, 'repairs'), version, ARGV[5])
+  if ARGV[6] then
+    redis.call('HSET', part(f, 'journal'), version, ARGV[6])
+    set(f, 'clock', ARGV[7])
+    for _, subject in ipairs(subjects_of(ARGV[6])) do
+      local earlier = redis.call('HGET', part(f, 'subjects'), subject)
+      redis.call('HSET', part(f, 'subjects'), subject, (earlier or '') .. version .. ' ')
+    end
+  end
   redis.call('SET', K.format, FORMAT)
   redis.call('SADD', K.factories, f)
   local oldest = tonumber(get(f, 'oldest') or version)
   while (terms.keep > 0 and oldest <= version - terms.keep) or (oldest == 0 and version > 0) do
-    for _, name in ipairs({'log', 'states', 'repairs'}) do redis.call('HDEL', part(f, name), oldest) end
+    for _, subject in ipairs(subjects_of(redis.call('HGET', part(f, 'journal'), oldest))) do
+      local rest = string.match(redis.call('HGET', part(f, 'subjects'), subject) or '', '^%d+ (.+)')
+      if rest then
+        redis.call('HSET', part(f, 'subjects'), subject, rest)
+      else
+        redis.call('HDEL', part(f, 'subjects'), subject)
+      end
+    end
+    for _, name in ipairs({'log', 'states', 'repairs', 'journal'}) do redis.call('HDEL', part(f, name), oldest) end
     oldest = oldest + 1
   end
   set(f, 'version', version, 'oldest', oldest)

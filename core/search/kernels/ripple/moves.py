@@ -196,7 +196,8 @@ def graft(s: Search, archive: Archive, index: int) -> bool:
 def move_starts(s: Search, index: int) -> None:
     """Lower level: one of the neighbourhoods over starts."""
     job, choice = s.jobs[index], uniform(s.rng)
-    project, end = s.problem.projects[job.given.project], s.schedule.ends[job.given.project].finish
+    dated = job.given.date if job.given.date != NONE and uniform(s.rng) < 0.5 else job.given.project
+    project, end = s.problem.projects[dated], s.schedule.ends[dated].finish
     if end > project.due and uniform(s.rng) < (
         tuning.HASTEN_HARD_SHARE if project.weight else tuning.HASTEN_SOFT_SHARE
     ):

@@ -213,6 +213,9 @@ def _closer_start(s: Search, job: Record) -> int:
     project = s.problem.projects[job.given.project]
     if job.given.is_sink and latest > job.start and finish_of(s.problem.workdays, mode, latest) > project.due:
         latest = min(latest, start_to_finish_by(s.problem.workdays, mode, project_finish(s, project)))
+    if job.given.date != NONE:
+        due = max(job.finish, s.problem.projects[job.given.date].due)
+        latest = min(latest, start_to_finish_by(s.problem.workdays, mode, due))
     return last_fit(s, mode, latest, job.start + 1, job.finish)
 
 

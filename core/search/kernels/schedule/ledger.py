@@ -85,7 +85,9 @@ def account(costs: Record, job: Record) -> None:
     costs.breach += breach - job.costs.breach
     flow = (job.start + job.finish) * (job.given.base_mode == NONE)
     costs.flow += flow - job.costs.flow
-    job.costs.time_cost, job.costs.breach, job.costs.flow = cost, breach, flow
+    fee = job.given.move_cost * (job.start != job.given.base_start)
+    costs.mode_cost += fee - job.costs.mode_cost
+    job.costs.time_cost, job.costs.mode_cost, job.costs.breach, job.costs.flow = cost, fee, breach, flow
 
 
 @inlined
@@ -98,17 +100,24 @@ def project_finish(s: Search, project: Record) -> int:
 
 
 @inlined
+def _account_end(s: Search, job: Record, index: int) -> None:
+    project, end = s.problem.projects[index], s.schedule.ends[index]
+    if end.stamp != s.move.stamp and max(job.finish, end.finish) > project.due:
+        end.stamp, end.old_finish = s.move.stamp, end.finish
+        end.finish = project_finish(s, project)
+        s.costs.time_cost += project.late_cost * (end.finish - end.old_finish)
+        s.costs.overrun += project.weight * (max(end.finish, project.hard_due) - max(end.old_finish, project.hard_due))
+
+
+@inlined
 def account_projects(s: Search) -> None:
     costs = s.costs
     for entry in range(s.move.size):
         job = s.jobs[s.journal[entry]]
-        project, end = s.problem.projects[job.given.project], s.schedule.ends[job.given.project]
-        if job.given.is_sink and end.stamp != s.move.stamp and max(job.finish, end.finish) > project.due:
-            end.stamp, end.old_finish = s.move.stamp, end.finish
-            end.finish = project_finish(s, project)
-            costs.time_cost += project.late_cost * (end.finish - end.old_finish)
-            overrun = max(end.finish, project.hard_due) - max(end.old_finish, project.hard_due)
-            costs.overrun += project.weight * overrun
+        if job.given.is_sink:
+            _account_end(s, job, job.given.project)
+        if job.given.date != NONE:
+            _account_end(s, job, job.given.date)
     if s.problem.makespan_cost:
         makespan = 0
         for index in range(len(s.problem.projects)):
@@ -145,9 +154,16 @@ def keep_move(s: Search) -> None:
             or job.given.base_mode == NONE
             or job.costs.breach > 0
             or job.mode == job.given.phantom
+            or (job.given.date != NONE and job.finish > s.problem.projects[job.given.date].due)
         )
         _set_member(s.schedule.sets, MOVED, index, moved or switched)
         _set_member(s.schedule.sets, SWITCHED, index, switched)
+
+
+@inlined
+def _undo_end(end: Record, stamp: int) -> None:
+    if end.stamp == stamp:
+        end.finish = end.old_finish
 
 
 @inlined
@@ -159,7 +175,7 @@ def undo_accounts(s: Search) -> None:
         if job.mode != job.move.old_mode:
             set_mode(s, job, job.move.old_mode)
         account(costs, job)
-        end = s.schedule.ends[job.given.project]
-        if end.stamp == s.move.stamp:
-            end.finish = end.old_finish
+        _undo_end(s.schedule.ends[job.given.project], s.move.stamp)
+        if job.given.date != NONE:
+            _undo_end(s.schedule.ends[job.given.date], s.move.stamp)
     costs.time_cost, costs.overrun, costs.makespan = s.move.old_time_cost, s.move.old_overrun, s.move.old_makespan

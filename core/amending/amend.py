@@ -1,0 +1,138 @@
+"""Applies events to a factory's data. The baseline is repaired afterwards, by the solver."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from rebaseline.core.amending import advice, departures, jobs, progress, projects, resources, settings
+from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.steps import Step
+from rebaseline.core.checking.baseline import taken_in
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import Event, calendar_after
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import EVENT_TYPES, stored_event
+from rebaseline.core.model.periods import renumbered
+from rebaseline.core.model.validation import raise_faults
+
+# Each event type is applied by the function of its name.
+_EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
+    kind: next(
+        getattr(own, kind) for own in (jobs, progress, departures, projects, resources, settings) if hasattr(own, kind)
+    )
+    for kind in EVENT_TYPES
+}
+_DEPARTURES = ("job_removed", "project_cancelled", "project_closed")  # They leave the other jobs' past as it is.
+_MOST_WARNINGS = 100
+
+
+class Amendment:
+    """Events applied in turn. Each is applied whole, or raises InputError and changes nothing."""
+
+    def __init__(self, factory: Factory) -> None:
+        self.draft = Draft(factory)
+        self.steps: list[Step] = []
+        self.events: list[Event] = []  # Each with its `at`, and its periods counted by the latest calendar.
+        self._warnings: list[str] = []
+
+    def apply(self, event: Event) -> None:
+        draft, now, calendar = self.draft, self.draft.now, self.draft.calendar
+        at = now if event.at is None else event.at
+        draft.subjects, draft.has_changed, draft.warnings = set(), False, list(advice.doubts(draft, event, at))
+        self.advance(at)
+        then = draft.now
+        try:
+            _EFFECTS[event.type](draft, event, at)
+        except InputError:
+            draft.now = now
+            draft.forget_situation()
+            raise
+        if event.type not in _DEPARTURES:
+            draft.forget_situation()
+        warnings = draft.warnings or ([] if draft.has_changed else [advice.no_change(event)])
+        self._warnings += (f"event {event.id}: {warning}" for warning in warnings)
+        self.events.append(event.model_copy(update={"at": at}) if event.at is None else event)
+        self.steps.append(Step.of(event, then, draft.subjects, calendar))
+        if calendar and draft.calendar and calendar is not draft.calendar:
+            plain = renumbered([own.to_dict() for own in self.events], calendar, draft.calendar)
+            self.events = [stored_event().validate_python(own) for own in plain]
+
+    def advance(self, now: int) -> None:
+        if now > self.draft.now:
+            self.draft.now = now
+            self.draft.forget_situation()
+
+    def catch_up(self) -> None:
+        """Bring `now` up to today, with no event."""
+        calendar = self.draft.calendar
+        if calendar and (today := min(calendar.today(), limits.HORIZON)) > self.draft.now:
+            self.advance(today)
+            self.steps.append(Step.of(None, today, (), calendar))
+
+    def apply_all(self, events: Iterable[Event]) -> list[tuple[Event, InputError]]:
+        """Apply what can be applied, and return the rest with the reasons."""
+        refused = []
+        for event in events:
+            try:
+                self.apply(event)
+            except InputError as error:
+                refused.append((event, error))
+        return refused
+
+    def apply_or_raise(self, events: Iterable[Event]) -> None:
+        """Raises InputError with every event that cannot be applied."""
+        raise_faults(fault for own, error in self.apply_all(events) for fault in error.within(f"event {own.id}").faults)
+
+    def take_warnings(self) -> list[str]:
+        """Those since the last call."""
+        warnings, self._warnings = self._warnings, []
+        more = [f"and {len(warnings) - _MOST_WARNINGS} more warnings about events"] if warnings[_MOST_WARNINGS:] else []
+        return warnings[:_MOST_WARNINGS] + more
+
+    def factory(self) -> Factory:
+        return self.draft.factory().with_fixed_holidays()
+
+
+def dated(events: Iterable[Event], factory: Factory) -> list[Event]:
+    """With a calendar, events that have no `at` get today. Without one, they take `now` when they are applied."""
+    found, calendar = [], factory.calendar
+    today = calendar and calendar.today()
+    for event in events:
+        found.append(event.model_copy(update={"at": today}) if event.at is None and calendar else event)
+        if (edited := calendar_after(found[-1], calendar)) is not calendar:
+            calendar, today = edited, edited and edited.today()
+    return found
+
+
+def first_of_each(events: Iterable[Event]) -> list[Event]:
+    """Drop events whose id has come before."""
+    unique: dict[str, Event] = {}
+    for event in events:
+        unique.setdefault(event.id, event)
+    return list(unique.values())
+
+
+def amend(factory: Factory, events: Iterable[Event]) -> Factory:
+    amendment = Amendment(factory)
+    amendment.apply_or_raise(events)
+    return amendment.factory()
+
+
+class Prepared(NamedTuple):
+    before: Factory
+    events: list[Event]
+    warnings: list[str]
+
+
+def prepared(factory: Factory, events: Iterable[Event]) -> Prepared:
+    """A factory from outside with its events applied, ready for repair."""
+    factory, warnings = taken_in(with_a_baseline(factory))
+    amendment = Amendment(factory)
+    amendment.apply_or_raise(first_of_each(dated(events, factory)))
+    return Prepared(amendment.factory(), amendment.events, warnings + amendment.take_warnings())
+
+
+def with_a_baseline(factory: Factory) -> Factory:
+    if factory.baseline is None and any(project.jobs for project in factory.projects):
+        raise InputError("there is none to repair; make one with `rebaseline plan`", "baseline")
+    return factory

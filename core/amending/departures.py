@@ -1,0 +1,134 @@
+"""The events by which jobs leave the factory. What they drew stays spent, and whom they held up stays held up."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from rebaseline.core.amending.draft import Draft
+from rebaseline.core.model import limits
+from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectClosed
+from rebaseline.core.model.parts import Key, Link, Mode, job_name
+from rebaseline.core.model.promises import Window, renewed
+from rebaseline.core.record.work import Stretch
+
+
+def _past(draft: Draft, key: Key) -> list[Stretch]:
+    work = draft.situation().by_key.get(key) if draft.may_have_begun(key, draft.now) else None
+    return work.past if work else []
+
+
+def keep_waiting(draft: Draft, keys: Iterable[Key]) -> None:
+    """What held these jobs up is about to go from the record. Their promises take its place, up to now."""
+    now = draft.now
+    for key in [key for key in keys if draft.may_have_begun(key, now)]:
+        past, rows = _past(draft, key), draft.rows.get(key, [])
+        windows = [Window(mode.id, start, finish, True) for mode, start, finish in past]
+        if past and (past[-1].finish > now or draft.situation().by_key[key].state == "done"):
+            windows[-1] = Window(past[-1].mode.id, past[-1].start)
+        if (kept := renewed(windows, rows, now)) != draft.promise(key):
+            draft.put_plan(key, rows, kept)
+
+
+def _rivals(draft: Draft, leaving: set[Key]) -> Iterator[Key]:
+    """The jobs that stood still while one of those that leave held a resource of theirs."""
+    held: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for mode, start, finish in (stretch for key in leaving for stretch in _past(draft, key)):
+        for name in mode.uses.keys() & draft.situation().availability.steps.keys():
+            held[name].append((start, finish))
+    for work in draft.situation().delayed if held else ():
+        if work.key in draft.jobs and work.key not in leaving:
+            since = work.promise[0].start
+            until = work.past[-1].start if work.state in ("running", "done") else draft.now
+            spans = (span for mode in work.job.modes for name in mode.uses for span in held.get(name, ()))
+            if any(start < until and since < finish for start, finish in spans):
+                yield work.key
+
+
+def _remove(draft: Draft, leaving: list[Key], are_done: bool = False) -> None:
+    gone = set(leaving)
+    followers = [
+        own for own in dict.fromkeys(own for key in leaving for own in draft.followers(key)) if own not in gone
+    ]
+    spent = {key: _spent_mode(draft, key, are_done) for key in leaving}
+    lags = {own: _lag_ends(draft, own, gone) for own in followers} if are_done else {}
+    keep_waiting(draft, dict.fromkeys([*followers, *_rivals(draft, gone)]))
+    for own in followers:
+        job = draft.jobs[own]
+        after = [
+            entry for entry, (before, _, _) in zip(job.after, job.links(own[0]), strict=True) if before not in gone
+        ]
+        draft.update_job(own, after=after, ready=max(job.ready, lags.get(own, 0)))
+    for key, mode in spent.items():
+        for name, units in mode.uses.items() if mode else ():
+            if (resource := draft.resources[name]).kind == "budget" and units:
+                draft.update_resource(name, spent=min(limits.UNITS, (resource.spent or 0) + units))
+        draft.drop_job(key)
+
+
+def _spent_mode(draft: Draft, key: Key, is_done: bool) -> Mode | None:
+    if past := _past(draft, key):
+        return past[-1].mode
+    job, rows = draft.jobs[key], draft.rows.get(key)
+    return None if not is_done else job.mode(rows[-1].mode) if rows else job.modes[0]
+
+
+def _lag_ends(draft: Draft, key: Key, gone: set[Key]) -> int:
+    """Until when links from finished jobs still hold up a job that has not begun, if that is after now."""
+    ends = [0]
+    for before, kind, lag in () if _past(draft, key) else draft.jobs[key].links(key[0]):
+        if before in gone and kind[1] == "S" and lag > 0:
+            past = _past(draft, before)
+            time = (past[-1].finish if kind[0] == "F" else past[0].start) if past else draft.now
+            ends.append(min(limits.HORIZON, min(time, draft.now) + lag))
+    return max(ends) if max(ends) > draft.now else 0
+
+
+def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
+    """Jobs that waited for its finish now wait for the jobs whose finish it waited for."""
+    job = draft.job(key := (event.project, event.job))
+    earlier = [(before, lag) for before, kind, lag in job.links(key[0]) if kind == "FS"]
+    later = [
+        own for own in draft.followers(key) if any(link[:2] == (key, "FS") for link in draft.jobs[own].links(own[0]))
+    ]
+    _remove(draft, [key])
+    for own in later:
+        linked = {before for before, _, _ in draft.jobs[own].links(own[0])}
+        bridges = [
+            before[1] if before[0] == own[0] and not lag else Link(project=before[0], job=before[1], lag=lag)
+            for before, lag in earlier
+            if before not in linked
+        ]
+        draft.update_job(own, after=[*draft.jobs[own].after, *bridges])
+
+
+def project_cancelled(draft: Draft, event: ProjectCancelled, at: int) -> None:
+    name = draft.project(event.project).id
+    _remove(draft, [(name, job) for job in draft.members[name]])
+    draft.drop_project(name)
+
+
+def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
+    name = draft.project(event.project).id
+    keys, known = [(name, job) for job in draft.members[name]], draft.situation().by_key
+    if unfinished := [key for key in keys if known[key].state != "done"]:
+        more = f" and {len(unfinished) - 1} more" if unfinished[1:] else ""
+        draft.warnings.append(
+            f"{job_name(unfinished[0])}{more} had not finished, and the project's budgets count as spent all the same; "
+            "if the rest will not be done, retract this and use project_cancelled"
+        )
+    _remove(draft, keys, are_done=True)
+    draft.drop_project(name)
+    _forget_old_changes(
+        draft,
+        min((own.past[0].start for key, own in known.items() if own.past and key in draft.jobs), default=draft.now),
+    )
+
+
+def _forget_old_changes(draft: Draft, first_start: int) -> None:
+    """Absences and shortages from before any job that is left was due concern nobody. Earlier versions keep them."""
+    promised = (work.promise[0].start for work in draft.situation().delayed if work.key in draft.jobs)
+    since = min(draft.now, first_start, *promised)
+    for resource in list(draft.resources.values()):
+        changes = [own for own in resource.changes if own.until is None or own.until > since]
+        absences = [own for own in resource.absences or () if own.until > since] or None
+        if changes != resource.changes or absences != (resource.absences or None):
+            draft.update_resource(resource.id, changes=changes, absences=absences)

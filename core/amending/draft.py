@@ -1,0 +1,157 @@
+"""A factory being changed: its parts by id, and a note of which of them an event writes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job, Key, Project, Resource, Row
+from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
+from rebaseline.core.record.situation import Situation
+
+Subject = tuple[str, ...]  # ("job", project, job), ("project", id), ("resource", id), SETTINGS or EVERYTHING.
+SETTINGS, EVERYTHING = ("settings",), ("everything",)
+
+
+class Draft:
+    """Whoever writes to it checks first, so that an event is applied whole or not at all."""
+
+    def __init__(self, factory: Factory) -> None:
+        self.subjects: set[Subject] = set()  # What the current event has written, even if to the same value.
+        self.has_changed = False
+        self.warnings: list[str] = []
+        self.begin_from(factory)
+
+    def begin_from(self, factory: Factory) -> None:
+        self.base, self.now, self.calendar = factory, factory.now, factory.calendar
+        self.resources = {resource.id: resource for resource in factory.resources}
+        self.projects = {project.id: project for project in factory.projects}  # Their `jobs` are out of date.
+        self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
+        self.members = {project.id: dict.fromkeys(job.id for job in project.jobs) for project in factory.projects}
+        self.rows, self.windows = factory.rows_by_job(), stored_windows(factory)
+        self._followers: dict[Key, set[Key]] | None = None
+        self._users: dict[str, dict[Key, None]] | None = None
+        self._situation: Situation | None = None
+
+    def factory(self) -> Factory:
+        projects = [
+            own.model_copy(update={"jobs": [self.jobs[own.id, job] for job in self.members[own.id]]})
+            for own in self.projects.values()
+        ]
+        keys = [(project, job) for project in self.projects for job in self.members[project]]
+        rows = [row for key in keys for row in self.rows.get(key, ())]
+        return self.base.model_copy(
+            update={
+                "now": self.now,
+                "calendar": self.calendar,
+                "resources": list(self.resources.values()),
+                "projects": projects,
+                "baseline": None if self.base.baseline is None and not rows else rows,
+                "promised": promises(self.windows, keys, self.rows),
+            }
+        )
+
+    def project(self, name: str) -> Project:
+        if name not in self.projects:
+            raise InputError(unknown("project", name, self.projects), "project")
+        return self.projects[name]
+
+    def resource(self, name: str) -> Resource:
+        if name not in self.resources:
+            raise InputError(unknown("resource", name, self.resources), "resource")
+        return self.resources[name]
+
+    def job(self, key: Key, place: str = "job") -> Job:
+        if key not in self.jobs:
+            raise InputError(unknown("job", key[1], self.members[self.project(key[0]).id]), place)
+        return self.jobs[key]
+
+    def followers(self, key: Key) -> list[Key]:
+        """The jobs that have a link to this one."""
+        if self._followers is None:
+            self._followers = defaultdict(set)
+            for own, job in self.jobs.items():
+                for before, _, _ in job.links(own[0]):
+                    self._followers[before].add(own)
+        known = (own for own in sorted(self._followers[key]) if own in self.jobs)
+        return [own for own in known if any(before == key for before, _, _ in self.jobs[own].links(own[0]))]
+
+    def users(self, resource: str) -> Iterator[Key]:
+        """The jobs that have a mode that names it."""
+        if self._users is None:
+            self._users = defaultdict(dict)
+            for key, job in self.jobs.items():
+                for name in (name for mode in job.modes for name in mode.uses):
+                    self._users[name][key] = None
+        known = (key for key in self._users[resource] if key in self.jobs)
+        return (key for key in known if any(resource in mode.uses for mode in self.jobs[key].modes))
+
+    def promise(self, key: Key) -> list[Window]:
+        return promise_of(self.jobs[key], self.windows.get(key), self.rows.get(key, []), self.now)
+
+    def may_have_begun(self, key: Key, by: int) -> bool:
+        return bool(self.jobs[key].begun_report) or any(window.start < by for window in self.promise(key)[:1])
+
+    def situation(self) -> Situation:
+        """The past. It is worked out once for any run of events that leave it as it is."""
+        self._situation = self._situation or Situation(self.factory())
+        return self._situation
+
+    def forget_situation(self) -> None:
+        self._situation = None
+
+    def when(self, period: int, end: bool = False) -> str:
+        return self.calendar.label(max(0, period - end)) if self.calendar else f"period {period}"
+
+    def wrote(self, subject: Subject, old: object, new: object) -> None:
+        self.subjects.add(subject)
+        self.has_changed = self.has_changed or old != new
+
+    def put_job(self, key: Key, job: Job) -> None:
+        self.wrote(("job", *key), self.jobs.get(key), job)
+        if key not in self.jobs:
+            self.subjects.add(("project", key[0]))
+        self.jobs[key], self.members[key[0]][key[1]] = job, None
+        if self._followers is not None:
+            for before, _, _ in job.links(key[0]):
+                self._followers[before].add(key)
+        if self._users is not None:
+            for name in (name for mode in job.modes for name in mode.uses):
+                self._users[name][key] = None
+
+    def update_job(self, key: Key, **fields: Any) -> None:
+        self.put_job(key, self.job(key).model_copy(update=fields))
+
+    def put_plan(self, key: Key, rows: list[Row], windows: list[Window]) -> None:
+        self.subjects.add(("job", *key))
+        self.rows[key], self.windows[key] = rows, windows
+
+    def drop_job(self, key: Key) -> None:
+        self.wrote(("job", *key), self.jobs.pop(key), None)
+        self.subjects.add(("project", key[0]))
+        del self.members[key[0]][key[1]]
+        self.rows.pop(key, None)
+        self.windows.pop(key, None)
+
+    def put_project(self, project: Project) -> None:
+        self.wrote(("project", project.id), self.projects.get(project.id), project)
+        self.projects[project.id] = project
+        self.members.setdefault(project.id, {})
+
+    def update_project(self, project: str, /, **fields: Any) -> None:
+        self.put_project(self.project(project).model_copy(update=fields))
+
+    def drop_project(self, name: str) -> None:
+        self.wrote(("project", name), self.projects.pop(name), None)
+        del self.members[name]
+
+    def put_resource(self, resource: Resource) -> None:
+        self.wrote(("resource", resource.id), self.resources.get(resource.id), resource)
+        self.resources[resource.id] = resource
+
+    def update_resource(self, resource: str, /, **fields: Any) -> None:
+        self.put_resource(self.resource(resource).model_copy(update=fields))
+
+    def drop_resource(self, name: str) -> None:
+        self.wrote(("resource", name), self.resources.pop(name), None)

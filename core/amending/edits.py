@@ -1,0 +1,290 @@
+"""Reads an edited export as events: what differs from the version that was exported, merged with what came since."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic_core import to_jsonable_python
+
+from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.model.base import Model
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.events import calendar_after
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.links import link_order
+from rebaseline.core.model.parsing import parse_event
+from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, job_name
+from rebaseline.core.model.periods import with_dates
+from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.record.availability import capacity_steps
+from rebaseline.core.record.availability import merged as joined
+
+Plain = dict[str, Any]
+K = TypeVar("K")
+T = TypeVar("T", bound=Model)
+_CALENDAR = "start timezone week shifts country holidays workdays"
+_JOB = "name group ready due late_cost delay_cost advance_cost duration_sd"
+_KEPT = {"former", "holds", "spent", "week_since"}  # Written by reports, not by edits.
+_USUAL = -1  # In a resource's steps: whatever its own capacity is.
+
+
+class Edits(NamedTuple):
+    events: list[Plain]
+    conflicts: list[tuple[str, str]]  # The place and the cause.
+
+
+def edits(base: Factory, edited: Factory, current: Factory) -> Edits:
+    """`edited` began as `base`. The events apply to `current`, and leave alone what the file has not changed."""
+    opening = _Merge(base, edited, current)
+    calendar = opening.calendar()
+    if calendar is None or opening.conflicts:
+        return opening.everything()
+    base_again, current = (by_calendar(own, calendar) if own.calendar != calendar else own for own in (base, current))
+    # A file with an edited calendar holds either dates, or periods that its editor did not renumber.
+    readings = (
+        [edited]
+        if edited.calendar == base.calendar
+        else [edited, edited.model_copy(update={"calendar": base.calendar})]
+    )
+    found = (
+        _Merge(base_again, own if own.calendar == calendar else by_calendar(own, calendar), current).everything()
+        for own in readings
+    )
+    rest = min(found, key=lambda own: len(own.events) + len(own.conflicts))
+    return Edits(opening.events + rest.events, rest.conflicts)
+
+
+class _Merge:
+    def __init__(self, base: Factory, edited: Factory, current: Factory) -> None:
+        self._factories = base, edited, current
+        self._rows = base.rows_by_job(), edited.rows_by_job()
+        self.events: list[Plain] = []
+        self.conflicts: list[tuple[str, str]] = []
+
+    def calendar(self) -> Calendar | None:
+        """The one that will be in force."""
+        base, edited, current = (own.calendar for own in self._factories)
+        if edited is None and base is not None:
+            self.conflicts.append(("calendar", "cannot be taken away"))
+        elif edited and not current:
+            self._emit("calendar_changed", **edited.model_dump(exclude={"fixed"}, exclude_none=True))
+        elif edited and (changes := self._fields("calendar", _CALENDAR, base or current, edited, current)):
+            self._emit("calendar_changed", **changes)
+        return calendar_after(parse_event(self.events[-1]), current) if self.events else current
+
+    def everything(self) -> Edits:
+        """Additions come first and removals last, so that no event names what is not there."""
+        if changes := self._fields("factory", "name policy tracking", *self._factories):
+            self._emit("factory_changed", **changes)
+        resources = [{own.id: own for own in factory.resources} for factory in self._factories]
+        projects = [
+            {own.id: own.model_copy(update={"jobs": []}) for own in factory.projects} for factory in self._factories
+        ]
+        jobs = [{(project.id, job.id): job for project, job in factory.jobs()} for factory in self._factories]
+        for name, new in resources[1].items():
+            if self._is_new(f"resource {name}", name, *resources):
+                self._emit("resource_added", resource=new)
+            elif name in resources[0] and name in resources[2]:
+                self._resource(*(own[name] for own in resources))
+        whole = self._projects(projects, jobs[2])
+        for key in link_order({key: [link[0] for link in job.links(key[0])] for key, job in jobs[1].items()}):
+            if key[0] not in whole and self._is_new(f"job {job_name(key)}", key, *jobs):
+                self._emit("job_added", project=key[0], job=jobs[1][key])
+            elif key in jobs[0] and key in jobs[2]:
+                self._job(key, *(own[key] for own in jobs))
+        for key in self._gone(lambda own: f"job {job_name(own)}", *jobs):
+            if key[0] in projects[1]:
+                self._emit("job_removed", project=key[0], job=key[1])
+        for name in self._gone("project {}".format, *projects):
+            if added := [job for project, job in jobs[2] if project == name and (project, job) not in jobs[0]]:
+                self.conflicts.append((f"project {name}", f"the file removes it, but job {added[0]} was added since"))
+            self._emit("project_cancelled", project=name)
+        for name in self._gone("resource {}".format, *resources):
+            self._emit("resource_removed", resource=name)
+        return Edits(self.events, self.conflicts)
+
+    def _emit(self, kind: str, /, **fields: Any) -> None:
+        plain = {name: own.to_dict() if isinstance(own, Model) else own for name, own in fields.items()}
+        self.events.append({"type": kind, **to_jsonable_python(plain)})
+
+    def _differs(self, place: str, base: Any, edited: Any, current: Any) -> bool:
+        """Whether the file's value is to be taken."""
+        if edited in (base, current):
+            return False
+        if current != base:
+            shown = [_shown(own, place, self._factories[2].calendar) for own in (base, edited, current)]
+            self.conflicts.append((place, "was {}; the file makes it {}, but it has since become {}".format(*shown)))
+        return True
+
+    def _fields(self, place: str, names: str, base: Any, edited: Any, current: Any) -> Plain:
+        return {
+            name: getattr(edited, name)
+            for name in names.split()
+            if self._differs(f"{place}, {name}", *(getattr(own, name) for own in (base, edited, current)))
+        }
+
+    def _is_new(self, place: str, key: K, base: Mapping[K, T], edited: Mapping[K, T], current: Mapping[K, T]) -> bool:
+        if key not in base and key in current and _content(edited[key]) != _content(current[key]):
+            self.conflicts.append((place, "the file adds it, but another with this id was added since"))
+        if key in base and key not in current and _content(edited[key]) != _content(base[key]):
+            self.conflicts.append((place, "the file changes it, but it was removed since"))
+        return key not in base and key not in current
+
+    def _gone(
+        self, place: Callable[[K], str], base: Mapping[K, T], edited: Mapping[K, T], current: Mapping[K, T]
+    ) -> Iterable[K]:
+        for key in (key for key in base if key not in edited and key in current):
+            if base[key] != current[key]:
+                self.conflicts.append((place(key), "the file removes it, but it was changed or reported on since"))
+            yield key
+
+    def _resource(self, base: Resource, edited: Resource, current: Resource) -> None:
+        place = f"resource {base.id}"
+        for name in self._fields(place, "kind spent", base, edited, base):
+            self.conflicts.append((f"{place}, {name}", "cannot be edited; add another resource instead"))
+        changes = self._fields(place, "name week days_off", base, edited, current)
+        totals = [
+            own.budget + (own.spent or 0) if own.kind == "budget" else own.capacity for own in (base, edited, current)
+        ]
+        totals[1] = totals[1] if edited.capacity == base.capacity else edited.capacity
+        if self._differs(f"{place}, capacity", *totals):
+            changes["capacity"] = totals[1]
+        spans = [[(span.from_, span.until) for span in own.absences or ()] for own in (base, edited, current)]
+        if any(span not in spans[1] for span in spans[0]):
+            away = [{period for first, end in own for period in range(first, end)} for own in spans]
+            if (merged := (away[2] - (away[0] - away[1])) | (away[1] - away[0])) != away[2]:
+                changes["absences"] = [
+                    {"from": first, "until": end} for first, end in joined((own, own + 1) for own in merged)
+                ]
+        else:
+            for first, end in (span for span in spans[1] if span not in spans[0] and span not in spans[2]):
+                self._emit("absence", resource=base.id, **{"from": first, "until": end})
+        if changes:
+            self._emit("resource_changed", resource=base.id, **changes)
+        if base.kind == "renewable" and edited.changes != base.changes:
+            self._capacities(base, edited, current)
+
+    def _capacities(self, *resources: Resource) -> None:
+        steps = [dict(capacity_steps(own.model_copy(update={"capacity": _USUAL}))) for own in resources]
+        units = [_USUAL] * 3
+        for first, end in pairwise([*sorted(set().union(*steps)), FOREVER]):
+            units = [own.get(first, last) for own, last in zip(steps, units, strict=True)]
+            base, edited, current = (resources[1].capacity if own == _USUAL else own for own in units)
+            if self._differs(
+                f"resource {resources[0].id}, capacity from {_shown(first, 'start', self._factories[2].calendar)}",
+                base,
+                edited,
+                current,
+            ):
+                self._emit(
+                    "capacity_change",
+                    resource=resources[0].id,
+                    capacity=edited,
+                    **{"from": first},
+                    until=end if end < FOREVER else None,
+                )
+
+    def _projects(self, projects: list[dict[str, Project]], current_jobs: Mapping[Key, Job]) -> set[str]:
+        """Returns the new ones that were added with all their jobs."""
+        whole = set()
+        for project in self._factories[1].projects:
+            name, links = project.id, (link[0] for job in project.jobs for link in job.links(project.id))
+            if self._is_new(f"project {name}", name, *projects):
+                if all(key[0] == name or key in current_jobs for key in links):
+                    whole.add(name)
+                self._emit("project_added", project=project if name in whole else projects[1][name])
+            elif name in projects[0] and name in projects[2]:
+                base, edited, current = (own[name] for own in projects)
+                if changes := self._fields(
+                    f"project {name}", "name release due weight late_cost", base, edited, current
+                ):
+                    self._emit("project_changed", project=name, **changes)
+                if base.is_held == current.is_held != edited.is_held:
+                    self._emit("project_held" if edited.is_held else "project_resumed", project=name)
+        return whole
+
+    def _job(self, key: Key, base: Job, edited: Job, current: Job) -> None:
+        place, target = f"job {job_name(key)}", {"project": key[0], "job": key[1]}
+        if base != edited:
+            changes = self._fields(place, _JOB, base, edited, current)
+            was, wanted, there = (
+                dict(zip(own.links(key[0]), own.after, strict=True)) for own in (base, edited, current)
+            )
+            links = {
+                link: own
+                for link, own in (there | wanted).items()
+                if link not in was or (link in wanted and link in there)
+            }
+            if links.keys() != there.keys():
+                changes["after"] = [own if isinstance(own, str) else own.to_dict() for own in links.values()]
+            if (modes := self._modes(place, base, edited, current)) != current.modes:
+                changes["modes"] = [mode.to_dict() for mode in modes]
+            if changes:
+                self._emit("job_changed", **target, **changes)
+            self._progress(place, target, *(own.progress or Progress() for own in (base, edited, current)))
+        pins = [(own.pin_start, own.pin_mode) if own.pinned else None for own in (base, edited, current)]
+        old, new = (own.get(key) for own in self._rows)
+        if old and new and len(old) == len(new) and [row.span[:2] for row in old] != [row.span[:2] for row in new]:
+            if old[0].status or current.begun_report:
+                self.conflicts.append(
+                    (place, "has begun, so its row cannot be moved; give its Started or Finished instead")
+                )
+            pins[1] = new[0].start, new[0].mode
+        if self._differs(f"{place}, pin", *pins):
+            self._emit(
+                "pin" if pins[1] else "unpin", **target, **dict(zip(("start", "mode"), pins[1] or (), strict=False))
+            )
+
+    def _modes(self, place: str, *jobs: Job) -> list[Mode]:
+        modes = [{mode.id: mode for mode in job.modes} for job in jobs]
+        merged = dict(modes[2])
+        for name in self._gone(lambda own: f"{place}, mode {own}", *modes):
+            del merged[name]
+        for name, new in modes[1].items():
+            if self._is_new(f"{place}, mode {name}", name, *modes):
+                merged[name] = new
+            elif name in modes[0] and name in modes[2]:
+                base, edited, current = (own[name] for own in modes)
+                changes, uses = (
+                    self._fields(f"{place}, mode {name}", "duration switch_cost", base, edited, current),
+                    dict(current.uses),
+                )
+                for resource in base.uses | edited.uses:
+                    if self._differs(
+                        f"{place}, mode {name}, {resource}",
+                        *(own.uses.get(resource) for own in (base, edited, current)),
+                    ):
+                        uses[resource] = edited.uses.get(resource, -1)
+                merged[name] = current.model_copy(
+                    update=changes | {"uses": {own: units for own, units in uses.items() if units >= 0}}
+                )
+        return list(merged.values())
+
+    def _progress(self, place: str, target: Plain, base: Progress, edited: Progress, current: Progress) -> None:
+        changes = self._fields(place, "started finished remaining mode", base, edited, current)
+        if facts := {name: value for name, value in changes.items() if value is not None}:
+            if edited.finished is not None:
+                facts.pop("remaining", None)
+            is_dated = edited.at not in (None, base.at, self._factories[1].now)
+            self._emit("progress", **target, **facts, **({"at": edited.at} if is_dated else {}))
+        elif changes and not edited.has_begun:
+            self._emit("progress", **target, not_started=True)
+        elif changes:
+            self.conflicts.append(
+                (
+                    f"{place}, {next(iter(changes))}",
+                    "a report cannot be cleared alone; give another value, or retract it",
+                )
+            )
+
+
+def _content(item: Model) -> Plain:
+    return item.model_dump(exclude=_KEPT)
+
+
+def _shown(value: Any, place: str, calendar: Calendar | None) -> str:
+    name = place.rpartition(", ")[2]
+    if calendar and isinstance(value, int) and not isinstance(value, bool):
+        return str(with_dates({name: value}, calendar)[name])
+    return "empty" if value is None else json.dumps(to_jsonable_python(value), ensure_ascii=False)[:80]

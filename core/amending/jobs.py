@@ -1,0 +1,115 @@
+"""The events that change or add one job."""
+
+from collections import ChainMap
+from typing import Any
+
+from rebaseline.core.amending.departures import keep_waiting
+from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.progress import mode_in_use
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
+from rebaseline.core.model.links import link_order
+from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
+from rebaseline.core.model.validation import job_faults, raise_faults
+
+
+def check_jobs(draft: Draft, changed: dict[Key, Job]) -> None:
+    """As they would stand in the draft. A new cycle must pass through one of them."""
+    jobs = ChainMap(changed, draft.jobs)
+    if (count := len(draft.jobs) + sum(key not in draft.jobs for key in changed)) > limits.JOBS:
+        raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
+    raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, jobs, draft.resources))
+    reached: dict[Key, list[Key]] = {}
+    waiting = [key for key, job in changed.items() if key not in draft.jobs or job.after != draft.jobs[key].after]
+    while waiting:
+        if (key := waiting.pop()) not in reached:
+            reached[key] = [before for before, _, _ in jobs[key].links(key[0])]
+            waiting += reached[key]
+    link_order(reached)
+
+
+def with_modes(draft: Draft, key: Key, modes: list[Mode], at: int) -> dict[str, Any]:
+    """The job's fields once it has these modes. Work that has begun remembers what they were."""
+    job, new = draft.jobs[key], {mode.id: mode for mode in modes}
+    fields: dict[str, Any] = {"modes": modes}
+    former = [own for own in job.former or () if own.id in new]
+    for mode in job.modes if draft.may_have_begun(key, at) else ():
+        is_changed = mode.id in new and (mode.duration, mode.uses) != (new[mode.id].duration, new[mode.id].uses)
+        if is_changed and not any(own.id == mode.id and own.until >= at for own in former):
+            former.append(FormerMode(id=mode.id, until=at, duration=mode.duration, uses=mode.uses))
+    fields["former"] = former or None
+    report = job.progress
+    if report and report.remaining is not None and at >= (report.at or 0):
+        mode = mode_in_use(draft, key, report, report.at or 0)
+        remaining = report.remaining + new.get(mode.id, mode).duration - mode.duration
+        fields["progress"] = report.model_copy(update={"remaining": min(limits.HORIZON, max(0, remaining))})
+    return fields
+
+
+def change_job(draft: Draft, key: Key, fields: dict[str, Any]) -> None:
+    """Rows in a mode that has gone pass to the first that is left."""
+    old, windows = draft.jobs[key], draft.promise(key)
+    new = old.model_copy(update=fields)
+    check_jobs(draft, {key: new})
+    if set(old.links(key[0])) - set(new.links(key[0])):
+        keep_waiting(draft, [key])
+        windows = draft.promise(key)
+    draft.put_job(key, new)
+    kept, first = {mode.id for mode in new.modes}, new.modes[0].id
+    if ({own.mode for own in windows} | {own.mode for own in draft.rows.get(key, ())}) - kept:
+        rows = [row if row.mode in kept else row.model_copy(update={"mode": first}) for row in draft.rows.get(key, [])]
+        draft.put_plan(key, rows, [own if own.mode in kept else own._replace(mode=first) for own in windows])
+
+
+def duration_change(draft: Draft, event: DurationChange, at: int) -> None:
+    job = draft.job(key := (event.project, event.job))
+    durations = {mode.id: max(0, mode.duration + (event.by or 0)) for mode in job.modes}
+    durations |= {job.mode(name).id: duration for name, duration in (event.durations or {}).items()}
+    if max(durations.values()) > limits.HORIZON:
+        raise TooLargeError(f"makes the job longer than the limit of {limits.HORIZON:,} periods", "by")
+    modes = [mode.model_copy(update={"duration": durations[mode.id]}) for mode in job.modes]
+    draft.update_job(key, **with_modes(draft, key, modes, at))
+
+
+def demand_change(draft: Draft, event: DemandChange, at: int) -> None:
+    job = draft.job(key := (event.project, event.job))
+    use = {draft.resource(event.resource).id: event.demand}
+    named = job.mode(event.mode) if event.mode else None
+    modes = [own.model_copy(update={"uses": own.uses | use}) if named in (None, own) else own for own in job.modes]
+    change_job(draft, key, with_modes(draft, key, modes, at))
+
+
+def supply_delay(draft: Draft, event: SupplyDelay, at: int) -> None:
+    draft.update_job((event.project, event.job), ready=event.ready)
+
+
+def job_changed(draft: Draft, event: JobChanged, at: int) -> None:
+    draft.job(key := (event.project, event.job))
+    change_job(draft, key, event.edits | ({} if event.modes is None else with_modes(draft, key, event.modes, at)))
+
+
+def job_added(draft: Draft, event: JobAdded, at: int) -> None:
+    key = draft.project(event.project).id, event.job.id
+    if key in draft.jobs:
+        raise InputError(f"repeated job id: {job_name(key)} is already there", "job")
+    changed = {key: event.job}
+    for entry in event.before:
+        link = Link(job=entry) if isinstance(entry, str) else entry
+        waiting = link.project or event.project, link.job
+        job = changed.get(waiting) or draft.job(waiting, place="before")
+        back = link.model_copy(update={"job": event.job.id, "project": event.project})
+        plain = waiting[0] == event.project and (link.type, link.lag) == ("FS", 0)
+        changed[waiting] = job.model_copy(update={"after": [*job.after, event.job.id if plain else back]})
+    check_jobs(draft, changed)
+    for own, job in changed.items():
+        draft.put_job(own, job)
+
+
+def pin(draft: Draft, event: Pin, at: int) -> None:
+    job = draft.job(key := (event.project, event.job))
+    draft.update_job(key, pinned=True, pin_start=event.start, pin_mode=job.mode(event.mode).id if event.mode else None)
+
+
+def unpin(draft: Draft, event: Unpin, at: int) -> None:
+    draft.update_job((event.project, event.job), pinned=False, pin_start=None, pin_mode=None)

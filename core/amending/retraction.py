@@ -1,0 +1,158 @@
+"""Works out what a factory would be had one event never been reported."""
+
+from collections.abc import Iterable, Set
+from typing import NamedTuple, TypeVar
+
+from rebaseline.core.amending.amend import Amendment
+from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft, Subject
+from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.amending.steps import Step
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_event
+from rebaseline.core.model.parts import same_rows
+from rebaseline.core.model.periods import period_in
+from rebaseline.core.model.promises import Window, renewed
+from rebaseline.core.model.validation import check_factory
+
+K = TypeVar("K")
+V = TypeVar("V")
+_SETTINGS = ("name", "policy", "tracking")
+
+
+class Mistake(NamedTuple):
+    """The step to take back, with the factory before its version and after it."""
+
+    step: Step
+    before: Factory
+    after: Factory
+
+
+def replay_all(origin: Factory, steps: Iterable[Step], current: Factory) -> Factory:
+    """`origin` after all the steps. Raises ConflictError if one of them cannot be applied."""
+    return _replayed(Amendment(origin), steps, current, None)
+
+
+def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjects: Set[Subject], now: int) -> Factory:
+    """`current`, with only these subjects taken from `origin` and brought forward by the steps that wrote them."""
+    draft, old = Draft(current), Draft(origin)
+    for subject in subjects:
+        if subject == SETTINGS:
+            draft.base = draft.base.model_copy(update={name: getattr(origin, name) for name in _SETTINGS})
+        elif subject[0] == "resource":
+            _copy(old.resources, draft.resources, subject[1])
+        elif subject[0] == "project":
+            _copy(old.projects, draft.projects, subject[1])
+        else:
+            key = subject[1], subject[2]
+            _copy(old.jobs, draft.jobs, key)
+            _copy(old.rows, draft.rows, key)
+            _copy(old.windows, draft.windows, key)
+    draft.now, draft.resources, draft.projects = (
+        origin.now,
+        _ordered(draft.resources, old.resources),
+        _ordered(draft.projects, old.projects),
+    )
+    draft.members = {project: {} for project in draft.projects}
+    for project, job in _ordered(draft.jobs, old.jobs):
+        if project not in draft.members:
+            raise ConflictError(f"project {project} has jobs that were added later")
+        draft.members[project][job] = None
+    factory = _replayed(Amendment(draft.factory()), steps, current, now)
+    check_factory(factory.model_copy(update={"stale": True, "baseline": None}))
+    return factory
+
+
+def _copy(source: dict[K, V], target: dict[K, V], key: K) -> None:
+    if key in source:
+        target[key] = source[key]
+    else:
+        target.pop(key, None)
+
+
+def _ordered(items: dict[K, V], like: dict[K, V]) -> dict[K, V]:
+    return {key: items[key] for key in like | items if key in items}
+
+
+def _replayed(amendment: Amendment, steps: Iterable[Step], current: Factory, now: int | None) -> Factory:
+    """With `now`, the steps are only some of all, so time passes as it did when each was first applied."""
+    draft, plans = amendment.draft, Draft(current)
+    if now is not None:
+        draft.now = min(draft.now, now)
+    for step in steps:
+        try:
+            if now is not None or step.event is None:
+                then = period_in(step.now, draft.calendar)
+                amendment.advance(then if now is None else min(then, now))
+            if step.event:
+                _lend_plans(draft, plans, step)
+                amendment.apply(parse_event(step.event, draft.calendar))
+        except ValueError as error:
+            raise ConflictError(f"event {step.id} depends on it ({error}); retract that first") from None
+    amendment.advance(now or 0)
+    return amendment.factory()
+
+
+def _lend_plans(draft: Draft, plans: Draft, step: Step) -> None:
+    """What an event does can depend on the plan that was in force, which today's promises remember."""
+    named = [(subject[1], subject[2]) for subject in step.subjects if subject[0] == "job"]
+    for key in named if draft.calendar == plans.calendar else ():
+        if key in draft.jobs and key in plans.jobs:
+            rows, windows = plans.rows.get(key, []), plans.promise(key)
+            if {own.mode for own in rows} | {own.mode for own in windows} <= {
+                mode.id for mode in draft.jobs[key].modes
+            }:
+                draft.rows[key], draft.windows[key] = rows, windows
+
+
+def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
+    """`data`, which lacks the event, with a baseline to repair. Returns `mistake.before` if nothing else is left.
+
+    Jobs that the event's version moved are due at their old starts again. What was promised meanwhile stays promised,
+    since the shop followed it, so they come back no further than `now`.
+    """
+    plans, before, after = (Draft(_counted_like(own, data)) for own in (current, mistake.before, mistake.after))
+    if _same_data(data, mistake.before) and all(
+        same_rows(plans.rows.get(key, []), after.rows.get(key, [])) for key in plans.jobs
+    ):
+        return mistake.before
+    draft, subjects, now = Draft(data), set(mistake.step.subjects), data.now
+    event = mistake.step.event or {}
+    misreported = (event["project"], event["job"]) if event.get("type") == "progress" else None
+    for key, job in draft.jobs.items():
+        source = plans if key in plans.jobs else before if key in before.jobs else draft
+        rows, windows, old = source.rows.get(key, []), source.promise(key), before.rows.get(key)
+        if old and key == misreported and not job.begun_report:
+            rows, windows = old, before.promise(key)
+        elif old:
+            was_moved = not same_rows(old, after.rows.get(key, []))
+            if was_moved and (not rows or now <= before.now or not rows[-1].status or rows[-1].start >= now):
+                rows = old
+            if event.get("type") != "progress" and (EVERYTHING in subjects or ("job", *key) in subjects):
+                windows = _joined(before.promise(key), windows, before.now)
+        modes = {mode.id for mode in job.modes}
+        fallback = old[-1].mode if old and old[-1].mode in modes else job.modes[0].id
+        rows = [row if row.mode in modes else row.model_copy(update={"mode": fallback}) for row in rows]
+        windows = [own if own.mode in modes else own._replace(mode=fallback) for own in windows]
+        draft.rows[key], draft.windows[key] = rows, renewed(windows, rows, now)
+    return draft.factory()
+
+
+def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Window]:
+    """The event may have rewritten the promises from before it."""
+    joined = renewed(earlier, [], period)
+    for window in (own._replace(start=max(own.start, period)) for own in later if own.until >= period):
+        if joined and not joined[-1].pause and (joined[-1].mode, joined[-1].until) == window[:2]:
+            window = window._replace(start=joined.pop().start)
+        joined.append(window)
+    return joined
+
+
+def _counted_like(factory: Factory, other: Factory) -> Factory:
+    return by_calendar(factory, other.calendar) if other.calendar and factory.calendar != other.calendar else factory
+
+
+def _same_data(one: Factory, other: Factory) -> bool:
+    calendars = [own.calendar and own.calendar.model_copy(update={"fixed": None}) for own in (one, other)]
+    fields = ("now", "resources", "projects", *_SETTINGS)
+    return calendars[0] == calendars[1] and all(getattr(one, name) == getattr(other, name) for name in fields)

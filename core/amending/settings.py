@@ -1,0 +1,40 @@
+"""The events that change the whole factory: its calendar and its settings."""
+
+from pydantic import ValidationError
+
+from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import CalendarChanged, FactoryChanged
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import field_faults
+from rebaseline.core.model.periods import renumbered
+from rebaseline.core.model.validation import raise_faults, resource_faults
+
+
+def by_calendar(factory: Factory, calendar: Calendar) -> Factory:
+    """The factory with everything on the same date, and so perhaps in another period."""
+    if factory.calendar is None:
+        return factory.model_copy(update={"calendar": calendar}).with_fixed_holidays()
+    data = renumbered(
+        factory.model_dump(mode="json", exclude_none=True, exclude={"calendar"}), factory.calendar, calendar
+    )
+    return Factory.model_validate(data | {"calendar": calendar}, context={"trusted": True})
+
+
+def calendar_changed(draft: Draft, event: CalendarChanged, at: int) -> None:
+    try:
+        calendar = event.model_copy(update={"at": at}).applied_to(draft.calendar)
+    except ValidationError as error:
+        raise InputError(
+            faults=[(".".join(map(str, path)), cause) for path, cause in field_faults(error, Calendar)]
+        ) from None
+    old = draft.calendar
+    raise_faults(fault for own in draft.resources.values() for fault in resource_faults(own, calendar))
+    draft.begin_from(by_calendar(draft.factory(), calendar))
+    draft.wrote(EVERYTHING, old, draft.calendar)
+
+
+def factory_changed(draft: Draft, event: FactoryChanged, at: int) -> None:
+    draft.wrote(SETTINGS, {name: getattr(draft.base, name) for name in event.edits}, event.edits)
+    draft.base = draft.base.model_copy(update=event.edits)

@@ -1,0 +1,124 @@
+"""One job's way through the past: what reports and its promise say of it, apart from all other jobs."""
+
+from rebaseline.core.model.parts import Mode, Progress
+from rebaseline.core.model.promises import FOREVER, Window
+from rebaseline.core.record.work import Stretch, Work
+
+_NO_REPORT = Progress()
+
+
+class Course:
+    """`stretches` have ended. While the job runs, `began` is the start of one more, and `left` counts from `since`."""
+
+    __slots__ = (
+        "awaits",
+        "began",
+        "ended",
+        "holds",
+        "left",
+        "mode",
+        "report",
+        "since",
+        "stretches",
+        "sure_by",
+        "sure_from",
+        "windows",
+        "work",
+    )  # fmt: skip
+
+    def __init__(self, work: Work) -> None:
+        self.work, self.report = work, work.job.progress or _NO_REPORT
+        self.stretches: list[Stretch] = []
+        self.began: int | None = None
+        self.ended = False
+        self.mode, self.left, self.since = work.job.modes[0], 0, 0
+        self.holds: list[tuple[str, int]] = []  # Of resources, while it runs.
+        report, self.windows = self.report, work.promise
+        self.awaits = report.remaining is not None  # Until its period has come, that report keeps the job going.
+        self.sure_by = report.started  # By this period it had begun, whatever stood in its way.
+        self.sure_from: int | None = None  # From this period on it was being finished.
+        if report.finished is not None:
+            self.sure_from = max(report.started or 0, min(report.finished - 1, self.reported_at))
+            # A pause that was to outlast the job cannot have been kept to.
+            kept = [own for own in self.windows if own.start < report.finished] or self.windows[:1]
+            self.windows = [*kept[:-1], *(Window(own.mode, own.start) for own in kept[-1:])]
+
+    @property
+    def reported_at(self) -> int:
+        report = self.report
+        return next(own for own in (report.at, report.finished, report.started, 0) if own is not None)
+
+    @property
+    def start(self) -> int | None:
+        return self.stretches[0].start if self.stretches else self.began
+
+    def first_chance(self, by_plan: bool) -> int | None:
+        """From when it may have begun. A report that gives no start also sets `sure_by`."""
+        report = self.report
+        if report.started is not None:
+            return report.started
+        floor = report.not_before or 0
+        promised = self.due_from(floor) if by_plan else None
+        if not report.has_begun:
+            return promised
+        until = self.reported_at if report.finished is None else report.finished
+        duration = self.opening_mode(until).duration
+        done = (
+            duration if report.finished is not None else 0 if report.remaining is None else duration - report.remaining
+        )
+        self.sure_by = max(0, min(until - (done > 0), self.reported_at))
+        if promised is not None and promised < min(until, self.reported_at):
+            return promised
+        return min(self.sure_by, max(floor, until - max(0, done)))
+
+    def due_from(self, period: int) -> int | None:
+        """The first period from this on in which the promise has it worked."""
+        return next((max(period, own.start) for own in self.windows if own.until > max(period, own.start)), None)
+
+    def may_go_on_from(self, period: int) -> int:
+        """A job that has begun waits only in a gap of its promise."""
+        if any(own.until <= period and (own.pause or own.start < own.until) for own in self.windows):
+            return self.due_from(period) or period
+        return period
+
+    def next_pause(self, period: int) -> int:
+        return next((own.until for own in self.windows if own.pause and own.until >= period), FOREVER)
+
+    def held_until(self, period: int) -> int | None:
+        for hold in self.work.project.holds or ():
+            until = FOREVER if hold.until is None else hold.until
+            if hold.from_ <= period < until:
+                return until
+        return None
+
+    def opening_mode(self, period: int) -> Mode:
+        planned = next((own for own in self.windows if own.until > period or (own.pause and own.until == period)), None)
+        planned = planned or (self.windows[-1] if self.windows else None)
+        return self._reported_mode(period) or (self.work.job.mode(planned.mode) if planned else self.work.job.modes[0])
+
+    def next_mode(self, period: int) -> Mode:
+        """The mode in which it would begin or go on."""
+        if not self.stretches:
+            return self.opening_mode(period)
+        planned = next((own for own in self.windows if own.until > max(period, own.start)), None)
+        is_about_this_pause = planned and planned.start >= self.stretches[-1].finish
+        return self._reported_mode(period) or (
+            self.work.job.mode(planned.mode) if planned and is_about_this_pause else self.mode
+        )
+
+    def _reported_mode(self, period: int) -> Mode | None:
+        """A reported mode is that of the last stretch to begin before the report."""
+        report = self.report
+        if report.mode is None:
+            return None
+        at = self.reported_at if report.mode_at is None else report.mode_at
+        resumed = self.due_from(pause) if (pause := self.next_pause(period + 1)) < at else None
+        if (self.stretches and period >= at) or (resumed is not None and resumed < at):
+            return None
+        return self.work.job.mode(report.mode)
+
+    def uses(self, mode: Mode, period: int) -> dict[str, int]:
+        for former in self.work.job.former or ():
+            if former.id == mode.id and former.until > period:
+                return former.uses
+        return mode.uses

@@ -1,0 +1,304 @@
+"""Works out the past, period by period, from what was reported and what the plans in force promised.
+
+A report always stands. Apart from that, a job begins when it was promised or as soon after as its predecessors, parts
+and resources allow, and stops while its resources are short or its plan pauses it. The outcome is never an input.
+"""
+
+from collections import defaultdict
+from heapq import heappop, heappush
+
+from rebaseline.core.model.parts import Mode
+from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.record.availability import Availability
+from rebaseline.core.record.course import Course
+from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
+
+Turn = tuple[bool, bool, int, int]  # Who goes first. The last is the job's index.
+
+
+class Replay:
+    """`courses` holds every job that has begun by `now`, by its index. With `by_plan`, unreported work goes on too."""
+
+    def __init__(self, work: list[Work], availability: Availability, now: int, by_plan: bool) -> None:
+        self._work, self._availability, self._now, self._by_plan = work, availability, now, by_plan
+        self._courses: dict[int, Course] = {}
+        self._chances: dict[int, int] = {}
+        self._visits: list[tuple[int, int]] = []  # Heaps of (period, job) and (period, resource).
+        self._checks = [(own, name) for name, steps in availability.steps.items() for own, _ in steps if 0 < own < now]
+        self._checks.sort()
+        self._load: dict[str, int] = defaultdict(int)
+        self._holders: dict[str, set[int]] = defaultdict(set)
+        self._ready: list[tuple[Turn, str]] = []  # Jobs to try in this period, and the queue that each came from.
+        self._queues: dict[str, list[Turn]] = defaultdict(list)
+        self._queued: dict[int, str] = {}
+        self._freed: set[str] = set()
+        self._followers: dict[int, set[int]] = defaultdict(set)
+        for index, own in enumerate(work):
+            if own.job.progress or (by_plan and own.promise and own.promise[0].start < now):
+                self._enter(index, Course(own))
+        while self._visits or self._checks:
+            self._live_through(min(heap[0][0] for heap in (self._visits, self._checks) if heap))
+        self.courses = {index: own for index, own in self._courses.items() if own.start is not None}
+        for index, course in self.courses.items():
+            self._bring_to_now(index, course)
+
+    def _enter(self, index: int, course: Course) -> None:
+        if (chance := course.first_chance(self._by_plan)) is None:
+            return
+        self._courses[index], self._chances[index] = course, chance
+        self._visit(index, chance)
+        told = course.reported_at if course.awaits else None
+        for period in {course.sure_by, course.sure_from, course.report.finished, told} - {None}:
+            heappush(self._visits, (period or 0, index))
+
+    def _visit(self, index: int, period: int) -> None:
+        if period <= self._now:
+            heappush(self._visits, (period, index))
+
+    def _live_through(self, period: int) -> None:
+        """From `now` on only reports count: the rest is for the plan to say."""
+        while self._visits and self._visits[0][0] == period:
+            entry = heappop(self._visits)
+            if not self._visits or self._visits[0] != entry:
+                self._look_at(entry[1], period)
+        if period >= self._now:
+            self._checks.clear()
+            return
+        while self._checks and self._checks[0][0] == period:
+            self._relieve(heappop(self._checks)[1], period)
+        self._admit(period)
+
+    def _look_at(self, index: int, period: int) -> None:
+        course = self._courses[index]
+        if course.ended:
+            return
+        if course.began is not None:
+            self._carry_on(index, course, period)
+            return
+        sure = course.sure_from if course.stretches else course.sure_by
+        if course.stretches and self._hear(course, period) and not course.left:
+            self._end(index, course, period)
+        elif sure is not None and period >= sure:
+            self._begin(index, course, period, course.next_mode(period))
+        elif period < self._now:
+            self._offer(index)
+
+    def _turn(self, index: int) -> Turn:
+        course = self._courses[index]
+        return not course.report.has_begun, not course.stretches, self._chances[index], index
+
+    def _offer(self, index: int) -> None:
+        heappush(self._ready, (self._turn(index), ""))
+
+    def _admit(self, period: int) -> None:
+        """Try the waiting jobs in turn. A resource's queue is looked at only while it has something to spare."""
+        passed_over: list[tuple[str, Turn]] = []
+        while self._ready or self._freed:
+            while self._freed:
+                name = self._freed.pop()
+                if self._queues[name] and self._spare(name, period) > 0:
+                    heappush(self._ready, (heappop(self._queues[name]), name))
+            if not self._ready:
+                break
+            turn, queue = heappop(self._ready)
+            index = turn[-1]
+            if queue:
+                self._freed.add(queue)
+                if self._queued.get(index) != queue:
+                    continue
+                del self._queued[index]
+            if (short := self._try(index, period)) and self._queued.get(index) != short:
+                self._queued[index] = short
+                passed_over.append((short, turn))
+        for name, turn in passed_over:
+            heappush(self._queues[name], turn)
+
+    def _spare(self, resource: str, period: int) -> int:
+        return self._availability.capacity(resource, period) - self._load[resource]
+
+    def _try(self, index: int, period: int) -> str | None:
+        """Begin or go on if nothing forbids it. Returns the resource that is short, if that is what does."""
+        course, availability = self._courses[index], self._availability
+        if course.ended or course.began is not None:
+            return None
+        work, mode = course.work, course.next_mode(period)
+        if course.stretches:
+            left, since = rest_duration(course.left, course.mode, mode), course.may_go_on_from(period)
+        else:
+            left = mode.duration
+            due = period if course.report.has_begun else course.due_from(period)
+            since = FOREVER if due is None else max(due, self._chances[index], work.job.ready, work.project.release)
+        since = max(since, course.held_until(period) or 0)
+        if left and since == period:
+            since = availability.next_working(availability.part_timers(mode), period)
+        if since > period:
+            self._visit(index, since)
+            return None
+        for tie in work.links:
+            applies = left <= 1 if tie.to_finish else not course.stretches
+            if applies and not self._is_met(index, tie, period, period + left * tie.to_finish):
+                return None
+        for name, units in course.uses(mode, period).items() if left else ():
+            if units and name in availability.steps and units > self._spare(name, period):
+                self._watch_edits(index, course, period)
+                return name
+        self._begin(index, course, period, mode)
+        return None
+
+    def _is_met(self, index: int, tie: Tie, period: int, own_time: int) -> bool:
+        """If it is not, the job is looked at again when it may be. What lies ahead is judged as it looked then."""
+        before, limit = self._courses.get(tie.before), own_time - tie.lag
+        if not self._by_plan and not (before and before.report.finished is not None):
+            return True  # Its times are unknown, and only a job that is reported to have begun asks.
+        is_standing, soonest = False, 0
+        if before and not tie.from_finish and before.start is not None:
+            time = before.start
+        elif before and before.ended:
+            time = before.stretches[-1].finish
+        elif before and before.began is not None:
+            time = max(period + 1, self._expected_finish(before))
+        else:
+            work = self._work[tie.before]
+            shortest = before.left if before and before.stretches else min(mode.duration for mode in work.job.modes)
+            known = before and not before.stretches and before.report.started
+            is_standing, soonest = True, period + 1 + shortest * tie.from_finish
+            time = max(soonest, (known or max(work.job.ready, work.project.release)) + shortest * tie.from_finish)
+        if time <= limit:
+            return True
+        self._followers[tie.before].add(index)
+        if time > soonest or not is_standing:  # Otherwise the time recedes with every period that it waits.
+            self._visit(index, period + time - limit)
+        return False
+
+    def _expected_finish(self, course: Course) -> int:
+        report = course.report
+        if report.finished is not None:
+            return report.finished
+        if course.awaits:
+            return self._availability.finish(course.mode, max(course.since, course.reported_at), report.remaining or 0)
+        return self._availability.finish(course.mode, course.since, course.left)
+
+    def _hear(self, course: Course, period: int) -> bool:
+        """Take in a report of the work that remains, once its period has come."""
+        if not course.awaits or period < course.reported_at:
+            return False
+        course.awaits, course.left, course.since = False, course.report.remaining or 0, period
+        return True
+
+    def _begin(self, index: int, course: Course, period: int, mode: Mode) -> None:
+        is_first = not course.stretches
+        course.left = mode.duration if is_first else rest_duration(course.left, course.mode, mode)
+        course.began, course.since, course.mode = period, period, mode
+        if not is_first and (course.stretches[-1].mode, course.stretches[-1].finish) == (mode, period):
+            course.began = course.stretches.pop().start
+        self._carry_on(index, course, period, is_resumed=not is_first)
+        self._tell_followers(index, period)
+
+    def _carry_on(self, index: int, course: Course, period: int, is_resumed: bool = False) -> None:
+        report, availability = course.report, self._availability
+        course.left, course.since = max(0, course.left - availability.worked(course.mode, course.since, period)), period
+        is_complete = self._hear(course, period) and not course.left
+        ends_by_plan = self._by_plan and not course.awaits and report.finished is None
+        if (
+            is_complete
+            or (ends_by_plan and not course.left)
+            or (report.finished is not None and period >= report.finished)
+        ):
+            self._end(index, course, period)
+            return
+        if period >= self._now:
+            return
+        pause = course.next_pause(period + is_resumed)
+        if not self._is_finishing(course, period) and self._must_stop(index, course, period, pause, ends_by_plan):
+            self._stop(index, course, period)
+            self._offer(index)
+            return
+        self._hold(index, course, period)
+        end = availability.finish(course.mode, period, course.left) if ends_by_plan else FOREVER
+        last = end - 1 if any(tie.to_finish for tie in course.work.links) else end
+        holds = (hold.from_ for hold in course.work.project.holds or ())
+        self._visit(index, min(own for own in (end, last, pause, FOREVER, *holds) if own > period))
+        self._watch_edits(index, course, period)
+
+    def _must_stop(self, index: int, course: Course, period: int, pause: int, ends_by_plan: bool) -> bool:
+        if pause == period or any(hold.from_ == period != hold.until for hold in course.work.project.holds or ()):
+            return True
+        # A link into its finish holds back its last period of work.
+        ties = [tie for tie in course.work.links if tie.to_finish] if ends_by_plan and course.left == 1 else []
+        is_last = bool(ties) and self._availability.finish(course.mode, period, 1) == period + 1
+        return is_last and not all(self._is_met(index, tie, period, period + 1) for tie in ties)
+
+    def _watch_edits(self, index: int, course: Course, period: int) -> None:
+        if edits := [former.until for former in course.work.job.former or () if former.until > period]:
+            self._visit(index, min(edits))
+
+    @staticmethod
+    def _is_finishing(course: Course, period: int) -> bool:
+        return course.sure_from is not None and period >= course.sure_from
+
+    def _hold(self, index: int, course: Course, period: int) -> None:
+        steps = self._availability.steps
+        needs = [(name, units) for name, units in course.uses(course.mode, period).items() if units and name in steps]
+        if needs != course.holds:
+            self._release(index, course)
+            course.holds = needs
+            for name, units in needs:
+                self._load[name] += units
+                self._holders[name].add(index)
+                if self._spare(name, period) < 0:
+                    heappush(self._checks, (period, name))
+
+    def _release(self, index: int, course: Course) -> None:
+        for name, units in course.holds:
+            self._load[name] -= units
+            self._holders[name].discard(index)
+            self._freed.add(name)
+        course.holds = []
+
+    def _relieve(self, resource: str, period: int) -> None:
+        """Stop jobs until the rest fit. Reported ones go last, and only if some of the resource is away."""
+        availability = self._availability
+        self._freed.add(resource)
+        if self._spare(resource, period) >= 0:
+            return
+        if (working := availability.next_working((resource,), period)) > period:
+            heappush(self._checks, (min(working, self._now), resource))
+            return
+        is_short = availability.capacity(resource, period) < availability.nominal[resource]
+        holders = [(index, self._courses[index]) for index in self._holders[resource]]
+        holders.sort(key=lambda own: (not own[1].report.has_begun, own[1].began, own[0]), reverse=True)
+        for index, course in holders:
+            yields = not course.report.has_begun or (is_short and not self._is_finishing(course, period))
+            if yields and self._spare(resource, period) < 0:
+                self._stop(index, course, period)
+                self._offer(index)
+
+    def _stop(self, index: int, course: Course, period: int) -> None:
+        assert course.began is not None
+        course.left = max(1, course.left - self._availability.worked(course.mode, course.since, period))
+        course.stretches.append(Stretch(course.mode, course.began, period))
+        course.began = None
+        self._release(index, course)
+
+    def _end(self, index: int, course: Course, period: int) -> None:
+        if course.began is not None:
+            self._stop(index, course, period)
+        course.ended = True
+        self._tell_followers(index, period)
+
+    def _tell_followers(self, index: int, period: int) -> None:
+        for follower in self._followers.pop(index, ()) if period < self._now else ():
+            self._offer(follower)
+
+    def _bring_to_now(self, index: int, course: Course) -> None:
+        """A job that still runs gets its last stretch, up to its expected finish, and keeps `began`."""
+        if course.began is None:
+            return
+        now = max(self._now, course.since)
+        if course.held_until(self._now) is not None:
+            self._stop(index, course, now)
+        else:
+            left = max(1, course.left - self._availability.worked(course.mode, course.since, now))
+            course.stretches.append(
+                Stretch(course.mode, course.began, self._availability.finish(course.mode, now, left))
+            )

@@ -1,0 +1,40 @@
+"""Why there is no plan, and the events that would take that cause away."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Mode
+from rebaseline.core.record.work import Work
+
+Cure = dict[str, Any]  # An event, with no id and no date.
+
+
+class NoPlanError(Exception):
+    """The message names the cause."""
+
+    def __init__(self, cause: str, cures: Iterable[Cure] = ()) -> None:
+        super().__init__(cause)
+        self.cures = list(cures)
+
+
+def unpinning(work: Work) -> Cure:
+    return {"type": "unpin", "project": work.key[0], "job": work.key[1]}
+
+
+def more_budget(factory: Factory, name: str, missing: int) -> Cure:
+    budget = next(own for own in factory.resources if own.id == name)
+    total = min(limits.UNITS, budget.budget + (budget.spent or 0) + missing)
+    return {"type": "capacity_change", "resource": name, "capacity": total}
+
+
+def more_capacity(modes: list[Mode], capacities: Mapping[str, int], since: int) -> list[Cure]:
+    """For the mode that lacks the least."""
+    needs = [
+        {name: units for name, units in mode.uses.items() if units > capacities.get(name, units)} for mode in modes
+    ]
+    least = min(filter(None, needs), key=lambda own: sum(units - capacities[name] for name, units in own.items()))
+    return [
+        {"type": "capacity_change", "resource": name, "capacity": units, "from": since} for name, units in least.items()
+    ]

@@ -1,0 +1,78 @@
+"""What Rebaseline keeps for itself in a factory, as a sheet of JSON, so that tables lose nothing."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Key
+from rebaseline.core.model.periods import with_dates
+from rebaseline.producers.files.cells.lists import id_cell
+from rebaseline.producers.files.cells.values import read_id, read_json_object
+from rebaseline.producers.files.plain import Plain
+from rebaseline.producers.files.tables.book import Table
+
+_STAMPS = {"not_before", "started_at", "mode_at"}
+_MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
+
+
+def kept_records(factory: Factory) -> Iterator[Plain]:
+    promised: dict[Key, list[Plain]] = defaultdict(list)
+    for own in factory.promised or ():
+        promised[own.project, own.job].append(
+            own.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
+        )
+
+    def records(place: dict[str, str], data: Plain) -> Iterator[Plain]:
+        data = with_dates(data, factory.calendar) if place and factory.calendar else data
+        for name, value in data.items():
+            is_list = isinstance(value, list)
+            for part in (
+                (value[own : own + _MOST_ITEMS] for own in range(0, len(value), _MOST_ITEMS)) if is_list else [value]
+            ):
+                yield {column: id_cell(own) for column, own in place.items()} | {
+                    "data": json.dumps({name: part}, ensure_ascii=False)
+                }
+
+    def fields(model: Any, names: set[str] | None) -> Plain:
+        return model.model_dump(mode="json", include=names, exclude_none=True) if model else {}
+
+    yield from records({}, fields(factory.calendar and factory.calendar.fixed, None))
+    for resource in factory.resources:
+        yield from records({"resource": resource.id}, fields(resource, {"week_since"}))
+    for project in factory.projects:
+        yield from records({"project": project.id}, fields(project.holds and project, {"holds"}))
+        for job in project.jobs:
+            data = fields(job.former and job, {"former"}) | fields(job.progress, _STAMPS)
+            yield from records(
+                {"project": project.id, "job": job.id}, data | {"promised": promised.get((project.id, job.id), [])}
+            )
+
+
+def read_kept(
+    table: Table,
+    top: Plain,
+    calendar: Plain,
+    resources: dict[str, Plain],
+    projects: dict[str, Plain],
+    jobs: dict[Key, Plain],
+) -> None:
+    """Into the plain data of the other tables. Rows for what is no longer there are passed over."""
+    for record in table.records("project job resource data", "data"):
+        project, job, resource = (record.get(name, read_id) or "" for name in ("project", "job", "resource"))
+        for name, value in (record.get("data", read_json_object, True) or {}).items():
+            owner = jobs.get((project, job)) if job else projects.get(project) if project else resources.get(resource)
+            if not (project or job or resource):
+                owner = calendar.setdefault("fixed", {})
+            elif owner is not None and name in _STAMPS:
+                owner = owner.setdefault("progress", {})
+            elif owner is not None and name == "promised" and isinstance(value, list):
+                owner, value = (
+                    top,
+                    [own | {"project": project, "job": job} if isinstance(own, dict) else own for own in value],
+                )
+            if owner is not None and isinstance(value, list) and isinstance(owner.get(name), list):
+                owner[name] += value
+            elif owner is not None:
+                owner[name] = value
