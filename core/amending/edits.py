@@ -225,6 +225,8 @@ class _Merge:
             self._progress(place, target, *(own.progress or Progress() for own in (base, edited, current)))
         pins = [(own.pin_start, own.pin_mode) if own.pinned else None for own in (base, edited, current)]
         old, new = (own.get(key) for own in self._rows)
+        if old and new and all(mode.id != old[0].mode for mode in edited.modes):  # The row had to name another.
+            old = [old[0].model_copy(update={"mode": new[0].mode}), *old[1:]]
         if old and new and len(old) == len(new) and [row.span[:2] for row in old] != [row.span[:2] for row in new]:
             if old[0].status or current.begun_report:
                 self.conflicts.append(

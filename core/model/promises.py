@@ -10,7 +10,7 @@ FOREVER = 2**30
 
 
 class Window(NamedTuple):
-    """In `[start, until)` the job was to be worked in `mode`. An empty one only remembers the mode then planned.
+    """In `[start, until)` the job was to be worked in `mode`. An empty one says only what was planned until then.
 
     With `pause`, the plan stopped the job at `until`. Otherwise a later plan took over there, in the belief that the
     job was standing; if it was in fact running, it ran on.
@@ -39,6 +39,8 @@ def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
             kept.append(Window(current.mode, current.start, now))
         elif now and ahead and ahead[0].mode != current.mode:
             kept.append(Window(current.mode, now, now))
+    if not kept and len(rows) > len(ahead) and ahead[0].start > now:  # It began unasked, and now stands paused.
+        kept.append(Window(current.mode if current else rows[0].mode, now, now))
     if kept and ahead and (kept[-1].mode, kept[-1].until) == ahead[0][:2]:
         ahead[0] = ahead[0]._replace(start=kept.pop().start)
     return kept + ahead

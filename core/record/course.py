@@ -62,7 +62,7 @@ class Course:
         if not report.has_begun:
             return promised
         until = self.reported_at if report.finished is None else report.finished
-        duration = self.opening_mode(until).duration
+        duration = self.opening_mode(until - 1).duration
         done = (
             duration if report.finished is not None else 0 if report.remaining is None else duration - report.remaining
         )
@@ -77,7 +77,7 @@ class Course:
 
     def may_go_on_from(self, period: int) -> int:
         """A job that has begun waits only in a gap of its promise."""
-        if any(own.until <= period and (own.pause or own.start < own.until) for own in self.windows):
+        if self.windows and self.windows[0].until <= period:
             return self.due_from(period) or period
         return period
 
@@ -101,7 +101,7 @@ class Course:
         if not self.stretches:
             return self.opening_mode(period)
         planned = next((own for own in self.windows if own.until > max(period, own.start)), None)
-        is_about_this_pause = planned and planned.start >= self.stretches[-1].finish
+        is_about_this_pause = planned and self.stretches[-1].finish <= planned.start <= period
         return self._reported_mode(period) or (
             self.work.job.mode(planned.mode) if planned and is_about_this_pause else self.mode
         )

@@ -7,7 +7,7 @@ from rebaseline.core.model.parts import FormerMode, Job, Key, Row
 from rebaseline.core.model.promises import promises
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.situation import Loads, Situation
-from rebaseline.core.record.work import Work
+from rebaseline.core.record.work import Stretch, Work
 
 
 def as_recorded(situation: Situation) -> Factory:
@@ -25,7 +25,8 @@ def _rows(work: Work, now: int) -> list[Row]:
     if work.state != "paused":
         return rows
     if work.rows and work.rows[-1].start == work.base_start and work.rows[-1].start >= work.past[-1].finish:
-        return [*rows, _planned(work.rows[-1])]
+        rest = work.rows[-1]
+        return work.rows_with(Stretch(work.job.mode(rest.mode), rest.start, rest.finish or rest.start))
     # No plan has placed the rest yet, so the job is shown going on until one does.
     finish = max(work.past[-1].finish + (work.left or 0), (work.rows[-1].finish or 0) if work.rows else 0)
     if work.past[-1].finish >= now:

@@ -47,7 +47,7 @@ class Replay:
             return
         self._courses[index], self._chances[index] = course, chance
         self._visit(index, chance)
-        told = course.reported_at if course.awaits else None
+        told = course.reported_at if course.report.has_begun else None
         for period in {course.sure_by, course.sure_from, course.report.finished, told} - {None}:
             heappush(self._visits, (period or 0, index))
 
@@ -122,6 +122,7 @@ class Replay:
         if course.ended or course.began is not None:
             return None
         work, mode = course.work, course.next_mode(period)
+        self._watch_edits(index, course, period)
         if course.stretches:
             left, since = rest_duration(course.left, course.mode, mode), course.may_go_on_from(period)
         else:
@@ -140,7 +141,6 @@ class Replay:
                 return None
         for name, units in course.uses(mode, period).items() if left else ():
             if units and name in availability.steps and units > self._spare(name, period):
-                self._watch_edits(index, course, period)
                 return name
         self._begin(index, course, period, mode)
         return None
@@ -221,7 +221,10 @@ class Replay:
         self._watch_edits(index, course, period)
 
     def _must_stop(self, index: int, course: Course, period: int, pause: int, ends_by_plan: bool) -> bool:
-        if pause == period or any(hold.from_ == period != hold.until for hold in course.work.project.holds or ()):
+        # A job that was reported to have begun during a hold is believed up to that report.
+        holds = course.work.project.holds or ()
+        is_due = period >= course.reported_at or any(hold.from_ == period for hold in holds)
+        if pause == period or (is_due and course.held_until(period) is not None):
             return True
         # A link into its finish holds back its last period of work.
         ties = [tie for tie in course.work.links if tie.to_finish] if ends_by_plan and course.left == 1 else []
@@ -229,8 +232,9 @@ class Replay:
         return is_last and not all(self._is_met(index, tie, period, period + 1) for tie in ties)
 
     def _watch_edits(self, index: int, course: Course, period: int) -> None:
-        if edits := [former.until for former in course.work.job.former or () if former.until > period]:
-            self._visit(index, min(edits))
+        """What it needs can change with an edit, or with the mode of a later promise."""
+        edits = (*(former.until for former in course.work.job.former or ()), *(own.start for own in course.windows))
+        self._visit(index, min((own for own in edits if own > period), default=FOREVER))
 
     @staticmethod
     def _is_finishing(course: Course, period: int) -> bool:

@@ -147,14 +147,25 @@ class Situation:
         self._add_loads(loads, [work.past[-1] for work in running])
         stops = self._first_overloads(running, loads)
         if unneeded := [work for work in running if work.key in self._planned_pauses and work.key not in stops]:
-            # The cause of their pause has gone. It stays only where the plan has given their place to other jobs.
+            # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.
             rows = ((work, work.rows[-1]) for work in self.work if work.movable and work.rows)
             self._add_loads(loads, [Stretch(work.job.mode(row.mode), row.start, row.finish or 0) for work, row in rows])
-            for key in self._first_overloads(unneeded, loads):
-                stops[key] = self._planned_pauses[key]
+            collisions = self._first_overloads(unneeded, loads)
+            for work in unneeded:
+                if work.key in collisions or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
+                    stops[work.key] = self._planned_pauses[work.key]
         for work in running:
             if stops.get(work.key, work.past[-1].finish) < work.past[-1].finish:
                 self._pause(work, stops[work.key])
+
+    def _outruns(self, work: Work, tie: Tie) -> bool:
+        """Whether running straight on would break a link to where the baseline has an open job."""
+        before = self.work[tie.before]
+        if before.known(tie.from_finish) is not None or not before.rows:
+            return False
+        return ((before.rows[-1].finish or 0) if tie.from_finish else before.rows[0].start) + tie.lag > work.past[
+            -1
+        ].finish
 
     def _add_loads(self, loads: Loads, stretches: list[Stretch]) -> None:
         for mode, start, finish in stretches:

@@ -21,7 +21,9 @@ function planActions(view, isLatest) {
     changesOf,
     adopt: attempt(async (plan) => { await api(`${path}/choose`, { version: view.version, plan }); notify(t("adopted")); }),
     repair: attempt(async () => { await api(`${path}/repair`, {}); notify(t("repairing")); }),
-    openJob: ({ job }) => new DisruptionForm(view, { project: job.project, job: job.id, type: job.pinned ? "unpin" : job.state === "open" ? "pin" : "progress" }),
+    cure: attempt(async () => { await api(`${path}/events`, view.cures.map((event) => ({ id: `console-${freshId()}`, ...event }))); notify(t("published")); }),
+    pull: () => pullForm(view),
+    openJob: ({ job }) => openEventForm(view, { project: job.project, job: job.id, type: job.pinned ? "unpin" : job.state === "open" ? "pin" : "progress" }),
   };
 }
 
@@ -40,7 +42,7 @@ async function factoryPage({ id, tab, version }, force) {
     put(byId("main"),
       viewHeading(view, h("span.push"), h("button", { id: "excel", onclick: () => download(id, view.version, "xlsx") }, t("excel")),
         h("button", { id: "mailable", onclick: () => download(id, view.version, "html") }, t("mailable")),
-        !version && [h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")), h("button.primary", { id: "report", onclick: () => new DisruptionForm(view) }, t("report"))]),
+        !version && [h("button", { id: "upload-edited", onclick: () => updateForm(view) }, t("uploadEdited")), h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")), h("button.primary", { id: "report", onclick: () => openEventForm(view) }, t("report"))]),
       h("nav.tabs", null, tabs), version && h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(id) }, t("toLatest"))), body);
     if (content) put(body, content);
     else new PlanPanel(view, memory, planActions(view, !version)).mount(body);

@@ -12,22 +12,22 @@ const literal = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").repl
 
 async function drawPareto(element, view, selected, onPick) {
   await chartsReady();
-  const plans = view.plans, times = plans.map((plan) => plan.time_cost);
-  const logarithmic = times[0] > 0 && times.at(-1) / times[0] > 12;
+  const plans = view.plans, times = plans.map((plan) => plan.gained ?? plan.time_cost);
+  const logarithmic = !view.isPulled && times[0] > 0 && times.at(-1) / times[0] > 12;
   const axis = (title) => ({ title: { text: title, standoff: 6 }, fixedrange: true, zeroline: false, gridcolor: "#edf0f3", automargin: true });
   await Plotly.react(element, [{
-    x: times, y: plans.map((plan) => plan.mode_cost), mode: "lines+markers", cliponaxis: false,
+    x: times, y: plans.map((plan) => plan.disturbed ?? plan.mode_cost), mode: "lines+markers", cliponaxis: false,
     line: { shape: "hv", color: "#c3d0de", width: 1.5 },
     marker: {
       size: plans.map((_, index) => (index === selected ? 17 : 11)), opacity: 1,
       symbol: plans.map((_, index) => (index === view.chosen ? "diamond" : "circle")),
       color: plans.map((_, index) => (index === selected ? "#e08a00" : "#1a5fb4")), line: { color: "#fff", width: 1 },
     },
-    text: plans.map((plan, index) => `${t("planN", index)}<br>${t("total")} ${number(plan.time_cost + plan.mode_cost)}`), hoverinfo: "text",
+    text: plans.map((plan, index) => `${t("planN", index)}<br>${view.isPulled ? `${t("gained")} ${plan.gained}` : `${t("total")} ${number(plan.time_cost + plan.mode_cost)}`}`), hoverinfo: "text",
   }], {
     font: CHART_FONT, margin: { l: 50, r: 16, t: 12, b: 42 }, hovermode: "closest",
-    xaxis: { ...axis(t("timeCost")), ...(logarithmic ? { type: "log", dtick: "D2", minorloglabels: "complete" } : { type: "linear" }) },
-    yaxis: { ...axis(t("modeCost")), rangemode: "nonnegative" },
+    xaxis: { ...axis(t(view.isPulled ? "gained" : plans.some((plan) => plan.late_cost > 0) ? "timeAndLateCost" : "timeCost")), ...(logarithmic ? { type: "log", dtick: "D2", minorloglabels: "complete" } : { type: "linear" }) },
+    yaxis: { ...axis(t(view.isPulled ? "disturbed" : "modeCost")), rangemode: "nonnegative" },
   }, CHART_OPTIONS);
   element.removeAllListeners("plotly_click");
   element.on("plotly_click", (event) => onPick(event.points[0].pointIndex));

@@ -1,24 +1,11 @@
-// The forms: one for each kind of disruption, and file uploads.
-// A field is "name:kind", and optional with a trailing "?".
-const FORMS = {
-  supply_delay: "project:project job:job ready:date",
-  duration_change: "project:project job:job by:offset",
-  capacity_change: "resource:resource capacity:count from:date? until:date?",
-  demand_change: "project:project job:job mode:mode? resource:resource demand:count",
-  progress: "project:project job:job started:date? finished:date? remaining:count? mode:mode?",
-  due_change: "project:project dueOn:date",
-  job_added: "project:project name:text duration:count resource:resource? demand:count? after:job? before:job?",
-  project_added: "name:text like:project release:date? dueOn:date?",
-  project_cancelled: "project:project",
-  pin: "project:project job:job start:date? mode:mode?",
-  unpin: "project:project job:job",
-};
+// The form that reports or previews one event.
 const freshId = () => Date.now().toString(36) + Math.random().toString(36).slice(2, 6);
 const labelled = (name, control) => h("label", null, t(name), control);
+const openEventForm = attempt(async (view, values) => new EventForm(view, await api(`${factoryPath(view.factory)}?version=${view.version}`), values));
 
-class DisruptionForm {
-  constructor(view, values = {}) {
-    Object.assign(this, { view, id: freshId(), values: { type: "supply_delay", ...values } });
+class EventForm {
+  constructor(view, factory, values = {}) {
+    Object.assign(this, { view, factory, id: freshId(), values: { type: "supply_delay", ...values } });
     this.fields = h("div.fields");
     this.problem = h("div.banner.bad", { role: "alert" });
     this.preview = h("div");
@@ -29,66 +16,63 @@ class DisruptionForm {
     byId("field-type").focus();
   }
 
-  specs() {
-    return `${FORMS[this.values.type]} at:date? note:text?`.split(" ").map((spec) => {
-      const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/);
-      return { name, kind, optional: !!optional };
-    });
-  }
-
   choices(kind) {
     const { view, values } = this, pair = (item) => [item.id, item.name === item.id ? item.id : `${item.name} (${item.id})`];
+    const jobs = () => view.jobs.filter((job) => job.project === values.project).sort((a, b) => (a.state === "done") - (b.state === "done")).map(pair);
+    const words = (...names) => names.map((name) => [name, t(name)]);
     return {
-      project: () => view.projects.map(pair), resource: () => view.resources.map(pair),
-      job: () => view.jobs.filter((job) => job.project === values.project).sort((a, b) => (a.state === "done") - (b.state === "done")).map(pair),
+      project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs,
+      jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
       mode: () => Object.keys(view.jobByKey.get(keyOf(values.project, values.job))?.modes ?? {}).map((id) => [id, id]),
+      resourceKind: () => words("renewable", "budget"), tracking: () => [["assumed", t("byPlan")], ["reported", t("byReport")]],
     }[kind]?.();
   }
 
-  control({ name, kind, optional }, choices = this.choices(kind)) {
+  // Another subject brings its own current values.
+  changed(name, value) {
+    const { type, project, job, resource, at, note } = Object.assign(this.values, { [name]: value });
+    put(this.preview);
+    if (name === "type") this.values = { type, project, job, resource, at, note };
+    if (["type", "project", "job", "resource"].includes(name)) this.draw();
+    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values).modes.some((own) => own.id === value)) this.draw(["duration", "uses", "switch_cost"]);
+  }
+
+  control({ name, kind, optional }) {
+    const { view, values } = this, choices = this.choices(kind), id = `field-${name}`;
+    const attributes = { id, required: !optional, onchange: (event) => this.changed(name, kind === "flag" ? event.target.checked : event.target.value) };
+    if (kind === "jobs" || kind === "week") {
+      const onchange = (event) => this.changed(name, [...event.currentTarget.querySelectorAll(":checked")].map((box) => box.value));
+      const boxes = choices.map(([value, text]) => h("label", null, h("input", { type: "checkbox", value, checked: values[name]?.includes(value) }), text));
+      return h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, boxes));
+    }
+    if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
+    if (choices) return labelled(name, select(attributes, optional ? [["", t(kind === "mode" ? "any" : "none")], ...choices] : choices, values[name]));
+    const types = { text: "text", days: "text", modeName: "text", day: "date", date: view.labels && (view.shifts ? "datetime-local" : "date") }, type = types[kind] || "number";
+    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay" }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
+    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" && 0.01, list: kind === "modeName" && "modes" });
+    return h("label", null, t(kind === "modeName" ? "modeName" : name), input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
+  }
+
+  draw(renewed) {
     const { view, values } = this;
-    const onchange = (event) => { values[name] = event.target.value; put(this.preview); if (choices) this.draw(); };
-    const attributes = { id: `field-${name}`, required: !optional, onchange };
-    if (choices) {
-      if (optional) choices.unshift(["", t(kind === "mode" ? "any" : "none")]);
-      if (!choices.some(([value]) => value === values[name])) values[name] = choices[0]?.[0];
-      return labelled(name, select(attributes, choices, values[name]));
+    for (const { name, kind, optional } of fieldsOf(view, values)) {
+      const choices = kind === "jobs" || kind === "week" ? null : this.choices(kind);
+      if (choices && !choices.some(([value]) => value === values[name])) values[name] = optional ? "" : choices[0]?.[0];
     }
-    const type = kind === "text" ? "text" : kind === "date" && view.labels ? (view.shifts ? "datetime-local" : "date") : "number";
-    const placeholder = name === "at" && type === "number" ? view.now : null;
-    return labelled(name, h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0 }));
-  }
-
-  draw() {
-    put(this.fields, this.control({ name: "type" }, Object.keys(FORMS).map((type) => [type, t(type)])), this.specs().map((spec) => this.control(spec)));
-    this.fields.firstChild.firstChild.textContent = t("kind");
-  }
-
-  async event() {
-    const event = { id: `console-${this.id}`, type: this.values.type };
-    for (const { name, kind } of this.specs()) {
-      const value = this.values[name], numeric = kind === "count" || kind === "offset" || (kind === "date" && !this.view.labels);
-      if (value) event[name === "dueOn" ? "due" : name] = numeric ? Number(value) : value;
+    const current = currentValues(view, this.factory, values), specs = fieldsOf(view, values);
+    for (const name of current ? renewed ?? specs.map((spec) => spec.name) : []) {
+      if (!["project", "job", "resource", "at", "note"].includes(name)) values[name] = current[name];
     }
-    if (event.type === "job_added") {
-      const { name, duration, resource, demand = 1, after, before, ...rest } = event;
-      const modes = [{ id: "standard", duration, uses: resource ? { [resource]: demand } : {} }];
-      return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
-    }
-    if (event.type === "project_added") {
-      const { name, like, release, due, ...rest } = event;
-      const model = (await api(factoryPath(this.view.factory))).projects.find((project) => project.id === like);
-      const jobs = model.jobs.map(({ progress, pinned, pin_start, pin_mode, ready, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
-      return { ...rest, project: { id: name, release, due, weight: model.weight, jobs } };
-    }
-    return event;
+    const group = (word, forms) => h("optgroup", { label: t(word) }, Object.keys(forms).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
+    const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
+    put(this.fields, labelled("kind", types), specs.map((spec) => this.control(spec)));
   }
 
   async submit(button) {
     const path = factoryPath(this.view.factory);
     put(this.problem);
     try {
-      const event = await this.event();
+      const event = { id: `console-${this.id}`, ...eventOf(this.view, this.factory, this.values) };
       if (button.id === "publish") {
         await api(`${path}/events`, event);
         this.dialog.close();
@@ -112,24 +96,24 @@ class DisruptionForm {
   }
 }
 
-// Uploads a factory, or with `factory` that factory's events.
-function uploadForm(factory) {
-  const problem = h("div.banner.bad", { role: "alert" }), file = h("input", { type: "file", id: "file", required: true });
-  const option = (name, word, values) => labelled(word, select({ name }, [["", t("detect")], ...values.map((value) => [value, t(value)])]));
-  const onsubmit = async (event) => {
-    event.preventDefault();
-    const query = new URLSearchParams([["filename", file.files[0].name], ...[...new FormData(event.target)].filter(([, value]) => value)]);
+// Plans that gain time. They are a preview until one is adopted.
+function pullForm(view) {
+  const path = factoryPath(view.factory), problem = h("div.banner.bad", { role: "alert" }), body = h("div");
+  const freeze = h("input", { type: "number", id: "freeze", min: 0, value: 0, required: true });
+  const show = async () => {
+    put(problem);
+    put(body, h("p.soft", null, t("working")));
     try {
-      const result = await api(`${factory ? `${factoryPath(factory)}/events/upload` : "/uploads"}?${query}`, file.files[0]);
-      dialog.close();
-      location.hash = factoryLink(result.factory);
-      if (factory) notify(t("published"));
-      if (result.warnings.length) openDialog(file.files[0].name, h("div.banner", null, result.warnings.join("\n")));
-    } catch (error) { put(problem, error.message); }
+      const trial = new View(await api(`${path}/preview/pull-forward`, { freeze: Number(freeze.value) })), panel = h("div");
+      const adopt = async (plan) => {
+        try { await api(`${path}/adopt`, { preview: trial.preview, plan }); dialog.close(); notify(t("adopted")); } catch (error) { put(problem, error.message); }
+      };
+      put(body, h("div.banner", null, t(trial.plans[0].gained ? "previewOnly" : "nothingToGain")), panel);
+      if (trial.plans[0].gained) new PlanPanel(trial, { onlyChanged: true }, { prefix: "preview-", adopt }).mount(panel);
+    } catch (error) { put(body); put(problem, error.message); }
   };
-  const title = t(factory ? "uploadEvents" : "upload");
-  const dialog = openDialog(title, h("form", { onsubmit }, h("div.fields", null, h("label", { style: "grid-column:1/-1" }, t("file"), file),
-    !factory && [labelled("id", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))],
-    option("date_order", "dateOrder", ["dmy", "mdy"]), option("decimal", "decimal", ["point", "comma"]), option("encoding", "encoding", ["utf-8", "gb18030", "big5", "cp1252"])),
-    h("button.primary", null, title)), problem);
+  const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
+    h("label", null, t("freeze"), " ", freeze), h("button", null, t("lookAgain"))), problem, body);
+  dialog.classList.add("wide");
+  show();
 }

@@ -1,6 +1,6 @@
 // The Gantt chart. Bars are placed in periods, so zooming changes one CSS variable.
 const LABEL_WIDTH = 230;
-const KINDS = ["done", "running", "open", "moved", "switched", "paused", "added"];
+const KINDS = ["done", "running", "open", "moved", "switched", "paused", "added", "held"];
 const placed = (classes, from, length = 0, ...children) => h(`div.at.${classes}`, { style: `--from:${from};--length:${length}` }, children);
 
 function byProject(entries) {
@@ -11,7 +11,7 @@ function byProject(entries) {
 
 function ganttLegend() {
   const item = (classes, word) => h("span", null, h(`i.${classes}`), t(word));
-  return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("old", "old"), item("now", "now"), item("due", "due"));
+  return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("is-running.assumed", "assumed"), item("old", "old"), item("now", "now"), item("due", "due"));
 }
 
 class Gantt {
@@ -43,21 +43,23 @@ class Gantt {
     const hasDue = project.due != null, late = hasDue && last > project.due;
     const title = project.name + (hasDue ? ` — ${t("due")} ${this.view.endDate(project.due)}` : "");
     return h("div.group", null,
-      h("div.line.project", { title }, h(late ? "div.label.overdue" : "div.label", null, project.name), rows.length > 0 && placed("span.whole", first, last - first)),
+      h("div.line.project", { title }, h(late ? "div.label.overdue" : "div.label", null, project.name, project.held && [" ", h("span.badge", null, t("held"))]), rows.length > 0 && placed("span.whole", first, last - first)),
       entries.map((entry) => this.line(entry)), hasDue && project.due <= this.view.end && placed("due", project.due));
   }
 
   line(entry) {
     const { job, rows, change, kind } = entry;
     const bars = rows.flatMap(([, start, finish], index) => [
-      placed(`span.is-${kind}${start === finish ? ".gate" : ""}`, start, finish - start),
+      placed(`span.is-${kind}${start === finish ? ".gate" : ""}${job.status === "assumed" && start < this.view.now ? ".assumed" : ""}`, start, finish - start),
       index > 0 && placed("span.gap", rows[index - 1][2], start - rows[index - 1][2]),
     ]);
     const old = change ? job.old.map(([, start, finish]) => placed("span.old", start, finish - start)) : [];
     const line = h("div.line.job", { tabindex: -1, role: this.onOpen ? "button" : "listitem", "data-job": job.id, onclick: () => this.onOpen?.(entry) },
-      h("div.label", null, job.name, job.pinned && [" ", h("span.badge", null, t("pinned"))]), old, bars);
+      h(job.due != null && rows.at(-1)?.[2] > job.due ? "div.label.overdue" : "div.label", null, job.name, job.pinned && [" ", h("span.badge", null, t("pinned"))]),
+      old, bars, job.due != null && job.due <= this.view.end && placed("due", job.due));
     // Worked out on demand: following every chain would slow a large chart.
-    const describe = () => (line.title = [`${job.name}: ${t(kind)}, ${this.view.spans(rows, true)}`, change && this.view.why(entry)].filter(Boolean).join("\n"));
+    const describe = () => (line.title = [`${job.name}: ${t(kind)}${job.status ? ` (${t(job.status)})` : ""}, ${this.view.spans(rows, true, job)}`,
+      job.due != null && `${t("due")} ${this.view.endDate(job.due)}`, change && this.view.why(entry)].filter(Boolean).join("\n"));
     for (const name of ["mouseenter", "focus"]) line.addEventListener(name, describe, { once: true });
     return line;
   }

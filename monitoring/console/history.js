@@ -3,7 +3,8 @@ const moment = (iso) => new Date(iso).toLocaleString(language === "zh" ? "zh-CN"
 
 function versionSummary(version) {
   const point = version.points[version.chosen];
-  return t(`kind.${version.kind}`) + (point && point[1] + point[2] ? ` · ${t("cost")} ${number(point[1] + point[2])}` : "");
+  const costs = { cost: point && point[1] + point[2] - version.late_cost, lateness: version.late_cost };
+  return [t(`kind.${version.kind}`), ...Object.entries(costs).filter(([, cost]) => cost > 0.001).map(([word, cost]) => `${t(word)} ${number(cost)}`)].join(" · ");
 }
 
 async function historyPanel(view, memory) {
@@ -16,7 +17,7 @@ async function historyPanel(view, memory) {
   });
   const eventsCell = (version) => {
     const list = h("ul.events");
-    const load = attempt(async () => put(list, (await api(`${path}/versions/${version.version}/events`)).slice(0, 200).map((event) =>
+    const load = attempt(async () => put(list, (await api(`${path}/versions/${version.version}/events?dates=true`)).slice(0, 200).map((event) =>
       h("li", null, undone.has(event.id) ? h("s", null, view.describe(event)) : [view.describe(event), " ", h("button", { onclick: () => retract(event.id) }, t("retractIt"))]))));
     const summary = version.events.slice(0, 2).join(", ") + (version.events.length > 2 ? ` ${t("andMore", version.events.length - 2)}` : "");
     return version.events.length ? h("details", { ontoggle: load, open: version.version > versions[0].version - 4 }, h("summary.soft", null, summary), list) : version.retracted;

@@ -19,9 +19,12 @@ class View {
   jobName(project, job) { return this.jobByKey.get(keyOf(project, job))?.name ?? job; }
   fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
 
-  spans(rows, withMode) {
-    const range = (start, finish) => (this.labels ? `${this.date(start)} – ${this.endDate(finish, start).slice(5)}` : `${start} – ${finish}`);
-    return rows.map(([mode, start, finish]) => range(start, finish) + (withMode ? ` (${mode})` : "")).join(", ");
+  get isPulled() { return this.plans[0]?.gained != null; }
+
+  // A milestone that follows other work is dated like a finish.
+  spans(rows, withMode, job) {
+    const dates = (start, finish) => (start === finish ? this.endDate(finish, job?.follows ? 0 : start) : `${this.date(start)} – ${this.endDate(finish, start).slice(5)}`);
+    return rows.map(([mode, start, finish]) => (this.labels ? dates(start, finish) : `${start} – ${finish}`) + (withMode ? ` (${mode})` : "")).join(", ");
   }
 
   // Every job with its rows under the plan, and the kind of bar that it gets.
@@ -31,8 +34,8 @@ class View {
       const change = changes.get(keyOf(job.project, job.id));
       const rows = change?.rows ?? job.old;
       const kinds = {
-        done: job.state === "done", added: !job.old.length, paused: rows.length > 1 && job.state === "paused",
-        switched: change?.switched, running: job.state !== "open", moved: change?.shift, open: true,
+        done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: rows.length > 1 && job.state === "paused",
+        switched: change?.switched, running: job.state !== "open" && rows.length > 0, moved: change?.shift, open: true,
       };
       return { job, rows, change, changes, kind: Object.keys(kinds).find((kind) => kinds[kind]) };
     });
@@ -41,37 +44,38 @@ class View {
   // The same sentence as core/explaining/explain.py builds.
   why({ job, rows, change, changes }) {
     const count = Math.abs(change.shift), [comma, colon] = PHRASES[language].joints;
-    const kinds = { added: !job.old.length, paused: rows.length > 1, later: change.shift > 0, earlier: change.shift < 0, switched: change.switched };
+    const since = change.begun ? "started_" : "";
+    const kinds = { added: !job.old.length, paused: rows.length > 1, [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched };
     const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
     const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count, unit: this.unit(count), mode: rows.at(-1)[0] }));
-    const chain = [], seen = new Set();
-    let step = change;
-    for (; step && !seen.has(step); step = changes.get(keyOf(step.reason.project, step.reason.job))) {
-      seen.add(step);
-      chain.push(step.reason);
-    }
-    if (step && chain.length > 1) chain.pop();
-    const skipped = chain.length > 5 ? chain.splice(2, chain.length - 4).length : 0;
-    const steps = chain.map((reason, place) => phrase(reason.code, {
+    const chain = [];
+    for (let step = change; step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
+    const say = (reason, form, code = reason.code) => phrase(code, {
       job: this.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => phrase("numbered", { job: name })) + (reason.project === job.project ? "" : ` (${this.projectName(reason.project)})`),
       when: this.date(reason.period), resource: this.resourceName(reason.resource),
-    }, +(place > 0)));
-    if (skipped) steps.splice(2, 0, phrase("skipped", { count: skipped }));
-    return head.join(comma) + colon + steps.join(comma);
+    }, form);
+    const steps = [say(chain[0], 0), chain.length > 2 && say(chain.at(-2), 0, "root"), chain.length > 1 && say(chain.at(-1), 1)];
+    return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? phrase("then", { text: say(change.then, 0) }) : "");
   }
 
+  // Its times are periods of this view's calendar, or dates.
   describe(event) {
     const { id, type, at, note, project, job, resource, ...details } = event;
     const owner = project?.name ?? project?.id ?? (project && this.projectName(project));
-    const subject = [owner, job?.name ?? job?.id ?? (job && this.jobName(project, job)), resource && this.resourceName(resource)];
+    const subject = [owner, job?.name ?? job?.id ?? (job && this.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && this.resourceName(resource))];
+    const mode = (own) => `${own.id}: ${own.duration} ${this.unit(own.duration)} ${Object.entries(own.uses).map(([name, units]) => `${this.resourceName(name)}[${units}]`).join(" ")}`.trim();
     const shown = (name, value) => {
-      if (value == null) return t("none");
-      if (["ready", "from", "started", "start"].includes(name)) return this.date(value);
-      if (["until", "finished", "due"].includes(name)) return this.endDate(value);
-      if (name === "before") return value.map((link) => this.jobName(project, link.job ?? link)).join(", ") || t("none");
-      return typeof value === "object" ? JSON.stringify(value) : value;
+      if (value == null || value.length === 0) return t("none");
+      if (value === true) return "";
+      if (typeof value === "number" && ["ready", "from", "started", "start", "release"].includes(name)) return this.date(value);
+      if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return this.endDate(value);
+      if (name === "before" || name === "after") return value.map((link) => this.jobName(link.project ?? project, link.job ?? link)).join(" + ");
+      if (name === "modes") return value.map(mode).join("; ");
+      if (name === "week") return value.map((day) => t(day)).join(" ");
+      return Array.isArray(value) && typeof value[0] === "string" ? value.join(" ") : typeof value === "object" ? JSON.stringify(value) : value;
     };
-    const facts = Object.entries(details).map(([name, value]) => `${t(name).toLowerCase()} ${shown(name, value)}`);
-    return [h("b", null, t(type)), `: ${subject.filter(Boolean).join(" · ")}`, facts.length ? ` — ${facts.join(", ")}` : "", note && h("span.soft", null, ` (${note})`)];
+    const facts = Object.entries(details).map(([name, value]) => `${t(name === "modes" ? "mode" : name).toLowerCase()} ${shown(name, value)}`.trim());
+    const about = subject.filter(Boolean).join(" · ");
+    return [h("b", null, t(type)), about && `: ${about}`, facts.length ? ` — ${facts.join(", ")}` : "", note && h("span.soft", null, ` (${note})`)];
   }
 }

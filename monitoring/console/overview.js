@@ -9,7 +9,7 @@ function overviewPage(status) {
     const { latest } = own, late = latest.late_projects, cause = own.error ?? latest.cause;
     return [
       [h("a", { href: factoryLink(own.id), id: `factory-${own.id}` }, h("b", null, latest.name ?? own.id)), latest.name && h("span.soft", null, ` ${own.id}`)],
-      [own.state === "on_time" && late.length ? badge("late", "softLate") : badge(own.state), own.repairing && h("span.soft", null, ` ${t("repairing")}`), cause && h("div.soft", null, cause)],
+      [own.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(own.state), own.repairing && h("span.soft", null, ` ${t("repairing")}`), cause && h("div.soft", null, cause)],
       h("span.overdue", null, late.slice(0, 4).join(", "), late.length > 4 && ` ${t("andMore", late.length - 4)}`),
       `${latest.projects} / ${latest.jobs}`, own.waiting, own.rejected ? h("a", { href: factoryLink(own.id, "rejected") }, own.rejected) : 0,
       [moment(latest.time), h("div.soft", null, `${t("versionN", latest.version)} · ${versionSummary(latest)}`)],

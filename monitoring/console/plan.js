@@ -20,11 +20,15 @@ class PlanPanel {
     const { view, actions } = this;
     const notes = [view.search.fallback && t("fallback"), view.search.reduced && t("reduced"), ...view.warnings];
     put(parent,
-      view.cause && h("div.banner.bad", { role: "alert" }, t("staleBecause", view.cause), " ", actions.repair && h("button", { onclick: actions.repair }, t("repairNow"))),
+      view.cause && h("div.banner.bad", { role: "alert" }, t("staleBecause", view.cause), " ", actions.repair && h("button", { onclick: actions.repair }, t("repairNow")),
+        view.cures && [h("p", null, h("b", null, t("cures"))), h("ul.events", null, view.cures.map((event) => h("li", null, view.describe(event)))),
+          actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
+      actions.repair && !view.cause && view.behind > 0 && h("div.banner", null, t("behind", `${view.behind} ${view.unit(view.behind)}`), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
+      view.time_to_gain > 0 && h("div.banner.good", null, t("timeToGain", `${view.time_to_gain} ${view.unit(view.time_to_gain)}`), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
       h("div.banner", null, notes.filter(Boolean).join("\n") || null),
       view.events.length > 0 && card(t("happened"), null, h("ul.events", null, view.events.slice(0, 200).map((event) => h("li", null, view.describe(event))))),
       view.plans.length > 1 && h("div.pair", null,
-        card(t("options"), h("span.soft", null, t("optionsHint")), this.pareto), card(t("plans"), this.adoption, this.choices, this.verdict)),
+        card(t("options"), h("span.soft", null, t(view.isPulled ? "pullHint" : "optionsHint")), this.pareto), card(t("plans"), this.adoption, this.choices, this.verdict)),
       view.plans.length === 1 && h("section.card", null, this.verdict),
       card(t("schedule"), this.filters(), this.gantt.element, ganttLegend()),
       this.changes, card(t("load"), this.loadNote, this.load, this.budgets));
@@ -38,7 +42,7 @@ class PlanPanel {
     const toggle = (name) => h("label", null, h("input", { type: "checkbox", checked: !!memory[name], ...changed(name, "checked") }), " ", t(name));
     const zoom = (text, word, factor) => h("button", { id: this.prefix + word, "aria-label": t(word), onclick: () => this.gantt.zoom(factor) }, text);
     return [picker("project", "allProjects", view.projects), picker("resource", "allResources", view.resources), toggle("onlyChanged"), toggle("hideDone"),
-      h("span.push"), zoom("−", "zoomOut", 1 / 1.5), zoom("+", "zoomIn", 1.5), zoom(t("fit"), "fit", 0)];
+      h("span.push"), this.actions.pull && !view.time_to_gain && !view.cause && h("button", { id: "pull", onclick: this.actions.pull }, t("pullForward")), zoom("−", "zoomOut", 1 / 1.5), zoom("+", "zoomIn", 1.5), zoom(t("fit"), "fit", 0)];
   }
 
   async pick(index) {
@@ -51,26 +55,34 @@ class PlanPanel {
   show() {
     const { view, selected, actions } = this, plan = view.plans[selected];
     if (view.plans.length > 1) {
-      put(this.choices, table([[t("plan"), "tight"], [t("time"), "number"], [t("modes"), "number"], [t("total"), "number"], [t("lateProjects"), "number"], [t("ends"), "number"]],
+      put(this.choices, table([[t("plan"), "tight"], ...this.figures().map(([word]) => [t(word), "number"]), [t("lateProjects"), "number"], [t("ends"), "number"]],
         view.plans.map((own, index) => this.choice(own, index))));
       const row = this.choices.querySelector("[aria-current]"), top = row.offsetTop - this.choices.scrollTop;
       if (top < 30 || top > this.choices.clientHeight - 30) this.choices.scrollTop = row.offsetTop - 100;
-      put(this.adoption, actions.adopt && h("button.primary", { id: "adopt", disabled: selected === view.chosen, onclick: () => actions.adopt(selected) }, t("adopt", selected)));
+      put(this.adoption, actions.adopt && h("button.primary", { id: "adopt", disabled: view.isPulled ? !plan.gained : selected === view.chosen, onclick: () => actions.adopt(selected) }, t("adopt", selected)));
       drawPareto(this.pareto, view, selected, (index) => this.pick(index));
     }
     if (plan) {
-      const late = plan.late.map((own) => t("lateBy", view.projectName(own.project), `${own.finish - own.due} ${view.unit(own.finish - own.due)}`, view.endDate(own.finish)));
-      const costs = view.plans.length === 1 && plan.changes.length > 0 && `${t("timeCost")} ${number(plan.time_cost)} · ${t("modeCost")} ${number(plan.mode_cost)} · `;
+      const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), `${own.finish - own.due} ${view.unit(own.finish - own.due)}`, view.endDate(own.finish)));
+      const shown = view.plans.length === 1 && (plan.changes.length > 0 || plan.late_cost > 0);
+      const costs = shown && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
       put(this.verdict, costs, h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || t("allOnTime"), late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
     }
     this.entries = view.entries(plan);
     this.showDetails();
   }
 
+  figures() {
+    const moving = ["moving", (plan) => plan.time_cost - plan.late_cost];
+    if (this.view.isPulled) return [["gained", (plan) => plan.gained], ["disturbed", (plan) => plan.disturbed], moving];
+    const lateness = this.view.plans.some((plan) => plan.late_cost > 0) ? [["lateness", (plan) => plan.late_cost]] : [];
+    return [moving, ["modes", (plan) => plan.mode_cost], ...lateness, ["total", (plan) => plan.time_cost + plan.mode_cost]];
+  }
+
   choice(plan, index) {
-    const mark = index === this.view.chosen && badge("on_time", this.view.version ? "baseline" : "preferred");
+    const mark = index === this.view.chosen && badge("on_time", this.view.version ? "baseline" : this.view.isPulled ? "gainsMost" : "preferred");
     const row = [[h("button", { id: `${this.prefix}plan-${index}`, "aria-pressed": String(index === this.selected) }, t("planN", index)), " ", mark],
-      number(plan.time_cost), number(plan.mode_cost), number(plan.time_cost + plan.mode_cost), plan.late.length, this.view.endDate(plan.makespan)];
+      ...this.figures().map(([, value]) => number(value(plan))), plan.late.length, this.view.endDate(plan.makespan)];
     row.attributes = { class: "pick", "aria-current": index === this.selected && "true", onclick: () => this.pick(index) };
     return row;
   }
@@ -81,7 +93,7 @@ class PlanPanel {
       && (!memory.resource || rows.some(([mode]) => job.modes[mode][memory.resource])));
     this.gantt.draw(matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone)), this.entries);
     const changed = matching.filter((entry) => entry.change).sort((a, b) => a.rows.at(-1)[1] - b.rows.at(-1)[1]);
-    const rows = changed.map((entry) => [view.fullName(entry.job.project, entry.job.id), view.spans(entry.job.old), view.spans(entry.rows),
+    const rows = changed.map((entry) => [view.fullName(entry.job.project, entry.job.id), view.spans(entry.job.old, false, entry.job), view.spans(entry.rows, false, entry.job),
       number(entry.change.time_cost + entry.change.mode_cost), view.why(entry)]);
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null, rows.length
       ? h("div.scroll", { tabindex: 0 }, table([[t("job"), view.jobs.some((job) => job.name.length > 8) ? "wide-enough" : "tight"], [t("was"), "tight"], [t("becomes"), "tight"], [t("cost"), "number"], [t("why")]], rows, 100))

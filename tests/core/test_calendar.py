@@ -67,3 +67,23 @@ def test_no_job_starts_on_a_day_off():
     assert spans(
         repair(factory([job("a", 1, {"m": 1})], [0], resources, MONDAY), on("a", "supply_delay", ready=2))
     ) == {"a": [("a", 4, 5)]}
+
+
+@pytest.mark.parametrize(
+    ("shifts", "moment", "shift"),
+    [
+        (["06:00", "14:00", "22:00"], "2027-03-02T01:00", "2027-03-01 22:00"),
+        (["06:00", "14:00", "22:00"], "2027-03-06T05:00", "2027-03-05 22:00"),
+        (["06:00", "14:00", "22:00"], "2027-03-08T01:00", "2027-03-08 06:00"),
+        (["06:00", "14:00"], "2027-03-02T01:00", "2027-03-02 06:00"),
+    ],
+)
+def test_the_small_hours_belong_to_the_night_shift_if_there_is_one(shifts, moment, shift):
+    calendar = Calendar(start="2027-03-01", shifts=shifts)
+    assert calendar.label(calendar.period_of(dt.datetime.fromisoformat(moment))) == shift
+
+
+@pytest.mark.parametrize(("ready", "start"), [("2027-03-02T13:30", 3), ("2027-03-02T14:00", 3), ("2027-03-02", 2)])
+def test_parts_that_come_during_a_shift_are_there_for_the_next(ready, start):
+    data = factory([job("a", 1)], [0], top={"calendar": {"start": "2027-03-01", "shifts": ["06:00", "14:00"]}})
+    assert spans(repair(data, on("a", "supply_delay", ready=ready)))["a"][0][1] == start

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.builders import cut, job, on, workshop
+from tests.support.builders import cut, factory, job, on, workshop
 from tests.support.harness import run, until
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -105,7 +105,17 @@ def test_every_form_makes_an_event_that_applies(page, web, service, name):
         "project_added": {"name": "rush", "dueOn": "40"},
         "progress": {"started": "0"},
         "unpin": {},
+        "job_changed": {"dueOn": "9", "uses": "crew"},
+        "project_changed": {"weight": "2.5"},
+        "project_held": {},
+        "project_resumed": {},
+        "resource_added": {"name": "crane", "capacity": "1"},
+        "resource_changed": {"capacity": "4"},
+        "factory_changed": {"name": "Works"},
+        "job_removed": {},
         "project_cancelled": {},
+        "project_closed": {},
+        "resource_removed": {},
     }
     page.goto(f"{web}/#/{name}")
     for version, (kind, fields) in enumerate(forms.items(), 2):
@@ -116,6 +126,48 @@ def test_every_form_makes_an_event_that_applies(page, web, service, name):
         page.locator("#publish").click()
         expect(page.locator("#version")).to_contain_text(f"Version {version} ")
         assert [event.type for event in service.client.events(name)] == [kind]
+
+
+def test_one_persons_absence_and_edits_of_links_and_calendar(page, web, service):
+    jobs = [job("a", 10, {"ann": 1}), job("b", 1)]
+    service.client.load(factory(jobs, [1, 0], [("ann", 1)], {"calendar": {"start": "2100-03-01"}}), "leave")
+    page.goto(f"{web}/#/leave")
+
+    def report(kind, version, fill):
+        page.locator("#report").click()
+        page.locator("#field-type").select_option(kind)
+        fill()
+        page.locator("#publish").click()
+        expect(page.locator("#version")).to_contain_text(f"Version {version} ")
+        return service.client.show("leave")
+
+    away = report("capacity_change", 2, lambda: page.locator("#field-from").fill("2100-03-12"))
+    assert (service.client.events("leave")[0].type, away.baseline[0].span) == ("absence", ("a", 1, 12))
+    linked = report("job_changed", 3, lambda: page.locator("#field-after").get_by_label("b").check())
+    assert service.client.events("leave")[0].edits == {"after": ["b"]} and linked.projects[0].jobs[0].after == ["b"]
+    assert report("calendar_changed", 4, lambda: page.get_by_label("Sat").check()).calendar.week[-1] == "sat"
+
+
+def test_curing_pulling_forward_and_uploading_edits(page, web, service, name, tmp_path):
+    client = service.client
+    client.wait(client.publish(name, [on("check", "pin"), on("build", "supply_delay", ready=6)]))
+    page.goto(f"{web}/#/{name}")
+    page.locator("#cure").click()
+    until(lambda: not client.show(name).stale)
+    client.publish(name, [on("build", "supply_delay", ready=0)])
+    expect(page.get_by_text("at least 6 days")).to_be_visible()
+    page.locator("#pull").click()
+    page.get_by_role("button", name="Adopt plan 0").click()
+    expect(page.locator("#version")).to_contain_text("Version 5")
+    assert client.show(name).baseline[0].start == 0
+
+    (tmp_path / "edited.json").write_text(client.show(name).to_json().replace('"due":15', '"due":20'))
+    page.locator("#upload-edited").click()
+    page.locator("#file").set_input_files(tmp_path / "edited.json")
+    page.locator("#check").click()
+    expect(page.locator("dialog li")).to_contain_text("Edit a project")
+    page.locator("#apply").click()
+    until(lambda: client.show(name).projects[0].due == 20)
 
 
 def test_signing_in_and_uploading(page, service, tmp_path):

@@ -27,7 +27,7 @@ def factory(jobs, starts, resources=None, top=None, **project):
     }
 
 
-def on(name, kind, at=0, **fields):
+def on(name, kind, /, at=0, **fields):
     return {"type": kind, "at": at, "project": "p", "job": name, **fields}
 
 

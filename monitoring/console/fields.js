@@ -1,0 +1,105 @@
+// Each kind of event as form fields, what they start from, and the event that they make.
+// A field is "name:kind", and optional with a trailing "?".
+const REPORTS = {
+  supply_delay: "project:project job:job ready:date",
+  duration_change: "project:project job:job by:offset",
+  capacity_change: "resource:resource capacity:count from:date? until:date?",
+  demand_change: "project:project job:job mode:mode? resource:resource demand:count",
+  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:count? percent:count? mode:mode?",
+  due_change: "project:project dueOn:date",
+  job_added: "project:project name:text duration:count resource:resource? demand:count? after:job? before:job?",
+  project_added: "name:text like:project release:date? dueOn:date?",
+  project_cancelled: "project:project",
+  pin: "project:project job:job start:date? mode:mode?",
+  unpin: "project:project job:job",
+};
+const EDITS = {
+  job_changed: "project:project job:job name:text? after:jobs? dueOn:date? late_cost:cost? delay_cost:cost advance_cost:cost "
+    + "mode:modeName duration:count uses:text? switch_cost:cost dropMode:flag?",
+  job_removed: "project:project job:job",
+  project_changed: "project:project name:text? release:date dueOn:date? weight:cost late_cost:cost?",
+  project_held: "project:project until:date?",
+  project_resumed: "project:project",
+  project_closed: "project:project",
+  resource_added: "name:text capacity:count resourceKind:resourceKind",
+  resource_changed: "resource:resource name:text? capacity:count week:week? days_off:days?",
+  resource_removed: "resource:resource",
+  calendar_changed: "week:week holidays:days? workdays:days? country:text?",
+  factory_changed: "name:text? tracking:tracking",
+};
+const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+const EVENT_NAMES = { dueOn: "due", resourceKind: "kind" };
+
+// A person or a single machine is simply away, and its jobs wait over those days.
+const isSingle = (resource) => resource?.budget == null && resource?.capacity === 1;
+
+function fieldsOf(view, values) {
+  let specs = REPORTS[values.type] ?? EDITS[values.type];
+  if (values.type === "capacity_change" && isSingle(view.resourceById.get(values.resource) ?? view.resources[0])) specs = "resource:resource from:date? lastDay:date?";
+  if (values.type === "calendar_changed" && !view.labels) specs = `start:day ${specs}`;
+  const hasDates = view.labels || values.type === "calendar_changed";
+  return `${specs} at:date? note:text?`.split(" ").map((spec) => {
+    const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/);
+    return { name, kind, optional: !!optional };
+  }).filter(({ kind }) => hasDates || (kind !== "week" && kind !== "days"));
+}
+
+const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
+const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
+
+// What an edit's fields hold before they are touched. Only those that then differ are sent.
+function currentValues(view, factory, values) {
+  const start = (period) => (view.labels ? view.date(period).replace(" ", "T") : period);
+  const end = (period) => (period == null ? "" : view.labels && !view.shifts ? view.endDate(period) : start(period));
+  const project = factory.projects.find((own) => own.id === values.project), job = jobIn(factory, values);
+  const resource = factory.resources.find((own) => own.id === values.resource), { calendar } = factory;
+  if (values.type === "job_changed" && job) {
+    const mode = job.modes.find((own) => own.id === values.mode) ?? job.modes[0];
+    const uses = Object.entries(mode.uses).map(([id, units]) => `${id}[${units}]`).join(", ");
+    return { ...job, ...mode, mode: mode.id, dueOn: end(job.due), uses, after: job.after.map((link) => linkedJob(link, project.id)).filter(Boolean) };
+  }
+  if (values.type === "project_changed" && project) return { ...project, release: start(project.release), dueOn: end(project.due) };
+  if (values.type === "resource_changed" && resource) return { ...resource, week: resource.week ?? [], days_off: resource.days_off?.join(", ") };
+  if (values.type === "calendar_changed") return { week: calendar?.week ?? [], holidays: calendar?.holidays.join(", "), workdays: calendar?.workdays.join(", "), country: calendar?.country };
+  return values.type === "factory_changed" ? factory : null;
+}
+
+function editedModes(job, { mode: id, duration, uses, switch_cost, dropMode }) {
+  const items = (uses ?? "").split(/[,，]/).map((own) => own.trim()).filter(Boolean).map((own) => own.match(/^(.*?)\s*(?:\[(\d+)\])?$/));
+  const edited = { id, duration: Number(duration), uses: Object.fromEntries(items.map(([, name, units]) => [name, Number(units ?? 1)])), switch_cost: Number(switch_cost) };
+  if (dropMode) return job.modes.filter((own) => own.id !== id);
+  return job.modes.some((own) => own.id === id) ? job.modes.map((own) => (own.id === id ? edited : own)) : [...job.modes, edited];
+}
+
+function eventOf(view, factory, values) {
+  const event = { type: values.type }, current = currentValues(view, factory, values);
+  const text = (value) => String((Array.isArray(value) ? value.toSorted() : value) || (value === 0 ? 0 : ""));
+  for (const { name, kind } of fieldsOf(view, values)) {
+    const value = values[name], isEmpty = !text(value), isEdit = current && !["project", "job", "resource", "at", "note"].includes(name);
+    if (isEdit ? text(value) === text(current[name]) : isEmpty) continue;
+    const numeric = ["count", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
+    event[EVENT_NAMES[name] ?? name] = kind === "days" ? text(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" ? value : isEmpty ? null : numeric ? Number(value) : value;
+  }
+  return (SHAPES[event.type] ?? ((same) => same))(event, factory, values);
+}
+
+// From a form's flat fields to the event's own shape.
+const SHAPES = {
+  capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
+  job_added({ name, duration, resource, demand = 1, after, before, ...rest }) {
+    const modes = [{ id: "standard", duration, uses: resource ? { [resource]: demand } : {} }];
+    return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
+  },
+  project_added({ name, like, release, due, ...rest }, factory) {
+    const model = factory.projects.find((project) => project.id === like);
+    const jobs = model.jobs.map(({ progress, former, pinned, pin_start, pin_mode, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
+    return { ...rest, project: { id: name, release, due, weight: model.weight, jobs } };
+  },
+  job_changed({ mode, duration, uses, switch_cost, dropMode, after, ...rest }, factory, values) {
+    const job = jobIn(factory, values), named = (link) => linkedJob(link, values.project);
+    // Links that stay keep their type and lag, and so do those to other projects.
+    if (after) rest.after = [...job.after.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((id) => !job.after.some((link) => named(link) === id))];
+    return [mode, duration, uses, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
+  },
+  resource_added: ({ name, capacity, kind, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind } }),
+};
