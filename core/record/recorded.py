@@ -13,26 +13,26 @@ from rebaseline.core.record.work import Stretch, Work
 def as_recorded(situation: Situation) -> Factory:
     """Work that has not begun keeps its rows, and every promise stands."""
     factory, listed = situation.factory, situation.listed()
-    rows = {work.key: _rows(work, situation.now) for work in listed}
+    rows = {work.key: _rows(work, situation) for work in listed}
     promised = promises({work.key: work.promise for work in listed}, rows, rows)
     return factory.model_copy(update={"baseline": [row for own in rows.values() for row in own], "promised": promised})
 
 
-def _rows(work: Work, now: int) -> list[Row]:
+def _rows(work: Work, situation: Situation) -> list[Row]:
     if not work.past:
         return [] if work.state == "held" else [_planned(row) for row in work.rows]
     rows = work.rows_with(None)
     if work.state != "paused":
         return rows
     if work.rows and work.rows[-1].start == work.base_start and work.rows[-1].start >= work.past[-1].finish:
-        rest = work.rows[-1]
-        return work.rows_with(Stretch(work.job.mode(rest.mode), rest.start, rest.finish or rest.start))
+        mode, start = work.job.mode(work.rows[-1].mode), work.rows[-1].start
+        return work.rows_with(Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode))))
     # No plan has placed the rest yet, so the job is shown going on until one does.
     finish = max(work.past[-1].finish + (work.left or 0), (work.rows[-1].finish or 0) if work.rows else 0)
-    if work.past[-1].finish >= now:
+    if work.past[-1].finish >= situation.now:
         return [*rows[:-1], rows[-1].model_copy(update={"finish": finish})]
-    stop, mode = work.past[-1].finish, work.past[-1].mode.id
-    return [*rows, Row.trusted(*work.key, mode, stop, stop + (work.left or 0))]
+    stop = work.past[-1].finish
+    return [*rows, Row.trusted(*work.key, work.past[-1].mode.id, stop, stop + (work.left or 0))]
 
 
 def _planned(row: Row) -> Row:

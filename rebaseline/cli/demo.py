@@ -78,7 +78,7 @@ def _disrupt(client: Client, factories: list[Factory]) -> None:
         for event in events:
             say(f"  ! {event['note']}: {_describe(event, factory)}")
         result = client.wait(client.publish(factory.id, events))
-        print_result(result, factory, client.explain(factory.id), most=8)
+        print_result(result, client.show(factory.id), client.explain(factory.id), most=8)
     say()
 
 

@@ -1,9 +1,10 @@
+import re
 import uuid
 
 import pytest
 
 from tests.support.builders import workshop
-from tests.support.harness import Cluster
+from tests.support.harness import COMMAND, Cluster, Process, clean_environment, until
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +32,19 @@ def name(service):
 def web(service):
     """The address of a web server on the shared service."""
     return service.web(FLOWER_URL=":5555")
+
+
+@pytest.fixture
+def up(tmp_path):
+    started = []
+
+    def start():
+        log = tmp_path / f"up-{len(started)}.log"
+        command = [*COMMAND, "up", "--workers", 1, "--port", 0, "--flower-port", 0]
+        started.append(stack := Process(command, log, clean_environment(DATA_DIR=tmp_path / "data", ITERATIONS=5000)))
+        stack.flower = until(lambda: re.search(r"Flower: +(\S+)", stack.output()), 240)[1]
+        return stack
+
+    yield start
+    for stack in started:
+        stack.kill()

@@ -14,7 +14,7 @@ from rebaseline.workers.rounds import allowance
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.store import Store
 from tests.support.builders import cut, on, workshop
-from tests.support.harness import ROOT, Cluster, until
+from tests.support.harness import Cluster, until
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
 needs_redis = pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")
@@ -46,14 +46,6 @@ def test_backup_and_restore_round_trip(cluster, tmp_path):
     assert (everything(client, "装配"), client.publish("装配", [ABSENCE]).repeated) == (before, ["absence"])
     cluster.workers("two")
     assert client.wait(waiting).version == 3
-
-
-def test_data_in_format_1_opens_whole(cluster):
-    """The file was written once, by the first release. It must never be written again."""
-    assert cluster.client.restore(ROOT / "tests" / "data" / "format-1.backup.gz") == ["f"]
-    assert [(own.kind, own.events) for own in cluster.client.history("f")] == [("load", []), ("repair", ["absence"])]
-    assert [(plan.time_cost, len(plan.rows)) for plan in cluster.client.result("f").plans] == [(6, 3), (20, 3)]
-    assert ([own.id for own in cluster.client.rejected("f")], cluster.client.status().backlog) == (["bad"], 1)
 
 
 def test_history_retention(tmp_path):

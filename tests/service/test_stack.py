@@ -16,25 +16,9 @@ import yaml
 
 from rebaseline.stack.embedded import free_port
 from tests.support.builders import workshop
-from tests.support.harness import COMMAND, ROOT, Process, clean_environment, run, until
+from tests.support.harness import ROOT, Process, clean_environment, run, until
 
 COMPOSE = ROOT / "docker-compose.yml"
-
-
-@pytest.fixture
-def up(tmp_path):
-    started = []
-
-    def start():
-        log = tmp_path / f"up-{len(started)}.log"
-        command = [*COMMAND, "up", "--workers", 1, "--port", 0, "--flower-port", 0]
-        started.append(stack := Process(command, log, clean_environment(DATA_DIR=tmp_path / "data", ITERATIONS=5000)))
-        stack.flower = until(lambda: re.search(r"Flower: +(\S+)", stack.output()), 240)[1]
-        return stack
-
-    yield start
-    for stack in started:
-        stack.kill()
 
 
 def all_gone(processes):
