@@ -25,10 +25,14 @@ def unplanned(factory: Factory) -> Factory:
     situation = Situation(factory)
 
     def pinned(project: str, job: Job) -> Job:
-        work = situation.work[situation.index[project, job.id]]
-        return job.model_copy(update={"pin_start": work.pin_start, "pin_mode": work.pin_mode}) if job.pinned else job
+        work = situation.by_key[project, job.id]
+        return (
+            job.model_copy(update={"pin_start": work.pin_start, "pin_mode": work.pin_mode})
+            if work.pin_start is not None
+            else job
+        )
 
-    started = {work.key for work in situation.work if work.past}
+    started = {work.key for work in situation.by_key.values() if work.past}
     projects = [own.model_copy(update={"jobs": [pinned(own.id, job) for job in own.jobs]}) for own in factory.projects]
     rows = [row for row in factory.baseline if (row.project, row.job) in started]
     return factory.model_copy(update={"projects": projects, "baseline": rows})

@@ -1,5 +1,6 @@
 """A seeded, believable stream of disruptions for any factory."""
 
+import math
 import random
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -30,6 +31,7 @@ class Disruptor:
     def __init__(self, factory: Factory, seed: int, pace: float = 0.6) -> None:
         self._rng = random.Random(f"{seed} {factory.id}")
         self._factory, self._pace, self._now = factory, pace, factory.now
+        self._today = factory.calendar.today() if factory.calendar else math.inf  # No news comes from the future.
         self._prefix, self._count = f"sim-{seed}-{factory.version or 1}", 0
         self._jobs: dict[Key, Job] = {(project.id, job.id): job for project, job in factory.jobs()}
         rows = factory.rows_by_job()
@@ -40,7 +42,7 @@ class Disruptor:
 
     def __iter__(self) -> Iterator[Plain]:
         while self._orders:
-            self._now += self._rng.random() < self._pace
+            self._now += self._rng.random() < self._pace and self._now < self._today
             coming = sorted(
                 (key for key, start in self._starts.items() if start > self._now), key=self._starts.__getitem__
             )

@@ -106,8 +106,10 @@ class Causes:
         if (shift := self.past_shift(work)) > 0:
             yield from self.why_later(work, old[0].start, new[0].start, new[0])
         elif shift < 0:
+            if event := self.news.id_of(work.key, "supply_delay"):
+                yield Reason(code="parts", period=work.job.ready, event=event)
             for tie in work.links:
-                yield pointing("waits", self._situation.work[tie.before].key)
+                yield pointing("follows", self._situation.work[tie.before].key)
         known = {row.finish for row in old[:-1]}
         for mode, _, stop in work.past if work.state == "paused" else work.past[:-1]:
             if stop not in known:
@@ -174,8 +176,9 @@ class Causes:
                 event = self.news.of_resource(resource, period)
                 if (capacity < availability.nominal[resource] or event) and resource not in seen:
                     seen.add(resource)
-                    since = period if capacity else availability.last_change(resource, period)
-                    yield Reason(code="shortage" if capacity else "away", resource=resource, period=since, event=event)
+                    is_away = not capacity and availability.nominal[resource] == 1
+                    since = availability.last_change(resource, period) if is_away else period
+                    yield Reason(code="away" if is_away else "shortage", resource=resource, period=since, event=event)
                 for key, own in others:
                     if own and key not in seen and key in self.changed and self._intrudes(key, period):
                         seen.add(key)
@@ -214,6 +217,11 @@ class Causes:
     def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]
         finish = row.finish or 0
+        if event := self.news.id_of(work.key, "supply_delay"):
+            yield Reason(code="parts", period=work.job.ready, event=event)
+        for before in (self._situation.work[tie.before] for tie in work.ties):
+            if before.rows and row.start < (before.rows[-1].finish or 0) > (self.new[before.key][-1].finish or 0):
+                yield pointing("follows", before.key)
         for after in self._successors[work.key]:
             if after.key in self.changed and self.new[after.key][-1].start <= finish:
                 yield pointing("makes_room", after.key)

@@ -12,7 +12,7 @@ from rebaseline.core.model.parts import Key, Row, same_rows
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
-    "calendar", "pulled", "not_started", "overdue",
+    "calendar", "pulled", "not_started", "overdue", "follows",
 ]  # fmt: skip
 
 

@@ -48,7 +48,7 @@ class EventForm {
     if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
     if (choices) return labelled(name, select(attributes, optional ? [["", t(kind === "mode" ? "any" : "none")], ...choices] : choices, values[name]));
     const types = { text: "text", days: "text", modeName: "text", day: "date", date: view.labels && (view.shifts ? "datetime-local" : "date") }, type = types[kind] || "number";
-    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay" }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
+    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay", late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" && 0.01, list: kind === "modeName" && "modes" });
     return h("label", null, t(kind === "modeName" ? "modeName" : name), input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
   }

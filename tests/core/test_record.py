@@ -213,3 +213,11 @@ def test_a_stale_baseline_still_shows_what_was_reported():
 def test_a_report_that_contradicts_itself_is_refused(fields):
     with pytest.raises(InputError):
         parse_events([on("a", "progress", **fields)])
+
+
+def test_a_job_that_comes_earlier_names_the_good_news():
+    late, _ = step(line(5, 3, due=8), on("a", "supply_delay", ready=9))
+    assert texts(late, on("a", "supply_delay", ready=0)) == {
+        "a": "9 days earlier: its parts come on day 0",
+        "b": "9 days earlier: can follow a sooner, whose parts come on day 0",
+    }

@@ -2,10 +2,12 @@
 
 import pytest
 
+import rebaseline
 from rebaseline.core.amending.amend import prepared
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.record.situation import Situation
+from rebaseline.monitoring.view import view_of
 from tests.support.builders import random_event, random_factory, repair, step
 from tests.support.shop import Shop, planned_shop
 
@@ -108,3 +110,15 @@ def test_every_chain_of_reasons_ends_at_an_event(seed):
             named = [(own.project, own.job) for own in change.chain if own.job]
             assert change.chain[-1].event in ("e0", "e1"), change.text
             assert len({change.key, *named}) == len(named) + 1
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_whatever_has_happened_it_can_be_planned_afresh_simulated_and_drawn(seed):
+    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0)
+    for _ in range(8):
+        factory, result = step(factory, random_event(rng, factory), iterations=200)
+        assert len(view_of(factory, [], result)["jobs"]) == len(list(factory.jobs()))
+        if not factory.stale:
+            planned = rebaseline.plan(factory, rng.choice(("delay", "makespan", "robust")), iterations=300)
+            assert planned.cause or past(planned.applied_to(factory)) == past(factory)
+            assert len(rebaseline.risk(factory, rebaseline.Hazards(runs=2)).projects) == len(factory.projects)
