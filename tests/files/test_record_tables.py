@@ -56,3 +56,9 @@ def test_a_milestone_has_one_date_everywhere(tmp_path):
     assert [row.start for row in rebaseline.read_factory(tmp_path / "plan.csv").baseline] == [5, 0, 5]
     (tmp_path / "late.jsonl").write_text('{"type": "duration_change", "at": 0, "project": "p", "job": "a", "by": 1}')
     assert "p/ship  2027-03-08" in run("solve", tmp_path / "plan.csv", tmp_path / "late.jsonl").stdout
+
+
+def test_a_joiner_that_spells_an_id_stays_and_a_stray_one_goes(tmp_path):
+    welder = "\U0001f469\u200d\U0001f3ed"
+    (tmp_path / "events.csv").write_text(f"Type,Resource\nabsence,{welder}\nabsence,a\u200dnn\u200b\n", "utf-8")
+    assert [own.resource for own in rebaseline.read_events(tmp_path / "events.csv")] == [welder, "ann"]

@@ -46,6 +46,22 @@ def test_from_load_to_retraction(api):
     assert [api.delete(path).status_code for _ in range(2)] == [204, 404]
 
 
+def test_an_edited_export_and_good_news(api, name):
+    path = f"/factories/{name}"
+    edited = api.get(f"{path}/export?format=json").json()
+    edited["projects"][0]["name"] = "Press"
+    late = on("build", "supply_delay", at=0, ready=6)
+    api.post(f"{path}/events?wait=true", json=late)
+    preview = api.post(f"{path}/update?filename=x.json&dry_run=true", json=edited).json()
+    assert ([own["type"] for own in preview["events"]], "receipt" in preview) == (["project_changed"], False)
+    assert api.post(f"{path}/update?filename=x.json", json=edited).json()["receipt"]["factory"] == name
+    recovered = api.post(f"{path}/events?wait=true", json=late | {"ready": 1}).json()
+    assert (recovered["time_to_gain"], api.get(path).json()["projects"][0]["name"]) == (5, "Press")
+    adoption = {"preview": api.post(f"{path}/pull-forward", json={}).json()["preview"]}
+    assert [api.post(f"{path}/adopt", json=adoption).status_code for _ in range(2)] == [200, 409]
+    assert min(row["start"] for row in api.get(path).json()["baseline"]) == 1
+
+
 def test_errors_name_the_field_and_the_cause(api, name):
     refused = api.post(f"/factories/{name}/events", json=[ABSENCE, on("check", "supply_delay", ready=-1)])
     assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, "event 2, ready")

@@ -80,7 +80,9 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
 
 def test_demo():
     done = run("demo", "--port", 0, "--flower-port", 0)
-    assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("time cost")) == (0, 3, 3), done.stderr
+    assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("moving cost")) == (0, 3, 3), (
+        done.stderr
+    )
 
 
 def test_the_demo_leaves_nothing_on_an_external_server(cluster):

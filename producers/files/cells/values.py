@@ -15,7 +15,10 @@ from rebaseline.producers.files.cells import dates
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+# A joiner between two letters of another script, or two emoji, is part of their spelling.
+_INVISIBLE = re.compile(
+    r"[\u200b\u200e\u200f\u2060\ufeff\xad]|(?<![^\x00-\x7f])[\u200c\u200d]+|[\u200c\u200d]+(?![^\x00-\x7f])"
+)
 _DASHES = str.maketrans("−–—‐‑。、【】", "-----.,[]")
 _NUMBER = r"[+-]?\s*[\d.,' ]*\d"
 _UNITS = {
@@ -52,7 +55,7 @@ _HOURS_A_DAY = 8
 def narrow(text: str) -> str:
     """With full-width digits and punctuation, and typographic dashes, as plain ASCII."""
     return (
-        text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_INVISIBLE).translate(_DASHES).strip()
+        text if text.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).translate(_DASHES).strip()
     )
 
 
@@ -79,7 +82,7 @@ def read_id(cell: Any) -> str:
     if not cell.isascii():
         plain = narrow(cell)
         cell = plain if plain.isascii() else re.sub("[０-９Ａ-Ｚａ-ｚ\xa0\u3000]", lambda m: narrow(m[0]) or " ", cell)
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     return cell[:-2] if re.fullmatch(r"\d+[.,]0", cell) else cell
 
 
