@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measures import hardware
 from rebaseline.core.search.warmup import load_kernels
 
-NAMES = ("repair", "paper", "speed", "load", "faults", "planning", "record")
+NAMES = ("repair", "paper", "speed", "load", "faults", "planning", "record", "scaling")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each benchmark prints Markdown tables.")
 parser.add_argument("name", nargs="?", choices=NAMES, default="repair")

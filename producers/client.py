@@ -14,7 +14,7 @@ from pydantic import Field
 
 from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
 from rebaseline.core.amending.edits import edits
-from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.checking.checker import Checker
@@ -322,7 +322,7 @@ class Client:
     def _checked(self, factory_id: str, batch: list[Event]) -> list[str]:
         """The batch's warnings. The waiting events are read only if there is something to say."""
         amendment = Amendment(self.show(factory_id))
-        if amendment.apply_all(batch) or (
+        if any(amendment.faults(batch)) or (
             amendment.take_warnings() and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
         ):
             return self._with_waiting(factory_id, batch).warnings

@@ -1,19 +1,21 @@
 """Applies events to a factory's data. The baseline is repaired afterwards, by the solver."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from rebaseline.core.amending import advice, departures, jobs, progress, projects, resources, settings
+from rebaseline.core.amending import advice
 from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.effects import departures, jobs, progress, projects, resources, settings
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import taken_in
 from rebaseline.core.model import limits
-from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.errors import InputError, suggestions
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES, stored_event
 from rebaseline.core.model.periods import renumbered
-from rebaseline.core.model.validation import raise_faults
+from rebaseline.core.model.validation import Fault, raise_faults
 
 # Each event type is applied by the function of its name.
 _EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
@@ -24,6 +26,7 @@ _EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
 }
 _DEPARTURES = ("job_removed", "project_cancelled", "project_closed")  # They leave the other jobs' past as it is.
 _MOST_WARNINGS = 100
+_MOST_SUGGESTIONS = 100  # Each looks through all the ids.
 
 
 class Amendment:
@@ -32,7 +35,8 @@ class Amendment:
     def __init__(self, factory: Factory) -> None:
         self.draft = Draft(factory)
         self.steps: list[Step] = []
-        self.events: list[Event] = []  # Each with its `at`, and its periods counted by the latest calendar.
+        self._applied: list[tuple[Event, Calendar | None]] = []  # With the calendar that its periods count by.
+        self._refusals = 0
         self._warnings: list[str] = []
 
     def apply(self, event: Event) -> None:
@@ -42,20 +46,32 @@ class Amendment:
         self.advance(at)
         then = draft.now
         try:
-            _EFFECTS[event.type](draft, event, at)
+            with suggestions(self._refusals < _MOST_SUGGESTIONS):
+                _EFFECTS[event.type](draft, event, at)
         except InputError:
-            draft.now = now
-            draft.forget_situation()
+            self._refusals += 1
+            if draft.now != now:
+                draft.now = now
+                draft.forget_situation()
             raise
         if event.type not in _DEPARTURES:
             draft.forget_situation()
         warnings = draft.warnings or ([] if draft.has_changed else [advice.no_change(event)])
         self._warnings += (f"event {event.id}: {warning}" for warning in warnings)
-        self.events.append(event.model_copy(update={"at": at}) if event.at is None else event)
+        self._applied.append((event.model_copy(update={"at": at}) if event.at is None else event, calendar))
         self.steps.append(Step.of(event, then, draft.subjects, calendar))
-        if calendar and draft.calendar and calendar is not draft.calendar:
-            plain = renumbered([own.to_dict() for own in self.events], calendar, draft.calendar)
-            self.events = [stored_event().validate_python(own) for own in plain]
+
+    @property
+    def events(self) -> list[Event]:
+        """Those applied, each with its `at`, and its periods counted by the latest calendar."""
+        latest = self.draft.calendar
+        first = next((own for _, own in self._applied if own), latest)
+        events = []
+        for event, own in self._applied:
+            if (calendar := own or first) and latest and calendar is not latest:
+                event = stored_event().validate_python(renumbered(event.to_dict(), calendar, latest))
+            events.append(event)
+        return events
 
     def advance(self, now: int) -> None:
         if now > self.draft.now:
@@ -69,19 +85,17 @@ class Amendment:
             self.advance(today)
             self.steps.append(Step.of(None, today, (), calendar))
 
-    def apply_all(self, events: Iterable[Event]) -> list[tuple[Event, InputError]]:
-        """Apply what can be applied, and return the rest with the reasons."""
-        refused = []
+    def faults(self, events: Iterable[Event]) -> Iterator[Fault]:
+        """Apply the events, for as long as anyone asks why the next one that fails does."""
         for event in events:
             try:
                 self.apply(event)
             except InputError as error:
-                refused.append((event, error))
-        return refused
+                yield from error.within(f"event {event.id}").faults
 
     def apply_or_raise(self, events: Iterable[Event]) -> None:
-        """Raises InputError with every event that cannot be applied."""
-        raise_faults(fault for own, error in self.apply_all(events) for fault in error.within(f"event {own.id}").faults)
+        """Raises InputError with the events that cannot be applied."""
+        raise_faults(self.faults(events))
 
     def take_warnings(self) -> list[str]:
         """Those since the last call."""

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from rebaseline.core.amending.network import Network, arcs_into
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Job, Key, Project, Resource, Row
+from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row
 from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
+from rebaseline.core.record.availability import Steps, capacity_steps, covered, unusual
 from rebaseline.core.record.situation import Situation
 
 Subject = tuple[str, ...]  # ("job", project, job), ("project", id), ("resource", id), SETTINGS or EVERYTHING.
@@ -30,11 +32,15 @@ class Draft:
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
         self.members = {project.id: dict.fromkeys(job.id for job in project.jobs) for project in factory.projects}
         self.rows, self.windows = factory.rows_by_job(), stored_windows(factory)
-        self._followers: dict[Key, set[Key]] | None = None
+        self._capacities: dict[str, Steps] = {}  # While a resource is in these, its own lists are out of date.
+        self._absences: dict[str, Steps] = {}
+        self._network: Network | None = None
         self._users: dict[str, dict[Key, None]] | None = None
         self._situation: Situation | None = None
+        self._first_due: list[tuple[int, Key]] | None = None
 
     def factory(self) -> Factory:
+        self._write_back_steps()
         projects = [
             own.model_copy(update={"jobs": [self.jobs[own.id, job] for job in self.members[own.id]]})
             for own in self.projects.values()
@@ -67,15 +73,14 @@ class Draft:
             raise InputError(unknown("job", key[1], self.members[self.project(key[0]).id]), place)
         return self.jobs[key]
 
+    @property
+    def network(self) -> Network:
+        self._network = self._network or Network(self.jobs)
+        return self._network
+
     def followers(self, key: Key) -> list[Key]:
         """The jobs that have a link to this one."""
-        if self._followers is None:
-            self._followers = defaultdict(set)
-            for own, job in self.jobs.items():
-                for before, _, _ in job.links(own[0]):
-                    self._followers[before].add(own)
-        known = (own for own in sorted(self._followers[key]) if own in self.jobs)
-        return [own for own in known if any(before == key for before, _, _ in self.jobs[own].links(own[0]))]
+        return sorted(self.network.followers[key])
 
     def users(self, resource: str) -> Iterator[Key]:
         """The jobs that have a mode that names it."""
@@ -99,7 +104,17 @@ class Draft:
         return self._situation
 
     def forget_situation(self) -> None:
-        self._situation = None
+        self._situation = self._first_due = None
+
+    def first_due(self) -> int:
+        """When the first of the jobs that are left began, or should have."""
+        if self._first_due is None:
+            begun = [(own.past[0].start, key) for key, own in self.situation().by_key.items() if own.past]
+            delayed = [(own.promise[0].start, own.key) for own in self.situation().delayed]
+            self._first_due = sorted(begun + delayed, reverse=True)
+        while self._first_due and self._first_due[-1][1] not in self.jobs:
+            self._first_due.pop()
+        return min(self.now, self._first_due[-1][0]) if self._first_due else self.now
 
     def when(self, period: int, end: bool = False) -> str:
         return self.calendar.label(max(0, period - end)) if self.calendar else f"period {period}"
@@ -109,13 +124,14 @@ class Draft:
         self.has_changed = self.has_changed or old != new
 
     def put_job(self, key: Key, job: Job) -> None:
-        self.wrote(("job", *key), self.jobs.get(key), job)
-        if key not in self.jobs:
+        """Links that it adds must have been added to the `network`."""
+        self.wrote(("job", *key), old := self.jobs.get(key), job)
+        if old is None:
             self.subjects.add(("project", key[0]))
+        elif self._network and old.after is not job.after and job.after[: len(old.after)] != old.after:
+            self._network.unlink(arcs_into(key, old))
+            self._network.link(arcs_into(key, job), {})
         self.jobs[key], self.members[key[0]][key[1]] = job, None
-        if self._followers is not None:
-            for before, _, _ in job.links(key[0]):
-                self._followers[before].add(key)
         if self._users is not None:
             for name in (name for mode in job.modes for name in mode.uses):
                 self._users[name][key] = None
@@ -128,6 +144,7 @@ class Draft:
         self.rows[key], self.windows[key] = rows, windows
 
     def drop_job(self, key: Key) -> None:
+        self.network.unlink(arcs_into(key, self.jobs[key]))
         self.wrote(("job", *key), self.jobs.pop(key), None)
         self.subjects.add(("project", key[0]))
         del self.members[key[0]][key[1]]
@@ -155,3 +172,28 @@ class Draft:
 
     def drop_resource(self, name: str) -> None:
         self.wrote(("resource", name), self.resources.pop(name), None)
+        self._capacities.pop(name, None)
+        self._absences.pop(name, None)
+
+    def capacities(self, resource: str) -> Steps:
+        """To be changed in place, so that an event costs the same however many came before."""
+        if resource not in self._capacities:
+            self._capacities[resource] = capacity_steps(self.resources[resource])
+        return self._capacities[resource]
+
+    def absences(self, resource: str) -> Steps:
+        """Likewise. It is away where they are 1."""
+        if resource not in self._absences:
+            self._absences[resource] = covered(self.resources[resource].absences)
+        return self._absences[resource]
+
+    def _write_back_steps(self) -> None:
+        while self._capacities:
+            name, steps = self._capacities.popitem()
+            spans = unusual(steps, self.resources[name].capacity)
+            changes = [Change.model_construct(from_=first, until=end, capacity=units) for first, end, units in spans]
+            self.resources[name] = self.resources[name].model_copy(update={"changes": changes})
+        while self._absences:
+            name, steps = self._absences.popitem()
+            absences = [Absence.model_construct(from_=first, until=end or 0) for first, end, _ in unusual(steps, 0)]
+            self.resources[name] = self.resources[name].model_copy(update={"absences": absences or None})

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic_core import to_jsonable_python
 
-from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.events import calendar_after
@@ -17,8 +17,7 @@ from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, job_name
 from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.promises import FOREVER
-from rebaseline.core.record.availability import capacity_steps
-from rebaseline.core.record.availability import merged as joined
+from rebaseline.core.record.availability import capacity_steps, overwrite, unusual
 
 Plain = dict[str, Any]
 K = TypeVar("K")
@@ -154,9 +153,10 @@ class _Merge:
         if any(span not in spans[1] for span in spans[0]):
             away = [{period for first, end in own for period in range(first, end)} for own in spans]
             if (merged := (away[2] - (away[0] - away[1])) | (away[1] - away[0])) != away[2]:
-                changes["absences"] = [
-                    {"from": first, "until": end} for first, end in joined((own, own + 1) for own in merged)
-                ]
+                steps = [(0, 0)]
+                for period in sorted(merged):
+                    overwrite(steps, period, period + 1, 1)
+                changes["absences"] = [{"from": first, "until": end} for first, end, _ in unusual(steps, 0)]
         else:
             for first, end in (span for span in spans[1] if span not in spans[0] and span not in spans[2]):
                 self._emit("absence", resource=base.id, **{"from": first, "until": end})

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft, Subject
-from rebaseline.core.amending.settings import by_calendar
+from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory

@@ -2,9 +2,17 @@
 
 import re
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+)
 
 from rebaseline.core.model import limits
 
@@ -54,6 +62,8 @@ def cents(value: Decimal) -> int:
     return int(value * 100)
 
 
+T = TypeVar("T")
+Many = Annotated[list[T], Field(fail_fast=True)]  # Tells its first fault only: millions would fill the memory.
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH)]
 Units = Annotated[int, Field(ge=0, le=limits.UNITS), BeforeValidator(not_boolean)]

@@ -33,7 +33,7 @@ class FixedDays(Model):
 
     since: dt.date
     through: dt.date
-    country: str | None = Field(None, max_length=16)
+    country: str | None = Field(None, max_length=64)
     holidays: tuple[dt.date, ...] = Field((), max_length=limits.HORIZON)
     workdays: tuple[dt.date, ...] = Field((), max_length=limits.HORIZON)
 
@@ -45,7 +45,7 @@ class Calendar(Model):
     timezone: str = Field("UTC", max_length=64)
     week: Week = WEEKDAYS[:5]
     shifts: tuple[dt.time, ...] = Field((), max_length=24, description="When each shift begins. None: whole days.")
-    country: str | None = Field(None, max_length=16, description="Public holidays, such as CN or DE-BY.")
+    country: str | None = Field(None, max_length=64, description="Public holidays, such as CN or DE-BY.")
     holidays: tuple[dt.date, ...] = Field((), max_length=20_000)
     workdays: tuple[dt.date, ...] = Field((), max_length=20_000, description="Make-up working days.")
     fixed: FixedDays | None = Field(None, description="Kept by Rebaseline.")
@@ -167,9 +167,15 @@ def _public_days(country: str, year: int) -> tuple[frozenset[dt.date], frozenset
 
     code, _, region = country.partition("-")
     try:
-        known = holidays.country_holidays(code.upper(), subdiv=region.upper() or None, years=(year - 1, year))
+        nation = holidays.country_holidays(code.upper())
     except (NotImplementedError, TypeError, ValueError):
-        raise ValueError(unknown("country", country, holidays.list_supported_countries())) from None
+        raise ValueError(unknown("country", code, holidays.list_supported_countries())) from None
+    regions = {own.casefold(): own for own in (*nation.subdivisions, *nation.subdivisions_aliases)}
+    try:
+        subdivision = regions.get(region.casefold(), region.upper()) or None
+        known = holidays.country_holidays(code.upper(), subdiv=subdivision, years=(year - 1, year))
+    except NotImplementedError:
+        raise ValueError(unknown(f"region of {code.upper()}", region, regions.values())) from None
     off = frozenset(day for day in known if day.year == year)
     return off, frozenset(day for day in known.weekend_workdays if day.year == year) - off
 

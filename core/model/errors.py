@@ -1,7 +1,10 @@
 """The errors that users see. Each message names the place and the cause."""
 
-import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+suggesting = ContextVar("suggesting", default=True)
 
 
 class RebaselineError(Exception):
@@ -44,13 +47,26 @@ class PlanError(RebaselineError):
     """A plan breaks a rule of the model."""
 
 
+@contextmanager
+def suggestions(are_wanted: bool) -> Iterator[None]:
+    """Without them, a refusal takes no look at the known names."""
+    token = suggesting.set(are_wanted)
+    try:
+        yield
+    finally:
+        suggesting.reset(token)
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is unknown, and suggest the nearest known one."""
-    names = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.casefold()[:200], names, n=1, cutoff=0.5)
     message = f"unknown {kind} {name[:200]!r}"
-    if nearest:
-        return f"{message}; did you mean {names[nearest[0]]!r}?"
+    if not suggesting.get():
+        return message
+    from rapidfuzz import fuzz, process
+
+    names = list(known)
+    if nearest := process.extractOne(name[:200], names, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=50):
+        return f"{message}; did you mean {nearest[0]!r}?"
     if 0 < len(names) <= 8:
-        return f"{message}; known: {', '.join(map(repr, names.values()))}"
+        return f"{message}; known: {', '.join(map(repr, names))}"
     return message

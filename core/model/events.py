@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Model, Offset, Text, Units, not_boolean
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, not_boolean
 from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import Absence, Job, Link, Mode, Policy, Project, Resource, Tracking
@@ -113,7 +113,7 @@ class JobAdded(BaseEvent):
     type: Literal["job_added"] = "job_added"
     project: Id
     job: Job
-    before: list[Id | Link] = Field([], description="The jobs that must wait for the new one.")
+    before: Many[Id | Link] = Field([], description="The jobs that must wait for the new one.")
 
     @field_validator("before", mode="before")
     @classmethod
@@ -179,14 +179,14 @@ class JobChanged(Edit, JobEvent):
     type: Literal["job_changed"] = "job_changed"
     name: Text | None = None
     group: list[Text] | None = Field(None, max_length=30)
-    after: list[Id | Link] | None = None
+    after: Many[Id | Link] | None = None
     ready: ReadyPeriod | None = None
     due: EndPeriod | None = None
     late_cost: Cost | None = None
     delay_cost: Cost | None = None
     advance_cost: Cost | None = None
     duration_sd: float | None = Field(None, ge=0, le=limits.HORIZON)
-    modes: list[Mode] | None = Field(None, max_length=limits.MODES)
+    modes: Many[Mode] | None = Field(None, max_length=limits.MODES)
     clearable = frozenset({"name", "group", "due", "late_cost"})
 
 
@@ -232,8 +232,8 @@ class ResourceChanged(Edit):
     name: Text | None = None
     capacity: Units | None = None
     week: Week | None = None
-    days_off: list[dt.date] | None = None
-    absences: list[Absence] | None = None
+    days_off: Many[dt.date] | None = None
+    absences: Many[Absence] | None = None
     clearable = frozenset({"name", "week", "days_off", "absences"})
 
 
@@ -250,7 +250,7 @@ class CalendarChanged(Edit):
     timezone: str | None = Field(None, max_length=64)
     week: Week | None = None
     shifts: tuple[dt.time, ...] | None = Field(None, max_length=24)
-    country: str | None = Field(None, max_length=16)
+    country: str | None = Field(None, max_length=64)
     holidays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
     workdays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
     clearable = frozenset({"country"})

@@ -6,6 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import Key, job_name
 
+_ENDS_SHOWN = 10
+
 
 def link_order(predecessors: Mapping[Key, Iterable[Key]]) -> list[Key]:
     """The jobs, each after its predecessors. Raises InputError with the cycle if there is one."""
@@ -19,4 +21,11 @@ def link_order(predecessors: Mapping[Key, Iterable[Key]]) -> list[Key]:
     try:
         return list(TopologicalSorter(predecessors).static_order())
     except CycleError as error:
-        raise InputError("the links form a cycle: " + " -> ".join(map(job_name, error.args[1]))) from None
+        raise cycle_error(error.args[1]) from None
+
+
+def cycle_error(cycle: list[Key]) -> InputError:
+    names = [job_name(key) for key in (cycle[:_ENDS_SHOWN] + cycle[_ENDS_SHOWN:][-_ENDS_SHOWN:])]
+    if len(cycle) > len(names):
+        names.insert(_ENDS_SHOWN, f"({len(cycle) - len(names):,} more)")
+    return InputError("the links form a cycle: " + " -> ".join(names))

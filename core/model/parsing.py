@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import islice
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -26,11 +27,15 @@ def parse_model(model: type[M], data: Any) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        for detail in error.errors():
+        for detail in _details(error):
             if isinstance(inner := detail.get("ctx", {}).get("error"), TooLargeError):
                 raise inner from None
-        faults = [(_place(path, data), cause) for path, cause in field_faults(error, model)]
-        raise InputError(faults=faults[:_MOST_FAULTS]) from None
+        faults = ((_place(path, data), cause) for path, cause in field_faults(error, model))
+        raise InputError(faults=islice(faults, _MOST_FAULTS)) from None
+
+
+def _details(error: ValidationError) -> list[ErrorDetails]:
+    return error.errors(include_url=False)[: 100 * _MOST_FAULTS]  # One fault may be told by several.
 
 
 def parse_factory(data: Factory | Mapping[str, Any]) -> Factory:
@@ -101,7 +106,7 @@ def stored_event() -> TypeAdapter[Event]:
 
 def field_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[Path, str]]:
     """Each fault once, with its path in the input. The path of a fault that spans fields is its place as text."""
-    details = [(_plain_path(detail["loc"]), detail) for detail in error.errors(include_url=False)]
+    details = [(_plain_path(detail["loc"]), detail) for detail in _details(error)]
     parents = {path[:end] for path, _ in details for end in range(len(path))}
     # A misspelt field is reported as unknown, so it need not be reported as missing too.
     misspelt = {path[:-1] for path, detail in details if detail["type"] == "extra_forbidden"}

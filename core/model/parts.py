@@ -1,14 +1,16 @@
 """What a factory is made of: resources, projects, jobs and rows."""
 
 import datetime as dt
+from bisect import bisect_right
 from collections.abc import Iterator
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AliasChoices, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Model, Offset, Text, Units
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units
 from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
@@ -51,12 +53,12 @@ class Resource(Model):
     name: Text | None = None
     capacity: Units
     kind: Literal["renewable", "budget"] = "renewable"
-    changes: list[Change] = []
+    changes: Many[Change] = []
     spent: Units | None = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
     week_since: Period | None = Field(None, description="Before this period, `week` does not apply.")
-    days_off: list[dt.date] | None = None
-    absences: list[Absence] | None = None
+    days_off: Many[dt.date] | None = None
+    absences: Many[Absence] | None = None
 
     @property
     def budget(self) -> int:
@@ -114,11 +116,18 @@ class FormerMode(Model):
     uses: dict[Id, Units] = {}
 
 
+_until = attrgetter("until")
+
+
+def by_until(former: list[FormerMode]) -> list[FormerMode]:
+    return sorted(former, key=_until)
+
+
 class Job(Model):
     id: Id
     name: Text | None = None
     group: list[Text] | None = Field(None, max_length=30, description="The summary tasks above it, outermost first.")
-    after: list[Id | Link] = []
+    after: Many[Id | Link] = []
     ready: ReadyPeriod = 0
     due: EndPeriod | None = None
     late_cost: Cost | None = Field(None, description="Per period past `due`. Without it, the date is hard.")
@@ -129,8 +138,10 @@ class Job(Model):
     pin_start: Period | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
     pin_mode: Id | None = None
     progress: Progress | None = None
-    modes: list[Mode] = Field(max_length=limits.MODES)
-    former: list[FormerMode] | None = Field(None, description="Kept by Rebaseline.")
+    modes: Many[Mode] = Field(max_length=limits.MODES)
+    former: Annotated[Many[FormerMode], AfterValidator(by_until)] | None = Field(
+        None, description="Kept by Rebaseline."
+    )
 
     @property
     def begun_report(self) -> Progress | None:
@@ -151,6 +162,12 @@ class Job(Model):
             and not any(own.duration for own in self.modes if own.id == row.mode)
         )
 
+    def former_mode(self, mode_id: str, period: int) -> FormerMode | None:
+        """What the mode was in that period, if it has changed since."""
+        former = self.former or ()
+        later = range(bisect_right(former, period, key=_until), len(former))
+        return next((former[place] for place in later if former[place].id == mode_id), None)
+
     def links(self, project: str) -> Iterator[tuple[Key, str, int]]:
         """Each predecessor, with the link's type and lag."""
         for link in self.after:
@@ -167,7 +184,7 @@ class Project(Model):
     due: EndPeriod | None = None
     weight: Cost = _ONE
     late_cost: Cost | None = None
-    holds: list[Span] | None = Field(None, description="When no work is done on it, earliest first.")
+    holds: Many[Span] | None = Field(None, description="When no work is done on it, earliest first.")
     jobs: list[Job] = Field([], max_length=limits.JOBS)
 
     @property
@@ -244,8 +261,8 @@ class FactoryFields(Model):
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     resources: list[Resource] = Field([], max_length=limits.RESOURCES)
     projects: list[Project] = Field([], max_length=limits.JOBS)
-    baseline: list[Row] | None = None
-    promised: list[Promise] | None = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
+    baseline: Many[Row] | None = None
+    promised: Many[Promise] | None = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
     stale: bool | None = Field(None, description="The baseline no longer fits, and may lack jobs.")
     version: int | None = Field(None, description="Set by the service. `update` reads it.")
 

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
-from rebaseline.core.model.errors import InputError, TooLargeError, unknown
+from rebaseline.core.model.errors import InputError, TooLargeError, suggesting, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
 
@@ -32,9 +32,13 @@ def check_acyclic(jobs: Mapping[Key, Job]) -> None:
 
 
 def unknown_job(key: Key, jobs: Iterable[Key]) -> str:
+    if not suggesting.get():
+        return unknown("job", job_name(key), ())
     keys = list(jobs)
     siblings = [job for project, job in keys if project == key[0]]
-    return unknown("job", key[1], siblings) if siblings else unknown("project", key[0], {p for p, _ in keys})
+    return (
+        unknown("job", key[1], siblings) if siblings else unknown("project", key[0], dict.fromkeys(p for p, _ in keys))
+    )
 
 
 def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:

@@ -6,35 +6,51 @@ from itertools import islice
 
 from rebaseline.core.model.calendar import WEEKDAYS
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Mode, Resource
+from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
 
 Steps = list[tuple[int, int]]  # (from, capacity), rising from period 0
 
 
+def overwrite(steps: Steps, first: int, until: int | None, value: int) -> bool:
+    """Give `[first, until)` this value, with no step that changes nothing. Returns whether any period had another."""
+    if until == first:
+        return False
+    low = bisect_right(steps, (first - 1, FOREVER))
+    high = len(steps) if until is None else bisect_right(steps, (until, FOREVER))
+    new = [] if low and steps[low - 1][1] == value else [(first, value)]
+    if until is not None and steps[high - 1][1] != value:
+        new.append((until, steps[high - 1][1]))
+    is_changed = steps[low:high] != new
+    steps[low:high] = new
+    return is_changed
+
+
 def capacity_steps(resource: Resource) -> Steps:
     steps = [(0, resource.capacity)]
     for change in resource.changes:
-        if change.until == change.from_:
-            continue
-        first = bisect_right(steps, (change.from_ - 1, FOREVER))
-        if change.until is None:
-            steps[first:] = [(change.from_, change.capacity)]
-        else:
-            last = bisect_right(steps, (change.until, FOREVER))
-            steps[first:last] = [(change.from_, change.capacity), (change.until, steps[last - 1][1])]
+        overwrite(steps, change.from_, change.until, change.capacity)
     return steps
 
 
-def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The same periods, as rising spans that neither touch nor overlap."""
-    found: list[tuple[int, int]] = []
-    for first, end in sorted(span for span in spans if span[0] < span[1]):
-        if found and first <= found[-1][1]:
-            found[-1] = found[-1][0], max(end, found[-1][1])
-        else:
-            found.append((first, end))
-    return found
+def covered(spans: Iterable[Span] | None) -> Steps:
+    """1 in the periods that any of the spans covers, and 0 in the rest."""
+    steps = [(0, 0)]
+    for span in spans or ():
+        overwrite(steps, span.from_, span.until, 1)
+    return steps
+
+
+def edges_of(spans: Iterable[Span]) -> list[int]:
+    """A period is covered if an odd number of these have passed."""
+    edges = [period for period, is_covered in covered(spans) if period or is_covered]
+    return edges + [FOREVER] * (len(edges) % 2)
+
+
+def unusual(steps: Steps, usual: int) -> Iterator[tuple[int, int | None, int]]:
+    """(from, until, value) wherever the value is another."""
+    ends = [*(period for period, _ in steps[1:]), None]
+    return ((first, until, value) for (first, value), until in zip(steps, ends, strict=True) if value != usual)
 
 
 class Availability:
@@ -50,12 +66,7 @@ class Availability:
         self.nominal = {resource.id: resource.capacity for resource in renewables}
         self._weeks = {r.id: (r.week_since or 0, {WEEKDAYS.index(day) for day in r.week}) for r in renewables if r.week}
         self._days_off = {r.id: set(r.days_off) for r in renewables if r.days_off}
-        # The edges of each resource's absences: it is away where an odd number of them have passed.
-        self.absences = {
-            r.id: [edge for span in merged((own.from_, own.until) for own in r.absences) for edge in span]
-            for r in renewables
-            if r.absences
-        }
+        self.absences = {r.id: edges_of(r.absences) for r in renewables if r.absences}
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
         self._part_timers = self.by_date | self.absences.keys()
 

@@ -1,5 +1,7 @@
 """One job's way through the past: what reports and its promise say of it, apart from all other jobs."""
 
+from bisect import bisect_left, bisect_right
+
 from rebaseline.core.model.parts import Mode, Progress
 from rebaseline.core.model.promises import FOREVER, Window
 from rebaseline.core.record.work import Stretch, Work
@@ -11,6 +13,7 @@ class Course:
     """`stretches` have ended. While the job runs, `began` is the start of one more, and `left` counts from `since`."""
 
     __slots__ = (
+        "_hold_edges",
         "awaits",
         "began",
         "ended",
@@ -26,7 +29,8 @@ class Course:
         "work",
     )  # fmt: skip
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, hold_edges: list[int]) -> None:
+        self._hold_edges = hold_edges  # Its project is on hold where an odd number of them have passed.
         self.work, self.report = work, work.job.progress or _NO_REPORT
         self.stretches: list[Stretch] = []
         self.began: int | None = None
@@ -85,11 +89,14 @@ class Course:
         return next((own.until for own in self.windows if own.pause and own.until >= period), FOREVER)
 
     def held_until(self, period: int) -> int | None:
-        for hold in self.work.project.holds or ():
-            until = FOREVER if hold.until is None else hold.until
-            if hold.from_ <= period < until:
-                return until
-        return None
+        place = bisect_right(self._hold_edges, period)
+        return self._hold_edges[place] if place % 2 else None
+
+    def next_hold(self, period: int) -> int:
+        """When the first hold begins, from this period on."""
+        place = bisect_left(self._hold_edges, period)
+        place += place % 2
+        return self._hold_edges[place] if place < len(self._hold_edges) else FOREVER
 
     def opening_mode(self, period: int) -> Mode:
         planned = next((own for own in self.windows if own.until > period or (own.pause and own.until == period)), None)
@@ -118,7 +125,11 @@ class Course:
         return self.work.job.mode(report.mode)
 
     def uses(self, mode: Mode, period: int) -> dict[str, int]:
-        for former in self.work.job.former or ():
-            if former.id == mode.id and former.until > period:
-                return former.uses
-        return mode.uses
+        return ((self.work.job.former and self.work.job.former_mode(mode.id, period)) or mode).uses
+
+    def next_edit(self, period: int) -> int:
+        """What it needs can change with an edit, or with the mode of a later promise."""
+        former = self.work.job.former or ()
+        place = bisect_right(former, period, key=lambda own: own.until)
+        starts = (own.start for own in self.windows if own.start > period)
+        return min((*starts, *(own.until for own in former[place : place + 1])), default=FOREVER)

@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
-from rebaseline.core.record.availability import Availability
+from rebaseline.core.record.availability import Availability, edges_of
 from rebaseline.core.record.course import Course
 from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
 
@@ -33,9 +33,11 @@ class Replay:
         self._queued: dict[int, str] = {}
         self._freed: set[str] = set()
         self._followers: dict[int, set[int]] = defaultdict(set)
+        holds = {own.project.id: own.project.holds for own in work if own.project.holds}
+        hold_edges = {name: edges_of(spans) for name, spans in holds.items()}
         for index, own in enumerate(work):
             if own.job.progress or (by_plan and own.promise and own.promise[0].start < now):
-                self._enter(index, Course(own))
+                self._enter(index, Course(own, hold_edges.get(own.project.id, [])))
         while self._visits or self._checks:
             self._live_through(min(heap[0][0] for heap in (self._visits, self._checks) if heap))
         self.courses = {index: own for index, own in self._courses.items() if own.start is not None}
@@ -122,7 +124,7 @@ class Replay:
         if course.ended or course.began is not None:
             return None
         work, mode = course.work, course.next_mode(period)
-        self._watch_edits(index, course, period)
+        self._visit(index, course.next_edit(period))
         if course.stretches:
             left, since = rest_duration(course.left, course.mode, mode), course.may_go_on_from(period)
         else:
@@ -216,25 +218,18 @@ class Replay:
         self._hold(index, course, period)
         end = availability.finish(course.mode, period, course.left) if ends_by_plan else FOREVER
         last = end - 1 if any(tie.to_finish for tie in course.work.links) else end
-        holds = (hold.from_ for hold in course.work.project.holds or ())
-        self._visit(index, min(own for own in (end, last, pause, FOREVER, *holds) if own > period))
-        self._watch_edits(index, course, period)
+        self._visit(index, min(own for own in (end, last, pause, course.next_hold(period + 1)) if own > period))
+        self._visit(index, course.next_edit(period))
 
     def _must_stop(self, index: int, course: Course, period: int, pause: int, ends_by_plan: bool) -> bool:
         # A job that was reported to have begun during a hold is believed up to that report.
-        holds = course.work.project.holds or ()
-        is_due = period >= course.reported_at or any(hold.from_ == period for hold in holds)
+        is_due = period >= course.reported_at or course.next_hold(period) == period
         if pause == period or (is_due and course.held_until(period) is not None):
             return True
         # A link into its finish holds back its last period of work.
         ties = [tie for tie in course.work.links if tie.to_finish] if ends_by_plan and course.left == 1 else []
         is_last = bool(ties) and self._availability.finish(course.mode, period, 1) == period + 1
         return is_last and not all(self._is_met(index, tie, period, period + 1) for tie in ties)
-
-    def _watch_edits(self, index: int, course: Course, period: int) -> None:
-        """What it needs can change with an edit, or with the mode of a later promise."""
-        edits = (*(former.until for former in course.work.job.former or ()), *(own.start for own in course.windows))
-        self._visit(index, min((own for own in edits if own > period), default=FOREVER))
 
     @staticmethod
     def _is_finishing(course: Course, period: int) -> bool:

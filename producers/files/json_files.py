@@ -2,43 +2,103 @@
 
 import json
 import re
+from collections import Counter
 from typing import Any
 
+from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 
 _BLANK = re.compile(r"\s*")
+_CHUNK = 2**20
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        names = [name for name, _ in pairs]
-        repeated = next(name for name in names if names.count(name) > 1)
-        owner = f" in {fields['id']!r}" if "id" in fields else ""
-        raise InputError(f"the field {repeated!r} is repeated{owner}")
+        repeated = next(name for name, count in Counter(name for name, _ in pairs).items() if count > 1)
+        owner = f" in {fields['id']!r:.200}" if "id" in fields else ""
+        raise InputError(f"the field {repeated!r:.200} is repeated{owner}")
     return fields
 
 
+def _refuse_if_crowded(text: str) -> None:
+    """By counting the marks outside strings. Parsed, a few bytes of `{},` take up a hundred."""
+    if len(text) <= 2 * limits.JSON_CONTAINERS:
+        return
+    text = text.replace("\\\\", "").replace('\\"', "") if "\\" in text else text
+    containers = values = in_string = 0
+    for start in range(0, len(text), _CHUNK):
+        pieces = text[start : start + _CHUNK].split('"')
+        marks, in_string = "".join(pieces[in_string::2]), (in_string + len(pieces) - 1) % 2
+        containers, values = containers + marks.count("{") + marks.count("["), values + marks.count(",")
+        if containers > limits.JSON_CONTAINERS:
+            raise TooLargeError(f"holds more than the limit of {limits.JSON_CONTAINERS:,} objects and arrays")
+        if values > limits.JSON_VALUES:
+            raise TooLargeError(f"holds more than the limit of {limits.JSON_VALUES:,} values")
+
+
+class _Reader:
+    """Reads a batch item by item, so that one past the limit is never read whole."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._decoder = text, json.JSONDecoder(object_pairs_hook=_no_repeats)
+        self._position, self._counted, self._line = 0, 0, 1
+
+    def values(self) -> list[tuple[int, Any]]:
+        values: list[tuple[int, Any]] = []
+        while mark := self._next_mark():
+            self._line += self._text.count("\n", self._counted, self._position)
+            self._counted = self._position
+            self._add(values, (self._line, self._array() if mark == "[" and not values else self._value()))
+        return values
+
+    def _array(self) -> list[Any]:
+        items: list[Any] = []
+        self._position += 1
+        while self._next_mark() != "]":
+            if items and self._next_mark() != ",":
+                raise json.JSONDecodeError("Expecting ',' delimiter", self._text, self._position)
+            self._position += bool(items)
+            self._next_mark()
+            self._add(items, self._value())
+        self._position += 1
+        return items
+
+    def _value(self) -> Any:
+        try:
+            value, self._position = self._decoder.raw_decode(self._text, self._position)
+        except json.JSONDecodeError:
+            raise
+        except InputError as error:
+            raise error.within(f"line {self._line_here()}") from None
+        except (RecursionError, ValueError):
+            cause = "is nested too deeply, or holds a number that is too long"
+            raise InputError(cause, f"line {self._line_here()}") from None
+        return value
+
+    def _line_here(self) -> int:
+        return self._text.count("\n", 0, self._position) + 1
+
+    def _next_mark(self) -> str:
+        self._position = _BLANK.match(self._text, self._position).end()  # type: ignore[union-attr]
+        return self._text[self._position : self._position + 1]
+
+    @staticmethod
+    def _add(batch: list[Any], item: Any) -> None:
+        if len(batch) == limits.BATCH:
+            raise TooLargeError(f"holds more than the limit of {limits.BATCH:,} events in one batch")
+        batch.append(item)
+
+
+@gc_paused()
 def json_values(text: str) -> list[tuple[int, Any]]:
     """Each top-level value with its line. A value may span lines."""
-    decoder = json.JSONDecoder(object_pairs_hook=_no_repeats)
-    values: list[tuple[int, Any]] = []
-    line, counted, position = 1, 0, 0
-    while (position := _BLANK.match(text, position).end()) < len(text):  # type: ignore[union-attr]
-        line, counted = line + text.count("\n", counted, position), position
-        try:
-            value, position = decoder.raw_decode(text, position)
-        except json.JSONDecodeError as error:
-            raise InputError(f"is not JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
-        except InputError as error:
-            raise error.within(f"line {line}") from None
-        except (RecursionError, ValueError):
-            raise InputError("is nested too deeply, or holds a number that is too long", f"line {line}") from None
-        values.append((line, value))
-        if len(values) > limits.BATCH:
-            raise TooLargeError(f"holds more than the limit of {limits.BATCH:,} events in one batch")
-    return values
+    _refuse_if_crowded(text)
+    try:
+        return _Reader(text).values()
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
 
 
 def factory_data(text: str) -> dict[str, Any]:

@@ -1,37 +1,25 @@
 """The events that add, change or remove a resource, or take it away for a while."""
 
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections import ChainMap
 from typing import Any
 
-from rebaseline.core.amending.departures import keep_waiting
 from rebaseline.core.amending.draft import Draft
-from rebaseline.core.amending.jobs import change_job
+from rebaseline.core.amending.effects.departures import keep_waiting
+from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import WEEKDAYS
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.parts import Absence, Change, Key, Resource, job_name
+from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
+from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.validation import job_faults, raise_faults, resource_faults
-from rebaseline.core.record.availability import Steps, capacity_steps, merged
+from rebaseline.core.record.availability import Steps, covered, overwrite
 
 
-def _changes(steps: Steps, capacity: int) -> list[Change]:
-    """Without overlaps, so that the list cannot grow without end."""
-    steps = [step for step, before in zip(steps, [None, *steps], strict=False) if not before or before[1] != step[1]]
-    return [
-        Change.model_construct(from_=period, until=until, capacity=units)
-        for (period, units), until in zip(steps, [*(period for period, _ in steps[1:]), None], strict=True)
-        if units != capacity
-    ]
-
-
-def _absences(spans: Iterable[tuple[int, int]]) -> list[Absence] | None:
-    return [Absence.model_construct(from_=first, until=end) for first, end in merged(spans)] or None
-
-
-def _spans(resource: Resource) -> list[tuple[int, int]]:
-    return [(own.from_, own.until) for own in resource.absences or ()]
+def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: int) -> None:
+    draft.wrote(("resource", resource), False, overwrite(steps, span.from_, span.until, value))
 
 
 def capacity_change(draft: Draft, event: CapacityChange, at: int) -> None:
@@ -39,8 +27,7 @@ def capacity_change(draft: Draft, event: CapacityChange, at: int) -> None:
     start = at if event.from_ is None else event.from_
     change = parse_model(Change, {"from": start, "until": event.until, "capacity": event.capacity})
     if resource.kind == "renewable":
-        steps = capacity_steps(resource.model_copy(update={"changes": [*resource.changes, change]}))
-        draft.update_resource(resource.id, changes=_changes(steps, resource.capacity))
+        _overwrite(draft, resource.id, draft.capacities(resource.id), change, change.capacity)
     elif event.until is not None:
         raise InputError(f"{resource.id} is a budget, a total, so its change takes no until", "until")
     else:
@@ -56,7 +43,7 @@ def absence(draft: Draft, event: AbsenceReport, at: int) -> None:
     away = parse_model(
         Absence, {"from": start, "until": start - start % day + day if event.until is None else event.until}
     )
-    draft.update_resource(resource.id, absences=_absences([*_spans(resource), (away.from_, away.until)]))
+    _overwrite(draft, resource.id, draft.absences(resource.id), away, 1)
 
 
 def resource_added(draft: Draft, event: ResourceAdded, at: int) -> None:
@@ -71,39 +58,43 @@ def resource_added(draft: Draft, event: ResourceAdded, at: int) -> None:
 def resource_changed(draft: Draft, event: ResourceChanged, at: int) -> None:
     """A new capacity or week holds from `at`. Temporary changes of capacity stay."""
     old, fields = draft.resource(event.resource), event.edits
-    if "absences" in fields:
-        fields["absences"] = _absences((own.from_, own.until) for own in event.absences or ())
     if event.capacity is not None and old.kind == "budget":
         fields["changes"] = []
-    elif event.capacity is not None:
-        lasting = [own for own in old.changes if own.until is None and own.from_ <= at]
-        coming = [
-            own.model_copy(update={"from_": max(at, own.from_)})
-            for own in old.changes
-            if own not in lasting and (own.until is None or own.until > at)
-        ]
-        changes = [*old.changes, Change.model_construct(from_=at, until=None, capacity=event.capacity), *coming]
-        fields["changes"] = _changes(capacity_steps(old.model_copy(update={"changes": changes})), event.capacity)
-    if "week" in fields and event.week != old.week:
-        fields |= _from_now_on(draft, old.model_copy(update={"absences": fields.get("absences", old.absences)}), at)
+    if has_new_week := "week" in fields and event.week != old.week:
         fields["week_since"] = at if at and event.week else None
-    new = old.model_copy(update=fields)
-    raise_faults(resource_faults(new, draft.calendar))
-    if "week" in fields:
-        resources = draft.resources | {new.id: new}
+    raise_faults(resource_faults(new := old.model_copy(update=fields), draft.calendar))
+    if has_new_week:
+        resources = ChainMap({new.id: new}, draft.resources)
         raise_faults(
             fault for key in draft.users(new.id) for fault in job_faults(key, draft.jobs[key], draft.jobs, resources)
         )
-    draft.put_resource(new)
+    if "absences" in fields:
+        steps, wanted = draft.absences(old.id), covered(event.absences)
+        draft.wrote(("resource", old.id), steps, wanted)
+        steps[:] = wanted
+    if has_new_week:
+        _keep_free_days(draft, old, at)
+    if event.capacity is not None and old.kind == "renewable":
+        _change_usual_capacity(draft, old, event.capacity, at)
+    draft.put_resource(new.model_copy(update={"absences": old.absences}))
 
 
-def _from_now_on(draft: Draft, resource: Resource, at: int) -> dict[str, Any]:
+def _change_usual_capacity(draft: Draft, resource: Resource, capacity: int, at: int) -> None:
+    """A change with no end that is in force by `at` gives way too."""
+    steps = draft.capacities(resource.id)
+    coming = steps[bisect_right(steps, (at, FOREVER)) - 1 :]
+    for (first, units), following in zip(coming, [*coming[1:], None], strict=True):
+        if units == resource.capacity or len(coming) == 1:
+            span = Span.model_construct(from_=max(at, first), until=following and following[0])
+            _overwrite(draft, resource.id, steps, span, capacity)
+
+
+def _keep_free_days(draft: Draft, resource: Resource, at: int) -> None:
     """The days that its old week left free become absences, so that the past stays as it was."""
-    calendar, week = draft.calendar, resource.week
-    if not calendar or not week:
-        return {}
-    free = (own for own in range(resource.week_since or 0, at) if WEEKDAYS[calendar.date_of(own).weekday()] not in week)
-    return {"absences": _absences([*_spans(resource), *((own, own + 1) for own in free)])}
+    if draft.calendar and resource.week:
+        for period in range(resource.week_since or 0, at):
+            if WEEKDAYS[draft.calendar.date_of(period).weekday()] not in resource.week:
+                overwrite(draft.absences(resource.id), period, period + 1, 1)
 
 
 def resource_removed(draft: Draft, event: ResourceRemoved, at: int) -> None:

@@ -44,7 +44,7 @@ def mode_in_use(draft: Draft, key: Key, report: Progress, at: int) -> Mode:
 
 
 def _duration_then(job: Job, mode: Mode, at: int) -> int:
-    return next((own.duration for own in job.former or () if own.id == mode.id and own.until > at), mode.duration)
+    return (job.former_mode(mode.id, at) or mode).duration
 
 
 def progress(draft: Draft, event: ProgressReport, at: int) -> None:

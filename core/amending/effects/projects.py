@@ -1,7 +1,7 @@
 """The events that add, change, hold or resume a project."""
 
 from rebaseline.core.amending.draft import Draft
-from rebaseline.core.amending.jobs import check_jobs
+from rebaseline.core.amending.effects.jobs import check_jobs
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import DueChange, ProjectAdded, ProjectChanged, ProjectHeld, ProjectResumed
 from rebaseline.core.model.parsing import parse_model
@@ -31,8 +31,10 @@ def project_changed(draft: Draft, event: ProjectChanged, at: int) -> None:
 def _holds(draft: Draft, project: str, at: int) -> tuple[list[Span], Span | None]:
     """Those that are over by period `at`, and the first of the rest."""
     holds = draft.project(project).holds or []
-    over = [own for own in holds if own.until is not None and own.until <= at]
-    return over, next((own for own in holds if own not in over), None)
+    count = len(holds)
+    while count and ((until := holds[count - 1].until) is None or until > at):
+        count -= 1
+    return holds[:count], holds[count] if count < len(holds) else None
 
 
 def project_held(draft: Draft, event: ProjectHeld, at: int) -> None:

@@ -97,6 +97,7 @@ def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
             for before, lag in earlier
             if before not in linked
         ]
+        draft.network.link([(before, own) for before, _ in earlier], {})
         draft.update_job(own, after=[*draft.jobs[own].after, *bridges])
 
 
@@ -117,17 +118,13 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
         )
     _remove(draft, keys, are_done=True)
     draft.drop_project(name)
-    _forget_old_changes(
-        draft,
-        min((own.past[0].start for key, own in known.items() if own.past and key in draft.jobs), default=draft.now),
-    )
+    _forget_old_changes(draft)
 
 
-def _forget_old_changes(draft: Draft, first_start: int) -> None:
+def _forget_old_changes(draft: Draft) -> None:
     """Absences and shortages from before any job that is left was due concern nobody. Earlier versions keep them."""
-    promised = (work.promise[0].start for work in draft.situation().delayed if work.key in draft.jobs)
-    since = min(draft.now, first_start, *promised)
-    for resource in list(draft.resources.values()):
+    since = draft.first_due()
+    for resource in [own for own in draft.resources.values() if own.changes or own.absences]:
         changes = [own for own in resource.changes if own.until is None or own.until > since]
         absences = [own for own in resource.absences or () if own.until > since] or None
         if changes != resource.changes or absences != (resource.absences or None):

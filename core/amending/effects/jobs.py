@@ -1,43 +1,44 @@
 """The events that change or add one job."""
 
-from collections import ChainMap
+from bisect import insort
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
-from rebaseline.core.amending.departures import keep_waiting
 from rebaseline.core.amending.draft import Draft
-from rebaseline.core.amending.progress import mode_in_use
+from rebaseline.core.amending.effects.departures import keep_waiting
+from rebaseline.core.amending.effects.progress import mode_in_use
+from rebaseline.core.amending.network import Arc, arcs_into
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
-from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
 from rebaseline.core.model.validation import job_faults, raise_faults
 
 
-def check_jobs(draft: Draft, changed: dict[Key, Job]) -> None:
-    """As they would stand in the draft. A new cycle must pass through one of them."""
-    jobs = ChainMap(changed, draft.jobs)
-    if (count := len(draft.jobs) + sum(key not in draft.jobs for key in changed)) > limits.JOBS:
+def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) -> None:
+    """As they would stand in the draft. Their links, and any `more`, join its network, so nothing may fail after."""
+    jobs, new = ChainMap(changed, draft.jobs), {key: job for key, job in changed.items() if key not in draft.jobs}
+    if (count := len(draft.jobs) + len(new)) > limits.JOBS:
         raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
     raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, jobs, draft.resources))
-    reached: dict[Key, list[Key]] = {}
-    waiting = [key for key, job in changed.items() if key not in draft.jobs or job.after != draft.jobs[key].after]
-    while waiting:
-        if (key := waiting.pop()) not in reached:
-            reached[key] = [before for before, _, _ in jobs[key].links(key[0])]
-            waiting += reached[key]
-    link_order(reached)
+    relinked = [key for key, job in changed.items() if key in new or job.after != draft.jobs[key].after]
+    if relinked:
+        draft.network.link([*(arc for key in relinked for arc in arcs_into(key, changed[key])), *more], new)
 
 
 def with_modes(draft: Draft, key: Key, modes: list[Mode], at: int) -> dict[str, Any]:
     """The job's fields once it has these modes. Work that has begun remembers what they were."""
     job, new = draft.jobs[key], {mode.id: mode for mode in modes}
     fields: dict[str, Any] = {"modes": modes}
-    former = [own for own in job.former or () if own.id in new]
+    former = list(job.former or ())
+    if any(mode.id not in new for mode in job.modes):
+        former = [own for own in former if own.id in new]
     for mode in job.modes if draft.may_have_begun(key, at) else ():
         is_changed = mode.id in new and (mode.duration, mode.uses) != (new[mode.id].duration, new[mode.id].uses)
-        if is_changed and not any(own.id == mode.id and own.until >= at for own in former):
-            former.append(FormerMode(id=mode.id, until=at, duration=mode.duration, uses=mode.uses))
+        if is_changed and not job.former_mode(mode.id, at - 1):
+            was = FormerMode(id=mode.id, until=at, duration=mode.duration, uses=mode.uses)
+            insort(former, was, key=lambda own: own.until)
     fields["former"] = former or None
     report = job.progress
     if report and report.remaining is not None and at >= (report.at or 0):
@@ -93,17 +94,17 @@ def job_added(draft: Draft, event: JobAdded, at: int) -> None:
     key = draft.project(event.project).id, event.job.id
     if key in draft.jobs:
         raise InputError(f"repeated job id: {job_name(key)} is already there", "job")
-    changed = {key: event.job}
+    links: dict[Key, list[str | Link]] = defaultdict(list)
     for entry in event.before:
         link = Link(job=entry) if isinstance(entry, str) else entry
-        waiting = link.project or event.project, link.job
-        job = changed.get(waiting) or draft.job(waiting, place="before")
-        back = link.model_copy(update={"job": event.job.id, "project": event.project})
+        if (waiting := (link.project or event.project, link.job)) != key:
+            draft.job(waiting, place="before")
         plain = waiting[0] == event.project and (link.type, link.lag) == ("FS", 0)
-        changed[waiting] = job.model_copy(update={"after": [*job.after, event.job.id if plain else back]})
-    check_jobs(draft, changed)
-    for own, job in changed.items():
-        draft.put_job(own, job)
+        links[waiting].append(key[1] if plain else link.model_copy(update={"job": key[1], "project": key[0]}))
+    check_jobs(draft, {key: event.job}, [(key, waiting) for waiting in links])
+    draft.put_job(key, event.job)
+    for waiting, added in links.items():
+        draft.update_job(waiting, after=draft.jobs[waiting].after + added)
 
 
 def pin(draft: Draft, event: Pin, at: int) -> None:

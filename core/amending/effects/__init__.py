@@ -1,0 +1,1 @@
+"""What each event type does to the draft: a function of its name."""
