@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 COMPILE := $(BIN)/python -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
 
-.PHONY: demo quick test lint bench clean
+.PHONY: demo quick test lowest lint bench clean
 
 demo: .venv/made-run
 	$(BIN)/rebaseline demo
@@ -18,6 +18,14 @@ test: .venv/made-test
 	$(COMPILE)
 	$(BIN)/pytest -q -n 4 --dist worksteal
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/core
+
+# With the oldest version that pyproject.toml allows of each dependency.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
+	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
+		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
+	build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest
 
 lint: .venv/made-test
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ parser.add_argument("--generate", type=int, default=1, help="without --cases: ho
 parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
 parser.add_argument("--seeds", type=int, default=3, help="runs of each case at one second")
 parser.add_argument("--only", default="", help="load, planning, record: only the parts named, with commas between")
-parser.add_argument("--faults", type=int, default=70, help="faults: how many to inject")
+parser.add_argument("--faults", type=int, default=300, help="faults: how many to inject")
 parser.add_argument("--data", type=Path, help="planning, record: a folder with mista/, psplib-optima/ and dslib/")
 parser.add_argument("--every", type=int, default=1, help="planning: take every N-th PSPLIB instance")
 parser.add_argument("--runs", type=int, default=100, help="planning: simulated executions of each baseline")

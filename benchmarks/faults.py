@@ -16,6 +16,6 @@ def main(options: Namespace) -> None:
     print(f"{report.acknowledged:,} acknowledged events in {report.versions:,} versions passed the audit.")
     times = {fault: [seconds for own, seconds in report.recoveries if own == fault] for fault in FAULTS}
     table(
-        ("Killed or frozen", "Times", "Recovery, median s", "Worst s"),
+        ("Fault", "Times", "Recovery, median s", "Worst s"),
         ((f, len(own), median(own), max(own)) for f, own in times.items() if own),
     )

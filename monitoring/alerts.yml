@@ -7,6 +7,11 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations: {summary: "Redis does not answer, so no event can be published."}
+      - alert: RebaselineRedisRefusing
+        expr: rebaseline_redis_accepting == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "Redis is full or cannot write. `rebaseline status` names the cause."}
       - alert: RebaselineNoWorkers
         expr: rebaseline_worker_processes == 0
         for: 1m

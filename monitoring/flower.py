@@ -1,7 +1,10 @@
 """Runs Flower. It is read-only, and needs a login anywhere but on loopback."""
 
+import base64
+import hmac
 import ipaddress
 import os
+import re
 import signal
 from typing import Any
 
@@ -17,6 +20,20 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def names_loopback(host_header: str) -> bool:
+    """Any other name may be one that an attacker has pointed at 127.0.0.1."""
+    return is_loopback(re.sub(r":\d+$", "", host_header))
+
+
+def _refusal(request: Any, login: str | None) -> int | None:
+    """Flower's own login leaves out /metrics."""
+    if login is None:
+        return None if names_loopback(request.headers.get("Host", "")) else 403
+    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+    is_known = scheme.lower() == "basic" and hmac.compare_digest(given.encode(), base64.b64encode(login.encode()))
+    return None if is_known or request.path == "/healthcheck" else 401
+
+
 def login_for(host: str) -> str | None:
     login = os.environ.get("REBASELINE_FLOWER_AUTH") or None
     if login is None and not is_loopback(host):
@@ -30,7 +47,7 @@ def run_flower(host: str, port: int) -> None:
     from flower.app import Flower
     from flower.options import options
     from flower.urls import settings
-    from tornado.web import OutputTransform
+    from tornado.web import ErrorHandler, OutputTransform
 
     login = login_for(host)
     set_up_logging("flower")
@@ -49,7 +66,18 @@ def run_flower(host: str, port: int) -> None:
             headers.pop("Access-Control-Allow-Origin", None)
             return status_code, headers, chunk
 
-    flower = Flower(capp=create_app(), options=options, transforms=[NoOtherSites], **settings)
+    class Refusal(ErrorHandler):
+        def set_default_headers(self) -> None:
+            if login:
+                self.set_header("WWW-Authenticate", 'Basic realm="flower"')
+
+    class Guarded(Flower):
+        def find_handler(self, request: Any, **options: Any) -> Any:
+            if status := _refusal(request, login):
+                return self.get_handler_delegate(request, Refusal, {"status_code": status})
+            return super().find_handler(request, **options)
+
+    flower = Guarded(capp=create_app(), options=options, transforms=[NoOtherSites], **settings)
     flower.start_http_server()
     for number in (signal.SIGINT, signal.SIGTERM):  # It keeps nothing, and its threads would hold up a gentler exit.
         signal.signal(number, lambda *_: os._exit(0))

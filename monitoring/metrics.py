@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers.store import overview
-from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.records import LATENCY_BUCKETS
+from rebaseline.workers.store.server.connection import Connection
 
 _OUTCOMES = ("on_time", "late", "infeasible", "fallback", "rejected", "retried", "failed")
 _STATES = ("on_time", "late", "stale", "failed", "planning")
@@ -29,6 +29,7 @@ class _Collector(Collector):
         seconds, moves = counts.get("search_ms", 0) / 1000, counts.get("moves", 0)
         for name, meaning, value in (
             ("redis_up", "Whether Redis answers", 1),
+            ("redis_accepting", "Whether Redis takes new events", not status.trouble),
             ("worker_processes", "Live worker processes", sum(own.processes for own in status.workers)),
             ("backlog_events", "Events that no version holds yet", status.backlog),
             ("oldest_waiting_event_seconds", "Age of the oldest of them", status.oldest_waiting_seconds or 0),

@@ -1,7 +1,7 @@
 """The Python client of a running service."""
 
 import json
-import time
+import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -24,7 +24,7 @@ from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.calendar import Calendar
-from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
+from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, TooLargeError
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
@@ -33,12 +33,14 @@ from rebaseline.core.model.result import Objective, Plan, Rejection, Result, kno
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort
+from rebaseline.producers.waiting import Waits
 from rebaseline.workers import intake
 from rebaseline.workers.retraction import retraction
-from rebaseline.workers.store import backup, keys, overview
+from rebaseline.workers.store import keys, overview
+from rebaseline.workers.store.backups import restoring, saving
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.journal import Page
-from rebaseline.workers.store.records import ServiceStatus, Snapshot, Version
+from rebaseline.workers.store.records import ServiceStatus, Snapshot, Version, Waiting
 from rebaseline.workers.store.store import Store
 from rebaseline.workers.store.versions import ABSENT, factory_ids
 
@@ -46,7 +48,6 @@ Events = Iterable[Event | Mapping[str, Any]]
 DEFAULT_TIMEOUT = 300.0
 _FACTORIES_REMEMBERED = 32
 _MOST_WAITING_READ = 200  # Behind a longer backlog, warnings come only with the Result.
-_OUTAGE_SECONDS = 30  # How long a wait rides out a server that is down.
 
 
 class Receipt(Model):
@@ -72,6 +73,7 @@ class Client:
 
     def __init__(self, url: str | None = None) -> None:
         self._store = Store(url)
+        self._waits = Waits(self._store)
         self._remembered: dict[str, tuple[tuple[int, str], Factory]] = {}
 
     def __enter__(self) -> Self:
@@ -96,25 +98,11 @@ class Client:
 
         A factory with no baseline is planned by the workers, for `objective`, and this waits for that plan.
         """
-        factory = parse_factory(factory)
-        if factory_id is not None:
-            factory = factory.model_copy(update={"id": parse_model(Factory, {"id": factory_id}).id})
-        base = self._store.versions.stamp(factory.id)[0]
-        if base != ABSENT and not replace:
-            raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
-        discarded = [] if base == ABSENT else self._discarded(factory)
-        if factory.baseline is None and any(project.jobs for project in factory.projects):
-            # Until the workers have planned it, it stands as a version 0 that history does not show.
-            pending = Result(status="infeasible", cause="its first baseline is being planned")
-            request = Entry.request("plan", known_objective(objective))
-            self._commit(
-                base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), Page.of_load(), request
-            )
-            result = self.wait(Receipt(factory=factory.id, ids=[request.id]), timeout)
-            return result.model_copy(update={"warnings": discarded + result.warnings})
-        factory, result = review(factory)
-        result = result.model_copy(update={"warnings": discarded + result.warnings})
-        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result), Page.of_load())
+        loaded = self._load(factory, factory_id, replace, objective)
+        if isinstance(loaded, Result):
+            return loaded
+        result = self.wait(loaded, timeout)
+        return result.model_copy(update={"warnings": loaded.warnings + result.warnings})
 
     def publish(self, factory_id: str, events: Events, *, check: bool = True) -> Receipt:
         """Store a batch of events, all or none. It is safe to repeat a batch whose events have ids.
@@ -162,28 +150,17 @@ class Client:
         return Update(factory=factory_id, version=edited.version, events=plain, receipt=receipt)
 
     def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT) -> Result:
-        """The Result of the version that holds the receipt's events; the last one, if several do."""
-        give_up, down_since = time.monotonic() + timeout, None
-        while True:
-            try:
-                with self._store.connection.listen("news") as receive:
-                    down_since = None
-                    while (result := self._settled(receipt)) is None:
-                        if (left := give_up - time.monotonic()) <= 0:
-                            idle = "" if overview.workers(self._store.connection) else "; no worker is running"
-                            raise TimeoutError(f"no result within {timeout:g} s{idle}. The request stays stored")
-                        look_again = time.monotonic() + min(left, 1.0)
-                        while (pause := look_again - time.monotonic()) > 0:
-                            if keys.slug(receipt.factory).encode() in receive(pause):
-                                break
-                    return result
-            except TimeoutError as error:
-                raise ServiceError(str(error)) from None
-            except ServiceError:
-                down_since = down_since or time.monotonic()
-                if time.monotonic() > min(give_up, down_since + _OUTAGE_SECONDS):
-                    raise
-                time.sleep(0.25)
+        """The Result of the version that holds the receipt's events; the last one, if several do.
+
+        If that version is no longer kept, it is the latest, with a warning.
+        """
+        future = self._waits.begin(receipt.factory, receipt.ids)
+        try:
+            return future.result(min(timeout, threading.TIMEOUT_MAX)).result()
+        except TimeoutError:
+            raise self._waits.timed_out(timeout) from None
+        finally:
+            future.cancel()
 
     def show(self, factory_id: str, version: int | None = None) -> Factory:
         """The factory with its baseline: the latest, or that of a version."""
@@ -213,6 +190,11 @@ class Client:
     def rejected(self, factory_id: str) -> list[Rejection]:
         self._store.versions.latest(factory_id)
         return self._store.inbox.rejected(factory_id)
+
+    def waiting(self, factory_id: str) -> list[Waiting]:
+        """What no version holds yet, oldest first."""
+        self._store.versions.latest(factory_id)
+        return [entry.shown() for entry in self._store.inbox.waiting(factory_id)]
 
     def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
         """Periods count by the calendar of version `new`."""
@@ -304,10 +286,33 @@ class Client:
 
     def backup(self, path: str | PathLike[str]) -> int:
         """Write all factories to a file, and return how many."""
-        return backup.backup(self._store.connection, Path(path))
+        return saving.backup(self._store.connection, Path(path))
 
     def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
-        return backup.restore(self._store.connection, Path(path), replace)
+        return restoring.restore(self._store.connection, Path(path), replace)
+
+    def _load(
+        self, data: Factory | Mapping[str, Any], factory_id: str | None, replace: bool, objective: Objective
+    ) -> Result | Receipt:
+        """A receipt if the workers must plan it first."""
+        factory = parse_factory(data)
+        if factory_id is not None:
+            factory = factory.model_copy(update={"id": parse_model(Factory, {"id": factory_id}).id})
+        base = self._store.versions.stamp(factory.id)[0]
+        if base != ABSENT and not replace:
+            raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
+        discarded = [] if base == ABSENT else self._discarded(factory)
+        if factory.baseline is None and any(project.jobs for project in factory.projects):
+            # Until the workers have planned it, it stands as a version 0 that history does not show.
+            pending = Result(status="infeasible", cause="its first baseline is being planned")
+            request = Entry.request("plan", known_objective(objective))
+            self._commit(
+                base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), Page.of_load(), request
+            )
+            return Receipt(factory=factory.id, ids=[request.id], warnings=discarded)
+        factory, result = review(factory)
+        result = result.model_copy(update={"warnings": discarded + result.warnings})
+        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result), Page.of_load())
 
     def _parsed(self, factory_id: str, items: list[Any], fetch: bool = True) -> tuple[list[Event], Calendar | None]:
         """Also the calendar that their periods count by. The factory is fetched only if it must be."""
@@ -389,25 +394,6 @@ class Client:
         snapshot = Snapshot.of("pull_forward", 0, before, [], pull_forward(before, freeze, **asdict(effort)))
         preview = self._store.previews.keep(snapshot, mark)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))
-
-    def _settled(self, receipt: Receipt) -> Result | None:
-        inbox, versions = self._store.inbox, self._store.versions
-        fates = inbox.fates(receipt.factory, receipt.ids)
-        if None in fates:
-            versions.latest(receipt.factory)
-            raise NotFoundError(f"{receipt.factory} has no event {receipt.ids[fates.index(None)]!r}")
-        if "waiting" in fates:
-            if cause := versions.failure(receipt.factory):
-                raise ConflictError(f"the rounds of {receipt.factory} have failed, and its events wait: {cause}")
-            return None
-        refused = inbox.rejected(
-            receipt.factory, [own for own, fate in zip(receipt.ids, fates, strict=True) if fate == "rejected"]
-        )
-        holders = [fate for fate in fates if isinstance(fate, int)]
-        if refused and not holders:
-            raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused])
-        result = self.result(receipt.factory, max(holders, default=None))
-        return result.model_copy(update={"rejected": list({own.id: own for own in result.rejected + refused}.values())})
 
 
 def _plan_of(snapshot: Snapshot, index: int | None) -> Plan:

@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from rebaseline.core.solving import plan, pull_forward, risk, solve
     from rebaseline.producers.client import Client, Receipt, Update
     from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
-    from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
+    from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting, WorkerStatus
 
 __version__ = "0.1.0"
 
@@ -117,6 +117,7 @@ __all__ = [
     "Unpin",
     "Update",
     "Version",
+    "Waiting",
     "Weights",
     "WorkerStatus",
     "plan",

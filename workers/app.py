@@ -3,7 +3,7 @@
 from celery import Celery
 
 from rebaseline.workers import settings
-from rebaseline.workers.store.address import Address
+from rebaseline.workers.store.server.address import Address
 
 BEGIN, RESTART, REDUCE = "rebaseline.begin_round", "rebaseline.vns_restart", "rebaseline.reduce_and_commit"
 SIMULATE = "rebaseline.simulate_risk"

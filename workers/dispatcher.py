@@ -5,12 +5,15 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from celery import Celery
 
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.app import BEGIN, REDUCE
+from rebaseline.workers.store.leases import Claim
+from rebaseline.workers.store.server import health
 from rebaseline.workers.store.store import Store
 
 log = logging.getLogger("rebaseline")
@@ -46,16 +49,20 @@ class Dispatcher(threading.Thread):
         most_restarts = settings.effort().restarts or _MOST_RESTARTS
         with self._store.connection.listen("nudges") as receive, self._app.connection_for_write() as broker:
             while not self._stopping.is_set():
-                # A node that cannot take tasks yet must not count as room for more rounds.
-                if self._is_consuming():
+                # A node that cannot take tasks yet must not count as room for more rounds. A full server starts none.
+                if self._is_consuming() or health.trouble(self._store.connection, "full"):
                     if time.monotonic() - announced > settings.LEASE_SECONDS / 4:
                         self._store.leases.announce(self._node, self._processes)
                         announced = time.monotonic()
                     while claim := self._store.leases.claim(most_restarts):
-                        if claim.stage == "begin":
-                            name, arguments = BEGIN, [*claim.ticket, claim[2:]]
-                        else:
-                            log.warning("%s lost a restart; merging those that reported", claim.ticket)
-                            name, arguments = REDUCE, list(claim.ticket)
-                        self._app.send_task(name, arguments, connection=broker, ignore_result=True)
+                        self._send(claim, broker)
                 receive(_SWEEP_SECONDS)
+
+    def _send(self, claim: Claim, broker: Any) -> None:
+        if claim.stage == "begin":
+            self._app.send_task(BEGIN, [*claim.ticket, claim[2:]], connection=broker, ignore_result=True)
+        elif claim.stage == "reduce":
+            log.warning("%s lost a restart; merging those that reported", claim.ticket)
+            self._app.send_task(REDUCE, list(claim.ticket), connection=broker, ignore_result=True)
+        else:
+            log.warning("%s lost its worker, which counts as an attempt", claim.ticket)

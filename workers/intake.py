@@ -1,8 +1,9 @@
 """Turns what waits in a factory's stream into the factory that a round must repair."""
 
 import json
+import time
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import takewhile
 
 from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.model.errors import ConflictError, NotFoundError
@@ -11,11 +12,14 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event, stored_event
 from rebaseline.core.model.result import Rejection
 from rebaseline.core.record.recorded import taken_as_given
+from rebaseline.workers import settings
 from rebaseline.workers.retraction import retraction
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind
 from rebaseline.workers.store.store import Store
+
+_LONGEST_INTAKE = 10  # Seconds. The rest waits until other factories have had their turn.
 
 
 @dataclass
@@ -54,7 +58,7 @@ class Intake:
 
 
 def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
-    """All waiting events together. A plan or a retraction gets a round of its own, in its turn."""
+    """All waiting events together, or those that a few seconds allow. A plan or a retraction gets a round to itself."""
     if waiting and waiting[0].kind == "plan":
         return Intake(factory, waiting[:1], "plan")
     if waiting and waiting[0].kind == "retract":
@@ -63,15 +67,24 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
             return Intake(found.factory, waiting[:1], "retract", page=found.page, is_restored=found.is_restored)
         except (ConflictError, NotFoundError) as error:
             return Intake(factory, waiting[:1], "retract", rejected={waiting[0].id: waiting[0].rejection(str(error))})
-    entries = list(takewhile(lambda entry: entry.kind in ("event", "repair"), waiting))
-    amendment, rejected = with_entries(factory, entries)
+    deadline = time.monotonic() + min(_LONGEST_INTAKE, settings.step_limit() / 4)
+    entries: list[Entry] = []
+    amendment, rejected = with_entries(factory, _until(deadline, waiting, entries))
     amended, page = amendment.factory(), store.journal.page_for(factory.id, factory.now, amendment.steps)
     return Intake(
         amended, entries, "repair", amendment.events, rejected, amendment.take_warnings() + _holiday_news(amended), page
     )
 
 
-def with_entries(factory: Factory, entries: list[Entry]) -> tuple[Amendment, dict[str, Rejection]]:
+def _until(deadline: float, waiting: list[Entry], taken: list[Entry]) -> Iterator[Entry]:
+    for entry in waiting:
+        if entry.kind not in ("event", "repair") or (taken and time.monotonic() > deadline):
+            return
+        taken.append(entry)
+        yield entry
+
+
+def with_entries(factory: Factory, entries: Iterable[Entry]) -> tuple[Amendment, dict[str, Rejection]]:
     amendment, rejected = Amendment(taken_as_given(factory)), {}  # Format 1 stored no statuses.
     for entry in entries:
         if entry.kind == "repair":

@@ -4,7 +4,9 @@ import gc
 import logging
 import os
 import socket
+import time
 import warnings
+from contextlib import closing
 from typing import Any, ClassVar
 
 from celery import bootsteps, signals
@@ -16,7 +18,8 @@ from rebaseline.core.search.warmup import load_kernels
 from rebaseline.workers import settings
 from rebaseline.workers.dispatcher import Dispatcher
 from rebaseline.workers.logs import set_up_logging
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server import health
+from rebaseline.workers.store.server.connection import Connection
 
 log = logging.getLogger("rebaseline")
 
@@ -37,10 +40,21 @@ class _Consuming(bootsteps.StartStopStep):
 
 
 class _EagerConsumer(Consumer):
-    """Reconnects twice a second. Celery's own pauses grow to 30 s, which would outlast the outage."""
+    """Reconnects twice a second. Celery's own pauses grow to 30 s, which would outlast the outage.
+
+    It also waits while the server cannot write, since even taking a task does.
+    """
+
+    dispatcher: ClassVar[Dispatcher]
 
     def ensure_connected(self, connection: Any) -> Any:
         self.first_connection_attempt = False
+        if self.dispatcher.ident is None:  # The pool has forked by now.
+            self.dispatcher.start()
+        with closing(Connection()) as server:
+            while health.trouble(server, "full"):
+                maybe_shutdown()
+                time.sleep(0.5)
         pauses = {"interval_start": 0.5, "interval_step": 0, "interval_max": 0.5}
         return connection.ensure_connection(callback=maybe_shutdown, **pauses)
 
@@ -48,19 +62,18 @@ class _EagerConsumer(Consumer):
 def run_node(processes: int, name: str | None = None) -> int:
     node = f"{name or f'worker-{os.getpid()}'}@{socket.gethostname()}"
     set_up_logging(node)
-    settings.effort(), settings.history_kept()  # A bad setting stops the worker now, not each round later.
+    settings.check()
     connection = Connection()
-    for risk in connection.risks():
+    for risk in health.check_for_workers(connection):
         log.warning(risk)
     connection.close()
     load_kernels()  # Before the fork, so that every child has them.
 
     from rebaseline.workers.tasks import app  # It reads the server's address when imported.
 
-    dispatcher = Dispatcher(app, node, processes, lambda: _Consuming.active)
+    dispatcher = _EagerConsumer.dispatcher = Dispatcher(app, node, processes, lambda: _Consuming.active)
 
     def ready(**_: Any) -> None:
-        dispatcher.start()
         log.info("ready, with %d %s", processes, "process" if processes == 1 else "processes")
 
     signals.setup_logging.connect(lambda **_: None, weak=False)

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.result import Objective, Result, SearchReport
@@ -20,15 +20,22 @@ from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.workers import settings
 from rebaseline.workers.intake import Intake, take
+from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
-from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, pack_factory, unpack_factory
+from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, unpack_factory
 from rebaseline.workers.store.store import Store
 
 log = logging.getLogger("rebaseline")
 _DRAIN_SECONDS = 10  # Under a backlog, restarts are cut so that every waiting factory has had its turn by then.
 _SHORTEST_RESTART = 0.02
-_WORTH_PREPARING = 100  # Open jobs.
+_WORTH_PREPARING = range(100, 3000)  # Open jobs. With more, it would keep the interpreter from the search.
+_RESTART_GRACE, _GRACE_PER_JOB = 4.0, 0.002  # Seconds beyond its search, after which a restart is hung.
 _prepared: dict[str, tuple[Intake, Repair]] = {}  # This process's last round, in case it is also reduced here.
+
+
+class Search(NamedTuple):
+    restarts: int
+    longest: float  # Seconds, for each.
 
 
 def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int) -> tuple[Effort, bool]:
@@ -42,17 +49,17 @@ def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int)
     return replace(effort, restarts=slots), slots < usual_slots
 
 
-def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[int, str]:
-    """Take all waiting events and build the problem once. Returns how many restarts to run, and the outcome so far."""
+def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Search | str:
+    """Take the waiting events and build the problem once. Returns the search to run, or else the round's outcome."""
     factory = store.versions.factory(ticket.factory)
     intake = take(store, factory, store.inbox.waiting(ticket.factory))
     if not intake.applied:
-        return 0, _commit(store, ticket, intake, None)
+        return _commit(store, ticket, intake, None)
     if intake.is_restored and not intake.factory.stale and (restored := review(intake.factory)[1]).plan:
-        return 0, _conclude(store, ticket, intake, restored)
+        return _conclude(store, ticket, intake, restored)
     repair = _repair_for(intake)
     if repair.problem is None:
-        return 0, _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
+        return _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
     brief = {
         "effort": asdict(effort),
         "patience": settings.effort().patience,
@@ -65,15 +72,16 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> tuple[
         brief=json.dumps(brief),
         problem=repair.problem.to_bytes(),
         first=Outcome([repair.first]).to_bytes(),
-        factory=pack_factory(intake.factory),
+        factory=packing.compress(intake.factory.to_json().encode()),
         intake=intake.pack(),
     )
     if not stored:
-        return 0, "void"
+        return "void"
     _prepared.clear()
     _prepared[ticket.round] = intake, repair
     log.info("%s begun: %d events, %d restarts", ticket, len(intake.events), effort.restarts)
-    return effort.restarts or 1, "searching"
+    searching = effort.seconds or (effort.iterations or 0) / 1000  # No move takes a millisecond on average.
+    return Search(effort.restarts or 1, searching + _RESTART_GRACE + _GRACE_PER_JOB * len(repair.problem.jobs))
 
 
 def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, Any]:
@@ -82,17 +90,17 @@ def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, An
         return {"outcome": "void"}
     brief = json.loads(raw_brief)
     effort = Effort(**brief["effort"])
-    deadline = time.monotonic() + effort.seconds if effort.seconds else None
     problem, plan = Problem.from_bytes(raw_problem), Outcome.from_bytes(first).candidates[0].plan
+    deadline = time.monotonic() + effort.seconds if effort.seconds else None
     limits = Limits(deadline, effort.iterations, brief["patience"])
     with ThreadPoolExecutor(1) as background:
         # Any process may get to reduce. Preparing for that during the search takes it out of the planner's wait.
-        if not brief["reduced"] and len(problem.jobs) >= _WORTH_PREPARING:
+        if not brief["reduced"] and len(problem.jobs) in _WORTH_PREPARING:
             background.submit(lambda: _prepare(store, ticket)[1].rehearse())
         outcome = run_restart(problem, plan, effort.seed, index, effort.restarts or 1, limits)
-    report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
-    if not store.leases.advance(ticket, "search", **report):
-        return {"outcome": "too late"}
+        report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
+        if not store.leases.advance(ticket, "search", **report):
+            return {"outcome": "too late"}
     plans = 0 if outcome.candidates[0].fault else len(outcome.candidates)
     return {"outcome": f"{plans} plans", "moves": outcome.moves, "seconds": round(outcome.seconds, 3)}
 
@@ -111,8 +119,8 @@ def reduce(store: Store, ticket: Ticket) -> str:
         restarts=count,
         time_limit=effort.seconds,
         nodes=[node.decode() for node in fields[count:] if node],
-        reduced=brief["reduced"],
-        fallback=not outcomes,
+        reduced=brief["reduced"] or len(outcomes) < count,
+        fallback=not any(outcome.moves for outcome in outcomes),
     )
     intake, repair = _prepare(store, ticket)
     return _conclude(store, ticket, intake, repair.conclude(outcomes, report), sum(own.seconds for own in outcomes))
@@ -128,7 +136,7 @@ def _prepare(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
     if ticket.round in _prepared:
         return _prepared[ticket.round]
     factory, plain = store.leases.read(ticket, "factory", "intake")
-    intake = Intake.unpack(unpack_factory(factory or b""), plain or b"")
+    intake = Intake.unpack(unpack_factory(packing.expand(factory or b"")), plain or b"")
     _prepared.clear()
     return _prepared.setdefault(ticket.round, (intake, _repair_for(intake)))
 

@@ -30,7 +30,7 @@ def redis_url() -> str:
 
 def embedded_url(folder: Path) -> str:
     try:
-        server = json.loads((folder / SERVER_FILE).read_text())
+        server = json.loads((folder / SERVER_FILE).read_text("utf-8"))
         return f"redis://:{server['password']}@127.0.0.1:{server['port']}/0"
     except FileNotFoundError:
         raise ServiceError(
@@ -55,6 +55,19 @@ def effort() -> Effort:
         restarts=_number("REBASELINE_RESTARTS", int),
         seed=_number("REBASELINE_SEED", int) or 0,
     )
+
+
+def step_limit() -> float:
+    """The seconds after which the beginning or the end of a round counts as hung."""
+    seconds = _number("REBASELINE_STEP_LIMIT", float)
+    if seconds is not None and not 1 <= seconds <= 86_400:
+        raise InputError("should be from 1 to 86,400 seconds", "REBASELINE_STEP_LIMIT")
+    return seconds or 120
+
+
+def check() -> None:
+    """So that a bad setting stops a worker at its start, not each round later."""
+    effort(), history_kept(), step_limit()
 
 
 def history_kept() -> int:

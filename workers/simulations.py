@@ -1,4 +1,4 @@
-"""Spreads a risk simulation over the workers, a little at a time, so that rounds never queue behind it for long."""
+"""Spreads a risk simulation over the workers, a little at a time."""
 
 import time
 import uuid
@@ -8,15 +8,18 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.risk.report import Hazards, Risk, Run, runs_per_task, summarise
 from rebaseline.workers.app import SIMULATE, create_app
 from rebaseline.workers.store import answers, overview
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server import health
+from rebaseline.workers.store.server.connection import Connection
 
-_LOST_AFTER = 20.0  # Seconds without an answer before a task is sent again.
+LOST_AFTER = 20.0  # Seconds without an answer before a task is sent again.
 
 
 def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout: float) -> Risk:
     size, processes = runs_per_task(factory), sum(own.processes for own in overview.workers(connection))
     if not processes:
         raise ServiceError("no worker is running")
+    if trouble := health.trouble(connection, "full"):
+        raise ServiceError(trouble)
     request, give_up = uuid.uuid4().hex, time.monotonic() + timeout
     missing = dict.fromkeys(range(0, hazards.runs, size), float("-inf"))  # When each part was last sent.
     runs: dict[int, list[Run]] = {}
@@ -25,7 +28,7 @@ def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout
             if (now := time.monotonic()) > give_up:
                 raise ServiceError(f"the simulation did not end within {timeout:g} s; ask for fewer runs")
             for first in list(missing)[:processes]:
-                if now - missing[first] > _LOST_AFTER:
+                if now - missing[first] > LOST_AFTER:
                     part = [
                         factory.id,
                         factory.version,
@@ -34,7 +37,7 @@ def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout
                         min(first + size, hazards.runs),
                         request,
                     ]
-                    app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=_LOST_AFTER)
+                    app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=LOST_AFTER)
                     missing[first] = now
             if answer := answers.take(connection, request):
                 if "error" in answer:

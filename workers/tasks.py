@@ -1,29 +1,28 @@
 """The Celery tasks: a round is begin, then a chord of restarts, then reduce. They carry keys, never factories."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any
 
 from celery import Task, chord
 
-from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards
-from rebaseline.workers import rounds, settings
+from rebaseline.workers import background, rounds, settings
 from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, create_app
+from rebaseline.workers.holding import KILL_AFTER, StepEnded, holding
+from rebaseline.workers.simulations import LOST_AFTER
 from rebaseline.workers.store import answers
 from rebaseline.workers.store.leases import Ticket
+from rebaseline.workers.store.server import health
 from rebaseline.workers.store.store import Store
 
 app = create_app()
 log = logging.getLogger("rebaseline")
-_LONGEST_STEP = 120.0  # A begin or reduce that takes longer is hung, and loses its lease.
-_RESTART_GRACE = 4.0
+_STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
 
 
 @cache
@@ -31,89 +30,99 @@ def store() -> Store:
     return Store()
 
 
-@contextmanager
-def _holding(ticket: Ticket, at_most: float) -> Iterator[None]:
-    """Keep the lease alive while the block runs."""
-    finished, give_up = threading.Event(), time.monotonic() + at_most
-
-    def renew() -> None:
-        while not finished.wait(settings.LEASE_SECONDS / 4) and time.monotonic() < give_up:
-            with suppress(ServiceError):
-                store().leases.advance(ticket)
-
-    threading.Thread(target=renew, daemon=True).start()
-    try:
-        with gc_paused():
-            yield
-    finally:
-        finished.set()
+def _report(ticket: Ticket, step: str, error: BaseException) -> tuple[str, bool]:
+    """Log it. Returns the cause, and whether the server is to blame."""
+    if isinstance(error, StepEnded):
+        cause, trouble = f"{step} was ended: {error}", None
+    else:
+        trouble = health.trouble(store().connection, "full")
+        cause = f"{step} failed: {trouble or f'{type(error).__name__}: {error}'}"[:500]
+    log.error("%s %s", ticket, cause, exc_info=not (trouble or isinstance(error, ServiceError | StepEnded)))
+    return cause, bool(trouble)
 
 
-def _longest_restart() -> float:
-    """Past this a restart is hung. No move takes a millisecond on average."""
-    effort = settings.effort()
-    return (effort.seconds or (effort.iterations or 0) / 1000) + _RESTART_GRACE
-
-
-def _crashed(ticket: Ticket, step: str, error: Exception) -> str:
-    cause = f"{step} failed: {type(error).__name__}: {error}"[:500]
-    log.error("%s %s", ticket, cause, exc_info=not isinstance(error, ServiceError))
+def _abandon(ticket: Ticket, step: str, error: BaseException) -> str:
+    cause, is_servers_fault = _report(ticket, step, error)
     with suppress(ServiceError):
-        store().leases.abandon(ticket, cause)
+        store().leases.abandon(ticket, None if is_servers_fault else cause)
     return cause
 
 
-@app.task(name=BEGIN, ignore_result=True)
+@app.task(name=BEGIN, **_STEP)
+@background.held_up()
 def begin_round(factory: str, round_id: str, token: str, load: list[int]) -> dict[str, Any]:
     ticket = Ticket(factory, round_id, token)
     try:
-        if not store().leases.advance(ticket, "begin"):
+        if not store().leases.advance(ticket, "sent", "begin"):
             return {"factory": factory, "outcome": "void"}
-        effort, reduced = rounds.allowance(*load)
-        with _holding(ticket, _LONGEST_STEP):
-            count, outcome = rounds.begin(store(), ticket, effort, reduced)
-        if count:
-            hard_limit = effort.seconds and effort.seconds + _LONGEST_STEP
-            restarts = [vns_restart.si(*ticket, index).set(time_limit=hard_limit) for index in range(count)]
-            chord(restarts, reduce_and_commit.si(*ticket)).apply_async()
-    except Exception as error:
-        outcome = _crashed(ticket, "begin", error)
+        with holding(store().leases, ticket, "begin", settings.step_limit()):
+            outcome = rounds.begin(store(), ticket, *rounds.allowance(*load))
+        if isinstance(outcome, rounds.Search):
+            outcome = _send_restarts(ticket, outcome)
+    except (Exception, StepEnded) as error:
+        outcome = _abandon(ticket, "begin", error)
     return {"factory": factory, "outcome": outcome}
+
+
+def _send_restarts(ticket: Ticket, search: rounds.Search) -> str:
+    """If this round has filled the server, it ends here with a quick repair, which frees its data."""
+    restarts = [
+        vns_restart.si(*ticket, index, search.longest).set(time_limit=search.longest + KILL_AFTER)
+        for index in range(search.restarts)
+    ]
+    if health.trouble(store().connection, "full"):
+        return reduce_and_commit(*ticket)["outcome"]
+    chord(restarts, reduce_and_commit.si(*ticket)).apply_async()
+    return "searching"
 
 
 @app.task(name=RESTART, bind=True)
-def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int) -> dict[str, Any]:
+@background.held_up()
+def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int, longest: float) -> dict[str, Any]:
     """Never raises: the chord must go on to merge the other restarts."""
     ticket = Ticket(factory, round_id, token)
     try:
-        with _holding(ticket, _longest_restart()):
+        with holding(store().leases, ticket, f"restart {index}", longest):
             report = rounds.restart(store(), ticket, index, task.request.hostname)
-    except Exception as error:
-        log.error("%s restart %d failed: %s", ticket, index, error, exc_info=not isinstance(error, ServiceError))
-        report = {"outcome": f"failed: {type(error).__name__}"}
+    except (Exception, StepEnded) as error:
+        report = {"outcome": _report(ticket, f"restart {index}", error)[0]}
     return {"factory": factory, **report, "restart": index}
 
 
-@app.task(name=REDUCE, ignore_result=True)
+@app.task(name=REDUCE, **_STEP)
+@background.held_up()
 def reduce_and_commit(factory: str, round_id: str, token: str) -> dict[str, Any]:
     ticket = Ticket(factory, round_id, token)
     try:
-        with _holding(ticket, _LONGEST_STEP):
+        with holding(store().leases, ticket, "reduce", settings.step_limit()):
             outcome = rounds.reduce(store(), ticket)
-    except Exception as error:
-        outcome = _crashed(ticket, "reduce", error)
+    except (Exception, StepEnded) as error:
+        outcome = _abandon(ticket, "reduce", error)
     return {"factory": factory, "outcome": outcome}
+
+
+@lru_cache(maxsize=1)
+def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> Simulation:
+    return Simulation(store().versions.factory(factory, version), hazards, background.give_way)
 
 
 @app.task(name=SIMULATE, ignore_result=True)
 def simulate_risk(
     factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str
 ) -> dict[str, Any]:
-    try:
-        simulation = Simulation(store().versions.factory(factory, version), Hazards.model_validate(hazards))
-        answer: dict[str, Any] = {"first": first, "runs": [simulation.run(number) for number in range(first, end)]}
-    except Exception as error:
-        log.exception("factory=%r simulation failed", factory)
-        answer = {"error": str(error)}
-    answers.give(store().connection, request, answer)
-    return {"factory": factory, "outcome": answer.get("error") or f"runs {first} to {end - 1}"}
+    received = time.monotonic()
+
+    def work() -> str:
+        background.give_way()
+        if time.monotonic() - received > LOST_AFTER:
+            return "sent again meanwhile"
+        try:
+            simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
+            answer: dict[str, Any] = {"first": first, "runs": [simulation.run(own) for own in range(first, end)]}
+        except Exception as error:
+            log.exception("factory=%r simulation failed", factory)
+            answer = {"error": str(error)}
+        answers.give(store().connection, request, answer)
+        return answer.get("error") or f"runs {first} to {end - 1}"
+
+    return {"factory": factory, "outcome": background.run(work, store().leases.are_any_live)}

@@ -292,10 +292,10 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
     """Each job's rows, earliest first."""
     grouped: dict[Key, list[Row]] = {}
     for row in rows:
-        own = grouped.setdefault((row.project, row.job), [])
-        own.append(row)
+        grouped.setdefault((row.project, row.job), []).append(row)
+    for own in grouped.values() if len(grouped) < len(rows) else ():
         if len(own) > 1:
-            own.sort(key=lambda stretch: stretch.start)
+            own.sort(key=attrgetter("start"))
     return grouped
 
 

@@ -59,8 +59,8 @@ class SearchReport(Model):
     seconds: float = Field(0, description="The longest restart.")
     moves: int = 0
     nodes: list[str] = Field([], description="The worker that ran each reported restart.")
-    reduced: bool = Field(False, description="A backlog cut the number or the length of the restarts.")
-    fallback: bool = Field(False, description="No restart reported, so this is a quick repair.")
+    reduced: bool = Field(False, description="A backlog cut the restarts, or some did not report.")
+    fallback: bool = Field(False, description="No restart searched, so this is a quick repair.")
 
 
 class Rejection(Model):

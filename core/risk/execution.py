@@ -4,6 +4,8 @@ Late parts become known when a job is due to start, and its real duration once i
 started or are pinned when the simulation begins go as planned.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rebaseline.core.model.base import cents
@@ -26,8 +28,12 @@ from rebaseline.core.search.vns import Restart
 
 
 class Simulation:
-    def __init__(self, factory: Factory, hazards: Hazards) -> None:
+    def __init__(self, factory: Factory, hazards: Hazards, give_way: Callable[[], object] = lambda: None) -> None:
+        """`give_way` is called between all steps, and may wait."""
+        self.give_way = give_way
+        give_way()
         situation = Situation(factory)
+        give_way()
         try:
             self.encoding = Encoding(situation, Reservations(situation))
         except NoPlanError as error:
@@ -89,6 +95,7 @@ class _Execution:
         """None if the horizon was too short."""
         jobs, dues = self._jobs, self._simulation.dues
         while self._open.any():
+            self._simulation.give_way()
             now = int(jobs["base_start"][self._open].min())
             due_now = np.flatnonzero(self._open & (jobs["base_start"] == now))
             before = self._project_finishes()

@@ -1,7 +1,6 @@
 """Compiles the kernels, or loads them from the cache, before they are needed."""
 
 import contextlib
-import fcntl
 import subprocess
 import sys
 import threading
@@ -13,6 +12,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from filelock import FileLock
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
@@ -30,20 +30,13 @@ Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the type
 @cache
 def load_kernels() -> None:
     """One process compiles at a time. A cache that cannot be read is thrown away and compiled again."""
-    with _locked():
+    with FileLock(cache_folder() / "lock"):
         try:
             _load()
         except Exception:
             for damaged in cache_folder().rglob("*.nb[ic]"):
                 damaged.unlink()
             _load()
-
-
-@contextlib.contextmanager
-def _locked() -> Iterator[None]:
-    with (cache_folder() / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
 
 
 def _load() -> None:

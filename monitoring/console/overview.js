@@ -27,6 +27,7 @@ function overviewPage(status) {
     h("div.bar-row", null, h("h1", null, t("factories")),
       h("input.push", { id: "find", type: "search", value: factoryFilter, placeholder: t("search"), "aria-label": t("search"), oninput }),
       h("button.primary", { id: "upload", onclick: () => uploadForm() }, t("upload"))),
+    status.trouble && h("div.banner.bad", { role: "alert" }, status.trouble),
     !processes && h("div.banner.bad", { role: "alert" }, t("noWorkers")),
     h("div.tiles", null, tile("factories", status.factories.length), tile("attention", status.factories.filter((own) => URGENCY.indexOf(own.state) < 3).length),
       tile("waiting", status.backlog), tile("workers", processes)),

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
-from rebaseline.monitoring.flower import is_loopback
+from rebaseline.monitoring.flower import is_loopback, names_loopback
 
 _SHORTEST_TOKEN = 16
 _STORES_NOTHING = re.compile(r"/api/v1/factories/[^/]+/(what-if|preview|risk|pull-forward|preview/pull-forward)")
@@ -80,7 +80,7 @@ class Guard:
         is_data = path.startswith("/api/") or path == "/metrics"
         if not (tokens.read or tokens.write):
             host = headers.get("host", "")
-            if not is_loopback(re.sub(r":\d+$", "", host)):  # A name that an attacker has pointed at 127.0.0.1.
+            if not names_loopback(host):
                 return problem(403, "Host", "without a token, only a loopback address may be used")
             foreign = headers.get("origin", f"http://{host}") != f"http://{host}"
             if foreign or (is_data and headers.get("sec-fetch-site", "none") not in ("none", "same-origin")):

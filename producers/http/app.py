@@ -1,12 +1,14 @@
 """The web server: API, console, metrics and health."""
 
 import os
+import sys
 import threading
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 import uvicorn
+from anyio import to_thread
 from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
@@ -20,14 +22,19 @@ from rebaseline.producers.client import Client
 from rebaseline.producers.http.access import Guard, Tokens
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
+from rebaseline.producers.http.patience import Shares
 from rebaseline.producers.http.routes import Adoption, Choice, Pulling, Retraction, RiskRequest, router
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
+from rebaseline.workers.store.server import health
+from rebaseline.workers.store.server.connection import Connection
+
+_SOCKETS = 10_240
 
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.live = Broadcaster(app.state.client)
+    app.state.live, app.state.shares = Broadcaster(app.state.client), Shares()
     yield
     app.state.live.stop()
 
@@ -70,27 +77,34 @@ def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> Fas
             request.app.state.live.stream(factory), headers=headers, media_type="text/event-stream"
         )
 
-    @app.get("/healthz", tags=["service"])
-    async def health() -> dict[str, str]:
+    @app.get("/healthz", tags=["service"], name="health")
+    async def liveness() -> dict[str, str]:
         """The web server is alive."""
         return {"status": "ok"}
 
     @app.get("/readyz", tags=["service"])
-    def readiness(client: Service) -> dict[str, str]:
-        """Redis answers and a worker is running. Otherwise 503."""
-        if not overview.workers(client._store.connection):
-            raise ServiceError("no worker is running")
+    async def readiness(client: Service) -> dict[str, str]:
+        """Redis takes events and a worker is running. Otherwise 503."""
+        await to_thread.run_sync(_check_ready, client._store.connection, limiter=app.state.shares.health)
         return {"status": "ready"}
 
     @app.get("/metrics", include_in_schema=False)
-    def prometheus(client: Service) -> Response:
-        return Response(metrics.exposition(client._store.connection), media_type="text/plain; version=0.0.4")
+    async def prometheus(client: Service) -> Response:
+        text = await to_thread.run_sync(metrics.exposition, client._store.connection, limiter=app.state.shares.health)
+        return Response(text, media_type="text/plain; version=0.0.4")
 
     _add_console(app, flower)
     schema = app.openapi_schema = _openapi(app)
     app.openapi = lambda: schema  # type: ignore[method-assign]
     app.add_api_route("/api/v1/openapi.json", lambda: answer(schema), include_in_schema=False)
     return app
+
+
+def _check_ready(connection: Connection) -> None:
+    if trouble := health.trouble(connection):
+        raise ServiceError(trouble)
+    if not overview.workers(connection):
+        raise ServiceError("no worker is running")
 
 
 def _add_console(app: FastAPI, flower: str | None) -> None:
@@ -110,9 +124,21 @@ def _warm_up() -> None:
     load_kernels()
 
 
+def _allow_many_sockets() -> None:
+    """Each waiting caller holds one, and the usual allowance is 1,024 or less."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            wanted = _SOCKETS if most == resource.RLIM_INFINITY else min(most, _SOCKETS)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(allowed, wanted), most))
+
+
 def run_server(host: str, port: int) -> None:
     tokens = Tokens.for_host(host)
     set_up_logging("web")
+    _allow_many_sockets()
     app = create_app(Client(), tokens, os.environ.get("REBASELINE_FLOWER_URL"))
     threading.Thread(target=_warm_up, daemon=True).start()  # So that the first what-if need not wait.
     uvicorn.run(app, host=host, port=port, log_config=None, access_log=False, timeout_graceful_shutdown=1)

@@ -60,11 +60,11 @@ EVENTS_BODY = body_is({"anyOf": [component("Event"), {"type": "array", "items": 
 FILE_BODY = body_is({"type": "string", "format": "binary"}, "application/octet-stream")
 
 
-def _client(request: Request) -> Client:
+async def _client(request: Request) -> Client:
     return request.app.state.client
 
 
-def _factory_id(factory_id: Annotated[str, Path(description="Percent-encoded.", examples=["packaging"])]) -> str:
+async def _factory_id(factory_id: Annotated[str, Path(description="Percent-encoded.", examples=["packaging"])]) -> str:
     return unquote(factory_id)
 
 
@@ -79,7 +79,7 @@ def _json(data: Annotated[bytes, Depends(_body)]) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def _events(value: Annotated[Any, Depends(_json)]) -> list[Any]:
+async def _events(value: Annotated[Any, Depends(_json)]) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
@@ -110,7 +110,7 @@ def _refuse(status: int, faults: list[tuple[str, str]], headers: Any = None) -> 
 
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.RebaselineError)
-    def own(_: Request, error: errors.RebaselineError) -> Response:
+    async def own(_: Request, error: errors.RebaselineError) -> Response:
         status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)
         faults = (
             error.faults if isinstance(error, errors.InputError) else [("", line) for line in str(error).splitlines()]
@@ -118,9 +118,9 @@ def handle_errors(app: FastAPI) -> None:
         return _refuse(status, faults, {"Retry-After": "5"} if status in (429, 503) else None)
 
     @app.exception_handler(RequestValidationError)
-    def parameters(_: Request, error: RequestValidationError) -> Response:
+    async def parameters(_: Request, error: RequestValidationError) -> Response:
         return _refuse(422, [(".".join(map(str, own["loc"][1:])), own["msg"]) for own in error.errors()])
 
     @app.exception_handler(HTTPException)
-    def routing(_: Request, error: HTTPException) -> Response:
+    async def routing(_: Request, error: HTTPException) -> Response:
         return _refuse(error.status_code, [("", error.detail)], error.headers)

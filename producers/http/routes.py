@@ -1,8 +1,5 @@
 """The routes under /api/v1."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
@@ -12,9 +9,8 @@ from pydantic import Field
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model.base import Duration, Id, Model
-from rebaseline.core.model.errors import BacklogFullError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_factory, parse_model
+from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Rejection, Result
 from rebaseline.core.risk.report import Hazards, Risk
@@ -38,11 +34,11 @@ from rebaseline.producers.http.common import (
     body_is,
     component,
 )
-from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version
+from rebaseline.producers.http.patience import WAIT_SECONDS, Awaited, Turn
+from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
 _ONE = "/factories/{factory_id}"
-_WAIT_SECONDS = 60
 _ACCEPTED: dict[str, Any] = {
     "status_code": 202,
     "response_model": Receipt,
@@ -50,7 +46,6 @@ _ACCEPTED: dict[str, Any] = {
 }
 Wait = Annotated[bool, Query(description="Wait up to a minute for the new version.")]
 TimeLimit = Annotated[float | None, Query(gt=0, le=10)]
-_trials = threading.BoundedSemaphore(2)
 
 
 class Choice(Model):
@@ -75,19 +70,14 @@ class Retraction(Model):
     event: Id
 
 
-@contextmanager
-def _turn() -> Iterator[None]:
-    """What-ifs and simulations take whole cores, so only a few run at once."""
-    if not _trials.acquire(timeout=20):
-        raise BacklogFullError("too many what-ifs and simulations are running")
-    try:
-        yield
-    finally:
-        _trials.release()
-
-
 def _accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
-    return answer(client.wait(receipt, _WAIT_SECONDS)) if wait else answer(receipt, 202)
+    return Awaited(client, receipt) if wait else answer(receipt, 202)
+
+
+def _loaded(client: Client, loaded: Result | Receipt, warnings: list[str]) -> Response:
+    if isinstance(loaded, Receipt):
+        return Awaited(client, loaded, 201, warnings + loaded.warnings)
+    return answer(loaded.model_copy(update={"warnings": warnings + loaded.warnings}), 201)
 
 
 @router.get("/status", response_model=ServiceStatus, tags=["service"])
@@ -111,16 +101,13 @@ def load_factory(
     client: Service, data: Json, id: str | None = None, replace: bool = False, objective: Objective = "delay"
 ) -> Response:
     """Store a factory. One with no baseline is planned first."""
-    return answer(
-        client.load(parse_factory(data), id, replace=replace, objective=objective, timeout=_WAIT_SECONDS), 201
-    )
+    return _loaded(client, client._load(data, id, replace, objective), [])
 
 
 @router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILE_BODY, tags=["factories"])
 def upload_factory(client: Service, source: Upload, id: str | None = None, replace: bool = False) -> Response:
     """Store a factory from a workbook, or any other file that the command line reads."""
-    result = client.load(formats.factory_from(source), id, replace=replace, timeout=_WAIT_SECONDS)
-    return answer(result.model_copy(update={"warnings": source.warnings + result.warnings}), 201)
+    return _loaded(client, client._load(formats.factory_from(source), id, replace, "delay"), source.warnings)
 
 
 @router.get(_ONE, response_model=Factory, tags=["factories"])
@@ -181,6 +168,12 @@ def rejected_events(client: Service, name: FactoryId) -> Response:
     return answer(client.rejected(name))
 
 
+@router.get(_ONE + "/waiting", response_model=list[Waiting], tags=["events"])
+def waiting_events(client: Service, name: FactoryId) -> Response:
+    """What no version holds yet, oldest first."""
+    return answer(client.waiting(name))
+
+
 @router.post(_ONE + "/retract", openapi_extra=body_is(component("Retraction")), tags=["events"], **_ACCEPTED)
 def retract_event(client: Service, name: FactoryId, data: Json, wait: Wait = False) -> Response:
     """Undo an event that was reported by mistake, as a new version."""
@@ -194,10 +187,9 @@ def repair_baseline(client: Service, name: FactoryId, wait: Wait = False) -> Res
 
 
 @router.post(_ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
-def what_if(client: Service, name: FactoryId, events: EventList, time_limit: TimeLimit = None) -> Response:
+def what_if(client: Service, name: FactoryId, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
     """The Result that these events would have. Nothing is stored."""
-    with _turn():
-        return answer(client.what_if(name, events, time_limit=time_limit))
+    return answer(client.what_if(name, events, time_limit=time_limit))
 
 
 @router.post(_ONE + "/choose", response_model=Result, openapi_extra=body_is(component("Choice")), tags=["plans"])
@@ -208,10 +200,9 @@ def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
 
 
 @router.post(_ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
-def pull_forward(client: Service, name: FactoryId, data: Json, time_limit: TimeLimit = None) -> Response:
+def pull_forward(client: Service, name: FactoryId, data: Json, _: Turn, time_limit: TimeLimit = None) -> Response:
     """Plans that trade periods gained against jobs disturbed. They are a preview until one is adopted."""
-    with _turn():
-        return answer(client.pull_forward(name, parse_model(Pulling, data).freeze, time_limit=time_limit))
+    return answer(client.pull_forward(name, parse_model(Pulling, data).freeze, time_limit=time_limit))
 
 
 @router.post(_ONE + "/adopt", response_model=Result, openapi_extra=body_is(component("Adoption")), tags=["plans"])
@@ -222,10 +213,9 @@ def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
 
 
 @router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")), tags=["plans"])
-def simulate_risk(client: Service, name: FactoryId, data: Json) -> Response:
+def simulate_risk(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
     """Each project's chance of meeting its due date, simulated on the workers."""
-    with _turn():
-        return answer(client.risk(name, parse_model(RiskRequest, data), _WAIT_SECONDS * 2))
+    return answer(client.risk(name, parse_model(RiskRequest, data), WAIT_SECONDS * 2))
 
 
 @router.get(_ONE + "/versions", response_model=list[Version], tags=["versions"])
@@ -274,14 +264,12 @@ def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: 
 
 
 @router.post(_ONE + "/preview", include_in_schema=False)
-def preview(client: Service, name: FactoryId, events: EventList) -> Response:
-    with _turn():
-        trial = client._what_if(name, events, None, 0)
+def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
+    trial = client._what_if(name, events, None, 0)
     return answer(view_of(trial.before, trial.events, trial.result))
 
 
 @router.post(_ONE + "/preview/pull-forward", include_in_schema=False)
-def preview_pulling(client: Service, name: FactoryId, data: Json) -> Response:
-    with _turn():
-        trial = client._pull_forward(name, parse_model(Pulling, data).freeze, Effort())
+def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
+    trial = client._pull_forward(name, parse_model(Pulling, data).freeze, Effort())
     return answer(view_of(trial.before, [], trial.result))

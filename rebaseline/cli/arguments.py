@@ -141,6 +141,8 @@ def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("worker", "running", "run one more worker, on any machine")
     add("--processes", type=_COUNT, default=1, metavar="N", help="searches that it runs at once (default: 1)")
     add("--name", help="its name in Flower (default: worker-PID)")
+    add = command("mend-data", "running", "check the embedded server's data, if `up` says that it is damaged")
+    add("--yes", "-y", action="store_true", help="cut off the damaged end, and keep a copy of it")
     add = command("flower", "running", "run Flower alone", "--host")
     add("--port", type=_PORT, default=5555, metavar="P")
 
@@ -188,8 +190,15 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
 
 def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command("status", "operating", "show workers, backlog, and stale or failed factories", "--json")
+    command("waiting", "operating", "list the events that no version holds yet", "factory_id --json")
     add = command("retry", "operating", "let a failed factory try again", "factory_id")
-    add("--reject", nargs="+", default=[], metavar="EVENT_ID", help="first move these to the rejected list")
+    add(
+        "--reject",
+        nargs="+",
+        default=[],
+        metavar="EVENT_ID",
+        help="first move these to the rejected list; see `waiting`",
+    )
     command("backup", "operating", "write all factories to a file", "file")
     command("restore", "operating", "read a backup back in", "file --replace")
     add = command("delete", "operating", "delete a factory with all its history", "factory_id")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rebaseline.cli.results import count, print_result
-from rebaseline.cli.running import announce
+from rebaseline.cli.running import announce, refuse_on_windows
 from rebaseline.cli.terminal import say
 from rebaseline.core.model.errors import RebaselineError
 from rebaseline.core.model.factory import Factory
@@ -25,6 +25,7 @@ _PAUSE_SECONDS = 10
 
 
 def demo(options: Namespace) -> int:
+    refuse_on_windows("demo")
     workers, url = options.workers or 2, settings.external_url()
     print("Starting the workers, Flower and the console ...", flush=True)
     try:

@@ -7,6 +7,7 @@ from rebaseline.cli.results import count
 from rebaseline.cli.terminal import print_json, print_table, say
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
+from rebaseline.workers.store.records import Waiting
 
 _MOST_FACTORIES = 40
 
@@ -19,6 +20,8 @@ def status(options: Namespace) -> None:
     workers = ", ".join(f"{own.name} ({own.processes})" for own in service.workers)
     oldest = f", the oldest for {service.oldest_waiting_seconds:.1f} s" if service.backlog else ""
     say(f"Server:    {service.server}")
+    if service.trouble:
+        say(f"TROUBLE:   {service.trouble}")
     say(f"Workers:   {workers or 'NONE: events wait until one starts'}")
     say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
     say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
@@ -33,6 +36,25 @@ def status(options: Namespace) -> None:
                 for own in listed[: max(_MOST_FACTORIES, len(troubled))]
             ),
         )
+
+
+def waiting(options: Namespace) -> None:
+    entries = Client().waiting(options.factory_id)
+    if options.json:
+        print_json(entries)
+    elif entries:
+        print_table(
+            ("id", "arrived", "what"),
+            ((own.id, f"{own.arrived.astimezone():%Y-%m-%d %H:%M:%S}", _what(own)) for own in entries),
+        )
+    else:
+        say(f"Nothing waits for {options.factory_id}.")
+
+
+def _what(entry: Waiting) -> str:
+    subjects = (entry.event.get(name) for name in ("project", "job", "resource"))
+    names = [str(own.get("id") if isinstance(own, dict) else own) for own in subjects if own]
+    return f"{entry.event.get('type', entry.kind)} {'/'.join(names)}".strip()
 
 
 def retry(options: Namespace) -> None:

@@ -1,7 +1,6 @@
 """The whole service on one machine: server, workers, Flower and the console, kept running."""
 
 import contextlib
-import fcntl
 import os
 import signal
 import socket
@@ -11,14 +10,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
+from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
 from rebaseline.producers.http.access import Tokens
-from rebaseline.stack.children import Child, end_leftovers, note_down, stop_all
-from rebaseline.stack.embedded import free_port, server_command
+from rebaseline.stack.children import Child, note_down, stop_all
+from rebaseline.stack.embedded import free_port, server_command, sole_use, why_it_ended
 from rebaseline.workers import settings
 from rebaseline.workers.store import overview
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server import health
+from rebaseline.workers.store.server.connection import Connection
 
 _START_SECONDS = 600  # The first start compiles the kernels, and a large data file takes time to read.
 _STOP_SECONDS = 6
@@ -46,10 +46,11 @@ class Stack:
         self._children: list[Child] = []
         self._server: list[Child] = []
         self._stop_requested = False
+        self._quiet_until: dict[str, float] = {}  # A child that keeps ending is told of once a minute.
         self._cleanup = contextlib.ExitStack()
         self._wanted_ports = port, flower_port
         Tokens.for_host(host), login_for(host)
-        settings.effort(), settings.history_kept()
+        settings.check()
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as self._cleanup:
@@ -57,7 +58,7 @@ class Stack:
                 if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:
                     self._cleanup.callback(signal.signal, number, signal.signal(number, self._request_stop))
             if self.is_embedded:
-                self._take_folder()
+                self._cleanup.enter_context(sole_use(self.folder))
             self._cleanup.callback(self._stop)
             self.flower_port = self._port(self._wanted_ports[1], 5555, "--flower-port")
             self.port = self._port(self._wanted_ports[0], 8000, "--port")
@@ -85,11 +86,17 @@ class Stack:
         while (left := deadline - time.monotonic()) > 0:
             for child in self._server + self._children:
                 if child.has_ended() and time.monotonic() - child.started > 1:
-                    print(f"{child.name} ended with status {child.process.returncode}; restarting it", file=sys.stderr)
+                    news = f"{child.name} ended with status {child.process.returncode}{self._cause(child)}"
+                    if time.monotonic() > self._quiet_until.get(news, 0):
+                        print(f"{news}; restarting it", file=sys.stderr)
+                        self._quiet_until[news] = time.monotonic() + 60
                     child.kill_group()
                     child.start()
                     self._note_down()
             time.sleep(min(left, 0.2))
+
+    def _cause(self, child: Child) -> str:
+        return f": {why_it_ended(self.folder)}" if child in self._server and child.process.returncode > 0 else ""
 
     def _request_stop(self, *_: object) -> None:
         if not self._stop_requested:
@@ -107,15 +114,6 @@ class Stack:
         if self.is_embedded:
             note_down(self._server + self._children, self.folder / "children.json")
 
-    def _take_folder(self) -> None:
-        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        lock = self._cleanup.enter_context((self.folder / "up.lock").open("w"))
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ConflictError(f"`rebaseline up` is running already for {self.folder}") from None
-        end_leftovers(self.folder / "children.json")
-
     def _port(self, wanted: int | None, usual: int, flag: str) -> int:
         port = (
             free_port(self._host, usual) or free_port(self._host) if wanted is None else free_port(self._host, wanted)
@@ -128,7 +126,9 @@ class Stack:
         if self._external_url:
             self.url = self._external_url
             self.connection = Connection(self.url)
-            self.connection.risks()  # Fails now if it cannot be reached. The workers print the warnings.
+            health.check_for_workers(
+                self.connection
+            )  # Fails now if it cannot be reached. The workers print the warnings.
             return
         self._server.append(Child("the server", server_command(self.folder)))
         self._note_down()
@@ -180,8 +180,8 @@ class Stack:
         while not is_ready():
             for child in self._server + self._children:
                 if child.has_ended():
-                    where = f"; see {self.folder / 'valkey' / 'valkey.log'}" if child in self._server else ""
-                    raise ServiceError(f"{child.name} ended at start, with status {child.process.returncode}{where}")
+                    status = child.process.returncode
+                    raise ServiceError(f"{child.name} ended at start, with status {status}{self._cause(child)}")
             if time.monotonic() > deadline:
                 raise ServiceError(f"the stack was not ready within {_START_SECONDS} s")
             time.sleep(0.05)

@@ -1,11 +1,14 @@
 """Dates, holidays, shifts, and resources' own days off."""
 
 import datetime as dt
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from rebaseline import Calendar
 from rebaseline.core.amending.amend import dated
+from rebaseline.core.model.calendar import _public_days, _working_days
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from tests.support.builders import cut, factory, job, on, repair, spans
 
@@ -87,3 +90,34 @@ def test_the_small_hours_belong_to_the_night_shift_if_there_is_one(shifts, momen
 def test_parts_that_come_during_a_shift_are_there_for_the_next(ready, start):
     data = factory([job("a", 1)], [0], top={"calendar": {"start": "2027-03-01", "shifts": ["06:00", "14:00"]}})
     assert spans(repair(data, on("a", "supply_delay", ready=ready)))["a"][0][1] == start
+
+
+@pytest.mark.lowest
+@pytest.mark.parametrize("region", ["DE-BY", "de-by", "US-Texas"])
+def test_a_region_in_any_case(region):
+    day = dt.date(2027, 3, 2) if "US" in region else dt.date(2027, 1, 6)
+    assert Calendar(start=day, country=region).date_of(0) == day + dt.timedelta(1)
+
+
+def test_a_region_that_is_a_city():
+    show_day = dt.date(2025, 8, 13)
+    assert Calendar(start=show_day, country="AU-Brisbane").date_of(0) == show_day + dt.timedelta(1)
+    with pytest.raises(ValueError, match="unknown region of AU 'Brisbain'; did you mean 'Brisbane'"):
+        Calendar(start=show_day, country="AU-Brisbain")
+
+
+def test_calendars_of_one_country_in_many_threads():
+    calendars = [Calendar(start=dt.date(2024, 1, 1 + n), country="CN") for n in range(8)]
+
+    def dates(calendar):
+        return [calendar.date_of(period) for period in range(0, 2500, 50)]
+
+    alone, usual = list(map(dates, calendars)), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        for _ in range(5):
+            _public_days.cache_clear(), _working_days.cache_clear()
+            with ThreadPoolExecutor(8) as pool:
+                assert list(pool.map(dates, calendars)) == alone
+    finally:
+        sys.setswitchinterval(usual)

@@ -15,6 +15,8 @@ from rebaseline.producers.files.formats import factory_bytes, factory_from
 from rebaseline.producers.files.source import Source
 from tests.support.builders import factory, job
 
+pytestmark = pytest.mark.lowest
+
 
 def task(uid, level, start, hours, extra="", *links):
     tied = "".join(

@@ -25,6 +25,8 @@ LIST = """Id,Name,Duration,Predecessors,Resources,Start,Delay cost
 """
 PLAIN = LIST.format("Cut", "Weld", "Test")
 
+pytestmark = pytest.mark.lowest
+
 
 def read(content, name="plan.csv", **options):
     return factory_from(Source(name, content.encode() if isinstance(content, str) else content, **options))

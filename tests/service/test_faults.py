@@ -7,7 +7,7 @@ import pytest
 from rebaseline import ConflictError, ServiceError
 from rebaseline.workers.store import keys
 from tests.support.builders import cut, on, points, workshop
-from tests.support.chaos import audit, storm
+from tests.support.chaos import FAULTS, audit, storm
 from tests.support.harness import Cluster, until
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
@@ -59,7 +59,8 @@ def test_a_frozen_workers_commit_is_refused(faulty):
 def test_a_restart_that_fails_or_never_reports_is_left_out(faulty, fault):
     faulty.redis.rpush("fault:restart", fault)
     result = settled(faulty, faulty.client.publish("f", [ABSENCE]))
-    assert (result.search.restarts, result.search.reported, result.search.fallback) == (2, 1, False)
+    search = result.search
+    assert (search.restarts, search.reported, search.fallback, search.reduced) == (2, 1, False, True)
     assert points(result) == [(0, 6, 4), (0, 20, 0)]
 
 
@@ -71,6 +72,12 @@ def test_with_no_restart_a_quick_repair_is_committed_and_marked(faulty):
         True,
         True,
     )
+
+
+def test_restarts_that_had_no_time_for_a_move_are_marked_as_a_fallback(cluster):
+    cluster.workers("one", TIME_LIMIT=1e-9)
+    search = settled(cluster, cluster.client.publish(cluster.client.load(workshop()).factory, [ABSENCE])).search
+    assert (search.reported, search.moves, search.fallback) == (4, 0, True)
 
 
 def test_a_round_that_always_crashes_is_shown_as_failed_and_loses_nothing(faulty):
@@ -124,5 +131,5 @@ def test_a_server_that_cannot_write_acknowledges_nothing(cluster, setting, broke
 
 def test_a_seeded_storm(tmp_path):
     with Cluster(tmp_path) as cluster:
-        report = storm(cluster, seed=1, faults=7)
-    assert report.acknowledged > 50 and len(report.recoveries) == 7
+        report = storm(cluster, seed=1, faults=len(FAULTS))
+    assert report.acknowledged > 50 and len(report.recoveries) == len(FAULTS)

@@ -73,6 +73,7 @@ def test_a_data_folder(old, up):
         check_work_goes_on(client)
 
 
+@pytest.mark.lowest
 def test_a_backup(old, cluster):
     assert cluster.client.restore(old / "backup.gz") == ["plant"]
     check_whole(cluster.client, json.loads((old / "expected.json").read_text()))

@@ -61,6 +61,8 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
     workers = httpx.get(f"{stack.flower}/api/workers?refresh=1", timeout=30)
     assert workers.json() and password not in workers.text and "access-control-allow-origin" not in workers.headers
     assert httpx.post(f"{stack.flower}/api/task/send-task/x").status_code == 403
+    for path in ("/", "/metrics", "/api/tasks"):
+        assert httpx.get(stack.flower + path, headers={"Host": "rebound.example"}).status_code == 403
 
     family = stack.family()
     stack.signal(signal.SIGINT)
@@ -78,6 +80,25 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
     assert (again.popen.wait(60), all_gone(family)) == (0, True)
 
 
+def test_a_damaged_end_of_the_data_is_explained_and_cut_off(up, files, tmp_path):
+    stack, here = up(), {"DATA_DIR": tmp_path / "data"}
+    assert run("load", files[0], **here).returncode == 0
+    assert "running already" in run("mend-data", **here).stderr
+    stack.popen.terminate()
+    stack.popen.wait(60)
+    assert "is sound" in run("mend-data", **here).stdout
+    (log,) = (tmp_path / "data").rglob("*.incr.aof")
+    sound = log.read_bytes()
+    log.write_bytes(sound + b"\0" * 500 + b"garbage\r\n")
+    assert "`rebaseline mend-data`" in run("up", "--port", 0, "--flower-port", 0, **here).stderr
+    assert ("The 509 after them" in run("mend-data", **here).stdout, len(log.read_bytes())) == (True, len(sound) + 509)
+    assert (run("mend-data", "--yes", **here).returncode, log.read_bytes()) == (0, sound)
+    assert [own.stat().st_size for own in (tmp_path / "data").glob("cut-off-*")] == [509]
+    up()
+    assert run("show", "f", **here).returncode == 0
+
+
+@pytest.mark.lowest
 def test_demo():
     done = run("demo", "--port", 0, "--flower-port", 0)
     assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("moving cost")) == (0, 3, 3), (
@@ -145,7 +166,9 @@ def test_composes_commands_and_health_checks_as_processes(tmp_path, files):
         assert api.post("/factories", content=files[0].read_bytes()).status_code == 201
         assert api.post("/factories/f/events?wait=true", content=files[1].read_bytes()).json()["version"] == 2
         flower = f"http://127.0.0.1:{ports['5555']}"
-        assert [httpx.get(flower, auth=login).status_code for login in (None, ("user", "pass"))] == [401, 200]
+        for url in (flower, f"{flower}/metrics"):
+            logins = None, ("user", "wrong"), ("user", "pass")
+            assert [httpx.get(url, auth=login).status_code for login in logins] == [401, 401, 200]
     finally:
         for process in processes:
             process.kill()

@@ -1,5 +1,6 @@
-"""Kills real processes while producers publish, then audits the store. benchmarks/faults.py runs it for longer."""
+"""Kills real processes and misuses the service while producers publish, then audits the store. benchmarks/faults.py runs it for longer."""
 
+import os
 import random
 import signal
 import threading
@@ -8,15 +9,32 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
-from rebaseline import Client, Receipt, ServiceError
+import httpx
+
+from rebaseline import Client, Hazards, Receipt, ServiceError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor
-from tests.support.harness import until
+from rebaseline.stack.mending import cut_off, damage_in
+from rebaseline.workers.store import keys
+from tests.support.harness import COMMAND, crowd, until
 
-FAULTS = ("child", "worker", "server", "all workers", "freeze", "producer", "everything")
+KILLS = ("child", "worker", "server", "all workers", "freeze", "producer", "everything")
+NEIGHBOURS = (
+    "hung step",
+    "deleted in a step",
+    "largest batch",
+    "huge array",
+    "waiting crowd",
+    "risk run",
+    "killed restore",
+    "full memory",
+    "rights withdrawn",
+    "damaged data file",
+)
+FAULTS = KILLS + NEIGHBOURS
 
 
 class Report(NamedTuple):
@@ -67,6 +85,57 @@ def _produce(url, name, seed, stop):
     return acknowledged
 
 
+def _misbehave(cluster, web, fault):
+    client, shortage = cluster.client, {"type": "capacity_change", "at": 0, "resource": "fitter", "capacity": 1}
+    if fault == "hung step":
+        cluster.redis.rpush("fault:begin", "hang")
+        until(lambda: not cluster.redis.exists("fault:begin"))
+    elif fault in ("deleted in a step", "largest batch"):
+        client.load(sample_factory(0), "neighbour", replace=True)
+        size = 10_000 if fault == "largest batch" else 2_000
+        client.publish("neighbour", [shortage | {"from": 500 + 2 * n, "until": 501 + 2 * n} for n in range(size)])
+        if fault == "deleted in a step":
+            until(
+                lambda: cluster.redis.hget(keys.part("neighbour", "meta"), "stage") or not client.waiting("neighbour")
+            )
+            client.delete("neighbour")
+    elif fault == "huge array":
+        array = b"[" + b"{}," * 16_000_000 + b"{}]"
+        assert httpx.post(f"{web}/api/v1/factories/bystander/events", content=array, timeout=60).status_code == 413
+    elif fault == "waiting crowd":
+        events = [{"type": "unpin", "project": "P101", "job": "concept"}] * 200
+        answers = crowd(web, "/api/v1/factories/quiet/events?wait=true", events, lambda: None)
+        assert {status for status, _ in answers} == {200}
+    elif fault == "risk run":
+        threading.Thread(target=_simulate, args=(client,), daemon=True).start()
+    elif fault == "killed restore":
+        restoring = cluster.spawn("restore", [*COMMAND, "restore", cluster.folder / "spare.gz", "--replace"])
+        until(lambda: cluster.redis.keys(keys.STAGE_PREFIX + "*:?*") or restoring.popen.poll() is not None)
+        restoring.kill()
+        assert client.show("spare").baseline
+    elif fault == "full memory":
+        cluster.redis.config_set("maxmemory", 1)
+        time.sleep(2)
+        assert "out of memory" in client.status().trouble
+        cluster.redis.config_set("maxmemory", 0)
+    elif fault == "rights withdrawn":
+        cluster.redis.execute_command("ACL SETUSER default resetchannels -xadd -info")
+        time.sleep(2)
+        cluster.redis.execute_command("ACL SETUSER default allchannels +@all")
+    else:
+        cluster.server.kill()
+        with max(cluster.folder.rglob("*.incr.aof"), key=os.path.getmtime).open("ab") as file:
+            file.write(b"\0" * 100)
+        cut_off(damage_in(cluster.folder / f"server-{cluster.port}"))
+        cluster.server.start()
+        until(cluster.redis.ping)
+
+
+def _simulate(client):
+    with suppress(ServiceError):
+        client.risk("quiet", Hazards(runs=100), 15)
+
+
 def _strike(cluster, nodes, fault, rng):
     node = rng.choice(nodes)
     if fault == "child":
@@ -79,7 +148,7 @@ def _strike(cluster, nodes, fault, rng):
     elif fault == "producer":
         producer = cluster.spawn(
             "producer",
-            [node.command[0], "simulate", "bystander", "--rate", 50, "--events", 500, "--seed", rng.randrange(10**6)],
+            [*COMMAND, "simulate", "bystander", "--rate", 50, "--events", 500, "--seed", rng.randrange(10**6)],
         )
         time.sleep(rng.uniform(0.6, 1.2))
         producer.kill()
@@ -100,7 +169,11 @@ def _strike(cluster, nodes, fault, rng):
 
 def storm(cluster, seed, faults, factories=3):
     rng, stop, client = random.Random(seed), threading.Event(), cluster.client
-    nodes = cluster.workers("one", "two", HISTORY=0, TIME_LIMIT=0.1, ITERATIONS="")
+    nodes = cluster.workers("one", "two", faulty=True, HISTORY=0, TIME_LIMIT=0.1, ITERATIONS="", STEP_LIMIT=8)
+    web = cluster.web()
+    client.load(sample_factory(0), "spare")
+    client.backup(cluster.folder / "spare.gz")
+    client.load(sample_factory(0), "quiet")
     names = [client.load(sample_factory(number, seed)).factory for number in range(factories)]
     client.load(sample_factory(0), "bystander")
     recoveries = []
@@ -110,17 +183,21 @@ def storm(cluster, seed, faults, factories=3):
             for number in range(faults):
                 time.sleep(rng.uniform(0.2, 1))
                 fault, struck = FAULTS[number % len(FAULTS)], time.monotonic()
-                _strike(cluster, nodes, fault, rng)
+                if fault in KILLS:
+                    _strike(cluster, nodes, fault, rng)
+                else:
+                    _misbehave(cluster, web, fault)
                 probe = {"id": f"probe-{number}", "type": "unpin", "project": "P101", "job": "concept"}
                 for receipt in [until(lambda name=name, probe=probe: client.publish(name, [probe])) for name in names]:
                     client.wait(receipt, 90)
                 recoveries.append((fault, time.monotonic() - struck))
                 until(lambda: len(client.status().workers) == 2)
+                assert not client.status().failed
         finally:
             stop.set()
     acknowledged = {name: producer.result() for name, producer in zip(names, producers, strict=True)}
     for name, ids in acknowledged.items():
         client.wait(Receipt(factory=name, ids=ids), 90)
     until(lambda: not client.status().backlog)
-    versions = audit(client, acknowledged | {"bystander": []})
+    versions = audit(client, acknowledged | {"bystander": [], "quiet": []})
     return Report(sum(map(len, acknowledged.values())), versions, recoveries)

@@ -3,6 +3,7 @@
 The list `fault:STEP` holds them: one is taken each time a round reaches that step.
 """
 
+import ctypes
 import os
 import signal
 import time
@@ -30,6 +31,11 @@ def suffer(step):
         os.killpg(0, signal.SIGSTOP)
     elif fault == b"hang":
         time.sleep(600)
+    elif fault == b"deaf":  # As in a kernel, which no signal interrupts.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+        time.sleep(600)
+    elif fault == b"spin":  # As in a library that keeps the interpreter to itself.
+        ctypes.PyDLL(None).sleep(600)
     elif fault == b"raise":
         raise RuntimeError("an injected crash")
 

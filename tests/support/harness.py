@@ -1,11 +1,15 @@
 """Real servers and real worker processes for tests and benchmarks. Everything listens on loopback."""
 
+import asyncio
+import json
 import os
+import resource
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import redis
@@ -117,3 +121,28 @@ class Cluster:
 
     def run(self, *arguments, **settings):
         return run(*arguments, **{"REDIS_URL": self.url} | settings)
+
+    def limit_memory(self, spare):
+        """To what is used now, and `spare` bytes more."""
+        self.redis.config_set("maxmemory", self.redis.info("memory")["used_memory"] + spare)
+
+
+async def _crowd(url, path, bodies, meanwhile):
+    async def ask(body):
+        reader, writer = await asyncio.open_connection(url.hostname, url.port)
+        head = f"POST {path} HTTP/1.0\r\nHost: {url.netloc}\r\nContent-Length: {len(body)}\r\n\r\n"
+        writer.write(head.encode() + body)
+        head, _, answer = (await reader.read()).partition(b"\r\n\r\n")
+        writer.close()
+        return int(head.split()[1]), answer
+
+    callers = asyncio.gather(*(ask(json.dumps(body).encode()) for body in bodies))
+    await asyncio.to_thread(meanwhile)
+    return await callers
+
+
+def crowd(web, path, bodies, meanwhile):
+    """Post all the bodies at once, and call `meanwhile`. Returns the status and the body of each answer."""
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096) if most > 0 else 4096, most))
+    return asyncio.run(_crowd(urlsplit(web), path, bodies, meanwhile))

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server.connection import Connection
 
 _KEPT_SECONDS = 120
 

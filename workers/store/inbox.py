@@ -1,5 +1,6 @@
 """A factory's stream of waiting events, and what became of each."""
 
+import datetime as dt
 import json
 import uuid
 from collections.abc import Sequence
@@ -9,7 +10,8 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.errors import BacklogFullError, NotFoundError
 from rebaseline.core.model.result import Rejection
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.records import Waiting
+from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import missing_factory
 
 Request = Literal["event", "repair", "plan", "retract"]
@@ -29,6 +31,11 @@ class Entry(NamedTuple):
     @property
     def arrived(self) -> float:
         return int(self.position.partition("-")[0]) / 1000
+
+    def shown(self) -> Waiting:
+        arrived = dt.datetime.fromtimestamp(self.arrived, dt.UTC)
+        own_id = self.id.removeprefix(_REQUEST_MARK)
+        return Waiting(id=own_id, kind=self.kind, arrived=arrived, event=self.rejection("").event)
 
     def rejection(self, reason: str) -> Rejection:
         if self.kind != "event":
@@ -81,6 +88,14 @@ class Inbox:
         }
         return [words[fate] if fate in words else int(fate) for fate in stored]
 
+    def marks(self, factories: Sequence[str]) -> list[tuple[Any, ...]]:
+        """For each factory, something that changes whenever a fate does or its rounds fail."""
+        with self._connection.use() as client, client.pipeline(transaction=False) as batch:
+            for factory in factories:
+                batch.hmget(keys.part(factory, "meta"), "commit", "failed").hlen(keys.part(factory, "rejected"))
+            answers = batch.execute()
+        return list(zip(answers[::2], answers[1::2], strict=True))
+
     def rejected(self, factory: str, ids: Sequence[str] | None = None) -> list[Rejection]:
         key = keys.part(factory, "rejected")
         with self._connection.use() as client:
@@ -88,11 +103,11 @@ class Inbox:
         return [Rejection.model_validate_json(record) for record in records if record]
 
     def retry(self, factory: str, set_aside: Sequence[str]) -> None:
-        waiting = {entry.id: entry for entry in self.waiting(factory)}
+        waiting = {entry.id.removeprefix(_REQUEST_MARK): entry for entry in self.waiting(factory)}
         flat: list[str] = []
         for event_id in set_aside:
             if event_id not in waiting:
-                raise NotFoundError(f"no event {event_id!r} is waiting for {factory}")
+                raise NotFoundError(f"no event {event_id!r} is waiting for {factory}; `rebaseline waiting` lists them")
             entry = waiting[event_id]
             flat += entry.position, entry.id, entry.rejection("set aside by hand").to_json()
-        self._connection.run("reject", keys.slug(factory), *flat)
+        self._connection.run("reject", keys.slug(factory), *flat, even_if_full=True)

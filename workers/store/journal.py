@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from rebaseline.core.amending.draft import EVERYTHING, Subject
 from rebaseline.core.amending.steps import Clock, Step, clock_after
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server.connection import Connection
 
 
 def _field(subject: Subject) -> str:

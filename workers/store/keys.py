@@ -12,18 +12,23 @@ GLOBAL = {
     "slots": "rb:slots",  # Hash: the worker processes that each live round takes up.
     "workers": "rb:workers",  # Hash: node name to "processes expiry".
     "metrics": "rb:metrics",  # Hash of counters.
+    "owed": "rb:owed",  # Hash: the bytes that each factory may need for its waiting events to drain.
+    "wanted": "rb:wanted",  # The bytes of the last write that was refused for lack of memory. It expires.
     "nudges": "rb:nudges",  # Channel: there may be a round to start.
     "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
 }
 FACTORY_PREFIX = "rb:f:"
 ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. It expires.
 ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires.
+STAGE_PREFIX = "rb:staged:"  # A backup's parts on their way in. They expire.
+CELERY_PREFIX = "rb:celery:"
 PARTS = (
     "meta",  # Hash: version, clock, and the live round's token, stage and attempts.
     "stream",  # The events and requests that no version holds yet.
     "ids",  # Hash: every id ever accepted, to its version, WAITING or REJECTED.
     "log",  # Hash: version to its summary.
-    "states",  # Hash: version to the factory.
+    "states",  # Hash: version to the factory, as its difference from a base.
+    "bases",  # Hash: name to a whole factory.
     "repairs",  # Hash: version to its events and its Pareto set.
     "journal",  # Hash: version to its steps, or to the retraction that it made.
     "subjects",  # Hash: a job, project or resource to the versions whose steps wrote it.

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from rebaseline.workers.settings import LEASE_SECONDS, MOST_ATTEMPTS
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store.server.connection import Connection
 
-Stage = Literal["", "begin", "search", "reduce"]
+Stage = Literal["", "sent", "begin", "search", "reduce"]
 _LEASE_MS = int(LEASE_SECONDS * 1000)
 _RETRY_MS = 500
 
@@ -24,7 +24,7 @@ class Ticket(NamedTuple):
 
 
 class Claim(NamedTuple):
-    stage: Stage
+    stage: Literal["begin", "reduce", "lost"]  # The step to send, or that the round's worker has gone.
     ticket: Ticket
     slots: int  # The worker processes that the round may use.
     usual_slots: int  # What it would have had with no backlog.
@@ -37,7 +37,7 @@ class Leases:
         self._connection = connection
 
     def announce(self, node: str, processes: int) -> None:
-        self._connection.run("heartbeat", node, processes, _LEASE_MS)
+        self._connection.run("heartbeat", node, processes, _LEASE_MS, even_if_full=True)
 
     def withdraw(self, node: str) -> None:
         with self._connection.use() as client:
@@ -54,13 +54,18 @@ class Leases:
     def advance(self, ticket: Ticket, stage: Stage = "", to: Stage = "", **data: bytes | str) -> bool:
         """Renew the lease, and store `data` with the round. False if the ticket is void or the round not at `stage`."""
         flat = [value for pair in data.items() for value in pair]
-        return bool(
-            self._connection.run("advance", keys.slug(ticket.factory), ticket.token, _LEASE_MS, stage, to, *flat)
-        )
+        arguments = keys.slug(ticket.factory), ticket.token, _LEASE_MS, stage, to, *flat
+        return bool(self._connection.run("advance", *arguments, even_if_full=True))
+
+    def are_any_live(self) -> bool:
+        with self._connection.use() as client:
+            return bool(client.zcard(keys.GLOBAL["leases"]))
 
     def read(self, ticket: Ticket, *fields: str) -> list[bytes | None]:
         with self._connection.use() as client:
             return client.hmget(keys.round_data(ticket.round), fields)
 
-    def abandon(self, ticket: Ticket, cause: str) -> None:
-        self._connection.run("abandon", keys.slug(ticket.factory), ticket.token, cause, MOST_ATTEMPTS, _RETRY_MS)
+    def abandon(self, ticket: Ticket, cause: str | None) -> None:
+        """With no cause, it does not count as an attempt."""
+        arguments = keys.slug(ticket.factory), ticket.token, cause or "", MOST_ATTEMPTS, _RETRY_MS
+        self._connection.run("abandon", *arguments, even_if_full=True)

@@ -1,9 +1,10 @@
 """The state of the whole service, for status pages and metrics."""
 
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.inbox import entries_of
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
+from rebaseline.workers.store.server import health
+from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import factory_ids
 
 
@@ -64,6 +65,7 @@ def service_status(connection: Connection) -> ServiceStatus:
     ages = [own.oldest_waiting_seconds for own in factories if own.oldest_waiting_seconds is not None]
     return ServiceStatus(
         server=str(connection.address),
+        trouble=health.trouble(connection, "wanted"),
         workers=workers(connection),
         backlog=sum(own.waiting for own in factories),
         oldest_waiting_seconds=max(ages, default=None),

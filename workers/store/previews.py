@@ -4,9 +4,9 @@ import json
 import uuid
 
 from rebaseline.core.model.errors import NotFoundError
-from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.records import Snapshot
+from rebaseline.workers.store.server.connection import Connection
 
 _KEPT, _KEPT_SECONDS = 8, 24 * 3600
 
@@ -17,12 +17,9 @@ class Previews:
 
     def keep(self, snapshot: Snapshot, base: str) -> str:
         """`snapshot` would follow the commit marked `base`. Returns the preview's id."""
-        name, key, parts = uuid.uuid4().hex[:8], keys.part(snapshot.factory.id, "previews"), snapshot.pack()
-        head = json.dumps([name, base, parts[0], len(parts[1])]).encode()
-        with self._connection.use() as client, client.pipeline() as batch:
-            batch.lpush(key, head + b"\n" + parts[1] + parts[2]).ltrim(key, 0, _KEPT - 1).expire(
-                key, _KEPT_SECONDS
-            ).execute()
+        name, (summary, state, repair) = uuid.uuid4().hex[:8], snapshot.pack()
+        preview = json.dumps([name, base, summary, len(state)]).encode() + b"\n" + packing.compress(state + repair)
+        self._connection.run("preview", keys.slug(snapshot.factory.id), preview, _KEPT, _KEPT_SECONDS)
         return name
 
     def find(self, factory: str, preview: str) -> tuple[Snapshot, str]:
@@ -31,5 +28,6 @@ class Previews:
         for head, _, body in (own.partition(b"\n") for own in stored):
             name, base, summary, size = json.loads(head)
             if name == preview:
-                return Snapshot.unpack(summary, body[:size], body[size:]), base
+                texts = packing.expand(body)
+                return Snapshot.unpack(summary, texts[:size], texts[size:]), base
         raise NotFoundError(f"{factory} has no preview {preview[:40]!r}; the last {_KEPT} are kept, for a day")

@@ -1,8 +1,7 @@
-"""What the store keeps and reports, and how a version is packed."""
+"""What the store keeps and reports, and a version as text."""
 
 import datetime as dt
 import json
-import zlib
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -62,6 +61,15 @@ class FactoryStatus(Model):
     latest: Version
 
 
+class Waiting(Model):
+    """An event, or a request for a round, that no version holds yet."""
+
+    id: str
+    kind: Literal["event", "repair", "plan", "retract"]
+    arrived: dt.datetime
+    event: dict = {}
+
+
 class WorkerStatus(Model):
     name: str
     processes: int
@@ -69,6 +77,7 @@ class WorkerStatus(Model):
 
 class ServiceStatus(Model):
     server: str
+    trouble: str | None = Field(None, description="Why the server refuses writes.")
     workers: list[WorkerStatus]
     backlog: int
     oldest_waiting_seconds: float | None = None
@@ -136,11 +145,12 @@ class Snapshot:
             "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
             "plans": plans,
         }
-        return self.summary.to_json(), pack_factory(self.factory), zlib.compress(json.dumps(repair).encode(), 1)
+        text = json.dumps(repair, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
+        return self.summary.to_json(), self.factory.to_json().encode(), text
 
     @classmethod
-    def unpack(cls, summary: bytes, state: bytes, packed_repair: bytes) -> "Snapshot":
-        factory, repair = unpack_factory(state), from_json(zlib.decompress(packed_repair))
+    def unpack(cls, summary: bytes, state: bytes, repair_text: bytes) -> "Snapshot":
+        factory, repair = unpack_factory(state), from_json(repair_text)
         chosen = factory.rows_by_job()
         plans = []
         for plan in repair["plans"]:
@@ -158,17 +168,13 @@ class Snapshot:
         return cls(Version.model_validate_json(summary), before, factory, events, result)
 
 
-def pack_factory(factory: Factory) -> bytes:
-    return zlib.compress(factory.to_json().encode(), 1)
-
-
 @gc_paused()
-def unpack_factory(packed: bytes) -> Factory:
-    return Factory.model_validate(from_json(zlib.decompress(packed)), context={"trusted": True})
+def unpack_factory(text: bytes) -> Factory:
+    return Factory.model_validate(from_json(text), context={"trusted": True})
 
 
-def unpack_events(packed_repair: bytes) -> list[Event]:
-    return [stored_event().validate_python(event) for event in from_json(zlib.decompress(packed_repair))["events"]]
+def unpack_events(repair_text: bytes) -> list[Event]:
+    return [stored_event().validate_python(event) for event in from_json(repair_text)["events"]]
 
 
 def _late_cost(plan: dict[str, Any], factory: Factory) -> Decimal:
@@ -177,9 +183,11 @@ def _late_cost(plan: dict[str, Any], factory: Factory) -> Decimal:
     return sum((rates[own["project"]] * (own["finish"] - own["due"]) for own in plan["late"]), Decimal(0))
 
 
-def _plain_rows(rows: list[Row]) -> list[tuple[Any, ...]]:
-    return [(row.project, row.job, row.mode, row.start, row.finish, row.status)[: 5 + bool(row.status)] for row in rows]
+def _plain_rows(rows: list[Row]) -> list[dict[str, Any]]:
+    """Just as the state has them, so that those that are the same compress to nothing."""
+    return [{name: value for name, value in row.__dict__.items() if value is not None} for row in rows]
 
 
-def _rows(plain: list[list[Any]]) -> list[Row]:
-    return [Row.trusted(*row) for row in plain]
+def _rows(plain: list[Any]) -> list[Row]:
+    """Format 1 had a list for each."""
+    return [Row.trusted(*row) if isinstance(row, list) else Row.trusted(**{"finish": None} | row) for row in plain]

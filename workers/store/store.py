@@ -1,10 +1,10 @@
 """The store's parts, on one connection."""
 
-from rebaseline.workers.store.connection import Connection
 from rebaseline.workers.store.inbox import Inbox
 from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
 from rebaseline.workers.store.previews import Previews
+from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import Versions
 
 

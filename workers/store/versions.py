@@ -10,10 +10,10 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Rejection
 from rebaseline.workers import settings
-from rebaseline.workers.store import keys
-from rebaseline.workers.store.connection import Connection
+from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Snapshot, Version, unpack_events, unpack_factory
+from rebaseline.workers.store.server.connection import Connection
 
 ABSENT = -1  # The version of a factory that is not there.
 
@@ -25,6 +25,12 @@ def factory_ids(connection: Connection) -> list[str]:
 
 def missing_factory(connection: Connection, factory: str) -> NotFoundError:
     return NotFoundError(unknown("factory", factory, factory_ids(connection)))
+
+
+def texts_of(state: bytes, base: bytes, summary: bytes, repair: bytes) -> tuple[bytes, bytes, bytes]:
+    """A stored version's summary, state and repair."""
+    text = packing.state_text(state, base)
+    return summary, text, packing.expand(repair, text)
 
 
 class Versions:
@@ -49,13 +55,13 @@ class Versions:
         return cause and cause.decode()
 
     def factory(self, factory: str, version: int | None = None) -> Factory:
-        return unpack_factory(*self._read(factory, version, "states"))
+        return unpack_factory(packing.state_text(*self._read(factory, version, whole=False)))
 
     def snapshot(self, factory: str, version: int | None = None) -> Snapshot:
-        return Snapshot.unpack(*self._read(factory, version, "log", "states", "repairs"))
+        return Snapshot.unpack(*texts_of(*self._read(factory, version)))
 
     def events(self, factory: str, version: int | None = None) -> list[Event]:
-        return unpack_events(*self._read(factory, version, "repairs"))
+        return unpack_events(texts_of(*self._read(factory, version))[2])
 
     def history(self, factory: str) -> list[Version]:
         self.latest(factory)
@@ -68,19 +74,21 @@ class Versions:
             found = client.hmget(keys.part(factory, "log"), list(versions)) if versions else []
         return [Version.model_validate_json(summary) for summary in found if summary]
 
-    def _read(self, factory: str, version: int | None, *parts: str) -> list[bytes]:
-        while True:
-            wanted = self.latest(factory) if version is None else version
-            with self._connection.use() as client, client.pipeline() as batch:
-                for name in parts:
-                    batch.hget(keys.part(factory, name), wanted)
-                values = batch.execute()
-            if None not in values:
-                return values
-            latest = self.latest(factory)
-            if version is not None or latest == wanted:
-                why = "is no longer kept" if 0 < wanted < latest else f"does not exist; the latest is {latest}"
-                raise NotFoundError(f"version {wanted} of {factory} {why}")
+    def _read(self, factory: str, version: int | None, whole: bool = True) -> list[bytes]:
+        found = self._connection.run("read", keys.slug(factory), "" if version is None else version, int(whole))
+        if not found:
+            raise missing_factory(self._connection, factory)
+        if len(found) == 1:
+            latest = int(found[0])
+            why = "is no longer kept" if 0 < (version or 0) < latest else f"does not exist; the latest is {latest}"
+            raise NotFoundError(f"version {version} of {factory} {why}")
+        return found[1:]
+
+    def _packed(self, factory: str, snapshot: Snapshot) -> tuple[str | bytes, ...]:
+        summary, text, repair = snapshot.pack()
+        previous = self._connection.run("read", keys.slug(factory), "", 0)[1:]
+        state, base = packing.pack_state(text, snapshot.summary.version, *previous)
+        return summary, state, packing.compress(repair, text), base
 
     def commit(
         self,
@@ -113,13 +121,12 @@ class Versions:
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
             "counts": {name: str(amount) for name, amount in (counts or {}).items()},
         }
-        packed: tuple[str | bytes, ...] = snapshot.pack() if snapshot else ()
+        packed = self._packed(factory, snapshot) if snapshot else ()
         if snapshot and page:
             packed += page.pack(), json.dumps(page.clock)
-        return self._connection.run(
-            "commit", keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed
-        ).decode()
+        arguments = keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed
+        return self._connection.run("commit", *arguments, even_if_full=bool(token)).decode()
 
     def delete(self, factory: str) -> None:
         self.latest(factory)
-        self._connection.run("delete", keys.slug(factory))
+        self._connection.run("delete", keys.slug(factory), even_if_full=True)

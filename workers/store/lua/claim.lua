@@ -3,14 +3,18 @@
 local token, lease, most_attempts, most_restarts = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 
 for _, f in ipairs(redis.call('ZRANGEBYSCORE', K.leases, '-inf', '(' .. now)) do
-  local round = get(f, 'round')
-  if get(f, 'stage') == 'search' and redis.call('EXISTS', round_data(round)) == 1 then
-    set(f, 'token', token, 'stage', 'reduce')
+  local round, stage = get(f, 'round'), get(f, 'stage')
+  -- A task moves the stage on when it starts. So one that only waited for a process costs no attempt.
+  if stage == 'search' and redis.call('EXISTS', round_data(round)) == 1 then
+    set(f, 'token', token)
     redis.call('ZADD', K.leases, now + lease, f)
     redis.call('HSET', K.slots, f, 1)
     return {'reduce', f, round, 1, 1, 0, 0}
+  elseif stage == 'begin' or stage == 'reduce' then
+    give_up(f, 'the worker was lost during ' .. stage, most_attempts, 0)
+    return {'lost', f, round, 0, 0, 0, 0}
   end
-  give_up(f, 'the worker was lost during ' .. (get(f, 'stage') or 'the round'), most_attempts, 0)
+  release(f, 0)
 end
 
 local total, used = 0, 0
@@ -29,7 +33,7 @@ local share = math.floor((total - used) / (others + 1))
 -- A factory that never runs dry leaves half of the processes to the rest.
 if get(f, 'busy') == '1' then share = math.min(share, math.floor(total / 2)) end
 local slots = math.max(1, math.min(share, most_restarts))
-set(f, 'token', token, 'round', token, 'stage', 'begin')
+set(f, 'token', token, 'round', token, 'stage', 'sent')
 redis.call('ZADD', K.leases, now + lease, f)
 redis.call('HSET', K.slots, f, slots)
 return {'begin', f, token, slots, math.min(total, most_restarts), total, others}

@@ -1,10 +1,13 @@
 -- The one way in which a factory changes. ARGV: factory, terms as JSON, then the version's summary, state,
--- repair, journal page and clock.
+-- repair, new base (or ''), journal page and clock.
 local f, terms = ARGV[1], cjson.decode(ARGV[2])
 local version = tonumber(get(f, 'version') or -1)
 if get(f, 'commit') == terms.commit then return 'ok' end -- A repeat after a lost reply.
 if terms.token ~= '' and not holds(f, terms.token) then return 'fenced' end
 if version ~= terms.base then return 'moved' end
+if ARGV[6] == '' and redis.call('HEXISTS', part(f, 'bases'), base_of(ARGV[4])) == 0 then return 'moved' end
+local lack = terms.token == '' and refusal(#ARGV[4] + #ARGV[5] + #ARGV[6])
+if lack then return lack end
 
 -- A page's first line lists its subjects, so that its events need not be parsed.
 local function subjects_of(page) return page and cjson.decode(string.match(page, '^[^\n]*')) or {} end
@@ -14,10 +17,11 @@ if terms.version ~= version then
   redis.call('HSET', part(f, 'log'), version, ARGV[3])
   redis.call('HSET', part(f, 'states'), version, ARGV[4])
   redis.call('HSET', part(f, 'repairs'), version, ARGV[5])
-  if ARGV[6] then
-    redis.call('HSET', part(f, 'journal'), version, ARGV[6])
-    set(f, 'clock', ARGV[7])
-    for _, subject in ipairs(subjects_of(ARGV[6])) do
+  if ARGV[6] ~= '' then redis.call('HSET', part(f, 'bases'), base_of(ARGV[4]), ARGV[6]) end
+  if ARGV[7] then
+    redis.call('HSET', part(f, 'journal'), version, ARGV[7])
+    set(f, 'clock', ARGV[8])
+    for _, subject in ipairs(subjects_of(ARGV[7])) do
       local earlier = redis.call('HGET', part(f, 'subjects'), subject)
       redis.call('HSET', part(f, 'subjects'), subject, (earlier or '') .. version .. ' ')
     end
@@ -34,6 +38,10 @@ if terms.version ~= version then
         redis.call('HDEL', part(f, 'subjects'), subject)
       end
     end
+    local base = base_of(redis.call('HGET', part(f, 'states'), oldest))
+    if base and base ~= base_of(redis.call('HGET', part(f, 'states'), oldest + 1)) then
+      redis.call('HDEL', part(f, 'bases'), base)
+    end
     for _, name in ipairs({'log', 'states', 'repairs', 'journal'}) do redis.call('HDEL', part(f, name), oldest) end
     oldest = oldest + 1
   end
@@ -45,7 +53,12 @@ for id, record in pairs(terms.rejected) do
   redis.call('HSET', part(f, 'rejected'), id, record)
 end
 for name, amount in pairs(terms.counts) do redis.call('HINCRBY', K.metrics, name, amount) end
-if terms.next_entry ~= '' then redis.call('XTRIM', part(f, 'stream'), 'MINID', terms.next_entry) end
+if terms.next_entry ~= '' then
+  local settled = redis.call('XTRIM', part(f, 'stream'), 'MINID', terms.next_entry)
+  local left, least = redis.call('XLEN', part(f, 'stream')), round_bytes(f)
+  local for_events = math.max(0, (redis.call('HGET', K.owed, f) or 0) - least)
+  redis.call('HSET', K.owed, f, least + math.floor(for_events * left / math.max(1, left + settled)))
+end
 if #terms.request > 0 then
   redis.call('HSET', part(f, 'ids'), terms.request[1], WAITING)
   redis.call('XADD', part(f, 'stream'), '*', 'id', terms.request[1], 'kind', terms.request[2], 'body', terms.request[3])
@@ -53,5 +66,5 @@ end
 set(f, 'commit', terms.commit, 'busy', redis.call('XLEN', part(f, 'stream')) > 0 and 1 or 0)
 redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
 release(f, 0) -- A round that began from the old version is void.
-redis.call('PUBLISH', K.news, f)
+tell(K.news, f)
 return 'ok'

@@ -2,19 +2,27 @@
 local f, limit = ARGV[1], tonumber(ARGV[2])
 if not get(f, 'version') then return {'missing'} end
 local ids, stream = part(f, 'ids'), part(f, 'stream')
-local fresh, repeated = {}, {}
+local fresh, repeated, bytes = {}, {}, 0
 for i = 3, #ARGV, 3 do
-  if redis.call('HEXISTS', ids, ARGV[i]) == 1 then repeated[#repeated + 1] = ARGV[i] else fresh[#fresh + 1] = i end
+  if redis.call('HEXISTS', ids, ARGV[i]) == 1 then
+    repeated[#repeated + 1] = ARGV[i]
+  else
+    fresh[#fresh + 1], bytes = i, bytes + #ARGV[i] + #ARGV[i + 2] + 64
+  end
 end
+if #fresh == 0 then return {'ok', repeated} end
 local waiting = redis.call('XLEN', stream)
-if #fresh > 0 and waiting + #fresh > limit then return {'full', waiting} end
+if waiting + #fresh > limit then return {'full', waiting} end
+-- On its way into a version, an event is also in the round's data, the commit's arguments and the journal.
+local owed = 5 * bytes + (redis.call('HEXISTS', K.owed, f) == 1 and 0 or round_bytes(f))
+local lack = refusal(bytes + owed)
+if lack then return lack end
+redis.call('HINCRBY', K.owed, f, owed)
 for _, i in ipairs(fresh) do
   redis.call('HSET', ids, ARGV[i], WAITING)
   redis.call('XADD', stream, '*', 'id', ARGV[i], 'kind', ARGV[i + 1], 'body', ARGV[i + 2])
 end
-if #fresh > 0 then
-  redis.call('HDEL', part(f, 'meta'), 'failed')
-  ask_for_round(f, now)
-  redis.call('PUBLISH', K.news, f)
-end
+redis.call('HDEL', part(f, 'meta'), 'failed')
+if not redis.call('ZSCORE', K.leases, f) and redis.call('ZADD', K.queue, 'NX', now, f) == 1 then tell(K.nudges, '') end
+tell(K.news, f)
 return {'ok', repeated}

@@ -8,5 +8,5 @@ for i = 2, #ARGV, 3 do
 end
 redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
 release(f, 0)
-redis.call('PUBLISH', K.news, f)
+tell(K.news, f)
 return 0

@@ -9,6 +9,7 @@ from redis.backoff import ExponentialBackoff
 from redis.retry import Retry
 
 from rebaseline.core.model.errors import InputError
+from rebaseline.workers.store import keys
 
 _FORMS = "redis://[:PASSWORD@]HOST[:PORT][/DB], rediss://... or sentinel://[:PASSWORD@]HOST:PORT,HOST:PORT/MASTER[/DB]"
 _TLS_OPTIONS = {"ssl_ca_certs", "ssl_certfile", "ssl_keyfile", "ssl_cert_reqs", "ssl_check_hostname"}
@@ -65,6 +66,7 @@ class Address:
             "socket_connect_timeout": TIMEOUT / 2,
             "retry": Retry(ExponentialBackoff(cap=0.5, base=0.05), 3, (redis.ConnectionError,)),
             "protocol": 2,
+            "max_connections": 2**31,  # Connection makes threads take turns, where the pool would refuse them.
         }
         if self.master:
             sentinel = redis.Sentinel(list(self.hosts), sentinel_kwargs=self._sentinel_options(), **common)
@@ -76,7 +78,7 @@ class Address:
         login = f"{quote(self.username or '', safe='')}:{quote(self.password, safe='')}@" if self.password else ""
         query = f"?{urlencode(self._tls_options())}" if self.scheme == "rediss" else ""
         url = ";".join(f"{self.scheme}://{login}{_place(host)}/{self.db}{query}" for host in self.hosts)
-        shared: dict[str, Any] = {"global_keyprefix": "rb:celery:"}
+        shared: dict[str, Any] = {"global_keyprefix": keys.CELERY_PREFIX}
         if self.master:
             shared |= {"master_name": self.master, "sentinel_kwargs": self._sentinel_options()}
         return {

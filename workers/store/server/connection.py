@@ -1,9 +1,9 @@
 """The connection to Redis: its scripts, its format check, and its errors in the user's terms."""
 
-import functools
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib.resources import files
 from typing import Any
 
 import redis
@@ -11,17 +11,12 @@ import redis
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys
-from rebaseline.workers.store.address import Address
+from rebaseline.workers.store.server import scripts
+from rebaseline.workers.store.server.address import Address
 
-
-@functools.cache
-def _source(name: str) -> str:
-    # With a #!lua line, a server that is out of memory refuses a script before it starts, never half way.
-    folder = files(__package__) / "lua"
-    flags = " flags=allow-oom" if name == "delete" else ""
-    return (
-        f"#!lua{flags}\n{keys.lua_names()}{(folder / 'common.lua').read_text()}{(folder / f'{name}.lua').read_text()}"
-    )
+_MOST_AT_ONCE = 32
+_POLL_SECONDS = 0.05
+_FREEING = "raise maxmemory, delete a factory, or lower REBASELINE_HISTORY"
 
 
 class Connection:
@@ -29,27 +24,35 @@ class Connection:
         self.address = Address.parse(url or settings.redis_url())
         self._is_embedded = not (url or settings.external_url())
         self._redis = self.address.connect()
-        self._scripts: dict[str, Callable[..., Any]] = {}
+        self._scripts: dict[tuple[str, bool], Callable[..., Any]] = {}
         self._format_checked = False
+        self._turns = threading.BoundedSemaphore(_MOST_AT_ONCE)
 
     @contextmanager
     def use(self) -> Iterator[Any]:
-        """The redis-py client. Its errors leave this block as ServiceError."""
+        """The redis-py client, once a connection is free. Do not nest these."""
+        with self._turns, self._explaining():
+            yield self._redis
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        """redis-py's errors leave this block as ServiceError."""
         try:
             if not self._format_checked:
                 stored: Any = self._redis.get(keys.GLOBAL["format"])
                 if int(stored or keys.FORMAT) > keys.FORMAT:
                     raise redis.ResponseError(f"NEWERFORMAT {int(stored)}")
                 self._format_checked = True
-            yield self._redis
+            yield
         except redis.RedisError as error:
             raise ServiceError(self._explain(error)) from None
 
-    def run(self, script: str, *arguments: Any) -> Any:
+    def run(self, script: str, *arguments: Any, even_if_full: bool = False) -> Any:
+        """`even_if_full` is for what frees memory or lets a round end."""
         with self.use() as client:
-            if script not in self._scripts:
-                self._scripts[script] = client.register_script(_source(script))
-            return self._scripts[script](args=arguments)
+            if (name := (script, even_if_full)) not in self._scripts:
+                self._scripts[name] = client.register_script(scripts.source(*name))
+            return self._scripts[name](args=arguments)
 
     def now(self) -> float:
         """The server's clock, which is the only one that leases and ages go by."""
@@ -58,11 +61,12 @@ class Connection:
         return seconds + microseconds / 1e6
 
     @contextmanager
-    def listen(self, channel: str) -> Iterator[Callable[[float], list[bytes]]]:
-        """Subscribe. The function given waits up to some seconds for a message, and returns all that have come."""
-        with self.use() as client, client.pubsub(ignore_subscribe_messages=True) as subscription:
-            subscription.subscribe(keys.GLOBAL[channel])
-            subscription.get_message(timeout=1)  # The confirmation: from here on, nothing is missed.
+    def listen(self, channel: str, or_poll: bool = False) -> Iterator[Callable[[float], list[bytes]]]:
+        """Subscribe. The function given waits up to some seconds for a message, and returns all that have come.
+
+        With `or_poll`, a user who has no right to the channel gets one that only pauses briefly.
+        """
+        with self._explaining(), self._redis.pubsub(ignore_subscribe_messages=True) as subscription:
 
             def receive(seconds: float) -> list[bytes]:
                 messages: list[bytes] = []
@@ -71,27 +75,19 @@ class Connection:
                     seconds = 0
                 return messages
 
-            yield receive
+            def pause(seconds: float) -> list[bytes]:
+                time.sleep(min(seconds, _POLL_SECONDS))
+                return []
 
-    def risks(self) -> list[str]:
-        """What in the server's set-up could lose acknowledged events."""
-        with self.use() as client:
-            info = client.info()
             try:
-                config = client.config_get("appendfsync", "save")
-            except redis.ResponseError:  # Hosted servers often forbid CONFIG.
-                config = {}
-        if int(str(info.get("redis_version", 7)).split(".")[0]) < 7:
-            raise ServiceError(f"{self.address} runs Redis {info['redis_version']}; 7.0 or later is needed")
-        found = []
-        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
-            found.append(f"evicts keys (maxmemory-policy {policy}), which can lose events; set noeviction")
-        if not info.get("aof_enabled", 1):
-            kept = "keeps only snapshots on disk" if config.get("save") else "keeps nothing on disk"
-            found.append(f"{kept}, so a restart loses events; set appendonly yes and appendfsync always")
-        elif config.get("appendfsync", "always") != "always":
-            found.append(f"has appendfsync {config['appendfsync']}, so a power cut can lose events; set always")
-        return [f"the server at {self.address} {risk}" for risk in found]
+                subscription.subscribe(keys.GLOBAL[channel])
+                subscription.get_message(timeout=1)  # The confirmation: from here on, nothing is missed.
+                is_heard = True
+            except redis.exceptions.NoPermissionError:
+                if not or_poll:
+                    raise
+                is_heard = False
+            yield receive if is_heard else pause
 
     def close(self) -> None:
         self._redis.close()
@@ -104,7 +100,15 @@ class Connection:
         if isinstance(error, redis.AuthenticationError):
             return f"{where} refused the password"
         if isinstance(error, redis.exceptions.OutOfMemoryError) or "OOM" in text:
-            return f"{where} is out of memory; nothing was stored"
+            return f"{where} is out of memory, and stores nothing; {_FREEING}"
+        if "NEARLYFULL" in text:
+            limit = int(text.split("NEARLYFULL")[1].split()[0]) / 2**20
+            return (
+                f"{where} is nearly out of memory (maxmemory {limit:,.0f} MB), and stores nothing new so that waiting "
+                f"events can drain; try again later, or {_FREEING}"
+            )
+        if isinstance(error, redis.exceptions.NoPermissionError) or "NOPERM" in text:
+            return f"{where} denies a right that is needed ({text[:160]}); the manual's page on operations lists them"
         if isinstance(error, redis.ReadOnlyError) or any(word in text for word in ("MISCONF", "READONLY", "NOREPL")):
             return f"{where} cannot write; nothing was stored ({text[:120]})"
         if isinstance(error, redis.ConnectionError | redis.TimeoutError):

@@ -1,0 +1,81 @@
+for _, command in ipairs(COMMANDS) do
+  -- Some servers also check the number of arguments.
+  local arguments, is_judged, is_allowed = {}, false, false
+  repeat
+    is_judged, is_allowed = pcall(redis.acl_check_cmd, command, K.queue, unpack(arguments))
+    arguments[#arguments + 1] = K.queue
+  until is_judged or #arguments > 4
+  if is_judged and not is_allowed then return redis.error_reply('NOPERM this user may not run ' .. command .. ' on rb:*') end
+end
+
+local clock = redis.call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local function set(f, ...) redis.call('HSET', part(f, 'meta'), ...) end
+
+-- Listeners also look for themselves now and then, so a user with no right to the channel only slows them.
+local function tell(channel, message)
+  if redis.acl_check_cmd('PUBLISH', channel, message) then redis.pcall('PUBLISH', channel, message) end
+end
+
+-- What a round and its version may take up, in bytes, with room to spare.
+local function round_bytes(f)
+  local summary = redis.call('HGET', part(f, 'log'), get(f, 'version') or -1) or ''
+  return 32768 + 2048 * (string.match(summary, '"jobs":(%d+)') or 0)
+end
+
+-- An error, if so many more bytes would leave too few for the rounds that are due. Celery cannot work on a full server.
+local function lack_of_room(bytes)
+  local info = redis.acl_check_cmd('INFO', 'memory') and redis.pcall('INFO', 'memory')
+  local function figure(name) return type(info) == 'string' and tonumber(string.match(info, '\n' .. name .. ':(%d+)')) or 0 end
+  local limit = figure('maxmemory')
+  if limit == 0 then return nil end
+  local needed = figure('used_memory') - figure('mem_not_counted_for_evict') + bytes
+  for _, owed in ipairs(redis.call('HVALS', K.owed)) do needed = needed + owed end
+  if needed > 0.9 * limit then return redis.error_reply('NEARLYFULL ' .. string.format('%d', limit)) end
+end
+
+local function refusal(bytes)
+  local lack = lack_of_room(bytes)
+  if lack then redis.call('SET', K.wanted, bytes, 'EX', 60) end
+  return lack
+end
+
+-- True while the token is the factory's and its lease has not run out.
+local function holds(f, token)
+  return get(f, 'token') == token and tonumber(redis.call('ZSCORE', K.leases, f) or 0) >= now
+end
+
+-- Ends the live round, if any. Whatever is still in the stream gets the next.
+local function release(f, delay)
+  local round = get(f, 'round')
+  if round then redis.call('DEL', round_data(round)) end
+  redis.call('HDEL', part(f, 'meta'), 'token', 'round', 'stage')
+  redis.call('ZREM', K.leases, f)
+  redis.call('HDEL', K.slots, f)
+  if redis.call('XLEN', part(f, 'stream')) == 0 then
+    redis.call('HDEL', K.owed, f)
+  elseif not get(f, 'failed') then
+    redis.call('ZADD', K.queue, 'NX', now + delay, f)
+  end
+  tell(K.nudges, '')
+end
+
+local function forget(f)
+  redis.call('UNLINK', part(f, 'stream'))
+  release(f, 0)
+  for _, name in ipairs(PARTS) do redis.call('UNLINK', part(f, name)) end
+  redis.call('ZREM', K.queue, f)
+  tell(K.news, f)
+end
+
+local function give_up(f, cause, most_attempts, delay)
+  local outcome = 'retried'
+  if redis.call('HINCRBY', part(f, 'meta'), 'attempts', 1) >= most_attempts then
+    outcome = 'failed'
+    set(f, 'failed', cause)
+    tell(K.news, f)
+  end
+  redis.call('HINCRBY', K.metrics, 'rounds:' .. outcome, 1)
+  release(f, delay)
+end

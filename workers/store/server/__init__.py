@@ -1,0 +1,1 @@
+"""Reaching the Redis server, and what state it is in."""
