@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measures import hardware
 from rebaseline.core.search.warmup import load_kernels
 
-NAMES = ("repair", "paper", "speed", "load", "faults", "planning", "record", "scaling")
+NAMES = ("repair", "paper", "speed", "load", "faults", "planning", "record", "scaling", "isolation")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each benchmark prints Markdown tables.")
 parser.add_argument("name", nargs="?", choices=NAMES, default="repair")
@@ -15,7 +15,9 @@ parser.add_argument("--cases", type=Path, help="a folder of cases, each with fac
 parser.add_argument("--generate", type=int, default=1, help="without --cases: how many of each kind to generate")
 parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
 parser.add_argument("--seeds", type=int, default=3, help="runs of each case at one second")
-parser.add_argument("--only", default="", help="load, planning, record: only the parts named, with commas between")
+parser.add_argument(
+    "--only", default="", help="load, isolation, planning, record: only the parts named, with commas between"
+)
 parser.add_argument("--faults", type=int, default=300, help="faults: how many to inject")
 parser.add_argument("--data", type=Path, help="planning, record: a folder with mista/, psplib-optima/ and dslib/")
 parser.add_argument("--every", type=int, default=1, help="planning: take every N-th PSPLIB instance")

@@ -24,7 +24,7 @@ Rows = Iterator[tuple[str, object]]
 
 
 @contextmanager
-def _service(**settings: Any) -> Iterator[Any]:
+def service(**settings: Any) -> Iterator[Any]:
     with (
         tempfile.TemporaryDirectory() as folder,
         Cluster(Path(folder), **{"TIME_LIMIT": "", "ITERATIONS": ""} | settings) as cluster,
@@ -37,7 +37,7 @@ def _p95(values: list[float]) -> float:
     return quantiles(values, n=20, method="inclusive")[-1]
 
 
-def _round_trip(client: Client, name: str, events: list[Any]) -> tuple[float, Result]:
+def round_trip(client: Client, name: str, events: list[Any]) -> tuple[float, Result]:
     """From before the publish until the news of the commit reaches the producer."""
     news = client.watch()
     next(news)
@@ -54,10 +54,10 @@ def _cpu(process: Any) -> float:
 
 def latency() -> Rows:
     case = generate(0, *SIZES["large"])
-    with _service() as cluster:
+    with service() as cluster:
         extras = []
         for number in range(40):
-            seconds, result = _round_trip(
+            seconds, result = round_trip(
                 cluster.client, cluster.client.load(case.factory, f"f{number}").factory, case.events
             )
             extras.append(1000 * (seconds - result.search.seconds))
@@ -71,7 +71,7 @@ def console() -> Rows:
     from playwright.sync_api import sync_playwright
 
     case, times = generate(0, *SIZES["large"]), []
-    with _service() as cluster, sync_playwright() as playwright:
+    with service() as cluster, sync_playwright() as playwright:
         cluster.client.wait(cluster.client.publish(cluster.client.load(case.factory).factory, case.events))
         url, browser = cluster.web(), playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for _ in range(5):
@@ -87,7 +87,7 @@ def console() -> Rows:
 
 
 def backlog() -> Rows:
-    with _service() as cluster:
+    with service() as cluster:
         client = cluster.client
         factories = [sample_factory(number).model_copy(update={"now": 8}) for number in range(1000)]
         batches = {client.load(own).factory: list(islice(Disruptor(own, 0), 10)) for own in factories}
@@ -113,7 +113,7 @@ def backlog() -> Rows:
 
 
 def publishing() -> Rows:
-    with _service() as cluster:
+    with service() as cluster:
         factory = sample_factory(0)
         name = cluster.client.load(factory).factory
         events = [
@@ -130,7 +130,7 @@ def publishing() -> Rows:
 
 
 def flood() -> Rows:
-    with _service() as cluster:
+    with service() as cluster:
         client = cluster.client
 
         def p95_of_others(prefix: str) -> float:
@@ -138,7 +138,7 @@ def flood() -> Rows:
             for number in range(25):
                 name = client.load(sample_factory(number), f"{prefix}{number}").factory
                 event = {"type": "capacity_change", "at": 12, "resource": "fitter", "capacity": 2, "until": 22}
-                times.append(_round_trip(client, name, [event])[0])
+                times.append(round_trip(client, name, [event])[0])
             return _p95(times)
 
         calm = p95_of_others("calm")
@@ -157,7 +157,7 @@ def flood() -> Rows:
 
 
 def endurance() -> Rows:
-    with _service(TIME_LIMIT=0.005) as cluster:
+    with service(TIME_LIMIT=0.005) as cluster:
         client, times, memory = cluster.client, [], []
         name = client.load(sample_factory(0)).factory
         for number in range(5000):
@@ -177,7 +177,7 @@ def endurance() -> Rows:
             ]
             if number % 20 == 0:
                 client.load(sample_factory(0), replace=True)
-            times.append(_round_trip(client, name, events)[0])
+            times.append(round_trip(client, name, events)[0])
             if number in (999, 4999):
                 pool: list[psutil.Process] = [process for node in cluster.nodes for process in node.family()]
                 memory.append(

@@ -39,7 +39,7 @@ class Answer:
     def _read(self) -> Result:
         versions, refused = self._store.versions, self._store.inbox.rejected(self._factory, self._rejected)
         if refused and self._version is None:
-            raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused])
+            raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused[:100]])
         try:
             result = versions.snapshot(self._factory, self._version).result
         except NotFoundError:

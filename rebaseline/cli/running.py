@@ -54,7 +54,9 @@ def mend_data(options: Namespace) -> int:
 
     with sole_use(folder := settings.data_dir()):
         if (damage := damage_in(folder / "valkey")) is None:
-            print(f"The data in {folder} is sound.")
+            print(
+                f"The end of the data in {folder} is sound. For damage before that, restore a backup in a new folder."
+            )
             return 0
         print(f"{damage.file} is sound for {damage.sound_bytes:,} bytes. The {damage.lost_bytes:,} after them are not.")
         if not options.yes:

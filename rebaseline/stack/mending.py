@@ -22,20 +22,16 @@ def damage_in(folder: Path) -> Damage | None:
     manifest = folder / "appendonlydir" / "appendonly.aof.manifest"
     if not manifest.exists():
         raise NotFoundError(f"{folder} holds no data of an embedded server")
-    # Under this name, the server's binary is its checking tool.
-    check = subprocess.run(
-        ["valkey-check-aof", manifest], executable=binary(), capture_output=True, text=True, errors="replace"
-    )
-    if not check.returncode:
-        return None
-    last = re.findall(r"file (\S+) seq \d+ type i", manifest.read_text("utf-8"))[-1:]
-    for name, size, sound in re.findall(r"filename=(\S+), size=(\d+), ok_up_to=(\d+)", check.stdout):
-        if [name] == last and int(sound) < int(size):
-            return Damage(manifest.parent / name, int(sound), int(size) - int(sound))
-    cause = (
-        "the damage lies before its last file, so it cannot be cut off; start in an empty folder and restore a backup"
-    )
-    raise InputError(cause, str(manifest.parent))
+    for name in re.findall(r"file (\S+) seq \d+ type i", manifest.read_text("utf-8"))[-1:]:
+        # Under this name, the server's binary is its checking tool. Given the manifest, it misreads the base file.
+        command: list[str | Path] = ["valkey-check-aof", last := manifest.parent / name]
+        check = subprocess.run(command, executable=binary(), capture_output=True, text=True, errors="replace")
+        if found := re.search(r"size=(\d+), ok_up_to=(\d+)", check.stdout):
+            size, sound = map(int, found.groups())
+            return Damage(last, sound, size - sound) if sound < size else None
+        if check.returncode:
+            raise InputError(f"cannot be checked: {check.stdout.strip()[-200:]}", str(last))
+    return None
 
 
 def cut_off(damage: Damage) -> Path:

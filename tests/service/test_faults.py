@@ -77,7 +77,7 @@ def test_with_no_restart_a_quick_repair_is_committed_and_marked(faulty):
 def test_restarts_that_had_no_time_for_a_move_are_marked_as_a_fallback(cluster):
     cluster.workers("one", TIME_LIMIT=1e-9)
     search = settled(cluster, cluster.client.publish(cluster.client.load(workshop()).factory, [ABSENCE])).search
-    assert (search.reported, search.moves, search.fallback) == (4, 0, True)
+    assert (search.reported, search.moves, search.fallback) == (1, 0, True)
 
 
 def test_a_round_that_always_crashes_is_shown_as_failed_and_loses_nothing(faulty):

@@ -1,5 +1,6 @@
 """One factory or one caller must not stop the rest."""
 
+import datetime as dt
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -34,7 +35,7 @@ def test_the_largest_batch_and_then_another_factory(cluster):
 
 def test_a_batch_that_takes_long_to_apply_takes_turns(cluster):
     client = cluster.client
-    name = client.load(sample_factory(0)).factory
+    name = client.load(sample_factory(0, start=dt.date(2020, 1, 6))).factory
     edits = [{"type": "calendar_changed", "at": 0, "holidays": [f"2040-01-{1 + n % 28:02}"]} for n in range(1000)]
     receipt = client.publish(name, edits, check=False)
     cluster.workers("one", STEP_LIMIT=4)

@@ -18,6 +18,7 @@ import pytest
 from rebaseline import Client, Hazards, InputError, ServiceError
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import Disruptor
+from rebaseline.stack.embedded import free_port
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.backups import saving
 from tests.support.builders import cut, on, workshop
@@ -42,7 +43,7 @@ def user(cluster, *rules):
 
 
 def contents(cluster):
-    return {key: cluster.redis.dump(key) for key in cluster.redis.keys()}
+    return {key: cluster.redis.dump(key) for key in cluster.redis.keys("*")}
 
 
 def test_publishing_is_refused_while_the_backlog_can_still_drain(either):
@@ -86,6 +87,9 @@ def test_a_full_server_is_read_named_and_waited_for_quietly(either, tmp_path):
 def test_the_manuals_rights_are_enough(either, tmp_path):
     url = user(either, *RIGHTS.split())
     (node,), client = either.workers("one", REDIS_URL=url, HISTORY=3), Client(url)
+    port = free_port("127.0.0.1")
+    flower = either.spawn("flower", [*COMMAND, "flower", "--port", port], REDIS_URL=url)
+    until(lambda: either.redis.pubsub_numpat() == 2)
     client.load(workshop() | {"baseline": None})
     for event in (ABSENCE, on("check", "supply_delay", ready=20), on("check", "supply_delay", ready=1, id="back")):
         assert client.wait(client.publish("f", [event]), 60).search.fallback is False
@@ -95,6 +99,8 @@ def test_the_manuals_rights_are_enough(either, tmp_path):
     client.backup(tmp_path / "all.gz")
     client.delete("f")
     assert client.restore(tmp_path / "all.gz") == ["f"]
+    assert httpx.get(f"http://127.0.0.1:{port}/api/tasks").json(), flower.output()
+    assert httpx.get(f"http://127.0.0.1:{port}/api/workers?refresh=1", timeout=30).json()
     node.popen.terminate()
     assert node.popen.wait(60) == 0
     # A library may try a command that it can do without.

@@ -1,4 +1,4 @@
-"""Kills real processes and misuses the service while producers publish, then audits the store. benchmarks/faults.py runs it for longer."""
+"""Kills and misuses real processes while producers publish, then audits the store. The benchmark runs it longer."""
 
 import os
 import random

@@ -110,7 +110,12 @@ class Cluster:
     def workers(self, *names, faulty=False, **settings):
         program = [sys.executable, "-P", ROOT / "tests" / "support" / "faulty_worker.py"] if faulty else COMMAND
         started = [self.spawn(name, [*program, "worker", "--name", name], **settings) for name in names]
-        until(lambda: set(names) <= {own.name.split("@")[0] for own in self.client.status().workers}, 240)
+
+        def are_ready():
+            assert [own.output() for own in started if own.popen.poll() is not None] == []
+            return set(names) <= {own.name.split("@")[0] for own in self.client.status().workers}
+
+        until(are_ready, 240)
         return started
 
     def web(self, **settings):
