@@ -146,7 +146,7 @@ def risk() -> Rows:
 
 
 def largest() -> Rows:
-    case = generate(0, 660, 30, 6, halls=66)
+    case = generate(0, 500, 40, 6, halls=50)
     with service() as cluster:
         client, searches = cluster.client, []
         for number in range(3):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +19,10 @@ MOST_ATTEMPTS = 5
 
 def data_dir() -> Path:
     return Path(os.environ.get("REBASELINE_DATA_DIR") or platformdirs.user_data_dir("rebaseline")).absolute()
+
+
+def is_disk_full(folder: Path) -> bool:
+    return folder.exists() and shutil.disk_usage(folder).free < 2**20
 
 
 def external_url() -> str | None:

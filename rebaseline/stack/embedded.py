@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,9 +12,7 @@ from filelock import FileLock, Timeout
 
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.stack.children import end_leftovers
-from rebaseline.workers.settings import SERVER_FILE
-
-_LEAST_FREE_BYTES = 2**20
+from rebaseline.workers.settings import SERVER_FILE, is_disk_full
 
 
 def free_port(host: str, wanted: int = 0) -> int | None:
@@ -59,7 +56,7 @@ def why_it_ended(folder: Path) -> str:
     with suppress(OSError), log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - 4000))
         tail = file.read().decode(errors="replace").rpartition("is starting")[2]
-    if "No space left" in tail or shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
+    if "No space left" in tail or is_disk_full(folder):
         return f"the disk that holds {folder} is full; free some space, and nothing acknowledged is lost"
     if "check-aof" in tail or "reading the append only file" in tail:
         return "its append-only file is damaged; `rebaseline mend-data` shows what cutting off the damage would lose"

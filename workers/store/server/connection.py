@@ -112,6 +112,8 @@ class Connection:
         if isinstance(error, redis.ReadOnlyError) or any(word in text for word in ("MISCONF", "READONLY", "NOREPL")):
             return f"{where} cannot write; nothing was stored ({text[:120]})"
         if isinstance(error, redis.ConnectionError | redis.TimeoutError):
+            if self._is_embedded and settings.is_disk_full(folder := settings.data_dir()):
+                return f"cannot reach {where}: it stops while the disk that holds {folder} is full"
             hint = "it is not running; start it with `rebaseline up`" if self._is_embedded else text
             return f"cannot reach {where}: {hint}"
         return f"{where} answered with an error: {text}"
