@@ -12,6 +12,8 @@ from benchmarks.measures import Point, front, generational_distance, hypervolume
 from benchmarks.rivals import Rival
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.repair import Repair
+from rebaseline.core.search import tuning
+from rebaseline.core.search.episodes import Director
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 
@@ -59,13 +61,13 @@ def run_rival(repair: Repair, method: Method, seed: int, seconds: float) -> Trac
 
 def run_ours(repair: Repair, seed: int) -> Trace:
     class Watched(Limits):
-        def moves_left(self, moves: int, improved_at: int, jobs: int, plans: int) -> int:
+        def moves_left(self, moves: int) -> int:
             return 200 if recorder.look() < _SECONDS else 0
 
     assert repair.problem
-    restart = Restart(repair.problem, repair.first.plan, seed, 0, Watched())
+    restart = Restart(repair.problem, [repair.first.plan], f"{seed} 0", Watched())
     recorder = _Recorder(restart)
-    restart.explore(1)
+    restart.explore(Director(repair.problem, restart.rng, 0, 1, _SECONDS * tuning.MOVES_PER_SECOND, is_opening=True))
     return recorder.close()
 
 

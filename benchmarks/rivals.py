@@ -12,7 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from rebaseline.core.search.episodes import Director
+from rebaseline.core.search.episodes import Scale
 from rebaseline.core.search.kernels.machine.jit import kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.schedule.archive import offer
@@ -235,10 +235,10 @@ class Rival:
     """Each method yields after a short slice of work, so that the caller can look at the clock and the archive."""
 
     def __init__(self, problem: Problem, first: Array, seed: int) -> None:
-        self.restart = Restart(problem, first, seed, 0, Limits())
+        self.restart = Restart(problem, [first], f"{seed} 0", Limits())
         self._arguments = self.restart.search, self.restart.archive
         self._rng, self._count = random.Random(seed), len(problem.jobs)
-        scale = Director(problem, self._rng, 0, 1)
+        scale = Scale(problem)
         self._unit, self._even = scale.unit, scale.even
         for name, value in {
             "excess_weight": 20 * scale.unit,

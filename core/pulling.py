@@ -1,6 +1,6 @@
 """Pulls a sound baseline forward. It is searched for like a repair: late finishes against jobs disturbed."""
 
-from collections.abc import Sequence
+import numpy as np
 
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.model.errors import PlanError
@@ -11,11 +11,11 @@ from rebaseline.core.repair import Repair
 from rebaseline.core.search import pareto
 from rebaseline.core.search.first_baseline import PERIOD
 from rebaseline.core.search.left_shift import left_shifted
-from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.problem.arrays import Array, Candidate, Problem
+from rebaseline.core.search.problem.arrays import Candidate, Problem
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.obstacles import NoPlanError
 from rebaseline.core.search.problem.reservations import Reservations
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.vns import Restart
 
 
 class _PullEncoding(Encoding):
@@ -35,7 +35,7 @@ class _PullEncoding(Encoding):
             record["late_cost"], record["weight"] = late_cost, PERIOD
         jobs["delay_cost"] = jobs["advance_cost"] = 0
         jobs["move_cost"] = PERIOD
-        return problem._replace(projects=projects)
+        return problem._replace(projects=projects, policy=np.array([1.0, 0.0]))
 
 
 class PullForward(Repair):
@@ -56,12 +56,12 @@ class PullForward(Repair):
         return _PullEncoding(situation, Reservations(situation))
 
     @property
-    def origin(self) -> Array:
+    def origin(self) -> list[Candidate]:
         shifted = left_shifted(self.encoding, self._arrays, self.first.plan)
-        return shifted.plan if shifted else self.first.plan
-
-    def _best(self, outcomes: Sequence[Outcome]) -> tuple[list[Candidate], NoPlanError | None]:
-        return super()._best(outcomes if self._obstacle else [*outcomes, Outcome([self.first])])
+        if not shifted:
+            return [self.first]
+        known = Restart(self._arrays, [self.first.plan, shifted.plan], "", Limits()).outcome()
+        return known.candidates
 
     def _result(self, best: list[Candidate]) -> Result:
         plans = pareto.front(map(self._checked, best), lambda plan: (0, -(plan.gained or 0), plan.disturbed))

@@ -17,7 +17,7 @@ from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.left_shift import left_shifted
 from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import NONE, Array, Candidate, Problem
+from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
 from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
@@ -78,15 +78,15 @@ class Repair:
             horizon = min(ample, 2 * horizon)
 
     @property
-    def origin(self) -> Array:
-        """The plan that restarts begin from."""
-        return self.first.plan
+    def origin(self) -> list[Candidate]:
+        """The plans that the first wave begins from."""
+        return [self.first]
 
     def quick(self) -> Outcome:
         """The right-shift repair, or a short search if that breaks a budget or a pin."""
         if self.problem is None or not self.first.fault:
             return Outcome([self.first])
-        return run_restart(self.problem, self.first.plan, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
+        return run_restart(self.problem, [self.first], 0, 0, 0, 1, Limits(iterations=_QUICK_MOVES))
 
     @cached_property
     def _checker(self) -> Checker:
@@ -101,16 +101,9 @@ class Repair:
         if self.problem is not None and not self.first.fault:
             self._checker.faults(self._row_maker.rows(self.first.plan))
 
-    def conclude(self, outcomes: Sequence[Outcome], report: SearchReport) -> Result:
-        """Merge the restarts' fronts. Every plan passes the checker, which must also arrive at the same costs."""
-        report = report.model_copy(
-            update={
-                "reported": len(outcomes),
-                "moves": sum(outcome.moves for outcome in outcomes),
-                "seconds": round(max((outcome.seconds for outcome in outcomes), default=0), 4),
-            }
-        )
-        best, obstacle = self._best(outcomes)
+    def conclude(self, found: Sequence[Candidate], report: SearchReport) -> Result:
+        """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs."""
+        best, obstacle = self._best(found)
         if obstacle is None:
             return self._result(best).model_copy(update={"search": report})
         situation, cures = self.situation, _cures(self.situation, obstacle)
@@ -123,12 +116,10 @@ class Repair:
             search=report,
         )
 
-    def _best(self, outcomes: Sequence[Outcome]) -> tuple[list[Candidate], NoPlanError | None]:
+    def _best(self, found: Sequence[Candidate]) -> tuple[list[Candidate], NoPlanError | None]:
         if self._obstacle:
             return [], self._obstacle
-        best = pareto.front(
-            (own for outcome in outcomes or [self.quick()] for own in outcome.candidates), Candidate.rank
-        )
+        best = pareto.front(found or self.quick().candidates, Candidate.rank)
         return best, cause_of_fault(self.encoding, self._arrays, best[0].plan) if best[0].fault else None
 
     def _result(self, best: list[Candidate]) -> Result:

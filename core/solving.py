@@ -3,8 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from rebaseline.core.amending.amend import Prepared, prepared, with_a_baseline
@@ -21,11 +23,14 @@ from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
-from rebaseline.core.search.effort import Effort, usable_cores
+from rebaseline.core.search.effort import USUAL_SECONDS, Effort, usable_cores
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
+from rebaseline.core.search.waves import Wave, Waves, adopted
+
+Progress = Callable[[float, Decimal], object]  # Told the seconds so far, and the adopted plan's total cost.
 
 
 def solve(
@@ -37,26 +42,28 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     restarts: int | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Repair the factory's baseline after the events, and return the Pareto set.
 
     `time_limit` is in seconds and covers the whole call, except for loading the kernels. With `iterations` (moves per
-    restart) and no time limit, the result depends on `seed` alone and not on `workers`.
+    restart) and no time limit, the result depends on `seed` alone and not on `workers`. With neither limit, a hard
+    repair goes on for up to ten seconds while it gets cheaper, and calls `progress` meanwhile.
     """
     effort = Effort(time_limit, iterations, restarts, workers, seed)
     factory = parse_factory(factory)
     batch = parse_events(events, factory.calendar)
     began = time.monotonic()
     with gc_paused():
-        return repaired(prepared(factory, batch), effort, time.monotonic() - began)
+        return repaired(prepared(factory, batch), effort, time.monotonic() - began, progress)
 
 
-def repaired(task: Prepared, effort: Effort, spent: float = 0) -> Result:
+def repaired(task: Prepared, effort: Effort, spent: float = 0, progress: Progress | None = None) -> Result:
     """`spent` of the time limit has gone on applying the events."""
     load_kernels()
     with gc_paused():
         began = time.monotonic() - spent
-        result = _search(Repair(task.before), effort, began)
+        result = _search(Repair(task.before), effort, began, progress)
     update = {
         "factory": task.before.id,
         "events": [own.id for own in task.events],
@@ -122,27 +129,32 @@ def risk(factory: Factory | Mapping[str, Any], hazards: Hazards | None = None) -
     return summarise(factory, hazards, [simulation.run(number) for number in range(hazards.runs)])
 
 
-def _search(repair: Repair, effort: Effort, began: float) -> Result:
+def _search(repair: Repair, effort: Effort, began: float, progress: Progress | None = None) -> Result:
     problem = repair.problem
     if problem is None:
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
     workers = effort.workers or usable_cores()
-    count = effort.restart_count(workers)
+    count, cancelled, known, waves = effort.restart_count(workers), threading.Event(), repair.origin, Waves()
     # The time limit covers the checking too. The first plan takes about half as long to check as preparing took, and
     # each further one a tenth. On a factory too large for its limit, the search still gets a little.
-    preparing = min(time.monotonic() - began, (effort.seconds or 0) / 3)
-    end = began + effort.seconds - 0.6 * preparing if effort.seconds else None
-    cancelled, origin = threading.Event(), repair.origin
+    preparing = time.monotonic() - began
+    checking = min(preparing, (effort.seconds or 0) / 3)
 
-    def run(index: int) -> Outcome:
-        now, waves_left = time.monotonic(), math.ceil(count / workers) - index // workers
-        deadline = None if end is None else now + (end - now) / waves_left
-        own = Limits(deadline, effort.iterations, effort.patience, preparing / 9 / waves_left, cancelled)
-        return run_restart(problem, origin, effort.seed, index, count, own)
+    def run(wave: Wave, end: float | None, index: int) -> Outcome:
+        now, turns_left = time.monotonic(), math.ceil(count / workers) - index // workers
+        own = Limits(None if end is None else now + (end - now) / turns_left, wave.moves, cancelled)
+        return run_restart(problem, known, effort.seed, wave.number, index, count, own)
 
+    waves.begin(problem, known)
     with ThreadPoolExecutor(workers) as pool:
         try:
-            outcomes = list(pool.map(run, range(count)))
+            while wave := waves.next(effort, preparing + checking * (0.6 + len(known) / 12)):
+                sent = time.monotonic()
+                outcomes = list(pool.map(partial(run, wave, wave.seconds and sent + wave.seconds), range(count)))
+                known = waves.merge(problem, known, outcomes, time.monotonic() - sent)
+                if progress and effort.is_open and waves.seconds > USUAL_SECONDS and not known[0].fault:
+                    _, time_cost, mode_cost = repair.encoding.costs(adopted(problem, known))
+                    progress(time.monotonic() - began, time_cost + mode_cost)
         finally:
             cancelled.set()
-    return repair.conclude(outcomes, SearchReport(restarts=count, time_limit=effort.seconds))
+    return repair.conclude(known if waves.moves else [], waves.report(effort, count, count))

@@ -1,24 +1,25 @@
 """The three steps of a round. Each is safe to run twice, and does nothing once its ticket is void."""
 
-import json
 import logging
 import time
 from bisect import bisect_left
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, replace
-from typing import Any, NamedTuple, cast
+from dataclasses import replace
+from typing import Any, cast
 
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.result import Objective, Result, SearchReport
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.effort import USUAL_SECONDS, Effort
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.waves import Waves
 from rebaseline.workers import settings
+from rebaseline.workers.brief import Brief
 from rebaseline.workers.intake import Intake, take
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
@@ -29,13 +30,7 @@ log = logging.getLogger("rebaseline")
 _DRAIN_SECONDS = 10  # Under a backlog, restarts are cut so that every waiting factory has had its turn by then.
 _SHORTEST_RESTART = 0.02
 _WORTH_PREPARING = range(100, 3000)  # Open jobs. With more, it would keep the interpreter from the search.
-_RESTART_GRACE, _GRACE_PER_JOB = 4.0, 0.002  # Seconds beyond its search, after which a restart is hung.
 _prepared: dict[str, tuple[Intake, Repair]] = {}  # This process's last round, in case it is also reduced here.
-
-
-class Search(NamedTuple):
-    restarts: int
-    longest: float  # Seconds, for each.
 
 
 def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int) -> tuple[Effort, bool]:
@@ -44,13 +39,13 @@ def allowance(slots: int, usual_slots: int, processes: int, others_waiting: int)
     if effort.seconds is None:
         return replace(effort, restarts=effort.restart_count(slots)), False
     fair = max(_SHORTEST_RESTART, _DRAIN_SECONDS * processes / max(1, others_waiting))
-    if others_waiting and fair < effort.seconds:
+    if others_waiting and fair < (effort.time_limit or USUAL_SECONDS):
         return replace(effort, restarts=slots, time_limit=round(fair, 3)), True
     return replace(effort, restarts=slots), slots < usual_slots
 
 
-def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Search | str:
-    """Take the waiting events and build the problem once. Returns the search to run, or else the round's outcome."""
+def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Brief | str:
+    """Take the waiting events and build the problem once. Returns the first wave, or else the round's outcome."""
     factory = store.versions.factory(ticket.factory)
     intake = take(store, factory, store.inbox.waiting(ticket.factory))
     if not intake.applied:
@@ -60,18 +55,27 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Search
     repair = _repair_for(intake)
     if repair.problem is None:
         return _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
-    brief = {
-        "effort": asdict(effort),
-        "patience": settings.effort().patience,
-        "reduced": reduced,
-    }
+    waves, known = Waves(), repair.origin
+    waves.begin(repair.problem, known)
+    wave = waves.next(effort)
+    assert wave
+    brief = Brief(
+        effort,
+        reduced,
+        waves,
+        wave,
+        store.connection.now(),
+        effort.restarts or 1,
+        len(repair.problem.jobs),
+        len(intake.entries),
+    )
     stored = store.leases.advance(
         ticket,
         "begin",
         "search",
-        brief=json.dumps(brief),
+        brief=brief.pack(),
         problem=repair.problem.to_bytes(),
-        first=Outcome([repair.first]).to_bytes(),
+        known=Outcome(known).to_bytes(),
         factory=packing.compress(intake.factory.to_json().encode()),
         intake=intake.pack(),
     )
@@ -80,50 +84,65 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Search
     _prepared.clear()
     _prepared[ticket.round] = intake, repair
     log.info("%s begun: %d events, %d restarts", ticket, len(intake.events), effort.restarts)
-    searching = effort.seconds or (effort.iterations or 0) / 1000  # No move takes a millisecond on average.
-    return Search(effort.restarts or 1, searching + _RESTART_GRACE + _GRACE_PER_JOB * len(repair.problem.jobs))
+    return brief
 
 
 def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, Any]:
-    raw_brief, raw_problem, first = store.leases.read(ticket, "brief", "problem", "first")
-    if raw_brief is None or raw_problem is None or first is None:
+    raw_brief, raw_problem, raw_known = store.leases.read(ticket, "brief", "problem", "known")
+    if raw_brief is None or raw_problem is None or raw_known is None:
         return {"outcome": "void"}
-    brief = json.loads(raw_brief)
-    effort = Effort(**brief["effort"])
-    problem, plan = Problem.from_bytes(raw_problem), Outcome.from_bytes(first).candidates[0].plan
-    deadline = time.monotonic() + effort.seconds if effort.seconds else None
-    limits = Limits(deadline, effort.iterations, brief["patience"])
+    brief, problem, known = Brief.unpack(raw_brief), Problem.from_bytes(raw_problem), Outcome.from_bytes(raw_known)
+    wave = brief.wave
+    limits = Limits(wave.seconds and time.monotonic() + wave.seconds, wave.moves)
     with ThreadPoolExecutor(1) as background:
         # Any process may get to reduce. Preparing for that during the search takes it out of the planner's wait.
-        if not brief["reduced"] and len(problem.jobs) in _WORTH_PREPARING:
+        if not (wave.number or brief.reduced) and len(problem.jobs) in _WORTH_PREPARING:
             background.submit(lambda: _prepare(store, ticket)[1].rehearse())
-        outcome = run_restart(problem, plan, effort.seed, index, effort.restarts or 1, limits)
+        outcome = run_restart(problem, known.candidates, brief.effort.seed, wave.number, index, brief.restarts, limits)
         report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
         if not store.leases.advance(ticket, "search", **report):
             return {"outcome": "too late"}
     plans = 0 if outcome.candidates[0].fault else len(outcome.candidates)
-    return {"outcome": f"{plans} plans", "moves": outcome.moves, "seconds": round(outcome.seconds, 3)}
+    return {
+        "outcome": f"{plans} plans",
+        "wave": wave.number,
+        "moves": outcome.moves,
+        "seconds": round(outcome.seconds, 3),
+    }
 
 
-def reduce(store: Store, ticket: Ticket) -> str:
-    """Merge whatever the restarts have reported, and commit."""
-    (raw_brief,) = store.leases.read(ticket, "brief")
+def reduce(store: Store, ticket: Ticket, may_search: bool = True) -> Brief | str:
+    """Merge whatever the restarts have reported. Returns the next wave, or else commits."""
+    raw_brief, raw_problem, raw_known = store.leases.read(ticket, "brief", "problem", "known")
     if raw_brief is None or not store.leases.advance(ticket, to="reduce"):
         return "void"
-    brief = json.loads(raw_brief)
-    effort = Effort(**brief["effort"])
-    count = effort.restarts or 1
-    fields = store.leases.read(ticket, *(f"{name}{index}" for name in ("outcome", "node") for index in range(count)))
+    brief, problem = Brief.unpack(raw_brief), Problem.from_bytes(raw_problem or b"")
+    waves, count, now = brief.waves, brief.restarts, store.connection.now()
+    names = [f"{name}{index}" for name in ("outcome", "node") for index in range(count)]
+    fields = store.leases.read(ticket, *names)
     outcomes = [Outcome.from_bytes(data) for data in fields[:count] if data]
-    report = SearchReport(
-        restarts=count,
-        time_limit=effort.seconds,
-        nodes=[node.decode() for node in fields[count:] if node],
-        reduced=brief["reduced"] or len(outcomes) < count,
-        fallback=not any(outcome.moves for outcome in outcomes),
+    known = waves.merge(problem, Outcome.from_bytes(raw_known or b"").candidates, outcomes, now - brief.sent)
+    brief = brief._replace(
+        sent=now,
+        reported=min(brief.reported, len(outcomes)),
+        searched=brief.searched + sum(own.seconds for own in outcomes),
     )
+    if outcomes and may_search and (wave := waves.next(brief.effort, may_go_on=not _is_wanted(store, ticket, brief))):
+        brief = brief._replace(wave=wave)
+        news: dict[str, Any] = dict.fromkeys(names, "") | {"brief": brief.pack(), "known": Outcome(known).to_bytes()}
+        return brief if store.leases.advance(ticket, "reduce", "search", **news) else "void"
+    marks = {
+        "nodes": [own.decode() for own in fields[count:] if own],
+        "reduced": brief.reduced or brief.reported < count,
+    }
+    report = waves.report(brief.effort, count, brief.reported).model_copy(update=marks)
     intake, repair = _prepare(store, ticket)
-    return _conclude(store, ticket, intake, repair.conclude(outcomes, report), sum(own.seconds for own in outcomes))
+    return _conclude(store, ticket, intake, repair.conclude(known if waves.moves else [], report), brief.searched)
+
+
+def _is_wanted(store: Store, ticket: Ticket, brief: Brief) -> bool:
+    """Whether a newer event, or another factory, waits for this round to end."""
+    return store.inbox.length(ticket.factory) > brief.taken or store.leases.is_any_queued()
 
 
 def _repair_for(intake: Intake) -> Repair:

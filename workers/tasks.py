@@ -1,4 +1,4 @@
-"""The Celery tasks: a round is begin, then a chord of restarts, then reduce. They carry keys, never factories."""
+"""The Celery tasks: begin, then for each wave a chord of restarts and a reduce. They carry keys, never factories."""
 
 import logging
 import time
@@ -13,6 +13,7 @@ from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards
 from rebaseline.workers import background, rounds, settings
 from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, create_app
+from rebaseline.workers.brief import Brief
 from rebaseline.workers.holding import KILL_AFTER, StepEnded, holding
 from rebaseline.workers.simulations import LOST_AFTER
 from rebaseline.workers.store import answers
@@ -57,23 +58,21 @@ def begin_round(factory: str, round_id: str, token: str, load: list[int]) -> dic
             return {"factory": factory, "outcome": "void"}
         with holding(store().leases, ticket, "begin", settings.step_limit()):
             outcome = rounds.begin(store(), ticket, *rounds.allowance(*load))
-        if isinstance(outcome, rounds.Search):
-            outcome = _send_restarts(ticket, outcome)
+        if isinstance(outcome, Brief):
+            outcome = _send_wave(ticket, outcome)
     except (Exception, StepEnded) as error:
         outcome = _abandon(ticket, "begin", error)
     return {"factory": factory, "outcome": outcome}
 
 
-def _send_restarts(ticket: Ticket, search: rounds.Search) -> str:
-    """If this round has filled the server, it ends here with a quick repair, which frees its data."""
-    restarts = [
-        vns_restart.si(*ticket, index, search.longest).set(time_limit=search.longest + KILL_AFTER)
-        for index in range(search.restarts)
-    ]
+def _send_wave(ticket: Ticket, brief: Brief) -> str:
+    """If this round has filled the server, it ends here with what it has, which frees its data."""
     if health.trouble(store().connection, "full"):
-        return reduce_and_commit(*ticket)["outcome"]
+        return reduce_and_commit(*ticket, may_search=False)["outcome"]
+    longest = brief.longest_restart
+    restarts = [vns_restart.si(*ticket, n, longest).set(time_limit=longest + KILL_AFTER) for n in range(brief.restarts)]
     chord(restarts, reduce_and_commit.si(*ticket)).apply_async()
-    return "searching"
+    return f"wave {brief.wave.number} is searching"
 
 
 @app.task(name=RESTART, bind=True)
@@ -91,11 +90,13 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int,
 
 @app.task(name=REDUCE, **_STEP)
 @background.held_up()
-def reduce_and_commit(factory: str, round_id: str, token: str) -> dict[str, Any]:
+def reduce_and_commit(factory: str, round_id: str, token: str, may_search: bool = True) -> dict[str, Any]:
     ticket = Ticket(factory, round_id, token)
     try:
         with holding(store().leases, ticket, "reduce", settings.step_limit()):
-            outcome = rounds.reduce(store(), ticket)
+            outcome = rounds.reduce(store(), ticket, may_search)
+        if isinstance(outcome, Brief):
+            outcome = _send_wave(ticket, outcome)
     except (Exception, StepEnded) as error:
         outcome = _abandon(ticket, "reduce", error)
     return {"factory": factory, "outcome": outcome}

@@ -53,10 +53,12 @@ class Plan(Model):
 class SearchReport(Model):
     """How much searching went into a result."""
 
-    restarts: int = 0
-    reported: int = Field(0, description="The restarts that came back.")
+    restarts: int = Field(0, description="In each wave.")
+    reported: int = Field(0, description="The restarts that came back, in the wave that had fewest.")
     time_limit: float | None = None
-    seconds: float = Field(0, description="The longest restart.")
+    seconds: float = Field(0, description="From the first wave to the end of the last.")
+    waves: int = 0
+    settled: bool = Field(True, description="False if the adopted plan was still getting cheaper at the end.")
     moves: int = 0
     nodes: list[str] = Field([], description="The worker that ran each reported restart.")
     reduced: bool = Field(False, description="A backlog cut the restarts, or some did not report.")

@@ -15,7 +15,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto, tuning
-from rebaseline.core.search.episodes import STAY, Director, Episode
+from rebaseline.core.search.episodes import STAY, Episode, Scale
 from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.kernels.state import NO_CAP
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
@@ -139,11 +139,11 @@ class _Execution:
         self._modes["switch_cost"][jobs["opening_mode"]] = 0
         order = JobOrder(self._problem).by(jobs["base_start"])
         problem = self._problem._replace(order=order, budgets=self._encoding.budgets_after(jobs["opening_mode"]))
-        restart = Restart(problem, None, self._number, now, Limits())
+        restart = Restart(problem, [], f"{self._number} {now}", Limits())
         if not right_shift(restart.search, restart.archive, 0):
             return False
         if is_open.any() and (restart.search.costs["time_cost"] or restart.search.costs["overrun"]):
-            scale = Director(problem, restart.rng, 0, 1)
+            scale = Scale(problem)
             dials = {
                 "unit": scale.unit,
                 "fault_weight": scale.fault_weight,
@@ -158,7 +158,7 @@ class _Execution:
                 Episode(
                     STAY,
                     dials,
-                    False,
+                    "ripple",
                     0,
                     tuning.SIMULATED_MOVES_PER_JOB,
                     scale.unit,

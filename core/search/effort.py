@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 
-DEFAULT_TIME_LIMIT = 1.0
+USUAL_SECONDS, LONGEST_DEFAULT = 1.0, 10.0
 _MOST_WORKERS = 256
 _REPEATABLE_RESTARTS = 4
-_STATED_LIMIT_PATIENCE = 20.0
+_STATED_LIMIT_PATIENCE = 40.0
 
 
 def usable_cores() -> int:
@@ -19,7 +19,7 @@ def usable_cores() -> int:
 
 @dataclass(frozen=True)
 class Effort:
-    """With no limit given, the search takes up to a second and stops early once it stops improving."""
+    """With no limit given, an easy search ends early, and a hard one goes on while its adopted plan gets cheaper."""
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -36,12 +36,16 @@ class Effort:
 
     @property
     def seconds(self) -> float | None:
-        return self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
+        return self.time_limit or (None if self.iterations else LONGEST_DEFAULT)
 
     @property
-    def patience(self) -> float | None:
+    def is_open(self) -> bool:
+        return not (self.time_limit or self.iterations)
+
+    @property
+    def patience(self) -> float:
         """Whoever states a limit wants it used, unless the problem is tiny."""
-        return None if self.iterations else _STATED_LIMIT_PATIENCE if self.time_limit else 1.0
+        return _STATED_LIMIT_PATIENCE if self.time_limit else 1.0
 
     def restart_count(self, workers: int) -> int:
         """With an iteration limit the count ignores the workers, so that the result does too."""

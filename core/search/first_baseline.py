@@ -42,7 +42,7 @@ def shorten(restart: Restart, problem: Problem) -> None:
         }
         hot = tuning.PLAN_HOT * PERIOD * math.exp(rng.gauss(0, tuning.PLAN_HEAT_SPREAD))
         length = tuning.PLAN_MOVES * max(1, count / tuning.MOST_JOBS_COUNTED)
-        restart.run(Episode(STAY, dials, True, 0, length, hot, min(hot, tuning.PLAN_COLD * PERIOD)))
+        restart.run(Episode(STAY, dials, "list", 0, length, hot, min(hot, tuning.PLAN_COLD * PERIOD)))
 
 
 def _shift_projects(
@@ -69,7 +69,7 @@ def _shift_projects(
     for _ in range(tuning.PLAN_SHIFTS_PER_PROJECT * len(projects)):
         if restart.moves_left() <= 0:
             break
-        restart.count_move()
+        restart.moves += 1
         turns = plan[0].astype(np.float64)
         own, other = (members[project] for project in rng.sample(projects, 2))
         centre, choice = turns[own].mean(), rng.random()

@@ -13,6 +13,7 @@ class Outcome(NamedTuple):
     candidates: list[Candidate]
     moves: int = 0
     seconds: float = 0.0
+    idle: int = 0  # The moves since its front last changed.
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
@@ -20,7 +21,7 @@ class Outcome(NamedTuple):
             [candidate[:5] for candidate in self.candidates],
             [candidate.robustness for candidate in self.candidates],
             [candidate.plan for candidate in self.candidates],
-            [self.moves, self.seconds],
+            self[1:],
         ):
             np.save(buffer, np.array(values), allow_pickle=False)
         return buffer.getvalue()
@@ -28,9 +29,10 @@ class Outcome(NamedTuple):
     @classmethod
     def from_bytes(cls, data: bytes) -> "Outcome":
         buffer = io.BytesIO(data)
-        costs, robustness, plans, (moves, seconds) = (np.load(buffer, allow_pickle=False) for _ in range(4))
+        costs, robustness, plans, (moves, seconds, idle) = (np.load(buffer, allow_pickle=False) for _ in range(4))
         rows = zip(costs.tolist(), robustness.tolist(), plans, strict=True)
-        return cls([Candidate._make([*own, robust, plan]) for own, robust, plan in rows], int(moves), float(seconds))
+        found = [Candidate._make([*own, robust, plan]) for own, robust, plan in rows]
+        return cls(found, int(moves), float(seconds), int(idle))
 
 
 def candidates(archive: Archive) -> list[Candidate]:

@@ -15,18 +15,15 @@ class Limits:
 
     deadline: float | None = None  # By time.monotonic().
     iterations: int | None = None  # Moves tried.
-    patience: float | None = None  # Stop when the archive has stood still; 1 is the default effort for the size.
-    seconds_per_plan: float = 0.0  # Kept back from the deadline, to check each plan of the front.
     cancelled: threading.Event | None = None
 
-    def moves_left(self, moves: int, improved_at: int, jobs: int, plans: int) -> int:
-        if self.deadline is not None and time.monotonic() + plans * self.seconds_per_plan >= self.deadline:
+    def seconds_left(self) -> float:
+        return float("inf") if self.deadline is None else self.deadline - time.monotonic()
+
+    def moves_left(self, moves: int) -> int:
+        if self.seconds_left() <= 0 or (self.cancelled is not None and self.cancelled.is_set()):
             return 0
-        if self.cancelled is not None and self.cancelled.is_set():
-            return 0
-        left = _MANY if self.iterations is None else self.iterations - moves
-        if self.patience is not None:
-            # Late finds are small ones, so they do not earn a whole new wait.
-            wait = int(self.patience * (tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * jobs**2))
-            left = min(left, min(improved_at, wait // 2) + wait - moves)
-        return left
+        return _MANY if self.iterations is None else self.iterations - moves
+
+    def likely_moves(self) -> float:
+        return min(self.iterations or _MANY, self.seconds_left() * tuning.MOVES_PER_SECOND)

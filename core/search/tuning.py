@@ -2,7 +2,7 @@
 
 A share is a chance. In a group marked "one draw", the first bound above a uniform draw wins. Costs and temperatures are
 in units: the typical cost of moving a job by a period. A spread is the sigma of a log-normal factor, and a typical
-size scales an exponential draw. The kernels compile these values in, so a change here compiles them again.
+size scales an exponential draw. The kernels compile in the values that they use, and compile again when one changes.
 """
 
 # Temperatures of a repair's episodes.
@@ -18,14 +18,31 @@ LEAST_JOBS_COUNTED, MOST_JOBS_COUNTED = 5, 60
 LENGTH_SPREAD = 0.5
 DEEP_LENGTH, DEEP_LENGTH_RISE = 2.5, 1.5
 STARTS_ONLY_LENGTH = 0.25
-PATIENCE_MOVES, PATIENCE_PER_PAIR = 5_000, 330  # With no gain for so long, a restart stops.
+
+# Waves.
+MOVES_PER_SECOND = 200_000  # Roughly, for planning only.
+WAVES_IN_A_SECOND = 4  # Their number grows with the square root of the effort.
+PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain for so long, the search stops.
+LEAST_GAIN, BARREN_SHARE = 0.002, 1 / 3  # It has settled if this share of its moves, the last, gained less than that.
+
+# Episodes for the plan that will be adopted: a priced one, and then a ripple one to polish it.
+DETAIL_SHARE, DETAIL_SHARE_FALL = 0.6, 0.48  # Of all moves.
+FRUGAL_SHARE, FRUGAL_NO_SWITCH_SHARE = 0.4, 0.25  # Of the other moves; and of those episodes.
+FRUGAL_BOLDNESS, NO_SWITCH_RIPPLE_SHARE, STRIDE_SPREAD = 6, 0.8, 0.4
+FRUGAL_LEAST, FRUGAL_MOST, ADOPTED_SPREAD = 2, 25, 0.2  # Weights on mode cost.
+PRICED_MOVES, MOST_PRICED_JOBS, MOST_OF_A_WAVE = 150, 400, 0.9
+MOST_OF_THE_TIME = 0.75
+PRICED_HOT, PRICED_COLD, PRICED_HEAT_SPREAD = 1.16, 0.11, 0.3
+PRICE_FLOOR, PRICE_RISE, PRICE_RISE_GROWTH, PRICE_SPREAD = 4.9, 2.2, 6.5, 0.3
+PRICED_MODE_SHARE, STRIDE = 0.23, 1.25  # The stride is in typical durations.
+AFRESH_SHARE = 0.15  # From the baseline, not from the archive.
+POLISH_MOVES, POLISH_LENGTH, POLISH_HOT = 260, 0.08, 1  # Its length is at most this share of the priced one's.
+IGNORED_COST_WEIGHT = 0.02  # For a cost that the policy ignores, which still settles ties.
 
 # Kinds of episode.
 SHORT_LIST, LONG_LIST = 80, 600  # In jobs. List moves pay best below the first, and ever less above the second.
 LIST_SHARE, LIST_SHARE_FALL = 0.75, 0.35
-LIST_LEANING = 0.2  # How much the list share differs from the first restart to the last.
 DEEP_SHARE = 0.22
-FRESH_SHARE = 0.1  # From the right-shift repair, not from the archive.
 LOOSE_EPISODE_SHARE, LOOSE_SHARE = 0.4, 0.5  # Episodes that may overspend, and their switches that do.
 SHAKE_SHARE, MOST_SHAKES, SHAKE_TRIES = 0.3, 3, 50
 STARTS_ONLY_SHARE = 0.2  # Of those that shake.
@@ -58,6 +75,19 @@ SWITCH_BACK_SHARE, EXTRA_SWITCH_BACK_SHARE = 0.4, 0.9
 SWITCH_PARTNERS, GRAFT_PARTNERS = 3, 2  # Further switches, for a budget's sake.
 FEWEST_PARTNER_TRIES, MOST_PARTNER_TRIES = 3, 11
 BUDGET_TRIES, BUDGET_NOISE_SHARE, BUDGET_NOISE = 8, 0.1, 4  # In the walk to a first choice of modes.
+
+# Priced moves.
+TRIALS_PER_MOVE, TRIALS_PER_REPRICING = 16, 336
+PRICE_DECAY, NEGLIGIBLE_EXTRA = 0.994, 0.05
+LEAST_RISE = 0.5  # A price rises by this, and by the overload in typical jobs.
+TOLL = 0.05  # The share of a period's extra that any unit pays, overloaded or not.
+BUDGET_FLOOR, BUDGET_RISE, TROUBLED_PER_BUDGET = 0.24, 0.8, 4
+PICK_TROUBLED, PICK_MOVED = 0.8, 0.99  # One draw.
+PRICED_NEIGHBOUR_SHARE, NEAR_BEFORE = 0.27, 12
+PRICED_TO_BASELINE, PRICED_FAR, PRICED_NUDGE = 0.18, 0.63, 0.94  # One draw; the rest swap two jobs.
+PRICED_KEEPS_FINISH, PRICED_KEEPS_START = 0.33, 0.77  # One draw, for a switch; the rest also move.
+PRICED_PARTNER_SHARE, PRICED_PARTNER_TRIES = 0.4, 4
+PULL_SHARE, MOST_PUSHED = 0.7, 200
 
 # The lower level: ripple moves.
 RIPPLE_STAMINA = 3

@@ -1,46 +1,48 @@
 """One restart of the two-level variable neighbourhood search (after Liu, Wang and Yang).
 
-Each episode takes a plan from the archive, shakes its modes (the upper level), and anneals its starts (the lower
-level), with further mode moves mixed in. Every plan met on the way is offered to the archive.
+Each episode takes a plan from the archive, or the baseline itself, and anneals its modes (the upper level) and its
+starts (the lower level). Every plan met on the way is offered to the archive.
 """
 
+import math
 import random
 import time
+from collections.abc import Sequence
+from functools import cached_property
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import FIRST, STAY, Director, Episode, Point
-from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripple
-from rebaseline.core.search.kernels.construct import load_plan
+from rebaseline.core.search.episodes import STAY, Director, Episode, Point
+from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
+from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
+from rebaseline.core.search.kernels.priced.prices import begin_pricing
 from rebaseline.core.search.kernels.state import MOVED, new_archive, new_search
 from rebaseline.core.search.outcome import Outcome, candidates
 from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.problem.job_order import JobOrder
 from rebaseline.core.search.stopping import Limits
 
 _SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
+_ANNEALERS = {"priced": anneal_by_price, "ripple": anneal_by_ripple, "list": anneal_by_list}
+_BUDGET_STEPS, _PRICE_STEPS = 200, 8
 
 
 class Restart:
-    """With no `first` plan, the caller builds one in `search`, and episodes cannot start from FIRST."""
+    """With no `known` plans, the caller builds one in `search`."""
 
-    def __init__(self, problem: Problem, first: Array | None, seed: int, index: int, limits: Limits) -> None:
-        self.rng = random.Random(f"{seed} {index}")
+    def __init__(self, problem: Problem, known: Sequence[Array], seed: str, limits: Limits) -> None:
+        self.rng = random.Random(seed)
         size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
         self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
         self.settings = self.search.settings
-        self._problem, self._index = problem, index
-        self._first, self._limits, self._began = first, limits, time.monotonic()
-        self._moves = self._improved_at = self._improvements = self._plans = 0
-        if first is not None:
-            load_plan(self.search, self.archive, first)
-
-    def count_move(self) -> None:
-        """For a move that was made outside an episode."""
-        self._moves += 1
+        self._problem, self._limits, self._began = problem, limits, time.monotonic()
+        for plan in known:
+            load_plan(self.search, self.archive, plan)
+        self.moves, self._improved_at, self._improvements = 0, 0, int(self.archive.front["improved"])
 
     def moves_left(self) -> int:
-        return self._limits.moves_left(self._moves, self._improved_at, len(self.search.jobs), self._plans)
+        return self._limits.moves_left(self.moves)
 
     def front(self) -> list[Point]:
         return [Point(*point[:3]) for point in self.archive.points[: self.archive.front["size"]].tolist()]
@@ -48,35 +50,63 @@ class Restart:
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
         search, archive, before = self.search, self.archive, self._improvements
-        origin = self._first if episode.slot == FIRST else archive.plans[episode.slot]
-        if episode.slot != STAY and origin is not None:
-            load_plan(search, archive, origin)
+        if episode.slot != STAY:
+            load_plan(search, archive, archive.plans[episode.slot])
         for name, value in episode.dials.items():
             self.settings[name] = value
-        moved = min(tuning.MOST_JOBS_COUNTED, search.schedule.sets[MOVED, 0, -1])
-        length = int(episode.moves_per_job * (tuning.LEAST_JOBS_COUNTED + moved)) + 1
-        cooling = (episode.cold / episode.hot) ** (1 / length)
-        anneal = anneal_by_list if episode.by_list else anneal_by_ripple
-        if episode.by_list:
+        length = min(episode.length(int(search.schedule.sets[MOVED, 0, -1])), self.moves_left())
+        if episode.kind == "ripple":
+            self._anneal(episode, length)
+        elif episode.kind == "list":
             begin_list(search)
-        done = 0
-        while (allowed := min(length - done, self.moves_left())) > 0:
-            temperature = float(episode.hot * cooling**done)
-            tried = anneal(search, archive, allowed, _SLICE, temperature, cooling, 0 if done else episode.shakes)
-            done, self._moves = done + tried, self._moves + tried
-            if archive.front["improved"] != self._improvements:
-                self._improvements, self._improved_at = int(archive.front["improved"]), self._moves
-                self._plans = int(archive.front["size"])
-        if episode.by_list:
+            self._anneal(episode, length)
             end_list(search)
+        elif begin_pricing(search, episode.afresh):
+            self._anneal(episode, length)
+            self._push_out_overloads()
+        else:
+            load_plan(search, archive, archive.plans[archive.points[0]["slot"]])
+            self.moves += 1
+        self._note_improvements()
         return self._improvements != before
 
-    def explore(self, count: int) -> None:
-        """Run episodes until a limit is reached, as one of `count` restarts."""
-        director = Director(self._problem, self.rng, self._index, count)
-        self.settings["unit"], self.settings["fault_weight"] = director.unit, director.fault_weight
+    def explore(self, director: Director) -> None:
+        """Run episodes until a limit is reached."""
         while self.moves_left() > 0:
-            director.note(self.run(director.next(self.front())))
+            began = self.moves
+            improved = self.run(director.next(self.front()))
+            director.note(improved, self.moves - began)
 
     def outcome(self) -> Outcome:
-        return Outcome(candidates(self.archive), self._moves, time.monotonic() - self._began)
+        seconds = time.monotonic() - self._began
+        return Outcome(candidates(self.archive), self.moves, seconds, self.moves - self._improved_at)
+
+    def _anneal(self, episode: Episode, length: int) -> None:
+        """It cools by its moves or, if the deadline is nearer, by the clock."""
+        anneal, seconds, done, progress = _ANNEALERS[episode.kind], self._limits.seconds_left(), 0, 0.0
+        fall = episode.cold / episode.hot
+        cooling = fall ** (1 / max(1, length))
+        while (allowed := min(length - done, self.moves_left())) > 0 and progress < 1:
+            if episode.kind == "priced":
+                self.settings["price_rise"] = episode.dials["price_rise"] * tuning.PRICE_RISE_GROWTH**progress
+                allowed = min(allowed, 1 + length // _PRICE_STEPS)
+            temperature, shakes = float(episode.hot * fall**progress), 0 if done else episode.shakes
+            tried = anneal(self.search, self.archive, allowed, _SLICE, temperature, cooling, shakes)
+            done, self.moves = done + tried, self.moves + tried
+            late = 0 if seconds == math.inf else 1 - self._limits.seconds_left() / seconds
+            progress = max(done / length, late / episode.time_share)
+            self._note_improvements()
+
+    def _push_out_overloads(self) -> None:
+        search, archive = self.search, self.archive
+        search.schedule.order[:] = self._job_order.by(search.jobs["start"])
+        if not right_shift(search, archive, _BUDGET_STEPS):
+            load_plan(search, archive, archive.plans[archive.points[0]["slot"]])
+
+    @cached_property
+    def _job_order(self) -> JobOrder:
+        return JobOrder(self._problem)
+
+    def _note_improvements(self) -> None:
+        if self.archive.front["improved"] != self._improvements:
+            self._improvements, self._improved_at = int(self.archive.front["improved"]), self.moves

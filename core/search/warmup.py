@@ -16,15 +16,17 @@ from filelock import FileLock
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_ripple
+from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.machine.jit import cache_folder
+from rebaseline.core.search.kernels.priced.prices import begin_pricing
 from rebaseline.core.search.kernels.state import new_archive, new_search
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.reservations import Reservations
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
+_COMPILED_HERE = 2  # About half of the work.
 
 
 @cache
@@ -47,12 +49,12 @@ def _load() -> None:
         _compile(steps)
         return
     with _progress():
-        # A second process compiles the smaller kernels into the cache meanwhile. If it fails, they are compiled here.
+        # A second process compiles the other kernels into the cache meanwhile. If it fails, they are compiled here.
         command = [sys.executable, "-m", __name__]  # Run beside the package, so that it finds this very copy.
         quiet = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=Path(__file__).parents[3]):
-            _compile(steps[:1])
-        _compile(steps[1:])
+            _compile(steps[:_COMPILED_HERE])
+        _compile(steps[_COMPILED_HERE:])
 
 
 def _compile(steps: list[Step]) -> None:
@@ -89,6 +91,8 @@ def _steps() -> list[Step]:
     return [
         (anneal_by_ripple, annealing),
         (anneal_by_list, annealing),
+        (anneal_by_price, annealing),
+        (begin_pricing, (search, False)),
         (right_shift, (search, archive, 0)),
         (load_plan, (search, archive, np.zeros((2, 2), np.int32))),
         (begin_list, (search,)),
@@ -97,4 +101,4 @@ def _steps() -> list[Step]:
 
 
 if __name__ == "__main__":
-    _compile(_steps()[1:])
+    _compile(_steps()[_COMPILED_HERE:])

@@ -35,7 +35,11 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "factory_id": {"metavar": "FACTORY_ID"},
     "file": {"type": Path, "metavar": "FILE"},
     "--json": {"action": "store_true", "help": "print only JSON on stdout"},
-    "--time-limit": {"type": _SECONDS, "metavar": "S", "help": "wall time of the whole search (default: up to 1)"},
+    "--time-limit": {
+        "type": _SECONDS,
+        "metavar": "S",
+        "help": "wall time of the whole search (default: while it gains, up to 10)",
+    },
     "--workers": {"type": _COUNT, "metavar": "N", "help": "searches that run in parallel (default: one per core)"},
     "--seed": {"type": int, "default": 0, "metavar": "K", "help": "random seed (default: 0)"},
     "--iterations": {"type": _MANY, "metavar": "N", "help": "moves per restart; with no time limit, repeatable"},

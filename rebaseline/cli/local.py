@@ -1,6 +1,8 @@
 """Commands that solve in this process, with no services."""
 
+import sys
 from argparse import Namespace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from rebaseline.cli.terminal import print_json, say, warn
 from rebaseline.core.amending.amend import prepared, with_a_baseline
 from rebaseline.core.checking.baseline import outcome_of, review, taken_in
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
@@ -23,6 +26,10 @@ from rebaseline.producers.files.tables.past_jobs import read_past, with_estimate
 
 def _effort(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations", "restarts")}
+
+
+def _show_progress(seconds: float, cost: Decimal) -> None:
+    print(f"  still searching after {seconds:.1f} s; total cost {plain_number(cost):,}", file=sys.stderr)
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -58,7 +65,8 @@ def solve(options: Namespace) -> None:
 
     from rebaseline.core import solving  # Bad input is refused before numba loads.
 
-    repaired = Repaired(task.before, task.events, solving.repaired(task, Effort(**_effort(options))))
+    result = solving.repaired(task, Effort(**_effort(options)), progress=_show_progress)
+    repaired = Repaired(task.before, task.events, result)
     if not options.json:
         print_result(repaired.result, task.before, repaired.changes())
     _write_outputs(options, repaired)

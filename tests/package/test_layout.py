@@ -42,7 +42,7 @@ def attributes(folder):
     return [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
 
 
-@pytest.mark.parametrize("kind", ["ripple", "job_list"])
+@pytest.mark.parametrize("kind", ["priced", "ripple", "job_list"])
 def test_a_moves_scratch_space_is_its_own(kind):
     users = {own.name for own in KERNELS.iterdir() if any(node.attr == kind for node in attributes(own))}
     assert users == {kind}

@@ -61,6 +61,10 @@ class Leases:
         with self._connection.use() as client:
             return bool(client.zcard(keys.GLOBAL["leases"]))
 
+    def is_any_queued(self) -> bool:
+        with self._connection.use() as client:
+            return bool(client.zcard(keys.GLOBAL["queue"]))
+
     def read(self, ticket: Ticket, *fields: str) -> list[bytes | None]:
         with self._connection.use() as client:
             return client.hmget(keys.round_data(ticket.round), fields)

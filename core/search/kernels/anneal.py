@@ -9,6 +9,8 @@ from rebaseline.core.search.kernels.job_list.serial import place_from_cursor, so
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
 from rebaseline.core.search.kernels.modes.switching import switch_modes
+from rebaseline.core.search.kernels.priced.moves import try_priced
+from rebaseline.core.search.kernels.priced.prices import is_overloaded, is_repricing_due, reprice
 from rebaseline.core.search.kernels.ripple.moves import begin_ripple, graft, move_starts, pick_job, place_switched
 from rebaseline.core.search.kernels.ripple.propagation import ripple, undo_ripple
 from rebaseline.core.search.kernels.schedule.archive import offer
@@ -43,6 +45,22 @@ def _judge(s: Search, archive: Archive, ceiling: float) -> bool:
         return False
     keep_move(s)
     return True
+
+
+@entry
+def anneal_by_price(
+    s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
+) -> int:
+    """After `begin_pricing`. A move is a burst of trials, which takes about as long as one of another kind."""
+    tried = min(moves, 1 + work // tuning.TRIALS_PER_MOVE)
+    for _ in range(tried):
+        temperature *= cooling
+        if is_repricing_due(s):
+            reprice(s)
+        for _ in range(tuning.TRIALS_PER_MOVE):
+            if try_priced(s, temperature) and s.costs.excess <= archive.front.fault and not is_overloaded(s):
+                offer(s, archive)
+    return tried
 
 
 @entry

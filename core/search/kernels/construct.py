@@ -47,20 +47,25 @@ def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
 def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
     """Follow the job list, keep the modes if budgets allow, and push each job to its first feasible start.
 
-    Returns False if the horizon is too short.
+    A job that has a head start on its baseline tries to keep it. Returns False if the horizon is too short.
     """
     if s.move.stamp == 0:
         open_accounts(s)
     for index in range(len(s.jobs)):
-        if s.jobs[index].booked != NONE:
-            unbook(s, s.jobs[index])
+        job = s.jobs[index]
+        if job.booked == NONE:
+            job.start = job.given.base_start
+        else:
+            unbook(s, job)
     meet_budgets(s, budget_steps)
     begin_move(s)
     for place in range(len(s.jobs)):
         job = s.jobs[s.schedule.order[place]]
+        job.place = place
         touch(s, s.schedule.order[place])
-        start = fit_any_mode(s, job, job.given.base_start)
+        start = fit_any_mode(s, job, min(job.start, job.given.base_start))
         if start == NONE:
+            account_projects(s)
             return False
         book(s, job, start, job.mode)
         account(s.costs, job)

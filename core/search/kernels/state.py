@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rebaseline.core.search import tuning
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import NONE, Array, Problem, record
 
@@ -44,6 +45,7 @@ JOB = record(
         aim  # The start that the move wants for it, or FAR.
         """
     ),
+    priced=record("old_finish"),
     ripple=record(
         """
         placed queued  # The stamps of the last moves that put it down, and that put it on the agenda.
@@ -115,6 +117,26 @@ class RippleScratch(NamedTuple):
     rivals: Array  # The jobs that could give way.
 
 
+_MARKET = record(
+    """
+    listed troubled  # How much of `cells` and of `troubled` is filled.
+    witness  # The place in `cells` where an overload was last seen.
+    countdown  # Trials until prices change.
+    """
+)
+_CELL = np.dtype([("cell", "i4"), ("use", "i4")])
+_MOST_TROUBLED = 4096
+
+
+class PricedScratch(NamedTuple):
+    market: Record
+    extras: Array  # By resource and period, what a unit too many costs above the floor.
+    cells: Array  # Those with an extra, which include all that are overloaded. Each has a use of its resource.
+    budget_extras: Array
+    troubled: Array  # Jobs that were in an overload when prices last changed.
+    pushed: Array
+
+
 _WINDOW = record(
     """
     cursor  # The jobs before this place hold capacity.
@@ -142,6 +164,8 @@ SETTINGS = record(
     unit  # The typical cost of moving a job by a period.
     mode_share graft_share  # Of all moves.
     loose_share  # The switches that may overspend a budget.
+    stride  # How far a long priced step typically goes.
+    price_floor price_rise  # For overloading by a typical job for a period.
     stamina  # How many jobs a move that does not pay yet may push, typically.
     """,
 )
@@ -156,6 +180,7 @@ class Search(NamedTuple):
     costs: Record
     move: Record
     journal: Array  # The jobs that the current move has touched.
+    priced: PricedScratch
     ripple: RippleScratch
     job_list: ListScratch
     settings: Record
@@ -199,10 +224,18 @@ def new_search(problem: Problem, seed: int) -> Search:
     return Search(
         Tables(*tables, problem.members, problem.workdays, int(problem.horizon[0]), makespan_cost),
         jobs,
-        _empty_schedule(problem),
+        schedule := _empty_schedule(problem),
         _one(COSTS, makespan=problem.projects["due"].max(initial=0) if makespan_cost else 0),
         _one(MOVE),
         np.zeros(count, np.int64),
+        PricedScratch(
+            _one(_MARKET),
+            np.zeros(len(schedule.free), np.float32),
+            np.empty(len(schedule.free), _CELL),
+            np.zeros(len(problem.budgets)),
+            np.empty(_MOST_TROUBLED, np.int64),
+            np.empty(tuning.MOST_PUSHED + 1 + len(problem.links), np.int64),
+        ),
         RippleScratch(_one(_MANNER), np.zeros(4 * count + 256, np.int64), np.zeros(count + 1, np.int64)),
         ListScratch(_one(_WINDOW), np.zeros(count, np.int64), np.zeros(count, np.int64)),
         _one(SETTINGS, mode_cap=NO_CAP),

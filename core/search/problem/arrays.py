@@ -55,7 +55,8 @@ USE = record(
     row  # Where the resource's periods begin in the profile.
     units job
     longest  # The longest that any job holds this resource.
-    """
+    """,
+    "share  # One of the resource's units, as a share of what a job typically uses.",
 )
 CHARGE = record("budget units")
 LINK = record("job from_finish to_finish lag")
@@ -70,7 +71,8 @@ BUDGET = record(
     """
     left  # With every job charged in its opening mode.
     first_member end_member
-    """
+    """,
+    "share  # As for a use.",
 )
 
 
@@ -90,6 +92,7 @@ class Problem(NamedTuple):
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
     horizon: Array
+    policy: Array  # The weights on time cost and on mode cost by which a plan is adopted.
     makespan_cost: Array  # Per period of the last finish. Empty for a repair, one number for a first baseline.
 
     def to_bytes(self) -> bytes:

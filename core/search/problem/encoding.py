@@ -13,6 +13,7 @@ from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Job, Mode, Project
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
+from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
 from rebaseline.core.search.problem.reservations import Reservations
@@ -29,6 +30,11 @@ def _table(dtype: np.dtype, names: str, values: list[Any]) -> Array:
     for position, name in enumerate(columns):
         table[name] = flat[:, position]
     return table
+
+
+def _shares(owners: Array, units: Array, count: int) -> Array:
+    """For each owner, one over its mean units."""
+    return np.bincount(owners, minlength=count) / np.maximum(1, np.bincount(owners, units, count))
 
 
 class Encoding:
@@ -107,6 +113,7 @@ class Encoding:
         for left, members in zip([*self.reserved.budgets.values(), 0], spenders, strict=True):
             values += left, *self._slice(list(members))
         self._budget_table = _table(arrays.BUDGET, "left first_member end_member", values)
+        self._budget_table["share"] = _shares(self._charges["budget"], self._charges["units"], len(spenders))
 
     def budgets_after(self, modes: Array) -> Array:
         """The budgets, with the jobs charged in these modes."""
@@ -237,6 +244,7 @@ class Encoding:
         uses["longest"] = longest[uses["row"]]
         jobs = self._jobs.copy()
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
+        uses["share"] = _shares(uses["row"], uses["units"], len(self._resources))[uses["row"]]
         uses["row"] *= horizon
         return Problem(
             jobs,
@@ -251,6 +259,7 @@ class Encoding:
             *self.reserved.free_runs(list(self._resources), horizon),
             self._baseline_order(),
             np.array([horizon]),
+            np.array(pareto.weights_of(self.situation.factory.policy), float),
             np.zeros(0, np.int64),
         )
 

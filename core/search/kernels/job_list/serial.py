@@ -6,7 +6,7 @@ fits again, so it costs the jobs in that window and not the whole list.
 
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.schedule.ledger import account, energy, touch, undo_accounts
-from rebaseline.core.search.kernels.schedule.profile import book, draw, first_fit, unbook
+from rebaseline.core.search.kernels.schedule.profile import book, first_fit, hold, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
@@ -14,9 +14,7 @@ from rebaseline.core.search.problem.arrays import FAR, NONE
 
 @inlined
 def _hold(s: Search, job: Record, sign: int) -> None:
-    mode = s.problem.modes[job.booked]
-    for index in range(mode.first_use, mode.end_use):
-        draw(s, s.problem.uses[index], job.start, job.finish, sign * s.problem.uses[index].units)
+    hold(s, s.problem.modes[job.booked], job.start, job.finish, sign)
 
 
 @inlined

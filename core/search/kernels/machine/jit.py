@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from rebaseline.core.search import tuning
+
 F = TypeVar("F", bound=Callable[..., Any])
 # Kernels never allocate, so reference counting is switched off: it costs more than the search itself.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -19,12 +22,15 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder named for the kernels' source, since numba misses a change in a callee's file."""
+    """A writable folder named for the kernels' source and constants, since numba misses a change in a callee's file."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
     search = Path(__file__).parents[2]
     digest.update(bytes(search))  # numba keeps a cache for each place of the source.
-    for source in (search / "tuning.py", search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
-        digest.update(source.read_bytes())
+    for source in (search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
+        digest.update(text := source.read_bytes())
+        digest.update(
+            repr([getattr(tuning, own.decode()) for own in re.findall(rb"tuning\.([A-Z]\w+)", text)]).encode()
+        )
     chosen = os.environ.get("REBASELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("rebaseline")) / f"kernels-{digest.hexdigest()[:16]}"
     try:

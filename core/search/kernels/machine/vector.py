@@ -15,7 +15,7 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
 def _cells(context: Any, builder: Any, signature: Any, args: Any, lanes: int) -> Any:
-    """A pointer to `lanes` cells of the int32 array `args[0]`, from index `args[1]`."""
+    """A pointer to `lanes` cells of the 32-bit array `args[0]`, from index `args[1]`."""
     array = context.make_array(signature.args[0])(context, builder, args[0])
     if config.BOUNDSCHECK:
         for index in (args[1], builder.add(args[1], _I64(lanes - 1))):
@@ -54,6 +54,39 @@ def subtract(_: Any, cells: Any, first: Any, count: Any, units: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(cells, types.int64, types.int64, types.int64), emit
+
+
+@intrinsic
+def shortfall_price(_: Any, cells: Any, first: Any, count: Any, units: Any, extras: Any, floor: Any, toll: Any) -> Any:
+    """For up to LANES cells, the sum of `(floor + extra) × the units that do not fit + toll × extra × units`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        real, whole = ir.FloatType(), ir.VectorType(_I32, LANES)
+        reals, zero = ir.VectorType(real, LANES), whole([0] * LANES)
+
+        def at_least_zero(values: Any) -> Any:
+            return builder.select(builder.icmp_signed(">", values, zero), values, zero)
+
+        def spread(value: Any) -> Any:
+            one = builder.insert_element(reals(ir.Undefined), builder.fptrunc(value, real), _I32(0))
+            return builder.shuffle_vector(one, reals(ir.Undefined), zero)
+
+        free = builder.load(_cells(context, builder, signature, args, LANES), align=4)
+        data = context.make_array(signature.args[4])(context, builder, args[4]).data
+        extra = builder.load(builder.bitcast(builder.gep(data, [args[1]]), reals.as_pointer()), align=4)
+        inside = builder.icmp_signed("<", whole(list(range(LANES))), _spread(builder, args[2], LANES))
+        wanted = builder.select(inside, _spread(builder, args[3], LANES), zero)
+        missing = builder.sitofp(at_least_zero(builder.sub(wanted, at_least_zero(free))), reals)
+        tolled = builder.fmul(builder.fmul(builder.sitofp(wanted, reals), spread(args[6])), extra)
+        prices = builder.fadd(builder.fmul(missing, builder.fadd(extra, spread(args[5]))), tolled)
+        # Summed by halves, in a fixed order, so that every CPU gives the same result.
+        width = LANES
+        while (width := width // 2) >= 1:
+            mask = whole([lane + width if lane < width else lane for lane in range(LANES)])
+            prices = builder.fadd(prices, builder.shuffle_vector(prices, reals(ir.Undefined), mask))
+        return builder.fpext(builder.extract_element(prices, _I32(0)), ir.DoubleType())
+
+    return types.float64(cells, types.int64, types.int64, types.int64, extras, types.float64, types.float64), emit
 
 
 @intrinsic

@@ -16,31 +16,49 @@ def draw(s: Search, use: Record, start: int, finish: int, units: int) -> None:
 
 
 @inlined
+def hold(s: Search, mode: Record, start: int, finish: int, sign: int) -> None:
+    """Take a mode's capacity, or with the sign -1 give it back."""
+    for index in range(mode.first_use, mode.end_use):
+        draw(s, s.problem.uses[index], start, finish, sign * s.problem.uses[index].units)
+
+
+@inlined
+def enlist(s: Search, mode: Record, start: int) -> None:
+    """Among the uses that start then."""
+    for index in range(mode.first_use, mode.end_use):
+        cell, chain = s.problem.uses[index].row + start, s.schedule.chains[index]
+        chain.previous, chain.next = NONE, s.schedule.starting[cell]
+        if chain.next != NONE:
+            s.schedule.chains[chain.next].previous = index
+        s.schedule.starting[cell] = index
+
+
+@inlined
+def delist(s: Search, mode: Record, start: int) -> None:
+    for index in range(mode.first_use, mode.end_use):
+        chain = s.schedule.chains[index]
+        if chain.previous == NONE:
+            s.schedule.starting[s.problem.uses[index].row + start] = chain.next
+        else:
+            s.schedule.chains[chain.previous].next = chain.next
+        if chain.next != NONE:
+            s.schedule.chains[chain.next].previous = chain.previous
+
+
+@inlined
 def book(s: Search, job: Record, start: int, mode_index: int) -> None:
     mode = s.problem.modes[mode_index]
     job.booked, job.start, job.finish = mode_index, start, finish_of(s.problem.workdays, mode, start)
-    for index in range(mode.first_use, mode.end_use):
-        use, chain = s.problem.uses[index], s.schedule.chains[index]
-        draw(s, use, start, job.finish, use.units)
-        chain.previous, chain.next = NONE, s.schedule.starting[use.row + start]
-        if chain.next != NONE:
-            s.schedule.chains[chain.next].previous = index
-        s.schedule.starting[use.row + start] = index
+    hold(s, mode, start, job.finish, 1)
+    enlist(s, mode, start)
 
 
 @inlined
 def unbook(s: Search, job: Record) -> None:
     mode = s.problem.modes[job.booked]
     job.booked = NONE
-    for index in range(mode.first_use, mode.end_use):
-        use, chain = s.problem.uses[index], s.schedule.chains[index]
-        draw(s, use, job.start, job.finish, -use.units)
-        if chain.previous == NONE:
-            s.schedule.starting[use.row + job.start] = chain.next
-        else:
-            s.schedule.chains[chain.previous].next = chain.next
-        if chain.next != NONE:
-            s.schedule.chains[chain.next].previous = chain.previous
+    hold(s, mode, job.start, job.finish, -1)
+    delist(s, mode, job.start)
 
 
 @inlined

@@ -28,6 +28,24 @@ def is_day_off(workdays: Array, mode: Record, period: int) -> bool:
 
 
 @inlined
+def next_working(workdays: Array, mode: Record, period: int) -> int:
+    """The period itself, unless it is a day off."""
+    if mode.calendar == NONE:
+        return period
+    last = workdays.shape[2] - 1
+    return workdays[mode.calendar, 1, min(last, workdays[mode.calendar, 0, min(last, period)] + 1)] - 1
+
+
+@inlined
+def previous_working(workdays: Array, mode: Record, period: int) -> int:
+    """Likewise. Negative if there is none."""
+    if mode.calendar == NONE or period < 0:
+        return period
+    count = workdays[mode.calendar, 0, min(workdays.shape[2] - 1, period + 1)]
+    return workdays[mode.calendar, 1, count] - 1 if count else NONE
+
+
+@inlined
 def earliest_for(workdays: Array, mode: Record, start: int, finish: int) -> int:
     """The first start that is at least `start` and ends no earlier than `finish`."""
     return start if finish <= 0 else max(start, start_to_finish_by(workdays, mode, finish - 1) + 1)

@@ -1,0 +1,102 @@
+"""A search runs in waves: independent restarts, a merge, and then restarts from the merged set."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rebaseline.core.model.result import SearchReport
+from rebaseline.core.search import pareto, tuning
+from rebaseline.core.search.effort import USUAL_SECONDS, Effort
+from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.problem.arrays import Candidate, Problem
+
+
+class Wave(NamedTuple):
+    number: int
+    seconds: float | None
+    moves: int | None
+
+
+def adopted(problem: Problem, front: Sequence[Candidate]) -> Candidate:
+    return min(front, key=lambda own: _cost(problem, own))
+
+
+def _cost(problem: Problem, plan: Candidate) -> float:
+    return float(problem.policy @ (plan.time_cost, plan.mode_cost))
+
+
+@dataclass
+class Waves:
+    """Where a search stands. It is plain data, so that any process can carry on. Lengths are in moves of a restart."""
+
+    wait: int = 0  # For so long the front must stand still, with the least patience.
+    number: int = 0
+    seconds: float = 0
+    moves: int = 0  # Of all restarts.
+    length: int = 0
+    idle: int = 0  # Since the front last changed.
+    barren: int = 0  # Since the adopted plan last became clearly cheaper,
+    mark: float = math.inf  # and what it cost then.
+
+    @property
+    def is_settled(self) -> bool:
+        return self.idle >= self.wait or self.barren >= tuning.BARREN_SHARE * self.length > 0
+
+    def next(self, effort: Effort, reserve: float = 0, may_go_on: bool = True) -> Wave | None:
+        """None at the end. `reserve` is kept back from the time limit, and `may_go_on` is about an open effort."""
+        left = effort.seconds and effort.seconds - reserve - self.seconds
+        if effort.iterations:
+            count, total = _wave_count(effort.iterations / tuning.MOVES_PER_SECOND), effort.iterations
+            if self.number == count or (self.number and left is not None and left <= 0):
+                return None
+            return Wave(self.number, left, total * (self.number + 1) // count - total * self.number // count)
+        assert left is not None
+        patience = math.ceil(effort.patience * self.wait)
+        if effort.time_limit:
+            usual = effort.time_limit / _wave_count(effort.time_limit)
+        else:
+            usual = math.sqrt(max(1, self.seconds)) / tuning.WAVES_IN_A_SECOND
+        is_done = effort.is_open and self.seconds > USUAL_SECONDS - usual / 2 and (self.is_settled or not may_go_on)
+        if self.number and (is_done or self.idle >= patience or left < usual / 4):
+            return None
+        # The last wave takes what is left. What is left after a long preparation is not split further.
+        return Wave(self.number, left / max(1, round(left / usual)), patience)
+
+    def report(self, effort: Effort, restarts: int, reported: int) -> SearchReport:
+        return SearchReport(
+            restarts=restarts,
+            reported=reported,
+            time_limit=effort.seconds,
+            seconds=round(self.seconds, 4),
+            waves=self.number,
+            settled=self.is_settled,
+            moves=self.moves,
+            fallback=not self.moves,
+        )
+
+    def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
+        starts, modes = adopted(problem, known).plan
+        jobs = problem.jobs
+        moved = int(((starts != jobs["base_start"]) | (modes != jobs["base_mode"])).sum())
+        self.wait = tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * min(len(jobs), 2 * moved + 2) ** 2
+
+    def merge(
+        self, problem: Problem, known: Sequence[Candidate], outcomes: Sequence[Outcome], seconds: float
+    ) -> list[Candidate]:
+        """Take in a wave's outcomes, and return the merged set."""
+        front = pareto.front([*known, *(own for outcome in outcomes for own in outcome.candidates)], Candidate.rank)
+        length, best = max((own.moves for own in outcomes), default=0), adopted(problem, front)
+        self.number, self.seconds, self.length = self.number + 1, self.seconds + seconds, self.length + length
+        self.moves += sum(own.moves for own in outcomes)
+        is_same = [own[:5] for own in front] == [own[:5] for own in known]
+        self.idle = self.idle + length if is_same else min((own.idle for own in outcomes), default=0)
+        self.barren += length
+        if best[:2] < known[0][:2] or _cost(problem, best) < (1 - tuning.LEAST_GAIN) * self.mark:
+            self.barren, self.mark = 0, _cost(problem, best)
+        self.begin(problem, front)
+        return front
+
+
+def _wave_count(seconds: float) -> int:
+    return max(1, round(tuning.WAVES_IN_A_SECOND * math.sqrt(seconds) - 0.25))
