@@ -66,6 +66,8 @@ class Scale:
         dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
         heaviest = self.overrun_weight * weights.max(initial=0) / tuning.OVERRUN_WEIGHT
         self.fault_weight = tuning.FAULT_WEIGHT * max(self.unit, dearest, heaviest)
+        demands = np.bincount(problem.uses["row"] // problem.horizon[0], problem.uses["units"])
+        self.can_price = bool(demands.max(initial=0) < 2**31)  # An overload must fit the profile's 32 bits.
 
 
 class Director:
@@ -78,8 +80,6 @@ class Director:
         self._rng, self._index, self._count, self._moves, self._is_opening = rng, index, count, moves, is_opening
         self._scale, self._policy, jobs = Scale(problem), problem.policy.tolist(), problem.jobs
         self._has_modes = len(problem.modes) > len(jobs)
-        demands = np.bincount(problem.uses["row"] // problem.horizon[0], problem.uses["units"])
-        self._can_price = demands.max(initial=0) < 2**31  # An overload must fit the profile's 32 bits.
         # List moves are at their best on a short list. Deep episodes pay only where there are cascades to cut.
         # Decoding a wide plan as a list costs more the larger the factory.
         size, thrift = min(1.0, len(jobs) / tuning.SHORT_LIST), min(1.0, tuning.LONG_LIST / max(1, len(jobs))) ** 2
@@ -108,7 +108,7 @@ class Director:
         if self._purpose == "detail":
             return self._shaken(*self._aim(front))
         aim = self._adopted_aim(front) if self._purpose == "adopted" else self._frugal_aim(front)
-        if not self._can_price or (not aim.mode_cap and self._rng.random() < tuning.NO_SWITCH_RIPPLE_SHARE):
+        if not self._scale.can_price or (not aim.mode_cap and self._rng.random() < tuning.NO_SWITCH_RIPPLE_SHARE):
             return self._shaken(aim._replace(deep=True), self._scale.even)
         self._unpolished = aim
         stretch = math.sqrt(max(1, self._moves * tuning.WAVES_IN_A_SECOND / tuning.MOVES_PER_SECOND))

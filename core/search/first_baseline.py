@@ -1,11 +1,11 @@
-"""The search for a first baseline. It runs the repair's list moves, on a problem whose only cost is finishing late."""
+"""The search for a first baseline. It runs list and priced moves, on a problem whose only cost is finishing late."""
 
 import math
 
 import numpy as np
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import STAY, Episode
+from rebaseline.core.search.episodes import STAY, Episode, Scale
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.state import NO_CAP
 from rebaseline.core.search.problem.arrays import Problem
@@ -16,33 +16,62 @@ PERIOD = 100  # What one period of the objective costs.
 
 
 def shorten(restart: Restart, problem: Problem) -> None:
-    rng, count = restart.rng, len(problem.jobs)
+    rng, count, is_makespan = restart.rng, len(problem.jobs), problem.makespan_cost.any()
     projects = np.unique(problem.jobs["project"]).tolist()
     weights = problem.projects["weight"]
     overrun_weight = tuning.PLAN_OVERRUN_WEIGHT * PERIOD / (weights[weights > 0].min() if weights.any() else 1)
     fault_weight = tuning.PLAN_FAULT_WEIGHT * max(PERIOD, overrun_weight * weights.max())
     restart.settings["unit"], restart.settings["fault_weight"] = PERIOD, fault_weight
     # If all jobs of a project move by a period, the flow counts about as much as the period itself.
-    flow_weight = PERIOD * (1 if problem.makespan_cost.any() else len(projects)) / (2 * count)
-    guidance = tuning.PLAN_MAKESPAN_GUIDANCE if problem.makespan_cost.any() else tuning.PLAN_DELAY_GUIDANCE
+    flow_weight = PERIOD * (1 if is_makespan else len(projects)) / (2 * count)
+    guidance = tuning.PLAN_MAKESPAN_GUIDANCE if is_makespan else tuning.PLAN_DELAY_GUIDANCE
+    scale, has_modes = Scale(problem), len(problem.modes) > count
+    shared = {"mode_cap": NO_CAP, "overrun_weight": overrun_weight}
+
+    def spread(sigma: float) -> float:
+        return math.exp(rng.gauss(0, sigma))
+
+    def by_list() -> Episode:
+        loose = rng.random() < tuning.PLAN_LOOSE_SHARE
+        dials = shared | {
+            "flow_weight": guidance * flow_weight * spread(tuning.PLAN_GUIDANCE_SPREAD),
+            "loose_share": tuning.PLAN_LOOSE_SHARE * loose,
+            "excess_weight": PERIOD if loose else fault_weight,
+            "mode_share": tuning.LIST_MODE_SHARE * has_modes,
+            "stamina": tuning.PLAN_STAMINA,
+        }
+        hot = tuning.PLAN_HOT * PERIOD * spread(tuning.PLAN_HEAT_SPREAD)
+        length = tuning.PLAN_MOVES * max(1, count / tuning.MOST_JOBS_COUNTED)
+        return Episode(STAY, dials, "list", 0, length, hot, min(hot, tuning.PLAN_COLD * PERIOD))
+
+    def by_price() -> Episode:
+        floor = PERIOD * (tuning.PLAN_MAKESPAN_FLOOR if is_makespan else tuning.PLAN_DELAY_FLOOR)
+        floor *= spread(tuning.PLAN_PRICE_SPREAD)
+        dials = shared | {
+            "flow_weight": tuning.PLAN_PRICED_GUIDANCE * flow_weight,
+            "excess_weight": 0,
+            "mode_share": tuning.PLAN_PRICED_MODE_SHARE * has_modes,
+            "price_floor": floor,
+            "price_rise": tuning.PLAN_PRICE_RISE * PERIOD * spread(tuning.PLAN_PRICE_SPREAD),
+            "stride": tuning.PLAN_STRIDE * scale.duration,
+        }
+        hot, cold = tuning.PLAN_PRICED_HOT * floor, tuning.PLAN_PRICED_COLD * floor
+        return Episode(
+            STAY, dials, "priced", 0, tuning.PLAN_PRICED_MOVES, hot, cold, time_share=tuning.MOST_OF_THE_TIME
+        )
+
+    priced_share = scale.can_price * (tuning.PLAN_MAKESPAN_PRICED if is_makespan else tuning.PLAN_DELAY_PRICED)
+    priced_moves = 0
     while restart.moves_left() > 0:
         if rng.random() >= min(tuning.PLAN_WANDER_SHARE, tuning.PLAN_WANDER_JOBS / count):
             load_plan(restart.search, restart.archive, restart.archive.plans[restart.front()[0].slot])
-        if len(projects) > 1:
+        if priced_moves < priced_share * restart.moves:
+            priced_moves -= restart.moves
+            restart.run(by_price())
+            priced_moves += restart.moves
+        elif len(projects) > 1:
             _shift_projects(restart, problem, projects, overrun_weight, flow_weight)
-        loose = rng.random() < tuning.PLAN_LOOSE_SHARE
-        dials = {
-            "mode_cap": NO_CAP,
-            "overrun_weight": overrun_weight,
-            "flow_weight": guidance * flow_weight * math.exp(rng.gauss(0, tuning.PLAN_GUIDANCE_SPREAD)),
-            "loose_share": tuning.PLAN_LOOSE_SHARE * loose,
-            "excess_weight": PERIOD if loose else fault_weight,
-            "mode_share": tuning.LIST_MODE_SHARE * (len(problem.modes) > count),
-            "stamina": tuning.PLAN_STAMINA,
-        }
-        hot = tuning.PLAN_HOT * PERIOD * math.exp(rng.gauss(0, tuning.PLAN_HEAT_SPREAD))
-        length = tuning.PLAN_MOVES * max(1, count / tuning.MOST_JOBS_COUNTED)
-        restart.run(Episode(STAY, dials, "list", 0, length, hot, min(hot, tuning.PLAN_COLD * PERIOD)))
+        restart.run(by_list())
 
 
 def _shift_projects(
