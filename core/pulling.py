@@ -63,8 +63,8 @@ class PullForward(Repair):
         known = Restart(self._arrays, [self.first.plan, shifted.plan], "", Limits()).outcome()
         return known.candidates
 
-    def _result(self, best: list[Candidate]) -> Result:
-        plans = pareto.front(map(self._checked, best), lambda plan: (0, -(plan.gained or 0), plan.disturbed))
+    def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:
+        plans = pareto.front((plan for _, plan in checked), lambda plan: (0, -(plan.gained or 0), plan.disturbed))
         return result_of(plans, 0, self.situation, [])
 
     def _checked(self, candidate: Candidate) -> Plan:

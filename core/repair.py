@@ -1,5 +1,7 @@
 """One repair: from a factory whose events are applied, by way of restarts, to a checked Result."""
 
+import math
+import time
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -25,6 +27,7 @@ from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.waves import policy_cost
 
 _BUDGET_STEPS = 200_000
 _QUICK_MOVES = 5_000
@@ -101,11 +104,14 @@ class Repair:
         if self.problem is not None and not self.first.fault:
             self._checker.faults(self._row_maker.rows(self.first.plan))
 
-    def conclude(self, found: Sequence[Candidate], report: SearchReport) -> Result:
-        """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs."""
+    def conclude(self, found: Sequence[Candidate], report: SearchReport, deadline: float = math.inf) -> Result:
+        """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs.
+
+        Plans that there is no time to check by `deadline` are left out, but never the one that is adopted.
+        """
         best, obstacle = self._best(found)
         if obstacle is None:
-            return self._result(best).model_copy(update={"search": report})
+            return self._result(self._checked_in_time(best, deadline)).model_copy(update={"search": report})
         situation, cures = self.situation, _cures(self.situation, obstacle)
         return Result(
             status="infeasible",
@@ -122,10 +128,24 @@ class Repair:
         best = pareto.front(found or self.quick().candidates, Candidate.rank)
         return best, cause_of_fault(self.encoding, self._arrays, best[0].plan) if best[0].fault else None
 
-    def _result(self, best: list[Candidate]) -> Result:
-        plans = [self._checked(candidate) for candidate in best]
+    def _checked_in_time(self, best: list[Candidate], deadline: float) -> list[tuple[Candidate, Plan]]:
+        costs = [policy_cost(self._arrays, own) for own in best]
+        # After the adopted plan come the ends of the front, and then ever finer steps between them.
+        turns = sorted(
+            range(len(best)),
+            key=lambda place: (costs[place] > min(costs), 0 < place < len(best) - 1, -(place & -place)),
+        )
+        plans: dict[int, Plan] = {}
+        for place in turns if deadline < math.inf else range(len(best)):
+            if plans and time.monotonic() > deadline:
+                break
+            plans[place] = self._checked(best[place])
+        return [(best[place], plans[place]) for place in sorted(plans)]
+
+    def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:
+        plans = [plan for _, plan in checked]
         chosen = pareto.choose(plans, self.situation.factory.policy)
-        gain = self._time_to_gain(best[chosen], plans[chosen])
+        gain = self._time_to_gain(*checked[chosen])
         return result_of(plans, chosen, self.situation, []).model_copy(update={"time_to_gain": gain or None})
 
     def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:

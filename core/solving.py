@@ -30,6 +30,7 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
 from rebaseline.core.search.waves import Wave, Waves, adopted
 
+_LEAST_CHECKING = 0.15  # Seconds.
 Progress = Callable[[float, Decimal], object]  # Told the seconds so far, and the adopted plan's total cost.
 
 
@@ -157,4 +158,6 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
                     progress(time.monotonic() - began, time_cost + mode_cost)
         finally:
             cancelled.set()
-    return repair.conclude(known if waves.moves else [], waves.report(effort, count, count))
+    # A front is thinned only by checks that take long, so a tiny limit or a hiccup costs no plans.
+    deadline = max(began + (effort.seconds or math.inf), time.monotonic() + _LEAST_CHECKING)
+    return repair.conclude(known if waves.moves else [], waves.report(effort, count, count), deadline)

@@ -19,10 +19,10 @@ class Wave(NamedTuple):
 
 
 def adopted(problem: Problem, front: Sequence[Candidate]) -> Candidate:
-    return min(front, key=lambda own: _cost(problem, own))
+    return min(front, key=lambda own: policy_cost(problem, own))
 
 
-def _cost(problem: Problem, plan: Candidate) -> float:
+def policy_cost(problem: Problem, plan: Candidate) -> float:
     return float(problem.policy @ (plan.time_cost, plan.mode_cost))
 
 
@@ -92,8 +92,8 @@ class Waves:
         is_same = [own[:5] for own in front] == [own[:5] for own in known]
         self.idle = self.idle + length if is_same else min((own.idle for own in outcomes), default=0)
         self.barren += length
-        if best[:2] < known[0][:2] or _cost(problem, best) < (1 - tuning.LEAST_GAIN) * self.mark:
-            self.barren, self.mark = 0, _cost(problem, best)
+        if best[:2] < known[0][:2] or policy_cost(problem, best) < (1 - tuning.LEAST_GAIN) * self.mark:
+            self.barren, self.mark = 0, policy_cost(problem, best)
         self.begin(problem, front)
         return front
 
