@@ -39,7 +39,7 @@ class Episode(NamedTuple):
     cold: float
     most_moves: float = math.inf
     time_share: float = 1.0  # The most that it may take of the time that is left.
-    afresh: bool = False  # A priced one may begin from the baseline itself.
+    afresh: bool = False  # It begins from the baseline itself.
 
     def length(self, moved: int) -> int:
         counted = min(moved, tuning.MOST_PRICED_JOBS if self.kind == "priced" else tuning.MOST_JOBS_COUNTED)
@@ -87,7 +87,7 @@ class Director:
         self._deep_share = tuning.DEEP_SHARE * size**2
         self._size, self._shakes, self._last_length = size, 1, 0.0
         # Episodes are for the plan that will be adopted, for plans with fewer switches, or for the points in between.
-        detail = tuning.DETAIL_SHARE - tuning.DETAIL_SHARE_FALL * size
+        detail = tuning.DETAIL_SHARE - tuning.DETAIL_SHARE_FALL * size**2
         frugal = (1 - detail) * tuning.FRUGAL_SHARE * self._has_modes
         shares = {"adopted": 1 - detail - frugal, "frugal": frugal, "detail": detail}
         self._shares = {purpose: share for purpose, share in shares.items() if share}
@@ -187,7 +187,10 @@ class Director:
         at_stake = min(aim.origin.time_cost, tuning.MOST_AT_STAKE * unit)
         hot = (tuning.HOT * unit + tuning.HOT_SHARE_OF_COST * at_stake) * self._spread(tuning.HEAT_SPREAD)
         shakes = self._shakes if self._has_modes and rng.random() < tuning.SHAKE_SHARE else 0
-        if aim.deep:
+        afresh = self._scale.can_price and rng.random() < tuning.SMALL_AFRESH_SHARE * (1 - self._size)
+        if afresh:
+            dials["graft_share"] = 0
+        if aim.deep or afresh:
             moves *= tuning.DEEP_LENGTH + tuning.DEEP_LENGTH_RISE * self._size
             hot *= tuning.DEEP_HEAT + tuning.DEEP_HEAT_RISE * self._size
         elif shakes and rng.random() < tuning.STARTS_ONLY_SHARE:
@@ -195,7 +198,7 @@ class Director:
             dials |= {"mode_share": 0, "graft_share": 0, "loose_share": 0}
             moves, hot = tuning.STARTS_ONLY_LENGTH * moves, tuning.STARTS_ONLY_HEAT * hot
         kind: Literal["list", "ripple"] = "list" if by_list else "ripple"
-        return Episode(aim.origin.slot, dials, kind, shakes, moves, hot, min(hot, tuning.COLD * unit))
+        return Episode(aim.origin.slot, dials, kind, shakes, moves, hot, min(hot, tuning.COLD * unit), afresh=afresh)
 
     def _aim(self, front: list[Point]) -> tuple[Aim, float]:
         """Also the front's slope there: the time cost that one more cent of mode cost buys."""

@@ -26,7 +26,7 @@ PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain fo
 LEAST_GAIN, BARREN_SHARE = 0.002, 1 / 3  # It has settled if this share of its moves, the last, gained less than that.
 
 # Episodes for the plan that will be adopted: a priced one, and then a ripple one to polish it.
-DETAIL_SHARE, DETAIL_SHARE_FALL = 0.6, 0.48  # Of all moves.
+DETAIL_SHARE, DETAIL_SHARE_FALL = 0.95, 0.8  # Of all moves.
 FRUGAL_SHARE, FRUGAL_NO_SWITCH_SHARE = 0.4, 0.25  # Of the other moves; and of those episodes.
 FRUGAL_BOLDNESS, NO_SWITCH_RIPPLE_SHARE, STRIDE_SPREAD = 6, 0.8, 0.4
 FRUGAL_LEAST, FRUGAL_MOST, ADOPTED_SPREAD = 2, 25, 0.2  # Weights on mode cost.
@@ -43,9 +43,10 @@ IGNORED_COST_WEIGHT = 0.02  # For a cost that the policy ignores, which still se
 SHORT_LIST, LONG_LIST = 80, 600  # In jobs. List moves pay best below the first, and ever less above the second.
 LIST_SHARE, LIST_SHARE_FALL = 0.75, 0.35
 DEEP_SHARE = 0.22
+SMALL_AFRESH_SHARE = 0.4  # It falls to nothing at SHORT_LIST jobs.
 LOOSE_EPISODE_SHARE, LOOSE_SHARE = 0.4, 0.5  # Episodes that may overspend, and their switches that do.
-SHAKE_SHARE, MOST_SHAKES, SHAKE_TRIES = 0.3, 3, 50
-STARTS_ONLY_SHARE = 0.2  # Of those that shake.
+SHAKE_SHARE, MOST_SHAKES, SHAKE_TRIES = 0.6, 4, 50
+STARTS_ONLY_SHARE = 0.5  # Of those that shake.
 
 # Where on the front an episode aims.
 OWN_STRETCH_SHARE = 0.5

@@ -55,18 +55,19 @@ class Restart:
         for name, value in episode.dials.items():
             self.settings[name] = value
         length = min(episode.length(int(search.schedule.sets[MOVED, 0, -1])), self.moves_left())
+        is_priced = episode.kind == "priced"
+        if is_priced or episode.afresh:
+            if not begin_pricing(search, episode.afresh):
+                self._go_back()
+            if is_priced:
+                self._anneal(episode, length)
+            self._push_out_overloads()
         if episode.kind == "ripple":
             self._anneal(episode, length)
         elif episode.kind == "list":
             begin_list(search)
             self._anneal(episode, length)
             end_list(search)
-        elif begin_pricing(search, episode.afresh):
-            self._anneal(episode, length)
-            self._push_out_overloads()
-        else:
-            load_plan(search, archive, archive.plans[archive.points[0]["slot"]])
-            self.moves += 1
         self._note_improvements()
         return self._improvements != before
 
@@ -101,7 +102,10 @@ class Restart:
         search, archive = self.search, self.archive
         search.schedule.order[:] = self._job_order.by(search.jobs["start"])
         if not right_shift(search, archive, _BUDGET_STEPS):
-            load_plan(search, archive, archive.plans[archive.points[0]["slot"]])
+            self._go_back()
+
+    def _go_back(self) -> None:
+        load_plan(self.search, self.archive, self.archive.plans[self.archive.points[0]["slot"]])
 
     @cached_property
     def _job_order(self) -> JobOrder:

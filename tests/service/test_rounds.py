@@ -210,3 +210,11 @@ def test_risk_on_the_workers_equals_risk_in_one_process(service):
     factory, hazards = sample_factory(0, projects=2), rebaseline.Hazards(runs=30, seed=3)
     service.client.load(factory, "risky")
     assert service.client.risk("risky", hazards).projects == rebaseline.risk(factory, hazards).projects
+
+
+def test_a_round_runs_in_waves_and_finds_what_solve_does(cluster):
+    cluster.workers("one", "two", TIME_LIMIT="", ITERATIONS=50_000)
+    factory, events = sample_factory(0), [cut("fitter", 2, at=12, until=22)]
+    result = cluster.client.wait(cluster.client.publish(cluster.client.load(factory).factory, events))
+    assert (result.search.waves, result.search.reported, result.search.moves) == (2, 4, 200_000)
+    assert points(result) == points(rebaseline.solve(factory, events, iterations=50_000))

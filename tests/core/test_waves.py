@@ -1,0 +1,86 @@
+"""How a search is cut into waves, when it ends, and what is kept of its front."""
+
+import numpy as np
+import pytest
+
+import rebaseline
+from rebaseline.core.amending.amend import amend
+from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.result import SearchReport
+from rebaseline.core.repair import Repair
+from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.restarts import run_restart
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.waves import Waves
+from rebaseline.producers.samples import sample_factory
+from tests.support.builders import cut, factory, job, on, points, repair, workshop
+
+SHORTAGE = cut("fitter", 2, at=12, until=22)
+
+
+@pytest.fixture(scope="module")
+def busy():
+    return Repair(amend(sample_factory(0), parse_events([SHORTAGE])))
+
+
+def course(busy, effort, gains_until, may_go_on=True):
+    """With restarts that take all their time, and find a cheaper plan in every wave up to some second."""
+    waves, known = Waves(), busy.origin
+    waves.begin(busy.problem, known)
+    while wave := waves.next(effort, may_go_on=may_go_on):
+        gain = known[0].time_cost // 20 if waves.seconds < gains_until else 0
+        # The front keeps changing elsewhere, so only the adopted plan can end the search.
+        found = known[0]._replace(time_cost=known[0].time_cost - gain - 1)
+        known = waves.merge(busy.problem, known, [Outcome([found], round(wave.seconds * 1e5))], wave.seconds)
+    return waves
+
+
+def test_by_default_a_search_goes_on_while_it_gains_up_to_ten_seconds(busy):
+    early, late, never = (course(busy, Effort(), until) for until in (0.3, 3, 99))
+    assert (early.seconds < 1.2, 4 < late.seconds < 6, never.seconds) == (True, True, pytest.approx(10))
+    assert (early.is_settled, late.is_settled, never.is_settled) == (True, True, False)
+    assert course(busy, Effort(), 99, may_go_on=False).seconds < 1.2
+
+
+@pytest.mark.parametrize("seconds", [0.01, 1, 7, 300])
+def test_a_stated_limit_is_used_up(busy, seconds):
+    assert course(busy, Effort(seconds), 0).seconds == pytest.approx(seconds)
+
+
+def test_an_easy_repair_ends_after_few_moves():
+    search = rebaseline.solve(workshop(), [cut("crew", 1, at=2, until=6)], workers=2).search
+    assert search.settled and 0 < search.moves < 20_000
+
+
+def test_waves_make_the_stated_moves_and_the_same_plans_on_any_number_of_workers():
+    one, three = (rebaseline.solve(sample_factory(0), [SHORTAGE], iterations=50_001, workers=n) for n in (1, 3))
+    assert (one.search.waves, one.search.moves) == (2, 4 * 50_001)
+    assert one.plans == three.plans
+
+
+def test_a_restart_keeps_what_the_wave_before_found(busy):
+    first = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
+    again = run_restart(busy.problem, first, 0, 1, 0, 1, Limits(iterations=1)).candidates
+    assert len(first) > 2 and all(any(np.all(np.less_equal(a[:4], b[:4])) for a in again) for b in first)
+
+
+def test_with_no_time_to_check_only_the_adopted_plan_is_kept(busy):
+    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
+    whole, hurried = busy.conclude(found, SearchReport()), busy.conclude(found, SearchReport(), deadline=0)
+    assert len(whole.plans) > 2 and [own.time_cost + own.mode_cost for own in hurried.plans] == [
+        whole.plan.time_cost + whole.plan.mode_cost
+    ]
+
+
+def test_a_delay_is_absorbed_at_its_source_and_not_passed_down_the_line():
+    """Pushing costs 300 jobs a period each. The first job's quicker mode spares them all."""
+    jobs = [job("j0", 2, {"line": 1}, (1, {"line": 1}, 7))] + [job(f"j{n}", 2, {"line": 1}) for n in range(1, 301)]
+    result = repair(factory(jobs, range(0, 602, 2), [("line", 1)]), on("j0", "duration_change", by=1), iterations=500)
+    assert (0, 0, 7) in points(result)
+
+
+def test_loads_too_large_to_be_priced_are_still_repaired():
+    units = 10**8
+    data = factory([job(f"j{n}", 1, {"crew": units}) for n in range(45)], [0] * 45, [("crew", units)])
+    assert repair(parse_factory(data)).plan.time_cost == sum(range(45))
