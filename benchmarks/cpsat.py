@@ -2,7 +2,6 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -15,7 +14,6 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
 # (time, mode). From cheap switches to none at all, so that five solves span the front.
-_WEIGHTS = [(1, 1), (10, 1), (1, 5), (1, 25), (1, 10_000)]
 
 
 class Peer:
@@ -155,16 +153,13 @@ class Peer:
             rows += work.rows_with(placed)
         return rows
 
-    def weighted_sums(self, seconds: float) -> Iterator[Plan]:
-        """Split the time over weighted sums, after the least overrun if there is any."""
+    def least_total(self, seconds: float) -> Plan:
+        """All the time goes to total cost, after the least overrun if there is any."""
         deadline = time.monotonic() + seconds
-        weights = _WEIGHTS if seconds > 5 else _WEIGHTS[:1] + _WEIGHTS[-1:]
-        if self._best.overrun and (plan := self.solve(sum(self._overrun), seconds / 6)[0]):
-            yield plan
-        for done, (on_time, on_mode) in enumerate(weights):
-            share = (deadline - time.monotonic()) / (len(weights) - done)
-            if plan := self.solve(on_time * sum(self._time) + on_mode * sum(self._mode), share)[0]:
-                yield plan
+        if self._best.overrun:
+            self.solve(sum(self._overrun), seconds / 6)
+        self.solve(sum(self._time) + sum(self._mode), deadline - time.monotonic())
+        return self._best
 
     def proven_front(self, seconds: float) -> list[Plan] | None:
         """An ε-constraint walk. None if the proof takes longer than `seconds`."""

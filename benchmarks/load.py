@@ -54,7 +54,7 @@ def _cpu(process: Any) -> float:
 
 def latency() -> Rows:
     case = generate(0, *SIZES["large"])
-    with service() as cluster:
+    with service(TIME_LIMIT=1) as cluster:
         extras = []
         for number in range(40):
             seconds, result = round_trip(

@@ -1,8 +1,10 @@
 """First baselines: against PSPLIB's known makespans, against CP-SAT on MISTA, and robust against tight."""
 
+import csv
 import re
 from argparse import Namespace
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from statistics import mean
 
@@ -55,15 +57,38 @@ def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
     return round(objective) if objective < float("inf") else None
 
 
+def _best_known(folder: Path) -> dict[str, int]:
+    with (folder / "best.csv").open() as file:
+        return {name: int(best) for name, best, *_ in islice(csv.reader(file), 1, None)}
+
+
 def mista(options: Namespace) -> Rows:
-    paths: list[Path] = sorted(
-        (options.data / "mista").glob("?-*.txt"), key=lambda path: (path.stem[0], int(path.stem[2:]))
-    )
-    for path in paths:
-        factory = rebaseline.read_factory(path)
-        plan = rebaseline.plan(factory, time_limit=10, workers=2).plan
-        peer = _cpsat_delay(factory, options.cpsat) if options.cpsat else "not run"
-        yield path.stem, plan.total_delay if plan else "no plan", "no plan" if peer is None else peer
+    """Set X only, since A and B were used in tuning."""
+    gaps = []
+    for name, best in _best_known(options.data / "mista").items():
+        if name.startswith("X"):
+            factory = rebaseline.read_factory(options.data / "mista" / f"{name}.txt")
+            delay = rebaseline.plan(factory, time_limit=10, workers=2).plans[0].total_delay
+            gaps.append(100 * (delay / best - 1))
+            yield name, best, delay, gaps[-1], options.cpsat and (_cpsat_delay(factory, options.cpsat) or "no plan")
+    yield "mean", "", "", mean(gaps), ""
+
+
+def makespans(options: Namespace) -> Rows:
+    for folder in (options.data / "mmlib100", options.data / "j120"):
+        gaps = []
+        for name, best in _best_known(folder).items():
+            result = rebaseline.plan(rebaseline.read_factory(folder / name), "makespan", time_limit=2, workers=2)
+            gaps.append(100 * (result.plans[0].makespan / best - 1))
+        yield folder.name, len(gaps), mean(gaps), max(gaps)
+
+
+def earliness(options: Namespace) -> Rows:
+    optima = _best_known(folder := options.data / "rcpsp-wet")
+    for seed in range(3):
+        factories = (rebaseline.read_factory(folder / f"{name}.json") for name in optima)
+        costs = [rebaseline.solve(own, time_limit=1, workers=2, seed=seed).plans[0].time_cost for own in factories]
+        yield seed, len(costs), sum(cost == best for cost, best in zip(costs, optima.values(), strict=True))
 
 
 def _unplanned(seed: int, margin: float | None) -> Factory:
@@ -112,7 +137,9 @@ def main(options: Namespace) -> None:
     headers = {
         robust: ("Cases", "Repair cost, tight", "Robust", "Saved, mean", "Least", "On time, tight", "Robust"),
         psplib: ("Set", "Instances", "Feasible", "At the listed makespan or below", "Below", "Mean gap, %"),
-        mista: ("Instance", "Rebaseline, 10 s", f"CP-SAT, {options.cpsat:g} s"),
+        mista: ("Instance", "Best known", "Rebaseline, 10 s", "Above it, %", f"CP-SAT, {options.cpsat:g} s"),
+        makespans: ("Set", "Instances", "Above the best known at 2 s, mean %", "Worst"),
+        earliness: ("Seed", "Instances", "At the proven optimum, 1 s"),
     }
     for part, header in headers.items():
         if (not options.only or part.__name__ in options.only.split(",")) and (options.data or part is robust):

@@ -16,7 +16,7 @@ import psutil
 
 import rebaseline
 from benchmarks.generate import SIZES, Case, generate
-from benchmarks.measures import front, hypervolume, points_of, table
+from benchmarks.measures import cheapest, front, hypervolume, points_of, table
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.result import Result, SearchReport
@@ -78,25 +78,20 @@ def _command(case: Case, *flags: str, **environment: str) -> tuple[float, float]
 
 
 def sizes() -> Iterator[tuple[object, ...]]:
-    for name, projects, halls in (
-        ("600", 20, 1),
-        ("6,000, ten times as long", 200, 1),
-        ("6,000, ten times as wide", 200, 10),
+    for name, shape, halls, limit in (
+        ("6,000, in a long plan", (200, 30), 1, 1),
+        ("6,000, in a wide plan", (200, 30), 10, 1),
+        ("20,000", (500, 40), 50, 3),
     ):
-        cases = [generate(seed, projects, 30, 6, halls=halls) for seed in range(3)]
-        firsts = [timed(_first_repair, case) for case in cases]
-        solved = [timed(_solve, case, 2) for case in cases]
-        costs = [
-            [float(min(p.time_cost + p.mode_cost for p in result.plans)) for _, result in own]
-            for own in (solved, firsts)
-        ]
+        case = generate(0, *shape, 6, halls=halls)
+        solved, patient = [timed(_solve, case, limit, seed=seed) for seed in range(3)], _solve(case, 30)
         yield (
             name,
-            median(seconds for seconds, _ in firsts),
+            timed(_first_repair, case)[0],
+            limit,
             max(seconds for seconds, _ in solved),
-            max(ours / shifted for ours, shifted in zip(*costs, strict=True)),
-            mean(2e6 / _rate(result) for _, result in solved),
-            round(_command(cases[0], "--time-limit", "2")[1]),
+            max(cheapest(points_of(result.plans), points_of(patient.plans)) for _, result in solved),
+            round(_command(case, "--time-limit", str(limit))[1]),
         )
 
 
@@ -124,17 +119,12 @@ def start_up() -> Iterator[tuple[object, ...]]:
 
 
 def main(options: Namespace) -> None:
-    table(("Cases", "Moves per second, two workers ÷ one", "Hypervolume, one", "Hypervolume, two"), workers())
-    table(
-        (
-            "Jobs",
-            "First checked repair, s",
-            "2 s limit, worst s",
-            "Cheapest ÷ right-shift, worst",
-            "µs per move",
-            "Peak MB",
-        ),
-        sizes(),
-    )
-    table(("Jobs", "0.1 s limit, worst", "0.3 s limit, worst", "1 s limit, worst"), limits())
-    table(("Start-up", "Seconds"), start_up())
+    headers = {
+        workers: ("Cases", "Moves per second, two workers ÷ one", "Hypervolume, one", "Hypervolume, two"),
+        sizes: ("Jobs", "First checked repair, s", "Limit, s", "Worst s", "Worst cost ÷ that at 30 s", "Peak MB"),
+        limits: ("Jobs", "0.1 s limit, worst", "0.3 s limit, worst", "1 s limit, worst"),
+        start_up: ("Start-up", "Seconds"),
+    }
+    for part, header in headers.items():
+        if not options.only or part.__name__ in options.only.split(","):
+            table(header, part())

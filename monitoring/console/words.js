@@ -13,7 +13,7 @@ const WORDS = {
   oldVersion: ["This is an earlier version.", "这是历史版本。"], toLatest: ["Show the latest", "查看最新版本"],
   staleBecause: ["No feasible plan was found, so the old baseline is shown.\n{0}", "未找到可行方案，显示的是原基准计划。\n{0}"],
   fallback: ["No search reported in time, so this is a quick repair.", "搜索未及时返回，这是快速修复的结果。"],
-  reduced: ["The search was cut short because many events were waiting.", "因待处理事件较多，搜索已缩短。"],
+  reduced: ["The search was cut short, by a backlog or a lost worker.", "因事件积压或工作进程中断，搜索已缩短。"],
   repairNow: ["Repair now", "立即修复"], happened: ["What happened", "发生了什么"], options: ["Options", "可选方案"],
   optionsHint: ["Each point trades moved starts against switched modes.", "每个点都是开始时间变动与模式切换之间的一种取舍。"],
   timeCost: ["Time cost (moved starts)", "时间变动成本"], modeCost: ["Mode cost (switches)", "模式切换成本"], total: ["Total", "合计"],

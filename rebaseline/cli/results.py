@@ -59,7 +59,9 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')})" if search.moves else ""
     say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
     if search.fallback or search.reduced:
-        say("  A quick repair: no restart reported." if search.fallback else "  The search was cut short by a backlog.")
+        say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
+    elif not search.settled:
+        say("  The search was still gaining at its end; a longer time limit may find a cheaper plan.")
     columns = _GAINS if is_pulled else _COSTS
     if not any(plan.late_cost for plan in result.plans):
         columns = {name: value for name, value in columns.items() if name != "late cost "}
