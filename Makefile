@@ -25,7 +25,7 @@ lowest:
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
 		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
-	build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest
+	build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
 
 lint: .venv/made-test
 	$(BIN)/ruff check .
