@@ -3,6 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 COMPILE := $(BIN)/python -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
 
+# The tests start hundreds of processes, which would each compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo quick test lowest lint bench clean
 
 demo: .venv/made-run
@@ -13,19 +16,18 @@ quick: .venv/made-test
 	$(COMPILE)
 	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/service
 
-# The kernel tests run a second time with bounds checks, which numba otherwise leaves out.
 test: .venv/made-test
 	$(COMPILE)
 	$(BIN)/pytest -q -n 4 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/core
 
-# With the oldest version that pyproject.toml allows of each dependency.
+# Some tests again, with the oldest version that pyproject.toml allows of each dependency. The kernels must be compiled
+# anew for that, so this run also has the bounds checks that numba otherwise leaves out.
 lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
 		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
-	build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
+	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
 
 lint: .venv/made-test
 	$(BIN)/ruff check .

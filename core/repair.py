@@ -109,7 +109,7 @@ class Repair:
 
         Plans that there is no time to check by `deadline` are left out, but never the one that is adopted.
         """
-        best, obstacle = self._best(found)
+        best, obstacle = self._best([] if report.fallback and found[0].fault else found)
         if obstacle is None:
             return self._result(self._checked_in_time(best, deadline)).model_copy(update={"search": report})
         situation, cures = self.situation, _cures(self.situation, obstacle)

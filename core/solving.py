@@ -160,4 +160,4 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
             cancelled.set()
     # A front is thinned only by checks that take long, so a tiny limit or a hiccup costs no plans.
     deadline = max(began + (effort.seconds or math.inf), time.monotonic() + _LEAST_CHECKING)
-    return repair.conclude(known if waves.moves else [], waves.report(effort, count, count), deadline)
+    return repair.conclude(known, waves.report(effort, count, count), deadline)

@@ -137,7 +137,7 @@ def reduce(store: Store, ticket: Ticket, may_search: bool = True) -> Brief | str
     }
     report = waves.report(brief.effort, count, brief.reported).model_copy(update=marks)
     intake, repair = _prepare(store, ticket)
-    return _conclude(store, ticket, intake, repair.conclude(known if waves.moves else [], report), brief.searched)
+    return _conclude(store, ticket, intake, repair.conclude(known, report), brief.searched)
 
 
 def _is_wanted(store: Store, ticket: Ticket, brief: Brief) -> bool:

@@ -11,6 +11,8 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
 from tests.support.builders import factory, job, random_factory, spans
 
+pytestmark = pytest.mark.lowest
+
 
 def plan(data, objective="delay"):
     return rebaseline.plan(data, objective, iterations=5000, restarts=2)

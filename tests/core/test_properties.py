@@ -28,6 +28,8 @@ SMALL_EVENTS = {
     "job_changed",
 }
 
+pytestmark = pytest.mark.lowest
+
 
 def brute_force(situation, horizon):
     """The front of every mode and start below `horizon`, judged by the checker alone."""

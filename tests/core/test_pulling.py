@@ -13,6 +13,8 @@ from rebaseline.core.record.work import Stretch
 from rebaseline.core.search import pareto
 from tests.support.builders import factory, job, on, random_event, random_factory, repair, spans, step
 
+pytestmark = pytest.mark.lowest
+
 
 def recovered():
     """A supplier slipped and then recovered. Both orders are still late."""

@@ -12,6 +12,8 @@ from tests.support.builders import cut, factory, job, on, points, repair, spans,
 
 ABSENCE = cut("crew", 1, at=2, until=6)
 
+pytestmark = pytest.mark.lowest
+
 
 def chain():
     return factory([job("a", 3), job("b", 2, after=["a"]), job("c", 2, after=["b"])], [0, 3, 5])

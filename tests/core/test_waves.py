@@ -84,3 +84,8 @@ def test_loads_too_large_to_be_priced_are_still_repaired():
     units = 10**8
     data = factory([job(f"j{n}", 1, {"crew": units}) for n in range(45)], [0] * 45, [("crew", units)])
     assert repair(parse_factory(data)).plan.time_cost == sum(range(45))
+
+
+def test_pulling_forward_with_no_time_to_search_still_closes_the_gaps():
+    result = rebaseline.pull_forward(factory([job("a", 2)], [5]), time_limit=1e-9)
+    assert (result.search.moves, result.plan.gained) == (0, 5)

@@ -63,7 +63,6 @@ def test_an_edited_export_and_good_news(api, name):
     assert min(row["start"] for row in api.get(path).json()["baseline"]) == 1
 
 
-@pytest.mark.lowest
 def test_errors_name_the_field_and_the_cause(api, name):
     refused = api.post(f"/factories/{name}/events", json=[ABSENCE, on("check", "supply_delay", ready=-1)])
     assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, "event 2, ready")
@@ -113,7 +112,6 @@ def test_tokens(service, name):
     assert httpx.get(f"{url}/%61pi/v1/factories").status_code == 401
 
 
-@pytest.mark.lowest
 def test_metrics_and_the_alert_rules_that_use_them(web, service, name):
     service.client.wait(service.client.publish(name, [ABSENCE]))
     samples = [

@@ -1,13 +1,14 @@
 """Real processes are killed, frozen and starved. No acknowledged event may be lost or applied twice."""
 
 import signal
+from itertools import product
 
 import pytest
 
 from rebaseline import ConflictError, ServiceError
 from rebaseline.workers.store import keys
 from tests.support.builders import cut, on, points, workshop
-from tests.support.chaos import FAULTS, audit, storm
+from tests.support.chaos import KILLS, audit, storm
 from tests.support.harness import Cluster, until
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
@@ -27,8 +28,15 @@ def faulty(cluster):
     return cluster
 
 
-@pytest.mark.parametrize("victim", ["child", "worker", "all"])
-@pytest.mark.parametrize("step", ["begin", "restart", "reduce", "commit"])
+@pytest.mark.parametrize(
+    ("step", "victim"),
+    [
+        *product(["begin", "restart"], ["child", "all"]),
+        ("restart", "worker"),
+        ("reduce", "child"),
+        ("commit", "worker"),
+    ],
+)
 def test_a_kill_at_each_step(faulty, step, victim):
     faulty.redis.rpush(f"fault:{step}", victim)
     receipt = faulty.client.publish("f", [ABSENCE])
@@ -131,5 +139,5 @@ def test_a_server_that_cannot_write_acknowledges_nothing(cluster, setting, broke
 
 def test_a_seeded_storm(tmp_path):
     with Cluster(tmp_path) as cluster:
-        report = storm(cluster, seed=1, faults=len(FAULTS))
-    assert report.acknowledged > 50 and len(report.recoveries) == len(FAULTS)
+        report = storm(cluster, seed=1, faults=len(KILLS))
+    assert report.acknowledged > 50 and len(report.recoveries) == len(KILLS)

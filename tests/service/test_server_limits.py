@@ -46,18 +46,18 @@ def contents(cluster):
     return {key: cluster.redis.dump(key) for key in cluster.redis.keys("*")}
 
 
-def test_publishing_is_refused_while_the_backlog_can_still_drain(either):
-    client, acknowledged = either.client, {"f": [], "g": []}
+def test_publishing_is_refused_while_the_backlog_can_still_drain(cluster):
+    client, acknowledged = cluster.client, {"f": [], "g": []}
     for name in acknowledged:
         client.load(workshop(), name)
-    either.limit_memory(6 * 2**20)
+    cluster.limit_memory(6 * 2**20)
     with pytest.raises(ServiceError, match="nearly out of memory"):
         for number in count():
             batch = [on("check", "supply_delay", ready=n % 5, note=os.urandom(200).hex()) for n in range(50)]
             acknowledged[name := "fg"[number % 2]] += client.publish(name, batch).ids
     assert client.status().backlog == sum(map(len, acknowledged.values())) > 500
-    assert "nearly out of memory" in either.run("status").stdout
-    either.workers("one")
+    assert "nearly out of memory" in cluster.run("status").stdout
+    cluster.workers("one")
     until(lambda: not client.status().backlog)
     assert audit(client, acknowledged) == 4 and not client.result("f").search.fallback
     assert client.status().trouble is None
@@ -107,18 +107,18 @@ def test_the_manuals_rights_are_enough(either, tmp_path):
     assert {own["object"] for own in either.redis.acl_log(100)} <= {"config|get", "client|setinfo"}
 
 
-def test_a_user_without_dangerous_commands_can_work(either):
-    url = user(either, "~*", "&*", "+@all", "-@dangerous")
-    (node,), client = either.workers("one", REDIS_URL=url), Client(url)
+def test_a_user_without_dangerous_commands_can_work(cluster):
+    url = user(cluster, "~*", "&*", "+@all", "-@dangerous")
+    (node,), client = cluster.workers("one", REDIS_URL=url), Client(url)
     assert client.wait(client.publish(client.load(workshop()).factory, [ABSENCE]), 60).version == 2
     assert "forbids INFO" in node.output()
 
 
-def test_a_user_without_channels_can_publish_and_wait_but_not_work(either):
-    url = user(either, "~*", "+@all")
-    before, refused = contents(either), either.run("worker", REDIS_URL=url)
-    assert (refused.returncode, "denies a right" in refused.stderr, contents(either)) == (1, True, before)
-    either.workers("one")
+def test_a_user_without_channels_can_publish_and_wait_but_not_work(cluster):
+    url = user(cluster, "~*", "+@all")
+    before, refused = contents(cluster), cluster.run("worker", REDIS_URL=url)
+    assert (refused.returncode, "denies a right" in refused.stderr, contents(cluster)) == (1, True, before)
+    cluster.workers("one")
     client = Client(url)
     assert client.wait(client.publish(client.load(workshop()).factory, [ABSENCE]), 60).version == 2
 

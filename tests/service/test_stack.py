@@ -98,7 +98,6 @@ def test_a_damaged_end_of_the_data_is_explained_and_cut_off(up, files, tmp_path)
     assert run("show", "f", **here).returncode == 0
 
 
-@pytest.mark.lowest
 def test_demo():
     done = run("demo", "--port", 0, "--flower-port", 0)
     assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("moving cost")) == (0, 3, 3), (
