@@ -21,6 +21,7 @@ _SHOP_FLOOR = set(
     "装裝配焊接调調试試检檢验驗测測采採购購设設备備计計钳鉗铣銑钻鑽磨削切割涂塗喷噴漆板轴軸泵阀閥柜櫃架箱线線缆纜"
     "吊库庫料材货貨供订訂单單编編序号號称稱项項资資源紧緊置延迟遲缺勤障修返图圖纸紙控械压壓冲沖模具班组組师師厂廠"
 )
+_TIDYING = (("\ufeff", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\0", ""))
 _SAMPLE = 5_000
 _CLEAR_LEAD = 0.12
 
@@ -42,14 +43,10 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
                 f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}"
             ) from None
         text = _guess(data, warnings)
-    return (
-        text.replace("\ufeff", "")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .replace("\0", "")
-        .rstrip("\x1a")
-    )
+    for old, new in _TIDYING:
+        if old[0] in text:  # Looking is thirty times as fast as a replacement that finds nothing.
+            text = text.replace(old, new)
+    return text.rstrip("\x1a")
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
