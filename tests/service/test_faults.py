@@ -1,11 +1,11 @@
 """Real processes are killed, frozen and starved. No acknowledged event may be lost or applied twice."""
 
+import resource
 import signal
-from itertools import product
 
 import pytest
 
-from rebaseline import ConflictError, ServiceError
+from rebaseline import ConflictError, Receipt, ServiceError
 from rebaseline.workers.store import keys
 from tests.support.builders import cut, on, points, workshop
 from tests.support.chaos import KILLS, audit, storm
@@ -28,15 +28,8 @@ def faulty(cluster):
     return cluster
 
 
-@pytest.mark.parametrize(
-    ("step", "victim"),
-    [
-        *product(["begin", "restart"], ["child", "all"]),
-        ("restart", "worker"),
-        ("reduce", "child"),
-        ("commit", "worker"),
-    ],
-)
+@pytest.mark.parametrize("victim", ["child", "worker", "all"])
+@pytest.mark.parametrize("step", ["begin", "restart", "reduce", "commit"])
 def test_a_kill_at_each_step(faulty, step, victim):
     faulty.redis.rpush(f"fault:{step}", victim)
     receipt = faulty.client.publish("f", [ABSENCE])
@@ -135,6 +128,24 @@ def test_a_server_that_cannot_write_acknowledges_nothing(cluster, setting, broke
     assert not cluster.redis.exists(keys.part("f", "stream"), keys.part("f", "ids"))
     cluster.redis.config_set(setting, 0)
     assert cluster.client.publish("f", [ABSENCE]).repeated == []
+
+
+def test_a_server_whose_data_file_cannot_grow_loses_nothing(cluster):
+    """As on a full disk: a write stops part of the way through."""
+    client, (server,) = cluster.client, cluster.server.family()
+    client.load(workshop())
+    (file,) = cluster.folder.rglob("*.incr.aof")
+    server.rlimit(resource.RLIMIT_FSIZE, (file.stat().st_size + 5000,) * 2)
+    acknowledged = []
+    with pytest.raises(ServiceError):
+        for number in range(1000):
+            acknowledged += client.publish("f", [on("check", "supply_delay", ready=1, id=f"e{number}")]).ids
+    assert acknowledged
+    cluster.server.kill()
+    cluster.server.start()
+    until(cluster.redis.ping)
+    cluster.workers("one")
+    assert settled(cluster, Receipt(factory="f", ids=acknowledged)).events == acknowledged
 
 
 def test_a_seeded_storm(tmp_path):

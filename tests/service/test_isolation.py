@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -114,6 +115,24 @@ def test_callers_who_wait_for_a_first_plan_hold_no_thread(cluster):
 
     answers = crowd(web, "/api/v1/factories", [unplanned | {"id": f"f{n}"} for n in range(60)], meanwhile)
     assert {status for status, _ in answers} == {201}
+
+
+def test_what_ifs_that_wait_for_their_turn_hold_no_thread(cluster):
+    cluster.client.load(workshop())
+    web, (process,) = cluster.web(), cluster.processes[-1].family()
+    path = "/api/v1/factories/f/what-if?time_limit=0.01"
+    httpx.post(web + path, json=ABSENCE, timeout=120).raise_for_status()
+    cluster.server.signal(signal.SIGSTOP)  # The first two keep their turns until it goes on.
+
+    def meanwhile():
+        try:
+            until(lambda: len(process.net_connections()) > 60)
+            # Reading a body takes a thread, and no server.
+            assert "is not JSON" in httpx.post(web + path, content="{", timeout=3).text
+        finally:
+            cluster.server.signal(signal.SIGCONT)
+
+    assert {status for status, _ in crowd(web, path, [ABSENCE] * 60, meanwhile)} == {200}
 
 
 def test_threads_that_wait_on_one_client_share_its_connections(cluster):
