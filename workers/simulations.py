@@ -2,6 +2,11 @@
 
 import time
 import uuid
+from typing import Any
+
+import redis
+from celery import Celery
+from celery.exceptions import OperationalError
 
 from rebaseline.core.model.errors import ConflictError, ServiceError
 from rebaseline.core.model.factory import Factory
@@ -12,6 +17,15 @@ from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
 
 LOST_AFTER = 20.0  # Seconds without an answer before a task is sent again.
+
+
+def _send(app: Celery, broker: Any, part: list[Any]) -> None:
+    """Celery wraps redis-py's errors in one of its own, which hides their kind."""
+    try:
+        app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=LOST_AFTER)
+    except OperationalError as error:
+        cause = error.__cause__
+        raise cause if isinstance(cause, redis.RedisError) else redis.ConnectionError(str(error)) from None
 
 
 def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout: float) -> Risk:
@@ -37,7 +51,8 @@ def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout
                         min(first + size, hazards.runs),
                         request,
                     ]
-                    app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=LOST_AFTER)
+                    with connection.use():  # For its explaining of errors.
+                        _send(app, broker, part)
                     missing[first] = now
             if answer := answers.take(connection, request):
                 if "error" in answer:

@@ -225,3 +225,8 @@ def test_a_huge_array_is_refused_in_little_memory(cluster, tmp_path):
         assert "more than the limit" in subprocess.run(command, capture_output=True, text=True).stderr
         for path in ("factories", "factories/f/events"):
             assert httpx.post(f"{web}/api/v1/{path}", content=text, timeout=60).status_code == 413
+
+
+def test_a_risk_run_that_the_server_turns_down_names_the_cause(service, name):
+    with pytest.raises(ServiceError, match="denies a right"):
+        Client(user(service, "~*", "&*", "+@all", "-lpush")).risk(name, Hazards(runs=2))
