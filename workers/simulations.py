@@ -2,10 +2,7 @@
 
 import time
 import uuid
-from typing import Any
 
-import redis
-from celery import Celery
 from celery.exceptions import OperationalError
 
 from rebaseline.core.model.errors import ConflictError, ServiceError
@@ -17,15 +14,6 @@ from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
 
 LOST_AFTER = 20.0  # Seconds without an answer before a task is sent again.
-
-
-def _send(app: Celery, broker: Any, part: list[Any]) -> None:
-    """Celery wraps redis-py's errors in one of its own, which hides their kind."""
-    try:
-        app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=LOST_AFTER)
-    except OperationalError as error:
-        cause = error.__cause__
-        raise cause if isinstance(cause, redis.RedisError) else redis.ConnectionError(str(error)) from None
 
 
 def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout: float) -> Risk:
@@ -51,8 +39,10 @@ def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout
                         min(first + size, hazards.runs),
                         request,
                     ]
-                    with connection.use():  # For its explaining of errors.
-                        _send(app, broker, part)
+                    try:
+                        app.send_task(SIMULATE, part, connection=broker, ignore_result=True, expires=LOST_AFTER)
+                    except OperationalError as error:  # Celery's wrapping hides the error's kind.
+                        raise ServiceError(connection.explain(error.__cause__ or error)) from None
                     missing[first] = now
             if answer := answers.take(connection, request):
                 if "error" in answer:

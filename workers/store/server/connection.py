@@ -45,7 +45,7 @@ class Connection:
                 self._format_checked = True
             yield
         except redis.RedisError as error:
-            raise ServiceError(self._explain(error)) from None
+            raise ServiceError(self.explain(error)) from None
 
     def run(self, script: str, *arguments: Any, even_if_full: bool = False) -> Any:
         """`even_if_full` is for what frees memory or lets a round end."""
@@ -92,7 +92,7 @@ class Connection:
     def close(self) -> None:
         self._redis.close()
 
-    def _explain(self, error: redis.RedisError) -> str:
+    def explain(self, error: BaseException) -> str:
         text, where = str(error).splitlines()[0] if str(error) else "", f"the server at {self.address}"
         if "NEWERFORMAT" in text:
             stored = text.split("NEWERFORMAT")[1].split()[0]
@@ -111,7 +111,7 @@ class Connection:
             return f"{where} denies a right that is needed ({text[:160]}); the manual's page on operations lists them"
         if isinstance(error, redis.ReadOnlyError) or any(word in text for word in ("MISCONF", "READONLY", "NOREPL")):
             return f"{where} cannot write; nothing was stored ({text[:120]})"
-        if isinstance(error, redis.ConnectionError | redis.TimeoutError):
+        if isinstance(error, redis.ConnectionError | redis.TimeoutError | OSError):
             if self._is_embedded and settings.is_disk_full(folder := settings.data_dir()):
                 return f"cannot reach {where}: it stops while the disk that holds {folder} is full"
             hint = "it is not running; start it with `rebaseline up`" if self._is_embedded else text
