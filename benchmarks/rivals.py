@@ -240,23 +240,20 @@ class Rival:
         self._rng, self._count = random.Random(seed), len(problem.jobs)
         scale = Scale(problem)
         self._unit, self._even = scale.unit, scale.even
-        for name, value in {
-            "excess_weight": 20 * scale.unit,
-            "fault_weight": scale.fault_weight,
-            "overrun_weight": scale.overrun_weight,
-        }.items():
-            self.restart.settings[name] = value
+        self.restart.set(
+            excess_weight=20 * scale.unit, fault_weight=scale.fault_weight, overrun_weight=scale.overrun_weight
+        )
         self._first = np.stack([problem.order, first[1], np.zeros(self._count)]).astype(np.int64)
 
     def _genomes(self, count: int) -> Array:
         return np.repeat(self._first[np.newaxis], count, axis=0)
 
     def _new_weight(self) -> None:
-        self.restart.settings["mode_weight"] = self._even * math.exp(self._rng.uniform(-2.5, 3.5))
+        self.restart.set(mode_weight=self._even * math.exp(self._rng.uniform(-2.5, 3.5)))
 
     def paper_vns(self, upper: int, lower: int = 200) -> Iterator[None]:
         genomes, windows, record = self._genomes(3), np.zeros((2, self._count), np.int64), _INFEASIBLE
-        self.restart.settings["mode_weight"] = 1
+        self.restart.set(mode_weight=1)
         for _ in range(upper):
             record = _paper_step(*self._arguments, genomes, windows, lower, record)
             yield

@@ -1,132 +1,148 @@
-"""The search for a first baseline. It runs list and priced moves, on a problem whose only cost is finishing late."""
-
-import math
+"""The search for a first baseline, whose only cost is finishing late. With no plan to stay near, it cools only once."""
 
 import numpy as np
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import STAY, Episode, Scale
-from rebaseline.core.search.kernels.construct import load_plan, right_shift
-from rebaseline.core.search.kernels.state import NO_CAP
+from rebaseline.core.search.episodes import Scale
+from rebaseline.core.search.kernels.anneal import anneal_by_list
+from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
+from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
+from rebaseline.core.search.kernels.modes.budgets import lighten_modes
+from rebaseline.core.search.kernels.state import new_whole_scratch
 from rebaseline.core.search.problem.arrays import Problem
-from rebaseline.core.search.problem.job_order import JobOrder
-from rebaseline.core.search.vns import Restart
+from rebaseline.core.search.problem.workload import areas, tails
+from rebaseline.core.search.vns import SLICE, Restart
 
 PERIOD = 100  # What one period of the objective costs.
+_JOBS_PER_MOVE = 16  # Placing so many takes about as long as a list move.
 
 
-def shorten(restart: Restart, problem: Problem) -> None:
-    rng, count, is_makespan = restart.rng, len(problem.jobs), problem.makespan_cost.any()
-    projects = np.unique(problem.jobs["project"]).tolist()
-    weights = problem.projects["weight"]
-    overrun_weight = tuning.PLAN_OVERRUN_WEIGHT * PERIOD / (weights[weights > 0].min() if weights.any() else 1)
-    fault_weight = tuning.PLAN_FAULT_WEIGHT * max(PERIOD, overrun_weight * weights.max())
-    restart.settings["unit"], restart.settings["fault_weight"] = PERIOD, fault_weight
-    # If all jobs of a project move by a period, the flow counts about as much as the period itself.
-    flow_weight = PERIOD * (1 if is_makespan else len(projects)) / (2 * count)
-    guidance = tuning.PLAN_MAKESPAN_GUIDANCE if is_makespan else tuning.PLAN_DELAY_GUIDANCE
-    scale, has_modes = Scale(problem), len(problem.modes) > count
-    shared = {"mode_cap": NO_CAP, "overrun_weight": overrun_weight}
+class FirstBaseline:
+    """`restart` will make about `moves` moves. It must have a copy of the problem's modes, whose areas are set here."""
 
-    def spread(sigma: float) -> float:
-        return math.exp(rng.gauss(0, sigma))
-
-    def by_list() -> Episode:
-        loose = rng.random() < tuning.PLAN_LOOSE_SHARE
-        dials = shared | {
-            "flow_weight": guidance * flow_weight * spread(tuning.PLAN_GUIDANCE_SPREAD),
-            "loose_share": tuning.PLAN_LOOSE_SHARE * loose,
-            "excess_weight": PERIOD if loose else fault_weight,
-            "mode_share": tuning.LIST_MODE_SHARE * has_modes,
-            "stamina": tuning.PLAN_STAMINA,
-        }
-        hot = tuning.PLAN_HOT * PERIOD * spread(tuning.PLAN_HEAT_SPREAD)
-        length = tuning.PLAN_MOVES * max(1, count / tuning.MOST_JOBS_COUNTED)
-        return Episode(STAY, dials, "list", 0, length, hot, min(hot, tuning.PLAN_COLD * PERIOD))
-
-    def by_price() -> Episode:
-        floor = PERIOD * (tuning.PLAN_MAKESPAN_FLOOR if is_makespan else tuning.PLAN_DELAY_FLOOR)
-        floor *= spread(tuning.PLAN_PRICE_SPREAD)
-        dials = shared | {
-            "flow_weight": tuning.PLAN_PRICED_GUIDANCE * flow_weight,
-            "excess_weight": 0,
-            "mode_share": tuning.PLAN_PRICED_MODE_SHARE * has_modes,
-            "price_floor": floor,
-            "price_rise": tuning.PLAN_PRICE_RISE * PERIOD * spread(tuning.PLAN_PRICE_SPREAD),
-            "stride": tuning.PLAN_STRIDE * scale.duration,
-        }
-        hot, cold = tuning.PLAN_PRICED_HOT * floor, tuning.PLAN_PRICED_COLD * floor
-        return Episode(
-            STAY, dials, "priced", 0, tuning.PLAN_PRICED_MOVES, hot, cold, time_share=tuning.MOST_OF_THE_TIME
+    def __init__(self, restart: Restart, problem: Problem, moves: float) -> None:
+        self._restart, self._problem, self._moves = restart, problem, moves
+        self._count, self._duration = len(problem.jobs), Scale(problem).duration
+        self._kernel_state = restart.search, new_whole_scratch(problem), restart.archive
+        self._projects = np.unique(problem.jobs["project"])
+        self._goals = 1 if problem.makespan_cost.any() else len(self._projects)
+        self._choice = float(np.mean(problem.jobs["end_mode"] - problem.jobs["first_mode"] > 1))
+        self._pass = 1 + self._count // _JOBS_PER_MOVE  # The moves that one pass over all jobs counts for.
+        weights = problem.projects["weight"]
+        overrun_weight = tuning.PLAN_OVERRUN_WEIGHT * PERIOD / (weights[weights > 0].min() if weights.any() else 1)
+        self._fault_weight = tuning.PLAN_FAULT_WEIGHT * max(PERIOD, overrun_weight * weights.max())
+        restart.set(
+            unit=PERIOD,
+            overrun_weight=overrun_weight,
+            fault_weight=self._fault_weight,
+            excess_weight=self._fault_weight,
+            sweeps=1,
+            mode_share=tuning.LIST_MODE_SHARE * self._choice,
+            stamina=tuning.PLAN_STAMINA,
+            stride=tuning.MUTATION_STRIDE * self._duration,
         )
 
-    priced_share = scale.can_price * (tuning.PLAN_MAKESPAN_PRICED if is_makespan else tuning.PLAN_DELAY_PRICED)
-    priced_moves = 0
-    while restart.moves_left() > 0:
-        if rng.random() >= min(tuning.PLAN_WANDER_SHARE, tuning.PLAN_WANDER_JOBS / count):
-            load_plan(restart.search, restart.archive, restart.archive.plans[restart.front()[0].slot])
-        if priced_moves < priced_share * restart.moves:
-            priced_moves -= restart.moves
-            restart.run(by_price())
-            priced_moves += restart.moves
-        elif len(projects) > 1:
-            _shift_projects(restart, problem, projects, overrun_weight, flow_weight)
-        restart.run(by_list())
+    def search(self, is_opening: bool) -> None:
+        restart = self._restart
+        if is_opening:
+            self._choose_modes()
+            restart.place_in_order(-tails(self._problem, restart.search.jobs["mode"]))
+            if self._goals > 1:
+                self._queue_projects()
+            restart.go_back()
+        self._weigh_modes()
+        # Crossing plans beats annealing where there is one goal and few modes, if there is time for generations.
+        share = (self._goals == 1) * (1 - self._choice)
+        size = min(tuning.LARGEST_BROOD, int(share * self._moves / (3 * self._pass) / tuning.GENERATIONS))
+        share *= size >= tuning.SMALLEST_BROOD
+        if share < 1:
+            self._anneal(1 - share)
+        if share:
+            restart.go_back()
+            self._breed(size)
 
+    def _weigh_modes(self, memory: float = 0) -> None:
+        """Modes flee from the scarce resources and so make others scarce. Some `memory` keeps that from swinging."""
+        jobs, modes = self._restart.search.jobs, self._problem.modes
+        fresh = areas(self._problem, jobs["mode"], int(jobs["finish"].max()))
+        modes["area"] = memory * modes["area"] + (1 - memory) * fresh
 
-def _shift_projects(
-    restart: Restart, problem: Problem, projects: list[int], overrun_weight: float, flow_weight: float
-) -> None:
-    """Give whole projects an earlier or a later turn. Moving their jobs one by one would be uphill all the way."""
-    s, rng, costs = restart.search, restart.rng, restart.search.costs
-    members = {project: problem.jobs["project"] == project for project in projects}
+    def _choose_modes(self) -> None:
+        """Those that take least of the scarce resources. Which are scarce depends on the modes in turn."""
+        restart, problem, total = self._restart, self._problem, sum(tuning.LIGHTEN_STEPS)
+        for steps in tuning.LIGHTEN_STEPS if self._choice else ():
+            self._weigh_modes()
+            typical = float(problem.modes["area"].mean())
+            restart.set(excess_weight=tuning.LIGHTEN_PRICE * typical * problem.budgets["share"].max())
+            per_job = min(self._count, tuning.LIGHTEN_SHARE * self._moves / total)
+            lighten_modes(restart.search, int(steps * per_job), tuning.LIGHTEN_HOT * typical)
+        restart.set(excess_weight=self._fault_weight)
 
-    owner, uses, modes = problem.jobs["project"], problem.uses, problem.modes[s.jobs["mode"]]
-    sizes = np.maximum(1, np.bincount(owner))
-    # Units weigh by how many jobs compete for their resource.
-    rivals = np.bincount(uses["row"] // problem.horizon[0])[uses["row"] // problem.horizon[0]]
-    drawn = np.concatenate([[0], np.cumsum(uses["units"] * rivals)])
-    work = np.bincount(owner, modes["duration"] * (drawn[modes["end_use"]] - drawn[modes["first_use"]]))
+    def _queue_projects(self) -> None:
+        """Projects end soonest if they run in turn: the smallest first, or else the one that is due first."""
+        restart, problem, search = self._restart, self._problem, self._restart.search
+        modes, owners = search.jobs["mode"], problem.jobs["project"]
+        work = np.bincount(owners, areas(problem, modes, int(search.jobs["finish"].max())).take(modes))[self._projects]
+        by_due = self._projects[np.lexsort((work, problem.projects["hard_due"][self._projects]))]
+        by_tail = restart.job_order.by(-tails(problem, modes))
+        begin_list(search)
+        search.schedule.order[:] = by_tail
+        tried = []
+        for order in (self._projects[work.argsort(kind="stable")], by_due):
+            anneal_by_queue(*self._kernel_state, queue := np.array([order, order]), 1, 0.0)
+            tried.append(((search.costs["overrun"], search.costs["time_cost"]), queue))
+        (_, cost), queue = min(tried, key=lambda own: own[0])
+        length = min(tuning.QUEUE_SHARE * restart.moves_left(), self._pass * len(self._projects) ** 3)
+        for progress, allowed in restart.stages(length, tuning.QUEUE_SHARE):
+            tries = 2 + self._tries(allowed, 1)
+            anneal_by_queue(*self._kernel_state, queue, tries, tuning.QUEUE_HOT * cost * (1 - progress))
+            restart.moves += min(allowed, tries * self._pass)
+        end_list(search)
 
-    def cost() -> tuple[int, float]:
-        own = dict(zip(costs.dtype.names, costs.item(), strict=True))  # Sums of numpy's scalars are slow.
-        guide = tuning.PLAN_SHIFT_GUIDANCE * flow_weight * own["flow"]
-        return own["breach"] + own["excess"], own["time_cost"] + overrun_weight * own["overrun"] + guide
+    def _anneal(self, share: float) -> None:
+        """List moves, and now and then moves of whole projects."""
+        restart, search, count = self._restart, self._restart.search, self._count
+        leisure = min(1, share * self._moves / count / tuning.PLAN_AMPLE_MOVES)
+        hot = tuning.PLAN_HOT * PERIOD * self._duration * self._goals**tuning.PLAN_HEAT_POWER * leisure**0.5
+        # If all jobs of a project move by a period, their flow counts about as much as the period itself.
+        flow_weight = tuning.PLAN_GUIDANCE * PERIOD * self._goals / (2 * count)
+        gap = count * (tuning.JUSTIFY_MOVES if self._goals == 1 else tuning.JUSTIFY_PROJECTS_MOVES)
+        turn, owed, weighed = restart.moves, 0, 0.0
+        begin_list(search)
+        for progress, allowed in restart.stages(share * restart.moves_left(), share):
+            temperature = hot * tuning.PLAN_COOLING**progress
+            if progress > weighed + tuning.REWEIGHING_GAP:
+                weighed = progress
+                self._weigh_modes(tuning.REWEIGHING_MEMORY)
+            if restart.moves >= turn and not owed:
+                owed = 1 + tuning.PROJECT_MOVES * (self._goals > 1)
+            if owed:
+                tries = min(owed, 1 + 8 * self._tries(allowed, 3))
+                restart.set(flow_weight=0)
+                anneal_by_project(*self._kernel_state, tries, temperature)
+                restart.moves += min(allowed, 3 * self._pass * tries)
+                turn, owed = restart.moves + gap, owed - tries
+            else:
+                restart.set(flow_weight=flow_weight, area_share=tuning.PLAN_AREA_SHARE * (1 - progress) ** 2)
+                allowed = min(allowed, turn - restart.moves)
+                restart.moves += anneal_by_list(search, restart.archive, allowed, 4 * SLICE, temperature, 1.0, 0)
+        end_list(search)
 
-    order, placing = JobOrder(problem), (s.jobs["start"], s.jobs["mode"])
-    best, plan = cost(), np.array(placing, np.int32)
-    for _ in range(tuning.PLAN_SHIFTS_PER_PROJECT * len(projects)):
-        if restart.moves_left() <= 0:
-            break
-        restart.moves += 1
-        turns = plan[0].astype(np.float64)
-        own, other = (members[project] for project in rng.sample(projects, 2))
-        centre, choice = turns[own].mean(), rng.random()
-        if choice < tuning.PROJECTS_APART:  # In their present order, or by how much work they are.
-            by_work = rng.random() < 0.5
-            ranks = (
-                work * np.exp([rng.gauss(0, tuning.PROJECT_WORK_SPREAD) for _ in work])
-                if by_work
-                else np.bincount(owner, turns) / sizes
-            )
-            turns += (
-                np.argsort(np.argsort(ranks))[owner]
-                * turns.max()
-                / len(projects)
-                * rng.expovariate(1 / tuning.PROJECT_SPACING)
-            )
-        elif choice < tuning.PROJECTS_SWAP:
-            gap = turns[other].mean() - centre
-            turns[own] += gap
-            turns[other] -= gap
-        elif choice < tuning.PROJECT_SHIFT:
-            turns[own] += rng.gauss(0, 1) * (turns[own].std() + 2)
-        else:  # Draw its jobs together, so that it does not idle.
-            anchor = rng.choice((centre, turns[own].min(), turns[own].max()))
-            turns[own] = anchor + (turns[own] - anchor) * rng.uniform(*tuning.PROJECT_SQUEEZE)
-        s.schedule.order[:] = order.by(turns)
-        fits = right_shift(s, restart.archive, 0)
-        if fits and (found := cost()) <= best:
-            best, plan = found, np.array(placing, np.int32)
-        else:
-            load_plan(s, restart.archive, plan)
+    def _breed(self, size: int) -> None:
+        """The first parents are the best plan so far, and orders by the longest tail with some noise."""
+        restart, search = self._restart, self._restart.search
+        noise = np.random.default_rng(restart.rng.getrandbits(63)).exponential(size=(size, self._count))
+        ahead = tails(self._problem, search.jobs["mode"])
+        brood = (ahead.max() - ahead + tuning.BROOD_SPREAD * self._duration * noise).astype(np.int32)
+        brood[0], energies = search.jobs["start"], np.full(size, np.inf)
+        restart.set(flow_weight=0)
+        begin_list(search)
+        for progress, allowed in restart.stages(restart.moves_left()):
+            children = self._tries(allowed, 3)
+            breed(*self._kernel_state, brood, energies, children, tuning.BROOD_PRESSURE * progress)
+            restart.moves += min(allowed, 3 * self._pass * children)
+        end_list(search)
+
+    def _tries(self, moves: int, passes: int) -> int:
+        """How many tries, of so many passes each, to make before the next look at the clock."""
+        return 1 + min(moves // self._pass, 8 * SLICE // self._count) // passes

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rebaseline.core.search.episodes import Director
-from rebaseline.core.search.first_baseline import shorten
+from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import Candidate, Problem
 from rebaseline.core.search.stopping import Limits
@@ -14,9 +14,10 @@ def run_restart(
     problem: Problem, known: Sequence[Candidate], seed: int, wave: int, index: int, count: int, limits: Limits
 ) -> Outcome:
     """Restart `index` of the `count` in a wave, from the plans that are known."""
+    problem = problem._replace(modes=problem.modes.copy())
     restart = Restart(problem, [own.plan for own in known], f"{seed} {wave} {index}", limits)
-    if len(problem.makespan_cost):
-        shorten(restart, problem)
+    if problem.is_first_baseline:
+        FirstBaseline(restart, problem, limits.likely_moves()).search(is_opening=not wave)
     else:
         restart.explore(Director(problem, restart.rng, index, count, limits.likely_moves(), is_opening=not wave))
     return restart.outcome()

@@ -22,6 +22,8 @@ STARTS_ONLY_LENGTH = 0.25
 # Waves.
 MOVES_PER_SECOND = 200_000  # Roughly, for planning only.
 WAVES_IN_A_SECOND = 4  # Their number grows with the square root of the effort.
+NEARLY = 0.875  # No wave is added to make up the rest of the usual second.
+PLAN_WAVE_GROWTH = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
 PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain for so long, the search stops.
 LEAST_GAIN, BARREN_SHARE = 0.002, 1 / 3  # It has settled if this share of its moves, the last, gained less than that.
 
@@ -121,20 +123,22 @@ RIVALS_PASSED, RIVAL_REACH = 3, 16  # Typically; and the places looked at for ea
 TAKE_START_SHARE = 0.4  # A job that moves up aims at the start of the one that it passes.
 SECOND_JOB_SHARE, SWITCH_REORDER_SHARE = 0.1, 0.3  # Of mode moves.
 
-# First baselines. The unit is one period of the objective.
-PLAN_HOT, PLAN_COLD, PLAN_HEAT_SPREAD = 0.45, 0.11, 0.5
-PLAN_MOVES, PLAN_STAMINA, PLAN_LOOSE_SHARE = 150, 4, 0.7
-PLAN_OVERRUN_WEIGHT, PLAN_FAULT_WEIGHT = 20, 1e3
-PLAN_MAKESPAN_GUIDANCE, PLAN_DELAY_GUIDANCE = 0.6, 1
-PLAN_GUIDANCE_SPREAD, PLAN_SHIFT_GUIDANCE = 0.8, 0.3
-PLAN_WANDER_SHARE, PLAN_WANDER_JOBS = 0.5, 30  # A small problem has the time to wander from its best plan.
-PLAN_MAKESPAN_PRICED, PLAN_DELAY_PRICED = 0.85, 0.5  # The priced episodes' share of the moves.
-PLAN_MAKESPAN_FLOOR, PLAN_DELAY_FLOOR, PLAN_PRICE_RISE, PLAN_PRICE_SPREAD = 0.08, 0.17, 0.04, 0.4
-PLAN_PRICED_HOT, PLAN_PRICED_COLD = 0.3, 0.07  # Relative to the floor.
-PLAN_PRICED_MOVES, PLAN_PRICED_GUIDANCE, PLAN_PRICED_MODE_SHARE, PLAN_STRIDE = 80, 0.02, 0.3, 0.8
-PLAN_SHIFTS_PER_PROJECT = 15
-PROJECTS_APART, PROJECTS_SWAP, PROJECT_SHIFT = 0.05, 0.3, 0.7  # One draw; the rest draw a project together.
-PROJECT_WORK_SPREAD, PROJECT_SPACING, PROJECT_SQUEEZE = 0.2, 2, (0.1, 0.9)
+# First baselines. Temperatures are in typical durations of the objective.
+PLAN_OVERRUN_WEIGHT, PLAN_FAULT_WEIGHT = 20, 1e3  # In periods of it.
+PLAN_HOT, PLAN_COOLING, PLAN_HEAT_POWER = 0.13, 0.1, 0.55  # The heat grows with this power of the number of projects,
+PLAN_AMPLE_MOVES = 1500  # and is less with fewer moves than these for each job.
+PLAN_GUIDANCE, PLAN_AREA_SHARE, PLAN_STAMINA = 0.5, 0.8, 4  # The area share falls to nothing as it cools.
+SWEEP_STEP, DRIFT_WEIGHT = 8, 0.3
+SCARCITY_POWER = 4  # A resource weighs by this power of its load.
+REWEIGHING_GAP, REWEIGHING_MEMORY = 0.03, 0.7
+LIGHTEN_STEPS, LIGHTEN_SHARE = (60, 300), 0.5  # For each job, in each round; and at most, for each move of the search.
+LIGHTEN_HOT, LIGHTEN_COOLING, LIGHTEN_PRICE, LIGHTEN_PRICE_GROWTH = 2, 0.02, 3, 8  # In typical areas.
+QUEUE_SHARE, QUEUE_HOT, PROJECTS_PASSED = 0.06, 0.004, 2  # The heat is a share of the cost.
+JUSTIFY_MOVES, JUSTIFY_PROJECTS_MOVES, PROJECT_MOVES = 3, 10, 20  # After so many moves for each job, so many tries.
+PROJECTS_SWAP, PROJECT_SHIFT = 0.3, 0.65  # One draw; the rest draw a project together.
+PROJECT_SWAP_TRIES, PROJECT_STRIDE = 3, 0.7
+GENERATIONS, SMALLEST_BROOD, LARGEST_BROOD = 200, 10, 2000
+BROOD_SPREAD, BROOD_PRESSURE, MUTATIONS, MUTATION_STRIDE = 2, 0.3, 1.5, 3
 
 # Risk.
 SIMULATED_MOVES_PER_JOB, SIMULATED_COLD = 8, 0.25  # The short repairs of a simulated execution.

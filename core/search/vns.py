@@ -7,7 +7,7 @@ starts (the lower level). Every plan met on the way is offered to the archive.
 import math
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from rebaseline.core.search import tuning
@@ -22,7 +22,7 @@ from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.problem.job_order import JobOrder
 from rebaseline.core.search.stopping import Limits
 
-_SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
+SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
 _ANNEALERS = {"priced": anneal_by_price, "ripple": anneal_by_ripple, "list": anneal_by_list}
 _BUDGET_STEPS, _PRICE_STEPS = 200, 8
@@ -35,7 +35,6 @@ class Restart:
         self.rng = random.Random(seed)
         size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
         self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
-        self.settings = self.search.settings
         self._problem, self._limits, self._began = problem, limits, time.monotonic()
         for plan in known:
             load_plan(self.search, self.archive, plan)
@@ -52,16 +51,15 @@ class Restart:
         search, archive, before = self.search, self.archive, self._improvements
         if episode.slot != STAY:
             load_plan(search, archive, archive.plans[episode.slot])
-        for name, value in episode.dials.items():
-            self.settings[name] = value
+        self.set(**episode.dials)
         length = min(episode.length(int(search.schedule.sets[MOVED, 0, -1])), self.moves_left())
         is_priced = episode.kind == "priced"
         if is_priced or episode.afresh:
             if not begin_pricing(search, episode.afresh):
-                self._go_back()
+                self.go_back()
             if is_priced:
                 self._anneal(episode, length)
-            self._push_out_overloads()
+            self.place_in_order(search.jobs["start"])
         if episode.kind == "ripple":
             self._anneal(episode, length)
         elif episode.kind == "list":
@@ -82,33 +80,44 @@ class Restart:
         seconds = time.monotonic() - self._began
         return Outcome(candidates(self.archive), self.moves, seconds, self.moves - self._improved_at)
 
-    def _anneal(self, episode: Episode, length: int) -> None:
-        """It cools by its moves or, if the deadline is nearer, by the clock."""
-        anneal, seconds, done, progress = _ANNEALERS[episode.kind], self._limits.seconds_left(), 0, 0.0
-        fall = episode.cold / episode.hot
-        cooling = fall ** (1 / max(1, length))
-        while (allowed := min(length - done, self.moves_left())) > 0 and progress < 1:
-            if episode.kind == "priced":
-                self.settings["price_rise"] = episode.dials["price_rise"] * tuning.PRICE_RISE_GROWTH**progress
-                allowed = min(allowed, 1 + length // _PRICE_STEPS)
-            temperature, shakes = float(episode.hot * fall**progress), 0 if done else episode.shakes
-            tried = anneal(self.search, self.archive, allowed, _SLICE, temperature, cooling, shakes)
-            done, self.moves = done + tried, self.moves + tried
+    def stages(self, length: float, time_share: float = 1) -> Iterator[tuple[float, int]]:
+        """Again and again, how far an episode is, from 0 to 1, and its moves left. The caller adds to `moves`.
+
+        It advances by its moves or, if the deadline is nearer, by the clock.
+        """
+        seconds, first, progress = self._limits.seconds_left(), self.moves, 0.0
+        while (allowed := min(math.ceil(length) - self.moves + first, self.moves_left())) > 0 and progress < 1:
+            yield progress, allowed
             late = 0 if seconds == math.inf else 1 - self._limits.seconds_left() / seconds
-            progress = max(done / length, late / episode.time_share)
+            progress = max((self.moves - first) / length, late / time_share)
             self._note_improvements()
 
-    def _push_out_overloads(self) -> None:
-        search, archive = self.search, self.archive
-        search.schedule.order[:] = self._job_order.by(search.jobs["start"])
-        if not right_shift(search, archive, _BUDGET_STEPS):
-            self._go_back()
+    def set(self, **dials: float) -> None:
+        for name, value in dials.items():
+            self.search.settings[name] = value
 
-    def _go_back(self) -> None:
+    def _anneal(self, episode: Episode, length: int) -> None:
+        anneal, fall, shakes = _ANNEALERS[episode.kind], episode.cold / episode.hot, episode.shakes
+        cooling = fall ** (1 / max(1, length))
+        for progress, allowed in self.stages(length, episode.time_share):
+            if episode.kind == "priced":
+                self.set(price_rise=episode.dials["price_rise"] * tuning.PRICE_RISE_GROWTH**progress)
+                allowed = min(allowed, 1 + length // _PRICE_STEPS)
+            temperature = float(episode.hot * fall**progress)
+            self.moves += anneal(self.search, self.archive, allowed, SLICE, temperature, cooling, shakes)
+            shakes = 0
+
+    def place_in_order(self, turns: Array) -> None:
+        """Place every job afresh, which also pushes out any overload."""
+        self.search.schedule.order[:] = self.job_order.by(turns)
+        if not right_shift(self.search, self.archive, _BUDGET_STEPS):
+            self.go_back()
+
+    def go_back(self) -> None:
         load_plan(self.search, self.archive, self.archive.plans[self.archive.points[0]["slot"]])
 
     @cached_property
-    def _job_order(self) -> JobOrder:
+    def job_order(self) -> JobOrder:
         return JobOrder(self._problem)
 
     def _note_improvements(self) -> None:

@@ -17,11 +17,13 @@ from filelock import FileLock
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
+from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.machine.jit import cache_folder
+from rebaseline.core.search.kernels.modes.budgets import lighten_modes
 from rebaseline.core.search.kernels.priced.prices import begin_pricing
-from rebaseline.core.search.kernels.state import new_archive, new_search
+from rebaseline.core.search.kernels.state import new_archive, new_search, new_whole_scratch
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.reservations import Reservations
 
@@ -88,6 +90,7 @@ def _steps() -> list[Step]:
     problem = Encoding(situation, Reservations(situation)).problem(1)
     search, archive = new_search(problem, 0), new_archive(problem, 1)
     annealing = search, archive, 0, 0, 0.0, 0.0, 0
+    whole = search, new_whole_scratch(problem), archive
     return [
         (anneal_by_ripple, annealing),
         (anneal_by_list, annealing),
@@ -97,6 +100,10 @@ def _steps() -> list[Step]:
         (load_plan, (search, archive, np.zeros((2, 2), np.int32))),
         (begin_list, (search,)),
         (end_list, (search,)),
+        (lighten_modes, (search, 0, 0.0)),
+        (anneal_by_queue, (*whole, np.zeros((2, 2), np.int64), 0, 0.0)),
+        (anneal_by_project, (*whole, 0, 0.0)),
+        (breed, (*whole, np.zeros((2, 2), np.int32), np.zeros(2), 0, 0.0)),
     ]
 
 

@@ -31,6 +31,7 @@ class Waves:
     """Where a search stands. It is plain data, so that any process can carry on. Lengths are in moves of a restart."""
 
     wait: int = 0  # For so long the front must stand still, with the least patience.
+    cools_once: bool = False  # A first baseline is best found in one long wave.
     number: int = 0
     seconds: float = 0
     moves: int = 0  # Of all restarts.
@@ -47,17 +48,19 @@ class Waves:
         """None at the end. `reserve` is kept back from the time limit, and `may_go_on` is about an open effort."""
         left = effort.seconds and effort.seconds - reserve - self.seconds
         if effort.iterations:
-            count, total = _wave_count(effort.iterations / tuning.MOVES_PER_SECOND), effort.iterations
+            count, total = self._count(effort.iterations / tuning.MOVES_PER_SECOND), effort.iterations
             if self.number == count or (self.number and left is not None and left <= 0):
                 return None
             return Wave(self.number, left, total * (self.number + 1) // count - total * self.number // count)
         assert left is not None
         patience = math.ceil(effort.patience * self.wait)
         if effort.time_limit:
-            usual = effort.time_limit / _wave_count(effort.time_limit)
+            usual = effort.time_limit / self._count(effort.time_limit)
+        elif self.cools_once:
+            usual = max(1 / tuning.WAVES_IN_A_SECOND, tuning.PLAN_WAVE_GROWTH * self.seconds)
         else:
             usual = math.sqrt(max(1, self.seconds)) / tuning.WAVES_IN_A_SECOND
-        is_done = effort.is_open and self.seconds > USUAL_SECONDS - usual / 2 and (self.is_settled or not may_go_on)
+        is_done = effort.is_open and self.seconds > tuning.NEARLY * USUAL_SECONDS and (self.is_settled or not may_go_on)
         if self.number and (is_done or self.idle >= patience or left < usual / 4):
             return None
         # The last wave takes what is left. What is left after a long preparation is not split further.
@@ -77,7 +80,7 @@ class Waves:
 
     def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
         starts, modes = adopted(problem, known).plan
-        jobs = problem.jobs
+        jobs, self.cools_once = problem.jobs, problem.is_first_baseline
         moved = int(((starts != jobs["base_start"]) | (modes != jobs["base_mode"])).sum())
         self.wait = tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * min(len(jobs), 2 * moved + 2) ** 2
 
@@ -97,6 +100,5 @@ class Waves:
         self.begin(problem, front)
         return front
 
-
-def _wave_count(seconds: float) -> int:
-    return max(1, round(tuning.WAVES_IN_A_SECOND * math.sqrt(seconds) - 0.25))
+    def _count(self, seconds: float) -> int:
+        return 1 if self.cools_once else max(1, round(tuning.WAVES_IN_A_SECOND * math.sqrt(seconds) - 0.25))

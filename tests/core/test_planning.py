@@ -94,3 +94,28 @@ def test_risk_needs_a_sound_baseline():
     assert review(overloaded)[0].stale
     with pytest.raises(ConflictError, match="sound baseline"):
         rebaseline.risk(overloaded)
+
+
+def test_projects_that_share_a_machine_run_in_turn_with_the_smallest_first():
+    """The file lists them largest first, and no move of one job gains anything."""
+    sizes = range(12, 0, -1)
+    projects = [{"id": f"p{n}", "jobs": [job(f"j{k}", 1, {"m": 1}) for k in range(n)]} for n in sizes]
+    found = plan({"resources": [{"id": "m", "capacity": 1}], "projects": projects}).plan
+    assert found.total_delay == sum(n * (n + 1) // 2 - 1 for n in sizes)
+
+
+def test_a_packing_with_no_gap_is_found():
+    """The jobs are pieces of a rectangle of 6 people by 20 periods."""
+    pieces = [(7, 4), (7, 2), (4, 1), (4, 5), (9, 3), (2, 3), (3, 2), (3, 1), (4, 3)]
+    jobs = [job(f"j{n}", duration, {"crew": units}) for n, (duration, units) in enumerate(pieces)]
+    data = {"resources": [{"id": "crew", "capacity": 6}], "projects": [{"id": "p", "jobs": jobs}]}
+    assert rebaseline.plan(data, "makespan", iterations=20_000, restarts=1).plan.makespan == 20
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_plans_that_are_bred_keep_every_rule_and_do_not_depend_on_the_workers(seed):
+    own = random_factory(seed, 14, 5, calendar=seed % 2 == 0)[0].model_copy(update={"baseline": None})
+    one, two = (rebaseline.plan(own, "makespan", iterations=60_000, restarts=2, workers=n) for n in (1, 2))
+    assert one.plans == two.plans and one.search.moves == 120_000
+    planned = one.applied_to(own)
+    assert Checker(Situation(planned)).faults(planned.baseline) == []

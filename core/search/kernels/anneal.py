@@ -4,18 +4,24 @@ Each tries up to `moves` moves, or until about `work` jobs have been visited, an
 """
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.kernels.job_list.moves import begin_reorder, job_near, new_place, open_window, retarget
+from rebaseline.core.search.kernels.job_list.moves import (
+    begin_reorder,
+    job_near_spot,
+    new_place,
+    next_spot,
+    open_window,
+    retarget,
+)
 from rebaseline.core.search.kernels.job_list.serial import place_from_cursor, sort_window, undo_reorder
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
-from rebaseline.core.search.kernels.modes.switching import switch_modes
+from rebaseline.core.search.kernels.modes.switching import added_area, switch_modes
 from rebaseline.core.search.kernels.priced.moves import try_priced
 from rebaseline.core.search.kernels.priced.prices import is_overloaded, is_repricing_due, reprice
 from rebaseline.core.search.kernels.ripple.moves import begin_ripple, graft, move_starts, pick_job, place_switched
 from rebaseline.core.search.kernels.ripple.propagation import ripple, undo_ripple
 from rebaseline.core.search.kernels.schedule.archive import offer
 from rebaseline.core.search.kernels.schedule.ledger import account_projects, begin_move, energy, keep_move
-from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job
 from rebaseline.core.search.kernels.state import Archive, Search
 from rebaseline.core.search.problem.arrays import NONE
 
@@ -38,7 +44,7 @@ def _steps(s: Search) -> int:
 
 
 @inlined
-def _judge(s: Search, archive: Archive, ceiling: float) -> bool:
+def judge(s: Search, archive: Archive, ceiling: float) -> bool:
     account_projects(s)
     offer(s, archive)
     if energy(s) > ceiling:
@@ -86,7 +92,7 @@ def anneal_by_ripple(
             ready = graft(s, archive, index)
         else:
             move_starts(s, index)
-        if ready and ripple(s, ceiling, _steps(s) + s.move.size // 2) and _judge(s, archive, ceiling):
+        if ready and ripple(s, ceiling, _steps(s) + s.move.size // 2) and judge(s, archive, ceiling):
             shakes -= 1
         else:
             undo_ripple(s)
@@ -99,21 +105,22 @@ def anneal_by_list(
 ) -> int:
     """As `anneal_by_ripple`, between `begin_list` and `end_list`."""
     work += s.move.work
-    tried, spot = 0, 0
+    tried = 0
     while tried < moves and s.move.work < work:
         if tried % tuning.MOVES_PER_SPOT == 0:
-            spot = s.jobs[moved_job(s)].place
+            next_spot(s)
         tried += 1
         temperature *= cooling
         shaking = shakes > 0 and tried < tuning.SHAKE_TRIES
         ceiling = _open_move(s, temperature, shaking)
         begin_reorder(s)
-        index = job_near(s, spot)
+        index = job_near_spot(s)
         ready, reorders = True, True
         if shaking or uniform(s.rng) < s.settings.mode_share:
             ready = switch_modes(
-                s, index, job_near(s, spot) if uniform(s.rng) < tuning.SECOND_JOB_SHARE else NONE, ceiling
+                s, index, job_near_spot(s) if uniform(s.rng) < tuning.SECOND_JOB_SHARE else NONE, ceiling
             )
+            ceiling -= s.settings.area_share * s.job_list.window.stake * added_area(s)
             reorders = ready and uniform(s.rng) < tuning.SWITCH_REORDER_SHARE
         elif uniform(s.rng) < tuning.RETARGET_SHARE and s.jobs[index].given.base_mode != NONE:
             retarget(s, index)
@@ -123,7 +130,7 @@ def anneal_by_list(
             open_window(s, index, to)
             ready = place_from_cursor(s, ceiling, _steps(s))
             s.move.work += (s.job_list.window.cursor - s.job_list.window.low) // 4
-            if ready and _judge(s, archive, ceiling):
+            if ready and judge(s, archive, ceiling):
                 sort_window(s)
                 shakes -= 1
                 continue

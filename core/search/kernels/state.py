@@ -144,6 +144,8 @@ _WINDOW = record(
     unsettled  # Jobs that start before this period may be affected.
     overhang  # The most by which a job sorts behind its start.
     first_copied end_copied
+    spot  # The place near which moves are tried.
+    stake  # What it costs if all work from there on is a period later.
     """
 )
 
@@ -154,8 +156,18 @@ class ListScratch(NamedTuple):
     carried: Array
 
 
+class WholeScratch(NamedTuple):
+    turns: Array  # Per job.
+    listed: Array  # The jobs by turn.
+    counts: Array  # Per turn.
+    ends: Array  # Per project, how late its jobs may be shifted.
+
+
 SETTINGS = record(
-    "mode_cap",
+    """
+    mode_cap
+    sweeps  # List moves go through the plan from end to end, and not to the jobs that have moved.
+    """,
     """
     # What a unit of each cost adds to the energy. A cent of time cost adds 1.
     mode_weight overrun_weight flow_weight excess_weight
@@ -166,6 +178,7 @@ SETTINGS = record(
     loose_share  # The switches that may overspend a budget.
     stride  # How far a long priced step typically goes.
     price_floor price_rise  # For overloading by a typical job for a period.
+    area_share  # How much of a change in area is expected to delay all later work.
     stamina  # How many jobs a move that does not pay yet may push, typically.
     """,
 )
@@ -251,6 +264,12 @@ def _empty_schedule(problem: Problem) -> Schedule:
     sets[:, 0, -1] = 0
     starting, chains = np.full(len(free), NONE, np.int32), np.zeros(len(problem.uses), _CHAIN)
     return Schedule(free, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
+
+
+def new_whole_scratch(problem: Problem) -> WholeScratch:
+    count, projects = len(problem.jobs), len(problem.projects)
+    sizes = count, count, 3 * int(problem.horizon[0]) + projects, projects
+    return WholeScratch(*(np.zeros(size, np.int64) for size in sizes))
 
 
 def new_archive(problem: Problem, size: int) -> Archive:

@@ -48,7 +48,8 @@ MODE = record(
     duration switch_cost
     calendar  # Its row of `workdays`, or NONE if its resources have no days off.
     first_use end_use first_charge end_charge
-    """
+    """,
+    "area  # For first baselines: the periods for which it would fill the scarce resources.",
 )
 USE = record(
     """
@@ -94,6 +95,10 @@ class Problem(NamedTuple):
     horizon: Array
     policy: Array  # The weights on time cost and on mode cost by which a plan is adopted.
     makespan_cost: Array  # Per period of the last finish. Empty for a repair, one number for a first baseline.
+
+    @property
+    def is_first_baseline(self) -> bool:
+        return len(self.makespan_cost) > 0
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()

@@ -5,6 +5,7 @@ from rebaseline.core.search.kernels.job_list.serial import seek
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.schedule.ledger import touch
+from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job
 from rebaseline.core.search.kernels.schedule.timing import link_gap
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.problem.arrays import FAR
@@ -136,7 +137,20 @@ def open_window(s: Search, index: int, to: int) -> None:
 
 
 @inlined
-def job_near(s: Search, place: int) -> int:
+def next_spot(s: Search) -> None:
+    window = s.job_list.window
+    if not s.settings.sweeps:
+        window.spot, window.stake = s.jobs[moved_job(s)].place, 0
+        return
+    window.spot = (window.spot + between(s.rng, 1, tuning.SWEEP_STEP + 1)) % len(s.jobs)
+    now, window.stake = s.jobs[s.schedule.order[window.spot]].start, s.problem.makespan_cost
+    for index in range(len(s.problem.projects)):
+        window.stake += s.problem.projects[index].late_cost * (s.schedule.ends[index].finish > now)
+
+
+@inlined
+def job_near_spot(s: Search) -> int:
+    place = s.job_list.window.spot
     return s.schedule.order[
         between(s.rng, max(0, place - tuning.SPOT_BEFORE), min(len(s.jobs), place + tuning.SPOT_AFTER))
     ]

@@ -4,6 +4,7 @@ Only the jobs before a cursor hold capacity. Jobs are placed from the move's fir
 fits again, so it costs the jobs in that window and not the whole list.
 """
 
+from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.schedule.ledger import account, energy, touch, undo_accounts
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, hold, unbook
@@ -28,10 +29,20 @@ def seek(s: Search, place: int) -> None:
 
 
 @inlined
+def _is_hopeless(s: Search, drift: float, ceiling: float) -> bool:
+    window, so_far = s.job_list.window, s.costs.time_cost + s.settings.flow_weight * s.costs.flow
+    if not s.settings.sweeps:
+        return so_far > ceiling
+    stake = window.stake + 2 * s.settings.flow_weight * (len(s.jobs) - window.cursor)
+    return drift > 0 and so_far + drift * stake > ceiling
+
+
+@inlined
 def place_from_cursor(s: Search, ceiling: float, steps: int) -> bool:
-    """Place jobs from the cursor on. Gives up if the energy is still above `ceiling` after `steps` have moved."""
+    """Place jobs from the cursor on. After `steps` have moved, give up if the energy is heading above `ceiling`."""
     window = s.job_list.window
     unsettled = window.unsettled  # Jobs that start before this may be affected.
+    drift = 0.0  # How much later the last few jobs went. In a tight plan all the rest will, too.
     ceiling -= energy(s) - s.costs.time_cost - s.settings.flow_weight * s.costs.flow
     while window.cursor < len(s.jobs):
         index = s.schedule.order[window.cursor]
@@ -41,6 +52,7 @@ def place_from_cursor(s: Search, ceiling: float, steps: int) -> bool:
             start = first_fit(s, mode, max(job.job_list.target, earliest_start(s, job, mode)), FAR, FAR)
             if start == NONE:
                 return False
+            drift += tuning.DRIFT_WEIGHT * (start - job.start - drift)
             if start != job.start or job.move.stamp == s.move.stamp:
                 touch(s, index)
                 finish = finish_of(s.problem.workdays, mode, start)
@@ -48,11 +60,7 @@ def place_from_cursor(s: Search, ceiling: float, steps: int) -> bool:
                 job.start, job.finish, job.booked = start, finish, job.mode
                 account(s.costs, job)
                 steps -= 1
-                if (
-                    steps < 0
-                    and s.costs.time_cost + s.settings.flow_weight * s.costs.flow > ceiling
-                    and window.cursor >= window.high
-                ):
+                if steps < 0 and window.cursor >= window.high and _is_hopeless(s, drift, ceiling):
                     return False
         elif window.cursor >= window.high:
             break

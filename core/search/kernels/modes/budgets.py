@@ -1,9 +1,9 @@
 """Mode choices that keep the budgets. Budgets are tight, so one switch often needs a partner."""
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
-from rebaseline.core.search.kernels.schedule.ledger import excess_after, set_mode, touch
+from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.schedule.ledger import begin_move, excess_after, set_mode, touch
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
 
@@ -35,17 +35,15 @@ def find_saving(s: Search, budget: Record, tries: int, slack: int) -> tuple[int,
 
     The switch must leave less overspending than `slack` more than there is now.
     """
-    best_job, best_mode, best_excess, best_fee = NONE, NONE, s.costs.excess + slack, -(1 << 62)
+    best_job, best_mode, best_excess, best_fee = NONE, NONE, s.costs.excess + slack, -1e300
     for _ in range(tries if budget.end_member > budget.first_member else 0):
         index = s.problem.members[between(s.rng, budget.first_member, budget.end_member)]
         job = s.jobs[index]
         mode = other_mode(s.rng, job)
         if mode == NONE or job.move.stamp == s.move.stamp:
             continue
-        excess, fee = (
-            excess_after(s, job, mode),
-            s.problem.modes[mode].switch_cost - s.problem.modes[job.mode].switch_cost,
-        )
+        old, new = s.problem.modes[job.mode], s.problem.modes[mode]
+        excess, fee = excess_after(s, job, mode), new.switch_cost - old.switch_cost + new.area - old.area
         if excess < best_excess or (excess == best_excess and fee < best_fee):
             best_job, best_mode, best_excess, best_fee = index, mode, excess, fee
     return best_job, best_mode
@@ -54,11 +52,11 @@ def find_saving(s: Search, budget: Record, tries: int, slack: int) -> tuple[int,
 @kernel
 def balance(s: Search, partners: int) -> None:
     """Switch up to `partners` more jobs, so that the switches in the journal overspend no further."""
-    entry = 0
-    while s.costs.excess > s.move.old_excess and partners > 0 and entry < s.move.size:
-        budget = overspent_by(s, s.jobs[s.journal[entry]])
+    item = 0
+    while s.costs.excess > s.move.old_excess and partners > 0 and item < s.move.size:
+        budget = overspent_by(s, s.jobs[s.journal[item]])
         if budget == NONE:
-            entry += 1
+            item += 1
             continue
         partners -= 1
         index, mode = find_saving(
@@ -87,3 +85,26 @@ def meet_budgets(s: Search, steps: int) -> None:
         index, mode = find_saving(s, s.problem.budgets[budget], tuning.BUDGET_TRIES, slack)
         if index != NONE:
             set_mode(s, s.jobs[index], mode)
+
+
+@entry
+def lighten_modes(s: Search, steps: int, hot: float) -> None:
+    """Anneal the modes alone towards the least area within the budgets. The jobs must then be placed again."""
+    for step in range(steps):
+        progress = step / steps
+        begin_move(s)
+        index, change = between(s.rng, 0, len(s.jobs)), 0.0
+        project = s.problem.projects[s.jobs[index].given.project]
+        for _ in range(between(s.rng, 1, 3)):
+            job = s.jobs[index]
+            mode = other_mode(s.rng, job)
+            if mode != NONE:
+                touch(s, index)
+                change += s.problem.modes[mode].area - s.problem.modes[job.mode].area
+                set_mode(s, job, mode)
+            index = s.problem.members[between(s.rng, project.first_member, project.end_member)]
+        price = s.settings.excess_weight * tuning.LIGHTEN_PRICE_GROWTH**progress
+        change += price * (s.costs.excess - s.move.old_excess)
+        if change > hot * tuning.LIGHTEN_COOLING**progress * exponential(s.rng):
+            for item in range(s.move.size):
+                set_mode(s, s.jobs[s.journal[item]], s.jobs[s.journal[item]].move.old_mode)

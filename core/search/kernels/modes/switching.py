@@ -1,7 +1,7 @@
 """The upper level's neighbourhood: other modes."""
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.kernels.machine.jit import kernel
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import uniform
 from rebaseline.core.search.kernels.modes.budgets import balance, other_mode
 from rebaseline.core.search.kernels.schedule.ledger import energy, set_mode, set_size, touch
@@ -45,3 +45,12 @@ def switch_modes(s: Search, index: int, second: int, ceiling: float) -> bool:
         + s.settings.fault_weight * costs.breach
     )
     return s.move.size > 0 and energy(s) - removable <= ceiling
+
+
+@inlined
+def added_area(s: Search) -> float:
+    area = 0.0
+    for entry in range(s.move.size):
+        job = s.jobs[s.journal[entry]]
+        area += s.problem.modes[job.mode].area - s.problem.modes[job.move.old_mode].area
+    return area

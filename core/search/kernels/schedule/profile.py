@@ -1,7 +1,7 @@
 """Spare capacity over time: booking jobs into it and finding room."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, subtract
+from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract
 from rebaseline.core.search.kernels.schedule.timing import finish_of, is_day_off, start_to_finish_by
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -62,23 +62,39 @@ def unbook(s: Search, job: Record) -> None:
 
 
 @inlined
+def _room(s: Search, mode: Record, first: int, own: int) -> int:
+    """For a job of up to LANES periods, a bit for each start from `first` on that has room. Its `own` periods have."""
+    room = (1 << 2 * LANES) - 1
+    for index in range(mode.first_use, mode.end_use):
+        room &= at_least(s.schedule.free, s.problem.uses[index].row + first, s.problem.uses[index].units)
+    room |= own
+    covered = 1
+    for _ in range(4):  # Each round doubles the run of periods that a set bit stands for.
+        step = max(0, min(covered, mode.duration - covered))
+        room &= room >> step
+        covered += step
+    return room
+
+
+@inlined
 def _first_short_fit(s: Search, mode: Record, start: int, last: int, own_start: int) -> int:
-    """`first_fit` for a job of up to LANES periods. Each step tests at least LANES starts at once."""
-    duration = mode.duration
     while start <= last:
-        room = (1 << 2 * LANES) - 1
-        for index in range(mode.first_use, mode.end_use):
-            room &= at_least(s.schedule.free, s.problem.uses[index].row + start, s.problem.uses[index].units)
-        room |= (1 << 2 * LANES) - (1 << min(2 * LANES, own_start - start))
-        covered = 1
-        for _ in range(4):  # Each round doubles the run of periods that a set bit stands for.
-            step = max(0, min(covered, duration - covered))
-            room &= room >> step
-            covered += step
+        room = _room(s, mode, start, (1 << 2 * LANES) - (1 << min(2 * LANES, own_start - start)))
         if room:
             start += lowest_bit(room)
             return start if start <= last else NONE
-        start += 2 * LANES - duration + 1
+        start += 2 * LANES - mode.duration + 1
+    return NONE
+
+
+@inlined
+def _last_short_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -> int:
+    while start >= first:
+        low = max(first, start - 2 * LANES + max(1, mode.duration))
+        room = _room(s, mode, low, (1 << min(2 * LANES, max(0, own_finish - low))) - 1) & ((2 << (start - low)) - 1)
+        if room:
+            return low + highest_bit(room)
+        start = low - 1
     return NONE
 
 
@@ -111,6 +127,8 @@ def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) ->
 def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -> int:
     """The last start in `[first, start]` with room, or NONE. Periods before `own_finish` are the job's own."""
     start = min(start, start_to_finish_by(s.problem.workdays, mode, s.problem.horizon))
+    if mode.calendar == NONE and mode.duration <= LANES:
+        return _last_short_fit(s, mode, start, first, own_finish)
     while start >= first:
         finish = finish_of(s.problem.workdays, mode, start)
         blocked = finish - 1 if is_day_off(s.problem.workdays, mode, start) else NONE
