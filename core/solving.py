@@ -3,9 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -23,15 +22,14 @@ from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
-from rebaseline.core.search.effort import USUAL_SECONDS, Effort, usable_cores
+from rebaseline.core.search.effort import Effort, Progress, usable_cores
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
-from rebaseline.core.search.waves import Wave, Waves, adopted
+from rebaseline.core.search.waves import Wave, Waves
 
 _LEAST_CHECKING = 0.15  # Seconds.
-Progress = Callable[[float, Decimal], object]  # Told the seconds so far, and the adopted plan's total cost.
 
 
 def solve(
@@ -49,7 +47,7 @@ def solve(
 
     `time_limit` is in seconds and covers the whole call, except for loading the kernels. With `iterations` (moves per
     restart) and no time limit, the result depends on `seed` alone and not on `workers`. With neither limit, a hard
-    repair goes on for up to ten seconds while it gets cheaper, and calls `progress` meanwhile.
+    repair goes on for up to ten seconds while it gets cheaper. After the first second, each wave calls `progress`.
     """
     effort = Effort(time_limit, iterations, restarts, workers, seed)
     factory = parse_factory(factory)
@@ -82,6 +80,7 @@ def pull_forward(
     seed: int = 0,
     iterations: int | None = None,
     restarts: int | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Plans that trade periods gained against jobs disturbed. `chosen` gains most.
 
@@ -96,7 +95,7 @@ def pull_forward(
         factory, state = review(with_a_baseline(parse_factory(factory)))
         if state.cause:
             raise ConflictError(f"{factory.id} cannot be pulled forward before it is repaired; {state.cause}")
-        return _search(PullForward(factory, freeze), effort, began).model_copy(update={"factory": factory.id})
+        return _search(PullForward(factory, freeze), effort, began, progress).model_copy(update={"factory": factory.id})
 
 
 def plan(
@@ -108,6 +107,7 @@ def plan(
     seed: int = 0,
     iterations: int | None = None,
     restarts: int | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Plan every job that has not started, afresh. Due dates come first, and then the objective."""
     known_objective(objective)
@@ -115,7 +115,7 @@ def plan(
     load_kernels()
     with gc_paused():
         began = time.monotonic()
-        result = _search(Planning(taken_in(factory)[0], objective), effort, began)
+        result = _search(Planning(taken_in(factory)[0], objective), effort, began, progress)
     return result.model_copy(update={"factory": factory.id})
 
 
@@ -153,9 +153,8 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
                 sent = time.monotonic()
                 outcomes = list(pool.map(partial(run, wave, wave.seconds and sent + wave.seconds), range(count)))
                 known = waves.merge(problem, known, outcomes, time.monotonic() - sent)
-                if progress and effort.is_open and waves.seconds > USUAL_SECONDS and not known[0].fault:
-                    _, time_cost, mode_cost = repair.encoding.costs(adopted(problem, known))
-                    progress(time.monotonic() - began, time_cost + mode_cost)
+                if progress and (news := waves.progress(problem, known)):
+                    progress(news)
         finally:
             cancelled.set()
     # A front is thinned only by checks that take long, so a tiny limit or a hiccup costs no plans.

@@ -1,7 +1,6 @@
 """The Python client of a running service."""
 
 import json
-import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -32,7 +31,7 @@ from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Plan, Rejection, Result, known_objective
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk
-from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.effort import Effort, Progress
 from rebaseline.producers.waiting import Waits
 from rebaseline.workers import intake
 from rebaseline.workers.retraction import retraction
@@ -40,7 +39,7 @@ from rebaseline.workers.store import keys, overview
 from rebaseline.workers.store.backups import restoring, saving
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.journal import Page
-from rebaseline.workers.store.records import ServiceStatus, Snapshot, Version, Waiting
+from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Snapshot, Version, Waiting
 from rebaseline.workers.store.store import Store
 from rebaseline.workers.store.versions import ABSENT, factory_ids
 
@@ -93,6 +92,7 @@ class Client:
         replace: bool = False,
         objective: Objective = "delay",
         timeout: float = DEFAULT_TIMEOUT,
+        progress: Progress | None = None,
     ) -> Result:
         """Store a factory. A baseline that breaks a rule is stored as stale, and the Result says why.
 
@@ -101,7 +101,7 @@ class Client:
         loaded = self._load(factory, factory_id, replace, objective)
         if isinstance(loaded, Result):
             return loaded
-        result = self.wait(loaded, timeout)
+        result = self.wait(loaded, timeout, progress)
         return result.model_copy(update={"warnings": loaded.warnings + result.warnings})
 
     def publish(self, factory_id: str, events: Events, *, check: bool = True) -> Receipt:
@@ -149,18 +149,12 @@ class Client:
         receipt = self.publish(factory_id, plain) if plain and not dry_run else None
         return Update(factory=factory_id, version=edited.version, events=plain, receipt=receipt)
 
-    def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT) -> Result:
+    def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT, progress: Progress | None = None) -> Result:
         """The Result of the version that holds the receipt's events; the last one, if several do.
 
-        If that version is no longer kept, it is the latest, with a warning.
+        If that version is no longer kept, it is the latest, with a warning. `progress` is told how a long search fares.
         """
-        future = self._waits.begin(receipt.factory, receipt.ids)
-        try:
-            return future.result(min(timeout, threading.TIMEOUT_MAX)).result()
-        except TimeoutError:
-            raise self._waits.timed_out(timeout) from None
-        finally:
-            future.cancel()
+        return self._waits.wait(receipt.factory, receipt.ids, timeout, progress).result()
 
     def show(self, factory_id: str, version: int | None = None) -> Factory:
         """The factory with its baseline: the latest, or that of a version."""
@@ -277,6 +271,9 @@ class Client:
     def status(self) -> ServiceStatus:
         return overview.service_status(self._store.connection)
 
+    def factory_status(self, factory_id: str) -> FactoryStatus:
+        return overview.factory_status(self._store.connection, factory_id)
+
     def watch(self, idle: float = 1.0) -> Iterator[list[str]]:
         """Yields the ids of factories as they change. The list is empty at first, and after `idle` quiet seconds."""
         with self._store.connection.listen("news") as receive:
@@ -378,20 +375,24 @@ class Client:
         amendment.apply_or_raise(own for own, fate in zip(batch, fates, strict=True) if fate is None)
         return Prepared(amendment.factory(), amendment.events, amendment.take_warnings())
 
-    def _what_if(self, factory_id: str, events: Events, time_limit: float | None, seed: int) -> Snapshot:
+    def _what_if(
+        self, factory_id: str, events: Events, time_limit: float | None, seed: int, progress: Progress | None = None
+    ) -> Snapshot:
         from rebaseline.core.solving import repaired  # Loads numba, which a producer that only publishes never needs.
 
         task = self._with_waiting(factory_id, first_of_each(self._parsed(factory_id, list(events))[0]))
-        snapshot = Snapshot.of("repair", 0, task.before, task.events, repaired(task, Effort(time_limit, seed=seed)))
+        result = repaired(task, Effort(time_limit, seed=seed), progress=progress)
+        snapshot = Snapshot.of("repair", 0, task.before, task.events, result)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
 
-    def _pull_forward(self, factory_id: str, freeze: int, effort: Effort) -> Snapshot:
+    def _pull_forward(self, factory_id: str, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
         from rebaseline.core.solving import pull_forward
 
         mark = self._store.versions.stamp(factory_id)[1]
         amendment = intake.with_entries(self.show(factory_id), [Entry.request("repair")])[0]
         before = review(amendment.factory())[0]
-        snapshot = Snapshot.of("pull_forward", 0, before, [], pull_forward(before, freeze, **asdict(effort)))
+        result = pull_forward(before, freeze, **asdict(effort), progress=progress)
+        snapshot = Snapshot.of("pull_forward", 0, before, [], result)
         preview = self._store.previews.keep(snapshot, mark)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))
 

@@ -4,17 +4,18 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from concurrent.futures import Future, InvalidStateError
+from concurrent.futures import Future, InvalidStateError, wait
 from contextlib import suppress
 from itertools import islice
 
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, ServiceError
-from rebaseline.core.model.result import Result
+from rebaseline.core.model.result import Result, SearchProgress
+from rebaseline.core.search.effort import Progress
 from rebaseline.workers.store import keys, overview
 from rebaseline.workers.store.store import Store
 
 _OUTAGE_SECONDS = 30  # How long a wait rides out a server that is down.
-_SWEEP_SECONDS = 1.0
+_SWEEP_SECONDS, _PROGRESS_SECONDS = 1.0, 0.5
 
 
 class Answer:
@@ -71,6 +72,25 @@ class Waits:
         except ServiceError:
             self._marks.pop(factory, None)
         return future
+
+    def wait(self, factory: str, ids: Sequence[str], timeout: float, progress: Progress | None) -> Answer:
+        future, give_up, told = self.begin(factory, ids), time.monotonic() + timeout, None
+        try:
+            while (left := give_up - time.monotonic()) > 0:
+                if wait([future], min(left, _PROGRESS_SECONDS if progress else threading.TIMEOUT_MAX)).done:
+                    break
+                if progress and (news := self._progress(factory)) and news != told:
+                    progress(told := news)
+            if not future.done():
+                raise self.timed_out(timeout)
+            return future.result()
+        finally:
+            future.cancel()
+
+    def _progress(self, factory: str) -> SearchProgress | None:
+        with suppress(ServiceError, NotFoundError):  # The wait itself reports these.
+            return overview.factory_status(self._store.connection, factory).progress
+        return None
 
     def timed_out(self, seconds: float) -> ServiceError:
         if outage := self._outage:

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     )
     from rebaseline.core.model.factory import Factory
     from rebaseline.core.model.parts import Absence, Change, Job, Link, Mode, Progress, Project, Resource, Row, Weights
-    from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchReport
+    from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchProgress, SearchReport
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
     from rebaseline.core.solving import plan, pull_forward, risk, solve
     from rebaseline.producers.client import Client, Receipt, Update
@@ -109,6 +109,7 @@ __all__ = [
     "Result",
     "Risk",
     "Row",
+    "SearchProgress",
     "SearchReport",
     "ServiceError",
     "ServiceStatus",

@@ -130,6 +130,8 @@ def reduce(store: Store, ticket: Ticket, may_search: bool = True) -> Brief | str
     if outcomes and may_search and (wave := waves.next(brief.effort, may_go_on=not _is_wanted(store, ticket, brief))):
         brief = brief._replace(wave=wave)
         news: dict[str, Any] = dict.fromkeys(names, "") | {"brief": brief.pack(), "known": Outcome(known).to_bytes()}
+        if progress := waves.progress(problem, known):
+            news["progress"] = progress.to_json()
         return brief if store.leases.advance(ticket, "reduce", "search", **news) else "void"
     marks = {
         "nodes": [own.decode() for own in fields[count:] if own],

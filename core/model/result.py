@@ -65,6 +65,13 @@ class SearchReport(Model):
     fallback: bool = Field(False, description="No restart searched, so this is a quick repair.")
 
 
+class SearchProgress(Model):
+    """Where a search stands that has gone on past its first second."""
+
+    seconds: float
+    cost: Amount | None = Field(None, description="Time and mode cost of the plan that a repair would now adopt.")
+
+
 class Rejection(Model):
     id: str
     reason: str

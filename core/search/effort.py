@@ -1,11 +1,14 @@
 """How much searching a caller asks for."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.result import SearchProgress
 
+Progress = Callable[[SearchProgress], object]
 USUAL_SECONDS, LONGEST_DEFAULT = 1.0, 10.0
 _MOST_WORKERS = 256
 _REPEATABLE_RESTARTS = 4

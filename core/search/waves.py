@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
-from rebaseline.core.model.result import SearchReport
+from rebaseline.core.model.result import SearchProgress, SearchReport
 from rebaseline.core.search import pareto, tuning
 from rebaseline.core.search.effort import USUAL_SECONDS, Effort
 from rebaseline.core.search.outcome import Outcome
@@ -77,6 +78,15 @@ class Waves:
             moves=self.moves,
             fallback=not self.moves,
         )
+
+    def progress(self, problem: Problem, known: Sequence[Candidate]) -> SearchProgress | None:
+        """None while the wait is too short to mention."""
+        if self.seconds <= USUAL_SECONDS:
+            return None
+        best = adopted(problem, known)
+        cost = Decimal(best.time_cost + best.mode_cost + int(problem.fixed_cost[0])) / 100
+        is_priced = not (best.fault or problem.is_first_baseline)
+        return SearchProgress(seconds=round(self.seconds, 1), cost=cost if is_priced else None)
 
     def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
         starts, modes = adopted(problem, known).plan

@@ -1,6 +1,6 @@
 // Routing and live updates. The address is #/FACTORY/TAB/VERSION.
 const memories = new Map();
-let shown = null, drawing = 0, outdated = false, refreshing = false;
+let shown = null, drawing = 0, outdated = false, refreshing = false, following = false;
 
 function route() {
   const [id, tab = "plan", version] = location.hash.split("/").slice(1).filter(Boolean).map(decodeURIComponent);
@@ -43,7 +43,7 @@ async function factoryPage({ id, tab, version }, force) {
       viewHeading(view, h("span.push"), h("button", { id: "excel", onclick: () => download(id, view.version, "xlsx") }, t("excel")),
         h("button", { id: "mailable", onclick: () => download(id, view.version, "html") }, t("mailable")),
         !version && [h("button", { id: "upload-edited", onclick: () => updateForm(view) }, t("uploadEdited")), h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")), h("button.primary", { id: "report", onclick: () => openEventForm(view) }, t("report"))]),
-      h("nav.tabs", null, tabs), version && h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(id) }, t("toLatest"))), body);
+      h("nav.tabs", null, tabs), !version && h("div.banner", { id: "progress", role: "status" }), version && h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(id) }, t("toLatest"))), body);
     if (content) put(body, content);
     else new PlanPanel(view, memory, planActions(view, !version)).mount(body);
   };
@@ -61,12 +61,25 @@ async function draw(force) {
   } catch (error) {
     paint = () => { shown = null; put(main, h("div.banner.bad", { role: "alert" }, error.message)); };
   }
+  setTimeout(followSearch);
   if (turn !== drawing || !paint) return;
   const top = scrollY;
   for (const chart of main.querySelectorAll(".js-plotly-plot")) Plotly.purge(chart);
   main.style.minHeight = force ? "" : `${main.offsetHeight}px`;  // So that a live update does not move the page.
   paint();
   scrollTo(0, top);
+}
+
+// A hard repair goes on for some seconds. Says how it fares, for as long as the factory on show has one.
+async function followSearch() {
+  if (following) return;
+  for (following = true; byId("progress");) {
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    const status = route().id && await api(`${factoryPath(route().id)}/status`).catch(() => null);
+    byId("progress")?.replaceChildren(status?.progress ? progressText(status.progress) : "");
+    if (!status?.repairing && !(status?.waiting && status.state !== "failed")) break;
+  }
+  following = false;
 }
 
 // One refresh at a time. News that comes during one calls for another.

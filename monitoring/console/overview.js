@@ -1,6 +1,7 @@
 // All factories at a glance. Those in trouble come first.
 const URGENCY = ["failed", "stale", "late", "planning", "on_time"];
 let factoryFilter = "";
+const progressText = ({ seconds, cost }) => (cost == null ? t("searching", number(seconds)) : t("searchingAt", number(seconds), number(cost)));
 
 function overviewPage(status) {
   const list = h("div"), processes = status.workers.reduce((sum, worker) => sum + worker.processes, 0);
@@ -9,7 +10,7 @@ function overviewPage(status) {
     const { latest } = own, late = latest.late_projects, cause = own.error ?? latest.cause;
     return [
       [h("a", { href: factoryLink(own.id), id: `factory-${own.id}` }, h("b", null, latest.name ?? own.id)), latest.name && h("span.soft", null, ` ${own.id}`)],
-      [own.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(own.state), own.repairing && h("span.soft", null, ` ${t("repairing")}`), cause && h("div.soft", null, cause)],
+      [own.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(own.state), own.repairing && h("span.soft", null, ` ${own.progress ? progressText(own.progress) : t("repairing")}`), cause && h("div.soft", null, cause)],
       h("span.overdue", null, late.slice(0, 4).join(", "), late.length > 4 && ` ${t("andMore", late.length - 4)}`),
       `${latest.projects} / ${latest.jobs}`, own.waiting, own.rejected ? h("a", { href: factoryLink(own.id, "rejected") }, own.rejected) : 0,
       [moment(latest.time), h("div.soft", null, `${t("versionN", latest.version)} · ${versionSummary(latest)}`)],

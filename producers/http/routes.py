@@ -115,6 +115,12 @@ def show_factory(client: Service, name: FactoryId, version: OptionalIndex = None
     return answer(client.show(name, version))
 
 
+@router.get(_ONE + "/status", response_model=FactoryStatus, tags=["factories"])
+def factory_status(client: Service, name: FactoryId) -> Response:
+    """Its state, and the progress of a long search."""
+    return answer(client.factory_status(name))
+
+
 @router.delete(_ONE, status_code=204, tags=["factories"])
 def delete_factory(client: Service, name: FactoryId) -> None:
     client.delete(name)

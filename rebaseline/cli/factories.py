@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from rebaseline.cli.reading import events_of, factory_of, warn_of
-from rebaseline.cli.results import count, print_baseline, print_changes, print_events, print_result
+from rebaseline.cli.results import count, print_baseline, print_changes, print_events, print_progress, print_result
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError
@@ -34,7 +34,12 @@ def load(options: Namespace) -> None:
     factory = factory_of(options)
     client = Client()
     result = client.load(
-        factory, options.id, replace=options.replace, objective=options.objective, timeout=options.timeout
+        factory,
+        options.id,
+        replace=options.replace,
+        objective=options.objective,
+        timeout=options.timeout,
+        progress=print_progress,
     )
     warn(result.warnings)
     if result.cause and factory.baseline is None:
@@ -56,7 +61,7 @@ def publish(options: Namespace) -> None:
         known = count(len(receipt.repeated), "event")
         warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
     if options.wait:
-        _report(client, client.wait(receipt, options.timeout), options)
+        _report(client, client.wait(receipt, options.timeout, print_progress), options)
         return
     warn(receipt.warnings)
     if options.json:
@@ -72,7 +77,7 @@ def update(options: Namespace) -> None:
         say(f"The file began as version {found.version}, and its edits come to {count(len(found.events), 'event')}.")
         print_events(found.events)
     if found.receipt:
-        _report(client, client.wait(found.receipt, options.timeout), options)
+        _report(client, client.wait(found.receipt, options.timeout, print_progress), options)
     elif options.json:
         print_json(found)
     elif found.events:
@@ -130,13 +135,13 @@ def rejected(options: Namespace) -> None:
 
 def repair(options: Namespace) -> None:
     client = Client()
-    _report(client, client.wait(client.repair(options.factory_id), options.timeout), options)
+    _report(client, client.wait(client.repair(options.factory_id), options.timeout, print_progress), options)
 
 
 def what_if(options: Namespace) -> None:
     client = Client()
     events = events_of(options, client.show(options.factory_id))
-    trial = client._what_if(options.factory_id, events, options.time_limit, options.seed)
+    trial = client._what_if(options.factory_id, events, options.time_limit, options.seed, print_progress)
     if options.json:
         print_json(trial.result)
     else:
@@ -161,7 +166,7 @@ def choose(options: Namespace) -> None:
 
 def retract(options: Namespace) -> None:
     client = Client()
-    result = client.wait(client.retract(options.factory_id, options.event_id), options.timeout)
+    result = client.wait(client.retract(options.factory_id, options.event_id), options.timeout, print_progress)
     _report(client, result, options)
     if not options.json and result.plan and result.version:
         changed = client.difference(options.factory_id, result.version - 1, result.version)

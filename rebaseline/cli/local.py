@@ -1,18 +1,15 @@
 """Commands that solve in this process, with no services."""
 
-import sys
 from argparse import Namespace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from rebaseline.cli.reading import events_of, factory_of, opened, warn_of
-from rebaseline.cli.results import print_plan, print_result, print_risk
+from rebaseline.cli.results import print_plan, print_progress, print_result, print_risk
 from rebaseline.cli.terminal import print_json, say, warn
 from rebaseline.core.amending.amend import prepared, with_a_baseline
 from rebaseline.core.checking.baseline import outcome_of, review, taken_in
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
@@ -26,10 +23,6 @@ from rebaseline.producers.files.tables.past_jobs import read_past, with_estimate
 
 def _effort(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations", "restarts")}
-
-
-def _show_progress(seconds: float, cost: Decimal) -> None:
-    print(f"  still searching after {seconds:.1f} s; total cost {plain_number(cost):,}", file=sys.stderr)
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -65,7 +58,7 @@ def solve(options: Namespace) -> None:
 
     from rebaseline.core import solving  # Bad input is refused before numba loads.
 
-    result = solving.repaired(task, Effort(**_effort(options)), progress=_show_progress)
+    result = solving.repaired(task, Effort(**_effort(options)), progress=print_progress)
     repaired = Repaired(task.before, task.events, result)
     if not options.json:
         print_result(repaired.result, task.before, repaired.changes())
@@ -82,12 +75,13 @@ def pull_forward(options: Namespace) -> None:
 
         from rebaseline.core import solving
 
-        shown = Repaired(review(factory)[0], [], solving.pull_forward(factory, options.freeze, **_effort(options)))
+        result = solving.pull_forward(factory, options.freeze, **_effort(options), progress=print_progress)
+        shown = Repaired(review(factory)[0], [], result)
     else:
         from rebaseline.producers.client import Client
 
         client, name = Client(), str(options.factory_file)
-        trial = client._pull_forward(name, options.freeze, Effort(**_effort(options)))
+        trial = client._pull_forward(name, options.freeze, Effort(**_effort(options)), print_progress)
         shown = Repaired(trial.before, [], trial.result)
         if options.adopt and trial.result.plans[0].gained:
             shown = shown._replace(result=client.adopt(name, trial.result.preview or ""))
@@ -111,7 +105,7 @@ def plan(options: Namespace) -> None:
 
     from rebaseline.core import planning, solving
 
-    result = solving.plan(factory, options.objective, **_effort(options))
+    result = solving.plan(factory, options.objective, **_effort(options), progress=print_progress)
     before = planning.unplanned(taken_in(factory)[0])
     if not options.json:
         print_plan(result, before)

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,7 +13,7 @@ from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name
 from rebaseline.core.model.periods import with_dates
-from rebaseline.core.model.result import Plan, Result
+from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.risk.report import Risk
 
 _MOST_CHANGES, _LONGEST_LINE = 12, 200
@@ -188,3 +189,8 @@ def print_risk(risk: Risk, factory: Factory) -> None:
     if risk.culprits:
         say("Jobs that most often cause lateness:")
         print_table(("job", "runs "), ((f"{own.project}/{own.job}", f"{own.share:.0%}") for own in risk.culprits), "  ")
+
+
+def print_progress(progress: SearchProgress) -> None:
+    cost = "" if progress.cost is None else f"; total cost {plain_number(progress.cost):,}"
+    print(f"  still searching after {progress.seconds:.1f} s{cost}", file=sys.stderr)

@@ -89,3 +89,11 @@ def test_loads_too_large_to_be_priced_are_still_repaired():
 def test_pulling_forward_with_no_time_to_search_still_closes_the_gaps():
     result = rebaseline.pull_forward(factory([job("a", 2)], [5]), time_limit=1e-9)
     assert (result.search.moves, result.plan.gained) == (0, 5)
+
+
+def test_progress_is_told_after_the_first_second_and_counts_the_costs_that_no_plan_can_change():
+    jobs = [job("pinned", 2, pinned=True), job("late", 1, delay_cost=3)]
+    data = parse_factory(factory(jobs, [4, 0], due=5, late_cost=7))
+    stuck = Repair(amend(data, parse_events([on("late", "supply_delay", ready=2)])))
+    assert Waves(seconds=1).progress(stuck.problem, stuck.origin) is None
+    assert Waves(seconds=2).progress(stuck.problem, stuck.origin).cost == 7 + 2 * 3

@@ -5,6 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from rebaseline.producers.samples import sample_factory
 from tests.support.builders import cut, factory, job, on, workshop
 from tests.support.harness import run, until
 
@@ -191,3 +192,14 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
         expect(page.locator("h1")).to_have_text(title)
         page.locator("#plan-1").click()
         expect(page.get_by_text("paused, 4 days later: a shortage of crew on day 2")).to_be_visible()
+
+
+def test_a_long_search_shows_its_progress_until_the_plan_comes(page, cluster):
+    cluster.workers("one", TIME_LIMIT=5, ITERATIONS="")
+    name = cluster.client.load(sample_factory(0, projects=12)).factory
+    page.goto(f"{cluster.web()}/#/{name}")
+    expect(page.locator("#report")).to_be_visible()
+    cluster.client.publish(name, [cut("fitter", 2, at=2, until=60)])
+    expect(page.locator("#progress")).to_contain_text("The best plan so far costs")
+    expect(page.locator("#progress")).to_be_hidden()
+    assert cluster.client.show(name).version == 2

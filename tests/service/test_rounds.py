@@ -218,3 +218,14 @@ def test_a_round_runs_in_waves_and_finds_what_solve_does(cluster):
     result = cluster.client.wait(cluster.client.publish(cluster.client.load(factory).factory, events))
     assert (result.search.waves, result.search.reported, result.search.moves) == (2, 4, 200_000)
     assert points(result) == points(rebaseline.solve(factory, events, iterations=50_000))
+
+
+def test_a_long_round_shows_its_progress_to_whoever_waits(cluster):
+    cluster.workers("one", TIME_LIMIT=4, ITERATIONS="")
+    client, told = cluster.client, []
+    name = client.load(sample_factory(0, projects=12)).factory
+    result = client.wait(client.publish(name, [cut("fitter", 2, at=2, until=60)]), progress=told.append)
+    costs = [own.cost for own in told]
+    assert told[0].seconds >= 1 and costs == sorted(costs, reverse=True)
+    assert costs[-1] >= result.plan.time_cost + result.plan.mode_cost > 0
+    assert client.factory_status(name).progress is None

@@ -1,11 +1,12 @@
 """The state of the whole service, for status pages and metrics."""
 
+from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.inbox import entries_of
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
-from rebaseline.workers.store.versions import factory_ids
+from rebaseline.workers.store.versions import factory_ids, missing_factory
 
 
 def workers(connection: Connection) -> list[WorkerStatus]:
@@ -28,19 +29,20 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
     now = connection.now()
     with connection.use() as client, client.pipeline(transaction=False) as batch:
         for factory in ids:
-            batch.hmget(keys.part(factory, "meta"), "version", "token", "failed")
+            batch.hmget(keys.part(factory, "meta"), "version", "token", "failed", "round")
             batch.xlen(keys.part(factory, "stream"))
             batch.xrange(keys.part(factory, "stream"), count=1)
             batch.hlen(keys.part(factory, "rejected"))
         answers = batch.execute()
         for factory, meta in zip(ids, answers[::4], strict=True):
             batch.hget(keys.part(factory, "log"), meta[0] or -1)
-        summaries = batch.execute()
+            batch.hget(keys.round_data((meta[3] or b"").decode()), "progress")
+        details = batch.execute()
     statuses = []
-    for place, (factory, summary) in enumerate(zip(ids, summaries, strict=True)):
+    for place, (factory, summary, progress) in enumerate(zip(ids, details[::2], details[1::2], strict=True)):
         if summary is None:  # Deleted meanwhile.
             continue
-        (_, token, failed), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
+        (_, token, failed, _), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
         latest = Version.model_validate_json(summary)
         state = "stale" if latest.status == "infeasible" else latest.status
         statuses.append(
@@ -51,6 +53,7 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
                     "waiting": waiting,
                     "oldest_waiting_seconds": round(max(0, now - entries_of(oldest)[0].arrived), 3) if oldest else None,
                     "repairing": token is not None,
+                    "progress": SearchProgress.model_validate_json(progress) if token and progress else None,
                     "rejected": rejected,
                     "error": failed and failed.decode(),
                     "latest": latest,
@@ -58,6 +61,12 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
             )
         )
     return statuses
+
+
+def factory_status(connection: Connection, factory: str) -> FactoryStatus:
+    for status in factory_statuses(connection, [factory]):
+        return status
+    raise missing_factory(connection, factory)
 
 
 def service_status(connection: Connection) -> ServiceStatus:

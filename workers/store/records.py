@@ -16,7 +16,7 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.core.model.parts import Promise, Row, group_rows
-from rebaseline.core.model.result import Plan, Result, Status
+from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
 
 Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
@@ -56,6 +56,7 @@ class FactoryStatus(Model):
     waiting: int = Field(description="Events that no version holds yet.")
     oldest_waiting_seconds: float | None = None
     repairing: bool
+    progress: SearchProgress | None = None
     rejected: int
     error: str | None = Field(None, description="Why its rounds failed.")
     latest: Version
