@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import compress
+from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
 from rebaseline.core.model.errors import PlanError
@@ -33,6 +35,7 @@ class Checker:
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self._left = dict(situation.budgets)
+        self._rows: list[Row] = []  # Of the last plan.
         self._judged: dict[Key, list[Row]] = {}
         self._verdicts: list[Any] = [None] * len(situation.work)
         self._load_changes = situation.finished_today()
@@ -64,26 +67,45 @@ class Checker:
 
     def _judge(self, rows: list[Row]) -> list[_Verdict]:
         """Bring the verdicts and the totals up to date with `rows`."""
-        situation = self._situation
-        grouped = group_rows(rows)
+        last, self._rows = self._rows, []
+        for key, own in (self._replaced(last, rows) or self._grouped(rows)).items():
+            known = self._judged.get(key)
+            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
+                if key not in self._situation.index:
+                    raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
+                position = self._situation.index[key]
+                verdict = self._verdict(self._situation.work[position], own)
+                if known is not None:
+                    self._tally(self._verdicts[position], -1)
+                self._tally(verdict, 1)
+                self._judged[key], self._verdicts[position] = own, verdict
+        self._rows = list(rows)
+        return self._verdicts
+
+    def _replaced(self, last: list[Row], rows: list[Row]) -> dict[Key, list[Row]] | None:
+        """The rows of the jobs that differ, if each row stands where one of the same job did in the last plan."""
+        if len(last) != len(rows):
+            return None
+        found: dict[Key, list[Row]] = {}
+        for old, new in compress(zip(last, rows, strict=True), map(is_not, last, rows)):
+            key = new.project, new.job
+            if key != (old.project, old.job) or key not in self._judged:
+                return None
+            own = found.get(key) or self._judged[key]
+            found[key] = (
+                sorted((new if row is old else row for row in own), key=attrgetter("start")) if own[1:] else [new]
+            )
+        return found
+
+    def _grouped(self, rows: list[Row]) -> dict[Key, list[Row]]:
+        situation, grouped = self._situation, group_rows(rows)
         for work in situation.held:
             if not same_rows(grouped.pop(work.key, []), work.rows_with(None)):
                 raise PlanError(f"job {job_name(work.key)} is held, and can have no rows but its past")
         for work in situation.work if grouped.keys() != situation.index.keys() else ():
             if work.key not in grouped:
                 raise PlanError(f"job {job_name(work.key)} has no row")
-        for key, own in grouped.items():
-            known = self._judged.get(key)
-            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
-                if key not in situation.index:
-                    raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
-                position = situation.index[key]
-                verdict = self._verdict(situation.work[position], own)
-                if known is not None:
-                    self._tally(self._verdicts[position], -1)
-                self._tally(verdict, 1)
-                self._judged[key], self._verdicts[position] = own, verdict
-        return self._verdicts
+        return grouped
 
     def _tally(self, verdict: _Verdict, sign: int) -> None:
         for resource, start, finish, units in verdict.loads:

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -47,6 +48,7 @@ def not_boolean(value: Any) -> Any:
     return value
 
 
+@lru_cache(maxsize=4096)  # A few ids of modes and resources make up most of a factory's.
 def _printable(text: str) -> str:
     if _CONTROL.search(text) or text.isspace():
         raise ValueError("an id cannot be blank or hold control characters")

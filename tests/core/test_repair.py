@@ -1,14 +1,16 @@
 """The rules of the model, each on a case small enough to work out by hand."""
 
+import random
 from decimal import Decimal
 
 import pytest
 
 import rebaseline
+from rebaseline.core.checking.baseline import review
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.record.situation import Situation
-from tests.support.builders import cut, factory, job, on, points, repair, spans, step, workshop
+from tests.support.builders import cut, factory, job, on, points, random_factory, repair, spans, step, workshop
 
 ABSENCE = cut("crew", 1, at=2, until=6)
 
@@ -218,3 +220,16 @@ def test_the_checker_finds_each_kind_of_fault(change, fault):
     data["resources"][0]["changes"] = [{"from": 7, "until": 8, "capacity": 0}]
     rows = [row.model_copy(update=change.get(i, {})) for i, row in enumerate(repair(data).plan.rows)]
     assert fault in " ".join(Checker(Situation(parse_factory(data))).faults(rows))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_checker_that_has_seen_other_plans_judges_like_a_fresh_one(seed):
+    own, rng = random_factory(seed, 14, 5, calendar=seed % 2 == 0)[0], random.Random(seed)
+    situation = Situation(own := review(own)[0])
+    used, rows = Checker(situation), own.baseline
+    for _ in range(30):
+        changed, place, shift = list(rows), rng.randrange(len(rows)), rng.randint(0, 3)
+        row = rows[rng.choice((place, place, place, 0))]
+        changed[place] = row.model_copy(update={"start": row.start + shift, "finish": row.finish + shift})
+        assert sorted(used.faults(changed)) == sorted(Checker(situation).faults(changed))
+        rows = rng.choice((own.baseline, changed))
