@@ -5,6 +5,8 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
@@ -30,6 +32,7 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.waves import policy_cost
 
 _BUDGET_STEPS = 200_000
+_RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.4, 0.15, 12  # Shares of the rehearsal's time.
 _QUICK_MOVES = 5_000
 _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
@@ -42,6 +45,7 @@ class Repair:
 
     encoding: Encoding
     first: Candidate
+    _rehearsal = 0.0  # Seconds.
 
     def __init__(self, factory: Factory) -> None:
         self.problem: Problem | None = None
@@ -100,9 +104,16 @@ class Repair:
         return RowMaker(self.encoding)
 
     def rehearse(self) -> None:
-        """Check the first plan ahead of time. Later plans share many of its rows, so concluding is quicker."""
-        if self.problem is not None and not self.first.fault:
-            self._checker.faults(self._row_maker.rows(self.first.plan))
+        """Judge the baseline's rows ahead of time. Good plans keep most of them, so concluding is quicker."""
+        if self.problem is not None:
+            began, jobs = time.monotonic(), self.problem.jobs
+            plan = np.array([np.maximum(jobs["base_start"], jobs["min_start"]), jobs["opening_mode"]])
+            self._checker.faults(self._row_maker.rows(plan))
+            self._rehearsal = time.monotonic() - began
+
+    def seconds_to_conclude(self, plans: int) -> float:
+        """A guess from the rehearsal, for plans that keep most of the baseline."""
+        return self._rehearsal * (_RESULT_SHARE + _PLAN_SHARE * min(plans, _MOST_PLANS_WAITED_FOR))
 
     def conclude(self, found: Sequence[Candidate], report: SearchReport, deadline: float = math.inf) -> Result:
         """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs.
@@ -136,10 +147,14 @@ class Repair:
             key=lambda place: (costs[place] > min(costs), 0 < place < len(best) - 1, -(place & -place)),
         )
         plans: dict[int, Plan] = {}
+        last = best[turns[0]].plan
         for place in turns if deadline < math.inf else range(len(best)):
-            if plans and time.monotonic() > deadline:
-                break
-            plans[place] = self._checked(best[place])
+            # Each changed job costs what it did in the rehearsal.
+            seconds = self.seconds_to_conclude(1) + self._rehearsal * (best[place].plan != last).any(
+                axis=0
+            ).sum() / max(1, last.shape[1])
+            if not plans or time.monotonic() + seconds <= deadline:
+                plans[place], last = self._checked(best[place]), best[place].plan
         return [(best[place], plans[place]) for place in sorted(plans)]
 
     def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:

@@ -29,7 +29,7 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
 from rebaseline.core.search.waves import Wave, Waves
 
-_LEAST_CHECKING = 0.15  # Seconds.
+_LEAST_CHECKING = 0.1  # Seconds.
 
 
 def solve(
@@ -136,10 +136,8 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
     workers = effort.workers or usable_cores()
     count, cancelled, known, waves = effort.restart_count(workers), threading.Event(), repair.origin, Waves()
-    # The time limit covers the checking too. The first plan takes about half as long to check as preparing took, and
-    # each further one a tenth. On a factory too large for its limit, the search still gets a little.
+    repair.rehearse()
     preparing = time.monotonic() - began
-    checking = min(preparing, (effort.seconds or 0) / 3)
 
     def run(wave: Wave, end: float | None, index: int) -> Outcome:
         now, turns_left = time.monotonic(), math.ceil(count / workers) - index // workers
@@ -149,7 +147,7 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
     waves.begin(problem, known)
     with ThreadPoolExecutor(workers) as pool:
         try:
-            while wave := waves.next(effort, preparing + checking * (0.6 + len(known) / 12)):
+            while wave := waves.next(effort, preparing + repair.seconds_to_conclude(len(known) + 1)):
                 sent = time.monotonic()
                 outcomes = list(pool.map(partial(run, wave, wave.seconds and sent + wave.seconds), range(count)))
                 known = waves.merge(problem, known, outcomes, time.monotonic() - sent)

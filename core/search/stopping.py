@@ -2,7 +2,7 @@
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rebaseline.core.search import tuning
 
@@ -19,6 +19,9 @@ class Limits:
 
     def seconds_left(self) -> float:
         return float("inf") if self.deadline is None else self.deadline - time.monotonic()
+
+    def at_least(self, seconds: float) -> "Limits":
+        return self if self.deadline is None else replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
 
     def moves_left(self, moves: int) -> int:
         if self.seconds_left() <= 0 or (self.cancelled is not None and self.cancelled.is_set()):

@@ -22,6 +22,7 @@ STARTS_ONLY_LENGTH = 0.25
 # Waves.
 MOVES_PER_SECOND = 200_000  # Roughly, for planning only.
 WAVES_IN_A_SECOND = 4  # Their number grows with the square root of the effort.
+LEAST_SEARCH = 0.1  # Of the time limit.
 NEARLY = 0.875  # No wave is added to make up the rest of the usual second.
 PLAN_WAVE_GROWTH = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
 PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain for so long, the search stops.

@@ -32,12 +32,13 @@ class Restart:
     """With no `known` plans, the caller builds one in `search`."""
 
     def __init__(self, problem: Problem, known: Sequence[Array], seed: str, limits: Limits) -> None:
-        self.rng = random.Random(seed)
+        self.rng, seconds = random.Random(seed), limits.seconds_left()
         size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
         self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
-        self._problem, self._limits, self._began = problem, limits, time.monotonic()
+        self._problem, self._began = problem, time.monotonic()
         for plan in known:
             load_plan(self.search, self.archive, plan)
+        self._limits = limits.at_least(seconds / 2)  # Fresh memory for a large plan can take all the time there was.
         self.moves, self._improved_at, self._improvements = 0, 0, int(self.archive.front["improved"])
 
     def moves_left(self) -> int:

@@ -48,6 +48,8 @@ class Waves:
     def next(self, effort: Effort, reserve: float = 0, may_go_on: bool = True) -> Wave | None:
         """None at the end. `reserve` is kept back from the time limit, and `may_go_on` is about an open effort."""
         left = effort.seconds and effort.seconds - reserve - self.seconds
+        if left is not None and effort.seconds and not self.number:  # However long the preparing took.
+            left = max(left, tuning.LEAST_SEARCH * effort.seconds)
         if effort.iterations:
             count, total = self._count(effort.iterations / tuning.MOVES_PER_SECOND), effort.iterations
             if self.number == count or (self.number and left is not None and left <= 0):

@@ -227,7 +227,7 @@ class Encoding:
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
         if ample * len(self._resources) <= _ROOMY:
             return ample, ample
-        return min(ample, 2 * settled + 4 * int(longest.max()) + 64), ample
+        return min(ample, 3 * settled // 2 + 4 * int(longest.max()) + 64), ample
 
     def problem(self, horizon: int) -> Problem:
         if horizon * len(self._resources) > limits.PROFILE_CELLS:
