@@ -13,7 +13,7 @@ from benchmarks.rivals import Rival
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.repair import Repair
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import Director
+from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 

@@ -12,7 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from rebaseline.core.search.episodes import Scale
+from rebaseline.core.search.episodes.episode import Scale
 from rebaseline.core.search.kernels.machine.jit import kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.schedule.archive import offer

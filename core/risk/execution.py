@@ -15,7 +15,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto, tuning
-from rebaseline.core.search.episodes import STAY, Episode, Scale
+from rebaseline.core.search.episodes.episode import STAY, Episode, Scale
 from rebaseline.core.search.kernels.construct import right_shift
 from rebaseline.core.search.kernels.state import NO_CAP
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import Scale
+from rebaseline.core.search.episodes.episode import Scale
 from rebaseline.core.search.kernels.anneal import anneal_by_list
 from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
@@ -36,8 +36,8 @@ class FirstBaseline:
             overrun_weight=overrun_weight,
             fault_weight=self._fault_weight,
             excess_weight=self._fault_weight,
-            sweeps=1,
-            mode_share=tuning.LIST_MODE_SHARE * self._choice,
+            end_swept=self._count,
+            mode_share=tuning.PLAN_MODE_SHARE * self._choice,
             stamina=tuning.PLAN_STAMINA,
             stride=tuning.MUTATION_STRIDE * self._duration,
         )
@@ -107,6 +107,7 @@ class FirstBaseline:
         # If all jobs of a project move by a period, their flow counts about as much as the period itself.
         flow_weight = tuning.PLAN_GUIDANCE * PERIOD * self._goals / (2 * count)
         gap = count * (tuning.JUSTIFY_MOVES if self._goals == 1 else tuning.JUSTIFY_PROJECTS_MOVES)
+        restart.set(drift_weight=2 * flow_weight)
         turn, owed, weighed = restart.moves, 0, 0.0
         begin_list(search)
         for progress, allowed in restart.stages(share * restart.moves_left(), share):

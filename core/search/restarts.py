@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rebaseline.core.search.episodes import Director
+from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import Candidate, Problem

@@ -5,6 +5,24 @@ in units: the typical cost of moving a job by a period. A spread is the sigma of
 size scales an exponential draw. The kernels compile in the values that they use, and compile again when one changes.
 """
 
+from typing import NamedTuple
+
+
+class Pricing(NamedTuple):
+    """The settings of a priced episode."""
+
+    moves: float  # For each job that has moved.
+    hot: float
+    cold: float
+    floor: float  # Of a price.
+    rise: float
+    growth: float  # Of the rise, over the episode.
+    stride: float  # In typical durations.
+    mode_share: float
+    afresh_share: float  # From the baseline, not from the archive.
+    polish: float  # The ripple episode that follows is at most this share of its length.
+
+
 # Temperatures of a repair's episodes.
 HOT, COLD = 2, 0.3
 HOT_SHARE_OF_COST, MOST_AT_STAKE = 0.01, 3000  # A dearer plan starts hotter, up to a point.
@@ -13,7 +31,7 @@ DEEP_HEAT, DEEP_HEAT_RISE = 3.5, 2.5  # Factors. A rise is reached at SHORT_LIST
 STARTS_ONLY_HEAT = 0.5
 
 # Lengths of episodes, in moves for each job that has moved.
-RIPPLE_MOVES, LIST_MOVES = 26, 78
+RIPPLE_MOVES, LIST_MOVES = 26, 50
 LEAST_JOBS_COUNTED, MOST_JOBS_COUNTED = 5, 60
 LENGTH_SPREAD = 0.5
 DEEP_LENGTH, DEEP_LENGTH_RISE = 2.5, 1.5
@@ -28,25 +46,31 @@ PLAN_WAVE_GROWTH = 3  # With no limit, a first baseline's next wave is so many t
 PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain for so long, the search stops.
 LEAST_GAIN, BARREN_SHARE = 0.002, 1 / 3  # It has settled if this share of its moves, the last, gained less than that.
 
-# Episodes for the plan that will be adopted: a priced one, and then a ripple one to polish it.
-DETAIL_SHARE, DETAIL_SHARE_FALL = 0.95, 0.8  # Of all moves.
-FRUGAL_SHARE, FRUGAL_NO_SWITCH_SHARE = 0.4, 0.25  # Of the other moves; and of those episodes.
-FRUGAL_BOLDNESS, NO_SWITCH_RIPPLE_SHARE, STRIDE_SPREAD = 6, 0.8, 0.4
-FRUGAL_LEAST, FRUGAL_MOST, ADOPTED_SPREAD = 2, 25, 0.2  # Weights on mode cost.
-PRICED_MOVES, MOST_PRICED_JOBS, MOST_OF_A_WAVE = 150, 400, 0.9
-MOST_OF_THE_TIME = 0.75
-PRICED_HOT, PRICED_COLD, PRICED_HEAT_SPREAD = 1.16, 0.11, 0.3
-PRICE_FLOOR, PRICE_RISE, PRICE_RISE_GROWTH, PRICE_SPREAD = 4.9, 2.2, 6.5, 0.3
-PRICED_MODE_SHARE, STRIDE = 0.23, 1.25  # The stride is in typical durations.
-AFRESH_SHARE = 0.15  # From the baseline, not from the archive.
-POLISH_MOVES, POLISH_LENGTH, POLISH_HOT = 260, 0.08, 1  # Its length is at most this share of the priced one's.
+# Purposes. In a small case nearly all moves go to the points in between, the details.
+DETAIL_SHARE, DETAIL_SHARE_FALL = 0.95, 0.88  # Of all moves.
+FRUGAL_SHARE, SWEEP_SHARE = 0.23, 0.22  # Of the other moves. The rest are for the plan that will be adopted,
+USUAL_RESTARTS = 2  # and more so with more restarts than these.
+FRUGAL_LEAST, FRUGAL_MOST, ADOPTED_SPREAD = 15, 250, 0.2  # Weights on mode cost.
 IGNORED_COST_WEIGHT = 0.02  # For a cost that the policy ignores, which still settles ties.
+
+# Priced episodes. With few switches a repair must reach further: a whole project may have to wait.
+ADOPTED_PRICING = Pricing(150, 1.16, 0.11, 4.9, 2.2, 6.5, 1.25, 0.23, 0.15, 0.08)
+FRUGAL_PRICING = Pricing(150, 2.3, 0.22, 24, 6.6, 6.5, 2.5, 0.23, 0.3, 0.08)
+DETAIL_PRICING = Pricing(50, 1.3, 0.8, 2, 5, 3, 0.8, 0.28, 0.5, 0.25)
+PRICED_DETAIL_SHARE = 0.5  # It falls to nothing at SHORT_LIST jobs.
+PRICED_HEAT_SPREAD, PRICE_SPREAD, STRIDE_SPREAD = 0.3, 0.3, 0.4
+MOST_PRICED_JOBS, MOST_OF_A_WAVE, MOST_OF_THE_TIME = 400, 0.9, 0.75
+POLISH_MOVES, POLISH_HOT = 260, 1
+
+# Sweeps: list moves from one end of the moved jobs to the other. Most tries are given up early, so they are cheap.
+SWEEP_MOVES, SWEEP_TRIES_PER_MOVE, SWEEP_STAMINA, SWEEP_COLD = 3, 3, 14, 0.6
+SWEEP_NO_SWITCH_SHARE, SWEEP_MODE_SHARE = 0.3, 0.1
+SWEEP_MODE_WEIGHT, SWEEP_CAP_WEIGHT, SWEEP_DRIFT = 2, 10, 1
 
 # Kinds of episode.
 SHORT_LIST, LONG_LIST = 80, 600  # In jobs. List moves pay best below the first, and ever less above the second.
 LIST_SHARE, LIST_SHARE_FALL = 0.75, 0.35
 DEEP_SHARE = 0.22
-SMALL_AFRESH_SHARE = 0.4  # It falls to nothing at SHORT_LIST jobs.
 LOOSE_EPISODE_SHARE, LOOSE_SHARE = 0.4, 0.5  # Episodes that may overspend, and their switches that do.
 SHAKE_SHARE, MOST_SHAKES, SHAKE_TRIES = 0.6, 4, 50
 STARTS_ONLY_SHARE = 0.5  # Of those that shake.
@@ -55,12 +79,12 @@ STARTS_ONLY_SHARE = 0.5  # Of those that shake.
 OWN_STRETCH_SHARE = 0.5
 DEEP_CAP_SHARE = 0.3
 NO_SWITCH_SHARE = 0.07
-EXTEND_SHARE, EXTEND_END_SHARE = 0.15, 0.6  # Switches are nearly free, to extend the front.
-CAP_SHARE = 0.5
+EXTEND_SHARE, EXTEND_END_SHARE = 0.25, 0.75  # Switches are nearly free, to extend the front.
+CAP_SHARE = 0.7
 
 # Weights in the energy.
 OVERRUN_WEIGHT, FAULT_WEIGHT, FLOW_WEIGHT = 18, 1e4, 0.02
-CAP_WEIGHT, DEEP_MODE_WEIGHT, CAPPED_MODE_WEIGHT = 3, 1.6, 0.7  # Relative to the front's slope.
+CAP_WEIGHT, DEEP_MODE_WEIGHT, CAPPED_MODE_WEIGHT, LEAST_SLOPE = 1.7, 1.6, 0.7, 1.7  # Relative to the front's slope.
 WEIGHT_SPREAD, PENALTY_SPREAD = 0.7, 1
 EXCESS_PRICE_RISE, EXCESS_PRICE_FALL = 1.02, 0.98  # Per move.
 EXCESS_PRICE_FLOOR = 0.1  # Relative to the temperature.
@@ -71,7 +95,7 @@ TOURNAMENT_SHARE, TOURNAMENT_FIELD = 0.05, 600  # Of the moved jobs, counted up 
 NEIGHBOUR_SHARE, LINKED_NEIGHBOUR_SHARE = 0.45, 0.3
 
 # The upper level: mode moves.
-RIPPLE_MODE_SHARE, LIST_MODE_SHARE = 0.25, 0.3
+RIPPLE_MODE_SHARE, LIST_MODE_SHARE, PLAN_MODE_SHARE = 0.25, 0.45, 0.3
 MODE_SHARE_AT_NO_COST = 0.3  # A factor, where the aim is to switch nothing.
 RESWITCH_SHARE = 0.1  # Begin with a job that is switched already.
 MOST_SWITCHES, EXTRA_SWITCH_SHARE = 3, 0.15

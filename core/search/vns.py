@@ -11,7 +11,9 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from rebaseline.core.search import tuning
-from rebaseline.core.search.episodes import STAY, Director, Episode, Point
+from rebaseline.core.search.episodes.aims import Point
+from rebaseline.core.search.episodes.director import Director
+from rebaseline.core.search.episodes.episode import STAY, Episode
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
@@ -24,7 +26,7 @@ from rebaseline.core.search.stopping import Limits
 
 SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
-_ANNEALERS = {"priced": anneal_by_price, "ripple": anneal_by_ripple, "list": anneal_by_list}
+_ANNEALERS = {"priced": anneal_by_price, "ripple": anneal_by_ripple, "list": anneal_by_list, "sweep": anneal_by_list}
 _BUDGET_STEPS, _PRICE_STEPS = 200, 8
 
 
@@ -54,17 +56,17 @@ class Restart:
             load_plan(search, archive, archive.plans[episode.slot])
         self.set(**episode.dials)
         length = min(episode.length(int(search.schedule.sets[MOVED, 0, -1])), self.moves_left())
-        is_priced = episode.kind == "priced"
-        if is_priced or episode.afresh:
+        if episode.kind == "priced":
             if not begin_pricing(search, episode.afresh):
                 self.go_back()
-            if is_priced:
-                self._anneal(episode, length)
-            self.place_in_order(search.jobs["start"])
-        if episode.kind == "ripple":
             self._anneal(episode, length)
-        elif episode.kind == "list":
+            self.place_in_order(search.jobs["start"])
+        elif episode.kind == "ripple":
+            self._anneal(episode, length)
+        else:
             begin_list(search)
+            if episode.kind == "sweep":
+                self._span_moved_jobs()
             self._anneal(episode, length)
             end_list(search)
         self._note_improvements()
@@ -99,14 +101,24 @@ class Restart:
 
     def _anneal(self, episode: Episode, length: int) -> None:
         anneal, fall, shakes = _ANNEALERS[episode.kind], episode.cold / episode.hot, episode.shakes
-        cooling = fall ** (1 / max(1, length))
+        burst = tuning.SWEEP_TRIES_PER_MOVE if episode.kind == "sweep" else 1
+        cooling = fall ** (1 / max(1, length * burst))
         for progress, allowed in self.stages(length, episode.time_share):
             if episode.kind == "priced":
-                self.set(price_rise=episode.dials["price_rise"] * tuning.PRICE_RISE_GROWTH**progress)
+                self.set(price_rise=episode.dials["price_rise"] * episode.price_growth**progress)
                 allowed = min(allowed, 1 + length // _PRICE_STEPS)
             temperature = float(episode.hot * fall**progress)
-            self.moves += anneal(self.search, self.archive, allowed, SLICE, temperature, cooling, shakes)
+            tries = anneal(self.search, self.archive, allowed * burst, SLICE * burst, temperature, cooling, shakes)
+            self.moves += math.ceil(tries / burst)
             shakes = 0
+
+    def _span_moved_jobs(self) -> None:
+        jobs, moved = self.search.jobs, self.search.schedule.sets[MOVED, 0]
+        places = jobs["place"][moved[: moved[-1]]]
+        if len(places):
+            first = max(0, places.min() - tuning.SPOT_BEFORE)
+            end = min(len(jobs), places.max() + tuning.SPOT_AFTER, first + tuning.LONG_LIST)
+            self.set(first_swept=first, end_swept=end)
 
     def place_in_order(self, turns: Array) -> None:
         """Place every job afresh, which also pushes out any overload."""

@@ -166,7 +166,7 @@ class WholeScratch(NamedTuple):
 SETTINGS = record(
     """
     mode_cap
-    sweeps  # List moves go through the plan from end to end, and not to the jobs that have moved.
+    first_swept end_swept  # The places that list moves sweep. With none, they go to the jobs that have moved.
     """,
     """
     # What a unit of each cost adds to the energy. A cent of time cost adds 1.
@@ -178,6 +178,7 @@ SETTINGS = record(
     loose_share  # The switches that may overspend a budget.
     stride  # How far a long priced step typically goes.
     price_floor price_rise  # For overloading by a typical job for a period.
+    drift_weight  # What each later job is expected to cost if the jobs before it go a period later.
     area_share  # How much of a change in area is expected to delay all later work.
     stamina  # How many jobs a move that does not pay yet may push, typically.
     """,

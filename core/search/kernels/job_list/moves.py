@@ -139,10 +139,12 @@ def open_window(s: Search, index: int, to: int) -> None:
 @inlined
 def next_spot(s: Search) -> None:
     window = s.job_list.window
-    if not s.settings.sweeps:
+    if not s.settings.end_swept:
         window.spot, window.stake = s.jobs[moved_job(s)].place, 0
         return
-    window.spot = (window.spot + between(s.rng, 1, tuning.SWEEP_STEP + 1)) % len(s.jobs)
+    window.spot += between(s.rng, 1, tuning.SWEEP_STEP + 1)
+    if not s.settings.first_swept <= window.spot < s.settings.end_swept:
+        window.spot = s.settings.first_swept
     now, window.stake = s.jobs[s.schedule.order[window.spot]].start, s.problem.makespan_cost
     for index in range(len(s.problem.projects)):
         window.stake += s.problem.projects[index].late_cost * (s.schedule.ends[index].finish > now)

@@ -30,11 +30,9 @@ def seek(s: Search, place: int) -> None:
 
 @inlined
 def _is_hopeless(s: Search, drift: float, ceiling: float) -> bool:
-    window, so_far = s.job_list.window, s.costs.time_cost + s.settings.flow_weight * s.costs.flow
-    if not s.settings.sweeps:
-        return so_far > ceiling
-    stake = window.stake + 2 * s.settings.flow_weight * (len(s.jobs) - window.cursor)
-    return drift > 0 and so_far + drift * stake > ceiling
+    window = s.job_list.window
+    stake = window.stake + s.settings.drift_weight * (len(s.jobs) - window.cursor)
+    return s.costs.time_cost + s.settings.flow_weight * s.costs.flow + drift * stake > ceiling
 
 
 @inlined

@@ -3,11 +3,12 @@
 from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
-from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit
+from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.modes.budgets import other_mode, overspent_by
 from rebaseline.core.search.kernels.priced.trial import is_worth, shift, switch, undo_trial
 from rebaseline.core.search.kernels.schedule.ledger import begin_move, energy, excess_after, set_size
 from rebaseline.core.search.kernels.schedule.moved_jobs import any_of
+from rebaseline.core.search.kernels.schedule.profile import start_bits
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
 from rebaseline.core.search.kernels.state import MOVED, Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -27,7 +28,7 @@ def _neighbour(s: Search, index: int) -> int:
     first += 2 * LANES * between(s.rng, 0, 1 + use.longest // LANES)
     if first >= s.problem.horizon:
         return index
-    busy = at_least(s.schedule.starting, use.row + first, 0) & ((1 << min(2 * LANES, s.problem.horizon - first)) - 1)
+    busy = start_bits(s, use, first, s.problem.horizon)
     if not busy:
         return index
     skipped = between(s.rng, 0, 2 * LANES)

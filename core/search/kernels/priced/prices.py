@@ -12,7 +12,7 @@ from rebaseline.core.search.kernels.schedule.ledger import (
     set_mode,
     touch,
 )
-from rebaseline.core.search.kernels.schedule.profile import book, unbook
+from rebaseline.core.search.kernels.schedule.profile import book, start_bits, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of, next_working
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -79,7 +79,7 @@ def _trouble(s: Search, index: int) -> None:
 @inlined
 def _trouble_holders(s: Search, use: Record, period: int) -> None:
     for first in range(max(0, period - use.longest + 1), period + 1, 2 * LANES):
-        busy = at_least(s.schedule.starting, use.row + first, 0) & ((1 << min(2 * LANES, period + 1 - first)) - 1)
+        busy = start_bits(s, use, first, period + 1)
         while busy:
             holder = s.schedule.starting[use.row + first + lowest_bit(busy)]
             busy &= busy - 1

@@ -3,7 +3,7 @@
 from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import uniform
-from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit
+from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.ripple.agenda import (
     AIMED,
     BACKWARD,
@@ -27,7 +27,7 @@ from rebaseline.core.search.kernels.schedule.ledger import (
     touch,
     undo_accounts,
 )
-from rebaseline.core.search.kernels.schedule.profile import book, first_fit, last_fit, unbook
+from rebaseline.core.search.kernels.schedule.profile import book, first_fit, last_fit, start_bits, unbook
 from rebaseline.core.search.kernels.schedule.timing import (
     bounds_from_predecessors,
     bounds_from_successors,
@@ -51,7 +51,7 @@ def invite_neighbours(s: Search, job: Record, mode: Record, start: int, finish: 
         use = s.problem.uses[index]
         first = max(0, start - use.longest)
         while first <= last:
-            busy = at_least(s.schedule.starting, use.row + first, 0) & ((1 << min(2 * LANES, last + 1 - first)) - 1)
+            busy = start_bits(s, use, first, last + 1)
             while busy:
                 entry = s.schedule.starting[use.row + first + lowest_bit(busy)]
                 busy &= busy - 1
@@ -76,7 +76,7 @@ def _make_room(s: Search, use: Record, period: int, since: int, phase: int, star
     missing, count = use.units - s.schedule.free[use.row + period], 0
     first = max(0, since, period - use.longest + 1)
     while first <= period:
-        busy = at_least(s.schedule.starting, use.row + first, 0) & ((1 << min(2 * LANES, period + 1 - first)) - 1)
+        busy = start_bits(s, use, first, period + 1)
         while busy:
             entry = s.schedule.starting[use.row + first + lowest_bit(busy)]
             busy &= busy - 1

@@ -144,3 +144,9 @@ def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -
             return start
         start = start_to_finish_by(s.problem.workdays, mode, blocked)
     return NONE
+
+
+@inlined
+def start_bits(s: Search, use: Record, first: int, end: int) -> int:
+    """A bit for each of the first periods of `[first, end)` in which a job starts on the resource."""
+    return at_least(s.schedule.starting, use.row + first, 0) & ((1 << min(2 * LANES, end - first)) - 1)
