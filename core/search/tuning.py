@@ -47,8 +47,8 @@ PATIENCE_MOVES, PATIENCE_PER_PAIR = 2_000, 100  # Of moved jobs. With no gain fo
 LEAST_GAIN, BARREN_SHARE = 0.002, 1 / 3  # It has settled if this share of its moves, the last, gained less than that.
 
 # Purposes. In a small case nearly all moves go to the points in between, the details.
-DETAIL_SHARE, DETAIL_SHARE_FALL = 0.95, 0.88  # Of all moves.
-FRUGAL_SHARE, SWEEP_SHARE = 0.23, 0.22  # Of the other moves. The rest are for the plan that will be adopted,
+DETAIL_SHARE, DETAIL_SHARE_FALL = 0.95, 0.91  # Of all moves.
+FRUGAL_SHARE, SWEEP_SHARE = 0.25, 0.22  # Of the other moves. The rest are for the plan that will be adopted,
 USUAL_RESTARTS = 2  # and more so with more restarts than these.
 FRUGAL_LEAST, FRUGAL_MOST, ADOPTED_SPREAD = 15, 250, 0.2  # Weights on mode cost.
 IGNORED_COST_WEIGHT = 0.02  # For a cost that the policy ignores, which still settles ties.
