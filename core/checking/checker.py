@@ -171,7 +171,8 @@ class Checker:
                 yield f"budget {resource} is overspent by {-left}"
         for resource, changes in self._load_changes.items():
             if resource not in self._overloads:
-                self._overloads[resource] = list(situation.availability.overloads(resource, changes, situation.now))
+                steps = {period: change for period, change in changes.items() if change}  # Earlier plans leave zeros.
+                self._overloads[resource] = list(situation.availability.overloads(resource, steps, situation.now))
             for period, _, load in self._overloads[resource]:
                 capacity = situation.availability.capacity(resource, period)
                 yield f"resource {resource} is overloaded in {situation.when(period)}: {load} needed, {capacity} there"
