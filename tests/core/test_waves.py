@@ -1,5 +1,8 @@
 """How a search is cut into waves, when it ends, and what is kept of its front."""
 
+import random
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -9,6 +12,8 @@ from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.episodes.aims import Point
+from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
@@ -78,6 +83,20 @@ def test_a_delay_is_absorbed_at_its_source_and_not_passed_down_the_line():
     jobs = [job("j0", 2, {"line": 1}, (1, {"line": 1}, 7))] + [job(f"j{n}", 2, {"line": 1}) for n in range(1, 301)]
     result = repair(factory(jobs, range(0, 602, 2), [("line", 1)]), on("j0", "duration_change", by=1), iterations=500)
     assert (0, 0, 7) in points(result)
+
+
+@pytest.mark.parametrize(("restarts", "least"), [(2, 0.5), (8, 0.7)])
+def test_most_moves_aim_at_the_plan_that_the_policy_will_adopt(restarts, least):
+    data = sample_factory(0).model_copy(update={"policy": "time"})
+    problem = Repair(amend(data, parse_events([SHORTAGE]))).problem
+    problem = problem._replace(jobs=np.tile(problem.jobs, 3), modes=np.tile(problem.modes, 3))
+    director, moves = Director(problem, random.Random(0), 0, restarts, 1e5, is_opening=False), Counter()
+    front = [Point(90_000, 0, 0), Point(50_000, 100, 1), Point(40_000, 900, 2)]
+    for _ in range(2000):
+        episode = director.next(front)
+        moves[episode.slot == 2 and episode.dials["mode_weight"] < 0.1] += (length := episode.length(50))
+        director.note(False, length)
+    assert least < moves[True] / moves.total() < 0.9
 
 
 def test_loads_too_large_to_be_priced_are_still_repaired():
