@@ -14,7 +14,7 @@ parser.add_argument("name", nargs="?", choices=NAMES, default="repair")
 parser.add_argument("--cases", type=Path, help="a folder of cases, each with factory.json and events.jsonl")
 parser.add_argument("--generate", type=int, default=1, help="without --cases: how many of each kind to generate")
 parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
-parser.add_argument("--seeds", type=int, default=5, help="repair, waves: runs of each case")
+parser.add_argument("--seeds", type=int, default=5, help="repair, waves, planning: runs of each case")
 parser.add_argument(
     "--only", default="", help="speed, load, isolation, planning, record: only the parts named, with commas between"
 )

@@ -4,6 +4,8 @@ import csv
 import re
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from statistics import mean
@@ -57,21 +59,39 @@ def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
     return round(objective) if objective < float("inf") else None
 
 
-def _best_known(folder: Path) -> dict[str, int]:
+def _best_known(folder: Path, column: int = 1) -> dict[str, float]:
     with (folder / "best.csv").open() as file:
-        return {name: int(best) for name, best, *_ in islice(csv.reader(file), 1, None)}
+        return {line[0]: float(line[column]) for line in islice(csv.reader(file), 1, None)}
+
+
+def _set_x(options: Namespace, column: int) -> dict[Path, float]:
+    """Sets A and B were used in tuning."""
+    folder = options.data / "mista"
+    return {folder / f"{name}.txt": own for name, own in _best_known(folder, column).items() if name.startswith("X")}
+
+
+def _delay(path: Path, seconds: float, workers: int) -> int:
+    return rebaseline.plan(rebaseline.read_factory(path), time_limit=seconds, workers=workers).plans[0].total_delay
 
 
 def mista(options: Namespace) -> Rows:
-    """Set X only, since A and B were used in tuning."""
     gaps = []
-    for name, best in _best_known(options.data / "mista").items():
-        if name.startswith("X"):
-            factory = rebaseline.read_factory(options.data / "mista" / f"{name}.txt")
-            delay = rebaseline.plan(factory, time_limit=10, workers=2).plans[0].total_delay
-            gaps.append(100 * (delay / best - 1))
-            yield name, best, delay, gaps[-1], options.cpsat and (_cpsat_delay(factory, options.cpsat) or "no plan")
+    for path, best in _set_x(options, 1).items():
+        gaps.append(100 * ((delay := _delay(path, 10, 2)) / best - 1))
+        rival = options.cpsat and (_cpsat_delay(rebaseline.read_factory(path), options.cpsat) or "no plan")
+        yield path.stem, round(best), delay, gaps[-1], rival
     yield "mean", "", "", mean(gaps), ""
+
+
+def mista_long(options: Namespace) -> Rows:
+    """On one thread, as the published runs were, and two instances at a time."""
+    published, gaps = _set_x(options, 2), []
+    with ProcessPoolExecutor(2) as pool:
+        delays = pool.map(partial(_delay, seconds=300, workers=1), published)
+        for (path, usual), delay in zip(published.items(), delays, strict=True):
+            gaps.append(100 * (delay / usual - 1))
+            yield path.stem, usual, delay, gaps[-1]
+    yield "mean", "", "", mean(gaps)
 
 
 def makespans(options: Namespace) -> Rows:
@@ -85,7 +105,7 @@ def makespans(options: Namespace) -> Rows:
 
 def earliness(options: Namespace) -> Rows:
     optima = _best_known(folder := options.data / "rcpsp-wet")
-    for seed in range(3):
+    for seed in range(options.seeds):
         factories = (rebaseline.read_factory(folder / f"{name}.json") for name in optima)
         costs = [rebaseline.solve(own, time_limit=1, workers=2, seed=seed).plans[0].time_cost for own in factories]
         yield seed, len(costs), sum(cost == best for cost, best in zip(costs, optima.values(), strict=True))
@@ -138,6 +158,7 @@ def main(options: Namespace) -> None:
         robust: ("Cases", "Repair cost, tight", "Robust", "Saved, mean", "Least", "On time, tight", "Robust"),
         psplib: ("Set", "Instances", "Feasible", "At the listed makespan or below", "Below", "Mean gap, %"),
         mista: ("Instance", "Best known", "Rebaseline, 10 s", "Above it, %", f"CP-SAT, {options.cpsat:g} s"),
+        mista_long: ("Instance", "Published mean, 300 s", "Rebaseline, 300 s", "Above it, %"),
         makespans: ("Set", "Instances", "Above the best known at 2 s, mean %", "Worst"),
         earliness: ("Seed", "Instances", "At the proven optimum, 1 s"),
     }
