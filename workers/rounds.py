@@ -23,8 +23,9 @@ from rebaseline.workers.brief import Brief
 from rebaseline.workers.intake import Intake, take
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
-from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, unpack_factory
+from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot
 from rebaseline.workers.store.store import Store
+from rebaseline.workers.store.unpacking import unpack_factory
 
 log = logging.getLogger("rebaseline")
 _DRAIN_SECONDS = 10  # Under a backlog, restarts are cut so that every waiting factory has had its turn by then.

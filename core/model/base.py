@@ -17,6 +17,7 @@ from pydantic import (
 
 from rebaseline.core.model import limits
 
+_set = object.__setattr__
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -40,6 +41,19 @@ class Model(BaseModel):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form as plain Python values."""
         return self.model_dump(mode="json", exclude_none=True)
+
+
+M = TypeVar("M", bound=Model)
+
+
+def unchecked(kind: type[M], fields: set[str], values: dict[str, Any]) -> M:
+    """From a valid value for every field, in order. Plans make thousands of rows, and model_construct is slow."""
+    model = kind.__new__(kind)
+    _set(model, "__dict__", values)
+    _set(model, "__pydantic_fields_set__", fields)
+    _set(model, "__pydantic_extra__", None)
+    _set(model, "__pydantic_private__", None)
+    return model
 
 
 def not_boolean(value: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, unchecked
 from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
@@ -20,7 +20,6 @@ RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
 _ONE = Decimal(1)
 _ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status"}
-_set = object.__setattr__
 
 
 class Span(Model):
@@ -211,17 +210,9 @@ class Row(Model):
     def trusted(
         cls, project: str, job: str, mode: str, start: int, finish: int, status: RowStatus | None = None
     ) -> Self:
-        """A row from values that are known to be valid. Plans make thousands, and model_construct is slow."""
-        row = cls.__new__(cls)
-        _set(
-            row,
-            "__dict__",
-            {"project": project, "job": job, "mode": mode, "start": start, "finish": finish, "status": status},
-        )
-        _set(row, "__pydantic_fields_set__", _ROW_FIELDS)
-        _set(row, "__pydantic_extra__", None)
-        _set(row, "__pydantic_private__", None)
-        return row
+        """A row from values that are known to be valid."""
+        values = {"project": project, "job": job, "mode": mode, "start": start, "finish": finish, "status": status}
+        return unchecked(cls, _ROW_FIELDS, values)
 
 
 class Promise(Model):

@@ -8,6 +8,7 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.record.situation import Situation
 from rebaseline.monitoring.view import view_of
+from rebaseline.workers.store.unpacking import unpack_factory
 from tests.support.builders import random_event, random_factory, repair, step
 from tests.support.shop import Shop, planned_shop
 
@@ -122,3 +123,13 @@ def test_whatever_has_happened_it_can_be_planned_afresh_simulated_and_drawn(seed
             planned = rebaseline.plan(factory, rng.choice(("delay", "makespan", "robust")), iterations=300)
             assert planned.cause or past(planned.applied_to(factory)) == past(factory)
             assert len(rebaseline.risk(factory, rebaseline.Hazards(runs=2)).projects) == len(factory.projects)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_stored_factory_opens_just_as_if_it_were_checked_again(seed):
+    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0)
+    for _ in range(6):
+        factory = step(factory, random_event(rng, factory), iterations=50)[0]
+        text = factory.to_json()
+        opened, checked = unpack_factory(text.encode()), rebaseline.Factory.model_validate_json(text)
+        assert (opened, repr(opened), opened.to_json()) == (checked, repr(checked), text)

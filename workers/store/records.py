@@ -10,13 +10,13 @@ from pydantic import Field, model_validator
 from pydantic_core import from_json
 
 from rebaseline.core.checking.baseline import outcome_of
-from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.core.model.parts import Promise, Row, group_rows
 from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
+from rebaseline.workers.store.unpacking import unpack_factory, unpack_rows
 
 Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
@@ -155,7 +155,7 @@ class Snapshot:
         chosen = factory.rows_by_job()
         plans = []
         for plan in repair["plans"]:
-            by_job = chosen | group_rows(_rows(plan["rows"]))
+            by_job = chosen | group_rows(unpack_rows(plan["rows"]))
             rows = [row for own in by_job.values() for row in own]
             if "late_cost" not in plan:
                 plan["late_cost"] = _late_cost(plan, factory)
@@ -163,15 +163,10 @@ class Snapshot:
         result = Result.model_validate(repair["result"]).model_copy(update={"plans": plans})
         promised = [Promise.model_validate(own) for own in repair.get("promised", ())] or None
         before = factory.model_copy(
-            update={"baseline": repair["before"] and _rows(repair["before"]), "promised": promised}
+            update={"baseline": repair["before"] and unpack_rows(repair["before"]), "promised": promised}
         )
         events = [stored_event().validate_python(event) for event in repair["events"]]
         return cls(Version.model_validate_json(summary), before, factory, events, result)
-
-
-@gc_paused()
-def unpack_factory(text: bytes) -> Factory:
-    return Factory.model_validate(from_json(text), context={"trusted": True})
 
 
 def unpack_events(repair_text: bytes) -> list[Event]:
@@ -187,8 +182,3 @@ def _late_cost(plan: dict[str, Any], factory: Factory) -> Decimal:
 def _plain_rows(rows: list[Row]) -> list[dict[str, Any]]:
     """Just as the state has them, so that those that are the same compress to nothing."""
     return [{name: value for name, value in row.__dict__.items() if value is not None} for row in rows]
-
-
-def _rows(plain: list[Any]) -> list[Row]:
-    """Format 1 had a list for each."""
-    return [Row.trusted(*row) if isinstance(row, list) else Row.trusted(**{"finish": None} | row) for row in plain]

@@ -12,8 +12,9 @@ from rebaseline.core.model.result import Rejection
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.journal import Page
-from rebaseline.workers.store.records import Snapshot, Version, unpack_events, unpack_factory
+from rebaseline.workers.store.records import Snapshot, Version, unpack_events
 from rebaseline.workers.store.server.connection import Connection
+from rebaseline.workers.store.unpacking import unpack_factory
 
 ABSENT = -1  # The version of a factory that is not there.
 

@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import ijson
+from pydantic_core import from_json
 
 from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
+from rebaseline.core.model.factory import Factory
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.backups.saving import BINARY
 from rebaseline.workers.store.records import Snapshot
@@ -150,4 +152,6 @@ class _Stage:
         self._keep_alive()
         state = field("states", latest := field("meta", "version"))
         base = field("bases", packing.base_name(state) or "")
-        Snapshot.unpack(*texts_of(state, base, field("log", latest), field("repairs", latest)))
+        summary, text, repair = texts_of(state, base, field("log", latest), field("repairs", latest))
+        Factory.model_validate(from_json(text), context={"trusted": True})  # Unpacking takes most of it on trust.
+        Snapshot.unpack(summary, text, repair)
