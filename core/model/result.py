@@ -70,6 +70,7 @@ class SearchProgress(Model):
 
     seconds: float
     cost: Amount | None = Field(None, description="Time and mode cost of the plan that a repair would now adopt.")
+    overrun: Amount = Field(Decimal(0), description="That plan's overrun. While it falls, the cost may rise.")
 
 
 class Rejection(Model):

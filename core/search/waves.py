@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from rebaseline.core.model.result import SearchProgress, SearchReport
 from rebaseline.core.search import pareto, tuning
 from rebaseline.core.search.effort import USUAL_SECONDS, Effort
@@ -85,10 +87,12 @@ class Waves:
         """None while the wait is too short to mention."""
         if self.seconds <= USUAL_SECONDS:
             return None
-        best = adopted(problem, known)
-        cost = Decimal(best.time_cost + best.mode_cost + int(problem.fixed_cost[0])) / 100
-        is_priced = not (best.fault or problem.is_first_baseline)
-        return SearchProgress(seconds=round(self.seconds, 1), cost=cost if is_priced else None)
+        best, seconds = adopted(problem, known), round(self.seconds, 1)
+        if best.fault or problem.is_first_baseline:
+            return SearchProgress(seconds=seconds)
+        cents = problem.fixed_cost + np.array([best.time_cost + best.mode_cost, best.overrun])
+        cost, overrun = (Decimal(int(own)) / 100 for own in cents)
+        return SearchProgress(seconds=seconds, cost=cost, overrun=overrun)
 
     def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
         starts, modes = adopted(problem, known).plan

@@ -1,7 +1,8 @@
 // All factories at a glance. Those in trouble come first.
 const URGENCY = ["failed", "stale", "late", "planning", "on_time"];
 let factoryFilter = "";
-const progressText = ({ seconds, cost }) => (cost == null ? t("searching", number(seconds)) : t("searchingAt", number(seconds), number(cost)));
+const progressText = ({ seconds, cost, overrun }) =>
+  cost == null ? t("searching", number(seconds)) : t(overrun ? "searchingLate" : "searchingAt", number(seconds), number(cost), number(overrun));
 
 function overviewPage(status) {
   const list = h("div"), processes = status.workers.reduce((sum, worker) => sum + worker.processes, 0);

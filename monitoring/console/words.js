@@ -9,6 +9,7 @@ const WORDS = {
   on_time: ["On time", "按期"], late: ["Late", "延期"], stale: ["No feasible plan", "无可行方案"], infeasible: ["No feasible plan", "无可行方案"],
   failed: ["Failed", "处理失败"], planning: ["Planning", "排程中"], softLate: ["Late at a cost", "延期（计入成本）"], repairing: ["Repairing…", "正在修复…"],
   searching: ["Still searching after {0} s…", "已搜索 {0} 秒，仍在继续…"], searchingAt: ["Still searching after {0} s. The best plan so far costs {1}.", "已搜索 {0} 秒，仍在继续。目前最优方案的成本为 {1}。"],
+  searchingLate: ["Still searching after {0} s. The best plan so far costs {1}, with a weighted lateness of {2}. Less lateness comes first.", "已搜索 {0} 秒，仍在继续。目前最优方案的成本为 {1}，加权延期为 {2}。优先减少延期。"],
   plan: ["Plan", "方案"], history: ["History", "历史"], rejected: ["Rejected events", "被拒事件"], risk: ["Risk", "风险"],
   version: ["Version", "版本"], versionN: ["Version {0}", "版本 {0}"], nowIs: ["Now: {0}", "当前：{0}"], planN: ["Plan {0}", "方案 {0}"],
   oldVersion: ["This is an earlier version.", "这是历史版本。"], toLatest: ["Show the latest", "查看最新版本"],

@@ -193,4 +193,5 @@ def print_risk(risk: Risk, factory: Factory) -> None:
 
 def print_progress(progress: SearchProgress) -> None:
     cost = "" if progress.cost is None else f"; total cost {plain_number(progress.cost):,}"
-    print(f"  still searching after {progress.seconds:.1f} s{cost}", file=sys.stderr)
+    overrun = f", overrun {plain_number(progress.overrun):,}" if progress.overrun else ""
+    print(f"  still searching after {progress.seconds:.1f} s{cost}{overrun}", file=sys.stderr)

@@ -116,3 +116,10 @@ def test_progress_is_told_after_the_first_second_and_counts_the_costs_that_no_pl
     stuck = Repair(amend(data, parse_events([on("late", "supply_delay", ready=2)])))
     assert Waves(seconds=1).progress(stuck.problem, stuck.origin) is None
     assert Waves(seconds=2).progress(stuck.problem, stuck.origin).cost == 7 + 2 * 3
+
+
+def test_progress_tells_the_overrun_with_the_part_that_no_plan_can_change():
+    jobs = [job("pinned", 2, pinned=True), job("late", 1)]
+    data = parse_factory(factory(jobs, [4, 0], due=5, weight=3))
+    stuck = Repair(amend(data, parse_events([on("late", "supply_delay", ready=7)])))
+    assert Waves(seconds=2).progress(stuck.problem, stuck.origin).overrun == 3 * (8 - 5)

@@ -225,7 +225,7 @@ def test_a_long_round_shows_its_progress_to_whoever_waits(cluster):
     client, told = cluster.client, []
     name = client.load(sample_factory(0, projects=12)).factory
     result = client.wait(client.publish(name, [cut("fitter", 2, at=2, until=60)]), progress=told.append)
-    costs = [own.cost for own in told]
-    assert told[0].seconds >= 1 and costs == sorted(costs, reverse=True)
-    assert costs[-1] >= result.plan.time_cost + result.plan.mode_cost > 0
+    ranks, plan = [(own.overrun, own.cost) for own in told], result.plan
+    assert told[0].seconds >= 1 and ranks == sorted(ranks, reverse=True)
+    assert ranks[-1] >= (plan.overrun, plan.time_cost + plan.mode_cost) > (0, 0)
     assert client.factory_status(name).progress is None

@@ -94,7 +94,7 @@ class Problem(NamedTuple):
     order: Array  # The jobs by baseline start, predecessors first.
     horizon: Array
     policy: Array  # The weights on time cost and on mode cost by which a plan is adopted.
-    fixed_cost: Array  # The time and mode cost that no plan can change.
+    fixed_cost: Array  # What no plan can change: the time and mode cost, and the overrun.
     makespan_cost: Array  # Per period of the last finish. Empty for a repair, one number for a first baseline.
 
     @property

@@ -260,7 +260,7 @@ class Encoding:
             self._baseline_order(),
             np.array([horizon]),
             np.array(pareto.weights_of(self.situation.factory.policy), float),
-            np.array([self.fixed_time_cost + self.reserved.mode_cost], float),
+            np.array([self.fixed_time_cost + self.reserved.mode_cost, self.fixed_overrun], float),
             np.zeros(0, np.int64),
         )
 
