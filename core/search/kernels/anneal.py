@@ -13,6 +13,7 @@ from rebaseline.core.search.kernels.job_list.moves import (
     retarget,
 )
 from rebaseline.core.search.kernels.job_list.serial import place_from_cursor, sort_window, undo_reorder
+from rebaseline.core.search.kernels.machine.baton import drop_baton, take_baton
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
 from rebaseline.core.search.kernels.modes.switching import added_area, switch_modes
@@ -58,6 +59,7 @@ def anneal_by_price(
     s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """After `begin_pricing`. A move is a burst of trials, which takes about as long as one of another kind."""
+    drop_baton(s)
     tried = min(moves, 1 + work // tuning.TRIALS_PER_MOVE)
     for _ in range(tried):
         temperature *= cooling
@@ -66,6 +68,7 @@ def anneal_by_price(
         for _ in range(tuning.TRIALS_PER_MOVE):
             if try_priced(s, temperature) and s.costs.excess <= archive.front.fault and not is_overloaded(s):
                 offer(s, archive)
+    take_baton(s)
     return tried
 
 
@@ -74,6 +77,7 @@ def anneal_by_ripple(
     s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """The first `shakes` mode moves that can be carried through are kept whatever they cost."""
+    drop_baton(s)
     work += s.move.work
     tried = 0
     while tried < moves and s.move.work < work:
@@ -96,6 +100,7 @@ def anneal_by_ripple(
             shakes -= 1
         else:
             undo_ripple(s)
+    take_baton(s)
     return tried
 
 
@@ -104,6 +109,7 @@ def anneal_by_list(
     s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """As `anneal_by_ripple`, between `begin_list` and `end_list`."""
+    drop_baton(s)
     work += s.move.work
     tried = 0
     while tried < moves and s.move.work < work:
@@ -135,4 +141,5 @@ def anneal_by_list(
                 shakes -= 1
                 continue
         undo_reorder(s)
+    take_baton(s)
     return tried

@@ -199,6 +199,7 @@ class Search(NamedTuple):
     job_list: ListScratch
     settings: Record
     rng: Record
+    baton: Array  # Shared by all searches in the process.
 
 
 _POINT = record("time_cost mode_cost slot flow", "robustness")
@@ -227,6 +228,7 @@ def _one(dtype: np.dtype, **values: int) -> Record:
 
 
 _RNG = record("state")
+_BATON = np.zeros(1, np.int64)
 
 
 def new_search(problem: Problem, seed: int) -> Search:
@@ -254,6 +256,7 @@ def new_search(problem: Problem, seed: int) -> Search:
         ListScratch(_one(_WINDOW), np.zeros(count, np.int64), np.zeros(count, np.int64)),
         _one(SETTINGS, mode_cap=NO_CAP),
         _one(_RNG, state=seed),
+        _BATON,
     )
 
 
