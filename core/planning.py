@@ -38,7 +38,7 @@ def unplanned(factory: Factory) -> Factory:
     return factory.model_copy(update={"projects": projects, "baseline": rows})
 
 
-class _PlanEncoding(Encoding):
+class PlanEncoding(Encoding):
     """Due dates come first, hard ones before soft ones, and then the objective."""
 
     def __init__(self, situation: Situation, objective: Objective) -> None:
@@ -73,7 +73,7 @@ class Planning(Repair):
         super().__init__(unplanned(factory))
 
     def _encode(self, situation: Situation) -> Encoding:
-        return _PlanEncoding(situation, self._objective)
+        return PlanEncoding(situation, self._objective)
 
     def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:
         return 0  # What slack there is, is a buffer.

@@ -60,7 +60,7 @@ class PullForward(Repair):
         shifted = left_shifted(self.encoding, self._arrays, self.first.plan)
         if not shifted:
             return [self.first]
-        known = Restart(self._arrays, [self.first.plan, shifted.plan], "", Limits()).outcome()
+        known = Restart(self._arrays, [self.first.plan, shifted.candidate.plan], "", Limits()).outcome()
         return known.candidates
 
     def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:

@@ -58,7 +58,8 @@ class Repair:
         self.situation, self.problem, self._obstacle = situation, None, None
         try:
             self.encoding = self._encode(situation)
-            problem = self._arrays = self._construct()
+            problem, self.first = right_shifted(self.encoding)
+            self._arrays = problem
         except (NoPlanError, TooLargeError) as error:
             self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error))
             return
@@ -69,20 +70,6 @@ class Repair:
 
     def _encode(self, situation: Situation) -> Encoding:
         return Encoding(situation, Reservations(situation))
-
-    def _construct(self) -> Problem:
-        """The right-shift repair, on a horizon that leaves the search room beyond it."""
-        horizon, ample = self.encoding.horizons()
-        while True:
-            problem = self.encoding.problem(horizon)
-            search, archive = new_search(problem, 0), new_archive(problem, 1)
-            fits = right_shift(search, archive, _BUDGET_STEPS)
-            if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
-                self.first = candidates(archive)[0]
-                return problem
-            if horizon == ample:
-                raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")
-            horizon = min(ample, 2 * horizon)
 
     @property
     def origin(self) -> list[Candidate]:
@@ -179,6 +166,20 @@ class Repair:
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
         return plan
+
+
+def right_shifted(encoding: Encoding, least_horizon: int = 0) -> tuple[Problem, Candidate]:
+    """The problem and its right-shift repair, on a horizon that leaves the search room beyond it."""
+    horizon, ample = (max(own, least_horizon) for own in encoding.horizons())
+    while True:
+        problem = encoding.problem(horizon)
+        search, archive = new_search(problem, 0), new_archive(problem, 1)
+        fits = right_shift(search, archive, _BUDGET_STEPS)
+        if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
+            return problem, candidates(archive)[0]
+        if horizon == ample:
+            raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")
+        horizon = min(ample, 2 * horizon)
 
 
 def _cures(situation: Situation, first: NoPlanError) -> list[Cure] | None:

@@ -9,10 +9,10 @@ from functools import partial
 from typing import Any
 
 from rebaseline.core.amending.amend import Prepared, prepared, with_a_baseline
-from rebaseline.core.checking.baseline import review, taken_in
+from rebaseline.core.checking.baseline import review, sound, taken_in
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
-from rebaseline.core.model.errors import ConflictError, InputError
+from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events, parse_factory
@@ -92,9 +92,7 @@ def pull_forward(
     load_kernels()
     with gc_paused():
         began = time.monotonic()
-        factory, state = review(with_a_baseline(parse_factory(factory)))
-        if state.cause:
-            raise ConflictError(f"{factory.id} cannot be pulled forward before it is repaired; {state.cause}")
+        factory = sound(with_a_baseline(parse_factory(factory)), "pulled forward")[0]
         return _search(PullForward(factory, freeze), effort, began, progress).model_copy(update={"factory": factory.id})
 
 

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name, same_rows
 from rebaseline.core.model.result import Plan, Result
@@ -79,6 +80,14 @@ def review(factory: Factory) -> tuple[Factory, Result]:
     return result.applied_to(factory), result
 
 
+def sound(factory: Factory, purpose: str) -> tuple[Factory, Plan]:
+    """The factory and its baseline with costs, for a purpose that a baseline which breaks a rule cannot serve."""
+    factory, state = review(factory)
+    if state.plan is None:
+        raise ConflictError(f"{factory.id} cannot be {purpose} before it is repaired; {state.cause}")
+    return factory, state.plan
+
+
 def outcome_of(result: Result, before: Factory) -> Factory:
     """The factory to keep. With no plan, its rows still show the past as it is now known."""
     is_stuck = result.plan is None and before.baseline is not None
@@ -86,12 +95,8 @@ def outcome_of(result: Result, before: Factory) -> Factory:
 
 
 def result_of(plans: list[Plan], chosen: int, situation: Situation, warnings: list[str]) -> Result:
-    return Result(
-        status="late" if plans[0].overrun else "on_time",
-        plans=plans,
-        now=situation.now,
-        warnings=warnings + situation.warnings,
-    ).choosing(chosen)
+    result = Result(status="on_time", plans=plans, now=situation.now, warnings=warnings + situation.warnings)
+    return result.choosing(chosen)
 
 
 def _some(items: list[str], separator: str) -> str:

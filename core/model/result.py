@@ -111,7 +111,8 @@ class Result(Model):
     def choosing(self, index: int) -> "Result":
         late = list(dict.fromkeys(own.project for own in self.plans[index].late if own.hard))
         gain = self.time_to_gain if index == self.chosen else None
-        return self.model_copy(update={"chosen": index, "late_projects": late, "time_to_gain": gain})
+        status = "late" if self.plans[index].overrun else "on_time"
+        return self.model_copy(update={"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain})
 
     def applied_to(self, factory: Factory) -> Factory:
         """`factory`, which has the events applied, with the chosen plan as its baseline, or else marked stale."""

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rebaseline.core.search import tuning
@@ -16,6 +17,7 @@ class Limits:
     deadline: float | None = None  # By time.monotonic().
     iterations: int | None = None  # Moves tried.
     cancelled: threading.Event | None = None
+    give_way: Callable[[], object] | None = None  # Called every few milliseconds, and may wait.
 
     def seconds_left(self) -> float:
         return float("inf") if self.deadline is None else self.deadline - time.monotonic()
@@ -24,6 +26,8 @@ class Limits:
         return self if self.deadline is None else replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
 
     def moves_left(self, moves: int) -> int:
+        if self.give_way:
+            self.give_way()
         if self.seconds_left() <= 0 or (self.cancelled is not None and self.cancelled.is_set()):
             return 0
         return _MANY if self.iterations is None else self.iterations - moves

@@ -48,7 +48,7 @@ class Encoding:
         self.dated: list[Work] = []  # The jobs whose own due dates follow the projects in `Problem.projects`.
         self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
         self._budgets = {name: index for index, name in enumerate(reserved.budgets)}
-        self._resources: dict[str, int] = {}
+        self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, by their turn in the profile.
         self._calendars: dict[tuple[str, ...], int] = {}
         self._members: list[int] = []
         self._encode_modes()
@@ -57,7 +57,7 @@ class Encoding:
 
     def _encode_modes(self) -> None:
         availability, reserved, now = self.situation.availability, self.reserved, self.situation.now
-        budgets, resources = self._budgets, self._resources
+        budgets, resources = self._budgets, self.resources
         jobs: list[int] = []
         modes: list[int] = []
         uses: list[int] = []
@@ -122,6 +122,11 @@ class Encoding:
         charged = self._charges[np.repeat(taken, self._modes["end_charge"] - self._modes["first_charge"])]
         np.subtract.at(budgets["left"], charged["budget"], charged["units"])
         return budgets
+
+    def mode_numbers(self) -> list[dict[str, int]]:
+        """For each job, the kernels' numbers of its modes by their ids."""
+        slices = self._jobs[["first_mode", "end_mode"]].tolist()
+        return [{mode.id: own for own in range(*span) if (mode := self.modes[own])} for span in slices]
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
         self._members += members
@@ -225,13 +230,13 @@ class Encoding:
         if any(not self.situation.availability.by_date.isdisjoint(own) for own in self._calendars):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
-        if ample * len(self._resources) <= _ROOMY:
+        if ample * len(self.resources) <= _ROOMY:
             return ample, ample
         return min(ample, 3 * settled // 2 + 4 * int(longest.max()) + 64), ample
 
     def problem(self, horizon: int) -> Problem:
-        if horizon * len(self._resources) > limits.PROFILE_CELLS:
-            size = f"{len(self._resources):,} resources over {horizon:,} periods"
+        if horizon * len(self.resources) > limits.PROFILE_CELLS:
+            size = f"{len(self.resources):,} resources over {horizon:,} periods"
             raise TooLargeError(f"{size}; the limit is {limits.PROFILE_CELLS:,} for the two multiplied")
         rates = sum(int(table[name].sum()) for table, name in self._rates())
         if rates * (horizon + self.situation.now + 1) >= 2**62:
@@ -239,12 +244,12 @@ class Encoding:
         workdays = self.reserved.workdays(list(self._calendars), horizon)
         uses = self._uses.copy()
         owner = np.repeat(np.arange(len(self._modes)), self._modes["end_use"] - self._modes["first_use"])
-        longest = np.zeros(len(self._resources), np.int64)
+        longest = np.zeros(len(self.resources), np.int64)
         np.maximum.at(longest, uses["row"], self._longest_spans(workdays, horizon)[owner])
         uses["longest"] = longest[uses["row"]]
         jobs = self._jobs.copy()
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
-        uses["share"] = _shares(uses["row"], uses["units"], len(self._resources))[uses["row"]]
+        uses["share"] = _shares(uses["row"], uses["units"], len(self.resources))[uses["row"]]
         uses["row"] *= horizon
         return Problem(
             jobs,
@@ -256,7 +261,7 @@ class Encoding:
             self.budgets_after(jobs["opening_mode"]),
             np.array(self._members, np.int64),
             workdays,
-            *self.reserved.free_runs(list(self._resources), horizon),
+            *self.reserved.free_runs(list(self.resources), horizon),
             self._baseline_order(),
             np.array([horizon]),
             np.array(pareto.weights_of(self.situation.factory.policy), float),
