@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rebaseline.core.asking import bottlenecks, quote
     from rebaseline.core.explaining.changes import JobChange, Reason
     from rebaseline.core.model.calendar import Calendar
     from rebaseline.core.model.errors import (
@@ -46,8 +47,22 @@ if TYPE_CHECKING:
         Unpin,
     )
     from rebaseline.core.model.factory import Factory
-    from rebaseline.core.model.parts import Absence, Change, Job, Link, Mode, Progress, Project, Resource, Row, Weights
+    from rebaseline.core.model.parts import (
+        Absence,
+        Change,
+        Job,
+        Link,
+        Mode,
+        Progress,
+        Project,
+        Resource,
+        Row,
+        Span,
+        Weights,
+    )
     from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchProgress, SearchReport
+    from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
+    from rebaseline.core.questions.quotes import Delay, Quote, QuoteOption
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
     from rebaseline.core.solving import plan, pull_forward, risk, solve
     from rebaseline.producers.client import Client, Receipt, Update
@@ -60,6 +75,8 @@ __all__ = [
     "Absence",
     "AbsenceReport",
     "BacklogFullError",
+    "Bottleneck",
+    "Bottlenecks",
     "Calendar",
     "CalendarChanged",
     "CapacityChange",
@@ -67,6 +84,7 @@ __all__ = [
     "Client",
     "ConflictError",
     "Culprit",
+    "Delay",
     "DemandChange",
     "DueChange",
     "DurationChange",
@@ -98,6 +116,8 @@ __all__ = [
     "ProjectHeld",
     "ProjectResumed",
     "ProjectRisk",
+    "Quote",
+    "QuoteOption",
     "Reason",
     "RebaselineError",
     "Receipt",
@@ -109,10 +129,12 @@ __all__ = [
     "Result",
     "Risk",
     "Row",
+    "Saving",
     "SearchProgress",
     "SearchReport",
     "ServiceError",
     "ServiceStatus",
+    "Span",
     "SupplyDelay",
     "TooLargeError",
     "Unpin",
@@ -121,8 +143,10 @@ __all__ = [
     "Waiting",
     "Weights",
     "WorkerStatus",
+    "bottlenecks",
     "plan",
     "pull_forward",
+    "quote",
     "read_events",
     "read_factory",
     "risk",
@@ -140,10 +164,13 @@ _MODULES = (
     "core.model.result",
     "core.explaining.changes",
     "core.risk.report",
+    "core.questions.quotes",
+    "core.questions.bottlenecks",
     "producers.files.formats",
     "workers.store.records",
     "producers.client",
     "core.solving",
+    "core.asking",
 )
 
 

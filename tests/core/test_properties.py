@@ -1,19 +1,15 @@
 """Seeded property tests of the solver."""
 
-from itertools import product
-
 import pytest
 
 import rebaseline
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import review
-from rebaseline.core.checking.checker import Checker
 from rebaseline.core.explaining.explain import explain
-from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.work import Stretch
 from rebaseline.core.search import pareto
+from tests.support.brute_force import every_plan
 from tests.support.builders import cut, points, random_event, random_factory, repair, step
 
 SMALL_EVENTS = {
@@ -32,22 +28,7 @@ pytestmark = pytest.mark.lowest
 
 
 def brute_force(situation, horizon):
-    """The front of every mode and start below `horizon`, judged by the checker alone."""
-    choices = []
-    for work in situation.work:
-        placings = [
-            Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode)))
-            for mode in work.job.modes
-            for start in range(work.earliest, horizon)
-        ]
-        choices.append([work.rows_with(placed) for placed in (placings if work.movable else [None])])
-    checker, found = Checker(situation), set()
-    for choice in product(*choices):
-        try:
-            plan = checker.plan([row for rows in choice for row in rows])
-        except PlanError:
-            continue
-        found.add((plan.overrun, plan.time_cost, plan.mode_cost))
+    found = {(plan.overrun, plan.time_cost, plan.mode_cost) for plan in every_plan(situation, horizon)}
     return pareto.front(found, lambda point: point)
 
 

@@ -51,6 +51,19 @@ def workshop():
     return factory(jobs, [0, 4], [("crew", 2)], due=15)
 
 
+def queue():
+    """One fitter. `early` has no slack, and `loose` has 3. An order of 3 days ends at 11, at 7, or at 3 and hurts."""
+    projects = [
+        {"id": "early", "due": 4, "jobs": [job("fit", 4, {"fitter": 1}, delay_cost=5)]},
+        {"id": "loose", "due": 11, "jobs": [job("fit", 4, {"fitter": 1}, delay_cost=2)]},
+    ]
+    rows = [{"project": own, "job": "fit", "mode": "a", "start": start} for own, start in (("early", 0), ("loose", 4))]
+    return {"id": "f", "resources": [{"id": "fitter", "capacity": 1}], "projects": projects, "baseline": rows}
+
+
+ORDER = {"id": "rush", "jobs": [job("fit", 3, {"fitter": 1})]}
+
+
 def repair(data, *events, iterations=3000):
     return rebaseline.solve(data, events, iterations=iterations, restarts=2)
 

@@ -1,0 +1,53 @@
+"""Answers questions in this process, with no services. Trials run on threads."""
+
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
+from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
+from rebaseline.core.questions.searches import run_trial
+from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.trials import Ask, Thoroughness
+from rebaseline.core.search.effort import usable_cores
+from rebaseline.core.search.warmup import load_kernels
+
+
+def quote(factory: Factory | Mapping[str, Any], order: Order, *, seed: int = 0, iterations: int | None = None) -> Quote:
+    """When a new project can be finished: with nothing else moved, with nobody made late, and earlier at a cost.
+
+    `iterations` are the moves of each search. By default they grow with the factory.
+    """
+    factory, thoroughness = parse_factory(factory), Thoroughness.of(seed, iterations)
+    standing = Standing(factory, order=parse_order(order, factory))
+    with asked_here(standing) as ask:
+        return quote_for(standing, ask, thoroughness)
+
+
+def bottlenecks(
+    factory: Factory | Mapping[str, Any], resources: Sequence[str] = (), *, seed: int = 0, iterations: int | None = None
+) -> Bottlenecks:
+    """What one more unit of each resource would save, and in which weeks. By default the busiest are tried."""
+    thoroughness, standing = Thoroughness.of(seed, iterations), Standing(parse_factory(factory))
+    with asked_here(standing) as ask:
+        return find_bottlenecks(standing, ask, thoroughness, resources)
+
+
+@contextmanager
+def asked_here(standing: Standing) -> Iterator[Ask]:
+    load_kernels()
+    has_left = threading.Event()
+
+    def give_way() -> None:
+        if has_left.is_set():  # So that Ctrl-C need not wait for the searches.
+            raise InterruptedError
+
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        try:
+            yield lambda trials: list(pool.map(lambda trial: run_trial(standing, trial, give_way), trials))
+        finally:
+            has_left.set()

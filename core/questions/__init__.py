@@ -1,0 +1,1 @@
+"""Questions that are answered by solving again, and that change nothing."""

@@ -1,0 +1,218 @@
+"""When can a new order be delivered, and what does each earlier date cost?"""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field
+
+from rebaseline.core.amending.amend import dated
+from rebaseline.core.checking.baseline import result_of
+from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import BaseEvent, Event, ProjectAdded
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_event
+from rebaseline.core.model.parts import Project
+from rebaseline.core.model.result import Plan, Result, project_finishes
+from rebaseline.core.questions.standing import Placing, Standing, checked, soonest_finish
+from rebaseline.core.questions.trials import Ask, Found, Keep, Thoroughness, Trial
+
+Order = Project | Event | Mapping[str, Any]
+Kind = Literal["nothing_moved", "nobody_late", "earlier"]
+_NARROWINGS, _EARLIER_DATES = 3, 4
+
+
+class Delay(Model):
+    """Another project that ends later than in the baseline, or one of its jobs that is later for its own due date."""
+
+    project: str
+    job: str | None = None
+    by: int = Field(description="The periods by which it ends later.")
+    finish: int
+    due: int | None = None
+    made_late: int = Field(description="Those of them that lie past its due date.")
+
+
+class QuoteOption(Model):
+    """Its costs are those that it adds for the other projects."""
+
+    kind: Kind
+    finish: int = Field(description="Of the order.")
+    moving_cost: Amount
+    mode_cost: Amount
+    late_cost: Amount
+    overrun: Amount
+    changed_jobs: int
+    delays: list[Delay]
+
+    @property
+    def cost(self) -> Decimal:
+        return self.moving_cost + self.mode_cost + self.late_cost
+
+
+class Quote(Model):
+    factory: str
+    version: int | None = None
+    project: str
+    due: int | None = Field(None, description="The order's own.")
+    options: list[QuoteOption] = Field(description="The latest finish first. With none, `result` has the cause.")
+    result: Result = Field(description="Plan N is that of option N. `chosen` is the earliest with nobody made late.")
+
+
+class _Offer(NamedTuple):
+    option: QuoteOption
+    plan: Plan
+    placing: Placing
+
+    @property
+    def hurts(self) -> bool:
+        return any(delay.made_late for delay in self.option.delays)
+
+    @property
+    def rank(self) -> tuple[int, Decimal, Decimal, int]:
+        return self.option.finish, self.option.overrun, self.option.cost, self.option.changed_jobs
+
+    def as_kind(self, kind: Kind) -> "_Offer":
+        return self._replace(option=self.option.model_copy(update={"kind": kind}))
+
+
+def _earliest(offers: list[_Offer]) -> _Offer:
+    return min(offers, key=lambda own: own.rank)
+
+
+def _earliest_harmless(offers: list[_Offer]) -> _Offer | None:
+    harmless = [own for own in offers if not own.hurts]
+    return _earliest(harmless) if harmless else None
+
+
+def _bound(offers: list[_Offer]) -> int:
+    """A date from which on no plan is looked for."""
+    harmless = _earliest_harmless(offers)
+    return harmless.option.finish if harmless else max(own.plan.makespan for own in offers) + 1
+
+
+def parse_order(order: Order, factory: Factory) -> ProjectAdded:
+    """A project, or the event that adds one."""
+    is_event = isinstance(order, BaseEvent) or (isinstance(order, Mapping) and "type" in order)
+    plain = order if is_event else {"type": "project_added", "project": order}
+    (event,) = dated([parse_event(plain, factory.calendar)], factory)
+    if not isinstance(event, ProjectAdded):
+        raise InputError(f"an order is a project or a project_added event, not {event.type}", "type")
+    if not event.project.jobs:
+        raise InputError("an order needs at least one job", "project.jobs")
+    return event
+
+
+def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote:
+    assert standing.order
+    situation, order = standing.situation(), standing.order.project
+    if any(work.key[0] == order.id for work in situation.held):
+        raise InputError("it is on hold, or waits for a project that is, so it can have no date", f"project {order.id}")
+    trial = Trial(aim="rush", moves=thoroughness.moves(situation), seed=thoroughness.seed)
+    offers, cause = _Inquiry(standing, ask, trial).offers()
+    if offers:
+        chosen = max((place for place, own in enumerate(offers) if own.option.kind != "earlier"), default=0)
+        result = result_of([own.plan for own in offers], chosen, situation, standing.warnings)
+    else:
+        result = Result(status="infeasible", cause=cause, now=situation.now, warnings=standing.warnings)
+    factory = standing.factory
+    return Quote(
+        factory=factory.id,
+        version=factory.version,
+        project=order.id,
+        due=order.due,
+        options=[own.option for own in offers],
+        result=result.model_copy(update={"factory": factory.id, "events": [standing.order.id]}),
+    )
+
+
+class _Inquiry:
+    """First finds how early the order can end, whatever else moves. Then repairs the baseline to fit several dates."""
+
+    def __init__(self, standing: Standing, ask: Ask, trial: Trial) -> None:
+        assert standing.order
+        self._standing, self._ask, self._trial = standing, ask, trial
+        self._situation, self._order = standing.situation(), standing.order.project.id
+        self._due = standing.order.project.due
+        self._old_rows, self._soonest = standing.factory.rows_by_job(), soonest_finish(self._situation, self._order)
+
+    def offers(self) -> tuple[list[_Offer], str | None]:
+        found = self._ask([self._like(keep="jobs"), self._like(keep="nothing")])
+        unmoved = self._offers(found[:1])
+        if not (met := unmoved + self._offers(found[1:])):
+            return [], found[1].cause
+        if not (unmoved and unmoved[0].option.finish == self._soonest):
+            met += self._narrowed(met)
+            met += self._hurting(met)
+        harmless = _earliest_harmless(met)
+        offers = [own.as_kind("nothing_moved") for own in unmoved]
+        offers += [harmless.as_kind("nobody_late")] if harmless else []
+        earlier: list[_Offer] = []
+        for offer in sorted(met, key=lambda own: own.rank):
+            is_in_time = not harmless or offer.option.finish < harmless.option.finish
+            if is_in_time and (not earlier or offer.rank[1:3] < earlier[-1].rank[1:3]):
+                earlier.append(offer)
+        return offers + earlier[::-1], None
+
+    def _narrowed(self, met: list[_Offer]) -> list[_Offer]:
+        """Close in on the earliest date with nobody late, from what links alone allow and from the best so far."""
+        first, new = _earliest(met).option.finish, list[_Offer]()
+        dates = {self._soonest, (first + _bound(met)) // 2}
+        for _ in range(_NARROWINGS):
+            new += self._fitted(sorted(dates), "dates", met + new)
+            last = _bound(met + new)
+            first = max([first, *(date + 1 for date in dates if date < last)])
+            if not (dates := {first + (last - first) * third // 3 for third in (1, 2) if first < last}):
+                break
+        return new
+
+    def _hurting(self, met: list[_Offer]) -> list[_Offer]:
+        """For a few dates from the earliest of all to that with nobody late, and for the one that is wanted."""
+        first, last = _earliest(met).option.finish, _bound(met)
+        dates = {first + (last - first) * step // _EARLIER_DATES for step in range(_EARLIER_DATES)} - {last}
+        wanted = {self._due} if self._due is not None and first < self._due < last else set()
+        return self._fitted(sorted(dates | wanted), "nothing", met)
+
+    def _fitted(self, dates: list[int], keep: Keep, met: list[_Offer]) -> list[_Offer]:
+        known = [own.placing for own in met]
+        return self._offers(self._ask([self._like(aim="fit", keep=keep, by=date, known=known) for date in dates]))
+
+    def _like(self, **changes: Any) -> Trial:
+        return self._trial.model_copy(update=changes)
+
+    def _offers(self, found: list[Found]) -> list[_Offer]:
+        return [self._offer(own.placing) for own in found if own.placing]
+
+    def _offer(self, placing: Placing) -> _Offer:
+        plan, today = checked(self._situation, placing), self._standing.plan
+        projects = {own.id: own for own in self._standing.factory.projects}
+        before, after = project_finishes(today.rows), project_finishes(plan.rows)
+        ends = [(own, None, before[own.id], after[own.id]) for own in projects.values() if own.id in before]
+        job_ends = {(row.project, row.job): row.finish or 0 for row in plan.rows}
+        with_dates = (work for work in self._situation.work if work.job.due is not None and work.key in self._old_rows)
+        delays, overrun, late_cost = [], Decimal(0), Decimal(0)
+        for project, job, old, new in (
+            *ends,
+            *((own.project, own.job, self._old_rows[own.key][-1].finish or 0, job_ends[own.key]) for own in with_dates),
+        ):
+            due, rate = (job or project).due, (job or project).late_cost
+            late = 0 if due is None else max(0, new - max(old, due))
+            overrun, late_cost = overrun + project.weight * late * (rate is None), late_cost + (rate or 0) * late
+            if late or (new > old and not job):
+                name = job.id if job else None
+                delays.append(Delay(project=project.id, job=name, by=new - old, finish=new, due=due, made_late=late))
+        option = QuoteOption(
+            kind="earlier",
+            finish=after[self._order],
+            moving_cost=plan.time_cost - plan.late_cost - today.time_cost + today.late_cost,
+            mode_cost=plan.mode_cost - today.mode_cost,
+            late_cost=late_cost,
+            overrun=overrun,
+            changed_jobs=sum(
+                bool(place) and work.base_start is not None and place != (work.base_mode, work.base_start)
+                for work, place in zip(self._situation.work, placing, strict=True)
+            ),
+            delays=sorted(delays, key=lambda own: (-own.made_late, -own.by)),
+        )
+        return _Offer(option, plan, placing)

@@ -1,0 +1,106 @@
+"""Runs one trial, on one thread."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.questions.aims import aimed, encoded
+from rebaseline.core.questions.standing import Placing, Standing
+from rebaseline.core.questions.trials import Found, Trial
+from rebaseline.core.questions.weeks import weeks_with
+from rebaseline.core.repair import right_shifted
+from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.left_shift import placed_in_turn
+from rebaseline.core.search.problem.arrays import Array, Candidate, Problem
+from rebaseline.core.search.problem.diagnosis import cause_of_fault
+from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.obstacles import NoPlanError
+from rebaseline.core.search.restarts import run_restart
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.vns import Restart
+from rebaseline.core.search.waves import Waves, adopted
+
+_MOST_TRIMS = 60  # With more weeks, several are tried together.
+
+
+def run_trial(standing: Standing, trial: Trial, give_way: Callable[[], object] = lambda: None) -> Found:
+    """`give_way` is called between all steps, and may wait."""
+    give_way()
+    try:
+        encoding = encoded(standing, trial)
+        plans = [_as_array(encoding, placing) for placing in trial.known]
+        give_way()
+        problem, first = right_shifted(encoding, max((_end(encoding, own) for own in trial.known), default=0))
+    except (NoPlanError, TooLargeError) as error:
+        return Found(cause=str(error))
+    problem, best = aimed(standing, trial, encoding, problem), first
+    if len(problem.jobs):
+        known = Restart(problem, plans if trial.aim == "trim" else [first.plan, *plans], "", Limits()).outcome()
+        if trial.aim == "trim":
+            best = _trimmed(encoding, problem, known.candidates[0], trial.extra or "", give_way)
+        else:
+            best = _searched(problem, known.candidates, trial, give_way)
+    if best.fault:
+        return Found(cause=str(cause_of_fault(encoding, problem, best.plan)))
+    return Found(placing=_as_placing(encoding, best.plan))
+
+
+def _searched(problem: Problem, known: list[Candidate], trial: Trial, give_way: Callable[[], object]) -> Candidate:
+    waves = Waves()
+    waves.begin(problem, known)
+    while wave := waves.next(Effort(iterations=trial.moves)):
+        limits = Limits(iterations=wave.moves, give_way=give_way)
+        known = waves.merge(problem, known, [run_restart(problem, known, trial.seed, wave.number, 0, 1, limits)], 0)
+    return adopted(problem, known)
+
+
+def _trimmed(
+    encoding: Encoding, problem: Problem, best: Candidate, extra: str, give_way: Callable[[], object]
+) -> Candidate:
+    """Take the unit away week by week, the last first, wherever the same order of jobs does as well without it."""
+    situation, horizon = encoding.situation, int(problem.horizon[0])
+    now, row = situation.now, encoding.resources[extra] * horizon
+    weeks = weeks_with(situation.factory.calendar, range(now, _end(encoding, _as_placing(encoding, best.plan)) + now))
+    free, size = np.repeat(problem.free_units, problem.free_spans), -(-len(weeks) // _MOST_TRIMS) or 1
+    edges = [0, *(first - now for first, _ in weeks[size::size]), horizon]
+    for first, end in zip(edges[-2::-1], edges[:0:-1], strict=True):
+        give_way()
+        less = free.copy()
+        less[row + first : row + end] -= 1
+        without = problem._replace(free_units=less, free_spans=np.ones(len(less), np.int64))
+        placed = placed_in_turn(encoding, without, best.plan)
+        if placed and all(new <= old for new, old in zip(placed.candidate[:3], best[:3], strict=True)):
+            best, free = placed.candidate, less
+    return best
+
+
+def _as_array(encoding: Encoding, placing: Placing) -> Array:
+    columns = []
+    for position, numbers in zip(encoding.positions, encoding.mode_numbers(), strict=True):
+        place = placing[position]
+        assert place, "every job that may move has a place"
+        columns.append((place[1] - encoding.situation.now, numbers[place[0]]))
+    return np.array(columns, np.int32).reshape(-1, 2).T.copy()
+
+
+def _as_placing(encoding: Encoding, plan: Array) -> Placing:
+    situation = encoding.situation
+    placing: Placing = [None] * len(situation.work)
+    for position, stretch in encoding.reserved.pinned.items():
+        placing[position] = stretch.mode.id, stretch.start
+    for position, start, number in zip(encoding.positions, *plan.tolist(), strict=True):
+        mode = encoding.modes[number]
+        assert mode, "a plan with a phantom is a fault"
+        placing[position] = mode.id, start + situation.now
+    return placing
+
+
+def _end(encoding: Encoding, placing: Placing) -> int:
+    """The periods from now that the plan spans."""
+    situation, end = encoding.situation, 0
+    for work, place in zip(situation.work, placing, strict=True):
+        if place:
+            mode = work.job.mode(place[0])
+            end = max(end, situation.availability.finish(mode, place[1], work.duration(mode)) - situation.now)
+    return end

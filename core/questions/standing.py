@@ -1,0 +1,65 @@
+"""The factory that a question is about, and its plans in the short form in which they travel."""
+
+from typing import cast
+
+from rebaseline.core.amending.amend import Amendment, with_a_baseline
+from rebaseline.core.checking.baseline import sound, taken_in
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.events import ProjectAdded
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Plan
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Stretch
+
+Placing = list[tuple[str, int] | None]  # For each of a situation's `work`, the mode and start of what may move.
+
+
+class Standing:
+    """A factory with a sound baseline in period `now`, and perhaps a new order. Any process can build the same."""
+
+    def __init__(self, factory: Factory, now: int = 0, order: ProjectAdded | None = None) -> None:
+        amendment = Amendment(taken_in(with_a_baseline(factory))[0])
+        amendment.advance(max(now, (order and order.at) or 0))
+        self.factory, self.plan = sound(amendment.factory(), "asked about")
+        self.order, self.warnings = order, list[str]()
+        strict = Situation(self.factory)
+        self._let_go = strict.has_deadlines and bool(Checker(strict).faults(self.plan.rows))
+        if order:
+            amendment = Amendment(self.factory)
+            amendment.apply_or_raise([order])
+            self.factory, self.warnings = amendment.factory(), amendment.take_warnings()
+            self.order = cast(ProjectAdded, amendment.events[0])  # With its `at`.
+
+    def situation(self, extra: str | None = None) -> Situation:
+        """A fresh one, with one more unit of the resource `extra`. Which jobs are paused does not depend on that."""
+        situation = Situation(self.factory, self._let_go)
+        steps = situation.availability.steps
+        if extra in situation.budgets:
+            situation.budgets[extra] += 1
+        elif extra is not None:
+            steps[extra] = [(period, units + 1) for period, units in steps[extra]]
+        return situation
+
+
+def soonest_finish(situation: Situation, project: str) -> int:
+    """By links alone."""
+    return max(work.soonest[1] for work in situation.work if work.key[0] == project)
+
+
+def baseline_placing(situation: Situation) -> Placing:
+    return [
+        (work.base_mode, work.base_start) if work.movable and work.base_mode and work.base_start is not None else None
+        for work in situation.work
+    ]
+
+
+def checked(situation: Situation, placing: Placing) -> Plan:
+    """The whole plan with its costs, by the independent checker."""
+    stretches = {}
+    for work, place in zip(situation.work, placing, strict=True):
+        if place:
+            mode, start = work.job.mode(place[0]), place[1]
+            stretches[work.key] = Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode)))
+    return Checker(situation).plan(
+        [row for work in situation.listed() for row in work.rows_with(stretches.get(work.key))]
+    )
