@@ -4,7 +4,7 @@ import json
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -14,7 +14,6 @@ from pydantic import Field
 from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.amending.effects.settings import by_calendar
-from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.explaining.changes import JobChange, difference
@@ -28,10 +27,14 @@ from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
 from rebaseline.core.model.periods import with_dates
-from rebaseline.core.model.result import Objective, Plan, Rejection, Result, known_objective
+from rebaseline.core.model.result import Objective, Rejection, Result, known_objective
+from rebaseline.core.questions.bottlenecks import Bottlenecks
+from rebaseline.core.questions.quotes import Order, Quote
+from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.producers.previews import Previewer
 from rebaseline.producers.waiting import Waits
 from rebaseline.workers import intake
 from rebaseline.workers.retraction import retraction
@@ -210,7 +213,7 @@ class Client:
         snapshot = self._snapshot(factory_id, version)
         if plan is None and snapshot.result.plan is None:
             return []
-        return explain(snapshot.before, _plan_of(snapshot, plan), snapshot.events, language, whole)
+        return explain(snapshot.before, snapshot.plan(plan), snapshot.events, language, whole)
 
     def what_if(self, factory_id: str, events: Events, *, time_limit: float | None = None, seed: int = 0) -> Result:
         """The Result that these events would have, after those that are waiting. Solved here; nothing is stored."""
@@ -220,23 +223,40 @@ class Client:
         self, factory_id: str, freeze: int = 0, *, time_limit: float | None = None, seed: int = 0
     ) -> Result:
         """Plans that gain time, from today on. They are solved here, and are a preview until `adopt`."""
-        return self._pull_forward(factory_id, freeze, Effort(time_limit, seed=seed)).result
+        return self._previewer(factory_id).pull_forward(freeze, Effort(time_limit, seed=seed)).result
+
+    def quote(
+        self,
+        factory_id: str,
+        order: Order,
+        *,
+        seed: int = 0,
+        iterations: int | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+    ) -> Quote:
+        """When a new project can be finished, found on the workers. `adopt` takes its Result's preview."""
+        return self._previewer(factory_id).quote(order, Thoroughness.of(seed, iterations), timeout)[0]
+
+    def bottlenecks(
+        self,
+        factory_id: str,
+        resources: Sequence[str] = (),
+        *,
+        seed: int = 0,
+        iterations: int | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+    ) -> Bottlenecks:
+        """What one more unit of each resource would save, and in which weeks, found on the workers."""
+        return self._previewer(factory_id).bottlenecks(resources, Thoroughness.of(seed, iterations), timeout)
 
     def adopt(self, factory_id: str, preview: str, plan: int | None = None) -> Result:
         """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since."""
-        version, mark = self._store.versions.stamp(factory_id)
-        latest = self.show(factory_id)
-        shown, base = self._store.previews.find(factory_id, preview)
-        if base != mark:
-            raise ConflictError(f"the baseline has moved on since that preview: {factory_id} is at version {version}")
-        _plan_of(shown, plan)
-        result, before = shown.result if plan is None else shown.result.choosing(plan), shown.before
-        page = self._store.journal.page_for(factory_id, latest.now, [Step.of(None, before.now, (), before.calendar)])
-        return self._commit(version, Snapshot.of(shown.summary.kind, version + 1, before, [], result), page)
+        snapshot, page = self._previewer(factory_id).adoption(preview, plan)
+        return self._commit(snapshot.summary.version - 1, snapshot, page)
 
     def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
         """Each project's chance of meeting its due date, simulated on the workers."""
-        from rebaseline.workers.simulations import simulate  # Celery is slow to import.
+        from rebaseline.workers.errands import simulate  # Celery is slow to import.
 
         return simulate(self._store.connection, self.show(factory_id), hazards or Hazards(), timeout)
 
@@ -245,7 +265,7 @@ class Client:
         latest = self._store.versions.snapshot(factory_id)
         if latest.summary.version != version:
             raise ConflictError(f"the baseline has moved on: {factory_id} is at version {latest.summary.version}")
-        rows = _plan_of(latest, plan).rows
+        rows = latest.plan(plan).rows
         if Checker(Situation(latest.before)).faults(rows):
             Checker(Situation(latest.before, let_go=True)).plan(rows)
         result = latest.result.choosing(plan).model_copy(update={"rejected": []})
@@ -349,8 +369,9 @@ class Client:
         return Receipt(factory=factory_id, ids=[entry.id])
 
     def _commit(self, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()) -> Result:
-        if self._store.versions.commit(snapshot.factory.id, base, snapshot, request=request, page=page) != "ok":
-            raise ConflictError(f"the baseline of {snapshot.factory.id} has moved on meanwhile")
+        name, applied = snapshot.factory.id, snapshot.result.events
+        if self._store.versions.commit(name, base, snapshot, applied=applied, request=request, page=page) != "ok":
+            raise ConflictError(f"the baseline of {name} has moved on meanwhile")
         return snapshot.result
 
     def _snapshot(self, factory_id: str, version: int | None) -> Snapshot:
@@ -385,25 +406,11 @@ class Client:
         snapshot = Snapshot.of("repair", 0, task.before, task.events, result)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
 
-    def _pull_forward(self, factory_id: str, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
-        from rebaseline.core.solving import pull_forward
-
-        mark = self._store.versions.stamp(factory_id)[1]
-        amendment = intake.with_entries(self.show(factory_id), [Entry.request("repair")])[0]
-        before = review(amendment.factory())[0]
-        result = pull_forward(before, freeze, **asdict(effort), progress=progress)
-        snapshot = Snapshot.of("pull_forward", 0, before, [], result)
-        preview = self._store.previews.keep(snapshot, mark)
-        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))
-
-
-def _plan_of(snapshot: Snapshot, index: int | None) -> Plan:
-    plans = snapshot.result.plans
-    index = snapshot.result.chosen if index is None else index
-    if index is None or not 0 <= index < len(plans):
-        known = f"has plans 0 to {len(plans) - 1}" if plans else "has no plans"
-        raise InputError(f"version {snapshot.summary.version} {known}", "plan")
-    return plans[index]
+    def _previewer(self, factory_id: str) -> Previewer:
+        while True:
+            version, mark = self._store.versions.stamp(factory_id)
+            if (factory := self.show(factory_id)).version == version:
+                return Previewer(self._store, mark, factory)
 
 
 def _with_dates(events: list[Event], calendar: Calendar | None) -> Iterator[dict[str, Any]]:

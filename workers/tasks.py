@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
@@ -9,13 +10,17 @@ from typing import Any
 from celery import Task, chord
 
 from rebaseline.core.model.errors import ServiceError
+from rebaseline.core.model.events import ProjectAdded
+from rebaseline.core.questions import searches
+from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.trials import Trial
 from rebaseline.core.risk.execution import Simulation
-from rebaseline.core.risk.report import Hazards
+from rebaseline.core.risk.report import Hazards, Run
 from rebaseline.workers import background, rounds, settings
-from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, create_app
+from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, TRIAL, create_app
 from rebaseline.workers.brief import Brief
+from rebaseline.workers.errands import LOST_AFTER
 from rebaseline.workers.holding import KILL_AFTER, StepEnded, holding
-from rebaseline.workers.simulations import LOST_AFTER
 from rebaseline.workers.store import answers
 from rebaseline.workers.store.leases import Ticket
 from rebaseline.workers.store.server import health
@@ -109,21 +114,55 @@ def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> S
 
 @app.task(name=SIMULATE, ignore_result=True)
 def simulate_risk(
-    factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str
+    factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str, part: int
 ) -> dict[str, Any]:
-    received = time.monotonic()
+    def work(_: Callable[[], None]) -> list[Run]:
+        simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
+        return [simulation.run(own) for own in range(first, end)]
 
-    def work() -> str:
+    return _behind_the_rounds(factory, request, part, work)
+
+
+@lru_cache(maxsize=1)
+def _standing(request: str, factory: str, version: int, now: int, order: str | None) -> Standing:
+    event = ProjectAdded.model_validate_json(order) if order else None
+    return Standing(store().versions.factory(factory, version), now, event)
+
+
+@app.task(name=TRIAL, ignore_result=True)
+def run_trial(
+    factory: str, version: int, now: int, order: str | None, trial: str, request: str, part: int
+) -> dict[str, Any]:
+    def work(give_way: Callable[[], None]) -> dict[str, Any]:
+        standing = _standing(request, factory, version, now, order)
+        return searches.run_trial(standing, Trial.model_validate_json(trial), give_way).to_dict()
+
+    return _behind_the_rounds(factory, request, part, work)
+
+
+def _behind_the_rounds(
+    factory: str, request: str, part: int, work: Callable[[Callable[[], None]], Any]
+) -> dict[str, Any]:
+    """Do one part of an errand. Long work calls what it is given, which also tells the asker that it is alive."""
+    heard = time.monotonic()
+
+    def give_way() -> None:
+        nonlocal heard
         background.give_way()
-        if time.monotonic() - received > LOST_AFTER:
+        if time.monotonic() - heard > LOST_AFTER / 4:
+            heard = time.monotonic()
+            answers.give(store().connection, request, {"part": part})
+
+    def run() -> str:
+        background.give_way()
+        if time.monotonic() - heard > LOST_AFTER:
             return "sent again meanwhile"
         try:
-            simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
-            answer: dict[str, Any] = {"first": first, "runs": [simulation.run(own) for own in range(first, end)]}
+            answer = {"found": work(give_way)}
         except Exception as error:
-            log.exception("factory=%r simulation failed", factory)
+            log.exception("factory=%r part %d of an errand failed", factory, part)
             answer = {"error": str(error)}
-        answers.give(store().connection, request, answer)
-        return answer.get("error") or f"runs {first} to {end - 1}"
+        answers.give(store().connection, request, {"part": part} | answer)
+        return answer.get("error") or f"part {part} is done"
 
-    return {"factory": factory, "outcome": background.run(work, store().leases.are_any_live)}
+    return {"factory": factory, "outcome": background.run(run, store().leases.are_any_live)}

@@ -18,9 +18,10 @@ from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError
-from rebaseline.core.model.events import Event, calendar_after
+from rebaseline.core.model.events import Event, ProjectAdded, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_event, parse_events, parse_factory
+from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
 from rebaseline.producers.files.plain import Plain
@@ -130,6 +131,20 @@ def factory_from(source: Source, edited: bool = False) -> Factory:
 
 def events_from(source: Source, factory: Factory | None) -> list[Event]:
     return _events(source, factory, factory.calendar if factory else None)[1]
+
+
+def order_from(source: Source, factory: Factory) -> ProjectAdded:
+    """The one `project_added` of a file of events. In JSON, the project alone will do."""
+    if is_table(source):
+        items, places = list[Any](events_from(source, factory)), [""]
+    else:
+        items, places = json_files.event_data(source.text())
+    if len(items) != 1:
+        raise InputError(f"should hold one order, a project or a project_added event, but holds {len(items)} items")
+    try:
+        return parse_order(items[0], factory)
+    except InputError as error:
+        raise error.within(places[0]) if places[0] else error from None
 
 
 def plain_events_from(source: Source) -> list[Plain]:

@@ -15,7 +15,9 @@ from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.monitoring.flower import is_loopback, names_loopback
 
 _SHORTEST_TOKEN = 16
-_STORES_NOTHING = re.compile(r"/api/v1/factories/[^/]+/(what-if|preview|risk|pull-forward|preview/pull-forward)")
+_STORES_NOTHING = re.compile(
+    r"/api/v1/factories/[^/]+/(what-if|preview|risk|bottlenecks|(preview/)?(pull-forward|quote))"
+)
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
 _SAFETY_HEADERS = [(b"content-security-policy", _POLICY.encode()), (b"x-content-type-options", b"nosniff")]
 

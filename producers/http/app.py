@@ -19,11 +19,12 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.client import Client
+from rebaseline.producers.http import questions
 from rebaseline.producers.http.access import Guard, Tokens
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
 from rebaseline.producers.http.patience import Shares
-from rebaseline.producers.http.routes import Adoption, Choice, Pulling, Retraction, RiskRequest, router
+from rebaseline.producers.http.routes import Adoption, Choice, Pulling, Retraction, router
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 from rebaseline.workers.store.server import health
@@ -43,7 +44,8 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     """FastAPI's own, plus the bodies that routes parse themselves, and the token."""
     schema = get_openapi(title=app.title, version=app.version, routes=app.routes)
     bodies: dict[str, TypeAdapter[Any]] = {"Event": stored_event(), "NewFactory": TypeAdapter(Factory)}
-    bodies |= {model.__name__: TypeAdapter(model) for model in (Adoption, Choice, Pulling, Retraction, RiskRequest)}
+    models = Adoption, Choice, Pulling, Retraction, questions.RiskRequest, questions.Suspects
+    bodies |= {model.__name__: TypeAdapter(model) for model in models}
     components = schema["components"]["schemas"]
     for name, adapter in bodies.items():
         own = adapter.json_schema(ref_template="#/components/schemas/{model}Input")
@@ -63,6 +65,7 @@ def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> Fas
     app.add_middleware(Guard, tokens=tokens)
     handle_errors(app)
     app.include_router(router)
+    app.include_router(questions.router)
 
     @app.get(
         "/api/v1/stream",

@@ -13,7 +13,6 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Rejection, Result
-from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
 from rebaseline.monitoring.view import view_of
@@ -34,7 +33,7 @@ from rebaseline.producers.http.common import (
     body_is,
     component,
 )
-from rebaseline.producers.http.patience import WAIT_SECONDS, Awaited, Turn
+from rebaseline.producers.http.patience import Awaited, Turn
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
@@ -51,10 +50,6 @@ TimeLimit = Annotated[float | None, Query(gt=0, le=10)]
 class Choice(Model):
     version: int = Field(ge=1, description="The version whose Pareto set was looked at.")
     plan: int = Field(ge=0)
-
-
-class RiskRequest(Hazards):
-    runs: int = Field(200, ge=1, le=500, description="The caller waits, so the command line allows more.")
 
 
 class Pulling(Model):
@@ -218,12 +213,6 @@ def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
     return answer(client.adopt(name, adoption.preview, adoption.plan))
 
 
-@router.post(_ONE + "/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")), tags=["plans"])
-def simulate_risk(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
-    """Each project's chance of meeting its due date, simulated on the workers."""
-    return answer(client.risk(name, parse_model(RiskRequest, data), WAIT_SECONDS * 2))
-
-
 @router.get(_ONE + "/versions", response_model=list[Version], tags=["versions"])
 def list_versions(client: Service, name: FactoryId) -> Response:
     return answer(client.history(name))
@@ -277,5 +266,5 @@ def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Res
 
 @router.post(_ONE + "/preview/pull-forward", include_in_schema=False)
 def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
-    trial = client._pull_forward(name, parse_model(Pulling, data).freeze, Effort())
+    trial = client._previewer(name).pull_forward(parse_model(Pulling, data).freeze, Effort())
     return answer(view_of(trial.before, [], trial.result))

@@ -78,6 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
         return own.add_argument
 
     _local_commands(command)
+    _question_commands(command)
     _running_commands(command)
     _factory_commands(command)
     _operating_commands(command)
@@ -137,6 +138,21 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("target", type=Path, metavar="OUT")
 
 
+def _question_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    def question(name: str, summary: str, flags: str = "") -> Callable[..., Any]:
+        add = command(name, "questions", summary, f"--seed --timeout --json {flags} {_READING}")
+        add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+        moves = _number(int, 1, limits.TRIAL_MOVES)
+        add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
+        return add
+
+    add = question("quote", "say when a new order can be finished, and store nothing", "--out --report")
+    add("order_file", type=Path, metavar="ORDER_FILE", help="a project in JSON, or events with one project_added")
+    add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
+    add = question("bottlenecks", "say what one more unit of each resource would save, and in which weeks")
+    add("--resource", action="append", default=[], metavar="ID", help="try only this one; may be repeated")
+
+
 def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command(
         "up", "running", "start the server, workers, Flower and the console", "--workers --port --flower-port --host"
@@ -175,9 +191,9 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command("what-if", "factories", "show what events would do, and store nothing", shared)
     add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
     add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
-    add = command("adopt", "factories", "adopt a plan that pull-forward has shown", "factory_id --json")
-    add("preview", metavar="PREVIEW", help="the id that pull-forward printed")
-    add("--plan", type=_INDEX, metavar="N", help="default: the one that gains most")
+    add = command("adopt", "factories", "adopt a plan that pull-forward or quote has shown", "factory_id --json")
+    add("preview", metavar="PREVIEW", help="the id that it printed")
+    add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
     add = command("explain", "factories", "say why each job moved", "factory_id --version --json")

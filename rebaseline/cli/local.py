@@ -1,22 +1,20 @@
 """Commands that solve in this process, with no services."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
-from rebaseline.cli.reading import events_of, factory_of, opened, warn_of
+from rebaseline.cli.reading import events_of, factory_of, is_file, opened
 from rebaseline.cli.results import print_plan, print_progress, print_result, print_risk
-from rebaseline.cli.terminal import print_json, say, warn
+from rebaseline.cli.terminal import print_json, warn
+from rebaseline.cli.writing import check_outputs, write_outputs
 from rebaseline.core.amending.amend import prepared, with_a_baseline
-from rebaseline.core.checking.baseline import outcome_of, review, taken_in
+from rebaseline.core.checking.baseline import review, taken_in
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.search.effort import Effort
-from rebaseline.monitoring.report import report_html
-from rebaseline.producers.files import formats
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
@@ -25,31 +23,9 @@ def _effort(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations", "restarts")}
 
 
-def _check_outputs(options: Namespace) -> None:
-    """Before the search, not after it."""
-    if options.out:
-        formats.check_writable(options.out)
-    if options.report:
-        formats.check_writable(options.report, (".html", ".htm"))
-
-
-def _write_outputs(options: Namespace, repaired: Repaired) -> None:
-    if options.out:
-        # It is no longer the version that it may have been exported as, which `update` would go by.
-        factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None})
-        formats.write_plan(factory, options.out, repaired, warn_of)
-    if options.report:
-        formats.write_whole(options.report, report_html(*repaired).encode())
-    if options.json:
-        warn(repaired.result.warnings)
-        print_json(repaired.result)
-    elif written := [str(path) for path in (options.out, options.report) if path]:
-        say(f"Wrote {' and '.join(written)}.")
-
-
 @gc_paused()
 def solve(options: Namespace) -> None:
-    _check_outputs(options)
+    check_outputs(options)
     factory = factory_of(options)
     given = events_of(options, factory)
     task = prepared(factory, given)
@@ -62,13 +38,13 @@ def solve(options: Namespace) -> None:
     repaired = Repaired(task.before, task.events, result)
     if not options.json:
         print_result(repaired.result, task.before, repaired.changes())
-    _write_outputs(options, repaired)
+    write_outputs(options, repaired)
 
 
 @gc_paused()
 def pull_forward(options: Namespace) -> None:
-    _check_outputs(options)
-    if _is_file(options.factory_file):
+    check_outputs(options)
+    if is_file(options.factory_file):
         if options.adopt:
             raise InputError("is for a stored factory; for a file, write the plan with --out", "--adopt")
         factory = with_a_baseline(factory_of(options))
@@ -81,23 +57,18 @@ def pull_forward(options: Namespace) -> None:
         from rebaseline.producers.client import Client
 
         client, name = Client(), str(options.factory_file)
-        trial = client._pull_forward(name, options.freeze, Effort(**_effort(options)), print_progress)
+        trial = client._previewer(name).pull_forward(options.freeze, Effort(**_effort(options)), print_progress)
         shown = Repaired(trial.before, [], trial.result)
         if options.adopt and trial.result.plans[0].gained:
             shown = shown._replace(result=client.adopt(name, trial.result.preview or ""))
     if not options.json:
         print_result(shown.result, shown.before, shown.changes())
-    _write_outputs(options, shown)
-
-
-def _is_file(name: Path) -> bool:
-    """Any other name is that of a stored factory."""
-    return name.is_file() or name.suffix.lower() in formats.FACTORY_SUFFIXES
+    write_outputs(options, shown)
 
 
 @gc_paused()
 def plan(options: Namespace) -> None:
-    _check_outputs(options)
+    check_outputs(options)
     factory = factory_of(options)
     if options.past:
         with opened(options.past, options) as source:
@@ -109,14 +80,14 @@ def plan(options: Namespace) -> None:
     before = planning.unplanned(taken_in(factory)[0])
     if not options.json:
         print_plan(result, before)
-    _write_outputs(options, Repaired(before, [], result))
+    write_outputs(options, Repaired(before, [], result))
 
 
 def risk(options: Namespace) -> None:
     """A stored factory is simulated by the workers."""
     hazards = parse_model(Hazards, {name: getattr(options, name) for name in Hazards.model_fields})
     factory: Factory
-    if _is_file(options.factory_file):
+    if is_file(options.factory_file):
         factory = factory_of(options)
 
         from rebaseline.core import solving

@@ -15,6 +15,11 @@ def warn_of(warning: str) -> None:
     warn([warning])
 
 
+def is_file(name: Path) -> bool:
+    """Any other name is that of a stored factory."""
+    return name.is_file() or name.suffix.lower() in formats.FACTORY_SUFFIXES
+
+
 def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
     return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of)
 

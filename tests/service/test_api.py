@@ -12,7 +12,7 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.builders import cut, on, workshop
+from tests.support.builders import cut, job, on, workshop
 from tests.support.harness import ROOT
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
@@ -104,11 +104,13 @@ def test_tokens(service, name):
             client.get(path),
             client.get("/metrics"),
             client.post(f"{path}/what-if", json=[]),
+            client.post(f"{path}/bottlenecks", json={}),
+            client.post(f"{path}/quote", json={"id": "new", "jobs": [job("fit", 1)]}),
             client.post(f"{path}/events", json=[]),
         )
         return [own.status_code for own in answers]
 
-    assert [statuses(letter * 16) for letter in "xrw"] == [[401] * 4, [200, 200, 200, 403], [200, 200, 200, 202]]
+    assert [statuses(letter * 16) for letter in "xrw"] == [[401] * 6, [200] * 5 + [403], [200] * 5 + [202]]
     assert httpx.get(f"{url}/%61pi/v1/factories").status_code == 401
 
 

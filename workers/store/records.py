@@ -11,6 +11,7 @@ from pydantic_core import from_json
 
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
@@ -18,7 +19,7 @@ from rebaseline.core.model.parts import Promise, Row, group_rows
 from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
 from rebaseline.workers.store.unpacking import unpack_factory, unpack_rows
 
-Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward"]
+Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward", "quote"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
 
 
@@ -128,6 +129,14 @@ class Snapshot:
             jobs=sum(len(project.jobs) for project in before.projects),
         )
         return cls(summary, before, outcome_of(result, before).model_copy(update={"version": version}), events, result)
+
+    def plan(self, index: int | None) -> Plan:
+        """By default the chosen one."""
+        plans, index = self.result.plans, self.result.chosen if index is None else index
+        if index is None or not 0 <= index < len(plans):
+            subject = f"version {self.summary.version}" if self.summary.version else "the preview"
+            raise InputError(f"{subject} has {f'plans 0 to {len(plans) - 1}' if plans else 'no plans'}", "plan")
+        return plans[index]
 
     def pack(self) -> tuple[str, bytes, bytes]:
         """Summary, state and repair. Plans are kept as their differences from the state's baseline."""

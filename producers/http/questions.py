@@ -1,0 +1,62 @@
+"""The routes that ask the workers a question, and store no version."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic import Field
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Id, Model
+from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.questions.bottlenecks import Bottlenecks
+from rebaseline.core.questions.quotes import Quote
+from rebaseline.core.questions.trials import Thoroughness
+from rebaseline.core.risk.report import Hazards, Risk
+from rebaseline.monitoring.view import view_of
+from rebaseline.producers.http.common import PROBLEMS, FactoryId, Json, Service, answer, body_is, component
+from rebaseline.producers.http.patience import WAIT_SECONDS, Turn
+
+router = APIRouter(prefix="/api/v1/factories/{factory_id}", responses=PROBLEMS, tags=["plans"])
+_SECONDS = 2 * WAIT_SECONDS
+_MOST_MOVES = 1_000_000  # The caller waits, so the command line allows more.
+_ORDER_BODY = body_is({"anyOf": [component("ProjectInput"), component("ProjectAddedInput")]})
+
+
+class RiskRequest(Hazards):
+    runs: int = Field(200, ge=1, le=500, description="The caller waits, so the command line allows more.")
+
+
+class Suspects(Model):
+    resources: list[Id] = Field([], max_length=limits.RESOURCES_TRIED, description="Default: the busiest.")
+
+
+def _thoroughness(seed: int = 0, iterations: Annotated[int | None, Query(le=_MOST_MOVES)] = None) -> Thoroughness:
+    return Thoroughness.of(seed, iterations)
+
+
+Care = Annotated[Thoroughness, Depends(_thoroughness)]
+
+
+@router.post("/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")))
+def simulate_risk(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
+    """Each project's chance of meeting its due date, simulated on the workers."""
+    return answer(client.risk(name, parse_model(RiskRequest, data), _SECONDS))
+
+
+@router.post("/quote", response_model=Quote, openapi_extra=_ORDER_BODY)
+def quote_order(client: Service, name: FactoryId, order: Json, care: Care, _: Turn) -> Response:
+    """When a new project can be finished. `adopt` takes the Result's `preview`, and an option's number as the plan."""
+    return answer(client._previewer(name).quote(order, care, _SECONDS)[0])
+
+
+@router.post("/bottlenecks", response_model=Bottlenecks, openapi_extra=body_is(component("Suspects")))
+def find_bottlenecks(client: Service, name: FactoryId, data: Json, care: Care, _: Turn) -> Response:
+    """What one more unit of each resource would save, and in which weeks."""
+    return answer(client._previewer(name).bottlenecks(parse_model(Suspects, data).resources, care, _SECONDS))
+
+
+@router.post("/preview/quote", include_in_schema=False)
+def preview_quote(client: Service, name: FactoryId, order: Json, _: Turn) -> Response:
+    """For the console. Its shape is private."""
+    found, shown = client._previewer(name).quote(order, Thoroughness(), _SECONDS)
+    return answer(view_of(shown.before, shown.events, shown.result) | {"options": found.options, "due": found.due})

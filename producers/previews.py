@@ -1,0 +1,83 @@
+"""Answers about a stored factory that change nothing, and the adoption of the plans that they show."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+from rebaseline.core.amending.amend import Amendment
+from rebaseline.core.amending.steps import Step
+from rebaseline.core.checking.baseline import review
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
+from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
+from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.trials import Ask, Thoroughness
+from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.workers import intake
+from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.journal import Page
+from rebaseline.workers.store.records import Snapshot
+from rebaseline.workers.store.store import Store
+
+
+class Previewer:
+    """For the version of `factory` whose commit is marked `mark`, from today on."""
+
+    def __init__(self, store: Store, mark: str, factory: Factory) -> None:
+        self._store, self._mark, self._factory = store, mark, factory
+
+    def pull_forward(self, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
+        from rebaseline.core.solving import pull_forward  # Loads numba.
+
+        before = review(self._today())[0]
+        result = pull_forward(before, freeze, **asdict(effort), progress=progress)
+        return self._kept(Snapshot.of("pull_forward", 0, before, [], result))
+
+    def quote(self, order: Order, thoroughness: Thoroughness, timeout: float) -> tuple[Quote, Snapshot]:
+        event = parse_order(order, self._factory)
+        self._refuse_used([event.id])
+        standing = Standing(self._factory, self._today().now, event)
+        if waiting := self._store.inbox.length(self._factory.id):
+            standing.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
+        found = quote_for(standing, self._ask(standing, timeout), thoroughness)
+        shown = self._kept(Snapshot.of("quote", 0, standing.factory, [standing.order or event], found.result))
+        return found.model_copy(update={"result": shown.result}), shown
+
+    def bottlenecks(self, resources: Sequence[str], thoroughness: Thoroughness, timeout: float) -> Bottlenecks:
+        standing = Standing(self._factory, self._today().now)
+        return find_bottlenecks(standing, self._ask(standing, timeout), thoroughness, resources)
+
+    def adoption(self, preview: str, plan: int | None) -> tuple[Snapshot, Page]:
+        """The next version, with a plan just as it was shown."""
+        latest, version = self._factory, self._factory.version or 0
+        shown, base = self._store.previews.find(latest.id, preview)
+        if base != self._mark:
+            raise ConflictError(f"the baseline has moved on since that preview: {latest.id} is at version {version}")
+        self._refuse_used([event.id for event in shown.events])
+        adopted, before, kind = shown.plan(plan), shown.before, shown.summary.kind
+        result = shown.result if plan is None else shown.result.choosing(plan)
+        if kind == "quote":  # Its options are no Pareto set.
+            result = result.model_copy(update={"plans": [adopted], "chosen": 0})
+        amendment = Amendment(latest)
+        amendment.advance(before.now)
+        amendment.apply_or_raise(shown.events)
+        steps = [Step.of(None, before.now, (), before.calendar), *amendment.steps]
+        page = self._store.journal.page_for(latest.id, latest.now, steps)
+        return Snapshot.of(kind, version + 1, before, shown.events, result), page
+
+    def _today(self) -> Factory:
+        return intake.with_entries(self._factory, [Entry.request("repair")])[0].factory()
+
+    def _ask(self, standing: Standing, timeout: float) -> Ask:
+        from rebaseline.workers.errands import asked_of_workers  # Celery is slow to import.
+
+        return asked_of_workers(self._store.connection, standing, timeout)
+
+    def _refuse_used(self, ids: list[str]) -> None:
+        for event_id, fate in zip(ids, self._store.inbox.fates(self._factory.id, ids), strict=True):
+            if fate is not None:
+                raise ConflictError(f"the event id {event_id!r} is used already; give the order another, or none")
+
+    def _kept(self, snapshot: Snapshot) -> Snapshot:
+        preview = self._store.previews.keep(snapshot, self._mark) if snapshot.result.plans else None
+        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))

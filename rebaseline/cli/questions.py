@@ -1,0 +1,130 @@
+"""`quote` and `bottlenecks`. A stored factory is asked about on the workers, and a file in this process."""
+
+import shlex
+from argparse import Namespace
+
+from rebaseline.cli.reading import factory_of, is_file, opened
+from rebaseline.cli.results import count, end_label, start_label
+from rebaseline.cli.terminal import print_json, print_table, say, warn
+from rebaseline.cli.writing import check_outputs, write_outputs
+from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.questions.bottlenecks import Bottlenecks, Saving, find_bottlenecks
+from rebaseline.core.questions.quotes import Delay, Quote, quote_for
+from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.trials import Thoroughness
+from rebaseline.producers.client import Client
+from rebaseline.producers.files import formats
+from rebaseline.producers.files.tables.grids import Repaired
+
+_KINDS = {"nothing_moved": "nothing else moved", "nobody_late": "nobody made late", "earlier": "earlier"}
+_MOST_NAMED = 6
+
+
+def quote(options: Namespace) -> None:
+    check_outputs(options)
+    thoroughness, name = Thoroughness.of(options.seed, options.iterations), str(options.factory_file)
+    client = None if is_file(options.factory_file) else Client()
+    factory = client.show(name) if client else factory_of(options)
+    with opened(options.order_file, options) as source:
+        order = formats.order_from(source, factory)
+    if client:
+        found, shown = client._previewer(name).quote(order, thoroughness, options.timeout)
+        factory = shown.before
+    else:
+        standing = Standing(factory, order=order)
+
+        from rebaseline.core.asking import asked_here  # Bad input is refused before numba loads.
+
+        with asked_here(standing) as ask:
+            found, factory = quote_for(standing, ask, thoroughness), standing.factory
+    if not options.json:
+        _print_quote(found, factory)
+    result = found.result
+    if (options.out or options.report or options.plan is not None) and not 0 <= (options.plan or 0) < len(result.plans):
+        raise InputError(f"there is no option {options.plan or 0}, so nothing was written", "--plan")
+    if result.plans:
+        result = result if options.plan is None else result.choosing(options.plan)
+        result = result.model_copy(update={"plans": [result.plan], "chosen": 0})
+    write_outputs(options, Repaired(factory, [order], result), found)
+
+
+def _print_quote(found: Quote, factory: Factory) -> None:
+    result = found.result
+    warn(result.warnings)
+    if not found.options:
+        say(f"{found.factory}: no plan holds {found.project}. Cause: {result.cause}")
+        return
+    wanted = "" if found.due is None else f", wanted by {end_label(factory, found.due)}"
+    say(f"{found.factory}: when {found.project} can be finished{wanted}")
+    rows = (
+        (
+            "*" if index == result.chosen else "",
+            index,
+            _KINDS[own.kind],
+            end_label(factory, own.finish),
+            own.changed_jobs,
+            *map(plain_number, (own.cost, own.overrun)),
+        )
+        for index, own in enumerate(found.options)
+    )
+    print_table(("", "plan ", "", "ends ", "jobs changed ", "cost ", "overrun "), rows, "  ")
+    for index, option in enumerate(found.options):
+        if option.delays:
+            rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""
+            say(f"  Plan {index} delays {', '.join(map(_delay_text, option.delays[:_MOST_NAMED]))}{rest}.")
+    if result.preview:
+        say(f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N]")
+
+
+def _delay_text(delay: Delay) -> str:
+    name = f"{delay.project}/{delay.job}" if delay.job else delay.project
+    return f"{name} by {delay.by}" + (f" ({delay.made_late} past its due date)" if delay.made_late else "")
+
+
+def bottlenecks(options: Namespace) -> None:
+    thoroughness, name = Thoroughness.of(options.seed, options.iterations), str(options.factory_file)
+    if is_file(options.factory_file):
+        standing = Standing(factory := factory_of(options))
+
+        from rebaseline.core.asking import asked_here
+
+        with asked_here(standing) as ask:
+            found = find_bottlenecks(standing, ask, thoroughness, options.resource)
+    else:
+        client = Client()
+        factory = client.show(name)
+        found = client._previewer(name).bottlenecks(options.resource, thoroughness, options.timeout)
+    if options.json:
+        print_json(found)
+    else:
+        _print_bottlenecks(found, factory)
+
+
+def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
+    def text(saving: Saving) -> str:
+        return f"{plain_number(saving.lateness):,} of lateness and {count(saving.periods, 'period')}"
+
+    say(f"{found.factory}: the baseline's lateness is {plain_number(found.lateness):,}.")
+    say(f"Planning afresh, with the resources as they are, saves {text(found.replanning)}.")
+    rows = [
+        (
+            own.resource,
+            plain_number(own.saved.lateness) or "",
+            own.saved.periods or "",
+            ", ".join(
+                f"{start_label(factory, span.from_)} to {end_label(factory, span.until or 0)}" for span in own.weeks
+            ),
+        )
+        for own in found.bottlenecks
+    ]
+    if rows:
+        say("On top of that, one more unit saves:")
+        print_table(("resource", "lateness ", "periods ", "in these weeks"), rows, "  ")
+    if idle := [name for name in found.tried if name not in {own.resource for own in found.bottlenecks}]:
+        say(f"No gain beyond the search's noise ({text(found.noise)}): {', '.join(idle)}.")
+    elif not found.tried:
+        say("No resource can run short.")
+    if found.untried:
+        say(f"Not tried: {count(len(found.untried), 'less busy resource')}. Name any with --resource.")
