@@ -9,7 +9,7 @@ from typing import Any
 from rebaseline.core.explaining.phrases import PHRASES
 
 _VIEWS = ("words", "dom", "model", "charts", "gantt", "plan")
-_LIVE = ("api", "fields", "forms", "uploads", "history", "risk", "overview", "app")
+_LIVE = ("api", "fields", "forms", "uploads", "history", "risk", "questions", "overview", "app")
 
 
 def text(name: str) -> str:

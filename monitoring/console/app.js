@@ -34,15 +34,16 @@ async function factoryPage({ id, tab, version }, force) {
   if (!force && signature === shown && tab !== "rejected") return null;
   if (!memories.has(id)) memories.set(id, {});
   const memory = memories.get(id), body = h("div");
-  const content = await { history: historyPanel, rejected: rejectedPanel, risk: riskPanel }[tab]?.(view, memory);
-  const tabs = ["plan", "history", "rejected", "risk"].map((name) => h("a", { id: `tab-${name}`, href: factoryLink(id, name), "aria-current": name === tab && "page" }, t(name)));
+  const content = await { history: historyPanel, rejected: rejectedPanel, risk: riskPanel, bottlenecks: bottlenecksPanel }[tab]?.(view, memory);
+  const tabs = ["plan", "history", "rejected", "risk", "bottlenecks"].map((name) => h("a", { id: `tab-${name}`, href: factoryLink(id, name), "aria-current": name === tab && "page" }, t(name)));
   return () => {
     shown = signature;
     document.title = `${view.name} · Rebaseline`;
     put(byId("main"),
       viewHeading(view, h("span.push"), h("button", { id: "excel", onclick: () => download(id, view.version, "xlsx") }, t("excel")),
         h("button", { id: "mailable", onclick: () => download(id, view.version, "html") }, t("mailable")),
-        !version && [h("button", { id: "upload-edited", onclick: () => updateForm(view) }, t("uploadEdited")), h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")), h("button.primary", { id: "report", onclick: () => openEventForm(view) }, t("report"))]),
+        !version && [h("button", { id: "upload-edited", onclick: () => updateForm(view) }, t("uploadEdited")), h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")),
+          h("button", { id: "new-order", onclick: () => openEventForm(view, { type: "project_added" }) }, t("newOrder")), h("button.primary", { id: "report", onclick: () => openEventForm(view) }, t("report"))]),
       h("nav.tabs", null, tabs), !version && h("div.banner", { id: "progress", role: "status" }), version && h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(id) }, t("toLatest"))), body);
     if (content) put(body, content);
     else new PlanPanel(view, memory, planActions(view, !version)).mount(body);

@@ -9,9 +9,10 @@ class EventForm {
     this.fields = h("div.fields");
     this.problem = h("div.banner.bad", { role: "alert" });
     this.preview = h("div");
+    this.trial = h("button");
     const onsubmit = (event) => { event.preventDefault(); this.submit(event.submitter); };
-    this.dialog = openDialog(t("report"), h("form", { onsubmit }, this.fields,
-      h("div.bar-row", null, h("button", { id: "what-if" }, t("whatIf")), h("button.primary", { id: "publish" }, t("publish")))), this.problem, this.preview);
+    this.dialog = openDialog(t(values.type === "project_added" ? "newOrder" : "report"), h("form", { onsubmit }, this.fields,
+      h("div.bar-row", null, this.trial, h("button.primary", { id: "publish" }, t("publish")))), this.problem, this.preview);
     this.draw();
     byId("field-type").focus();
   }
@@ -66,6 +67,8 @@ class EventForm {
     const group = (word, forms) => h("optgroup", { label: t(word) }, Object.keys(forms).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), specs.map((spec) => this.control(spec)));
+    const isOrder = values.type === "project_added";
+    Object.assign(this.trial, { id: isOrder ? "quote" : "what-if", textContent: t(isOrder ? "whenDeliver" : "whatIf") });
   }
 
   async submit(button) {
@@ -79,22 +82,22 @@ class EventForm {
         return notify(t("published"));
       }
       put(this.preview, h("p.soft", null, t("working")));
-      const trial = new View(await api(`${path}/preview`, event)), body = h("div");
+      const data = await api(`${path}/preview${button.id === "quote" ? "/quote" : ""}`, event), body = h("div");
       this.dialog.classList.add("wide");
-      put(this.preview, h("div.banner", null, t("previewOnly"), this.promise(trial, event)), body);
-      new PlanPanel(trial, { onlyChanged: true }, { prefix: "preview-" }).mount(body);
+      put(this.preview, h("div.banner", null, t("previewOnly")), body);
+      if (data.options) quotePanel(body, data, adopter(data, this.dialog, this.problem));
+      else new PlanPanel(new View(data), { onlyChanged: true }, { prefix: "preview-" }).mount(body);
     } catch (error) {
       put(this.preview);
       put(this.problem, error.message);
     }
   }
-
-  // For a rush order, the answer that the customer is waiting for.
-  promise(trial, event) {
-    const rows = trial.plans[trial.chosen]?.changes.filter((change) => change.project === event.project?.id).flatMap((change) => change.rows);
-    return rows?.length > 0 && h("b", null, ` ${event.project.id} — ${t("ends")}: ${trial.endDate(Math.max(...rows.map((row) => row[2])))}`);
-  }
 }
+
+// What stores one of a preview's plans, and then closes its dialog.
+const adopter = ({ factory, preview }, dialog, problem) => async (plan) => {
+  try { await api(`${factoryPath(factory)}/adopt`, { preview, plan }); dialog.close(); notify(t("adopted")); } catch (error) { put(problem, error.message); }
+};
 
 // Plans that gain time. They are a preview until one is adopted.
 function pullForm(view) {
@@ -105,11 +108,8 @@ function pullForm(view) {
     put(body, h("p.soft", null, t("working")));
     try {
       const trial = new View(await api(`${path}/preview/pull-forward`, { freeze: Number(freeze.value) })), panel = h("div");
-      const adopt = async (plan) => {
-        try { await api(`${path}/adopt`, { preview: trial.preview, plan }); dialog.close(); notify(t("adopted")); } catch (error) { put(problem, error.message); }
-      };
       put(body, h("div.banner", null, t(trial.plans[0].gained ? "previewOnly" : "nothingToGain")), panel);
-      if (trial.plans[0].gained) new PlanPanel(trial, { onlyChanged: true }, { prefix: "preview-", adopt }).mount(panel);
+      if (trial.plans[0].gained) new PlanPanel(trial, { onlyChanged: true }, { prefix: "preview-", adopt: adopter(trial, dialog, problem) }).mount(panel);
     } catch (error) { put(body); put(problem, error.message); }
   };
   const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import cut, factory, job, on, workshop
+from tests.support.builders import cut, factory, job, on, queue, workshop
 from tests.support.harness import run, until
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -203,3 +203,22 @@ def test_a_long_search_shows_its_progress_until_the_plan_comes(page, cluster):
     expect(page.locator("#progress")).to_contain_text("The best plan so far costs")
     expect(page.locator("#progress")).to_be_hidden()
     assert cluster.client.show(name).version == 2
+
+
+def test_find_the_bottleneck_and_quote_an_order(page, web, service):
+    data = queue()
+    data["projects"][1]["name"] = data["resources"][0]["name"] = NASTY
+    service.client.load(data, "asking")
+    page.goto(f"{web}/#/asking/bottlenecks")
+    page.get_by_role("button", name="Find them").click()
+    expect(page.locator("tbody tr")).to_contain_text([f"{NASTY}4 days"])
+    page.get_by_role("button", name="Quote an order").click()
+    page.locator("#field-name").fill("rush")
+    page.get_by_role("button", name="When can we deliver?").click()
+    expect(page.locator("#option-1")).to_have_attribute("aria-pressed", "true")
+    page.get_by_role("button", name="Earlier").last.click()
+    expect(page.locator("dialog [aria-current]")).to_contain_text(f"{NASTY}: 4 days later, 1 day past its due date")
+    assert service.client.show("asking").version == 1
+    page.locator("#adopt-quote").click()
+    expect(page.locator("#version")).to_contain_text("Version 2")
+    assert service.client.result("asking").late_projects == ["early", "loose"]
