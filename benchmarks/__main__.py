@@ -7,17 +7,27 @@ from pathlib import Path
 from benchmarks.measures import hardware
 from rebaseline.core.search.warmup import load_kernels
 
-NAMES = ("repair", "waves", "paper", "speed", "load", "faults", "planning", "record", "scaling", "isolation")
+NAMES = (
+    "repair",
+    "waves",
+    "paper",
+    "speed",
+    "load",
+    "faults",
+    "planning",
+    "questions",
+    "record",
+    "scaling",
+    "isolation",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each benchmark prints Markdown tables.")
 parser.add_argument("name", nargs="?", choices=NAMES, default="repair")
 parser.add_argument("--cases", type=Path, help="a folder of cases, each with factory.json and events.jsonl")
 parser.add_argument("--generate", type=int, default=1, help="without --cases: how many of each kind to generate")
 parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
-parser.add_argument("--seeds", type=int, default=5, help="repair, waves, planning: runs of each case")
-parser.add_argument(
-    "--only", default="", help="speed, load, isolation, planning, record: only the parts named, with commas between"
-)
+parser.add_argument("--seeds", type=int, default=5, help="repair, waves, planning, questions: runs of each case")
+parser.add_argument("--only", default="", help="where a benchmark has parts: only those named, with commas between")
 parser.add_argument("--faults", type=int, default=300, help="faults: how many to inject")
 parser.add_argument("--data", type=Path, help="planning, record: a folder with the public sets")
 parser.add_argument("--every", type=int, default=1, help="planning: take every N-th PSPLIB instance")

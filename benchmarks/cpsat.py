@@ -13,8 +13,6 @@ from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
-# (time, mode). From cheap switches to none at all, so that five solves span the front.
-
 
 class Peer:
     """One model, solved again with different objectives. Resources' own days off are not modelled."""
@@ -160,6 +158,14 @@ class Peer:
             self.solve(sum(self._overrun), seconds / 6)
         self.solve(sum(self._time) + sum(self._mode), deadline - time.monotonic())
         return self._best
+
+    def earliest_finish(self, project: str, seconds: float) -> tuple[Plan | None, bool]:
+        """With no more overrun than the first plan has."""
+        finish = self._model.new_int_var(0, self._horizon, "")
+        for position, work in enumerate(self._situation.work):
+            if work.key[0] == project:
+                self._model.add(finish >= self._time_of(position, True))
+        return self.solve(finish, seconds)
 
     def proven_front(self, seconds: float) -> list[Plan] | None:
         """An ε-constraint walk. None if the proof takes longer than `seconds`."""
