@@ -3,6 +3,7 @@
 import time
 from argparse import Namespace
 from collections.abc import Iterator
+from typing import Any
 
 import rebaseline
 from benchmarks.generate import generate
@@ -36,7 +37,7 @@ def _tightened(factory: Factory) -> Factory:
 
 def _repeat_order(factory: Factory) -> Project:
     """The first project again. It draws on no budget, since those are spent."""
-    order = factory.projects[0].to_dict() | {"id": "again", "due": None, "late_cost": None}
+    order: dict[str, Any] = factory.projects[0].to_dict() | {"id": "again", "due": None, "late_cost": None}
     budgets = {own.id for own in factory.resources if own.kind == "budget"}
     for mode in (mode for job in order["jobs"] for mode in job["modes"]):
         mode["uses"] = {name: units for name, units in mode["uses"].items() if name not in budgets}
