@@ -27,8 +27,8 @@ def test_the_workers_answer_as_one_process_does(service):
     found = client.quote("asked", order, seed=2, iterations=5000)
     assert found.options[1].changed_jobs
     assert found.options == rebaseline.quote(factory, order, seed=2, iterations=5000).options
-    held_up = client.bottlenecks("asked", iterations=5000).bottlenecks
-    assert held_up and held_up == rebaseline.bottlenecks(factory, iterations=5000).bottlenecks
+    there, here = client.bottlenecks("asked", iterations=5000), rebaseline.bottlenecks(factory, iterations=5000)
+    assert there.replanning.periods and there == here.model_copy(update={"factory": "asked", "version": 1})
     assert len(client.history("asked")) == 1
 
 
