@@ -1,6 +1,6 @@
 // Routing and live updates. The address is #/FACTORY/TAB/VERSION.
 const memories = new Map();
-let shown = null, drawing = 0, outdated = false, refreshing = false, following = false;
+let shown = null, drawing = 0, outdated = false, refreshing = false, following = false, lookAgain = false;
 
 function route() {
   const [id, tab = "plan", version] = location.hash.split("/").slice(1).filter(Boolean).map(decodeURIComponent);
@@ -73,12 +73,14 @@ async function draw(force) {
 
 // A hard repair goes on for some seconds. Says how it fares, for as long as the factory on show has one.
 async function followSearch() {
+  lookAgain = true;  // News may come while an older answer is on its way.
   if (following) return;
   for (following = true; byId("progress");) {
     await new Promise((resolve) => setTimeout(resolve, 500));
+    lookAgain = false;
     const status = route().id && await api(`${factoryPath(route().id)}/status`).catch(() => null);
     byId("progress")?.replaceChildren(status?.progress ? progressText(status.progress) : "");
-    if (!status?.repairing && !(status?.waiting && status.state !== "failed")) break;
+    if (!lookAgain && !status?.repairing && !(status?.waiting && status.state !== "failed")) break;
   }
   following = false;
 }
@@ -101,4 +103,4 @@ addEventListener("hashchange", () => draw(true));
 setInterval(() => route().id || refresh(null), 5000);
 drawTop();
 draw(true);
-follow(refresh, (connected) => (byId("offline").hidden = connected));
+follow(refresh, (connected) => { byId("offline").hidden = connected; followSearch(); });
