@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-suggesting = ContextVar("suggesting", default=True)
+_suggesting = ContextVar("_suggesting", default=True)
 
 
 class RebaselineError(Exception):
@@ -50,17 +50,17 @@ class PlanError(RebaselineError):
 @contextmanager
 def suggestions(are_wanted: bool) -> Iterator[None]:
     """Without them, a refusal takes no look at the known names."""
-    token = suggesting.set(are_wanted)
+    token = _suggesting.set(are_wanted)
     try:
         yield
     finally:
-        suggesting.reset(token)
+        _suggesting.reset(token)
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is unknown, and suggest the nearest known one."""
     message = f"unknown {kind} {name[:200]!r}"
-    if not suggesting.get():
+    if not _suggesting.get():
         return message
     from rapidfuzz import fuzz, process
 

@@ -1,16 +1,17 @@
 """Checks that span more than one field: ids, references, cycles and the baseline's shape."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.calendar import Calendar
-from rebaseline.core.model.errors import InputError, TooLargeError, suggesting, unknown
+from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
 
 Fault = tuple[str, str]
+Members = Mapping[str, Collection[str]]  # Each project's job ids.
 _MOST_FAULTS = 100
 
 
@@ -31,14 +32,16 @@ def check_acyclic(jobs: Mapping[Key, Job]) -> None:
     link_order({key: [before for before, _, _ in job.links(key[0]) if before in jobs] for key, job in jobs.items()})
 
 
-def unknown_job(key: Key, jobs: Iterable[Key]) -> str:
-    if not suggesting.get():
-        return unknown("job", job_name(key), ())
-    keys = list(jobs)
-    siblings = [job for project, job in keys if project == key[0]]
-    return (
-        unknown("job", key[1], siblings) if siblings else unknown("project", key[0], dict.fromkeys(p for p, _ in keys))
-    )
+def members_of(keys: Iterable[Key]) -> dict[str, dict[str, None]]:
+    members: dict[str, dict[str, None]] = {}
+    for project, job in keys:
+        members.setdefault(project, {})[job] = None
+    return members
+
+
+def unknown_job(key: Key, members: Members) -> str:
+    project, job = key
+    return unknown("job", job, members[project]) if project in members else unknown("project", project, members)
 
 
 def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:
@@ -47,7 +50,7 @@ def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:
             yield place, f"repeated {kind} id {name!r}: it appears {count} times"
 
 
-def job_faults(key: Key, job: Job, jobs: Mapping[Key, Job], resources: Mapping[str, Resource]) -> Iterator[Fault]:
+def job_faults(key: Key, job: Job, members: Members, resources: Mapping[str, Resource]) -> Iterator[Fault]:
     place = f"job {job_name(key)}"
     mode_ids = [mode.id for mode in job.modes]
     if not mode_ids:
@@ -65,8 +68,8 @@ def job_faults(key: Key, job: Job, jobs: Mapping[Key, Job], resources: Mapping[s
         if named and named not in mode_ids:
             yield place, unknown("mode", named, mode_ids)
     for before, _, _ in job.links(key[0]):
-        if before not in jobs:
-            yield f"{place}, after", unknown_job(before, jobs)
+        if before[1] not in members.get(before[0], ()):
+            yield f"{place}, after", unknown_job(before, members)
 
 
 def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
@@ -77,15 +80,16 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         yield from resource_faults(resource, factory.calendar)
     for project in factory.projects:
         yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
+    members = members_of(jobs)
     for key, job in jobs.items():
-        yield from job_faults(key, job, jobs, resources)
+        yield from job_faults(key, job, members, resources)
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
-        yield from _row_faults(factory, jobs)
+        yield from _row_faults(factory, jobs, members)
         return
     rows = factory.rows_by_job()
     started = {key for key, own in rows.items() if own[0].start < factory.now}
     yield from misfits(jobs, resources, started)
-    yield from _row_faults(factory, jobs)
+    yield from _row_faults(factory, jobs, members)
     is_whole = factory.baseline is not None and not any(own.is_held for own in factory.projects)
     if is_whole and (missing := [job_name(key) for key in jobs if key not in rows]):
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
@@ -127,11 +131,11 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started:
                 yield f"job {job_name(key)}", "fits no resource: " + "; ".join(needs)
 
 
-def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
+def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job], members: Members) -> Iterator[Fault]:
     for key, rows in factory.rows_by_job().items():
         place = f"baseline, job {job_name(key)}"
         if key not in jobs:
-            yield "baseline", unknown_job(key, jobs)
+            yield "baseline", unknown_job(key, members)
             continue
         mode_ids = [mode.id for mode in jobs[key].modes]
         for row in rows:

@@ -13,15 +13,17 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
 from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
-from rebaseline.core.model.validation import job_faults, raise_faults
+from rebaseline.core.model.validation import job_faults, members_of, raise_faults
 
 
 def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) -> None:
     """As they would stand in the draft. Their links, and any `more`, join its network, so nothing may fail after."""
-    jobs, new = ChainMap(changed, draft.jobs), {key: job for key, job in changed.items() if key not in draft.jobs}
+    new = {key: job for key, job in changed.items() if key not in draft.jobs}
     if (count := len(draft.jobs) + len(new)) > limits.JOBS:
         raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
-    raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, jobs, draft.resources))
+    grown = {project: ChainMap(own, draft.members.get(project, {})) for project, own in members_of(new).items()}
+    members = ChainMap[str, Any](grown, draft.members)
+    raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources))
     relinked = [key for key, job in changed.items() if key in new or job.after != draft.jobs[key].after]
     if relinked:
         draft.network.link([*(arc for key in relinked for arc in arcs_into(key, changed[key])), *more], new)

@@ -66,7 +66,7 @@ def resource_changed(draft: Draft, event: ResourceChanged, at: int) -> None:
     if has_new_week:
         resources = ChainMap({new.id: new}, draft.resources)
         raise_faults(
-            fault for key in draft.users(new.id) for fault in job_faults(key, draft.jobs[key], draft.jobs, resources)
+            fault for key in draft.users(new.id) for fault in job_faults(key, draft.jobs[key], draft.members, resources)
         )
     if "absences" in fields:
         steps, wanted = draft.absences(old.id), covered(event.absences)
