@@ -137,6 +137,8 @@ def _refusal_trials(size: int) -> Iterator[tuple[str, Callable[[], object]]]:
     }
     for name, text in files.items():
         yield f"Refusing {name}", partial(_refused, lambda own: parse_factory(factory_data(own)), text)
+    # Large tables outgrow the processor's caches, whoever builds them.
+    yield "For comparison, json.loads of that repeated field", partial(json.loads, files["a repeated field"])
 
 
 def _milliseconds(trial: Callable[[], object]) -> float:

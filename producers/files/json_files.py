@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import Counter
+from itertools import zip_longest
 from typing import Any
 
 from rebaseline.core.gc_pause import gc_paused
@@ -16,7 +16,8 @@ _CHUNK = 2**20
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        repeated = next(name for name, count in Counter(name for name, _ in pairs).items() if count > 1)
+        # The two lists of names agree up to the first repeat.
+        repeated = next(name for (name, _), first in zip_longest(pairs, fields) if name != first)
         owner = f" in {fields['id']!r:.200}" if "id" in fields else ""
         raise InputError(f"the field {repeated!r:.200} is repeated{owner}")
     return fields

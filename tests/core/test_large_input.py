@@ -101,3 +101,9 @@ def test_only_marks_outside_strings_count_toward_the_limits(monkeypatch):
 def test_a_repeated_field_among_many_is_named():
     with pytest.raises(InputError, match="'id' is repeated"):
         json_values("{" + "".join(f'"x{n}": 0, ' for n in range(20_000)) + '"id": 1, "id": 2}')
+
+
+@pytest.mark.parametrize("names", ["bab", "abbc", "abcbd", "abb", "bb"])
+def test_the_field_that_repeats_first_is_named(names):
+    with pytest.raises(InputError, match="'b' is repeated"):
+        json_values("{" + ", ".join(f'"{name}": 0' for name in names) + "}")
