@@ -14,7 +14,7 @@ import psutil
 import pytest
 import yaml
 
-from rebaseline.stack.embedded import free_port
+from rebaseline.stack.embedded import binary, free_port
 from tests.support.builders import workshop
 from tests.support.harness import ROOT, Process, clean_environment, run, until
 
@@ -171,3 +171,11 @@ def test_composes_commands_and_health_checks_as_processes(tmp_path, files):
     finally:
         for process in processes:
             process.kill()
+
+
+@pytest.mark.parametrize(("version", "is_used"), [("9.1.0", True), ("10.0.1", True), ("8.1.1", False)])
+def test_an_installed_valkey_is_preferred_if_it_can_read_the_data(tmp_path, monkeypatch, version, is_used):
+    (server := tmp_path / "valkey-server").write_text(f"#!/bin/sh\necho 'Valkey server v={version} sha=00000000:0'\n")
+    server.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert (binary() == str(server)) == is_used
