@@ -191,6 +191,8 @@ def storm(cluster, seed, faults, factories=3):
                 for receipt in [until(lambda name=name, probe=probe: client.publish(name, [probe])) for name in names]:
                     client.wait(receipt, 90)
                 recoveries.append((fault, time.monotonic() - struck))
+                # A killed node stays listed for a while, and its successor exits if it starts with no server.
+                until(lambda: all(own.output().count(" ready, with ") >= own.starts for own in nodes))
                 until(lambda: len(client.status().workers) == 2)
                 assert not client.status().failed
         finally:

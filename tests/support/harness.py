@@ -50,11 +50,14 @@ def run(*arguments, **settings):
 
 
 class Process:
+    starts = 0
+
     def __init__(self, command, log, environment=None):
         self.command, self.log, self.environment = [str(word) for word in command], log, environment
         self.start()
 
     def start(self):
+        self.starts += 1
         with self.log.open("a") as log:
             self.popen = subprocess.Popen(
                 self.command, stdout=log, stderr=log, env=self.environment, start_new_session=True, cwd=self.log.parent
