@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e
 COMPILE := $(BIN)/python -c "from rebaseline.core.search.warmup import load_kernels; load_kernels()"
 
 # The tests start hundreds of processes, which would each compile every module again.
@@ -22,12 +22,15 @@ test: .venv/made-test
 
 # Some tests again, with the oldest version that pyproject.toml allows of each dependency. The kernels must be compiled
 # anew for that, so this run also has the bounds checks that numba otherwise leaves out.
-lowest:
+lowest: build/lowest/made
+	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
+
+build/lowest/made: pyproject.toml
 	$(PYTHON) -m venv --clear build/lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
 		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
-	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
+	touch $@
 
 lint: .venv/made-test
 	$(BIN)/ruff check .
