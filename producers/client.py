@@ -21,13 +21,13 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, TooLargeError
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
-from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Rejection, Result, known_objective
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote
 from rebaseline.core.questions.trials import Thoroughness

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rebaseline.core.asking import bottlenecks, quote
     from rebaseline.core.explaining.changes import JobChange, Reason
-    from rebaseline.core.model.calendar import Calendar
     from rebaseline.core.model.errors import (
         BacklogFullError,
         ConflictError,
@@ -61,6 +60,7 @@ if TYPE_CHECKING:
         Weights,
     )
     from rebaseline.core.model.result import LateProject, Plan, Rejection, Result, SearchProgress, SearchReport
+    from rebaseline.core.model.time.calendar import Calendar
     from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
     from rebaseline.core.questions.quotes import Delay, Quote, QuoteOption
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
@@ -157,7 +157,7 @@ __all__ = [
 # Searched in turn for a name, the lightest first.
 _MODULES = (
     "core.model.errors",
-    "core.model.calendar",
+    "core.model.time.calendar",
     "core.model.parts",
     "core.model.factory",
     "core.model.events",

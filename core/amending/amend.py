@@ -9,12 +9,12 @@ from rebaseline.core.amending.effects import departures, jobs, progress, project
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import taken_in
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, suggestions
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES, stored_event
-from rebaseline.core.model.periods import renumbered
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import renumbered
 from rebaseline.core.model.validation import Fault, raise_faults
 
 # Each event type is applied by the function of its name.

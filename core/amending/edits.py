@@ -9,14 +9,14 @@ from pydantic_core import to_jsonable_python
 
 from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.model.base import Model
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.events import calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, job_name
-from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.availability import capacity_steps, overwrite, unusual
 
 Plain = dict[str, Any]

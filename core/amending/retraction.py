@@ -11,8 +11,8 @@ from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import same_rows
-from rebaseline.core.model.periods import period_in
 from rebaseline.core.model.promises import Window, renewed
+from rebaseline.core.model.time.periods import period_in
 from rebaseline.core.model.validation import check_factory
 
 K = TypeVar("K")

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 from rebaseline.core.amending.draft import EVERYTHING, Subject
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.events import Event
-from rebaseline.core.model.periods import with_dates
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import with_dates
 
 _PERIODS_KEPT = 64
 

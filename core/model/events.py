@@ -16,10 +16,10 @@ from pydantic import (
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, not_boolean
-from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import Absence, Job, Link, Mode, Policy, Project, Resource, Tracking
-from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
+from rebaseline.core.model.time.calendar import Calendar, Week
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
 
 _NOT_EDITS = {"id", "at", "note", "type", "project", "job", "resource"}
 

@@ -6,10 +6,10 @@ from typing import Any, Self
 from pydantic import ValidationError, ValidationInfo, model_validator
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.parts import FactoryFields
-from rebaseline.core.model.periods import dates_by
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import dates_by
 from rebaseline.core.model.validation import check_factory
 
 FORMAT = 2

@@ -9,11 +9,11 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.events import BaseEvent, Event, calendar_after
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.periods import dates_by
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import dates_by
 
 M = TypeVar("M", bound=BaseModel)
 Path = tuple[str | int, ...]

@@ -11,9 +11,9 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, unchecked
-from rebaseline.core.model.calendar import Calendar, Week
 from rebaseline.core.model.errors import InputError, unknown
-from rebaseline.core.model.periods import EndPeriod, Period, ReadyPeriod
+from rebaseline.core.model.time.calendar import Calendar, Week
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
 
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]

@@ -5,10 +5,10 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
+from rebaseline.core.model.time.calendar import Calendar
 
 Fault = tuple[str, str]
 Members = Mapping[str, Collection[str]]  # Each project's job ids.

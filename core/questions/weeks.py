@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.time.calendar import Calendar
 
 _PLAIN_WEEK = 5
 

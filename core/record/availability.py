@@ -4,10 +4,10 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from rebaseline.core.model.calendar import WEEKDAYS
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.calendar import WEEKDAYS
 
 Steps = list[tuple[int, int]]  # (from, capacity), rising from period 0
 

@@ -16,11 +16,11 @@ from pydantic_core import to_jsonable_python
 from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import Event, ProjectAdded, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_event, parse_events, parse_factory
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS

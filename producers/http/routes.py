@@ -11,8 +11,8 @@ from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model.base import Duration, Id, Model
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Objective, Rejection, Result
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
 from rebaseline.monitoring.view import view_of

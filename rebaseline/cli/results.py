@@ -12,8 +12,8 @@ from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name
-from rebaseline.core.model.periods import with_dates
 from rebaseline.core.model.result import Plan, Result, SearchProgress
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.risk.report import Risk
 
 _MOST_CHANGES, _LONGEST_LINE = 12, 200

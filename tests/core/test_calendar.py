@@ -8,8 +8,8 @@ import pytest
 
 from rebaseline import Calendar
 from rebaseline.core.amending.amend import dated
-from rebaseline.core.model.calendar import _public_days, _working_days
 from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.time.calendar import _public_days, _working_days
 from tests.support.builders import cut, factory, job, on, repair, spans
 
 MONDAY = {"calendar": {"start": "2027-03-01"}}

@@ -8,12 +8,12 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import WEEKDAYS
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.calendar import WEEKDAYS
 from rebaseline.core.model.validation import job_faults, raise_faults, resource_faults
 from rebaseline.core.record.availability import Steps, covered, overwrite
 

@@ -3,12 +3,12 @@
 from pydantic import ValidationError
 
 from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import CalendarChanged, FactoryChanged
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import field_faults
-from rebaseline.core.model.periods import renumbered
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import renumbered
 from rebaseline.core.model.validation import raise_faults, resource_faults
 
 

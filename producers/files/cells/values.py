@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import WEEKDAYS
+from rebaseline.core.model.time.calendar import WEEKDAYS
 from rebaseline.producers.files.cells import dates
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source

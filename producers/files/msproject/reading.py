@@ -8,9 +8,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.msproject import document as xml
 from rebaseline.producers.files.msproject.document import minutes_of, moment_of, number_of, text_of
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given

@@ -7,10 +7,10 @@ from itertools import count, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from rebaseline.core.model.calendar import WEEKDAYS, Calendar
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
+from rebaseline.core.model.time.calendar import WEEKDAYS, Calendar
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.msproject import document as xml
 

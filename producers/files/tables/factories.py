@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, get_args
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.factory import FORMAT, Factory
 from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_model
 from rebaseline.core.model.parts import Key, RowStatus, job_name
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.lists import JobIds, read_links, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, narrow, read_flag, read_id, read_text, read_week

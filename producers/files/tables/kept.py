@@ -7,7 +7,7 @@ from typing import Any
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
-from rebaseline.core.model.periods import with_dates
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.cells.lists import id_cell
 from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain

@@ -5,10 +5,10 @@ from collections import defaultdict
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from rebaseline.core.model.calendar import Calendar
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.values import day_of, read_id
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book, Record

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import not_boolean
-from rebaseline.core.model.calendar import Calendar
+from rebaseline.core.model.time.calendar import Calendar
 
 _calendar: ContextVar[Calendar | None] = ContextVar("calendar", default=None)
 _LAST_YEAR = 2500

@@ -1,0 +1,1 @@
+"""Periods, and the dates and times that they stand for."""
