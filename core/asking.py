@@ -31,7 +31,7 @@ def quote(factory: Factory | Mapping[str, Any], order: Order, *, seed: int = 0, 
 def bottlenecks(
     factory: Factory | Mapping[str, Any], resources: Sequence[str] = (), *, seed: int = 0, iterations: int | None = None
 ) -> Bottlenecks:
-    """What one more unit of each resource would save, and in which weeks. By default the busiest are tried."""
+    """What one more unit of each resource or skill would save, and in which weeks. By default the busiest are tried."""
     thoroughness, standing = Thoroughness.of(seed, iterations), Standing(parse_factory(factory))
     with asked_here(standing) as ask:
         return find_bottlenecks(standing, ask, thoroughness, resources)

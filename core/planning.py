@@ -61,10 +61,10 @@ class PlanEncoding(Encoding):
         projects["late_cost"] = 0
         projects["late_cost"][: len(situation.factory.projects)] = PERIOD * (self._objective != "makespan")
         jobs["rho"] = jobs["delay_cost"] = jobs["advance_cost"] = 0
-        modes = problem.modes.copy()
-        modes["switch_cost"] = 0
+        modes, hands = problem.modes.copy(), problem.hands.copy()
+        modes["switch_cost"] = hands["fee"] = 0
         makespan_cost = np.array([PERIOD * (self._objective == "makespan")])
-        return problem._replace(projects=projects, modes=modes, makespan_cost=makespan_cost)
+        return problem._replace(projects=projects, modes=modes, hands=hands, makespan_cost=makespan_cost)
 
 
 class Planning(Repair):

@@ -39,7 +39,7 @@ class _PullEncoding(Encoding):
 
 
 class PullForward(Repair):
-    """Modes stay, since another way of working costs money. So do the first `freeze` periods."""
+    """Modes and crews stay, since another way of working costs money. So do the first `freeze` periods."""
 
     def __init__(self, factory: Factory, freeze: int) -> None:
         self._thaw = factory.now + freeze
@@ -48,7 +48,7 @@ class PullForward(Repair):
     def _encode(self, situation: Situation) -> Encoding:
         for work in situation.work:
             if work.movable and work.base_start is not None:
-                work.pin_mode = work.base_mode
+                work.keep_way()
                 if work.base_start < self._thaw:
                     work.pin_start = work.base_start
                 else:

@@ -93,8 +93,8 @@ class Repair:
     def rehearse(self) -> None:
         """Judge the baseline's rows ahead of time. Good plans keep most of them, so concluding is quicker."""
         if self.problem is not None:
-            began, jobs = time.monotonic(), self.problem.jobs
-            plan = np.array([np.maximum(jobs["base_start"], jobs["min_start"]), jobs["opening_mode"]])
+            began, plan = time.monotonic(), self.problem.opening_plan()
+            plan[0] = np.maximum(plan[0], self.problem.jobs["min_start"])
             self._checker.faults(self._row_maker.rows(plan))
             self._rehearsal = time.monotonic() - began
 

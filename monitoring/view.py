@@ -5,6 +5,7 @@ from typing import Any
 
 from rebaseline.core.explaining.explain import direct_changes
 from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
@@ -15,8 +16,8 @@ Plain = dict[str, Any]
 _MARGIN = 10  # Periods drawn past the last finish.
 
 
-def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None]]:
-    return [(row.mode, row.start, row.finish or row.start, row.status) for row in rows]
+def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
+    return [(row.mode, row.start, row.finish or row.start, row.status, row.crew) for row in rows]
 
 
 def view_of(
@@ -38,6 +39,7 @@ def view_of(
                     "rows": _spans(change.after),
                     "shift": change.shift,
                     "switched": change.switched,
+                    "newcomers": change.newcomers,
                     "begun": change.begun,
                     "then": change.then and change.then.to_dict(),
                     "time_cost": plain_number(change.time_cost),
@@ -67,6 +69,7 @@ def view_of(
                 "name": own.name or own.id,
                 "budget": own.budget if own.kind == "budget" else None,
                 "capacity": own.capacity,
+                "skills": own.skills or [],
                 "steps": situation.availability.steps.get(own.id),
                 "off": [t for t in range(end) if not situation.availability.works((own.id,), t)]
                 if own.week or own.days_off or own.absences

@@ -14,14 +14,13 @@ from pydantic import Field
 from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.amending.effects.settings import by_calendar
-from rebaseline.core.checking.baseline import review
-from rebaseline.core.checking.checker import Checker
+from rebaseline.core.checking.baseline import judged, review
 from rebaseline.core.explaining.changes import JobChange, difference
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
-from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, TooLargeError
+from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, PlanError, TooLargeError
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
@@ -265,9 +264,8 @@ class Client:
         latest = self._store.versions.snapshot(factory_id)
         if latest.summary.version != version:
             raise ConflictError(f"the baseline has moved on: {factory_id} is at version {latest.summary.version}")
-        rows = latest.plan(plan).rows
-        if Checker(Situation(latest.before)).faults(rows):
-            Checker(Situation(latest.before, let_go=True)).plan(rows)
+        for fault in judged(Situation(latest.before), latest.plan(plan).rows)[1]:
+            raise PlanError(fault)
         result = latest.result.choosing(plan).model_copy(update={"rejected": []})
         return self._commit(version, Snapshot.of("choose", version + 1, latest.before, [], result))
 

@@ -54,10 +54,11 @@ class Previewer:
         if base != self._mark:
             raise ConflictError(f"the baseline has moved on since that preview: {latest.id} is at version {version}")
         self._refuse_used([event.id for event in shown.events])
-        adopted, before, kind = shown.plan(plan), shown.before, shown.summary.kind
+        before, kind = shown.before, shown.summary.kind
+        shown.plan(plan)  # Refuses a number that it does not have.
         result = shown.result if plan is None else shown.result.choosing(plan)
         if kind == "quote":  # Its options are no Pareto set.
-            result = result.model_copy(update={"plans": [adopted], "chosen": 0})
+            result = result.narrowed()
         amendment = Amendment(latest)
         amendment.advance(before.now)
         amendment.apply_or_raise(shown.events)

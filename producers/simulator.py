@@ -66,10 +66,13 @@ class Disruptor:
         return {"project": key[0], "job": key[1], "by": self._rng.choice((1, 1, 2, 2, 3, 4))}
 
     def _capacity_change(self, key: Key) -> Plain | None:
-        needed = [r for r in self._renewables if self._jobs[key].modes[0].uses.get(r.id)]
+        mode = self._jobs[key].modes[0]
+        needed = [r for r in self._renewables if mode.uses.get(r.id) or set(r.skills or ()) & set(mode.seats)]
         if not needed:
             return None
         resource, start = self._rng.choice(needed), self._now + self._rng.randint(0, 3)
+        if resource.skills and resource.capacity == 1:
+            return {"type": "absence", "resource": resource.id, "from": start, "until": start + self._rng.randint(2, 5)}
         capacity = resource.capacity - self._rng.randint(1, max(1, resource.capacity // 2))
         return {"resource": resource.id, "capacity": capacity, "from": start, "until": start + self._rng.randint(2, 5)}
 
@@ -83,12 +86,14 @@ class Disruptor:
     def _job_added(self, key: Key) -> Plain:
         job = self._jobs[key]
         crew = {r.id: 1 for r in self._renewables if job.modes[0].uses.get(r.id)}
-        rework = {
+        rework: Plain = {
             "id": f"rework-{self._factory.version or 1}-{self._count + 1}",
             "name": "Rework" if (job.name or "").isascii() else "返工",
             "after": job.to_dict()["after"],
             "modes": [{"id": "standard", "duration": self._rng.randint(1, 3), "uses": crew}],
         }
+        if seats := job.modes[0].seats:
+            rework["modes"][0]["needs"] = {seats[0]: 1}
         return {"project": key[0], "job": rework, "before": [key[1]]}
 
     def _due_change(self, key: Key) -> Plain | None:

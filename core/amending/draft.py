@@ -1,10 +1,11 @@
 """A factory being changed: its parts by id, and a note of which of them an event writes."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rebaseline.core.amending.network import Network, arcs_into
+from rebaseline.core.model.crews import crew_of, without
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row
@@ -28,6 +29,7 @@ class Draft:
     def begin_from(self, factory: Factory) -> None:
         self.base, self.now, self.calendar = factory, factory.now, factory.calendar
         self.resources = {resource.id: resource for resource in factory.resources}
+        self.skills = Counter(skill for resource in factory.resources for skill in resource.skills or ())
         self.projects = {project.id: project for project in factory.projects}  # Their `jobs` are out of date.
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
         self.members = {project.id: dict.fromkeys(job.id for job in project.jobs) for project in factory.projects}
@@ -35,7 +37,7 @@ class Draft:
         self._capacities: dict[str, Steps] = {}  # While a resource is in these, its own lists are out of date.
         self._absences: dict[str, Steps] = {}
         self._network: Network | None = None
-        self._users: dict[str, dict[Key, None]] | None = None
+        self._users: dict[Subject, dict[Key, None]] | None = None
         self._situation: Situation | None = None
         self._first_due: list[tuple[int, Key]] | None = None
 
@@ -83,14 +85,30 @@ class Draft:
         return sorted(self.network.followers[key])
 
     def users(self, resource: str) -> Iterator[Key]:
-        """The jobs that have a mode that names it."""
+        """The jobs that name it, or need one of its skills."""
         if self._users is None:
             self._users = defaultdict(dict)
-            for key, job in self.jobs.items():
-                for name in (name for mode in job.modes for name in mode.uses):
-                    self._users[name][key] = None
-        known = (key for key in self._users[resource] if key in self.jobs)
-        return (key for key in known if any(resource in mode.uses for mode in self.jobs[key].modes))
+            self._note_users(self.jobs)
+        wanted = [("resource", resource), *(("skill", own) for own in self.resources[resource].skills or ())]
+        known = (key for own in wanted for key in self._users[own] if key in self.jobs)
+        return (key for key in known if not set(self._named_by(key)).isdisjoint(wanted))
+
+    def _named_by(self, key: Key) -> Iterator[Subject]:
+        job = self.jobs[key]
+        for mode in job.modes:
+            yield from (("resource", name) for name in mode.uses)
+            yield from (("skill", skill) for skill in mode.needs or ())
+        for crew in (
+            crew_of(job.pin_assigned),
+            *(own.crew for own in (*self.rows.get(key, ()), *self.windows.get(key, ()))),
+        ):
+            yield from (("resource", name) for _, name in crew)
+
+    def _note_users(self, keys: Iterable[Key]) -> None:
+        if self._users is not None:
+            for key in keys:
+                for subject in self._named_by(key):
+                    self._users[subject][key] = None
 
     def promise(self, key: Key) -> list[Window]:
         return promise_of(self.jobs[key], self.windows.get(key), self.rows.get(key, []), self.now)
@@ -132,9 +150,7 @@ class Draft:
             self._network.unlink(arcs_into(key, old))
             self._network.link(arcs_into(key, job), {})
         self.jobs[key], self.members[key[0]][key[1]] = job, None
-        if self._users is not None:
-            for name in (name for mode in job.modes for name in mode.uses):
-                self._users[name][key] = None
+        self._note_users([key])
 
     def update_job(self, key: Key, **fields: Any) -> None:
         self.put_job(key, self.job(key).model_copy(update=fields))
@@ -142,6 +158,13 @@ class Draft:
     def put_plan(self, key: Key, rows: list[Row], windows: list[Window]) -> None:
         self.subjects.add(("job", *key))
         self.rows[key], self.windows[key] = rows, windows
+
+    def dismiss(self, key: Key, gone: set[str]) -> None:
+        """Take resources out of a job's crews, past and planned."""
+        rows, windows = self.rows.get(key, []), self.promise(key)
+        if any(name in gone for own in (*rows, *windows) for _, name in own.crew):
+            rows = [row.with_crew(without(row.crew, gone)) for row in rows]
+            self.put_plan(key, rows, [own._replace(crew=without(own.crew, gone)) for own in windows])
 
     def drop_job(self, key: Key) -> None:
         self.network.unlink(arcs_into(key, self.jobs[key]))
@@ -164,14 +187,23 @@ class Draft:
         del self.members[name]
 
     def put_resource(self, resource: Resource) -> None:
-        self.wrote(("resource", resource.id), self.resources.get(resource.id), resource)
+        self.wrote(("resource", resource.id), old := self.resources.get(resource.id), resource)
         self.resources[resource.id] = resource
+        self.skills.update(resource.skills or ())
+        self._forget_skills(old)
+
+    def _forget_skills(self, resource: Resource | None) -> None:
+        for skill in (resource and resource.skills) or ():
+            self.skills[skill] -= 1
+            if not self.skills[skill]:
+                del self.skills[skill]
 
     def update_resource(self, resource: str, /, **fields: Any) -> None:
         self.put_resource(self.resource(resource).model_copy(update=fields))
 
     def drop_resource(self, name: str) -> None:
-        self.wrote(("resource", name), self.resources.pop(name), None)
+        self.wrote(("resource", name), old := self.resources.pop(name), None)
+        self._forget_skills(old)
         self._capacities.pop(name, None)
         self._absences.pop(name, None)
 

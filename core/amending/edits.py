@@ -9,11 +9,12 @@ from pydantic_core import to_jsonable_python
 
 from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.model.base import Model
+from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parsing import parse_event
-from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, job_name
+from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, Row, job_name
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
@@ -23,7 +24,7 @@ Plain = dict[str, Any]
 K = TypeVar("K")
 T = TypeVar("T", bound=Model)
 _CALENDAR = "start timezone week shifts country holidays workdays"
-_JOB = "name group ready due late_cost delay_cost advance_cost duration_sd"
+_JOB = "name group ready due late_cost delay_cost advance_cost reassign_cost duration_sd"
 _KEPT = {"former", "holds", "spent", "week_since"}  # Written by reports, not by edits.
 _USUAL = -1  # In a resource's steps: whatever its own capacity is.
 
@@ -142,7 +143,7 @@ class _Merge:
         place = f"resource {base.id}"
         for name in self._fields(place, "kind spent", base, edited, base):
             self.conflicts.append((f"{place}, {name}", "cannot be edited; add another resource instead"))
-        changes = self._fields(place, "name week days_off", base, edited, current)
+        changes = self._fields(place, "name skills week days_off", base, edited, current)
         totals = [
             own.budget + (own.spent or 0) if own.kind == "budget" else own.capacity for own in (base, edited, current)
         ]
@@ -223,20 +224,24 @@ class _Merge:
             if changes:
                 self._emit("job_changed", **target, **changes)
             self._progress(place, target, *(own.progress or Progress() for own in (base, edited, current)))
-        pins = [(own.pin_start, own.pin_mode) if own.pinned else None for own in (base, edited, current)]
+        pins = [
+            (own.pin_start, own.pin_mode, own.pin_assigned) if own.pinned else None for own in (base, edited, current)
+        ]
         old, new = (own.get(key) for own in self._rows)
         if old and new and all(mode.id != old[0].mode for mode in edited.modes):  # The row had to name another.
             old = [old[0].model_copy(update={"mode": new[0].mode}), *old[1:]]
-        if old and new and len(old) == len(new) and [row.span[:2] for row in old] != [row.span[:2] for row in new]:
+        if old and new and len(old) == len(new) and _placed(old) != _placed(new):
             if old[0].status or current.begun_report:
                 self.conflicts.append(
                     (place, "has begun, so its row cannot be moved; give its Started or Finished instead")
                 )
-            pins[1] = new[0].start, new[0].mode
+            people = edited.pin_assigned if new[0].crew == old[0].crew else new[0].assigned
+            pins[1] = new[0].start, new[0].mode, people
         if self._differs(f"{place}, pin", *pins):
-            self._emit(
-                "pin" if pins[1] else "unpin", **target, **dict(zip(("start", "mode"), pins[1] or (), strict=False))
-            )
+            fields = dict(zip(("start", "mode", "assigned"), pins[1] or (), strict=False))
+            if not fields.get("assigned"):
+                fields.pop("assigned", None)
+            self._emit("pin" if pins[1] else "unpin", **target, **fields)
 
     def _modes(self, place: str, *jobs: Job) -> list[Mode]:
         modes = [{mode.id: mode for mode in job.modes} for job in jobs]
@@ -249,7 +254,7 @@ class _Merge:
             elif name in modes[0] and name in modes[2]:
                 base, edited, current = (own[name] for own in modes)
                 changes, uses = (
-                    self._fields(f"{place}, mode {name}", "duration switch_cost", base, edited, current),
+                    self._fields(f"{place}, mode {name}", "duration needs switch_cost", base, edited, current),
                     dict(current.uses),
                 )
                 for resource in base.uses | edited.uses:
@@ -279,6 +284,10 @@ class _Merge:
                     "a report cannot be cleared alone; give another value, or retract it",
                 )
             )
+
+
+def _placed(rows: list[Row]) -> list[tuple[str, int, Crew]]:
+    return [(row.mode, row.start, row.crew) for row in rows]
 
 
 def _content(item: Model) -> Plain:

@@ -103,6 +103,7 @@ def _lend_plans(draft: Draft, plans: Draft, step: Step) -> None:
                 mode.id for mode in draft.jobs[key].modes
             }:
                 draft.rows[key], draft.windows[key] = rows, windows
+                draft.dismiss(key, plans.resources.keys() - draft.resources.keys())
 
 
 def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
@@ -117,7 +118,7 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
     ):
         return mistake.before
     draft, subjects, now = Draft(data), set(mistake.step.subjects), data.now
-    event = mistake.step.event or {}
+    event, gone = mistake.step.event or {}, (plans.resources.keys() | before.resources.keys()) - draft.resources.keys()
     misreported = (event["project"], event["job"]) if event.get("type") == "progress" else None
     for key, job in draft.jobs.items():
         source = plans if key in plans.jobs else before if key in before.jobs else draft
@@ -135,6 +136,7 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
         rows = [row if row.mode in modes else row.model_copy(update={"mode": fallback}) for row in rows]
         windows = [own if own.mode in modes else own._replace(mode=fallback) for own in windows]
         draft.rows[key], draft.windows[key] = rows, renewed(windows, rows, now)
+        draft.dismiss(key, gone)
     return draft.factory()
 
 
@@ -142,7 +144,7 @@ def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Win
     """The event may have rewritten the promises from before it."""
     joined = renewed(earlier, [], period)
     for window in (own._replace(start=max(own.start, period)) for own in later if own.until >= period):
-        if joined and not joined[-1].pause and (joined[-1].mode, joined[-1].until) == window[:2]:
+        if joined and not joined[-1].pause and joined[-1].runs_into(window):
             window = window._replace(start=joined.pop().start)
         joined.append(window)
     return joined

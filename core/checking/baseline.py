@@ -31,7 +31,10 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
             if last.finish != finish:
                 if last.finish is not None and job.progress is None:
                     wrong.append(f"{job_name((project.id, job.id))} ({finish}, not {last.finish})")
-                own = [*own[:-1], Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status)]
+                own = [
+                    *own[:-1],
+                    Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status, last.assigned),
+                ]
         rows += own
     warnings = [f"these jobs finish where their durations say: {_some(wrong, ', ')}"] if wrong else []
     factory = factory.model_copy(update={"baseline": rows})
@@ -39,11 +42,11 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
 
 
 def _finish(job: Job, rows: list[Row], availability: Availability) -> int:
-    mode = job.mode(rows[0].mode)
+    mode = job.mode_of(rows[0])
     left = mode.duration
     for row, following in pairwise(rows):
         left = max(0, left - availability.worked(mode, row.start, row.finish or 0))
-        left, mode = rest_duration(left, mode, job.mode(following.mode)), job.mode(following.mode)
+        left, mode = rest_duration(left, mode, job.mode(following.mode)), job.mode_of(following)
     return availability.finish(mode, rows[-1].start, left)
 
 
@@ -68,16 +71,25 @@ def review(factory: Factory) -> tuple[Factory, Result]:
             "these jobs cannot have gone as their rows say, and are taken to have gone otherwise: "
             f"{_some(shifted, ', ')}"
         )
-    rows = recorded.baseline or []
-    faults = (checker := Checker(situation)).faults(rows)
-    if faults and situation.has_deadlines and not (lenient := Checker(Situation(factory, let_go=True))).faults(rows):
-        checker, faults = lenient, []
+    checker, faults = judged(situation, rows := recorded.baseline or [])
     if faults:
         cause = f"the baseline needs repair: {_some(faults, '; ')}"
         result = Result(status="infeasible", cause=cause, warnings=warnings, now=factory.now)
         return recorded.model_copy(update={"stale": True}), result
     result = result_of([checker.plan(rows)], 0, situation, warnings)
     return result.applied_to(factory), result
+
+
+def judged(strict: Situation, rows: list[Row]) -> tuple[Checker, list[str]]:
+    """The rules that the rows break. Links into started jobs give way if the rows are sound without them."""
+    faults = (checker := Checker(strict)).faults(rows)
+    if (
+        faults
+        and strict.has_deadlines
+        and not (lenient := Checker(Situation(strict.factory, let_go=True))).faults(rows)
+    ):
+        return lenient, []
+    return checker, faults
 
 
 def sound(factory: Factory, purpose: str) -> tuple[Factory, Plan]:

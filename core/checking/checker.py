@@ -7,6 +7,7 @@ from itertools import compress
 from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
+from rebaseline.core.model.crews import people_of
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
@@ -30,15 +31,18 @@ class _Verdict(NamedTuple):
 
 
 class Checker:
-    """Checks any number of plans for one situation. Rows that plans share are judged once."""
+    """Checks any number of plans for one situation. Rows that plans share are judged once.
+
+    `budgets_left` and `load_changes` are those of the last plan.
+    """
 
     def __init__(self, situation: Situation) -> None:
-        self._situation = situation
-        self._left = dict(situation.budgets)
+        self.situation = situation
+        self.budgets_left = dict(situation.budgets)
         self._rows: list[Row] = []  # Of the last plan.
         self._judged: dict[Key, list[Row]] = {}
         self._verdicts: list[Any] = [None] * len(situation.work)
-        self._load_changes = situation.finished_today()
+        self.load_changes = situation.finished_today()
         self._overloads: dict[str, list[tuple[int, int, int]]] = {}
         spread: dict[str, float] = defaultdict(float)
         for work in situation.work:
@@ -71,10 +75,10 @@ class Checker:
         for key, own in (self._replaced(last, rows) or self._grouped(rows)).items():
             known = self._judged.get(key)
             if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
-                if key not in self._situation.index:
+                if key not in self.situation.index:
                     raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
-                position = self._situation.index[key]
-                verdict = self._verdict(self._situation.work[position], own)
+                position = self.situation.index[key]
+                verdict = self._verdict(self.situation.work[position], own)
                 if known is not None:
                     self._tally(self._verdicts[position], -1)
                 self._tally(verdict, 1)
@@ -98,7 +102,7 @@ class Checker:
         return found
 
     def _grouped(self, rows: list[Row]) -> dict[Key, list[Row]]:
-        situation, grouped = self._situation, group_rows(rows)
+        situation, grouped = self.situation, group_rows(rows)
         for work in situation.held:
             if not same_rows(grouped.pop(work.key, []), work.rows_with(None)):
                 raise PlanError(f"job {job_name(work.key)} is held, and can have no rows but its past")
@@ -109,19 +113,22 @@ class Checker:
 
     def _tally(self, verdict: _Verdict, sign: int) -> None:
         for resource, start, finish, units in verdict.loads:
-            changes = self._load_changes[resource]
+            changes = self.load_changes[resource]
             changes[start] += sign * units
             changes[finish] -= sign * units
             self._overloads.pop(resource, None)
         for resource, units in verdict.last_mode.uses.items():
-            if resource in self._left:
-                self._left[resource] -= sign * units
+            if resource in self.budgets_left:
+                self.budgets_left[resource] -= sign * units
 
     def _verdict(self, work: Work, rows: list[Row]) -> _Verdict:
         modes = {mode.id: mode for mode in work.job.modes}
         if any(row.mode not in modes or row.finish is None for row in rows):
             raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
-        own = [Stretch(modes[row.mode], row.start, row.finish or 0) for row in rows]
+        own = [
+            Stretch(work.job.mode_of(row) if row.assigned else modes[row.mode], row.start, row.finish or 0)
+            for row in rows
+        ]
         if work.state == "paused" and len(own) == len(work.past):  # It goes straight on, in one row.
             stop = work.past[-1].finish
             own[-1:] = [own[-1]._replace(finish=stop), own[-1]._replace(start=stop)]
@@ -135,30 +142,39 @@ class Checker:
             if work.base_start is not None:
                 rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
                 time_cost = rate * abs(start - work.base_start)
-                mode_cost = _ZERO if mode.id == work.base_mode else mode.switch_cost
+                mode_cost = work.mode_cost(mode)
         loads = [
             (resource, stretch.start, stretch.finish, units)
             for stretch in own
-            if stretch.finish > self._situation.now and work.state != "done"
-            for resource, units in self._situation.availability.needs(stretch.mode)
+            if stretch.finish > self.situation.now and work.state != "done"
+            for resource, units in self.situation.availability.needs(stretch.mode)
         ]
         return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
 
     def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
-        availability = self._situation.availability
+        availability = self.situation.availability
         mode, start, finish = stretch
         if start < work.earliest:
             return f"starts in period {start}, before it can ({work.earliest})"
+        if (mode.needs or mode.crew) and (fault := self._crew_fault(work, mode)):
+            return fault
         if finish != availability.finish(mode, start, work.duration(mode)):
             return f"does not last as long as mode {mode.id} takes"
-        if finish > start and not availability.works(availability.part_timers(mode), start):
+        if finish > start and stretch != work.waiting and not availability.works(availability.part_timers(mode), start):
             return f"starts in period {start}, a day off"
         if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
-            return "is not where it is pinned"
+            return "changes its mode while it runs" if work.waiting else "is not where it is pinned"
         return None
 
+    def _crew_fault(self, work: Work, mode: Mode) -> str | None:
+        if work.pin_crew not in (None, mode.crew):
+            return "does not have the people that it is pinned with"
+        for name in people_of(work.stayers) - people_of(mode.crew) if work.stayers else ():
+            return f"loses {name} while it runs, who is not away"
+        return self.situation.availability.crew_fault(mode)
+
     def _faults(self, verdicts: list[_Verdict]) -> Iterator[str]:
-        situation = self._situation
+        situation = self.situation
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.fault:
                 yield f"job {job_name(work.key)} {verdict.fault}"
@@ -166,10 +182,10 @@ class Checker:
                 source = verdicts[before].finish if from_finish else verdicts[before].start
                 if source + lag > (verdict.finish if to_finish else verdict.start):
                     yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
-        for resource, left in self._left.items():
+        for resource, left in self.budgets_left.items():
             if left < 0:
                 yield f"budget {resource} is overspent by {-left}"
-        for resource, changes in self._load_changes.items():
+        for resource, changes in self.load_changes.items():
             if resource not in self._overloads:
                 steps = {period: change for period, change in changes.items() if change}  # Earlier plans leave zeros.
                 self._overloads[resource] = list(situation.availability.overloads(resource, steps, situation.now))
@@ -178,7 +194,7 @@ class Checker:
                 yield f"resource {resource} is overloaded in {situation.when(period)}: {load} needed, {capacity} there"
 
     def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
-        situation = self._situation
+        situation = self.situation
         time_cost = sum((verdict.time_cost for verdict in verdicts if verdict.time_cost), _ZERO)
         mode_cost = sum((verdict.mode_cost for verdict in verdicts if verdict.mode_cost), _ZERO)
         finishes: dict[str, int] = {}

@@ -38,7 +38,7 @@ class Causes:
             for tie in work.ties:
                 self._successors[situation.work[tie.before].key].append(work)
             for row in self.new.get(work.key, ()):
-                for resource, units in situation.availability.needs(work.job.mode(row.mode)):
+                for resource, units in situation.availability.needs(work.job.mode_of(row)):
                     for period in range(max(row.start, since), row.finish or 0):
                         self._users[resource, period].append((work.key, units))
             for resource, units in (
@@ -68,12 +68,15 @@ class Causes:
             yield from self._why_past_differs(work)
         if work.movable and work.base_start is not None and work.base_mode is not None:
             shift, switched = self.start(work) - work.base_start, self.new[work.key][-1].mode != work.base_mode
-            if work.pin_start is not None and (shift or switched):
+            if work.pin_start is not None and (shift or switched or work.pin_crew):
                 yield Reason(code="pinned", event=self.news.id_of(work.key, "pin"))
             if shift > 0:
                 yield from self.why_later(work, work.base_start, self.start(work), self.new[work.key][-1])
+            old = work.job.mode(work.base_mode).with_crew(work.base_crew or ())
             if switched:
-                yield from self._why_switched(work, work.job.mode(work.base_mode), work.base_start)
+                yield from self._why_switched(work, old, work.base_start)
+            elif work.base_crew not in (None, self.new[work.key][-1].crew):
+                yield from self._why_reassigned(work, old)
             if shift < 0:
                 yield from self._why_earlier(work, work.base_start)
         yield from self._own_news(work)
@@ -125,7 +128,7 @@ class Causes:
             yield Reason(code="held", event=self.news.id_of(work.key[0], "project_held", "project_resumed"))
 
     def why_later(self, work: Work, base_start: int, start: int, row: Row) -> Iterator[Reason]:
-        length, mode = (row.finish or 0) - start, work.job.mode(row.mode)
+        length, mode = (row.finish or 0) - start, work.job.mode_of(row)
         is_start = row is self.new[work.key][0] and start == row.start
         bounds = sorted(
             (own for own in self._bounds(work, length, is_start) if own[0] > base_start), key=lambda own: -own[0]
@@ -194,15 +197,15 @@ class Causes:
 
     def _days_lost(self, work: Work, row: Row) -> Iterator[Reason]:
         availability = self._situation.availability
-        for resource in availability.part_timers(work.job.mode(row.mode)):
+        for resource in availability.part_timers(work.job.mode_of(row)):
             for period in range(row.start, min(row.finish or 0, row.start + 5 * _MOST_PERIODS)):
                 if not availability.works((resource,), period):
                     yield from self._absence(resource, period)
 
     def _intrudes(self, key: Key, period: int) -> bool:
         """Whether the job is in that period in a way that the baseline did not foresee."""
-        mode = self.new[key][-1].mode
-        foreseen = any(row.start <= period < (row.finish or 0) and row.mode == mode for row in self.old.get(key, ()))
+        new, old = self.new[key][-1], (row for row in self.old.get(key, ()) if row.start <= period < (row.finish or 0))
+        foreseen = any((row.mode, row.crew) == (new.mode, new.crew) for row in old)
         return not foreseen or bool(self.news.of(key, "demand_change", "job_changed"))
 
     def _why_switched(self, work: Work, old: Mode, base_start: int) -> Iterator[Reason]:
@@ -213,6 +216,14 @@ class Causes:
         yield from self._blockers(work, old, range(base_start, base_start + min(work.duration(old), _MOST_PERIODS)))
         if new.duration < old.duration:
             yield Reason(code="catch_up")
+
+    def _why_reassigned(self, work: Work, old: Mode) -> Iterator[Reason]:
+        """What keeps the baseline's people from it, where it is now or where it was."""
+        for skill, name in old.crew:
+            if skill not in self._situation.availability.skills.get(name, ()):
+                yield Reason(code="skill", resource=name, event=self.news.of_resource(name))
+        for start in dict.fromkeys((self.start(work), work.base_start or 0)):
+            yield from self._blockers(work, old, range(start, start + min(work.duration(old), _MOST_PERIODS)))
 
     def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]
@@ -226,7 +237,7 @@ class Causes:
             if after.key in self.changed and self.new[after.key][-1].start <= finish:
                 yield pointing("makes_room", after.key)
         for blocker in self._blockers(
-            work, work.job.mode(row.mode), range(finish, finish + min(base_start - row.start, _MOST_PERIODS))
+            work, work.job.mode_of(row), range(finish, finish + min(base_start - row.start, _MOST_PERIODS))
         ):
             yield blocker.model_copy(update={"code": "makes_room"}) if blocker.job else blocker
         if work.project.due is not None or work.job.due is not None:

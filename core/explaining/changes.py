@@ -1,18 +1,20 @@
 """How one baseline differs from another, and why."""
 
 from decimal import Decimal
+from itertools import pairwise
 from typing import Literal
 
 from pydantic import Field
 
 from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.crews import people_of
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, Row, same_rows
 
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
-    "calendar", "pulled", "not_started", "overdue", "follows",
+    "calendar", "pulled", "not_started", "overdue", "follows", "skill",
 ]  # fmt: skip
 
 
@@ -35,6 +37,7 @@ class JobChange(Model):
     after: list[Row]
     shift: int = Field(0, description="How much later the job, or the rest of a paused one, starts.")
     switched: bool = False
+    newcomers: list[str] = Field([], description="The resources that are newly assigned to it.")
     paused: bool = False
     begun: bool = Field(False, description="Its shift lies in the past, and costs nothing.")
     time_cost: Amount = Decimal(0)
@@ -47,6 +50,11 @@ class JobChange(Model):
     @property
     def key(self) -> Key:
         return self.project, self.job
+
+
+def is_paused(rows: list[Row]) -> bool:
+    """A job that passes straight to other people is not."""
+    return any(row.finish != then.start or row.assigned == then.assigned for row, then in pairwise(rows))
 
 
 def difference(old: Factory, new: Factory) -> list[JobChange]:
@@ -68,7 +76,8 @@ def difference(old: Factory, new: Factory) -> list[JobChange]:
                     after=now,
                     shift=now[-1].start - (moved_from or 0) if both else 0,
                     switched=both and was[-1].mode != now[-1].mode,
-                    paused=len(now) > 1,
+                    newcomers=list(people_of(now[-1].crew) - people_of(was[-1].crew)) if both else [],
+                    paused=is_paused(now),
                 )
             )
     return changes

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from rebaseline.core.explaining.causes import Causes
-from rebaseline.core.explaining.changes import JobChange, Reason
+from rebaseline.core.explaining.changes import JobChange, Reason, is_paused
 from rebaseline.core.explaining.phrases import PHRASES, Language
 from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.model.events import Event
@@ -25,7 +25,7 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
         after, reason = causes.new[key], reasons[key]
         costed = work.movable and work.base_start is not None and bool(work.rows)
         shift = causes.start(work) - (work.base_start or 0) if costed else 0
-        switched = costed and after[-1].mode != work.base_mode
+        mode = work.job.mode_of(after[-1])
         rest = (
             causes.why_later(work, work.base_start or 0, after[-1].start, after[-1])
             if work.past and shift > 0
@@ -39,11 +39,12 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
                 before=causes.old.get(key, []),
                 after=after,
                 shift=shift or causes.past_shift(work),
-                switched=switched,
-                paused=len(after) > 1,
+                switched=costed and mode.id != work.base_mode,
+                newcomers=list(dict.fromkeys(work.newcomers(mode))) if costed else [],
+                paused=is_paused(after),
                 begun=not shift and causes.past_shift(work) != 0,
                 time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
-                mode_cost=work.job.mode(after[-1].mode).switch_cost if switched else Decimal(0),
+                mode_cost=work.mode_cost(mode) if costed else Decimal(0),
                 chain=[reason],
                 then=None if reason.job else next((own for own in rest if own.job), None),
             )
@@ -98,9 +99,11 @@ class _Wording:
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
             "switched": change.switched,
+            "handed_over" if change.after[1:] else "reassigned": change.newcomers,
         }
+        people = self._phrases["listed"][0].join(self._resources[name] for name in change.newcomers)
         head = [
-            self._phrases[kind][0].format(count=abs(change.shift), unit=unit, mode=change.after[-1].mode)
+            self._phrases[kind][0].format(count=abs(change.shift), unit=unit, mode=change.after[-1].mode, people=people)
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]
         steps = [self._step(chain[0].code, chain[0], change.project, False)]

@@ -69,7 +69,9 @@ class Roots:
 
     @staticmethod
     def _places(work: Work) -> list[object]:
-        return [work.key[0], *(("resource", name) for mode in work.job.modes for name in mode.uses), None]
+        modes = work.job.modes
+        skills = (("skill", skill) for mode in modes for skill in mode.needs or ())
+        return [work.key[0], *(("resource", name) for mode in modes for name in mode.uses), *skills, None]
 
     def _last_resort(self, work: Work, guess: Reason | None) -> Reason:
         """Nothing in the plan holds the job where it is. It moved for the sake of the whole."""

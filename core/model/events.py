@@ -17,7 +17,18 @@ from pydantic import (
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, not_boolean
 from rebaseline.core.model.errors import InputError
-from rebaseline.core.model.parts import Absence, Job, Link, Mode, Policy, Project, Resource, Tracking
+from rebaseline.core.model.parts import (
+    Absence,
+    Assignment,
+    Job,
+    Link,
+    Mode,
+    Policy,
+    Project,
+    Resource,
+    Skills,
+    Tracking,
+)
 from rebaseline.core.model.time.calendar import Calendar, Week
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
 
@@ -135,6 +146,7 @@ class Pin(JobEvent):
     type: Literal["pin"] = "pin"
     start: Period | None = None
     mode: Id | None = None
+    assigned: Assignment | None = Field(None, description="Default: its people stay unless they cannot.")
 
 
 class Unpin(JobEvent):
@@ -185,6 +197,7 @@ class JobChanged(Edit, JobEvent):
     late_cost: Cost | None = None
     delay_cost: Cost | None = None
     advance_cost: Cost | None = None
+    reassign_cost: Cost | None = None
     duration_sd: float | None = Field(None, ge=0, le=limits.HORIZON)
     modes: Many[Mode] | None = Field(None, max_length=limits.MODES)
     clearable = frozenset({"name", "group", "due", "late_cost"})
@@ -231,10 +244,11 @@ class ResourceChanged(Edit):
     resource: Id
     name: Text | None = None
     capacity: Units | None = None
+    skills: Skills | None = None
     week: Week | None = None
     days_off: Many[dt.date] | None = None
     absences: Many[Absence] | None = None
-    clearable = frozenset({"name", "week", "days_off", "absences"})
+    clearable = frozenset({"name", "skills", "week", "days_off", "absences"})
 
 
 class ResourceRemoved(BaseEvent):

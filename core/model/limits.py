@@ -3,6 +3,9 @@
 JOBS = 20_000
 MODES = 50
 RESOURCES = 2_000
+SKILLS = 200  # Of one resource.
+CREW = 60  # Of one mode. The kernels keep a bit for each.
+CANDIDATES = 2_000_000  # For all modes of all open jobs together.
 HORIZON = 100_000
 UNITS = 100_000_000
 COST = 1_000_000_000

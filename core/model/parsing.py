@@ -12,8 +12,10 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.events import BaseEvent, Event, calendar_after
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import FactoryFields
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import dates_by
+from rebaseline.core.model.validation import check_factory
 
 M = TypeVar("M", bound=BaseModel)
 Path = tuple[str | int, ...]
@@ -43,20 +45,20 @@ def parse_factory(data: Factory | Mapping[str, Any]) -> Factory:
 
 
 def parse_edited(data: Factory | Mapping[str, Any]) -> Factory:
-    """An export that someone has edited. Jobs and modes may have come or gone without their rows following."""
+    """An export that someone has edited. Jobs, modes and people may have come or gone without their rows following."""
     if isinstance(data, Factory) or not isinstance(data.get("baseline"), list):
         return parse_factory(data)
-    modes = {
-        (own.id, job.id, mode.id)
-        for own, job in parse_factory({**data, "baseline": None, "stale": True}).jobs()
-        for mode in job.modes
-    }
+    bare = parse_factory({**data, "baseline": None, "promised": None, "stale": True})
+    modes = {(own.id, job.id, mode.id) for own, job in bare.jobs() for mode in job.modes}
     rows = [
         row
         for row in data["baseline"]
         if not isinstance(row, dict) or tuple(str(row.get(own)) for own in ("project", "job", "mode")) in modes
     ]
-    return parse_factory({**data, "baseline": rows, "stale": True})
+    with dates_by(bare.calendar):
+        plan = parse_model(FactoryFields, {"baseline": rows, "promised": data.get("promised")})
+    check_factory(bare.model_copy(update={"baseline": [row.with_crew(()) for row in plan.baseline or ()]}))
+    return bare.model_copy(update={"baseline": plan.baseline, "promised": plan.promised}).with_fixed_holidays()
 
 
 def parse_event(data: Any, calendar: Calendar | None = None) -> Event:

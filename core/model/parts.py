@@ -2,6 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from operator import attrgetter
@@ -11,6 +12,7 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, unchecked
+from rebaseline.core.model.crews import Crew, assigned_of, crew_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar, Week
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
@@ -19,7 +21,9 @@ Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
 _ONE = Decimal(1)
-_ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status"}
+_ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
+Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
+Assignment = dict[Id, Annotated[Many[Id], Field(max_length=limits.CREW)]]  # Resources by the skill that they fill.
 
 
 class Span(Model):
@@ -52,6 +56,7 @@ class Resource(Model):
     name: Text | None = None
     capacity: Units
     kind: Literal["renewable", "budget"] = "renewable"
+    skills: Skills | None = None
     changes: Many[Change] = []
     spent: Units | None = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
@@ -65,11 +70,51 @@ class Resource(Model):
         return (self.changes[-1].capacity if self.changes else self.capacity) - (self.spent or 0)
 
 
+def _few_enough(needs: dict[str, int]) -> dict[str, int]:
+    if (total := sum(needs.values())) > limits.CREW:
+        raise ValueError(f"come to {total:,} resources; the limit is {limits.CREW}")
+    return needs
+
+
 class Mode(Model):
     id: Id
     duration: Duration
     uses: dict[Id, Units] = {}
+    needs: Annotated[dict[Id, Units], AfterValidator(_few_enough)] | None = Field(
+        None, description="How many resources with each skill. The search picks who."
+    )
     switch_cost: Cost = _ONE
+
+    @property
+    def seats(self) -> list[str]:
+        """Each skill as often as it is needed. What takes no time needs nobody."""
+        return sorted(Counter(self.needs).elements()) if self.needs and self.duration else []
+
+    @property
+    def crew(self) -> Crew:
+        return ()
+
+    def with_crew(self, crew: Crew) -> "Mode":
+        if not crew:
+            return self
+        return unchecked(_Staffed, set(), self.__dict__ | {"uses": uses_with(self.uses, crew), "people": crew})
+
+
+class _Staffed(Mode):
+    """A mode as it is worked. Its crew counts among its `uses`."""
+
+    people: Crew
+
+    @property
+    def crew(self) -> Crew:
+        return self.people
+
+
+def uses_with(uses: dict[str, int], crew: Crew) -> dict[str, int]:
+    uses = dict(uses)
+    for _, name in crew:
+        uses[name] = uses.get(name, 0) + 1
+    return uses
 
 
 class Link(Model):
@@ -132,10 +177,14 @@ class Job(Model):
     late_cost: Cost | None = Field(None, description="Per period past `due`. Without it, the date is hard.")
     delay_cost: Cost = _ONE
     advance_cost: Cost = _ONE
+    reassign_cost: Cost = Field(
+        _ONE, exclude_if=lambda cost: cost == 1, description="For each resource that a repair newly puts on it."
+    )
     duration_sd: float = Field(0, ge=0, le=limits.HORIZON)
     pinned: bool = False
     pin_start: Period | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
     pin_mode: Id | None = None
+    pin_assigned: Assignment | None = None
     progress: Progress | None = None
     modes: Many[Mode] = Field(max_length=limits.MODES)
     former: Annotated[Many[FormerMode], AfterValidator(by_until)] | None = Field(
@@ -152,6 +201,10 @@ class Job(Model):
             if mode.id == mode_id:
                 return mode
         raise InputError(unknown("mode", mode_id, (mode.id for mode in self.modes)))
+
+    def mode_of(self, row: "Row") -> Mode:
+        """With the row's crew."""
+        return self.mode(row.mode).with_crew(row.crew) if row.assigned else self.mode(row.mode)
 
     def closes_its_day(self, row: "Row") -> bool:
         """A milestone that follows other work is dated like a finish: on the day that has just ended."""
@@ -201,18 +254,33 @@ class Row(Model):
     start: Period
     finish: EndPeriod | None = None
     status: RowStatus | None = Field(None, description="Of work that has begun: whether a report bears it out.")
+    assigned: Assignment | None = None
 
     @property
     def span(self) -> tuple[str, int, int | None]:
         return self.mode, self.start, self.finish
 
+    @property
+    def crew(self) -> Crew:
+        return crew_of(self.assigned)
+
     @classmethod
     def trusted(
-        cls, project: str, job: str, mode: str, start: int, finish: int, status: RowStatus | None = None
+        cls,
+        project: str,
+        job: str,
+        mode: str,
+        start: int,
+        finish: int,
+        status: RowStatus | None = None,
+        assigned: dict[str, list[str]] | None = None,
     ) -> Self:
         """A row from values that are known to be valid."""
         values = {"project": project, "job": job, "mode": mode, "start": start, "finish": finish, "status": status}
-        return unchecked(cls, _ROW_FIELDS, values)
+        return unchecked(cls, _ROW_FIELDS, values | {"assigned": assigned})
+
+    def with_crew(self, crew: Crew) -> Self:
+        return self if crew == self.crew else self.model_copy(update={"assigned": assigned_of(crew)})
 
 
 class Promise(Model):
@@ -224,6 +292,7 @@ class Promise(Model):
     start: Period
     until: EndPeriod | None = Field(None, description="When the plan paused the job, or another plan took over.")
     pause: bool | None = None
+    assigned: Assignment | None = None
 
 
 class Weights(Model):
@@ -292,7 +361,10 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
 
 def same_rows(one: list[Row], other: list[Row]) -> bool:
     """Whatever their status."""
-    return len(one) == len(other) and all(a is b or a.span == b.span for a, b in zip(one, other, strict=True))
+    return len(one) == len(other) and all(
+        a is b or (a.span == b.span and (a.assigned == b.assigned or a.crew == b.crew))
+        for a, b in zip(one, other, strict=True)
+    )
 
 
 def job_name(key: Key) -> str:

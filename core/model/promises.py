@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from rebaseline.core.model.crews import Crew, assigned_of, crew_of
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Promise, Row, group_rows
 
 FOREVER = 2**30
@@ -20,28 +21,35 @@ class Window(NamedTuple):
     start: int
     until: int = FOREVER
     pause: bool = False
+    crew: Crew = ()
+
+    @property
+    def way(self) -> tuple[str, Crew]:
+        return self.mode, self.crew
+
+    def runs_into(self, other: "Window") -> bool:
+        return self.until == other.start and self.way == other.way
 
 
 def implied(rows: list[Row]) -> list[Window]:
     """The promise of rows that are all plan."""
     if len(rows) == 1:
-        return [Window(rows[0].mode, rows[0].start)]
-    paused = [Window(row.mode, row.start, row.finish or row.start, True) for row in rows[:-1]]
-    return paused + [Window(row.mode, row.start) for row in rows[-1:]]
+        return [Window(rows[0].mode, rows[0].start, FOREVER, False, crew_of(rows[0].assigned))]
+    paused = [Window(row.mode, row.start, row.finish or row.start, True, row.crew) for row in rows[:-1]]
+    return paused + [Window(row.mode, row.start, crew=row.crew) for row in rows[-1:]]
 
 
 def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
     """The promise that was `windows` before `now`, and is `rows` from then on."""
     ahead = [own._replace(start=max(now, own.start)) for own in implied(rows) if own.until >= now]
     kept = [own for own in windows if own.until < now]
-    if current := next((own for own in windows if own.until >= now), None):
-        if current.start < now:
-            kept.append(Window(current.mode, current.start, now))
-        elif now and ahead and ahead[0].mode != current.mode:
-            kept.append(Window(current.mode, now, now))
+    if (current := next((own for own in windows if own.until >= now), None)) and (
+        current.start < now or (now and ahead and ahead[0].way != current.way)
+    ):
+        kept.append(current._replace(start=min(current.start, now), until=now, pause=False))
     if not kept and len(rows) > len(ahead) and ahead[0].start > now:  # It began unasked, and now stands paused.
-        kept.append(Window(current.mode if current else rows[0].mode, now, now))
-    if kept and ahead and (kept[-1].mode, kept[-1].until) == ahead[0][:2]:
+        kept.append((current or implied(rows)[0])._replace(start=now, until=now, pause=False))
+    if kept and ahead and kept[-1].runs_into(ahead[0]):
         ahead[0] = ahead[0]._replace(start=kept.pop().start)
     return kept + ahead
 
@@ -50,7 +58,7 @@ def stored_windows(factory: FactoryFields) -> dict[Key, list[Window]]:
     found: dict[Key, list[Window]] = defaultdict(list)
     for own in sorted(factory.promised or (), key=lambda own: own.start):
         until = FOREVER if own.until is None else max(own.start, own.until)
-        found[own.project, own.job].append(Window(own.mode, own.start, until, bool(own.pause)))
+        found[own.project, own.job].append(Window(own.mode, own.start, until, bool(own.pause), crew_of(own.assigned)))
     return dict(found)
 
 
@@ -74,10 +82,11 @@ def promises(
             start=start,
             until=None if until == FOREVER else until,
             pause=pause or None,
+            assigned=assigned_of(crew),
         )
         for key in keys
         if key in windows and windows[key] != implied(rows.get(key, []))
-        for mode, start, until, pause in windows[key]
+        for mode, start, until, pause, crew in windows[key]
     ] or None
 
 
@@ -91,6 +100,7 @@ def promised_after(factory: FactoryFields, baseline: list[Row]) -> list[Promise]
         key = project.id, job.id
         was, rows = old.get(key, []), new.get(key, [])
         is_plain = key not in stored and len(was) == len(rows) == 1 and was[0].mode == rows[0].mode
+        is_plain = is_plain and was[0].assigned == rows[0].assigned
         if not is_plain or min(was[0].start, now) != min(rows[0].start, now):
             windows[key] = renewed(promise_of(job, stored.get(key), was, now), rows, now)
     return promises(windows, windows, new)

@@ -114,6 +114,10 @@ class Result(Model):
         status = "late" if self.plans[index].overrun else "on_time"
         return self.model_copy(update={"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain})
 
+    def narrowed(self) -> "Result":
+        """With only the chosen plan."""
+        return self.model_copy(update={"plans": [self.plan], "chosen": 0})
+
     def applied_to(self, factory: Factory) -> Factory:
         """`factory`, which has the events applied, with the chosen plan as its baseline, or else marked stale."""
         if self.plan is None:

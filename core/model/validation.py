@@ -5,6 +5,7 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.crews import Assigned, Roster
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
@@ -50,7 +51,9 @@ def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:
             yield place, f"repeated {kind} id {name!r}: it appears {count} times"
 
 
-def job_faults(key: Key, job: Job, members: Members, resources: Mapping[str, Resource]) -> Iterator[Fault]:
+def job_faults(
+    key: Key, job: Job, members: Members, resources: Mapping[str, Resource], skills: Collection[str]
+) -> Iterator[Fault]:
     place = f"job {job_name(key)}"
     mode_ids = [mode.id for mode in job.modes]
     if not mode_ids:
@@ -61,15 +64,29 @@ def job_faults(key: Key, job: Job, members: Members, resources: Mapping[str, Res
         for resource in mode.uses:
             if resource not in resources:
                 yield f"{place}, mode {mode.id}", unknown("resource", resource, resources)
+        for skill, count in mode.needs.items() if mode.needs else ():
+            if count and skill not in skills:
+                yield f"{place}, mode {mode.id}", unknown("skill", skill, skills)
         weeks = [set(r.week) for name, units in mode.uses.items() if units and (r := resources.get(name)) and r.week]
         if len(weeks) > 1 and not set.intersection(*weeks):
             yield f"{place}, mode {mode.id}", "its resources never work on the same day"
     for named in (job.pin_mode, job.progress and job.progress.mode):
         if named and named not in mode_ids:
             yield place, unknown("mode", named, mode_ids)
+    if job.pin_assigned:
+        yield from _assignment_faults(f"{place}, pin", job.pin_assigned, resources)
     for before, _, _ in job.links(key[0]):
         if before[1] not in members.get(before[0], ()):
             yield f"{place}, after", unknown_job(before, members)
+
+
+def _assignment_faults(place: str, assigned: Assigned, resources: Mapping[str, Resource]) -> Iterator[Fault]:
+    """Whether they have the skills is for the checker to say, since skills change."""
+    for name in (name for names in assigned.values() for name in names):
+        if name not in resources:
+            yield f"{place}, assigned", unknown("resource", name, resources)
+        elif resources[name].kind == "budget":
+            yield f"{place}, assigned", f"{name} is a budget, which cannot fill a need"
 
 
 def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
@@ -80,9 +97,12 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         yield from resource_faults(resource, factory.calendar)
     for project in factory.projects:
         yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
-    members = members_of(jobs)
+    members, skills = members_of(jobs), {skill: None for own in factory.resources for skill in own.skills or ()}
     for key, job in jobs.items():
-        yield from job_faults(key, job, members, resources)
+        yield from job_faults(key, job, members, resources, skills)
+    for own in (*(factory.baseline or ()), *(factory.promised or ())):
+        if own.assigned:
+            yield from _assignment_faults(f"baseline, job {own.project}/{own.job}", own.assigned, resources)
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
         yield from _row_faults(factory, jobs, members)
         return
@@ -105,6 +125,8 @@ def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[F
             yield place, "a working week or days off need the factory to have a calendar"
     if resource.week and calendar and not set(resource.week) <= set(calendar.week):
         yield place, "it works on days that the factory does not; add them to the calendar's week"
+    if resource.kind == "budget" and resource.skills:
+        yield place, "a budget has no skills"
     if resource.kind == "budget" and resource.absences:
         yield place, "a budget cannot be absent"
     if resource.kind == "budget" and any(change.until is not None for change in resource.changes):
@@ -113,6 +135,7 @@ def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[F
 
 def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started: Container[Key]) -> Iterator[Fault]:
     peak = {name: max([r.capacity, *(change.capacity for change in r.changes)]) for name, r in resources.items()}
+    roster = Roster({name: own.skills for name, own in resources.items() if own.skills}, peak)
     for key, job in jobs.items():
         if key in started or job.begun_report:
             continue
@@ -123,6 +146,9 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started:
                 for name, units in mode.uses.items()
                 if units > peak.get(name, units) and (mode.duration or resources[name].kind == "budget")
             ]
+            is_known = mode.needs and roster.holders.keys() >= set(mode.seats)
+            if is_known and (shortage := roster.shortage(mode.seats, mode.uses)):
+                short.append(f"mode {mode.id} {shortage}")
             if not short:
                 break
             needs.append(short[0])

@@ -19,8 +19,9 @@ def encoded(standing: Standing, trial: Trial) -> Encoding:
         return Encoding(situation, Reservations(situation))
     for work in situation.work:
         if trial.keep == "jobs" and work.movable and work.base_start is not None:
-            work.pin_start, work.pin_mode = work.base_start, work.base_mode
-        work.base_start = work.base_mode = None
+            work.pin_start = work.base_start
+            work.keep_way()
+        work.base_start = work.base_mode = work.base_crew = None
     return PlanEncoding(situation, "delay")
 
 

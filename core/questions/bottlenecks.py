@@ -1,18 +1,20 @@
-"""Which resources hold the plan up? Each is given one more unit, and the factory is planned again."""
+"""Which resources and skills hold the plan up? Each is given one more unit, and the factory is planned again."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from statistics import fmean
 from typing import NamedTuple
 
 from pydantic import Field
 
+from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError, unknown
 from rebaseline.core.model.parts import Span
 from rebaseline.core.model.result import Plan, project_finishes
-from rebaseline.core.questions.standing import Placing, Standing, baseline_placing, checked
+from rebaseline.core.questions.standing import STAND_IN, Placing, Standing, baseline_placing, checked
 from rebaseline.core.questions.trials import Ask, Thoroughness, Trial
 from rebaseline.core.questions.weeks import weeks_with
 
@@ -26,7 +28,10 @@ class Saving(Model):
 
 
 class Bottleneck(Model):
-    resource: str
+    resource: str | None = None
+    skill: str | None = Field(
+        None, description="Set instead of `resource`. One more unit is somebody with only this skill."
+    )
     name: str | None = None
     saved: Saving = Field(description="By one more unit. A figure within the noise is given as 0.")
     weeks: list[Span] = Field(description="Those in which the plan that saves this uses the unit. None for a budget.")
@@ -41,7 +46,7 @@ class Bottlenecks(Model):
     noise: Saving = Field(description="By how much such plans differ from seed to seed.")
     bottlenecks: list[Bottleneck] = Field(description="The greatest saving first.")
     tried: list[str]
-    untried: list[str] = Field(description="Less busy resources, past the limit on how many are tried.")
+    untried: list[str] = Field(description="Less busy resources and skills, past the limit on how many are tried.")
 
 
 class _Run(NamedTuple):
@@ -49,6 +54,8 @@ class _Run(NamedTuple):
     finishes: int
     plan: Plan
     placing: Placing
+    periods: list[int]  # In which it uses its extra unit of a renewable resource.
+    needs_extra: bool
 
     @property
     def score(self) -> tuple[Decimal, int]:
@@ -71,12 +78,12 @@ def find_bottlenecks(
     best = {name: min(by_resource[name], key=lambda run: run.score) for name in hopeful}
     best = study.trimmed({name: run for name, run in best.items() if any(_saving(controls, by_resource[name], run))})
     # A plan that has no use for its extra unit shows only what the search can find by luck.
-    controls += [run for name, run in best.items() if not study.needs(name, run)]
+    controls += [run for run in best.values() if not run.needs_extra]
     titles, found = {own.id: own.name for own in standing.factory.resources}, []
     for name, run in best.items():
         if any(saved := _saving(controls, by_resource[name], run)):
-            weeks = study.weeks(name, run)
-            found.append(Bottleneck(resource=name, name=titles[name], saved=_as_saving(*saved), weeks=weeks))
+            subject = {"skill": _shown(name)} if name.startswith(STAND_IN) else {"resource": name, "name": titles[name]}
+            found.append(Bottleneck(**subject, saved=_as_saving(*saved), weeks=study.weeks(run)))
     usual = min(controls, key=lambda run: run.score)
     return Bottlenecks(
         factory=standing.factory.id,
@@ -86,9 +93,13 @@ def find_bottlenecks(
         replanning=_as_saving(today.lateness - usual.lateness, today.finishes - usual.finishes),
         noise=_as_saving(*(max(own) - min(own) for own in zip(*(run.score for run in controls), strict=True))),
         bottlenecks=sorted(found, key=lambda own: (-own.saved.lateness, -own.saved.periods)),
-        tried=tried,
-        untried=untried,
+        tried=list(map(_shown, tried)),
+        untried=list(map(_shown, untried)),
     )
+
+
+def _shown(name: str) -> str:
+    return name.removeprefix(STAND_IN)
 
 
 def _saving(controls: list[_Run], runs: list[_Run], best: _Run) -> list[Decimal]:
@@ -115,32 +126,40 @@ class _Study:
         self.today = self._run(None, baseline_placing(self._situation))
 
     def named(self, resources: Sequence[str]) -> list[str]:
+        """Resources or skills. A name that is both stands for both."""
         known = [own.id for own in self._standing.factory.resources]
+        known += dict.fromkeys(
+            STAND_IN + skill for own in self._situation.availability.skills.values() for skill in own
+        )
+        shown = set(map(_shown, known))
         for name in resources:
-            if name not in known:
-                raise InputError(unknown("resource", name, known), "resources")
+            if name not in shown:
+                raise InputError(unknown("resource or skill", name, shown), "resources")
         if len(set(resources)) > limits.RESOURCES_TRIED:
             raise TooLargeError(
                 f"{len(set(resources)):,} resources; the limit is {limits.RESOURCES_TRIED}", "resources"
             )
-        return list(dict.fromkeys(resources))
+        return [own for name in dict.fromkeys(resources) for own in (name, STAND_IN + name) if own in known]
 
     def suspects(self) -> list[str]:
         """All that open jobs could ever run short of, the busiest in the baseline first."""
-        situation, most, busy = self._situation, Counter[str](), Counter[str]()
+        situation, most, busy = self._situation, Counter[str](), defaultdict[str, float](float)
         for work in situation.work:
             for name in {name for mode in work.job.modes for name in mode.uses}:
                 if work.state != "done" or work.past[-1].finish > situation.now or name in situation.budgets:
                     most[name] += max(mode.uses.get(name, 0) for mode in work.job.modes)
         for row in self.today.plan.rows:
-            for name, units in situation.by_key[row.project, row.job].job.mode(row.mode).uses.items():
-                busy[name] += units * max(0, (row.finish or 0) - max(row.start, situation.now))
+            periods = max(0, (row.finish or 0) - max(row.start, situation.now))
+            for name, units in situation.by_key[row.project, row.job].job.mode_of(row).uses.items():
+                busy[name] += units * periods / max(1, situation.availability.nominal.get(name, limits.UNITS))
         wanted = {name for work in self._open for mode in work.job.modes for name, units in mode.uses.items() if units}
         least = {name: min(units for _, units in steps) for name, steps in situation.availability.steps.items()}
-        return sorted(
-            (name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units),
-            key=lambda name: -busy[name] / max(1, situation.availability.nominal.get(name, limits.UNITS)),
-        )
+        found = [name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units]
+        skills = situation.availability.skills
+        for skill in dict.fromkeys(skill for work in self._open for mode in work.job.modes for skill in mode.seats):
+            busy[STAND_IN + skill] = fmean(busy[name] for name in skills if skill in skills[name])
+            found.append(STAND_IN + skill)
+        return sorted(found, key=lambda name: -busy[name])
 
     def replanned(self, extras: Sequence[str | None], start: _Run) -> list[_Run]:
         seeds, self._next_seed = self._next_seed, self._next_seed + len(extras)
@@ -151,39 +170,19 @@ class _Study:
         return self._runs(trials)
 
     def trimmed(self, runs: dict[str, _Run]) -> dict[str, _Run]:
-        names = [name for name, run in runs.items() if self._overloaded(name, run)]
+        names = [name for name, run in runs.items() if run.periods]
         trials = [Trial(aim="trim", moves=0, known=[runs[name].placing], extra=name) for name in names]
         return runs | dict(zip(names, self._runs(trials), strict=True))
 
-    def needs(self, name: str, run: _Run) -> bool:
-        situation = self._situation
-        if name not in situation.budgets:
-            return bool(self._overloaded(name, run))
-        modes = {(row.project, row.job): row.mode for row in run.plan.rows}
-        return (
-            sum(work.job.mode(modes[work.key]).uses.get(name, 0) for work in situation.work) > situation.budgets[name]
-        )
-
-    def weeks(self, name: str, run: _Run) -> list[Span]:
+    def weeks(self, run: _Run) -> list[Span]:
         """Weeks in a row are one span."""
         spans: list[list[int]] = []
-        for first, until in weeks_with(self._standing.factory.calendar, self._overloaded(name, run)):
+        for first, until in weeks_with(self._standing.factory.calendar, run.periods):
             if spans and spans[-1][1] == first:
                 spans[-1][1] = until
             else:
                 spans.append([max(first, self._situation.now), until])
         return [Span.model_construct(from_=first, until=until) for first, until in spans]
-
-    def _overloaded(self, name: str, run: _Run) -> list[int]:
-        """The periods in which the plan needs more of a renewable resource than there really is."""
-        situation, availability = self._situation, self._situation.availability
-        changes: dict[int, int] = defaultdict(int, situation.finished_today()[name])
-        for row in run.plan.rows if name in availability.steps else ():
-            if (work := situation.by_key[row.project, row.job]).state not in ("done", "held"):
-                changes[row.start] += (units := work.job.mode(row.mode).uses.get(name, 0))
-                changes[row.finish or 0] -= units
-        overloads = availability.overloads(name, changes, situation.now) if changes else ()
-        return [own for first, end, _ in overloads for own in range(first, end) if availability.works((name,), own)]
 
     def _runs(self, trials: list[Trial]) -> list[_Run]:
         runs = []
@@ -194,7 +193,20 @@ class _Study:
         return runs
 
     def _run(self, extra: str | None, placing: Placing) -> _Run:
-        plan = checked(self._standing.situation(extra) if extra else self._situation, placing)
+        checker = Checker(self._standing.situation(extra) if extra else self._situation)
+        plan, periods = checked(checker, placing), _periods_at_full(checker, extra)
         weights = {own.id: own.weight for own in self._standing.factory.projects}
         lateness = sum((weights[own.project] * (own.finish - own.due) for own in plan.late), Decimal(0))
-        return _Run(lateness, sum(project_finishes(plan.rows).values()), plan, placing)
+        needs_extra = bool(periods) or checker.budgets_left.get(extra or "", 1) < 1
+        return _Run(lateness, sum(project_finishes(plan.rows).values()), plan, placing, periods, needs_extra)
+
+
+def _periods_at_full(checker: Checker, name: str | None) -> list[int]:
+    """Those in which the plan last checked could not do with one unit less of a renewable resource."""
+    situation, availability = checker.situation, checker.situation.availability
+    if name is None or name not in availability.steps:
+        return []
+    changes = defaultdict(int, checker.load_changes[name])
+    changes[0] += 1
+    overloads = availability.overloads(name, changes, situation.now)
+    return [own for first, end, _ in overloads for own in range(first, end) if availability.works((name,), own)]

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from rebaseline.core.amending.amend import dated
 from rebaseline.core.checking.baseline import result_of
+from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import BaseEvent, Event, ProjectAdded
@@ -15,8 +16,9 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Project
 from rebaseline.core.model.result import Plan, Result, project_finishes
-from rebaseline.core.questions.standing import Placing, Standing, checked, soonest_finish
+from rebaseline.core.questions.standing import Placing, Standing, baseline_placing, checked, soonest_finish
 from rebaseline.core.questions.trials import Ask, Found, Keep, Thoroughness, Trial
+from rebaseline.core.record.situation import Situation
 
 Order = Project | Event | Mapping[str, Any]
 Kind = Literal["nothing_moved", "nobody_late", "earlier"]
@@ -110,7 +112,7 @@ def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote
     if any(work.key[0] == order.id for work in situation.held):
         raise InputError("it is on hold, or waits for a project that is, so it can have no date", f"project {order.id}")
     trial = Trial(aim="rush", moves=thoroughness.moves(situation), seed=thoroughness.seed)
-    offers, cause = _Inquiry(standing, ask, trial).offers()
+    offers, cause = _Inquiry(standing, situation, ask, trial).offers()
     if offers:
         chosen = max((place for place, own in enumerate(offers) if own.option.kind != "earlier"), default=0)
         result = result_of([own.plan for own in offers], chosen, situation, standing.warnings)
@@ -130,10 +132,11 @@ def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote
 class _Inquiry:
     """First finds how early the order can end, whatever else moves. Then repairs the baseline to fit several dates."""
 
-    def __init__(self, standing: Standing, ask: Ask, trial: Trial) -> None:
+    def __init__(self, standing: Standing, situation: Situation, ask: Ask, trial: Trial) -> None:
         assert standing.order
         self._standing, self._ask, self._trial = standing, ask, trial
-        self._situation, self._order = standing.situation(), standing.order.project.id
+        self._situation, self._order = situation, standing.order.project.id
+        self._checker, self._old_finishes = Checker(situation), project_finishes(standing.plan.rows)
         self._due = standing.order.project.due
         self._old_rows, self._soonest = standing.factory.rows_by_job(), soonest_finish(self._situation, self._order)
 
@@ -185,9 +188,9 @@ class _Inquiry:
         return [self._offer(own.placing) for own in found if own.placing]
 
     def _offer(self, placing: Placing) -> _Offer:
-        plan, today = checked(self._situation, placing), self._standing.plan
+        plan, today = checked(self._checker, placing), self._standing.plan
         projects = {own.id: own for own in self._standing.factory.projects}
-        before, after = project_finishes(today.rows), project_finishes(plan.rows)
+        before, after = self._old_finishes, project_finishes(plan.rows)
         ends = [(own, None, before[own.id], after[own.id]) for own in projects.values() if own.id in before]
         job_ends = {(row.project, row.job): row.finish or 0 for row in plan.rows}
         with_dates = (work for work in self._situation.work if work.job.due is not None and work.key in self._old_rows)
@@ -210,8 +213,7 @@ class _Inquiry:
             late_cost=late_cost,
             overrun=overrun,
             changed_jobs=sum(
-                bool(place) and work.base_start is not None and place != (work.base_mode, work.base_start)
-                for work, place in zip(self._situation.work, placing, strict=True)
+                old not in (None, new) for old, new in zip(baseline_placing(self._situation), placing, strict=True)
             ),
             delays=sorted(delays, key=lambda own: (-own.made_late, -own.by)),
         )

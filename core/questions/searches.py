@@ -6,7 +6,7 @@ import numpy as np
 
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.questions.aims import aimed, encoded
-from rebaseline.core.questions.standing import Placing, Standing
+from rebaseline.core.questions.standing import Placing, Standing, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
 from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import right_shifted
@@ -69,38 +69,27 @@ def _trimmed(
         less = free.copy()
         less[row + first : row + end] -= 1
         without = problem._replace(free_units=less, free_spans=np.ones(len(less), np.int64))
-        placed = placed_in_turn(encoding, without, best.plan)
+        placed = placed_in_turn(encoding, without, best.plan, keeps_crews=extra not in situation.availability.skills)
         if placed and all(new <= old for new, old in zip(placed.candidate[:3], best[:3], strict=True)):
             best, free = placed.candidate, less
     return best
 
 
 def _as_array(encoding: Encoding, placing: Placing) -> Array:
-    columns = []
-    for position, numbers in zip(encoding.positions, encoding.mode_numbers(), strict=True):
-        place = placing[position]
-        assert place, "every job that may move has a place"
-        columns.append((place[1] - encoding.situation.now, numbers[place[0]]))
-    return np.array(columns, np.int32).reshape(-1, 2).T.copy()
+    stretches = stretches_of(encoding.situation, placing)
+    return encoding.plan([own for position in encoding.positions if (own := stretches[position])])
 
 
 def _as_placing(encoding: Encoding, plan: Array) -> Placing:
-    situation = encoding.situation
-    placing: Placing = [None] * len(situation.work)
-    for position, stretch in encoding.reserved.pinned.items():
-        placing[position] = stretch.mode.id, stretch.start
-    for position, start, number in zip(encoding.positions, *plan.tolist(), strict=True):
-        mode = encoding.modes[number]
-        assert mode, "a plan with a phantom is a fault"
-        placing[position] = mode.id, start + situation.now
-    return placing
+    found = map(encoding.stretch, range(len(encoding.jobs)), plan.T.tolist())
+    stretches = encoding.reserved.pinned | dict(zip(encoding.positions, found, strict=True))
+    return [
+        (own.mode.id, own.start, own.mode.crew) if (own := stretches.get(position)) else None
+        for position in range(len(encoding.situation.work))
+    ]
 
 
 def _end(encoding: Encoding, placing: Placing) -> int:
     """The periods from now that the plan spans."""
-    situation, end = encoding.situation, 0
-    for work, place in zip(situation.work, placing, strict=True):
-        if place:
-            mode = work.job.mode(place[0])
-            end = max(end, situation.availability.finish(mode, place[1], work.duration(mode)) - situation.now)
-    return end
+    now = encoding.situation.now
+    return max((own.finish - now for own in stretches_of(encoding.situation, placing) if own), default=0)

@@ -3,15 +3,18 @@
 from typing import cast
 
 from rebaseline.core.amending.amend import Amendment, with_a_baseline
-from rebaseline.core.checking.baseline import sound, taken_in
+from rebaseline.core.checking.baseline import judged, sound, taken_in
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
-Placing = list[tuple[str, int] | None]  # For each of a situation's `work`, the mode and start of what may move.
+Place = tuple[str, int, Crew]  # Mode, start and people.
+Placing = list[Place | None]  # For each of a situation's `work` that may move.
+STAND_IN = "\0"  # Before a skill, this names somebody who has only that. No id holds a control character.
 
 
 class Standing:
@@ -22,8 +25,7 @@ class Standing:
         amendment.advance(max(now, (order and order.at) or 0))
         self.factory, self.plan = sound(amendment.factory(), "asked about")
         self.order, self.warnings = order, list[str]()
-        strict = Situation(self.factory)
-        self._let_go = strict.has_deadlines and bool(Checker(strict).faults(self.plan.rows))
+        self._let_go = judged(Situation(self.factory), self.plan.rows)[0].situation.let_go
         if order:
             amendment = Amendment(self.factory)
             amendment.apply_or_raise([order])
@@ -36,6 +38,8 @@ class Standing:
         steps = situation.availability.steps
         if extra in situation.budgets:
             situation.budgets[extra] += 1
+        elif extra is not None and extra.startswith(STAND_IN):
+            steps[extra], situation.availability.skills[extra] = [(0, 1)], [extra.removeprefix(STAND_IN)]
         elif extra is not None:
             steps[extra] = [(period, units + 1) for period, units in steps[extra]]
         return situation
@@ -48,18 +52,22 @@ def soonest_finish(situation: Situation, project: str) -> int:
 
 def baseline_placing(situation: Situation) -> Placing:
     return [
-        (work.base_mode, work.base_start) if work.movable and work.base_mode and work.base_start is not None else None
+        (work.base_mode, work.base_start, work.base_crew or ())
+        if work.movable and work.base_mode and work.base_start is not None
+        else None
         for work in situation.work
     ]
 
 
-def checked(situation: Situation, placing: Placing) -> Plan:
-    """The whole plan with its costs, by the independent checker."""
-    stretches = {}
-    for work, place in zip(situation.work, placing, strict=True):
-        if place:
-            mode, start = work.job.mode(place[0]), place[1]
-            stretches[work.key] = Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode)))
-    return Checker(situation).plan(
-        [row for work in situation.listed() for row in work.rows_with(stretches.get(work.key))]
-    )
+def stretches_of(situation: Situation, placing: Placing) -> list[Stretch | None]:
+    return [
+        place and situation.placed(work, work.job.mode(place[0]).with_crew(place[2]), place[1])
+        for work, place in zip(situation.work, placing, strict=True)
+    ]
+
+
+def checked(checker: Checker, placing: Placing) -> Plan:
+    """The whole plan with its costs."""
+    situation = checker.situation
+    stretches = dict(zip(situation.index, stretches_of(situation, placing), strict=True))
+    return checker.plan([row for work in situation.listed() for row in work.rows_with(stretches.get(work.key))])

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from rebaseline.core.model.crews import crew_fault
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
@@ -64,11 +65,12 @@ class Availability:
         self.steps = {resource.id: capacity_steps(resource) for resource in renewables}
         self._calendar = factory.calendar
         self.nominal = {resource.id: resource.capacity for resource in renewables}
+        self.skills = {resource.id: resource.skills for resource in renewables if resource.skills}
         self._weeks = {r.id: (r.week_since or 0, {WEEKDAYS.index(day) for day in r.week}) for r in renewables if r.week}
         self._days_off = {r.id: set(r.days_off) for r in renewables if r.days_off}
         self.absences = {r.id: edges_of(r.absences) for r in renewables if r.absences}
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
-        self._part_timers = self.by_date | self.absences.keys()
+        self.with_days_off = self.by_date | self.absences.keys()
 
     def capacity(self, resource: str, period: int) -> int:
         steps = self.steps[resource]
@@ -86,9 +88,33 @@ class Availability:
 
     def part_timers(self, mode: Mode) -> tuple[str, ...]:
         """The resources of a mode that have days off."""
-        if not self._part_timers:
+        if not self.with_days_off:
             return ()
-        return tuple(sorted(name for name, units in mode.uses.items() if units and name in self._part_timers))
+        names = sorted(name for name, units in mode.uses.items() if units and name in self.with_days_off)
+        # A week may have changed under a crew. Until a repair parts them, the job must still have an end.
+        return tuple(
+            names if not mode.crew or self.can_meet(mode) else (own for own in names if own not in self._weeks)
+        )
+
+    def can_meet(self, mode: Mode) -> bool:
+        weeks = [self._weeks[name][1] for name, units in mode.uses.items() if units and name in self._weeks]
+        return not weeks or bool(set.intersection(*weeks))
+
+    def crew_fault(self, mode: Mode) -> str | None:
+        """Why the mode's crew does not fill its needs."""
+        if fault := crew_fault(mode.seats, mode.crew, self.skills):
+            return fault
+        return None if self.can_meet(mode) else "has a crew that never works on the same day"
+
+    def first_away(self, name: str, start: int, finish: int) -> int | None:
+        """The first period in `[start, finish)` of an absence or a listed day off. Its usual week is no news."""
+        edges = self.absences.get(name, [])
+        place = bisect_right(edges, start)
+        found = [start] if place % 2 else edges[place : place + 1]
+        if self._calendar and name in self._days_off:
+            days = (own for own in range(start, finish) if self._calendar.date_of(own) in self._days_off[name])
+            found += islice(days, 1)
+        return min((own for own in found if own < finish), default=None)
 
     def works(self, resources: tuple[str, ...], period: int) -> bool:
         for name in resources:

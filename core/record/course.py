@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 
-from rebaseline.core.model.parts import Mode, Progress
+from rebaseline.core.model.parts import Mode, Progress, uses_with
 from rebaseline.core.model.promises import FOREVER, Window
 from rebaseline.core.record.work import Stretch, Work
 
@@ -45,7 +45,7 @@ class Course:
             self.sure_from = max(report.started or 0, min(report.finished - 1, self.reported_at))
             # A pause that was to outlast the job cannot have been kept to.
             kept = [own for own in self.windows if own.start < report.finished] or self.windows[:1]
-            self.windows = [*kept[:-1], *(Window(own.mode, own.start) for own in kept[-1:])]
+            self.windows = [*kept[:-1], *(own._replace(until=FOREVER, pause=False) for own in kept[-1:])]
 
     @property
     def reported_at(self) -> int:
@@ -101,17 +101,21 @@ class Course:
     def opening_mode(self, period: int) -> Mode:
         planned = next((own for own in self.windows if own.until > period or (own.pause and own.until == period)), None)
         planned = planned or (self.windows[-1] if self.windows else None)
-        return self._reported_mode(period) or (self.work.job.mode(planned.mode) if planned else self.work.job.modes[0])
+        return self._worked(period, planned) if planned else self._reported_mode(period) or self.work.job.modes[0]
 
     def next_mode(self, period: int) -> Mode:
         """The mode in which it would begin or go on."""
         if not self.stretches:
             return self.opening_mode(period)
         planned = next((own for own in self.windows if own.until > max(period, own.start)), None)
-        is_about_this_pause = planned and self.stretches[-1].finish <= planned.start <= period
-        return self._reported_mode(period) or (
-            self.work.job.mode(planned.mode) if planned and is_about_this_pause else self.mode
-        )
+        if planned and self.stretches[-1].finish <= planned.start <= period:
+            return self._worked(period, planned)
+        return self._worked(period, Window(self.mode.id, period, crew=self.mode.crew))
+
+    def _worked(self, period: int, planned: Window) -> Mode:
+        """The planned people, in the reported mode or else the planned one."""
+        mode = self._reported_mode(period) or self.work.job.mode(planned.mode)
+        return mode.with_crew(planned.crew) if planned.crew and (mode.needs or mode.id == planned.mode) else mode
 
     def _reported_mode(self, period: int) -> Mode | None:
         """A reported mode is that of the last stretch to begin before the report."""
@@ -125,7 +129,8 @@ class Course:
         return self.work.job.mode(report.mode)
 
     def uses(self, mode: Mode, period: int) -> dict[str, int]:
-        return ((self.work.job.former and self.work.job.former_mode(mode.id, period)) or mode).uses
+        former = self.work.job.former and self.work.job.former_mode(mode.id, period)
+        return uses_with(former.uses, mode.crew) if former else mode.uses
 
     def next_edit(self, period: int) -> int:
         """What it needs can change with an edit, or with the mode of a later promise."""

@@ -7,7 +7,7 @@ from rebaseline.core.model.parts import FormerMode, Job, Key, Row
 from rebaseline.core.model.promises import promises
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.situation import Loads, Situation
-from rebaseline.core.record.work import Stretch, Work
+from rebaseline.core.record.work import Work
 
 
 def as_recorded(situation: Situation) -> Factory:
@@ -25,14 +25,13 @@ def _rows(work: Work, situation: Situation) -> list[Row]:
     if work.state != "paused":
         return rows
     if work.rows and work.rows[-1].start == work.base_start and work.rows[-1].start >= work.past[-1].finish:
-        mode, start = work.job.mode(work.rows[-1].mode), work.rows[-1].start
-        return work.rows_with(Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode))))
+        return work.rows_with(situation.placed(work, work.job.mode_of(work.rows[-1]), work.rows[-1].start))
     # No plan has placed the rest yet, so the job is shown going on until one does.
     finish = max(work.past[-1].finish + (work.left or 0), (work.rows[-1].finish or 0) if work.rows else 0)
     if work.past[-1].finish >= situation.now:
         return [*rows[:-1], rows[-1].model_copy(update={"finish": finish})]
     stop = work.past[-1].finish
-    return [*rows, Row.trusted(*work.key, work.past[-1].mode.id, stop, stop + (work.left or 0))]
+    return [*rows, rows[-1].model_copy(update={"start": stop, "finish": stop + (work.left or 0), "status": None})]
 
 
 def _planned(row: Row) -> Row:

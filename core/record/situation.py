@@ -3,11 +3,13 @@
 from collections import defaultdict
 from functools import cached_property
 
+from rebaseline.core.model.crews import crew_of
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.parts import Key, job_name
+from rebaseline.core.model.parts import Key, Mode, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.record.availability import Availability
+from rebaseline.core.record.handovers import Handover, handovers
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.work import Stretch, Tie, Work
 
@@ -59,6 +61,10 @@ class Situation:
         """All jobs, held ones too, in the order of the factory's file."""
         return [self.by_key[project.id, job.id] for project, job in self.factory.jobs()]
 
+    def placed(self, work: Work, mode: Mode, start: int) -> Stretch:
+        """The job's open stretch."""
+        return Stretch(mode, start, self.availability.finish(mode, start, work.duration(mode)))
+
     def when(self, period: int) -> str:
         """For messages."""
         calendar = self.factory.calendar
@@ -86,7 +92,7 @@ class Situation:
             if (course := courses.get(position)) is None:
                 work.earliest = max(now, work.project.release, work.job.ready, resumes)
                 if work.rows:
-                    work.base_start, work.base_mode = work.rows[0].start, work.rows[0].mode
+                    work.compare_with(work.rows[0].start, work.job.mode_of(work.rows[0]))
                 continue
             work.past = course.stretches
             if course.ended:
@@ -99,7 +105,7 @@ class Situation:
                 mode, _, stop = work.past[-1]
                 work.state, work.left, work.earliest = "paused", course.left, max(now, stop, resumes)
                 rest = work.rows[-1] if work.rows and work.rows[-1].start >= stop else None
-                work.base_start, work.base_mode = (rest.start, rest.mode) if rest else (max(stop, resumes), mode.id)
+                work.compare_with(*((rest.start, work.job.mode_of(rest)) if rest else (max(stop, resumes), mode)))
 
     def _set_aside(self) -> None:
         """Take out the unfinished jobs of held projects, and the jobs that cannot begin before those go on."""
@@ -136,9 +142,15 @@ class Situation:
         stop = max(stop, start)
         work.left = self.availability.worked(mode, stop, end)
         work.state, work.earliest, work.past = "paused", stop, [*work.past[:-1], Stretch(mode, start, stop)]
-        work.base_start, work.base_mode = stop, mode.id
+        work.compare_with(stop, mode)
         if self._planned_pauses.get(work.key) == stop:  # The same pause as last time: its repair is the baseline.
-            work.base_start, work.base_mode = work.rows[-1].start, work.rows[-1].mode
+            work.compare_with(work.rows[-1].start, work.job.mode_of(work.rows[-1]))
+
+    def _hand_over(self, work: Work, handover: Handover) -> None:
+        mode, _, finish = work.past[-1]
+        self._pause(work, handover.period)
+        if handover.stayers is not None:
+            work.pin_mode, work.stayers, work.waiting = mode.id, handover.stayers, Stretch(mode, work.earliest, finish)
 
     def _pause_overloaded(self) -> None:
         """All running jobs that meet in an overload stop there, and the search decides which of them go on."""
@@ -146,16 +158,23 @@ class Situation:
         loads = self.finished_today()
         self._add_loads(loads, [work.past[-1] for work in running])
         stops = self._first_overloads(running, loads)
-        if unneeded := [work for work in running if work.key in self._planned_pauses and work.key not in stops]:
+        changes = handovers(running, self.availability, self.now)
+        needless = self._planned_pauses.keys() - stops.keys() - changes.keys()
+        if unneeded := [work for work in running if work.key in needless]:
             # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.
             rows = ((work, work.rows[-1]) for work in self.work if work.movable and work.rows)
-            self._add_loads(loads, [Stretch(work.job.mode(row.mode), row.start, row.finish or 0) for work, row in rows])
+            self._add_loads(loads, [Stretch(work.job.mode_of(row), row.start, row.finish or 0) for work, row in rows])
             collisions = self._first_overloads(unneeded, loads)
             for work in unneeded:
                 if work.key in collisions or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
                     stops[work.key] = self._planned_pauses[work.key]
         for work in running:
-            if stops.get(work.key, work.past[-1].finish) < work.past[-1].finish:
+            if handover := changes.get(work.key):
+                is_overloaded = work.key in stops
+                self._hand_over(
+                    work, Handover(min(handover.period, stops[work.key]), None) if is_overloaded else handover
+                )
+            elif stops.get(work.key, work.past[-1].finish) < work.past[-1].finish:
                 self._pause(work, stops[work.key])
 
     def _outruns(self, work: Work, tie: Tie) -> bool:
@@ -231,10 +250,10 @@ class Situation:
         job = work.job
         if work.state == "open":
             work.pin_start = work.base_start if job.pin_start is None else job.pin_start
-            work.pin_mode = job.pin_mode or work.base_mode
+            work.pin_mode, work.pin_crew = job.pin_mode or work.base_mode, crew_of(job.pin_assigned) or None
             if work.pin_start is None:
                 self.warnings.append(f"{job_name(work.key)} has no start yet, so its pin holds from this plan on")
-        elif work.state == "paused":
+        elif work.state == "paused" and not work.waiting:
             self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job is paused")
         elif work.state == "running" and (
             job.pin_start not in (None, work.past[0].start) or job.pin_mode not in (None, work.past[0].mode.id)

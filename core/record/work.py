@@ -1,12 +1,15 @@
 """One job as a repair sees it: its links, what it has done, and what is left to place."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from rebaseline.core.model.crews import Crew, assigned_of, people_of
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus
 from rebaseline.core.model.promises import Window
 
 State = Literal["done", "running", "paused", "open", "held"]
+_FREE = Decimal(0)
 
 
 class Stretch(NamedTuple):
@@ -17,7 +20,7 @@ class Stretch(NamedTuple):
 
 def rest_duration(left: int, current: Mode, mode: Mode) -> int:
     """How long `left` periods of work in `current` take in `mode`."""
-    if mode is current or not current.duration:
+    if mode.id == current.id or not current.duration:
         return left
     return -(-mode.duration * left // current.duration)
 
@@ -48,8 +51,12 @@ class Work:
     earliest: int = 0
     base_start: int | None = None  # None for a job that is new to the baseline.
     base_mode: str | None = None
+    base_crew: Crew | None = None  # None where the baseline has yet to say who, so that anybody is free of charge.
     pin_start: int | None = None
     pin_mode: str | None = None
+    pin_crew: Crew | None = None
+    stayers: Crew = ()  # Those who go on with a job that is paused only because others are away.
+    waiting: Stretch | None = None  # Its rest, if it waits for them instead.
     soonest: tuple[int, int] = (0, 0)  # The earliest start and finish that links alone allow.
 
     @property
@@ -59,6 +66,28 @@ class Work:
     def duration(self, mode: Mode) -> int:
         """The periods of work that the open stretch takes in `mode`."""
         return mode.duration if self.left is None else rest_duration(self.left, self.past[-1].mode, mode)
+
+    def compare_with(self, start: int, mode: Mode) -> None:
+        """Make this the open stretch's baseline."""
+        self.base_start, self.base_mode = start, mode.id
+        self.base_crew = None if mode.needs and mode.seats and not mode.crew else mode.crew
+
+    def keep_way(self) -> None:
+        """Hold it to the baseline's mode and people."""
+        self.pin_mode, self.pin_crew = self.base_mode, self.base_crew or None
+        if self.waiting and self.waiting.mode.crew != self.base_crew:
+            self.waiting = None
+
+    def newcomers(self, mode: Mode) -> list[str]:
+        """Those in the mode's crew whom the baseline does not have on the job."""
+        if self.base_crew is None or not mode.crew:
+            return []
+        return list((people_of(mode.crew) - people_of(self.base_crew)).elements())
+
+    def mode_cost(self, mode: Mode) -> Decimal:
+        """Of working the open stretch in this mode, with its crew."""
+        cost = _FREE if self.base_mode in (None, mode.id) else mode.switch_cost
+        return cost + self.job.reassign_cost * len(self.newcomers(mode)) if mode.crew else cost
 
     def known(self, finish: bool) -> int | None:
         """The job's start or finish, if that can no longer move."""
@@ -78,5 +107,9 @@ class Work:
         if placed and past and (past[-1].mode, past[-1].finish) == (placed.mode, placed.start):
             past, placed = [*past[:-1], past[-1]._replace(finish=placed.finish)], None
         status = self.status if past else None
-        rows = [Row.trusted(*self.key, mode.id, start, finish, status) for mode, start, finish in past]
-        return [*rows, Row.trusted(*self.key, placed.mode.id, placed.start, placed.finish)] if placed else rows
+        rows = [self._row(own, status) for own in past]
+        return [*rows, self._row(placed, None)] if placed else rows
+
+    def _row(self, stretch: Stretch, status: RowStatus | None) -> Row:
+        mode, start, finish = stretch
+        return Row.trusted(*self.key, mode.id, start, finish, status, assigned_of(mode.crew) if mode.crew else None)

@@ -9,6 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from rebaseline.core.model.parts import Mode
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import tuning
@@ -24,15 +25,17 @@ _PLANNING_DRAWS = 2**40  # No seed of a risk simulation is this large, so those 
 Arc = tuple[int, bool, bool, int]  # As a link: from which job, from its finish, to the finish, lag.
 
 
-def _hand_overs(encoding: Encoding, problem: Problem, plan: Array, finishes: Array) -> list[list[Arc]]:
+def _hand_overs(
+    encoding: Encoding, problem: Problem, modes: list[Mode], starts: Array, finishes: Array
+) -> list[list[Arc]]:
     arcs = [
         [tuple(link) for link in problem.links[job["first_pred"] : job["end_pred"]].tolist()] for job in problem.jobs
     ]
     holders: dict[str, dict[int, int]] = defaultdict(dict)  # Units by the job that last held them.
     availability = encoding.situation.availability
-    for index in np.argsort(plan[0], kind="stable").tolist():
-        mode, start = encoding.modes[plan[1, index]], plan[0, index]
-        for name, units in availability.needs(mode) if mode and finishes[index] > start else ():
+    for index in np.argsort(starts, kind="stable").tolist():
+        mode, start = modes[index], starts[index]
+        for name, units in availability.needs(mode) if finishes[index] > start else ():
             held, linked = holders[name], {arc[0] for arc in arcs[index]}
             idle = max(0, availability.capacity(name, encoding.situation.now + start) - sum(held.values()))
             done = sorted((job for job in held if finishes[job] <= start), key=finishes.__getitem__)
@@ -55,14 +58,10 @@ class _Network:
 
     def __init__(self, encoding: Encoding, problem: Problem, plan: Array) -> None:
         self._jobs, self._tight = problem.jobs, plan[0].astype(np.int64)
-        situation = encoding.situation
+        stretches = [encoding.stretch(index, column) for index, column in enumerate(plan.T.tolist())]
         durations = problem.modes["duration"][plan[1]]
-        modes = [encoding.modes[mode] or work.job.modes[0] for work, mode in zip(encoding.jobs, plan[1], strict=True)]
-        finishes = (
-            np.array(list(map(situation.availability.finish, modes, self._tight + situation.now, durations)))
-            - situation.now
-        )
-        self._arcs = _hand_overs(encoding, problem, plan, finishes)
+        finishes = np.array([own.finish for own in stretches]) - encoding.situation.now
+        self._arcs = _hand_overs(encoding, problem, [own.mode for own in stretches], self._tight, finishes)
         self._order = JobOrder(problem).by(self._tight).tolist()
         sds = np.array([work.job.duration_sd for work in encoding.jobs])
         factors, self._late = draw_trouble(np.random.default_rng(_PLANNING_DRAWS), durations, sds, Hazards(), _RUNS)
@@ -120,13 +119,13 @@ def buffered(encoding: Encoding, problem: Problem, tight: Candidate) -> Candidat
     stakes = np.array([float(work.job.delay_cost * work.project.weight) for work in encoding.jobs])
     covers = stakes / (stakes + tuning.BUFFER_EXPOSURE * max(stakes.mean(), 1e-9))
     buffers = network.planned_starts(covers, network.latest_starts())[0] - tight.plan[0]
-    jobs = problem.jobs.copy()
-    jobs["opening_mode"] = tight.plan[1]
+    problem = problem.opening_with(tight.plan)
+    jobs = problem.jobs
     # Days off and changes of capacity are not in the network. If they spoil a due date, less buffer is tried.
     for share in (1, 0.75, 0.5, 0.25):
         jobs["base_start"] = tight.plan[0] + (share * buffers).astype(np.int64)
         order = JobOrder(problem).by(jobs["base_start"])
-        trial = problem._replace(jobs=jobs, order=order, budgets=encoding.budgets_after(jobs["opening_mode"]))
+        trial = problem._replace(order=order, budgets=encoding.budgets_after(jobs["opening_mode"]))
         search, archive = new_search(trial, 0), new_archive(trial, 1)
         if right_shift(search, archive, 0) and (found := candidates(archive)[0])[:2] <= tight[:2]:
             return found

@@ -41,12 +41,16 @@ class Simulation:
         self.hazards, self.weights = hazards, [float(weight) for weight in pareto.weights_of(factory.policy)]
         self.sds = np.array([work.job.duration_sd for work in self.encoding.jobs])
         self.fees = np.array([cents(mode.switch_cost) if mode else 0 for mode in self.encoding.modes], np.int64)
+        self.reassign_fees = np.array([cents(work.job.reassign_cost) for work in self.encoding.jobs], np.int64)
         self.fixed_finishes = np.array(
             [self.encoding.reserved.fixed_finish.get(own.id, 0) for own in factory.projects], np.int64
         )
         self.dues = np.array([FAR if own.due is None else own.due for own in factory.projects], np.int64)
         self._horizon = self.encoding.horizons()[0] + 50
         self._problem = self.encoding.problem(self._horizon)
+        for work, job in zip(self.encoding.jobs, self._problem.jobs, strict=True):
+            if work.waiting:  # Both its modes stand for the one that it is in.
+                self.fees[job["first_mode"] : job["end_mode"]] = 0
 
     def run(self, number: int) -> Run:
         """The same number draws the same trouble for each job, whatever the baseline."""
@@ -59,10 +63,15 @@ class Simulation:
 class _Execution:
     def __init__(self, simulation: Simulation, problem: Problem, number: int) -> None:
         self._simulation, self._encoding, self._number = simulation, simulation.encoding, number
-        self._jobs, self._modes = problem.jobs.copy(), problem.modes.copy()
+        self._jobs, self._modes, self._plan = problem.jobs.copy(), problem.modes.copy(), problem.opening_plan()
         self._free = np.repeat(problem.free_units, problem.free_spans)
         self._problem = problem._replace(
-            jobs=self._jobs, modes=self._modes, free_units=self._free, free_spans=np.ones(len(self._free), np.int64)
+            jobs=self._jobs,
+            modes=self._modes,
+            needs=problem.needs.copy(),
+            hands=problem.hands.copy(),
+            free_units=self._free,
+            free_spans=np.ones(len(self._free), np.int64),
         )
         rng, durations = (
             np.random.default_rng([simulation.hazards.seed, number]),
@@ -76,15 +85,14 @@ class _Execution:
         self._cost = 0
         self._blamed: list[tuple[int, Array]] = []  # A job, and the projects that it made later.
 
-    def _finish(self, index: int) -> int:
-        situation, job = self._encoding.situation, self._jobs[index]
-        mode, duration = self._encoding.modes[job["opening_mode"]], int(self._modes["duration"][job["opening_mode"]])
-        start = int(job["base_start"])
-        return (
-            situation.availability.finish(mode, situation.now + start, duration) - situation.now
-            if mode
-            else start + duration
-        )
+    def _finish(self, index: int, duration: int | None = None) -> int:
+        """With the planned duration, unless another is given."""
+        situation, column = self._encoding.situation, self._plan[:, index].tolist()
+        duration = int(self._modes["duration"][column[1]]) if duration is None else duration
+        stretch = self._encoding.stretch(index, column) if self._encoding.modes[column[1]] else None
+        if stretch is None or stretch is self._encoding.jobs[index].waiting:
+            return column[0] + duration
+        return situation.availability.finish(stretch.mode, stretch.start, duration) - situation.now
 
     def _project_finishes(self) -> Array:
         finishes = self._simulation.fixed_finishes.copy()
@@ -119,15 +127,18 @@ class _Execution:
 
     def _start(self, index: int) -> int:
         """Fix a job with its real duration, and return its overrun."""
-        job = self._jobs[index]
-        mode, planned, horizon = self._modes[job["opening_mode"]], self._finishes[index], int(self._problem.horizon[0])
-        mode["duration"] = real_duration(mode["duration"], self._factors[index])
-        self._finishes[index], self._open[index] = self._finish(index), False
-        for use in self._problem.uses[mode["first_use"] : mode["end_use"]]:
-            self._free[use["row"] + job["base_start"] : use["row"] + min(horizon, self._finishes[index])] -= use[
-                "units"
-            ]
-        mode["end_use"] = mode["first_use"]
+        problem, job, planned = self._problem, self._jobs[index], self._finishes[index]
+        mode, start = self._modes[job["opening_mode"]], job["base_start"]
+        finish = self._finish(index, int(real_duration(mode["duration"], self._factors[index])))
+        self._finishes[index], self._open[index] = finish, False
+        uses = problem.uses[mode["first_use"] : mode["end_use"]][["row", "units"]].tolist()
+        if len(problem.needs):
+            needs, people = problem.needs[job["opening_mode"]], self._plan[2:, index]
+            uses += problem.hands["use"][needs["first_hand"] + people[people != NONE]][["row", "units"]].tolist()
+            needs["seats"], people[:] = 0, NONE
+        for row, units in dict(uses).items():  # A hand's use includes those of the same resource before it.
+            self._free[row + start : row + min(int(problem.horizon[0]), finish)] -= units
+        mode["duration"], mode["calendar"], mode["end_use"] = finish - start, NONE, mode["first_use"]
         job["min_start"], job["phantom"] = job["base_start"], NONE
         job["first_mode"], job["end_mode"] = job["opening_mode"], job["opening_mode"] + 1
         return int(self._finishes[index] - planned)
@@ -166,13 +177,16 @@ class _Execution:
                 )
             )
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
-        starts, modes = restart.archive.plans[chosen.slot]
-        shifts = (starts - jobs["base_start"]) * is_open
+        plan = restart.archive.plans[chosen.slot]
+        shifts = (plan[0] - jobs["base_start"]) * is_open
         self._cost += chosen.mode_cost + int(
             np.maximum(shifts * jobs["delay_cost"], -shifts * jobs["advance_cost"]).sum()
         )
-        changed = np.flatnonzero((shifts != 0) | (modes != jobs["opening_mode"]))
-        jobs["base_start"] += shifts
-        jobs["opening_mode"] = jobs["base_mode"] = modes
+        changed = np.flatnonzero((plan != self._plan).any(axis=0) & is_open)
+        self._plan[:, changed] = plan[:, changed]
+        jobs["base_start"], jobs["opening_mode"], jobs["base_mode"] = self._plan[[0, 1, 1]]
+        if len(hands := self._problem.hands) and len(changed):
+            hands["is_opening"] = self._problem.opening_with(self._plan).hands["is_opening"]
+            hands["fee"] = self._simulation.reassign_fees[hands["use"]["job"]] * (1 - hands["is_opening"])
         self._finishes[changed] = [self._finish(index) for index in changed.tolist()]
         return True

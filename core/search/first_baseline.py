@@ -8,8 +8,8 @@ from rebaseline.core.search.kernels.anneal import anneal_by_list
 from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.modes.budgets import lighten_modes
-from rebaseline.core.search.kernels.state import new_whole_scratch
-from rebaseline.core.search.problem.arrays import Problem
+from rebaseline.core.search.kernels.state import new_whole_scratch, templates_of
+from rebaseline.core.search.problem.arrays import NONE, Problem
 from rebaseline.core.search.problem.workload import areas, tails
 from rebaseline.core.search.vns import SLICE, Restart
 
@@ -27,6 +27,7 @@ class FirstBaseline:
         self._projects = np.unique(problem.jobs["project"])
         self._goals = 1 if problem.makespan_cost.any() else len(self._projects)
         self._choice = float(np.mean(problem.jobs["end_mode"] - problem.jobs["first_mode"] > 1))
+        self._staffing = float(np.mean(restart.search.jobs["slot"] != NONE))
         self._pass = 1 + self._count // _JOBS_PER_MOVE  # The moves that one pass over all jobs counts for.
         weights = problem.projects["weight"]
         overrun_weight = tuning.PLAN_OVERRUN_WEIGHT * PERIOD / (weights[weights > 0].min() if weights.any() else 1)
@@ -37,7 +38,7 @@ class FirstBaseline:
             fault_weight=self._fault_weight,
             excess_weight=self._fault_weight,
             end_swept=self._count,
-            mode_share=tuning.PLAN_MODE_SHARE * self._choice,
+            mode_share=tuning.PLAN_MODE_SHARE * max(self._choice, self._staffing),
             stamina=tuning.PLAN_STAMINA,
             stride=tuning.MUTATION_STRIDE * self._duration,
         )
@@ -46,13 +47,13 @@ class FirstBaseline:
         restart = self._restart
         if is_opening:
             self._choose_modes()
-            restart.place_in_order(-tails(self._problem, restart.search.jobs["mode"]))
+            restart.place_in_order(-tails(self._problem, templates_of(restart.search)))
             if self._goals > 1:
                 self._queue_projects()
             restart.go_back()
         self._weigh_modes()
         # Crossing plans beats annealing where there is one goal and few modes, if there is time for generations.
-        share = (self._goals == 1) * (1 - self._choice)
+        share = (self._goals == 1) * (1 - max(self._choice, self._staffing))
         size = min(tuning.LARGEST_BROOD, int(share * self._moves / (3 * self._pass) / tuning.GENERATIONS))
         share *= size >= tuning.SMALLEST_BROOD
         if share < 1:
@@ -63,9 +64,11 @@ class FirstBaseline:
 
     def _weigh_modes(self, memory: float = 0) -> None:
         """Modes flee from the scarce resources and so make others scarce. Some `memory` keeps that from swinging."""
-        jobs, modes = self._restart.search.jobs, self._problem.modes
-        fresh = areas(self._problem, jobs["mode"], int(jobs["finish"].max()))
+        search, modes = self._restart.search, self._problem.modes
+        fresh = areas(self._problem, templates_of(search), int(search.jobs["finish"].max()))
         modes["area"] = memory * modes["area"] + (1 - memory) * fresh
+        if self._staffing:
+            search.problem.modes["area"] = modes["area"][search.crews.ways["template"]]
 
     def _choose_modes(self) -> None:
         """Those that take least of the scarce resources. Which are scarce depends on the modes in turn."""
@@ -81,7 +84,7 @@ class FirstBaseline:
     def _queue_projects(self) -> None:
         """Projects end soonest if they run in turn: the smallest first, or else the one that is due first."""
         restart, problem, search = self._restart, self._problem, self._restart.search
-        modes, owners = search.jobs["mode"], problem.jobs["project"]
+        modes, owners = templates_of(search), problem.jobs["project"]
         work = np.bincount(owners, areas(problem, modes, int(search.jobs["finish"].max())).take(modes))[self._projects]
         by_due = self._projects[np.lexsort((work, problem.projects["hard_due"][self._projects]))]
         by_tail = restart.job_order.by(-tails(problem, modes))
@@ -133,7 +136,7 @@ class FirstBaseline:
         """The first parents are the best plan so far, and orders by the longest tail with some noise."""
         restart, search = self._restart, self._restart.search
         noise = np.random.default_rng(restart.rng.getrandbits(63)).exponential(size=(size, self._count))
-        ahead = tails(self._problem, search.jobs["mode"])
+        ahead = tails(self._problem, templates_of(search))
         brood = (ahead.max() - ahead + tuning.BROOD_SPREAD * self._duration * noise).astype(np.int32)
         brood[0], energies = search.jobs["start"], np.full(size, np.inf)
         restart.set(flow_weight=0)

@@ -15,11 +15,13 @@ class Shifted(NamedTuple):
     finishes: Array
 
 
-def placed_in_turn(encoding: Encoding, problem: Problem, plan: Array) -> Shifted | None:
+def placed_in_turn(encoding: Encoding, problem: Problem, plan: Array, keeps_crews: bool = True) -> Shifted | None:
     """None if the horizon is too short."""
-    jobs = problem.jobs.copy()
-    jobs["base_start"], jobs["opening_mode"] = jobs["min_start"], plan[1]
-    trial = problem._replace(jobs=jobs, order=JobOrder(problem).by(plan[0]), budgets=encoding.budgets_after(plan[1]))
+    trial = problem.opening_with(plan)
+    trial.jobs["base_start"] = trial.jobs["min_start"]
+    if not keeps_crews:
+        trial.hands["is_opening"] = 0
+    trial = trial._replace(order=JobOrder(problem).by(plan[0]), budgets=encoding.budgets_after(plan[1]))
     search, archive = new_search(trial, 0), new_archive(trial, 1)
     return Shifted(candidates(archive)[0], search.jobs["finish"]) if right_shift(search, archive, 0) else None
 
@@ -28,5 +30,5 @@ def left_shifted(encoding: Encoding, problem: Problem, plan: Array) -> Shifted |
     """None if a job would go later instead, which a negative lag can cause."""
     if (placed := placed_in_turn(encoding, problem, plan)) is None:
         return None
-    starts, modes = placed.candidate.plan
-    return None if (starts > plan[0]).any() or (modes != plan[1]).any() else placed
+    shifted = placed.candidate.plan
+    return None if (shifted[0] > plan[0]).any() or (shifted[1:] != plan[1:]).any() else placed

@@ -12,7 +12,7 @@ from rebaseline.core.model.result import SearchProgress, SearchReport
 from rebaseline.core.search import pareto, tuning
 from rebaseline.core.search.effort import USUAL_SECONDS, Effort
 from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.problem.arrays import Candidate, Problem
+from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
 
 
 class Wave(NamedTuple):
@@ -95,9 +95,12 @@ class Waves:
         return SearchProgress(seconds=seconds, cost=cost, overrun=overrun)
 
     def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
-        starts, modes = adopted(problem, known).plan
+        starts, modes, *people = adopted(problem, known).plan
         jobs, self.cools_once = problem.jobs, problem.is_first_baseline
-        moved = int(((starts != jobs["base_start"]) | (modes != jobs["base_mode"])).sum())
+        changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
+        for seat in people:
+            changed |= (seat != NONE) & (problem.hands["is_opening"][problem.needs["first_hand"][modes] + seat] == 0)
+        moved = int(changed.sum())
         self.wait = tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * min(len(jobs), 2 * moved + 2) ** 2
 
     def merge(

@@ -36,8 +36,9 @@ async function drawPareto(element, view, selected, onPick) {
 function loadsOf(view, entries) {
   const loads = new Map();
   for (const { job, rows } of entries) {
-    for (const [mode, start, finish] of rows) {
-      for (const [id, units] of Object.entries(job.modes[mode])) {
+    for (const row of rows) {
+      const [, start, finish] = row;
+      for (const [id, units] of Object.entries(usesOf(job, row))) {
         if (!view.resourceById.get(id).steps) continue;
         if (!loads.has(id)) loads.set(id, new Float64Array(view.end + 1));
         const load = loads.get(id);

@@ -7,22 +7,22 @@ const REPORTS = {
   demand_change: "project:project job:job mode:mode? resource:resource demand:count",
   progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:count? percent:count? mode:mode?",
   due_change: "project:project dueOn:date",
-  job_added: "project:project name:text duration:count resource:resource? demand:count? after:job? before:job?",
+  job_added: "project:project name:text duration:count resource:resource? demand:count? needs:text? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
   project_cancelled: "project:project",
-  pin: "project:project job:job start:date? mode:mode?",
+  pin: "project:project job:job start:date? mode:mode? assigned:crew?",
   unpin: "project:project job:job",
 };
 const EDITS = {
-  job_changed: "project:project job:job name:text? after:jobs? dueOn:date? late_cost:cost? delay_cost:cost advance_cost:cost "
-    + "mode:modeName duration:count uses:text? switch_cost:cost dropMode:flag?",
+  job_changed: "project:project job:job name:text? after:jobs? dueOn:date? late_cost:cost? delay_cost:cost advance_cost:cost reassign_cost:cost "
+    + "mode:modeName duration:count uses:text? needs:text? switch_cost:cost dropMode:flag?",
   job_removed: "project:project job:job",
   project_changed: "project:project name:text? release:date dueOn:date? weight:cost late_cost:cost?",
   project_held: "project:project until:date?",
   project_resumed: "project:project",
   project_closed: "project:project",
-  resource_added: "name:text capacity:count resourceKind:resourceKind",
-  resource_changed: "resource:resource name:text? capacity:count week:week? days_off:days?",
+  resource_added: "name:text capacity:count skills:names? resourceKind:resourceKind",
+  resource_changed: "resource:resource name:text? capacity:count skills:names? week:week? days_off:days?",
   resource_removed: "resource:resource",
   calendar_changed: "week:week holidays:days? workdays:days? country:text?",
   factory_changed: "name:text? tracking:tracking",
@@ -37,14 +37,25 @@ function fieldsOf(view, values) {
   let specs = REPORTS[values.type] ?? EDITS[values.type];
   if (values.type === "capacity_change" && isSingle(view.resourceById.get(values.resource) ?? view.resources[0])) specs = "resource:resource from:date? lastDay:date?";
   if (values.type === "calendar_changed" && !view.labels) specs = `start:day ${specs}`;
-  const hasDates = view.labels || values.type === "calendar_changed";
+  const hasDates = view.labels || values.type === "calendar_changed", hasSkills = view.resources.some((own) => own.skills.length);
   return `${specs} at:date? note:text?`.split(" ").map((spec) => {
     const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/);
     return { name, kind, optional: !!optional };
-  }).filter(({ kind }) => hasDates || (kind !== "week" && kind !== "days"));
+  }).filter(({ name, kind }) => (hasDates || (kind !== "week" && kind !== "days")) && (hasSkills || !["needs", "assigned", "reassign_cost"].includes(name)));
 }
 
 const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
+const listed = (text) => (text ?? "").split(/[,，、]/).map((own) => own.trim()).filter(Boolean);
+// Such as "fitter[2], bay".
+const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
+const amountsIn = (text) => Object.fromEntries(listed(text).map((own) => own.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/)).map(([, id, units = 1, percent]) => [id, units / (percent ? 100 : 1)]));
+
+// The skill of each seat in the mode that a pin would hold.
+function seatsOf(factory, values) {
+  const job = jobIn(factory, values), id = values.mode || factory.baseline?.find((row) => row.project === values.project && row.job === values.job)?.mode;
+  const mode = job?.modes.find((own) => own.id === id) ?? job?.modes[0];
+  return Object.entries((mode?.duration && mode.needs) || {}).flatMap(([skill, count]) => Array(count).fill(skill));
+}
 const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
 
 // What an edit's fields hold before they are touched. Only those that then differ are sent.
@@ -55,18 +66,17 @@ function currentValues(view, factory, values) {
   const resource = factory.resources.find((own) => own.id === values.resource), { calendar } = factory;
   if (values.type === "job_changed" && job) {
     const mode = job.modes.find((own) => own.id === values.mode) ?? job.modes[0];
-    const uses = Object.entries(mode.uses).map(([id, units]) => `${id}[${units}]`).join(", ");
-    return { ...job, ...mode, mode: mode.id, dueOn: end(job.due), uses, after: job.after.map((link) => linkedJob(link, project.id)).filter(Boolean) };
+    const after = job.after.map((link) => linkedJob(link, project.id)).filter(Boolean);
+    return { reassign_cost: 1, ...job, ...mode, mode: mode.id, dueOn: end(job.due), uses: amountsText(mode.uses), needs: amountsText(mode.needs), after };
   }
   if (values.type === "project_changed" && project) return { ...project, release: start(project.release), dueOn: end(project.due) };
-  if (values.type === "resource_changed" && resource) return { ...resource, week: resource.week ?? [], days_off: resource.days_off?.join(", ") };
+  if (values.type === "resource_changed" && resource) return { ...resource, skills: resource.skills?.join(", "), week: resource.week ?? [], days_off: resource.days_off?.join(", ") };
   if (values.type === "calendar_changed") return { week: calendar?.week ?? [], holidays: calendar?.holidays.join(", "), workdays: calendar?.workdays.join(", "), country: calendar?.country };
   return values.type === "factory_changed" ? factory : null;
 }
 
-function editedModes(job, { mode: id, duration, uses, switch_cost, dropMode }) {
-  const items = (uses ?? "").split(/[,，]/).map((own) => own.trim()).filter(Boolean).map((own) => own.match(/^(.*?)\s*(?:\[(\d+)\])?$/));
-  const edited = { id, duration: Number(duration), uses: Object.fromEntries(items.map(([, name, units]) => [name, Number(units ?? 1)])), switch_cost: Number(switch_cost) };
+function editedModes(job, { mode: id, duration, uses, needs, switch_cost, dropMode }) {
+  const edited = { id, duration: Number(duration), uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
   if (dropMode) return job.modes.filter((own) => own.id !== id);
   return job.modes.some((own) => own.id === id) ? job.modes.map((own) => (own.id === id ? edited : own)) : [...job.modes, edited];
 }
@@ -78,7 +88,8 @@ function eventOf(view, factory, values) {
     const value = values[name], isEmpty = !text(value), isEdit = current && !["project", "job", "resource", "at", "note"].includes(name);
     if (isEdit ? text(value) === text(current[name]) : isEmpty) continue;
     const numeric = ["count", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
-    event[EVENT_NAMES[name] ?? name] = kind === "days" ? text(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" ? value : isEmpty ? null : numeric ? Number(value) : value;
+    event[EVENT_NAMES[name] ?? name] = kind === "days" ? text(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value
+      : isEmpty ? null : kind === "names" ? listed(value) : numeric ? Number(value) : value;
   }
   return (SHAPES[event.type] ?? ((same) => same))(event, factory, values);
 }
@@ -86,20 +97,25 @@ function eventOf(view, factory, values) {
 // From a form's flat fields to the event's own shape.
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, resource, demand = 1, after, before, ...rest }) {
-    const modes = [{ id: "standard", duration, uses: resource ? { [resource]: demand } : {} }];
+  job_added({ name, duration, resource, demand = 1, needs, after, before, ...rest }) {
+    const modes = [{ id: "standard", duration, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs) }];
     return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
   },
   project_added({ name, like, release, due, ...rest }, factory) {
     const model = factory.projects.find((project) => project.id === like);
-    const jobs = model.jobs.map(({ progress, former, pinned, pin_start, pin_mode, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
+    const jobs = model.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
     return { ...rest, project: { id: name, release, due, weight: model.weight, jobs } };
   },
-  job_changed({ mode, duration, uses, switch_cost, dropMode, after, ...rest }, factory, values) {
+  job_changed({ mode, duration, uses, needs, switch_cost, dropMode, after, ...rest }, factory, values) {
     const job = jobIn(factory, values), named = (link) => linkedJob(link, values.project);
     // Links that stay keep their type and lag, and so do those to other projects.
     if (after) rest.after = [...job.after.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((id) => !job.after.some((link) => named(link) === id))];
-    return [mode, duration, uses, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
+    return [mode, duration, uses, needs, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
   },
-  resource_added: ({ name, capacity, kind, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind } }),
+  resource_added: ({ name, capacity, kind, skills, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills } }),
+  pin({ assigned: chosen = [], ...rest }, factory, values) {
+    const assigned = {};
+    seatsOf(factory, values).forEach((skill, seat) => chosen[seat] && (assigned[skill] ??= []).push(chosen[seat]));
+    return Object.keys(assigned).length ? { ...rest, assigned } : rest;
+  },
 };

@@ -34,8 +34,10 @@ class EventForm {
     const { type, project, job, resource, at, note } = Object.assign(this.values, { [name]: value });
     put(this.preview);
     if (name === "type") this.values = { type, project, job, resource, at, note };
-    if (["type", "project", "job", "resource"].includes(name)) this.draw();
-    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values).modes.some((own) => own.id === value)) this.draw(["duration", "uses", "switch_cost"]);
+    const changesSeats = type === "pin" && ["project", "job", "mode"].includes(name);
+    if (changesSeats) this.values.assigned = [];
+    if (changesSeats || ["type", "project", "job", "resource"].includes(name)) this.draw();
+    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values).modes.some((own) => own.id === value)) this.draw(["duration", "uses", "needs", "switch_cost"]);
   }
 
   control({ name, kind, optional }) {
@@ -46,10 +48,16 @@ class EventForm {
       const boxes = choices.map(([value, text]) => h("label", null, h("input", { type: "checkbox", value, checked: values[name]?.includes(value) }), text));
       return h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, boxes));
     }
+    if (kind === "crew") {
+      const onchange = (event) => this.changed(name, [...event.currentTarget.querySelectorAll("select")].map((box) => box.value));
+      const able = (skill) => view.resources.filter((own) => own.skills.includes(skill)).map((own) => [own.id, own.name]);
+      const seats = seatsOf(this.factory, values).map((skill, seat) => h("label", null, skill, select({ id: `${id}-${seat}` }, [["", t("any")], ...able(skill)], values[name]?.[seat])));
+      return seats.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, seats));
+    }
     if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
     if (choices) return labelled(name, select(attributes, optional ? [["", t(kind === "mode" ? "any" : "none")], ...choices] : choices, values[name]));
-    const types = { text: "text", days: "text", modeName: "text", day: "date", date: view.labels && (view.shifts ? "datetime-local" : "date") }, type = types[kind] || "number";
-    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay", late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
+    const types = { text: "text", days: "text", names: "text", modeName: "text", day: "date", date: view.labels && (view.shifts ? "datetime-local" : "date") }, type = types[kind] || "number";
+    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" && 0.01, list: kind === "modeName" && "modes" });
     return h("label", null, t(kind === "modeName" ? "modeName" : name), input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
   }

@@ -48,7 +48,7 @@ class Gantt {
   }
 
   line(entry) {
-    const { job, rows, change, kind } = entry;
+    const { job, rows, change, kind } = entry, people = this.view.people(rows);
     const bars = rows.flatMap(([, start, finish], index) => [
       placed(`span.is-${kind}${start === finish ? ".gate" : ""}${job.status === "assumed" && start < this.view.now ? ".assumed" : ""}`, start, finish - start),
       index > 0 && placed("span.gap", rows[index - 1][2], start - rows[index - 1][2]),
@@ -56,9 +56,10 @@ class Gantt {
     const old = change ? job.old.map(([, start, finish]) => placed("span.old", start, finish - start)) : [];
     const line = h("div.line.job", { tabindex: -1, role: this.onOpen ? "button" : "listitem", "data-job": job.id, onclick: () => this.onOpen?.(entry) },
       h(job.due != null && rows.at(-1)?.[2] > job.due ? "div.label.overdue" : "div.label", null, job.name, job.pinned && [" ", h("span.badge", null, t("pinned"))]),
-      old, bars, job.due != null && job.due <= this.view.end && placed("due", job.due));
+      old, bars, people && placed("people", rows.at(-1)[2], 0, people), job.due != null && job.due <= this.view.end && placed("due", job.due));
     // Worked out on demand: following every chain would slow a large chart.
     const describe = () => (line.title = [`${job.name}: ${t(kind)}${job.status ? ` (${t(job.status)})` : ""}, ${this.view.spans(rows, true, job)}`,
+      rows.at(-1)?.[4].map(([skill, id]) => `${skill}: ${this.view.resourceName(id)}`).join(", "),
       job.due != null && `${t("due")} ${this.view.endDate(job.due)}`, change && this.view.why(entry)].filter(Boolean).join("\n"));
     for (const name of ["mouseenter", "focus"]) line.addEventListener(name, describe, { once: true });
     return line;

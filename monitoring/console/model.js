@@ -1,5 +1,8 @@
 // Reads a view from the server: dates, a plan's rows, and its reasons in words.
 const keyOf = (project, job) => `${project}\n${job}`;
+// A row is [mode, start, finish, status, crew], and a crew is a list of [skill, resource].
+const usesOf = (job, [mode, , , , crew]) => crew.reduce((uses, [, id]) => ({ ...uses, [id]: (uses[id] ?? 0) + 1 }), job.modes[mode]);
+const isPaused = (rows) => rows.some((row, index) => index > 0 && (rows[index - 1][2] !== row[1] || String(rows[index - 1][4]) === String(row[4])));
 
 class View {
   constructor(data) {
@@ -19,6 +22,8 @@ class View {
   jobName(project, job) { return this.jobByKey.get(keyOf(project, job))?.name ?? job; }
   fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
 
+  people(rows) { return rows.map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((own, index, all) => own && own !== all[index - 1]).join(" → "); }
+
   get isPulled() { return this.plans[0]?.gained != null; }
 
   // A milestone that follows other work is dated like a finish.
@@ -34,8 +39,8 @@ class View {
       const change = changes.get(keyOf(job.project, job.id));
       const rows = change?.rows ?? job.old;
       const kinds = {
-        done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: rows.length > 1 && job.state === "paused",
-        switched: change?.switched, running: job.state !== "open" && rows.length > 0, moved: change?.shift, open: true,
+        done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: isPaused(rows) && job.state === "paused",
+        switched: change?.switched || change?.newcomers.length > 0, running: job.state !== "open" && rows.length > 0, moved: change?.shift, open: true,
       };
       return { job, rows, change, changes, kind: Object.keys(kinds).find((kind) => kinds[kind]) };
     });
@@ -45,9 +50,11 @@ class View {
   why({ job, rows, change, changes }) {
     const count = Math.abs(change.shift), [comma, colon] = PHRASES[language].joints;
     const since = change.begun ? "started_" : "";
-    const kinds = { added: !job.old.length, paused: rows.length > 1, [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched };
+    const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched,
+      [rows.length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
+    const people = change.newcomers.map((id) => this.resourceName(id)).join(phrase("listed"));
     const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
-    const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count, unit: this.unit(count), mode: rows.at(-1)[0] }));
+    const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count, unit: this.unit(count), mode: rows.at(-1)[0], people }));
     const chain = [];
     for (let step = change; step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
     const say = (reason, form, code = reason.code) => phrase(code, {
@@ -63,7 +70,7 @@ class View {
     const { id, type, at, note, project, job, resource, ...details } = event;
     const owner = project?.name ?? project?.id ?? (project && this.projectName(project));
     const subject = [owner, job?.name ?? job?.id ?? (job && this.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && this.resourceName(resource))];
-    const mode = (own) => `${own.id}: ${own.duration} ${this.unit(own.duration)} ${Object.entries(own.uses).map(([name, units]) => `${this.resourceName(name)}[${units}]`).join(" ")}`.trim();
+    const mode = (own) => `${own.id}: ${own.duration} ${this.unit(own.duration)} ${Object.entries({ ...own.uses, ...own.needs }).map(([name, units]) => `${this.resourceName(name)}[${units}]`).join(" ")}`.trim();
     const shown = (name, value) => {
       if (value == null || value.length === 0) return t("none");
       if (value === true) return "";
@@ -71,6 +78,7 @@ class View {
       if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return this.endDate(value);
       if (name === "before" || name === "after") return value.map((link) => this.jobName(link.project ?? project, link.job ?? link)).join(" + ");
       if (name === "modes") return value.map(mode).join("; ");
+      if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((own) => `${this.resourceName(own)} (${skill})`)).join(" + ");
       if (name === "week") return value.map((day) => t(day)).join(" ");
       return Array.isArray(value) && typeof value[0] === "string" ? value.join(" ") : typeof value === "object" ? JSON.stringify(value) : value;
     };

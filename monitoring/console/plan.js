@@ -90,10 +90,10 @@ class PlanPanel {
   showDetails() {
     const { view, memory } = this;
     const matching = this.entries.filter(({ job, rows }) => (!memory.project || job.project === memory.project)
-      && (!memory.resource || rows.some(([mode]) => job.modes[mode][memory.resource])));
+      && (!memory.resource || rows.some((row) => usesOf(job, row)[memory.resource])));
     this.gantt.draw(matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone)), this.entries);
     const changed = matching.filter((entry) => entry.change).sort((a, b) => a.rows.at(-1)[1] - b.rows.at(-1)[1]);
-    const rows = changed.map((entry) => [view.fullName(entry.job.project, entry.job.id), view.spans(entry.job.old, false, entry.job), view.spans(entry.rows, false, entry.job),
+    const rows = changed.map((entry) => [view.fullName(entry.job.project, entry.job.id), ...[entry.job.old, entry.rows].map((own) => [view.spans(own, false, entry.job), h("div.soft", null, view.people(own))]),
       number(entry.change.time_cost + entry.change.mode_cost), view.why(entry)]);
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null, rows.length
       ? h("div.scroll", { tabindex: 0 }, table([[t("job"), view.jobs.some((job) => job.name.length > 8) ? "wide-enough" : "tight"], [t("was"), "tight"], [t("becomes"), "tight"], [t("cost"), "number"], [t("why")]], rows, 100))
@@ -103,7 +103,7 @@ class PlanPanel {
 
   showLoad(matching) {
     const { view, memory } = this;
-    const relevant = new Set(memory.resource ? [memory.resource] : matching.flatMap(({ job, rows }) => rows.flatMap(([mode]) => Object.keys(job.modes[mode]))));
+    const relevant = new Set(memory.resource ? [memory.resource] : matching.flatMap(({ job, rows }) => rows.flatMap((row) => Object.keys(usesOf(job, row)))));
     const loads = loadsOf(view, this.entries).filter(({ resource }) => relevant.has(resource.id));
     put(this.loadNote, h("span.soft", null, loads.length > MOST_LOADS && t("busiest", MOST_LOADS, loads.length)));
     this.load.hidden = !loads.length;

@@ -27,11 +27,11 @@ function quotePanel(parent, data, adopt) {
 function bottlenecksPanel(view, memory) {
   const results = h("div"), saving = (own) => t("saving", number(own.lateness), periods(view, own.periods));
   const show = ({ version, replanning, noise, bottlenecks, tried, untried }) => {
-    const idle = tried.filter((id) => !bottlenecks.some((own) => own.resource === id)).map((id) => view.resourceName(id));
+    const idle = tried.filter((id) => !bottlenecks.some((own) => (own.resource ?? own.skill) === id)).map((id) => view.resourceName(id));
     const weeks = (own) => own.weeks.map((span) => `${view.date(span.from)} – ${view.endDate(span.until)}`).join(", ");
     put(results, card(t("oneMore"), h("span.soft", null, `${t("versionN", version)} · ${t("replanning", saving(replanning))}`),
       bottlenecks.length > 0 && h("div.scroll", { tabindex: 0 }, table([[t("resource"), "tight"], [t("latenessSaved"), "number"], [t("sooner"), "number"], [t("inWeeks")]],
-        bottlenecks.map((own) => [view.resourceName(own.resource), own.saved.lateness ? number(own.saved.lateness) : "", own.saved.periods ? periods(view, own.saved.periods) : "", weeks(own)]))),
+        bottlenecks.map((own) => [own.skill ? t("somebodyWith", own.skill) : view.resourceName(own.resource), own.saved.lateness ? number(own.saved.lateness) : "", own.saved.periods ? periods(view, own.saved.periods) : "", weeks(own)]))),
       h("p.soft", null, !tried.length && t("noShortage"), idle.length > 0 && t("noGain", saving(noise), idle.join(", ")), untried.length > 0 && ` ${t("untried", untried.length)}`)));
   };
   const find = async ({ target }) => {

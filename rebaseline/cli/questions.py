@@ -45,8 +45,7 @@ def quote(options: Namespace) -> None:
     if (options.out or options.report or options.plan is not None) and not 0 <= (options.plan or 0) < len(result.plans):
         raise InputError(f"there is no option {options.plan or 0}, so nothing was written", "--plan")
     if result.plans:
-        result = result if options.plan is None else result.choosing(options.plan)
-        result = result.model_copy(update={"plans": [result.plan], "chosen": 0})
+        result = (result if options.plan is None else result.choosing(options.plan)).narrowed()
     write_outputs(options, Repaired(factory, [order], result), found)
 
 
@@ -95,7 +94,7 @@ def bottlenecks(options: Namespace) -> None:
     else:
         client = Client()
         factory = client.show(name)
-        found = client._previewer(name).bottlenecks(options.resource, thoroughness, options.timeout)
+        found = client.bottlenecks(name, options.resource, timeout=options.timeout, **thoroughness.model_dump())
     if options.json:
         print_json(found)
     else:
@@ -110,7 +109,7 @@ def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
     say(f"Planning afresh, with the resources as they are, saves {text(found.replanning)}.")
     rows = [
         (
-            own.resource,
+            own.resource or f"{own.skill} (skill)",
             plain_number(own.saved.lateness) or "",
             own.saved.periods or "",
             ", ".join(
@@ -122,7 +121,7 @@ def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
     if rows:
         say("On top of that, one more unit saves:")
         print_table(("resource", "lateness ", "periods ", "in these weeks"), rows, "  ")
-    if idle := [name for name in found.tried if name not in {own.resource for own in found.bottlenecks}]:
+    if idle := [name for name in found.tried if name not in {own.resource or own.skill for own in found.bottlenecks}]:
         say(f"No gain beyond the search's noise ({text(found.noise)}): {', '.join(idle)}.")
     elif not found.tried:
         say("No resource can run short.")

@@ -127,10 +127,15 @@ def print_baseline(factory: Factory) -> None:
     stale = ", STALE: it needs repair" if factory.stale else ""
     say(f"{factory.name or factory.id}, version {factory.version}, now {start_label(factory, factory.now)}{stale}")
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
+    has_people = any(row.assigned for row in factory.baseline or ())
     print_table(
-        ("project", "job", "name", "mode", "start ", "finish ", "status"),
+        ("project", "job", "name", "mode", "start ", "finish ", *["people"] * has_people, "status"),
         (
-            (row.project, row.job, job.name or "", row.mode, *row_labels(factory, job, row), row.status or "")
+            (
+                *(row.project, row.job, job.name or "", row.mode, *row_labels(factory, job, row)),
+                *[", ".join(f"{name} ({skill})" for skill, name in row.crew)] * has_people,
+                row.status or "",
+            )
             for row in factory.baseline or []
             for job in [jobs[row.project, row.job]]
         ),

@@ -46,13 +46,27 @@ def test_front_equals_brute_force(seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_front_equals_brute_force_with_people(seed):
+    factory, rng = random_factory(seed, 3, calendar=seed % 4 == 0, people=True)
+    first = rng.randint(0, 3)
+    away = {"type": "absence", "at": rng.randint(0, 2), "resource": rng.choice(("ann", "bob")), "from": first}
+    events = [away | {"until": first + rng.randint(1, 3)}, random_event(rng, factory, SMALL_EVENTS)]
+    result = repair(factory, *events, iterations=20_000)
+    amended = amend(factory, parse_events(events))
+    horizon = max([amended.now + 8, *(plan.makespan + 1 for plan in result.plans)])
+    assert points(result) == (
+        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
+    )
+
+
 def past(rows, now):
-    return {(r.project, r.job, r.mode, r.start, min(r.finish, now)) for r in rows if r.start < now}
+    return {(r.project, r.job, r.mode, r.crew, r.start, min(r.finish, now)) for r in rows if r.start < now}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(90))
 def test_every_plan_is_feasible_over_random_event_sequences(seed):
-    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0)
+    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0, people=seed % 3 == 2)
     for _ in range(12):
         events = parse_events([random_event(rng, factory)])
         before = amend(factory, events)
@@ -72,7 +86,7 @@ def test_every_plan_is_feasible_over_random_event_sequences(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_history_never_changes(seed):
     """None of these events speaks of the past."""
-    factory, rng = random_factory(seed, 12, 5, calendar=seed % 4 == 0)
+    factory, rng = random_factory(seed, 12, 5, calendar=seed % 4 == 0, people=seed % 3 == 2)
     for _ in range(10):
         event = random_event(rng, factory, {"capacity_change", "due_change", "project_added"})
         earlier = factory.baseline
@@ -85,7 +99,7 @@ def test_history_never_changes(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_an_event_that_changes_nothing_costs_nothing(seed):
-    factory, rng = random_factory(seed, 10, 5)
+    factory, rng = random_factory(seed, 10, 5, people=seed % 2)
     relaxed = [{"type": "due_change", "at": 0, "project": project.id, "due": None} for project in factory.projects]
     factory, _ = step(factory, *relaxed, random_event(rng, factory, {"capacity_change"}))
     result = repair(factory, relaxed[0])

@@ -5,20 +5,25 @@ from itertools import product
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.errors import PlanError
-from rebaseline.core.record.work import Stretch
+
+
+def every_crew(situation, mode):
+    skills = situation.availability.skills
+    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.seats))
+    return [mode.with_crew(crew) for crew in sorted({tuple(sorted(crew)) for crew in crews})]
 
 
 def every_plan(situation, horizon):
-    """Every mode and start below `horizon`, judged by the checker alone."""
-    choices = []
+    """Every mode, crew and start below `horizon`, judged by the checker alone."""
+    choices, checker = [], Checker(situation)
     for work in situation.work:
         placings = [
-            Stretch(mode, start, situation.availability.finish(mode, start, work.duration(mode)))
+            situation.placed(work, staffed, start)
             for mode in work.job.modes
+            for staffed in every_crew(situation, mode)
             for start in range(work.earliest, horizon)
         ]
         choices.append([work.rows_with(placed) for placed in (placings if work.movable else [None])])
-    checker = Checker(situation)
     for choice in product(*choices):
         with suppress(PlanError):
             yield checker.plan([row for rows in choice for row in rows])

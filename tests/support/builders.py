@@ -106,7 +106,22 @@ def random_job(rng, name, earlier, longest):
     return job(name, rng.randint(0, longest), uses(), *others, after=after, **costs)
 
 
-def random_factory(seed, count, longest=3, calendar=False):
+def with_people(rng, resources, projects):
+    """Two people and a pool, with overlapping skills, whom most modes need."""
+    resources += [
+        {"id": "ann", "capacity": 1, "skills": ["weld", "wire"]},
+        {"id": "bob", "capacity": 1, "skills": ["weld"]},
+        {"id": "temps", "capacity": rng.randint(1, 2), "skills": ["wire"]},
+    ]
+    for own in (own for project in projects for own in project["jobs"]):
+        own["reassign_cost"] = rng.choice((0, 1, 1, 2.5, 6))
+        for mode in own["modes"]:
+            mode["needs"] = rng.choice(({}, {"weld": 1}, {"weld": 1}, {"wire": 1}, {"weld": 1, "wire": 1}, {"wire": 2}))
+            if rng.random() < 0.1 and mode["needs"] == {"weld": 1}:
+                mode["uses"]["ann"] = 1
+
+
+def random_factory(seed, count, longest=3, calendar=False, people=False):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
     projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
@@ -123,6 +138,8 @@ def random_factory(seed, count, longest=3, calendar=False):
         }
     )
     data = {"id": "f", "resources": resources, "projects": projects}
+    if people:
+        with_people(rng, resources, projects)
     if calendar:
         data["calendar"] = {"start": "2027-03-01"}
         resources[0]["week"], resources[1]["days_off"] = ["mon", "tue", "thu"], ["2027-03-04", "2027-03-09"]
@@ -183,6 +200,18 @@ def random_edits(rng, current, target, at):
         {"type": "resource_changed", "resource": "r2", "capacity": rng.randint(2, 4)},
         {"type": "factory_changed", "tracking": rng.choice(("assumed", "reported"))},
     ]
+    if people := [own.id for own in current.resources if own.skills]:
+        name, skills = rng.choice(people), rng.sample(("weld", "wire"), rng.randint(1, 2))
+        edits += 3 * [{"type": "absence", "resource": name, "from": first + 1, "until": first + rng.randint(2, 5)}]
+        edits.append(cut(name, 0, at, at + 1, at + rng.randint(2, 4)))
+        edits.append(
+            {"type": "resource_added", "resource": {"id": f"w{rng.randrange(10**6)}", "capacity": 1, "skills": skills}}
+        )
+        if name != "ann":  # Somebody keeps each skill.
+            edits += [
+                {"type": "resource_changed", "resource": name, "skills": skills},
+                {"type": "resource_removed", "resource": name},
+            ]
     if current.calendar:
         day = current.calendar.date_of(at + rng.randint(1, 4))
         edits.append({"type": "calendar_changed", "holidays": [*map(str, current.calendar.holidays), str(day)]})

@@ -12,7 +12,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode, Row
 
 _MODE_FIELDS, _JOB_FIELDS = set(Mode.model_fields), set(Job.model_fields)
-_BLANK_JOB = {name: field.default for name, field in Job.model_fields.items()}
+_BLANK_MODE, _BLANK_JOB = ({name: field.default for name, field in own.model_fields.items()} for own in (Mode, Job))
 _SIMPLE_JOB = {"id", "name", "after", "ready", "delay_cost", "advance_cost", "duration_sd", "pinned", "modes"}
 
 
@@ -25,7 +25,7 @@ def _job(plain: dict[str, Any]) -> Job | dict[str, Any]:
     """One with parts of other kinds is left to pydantic."""
     for mode in plain["modes"]:
         mode["switch_cost"] = _cost(mode["switch_cost"])
-    plain["modes"] = [unchecked(Mode, _MODE_FIELDS, mode) for mode in plain["modes"]]
+    plain["modes"] = [unchecked(Mode, _MODE_FIELDS, _BLANK_MODE | mode) for mode in plain["modes"]]
     if not plain.keys() <= _SIMPLE_JOB or dict in map(type, plain["after"]):
         return plain
     plain["delay_cost"], plain["advance_cost"] = _cost(plain["delay_cost"]), _cost(plain["advance_cost"])

@@ -21,9 +21,9 @@ def keep_waiting(draft: Draft, keys: Iterable[Key]) -> None:
     now = draft.now
     for key in [key for key in keys if draft.may_have_begun(key, now)]:
         past, rows = _past(draft, key), draft.rows.get(key, [])
-        windows = [Window(mode.id, start, finish, True) for mode, start, finish in past]
+        windows = [Window(mode.id, start, finish, True, mode.crew) for mode, start, finish in past]
         if past and (past[-1].finish > now or draft.situation().by_key[key].state == "done"):
-            windows[-1] = Window(past[-1].mode.id, past[-1].start)
+            windows[-1] = Window(past[-1].mode.id, past[-1].start, crew=past[-1].mode.crew)
         if (kept := renewed(windows, rows, now)) != draft.promise(key):
             draft.put_plan(key, rows, kept)
 
@@ -38,7 +38,9 @@ def _rivals(draft: Draft, leaving: set[Key]) -> Iterator[Key]:
         if work.key in draft.jobs and work.key not in leaving:
             since = work.promise[0].start
             until = work.past[-1].start if work.state in ("running", "done") else draft.now
-            spans = (span for mode in work.job.modes for name in mode.uses for span in held.get(name, ()))
+            names = [name for mode in work.job.modes for name in mode.uses]
+            names += (name for window in work.promise for _, name in window.crew)
+            spans = (span for name in names for span in held.get(name, ()))
             if any(start < until and since < finish for start, finish in spans):
                 yield work.key
 

@@ -10,6 +10,7 @@ from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.progress import mode_in_use
 from rebaseline.core.amending.network import Arc, arcs_into
 from rebaseline.core.model import limits
+from rebaseline.core.model.crews import crew_fault, crew_of
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
 from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
@@ -23,7 +24,9 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
         raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
     grown = {project: ChainMap(own, draft.members.get(project, {})) for project, own in members_of(new).items()}
     members = ChainMap[str, Any](grown, draft.members)
-    raise_faults(fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources))
+    raise_faults(
+        fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources, draft.skills)
+    )
     relinked = [key for key, job in changed.items() if key in new or job.after != draft.jobs[key].after]
     if relinked:
         draft.network.link([*(arc for key in relinked for arc in arcs_into(key, changed[key])), *more], new)
@@ -111,8 +114,17 @@ def job_added(draft: Draft, event: JobAdded, at: int) -> None:
 
 def pin(draft: Draft, event: Pin, at: int) -> None:
     job = draft.job(key := (event.project, event.job))
-    draft.update_job(key, pinned=True, pin_start=event.start, pin_mode=job.mode(event.mode).id if event.mode else None)
+    mode = job.mode(event.mode).id if event.mode else None
+    fields = {"pinned": True, "pin_start": event.start, "pin_mode": mode, "pin_assigned": event.assigned or None}
+    if event.assigned:
+        check_jobs(draft, {key: job.model_copy(update=fields)})
+        planned = mode or next((row.mode for row in draft.rows.get(key, ())), job.modes[0].id)
+        names = {name for own in event.assigned.values() for name in own}
+        skills = {name: draft.resources[name].skills or () for name in names}
+        if fault := crew_fault(job.mode(planned).seats, crew_of(event.assigned), skills):
+            raise InputError(f"the pin {fault}", "assigned")
+    draft.update_job(key, **fields)
 
 
 def unpin(draft: Draft, event: Unpin, at: int) -> None:
-    draft.update_job((event.project, event.job), pinned=False, pin_start=None, pin_mode=None)
+    draft.update_job((event.project, event.job), pinned=False, pin_start=None, pin_mode=None, pin_assigned=None)

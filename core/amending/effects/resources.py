@@ -1,13 +1,14 @@
 """The events that add, change or remove a resource, or take it away for a while."""
 
 from bisect import bisect_right
-from collections import ChainMap
+from collections import ChainMap, Counter
 from typing import Any
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.model import limits
+from rebaseline.core.model.crews import assigned_of, crew_of, without
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
 from rebaseline.core.model.parsing import parse_model
@@ -66,8 +67,12 @@ def resource_changed(draft: Draft, event: ResourceChanged, at: int) -> None:
     if has_new_week:
         resources = ChainMap({new.id: new}, draft.resources)
         raise_faults(
-            fault for key in draft.users(new.id) for fault in job_faults(key, draft.jobs[key], draft.members, resources)
+            fault
+            for key in draft.users(new.id)
+            for fault in job_faults(key, draft.jobs[key], draft.members, resources, draft.skills)
         )
+    if "skills" in fields and (lost := _own_skills(draft, old) - set(event.skills or ())):
+        _do_without(draft, old.id, lost, is_leaving=False)
     if "absences" in fields:
         steps, wanted = draft.absences(old.id), covered(event.absences)
         draft.wrote(("resource", old.id), steps, wanted)
@@ -98,28 +103,48 @@ def _keep_free_days(draft: Draft, resource: Resource, at: int) -> None:
 
 
 def resource_removed(draft: Draft, event: ResourceRemoved, at: int) -> None:
-    """Modes that need it go with it. Finished jobs only forget it."""
-    name = draft.resource(event.resource).id
-    users = list(draft.users(name))
+    resource = draft.resource(event.resource)
+    _do_without(draft, resource.id, _own_skills(draft, resource), is_leaving=True)
+    draft.drop_resource(resource.id)
+
+
+def _own_skills(draft: Draft, resource: Resource) -> set[str]:
+    """Those that nobody else has."""
+    return {skill for skill, count in Counter(resource.skills or ()).items() if draft.skills[skill] == count}
+
+
+def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> None:
+    """Modes that need the skills, or a resource that is leaving, go. Finished jobs only forget them."""
+    users, gone = list(dict.fromkeys(draft.users(name))), {name} if is_leaving else set()
     known = draft.situation().by_key if any(draft.may_have_begun(key, draft.now) for key in users) else {}
+    place, what = ("resource", "it") if is_leaving else ("skills", f"{', '.join(sorted(skills))}, which only it has")
     changed: dict[Key, dict[str, Any]] = {}
     for key in users:
         job, work = draft.jobs[key], known.get(key)
-        modes = job.modes if work and work.state == "done" else [own for own in job.modes if not own.uses.get(name)]
+        modes = [
+            own
+            for own in job.modes
+            if (work and work.state == "done") or not (any(map(own.uses.get, gone)) or skills & set(own.seats))
+        ]
         if work and any(stretch.mode.id not in {own.id for own in modes} for stretch in work.past):
             advice = "set its capacity to 0 for now, and remove it once that job is done"
-            raise InputError(f"job {job_name(key)} has begun with it; {advice}", "resource")
-        if not modes or job.pin_mode not in (None, *(own.id for own in modes)):
-            raise InputError(f"job {job_name(key)} cannot do without it; change or remove that job first", "resource")
+            raise InputError(f"job {job_name(key)} has begun with {what}; {advice}", place)
+        is_pinned_with = any(own in gone for _, own in crew_of(job.pin_assigned)) and not (work and work.past)
+        if not modes or is_pinned_with or job.pin_mode not in (None, *(own.id for own in modes)):
+            raise InputError(f"job {job_name(key)} cannot do without {what}; change or remove that job first", place)
         changed[key] = {
-            "modes": [own.model_copy(update={"uses": _less(own.uses, name)}) for own in modes],
-            "former": [own.model_copy(update={"uses": _less(own.uses, name)}) for own in job.former or ()] or None,
+            "modes": [
+                own.model_copy(update={"uses": _less(own.uses, gone), "needs": _less(own.needs or {}, skills) or None})
+                for own in modes
+            ],
+            "former": [own.model_copy(update={"uses": _less(own.uses, gone)}) for own in job.former or ()] or None,
+            "pin_assigned": assigned_of(without(crew_of(job.pin_assigned), gone)),
         }
     keep_waiting(draft, users)
     for key, fields in changed.items():
         change_job(draft, key, fields)
-    draft.drop_resource(name)
+        draft.dismiss(key, gone)
 
 
-def _less(uses: dict[str, int], name: str) -> dict[str, int]:
-    return {own: units for own, units in uses.items() if own != name}
+def _less(amounts: dict[str, int], gone: set[str]) -> dict[str, int]:
+    return {own: units for own, units in amounts.items() if own not in gone}

@@ -60,7 +60,14 @@ _STARTS = {
     "week_since",
 }  # fmt: skip
 _ENDS = {"until", "due", "finish", "finished"}
-_BY_ID = {"uses", "durations", "calendar"}  # Their keys are not fields that hold periods.
+_BY_ID = {
+    "uses",
+    "needs",
+    "assigned",
+    "pin_assigned",
+    "durations",
+    "calendar",
+}  # Their keys are not fields that hold periods.
 
 
 def _with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:

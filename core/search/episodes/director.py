@@ -18,7 +18,7 @@ class Director:
     ) -> None:
         self._rng, self._index, self._count, self._moves, self._is_opening = rng, index, count, moves, is_opening
         self._scale, jobs = Scale(problem), len(problem.jobs)
-        self._aims, self._has_modes = Aims(rng, self._scale.even, problem.policy.tolist()), len(problem.modes) > jobs
+        self._aims, self._has_modes = Aims(rng, self._scale.even, problem.policy.tolist()), problem.has_choices
         # List moves are at their best on a short list. Decoding a wide plan as a list costs more the larger it is.
         size, thrift = min(1.0, jobs / tuning.SHORT_LIST), min(1.0, tuning.LONG_LIST / max(1, jobs)) ** 2
         self._list_share = (tuning.LIST_SHARE - tuning.LIST_SHARE_FALL * size) * thrift

@@ -40,7 +40,9 @@ class Scale:
     def __init__(self, problem: Problem) -> None:
         jobs, weights = problem.jobs, problem.projects["weight"]
         self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
-        self.even = self.unit / _typical(problem.modes["switch_cost"])
+        self.even = self.unit / _typical(
+            problem.modes["switch_cost"] if not problem.hands["fee"].any() else problem.hands["fee"]
+        )
         self.duration = _typical(problem.modes["duration"], 1)
         self.overrun_weight = tuning.OVERRUN_WEIGHT * self.unit / (weights[weights > 0].min() if weights.any() else 100)
         dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))

@@ -1,5 +1,7 @@
 """Whole schedules: the right-shift repair, and loading a plan that was saved."""
 
+from rebaseline.core.search.kernels.crews.choices import AT_ONCE, is_draft_usual, sooner_with_others, usual
+from rebaseline.core.search.kernels.crews.slots import differs, planned, take
 from rebaseline.core.search.kernels.machine.jit import entry, kernel
 from rebaseline.core.search.kernels.modes.budgets import meet_budgets
 from rebaseline.core.search.kernels.schedule.archive import offer
@@ -9,12 +11,11 @@ from rebaseline.core.search.kernels.schedule.ledger import (
     begin_move,
     excess_after,
     keep_move,
-    set_mode,
     touch,
 )
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
-from rebaseline.core.search.kernels.state import Archive, Record, Search
+from rebaseline.core.search.kernels.state import Archive, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array
 
 
@@ -28,17 +29,24 @@ def open_accounts(s: Search) -> None:
 
 
 @kernel
-def fit_any_mode(s: Search, job: Record, wanted: int) -> int:
-    """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried."""
-    start = first_fit(
-        s, s.problem.modes[job.mode], max(wanted, earliest_start(s, job, s.problem.modes[job.mode])), FAR, FAR
-    )
-    if start != NONE or job.given.phantom == NONE:
-        return start
-    for mode in range(job.given.first_mode, job.given.phantom + 1):
-        start = first_fit(s, s.problem.modes[mode], earliest_start(s, job, s.problem.modes[mode]), FAR, FAR)
-        if start != NONE and (mode == job.given.phantom or excess_after(s, job, mode) <= s.costs.excess):
-            set_mode(s, job, mode)
+def fit_any_mode(s: Search, index: int, wanted: int) -> int:
+    """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried.
+
+    Likewise it keeps its crew, if it has a whole one.
+    """
+    job = s.jobs[index]
+    own, excess, start = job.mode, s.costs.excess, NONE
+    for turn in range(job.given.first_mode - 1, max(job.given.first_mode, job.given.phantom + 1)):
+        mode = own if turn < job.given.first_mode else turn
+        if mode != own and mode != job.given.phantom and excess_after(s, job, mode) > excess:
+            continue
+        is_settled = job.slot == NONE or mode >= s.crews.first_slot
+        take(s, job, mode if is_settled else usual(s, job, mode))
+        lowest = max(wanted, earliest_start(s, job, s.problem.modes[job.mode]))
+        start, wanted = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR), 0
+        if start == NONE or not (is_settled or is_draft_usual(s)):
+            start = sooner_with_others(s, index, lowest, start, AT_ONCE)
+        if start != NONE:
             break
     return start
 
@@ -63,7 +71,7 @@ def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
         job = s.jobs[s.schedule.order[place]]
         job.place = place
         touch(s, s.schedule.order[place])
-        start = fit_any_mode(s, job, min(job.start, job.given.base_start))
+        start = fit_any_mode(s, s.schedule.order[place], min(job.start, job.given.base_start))
         if start == NONE:
             account_projects(s)
             return False
@@ -83,11 +91,11 @@ def load_plan(s: Search, archive: Archive, plan: Array) -> None:
     begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if job.booked != plan[1, index] or job.start != plan[0, index]:
+        if job.booked != job.mode or job.start != plan[0, index] or differs(s, job, plan, index):
             touch(s, index)
             if job.booked != NONE:
                 unbook(s, job)
-            set_mode(s, job, int(plan[1, index]))
+            take(s, job, planned(s, job, plan, index))
             book(s, job, int(plan[0, index]), job.mode)
             account(s.costs, job)
     account_projects(s)

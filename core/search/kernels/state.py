@@ -15,7 +15,7 @@ _PADDING = 64  # Vector reads run past the last period.
 
 
 class Tables(NamedTuple):
-    """The problem. Its jobs stand in `Search.jobs`, as `given`."""
+    """The problem. Its jobs stand in `Search.jobs`, as `given`. Its modes and uses are followed by those of `Crews`."""
 
     modes: Array
     uses: Array
@@ -35,6 +35,7 @@ JOB = record(
     start finish mode
     booked  # The mode in which it holds capacity, or NONE while it is lifted out.
     place  # In Schedule.order.
+    slot  # The first of its two slots, or NONE if no mode of it has needs.
     """,
     given=arrays.JOB,
     costs=record("time_cost mode_cost breach flow"),  # Its share of COSTS.
@@ -79,6 +80,34 @@ class Schedule(NamedTuple):
     ends: Array  # Per project.
     order: Array  # The jobs, predecessors first. The list moves keep it sorted by start.
     sets: Array  # Per set: [0] its members, with their number last, [1] each job's place among them.
+
+
+_WAY = record("template seats first_hand end_hand")
+_HAND = record(
+    """
+    use  # Its index in `uses`.
+    start finish  # Of the job, if nothing else held it up.
+    """,
+    """
+    liking  # What it costs to have it, whenever that is.
+    cost
+    """,
+    given=arrays.HAND,
+)
+PROBE, DRAFT = -2, -1  # The last two modes: one hand alone, and a crew that is being thought of.
+HOLDERS, PATH = -3, -2  # Rows of `people` for matching, by seat.
+
+
+class Crews(NamedTuple):
+    """A mode with needs is only a template. A job works in a slot: a copy whose uses include its crew.
+
+    It has two slots, so that a move can write one and be undone by going back to the other.
+    """
+
+    ways: Array  # Per mode: its template, and what that needs.
+    hands: Array
+    people: Array  # Per slot, its crew as in a plan. The draft's row is the last.
+    first_slot: int
 
 
 COSTS = record(
@@ -146,7 +175,8 @@ _WINDOW = record(
     first_copied end_copied
     spot  # The place near which moves are tried.
     stake  # What it costs if all work from there on is a period later.
-    """
+    """,
+    "urgency  # What a job that is placed would pay in fees to end a period sooner.",
 )
 
 
@@ -191,6 +221,7 @@ class Search(NamedTuple):
     problem: Tables
     jobs: Array
     schedule: Schedule
+    crews: Crews
     costs: Record
     move: Record
     journal: Array  # The jobs that the current move has touched.
@@ -213,7 +244,7 @@ _FRONT = record(
 
 
 class Archive(NamedTuple):
-    """The best plans met, by rising mode cost. `plans[point.slot]` holds a plan's starts and modes."""
+    """The best plans met, by rising mode cost. `plans[point.slot]` holds a plan, as in a Candidate."""
 
     front: Record
     points: Array
@@ -236,11 +267,13 @@ def new_search(problem: Problem, seed: int) -> Search:
     jobs = np.zeros(count, JOB)
     jobs["given"], jobs["mode"], jobs["booked"] = problem.jobs, problem.jobs["opening_mode"], NONE
     jobs["place"][problem.order] = np.arange(count)
-    tables = problem.modes, problem.uses, problem.charges, problem.links, problem.projects, problem.budgets
+    modes, uses, crews = _with_slots(problem, jobs)
+    tables = modes, uses, problem.charges, problem.links, problem.projects, problem.budgets
     return Search(
         Tables(*tables, problem.members, problem.workdays, int(problem.horizon[0]), makespan_cost),
         jobs,
-        schedule := _empty_schedule(problem),
+        schedule := _empty_schedule(problem, len(uses)),
+        crews,
         _one(COSTS, makespan=problem.projects["due"].max(initial=0) if makespan_cost else 0),
         _one(MOVE),
         np.zeros(count, np.int64),
@@ -260,13 +293,41 @@ def new_search(problem: Problem, seed: int) -> Search:
     )
 
 
-def _empty_schedule(problem: Problem) -> Schedule:
+def _with_slots(problem: Problem, jobs: Array) -> tuple[Array, Array, Crews]:
+    """Also numbers the jobs' slots."""
+    modes, needs, count = problem.modes, problem.needs, len(problem.modes)
+    hands, jobs["slot"] = np.zeros(len(problem.hands), _HAND), NONE
+    if not len(needs):
+        return modes, problem.uses, Crews(np.zeros(0, _WAY), hands, np.zeros((0, 0), np.int64), count)
+    hands["given"], hands["use"] = problem.hands, len(problem.uses) + np.arange(len(hands))
+    firsts = problem.jobs["first_mode"]
+    staffed = np.flatnonzero(np.maximum.reduceat(needs["seats"], firsts))
+    jobs["slot"][staffed] = count + 2 * np.arange(len(staffed))
+    widest = np.maximum.reduceat(modes["end_use"] - modes["first_use"] + needs["seats"], firsts)[staffed]
+    sizes = np.append(widest.repeat(2), [0, widest.max()])
+    slots, ways = np.zeros(len(sizes), arrays.MODE), np.zeros(count + len(sizes), _WAY)
+    slots["first_use"] = slots["end_use"] = len(problem.uses) + len(hands) + sizes.cumsum() - sizes
+    ways["template"][:count] = np.arange(count)
+    for name in ("seats", "first_hand", "end_hand"):
+        ways[name][:count] = needs[name]
+    uses = np.concatenate([problem.uses, problem.hands["use"], np.zeros(sizes.sum(), arrays.USE)])
+    people = np.full((len(sizes) + 1, problem.plan_rows - 2), NONE, np.int64)
+    return np.concatenate([modes, slots]), uses, Crews(ways, hands, people, count)
+
+
+def templates_of(search: Search) -> Array:
+    """Each job's mode, as the problem numbers it."""
+    modes = search.jobs["mode"]
+    return search.crews.ways["template"][modes] if len(search.crews.ways) else modes
+
+
+def _empty_schedule(problem: Problem, uses: int) -> Schedule:
     free = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, _PADDING))
     ends = np.zeros(len(problem.projects), _PROJECT_END)
     ends["finish"] = problem.projects["due"]
     sets = np.full((2, 2, len(problem.jobs) + 1), NONE, np.int64)
     sets[:, 0, -1] = 0
-    starting, chains = np.full(len(free), NONE, np.int32), np.zeros(len(problem.uses), _CHAIN)
+    starting, chains = np.full(len(free), NONE, np.int32), np.zeros(uses, _CHAIN)
     return Schedule(free, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
 
 
@@ -279,4 +340,6 @@ def new_whole_scratch(problem: Problem) -> WholeScratch:
 def new_archive(problem: Problem, size: int) -> Archive:
     points = np.zeros(size + 1, _POINT)
     points["slot"] = np.arange(size + 1)
-    return Archive(_one(_FRONT, fault=NO_CAP), points, np.zeros((size + 1, 2, len(problem.jobs)), np.int32))
+    return Archive(
+        _one(_FRONT, fault=NO_CAP), points, np.zeros((size + 1, problem.plan_rows, len(problem.jobs)), np.int32)
+    )

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 NONE = -1
 FAR = 1 << 30  # Later than any period, and more than any capacity.
+WORD = 32  # The periods in one number of `workdays`.
 
 
 def record(integers: str, reals: str = "", **parts: np.dtype) -> np.dtype:
@@ -46,7 +47,7 @@ JOB = record(
 MODE = record(
     """
     duration switch_cost
-    calendar  # Its row of `workdays`, or NONE if its resources have no days off.
+    calendar  # It waits over the days off of its uses up to this one. NONE if they have none.
     first_use end_use first_charge end_charge
     """,
     "area  # For first baselines: the periods for which it would fill the scarce resources.",
@@ -55,9 +56,23 @@ USE = record(
     """
     row  # Where the resource's periods begin in the profile.
     units job
+    days  # The resource's row of `workdays`.
     longest  # The longest that any job holds this resource.
     """,
     "share  # One of the resource's units, as a share of what a job typically uses.",
+)
+NEEDS = record("seats first_hand end_hand")
+# One unit of a resource that could take a seat in one mode. The units of a resource stand together.
+HAND = record(
+    """
+    seats  # A bit for each that it has the skill for.
+    unit  # Which of the resource's, from 1.
+    fee  # For putting it on the job.
+    is_opening  # It is in the crew that the job begins the search with.
+    stays  # It must be in the crew.
+    """,
+    "worth  # How much other jobs want it, up to 1.",
+    use=USE,  # What the mode uses of the resource in all, with this unit and those before it.
 )
 CHARGE = record("budget units")
 LINK = record("job from_finish to_finish lag")
@@ -83,12 +98,14 @@ class Problem(NamedTuple):
     jobs: Array
     modes: Array
     uses: Array
+    needs: Array  # Per mode. Empty if no mode has any.
+    hands: Array
     charges: Array
     links: Array
     projects: Array
     budgets: Array
     members: Array  # Lists of jobs, sliced by projects and budgets.
-    workdays: Array  # Per calendar: [0] the working periods before t, [1] the end of the k-th working period.
+    workdays: Array  # A bit for each working period. Row 0, and the last column, have no days off.
     free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
@@ -100,6 +117,41 @@ class Problem(NamedTuple):
     @property
     def is_first_baseline(self) -> bool:
         return len(self.makespan_cost) > 0
+
+    @property
+    def has_choices(self) -> bool:
+        """For the upper level."""
+        return len(self.modes) > len(self.jobs) or len(self.hands) > self.needs["seats"].sum()
+
+    @property
+    def plan_rows(self) -> int:
+        return 2 + int(np.bitwise_or.reduce(self.hands["seats"])).bit_length()
+
+    def opening_plan(self) -> Array:
+        """The baseline's starts, with the modes and people that the jobs begin from. Crews may be short."""
+        plan = np.full((self.plan_rows, len(self.jobs)), NONE, np.int32)
+        plan[:2] = self.jobs["base_start"], self.jobs["opening_mode"]
+        chosen = np.flatnonzero(self.hands["is_opening"])
+        needs = self.needs[plan[1, self.hands["use"]["job"][chosen]]]
+        is_own = (needs["first_hand"] <= chosen) & (chosen < needs["end_hand"])
+        chosen, needs = chosen[is_own], needs[is_own]
+        jobs = self.hands["use"]["job"][chosen]
+        seats = np.arange(len(jobs)) - np.searchsorted(jobs, jobs)
+        fit = seats < needs["seats"]
+        plan[2 + seats[fit], jobs[fit]] = (chosen - needs["first_hand"])[fit]
+        return plan
+
+    def opening_with(self, plan: Array) -> "Problem":
+        """With the plan's modes and crews to begin from. The caller sees to the budgets."""
+        jobs, hands = self.jobs.copy(), self.hands.copy()
+        jobs["opening_mode"] = plan[1]
+        if len(hands):
+            # The same unit of a resource may be a hand in several of a job's modes.
+            units = (hands["use"]["row"] * len(jobs) + hands["use"]["job"]) * 64 + hands["unit"]
+            hands["is_opening"] = np.isin(
+                units, units[(self.needs["first_hand"][plan[1]] + plan[2:])[plan[2:] != NONE]]
+            )
+        return self._replace(jobs=jobs, hands=hands)
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
@@ -114,7 +166,10 @@ class Problem(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A plan as the kernels see it. `fault` is 0 if it keeps all budgets and deadlines."""
+    """A plan as the kernels see it. `fault` is 0 if it keeps all budgets and deadlines.
+
+    `plan` has a column for each job: its start, its mode, and its crew as rising numbers among that mode's hands.
+    """
 
     fault: int
     overrun: int

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from rebaseline.core.model.parts import Mode, job_name
+from rebaseline.core.model.parts import job_name
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.problem.encoding import Encoding
@@ -31,14 +31,13 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
     """Why the least faulty plan that was found is still no plan."""
     causes = []
     spent: Counter[str] = Counter()
-    for work, job, start, index in zip(encoding.jobs, problem.jobs, plan[0].tolist(), plan[1].tolist(), strict=True):
-        mode = encoding.modes[index]
+    for index, (work, job, column) in enumerate(zip(encoding.jobs, problem.jobs, plan.T.tolist(), strict=True)):
+        mode = encoding.modes[column[1]]
         if mode is None:
             causes.append(_no_room(encoding, work))
             continue
         spent.update({name: units for name, units in mode.uses.items() if name in encoding.reserved.budgets})
-        now = encoding.situation.now
-        finish = encoding.situation.availability.finish(mode, now + start, work.duration(mode)) - now
+        start, finish = (own - encoding.situation.now for own in encoding.stretch(index, column)[1:])
         if (late := max(start - job["max_start"], finish - job["max_finish"])) > 0:
             causes.append(_too_late(encoding, work, int(late)))
     for name, total in spent.items():
@@ -49,15 +48,8 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
 
 
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
-    def shortfall(mode: Mode) -> list[str]:
-        lasting = encoding.reserved.lasting
-        return [
-            f"mode {mode.id} needs {units} of {name}, which falls to {lasting[name]} ({units - lasting[name]} missing)"
-            for name, units in mode.uses.items()
-            if units > lasting.get(name, units)
-        ]
-
-    needs = [text for mode in work.job.modes for text in shortfall(mode)]
+    shortfalls = encoding.reserved.shortfalls
+    needs = [f"mode {mode.id} {text}" for mode in work.job.modes for text in shortfalls(work, mode, for_good=True)]
     cures = more_capacity(work.job.modes, encoding.reserved.lasting, encoding.reserved.settled)
     return NoPlanError(f"job {job_name(work.key)} finds no room in time: {', '.join(needs)}", cures)
 
@@ -65,6 +57,9 @@ def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
 def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     situation = encoding.situation
     position = situation.index[work.key]
+    if work.pin_start is not None:
+        pin = f"the pin on job {job_name(work.key)} at {situation.when(work.pin_start)}"
+        return NoPlanError(f"{pin} cannot hold: no crew can do it then; unpin it or move it", [unpinning(work)])
     pins = [
         situation.work[pinned]
         for pinned in encoding.reserved.pinned

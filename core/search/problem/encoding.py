@@ -1,6 +1,7 @@
 """Turns a situation into the kernels' arrays."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -12,10 +13,11 @@ from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Job, Mode, Project
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.work import Work
+from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
-from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Array, Problem
+from rebaseline.core.search.problem.hands import Hands
 from rebaseline.core.search.problem.reservations import Reservations
 
 _cents = cache(cents)
@@ -49,7 +51,7 @@ class Encoding:
         self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
         self._budgets = {name: index for index, name in enumerate(reserved.budgets)}
         self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, by their turn in the profile.
-        self._calendars: dict[tuple[str, ...], int] = {}
+        self._hands = Hands(reserved.roster, self.resources)
         self._members: list[int] = []
         self._encode_modes()
         self._encode_links()
@@ -66,22 +68,36 @@ class Encoding:
         spenders: list[dict[int, None]] = [{} for _ in range(phantom_budget + 1)]
         for index, work in enumerate(self.jobs):
             first, base, lasting = len(self.modes), NONE, True
-            for mode in reserved.options(work):
-                duration, calendar = work.duration(mode), NONE
-                is_base = mode.id == work.base_mode
+            for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
+                duration, used = work.duration(mode), mode.uses
+                has_days_off = duration and availability.part_timers(mode)
+                if work.waiting and mode.crew:  # It holds its span, which it alone has a ticket for.
+                    duration, has_days_off, lasting = work.waiting.finish - work.waiting.start, False, False
+                    ticket = f"\0{index}"  # No id holds a control character.
+                    reserved.tickets[ticket], used = work.waiting, used | {ticket: 1}
+                elif mode.needs and mode.duration and mode.seats:
+                    self._hands.add(len(self.modes), index, work, mode)
+                    lasting = lasting and not reserved.shortfalls(work, mode, for_good=True)
+                is_base = mode.id == work.base_mode and (not mode.crew or mode.crew == work.base_crew)
                 base = len(self.modes) if is_base else base
                 first_use, first_charge = len(uses) // 3, len(charges) // 2
-                for name, units in mode.uses.items():
+                for name, units in used.items():
                     if units and name in budgets:
                         charges += budgets[name], units
                         spenders[budgets[name]][index] = None
                     elif units and duration:
                         uses += resources.setdefault(name, len(resources)), units, index
                         lasting = lasting and units <= reserved.lasting[name]
-                if duration and (part_timers := availability.part_timers(mode)):
-                    calendar = self._calendars.setdefault(part_timers, len(self._calendars))
-                fee = 0 if is_base or work.base_mode is None else _cents(mode.switch_cost)
-                modes += duration, fee, calendar, first_use, len(uses) // 3, first_charge, len(charges) // 2
+                fee, end_use = 0 if is_base else _cents(work.mode_cost(mode)), len(uses) // 3
+                modes += (
+                    duration,
+                    fee,
+                    end_use if has_days_off else NONE,
+                    first_use,
+                    end_use,
+                    first_charge,
+                    len(charges) // 2,
+                )
                 self.modes.append(mode)
             end = len(self.modes)
             if not lasting:
@@ -106,6 +122,7 @@ class Encoding:
         self._modes = _table(arrays.MODE, names, modes)
         self._uses = _table(arrays.USE, "row units job", uses)
         self._charges = _table(arrays.CHARGE, "budget units", charges)
+        self._needs, self._hand_table, self._hand_modes = self._hands.tables(self._modes)
         self._encode_budgets(spenders)
 
     def _encode_budgets(self, spenders: list[dict[int, None]]) -> None:
@@ -123,10 +140,29 @@ class Encoding:
         np.subtract.at(budgets["left"], charged["budget"], charged["units"])
         return budgets
 
-    def mode_numbers(self) -> list[dict[str, int]]:
-        """For each job, the kernels' numbers of its modes by their ids."""
-        slices = self._jobs[["first_mode", "end_mode"]].tolist()
-        return [{mode.id: own for own in range(*span) if (mode := self.modes[own])} for span in slices]
+    def stretch(self, index: int, column: Sequence[int]) -> Stretch:
+        """What a plan's column says of that job."""
+        work, start, mode = self.jobs[index], column[0] + self.situation.now, self.modes[column[1]]
+        assert mode is not None, "a phantom is a fault, and has no stretch"
+        if work.waiting and mode.crew:
+            return work.waiting
+        mode = self._hands.staffed(column[1], work, mode, column[2:]) if mode.needs else mode
+        return self.situation.placed(work, mode, start)
+
+    def plan(self, stretches: Sequence[Stretch]) -> Array:
+        """The reverse, for every job."""
+        plan = np.full((2 + self._needs["seats"].max(initial=0), len(self.jobs)), NONE, np.int32)
+        for index, (first, end) in enumerate(self._jobs[["first_mode", "end_mode"]].tolist()):
+            mode, start, _ = stretches[index]
+            waits = stretches[index] == self.jobs[index].waiting
+            number = (
+                end - 1
+                if waits
+                else next(own for own in range(first, end) if (known := self.modes[own]) and known.id == mode.id)
+            )
+            column = start - self.situation.now, number, *self._hands.numbers(number, mode.crew)
+            plan[: len(column), index] = column
+        return plan
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
         self._members += members
@@ -136,7 +172,12 @@ class Encoding:
         """Links between movable jobs go to the kernels. Links to anything fixed become bounds."""
         work, now = self.situation.work, self.situation.now
         index_of = {position: index for index, position in enumerate(self.positions)}
-        bounds = [[job.earliest - now, 0, FAR, FAR, -FAR] for job in self.jobs]
+        bounds = [
+            [job.earliest - now, 0, FAR, FAR, -FAR]
+            if job.pin_start is None
+            else [job.pin_start - now, 0, job.pin_start - now, FAR, -FAR]
+            for job in self.jobs
+        ]
         preds: list[list[int]] = [[] for _ in self.jobs]
         succs: list[list[int]] = [[] for _ in self.jobs]
         sinks = [1] * len(self.jobs)
@@ -227,7 +268,7 @@ class Encoding:
             self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
         )
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
-        if any(not self.situation.availability.by_date.isdisjoint(own) for own in self._calendars):
+        if not self.situation.availability.by_date.isdisjoint(self.resources):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
         if ample * len(self.resources) <= _ROOMY:
@@ -241,20 +282,26 @@ class Encoding:
         rates = sum(int(table[name].sum()) for table, name in self._rates())
         if rates * (horizon + self.situation.now + 1) >= 2**62:
             raise TooLargeError("the costs are too large to be summed exactly; state them in a larger unit")
-        workdays = self.reserved.workdays(list(self._calendars), horizon)
-        uses = self._uses.copy()
-        owner = np.repeat(np.arange(len(self._modes)), self._modes["end_use"] - self._modes["first_use"])
-        longest = np.zeros(len(self.resources), np.int64)
-        np.maximum.at(longest, uses["row"], self._longest_spans(workdays, horizon)[owner])
+        jobs, hands = self._jobs.copy(), self._hand_table.copy()
+        uses = np.concatenate([self._uses, hands["use"]])
+        owners = np.repeat(np.arange(len(self._modes)), self._modes["end_use"] - self._modes["first_use"])
+        part_timers = [name for name in self.resources if name in self.situation.availability.with_days_off]
+        days, longest = np.zeros((2, len(self.resources)), np.int64)
+        days[[self.resources[name] for name in part_timers]] = 1 + np.arange(len(part_timers))
+        uses["days"], works = days[uses["row"]], self.reserved.workdays(part_timers, horizon)
+        np.maximum.at(longest, uses["row"], self._longest_spans(works[:, :horizon], uses, owners))
         uses["longest"] = longest[uses["row"]]
-        jobs = self._jobs.copy()
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
         uses["share"] = _shares(uses["row"], uses["units"], len(self.resources))[uses["row"]]
         uses["row"] *= horizon
+        hands["use"] = uses[len(owners) :]
+        workdays = works.reshape(len(works), -1, WORD) @ (1 << np.arange(WORD))
         return Problem(
             jobs,
             self._modes,
-            uses,
+            uses[: len(owners)],
+            self._needs,
+            hands,
             self._charges,
             self._links,
             self._project_table,
@@ -273,16 +320,23 @@ class Encoding:
         jobs, projects = self._jobs, self._project_table
         return [(jobs, "delay_cost"), (jobs, "advance_cost"), (projects, "weight"), (projects, "late_cost")]
 
-    def _longest_spans(self, workdays: Array, horizon: int) -> Array:
-        """How long each mode can last, days off included."""
-        spans = self._modes["duration"].copy()
-        for calendar, duration in set(zip(self._modes["calendar"].tolist(), spans.tolist(), strict=True)):
-            if calendar != NONE:
-                ends = workdays[calendar, 1, 1 : workdays[calendar, 0, horizon] + 1]
-                if len(ends) >= duration:
-                    span = (ends[duration - 1 :] - ends[: len(ends) - duration + 1]).max() + 1
-                    spans[(self._modes["calendar"] == calendar) & (self._modes["duration"] == duration)] = span
-        return spans
+    def _longest_spans(self, works: Array, uses: Array, owners: Array) -> Array:
+        """How long each use can last, days off included. A hand's are counted with no other's."""
+
+        @cache
+        def span(calendars: tuple[int, ...], duration: int) -> int:
+            periods = np.flatnonzero(works[list(calendars)].all(axis=0))
+            spans = periods[duration - 1 :] - periods[: max(0, len(periods) - duration + 1)]
+            return int(spans.max(initial=duration - 1)) + 1
+
+        spans, days = self._modes["duration"].copy(), uses["days"].tolist()
+        for number in np.flatnonzero(self._modes["calendar"] != NONE).tolist():
+            mode = self._modes[number]
+            spans[number] = span(tuple(days[mode["first_use"] : mode["end_use"]]), int(mode["duration"]))
+        alone = zip(days[len(owners) :], spans[self._hand_modes].tolist(), strict=True)
+        hands = np.array([span((own,), length) if own else length for own, length in alone], np.int64)
+        np.maximum.at(spans, self._hand_modes, hands)
+        return spans[np.concatenate([owners, self._hand_modes])]
 
     def _baseline_order(self) -> Array:
         """The jobs by baseline start, with new jobs last and every job after its predecessors."""

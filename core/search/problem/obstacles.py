@@ -34,7 +34,9 @@ def more_capacity(modes: list[Mode], capacities: Mapping[str, int], since: int) 
     needs = [
         {name: units for name, units in mode.uses.items() if units > capacities.get(name, units)} for mode in modes
     ]
-    least = min(filter(None, needs), key=lambda own: sum(units - capacities[name] for name, units in own.items()))
+    least = min(
+        filter(None, needs), key=lambda own: sum(units - capacities[name] for name, units in own.items()), default={}
+    )
     return [
         {"type": "capacity_change", "resource": name, "capacity": units, "from": since} for name, units in least.items()
     ]

@@ -5,10 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from rebaseline.core.model.base import cents
+from rebaseline.core.model.crews import Roster
 from rebaseline.core.model.parts import Mode, job_name
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
-from rebaseline.core.search.problem.arrays import FAR, Array
+from rebaseline.core.search.problem.arrays import FAR, WORD, Array
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
 
 
@@ -22,6 +23,9 @@ class Reservations:
             name: max([availability.capacity(name, now), *(units for period, units in steps if period > now)])
             for name, steps in availability.steps.items()
         }
+        self.roster = Roster(availability.skills, self._peak)
+        self.lasting_roster = Roster(availability.skills, self.lasting)
+        self.tickets: dict[str, Stretch] = {}  # Stand-in resources that are there only for a stretch.
         self.days_off = sum(len(r.days_off or ()) for r in situation.factory.resources)
         self._changes = situation.finished_today()
         last_changes = [steps[-1][0] for steps in availability.steps.values()]
@@ -30,37 +34,49 @@ class Reservations:
         self.pinned: dict[int, Stretch] = {}
         self.fixed_finish: dict[str, int] = defaultdict(int)
         self.time_cost = self.mode_cost = 0  # Of the pins, in cents.
-        for position, work in enumerate(situation.work):
-            if work.pin_start is not None:
-                self.pinned[position] = self._pin(work, work.pin_start)
-                self._reserve(work, [*work.past, self.pinned[position]], whole=True)
-            elif work.past:
+        for work in situation.work:
+            if work.past and work.pin_start is None:
                 self._reserve(work, work.past, whole=not work.movable)
+        pins = [(position, work) for position, work in enumerate(situation.work) if work.pin_start is not None]
+        # Those that may change their people come last, and of them those that the pin moves.
+        pins.sort(
+            key=lambda own: (
+                0 if own[1].pin_crew or not own[1].base_crew else 1 + (own[1].pin_start != own[1].base_start)
+            )
+        )
+        for position, work in pins:
+            if stretch := self._pin(work, work.pin_start or 0):
+                self.pinned[position] = stretch
+            self._reserve(work, [*work.past, stretch] if stretch else work.past, whole=bool(stretch))
         self._check_pins()
         self._check_budgets()
 
     def options(self, work: Work) -> list[Mode]:
         """The job's modes, less those that need more than a resource will ever have."""
-        peak = self._peak
         modes = work.job.modes if work.pin_mode is None else [work.job.mode(work.pin_mode)]
-        fitting = []
-        for mode in modes:
-            for name, units in mode.uses.items():
-                if units > peak.get(name, units) and work.duration(mode):
-                    break
-            else:
-                fitting.append(mode)
-        if fitting:
+        if fitting := [mode for mode in modes if not self.shortfalls(work, mode)]:
             return fitting
-        needs = [
-            f"mode {mode.id} needs {units} of {name}, which has {peak[name]} ({units - peak[name]} missing)"
-            for mode in modes
-            for name, units in mode.uses.items()
-            if units > peak.get(name, units)
-        ]
-        subject = "job {} fits no resource" if work.pin_mode is None else "the pin on job {} cannot hold"
-        cure = [unpinning(work)] if work.pin_mode else more_capacity(modes, peak, self._situation.now)
+        needs = [f"mode {mode.id} {text}" for mode in modes for text in self.shortfalls(work, mode)]
+        is_pin = work.pin_mode is not None and not work.waiting
+        subject = "the pin on job {} cannot hold" if is_pin else "job {} fits no resource"
+        cure = [unpinning(work)] if is_pin else more_capacity(modes, self._peak, self._situation.now)
         raise NoPlanError(f"{subject.format(job_name(work.key))}: {'; '.join(needs)}", cure)
+
+    def shortfalls(self, work: Work, mode: Mode, for_good: bool = False) -> list[str]:
+        """What the mode lacks even when most is there, or `for_good` once all changes have passed."""
+        most, roster = (self.lasting, self.lasting_roster) if for_good else (self._peak, self.roster)
+        if work.pin_crew and (fault := self._situation.availability.crew_fault(mode := mode.with_crew(work.pin_crew))):
+            return [fault]
+        found = []
+        for name, units in (
+            mode.with_crew(work.stayers).uses.items() if work.stayers and not mode.crew else mode.uses.items()
+        ):
+            if units > most.get(name, units) and work.duration(mode):
+                verb = "falls to" if for_good else "has"
+                found.append(f"needs {units} of {name}, which {verb} {most[name]} ({units - most[name]} missing)")
+        if mode.needs and not mode.crew and (shortage := roster.shortage(mode.seats, mode.uses)):
+            found.append(shortage)
+        return found
 
     def fixed_time(self, position: int, finish: bool) -> int:
         work = self._situation.work[position]
@@ -73,6 +89,10 @@ class Reservations:
         units: list[int] = []
         spans: list[int] = []
         for name in resources:
+            if ticket := self.tickets.get(name):
+                units += 0, 1, 0
+                spans += np.diff(np.clip([0, ticket.start - now, ticket.finish - now, horizon], 0, horizon)).tolist()
+                continue
             changes = self._changes.get(name, {})
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
             edges.update(availability.absences.get(name, ()))
@@ -89,31 +109,52 @@ class Reservations:
                     spans.append(end - period)
         return np.array(units, np.int32), np.array(spans, np.int64)
 
-    def workdays(self, calendars: list[tuple[str, ...]], horizon: int) -> Array:
+    def workdays(self, resources: list[str], horizon: int) -> Array:
+        """For no resource and then for each of these, whether it works in each period, to some way past the horizon."""
         availability, now = self._situation.availability, self._situation.now
-        table = np.full((len(calendars), 2, horizon + 2 if calendars else 1), horizon + 1, np.int64)
-        works = {name: np.zeros(horizon, bool) for resources in calendars for name in resources}
-        for name, periods in works.items():
+        works = np.ones((1 + len(resources), (horizon // WORD + 2) * WORD), bool)
+        works[1:, :horizon] = False
+        for periods, name in zip(works[1:], resources, strict=True):
             for first, end in availability.runs((name,), now, now + horizon):
                 periods[first - now : end - now] = True
-        for row, resources in zip(table, calendars, strict=True):
-            working = np.all([works[name] for name in resources], axis=0)
-            row[0] = np.concatenate([[0], np.cumsum(working), [working.sum()]])
-            row[1, 1 : working.sum() + 1] = np.flatnonzero(working) + 1
-        return table
+        return works
 
-    def _pin(self, work: Work, start: int) -> Stretch:
+    def _pin(self, work: Work, start: int) -> Stretch | None:
+        """None if the search is to find its people, since those of the baseline cannot come."""
         availability = self._situation.availability
         mode = self.options(work)[0]
         if start < work.earliest:
             raise self._broken_pin(work, start, f"it cannot start before {self._situation.when(work.earliest)}")
-        if work.duration(mode) and not availability.works(availability.part_timers(mode), start):
+        if work.pin_crew:
+            mode = mode.with_crew(work.pin_crew)
+        is_waiting = work.waiting is not None and work.waiting[:2] == (mode, start)
+        if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, "that is a day off for its resources")
+        if (
+            mode.seats
+            and not mode.crew
+            and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
+        ):
+            return None
         if work.base_start is not None:
             rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
             self.time_cost += cents(rate) * abs(start - work.base_start)
-            self.mode_cost += cents(mode.switch_cost) * (mode.id != work.base_mode)
-        return Stretch(mode, start, availability.finish(mode, start, work.duration(mode)))
+            self.mode_cost += cents(work.mode_cost(mode))
+        return self._situation.placed(work, mode, start)
+
+    def _can_come(self, work: Work, mode: Mode, start: int) -> bool:
+        availability = self._situation.availability
+        if availability.crew_fault(mode) or not availability.works(availability.part_timers(mode), start):
+            return False
+        finish = self._situation.placed(work, mode, start).finish
+        for _, name in mode.crew:
+            changes = defaultdict(int, self._changes[name])
+            changes[start] += mode.uses[name]
+            changes[finish] -= mode.uses[name]
+            is_short = any(first < finish for first, _, _ in availability.overloads(name, changes, start))
+            if is_short or availability.first_away(name, start, finish) is not None:
+                return False
+        return True
 
     def _reserve(self, work: Work, stretches: list[Stretch], whole: bool) -> None:
         for mode, start, finish in stretches:

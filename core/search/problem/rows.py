@@ -5,7 +5,6 @@ from itertools import chain
 import numpy as np
 
 from rebaseline.core.model.parts import Row
-from rebaseline.core.record.work import Stretch
 from rebaseline.core.search.problem.arrays import NONE, Array
 from rebaseline.core.search.problem.encoding import Encoding
 
@@ -15,9 +14,9 @@ class RowMaker:
 
     def __init__(self, encoding: Encoding) -> None:
         self._encoding, pinned = encoding, encoding.reserved.pinned
-        self._made: dict[tuple[int, int, int], list[Row]] = {}
+        self._made: dict[tuple[int, ...], list[Row]] = {}
         everything = [*encoding.situation.work, *encoding.situation.held]
-        self._positions, self._last = np.array(encoding.positions), np.array(NONE)
+        self._last = np.array(NONE)
         self._by_job = [
             work.rows_with(pinned.get(position)) if not work.movable or position in pinned else []
             for position, work in enumerate(everything)
@@ -27,13 +26,10 @@ class RowMaker:
 
     def rows(self, plan: Array) -> list[Row]:
         """Every job's rows, in the factory's order."""
-        encoding, situation, by_job = self._encoding, self._encoding.situation, self._by_job
+        encoding, by_job = self._encoding, self._by_job
         changed, self._last = np.flatnonzero((plan != self._last).any(axis=0)), plan.copy()
-        for key in zip(self._positions[changed].tolist(), *plan[:, changed].tolist(), strict=True):
+        for key in zip(changed.tolist(), *plan[:, changed].tolist(), strict=True):
             if (rows := self._made.get(key)) is None:
-                work, start, mode = situation.work[key[0]], key[1] + situation.now, encoding.modes[key[2]]
-                assert mode is not None, "a plan with a phantom has no rows"
-                finish = situation.availability.finish(mode, start, work.duration(mode))
-                rows = self._made[key] = work.rows_with(Stretch(mode, start, finish))
-            by_job[key[0]] = rows
+                rows = self._made[key] = encoding.jobs[key[0]].rows_with(encoding.stretch(key[0], key[1:]))
+            by_job[encoding.positions[key[0]]] = rows
         return list(chain.from_iterable(map(by_job.__getitem__, self._listed)))

@@ -9,12 +9,20 @@ from rebaseline.core.search.problem.arrays import Array, Problem
 def areas(problem: Problem, chosen: Array, end: int) -> Array:
     """For each mode, how long it would fill the resources that the `chosen` modes load most until `end`."""
     modes, uses, horizon = problem.modes, problem.uses, int(problem.horizon[0])
+    owner, units = np.repeat(np.arange(len(modes)), np.maximum(0, modes["end_use"] - modes["first_use"])), uses["units"]
+    if len(problem.hands):  # A mode's seats are spread over its candidates.
+        counts = problem.needs["end_hand"] - problem.needs["first_hand"]
+        uses, owner = (
+            np.concatenate([uses, problem.hands["use"]]),
+            np.append(owner, np.arange(len(modes)).repeat(counts)),
+        )
+        shares = (problem.needs["seats"] / np.maximum(1, counts)).repeat(counts)
+        units = np.append(units, shares * problem.hands["use"]["units"])
     if not len(uses):
         return np.zeros(len(modes))
     free = np.repeat(problem.free_units, problem.free_spans).reshape(-1, horizon)[:, : max(1, end)]
     resource = uses["row"] // horizon
-    owner = np.repeat(np.arange(len(modes)), np.maximum(0, modes["end_use"] - modes["first_use"]))
-    filled = modes["duration"][owner] * uses["units"] / np.maximum(0.5, free.mean(axis=1))[resource]
+    filled = modes["duration"][owner] * units / np.maximum(0.5, free.mean(axis=1))[resource]
     loads = np.bincount(resource, filled * np.isin(owner, chosen))
     weights = (loads / max(1e-9, loads.max())) ** tuning.SCARCITY_POWER
     return np.bincount(owner, filled * weights[resource] / max(1, weights.sum()), len(modes))

@@ -1,22 +1,25 @@
-"""Cells that hold a list: predecessors such as `3,5SS+2`, and resources such as `Fitter[2], Crane`."""
+"""Cells that hold a list: predecessors such as `3,5SS+2`, and resources such as `Fitter[2], Crane`, and people."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
+from rebaseline.core.model.crews import Assigned
 from rebaseline.core.model.errors import unknown
 from rebaseline.core.model.parts import Key, Link
 from rebaseline.producers.files.cells.values import Cells, is_quoted, narrow, quoted, read_id, read_text
 
+T = TypeVar("T")
 _QUOTED = r'"(?:[^"]|"")*"'
-_ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【][^\]］】]*[\]］】]|[^,;，；、\n])+")
+_ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【](?:{_QUOTED}|[^\]］】\x22]*)[\]］】]|[^,;，；、\n])+")
 _LINK = re.compile(rf"((?:{_QUOTED}|[^\x22])+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
 _ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
 _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
 )
+_SEAT = re.compile(rf"({_QUOTED}|.+?)\s*[\[［【](.+)[\]］】]")
 _NOTHING = ("-", "none", "n/a", "无", "無")
 
 
@@ -87,7 +90,7 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
     return links
 
 
-def read_uses(cell: Any, known: Collection[str], cells: Cells) -> dict[str, int]:
+def read_uses(cell: Any, known: Collection[str], amount: Callable[[str], T]) -> dict[str, T]:
     uses = {}
     for item in _items(cell, known):
         parts = None if read_id(item) in known or is_quoted(item) else _USE.fullmatch(item)
@@ -96,7 +99,7 @@ def read_uses(cell: Any, known: Collection[str], cells: Cells) -> dict[str, int]
             raise ValueError(f"names {name!r} twice")
         if not parts and name not in known and not is_quoted(item) and re.search(r"[\[\]]", narrow(item)):
             raise ValueError(f"{item!r} should look like Fitter[2]")
-        uses[name] = cells.count(parts[2] or parts[3] or parts[4] or "") if parts else 1
+        uses[name] = amount((parts[2] or parts[3] or parts[4] or "") if parts else "1")
     return uses
 
 
@@ -133,3 +136,25 @@ def links_cell(after: list[str | Link]) -> str:
 
 def uses_cell(uses: Mapping[str, int]) -> str:
     return ", ".join(f"{_word(name)}[{units}]" for name, units in uses.items())
+
+
+def read_names(cell: Any) -> list[str]:
+    return list(dict.fromkeys(map(read_id, _items(cell, ()))))
+
+
+def names_cell(names: Iterable[str] | None) -> str | None:
+    return ", ".join(map(_word, names or ())) or None
+
+
+def read_crew(cell: Any, known: Collection[str]) -> list[tuple[str | None, str]]:
+    """Such as `Ann[Welding], Bob`: for each resource, the skill that it fills, if that is said, and its name."""
+    crew = []
+    for item in _items(cell, known):
+        parts = None if read_id(item) in known or is_quoted(item) else _SEAT.fullmatch(item)
+        crew.append((read_id(parts[2].strip()), read_id(parts[1])) if parts else (None, read_id(item)))
+    return crew
+
+
+def crew_cell(assigned: Assigned | None) -> str | None:
+    seats = ((name, skill) for skill, names in (assigned or {}).items() for name in names)
+    return ", ".join(f"{_word(name)}[{_word(skill)}]" for name, skill in seats) or None

@@ -198,7 +198,7 @@ class ProjectExport:
         return _fill(task, Duration=self._length(finish - start), DurationFormat=_DAYS, Summary=1)
 
     def _worked(self, job: Job, rows: list[Row]) -> int:
-        return sum(self._availability.worked(job.mode(row.mode), row.start, row.finish or 0) for row in rows)
+        return sum(self._availability.worked(job.mode_of(row), row.start, row.finish or 0) for row in rows)
 
     def _add_job(self, tasks: Element, project: Project, job: Job) -> Element:
         key = project.id, job.id
@@ -247,6 +247,7 @@ class ProjectExport:
             )
         for lost, what in (
             (job.due is not None, "jobs' own due dates are not written"),
+            (rows[-1].assigned, "needs are written as the people who are assigned, and skills are not written"),
             (len(job.modes) > 1, "only the mode in use is written"),
             (len(rows) > 1, "pauses are not written, only the first start, the last finish and the work between"),
             (
@@ -302,7 +303,7 @@ class ProjectExport:
         assignments, numbers = _add(self._root, "Assignments"), count(1)
         for project, job in self._factory.jobs():
             rows = self._rows[project.id, job.id]
-            for name, units in self._availability.needs(job.mode(rows[-1].mode)):
+            for name, units in self._availability.needs(job.mode_of(rows[-1])):
                 own = _add(
                     assignments,
                     "Assignment",

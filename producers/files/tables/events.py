@@ -16,6 +16,7 @@ from rebaseline.producers.files.cells.lists import (
     JobIds,
     id_cell,
     read_links,
+    read_names,
     read_uses,
     text_cell,
     uses_cell,
@@ -24,6 +25,7 @@ from rebaseline.producers.files.cells.values import read_flag, read_id, read_jso
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
 COLUMNS = (
@@ -31,12 +33,12 @@ COLUMNS = (
     "remaining percent not_started start due"
 )
 _NEW_WORK = {
-    "job_added": "name duration after resources mode ready delay_cost advance_cost duration_sd",
+    "job_added": "name duration after resources needs mode ready delay_cost advance_cost reassign_cost duration_sd",
     "project_added": "name release due weight late_cost",
-    "resource_added": "name capacity kind week days_off",
-    "job_changed": "mode duration resources switch_cost",
+    "resource_added": "name capacity kind skills week days_off",
+    "job_changed": "mode duration resources needs switch_cost",
 }
-_EDITED = "group holidays workdays country timezone policy tracking"
+_EDITED = "assigned group holidays workdays country timezone policy tracking"
 _KNOWN = f"{COLUMNS} before note data {_EDITED} {' '.join(_NEW_WORK.values())}"
 _NOTHING = ("none", "无", "無")  # In an edit, this clears the field.
 _IDS = ("id", "project", "job", "mode", "resource")
@@ -56,7 +58,7 @@ class EventTable:
         self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
         if factory is None:
             self._only_project = DEFAULT_PROJECT  # That of a plain task list.
-        self._resources = {own.id for own in factory.resources} if factory else set()
+        self._skills = {own.id: own.skills or [] for own in factory.resources} if factory else {}
         self._modes: dict[Key, list[Any]] = (
             {(own.id, job.id): job.modes for own, job in factory.jobs()} if factory else {}
         )
@@ -85,7 +87,7 @@ class EventTable:
             "capacity": cells.count,
             "demand": cells.count,
             "note": read_text,
-            "durations": lambda cell: read_uses(cell, (), cells),
+            "durations": lambda cell: read_uses(cell, (), cells.count),
         }
         event = given(
             type=kind, by=record.length("by", cells.offset), remaining=record.length("remaining", cells.duration)
@@ -110,10 +112,12 @@ class EventTable:
             event |= self._new_job(event, record)
         elif kind == "job_changed":
             event |= self._job_edits(event, record)
+        elif kind == "pin":
+            event |= self._pinned_people(event, record)
         elif kind == "resource_added":
             own = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
             event["resource"] = given(id=event.get("resource"), **own)
-            self._resources.add(event["resource"].get("id", ""))
+            self._skills[event["resource"].get("id", "")] = own["skills"] or []
         elif kind == "project_added":
             dates = {name: record.get(name, cells.when) for name in ("release", "due")}
             costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
@@ -125,11 +129,23 @@ class EventTable:
         cells = self._cells
         readers: dict[str, Callable[[Any], Any]] = {
             "group": lambda cell: read_text(cell).split(" > "), "release": cells.when, "duration_sd": cells.spread,
-            "kind": vocabulary.read_kind, "week": read_week, "policy": cells.policy, "tracking": simplified,
+            "kind": vocabulary.read_kind, "skills": read_names, "week": read_week, "policy": cells.policy, "tracking": simplified,
         }  # fmt: skip
         readers |= dict.fromkeys(("name", "country", "timezone"), read_text)
-        readers |= dict.fromkeys(("weight", "late_cost", "delay_cost", "advance_cost"), cells.cost)
+        readers |= dict.fromkeys(("weight", "late_cost", "delay_cost", "advance_cost", "reassign_cost"), cells.cost)
         return readers | dict.fromkeys(("days_off", "holidays", "workdays"), cells.days)
+
+    def _demands(self, record: Record) -> Plain:
+        skills = {skill for own in self._skills.values() for skill in own}
+        return {
+            "uses": record.get("resources", lambda cell: read_uses(cell, self._skills, self._cells.count)),
+            "needs": record.get("needs", lambda cell: read_uses(cell, skills, self._cells.count)),
+        }
+
+    def _pinned_people(self, event: Plain, record: Record) -> Plain:
+        modes = to_jsonable_python(self._modes.get((event.get("project", ""), event.get("job", "")), [{}]))
+        needs = next((own for own in modes if own.get("id") == event.get("mode")), modes[0]).get("needs") or {}
+        return given(assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills)))
 
     def _job_edits(self, event: Plain, record: Record) -> Plain:
         """A row changes or adds one mode, and leaves the others as they are."""
@@ -137,7 +153,7 @@ class EventTable:
         edits = given(after=record.get("after", lambda cell: read_links(cell, key[0], self._jobs, cells)))
         changes = given(
             duration=record.length("duration", cells.duration),
-            uses=record.get("resources", lambda cell: read_uses(cell, self._resources, cells)),
+            **self._demands(record),
             switch_cost=record.get("switch_cost", cells.cost),
         )
         if changes and key not in self._modes:
@@ -156,9 +172,9 @@ class EventTable:
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
             duration=record.length("duration", cells.duration, True),
-            uses=record.get("resources", lambda cell: read_uses(cell, self._resources, cells)),
+            **self._demands(record),
         )
-        costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost")}
+        costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost", "reassign_cost")}
         extras = {"ready": record.get("ready", cells.when), "duration_sd": record.length("duration_sd", cells.spread)}
         self._jobs.add(project, event.get("job", ""))
         return given(

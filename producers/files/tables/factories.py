@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, get_args
 
 from rebaseline.core.model import limits
@@ -12,19 +12,20 @@ from rebaseline.core.model.factory import FORMAT, Factory
 from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_model
 from rebaseline.core.model.parts import Key, RowStatus, job_name
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.producers.files.cells.lists import JobIds, read_links, read_uses
+from rebaseline.producers.files.cells.lists import JobIds, read_links, read_names, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, narrow, read_flag, read_id, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
 
 _PROJECT_COLUMNS = "release due weight late_cost"
 _JOB_COLUMNS = (
     "project project_name id name group after mode duration resources switch_cost start finish delay_cost advance_cost "
-    "job_due job_late_cost "
+    "job_due job_late_cost needs assigned reassign_cost pin_assigned "
     f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
 )
 _CALENDAR_SETTINGS = ("start", "timezone", "week", "shifts", "country", "holidays", "workdays")
@@ -118,13 +119,14 @@ class FactoryTables:
     def _read_resources(self) -> None:
         cells = self._cells
         for record in self._book.tables["resources"].records(
-            "id name capacity kind spent week days_off", "id capacity"
+            "id name capacity kind skills spent week days_off", "id capacity"
         ):
             resource = given(
                 id=record.get("id", read_id, True),
                 name=record.get("name", read_text),
                 capacity=record.get("capacity", cells.count, True),
                 kind=record.get("kind", vocabulary.read_kind),
+                skills=record.get("skills", read_names) or None,
                 spent=record.get("spent", cells.count),
                 week=record.get("week", read_week),
                 days_off=record.get("days_off", cells.days),
@@ -153,10 +155,39 @@ class FactoryTables:
         return name
 
     def _uses(self, cell: Any) -> dict[str, int]:
-        uses = {self._resource_id(name): units for name, units in read_uses(cell, self._resources, self._cells).items()}
+        uses = {
+            self._resource_id(name): units
+            for name, units in read_uses(cell, self._resources, self._cells.count).items()
+        }
         for name, units in uses.items() if "resources" not in self._book.tables else ():
             self._resources[name]["capacity"] = max(units, self._resources[name]["capacity"])
         return uses
+
+    @cached_property
+    def _skills(self) -> dict[str, list[str]]:
+        return {name: own.get("skills", []) for name, own in self._resources.items()}
+
+    @cached_property
+    def _skill_names(self) -> dict[str, str]:
+        """By themselves, and in lower case."""
+        names = [skill for own in self._skills.values() for skill in own]
+        return {skill.casefold(): skill for skill in names} | {skill: skill for skill in names}
+
+    def _needs(self, cell: Any) -> dict[str, int] | None:
+        names, needs = self._skill_names, read_uses(cell, self._skill_names, self._cells.count)
+        return {names.get(own) or names.get(own.casefold(), own): count for own, count in needs.items()} or None
+
+    def _assigned(self, record: Record, column: str, mode: Plain) -> Plain | None:
+        def resource_id(name: str) -> str:
+            try:
+                return self._resource_id(name)
+            except ValueError:
+                if self._is_edited and f"{name}[" in str(record.cells[column]):  # Rows may outlive their people.
+                    return name
+                raise
+
+        needs = mode.get("needs", {})
+        return record.get(column, lambda cell: read_assigned(cell, needs, self._skills, resource_id))
 
     def _read_capacity(self) -> None:
         cells = self._cells
@@ -243,6 +274,7 @@ class FactoryTables:
             id=record.get("mode", read_id) or DEFAULT_MODE,
             duration=record.length("duration", cells.duration, not by_dates),
             uses=record.get("resources", self._uses),
+            needs=record.get("needs", self._needs),
             switch_cost=record.get("switch_cost", cells.cost),
         )
         if key not in self._jobs:
@@ -257,8 +289,11 @@ class FactoryTables:
         job["modes"].append(mode)
         if "after" in record.cells and first.cells.setdefault("after", record.cells["after"]) != record.cells["after"]:
             record.fault("after", "differs from an earlier row of the same job")
-        self._merge(job, self._job_fields(record), record, "job")
+        pinned = given(pin_assigned=self._assigned(record, "pin_assigned", mode))
+        self._merge(job, self._job_fields(record) | pinned, record, "job")
         start = record.get("start", cells.when, by_dates)
+        if start is None and "assigned" in record.cells:
+            record.fault("assigned", "goes with a Start; to fix the people of a planned job, pin it")
         if start is not None:
             if key in self._rows:
                 record.fault("start", "the job has a start already; give it only on the row of the mode in use")
@@ -268,6 +303,7 @@ class FactoryTables:
                 mode=mode["id"],
                 start=start,
                 finish=record.get("finish", cells.when, by_dates),
+                assigned=self._assigned(record, "assigned", mode),
             )
             self._rows[key] = [row]
             if by_dates:
@@ -294,6 +330,7 @@ class FactoryTables:
             late_cost=record.get("job_late_cost", cells.cost),
             delay_cost=record.get("delay_cost", cells.cost),
             advance_cost=record.get("advance_cost", cells.cost),
+            reassign_cost=record.get("reassign_cost", cells.cost),
             duration_sd=record.length("duration_sd", cells.spread),
             pinned=record.get("pinned", read_flag),
             pin_start=record.get("pin_start", cells.when),
@@ -303,19 +340,22 @@ class FactoryTables:
 
     def _read_schedule(self) -> None:
         started_in_jobs, cells, project = set(self._rows), self._cells, next(iter(self._projects), DEFAULT_PROJECT)
-        for record in self._book.tables["schedule"].records("project job name mode start finish status", "job start"):
+        for record in self._book.tables["schedule"].records(
+            "project job name mode start finish assigned status", "job start"
+        ):
             project = record.get("project", read_id) or project
             key = project, record.get("job", read_id, True) or ""
             start, finish = record.get("start", cells.when, True), record.get("finish", cells.when)
             if key in started_in_jobs:
                 record.fault("start", "the job has a start in the table of jobs too; keep one")
             elif key in self._jobs:
-                modes = [mode["id"] for mode in self._jobs[key]["modes"]]
-                if (mode := record.get("mode", read_id, len(modes) > 1) or modes[0]) not in modes:
+                modes = {mode["id"]: mode for mode in self._jobs[key]["modes"]}
+                if (mode := record.get("mode", read_id, len(modes) > 1) or next(iter(modes))) not in modes:
                     self._stray(record, "mode", unknown("mode", mode, modes))
                 status = own if (own := simplified(record.cells.get("status"))) in get_args(RowStatus) else None
                 row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)
-                self._rows.setdefault(key, []).append(row)
+                assigned = self._assigned(record, "assigned", modes.get(mode, {}))
+                self._rows.setdefault(key, []).append(row | given(assigned=assigned))
             elif key[1]:
                 self._stray(record, "job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
 

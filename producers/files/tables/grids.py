@@ -14,7 +14,7 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Project, Row, Weights
 from rebaseline.core.model.result import Result
-from rebaseline.producers.files.cells.lists import id_cell, links_cell, text_cell, uses_cell
+from rebaseline.producers.files.cells.lists import crew_cell, id_cell, links_cell, names_cell, text_cell, uses_cell
 from rebaseline.producers.files.cells.sheets import FORMULA_LIKE
 from rebaseline.producers.files.tables.kept import kept_records
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES, SHEET_TITLES
@@ -85,7 +85,7 @@ class Grids:
         grids = {
             "Factory": self._settings(),
             "Resources": _grid(
-                "id name capacity kind spent? week days_off" if self._calendar else "id name capacity kind spent?",
+                "id name capacity kind skills? spent?" + " week days_off" * bool(self._calendar),
                 self._resources(),
             ),
             "Capacity": _grid("resource from until capacity", changes),
@@ -130,6 +130,7 @@ class Grids:
                 "name": text_cell(own.name),
                 "capacity": own.capacity,
                 "kind": own.kind,
+                "skills": names_cell(own.skills),
                 "spent": own.spent,
             } | days
 
@@ -154,13 +155,17 @@ class Grids:
                     "duration": mode.duration,
                 }
                 record |= {"resources": uses_cell(mode.uses), "switch_cost": mode.switch_cost}
-                record["start"] = self.start(planned[0].start) if planned and planned[0].mode == mode.id else None
+                record["needs"] = uses_cell(mode.needs) if mode.needs else None
+                if planned and planned[0].mode == mode.id:
+                    record |= {"start": self.start(planned[0].start), "assigned": crew_cell(planned[0].assigned)}
                 records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
-        optional = "ready? job_due? job_late_cost? pinned? pin_start? pin_mode? "
+        optional = (
+            "reassign_cost? duration_sd ready? job_due? job_late_cost? pinned? pin_start? pin_mode? pin_assigned? "
+        )
         optional += "started? finished? remaining? reported? actual_mode? group?"
         return _grid(
             (
-                "project id name after mode duration resources start? switch_cost delay_cost advance_cost duration_sd "
+                "project id name after mode duration resources needs? start? assigned? switch_cost delay_cost advance_cost "
                 f"{optional}"
             ),
             records,
@@ -173,7 +178,11 @@ class Grids:
             "after": links_cell(job.after),
             "delay_cost": job.delay_cost,
             "advance_cost": job.advance_cost,
+            "reassign_cost": job.reassign_cost
+            if job.reassign_cost != 1 or any(own.needs for own in job.modes)
+            else None,
             "duration_sd": job.duration_sd,
+            "pin_assigned": crew_cell(job.pin_assigned),
             "ready": self.start(job.ready or None),
             "job_due": self.end(job.due),
             "job_late_cost": job.late_cost,
@@ -200,10 +209,10 @@ class Grids:
                 "mode": id_cell(row.mode),
             }
             | dict(zip(("start", "finish"), self._dates(jobs[row.project, row.job], row), strict=True))
-            | {"status": row.status}
+            | {"assigned": crew_cell(row.assigned), "status": row.status}
             for row in self._factory.baseline or []
         )
-        return _grid("project job name mode start finish status?", records)
+        return _grid("project job name mode start finish assigned? status?", records)
 
     def _dates(self, job: Job, row: Row) -> tuple[Any, Any]:
         if row.start != row.finish or job.mode(row.mode).duration or not row.start:
@@ -212,21 +221,9 @@ class Grids:
         return day, day
 
     def of_repair(self, result: Result, changes: list[JobChange]) -> dict[str, Grid]:
-        listed: Grid = [
-            [
-                "Project",
-                "Job",
-                "Name",
-                "Old start",
-                "New start",
-                "Shift",
-                "Old mode",
-                "New mode",
-                "Time cost",
-                "Mode cost",
-                "Why",
-            ]
-        ]
+        has_people = any(row.assigned for own in changes for row in own.after)
+        titles = "Project|Job|Name|Old start|New start|Shift|Old mode|New mode|" + "Old people|New people|" * has_people
+        listed: Grid = [f"{titles}Time cost|Mode cost|Why".split("|")]
         jobs = {(project.id, job.id): job for project, job in self._factory.jobs()}
         for own in changes:
             was, now = own.before[-1] if own.before else None, own.after[-1]
@@ -234,7 +231,8 @@ class Grids:
                 row and self.start(row.start - (jobs[own.key].closes_its_day(row) and self._has_whole_days))
                 for row in (was, now)
             ]
-            modes = was and was.mode, now.mode
+            modes = [was and was.mode, now.mode]
+            modes += [crew_cell(row and row.assigned) for row in (was, now) if has_people]
             listed.append(
                 [own.project, own.job, own.name, *starts, own.shift, *modes, own.time_cost, own.mode_cost, own.text]
             )

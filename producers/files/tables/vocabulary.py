@@ -31,6 +31,11 @@ _COLUMNS = {
         "前置作業|紧前工序|紧前任务|前置"
     ),
     "resources": "Resources|resource names|uses|资源名称|資源名稱|所需资源|所需資源|资源需求",
+    "needs": "Needs|skills needed|required skills|所需技能|技能需求",
+    "skills": "Skills|skill|技能",
+    "assigned": "Assigned|assigned to|crew|people|人员|人員|指派人员|指派人員",
+    "reassign_cost": "Reassign cost|换人成本|換人成本",
+    "pin_assigned": "Pin assigned|锁定人员",
     "resource": "Resource|resource id|resource name|资源|資源|资源编号",
     "start": (
         "Start|start date|planned start|baseline start|begin|开始|開始|开始时间|開始時間|开始日期|開始日期|"

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 from wcwidth import wcswidth
 
-from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.explaining.changes import JobChange, is_paused
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
@@ -131,8 +131,8 @@ def _kind(rows: list[Row], change: JobChange | None, now: int) -> str:
     kinds = {
         "done": started and (rows[-1].finish or 0) <= now,
         "new": change and not change.before,
-        "paused": len(rows) > 1,
-        "switched": change and change.switched,
+        "paused": is_paused(rows),
+        "switched": change and (change.switched or change.newcomers),
         "running": started,
         "moved": change and change.shift,
     }

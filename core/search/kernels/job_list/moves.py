@@ -16,6 +16,8 @@ def begin_reorder(s: Search) -> None:
     window = s.job_list.window
     window.low, window.high, window.unsettled = len(s.jobs), 0, -FAR
     window.first_copied = window.end_copied = 0
+    if len(s.crews.hands):
+        window.urgency = tuning.URGENCY * s.settings.unit * exponential(s.rng) ** 2
 
 
 @inlined

@@ -1,5 +1,6 @@
 """Passes over all jobs. They run between `begin_list` and `end_list`, and are undone like any list move."""
 
+from rebaseline.core.search.kernels.crews.choices import AT_ONCE, sooner_with_others
 from rebaseline.core.search.kernels.job_list.moves import begin_reorder
 from rebaseline.core.search.kernels.job_list.serial import seek
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
@@ -59,7 +60,7 @@ def relist(s: Search, w: WholeScratch) -> None:
 
 @inlined
 def _put(s: Search, job: Record, mode: Record, start: int) -> None:
-    job.start, job.finish = start, finish_of(s.problem.workdays, mode, start)
+    job.start, job.finish, job.booked = start, finish_of(s.problem, mode, start), job.mode
     hold(s, mode, start, job.finish, 1)
 
 
@@ -89,7 +90,7 @@ def _shift_right(s: Search, w: WholeScratch) -> None:
         mode, end = s.problem.modes[job.mode], w.ends[job.given.project]
         if job.given.date != NONE:
             end = min(end, w.ends[job.given.date])
-        latest = min(latest_start(s, job, mode), start_to_finish_by(s.problem.workdays, mode, end))
+        latest = min(latest_start(s, job, mode), start_to_finish_by(s.problem, mode, end))
         if latest > job.start:
             _slide(s, job, mode, last_fit(s, mode, latest, job.start + 1, job.finish))
         w.turns[w.listed[place]] = job.start
@@ -116,12 +117,13 @@ def rebuild(s: Search, w: WholeScratch, justifies: bool) -> bool:
     relist(s, w)
     for place in range(len(s.jobs)):
         job = s.jobs[s.schedule.order[place]]
-        mode = s.problem.modes[job.mode]
-        start = first_fit(s, mode, earliest_start(s, job, mode), FAR, FAR)
+        lowest = earliest_start(s, job, s.problem.modes[job.mode])
+        start = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR)
+        start = sooner_with_others(s, s.schedule.order[place], lowest, start, AT_ONCE)
         if start == NONE:
             s.job_list.window.cursor = place
             return False
-        _put(s, job, mode, start)
+        _put(s, job, s.problem.modes[job.mode], start)
     s.job_list.window.cursor = len(s.jobs)
     if justifies:
         _shift_right(s, w)

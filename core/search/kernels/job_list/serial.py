@@ -5,6 +5,7 @@ fits again, so it costs the jobs in that window and not the whole list.
 """
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import sooner_with_others
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.schedule.ledger import account, energy, touch, undo_accounts
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, hold, unbook
@@ -46,14 +47,15 @@ def place_from_cursor(s: Search, ceiling: float, steps: int) -> bool:
         index = s.schedule.order[window.cursor]
         job = s.jobs[index]
         if job.start < unsettled + window.overhang or job.move.stamp == s.move.stamp:
-            mode = s.problem.modes[job.mode]
-            start = first_fit(s, mode, max(job.job_list.target, earliest_start(s, job, mode)), FAR, FAR)
+            lowest = max(job.job_list.target, earliest_start(s, job, s.problem.modes[job.mode]))
+            start = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR)
+            start = sooner_with_others(s, index, lowest, start, window.urgency)
             if start == NONE:
                 return False
             drift += tuning.DRIFT_WEIGHT * (start - job.start - drift)
             if start != job.start or job.move.stamp == s.move.stamp:
                 touch(s, index)
-                finish = finish_of(s.problem.workdays, mode, start)
+                finish = finish_of(s.problem, s.problem.modes[job.mode], start)
                 unsettled = max(unsettled, max(finish, job.finish) + job.given.lead + 1)
                 job.start, job.finish, job.booked = start, finish, job.mode
                 account(s.costs, job)
@@ -81,7 +83,7 @@ def undo_reorder(s: Search) -> None:
             job.move.old_start,
             min(job.move.old_start, job.given.base_start),
         )
-        job.finish = finish_of(s.problem.workdays, s.problem.modes[job.booked], job.start)
+        job.finish = finish_of(s.problem, s.problem.modes[job.booked], job.start)
     undo_accounts(s)
 
 

@@ -103,3 +103,11 @@ def highest_bit(_: Any, bits: Any) -> Any:
         return builder.sub(_I64(63), builder.ctlz(args[0], ir.IntType(1)(0)))
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def bit_count(_: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), emit

@@ -1,22 +1,34 @@
 """Mode choices that keep the budgets. Budgets are tight, so one switch often needs a partner."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import take_drawn
 from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
-from rebaseline.core.search.kernels.schedule.ledger import begin_move, excess_after, set_mode, touch
+from rebaseline.core.search.kernels.schedule.ledger import begin_move, excess_after, set_mode, template_of, touch
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
 
 
 @inlined
-def other_mode(rng: Record, job: Record) -> int:
+def other_mode(s: Search, job: Record) -> int:
     """A random mode other than the job's own, or NONE if it has none."""
     if job.mode == job.given.phantom:
-        return between(rng, job.given.first_mode, job.given.end_mode)
+        return between(s.rng, job.given.first_mode, job.given.end_mode)
     if job.given.end_mode - job.given.first_mode < 2:
         return NONE
-    mode = between(rng, job.given.first_mode, job.given.end_mode - 1)
-    return mode + 1 if mode >= job.mode else mode
+    mode = between(s.rng, job.given.first_mode, job.given.end_mode - 1)
+    return mode + 1 if mode >= template_of(s, job) else mode
+
+
+@inlined
+def other_way(s: Search, job: Record) -> int:
+    """Likewise, but it may be the job's own, for other people."""
+    mode = other_mode(s, job)
+    if job.slot != NONE and (mode == NONE or uniform(s.rng) < tuning.SAME_MODE_SHARE):
+        way = s.crews.ways[template_of(s, job)]
+        if way.end_hand - way.first_hand > way.seats:
+            return way.template
+    return mode
 
 
 @inlined
@@ -39,7 +51,7 @@ def find_saving(s: Search, budget: Record, tries: int, slack: int) -> tuple[int,
     for _ in range(tries if budget.end_member > budget.first_member else 0):
         index = s.problem.members[between(s.rng, budget.first_member, budget.end_member)]
         job = s.jobs[index]
-        mode = other_mode(s.rng, job)
+        mode = other_mode(s, job)
         if mode == NONE or job.move.stamp == s.move.stamp:
             continue
         old, new = s.problem.modes[job.mode], s.problem.modes[mode]
@@ -64,7 +76,7 @@ def balance(s: Search, partners: int) -> None:
         )
         if index != NONE:
             touch(s, index)
-            set_mode(s, s.jobs[index], mode)
+            take_drawn(s, s.jobs[index], mode, s.jobs[index].start)
 
 
 @kernel
@@ -97,7 +109,7 @@ def lighten_modes(s: Search, steps: int, hot: float) -> None:
         project = s.problem.projects[s.jobs[index].given.project]
         for _ in range(between(s.rng, 1, 3)):
             job = s.jobs[index]
-            mode = other_mode(s.rng, job)
+            mode = other_mode(s, job)
             if mode != NONE:
                 touch(s, index)
                 change += s.problem.modes[mode].area - s.problem.modes[job.mode].area

@@ -1,10 +1,12 @@
-"""The upper level's neighbourhood: other modes."""
+"""The upper level's neighbourhood: other modes, or other people."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import take_drawn, usual
+from rebaseline.core.search.kernels.crews.slots import take
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import uniform
-from rebaseline.core.search.kernels.modes.budgets import balance, other_mode
-from rebaseline.core.search.kernels.schedule.ledger import energy, set_mode, set_size, touch
+from rebaseline.core.search.kernels.modes.budgets import balance, other_way
+from rebaseline.core.search.kernels.schedule.ledger import energy, is_switched, set_size, touch
 from rebaseline.core.search.kernels.schedule.moved_jobs import any_of
 from rebaseline.core.search.kernels.state import SWITCHED, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -18,13 +20,15 @@ def switch_modes(s: Search, index: int, second: int, ceiling: float) -> bool:
         index = any_of(s, SWITCHED)
     for extra in range(tuning.MOST_SWITCHES):
         job = s.jobs[index]
-        mode = other_mode(s.rng, job)
+        mode = other_way(s, job)
         back_share = tuning.EXTRA_SWITCH_BACK_SHARE if extra else tuning.SWITCH_BACK_SHARE
-        if job.given.base_mode != NONE and job.mode != job.given.base_mode and uniform(s.rng) < back_share:
-            mode = job.given.base_mode
-        if mode != NONE and job.move.stamp != s.move.stamp:
+        goes_back = is_switched(s, job) and uniform(s.rng) < back_share
+        if (goes_back or mode != NONE) and job.move.stamp != s.move.stamp:
             touch(s, index)
-            set_mode(s, job, mode)
+            if goes_back:
+                take(s, job, usual(s, job, job.given.base_mode))
+            else:
+                take_drawn(s, job, mode, job.start)
         if set_size(s, SWITCHED) and (
             costs.mode_cost > s.settings.mode_cap or uniform(s.rng) < tuning.EXTRA_SWITCH_SHARE
         ):

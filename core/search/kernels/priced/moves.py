@@ -1,12 +1,13 @@
 """The priced neighbourhoods: another start or mode for one job, or for two."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import take_drawn
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
-from rebaseline.core.search.kernels.modes.budgets import other_mode, overspent_by
-from rebaseline.core.search.kernels.priced.trial import is_worth, shift, switch, undo_trial
-from rebaseline.core.search.kernels.schedule.ledger import begin_move, energy, excess_after, set_size
+from rebaseline.core.search.kernels.modes.budgets import other_mode, other_way, overspent_by
+from rebaseline.core.search.kernels.priced.trial import is_worth, note, shift, switch, undo_trial
+from rebaseline.core.search.kernels.schedule.ledger import begin_move, energy, excess_after, set_size, template_of
 from rebaseline.core.search.kernels.schedule.moved_jobs import any_of
 from rebaseline.core.search.kernels.schedule.profile import start_bits
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
@@ -61,7 +62,7 @@ def _partner(s: Search, index: int) -> tuple[int, int]:
     for _ in range(tuning.PRICED_PARTNER_TRIES if overspent != NONE else 0):
         budget = s.problem.budgets[overspent]
         other = s.problem.members[between(s.rng, budget.first_member, budget.end_member)]
-        mode = other_mode(s.rng, s.jobs[other])
+        mode = other_mode(s, s.jobs[other])
         if other != index and mode != NONE and excess_after(s, s.jobs[other], mode) < s.costs.excess:
             return other, mode
     return NONE, NONE
@@ -77,6 +78,14 @@ def _other_start(s: Search, job: Record, start: int, choice: float) -> int:
 
 
 @inlined
+def _staff(s: Search, index: int, template: int, start: int) -> None:
+    job = s.jobs[index]
+    if job.slot != NONE:
+        note(s, index)
+        take_drawn(s, job, template, max(start, job.given.min_start))
+
+
+@inlined
 def try_priced(s: Search, temperature: float) -> bool:
     """One trial. Returns whether it changed the schedule."""
     index = _pick(s)
@@ -85,20 +94,23 @@ def try_priced(s: Search, temperature: float) -> bool:
     begin_move(s)
     ceiling = energy(s) + temperature * exponential(s.rng)
     if uniform(s.rng) < s.settings.mode_share:
-        mode, manner = other_mode(s.rng, job), uniform(s.rng)
+        mode, manner = other_way(s, job), uniform(s.rng)
         if mode == NONE:
             return False
         if manner < tuning.PRICED_KEEPS_FINISH:
             start = job.finish - s.problem.modes[mode].duration
-        ceiling -= switch(s, index, mode)
-        if manner > tuning.PRICED_KEEPS_START:
+        if job.slot == NONE or mode != template_of(s, job):
+            ceiling -= switch(s, index, mode)
+        if manner > (tuning.PRICED_KEEPS_START if job.slot == NONE else tuning.RESTAFFED_KEEPS_START):
             start = _other_start(s, job, start, choice)
+        _staff(s, index, mode, start)
         if s.costs.excess > s.move.old_excess and uniform(s.rng) < tuning.PRICED_PARTNER_SHARE:
             second, mode = _partner(s, index)
             if second != NONE:
                 other = s.jobs[second]
                 second_start = other.start if between(s.rng, 0, 2) else other.finish - s.problem.modes[mode].duration
                 ceiling -= switch(s, second, mode)
+                _staff(s, second, mode, second_start)
     elif choice > tuning.PRICED_NUDGE:  # Swap places.
         second = _neighbour(s, index)
         other = s.jobs[second]

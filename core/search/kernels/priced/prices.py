@@ -1,6 +1,8 @@
 """What overloads cost. A price rises where one lasts, and falls back to its floor elsewhere."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import usual
+from rebaseline.core.search.kernels.crews.slots import take
 from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, shortfall_price
@@ -9,7 +11,6 @@ from rebaseline.core.search.kernels.schedule.ledger import (
     account_projects,
     begin_move,
     keep_move,
-    set_mode,
     touch,
 )
 from rebaseline.core.search.kernels.schedule.profile import book, start_bits, unbook
@@ -137,14 +138,15 @@ def begin_pricing(s: Search, afresh: bool) -> bool:
     begin_move(s)
     for index in range(len(s.jobs) if afresh else 0):
         job = s.jobs[index]
-        mode = s.problem.modes[job.given.opening_mode]
-        start = next_working(s.problem.workdays, mode, max(job.given.base_start, earliest_start(s, job, mode)))
-        if finish_of(s.problem.workdays, mode, start) > s.problem.horizon:
+        opening = usual(s, job, job.given.opening_mode)
+        mode = s.problem.modes[opening]
+        start = next_working(s.problem, mode, max(job.given.base_start, earliest_start(s, job, mode)))
+        if finish_of(s.problem, mode, start) > s.problem.horizon:
             fits = False
-        elif start != job.start or job.mode != job.given.opening_mode:
+        elif start != job.start or job.mode != opening:
             touch(s, index)
             unbook(s, job)
-            set_mode(s, job, job.given.opening_mode)
+            take(s, job, opening)
             book(s, job, start, job.mode)
             account(s.costs, job)
     for place in range(s.move.size):

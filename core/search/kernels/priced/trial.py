@@ -27,19 +27,26 @@ from rebaseline.core.search.problem.arrays import NONE
 
 
 @inlined
-def _put(s: Search, index: int, start: int) -> None:
+def note(s: Search, index: int) -> None:
+    """As `touch`, for a trial."""
     job = s.jobs[index]
     if job.move.stamp != s.move.stamp:
         job.priced.old_finish = job.finish
         touch(s, index)
-    job.start, job.finish = start, finish_of(s.problem.workdays, s.problem.modes[job.mode], start)
+
+
+@inlined
+def _put(s: Search, index: int, start: int) -> None:
+    job = s.jobs[index]
+    note(s, index)
+    job.start, job.finish = start, finish_of(s.problem, s.problem.modes[job.mode], start)
 
 
 @inlined
 def switch(s: Search, index: int, mode_index: int) -> float:
     """Returns what that adds to the price of overspending."""
     job, price = s.jobs[index], 0.0
-    _put(s, index, job.start)
+    note(s, index)
     for own, sign in ((job.mode, -1), (mode_index, 1)):
         mode = s.problem.modes[own]
         s.costs.mode_cost += sign * mode.switch_cost
@@ -57,16 +64,16 @@ def switch(s: Search, index: int, mode_index: int) -> float:
 @inlined
 def _follow(s: Search, link: Record, job: Record, pulls: bool) -> int:
     """Where the link's successor must go, or may come back to. NONE if it stays."""
-    other, workdays = s.jobs[link.job], s.problem.workdays
+    other, tables = s.jobs[link.job], s.problem
     gap = link_gap(link, job, other)
     if gap < 0:
         mode = s.problem.modes[other.mode]
-        start = earliest_for(workdays, mode, 0, other.finish - gap) if link.to_finish else other.start - gap
-        return next_working(workdays, mode, start)
+        start = earliest_for(tables, mode, 0, other.finish - gap) if link.to_finish else other.start - gap
+        return next_working(tables, mode, start)
     freed = job.priced.old_finish - job.finish if link.from_finish else job.move.old_start - job.start
     if pulls & (gap > 0) & (gap == freed) & (other.start > other.given.base_start) & (other.move.stamp != s.move.stamp):
         mode = s.problem.modes[other.mode]
-        start = next_working(workdays, mode, max(other.given.base_start, earliest_start(s, other, mode)))
+        start = next_working(tables, mode, max(other.given.base_start, earliest_start(s, other, mode)))
         if start < other.start:
             return start
     return NONE
@@ -75,17 +82,17 @@ def _follow(s: Search, link: Record, job: Record, pulls: bool) -> int:
 @inlined
 def _precede(s: Search, link: Record, job: Record, pulls: bool) -> int:
     """Likewise for its predecessor, which returns its own start if it stays."""
-    other, workdays = s.jobs[link.job], s.problem.workdays
+    other, tables = s.jobs[link.job], s.problem
     gap = link_gap(link, other, job)
     if gap < 0:
         mode = s.problem.modes[other.mode]
-        start = start_to_finish_by(workdays, mode, other.finish + gap) if link.from_finish else other.start + gap
-        return previous_working(workdays, mode, start)
+        start = start_to_finish_by(tables, mode, other.finish + gap) if link.from_finish else other.start + gap
+        return previous_working(tables, mode, start)
     freed = job.finish - job.priced.old_finish if link.to_finish else job.start - job.move.old_start
     if pulls & (gap > 0) & (gap == freed) & (other.start < other.given.base_start) & (other.move.stamp != s.move.stamp):
         mode = s.problem.modes[other.mode]
         return max(
-            other.start, previous_working(workdays, mode, min(other.given.base_start, latest_start(s, other, mode)))
+            other.start, previous_working(tables, mode, min(other.given.base_start, latest_start(s, other, mode)))
         )
     return other.start
 
@@ -93,15 +100,13 @@ def _precede(s: Search, link: Record, job: Record, pulls: bool) -> int:
 @inlined
 def shift(s: Search, first: int, start: int, pulls: bool) -> bool:
     """Put a job at `start`, and push linked jobs as needed. With `pulls`, those that it held away come back."""
-    pushed, workdays = s.priced.pushed, s.problem.workdays
+    pushed, tables = s.priced.pushed, s.problem
     job = s.jobs[first]
     mode = s.problem.modes[job.mode]
     _put(
         s,
         first,
-        next_working(
-            workdays, mode, earliest_for(workdays, mode, max(start, job.given.min_start), job.given.min_finish)
-        ),
+        next_working(tables, mode, earliest_for(tables, mode, max(start, job.given.min_start), job.given.min_finish)),
     )
     pushed[0], done, count = first, 0, 1
     while done < count:

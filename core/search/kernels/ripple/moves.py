@@ -1,12 +1,14 @@
 """The neighbourhoods that ripple. Each lifts a few jobs and sets their turns; the ripple does the rest."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import usual
+from rebaseline.core.search.kernels.crews.slots import differs, planned, take
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.modes.budgets import balance
 from rebaseline.core.search.kernels.ripple.agenda import AIMED, BACKWARD, FORWARD, key_for, lift
 from rebaseline.core.search.kernels.ripple.propagation import invite_neighbours
-from rebaseline.core.search.kernels.schedule.ledger import excess_after, set_mode, set_size, touch
+from rebaseline.core.search.kernels.schedule.ledger import excess_after, set_size, touch
 from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
 from rebaseline.core.search.kernels.state import MOVED, Archive, Record, Search
@@ -132,7 +134,7 @@ def _restore(s: Search, index: int) -> None:
         if first <= job.given.base_start <= last and s.move.size < 3 * tuning.SPAN_JOBS:
             _pull_out(s, other, FORWARD, job.given.base_start)
             if unswitch and job.given.base_mode != NONE and excess_after(s, job, job.given.base_mode) <= s.costs.excess:
-                set_mode(s, job, job.given.base_mode)
+                take(s, job, usual(s, job, job.given.base_mode))
     s.move.work += set_size(s, MOVED) // 16
 
 
@@ -173,11 +175,11 @@ def graft(s: Search, archive: Archive, index: int) -> bool:
     for place in range(begin, end):
         other = s.problem.members[place] if whole_project else s.schedule.order[place]
         job = s.jobs[other]
-        if (job.start != plan[0, other] or job.mode != plan[1, other]) and (
+        if (job.start != plan[0, other] or differs(s, job, plan, other)) and (
             whole_project or first <= job.given.base_start <= last
         ):
             touch(s, other)
-            set_mode(s, job, int(plan[1, other]))
+            take(s, job, planned(s, job, plan, other))
     s.move.work += (end - begin) // 32
     copied = s.move.size
     balance(s, tuning.GRAFT_PARTNERS)

@@ -1,6 +1,8 @@
 """Carries a move through the schedule. Only the jobs that are pushed away, or can come back, are visited."""
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.crews.choices import first_crew
+from rebaseline.core.search.kernels.crews.slots import draft_index, take
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import uniform
 from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
@@ -104,11 +106,11 @@ def _make_room(s: Search, use: Record, period: int, since: int, phase: int, star
 def _push_in(s: Search, mode: Record, start: int, floor: int, since: int, phase: int) -> int:
     """From `start` on (down to `floor`, if BACKWARD), the first start for which room can be made, or NONE."""
     while start >= floor:
-        finish = finish_of(s.problem.workdays, mode, start)
+        finish = finish_of(s.problem, mode, start)
         if finish > s.problem.horizon:
             break
         blocked = NONE
-        if is_day_off(s.problem.workdays, mode, start):
+        if is_day_off(s.problem, mode, start):
             blocked = finish - 1 if phase == BACKWARD else start
         index = mode.first_use
         while blocked == NONE and index < mode.end_use:
@@ -122,47 +124,58 @@ def _push_in(s: Search, mode: Record, start: int, floor: int, since: int, phase:
                     break
         if blocked == NONE:
             return start
-        start = start_to_finish_by(s.problem.workdays, mode, blocked) if phase == BACKWARD else blocked + 1
+        start = start_to_finish_by(s.problem, mode, blocked) if phase == BACKWARD else blocked + 1
     return NONE
 
 
 @kernel
 def _find_hole(s: Search, job: Record) -> int:
-    """A start, perhaps in another mode, that disturbs no other job and is not much dearer than pushing in."""
+    """A start, perhaps in another mode or crew, that disturbs no other job and is not much dearer than pushing in."""
     least_start, least_finish = bounds_from_predecessors(s, job)
     most_start, most_finish = bounds_from_successors(s, job)
     current = s.problem.modes[job.mode]
-    wanted = max(job.given.base_start, earliest_for(s.problem.workdays, current, least_start, least_finish))
-    latest = min(most_start, start_to_finish_by(s.problem.workdays, current, most_finish))
+    wanted = max(job.given.base_start, earliest_for(s.problem, current, least_start, least_finish))
+    latest = min(most_start, start_to_finish_by(s.problem, current, most_finish))
     best = (
         start_cost(job, wanted)
         + tuning.PUSH_COST * s.settings.unit * max(0, wanted - latest)
         + s.ripple.manner.patience
     )
-    best_start, best_mode = NONE, job.mode
+    best_start, own_mode, own_fee = NONE, job.mode, current.switch_cost
+    other_costs, excess = s.costs.mode_cost - own_fee, s.costs.excess
     first, end = (job.given.first_mode, job.given.end_mode) if s.ripple.manner.may_switch else (job.mode, job.mode + 1)
-    for option in range(first, end):
+    drafts = job.slot != NONE and s.ripple.manner.may_switch > 0  # For each mode, after trying its own crew.
+    for turn in range(first - drafts, end):
+        option = own_mode if turn < first else turn
+        if drafts and turn >= first:
+            spare = best - s.settings.mode_weight * (s.problem.modes[turn].switch_cost - own_fee)
+            earliest = earliest_for(s.problem, s.problem.modes[turn], least_start, least_finish)
+            reach = job.given.base_start + int(min(FAR, max(0, spare) / max(1, job.given.delay_cost)))
+            urgency = 1 + job.given.delay_cost + tuning.PUSH_COST * s.settings.unit * uniform(s.rng)
+            if spare <= 0 or first_crew(s, job, turn, max(earliest, job.given.base_start), reach, urgency) == NONE:
+                continue
+            option = draft_index(s)
         mode = s.problem.modes[option]
-        extra = mode.switch_cost - current.switch_cost
-        fee = s.settings.mode_weight * extra
-        if option != job.mode and (
+        fee = s.settings.mode_weight * (mode.switch_cost - own_fee)
+        if option != own_mode and (
             fee >= best
-            or (extra > 0 and s.costs.mode_cost + extra > s.settings.mode_cap)
-            or excess_after(s, job, option) > s.costs.excess
+            or (mode.switch_cost > own_fee and other_costs + mode.switch_cost > s.settings.mode_cap)
+            or excess_after(s, job, option) > excess
         ):
             continue
-        earliest = earliest_for(s.problem.workdays, mode, least_start, least_finish)
-        latest = min(most_start, start_to_finish_by(s.problem.workdays, mode, most_finish))
+        earliest = earliest_for(s.problem, mode, least_start, least_finish)
+        latest = min(most_start, start_to_finish_by(s.problem, mode, most_finish))
         reach = job.given.base_start + int(min(FAR, (best - fee) / max(1, job.given.delay_cost)))
         later = first_fit(s, mode, max(earliest, job.given.base_start), reach, FAR)
         reach = job.given.base_start - int(min(FAR, (best - fee) / max(1, job.given.advance_cost)))
         sooner = last_fit(s, mode, min(latest, job.given.base_start - 1), max(earliest, reach), 0)
+        before = best
         for start in (later, sooner):
             cost = fee + start_cost(job, start) + tuning.PUSH_COST * s.settings.unit * max(0, start - latest)
             if start != NONE and cost < best:
-                best, best_start, best_mode = cost, start, option
-    if best_mode != job.mode:
-        set_mode(s, job, best_mode)
+                best, best_start = cost, start
+        if best < before and option != job.mode:
+            take(s, job, option)
     return best_start
 
 
@@ -189,7 +202,7 @@ def _new_start(s: Search, job: Record) -> int:
         if start != NONE:
             return start
     mode = s.problem.modes[job.mode]
-    floor = earliest_for(s.problem.workdays, mode, job.given.min_start, job.given.min_finish)
+    floor = earliest_for(s.problem, mode, job.given.min_start, job.given.min_finish)
     since = 0
     if phase == AIMED:
         start = max(floor, job.move.aim)
@@ -211,11 +224,11 @@ def _closer_start(s: Search, job: Record) -> int:
         return first_fit(s, mode, max(job.given.base_start, earliest_start(s, job, mode)), job.start - 1, job.start)
     latest = min(job.given.base_start, latest_start(s, job, mode))
     project = s.problem.projects[job.given.project]
-    if job.given.is_sink and latest > job.start and finish_of(s.problem.workdays, mode, latest) > project.due:
-        latest = min(latest, start_to_finish_by(s.problem.workdays, mode, project_finish(s, project)))
+    if job.given.is_sink and latest > job.start and finish_of(s.problem, mode, latest) > project.due:
+        latest = min(latest, start_to_finish_by(s.problem, mode, project_finish(s, project)))
     if job.given.date != NONE:
         due = max(job.finish, s.problem.projects[job.given.date].due)
-        latest = min(latest, start_to_finish_by(s.problem.workdays, mode, due))
+        latest = min(latest, start_to_finish_by(s.problem, mode, due))
     return last_fit(s, mode, latest, job.start + 1, job.finish)
 
 

@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.state import Archive, Record, Search
-from rebaseline.core.search.problem.arrays import Array
+from rebaseline.core.search.problem.arrays import NONE, Array
 
 
 @inlined
@@ -52,6 +52,11 @@ def _least_useful(front: Record, points: Array) -> int:
 def save_plan(s: Search, plan: Array) -> None:
     for index in range(len(s.jobs)):
         plan[0, index], plan[1, index] = s.jobs[index].start, s.jobs[index].mode
+    for index in range(len(s.jobs) if len(plan) > 2 else 0):
+        slot = s.jobs[index].mode - s.crews.first_slot
+        plan[1, index] = s.crews.ways[s.jobs[index].mode].template
+        for seat in range(len(plan) - 2):
+            plan[2 + seat, index] = NONE if slot < 0 else s.crews.people[slot, seat]
 
 
 @kernel

@@ -46,6 +46,12 @@ def touch(s: Search, index: int) -> None:
 
 
 @inlined
+def template_of(s: Search, job: Record) -> int:
+    """The job's mode, whoever works in it."""
+    return job.mode if job.slot == NONE else s.crews.ways[job.mode].template
+
+
+@inlined
 def charge(s: Search, mode: Record, sign: int) -> int:
     """Draw a mode's units from the budgets, or give them back. Returns the change in overspending."""
     change = 0
@@ -144,11 +150,20 @@ def set_size(s: Search, which: int) -> int:
 
 
 @inlined
+def is_switched(s: Search, job: Record) -> bool:
+    if job.given.base_mode == NONE:
+        return False
+    return template_of(s, job) != job.given.base_mode or (
+        job.slot != NONE and s.problem.modes[job.mode].switch_cost > 0
+    )
+
+
+@inlined
 def keep_move(s: Search) -> None:
     for entry in range(s.move.size):
         index = s.journal[entry]
         job = s.jobs[index]
-        switched = job.given.base_mode != NONE and job.mode != job.given.base_mode
+        switched = is_switched(s, job)
         moved = (
             job.start != job.given.base_start
             or job.given.base_mode == NONE

@@ -48,7 +48,7 @@ def delist(s: Search, mode: Record, start: int) -> None:
 @inlined
 def book(s: Search, job: Record, start: int, mode_index: int) -> None:
     mode = s.problem.modes[mode_index]
-    job.booked, job.start, job.finish = mode_index, start, finish_of(s.problem.workdays, mode, start)
+    job.booked, job.start, job.finish = mode_index, start, finish_of(s.problem, mode, start)
     hold(s, mode, start, job.finish, 1)
     enlist(s, mode, start)
 
@@ -105,10 +105,10 @@ def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) ->
     if mode.calendar == NONE and mode.duration <= LANES:
         return _first_short_fit(s, mode, start, min(last, horizon - mode.duration), own_start)
     while start <= last:
-        finish = finish_of(s.problem.workdays, mode, start)
+        finish = finish_of(s.problem, mode, start)
         if finish > horizon:
             break
-        blocked = start if is_day_off(s.problem.workdays, mode, start) else NONE
+        blocked = start if is_day_off(s.problem, mode, start) else NONE
         for index in range(mode.first_use, mode.end_use):
             use = s.problem.uses[index]
             period = min(finish, own_start) - 1
@@ -126,12 +126,12 @@ def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) ->
 @inlined
 def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -> int:
     """The last start in `[first, start]` with room, or NONE. Periods before `own_finish` are the job's own."""
-    start = min(start, start_to_finish_by(s.problem.workdays, mode, s.problem.horizon))
+    start = min(start, start_to_finish_by(s.problem, mode, s.problem.horizon))
     if mode.calendar == NONE and mode.duration <= LANES:
         return _last_short_fit(s, mode, start, first, own_finish)
     while start >= first:
-        finish = finish_of(s.problem.workdays, mode, start)
-        blocked = finish - 1 if is_day_off(s.problem.workdays, mode, start) else NONE
+        finish = finish_of(s.problem, mode, start)
+        blocked = finish - 1 if is_day_off(s.problem, mode, start) else NONE
         for index in range(mode.first_use, mode.end_use):
             use = s.problem.uses[index]
             period = max(start, own_finish)
@@ -142,7 +142,7 @@ def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -
                 break
         if blocked == NONE:
             return start
-        start = start_to_finish_by(s.problem.workdays, mode, blocked)
+        start = start_to_finish_by(s.problem, mode, blocked)
     return NONE
 
 

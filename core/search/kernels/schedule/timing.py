@@ -1,54 +1,51 @@
 """When a job can start, by its links and its resources' working days."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.state import Record, Search
-from rebaseline.core.search.problem.arrays import NONE, Array
+from rebaseline.core.search.kernels.schedule.days_off import working_after, working_before, working_bits
+from rebaseline.core.search.kernels.state import Record, Search, Tables
+from rebaseline.core.search.problem.arrays import NONE, WORD
 
 
 @inlined
-def finish_of(workdays: Array, mode: Record, start: int) -> int:
+def finish_of(tables: Tables, mode: Record, start: int) -> int:
     if mode.calendar == NONE:
         return start + mode.duration
-    last = workdays.shape[2] - 1
-    return workdays[mode.calendar, 1, min(last, workdays[mode.calendar, 0, min(last, start)] + mode.duration)]
+    return working_after(tables.uses, tables.workdays, mode, start, mode.duration)
 
 
 @inlined
-def start_to_finish_by(workdays: Array, mode: Record, finish: int) -> int:
+def start_to_finish_by(tables: Tables, mode: Record, finish: int) -> int:
     """The latest start that ends no later than `finish`."""
     if mode.calendar == NONE or finish < 0:
         return finish - mode.duration
-    spare = workdays[mode.calendar, 0, min(workdays.shape[2] - 1, finish)] - mode.duration
-    return NONE if spare < 0 else workdays[mode.calendar, 1, spare + 1] - 1
+    return working_before(tables.uses, tables.workdays, mode, finish, mode.duration)
 
 
 @inlined
-def is_day_off(workdays: Array, mode: Record, period: int) -> bool:
-    return mode.calendar != NONE and workdays[mode.calendar, 0, period] == workdays[mode.calendar, 0, period + 1]
-
-
-@inlined
-def next_working(workdays: Array, mode: Record, period: int) -> int:
-    """The period itself, unless it is a day off."""
+def is_day_off(tables: Tables, mode: Record, period: int) -> bool:
     if mode.calendar == NONE:
-        return period
-    last = workdays.shape[2] - 1
-    return workdays[mode.calendar, 1, min(last, workdays[mode.calendar, 0, min(last, period)] + 1)] - 1
+        return False
+    return not working_bits(tables.uses, tables.workdays, mode, period // WORD) >> period % WORD & 1
 
 
 @inlined
-def previous_working(workdays: Array, mode: Record, period: int) -> int:
+def next_working(tables: Tables, mode: Record, period: int) -> int:
+    """The period itself, unless it is a day off."""
+    return period if mode.calendar == NONE else working_after(tables.uses, tables.workdays, mode, period, 1) - 1
+
+
+@inlined
+def previous_working(tables: Tables, mode: Record, period: int) -> int:
     """Likewise. Negative if there is none."""
     if mode.calendar == NONE or period < 0:
         return period
-    count = workdays[mode.calendar, 0, min(workdays.shape[2] - 1, period + 1)]
-    return workdays[mode.calendar, 1, count] - 1 if count else NONE
+    return working_before(tables.uses, tables.workdays, mode, period + 1, 1)
 
 
 @inlined
-def earliest_for(workdays: Array, mode: Record, start: int, finish: int) -> int:
+def earliest_for(tables: Tables, mode: Record, start: int, finish: int) -> int:
     """The first start that is at least `start` and ends no earlier than `finish`."""
-    return start if finish <= 0 else max(start, start_to_finish_by(workdays, mode, finish - 1) + 1)
+    return start if finish <= 0 else max(start, start_to_finish_by(tables, mode, finish - 1) + 1)
 
 
 @inlined
@@ -86,13 +83,13 @@ def bounds_from_successors(s: Search, job: Record) -> tuple[int, int]:
 @inlined
 def earliest_start(s: Search, job: Record, mode: Record) -> int:
     start, finish = bounds_from_predecessors(s, job)
-    return earliest_for(s.problem.workdays, mode, start, finish)
+    return earliest_for(s.problem, mode, start, finish)
 
 
 @inlined
 def latest_start(s: Search, job: Record, mode: Record) -> int:
     start, finish = bounds_from_successors(s, job)
-    return min(start, start_to_finish_by(s.problem.workdays, mode, finish))
+    return min(start, start_to_finish_by(s.problem, mode, finish))
 
 
 @inlined

@@ -1,0 +1,96 @@
+"""Who fills a mode's needs. Each need is a number of seats, and each unit of a resource takes one seat at a time."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping, Sequence
+
+Crew = tuple[tuple[str, str], ...]  # (skill, resource), sorted.
+Assigned = dict[str, list[str]]
+
+
+def crew_of(assigned: Assigned | None) -> Crew:
+    return tuple(sorted((skill, name) for skill, names in assigned.items() for name in names)) if assigned else ()
+
+
+def assigned_of(crew: Crew) -> Assigned | None:
+    assigned: Assigned = {}
+    for skill, name in crew:
+        assigned.setdefault(skill, []).append(name)
+    return assigned or None
+
+
+def people_of(crew: Crew) -> Counter[str]:
+    return Counter(name for _, name in crew)
+
+
+def without(crew: Crew, gone: Container[str]) -> Crew:
+    return tuple(own for own in crew if own[1] not in gone)
+
+
+def crew_fault(seats: list[str], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
+    """Why the crew does not fill the seats, which are sorted."""
+    if (filled := [skill for skill, _ in crew]) != seats:
+        skill = next(own for own in (*seats, *filled) if filled.count(own) != seats.count(own))
+        return f"has {filled.count(skill)} assigned for {skill}, where {seats.count(skill)} are needed"
+    for skill, name in crew:
+        if skill not in skills.get(name, ()):
+            return f"has {name} assigned, who lacks the skill {skill}"
+    return None
+
+
+def seated(seats: Sequence[str], people: Iterable[str], skills: Mapping[str, Container[str]], usual: Crew = ()) -> Crew:
+    """As many of the seats as these people can fill. They keep their `usual` ones where they can."""
+    waiting, holders = Counter(people), dict[int, str]()
+    for skill, name in usual:
+        seat = next((own for own, wanted in enumerate(seats) if wanted == skill and own not in holders), None)
+        if seat is not None and waiting[name] and skill in skills[name]:
+            holders[seat] = name
+            waiting[name] -= 1
+
+    def find_seat(name: str, tried: set[int]) -> bool:
+        suitable = [seat for seat, skill in enumerate(seats) if skill in skills[name]]
+        for seat in sorted(suitable, key=holders.__contains__):
+            if seat not in tried:
+                tried.add(seat)
+                if seat not in holders or find_seat(holders[seat], tried):
+                    holders[seat] = name
+                    return True
+        return False
+
+    for name in waiting.elements():
+        if len(holders) < len(seats):
+            find_seat(name, set())
+    return tuple(sorted((seats[seat], name) for seat, name in holders.items()))
+
+
+class Roster:
+    """Who has which skills, and how many units there are of each of them."""
+
+    def __init__(self, skills: Mapping[str, Iterable[str]], units: Mapping[str, int]) -> None:
+        self.skills = {name: frozenset(own) for name, own in skills.items()}
+        self._units = units
+        self.holders: dict[str, list[str]] = {}
+        for name, own in self.skills.items():
+            for skill in own:
+                self.holders.setdefault(skill, []).append(name)
+        self._shortages: dict[object, str | None] = {}
+
+    def candidates(self, seats: Sequence[str], uses: Mapping[str, int]) -> list[str]:
+        """Each as often as it could take a seat, beside what the mode `uses` of it."""
+        places = Counter(name for skill in seats for name in self.holders.get(skill, ()))
+        spare = {name: min(most, int(self._units[name] - uses.get(name, 0))) for name, most in places.items()}
+        return list(Counter(spare).elements())
+
+    def shortage(self, seats: Sequence[str], uses: Mapping[str, int]) -> str | None:
+        """Why the seats cannot all be filled, if so."""
+        key = *seats, *(own for own in uses.items() if own[0] in self.skills)
+        if key not in self._shortages:
+            self._shortages[key] = self._shortage(seats, self.candidates(seats, uses))
+        return self._shortages[key]
+
+    def _shortage(self, seats: Sequence[str], people: list[str]) -> str | None:
+        if (filled := len(seated(seats, people, self.skills))) == len(seats):
+            return None
+        for skill, count in Counter(seats).items():
+            if count > (there := sum(skill in self.skills[name] for name in people)):
+                return f"needs {count} with the skill {skill}, of whom there are {there}"
+        return f"needs {len(seats)} for {', '.join(dict.fromkeys(seats))}, of whom there are {filled} at a time"

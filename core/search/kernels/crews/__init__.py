@@ -1,0 +1,1 @@
+"""The upper level, for modes with needs: who works on the job."""

@@ -1,0 +1,92 @@
+"""Who could work on each mode with needs, as arrays, and crews to and from their numbers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import cents
+from rebaseline.core.model.crews import Crew, Roster, crew_fault, people_of, seated
+from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.parts import Mode
+from rebaseline.core.record.work import Work
+from rebaseline.core.search.problem import arrays
+from rebaseline.core.search.problem.arrays import Array
+
+
+class Hands:
+    """Modes are added in the kernels' order. `resources` numbers those in the profile, and grows with the hands."""
+
+    def __init__(self, roster: Roster, resources: dict[str, int]) -> None:
+        self._roster, self._resources = roster, resources
+        self._pools: dict[object, tuple[list[str], Array]] = {}
+        self._names: dict[int, list[str]] = {}  # By mode.
+        self._blocks: list[Array] = []
+        self._marks: dict[str, list[int]] = {"is_opening": [], "stays": []}
+        self._owners: list[tuple[int, int, int, int]] = []  # Mode, seats, job, fee.
+        self._count = 0
+
+    def add(self, number: int, job: int, work: Work, mode: Mode) -> None:
+        names, block = self._pool(mode, work.pin_crew)
+        self._names[number] = names
+        self._blocks.append(block)
+        fee = 0 if work.base_crew is None else cents(work.job.reassign_cost)
+        self._owners.append((number, len(mode.seats), job, fee))
+        for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers)):
+            self._marks[mark] += (self._count + own for own in self.numbers(number, crew or ()))
+        self._count += len(names)
+        if self._count > limits.CANDIDATES:
+            raise TooLargeError(f"the open jobs' modes have over {limits.CANDIDATES:,} candidates in all, the limit")
+
+    def _pool(self, mode: Mode, pinned: Crew | None) -> tuple[list[str], Array]:
+        roster, seats = self._roster, mode.seats
+        key = pinned, *seats, *(own for own in mode.uses.items() if own[0] in roster.skills)
+        if key not in self._pools:
+            names = list(people_of(pinned).elements()) if pinned else roster.candidates(seats, mode.uses)
+            block = np.zeros(len(names), arrays.HAND)
+            block["seats"] = [
+                sum(1 << seat for seat, skill in enumerate(seats) if skill in roster.skills[name]) for name in names
+            ]
+            block["use"]["row"] = [self._resources.setdefault(name, len(self._resources)) for name in names]
+            block["unit"] = [unit for _, units in groupby(names) for unit, _ in enumerate(units, 1)]
+            block["use"]["units"] = block["unit"] + [mode.uses.get(name, 0) for name in names]
+            self._pools[key] = names, block
+        return self._pools[key]
+
+    def tables(self, modes: Array) -> tuple[Array, Array, Array]:
+        """The needs of all modes, the hands, and each hand's mode."""
+        if not self._blocks:
+            return np.zeros(0, arrays.NEEDS), np.zeros(0, arrays.HAND), np.zeros(0, np.int64)
+        needs, sizes = np.zeros(len(modes), arrays.NEEDS), np.array(list(map(len, self._blocks)))
+        hands = np.frombuffer(bytearray().join(self._blocks), arrays.HAND)
+        numbers, seats, jobs, fees = np.array(self._owners).T
+        needs["seats"][numbers], needs["end_hand"][numbers] = seats, sizes.cumsum()
+        needs["first_hand"][numbers] = sizes.cumsum() - sizes
+        for mark, places in self._marks.items():
+            hands[mark][places] = 1
+        hands["use"]["job"], hands["fee"] = jobs.repeat(sizes), fees.repeat(sizes) * (1 - hands["is_opening"])
+        # The work that would fall to each resource if every mode spread its own over its candidates.
+        wanted = np.bincount(hands["use"]["row"], (modes["duration"][numbers] * seats / sizes).repeat(sizes))
+        hands["worth"] = (wanted / wanted.max())[hands["use"]["row"]]
+        return needs, hands, numbers.repeat(sizes)
+
+    def numbers(self, number: int, crew: Crew) -> list[int]:
+        """Among a mode's hands, those of the crew that are there."""
+        wanted, found = people_of(crew), []
+        for place, name in enumerate(self._names.get(number, ()) if crew else ()):
+            if wanted.get(name):
+                wanted[name] -= 1
+                found.append(place)
+        return found
+
+    def staffed(self, number: int, work: Work, mode: Mode, places: Sequence[int]) -> Mode:
+        """The mode with those of its hands, each in a seat."""
+        if number not in self._names:
+            return mode
+        people = Counter(self._names[number][place] for place in places if place >= 0)
+        usual = work.pin_crew or work.base_crew or ()
+        if people_of(usual) == people and not crew_fault(mode.seats, usual, self._roster.skills):
+            return mode.with_crew(usual)
+        return mode.with_crew(seated(mode.seats, people.elements(), self._roster.skills, usual))
