@@ -28,7 +28,7 @@ from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.reservations import Reservations
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
-_COMPILED_HERE = 2  # About half of the work.
+_COMPILED_HERE = 3  # About half of the work.
 
 
 @cache
@@ -94,6 +94,7 @@ def _steps() -> list[Step]:
     return [
         (anneal_by_ripple, annealing),
         (anneal_by_list, annealing),
+        (anneal_by_queue, (*whole, np.zeros((2, 2), np.int64), 0, 0.0)),
         (anneal_by_price, annealing),
         (begin_pricing, (search, False)),
         (right_shift, (search, archive, 0)),
@@ -101,7 +102,6 @@ def _steps() -> list[Step]:
         (begin_list, (search,)),
         (end_list, (search,)),
         (lighten_modes, (search, 0, 0.0)),
-        (anneal_by_queue, (*whole, np.zeros((2, 2), np.int64), 0, 0.0)),
         (anneal_by_project, (*whole, 0, 0.0)),
         (breed, (*whole, np.zeros((2, 2), np.int32), np.zeros(2), 0, 0.0)),
     ]

@@ -16,6 +16,7 @@ from rebaseline.core.search.kernels.job_list.serial import place_from_cursor, so
 from rebaseline.core.search.kernels.machine.baton import drop_baton, take_baton
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.modes.switching import added_area, switch_modes
 from rebaseline.core.search.kernels.priced.moves import try_priced
 from rebaseline.core.search.kernels.priced.prices import is_overloaded, is_repricing_due, reprice
@@ -56,9 +57,10 @@ def judge(s: Search, archive: Archive, ceiling: float) -> bool:
 
 @entry
 def anneal_by_price(
-    s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
+    search: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """After `begin_pricing`. A move is a burst of trials, which takes about as long as one of another kind."""
+    s = by_reference(search)
     drop_baton(s)
     tried = min(moves, 1 + work // tuning.TRIALS_PER_MOVE)
     for _ in range(tried):
@@ -74,9 +76,10 @@ def anneal_by_price(
 
 @entry
 def anneal_by_ripple(
-    s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
+    search: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """The first `shakes` mode moves that can be carried through are kept whatever they cost."""
+    s = by_reference(search)
     drop_baton(s)
     work += s.move.work
     tried = 0
@@ -106,9 +109,10 @@ def anneal_by_ripple(
 
 @entry
 def anneal_by_list(
-    s: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
+    search: Search, archive: Archive, moves: int, work: int, temperature: float, cooling: float, shakes: int
 ) -> int:
     """As `anneal_by_ripple`, between `begin_list` and `end_list`."""
+    s = by_reference(search)
     drop_baton(s)
     work += s.move.work
     tried = 0

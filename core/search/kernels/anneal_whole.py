@@ -6,6 +6,7 @@ from rebaseline.core.search.kernels.job_list.serial import sort_window, undo_reo
 from rebaseline.core.search.kernels.job_list.whole_moves import cross, move_project, queue_projects
 from rebaseline.core.search.kernels.machine.jit import entry, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.schedule.ledger import energy
 from rebaseline.core.search.kernels.state import Archive, Search, WholeScratch
 from rebaseline.core.search.problem.arrays import Array
@@ -20,8 +21,11 @@ def _try_whole(s: Search, w: WholeScratch, archive: Archive, ceiling: float, jus
 
 
 @entry
-def anneal_by_queue(s: Search, w: WholeScratch, archive: Archive, queue: Array, moves: int, temperature: float) -> None:
+def anneal_by_queue(
+    search: Search, w: WholeScratch, archive: Archive, queue: Array, moves: int, temperature: float
+) -> None:
     """Of projects that take their turns one after another, as in `queue[0]`. The first try is that queue itself."""
+    s = by_reference(search)
     for tried in range(moves):
         ceiling = energy(s) + temperature * exponential(s.rng) if tried else 1e300
         begin_whole(s, w)
@@ -32,8 +36,9 @@ def anneal_by_queue(s: Search, w: WholeScratch, archive: Archive, queue: Array, 
 
 
 @entry
-def anneal_by_project(s: Search, w: WholeScratch, archive: Archive, moves: int, temperature: float) -> None:
+def anneal_by_project(search: Search, w: WholeScratch, archive: Archive, moves: int, temperature: float) -> None:
     """The first try moves no project, and only justifies the plan."""
+    s = by_reference(search)
     for tried in range(moves):
         ceiling = energy(s) + temperature * exponential(s.rng) if tried else 1e300
         begin_whole(s, w)
@@ -46,9 +51,10 @@ def anneal_by_project(s: Search, w: WholeScratch, archive: Archive, moves: int, 
 
 @entry
 def breed(
-    s: Search, w: WholeScratch, archive: Archive, brood: Array, energies: Array, children: int, pressure: float
+    search: Search, w: WholeScratch, archive: Archive, brood: Array, energies: Array, children: int, pressure: float
 ) -> None:
     """Cross rows of starts. A child competes with the parent that it resembles, or by `pressure` with the worse one."""
+    s = by_reference(search)
     for _ in range(children):
         mother = between(s.rng, 0, len(brood))
         father = (mother + between(s.rng, 1, len(brood))) % len(brood)

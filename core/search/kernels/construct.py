@@ -3,6 +3,7 @@
 from rebaseline.core.search.kernels.crews.choices import AT_ONCE, is_draft_usual, sooner_with_others, usual
 from rebaseline.core.search.kernels.crews.slots import differs, planned, take
 from rebaseline.core.search.kernels.machine.jit import entry, kernel
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.modes.budgets import meet_budgets
 from rebaseline.core.search.kernels.schedule.archive import offer
 from rebaseline.core.search.kernels.schedule.ledger import (
@@ -52,11 +53,12 @@ def fit_any_mode(s: Search, index: int, wanted: int) -> int:
 
 
 @entry
-def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
+def right_shift(search: Search, archive: Archive, budget_steps: int) -> bool:
     """Follow the job list, keep the modes if budgets allow, and push each job to its first feasible start.
 
     A job that has a head start on its baseline tries to keep it. Returns False if the horizon is too short.
     """
+    s = by_reference(search)
     if s.move.stamp == 0:
         open_accounts(s)
     for index in range(len(s.jobs)):
@@ -84,8 +86,9 @@ def right_shift(s: Search, archive: Archive, budget_steps: int) -> bool:
 
 
 @entry
-def load_plan(s: Search, archive: Archive, plan: Array) -> None:
+def load_plan(search: Search, archive: Archive, plan: Array) -> None:
     """Make `plan` the current schedule, changing only the jobs that differ."""
+    s = by_reference(search)
     if s.move.stamp == 0:
         open_accounts(s)
     begin_move(s)

@@ -7,6 +7,7 @@ fits again, so it costs the jobs in that window and not the whole list.
 from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.crews.choices import sooner_with_others
 from rebaseline.core.search.kernels.machine.jit import entry, inlined
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.schedule.ledger import account, energy, touch, undo_accounts
 from rebaseline.core.search.kernels.schedule.profile import book, first_fit, hold, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of
@@ -120,7 +121,8 @@ def sort_window(s: Search) -> None:
 
 
 @entry
-def begin_list(s: Search) -> None:
+def begin_list(search: Search) -> None:
+    s = by_reference(search)
     s.job_list.window.cursor = s.job_list.window.overhang = 0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
@@ -132,7 +134,8 @@ def begin_list(s: Search) -> None:
 
 
 @entry
-def end_list(s: Search) -> None:
+def end_list(search: Search) -> None:
+    s = by_reference(search)
     seek(s, 0)
     for index in range(len(s.jobs)):
         book(s, s.jobs[index], s.jobs[index].start, s.jobs[index].mode)

@@ -14,6 +14,7 @@ import numba
 import platformdirs
 
 from rebaseline.core.search import tuning
+from rebaseline.core.search.kernels.machine.pipelines import ForLinking, ForPython
 
 F = TypeVar("F", bound=Callable[..., Any])
 # Kernels never allocate, so reference counting is switched off: it costs more than the search itself.
@@ -42,7 +43,7 @@ def cache_folder() -> Path:
 
 
 def _inner(function: F, **options: bool) -> F:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=ForLinking, **options, **_OPTIONS)(function)
     # Left alone, numba compiles a function again for every constant that it is called with.
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: resolve(tuple(map(numba.types.unliteral, args)), kwargs)
@@ -50,7 +51,7 @@ def _inner(function: F, **options: bool) -> F:
 
 
 def inlined(function: F) -> F:
-    """A kernel on the hot path. Inlining spares copying every array's descriptor at each call."""
+    """A kernel on the hot path."""
     return _inner(function, forceinline=True)
 
 
@@ -63,6 +64,6 @@ def entry(function: F) -> F:
     """A kernel that Python calls. It is cached on disk, and runs without the GIL."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=True, nogil=True, pipeline_class=ForPython, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual

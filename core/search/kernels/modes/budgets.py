@@ -4,6 +4,7 @@ from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.crews.choices import take_drawn
 from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.schedule.ledger import begin_move, excess_after, set_mode, template_of, touch
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -100,8 +101,9 @@ def meet_budgets(s: Search, steps: int) -> None:
 
 
 @entry
-def lighten_modes(s: Search, steps: int, hot: float) -> None:
+def lighten_modes(search: Search, steps: int, hot: float) -> None:
     """Anneal the modes alone towards the least area within the budgets. The jobs must then be placed again."""
+    s = by_reference(search)
     for step in range(steps):
         progress = step / steps
         begin_move(s)
