@@ -178,7 +178,7 @@ def right_shifted(encoding: Encoding, least_horizon: int = 0) -> tuple[Problem, 
         if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
             return problem, candidates(archive)[0]
         if horizon == ample:
-            raise NoPlanError(f"the work does not fit before period {limits.HORIZON:,}, which is the limit")
+            raise NoPlanError(f"the work does not fit within {limits.HORIZON:,} periods, which is the limit")
         horizon = min(ample, 2 * horizon)
 
 

@@ -13,7 +13,7 @@ from rebaseline.core.model.result import Result
 from rebaseline.core.record.situation import Situation
 
 Plain = dict[str, Any]
-_MARGIN = 10  # Periods drawn past the last finish.
+_MARGIN = 10  # Days drawn past the last finish.
 
 
 def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
@@ -25,9 +25,13 @@ def view_of(
 ) -> Plain:
     """`before` has the events applied and the old baseline. Only `detailed` plans (default: all) list changes."""
     situation, calendar = Situation(before), before.calendar
+    per_day = calendar.per_day if calendar else 1
     ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
     # A due date far beyond the work would squeeze the chart.
-    end = max(ends + [own.due for own in before.projects if own.due and own.due <= 2 * max(ends) + 20]) + _MARGIN
+    end = (
+        max(ends + [own.due for own in before.projects if own.due and own.due <= 2 * max(ends) + 20])
+        + _MARGIN * per_day
+    )
     plans = []
     for index, plan in enumerate(result.plans):
         plans.append(plan.model_dump(mode="json", exclude={"rows"}))
@@ -57,7 +61,14 @@ def view_of(
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
         "behind": max(0, calendar.today() - before.now) if calendar else 0,
-        "shifts": bool(calendar and calendar.shifts),
+        "end_labels": [calendar.label(own, end=True) for own in range(last_named + 1)]
+        if calendar and calendar.is_timed
+        else None,
+        "clock": {
+            "unit": calendar.unit if calendar else "day",
+            "minutes": calendar and calendar.minutes,
+            "per_day": per_day,
+        },
         "plans": plans,
         "events": [event.to_dict() for event in events],
         "projects": [
@@ -67,7 +78,7 @@ def view_of(
             {
                 "id": own.id,
                 "name": own.name or own.id,
-                "budget": own.budget if own.kind == "budget" else None,
+                "budget": plain_number(own.budget) if own.kind == "budget" else None,
                 "capacity": own.capacity,
                 "skills": own.skills or [],
                 "steps": situation.availability.steps.get(own.id),
@@ -86,8 +97,11 @@ def view_of(
                 "status": work.status if work.past else None,
                 "due": work.job.due,
                 "follows": bool(work.job.after),
+                "elapsed": work.job.modes[0].elapsed,
                 "pinned": work.job.pinned,
-                "modes": {mode.id: mode.uses for mode in work.job.modes},
+                "modes": {
+                    mode.id: {name: plain_number(units) for name, units in mode.uses.items()} for mode in work.job.modes
+                },
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
             }
             for work in situation.listed()

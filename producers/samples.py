@@ -2,11 +2,16 @@
 
 import datetime as dt
 import random
-from collections import Counter
+from collections import defaultdict
+from itertools import count, product
 from typing import Any, NamedTuple
 
+from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.crews import assigned_of, seated
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.model.parts import Mode
+from rebaseline.core.model.time.calendar import Calendar
 
 
 class _Step(NamedTuple):
@@ -44,6 +49,16 @@ _STEPS = (
     ),
     _Step("acceptance", ("Customer acceptance", "客户验收"), ("commissioning",), 1, {"bay": 1}, 15),
 )
+_PEOPLE = {
+    "Anna": ["welding", "fitting"],
+    "Ben": ["welding"],
+    "Carla": ["fitting"],
+    "Deniz": ["fitting", "welding"],
+    "Emil": ["fitting", "wiring"],
+    "Farah": ["wiring"],
+    "Goran": ["wiring", "fitting"],
+}
+_SKILLS = {"frame": "welding", "assembly": "fitting", "cabinet": "wiring", "wiring": "wiring"}
 _PLANTS = (
     ("packaging", "Packaging machines", ("Carton erector", "Case packer", "Palletiser", "Tray sealer", "Labeller")),
     ("test-rigs", "Test rigs", ("Pump test bench", "Gearbox rig", "Leak tester", "Brake dynamometer", "Valve rig")),
@@ -75,8 +90,13 @@ def sample_project(rng: random.Random, project_id: str, name: str, release: int,
     return {"id": project_id, "name": name, "release": release, "weight": rng.randint(1, 3), "jobs": jobs}
 
 
-def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date | None = None) -> Factory:
-    """A factory with a feasible baseline. With `start` it has a calendar from that day."""
+def sample_factory(
+    number: int, seed: int = 0, projects: int = 5, start: dt.date | None = None, with_people: bool = False
+) -> Factory:
+    """A factory with a feasible baseline. With `start` it has a calendar from that day.
+
+    `with_people`, which needs a calendar, its shop floor is people with skills, and it waits for a supplier.
+    """
     rng = random.Random(f"{seed} {number}")
     slug, title, products = _PLANTS[number % len(_PLANTS)]
     chinese, copy = not title.isascii(), number // len(_PLANTS)
@@ -84,12 +104,21 @@ def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date
         sample_project(rng, f"P{101 + index}", products[index % len(products)], 5 * index, chinese)
         for index in range(projects)
     ]
-    baseline = _one_after_another(orders)
+    resources: list[dict[str, Any]] = [
+        {"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()
+    ]
+    place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
+    calendar = start and Calendar.model_validate({"start": start, **place})
+    if with_people:
+        resources = [own for own in resources if own["id"] not in ("fitter", "electrician")]
+        resources += [{"id": name.lower(), "name": name, "capacity": 1, "skills": own} for name, own in _PEOPLE.items()]
+        for order in orders:
+            _with_skills_and_supplier(order)
+    baseline = _one_after_another(orders, resources, calendar)
     for order in orders:
         order["due"] = max(row["finish"] for row in baseline if row["project"] == order["id"]) + rng.randint(3, 7)
         if rng.random() < 0.6:
             order["late_cost"] = rng.choice((20, 30, 50))
-    resources = [{"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()]
     resources += [
         {
             "id": "overtime",
@@ -104,12 +133,11 @@ def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date
             "capacity": 6 * projects,
         },
     ]
-    place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
     return parse_factory(
         {
             "id": f"{slug}-{copy + 1}" if copy else slug,
             "name": f"{title} {copy + 1}" if copy else title,
-            "calendar": start and {"start": start, **place},
+            "calendar": calendar,
             "resources": resources,
             "projects": orders,
             "baseline": baseline,
@@ -117,24 +145,48 @@ def sample_factory(number: int, seed: int = 0, projects: int = 5, start: dt.date
     )
 
 
-def _one_after_another(orders: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _with_skills_and_supplier(order: dict[str, Any]) -> None:
+    jobs = {job["id"]: job for job in order["jobs"]}
+    for name, skill in _SKILLS.items():
+        for mode in jobs[name]["modes"]:
+            uses = mode["uses"] = dict(mode["uses"])
+            mode["needs"] = {skill: uses.pop("fitter", 0) + uses.pop("electrician", 0)}
+    for mode in jobs["purchasing"]["modes"]:
+        mode["uses"] = mode["uses"] | {"buyer": 0.5}
+    wait = {"id": "standard", "duration": 2, "elapsed": "weeks"}
+    delivery = {"id": "gearbox", "name": "Gearbox delivery", "after": ["design"], "modes": [wait]}
+    order["jobs"].insert(list(jobs).index("machining"), delivery)
+    jobs["assembly"]["after"].append("gearbox")
+
+
+def _one_after_another(
+    orders: list[dict[str, Any]], resources: list[dict[str, Any]], calendar: Calendar | None
+) -> list[dict[str, Any]]:
     """As a planner would by hand: order by order, each job in its standard mode as soon as it fits."""
-    load: Counter[tuple[str, int]] = Counter()
+    capacities = {own["id"]: own["capacity"] for own in resources}
+    skills = {
+        own["id"]: own["skills"]
+        for own in sorted(resources, key=lambda own: len(own.get("skills", ())))
+        if "skills" in own
+    }
+    load: dict[tuple[str, int], Quantity] = defaultdict(int)
+
+    def is_free(name: str, units: Quantity, days: range) -> bool:
+        return all(load[name, day] + units <= capacities[name] for day in days)
+
     rows = []
     for order in orders:
         finishes: dict[str, int] = {}
         for job in order["jobs"]:
-            days, crew = job["modes"][0]["duration"], job["modes"][0]["uses"]
-            start = max([order["release"], *(finishes[before] for before in job["after"])])
-            while any(
-                load[r, day] + units > _RESOURCES[r][1]
-                for r, units in crew.items()
-                for day in range(start, start + days)
-            ):
-                start += 1
-            load.update({(r, day): units for r, units in crew.items() for day in range(start, start + days)})
-            finishes[job["id"]] = start + days
-            rows.append(
-                {"project": order["id"], "job": job["id"], "mode": "standard", "start": start, "finish": start + days}
-            )
+            mode = Mode.model_validate(job["modes"][0])
+            for start in count(max([order["release"], *(finishes[before] for before in job["after"])])):
+                days = range(start, start + mode.periods(calendar, start))
+                crew = seated(mode.seats, (name for name in skills if is_free(name, 1, days)), skills)
+                if len(crew) == len(mode.seats) and all(is_free(*use, days) for use in mode.uses.items()):
+                    break
+            for (name, units), day in product(mode.with_crew(crew).uses.items(), days):
+                load[name, day] += units
+            finishes[job["id"]] = days.stop
+            row = {"project": order["id"], "job": job["id"], "mode": mode.id, "start": start, "finish": days.stop}
+            rows.append(row | {"assigned": assigned_of(crew)})
     return rows

@@ -10,6 +10,7 @@ from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row
 from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
+from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Steps, capacity_steps, covered, unusual
 from rebaseline.core.record.situation import Situation
 
@@ -135,7 +136,7 @@ class Draft:
         return min(self.now, self._first_due[-1][0]) if self._first_due else self.now
 
     def when(self, period: int, end: bool = False) -> str:
-        return self.calendar.label(max(0, period - end)) if self.calendar else f"period {period}"
+        return when(self.calendar, period, end)
 
     def wrote(self, subject: Subject, old: object, new: object) -> None:
         self.subjects.add(subject)

@@ -23,7 +23,7 @@ from rebaseline.core.record.availability import capacity_steps, overwrite, unusu
 Plain = dict[str, Any]
 K = TypeVar("K")
 T = TypeVar("T", bound=Model)
-_CALENDAR = "start timezone week shifts country holidays workdays"
+_CALENDAR = "start timezone week shifts period hours exceptions country holidays workdays"
 _JOB = "name group ready due late_cost delay_cost advance_cost reassign_cost duration_sd"
 _KEPT = {"former", "holds", "spent", "week_since"}  # Written by reports, not by edits.
 _USUAL = -1  # In a resource's steps: whatever its own capacity is.
@@ -68,7 +68,7 @@ class _Merge:
         if edited is None and base is not None:
             self.conflicts.append(("calendar", "cannot be taken away"))
         elif edited and not current:
-            self._emit("calendar_changed", **edited.model_dump(exclude={"fixed"}, exclude_none=True))
+            self._emit("calendar_changed", **edited.model_dump(exclude={"fixed", "former_hours"}, exclude_none=True))
         elif edited and (changes := self._fields("calendar", _CALENDAR, base or current, edited, current)):
             self._emit("calendar_changed", **changes)
         return calendar_after(parse_event(self.events[-1]), current) if self.events else current
@@ -254,7 +254,7 @@ class _Merge:
             elif name in modes[0] and name in modes[2]:
                 base, edited, current = (own[name] for own in modes)
                 changes, uses = (
-                    self._fields(f"{place}, mode {name}", "duration needs switch_cost", base, edited, current),
+                    self._fields(f"{place}, mode {name}", "duration elapsed needs switch_cost", base, edited, current),
                     dict(current.uses),
                 )
                 for resource in base.uses | edited.uses:

@@ -155,6 +155,8 @@ def _counted_like(factory: Factory, other: Factory) -> Factory:
 
 
 def _same_data(one: Factory, other: Factory) -> bool:
-    calendars = [own.calendar and own.calendar.model_copy(update={"fixed": None}) for own in (one, other)]
+    calendars = [
+        own.calendar and own.calendar.model_copy(update={"fixed": None, "former_hours": None}) for own in (one, other)
+    ]
     fields = ("now", "resources", "projects", *_SETTINGS)
     return calendars[0] == calendars[1] and all(getattr(one, name) == getattr(other, name) for name in fields)

@@ -30,7 +30,10 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
             last, finish = own[-1], _finish(job, own, availability)
             if last.finish != finish:
                 if last.finish is not None and job.progress is None:
-                    wrong.append(f"{job_name((project.id, job.id))} ({finish}, not {last.finish})")
+                    ends = (
+                        factory.calendar.label(own, True) if factory.calendar else own for own in (finish, last.finish)
+                    )
+                    wrong.append("{} ({}, not {})".format(job_name((project.id, job.id)), *ends))
                 own = [
                     *own[:-1],
                     Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status, last.assigned),
@@ -43,10 +46,10 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
 
 def _finish(job: Job, rows: list[Row], availability: Availability) -> int:
     mode = job.mode_of(rows[0])
-    left = mode.duration
+    left = mode.periods(availability.calendar, rows[0].start)
     for row, following in pairwise(rows):
         left = max(0, left - availability.worked(mode, row.start, row.finish or 0))
-        left, mode = rest_duration(left, mode, job.mode(following.mode)), job.mode_of(following)
+        left, mode = rest_duration(left, mode, job.mode(following.mode), availability.calendar), job.mode_of(following)
     return availability.finish(mode, rows[-1].start, left)
 
 

@@ -7,6 +7,7 @@ from itertools import compress
 from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import people_of
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
@@ -26,7 +27,7 @@ class _Verdict(NamedTuple):
     last_mode: Mode
     time_cost: Decimal
     mode_cost: Decimal
-    loads: list[tuple[str, int, int, int]]  # resource, start, finish, units
+    loads: list[tuple[str, int, int, Quantity]]  # resource, start, finish, units
     fault: str | None
 
 
@@ -43,7 +44,7 @@ class Checker:
         self._judged: dict[Key, list[Row]] = {}
         self._verdicts: list[Any] = [None] * len(situation.work)
         self.load_changes = situation.finished_today()
-        self._overloads: dict[str, list[tuple[int, int, int]]] = {}
+        self._overloads: dict[str, list[tuple[int, int, Quantity]]] = {}
         spread: dict[str, float] = defaultdict(float)
         for work in situation.work:
             spread[work.key[0]] += work.job.duration_sd
@@ -155,13 +156,13 @@ class Checker:
         availability = self.situation.availability
         mode, start, finish = stretch
         if start < work.earliest:
-            return f"starts in period {start}, before it can ({work.earliest})"
+            return f"starts in {self.situation.when(start)}, before it can ({self.situation.when(work.earliest)})"
         if (mode.needs or mode.crew) and (fault := self._crew_fault(work, mode)):
             return fault
-        if finish != availability.finish(mode, start, work.duration(mode)):
+        if finish != availability.finish(mode, start, work.duration(mode, start)):
             return f"does not last as long as mode {mode.id} takes"
         if finish > start and stretch != work.waiting and not availability.works(availability.part_timers(mode), start):
-            return f"starts in period {start}, a day off"
+            return f"starts in {self.situation.when(start)}, a day off"
         if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
             return "changes its mode while it runs" if work.waiting else "is not where it is pinned"
         return None
@@ -244,12 +245,13 @@ def ideal_finishes(situation: Situation) -> dict[str, int]:
     times: list[tuple[int, int]] = []
     finishes: dict[str, int] = {}
     for work in situation.work:
-        durations = [mode.duration for mode in work.job.modes]
-        bounds = [0, 0]
+        release, modes = work.project.release, work.job.modes
+        bounds = [release, release]
         for tie in work.links:
             if situation.work[tie.before].project is work.project:
                 bounds[tie.to_finish] = max(bounds[tie.to_finish], times[tie.before][tie.from_finish] + tie.lag)
+        durations = [mode.periods(work.calendar, bounds[0]) if mode.elapsed else mode.duration for mode in modes]
         start = max(bounds[0], bounds[1] - max(durations))
         times.append((start, max(bounds[1], start + min(durations))))
-        finishes[work.key[0]] = max(finishes.get(work.key[0], 0), work.project.release + times[-1][1])
+        finishes[work.key[0]] = max(finishes.get(work.key[0], 0), times[-1][1])
     return finishes

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rebaseline.core.explaining.changes import Code, Reason
 from rebaseline.core.explaining.news import News
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ProgressReport
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
@@ -29,7 +30,7 @@ class Causes:
             if work.key in self.new
         }
         self._successors: dict[Key, list[Work]] = defaultdict(list)
-        self._users: dict[tuple[str, int], list[tuple[Key, int]]] = defaultdict(list)
+        self._users: dict[tuple[str, int], list[tuple[Key, Quantity]]] = defaultdict(list)
         self._left = dict(situation.budgets)
         since = min(
             [situation.now, *(own[key][0].start for key in self.changed for own in (self.old, self.new) if key in own)]
@@ -214,7 +215,7 @@ class Causes:
             if old.uses.get(budget, 0) - new.uses.get(budget, 0) > left:
                 yield Reason(code="budget", resource=budget, event=self.news.of_resource(budget))
         yield from self._blockers(work, old, range(base_start, base_start + min(work.duration(old), _MOST_PERIODS)))
-        if new.duration < old.duration:
+        if work.duration(new) < work.duration(old):
             yield Reason(code="catch_up")
 
     def _why_reassigned(self, work: Work, old: Mode) -> Iterator[Reason]:

@@ -11,6 +11,7 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
+from rebaseline.core.model.time.periods import in_units
 from rebaseline.core.record.situation import Situation
 
 _HEAD, _TAIL = 2, 2  # The steps that are kept from each end of a long chain.
@@ -92,7 +93,8 @@ class _Wording:
     def sentence(self, change: JobChange, chain: list[Reason], whole: bool) -> str:
         """Unless `whole`, it names only the nearest cause and the root."""
         comma, colon = self._phrases["joints"]
-        unit = self._phrases["shift" if self._calendar and self._calendar.shifts else "day"][abs(change.shift) != 1]
+        count, unit = in_units(self._calendar, abs(change.shift))
+        unit = self._phrases["day" if unit == "period" else unit][count != 1]
         kinds = {
             "added": not change.before,
             "paused": change.paused,
@@ -103,7 +105,7 @@ class _Wording:
         }
         people = self._phrases["listed"][0].join(self._resources[name] for name in change.newcomers)
         head = [
-            self._phrases[kind][0].format(count=abs(change.shift), unit=unit, mode=change.after[-1].mode, people=people)
+            self._phrases[kind][0].format(count=count, unit=unit, mode=change.after[-1].mode, people=people)
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]
         steps = [self._step(chain[0].code, chain[0], change.project, False)]

@@ -69,7 +69,7 @@ def _printable(text: str) -> str:
     return text
 
 
-def plain_number(value: Decimal) -> int | float:
+def plain_number(value: Decimal | int) -> int | float:
     whole = int(value)
     return whole if whole == value else float(value)
 
@@ -89,3 +89,29 @@ Amount = Annotated[
     Decimal, PlainSerializer(plain_number, when_used="json"), WithJsonSchema({"type": "number", "minimum": 0})
 ]
 Cost = Annotated[Amount, Field(ge=0, le=limits.COST, decimal_places=2)]
+
+
+def _share(value: Any) -> Any:
+    if type(value) is int or not isinstance(value, float | Decimal | str):
+        return not_boolean(value)
+    try:
+        text = str(value).strip()
+        units = Decimal(text[:-1]) / 100 if text.endswith("%") else Decimal(text)
+        is_sound = 0 <= units <= limits.UNITS and units == round(units, 2)
+    except ArithmeticError:
+        is_sound = False
+    if not is_sound:
+        raise ValueError(f"should be from 0 to {limits.UNITS:,} units, in whole percents, not {value!r:.60}")
+    return exact_units(units)
+
+
+def exact_units(units: Decimal) -> int | Decimal:
+    return int(units) if units == int(units) else units.normalize()
+
+
+Quantity = int | Decimal  # Of a resource. Whole ones are never decimals.
+Use = Annotated[
+    Annotated[int, Field(ge=0, le=limits.UNITS)] | Annotated[Amount, Field(strict=True)],
+    BeforeValidator(_share),
+    WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.UNITS}),
+]

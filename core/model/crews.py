@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 
+from rebaseline.core.model.base import Quantity
+
 Crew = tuple[tuple[str, str], ...]  # (skill, resource), sorted.
 Assigned = dict[str, list[str]]
 
@@ -74,13 +76,13 @@ class Roster:
                 self.holders.setdefault(skill, []).append(name)
         self._shortages: dict[object, str | None] = {}
 
-    def candidates(self, seats: Sequence[str], uses: Mapping[str, int]) -> list[str]:
+    def candidates(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:
         """Each as often as it could take a seat, beside what the mode `uses` of it."""
         places = Counter(name for skill in seats for name in self.holders.get(skill, ()))
         spare = {name: min(most, int(self._units[name] - uses.get(name, 0))) for name, most in places.items()}
         return list(Counter(spare).elements())
 
-    def shortage(self, seats: Sequence[str], uses: Mapping[str, int]) -> str | None:
+    def shortage(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> str | None:
         """Why the seats cannot all be filled, if so."""
         key = *seats, *(own for own in uses.items() if own[0] in self.skills)
         if key not in self._shortages:

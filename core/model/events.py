@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, not_boolean
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, Use, not_boolean
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import (
     Absence,
@@ -29,7 +29,8 @@ from rebaseline.core.model.parts import (
     Skills,
     Tracking,
 )
-from rebaseline.core.model.time.calendar import Calendar, Week
+from rebaseline.core.model.time.calendar import Calendar, Exceptions, Week, WeekHours
+from rebaseline.core.model.time.hours import Length
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
 
 _NOT_EDITS = {"id", "at", "note", "type", "project", "job", "resource"}
@@ -75,7 +76,7 @@ class DemandChange(JobEvent):
     type: Literal["demand_change"] = "demand_change"
     mode: Id | None = None
     resource: Id
-    demand: Units
+    demand: Use
 
 
 class ProgressReport(JobEvent):
@@ -264,10 +265,13 @@ class CalendarChanged(Edit):
     timezone: str | None = Field(None, max_length=64)
     week: Week | None = None
     shifts: tuple[dt.time, ...] | None = Field(None, max_length=24)
+    period: Length | None = Field(None, description="Likewise only for a first calendar.")
+    hours: WeekHours | None = None
+    exceptions: Exceptions | None = None
     country: str | None = Field(None, max_length=64)
     holidays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
     workdays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
-    clearable = frozenset({"country"})
+    clearable = frozenset({"country", "exceptions"})
 
     def applied_to(self, calendar: Calendar | None) -> Calendar:
         """Raises ValueError with the cause."""
@@ -277,11 +281,14 @@ class CalendarChanged(Edit):
             return Calendar.model_validate(self.edits)
         if self.start not in (None, calendar.start):
             raise InputError(f"stays {calendar.start}, since all that is stored counts from it", "start")
-        if self.shifts is not None and (len(self.shifts) or 1) != calendar.per_day:
+        new = calendar.edited(self.edits, calendar.date_of(calendar.today() if self.at is None else self.at))
+        if self.shifts is not None and new.per_day != calendar.per_day:
             raise InputError(
                 "their number cannot change, since durations count in them; load the factory anew", "shifts"
             )
-        return calendar.edited(self.edits, calendar.date_of(calendar.today() if self.at is None else self.at))
+        if self.period is not None and (new.unit, new.minutes) != (calendar.unit, calendar.minutes):
+            raise InputError("cannot change, since durations count in it; load the factory anew", "period")
+        return new
 
 
 class FactoryChanged(Edit):

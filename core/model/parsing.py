@@ -127,7 +127,11 @@ def field_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tup
 
 def _plain_path(location: Path) -> Path:
     """Drop the steps by which pydantic names the branches of a union."""
-    return tuple(step for step in location if isinstance(step, int) or not ("[" in step or step in ("Link", "Weights")))
+    return tuple(
+        step
+        for step in location
+        if isinstance(step, int) or not ("[" in step or step in ("Link", "Weights", "constrained-int", "decimal"))
+    )
 
 
 def _cause(detail: ErrorDetails) -> str:

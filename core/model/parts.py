@@ -11,11 +11,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, unchecked
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
 from rebaseline.core.model.crews import Crew, assigned_of, crew_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar, Week
-from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
+from rebaseline.core.model.time.elapsed import Elapsed, Unit
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, as_given
 
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
@@ -35,7 +36,9 @@ class Span(Model):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.until is not None and self.until < self.from_:
-            raise ValueError(f"until ({self.until}) is before from ({self.from_}); are they swapped?")
+            raise ValueError(
+                f"until ({as_given(self.until, True)}) is before from ({as_given(self.from_)}); are they swapped?"
+            )
         return self
 
 
@@ -58,14 +61,14 @@ class Resource(Model):
     kind: Literal["renewable", "budget"] = "renewable"
     skills: Skills | None = None
     changes: Many[Change] = []
-    spent: Units | None = Field(None, description="Budget used up by projects that have left the factory.")
+    spent: Use | None = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
     week_since: Period | None = Field(None, description="Before this period, `week` does not apply.")
     days_off: Many[dt.date] | None = None
     absences: Many[Absence] | None = None
 
     @property
-    def budget(self) -> int:
+    def budget(self) -> Quantity:
         """What a budget holds in total for the factory's jobs."""
         return (self.changes[-1].capacity if self.changes else self.capacity) - (self.spent or 0)
 
@@ -79,11 +82,22 @@ def _few_enough(needs: dict[str, int]) -> dict[str, int]:
 class Mode(Model):
     id: Id
     duration: Duration
-    uses: dict[Id, Units] = {}
+    elapsed: Unit | None = Field(None, description="The duration counts in these, worked or not, instead of periods.")
+    uses: dict[Id, Use] = {}
     needs: Annotated[dict[Id, Units], AfterValidator(_few_enough)] | None = Field(
         None, description="How many resources with each skill. The search picks who."
     )
     switch_cost: Cost = _ONE
+
+    @property
+    def length(self) -> int | Elapsed:
+        return Elapsed(self.duration, self.elapsed) if self.elapsed else self.duration
+
+    def periods(self, calendar: Calendar | None, start: int | None = None) -> int:
+        """Its duration in periods. An elapsed one depends on the start; with none, this is the average."""
+        if self.elapsed and calendar:
+            return calendar.periods_in(Elapsed(self.duration, self.elapsed).minutes, start)
+        return self.duration
 
     @property
     def seats(self) -> list[str]:
@@ -110,7 +124,7 @@ class _Staffed(Mode):
         return self.people
 
 
-def uses_with(uses: dict[str, int], crew: Crew) -> dict[str, int]:
+def uses_with(uses: dict[str, Quantity], crew: Crew) -> dict[str, Quantity]:
     uses = dict(uses)
     for _, name in crew:
         uses[name] = uses.get(name, 0) + 1
@@ -124,6 +138,7 @@ class Link(Model):
     project: Id | None = None
     type: Literal["FS", "SS", "FF", "SF"] = "FS"
     lag: Offset = 0
+    elapsed: Unit | None = Field(None, description="The lag counts in these, worked or not, instead of periods.")
 
 
 class Progress(Model):
@@ -141,7 +156,7 @@ class Progress(Model):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.finished is not None and self.started is not None and self.finished < self.started:
-            raise ValueError(f"finished ({self.finished}) is before started ({self.started})")
+            raise ValueError(f"finished ({as_given(self.finished, True)}) is before started ({as_given(self.started)})")
         if self.remaining is not None and self.at is None:
             raise ValueError("remaining needs at, the period in which it was reported")
         return self
@@ -157,7 +172,7 @@ class FormerMode(Model):
     id: Id
     until: EndPeriod
     duration: Duration
-    uses: dict[Id, Units] = {}
+    uses: dict[Id, Use] = {}
 
 
 _until = attrgetter("until")
@@ -220,13 +235,17 @@ class Job(Model):
         later = range(bisect_right(former, period, key=_until), len(former))
         return next((former[place] for place in later if former[place].id == mode_id), None)
 
-    def links(self, project: str) -> Iterator[tuple[Key, str, int]]:
+    def links(self, project: str) -> Iterator[tuple[Key, str, int | Elapsed]]:
         """Each predecessor, with the link's type and lag."""
         for link in self.after:
             if isinstance(link, str):
                 yield (project, link), "FS", 0
             else:
-                yield (link.project or project, link.job), link.type, link.lag
+                yield (
+                    (link.project or project, link.job),
+                    link.type,
+                    Elapsed(link.lag, link.elapsed) if link.elapsed and link.lag else link.lag,
+                )
 
 
 class Project(Model):

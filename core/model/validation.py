@@ -10,6 +10,7 @@ from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import LONGEST, Elapsed
 
 Fault = tuple[str, str]
 Members = Mapping[str, Collection[str]]  # Each project's job ids.
@@ -80,6 +81,16 @@ def job_faults(
             yield f"{place}, after", unknown_job(before, members)
 
 
+def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fault]:
+    lengths = [mode.length for mode in job.modes if mode.elapsed]
+    lengths += (Elapsed(own.lag, own.elapsed) for own in job.after if not isinstance(own, str) and own.elapsed)
+    for length in lengths:
+        if calendar is None:
+            yield f"job {job_name(key)}", "elapsed time needs the factory to have a calendar"
+        elif isinstance(length, Elapsed) and abs(length.minutes) > LONGEST:
+            yield f"job {job_name(key)}", f"{length.amount:,} elapsed {length.unit} are past the limit of 100 years"
+
+
 def _assignment_faults(place: str, assigned: Assigned, resources: Mapping[str, Resource]) -> Iterator[Fault]:
     """Whether they have the skills is for the checker to say, since skills change."""
     for name in (name for names in assigned.values() for name in names):
@@ -100,6 +111,7 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     members, skills = members_of(jobs), {skill: None for own in factory.resources for skill in own.skills or ()}
     for key, job in jobs.items():
         yield from job_faults(key, job, members, resources, skills)
+        yield from elapsed_faults(key, job, factory.calendar)
     for own in (*(factory.baseline or ()), *(factory.promised or ())):
         if own.assigned:
             yield from _assignment_faults(f"baseline, job {own.project}/{own.job}", own.assigned, resources)

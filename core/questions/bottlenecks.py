@@ -1,6 +1,6 @@
 """Which resources and skills hold the plan up? Each is given one more unit, and the factory is planned again."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from statistics import fmean
@@ -143,15 +143,15 @@ class _Study:
 
     def suspects(self) -> list[str]:
         """All that open jobs could ever run short of, the busiest in the baseline first."""
-        situation, most, busy = self._situation, Counter[str](), defaultdict[str, float](float)
+        situation, most, busy = self._situation, defaultdict[str, float](float), defaultdict[str, float](float)
         for work in situation.work:
             for name in {name for mode in work.job.modes for name in mode.uses}:
                 if work.state != "done" or work.past[-1].finish > situation.now or name in situation.budgets:
-                    most[name] += max(mode.uses.get(name, 0) for mode in work.job.modes)
+                    most[name] += float(max(mode.uses.get(name, 0) for mode in work.job.modes))
         for row in self.today.plan.rows:
             periods = max(0, (row.finish or 0) - max(row.start, situation.now))
             for name, units in situation.by_key[row.project, row.job].job.mode_of(row).uses.items():
-                busy[name] += units * periods / max(1, situation.availability.nominal.get(name, limits.UNITS))
+                busy[name] += float(units) * periods / max(1, situation.availability.nominal.get(name, limits.UNITS))
         wanted = {name for work in self._open for mode in work.job.modes for name, units in mode.uses.items() if units}
         least = {name: min(units for _, units in steps) for name, steps in situation.availability.steps.items()}
         found = [name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units]

@@ -67,7 +67,7 @@ def _trimmed(
     for first, end in zip(edges[-2::-1], edges[:0:-1], strict=True):
         give_way()
         less = free.copy()
-        less[row + first : row + end] -= 1
+        less[row + first : row + end] -= encoding.reserved.scales.get(extra, 1)
         without = problem._replace(free_units=less, free_spans=np.ones(len(less), np.int64))
         placed = placed_in_turn(encoding, without, best.plan, keeps_crews=extra not in situation.availability.skills)
         if placed and all(new <= old for new, old in zip(placed.candidate[:3], best[:3], strict=True)):

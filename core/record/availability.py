@@ -1,9 +1,10 @@
 """When resources can work, and how much of them there is."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import crew_fault
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode, Resource, Span
@@ -58,12 +59,13 @@ class Availability:
     """The renewable resources of one factory.
 
     A job waits over the days off of any resource that it uses: they lengthen it, and it keeps its other resources.
+    Elapsed time runs on over them.
     """
 
     def __init__(self, factory: Factory) -> None:
         renewables = [resource for resource in factory.resources if resource.kind == "renewable"]
         self.steps = {resource.id: capacity_steps(resource) for resource in renewables}
-        self._calendar = factory.calendar
+        self.calendar = factory.calendar
         self.nominal = {resource.id: resource.capacity for resource in renewables}
         self.skills = {resource.id: resource.skills for resource in renewables if resource.skills}
         self._weeks = {r.id: (r.week_since or 0, {WEEKDAYS.index(day) for day in r.week}) for r in renewables if r.week}
@@ -83,7 +85,7 @@ class Availability:
             return edges[place - 1]
         return steps[bisect_right(steps, (period, FOREVER)) - 1][0] if self.works((resource,), period) else period
 
-    def needs(self, mode: Mode) -> list[tuple[str, int]]:
+    def needs(self, mode: Mode) -> list[tuple[str, Quantity]]:
         return [(resource, units) for resource, units in mode.uses.items() if units and resource in self.steps]
 
     def part_timers(self, mode: Mode) -> tuple[str, ...]:
@@ -111,8 +113,8 @@ class Availability:
         edges = self.absences.get(name, [])
         place = bisect_right(edges, start)
         found = [start] if place % 2 else edges[place : place + 1]
-        if self._calendar and name in self._days_off:
-            days = (own for own in range(start, finish) if self._calendar.date_of(own) in self._days_off[name])
+        if self.calendar and name in self._days_off:
+            days = (own for own in range(start, finish) if self.calendar.date_of(own) in self._days_off[name])
             found += islice(days, 1)
         return min((own for own in found if own < finish), default=None)
 
@@ -120,8 +122,8 @@ class Availability:
         for name in resources:
             if bisect_right(self.absences.get(name, ()), period) % 2:
                 return False
-            if name in self.by_date and self._calendar:
-                day, week = self._calendar.date_of(period), self._weeks.get(name)
+            if name in self.by_date and self.calendar:
+                day, week = self.calendar.date_of(period), self._weeks.get(name)
                 if day in self._days_off.get(name, ()) or (week and period >= week[0] and day.weekday() not in week[1]):
                     return False
         return True
@@ -130,7 +132,7 @@ class Availability:
         """Spans in `[start, end)` in which all these resources work. They may touch."""
         by_date = not self.by_date.isdisjoint(resources)
         while start < end:
-            until = start + 1 if by_date else end
+            until = min(end, self.calendar.day_around(start).stop) if by_date and self.calendar else end
             for edges in (self.absences[name] for name in resources if name in self.absences):
                 if (place := bisect_right(edges, start)) < len(edges):
                     until = min(until, edges[place])
@@ -143,7 +145,7 @@ class Availability:
 
     def finish(self, mode: Mode, start: int, work: int) -> int:
         """When `work` periods of work in `mode` end."""
-        if work and (resources := self.part_timers(mode)):
+        if work and not mode.elapsed and (resources := self.part_timers(mode)):
             for first, end in self.runs(resources, start):
                 if end - first >= work:
                     return first + work
@@ -151,17 +153,20 @@ class Availability:
         return start + work
 
     def worked(self, mode: Mode, start: int, finish: int) -> int:
-        if resources := self.part_timers(mode):
+        if not mode.elapsed and (resources := self.part_timers(mode)):
             return sum(end - first for first, end in self.runs(resources, start, finish))
         return max(0, finish - start)
 
-    def overloads(self, resource: str, changes: dict[int, int], since: int) -> Iterator[tuple[int, int, int]]:
+    def overloads(
+        self, resource: str, changes: Mapping[int, Quantity], since: int
+    ) -> Iterator[tuple[int, int, Quantity]]:
         """(from, until, load) for each span from `since` on in which the load exceeds the capacity.
 
         `changes` maps periods to the rise or fall of the load.
         """
         capacities = dict(self.steps[resource])
-        load, capacity, previous = 0, 0, 0
+        load: Quantity = 0
+        capacity = previous = 0
         for period in sorted(changes.keys() | capacities.keys()):
             if load > capacity and period > since:
                 for first, _ in islice(self.runs((resource,), max(previous, since), period), 1):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Mode, Progress, uses_with
 from rebaseline.core.model.promises import FOREVER, Window
 from rebaseline.core.record.work import Stretch, Work
@@ -36,7 +37,7 @@ class Course:
         self.began: int | None = None
         self.ended = False
         self.mode, self.left, self.since = work.job.modes[0], 0, 0
-        self.holds: list[tuple[str, int]] = []  # Of resources, while it runs.
+        self.holds: list[tuple[str, Quantity]] = []  # Of resources, while it runs.
         report, self.windows = self.report, work.promise
         self.awaits = report.remaining is not None  # Until its period has come, that report keeps the job going.
         self.sure_by = report.started  # By this period it had begun, whatever stood in its way.
@@ -66,7 +67,7 @@ class Course:
         if not report.has_begun:
             return promised
         until = self.reported_at if report.finished is None else report.finished
-        duration = self.opening_mode(until - 1).duration
+        duration = self.opening_mode(until - 1).periods(self.work.calendar)
         done = (
             duration if report.finished is not None else 0 if report.remaining is None else duration - report.remaining
         )
@@ -128,7 +129,7 @@ class Course:
             return None
         return self.work.job.mode(report.mode)
 
-    def uses(self, mode: Mode, period: int) -> dict[str, int]:
+    def uses(self, mode: Mode, period: int) -> dict[str, Quantity]:
         former = self.work.job.former and self.work.job.former_mode(mode.id, period)
         return uses_with(former.uses, mode.crew) if former else mode.uses
 

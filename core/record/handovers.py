@@ -24,6 +24,10 @@ def handovers(running: list[Work], availability: Availability, now: int) -> dict
             continue
         firsts = {name: availability.first_away(name, start, finish) for _, name in mode.crew}
         away = {name: period for name, period in firsts.items() if period is not None}
-        if away and any(name not in firsts for skill in mode.seats for name in roster.holders[skill]):
+        if (
+            away
+            and not mode.elapsed
+            and any(name not in firsts for skill in mode.seats for name in roster.holders[skill])
+        ):
             found[work.key] = Handover(min(away.values()), without(mode.crew, away))
     return found

@@ -7,6 +7,7 @@ and resources allow, and stops while its resources are short or its plan pauses 
 from collections import defaultdict
 from heapq import heappop, heappush
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.availability import Availability, edges_of
@@ -26,7 +27,7 @@ class Replay:
         self._visits: list[tuple[int, int]] = []  # Heaps of (period, job) and (period, resource).
         self._checks = [(own, name) for name, steps in availability.steps.items() for own, _ in steps if 0 < own < now]
         self._checks.sort()
-        self._load: dict[str, int] = defaultdict(int)
+        self._load: dict[str, Quantity] = defaultdict(int)
         self._holders: dict[str, set[int]] = defaultdict(set)
         self._ready: list[tuple[Turn, str]] = []  # Jobs to try in this period, and the queue that each came from.
         self._queues: dict[str, list[Turn]] = defaultdict(list)
@@ -115,7 +116,7 @@ class Replay:
         for name, turn in passed_over:
             heappush(self._queues[name], turn)
 
-    def _spare(self, resource: str, period: int) -> int:
+    def _spare(self, resource: str, period: int) -> Quantity:
         return self._availability.capacity(resource, period) - self._load[resource]
 
     def _try(self, index: int, period: int) -> str | None:
@@ -126,9 +127,9 @@ class Replay:
         work, mode = course.work, course.next_mode(period)
         self._visit(index, course.next_edit(period))
         if course.stretches:
-            left, since = rest_duration(course.left, course.mode, mode), course.may_go_on_from(period)
+            left, since = rest_duration(course.left, course.mode, mode, work.calendar), course.may_go_on_from(period)
         else:
-            left = mode.duration
+            left = work.duration(mode, period)
             due = period if course.report.has_begun else course.due_from(period)
             since = FOREVER if due is None else max(due, self._chances[index], work.job.ready, work.project.release)
         since = max(since, course.held_until(period) or 0)
@@ -161,7 +162,11 @@ class Replay:
             time = max(period + 1, self._expected_finish(before))
         else:
             work = self._work[tie.before]
-            shortest = before.left if before and before.stretches else min(mode.duration for mode in work.job.modes)
+            shortest = (
+                before.left
+                if before and before.stretches
+                else min(work.duration(mode, period + 1) for mode in work.job.modes)
+            )
             known = before and not before.stretches and before.report.started
             is_standing, soonest = True, period + 1 + shortest * tie.from_finish
             time = max(soonest, (known or max(work.job.ready, work.project.release)) + shortest * tie.from_finish)
@@ -169,7 +174,7 @@ class Replay:
             return True
         self._followers[tie.before].add(index)
         if time > soonest or not is_standing:  # Otherwise the time recedes with every period that it waits.
-            self._visit(index, period + time - limit)
+            self._visit(index, period + (time + tie.lag) - own_time)
         return False
 
     def _expected_finish(self, course: Course) -> int:
@@ -189,7 +194,10 @@ class Replay:
 
     def _begin(self, index: int, course: Course, period: int, mode: Mode) -> None:
         is_first = not course.stretches
-        course.left = mode.duration if is_first else rest_duration(course.left, course.mode, mode)
+        calendar = course.work.calendar
+        course.left = (
+            mode.periods(calendar, period) if is_first else rest_duration(course.left, course.mode, mode, calendar)
+        )
         course.began, course.since, course.mode = period, period, mode
         if not is_first and (course.stretches[-1].mode, course.stretches[-1].finish) == (mode, period):
             course.began = course.stretches.pop().start

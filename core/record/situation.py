@@ -3,17 +3,21 @@
 from collections import defaultdict
 from functools import cached_property
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import crew_of
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.parts import Key, Mode, job_name
+from rebaseline.core.model.parts import Job, Key, Mode, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.handovers import Handover, handovers
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.work import Stretch, Tie, Work
 
-Loads = dict[str, dict[int, int]]  # By resource and period, the rise or fall of the load.
+Loads = dict[str, dict[int, Quantity]]  # By resource and period, the rise or fall of the load.
 
 
 class Situation:
@@ -63,12 +67,10 @@ class Situation:
 
     def placed(self, work: Work, mode: Mode, start: int) -> Stretch:
         """The job's open stretch."""
-        return Stretch(mode, start, self.availability.finish(mode, start, work.duration(mode)))
+        return Stretch(mode, start, self.availability.finish(mode, start, work.duration(mode, start)))
 
     def when(self, period: int) -> str:
-        """For messages."""
-        calendar = self.factory.calendar
-        return f"period {period} ({calendar.label(period)})" if calendar else f"period {period}"
+        return when(self.factory.calendar, period)
 
     def finished_today(self) -> Loads:
         """The load of jobs that are reported finished within today. It never passes the capacity: it has happened."""
@@ -128,7 +130,7 @@ class Situation:
                 f"these jobs wait for a held project, and have no dates: {', '.join(others[:5])}{more}"
             )
 
-    def _budgets(self) -> dict[str, int]:
+    def _budgets(self) -> dict[str, Quantity]:
         """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
         budgets = {own.id: own.budget for own in self.factory.resources if own.kind == "budget"}
         for work in self.held:
@@ -243,7 +245,7 @@ class Situation:
                 finish = max(finish, bound)
             elif not work.past:
                 start = max(start, bound)
-        finish = max(finish, start + min(map(work.duration, work.job.modes)))
+        finish = max(finish, start + min([work.duration(mode, start) for mode in work.job.modes]))
         return work.past[0].start if work.past else start, finish
 
     def _pin(self, work: Work) -> None:
@@ -273,6 +275,24 @@ def _all_work(factory: Factory) -> list[Work]:
     found = []
     for key in order:
         (project, job), own = jobs[key], rows.get(key, [])
-        ties = [Tie(index[before], kind[0] == "F", kind[1] == "F", lag) for before, kind, lag in links[key]]
-        found.append(Work(key, project, job, ties, own, promise_of(job, stored.get(key), own, factory.now)))
+        ties = [
+            Tie(
+                index[before],
+                kind[0] == "F",
+                kind[1] == "F",
+                lag_of(lag, kind, jobs[before][1], factory.calendar) if lag else 0,
+            )
+            for before, kind, lag in links[key]
+        ]
+        promise = promise_of(job, stored.get(key), own, factory.now)
+        found.append(Work(key, project, job, ties, own, promise, factory.calendar))
     return found
+
+
+def lag_of(lag: int | Elapsed, kind: str, before: Job, calendar: Calendar | None) -> int | ElapsedLag:
+    """A milestone that follows nothing is reached as its period begins, not as the one before ends."""
+    if isinstance(lag, int):
+        return lag
+    assert calendar
+    has_end = bool(before.after) or any(mode.duration for mode in before.modes)
+    return ElapsedLag(calendar, lag.minutes, kind[0] == "F" and has_end, kind[1] == "F")

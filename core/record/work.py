@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 from rebaseline.core.model.crews import Crew, assigned_of, people_of
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus
 from rebaseline.core.model.promises import Window
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import ElapsedLag
 
 State = Literal["done", "running", "paused", "open", "held"]
 _FREE = Decimal(0)
@@ -18,11 +20,11 @@ class Stretch(NamedTuple):
     finish: int
 
 
-def rest_duration(left: int, current: Mode, mode: Mode) -> int:
+def rest_duration(left: int, current: Mode, mode: Mode, calendar: Calendar | None) -> int:
     """How long `left` periods of work in `current` take in `mode`."""
     if mode.id == current.id or not current.duration:
         return left
-    return -(-mode.duration * left // current.duration)
+    return -(-mode.periods(calendar) * left // current.periods(calendar))
 
 
 class Tie(NamedTuple):
@@ -31,7 +33,7 @@ class Tie(NamedTuple):
     before: int
     from_finish: bool
     to_finish: bool
-    lag: int
+    lag: int | ElapsedLag
 
 
 @dataclass(slots=True)
@@ -44,6 +46,7 @@ class Work:
     links: list[Tie]
     rows: list[Row]  # In the baseline.
     promise: list[Window]
+    calendar: Calendar | None
     ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
     state: State = "open"
     past: list[Stretch] = field(default_factory=list)
@@ -63,9 +66,11 @@ class Work:
     def movable(self) -> bool:
         return self.state == "open" or self.state == "paused"
 
-    def duration(self, mode: Mode) -> int:
-        """The periods of work that the open stretch takes in `mode`."""
-        return mode.duration if self.left is None else rest_duration(self.left, self.past[-1].mode, mode)
+    def duration(self, mode: Mode, start: int | None = None) -> int:
+        """The periods of work that the open stretch takes in `mode`. Only elapsed time depends on the start."""
+        if self.left is not None:
+            return rest_duration(self.left, self.past[-1].mode, mode, self.calendar)
+        return mode.periods(self.calendar, start) if mode.elapsed else mode.duration
 
     def compare_with(self, start: int, mode: Mode) -> None:
         """Make this the open stretch's baseline."""

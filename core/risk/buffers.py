@@ -9,6 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
@@ -28,10 +29,9 @@ Arc = tuple[int, bool, bool, int]  # As a link: from which job, from its finish,
 def _hand_overs(
     encoding: Encoding, problem: Problem, modes: list[Mode], starts: Array, finishes: Array
 ) -> list[list[Arc]]:
-    arcs = [
-        [tuple(link) for link in problem.links[job["first_pred"] : job["end_pred"]].tolist()] for job in problem.jobs
-    ]
-    holders: dict[str, dict[int, int]] = defaultdict(dict)  # Units by the job that last held them.
+    links = problem.links[["job", "from_finish", "to_finish", "lag"]].tolist()
+    arcs = [links[job["first_pred"] : job["end_pred"]] for job in problem.jobs]
+    holders: dict[str, dict[int, Quantity]] = defaultdict(dict)  # Units by the job that last held them.
     availability = encoding.situation.availability
     for index in np.argsort(starts, kind="stable").tolist():
         mode, start = modes[index], starts[index]

@@ -85,13 +85,12 @@ class _Execution:
         self._cost = 0
         self._blamed: list[tuple[int, Array]] = []  # A job, and the projects that it made later.
 
-    def _finish(self, index: int, duration: int | None = None) -> int:
-        """With the planned duration, unless another is given."""
-        situation, column = self._encoding.situation, self._plan[:, index].tolist()
-        duration = int(self._modes["duration"][column[1]]) if duration is None else duration
+    def _finish(self, index: int, overrun: int = 0) -> int:
+        situation, work, column = self._encoding.situation, self._encoding.jobs[index], self._plan[:, index].tolist()
         stretch = self._encoding.stretch(index, column) if self._encoding.modes[column[1]] else None
-        if stretch is None or stretch is self._encoding.jobs[index].waiting:
-            return column[0] + duration
+        if stretch is None or stretch is work.waiting:
+            return column[0] + int(self._modes["duration"][column[1]]) + overrun
+        duration = max(0, work.duration(stretch.mode, stretch.start) + overrun)
         return situation.availability.finish(stretch.mode, stretch.start, duration) - situation.now
 
     def _project_finishes(self) -> Array:
@@ -129,7 +128,7 @@ class _Execution:
         """Fix a job with its real duration, and return its overrun."""
         problem, job, planned = self._problem, self._jobs[index], self._finishes[index]
         mode, start = self._modes[job["opening_mode"]], job["base_start"]
-        finish = self._finish(index, int(real_duration(mode["duration"], self._factors[index])))
+        finish = self._finish(index, int(real_duration(mode["duration"], self._factors[index]) - mode["duration"]))
         self._finishes[index], self._open[index] = finish, False
         uses = problem.uses[mode["first_use"] : mode["end_use"]][["row", "units"]].tolist()
         if len(problem.needs):
@@ -138,7 +137,8 @@ class _Execution:
             needs["seats"], people[:] = 0, NONE
         for row, units in dict(uses).items():  # A hand's use includes those of the same resource before it.
             self._free[row + start : row + min(int(problem.horizon[0]), finish)] -= units
-        mode["duration"], mode["calendar"], mode["end_use"] = finish - start, NONE, mode["first_use"]
+        mode["duration"], mode["end_use"] = finish - start, mode["first_use"]
+        mode["calendar"], mode["elapsed"] = NONE, 0
         job["min_start"], job["phantom"] = job["base_start"], NONE
         job["first_mode"], job["end_mode"] = job["opening_mode"], job["opening_mode"] + 1
         return int(self._finishes[index] - planned)

@@ -59,7 +59,7 @@ async function drawLoads(element, view, loads) {
   await chartsReady();
   const columns = loads.length > 1 ? 2 : 1, rows = Math.ceil(loads.length / columns);
   const x = Array.from({ length: view.end + 1 }, (_, period) => period), text = x.map((period) => view.date(period));
-  const step = Math.ceil(view.end / 8), tickvals = x.filter((period) => period % step === 0);
+  const tickvals = ticksOf(view, view.end / 10);
   const layout = {
     font: CHART_FONT, margin: { l: 30, r: 10, t: 24, b: 26 }, height: 50 + 125 * rows, showlegend: false, hovermode: "x",
     grid: { rows, columns, pattern: "independent", xgap: 0.07, ygap: 0.45 }, annotations: [], shapes: [],
@@ -67,11 +67,11 @@ async function drawLoads(element, view, loads) {
   const traces = loads.flatMap(({ resource, load, capacity }, index) => {
     const n = index ? index + 1 : "", shared = { x, text, xaxis: `x${n}`, yaxis: `y${n}`, mode: "lines" };
     layout[`xaxis${n}`] = { tickvals, ticktext: tickvals.map((period) => view.tick(period)), showgrid: false, matches: n ? "x" : undefined };
-    layout[`yaxis${n}`] = { rangemode: "tozero", fixedrange: true, gridcolor: "#edf0f3", nticks: 4, tickformat: "d" };
+    layout[`yaxis${n}`] = { rangemode: "tozero", fixedrange: true, gridcolor: "#edf0f3", nticks: 4, tickformat: "~r" };
     layout.annotations.push({ text: `<b>${literal(resource.name)}</b>`, showarrow: false, xref: `x${n} domain`, yref: `y${n} domain`, x: 0, y: 1, yanchor: "bottom" });
     layout.shapes.push({ type: "line", xref: `x${n}`, yref: `y${n} domain`, x0: view.now, x1: view.now, y0: 0, y1: 1, line: { width: 1.5, color: "#1c2733" } });
     return [
-      { ...shared, y: load, fill: "tozeroy", fillcolor: "#7fa8d9aa", line: { shape: "hv", width: 0 }, hovertemplate: `%{text}: %{y} ${t("used")}<extra></extra>` },
+      { ...shared, y: load, fill: "tozeroy", fillcolor: "#7fa8d9aa", line: { shape: "hv", width: 0 }, hovertemplate: `%{text}: %{y:~r} ${t("used")}<extra></extra>` },
       { ...shared, y: capacity, line: { shape: "hv", width: 1.5, color: "#b3261e" }, hovertemplate: `${t("capacity")} %{y}<extra></extra>` },
     ];
   });

@@ -4,10 +4,10 @@ const REPORTS = {
   supply_delay: "project:project job:job ready:date",
   duration_change: "project:project job:job by:offset",
   capacity_change: "resource:resource capacity:count from:date? until:date?",
-  demand_change: "project:project job:job mode:mode? resource:resource demand:count",
-  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:count? percent:count? mode:mode?",
+  demand_change: "project:project job:job mode:mode? resource:resource demand:cost",
+  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:length? percent:count? mode:mode?",
   due_change: "project:project dueOn:date",
-  job_added: "project:project name:text duration:count resource:resource? demand:count? needs:text? after:job? before:job?",
+  job_added: "project:project name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
   project_cancelled: "project:project",
   pin: "project:project job:job start:date? mode:mode? assigned:crew?",
@@ -15,7 +15,7 @@ const REPORTS = {
 };
 const EDITS = {
   job_changed: "project:project job:job name:text? after:jobs? dueOn:date? late_cost:cost? delay_cost:cost advance_cost:cost reassign_cost:cost "
-    + "mode:modeName duration:count uses:text? needs:text? switch_cost:cost dropMode:flag?",
+    + "mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost dropMode:flag?",
   job_removed: "project:project job:job",
   project_changed: "project:project name:text? release:date dueOn:date? weight:cost late_cost:cost?",
   project_held: "project:project until:date?",
@@ -24,7 +24,7 @@ const EDITS = {
   resource_added: "name:text capacity:count skills:names? resourceKind:resourceKind",
   resource_changed: "resource:resource name:text? capacity:count skills:names? week:week? days_off:days?",
   resource_removed: "resource:resource",
-  calendar_changed: "week:week holidays:days? workdays:days? country:text?",
+  calendar_changed: "week:week hours:hours? exceptions:hours? holidays:days? workdays:days? country:text?",
   factory_changed: "name:text? tracking:tracking",
 };
 const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
@@ -41,7 +41,7 @@ function fieldsOf(view, values) {
   return `${specs} at:date? note:text?`.split(" ").map((spec) => {
     const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/);
     return { name, kind, optional: !!optional };
-  }).filter(({ name, kind }) => (hasDates || (kind !== "week" && kind !== "days")) && (hasSkills || !["needs", "assigned", "reassign_cost"].includes(name)));
+  }).filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "reassign_cost"].includes(name)));
 }
 
 const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
@@ -49,6 +49,10 @@ const listed = (text) => (text ?? "").split(/[,，、]/).map((own) => own.trim()
 // Such as "fitter[2], bay".
 const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
 const amountsIn = (text) => Object.fromEntries(listed(text).map((own) => own.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/)).map(([, id, units = 1, percent]) => [id, units / (percent ? 100 : 1)]));
+
+const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((own) => own.trim()).map((own) => own.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is)).map(([, day = "mon", spans]) => [day, listed(spans)]));
+const isInHours = (view, values, name) => !!view.clock.minutes
+  && (name === "remaining" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
 // The skill of each seat in the mode that a pin would hold.
 function seatsOf(factory, values) {
@@ -61,22 +65,22 @@ const linkedJob = (link, project) => ((link.project ?? project) === project ? li
 // What an edit's fields hold before they are touched. Only those that then differ are sent.
 function currentValues(view, factory, values) {
   const start = (period) => (view.labels ? view.date(period).replace(" ", "T") : period);
-  const end = (period) => (period == null ? "" : view.labels && !view.shifts ? view.endDate(period) : start(period));
+  const end = (period) => (period == null ? "" : view.labels ? view.endDate(period).replace(" ", "T") : period);
   const project = factory.projects.find((own) => own.id === values.project), job = jobIn(factory, values);
   const resource = factory.resources.find((own) => own.id === values.resource), { calendar } = factory;
   if (values.type === "job_changed" && job) {
     const mode = job.modes.find((own) => own.id === values.mode) ?? job.modes[0];
     const after = job.after.map((link) => linkedJob(link, project.id)).filter(Boolean);
-    return { reassign_cost: 1, ...job, ...mode, mode: mode.id, dueOn: end(job.due), uses: amountsText(mode.uses), needs: amountsText(mode.needs), after };
+    return { reassign_cost: 1, ...job, ...mode, mode: mode.id, duration: mode.elapsed ? mode.duration : view.amount(mode.duration), dueOn: end(job.due), uses: amountsText(mode.uses), needs: amountsText(mode.needs), after };
   }
   if (values.type === "project_changed" && project) return { ...project, release: start(project.release), dueOn: end(project.due) };
   if (values.type === "resource_changed" && resource) return { ...resource, skills: resource.skills?.join(", "), week: resource.week ?? [], days_off: resource.days_off?.join(", ") };
-  if (values.type === "calendar_changed") return { week: calendar?.week ?? [], holidays: calendar?.holidays.join(", "), workdays: calendar?.workdays.join(", "), country: calendar?.country };
+  if (values.type === "calendar_changed") return { week: calendar?.week ?? [], hours: hoursText(calendar?.hours), exceptions: hoursText(calendar?.exceptions), holidays: calendar?.holidays.join(", "), workdays: calendar?.workdays.join(", "), country: calendar?.country };
   return values.type === "factory_changed" ? factory : null;
 }
 
-function editedModes(job, { mode: id, duration, uses, needs, switch_cost, dropMode }) {
-  const edited = { id, duration: Number(duration), uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
+function editedModes(job, { mode: id, duration, elapsed, uses, needs, switch_cost, dropMode }) {
+  const edited = { id, duration: Number(duration), elapsed: elapsed || undefined, uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
   if (dropMode) return job.modes.filter((own) => own.id !== id);
   return job.modes.some((own) => own.id === id) ? job.modes.map((own) => (own.id === id ? edited : own)) : [...job.modes, edited];
 }
@@ -87,18 +91,19 @@ function eventOf(view, factory, values) {
   for (const { name, kind } of fieldsOf(view, values)) {
     const value = values[name], isEmpty = !text(value), isEdit = current && !["project", "job", "resource", "at", "note"].includes(name);
     if (isEdit ? text(value) === text(current[name]) : isEmpty) continue;
-    const numeric = ["count", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
+    const numeric = ["count", "length", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
     event[EVENT_NAMES[name] ?? name] = kind === "days" ? text(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value
-      : isEmpty ? null : kind === "names" ? listed(value) : numeric ? Number(value) : value;
+      : isEmpty ? null : kind === "names" ? listed(value) : kind === "hours" ? hoursIn(value) : numeric ? Number(value) : value;
   }
-  return (SHAPES[event.type] ?? ((same) => same))(event, factory, values);
+  const inPeriods = (fields) => Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, isInHours(view, values, name) ? Math.round(value / view.perPeriod * 1e3) / 1e3 : value]));
+  return (SHAPES[event.type] ?? ((same) => same))(inPeriods(event), factory, inPeriods(values));
 }
 
 // From a form's flat fields to the event's own shape.
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, resource, demand = 1, needs, after, before, ...rest }) {
-    const modes = [{ id: "standard", duration, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs) }];
+  job_added({ name, duration, elapsed, resource, demand = 1, needs, after, before, ...rest }) {
+    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs) }];
     return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
   },
   project_added({ name, like, release, due, ...rest }, factory) {
@@ -106,11 +111,11 @@ const SHAPES = {
     const jobs = model.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
     return { ...rest, project: { id: name, release, due, weight: model.weight, jobs } };
   },
-  job_changed({ mode, duration, uses, needs, switch_cost, dropMode, after, ...rest }, factory, values) {
+  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, dropMode, after, ...rest }, factory, values) {
     const job = jobIn(factory, values), named = (link) => linkedJob(link, values.project);
     // Links that stay keep their type and lag, and so do those to other projects.
     if (after) rest.after = [...job.after.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((id) => !job.after.some((link) => named(link) === id))];
-    return [mode, duration, uses, needs, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
+    return [mode, duration, elapsed, uses, needs, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
   },
   resource_added: ({ name, capacity, kind, skills, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills } }),
   pin({ assigned: chosen = [], ...rest }, factory, values) {

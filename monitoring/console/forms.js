@@ -25,6 +25,7 @@ class EventForm {
       project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs,
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
       mode: () => Object.keys(view.jobByKey.get(keyOf(values.project, values.job))?.modes ?? {}).map((id) => [id, id]),
+      elapsed: () => ["weeks", "days", "hours", "minutes"].map((unit) => [unit, t(`elapsed.${unit}`)]),
       resourceKind: () => words("renewable", "budget"), tracking: () => [["assumed", t("byPlan")], ["reported", t("byReport")]],
     }[kind]?.();
   }
@@ -37,7 +38,8 @@ class EventForm {
     const changesSeats = type === "pin" && ["project", "job", "mode"].includes(name);
     if (changesSeats) this.values.assigned = [];
     if (changesSeats || ["type", "project", "job", "resource"].includes(name)) this.draw();
-    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values).modes.some((own) => own.id === value)) this.draw(["duration", "uses", "needs", "switch_cost"]);
+    else if (name === "elapsed") this.draw([]);
+    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values).modes.some((own) => own.id === value)) this.draw(["duration", "elapsed", "uses", "needs", "switch_cost"]);
   }
 
   control({ name, kind, optional }) {
@@ -55,11 +57,12 @@ class EventForm {
       return seats.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, seats));
     }
     if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
-    if (choices) return labelled(name, select(attributes, optional ? [["", t(kind === "mode" ? "any" : "none")], ...choices] : choices, values[name]));
-    const types = { text: "text", days: "text", names: "text", modeName: "text", day: "date", date: view.labels && (view.shifts ? "datetime-local" : "date") }, type = types[kind] || "number";
-    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
-    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" && 0.01, list: kind === "modeName" && "modes" });
-    return h("label", null, t(kind === "modeName" ? "modeName" : name), input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
+    if (choices) return labelled(name, select(attributes, optional ? [["", t({ mode: "any", elapsed: "workingTime" }[kind] ?? "none")], ...choices] : choices, values[name]));
+    const types = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.labels && (view.end_labels ? "datetime-local" : "date") }, type = types[kind] || "number";
+    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
+      late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
+    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" ? 0.01 : isInHours(view, values, name) && "any", list: kind === "modeName" && "modes" });
+    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${phrase("hour", {}, 1)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
   }
 
   draw(renewed) {
@@ -115,13 +118,13 @@ function pullForm(view) {
     put(problem);
     put(body, h("p.soft", null, t("working")));
     try {
-      const trial = new View(await api(`${path}/preview/pull-forward`, { freeze: Number(freeze.value) })), panel = h("div");
+      const trial = new View(await api(`${path}/preview/pull-forward`, { freeze: Math.ceil(freeze.value / view.perPeriod) })), panel = h("div");
       put(body, h("div.banner", null, t(trial.plans[0].gained ? "previewOnly" : "nothingToGain")), panel);
       if (trial.plans[0].gained) new PlanPanel(trial, { onlyChanged: true }, { prefix: "preview-", adopt: adopter(trial, dialog, problem) }).mount(panel);
     } catch (error) { put(body); put(problem, error.message); }
   };
   const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
-    h("label", null, t("freeze"), " ", freeze), h("button", null, t("lookAgain"))), problem, body);
+    h("label", null, t("freeze", phrase(view.clock.unit, {}, 1)), " ", freeze), h("button", null, t("lookAgain"))), problem, body);
   dialog.classList.add("wide");
   show();
 }

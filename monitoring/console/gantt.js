@@ -9,6 +9,15 @@ function byProject(entries) {
   return groups;
 }
 
+// At least `least` periods apart. Parts of a day get ticks only where there is room for their times.
+function ticksOf(view, least) {
+  const perDay = view.clock.per_day, all = Array.from({ length: Math.max(1, Math.floor(view.end - least) + 1) }, (_, period) => period);
+  const stepFor = (gap) => [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000].find((size) => size >= gap) ?? 10000;
+  const days = all.filter((period) => view.opensDay(period)), within = Math.ceil(1.6 * least), step = stepFor(least / perDay);
+  if (2 * within > perDay) return days.filter((_, index) => index % step === 0);
+  return days.flatMap((first, index) => all.slice(first, (days[index + 1] ?? view.end) - within + 1).filter((period) => (period - first) % within === 0));
+}
+
 function ganttLegend() {
   const item = (classes, word) => h("span", null, h(`i.${classes}`), t(word));
   return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("is-running.assumed", "assumed"), item("old", "old"), item("now", "now"), item("due", "due"));
@@ -32,9 +41,9 @@ class Gantt {
     put(this.element, entries.length ? this.sheet : h("p.soft", { style: "margin:12px" }, t("noJobs")));
     this.sheet.querySelector(".job")?.setAttribute("tabindex", 0);
     // A long plan opens on the coming weeks. Fitting all of it would leave slivers.
-    this.scale(this.memory.zoom ?? Math.max(this.fitted(), 7));
+    this.scale(this.memory.zoom ?? Math.max(this.fitted(), 7 / Math.sqrt(view.clock.per_day)));
     const firstChange = this.sheet.querySelector(".span.old, .span.is-added")?.closest(".group");
-    this.element.scrollTo(...(scroll ?? [(view.now - 12) * this.pixels, (firstChange?.offsetTop ?? 0) - 24]));
+    this.element.scrollTo(...(scroll ?? [(view.now - 12 * Math.sqrt(view.clock.per_day)) * this.pixels, (firstChange?.offsetTop ?? 0) - 24]));
   }
 
   group(project, entries, all) {
@@ -76,9 +85,7 @@ class Gantt {
   scale(pixels) {
     this.pixels = pixels;
     this.sheet.style.setProperty("--px", `${pixels}px`);
-    const least = Math.max((this.view.shifts ? 84 : 52) / pixels, this.view.end / 1500);
-    const step = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000].find((size) => size >= least) ?? 10000;
-    const periods = Array.from({ length: Math.floor((this.view.end - least) / step) + 1 }, (_, index) => index * step);
+    const periods = ticksOf(this.view, Math.max(52 / pixels, this.view.end / 1500));
     put(this.axis, h("div.label", null, this.view.labels?.[this.view.now].slice(0, 4)), periods.map((period) => placed("tick", period, 0, this.view.tick(period))));
     put(this.rules, periods.map((period) => placed("rule", period)));
   }

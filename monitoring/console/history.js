@@ -29,9 +29,10 @@ async function historyPanel(view, memory) {
   const picker = (name, fallback) => select({ id: name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; compare(); } }, numbers, memory[name] ?? fallback);
   const older = picker("was", (numbers[1] ?? numbers[0])[0]), newer = picker("becomes", numbers[0][0]);
   const compare = attempt(async () => {
-    const spans = (own, absent) => view.spans(own.map((row) => [row.mode, row.start, row.finish]), true) || t(absent);
+    const asRow = (row) => [row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((id) => [skill, id]))];
+    const spans = (own, absent) => [view.spans(own.map(asRow), true) || t(absent), h("div.soft", null, view.people(own.map(asRow)))];
     const changes = (await api(`${path}/difference?old=${older.value}&new=${newer.value}`)).map((change) => [
-      `${view.projectName(change.project)} · ${change.name ?? change.job}`, spans(change.before, "added"), spans(change.after, "removed"), change.shift > 0 ? `+${change.shift}` : change.shift]);
+      `${view.projectName(change.project)} · ${change.name ?? change.job}`, spans(change.before, "added"), spans(change.after, "removed"), change.shift > 0 ? `+${view.amount(change.shift)}` : view.amount(change.shift)]);
     put(difference, changes.length ? table([[t("job")], [t("was")], [t("becomes")], [t("shift"), "number"]], changes) : h("span.soft", null, t("noChanges")));
   });
   await compare();

@@ -2,6 +2,8 @@
 const keyOf = (project, job) => `${project}\n${job}`;
 // A row is [mode, start, finish, status, crew], and a crew is a list of [skill, resource].
 const usesOf = (job, [mode, , , , crew]) => crew.reduce((uses, [, id]) => ({ ...uses, [id]: (uses[id] ?? 0) + 1 }), job.modes[mode]);
+// Such as "mon 08:00-12:00, 13:00-17:00; fri 08:00-12:00", for weekdays or dates.
+const hoursText = (hours) => Object.entries(hours ?? {}).map(([day, spans], _, all) => `${all.length === 1 && day === "mon" ? "" : day} ${spans.join(", ")}`.trim()).join("; ");
 const isPaused = (rows) => rows.some((row, index) => index > 0 && (rows[index - 1][2] !== row[1] || String(rows[index - 1][4]) === String(row[4])));
 
 class View {
@@ -13,10 +15,15 @@ class View {
   }
 
   date(period) { return this.labels?.[period] ?? phrase("period", { count: period }); }
-  // With a calendar, an end is shown as the last day of work.
-  endDate(period, start = 0) { return this.date(this.labels ? Math.max(start, period - 1) : period); }
-  tick(period) { return this.labels?.[period]?.slice(5) ?? String(period); }
-  unit(count) { return phrase(this.shifts ? "shift" : "day", {}, +(count !== 1)); }
+  // With a calendar, an end is shown as the last day of work, or the time at which it ends.
+  endDate(period, start = 0) { return (period > start && this.end_labels?.[period]) || this.date(this.labels ? Math.max(start, period - 1) : period); }
+  tick(period) { return this.labels?.[period]?.slice(5, this.opensDay(period) ? 10 : 16) ?? String(period); }
+  opensDay(period) { return !this.end_labels || this.labels[period]?.slice(0, 10) !== this.labels[period - 1]?.slice(0, 10); }
+  // People count in days, shifts or hours. A period may be a part of an hour, or several.
+  get perPeriod() { return (this.clock.minutes ?? 60) / 60; }
+  amount(periods) { return Math.round(periods * this.perPeriod * 100) / 100; }
+  unit(periods) { return phrase(this.clock.unit, {}, +(this.amount(periods) !== 1)); }
+  length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
   projectName(id) { return this.projectById.get(id)?.name ?? id; }
   resourceName(id) { return this.resourceById.get(id)?.name ?? id; }
   jobName(project, job) { return this.jobByKey.get(keyOf(project, job))?.name ?? job; }
@@ -54,7 +61,7 @@ class View {
       [rows.length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
     const people = change.newcomers.map((id) => this.resourceName(id)).join(phrase("listed"));
     const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
-    const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count, unit: this.unit(count), mode: rows.at(-1)[0], people }));
+    const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count: this.amount(count), unit: this.unit(count), mode: rows.at(-1)[0], people }));
     const chain = [];
     for (let step = change; step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
     const say = (reason, form, code = reason.code) => phrase(code, {
@@ -70,12 +77,14 @@ class View {
     const { id, type, at, note, project, job, resource, ...details } = event;
     const owner = project?.name ?? project?.id ?? (project && this.projectName(project));
     const subject = [owner, job?.name ?? job?.id ?? (job && this.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && this.resourceName(resource))];
-    const mode = (own) => `${own.id}: ${own.duration} ${this.unit(own.duration)} ${Object.entries({ ...own.uses, ...own.needs }).map(([name, units]) => `${this.resourceName(name)}[${units}]`).join(" ")}`.trim();
+    const mode = (own) => `${own.id}: ${own.elapsed ? `${own.duration} ${t(`elapsed.${own.elapsed}`)}` : this.length(own.duration)} ${Object.entries({ ...own.uses, ...own.needs }).map(([name, units]) => `${this.resourceName(name)}[${units}]`).join(" ")}`.trim();
     const shown = (name, value) => {
       if (value == null || value.length === 0) return t("none");
       if (value === true) return "";
       if (typeof value === "number" && ["ready", "from", "started", "start", "release"].includes(name)) return this.date(value);
       if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return this.endDate(value);
+      if (this.clock.minutes && (name === "remaining" || (name === "by" && !this.jobByKey.get(keyOf(project, job))?.elapsed))) return this.length(value);
+      if (name === "hours" || name === "exceptions") return hoursText(value);
       if (name === "before" || name === "after") return value.map((link) => this.jobName(link.project ?? project, link.job ?? link)).join(" + ");
       if (name === "modes") return value.map(mode).join("; ");
       if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((own) => `${this.resourceName(own)} (${skill})`)).join(" + ");

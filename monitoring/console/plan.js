@@ -23,8 +23,8 @@ class PlanPanel {
       view.cause && h("div.banner.bad", { role: "alert" }, t("staleBecause", view.cause), " ", actions.repair && h("button", { onclick: actions.repair }, t("repairNow")),
         view.cures && [h("p", null, h("b", null, t("cures"))), h("ul.events", null, view.cures.map((event) => h("li", null, view.describe(event)))),
           actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
-      actions.repair && !view.cause && view.behind > 0 && h("div.banner", null, t("behind", `${view.behind} ${view.unit(view.behind)}`), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
-      view.time_to_gain > 0 && h("div.banner.good", null, t("timeToGain", `${view.time_to_gain} ${view.unit(view.time_to_gain)}`), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
+      actions.repair && !view.cause && view.behind > 0 && h("div.banner", null, t("behind", view.length(view.behind)), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
+      view.time_to_gain > 0 && h("div.banner.good", null, t("timeToGain", view.length(view.time_to_gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
       h("div.banner", null, notes.filter(Boolean).join("\n") || null),
       view.events.length > 0 && card(t("happened"), null, h("ul.events", null, view.events.slice(0, 200).map((event) => h("li", null, view.describe(event))))),
       view.plans.length > 1 && h("div.pair", null,
@@ -63,7 +63,7 @@ class PlanPanel {
       drawPareto(this.pareto, view, selected, (index) => this.pick(index));
     }
     if (plan) {
-      const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), `${own.finish - own.due} ${view.unit(own.finish - own.due)}`, view.endDate(own.finish)));
+      const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.finish - own.due), view.endDate(own.finish)));
       const shown = view.plans.length === 1 && (plan.changes.length > 0 || plan.late_cost > 0);
       const costs = shown && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
       put(this.verdict, costs, h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || t("allOnTime"), late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
@@ -74,7 +74,7 @@ class PlanPanel {
 
   figures() {
     const moving = ["moving", (plan) => plan.time_cost - plan.late_cost];
-    if (this.view.isPulled) return [["gained", (plan) => plan.gained], ["disturbed", (plan) => plan.disturbed], moving];
+    if (this.view.isPulled) return [["gained", (plan) => this.view.amount(plan.gained)], ["disturbed", (plan) => plan.disturbed], moving];
     const lateness = this.view.plans.some((plan) => plan.late_cost > 0) ? [["lateness", (plan) => plan.late_cost]] : [];
     return [moving, ["modes", (plan) => plan.mode_cost], ...lateness, ["total", (plan) => plan.time_cost + plan.mode_cost]];
   }
@@ -112,7 +112,7 @@ class PlanPanel {
     const spent = (id) => this.entries.reduce((sum, { job, rows }) => sum + (rows.length ? job.modes[rows.at(-1)[0]][id] ?? 0 : 0), 0);
     const budgets = view.resources.filter((own) => own.budget != null && relevant.has(own.id)).slice(0, 8);
     put(this.budgets, h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i", { style: "height:2px;background:#b3261e;vertical-align:middle" }), t("capacity"))],
-      budgets.map((own) => h("span", null, t("budgetUse", own.name, spent(own.id), own.budget)))));
+      budgets.map((own) => h("span", null, t("budgetUse", own.name, number(spent(own.id)), own.budget)))));
   }
 }
 

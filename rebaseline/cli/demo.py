@@ -64,7 +64,7 @@ def _factories(prefix: str) -> list[Factory]:
     """Each is three weeks into its plan."""
     factories = []
     for number in range(_FACTORIES):
-        own = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3))
+        own = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3), with_people=not number)
         assert own.calendar
         factories.append(own.model_copy(update={"id": prefix + own.id, "now": own.calendar.today()}))
     return factories
@@ -93,6 +93,8 @@ def _describe(event: dict[str, Any], factory: Factory) -> str:
             return f"{project}/{job} takes {count(days, 'day')} longer"
         case {"type": "capacity_change", "resource": resource, "capacity": units, "from": first, "until": until}:
             return f"{resource} is down to {units} from {label(first)} to {label(until - 1)}"
+        case {"type": "absence", "resource": resource, "from": first, "until": until}:
+            return f"{resource} is away from {label(first)} to {label(until - 1)}"
         case {"type": "demand_change", "project": project, "job": job, "resource": resource, "demand": units}:
             return f"{project}/{job} needs {units} of {resource}"
         case {"type": "job_added", "project": project, "before": [job]}:

@@ -200,7 +200,7 @@ def simulate(options: Namespace) -> None:
     for event, receipt in feed(client, names, options.seed, options.events, options.rate):
         published[receipt.factory] += receipt.ids
         if not options.json:
-            say(f"{receipt.factory}: {event['id']} {event['type']} in period {event['at']}")
+            say(f"{receipt.factory}: {event['id']} {event['type']}")
     receipts = [Receipt(factory=name, ids=ids) for name, ids in published.items()]
     for receipt in receipts if options.wait else ():
         client.wait(receipt)

@@ -4,12 +4,13 @@ import shlex
 from argparse import Namespace
 
 from rebaseline.cli.reading import factory_of, is_file, opened
-from rebaseline.cli.results import count, end_label, start_label
+from rebaseline.cli.results import count, end_label, length_label, start_label
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.cli.writing import check_outputs, write_outputs
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.questions.bottlenecks import Bottlenecks, Saving, find_bottlenecks
 from rebaseline.core.questions.quotes import Delay, Quote, quote_for
 from rebaseline.core.questions.standing import Standing
@@ -71,15 +72,17 @@ def _print_quote(found: Quote, factory: Factory) -> None:
     print_table(("", "plan ", "", "ends ", "jobs changed ", "cost ", "overrun "), rows, "  ")
     for index, option in enumerate(found.options):
         if option.delays:
+            named = ", ".join(_delay_text(own, factory) for own in option.delays[:_MOST_NAMED])
             rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""
-            say(f"  Plan {index} delays {', '.join(map(_delay_text, option.delays[:_MOST_NAMED]))}{rest}.")
+            say(f"  Plan {index} delays {named}{rest}.")
     if result.preview:
         say(f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N]")
 
 
-def _delay_text(delay: Delay) -> str:
+def _delay_text(delay: Delay, factory: Factory) -> str:
     name = f"{delay.project}/{delay.job}" if delay.job else delay.project
-    return f"{name} by {delay.by}" + (f" ({delay.made_late} past its due date)" if delay.made_late else "")
+    by, late = (length_label(factory, own) for own in (delay.by, delay.made_late))
+    return f"{name} by {by}" + (f" ({late} past its due date)" if delay.made_late else "")
 
 
 def bottlenecks(options: Namespace) -> None:
@@ -103,7 +106,7 @@ def bottlenecks(options: Namespace) -> None:
 
 def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
     def text(saving: Saving) -> str:
-        return f"{plain_number(saving.lateness):,} of lateness and {count(saving.periods, 'period')}"
+        return f"{plain_number(saving.lateness):,} of lateness and {length_text(factory.calendar, saving.periods)}"
 
     say(f"{found.factory}: the baseline's lateness is {plain_number(found.lateness):,}.")
     say(f"Planning afresh, with the resources as they are, saves {text(found.replanning)}.")
@@ -111,7 +114,7 @@ def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
         (
             own.resource or f"{own.skill} (skill)",
             plain_number(own.saved.lateness) or "",
-            own.saved.periods or "",
+            length_label(factory, own.saved.periods) if own.saved.periods else "",
             ", ".join(
                 f"{start_label(factory, span.from_)} to {end_label(factory, span.until or 0)}" for span in own.weeks
             ),
@@ -120,7 +123,7 @@ def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
     ]
     if rows:
         say("On top of that, one more unit saves:")
-        print_table(("resource", "lateness ", "periods ", "in these weeks"), rows, "  ")
+        print_table(("resource", "lateness ", "sooner ", "in these weeks"), rows, "  ")
     if idle := [name for name in found.tried if name not in {own.resource or own.skill for own in found.bottlenecks}]:
         say(f"No gain beyond the search's noise ({text(found.noise)}): {', '.join(idle)}.")
     elif not found.tried:

@@ -13,7 +13,7 @@ from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
-from rebaseline.core.model.time.periods import with_dates
+from rebaseline.core.model.time.periods import length_text, with_dates
 from rebaseline.core.risk.report import Risk
 
 _MOST_CHANGES, _LONGEST_LINE = 12, 200
@@ -26,7 +26,6 @@ _COSTS: dict[str, Callable[[Plan], object]] = {
     "robustness ": lambda plan: f"{plan.robustness:.2f}",
 }
 _GAINS: dict[str, Callable[[Plan], object]] = {
-    "periods gained ": lambda plan: plan.gained,
     "jobs disturbed ": lambda plan: plan.disturbed,
 } | {name: _COSTS[name] for name in ("moving cost ", "late cost ", "overrun ")}
 
@@ -36,8 +35,13 @@ def start_label(factory: Factory, period: int) -> str:
 
 
 def end_label(factory: Factory, period: int, start: int = -1) -> str:
-    """With a calendar, an end is shown as the last day of work."""
-    return factory.calendar.label(max(period - 1, start, 0)) if factory.calendar else str(period)
+    """With a calendar, an end is shown as the last day of work, or the time at which it ends."""
+    return factory.calendar.label(max(period, start), end=period > start) if factory.calendar else str(period)
+
+
+def length_label(factory: Factory, periods: int) -> str:
+    """A bare number, where there is no calendar to give it a unit."""
+    return length_text(factory.calendar, periods) if factory.calendar else str(periods)
 
 
 def count(number: int, noun: str) -> str:
@@ -63,7 +67,10 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
         say("  The search was still gaining at its end; a longer time limit may find a cheaper plan.")
-    columns = _GAINS if is_pulled else _COSTS
+    gained = {
+        "time gained " if factory.calendar else "periods gained ": lambda plan: length_label(factory, plan.gained)
+    }
+    columns: dict[str, Callable[[Plan], object]] = gained | _GAINS if is_pulled else _COSTS
     if not any(plan.late_cost for plan in result.plans):
         columns = {name: value for name, value in columns.items() if name != "late cost "}
     rows = (
@@ -75,15 +82,16 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         dates = (
             f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}{'' if late.hard else ', soft'}"
         )
-        say(f"  {'Job' if late.job else 'Project'} {late.name} is {late.finish - late.due} late ({dates}).")
+        by = length_label(factory, late.finish - late.due)
+        say(f"  {'Job' if late.job else 'Project'} {late.name} is {by} late ({dates}).")
     say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
     print_changes(changes[:most], factory, "    ")
     if len(changes) > most:
         say(f"    ... and {len(changes) - most} more")
     if result.time_to_gain:
         say(
-            f"  There is time to gain, at least {count(result.time_to_gain, 'period')} over all projects: see "
-            "`rebaseline pull-forward`."
+            f"  There is time to gain, at least {length_text(factory.calendar, result.time_to_gain)} over all "
+            "projects: see `rebaseline pull-forward`."
         )
     if is_pulled and not result.plan.gained:
         say("  No time can be gained.")
@@ -143,7 +151,7 @@ def print_baseline(factory: Factory) -> None:
     if held := [project.id for project in factory.projects if project.is_held]:
         say(f"On hold, with no dates ahead: {', '.join(held)}")
     if factory.calendar and (behind := factory.calendar.today() - factory.now) > 0:
-        warn([f"now is {count(behind, 'period')} behind today; an event or `rebaseline repair` brings it up"])
+        warn([f"now is {length_text(factory.calendar, behind)} behind today; an event or `rebaseline repair` moves it"])
 
 
 def print_plan(result: Result, factory: Factory) -> None:
@@ -151,7 +159,8 @@ def print_plan(result: Result, factory: Factory) -> None:
     if (plan := result.plan) is None:
         say(f"{result.factory}: infeasible. Cause: {result.cause}")
         return
-    figures = f"makespan {plan.makespan}, total delay {plan.total_delay}, robustness {plan.robustness:.2f}"
+    makespan, delay = (length_label(factory, own) for own in (plan.makespan, plan.total_delay))
+    figures = f"makespan {makespan}, total delay {delay}, robustness {plan.robustness:.2f}"
     say(f"{result.factory}: {_verdict(result)}; {figures}")
     by_project: dict[str, list[Row]] = defaultdict(list)
     for row in plan.rows:
@@ -160,7 +169,11 @@ def print_plan(result: Result, factory: Factory) -> None:
     for project in factory.projects:
         if rows := by_project[project.id]:
             start, finish = min(row.start for row in rows), max(row.finish or 0 for row in rows)
-            due, spare = ("", "") if project.due is None else (end_label(factory, project.due), project.due - finish)
+            due, spare = (
+                ("", "")
+                if project.due is None
+                else (end_label(factory, project.due), length_label(factory, project.due - finish))
+            )
             lines.append(
                 (
                     project.id,

@@ -70,7 +70,9 @@ def test_resources_past_the_limit_are_named_as_untried():
 
 @pytest.mark.parametrize(("finishes", "saved"), [([95, 95, 96], 5), ([95, 95, 97], 0), ([90, 90, 100], 0)])
 def test_a_gain_counts_only_if_every_run_clears_the_noise(finishes, saved):
-    controls, runs = ([_Run(Decimal(0), own, None, []) for own in values] for values in ([100, 103, 101], finishes))
+    controls, runs = (
+        [_Run(Decimal(0), own, None, [], [], True) for own in values] for values in ([100, 103, 101], finishes)
+    )
     assert _saving(controls, runs, runs[0]) == [0, saved]
 
 
@@ -93,4 +95,4 @@ def test_the_savings_equal_brute_force(seed):
 def test_the_command_prints_dates(tmp_path):
     (path := tmp_path / "f.json").write_text(json.dumps(queue() | {"calendar": {"start": "2127-03-03"}}))
     lines = [line.split() for line in run("bottlenecks", path).stdout.splitlines()]
-    assert ["fitter", "4", "2127-03-03", "to", "2127-03-07"] in lines
+    assert ["fitter", "4", "days", "2127-03-03", "to", "2127-03-07"] in lines

@@ -7,8 +7,8 @@ import pytest
 from rebaseline import Calendar, InputError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.amending.edits import edits
-from rebaseline.core.model import calendar as calendars
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory
+from rebaseline.core.model.time import calendar as calendars
 from tests.support.builders import cut, factory, job, on, points, random_event, random_factory, repair, spans, step
 
 MARCH = {"calendar": {"start": "2025-03-03"}}
@@ -161,8 +161,8 @@ def test_dates_stay_when_the_holidays_package_learns_of_more(monkeypatch):
     stored = step(factory([job("a", 2)], ["2025-03-24"], top={"calendar": {"start": "2025-03-03", "country": "DE"}}))[
         0
     ].to_dict()
-    known, new_day = calendars._public_days, Calendar(start="2025-03-12").start
-    monkeypatch.setattr(calendars, "_public_days", lambda *key: (known(*key)[0] | {new_day}, known(*key)[1]))
+    known, new_day = calendars.public_days, Calendar(start="2025-03-12").start
+    monkeypatch.setattr(calendars, "public_days", lambda *key: (known(*key)[0] | {new_day}, known(*key)[1]))
     calendars._working_days.cache_clear()
     try:
         again = parse_factory(stored)

@@ -28,7 +28,13 @@ pytestmark = pytest.mark.lowest
 
 
 def brute_force(situation, horizon):
-    found = {(plan.overrun, plan.time_cost, plan.mode_cost) for plan in every_plan(situation, horizon)}
+    found = set()
+
+    def is_beaten(time_cost, mode_cost):
+        return any(own[:1] == (0,) and own[1] <= time_cost and own[2] <= mode_cost for own in found)
+
+    for plan in every_plan(situation, horizon, is_beaten):
+        found = set(pareto.front({*found, (plan.overrun, plan.time_cost, plan.mode_cost)}, lambda point: point))
     return pareto.front(found, lambda point: point)
 
 
@@ -47,8 +53,8 @@ def test_front_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_front_equals_brute_force_with_people(seed):
-    factory, rng = random_factory(seed, 3, calendar=seed % 4 == 0, people=True)
+def test_front_equals_brute_force_with_skills_absences_and_elapsed_times(seed):
+    factory, rng = random_factory(seed, 3, people=True, shop_time=seed % 2)
     first = rng.randint(0, 3)
     away = {"type": "absence", "at": rng.randint(0, 2), "resource": rng.choice(("ann", "bob")), "from": first}
     events = [away | {"until": first + rng.randint(1, 3)}, random_event(rng, factory, SMALL_EVENTS)]
@@ -66,7 +72,7 @@ def past(rows, now):
 
 @pytest.mark.parametrize("seed", range(90))
 def test_every_plan_is_feasible_over_random_event_sequences(seed):
-    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0, people=seed % 3 == 2)
+    factory, rng = random_factory(seed, 10, 5, calendar=seed % 4 == 0, people=seed % 3 == 2, shop_time=seed % 5 == 2)
     for _ in range(12):
         events = parse_events([random_event(rng, factory)])
         before = amend(factory, events)
@@ -86,7 +92,7 @@ def test_every_plan_is_feasible_over_random_event_sequences(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_history_never_changes(seed):
     """None of these events speaks of the past."""
-    factory, rng = random_factory(seed, 12, 5, calendar=seed % 4 == 0, people=seed % 3 == 2)
+    factory, rng = random_factory(seed, 12, 5, calendar=seed % 4 == 0, people=seed % 3 == 2, shop_time=seed % 5 == 2)
     for _ in range(10):
         event = random_event(rng, factory, {"capacity_change", "due_change", "project_added"})
         earlier = factory.baseline

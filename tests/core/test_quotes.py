@@ -156,7 +156,7 @@ def test_the_command_quotes_a_file_and_writes_an_option(tmp_path):
     (order := tmp_path / "order.json").write_text(json.dumps(ORDER))
     done = run("quote", factory, order, "--plan", 2, "-o", tmp_path / "taken.json")
     assert "nobody made late" in done.stdout and "2127-03-11" in done.stdout
-    assert "Plan 2 delays early by 3 (3 past its due date), loose by 3." in done.stdout
+    assert "Plan 2 delays early by 3 days (3 days past its due date), loose by 3 days." in done.stdout
     assert project_finishes(rebaseline.read_factory(tmp_path / "taken.json").baseline)["rush"] == 3
     refused = run("quote", factory, order, "--plan", 3, "-o", tmp_path / "none.json")
     assert refused.returncode and "no option 3" in refused.stderr and not (tmp_path / "none.json").exists()

@@ -13,8 +13,8 @@ def every_crew(situation, mode):
     return [mode.with_crew(crew) for crew in sorted({tuple(sorted(crew)) for crew in crews})]
 
 
-def every_plan(situation, horizon):
-    """Every mode, crew and start below `horizon`, judged by the checker alone."""
+def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False):
+    """Every mode, crew and start below `horizon`, judged by the checker alone. Costs never fall as jobs are added."""
     choices, checker = [], Checker(situation)
     for work in situation.work:
         placings = [
@@ -23,7 +23,20 @@ def every_plan(situation, horizon):
             for staffed in every_crew(situation, mode)
             for start in range(work.earliest, horizon)
         ]
-        choices.append([work.rows_with(placed) for placed in (placings if work.movable else [None])])
-    for choice in product(*choices):
-        with suppress(PlanError):
-            yield checker.plan([row for rows in choice for row in rows])
+        rows = [work.rows_with(placed) for placed in (placings if work.movable else [None])]
+        judged = ((own, checker._verdict(work, own)) for own in rows)
+        choices.append(sorted((own for own in judged if not own[1].fault), key=lambda own: sum(own[1][4:6])))
+
+    def extended(rows, verdicts):
+        if is_beaten(sum(own.time_cost for own in verdicts), sum(own.mode_cost for own in verdicts)):
+            return
+        if len(verdicts) == len(choices):
+            with suppress(PlanError):
+                yield checker.plan(rows)
+            return
+        ties = situation.work[len(verdicts)].ties
+        for more, verdict in choices[len(verdicts)]:
+            if all(verdicts[tie.before][tie.from_finish] + tie.lag <= verdict[tie.to_finish] for tie in ties):
+                yield from extended(rows + more, [*verdicts, verdict])
+
+    return extended([], [])

@@ -121,7 +121,21 @@ def with_people(rng, resources, projects):
                 mode["uses"]["ann"] = 1
 
 
-def random_factory(seed, count, longest=3, calendar=False, people=False):
+def with_shop_time(rng, data):
+    """Elapsed durations and lags, parts of units, and perhaps half days."""
+    if rng.random() < 0.5:
+        data["calendar"] |= {"period": 240, "exceptions": {"2027-03-03": "08:00-12:00"}}
+    data["calendar"]["start"] = rng.choice(("2027-03-01", "2027-03-04"))
+    for own in (own for project in data["projects"] for own in project["jobs"]):
+        for part in (*own["modes"], *own["after"]):
+            if rng.random() < 0.4:
+                name, unit = "lag" if "job" in part else "duration", rng.choice(("days", "hours"))
+                part |= {"elapsed": unit, name: part.get(name, 1) * (1 if unit == "days" else 11)}
+            if "r2" in part.get("uses", ()) and rng.random() < 0.6:
+                part["uses"]["r2"] = rng.choice((0.5, 1.5, 1.51, 2.49))
+
+
+def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
     projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
@@ -140,9 +154,11 @@ def random_factory(seed, count, longest=3, calendar=False, people=False):
     data = {"id": "f", "resources": resources, "projects": projects}
     if people:
         with_people(rng, resources, projects)
-    if calendar:
+    if calendar or shop_time:
         data["calendar"] = {"start": "2027-03-01"}
         resources[0]["week"], resources[1]["days_off"] = ["mon", "tue", "thu"], ["2027-03-04", "2027-03-09"]
+    if shop_time:
+        with_shop_time(rng, data)
     data["baseline"] = [{"project": p, "job": j, "mode": "a", "start": rng.randint(0, count)} for p, j in keys]
     data = step(data, iterations=50)[0].to_dict()
     for project in data["projects"]:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.model.base import unchecked
+from rebaseline.core.model.base import exact_units, unchecked
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode, Row
 
@@ -25,6 +25,8 @@ def _job(plain: dict[str, Any]) -> Job | dict[str, Any]:
     """One with parts of other kinds is left to pydantic."""
     for mode in plain["modes"]:
         mode["switch_cost"] = _cost(mode["switch_cost"])
+        if float in map(type, mode["uses"].values()):
+            mode["uses"] = {name: exact_units(Decimal(str(units))) for name, units in mode["uses"].items()}
     plain["modes"] = [unchecked(Mode, _MODE_FIELDS, _BLANK_MODE | mode) for mode in plain["modes"]]
     if not plain.keys() <= _SIMPLE_JOB or dict in map(type, plain["after"]):
         return plain

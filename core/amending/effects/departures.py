@@ -8,6 +8,8 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectClosed
 from rebaseline.core.model.parts import Key, Link, Mode, job_name
 from rebaseline.core.model.promises import Window, renewed
+from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.core.record.situation import lag_of
 from rebaseline.core.record.work import Stretch
 
 
@@ -77,10 +79,12 @@ def _lag_ends(draft: Draft, key: Key, gone: set[Key]) -> int:
     """Until when links from finished jobs still hold up a job that has not begun, if that is after now."""
     ends = [0]
     for before, kind, lag in () if _past(draft, key) else draft.jobs[key].links(key[0]):
-        if before in gone and kind[1] == "S" and lag > 0:
+        if before in gone and kind[1] == "S" and lag:
             past = _past(draft, before)
             time = (past[-1].finish if kind[0] == "F" else past[0].start) if past else draft.now
-            ends.append(min(limits.HORIZON, min(time, draft.now) + lag))
+            ends.append(
+                min(limits.HORIZON, min(time, draft.now) + lag_of(lag, kind, draft.jobs[before], draft.calendar))
+            )
     return max(ends) if max(ends) > draft.now else 0
 
 
@@ -95,12 +99,17 @@ def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
     for own in later:
         linked = {before for before, _, _ in draft.jobs[own].links(own[0])}
         bridges = [
-            before[1] if before[0] == own[0] and not lag else Link(project=before[0], job=before[1], lag=lag)
+            before[1] if before[0] == own[0] and not lag else _link_from(before, lag)
             for before, lag in earlier
             if before not in linked
         ]
         draft.network.link([(before, own) for before, _ in earlier], {})
         draft.update_job(own, after=[*draft.jobs[own].after, *bridges])
+
+
+def _link_from(before: Key, lag: int | Elapsed) -> Link:
+    amount, unit = (lag, None) if isinstance(lag, int) else lag
+    return Link(project=before[0], job=before[1], lag=amount, elapsed=unit)
 
 
 def project_cancelled(draft: Draft, event: ProjectCancelled, at: int) -> None:

@@ -14,7 +14,7 @@ from rebaseline.core.model.crews import crew_fault, crew_of
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
 from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
-from rebaseline.core.model.validation import job_faults, members_of, raise_faults
+from rebaseline.core.model.validation import elapsed_faults, job_faults, members_of, raise_faults
 
 
 def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) -> None:
@@ -27,6 +27,7 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
     raise_faults(
         fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources, draft.skills)
     )
+    raise_faults(fault for key, job in changed.items() for fault in elapsed_faults(key, job, draft.calendar))
     relinked = [key for key, job in changed.items() if key in new or job.after != draft.jobs[key].after]
     if relinked:
         draft.network.link([*(arc for key in relinked for arc in arcs_into(key, changed[key])), *more], new)
@@ -48,7 +49,7 @@ def with_modes(draft: Draft, key: Key, modes: list[Mode], at: int) -> dict[str, 
     report = job.progress
     if report and report.remaining is not None and at >= (report.at or 0):
         mode = mode_in_use(draft, key, report, report.at or 0)
-        remaining = report.remaining + new.get(mode.id, mode).duration - mode.duration
+        remaining = report.remaining + new.get(mode.id, mode).periods(draft.calendar) - mode.periods(draft.calendar)
         fields["progress"] = report.model_copy(update={"remaining": min(limits.HORIZON, max(0, remaining))})
     return fields
 
@@ -75,6 +76,7 @@ def duration_change(draft: Draft, event: DurationChange, at: int) -> None:
     if max(durations.values()) > limits.HORIZON:
         raise TooLargeError(f"makes the job longer than the limit of {limits.HORIZON:,} periods", "by")
     modes = [mode.model_copy(update={"duration": durations[mode.id]}) for mode in job.modes]
+    raise_faults(elapsed_faults(key, job.model_copy(update={"modes": modes}), draft.calendar))
     draft.update_job(key, **with_modes(draft, key, modes, at))
 
 

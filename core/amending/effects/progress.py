@@ -8,7 +8,7 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProgressReport
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.parts import Job, Key, Mode, Progress, job_name
+from rebaseline.core.model.parts import Key, Mode, Progress, job_name
 
 Facts = dict[str, tuple[int, Any]]  # The start, the mode, and the state (finished, remaining), each with its `at`.
 
@@ -43,8 +43,11 @@ def mode_in_use(draft: Draft, key: Key, report: Progress, at: int) -> Mode:
     return job.mode(window.mode) if window else job.modes[0]
 
 
-def _duration_then(job: Job, mode: Mode, at: int) -> int:
-    return (job.former_mode(mode.id, at) or mode).duration
+def _periods(draft: Draft, key: Key, mode: Mode, at: int | None = None) -> int:
+    """What the mode takes from the job's planned start, now or as it was in period `at`."""
+    if at is not None and (former := draft.jobs[key].former_mode(mode.id, at)):
+        mode = mode.model_copy(update={"duration": former.duration})
+    return mode.periods(draft.calendar, next((row.start for row in draft.rows.get(key, ())), None))
 
 
 def progress(draft: Draft, event: ProgressReport, at: int) -> None:
@@ -78,14 +81,14 @@ def _news(draft: Draft, event: ProgressReport, at: int) -> Facts:
     job, news = draft.jobs[key], _facts(Progress(started=event.started, mode=event.mode, at=at))
     if finished is None and (remaining is not None or event.percent is not None):
         mode = job.mode(event.mode) if event.mode else mode_in_use(draft, key, job.progress or Progress(), at)
-        duration = _duration_then(job, mode, at)
+        duration = _periods(draft, key, mode, at)
         if remaining is None:
             remaining = max(event.percent != 100, math.ceil(round(duration * (1 - (event.percent or 0) / 100), 6)))
         if not remaining:
             known = job.progress.finished if job.progress else None
             finished = at if known is None else known
         # A change of duration that became known after this report still counts.
-        remaining = min(limits.HORIZON, max(0, remaining + mode.duration - duration))
+        remaining = min(limits.HORIZON, max(0, remaining + _periods(draft, key, mode) - duration))
     if finished is not None or remaining is not None:
         news["state"] = at, (finished, None if finished is not None else int(remaining or 0))
     return news

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import ChainMap, Counter
-from typing import Any
+from typing import Any, TypeVar
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
@@ -17,6 +17,8 @@ from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.calendar import WEEKDAYS
 from rebaseline.core.model.validation import job_faults, raise_faults, resource_faults
 from rebaseline.core.record.availability import Steps, covered, overwrite
+
+T = TypeVar("T")
 
 
 def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: int) -> None:
@@ -40,10 +42,9 @@ def absence(draft: Draft, event: AbsenceReport, at: int) -> None:
     resource = draft.resource(event.resource)
     if resource.kind == "budget":
         raise InputError(f"{resource.id} is a budget, which cannot be absent; use capacity_change", "resource")
-    start, day = at if event.from_ is None else event.from_, draft.calendar.per_day if draft.calendar else 1
-    away = parse_model(
-        Absence, {"from": start, "until": start - start % day + day if event.until is None else event.until}
-    )
+    start = at if event.from_ is None else event.from_
+    evening = draft.calendar.day_around(start).stop if draft.calendar else start + 1
+    away = parse_model(Absence, {"from": start, "until": evening if event.until is None else event.until})
     _overwrite(draft, resource.id, draft.absences(resource.id), away, 1)
 
 
@@ -146,5 +147,5 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
         draft.dismiss(key, gone)
 
 
-def _less(amounts: dict[str, int], gone: set[str]) -> dict[str, int]:
+def _less(amounts: dict[str, T], gone: set[str]) -> dict[str, T]:
     return {own: units for own, units in amounts.items() if own not in gone}

@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from decimal import Decimal
 from functools import cache
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import not_boolean
+from rebaseline.core.model.base import not_boolean, plain_number
 from rebaseline.core.model.time.calendar import Calendar
 
 _calendar: ContextVar[Calendar | None] = ContextVar("calendar", default=None)
@@ -41,7 +42,7 @@ def _period(value: Any, end: bool, upward: bool = False) -> Any:
         raise ValueError(f"{value} is a date, but the factory has no calendar; give a period number")
     if not 1900 <= value.year <= _LAST_YEAR:
         raise ValueError(f"{value} is outside the years 1900 to {_LAST_YEAR}")
-    return calendar.period_of(value, end=end or (upward and bool(calendar.shifts) and isinstance(value, dt.datetime)))
+    return calendar.period_of(value, end=end or (upward and calendar.is_timed and isinstance(value, dt.datetime)))
 
 
 _RANGE = Field(ge=0, le=limits.HORIZON)
@@ -60,14 +61,8 @@ _STARTS = {
     "week_since",
 }  # fmt: skip
 _ENDS = {"until", "due", "finish", "finished"}
-_BY_ID = {
-    "uses",
-    "needs",
-    "assigned",
-    "pin_assigned",
-    "durations",
-    "calendar",
-}  # Their keys are not fields that hold periods.
+# Their keys are not fields that hold periods.
+_BY_ID = {"uses", "needs", "assigned", "pin_assigned", "durations", "calendar", "hours", "exceptions"}
 
 
 def _with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:
@@ -82,8 +77,8 @@ def _with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]
 
 
 def _moment(calendar: Calendar, period: int, end: bool) -> dt.date:
-    if calendar.shifts and (not end or period % calendar.per_day):
-        return dt.datetime.fromisoformat(calendar.label(period))
+    if calendar.is_timed and not (end and period == calendar.day_around(period).start):
+        return calendar.moment_of(period, end)
     return calendar.date_of(period - end)
 
 
@@ -106,8 +101,10 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
     def same(period: int, end: bool) -> int:
         if not period:
             return 0
-        day, shift = divmod(period - end, old.per_day)
-        first = new.period_of(date := old.date_of(day * old.per_day))
+        if old.is_timed and not old.shifts:
+            return min(limits.HORIZON, new.period_of(old.moment_of(period, end), end=end))
+        shift = period - end - old.day_around(period - end).start
+        first = new.period_of(date := old.date_of(period - end))
         return min(limits.HORIZON, first + (shift + end) * (new.date_of(first) == date))
 
     def convert(periods: dict[str, int]) -> dict[str, Any]:
@@ -123,3 +120,25 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
 def period_in(moment: int | str, calendar: Calendar | None) -> int:
     with dates_by(calendar):
         return _period(moment, end=False)
+
+
+def when(calendar: Calendar | None, period: int, end: bool = False) -> str:
+    """For messages."""
+    return calendar.label(period, end) if calendar else f"period {period}"
+
+
+def as_given(period: int, end: bool = False) -> str:
+    """For faults of a model that is being built."""
+    return calendar.label(period, end) if (calendar := _calendar.get()) else str(period)
+
+
+def in_units(calendar: Calendar | None, periods: int) -> tuple[int | float, str]:
+    """A length as people say it: in days, shifts or hours."""
+    if calendar and calendar.minutes:
+        return plain_number(round(Decimal(periods * calendar.minutes) / 60, 2)), "hour"
+    return periods, calendar.unit if calendar else "period"
+
+
+def length_text(calendar: Calendar | None, periods: int) -> str:
+    count, unit = in_units(calendar, periods)
+    return f"{count:,} {unit}" + "s" * (count != 1)

@@ -25,6 +25,7 @@ class Tables(NamedTuple):
     budgets: Array
     members: Array
     workdays: Array
+    clock: Array
     horizon: int
     makespan_cost: int
 
@@ -74,6 +75,7 @@ class Schedule(NamedTuple):
     """What follows from the jobs' starts and modes."""
 
     free: Array  # Spare capacity, by resource and period.
+    extras: Array  # Likewise, what a unit too many costs above the floor.
     starting: Array  # Likewise, the first of the uses that start there.
     chains: Array  # Per use: the others that start with it.
     left: Array  # Per budget.
@@ -159,7 +161,6 @@ _MOST_TROUBLED = 4096
 
 class PricedScratch(NamedTuple):
     market: Record
-    extras: Array  # By resource and period, what a unit too many costs above the floor.
     cells: Array  # Those with an extra, which include all that are overloaded. Each has a use of its resource.
     budget_extras: Array
     troubled: Array  # Jobs that were in an overload when prices last changed.
@@ -270,7 +271,7 @@ def new_search(problem: Problem, seed: int) -> Search:
     modes, uses, crews = _with_slots(problem, jobs)
     tables = modes, uses, problem.charges, problem.links, problem.projects, problem.budgets
     return Search(
-        Tables(*tables, problem.members, problem.workdays, int(problem.horizon[0]), makespan_cost),
+        Tables(*tables, problem.members, problem.workdays, problem.clock, int(problem.horizon[0]), makespan_cost),
         jobs,
         schedule := _empty_schedule(problem, len(uses)),
         crews,
@@ -279,7 +280,6 @@ def new_search(problem: Problem, seed: int) -> Search:
         np.zeros(count, np.int64),
         PricedScratch(
             _one(_MARKET),
-            np.zeros(len(schedule.free), np.float32),
             np.empty(len(schedule.free), _CELL),
             np.zeros(len(problem.budgets)),
             np.empty(_MOST_TROUBLED, np.int64),
@@ -328,7 +328,8 @@ def _empty_schedule(problem: Problem, uses: int) -> Schedule:
     sets = np.full((2, 2, len(problem.jobs) + 1), NONE, np.int64)
     sets[:, 0, -1] = 0
     starting, chains = np.full(len(free), NONE, np.int32), np.zeros(uses, _CHAIN)
-    return Schedule(free, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
+    extras = np.zeros(len(free), np.float32)
+    return Schedule(free, extras, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
 
 
 def new_whole_scratch(problem: Problem) -> WholeScratch:

@@ -47,7 +47,8 @@ JOB = record(
 MODE = record(
     """
     duration switch_cost
-    calendar  # It waits over the days off of its uses up to this one. NONE if they have none.
+    calendar  # It waits over the days off of its uses up to this one. NONE if it simply lasts its duration.
+    elapsed  # The minutes that it lasts, days off or not. 0 if it is work, and NONE if its periods are known.
     first_use end_use first_charge end_charge
     """,
     "area  # For first baselines: the periods for which it would fill the scarce resources.",
@@ -75,7 +76,13 @@ HAND = record(
     use=USE,  # What the mode uses of the resource in all, with this unit and those before it.
 )
 CHARGE = record("budget units")
-LINK = record("job from_finish to_finish lag")
+LINK = record(
+    """
+    job from_finish to_finish
+    lag  # For an elapsed one, the most that it comes to.
+    source minutes  # The row of `clock` that an elapsed lag counts from, or NONE; and its length.
+    """
+)
 PROJECT = record(
     """
     due late_cost  # It pays `late_cost` for each period past `due`,
@@ -106,6 +113,7 @@ class Problem(NamedTuple):
     budgets: Array
     members: Array  # Lists of jobs, sliced by projects and budgets.
     workdays: Array  # A bit for each working period. Row 0, and the last column, have no days off.
+    clock: Array  # The minute at which [0] a period begins, [1] the one before it ends. Only for elapsed time.
     free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.

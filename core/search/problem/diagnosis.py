@@ -1,8 +1,10 @@
 """Names what stands in the way when the search finds no plan."""
 
-from collections import Counter
+from collections import defaultdict
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import job_name
+from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Array, Problem
 from rebaseline.core.search.problem.encoding import Encoding
@@ -11,7 +13,7 @@ from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, m
 
 def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
     """A budget that even the thriftiest modes overspend."""
-    least: Counter[str] = Counter()
+    least: dict[str, Quantity] = defaultdict(int)
     for work in encoding.jobs:
         modes = encoding.reserved.options(work)
         for name in modes[0].uses.keys() & encoding.reserved.budgets.keys():
@@ -30,17 +32,18 @@ def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
 def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanError:
     """Why the least faulty plan that was found is still no plan."""
     causes = []
-    spent: Counter[str] = Counter()
+    spent: dict[str, Quantity] = defaultdict(int)
     for index, (work, job, column) in enumerate(zip(encoding.jobs, problem.jobs, plan.T.tolist(), strict=True)):
         mode = encoding.modes[column[1]]
         if mode is None:
             causes.append(_no_room(encoding, work))
             continue
-        spent.update({name: units for name, units in mode.uses.items() if name in encoding.reserved.budgets})
+        for name in mode.uses.keys() & encoding.reserved.budgets.keys():
+            spent[name] += mode.uses[name]
         start, finish = (own - encoding.situation.now for own in encoding.stretch(index, column)[1:])
         if (late := max(start - job["max_start"], finish - job["max_finish"])) > 0:
             causes.append(_too_late(encoding, work, int(late)))
-    for name, total in spent.items():
+    for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
             cause = f"budget {name} is {total - left} short with the best choice of modes that was found"
             causes.append(NoPlanError(cause, [more_budget(encoding.situation.factory, name, total - left)]))
@@ -68,5 +71,6 @@ def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     subject = (
         f"the pin on job {' or '.join(job_name(own.key) for own in pins)} cannot hold" if pins else "a link cannot hold"
     )
-    cause = f"{subject}: job {job_name(work.key)}, which comes before it, is {late} too late"
+    by = length_text(situation.factory.calendar, late)
+    cause = f"{subject}: job {job_name(work.key)}, which comes before it, is {by} too late"
     return NoPlanError(cause, map(unpinning, pins))

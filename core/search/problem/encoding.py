@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import cents
+from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Job, Mode, Project
+from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search import pareto
@@ -19,6 +20,7 @@ from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Array, Problem
 from rebaseline.core.search.problem.hands import Hands
 from rebaseline.core.search.problem.reservations import Reservations
+from rebaseline.core.search.problem.spans import clock_of, longest_lags, longest_spans
 
 _cents = cache(cents)
 _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
@@ -51,26 +53,30 @@ class Encoding:
         self._projects = {project.id: index for index, project in enumerate(situation.factory.projects)}
         self._budgets = {name: index for index, name in enumerate(reserved.budgets)}
         self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, by their turn in the profile.
-        self._hands = Hands(reserved.roster, self.resources)
+        self._hands = Hands(reserved.roster, self.resources, reserved.scales)
         self._members: list[int] = []
         self._encode_modes()
         self._encode_links()
         self._encode_projects()
+        has_elapsed = self._modes["elapsed"].any() or (self._links["source"] != NONE).any()
+        self._elapsed_by = situation.factory.calendar if has_elapsed else None
 
     def _encode_modes(self) -> None:
         availability, reserved, now = self.situation.availability, self.reserved, self.situation.now
         budgets, resources = self._budgets, self.resources
         jobs: list[int] = []
         modes: list[int] = []
-        uses: list[int] = []
-        charges: list[int] = []
-        phantom_budget = len(budgets)
+        uses: list[Quantity] = []
+        charges: list[Quantity] = []
+        phantom_budget, elapsed, scales = len(budgets), dict[int, int](), reserved.scales
         spenders: list[dict[int, None]] = [{} for _ in range(phantom_budget + 1)]
         for index, work in enumerate(self.jobs):
             first, base, lasting = len(self.modes), NONE, True
             for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
                 duration, used = work.duration(mode), mode.uses
-                has_days_off = duration and availability.part_timers(mode)
+                has_days_off = duration and (mode.elapsed or availability.part_timers(mode))
+                if mode.elapsed and duration:
+                    elapsed[len(self.modes)] = NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
                 if work.waiting and mode.crew:  # It holds its span, which it alone has a ticket for.
                     duration, has_days_off, lasting = work.waiting.finish - work.waiting.start, False, False
                     ticket = f"\0{index}"  # No id holds a control character.
@@ -83,10 +89,10 @@ class Encoding:
                 first_use, first_charge = len(uses) // 3, len(charges) // 2
                 for name, units in used.items():
                     if units and name in budgets:
-                        charges += budgets[name], units
+                        charges += budgets[name], units * scales.get(name, 1)
                         spenders[budgets[name]][index] = None
                     elif units and duration:
-                        uses += resources.setdefault(name, len(resources)), units, index
+                        uses += resources.setdefault(name, len(resources)), units * scales.get(name, 1), index
                         lasting = lasting and units <= reserved.lasting[name]
                 fee, end_use = 0 if is_base else _cents(work.mode_cost(mode)), len(uses) // 3
                 modes += (
@@ -120,6 +126,7 @@ class Encoding:
         self._jobs = _table(arrays.JOB, names, jobs)
         names = "duration switch_cost calendar first_use end_use first_charge end_charge"
         self._modes = _table(arrays.MODE, names, modes)
+        self._modes["elapsed"][list(elapsed)] = list(elapsed.values())
         self._uses = _table(arrays.USE, "row units job", uses)
         self._charges = _table(arrays.CHARGE, "budget units", charges)
         self._needs, self._hand_table, self._hand_modes = self._hands.tables(self._modes)
@@ -127,7 +134,8 @@ class Encoding:
 
     def _encode_budgets(self, spenders: list[dict[int, None]]) -> None:
         values: list[int] = []
-        for left, members in zip([*self.reserved.budgets.values(), 0], spenders, strict=True):
+        amounts = [int(left * self.reserved.scales.get(name, 1)) for name, left in self.reserved.budgets.items()]
+        for left, members in zip([*amounts, 0], spenders, strict=True):
             values += left, *self._slice(list(members))
         self._budget_table = _table(arrays.BUDGET, "left first_member end_member", values)
         self._budget_table["share"] = _shares(self._charges["budget"], self._charges["units"], len(spenders))
@@ -188,9 +196,12 @@ class Encoding:
                 source_moves = other is not None and (from_finish or not work[before].past)
                 target_moves = own is not None and (to_finish or not after.past)
                 if source_moves and target_moves and own is not None and other is not None:
-                    preds[own] += other, from_finish, to_finish, lag
-                    succs[other] += own, from_finish, to_finish, lag
-                    if from_finish and lag >= 0 and work[before].project is after.project:
+                    length = (
+                        (int(lag), lag.from_finish, lag.minutes) if isinstance(lag, ElapsedLag) else (lag, NONE, lag)
+                    )
+                    preds[own] += other, from_finish, to_finish, *length
+                    succs[other] += own, from_finish, to_finish, *length
+                    if from_finish and length[2] >= 0 and work[before].project is after.project:
                         sinks[other] = 0
                 elif target_moves and own is not None:
                     bound = self.reserved.fixed_time(before, from_finish) + lag - now
@@ -203,17 +214,15 @@ class Encoding:
         links: list[int] = []
         values: list[int] = []
         for index, own_bounds in enumerate(bounds):
-            first = len(links) // 4
-            middle = first + len(preds[index]) // 4
+            first = len(links) // 6
+            middle = first + len(preds[index]) // 6
             links += preds[index] + succs[index]
-            values += *own_bounds, first, middle, middle, len(links) // 4, sinks[index], max([0, *succs[index][3::4]])
-        names = (
-            "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink lead"
-        )
+            values += *own_bounds, first, middle, middle, len(links) // 6, sinks[index]
+        names = "min_start min_finish max_start max_finish pred_floor first_pred end_pred first_succ end_succ is_sink"
         table = _table(arrays.JOB, names, values)
         for name in names.split():
             self._jobs[name] = table[name]
-        self._links = _table(arrays.LINK, "job from_finish to_finish lag", links)
+        self._links = _table(arrays.LINK, "job from_finish to_finish lag source minutes", links)
 
     def _encode_projects(self) -> None:
         """Also totals the costs that no plan can change, which the kernels leave out."""
@@ -268,6 +277,8 @@ class Encoding:
             self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
         )
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
+        if calendar := self._elapsed_by:  # Such times were counted on average.
+            serial = 2 * serial + 2 * len(jobs) * calendar.per_day
         if not self.situation.availability.by_date.isdisjoint(self.resources):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
@@ -289,7 +300,15 @@ class Encoding:
         days, longest = np.zeros((2, len(self.resources)), np.int64)
         days[[self.resources[name] for name in part_timers]] = 1 + np.arange(len(part_timers))
         uses["days"], works = days[uses["row"]], self.reserved.workdays(part_timers, horizon)
-        np.maximum.at(longest, uses["row"], self._longest_spans(works[:, :horizon], uses, owners))
+        clock, links = np.zeros((2, 0), np.int64), self._links
+        if calendar := self._elapsed_by:
+            clock, links = clock_of(calendar, self.situation.now, horizon), links.copy()
+            links["lag"] = longest_lags(links, clock)
+        outgoing = np.repeat(np.arange(len(jobs)), jobs["end_succ"] - jobs["first_pred"])
+        is_outgoing = np.arange(len(links)) >= jobs["first_succ"][outgoing]
+        np.maximum.at(jobs["lead"], outgoing[is_outgoing], links["lag"][is_outgoing])
+        spans = longest_spans(self._modes, uses["days"].tolist(), self._hand_modes, works[:, :horizon], clock)
+        np.maximum.at(longest, uses["row"], spans[np.concatenate([owners, self._hand_modes])])
         uses["longest"] = longest[uses["row"]]
         np.bitwise_or.at(jobs["shares"], uses["job"], 1 << uses["row"] % 63)
         uses["share"] = _shares(uses["row"], uses["units"], len(self.resources))[uses["row"]]
@@ -303,11 +322,12 @@ class Encoding:
             self._needs,
             hands,
             self._charges,
-            self._links,
+            links,
             self._project_table,
             self.budgets_after(jobs["opening_mode"]),
             np.array(self._members, np.int64),
             workdays,
+            clock,
             *self.reserved.free_runs(list(self.resources), horizon),
             self._baseline_order(),
             np.array([horizon]),
@@ -319,24 +339,6 @@ class Encoding:
     def _rates(self) -> list[tuple[Array, str]]:
         jobs, projects = self._jobs, self._project_table
         return [(jobs, "delay_cost"), (jobs, "advance_cost"), (projects, "weight"), (projects, "late_cost")]
-
-    def _longest_spans(self, works: Array, uses: Array, owners: Array) -> Array:
-        """How long each use can last, days off included. A hand's are counted with no other's."""
-
-        @cache
-        def span(calendars: tuple[int, ...], duration: int) -> int:
-            periods = np.flatnonzero(works[list(calendars)].all(axis=0))
-            spans = periods[duration - 1 :] - periods[: max(0, len(periods) - duration + 1)]
-            return int(spans.max(initial=duration - 1)) + 1
-
-        spans, days = self._modes["duration"].copy(), uses["days"].tolist()
-        for number in np.flatnonzero(self._modes["calendar"] != NONE).tolist():
-            mode = self._modes[number]
-            spans[number] = span(tuple(days[mode["first_use"] : mode["end_use"]]), int(mode["duration"]))
-        alone = zip(days[len(owners) :], spans[self._hand_modes].tolist(), strict=True)
-        hands = np.array([span((own,), length) if own else length for own, length in alone], np.int64)
-        np.maximum.at(spans, self._hand_modes, hands)
-        return spans[np.concatenate([owners, self._hand_modes])]
 
     def _baseline_order(self) -> Array:
         """The jobs by baseline start, with new jobs last and every job after its predecessors."""

@@ -19,8 +19,8 @@ from rebaseline.core.search.problem.arrays import Array
 class Hands:
     """Modes are added in the kernels' order. `resources` numbers those in the profile, and grows with the hands."""
 
-    def __init__(self, roster: Roster, resources: dict[str, int]) -> None:
-        self._roster, self._resources = roster, resources
+    def __init__(self, roster: Roster, resources: dict[str, int], scales: dict[str, int]) -> None:
+        self._roster, self._resources, self._scales = roster, resources, scales
         self._pools: dict[object, tuple[list[str], Array]] = {}
         self._names: dict[int, list[str]] = {}  # By mode.
         self._blocks: list[Array] = []
@@ -51,7 +51,10 @@ class Hands:
             ]
             block["use"]["row"] = [self._resources.setdefault(name, len(self._resources)) for name in names]
             block["unit"] = [unit for _, units in groupby(names) for unit, _ in enumerate(units, 1)]
-            block["use"]["units"] = block["unit"] + [mode.uses.get(name, 0) for name in names]
+            block["use"]["units"] = [
+                int((unit + mode.uses.get(name, 0)) * self._scales.get(name, 1))
+                for name, unit in zip(names, block["unit"].tolist(), strict=True)
+            ]
             self._pools[key] = names, block
         return self._pools[key]
 

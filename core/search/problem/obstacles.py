@@ -1,9 +1,11 @@
 """Why there is no plan, and the events that would take that cause away."""
 
 from collections.abc import Iterable, Mapping
+from math import ceil
 from typing import Any
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.record.work import Work
@@ -23,9 +25,9 @@ def unpinning(work: Work) -> Cure:
     return {"type": "unpin", "project": work.key[0], "job": work.key[1]}
 
 
-def more_budget(factory: Factory, name: str, missing: int) -> Cure:
+def more_budget(factory: Factory, name: str, missing: Quantity) -> Cure:
     budget = next(own for own in factory.resources if own.id == name)
-    total = min(limits.UNITS, budget.budget + (budget.spent or 0) + missing)
+    total = min(limits.UNITS, ceil(budget.budget + (budget.spent or 0) + missing))
     return {"type": "capacity_change", "resource": name, "capacity": total}
 
 
@@ -38,5 +40,6 @@ def more_capacity(modes: list[Mode], capacities: Mapping[str, int], since: int) 
         filter(None, needs), key=lambda own: sum(units - capacities[name] for name, units in own.items()), default={}
     )
     return [
-        {"type": "capacity_change", "resource": name, "capacity": units, "from": since} for name, units in least.items()
+        {"type": "capacity_change", "resource": name, "capacity": ceil(units), "from": since}
+        for name, units in least.items()
     ]

@@ -4,9 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from rebaseline.core.model.base import cents
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.crews import Roster
+from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Mode, job_name
+from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, WORD, Array
@@ -23,10 +26,12 @@ class Reservations:
             name: max([availability.capacity(name, now), *(units for period, units in steps if period > now)])
             for name, steps in availability.steps.items()
         }
+        self.scales = self._scales()
         self.roster = Roster(availability.skills, self._peak)
         self.lasting_roster = Roster(availability.skills, self.lasting)
         self.tickets: dict[str, Stretch] = {}  # Stand-in resources that are there only for a stretch.
         self.days_off = sum(len(r.days_off or ()) for r in situation.factory.resources)
+        self.days_off *= availability.calendar.per_day if availability.calendar else 1
         self._changes = situation.finished_today()
         last_changes = [steps[-1][0] for steps in availability.steps.values()]
         last_changes += (edges[-1] for edges in availability.absences.values() if edges)
@@ -50,6 +55,15 @@ class Reservations:
             self._reserve(work, [*work.past, stretch] if stretch else work.past, whole=bool(stretch))
         self._check_pins()
         self._check_budgets()
+
+    def _scales(self) -> dict[str, int]:
+        """The kernels count in percent the resources of which parts are used."""
+        uses = (mode.uses.items() for work in self._situation.work for mode in work.job.modes)
+        names = {name for own in (*uses, self.budgets.items()) for name, units in own if type(units) is not int}
+        for name in names:
+            if self._peak.get(name, 0) > limits.UNITS // 10:
+                raise TooLargeError(f"{name} is used in parts, so its capacity has the limit of {limits.UNITS // 10:,}")
+        return dict.fromkeys(names, 100)
 
     def options(self, work: Work) -> list[Mode]:
         """The job's modes, less those that need more than a resource will ever have."""
@@ -96,16 +110,17 @@ class Reservations:
             changes = self._changes.get(name, {})
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
             edges.update(availability.absences.get(name, ()))
-            if name in availability.by_date:
-                edges.update(range(now, now + horizon))
+            for run in availability.runs((name,), now, now + horizon) if name in availability.by_date else ():
+                edges.update(run)
             periods = sorted(period for period in edges if period < now + horizon)
-            load = 0
+            load: Quantity = 0
             for period, end in zip(periods, [*periods[1:], now + horizon], strict=True):
                 load += changes.get(period, 0)
                 if period >= now:
                     # On its days off a resource holds up no job: the job's calendar has already done that.
                     works = availability.works((name,), period)
-                    units.append(max(0, availability.capacity(name, period) - load) if works else 2 * FAR - 1)
+                    spare = (availability.capacity(name, period) - load) * self.scales.get(name, 1)
+                    units.append(max(0, int(spare)) if works else 2 * FAR - 1)
                     spans.append(end - period)
         return np.array(units, np.int32), np.array(spans, np.int64)
 
@@ -178,9 +193,8 @@ class Reservations:
                 is_fixed = before in self.pinned or other.known(from_finish) is not None
                 bound = (self.fixed_time(before, from_finish) if is_fixed else other.soonest[from_finish]) + lag
                 if (short := bound - (finish if to_finish else self.fixed_time(position, False))) > 0:
-                    raise self._broken_pin(
-                        work, start, f"that is {short} too early for its link to {job_name(other.key)}"
-                    )
+                    why = f"that is {length_text(work.calendar, short)} too early for its link to {job_name(other.key)}"
+                    raise self._broken_pin(work, start, why)
             for name, _ in situation.availability.needs(mode) if finish > start else ():
                 for first, end, load in situation.availability.overloads(name, self._changes[name], situation.now):
                     if first < finish and end > start:

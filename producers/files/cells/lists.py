@@ -6,10 +6,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import Assigned
 from rebaseline.core.model.errors import unknown
 from rebaseline.core.model.parts import Key, Link
-from rebaseline.producers.files.cells.values import Cells, is_quoted, narrow, quoted, read_id, read_text
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.producers.files.cells.values import Cells, is_quoted, length_cell, narrow, quoted, read_id, read_text
 
 T = TypeVar("T")
 _QUOTED = r'"(?:[^"]|"")*"'
@@ -77,7 +80,7 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
         parts = _LINK.fullmatch(item if '"' in item else narrow(item))
         if parts and (link := resolve(parts[1])):
             lag = parts[3] or parts[4]
-            links.append({**link, "type": (parts[2] or "FS").upper(), "lag": cells.offset(lag) if lag else 0})
+            links.append({**link, "type": (parts[2] or "FS").upper(), **cells.lag(lag or 0)})
         elif len(words := item.split()) > 1 and all(map(resolve, words)):
             links += read_links(",".join(words), project, jobs, cells)
         else:
@@ -122,7 +125,7 @@ def _word(name: str) -> str:
     return name if safe and not _LINK.fullmatch(name) and not _USE.fullmatch(name) else quoted(name)
 
 
-def links_cell(after: list[str | Link]) -> str:
+def links_cell(after: list[str | Link], calendar: Calendar | None) -> str:
     items = []
     for link in after:
         if isinstance(link, str):
@@ -130,12 +133,13 @@ def links_cell(after: list[str | Link]) -> str:
         else:
             owner = f"{_word(link.project)}/" if link.project else ""
             job = quoted(link.job) if link.job[-1].isalpha() else _word(link.job)
-            items.append(f"{owner}{job}{link.type}" + (f"{link.lag:+}" if link.lag else ""))
+            lag = length_cell(Elapsed(link.lag, link.elapsed) if link.elapsed else link.lag, calendar)
+            items.append(f"{owner}{job}{link.type}{'+' * (link.lag >= 0)}{lag}".removesuffix("+0"))
     return ", ".join(items)
 
 
-def uses_cell(uses: Mapping[str, int]) -> str:
-    return ", ".join(f"{_word(name)}[{units}]" for name, units in uses.items())
+def uses_cell(uses: Mapping[str, Quantity]) -> str:
+    return ", ".join(f"{_word(name)}[{f'{units:.0%}' if units % 1 else units}]" for name, units in uses.items())
 
 
 def read_names(cell: Any) -> list[str]:

@@ -10,7 +10,9 @@ from functools import cached_property
 from typing import Any
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.time.calendar import WEEKDAYS
+from rebaseline.core.model.base import Quantity, exact_units
+from rebaseline.core.model.time.calendar import WEEKDAYS, Calendar
+from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, Unit
 from rebaseline.producers.files.cells import dates
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
@@ -43,6 +45,7 @@ _UNITS = {
     ),
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "周", "週", "星期"), "week"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时", "小時", "工时"), "hour"),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "分钟", "分鐘"), "minute"),
     **dict.fromkeys(("shift", "shifts", "period", "periods", "班", "个班次"), "period"),
 }
 _TRUTH = {
@@ -50,6 +53,8 @@ _TRUTH = {
     **dict.fromkeys(("no", "n", "false", "0", "否"), False),
 }
 _HOURS_A_DAY = 8
+_ELAPSED = re.compile(r"(?:elapsed|calendar|cal|e|自然|日历|日曆)(.+)")
+_ELAPSED_UNITS: dict[str, Unit] = {"week": "weeks", "day": "days", "hour": "hours", "minute": "minutes"}
 
 
 def narrow(text: str) -> str:
@@ -97,7 +102,7 @@ class Cells:
 
     def __init__(self, source: Source, sheets: list[Sheet]) -> None:
         self._source, self._sheets = source, sheets
-        self.per_day, self.days_a_week = 1, 5
+        self.calendar: Calendar | None = None  # What days, weeks and hours come to.
         self.reads_serials = True  # False where the factory is known to count plain periods.
         self.dates_seen: list[dt.date] = []
 
@@ -144,6 +149,14 @@ class Cells:
             self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell), cell, "units", 0, limits.UNITS
         )
 
+    def use(self, cell: Any) -> Quantity:
+        """Such as 2, 0.5 or 50%."""
+        percent = isinstance(cell, str) and narrow(cell).endswith("%")
+        units = self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell)
+        if not 0 <= units <= limits.UNITS or units != round(units, 2):
+            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.UNITS:,} units, in whole percents")
+        return exact_units(units)
+
     def percent(self, cell: Any) -> float:
         """40% or 40. A spreadsheet stores the first as 0.4."""
         has_sign = isinstance(cell, str) and narrow(cell).endswith("%")
@@ -162,17 +175,53 @@ class Cells:
         weights = re.fullmatch(r"time\s*=\s*([\d.,]+?)\s*[;,]\s*mode\s*=\s*([\d.,]+)", narrow(str(cell)).lower())
         return {"time": self.cost(weights[1]), "mode": self.cost(weights[2])} if weights else read_text(cell)
 
-    def periods(self, cell: Any, unit: str | None = None) -> Decimal:
-        """A length of time, such as 5, 5d, 5 days, 5天 or 2w."""
+    def _measure(self, cell: Any, unit: str | None) -> tuple[Decimal, str | None, bool]:
+        """The number, its unit, and whether that is elapsed."""
         if isinstance(cell, str) and (
             found := re.fullmatch(rf"({_NUMBER})\s*([^\d.,?][^\d?]*?)?\.?\??", narrow(cell).lower())
         ):
             cell, unit = found[1], found[2].replace(" ", "") if found[2] else unit
+        if (elapsed := _ELAPSED.fullmatch(unit or "")) and _UNITS.get(elapsed[1]) in _ELAPSED_UNITS:
+            return self.number(cell), _UNITS[elapsed[1]], True
         if unit and unit not in _UNITS:
-            raise ValueError(f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods")
-        in_days = {"day": Decimal(1), "week": Decimal(self.days_a_week), "hour": Decimal(1) / _HOURS_A_DAY}
-        days = in_days.get(_UNITS.get(unit or "", ""))
-        return self.number(cell) * (1 if days is None else days * self.per_day)
+            raise ValueError(
+                f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods, or elapsed ed, ew or eh"
+            )
+        return self.number(cell), _UNITS.get(unit or ""), False
+
+    def periods(self, cell: Any, unit: str | None = None) -> Decimal:
+        """A length of working time, such as 5, 5d, 5 days, 5天 or 2w."""
+        number, unit, is_elapsed = self._measure(cell, unit)
+        if is_elapsed:
+            raise ValueError(f"{read_text(cell)} is elapsed time, which only a duration or a lag can be")
+        per_day, per_week = (self.calendar.per_day, self.calendar.per_week) if self.calendar else (1, 5)
+        minutes = (self.calendar and self.calendar.minutes) or Decimal(60 * _HOURS_A_DAY) / per_day
+        if unit in ("hour", "minute"):
+            return round(number * (60 if unit == "hour" else 1) / minutes, 9)
+        return number * {"day": per_day, "week": per_week}.get(unit or "", 1)
+
+    def elapsed(self, cell: Any, unit: str | None = None, within: Unit | None = None) -> Elapsed | None:
+        """Such as 42ed or 6 calendar weeks, or else None. Any length is taken as elapsed `within` that unit."""
+        number, unit, is_elapsed = self._measure(cell, unit)
+        if not (is_elapsed or within):
+            return None
+        given = _ELAPSED_UNITS.get(unit or "") or within or "days"
+        minutes = number * MINUTES[given]
+        finer = (
+            own for own in _ELAPSED_UNITS.values() if MINUTES[own] <= MINUTES[given] and not minutes % MINUTES[own]
+        )
+        kept = within or next(finer, "minutes")
+        return Elapsed(_whole(minutes / MINUTES[kept], cell, kept, -limits.HORIZON, limits.HORIZON), kept)
+
+    def mode_length(self, cell: Any, unit: str | None = None) -> dict[str, Any]:
+        """A mode's fields."""
+        if (elapsed := self.elapsed(cell, unit)) is None:
+            return {"duration": self.duration(cell, unit), "elapsed": None}
+        return {"duration": _whole(Decimal(elapsed.amount), cell, "", 0, limits.HORIZON), "elapsed": elapsed.unit}
+
+    def lag(self, cell: Any) -> dict[str, Any]:
+        """A link's fields."""
+        return {"lag": own.amount, "elapsed": own.unit} if (own := self.elapsed(cell)) else {"lag": self.offset(cell)}
 
     def duration(self, cell: Any, unit: str | None = None) -> int:
         return _whole(self.periods(cell, unit), cell, "periods", 0, limits.HORIZON)
@@ -263,3 +312,13 @@ def _whole(value: Decimal, cell: Any, noun: str, least: int, most: int) -> int:
     if value != int(value):
         raise ValueError(f"{read_text(cell)} is not a whole number of {noun}")
     return int(value)
+
+
+def length_cell(length: int | Elapsed, calendar: Calendar | None) -> int | str:
+    """With a unit, unless it counts days or shifts."""
+    if isinstance(length, Elapsed):
+        return f"{length.amount}e{'min' if length.unit == 'minutes' else length.unit[0]}"
+    if not (calendar and calendar.minutes and length):
+        return length
+    minutes = length * calendar.minutes
+    return f"{minutes}min" if minutes % 60 else f"{minutes // 60}h"

@@ -11,11 +11,13 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
 from rebaseline.core.model.time.calendar import WEEKDAYS, Calendar
+from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.core.model.time.hours import Slot, clock_time
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.msproject import document as xml
 
 _DAY = 480  # Minutes, from 08:00 with no break.
-_DAYS, _MUST_START, _START_AFTER = 7, 2, 4
+_DAYS, _ELAPSED_DAYS, _MUST_START, _START_AFTER = 7, 8, 2, 4
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -50,16 +52,18 @@ class ProjectExport:
             warnings.append(
                 f"the factory has no calendar, so period 0 is {self._calendar.start}, working Monday to Friday"
             )
-        if self._calendar.shifts:
+        if self._calendar.unit == "shift":
             warnings.append("shifts are written as equal parts of an eight-hour day")
-        self._period = _DAY / self._calendar.per_day
+        self._period = self._calendar.minutes or _DAY / self._calendar.per_day
         self._last = max([factory.now, *(row.finish or 0 for own in self._rows.values() for row in own)])
         self._root = Element("Project", xmlns=xml.NAMESPACE)
         self._uids: dict[Key, int] = {}
 
     def _start(self, period: int) -> dt.datetime:
+        if self._calendar.minutes:
+            return self._calendar.moment_of(period)
         morning = dt.datetime.combine(self._calendar.date_of(period), dt.time(8))
-        return morning + dt.timedelta(minutes=round(period % self._calendar.per_day * self._period))
+        return morning + dt.timedelta(minutes=round((period - self._calendar.day_around(period).start) * self._period))
 
     def _end(self, period: int, start: int = 0) -> dt.datetime:
         return (
@@ -68,8 +72,18 @@ class ProjectExport:
             else self._start(period - 1) + dt.timedelta(minutes=round(self._period))
         )
 
-    def _length(self, periods: int) -> str:
-        return "PT{}H{}M0S".format(*divmod(round(periods * self._period), 60))
+    def _minutes(self, length: float | Elapsed) -> float:
+        return length.minutes if isinstance(length, Elapsed) else length * self._period
+
+    def _length(self, length: float | Elapsed) -> str:
+        return "PT{}H{}M0S".format(*divmod(round(self._minutes(length)), 60))
+
+    def _hours_on(self, date: dt.date) -> list[Slot]:
+        """If it is worked."""
+        spans: list[Slot] = []
+        for first, end in self._calendar.slots_on(date) if self._calendar.minutes else [(_DAY, 2 * _DAY)]:
+            spans.append((spans.pop()[0] if spans and spans[-1][1] == first else first, end))
+        return spans
 
     def write(self) -> bytes:
         factory, root = self._factory, self._root
@@ -82,10 +96,16 @@ class ProjectExport:
             StartDate=self._start(0),
             FinishDate=self._end(self._last),
         )
-        _fill(root, CalendarUID=1, DefaultStartTime="08:00:00", DefaultFinishTime="16:00:00", MinutesPerDay=_DAY)
         _fill(
             root,
-            MinutesPerWeek=_DAY * len(self._calendar.week),
+            CalendarUID=1,
+            DefaultStartTime="08:00:00",
+            DefaultFinishTime="16:00:00",
+            MinutesPerDay=round(self._minutes(self._calendar.per_day)),
+        )
+        _fill(
+            root,
+            MinutesPerWeek=round(self._minutes(self._calendar.per_week)),
             DaysPerMonth=20,
             DurationFormat=_DAYS,
             StatusDate=self._start(factory.now),
@@ -106,12 +126,13 @@ class ProjectExport:
         return tostring(root, encoding="utf-8", xml_declaration=True)
 
     def _add_calendar(
-        self, uid: int, name: str, week: dict[Any, bool], exceptions: Iterable[tuple[dt.date, bool]]
+        self, uid: int, name: str, week: dict[Any, list[Slot]], exceptions: Iterable[tuple[dt.date, list[Slot]]]
     ) -> None:
-        def working_times(parent: Element, works: bool) -> None:
-            _fill(parent, DayWorking=works)
-            if works:
-                _add(_add(parent, "WorkingTimes"), "WorkingTime", FromTime="08:00:00", ToTime="16:00:00")
+        def working_times(parent: Element, spans: list[Slot]) -> None:
+            _fill(parent, DayWorking=bool(spans))
+            times = _add(parent, "WorkingTimes") if spans else parent
+            for first, end in spans:
+                _add(times, "WorkingTime", FromTime=f"{clock_time(first)}:00", ToTime=f"{clock_time(end)}:00")
 
         calendar = _add(
             self._calendars,
@@ -126,25 +147,27 @@ class ProjectExport:
             if day in week:
                 working_times(_add(days, "WeekDay", DayType=number), week[day])
         listed = _add(calendar, "Exceptions")
-        for date, works in exceptions:
+        for date, spans in exceptions:
             exception = _add(listed, "Exception", EnteredByOccurrences=0)
             _add(exception, "TimePeriod", FromDate=f"{date}T00:00:00", ToDate=f"{date}T23:59:00")
-            working_times(_fill(exception, Occurrences=1, Type=1), works)
+            working_times(_fill(exception, Occurrences=1, Type=1), spans)
         for empty in [own for own in (days, listed) if not len(own)]:
             calendar.remove(empty)
 
     def _add_factory_calendar(self) -> None:
         """Public holidays are listed until a year after the plan ends."""
         calendar = self._calendar
-        periods = range(0, self._last + 260 * calendar.per_day, calendar.per_day)
-        working = set(map(calendar.date_of, periods))
+        working = set(map(calendar.date_of, range(self._last + 52 * calendar.per_week)))
         dates = (calendar.start + dt.timedelta(offset) for offset in range((max(working) - calendar.start).days))
-        unusual = [
-            (date, date in working)
-            for date in dates
-            if (date in working) != (WEEKDAYS[date.weekday()] in calendar.week)
-        ]
-        self._add_calendar(1, "Standard", {day: day in calendar.week for day in WEEKDAYS}, unusual)
+        monday = dt.date.fromisocalendar(9000, 1, 1)  # No exception lies so far ahead.
+        week = {
+            day: self._hours_on(monday + dt.timedelta(number)) * (day in calendar.week)
+            for number, day in enumerate(WEEKDAYS)
+        }
+        hours = ((date, self._hours_on(date) * (date in working)) for date in dates)
+        self._add_calendar(
+            1, "Standard", week, [(date, own) for date, own in hours if own != week[WEEKDAYS[date.weekday()]]]
+        )
 
     def _add_tasks(self, tasks: Element) -> None:
         numbers = count(1)
@@ -174,8 +197,8 @@ class ProjectExport:
                     PredecessorUID=self._uids[before],
                     Type=xml.LINK_TYPES.index(kind),
                     CrossProject=0,
-                    LinkLag=round(10 * lag * self._period),
-                    LagFormat=_DAYS,
+                    LinkLag=round(10 * self._minutes(lag)),
+                    LagFormat=_ELAPSED_DAYS if isinstance(lag, Elapsed) else _DAYS,
                 )
             _add(task, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=job.id)
             _add(task, "ExtendedAttribute", FieldID=xml.MODE_FIELD, Value=self._rows[project.id, job.id][-1].mode)
@@ -208,6 +231,9 @@ class ProjectExport:
         if job.closes_its_day(rows[0]):
             start = finish = self._end(rows[0].start)
         left = work if progress is None else 0 if progress.finished is not None else self._left(job, rows)
+        mode = job.mode(rows[-1].mode)
+        is_elapsed = bool(mode.elapsed and not progress and len(rows) == 1)
+        length = self._length(mode.length if is_elapsed else work)
         task = _add(
             tasks,
             "Task",
@@ -223,11 +249,11 @@ class ProjectExport:
             task,
             Start=start,
             Finish=finish,
-            Duration=self._length(work),
+            Duration=length,
             ManualStart=start,
             ManualFinish=finish,
-            ManualDuration=self._length(work),
-            DurationFormat=_DAYS,
+            ManualDuration=length,
+            DurationFormat=_ELAPSED_DAYS if is_elapsed else _DAYS,
         )
         _fill(task, Stop=self._start(self._factory.now) if progress and left else None, Milestone=not work, Summary=0)
         if progress:
@@ -238,7 +264,7 @@ class ProjectExport:
                 ActualFinish=None if left else finish,
             )
             _fill(task, ActualDuration=self._length(work - left))
-        _fill(task, RemainingDuration=self._length(left))
+        _fill(task, RemainingDuration=self._length(left) if progress else length)
         if job.pinned or job.ready:
             _fill(
                 task,
@@ -273,8 +299,8 @@ class ProjectExport:
                 self._losses.add("budgets are not written", own.id)
                 continue
             uid = uids[own.id] = len(uids) + 1
-            week = {day: False for day in self._calendar.week if own.week and day not in own.week}
-            self._add_calendar(uid + 1, own.name or own.id, week, [(date, False) for date in self._days_off(own)])
+            week: dict[Any, list[Slot]] = {day: [] for day in self._calendar.week if own.week and day not in own.week}
+            self._add_calendar(uid + 1, own.name or own.id, week, [(date, []) for date in self._days_off(own)])
             resource = _add(
                 resources,
                 "Resource",
@@ -316,5 +342,5 @@ class ProjectExport:
                     Finish=self._end(rows[-1].finish or 0, rows[0].start),
                     Start=self._start(rows[0].start),
                     Units=units,
-                    Work=self._length(units * self._worked(job, rows)),
+                    Work=self._length(float(units) * self._worked(job, rows)),
                 )

@@ -11,6 +11,7 @@ from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.core.model.parts import Key
+from rebaseline.producers.files.cells.hours import read_exceptions, read_hours
 from rebaseline.producers.files.cells.lists import (
     AnyJobIds,
     JobIds,
@@ -36,9 +37,10 @@ _NEW_WORK = {
     "job_added": "name duration after resources needs mode ready delay_cost advance_cost reassign_cost duration_sd",
     "project_added": "name release due weight late_cost",
     "resource_added": "name capacity kind skills week days_off",
+    "calendar_changed": "working_hours",
     "job_changed": "mode duration resources needs switch_cost",
 }
-_EDITED = "assigned group holidays workdays country timezone policy tracking"
+_EDITED = "working_hours exceptions assigned group holidays workdays country timezone policy tracking"
 _KNOWN = f"{COLUMNS} before note data {_EDITED} {' '.join(_NEW_WORK.values())}"
 _NOTHING = ("none", "无", "無")  # In an edit, this clears the field.
 _IDS = ("id", "project", "job", "mode", "resource")
@@ -64,8 +66,7 @@ class EventTable:
         )
         if factory:
             self._cells.reads_serials = factory.calendar is not None
-        if factory and factory.calendar:
-            self._cells.per_day, self._cells.days_a_week = factory.calendar.per_day, len(factory.calendar.week)
+            self._cells.calendar = factory.calendar
 
     def read(self) -> list[tuple[Plain, Record]]:
         """Each event as plain data. Faults stay in the book, for the caller to add to and raise."""
@@ -85,13 +86,11 @@ class EventTable:
         readers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_IDS, read_id) | dict.fromkeys(_TIMES, cells.when)
         readers |= {
             "capacity": cells.count,
-            "demand": cells.count,
+            "demand": cells.use,
             "note": read_text,
             "durations": lambda cell: read_uses(cell, (), cells.count),
         }
-        event = given(
-            type=kind, by=record.length("by", cells.offset), remaining=record.length("remaining", cells.duration)
-        )
+        event = given(type=kind, remaining=record.length("remaining", cells.duration))
         readers |= {"percent": cells.percent, "not_started": read_flag} | self._edit_readers()
         cleared = [
             name
@@ -104,6 +103,7 @@ class EventTable:
         event |= dict.fromkeys(cleared)
         if self._only_project and ("job" in fields or kind in ("due_change", "project_changed")):
             event.setdefault("project", self._only_project)
+        event |= given(by=self._change_of_length(event, record), hours=record.get("working_hours", read_hours))
         if kind == "due_change":
             event.setdefault("due", None)
         if "data" in record.cells:
@@ -129,21 +129,32 @@ class EventTable:
         cells = self._cells
         readers: dict[str, Callable[[Any], Any]] = {
             "group": lambda cell: read_text(cell).split(" > "), "release": cells.when, "duration_sd": cells.spread,
-            "kind": vocabulary.read_kind, "skills": read_names, "week": read_week, "policy": cells.policy, "tracking": simplified,
+            "kind": vocabulary.read_kind, "skills": read_names, "week": read_week,
+            "policy": cells.policy, "tracking": simplified, "exceptions": lambda cell: read_exceptions(cell, cells),
         }  # fmt: skip
         readers |= dict.fromkeys(("name", "country", "timezone"), read_text)
         readers |= dict.fromkeys(("weight", "late_cost", "delay_cost", "advance_cost", "reassign_cost"), cells.cost)
         return readers | dict.fromkeys(("days_off", "holidays", "workdays"), cells.days)
 
+    def _modes_of(self, event: Plain) -> list[Plain]:
+        return to_jsonable_python(self._modes.get((event.get("project", ""), event.get("job", "")), [{}]))
+
+    def _change_of_length(self, event: Plain, record: Record) -> int | None:
+        """That of an elapsed job counts in the job's own unit."""
+        if "by" in record.cells and (within := self._modes_of(event)[0].get("elapsed")):
+            found = record.length("by", lambda cell, unit: self._cells.elapsed(cell, unit, within))
+            return found.amount if found else None
+        return record.length("by", self._cells.offset)
+
     def _demands(self, record: Record) -> Plain:
         skills = {skill for own in self._skills.values() for skill in own}
         return {
-            "uses": record.get("resources", lambda cell: read_uses(cell, self._skills, self._cells.count)),
+            "uses": record.get("resources", lambda cell: read_uses(cell, self._skills, self._cells.use)),
             "needs": record.get("needs", lambda cell: read_uses(cell, skills, self._cells.count)),
         }
 
     def _pinned_people(self, event: Plain, record: Record) -> Plain:
-        modes = to_jsonable_python(self._modes.get((event.get("project", ""), event.get("job", "")), [{}]))
+        modes = self._modes_of(event)
         needs = next((own for own in modes if own.get("id") == event.get("mode")), modes[0]).get("needs") or {}
         return given(assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills)))
 
@@ -151,11 +162,8 @@ class EventTable:
         """A row changes or adds one mode, and leaves the others as they are."""
         cells, key = self._cells, (event.get("project", ""), event.get("job", ""))
         edits = given(after=record.get("after", lambda cell: read_links(cell, key[0], self._jobs, cells)))
-        changes = given(
-            duration=record.length("duration", cells.duration),
-            **self._demands(record),
-            switch_cost=record.get("switch_cost", cells.cost),
-        )
+        changes = given(**self._demands(record), switch_cost=record.get("switch_cost", cells.cost))
+        changes |= record.length("duration", cells.mode_length) or {}
         if changes and key not in self._modes:
             record.fault("job", "a mode can be edited only in a job that the factory has; or give all modes in Data")
         elif changes:
@@ -171,7 +179,7 @@ class EventTable:
         )
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
-            duration=record.length("duration", cells.duration, True),
+            **record.length("duration", cells.mode_length, True) or {},
             **self._demands(record),
         )
         costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost", "reassign_cost")}

@@ -1,20 +1,23 @@
 """A factory from tables: a whole workbook, or one plain task list."""
 
 import datetime as dt
-import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
+from math import ceil
 from typing import Any, get_args
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.factory import FORMAT, Factory
 from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_model
 from rebaseline.core.model.parts import Key, RowStatus, job_name
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.producers.files.cells.hours import read_exceptions, read_hours, read_period, read_shifts
 from rebaseline.producers.files.cells.lists import JobIds, read_links, read_names, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
-from rebaseline.producers.files.cells.values import day_of, narrow, read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.cells.values import day_of, read_flag, read_id, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
@@ -28,13 +31,6 @@ _JOB_COLUMNS = (
     "job_due job_late_cost needs assigned reassign_cost pin_assigned "
     f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
 )
-_CALENDAR_SETTINGS = ("start", "timezone", "week", "shifts", "country", "holidays", "workdays")
-
-
-def _shifts(cell: Any) -> list[Any]:
-    return (
-        [cell] if isinstance(cell, dt.time) else [own.zfill(5) for own in re.split(r"[,;\s]+", narrow(read_text(cell)))]
-    )
 
 
 class FactoryTables:
@@ -89,7 +85,9 @@ class FactoryTables:
         readers: dict[str, Callable[[Any], Any]] = {
             "format": cells.count, "version": cells.count, "tracking": simplified,
             "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
-            "start": cells.day, "week": read_week, "shifts": _shifts, "holidays": cells.days, "workdays": cells.days,
+            "start": cells.day, "week": read_week,
+            "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,
+            "period": read_period, "hours": read_hours, "exceptions": partial(read_exceptions, cells=cells),
         }  # fmt: skip
         for number, row in enumerate(sheet.rows, sheet.first_row):
             first = next((index for index, cell in enumerate(row) if cell != ""), len(row))
@@ -103,18 +101,16 @@ class FactoryTables:
                         f"sheet {sheet.name}, row {number}: {unknown('setting', str(label), SETTING_TITLES.values())}"
                     )
                 elif value != "" and name and name != "header":
-                    (self._calendar if name in _CALENDAR_SETTINGS else self._top)[name] = readers.get(name, read_text)(
-                        value
-                    )
+                    (self._calendar if name in Calendar.model_fields else self._top)[name] = readers.get(
+                        name, read_text
+                    )(value)
             except ValueError as error:
                 self._book.fault(f"sheet {sheet.name}, row {number} ({label})", str(error))
         if self._top.get("format", FORMAT) > FORMAT:
             parse_factory({"format": self._top["format"]})  # Raises, before a newer layout is misread.
         cells.reads_serials = bool(self._calendar) or "format" not in self._top
-        cells.per_day, cells.days_a_week = (
-            len(self._calendar.get("shifts", [0])),
-            len(self._calendar.get("week", range(5))),
-        )
+        with suppress(InputError):  # Its faults are told once its start is settled.
+            cells.calendar = parse_model(Calendar, self._calendar | {"start": dt.date(2000, 1, 1)})
 
     def _read_resources(self) -> None:
         cells = self._cells
@@ -127,7 +123,7 @@ class FactoryTables:
                 capacity=record.get("capacity", cells.count, True),
                 kind=record.get("kind", vocabulary.read_kind),
                 skills=record.get("skills", read_names) or None,
-                spent=record.get("spent", cells.count),
+                spent=record.get("spent", cells.use),
                 week=record.get("week", read_week),
                 days_off=record.get("days_off", cells.days),
             )
@@ -154,13 +150,12 @@ class FactoryTables:
             self._resources[name] = {"id": name, "capacity": 1}
         return name
 
-    def _uses(self, cell: Any) -> dict[str, int]:
+    def _uses(self, cell: Any) -> dict[str, Quantity]:
         uses = {
-            self._resource_id(name): units
-            for name, units in read_uses(cell, self._resources, self._cells.count).items()
+            self._resource_id(name): units for name, units in read_uses(cell, self._resources, self._cells.use).items()
         }
         for name, units in uses.items() if "resources" not in self._book.tables else ():
-            self._resources[name]["capacity"] = max(units, self._resources[name]["capacity"])
+            self._resources[name]["capacity"] = max(ceil(units), self._resources[name]["capacity"])
         return uses
 
     @cached_property
@@ -272,7 +267,7 @@ class FactoryTables:
         cells = self._cells
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
-            duration=record.length("duration", cells.duration, not by_dates),
+            **record.length("duration", cells.mode_length, not by_dates) or {},
             uses=record.get("resources", self._uses),
             needs=record.get("needs", self._needs),
             switch_cost=record.get("switch_cost", cells.cost),
@@ -413,7 +408,7 @@ class FactoryTables:
                     calendar
                     and isinstance(start, dt.date)
                     and not self._is_edited
-                    and (day := calendar.date_of(period(start))) != day_of(start)
+                    and (day := calendar.moment_of(period(start)).date()) != day_of(start)
                 ):
                     self._book.warn(
                         f"job {job_name(key)} starts on {day_of(start)}, which is no working day; {day} is taken"

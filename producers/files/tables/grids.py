@@ -14,8 +14,10 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Project, Row, Weights
 from rebaseline.core.model.result import Result
+from rebaseline.producers.files.cells.hours import exceptions_cell, hours_cell
 from rebaseline.producers.files.cells.lists import crew_cell, id_cell, links_cell, names_cell, text_cell, uses_cell
 from rebaseline.producers.files.cells.sheets import FORMULA_LIKE
+from rebaseline.producers.files.cells.values import length_cell
 from rebaseline.producers.files.tables.kept import kept_records
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES, SHEET_TITLES
 
@@ -55,20 +57,18 @@ def _week(days: Iterable[str] | None) -> str | None:
 class Grids:
     def __init__(self, factory: Factory) -> None:
         self._factory, self._calendar = factory, factory.calendar
-        self._has_whole_days = bool(self._calendar and not self._calendar.shifts)
+        self._has_whole_days = bool(self._calendar and not self._calendar.is_timed)
 
     def start(self, period: int | None) -> Any:
         if period is None or self._calendar is None:
             return period
-        return self._calendar.label(period) if self._calendar.shifts else self._calendar.date_of(period)
+        return self._calendar.label(period) if self._calendar.is_timed else self._calendar.date_of(period)
 
     def end(self, period: int | None) -> Any:
-        """The last day of work; with shifts, the start of the next shift."""
-        return (
-            self.start(period - 1)
-            if period and self._calendar and not self._calendar.shifts
-            else period and self.start(period)
-        )
+        """The last day of work, or the time at which it ends."""
+        if not (period and self._calendar):
+            return period
+        return self._calendar.label(period, end=True) if self._calendar.is_timed else self.start(period - 1)
 
     def of_factory(self, starts_with_jobs: bool = False) -> dict[str, Grid]:
         factory = self._factory
@@ -115,6 +115,9 @@ class Grids:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
             values |= {
                 "shifts": ", ".join(f"{own:%H:%M}" for own in calendar.shifts) or None,
+                "period": f"{calendar.period} minutes" if isinstance(calendar.period, int) else calendar.period,
+                "hours": hours_cell(calendar.hours),
+                "exceptions": exceptions_cell(calendar.exceptions),
                 "country": calendar.country,
             }
             values |= {"holidays": _dates(calendar.holidays), "workdays": _dates(calendar.workdays)}
@@ -152,30 +155,25 @@ class Grids:
                     "project": id_cell(project.id),
                     "id": id_cell(job.id),
                     "mode": id_cell(mode.id),
-                    "duration": mode.duration,
+                    "duration": length_cell(mode.length, self._calendar),
                 }
                 record |= {"resources": uses_cell(mode.uses), "switch_cost": mode.switch_cost}
                 record["needs"] = uses_cell(mode.needs) if mode.needs else None
                 if planned and planned[0].mode == mode.id:
                     record |= {"start": self.start(planned[0].start), "assigned": crew_cell(planned[0].assigned)}
                 records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
-        optional = (
+        columns = (
+            "project id name after mode duration resources needs? start? assigned? switch_cost delay_cost advance_cost "
             "reassign_cost? duration_sd ready? job_due? job_late_cost? pinned? pin_start? pin_mode? pin_assigned? "
+            "started? finished? remaining? reported? actual_mode? group?"
         )
-        optional += "started? finished? remaining? reported? actual_mode? group?"
-        return _grid(
-            (
-                "project id name after mode duration resources needs? start? assigned? switch_cost delay_cost advance_cost "
-                f"{optional}"
-            ),
-            records,
-        )
+        return _grid(columns, records)
 
     def _job_fields(self, job: Job) -> dict[str, Any]:
         fields: dict[str, Any] = {
             "name": text_cell(job.name),
             "group": text_cell(" > ".join(job.group)) if job.group else None,
-            "after": links_cell(job.after),
+            "after": links_cell(job.after, self._calendar),
             "delay_cost": job.delay_cost,
             "advance_cost": job.advance_cost,
             "reassign_cost": job.reassign_cost
@@ -194,7 +192,7 @@ class Grids:
             fields |= {
                 "started": self.start(own.started),
                 "finished": self.end(own.finished),
-                "remaining": own.remaining,
+                "remaining": own.remaining and length_cell(own.remaining, self._calendar),
             }
             fields |= {"reported": self.start(own.at), "actual_mode": own.mode and id_cell(own.mode)}
         return fields
@@ -234,7 +232,17 @@ class Grids:
             modes = [was and was.mode, now.mode]
             modes += [crew_cell(row and row.assigned) for row in (was, now) if has_people]
             listed.append(
-                [own.project, own.job, own.name, *starts, own.shift, *modes, own.time_cost, own.mode_cost, own.text]
+                [
+                    own.project,
+                    own.job,
+                    own.name,
+                    *starts,
+                    length_cell(own.shift, self._calendar),
+                    *modes,
+                    own.time_cost,
+                    own.mode_cost,
+                    own.text,
+                ]
             )
         pareto: Grid = [
             [

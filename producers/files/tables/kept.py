@@ -39,6 +39,7 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
         return model.model_dump(mode="json", include=names, exclude_none=True) if model else {}
 
     yield from records({}, fields(factory.calendar and factory.calendar.fixed, None))
+    yield from records({}, fields(factory.calendar, {"former_hours"}))
     for resource in factory.resources:
         yield from records({"resource": resource.id}, fields(resource, {"week_since"}))
     for project in factory.projects:
@@ -64,7 +65,7 @@ def read_kept(
         for name, value in (record.get("data", read_json_object, True) or {}).items():
             owner = jobs.get((project, job)) if job else projects.get(project) if project else resources.get(resource)
             if not (project or job or resource):
-                owner = calendar.setdefault("fixed", {})
+                owner = calendar if name == "former_hours" else calendar.setdefault("fixed", {})
             elif owner is not None and name in _STAMPS:
                 owner = owner.setdefault("progress", {})
             elif owner is not None and name == "promised" and isinstance(value, list):

@@ -29,8 +29,7 @@ def read_past(source: Source, factory: Factory) -> Durations:
     if "past" not in book.tables:
         raise InputError("has no table with Job, and Duration or Start and Finish")
     table, durations = book.tables["past"], defaultdict(list)
-    if factory.calendar:
-        book.cells.per_day, book.cells.days_a_week = factory.calendar.per_day, len(factory.calendar.week)
+    book.cells.calendar = factory.calendar
     for record in table.records(
         "project job mode duration start finish", "job" if "finish" in table.columns else "job duration"
     ):
@@ -72,7 +71,7 @@ def with_estimates(factory: Factory, past: Durations) -> tuple[Factory, list[Est
                 for key in (mode.id, None)[: 1 if modes else 2]
                 for own in past.get((name, key), [])
             ]
-            if taken:
+            if taken and not mode.elapsed:  # The records count working time.
                 found = Estimate(job.id, mode.id, len(taken), fmean(taken), stdev(taken) if len(taken) > 1 else None)
                 estimates[job.id, mode.id] = found
                 sd = found.sd if sd is None else sd

@@ -15,8 +15,8 @@ _READ_ME = [
     [
         "This workbook",
         (
-            "An invented factory with two orders. Overwrite it with your own. Columns may come in any order, in "
-            "English or Chinese."
+            "An invented factory with two orders. Its people are invented too. Overwrite it with your own. Columns may "
+            "come in any order, in English or Chinese."
         ),
     ],
     [
@@ -30,8 +30,14 @@ _READ_ME = [
         "Factory",
         (
             "Now is today's date in the plan: work before it is history. Policy picks among the options: total, time, "
-            "mode, or weights such as time=1; mode=3. For public holidays give a country code such as CN, US or DE-BY. "
-            "With Shifts such as 06:00, 14:00, each shift is one period."
+            "mode, or weights such as time=1; mode=3. For public holidays give a country code such as CN, US or DE-BY."
+        ),
+    ],
+    [
+        "Hours",
+        (
+            "The plan counts whole days unless Period says hour, shift or, say, 240 minutes. Working hours: Mon-Thu "
+            "08:00-12:00, 13:00-17:00; Fri 08:00-12:00. Exceptions: 2027-12-24 08:00-12:00; 2027-12-31 closed."
         ),
     ],
     [
@@ -63,18 +69,26 @@ _READ_ME = [
     [
         "Duration",
         (
-            "Working days: 5, 5d, 5 days, 5天 or 1w. Duration sd says by how much it usually varies; it serves buffers "
-            "and risk."
+            "Working time: 5, 5d, 5 days, 5天, 1w or 4h. Elapsed time, such as a supplier's, also runs over weekends: "
+            "6ew, 42ed or 16eh. Duration sd says by how much it usually varies; it serves buffers and risk."
         ),
     ],
     [
         "Predecessors",
         (
             "Job ids with commas between. 5SS+2 starts no sooner than 2 days after job 5 starts. The types are FS (the "
-            "default), SS, FF and SF. P101/design is a job of another project."
+            "default), SS, FF and SF. A lag may be elapsed: 5FS+2ed. P101/design is a job of another project."
         ),
     ],
-    ["Resources of a job", "fitter[2], bay: two fitters and one bay."],
+    ["Resources of a job", "cnc[2], buyer[50%]: two machining centres, and half of a buyer's time."],
+    [
+        "Skills",
+        (
+            "Give people, or machines that can stand in for each other, their Skills. A job's Needs, such as "
+            "welding[2], wiring, say how many of each, and the plan picks who. Assigned shows them; it may be left "
+            "empty. A repair pays the Reassign cost for each person that it newly puts on a job."
+        ),
+    ],
     [
         "Costs",
         (
@@ -109,14 +123,14 @@ _READ_ME = [
             "project_cancelled, project_held, project_resumed, project_closed: Project\n"
             "job_changed, project_changed, resource_changed, calendar_changed: the columns that change\n"
             "job_removed: Project, Job. resource_added: Resource, Capacity. resource_removed: Resource\n"
-            "pin, unpin: Project, Job, and for pin perhaps Start and Mode"
+            "pin, unpin: Project, Job, and for pin perhaps Start, Mode and Assigned"
         ),
     ],
 ]
 
 
 def template_bytes(today: dt.date) -> bytes:
-    factory = sample_factory(0, projects=2, start=today - dt.timedelta(days=today.weekday() + 7))
+    factory = sample_factory(0, projects=2, start=today - dt.timedelta(days=today.weekday() + 7), with_people=True)
     assert factory.calendar
     now = factory.calendar.period_of(today)
     factory = factory.model_copy(update={"now": now})

@@ -102,7 +102,7 @@ class Workbook:
             add({"rotation": 90, "font_size": 8, **own})
             for own in ({}, {"bold": True, "font_color": "white", "bg_color": "#B3261E"})
         )
-        sheet.set_row(1, 24 if not factory.calendar else 80 if factory.calendar.shifts else 56)
+        sheet.set_row(1, 24 if not factory.calendar else 80 if factory.calendar.is_timed else 56)
         for column, period in enumerate(range(0, end, step)):
             label = factory.calendar.label(period) if factory.calendar else str(period)
             sheet.write_string(1, _LABELS + column, label, today if period <= factory.now < period + step else upright)

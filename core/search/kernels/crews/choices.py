@@ -8,7 +8,7 @@ from rebaseline.core.search.kernels.machine.random_numbers import between, expon
 from rebaseline.core.search.kernels.machine.vector import LANES, shortfall_price
 from rebaseline.core.search.kernels.schedule.ledger import template_of, touch
 from rebaseline.core.search.kernels.schedule.profile import first_fit, hold
-from rebaseline.core.search.kernels.schedule.timing import finish_of
+from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of
 from rebaseline.core.search.kernels.state import DRAFT, PROBE, Crews, Record, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -41,7 +41,8 @@ def _draft(s: Search, template: int) -> int:
 def _probe(s: Search, template: int, hand: Record) -> Record:
     probe = s.problem.modes[PROBE]
     probe.duration, probe.first_use, probe.end_use = s.problem.modes[template].duration, hand.use, hand.use + 1
-    probe.calendar = probe.end_use if hand.given.use.days else NONE
+    probe.elapsed = s.problem.modes[template].elapsed
+    probe.calendar = probe.end_use if hand.given.use.days or probe.elapsed else NONE
     return probe
 
 
@@ -82,7 +83,7 @@ def _draw(s: Search, job: Record, template: int, start: int) -> None:
         floor = max(unit, s.settings.price_floor) * use.share
         for first in range(start, finish, LANES):
             cell, count = use.row + first, finish - first
-            hand.cost += shortfall_price(s.schedule.free, cell, count, use.units, s.priced.extras, floor, tuning.TOLL)
+            hand.cost += shortfall_price(s.schedule.free, cell, count, use.units, s.schedule.extras, floor, tuning.TOLL)
     hold(s, own, job.start, job.finish, job.booked != NONE)
     match(s.crews, way)
     take(s, job, _draft(s, template))
@@ -135,7 +136,10 @@ def _with_others(s: Search, index: int, lowest: int, found: int, urgency: float)
     job = s.jobs[index]
     own, draft = s.problem.modes[job.mode], s.problem.modes[DRAFT]
     finish = FAR if found == NONE else finish_of(s.problem, own, found)
-    start = first_crew(s, job, template_of(s, job), lowest, finish - own.duration - 1, urgency)
+    template = template_of(s, job)
+    # Without its crew's days off, the job may end too soon for a link into its finish.
+    lowest = max(lowest, earliest_start(s, job, s.problem.modes[template]))
+    start = first_crew(s, job, template, lowest, finish - own.duration - 1, urgency)
     if start == NONE:
         return found
     extra, gain = draft.switch_cost - own.switch_cost, finish - finish_of(s.problem, draft, start)

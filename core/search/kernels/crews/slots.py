@@ -12,7 +12,7 @@ def write_mode(crews: Crews, modes: Array, uses: Array, template: int, slot: int
     given, way, mode, own = modes[template], crews.ways[template], modes[slot], crews.ways[slot]
     own.template, own.seats = template, way.seats
     mode.duration, mode.switch_cost, mode.area = given.duration, given.switch_cost, given.area
-    mode.first_charge, mode.end_charge = given.first_charge, given.end_charge
+    mode.first_charge, mode.end_charge, mode.elapsed = given.first_charge, given.end_charge, given.elapsed
     end, has_days_off = mode.first_use, given.calendar != NONE
     for item in range(given.first_use - given.end_use, way.seats):
         source = given.end_use + item
@@ -48,7 +48,7 @@ def _take_draft(s: Search, job: Record) -> None:
 
 @inlined
 def take(s: Search, job: Record, mode: int) -> None:
-    """As `set_mode`, for a mode that may be the draft. The job has been touched, and holds no capacity in a new slot."""
+    """As `set_mode`, for a mode that may be the draft. The job is touched, and not booked in its new slot."""
     if job.slot != NONE and mode == draft_index(s):
         _take_draft(s, job)
     else:

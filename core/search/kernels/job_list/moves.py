@@ -85,7 +85,7 @@ def _hurry(s: Search, index: int, by: int) -> None:
             _aim_earlier(
                 s,
                 s.problem.links[link].job,
-                by - link_gap(s.problem.links[link], s.jobs[s.problem.links[link].job], job),
+                by - link_gap(s, s.problem.links[link], s.jobs[s.problem.links[link].job], job),
             )
         hurries_rival = uniform(s.rng) < tuning.HURRY_RIVAL_SHARE
         for place in range(job.place - 1, max(-1, job.place - tuning.HURRY_REACH) if hurries_rival else job.place, -1):

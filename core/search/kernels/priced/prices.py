@@ -5,6 +5,7 @@ from rebaseline.core.search.kernels.crews.choices import usual
 from rebaseline.core.search.kernels.crews.slots import take
 from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between
+from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, shortfall_price
 from rebaseline.core.search.kernels.schedule.ledger import (
     account,
@@ -24,7 +25,7 @@ _LISTED = 1e-20  # An extra that only marks its cell as listed.
 @inlined
 def price_of(s: Search, mode: Record, start: int, finish: int) -> float:
     """Of adding a mode's load to what is held now. A toll on dear periods clears them before they overflow."""
-    total, free, extras = 0.0, s.schedule.free, s.priced.extras
+    total, free, extras = 0.0, s.schedule.free, s.schedule.extras
     for index in range(mode.first_use, mode.end_use):
         use, first = s.problem.uses[index], start
         floor = s.settings.price_floor * use.share
@@ -52,8 +53,8 @@ def list_overloads(s: Search, job: Record) -> None:
             while short:
                 cell = row + first + lowest_bit(short)
                 short &= short - 1
-                if s.priced.extras[cell] == 0:
-                    s.priced.extras[cell] = _LISTED
+                if s.schedule.extras[cell] == 0:
+                    s.schedule.extras[cell] = _LISTED
                     s.priced.cells[market.listed].cell, s.priced.cells[market.listed].use = cell, index
                     market.listed += 1
 
@@ -99,7 +100,7 @@ def is_repricing_due(s: Search) -> bool:
 
 @kernel
 def reprice(s: Search) -> None:
-    market, cells, extras = s.priced.market, s.priced.cells, s.priced.extras
+    market, cells, extras = s.priced.market, s.priced.cells, s.schedule.extras
     market.troubled = 0
     for budget in range(len(s.problem.budgets)):
         own = s.problem.budgets[budget]
@@ -124,14 +125,15 @@ def reprice(s: Search) -> None:
 
 
 @entry
-def begin_pricing(s: Search, afresh: bool) -> bool:
+def begin_pricing(search: Search, afresh: bool) -> bool:
     """Put every price at its floor. `afresh`, also put every job as near to its baseline as its links allow.
 
     If that passes the horizon, this returns False, and a plan must be loaded.
     """
+    s = by_reference(search)
     market, fits = s.priced.market, True
     for place in range(market.listed):
-        s.priced.extras[s.priced.cells[place].cell] = 0
+        s.schedule.extras[s.priced.cells[place].cell] = 0
     for budget in range(len(s.problem.budgets)):
         s.priced.budget_extras[budget] = 0
     market.listed = market.troubled = market.countdown = 0

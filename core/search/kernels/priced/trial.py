@@ -21,6 +21,7 @@ from rebaseline.core.search.kernels.schedule.timing import (
     next_working,
     previous_working,
     start_to_finish_by,
+    unlagged,
 )
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -65,7 +66,7 @@ def switch(s: Search, index: int, mode_index: int) -> float:
 def _follow(s: Search, link: Record, job: Record, pulls: bool) -> int:
     """Where the link's successor must go, or may come back to. NONE if it stays."""
     other, tables = s.jobs[link.job], s.problem
-    gap = link_gap(link, job, other)
+    gap = link_gap(s, link, job, other)
     if gap < 0:
         mode = s.problem.modes[other.mode]
         start = earliest_for(tables, mode, 0, other.finish - gap) if link.to_finish else other.start - gap
@@ -83,10 +84,11 @@ def _follow(s: Search, link: Record, job: Record, pulls: bool) -> int:
 def _precede(s: Search, link: Record, job: Record, pulls: bool) -> int:
     """Likewise for its predecessor, which returns its own start if it stays."""
     other, tables = s.jobs[link.job], s.problem
-    gap = link_gap(link, other, job)
+    gap = link_gap(s, link, other, job)
     if gap < 0:
         mode = s.problem.modes[other.mode]
-        start = start_to_finish_by(tables, mode, other.finish + gap) if link.from_finish else other.start + gap
+        latest = unlagged(s, link, job)
+        start = start_to_finish_by(tables, mode, latest) if link.from_finish else latest
         return previous_working(tables, mode, start)
     freed = job.finish - job.priced.old_finish if link.to_finish else job.start - job.move.old_start
     if pulls & (gap > 0) & (gap == freed) & (other.start < other.given.base_start) & (other.move.stamp != s.move.stamp):

@@ -238,7 +238,10 @@ def _lift_broken_links(s: Search, job: Record) -> None:
         link = s.problem.links[index]
         other = s.jobs[link.job]
         is_successor = index >= job.given.first_succ
-        if other.booked != NONE and (link_gap(link, job, other) if is_successor else link_gap(link, other, job)) < 0:
+        if (
+            other.booked != NONE
+            and (link_gap(s, link, job, other) if is_successor else link_gap(s, link, other, job)) < 0
+        ):
             lift(s, link.job, key_for(FORWARD if is_successor else BACKWARD, other.start))
 
 

@@ -1,6 +1,7 @@
 """When a job can start, by its links and its resources' working days."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.schedule.clock import first_after, last_before
 from rebaseline.core.search.kernels.schedule.days_off import working_after, working_before, working_bits
 from rebaseline.core.search.kernels.state import Record, Search, Tables
 from rebaseline.core.search.problem.arrays import NONE, WORD
@@ -8,16 +9,20 @@ from rebaseline.core.search.problem.arrays import NONE, WORD
 
 @inlined
 def finish_of(tables: Tables, mode: Record, start: int) -> int:
-    if mode.calendar == NONE:
+    if mode.calendar == NONE or mode.elapsed == NONE:
         return start + mode.duration
+    if mode.elapsed:
+        return max(start + 1, first_after(tables.clock, 0, start, mode.elapsed, 0))
     return working_after(tables.uses, tables.workdays, mode, start, mode.duration)
 
 
 @inlined
 def start_to_finish_by(tables: Tables, mode: Record, finish: int) -> int:
     """The latest start that ends no later than `finish`."""
-    if mode.calendar == NONE or finish < 0:
+    if mode.calendar == NONE or finish < 0 or mode.elapsed == NONE:
         return finish - mode.duration
+    if mode.elapsed:
+        return last_before(tables.clock, 0, finish, mode.elapsed, 0)
     return working_before(tables.uses, tables.workdays, mode, finish, mode.duration)
 
 
@@ -49,6 +54,24 @@ def earliest_for(tables: Tables, mode: Record, start: int, finish: int) -> int:
 
 
 @inlined
+def _lagged(s: Search, link: Record, before: Record) -> int:
+    """The earliest that the link lets its successor start, or finish."""
+    time = before.finish if link.from_finish else before.start
+    if link.source == NONE:
+        return time + link.lag
+    return first_after(s.problem.clock, link.source, time, link.minutes, link.to_finish)
+
+
+@inlined
+def unlagged(s: Search, link: Record, after: Record) -> int:
+    """The latest that the link lets its predecessor start, or finish."""
+    time = after.finish if link.to_finish else after.start
+    if link.source == NONE:
+        return time - link.lag
+    return last_before(s.problem.clock, link.to_finish, time, link.minutes, link.source)
+
+
+@inlined
 def bounds_from_predecessors(s: Search, job: Record) -> tuple[int, int]:
     """The least start and finish that the booked predecessors allow."""
     start, finish = job.given.min_start, job.given.min_finish
@@ -56,7 +79,7 @@ def bounds_from_predecessors(s: Search, job: Record) -> tuple[int, int]:
         link = s.problem.links[index]
         before = s.jobs[link.job]
         if before.booked != NONE:
-            bound = (before.finish if link.from_finish else before.start) + link.lag
+            bound = _lagged(s, link, before)
             if link.to_finish:
                 finish = max(finish, bound)
             else:
@@ -72,7 +95,7 @@ def bounds_from_successors(s: Search, job: Record) -> tuple[int, int]:
         link = s.problem.links[index]
         after = s.jobs[link.job]
         if after.booked != NONE:
-            bound = (after.finish if link.to_finish else after.start) - link.lag
+            bound = unlagged(s, link, after)
             if link.from_finish:
                 finish = min(finish, bound)
             else:
@@ -93,10 +116,6 @@ def latest_start(s: Search, job: Record, mode: Record) -> int:
 
 
 @inlined
-def link_gap(link: Record, before: Record, after: Record) -> int:
+def link_gap(s: Search, link: Record, before: Record, after: Record) -> int:
     """The periods to spare on a link. Negative if it is broken."""
-    return (
-        (after.finish if link.to_finish else after.start)
-        - (before.finish if link.from_finish else before.start)
-        - link.lag
-    )
+    return (after.finish if link.to_finish else after.start) - _lagged(s, link, before)

@@ -1,0 +1,68 @@
+"""Working hours, such as `08:00-12:00`, and the periods that they are cut into."""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+DAY = 24 * 60
+Slot = tuple[int, int]  # From and until, in minutes from the day's midnight. A night runs past DAY.
+_TIME = r"(\d\d?)(?:[:.](\d\d)(?::00)?)?"
+_SPAN = re.compile(rf"\s*{_TIME}\s*(?:[-–~]|to)\s*{_TIME}\s*")
+
+
+def _slot(text: Any) -> Slot:
+    if isinstance(text, list | tuple):
+        text = "-".join(map(str, text))
+    if not (found := _SPAN.fullmatch(str(text))):
+        raise ValueError(f"{text!r:.60} should be working hours such as 08:00-12:00")
+    hour, minute, last_hour, last_minute = (int(own or 0) for own in found.groups())
+    first, end = 60 * hour + minute, 60 * last_hour + last_minute
+    if first >= DAY or end > DAY or max(minute, last_minute) > 59:
+        raise ValueError(f"{text!r} has no such time of day")
+    return first, end + DAY * (end <= first)
+
+
+def clock_time(minutes: int) -> str:
+    return f"{minutes % DAY // 60:02}:{minutes % 60:02}"
+
+
+def _tidied(spans: Any) -> Any:
+    if isinstance(spans, str):
+        spans = [own for own in re.split("[,，]", spans) if own.strip()]
+    if not isinstance(spans, list | tuple) or len(spans) > 48:
+        raise ValueError("should be a list of up to 48 spans such as 08:00-12:00")
+    slots = sorted(map(_slot, spans))
+    if any(one[1] > other[0] for one, other in pairwise(slots)):
+        raise ValueError("these hours overlap")
+    return tuple(f"{clock_time(first)}-{'24:00' if end == DAY else clock_time(end)}" for first, end in slots)
+
+
+def _known_length(value: Any) -> Any:
+    if value in ("day", "shift", "hour") or (type(value) is int and 1 <= value <= DAY):
+        return value
+    raise ValueError(f"should be day, shift, hour, or a number of minutes up to {DAY:,}, not {value!r:.60}")
+
+
+Hours = Annotated[tuple[str, ...], BeforeValidator(_tidied)]
+Length = Annotated[
+    Literal["day", "shift", "hour"] | Annotated[int, Field(ge=1, le=DAY)], BeforeValidator(_known_length)
+]
+USUAL_HOURS = ("08:00-12:00", "13:00-17:00")
+
+
+@lru_cache(maxsize=4096)
+def slots_of(hours: tuple[str, ...], length: str | int) -> tuple[Slot, ...]:
+    """A day's periods. Raises ValueError if the hours do not divide into them."""
+    spans = tuple(map(_slot, hours))
+    if length == "shift" or not spans:
+        return spans
+    if length == "day":
+        return ((spans[0][0], spans[-1][1]),)
+    minutes = length if isinstance(length, int) else 60
+    for text, (first, end) in zip(hours, spans, strict=True):
+        if (end - first) % minutes:
+            raise ValueError(f"{text} is not a whole number of periods of {minutes} minutes; use a shorter period")
+    return tuple((own, own + minutes) for first, end in spans for own in range(first, end, minutes))

@@ -1,0 +1,54 @@
+"""How many periods modes and lags come to, where that depends on when they begin."""
+
+from functools import cache
+
+import numpy as np
+
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.hours import DAY
+from rebaseline.core.search.problem.arrays import NONE, Array
+
+
+def clock_of(calendar: Calendar, now: int, horizon: int) -> Array:
+    """As `Problem.clock`, to just past the horizon."""
+    slots, period = [], calendar.day_around(now).start
+    skipped = now - period
+    while len(slots) < skipped + horizon + 2:
+        day = calendar.date_of(period + len(slots))
+        midnight = (day - calendar.start).days * DAY
+        slots += ((midnight + first, midnight + end) for first, end in calendar.slots_on(day))
+    begins, ends = np.array(slots[skipped : skipped + horizon + 2]).T
+    return np.array([begins, np.append(calendar.minute_of(now, end=True), ends[:-1])])
+
+
+def longest_lags(links: Array, clock: Array) -> Array:
+    @cache
+    def longest(source: int, minutes: int, target: int) -> int:
+        return int((np.searchsorted(clock[target], clock[source] + minutes) - np.arange(clock.shape[1])).max())
+
+    lags, elapsed = links["lag"].copy(), links["source"] != NONE
+    lags[elapsed] = [longest(*own) for own in links[elapsed][["source", "minutes", "to_finish"]].tolist()]
+    return lags
+
+
+def longest_spans(modes: Array, days: list[int], hand_modes: Array, works: Array, clock: Array) -> Array:
+    """For each mode. `days` gives the row of `works` for each use and then each hand, which is counted alone."""
+
+    @cache
+    def span(calendars: tuple[int, ...], duration: int) -> int:
+        periods = np.flatnonzero(works[list(calendars)].all(axis=0))
+        spans = periods[duration - 1 :] - periods[: max(0, len(periods) - duration + 1)]
+        return int(spans.max(initial=duration - 1)) + 1
+
+    @cache
+    def elapsed_span(minutes: int) -> int:
+        return int((np.searchsorted(clock[0], clock[0] + minutes) - np.arange(clock.shape[1])).max())
+
+    spans, timed = modes["duration"].copy(), np.flatnonzero(modes["calendar"] != NONE)
+    for number, (duration, minutes, first, end) in zip(
+        timed, modes[timed][["duration", "elapsed", "first_use", "end_use"]].tolist(), strict=True
+    ):
+        spans[number] = elapsed_span(minutes) if minutes > 0 else span(tuple(days[first:end]), duration)
+    alone = zip(days[len(days) - len(hand_modes) :], spans[hand_modes].tolist(), strict=True)
+    np.maximum.at(spans, hand_modes, np.array([span((own,), length) if own else 0 for own, length in alone], np.int64))
+    return spans
