@@ -1,21 +1,22 @@
 """The repair problem in OR-Tools CP-SAT: the general solver that Rebaseline is measured against."""
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.base import cents
-from rebaseline.core.model.parts import Row, group_rows
+from rebaseline.core.model.crews import people_of
+from rebaseline.core.model.parts import Mode, Row, group_rows
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
 
 class Peer:
-    """One model, solved again with different objectives. Resources' own days off are not modelled."""
+    """One model, solved again with different objectives. Days off, elapsed time and parts of units are left out."""
 
     def __init__(self, situation: Situation, first: Plan, workers: int = 2) -> None:
         self._situation, self._checker, self._workers = situation, Checker(situation), workers
@@ -26,6 +27,7 @@ class Peer:
         self._starts: dict[int, cp_model.IntVar] = {}
         self._finishes: dict[int, cp_model.IntVar] = {}
         self._picks: dict[int, list[cp_model.IntVar]] = {}
+        self._seats: dict[tuple[int, str], dict[tuple[str, str], cp_model.IntVar]] = defaultdict(dict)
         self._time: list[Any] = []
         self._mode: list[Any] = []
         self._overrun: list[Any] = []
@@ -59,6 +61,7 @@ class Peer:
                     charges[name].append(units * pick)
                     if units and work.duration(mode):
                         loads[name].append((interval, units))
+                self._add_crew(position, mode, pick, loads)
                 if work.pin_mode == mode.id:
                     model.add(pick == 1)
                 if work.base_mode not in (None, mode.id):
@@ -80,9 +83,26 @@ class Peer:
                     loads[resource.id].append(
                         (model.new_fixed_size_interval_var(start, until - start, ""), peak - units)
                     )
-            if loads[resource.id]:
+            if loads[resource.id] and peak == 1 == max(units for _, units in loads[resource.id]):
+                model.add_no_overlap(interval for interval, _ in loads[resource.id])
+            elif loads[resource.id]:
                 intervals, demands = zip(*loads[resource.id], strict=True)
                 model.add_cumulative(intervals, demands, peak)
+
+    def _add_crew(self, position: int, mode: Mode, pick: cp_model.IntVar, loads: dict[str, list[Any]]) -> None:
+        """A resource fills one of a job's needs at most."""
+        model, work, seats = self._model, self._situation.work[position], self._seats[position, mode.id]
+        for name, skills in self._situation.availability.skills.items():
+            if own := {(skill, name): model.new_bool_var("") for skill in skills if skill in mode.seats}:
+                seats |= own
+                is_on = model.new_bool_var("") if len(own) > 1 else next(iter(own.values()))
+                model.add(sum(own.values()) == is_on)
+                span = self._starts[position], work.duration(mode)
+                loads[name].append((model.new_optional_fixed_size_interval_var(*span, is_on, ""), 1))
+                if work.base_crew is not None and name not in people_of(work.base_crew):
+                    self._mode.append(cents(work.job.reassign_cost) * is_on)
+        for skill, count in Counter(mode.seats).items():
+            model.add(sum(seat for (wanted, _), seat in seats.items() if wanted == skill) == count * pick)
 
     def _time_of(self, position: int, finish: bool) -> cp_model.LinearExprT:
         known = self._situation.work[position].known(finish)
@@ -125,6 +145,8 @@ class Peer:
             model.add_hint(self._finishes[position], row.finish or 0)
             for mode, pick in zip(work.job.modes, self._picks[position], strict=True):
                 model.add_hint(pick, mode.id == row.mode)
+                for place, seat in self._seats[position, mode.id].items():
+                    model.add_hint(seat, mode.id == row.mode and place in row.crew)
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = max(0.01, seconds)
         solver.parameters.num_workers = self._workers
@@ -147,7 +169,12 @@ class Peer:
                 mode = next(
                     m for m, pick in zip(work.job.modes, self._picks[position], strict=True) if solver.value(pick)
                 )
-                placed = Stretch(mode, solver.value(self._starts[position]), solver.value(self._finishes[position]))
+                crew = sorted(place for place, seat in self._seats[position, mode.id].items() if solver.value(seat))
+                placed = Stretch(
+                    mode.with_crew(tuple(crew)),
+                    solver.value(self._starts[position]),
+                    solver.value(self._finishes[position]),
+                )
             rows += work.rows_with(placed)
         return rows
 
