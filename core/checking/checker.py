@@ -8,7 +8,7 @@ from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import people_of
+from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
@@ -170,7 +170,7 @@ class Checker:
     def _crew_fault(self, work: Work, mode: Mode) -> str | None:
         if work.pin_crew not in (None, mode.crew):
             return "does not have the people that it is pinned with"
-        for name in people_of(work.stayers) - people_of(mode.crew) if work.stayers else ():
+        for name in beyond(work.stayers, mode.crew):
             return f"loses {name} while it runs, who is not away"
         return self.situation.availability.crew_fault(mode)
 

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from rebaseline.core.model.base import Amount, Model
-from rebaseline.core.model.crews import people_of
+from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, Row, same_rows
 
@@ -76,7 +76,7 @@ def difference(old: Factory, new: Factory) -> list[JobChange]:
                     after=now,
                     shift=now[-1].start - (moved_from or 0) if both else 0,
                     switched=both and was[-1].mode != now[-1].mode,
-                    newcomers=list(people_of(now[-1].crew) - people_of(was[-1].crew)) if both else [],
+                    newcomers=list(dict.fromkeys(beyond(now[-1].crew, was[-1].crew))) if both else [],
                     paused=is_paused(now),
                 )
             )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from rebaseline.core.model.base import Quantity
 
@@ -20,17 +21,31 @@ def assigned_of(crew: Crew) -> Assigned | None:
     return assigned or None
 
 
-def people_of(crew: Crew) -> Counter[str]:
-    return Counter(name for _, name in crew)
+def people_of(crew: Crew) -> list[str]:
+    return sorted([name for _, name in crew])
+
+
+def beyond(crew: Crew, other: Crew) -> list[str]:
+    """Those of its people who are not in the other. Each unit of a resource counts."""
+    people = [name for _, name in crew]
+    for _, name in other:
+        if name in people:
+            people.remove(name)
+    return people
+
+
+@lru_cache(maxsize=4096)
+def seats_of(needs: tuple[tuple[str, int], ...]) -> tuple[str, ...]:
+    return tuple(sorted(skill for skill, count in needs for _ in range(count)))
 
 
 def without(crew: Crew, gone: Container[str]) -> Crew:
     return tuple(own for own in crew if own[1] not in gone)
 
 
-def crew_fault(seats: list[str], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
+def crew_fault(seats: tuple[str, ...], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
     """Why the crew does not fill the seats, which are sorted."""
-    if (filled := [skill for skill, _ in crew]) != seats:
+    if (filled := tuple([skill for skill, _ in crew])) != seats:
         skill = next(own for own in (*seats, *filled) if filled.count(own) != seats.count(own))
         return f"has {filled.count(skill)} assigned for {skill}, where {seats.count(skill)} are needed"
     for skill, name in crew:
@@ -74,6 +89,7 @@ class Roster:
         for name, own in self.skills.items():
             for skill in own:
                 self.holders.setdefault(skill, []).append(name)
+        self._supply = {skill: sum(units.get(name, 0) for name in own) for skill, own in self.holders.items()}
         self._shortages: dict[object, str | None] = {}
 
     def candidates(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:
@@ -86,7 +102,9 @@ class Roster:
         """Why the seats cannot all be filled, if so."""
         key = *seats, *(own for own in uses.items() if own[0] in self.skills)
         if key not in self._shortages:
-            self._shortages[key] = self._shortage(seats, self.candidates(seats, uses))
+            # Nearly always, each skill alone has people enough for all the seats.
+            is_ample = len(key) == len(seats) and all(self._supply.get(skill, 0) >= len(seats) for skill in seats)
+            self._shortages[key] = None if is_ample else self._shortage(seats, self.candidates(seats, uses))
         return self._shortages[key]
 
     def _shortage(self, seats: Sequence[str], people: list[str]) -> str | None:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from operator import attrgetter
@@ -12,7 +11,7 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
-from rebaseline.core.model.crews import Crew, assigned_of, crew_of
+from rebaseline.core.model.crews import Crew, assigned_of, crew_of, seats_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar, Week
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
@@ -100,9 +99,9 @@ class Mode(Model):
         return self.duration
 
     @property
-    def seats(self) -> list[str]:
+    def seats(self) -> tuple[str, ...]:
         """Each skill as often as it is needed. What takes no time needs nobody."""
-        return sorted(Counter(self.needs).elements()) if self.needs and self.duration else []
+        return seats_of(tuple(self.needs.items())) if self.needs and self.duration else ()
 
     @property
     def crew(self) -> Crew:

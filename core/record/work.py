@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from rebaseline.core.model.crews import Crew, assigned_of, people_of
+from rebaseline.core.model.crews import Crew, assigned_of, beyond
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus
 from rebaseline.core.model.promises import Window
 from rebaseline.core.model.time.calendar import Calendar
@@ -85,9 +85,7 @@ class Work:
 
     def newcomers(self, mode: Mode) -> list[str]:
         """Those in the mode's crew whom the baseline does not have on the job."""
-        if self.base_crew is None or not mode.crew:
-            return []
-        return list((people_of(mode.crew) - people_of(self.base_crew)).elements())
+        return [] if self.base_crew is None else beyond(mode.crew, self.base_crew)
 
     def mode_cost(self, mode: Mode) -> Decimal:
         """Of working the open stretch in this mode, with its crew."""

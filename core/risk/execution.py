@@ -157,6 +157,8 @@ class _Execution:
             scale = Scale(problem)
             dials = {
                 "unit": scale.unit,
+                "grain": scale.grain,
+                "fine_share": scale.fine_share,
                 "fault_weight": scale.fault_weight,
                 "excess_weight": scale.fault_weight,
                 "overrun_weight": scale.overrun_weight,
@@ -172,8 +174,8 @@ class _Execution:
                     "ripple",
                     0,
                     tuning.SIMULATED_MOVES_PER_JOB,
-                    scale.unit,
-                    tuning.SIMULATED_COLD * scale.unit,
+                    scale.step,
+                    tuning.SIMULATED_COLD * scale.step,
                 )
             )
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)

@@ -1,7 +1,7 @@
 """The search's shares, temperatures and weights. They were tuned on cases of all sizes together.
 
 A share is a chance. In a group marked "one draw", the first bound above a uniform draw wins. Costs and temperatures are
-in units: the typical cost of moving a job by a period. A spread is the sigma of a log-normal factor, and a typical
+in units: the typical cost of moving a job by a step. A spread is the sigma of a log-normal factor, and a typical
 size scales an exponential draw. The kernels compile in the values that they use, and compile again when one changes.
 """
 
@@ -37,6 +37,10 @@ LENGTH_SPREAD = 0.5
 DEEP_LENGTH, DEEP_LENGTH_RISE = 2.5, 1.5
 STARTS_ONLY_LENGTH = 0.25
 
+# Steps. Where jobs last many periods, as in a calendar of hours, a step is a grain of several.
+FEWEST_GRAINS, LEAST_LONG_GRAIN = 2.5, 6  # In a typical duration; and in periods, below which the grain stays 1.
+FINE_STEPS = 2  # Their share, over that of the durations that are no whole number of grains.
+
 # Waves.
 MOVES_PER_SECOND = 200_000  # Roughly, for planning only.
 WAVES_IN_A_SECOND = 4  # Their number grows with the square root of the effort.
@@ -57,6 +61,9 @@ IGNORED_COST_WEIGHT = 0.02  # For a cost that the policy ignores, which still se
 ADOPTED_PRICING = Pricing(150, 1.16, 0.11, 4.9, 2.2, 6.5, 1.25, 0.23, 0.15, 0.08)
 FRUGAL_PRICING = Pricing(150, 2.3, 0.22, 24, 6.6, 6.5, 2.5, 0.23, 0.3, 0.08)
 DETAIL_PRICING = Pricing(50, 1.3, 0.8, 2, 5, 3, 0.8, 0.28, 0.5, 0.25)
+# Factors, for a factory of people with skills. A colleague is a cheap way out, so prices can stay low for long.
+STAFFED_PRICING = Pricing(1.5, 0.7, 1.5, 0.36, 0.06, 4, 1, 1.9, 1, 4)
+STAFFED_AMPLE_MOVES = 40_000  # With fewer in a wave, prices must rise sooner, or overloads would be left at the end.
 PRICED_DETAIL_SHARE = 0.5  # It falls to nothing at SHORT_LIST jobs.
 PRICED_HEAT_SPREAD, PRICE_SPREAD, STRIDE_SPREAD = 0.3, 0.3, 0.4
 MOST_PRICED_JOBS, MOST_OF_A_WAVE, MOST_OF_THE_TIME = 400, 0.9, 0.75
@@ -106,8 +113,8 @@ BUDGET_TRIES, BUDGET_NOISE_SHARE, BUDGET_NOISE = 8, 0.1, 4  # In the walk to a f
 
 # The upper level: crews.
 SAME_MODE_SHARE, REPLACE_ONE_SHARE = 0.7, 0.3  # Of the mode moves of a job with needs; and of those.
-CREW_HEAT = 1
-RESTAFFED_KEEPS_START = 0.5  # As PRICED_KEEPS_START.
+CREW_HEAT = 0.6
+RESTAFFED_KEEPS_START = 0.65  # As PRICED_KEEPS_START.
 URGENCY = 3  # What a job in a list move typically pays in fees to end a period sooner.
 
 # Priced moves.

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from operator import mul
 
 from rebaseline.core.search import tuning
 from rebaseline.core.search.episodes.aims import Aim, Aims, Point, spread
@@ -65,16 +66,19 @@ class Director:
 
     def _priced(self, aim: Aim, pricing: tuning.Pricing, stretch: float = 1) -> Episode:
         rng, unit = self._rng, self._scale.unit
+        factors = (own**self._scale.staffing for own in tuning.STAFFED_PRICING)
+        pricing = tuning.Pricing(*map(mul, pricing, factors))
+        haste = min(4, max(1, tuning.STAFFED_AMPLE_MOVES / max(1, self._moves))) ** (2 * self._scale.staffing)
         self._unpolished = aim, pricing.polish
         dials = self._dials(aim, pricing.mode_share) | {
             "excess_weight": 0,  # Budgets have prices of their own.
             "price_floor": pricing.floor * unit * spread(rng, tuning.PRICE_SPREAD),
-            "price_rise": pricing.rise * unit * spread(rng, tuning.PRICE_SPREAD),
-            "stride": pricing.stride * self._scale.duration * spread(rng, tuning.STRIDE_SPREAD),
+            "price_rise": haste * pricing.rise * unit * spread(rng, tuning.PRICE_SPREAD),
+            "stride": pricing.stride * self._scale.duration / self._scale.grain * spread(rng, tuning.STRIDE_SPREAD),
         }
         if aim.mode_cap == aim.origin.mode_cost == 0:
             dials["mode_share"] = 0
-        hot = pricing.hot * unit * spread(rng, tuning.PRICED_HEAT_SPREAD)
+        hot = pricing.hot * self._scale.step * spread(rng, tuning.PRICED_HEAT_SPREAD)
         return Episode(
             aim.origin.slot,
             dials,
@@ -82,7 +86,7 @@ class Director:
             0,
             pricing.moves * stretch,
             hot,
-            min(hot, pricing.cold * unit),
+            min(hot, pricing.cold * self._scale.step),
             most_moves=tuning.MOST_OF_A_WAVE * self._shares[self._purpose] * self._moves,
             time_share=tuning.MOST_OF_THE_TIME,
             afresh=self._is_opening or rng.random() < pricing.afresh_share,
@@ -90,7 +94,7 @@ class Director:
         )
 
     def _polish(self, aim: Aim, moves: float) -> Episode:
-        dials, unit = self._dials(aim, tuning.RIPPLE_MODE_SHARE), self._scale.unit
+        dials, unit = self._dials(aim, tuning.RIPPLE_MODE_SHARE), self._scale.step
         hot = tuning.POLISH_HOT * unit
         return Episode(aim.origin.slot, dials, "ripple", 0, tuning.POLISH_MOVES, hot, tuning.COLD * unit, moves)
 
@@ -100,14 +104,14 @@ class Director:
         dials = self._dials(aim, tuning.SWEEP_MODE_SHARE * bool(aim.mode_cap or aim.origin.mode_cost)) | {
             "stamina": tuning.SWEEP_STAMINA,
             "drift_weight": tuning.SWEEP_DRIFT * scale.unit,
-            "cap_weight": tuning.SWEEP_CAP_WEIGHT * hot * scale.even / scale.unit,
+            "cap_weight": tuning.SWEEP_CAP_WEIGHT * hot * scale.even / scale.step,
         }
-        cold = min(hot, tuning.SWEEP_COLD * scale.unit)
+        cold = min(hot, tuning.SWEEP_COLD * scale.step)
         return Episode(aim.origin.slot, dials, "sweep", 0, tuning.SWEEP_MOVES, hot, cold)
 
     def _shaken(self, aim: Aim) -> Episode:
         """One that keeps every plan feasible."""
-        rng, unit = self._rng, self._scale.unit
+        rng, unit = self._rng, self._scale.step
         by_list = rng.random() < self._list_share * (1 - aim.deep * self._size)
         dials = self._dials(aim, tuning.LIST_MODE_SHARE if by_list else tuning.RIPPLE_MODE_SHARE)
         if by_list:
@@ -128,7 +132,7 @@ class Director:
         return Episode(aim.origin.slot, dials, kind, shakes, moves, hot, min(hot, tuning.COLD * unit))
 
     def _heat(self, aim: Aim) -> float:
-        unit = self._scale.unit
+        unit = self._scale.step
         at_stake = min(aim.origin.time_cost, tuning.MOST_AT_STAKE * unit)
         return (tuning.HOT * unit + tuning.HOT_SHARE_OF_COST * at_stake) * spread(self._rng, tuning.HEAT_SPREAD)
 
@@ -137,6 +141,8 @@ class Director:
         slope = max(aim.slope, tuning.LEAST_SLOPE * scale.even)
         return {
             "unit": scale.unit,
+            "grain": scale.grain,
+            "fine_share": scale.fine_share,
             "end_swept": 0,
             "drift_weight": 0,
             "fault_weight": scale.fault_weight,

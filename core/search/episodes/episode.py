@@ -34,16 +34,35 @@ def _typical(values: Array, otherwise: float = 100.0) -> float:
     return float(values[values > 0].mean()) if values.any() else otherwise
 
 
+def _grain(durations: Array) -> tuple[int, float]:
+    """A step that most durations are a multiple of, if they are long, and the share of steps that should be finer."""
+    durations = durations[durations > 0]
+    longest = int(_typical(durations, 1) / tuning.FEWEST_GRAINS)
+    if longest < tuning.LEAST_LONG_GRAIN:
+        return 1, 0.0
+    sample = durations[:: 1 + len(durations) // 200]
+    grains = np.arange(min(longest, 2_000), longest // 4, -1)
+    odd = (sample % grains[:, None] > 0).mean(axis=1)
+    if len(odd) and odd.min() < 0.5:
+        best = int(np.argmax(odd < 0.5))
+        return int(grains[best]), min(1.0, tuning.FINE_STEPS * float(odd[best]))
+    return longest // 2, 1.0
+
+
 class Scale:
     """Every setting is relative to these, so that the currency and the length of a period do not matter."""
 
     def __init__(self, problem: Problem) -> None:
         jobs, weights = problem.jobs, problem.projects["weight"]
         self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
-        self.even = self.unit / _typical(
+        self.grain, self.fine_share = _grain(problem.modes["duration"])
+        self.step = self.unit * self.grain  # The typical cost of a step.
+        self.even = self.step / _typical(
             problem.modes["switch_cost"] if not problem.hands["fee"].any() else problem.hands["fee"]
         )
         self.duration = _typical(problem.modes["duration"], 1)
+        # The share of all seats and uses for which the search picks the resource.
+        self.staffing = float((seats := problem.needs["seats"].sum()) / max(1, seats + len(problem.uses)))
         self.overrun_weight = tuning.OVERRUN_WEIGHT * self.unit / (weights[weights > 0].min() if weights.any() else 100)
         dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
         heaviest = self.overrun_weight * weights.max(initial=0) / tuning.OVERRUN_WEIGHT

@@ -1,5 +1,6 @@
 """Whole schedules: the right-shift repair, and loading a plan that was saved."""
 
+from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.crews.choices import AT_ONCE, is_draft_usual, sooner_with_others, usual
 from rebaseline.core.search.kernels.crews.slots import differs, planned, take
 from rebaseline.core.search.kernels.machine.jit import entry, kernel
@@ -33,7 +34,7 @@ def open_accounts(s: Search) -> None:
 def fit_any_mode(s: Search, index: int, wanted: int) -> int:
     """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried.
 
-    Likewise it keeps its crew, if it has a whole one.
+    Likewise it keeps its crew if it has a whole one, unless a search is under way and others would pay.
     """
     job = s.jobs[index]
     own, excess, start = job.mode, s.costs.excess, NONE
@@ -45,8 +46,10 @@ def fit_any_mode(s: Search, index: int, wanted: int) -> int:
         take(s, job, mode if is_settled else usual(s, job, mode))
         lowest = max(wanted, earliest_start(s, job, s.problem.modes[job.mode]))
         start, wanted = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR), 0
-        if start == NONE or not (is_settled or is_draft_usual(s)):
-            start = sooner_with_others(s, index, lowest, start, AT_ONCE)
+        is_loose = not (is_settled or is_draft_usual(s))
+        if start == NONE or is_loose or s.settings.unit:
+            urgency = AT_ONCE if is_loose else job.given.delay_cost + tuning.URGENCY * s.settings.unit + 1
+            start = sooner_with_others(s, index, lowest, start, urgency)
         if start != NONE:
             break
     return start

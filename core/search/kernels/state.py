@@ -197,6 +197,7 @@ class WholeScratch(NamedTuple):
 SETTINGS = record(
     """
     mode_cap
+    grain  # The periods in a step: about a day, where periods are far shorter than jobs.
     first_swept end_swept  # The places that list moves sweep. With none, they go to the jobs that have moved.
     """,
     """
@@ -205,6 +206,7 @@ SETTINGS = record(
     fault_weight  # For a breach, and the most that `excess_weight` rises to.
     cap_weight  # For mode cost past `mode_cap`.
     unit  # The typical cost of moving a job by a period.
+    fine_share  # The steps that are shorter than that.
     mode_share graft_share  # Of all moves.
     loose_share  # The switches that may overspend a budget.
     stride  # How far a long priced step typically goes.
@@ -287,7 +289,7 @@ def new_search(problem: Problem, seed: int) -> Search:
         ),
         RippleScratch(_one(_MANNER), np.zeros(4 * count + 256, np.int64), np.zeros(count + 1, np.int64)),
         ListScratch(_one(_WINDOW), np.zeros(count, np.int64), np.zeros(count, np.int64)),
-        _one(SETTINGS, mode_cap=NO_CAP),
+        _one(SETTINGS, mode_cap=NO_CAP, grain=1),
         _one(_RNG, state=seed),
         _BATON,
     )

@@ -1,6 +1,5 @@
 """Who could work on each mode with needs, as arrays, and crews to and from their numbers."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -35,7 +34,7 @@ class Hands:
         fee = 0 if work.base_crew is None else cents(work.job.reassign_cost)
         self._owners.append((number, len(mode.seats), job, fee))
         for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers)):
-            self._marks[mark] += (self._count + own for own in self.numbers(number, crew or ()))
+            self._marks[mark] += [self._count + own for own in self.numbers(number, crew)] if crew else ()
         self._count += len(names)
         if self._count > limits.CANDIDATES:
             raise TooLargeError(f"the open jobs' modes have over {limits.CANDIDATES:,} candidates in all, the limit")
@@ -44,7 +43,7 @@ class Hands:
         roster, seats = self._roster, mode.seats
         key = pinned, *seats, *(own for own in mode.uses.items() if own[0] in roster.skills)
         if key not in self._pools:
-            names = list(people_of(pinned).elements()) if pinned else roster.candidates(seats, mode.uses)
+            names = people_of(pinned) if pinned else roster.candidates(seats, mode.uses)
             block = np.zeros(len(names), arrays.HAND)
             block["seats"] = [
                 sum(1 << seat for seat, skill in enumerate(seats) if skill in roster.skills[name]) for name in names
@@ -77,19 +76,21 @@ class Hands:
 
     def numbers(self, number: int, crew: Crew) -> list[int]:
         """Among a mode's hands, those of the crew that are there."""
-        wanted, found = people_of(crew), []
-        for place, name in enumerate(self._names.get(number, ()) if crew else ()):
-            if wanted.get(name):
-                wanted[name] -= 1
-                found.append(place)
-        return found
+        names, found = self._names.get(number, []), list[int]()
+        for _, name in crew:
+            if name in names:
+                place = names.index(name)
+                while place in found:
+                    place += 1
+                found += [place] * (names[place : place + 1] == [name])
+        return sorted(found)
 
     def staffed(self, number: int, work: Work, mode: Mode, places: Sequence[int]) -> Mode:
         """The mode with those of its hands, each in a seat."""
         if number not in self._names:
             return mode
-        people = Counter(self._names[number][place] for place in places if place >= 0)
+        people = sorted([self._names[number][place] for place in places if place >= 0])
         usual = work.pin_crew or work.base_crew or ()
         if people_of(usual) == people and not crew_fault(mode.seats, usual, self._roster.skills):
             return mode.with_crew(usual)
-        return mode.with_crew(seated(mode.seats, people.elements(), self._roster.skills, usual))
+        return mode.with_crew(seated(mode.seats, people, self._roster.skills, usual))

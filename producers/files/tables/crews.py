@@ -20,6 +20,6 @@ def read_assigned(
     others = [name for skill, name in crew if skill is None]
     seats = Counter(needs) - Counter(skill for skill, _ in told)
     found = seated(list(seats.elements()), others, {name: skills.get(name, ()) for name in others})
-    for name in Counter(others) - people_of(found):
+    for name in Counter(others) - Counter(people_of(found)):
         raise ValueError(f"{name} fills no need that is still open; check the Needs, or write {name}[skill]")
     return assigned_of(tuple(sorted([*told, *found])))

@@ -74,7 +74,10 @@ def _draw(s: Search, job: Record, template: int, start: int) -> None:
         hands[way.first_hand + s.crews.people[job.mode - s.crews.first_slot, seat]].liking += 2 * _STRONGLY
     own = s.problem.modes[job.move.old_mode if job.booked == NONE else job.booked]
     hold(s, own, job.start, job.finish, -(job.booked != NONE))
-    heat, duration = tuning.CREW_HEAT * unit * exponential(s.rng) ** 2, s.problem.modes[template].duration
+    heat, duration = (
+        tuning.CREW_HEAT * unit * s.settings.grain * exponential(s.rng) ** 2,
+        s.problem.modes[template].duration,
+    )
     start = max(0, min(start, s.problem.horizon))
     for index in range(way.first_hand, way.end_hand):
         hand = hands[index]

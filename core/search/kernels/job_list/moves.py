@@ -5,7 +5,7 @@ from rebaseline.core.search.kernels.job_list.serial import seek
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.schedule.ledger import touch
-from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job
+from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job, steps
 from rebaseline.core.search.kernels.schedule.timing import link_gap
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.problem.arrays import FAR
@@ -100,9 +100,10 @@ def retarget(s: Search, index: int) -> None:
     job = s.jobs[index]
     if job.start < job.given.base_start and uniform(s.rng) < tuning.UNDO_HEAD_START_SHARE:
         touch(s, index)
-        job.job_list.target = job.given.base_start if uniform(s.rng) < 0.5 else job.start + 1
+        home = job.given.base_start
+        job.job_list.target = home if uniform(s.rng) < 0.5 else min(home, job.start + steps(s, 1))
     else:
-        _hurry(s, index, 1 + int(exponential(s.rng)))
+        _hurry(s, index, steps(s, 1 + int(exponential(s.rng))))
 
 
 @inlined

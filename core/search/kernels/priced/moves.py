@@ -8,7 +8,7 @@ from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.modes.budgets import other_mode, other_way, overspent_by
 from rebaseline.core.search.kernels.priced.trial import is_worth, note, shift, switch, undo_trial
 from rebaseline.core.search.kernels.schedule.ledger import begin_move, energy, excess_after, set_size, template_of
-from rebaseline.core.search.kernels.schedule.moved_jobs import any_of
+from rebaseline.core.search.kernels.schedule.moved_jobs import any_of, steps
 from rebaseline.core.search.kernels.schedule.profile import start_bits
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
 from rebaseline.core.search.kernels.state import MOVED, Record, Search
@@ -74,7 +74,7 @@ def _other_start(s: Search, job: Record, start: int, choice: float) -> int:
     if choice < tuning.PRICED_TO_BASELINE:
         return max(job.given.base_start, earliest_start(s, job, mode) * between(s.rng, 0, 2))
     far = int(s.settings.stride * exponential(s.rng)) if choice < tuning.PRICED_FAR else 0
-    return start + (1 + far) * (2 * between(s.rng, 0, 2) - 1)
+    return start + steps(s, 1 + far) * (2 * between(s.rng, 0, 2) - 1)
 
 
 @inlined
@@ -104,6 +104,8 @@ def try_priced(s: Search, temperature: float) -> bool:
         if manner > (tuning.PRICED_KEEPS_START if job.slot == NONE else tuning.RESTAFFED_KEEPS_START):
             start = _other_start(s, job, start, choice)
         _staff(s, index, mode, start)
+        if job.mode == job.move.old_mode and start == job.start:  # The same people again.
+            return False
         if s.costs.excess > s.move.old_excess and uniform(s.rng) < tuning.PRICED_PARTNER_SHARE:
             second, mode = _partner(s, index)
             if second != NONE:

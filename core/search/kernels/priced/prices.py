@@ -39,7 +39,7 @@ def price_of(s: Search, mode: Record, start: int, finish: int) -> float:
 
 @inlined
 def budget_price(s: Search, budget: int) -> float:
-    floor = tuning.BUDGET_FLOOR * s.settings.price_floor * s.problem.budgets[budget].share
+    floor = tuning.BUDGET_FLOOR * s.settings.grain * s.settings.price_floor * s.problem.budgets[budget].share
     return floor + s.priced.budget_extras[budget]
 
 
@@ -98,22 +98,29 @@ def is_repricing_due(s: Search) -> bool:
     return s.priced.market.countdown <= 0
 
 
+@inlined
+def _interval(market: Record) -> int:
+    return max(tuning.TRIALS_PER_REPRICING, (market.listed + market.troubled) // 2)
+
+
 @kernel
 def reprice(s: Search) -> None:
     market, cells, extras = s.priced.market, s.priced.cells, s.schedule.extras
+    # With finer periods there are more cells, so this comes round less often.
+    rise = s.settings.price_rise * min(s.settings.grain, _interval(market) / tuning.TRIALS_PER_REPRICING)
     market.troubled = 0
     for budget in range(len(s.problem.budgets)):
         own = s.problem.budgets[budget]
         if s.schedule.left[budget] >= 0:
             s.priced.budget_extras[budget] *= tuning.PRICE_DECAY * (s.priced.budget_extras[budget] > _LISTED)
             continue
-        s.priced.budget_extras[budget] += tuning.BUDGET_RISE * s.settings.price_rise * own.share
+        s.priced.budget_extras[budget] += tuning.BUDGET_RISE * s.settings.grain * rise * own.share
         for _ in range(min(tuning.TROUBLED_PER_BUDGET, own.end_member - own.first_member)):
             _trouble(s, s.problem.members[between(s.rng, own.first_member, own.end_member)])
     for place in range(market.listed - 1, -1, -1):
         cell, use = cells[place].cell, s.problem.uses[cells[place].use]
         if s.schedule.free[cell] < 0:
-            extras[cell] += s.settings.price_rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
+            extras[cell] += rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
             _trouble_holders(s, use, cell - use.row)
         elif extras[cell] > tuning.NEGLIGIBLE_EXTRA * s.settings.price_floor * use.share:
             extras[cell] *= tuning.PRICE_DECAY
@@ -121,7 +128,7 @@ def reprice(s: Search) -> None:
             extras[cell] = 0
             market.listed -= 1
             cells[place].cell, cells[place].use = cells[market.listed].cell, cells[market.listed].use
-    market.countdown = max(tuning.TRIALS_PER_REPRICING, (market.listed + market.troubled) // 2)
+    market.countdown = _interval(market)
 
 
 @entry

@@ -9,7 +9,7 @@ from rebaseline.core.search.kernels.modes.budgets import balance
 from rebaseline.core.search.kernels.ripple.agenda import AIMED, BACKWARD, FORWARD, key_for, lift
 from rebaseline.core.search.kernels.ripple.propagation import invite_neighbours
 from rebaseline.core.search.kernels.schedule.ledger import excess_after, set_size, touch
-from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job
+from rebaseline.core.search.kernels.schedule.moved_jobs import moved_job, steps
 from rebaseline.core.search.kernels.schedule.timing import earliest_start
 from rebaseline.core.search.kernels.state import MOVED, Archive, Record, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -77,7 +77,9 @@ def place_switched(s: Search) -> None:
         elif choice < tuning.SWITCHED_TO_BASELINE:
             _aim(s, index, max(job.given.base_start, earliest_start(s, job, s.problem.modes[job.mode])))
         elif choice < tuning.SWITCHED_NEW_TURN:
-            _pull_out(s, index, FORWARD, job.start + between(s.rng, -tuning.TURN_SPREAD, tuning.TURN_SPREAD + 1))
+            _pull_out(
+                s, index, FORWARD, job.start + steps(s, between(s.rng, -tuning.TURN_SPREAD, tuning.TURN_SPREAD + 1))
+            )
         else:
             _pull_out(s, index, FORWARD, job.start)
             job.move.aim = job.start
@@ -90,7 +92,7 @@ def _shift(s: Search, index: int) -> None:
     mode = s.problem.modes[job.mode]
     earliest = earliest_start(s, job, mode)
     if choice < tuning.SHIFT_NUDGE:
-        start = job.start - 1 - int(exponential(s.rng))
+        start = job.start - steps(s, 1 + int(exponential(s.rng)))
     elif choice < tuning.SHIFT_NEAR_BASELINE:
         start = max(job.given.base_start, earliest)
     elif choice < tuning.SHIFT_ONTO_BASELINE:
@@ -114,7 +116,7 @@ def _shift(s: Search, index: int) -> None:
 def _ruin(s: Search, index: int) -> None:
     """Lift a few neighbours and put them back in a shuffled order."""
     count = between(s.rng, 2, tuning.MOST_RUINED + 1)
-    spread = 1 + int(tuning.TURN_SPREAD * exponential(s.rng))
+    spread = steps(s, 1 + int(tuning.TURN_SPREAD * exponential(s.rng)))
     chosen = index
     for _ in range(count):
         following = _neighbour(s, chosen if uniform(s.rng) < 0.5 else index)
@@ -126,7 +128,7 @@ def _ruin(s: Search, index: int) -> None:
 def _restore(s: Search, index: int) -> None:
     """Lift the moved jobs in a span of time, and put them back in their baseline order."""
     first = min(s.jobs[index].given.base_start, s.jobs[index].start)
-    last = first + int(tuning.RESTORE_SPAN * exponential(s.rng) ** 3)
+    last = first + int(s.settings.grain * tuning.RESTORE_SPAN * exponential(s.rng) ** 3)
     unswitch = uniform(s.rng) < tuning.UNSWITCH_SHARE
     for place in range(set_size(s, MOVED)):
         other = s.schedule.sets[MOVED, 0, place]
@@ -142,7 +144,7 @@ def _restore(s: Search, index: int) -> None:
 def _hasten(s: Search, project: Record, end: int) -> None:
     """Make a late project end sooner: push its last jobs back, or give all its jobs an earlier turn."""
     if uniform(s.rng) < tuning.HASTEN_LAST_JOBS_SHARE:
-        finish = max(project.due, end - 1 - int(exponential(s.rng)))
+        finish = max(project.due, end - steps(s, 1 + int(exponential(s.rng))))
         s.ripple.manner.backward_share = max(s.ripple.manner.backward_share, uniform(s.rng))
         for place in range(project.first_sink, project.end_sink):
             job = s.jobs[s.problem.members[place]]
@@ -151,7 +153,7 @@ def _hasten(s: Search, project: Record, end: int) -> None:
                 job.move.aim = job.start - (job.finish - finish)
         return
     s.ripple.manner.eager, s.ripple.manner.patience = 1, 0.0
-    lead, since = int(tuning.HASTEN_LEAD * exponential(s.rng)), between(s.rng, 0, end)
+    lead, since = int(s.settings.grain * tuning.HASTEN_LEAD * exponential(s.rng)), between(s.rng, 0, end)
     for place in range(project.first_member, project.end_member):
         if s.jobs[s.problem.members[place]].finish >= since:
             _pull_out(s, s.problem.members[place], FORWARD, s.jobs[s.problem.members[place]].start - lead)
@@ -163,7 +165,7 @@ def graft(s: Search, archive: Archive, index: int) -> bool:
     plan = archive.plans[archive.points[between(s.rng, 0, archive.front.size)].slot]
     centre, reach = (
         s.jobs[index].given.base_start,
-        int(tuning.GRAFT_LEAST_SPAN + tuning.GRAFT_SPAN * exponential(s.rng) ** 2),
+        s.settings.grain * int(tuning.GRAFT_LEAST_SPAN + tuning.GRAFT_SPAN * exponential(s.rng) ** 2),
     )
     first, last = centre - reach * between(s.rng, 0, 2), centre + reach * between(s.rng, 1, 4) ** 3
     project = s.problem.projects[s.jobs[index].given.project]
@@ -213,7 +215,9 @@ def move_starts(s: Search, index: int) -> None:
             s,
             index,
             FORWARD,
-            job.start + 1 + int((tuning.LATER_TURN + s.problem.modes[job.mode].duration) * exponential(s.rng)),
+            job.start
+            + 1
+            + int((tuning.LATER_TURN * s.settings.grain + s.problem.modes[job.mode].duration) * exponential(s.rng)),
         )
     else:
         _ruin(s, index)
@@ -225,7 +229,9 @@ def begin_ripple(s: Search) -> None:
     manner, rng = s.ripple.manner, s.rng
     manner.heap_size = manner.eager = 0
     seeks_holes = uniform(rng) < tuning.HOLE_SHARE
-    manner.patience = tuning.HOLE_PATIENCE * s.settings.unit * exponential(rng) ** 2 if seeks_holes else 0.0
+    manner.patience = (
+        tuning.HOLE_PATIENCE * s.settings.unit * s.settings.grain * exponential(rng) ** 2 if seeks_holes else 0.0
+    )
     manner.may_switch = s.settings.mode_share > 0 and uniform(rng) < tuning.HOLE_SWITCH_SHARE
     manner.yields = uniform(rng) < tuning.YIELD_SHARE
     manner.backward_share = 0.0 if uniform(rng) < tuning.FORWARD_ONLY_SHARE else tuning.BACKWARD_SHARE

@@ -48,7 +48,7 @@ from rebaseline.core.search.problem.arrays import FAR, NONE
 @inlined
 def invite_neighbours(s: Search, job: Record, mode: Record, start: int, finish: int) -> None:
     """Invite the jobs that `job` may have kept from their baseline while it held `[start, finish)` in `mode`."""
-    last = min(finish + tuning.INVITATION_REACH, s.problem.horizon - 1)
+    last = min(finish + tuning.INVITATION_REACH * s.settings.grain, s.problem.horizon - 1)
     for index in range(mode.first_use, mode.end_use):
         use = s.problem.uses[index]
         first = max(0, start - use.longest)

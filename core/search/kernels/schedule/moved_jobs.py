@@ -1,4 +1,4 @@
-"""Which job a move begins with."""
+"""Which job a move begins with, and how far it goes."""
 
 from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import inlined
@@ -27,3 +27,11 @@ def moved_job(s: Search) -> int:
         if s.jobs[rival].given.base_start < s.jobs[index].given.base_start:
             index = rival
     return index
+
+
+@inlined
+def steps(s: Search, count: int) -> int:
+    """So many grains in periods, or now and then a little less."""
+    if s.settings.fine_share and uniform(s.rng) < s.settings.fine_share:
+        return count * s.settings.grain - between(s.rng, 0, s.settings.grain)
+    return count * s.settings.grain
