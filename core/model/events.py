@@ -29,9 +29,10 @@ from rebaseline.core.model.parts import (
     Skills,
     Tracking,
 )
-from rebaseline.core.model.time.calendar import Calendar, Exceptions, Week, WeekHours
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import Length
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
+from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
 
 _NOT_EDITS = {"id", "at", "note", "type", "project", "job", "resource"}
 

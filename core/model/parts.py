@@ -13,9 +13,10 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
 from rebaseline.core.model.crews import Crew, assigned_of, crew_of, seats_of
 from rebaseline.core.model.errors import InputError, unknown
-from rebaseline.core.model.time.calendar import Calendar, Week
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, as_given
+from rebaseline.core.model.time.rules import Week
 
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
@@ -72,10 +73,10 @@ class Resource(Model):
         return (self.changes[-1].capacity if self.changes else self.capacity) - (self.spent or 0)
 
 
-def _few_enough(needs: dict[str, int]) -> dict[str, int]:
+def _few_enough(needs: dict[str, int]) -> dict[str, int] | None:
     if (total := sum(needs.values())) > limits.CREW:
         raise ValueError(f"come to {total:,} resources; the limit is {limits.CREW}")
-    return needs
+    return needs or None
 
 
 class Mode(Model):

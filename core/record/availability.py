@@ -9,7 +9,7 @@ from rebaseline.core.model.crews import crew_fault
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
-from rebaseline.core.model.time.calendar import WEEKDAYS
+from rebaseline.core.model.time.hours import WEEKDAYS
 
 Steps = list[tuple[int, int]]  # (from, capacity), rising from period 0
 

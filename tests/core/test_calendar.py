@@ -9,8 +9,8 @@ import pytest
 from rebaseline import Calendar
 from rebaseline.core.amending.amend import dated
 from rebaseline.core.model.parsing import parse_events, parse_factory
-from rebaseline.core.model.time.calendar import _working_days
 from rebaseline.core.model.time.public_days import public_days
+from rebaseline.core.model.time.working_days import working_days
 from tests.support.builders import cut, factory, job, on, repair, spans
 
 MONDAY = {"calendar": {"start": "2027-03-01"}}
@@ -117,7 +117,7 @@ def test_calendars_of_one_country_in_many_threads():
     sys.setswitchinterval(1e-6)
     try:
         for _ in range(5):
-            public_days.cache_clear(), _working_days.cache_clear()
+            public_days.cache_clear(), working_days.cache_clear()
             with ThreadPoolExecutor(8) as pool:
                 assert list(pool.map(dates, calendars)) == alone
     finally:

@@ -9,6 +9,7 @@ from rebaseline.core.amending.amend import amend
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory
 from rebaseline.core.model.time import calendar as calendars
+from rebaseline.core.model.time import working_days
 from tests.support.builders import cut, factory, job, on, points, random_event, random_factory, repair, spans, step
 
 MARCH = {"calendar": {"start": "2025-03-03"}}
@@ -162,8 +163,9 @@ def test_dates_stay_when_the_holidays_package_learns_of_more(monkeypatch):
         0
     ].to_dict()
     known, new_day = calendars.public_days, Calendar(start="2025-03-12").start
-    monkeypatch.setattr(calendars, "public_days", lambda *key: (known(*key)[0] | {new_day}, known(*key)[1]))
-    calendars._working_days.cache_clear()
+    for module in (calendars, working_days):
+        monkeypatch.setattr(module, "public_days", lambda *key: (known(*key)[0] | {new_day}, known(*key)[1]))
+    working_days.working_days.cache_clear()
     try:
         again = parse_factory(stored)
         assert (dates(again)[0], again.calendar.unfixed_news(again.calendar.start)) == (
@@ -173,7 +175,7 @@ def test_dates_stay_when_the_holidays_package_learns_of_more(monkeypatch):
         taken_in = step(again, {"type": "calendar_changed", "at": 0, "country": "DE"})[0]
         assert (dates(taken_in)[0], taken_in.baseline[0].start) == ({"a": ("03-24", "03-25")}, 14)
     finally:
-        calendars._working_days.cache_clear()
+        working_days.working_days.cache_clear()
 
 
 def merged(base, change, *since):

@@ -14,7 +14,7 @@ from rebaseline.core.model.events import AbsenceReport, CapacityChange, Resource
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
 from rebaseline.core.model.promises import FOREVER
-from rebaseline.core.model.time.calendar import WEEKDAYS
+from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.core.model.validation import job_faults, raise_faults, resource_faults
 from rebaseline.core.record.availability import Steps, covered, overwrite
 

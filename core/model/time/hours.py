@@ -3,10 +3,12 @@
 import re
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 DAY = 24 * 60
 Slot = tuple[int, int]  # From and until, in minutes from the day's midnight. A night runs past DAY.
 _TIME = r"(\d\d?)(?:[:.](\d\d)(?::00)?)?"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from rebaseline.core.model.time.calendar import WEEKDAYS, Weekday
+from rebaseline.core.model.time.hours import WEEKDAYS, Weekday
 from rebaseline.producers.files.cells.values import Cells, narrow, read_text, read_week
 
 _FIRST_SPAN = re.compile(r"(?<![\d:./-])\d\d?:\d\d|(?:closed|off|休息)$", re.IGNORECASE)

@@ -11,8 +11,9 @@ from typing import Any
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, exact_units
-from rebaseline.core.model.time.calendar import WEEKDAYS, Calendar
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, Unit
+from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.producers.files.cells import dates
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source

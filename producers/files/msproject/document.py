@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from rebaseline.core.model.errors import InputError
-from rebaseline.core.model.time.calendar import WEEKDAYS
+from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.text import decode
 

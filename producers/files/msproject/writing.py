@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
-from rebaseline.core.model.time.calendar import WEEKDAYS, Calendar
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.core.model.time.hours import Slot, clock_time
+from rebaseline.core.model.time.hours import WEEKDAYS, Slot, clock_time
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.msproject import document as xml
 
