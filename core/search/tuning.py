@@ -63,6 +63,8 @@ FRUGAL_PRICING = Pricing(150, 2.3, 0.22, 24, 6.6, 6.5, 2.5, 0.23, 0.3, 0.08)
 DETAIL_PRICING = Pricing(50, 1.3, 0.8, 2, 5, 3, 0.8, 0.28, 0.5, 0.25)
 # Factors, for a factory of people with skills. A colleague is a cheap way out, so prices can stay low for long.
 STAFFED_PRICING = Pricing(1.5, 0.7, 1.5, 0.36, 0.06, 4, 1, 1.9, 1, 4)
+STAFFED_URGING, URGING_FROM, URGING_RELIEF = 12, 0.2, 2  # A rate for a whole episode; a share of it; a factor.
+MOST_URGED = 6  # A faster rise than this melts the plan.
 STAFFED_AMPLE_MOVES = 40_000  # With fewer in a wave, prices must rise sooner, or overloads would be left at the end.
 PRICED_DETAIL_SHARE = 0.5  # It falls to nothing at SHORT_LIST jobs.
 PRICED_HEAT_SPREAD, PRICE_SPREAD, STRIDE_SPREAD = 0.3, 0.3, 0.4

@@ -91,6 +91,7 @@ class Director:
             time_share=tuning.MOST_OF_THE_TIME,
             afresh=self._is_opening or rng.random() < pricing.afresh_share,
             price_growth=pricing.growth,
+            urging=tuning.STAFFED_URGING * self._scale.staffing,
         )
 
     def _polish(self, aim: Aim, moves: float) -> Episode:

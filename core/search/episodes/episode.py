@@ -23,7 +23,8 @@ class Episode(NamedTuple):
     most_moves: float = math.inf
     time_share: float = 1.0  # The most that it may take of the time that is left.
     afresh: bool = False  # A priced one may begin from the baseline itself,
-    price_growth: float = 1.0  # and its prices rise faster by this factor at its end.
+    price_growth: float = 1.0  # and its prices rise faster by this factor at its end,
+    urging: float = 0.0  # and faster still, at this rate, for as long as it meets no plan.
 
     def length(self, moved: int) -> int:
         most = tuning.MOST_PRICED_JOBS if self.kind in ("priced", "sweep") else tuning.MOST_JOBS_COUNTED

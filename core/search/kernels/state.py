@@ -153,6 +153,7 @@ _MARKET = record(
     listed troubled  # How much of `cells` and of `troubled` is filled.
     witness  # The place in `cells` where an overload was last seen.
     countdown  # Trials until prices change.
+    plans_met  # Trials that left no overload.
     """
 )
 _CELL = np.dtype([("cell", "i4"), ("use", "i4")])
