@@ -58,6 +58,7 @@ class Peer:
             for mode, pick in zip(work.job.modes, picks, strict=True):
                 interval = model.new_optional_fixed_size_interval_var(begin, work.duration(mode), pick, "")
                 for name, units in mode.uses.items():
+                    assert isinstance(units, int), "this model has no parts of units"
                     charges[name].append(units * pick)
                     if units and work.duration(mode):
                         loads[name].append((interval, units))
@@ -111,6 +112,7 @@ class Peer:
     def _add_links(self) -> None:
         for position, work in enumerate(self._situation.work):
             for tie in work.ties:
+                assert isinstance(tie.lag, int), "this model has no elapsed lags"
                 self._model.add(
                     self._time_of(tie.before, tie.from_finish) + tie.lag <= self._time_of(position, tie.to_finish)
                 )

@@ -108,7 +108,7 @@ def sample_factory(
         {"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()
     ]
     place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
-    calendar = start and Calendar.model_validate({"start": start, **place})
+    calendar = Calendar.model_validate({"start": start, **place}) if start else None
     if with_people:
         resources = [own for own in resources if own["id"] not in ("fitter", "electrician")]
         resources += [{"id": name.lower(), "name": name, "capacity": 1, "skills": own} for name, own in _PEOPLE.items()]

@@ -163,7 +163,8 @@ class Draft:
     def dismiss(self, key: Key, gone: set[str]) -> None:
         """Take resources out of a job's crews, past and planned."""
         rows, windows = self.rows.get(key, []), self.promise(key)
-        if any(name in gone for own in (*rows, *windows) for _, name in own.crew):
+        crews = [own.crew for own in rows] + [own.crew for own in windows]
+        if any(name in gone for crew in crews for _, name in crew):
             rows = [row.with_crew(without(row.crew, gone)) for row in rows]
             self.put_plan(key, rows, [own._replace(crew=without(own.crew, gone)) for own in windows])
 

@@ -62,7 +62,9 @@ def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     position = situation.index[work.key]
     if work.pin_start is not None:
         pin = f"the pin on job {job_name(work.key)} at {situation.when(work.pin_start)}"
-        return NoPlanError(f"{pin} cannot hold: no crew can do it then; unpin it or move it", [unpinning(work)])
+        return NoPlanError(
+            f"{pin} cannot hold: no crew can do it then, after what it follows; unpin it or move it", [unpinning(work)]
+        )
     pins = [
         situation.work[pinned]
         for pinned in encoding.reserved.pinned

@@ -74,7 +74,7 @@ class Encoding:
             first, base, lasting = len(self.modes), NONE, True
             for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
                 duration, used = work.duration(mode), mode.uses
-                has_days_off = duration and (mode.elapsed or availability.part_timers(mode))
+                has_days_off = bool(duration and (mode.elapsed or availability.part_timers(mode)))
                 if mode.elapsed and duration:
                     elapsed[len(self.modes)] = NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
                 if work.waiting and mode.crew:  # It holds its span, which it alone has a ticket for.

@@ -62,7 +62,7 @@ class Hands:
         if not self._blocks:
             return np.zeros(0, arrays.NEEDS), np.zeros(0, arrays.HAND), np.zeros(0, np.int64)
         needs, sizes = np.zeros(len(modes), arrays.NEEDS), np.array(list(map(len, self._blocks)))
-        hands = np.frombuffer(bytearray().join(self._blocks), arrays.HAND)
+        hands = np.frombuffer(bytearray().join(own.data for own in self._blocks), arrays.HAND)
         numbers, seats, jobs, fees = np.array(self._owners).T
         needs["seats"][numbers], needs["end_hand"][numbers] = seats, sizes.cumsum()
         needs["first_hand"][numbers] = sizes.cumsum() - sizes

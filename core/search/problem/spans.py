@@ -11,7 +11,8 @@ from rebaseline.core.search.problem.arrays import NONE, Array
 
 def clock_of(calendar: Calendar, now: int, horizon: int) -> Array:
     """As `Problem.clock`, to just past the horizon."""
-    slots, period = [], calendar.day_around(now).start
+    slots: list[tuple[int, int]] = []
+    period = calendar.day_around(now).start
     skipped = now - period
     while len(slots) < skipped + horizon + 2:
         day = calendar.date_of(period + len(slots))

@@ -152,7 +152,7 @@ def names_cell(names: Iterable[str] | None) -> str | None:
 
 def read_crew(cell: Any, known: Collection[str]) -> list[tuple[str | None, str]]:
     """Such as `Ann[Welding], Bob`: for each resource, the skill that it fills, if that is said, and its name."""
-    crew = []
+    crew: list[tuple[str | None, str]] = []
     for item in _items(cell, known):
         parts = None if read_id(item) in known or is_quoted(item) else _SEAT.fullmatch(item)
         crew.append((read_id(parts[2].strip()), read_id(parts[1])) if parts else (None, read_id(item)))

@@ -20,6 +20,9 @@ def read_assigned(
     others = [name for skill, name in crew if skill is None]
     seats = Counter(needs) - Counter(skill for skill, _ in told)
     found = seated(list(seats.elements()), others, {name: skills.get(name, ()) for name in others})
-    for name in Counter(others) - Counter(people_of(found)):
+    unseated = Counter(others) - Counter(people_of(found))
+    if unseated and not all(any(skill in own for own in skills.values()) for skill in needs):
+        return None  # The fault is an unknown skill, which validation names in its own cell.
+    for name in unseated:
         raise ValueError(f"{name} fills no need that is still open; check the Needs, or write {name}[skill]")
     return assigned_of(tuple(sorted([*told, *found])))

@@ -151,7 +151,7 @@ class Grids:
         for project, job in self._factory.jobs():
             planned = rows.get((project.id, job.id))
             for mode in job.modes:
-                record = {
+                record: dict[str, Any] = {
                     "project": id_cell(project.id),
                     "id": id_cell(job.id),
                     "mode": id_cell(mode.id),
@@ -230,7 +230,7 @@ class Grids:
                 for row in (was, now)
             ]
             modes = [was and was.mode, now.mode]
-            modes += [crew_cell(row and row.assigned) for row in (was, now) if has_people]
+            modes += [crew_cell(row.assigned if row else None) for row in (was, now) if has_people]
             listed.append(
                 [
                     own.project,
