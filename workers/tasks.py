@@ -116,8 +116,9 @@ def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> S
 def simulate_risk(
     factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str, part: int
 ) -> dict[str, Any]:
-    def work(_: Callable[[], None]) -> list[Run]:
+    def work(give_way: Callable[[], None]) -> list[Run]:
         simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
+        simulation.give_way = give_way  # It may have been built for an earlier part.
         return [simulation.run(own) for own in range(first, end)]
 
     return _behind_the_rounds(factory, request, part, work)

@@ -9,10 +9,10 @@ class EventForm {
     this.fields = h("div.fields");
     this.problem = h("div.banner.bad", { role: "alert" });
     this.preview = h("div");
-    this.trial = h("button");
+    this.quote = h("button", { id: "quote" }, t("whenDeliver"));
     const onsubmit = (event) => { event.preventDefault(); this.submit(event.submitter); };
     this.dialog = openDialog(t(values.type === "project_added" ? "newOrder" : "report"), h("form", { onsubmit }, this.fields,
-      h("div.bar-row", null, this.trial, h("button.primary", { id: "publish" }, t("publish")))), this.problem, this.preview);
+      h("div.bar-row", null, h("button", { id: "what-if" }, t("whatIf")), this.quote, h("button.primary", { id: "publish" }, t("publish")))), this.problem, this.preview);
     this.draw();
     byId("field-type").focus();
   }
@@ -78,8 +78,7 @@ class EventForm {
     const group = (word, forms) => h("optgroup", { label: t(word) }, Object.keys(forms).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), specs.map((spec) => this.control(spec)));
-    const isOrder = values.type === "project_added";
-    Object.assign(this.trial, { id: isOrder ? "quote" : "what-if", textContent: t(isOrder ? "whenDeliver" : "whatIf") });
+    this.quote.hidden = values.type !== "project_added";
   }
 
   async submit(button) {
