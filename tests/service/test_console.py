@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import cut, factory, job, on, queue, workshop
+from tests.support.builders import away, cut, factory, job, on, queue, welders, workshop
 from tests.support.harness import run, until
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -195,7 +195,7 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
 
 
 def test_a_long_search_shows_its_progress_until_the_plan_comes(page, cluster):
-    cluster.workers("one", TIME_LIMIT=5, ITERATIONS="")
+    cluster.workers("one", TIME_LIMIT="", ITERATIONS=400_000)  # By moves, so that it slows down with the browser.
     name = cluster.client.load(sample_factory(0, projects=12)).factory
     page.goto(f"{cluster.web()}/#/{name}")
     expect(page.locator("#report")).to_be_visible()
@@ -222,3 +222,30 @@ def test_find_the_bottleneck_and_quote_an_order(page, web, service):
     page.locator("#adopt-quote").click()
     expect(page.locator("#version")).to_contain_text("Version 2")
     assert service.client.result("asking").late_projects == ["early", "loose"]
+
+
+def test_people_and_hours(page, service, web):
+    data = welders() | {"calendar": {"start": "2127-03-03", "period": 30}}
+    data["resources"][1]["name"] = NASTY
+    name = service.client.load(data, "people").factory
+    page.goto(f"{web}/#/{name}")
+    expect(page.locator(".people")).to_have_text("ann")
+    service.client.publish(name, [away("ann", 2, 40, at=2)])
+    expect(page.get_by_text(f"handed over to {NASTY}: ann is away from 2127-03-03 09:00")).to_be_visible()
+    expect(page.locator(".people")).to_have_text(f"ann → {NASTY}")
+    page.locator("#report").click()
+    page.locator("#field-type").select_option("duration_change")
+    page.locator("#field-by").fill("1.5")
+    page.locator("#publish").click()
+    expect(page.get_by_text("1.5 hours later: waits for frame")).to_be_visible()
+    assert service.client.show(name).projects[0].jobs[0].modes[0].duration == 7
+
+
+def test_pinning_people(page, service, web):
+    name = service.client.load(welders(), "pinned-people").factory
+    page.goto(f"{web}/#/{name}")
+    page.locator("#report").click()
+    page.locator("#field-type").select_option("pin")
+    page.locator("#field-assigned-0").select_option("bob")
+    page.locator("#publish").click()
+    expect(page.get_by_text("now with bob: it is pinned there")).to_be_visible()

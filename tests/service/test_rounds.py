@@ -11,7 +11,7 @@ import pytest
 import rebaseline
 from rebaseline import ConflictError, InputError, NotFoundError
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import cut, job, on, points, spans, workshop
+from tests.support.builders import cut, job, on, points, random_factory, spans, workshop
 from tests.support.harness import Cluster, clean_environment
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
@@ -229,3 +229,22 @@ def test_a_long_round_shows_its_progress_to_whoever_waits(cluster):
     assert told[0].seconds >= 1 and ranks == sorted(ranks, reverse=True)
     assert ranks[-1] >= (plan.overrun, plan.time_cost + plan.mode_cost) > (0, 0)
     assert client.factory_status(name).progress is None
+
+
+def test_skills_hours_and_parts_of_units_are_stored_repaired_and_retracted(service):
+    client, shop = service.client, random_factory(7, 12, people=True, shop_time=True)[0]
+    name = client.load(shop, "shop-time").factory
+    before = client.show(name)
+    assert (before.projects, before.baseline) == (shop.projects, shop.baseline)
+    person = next(row for row in shop.baseline if row.assigned).crew[0][1]
+    hire = {
+        "id": "hire",
+        "type": "resource_added",
+        "at": 0,
+        "resource": {"id": "cy", "capacity": 2, "skills": ["weld", "wire"]},
+    }
+    result = client.wait(client.publish(name, [hire, cut(person, 0, until=30)]))
+    assert any(own == "cy" for row in result.plan.rows for _, own in row.crew)
+    assert client.show(name).baseline == result.plan.rows
+    result = client.wait(client.retract(name, "hire"))
+    assert all(own != "cy" for row in result.plan.rows for _, own in row.crew)

@@ -51,6 +51,29 @@ def workshop():
     return factory(jobs, [0, 4], [("crew", 2)], due=15)
 
 
+def away(resource, first, until, at=0):
+    return {"type": "absence", "at": at, "resource": resource, "from": first, "until": until}
+
+
+def skilled(name, duration, needs, uses=None, **fields):
+    own = job(name, duration, uses, **fields)
+    own["modes"][0]["needs"] = needs
+    return own
+
+
+def welders(**frame):
+    """Ann, who can also wire, welds the frame. Bob could too. Each period's delay costs the check 5."""
+    people = [
+        {"id": "ann", "capacity": 1, "skills": ["weld", "wire"]},
+        {"id": "bob", "capacity": 1, "skills": ["weld"]},
+    ]
+    data = factory(
+        [skilled("frame", 4, {"weld": 1}, **frame), job("check", 1, after=["frame"], delay_cost=5)], [0, 4], people
+    )
+    data["baseline"][0]["assigned"] = {"weld": ["ann"]}
+    return data
+
+
 def queue():
     """One fitter. `early` has no slack, and `loose` has 3. An order of 3 days ends at 11, at 7, or at 3 and hurts."""
     projects = [
