@@ -44,6 +44,7 @@ FINE_STEPS = 2  # Their share, over that of the durations that are no whole numb
 # Waves.
 MOVES_PER_SECOND = 200_000  # Roughly, for planning only.
 WAVES_IN_A_SECOND = 4  # Their number grows with the square root of the effort.
+STAFFED_WAVES = 0.5  # A factor. Moves that pick people are slow, and low prices need long episodes.
 LEAST_SEARCH = 0.1  # Of the time limit.
 NEARLY = 0.875  # No wave is added to make up the rest of the usual second.
 PLAN_WAVE_GROWTH = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
@@ -63,8 +64,7 @@ FRUGAL_PRICING = Pricing(150, 2.3, 0.22, 24, 6.6, 6.5, 2.5, 0.23, 0.3, 0.08)
 DETAIL_PRICING = Pricing(50, 1.3, 0.8, 2, 5, 3, 0.8, 0.28, 0.5, 0.25)
 # Factors, for a factory of people with skills. A colleague is a cheap way out, so prices can stay low for long.
 STAFFED_PRICING = Pricing(1.5, 0.7, 1.5, 0.36, 0.06, 4, 1, 1.9, 1, 4)
-STAFFED_URGING, URGING_FROM, URGING_RELIEF = 12, 0.2, 2  # A rate for a whole episode; a share of it; a factor.
-MOST_URGED = 6  # A faster rise than this melts the plan.
+STAFFED_INTEREST = 0.6  # Each time that prices change, by the end of an episode.
 STAFFED_AMPLE_MOVES = 40_000  # With fewer in a wave, prices must rise sooner, or overloads would be left at the end.
 PRICED_DETAIL_SHARE = 0.5  # It falls to nothing at SHORT_LIST jobs.
 PRICED_HEAT_SPREAD, PRICE_SPREAD, STRIDE_SPREAD = 0.3, 0.3, 0.4

@@ -14,7 +14,6 @@ from rebaseline.core.search import tuning
 from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import STAY, Episode
-from rebaseline.core.search.episodes.rises import Rises
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
@@ -104,12 +103,10 @@ class Restart:
         anneal, fall, shakes = _ANNEALERS[episode.kind], episode.cold / episode.hot, episode.shakes
         burst = tuning.SWEEP_TRIES_PER_MOVE if episode.kind == "sweep" else 1
         cooling = fall ** (1 / max(1, length * burst))
-        rises = Rises(episode)
         for progress, allowed in self.stages(length, episode.time_share):
             if episode.kind == "priced":
-                market = self.search.priced.market
-                self.set(price_rise=rises.at(progress, is_stuck=not market["plans_met"]))
-                market["plans_met"] = 0
+                self.set(price_rise=episode.dials["price_rise"] * episode.price_growth**progress)
+                self.set(price_interest=episode.dials["price_interest"] * math.sqrt(progress))
                 allowed = min(allowed, 1 + length // _PRICE_STEPS)
             temperature = float(episode.hot * fall**progress)
             tries = anneal(self.search, self.archive, allowed * burst, SLICE * burst, temperature, cooling, shakes)

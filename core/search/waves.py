@@ -35,6 +35,7 @@ class Waves:
 
     wait: int = 0  # For so long the front must stand still, with the least patience.
     cools_once: bool = False  # A first baseline is best found in one long wave.
+    per_second: float = tuning.WAVES_IN_A_SECOND
     number: int = 0
     seconds: float = 0
     moves: int = 0  # Of all restarts.
@@ -64,7 +65,7 @@ class Waves:
         elif self.cools_once:
             usual = max(1 / tuning.WAVES_IN_A_SECOND, tuning.PLAN_WAVE_GROWTH * self.seconds)
         else:
-            usual = math.sqrt(max(1, self.seconds)) / tuning.WAVES_IN_A_SECOND
+            usual = math.sqrt(max(1, self.seconds)) / self.per_second
         is_done = effort.is_open and self.seconds > tuning.NEARLY * USUAL_SECONDS and (self.is_settled or not may_go_on)
         if self.number and (is_done or self.idle >= patience or left < usual / 4):
             return None
@@ -97,6 +98,7 @@ class Waves:
     def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
         starts, modes, *people = adopted(problem, known).plan
         jobs, self.cools_once = problem.jobs, problem.is_first_baseline
+        self.per_second = tuning.WAVES_IN_A_SECOND * tuning.STAFFED_WAVES**problem.staffing
         changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
         for seat in people:
             changed |= (seat != NONE) & (problem.hands["is_opening"][problem.needs["first_hand"][modes] + seat] == 0)
@@ -120,4 +122,4 @@ class Waves:
         return front
 
     def _count(self, seconds: float) -> int:
-        return 1 if self.cools_once else max(1, round(tuning.WAVES_IN_A_SECOND * math.sqrt(seconds) - 0.25))
+        return 1 if self.cools_once else max(1, round(self.per_second * math.sqrt(seconds) - 0.25))

@@ -74,6 +74,7 @@ class Director:
             "excess_weight": 0,  # Budgets have prices of their own.
             "price_floor": pricing.floor * unit * spread(rng, tuning.PRICE_SPREAD),
             "price_rise": haste * pricing.rise * unit * spread(rng, tuning.PRICE_SPREAD),
+            "price_interest": tuning.STAFFED_INTEREST * self._scale.staffing,
             "stride": pricing.stride * self._scale.duration / self._scale.grain * spread(rng, tuning.STRIDE_SPREAD),
         }
         if aim.mode_cap == aim.origin.mode_cost == 0:
@@ -91,7 +92,6 @@ class Director:
             time_share=tuning.MOST_OF_THE_TIME,
             afresh=self._is_opening or rng.random() < pricing.afresh_share,
             price_growth=pricing.growth,
-            urging=tuning.STAFFED_URGING * self._scale.staffing,
         )
 
     def _polish(self, aim: Aim, moves: float) -> Episode:

@@ -23,8 +23,7 @@ class Episode(NamedTuple):
     most_moves: float = math.inf
     time_share: float = 1.0  # The most that it may take of the time that is left.
     afresh: bool = False  # A priced one may begin from the baseline itself,
-    price_growth: float = 1.0  # and its prices rise faster by this factor at its end,
-    urging: float = 0.0  # and faster still, at this rate, for as long as it meets no plan.
+    price_growth: float = 1.0  # and its prices rise faster by this factor at its end.
 
     def length(self, moved: int) -> int:
         most = tuning.MOST_PRICED_JOBS if self.kind in ("priced", "sweep") else tuning.MOST_JOBS_COUNTED
@@ -62,8 +61,7 @@ class Scale:
             problem.modes["switch_cost"] if not problem.hands["fee"].any() else problem.hands["fee"]
         )
         self.duration = _typical(problem.modes["duration"], 1)
-        # The share of all seats and uses for which the search picks the resource.
-        self.staffing = float((seats := problem.needs["seats"].sum()) / max(1, seats + len(problem.uses)))
+        self.staffing = problem.staffing
         self.overrun_weight = tuning.OVERRUN_WEIGHT * self.unit / (weights[weights > 0].min() if weights.any() else 100)
         dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
         heaviest = self.overrun_weight * weights.max(initial=0) / tuning.OVERRUN_WEIGHT

@@ -69,7 +69,6 @@ def anneal_by_price(
             reprice(s)
         for _ in range(tuning.TRIALS_PER_MOVE):
             if try_priced(s, temperature) and s.costs.excess <= archive.front.fault and not is_overloaded(s):
-                s.priced.market.plans_met += 1
                 offer(s, archive)
     take_baton(s)
     return tried

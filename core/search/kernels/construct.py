@@ -34,7 +34,7 @@ def open_accounts(s: Search) -> None:
 def fit_any_mode(s: Search, index: int, wanted: int) -> int:
     """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried.
 
-    Likewise it keeps its crew if it has a whole one, unless a search is under way and others would pay.
+    Likewise it keeps its crew if it has a whole one, unless a search would have to delay it and others would pay.
     """
     job = s.jobs[index]
     own, excess, start = job.mode, s.costs.excess, NONE
@@ -47,7 +47,7 @@ def fit_any_mode(s: Search, index: int, wanted: int) -> int:
         lowest = max(wanted, earliest_start(s, job, s.problem.modes[job.mode]))
         start, wanted = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR), 0
         is_loose = not (is_settled or is_draft_usual(s))
-        if start == NONE or is_loose or s.settings.unit:
+        if start == NONE or is_loose or (s.settings.unit and start > job.start):
             urgency = AT_ONCE if is_loose else job.given.delay_cost + tuning.URGENCY * s.settings.unit + 1
             start = sooner_with_others(s, index, lowest, start, urgency)
         if start != NONE:

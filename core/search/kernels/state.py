@@ -153,7 +153,6 @@ _MARKET = record(
     listed troubled  # How much of `cells` and of `troubled` is filled.
     witness  # The place in `cells` where an overload was last seen.
     countdown  # Trials until prices change.
-    plans_met  # Trials that left no overload.
     """
 )
 _CELL = np.dtype([("cell", "i4"), ("use", "i4")])
@@ -212,6 +211,7 @@ SETTINGS = record(
     loose_share  # The switches that may overspend a budget.
     stride  # How far a long priced step typically goes.
     price_floor price_rise  # For overloading by a typical job for a period.
+    price_interest  # The share by which a price also grows, so that one stubborn overload does not outlast the episode.
     drift_weight  # What each later job is expected to cost if the jobs before it go a period later.
     area_share  # How much of a change in area is expected to delay all later work.
     stamina  # How many jobs a move that does not pay yet may push, typically.

@@ -127,6 +127,11 @@ class Problem(NamedTuple):
         return len(self.makespan_cost) > 0
 
     @property
+    def staffing(self) -> float:
+        """The share of all seats and uses for which the search picks the resource."""
+        return float((seats := self.needs["seats"].sum()) / max(1, seats + len(self.uses)))
+
+    @property
     def has_choices(self) -> bool:
         """For the upper level."""
         return len(self.modes) > len(self.jobs) or len(self.hands) > self.needs["seats"].sum()

@@ -120,6 +120,7 @@ def reprice(s: Search) -> None:
     for place in range(market.listed - 1, -1, -1):
         cell, use = cells[place].cell, s.problem.uses[cells[place].use]
         if s.schedule.free[cell] < 0:
+            extras[cell] += s.settings.price_interest * min(extras[cell], s.settings.fault_weight)
             extras[cell] += rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
             _trouble_holders(s, use, cell - use.row)
         elif extras[cell] > tuning.NEGLIGIBLE_EXTRA * s.settings.price_floor * use.share:
