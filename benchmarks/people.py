@@ -29,6 +29,11 @@ def _cost(case: Case, **effort: Any) -> float:
     return _total(rebaseline.solve(case.factory, case.events, workers=2, **effort).plan)
 
 
+def _shops(count: int) -> Iterator[Case]:
+    """The first is the tightest of those that were used in tuning. The others were not."""
+    return map(shop, (0, *range(20, 19 + count)))
+
+
 def makespans(options: Namespace) -> None:
     if options.data is None:
         return
@@ -45,8 +50,7 @@ def makespans(options: Namespace) -> None:
 
 def shops(options: Namespace) -> None:
     def lines() -> Rows:
-        for number in range(options.generate):
-            case = shop(number)
+        for case in _shops(options.generate):
             repair = Repair(amend(case.factory, case.events))
             first = repair.conclude([], SearchReport()).plans[0]
             short = [_cost(case, time_limit=1, seed=seed) for seed in range(options.seeds)]
@@ -74,7 +78,7 @@ def hours(options: Namespace) -> None:
 
     def lines() -> Rows:
         plain = [own for own in cases_of(options) if own.jobs > 30]
-        for case in (*plain, *map(shop, range(options.generate))):
+        for case in (*plain, *_shops(options.generate)):
             reached = median(_cost(case, time_limit=_DAY_SECONDS, seed=seed) for seed in range(options.seeds))
             target = 1.02 * reached
             days = _seconds_to(case, target, options.seeds)
