@@ -18,7 +18,7 @@ quick: .venv/made-test
 
 test: .venv/made-test
 	$(COMPILE)
-	$(BIN)/pytest -q -n 4 --dist worksteal
+	$(BIN)/pytest -q -n 4 --maxschedchunk 1
 
 # Some tests again, with the oldest version that pyproject.toml allows of each dependency. The kernels must be compiled
 # anew for that, so this run also has the bounds checks that numba otherwise leaves out.

@@ -11,3 +11,8 @@ def files(tmp_path):
     (tmp_path / "factory.json").write_text(json.dumps(workshop()))
     (tmp_path / "events.jsonl").write_text(json.dumps(cut("crew", 1, at=2, until=6) | {"id": "absence"}) + "\n")
     return tmp_path / "factory.json", tmp_path / "events.jsonl"
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests go first, so that no core waits for the last of them."""
+    items.sort(key=lambda item: item.path.parent.name != "service")
