@@ -88,7 +88,7 @@ class Peer:
                 model.add_no_overlap(interval for interval, _ in loads[resource.id])
             elif loads[resource.id]:
                 intervals, demands = zip(*loads[resource.id], strict=True)
-                model.add_cumulative(intervals, demands, peak)
+                model.add_cumulative(intervals, demands, int(peak))
 
     def _add_crew(self, position: int, mode: Mode, pick: cp_model.IntVar, loads: dict[str, list[Any]]) -> None:
         """A resource fills one of a job's needs at most."""

@@ -79,9 +79,11 @@ def view_of(
                 "id": own.id,
                 "name": own.name or own.id,
                 "budget": plain_number(own.budget) if own.kind == "budget" else None,
-                "capacity": own.capacity,
+                "capacity": plain_number(own.capacity),
                 "skills": own.skills or [],
-                "steps": situation.availability.steps.get(own.id),
+                "steps": [(first, plain_number(units)) for first, units in steps]
+                if (steps := situation.availability.steps.get(own.id))
+                else None,
                 "off": [t for t in range(end) if not situation.availability.works((own.id,), t)]
                 if own.week or own.days_off or own.absences
                 else [],

@@ -73,7 +73,7 @@ class Disruptor:
         resource, start = self._rng.choice(needed), self._now + self._rng.randint(0, 3)
         if resource.skills and resource.capacity == 1:
             return {"type": "absence", "resource": resource.id, "from": start, "until": start + self._rng.randint(2, 5)}
-        capacity = resource.capacity - self._rng.randint(1, max(1, resource.capacity // 2))
+        capacity = max(0, resource.capacity - self._rng.randint(1, max(1, int(resource.capacity) // 2)))
         return {"resource": resource.id, "capacity": capacity, "from": start, "until": start + self._rng.randint(2, 5)}
 
     def _demand_change(self, key: Key) -> Plain | None:

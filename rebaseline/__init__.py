@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rebaseline.core.amending.amend import apply_events
     from rebaseline.core.asking import bottlenecks, quote
     from rebaseline.core.explaining.changes import JobChange, Reason
     from rebaseline.core.model.errors import (
@@ -143,6 +144,7 @@ __all__ = [
     "Waiting",
     "Weights",
     "WorkerStatus",
+    "apply_events",
     "bottlenecks",
     "plan",
     "pull_forward",
@@ -166,6 +168,7 @@ _MODULES = (
     "core.risk.report",
     "core.questions.quotes",
     "core.questions.bottlenecks",
+    "core.amending.amend",
     "producers.files.formats",
     "workers.store.records",
     "producers.client",

@@ -1,6 +1,6 @@
 """Applies events to a factory's data. The baseline is repaired afterwards, by the solver."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rebaseline.core.amending import advice
@@ -12,7 +12,7 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, suggestions
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import EVENT_TYPES, stored_event
+from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, stored_event
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import renumbered
 from rebaseline.core.model.validation import Fault, raise_faults
@@ -150,3 +150,8 @@ def with_a_baseline(factory: Factory) -> Factory:
     if factory.baseline is None and any(project.jobs for project in factory.projects):
         raise InputError("there is none to repair; make one with `rebaseline plan`", "baseline")
     return factory
+
+
+def apply_events(factory: Factory, events: Iterable[Event | Mapping[str, Any]]) -> Factory:
+    """The factory as `solve` sees it after the events, for `Result.applied_to`. Its baseline is still the old one."""
+    return prepared(factory, parse_events(list(events), factory.calendar)).before

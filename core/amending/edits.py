@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic_core import to_jsonable_python
 
 from rebaseline.core.amending.effects.settings import by_calendar
-from rebaseline.core.model.base import Model
+from rebaseline.core.model.base import Model, Quantity
 from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import calendar_after
 from rebaseline.core.model.factory import Factory
@@ -18,7 +18,7 @@ from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resou
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
-from rebaseline.core.record.availability import capacity_steps, overwrite, unusual
+from rebaseline.core.record.availability import Steps, capacity_steps, overwrite, unusual
 
 Plain = dict[str, Any]
 K = TypeVar("K")
@@ -154,7 +154,7 @@ class _Merge:
         if any(span not in spans[1] for span in spans[0]):
             away = [{period for first, end in own for period in range(first, end)} for own in spans]
             if (merged := (away[2] - (away[0] - away[1])) | (away[1] - away[0])) != away[2]:
-                steps = [(0, 0)]
+                steps: Steps = [(0, 0)]
                 for period in sorted(merged):
                     overwrite(steps, period, period + 1, 1)
                 changes["absences"] = [{"from": first, "until": end} for first, end, _ in unusual(steps, 0)]
@@ -168,7 +168,7 @@ class _Merge:
 
     def _capacities(self, *resources: Resource) -> None:
         steps = [dict(capacity_steps(own.model_copy(update={"capacity": _USUAL}))) for own in resources]
-        units = [_USUAL] * 3
+        units: list[Quantity] = [_USUAL] * 3
         for first, end in pairwise([*sorted(set().union(*steps)), FOREVER]):
             units = [own.get(first, last) for own, last in zip(steps, units, strict=True)]
             base, edited, current = (resources[1].capacity if own == _USUAL else own for own in units)

@@ -82,14 +82,14 @@ def seated(seats: Sequence[str], people: Iterable[str], skills: Mapping[str, Con
 class Roster:
     """Who has which skills, and how many units there are of each of them."""
 
-    def __init__(self, skills: Mapping[str, Iterable[str]], units: Mapping[str, int]) -> None:
+    def __init__(self, skills: Mapping[str, Iterable[str]], units: Mapping[str, Quantity]) -> None:
         self.skills = {name: frozenset(own) for name, own in skills.items()}
         self._units = units
         self.holders: dict[str, list[str]] = {}
         for name, own in self.skills.items():
             for skill in own:
                 self.holders.setdefault(skill, []).append(name)
-        self._supply = {skill: sum(units.get(name, 0) for name in own) for skill, own in self.holders.items()}
+        self._supply = {skill: sum(int(units.get(name, 0)) for name in own) for skill, own in self.holders.items()}
         self._shortages: dict[object, str | None] = {}
 
     def candidates(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:

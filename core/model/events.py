@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Units, Use, not_boolean
+from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Use, not_boolean
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import (
     Absence,
@@ -68,7 +68,7 @@ class SupplyDelay(JobEvent):
 class CapacityChange(BaseEvent):
     type: Literal["capacity_change"] = "capacity_change"
     resource: Id
-    capacity: Units
+    capacity: Use
     from_: Period | None = Field(None, alias="from")
     until: EndPeriod | None = None
 
@@ -245,7 +245,7 @@ class ResourceChanged(Edit):
     type: Literal["resource_changed"] = "resource_changed"
     resource: Id
     name: Text | None = None
-    capacity: Units | None = None
+    capacity: Use | None = None
     skills: Skills | None = None
     week: Week | None = None
     days_off: Many[dt.date] | None = None

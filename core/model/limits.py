@@ -12,6 +12,7 @@ COST = 1_000_000_000
 ID_LENGTH = 200
 TEXT_LENGTH = 2_000
 FILE_BYTES = 50 * 2**20
+FILES = 200  # In one upload.
 UNPACKED_BYTES = 200 * 2**20
 JSON_CONTAINERS = 2_500_000  # The most jobs, with the most modes, need 2.1 million.
 JSON_VALUES = 8_000_000

@@ -45,7 +45,7 @@ class Span(Model):
 class Change(Span):
     """A resource's capacity in `[from, until)`. Later changes win."""
 
-    capacity: Units
+    capacity: Use
 
 
 class Absence(Span):
@@ -57,7 +57,7 @@ class Absence(Span):
 class Resource(Model):
     id: Id
     name: Text | None = None
-    capacity: Units
+    capacity: Use
     kind: Literal["renewable", "budget"] = "renewable"
     skills: Skills | None = None
     changes: Many[Change] = []
@@ -200,6 +200,9 @@ class Job(Model):
     pin_start: Period | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
     pin_mode: Id | None = None
     pin_assigned: Assignment | None = None
+    dated_by: Literal["start", "end"] | None = Field(
+        None, description="A milestone between two days lies at the start of one, or at the end of the other."
+    )
     progress: Progress | None = None
     modes: Many[Mode] = Field(max_length=limits.MODES)
     former: Annotated[Many[FormerMode], AfterValidator(by_until)] | None = Field(
@@ -221,10 +224,14 @@ class Job(Model):
         """With the row's crew."""
         return self.mode(row.mode).with_crew(row.crew) if row.assigned else self.mode(row.mode)
 
+    @property
+    def is_dated_by_end(self) -> bool:
+        return self.dated_by == "end" if self.dated_by else bool(self.after)
+
     def closes_its_day(self, row: "Row") -> bool:
-        """A milestone that follows other work is dated like a finish: on the day that has just ended."""
+        """By default a milestone that follows other work is dated like a finish: on the day that has just ended."""
         return (
-            bool(self.after)
+            self.is_dated_by_end
             and 0 < row.start == row.finish
             and not any(own.duration for own in self.modes if own.id == row.mode)
         )

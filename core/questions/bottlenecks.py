@@ -151,7 +151,9 @@ class _Study:
         for row in self.today.plan.rows:
             periods = max(0, (row.finish or 0) - max(row.start, situation.now))
             for name, units in situation.by_key[row.project, row.job].job.mode_of(row).uses.items():
-                busy[name] += float(units) * periods / max(1, situation.availability.nominal.get(name, limits.UNITS))
+                busy[name] += (
+                    float(units) * periods / float(situation.availability.nominal.get(name, limits.UNITS) or 1)
+                )
         wanted = {name for work in self._open for mode in work.job.modes for name, units in mode.uses.items() if units}
         least = {name: min(units for _, units in steps) for name, steps in situation.availability.steps.items()}
         found = [name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units]

@@ -11,10 +11,10 @@ from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.hours import WEEKDAYS
 
-Steps = list[tuple[int, int]]  # (from, capacity), rising from period 0
+Steps = list[tuple[int, Quantity]]  # (from, capacity), rising from period 0
 
 
-def overwrite(steps: Steps, first: int, until: int | None, value: int) -> bool:
+def overwrite(steps: Steps, first: int, until: int | None, value: Quantity) -> bool:
     """Give `[first, until)` this value, with no step that changes nothing. Returns whether any period had another."""
     if until == first:
         return False
@@ -29,7 +29,7 @@ def overwrite(steps: Steps, first: int, until: int | None, value: int) -> bool:
 
 
 def capacity_steps(resource: Resource) -> Steps:
-    steps = [(0, resource.capacity)]
+    steps: Steps = [(0, resource.capacity)]
     for change in resource.changes:
         overwrite(steps, change.from_, change.until, change.capacity)
     return steps
@@ -37,7 +37,7 @@ def capacity_steps(resource: Resource) -> Steps:
 
 def covered(spans: Iterable[Span] | None) -> Steps:
     """1 in the periods that any of the spans covers, and 0 in the rest."""
-    steps = [(0, 0)]
+    steps: Steps = [(0, 0)]
     for span in spans or ():
         overwrite(steps, span.from_, span.until, 1)
     return steps
@@ -49,7 +49,7 @@ def edges_of(spans: Iterable[Span]) -> list[int]:
     return edges + [FOREVER] * (len(edges) % 2)
 
 
-def unusual(steps: Steps, usual: int) -> Iterator[tuple[int, int | None, int]]:
+def unusual(steps: Steps, usual: Quantity) -> Iterator[tuple[int, int | None, Quantity]]:
     """(from, until, value) wherever the value is another."""
     ends = [*(period for period, _ in steps[1:]), None]
     return ((first, until, value) for (first, value), until in zip(steps, ends, strict=True) if value != usual)
@@ -74,7 +74,7 @@ class Availability:
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
         self.with_days_off = self.by_date | self.absences.keys()
 
-    def capacity(self, resource: str, period: int) -> int:
+    def capacity(self, resource: str, period: int) -> Quantity:
         steps = self.steps[resource]
         return steps[bisect_right(steps, (period, FOREVER)) - 1][1]
 
@@ -166,7 +166,8 @@ class Availability:
         """
         capacities = dict(self.steps[resource])
         load: Quantity = 0
-        capacity = previous = 0
+        capacity: Quantity = 0
+        previous = 0
         for period in sorted(changes.keys() | capacities.keys()):
             if load > capacity and period > since:
                 for first, _ in islice(self.runs((resource,), max(previous, since), period), 1):

@@ -61,7 +61,7 @@ class EventForm {
     const types = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.labels && (view.end_labels ? "datetime-local" : "date") }, type = types[kind] || "number";
     const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
       late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
-    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" ? 0.01 : isInHours(view, values, name) && "any", list: kind === "modeName" && "modes" });
+    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : isInHours(view, values, name) && "any", list: kind === "modeName" && "modes" });
     return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${phrase("hour", {}, 1)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode").map(([value]) => h("option", { value }))));
   }
 

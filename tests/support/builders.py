@@ -149,6 +149,7 @@ def with_shop_time(rng, data):
     if rng.random() < 0.5:
         data["calendar"] |= {"period": 240, "exceptions": {"2027-03-03": "08:00-12:00"}}
     data["calendar"]["start"] = rng.choice(("2027-03-01", "2027-03-04"))
+    data["resources"][1]["capacity"] = rng.choice((3, 3.5))
     for own in (own for project in data["projects"] for own in project["jobs"]):
         for part in (*own["modes"], *own["after"]):
             if rng.random() < 0.4:

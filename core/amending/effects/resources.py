@@ -8,6 +8,7 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import assigned_of, crew_of, without
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
@@ -21,7 +22,7 @@ from rebaseline.core.record.availability import Steps, covered, overwrite
 T = TypeVar("T")
 
 
-def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: int) -> None:
+def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: Quantity) -> None:
     draft.wrote(("resource", resource), False, overwrite(steps, span.from_, span.until, value))
 
 
@@ -85,7 +86,7 @@ def resource_changed(draft: Draft, event: ResourceChanged, at: int) -> None:
     draft.put_resource(new.model_copy(update={"absences": old.absences}))
 
 
-def _change_usual_capacity(draft: Draft, resource: Resource, capacity: int, at: int) -> None:
+def _change_usual_capacity(draft: Draft, resource: Resource, capacity: Quantity, at: int) -> None:
     """A change with no end that is in force by `at` gives way too."""
     steps = draft.capacities(resource.id)
     coming = steps[bisect_right(steps, (at, FOREVER)) - 1 :]

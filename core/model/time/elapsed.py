@@ -23,6 +23,12 @@ class Elapsed(NamedTuple):
     amount: int
     unit: Unit
 
+    @classmethod
+    def of(cls, minutes: int) -> "Elapsed":
+        """In the largest unit up to days that fits."""
+        units: tuple[Unit, ...] = "days", "hours", "minutes"
+        return next(cls(minutes // MINUTES[own], own) for own in units if not minutes % MINUTES[own])
+
     @property
     def minutes(self) -> int:
         return self.amount * MINUTES[self.unit]

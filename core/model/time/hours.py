@@ -31,6 +31,10 @@ def clock_time(minutes: int) -> str:
     return f"{minutes % DAY // 60:02}:{minutes % 60:02}"
 
 
+def span_text(slot: Slot) -> str:
+    return f"{clock_time(slot[0])}-{'24:00' if slot[1] == DAY else clock_time(slot[1])}"
+
+
 def _tidied(spans: Any) -> Any:
     if isinstance(spans, str):
         spans = [own for own in re.split("[,，]", spans) if own.strip()]
@@ -39,7 +43,7 @@ def _tidied(spans: Any) -> Any:
     slots = sorted(map(_slot, spans))
     if any(one[1] > other[0] for one, other in pairwise(slots)):
         raise ValueError("these hours overlap")
-    return tuple(f"{clock_time(first)}-{'24:00' if end == DAY else clock_time(end)}" for first, end in slots)
+    return tuple(map(span_text, slots))
 
 
 def _known_length(value: Any) -> Any:

@@ -65,15 +65,19 @@ _ENDS = {"until", "due", "finish", "finished"}
 _BY_ID = {"uses", "needs", "assigned", "pin_assigned", "durations", "calendar", "hours", "exceptions"}
 
 
-def _with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:
+def with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:
     """Plain data in which `convert` has replaced the periods of each object."""
     if isinstance(data, list):
-        return [_with_periods(item, convert) for item in data]
+        return [with_periods(item, convert) for item in data]
     if not isinstance(data, dict):
         return data
     periods = {name: own for name, own in data.items() if isinstance(own, int) and (name in _STARTS or name in _ENDS)}
-    inner = {name: own if name in _BY_ID else _with_periods(own, convert) for name, own in data.items()}
+    inner = {name: own if name in _BY_ID else with_periods(own, convert) for name, own in data.items()}
     return inner | convert(periods)
+
+
+def is_end(field: str) -> bool:
+    return field in _ENDS
 
 
 def _moment(calendar: Calendar, period: int, end: bool) -> dt.date:
@@ -91,7 +95,7 @@ def with_dates(data: Any, calendar: Calendar) -> Any:
         }
         return {name: own.isoformat() for name, own in moments.items() if own.year <= _LAST_YEAR}
 
-    return _with_periods(data, convert)
+    return with_periods(data, convert)
 
 
 def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
@@ -114,7 +118,7 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
                 found[first] = found[last]
         return found
 
-    return _with_periods(data, convert)
+    return with_periods(data, convert)
 
 
 def period_in(moment: int | str, calendar: Calendar | None) -> int:

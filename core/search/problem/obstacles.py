@@ -31,7 +31,7 @@ def more_budget(factory: Factory, name: str, missing: Quantity) -> Cure:
     return {"type": "capacity_change", "resource": name, "capacity": total}
 
 
-def more_capacity(modes: list[Mode], capacities: Mapping[str, int], since: int) -> list[Cure]:
+def more_capacity(modes: list[Mode], capacities: Mapping[str, Quantity], since: int) -> list[Cure]:
     """For the mode that lacks the least."""
     needs = [
         {name: units for name, units in mode.uses.items() if units > capacities.get(name, units)} for mode in modes

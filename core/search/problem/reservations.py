@@ -59,7 +59,8 @@ class Reservations:
     def _scales(self) -> dict[str, int]:
         """The kernels count in percent the resources of which parts are used."""
         uses = (mode.uses.items() for work in self._situation.work for mode in work.job.modes)
-        names = {name for own in (*uses, self.budgets.items()) for name, units in own if type(units) is not int}
+        steps = ((name, units) for name, own in self._situation.availability.steps.items() for _, units in own)
+        names = {name for own in (*uses, self.budgets.items(), steps) for name, units in own if type(units) is not int}
         for name in names:
             if self._peak.get(name, 0) > limits.UNITS // 10:
                 raise TooLargeError(f"{name} is used in parts, so its capacity has the limit of {limits.UNITS // 10:,}")
