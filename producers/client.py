@@ -67,6 +67,7 @@ class Update(Model):
     version: int = Field(description="The one that the file was exported from.")
     events: list[dict]
     receipt: Receipt | None = Field(None, description="Absent after a dry run, and if the file changes nothing.")
+    warnings: list[str] = []
 
 
 class Client:
@@ -129,16 +130,24 @@ class Client:
     def update(self, factory_id: str, edited: Factory | Mapping[str, Any], *, dry_run: bool = False) -> Update:
         """Publish the edits in an export as events. What was reported since it was exported stays.
 
+        A factory that is no export has its projects added instead, on the resources of the same names.
         If the file and later events disagree, this raises ConflictError with a line for each, and changes nothing.
         """
         edited = parse_edited(edited)
-        if edited.version is None or edited.id != factory_id:
+        if (edited.version is None) == (edited.id == factory_id):
             raise InputError(
-                f"it is no export of {factory_id}, which would carry that id and its version; export again "
-                "and edit that"
+                f"it is no export of {factory_id}, which would carry that id and its version; export again and edit "
+                "that. To add it as a further project, give it another name and no version"
             )
-        current = self._with_waiting(factory_id, []).before
-        events, conflicts = edits(self.show(factory_id, edited.version), edited, current)
+        current, warnings = self._with_waiting(factory_id, []).before, list[str]()
+        if edited.version is None:
+            from rebaseline.producers.files.fitting.joining import with_projects_of
+
+            version = self.show(factory_id).version or 0
+            events, conflicts = edits(current, with_projects_of(current, edited, warnings), current)
+        else:
+            version = edited.version
+            events, conflicts = edits(self.show(factory_id, version), edited, current)
         if conflicts:
             raise ConflictError("\n".join(f"{place}: {cause}" for place, cause in conflicts))
         mark, calendar = uuid.uuid4().hex[:6], current.calendar
@@ -149,7 +158,7 @@ class Client:
         if dry_run:
             self._with_waiting(factory_id, dated(batch, current))
         receipt = self.publish(factory_id, plain) if plain and not dry_run else None
-        return Update(factory=factory_id, version=edited.version, events=plain, receipt=receipt)
+        return Update(factory=factory_id, version=version, events=plain, receipt=receipt, warnings=warnings)
 
     def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT, progress: Progress | None = None) -> Result:
         """The Result of the version that holds the receipt's events; the last one, if several do.

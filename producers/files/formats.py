@@ -5,8 +5,10 @@ import json
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,17 +26,22 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
+from rebaseline.producers.files.lists.reading import TaskList
+from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED
+from rebaseline.producers.files.msproject.converting import as_project_xml
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.events import EventTable, event_rows
 from rebaseline.producers.files.tables.factories import FactoryTables
 from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
+from rebaseline.producers.files.tables.vocabulary import SETTINGS, simplified
 
 Warn = Callable[[str], object]
 FileName = str | PathLike[str]
 FACTORY_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", ".xml")
 EVENT_SUFFIXES = (".jsonl", ".ndjson", ".json", ".xlsx", ".csv", ".tsv")
+_PROJECT_FILES = (".xml", ".mspdi", *CONVERTED)
 _ANY_CALENDAR = Calendar(start=dt.date(2000, 1, 1))  # For checking events whose dates stay dates.
 
 
@@ -45,11 +52,18 @@ def opened(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     warn: Warn = warnings.warn,
+    columns: Mapping[str, str] | None = None,
 ) -> Iterator[Source]:
-    """Faults and warnings that arise in the block are given the file's name."""
-    source = Source(str(path), read_bytes(Path(path)), encoding, date_order, decimal, Path(path).parent)
-    try:
+    source = Source(str(path), read_bytes(Path(path)), encoding, date_order, decimal, Path(path).parent, columns or {})
+    with named(source, warn):
         yield source
+
+
+@contextmanager
+def named(source: Source, warn: Warn) -> Iterator[None]:
+    """Faults and warnings that arise in the block are given the file's name."""
+    try:
+        yield
     except InputError as error:
         raise error.within(source.name) from None
     finally:
@@ -59,16 +73,34 @@ def opened(
 
 def read_factory(
     path: FileName,
-    *,
+    *others: FileName,
     encoding: str | None = None,
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
+    columns: Mapping[str, str] | None = None,
     warn: Warn = warnings.warn,
     edited: bool = False,
 ) -> Factory:
-    """From JSON, Excel, CSV, Microsoft Project XML, PSPLIB, MMLIB or MISTA. For `Client.update`, give `edited`."""
-    with opened(path, encoding, date_order, decimal, warn) as source:
-        return factory_from(source, edited)
+    """From JSON, Excel, CSV, Microsoft Project, PSPLIB, MMLIB or MISTA. Several files are joined into one factory.
+
+    `columns` says which field a header stands for. For `Client.update`, give `edited`.
+    """
+    found = []
+    for own in (path, *others):
+        with opened(own, encoding, date_order, decimal, warn, columns) as source:
+            found.append(factory_from(source, edited))
+    return joined_from(found, warn)
+
+
+def joined_from(factories: Sequence[Factory], warn: Warn) -> Factory:
+    if len(factories) == 1:
+        return factories[0]
+    from rebaseline.producers.files.fitting.joining import joined
+
+    factory = joined(list(factories), notes := list[str]())
+    for note in notes:
+        warn(note)
+    return factory
 
 
 def read_events(
@@ -85,9 +117,24 @@ def read_events(
         return events_from(source, factory)
 
 
-def write_factory(factory: Factory, path: FileName, *, warn: Warn = warnings.warn) -> None:
-    """As JSON, Excel, CSV or Microsoft Project XML."""
-    write_plan(factory, Path(path), None, warn)
+def write_factory(
+    factory: Factory,
+    path: FileName,
+    *,
+    warn: Warn = warnings.warn,
+    original: FileName | None = None,
+    **reading: Any,
+) -> None:
+    """As JSON, Excel, CSV or Microsoft Project XML.
+
+    With the `original` Project file or task list, it is that file with new dates. `reading` is as for `read_factory`.
+    """
+    if original is None:
+        write_plan(factory, Path(path), None, warn)
+        return
+    with opened(original, **reading) as source:
+        check_original(source, Path(path).suffix.lower())
+    write_plan(factory, Path(path), None, warn, source)
 
 
 def write_events(events: Iterable[Event], path: FileName) -> None:
@@ -113,20 +160,63 @@ def holds_events(source: Source) -> bool:
 @gc_paused()
 def factory_from(source: Source, edited: bool = False) -> Factory:
     if is_table(source):
-        return FactoryTables(Book(source), edited).read()
-    if source.suffix in (".xml", ".mspdi"):
+        book = Book(source)
+        is_export = "schedule" in book.tables or (edited and _has_version(book))
+        return (FactoryTables(book, edited) if is_export else TaskList(book)).read()
+    if source.suffix in _PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport
 
-        data = ProjectImport(source).read()
+        data = ProjectImport(_project_xml(source)).read()
     elif source.suffix in (".sm", ".mm"):
         data = psplib_files.psplib_data(source)
-    elif source.suffix == ".mpp":
-        raise InputError("is Microsoft Project's binary format; save it as XML from Project")
     elif psplib_files.is_mista(text := source.text()):
         data = psplib_files.mista_data(source)
     else:
         data = json_files.factory_data(text)
     return (parse_edited if edited else parse_factory)({"id": source.stem} | data)
+
+
+def _has_version(book: Book) -> bool:
+    labels = (cell for row in book.settings.rows for cell in row[:2]) if book.settings else ()
+    return any(SETTINGS.get(simplified(own)) == "version" for own in labels)
+
+
+def _project_xml(source: Source) -> Source:
+    return as_project_xml(source) if source.suffix in CONVERTED else source
+
+
+def can_hold_plan(source: Source, suffix: str) -> bool:
+    """Whether it is a user's own file, which a plan can be written into in that format."""
+    if not is_table(source):
+        return suffix == ".xml" and source.suffix in _PROJECT_FILES
+    if suffix != {".txt": ".tsv"}.get(source.suffix, source.suffix) or source.data.startswith(b"\xd0\xcf"):
+        return False
+    book = Book(replace(source, warnings=[]))
+    is_plain = book.settings is None and not book.tables.keys() & {"schedule", "events"}
+    return (
+        is_plain
+        and "jobs" in book.tables
+        and "start" in book.tables["jobs"].columns
+        and "mode" not in book.tables["jobs"].columns
+    )
+
+
+def check_original(source: Source, suffix: str) -> None:
+    if not can_hold_plan(source, suffix):
+        raise InputError(f"cannot be saved as {suffix} with new dates: only a Project file or a dated task list can")
+
+
+def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
+    try:
+        if is_table(original):
+            from rebaseline.producers.files.lists.updating import ListUpdate
+
+            return ListUpdate(original, factory, notes).write()
+        from rebaseline.producers.files.msproject.updating import ProjectUpdate
+
+        return ProjectUpdate(_project_xml(replace(original, warnings=[])), factory, notes).write()
+    except InputError as error:
+        raise error.within(original.name) from None
 
 
 def events_from(source: Source, factory: Factory | None) -> list[Event]:
@@ -155,7 +245,10 @@ def plain_events_from(source: Source) -> list[Plain]:
 def _events(source: Source, factory: Factory | None, calendar: Calendar | None) -> tuple[list[Any], list[Event]]:
     if not is_table(source):
         items, places = json_files.event_data(source.text())
-        return items, parse_events(items, calendar, places)
+        events = parse_events(items, calendar, places)
+        for event, place in zip(events, places, strict=True):
+            source.event_places[event.id] = partial(_field_place, place)
+        return items, events
     book, events = Book(source), []
     rows = EventTable(book, factory).read()
     if len(rows) > limits.BATCH:
@@ -163,12 +256,31 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
     for data, record in rows:
         try:
             events.append(parse_event(data, calendar))
+            source.event_places[events[-1].id] = record.place
             calendar = calendar_after(events[-1], calendar)
         except InputError as error:
             for column, cause in error.faults if not record.is_faulty else ():
                 record.fault(column or None, cause)
     book.raise_faults()
     return [data for data, _ in rows], events
+
+
+def _field_place(place: str, field: str | None) -> str:
+    return f"{place}, {field}" if field else place
+
+
+@contextmanager
+def placed(source: Source) -> Iterator[None]:
+    """Faults of its events that show only when they are applied are given their places in the file."""
+
+    def place(where: str) -> str:
+        name, _, field = where.removeprefix("event ").partition(", ")
+        return f"{source.name}, {source.event_places[name](field or None)}" if name in source.event_places else where
+
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(faults=[(place(where), why) for where, why in error.faults]) from None
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:
@@ -218,10 +330,15 @@ def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
     return book.close()
 
 
-def write_plan(factory: Factory, path: Path, repaired: Repaired | None, warn: Warn) -> None:
+def write_plan(
+    factory: Factory, path: Path, repaired: Repaired | None, warn: Warn, original: Source | None = None
+) -> None:
     check_writable(path)
     notes: list[str] = []
-    write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
+    if original:
+        write_whole(path, updated_bytes(original, factory, notes))
+    else:
+        write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
     for note in notes:
         warn(f"{path}: {note}")
 

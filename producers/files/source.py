@@ -1,5 +1,6 @@
 """A file to be read, with the options that settle what it leaves open."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -20,8 +21,10 @@ class Source:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     folder: Path | None = None  # Where files that this one names are looked for. None for an upload.
+    columns: Mapping[str, str] = field(default_factory=dict)  # What headers stand for, where the user says so.
     splits_on_commas: bool = False  # Then a comma is hardly the decimal mark.
     warnings: list[str] = field(default_factory=list)
+    event_places: dict[str, Callable[[str | None], str]] = field(default_factory=dict)  # By id, and then by field.
 
     @property
     def suffix(self) -> str:

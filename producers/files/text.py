@@ -6,11 +6,11 @@ import re
 from rebaseline.core.model.errors import InputError
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     ("\ufeff".encode("gb18030"), "gb18030"),
 )
 _NAMES = {"gb18030": "GB18030", "cp950": "Big5", "cp1252": "Windows-1252"}
@@ -28,11 +28,20 @@ _CLEAR_LEAD = 0.12
 
 def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     """The text, with line ends as \\n. A guess is named in a warning, and a doubtful one is refused."""
+    text = untidied(data, encoding, warnings)[1]
+    for old, new in _TIDYING:
+        if old[0] in text:  # Looking is thirty times as fast as a replacement that finds nothing.
+            text = text.replace(old, new)
+    return text.rstrip("\x1a")
+
+
+def untidied(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[str, str]:
+    """The encoding, and the text that it turns back into the same bytes."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if encoding is None and (head := data[:2000]).count(0) > len(head) // 10:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
-        text = data.decode(encoding or "utf-8")
+        return encoding or "utf-8", data.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}", "--encoding") from None
     except UnicodeError as error:
@@ -42,11 +51,7 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
             raise InputError(
                 f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}"
             ) from None
-        text = _guess(data, warnings)
-    for old, new in _TIDYING:
-        if old[0] in text:  # Looking is thirty times as fast as a replacement that finds nothing.
-            text = text.replace(old, new)
-    return text.rstrip("\x1a")
+        return _guess(data, warnings)
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
@@ -56,7 +61,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return sound >= 2 and text.count("\ufffd") <= sound / 2
 
 
-def _guess(data: bytes, warnings: list[str]) -> str:
+def _guess(data: bytes, warnings: list[str]) -> tuple[str, str]:
     readings = []
     for encoding in _NAMES:
         try:
@@ -73,7 +78,7 @@ def _guess(data: bytes, warnings: list[str]) -> str:
         options = [f"{name} ({_RUN.findall(own)[0][:8]!r})" for _, name, own in readings[:2]]
         raise InputError(f"could be {' or '.join(options)}; choose with --encoding")
     warnings.append(f"read as {_NAMES[encoding]}; if names look wrong, give --encoding")
-    return text
+    return encoding, text
 
 
 def _chinese_score(text: str, encoding: str) -> float:

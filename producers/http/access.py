@@ -16,7 +16,7 @@ from rebaseline.monitoring.flower import is_loopback, names_loopback
 
 _SHORTEST_TOKEN = 16
 _STORES_NOTHING = re.compile(
-    r"/api/v1/factories/[^/]+/(what-if|preview|risk|bottlenecks|(preview/)?(pull-forward|quote))"
+    r"/api/v1/factories/[^/]+/(export|what-if|preview|risk|bottlenecks|(preview/)?(pull-forward|quote))"
 )
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
 _SAFETY_HEADERS = [(b"content-security-policy", _POLICY.encode()), (b"x-content-type-options", b"nosniff")]

@@ -19,7 +19,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.client import Client
-from rebaseline.producers.http import questions
+from rebaseline.producers.http import files, questions
 from rebaseline.producers.http.access import Guard, Tokens
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
@@ -65,6 +65,7 @@ def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> Fas
     app.add_middleware(Guard, tokens=tokens)
     handle_errors(app)
     app.include_router(router)
+    app.include_router(files.router)
     app.include_router(questions.router)
 
     @app.get(

@@ -1,15 +1,18 @@
 """What all routes share: their parameters, their JSON, and their errors."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 from urllib.parse import unquote
 
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
+from python_multipart.exceptions import FormParserError
 from starlette.exceptions import HTTPException
 
-from rebaseline.core.model import errors
+from rebaseline.core.model import errors, limits
 from rebaseline.producers.client import Client
 from rebaseline.producers.files.json_files import json_values
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
@@ -58,6 +61,9 @@ def component(name: str) -> dict[str, str]:
 
 EVENTS_BODY = body_is({"anyOf": [component("Event"), {"type": "array", "items": component("Event")}]})
 FILE_BODY = body_is({"type": "string", "format": "binary"}, "application/octet-stream")
+_FILES = {"type": "object", "properties": {"file": {"type": "array", "items": {"type": "string", "format": "binary"}}}}
+FILES_BODY = body_is(_FILES, "multipart/form-data")
+FILES_BODY["requestBody"]["content"] |= FILE_BODY["requestBody"]["content"]
 
 
 async def _client(request: Request) -> Client:
@@ -83,14 +89,40 @@ async def _events(value: Annotated[Any, Depends(_json)]) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _upload(
-    data: Annotated[bytes, Depends(_body)],
-    filename: Annotated[str, Query(max_length=250, description="Its extension names the format.")],
+def _reading(
     encoding: Annotated[str | None, Query(max_length=30)] = None,
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
-) -> Source:
-    return Source(filename, data, encoding, date_order, decimal)
+    column: Annotated[list[str] | None, Query(description="HEADER=field: what a column stands for.")] = None,
+) -> Callable[[str, bytes], Source]:
+    if bad := [own for own in column or () if "=" not in own]:
+        raise errors.InputError(f"should look like Begin=start, not {bad[0]!r}", "column")
+    columns = {header: field for header, _, field in (own.rpartition("=") for own in column or ())}
+    return partial(Source, encoding=encoding, date_order=date_order, decimal=decimal, columns=columns)
+
+
+Reading = Annotated[Callable[[str, bytes], Source], Depends(_reading)]
+_FILENAME = Query(max_length=250, description="Its extension names the format.")
+
+
+def _upload(data: Annotated[bytes, Depends(_body)], filename: Annotated[str, _FILENAME], source: Reading) -> Source:
+    return source(filename, data)
+
+
+async def _uploads(
+    request: Request, source: Reading, filename: Annotated[str | None, _FILENAME] = None
+) -> list[Source]:
+    if filename is not None:
+        return [source(filename, await request.body())]
+    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+        try:
+            async with request.form(max_files=limits.FILES) as form:
+                files = (own for _, own in form.multi_items() if not isinstance(own, str))
+                if found := [source((own.filename or "")[-250:], await own.read()) for own in files]:
+                    return found
+        except FormParserError:
+            raise errors.InputError("is not well-formed multipart/form-data", "body") from None
+    raise errors.InputError("is needed, unless the files come as multipart/form-data", "filename")
 
 
 Service = Annotated[Client, Depends(_client)]
@@ -98,6 +130,7 @@ FactoryId = Annotated[str, Depends(_factory_id)]
 Json = Annotated[Any, Depends(_json)]
 EventList = Annotated[list[Any], Depends(_events)]
 Upload = Annotated[Source, Depends(_upload)]
+Uploads = Annotated[list[Source], Depends(_uploads)]
 VersionNumber = Annotated[int, Path(ge=1, le=10**12)]
 OptionalIndex = Annotated[int | None, Query(ge=0, le=10**12)]
 

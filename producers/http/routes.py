@@ -1,7 +1,6 @@
 """The routes under /api/v1."""
 
-from typing import Annotated, Any, Literal
-from urllib.parse import quote
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
@@ -14,20 +13,16 @@ from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.result import Objective, Rejection, Result
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.search.effort import Effort
-from rebaseline.monitoring.report import report_html
 from rebaseline.monitoring.view import view_of
-from rebaseline.producers.client import Client, Receipt, Update
-from rebaseline.producers.files import formats
+from rebaseline.producers.client import Client, Receipt
 from rebaseline.producers.http.common import (
     EVENTS_BODY,
-    FILE_BODY,
     PROBLEMS,
     EventList,
     FactoryId,
     Json,
     OptionalIndex,
     Service,
-    Upload,
     VersionNumber,
     answer,
     body_is,
@@ -37,8 +32,8 @@ from rebaseline.producers.http.patience import Awaited, Turn
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
-_ONE = "/factories/{factory_id}"
-_ACCEPTED: dict[str, Any] = {
+ONE = "/factories/{factory_id}"
+ACCEPTED: dict[str, Any] = {
     "status_code": 202,
     "response_model": Receipt,
     "responses": {200: {"model": Result, "description": "With `wait`: the Result that holds the request."}},
@@ -65,14 +60,14 @@ class Retraction(Model):
     event: Id
 
 
-def _accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
+def accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
     return Awaited(client, receipt) if wait else answer(receipt, 202)
 
 
-def _loaded(client: Client, loaded: Result | Receipt, warnings: list[str]) -> Response:
-    if isinstance(loaded, Receipt):
-        return Awaited(client, loaded, 201, warnings + loaded.warnings)
-    return answer(loaded.model_copy(update={"warnings": warnings + loaded.warnings}), 201)
+def loaded(client: Client, made: Result | Receipt, warnings: list[str]) -> Response:
+    if isinstance(made, Receipt):
+        return Awaited(client, made, 201, warnings + made.warnings)
+    return answer(made.model_copy(update={"warnings": warnings + made.warnings}), 201)
 
 
 @router.get("/status", response_model=ServiceStatus, tags=["service"])
@@ -96,52 +91,26 @@ def load_factory(
     client: Service, data: Json, id: str | None = None, replace: bool = False, objective: Objective = "delay"
 ) -> Response:
     """Store a factory. One with no baseline is planned first."""
-    return _loaded(client, client._load(data, id, replace, objective), [])
+    return loaded(client, client._load(data, id, replace, objective), [])
 
 
-@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILE_BODY, tags=["factories"])
-def upload_factory(client: Service, source: Upload, id: str | None = None, replace: bool = False) -> Response:
-    """Store a factory from a workbook, or any other file that the command line reads."""
-    return _loaded(client, client._load(formats.factory_from(source), id, replace, "delay"), source.warnings)
-
-
-@router.get(_ONE, response_model=Factory, tags=["factories"])
+@router.get(ONE, response_model=Factory, tags=["factories"])
 def show_factory(client: Service, name: FactoryId, version: OptionalIndex = None) -> Response:
     return answer(client.show(name, version))
 
 
-@router.get(_ONE + "/status", response_model=FactoryStatus, tags=["factories"])
+@router.get(ONE + "/status", response_model=FactoryStatus, tags=["factories"])
 def factory_status(client: Service, name: FactoryId) -> Response:
     """Its state, and the progress of a long search."""
     return answer(client.factory_status(name))
 
 
-@router.delete(_ONE, status_code=204, tags=["factories"])
+@router.delete(ONE, status_code=204, tags=["factories"])
 def delete_factory(client: Service, name: FactoryId) -> None:
     client.delete(name)
 
 
-@router.get(_ONE + "/export", response_class=Response, tags=["factories"])
-def export_factory(
-    client: Service,
-    name: FactoryId,
-    format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
-    version: OptionalIndex = None,
-) -> Response:
-    """The plan as a file. `html` is the report."""
-    snapshot = client._snapshot(name, version)
-    if format == "html":
-        data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
-    else:
-        repair = formats.Repaired(snapshot.before, snapshot.events, snapshot.result)
-        data = formats.factory_bytes(snapshot.factory, f".{format}", [], repair)
-    filename = quote(f"{name}-v{snapshot.summary.version}.{format}", safe="")
-    return Response(
-        data, 200, {"Content-Disposition": f"attachment; filename*=UTF-8''{filename}"}, "application/octet-stream"
-    )
-
-
-@router.post(_ONE + "/events", openapi_extra=EVENTS_BODY, tags=["events"], **_ACCEPTED)
+@router.post(ONE + "/events", openapi_extra=EVENTS_BODY, tags=["events"], **ACCEPTED)
 def publish_events(
     client: Service, name: FactoryId, events: EventList, wait: Wait = False, check: bool = True
 ) -> Response:
@@ -149,88 +118,76 @@ def publish_events(
 
     With `check=false`, events that cannot be applied go to the rejected list instead of refusing the batch.
     """
-    return _accepted(client, client.publish(name, events, check=check), wait)
+    return accepted(client, client.publish(name, events, check=check), wait)
 
 
-@router.post(_ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **_ACCEPTED)
-def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
-    receipt = client.publish(name, formats.events_from(source, client.show(name)))
-    return _accepted(client, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
-
-
-@router.post(_ONE + "/update", response_model=Update, openapi_extra=FILE_BODY, tags=["events"])
-def update_factory(client: Service, name: FactoryId, source: Upload, dry_run: bool = False) -> Response:
-    """Publish the edits in an exported file as events. 409 lists where they clash with what came since."""
-    return answer(client.update(name, formats.factory_from(source, edited=True), dry_run=dry_run))
-
-
-@router.get(_ONE + "/rejected", response_model=list[Rejection], tags=["events"])
+@router.get(ONE + "/rejected", response_model=list[Rejection], tags=["events"])
 def rejected_events(client: Service, name: FactoryId) -> Response:
     return answer(client.rejected(name))
 
 
-@router.get(_ONE + "/waiting", response_model=list[Waiting], tags=["events"])
+@router.get(ONE + "/waiting", response_model=list[Waiting], tags=["events"])
 def waiting_events(client: Service, name: FactoryId) -> Response:
     """What no version holds yet, oldest first."""
     return answer(client.waiting(name))
 
 
-@router.post(_ONE + "/retract", openapi_extra=body_is(component("Retraction")), tags=["events"], **_ACCEPTED)
+@router.post(ONE + "/retract", openapi_extra=body_is(component("Retraction")), tags=["events"], **ACCEPTED)
 def retract_event(client: Service, name: FactoryId, data: Json, wait: Wait = False) -> Response:
     """Undo an event that was reported by mistake, as a new version."""
-    return _accepted(client, client.retract(name, parse_model(Retraction, data).event), wait)
+    return accepted(client, client.retract(name, parse_model(Retraction, data).event), wait)
 
 
-@router.post(_ONE + "/repair", tags=["plans"], **_ACCEPTED)
+@router.post(ONE + "/repair", tags=["plans"], **ACCEPTED)
 def repair_baseline(client: Service, name: FactoryId, wait: Wait = False) -> Response:
     """Run a round with no event."""
-    return _accepted(client, client.repair(name), wait)
+    return accepted(client, client.repair(name), wait)
 
 
-@router.post(_ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
+@router.post(ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
 def what_if(client: Service, name: FactoryId, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
     """The Result that these events would have. Nothing is stored."""
     return answer(client.what_if(name, events, time_limit=time_limit))
 
 
-@router.post(_ONE + "/choose", response_model=Result, openapi_extra=body_is(component("Choice")), tags=["plans"])
+@router.post(ONE + "/choose", response_model=Result, openapi_extra=body_is(component("Choice")), tags=["plans"])
 def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
     """Adopt another plan of the latest Pareto set as a new version. 409 if the baseline has moved on."""
     choice = parse_model(Choice, data)
     return answer(client.choose(name, choice.plan, choice.version))
 
 
-@router.post(_ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
+@router.post(ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
 def pull_forward(client: Service, name: FactoryId, data: Json, _: Turn, time_limit: TimeLimit = None) -> Response:
     """Plans that trade periods gained against jobs disturbed. They are a preview until one is adopted."""
     return answer(client.pull_forward(name, parse_model(Pulling, data).freeze, time_limit=time_limit))
 
 
-@router.post(_ONE + "/adopt", response_model=Result, openapi_extra=body_is(component("Adoption")), tags=["plans"])
+@router.post(ONE + "/adopt", response_model=Result, openapi_extra=body_is(component("Adoption")), tags=["plans"])
 def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
     """Store a plan of a preview as a new version. 409 if the baseline has moved on."""
     adoption = parse_model(Adoption, data)
     return answer(client.adopt(name, adoption.preview, adoption.plan))
 
 
-@router.get(_ONE + "/versions", response_model=list[Version], tags=["versions"])
+@router.get(ONE + "/versions", response_model=list[Version], tags=["versions"])
 def list_versions(client: Service, name: FactoryId) -> Response:
     return answer(client.history(name))
 
 
-@router.get(_ONE + "/versions/{version}", response_model=Result, tags=["versions"])
+@router.get(ONE + "/versions/{version}", response_model=Result, tags=["versions"])
 def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Response:
     return answer(client.result(name, version))
 
 
-@router.get(_ONE + "/versions/{version}/events", response_model=list[dict], tags=["versions"])
+@router.get(ONE + "/versions/{version}/events", response_model=list[dict], tags=["versions"])
 def version_events(client: Service, name: FactoryId, version: VersionNumber, dates: bool = False) -> Response:
     """With `dates`, dates stand for the periods, which count by that version's calendar."""
     events, calendar = client.events(name, version), dates and client.show(name, version).calendar
     return answer(with_dates([own.to_dict() for own in events], calendar) if calendar else events)
 
 
-@router.get(_ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])
+@router.get(ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])
 def explain(
     client: Service,
     name: FactoryId,
@@ -243,7 +200,7 @@ def explain(
     return answer(client.explain(name, version, plan, language=language, whole=whole))
 
 
-@router.get(_ONE + "/difference", response_model=list[JobChange], tags=["versions"])
+@router.get(ONE + "/difference", response_model=list[JobChange], tags=["versions"])
 def difference(
     client: Service, name: FactoryId, old: Annotated[int, Query(ge=1)], new: Annotated[int, Query(ge=1)]
 ) -> Response:
@@ -251,20 +208,20 @@ def difference(
 
 
 # These feed the console. Their shape is private.
-@router.get(_ONE + "/view", include_in_schema=False)
+@router.get(ONE + "/view", include_in_schema=False)
 def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
     snapshot = client._snapshot(name, version)
     wanted = {snapshot.result.chosen if plan is None else plan}
     return answer(view_of(snapshot.before, snapshot.events, snapshot.result, wanted) | {"kind": snapshot.summary.kind})
 
 
-@router.post(_ONE + "/preview", include_in_schema=False)
+@router.post(ONE + "/preview", include_in_schema=False)
 def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
     trial = client._what_if(name, events, None, 0)
     return answer(view_of(trial.before, trial.events, trial.result))
 
 
-@router.post(_ONE + "/preview/pull-forward", include_in_schema=False)
+@router.post(ONE + "/preview/pull-forward", include_in_schema=False)
 def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
     trial = client._previewer(name).pull_forward(parse_model(Pulling, data).freeze, Effort())
     return answer(view_of(trial.before, [], trial.result))

@@ -27,6 +27,13 @@ def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
     return parse
 
 
+def _column(text: str) -> tuple[str, str]:
+    header, sign, field = text.rpartition("=")
+    if not sign or not header.strip():
+        raise argparse.ArgumentTypeError(f'should look like "Begin=start", not {text!r}')
+    return header, field.strip()
+
+
 _COUNT, _PORT, _SECONDS = _number(int, 1, 256), _number(int, 0, 65535), _number(float, 0.001, limits.TIME_LIMIT)
 _INDEX, _MANY = _number(int, 0, 10**9), _number(int, 1, 10**12)
 _ARGUMENTS: dict[str, dict[str, Any]] = {
@@ -47,6 +54,14 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--encoding": {"metavar": "NAME", "help": "a text file's encoding, where it cannot be told"},
     "--date-order": {"choices": ("dmy", "mdy"), "help": "whether 03/04/2027 has the day or the month first"},
     "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where 1,234 could be either"},
+    "--column": {
+        "type": _column,
+        "action": "append",
+        "default": [],
+        "metavar": "HEADER=FIELD",
+        "help": "what a column of a task list stands for, or none; may be repeated",
+    },
+    "--tables": {"action": "store_true", "help": "write Rebaseline's own layout, not your file with new dates"},
     "--out": {"type": Path, "metavar": "FILE", "help": "write the factory with its plan: .xlsx, .csv, .xml or .json"},
     "--report": {"type": Path, "metavar": "FILE.html", "help": "write the console's views as one file"},
     "--objective": {"choices": ("delay", "makespan", "robust"), "default": "delay", "help": "for a first baseline"},
@@ -57,7 +72,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--version": {"type": _INDEX, "metavar": "V", "help": "a version (default: the latest)"},
     "--replace": {"action": "store_true", "help": "replace a factory that exists"},
 }
-_READING = "--encoding --date-order --decimal"
+_READING = "--encoding --date-order --decimal --column"
 _SEARCH = "--time-limit --workers --seed --iterations --restarts"
 
 
@@ -93,7 +108,7 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         "--workers --port --flower-port",
     )
     add("--serve", action="store_true", help="leave it running, with live disruptions")
-    searching = f"factory_file {_SEARCH} --out --report --json {_READING}"
+    searching = f"factory_file {_SEARCH} --out --tables --report --json {_READING}"
     add = command("solve", "local", "repair a baseline, with no services", searching)
     add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="default: the factory's own Events sheet, or none")
     add = command("plan", "local", "make a first baseline, with no services", f"{searching} --objective")
@@ -118,7 +133,7 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         help="by up to so many periods (default: 5)",
     )
     summary = "gain time where there is some, moving as few jobs as can be"
-    add = command("pull-forward", "local", summary, f"{_SEARCH} --out --report --json {_READING}")
+    add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
     add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
     add(
         "--freeze",
@@ -133,8 +148,8 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     )
     add("past", type=Path, metavar="PAST_JOBS_FILE")
     command("template", "files", "write a filled workbook to start from", "file --replace")
-    add = command("convert", "files", "convert a factory or events, by extension", _READING)
-    add("source", type=Path, metavar="IN")
+    add = command("convert", "files", "convert a factory or events, by extension", f"--tables {_READING}")
+    add("sources", nargs="+", type=Path, metavar="IN", help="several are joined into one factory")
     add("target", type=Path, metavar="OUT")
 
 
@@ -146,7 +161,7 @@ def _question_commands(command: Callable[..., Callable[..., Any]]) -> None:
         add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
         return add
 
-    add = question("quote", "say when a new order can be finished, and store nothing", "--out --report")
+    add = question("quote", "say when a new order can be finished, and store nothing", "--out --tables --report")
     add("order_file", type=Path, metavar="ORDER_FILE", help="a project in JSON, or events with one project_added")
     add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
     add = question("bottlenecks", "say what one more unit of each resource would save, and in which weeks")
@@ -171,14 +186,16 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command(
         "load", "factories", "store a factory", f"factory_file --replace --objective --timeout --json {_READING}"
     )
+    add("more_files", nargs="*", type=Path, metavar="MORE", help="further projects, to join to it")
     add("--id", help="its id (default: the one in the file)")
     add = command("publish", "factories", "report events", f"factory_id events_file --timeout --json {_READING}")
     add("--wait", action="store_true", help="wait for the repair and print its Result")
     add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
-    summary = "turn the edits in an exported file into events"
+    summary = "turn the edits in an exported file into events, or add the projects of another file"
     add = command("update", "factories", summary, f"factory_id factory_file --timeout --json {_READING}")
     add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
-    command("show", "factories", "print the current baseline", "factory_id --version --out --json")
+    add = command("show", "factories", "print the current baseline", f"factory_id --version --out --json {_READING}")
+    add("--original", type=Path, metavar="FILE", help="with --out: this Project file or task list, with new dates")
     add = command("report", "factories", "write a version as one HTML file that can be mailed", "factory_id --version")
     add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
     add("--out", "-o", type=Path, metavar="FILE.html", help="the same")

@@ -6,11 +6,11 @@ from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
-from rebaseline.cli.reading import events_of, factory_of, warn_of
+from rebaseline.cli.reading import events_of, factory_of, factory_of_all, original_of, warn_of
 from rebaseline.cli.results import count, print_baseline, print_changes, print_events, print_progress, print_result
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.core.model.base import plain_number
-from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
@@ -31,7 +31,7 @@ def _report(client: Client, result: Result, options: Namespace) -> None:
 
 
 def load(options: Namespace) -> None:
-    factory = factory_of(options)
+    factory = factory_of_all([options.factory_file, *options.more_files], options)
     client = Client()
     result = client.load(
         factory,
@@ -55,8 +55,8 @@ def load(options: Namespace) -> None:
 
 def publish(options: Namespace) -> None:
     client = Client()
-    events = events_of(options, client.show(options.factory_id))
-    receipt = client.publish(options.factory_id, events, check=not options.no_check)
+    with events_of(options, client.show(options.factory_id)) as events:
+        receipt = client.publish(options.factory_id, events, check=not options.no_check)
     if receipt.repeated:
         known = count(len(receipt.repeated), "event")
         warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
@@ -72,9 +72,14 @@ def publish(options: Namespace) -> None:
 
 def update(options: Namespace) -> None:
     client, name = Client(), options.factory_id
-    found = client.update(name, factory_of(options, edited=True), dry_run=options.dry_run)
+    edited = factory_of(options, edited=True)
+    found = client.update(name, edited, dry_run=options.dry_run)
+    warn(found.warnings)
     if not options.json:
-        say(f"The file began as version {found.version}, and its edits come to {count(len(found.events), 'event')}.")
+        opening = (
+            f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
+        )
+        say(f"{opening} to {count(len(found.events), 'event')}.")
         print_events(found.events)
     if found.receipt:
         _report(client, client.wait(found.receipt, options.timeout, print_progress), options)
@@ -87,7 +92,10 @@ def update(options: Namespace) -> None:
 def show(options: Namespace) -> None:
     if options.out:
         own = Client()._snapshot(options.factory_id, options.version)
-        formats.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of)
+        original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
+        formats.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original)
+    elif options.original:
+        raise InputError("needs --out, the file to write", "--original")
     if options.json or not options.out:
         (print_json if options.json else print_baseline)(Client().show(options.factory_id, options.version))
     else:
@@ -140,8 +148,8 @@ def repair(options: Namespace) -> None:
 
 def what_if(options: Namespace) -> None:
     client = Client()
-    events = events_of(options, client.show(options.factory_id))
-    trial = client._what_if(options.factory_id, events, options.time_limit, options.seed, print_progress)
+    with events_of(options, client.show(options.factory_id)) as events:
+        trial = client._what_if(options.factory_id, events, options.time_limit, options.seed, print_progress)
     if options.json:
         print_json(trial.result)
     else:

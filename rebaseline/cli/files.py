@@ -3,12 +3,13 @@
 import datetime as dt
 from argparse import Namespace
 
-from rebaseline.cli.reading import factory_of, opened, warn_of
+from rebaseline.cli.reading import factory_of, opened, original_of, warn_of
 from rebaseline.cli.results import count
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files import formats
+from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
@@ -16,25 +17,34 @@ from rebaseline.producers.files.tables.past_jobs import read_past, with_estimate
 def convert(options: Namespace) -> None:
     formats.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
     wants_events = options.target.suffix.lower() not in formats.FACTORY_SUFFIXES
-    with opened(options.source, options) as source:
-        has_events, events = formats.holds_events(source), None
-        if has_events and (wants_events or not (formats.is_table(source) and "jobs" in Book(source).tables)):
-            events = formats.plain_events_from(source)
-        else:
-            factory = formats.factory_from(source)
-            if has_events:
-                source.warnings.append("its Events sheet is not converted; convert to .jsonl for that")
+    events, factories = None, []
+    for path in options.sources:
+        with opened(path, options) as source:
+            has_events = formats.holds_events(source)
+            if has_events and (wants_events or not (formats.is_table(source) and "jobs" in Book(source).tables)):
+                events = (events or []) + formats.plain_events_from(source)
+            else:
+                factories.append(formats.factory_from(source))
+                if has_events:
+                    source.warnings.append("its Events sheet is not converted; convert to .jsonl for that")
+    if events is not None and factories:
+        raise InputError("factories and events cannot be joined; convert them apart")
     if events is not None:
         formats.write_plain_events(events, options.target)
         say(f"Wrote {count(len(events), 'event')} to {options.target}.")
         return
+    factory, original = formats.joined_from(factories, warn_of), None
+    if len(factories) > 1:
+        factory = factory.model_copy(update={"id": Source(options.target.name, b"").stem})
+    elif options.target.suffix.lower() == ".xml":
+        original = original_of(options.sources[0], options.target, options)
     if factory.baseline is not None and not factory.stale:
         result = review(factory)[1]
         warn(
             result.warnings
             + ([f"{result.cause}. `rebaseline solve {options.target}` repairs it"] if result.cause else [])
         )
-    formats.write_plan(factory, options.target, None, warn_of)
+    formats.write_plan(factory, options.target, None, warn_of, original)
     say(f"Wrote {count(sum(len(own.jobs) for own in factory.projects), 'job')} to {options.target}.")
 
 

@@ -27,8 +27,8 @@ def _effort(options: Namespace) -> dict[str, Any]:
 def solve(options: Namespace) -> None:
     check_outputs(options)
     factory = factory_of(options)
-    given = events_of(options, factory)
-    task = prepared(factory, given)
+    with events_of(options, factory) as given:
+        task = prepared(factory, given)
     if len(task.events) < len(given):
         warn([f"{len(given) - len(task.events)} of the events repeat an earlier id, and are ignored"])
 

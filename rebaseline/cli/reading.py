@@ -1,7 +1,8 @@
 """Reads the files that a command names, with its flags."""
 
 from argparse import Namespace
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from rebaseline.cli.terminal import warn
@@ -21,7 +22,7 @@ def is_file(name: Path) -> bool:
 
 
 def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
-    return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of)
+    return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of, dict(options.column))
 
 
 def factory_of(options: Namespace, edited: bool = False) -> Factory:
@@ -29,10 +30,28 @@ def factory_of(options: Namespace, edited: bool = False) -> Factory:
         return formats.factory_from(source, edited)
 
 
-def events_of(options: Namespace, factory: Factory) -> list[Event]:
-    """With no events file: those in the factory's own workbook, if it has any."""
+def factory_of_all(paths: list[Path], options: Namespace) -> Factory:
+    reading = {name: getattr(options, name) for name in ("encoding", "date_order", "decimal")}
+    return formats.read_factory(*paths, **reading, columns=dict(options.column), warn=warn_of)
+
+
+def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool = False) -> Source | None:
+    """The file, if a plan for `target` is to be written into it."""
+    if not is_asked_for and (options.tables or not is_file(path)):
+        return None
+    with opened(path, options) as source:
+        if is_asked_for:
+            formats.check_original(source, target.suffix.lower())
+        return source if formats.can_hold_plan(source, target.suffix.lower()) else None
+
+
+@contextmanager
+def events_of(options: Namespace, factory: Factory) -> Iterator[list[Event]]:
+    """With no events file: those in the factory's own workbook, if it has any. Apply them within the block."""
     with opened(options.events_file or options.factory_file, options) as source:
         if options.events_file or (formats.is_table(source) and formats.holds_events(source)):
-            return formats.events_from(source, factory)
-        source.warnings.clear()  # They were shown when the factory was read.
-    return []
+            events = formats.events_from(source, factory)
+        else:
+            events, source.warnings = [], []  # They were shown when the factory was read.
+    with formats.placed(source):
+        yield events

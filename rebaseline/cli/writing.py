@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from rebaseline.cli.reading import warn_of
+from rebaseline.cli.reading import original_of, warn_of
 from rebaseline.cli.terminal import print_json, say, warn
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.base import Model
@@ -24,7 +24,9 @@ def write_outputs(options: Namespace, repaired: Repaired, answer: Model | None =
     if options.out:
         # It is no longer the version that it may have been exported as, which `update` would go by.
         factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None})
-        formats.write_plan(factory, options.out, repaired, warn_of)
+        formats.write_plan(
+            factory, options.out, repaired, warn_of, original_of(options.factory_file, options.out, options)
+        )
     if options.report:
         formats.write_whole(options.report, report_html(*repaired).encode())
     if options.json:

@@ -1,9 +1,8 @@
 """Microsoft Project XML, in and out."""
 
-import json
-import shutil
-import subprocess
 import sys
+from collections import Counter
+from xml.etree import ElementTree
 
 import pytest
 
@@ -14,13 +13,16 @@ from rebaseline.core.model.parsing import parse_factory
 from rebaseline.producers.files.formats import factory_bytes, factory_from
 from rebaseline.producers.files.source import Source
 from tests.support.builders import factory, job
+from tests.support.harness import run
+from tests.support.mpxj_peer import needs_java, read_plans
 
 pytestmark = pytest.mark.lowest
 
 
 def task(uid, level, start, hours, extra="", *links):
     tied = "".join(
-        f"<PredecessorLink><PredecessorUID>{u}</PredecessorUID><Type>{t}</Type><LinkLag>{lag}</LinkLag></PredecessorLink>"
+        f"<PredecessorLink><PredecessorUID>{u}</PredecessorUID>"
+        f"<Type>{t}</Type><LinkLag>{lag}</LinkLag></PredecessorLink>"
         for u, t, lag in links
     )
     return (
@@ -40,23 +42,127 @@ FILE = f"""<Project xmlns="http://schemas.microsoft.com/project"><StartDate>2027
 <Assignment><TaskUID>3</TaskUID><ResourceUID>1</ResourceUID><Units>1</Units></Assignment></Assignments></Project>"""
 
 
+def read(text):
+    return factory_from(source := Source("plan.xml", text.encode())), "\n".join(source.warnings)
+
+
 def test_import_lists_what_it_cannot_keep_and_the_overload_can_be_repaired():
-    source = Source("plan.xml", FILE.encode())
-    own = factory_from(source)
+    own, warnings = read(FILE)
     first, second, gate = own.projects[0].jobs
-    assert (first.group, first.progress.remaining, first.modes[0].uses, own.resources[0].capacity) == (
-        ["T1"],
-        1,
-        {"Fitter": 50},
-        100,
-    )
-    assert (second.after[0].type, second.after[0].lag, gate.after, gate.modes[0].duration) == ("SS", 1, ["2", "3"], 0)
-    assert all(
-        words in "\n".join(source.warnings)
-        for words in ("whole days: T3", "left out: Steel", "due date: T3", "percent: Fitter")
-    )
+    assert (own.calendar.period, first.group, first.progress.remaining, second.due) == (240, ["T1"], 2, 14)
+    assert (first.modes[0].uses, own.resources[0].capacity) == ({"Fitter": 0.5}, 1)
+    assert (second.after[0].type, second.after[0].lag, gate.after, gate.modes[0].duration) == ("SS", 2, ["2", "3"], 0)
+    assert "hold nothing up: Steel" in warnings and "periods of 240 minutes" in warnings
     assert "Fitter is overloaded" in review(own)[1].cause
-    assert [row.start for row in rebaseline.solve(own, iterations=500).plan.rows] == [0, 2, 4]
+    assert [row.start for row in rebaseline.solve(own, iterations=500).plan.rows] == [0, 4, 7]
+
+
+def plan(*tasks, top="", rest=""):
+    """Each task is its start and finish in March 2027, such as "01T08", its hours, and further XML."""
+    elements = (
+        f"<Task><UID>{10 * uid}</UID><ID>{uid}</ID><Name>T{uid}</Name><OutlineLevel>1</OutlineLevel>"
+        + (f"<Start>2027-03-{start}:00:00</Start><Finish>2027-03-{finish}:00:00</Finish>" if start else "")
+        + f"<Duration>PT{hours}H0M0S</Duration>{''.join(extra)}</Task>"
+        for uid, (start, finish, hours, *extra) in enumerate(tasks, 1)
+    )
+    return f"<Project><StartDate>2027-03-01T08:00:00</StartDate>{top}<Tasks>{''.join(elements)}</Tasks>{rest}</Project>"
+
+
+def after(number):
+    return f"<PredecessorLink><PredecessorUID>{10 * number}</PredecessorUID><Type>1</Type></PredecessorLink>"
+
+
+def welder(most, *units, calendar=-1):
+    work = (
+        "<Assignment><TaskUID>{}0</TaskUID><ResourceUID>1</ResourceUID>"
+        "<Units>{}</Units><Work>PT8H0M0S</Work></Assignment>"
+    )
+    return (
+        f"<Resources><Resource><UID>1</UID><Name>Welder</Name><MaxUnits>{most}</MaxUnits><CalendarUID>{calendar}"
+        f"</CalendarUID></Resource></Resources><Assignments>{''.join(work.format(*own) for own in enumerate(units, 1))}"
+        "</Assignments>"
+    )
+
+
+def shown(own, *events):
+    result = rebaseline.solve(own, list(events), iterations=500)
+    jobs = {job.id: job for _, job in own.jobs()}
+    return [
+        (
+            own.calendar.label(row.start, jobs[row.job].closes_its_day(row))[5:],
+            own.calendar.label(row.finish, row.finish > row.start or jobs[row.job].closes_its_day(row))[5:],
+        )
+        for row in result.plan.rows
+    ]
+
+
+def longer(job, by):
+    return {"type": "duration_change", "project": "main", "job": job, "by": by, "at": 0}
+
+
+ACTUALS = (
+    "<PercentComplete>{}</PercentComplete><ActualStart>{}T08:00:00</ActualStart>"
+    "<ActualFinish>{}T17:00:00</ActualFinish>"
+)
+
+
+@pytest.mark.parametrize(
+    ("actuals", "warning"),
+    [
+        ((0, "2000-01-01", "2000-01-01"), "0% complete"),
+        ((0, "2027-03-22", "2027-03-22"), "0% complete"),
+        ((100, "2027-03-22", "2027-03-22"), "after the status date, 2027-03-01"),
+    ],
+)
+def test_doubtful_actuals_do_not_move_now(actuals, warning):
+    tasks = ("01T08", "02T17", 16), ("03T08", "03T17", 8, after(1)), ("22T08", "22T17", 8, ACTUALS.format(*actuals))
+    own, warnings = read(plan(*tasks, top="<StatusDate>2027-03-01T08:00:00</StatusDate>"))
+    assert own.now == 0 and warning in warnings and warnings.endswith("T3")
+    assert shown(own, longer("10", 2))[1:] == [("03-05", "03-05"), ("03-22", "03-22")]
+
+
+def test_a_milestone_keeps_its_day_with_or_without_a_link():
+    tasks = (
+        ("01T08", "05T17", 40),
+        ("05T17", "05T17", 0, after(1)),
+        ("05T17", "05T17", 0),
+        ("08T08", "08T08", 0, after(1)),
+    )
+    own = read(plan(*tasks))[0]
+    for again in (own, *(factory_from(Source(f"f{end}", factory_bytes(own, end, []))) for end in (".csv", ".xml"))):
+        assert shown(again)[1:] == [("03-05", "03-05"), ("03-05", "03-05"), ("03-08", "03-08")]
+
+
+def test_an_undated_task_is_placed_and_moves_nothing():
+    tasks = ("01T08", "02T17", 16), ("04T08", "04T17", 8), ("", "", 16, after(1)), ("", "", 8)
+    own, warnings = read(plan(*tasks, rest=welder(1, 1, 1, 1, 1)))
+    assert shown(own) == [("03-01", "03-02"), ("03-04", "03-04"), ("03-05", "03-08"), ("03-03", "03-03")]
+    assert "no dates are placed where they disturb nothing: T3, T4" in warnings
+    assert own.projects[0].jobs[2].delay_cost == 0
+
+
+def test_dates_win_over_a_duration_a_link_and_a_missed_deadline():
+    tasks = ("01T08", "04T17", 16), ("03T08", "03T17", 8, "<Deadline>2027-03-01T17:00:00</Deadline>", after(1))
+    own, warnings = read(plan(*tasks))
+    assert shown(own) == [("03-01", "03-04"), ("03-03", "03-03")]
+    assert "disagree with them: T1 (2027-03-01 to 2027-03-04)" in warnings and "the dates have: T2" in warnings
+
+
+def test_a_resources_own_week_is_followed_in_a_repair():
+    day = "<WeekDay><DayType>{}</DayType><DayWorking>{}</DayWorking></WeekDay>"
+    calendars = (
+        "<Calendars><Calendar><UID>2</UID>"
+        f"<WeekDays>{day.format(4, 0)}{day.format(7, 1)}</WeekDays></Calendar></Calendars>"
+    )
+    own = read(
+        plan(("01T08", "02T17", 16), ("03T08", "03T17", 8, after(1)), top=calendars, rest=welder(1, 1, calendar=2))
+    )[0]
+    assert shown(own, longer("10", 3)) == [("03-01", "03-06"), ("03-08", "03-08")]
+
+
+def test_half_a_welder_cannot_do_two_halves():
+    own = read(plan(("01T08", "01T17", 8), ("01T08", "01T17", 8), rest=welder(0.5, 0.5, 0.5)))[0]
+    assert sorted(shown(own)) == [("03-01", "03-01"), ("03-02", "03-02")]
 
 
 @pytest.mark.parametrize(
@@ -98,31 +204,85 @@ def test_an_export_loads_again():
     assert again.resources[0].days_off == own.resources[0].days_off
 
 
-MPXJ = """
-import json, sys, jpype, mpxj
-jpype.startJVM()
-project = jpype.JClass("org.mpxj.reader.UniversalProjectReader")().read(sys.argv[1])
-holiday = jpype.JClass("java.time.LocalDate").of(2027, 3, 4)
-print(json.dumps([[
-    str(t.getName()), str(t.getStart()), str(t.getFinish()), str(t.getDuration()),
-    bool(t.getSummary()), bool(t.getMilestone()),
-    [[str(r.getPredecessorTask().getName()), str(r.getType()), str(r.getLag())] for r in t.getPredecessors()],
-    [[str(a.getResource().getName()), float(a.getUnits())] for a in t.getResourceAssignments()],
-] for t in project.getTasks()] + [bool(project.getDefaultCalendar().isWorkingDate(holiday))]))
-"""
+@needs_java
+def test_mpxj_reads_exports(tmp_path):
+    halves = plan(("01T08", "02T17", 16), ("03T08", "05T17", 24, "<WBS>A.7</WBS>", after(1)), rest=welder(1, 0.5, 1))
+    (tmp_path / "own.xml").write_text(halves)
+    (tmp_path / "late.csv").write_text(
+        "Type,Job,By,At,Duration,Resources,Predecessors\nduration_change,10,2,0\njob_added,x,,0,1,welder,20\n"
+    )
+    rebaseline.write_factory(exported(), tmp_path / "0.xml")
+    rebaseline.write_factory(read(halves)[0], tmp_path / "1.xml")
+    done = run("solve", tmp_path / "own.xml", tmp_path / "late.csv", "-o", tmp_path / "2.xml", "--iterations", 500)
+    assert "new jobs are added at the end: x" in done.stderr
+    fresh, converted, repaired = read_plans(*(tmp_path / f"{own}.xml" for own in range(3)))
 
-
-@pytest.mark.skipif(not shutil.which("java"), reason="MPXJ needs Java")
-def test_mpxj_reads_an_export(tmp_path):
-    rebaseline.write_factory(exported(), tmp_path / "plan.xml")
-    output = subprocess.check_output([sys.executable, "-c", MPXJ, tmp_path / "plan.xml"], text=True)
-    top, group, a, b, c, d, gate, works_on_the_holiday = json.loads(output.splitlines()[-1])
-    assert (top[4], group[4], gate[5], works_on_the_holiday) == (True, True, True, False)
-    assert a == ["装配 <&>", "2027-03-01T08:00", "2027-03-03T16:00", "3.0d", False, False, [], [["crew", 200]]]
-    assert [own[6][0][1:] for own in (b, c, d, gate)] == [
-        ["SS", "1.0d"],
-        ["FF", "2.0d"],
-        ["SF", "-1.0d"],
-        ["FS", "0.0d"],
+    top, group, a, *others = fresh["tasks"].values()
+    assert top["is_summary"] and group["is_summary"] and 4 in fresh["off"]
+    assert [a[own] for own in ("name", "start", "finish", "work")] == [
+        "装配 <&>",
+        "2027-03-01T08:00",
+        "2027-03-03T16:00",
+        [["crew", 200, 48]],
     ]
-    assert c[1] == "2027-03-05T08:00"
+    assert [own["links"][0][1:] for own in others] == [["SS", "1.0d"], ["FF", "2.0d"], ["SF", "-1.0d"], ["FS", "0.0d"]]
+
+    assert converted["resources"] == {"Welder": 100}
+    assert [converted["tasks"][uid]["work"] for uid in ("10", "20")] == [[["Welder", 50, 8]], [["Welder", 100, 24]]]
+
+    assert [
+        (uid, own["start"][8:], own["finish"][8:], own["hours"], own["work"]) for uid, own in repaired["tasks"].items()
+    ] == [
+        ("10", "01T08:00", "04T17:00", 32, [["Welder", 50, 16]]),
+        ("20", "05T08:00", "09T17:00", 24, [["Welder", 100, 8]]),
+        ("21", "10T08:00", "10T17:00", 8, [["Welder", 100, 8]]),
+    ]
+    assert repaired["tasks"]["20"]["kept"][0] == "A.7" and repaired["tasks"]["21"]["links"][0][0] == "T2"
+
+
+def test_only_the_schedule_changes_in_the_users_file(tmp_path):
+    extras = (
+        "<Priority>7</Priority><Notes>a&#13;\nb &lt;</Notes>"
+        "<ExtendedAttribute><FieldID>188743731</FieldID><Value>Order 1</Value></ExtendedAttribute>"
+    )
+    (path := tmp_path / "own.xml").write_text(
+        plan(("01T08", "01T17", 8, extras), ("01T08", "01T17", 8, extras), rest=welder(1, 1, 1))
+    )
+    assert run("convert", path, tmp_path / "same.xml").stderr.count("warning") == 1  # The overload.
+    done = run("solve", path, "-o", tmp_path / "new.xml", "--iterations", 500)
+    old, same, new = (
+        Counter((own.tag.rpartition("}")[2], own.text) for own in ElementTree.parse(tmp_path / name).iter())
+        for name in ("own.xml", "same.xml", "new.xml")
+    )
+    assert same == old and "Start No Earlier Than" in done.stderr
+    assert {tag for tag, _ in (new - old) + (old - new)} == {"Start", "Finish", "ConstraintType", "ConstraintDate"}
+    assert review(rebaseline.read_factory(tmp_path / "new.xml"))[1].status == "on_time"
+
+
+GANTT_PROJECT = """<?xml version="1.0" encoding="UTF-8"?>
+<project name="Press" company="" webLink="" view-date="2027-03-01" view-index="0" version="3.0" locale="en">
+<calendars><day-types><day-type id="0"/><day-type id="1"/>
+<default-week id="1" name="default" sun="1" mon="0" tue="0" wed="0" thu="0" fri="0" sat="1"/></day-types></calendars>
+<tasks><taskproperties/>
+<task id="0" name="Cut" meeting="false" start="2027-03-04" duration="3" complete="0">
+<depend id="1" type="2" difference="0" hardness="Strong"/></task>
+<task id="1" name="Weld" meeting="false" start="2027-03-09" duration="2" complete="0"/></tasks>
+<resources><resource id="0" name="Ann" function="Default:0" contacts="" phone=""/></resources>
+<allocations><allocation task-id="1" resource-id="0" function="Default:0" responsible="true" load="50.0"/></allocations>
+<vacations/><roles roleset-name="Default"/></project>"""
+
+
+@needs_java
+def test_other_planning_formats_come_through_mpxj():
+    own = factory_from(Source("press.gan", GANTT_PROJECT.encode()))
+    cut, weld = own.projects[0].jobs
+    assert shown(own) == [("03-04", "03-08"), ("03-09", "03-10")]
+    assert (weld.name, weld.after, weld.modes[0].uses) == ("Weld", [cut.id], {"Ann": 0.5})
+    with pytest.raises(InputError, match="is not readable as a Primavera export"):
+        factory_from(Source("press.xer", b"nothing"))
+
+
+def test_without_mpxj_they_say_what_to_do(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mpxj", None)
+    with pytest.raises(InputError, match=r"pip install 'rebaseline\[mpxj\]'.*Save As > XML"):
+        factory_from(Source("press.mpp", b""))

@@ -130,7 +130,7 @@ def test_all_faults_at_once_by_sheet_row_and_column():
     rows = [
         ["Id", "Duration", "Predecessors", "Delay cost"],
         ["a", "soon", None, "#REF!"],
-        ["b", 1.5, "z", "=1+1"],
+        ["b", -1, "z", "=1+1"],
         ["a", 1],
     ]
     with pytest.raises(InputError) as caught:

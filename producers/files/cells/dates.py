@@ -7,13 +7,19 @@ from collections.abc import Iterable
 from rebaseline.producers.files.source import DateOrder
 
 SERIALS = range(30_000, 73_051)  # 1982 to 2099, as Excel counts days.
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAMES = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+_DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = tuple(own[:3].lower() for own in _MONTH_NAMES)
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|\(?(?:星期|周|週)[一二三四五六日天]\)?")
 _TIME = re.compile(
     r"(?:t|\s|,|(?<=日))\s*(上午|下午)?\s*(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(am|pm)?\s*(z|[+-]\d\d:?\d\d)?$"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号號.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_YEAR_THEN_NAME = re.compile(r"(\d{4})[-./ ]+([a-z]{3,9})[-./ ]+(\d{1,2})")
 _NAMED = re.compile(
     r"(?:(\d{1,2})(?:st|nd|rd|th)?[-./ ]*([a-z]{3,9})|([a-z]{3,9})[-./ ]*(\d{1,2})(?:st|nd|rd|th)?)[-./, "
     r"]+'?(\d{4}|\d\d)"
@@ -55,6 +61,8 @@ def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int,
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in found.groups() if part)
         return year, month, day
+    if (found := _YEAR_THEN_NAME.fullmatch(text)) and found[2][:3] in _MONTHS:
+        return int(found[1]), _MONTHS.index(found[2][:3]) + 1, int(found[3])
     if (found := _NAMED.fullmatch(text)) and (name := (found[2] or found[3])[:3]) in _MONTHS:
         return int(found[5]), _MONTHS.index(name) + 1, int(found[1] or found[4])
     if not (found := _YEAR_LAST.fullmatch(text)):
@@ -64,3 +72,43 @@ def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int,
         raise ValueError(f"{written!r} is ambiguous: give --date-order dmy (day first) or mdy (month first)")
     month_first = order == "mdy" if order else second > 12
     return (int(found[4]), first, second) if month_first else (int(found[4]), second, first)
+
+
+def written_like(sample: str, was: dt.date, moment: dt.datetime, order: DateOrder | None) -> str:
+    """`moment`, in the way in which `sample` has the date `was`."""
+    clock = _TIME.search(sample.lower())
+    text = sample[: clock.start()] if clock else sample
+    if re.fullmatch(r"\d{8}", text):
+        return f"{moment:%Y%m%d}"
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 2:
+        fields = "yd" if len(numbers[0]) == 4 else "dy"
+    elif len(numbers[0]) == 4:
+        fields = "ymd"
+    else:
+        is_month_first = order == "mdy" if was.day == was.month else int(numbers[0]) == was.month
+        fields = "mdy" if is_month_first else "dmy"
+    is_padded = all(len(own) > 1 for own in numbers) and (any(own[0] == "0" for own in numbers) or "-" in text)
+    values = iter({"y": moment.year, "m": moment.month, "d": moment.day}[own] for own in fields)
+
+    def number(found: re.Match[str]) -> str:
+        value = next(values)
+        return str(value)[-len(found[0]) :] if value > 31 else f"{value:0{1 + is_padded}}"
+
+    def word(found: re.Match[str]) -> str:
+        names = _MONTH_NAMES[moment.month - 1], _DAY_NAMES[moment.weekday()]
+        name = names[found[0][:3].lower() not in _MONTHS][: 3 if len(found[0]) == 3 else None]
+        return name.upper() if found[0].isupper() else name
+
+    text = re.sub(r"[A-Za-z]{3,9}", word, re.sub(r"\d+", number, re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)))
+    text = re.sub("(?<=[期周週])[一二三四五六日天]", "一二三四五六日"[moment.weekday()], text)
+    return text + _time_like(sample[clock.start() :], clock, moment) if clock else text
+
+
+def _time_like(sample: str, clock: re.Match[str], moment: dt.datetime) -> str:
+    is_twelve, is_late = bool(clock[1] or clock[4]), moment.hour >= 12
+    hour = (moment.hour + 11) % 12 + 1 if is_twelve else moment.hour
+    width = 2 if clock[2][0] == "0" or (len(clock[2]) == 2 and not is_twelve) else 1
+    text = re.sub(r"\d+:\d\d", f"{hour:0{width}}:{moment:%M}", sample, count=1)
+    text = re.sub("[ap](?=m)", "ap"[is_late], re.sub("[AP](?=M)", "AP"[is_late], text))
+    return re.sub("[上下](?=午)", "上下"[is_late], text)

@@ -18,6 +18,7 @@ T = TypeVar("T")
 _QUOTED = r'"(?:[^"]|"")*"'
 _ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【](?:{_QUOTED}|[^\]］】\x22]*)[\]］】]|[^,;，；、\n])+")
 _LINK = re.compile(rf"((?:{_QUOTED}|[^\x22])+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
+_GANTT_PROJECT_LINK = re.compile(r"(\d+)-(FS|SS|FF|SF)(?:[=>]P(-?\d+)D)?")
 _ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
 _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
@@ -41,6 +42,8 @@ class JobIds:
     def __init__(self, keys: Iterable[Key] = ()) -> None:
         self.by_project: dict[str, set[str]] = defaultdict(set)
         self._owners: dict[str, str] = {}
+        self.aliases: dict[str, Key] = {}  # Names and row numbers, which count where no id fits.
+        self.durations: dict[Key, int] = {}
         self._unique = True  # Then the projects share one numbering, and a link need not name the project.
         for project, job in keys:
             self.add(project, job)
@@ -56,7 +59,11 @@ class JobIds:
             owner, job = read_id(across[1].strip()), read_id(across[2].strip())
             if job in self.by_project[owner]:
                 return {"project": owner, "job": job}
-        return {"project": self._owners[name], "job": name} if self._unique and name in self._owners else None
+        if self._unique and name in self._owners:
+            return {"project": self._owners[name], "job": name}
+        if key := self.aliases.get(name):
+            return {"job": key[1]} if key[0] == project else {"project": key[0], "job": key[1]}
+        return None
 
 
 class AnyJobIds(JobIds):
@@ -73,14 +80,16 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
     """An id that exists is always taken whole, whatever it looks like."""
     resolve = partial(jobs.resolve, project=project)
     links: list[Any] = []
-    for item in _items(cell, jobs.by_project[project]):
+    for item in [cell] if cell in jobs.aliases else _items(cell, jobs.by_project[project]):
         if link := resolve(item):
             links.append(link if "project" in link else link["job"])
             continue
+        if found := _GANTT_PROJECT_LINK.fullmatch(item):
+            item = f"{found[1]}{found[2]}{int(found[3] or 0):+}d"
         parts = _LINK.fullmatch(item if '"' in item else narrow(item))
         if parts and (link := resolve(parts[1])):
-            lag = parts[3] or parts[4]
-            links.append({**link, "type": (parts[2] or "FS").upper(), **cells.lag(lag or 0)})
+            lag, duration = parts[3] or parts[4], jobs.durations.get((link.get("project", project), link["job"]))
+            links.append({**link, "type": (parts[2] or "FS").upper(), **cells.lag(lag or 0, duration)})
         elif len(words := item.split()) > 1 and all(map(resolve, words)):
             links += read_links(",".join(words), project, jobs, cells)
         else:
@@ -162,3 +171,10 @@ def read_crew(cell: Any, known: Collection[str]) -> list[tuple[str | None, str]]
 def crew_cell(assigned: Assigned | None) -> str | None:
     seats = ((name, skill) for skill, names in (assigned or {}).items() for name in names)
     return ", ".join(f"{_word(name)}[{_word(skill)}]" for name, skill in seats) or None
+
+
+def without_items(cell: Any, names: Collection[str]) -> Any:
+    """A cell of resources, less these."""
+    if not names:
+        return cell
+    return ", ".join(own for own in _items(cell, names) if read_id(re.sub(r"\s*\[.*", "", own)) not in names)

@@ -32,12 +32,15 @@ class Sheet(NamedTuple):
     first_row: int = 1
     is_section: bool = False  # Of a CSV file, whose rows are numbered straight through.
 
+    def place(self, row: int) -> str:
+        return f"row {row}" if self.is_section else f"sheet {self.name}, row {row}"
+
 
 def column_name(index: int) -> str:
     return (column_name(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _column_index(letters: bytes) -> int:
+def column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
@@ -76,8 +79,6 @@ def _workbook(data: bytes) -> list[Sheet]:
 
 def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
     """Refuse a workbook that would swell past the limits, and find the cells that the reader would give as blank."""
-    from defusedxml.ElementTree import fromstring
-
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
             raise TooLargeError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
@@ -88,30 +89,40 @@ def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
     declared = re.search(rb"uniqueCount=[\"'](\d+)", parts.get("xl/sharedstrings.xml", b"")[:2000])
     if declared and int(declared[1]) > _MOST_CELLS:
         raise TooLargeError(f"claims more than {_MOST_CELLS:,} texts")
-    targets = {own.get("Id"): own.get("Target", "") for own in fromstring(parts["xl/_rels/workbook.xml.rels"])}
     found = {}
-    for sheet in fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
-        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id")).lower()
-        xml, name = parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b""), sheet.get("name", "")
+    for name, part in sheet_parts(parts).items():
+        xml = parts.get(part, b"")
         if _area(xml) > _MOST_CELLS:
             raise TooLargeError(
                 f"spans more than {_MOST_CELLS:,} cells; delete stray cells far from the table", f"sheet {name}"
             )
         errors = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*</f>|<f[^<]*/>)?<v>([^<]*)', xml)
         found[name] = {
-            (int(row) - 1, _column_index(letters)): f"holds the error {text.decode()}" for letters, row, text in errors
+            (int(row) - 1, column_index(letters)): f"holds the error {text.decode()}" for letters, row, text in errors
         }
         for letters, row in re.findall(rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', xml):
-            found[name][int(row) - 1, _column_index(letters)] = (
+            found[name][int(row) - 1, column_index(letters)] = (
                 "holds a formula with no value; open and save the workbook"
             )
+    return found
+
+
+def sheet_parts(parts: dict[str, bytes]) -> dict[str, str]:
+    """Where each sheet lies among a workbook's parts, whose names are in lower case."""
+    from defusedxml.ElementTree import fromstring
+
+    targets = {own.get("Id"): own.get("Target", "") for own in fromstring(parts["xl/_rels/workbook.xml.rels"])}
+    found = {}
+    for sheet in fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
+        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id")).lower()
+        found[sheet.get("name", "")] = target[1:] if target.startswith("/") else f"xl/{target}"
     return found
 
 
 def _area(xml: bytes) -> int:
     """The reader holds a sheet as one full rectangle, however few cells are filled."""
     filled = re.findall(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]+)(\d+)[\"'][^>/]*>", xml)
-    width = 1 + max(map(_column_index, {letters for letters, _ in filled}), default=0)
+    width = 1 + max(map(column_index, {letters for letters, _ in filled}), default=0)
     height = max((int(row) for _, row in filled), default=0)
     if re.search(rb"<(?:\w+:)?c(?:>| (?![^>]*\br=))", xml):  # Cells may also go by their position.
         rows = re.split(rb"<(?:\w+:)?row\b", xml)
@@ -133,12 +144,15 @@ def _delimiter(text: str) -> str:
     return max(",;\t|，；", key=regularity)
 
 
+def delimited_text(source: Source) -> tuple[str, str, int]:
+    """With its delimiter, and the number of its first row."""
+    if declared := re.match(r'"?sep=(.)"?.*\n', text := source.text()):
+        return text[declared.end() :], declared[1], 2
+    return text, _delimiter(text), 1
+
+
 def _delimited(source: Source) -> list[Sheet]:
-    text, first_row = source.text(), 1
-    if declared := re.match(r'"?sep=(.)"?.*\n', text):
-        text, delimiter, first_row = text[declared.end() :], declared[1], 2
-    else:
-        delimiter = _delimiter(text)
+    text, delimiter, first_row = delimited_text(source)
     source.splits_on_commas = delimiter == ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     sheets = [Sheet("", [], first_row, True)]

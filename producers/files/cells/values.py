@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,7 @@ _INVISIBLE = re.compile(
 )
 _DASHES = str.maketrans("−–—‐‑。、【】", "-----.,[]")
 _NUMBER = r"[+-]?\s*[\d.,' ]*\d"
+_LENGTH = re.compile(rf"(?:[~p]|(e))?({_NUMBER})\s*([^\d.,?][^\d?]*?)?\.?\??")  # Smartsheet has ~0 and e3d.
 _UNITS = {
     **dict.fromkeys(
         (
@@ -46,6 +47,7 @@ _UNITS = {
     ),
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "周", "週", "星期"), "week"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时", "小時", "工时"), "hour"),
+    **dict.fromkeys(("mo", "mon", "mons", "month", "months", "月", "个月", "個月", "个月工时"), "month"),
     **dict.fromkeys(("min", "mins", "minute", "minutes", "分钟", "分鐘"), "minute"),
     **dict.fromkeys(("shift", "shifts", "period", "periods", "班", "个班次"), "period"),
 }
@@ -54,6 +56,7 @@ _TRUTH = {
     **dict.fromkeys(("no", "n", "false", "0", "否"), False),
 }
 _HOURS_A_DAY = 8
+_DAYS_A_MONTH, _ELAPSED_DAYS_A_MONTH = 20, 30  # As in Microsoft Project.
 _ELAPSED = re.compile(r"(?:elapsed|calendar|cal|e|自然|日历|日曆)(.+)")
 _ELAPSED_UNITS: dict[str, Unit] = {"week": "weeks", "day": "days", "hour": "hours", "minute": "minutes"}
 
@@ -95,7 +98,7 @@ def read_id(cell: Any) -> str:
 def unit_in(header: str) -> str | None:
     """The unit that a header such as "Duration (weeks)" gives its column."""
     remark = re.search(r"[(\[](.*?)[)\]]", narrow(header).lower())
-    return remark[1].replace(" ", "") if remark else None
+    return remark[1].replace(" ", "").removeprefix("in") if remark else None
 
 
 class Cells:
@@ -106,6 +109,9 @@ class Cells:
         self.calendar: Calendar | None = None  # What days, weeks and hours come to.
         self.reads_serials = True  # False where the factory is known to count plain periods.
         self.dates_seen: list[dt.date] = []
+        self.bare_unit: str | None = (
+            None  # Of a length that names none, if not periods. Parts of periods then round up.
+        )
 
     def _texts(self) -> Iterator[str]:
         return (
@@ -117,7 +123,7 @@ class Cells:
         )
 
     @cached_property
-    def _date_order(self) -> DateOrder | None:
+    def date_order(self) -> DateOrder | None:
         return self._source.date_order or dates.evident_order(self._texts())
 
     @cached_property
@@ -178,12 +184,13 @@ class Cells:
 
     def _measure(self, cell: Any, unit: str | None) -> tuple[Decimal, str | None, bool]:
         """The number, its unit, and whether that is elapsed."""
-        if isinstance(cell, str) and (
-            found := re.fullmatch(rf"({_NUMBER})\s*([^\d.,?][^\d?]*?)?\.?\??", narrow(cell).lower())
-        ):
-            cell, unit = found[1], found[2].replace(" ", "") if found[2] else unit
+        if isinstance(cell, str) and (found := _LENGTH.fullmatch(narrow(cell).lower())):
+            cell, unit = found[2], (found[1] or "") + found[3].replace(" ", "") if found[3] else unit
+        unit = unit or self.bare_unit
         if (elapsed := _ELAPSED.fullmatch(unit or "")) and _UNITS.get(elapsed[1]) in _ELAPSED_UNITS:
             return self.number(cell), _UNITS[elapsed[1]], True
+        if elapsed and _UNITS.get(elapsed[1]) == "month":
+            return self.number(cell) * _ELAPSED_DAYS_A_MONTH, "day", True
         if unit and unit not in _UNITS:
             raise ValueError(
                 f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods, or elapsed ed, ew or eh"
@@ -199,7 +206,7 @@ class Cells:
         minutes = (self.calendar and self.calendar.minutes) or Decimal(60 * _HOURS_A_DAY) / per_day
         if unit in ("hour", "minute"):
             return round(number * (60 if unit == "hour" else 1) / minutes, 9)
-        return number * {"day": per_day, "week": per_week}.get(unit or "", 1)
+        return number * {"day": per_day, "week": per_week, "month": _DAYS_A_MONTH * per_day}.get(unit or "", 1)
 
     def elapsed(self, cell: Any, unit: str | None = None, within: Unit | None = None) -> Elapsed | None:
         """Such as 42ed or 6 calendar weeks, or else None. Any length is taken as elapsed `within` that unit."""
@@ -220,15 +227,20 @@ class Cells:
             return {"duration": self.duration(cell, unit), "elapsed": None}
         return {"duration": _whole(Decimal(elapsed.amount), cell, "", 0, limits.HORIZON), "elapsed": elapsed.unit}
 
-    def lag(self, cell: Any) -> dict[str, Any]:
-        """A link's fields."""
+    def lag(self, cell: Any, duration: int | None = None) -> dict[str, Any]:
+        """A link's fields. It may be a percentage of the predecessor's `duration`."""
+        if duration is not None and isinstance(cell, str) and cell.rstrip().endswith("%"):
+            return {"lag": int(self.number(cell.rstrip()[:-1]) * duration // 100)}
         return {"lag": own.amount, "elapsed": own.unit} if (own := self.elapsed(cell)) else {"lag": self.offset(cell)}
 
     def duration(self, cell: Any, unit: str | None = None) -> int:
-        return _whole(self.periods(cell, unit), cell, "periods", 0, limits.HORIZON)
+        return _whole(self._rounded(self.periods(cell, unit)), cell, "periods", 0, limits.HORIZON)
+
+    def _rounded(self, periods: Decimal) -> Decimal:
+        return periods.to_integral_value(ROUND_CEILING) if self.bare_unit else periods
 
     def offset(self, cell: Any, unit: str | None = None) -> int:
-        return _whole(self.periods(cell, unit), cell, "periods", -limits.HORIZON, limits.HORIZON)
+        return _whole(self._rounded(self.periods(cell, unit)), cell, "periods", -limits.HORIZON, limits.HORIZON)
 
     def spread(self, cell: Any, unit: str | None = None) -> float:
         if not 0 <= (value := self.periods(cell, unit)) <= limits.HORIZON:
@@ -248,7 +260,7 @@ class Cells:
                 return _whole(self.number(cell), cell, "periods", 0, limits.HORIZON)
         if not isinstance(cell, dt.date):
             text = narrow(str(cell))
-            cell = dates.parse_date(text, None if re.match(r"\d{4}", text) else self._date_order)
+            cell = dates.parse_date(text, None if re.match(r"\d{4}", text) else self.date_order)
         if not 1900 <= cell.year <= 2500:
             raise ValueError(f"{cell} is outside the years 1900 to 2500")
         self.dates_seen.append(day_of(cell))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import count, pairwise
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, indent
 
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
@@ -14,33 +14,18 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.model.time.hours import WEEKDAYS, Slot, clock_time
 from rebaseline.core.record.availability import Availability
+from rebaseline.producers.files.fitting.time_off import STAND_IN, is_stand_in
+from rebaseline.producers.files.fitting.work_time import merged, minute_in
+from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.msproject.elements import add, document_bytes, fill, fill_link, length
 
 _DAY = 480  # Minutes, from 08:00 with no break.
-_DAYS, _ELAPSED_DAYS, _MUST_START, _START_AFTER = 7, 8, 2, 4
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-def _add(parent: Element, tag: str, **children: Any) -> Element:
-    """The schema fixes the order of children, so callers give them in that order."""
-    return _fill(SubElement(parent, tag), **children)
-
-
-def _fill(element: Element, **children: Any) -> Element:
-    for name, value in children.items():
-        if value is not None:
-            text = (
-                value.isoformat()
-                if isinstance(value, dt.datetime)
-                else str(int(value) if isinstance(value, bool) else value)
-            )
-            SubElement(element, name).text = _NOT_XML.sub(" ", text)
-    return element
 
 
 class ProjectExport:
     def __init__(self, factory: Factory, warnings: list[str]) -> None:
-        self._factory, self._warnings, self._losses = factory, warnings, xml.Losses()
+        self._factory, self._warnings, self._losses = factory, warnings, Losses()
         self._rows, self._availability = factory.rows_by_job(), Availability(factory)
         if missing := [job_name((own.id, job.id)) for own, job in factory.jobs() if (own.id, job.id) not in self._rows]:
             raise InputError(
@@ -56,8 +41,15 @@ class ProjectExport:
             warnings.append("shifts are written as equal parts of an eight-hour day")
         self._period = self._calendar.minutes or _DAY / self._calendar.per_day
         self._last = max([factory.now, *(row.finish or 0 for own in self._rows.values() for row in own)])
-        self._root = Element("Project", xmlns=xml.NAMESPACE)
-        self._uids: dict[Key, int] = {}
+        self._root = Element("Project")
+        numbers = {
+            (own.id, job.id): int(job.id) for own, job in factory.jobs() if re.fullmatch(r"[1-9]\d{0,6}", job.id)
+        }
+        self._uids: dict[Key, int] = numbers if len(set(numbers.values())) == len(numbers) else {}
+        self._rows_written, self._spare_uids = count(1), count(1 + max(self._uids.values(), default=0))
+        renewables = [own for own in factory.resources if own.kind != "budget"]
+        self._calendar_uids = {own.id: number for number, own in enumerate(renewables, 2)}
+        self._stand_ins = {own.id for own in renewables if is_stand_in(own.id, own.capacity)}
 
     def _start(self, period: int) -> dt.datetime:
         if self._calendar.minutes:
@@ -72,11 +64,11 @@ class ProjectExport:
             else self._start(period - 1) + dt.timedelta(minutes=round(self._period))
         )
 
-    def _minutes(self, length: float | Elapsed) -> float:
-        return length.minutes if isinstance(length, Elapsed) else length * self._period
+    def _minutes(self, periods: float | Elapsed) -> float:
+        return periods.minutes if isinstance(periods, Elapsed) else periods * self._period
 
-    def _length(self, length: float | Elapsed) -> str:
-        return "PT{}H{}M0S".format(*divmod(round(self._minutes(length)), 60))
+    def _length(self, periods: float | Elapsed) -> str:
+        return length(self._minutes(periods))
 
     def _hours_on(self, date: dt.date) -> list[Slot]:
         """If it is worked."""
@@ -87,7 +79,7 @@ class ProjectExport:
 
     def write(self) -> bytes:
         factory, root = self._factory, self._root
-        _fill(
+        fill(
             root,
             SaveVersion=14,
             Title=factory.name,
@@ -96,45 +88,45 @@ class ProjectExport:
             StartDate=self._start(0),
             FinishDate=self._end(self._last),
         )
-        _fill(
+        fill(
             root,
             CalendarUID=1,
             DefaultStartTime="08:00:00",
             DefaultFinishTime="16:00:00",
             MinutesPerDay=round(self._minutes(self._calendar.per_day)),
         )
-        _fill(
+        fill(
             root,
             MinutesPerWeek=round(self._minutes(self._calendar.per_week)),
             DaysPerMonth=20,
-            DurationFormat=_DAYS,
+            DurationFormat=xml.DAYS,
             StatusDate=self._start(factory.now),
         )
-        fields = _add(root, "ExtendedAttributes")
+        fields = add(root, "ExtendedAttributes")
         for field, name, alias in (
             (xml.TASK_ID_FIELD, "Text1", xml.ID_ALIAS),
             (xml.MODE_FIELD, "Text2", "Rebaseline mode"),
             (xml.RESOURCE_ID_FIELD, "Text1", xml.ID_ALIAS),
         ):
-            _add(fields, "ExtendedAttribute", FieldID=field, FieldName=name, Alias=alias)
-        self._calendars = _add(root, "Calendars")
+            add(fields, "ExtendedAttribute", FieldID=field, FieldName=name, Alias=alias)
+        self._calendars = add(root, "Calendars")
         self._add_factory_calendar()
-        self._add_tasks(_add(root, "Tasks"))
-        self._add_assignments(self._add_resources(_add(root, "Resources")))
+        self._add_tasks(add(root, "Tasks"))
+        self._add_assignments(self._add_resources(add(root, "Resources")))
         self._warnings += self._losses.warnings()
         indent(root)
-        return tostring(root, encoding="utf-8", xml_declaration=True)
+        return document_bytes(root)
 
     def _add_calendar(
         self, uid: int, name: str, week: dict[Any, list[Slot]], exceptions: Iterable[tuple[dt.date, list[Slot]]]
     ) -> None:
         def working_times(parent: Element, spans: list[Slot]) -> None:
-            _fill(parent, DayWorking=bool(spans))
-            times = _add(parent, "WorkingTimes") if spans else parent
+            fill(parent, DayWorking=bool(spans))
+            times = add(parent, "WorkingTimes") if spans else parent
             for first, end in spans:
-                _add(times, "WorkingTime", FromTime=f"{clock_time(first)}:00", ToTime=f"{clock_time(end)}:00")
+                add(times, "WorkingTime", FromTime=f"{clock_time(first)}:00", ToTime=f"{clock_time(end)}:00")
 
-        calendar = _add(
+        calendar = add(
             self._calendars,
             "Calendar",
             UID=uid,
@@ -142,15 +134,15 @@ class ProjectExport:
             IsBaseCalendar=uid == 1,
             BaseCalendarUID=-1 if uid == 1 else 1,
         )
-        days = _add(calendar, "WeekDays")
+        days = add(calendar, "WeekDays")
         for number, day in enumerate(xml.DAY_TYPES, 1):
             if day in week:
-                working_times(_add(days, "WeekDay", DayType=number), week[day])
-        listed = _add(calendar, "Exceptions")
+                working_times(add(days, "WeekDay", DayType=number), week[day])
+        listed = add(calendar, "Exceptions")
         for date, spans in exceptions:
-            exception = _add(listed, "Exception", EnteredByOccurrences=0)
-            _add(exception, "TimePeriod", FromDate=f"{date}T00:00:00", ToDate=f"{date}T23:59:00")
-            working_times(_fill(exception, Occurrences=1, Type=1), spans)
+            exception = add(listed, "Exception", EnteredByOccurrences=0)
+            add(exception, "TimePeriod", FromDate=f"{date}T00:00:00", ToDate=f"{date}T23:59:00")
+            working_times(fill(exception, Occurrences=1, Type=1), spans)
         for empty in [own for own in (days, listed) if not len(own)]:
             calendar.remove(empty)
 
@@ -166,18 +158,20 @@ class ProjectExport:
         }
         hours = ((date, self._hours_on(date) * (date in working)) for date in dates)
         self._add_calendar(
-            1, "Standard", week, [(date, own) for date, own in hours if own != week[WEEKDAYS[date.weekday()]]]
+            1,
+            "All working time" if self._stand_ins else "Standard",
+            week,
+            [(date, own) for date, own in hours if own != week[WEEKDAYS[date.weekday()]]],
         )
 
     def _add_tasks(self, tasks: Element) -> None:
-        numbers = count(1)
         written: list[tuple[Element, Project, Job]] = []
         for project in self._factory.projects:
-            top = self._add_summary(tasks, next(numbers), project.name or project.id, 1, project, project.jobs)
+            top = self._add_summary(tasks, project.name or project.id, 1, project, project.jobs)
             if project.release:
-                _fill(top, ConstraintType=_START_AFTER, ConstraintDate=self._start(project.release))
-            _fill(top, Deadline=None if project.due is None else self._end(project.due))
-            _add(top, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=project.id)
+                fill(top, ConstraintType=xml.START_AFTER, ConstraintDate=self._start(project.release))
+            fill(top, Deadline=None if project.due is None else self._end(project.due))
+            add(top, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=project.id)
             if project.weight != 1 or project.late_cost is not None:
                 self._losses.add("weights and late costs are not written", project.id)
             open_groups: list[str] = []
@@ -186,39 +180,31 @@ class ProjectExport:
                 for depth in range(1, len(groups) + 1):
                     if open_groups[:depth] != groups[:depth]:
                         members = [own for own in project.jobs if (own.group or [])[:depth] == groups[:depth]]
-                        self._add_summary(tasks, next(numbers), groups[depth - 1], depth + 1, project, members)
-                open_groups, self._uids[project.id, job.id] = groups, next(numbers)
+                        self._add_summary(tasks, groups[depth - 1], depth + 1, project, members)
+                open_groups = groups
+                self._uids[project.id, job.id] = self._uids.get((project.id, job.id)) or next(self._spare_uids)
                 written.append((self._add_job(tasks, project, job), project, job))
         for task, project, job in written:
             for before, kind, lag in job.links(project.id):
-                _add(
-                    task,
-                    "PredecessorLink",
-                    PredecessorUID=self._uids[before],
-                    Type=xml.LINK_TYPES.index(kind),
-                    CrossProject=0,
-                    LinkLag=round(10 * self._minutes(lag)),
-                    LagFormat=_ELAPSED_DAYS if isinstance(lag, Elapsed) else _DAYS,
-                )
-            _add(task, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=job.id)
-            _add(task, "ExtendedAttribute", FieldID=xml.MODE_FIELD, Value=self._rows[project.id, job.id][-1].mode)
+                minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
+                fill_link(add(task, "PredecessorLink"), self._uids[before], kind, minutes)
+            add(task, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=job.id)
+            add(task, "ExtendedAttribute", FieldID=xml.MODE_FIELD, Value=self._rows[project.id, job.id][-1].mode)
 
-    def _add_summary(
-        self, tasks: Element, uid: int, name: str, level: int, project: Project, jobs: list[Job]
-    ) -> Element:
+    def _add_summary(self, tasks: Element, name: str, level: int, project: Project, jobs: list[Job]) -> Element:
         rows = [row for job in jobs for row in self._rows[project.id, job.id]]
         start, finish = min((row.start for row in rows), default=0), max((row.finish or 0 for row in rows), default=0)
-        task = _add(
+        task = add(
             tasks,
             "Task",
-            UID=uid,
-            ID=uid,
+            UID=next(self._spare_uids),
+            ID=next(self._rows_written),
             Name=name,
             OutlineLevel=level,
             Start=self._start(start),
             Finish=self._end(finish, start),
         )
-        return _fill(task, Duration=self._length(finish - start), DurationFormat=_DAYS, Summary=1)
+        return fill(task, Duration=self._length(finish - start), DurationFormat=xml.DAYS, Summary=1)
 
     def _worked(self, job: Job, rows: list[Row]) -> int:
         return sum(self._availability.worked(job.mode_of(row), row.start, row.finish or 0) for row in rows)
@@ -233,46 +219,44 @@ class ProjectExport:
         left = work if progress is None else 0 if progress.finished is not None else self._left(job, rows)
         mode = job.mode(rows[-1].mode)
         is_elapsed = bool(mode.elapsed and not progress and len(rows) == 1)
-        length = self._length(mode.length if is_elapsed else work)
-        task = _add(
+        whole = self._length(mode.length if is_elapsed else work)
+        task = add(
             tasks,
             "Task",
             UID=uid,
-            ID=uid,
+            ID=next(self._rows_written),
             Name=job.name or job.id,
             Active=1,
             Manual=1,
             Type=1,
             OutlineLevel=2 + len(job.group or []),
         )
-        _fill(
+        fill(
             task,
             Start=start,
             Finish=finish,
-            Duration=length,
+            Duration=whole,
             ManualStart=start,
             ManualFinish=finish,
-            ManualDuration=length,
-            DurationFormat=_ELAPSED_DAYS if is_elapsed else _DAYS,
+            ManualDuration=whole,
+            DurationFormat=xml.ELAPSED_DAYS if is_elapsed else xml.DAYS,
         )
-        _fill(task, Stop=self._start(self._factory.now) if progress and left else None, Milestone=not work, Summary=0)
+        fill(task, Stop=self._start(self._factory.now) if progress and left else None, Milestone=not work, Summary=0)
         if progress:
-            _fill(
+            fill(
                 task,
                 PercentComplete=100 * (work - left) // work if work else 100,
                 ActualStart=start,
                 ActualFinish=None if left else finish,
             )
-            _fill(task, ActualDuration=self._length(work - left))
-        _fill(task, RemainingDuration=self._length(left) if progress else length)
-        if job.pinned or job.ready:
-            _fill(
-                task,
-                ConstraintType=_MUST_START if job.pinned else _START_AFTER,
-                ConstraintDate=start if job.pinned else self._start(job.ready),
-            )
+            fill(task, ActualDuration=self._length(work - left))
+        fill(task, RemainingDuration=self._length(left) if progress else whole)
+        constraint = xml.MUST_START if job.pinned else xml.START_AFTER if job.ready else None
+        calendar = next((self._calendar_uids[own] for own in mode.uses if own in self._stand_ins), None)
+        fill(task, ConstraintType=constraint, CalendarUID=calendar)
+        fill(task, ConstraintDate=start if job.pinned else self._start(job.ready) if job.ready else None)
+        fill(task, Deadline=None if job.due is None else self._end(job.due))
         for lost, what in (
-            (job.due is not None, "jobs' own due dates are not written"),
             (rows[-1].assigned, "needs are written as the people who are assigned, and skills are not written"),
             (len(job.modes) > 1, "only the mode in use is written"),
             (len(rows) > 1, "pauses are not written, only the first start, the last finish and the work between"),
@@ -288,9 +272,20 @@ class ProjectExport:
     def _left(self, job: Job, rows: list[Row]) -> int:
         return self._worked(job, [row.model_copy(update={"start": max(row.start, self._factory.now)}) for row in rows])
 
-    def _days_off(self, resource: Resource) -> list[dt.date]:
-        away = (period for own in resource.absences or () for period in range(own.from_, own.until))
-        return sorted({*(resource.days_off or ()), *map(self._calendar.date_of, away)})
+    def _odd_days(self, resource: Resource) -> list[tuple[dt.date, list[Slot]]]:
+        """Those on which it does not work as its week says."""
+        calendar, away = self._calendar, (range(own.from_, own.until) for own in resource.absences or ())
+        dates = {*(resource.days_off or ()), *(calendar.date_of(period) for own in away for period in own)}
+        if resource.week:  # In Project, a make-up day would hold for everybody.
+            dates.update(own for own in (*calendar.workdays, *(calendar.exceptions or ())) if own >= calendar.start)
+
+        def hours(date: dt.date) -> list[Slot]:
+            first = calendar.period_of(date)
+            periods = calendar.day_around(first) if calendar.date_of(first) == date else ()
+            starts = (self._start(own) for own in periods if self._availability.works((resource.id,), own))
+            return list(merged((own, own + round(self._period)) for own in map(minute_in, starts)))
+
+        return [(date, hours(date)) for date in sorted(dates)]
 
     def _add_resources(self, resources: Element) -> dict[str, int]:
         uids: dict[str, int] = {}
@@ -298,10 +293,13 @@ class ProjectExport:
             if own.kind == "budget":
                 self._losses.add("budgets are not written", own.id)
                 continue
-            uid = uids[own.id] = len(uids) + 1
             week: dict[Any, list[Slot]] = {day: [] for day in self._calendar.week if own.week and day not in own.week}
-            self._add_calendar(uid + 1, own.name or own.id, week, [(date, []) for date in self._days_off(own)])
-            resource = _add(
+            name = own.id.removeprefix(STAND_IN) if own.id in self._stand_ins else own.name or own.id
+            self._add_calendar(self._calendar_uids[own.id], name, week, self._odd_days(own))
+            if own.id in self._stand_ins:
+                continue
+            uid = uids[own.id] = len(uids) + 1
+            resource = add(
                 resources,
                 "Resource",
                 UID=uid,
@@ -309,14 +307,14 @@ class ProjectExport:
                 Name=own.name or own.id,
                 Type=1,
                 MaxUnits=own.capacity,
-                CalendarUID=uid + 1,
+                CalendarUID=self._calendar_uids[own.id],
             )
-            _add(resource, "ExtendedAttribute", FieldID=xml.RESOURCE_ID_FIELD, Value=own.id)
+            add(resource, "ExtendedAttribute", FieldID=xml.RESOURCE_ID_FIELD, Value=own.id)
             if own.changes:
-                periods = _add(resource, "AvailabilityPeriods")
+                periods = add(resource, "AvailabilityPeriods")
                 for (first, units), (until, _) in pairwise([*self._availability.steps[own.id], (0, 0)]):
                     last = f"{self._calendar.date_of(until - 1)}T23:59:00" if until else "2049-12-31T23:59:00"
-                    _add(
+                    add(
                         periods,
                         "AvailabilityPeriod",
                         AvailableFrom=f"{self._calendar.date_of(first)}T00:00:00",
@@ -326,18 +324,20 @@ class ProjectExport:
         return uids
 
     def _add_assignments(self, resources: dict[str, int]) -> None:
-        assignments, numbers = _add(self._root, "Assignments"), count(1)
+        assignments, numbers = add(self._root, "Assignments"), count(1)
         for project, job in self._factory.jobs():
             rows = self._rows[project.id, job.id]
             for name, units in self._availability.needs(job.mode_of(rows[-1])):
-                own = _add(
+                if name in self._stand_ins:
+                    continue
+                own = add(
                     assignments,
                     "Assignment",
                     UID=next(numbers),
                     TaskUID=self._uids[project.id, job.id],
                     ResourceUID=resources[name],
                 )
-                _fill(
+                fill(
                     own,
                     Finish=self._end(rows[-1].finish or 0, rows[0].start),
                     Start=self._start(rows[0].start),

@@ -6,13 +6,21 @@ from typing import Any, TypeVar
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files.cells.sheets import Broken, Sheet, column_name, read_sheets
 from rebaseline.producers.files.cells.values import Cells, read_text, unit_in
+from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
+from rebaseline.producers.files.tables.headers import (
+    IGNORED,
+    Header,
+    chosen_columns,
+    columns_of,
+    header_of,
+    likeliest_top,
+)
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
 T = TypeVar("T")
-_HEADER_WITHIN = 40  # Rows.
-_MOST_FAULTS = 100
+_MOST_FAULTS, _MOST_LISTED = 100, 30
 _TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 # What a column is taken for in a table that has no column of the first name.
 _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -22,6 +30,8 @@ _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
         "resources": ("resource",),
         "project": ("project_name",),
     },
+    "staff": {"name": ("resource", "resources")},
+    "assignments": {"name": ("job_name", "job"), "resource": ("resources",), "id": ("job_id",)},
     "resources": {"id": ("resource", "resources", "name"), "name": ("resource", "resources"), "kind": ("type",)},
     "projects": {"id": ("project", "project_name", "name"), "name": ("project_name",), "release": ("start",)},
     "capacity": {"from": ("start",), "until": ("finish",)},
@@ -37,7 +47,7 @@ class Record:
 
     def __init__(self, table: "Table", number: int, cells: dict[str, Any]) -> None:
         self.table, self.number, self.cells = table, number, cells
-        self.is_faulty = False
+        self.is_faulty = self.is_remark = False
 
     def get(self, column: str, read: Callable[[Any], T], required: bool = False) -> T | None:
         cell = self.cells.get(column)
@@ -56,12 +66,14 @@ class Record:
         return self.get(column, lambda cell: read(cell, self.table.units.get(column)), required)
 
     def place(self, column: str | None = None) -> str:
-        table = self.table
-        where = f"row {self.number}" if table.sheet.is_section else f"sheet {table.sheet.name}, row {self.number}"
+        table, where = self.table, self.table.sheet.place(self.number)
         if column in table.columns:
             index = table.columns[column]
             return f"{where}, column {column_name(index)} ({read_text(table.header[index])})"
         return f"{where}, {COLUMN_TITLES.get(column, column)}" if column else where
+
+    def pass_over(self) -> None:
+        self.table.book.warn(f"{self.place()} is taken for a heading or a footer, and is not read")
 
     def fault(self, column: str | None, cause: str) -> None:
         self.is_faulty = True
@@ -70,25 +82,31 @@ class Record:
 
 class Table:
     def __init__(self, book: "Book", kind: str, sheet: Sheet, top: int, columns: dict[str, int]) -> None:
-        self.book, self.kind, self.sheet, self._top, self.columns = book, kind, sheet, top, columns
+        self.book, self.kind, self.sheet, self.top, self.columns = book, kind, sheet, top, columns
         self.header = sheet.rows[top]
         for column, others in _STAND_INS.get(kind, {}).items():
             if column not in columns and (other := next((own for own in others if own in columns), None)):
                 columns[column] = columns.pop(other)
         self.units = {column: unit_in(str(self.header[index])) for column, index in columns.items()}
 
-    def records(self, known: str, needed: str = "") -> Iterator[Record]:
+    def place(self, column: str) -> str:
+        """Of its header."""
+        return Record(self, self.sheet.first_row + self.top, {}).place(column)
+
+    def records(self, known: str, needed: str = "", keeps_remarks: bool = False) -> Iterator[Record]:
         """The rows below the header. `known` lists the columns that are read, and `needed` those that must be there."""
         columns = {name: index for name, index in self.columns.items() if name in known.split()}
-        header = Record(self, self.sheet.first_row + self._top, {})
+        header = Record(self, self.sheet.first_row + self.top, {})
         if missing := [COLUMN_TITLES[name] for name in needed.split() if name not in columns]:
             header.fault(None, f"the header has no column {' and no column '.join(missing)}")
+            self.book.list_columns(self.sheet, self.top, columns)
             return
-        if ignored := [
-            read_text(cell) for index, cell in enumerate(self.header) if cell != "" and index not in columns.values()
-        ]:
-            self.book.warn(f"{header.place()}: these columns are not read: {', '.join(ignored)}")
-        for number, row in enumerate(self.sheet.rows[self._top + 1 :], header.number + 1):
+        if ignored := [own for own in columns_of(self.sheet, self.top, columns, self.kind == "jobs") if not own.field]:
+            hints = "".join(f"; {own.header} {own.advice()}" for own in ignored if own.guess and own.guess != "id")
+            self.book.warn(
+                f"{header.place()}: these columns are not read: {some([own.header for own in ignored], 30)}{hints}"
+            )
+        for number, row in enumerate(self.sheet.rows[self.top + 1 :], header.number + 1):
             cells = {}
             for name, index in columns.items():
                 cell = row[index] if index < len(row) else ""
@@ -99,8 +117,9 @@ class Table:
                 record.fault(None, "has more cells than the header; put quotes round a cell that holds the delimiter")
             elif cells and row != self.header:
                 is_lone_text = len(cells) == 1 and len(columns) > 2 and self.kind in ("jobs", "events", "past")
-                if (is_lone_text and not self._is_key(cells)) or (self._is_total(row) and "name" not in cells):
-                    self.book.warn(f"{record.place()} is taken for a heading or a footer, and is not read")
+                record.is_remark = is_lone_text and not self._is_key(cells)
+                if (record.is_remark and not keeps_remarks) or (self._is_total(row) and "name" not in cells):
+                    record.pass_over()
                 else:
                     yield record
 
@@ -132,14 +151,40 @@ class Book:
         self.source, self._faults = source, dict[tuple[str, str], None]()
         self.tables: dict[str, Table] = {}
         self.settings: Sheet | None = None
-        self.skipped: list[str] = []
+        self.skipped: list[Sheet] = []
+        self._choices, self._chosen = chosen_columns(source.columns), set[str]()
         sheets = [own for own in read_sheets(source) if vocabulary.SHEETS.get(simplified(own.name)) != "derived"]
         self.cells = Cells(source, sheets)
         for sheet in sheets:
-            self._add(sheet, only)
+            for part in _parts(sheet):
+                self._add(part, only)
         if "schedule" in self.tables and "jobs" not in self.tables:
             own = self.tables.pop("schedule")
             self._add(own.sheet, "jobs")
+
+    def check_choices(self) -> None:
+        for header in self._choices.keys() - self._chosen:
+            self.warn(f"--column: it has no header {header!r}")
+
+    def likeliest_jobs(self) -> tuple[Sheet, int, dict[str, int]] | None:
+        """The sheet, its header row and its known columns, even where they are too few."""
+        if table := self.tables.get("jobs"):
+            return table.sheet, table.top, table.columns
+        sheets = self.skipped + [
+            own.sheet for own in self.tables.values() if not vocabulary.SHEETS.get(simplified(own.sheet.name))
+        ]
+        if (sheet := max(sheets, key=lambda own: len(own.rows), default=None)) is None:
+            return None
+        header = header_of(sheet, self._choices)
+        top = likeliest_top(sheet, header)
+        return sheet, top, _indexed(header.list_names) if top == header.top else {}
+
+    def list_columns(self, sheet: Sheet, top: int, known: dict[str, int]) -> None:
+        """As faults, to show how the header could be read."""
+        for own in columns_of(sheet, top, known)[:_MOST_LISTED]:
+            self.fault(
+                f"{sheet.place(sheet.first_row + top)}, column {column_name(own.place)} ({own.header})", own.advice()
+            )
 
     def warn(self, warning: str) -> None:
         if len(self.source.warnings) < _MOST_FAULTS:
@@ -160,36 +205,57 @@ class Book:
         if named == "factory" and not only:
             self.settings = sheet
             return
-        candidates = [
-            [vocabulary.COLUMNS.get(simplified(cell)) for cell in row[:60]] for row in sheet.rows[:_HEADER_WITHIN]
-        ]
-        top = max(range(len(candidates)), key=lambda row: len(set(candidates[row]) - {None}), default=0)
-        names = candidates[top] if candidates else []
-        columns = {name: index for index, name in reversed(list(enumerate(names))) if name}
-        kind = only or _kind_of(named, columns, sheet.rows[top + 1 : top + 20])
-        if not kind or not columns:
+        found: Header = header_of(sheet, self._choices)
+        top, names = found.top, found.names
+        kind = only or _kind_of(named, _indexed(names), sheet.rows[top + 1 : top + 20], set(found.list_names))
+        names = found.list_names if kind == "jobs" else names
+        self._chosen |= found.chosen
+        if not kind or not (columns := _indexed(names)):
             if any(cell != "" for row in sheet.rows for cell in row):
-                self.skipped.append(sheet.name)
+                self.skipped.append(sheet)
             return
         table = Table(self, kind, sheet, top, columns)
         header = Record(table, sheet.first_row + top, {})
         for name in {name for name in names if name and names.count(name) > 1} - {"note"}:
-            header.fault(None, f"two columns stand for {COLUMN_TITLES[name]}; rename or remove one")
+            first, second, *_ = (read_text(cell) for cell, own in zip(table.header, names, strict=False) if own == name)
+            if kind != "jobs" or name not in ("status", "type", "percent", "at"):
+                advice = f'rename one, or give --column "{second}={IGNORED}"'
+                header.fault(None, f"two columns stand for {COLUMN_TITLES[name]}, {first} and {second}; {advice}")
         if kind in self.tables:
             header.fault(None, f"is a second table of {kind}, after sheet {self.tables[kind].sheet.name}; keep one")
         self.tables[kind] = table
 
 
-def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]]) -> str | None:
+def _indexed(names: list[str | None]) -> dict[str, int]:
+    return {name: index for index, name in reversed(list(enumerate(names))) if name}
+
+
+def _parts(sheet: Sheet) -> Iterator[Sheet]:
+    """GanttProject lists its resources below the tasks."""
+    headers = (top for top, row in enumerate(sheet.rows) if top and "Default role" in row[1:4])
+    top = next(headers, len(sheet.rows))
+    yield sheet._replace(rows=sheet.rows[:top])
+    if top < len(sheet.rows):
+        yield Sheet(vocabulary.SHEET_TITLES["staff"], sheet.rows[top:], sheet.first_row + top, True)
+
+
+def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]], in_list: set[str | None]) -> str | None:
     """By the sheet's name, unless the columns say otherwise: a task list is often on a sheet called Schedule."""
     names = set(columns)
     types = [simplified(row[columns["type"]]) for row in rows if "type" in names and columns["type"] < len(row)]
     if named == "events" or not vocabulary.EVENT_TYPES.keys().isdisjoint(types):
         return "events"
+    if named in ("staff", "assignments"):
+        return named
     if len(names) > 1 and names & {"duration", "after"}:
         return "jobs"
-    if named or len(names) < 2:
+    if named:
         return named
+    has_task = bool(in_list & {"id", "name", "job", "job_id", "job_name", "wbs", "project_name"})
+    if has_task and (in_list & {"duration", "after"} or ("start" in in_list and in_list & {"finish", "due"})):
+        return "jobs"
+    if len(names) < 2:
+        return None
     if "type" in names and names & {"at", "by", "event_id", "job", "job_id", "project", "from"}:
         return "events"
     if "capacity" in names:

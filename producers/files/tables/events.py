@@ -5,8 +5,6 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from pydantic_core import to_jsonable_python
-
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES
@@ -64,6 +62,11 @@ class EventTable:
         self._modes: dict[Key, list[Any]] = (
             {(own.id, job.id): job.modes for own, job in factory.jobs()} if factory else {}
         )
+        self._resources = {
+            name.casefold(): own.id
+            for own in (factory.resources if factory else ())
+            for name in (own.name or own.id, own.id)
+        }
         if factory:
             self._cells.reads_serials = factory.calendar is not None
             self._cells.calendar = factory.calendar
@@ -85,7 +88,8 @@ class EventTable:
             record.fault(column, f"does not belong to a {kind} event")
         readers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_IDS, read_id) | dict.fromkeys(_TIMES, cells.when)
         readers |= {
-            "capacity": cells.count,
+            "resource": read_id if kind == "resource_added" else lambda cell: self._resource_id(read_id(cell)),
+            "capacity": cells.use,
             "demand": cells.use,
             "note": read_text,
             "durations": lambda cell: read_uses(cell, (), cells.count),
@@ -125,6 +129,13 @@ class EventTable:
             self._only_project = None
         return event
 
+    def _resource_id(self, name: str) -> str:
+        """As in the table of jobs, it may be called by its name, and in any case."""
+        return name if name in self._skills else self._resources.get(name.casefold(), name)
+
+    def _uses(self, cell: Any) -> Plain:
+        return {self._resource_id(name): own for name, own in read_uses(cell, self._skills, self._cells.use).items()}
+
     def _edit_readers(self) -> dict[str, Callable[[Any], Any]]:
         cells = self._cells
         readers: dict[str, Callable[[Any], Any]] = {
@@ -137,7 +148,8 @@ class EventTable:
         return readers | dict.fromkeys(("days_off", "holidays", "workdays"), cells.days)
 
     def _modes_of(self, event: Plain) -> list[Plain]:
-        return to_jsonable_python(self._modes.get((event.get("project", ""), event.get("job", "")), [{}]))
+        modes = self._modes.get((event.get("project", ""), event.get("job", "")), [{}])
+        return [own if isinstance(own, dict) else own.to_dict() for own in modes]
 
     def _change_of_length(self, event: Plain, record: Record) -> int | None:
         """That of an elapsed job counts in the job's own unit."""
@@ -149,14 +161,16 @@ class EventTable:
     def _demands(self, record: Record) -> Plain:
         skills = {skill for own in self._skills.values() for skill in own}
         return {
-            "uses": record.get("resources", lambda cell: read_uses(cell, self._skills, self._cells.use)),
+            "uses": record.get("resources", self._uses),
             "needs": record.get("needs", lambda cell: read_uses(cell, skills, self._cells.count)),
         }
 
     def _pinned_people(self, event: Plain, record: Record) -> Plain:
         modes = self._modes_of(event)
         needs = next((own for own in modes if own.get("id") == event.get("mode")), modes[0]).get("needs") or {}
-        return given(assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills)))
+        return given(
+            assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills, self._resource_id))
+        )
 
     def _job_edits(self, event: Plain, record: Record) -> Plain:
         """A row changes or adds one mode, and leaves the others as they are."""
@@ -167,7 +181,7 @@ class EventTable:
         if changes and key not in self._modes:
             record.fault("job", "a mode can be edited only in a job that the factory has; or give all modes in Data")
         elif changes:
-            modes = {own["id"]: own for own in to_jsonable_python(self._modes[key])}
+            modes = {own["id"]: own for own in self._modes_of(event)}
             name = record.get("mode", read_id, len(modes) > 1) or next(iter(modes))
             edits["modes"] = self._modes[key] = list((modes | {name: modes.get(name, {"id": name}) | changes}).values())
         return edits

@@ -1,7 +1,7 @@
-"""A factory from tables: a whole workbook, or one plain task list."""
+"""A factory from a workbook's tables. Plain task lists build on this."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property, partial
 from math import ceil
@@ -26,7 +26,7 @@ from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
 
 _PROJECT_COLUMNS = "release due weight late_cost"
-_JOB_COLUMNS = (
+JOB_COLUMNS = (
     "project project_name id name group after mode duration resources switch_cost start finish delay_cost advance_cost "
     "job_due job_late_cost needs assigned reassign_cost pin_assigned "
     f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
@@ -43,13 +43,16 @@ class FactoryTables:
         self._jobs: dict[Key, Plain] = {}
         self._records: dict[Key, Record] = {}
         self._rows: dict[Key, list[Plain]] = {}
-        self._finishes: list[tuple[Plain, Plain, Record]] = []  # Jobs given by start and finish, with no duration.
 
     def read(self) -> Factory:
         book = self._book
         if "jobs" not in book.tables:
-            raise InputError("has no table of jobs: a header row with at least Id and Duration (or 编号 and 工期)")
-        for name in book.skipped:
+            book.fault("", "has no table of jobs: a header row with a name or an id, and a duration or two dates")
+            if likeliest := book.likeliest_jobs():
+                book.list_columns(*likeliest)
+            book.raise_faults()
+        book.check_choices()
+        for name in (own.name for own in book.skipped):
             book.warn(
                 f"sheet {name} holds no known table, and is not read"
                 if name
@@ -63,14 +66,12 @@ class FactoryTables:
         if "record" in book.tables:
             read_kept(book.tables["record"], self._top, self._calendar, self._resources, self._projects, self._jobs)
         calendar = self._settle_calendar()
-        self._check_starts(calendar)
-        book.raise_faults()
-        baseline = [row for key in self._jobs for row in self._rows.get(key, [])]
         data = self._top | {"resources": list(self._resources.values()), "projects": list(self._projects.values())}
+        data |= given(calendar=calendar)
         try:
-            return (parse_edited if self._is_edited else parse_factory)(
-                data | given(calendar=calendar, baseline=baseline or None)
-            )
+            baseline = self._baseline(data, calendar)
+            book.raise_faults()
+            return (parse_edited if self._is_edited else parse_factory)(data | given(baseline=baseline or None))
         except InputError as error:
             places = {f"job {job_name(key)}": record.place() for key, record in self._records.items()}
             faults = [
@@ -109,8 +110,11 @@ class FactoryTables:
         if self._top.get("format", FORMAT) > FORMAT:
             parse_factory({"format": self._top["format"]})  # Raises, before a newer layout is misread.
         cells.reads_serials = bool(self._calendar) or "format" not in self._top
+        self._measure_by_calendar()
+
+    def _measure_by_calendar(self) -> None:
         with suppress(InputError):  # Its faults are told once its start is settled.
-            cells.calendar = parse_model(Calendar, self._calendar | {"start": dt.date(2000, 1, 1)})
+            self._cells.calendar = parse_model(Calendar, self._calendar | {"start": dt.date(2000, 1, 1)})
 
     def _read_resources(self) -> None:
         cells = self._cells
@@ -120,7 +124,7 @@ class FactoryTables:
             resource = given(
                 id=record.get("id", read_id, True),
                 name=record.get("name", read_text),
-                capacity=record.get("capacity", cells.count, True),
+                capacity=record.get("capacity", cells.use, True),
                 kind=record.get("kind", vocabulary.read_kind),
                 skills=record.get("skills", read_names) or None,
                 spent=record.get("spent", cells.use),
@@ -154,7 +158,7 @@ class FactoryTables:
         uses = {
             self._resource_id(name): units for name, units in read_uses(cell, self._resources, self._cells.use).items()
         }
-        for name, units in uses.items() if "resources" not in self._book.tables else ():
+        for name, units in uses.items() if not self._book.tables.keys() & {"resources", "staff"} else ():
             self._resources[name]["capacity"] = max(ceil(units), self._resources[name]["capacity"])
         return uses
 
@@ -191,7 +195,7 @@ class FactoryTables:
             change = given(
                 from_=record.get("from", cells.when),
                 until=record.get("until", cells.when),
-                capacity=record.get("capacity", cells.count, True),
+                capacity=record.get("capacity", cells.use, True),
             )
             if name:
                 self._resources[name].setdefault("changes", []).append(change)
@@ -228,22 +232,30 @@ class FactoryTables:
             project = given(id=record.get("id", read_id, True), jobs=[]) | self._project_fields(record, "name")
             self._register(self._projects, project, record, "project")
 
-    def _read_jobs(self) -> None:
+    def _job_records(self, project: str) -> Iterable[Record]:
         table = self._book.tables["jobs"]
         if "id" not in table.columns and "name" in table.columns:
             table.columns["id"] = table.columns.pop("name")
-        by_dates = "duration" not in table.columns and {"start", "finish"} <= table.columns.keys()
+        return table.records(JOB_COLUMNS, "id duration")
+
+    def _needs_duration(self, record: Record) -> bool:
+        return True
+
+    def _read_jobs(self) -> None:
         project, name = next(iter(self._projects)) if len(self._projects) == 1 else DEFAULT_PROJECT, None
-        for record in table.records(_JOB_COLUMNS, "id" if by_dates else "id duration"):
+        for record in self._job_records(project):
             # A blank project or id, as under a merged cell, continues the one above.
             project = record.get("project", read_id) or project
             continues = "id" not in record.cells and "mode" in record.cells and "name" not in record.cells and name
             name = name if continues else record.get("id", read_id, True)
             self._add_to_project(project, record)
             if name is not None:
-                self._add_job((project, name), record, by_dates)
+                self._add_job((project, name), record)
             if len(self._jobs) > limits.JOBS:
                 raise TooLargeError(f"has more than the limit of {limits.JOBS:,} jobs")
+        self._note_capacities()
+
+    def _note_capacities(self) -> None:
         if self._resources and "resources" not in self._book.tables:
             listed = ", ".join(f"{name} {own['capacity']}" for name, own in list(self._resources.items())[:12])
             self._book.warn(f"there is no Resources table, so each capacity is the most that one job needs: {listed}")
@@ -263,11 +275,11 @@ class FactoryTables:
             if into.setdefault(name, value) != value:
                 record.fault(name, f"differs from an earlier row of the same {noun}")
 
-    def _add_job(self, key: Key, record: Record, by_dates: bool) -> None:
+    def _add_job(self, key: Key, record: Record) -> None:
         cells = self._cells
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
-            **record.length("duration", cells.mode_length, not by_dates) or {},
+            **record.length("duration", cells.mode_length, self._needs_duration(record)) or {},
             uses=record.get("resources", self._uses),
             needs=record.get("needs", self._needs),
             switch_cost=record.get("switch_cost", cells.cost),
@@ -286,7 +298,7 @@ class FactoryTables:
             record.fault("after", "differs from an earlier row of the same job")
         pinned = given(pin_assigned=self._assigned(record, "pin_assigned", mode))
         self._merge(job, self._job_fields(record) | pinned, record, "job")
-        start = record.get("start", cells.when, by_dates)
+        start = record.get("start", cells.when)
         if start is None and "assigned" in record.cells:
             record.fault("assigned", "goes with a Start; to fix the people of a planned job, pin it")
         if start is not None:
@@ -297,12 +309,10 @@ class FactoryTables:
                 job=key[1],
                 mode=mode["id"],
                 start=start,
-                finish=record.get("finish", cells.when, by_dates),
+                finish=record.get("finish", cells.when),
                 assigned=self._assigned(record, "assigned", mode),
             )
             self._rows[key] = [row]
-            if by_dates:
-                self._finishes.append((mode, row, record))
 
     def _job_fields(self, record: Record) -> Plain:
         cells = self._cells
@@ -379,37 +389,25 @@ class FactoryTables:
                 self._book.fault(f"sheet Factory, {SETTING_TITLES.get(where, where)}", why)
             return None
 
-    def _check_starts(self, calendar: Calendar | None) -> None:
-        def period(value: Any, end: bool = False) -> int:
-            return value if isinstance(value, int) else calendar.period_of(value, end=end) if calendar else 0
-
-        for mode, row, record in self._finishes:
-            mode["duration"] = period(row.get("finish", row["start"]), True) - period(row["start"])
-            if mode["duration"] < 0:
-                record.fault("finish", "is before the start")
+    def _baseline(self, data: Plain, calendar: Calendar | None) -> list[Plain]:
         is_held = any(own.get("holds") for own in self._projects.values())
         needs_rows = not (self._top.get("stale") or self._is_edited or is_held)
         for key, record in self._records.items():
             if self._rows and key not in self._rows and "start" not in record.cells and needs_rows:
                 record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
-            for row in self._rows.get(key, []):
+            for row in self._rows.get(key, []) if calendar else ():
                 start, job = row.get("start"), self._jobs[key]
                 is_milestone = any(own["id"] == row["mode"] and own.get("duration") == 0 for own in job["modes"])
-                if (
-                    is_milestone
-                    and calendar
-                    and isinstance(start, dt.date)
-                    and start == row.get("finish")
-                    and "schedule" in self._book.tables
-                ):
-                    row["start"] = row["finish"] = period(start, end=bool(job["after"]))  # See Job.closes_its_day.
-                    continue
-                if (
-                    calendar
-                    and isinstance(start, dt.date)
-                    and not self._is_edited
-                    and (day := calendar.moment_of(period(start)).date()) != day_of(start)
-                ):
-                    self._book.warn(
-                        f"job {job_name(key)} starts on {day_of(start)}, which is no working day; {day} is taken"
-                    )
+                if calendar and isinstance(start, dt.date) and is_milestone and start == row.get("finish"):
+                    is_end = job["dated_by"] == "end" if "dated_by" in job else bool(job["after"])  # As Job has it.
+                    row["start"] = row["finish"] = calendar.period_of(start, end=is_end)
+                elif calendar and isinstance(start, dt.date) and not self._is_edited:
+                    self._check_start(key, start, calendar)
+        return [row for key in self._jobs for row in self._rows.get(key, [])]
+
+    def _check_start(self, key: Key, start: dt.date, calendar: Calendar) -> None:
+        if (day := calendar.moment_of(calendar.period_of(start)).date()) != day_of(start):
+            place = self._records[key].place()
+            self._book.warn(
+                f"{place}: {job_name(key)} starts on {day_of(start)}, which is no working day; {day} is taken"
+            )

@@ -45,7 +45,7 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
     for project in factory.projects:
         yield from records({"project": project.id}, fields(project.holds and project, {"holds"}))
         for job in project.jobs:
-            data = fields(job.former and job, {"former"}) | fields(job.progress, _STAMPS)
+            data = fields((job.former or job.dated_by) and job, {"former", "dated_by"}) | fields(job.progress, _STAMPS)
             yield from records(
                 {"project": project.id, "job": job.id}, data | {"promised": promised.get((project.id, job.id), [])}
             )

@@ -13,10 +13,12 @@ _SHEETS = {
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
     "schedule": "Schedule|baseline|基准计划|基準計劃",
     "events": "Events|disruptions|事件|扰动|擾動",
+    "staff": "Resource_Table|资源_表",
+    "assignments": "Assignment_Table|assignments|工作分配_表|分配表",
     "derived": "Changes|Pareto|Gantt|Read me",
 }
 _COLUMNS = {
-    "id": "Id|no|nr|number|#|uid|unique id|code|编号|編號|序号|序號|标识号|識別碼|代码|代碼",
+    "id": "Id|no|nr|number|#|code|编号|編號|序号|序號|标识号|識別碼|代码|代碼",
     "name": "Name|title|名称|名稱",
     "project": "Project|project id|项目|項目|專案|项目编号|項目編號|专案|所属项目",
     "project_name": "Project name|项目名称|項目名稱|專案名稱",
@@ -25,7 +27,7 @@ _COLUMNS = {
     "job_name": "Job name|task name|activity name|作业名称|作業名稱|任务名称|任務名稱|工序名称|工序名稱",
     "group": "Group|summary task|phase|阶段|階段|摘要任务",
     "mode": "Mode|mode id|模式|作业模式|執行模式",
-    "duration": "Duration|dur|days|工期|持续时间|持續時間|天数|天數|历时",
+    "duration": "Duration|dur|工期|持续时间|持續時間|天数|天數|历时",
     "after": (
         "Predecessors|predecessor|after|depends on|dependencies|preds|前置任务|前置任務|紧前作业|緊前作業|前置作业|"
         "前置作業|紧前工序|紧前任务|前置"
@@ -37,10 +39,7 @@ _COLUMNS = {
     "reassign_cost": "Reassign cost|换人成本|換人成本",
     "pin_assigned": "Pin assigned|锁定人员",
     "resource": "Resource|resource id|resource name|资源|資源|资源编号",
-    "start": (
-        "Start|start date|planned start|baseline start|begin|开始|開始|开始时间|開始時間|开始日期|開始日期|"
-        "计划开始|計劃開始"
-    ),
+    "start": ("Start|start date|begin|开始|開始|开始时间|開始時間|开始日期|開始日期"),
     "finish": "Finish|end|finish date|end date|完成|完成时间|完成時間|完成日期|结束|結束|结束时间|结束日期|結束日期",
     "switch_cost": "Switch cost|切换成本|切換成本|模式切换成本",
     "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",
@@ -89,6 +88,35 @@ _COLUMNS = {
     "event_id": "Event id|事件编号|事件編號",
     "data": "Data|json",
 }
+# In a table of jobs these count too, but only where no column has one of the names above. Earlier ones win.
+_IN_TASK_LISTS = {
+    "id": "row id|uid|unique id|唯一标识号|item no|s/n|seq",
+    "name": (
+        "subject|activities|tasks|task title|work package|task description|activity description|item|deliverable|"
+        "description|summary|工作内容|工作內容|任务内容|工作任务|工作名称|工作项目|工作項目|工作项|工作事项|"
+        "事项|事項|任务描述|活动名称|主题|内容|內容|项目内容|工程名称|施工内容"
+    ),
+    "duration": (
+        "days|work days|working days|no of days|number of days|days required|length|original duration|"
+        "工作日|工作天数|所需天数|持续天数|用时|耗时|周期|週期|工期天数"
+    ),
+    "start": "baseline start|starts|starting|start on|from|开工|開工|起始|启动|起",
+    "finish": "baseline finish|ends|ending|end on|to|until|完工|竣工|终止|終止|截止|止",
+    "after": "blocked by|follows|dependency|dependent on|waiting on|依赖|依賴|前置条件|前置工作|紧前工作|前置工序",
+    "resources": "assignee|assignees|执行人|執行人|执行者|班组|班組",
+    "group": "section/column|section|bucket name|stage",
+    "wbs": "WBS|wbs id|wbs number|wbs no|wbs code|outline number|wbs编号|wbs编码|大纲数字|大纲编号",
+    "level": "Outline level|level|大纲级别|大綱階層|层级|層級",
+    "parent": "Parent|parent task|parent id|父任务|父任務|上级任务",
+    "owner": "Owner|responsible|person responsible|lead|负责人|負責人|责任人|責任人",
+    "milestone": "Milestone|里程碑",
+    "active": "Active",
+    "assignments": "Assignments",
+}
+_QUALIFIED = re.compile(
+    r"(?:planned|plan|scheduled|estimated|est|expected|target|task|计划|計劃|計畫|预计|預計|预定|預定|任务|任務)?"
+    r"(.+?)(?:date|time|day|days|时间|時間|日期|日)?"
+)
 _SETTINGS = {
     "format": "Format|格式",
     "id": "Id|编号|編號",
@@ -152,6 +180,16 @@ SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, 
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: own.split("|")[0] for key, own in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )
+COLUMN_TITLES |= {key: own.split("|")[0] for key, own in _IN_TASK_LISTS.items() if key not in COLUMN_TITLES}
+LIST_COLUMNS = {name: key for name, key in _index(_IN_TASK_LISTS).items() if name != key or key not in _COLUMNS}
+
+
+def list_column(header: object) -> str | None:
+    """What a header may stand for in a task list, as do "Planned finish date" and 计划开始时间."""
+    name = simplified(header)
+    core = found[1] if (found := _QUALIFIED.fullmatch(name)) else name
+    meaning = LIST_COLUMNS.get(core) or COLUMNS.get(core)
+    return LIST_COLUMNS.get(name) or (meaning if meaning in ("start", "finish", "duration", "due", "owner") else None)
 
 
 def read_kind(cell: object) -> str:

@@ -1,0 +1,1 @@
+"""Fits plans that are kept in clock time to periods, so that they keep their dates."""

@@ -1,0 +1,125 @@
+"""One calendar that holds all of a plan's working times, with the coarsest period that fits them."""
+
+import datetime as dt
+import math
+from collections.abc import Collection, Iterable
+from functools import reduce
+from operator import or_
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.hours import DAY, WEEKDAYS, span_text
+from rebaseline.producers.files.fitting.work_time import (
+    Spans,
+    WorkTime,
+    at,
+    days_between,
+    length_of,
+    minute_in,
+    shared,
+)
+from rebaseline.producers.files.plain import Plain
+
+AHEAD = dt.timedelta(days=730)  # Past a plan's end, its calendars are followed for so long.
+_MOST_PERIODS = limits.HORIZON // 3  # The rest is room for repairs.
+
+
+class Clock:
+    """`moments`, and `lengths` in minutes, should fit whole periods. Where they cannot, `is_exact` is off."""
+
+    def __init__(
+        self,
+        times: Iterable[WorkTime],
+        first: dt.date,
+        last: dt.date,
+        moments: Collection[dt.datetime] = (),
+        lengths: Collection[int] = (),
+    ) -> None:
+        self._times, self._first, self.last = list(dict.fromkeys(times)), first, last
+        self.time: WorkTime = reduce(or_, self._times)
+        self.day_minutes = length_of(self.time.usual_day)
+        days = [day for day in days_between(first, last) if self.time.on(day)]
+        pairs = {(self.time.on(day), own.on(day)) for day in days for own in self._times}
+        pairs |= {pair for own in self._times for pair in zip(self.time.week, own.week, strict=True) if pair[0]}
+        points = {(self.time.on(own.date()), minute_in(own)) for own in moments}
+        minutes, self.is_exact = None, True
+        if not self._has_whole_days(pairs, points, lengths):
+            grid = math.gcd(*(end - begin for whole, _ in pairs for begin, end in whole))
+            points |= {(whole, edge) for whole, part in pairs for span in part for edge in span}
+            finest = math.gcd(grid, *lengths, *(_minutes_before(*own) for own in points))
+            total = sum(length_of(self.time.on(day)) for day in days)
+            fitting = (own for own in range(finest, grid + 1) if not grid % own and total <= own * _MOST_PERIODS)
+            minutes = next(fitting, None)
+            self.is_exact = minutes == finest
+        self.calendar = parse_model(Calendar, self._described(minutes))
+
+    def _has_whole_days(
+        self, pairs: set[tuple[Spans, Spans]], points: set[tuple[Spans, int]], lengths: Collection[int]
+    ) -> bool:
+        return (
+            all(length_of(whole) == self.day_minutes and part in (whole, ()) for whole, part in pairs)
+            and not any(_minutes_before(*own) % self.day_minutes for own in points)
+            and not any(own % self.day_minutes for own in lengths)
+        )
+
+    def _described(self, minutes: int | None) -> Plain:
+        def hours(spans: Spans) -> list[str]:
+            """An odd day far ahead is no reason for a finer period, so it is cut to fit."""
+            whole = ((first, end - (end - first) % (minutes or 1)) for first, end in spans)
+            return [span_text(own) for own in whole if own[0] < own[1]]
+
+        week, listed = self.time.week, sorted(own for own in self.time.exceptions.items() if own[0] >= self._first)
+        data: Plain = {"start": self._first, "week": [day for day, own in zip(WEEKDAYS, week, strict=True) if own]}
+        data["holidays"] = [day for day, own in listed if not own]
+        if minutes is None:
+            return data | {"workdays": [day for day, own in listed if own and not week[day.weekday()]]}
+        by_day = {day: hours(own) for day, own in zip(WEEKDAYS, week, strict=True) if own}
+        data["hours"] = by_day if len(set(week) - {()}) > 1 else next(iter(by_day.values()))
+        exceptions = {day: hours(own) for day, own in listed if own}
+        return data | {"period": "hour" if minutes == 60 else minutes, "exceptions": exceptions or None}
+
+    def periods(self, minutes: float) -> float:
+        return round(minutes / (self.calendar.minutes or self.day_minutes), 6)
+
+    def edge(self, moment: dt.datetime, end: bool = False) -> int:
+        """The edge of a period at that moment. Within a whole day it is the day's start, or with `end` its end."""
+        calendar = self.calendar
+        if calendar.minutes:
+            return calendar.first_at((moment.date() - calendar.start).days * DAY + minute_in(moment))
+        spans = self.time.on(moment.date())
+        done = _minutes_before(spans, minute_in(moment))
+        return calendar.period_of(moment.date(), end=done > 0 if end else done == length_of(spans))
+
+    def moment(self, period: int, end: bool = False) -> dt.datetime:
+        """When a period begins, or with `end` when the one before it has ended."""
+        return moment_in(self.calendar, self.time, period, end)
+
+    def describe(self) -> str | None:
+        """For a warning, since bare numbers in events count periods."""
+        if not self.is_exact:
+            return f"its times are too fine for so long a plan, and are rounded to {period_text(self.calendar)}"
+        return period_note(self.calendar)
+
+
+def moment_in(calendar: Calendar, time: WorkTime, period: int, end: bool = False) -> dt.datetime:
+    """Whole days begin and end when `time` does."""
+    if calendar.is_timed:
+        return calendar.moment_of(period, end)
+    end = end and period > 0
+    spans = time.on(day := calendar.date_of(period - end)) or time.usual_day
+    return at(day, spans[-1][1] if end else spans[0][0])
+
+
+def period_text(calendar: Calendar) -> str:
+    return f"periods of {calendar.minutes} minutes" if calendar.minutes else f"whole {calendar.unit}s"
+
+
+def period_note(calendar: Calendar) -> str | None:
+    if not calendar.minutes:
+        return None
+    return f"it has parts of days, so it counts in {period_text(calendar)}; in events, write lengths such as 2d or 4h"
+
+
+def _minutes_before(spans: Spans, minute: int) -> int:
+    return length_of(shared(spans, ((0, minute),)))

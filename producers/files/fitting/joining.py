@@ -1,0 +1,239 @@
+"""Joins the files of several projects into one factory, on resources of the same name."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import is_end, with_periods
+from rebaseline.producers.files.fitting.clock import AHEAD, Clock, moment_in, period_text
+from rebaseline.producers.files.fitting.dates import Dates, Keeper
+from rebaseline.producers.files.fitting.time_off import is_stand_in, stand_in, time_off
+from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, length_of
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.plain import DEFAULT_PROJECT, Plain, given
+
+_LENGTHS = {"duration", "lag", "remaining"}
+_RATES = {"delay_cost", "advance_cost", "late_cost"}  # Per period.
+_BY_ID = {"uses", "needs", "assigned", "pin_assigned"}
+
+
+def _last_day(factory: Factory) -> dt.date:
+    assert factory.calendar
+    return factory.calendar.date_of(max([factory.now, *(row.finish or 0 for row in factory.baseline or ())]))
+
+
+def _scaled(data: Any, factor: float) -> Any:
+    """For periods of which `factor` make one of its own. A cost of 1 is only the default, and stays."""
+    if isinstance(data, list):
+        return [_scaled(own, factor) for own in data]
+    if not isinstance(data, dict):
+        return data
+    found = {name: own if name in _BY_ID else _scaled(own, factor) for name, own in data.items()}
+    for name, own in data.items():
+        if name in _LENGTHS and not data.get("elapsed"):
+            found[name] = math.ceil(round(own * factor, 6))
+        elif name == "duration_sd":
+            found[name] = own * factor
+        elif name in _RATES and own not in (0, 1):
+            found[name] = max(Decimal("0.01"), round(Decimal(own / factor), 2))
+    return found
+
+
+class _Part:
+    """One file's factory as plain data, which is brought onto the common calendar and ids."""
+
+    def __init__(self, factory: Factory, losses: Losses) -> None:
+        self.factory, self.name, self._losses = with_finishes(factory)[0], factory.id, losses
+        self.data, self.calendar = self.factory.to_dict(), factory.calendar
+        self.time = WorkTime.of(self.calendar, _last_day(self.factory) + AHEAD) if self.calendar else STANDARD
+        self.minutes = length_of(self.time.usual_day) / (self.calendar.per_day if self.calendar else 1)
+
+    def retime(self, calendar: Calendar, time: WorkTime, last: dt.date) -> None:
+        old, minutes = self.calendar, calendar.minutes or length_of(time.usual_day) / calendar.per_day
+        if old is None and self.factory.baseline:
+            raise InputError("has periods where the other files have dates; give it a calendar", self.name)
+
+        @cache
+        def same(period: int, end: bool) -> int:
+            if old is None or (end and not period):
+                return 0 if old else math.ceil(period * self.minutes / minutes)
+            moment = moment_in(old, self.time, period, end)
+            day = (moment - dt.timedelta(minutes=end)).date()
+            return min(limits.HORIZON, calendar.period_of(moment if calendar.is_timed else day, end=end))
+
+        def convert(periods: dict[str, int]) -> dict[str, int]:
+            found = {name: same(own, is_end(name)) for name, own in periods.items() if own or name != "ready"}
+            for first, end in (("start", "finish"), ("from", "until"), ("started", "finished")):
+                if first in periods and periods[first] == periods.get(end):  # An empty span stays empty.
+                    found[end] = found[first]
+            return found
+
+        factor = 1 if old and not old.is_timed and not calendar.is_timed else self.minutes / minutes
+        self.data = with_periods(_scaled(self.data, factor) if factor != 1 else self.data, convert)
+        if off := time_off(self.time if old else time, calendar, last):
+            self._keep_to(stand_in(self.name) | off)
+        if factor % 1:
+            self._losses.add(f"lengths are rounded up to {period_text(calendar)} in", self.name)
+
+    def _keep_to(self, resource: Plain) -> None:
+        self.data["resources"].append(resource)
+        for mode in (mode for own in self.data["projects"] for job in own["jobs"] for mode in job["modes"]):
+            if mode["duration"] and not mode.get("elapsed"):
+                mode["uses"][resource["id"]] = 1
+
+    def rename(self, projects: Mapping[str, str], resources: Mapping[str, str]) -> None:
+        def renamed(data: Any, name: str = "") -> Any:
+            if isinstance(data, list):
+                return [renamed(own) for own in data]
+            if not isinstance(data, dict):
+                return projects.get(data, data) if name == "project" else data
+            if name in ("assigned", "pin_assigned"):
+                return {skill: [resources[own] for own in people] for skill, people in data.items()}
+            if name in _BY_ID:
+                return {resources[own]: units for own, units in data.items()} if name == "uses" else data
+            return {key: renamed(own, key) for key, own in data.items()}
+
+        self.data = renamed(self.data)
+        for own in self.data["projects"]:
+            own["id"] = projects.get(own["id"], own["id"])
+
+
+class _Joining:
+    def __init__(self, data: Plain, losses: Losses) -> None:
+        self.data, self._losses = data, losses
+        self._resources = {own["id"]: own for own in data["resources"]}
+        self._by_name = {name.casefold(): own for own in data["resources"] for name in (own["id"], _name(own))}
+
+    def add(self, part: _Part, is_running: bool = False) -> None:
+        taken, resources = {own["id"] for own in self.data["projects"]}, {}
+        for own in part.data["resources"]:
+            resources[own["id"]] = self._add_resource(own, part, is_running)
+        part.rename({DEFAULT_PROJECT: part.name}, resources)
+        if twice := [own["id"] for own in part.data["projects"] if own["id"] in taken]:
+            advice = "edit an export instead" if is_running else "rename the file or the project"
+            raise InputError(f"there is a project {twice[0]!r} already; {advice}", part.name)
+        self.data["projects"] += part.data["projects"]
+
+    def _add_resource(self, own: Plain, part: _Part, is_running: bool) -> str:
+        known = None if is_stand_in(own["id"], own["capacity"]) else self._by_name.get(_name(own).casefold())
+        if known is None or known["kind"] != own.get("kind", "renewable"):
+            name = own["id"] if own["id"] not in self._resources else f"{own['id']} ({part.name})"[: limits.ID_LENGTH]
+            added = self._resources[name] = self._by_name[_name(own).casefold()] = (
+                {"kind": "renewable"} | own | {"id": name}
+            )
+            self.data["resources"].append(added)
+            return name
+        if own["capacity"] != known["capacity"] and own["kind"] != "budget":
+            self._losses.add(f"capacities that differ are {'the factory' if is_running else 'the largest'}", _name(own))
+        if not is_running:
+            both = known["capacity"], own["capacity"]
+            known["capacity"] = sum(both) if own["kind"] == "budget" else max(both)
+            if own.get("week", known.get("week")) != known.get("week", own.get("week")):
+                self._losses.add("working weeks that differ are the first file's", _name(own))
+            known |= given(week=known.get("week", own.get("week")))
+            for field in ("changes", "days_off", "absences", "skills"):
+                if own.get(field):
+                    known[field] = known.get(field, []) + [one for one in own[field] if one not in known.get(field, [])]
+        return str(known["id"])
+
+
+def _name(resource: Plain) -> str:
+    return str(resource.get("name") or resource["id"])
+
+
+def _common_clock(parts: list[_Part]) -> tuple[Calendar, WorkTime, dt.date] | None:
+    dated = [(own, own.calendar) for own in parts if own.calendar]
+    if not dated:
+        return None
+    first, last = min(own.start for _, own in dated), max(_last_day(own.factory) for own, _ in dated)
+    alike = {own.model_copy(update={"start": first, "fixed": None}) for _, own in dated}
+    if len(alike) == 1:
+        calendar = alike.pop()
+        times = {own: WorkTime.of(calendar, last + AHEAD) for own, _ in dated[:1]}
+    else:
+        times = {
+            own: WorkTime.of(calendar.model_copy(update={"start": first}), last + AHEAD) for own, calendar in dated
+        }
+        clock = Clock(
+            times.values(), first, last, (), {round(own.minutes) for own, calendar in dated if calendar.is_timed}
+        )
+        calendar = clock.calendar.model_copy(update={"timezone": dated[0][1].timezone})
+    for own, _ in dated:
+        own.time = times.get(own) or next(iter(times.values()))
+    return calendar, WorkTime.of(calendar, last + AHEAD), last + AHEAD / 2
+
+
+def joined(factories: list[Factory], warnings: list[str]) -> Factory:
+    """A file's one unnamed project goes by the file's id. The factory is called like the first."""
+    losses = Losses()
+    parts = [_Part(own, losses) for own in factories]
+    data: Plain = {"id": factories[0].id, "policy": parts[0].data["policy"], "resources": [], "projects": []}
+    joining = _Joining(data | {"tracking": factories[0].tracking}, losses)
+    if common := _common_clock(parts):
+        joining.data["calendar"] = common[0]
+        for part in parts:
+            part.retime(*common)
+    for part in parts:
+        joining.add(part)
+    data = joining.data | {"now": max(own.data["now"] if own.factory.now else 0 for own in parts)}
+    if any(own.factory.baseline for own in parts):
+        data |= _baseline(data, parts, losses)
+    warnings += losses.warnings()
+    return parse_factory(data)
+
+
+def _baseline(data: Plain, parts: list[_Part], losses: Losses) -> Plain:
+    """Jobs of a file with no dates are placed where there is room."""
+    rows = [row for part in parts for row in part.data.get("baseline", ())]
+    found = given(baseline=rows, promised=[one for own in parts for one in own.data.get("promised", ())] or None)
+    jobs = {(own["id"], job["id"]): job for own in data["projects"] for job in own["jobs"]}
+    firsts = {(row["project"], row["job"]): row for row in reversed(rows)}
+    if any(own.factory.stale for own in parts) or any(own.get("holds") for own in data["projects"]):
+        return found | given(stale=len(firsts) < len(jobs) or None)
+    if len(firsts) < len(jobs):
+        dates = {key: Dates("/".join(key), None) for key in jobs}
+        for key, row in firsts.items():
+            mode = [own["id"] for own in jobs[key]["modes"]].index(row["mode"])
+            dates[key] = Dates("/".join(key), range(row["start"], row["start"] + 1), None, mode)
+        placed = Keeper(data, dates, losses, bends_links=False).rows()
+        rows += [own for own in placed if (own["project"], own["job"]) not in firsts]
+    return found
+
+
+def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> Factory:
+    """A running factory with another file's projects, and no rows for them. Their jobs are ready on their dates."""
+    losses, calendar = Losses(), factory.calendar
+    part, joining = _Part(other, losses), _Joining(factory.to_dict(), losses)
+    if calendar:
+        last = max(_last_day(own) for own in (part.factory, factory) if own.calendar) + AHEAD / 2
+        if other.calendar:
+            part.time = WorkTime.of(
+                other.calendar.model_copy(update={"start": min(calendar.start, other.calendar.start)}), last
+            )
+        part.retime(calendar, WorkTime.of(calendar, last), last)
+    elif other.calendar and other.baseline:
+        raise InputError(f"has dates, but {factory.id} has no calendar", other.id)
+    joining.add(part, is_running=True)
+    jobs = {(own["id"], job["id"]): job for own in part.data["projects"] for job in own["jobs"]}
+    for row in reversed(part.data.get("baseline", ())):
+        job, start, finish = jobs[row["project"], row["job"]], row["start"], row["finish"]
+        if start >= factory.now:
+            job["ready"] = start
+        elif "progress" not in job:
+            left = (
+                {"finished": finish}
+                if finish <= factory.now
+                else {"remaining": finish - factory.now, "at": factory.now}
+            )
+            job["progress"] = {"started": start, "mode": row["mode"]} | left
+    warnings += losses.warnings()
+    return parse_factory(joining.data | {"stale": True})

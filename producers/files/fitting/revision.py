@@ -1,0 +1,169 @@
+"""What has become of the jobs of a user's file, so that only that is written into it."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job, Key, Mode, Row, job_name
+from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.periods import with_dates
+from rebaseline.core.record.availability import Availability
+from rebaseline.producers.files.fitting.clock import moment_in
+from rebaseline.producers.files.fitting.time_off import is_stand_in
+from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.plain import DEFAULT_PROJECT
+
+Tie = tuple[Key, str, int | Elapsed]
+_JOB_FIELDS = {"name", "group", "ready", "due", "pinned", "progress"}
+
+
+class Side:
+    """A factory, with the keys that the file has for its jobs."""
+
+    def __init__(self, factory: Factory, names: dict[str, str], time: WorkTime) -> None:
+        self.factory, self._names, self._time = with_finishes(factory)[0], names, time
+        self.calendar, self.availability = factory.calendar, Availability(factory)
+        self.rows = {self._key(key): own for key, own in self.factory.rows_by_job().items()}
+        self.jobs = {self._key((project.id, job.id)): job for project, job in factory.jobs()}
+        self.ties = {
+            self._key((project.id, job.id)): [(self._key(own[0]), own[1], own[2]) for own in job.links(project.id)]
+            for project, job in factory.jobs()
+        }
+
+    def _key(self, key: Key) -> Key:
+        return self._names.get(key[0], key[0]), key[1]
+
+    def moment(self, period: int, end: bool = False) -> Any:
+        """With no calendar, the period itself."""
+        return moment_in(self.calendar, self._time, period, end) if self.calendar else period
+
+    def periods(self, key: Key) -> tuple[int, int]:
+        return self.rows[key][0].start, self.rows[key][-1].finish or 0
+
+    def span(self, key: Key) -> tuple[Any, Any]:
+        start, finish = self.periods(key)
+        if start == finish:
+            return (self.moment(start, self.jobs[key].is_dated_by_end),) * 2
+        return self.moment(start), self.moment(finish, True)
+
+    def mode(self, key: Key) -> Mode:
+        return self.jobs[key].mode_of(self.rows[key][-1]) if key in self.rows else self.jobs[key].modes[0]
+
+    def work(self, key: Key, since: int = 0) -> int:
+        """In periods."""
+        rows: list[Row] = self.rows[key]
+        job = self.jobs[key]
+        return sum(self.availability.worked(job.mode_of(own), max(since, own.start), own.finish or 0) for own in rows)
+
+    def days(self, periods: int) -> float:
+        return periods / self.calendar.per_day if self.calendar else periods
+
+    def uses(self, key: Key) -> dict[str, Any]:
+        nominal = self.availability.nominal
+        return {name: own for name, own in self.mode(key).uses.items() if not is_stand_in(name, nominal.get(name, 0))}
+
+    def is_held_by_a_link(self, key: Key) -> bool:
+        for source, kind, lag in (own for own in self.ties[key] if own[0] in self.rows):
+            ends = kind[0] == "F", kind[1] == "F"
+            point = self.periods(source)[ends[0]]
+            if isinstance(lag, int):
+                point += lag
+            elif self.calendar:
+                point += ElapsedLag(self.calendar, lag.minutes, *ends)
+            if not ends[1]:
+                point = self.availability.next_working(self.availability.part_timers(self.mode(key)), point)
+            if point >= self.periods(key)[ends[1]]:
+                return True
+        return False
+
+    def dated(self, item: Any, fields: set[str]) -> dict[str, Any]:
+        data = item.model_dump(mode="json", include=fields, exclude_defaults=True)
+        return with_dates(data, self.calendar) if self.calendar else data
+
+
+class Change(NamedTuple):
+    key: Key
+    job: Job
+    is_moved: bool
+    stretch: float  # Its work over what it was.
+    fields: set[str]  # Those that differ, apart from its links and its length.
+    new_ties: list[Tie]
+    gone_ties: list[Tie]
+
+
+class Revision:
+    """`old` is what the file holds. In a factory of several files, its project goes by the file's `stem`."""
+
+    def __init__(self, old: Factory, new: Factory, stem: str, losses: Losses, time: WorkTime = STANDARD) -> None:
+        theirs, ours = {own.id for own in old.projects}, {own.id for own in new.projects}
+        is_joined = theirs == {DEFAULT_PROJECT} and stem in ours - theirs
+        names = {stem: DEFAULT_PROJECT, DEFAULT_PROJECT: "\0"} if is_joined else {}
+        self.old, self.new, self._losses = Side(old, {}, time), Side(new, names, time), losses
+        self._is_part = is_joined or (old.id != new.id and not ours <= theirs)
+        if old.projects and self.old.jobs and self.old.jobs.keys().isdisjoint(self.new.jobs):
+            raise InputError(f"has no job of {new.id}, so it is not a file that this plan came from")
+        self.removed = [key for key in self.old.jobs if key not in self.new.jobs]
+        new_keys = (key for key in self.new.rows if key not in self.old.jobs)
+        self.added = [key for key in new_keys if key[0] in theirs or not self._is_part]
+        self._name_the_rest(old, new)
+
+    def changes(self) -> Iterator[Change]:
+        """For every job that the file has and that has dates, changed or not."""
+        old, new = self.old, self.new
+        for key, job in ((key, new.jobs[key]) for key in old.jobs if key in new.jobs):
+            if key not in new.rows:
+                self._losses.add("jobs that have no dates now keep their old ones", job_name(key))
+                continue
+            if len(new.rows[key]) > 1:
+                self._losses.add("pauses are not written, only the first start and the last finish", job_name(key))
+            was, now = old.dated(old.jobs[key], _JOB_FIELDS), new.dated(job, _JOB_FIELDS)
+            fields = {name for name in _JOB_FIELDS if was.get(name) != now.get(name)}
+            fields |= {"resources"} if old.uses(key) != new.uses(key) and not self._is_part else set()
+            fields |= {"mode"} if old.mode(key).id != new.mode(key).id else set()
+            work = old.days(old.work(key) if key in old.rows else old.mode(key).duration)
+            is_alike = old.mode(key).elapsed and old.mode(key).length == new.mode(key).length
+            stretch = 1 if is_alike or new.days(new.work(key)) == work else new.days(new.work(key)) / (work or 1e-9)
+            is_moved = key not in old.rows or old.span(key) != new.span(key)
+            yield Change(key, job, is_moved, stretch, fields, *self._changed_ties(key))
+
+    def _changed_ties(self, key: Key) -> tuple[list[Tie], list[Tie]]:
+        def told(side: Side) -> dict[Any, Tie]:
+            return {
+                (*own[:2], side.days(own[2]) if isinstance(own[2], int) else own[2]): own
+                for own in side.ties[key]
+                if own[0] in self.old.jobs or own[0] in self.added
+            }
+
+        was, now = told(self.old), told(self.new)
+        if self.old.calendar != self.new.calendar:  # Lags have been counted anew.
+            was, now = ({own[:2]: own for own in side.values()} for side in (was, now))
+        return [own for mark, own in now.items() if mark not in was], [
+            own for mark, own in was.items() if mark not in now
+        ]
+
+    def name_unwritten(self, change: Change, written: set[str]) -> None:
+        for name in sorted(change.fields - written):
+            self._losses.add(f"a change of `{name}` is not written", change.job.name or job_name(change.key))
+
+    def _name_the_rest(self, old: Factory, new: Factory) -> None:
+        if self._is_part:
+            return
+        for noun, fields, theirs, ours in (
+            ("resources", {"capacity", "changes", "week", "days_off", "absences"}, old.resources, new.resources),
+            ("projects", {"release", "due", "holds"}, old.projects, new.projects),
+        ):
+            known = {own.id: self.old.dated(own, fields) for own in theirs}
+            for own in ours:
+                if known.get(own.id, {}) != self.new.dated(own, fields):
+                    self._losses.add(f"changes to these {noun} are not written, only their effect", own.name or own.id)
+        if old.calendar and old.calendar != new.calendar:
+            self._losses.add("changes to the calendar are not written, only their effect", new.id)
+
+
+def as_date(moment: dt.datetime, end: bool) -> dt.date:
+    """An end at midnight belongs to the day before."""
+    return (moment - dt.timedelta(minutes=end)).date()

@@ -1,0 +1,218 @@
+"""The rows of a task list: which are jobs, what each is called, and which lies beneath which."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.parts import Key
+from rebaseline.producers.files.cells.patching import patcher_of
+from rebaseline.producers.files.cells.values import day_of, narrow, quoted, read_flag, read_id, read_text
+from rebaseline.producers.files.fitting.outline import Outline, parents_by_level
+from rebaseline.producers.files.losses import some
+from rebaseline.producers.files.tables.book import Record, Table
+from rebaseline.producers.files.tables.vocabulary import COLUMNS, simplified
+
+_TIMES = ("start", "finish", "duration", "due", "ready", "started", "finished")
+_UNKNOWN = {"na", "n/a", "tbd", "tba", "-", "--", "/", "none", "待定", "无", "無"}
+_NUMERALS = set("一二三四五六七八九十、.()")
+
+
+@dataclass(eq=False)
+class Entry:
+    """The first row of a task. Further ones are its other modes."""
+
+    record: Record
+    label: str
+    key: Key = ("", "")
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} in {self.record.place()}"
+
+    def peek(self, column: str, read: Callable[[Any], Any]) -> Any:
+        """None for a bad cell too, whose fault is told when it is read."""
+        with suppress(ValueError):
+            return read(self.record.cells[column]) if column in self.record.cells else None
+        return None
+
+    def day(self, column: str) -> dt.date | None:
+        value = self.peek(column, self.record.table.book.cells.when)
+        return day_of(value) if isinstance(value, dt.date) else None
+
+    @property
+    def is_bare(self) -> bool:
+        return not self.record.cells.keys() & {"duration", "start", "finish"}
+
+
+class Entries:
+    """`records` are the rows of jobs. With `is_own`, the list was written here, and nothing is guessed."""
+
+    def __init__(self, table: Table, known: str, project: str, is_own: bool) -> None:
+        self._table, self._is_own, self.last_row = table, is_own, table.sheet.first_row + table.top
+        self._settle_columns()
+        known += " wbs level parent milestone active owner assignments type"
+        self.records: list[Record] = []
+        self.every: list[Entry] = []
+        self.inactive: list[Entry] = []
+        for record in table.records(known, self._needed(), keeps_remarks=True):
+            self._take(record)
+        parents = self._parents()
+        summaries = set(parents.values())
+        for entry in (own for own in self.every if own.record.is_remark and own not in summaries):
+            entry.record.pass_over()
+        self.every = [own for own in self.every if own in summaries or not own.record.is_remark]
+        self.outline = Outline(self.every, parents)
+        self.jobs = [own for own in self.every if own not in summaries]
+        left_out = {own.record for own in summaries}
+        self._identify(project)
+        self.records = [own for own in self.records if own not in left_out and not own.is_remark]
+        self.last_row = max((own.number for own in self.records), default=self.last_row)
+        for entry in self.jobs:
+            groups = [own.label for own in self.outline.above(entry)]
+            if groups and "group" not in entry.record.cells:
+                entry.record.cells["group"] = quoted(" > ".join(groups))
+
+    def _settle_columns(self) -> None:
+        table, columns = self._table, self._table.columns
+        if "name" not in columns and "id" in columns and COLUMNS.get(simplified(table.header[columns["id"]])) == "job":
+            columns["name"] = columns.pop("id")
+        if "needs" not in columns and "assigned" in columns:
+            columns.setdefault("resources", columns.pop("assigned"))
+        if "resources" in columns:
+            columns.pop("owner", None)
+        if not columns.keys() & {"id", "name", "wbs"} and "project" in columns:  # 项目名称 often heads the tasks.
+            columns["name"] = columns.pop("project")
+        if "start" in columns and "due" in columns and not columns.keys() & {"finish", "duration"}:
+            columns["finish"] = columns.pop("due")
+        if "type" in columns and not any("milestone" in str(row).lower() for row in table.sheet.rows):
+            del columns["type"]
+
+    def _needed(self) -> str:
+        columns = self._table.columns
+        has_length = "duration" in columns or {"start", "finish"} <= columns.keys()
+        return "name " * (not columns.keys() & {"id", "wbs"}) + "duration" * (not has_length)
+
+    def _take(self, record: Record) -> None:
+        cells = record.cells
+        for column in _TIMES:
+            if isinstance(cell := cells.get(column), str) and narrow(cell).lower() in _UNKNOWN:
+                del cells[column]
+        entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))))
+        if entry.peek("active", read_flag) is False:
+            self._table.book.warn(f"{record.place('active')}: the task is inactive, and is left out with its links")
+            self.inactive.append(entry)
+            return
+        if (entry.peek("milestone", read_flag) or simplified(cells.get("type", "")) == "milestone") and (
+            entry.day("start") == entry.day("finish") or not entry.day("start")
+        ):
+            cells["duration"] = 0
+        if "finish" in cells and "start" not in cells and "duration" not in cells:
+            cells["start"] = cells["finish"]
+        self.records.append(record)
+        if cells.keys() & {"id", "name", "wbs"}:
+            self.every.append(entry)
+        elif record.is_remark:
+            record.pass_over()
+        if len(self.every) > limits.JOBS * (limits.MODES if "mode" in cells else 2):
+            raise TooLargeError(f"has more than the limit of {limits.JOBS:,} jobs")
+
+    def _parents(self) -> dict[Entry, Entry]:
+        columns = self._table.columns
+        levels = {own: own.peek("level", self._table.book.cells.number) for own in self.every}
+        if "level" in columns and None not in levels.values():
+            return parents_by_level({own: float(level) for own, level in levels.items()})
+        if "parent" in columns:
+            return self._named_parents()
+        if "wbs" in columns and (parents := self._numbered_parents("wbs")):
+            return parents
+        if self._is_own:
+            return {}
+        guessed = self._numbered_parents("id") or parents_by_level(self._indents())
+        children: dict[Entry, list[Entry]] = {}
+        for entry, parent in guessed.items():
+            children.setdefault(parent, []).append(entry)
+        summaries = {parent for parent, own in children.items() if self._sums_up(parent, own)}
+        if told := [own.name for own in self.every if own in summaries and not own.is_bare]:
+            self._table.book.warn(f"these rows are taken for summaries of the rows beneath them: {some(told)}")
+        return {entry: parent for entry, parent in guessed.items() if parent in summaries}
+
+    def _named_parents(self) -> dict[Entry, Entry]:
+        known = {own.label: own for own in reversed(self.every)} | {own.peek("id", read_id): own for own in self.every}
+        parents, latest = {}, dict[str, Entry]()
+        for entry in self.every:
+            if text := entry.peek("parent", read_id):  # OpenProject writes "Phase #12: Frame".
+                parent = latest.get(text) or known.get(text) or known.get(text.partition("#")[2].partition(":")[0])
+                if parent and parent is not entry:
+                    parents[entry] = parent
+                else:
+                    entry.record.cells.setdefault("group", quoted(text))
+            latest[entry.label] = entry
+        return parents
+
+    def _numbered_parents(self, column: str) -> dict[Entry, Entry]:
+        parents, latest = {}, dict[str, Entry]()
+        for entry in self.every:
+            number = above = (entry.peek(column, read_id) or "").rstrip(".")
+            while "." in above and (above := above.rpartition(".")[0]) not in latest:
+                pass
+            if above != number and above in latest:
+                parents[entry] = latest[above]
+            latest[number] = entry
+        return parents
+
+    def _indents(self) -> dict[Entry, float]:
+        table, column = self._table, self._table.columns.get("name")
+        patcher = patcher_of(table.book.source, table.sheet.name) if column is not None else None
+        hidden, found = patcher.indents(column) if patcher and column is not None else {}, dict[Entry, float]()
+        for entry in self.every:
+            row, number = table.sheet.rows[entry.record.number - table.sheet.first_row], entry.record.number
+            text = (
+                str(row[column]).replace("\u3000", "  ").expandtabs(2)
+                if column is not None and column < len(row)
+                else ""
+            )
+            is_part = entry.is_bare and set(narrow(str(entry.record.cells.get("id", "0")))) <= _NUMERALS
+            found[entry] = (hidden.get(number, 0) + len(text) - len(text.lstrip())) // 2 - 0.5 * is_part
+        return found
+
+    def _sums_up(self, parent: Entry, children: list[Entry]) -> bool:
+        """An id with a dot, or an indent, may mean nothing. So the row's own times must bear it out."""
+        if parent.is_bare:
+            return True
+        first, last = parent.day("start"), parent.day("finish")
+        days = [day for own in children for day in (own.day("start"), own.day("finish")) if day]
+        if first and days:
+            return first <= min(days) and (max(days) <= last if last else first == min(days))
+        lengths = [own.peek("duration", self._table.book.cells.periods) or 0 for own in (parent, *children)]
+        return len(children) > 1 and max(lengths[1:]) <= lengths[0] and "resources" not in parent.record.cells
+
+    def _identify(self, project: str) -> None:
+        """With no column of ids: the WBS number, the name or, if names repeat, the number of the row."""
+        table, projects = self._table, {}
+        for record in self.records:
+            project = projects[record] = record.get("project", read_id) or project
+            record.cells["project"] = quoted(project)
+        names = Counter((projects[own.record], own.label) for own in self.every)
+        is_unique = "mode" in table.columns or max(names.values(), default=1) == 1
+        column = next((own for own in ("id", "wbs") if own in table.columns), "name" if is_unique else None)
+        if column:
+            table.columns["id"] = table.columns[column]
+        for entry in self.every:
+            cells, is_summary = entry.record.cells, entry in self.outline.summaries
+            if column is None or (is_summary and column not in cells):
+                cells["id"] = "#" * bool(column) + str(self.position(entry))
+            elif column != "id" and column in cells:
+                cells["id"] = cells.pop(column)
+            entry.key = projects[entry.record], entry.peek("id", read_id) or ""
+        for entry in self.inactive:
+            entry.key = project, entry.peek(column or "id", read_id) or str(self.position(entry))
+        self.is_numbered = column == "id"
+
+    def position(self, entry: Entry) -> int:
+        """As Smartsheet and Microsoft Project number rows."""
+        return entry.record.number - self._table.sheet.first_row - self._table.top

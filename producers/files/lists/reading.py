@@ -1,0 +1,231 @@
+"""A factory from a task list, in which every task keeps its dates."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from functools import partial
+from itertools import accumulate
+from math import ceil
+from typing import Any
+
+from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.parts import Key
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.producers.files.cells.lists import JobIds, read_links, without_items
+from rebaseline.producers.files.cells.values import day_of
+from rebaseline.producers.files.fitting.clock import period_note
+from rebaseline.producers.files.fitting.dates import Dates, Keeper, link_data
+from rebaseline.producers.files.fitting.outline import BENT_SUMMARY
+from rebaseline.producers.files.fitting.work_time import WorkTime
+from rebaseline.producers.files.lists.entries import Entries, Entry
+from rebaseline.producers.files.lists.staff import Staff
+from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, has_time
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.plain import Plain
+from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.factories import JOB_COLUMNS, FactoryTables
+
+_NOON = 12
+
+
+class TaskList(FactoryTables):
+    def __init__(self, book: Book) -> None:
+        super().__init__(book)
+        self._losses, self._staff = Losses(), Staff(book)
+        self._resources.update(self._staff.resources)
+
+    def _job_records(self, project: str) -> list[Record]:
+        table = self._book.tables["jobs"]
+        self.entries = entries = Entries(table, JOB_COLUMNS, project, is_own="format" in self._top)
+        self._staff.assign(entries)
+        self._is_dated = any("start" in own.record.cells for own in entries.jobs)
+        self._settle_time()
+        self._settle_due_dates()
+        for entry in (own for own in entries.every if own in entries.outline.summaries):
+            if entry.record.cells.keys() & {"resources", "needs"}:
+                self._losses.add("the resources of summary rows are left out", entry.name)
+        for cells in (own.cells for own in entries.records):
+            if "owner" in cells:
+                cells["resources"] = cells["owner"]
+                table.columns["resources"] = table.columns["owner"]
+        return entries.records
+
+    def _needs_duration(self, record: Record) -> bool:
+        return not self._is_dated and "duration" in record.table.columns
+
+    def _uses(self, cell: Any) -> dict[str, Quantity]:
+        return super()._uses(without_items(cell, self._staff.idle))
+
+    def _settle_time(self) -> None:
+        cells, stated, entries = self._cells, self._calendar, self.entries
+        if (
+            not stated.keys() & {"week", "hours", "shifts", "country", "holidays", "workdays"}
+            and "format" not in self._top
+        ):
+            stated |= fitting_week(entries.jobs, cells)
+            if days := stated.get("workdays"):
+                self._losses.add(
+                    "days off on which tasks start or end are taken as worked", ", ".join(map(str, days[:9]))
+                )
+            if "week" in stated:
+                week = ", ".join(own.capitalize() for own in stated["week"])
+                self._book.warn(f"its dates and durations fit a working week of {week}, so that is taken")
+            self._measure_by_calendar()
+        if not stated.keys() & {"period", "shifts"}:
+            time = WorkTime.of(cells.calendar, cells.calendar.start) if cells.calendar and "hours" in stated else None
+            period = fitting_period(entries.jobs, list(entries.outline.summaries), cells, time)
+            if "period" in period:
+                stated |= period | stated
+                cells.bare_unit = "day"
+                self._measure_by_calendar()
+                self._book.warn(period_note(cells.calendar) or "" if cells.calendar else "")
+        is_elapsed = any(own.peek("duration", cells.elapsed) for own in entries.jobs)
+        if (cells.bare_unit or is_elapsed) and "start" not in stated and not self._is_dated and not cells.dates_seen:
+            cells.dates_seen.append(dt.date.today())
+
+    def _settle_due_dates(self) -> None:
+        """A Due is the project's if its rows agree on it and it could be. Otherwise each is its own task's."""
+        columns, by_project = self._book.tables["jobs"].columns, defaultdict(list)
+        for entry in self.entries.jobs:
+            by_project[entry.key[0]].append(entry)
+        for entries in by_project.values():
+            dated = [own for own in entries if "due" in own.record.cells]
+            values = {own.peek("due", self._cells.when) for own in dated}
+            if len(values) == 1 and "job_due" not in columns and len(dated) < len(entries):
+                due, days = dated[0].day("due"), [own.day(end) for own in entries for end in ("start", "finish")]
+                is_too_soon = due is not None and any(day > due for day in days if day)
+                is_its_own = dated[0] is not entries[0] or (is_too_soon and "late_cost" not in dated[0].record.cells)
+            else:
+                is_its_own = len(values) > 1 and "job_due" not in columns
+            for cells in (own.record.cells for own in dated) if is_its_own else ():
+                cells.update({f"job_{name}": cells.pop(name) for name in ("due", "late_cost") if name in cells})
+        for name in columns.keys() & {"due", "late_cost"}:
+            columns.setdefault(f"job_{name}", columns[name])
+
+    def _read_links(self) -> None:
+        entries, outline = self.entries, self.entries.outline
+        by_key = {own.key: own for own in reversed(entries.every + entries.inactive)}
+        ids = JobIds(by_key)
+        labels = defaultdict(list)
+        for entry in by_key.values():
+            labels[entry.label].append(entry.key)
+        ids.aliases = {label: keys[0] for label, keys in labels.items() if len(keys) == 1}
+        if not entries.is_numbered:
+            ids = self._by_position(ids, by_key)
+        ids.durations = {key: job["modes"][0].get("duration", 0) for key, job in self._jobs.items() if job["modes"]}
+        for job in self._jobs.values():
+            job["after"] = []
+        for entry in (own for own in reversed(by_key.values()) if own in outline.leaves):
+            project = entry.key[0]
+            for link in (
+                entry.record.get("after", partial(read_links, project=project, jobs=ids, cells=self._cells)) or ()
+            ):
+                plain = {"job": link} if isinstance(link, str) else link
+                before = by_key[plain.get("project", project), plain["job"]]
+                if before not in outline.leaves:
+                    continue
+                if outline.summaries.isdisjoint((entry, before)) and entry.key in self._jobs:
+                    self._jobs[entry.key]["after"].append(link)
+                else:
+                    self._link_summary(before, entry, plain)
+
+    def _by_position(self, ids: JobIds, by_key: dict[Key, Entry]) -> JobIds:
+        """With no column of ids, numbers mean rows, unless every one of them is a name or a WBS number."""
+        cells = (str(own.record.cells.get("after", "")) for own in by_key.values())
+        numbers = {own for cell in cells for own in re.findall(r"(?:^|[,;])\s*(\d[\d.]*)", cell)}
+        if not {own.removesuffix(".0") for own in numbers} <= {key[1] for key in by_key}:
+            aliases, ids = ids.aliases, JobIds(key for key in by_key if not key[1].isdigit())
+            ids.aliases = aliases | {str(self.entries.position(own)): key for key, own in by_key.items()}
+        return ids
+
+    def _link_summary(self, before: Entry, entry: Entry, link: Plain) -> None:
+        outline, kind = self.entries.outline, link.get("type", "FS")
+        if not outline.can_link(before, entry):
+            self._losses.add("links within a task's own outline are left out", entry.name)
+            return
+        pairs, is_loose = outline.pairs(
+            before, entry, kind, lambda own: (own.day("start") or dt.date.max, own.day("finish") or dt.date.min)
+        )
+        if is_loose:
+            self._losses.add(BENT_SUMMARY, entry.name)
+        for source, target in (own for own in pairs if own[1].key in self._jobs):
+            data = link_data(source.key, target.key[0], kind, link.get("lag", 0), link.get("elapsed"))
+            self._jobs[target.key]["after"].append(data)
+
+    def _baseline(self, data: Plain, calendar: Calendar | None) -> list[Plain]:
+        entries = {own.key: own for own in reversed(self.entries.jobs)}
+        dates = {key: self._dates(key, entries[key], calendar) for key in self._jobs if key in entries}
+        self._book.raise_faults()
+        rows = []
+        if self._rows:
+            keeper = Keeper(data, dates, self._losses, bends_links=self._hands_over_within_days(dates))
+            for key, row in zip(keeper.keys, keeper.rows(), strict=True):
+                rows.append({name: own for name, own in self._rows.get(key, [{}])[0].items() if name != "finish"} | row)
+            self._raise_capacities(keeper)
+        for mode in (mode for job in self._jobs.values() for mode in job["modes"]):
+            mode.setdefault("duration", calendar.per_day if calendar else 1)
+        for warning in self._losses.warnings():
+            self._book.warn(warning)
+        return rows
+
+    def _dates(self, key: Key, entry: Entry, calendar: Calendar | None) -> Dates:
+        if key not in self._rows:
+            return Dates(entry.name, None)
+        row, modes = self._rows[key][0], self._jobs[key]["modes"]
+        place = next(index for index, own in enumerate(modes) if own["id"] == row["mode"])
+        start, finish, is_milestone = row["start"], row.get("finish"), modes[place].get("duration") == 0
+        is_milestone = is_milestone and (finish is None or _day(start) == _day(finish))
+        starts = self._periods(start, calendar, is_milestone)
+        finishes = None if finish is None or is_milestone else self._periods(finish, calendar, end=True)
+        if finishes and finishes[-1] < starts[0] + (isinstance(start, dt.date) and _day(finish) < _day(start)):
+            entry.record.fault("finish", "is before the start")
+        if calendar and isinstance(start, dt.date) and not is_milestone:
+            self._check_start(key, start, calendar)
+        if finishes is None:
+            modes[place].setdefault("duration", calendar.per_day if calendar else 1)
+        day = day_of(start) if is_milestone and isinstance(start, dt.date) else None
+        return Dates(entry.name, starts, finishes, place, day, f"{entry.label} in {entry.record.place('duration')}")
+
+    @staticmethod
+    def _periods(value: Any, calendar: Calendar | None, is_milestone: bool = False, end: bool = False) -> range:
+        """Those that a time could mean. A plain date could mean any of its day."""
+        if isinstance(value, int) or calendar is None:
+            return range(value, value + 1) if isinstance(value, int) else range(1)
+        if has_time(value) and (calendar.is_timed or is_milestone):
+            period = calendar.period_of(value, end=end or (is_milestone and (calendar.is_timed or value.hour >= _NOON)))
+            return range(period, period + 1)
+        first, last = calendar.period_of(day_of(value)), calendar.period_of(day_of(value), end=True)
+        return range(min(first + end, last if end else first), max(first, last - (not end and not is_milestone)) + 1)
+
+    def _hands_over_within_days(self, dates: dict[Key, Dates]) -> bool:
+        """Some lists begin each task on the day on which the one before it ends."""
+        gaps = [
+            own.starts[-1] - before.finishes[0]
+            for key, own in dates.items()
+            for link in self._jobs[key]["after"]
+            if isinstance(link, str) and own.starts and (before := dates[key[0], link]).finishes and not own.day
+        ]
+        return gaps.count(-1) >= max(2, len(gaps) / 2) and min(gaps) == -1
+
+    def _raise_capacities(self, keeper: Keeper) -> None:
+        """An owner answers for a task, but is not taken up by it."""
+        if "owner" not in self._book.tables["jobs"].columns or "resources" in self._book.tables:
+            return
+        changes: dict[str, dict[int, Quantity]] = defaultdict(lambda: defaultdict(int))
+        for key, (start, finish) in keeper.spans.items():
+            for name, units in keeper.mode(key).uses.items():
+                changes[name][start] += units
+                changes[name][finish] -= units
+        for name, own in changes.items():
+            self._resources[name]["capacity"] = max(1, ceil(max(accumulate(own[period] for period in sorted(own)))))
+
+    def _note_capacities(self) -> None:
+        if "owner" in self._book.tables["jobs"].columns and "resources" not in self._book.tables and self._rows:
+            place = next(iter(self._records.values())).table.place("owner")
+            self._book.warn(f"{place}: each may have as many tasks at a time as the list gives them now")
+        elif not self._staff.resources:
+            super()._note_capacities()
+
+
+def _day(value: Any) -> Any:
+    return day_of(value) if isinstance(value, dt.date) else value

@@ -1,0 +1,111 @@
+"""The week and the period that hold a task list's dates."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from decimal import Decimal
+from math import ceil
+
+from rebaseline.core.model.time.hours import WEEKDAYS
+from rebaseline.producers.files.cells.values import Cells, day_of
+from rebaseline.producers.files.fitting.clock import Clock
+from rebaseline.producers.files.fitting.work_time import (
+    USUAL,
+    Spans,
+    WorkTime,
+    minute_in,
+    shared,
+)
+from rebaseline.producers.files.lists.entries import Entry
+from rebaseline.producers.files.plain import Plain
+
+_WEEKS = ({0, 1, 2, 3, 4}, {0, 1, 2, 3, 4, 5}, {0, 1, 2, 3, 6}, set(range(7)))
+_LAG = re.compile(r"(?:FS|SS|FF|SF|\d)\s*[+-]\s*(\d[\d.]*\s*[^\d\s,;%]*)(?![\d.%])", re.IGNORECASE)
+_DAY_MINUTES, _NEARLY_A_DAY, _LONGEST = 480, 420, 3660
+
+
+def _days(entry: Entry, cells: Cells) -> Decimal | None:
+    unit = entry.record.table.units.get("duration")
+    return entry.peek("duration", lambda cell: cells.periods(cell, unit))
+
+
+def fitting_week(jobs: list[Entry], cells: Cells) -> Plain:
+    """Monday to Friday, unless the durations or many dates speak for another. Odd dates become make-up days."""
+    worked = [(own, _days(own, cells)) for own in jobs if own.day("start")]
+    spans = [
+        (own.day("start"), own.day("finish"), days)
+        for own, days in worked
+        if days is not None or "duration" not in own.record.cells
+    ]
+    dated = [(first, last or first, days if last else None) for first, last, days in spans if first]
+
+    def agreement(week: set[int]) -> tuple[int, bool]:
+        def count(first: dt.date, last: dt.date) -> int:
+            weeks, rest = divmod((last - first).days + 1, 7)
+            return weeks * len(week) + sum((first.weekday() + own) % 7 in week for own in range(rest))
+
+        odd = sum(not {first.weekday(), last.weekday()} <= week for first, last, _ in dated)
+        return sum(days is not None and count(first, last) == ceil(days) for first, last, days in dated), odd < max(
+            3, len(dated) / 5
+        )
+
+    scores = [agreement(own) for own in _WEEKS]
+    # One task on a Saturday does not make it a working day.
+    best = max(
+        range(len(_WEEKS)), key=lambda own: (scores[own][0] - 1.5 * (own > 0) * (len(dated) > 1), scores[own][1])
+    )
+    if not scores[0][1] and scores[best][0] <= scores[0][0]:
+        best = next(own for own in range(len(_WEEKS)) if scores[own][1])
+    week, odd = _WEEKS[best], set[dt.date]()
+    for first, last, _ in dated:
+        odd.update(own for own in (first, last) if own.weekday() not in week)
+    return _stated(week, odd)
+
+
+def _stated(week: set[int], odd: set[dt.date]) -> Plain:
+    stated: Plain = {"week": [WEEKDAYS[own] for own in sorted(week)]} if week != _WEEKS[0] else {}
+    return stated | ({"workdays": sorted(odd)} if odd else {})
+
+
+def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: WorkTime | None) -> Plain:
+    """Nothing, if whole days will do. `time` is the working time, where the file states its hours."""
+    lengths = [days for own in jobs if (days := _days(own, cells))]
+    total = sum(lengths)
+    for text in (str(own.record.cells.get("after", "")) for own in (*jobs, *others)):
+        for lag in _LAG.findall(text):
+            with suppress(ValueError):
+                lengths.append(cells.periods(lag))
+    tasks = [own for own in jobs if own.peek("duration", cells.elapsed) is None and _days(own, cells) != 0]
+    starts, finishes = ([own.peek(name, cells.when) for own in tasks] for name in ("start", "finish"))
+    if any(isinstance(own, int) for own in starts):
+        return {}
+    begins, ends = ([own for own in both if has_time(own)] for both in (starts, finishes))
+    early, late = ({minute_in(own) for own in both} for both in (begins, ends))
+    is_daily = len(early) < 2 and len(late) < 2 and (not (early and late) or min(late) - min(early) >= _NEARLY_A_DAY)
+    if is_daily and not any(own % 1 for own in lengths):
+        return {}
+    time = time or WorkTime((_hours(early | late),) * 7)
+    dates = [day_of(own) for own in starts + finishes if own] or [dt.date(2000, 1, 3)]
+    last = max(*dates, min(dates) + dt.timedelta(min(_LONGEST, int(total)) if not any(finishes) else 0))
+    minutes = {round(own * _DAY_MINUTES) for own in lengths}
+    calendar = Clock([time], min(dates), last, [own.replace(tzinfo=None) for own in begins + ends], minutes).calendar
+    return calendar.model_dump(include={"period", "hours"}, exclude_none=True)
+
+
+def has_time(value: object) -> bool:
+    """Spreadsheets write a plain date as its midnight."""
+    return isinstance(value, dt.datetime) and value.time() != dt.time()
+
+
+def _hours(minutes: set[int]) -> Spans:
+    """The usual ones, if they hold these times of day. Otherwise from the first to the last, with lunch if it fits."""
+
+    def holds(spans: Spans) -> bool:
+        return all(any(first <= own <= end for first, end in spans) for own in minutes)
+
+    if holds(USUAL):
+        return USUAL
+    first = min(minutes)
+    whole = ((first, min(1440, max(*minutes, first + _DAY_MINUTES))),)
+    with_lunch = shared(whole, ((0, USUAL[0][1]), (USUAL[1][0], 1440)))
+    return with_lunch if whole[0][1] - first > _DAY_MINUTES and holds(with_lunch) else whole

@@ -1,0 +1,224 @@
+"""Writes a plan into the task list that it came from. Nothing but the schedule changes."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Key, job_name
+from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.producers.files.cells.dates import written_like
+from rebaseline.producers.files.cells.lists import uses_cell
+from rebaseline.producers.files.cells.patching import patcher_of
+from rebaseline.producers.files.cells.values import narrow
+from rebaseline.producers.files.fitting.revision import Change, Revision, Tie, as_date
+from rebaseline.producers.files.fitting.work_time import USUAL, WorkTime, minute_in
+from rebaseline.producers.files.lists.entries import Entry
+from rebaseline.producers.files.lists.reading import TaskList
+from rebaseline.producers.files.lists.timing import has_time
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.source import Source
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
+
+_NUMBER = re.compile(r"\d+(?:([.,])\d+)?")
+_SCHEDULE = ("start", "finish", "duration")
+
+
+def _short(number: float) -> int | float:
+    return int(own) if (own := round(float(number), 4)) % 1 == 0 else own
+
+
+class ListUpdate:
+    def __init__(self, original: Source, factory: Factory, warnings: list[str]) -> None:
+        self._book, self._warnings, self._losses = Book(replace(original, warnings=[])), warnings, Losses()
+        old, self._table, self._cells = (
+            (reader := TaskList(self._book)).read(),
+            self._book.tables["jobs"],
+            self._book.cells,
+        )
+        self._entries, self._by_key = reader.entries, {own.key: own for own in reversed(reader.entries.jobs)}
+        self._revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
+        self._new, self._edits = self._revision.new, defaultdict[int, dict[int, Any]](dict)
+        self._added = {key: row for row, key in enumerate(self._revision.added, self._entries.last_row + 1)}
+        self._samples: dict[str, Any] = {}
+        for row in self._table.sheet.rows[self._table.top + 1 :]:
+            filled = ((name, row[at]) for name, at in self._table.columns.items() if at < len(row) and row[at] != "")
+            self._samples = {name: cell for name, cell in filled if self._is_readable(name, cell)} | self._samples
+
+    def _daily_hours(self) -> WorkTime:
+        """Whole days begin and end at the times that the list has for them."""
+        edges = [USUAL[0][0], USUAL[-1][1]]
+        tasks = [own for own in self._entries.jobs if own.peek("duration", self._cells.periods) != 0]
+        for side, column in enumerate(("start", "finish")):
+            times = (own.peek(column, self._cells.when) for own in tasks)
+            edges[side] = next((minute_in(own) for own in times if has_time(own)), edges[side])
+        return WorkTime((((edges[0], edges[1]),),) * 7)
+
+    def _is_readable(self, column: str, cell: Any) -> bool:
+        try:
+            return (
+                column not in ("start", "finish", "started", "finished", "ready") or self._cells.when(cell) is not None
+            )
+        except ValueError:
+            return False
+
+    def write(self) -> bytes:
+        table, moved = self._table, set[Entry]()
+        if (patcher := patcher_of(self._book.source, table.sheet.name)) is None:
+            raise InputError("is in the old .xls format, which cannot be written; save it as .xlsx")
+        self._make_room()
+        for change in self._revision.changes():
+            entry = self._by_key[change.key]
+            if change.is_moved or "start" not in entry.record.cells:
+                moved.add(entry)
+                self._put_span(entry.record.number, *self._new.span(change.key))
+            if change.stretch != 1:
+                self._put_length(entry.record.number, change.key)
+            self._put_rest(entry, change)
+        for key, row in self._added.items():
+            self._put_new(row, key)
+        for key in self._revision.removed:
+            self._losses.add("jobs that have left the plan keep their rows", self._by_key[key].name)
+        self._roll_up(moved)
+        fixed = [table.columns[own] for own in _SCHEDULE if own in table.columns]
+        data = patcher.patched(self._edits, fixed, self._entries.last_row) if self._edits else self._book.source.data
+        if patcher.formulas_lost:
+            self._warnings.append(f"{patcher.formulas_lost} formulas for dates and durations are replaced by values")
+        self._warnings += self._losses.warnings()
+        return data
+
+    def _make_room(self) -> None:
+        """Rows of a workbook are not shifted, since its formulas and charts count on them."""
+        sheet = self._table.sheet
+        below = sheet.rows[self._entries.last_row + 1 - sheet.first_row :][: len(self._added)]
+        if not sheet.is_section and any(cell != "" for row in below for cell in row):
+            for key in self._added:
+                self._losses.add("new jobs are not written, for lack of empty rows below the table", job_name(key))
+            self._added = {}
+
+    def _cell(self, row: int, column: str) -> Any:
+        """As it stands, or else another of its column."""
+        sheet, index = self._table.sheet, self._table.columns[column]
+        cells = sheet.rows[row - sheet.first_row] if row <= self._entries.last_row else []
+        is_there = index < len(cells) and cells[index] != "" and self._is_readable(column, cells[index])
+        return cells[index] if is_there else self._samples.get(column, self._samples.get("start"))
+
+    def _put(self, row: int, column: str, value: Any) -> None:
+        if column in self._table.columns:
+            self._edits[row][self._table.columns[column]] = value
+
+    def _put_span(self, row: int, start: Any, finish: Any) -> None:
+        self._put_time(row, "start", start, start == finish and getattr(start, "hour", 1) == 0)
+        self._put_time(row, "finish", finish, True)
+
+    def _put_time(self, row: int, column: str, moment: Any, end: bool) -> None:
+        if column not in self._table.columns:
+            return
+        sample = self._cell(row, column)
+        was = None if sample is None else self._cells.when(sample)
+        if isinstance(moment, int):
+            value: Any = moment
+        elif not isinstance(was, dt.date):
+            value = (
+                f"{moment:%Y-%m-%d %H:%M}"
+                if self._new.calendar and self._new.calendar.is_timed
+                else str(as_date(moment, end))
+            )
+        else:
+            value = moment if has_time(was) else dt.datetime.combine(as_date(moment, end), dt.time())
+            text = (
+                narrow(sample).strip()
+                if isinstance(sample, str)
+                else f"{sample:.0f}"
+                if isinstance(sample, float)
+                else ""
+            )
+            if isinstance(sample, str) and re.fullmatch(r"\d{5}([.,]\d+)?", text):
+                value = _short((value - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1))
+            elif isinstance(sample, str) or len(text) == len("20270301"):
+                value = written_like(text, was, value, self._cells.date_order)
+                value = value if isinstance(sample, str) else int(value)
+        self._put(row, column, value)
+
+    def _put_length(self, row: int, key: Key) -> None:
+        length = self._new.mode(key).length
+        self._put_duration(row, length if isinstance(length, Elapsed) else self._new.days(self._new.work(key)))
+
+    def _put_duration(self, row: int, days: float | Elapsed) -> None:
+        """In the unit that the cell has."""
+        if "duration" not in self._table.columns:
+            return
+        sample, unit = (
+            self._cell(row, "duration") if "duration" in self._samples else 1,
+            self._table.units.get("duration"),
+        )
+        text = narrow(sample) if isinstance(sample, str) and _NUMBER.search(narrow(sample)) else "1"
+        one, calendar = _NUMBER.sub("1", text, count=1), self._cells.calendar
+        if bool(elapsed := self._cells.elapsed(one, unit)) != isinstance(days, Elapsed):
+            number, text = (days.minutes / 1440, "1ed") if isinstance(days, Elapsed) else (days, "1d")
+        elif elapsed and isinstance(days, Elapsed):
+            number = days.minutes / elapsed.minutes
+        else:
+            assert not isinstance(days, Elapsed)
+            number = days * (calendar.per_day if calendar else 1) / float(self._cells.periods(one, unit))
+        written = _NUMBER.sub(lambda old: str(_short(number)).replace(".", old[1] or "."), text, count=1)
+        written = re.sub(r"(day|wk|week|hr|hour|mon)s?\b", r"\1" + "s" * (number != 1), written)
+        self._put(row, "duration", _short(number) if text == "1" and not isinstance(sample, str) else written)
+
+    def _put_rest(self, entry: Entry, change: Change) -> None:
+        row, job, columns, new = entry.record.number, change.job, self._table.columns, self._new
+        written = columns.keys() & {"ready", "resources"}
+        if "ready" in change.fields:
+            self._put_time(row, "ready", new.moment(job.ready), False)
+        if "resources" in change.fields:
+            self._put(row, "resources", uses_cell(new.uses(change.key)).replace("[1]", ""))
+        if "progress" in change.fields and {"started", "finished"} <= columns.keys() and (report := job.begun_report):
+            written.add("progress")
+            self._put_time(row, "started", new.span(change.key)[0], False)
+            if report.finished is not None:
+                self._put_time(row, "finished", new.span(change.key)[1], True)
+        if (change.new_ties or change.gone_ties) and "after" in columns:
+            self._put(row, "after", self._links(new.ties[change.key], change.key))
+        elif change.new_ties:
+            self._losses.add(f"it has no column {COLUMN_TITLES['after']} for the new links of", entry.name)
+        self._revision.name_unwritten(change, written)
+
+    def _links(self, ties: list[Tie], key: Key) -> str:
+        items, first = [], self._table.sheet.first_row + self._table.top
+        for source, kind, lag in (own for own in ties if own[0] in self._by_key or own[0] in self._added):
+            row = self._added.get(source) or self._by_key[source].record.number
+            name = source[1] if self._entries.is_numbered else str(row - first)
+            name = f"{source[0]}/{name}" if source[0] != key[0] and self._entries.is_numbered else name
+            length = f"{lag.minutes / 1440:+g}ed" if isinstance(lag, Elapsed) else f"{self._new.days(lag):+g}d"
+            items.append(name if (kind, lag) == ("FS", 0) else name + kind + length * bool(lag))
+        return ",".join(items)
+
+    def _put_new(self, row: int, key: Key) -> None:
+        job, columns = self._new.jobs[key], self._table.columns
+        is_apart = key[0] not in {own[0] for own in self._by_key} and "project" not in columns
+        self._put(row, "id", f"{key[0]}/{key[1]}" if is_apart else key[1])
+        self._put(row, "name", job.name or key[1])
+        self._put(row, "project", key[0])
+        self._put(
+            row, "level", min((own.peek("level", self._cells.count) or 0 for own in self._entries.every), default=1)
+        )
+        self._put(row, "after", self._links(self._new.ties[key], key))
+        self._put(row, "resources", uses_cell(self._new.uses(key)).replace("[1]", ""))
+        self._put_span(row, *self._new.span(key))
+        self._put_length(row, key)
+        self._losses.add("new jobs are added at the end", job.name or job_name(key))
+
+    def _roll_up(self, moved: set[Entry]) -> None:
+        outline, new = self._entries.outline, self._new
+        for summary in {above for own in moved for above in outline.above(own)}:
+            keys, cells = [own.key for own in outline.leaves[summary] if own.key in new.rows], summary.record.cells
+            if "start" in cells:
+                spans = [new.span(own) for own in keys]
+                self._put_span(summary.record.number, min(spans)[0], max(own[1] for own in spans))
+            if "duration" in cells:
+                periods = [new.periods(own) for own in keys]
+                self._put_duration(summary.record.number, new.days(max(own[1] for own in periods) - min(periods)[0]))

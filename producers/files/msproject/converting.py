@@ -1,0 +1,68 @@
+"""Turns other planning formats into Microsoft Project XML, through MPXJ. Java runs in a process of its own."""
+
+import importlib.util
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.producers.files.source import Source
+
+# What each is, and how its program saves XML.
+FORMATS = {
+    ".mpp": ("Microsoft Project's binary format", "in Project, File > Save As > XML"),
+    ".xer": ("a Primavera export", "in P6, File > Export > Microsoft Project XML"),
+    ".gan": ("a GanttProject file", "in GanttProject, Project > Export > Microsoft Project file, as MSPDI"),
+}
+_SECONDS, _NO_JAVA = 120, 3
+
+
+def as_project_xml(source: Source) -> Source:
+    kind, way = FORMATS[source.suffix]
+    advice = f"is {kind}. To read it, install Java and `pip install 'rebaseline[mpxj]'`; or save it as XML: {way}"
+    if not all(map(importlib.util.find_spec, ("mpxj", "jpype"))):
+        raise InputError(advice)
+    with tempfile.TemporaryDirectory() as folder:
+        given, made = Path(folder, f"given{source.suffix}"), Path(folder, "made.xml")
+        given.write_bytes(source.data)
+        try:
+            done = subprocess.run(
+                [sys.executable, "-m", __name__, given, made], capture_output=True, timeout=_SECONDS, check=False
+            )
+        except subprocess.TimeoutExpired:
+            raise InputError(f"was not read within {_SECONDS} s; save it as XML: {way}") from None
+        said = done.stdout.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        if done.returncode:
+            raise InputError(advice if done.returncode == _NO_JAVA else f"is not readable as {kind}: {said}")
+        if made.stat().st_size > limits.UNPACKED_BYTES:
+            raise TooLargeError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+        if said != "1":
+            source.warnings.append(f"it holds {said} projects, and only the one with the most tasks is read")
+        return replace(source, name=f"{source.stem}.xml", data=made.read_bytes(), encoding=None)
+
+
+def _convert(given: str, made: str) -> int:
+    import jpype
+
+    importlib.import_module("mpxj")  # It puts its jars on the class path.
+    try:
+        jpype.startJVM()
+    except (OSError, ValueError, RuntimeError):
+        return _NO_JAVA
+    try:
+        projects = list(jpype.JClass("org.mpxj.reader.UniversalProjectReader")().readAll(given))
+        if projects:
+            largest = max(projects, key=lambda own: own.getTasks().size())
+            jpype.JClass("org.mpxj.mspdi.MSPDIWriter")().write(largest, made)
+    except jpype.JException as error:
+        print(" ".join(str(error).split()))
+        return 1
+    print(len(projects) or "MPXJ does not know its content")
+    return int(not projects)
+
+
+if __name__ == "__main__":
+    sys.exit(_convert(*sys.argv[1:]))

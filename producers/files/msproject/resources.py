@@ -1,0 +1,76 @@
+"""The work resources of a Microsoft Project file, and what its tasks use of them."""
+
+from collections import defaultdict
+from decimal import Decimal
+from xml.etree.ElementTree import Element
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity, exact_units
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.msproject.document import custom_text, moment_of, number_of, text_of
+from rebaseline.producers.files.msproject.tasks import Task, Tasks
+from rebaseline.producers.files.plain import Plain, given
+
+_NO_END = 2049  # Project writes a day at the end of this year, or of 2149.
+
+
+def _units(element: Element, name: str) -> Quantity:
+    return exact_units(round(Decimal(min(limits.UNITS // 10, max(0, number_of(element, name, 1)))), 2))
+
+
+def _amounts(resource: Element) -> list[Quantity]:
+    periods = resource.findall("AvailabilityPeriods/AvailabilityPeriod")
+    return [_units(own, "AvailableUnits") for own in periods] or [_units(resource, "MaxUnits")]
+
+
+class Resources:
+    def __init__(self, root: Element, tasks: Tasks, is_own: bool, losses: Losses) -> None:
+        self._losses, self.elements = losses, dict[str, Element]()
+        ids: dict[str, str] = {}
+        for element in root.findall("Resources/Resource"):
+            uid, name = text_of(element, "UID"), self._name(element)
+            if number_of(element, "IsNull") or (uid == "0" and not name):
+                continue
+            if number_of(element, "Type", 1) != 1 or number_of(element, "IsCostResource"):
+                losses.add("material and cost resources hold nothing up", name)
+                continue
+            own_id = (is_own and custom_text(element, xml.RESOURCE_ID_FIELD)) or name[:150] or uid
+            ids[uid] = f"{own_id}-{uid}" if own_id in self.elements else own_id
+            self.elements[ids[uid]] = element
+        self.uses: dict[Task, dict[str, Quantity]] = defaultdict(dict)
+        jobs = set(tasks.jobs)
+        for own in root.findall("Assignments/Assignment"):
+            task, resource = tasks.by_uid.get(text_of(own, "TaskUID")), ids.get(text_of(own, "ResourceUID"))
+            if task and resource and task in jobs:
+                self._assign(task, resource, own)
+            elif task and resource:
+                losses.add("assignments to summary or inactive tasks are left out", task.name)
+
+    @staticmethod
+    def _name(element: Element) -> str:
+        return " ".join(text_of(element, "Name").split())
+
+    def _assign(self, task: Task, name: str, assignment: Element) -> None:
+        units, most = _units(assignment, "Units"), max(_amounts(self.elements[name]))
+        if number_of(assignment, "Delay") or number_of(assignment, "WorkContour"):
+            self._losses.add("a resource is held for the whole task, whatever its delay or contour", task.name)
+        if units > most:
+            self._losses.add("assignments above a resource's maximum units are cut to it", task.name)
+        self.uses[task][name] = min(units, most)
+
+    def data(self, name: str, calendar: Calendar) -> Plain:
+        element, amounts, changes = self.elements[name], _amounts(self.elements[name]), []
+        for own, units in zip(element.findall("AvailabilityPeriods/AvailabilityPeriod"), amounts, strict=False):
+            first, last = moment_of(own, "AvailableFrom"), moment_of(own, "AvailableTo")
+            start = min(limits.HORIZON, calendar.period_of(first)) if first else 0
+            until = max(start, calendar.period_of(last, end=True)) if last and last.year < _NO_END else limits.HORIZON
+            changes.append({"from": start, "until": until if until < limits.HORIZON else None, "capacity": units})
+        is_steady = len(changes) < 2 and all((own["from"], own["until"]) == (0, None) for own in changes)
+        return given(
+            id=name,
+            name=own_name if (own_name := self._name(element)) not in ("", name) else None,
+            capacity=max(amounts),
+            changes=[] if is_steady else [{"from": 0, "capacity": 0}, *changes],
+        )

@@ -1,0 +1,122 @@
+"""The tasks of a Microsoft Project file, in clock time."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError, TooLargeError
+from rebaseline.producers.files.fitting.outline import BENT_SUMMARY, Outline, parents_by_level
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.msproject.document import minutes_of, moment_of, number_of, text_of
+
+
+class Tie(NamedTuple):
+    before: "Task"
+    kind: str
+    minutes: float
+    is_elapsed: bool
+    is_share: bool  # Of the predecessor's duration.
+
+
+@dataclass(eq=False)
+class Task:
+    element: Element
+    uid: str
+    name: str
+    level: int
+    start: dt.datetime | None
+    finish: dt.datetime | None
+    minutes: float | None
+    is_elapsed: bool
+    ties: list[Tie] = field(default_factory=list)
+    has_begun: bool = False
+    has_ended: bool = False
+
+    @property
+    def is_milestone(self) -> bool:
+        return self.start == self.finish if self.start and self.finish else self.minutes == 0
+
+
+def _task(element: Element) -> Task:
+    uid = text_of(element, "UID")
+    start, finish = moment_of(element, "Start"), moment_of(element, "Finish")
+    if start and finish and finish < start:
+        finish = None
+    return Task(
+        element,
+        uid,
+        text_of(element, "Name") or f"task {uid}",
+        int(number_of(element, "OutlineLevel", 1)),
+        start,
+        finish if start else None,
+        minutes_of(element, "Duration"),
+        number_of(element, "DurationFormat") in xml.ELAPSED_FORMATS,
+    )
+
+
+class Tasks:
+    """`jobs` are the active tasks that have none beneath them."""
+
+    def __init__(self, root: Element, losses: Losses) -> None:
+        elements = [own for own in root.findall("Tasks/Task") if not number_of(own, "IsNull")]
+        if len(elements) > 2 * limits.JOBS:
+            raise TooLargeError(f"has {len(elements):,} tasks; the limit is {limits.JOBS:,} jobs")
+        self._losses, self.status = losses, moment_of(root, "StatusDate")
+        self.by_uid: dict[str, Task] = {}
+        for task in map(_task, elements):
+            if self.by_uid.setdefault(task.uid, task) is not task:
+                raise InputError(f"repeated task UID {task.uid}")
+        every = self.by_uid.values()
+        self.outline = Outline(filter(self._counts, every), parents_by_level({own: own.level for own in every}))
+        self.jobs = [own for own in every if own in self.outline.leaves and own not in self.outline.summaries]
+        for task in self.jobs:
+            self._read_actuals(task)
+        for task in every:
+            for link in task.element.findall("PredecessorLink") if task in self.outline.leaves else ():
+                self._read_link(task, link)
+
+    def _counts(self, task: Task) -> bool:
+        if not number_of(task.element, "Active", 1):
+            self._losses.add("inactive tasks are left out", task.name)
+            return False
+        return not number_of(task.element, "Summary") and (task.level, task.uid) != (0, "0")
+
+    def _read_actuals(self, task: Task) -> None:
+        element, percent = task.element, number_of(task.element, "PercentComplete", -1)
+        started, finished = moment_of(element, "ActualStart"), moment_of(element, "ActualFinish")
+        if percent == 0 and (finished or (started and task.start and started.date() != task.start.date())):
+            self._losses.add("actual dates of tasks that are 0% complete are not taken for progress", task.name)
+            return
+        task.start = task.start or started
+        task.finish = task.finish or (finished if finished and task.start and finished >= task.start else None)
+        task.has_begun = bool(task.start and (started or finished or percent > 0))
+        task.has_ended = task.has_begun and bool(finished or percent >= 100)
+        if self.status and task.start and task.has_begun:
+            last = task.finish if task.has_ended and task.finish else task.start
+            if last.date() > self.status.date():
+                self._losses.add(
+                    f"progress after the status date, {self.status.date()}, is taken as planned", task.name
+                )
+                task.has_begun, task.has_ended = task.start < self.status, False
+
+    def _read_link(self, task: Task, link: Element) -> None:
+        before = self.by_uid.get(text_of(link, "PredecessorUID"))
+        if before is None or number_of(link, "CrossProject") or not self.outline.can_link(before, task):
+            self._losses.add("links to other files, to missing tasks or within an outline are left out", task.name)
+            return
+        if (number := number_of(link, "Type", 1)) not in range(4):
+            raise InputError(f"unknown link type {number:g}", task.name)
+        kind, lag, unit = xml.LINK_TYPES[int(number)], number_of(link, "LinkLag"), number_of(link, "LagFormat")
+        if is_share := bool(lag) and unit in xml.PERCENT_FORMATS:
+            self._losses.add("percentage lags become fixed ones", task.name)
+        minutes = lag / 100 * (before.minutes or 0) if is_share else lag / 10
+        pairs, is_loose = self.outline.pairs(
+            before, task, kind, lambda own: (own.start or dt.datetime.max, own.finish or own.start or dt.datetime.min)
+        )
+        if is_loose:
+            self._losses.add(BENT_SUMMARY, task.name)
+        for source, target in pairs:
+            target.ties.append(Tie(source, kind, minutes, unit in xml.ELAPSED_FORMATS, is_share))

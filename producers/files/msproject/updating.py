@@ -1,0 +1,250 @@
+"""Writes a plan into the Microsoft Project file that it came from. Nothing but the schedule changes."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import reduce
+from itertools import count
+from operator import or_
+from xml.etree.ElementTree import Element
+
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.model.parts import Key
+from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.producers.files.fitting.revision import Change, Revision, Tie
+from rebaseline.producers.files.fitting.work_time import WorkTime
+from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.msproject.document import minutes_of, number_of, text_of
+from rebaseline.producers.files.msproject.elements import (
+    add,
+    child,
+    document_bytes,
+    fill,
+    fill_link,
+    insert,
+    length,
+    put,
+    renew,
+)
+from rebaseline.producers.files.msproject.reading import ProjectImport
+from rebaseline.producers.files.msproject.tasks import Task
+from rebaseline.producers.files.source import Source
+
+_MINUTE = dt.timedelta(minutes=1)
+
+
+def _numbers_after(elements: Iterable[Element], name: str) -> "count[int]":
+    return count(1 + max((int(number_of(own, name)) for own in elements), default=0))
+
+
+class ProjectUpdate:
+    def __init__(self, original: Source, factory: Factory, warnings: list[str]) -> None:
+        self._file, self._warnings, self._losses = ProjectImport(replace(original, warnings=[])), warnings, Losses()
+        self._root, self._timing = self._file.root, self._file.timing
+        old = parse_factory(self._file.read())
+        self._revision = Revision(old, factory, original.stem, self._losses, self._timing.clock.time)
+        self._new, self._tasks = self._revision.new, {key: task for task, key in self._file.keys.items()}
+        self._uids = {key: task.uid for key, task in self._tasks.items()}
+        self._spans: dict[Task, tuple[dt.datetime, dt.datetime]] = {}  # Of those that have moved.
+        self._assignments: dict[str, list[Element]] = defaultdict(list)
+        for own in self._root.findall("Assignments/Assignment"):
+            self._assignments[text_of(own, "TaskUID")].append(own)
+        self._assignment_uids = _numbers_after(self._root.findall("Assignments/Assignment"), "UID")
+
+    def write(self) -> bytes:
+        revision, changes = self._revision, list(self._revision.changes())
+        self._add_tasks(revision.added)
+        moved = {own.key for own in changes if own.is_moved}.union(revision.removed)
+        for change in changes:
+            task = self._tasks[change.key]
+            if change.is_moved or change.stretch != 1 or task.start is None:
+                self._move(task, change)
+            if "progress" in change.fields or (task in self._spans and task.has_begun):
+                self._report(task, change)
+            ties = revision.old.ties[change.key]
+            if (
+                task in self._spans
+                or change.gone_ties
+                or change.fields & {"ready"}
+                or any(own[0] in moved for own in ties)
+            ):
+                self._hold(task.element, change.key, "ready" in change.fields)
+            self._relink(task, change)
+            if "resources" in change.fields:
+                self._reassign(task.uid, change.key)
+            self._edit(task, change)
+        self._remove([self._tasks[key] for key in revision.removed])
+        self._roll_up()
+        if self._new.moment(self._new.factory.now) > revision.old.moment(revision.old.factory.now):
+            put(self._root, StatusDate=self._new.moment(self._new.factory.now))
+        self._warnings += self._losses.warnings()
+        return document_bytes(self._root)
+
+    def _minutes(self, periods: float) -> float:
+        calendar = self._new.calendar
+        return (
+            periods * calendar.minutes
+            if calendar and calendar.minutes
+            else self._new.days(int(periods)) * self._timing.clock.day_minutes
+        )
+
+    def _time_of(self, task: Task) -> WorkTime:
+        """When anybody works on it, which is what Project counts as its duration."""
+        crew = [self._file.resources.elements[name] for name in self._file.resources.uses.get(task, ())]
+        own = self._timing.own_times[task]
+        if not crew or task in self._timing.heedless:
+            return own or self._timing.usual
+        theirs: WorkTime = reduce(or_, map(self._timing.of_resource, crew))
+        return theirs & own if own else theirs
+
+    def _move(self, task: Task, change: Change) -> None:
+        element, (start, finish), mode = task.element, self._new.span(change.key), self._new.mode(change.key)
+        if isinstance(mode.length, Elapsed) and not change.job.begun_report and len(self._new.rows[change.key]) == 1:
+            minutes: float = mode.length.minutes
+            finish = start + minutes * _MINUTE
+        elif task.is_elapsed:
+            minutes = (
+                (task.minutes or 0) * change.stretch if task in self._timing.heedless else (finish - start) / _MINUTE
+            )
+            start = finish - round(minutes) * _MINUTE
+        else:
+            minutes = self._time_of(task).minutes_between(start, finish)
+        self._spans[task] = start, finish
+        put(element, Start=start, Finish=finish, Duration=length(minutes))
+        renew(element, ManualStart=start, ManualFinish=finish, ManualDuration=length(minutes))
+        renew(element, EarlyStart=start, EarlyFinish=finish, RemainingDuration=length(minutes), LevelingDelay=0)
+        for own in (element, *self._assignments[task.uid]):
+            renew(own, Start=start, Finish=finish)
+            more = (minutes_of(own, "Work") or 0) * (change.stretch - 1) if task.minutes else 0
+            for name in ("Work", "RegularWork", "RemainingWork") if more else ():
+                renew(own, **{name: length((minutes_of(own, name) or 0) + more)})
+            for spread in own.findall("TimephasedData"):
+                if number_of(spread, "Type") == 1:  # The work that remains. Actual work and baselines stay.
+                    own.remove(spread)
+                    self._losses.add("the spread of remaining work over days is left for Project to redo", task.name)
+
+    def _report(self, task: Task, change: Change) -> None:
+        report, (start, finish) = change.job.begun_report, self._spans.get(task) or self._new.span(change.key)
+        whole, work = minutes_of(task.element, "Duration") or 0, self._new.work(change.key)
+        since = 0 if report is None else self._new.factory.now if report.at is None else report.at
+        left = 0 if report and report.finished is not None else self._new.work(change.key, since)
+        share = left / work if work else float(report is None)
+        put(task.element, PercentComplete=round(100 * (1 - share)), ActualStart=start if report else None)
+        put(task.element, ActualFinish=None if share else finish, ActualDuration=length(whole * (1 - share)))
+        put(task.element, RemainingDuration=length(whole * share))
+
+    def _hold(self, element: Element, key: Key, is_ready_new: bool = False) -> None:
+        """Project would pull a task back to where its links allow."""
+        job, kind, (start, finish) = self._new.jobs[key], number_of(element, "ConstraintType"), self._new.span(key)
+        name, is_held = text_of(element, "Name"), self._new.is_held_by_a_link(key)
+        if kind in (xml.MUST_START, xml.MUST_FINISH):
+            put(element, ConstraintDate=start if kind == xml.MUST_START else finish)
+        elif job.begun_report or ((is_held or number_of(element, "Manual")) and not is_ready_new):
+            return
+        elif kind in (xml.AT_ONCE, xml.START_AFTER, xml.FINISH_AFTER):
+            is_free = is_held or number_of(element, "Manual")
+            put(
+                element,
+                ConstraintType=xml.START_AFTER,
+                ConstraintDate=self._new.moment(job.ready) if is_free else start,
+            )
+            self._losses.add("these tasks get a Start No Earlier Than, so that Project leaves them in place", name)
+        else:
+            self._losses.add("these tasks keep their own constraints, so Project may move them again", name)
+
+    def _edit(self, task: Task, change: Change) -> None:
+        job, element = change.job, task.element
+        if "name" in change.fields:
+            put(element, Name=job.name or job.id)
+        if "due" in change.fields:
+            put(element, Deadline=None if job.due is None else self._new.moment(job.due, True))
+        if "pinned" in change.fields:
+            kind, date = (xml.MUST_START if job.pinned else xml.START_AFTER), self._new.span(change.key)[0]
+            put(element, ConstraintType=kind, ConstraintDate=date)
+        self._revision.name_unwritten(change, {"name", "due", "pinned", "ready", "progress", "resources"})
+
+    def _link(self, element: Element, ties: Iterable[Tie]) -> None:
+        for source, kind, lag in (own for own in ties if own[0] in self._uids):
+            minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
+            fill_link(insert(element, "PredecessorLink"), self._uids[source], kind, minutes)
+
+    def _relink(self, task: Task, change: Change) -> None:
+        links = {text_of(own, "PredecessorUID"): own for own in task.element.findall("PredecessorLink")}
+        for source, _, _ in change.gone_ties:
+            if (link := links.pop(self._uids[source], None)) is not None:
+                task.element.remove(link)
+            elif source not in self._revision.removed:
+                self._losses.add("links of summary tasks stay, though they no longer hold for", task.name)
+        self._link(task.element, change.new_ties)
+
+    def _reassign(self, uid: str, key: Key) -> None:
+        known = {name: text_of(own, "UID") for name, own in self._file.resources.elements.items()}
+        old = {text_of(own, "ResourceUID"): own for own in self._assignments[uid]}
+        uses, (start, finish), parent = self._new.uses(key), self._new.span(key), child(self._root, "Assignments")
+        for name in known.keys() - uses.keys():
+            if known[name] in old:
+                parent.remove(old[known[name]])
+        for name, units in uses.items():
+            work = length(float(units) * self._minutes(self._new.work(key)))
+            if name not in known:
+                self._losses.add("resources that the file does not have are not written", name)
+            elif known[name] in old:
+                renew(old[known[name]], Units=units, Work=work)
+            else:
+                own = add(parent, "Assignment", UID=next(self._assignment_uids), TaskUID=uid, ResourceUID=known[name])
+                fill(own, Finish=finish, Start=start, Units=units, Work=work)
+
+    def _add_tasks(self, keys: list[Key]) -> None:
+        """At the end. A new project gets a summary task."""
+        parent = child(self._root, "Tasks")
+        uids, ids = _numbers_after(parent, "UID"), _numbers_after(parent, "ID")
+        projects = {own.id: own for own in self._new.factory.projects}
+        known, elements = {own.id for own in self._revision.old.factory.projects}, dict[Key, Element]()
+        for key in sorted(keys, key=lambda own: own[0] not in known):
+            if key[0] not in known and not any(own[0] == key[0] for own in elements):
+                spans = [self._new.span(own) for own in keys if own[0] == key[0]]
+                top = add(parent, "Task", UID=next(uids), ID=next(ids), Name=projects[key[0]].name or key[0])
+                fill(top, OutlineLevel=1, Start=min(spans)[0], Finish=max(own[1] for own in spans), Summary=1)
+            job, (start, finish), mode = self._new.jobs[key], self._new.span(key), self._new.mode(key)
+            minutes = mode.length.minutes if isinstance(mode.length, Elapsed) else self._minutes(self._new.work(key))
+            self._uids[key] = str(next(uids))
+            elements[key] = own = add(parent, "Task", UID=self._uids[key], ID=next(ids), Name=job.name or job.id)
+            fill(own, Manual=0, OutlineLevel=1 + (key[0] not in known), Start=start, Finish=finish)
+            fill(own, Duration=length(minutes), DurationFormat=xml.ELAPSED_DAYS if mode.elapsed else xml.DAYS)
+            fill(own, Milestone=not minutes, Summary=0, RemainingDuration=length(minutes))
+            self._losses.add("new jobs are added at the end", job.name or job.id)
+        for key, own in elements.items():
+            self._hold(own, key)
+            self._link(own, self._new.ties[key])
+            self._reassign(self._uids[key], key)
+
+    def _remove(self, tasks: list[Task]) -> None:
+        uids = {own.uid for own in tasks}
+        for task in tasks:
+            child(self._root, "Tasks").remove(task.element)
+            for own in self._assignments[task.uid]:
+                child(self._root, "Assignments").remove(own)
+            self._losses.add("jobs that have left the plan are taken out", task.name)
+        for element in self._root.findall("Tasks/Task") if tasks else ():
+            for link in element.findall("PredecessorLink"):
+                if text_of(link, "PredecessorUID") in uids:
+                    element.remove(link)
+
+    def _roll_up(self) -> None:
+        outline, gone = self._file.tasks.outline, {self._tasks[key] for key in self._revision.removed}
+        for summary in {above for task in (*self._spans, *gone) for above in outline.above(task)}:
+            leaves = (own for own in outline.leaves[summary] if own not in gone)
+            spans = [self._spans.get(own) or (own.start, own.finish or own.start) for own in leaves]
+            starts, finishes = ([moment for own in spans if (moment := own[side])] for side in (0, 1))
+            if starts and not number_of(summary.element, "Manual"):
+                start, finish = min(starts), max(finishes)
+                minutes = length(self._timing.usual.minutes_between(start, finish))
+                renew(summary.element, Start=start, Finish=finish, Duration=minutes, EarlyStart=start)
+                renew(
+                    summary.element, EarlyFinish=finish, ManualStart=start, ManualFinish=finish, ManualDuration=minutes
+                )
+        if self._spans or self._revision.added:
+            renew(self._root, FinishDate=max(self._new.span(key)[1] for key in self._uids if key in self._new.rows))

@@ -1,0 +1,125 @@
+"""Finds a sheet's header row and what its columns stand for, and guesses at those that are not known."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.producers.files.cells.sheets import Sheet
+from rebaseline.producers.files.cells.values import narrow, read_text
+from rebaseline.producers.files.tables import vocabulary
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, COLUMNS, LIST_COLUMNS, simplified
+
+IGNORED = "none"
+# Those that a task list is likely to have.
+LIST_FIELDS = (
+    "id", "name", "duration", "start", "finish", "after", "resources", "owner", "due", "group", "wbs", "level",
+    "parent", "milestone", "project", "ready", "started", "finished",
+)  # fmt: skip
+_HEADER_WITHIN, _WIDEST, _SAMPLE = 40, 100, 30  # Rows, columns and rows.
+_DATE = re.compile(r"\d{1,4}\s*[-/.年]\s*\d{1,2}\s*[-/.月]\s*\d|\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?, ?\d{4}")
+_NUMBER = re.compile(r"\d+([.,]\d+)?\s*(d|days?|w|weeks?|h|hrs?|天|周)?")
+
+
+def _plain(header: object) -> str:
+    return " ".join(narrow(read_text(header)).casefold().split())
+
+
+def chosen_columns(choices: Mapping[str, str]) -> dict[str, str]:
+    """The user's `--column` choices, with fields in any of their names."""
+    found = {}
+    for header, name in choices.items():
+        meaning = name if name in COLUMN_TITLES else COLUMNS.get(simplified(name)) or LIST_COLUMNS.get(simplified(name))
+        if meaning is None and simplified(name) not in (IGNORED, "ignore", "skip", ""):
+            raise InputError(unknown("field", name, LIST_FIELDS) + f"; or give {IGNORED}", f"--column {header}")
+        found[_plain(header)] = meaning or IGNORED
+    return found
+
+
+class Header(NamedTuple):
+    top: int  # Among the sheet's rows.
+    names: list[str | None]  # What each column stands for in any table,
+    list_names: list[str | None]  # and in a task list.
+    chosen: set[str]  # The user's choices that it has used.
+
+
+def _meanings(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
+    cells = [cell if isinstance(cell, str) else "" for cell in row[:_WIDEST]]
+    chosen = [choices.get(_plain(cell)) if choices else None for cell in cells]
+    names = [COLUMNS.get(simplified(cell)) if cell else None for cell in cells]
+    names = [own or (None if name in chosen else name) for own, name in zip(chosen, names, strict=True)]
+    list_names, order = list(names), list(LIST_COLUMNS)
+    spare = [index for index, cell in enumerate(cells) if cell and not chosen[index]]
+    for index in sorted(spare, key=lambda own: order.index(name) if (name := simplified(cells[own])) in order else -1):
+        meaning = vocabulary.list_column(cells[index])
+        rivals = {"name": ("job", "job_name"), "id": ("job_id",), "resources": ("resource",)}.get(meaning or "", ())
+        if meaning and not {meaning, *rivals} & set(list_names):
+            list_names[index] = meaning
+    used = {_plain(cell) for cell, own in zip(cells, chosen, strict=True) if own}
+    names, list_names = ([None if own == IGNORED else own for own in both] for both in (names, list_names))
+    return Header(top, names, list_names, used)
+
+
+def header_of(sheet: Sheet, choices: Mapping[str, str]) -> Header:
+    """The row in which most columns are known."""
+    rows = [_meanings(top, row, choices) for top, row in enumerate(sheet.rows[:_HEADER_WITHIN])]
+    return max(
+        rows, key=lambda own: len(set(own.list_names) - {None}) + len(own.chosen), default=Header(0, [], [], set())
+    )
+
+
+class Column(NamedTuple):
+    place: int
+    header: str
+    field: str | None
+    guess: str | None  # Where it has no field.
+
+    def advice(self) -> str:
+        if self.field:
+            return f"is read as {COLUMN_TITLES[self.field]}"
+        if self.guess:
+            return f'is perhaps {COLUMN_TITLES[self.guess]}: --column "{self.header}={self.guess}"'
+        return "is not known"
+
+
+def likeliest_top(sheet: Sheet, header: Header) -> int:
+    """With too few known columns, the first of the fullest rows of text."""
+    if len(set(header.list_names) - {None}) > 1:
+        return header.top
+    counts = [sum(isinstance(cell, str) and cell != "" for cell in row) for row in sheet.rows[:_HEADER_WITHIN]]
+    return next((top for top, count in enumerate(counts) if 3 * count >= 2 * max(counts)), 0)
+
+
+def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool = True) -> list[Column]:
+    """With the likeliest meaning of each that is not `known`: by its name, or else by what it holds."""
+    fields, found = {index: name for name, index in known.items()}, []
+    taken = set(known) | ({"name"} if known.keys() & {"job", "job_name"} else set())
+    names = {name: key for name, key in (COLUMNS | LIST_COLUMNS).items() if key in LIST_FIELDS and len(name) > 1}
+    for index, cell in enumerate(sheet.rows[top][:_WIDEST] if sheet.rows else ()):
+        guess, below = None, [row[index] for row in sheet.rows[top + 1 : top + _SAMPLE] if index < len(row)]
+        if guesses and cell != "" and index not in fields:
+            from rapidfuzz import fuzz, process
+
+            fitting = [own for own in _fitting(own for own in below if own != "") if own not in taken]
+            free = [name for name, key in names.items() if key in fitting]
+            nearest = process.extractOne(simplified(cell), free, scorer=fuzz.WRatio, score_cutoff=80)
+            guess = names[nearest[0]] if nearest else next((own for own in fitting[:2] if own in LIST_FIELDS[:5]), None)
+            taken.add(guess or "")
+        if cell != "":
+            found.append(Column(index, read_text(cell), fields.get(index), guess))
+    return found
+
+
+def _fitting(cells: Iterable[Any]) -> list[str]:
+    """The fields that could hold these, likeliest first."""
+    texts = ["1-1-1" if isinstance(cell, dt.date) else narrow(read_text(cell)).lower() for cell in cells]
+    if not texts:
+        return []
+    if 2 * sum(bool(_DATE.search(own)) for own in texts) > len(texts):
+        return ["start", "finish", "due", "ready", "started", "finished"]
+    if texts == [str(number) for number in range(1, len(texts) + 1)] and len(texts) > 1:
+        return ["id", "after", "wbs"]
+    if 2 * sum(bool(_NUMBER.fullmatch(own)) for own in texts) > len(texts):
+        return ["duration", "after", "id", "level", "wbs", "parent"]
+    return ["name", "resources", "after", "owner", "group", "project", "id", "wbs", "parent", "milestone"]

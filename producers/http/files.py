@@ -1,0 +1,125 @@
+"""The routes that take or give files."""
+
+import json
+from typing import Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Response
+
+from rebaseline.core.model.base import Model
+from rebaseline.core.model.result import Result
+from rebaseline.monitoring.report import report_html
+from rebaseline.producers.client import Update
+from rebaseline.producers.files import formats
+from rebaseline.producers.files.cells.values import read_text
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of
+from rebaseline.producers.http.common import (
+    FILE_BODY,
+    FILES_BODY,
+    PROBLEMS,
+    FactoryId,
+    OptionalIndex,
+    Service,
+    Upload,
+    Uploads,
+    answer,
+)
+from rebaseline.producers.http.routes import ACCEPTED, ONE, Wait, accepted, loaded
+
+router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
+_ROWS_SHOWN, _HEADER_ROOM = 5, 6000
+
+
+class Column(Model):
+    header: str
+    field: str | None
+    guess: str | None
+    cells: list[str]
+
+
+class Columns(Model):
+    """How a task list's header is read. Other files have no columns here."""
+
+    columns: list[Column] = []
+    fields: tuple[str, ...] = LIST_FIELDS
+
+
+def _download(data: bytes, filename: str, notes: list[str]) -> Response:
+    while len(told := json.dumps(notes)) > _HEADER_ROOM:
+        notes = notes[:-1]
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
+    return Response(data, 200, headers | {"Rebaseline-Warnings": told}, "application/octet-stream")
+
+
+@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILES_BODY, tags=["factories"])
+def upload_factory(client: Service, sources: Uploads, id: str | None = None, replace: bool = False) -> Response:
+    """Store a factory from any file that the command line reads. Several are joined, on resources of the same name."""
+    factories, warnings = [], list[str]()
+    for source in sources:
+        with formats.named(source, warnings.append):
+            factories.append(formats.factory_from(source))
+    factory = formats.joined_from(factories, warnings.append)
+    return loaded(client, client._load(factory, id, replace, "delay"), warnings)
+
+
+@router.post("/uploads/columns", response_model=Columns, openapi_extra=FILE_BODY, tags=["factories"])
+def preview_columns(source: Upload) -> Response:
+    """What each column of a task list is read as, or may stand for. Nothing is stored."""
+    book = Book(source) if formats.is_table(source) else None
+    if not book or "schedule" in book.tables or not (likeliest := book.likeliest_jobs()):
+        return answer(Columns())
+    sheet, top, known = likeliest
+    rows = [row for row in sheet.rows[top + 1 : top + 4 * _ROWS_SHOWN] if any(own != "" for own in row)][:_ROWS_SHOWN]
+    columns = [
+        Column(
+            header=own.header,
+            field=own.field,
+            guess=own.guess,
+            cells=[read_text(row[own.place])[:80] if own.place < len(row) else "" for row in rows],
+        )
+        for own in columns_of(sheet, top, known)
+    ]
+    return answer(Columns(columns=columns))
+
+
+@router.get(ONE + "/export", response_class=Response, tags=["factories"])
+def export_factory(
+    client: Service,
+    name: FactoryId,
+    format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
+    version: OptionalIndex = None,
+) -> Response:
+    """The plan as a file. `html` is the report. The header Rebaseline-Warnings lists, in JSON, what is not written."""
+    snapshot, notes = client._snapshot(name, version), list[str]()
+    if format == "html":
+        data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
+    else:
+        repair = formats.Repaired(snapshot.before, snapshot.events, snapshot.result)
+        data = formats.factory_bytes(snapshot.factory, f".{format}", notes, repair)
+    return _download(data, f"{name}-v{snapshot.summary.version}.{format}", notes)
+
+
+@router.post(ONE + "/export", response_class=Response, openapi_extra=FILE_BODY, tags=["factories"])
+def export_into(client: Service, name: FactoryId, source: Upload, version: OptionalIndex = None) -> Response:
+    """Your own Project file or task list, with the plan's dates. Nothing is stored."""
+    formats.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
+    data = formats.updated_bytes(source, client.show(name, version), notes := list[str]())
+    return _download(data, source.stem + suffix, notes)
+
+
+@router.post(ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **ACCEPTED)
+def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
+    with formats.placed(source):
+        receipt = client.publish(name, formats.events_from(source, client.show(name)))
+    return accepted(client, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
+
+
+@router.post(ONE + "/update", response_model=Update, openapi_extra=FILE_BODY, tags=["events"])
+def update_factory(client: Service, name: FactoryId, source: Upload, dry_run: bool = False) -> Response:
+    """Publish the edits in an exported file as events, or add the projects of another file.
+
+    409 lists where edits clash with what came since.
+    """
+    found = client.update(name, formats.factory_from(source, edited=True), dry_run=dry_run)
+    return answer(found.model_copy(update={"warnings": source.warnings + found.warnings}))
