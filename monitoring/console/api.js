@@ -26,7 +26,7 @@ async function call(path, body) {
   for (;;) {
     const token = sessionStorage.getItem("token");
     const response = await fetch(`/api/v1${path}`, {
-      method: body === undefined ? "GET" : "POST", body: body instanceof Blob ? body : JSON.stringify(body),
+      method: body === undefined ? "GET" : "POST", body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
       headers: token ? { Authorization: `Bearer ${token}` } : {},
     });
     if (response.ok) return response;
@@ -41,11 +41,13 @@ async function call(path, body) {
 const api = async (path, body) => (await call(path, body)).json();
 const attempt = (action) => (...values) => action(...values).catch((error) => notify(error.message));
 
-const download = attempt(async (id, version, format) => {
-  const url = URL.createObjectURL(await (await call(`${factoryPath(id)}/export?format=${format}&version=${version}`)).blob());
-  h("a", { href: url, download: `${id}-v${version}.${format}` }).click();
+async function save(response) {
+  const url = URL.createObjectURL(await response.blob());
+  h("a", { href: url, download: decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]) }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60000);
-});
+}
+
+const download = attempt(async (id, version, format) => save(await call(`${factoryPath(id)}/export?format=${format}&version=${version}`)));
 
 // EventSource cannot send a token, so the stream is read by hand. `onChange(null)` means that anything may have changed.
 async function follow(onChange, onConnection) {

@@ -41,6 +41,7 @@ async function factoryPage({ id, tab, version }, force) {
     document.title = `${view.name} · Rebaseline`;
     put(byId("main"),
       viewHeading(view, h("span.push"), h("button", { id: "excel", onclick: () => download(id, view.version, "xlsx") }, t("excel")),
+        h("button", { id: "own-file", onclick: () => ownFileForm(view) }, t("ownFile")),
         h("button", { id: "mailable", onclick: () => download(id, view.version, "html") }, t("mailable")),
         !version && [h("button", { id: "upload-edited", onclick: () => updateForm(view) }, t("uploadEdited")), h("button", { id: "upload-events", onclick: () => uploadForm(id) }, t("uploadEvents")),
           h("button", { id: "new-order", onclick: () => openEventForm(view, { type: "project_added" }) }, t("newOrder")), h("button.primary", { id: "report", onclick: () => openEventForm(view) }, t("report"))]),

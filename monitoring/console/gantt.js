@@ -14,7 +14,8 @@ function ticksOf(view, least) {
   const perDay = view.clock.per_day, all = Array.from({ length: Math.max(1, Math.floor(view.end - least) + 1) }, (_, period) => period);
   const stepFor = (gap) => [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000].find((size) => size >= gap) ?? 10000;
   const days = all.filter((period) => view.opensDay(period)), within = Math.ceil(1.6 * least), step = stepFor(least / perDay);
-  if (2 * within > perDay) return days.filter((_, index) => index % step === 0);
+  let last = -least; // Days can be short, so their ticks can be close.
+  if (2 * within > perDay) return days.filter((period, index) => index % step === 0 && period - last >= 0.8 * least && (last = period) >= 0);
   return days.flatMap((first, index) => all.slice(first, (days[index + 1] ?? view.end) - within + 1).filter((period) => (period - first) % within === 0));
 }
 

@@ -195,7 +195,7 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
 
 
 def test_a_long_search_shows_its_progress_until_the_plan_comes(page, cluster):
-    cluster.workers("one", TIME_LIMIT="", ITERATIONS=400_000)  # By moves, so that it slows down with the browser.
+    cluster.workers("one", TIME_LIMIT=20, ITERATIONS=400_000)  # Up to a point, it slows down with the browser.
     name = cluster.client.load(sample_factory(0, projects=12)).factory
     page.goto(f"{cluster.web()}/#/{name}")
     expect(page.locator("#report")).to_be_visible()
@@ -249,3 +249,28 @@ def test_pinning_people(page, service, web):
     page.locator("#field-assigned-0").select_option("bob")
     page.locator("#publish").click()
     expect(page.get_by_text("now with bob: it is pinned there")).to_be_visible()
+
+
+def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, service, web, tmp_path):
+    for name, day in (("press", 3), ("oven", 4)):
+        text = f"Vorgang,Anfang,Schluss,{NASTY}\nCut,2127-03-0{day},2127-03-0{day},Ann\nPack,2127-03-20,2127-03-20,\n"
+        (tmp_path / f"{name}.csv").write_text(text)
+    page.goto(web)
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files([tmp_path / "press.csv", tmp_path / "oven.csv"])
+    expect(page.get_by_label("Anfang")).to_have_value("Anfang=start")
+    expect(page.locator("#columns")).to_contain_text("2127-03-20")
+    page.get_by_label(NASTY).select_option(label="Resources")
+    page.locator("dialog button.primary").click()
+    expect(page.get_by_text("oven.csv: there is no Resources table")).to_be_visible()
+    page.get_by_role("button", name="Close").click()
+    assert [own.id for own in service.client.show("press").projects] == ["press", "oven"]
+    service.client.wait(service.client.publish("press", [away("Ann", 1, 3, at=0)]))
+    expect(page.get_by_text("2 days later")).to_be_visible()
+    page.locator("#own-file").click()
+    page.locator("#file").set_input_files(tmp_path / "oven.csv")
+    page.get_by_label(NASTY).select_option(label="Resources")
+    with page.expect_download() as saved:
+        page.locator("#save").click()
+    assert saved.value.suggested_filename == "oven.csv"
+    assert saved.value.path().read_text() == (tmp_path / "oven.csv").read_text().replace("03-04", "03-06")

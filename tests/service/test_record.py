@@ -239,3 +239,23 @@ def test_the_journal_is_pruned_with_the_versions(tmp_path):
         assert cluster.redis.hgetall(f"rb:f:{shop.name}:subjects") == {b"job\x1fp\x1fc": b"5 6 7 "}
         with pytest.raises(ConflictError, match="no longer kept"):
             shop.retract("e1")
+
+
+def test_a_shop_with_a_file_for_each_project(service, tmp_path):
+    head = "Id,Duration,Start,Resources,Colour\n"
+    for name, row in {
+        "press": "a,2,2127-03-03,Fitter",
+        "oven": "a,1,2127-03-05,Fitter",
+        "mill": "a,1,2127-03-10,fitter",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(f"{head}{row},red\n")
+    assert "2 projects" in service.run("load", tmp_path / "press.csv", tmp_path / "oven.csv", "--id", "files").stdout
+    assert service.run("update", "files", tmp_path / "mill.csv").returncode == 0
+    own = service.client.show("files")
+    assert [(row.project, row.start) for row in own.baseline] == [("press", 0), ("oven", 2), ("mill", 5)]
+    assert [one.id for one in own.resources] == ["Fitter"]
+    assert "there is a project 'mill' already" in service.run("update", "files", tmp_path / "mill.csv").stderr
+    longer = {"type": "duration_change", "project": "press", "job": "a", "by": 1}
+    service.client.wait(service.client.publish("files", [longer]))
+    service.run("show", "files", "--original", tmp_path / "oven.csv", "-o", tmp_path / "new.csv")
+    assert (tmp_path / "new.csv").read_text() == f"{head}a,1,2127-03-06,Fitter,red\n"
