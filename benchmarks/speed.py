@@ -1,7 +1,9 @@
 """Scaling with workers and with size, the time limit, memory and start-up."""
 
+import datetime as dt
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -13,6 +15,7 @@ from statistics import mean, median
 from typing import Any, TypeVar
 
 import psutil
+import xlsxwriter
 
 import rebaseline
 from benchmarks.generate import SIZES, Case, generate
@@ -111,11 +114,28 @@ def start_up() -> Iterator[tuple[object, ...]]:
     with tempfile.TemporaryDirectory() as folder:
         rebaseline.write_factory(generate(0, 200, 30, 1).factory, workbook := Path(folder) / "plan.xlsx")
         yield "Reading a workbook of 6,000 jobs with 3 modes each", timed(rebaseline.read_factory, workbook)[0]
+        _write_task_list(workbook)
+        yield "Reading one with a task list of 6,000 jobs", timed(rebaseline.read_factory, workbook, warn=len)[0]
     with tempfile.TemporaryDirectory() as empty:
         yield (
             "`solve` with a cold cache, beyond its limit",
             _command(case, "--time-limit", "1", REBASELINE_CACHE_DIR=empty)[0] - 1,
         )
+
+
+def _write_task_list(path: Path) -> None:
+    """Like Microsoft Project's export: 300 summary rows with a chain of 20 tasks each."""
+    calendar, rng = rebaseline.Calendar(start=dt.date(2027, 3, 1)), random.Random(0)
+    rows: list[list[object]] = [["ID", "Name", "Outline Level", "Duration", "Start", "Finish", "After", "Resources"]]
+    for start in range(300):
+        rows.append([len(rows), f"Order {start}", 1])
+        for place, days in enumerate(rng.choices(range(1, 7), k=20)):
+            dates = calendar.label(start), calendar.label(start := start + days, end=True)
+            rows.append([len(rows), "Task", 2, f"{days} days", *dates, (place and len(rows) - 1) or "", f"W{place}"])
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
 
 
 def main(options: Namespace) -> None:

@@ -67,7 +67,8 @@ if TYPE_CHECKING:
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
     from rebaseline.core.solving import plan, pull_forward, risk, solve
     from rebaseline.producers.client import Client, Receipt, Update
-    from rebaseline.producers.files.formats import read_events, read_factory, write_events, write_factory
+    from rebaseline.producers.files.formats import read_events, read_factory
+    from rebaseline.producers.files.saving import write_events, write_factory
     from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting, WorkerStatus
 
 __version__ = "0.1.0"
@@ -170,6 +171,7 @@ _MODULES = (
     "core.questions.bottlenecks",
     "core.amending.amend",
     "producers.files.formats",
+    "producers.files.saving",
     "workers.store.records",
     "producers.client",
     "core.solving",

@@ -1,13 +1,9 @@
-"""Reads and writes factories and events, in the format that a file's extension names."""
+"""Reads factories and events, in the format that a file's extension names."""
 
 import datetime as dt
-import json
-import os
-import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -15,7 +11,6 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
@@ -32,16 +27,15 @@ from rebaseline.producers.files.msproject.converting import as_project_xml
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
 from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.events import EventTable, event_rows
+from rebaseline.producers.files.tables.events import EventTable
 from rebaseline.producers.files.tables.factories import FactoryTables
-from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
 from rebaseline.producers.files.tables.vocabulary import SETTINGS, simplified
 
 Warn = Callable[[str], object]
 FileName = str | PathLike[str]
 FACTORY_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", ".xml")
 EVENT_SUFFIXES = (".jsonl", ".ndjson", ".json", ".xlsx", ".csv", ".tsv")
-_PROJECT_FILES = (".xml", ".mspdi", *CONVERTED)
+PROJECT_FILES = (".xml", ".mspdi", *CONVERTED)
 _ANY_CALENDAR = Calendar(start=dt.date(2000, 1, 1))  # For checking events whose dates stay dates.
 
 
@@ -117,31 +111,6 @@ def read_events(
         return events_from(source, factory)
 
 
-def write_factory(
-    factory: Factory,
-    path: FileName,
-    *,
-    warn: Warn = warnings.warn,
-    original: FileName | None = None,
-    **reading: Any,
-) -> None:
-    """As JSON, Excel, CSV or Microsoft Project XML.
-
-    With the `original` Project file or task list, it is that file with new dates. `reading` is as for `read_factory`.
-    """
-    if original is None:
-        write_plan(factory, Path(path), None, warn)
-        return
-    with opened(original, **reading) as source:
-        check_original(source, Path(path).suffix.lower())
-    write_plan(factory, Path(path), None, warn, source)
-
-
-def write_events(events: Iterable[Event], path: FileName) -> None:
-    """As JSON Lines, JSON, Excel or CSV."""
-    write_plain_events([event.to_dict() for event in events], Path(path))
-
-
 def is_table(source: Source) -> bool:
     if source.suffix == ".txt":
         return not psplib_files.is_mista(text := source.text()) and not text.lstrip().startswith("{")
@@ -163,10 +132,10 @@ def factory_from(source: Source, edited: bool = False) -> Factory:
         book = Book(source)
         is_export = "schedule" in book.tables or (edited and _has_version(book))
         return (FactoryTables(book, edited) if is_export else TaskList(book)).read()
-    if source.suffix in _PROJECT_FILES:
+    if source.suffix in PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport
 
-        data = ProjectImport(_project_xml(source)).read()
+        data = ProjectImport(project_xml(source)).read()
     elif source.suffix in (".sm", ".mm"):
         data = psplib_files.psplib_data(source)
     elif psplib_files.is_mista(text := source.text()):
@@ -181,42 +150,8 @@ def _has_version(book: Book) -> bool:
     return any(SETTINGS.get(simplified(own)) == "version" for own in labels)
 
 
-def _project_xml(source: Source) -> Source:
+def project_xml(source: Source) -> Source:
     return as_project_xml(source) if source.suffix in CONVERTED else source
-
-
-def can_hold_plan(source: Source, suffix: str) -> bool:
-    """Whether it is a user's own file, which a plan can be written into in that format."""
-    if not is_table(source):
-        return suffix == ".xml" and source.suffix in _PROJECT_FILES
-    if suffix != {".txt": ".tsv"}.get(source.suffix, source.suffix) or source.data.startswith(b"\xd0\xcf"):
-        return False
-    book = Book(replace(source, warnings=[]))
-    is_plain = book.settings is None and not book.tables.keys() & {"schedule", "events"}
-    return (
-        is_plain
-        and "jobs" in book.tables
-        and "start" in book.tables["jobs"].columns
-        and "mode" not in book.tables["jobs"].columns
-    )
-
-
-def check_original(source: Source, suffix: str) -> None:
-    if not can_hold_plan(source, suffix):
-        raise InputError(f"cannot be saved as {suffix} with new dates: only a Project file or a dated task list can")
-
-
-def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
-    try:
-        if is_table(original):
-            from rebaseline.producers.files.lists.updating import ListUpdate
-
-            return ListUpdate(original, factory, notes).write()
-        from rebaseline.producers.files.msproject.updating import ProjectUpdate
-
-        return ProjectUpdate(_project_xml(replace(original, warnings=[])), factory, notes).write()
-    except InputError as error:
-        raise error.within(original.name) from None
 
 
 def events_from(source: Source, factory: Factory | None) -> list[Event]:
@@ -269,96 +204,16 @@ def _field_place(place: str, field: str | None) -> str:
     return f"{place}, {field}" if field else place
 
 
+def place_of(source: Source, where: str) -> str:
+    """For `event ID` or `event ID, field`: that event's place in the file."""
+    name, _, field = where.removeprefix("event ").partition(", ")
+    return f"{source.name}, {source.event_places[name](field or None)}" if name in source.event_places else where
+
+
 @contextmanager
 def placed(source: Source) -> Iterator[None]:
     """Faults of its events that show only when they are applied are given their places in the file."""
-
-    def place(where: str) -> str:
-        name, _, field = where.removeprefix("event ").partition(", ")
-        return f"{source.name}, {source.event_places[name](field or None)}" if name in source.event_places else where
-
     try:
         yield
     except InputError as error:
-        raise type(error)(faults=[(place(where), why) for where, why in error.faults]) from None
-
-
-def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise InputError(
-            f"should end in {', '.join(suffixes[:-1])} or {suffixes[-1]}"
-            if suffixes[1:]
-            else f"should end in {suffixes[0]}",
-            str(path),
-        )
-    if not path.absolute().parent.is_dir():
-        raise InputError("cannot be written: there is no such folder", str(path))
-
-
-def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Repaired | None = None) -> bytes:
-    if suffix == ".json":
-        return factory.to_json(indent=1).encode() + b"\n"
-    factory = with_finishes(factory)[0]
-    if suffix == ".xml":
-        from rebaseline.producers.files.msproject.writing import ProjectExport
-
-        return ProjectExport(factory, notes).write()
-    grids, changes = Grids(factory), repaired.changes() if repaired else []
-    own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
-    if suffix != ".xlsx":
-        return _table_bytes(own | derived, suffix)
-    from rebaseline.producers.files.tables.workbook import Workbook
-
-    book = Workbook()
-    for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
-        book.add(name, grid)
-    if factory.baseline:
-        book.add_gantt(factory, changes)
-    for name, grid in own.items():
-        book.add(name, grid)
-    return book.close()
-
-
-def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
-    if suffix != ".xlsx":
-        return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
-    from rebaseline.producers.files.tables.workbook import Workbook
-
-    book = Workbook()
-    for name, grid in grids.items():
-        book.add(name, grid)
-    return book.close()
-
-
-def write_plan(
-    factory: Factory, path: Path, repaired: Repaired | None, warn: Warn, original: Source | None = None
-) -> None:
-    check_writable(path)
-    notes: list[str] = []
-    if original:
-        write_whole(path, updated_bytes(original, factory, notes))
-    else:
-        write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
-    for note in notes:
-        warn(f"{path}: {note}")
-
-
-def write_plain_events(events: list[Plain], path: Path) -> None:
-    check_writable(path, EVENT_SUFFIXES)
-    suffix, lines = path.suffix.lower(), [json.dumps(event, ensure_ascii=False) for event in events]
-    if suffix == ".json":
-        write_whole(path, ("[\n" + ",\n".join(lines) + "\n]\n").encode())
-    elif suffix in (".jsonl", ".ndjson"):
-        write_whole(path, "".join(f"{line}\n" for line in lines).encode())
-    else:
-        write_whole(path, _table_bytes({"Events": event_rows(events)}, suffix))
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """The file is replaced whole or not at all."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.absolute().parent) as folder:
-            (Path(folder) / "draft").write_bytes(data)
-            os.replace(Path(folder) / "draft", path)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+        raise type(error)(faults=[(place_of(source, where), why) for where, why in error.faults]) from None

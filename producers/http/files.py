@@ -10,9 +10,10 @@ from rebaseline.core.model.base import Model
 from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Update
-from rebaseline.producers.files import formats
+from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.cells.values import read_text
 from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of
 from rebaseline.producers.http.common import (
     FILE_BODY,
@@ -95,16 +96,16 @@ def export_factory(
     if format == "html":
         data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
     else:
-        repair = formats.Repaired(snapshot.before, snapshot.events, snapshot.result)
-        data = formats.factory_bytes(snapshot.factory, f".{format}", notes, repair)
+        repair = Repaired(snapshot.before, snapshot.events, snapshot.result)
+        data = saving.factory_bytes(snapshot.factory, f".{format}", notes, repair)
     return _download(data, f"{name}-v{snapshot.summary.version}.{format}", notes)
 
 
 @router.post(ONE + "/export", response_class=Response, openapi_extra=FILE_BODY, tags=["factories"])
 def export_into(client: Service, name: FactoryId, source: Upload, version: OptionalIndex = None) -> Response:
     """Your own Project file or task list, with the plan's dates. Nothing is stored."""
-    formats.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
-    data = formats.updated_bytes(source, client.show(name, version), notes := list[str]())
+    saving.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
+    data = saving.updated_bytes(source, client.show(name, version), notes := list[str]())
     return _download(data, source.stem + suffix, notes)
 
 

@@ -14,7 +14,7 @@ from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
-from rebaseline.producers.files import formats
+from rebaseline.producers.files import saving
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
@@ -55,7 +55,7 @@ def load(options: Namespace) -> None:
 
 def publish(options: Namespace) -> None:
     client = Client()
-    with events_of(options, client.show(options.factory_id)) as events:
+    with events_of(options, client.show(options.factory_id)) as (events, _):
         receipt = client.publish(options.factory_id, events, check=not options.no_check)
     if receipt.repeated:
         known = count(len(receipt.repeated), "event")
@@ -93,7 +93,7 @@ def show(options: Namespace) -> None:
     if options.out:
         own = Client()._snapshot(options.factory_id, options.version)
         original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
-        formats.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original)
+        saving.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original)
     elif options.original:
         raise InputError("needs --out, the file to write", "--original")
     if options.json or not options.out:
@@ -104,9 +104,9 @@ def show(options: Namespace) -> None:
 
 def report(options: Namespace) -> None:
     path = options.file or options.out or Path(re.sub(r"[^\w-]", "_", options.factory_id) + ".html")
-    formats.check_writable(path, (".html", ".htm"))
+    saving.check_writable(path, (".html", ".htm"))
     own = Client()._snapshot(options.factory_id, options.version)
-    formats.write_whole(path, report_html(own.before, own.events, own.result).encode())
+    saving.write_whole(path, report_html(own.before, own.events, own.result).encode())
     say(f"Wrote {path}.")
 
 
@@ -148,7 +148,7 @@ def repair(options: Namespace) -> None:
 
 def what_if(options: Namespace) -> None:
     client = Client()
-    with events_of(options, client.show(options.factory_id)) as events:
+    with events_of(options, client.show(options.factory_id)) as (events, _):
         trial = client._what_if(options.factory_id, events, options.time_limit, options.seed, print_progress)
     if options.json:
         print_json(trial.result)

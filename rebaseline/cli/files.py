@@ -8,14 +8,14 @@ from rebaseline.cli.results import count
 from rebaseline.cli.terminal import print_json, print_table, say, warn
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.errors import InputError
-from rebaseline.producers.files import formats
+from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
 
 def convert(options: Namespace) -> None:
-    formats.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
+    saving.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
     wants_events = options.target.suffix.lower() not in formats.FACTORY_SUFFIXES
     events, factories = None, []
     for path in options.sources:
@@ -30,7 +30,7 @@ def convert(options: Namespace) -> None:
     if events is not None and factories:
         raise InputError("factories and events cannot be joined; convert them apart")
     if events is not None:
-        formats.write_plain_events(events, options.target)
+        saving.write_plain_events(events, options.target)
         say(f"Wrote {count(len(events), 'event')} to {options.target}.")
         return
     factory, original = formats.joined_from(factories, warn_of), None
@@ -44,17 +44,17 @@ def convert(options: Namespace) -> None:
             result.warnings
             + ([f"{result.cause}. `rebaseline solve {options.target}` repairs it"] if result.cause else [])
         )
-    formats.write_plan(factory, options.target, None, warn_of, original)
+    saving.write_plan(factory, options.target, None, warn_of, original)
     say(f"Wrote {count(sum(len(own.jobs) for own in factory.projects), 'job')} to {options.target}.")
 
 
 def template(options: Namespace) -> None:
     from rebaseline.producers.files.tables.template import template_bytes
 
-    formats.check_writable(options.file, (".xlsx",))
+    saving.check_writable(options.file, (".xlsx",))
     if options.file.exists() and not options.replace:
         raise InputError("exists already; use --replace to overwrite it", str(options.file))
-    formats.write_whole(options.file, template_bytes(dt.date.today()))
+    saving.write_whole(options.file, template_bytes(dt.date.today()))
     say(f"Wrote {options.file}. Try: rebaseline solve {options.file} -o repaired.xlsx")
 
 
@@ -63,7 +63,7 @@ def estimate(options: Namespace) -> None:
     with opened(options.past, options) as source:
         factory, estimates = with_estimates(factory, read_past(source, factory))
     if options.out:
-        formats.write_plan(factory, options.out, None, warn_of)
+        saving.write_plan(factory, options.out, None, warn_of)
     if options.json:
         print_json([own._asdict() for own in estimates])
     else:

@@ -15,6 +15,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.search.effort import Effort
+from rebaseline.producers.files.formats import place_of
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
@@ -27,8 +28,10 @@ def _effort(options: Namespace) -> dict[str, Any]:
 def solve(options: Namespace) -> None:
     check_outputs(options)
     factory = factory_of(options)
-    with events_of(options, factory) as given:
+    with events_of(options, factory) as (given, source):
         task = prepared(factory, given)
+    parts = (own.partition(": ") for own in task.warnings)
+    task = task._replace(warnings=[place_of(source, where) + colon + what for where, colon, what in parts])
     if len(task.events) < len(given):
         warn([f"{len(given) - len(task.events)} of the events repeat an earlier id, and are ignored"])
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from rebaseline.cli.terminal import warn
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.producers.files import formats
+from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.source import Source
 
 
@@ -41,12 +41,12 @@ def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool
         return None
     with opened(path, options) as source:
         if is_asked_for:
-            formats.check_original(source, target.suffix.lower())
-        return source if formats.can_hold_plan(source, target.suffix.lower()) else None
+            saving.check_original(source, target.suffix.lower())
+        return source if saving.can_hold_plan(source, target.suffix.lower()) else None
 
 
 @contextmanager
-def events_of(options: Namespace, factory: Factory) -> Iterator[list[Event]]:
+def events_of(options: Namespace, factory: Factory) -> Iterator[tuple[list[Event], Source]]:
     """With no events file: those in the factory's own workbook, if it has any. Apply them within the block."""
     with opened(options.events_file or options.factory_file, options) as source:
         if options.events_file or (formats.is_table(source) and formats.holds_events(source)):
@@ -54,4 +54,4 @@ def events_of(options: Namespace, factory: Factory) -> Iterator[list[Event]]:
         else:
             events, source.warnings = [], []  # They were shown when the factory was read.
     with formats.placed(source):
-        yield events
+        yield events, source

@@ -7,16 +7,16 @@ from rebaseline.cli.terminal import print_json, say, warn
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.base import Model
 from rebaseline.monitoring.report import report_html
-from rebaseline.producers.files import formats
+from rebaseline.producers.files import saving
 from rebaseline.producers.files.tables.grids import Repaired
 
 
 def check_outputs(options: Namespace) -> None:
     """Before the search, not after it."""
     if options.out:
-        formats.check_writable(options.out)
+        saving.check_writable(options.out)
     if options.report:
-        formats.check_writable(options.report, (".html", ".htm"))
+        saving.check_writable(options.report, (".html", ".htm"))
 
 
 def write_outputs(options: Namespace, repaired: Repaired, answer: Model | None = None) -> None:
@@ -24,11 +24,11 @@ def write_outputs(options: Namespace, repaired: Repaired, answer: Model | None =
     if options.out:
         # It is no longer the version that it may have been exported as, which `update` would go by.
         factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None})
-        formats.write_plan(
+        saving.write_plan(
             factory, options.out, repaired, warn_of, original_of(options.factory_file, options.out, options)
         )
     if options.report:
-        formats.write_whole(options.report, report_html(*repaired).encode())
+        saving.write_whole(options.report, report_html(*repaired).encode())
     if options.json:
         warn(repaired.result.warnings)
         print_json(answer or repaired.result)

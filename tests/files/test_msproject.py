@@ -10,7 +10,8 @@ import rebaseline
 from rebaseline import InputError
 from rebaseline.core.checking.baseline import review, with_finishes
 from rebaseline.core.model.parsing import parse_factory
-from rebaseline.producers.files.formats import factory_bytes, factory_from
+from rebaseline.producers.files.formats import factory_from
+from rebaseline.producers.files.saving import factory_bytes
 from rebaseline.producers.files.source import Source
 from tests.support.builders import factory, job
 from tests.support.harness import run
@@ -248,7 +249,7 @@ def test_only_the_schedule_changes_in_the_users_file(tmp_path):
     (path := tmp_path / "own.xml").write_text(
         plan(("01T08", "01T17", 8, extras), ("01T08", "01T17", 8, extras), rest=welder(1, 1, 1))
     )
-    assert run("convert", path, tmp_path / "same.xml").stderr.count("warning") == 1  # The overload.
+    assert "into this file: notes, priorities, custom fields" in run("convert", path, tmp_path / "same.xml").stderr
     done = run("solve", path, "-o", tmp_path / "new.xml", "--iterations", 500)
     old, same, new = (
         Counter((own.tag.rpartition("}")[2], own.text) for own in ElementTree.parse(tmp_path / name).iter())

@@ -12,7 +12,8 @@ import rebaseline
 from rebaseline import InputError, TooLargeError
 from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.model.parsing import parse_events, parse_factory
-from rebaseline.producers.files.formats import events_from, factory_bytes, factory_from
+from rebaseline.producers.files.formats import events_from, factory_from
+from rebaseline.producers.files.saving import factory_bytes
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 from tests.support.builders import factory, job, random_event, random_factory, step, workshop

@@ -13,7 +13,8 @@ import rebaseline
 from rebaseline import InputError
 from rebaseline.core.checking.baseline import review, with_finishes
 from rebaseline.producers.files.cells.dates import parse_date, written_like
-from rebaseline.producers.files.formats import factory_from, updated_bytes
+from rebaseline.producers.files.formats import factory_from
+from rebaseline.producers.files.saving import updated_bytes
 from rebaseline.producers.files.source import Source
 from tests.support.harness import run
 
@@ -228,6 +229,16 @@ def test_unknown_headers_are_listed_with_their_likeliest_meanings(tmp_path):
     assert list(told(rebaseline.read_factory(tmp_path / "out.json"))) == ["Cut 01 02", "Weld 03 15"]
     with pytest.raises(InputError, match="--column Anfang: unknown field 'stert'; did you mean 'start'"):
         read(STRANGE, columns={"Anfang": "stert"})
+
+
+def test_a_bad_outline_level_is_refused_and_empty_rows_are_passed_over():
+    text = (
+        "Id,Name,Start,Duration,Level\n-,-,-,-,-\n1,Frame,2027-03-01,1,1\n"
+        "2,Cut,2027-03-01,1,2\n3,Weld,2027-03-01,1,2\n4"
+    )
+    assert list(told(read(text)[0])) == ["Cut 01 01 <Frame>", "Weld 01 01 <Frame>"]
+    with pytest.raises(InputError, match=r"row 3, column E \(Level\): 'n/a' is not a number"):
+        read(text.replace("01,1,1", "01,1,n/a"))
 
 
 def test_a_choice_overrides_a_known_header():

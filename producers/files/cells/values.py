@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from rebaseline.core.model import limits
@@ -109,6 +109,7 @@ class Cells:
         self.calendar: Calendar | None = None  # What days, weeks and hours come to.
         self.reads_serials = True  # False where the factory is known to count plain periods.
         self.dates_seen: list[dt.date] = []
+        self._measured = lru_cache(maxsize=4096, typed=True)(self._measure)  # A few lengths fill most cells.
         self.bare_unit: str | None = (
             None  # Of a length that names none, if not periods. Parts of periods then round up.
         )
@@ -186,7 +187,6 @@ class Cells:
         """The number, its unit, and whether that is elapsed."""
         if isinstance(cell, str) and (found := _LENGTH.fullmatch(narrow(cell).lower())):
             cell, unit = found[2], (found[1] or "") + found[3].replace(" ", "") if found[3] else unit
-        unit = unit or self.bare_unit
         if (elapsed := _ELAPSED.fullmatch(unit or "")) and _UNITS.get(elapsed[1]) in _ELAPSED_UNITS:
             return self.number(cell), _UNITS[elapsed[1]], True
         if elapsed and _UNITS.get(elapsed[1]) == "month":
@@ -199,7 +199,7 @@ class Cells:
 
     def periods(self, cell: Any, unit: str | None = None) -> Decimal:
         """A length of working time, such as 5, 5d, 5 days, 5天 or 2w."""
-        number, unit, is_elapsed = self._measure(cell, unit)
+        number, unit, is_elapsed = self._measured(cell, unit or self.bare_unit)
         if is_elapsed:
             raise ValueError(f"{read_text(cell)} is elapsed time, which only a duration or a lag can be")
         per_day, per_week = (self.calendar.per_day, self.calendar.per_week) if self.calendar else (1, 5)
@@ -210,7 +210,7 @@ class Cells:
 
     def elapsed(self, cell: Any, unit: str | None = None, within: Unit | None = None) -> Elapsed | None:
         """Such as 42ed or 6 calendar weeks, or else None. Any length is taken as elapsed `within` that unit."""
-        number, unit, is_elapsed = self._measure(cell, unit)
+        number, unit, is_elapsed = self._measured(cell, unit or self.bare_unit)
         if not (is_elapsed or within):
             return None
         given = _ELAPSED_UNITS.get(unit or "") or within or "days"

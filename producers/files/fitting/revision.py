@@ -103,7 +103,10 @@ class Revision:
         is_joined = theirs == {DEFAULT_PROJECT} and stem in ours - theirs
         names = {stem: DEFAULT_PROJECT, DEFAULT_PROJECT: "\0"} if is_joined else {}
         self.old, self.new, self._losses = Side(old, {}, time), Side(new, names, time), losses
-        self._is_part = is_joined or (old.id != new.id and not ours <= theirs)
+        # Only a repair of this very file puts further projects into it.
+        self._is_part = is_joined or (not ours <= theirs and (old.id != new.id or new.version is not None))
+        for name in sorted(ours - theirs) if self._is_part and not is_joined else ():
+            losses.add("projects that the file does not have are not written", name)
         if old.projects and self.old.jobs and self.old.jobs.keys().isdisjoint(self.new.jobs):
             raise InputError(f"has no job of {new.id}, so it is not a file that this plan came from")
         self.removed = [key for key in self.old.jobs if key not in self.new.jobs]
@@ -123,6 +126,8 @@ class Revision:
             was, now = old.dated(old.jobs[key], _JOB_FIELDS), new.dated(job, _JOB_FIELDS)
             fields = {name for name in _JOB_FIELDS if was.get(name) != now.get(name)}
             fields |= {"resources"} if old.uses(key) != new.uses(key) and not self._is_part else set()
+            if self._is_part and key in old.rows and new.moment(job.ready) == old.moment(old.periods(key)[0]):
+                fields.discard("ready")  # That is how a project that was added later keeps its dates.
             fields |= {"mode"} if old.mode(key).id != new.mode(key).id else set()
             work = old.days(old.work(key) if key in old.rows else old.mode(key).duration)
             is_alike = old.mode(key).elapsed and old.mode(key).length == new.mode(key).length

@@ -61,6 +61,9 @@ class Entries:
         self.inactive: list[Entry] = []
         for record in table.records(known, self._needed(), keeps_remarks=True):
             self._take(record)
+        awaited = {own.strip() for record in self.records for own in str(record.cells.get("after", "")).split(",")}
+        for entry in self.every:
+            entry.record.is_remark &= entry.label not in awaited
         parents = self._parents()
         summaries = set(parents.values())
         for entry in (own for own in self.every if own.record.is_remark and own not in summaries):
@@ -102,6 +105,10 @@ class Entries:
         for column in _TIMES:
             if isinstance(cell := cells.get(column), str) and narrow(cell).lower() in _UNKNOWN:
                 del cells[column]
+        if all(isinstance(own, str) and own.strip("-–— ") == "" for own in cells.values()):
+            record.pass_over()
+            return
+        record.is_remark |= len(cells) == 1 and len(self._table.columns) > 2 and not self._is_own
         entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))))
         if entry.peek("active", read_flag) is False:
             self._table.book.warn(f"{record.place('active')}: the task is inactive, and is left out with its links")
@@ -123,9 +130,8 @@ class Entries:
 
     def _parents(self) -> dict[Entry, Entry]:
         columns = self._table.columns
-        levels = {own: own.peek("level", self._table.book.cells.number) for own in self.every}
-        if "level" in columns and None not in levels.values():
-            return parents_by_level({own: float(level) for own, level in levels.items()})
+        if "level" in columns and (levels := self._levels()):
+            return parents_by_level(levels)
         if "parent" in columns:
             return self._named_parents()
         if "wbs" in columns and (parents := self._numbered_parents("wbs")):
@@ -140,6 +146,13 @@ class Entries:
         if told := [own.name for own in self.every if own in summaries and not own.is_bare]:
             self._table.book.warn(f"these rows are taken for summaries of the rows beneath them: {some(told)}")
         return {entry: parent for entry, parent in guessed.items() if parent in summaries}
+
+    def _levels(self) -> dict[Entry, float]:
+        number, tasks = self._table.book.cells.number, [own for own in self.every if not own.record.is_remark]
+        if 2 * sum(own.peek("level", number) is not None for own in tasks) <= len(tasks):
+            self._table.book.warn(f"{self._table.place('level')}: it holds too few numbers, and is not read")
+            return {}
+        return {own: float(own.record.get("level", number, True) or 0) for own in tasks}
 
     def _named_parents(self) -> dict[Entry, Entry]:
         known = {own.label: own for own in reversed(self.every)} | {own.peek("id", read_id): own for own in self.every}
@@ -200,7 +213,7 @@ class Entries:
         names = Counter((projects[own.record], own.label) for own in self.every)
         is_unique = "mode" in table.columns or max(names.values(), default=1) == 1
         column = next((own for own in ("id", "wbs") if own in table.columns), "name" if is_unique else None)
-        if column:
+        if column in table.columns:
             table.columns["id"] = table.columns[column]
         for entry in self.every:
             cells, is_summary = entry.record.cells, entry in self.outline.summaries

@@ -78,7 +78,8 @@ class TaskList(FactoryTables):
                 stated |= period | stated
                 cells.bare_unit = "day"
                 self._measure_by_calendar()
-                self._book.warn(period_note(cells.calendar) or "" if cells.calendar else "")
+                note = cells.calendar and period_note(cells.calendar)
+                self._book.warn(note or "it is too long a plan for its parts of days, which are rounded up")
         is_elapsed = any(own.peek("duration", cells.elapsed) for own in entries.jobs)
         if (cells.bare_unit or is_elapsed) and "start" not in stated and not self._is_dated and not cells.dates_seen:
             cells.dates_seen.append(dt.date.today())
@@ -177,7 +178,8 @@ class TaskList(FactoryTables):
         is_milestone = is_milestone and (finish is None or _day(start) == _day(finish))
         starts = self._periods(start, calendar, is_milestone)
         finishes = None if finish is None or is_milestone else self._periods(finish, calendar, end=True)
-        if finishes and finishes[-1] < starts[0] + (isinstance(start, dt.date) and _day(finish) < _day(start)):
+        are_dates = isinstance(start, dt.date) and isinstance(finish, dt.date)
+        if finishes and (finishes[-1] < starts[0] or (are_dates and _day(finish) < _day(start))):
             entry.record.fault("finish", "is before the start")
         if calendar and isinstance(start, dt.date) and not is_milestone:
             self._check_start(key, start, calendar)

@@ -77,7 +77,7 @@ def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: W
                 lengths.append(cells.periods(lag))
     tasks = [own for own in jobs if own.peek("duration", cells.elapsed) is None and _days(own, cells) != 0]
     starts, finishes = ([own.peek(name, cells.when) for own in tasks] for name in ("start", "finish"))
-    if any(isinstance(own, int) for own in starts):
+    if any(isinstance(own, int) for own in starts + finishes):
         return {}
     begins, ends = ([own for own in both if has_time(own)] for both in (starts, finishes))
     early, late = ({minute_in(own) for own in both} for both in (begins, ends))
@@ -89,7 +89,7 @@ def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: W
     last = max(*dates, min(dates) + dt.timedelta(min(_LONGEST, int(total)) if not any(finishes) else 0))
     minutes = {round(own * _DAY_MINUTES) for own in lengths}
     calendar = Clock([time], min(dates), last, [own.replace(tzinfo=None) for own in begins + ends], minutes).calendar
-    return calendar.model_dump(include={"period", "hours"}, exclude_none=True)
+    return {"period": "day"} | calendar.model_dump(include={"period", "hours"}, exclude_none=True)
 
 
 def has_time(value: object) -> bool:

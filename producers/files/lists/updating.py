@@ -25,6 +25,7 @@ from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 
 _NUMBER = re.compile(r"\d+(?:([.,])\d+)?")
+_TIMES = ("start", "finish", "started", "finished", "ready")
 _SCHEDULE = ("start", "finish", "duration")
 
 
@@ -60,9 +61,9 @@ class ListUpdate:
 
     def _is_readable(self, column: str, cell: Any) -> bool:
         try:
-            return (
-                column not in ("start", "finish", "started", "finished", "ready") or self._cells.when(cell) is not None
-            )
+            if column == "duration":
+                return bool(self._cells.mode_length(cell, self._table.units.get(column)))
+            return column not in _TIMES or self._cells.when(cell) is not None
         except ValueError:
             return False
 

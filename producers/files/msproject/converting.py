@@ -30,7 +30,7 @@ def as_project_xml(source: Source) -> Source:
         given.write_bytes(source.data)
         try:
             done = subprocess.run(
-                [sys.executable, "-m", __name__, given, made], capture_output=True, timeout=_SECONDS, check=False
+                [sys.executable, "-P", "-m", __name__, given, made], capture_output=True, timeout=_SECONDS, check=False
             )
         except subprocess.TimeoutExpired:
             raise InputError(f"was not read within {_SECONDS} s; save it as XML: {way}") from None

@@ -17,6 +17,7 @@ _ORDER = {
     "OvertimeWork ActualStart ActualFinish ActualDuration ActualWork RegularWork RemainingDuration RemainingWork "
     "RemainingOvertimeWork ACWP CV ConstraintType CalendarUID ConstraintDate Deadline LevelingDelayFormat "
     "IgnoreResourceCalendar Notes HideBar Rollup BCWS BCWP PhysicalPercentComplete EarnedValueMethod PredecessorLink",
+    "Assignment": "UID TaskUID ResourceUID Finish Start Stop Resume Units UpdateNeeded VAC Work",
     "Project": "Name Title StartDate FinishDate CalendarUID MinutesPerDay MinutesPerWeek DaysPerMonth DurationFormat "
     "WorkFormat NewTasksEstimated FiscalYearStart WeekStartDay MoveCompletedEndsForward BaselineForEarnedValue "
     "AutoAddNewResourcesAndTasks StatusDate ExtendedAttributes Calendars Tasks Resources Assignments",

@@ -18,6 +18,12 @@ from rebaseline.producers.files.msproject.timing import Timing
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.source import Source
 
+_EMPTY = (None, "0", "0.00", "500")  # The last is the usual priority.
+_UNREAD = {
+    "Notes": "notes", "WBS": "WBS codes", "Priority": "priorities", "ExtendedAttribute": "custom fields",
+    "Baseline": "saved baselines", "Cost": "costs", "FixedCost": "costs", "HyperlinkAddress": "hyperlinks",
+}  # fmt: skip
+
 
 class ProjectImport:
     """A file is one project, unless it was exported from here: then each top summary task is one."""
@@ -62,8 +68,17 @@ class ProjectImport:
             self._soften_due_dates(keeper)
         for job in self._jobs.values():
             job["modes"][0].setdefault("duration", clock.calendar.per_day)
+        self._name_unread()
         self._source.warnings += [*filter(None, [clock.describe()]), *self._losses.warnings()]
         return data | given(baseline=rows)
+
+    def _name_unread(self) -> None:
+        tags = {
+            own.tag for task in self.tasks.by_uid.values() for own in task.element if len(own) or own.text not in _EMPTY
+        }
+        tags -= {"ExtendedAttribute"} if self._is_own else set()
+        for tag in (own for own in _UNREAD if own in tags):
+            self._losses.add("these are not read, and are kept only by saving the plan into this file", _UNREAD[tag])
 
     def _project_of(self, above: list[Task]) -> Plain:
         top = next((own for own in above if own.level == 1), None) if self._is_own else None

@@ -60,6 +60,9 @@ class ProjectUpdate:
         moved = {own.key for own in changes if own.is_moved}.union(revision.removed)
         for change in changes:
             task = self._tasks[change.key]
+            for own in self._assignments[task.uid]:
+                if own.find("Work") is None and task.minutes and task in self._file.resources.uses:
+                    put(own, Work=length(number_of(own, "Units", 1) * task.minutes))  # Else it would open with none.
             if change.is_moved or change.stretch != 1 or task.start is None:
                 self._move(task, change)
             if "progress" in change.fields or (task in self._spans and task.has_begun):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import count, pairwise
 from typing import Any
@@ -174,13 +175,15 @@ class ProjectExport:
             add(top, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=project.id)
             if project.weight != 1 or project.late_cost is not None:
                 self._losses.add("weights and late costs are not written", project.id)
-            open_groups: list[str] = []
+            open_groups, members = list[str](), defaultdict(list)
+            for job in project.jobs:
+                for depth in range(len(job.group or ())):
+                    members[*(job.group or [])[: depth + 1]].append(job)
             for job in project.jobs:
                 groups = job.group or []
                 for depth in range(1, len(groups) + 1):
                     if open_groups[:depth] != groups[:depth]:
-                        members = [own for own in project.jobs if (own.group or [])[:depth] == groups[:depth]]
-                        self._add_summary(tasks, groups[depth - 1], depth + 1, project, members)
+                        self._add_summary(tasks, groups[depth - 1], depth + 1, project, members[*groups[:depth]])
                 open_groups = groups
                 self._uids[project.id, job.id] = self._uids.get((project.id, job.id)) or next(self._spare_uids)
                 written.append((self._add_job(tasks, project, job), project, job))

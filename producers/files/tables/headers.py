@@ -95,6 +95,9 @@ def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool =
     """With the likeliest meaning of each that is not `known`: by its name, or else by what it holds."""
     fields, found = {index: name for name, index in known.items()}, []
     taken = set(known) | ({"name"} if known.keys() & {"job", "job_name"} else set())
+    # What a column holds is weak evidence, so it only fills a gap.
+    spare = {"duration"} if {"start", "finish"} <= taken else {"finish"} if "duration" in taken else set()
+    wanted = set(LIST_FIELDS[:5]) - spare - ({"id"} if "name" in taken and "after" not in taken else set())
     names = {name: key for name, key in (COLUMNS | LIST_COLUMNS).items() if key in LIST_FIELDS and len(name) > 1}
     for index, cell in enumerate(sheet.rows[top][:_WIDEST] if sheet.rows else ()):
         guess, below = None, [row[index] for row in sheet.rows[top + 1 : top + _SAMPLE] if index < len(row)]
@@ -103,8 +106,8 @@ def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool =
 
             fitting = [own for own in _fitting(own for own in below if own != "") if own not in taken]
             free = [name for name, key in names.items() if key in fitting]
-            nearest = process.extractOne(simplified(cell), free, scorer=fuzz.WRatio, score_cutoff=80)
-            guess = names[nearest[0]] if nearest else next((own for own in fitting[:2] if own in LIST_FIELDS[:5]), None)
+            nearest = process.extractOne(simplified(cell), free, scorer=fuzz.ratio, score_cutoff=75)
+            guess = names[nearest[0]] if nearest else next((own for own in fitting[:2] if own in wanted), None)
             taken.add(guess or "")
         if cell != "":
             found.append(Column(index, read_text(cell), fields.get(index), guess))

@@ -1,0 +1,170 @@
+"""Writes factories and events, in the format that a file's extension names, or into the user's own file."""
+
+import json
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.factory import Factory
+from rebaseline.producers.files.formats import (
+    EVENT_SUFFIXES,
+    FACTORY_SUFFIXES,
+    PROJECT_FILES,
+    FileName,
+    Warn,
+    is_table,
+    opened,
+    project_xml,
+)
+from rebaseline.producers.files.plain import Plain
+from rebaseline.producers.files.source import Source
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.events import event_rows
+from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
+
+
+def write_factory(
+    factory: Factory,
+    path: FileName,
+    *,
+    warn: Warn = warnings.warn,
+    original: FileName | None = None,
+    **reading: Any,
+) -> None:
+    """As JSON, Excel, CSV or Microsoft Project XML.
+
+    With the `original` Project file or task list, it is that file with new dates. `reading` is as for `read_factory`.
+    """
+    if original is None:
+        write_plan(factory, Path(path), None, warn)
+        return
+    with opened(original, **reading) as source:
+        check_original(source, Path(path).suffix.lower())
+    write_plan(factory, Path(path), None, warn, source)
+
+
+def write_events(events: Iterable[Event], path: FileName) -> None:
+    """As JSON Lines, JSON, Excel or CSV."""
+    write_plain_events([event.to_dict() for event in events], Path(path))
+
+
+def can_hold_plan(source: Source, suffix: str) -> bool:
+    """Whether it is a user's own file, which a plan can be written into in that format."""
+    if not is_table(source):
+        return suffix == ".xml" and source.suffix in PROJECT_FILES
+    if suffix != {".txt": ".tsv"}.get(source.suffix, source.suffix) or source.data.startswith(b"\xd0\xcf"):
+        return False
+    book = Book(replace(source, warnings=[]))
+    is_plain = book.settings is None and not book.tables.keys() & {"schedule", "events"}
+    return (
+        is_plain
+        and "jobs" in book.tables
+        and "start" in book.tables["jobs"].columns
+        and "mode" not in book.tables["jobs"].columns
+    )
+
+
+def check_original(source: Source, suffix: str) -> None:
+    if not can_hold_plan(source, suffix):
+        raise InputError(f"cannot be saved as {suffix} with new dates: only a Project file or a dated task list can")
+
+
+def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
+    try:
+        if is_table(original):
+            from rebaseline.producers.files.lists.updating import ListUpdate
+
+            return ListUpdate(original, factory, notes).write()
+        from rebaseline.producers.files.msproject.updating import ProjectUpdate
+
+        return ProjectUpdate(project_xml(replace(original, warnings=[])), factory, notes).write()
+    except InputError as error:
+        raise error.within(original.name) from None
+
+
+def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(
+            f"should end in {', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            if suffixes[1:]
+            else f"should end in {suffixes[0]}",
+            str(path),
+        )
+    if not path.absolute().parent.is_dir():
+        raise InputError("cannot be written: there is no such folder", str(path))
+
+
+def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Repaired | None = None) -> bytes:
+    if suffix == ".json":
+        return factory.to_json(indent=1).encode() + b"\n"
+    factory = with_finishes(factory)[0]
+    if suffix == ".xml":
+        from rebaseline.producers.files.msproject.writing import ProjectExport
+
+        return ProjectExport(factory, notes).write()
+    grids, changes = Grids(factory), repaired.changes() if repaired else []
+    own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
+    if suffix != ".xlsx":
+        return _table_bytes(own | derived, suffix)
+    from rebaseline.producers.files.tables.workbook import Workbook
+
+    book = Workbook()
+    for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
+        book.add(name, grid)
+    if factory.baseline:
+        book.add_gantt(factory, changes)
+    for name, grid in own.items():
+        book.add(name, grid)
+    return book.close()
+
+
+def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
+    if suffix != ".xlsx":
+        return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
+    from rebaseline.producers.files.tables.workbook import Workbook
+
+    book = Workbook()
+    for name, grid in grids.items():
+        book.add(name, grid)
+    return book.close()
+
+
+def write_plan(
+    factory: Factory, path: Path, repaired: Repaired | None, warn: Warn, original: Source | None = None
+) -> None:
+    check_writable(path)
+    notes: list[str] = []
+    if original:
+        write_whole(path, updated_bytes(original, factory, notes))
+    else:
+        write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
+    for note in notes:
+        warn(f"{path}: {note}")
+
+
+def write_plain_events(events: list[Plain], path: Path) -> None:
+    check_writable(path, EVENT_SUFFIXES)
+    suffix, lines = path.suffix.lower(), [json.dumps(event, ensure_ascii=False) for event in events]
+    if suffix == ".json":
+        write_whole(path, ("[\n" + ",\n".join(lines) + "\n]\n").encode())
+    elif suffix in (".jsonl", ".ndjson"):
+        write_whole(path, "".join(f"{line}\n" for line in lines).encode())
+    else:
+        write_whole(path, _table_bytes({"Events": event_rows(events)}, suffix))
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """The file is replaced whole or not at all."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.absolute().parent) as folder:
+            (Path(folder) / "draft").write_bytes(data)
+            os.replace(Path(folder) / "draft", path)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
