@@ -241,6 +241,25 @@ def test_a_bad_outline_level_is_refused_and_empty_rows_are_passed_over():
         read(text.replace("01,1,1", "01,1,n/a"))
 
 
+def test_a_loose_workbook():
+    tasks = rows_of(
+        "No|Task|Start|End\n一|Frame||\n1|Cut|2027-03-01|2027-03-02\n"
+        "二|Finish|2027-03-08|\n1|Paint|2027-03-15|2027-03-15"
+    )
+    own, warnings = read(book_of({"Notes": [["ours"]], "Gantt": tasks}))
+    assert list(told(own)) == ["Cut 01 02 <Frame>", "Finish 08 08 <Frame>", "Paint 15 15 <Frame>"]
+    assert "go by their rows: Cut in sheet Gantt, row 3, Paint" in warnings and "last a day: Finish" in warnings
+    assert "sheet B, row 1: only the first list" in read(book_of({"A": tasks, "B": tasks}))[1]
+
+
+def test_an_undated_subtask_waits_for_its_parents_start():
+    text = (
+        "Task ID,Name,Section/Column,Due Date,Parent task\n"
+        "1,Order,Buy,2027-03-01,\n2,Build,Make,2027-03-16,\n3,Cut,Make,,Build"
+    )
+    assert list(told(read(text)[0])) == ["Order 01 01 <Buy>", "Cut 16 16 <Make> <Build>"]
+
+
 def test_a_choice_overrides_a_known_header():
     text = "Id,Start,Real start,Duration\na,2027-03-01,2027-03-08,1"
     assert list(told(read(text, columns={"Real start": "start"})[0])) == ["a 08 08"]

@@ -1,6 +1,7 @@
 """The rows of a task list: which are jobs, what each is called, and which lies beneath which."""
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -77,8 +78,11 @@ class Entries:
         self.last_row = max((own.number for own in self.records), default=self.last_row)
         for entry in self.jobs:
             groups = [own.label for own in self.outline.above(entry)]
-            if groups and "group" not in entry.record.cells:
-                entry.record.cells["group"] = quoted(" > ".join(groups))
+            cells, starts = entry.record.cells, [own.day("start") for own in self.outline.above(entry)]
+            if groups:
+                cells["group"] = quoted(" > ".join([*filter(None, [entry.peek("group", read_text)]), *groups]))
+            if "start" not in cells and any(starts):
+                cells.setdefault("ready", max(filter(None, starts)))
 
     def _settle_columns(self) -> None:
         table, columns = self._table, self._table.columns
@@ -90,14 +94,14 @@ class Entries:
             columns.pop("owner", None)
         if not columns.keys() & {"id", "name", "wbs"} and "project" in columns:  # 项目名称 often heads the tasks.
             columns["name"] = columns.pop("project")
-        if "start" in columns and "due" in columns and not columns.keys() & {"finish", "duration"}:
+        if "due" in columns and not columns.keys() & {"finish", "duration"}:
             columns["finish"] = columns.pop("due")
         if "type" in columns and not any("milestone" in str(row).lower() for row in table.sheet.rows):
             del columns["type"]
 
     def _needed(self) -> str:
         columns = self._table.columns
-        has_length = "duration" in columns or {"start", "finish"} <= columns.keys()
+        has_length = columns.keys() & {"duration", "finish"}
         return "name " * (not columns.keys() & {"id", "wbs"}) + "duration" * (not has_length)
 
     def _take(self, record: Record) -> None:
@@ -215,6 +219,8 @@ class Entries:
         column = next((own for own in ("id", "wbs") if own in table.columns), "name" if is_unique else None)
         if column in table.columns:
             table.columns["id"] = table.columns[column]
+        if column == "id" and "name" in table.columns and "mode" not in table.columns:
+            self._mend_ids(projects)
         for entry in self.every:
             cells, is_summary = entry.record.cells, entry in self.outline.summaries
             if column is None or (is_summary and column not in cells):
@@ -225,6 +231,25 @@ class Entries:
         for entry in self.inactive:
             entry.key = project, entry.peek(column or "id", read_id) or str(self.position(entry))
         self.is_numbered = column == "id"
+
+    def _mend_ids(self, projects: dict[Record, str]) -> None:
+        """Numbers may begin again in each part of a list, or be left out. That is harmless if no link names them."""
+        counts = Counter((projects[own.record], own.peek("id", read_id)) for own in self.jobs)
+        named = {
+            own
+            for one in self.records
+            for own in re.findall(r"[\w.]+?(?=FS|SS|FF|SF|[^\w.]|$)", read_text(one.cells.get("after", "")))
+        }
+        mended = []
+        for entry in self.jobs:
+            name = entry.peek("id", read_id)
+            if "id" not in entry.record.cells or (counts[projects[entry.record], name] > 1 and name not in named):
+                entry.record.cells["id"] = f"row {entry.record.number}"
+                mended.append(entry.name)
+        if mended:
+            self._table.book.warn(
+                f"{self._table.place('id')}: with no id of their own, these go by their rows: {some(mended)}"
+            )
 
     def position(self, entry: Entry) -> int:
         """As Smartsheet and Microsoft Project number rows."""

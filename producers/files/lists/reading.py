@@ -163,11 +163,17 @@ class TaskList(FactoryTables):
             for key, row in zip(keeper.keys, keeper.rows(), strict=True):
                 rows.append({name: own for name, own in self._rows.get(key, [{}])[0].items() if name != "finish"} | row)
             self._raise_capacities(keeper)
-        for mode in (mode for job in self._jobs.values() for mode in job["modes"]):
-            mode.setdefault("duration", calendar.per_day if calendar else 1)
+        for key, job in self._jobs.items():
+            for mode in job["modes"]:
+                self._give_a_length(mode, entries[key], calendar)
         for warning in self._losses.warnings():
             self._book.warn(warning)
         return rows
+
+    def _give_a_length(self, mode: Plain, entry: Entry, calendar: Calendar | None) -> None:
+        if "duration" not in mode:
+            mode["duration"] = calendar.per_day if calendar else 1
+            self._losses.add("tasks with no duration and no finish are taken to last a day", entry.name)
 
     def _dates(self, key: Key, entry: Entry, calendar: Calendar | None) -> Dates:
         if key not in self._rows:
@@ -184,7 +190,7 @@ class TaskList(FactoryTables):
         if calendar and isinstance(start, dt.date) and not is_milestone:
             self._check_start(key, start, calendar)
         if finishes is None:
-            modes[place].setdefault("duration", calendar.per_day if calendar else 1)
+            self._give_a_length(modes[place], entry, calendar)
         day = day_of(start) if is_milestone and isinstance(start, dt.date) else None
         return Dates(entry.name, starts, finishes, place, day, f"{entry.label} in {entry.record.place('duration')}")
 

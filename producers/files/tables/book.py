@@ -153,14 +153,29 @@ class Book:
         self.settings: Sheet | None = None
         self.skipped: list[Sheet] = []
         self._choices, self._chosen = chosen_columns(source.columns), set[str]()
-        sheets = [own for own in read_sheets(source) if vocabulary.SHEETS.get(simplified(own.name)) != "derived"]
-        self.cells = Cells(source, sheets)
+        every = read_sheets(source)
+        sheets = [own for own in every if vocabulary.SHEETS.get(simplified(own.name)) != "derived"]
+        self._is_own = any(vocabulary.SHEETS.get(simplified(own.name)) == "factory" for own in every)
         for sheet in sheets:
             for part in _parts(sheet):
                 self._add(part, only)
         if "schedule" in self.tables and "jobs" not in self.tables:
             own = self.tables.pop("schedule")
             self._add(own.sheet, "jobs")
+        if not only and not self.tables.keys() & {"jobs", "events"} and (found := self._misnamed_list(every)):
+            sheets.append(found)
+        self.cells = Cells(source, sheets)
+
+    def _misnamed_list(self, sheets: list[Sheet]) -> Sheet | None:
+        """A task list may be on a sheet called Gantt, Project or Calendar."""
+        for sheet in sheets:
+            found = header_of(sheet, self._choices)
+            if _kind_of(None, _indexed(found.names), [], set(found.list_names)) == "jobs":
+                self.tables = {kind: own for kind, own in self.tables.items() if own.sheet.name != sheet.name}
+                self.settings = None if self.settings is sheet else self.settings
+                self._add(sheet, "jobs")
+                return sheet
+        return None
 
     def check_choices(self) -> None:
         for header in self._choices.keys() - self._chosen:
@@ -214,6 +229,10 @@ class Book:
             if any(cell != "" for row in sheet.rows for cell in row):
                 self.skipped.append(sheet)
             return
+        if kind == "jobs" and kind in self.tables and not self._is_own:
+            advice = "save each as a file of its own, and give them together"
+            self.warn(f"{sheet.place(sheet.first_row + top)}: only the first list of tasks is read; {advice}")
+            return
         table = Table(self, kind, sheet, top, columns)
         header = Record(table, sheet.first_row + top, {})
         for name in {name for name in names if name and names.count(name) > 1} - {"note"}:
@@ -254,6 +273,10 @@ def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]], 
     has_task = bool(in_list & {"id", "name", "job", "job_id", "job_name", "wbs", "project_name"})
     if has_task and (in_list & {"duration", "after"} or ("start" in in_list and in_list & {"finish", "due"})):
         return "jobs"
+    if {"job_id", "due"} <= names:  # Asana may have no starts.
+        return "jobs"
+    if {"job_name", "resource"} <= names:
+        return "assignments"
     if len(names) < 2:
         return None
     if "type" in names and names & {"at", "by", "event_id", "job", "job_id", "project", "from"}:

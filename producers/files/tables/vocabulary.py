@@ -13,8 +13,8 @@ _SHEETS = {
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
     "schedule": "Schedule|baseline|基准计划|基準計劃",
     "events": "Events|disruptions|事件|扰动|擾動",
-    "staff": "Resource_Table|资源_表",
-    "assignments": "Assignment_Table|assignments|工作分配_表|分配表",
+    "staff": "Resource_Table|Resource_Table1|资源_表",
+    "assignments": "Assignment_Table|Assignment_Table1|assignments|工作分配_表|分配表",
     "derived": "Changes|Pareto|Gantt|Read me",
 }
 _COLUMNS = {
@@ -71,7 +71,7 @@ _COLUMNS = {
     "tracking": "Tracking|跟踪方式",
     "weight": "Weight|权重|權重",
     "late_cost": "Late cost|逾期成本|拖期成本|逾期罚金",
-    "capacity": "Capacity|max units|units|产能|產能|容量|数量|數量|可用量|可用数量",
+    "capacity": "Capacity|max units|units|产能|產能|容量|数量|數量|可用量|可用数量|最大单位",
     "kind": "Kind|种类|種類",
     "spent": "Spent|已用",
     "week": "Working week|week|working days|工作周|工作週|工作日",
