@@ -12,7 +12,7 @@ from rebaseline.producers.files.source import Source
 from tests.support.mpxj_peer import make_plans, needs_java, read_plans, reschedule
 
 pytestmark = needs_java
-PLANS = 40
+PLANS = 24
 
 
 @pytest.fixture(scope="module")

@@ -151,17 +151,31 @@ def _length(rng, has_parts, is_elapsed):
     return java("Duration").getInstance(float(amount), units.ELAPSED_DAYS if is_elapsed else units.DAYS)
 
 
+def _resource(project, rng, name):
+    """With units enough never to be overloaded."""
+    (resource := project.addResource()).setName(name)
+    always = (java("common.LocalDateTimeHelper").START_DATE_NA, java("common.LocalDateTimeHelper").END_DATE_NA)
+    resource.getAvailability().add(java("Availability")(*always, java("java.lang.Double")(2000)))
+    if rng.random() < 0.3:
+        resource.setCalendar(_calendar(project, rng, name))
+    else:
+        resource.setCalendar(own := project.addDefaultDerivedCalendar())
+        own.setParent(project.getDefaultCalendar())
+        own.addCalendarException(_date(first := rng.randint(0, 9)), _date(first + 2))
+    return resource
+
+
 def _make(path, rng):
-    project, has_parts = java("ProjectFile")(), rng.random() < 0.6
+    project, has_parts, is_rich = java("ProjectFile")(), rng.random() < 0.6, rng.random() < 0.75
     project.setDefaultCalendar(_calendar(project, rng, "Plant"))
-    other, start = _calendar(project, rng, "Other") if rng.random() < 0.5 else None, _date(0).atTime(0, 0)
+    other, start = _calendar(project, rng, "Other") if is_rich and rng.random() < 0.5 else None, _date(0).atTime(0, 0)
     project.getProjectProperties().setStartDate(start := project.getDefaultCalendar().getNextWorkStart(start))
-    tasks, parent = [], project
+    tasks, parent, crew = [], project, [_resource(project, rng, name) for name in "AB"[: is_rich * rng.randint(0, 2)]]
     for number in range(rng.randint(6, 14)):
         if rng.random() < 0.2:
             (parent := project.addTask()).setName(f"Part {number}")
         (task := parent.addTask()).setName(f"Task {number}")
-        is_milestone, is_elapsed = rng.random() < 0.12, rng.random() < 0.12
+        is_milestone, is_elapsed = rng.random() < 0.12, is_rich and rng.random() < 0.12
         length = (
             java("Duration").getInstance(0, java("TimeUnit").DAYS)
             if is_milestone
@@ -173,11 +187,21 @@ def _make(path, rng):
         task.setText(1, f"Order {number}")
         if other and not is_elapsed and rng.random() < 0.3:
             task.setCalendar(other)
+        for resource in crew if not (is_milestone or is_elapsed or task.getCalendar()) else ():
+            if rng.random() < 0.4:
+                work, units = task.addResourceAssignment(resource), rng.choice([50, 100])
+                hours = java("Duration").getInstance(8 * length.getDuration() * units / 100, java("TimeUnit").HOURS)
+                work.setUnits(java("java.lang.Double")(units))
+                work.setWork(hours)
+                work.setRemainingWork(hours)
+                work.setActualWork(java("Duration").getInstance(0, java("TimeUnit").HOURS))
         for before in rng.sample(tasks[-4:], min(len(tasks), rng.randint(0, 2))):
             kind = rng.choice(["FINISH_START"] * 5 + ["START_START", "FINISH_FINISH"])
             link = java("Relation").Builder().predecessorTask(before).type(java("RelationType").valueOf(kind))
             task.addPredecessor(
-                link.lag(_length(rng, has_parts, is_elapsed or rng.random() < 0.3)) if rng.random() < 0.3 else link
+                link.lag(_length(rng, has_parts, is_elapsed or (is_rich and rng.random() < 0.3)))
+                if rng.random() < 0.3
+                else link
             )
         tasks.append(task)
     _schedule(project)

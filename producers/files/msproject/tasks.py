@@ -41,7 +41,8 @@ class Task:
 
 
 def _task(element: Element) -> Task:
-    uid = text_of(element, "UID")
+    if not (uid := text_of(element, "UID")):
+        raise InputError("has no UID", f"task {text_of(element, 'Name')}".strip())
     start, finish = moment_of(element, "Start"), moment_of(element, "Finish")
     if start and finish and finish < start:
         finish = None

@@ -37,6 +37,10 @@ class Timing:
             self.own_times[task] = self._own_time(task, theirs)
             own = self.own_times[task]
             times += [own] if own else theirs
+        if any(spans not in ((), self.usual.usual_day) for own in times for spans in own.week):
+            # Among other hours, the usual ones of every day no longer add up to elapsed days.
+            self.own_times |= {task: ALWAYS for task in self.heedless if task.is_elapsed}
+            times += [ALWAYS] * any(task.is_elapsed for task in self.heedless)
         times += self._odd_hours(tasks.jobs, reduce(or_, dict.fromkeys(times)))
         moments = [
             own for task in tasks.jobs for own in (task.start, None if task in self.runs_on else task.finish) if own

@@ -251,7 +251,7 @@ def _indexed(names: list[str | None]) -> dict[str, int]:
 
 def _parts(sheet: Sheet) -> Iterator[Sheet]:
     """GanttProject lists its resources below the tasks."""
-    headers = (top for top, row in enumerate(sheet.rows) if top and "Default role" in row[1:4])
+    headers = (top for top, row in enumerate(sheet.rows) if top and "Default role" in row)
     top = next(headers, len(sheet.rows))
     yield sheet._replace(rows=sheet.rows[:top])
     if top < len(sheet.rows):
