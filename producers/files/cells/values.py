@@ -83,6 +83,7 @@ def read_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def read_id(cell: Any) -> str:
     if isinstance(cell, dt.date | dt.time | dt.timedelta):
         raise ValueError(f"holds {cell}, perhaps an id that the spreadsheet took for a date; format the cell as text")
@@ -109,7 +110,8 @@ class Cells:
         self.calendar: Calendar | None = None  # What days, weeks and hours come to.
         self.reads_serials = True  # False where the factory is known to count plain periods.
         self.dates_seen: list[dt.date] = []
-        self._measured = lru_cache(maxsize=4096, typed=True)(self._measure)  # A few lengths fill most cells.
+        remembered = lru_cache(maxsize=4096, typed=True)  # A few values fill most cells.
+        self._measured, self.use, self.cost = remembered(self._measure), remembered(self._use), remembered(self._cost)
         self.bare_unit: str | None = (
             None  # Of a length that names none, if not periods. Parts of periods then round up.
         )
@@ -157,7 +159,7 @@ class Cells:
             self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell), cell, "units", 0, limits.UNITS
         )
 
-    def use(self, cell: Any) -> Quantity:
+    def _use(self, cell: Any) -> Quantity:
         """Such as 2, 0.5 or 50%."""
         percent = isinstance(cell, str) and narrow(cell).endswith("%")
         units = self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell)
@@ -173,7 +175,7 @@ class Cells:
             raise ValueError("1 could be 1% or 100%; for a finished job give 100 or its finish")
         return float(value * 100 if value < 1 and not has_sign else value)
 
-    def cost(self, cell: Any) -> Decimal:
+    def _cost(self, cell: Any) -> Decimal:
         value = self.number(cell)
         if not 0 <= value <= limits.COST or value != round(value, 2):
             raise ValueError(f"{read_text(cell)} should be from 0 to {limits.COST:,}, with at most two decimal places")
