@@ -161,6 +161,11 @@ def test_a_resources_own_week_is_followed_in_a_repair():
     assert shown(own, longer("10", 3)) == [("03-01", "03-06"), ("03-08", "03-08")]
 
 
+def test_a_deadline_past_the_horizon_is_kept_at_it():
+    own = read(plan(("01T08", "01T09", 1, "<Deadline>2149-12-31T17:00:00</Deadline>")))[0]
+    assert own.projects[0].jobs[0].due == 100_000
+
+
 def test_half_a_welder_cannot_do_two_halves():
     own = read(plan(("01T08", "01T17", 8), ("01T08", "01T17", 8), rest=welder(0.5, 0.5, 0.5)))[0]
     assert sorted(shown(own)) == [("03-01", "03-01"), ("03-02", "03-02")]
@@ -257,7 +262,7 @@ def test_only_the_schedule_changes_in_the_users_file(tmp_path):
     )
     assert same == old and "Start No Earlier Than" in done.stderr
     assert {tag for tag, _ in (new - old) + (old - new)} == {"Start", "Finish", "ConstraintType", "ConstraintDate"}
-    assert review(rebaseline.read_factory(tmp_path / "new.xml"))[1].status == "on_time"
+    assert review(read((tmp_path / "new.xml").read_text())[0])[1].status == "on_time"
 
 
 GANTT_PROJECT = """<?xml version="1.0" encoding="UTF-8"?>

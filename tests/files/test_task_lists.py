@@ -241,6 +241,24 @@ def test_a_bad_outline_level_is_refused_and_empty_rows_are_passed_over():
         read(text.replace("01,1,1", "01,1,n/a"))
 
 
+@pytest.mark.parametrize(
+    ("paint", "dry", "fit", "shown"),
+    [
+        ("05 17:00", "05 17:00|07 17:00", "08", "dry 06 06 paint"),
+        ("02 17:00", "02 17:00|04 17:00", "05", "dry 03 04 paint"),
+        ("01 17:00", "02 08:00|04 08:00", "04", "dry 02 03 paint"),
+        ("02", "02|04", "05", "dry 03 04 paint"),
+    ],
+)
+def test_elapsed_days_begin_as_a_day_closes_or_opens(paint, dry, fit, shown):
+    start, finish = dry.split("|")
+    own, warnings = read(
+        f"Id,Duration,Start,Finish,After\npaint,,2027-03-01,2027-03-{paint},\n"
+        f"dry,2 edays,2027-03-{start},2027-03-{finish},paint\nfit,1,2027-03-{fit},,dry"
+    )
+    assert list(told(own))[1] == shown and review(own)[1].plan and "win" not in warnings
+
+
 def test_a_loose_workbook():
     tasks = rows_of(
         "No|Task|Start|End\n一|Frame||\n1|Cut|2027-03-01|2027-03-02\n"

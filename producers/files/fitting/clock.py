@@ -86,7 +86,8 @@ class Clock:
         """The edge of a period at that moment. Within a whole day it is the day's start, or with `end` its end."""
         calendar = self.calendar
         if calendar.minutes:
-            return calendar.first_at((moment.date() - calendar.start).days * DAY + minute_in(moment))
+            minute = (moment.date() - calendar.start).days * DAY + minute_in(moment)
+            return min(limits.HORIZON, calendar.first_at(minute))
         spans = self.time.on(moment.date())
         done = _minutes_before(spans, minute_in(moment))
         return calendar.period_of(moment.date(), end=done > 0 if end else done == length_of(spans))

@@ -119,7 +119,11 @@ class _Joining:
             resources[own["id"]] = self._add_resource(own, part, is_running)
         part.rename({DEFAULT_PROJECT: part.name}, resources)
         if twice := [own["id"] for own in part.data["projects"] if own["id"] in taken]:
-            advice = "edit an export instead" if is_running else "rename the file or the project"
+            advice = (
+                "this file is no export, and only an export can be edited"
+                if is_running
+                else "rename the file or the project"
+            )
             raise InputError(f"there is a project {twice[0]!r} already; {advice}", part.name)
         self.data["projects"] += part.data["projects"]
 

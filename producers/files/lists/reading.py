@@ -19,13 +19,11 @@ from rebaseline.producers.files.fitting.outline import BENT_SUMMARY
 from rebaseline.producers.files.fitting.work_time import WorkTime
 from rebaseline.producers.files.lists.entries import Entries, Entry
 from rebaseline.producers.files.lists.staff import Staff
-from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, has_time
+from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, has_time, is_late_in_the_day
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.factories import JOB_COLUMNS, FactoryTables
-
-_NOON = 12
 
 
 class TaskList(FactoryTables):
@@ -182,12 +180,16 @@ class TaskList(FactoryTables):
         place = next(index for index, own in enumerate(modes) if own["id"] == row["mode"])
         start, finish, is_milestone = row["start"], row.get("finish"), modes[place].get("duration") == 0
         is_milestone = is_milestone and (finish is None or _day(start) == _day(finish))
-        starts = self._periods(start, calendar, is_milestone)
-        finishes = None if finish is None or is_milestone else self._periods(finish, calendar, end=True)
+        # Like a milestone, elapsed time can begin as a day closes, and end as one opens.
+        is_elapsed = bool(modes[place].get("elapsed"))
+        starts = self._periods(start, calendar, is_milestone or is_elapsed)
+        finishes = (
+            None if finish is None or is_milestone else self._periods(finish, calendar, is_elapsed, not is_elapsed)
+        )
         are_dates = isinstance(start, dt.date) and isinstance(finish, dt.date)
         if finishes and (finishes[-1] < starts[0] or (are_dates and _day(finish) < _day(start))):
             entry.record.fault("finish", "is before the start")
-        if calendar and isinstance(start, dt.date) and not is_milestone:
+        if calendar and isinstance(start, dt.date) and not (is_milestone or is_elapsed):
             self._check_start(key, start, calendar)
         if finishes is None:
             self._give_a_length(modes[place], entry, calendar)
@@ -195,15 +197,17 @@ class TaskList(FactoryTables):
         return Dates(entry.name, starts, finishes, place, day, f"{entry.label} in {entry.record.place('duration')}")
 
     @staticmethod
-    def _periods(value: Any, calendar: Calendar | None, is_milestone: bool = False, end: bool = False) -> range:
+    def _periods(value: Any, calendar: Calendar | None, is_edge: bool = False, end: bool = False) -> range:
         """Those that a time could mean. A plain date could mean any of its day."""
         if isinstance(value, int) or calendar is None:
             return range(value, value + 1) if isinstance(value, int) else range(1)
-        if has_time(value) and (calendar.is_timed or is_milestone):
-            period = calendar.period_of(value, end=end or (is_milestone and (calendar.is_timed or value.hour >= _NOON)))
+        if has_time(value) and (calendar.is_timed or is_edge):
+            period = calendar.period_of(
+                value, end=end or (is_edge and (calendar.is_timed or is_late_in_the_day(value)))
+            )
             return range(period, period + 1)
         first, last = calendar.period_of(day_of(value)), calendar.period_of(day_of(value), end=True)
-        return range(min(first + end, last if end else first), max(first, last - (not end and not is_milestone)) + 1)
+        return range(min(first + end, last if end else first), max(first, last - (not end and not is_edge)) + 1)
 
     def _hands_over_within_days(self, dates: dict[Key, Dates]) -> bool:
         """Some lists begin each task on the day on which the one before it ends."""

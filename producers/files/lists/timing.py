@@ -5,11 +5,13 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from math import ceil
+from typing import NamedTuple
 
 from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.producers.files.cells.values import Cells, day_of
 from rebaseline.producers.files.fitting.clock import Clock
 from rebaseline.producers.files.fitting.work_time import (
+    ONE_DAY,
     USUAL,
     Spans,
     WorkTime,
@@ -17,7 +19,7 @@ from rebaseline.producers.files.fitting.work_time import (
     shared,
 )
 from rebaseline.producers.files.lists.entries import Entry
-from rebaseline.producers.files.plain import Plain
+from rebaseline.producers.files.plain import Plain, given
 
 _WEEKS = ({0, 1, 2, 3, 4}, {0, 1, 2, 3, 4, 5}, {0, 1, 2, 3, 6}, set(range(7)))
 _LAG = re.compile(r"(?:FS|SS|FF|SF|\d)\s*[+-]\s*(\d[\d.]*\s*[^\d\s,;%]*)(?![\d.%])", re.IGNORECASE)
@@ -29,42 +31,39 @@ def _days(entry: Entry, cells: Cells) -> Decimal | None:
     return entry.peek("duration", lambda cell: cells.periods(cell, unit))
 
 
+class _Span(NamedTuple):
+    first: dt.date
+    last: dt.date
+    days: Decimal | None  # Its duration, if it has a finish to hold that against.
+
+    def agrees_with(self, week: set[int]) -> bool:
+        weeks, rest = divmod((self.last - self.first).days + 1, 7)
+        worked = weeks * len(week) + sum((self.first.weekday() + own) % 7 in week for own in range(rest))
+        return self.days is not None and worked == ceil(self.days)
+
+    def odd_days(self, week: set[int]) -> set[dt.date]:
+        return {own for own in (self.first, self.last) if own.weekday() not in week}
+
+
 def fitting_week(jobs: list[Entry], cells: Cells) -> Plain:
     """Monday to Friday, unless the durations or many dates speak for another. Odd dates become make-up days."""
-    worked = [(own, _days(own, cells)) for own in jobs if own.day("start")]
-    spans = [
-        (own.day("start"), own.day("finish"), days)
-        for own, days in worked
-        if days is not None or "duration" not in own.record.cells
-    ]
-    dated = [(first, last or first, days if last else None) for first, last, days in spans if first]
-
-    def agreement(week: set[int]) -> tuple[int, bool]:
-        def count(first: dt.date, last: dt.date) -> int:
-            weeks, rest = divmod((last - first).days + 1, 7)
-            return weeks * len(week) + sum((first.weekday() + own) % 7 in week for own in range(rest))
-
-        odd = sum(not {first.weekday(), last.weekday()} <= week for first, last, _ in dated)
-        return sum(days is not None and count(first, last) == ceil(days) for first, last, days in dated), odd < max(
-            3, len(dated) / 5
-        )
-
-    scores = [agreement(own) for own in _WEEKS]
-    # One task on a Saturday does not make it a working day.
-    best = max(
-        range(len(_WEEKS)), key=lambda own: (scores[own][0] - 1.5 * (own > 0) * (len(dated) > 1), scores[own][1])
+    spans, elapsed = [], []
+    for entry in jobs:
+        first, last = entry.day("start"), entry.day("finish")
+        if first and entry.peek("duration", cells.elapsed):
+            elapsed.append(first + ONE_DAY * is_late_in_the_day(entry.peek("start", cells.when)))
+        elif first:
+            spans.append(_Span(first, last or first, _days(entry, cells) if last else None))
+    agreeing = [sum(own.agrees_with(week) for own in spans) for week in _WEEKS]
+    if max(agreeing) >= agreeing[0] + min(2, len(spans)) > agreeing[0]:  # One odd task does not make a week.
+        week = _WEEKS[agreeing.index(max(agreeing))]
+    else:
+        week = next(one for one in _WEEKS if sum(bool(own.odd_days(one)) for own in spans) < max(3, len(spans) / 5))
+    odd = {day for own in spans for day in own.odd_days(week)}
+    odd.update(own for own in elapsed if own.weekday() not in week)  # An elapsed job must begin in a period.
+    return given(
+        week=[WEEKDAYS[own] for own in sorted(week)] if week != _WEEKS[0] else None, workdays=sorted(odd) or None
     )
-    if not scores[0][1] and scores[best][0] <= scores[0][0]:
-        best = next(own for own in range(len(_WEEKS)) if scores[own][1])
-    week, odd = _WEEKS[best], set[dt.date]()
-    for first, last, _ in dated:
-        odd.update(own for own in (first, last) if own.weekday() not in week)
-    return _stated(week, odd)
-
-
-def _stated(week: set[int], odd: set[dt.date]) -> Plain:
-    stated: Plain = {"week": [WEEKDAYS[own] for own in sorted(week)]} if week != _WEEKS[0] else {}
-    return stated | ({"workdays": sorted(odd)} if odd else {})
 
 
 def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: WorkTime | None) -> Plain:
@@ -95,6 +94,10 @@ def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: W
 def has_time(value: object) -> bool:
     """Spreadsheets write a plain date as its midnight."""
     return isinstance(value, dt.datetime) and value.time() != dt.time()
+
+
+def is_late_in_the_day(value: object) -> bool:
+    return isinstance(value, dt.datetime) and minute_in(value) > USUAL[1][0]
 
 
 def _hours(minutes: set[int]) -> Spans:
