@@ -21,7 +21,6 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
-from rebaseline.producers.files.lists.reading import TaskList
 from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED
 from rebaseline.producers.files.msproject.converting import as_project_xml
 from rebaseline.producers.files.plain import Plain
@@ -129,6 +128,8 @@ def holds_events(source: Source) -> bool:
 @gc_paused()
 def factory_from(source: Source, edited: bool = False) -> Factory:
     if is_table(source):
+        from rebaseline.producers.files.lists.reading import TaskList  # It loads numpy, which publishing does without.
+
         book = Book(source)
         is_export = "schedule" in book.tables or (edited and _has_version(book))
         return (FactoryTables(book, edited) if is_export else TaskList(book)).read()
