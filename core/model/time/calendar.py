@@ -111,7 +111,7 @@ class Calendar(CalendarRules):
             return self
         through = max(through, fixed.through) if fixed else through
         usual = working_days(self).exception
-        return self._fixing({day: usual(day) for day in _days(self.start, through)})
+        return self._fixing({day: usual(day) for day in days_between(self.start, through)})
 
     def edited(self, changes: Mapping[str, Any], since: dt.date) -> Self:
         """Listed dates hold wherever they lie. New hours, week or country hold from `since`, so the past stays."""
@@ -129,9 +129,9 @@ class Calendar(CalendarRules):
         old, coming = working_days(self), working_days(new)
         days = {
             day: coming.exception(day)
-            for day in _days(self.start, max(since, self.fixed.through if self.fixed else since))
+            for day in days_between(self.start, max(since, self.fixed.through if self.fixed else since))
         }
-        for day in _days(self.start, since - _DAY):
+        for day in days_between(self.start, since - _DAY):
             days[day] = old.exception(day) if old.in_week(day) == coming.in_week(day) else old.usually_works(day)
         return new._fixing(days)
 
@@ -155,5 +155,5 @@ class Calendar(CalendarRules):
         return self.model_copy(update={"fixed": fixed})
 
 
-def _days(first: dt.date, last: dt.date) -> Iterator[dt.date]:
+def days_between(first: dt.date, last: dt.date) -> Iterator[dt.date]:
     return (first + dt.timedelta(offset) for offset in range((last - first).days + 1))

@@ -12,13 +12,12 @@ from xml.sax.saxutils import escape
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files.cells.sheets import FORMULA_LIKE, column_index, column_name, delimited_text, sheet_parts
 from rebaseline.producers.files.source import Source
-from rebaseline.producers.files.text import untidied
+from rebaseline.producers.files.text import NOT_XML, untidied
 
 Edits = Mapping[int, Mapping[int, Any]]  # By row number and column index.
 _ROW = re.compile(r'<(\w+:|)row\b([^>]*?\br="(\d+)"[^>]*?)(?:/>|>(.*?)</\1row>)', re.DOTALL)
 _CELL = re.compile(r'<(\w+:|)c\b[^>]*?\br="([A-Z]+)\d+"[^>]*?(?:/>|>.*?</\1c>)', re.DOTALL)
 _FORMULA = re.compile(r"<(\w+:|)f\b[^>]*?(?:/>|>.*?</\1f>)", re.DOTALL)
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Patcher(Protocol):
@@ -149,7 +148,7 @@ class _Workbook:
             value = (moment - self._epoch) / dt.timedelta(days=1)
         if not isinstance(value, str):
             return f"{opening}><{prefix}v>{value:.15g}</{prefix}v></{prefix}c>"
-        text = f'<{prefix}t xml:space="preserve">{escape(_NOT_XML.sub(" ", value))}</{prefix}t>'
+        text = f'<{prefix}t xml:space="preserve">{escape(NOT_XML.sub(" ", value))}</{prefix}t>'
         return f'{opening} t="inlineStr"><{prefix}is>{text}</{prefix}is></{prefix}c>'
 
     def _saved(self, text: str) -> bytes:

@@ -8,13 +8,12 @@ from operator import or_
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.calendar import Calendar, days_between
 from rebaseline.core.model.time.hours import DAY, WEEKDAYS, span_text
 from rebaseline.producers.files.fitting.work_time import (
     Spans,
     WorkTime,
     at,
-    days_between,
     length_of,
     minute_in,
     shared,
@@ -91,10 +90,6 @@ class Clock:
         spans = self.time.on(moment.date())
         done = _minutes_before(spans, minute_in(moment))
         return calendar.period_of(moment.date(), end=done > 0 if end else done == length_of(spans))
-
-    def moment(self, period: int, end: bool = False) -> dt.datetime:
-        """When a period begins, or with `end` when the one before it has ended."""
-        return moment_in(self.calendar, self.time, period, end)
 
     def describe(self) -> str | None:
         """For a warning, since bare numbers in events count periods."""

@@ -36,7 +36,7 @@ class Keeper:
     """It changes `data`, in which a duration may be left out. With `bends_links`, links give way to the dates too."""
 
     def __init__(self, data: Plain, dates: Mapping[Key, Dates], losses: Losses, bends_links: bool) -> None:
-        self._data, self._dates, self._losses, self._bends_links = data, dates, losses, bends_links
+        self._dates, self._losses, self._bends_links = dates, losses, bends_links
         shell = parse_factory({name: data[name] for name in ("calendar", "resources", "now") if name in data})
         self._calendar, self._now, self.availability = shell.calendar, shell.now, Availability(shell)
         self._projects = {own["id"]: own for own in data["projects"]}

@@ -17,7 +17,7 @@ from rebaseline.core.model.time.periods import is_end, with_periods
 from rebaseline.producers.files.fitting.clock import AHEAD, Clock, moment_in, period_text
 from rebaseline.producers.files.fitting.dates import Dates, Keeper
 from rebaseline.producers.files.fitting.time_off import is_stand_in, stand_in, time_off
-from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, length_of
+from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, as_date, length_of
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT, Plain, given
 
@@ -67,8 +67,9 @@ class _Part:
             if old is None or (end and not period):
                 return 0 if old else math.ceil(period * self.minutes / minutes)
             moment = moment_in(old, self.time, period, end)
-            day = (moment - dt.timedelta(minutes=end)).date()
-            return min(limits.HORIZON, calendar.period_of(moment if calendar.is_timed else day, end=end))
+            return min(
+                limits.HORIZON, calendar.period_of(moment if calendar.is_timed else as_date(moment, end), end=end)
+            )
 
         def convert(periods: dict[str, int]) -> dict[str, int]:
             found = {name: same(own, is_end(name)) for name, own in periods.items() if own or name != "ready"}

@@ -1,6 +1,5 @@
 """What has become of the jobs of a user's file, so that only that is written into it."""
 
-import datetime as dt
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -167,8 +166,3 @@ class Revision:
                     self._losses.add(f"changes to these {noun} are not written, only their effect", own.name or own.id)
         if old.calendar and old.calendar != new.calendar:
             self._losses.add("changes to the calendar are not written, only their effect", new.id)
-
-
-def as_date(moment: dt.datetime, end: bool) -> dt.date:
-    """An end at midnight belongs to the day before."""
-    return (moment - dt.timedelta(minutes=end)).date()

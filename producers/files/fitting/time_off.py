@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
@@ -23,7 +23,7 @@ def is_stand_in(name: str, capacity: Quantity) -> bool:
     return name.startswith(STAND_IN) and capacity == limits.JOBS
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _off_in_a_day(slots: tuple[Slot, ...], spans: Spans) -> frozenset[int]:
     return frozenset(place for place, slot in enumerate(slots) if not shared((slot,), spans))
 

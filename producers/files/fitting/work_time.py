@@ -1,11 +1,11 @@
 """When somebody or something works, by the clock."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 
-from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.calendar import Calendar, days_between
 from rebaseline.core.model.time.hours import DAY, USUAL_HOURS, WEEKDAYS, Slot, slots_of
 from rebaseline.core.model.time.working_days import working_days
 
@@ -24,7 +24,7 @@ def merged(spans: Iterable[Slot]) -> Spans:
     return tuple(found)
 
 
-@cache
+@lru_cache(maxsize=4096)
 def shared(one: Spans, other: Spans) -> Spans:
     return merged((max(a[0], b[0]), min(a[1], b[1])) for a in one for b in other)
 
@@ -37,12 +37,13 @@ def minute_in(moment: dt.datetime) -> int:
     return 60 * moment.hour + moment.minute
 
 
+def as_date(moment: dt.datetime, end: bool) -> dt.date:
+    """An end at midnight belongs to the day before."""
+    return (moment - dt.timedelta(minutes=end)).date()
+
+
 def at(day: dt.date, minute: float) -> dt.datetime:
     return dt.datetime(day.year, day.month, day.day) + dt.timedelta(minutes=minute)
-
-
-def days_between(first: dt.date, last: dt.date) -> Iterator[dt.date]:
-    return (first + dt.timedelta(offset) for offset in range((last - first).days + 1))
 
 
 @dataclass(frozen=True)

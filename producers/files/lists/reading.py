@@ -179,15 +179,15 @@ class TaskList(FactoryTables):
         row, modes = self._rows[key][0], self._jobs[key]["modes"]
         place = next(index for index, own in enumerate(modes) if own["id"] == row["mode"])
         start, finish, is_milestone = row["start"], row.get("finish"), modes[place].get("duration") == 0
-        is_milestone = is_milestone and (finish is None or _day(start) == _day(finish))
+        is_milestone = is_milestone and (finish is None or day_of(start) == day_of(finish))
         # Like a milestone, elapsed time can begin as a day closes, and end as one opens.
         is_elapsed = bool(modes[place].get("elapsed"))
         starts = self._periods(start, calendar, is_milestone or is_elapsed)
         finishes = (
             None if finish is None or is_milestone else self._periods(finish, calendar, is_elapsed, not is_elapsed)
         )
-        are_dates = isinstance(start, dt.date) and isinstance(finish, dt.date)
-        if finishes and (finishes[-1] < starts[0] or (are_dates and _day(finish) < _day(start))):
+        is_reversed = isinstance(start, dt.date) and isinstance(finish, dt.date) and day_of(finish) < day_of(start)
+        if finishes and (finishes[-1] < starts[0] or is_reversed):
             entry.record.fault("finish", "is before the start")
         if calendar and isinstance(start, dt.date) and not (is_milestone or is_elapsed):
             self._check_start(key, start, calendar)
@@ -237,7 +237,3 @@ class TaskList(FactoryTables):
             self._book.warn(f"{place}: each may have as many tasks at a time as the list gives them now")
         elif not self._staff.resources:
             super()._note_capacities()
-
-
-def _day(value: Any) -> Any:
-    return day_of(value) if isinstance(value, dt.date) else value

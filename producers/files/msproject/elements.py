@@ -1,14 +1,13 @@
 """Builds and edits the elements of Microsoft Project XML, whose schema fixes the order of children."""
 
 import datetime as dt
-import re
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.text import NOT_XML
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # As far as `put` needs it.
 _ORDER = {
     "Task": "UID ID Name Active Manual Type IsNull CreateDate WBS OutlineNumber OutlineLevel Priority Start Finish "
@@ -27,7 +26,7 @@ _ORDER = {
 def _text(value: Any) -> str:
     if isinstance(value, dt.datetime):
         return value.isoformat()
-    return _NOT_XML.sub(" ", str(int(value) if isinstance(value, bool) else value))
+    return NOT_XML.sub(" ", str(int(value) if isinstance(value, bool) else value))
 
 
 def length(minutes: float) -> str:
