@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from rebaseline.core.amending.network import Network, arcs_into
@@ -39,6 +40,7 @@ class Draft:
         self._absences: dict[str, Steps] = {}
         self._network: Network | None = None
         self._users: dict[Subject, dict[Key, None]] | None = None
+        self._unnoted: list[Key] = []
         self._situation: Situation | None = None
         self._first_due: list[tuple[int, Key]] | None = None
 
@@ -87,12 +89,20 @@ class Draft:
 
     def users(self, resource: str) -> Iterator[Key]:
         """The jobs that name it, or need one of its skills."""
-        if self._users is None:
-            self._users = defaultdict(dict)
-            self._note_users(self.jobs)
         wanted = [("resource", resource), *(("skill", own) for own in self.resources[resource].skills or ())]
-        known = (key for own in wanted for key in self._users[own] if key in self.jobs)
-        return (key for key in known if not set(self._named_by(key)).isdisjoint(wanted))
+        if self._users is None:
+            self._users, self._unnoted = defaultdict(dict), list(reversed(self.jobs))
+        known = [self._users[own] for own in wanted]
+        for key in chain(*known, self._noting()):
+            if key in self.jobs and not set(self._named_by(key)).isdisjoint(wanted):
+                yield key
+
+    def _noting(self) -> Iterator[Key]:
+        """The rest of the jobs. Most callers need only the first user, so none is looked at sooner than it must be."""
+        while self._unnoted:
+            if (key := self._unnoted.pop()) in self.jobs:
+                self._note_users([key])
+                yield key
 
     def _named_by(self, key: Key) -> Iterator[Subject]:
         job = self.jobs[key]
