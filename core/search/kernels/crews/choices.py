@@ -39,7 +39,7 @@ def _draft(s: Search, template: int) -> int:
 
 @inlined
 def _probe(s: Search, template: int, hand: Record) -> Record:
-    probe = s.problem.modes[PROBE]
+    probe = s.problem.modes[len(s.problem.modes) + PROBE]
     probe.duration, probe.first_use, probe.end_use = s.problem.modes[template].duration, hand.use, hand.use + 1
     probe.elapsed = s.problem.modes[template].elapsed
     probe.calendar = probe.end_use if hand.given.use.days or probe.elapsed else NONE
@@ -58,7 +58,7 @@ def usual(s: Search, job: Record, template: int) -> int:
 
 @inlined
 def is_draft_usual(s: Search) -> bool:
-    way, is_usual = s.crews.ways[s.crews.ways[DRAFT].template], True
+    way, is_usual = s.crews.ways[s.crews.ways[draft_index(s)].template], True
     for seat in range(way.seats):
         is_usual &= s.crews.hands[way.first_hand + s.crews.people[DRAFT, seat]].given.is_opening == 1
     return is_usual
@@ -137,7 +137,7 @@ def first_crew(s: Search, job: Record, template: int, start: int, last: int, urg
 @kernel
 def _with_others(s: Search, index: int, lowest: int, found: int, urgency: float) -> int:
     job = s.jobs[index]
-    own, draft = s.problem.modes[job.mode], s.problem.modes[DRAFT]
+    own, draft = s.problem.modes[job.mode], s.problem.modes[draft_index(s)]
     finish = FAR if found == NONE else finish_of(s.problem, own, found)
     template = template_of(s, job)
     # Without its crew's days off, the job may end too soon for a link into its finish.

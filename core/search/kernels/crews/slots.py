@@ -36,7 +36,7 @@ def draft_index(s: Search) -> int:
 @kernel
 def _take_draft(s: Search, job: Record) -> None:
     crews, old = s.crews, job.move.old_mode
-    people, template = crews.people, crews.ways[DRAFT].template
+    people, template = crews.people, crews.ways[draft_index(s)].template
     slot, is_same = job.slot + (old == job.slot), old >= crews.first_slot and crews.ways[old].template == template
     for seat in range(people.shape[1]):
         is_same = is_same and people[old - crews.first_slot, seat] == people[DRAFT, seat]

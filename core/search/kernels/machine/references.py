@@ -1,14 +1,45 @@
 """Passes a named tuple between kernels by its address.
 
 numba would pass every field of every array in it, which for a Search is hundreds of arguments to compile and to copy.
+Its flat arrays take no negative index: the test for one, at every access, cost a tenth of the search.
 """
 
+import operator
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import intrinsic, lower_builtin, lower_getattr_generic, models, register_model
+
+
+class _Flat(types.Array):
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(dtype, 1, "C", name=f"flat({dtype})")
+
+    @property
+    def key(self) -> Any:
+        return self.name
+
+    @property
+    def plain(self) -> Any:
+        return types.Array(self.dtype, 1, "C")
+
+
+register_model(_Flat)(models.ArrayModel)
+
+
+def _with_unsigned_index(operation: Any) -> None:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array, index, *value = signature.args
+        usual = context.get_function(operation, signature.return_type(array.plain, types.uintp, *value))
+        return usual(builder, (args[0], context.cast(builder, args[1], index, types.intp), *args[2:]))
+
+    lower_builtin(operation, _Flat, types.Integer, *[types.Any] * (operation is operator.setitem))(emit)
+
+
+_with_unsigned_index(operator.getitem)
+_with_unsigned_index(operator.setitem)
 
 
 class _Reference(types.Type):
@@ -22,6 +53,8 @@ class _Reference(types.Type):
 
     def field_type(self, name: str) -> Any:
         own = self.target[self.target.fields.index(name)]
+        if isinstance(own, types.Array) and own.ndim == 1 and own.layout == "C":
+            return _Flat(own.dtype)
         return _Reference(own) if isinstance(own, types.BaseNamedTuple) else own
 
 
