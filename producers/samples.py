@@ -145,6 +145,14 @@ def sample_factory(
     )
 
 
+def sample_under_way(today: dt.date, projects: int) -> Factory:
+    """One with people and a calendar, whose work began last week."""
+    start = today - dt.timedelta(days=today.weekday() + 7)
+    factory = sample_factory(0, projects=projects, start=start, with_people=True)
+    assert factory.calendar
+    return factory.model_copy(update={"now": factory.calendar.period_of(today)})
+
+
 def _with_skills_and_supplier(order: dict[str, Any]) -> None:
     jobs = {job["id"]: job for job in order["jobs"]}
     for name, skill in _SKILLS.items():

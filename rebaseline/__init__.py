@@ -65,6 +65,8 @@ if TYPE_CHECKING:
     from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
     from rebaseline.core.questions.quotes import Delay, Quote, QuoteOption
     from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
+    from rebaseline.core.shop.progress_sheet import ProgressSheet, SheetRow
+    from rebaseline.core.shop.work_list import WorkList, WorkRow
     from rebaseline.core.solving import plan, pull_forward, risk, solve
     from rebaseline.producers.client import Client, Receipt, Update
     from rebaseline.producers.files.formats import read_events, read_factory
@@ -110,6 +112,7 @@ __all__ = [
     "PlanError",
     "Progress",
     "ProgressReport",
+    "ProgressSheet",
     "Project",
     "ProjectAdded",
     "ProjectCancelled",
@@ -136,6 +139,7 @@ __all__ = [
     "SearchReport",
     "ServiceError",
     "ServiceStatus",
+    "SheetRow",
     "Span",
     "SupplyDelay",
     "TooLargeError",
@@ -144,6 +148,8 @@ __all__ = [
     "Version",
     "Waiting",
     "Weights",
+    "WorkList",
+    "WorkRow",
     "WorkerStatus",
     "apply_events",
     "bottlenecks",
@@ -169,6 +175,8 @@ _MODULES = (
     "core.risk.report",
     "core.questions.quotes",
     "core.questions.bottlenecks",
+    "core.shop.progress_sheet",
+    "core.shop.work_list",
     "core.amending.amend",
     "producers.files.formats",
     "producers.files.saving",

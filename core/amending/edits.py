@@ -75,7 +75,7 @@ class _Merge:
 
     def everything(self) -> Edits:
         """Additions come first and removals last, so that no event names what is not there."""
-        if changes := self._fields("factory", "name policy tracking", *self._factories):
+        if changes := self._fields("factory", "name policy tracking release", *self._factories):
             self._emit("factory_changed", **changes)
         resources = [{own.id: own for own in factory.resources} for factory in self._factories]
         projects = [

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft, Subject
-from rebaseline.core.amending.effects.settings import by_calendar
+from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
@@ -17,7 +17,7 @@ from rebaseline.core.model.validation import check_factory
 
 K = TypeVar("K")
 V = TypeVar("V")
-_SETTINGS = ("name", "policy", "tracking")
+_SETTINGS = ("name", "policy", "tracking", "release")
 
 
 class Mistake(NamedTuple):
@@ -112,7 +112,7 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
     Jobs that the event's version moved are due at their old starts again. What was promised meanwhile stays promised,
     since the shop followed it, so they come back no further than `now`.
     """
-    plans, before, after = (Draft(_counted_like(own, data)) for own in (current, mistake.before, mistake.after))
+    plans, before, after = (Draft(counted_like(own, data)) for own in (current, mistake.before, mistake.after))
     if _same_data(data, mistake.before) and all(
         same_rows(plans.rows.get(key, []), after.rows.get(key, [])) for key in plans.jobs
     ):
@@ -148,10 +148,6 @@ def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Win
             window = window._replace(start=joined.pop().start)
         joined.append(window)
     return joined
-
-
-def _counted_like(factory: Factory, other: Factory) -> Factory:
-    return by_calendar(factory, other.calendar) if other.calendar and factory.calendar != other.calendar else factory
 
 
 def _same_data(one: Factory, other: Factory) -> bool:

@@ -25,6 +25,7 @@ from rebaseline.core.model.parts import (
     Mode,
     Policy,
     Project,
+    Releasing,
     Resource,
     Skills,
     Tracking,
@@ -34,13 +35,14 @@ from rebaseline.core.model.time.hours import Length
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
 from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
 
-_NOT_EDITS = {"id", "at", "note", "type", "project", "job", "resource"}
+_NOT_EDITS = {"id", "at", "note", "reporter", "type", "project", "job", "resource"}
 
 
 class BaseEvent(Model):
     id: Id = Field(default_factory=lambda: uuid.uuid4().hex, description="The key against repeats.")
     at: Period | None = Field(None, description="When it became known. Default: today, or the factory's now.")
     note: Text | None = None
+    reporter: Id | None = Field(None, description="Who reported it. A named token or client puts its own name here.")
 
 
 class JobEvent(BaseEvent):
@@ -297,6 +299,7 @@ class FactoryChanged(Edit):
     name: Text | None = None
     policy: Policy | None = None
     tracking: Tracking | None = None
+    release: Releasing | None = None
     clearable = frozenset({"name"})
 
 

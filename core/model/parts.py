@@ -21,6 +21,7 @@ from rebaseline.core.model.time.rules import Week
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
+Releasing = Literal["auto", "manual"]
 _ONE = Decimal(1)
 _ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
 Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
@@ -345,6 +346,9 @@ class FactoryFields(Model):
     calendar: Calendar | None = None
     policy: Policy = "total"
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
+    release: Releasing = Field(
+        "auto", exclude_if=lambda own: own == "auto", description="Whether a repair waits for a planner to release it."
+    )
     resources: list[Resource] = Field([], max_length=limits.RESOURCES)
     projects: list[Project] = Field([], max_length=limits.JOBS)
     baseline: Many[Row] | None = None

@@ -89,6 +89,8 @@ class Result(Model):
     cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
     time_to_gain: int | None = Field(None, description="Pulling the chosen plan forward gains at least these periods.")
     preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")
+    proposal: bool | None = Field(None, description="The shop gets none of these plans until one is released.")
+    improved: int | None = Field(None, description="A proposal's plan that was found later, and beats the chosen one.")
     warnings: list[str] = []
     events: list[str] = []
     rejected: list[Rejection] = []

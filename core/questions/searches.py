@@ -10,16 +10,14 @@ from rebaseline.core.questions.standing import Placing, Standing, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
 from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import right_shifted
-from rebaseline.core.search.effort import Effort
 from rebaseline.core.search.left_shift import placed_in_turn
 from rebaseline.core.search.problem.arrays import Array, Candidate, Problem
 from rebaseline.core.search.problem.diagnosis import cause_of_fault
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError
-from rebaseline.core.search.restarts import run_restart
+from rebaseline.core.search.restarts import search_alone
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
-from rebaseline.core.search.waves import Waves, adopted
 
 _MOST_TRIMS = 60  # With more weeks, several are tried together.
 
@@ -40,19 +38,10 @@ def run_trial(standing: Standing, trial: Trial, give_way: Callable[[], object] =
         if trial.aim == "trim":
             best = _trimmed(encoding, problem, known.candidates[0], trial.extra or "", give_way)
         else:
-            best = _searched(problem, known.candidates, trial, give_way)
+            best = search_alone(problem, known.candidates, trial.moves, trial.seed, give_way)
     if best.fault:
         return Found(cause=str(cause_of_fault(encoding, problem, best.plan)))
     return Found(placing=_as_placing(encoding, best.plan))
-
-
-def _searched(problem: Problem, known: list[Candidate], trial: Trial, give_way: Callable[[], object]) -> Candidate:
-    waves = Waves()
-    waves.begin(problem, known)
-    while wave := waves.next(Effort(iterations=trial.moves)):
-        limits = Limits(iterations=wave.moves, give_way=give_way)
-        known = waves.merge(problem, known, [run_restart(problem, known, trial.seed, wave.number, 0, 1, limits)], 0)
-    return adopted(problem, known)
 
 
 def _trimmed(

@@ -1,13 +1,15 @@
 """Runs one restart of either search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from rebaseline.core.search.effort import Effort
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import Candidate, Problem
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
+from rebaseline.core.search.waves import Waves, adopted
 
 
 def run_restart(
@@ -21,3 +23,15 @@ def run_restart(
     else:
         restart.explore(Director(problem, restart.rng, index, count, limits.likely_moves(), is_opening=not wave))
     return restart.outcome()
+
+
+def search_alone(
+    problem: Problem, known: list[Candidate], moves: int, seed: int, give_way: Callable[[], object]
+) -> Candidate:
+    """The plan to adopt after so many moves on this thread. `give_way` is called often, and may wait."""
+    waves = Waves()
+    waves.begin(problem, known)
+    while wave := waves.next(Effort(iterations=moves)):
+        limits = Limits(iterations=wave.moves, give_way=give_way)
+        known = waves.merge(problem, known, [run_restart(problem, known, seed, wave.number, 0, 1, limits)], 0)
+    return adopted(problem, known)

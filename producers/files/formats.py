@@ -85,6 +85,13 @@ def read_factory(
     return joined_from(found, warn)
 
 
+def factory_to_load(source: Source) -> Factory:
+    factory = factory_from(source)
+    if source.has_events:
+        source.warnings.append("its Events sheet is not applied by loading; publish the same file to report them")
+    return factory
+
+
 def joined_from(factories: Sequence[Factory], warn: Warn) -> Factory:
     if len(factories) == 1:
         return factories[0]
@@ -131,6 +138,8 @@ def factory_from(source: Source, edited: bool = False) -> Factory:
         from rebaseline.producers.files.lists.reading import TaskList  # It loads numpy, which publishing does without.
 
         book = Book(source)
+        if table := book.tables.get("events"):
+            source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
         is_export = "schedule" in book.tables or (edited and _has_version(book))
         return (FactoryTables(book, edited) if is_export else TaskList(book)).read()
     if source.suffix in PROJECT_FILES:

@@ -13,6 +13,7 @@ from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.shop.work_list import WorkList
 from rebaseline.producers.files.formats import (
     EVENT_SUFFIXES,
     FACTORY_SUFFIXES,
@@ -28,6 +29,7 @@ from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.events import event_rows
 from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
+from rebaseline.producers.files.work_lists import calendar_feed, work_grid
 
 
 def write_factory(
@@ -101,7 +103,9 @@ def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> 
         raise InputError("cannot be written: there is no such folder", str(path))
 
 
-def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Repaired | None = None) -> bytes:
+def factory_bytes(
+    factory: Factory, suffix: str, notes: list[str], repaired: Repaired | None = None, work: WorkList | None = None
+) -> bytes:
     if suffix == ".json":
         return factory.to_json(indent=1).encode() + b"\n"
     factory = with_finishes(factory)[0]
@@ -112,12 +116,14 @@ def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Rep
     grids, changes = Grids(factory), repaired.changes() if repaired else []
     own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
     if suffix != ".xlsx":
-        return _table_bytes(own | derived, suffix)
+        return table_bytes(own | derived, suffix)
     from rebaseline.producers.files.tables.workbook import Workbook
 
     book = Workbook()
     for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
         book.add(name, grid)
+    if work:
+        book.add("Work list", work_grid(work))
     if factory.baseline:
         book.add_gantt(factory, changes)
     for name, grid in own.items():
@@ -125,7 +131,7 @@ def factory_bytes(factory: Factory, suffix: str, notes: list[str], repaired: Rep
     return book.close()
 
 
-def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
+def table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
     if suffix != ".xlsx":
         return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
     from rebaseline.producers.files.tables.workbook import Workbook
@@ -137,14 +143,19 @@ def _table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
 
 
 def write_plan(
-    factory: Factory, path: Path, repaired: Repaired | None, warn: Warn, original: Source | None = None
+    factory: Factory,
+    path: Path,
+    repaired: Repaired | None,
+    warn: Warn,
+    original: Source | None = None,
+    work: WorkList | None = None,
 ) -> None:
     check_writable(path)
     notes: list[str] = []
     if original:
         write_whole(path, updated_bytes(original, factory, notes))
     else:
-        write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired))
+        write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired, work))
     for note in notes:
         warn(f"{path}: {note}")
 
@@ -157,7 +168,7 @@ def write_plain_events(events: list[Plain], path: Path) -> None:
     elif suffix in (".jsonl", ".ndjson"):
         write_whole(path, "".join(f"{line}\n" for line in lines).encode())
     else:
-        write_whole(path, _table_bytes({"Events": event_rows(events)}, suffix))
+        write_whole(path, table_bytes({"Events": event_rows(events)}, suffix))
 
 
 def write_whole(path: Path, data: bytes) -> None:
@@ -168,3 +179,7 @@ def write_whole(path: Path, data: bytes) -> None:
             os.replace(Path(folder) / "draft", path)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+
+
+def work_list_bytes(work: WorkList, suffix: str) -> bytes:
+    return calendar_feed(work) if suffix == ".ics" else table_bytes({"Work list": work_grid(work)}, suffix)

@@ -23,6 +23,7 @@ class Source:
     folder: Path | None = None  # Where files that this one names are looked for. None for an upload.
     columns: Mapping[str, str] = field(default_factory=dict)  # What headers stand for, where the user says so.
     splits_on_commas: bool = False  # Then a comma is hardly the decimal mark.
+    has_events: bool = False  # Beside the factory that was read from it.
     warnings: list[str] = field(default_factory=list)
     event_places: dict[str, Callable[[str | None], str]] = field(default_factory=dict)  # By id, and then by field.
 

@@ -1,5 +1,6 @@
 """Short ways to write factories, and seeded random ones."""
 
+import datetime as dt
 import random
 
 import rebaseline
@@ -257,3 +258,26 @@ def random_edits(rng, current, target, at):
         edits.append({"type": "calendar_changed", "holidays": [*map(str, current.calendar.holidays), str(day)]})
         edits.append({"type": "resource_changed", "resource": "r1", "week": ["mon", "wed", "thu"]})
     return edits
+
+
+def shop_floor(now=0, **top):
+    """Ann cuts in [0, 2), welds in [2, 5) and packs in [14, 15). Bob paints in [5, 7), or at a price in one period."""
+    jobs = [
+        job("cut", 2, {"ann": 1}),
+        job("weld", 3, {"ann": 1}, after=["cut"]),
+        job("paint", 2, {"bob": 1, "cash": 1}, (1, {"bob": 1}, 3), after=["weld"]),
+        job("dry", 1, after=["paint"], delay_cost=4),
+        job("pack", 1, {"ann": 1}, after=["dry"]),
+    ]
+    resources = [
+        {"id": "ann", "name": "Ann", "capacity": 1},
+        {"id": "bob", "name": "Bob", "capacity": 1},
+        {"id": "cash", "kind": "budget", "capacity": 5},
+    ]
+    return factory(jobs, [0, 2, 5, 7, 14], resources, {"now": now, **top}, due=16)
+
+
+def days_ago(days):
+    """A calendar with no days off, in which today is that period."""
+    start = dt.datetime.now(dt.UTC).date() - dt.timedelta(days)
+    return {"start": start.isoformat(), "week": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]}

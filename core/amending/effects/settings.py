@@ -22,6 +22,11 @@ def by_calendar(factory: Factory, calendar: Calendar) -> Factory:
     return Factory.model_validate(data | {"calendar": calendar}, context={"trusted": True})
 
 
+def counted_like(factory: Factory, other: Factory) -> Factory:
+    """The factory, with its periods counted as the other's are."""
+    return by_calendar(factory, other.calendar) if other.calendar and factory.calendar != other.calendar else factory
+
+
 def calendar_changed(draft: Draft, event: CalendarChanged, at: int) -> None:
     try:
         calendar = event.model_copy(update={"at": at}).applied_to(draft.calendar)

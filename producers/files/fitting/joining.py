@@ -182,7 +182,7 @@ def joined(factories: list[Factory], warnings: list[str]) -> Factory:
     losses = Losses()
     parts = [_Part(own, losses) for own in factories]
     data: Plain = {"id": factories[0].id, "policy": parts[0].data["policy"], "resources": [], "projects": []}
-    joining = _Joining(data | {"tracking": factories[0].tracking}, losses)
+    joining = _Joining(data | {"tracking": factories[0].tracking, "release": factories[0].release}, losses)
     if common := _common_clock(parts):
         joining.data["calendar"] = common[0]
         for part in parts:

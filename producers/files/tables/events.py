@@ -96,6 +96,8 @@ class EventTable:
         }
         event = given(type=kind, remaining=record.length("remaining", cells.duration))
         readers |= {"percent": cells.percent, "not_started": read_flag} | self._edit_readers()
+        if kind == "factory_changed":
+            readers["release"] = simplified  # A project's is a date.
         cleared = [
             name
             for name in getattr(EVENT_TYPES[kind], "clearable", ())

@@ -84,7 +84,7 @@ class FactoryTables:
         if sheet is None:
             return
         readers: dict[str, Callable[[Any], Any]] = {
-            "format": cells.count, "version": cells.count, "tracking": simplified,
+            "format": cells.count, "version": cells.count, "tracking": simplified, "release": simplified,
             "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
             "start": cells.day, "week": read_week,
             "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,

@@ -110,6 +110,7 @@ class Grids:
             "now": self.start(factory.now),
             "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
             "tracking": factory.tracking,
+            "release": factory.release,
         }
         if calendar:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}

@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_range_abs
 from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.producers.files.tables.grids import Grid, Grids
 from rebaseline.producers.files.tables.workbook import Workbook
-from rebaseline.producers.samples import sample_factory
+from rebaseline.producers.samples import sample_under_way
 
 _TYPES_COLUMN = 5
 _READ_ME = [
@@ -130,10 +130,8 @@ _READ_ME = [
 
 
 def template_bytes(today: dt.date) -> bytes:
-    factory = sample_factory(0, projects=2, start=today - dt.timedelta(days=today.weekday() + 7), with_people=True)
-    assert factory.calendar
-    now = factory.calendar.period_of(today)
-    factory = factory.model_copy(update={"now": now})
+    factory = sample_under_way(today, projects=2)
+    now = factory.now
     grids, starts = Grids(factory), {(row.project, row.job): row.start for row in factory.baseline or []}
     day, assembly = grids.start, starts["P101", "assembly"]
     events: Grid = [

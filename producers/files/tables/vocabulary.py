@@ -15,7 +15,7 @@ _SHEETS = {
     "events": "Events|disruptions|事件|扰动|擾動",
     "staff": "Resource_Table|Resource_Table1|资源_表",
     "assignments": "Assignment_Table|Assignment_Table1|assignments|工作分配_表|分配表",
-    "derived": "Changes|Pareto|Gantt|Read me",
+    "derived": "Changes|Pareto|Gantt|Work list|Read me",
 }
 _COLUMNS = {
     "id": "Id|no|nr|number|#|code|编号|編號|序号|序號|标识号|識別碼|代码|代碼",
@@ -124,6 +124,7 @@ _SETTINGS = {
     "now": "Now|status date|当前|當前|当前日期",
     "policy": "Policy|策略",
     "tracking": "Tracking|跟踪方式",
+    "release": "Release|发布方式",
     "version": "Exported version",
     "stale": "Stale",
     "start": "Calendar start|start|start date|日历开始|开始日期|開始日期",

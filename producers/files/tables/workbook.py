@@ -77,7 +77,7 @@ class Workbook:
         sheet.freeze_panes(1, 0)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        if name in ("Schedule", "Changes"):
+        if name in ("Schedule", "Changes", "Work list"):
             sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
         return sheet
 

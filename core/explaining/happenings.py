@@ -1,0 +1,22 @@
+"""An event in one line, for people."""
+
+import json
+from typing import Any
+
+_SUBJECTS = ("project", "job", "resource")
+_LONGEST_VALUE = 60
+
+
+def _value(value: Any) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."
+
+
+def happening(event: dict[str, Any]) -> str:
+    """Such as "supply_delay P101/frame: ready 2027-03-08 (Ann)"."""
+    subjects = (event[name] for name in _SUBJECTS if name in event)
+    about = "/".join(str(own.get("id") if isinstance(own, dict) else own) for own in subjects)
+    rest = {name: own for name, own in event.items() if name not in ("id", "type", "at", "reporter", *_SUBJECTS)}
+    facts = ", ".join(name if own is True else f"{name} {_value(own)}" for name, own in rest.items() if own != [])
+    head = f"{event.get('type', '')} {about}".strip() + (f": {facts}" if facts else "")
+    return f"{head} ({event['reporter']})" if event.get("reporter") else head

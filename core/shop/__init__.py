@@ -1,0 +1,1 @@
+"""What the shop floor is asked and told: the progress sheet and the work list."""

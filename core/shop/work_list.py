@@ -1,0 +1,174 @@
+"""A released plan's coming work by person, team or machine, with what has changed since the release before."""
+
+import datetime as dt
+from collections import defaultdict
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Model, Use
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Job, Key, Project, Row
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.shop.present import label, present, resource_named
+
+USUAL_PERIODS = 10
+Change = Literal["new", "moved", "changed", "removed"]
+Duty = tuple[str | None, Key]  # A resource, or nobody, and a job.
+
+
+class WorkRow(Model):
+    resource: str | None = Field(None, description="Absent for a job that needs none.")
+    resource_name: str | None = None
+    project: str
+    project_name: str
+    job: str
+    name: str
+    mode: str
+    stretch: int = Field(description="Which of the job's rows, from 0.")
+    start: int
+    finish: int
+    starts: str = Field(description="The date, and the time if periods are parts of days.")
+    ends: str
+    units: Use | None = None
+    skills: list[str] = []
+    others: list[str] = Field([], description="The names of the rest of its crew.")
+    changed: bool = False
+    change: Change | None = Field(None, description="`changed` is another finish, mode or crew, with the same start.")
+    was: str | None = Field(None, description="Its dates in the release before, if they differ.")
+
+
+class WorkList(Model):
+    factory: str
+    name: str
+    version: int = Field(description="That of the released plan.")
+    since: int | None = Field(None, description="The release that changes are marked against.")
+    released: dt.datetime
+    timezone: str | None = None
+    starts: str
+    ends: str
+    stale: bool = Field(description="The plan no longer fits, and there is no other.")
+    rows: list[WorkRow]
+    gone: list[WorkRow] = Field(description="What the release before had in these days, and this one has not.")
+
+
+class Release(NamedTuple):
+    """Both plans count their periods as the latest version does."""
+
+    plan: Factory
+    time: dt.datetime
+    former: Factory | None
+
+
+def work_list(latest: Factory, release: Release, resource: str | None = None, days: int | None = None) -> WorkList:
+    """`latest` says which day it is, and what is done."""
+    if days is not None and not 1 <= days <= limits.HORIZON:
+        raise InputError(f"should be from 1 to {limits.HORIZON:,}", "days")
+    plan, first = release.plan, present(latest)
+    resource, end = resource and resource_named(resource, plan, latest), _end(latest, first, days)
+    work = Situation(latest).by_key
+
+    def is_coming(key: Key, row: Row, is_last: bool) -> bool:
+        own, finish = work.get(key), row.finish or 0
+        if own and own.job.progress and own.job.progress.finished is not None:
+            return False
+        is_overdue = is_last and finish <= latest.now and own is not None and own.state != "done"
+        return row.start < end and (finish > first or is_overdue)
+
+    def coming(duties: "_Duties") -> list[tuple[Duty, Row]]:
+        return [
+            (duty, row)
+            for duty, rows in duties.rows.items()
+            if not resource or duty[0] == resource
+            for row in rows
+            if is_coming(duty[1], row, row is duties.by_job[duty[1]][-1])
+        ]
+
+    new, old = _Duties(plan), _Duties(release.former) if release.former else None
+    listed = coming(new)
+    kept, gone = {duty for duty, _ in listed}, []
+    for duty, row in dict(coming(old)).items() if old else ():
+        if old and duty not in new.rows:
+            gone.append(old.shown(duty, row, "removed"))
+        elif duty not in kept and new.rows[duty][-1].start >= end:
+            gone.append(new.compared(duty, new.rows[duty][-1], old))
+    order = {own.id: place for place, own in enumerate(plan.resources)}
+    rows, gone = (
+        sorted(own, key=lambda row: (order.get(row.resource or "", len(order)), row.resource or "", row.start))
+        for own in ([new.compared(duty, row, old) for duty, row in listed], gone)
+    )
+    return WorkList(
+        factory=latest.id,
+        name=latest.name or latest.id,
+        version=plan.version or 0,
+        since=release.former and release.former.version,
+        released=release.time,
+        timezone=latest.calendar and latest.calendar.timezone,
+        starts=label(latest, first),
+        ends=label(latest, end, True),
+        stale=bool(plan.stale),
+        rows=rows,
+        gone=gone,
+    )
+
+
+def _end(factory: Factory, first: int, days: int | None) -> int:
+    if days is None or not factory.calendar or not factory.calendar.is_timed:
+        return min(limits.HORIZON, first + (days or USUAL_PERIODS))
+    end = first
+    while days and end < limits.HORIZON:
+        end, days = factory.calendar.day_around(end).stop, days - 1
+    return end
+
+
+class _Duties:
+    def __init__(self, factory: Factory) -> None:
+        self._factory, self.by_job = factory, factory.rows_by_job()
+        self._names = {own.id: own.name or own.id for own in factory.resources if own.kind == "renewable"}
+        self._jobs: dict[Key, tuple[Project, Job]] = {(own.id, job.id): (own, job) for own, job in factory.jobs()}
+        self.rows: dict[Duty, list[Row]] = defaultdict(list)
+        for key, rows in self.by_job.items():
+            for row in (own for own in rows if (own.finish or 0) > own.start):
+                uses = self._jobs[key][1].mode_of(row).uses
+                users: list[str | None] = [name for name, units in uses.items() if units and name in self._names]
+                for name in users or [None]:
+                    self.rows[name, key].append(row)
+
+    def dates(self, row: Row) -> tuple[str, str]:
+        return label(self._factory, row.start), label(self._factory, row.finish or 0, True)
+
+    def compared(self, duty: Duty, row: Row, old: "_Duties | None") -> WorkRow:
+        former = old.rows.get(duty, []) if old else [row]
+        if any((own.span, own.crew) == (row.span, row.crew) for own in former):
+            return self.shown(duty, row, None)
+        if not former:
+            return self.shown(duty, row, "new")
+        was = next((own for own in former if own.start == row.start), former[-1])
+        dates = None if was.span[1:] == row.span[1:] else " – ".join(self.dates(was))
+        return self.shown(duty, row, "changed" if was.start == row.start else "moved", dates)
+
+    def shown(self, duty: Duty, row: Row, change: Change | None, was: str | None = None) -> WorkRow:
+        (resource, key), (starts, ends) = duty, self.dates(row)
+        project, job = self._jobs[key]
+        return WorkRow(
+            resource=resource,
+            resource_name=resource and self._names[resource],
+            project=project.id,
+            project_name=project.name or project.id,
+            job=job.id,
+            name=job.name or job.id,
+            mode=row.mode,
+            stretch=self.by_job[key].index(row),
+            start=row.start,
+            finish=row.finish or 0,
+            starts=starts,
+            ends=ends,
+            units=job.mode_of(row).uses.get(resource or ""),
+            skills=[skill for skill, name in row.crew if name == resource],
+            others=list(dict.fromkeys(self._names[name] for _, name in row.crew if name != resource)),
+            changed=change is not None,
+            change=change,
+            was=was,
+        )

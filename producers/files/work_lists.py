@@ -1,0 +1,66 @@
+"""A work list as a grid, and as an iCalendar feed."""
+
+import datetime as dt
+import json
+import re
+import uuid
+from zoneinfo import ZoneInfo
+
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.shop.work_list import WorkList, WorkRow
+from rebaseline.producers.files.tables.grids import Grid
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")  # iCalendar's text cannot hold these.
+
+
+def change_text(row: WorkRow) -> str:
+    return f"{row.change}, was {row.was}" if row.was else row.change or ""
+
+
+def work_grid(work: WorkList) -> Grid:
+    def moment(label: str) -> object:
+        return int(label) if label.isdigit() else label if " " in label else dt.date.fromisoformat(label)
+
+    header = ["Who", "Start", "Finish", "Project", "Job", "Name", "Mode", "Units", "Skill", "With", "Change"]
+    return [header] + [
+        [
+            *(row.resource_name, moment(row.starts), moment(row.ends), row.project_name, row.job, row.name, row.mode),
+            *(row.units, ", ".join(row.skills), ", ".join(row.others), change_text(row)),
+        ]
+        for row in work.rows + work.gone
+    ]
+
+
+def calendar_feed(work: WorkList) -> bytes:
+    """A row keeps its UID when it moves, so a subscriber's entry moves with it."""
+    import icalendar
+
+    if work.timezone is None:
+        raise ConflictError(f"{work.factory} has no calendar, so its work has no dates")
+    zone, people = ZoneInfo(work.timezone), {row.resource_name for row in work.rows}
+
+    def moment(label: str, end: bool) -> dt.date:
+        if " " in label:
+            return dt.datetime.fromisoformat(label).replace(tzinfo=zone).astimezone(dt.UTC)
+        return dt.date.fromisoformat(label) + dt.timedelta(days=end)
+
+    feed = icalendar.Calendar(prodid="-//Rebaseline//Work list//EN", version="2.0")
+    feed.add("x-wr-calname", _CONTROL.sub(" ", work.name))
+    feed.add("x-published-ttl", "PT1H")
+    for row in work.rows:
+        identity = json.dumps([work.factory, row.resource, row.project, row.job, row.stretch])
+        who = f"{row.resource_name}: " if len(people) > 1 and row.resource_name else ""
+        details = [row.resource_name, row.mode, ", ".join(row.skills), ", ".join(row.others), change_text(row)]
+        event = icalendar.Event()
+        for name, value in (
+            ("uid", str(uuid.uuid5(uuid.NAMESPACE_URL, identity))),
+            ("dtstamp", work.released.astimezone(dt.UTC)),
+            ("sequence", work.version),
+            ("dtstart", moment(row.starts, False)),
+            ("dtend", moment(row.ends, True)),
+            ("summary", _CONTROL.sub(" ", f"{who}{row.name} ({row.project_name})")),
+            ("description", _CONTROL.sub(" ", "\n".join(filter(None, details)))),
+        ):
+            event.add(name, value)
+        feed.add_component(event)
+    return feed.to_ical()
