@@ -12,6 +12,8 @@ x-environment: &environment
   REBASELINE_REDIS_URL: redis://:${REDIS_PASSWORD:?set it to a long random string of letters and digits}@redis:6379/0
   REBASELINE_TIME_LIMIT: ${REBASELINE_TIME_LIMIT:-}
   REBASELINE_HISTORY: ${REBASELINE_HISTORY:-}
+  REBASELINE_WEBHOOK_URL: ${REBASELINE_WEBHOOK_URL:-}
+  REBASELINE_WEBHOOK_SECRET: ${REBASELINE_WEBHOOK_SECRET:-}
 
 services:
   redis:
@@ -53,6 +55,7 @@ services:
       <<: *environment
       REBASELINE_WRITE_TOKEN: ${REBASELINE_WRITE_TOKEN:?set it to a random string of 16 characters or more}
       REBASELINE_READ_TOKEN: ${REBASELINE_READ_TOKEN:-}
+      REBASELINE_TOKENS: ${REBASELINE_TOKENS:-}
       REBASELINE_FLOWER_URL: ":5555"
     ports:
       - ${REBASELINE_BIND:-127.0.0.1}:8000:8000

@@ -19,7 +19,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.effort import Effort
 from rebaseline.core.solving import repaired
 from rebaseline.producers.samples import sample_factory
-from rebaseline.workers.retraction import retraction
+from rebaseline.workers.history.retraction import retraction
 from tests.support.harness import Cluster
 
 _LATER_VERSIONS = (1, 30, 300)

@@ -36,3 +36,8 @@ groups:
         for: 30m
         labels: {severity: warning}
         annotations: {summary: "A factory has had no feasible plan for half an hour. A planner must act."}
+      - alert: RebaselineWebhookUnanswered
+        expr: rebaseline_untold_factories > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "The webhook has not answered for a release. The workers' logs say why."}

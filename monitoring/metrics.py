@@ -33,6 +33,7 @@ class _Collector(Collector):
             ("worker_processes", "Live worker processes", sum(own.processes for own in status.workers)),
             ("backlog_events", "Events that no version holds yet", status.backlog),
             ("oldest_waiting_event_seconds", "Age of the oldest of them", status.oldest_waiting_seconds or 0),
+            ("untold_factories", "Factories with a release that the webhook has not answered", status.untold or 0),
             ("moves_per_second", "Moves per second of a restart, over all rounds", moves / seconds if seconds else 0),
         ):
             yield GaugeMetricFamily(f"rebaseline_{name}", meaning, value)

@@ -1,10 +1,11 @@
 """The Python client of a running service."""
 
+import copy
 import json
+import os
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -13,14 +14,14 @@ from pydantic import Field
 
 from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
 from rebaseline.core.amending.edits import edits
-from rebaseline.core.amending.effects.settings import by_calendar
-from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.amending.effects.settings import counted_like
+from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.changes import JobChange, difference
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Model
-from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, PlanError, TooLargeError
+from rebaseline.core.model.base import Id, Model
+from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError
 from rebaseline.core.model.events import Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
@@ -30,13 +31,17 @@ from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote
 from rebaseline.core.questions.trials import Thoroughness
-from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.core.shop.progress_sheet import ProgressSheet, progress_sheet
+from rebaseline.core.shop.work_list import WorkList
 from rebaseline.producers.previews import Previewer
+from rebaseline.producers.releasing import Releases
 from rebaseline.producers.waiting import Waits
 from rebaseline.workers import intake
-from rebaseline.workers.retraction import retraction
+from rebaseline.workers.history.happenings import dated_events
+from rebaseline.workers.history.repeats import repeat_warnings, repeats
+from rebaseline.workers.history.retraction import retraction
 from rebaseline.workers.store import keys, overview
 from rebaseline.workers.store.backups import restoring, saving
 from rebaseline.workers.store.inbox import Entry
@@ -70,10 +75,18 @@ class Update(Model):
     warnings: list[str] = []
 
 
-class Client:
-    """Finds the server by `url`, else by REBASELINE_REDIS_URL, else the running `rebaseline up`. Thread-safe."""
+class _User(Model):
+    user: Id | None
 
-    def __init__(self, url: str | None = None) -> None:
+
+class Client:
+    """Finds the server by `url`, else by REBASELINE_REDIS_URL, else the running `rebaseline up`. Thread-safe.
+
+    History names `user`, or else REBASELINE_USER, as the one who reported and released.
+    """
+
+    def __init__(self, url: str | None = None, *, user: str | None = None) -> None:
+        self._user = parse_model(_User, {"user": user or os.environ.get("REBASELINE_USER") or None}).user
         self._store = Store(url)
         self._waits = Waits(self._store)
         self._remembered: dict[str, tuple[tuple[int, str], Factory]] = {}
@@ -174,7 +187,7 @@ class Client:
         stamp, known = self._store.versions.stamp(factory_id), self._remembered.get(factory_id)
         if known is None or known[0] != stamp:
             if len(self._remembered) >= _FACTORIES_REMEMBERED:
-                self._remembered = {}
+                self._remembered.clear()
             known = self._remembered[factory_id] = stamp, self._store.versions.factory(factory_id)
         return known[1]
 
@@ -185,8 +198,8 @@ class Client:
         return self._store.versions.history(factory_id)
 
     def result(self, factory_id: str, version: int | None = None) -> Result:
-        """A version's Pareto set."""
-        return self._store.versions.snapshot(factory_id, version).result
+        """A version's Pareto set. For a proposal, the plans that were found later follow it."""
+        return self._releases(factory_id).shown(version).result
 
     def events(self, factory_id: str, version: int | None = None) -> list[Event]:
         """The events that a version applied."""
@@ -204,9 +217,7 @@ class Client:
     def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
         """Periods count by the calendar of version `new`."""
         older, newer = self.show(factory_id, old), self.show(factory_id, new)
-        return difference(
-            by_calendar(older, newer.calendar) if newer.calendar and newer.calendar != older.calendar else older, newer
-        )
+        return difference(counted_like(older, newer), newer)
 
     def explain(
         self,
@@ -224,7 +235,10 @@ class Client:
         return explain(snapshot.before, snapshot.plan(plan), snapshot.events, language, whole)
 
     def what_if(self, factory_id: str, events: Events, *, time_limit: float | None = None, seed: int = 0) -> Result:
-        """The Result that these events would have, after those that are waiting. Solved here; nothing is stored."""
+        """The Result that these events would have, after those that are waiting. It is solved here.
+
+        No version is stored. Unless events are waiting, `adopt` takes its `preview`.
+        """
         return self._what_if(factory_id, events, time_limit, seed).result
 
     def pull_forward(
@@ -259,29 +273,39 @@ class Client:
 
     def adopt(self, factory_id: str, preview: str, plan: int | None = None) -> Result:
         """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since."""
-        snapshot, page = self._previewer(factory_id).adoption(preview, plan)
-        return self._commit(snapshot.summary.version - 1, snapshot, page)
+        return self._previewer(factory_id).adopt(preview, plan)
 
     def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
         """Each project's chance of meeting its due date, simulated on the workers."""
         from rebaseline.workers.errands import simulate  # Celery is slow to import.
 
-        return simulate(self._store.connection, self.show(factory_id), hazards or Hazards(), timeout)
+        return simulate(self._store.connection, self._previewer(factory_id).forecast, hazards or Hazards(), timeout)
 
     def choose(self, factory_id: str, plan: int, version: int) -> Result:
         """Adopt another plan of `version`'s Pareto set as a new version. A conflict if `version` is not the latest."""
-        latest = self._store.versions.snapshot(factory_id)
-        if latest.summary.version != version:
-            raise ConflictError(f"the baseline has moved on: {factory_id} is at version {latest.summary.version}")
-        for fault in judged(Situation(latest.before), latest.plan(plan).rows)[1]:
-            raise PlanError(fault)
-        result = latest.result.choosing(plan).model_copy(update={"rejected": []})
-        return self._commit(version, Snapshot.of("choose", version + 1, latest.before, [], result))
+        return self._releases(factory_id).choose(plan, version)
+
+    def release(self, factory_id: str, plan: int | None = None, version: int | None = None) -> Result:
+        """Give the shop a plan of the proposal, by default its chosen one. `version` is the one that was looked at.
+
+        If anything has come in since, or still waits, this raises ConflictError with a line for each.
+        """
+        return self._releases(factory_id).release(plan, version)
+
+    def work_list(
+        self, factory_id: str, resource: str | None = None, days: int | None = None, *, since: int | None = None
+    ) -> WorkList:
+        """The released plan's coming work. Changes are marked against the release before, or version `since`."""
+        return self._releases(factory_id).work_list(resource, days, since)
+
+    def progress_sheet(self, factory_id: str, resource: str | None = None, *, now: int = 0) -> ProgressSheet:
+        """What should have started or finished by today, or by a later period `now`. Waiting reports count."""
+        return progress_sheet(self._with_waiting(factory_id, []).before, resource, now)
 
     def retract(self, factory_id: str, event_id: str) -> Receipt:
         """Undo an event that was reported by mistake, as a new version."""
         retraction(self._store, self.show(factory_id), event_id)
-        return self._request(factory_id, Entry.request("retract", event_id))
+        return self._request(factory_id, Entry.request("retract", f"{event_id}\n{self._user or ''}"))
 
     def repair(self, factory_id: str) -> Receipt:
         """Ask for a round with no event, such as for a stale baseline. With a calendar, `now` moves up to today."""
@@ -315,6 +339,24 @@ class Client:
     def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
         return restoring.restore(self._store.connection, Path(path), replace)
 
+    def _as(self, user: str | None) -> Self:
+        """The same connection, for another user."""
+        other = copy.copy(self)
+        other._user = user
+        return other
+
+    def _releases(self, factory_id: str) -> Releases:
+        return Releases(self._store, factory_id, self._user)
+
+    def _work_sheet(self, snapshot: Snapshot, suffix: str) -> WorkList | None:
+        """Only a workbook of the latest version has one."""
+        name = snapshot.factory.id
+        is_wanted = suffix == ".xlsx" and snapshot.summary.version == self._store.versions.latest(name)
+        return self.work_list(name) if is_wanted else None
+
+    def _happenings(self, factory_id: str, versions: Sequence[Version]) -> dict[int, list[dict[str, Any]]]:
+        return dated_events(self._store, factory_id, versions)
+
     def _load(
         self, data: Factory | Mapping[str, Any], factory_id: str | None, replace: bool, objective: Objective
     ) -> Result | Receipt:
@@ -330,13 +372,15 @@ class Client:
             # Until the workers have planned it, it stands as a version 0 that history does not show.
             pending = Result(status="infeasible", cause="its first baseline is being planned")
             request = Entry.request("plan", known_objective(objective))
-            self._commit(
+            self._releases(factory.id).commit(
                 base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), Page.of_load(), request
             )
             return Receipt(factory=factory.id, ids=[request.id], warnings=discarded)
         factory, result = review(factory)
         result = result.model_copy(update={"warnings": discarded + result.warnings})
-        return self._commit(base, Snapshot.of("load", max(base, 0) + 1, factory, [], result), Page.of_load())
+        return self._releases(factory.id).commit(
+            base, Snapshot.of("load", max(base, 0) + 1, factory, [], result), Page.of_load()
+        )
 
     def _parsed(self, factory_id: str, items: list[Any], fetch: bool = True) -> tuple[list[Event], Calendar | None]:
         """Also the calendar that their periods count by. The factory is fetched only if it must be."""
@@ -344,15 +388,19 @@ class Client:
             with suppress(InputError):
                 events = parse_events(items)
                 if all(event.at is not None for event in events):
-                    return events, None
+                    return self._signed(events), None
         factory = self.show(factory_id)
-        return dated(parse_events(items, factory.calendar), factory), factory.calendar
+        return self._signed(dated(parse_events(items, factory.calendar), factory)), factory.calendar
+
+    def _signed(self, events: list[Event]) -> list[Event]:
+        return [own.model_copy(update={"reporter": self._user}) for own in events] if self._user else events
 
     def _checked(self, factory_id: str, batch: list[Event]) -> list[str]:
         """The batch's warnings. The waiting events are read only if there is something to say."""
         amendment = Amendment(self.show(factory_id))
         if any(amendment.faults(batch)) or (
-            amendment.take_warnings() and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
+            (amendment.take_warnings() or any(own.reporter for own in batch))
+            and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
         ):
             return self._with_waiting(factory_id, batch).warnings
         return []
@@ -375,19 +423,8 @@ class Client:
         self._store.inbox.append(factory_id, [entry])
         return Receipt(factory=factory_id, ids=[entry.id])
 
-    def _commit(self, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()) -> Result:
-        name, applied = snapshot.factory.id, snapshot.result.events
-        if self._store.versions.commit(name, base, snapshot, applied=applied, request=request, page=page) != "ok":
-            raise ConflictError(f"the baseline of {name} has moved on meanwhile")
-        return snapshot.result
-
     def _snapshot(self, factory_id: str, version: int | None) -> Snapshot:
-        """A version. One that only chose another plan is explained by the events of the repair that it chose from."""
-        snapshot = origin = self._store.versions.snapshot(factory_id, version)
-        with suppress(NotFoundError):
-            while origin.summary.kind == "choose":
-                origin = self._store.versions.snapshot(factory_id, origin.summary.parent)
-        return replace(snapshot, events=origin.events)
+        return self._releases(factory_id).explained(version)
 
     def _with_waiting(self, factory_id: str, batch: list[Event]) -> Prepared:
         """The factory after the waiting events and then the new ones of `batch`, with the warnings of those."""
@@ -401,23 +438,26 @@ class Client:
         if amendment.draft.calendar is not factory.calendar:
             batch = parse_events(_with_dates(batch, factory.calendar), amendment.draft.calendar)
         amendment.apply_or_raise(own for own, fate in zip(batch, fates, strict=True) if fate is None)
-        return Prepared(amendment.factory(), amendment.events, amendment.take_warnings())
+        ids, repeated = {own.id for own in batch}, repeats(self._store, factory_id, amendment.steps)
+        doubts = repeat_warnings({name: who for name, who in repeated.items() if name in ids})
+        return Prepared(amendment.factory(), amendment.events, amendment.take_warnings() + doubts)
 
     def _what_if(
         self, factory_id: str, events: Events, time_limit: float | None, seed: int, progress: Progress | None = None
     ) -> Snapshot:
         from rebaseline.core.solving import repaired  # Loads numba, which a producer that only publishes never needs.
 
-        task = self._with_waiting(factory_id, first_of_each(self._parsed(factory_id, list(events))[0]))
+        previewer, batch = self._previewer(factory_id), first_of_each(self._parsed(factory_id, list(events))[0])
+        is_calm, task = not self._store.inbox.length(factory_id), self._with_waiting(factory_id, batch)
         result = repaired(task, Effort(time_limit, seed=seed), progress=progress)
-        snapshot = Snapshot.of("repair", 0, task.before, task.events, result)
-        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None}))
+        is_adoptable = is_calm and {own.id for own in task.events} <= {own.id for own in batch}
+        return previewer.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
 
     def _previewer(self, factory_id: str) -> Previewer:
         while True:
             version, mark = self._store.versions.stamp(factory_id)
             if (factory := self.show(factory_id)).version == version:
-                return Previewer(self._store, mark, factory)
+                return Previewer(self._store, self._releases(factory_id), mark, factory)
 
 
 def _with_dates(events: list[Event], calendar: Calendar | None) -> Iterator[dict[str, Any]]:

@@ -1,21 +1,24 @@
 """Answers about a stored factory that change nothing, and the adoption of the plans that they show."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import cached_property
 
 from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import review
-from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.errors import ConflictError, ServiceError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Result
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
 from rebaseline.core.questions.standing import Standing
 from rebaseline.core.questions.trials import Ask, Thoroughness
 from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.producers.releasing import Releases
 from rebaseline.workers import intake
 from rebaseline.workers.store.inbox import Entry
-from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.store import Store
 
@@ -23,36 +26,44 @@ from rebaseline.workers.store.store import Store
 class Previewer:
     """For the version of `factory` whose commit is marked `mark`, from today on."""
 
-    def __init__(self, store: Store, mark: str, factory: Factory) -> None:
-        self._store, self._mark, self._factory = store, mark, factory
+    def __init__(self, store: Store, releases: Releases, mark: str, factory: Factory) -> None:
+        self._store, self._releases, self._mark, self._factory = store, releases, mark, factory
+
+    @cached_property
+    def forecast(self) -> Factory:
+        """Questions are about the proposal, while there is one."""
+        own = self._factory
+        return self._store.versions.forecast(own.id, own.version or 0) if own.stale else own
 
     def pull_forward(self, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
         from rebaseline.core.solving import pull_forward  # Loads numba.
 
         before = review(self._today())[0]
         result = pull_forward(before, freeze, **asdict(effort), progress=progress)
-        return self._kept(Snapshot.of("pull_forward", 0, before, [], result))
+        result = result.model_copy(update={"warnings": self._caveats() + result.warnings})
+        return self.kept(Snapshot.of("pull_forward", 0, before, [], result))
 
     def quote(self, order: Order, thoroughness: Thoroughness, timeout: float) -> tuple[Quote, Snapshot]:
         event = parse_order(order, self._factory)
         self._refuse_used([event.id])
-        standing = Standing(self._factory, self._today().now, event)
+        standing = Standing(self.forecast, self._today().now, event)
+        standing.warnings += self._caveats()
         if waiting := self._store.inbox.length(self._factory.id):
             standing.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
         found = quote_for(standing, self._ask(standing, timeout), thoroughness)
-        shown = self._kept(Snapshot.of("quote", 0, standing.factory, [standing.order or event], found.result))
+        shown = self.kept(Snapshot.of("quote", 0, standing.factory, [standing.order or event], found.result))
         return found.model_copy(update={"result": shown.result}), shown
 
     def bottlenecks(self, resources: Sequence[str], thoroughness: Thoroughness, timeout: float) -> Bottlenecks:
-        standing = Standing(self._factory, self._today().now)
+        standing = Standing(self.forecast, self._today().now)
         return find_bottlenecks(standing, self._ask(standing, timeout), thoroughness, resources)
 
-    def adoption(self, preview: str, plan: int | None) -> tuple[Snapshot, Page]:
-        """The next version, with a plan just as it was shown."""
+    def adopt(self, preview: str, plan: int | None) -> Result:
+        """Store and release a plan just as it was shown."""
         latest, version = self._factory, self._factory.version or 0
         shown, base = self._store.previews.find(latest.id, preview)
         if base != self._mark:
-            raise ConflictError(f"the baseline has moved on since that preview: {latest.id} is at version {version}")
+            raise self._releases.overtaken(shown.summary.parent or 0)
         self._refuse_used([event.id for event in shown.events])
         before, kind = shown.before, shown.summary.kind
         shown.plan(plan)  # Refuses a number that it does not have.
@@ -64,10 +75,14 @@ class Previewer:
         amendment.apply_or_raise(shown.events)
         steps = [Step.of(None, before.now, (), before.calendar), *amendment.steps]
         page = self._store.journal.page_for(latest.id, latest.now, steps)
-        return Snapshot.of(kind, version + 1, before, shown.events, result), page
+        return self._releases.commit(version, Snapshot.of(kind, version + 1, before, shown.events, result), page)
+
+    def _caveats(self) -> list[str]:
+        is_proposed = self._factory.stale and not self.forecast.stale
+        return ["it builds on the proposal, so adopting it releases that too"] if is_proposed else []
 
     def _today(self) -> Factory:
-        return intake.with_entries(self._factory, [Entry.request("repair")])[0].factory()
+        return intake.with_entries(self.forecast, [Entry.request("repair")])[0].factory()
 
     def _ask(self, standing: Standing, timeout: float) -> Ask:
         from rebaseline.workers.errands import asked_of_workers  # Celery is slow to import.
@@ -79,6 +94,9 @@ class Previewer:
             if fate is not None:
                 raise ConflictError(f"the event id {event_id!r} is used already; give the order another, or none")
 
-    def _kept(self, snapshot: Snapshot) -> Snapshot:
-        preview = self._store.previews.keep(snapshot, self._mark) if snapshot.result.plans else None
+    def kept(self, snapshot: Snapshot, is_adoptable: bool = True) -> Snapshot:
+        preview = None
+        if is_adoptable and snapshot.result.plans:
+            with suppress(ServiceError):  # A full server still answers questions.
+                preview = self._store.previews.keep(snapshot.noting(parent=self._factory.version), self._mark)
         return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))

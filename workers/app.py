@@ -6,7 +6,7 @@ from rebaseline.workers import settings
 from rebaseline.workers.store.server.address import Address
 
 BEGIN, RESTART, REDUCE = "rebaseline.begin_round", "rebaseline.vns_restart", "rebaseline.reduce_and_commit"
-SIMULATE, TRIAL = "rebaseline.simulate_risk", "rebaseline.run_trial"
+SIMULATE, TRIAL, IMPROVE = "rebaseline.simulate_risk", "rebaseline.run_trial", "rebaseline.improve_proposal"
 RESULTS_KEPT_SECONDS = 120
 
 

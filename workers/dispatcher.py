@@ -11,8 +11,9 @@ from celery import Celery
 
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
-from rebaseline.workers.app import BEGIN, REDUCE
+from rebaseline.workers.app import BEGIN, IMPROVE, REDUCE
 from rebaseline.workers.store.leases import Claim
+from rebaseline.workers.store.releases import later
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.store import Store
 
@@ -45,7 +46,7 @@ class Dispatcher(threading.Thread):
             self._store.leases.withdraw(self._node)
 
     def _serve(self) -> None:
-        announced = 0.0
+        announced = looked = 0.0
         most_restarts = settings.effort().restarts or _MOST_RESTARTS
         with self._store.connection.listen("nudges") as receive, self._app.connection_for_write() as broker:
             while not self._stopping.is_set():
@@ -56,7 +57,14 @@ class Dispatcher(threading.Thread):
                         announced = time.monotonic()
                     while claim := self._store.leases.claim(most_restarts):
                         self._send(claim, broker)
+                    if time.monotonic() - looked > _SWEEP_SECONDS / 2:
+                        self._use_idle_time(broker)
+                        looked = time.monotonic()
                 receive(_SWEEP_SECONDS)
+
+    def _use_idle_time(self, broker: Any) -> None:
+        if own := self._store.later.take(self._processes):
+            self._app.send_task(IMPROVE, list(own), connection=broker, ignore_result=True, expires=later.LEASE_SECONDS)
 
     def _send(self, claim: Claim, broker: Any) -> None:
         if claim.stage == "begin":

@@ -13,7 +13,8 @@ from rebaseline.core.model.parsing import parse_event, stored_event
 from rebaseline.core.model.result import Rejection
 from rebaseline.core.record.recorded import taken_as_given
 from rebaseline.workers import settings
-from rebaseline.workers.retraction import retraction
+from rebaseline.workers.history.repeats import repeat_warnings, repeats
+from rebaseline.workers.history.retraction import retraction
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind
@@ -32,6 +33,7 @@ class Intake:
     warnings: list[str] = field(default_factory=list)
     page: Page | None = None
     is_restored: bool = False
+    repeats: dict[str, str] = field(default_factory=dict)
 
     @property
     def applied(self) -> list[Entry]:
@@ -41,11 +43,12 @@ class Intake:
         """All but the factory."""
         rejected = {key: own.to_dict() for key, own in self.rejected.items()}
         events = [own.to_dict() for own in self.events]
-        return json.dumps([self.entries, self.kind, events, rejected, self.warnings, self.page and self.page.pack()])
+        page = self.page and self.page.pack()
+        return json.dumps([self.entries, self.kind, events, rejected, self.warnings, page, self.repeats])
 
     @classmethod
     def unpack(cls, factory: Factory, text: bytes) -> "Intake":
-        entries, kind, events, rejected, warnings, page = json.loads(text)
+        entries, kind, events, rejected, warnings, page, repeated = json.loads(text)
         return cls(
             factory,
             [Entry(*entry) for entry in entries],
@@ -54,6 +57,7 @@ class Intake:
             {key: Rejection.model_validate(own) for key, own in rejected.items()},
             warnings,
             Page.unpack(page) if page else None,
+            repeats=repeated,
         )
 
 
@@ -63,7 +67,7 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
         return Intake(factory, waiting[:1], "plan")
     if waiting and waiting[0].kind == "retract":
         try:
-            found = retraction(store, taken_as_given(factory), waiting[0].body)
+            found = retraction(store, taken_as_given(factory), waiting[0].retraction[0])
             return Intake(found.factory, waiting[:1], "retract", page=found.page, is_restored=found.is_restored)
         except (ConflictError, NotFoundError) as error:
             return Intake(factory, waiting[:1], "retract", rejected={waiting[0].id: waiting[0].rejection(str(error))})
@@ -71,9 +75,9 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
     entries: list[Entry] = []
     amendment, rejected = with_entries(factory, _until(deadline, waiting, entries))
     amended, page = amendment.factory(), store.journal.page_for(factory.id, factory.now, amendment.steps)
-    return Intake(
-        amended, entries, "repair", amendment.events, rejected, amendment.take_warnings() + _holiday_news(amended), page
-    )
+    repeated = repeats(store, factory.id, amendment.steps)
+    warnings = amendment.take_warnings() + repeat_warnings(repeated) + _holiday_news(amended)
+    return Intake(amended, entries, "repair", amendment.events, rejected, warnings, page, repeats=repeated)
 
 
 def _until(deadline: float, waiting: list[Entry], taken: list[Entry]) -> Iterator[Entry]:

@@ -6,7 +6,7 @@ import os
 import socket
 import time
 import warnings
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, ClassVar
 
 from celery import bootsteps, signals
@@ -14,10 +14,13 @@ from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
+from rebaseline.core.model.errors import ServiceError
 from rebaseline.core.search.warmup import load_kernels
 from rebaseline.workers import settings
 from rebaseline.workers.dispatcher import Dispatcher
 from rebaseline.workers.logs import set_up_logging
+from rebaseline.workers.releasing.webhook import Caller
+from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
 
@@ -51,6 +54,8 @@ class _EagerConsumer(Consumer):
         self.first_connection_attempt = False
         if self.dispatcher.ident is None:  # The pool has forked by now.
             self.dispatcher.start()
+            if webhook := settings.webhook():
+                Caller(webhook).start()
         with closing(Connection()) as server:
             while health.trouble(server, "full"):
                 maybe_shutdown()
@@ -66,6 +71,9 @@ def run_node(processes: int, name: str | None = None) -> int:
     connection = Connection()
     for risk in health.check_for_workers(connection):
         log.warning(risk)
+    if settings.webhook():
+        with suppress(ServiceError):  # Its caller tries again.
+            Outbox(connection).open()
     connection.close()
     load_kernels()  # Before the fork, so that every child has them.
 

@@ -21,6 +21,7 @@ from rebaseline.core.search.waves import Waves
 from rebaseline.workers import settings
 from rebaseline.workers.brief import Brief
 from rebaseline.workers.intake import Intake, take
+from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
 from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot
@@ -166,9 +167,12 @@ def _prepare(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
 def _conclude(store: Store, ticket: Ticket, intake: Intake, result: Result, searched: float = 0) -> str:
     news = {"rejected": list(intake.rejected.values()), "warnings": intake.warnings + result.warnings}
     result = result.model_copy(update=news)
-    retracted = intake.entries[0].body if intake.kind == "retract" else None
+    retracted, by = intake.entries[0].retraction if intake.kind == "retract" else (None, None)
     version = (intake.factory.version or 0) + 1
     snapshot = Snapshot.of(intake.kind, version, intake.factory, intake.events, result, retracted)
+    snapshot = snapshot.noting(by=by, repeats=intake.repeats or None)
+    if intake.factory.release == "manual" and intake.kind != "plan":
+        snapshot = held_back(store, snapshot)
     return _commit(store, ticket, intake, snapshot, searched)
 
 

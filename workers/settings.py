@@ -1,10 +1,12 @@
 """Settings, all from the environment. docs/operations.md lists them."""
 
+import base64
 import json
 import os
 import shutil
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+from urllib.parse import SplitResult, urlsplit
 
 import platformdirs
 
@@ -70,9 +72,34 @@ def step_limit() -> float:
     return seconds or 120
 
 
+class Webhook(NamedTuple):
+    url: SplitResult
+    key: bytes
+
+
+def webhook() -> Webhook | None:
+    address, secret = os.environ.get("REBASELINE_WEBHOOK_URL"), os.environ.get("REBASELINE_WEBHOOK_SECRET", "")
+    if not address:
+        return None
+    try:
+        url = urlsplit(address)
+        is_sound = url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
+    except ValueError:
+        is_sound = False
+    if not is_sound or not address.isascii() or " " in address:
+        raise InputError("should be an http or https address, with no user or password", "REBASELINE_WEBHOOK_URL")
+    try:
+        key = base64.b64decode(secret[6:], validate=True) if secret.startswith("whsec_") else secret.encode()
+    except ValueError:
+        key = b""
+    if len(key) < 16:
+        raise InputError("should be 16 characters or more, or whsec_ and a key in base64", "REBASELINE_WEBHOOK_SECRET")
+    return Webhook(url, key)
+
+
 def check() -> None:
     """So that a bad setting stops a worker at its start, not each round later."""
-    effort(), history_kept(), step_limit()
+    effort(), history_kept(), step_limit(), webhook()
 
 
 def history_kept() -> int:

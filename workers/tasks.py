@@ -9,6 +9,7 @@ from typing import Any
 
 from celery import Task, chord
 
+from rebaseline.core.improving import improved
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.questions import searches
@@ -17,18 +18,20 @@ from rebaseline.core.questions.trials import Trial
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Run
 from rebaseline.workers import background, rounds, settings
-from rebaseline.workers.app import BEGIN, REDUCE, RESTART, SIMULATE, TRIAL, create_app
+from rebaseline.workers.app import BEGIN, IMPROVE, REDUCE, RESTART, SIMULATE, TRIAL, create_app
 from rebaseline.workers.brief import Brief
 from rebaseline.workers.errands import LOST_AFTER
 from rebaseline.workers.holding import KILL_AFTER, StepEnded, holding
 from rebaseline.workers.store import answers
 from rebaseline.workers.store.leases import Ticket
+from rebaseline.workers.store.releases.later import Pass
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.store import Store
 
 app = create_app()
 log = logging.getLogger("rebaseline")
 _STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
+_PASS_MOVES = 200_000  # A second or two, since questions wait behind a pass.
 
 
 @cache
@@ -109,7 +112,7 @@ def reduce_and_commit(factory: str, round_id: str, token: str, may_search: bool 
 
 @lru_cache(maxsize=1)
 def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> Simulation:
-    return Simulation(store().versions.factory(factory, version), hazards, background.give_way)
+    return Simulation(store().versions.forecast(factory, version), hazards, background.give_way)
 
 
 @app.task(name=SIMULATE, ignore_result=True)
@@ -127,7 +130,7 @@ def simulate_risk(
 @lru_cache(maxsize=1)
 def _standing(request: str, factory: str, version: int, now: int, order: str | None) -> Standing:
     event = ProjectAdded.model_validate_json(order) if order else None
-    return Standing(store().versions.factory(factory, version), now, event)
+    return Standing(store().versions.forecast(factory, version), now, event)
 
 
 @app.task(name=TRIAL, ignore_result=True)
@@ -139,6 +142,25 @@ def run_trial(
         return searches.run_trial(standing, Trial.model_validate_json(trial), give_way).to_dict()
 
     return _behind_the_rounds(factory, request, part, work)
+
+
+@app.task(name=IMPROVE, ignore_result=True)
+def improve_proposal(factory: str, version: int, made: str, number: int) -> dict[str, Any]:
+    def work() -> str:
+        background.give_way()
+        plan = None
+        try:
+            if store().versions.latest(factory) == version:
+                shown = store().later.added_to(store().versions.snapshot(factory, version))
+                best = shown.plan(shown.result.improved)
+                plan = improved(shown.before, best, _PASS_MOVES, settings.effort().seed + number, background.give_way)
+        except Exception as error:
+            log.warning("factory=%r a search on its proposal failed: %r", factory, error)
+        with suppress(ServiceError):
+            store().later.end(Pass(factory, version, made, number), plan)
+        return "a cheaper plan" if plan else "nothing cheaper"
+
+    return {"factory": factory, "outcome": background.run(work, store().leases.are_any_live)}
 
 
 def _behind_the_rounds(

@@ -29,6 +29,12 @@ class Entry(NamedTuple):
         return cls(_REQUEST_MARK + uuid.uuid4().hex, kind, body)
 
     @property
+    def retraction(self) -> tuple[str, str | None]:
+        """The event, and who retracts it. They stand on a line each."""
+        event, _, by = self.body.partition("\n")
+        return event, by or None
+
+    @property
     def arrived(self) -> float:
         return int(self.position.partition("-")[0]) / 1000
 
@@ -39,7 +45,7 @@ class Entry(NamedTuple):
 
     def rejection(self, reason: str) -> Rejection:
         if self.kind != "event":
-            return Rejection(id=f"{self.kind} {self.body}".strip(), reason=reason)
+            return Rejection(id=f"{self.kind} {self.retraction[0]}".strip(), reason=reason)
         try:
             return Rejection(id=self.id, reason=reason, event=json.loads(self.body))
         except ValueError:

@@ -14,6 +14,9 @@ GLOBAL = {
     "metrics": "rb:metrics",  # Hash of counters.
     "owed": "rb:owed",  # Hash: the bytes that each factory may need for its waiting events to drain.
     "wanted": "rb:wanted",  # The bytes of the last write that was refused for lack of memory. It expires.
+    "proposals": "rb:proposals",  # Sorted set: factories whose proposal may yet be improved, by when to try.
+    "webhook": "rb:webhook",  # Set while workers have a webhook. It expires.
+    "untold": "rb:untold",  # Sorted set: factories with an outbox, by when to call the webhook.
     "nudges": "rb:nudges",  # Channel: there may be a round to start.
     "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
 }
@@ -34,6 +37,8 @@ PARTS = (
     "subjects",  # Hash: a job, project or resource to the versions whose steps wrote it.
     "rejected",  # Hash: id to the event and the reason.
     "previews",  # List: plans that were shown and can be adopted. It expires.
+    "later",  # List: plans that were found for the proposal after it was made.
+    "outbox",  # List: the releases that the webhook has not answered.
 )
 WAITING, REJECTED = "", "r"
 

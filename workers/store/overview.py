@@ -72,7 +72,10 @@ def factory_status(connection: Connection, factory: str) -> FactoryStatus:
 def service_status(connection: Connection) -> ServiceStatus:
     factories = factory_statuses(connection, factory_ids(connection))
     ages = [own.oldest_waiting_seconds for own in factories if own.oldest_waiting_seconds is not None]
+    with connection.use() as client:
+        untold = client.zcard(keys.GLOBAL["untold"]) if client.exists(keys.GLOBAL["webhook"]) else None
     return ServiceStatus(
+        untold=untold,
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
         workers=workers(connection),

@@ -8,7 +8,7 @@ from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.server.connection import Connection
 
-_KEPT, _KEPT_SECONDS = 8, 24 * 3600
+_KEPT, _KEPT_SECONDS = 20, 24 * 3600
 
 
 class Previews:

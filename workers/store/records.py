@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -19,7 +19,7 @@ from rebaseline.core.model.parts import Promise, Row, group_rows
 from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
 from rebaseline.workers.store.unpacking import unpack_factory, unpack_rows
 
-Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward", "quote"]
+Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward", "quote", "release"]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
 
 
@@ -43,6 +43,19 @@ class Version(Model):
     name: str | None = None
     projects: int = 0
     jobs: int = 0
+    proposal: bool | None = Field(None, description="Its plans wait for a planner to release one.")
+    released: int | None = Field(None, description="The version whose plan the shop has, where that is an earlier one.")
+    by: str | None = Field(None, description="Who loaded, chose, adopted, released or retracted.")
+    reporters: list[str] | None = None
+    repeats: dict[str, str] | None = Field(None, description="Events that look like a colleague's, and whose.")
+
+    @property
+    def in_force(self) -> int:
+        return self.released or self.version
+
+    @property
+    def is_release(self) -> bool:
+        return self.chosen is not None and not self.released
 
     @model_validator(mode="before")
     @classmethod
@@ -83,6 +96,7 @@ class ServiceStatus(Model):
     workers: list[WorkerStatus]
     backlog: int
     oldest_waiting_seconds: float | None = None
+    untold: int | None = Field(None, description="Factories with a release that the webhook has yet to answer.")
     stale: list[str]
     failed: list[str]
     factories: list[FactoryStatus]
@@ -90,7 +104,10 @@ class ServiceStatus(Model):
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A whole version. `before` has the events applied and the parent's baseline; `factory` has the chosen plan."""
+    """A whole version. `before` has the events applied and the parent's baseline; `factory` has the chosen plan.
+
+    That of a proposal keeps the released plan's rows, so the next round measures from those too.
+    """
 
     summary: Version
     before: Factory
@@ -108,7 +125,8 @@ class Snapshot:
         result: Result,
         retracted: str | None = None,
     ) -> "Snapshot":
-        result = result.model_copy(update={"factory": before.id, "version": version, "events": [e.id for e in events]})
+        names = {"factory": before.id, "version": version, "events": [e.id for e in events]}
+        result = result.model_copy(update=names | {"proposal": None, "improved": None})
         summary = Version(
             version=version,
             parent=version - 1 if version > 1 else None,
@@ -127,8 +145,17 @@ class Snapshot:
             name=before.name,
             projects=len(before.projects),
             jobs=sum(len(project.jobs) for project in before.projects),
+            reporters=list(dict.fromkeys(own.reporter for own in events if own.reporter)) or None,
         )
         return cls(summary, before, outcome_of(result, before).model_copy(update={"version": version}), events, result)
+
+    def noting(self, **fields: Any) -> "Snapshot":
+        return replace(self, summary=self.summary.model_copy(update=fields))
+
+    @property
+    def forecast(self) -> Factory:
+        """The factory as it would be with the chosen plan released."""
+        return self.result.applied_to(self.before) if self.summary.proposal else self.factory
 
     def plan(self, index: int | None) -> Plan:
         """By default the chosen one."""
@@ -165,7 +192,8 @@ class Snapshot:
         plans = []
         for plan in repair["plans"]:
             by_job = chosen | group_rows(unpack_rows(plan["rows"]))
-            rows = [row for own in by_job.values() for row in own]
+            order = by_job if len(by_job) == len(chosen) else ((own.id, job.id) for own, job in factory.jobs())
+            rows = [row for key in order for row in by_job.get(key, ())]
             if "late_cost" not in plan:
                 plan["late_cost"] = _late_cost(plan, factory)
             plans.append(Plan.model_validate(plan | {"rows": []}).model_copy(update={"rows": rows}))

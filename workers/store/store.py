@@ -4,6 +4,8 @@ from rebaseline.workers.store.inbox import Inbox
 from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
 from rebaseline.workers.store.previews import Previews
+from rebaseline.workers.store.releases.later import LaterPlans
+from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import Versions
 
@@ -16,3 +18,5 @@ class Store:
         self.journal = Journal(self.connection)
         self.previews = Previews(self.connection)
         self.leases = Leases(self.connection)
+        self.later = LaterPlans(self.connection)
+        self.outbox = Outbox(self.connection)

@@ -61,6 +61,14 @@ class Versions:
     def snapshot(self, factory: str, version: int | None = None) -> Snapshot:
         return Snapshot.unpack(*texts_of(*self._read(factory, version)))
 
+    def forecast(self, factory: str, version: int) -> Factory:
+        """With the proposed plan, if the version is a proposal."""
+        is_proposal = any(own.proposal for own in self.summaries(factory, [version]))
+        return self.snapshot(factory, version).forecast if is_proposal else self.factory(factory, version)
+
+    def summary(self, factory: str, version: int | None = None) -> Version:
+        return Version.model_validate_json(self._read(factory, version)[2])
+
     def events(self, factory: str, version: int | None = None) -> list[Event]:
         return unpack_events(texts_of(*self._read(factory, version))[2])
 
@@ -104,10 +112,11 @@ class Versions:
         counts: Mapping[str, int] | None = None,
         request: Sequence[str] = (),
         page: Page | None = None,
+        calm: bool = False,
     ) -> Literal["ok", "fenced", "moved"]:
         """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
 
-        `request` is an entry that joins the stream in the same step.
+        `request` is an entry that joins the stream in the same step. With `calm`, nothing may be waiting there.
         """
         milliseconds, _, sequence = through.partition("-")
         terms = {
@@ -116,6 +125,10 @@ class Versions:
             "base": base,
             "version": snapshot.summary.version if snapshot else base,
             "keep": settings.history_kept() if token else 0,  # Only workers know the setting.
+            "calm": calm,
+            "release": bool(snapshot and snapshot.summary.is_release),
+            "improve": bool(snapshot and snapshot.summary.proposal and snapshot.result.search.restarts),
+            "in_force": snapshot.summary.in_force if snapshot else base,
             "request": list(request[:3]),
             "applied": list(applied),
             "rejected": {own_id: rejection.to_json() for own_id, rejection in (rejected or {}).items()},

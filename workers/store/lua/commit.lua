@@ -5,6 +5,7 @@ local version = tonumber(get(f, 'version') or -1)
 if get(f, 'commit') == terms.commit then return 'ok' end -- A repeat after a lost reply.
 if terms.token ~= '' and not holds(f, terms.token) then return 'fenced' end
 if version ~= terms.base then return 'moved' end
+if terms.calm and redis.call('XLEN', part(f, 'stream')) > 0 then return 'moved' end
 if ARGV[6] == '' and redis.call('HEXISTS', part(f, 'bases'), base_of(ARGV[4])) == 0 then return 'moved' end
 local lack = terms.token == '' and refusal(#ARGV[4] + #ARGV[5] + #ARGV[6])
 if lack then return lack end
@@ -28,8 +29,18 @@ if terms.version ~= version then
   end
   redis.call('SET', K.format, FORMAT)
   redis.call('SADD', K.factories, f)
+  redis.call('DEL', part(f, 'later'))
+  set(f, 'made', terms.commit, 'passes', 0, 'barren', 0)
+  if terms.improve then redis.call('ZADD', K.proposals, now, f) else redis.call('ZREM', K.proposals, f) end
+  local has_webhook = redis.call('EXISTS', K.webhook) == 1
+  if terms.release and has_webhook then
+    redis.call('RPUSH', part(f, 'outbox'), version)
+    redis.call('ZADD', K.untold, 'NX', now, f)
+  end
+  -- The shop's plan is never pruned, and neither is a release that the webhook has yet to hear of.
+  local held = math.min(terms.in_force, tonumber(has_webhook and redis.call('LINDEX', part(f, 'outbox'), 0) or version))
   local oldest = tonumber(get(f, 'oldest') or version)
-  while (terms.keep > 0 and oldest <= version - terms.keep) or (oldest == 0 and version > 0) do
+  while (terms.keep > 0 and oldest <= version - terms.keep and oldest < held) or (oldest == 0 and version > 0) do
     for _, subject in ipairs(subjects_of(redis.call('HGET', part(f, 'journal'), oldest))) do
       local rest = string.match(redis.call('HGET', part(f, 'subjects'), subject) or '', '^%d+ (.+)')
       if rest then

@@ -65,7 +65,7 @@ local function forget(f)
   redis.call('UNLINK', part(f, 'stream'))
   release(f, 0)
   for _, name in ipairs(PARTS) do redis.call('UNLINK', part(f, name)) end
-  redis.call('ZREM', K.queue, f)
+  for _, list in ipairs({K.queue, K.proposals, K.untold}) do redis.call('ZREM', list, f) end
   tell(K.news, f)
 end
 

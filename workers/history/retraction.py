@@ -49,6 +49,8 @@ class _History:
         self._step = step
 
     def mistake(self) -> Mistake:
+        if self._factory.release == "manual":  # No event moves a job there. Only a planner does.
+            return Mistake(self._step, before := self._state(self._version - 1), before)
         after = self._version
         while (
             after < self._latest and self._store.versions.summaries(self._factory.id, [after + 1])[0].kind == "choose"

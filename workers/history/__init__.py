@@ -1,0 +1,1 @@
+"""What is looked up in the versions of a factory."""

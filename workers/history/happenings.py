@@ -1,0 +1,60 @@
+"""What happened in a run of versions."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from rebaseline.core.explaining.happenings import happening
+from rebaseline.core.model.errors import NotFoundError
+from rebaseline.core.model.events import Event
+from rebaseline.workers.store.records import Version
+from rebaseline.workers.store.store import Store
+
+_MOST_VERSIONS, _MOST_LINES = 100, 10
+
+
+def dated_events(store: Store, factory: str, versions: Sequence[Version]) -> dict[int, list[dict[str, Any]]]:
+    """Each version's events, with dates. That of a retraction is the one that it undid, while that is kept."""
+    undone = {own.version: own.retracted for own in versions if own.retracted}
+    holders = dict(zip(undone, store.inbox.fates(factory, list(undone.values())), strict=True))
+    wanted = {own.version for own in versions if own.events} | {own for own in holders.values() if isinstance(own, int)}
+    pages, found = store.journal.pages(factory, list(wanted)), dict[object, list[dict[str, Any]]]()
+    for version in wanted:
+        if version in pages:
+            found[version] = [step.event for step in pages[version].steps if step.event]
+        else:
+            with suppress(NotFoundError):
+                found[version] = [own.to_dict() for own in store.versions.events(factory, version)]
+    return {own.version: found.get(own.version, []) for own in versions} | {
+        version: [own for own in found.get(holders[version], []) if own["id"] == name]
+        for version, name in undone.items()
+    }
+
+
+def events_behind(store: Store, factory: str, version: Version) -> list[Event] | None:
+    """The events that a version's plans answer, where those are not just its own."""
+    origin = version
+    while origin.kind in ("choose", "release") and (found := store.versions.summaries(factory, [origin.version - 1])):
+        origin = found[0]
+    if origin is version and not origin.released:
+        return None
+    first = max(origin.released or origin.version - 1, origin.version - _MOST_VERSIONS) + 1
+    versions = store.versions.summaries(factory, range(first, origin.version + 1))
+    undone, events = {own.retracted for own in versions}, []
+    for own in versions:
+        with suppress(NotFoundError):
+            events += store.versions.events(factory, own.version) if own.events else []
+    return [own for own in events if own.id not in undone]
+
+
+def news_since(store: Store, factory: str, version: int) -> list[str]:
+    """A line for each thing that has come in after that version, waiting events too."""
+    waiting, latest = store.inbox.waiting(factory), store.versions.latest(factory)
+    versions = store.versions.summaries(factory, range(max(version, latest - _MOST_VERSIONS) + 1, latest + 1))
+    events, lines = dated_events(store, factory, versions), list[str]()
+    for own in versions:
+        prefix = f"version {own.version}: " + "retracted " * bool(own.retracted)
+        texts = [happening(event) for event in events[own.version]] or [own.kind + f" ({own.by})" * bool(own.by)]
+        lines += (prefix + text for text in texts)
+    lines += (f"waiting: {happening(own.shown().event) or own.kind}" for own in waiting[: _MOST_LINES + 1])
+    return lines[:_MOST_LINES] + ["and more"] * (len(lines) > _MOST_LINES)

@@ -1,0 +1,49 @@
+"""Finds reports that a colleague seems to have made already, under another id."""
+
+import datetime as dt
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from rebaseline.core.amending.steps import Step
+from rebaseline.workers.store.store import Store
+
+_RECENT, _MOST_VERSIONS, _MOST_TOLD = dt.timedelta(days=4), 50, 100
+
+
+def _gist(event: dict[str, Any]) -> str:
+    gist = {name: own for name, own in event.items() if name not in ("id", "at", "note", "reporter")}
+    if "by" in gist:  # Two guesses at one overrun would add up.
+        gist["by"] = gist["by"] > 0
+    if event["type"] == "job_added":
+        gist = {"project": event["project"], "job": (event["job"].get("name") or event["job"]["id"]).casefold()}
+    return json.dumps(gist, sort_keys=True)
+
+
+def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]:
+    """For each such event of `steps`, who made the earlier report."""
+    subjects = {own for step in steps if step.event and "reporter" in step.event for own in step.subjects}
+    if not subjects:
+        return {}
+    writers, since = (
+        sorted(store.journal.writers(factory, subjects))[-_MOST_VERSIONS:],
+        dt.datetime.now(dt.UTC) - _RECENT,
+    )
+    recent = [own.version for own in store.versions.summaries(factory, writers) if own.time > since]
+    pages = store.journal.pages(factory, recent).values()
+    undone, fresh = {page.retracted for page in pages}, {step.id for step in steps}
+    reporters: dict[str, str] = {}
+    found: dict[str, str] = {}
+    for event in (step.event for step in (*(own for page in pages for own in page.steps), *steps)):
+        if event and "reporter" in event and event["id"] not in undone:
+            first = reporters.setdefault(_gist(event), event["reporter"])
+            if first != event["reporter"] and event["id"] in fresh and len(found) < _MOST_TOLD:
+                found[event["id"]] = first
+    return found
+
+
+def repeat_warnings(found: dict[str, str]) -> list[str]:
+    return [
+        f"event {name}: it looks like a repeat of what {who} reported; if so, retract one"
+        for name, who in found.items()
+    ]
