@@ -96,6 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
     _question_commands(command)
     _running_commands(command)
     _factory_commands(command)
+    _shop_commands(command)
     _operating_commands(command)
     return parser
 
@@ -208,7 +209,9 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command("what-if", "factories", "show what events would do, and store nothing", shared)
     add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
     add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
-    add = command("adopt", "factories", "adopt a plan that pull-forward or quote has shown", "factory_id --json")
+    add = command(
+        "adopt", "factories", "adopt a plan that what-if, pull-forward or quote has shown", "factory_id --json"
+    )
     add("preview", metavar="PREVIEW", help="the id that it printed")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
@@ -223,6 +226,20 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("--events", type=_MANY, default=30, metavar="N", help="how many in all (default: 30)")
     add("--rate", type=_number(float, 0, 10**6), default=5, metavar="R", help="per second; 0 is flat out (default: 5)")
     add("--wait", action="store_true", help="wait until all are committed")
+
+
+def _shop_commands(command: Callable[..., Callable[..., Any]]) -> None:
+    command("proposal", "shop", "show the plans that wait to be released", "factory_id --json")
+    add = command("release", "shop", "give the shop a plan of the proposal", "factory_id --json")
+    add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
+    add("--version", type=_MANY, metavar="V", help="the proposal that you looked at; refused if news has come since")
+    add = command(
+        "work-list", "shop", "list the released plan's coming work, by person, team or machine", "factory_id --json"
+    )
+    add("--resource", metavar="R", help="only this one, by id or name")
+    add("--days", type=_number(int, 1, limits.HORIZON), metavar="N", help="working days (default: ten periods)")
+    add("--since", type=_MANY, metavar="V", help="mark the changes since this version (default: the release before)")
+    add("--out", "-o", type=Path, metavar="FILE", help="write it as .html, .xlsx, .csv or .ics")
 
 
 def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rebaseline.cli.results import count, print_result
+from rebaseline.cli.common.results import count, print_result
+from rebaseline.cli.common.terminal import say
 from rebaseline.cli.running import announce, refuse_on_windows
-from rebaseline.cli.terminal import say
 from rebaseline.core.model.errors import RebaselineError
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.client import Client

@@ -5,33 +5,35 @@ from argparse import Namespace
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
-from rebaseline.cli.reading import events_of, factory_of, factory_of_all, original_of, warn_of
-from rebaseline.cli.results import count, print_baseline, print_changes, print_events, print_progress, print_result
-from rebaseline.cli.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.reading import events_of, factory_of, factory_to_load, original_of, warn_of
+from rebaseline.cli.common.results import (
+    count,
+    print_baseline,
+    print_changes,
+    print_events,
+    print_progress,
+    print_result,
+    print_stored,
+)
+from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.core.explaining.happenings import happening
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
-from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
 from rebaseline.producers.files import saving
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
-from rebaseline.workers.store.records import Snapshot
+from rebaseline.workers.store.records import Snapshot, Version
 
-
-def _report(client: Client, result: Result, options: Namespace) -> None:
-    if options.json:
-        warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
-        print_json(result)
-    else:
-        name = result.factory or ""
-        print_result(result, client.show(name, result.version), client.explain(name, result.version))
+_MOST_EVENTS = 5
 
 
 def load(options: Namespace) -> None:
-    factory = factory_of_all([options.factory_file, *options.more_files], options)
+    factory = factory_to_load([options.factory_file, *options.more_files], options)
     client = Client()
     result = client.load(
         factory,
@@ -61,7 +63,7 @@ def publish(options: Namespace) -> None:
         known = count(len(receipt.repeated), "event")
         warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
     if options.wait:
-        _report(client, client.wait(receipt, options.timeout, print_progress), options)
+        print_stored(client, client.wait(receipt, options.timeout, print_progress), options.json)
         return
     warn(receipt.warnings)
     if options.json:
@@ -82,7 +84,7 @@ def update(options: Namespace) -> None:
         say(f"{opening} to {count(len(found.events), 'event')}.")
         print_events(found.events)
     if found.receipt:
-        _report(client, client.wait(found.receipt, options.timeout, print_progress), options)
+        print_stored(client, client.wait(found.receipt, options.timeout, print_progress), options.json)
     elif options.json:
         print_json(found)
     elif found.events:
@@ -91,9 +93,12 @@ def update(options: Namespace) -> None:
 
 def show(options: Namespace) -> None:
     if options.out:
-        own = Client()._snapshot(options.factory_id, options.version)
+        own = (client := Client())._snapshot(options.factory_id, options.version)
+        work = client._work_sheet(own, options.out.suffix.lower())
         original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
-        saving.write_plan(own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original)
+        saving.write_plan(
+            own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original, work
+        )
     elif options.original:
         raise InputError("needs --out, the file to write", "--original")
     if options.json or not options.out:
@@ -111,11 +116,12 @@ def report(options: Namespace) -> None:
 
 
 def history(options: Namespace) -> None:
-    versions = Client().history(options.factory_id)
+    client = Client()
+    versions = client.history(options.factory_id)
     if options.json:
         print_json(versions)
         return
-    rows = []
+    happened, rows = client._happenings(options.factory_id, versions), list[tuple[object, ...]]()
     for own in versions:
         _, time_cost, mode_cost = own.points[own.chosen] if own.chosen is not None else (Decimal(0), None, Decimal(0))
         costs = (
@@ -123,12 +129,23 @@ def history(options: Namespace) -> None:
             if time_cost is None
             else map(plain_number, (time_cost - own.late_cost, mode_cost, own.late_cost))
         )
-        ids = ", ".join(own.events[:3]) + (f" and {len(own.events) - 3} more" if len(own.events) > 3 else "")
-        when = f"{own.time.astimezone():%Y-%m-%d %H:%M:%S}"
-        rows.append((own.version, when, own.kind, own.status, len(own.points), *costs, own.retracted or ids))
-    print_table(
-        ("version ", "time", "kind", "status", "plans ", "moving cost ", "mode cost ", "late cost ", "events"), rows
-    )
+        when, kind = f"{own.time.astimezone():%Y-%m-%d %H:%M:%S}", "proposal" if own.proposal else own.kind
+        status = "needs repair" if (own.kind, own.status) == ("load", "infeasible") else own.status
+        first, *rest = _happened(own, happened[own.version]) or [("", "")]
+        rows.append((own.version, when, kind, status, len(own.points), *costs, *first))
+        rows += ((*[""] * 8, *line) for line in rest)
+    header = "version ", "time", "kind", "status", "plans ", "moving cost ", "mode cost ", "late cost "
+    print_table((*header, "what happened", "event"), rows)
+
+
+def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    """Lines of words, each with the id that `retract` takes."""
+    lines = [(f"by {version.by}", "")] if version.by else []
+    for event in events[:_MOST_EVENTS]:
+        who = (version.repeats or {}).get(event["id"])
+        text = "retracted " * bool(version.retracted) + happening(event) + f"; a repeat of {who}'s?" * bool(who)
+        lines.append((text, event["id"]))
+    return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
 
 
 def rejected(options: Namespace) -> None:
@@ -143,7 +160,7 @@ def rejected(options: Namespace) -> None:
 
 def repair(options: Namespace) -> None:
     client = Client()
-    _report(client, client.wait(client.repair(options.factory_id), options.timeout, print_progress), options)
+    print_stored(client, client.wait(client.repair(options.factory_id), options.timeout, print_progress), options.json)
 
 
 def what_if(options: Namespace) -> None:
@@ -158,25 +175,26 @@ def what_if(options: Namespace) -> None:
 
 def _show_trial(trial: Snapshot) -> None:
     print_result(trial.result, trial.before, Repaired(trial.before, trial.events, trial.result).changes())
-    say("Nothing was stored.")
+    if not trial.result.preview:
+        say("Nothing was stored.")
 
 
 def adopt(options: Namespace) -> None:
     client = Client()
-    _report(client, client.adopt(options.factory_id, options.preview, options.plan), options)
+    print_stored(client, client.adopt(options.factory_id, options.preview, options.plan), options.json)
 
 
 def choose(options: Namespace) -> None:
     client = Client()
     version = client.show(options.factory_id).version if options.version is None else options.version
-    _report(client, client.choose(options.factory_id, options.plan, version or 0), options)
+    print_stored(client, client.choose(options.factory_id, options.plan, version or 0), options.json)
 
 
 def retract(options: Namespace) -> None:
     client = Client()
     result = client.wait(client.retract(options.factory_id, options.event_id), options.timeout, print_progress)
-    _report(client, result, options)
-    if not options.json and result.plan and result.version:
+    print_stored(client, result, options.json)
+    if not options.json and result.plan and result.version and client.show(options.factory_id).release == "auto":
         changed = client.difference(options.factory_id, result.version - 1, result.version)
         say(
             f"  That is against the plan before the event. Against version {result.version - 1}, "

@@ -3,10 +3,10 @@
 from argparse import Namespace
 from typing import Any
 
-from rebaseline.cli.reading import events_of, factory_of, is_file, opened
-from rebaseline.cli.results import print_plan, print_progress, print_result, print_risk
-from rebaseline.cli.terminal import print_json, warn
-from rebaseline.cli.writing import check_outputs, write_outputs
+from rebaseline.cli.common.reading import events_of, factory_of, is_file, opened
+from rebaseline.cli.common.results import print_plan, print_progress, print_result, print_risk
+from rebaseline.cli.common.terminal import print_json, warn
+from rebaseline.cli.common.writing import check_outputs, write_outputs
 from rebaseline.core.amending.amend import prepared, with_a_baseline
 from rebaseline.core.checking.baseline import review, taken_in
 from rebaseline.core.gc_pause import gc_paused

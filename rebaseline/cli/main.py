@@ -33,7 +33,7 @@ def main() -> None:
 
 
 def _fail(message: str) -> int:
-    from rebaseline.cli.terminal import printable
+    from rebaseline.cli.common.terminal import printable
 
     for line in message.splitlines():
         print(f"error: {printable(line)}", file=sys.stderr)

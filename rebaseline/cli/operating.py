@@ -3,8 +3,8 @@
 import sys
 from argparse import Namespace
 
-from rebaseline.cli.results import count
-from rebaseline.cli.terminal import print_json, print_table, say
+from rebaseline.cli.common.results import count
+from rebaseline.cli.common.terminal import print_json, print_table, say
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
 from rebaseline.workers.store.records import Waiting
@@ -24,6 +24,8 @@ def status(options: Namespace) -> None:
         say(f"TROUBLE:   {service.trouble}")
     say(f"Workers:   {workers or 'NONE: events wait until one starts'}")
     say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
+    if service.untold:
+        say(f"Webhook:   releases of {count(service.untold, 'factory')} are not answered yet")
     say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
     troubled = set(service.stale + service.failed)
     listed = sorted(service.factories, key=lambda own: (own.id not in troubled, -own.waiting))
@@ -32,7 +34,14 @@ def status(options: Namespace) -> None:
         print_table(
             ("factory", "state", "version ", "waiting ", "rejected ", "cause"),
             (
-                (own.id, own.state, own.latest.version, own.waiting, own.rejected, own.error or own.latest.cause or "")
+                (
+                    own.id,
+                    own.state,
+                    own.latest.version,
+                    own.waiting,
+                    own.rejected,
+                    own.error or own.latest.cause or "a proposal waits" * bool(own.latest.proposal),
+                )
                 for own in listed[: max(_MOST_FACTORIES, len(troubled))]
             ),
         )

@@ -3,10 +3,10 @@
 import shlex
 from argparse import Namespace
 
-from rebaseline.cli.reading import factory_of, is_file, opened
-from rebaseline.cli.results import count, end_label, length_label, start_label
-from rebaseline.cli.terminal import print_json, print_table, say, warn
-from rebaseline.cli.writing import check_outputs, write_outputs
+from rebaseline.cli.common.reading import factory_of, is_file, opened
+from rebaseline.cli.common.results import count, end_label, length_label, start_label
+from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.writing import check_outputs, write_outputs
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory

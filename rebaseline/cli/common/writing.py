@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from rebaseline.cli.reading import original_of, warn_of
-from rebaseline.cli.terminal import print_json, say, warn
+from rebaseline.cli.common.reading import original_of, warn_of
+from rebaseline.cli.common.terminal import print_json, say, warn
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.base import Model
 from rebaseline.monitoring.report import report_html

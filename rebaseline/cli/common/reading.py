@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from rebaseline.cli.terminal import warn
+from rebaseline.cli.common.terminal import warn
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files import formats, saving
@@ -33,6 +33,14 @@ def factory_of(options: Namespace, edited: bool = False) -> Factory:
 def factory_of_all(paths: list[Path], options: Namespace) -> Factory:
     reading = {name: getattr(options, name) for name in ("encoding", "date_order", "decimal")}
     return formats.read_factory(*paths, **reading, columns=dict(options.column), warn=warn_of)
+
+
+def factory_to_load(paths: list[Path], options: Namespace) -> Factory:
+    found = []
+    for path in paths:
+        with opened(path, options) as source:
+            found.append(formats.factory_to_load(source))
+    return formats.joined_from(found, warn_of)
 
 
 def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool = False) -> Source | None:

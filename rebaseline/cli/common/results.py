@@ -5,9 +5,9 @@ import shlex
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rebaseline.cli.terminal import print_table, say, warn
+from rebaseline.cli.common.terminal import print_json, print_table, say, warn
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
@@ -15,6 +15,9 @@ from rebaseline.core.model.parts import Job, Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
 from rebaseline.core.risk.report import Risk
+
+if TYPE_CHECKING:
+    from rebaseline.producers.client import Client
 
 _MOST_CHANGES, _LONGEST_LINE = 12, 200
 _COSTS: dict[str, Callable[[Plan], object]] = {
@@ -46,6 +49,15 @@ def length_label(factory: Factory, periods: int) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun.replace('factory', 'factorie')}s"
+
+
+def print_stored(client: "Client", result: Result, as_json: bool) -> None:
+    if as_json:
+        warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
+        print_json(result)
+    else:
+        name = result.factory or ""
+        print_result(result, client.show(name, result.version), client.explain(name, result.version, result.chosen))
 
 
 def print_result(result: Result, factory: Factory, changes: Sequence[JobChange], most: int = _MOST_CHANGES) -> None:
@@ -95,6 +107,13 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         )
     if is_pulled and not result.plan.gained:
         say("  No time can be gained.")
+    elif result.proposal:
+        if result.improved is not None:
+            say(f"  Plan {result.improved} was found later, and is better.")
+        say(
+            f"This is a proposal. To give it to the shop: rebaseline release {shlex.quote(result.factory or '')} "
+            f"--version {result.version} [--plan N]"
+        )
     elif result.preview:
         say(
             f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
@@ -132,7 +151,8 @@ def print_events(events: Sequence[dict[str, Any]]) -> None:
 
 
 def print_baseline(factory: Factory) -> None:
-    stale = ", STALE: it needs repair" if factory.stale else ""
+    need = "a release or a repair" if factory.release == "manual" else "repair"
+    stale = f", STALE: it needs {need}" if factory.stale else ""
     say(f"{factory.name or factory.id}, version {factory.version}, now {start_label(factory, factory.now)}{stale}")
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())

@@ -1,0 +1,1 @@
+"""What the commands share: reading their files, and writing their results."""
