@@ -67,23 +67,43 @@ def latency() -> Rows:
     )
 
 
+_SCROLLING = """async () => {
+  const chart = document.querySelector(".gantt"), frames = [];
+  for (let step = 0, last = performance.now(); step < 300; step++) {
+    chart.scrollBy(step % 50 ? 6 : 300, step % 50 ? 80 : 20000);
+    await new Promise(requestAnimationFrame);
+    frames.push(-last + (last = performance.now()));
+  }
+  return frames;
+}"""
+
+
 def console() -> Rows:
     from playwright.sync_api import sync_playwright
 
-    case, times = generate(0, *SIZES["large"]), []
     with service() as cluster, sync_playwright() as playwright:
-        cluster.client.wait(cluster.client.publish(cluster.client.load(case.factory).factory, case.events))
         url, browser = cluster.web(), playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for _ in range(5):
-            page = browser.new_page()  # With an empty cache.
-            marks = [time.perf_counter()]
-            page.goto(f"{url}/#/{case.factory.id}", wait_until="commit")
-            for drawn in (".gantt .job", ".annotation-text"):
-                page.wait_for_selector(drawn, state="attached")
-                marks.append(time.perf_counter())
-            times.append([mark - marks[0] for mark in marks[1:]])
-    gantt, everything = map(median, zip(*times, strict=True))
-    yield "The console on 600 jobs, first visit: Gantt chart; all charts", f"{gantt:.2f} s; {everything:.2f} s"
+        for projects in (20, 200):
+            case, times, frames = generate(0, projects, 30, 6), [], list[float]()
+            name = cluster.client.load(case.factory, replace=True).factory
+            cluster.client.wait(cluster.client.publish(name, case.events))
+            for _ in range(5):
+                page, began = browser.new_page(), time.perf_counter()  # With an empty cache.
+                page.goto(f"{url}/#/{name}/plan", wait_until="commit")
+                page.wait_for_function("['.gantt .bar', '.load svg'].every((own) => document.querySelector(own))")
+                times.append(time.perf_counter() - began)
+                page.locator("#onlyChanged").uncheck()
+                frames += page.evaluate(_SCROLLING)
+                page.close()
+            frames.sort()
+            yield (
+                f"The console on {case.jobs:,} jobs, first visit until all charts: median, worst",
+                f"{median(times):.2f} s, {max(times):.2f} s",
+            )
+            yield (
+                "A frame while scrolling through all its jobs: median, p95, worst",
+                ", ".join(f"{own:.0f} ms" for own in (median(frames), frames[len(frames) * 19 // 20], frames[-1])),
+            )
 
 
 def backlog() -> Rows:

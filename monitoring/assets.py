@@ -1,40 +1,74 @@
-"""The console's files. There is no build: the scripts are plain, and are joined in order."""
+"""The console's files. There is no build: browsers load its modules as they are."""
 
+import hashlib
 import json
+import posixpath
+import re
+from base64 import b64encode
+from functools import cache
 from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 from rebaseline.core.explaining.phrases import PHRASES
 
-_VIEWS = ("words", "dom", "model", "charts", "gantt", "plan")
-_LIVE = ("api", "fields", "forms", "uploads", "history", "risk", "questions", "overview", "app")
+_FOLDER = files(__package__) / "console"
+_IMPORT = re.compile(r'(?<= from ")\.[\w./-]+\.js(?=";)')
 
 
 def text(name: str) -> str:
-    return (files(__package__) / "console" / name).read_text(encoding="utf-8")
+    return (_FOLDER / name).read_text(encoding="utf-8")
 
 
-def script(live: bool) -> str:
-    parts = [text(f"{name}.js") for name in (*_VIEWS, *(_LIVE if live else ("report",)))]
-    return "\n".join(['"use strict";', f"const PHRASES = {json.dumps(PHRASES)};", *parts])
+@cache
+def modules() -> dict[str, str]:
+    """Their text, by folder and name."""
+    paths = (f"{folder.name}/{own.name}" for folder in _FOLDER.iterdir() if folder.is_dir() for own in folder.iterdir())
+    return {path: text(path) for path in sorted(paths) if path.endswith(".js")}
 
 
-def chart_library() -> Path:
-    """Plotly's bundle, from the installed package. Importing the package itself would take a while."""
-    spec = find_spec("plotly")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+@cache
+def mark() -> str:
+    """Part of every module's address, so that browsers may keep them until an upgrade."""
+    return hashlib.sha256("".join(modules().values()).encode()).hexdigest()[:12]
 
 
-def page(data: Any, scripts: str) -> str:
+def translations() -> list[list[str]]:
+    """The service's messages, each as English and Chinese."""
+    return [line.split("\t") for line in text("messages.zh.tsv").splitlines()]
+
+
+def _page(data: Any, scripts: str) -> str:
     """With `<` escaped, nothing in the data can end its script element."""
-    embedded = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    carried = {"content": data, "phrases": PHRASES, "messages": translations()}
+    embedded = json.dumps(carried, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     head, middle, tail = text("page.html").split("<!-- slot -->")
-    carried = f'<script id="data" type="application/json">{embedded}</script>'
-    return f"{head}<style>{text('console.css')}</style>{middle}{carried}{scripts}{tail}"
+    styles = "".join(text(f"styles/{name}.css") for name in ("page", "charts", "shop"))
+    held = f'<script id="data" type="application/json">{embedded}</script>'
+    return f"{head}<style>{styles}</style>{middle}{held}{scripts}{tail}"
+
+
+def _needed(entry: str, found: dict[str, str]) -> dict[str, str]:
+    """Adds the module and all that it imports. Imports are made bare, since a data address has no folder."""
+
+    def bare(match: re.Match[str]) -> str:
+        path = posixpath.normpath(posixpath.join(posixpath.dirname(entry), match[0]))
+        _needed(path, found)
+        return path
+
+    if entry not in found:
+        found[entry] = ""
+        found[entry] = _IMPORT.sub(bare, modules()[entry])
+    return found
 
 
 def console_page(flower: str | None) -> str:
-    return page({"flower": flower}, '<script src="/console.js"></script>')
+    entry = "start/app.js"
+    early = "".join(f'<link rel="modulepreload" href="/console/{mark()}/{path}">' for path in _needed(entry, {}))
+    return _page({"flower": flower}, f'{early}<script type="module" src="/console/{mark()}/{entry}"></script>')
+
+
+def single_file(entry: str, data: Any) -> str:
+    """A page that holds its modules, and needs no server."""
+    held = {path: b64encode(own.encode()).decode() for path, own in _needed(entry, {}).items()}
+    imports = json.dumps({"imports": {path: f"data:text/javascript;base64,{own}" for path, own in held.items()}})
+    return _page(data, f'<script type="importmap">{imports}</script><script type="module">import "{entry}";</script>')

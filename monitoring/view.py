@@ -9,7 +9,7 @@ from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
-from rebaseline.core.model.result import Result
+from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.record.situation import Situation
 
 Plain = dict[str, Any]
@@ -21,9 +21,16 @@ def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
 
 
 def view_of(
-    before: Factory, events: Sequence[Event], result: Result, detailed: Container[int | None] | None = None
+    before: Factory,
+    events: Sequence[Event],
+    result: Result,
+    detailed: Container[int | None] | None = None,
+    released: Factory | None = None,
 ) -> Plain:
-    """`before` has the events applied and the old baseline. Only `detailed` plans (default: all) list changes."""
+    """`before` has the events applied and the old baseline. Only `detailed` plans (default: all) list changes.
+
+    Projects' finishes are compared with those in `released`, or else in `before`.
+    """
     situation, calendar = Situation(before), before.calendar
     per_day = calendar.per_day if calendar else 1
     ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
@@ -55,9 +62,12 @@ def view_of(
     last_named = max(
         [end, *(own.due or 0 for own in before.projects), *(max(job.ready, job.due or 0) for _, job in before.jobs())]
     )
+    listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
+    places = {work.key: place for place, work in enumerate(listed)}
     return result.model_dump(mode="json", exclude={"plans"}) | {
         "name": before.name or before.id,
         "now": before.now,
+        "release": before.release,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
         "behind": max(0, calendar.today() - before.now) if calendar else 0,
@@ -72,7 +82,8 @@ def view_of(
         "plans": plans,
         "events": [event.to_dict() for event in events],
         "projects": [
-            {"id": own.id, "name": own.name or own.id, "due": own.due, "held": own.is_held} for own in before.projects
+            {"id": own.id, "name": own.name or own.id, "due": own.due, "held": own.is_held, "was": finishes.get(own.id)}
+            for own in before.projects
         ],
         "resources": [
             {
@@ -98,7 +109,10 @@ def view_of(
                 "state": work.state,
                 "status": work.status if work.past else None,
                 "due": work.job.due,
-                "follows": bool(work.job.after),
+                "ready": work.job.ready,
+                "group": work.job.group or [],
+                "follows": work.job.is_dated_by_end,
+                "after": [(places[key], kind) for key, kind, _ in work.job.links(work.key[0])],
                 "elapsed": work.job.modes[0].elapsed,
                 "pinned": work.job.pinned,
                 "modes": {
@@ -106,6 +120,6 @@ def view_of(
                 },
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
             }
-            for work in situation.listed()
+            for work in listed
         ],
     }

@@ -1,48 +1,29 @@
 """Who may call: tokens, and on loopback the checks that keep other sites' pages out."""
 
 import hmac
-import os
 import re
-from dataclasses import dataclass
-from urllib.parse import quote, unquote_to_bytes
+from urllib.parse import quote, unquote, unquote_to_bytes
 
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, QueryParams
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.errors import InputError, TooLargeError
-from rebaseline.monitoring.flower import is_loopback, names_loopback
+from rebaseline.core.model.errors import TooLargeError
+from rebaseline.monitoring.flower import names_loopback
+from rebaseline.producers.http.tokens import Token
 
-_SHORTEST_TOKEN = 16
+_EVENTS, _FEED = re.compile(r"/api/v1/factories/[^/]+/events"), re.compile(r"/api/v1/factories/([^/]+)/work-list\.ics")
 _STORES_NOTHING = re.compile(
     r"/api/v1/factories/[^/]+/(export|what-if|preview|risk|bottlenecks|(preview/)?(pull-forward|quote))"
 )
+ONLY_PROGRESS = "this token can only report progress"
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
 _SAFETY_HEADERS = [(b"content-security-policy", _POLICY.encode()), (b"x-content-type-options", b"nosniff")]
 
 
-@dataclass(frozen=True, repr=False)
-class Tokens:
-    read: tuple[str, ...] = ()
-    write: tuple[str, ...] = ()
-
-    @classmethod
-    def for_host(cls, host: str) -> "Tokens":
-        found = []
-        for name in ("REBASELINE_READ_TOKEN", "REBASELINE_WRITE_TOKEN"):
-            found.append(tuple(token.strip() for token in os.environ.get(name, "").split(",") if token.strip()))
-            if any(len(token) < _SHORTEST_TOKEN or not token.isascii() for token in found[-1]):
-                raise InputError(f"a token needs at least {_SHORTEST_TOKEN} ASCII characters", name)
-        if not any(found) and not is_loopback(host):
-            raise InputError(
-                f"the API needs a token to listen on {host}; set REBASELINE_WRITE_TOKEN or REBASELINE_READ_TOKEN"
-            )
-        return cls(*found)
-
-
-def _among(given: str, tokens: tuple[str, ...]) -> bool:
-    return any(hmac.compare_digest(given.encode(), token.encode()) for token in tokens)
+def _is_same(given: str, secret: str) -> bool:
+    return hmac.compare_digest(given.encode(), secret.encode())
 
 
 def problem(status: int, field: str, cause: str, headers: dict[str, str] | None = None) -> JSONResponse:
@@ -50,7 +31,7 @@ def problem(status: int, field: str, cause: str, headers: dict[str, str] | None 
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, tokens: Tokens) -> None:
+    def __init__(self, app: ASGIApp, tokens: list[Token]) -> None:
         self._app, self._tokens = app, tokens
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -80,7 +61,8 @@ class Guard:
     def _refusal(self, scope: Scope) -> JSONResponse | None:
         headers, path, tokens = Headers(scope=scope), scope["path"], self._tokens
         is_data = path.startswith("/api/") or path == "/metrics"
-        if not (tokens.read or tokens.write):
+        if not tokens:
+            scope["caller"] = Token("write")
             host = headers.get("host", "")
             if not names_loopback(host):
                 return problem(403, "Host", "without a token, only a loopback address may be used")
@@ -88,13 +70,25 @@ class Guard:
             if foreign or (is_data and headers.get("sec-fetch-site", "none") not in ("none", "same-origin")):
                 return problem(403, "Origin", "another site's page may not call this API")
         elif is_data:
-            scheme, _, given = headers.get("authorization", "").partition(" ")
-            if scheme.lower() != "bearer" or not _among(given, tokens.read + tokens.write):
+            if (caller := self._caller(scope, headers)) is None:
                 return problem(401, "Authorization", "give a token: Bearer TOKEN", {"WWW-Authenticate": "Bearer"})
+            scope["caller"] = caller
             writes = scope["method"] not in ("GET", "HEAD") and not _STORES_NOTHING.fullmatch(path)
-            if writes and not _among(given, tokens.write):
+            if writes and caller.role == "read":
                 return problem(403, "Authorization", "this token is read-only")
+            if writes and caller.role == "progress" and not _EVENTS.fullmatch(path):  # That route looks at the types.
+                return problem(403, "Authorization", ONLY_PROGRESS)
         length = headers.get("content-length", "0")
         if length.isdigit() and int(length) > limits.FILE_BYTES:
             return problem(413, "body", f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
+        return None
+
+    def _caller(self, scope: Scope, headers: Headers) -> Token | None:
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "bearer":
+            return next((own for own in self._tokens if _is_same(given, own.secret)), None)
+        if (feed := _FEED.fullmatch(scope["path"])) and scope["method"] == "GET":
+            query = QueryParams(scope["query_string"])
+            keys = (own.feed_key(unquote(feed[1]), query.get("resource", "")) for own in self._tokens)
+            return Token("read") if any(_is_same(query.get("key", ""), own) for own in keys) else None
         return None

@@ -9,9 +9,9 @@ from typing import Any
 
 import uvicorn
 from anyio import to_thread
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.openapi.utils import get_openapi
-from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import TypeAdapter
 
 from rebaseline.core.model.errors import ServiceError
@@ -19,12 +19,13 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.client import Client
-from rebaseline.producers.http import files, questions
-from rebaseline.producers.http.access import Guard, Tokens
+from rebaseline.producers.http import console, files, questions, shop
+from rebaseline.producers.http.access import Guard
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
 from rebaseline.producers.http.patience import Shares
-from rebaseline.producers.http.routes import Adoption, Choice, Pulling, Retraction, router
+from rebaseline.producers.http.routes import Adoption, Approval, Choice, Pulling, Retraction, router
+from rebaseline.producers.http.tokens import Token, tokens_for
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 from rebaseline.workers.store.server import health
@@ -44,7 +45,7 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     """FastAPI's own, plus the bodies that routes parse themselves, and the token."""
     schema = get_openapi(title=app.title, version=app.version, routes=app.routes)
     bodies: dict[str, TypeAdapter[Any]] = {"Event": stored_event(), "NewFactory": TypeAdapter(Factory)}
-    models = Adoption, Choice, Pulling, Retraction, questions.RiskRequest, questions.Suspects
+    models = Adoption, Approval, Choice, Pulling, Retraction, questions.RiskRequest, questions.Suspects
     bodies |= {model.__name__: TypeAdapter(model) for model in models}
     components = schema["components"]["schemas"]
     for name, adapter in bodies.items():
@@ -56,17 +57,16 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     return schema
 
 
-def create_app(client: Client, tokens: Tokens, flower: str | None = None) -> FastAPI:
+def create_app(client: Client, tokens: list[Token], flower: str | None = None) -> FastAPI:
     # The usual documentation pages load their scripts from the internet.
     app = FastAPI(
         title="Rebaseline", version="1", docs_url=None, redoc_url=None, lifespan=_lifespan, redirect_slashes=False
     )
-    app.state.client = client
+    app.state.client, app.state.chances = client, {}
     app.add_middleware(Guard, tokens=tokens)
     handle_errors(app)
-    app.include_router(router)
-    app.include_router(files.router)
-    app.include_router(questions.router)
+    for own in (router, files.router, questions.router, shop.router, console.router):
+        app.include_router(own)
 
     @app.get(
         "/api/v1/stream",
@@ -112,14 +112,17 @@ def _check_ready(connection: Connection) -> None:
 
 
 def _add_console(app: FastAPI, flower: str | None) -> None:
-    page, script = assets.console_page(flower), assets.script(live=True)
-    keep = {"Cache-Control": "max-age=86400"}
-    for path, respond in {
-        "/": lambda: HTMLResponse(page),
-        "/console.js": lambda: Response(script, media_type="text/javascript"),
-        "/plotly.js": lambda: FileResponse(assets.chart_library(), headers=keep, media_type="text/javascript"),
-    }.items():
-        app.add_api_route(path, respond, include_in_schema=False)
+    page, modules = assets.console_page(flower), assets.modules()
+
+    @app.get("/", include_in_schema=False)
+    async def home() -> Response:
+        return HTMLResponse(page, headers={"Cache-Control": "no-cache"})
+
+    @app.get("/console/{mark}/{folder}/{name}", include_in_schema=False)
+    async def module(mark: str, folder: str, name: str) -> Response:
+        if mark != assets.mark() or (text := modules.get(f"{folder}/{name}")) is None:
+            raise HTTPException(404)
+        return Response(text, headers={"Cache-Control": "max-age=31536000, immutable"}, media_type="text/javascript")
 
 
 def _warm_up() -> None:
@@ -140,7 +143,7 @@ def _allow_many_sockets() -> None:
 
 
 def run_server(host: str, port: int) -> None:
-    tokens = Tokens.for_host(host)
+    tokens = tokens_for(host)
     set_up_logging("web")
     _allow_many_sockets()
     app = create_app(Client(), tokens, os.environ.get("REBASELINE_FLOWER_URL"))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -16,7 +16,9 @@ from rebaseline.core.model import errors, limits
 from rebaseline.producers.client import Client
 from rebaseline.producers.files.json_files import json_values
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
+from rebaseline.producers.http.tokens import Token
 
+_HEADER_ROOM = 6000
 _STATUS = (
     (errors.TooLargeError, 413),
     (errors.InputError, 422),
@@ -50,6 +52,13 @@ def answer(value: Any, status: int = 200) -> Response:
     return Response(text, status, media_type="application/json")
 
 
+def download(data: bytes, filename: str, notes: list[str], media_type: str = "application/octet-stream") -> Response:
+    while len(told := json.dumps(notes)) > _HEADER_ROOM:
+        notes = notes[:-1]
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
+    return Response(data, 200, headers | {"Rebaseline-Warnings": told}, media_type)
+
+
 def body_is(schema: dict[str, Any], media_type: str = "application/json") -> dict[str, Any]:
     """Bodies are parsed by hand, since dates in them depend on the factory's calendar. This documents them."""
     return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
@@ -66,8 +75,12 @@ FILES_BODY = body_is(_FILES, "multipart/form-data")
 FILES_BODY["requestBody"]["content"] |= FILE_BODY["requestBody"]["content"]
 
 
+async def _caller(request: Request) -> Token:
+    return request.scope.get("caller") or Token("read")
+
+
 async def _client(request: Request) -> Client:
-    return request.app.state.client
+    return request.app.state.client._as((await _caller(request)).name)
 
 
 async def _factory_id(factory_id: Annotated[str, Path(description="Percent-encoded.", examples=["packaging"])]) -> str:
@@ -83,6 +96,10 @@ def _json(data: Annotated[bytes, Depends(_body)]) -> Any:
     if not values:
         raise errors.InputError("is empty", "body")
     return values[0] if len(values) == 1 else values
+
+
+def _optional_json(data: Annotated[bytes, Depends(_body)]) -> Any:
+    return _json(data) if data.strip() else {}
 
 
 async def _events(value: Annotated[Any, Depends(_json)]) -> list[Any]:
@@ -125,9 +142,11 @@ async def _uploads(
     raise errors.InputError("is needed, unless the files come as multipart/form-data", "filename")
 
 
+Caller = Annotated[Token, Depends(_caller)]
 Service = Annotated[Client, Depends(_client)]
 FactoryId = Annotated[str, Depends(_factory_id)]
 Json = Annotated[Any, Depends(_json)]
+OptionalJson = Annotated[Any, Depends(_optional_json)]
 EventList = Annotated[list[Any], Depends(_events)]
 Upload = Annotated[Source, Depends(_upload)]
 Uploads = Annotated[list[Source], Depends(_uploads)]

@@ -1,8 +1,7 @@
 """The routes that take or give files."""
 
-import json
+import datetime as dt
 from typing import Literal
-from urllib.parse import quote
 
 from fastapi import APIRouter, Response
 
@@ -25,11 +24,12 @@ from rebaseline.producers.http.common import (
     Upload,
     Uploads,
     answer,
+    download,
 )
 from rebaseline.producers.http.routes import ACCEPTED, ONE, Wait, accepted, loaded
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
-_ROWS_SHOWN, _HEADER_ROOM = 5, 6000
+_ROWS_SHOWN = 5
 
 
 class Column(Model):
@@ -46,22 +46,23 @@ class Columns(Model):
     fields: tuple[str, ...] = LIST_FIELDS
 
 
-def _download(data: bytes, filename: str, notes: list[str]) -> Response:
-    while len(told := json.dumps(notes)) > _HEADER_ROOM:
-        notes = notes[:-1]
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
-    return Response(data, 200, headers | {"Rebaseline-Warnings": told}, "application/octet-stream")
-
-
 @router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILES_BODY, tags=["factories"])
 def upload_factory(client: Service, sources: Uploads, id: str | None = None, replace: bool = False) -> Response:
     """Store a factory from any file that the command line reads. Several are joined, on resources of the same name."""
     factories, warnings = [], list[str]()
     for source in sources:
         with formats.named(source, warnings.append):
-            factories.append(formats.factory_from(source))
+            factories.append(formats.factory_to_load(source))
     factory = formats.joined_from(factories, warnings.append)
     return loaded(client, client._load(factory, id, replace, "delay"), warnings)
+
+
+@router.get("/template", response_class=Response, tags=["factories"])
+def template() -> Response:
+    """A filled workbook to start from."""
+    from rebaseline.producers.files.tables.template import template_bytes
+
+    return download(template_bytes(dt.date.today()), "plan.xlsx", [])
 
 
 @router.post("/uploads/columns", response_model=Columns, openapi_extra=FILE_BODY, tags=["factories"])
@@ -97,8 +98,10 @@ def export_factory(
         data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
     else:
         repair = Repaired(snapshot.before, snapshot.events, snapshot.result)
-        data = saving.factory_bytes(snapshot.factory, f".{format}", notes, repair)
-    return _download(data, f"{name}-v{snapshot.summary.version}.{format}", notes)
+        data = saving.factory_bytes(
+            snapshot.factory, f".{format}", notes, repair, client._work_sheet(snapshot, f".{format}")
+        )
+    return download(data, f"{name}-v{snapshot.summary.version}.{format}", notes)
 
 
 @router.post(ONE + "/export", response_class=Response, openapi_extra=FILE_BODY, tags=["factories"])
@@ -106,7 +109,7 @@ def export_into(client: Service, name: FactoryId, source: Upload, version: Optio
     """Your own Project file or task list, with the plan's dates. Nothing is stored."""
     saving.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
     data = saving.updated_bytes(source, client.show(name, version), notes := list[str]())
-    return _download(data, source.stem + suffix, notes)
+    return download(data, source.stem + suffix, notes)
 
 
 @router.post(ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **ACCEPTED)

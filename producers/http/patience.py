@@ -12,7 +12,7 @@ from rebaseline.core.model.errors import BacklogFullError
 from rebaseline.producers.client import Client, Receipt
 from rebaseline.producers.waiting import Answer
 
-WAIT_SECONDS = 60
+WAIT_SECONDS, QUESTION_SECONDS = 60, 120
 _TURN_SECONDS = 20
 
 
@@ -21,6 +21,7 @@ class Shares:
 
     def __init__(self) -> None:
         self.answers, self.health = CapacityLimiter(4), CapacityLimiter(4)
+        self.chances = CapacityLimiter(1)
         self.trials = asyncio.Semaphore(2)  # What-ifs and simulations take whole cores.
 
 

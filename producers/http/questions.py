@@ -12,12 +12,10 @@ from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
-from rebaseline.monitoring.view import view_of
 from rebaseline.producers.http.common import PROBLEMS, FactoryId, Json, Service, answer, body_is, component
-from rebaseline.producers.http.patience import WAIT_SECONDS, Turn
+from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
 
 router = APIRouter(prefix="/api/v1/factories/{factory_id}", responses=PROBLEMS, tags=["plans"])
-_SECONDS = 2 * WAIT_SECONDS
 _MOST_MOVES = 1_000_000  # The caller waits, so the command line allows more.
 _ORDER_BODY = body_is({"anyOf": [component("ProjectInput"), component("ProjectAddedInput")]})
 
@@ -40,23 +38,16 @@ Care = Annotated[Thoroughness, Depends(_thoroughness)]
 @router.post("/risk", response_model=Risk, openapi_extra=body_is(component("RiskRequest")))
 def simulate_risk(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
     """Each project's chance of meeting its due date, simulated on the workers."""
-    return answer(client.risk(name, parse_model(RiskRequest, data), _SECONDS))
+    return answer(client.risk(name, parse_model(RiskRequest, data), QUESTION_SECONDS))
 
 
 @router.post("/quote", response_model=Quote, openapi_extra=_ORDER_BODY)
 def quote_order(client: Service, name: FactoryId, order: Json, care: Care, _: Turn) -> Response:
     """When a new project can be finished. `adopt` takes the Result's `preview`, and an option's number as the plan."""
-    return answer(client._previewer(name).quote(order, care, _SECONDS)[0])
+    return answer(client._previewer(name).quote(order, care, QUESTION_SECONDS)[0])
 
 
 @router.post("/bottlenecks", response_model=Bottlenecks, openapi_extra=body_is(component("Suspects")))
 def find_bottlenecks(client: Service, name: FactoryId, data: Json, care: Care, _: Turn) -> Response:
     """What one more unit of each resource would save, and in which weeks."""
-    return answer(client._previewer(name).bottlenecks(parse_model(Suspects, data).resources, care, _SECONDS))
-
-
-@router.post("/preview/quote", include_in_schema=False)
-def preview_quote(client: Service, name: FactoryId, order: Json, _: Turn) -> Response:
-    """For the console. Its shape is private."""
-    found, shown = client._previewer(name).quote(order, Thoroughness(), _SECONDS)
-    return answer(view_of(shown.before, shown.events, shown.result) | {"options": found.options, "due": found.due})
+    return answer(client._previewer(name).bottlenecks(parse_model(Suspects, data).resources, care, QUESTION_SECONDS))

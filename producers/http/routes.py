@@ -12,16 +12,17 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.result import Objective, Rejection, Result
 from rebaseline.core.model.time.periods import with_dates
-from rebaseline.core.search.effort import Effort
-from rebaseline.monitoring.view import view_of
 from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.http.access import ONLY_PROGRESS, problem
 from rebaseline.producers.http.common import (
     EVENTS_BODY,
     PROBLEMS,
+    Caller,
     EventList,
     FactoryId,
     Json,
     OptionalIndex,
+    OptionalJson,
     Service,
     VersionNumber,
     answer,
@@ -45,6 +46,13 @@ TimeLimit = Annotated[float | None, Query(gt=0, le=10)]
 class Choice(Model):
     version: int = Field(ge=1, description="The version whose Pareto set was looked at.")
     plan: int = Field(ge=0)
+
+
+class Approval(Model):
+    version: int | None = Field(
+        None, ge=1, le=10**12, description="The proposal that was looked at. Default: the latest."
+    )
+    plan: int | None = Field(None, ge=0, description="Default: the chosen one.")
 
 
 class Pulling(Model):
@@ -112,12 +120,14 @@ def delete_factory(client: Service, name: FactoryId) -> None:
 
 @router.post(ONE + "/events", openapi_extra=EVENTS_BODY, tags=["events"], **ACCEPTED)
 def publish_events(
-    client: Service, name: FactoryId, events: EventList, wait: Wait = False, check: bool = True
+    client: Service, caller: Caller, name: FactoryId, events: EventList, wait: Wait = False, check: bool = True
 ) -> Response:
     """One event, an array or JSON Lines: all are stored or none. Events with ids are safe to send again.
 
     With `check=false`, events that cannot be applied go to the rejected list instead of refusing the batch.
     """
+    if caller.role == "progress" and not all(isinstance(own, dict) and own.get("type") == "progress" for own in events):
+        return problem(403, "Authorization", ONLY_PROGRESS)
     return accepted(client, client.publish(name, events, check=check), wait)
 
 
@@ -146,7 +156,7 @@ def repair_baseline(client: Service, name: FactoryId, wait: Wait = False) -> Res
 
 @router.post(ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
 def what_if(client: Service, name: FactoryId, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
-    """The Result that these events would have. Nothing is stored."""
+    """The Result that these events would have. No version is stored, but `adopt` takes its `preview`."""
     return answer(client.what_if(name, events, time_limit=time_limit))
 
 
@@ -155,6 +165,13 @@ def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
     """Adopt another plan of the latest Pareto set as a new version. 409 if the baseline has moved on."""
     choice = parse_model(Choice, data)
     return answer(client.choose(name, choice.plan, choice.version))
+
+
+@router.post(ONE + "/release", response_model=Result, openapi_extra=body_is(component("Approval")), tags=["plans"])
+def release_plan(client: Service, name: FactoryId, data: OptionalJson) -> Response:
+    """Give the shop a plan of the proposal. 409 lists what has come in since it was looked at."""
+    approval = parse_model(Approval, data)
+    return answer(client.release(name, approval.plan, approval.version))
 
 
 @router.post(ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
@@ -205,23 +222,3 @@ def difference(
     client: Service, name: FactoryId, old: Annotated[int, Query(ge=1)], new: Annotated[int, Query(ge=1)]
 ) -> Response:
     return answer(client.difference(name, old, new))
-
-
-# These feed the console. Their shape is private.
-@router.get(ONE + "/view", include_in_schema=False)
-def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
-    snapshot = client._snapshot(name, version)
-    wanted = {snapshot.result.chosen if plan is None else plan}
-    return answer(view_of(snapshot.before, snapshot.events, snapshot.result, wanted) | {"kind": snapshot.summary.kind})
-
-
-@router.post(ONE + "/preview", include_in_schema=False)
-def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
-    trial = client._what_if(name, events, None, 0)
-    return answer(view_of(trial.before, trial.events, trial.result))
-
-
-@router.post(ONE + "/preview/pull-forward", include_in_schema=False)
-def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
-    trial = client._previewer(name).pull_forward(parse_model(Pulling, data).freeze, Effort())
-    return answer(view_of(trial.before, [], trial.result))

@@ -12,7 +12,7 @@ from typing import Self
 
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
-from rebaseline.producers.http.access import Tokens
+from rebaseline.producers.http.tokens import tokens_for
 from rebaseline.stack.children import Child, note_down, stop_all
 from rebaseline.stack.embedded import free_port, server_command, sole_use, why_it_ended
 from rebaseline.workers import settings
@@ -49,7 +49,7 @@ class Stack:
         self._quiet_until: dict[str, float] = {}  # A child that keeps ending is told of once a minute.
         self._cleanup = contextlib.ExitStack()
         self._wanted_ports = port, flower_port
-        Tokens.for_host(host), login_for(host)
+        tokens_for(host), login_for(host)
         settings.check()
 
     def __enter__(self) -> Self:

@@ -48,3 +48,22 @@ def up(tmp_path):
     yield start
     for stack in started:
         stack.kill()
+
+
+@pytest.fixture(scope="session")
+def named_web(service):
+    """Likewise, with a token of 16 first letters for the planners Pia and Bob, and one for Ann's progress."""
+    return service.web(TOKENS=f"Pia:write:{'p' * 16}, Ann:progress:{'a' * 16}, Bob:write:{'b' * 16}")
+
+
+@pytest.fixture
+def open_page():
+    from tests.support.browser import pages  # The run with the oldest dependencies has no Playwright.
+
+    with pages() as opener:
+        yield opener
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()

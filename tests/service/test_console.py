@@ -1,43 +1,11 @@
 """The console and the report, in real headless Chromium."""
 
-import shutil
-
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rebaseline.producers.samples import sample_factory
+from tests.support.browser import NASTY
 from tests.support.builders import away, cut, factory, job, on, queue, welders, workshop
 from tests.support.harness import run, until
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-NASTY = "<script>alert(1)</script><b>装配</b>"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture
-def page():
-    """Fails the test on a script error, an alert, or a request that leaves this machine."""
-    trouble = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on(
-            "dialog",
-            lambda dialog: (
-                dialog.accept() if dialog.type == "confirm" else (trouble.append(dialog.message), dialog.dismiss())
-            ),
-        )
-        page.on(
-            "request",
-            lambda request: (
-                request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")) or trouble.append(request.url)
-            ),
-        )
-        yield page
-        browser.close()
-    assert trouble == []
 
 
 def rushable():
@@ -54,6 +22,8 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     expect(page.get_by_role("link", name="Flower")).to_be_visible()
     page.locator("#factory-browser").click()
     expect(page.locator("h1")).to_have_text(NASTY)
+    page.locator("#tab-plan").click()
+    expect(page.locator(".gantt")).to_be_visible()
     page.get_by_role("button", name="Report a disruption").click()
     page.get_by_label("Parts come on").fill("2")
     page.get_by_role("button", name="What if?").click()
@@ -64,10 +34,10 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     expect(page.locator("#version")).to_contain_text("Version 2")
     expect(page.locator(".chart .point")).to_have_count(2)
     expect(page.locator(".gantt .span.is-switched")).to_have_count(1)
-    page.locator(".chart .point").nth(1).click(force=True)
+    page.locator(".chart circle.point").click()
     expect(page.locator(".gantt .span.is-moved")).to_have_count(2)
     expect(page.get_by_text(service.client.explain("browser", plan=1)[1].text)).to_be_visible()
-    expect(page.locator(".annotation-text")).to_have_text(NASTY)
+    expect(page.locator(".load h3")).to_have_text(NASTY)
     page.get_by_role("button", name="Adopt plan 1").click()
     expect(page.locator("#version")).to_contain_text("Version 3")
     assert [(row.mode, row.start) for row in service.client.show("browser").baseline] == [("a", 2), ("a", 6)]
@@ -81,10 +51,13 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
 
 def test_pinning_by_keyboard_and_the_other_tabs(page, web, service, name):
     service.client.publish(name, [on("nothing", "pin")], check=False)
-    page.goto(f"{web}/#/{name}")
-    page.locator(".gantt .job").first.focus()
-    page.keyboard.press("ArrowDown")
+    page.goto(f"{web}/#/{name}/plan")
+    page.locator(".gantt .job").first.wait_for()
+    page.locator(".gantt").focus()
+    page.keyboard.press("End")
     page.keyboard.press("Enter")
+    expect(page.locator("#job-job_changed")).to_be_focused()
+    page.locator("#job-pin").press("Enter")
     page.locator("#publish").press("Enter")
     until(lambda: service.client.show(name).projects[0].jobs[1].pinned)
     expect(page.locator(".gantt .badge")).to_have_text("pinned")
@@ -163,6 +136,7 @@ def test_curing_pulling_forward_and_uploading_edits(page, web, service, name, tm
     assert client.show(name).baseline[0].start == 0
 
     (tmp_path / "edited.json").write_text(client.show(name).to_json().replace('"due":15', '"due":20'))
+    page.locator("#more").click()
     page.locator("#upload-edited").click()
     page.locator("#file").set_input_files(tmp_path / "edited.json")
     page.locator("#check").click()
@@ -179,7 +153,8 @@ def test_signing_in_and_uploading(page, service, tmp_path):
     page.locator("#upload").click()
     page.locator("#file").set_input_files(tmp_path / "uploaded plan.csv")
     page.locator("dialog button.primary").click()
-    expect(page.locator(".gantt .job")).to_have_text(["Cut", "Weld"])
+    page.locator("#tab-plan").click()
+    expect(page.locator(".gantt .job .name")).to_have_text(["Cut", "Weld"])
 
 
 def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path):
@@ -212,6 +187,7 @@ def test_find_the_bottleneck_and_quote_an_order(page, web, service):
     page.goto(f"{web}/#/asking/bottlenecks")
     page.get_by_role("button", name="Find them").click()
     expect(page.locator("tbody tr")).to_contain_text([f"{NASTY}4 days"])
+    page.locator("#more").click()
     page.get_by_role("button", name="Quote an order").click()
     page.locator("#field-name").fill("rush")
     page.get_by_role("button", name="When can we deliver?").click()
@@ -228,11 +204,11 @@ def test_people_and_hours(page, service, web):
     data = welders() | {"calendar": {"start": "2127-03-03", "period": 30}}
     data["resources"][1]["name"] = NASTY
     name = service.client.load(data, "people").factory
-    page.goto(f"{web}/#/{name}")
-    expect(page.locator(".people")).to_have_text("ann")
+    page.goto(f"{web}/#/{name}/plan")
+    expect(page.locator(".job .people").first).to_have_text("ann")
     service.client.publish(name, [away("ann", 2, 40, at=2)])
     expect(page.get_by_text(f"handed over to {NASTY}: ann is away from 2127-03-03 09:00")).to_be_visible()
-    expect(page.locator(".people")).to_have_text(f"ann → {NASTY}")
+    expect(page.locator(".job .people").first).to_have_text(f"ann → {NASTY}")
     page.locator("#report").click()
     page.locator("#field-type").select_option("duration_change")
     page.locator("#field-by").fill("1.5")
@@ -243,7 +219,7 @@ def test_people_and_hours(page, service, web):
 
 def test_pinning_people(page, service, web):
     name = service.client.load(welders(), "pinned-people").factory
-    page.goto(f"{web}/#/{name}")
+    page.goto(f"{web}/#/{name}/plan")
     page.locator("#report").click()
     page.locator("#field-type").select_option("pin")
     page.locator("#field-assigned-0").select_option("bob")
@@ -266,7 +242,9 @@ def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, ser
     page.get_by_role("button", name="Close").click()
     assert [own.id for own in service.client.show("press").projects] == ["press", "oven"]
     service.client.wait(service.client.publish("press", [away("Ann", 1, 3, at=0)]))
-    expect(page.get_by_text("2 days later")).to_be_visible()
+    page.locator("#tab-plan").click()
+    expect(page.locator("td.long", has_text="2 days later")).to_be_visible()
+    page.locator("#more").click()
     page.locator("#own-file").click()
     page.locator("#file").set_input_files(tmp_path / "oven.csv")
     page.get_by_label(NASTY).select_option(label="Resources")

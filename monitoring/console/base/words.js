@@ -1,10 +1,11 @@
 // Every text of the console: [English, Simplified Chinese].
-const WORDS = {
+/** @type {Record<string, [string, string]>} */
+export const WORDS = {
   otherLanguage: ["中文", "English"], factories: ["Factories", "工厂"], factory: ["Factory", "工厂"],
   state: ["Status", "状态"], lateProjects: ["Late projects", "延期项目"], waiting: ["Waiting events", "待处理事件"],
   lastRepair: ["Last change", "最近更新"], workers: ["Worker processes", "工作进程"], attention: ["Need attention", "需要处理"],
   size: ["Projects / jobs", "项目 / 作业"], search: ["Find a factory", "查找工厂"], offline: ["Reconnecting…", "正在重新连接…"],
-  noFactories: ["No factory yet. Upload a workbook, or run `rebaseline load FILE`.", "还没有工厂。请上传工作簿，或运行 `rebaseline load FILE`。"],
+  noFactories: ["No factory yet. Try an invented one, or fill in the template and upload it. Task lists and Microsoft Project files can be uploaded as they are.", "还没有工厂。可以试用虚构的示例，或填写模板后上传。任务表和 Microsoft Project 文件可直接上传。"],
   noWorkers: ["No worker is running. Events are kept, and will be applied when one starts.", "没有运行中的工作进程。事件已保存，进程启动后即会处理。"],
   on_time: ["On time", "按期"], late: ["Late", "延期"], stale: ["No feasible plan", "无可行方案"], infeasible: ["No feasible plan", "无可行方案"],
   failed: ["Failed", "处理失败"], planning: ["Planning", "排程中"], softLate: ["Late at a cost", "延期（计入成本）"], repairing: ["Repairing…", "正在修复…"],
@@ -29,7 +30,7 @@ const WORDS = {
   repairNow: ["Repair now", "立即修复"], happened: ["What happened", "发生了什么"], options: ["Options", "可选方案"],
   optionsHint: ["Each point trades moved starts against switched modes.", "每个点都是开始时间变动与模式切换之间的一种取舍。"],
   timeCost: ["Time cost (moved starts)", "时间变动成本"], modeCost: ["Mode cost (switches and people)", "模式切换与换人成本"], total: ["Total", "合计"],
-  modes: ["Mode cost", "模式成本"], shift: ["Shift", "偏移"], ends: ["Ends", "完工"], baseline: ["baseline", "当前基准"], preferred: ["by policy", "策略推荐"],
+  modes: ["Mode cost", "模式成本"], shift: ["Shift", "偏移"], ends: ["Ends", "完工"], baseline: ["adopted", "已采用"], preferred: ["by policy", "策略推荐"],
   adopt: ["Adopt plan {0}", "采用方案 {0}"], adopted: ["The plan is now the baseline.", "该方案已成为基准计划。"],
   lateBy: ["{0}: {1} late, ends {2}", "{0}：延期 {1}，{2}完工"], allOnTime: ["Every project meets its due date.", "所有项目均可按期完成。"],
   schedule: ["Schedule", "甘特图"], project: ["Project", "项目"], resource: ["Resource", "资源"], job: ["Job", "作业"], mode: ["Mode", "模式"],
@@ -88,8 +89,8 @@ const WORDS = {
   demand: ["Units needed", "需求量"], started: ["Started", "实际开始"], finished: ["Finished", "实际完成"], remaining: ["Remaining", "剩余工期"],
   start: ["Start", "开始"], duration: ["Duration", "工期"], durations: ["Durations", "各模式工期"], after: ["After", "紧前作业"], before: ["Before", "紧后作业"],
   like: ["Same jobs as", "作业参照项目"], release: ["Can start on", "最早开始"], dueOn: ["Due", "交期"], any: ["(any)", "（不限）"], none: ["(none)", "（无）"],
-  when: ["When", "时间"], events: ["Events", "事件"], plans: ["Plans", "方案数"], retractIt: ["Retract", "撤回"], retracted: ["Retracting; a new version is on its way.", "正在撤回，即将生成新版本。"],
-  confirmRetract: ["Retract event {0}? A new version will undo it.", "撤回事件 {0}？将生成一个新版本来撤销它。"], andMore: ["and {0} more", "另有 {0} 个"],
+  when: ["When", "时间"], events: ["Events", "事件"], plans: ["Plans", "方案列表"], retractIt: ["Retract", "撤回"], retracted: ["Retracting; a new version is on its way.", "正在撤回，即将生成新版本。"],
+  confirmRetract: ["Retract this? A new version will undo it.\n\n{0}", "撤回此事件？将生成一个新版本来撤销它。\n\n{0}"], andMore: ["and {0} more", "另有 {0} 个"],
   "kind.load": ["loaded", "导入"], "kind.plan": ["planned", "首次排程"], "kind.repair": ["repair", "修复"], "kind.choose": ["other plan adopted", "改选方案"], "kind.retract": ["retraction", "撤回"],
   compare: ["Difference between versions", "版本对比"], reason: ["Reason", "原因"], noRejected: ["No event has been rejected.", "没有被拒绝的事件。"],
   simulate: ["Simulate", "开始模拟"], runs: ["Runs", "模拟次数"], supplyChance: ["Jobs with late parts, %", "物料延迟概率 %"],
@@ -97,21 +98,31 @@ const WORDS = {
   planned: ["Planned", "计划完工"], chance: ["Chance of being on time", "按期概率"], p50: ["Likely finish (P50)", "P50 完工"], p90: ["Safe finish (P90)", "P90 完工"],
   culprits: ["Jobs that most often cause lateness", "最常导致延期的作业"], share: ["Share of runs", "出现比例"], noCulprits: ["No job made a project late.", "没有作业导致项目延期。"],
   meanRepair: ["Mean cost of repairs: {0}", "平均修复成本：{0}"], token: ["Access token", "访问令牌"], signIn: ["Sign in", "登录"],
+  signOut: ["Sign out", "退出"], more: ["More", "更多"], sample: ["Try a sample", "试用示例"], template: ["Download the template", "下载模板"],
+  needsRepair: ["Needs repair", "需要修复"], loadedStale: ["The file's dates break a rule. A repair moves as little as it can to mend that.\n{0}", "文件中的日期不满足约束。修复会以最小的变动加以解决。\n{0}"],
+  reportSheet: ["Report the Events sheet", "提交事件表"], repeatOf: ["a repeat of {0}'s report?", "与 {0} 的报告重复？"], earlier: ["Earlier versions", "更早的版本"], undid: ["Retracted: ", "已撤回："],
+  "tab.projects": ["Projects", "项目"], "tab.progress": ["Confirm progress", "确认进度"], "tab.plan": ["Plan", "计划"], "tab.work": ["Work list", "派工单"],
+  "tab.history": ["History", "历史"], "tab.rejected": ["Rejected events", "被拒事件"], "tab.risk": ["Risk", "风险"], "tab.bottlenecks": ["Bottlenecks", "瓶颈"],
+  forecast: ["Forecast finish", "预计完工"], slack: ["Slack", "余量"], sinceRelease: ["Since the last release", "较上次发布"], lateByShort: ["{0} late", "延期 {0}"],
+  laterBy: ["{0} later", "推迟 {0}"], soonerBy: ["{0} sooner", "提前 {0}"], same: ["unchanged", "不变"], noChance: ["No chances are shown: {0}", "未显示按期概率：{0}"],
+  chanceHint: ["Chances are from {0} simulated runs, with varying durations and late parts.", "按期概率来自 {0} 次模拟，考虑工期波动和物料延迟。"],
+  toConfirm: ["Jobs whose progress is to be confirmed: {0}.", "有 {0} 个作业的进度待确认。"], noProjects: ["No projects.", "没有项目。"],
+  releaseMode: ["New plans", "新方案"], auto: ["Go to the shop at once", "立即发布"], manual: ["Wait for approval", "审批后发布"],
+  proposal: ["Proposal", "待发布"], proposed: ["proposed", "建议"], foundLater: ["found later", "后续找到"], "kind.release": ["released", "发布"], "kind.proposal": ["proposal", "待发布方案"],
+  proposalWaits: ["A proposal waits for approval. The shop still has version {0}.", "有方案等待审批。车间仍按版本 {0} 执行。"], review: ["Review it", "去审批"],
+  releasePlan: ["Release plan {0}", "发布方案 {0}"], released: ["Released. The work list shows the new plan.", "已发布，派工单已更新。"],
+  betterFound: ["Idle workers have found a better option, plan {0}.", "空闲的工作进程找到了更好的方案 {0}。"], showIt: ["Show it", "查看"],
+  cameIn: ["This has come in since the plan that you see:", "您正在查看的方案之后又有新情况："], notReleased: ["Nothing was released.", "未发布任何方案。"], showLatest: ["Show the latest", "查看最新"],
+  everybody: ["Everybody", "全部人员和设备"], who: ["Person, team or machine", "人员、班组或设备"], asOf: ["As of period", "截至时段"], today: ["Today: {0}", "今天：{0}"],
+  asPlanned: ["As planned", "按计划"], notStarted: ["Not started", "未开工"], onDate: ["Date…", "日期…"], whatIsLeft: ["Left…", "剩余…"], restAsPlanned: ["The rest as planned", "其余按计划"],
+  shouldStart: ["should have started on {0}", "应于 {0} 开工"], shouldFinish: ["should have finished on {0}", "应于 {0} 完工"], shouldRun: ["should have run from {0} to {1}", "应于 {0} 开工、{1} 完工"],
+  sendSheet: ["Send {0} of {1}", "提交 {0} / {1}"], sheetSent: ["Reports sent: {0}.", "已提交 {0} 条进度。"], nothingToConfirm: ["Nothing waits to be confirmed.", "没有待确认的进度。"],
+  sheetKeys: ["Keys: A as planned, N not started, D a date, L what is left, ↑ ↓ to move, Ctrl+Enter to send.", "快捷键：A 按计划，N 未开工，D 日期，L 剩余，↑ ↓ 移动，Ctrl+Enter 提交。"], giveDate: ["Give a date.", "请填写日期。"],
+  days: ["Working days", "工作日数"], print: ["Print", "打印"], feed: ["Calendar feed", "日历订阅"], feedHint: ["Subscribe to this address in a calendar program. Whoever has it can read this list.", "在日历程序中订阅此地址。持有该地址的人都能查看此派工单。"],
+  download: ["Download", "下载"], workFrom: ["{0} to {1} · version {2}, released {3}", "{0} 至 {1} · 版本 {2}，发布于 {3}"], noWork: ["No work in these days.", "这几天没有作业。"], noResource: ["No resource", "无需资源"],
+  finish: ["Finish", "完成"], withOthers: ["With", "同组人员"], change: ["Change", "变动"], "change.new": ["new", "新增"], "change.moved": ["moved", "改期"], "change.changed": ["changed", "有变"], "change.removed": ["taken off", "已取消"],
+  wasDates: ["was {0}", "原为 {0}"], gone: ["No longer in these days", "已不在这几天"], staleWork: ["This plan no longer fits, and needs repair.", "此计划已不可行，需要修复。"],
+  people: ["People and machines", "人员和设备"], findJob: ["Find a job", "查找作业"], grouping: ["Group by", "分组方式"], byProject: ["By project", "按项目"], byResource: ["By resource", "按资源"],
+  collapse: ["Collapse all", "全部折叠"], expand: ["Expand all", "全部展开"], toToday: ["Today", "今天"], dayOff: ["day off", "休息日"], edit: ["Edit", "修改"], details: ["Details of the job", "作业详情"],
+  ganttKeys: ["Drag a bar, or its end, to preview the repair. Keys: ↑ ↓ select, ← → fold, Shift+← → move, Alt+Shift+← → lengthen, Enter previews, + − zoom.", "拖动作业条或其末端即可试算。快捷键：↑ ↓ 选择，← → 折叠，Shift+← → 移动，Alt+Shift+← → 改工期，Enter 试算，+ − 缩放。"],
 };
-
-let language = (navigator.language || "").startsWith("zh") ? "zh" : "en";
-try { language = localStorage.getItem("language") || language; } catch { /* A mailed file may have no storage. */ }
-
-const fill = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
-const t = (key, ...values) => (Object.hasOwn(WORDS, key) ? fill(WORDS[key][+(language === "zh")], values) : key);
-const phrase = (key, values = {}, form = 0) => fill(PHRASES[language][key][form], values);
-
-function languageButton(redraw) {
-  document.documentElement.lang = language === "zh" ? "zh-CN" : "en";
-  const onclick = () => {
-    language = language === "zh" ? "en" : "zh";
-    try { localStorage.setItem("language", language); } catch { /* As above. */ }
-    redraw();
-  };
-  return h("button", { onclick, id: "language" }, t("otherLanguage"));
-}

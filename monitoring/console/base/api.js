@@ -1,0 +1,103 @@
+// Calls to the server, the token that it may ask for, and the live stream.
+import { h, labelled, notify, openDialog } from "./dom.js";
+import { said, t } from "./language.js";
+
+/** @param {string} id */
+export const factoryPath = (id) => `/factories/${encodeURIComponent(id)}`;
+
+/** @param {string} id @param {(string | number)[]} rest */
+export const factoryLink = (id, ...rest) => ["#", ...[id, ...rest].map(encodeURIComponent)].join("/");
+
+/** Leaves out what is empty. @param {Record<string, unknown>} fields */
+export const query = (fields) => new URLSearchParams(Object.entries(fields).filter(([, value]) => value).map(([name, value]) => [name, String(value)]));
+
+export const freshId = () => `console-${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`;
+
+/** @param {number} milliseconds */
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Whose token is in use. @type {{ name: string | null, role: "write" | "progress" | "read" }} */
+export const caller = { name: null, role: "write" };
+
+export class Refusal extends Error {
+  /** @param {string} message @param {number} status */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** @param {unknown} error */
+export const messageOf = (error) => said(error instanceof Error ? error.message : String(error));
+
+/** @type {Promise<void> | null} */
+let signingIn = null;
+
+function signIn() {
+  signingIn ??= new Promise((resolve) => {
+    const input = h("input", { type: "password", required: true, pattern: "[ -~]+", autocomplete: "current-password" });
+    const dialog = openDialog(t("signIn"), h("form", { method: "dialog", onsubmit: () => sessionStorage.setItem("token", input.value.trim()) },
+      h("div.fields", null, labelled("token", input)), h("button.primary", null, t("signIn"))));
+    dialog.addEventListener("close", () => { signingIn = null; resolve(); });
+  });
+  return signingIn;
+}
+
+export function signOut() {
+  sessionStorage.removeItem("token");
+  location.reload();
+}
+
+/** @param {string} path @param {unknown} [body] With one, it is a POST. */
+export async function call(path, body) {
+  for (;;) {
+    const token = sessionStorage.getItem("token");
+    const response = await fetch(`/api/v1${path}`, {
+      method: body === undefined ? "GET" : "POST", body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
+      headers: token ? { Authorization: `Bearer ${token}` } : {},
+    });
+    if (response.ok) return response;
+    if (response.status !== 401) {
+      /** @type {{ errors: { field?: string, cause: string }[] }} */
+      const { errors } = await response.json().catch(() => ({ errors: [{ cause: response.statusText }] }));
+      throw new Refusal(errors.map(({ field, cause }) => (field ? `${field}: ${cause}` : cause)).join("\n"), response.status);
+    }
+    if (token === sessionStorage.getItem("token")) await signIn();
+  }
+}
+
+/** @param {string} path @param {unknown} [body] @returns {Promise<any>} */
+export const api = async (path, body) => (await call(path, body)).json();
+
+/** The same action, which tells of a failure instead of throwing. @template {unknown[]} A @template R @param {(...values: A) => Promise<R>} action */
+export const attempt = (action) => (/** @type {A} */ ...values) => action(...values).catch((error) => notify(messageOf(error)));
+
+/** @param {Response} response */
+export async function save(response) {
+  const url = URL.createObjectURL(await response.blob());
+  h("a", { href: url, download: decodeURIComponent(response.headers.get("Content-Disposition")?.split("''")[1] ?? "") }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60000);
+}
+
+export const download = attempt(async (/** @type {string} */ path) => save(await call(path)));
+
+/**
+ * EventSource cannot send a token, so the stream is read by hand.
+ * @param {(factory: string | null) => void} onChange With null, anything may have changed. @param {(connected: boolean) => void} onConnection
+ */
+export async function follow(onChange, onConnection) {
+  for (;;) {
+    try {
+      const reader = /** @type {ReadableStream} */ ((await call("/stream")).body).pipeThrough(new TextDecoderStream()).getReader();
+      onConnection(true);
+      onChange(null);
+      for (let text = "", part = await reader.read(); !part.done; part = await reader.read()) {
+        const messages = (text + part.value).split("\n\n");
+        text = messages.pop() ?? "";
+        for (const message of messages) if (message.startsWith("event: change")) onChange(JSON.parse(message.slice(message.indexOf("{"))).factory);
+      }
+    } catch { /* Connect again below. */ }
+    onConnection(false);
+    await pause(1500);
+  }
+}

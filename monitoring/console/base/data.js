@@ -1,0 +1,6 @@
+// What the server has put into the page.
+
+/** @typedef {Record<string, any>} Plain An object as the server sends it. */
+
+/** @type {{ content: Plain, phrases: Record<string, Record<string, string[]>>, messages: [string, string][] }} */
+export const DATA = JSON.parse(document.getElementById("data")?.textContent ?? "");

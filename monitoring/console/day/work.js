@@ -1,0 +1,30 @@
+// The work list's tab: whose and for how long, and the ways to hand it on.
+import { api, attempt, download, factoryPath, query } from "../base/api.js";
+import { h, openDialog, put } from "../base/dom.js";
+import { t } from "../base/language.js";
+import { whosePicker } from "./whose.js";
+import { workTables } from "./work-list.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { View } from "../schedule/view.js" */
+
+/** @param {View} view @param {Plain} memory @param {string} resource */
+export async function workPanel(view, memory, resource = "") {
+  const path = factoryPath(view.factory), body = h("div"), asked = () => query({ resource, days: memory.days });
+  let feed = "";
+  memory.days ??= 10;
+  const load = async () => {
+    const work = await api(`${path}/work?${asked()}`);
+    feed = work.feed;
+    put(body, workTables(work));
+  };
+  const showFeed = () => openDialog(t("feed"), h("p.soft", null, t("feedHint")),
+    h("div.fields", null, h("input.whole", { id: "feed-address", readonly: true, value: location.origin + feed, "aria-label": t("feed"), onfocus: (event) => event.target.select() })), h("a", { href: feed }, t("download")));
+  await load();
+  const days = h("input.short", { id: "days", type: "number", min: 1, max: 1000, value: memory.days, onchange: (event) => { memory.days = event.target.value; attempt(load)(); } });
+  return [
+    h("div.bar-row.spaced.on-screen", null, whosePicker(view, "work", resource), h("label.flag", null, t("days"), days), h("button.push", { id: "print", onclick: () => print() }, t("print")),
+      h("button", { id: "work-sheet", onclick: () => download(`${path}/work-list?format=xlsx&${asked()}`) }, t("excel")), view.labels && h("button", { id: "feed", onclick: showFeed }, t("feed"))),
+    body,
+  ];
+}

@@ -1,0 +1,63 @@
+// Plans that are not stored yet: a what-if, a quote, or pulling forward. Adopting one stores it just as it is shown.
+import { api, caller, factoryPath, messageOf } from "../base/api.js";
+import { alarm, card, h, notify, openDialog, put, rowWith, scroller, table } from "../base/dom.js";
+import { number, phrase, said, t } from "../base/language.js";
+import { PlanPanel } from "../schedule/plan.js";
+import { View } from "../schedule/view.js";
+
+/** @import { Plain } from "../base/data.js" */
+
+/** The options of a quote, above the selected one's plan. @param {HTMLElement} parent @param {Plain} data @param {((plan: number) => void) | undefined} adopt */
+function showQuote(parent, data, adopt) {
+  const view = new View(data), choices = scroller(t("options")), adoption = h("div.push"), plan = h("div"), memory = { onlyChanged: true };
+  /** @type {Plain[]} */
+  const options = data.options;
+  if (!options.length) return put(parent, alarm(t("noQuote", said(data.cause))));
+  /** @param {Plain} own */
+  const delay = (own) => h(own.made_late ? "div.overdue" : "div", null, t(own.made_late ? "delayedLate" : "delayed",
+    own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.by), view.length(own.made_late)));
+  /** @param {number} selected */
+  const show = (selected) => {
+    put(choices, table([[t("options"), "tight"], [t("ends"), "tight"], [t("disturbed"), "number"], [t("cost"), "number"], [t("delays")]], options.map((option, index) => rowWith([
+      h("button", { id: `option-${index}`, "aria-pressed": String(index === selected) }, t(`option.${option.kind}`)),
+      h(option.finish > (data.due ?? Infinity) ? "b.overdue" : "b", null, view.endDate(option.finish)), option.changed_jobs, number(option.moving_cost + option.mode_cost + option.late_cost),
+      option.delays.length ? [option.delays.slice(0, 4).map(delay), option.delays.length > 4 && t("andMore", option.delays.length - 4)] : h("span.soft", null, t("nobody")),
+    ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) }))));
+    put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t("takeOrder", view.endDate(options[selected].finish))));
+    new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
+  };
+  put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices), plan);
+  return show(data.chosen);
+}
+
+/** @param {HTMLElement} parent @param {Plain} data @param {HTMLDialogElement} dialog @param {HTMLElement} problem */
+export function showPreview(parent, data, dialog, problem) {
+  const { factory, preview } = data, body = h("div");
+  /** @param {number} plan */
+  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan }).then(() => { dialog.close(); notify(t("adopted")); }, (error) => put(problem, messageOf(error)));
+  const adopt = preview && caller.role === "write" ? store : undefined;
+  dialog.classList.add("wide");
+  put(parent, h("div.banner", null, t("previewOnly")), body);
+  if (data.options) showQuote(body, data, adopt);
+  else new PlanPanel(new View({ ...data, time_to_gain: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
+}
+
+/** Plans that gain time. @param {View} view */
+export function pullForm(view) {
+  const problem = alarm(), body = h("div"), freeze = h("input.short", { type: "number", id: "freeze", min: 0, value: 0, required: true });
+  const show = async () => {
+    put(problem);
+    put(body, h("p.soft", null, t("working")));
+    try {
+      const data = await api(`${factoryPath(view.factory)}/preview/pull-forward`, { freeze: Math.ceil(freeze.valueAsNumber / view.perPeriod) });
+      if (data.plans[0].gained) showPreview(body, data, dialog, problem);
+      else put(body, h("div.banner", null, t("nothingToGain")));
+    } catch (error) {
+      put(body);
+      put(problem, messageOf(error));
+    }
+  };
+  const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
+    h("label.flag", null, t("freeze", phrase(view.clock.unit, {}, 1)), freeze), h("button", null, t("lookAgain"))), problem, body);
+  show();
+}

@@ -1,0 +1,112 @@
+// Uploads: a new factory, a factory's events, its edited export, or the file that its plan is to be saved in.
+import { api, call, factoryLink, factoryPath, messageOf, query, save } from "../base/api.js";
+import { alarm, h, labelled, notify, openDialog, put, select, table } from "../base/dom.js";
+import { said, t } from "../base/language.js";
+import { eventList } from "../schedule/sentences.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { View } from "../schedule/view.js" */
+
+/** @param {string} name @param {string} word @param {string[]} values */
+const readingOption = (name, word, values) => labelled(word, select({ name }, [["", t("detect")], ...values.map((value) => [value, t(value)])]));
+const readingOptions = () => [readingOption("date_order", "dateOrder", ["dmy", "mdy"]), readingOption("decimal", "decimal", ["point", "comma"]),
+  readingOption("encoding", "encoding", ["utf-8", "gb18030", "big5", "cp1252"])];
+/** @param {HTMLInputElement} file */
+const filesOf = (file) => [...(file.files ?? [])];
+/** The fields of the file's form. @param {HTMLInputElement} file */
+const formQuery = (file) => new URLSearchParams([...new FormData(file.form ?? undefined)].filter(([, value]) => value).map(([name, value]) => [name, String(value)]));
+/** @param {HTMLInputElement} file */
+const uploadQuery = (file) => `${query({ filename: filesOf(file)[0].name })}&${formQuery(file)}`;
+/** @param {string[]} lines */
+const notes = (lines) => h("div.banner", null, lines.map(said).join("\n"));
+
+/** A task list's first rows, under a choice of what each column stands for. Headers that files share are shown once. @param {HTMLInputElement} file */
+function columnChooser(file) {
+  const chooser = h("div", { id: "columns" });
+  /** @param {Plain} column @param {string[]} fields @param {number} index */
+  const choice = ({ header, field, guess }, fields, index) => {
+    const options = [...new Set(["none", ...fields, field ?? "none"])].map((own) => [own === (field ?? "none") ? "" : `${header}=${own}`, fields.includes(own) || own === "none" ? t(`column_${own}`) : header]);
+    const menu = select({ name: "column", id: `column-${index}`, "aria-label": header }, options, guess ? `${header}=${guess}` : "");
+    return [menu, guess && h("div.soft", null, t("guessed"))];
+  };
+  file.addEventListener("change", async () => {
+    const seen = new Set(), tables = [];
+    for (const own of filesOf(file)) {
+      /** Its faults are told when it is uploaded. @type {{ columns: Plain[], fields: string[] }} */
+      const { columns, fields } = await api(`/uploads/columns?${query({ filename: own.name, encoding: formQuery(file).get("encoding") })}`, own).catch(() => ({ columns: [] }));
+      const fresh = columns.filter(({ header }) => !seen.has(header) && seen.add(header)), first = seen.size - fresh.length;
+      const rows = [fresh.map((column, index) => choice(column, fields, first + index)), ...Array.from(fresh[0]?.cells ?? [], (_, row) => fresh.map(({ cells }) => cells[row]))];
+      if (fresh.length) tables.push(h("h3", null, own.name), h("div.columns", null, table(fresh.map(({ header }) => [header]), rows)));
+    }
+    put(chooser, tables);
+  });
+  return chooser;
+}
+
+/**
+ * @param {{ title: string, hint?: string, fields?: unknown, multiple?: boolean, hasColumns?: boolean, buttons: unknown }} form
+ * @param {(file: HTMLInputElement, dialog: HTMLDialogElement, button: string) => Promise<unknown>} send Returns what to show.
+ */
+function fileForm({ title, hint, fields, multiple, hasColumns = true, buttons }, send) {
+  const problem = alarm(), found = h("div"), file = h("input", { type: "file", id: "file", required: true, multiple, onchange: () => put(found) });
+  /** @param {SubmitEvent} event */
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    put(problem);
+    put(found);
+    try {
+      put(found, await send(file, dialog, event.submitter?.id ?? ""));
+    } catch (error) { put(problem, messageOf(error)); }
+  };
+  const dialog = openDialog(t(title), hint && h("p.soft", null, t(hint)), h("form", { onsubmit },
+    h("div.fields", null, h("label.whole", null, t("file"), file), fields, readingOptions()), hasColumns && columnChooser(file), h("div.bar-row", null, buttons)), problem, found);
+}
+
+/** What loading a file had to say. If it left events out, they can be reported from here. @param {Plain} result @param {File} file @param {string} asked */
+function tellOfLoad({ factory, warnings }, file, asked) {
+  const problem = alarm();
+  const onclick = () => api(`${factoryPath(factory)}/events/upload?${asked}`, file).then(() => { dialog.close(); notify(t("published")); }, (error) => put(problem, messageOf(error)));
+  const hasEvents = warnings.some((/** @type {string} */ own) => own.startsWith(`${file.name}: its Events sheet`));
+  const dialog = openDialog(file.name, notes(warnings), problem, hasEvents && h("p", null, h("button.primary", { id: "report-sheet", onclick }, t("reportSheet"))));
+}
+
+export function factoryForm() {
+  const fields = [labelled("id", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))];
+  fileForm({ title: "upload", hint: "severalHint", fields, multiple: true, buttons: h("button.primary", null, t("upload")) }, async (file, dialog) => {
+    const files = new FormData(), asked = uploadQuery(file);
+    for (const own of filesOf(file)) files.append("file", own);
+    const result = await api(`/uploads?${formQuery(file)}`, files);
+    dialog.close();
+    location.hash = factoryLink(result.factory);
+    if (result.warnings.length) tellOfLoad(result, filesOf(file)[0], asked);
+  });
+}
+
+/** @param {View} view */
+export function eventsForm(view) {
+  fileForm({ title: "uploadEvents", hasColumns: false, buttons: h("button.primary", null, t("uploadEvents")) }, async (file, dialog) => {
+    const { warnings } = await api(`${factoryPath(view.factory)}/events/upload?${uploadQuery(file)}`, filesOf(file)[0]);
+    notify(t("published"));
+    return warnings.length ? notes(warnings) : dialog.close();
+  });
+}
+
+/** @param {View} view */
+export function ownFileForm(view) {
+  fileForm({ title: "ownFile", hint: "ownFileHint", buttons: h("button.primary", { id: "save" }, t("ownFile")) }, async (file) => {
+    const response = await call(`${factoryPath(view.factory)}/export?version=${view.version}&${uploadQuery(file)}`, filesOf(file)[0]);
+    await save(response);
+    return notes([t("saved"), ...JSON.parse(response.headers.get("Rebaseline-Warnings") ?? "[]")]);
+  });
+}
+
+/** @param {View} view */
+export function updateForm(view) {
+  const buttons = [h("button", { id: "check" }, t("checkEdits")), h("button.primary", { id: "apply" }, t("applyEdits"))];
+  fileForm({ title: "uploadEdited", hint: "editedHint", buttons }, async (file, dialog, button) => {
+    const { events, warnings } = await api(`${factoryPath(view.factory)}/update?${uploadQuery(file)}&dry_run=${button === "check"}`, filesOf(file)[0]);
+    if (button === "check" || !events.length) return [notes([t(events.length ? "previewOnly" : "noEdits"), ...warnings]), h("div.tall", null, eventList(view, events))];
+    notify(t("published"));
+    return dialog.close();
+  });
+}

@@ -1,0 +1,36 @@
+// What holds the plan up, and what one more unit of it would save.
+import { api, factoryPath, messageOf } from "../base/api.js";
+import { alarm, card, h, put, scroller, table } from "../base/dom.js";
+import { number, t } from "../base/language.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { View } from "../schedule/view.js" */
+
+/** @param {View} view @param {{ version: number, replanning: Plain, noise: Plain, bottlenecks: Plain[], tried: string[], untried: string[] }} answer */
+function findings(view, { version, replanning, noise, bottlenecks, tried, untried }) {
+  /** @param {Plain} own */
+  const saving = (own) => t("saving", number(own.lateness), view.length(own.periods));
+  /** @param {Plain[]} spans */
+  const weeks = (spans) => spans.map((span) => `${view.date(span.from)} – ${view.endDate(span.until)}`).join(", ");
+  const idle = tried.filter((id) => !bottlenecks.some((own) => (own.resource ?? own.skill) === id)).map((id) => view.resourceName(id));
+  return card(t("oneMore"), h("span.soft", null, `${t("versionN", version)} · ${t("replanning", saving(replanning))}`),
+    bottlenecks.length > 0 && scroller(t("oneMore"), table([[t("resource"), "tight"], [t("latenessSaved"), "number"], [t("sooner"), "number"], [t("inWeeks")]],
+      bottlenecks.map((own) => [own.skill ? t("somebodyWith", own.skill) : view.resourceName(own.resource), own.saved.lateness ? number(own.saved.lateness) : "", own.saved.periods ? view.length(own.saved.periods) : "", weeks(own.weeks)]))),
+    h("p.soft", null, !tried.length && t("noShortage"), idle.length > 0 && t("noGain", saving(noise), idle.join(", ")), untried.length > 0 && ` ${t("untried", untried.length)}`));
+}
+
+/** @param {View} view @param {Plain} memory Keeps the last answer between redraws. */
+export function bottlenecksPanel(view, memory) {
+  const results = h("div", null, memory.bottlenecks && findings(view, memory.bottlenecks));
+  const button = h("button.primary", { id: "find-bottlenecks" }, t("findBottlenecks"));
+  button.addEventListener("click", async () => {
+    put(results, h("p.soft", null, t("working")));
+    button.disabled = true;
+    try {
+      memory.bottlenecks = await api(`${factoryPath(view.factory)}/bottlenecks`, {});
+      put(results, findings(view, memory.bottlenecks));
+    } catch (error) { put(results, alarm(messageOf(error))); }
+    button.disabled = false;
+  });
+  return [card(t("bottlenecks"), h("span.soft", null, t("bottlenecksHint")), button), results];
+}

@@ -1,0 +1,83 @@
+// A factory's page: its heading, its tabs, and the one that is open.
+import { api, attempt, caller, download, factoryLink, factoryPath, freshId } from "../base/api.js";
+import { h, notify, put } from "../base/dom.js";
+import { t } from "../base/language.js";
+import { Approval } from "../day/approval.js";
+import { progressPanel } from "../day/progress.js";
+import { projectsPanel } from "../day/projects.js";
+import { workPanel } from "../day/work.js";
+import { openEventForm } from "../forms/event.js";
+import { pullForm } from "../forms/previews.js";
+import { eventsForm, ownFileForm, updateForm } from "../forms/uploads.js";
+import { banners, PlanPanel, viewHeading } from "../schedule/plan.js";
+import { bottlenecksPanel } from "./bottlenecks.js";
+import { historyPanel, rejectedPanel } from "./history.js";
+import { riskPanel } from "./risk.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { Actions } from "../schedule/plan.js" */
+/** @import { View } from "../schedule/view.js" */
+/** @typedef {{ content: unknown, keeps?: (newer: View) => boolean }} Page `keeps` is told of news, and says whether the page stays as it is. */
+
+/** In the order of a planner's day. @type {Record<string, ((view: View, memory: Plain, detail: string) => unknown) | null>} */
+const PANELS = { progress: progressPanel, projects: projectsPanel, plan: null, work: workPanel, history: historyPanel, rejected: rejectedPanel, risk: riskPanel, bottlenecks: bottlenecksPanel };
+
+/** @param {View} view @param {boolean} isLatest @returns {Actions} */
+function actionsOn(view, isLatest) {
+  const path = factoryPath(view.factory);
+  /** @param {string} route @param {unknown} body @param {string} word */
+  const post = (route, body, word) => attempt(async () => { await api(`${path}/${route}`, body); notify(t(word)); })();
+  return {
+    changesOf: attempt(async (plan) => (await api(`${path}/view?version=${view.version}&plan=${plan}`)).plans[plan].changes),
+    ...(isLatest && { pull: () => pullForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
+    ...(isLatest && caller.role === "write" && {
+      adopt: (plan) => post("choose", { version: view.version, plan }, "adopted"),
+      repair: () => post("repair", {}, "repairing"),
+      cure: () => post("events", view.data.cures.map((/** @type {Plain} */ event) => ({ id: freshId(), ...event })), "published"),
+    }),
+  };
+}
+
+/** @param {View} view @param {boolean} isLatest */
+function tools(view, isLatest) {
+  const mayWrite = isLatest && caller.role === "write", exported = `${factoryPath(view.factory)}/export?version=${view.version}&format=`;
+  /** @param {string} id @param {string} word @param {() => void} act */
+  const item = (id, word, act) => h("button", { id, onclick: () => { menu.open = false; act(); } }, t(word));
+  const menu = h("details.menu", { onfocusout: (event) => { if (event.relatedTarget && !menu.contains(event.relatedTarget)) menu.open = false; } });
+  put(menu, h("summary", { id: "more" }, t("more")), h("div", null,
+    isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view))],
+    item("excel", "excel", () => download(`${exported}xlsx`)), item("own-file", "ownFile", () => ownFileForm(view)), item("mailable", "mailable", () => download(`${exported}html`)),
+    mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view)), item("upload-events", "uploadEvents", () => eventsForm(view)),
+      item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" }))]));
+  const report = () => openEventForm(view, caller.role === "progress" ? { type: "progress" } : {});
+  return h("span.push.tools.on-screen", null, menu, isLatest && h("button.primary", { id: "report", onclick: report }, t("report")));
+}
+
+/** @param {View} view @param {Plain} memory @param {boolean} isLatest @param {() => void} redraw @returns {Page} */
+function planPage(view, memory, isLatest, redraw) {
+  const actions = actionsOn(view, isLatest), body = h("div"), approval = isLatest && view.isProposal ? new Approval(view, redraw) : null;
+  // A large factory opens on what has changed.
+  if (view.jobs.length > 100 && view.plans[view.chosen]?.changes?.length) memory.onlyChanged ??= true;
+  if (approval && actions.adopt) actions.adopt = (plan) => approval.release(plan);
+  const panel = new PlanPanel(view, memory, actions);
+  panel.mount(body);
+  if (!approval) return { content: body };
+  return { content: [approval.element, body], keeps: (newer) => { attempt(() => approval.hear(newer, panel, body))(); return true; } };
+}
+
+/** @param {View} view @param {Plain} memory @param {string} tab @param {string} detail A version of the plan, or a resource. @param {() => void} redraw @returns {Promise<Page>} */
+export async function factoryPage(view, memory, tab, detail, redraw) {
+  const isLatest = tab !== "plan" || !detail, panel = Object.hasOwn(PANELS, tab) && PANELS[tab];
+  const page = panel ? { content: await panel(view, memory, detail) } : planPage(view, memory, isLatest, redraw);
+  // Answers that are half given must not be swept away.
+  if (tab === "progress") page.keeps = () => memory.answers.size > 0;
+  const tabs = Object.keys(PANELS).map((name) => h("a", { id: `tab-${name}`, href: factoryLink(view.factory, name), "aria-current": name === tab && "page" }, t(`tab.${name}`)));
+  const content = [
+    viewHeading(view, tools(view, isLatest)), h("nav.tabs", null, tabs),
+    isLatest ? h("div.banner", { id: "progress", role: "status" }) : h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(view.factory, "plan") }, t("toLatest"))),
+    isLatest && view.isProposal && ["projects", "plan", "work"].includes(tab)
+      && h("div.banner.pending.on-screen", null, t("proposalWaits", view.data.released), " ", tab !== "plan" && h("a", { id: "review", href: factoryLink(view.factory, "plan") }, t("review"))),
+    tab === "projects" && banners(view, actionsOn(view, true)), page.content,
+  ];
+  return { ...page, content };
+}

@@ -1,0 +1,76 @@
+// A factory's versions, the difference between any two, and its rejected events.
+import { api, attempt, caller, factoryLink, factoryPath } from "../base/api.js";
+import { badge, card, h, notify, put, scroller, select, table } from "../base/dom.js";
+import { moment, number, said, t } from "../base/language.js";
+import { describe } from "../schedule/sentences.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { Row, View } from "../schedule/view.js" */
+
+/** @param {Plain} version */
+export function versionSummary(version) {
+  const point = version.points[version.chosen];
+  const costs = { cost: point && point[1] + point[2] - version.late_cost, lateness: version.late_cost };
+  const kind = t(`kind.${version.proposal ? "proposal" : version.kind}`) + (version.by ? ` (${version.by})` : "");
+  return [kind, ...Object.entries(costs).filter(([, cost]) => cost > 0.001).map(([word, cost]) => `${t(word)} ${number(cost)}`)].join(" · ");
+}
+
+/** @param {Plain} version */
+export const versionBadge = (version) => (version.kind === "load" && version.status === "infeasible" ? badge("late", "needsRepair") : badge(version.status));
+
+/** @param {View} view @param {Plain} version @param {string[]} undone */
+function happenings(view, version, undone) {
+  const retract = attempt(async (/** @type {Plain} */ event) => {
+    if (!confirm(t("confirmRetract", describe(view, event).textContent))) return;
+    await api(`${factoryPath(view.factory)}/retract`, { event: event.id });
+    notify(t("retracted"));
+  });
+  /** @type {HTMLElement[]} */
+  const items = version.happened.map((/** @type {Plain} */ event) => h("li", null, version.retracted ? [t("undid"), describe(view, event)] : undone.includes(event.id) ? h("s", null, describe(view, event)) : [
+    describe(view, event), " ", Object.hasOwn(version.repeats ?? {}, event.id) && [h("span.badge.late", null, t("repeatOf", version.repeats[event.id])), " "],
+    caller.role === "write" && h("button", { onclick: () => retract(event) }, t("retractIt"))]));
+  return items.length > 0 && [h("ul.happened", null, items.slice(0, 3)), items.length > 3 && h("details", null, h("summary.soft", null, t("andMore", version.events.length - 3)), h("ul.happened", null, items.slice(3)))];
+}
+
+/** @param {View} view @param {Plain} memory @param {number[]} numbers */
+async function comparison(view, memory, numbers) {
+  const difference = scroller(t("compare")), choices = numbers.map((own) => [String(own), t("versionN", own)]);
+  /** @param {string} name @param {number} usual */
+  const picker = (name, usual) => select({ id: name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; compare(); } }, choices, memory[name] ?? String(usual));
+  const older = picker("was", numbers[1] ?? numbers[0]), newer = picker("becomes", numbers[0]);
+  /** @param {Plain[]} rows @param {string} absent */
+  const spans = (rows, absent) => {
+    const own = rows.map((row) => /** @type {Row} */ ([row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => [skill, id]))]));
+    return [view.spans(own, true) || t(absent), h("div.soft", null, view.people(own))];
+  };
+  const compare = attempt(async () => {
+    const changes = (await api(`${factoryPath(view.factory)}/difference?old=${older.value}&new=${newer.value}`)).map((/** @type {Plain} */ change) => [
+      `${view.projectName(change.project)} · ${change.name ?? change.job}`, spans(change.before, "added"), spans(change.after, "removed"), `${change.shift > 0 ? "+" : ""}${view.amount(change.shift)}`]);
+    put(difference, changes.length ? table([[t("job"), "lead"], [t("was")], [t("becomes")], [t("shift"), "number"]], changes, { kind: "stacked" }) : h("span.soft", null, t("noChanges")));
+  });
+  await compare();
+  return card(t("compare"), [older, "→", newer], difference);
+}
+
+/** @param {View} view @param {Plain} memory */
+export async function historyPanel(view, memory) {
+  const list = h("div"), columns = [[t("version"), "tight lead"], [t("when"), "tight"], [t("kind")], [t("state")], [t("happened"), "long"]];
+  /** @type {unknown[][]} */
+  const rows = [];
+  const load = async () => {
+    const { versions, numbers, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
+    for (const own of versions) {
+      rows.push([h("a", { href: factoryLink(view.factory, "plan", own.version) }, t("versionN", own.version)), moment(own.time), versionSummary(own), versionBadge(own), happenings(view, own, undone)]);
+    }
+    put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
+    return numbers;
+  };
+  const numbers = await load();
+  return [card(t("history"), null, list), numbers.length > 1 && await comparison(view, memory, numbers)];
+}
+
+/** @param {View} view */
+export async function rejectedPanel(view) {
+  const rows = (await api(`${factoryPath(view.factory)}/rejected`)).map((/** @type {Plain} */ own) => [own.event.type ? describe(view, own.event) : own.id, said(own.reason)]);
+  return card(t("rejected"), null, rows.length ? table([[t("events"), "lead"], [t("reason"), "long"]], rows, { kind: "stacked" }) : h("span.soft", null, t("noRejected")));
+}

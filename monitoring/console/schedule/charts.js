@@ -1,0 +1,94 @@
+// The Pareto chart and the resource load, as SVG. A chart library would take longer to load than the whole page.
+import { h, onWidth, put, svg } from "../base/dom.js";
+import { number, t } from "../base/language.js";
+import { usesOf } from "./view.js";
+
+/** @import { Axis } from "./axis.js" */
+/** @import { Entry, Resource, View } from "./view.js" */
+/** @typedef {{ resource: Resource, load: Float64Array, capacity: Float64Array, busy: number }} Load */
+
+/** Round values that cover a range, at least `least` apart. @param {number} low @param {number} high @param {number} count */
+function roundSteps(low, high, count, least = 1) {
+  const rough = Math.max(least, (high - low) / count), power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((size) => size * power >= rough) ?? 10), first = Math.floor(low / step);
+  return Array.from({ length: Math.max(2, Math.ceil(high / step) - first + 1) }, (_, index) => (first + index) * step);
+}
+
+/** @param {number[]} range @param {number} from @param {number} to @param {(value: number) => number} bend */
+const scale = (range, from, to, bend = (value) => value) => (/** @type {number} */ value) =>
+  from + ((to - from) * (bend(value) - bend(range[0]))) / (bend(range[range.length - 1]) - bend(range[0]));
+
+/** @param {View} view @param {number} selected @param {(plan: number) => void} onPick */
+export function paretoChart(view, selected, onPick) {
+  const element = h("div.chart"), { plans, isPulled } = view, height = 250;
+  const points = plans.map((plan, index) => ({ index, plan, time: plan.gained ?? plan.time_cost, mode: plan.disturbed ?? plan.mode_cost })).sort((a, b) => a.time - b.time);
+  const low = points[0].time, high = points[points.length - 1].time, isWide = !isPulled && low > 0 && high / low > 12;
+  const decades = Array.from({ length: 16 }, (_, power) => [1, 3].map((size) => size * 10 ** (power - 2))).flat();
+  const xs = isWide ? decades.slice(decades.findLastIndex((own) => own <= low), decades.findIndex((own) => own >= high) + 1) : roundSteps(low, high, 5);
+  const ys = roundSteps(0, Math.max(...points.map((own) => own.mode)), 4);
+  const titles = [t(isPulled ? "gained" : plans.some((plan) => plan.late_cost > 0) ? "timeAndLateCost" : "timeCost"), t(isPulled ? "disturbed" : "modeCost")];
+  onWidth(element, (width) => {
+    const left = 32 + 7 * number(ys[ys.length - 1]).length, x = scale(xs, left, width - 24, isWide ? Math.log : undefined), y = scale(ys, height - 42, 12);
+    const line = points.filter((own) => view.data.improved == null || own.index < view.data.made).map((own, place) => (place ? `H${x(own.time)}V${y(own.mode)}` : `M${x(own.time)} ${y(own.mode)}`));
+    const marks = points.toSorted((a, b) => +(a.index === selected) - +(b.index === selected)).map(({ index, plan, time, mode }) => {
+      const radius = index === selected ? 9 : 6, shared = { class: `point${index === selected ? " picked" : ""}`, onclick: () => onPick(index) };
+      const title = svg("title", null, `${t("planN", index)}: ${isPulled ? `${t("gained")} ${view.length(time)}` : `${t("total")} ${number(plan.time_cost + plan.mode_cost)}`}`);
+      return index === view.chosen ? svg("path", { ...shared, d: `M${x(time)} ${y(mode) - radius - 2}l${radius + 2} ${radius + 2}l${-radius - 2} ${radius + 2}l${-radius - 2} ${-radius - 2}z` }, title)
+        : svg("circle", { ...shared, cx: x(time), cy: y(mode), r: radius }, title);
+    });
+    put(element, svg("svg", { width, height, role: "img", "aria-label": t(isPulled ? "pullHint" : "optionsHint") },
+      xs.map((own) => [svg("path.grid", { d: `M${x(own)} 12V${height - 42}` }), svg("text", { x: x(own), y: height - 26, "text-anchor": "middle" }, number(own))]),
+      ys.map((own) => [svg("path.grid", { d: `M${left} ${y(own)}H${width - 24}` }), svg("text", { x: left - 11, y: y(own) + 4, "text-anchor": "end" }, number(own))]),
+      svg("text", { x: (left + width) / 2, y: height - 6, "text-anchor": "middle" }, titles[0]),
+      svg("text", { transform: `translate(12 ${height / 2 - 15}) rotate(-90)`, "text-anchor": "middle" }, titles[1]), svg("path.front", { d: line.join("") }), marks));
+  });
+  return element;
+}
+
+/** The busiest first. @param {View} view @param {Entry[]} entries @returns {Load[]} */
+export function loadsOf(view, entries) {
+  /** @type {Map<Resource, Float64Array>} */
+  const loads = new Map();
+  for (const { job, rows } of entries) {
+    for (const row of rows) {
+      for (const [id, units] of Object.entries(usesOf(job, row))) {
+        const resource = view.resourceById.get(id);
+        if (!resource?.steps) continue;
+        const load = loads.get(resource) ?? new Float64Array(view.end + 1);
+        loads.set(resource, load);
+        for (let period = row[1]; period < row[2]; period++) load[period] += units;
+      }
+    }
+  }
+  return [...loads].map(([resource, load]) => {
+    const capacity = new Float64Array(load.length);
+    for (const [from, units] of resource.steps ?? []) capacity.fill(units, from);
+    for (const period of resource.off) load[period] = capacity[period] = 0;
+    /** @param {Float64Array} values */
+    const sum = (values) => values.subarray(view.now).reduce((a, b) => a + b, 0);
+    return { resource, load, capacity, busy: sum(load) / (sum(capacity) || 1) };
+  }).sort((a, b) => b.busy - a.busy);
+}
+
+/** @param {View} view @param {Axis} axis @param {Load} own */
+export function loadChart(view, axis, { resource, load, capacity }) {
+  const element = h("div.load"), reading = h("span.soft"), height = 104, drawing = h("div");
+  const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity[period]), 0), 3);
+  onWidth(element, (width) => {
+    const left = 12 + 7 * number(ys[ys.length - 1]).length, x = scale([0, axis.length], left, width - 4), y = scale(ys, height - 20, 6);
+    /** @param {Float64Array} values */
+    const steps = (values) => `${Array.from(values, (units, period) => (period && units === values[period - 1] ? "" : `H${x(axis.start(period))}V${y(units)}`)).join("")}H${width - 4}`;
+    /** @param {PointerEvent} event */
+    const onpointermove = (event) => {
+      const period = axis.periodAt(((event.clientX - drawing.getBoundingClientRect().left - left) / (width - 4 - left)) * axis.length - 0.5 / view.clock.per_day);
+      put(reading, ` ${view.date(period)}: ${number(load[period])} / ${number(capacity[period])}`);
+    };
+    put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t("load")}: ${resource.name}`, onpointermove, onpointerleave: () => put(reading) },
+      ys.map((own) => [svg("path.grid", { d: `M${left} ${y(own)}H${width}` }), svg("text.units", { x: left - 5, y: y(own) + 4, "text-anchor": "end" }, number(own))]),
+      axis.ticks(0, axis.length, (width - left) / axis.length, 52).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
+      svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
+      svg("path.present", { d: `M${x(axis.start(view.now))} 2V${height - 20}` })));
+  });
+  put(element, h("h3", null, resource.name, reading), drawing);
+  return element;
+}

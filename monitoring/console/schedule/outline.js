@@ -1,0 +1,51 @@
+// The Gantt chart's lines: jobs under their projects and groups, or under their resources.
+import { t } from "../base/language.js";
+import { lastOf, usesOf } from "./view.js";
+
+/** @import { Entry, Project, Resource, View } from "./view.js" */
+/**
+ * @typedef {object} Line A heading, or with `entry` a job.
+ * @property {string} key @property {string} name @property {number} depth @property {number} start @property {number} finish
+ * @property {Line[]} children @property {Line} [parent] @property {Entry} [entry] @property {Project} [project] @property {Resource} [resource]
+ */
+
+/**
+ * A heading's bar spans all of its jobs, shown or not. Headings with none shown are left out.
+ * @param {View} view @param {Entry[]} entries @param {Set<Entry>} shown @param {boolean} byResource @param {string} [only] A resource.
+ */
+export function outline(view, entries, shown, byResource, only) {
+  /** @type {Map<string, Line>} */
+  const headings = new Map();
+  /** @type {Line} */
+  const root = { key: "", name: "", depth: -1, start: 0, finish: 0, children: [] };
+  /** @param {Line} parent @param {string} id @param {string} name @param {Partial<Line>} [more] */
+  const under = (parent, id, name, more) => {
+    const key = `${parent.key}\n${id}`, known = headings.get(key);
+    if (known) return known;
+    /** @type {Line} */
+    const line = { key, name, depth: parent.depth + 1, start: Infinity, finish: -Infinity, children: [], parent, ...more };
+    headings.set(key, line);
+    parent.children.push(line);
+    return line;
+  };
+  for (const resource of byResource ? view.workers : []) under(root, resource.id, resource.name, { resource });
+  for (const entry of entries) {
+    const { job, rows } = entry, start = rows[0]?.[1] ?? Infinity, finish = rows.length ? lastOf(rows)[2] : -Infinity;
+    const used = byResource ? [...new Set(rows.flatMap((row) => Object.entries(usesOf(job, row)).filter(([id, units]) => units && headings.has(`\n${id}`)).map(([id]) => id)))] : [];
+    const parents = byResource ? (used.length ? used : [""]).filter((id) => !only || id === only).map((id) => under(root, id, t("noResource")))
+      : [job.group.reduce((parent, name) => under(parent, name, name), under(root, job.project, view.projectName(job.project), { project: view.projectById.get(job.project) }))];
+    for (const parent of parents) {
+      for (let line = parent; line.parent; line = line.parent) Object.assign(line, { start: Math.min(line.start, start), finish: Math.max(line.finish, finish) });
+      const name = byResource ? `${job.name} · ${view.projectName(job.project)}` : job.name;
+      if (shown.has(entry)) parent.children.push({ key: `${parent.key}\n\n${job.project}\n${job.id}`, name, depth: parent.depth + 1, start, finish, children: [], parent, entry });
+    }
+  }
+  for (const line of [...headings.values()].reverse().concat(root)) {
+    line.children = line.children.filter((child) => child.entry || child.children.length);
+    if (byResource && line !== root) line.children.sort((a, b) => a.start - b.start);
+  }
+  return root.children;
+}
+
+/** @param {Line[]} lines @param {Set<string>} folded @returns {Line[]} */
+export const unfolded = (lines, folded) => lines.flatMap((line) => (line.entry || folded.has(line.key) ? [line] : [line, ...unfolded(line.children, folded)]));

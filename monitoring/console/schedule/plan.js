@@ -1,0 +1,121 @@
+// One version or preview: what happened, its options, and the selected one's schedule.
+import { alarm, badge, card, h, put, rowWith, scroller, table } from "../base/dom.js";
+import { number, said, t } from "../base/language.js";
+import { paretoChart } from "./charts.js";
+import { Schedule } from "./schedule.js";
+import { eventList } from "./sentences.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { Plan, View } from "./view.js" */
+/**
+ * @typedef {object} Actions What only a live console can do.
+ * @property {string} [prefix] Of ids, where two panels are on one page.
+ * @property {(plan: number) => Promise<any>} [changesOf]
+ * @property {(plan: number) => void} [adopt] Releases, if the view is a proposal.
+ * @property {(values: Plain, previews?: boolean) => void} [openForm]
+ * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull]
+ */
+
+/** @param {View} view @param {unknown[]} extras */
+export function viewHeading(view, ...extras) {
+  const { status } = view.data, isSoftlyLate = status === "on_time" && view.plans[view.chosen].late.length > 0;
+  return h("div.bar-row", null, h("h1", null, view.name), view.needsRepair ? badge("late", "needsRepair") : isSoftlyLate ? badge("late", "softLate") : badge(status),
+    view.isProposal && badge("proposal"), h("span.soft", { id: "version" }, [view.version && t("versionN", view.version), t("nowIs", view.date(view.now))].filter(Boolean).join(" · ")), extras);
+}
+
+/** What stands in the plan's way, what could be gained, and the warnings. @param {View} view @param {Actions} actions */
+export function banners(view, actions) {
+  const { cause, cures, behind, time_to_gain: gain, search, warnings } = view.data;
+  const notes = [search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
+  return [
+    cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
+      cures && [h("p", null, h("b", null, t("cures"))), eventList(view, cures), actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
+    actions.repair && !cause && behind >= view.clock.per_day && h("div.banner", null, t("behind", view.length(behind)), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
+    gain > 0 && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
+    h("div.banner", null, notes.join("\n")),
+  ];
+}
+
+export class PlanPanel {
+  /** @param {View} view @param {Plain} memory Keeps the filters and the selection between redraws. @param {Actions} actions */
+  constructor(view, memory = {}, actions = {}) {
+    this.view = view;
+    this.memory = memory;
+    this.actions = actions;
+    if (memory.version !== view.version || !view.plans[memory.plan]) Object.assign(memory, { version: view.version, plan: view.best });
+    this.schedule = new Schedule(view, memory, actions);
+    this.choices = scroller(t("plans"));
+    this.choices.classList.add("short");
+    this.verdict = h("div.verdict");
+    this.adoption = h("div.push");
+    this.pareto = h("div");
+  }
+
+  /** @param {HTMLElement} parent */
+  mount(parent) {
+    const { view } = this, { events } = view.data;
+    put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
+      view.plans.length > 1 && h("div.pair", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("options"), h("span.soft", null, t(view.isPulled ? "pullHint" : "optionsHint")), this.pareto)),
+      view.plans.length === 1 && h("section.card", null, h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
+    this.pick(this.memory.plan);
+  }
+
+  /** Takes in the plans that were found later. The selection stays. @param {View} newer The same version. */
+  extend(newer) {
+    const { view } = this;
+    view.plans.push(...newer.plans.slice(view.plans.length));
+    view.data.improved = newer.data.improved;
+  }
+
+  /** @param {number} index */
+  async pick(index) {
+    const { view, memory } = this, plan = view.plans[index];
+    if (plan && !plan.changes) plan.changes = await this.actions.changesOf?.(index);
+    if (plan && !plan.changes) return;
+    memory.plan = index;
+    if (view.plans.length > 1) this.drawOptions();
+    if (plan) this.drawVerdict(plan);
+    this.schedule.draw(view.entries(plan));
+  }
+
+  drawOptions() {
+    const { view, choices } = this, selected = this.memory.plan;
+    const columns = [[t("plan"), "tight"], ...this.figures().map(([word]) => [t(word), "number"]), [t("lateProjects"), "number"], [t("ends"), "number"]];
+    put(choices, table(columns, view.plans.map((own, index) => this.choice(own, index))));
+    const row = /** @type {HTMLElement} */ (choices.querySelector("[aria-current]")), top = row.offsetTop - choices.scrollTop;
+    if (top < 30 || top > choices.clientHeight - 30) choices.scrollTop = row.offsetTop - 100;
+    put(this.pareto, paretoChart(view, selected, (index) => this.pick(index)));
+  }
+
+  /** @param {Plan} plan */
+  drawVerdict(plan) {
+    const { view, actions: { adopt } } = this, selected = this.memory.plan, isStored = view.version && !view.isProposal;
+    const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.finish - own.due), view.endDate(own.finish)));
+    const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
+    put(this.verdict, costs, h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || t("allOnTime"), late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
+    const disabled = view.isPulled ? !plan.gained : !!isStored && selected === view.chosen, releases = view.isProposal || (!view.version && view.data.release === "manual");
+    put(this.adoption, adopt && !(disabled && view.plans.length === 1)
+      && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(releases ? "releasePlan" : "adopt", selected)));
+  }
+
+  /** @returns {[string, (plan: Plan) => number][]} */
+  figures() {
+    /** @type {Record<string, (plan: Plan) => number>} */
+    const all = {
+      gained: (plan) => this.view.amount(plan.gained ?? 0), disturbed: (plan) => plan.disturbed ?? 0, moving: (plan) => plan.time_cost - plan.late_cost,
+      modes: (plan) => plan.mode_cost, lateness: (plan) => plan.late_cost, total: (plan) => plan.time_cost + plan.mode_cost,
+    };
+    const words = this.view.isPulled ? ["gained", "disturbed", "moving"] : ["moving", "modes", ...(this.view.plans.some((plan) => plan.late_cost > 0) ? ["lateness"] : []), "total"];
+    return words.map((word) => [word, all[word]]);
+  }
+
+  /** @param {Plan} plan @param {number} index */
+  choice(plan, index) {
+    const { view } = this, isSelected = index === this.memory.plan;
+    const word = view.isProposal ? "proposed" : view.version ? "baseline" : view.isPulled ? "gainsMost" : "preferred";
+    const mark = index === view.chosen ? badge("on_time", word) : index >= view.data.made && badge("proposal", "foundLater");
+    return rowWith([[h("button", { id: `${this.actions.prefix ?? ""}plan-${index}`, "aria-pressed": String(isSelected) }, t("planN", index)), " ", mark],
+      ...this.figures().map(([, value]) => number(value(plan))), String(plan.late.length), view.endDate(plan.makespan)],
+    { class: "pick", "aria-current": isSelected && "true", onclick: () => this.pick(index) });
+  }
+}

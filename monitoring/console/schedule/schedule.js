@@ -1,0 +1,112 @@
+// One plan in detail: its Gantt chart with filters, its changes, and the resources' load.
+import { card, h, put, scroller, select, table } from "../base/dom.js";
+import { number, t } from "../base/language.js";
+import { Axis } from "./axis.js";
+import { ganttLegend } from "./bars.js";
+import { loadChart, loadsOf } from "./charts.js";
+import { jobDetails } from "./details.js";
+import { Gantt } from "./gantt.js";
+import { outline } from "./outline.js";
+import { why } from "./sentences.js";
+import { lastOf, usesOf } from "./view.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { Actions } from "./plan.js" */
+/** @import { Entry, View } from "./view.js" */
+
+const MOST_LOADS = 6;
+
+export class Schedule {
+  /** @param {View} view @param {Plain} memory @param {Actions} actions */
+  constructor(view, memory, actions) {
+    this.view = view;
+    this.memory = memory;
+    this.prefix = actions.prefix ?? "";
+    this.axis = new Axis(view);
+    /** @type {Entry[]} */ this.entries = [];
+    if (!view.projectById.has(memory.project)) memory.project = "";
+    if (!view.resourceById.has(memory.resource)) memory.resource = "";
+    const details = h("div.details", { role: "group", "aria-label": t("details") }), { openForm } = actions;
+    this.gantt = new Gantt(view, this.axis, memory, `${this.prefix}gantt`, {
+      onDrag: openForm && ((values) => openForm(values, true)),
+      onSelect: (entry, isOpened) => {
+        put(details, entry && jobDetails(view, entry, openForm));
+        if (isOpened) details.querySelector("button")?.focus();
+      },
+    });
+    this.nothing = h("p.soft", null, t("noJobs"));
+    this.changes = h("div");
+    this.loads = h("div");
+    this.cards = [
+      card(t("schedule"), this.controls(), this.gantt.element, this.nothing, details, ganttLegend(), openForm && h("p.soft.keys", null, t("ganttKeys"))),
+      this.changes, card(t("load"), null, this.loads),
+    ];
+  }
+
+  controls() {
+    const { view, memory, gantt } = this;
+    /** @param {string} name @param {string} read */
+    const bound = (name, read, on = "onchange") => ({
+      id: this.prefix + name, [on]: (/** @type {Plain} */ event) => { Object.assign(memory, { [name]: event.target[read], scroll: null }); this.draw(); },
+    });
+    /** @param {string} name @param {string[][]} choices */
+    const picker = (name, choices) => select({ ...bound(name, "value"), "aria-label": t(name) }, choices, memory[name]);
+    /** @param {string} all @param {{ id: string, name: string }[]} items */
+    const among = (all, items) => [["", t(all)], ...items.map((item) => [item.id, item.name])];
+    /** @param {string} name */
+    const toggle = (name) => h("label.flag", null, h("input", { type: "checkbox", checked: !!memory[name], ...bound(name, "checked") }), t(name));
+    /** @param {string} word @param {() => void} onclick */
+    const tool = (word, onclick, text = t(word)) => h("button", { id: this.prefix + word, "aria-label": t(word), title: t(word), onclick }, text);
+    return [
+      h("input", { type: "search", value: memory.search, placeholder: t("findJob"), "aria-label": t("findJob"), ...bound("search", "value", "oninput") }),
+      picker("grouping", [["", t("byProject")], ["resource", t("byResource")]]), picker("project", among("allProjects", view.projects)), picker("resource", among("allResources", view.resources)),
+      toggle("onlyChanged"), toggle("hideDone"),
+      h("span.push.tools", null, tool("collapse", () => gantt.foldAll(true), "▸"), tool("expand", () => gantt.foldAll(false), "▾"), tool("toToday", () => gantt.toToday()),
+        tool("zoomOut", () => gantt.zoom(1 / 1.5), "−"), tool("zoomIn", () => gantt.zoom(1.5), "+"), tool("fit", () => gantt.zoom(0))),
+    ];
+  }
+
+  /** @param {Entry[]} entries */
+  draw(entries = this.entries) {
+    const { view, memory } = this, words = String(memory.search ?? "").toLowerCase().split(/\s+/).filter(Boolean);
+    /** @param {Entry} entry */
+    const isFound = ({ job, rows }) => {
+      const text = [job.id, job.name, job.project, view.projectName(job.project), ...job.group, view.staff(job, rows)].join(" ").toLowerCase();
+      return words.every((word) => text.includes(word));
+    };
+    const matching = entries.filter((entry) => (!memory.project || entry.job.project === memory.project) && (!words.length || isFound(entry))
+      && (!memory.resource || entry.rows.some((row) => usesOf(entry.job, row)[memory.resource])));
+    const shown = matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone));
+    this.entries = entries;
+    if (words.length) memory.folded.clear();
+    this.gantt.show(outline(view, entries, new Set(shown), memory.grouping === "resource", view.resourceById.get(memory.resource)?.steps ? memory.resource : ""));
+    this.nothing.hidden = shown.length > 0;
+    this.drawChanges(matching.filter((entry) => entry.change));
+    this.drawLoads(matching);
+  }
+
+  /** @param {Entry[]} changed */
+  drawChanges(changed) {
+    const { view } = this;
+    const rows = changed.sort((a, b) => lastOf(a.rows)[1] - lastOf(b.rows)[1]).map((entry) => [
+      view.fullName(entry.job.project, entry.job.id), ...[entry.job.old, entry.rows].map((own) => [view.spans(own, false, entry.job), h("div.soft", null, view.people(own))]),
+      number(entry.change?.time_cost + entry.change?.mode_cost), why(view, entry)]);
+    const columns = [[t("job"), "lead"], [t("was"), "dates"], [t("becomes"), "dates"], [t("cost"), "number"], [t("why"), "long"]];
+    put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null,
+      rows.length ? scroller(t("changes", rows.length), table(columns, rows, { shown: 50, kind: "stacked" })) : h("span.soft", null, t("noChanges"))));
+  }
+
+  /** @param {Entry[]} matching */
+  drawLoads(matching) {
+    const { view, memory, entries } = this;
+    const relevant = new Set(memory.resource ? [memory.resource] : matching.flatMap(({ job, rows }) => rows.flatMap((row) => Object.keys(usesOf(job, row)))));
+    const loads = loadsOf(view, entries).filter(({ resource }) => relevant.has(resource.id));
+    /** @param {string} id */
+    const spent = (id) => entries.reduce((sum, { job, rows }) => sum + (rows.length ? usesOf(job, lastOf(rows))[id] ?? 0 : 0), 0);
+    const budgets = view.resources.filter((own) => own.budget != null && relevant.has(own.id)).slice(0, 8);
+    put(this.loads, loads.length > MOST_LOADS && h("span.soft", null, t("busiest", MOST_LOADS, loads.length)),
+      h("div.pair", null, loads.slice(0, MOST_LOADS).map((own) => loadChart(view, this.axis, own))),
+      h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i.limit"), t("capacity"))],
+        budgets.map((own) => h("span", null, t("budgetUse", own.name, number(spent(own.id)), own.budget)))));
+  }
+}

@@ -1,0 +1,65 @@
+// A change's reason and an event, in words.
+import { DATA } from "../base/data.js";
+import { h } from "../base/dom.js";
+import { language, phrase, t } from "../base/language.js";
+import { isPaused, keyOf, lastOf } from "./view.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { Entry, View } from "./view.js" */
+
+/** Such as "mon 08:00-12:00, 13:00-17:00; fri 08:00-12:00", for weekdays or dates. @param {Record<string, string[]> | undefined} hours */
+export const hoursText = (hours) => Object.entries(hours ?? {}).map(([day, spans], _, all) => `${all.length === 1 && day === "mon" ? "" : day} ${spans.join(", ")}`.trim()).join("; ");
+
+/** The same sentence as core/explaining/explain.py builds. @param {View} view @param {Entry} entry */
+export function why(view, { job, rows, change, changes }) {
+  if (!change) return "";
+  const count = Math.abs(change.shift), [comma, colon] = DATA.phrases[language].joints;
+  const since = change.begun ? "started_" : "";
+  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched,
+    [rows.length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
+  const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(phrase("listed"));
+  const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
+  const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count: view.amount(count), unit: view.unit(count), mode: lastOf(rows)[0], people }));
+  const chain = [];
+  for (let step = /** @type {Plain | undefined} */ (change); step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
+  /** @param {Plain} reason @param {number} form */
+  const say = (reason, form, code = reason.code) => phrase(code, {
+    job: view.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => phrase("numbered", { job: name })) + (reason.project === job.project ? "" : ` (${view.projectName(reason.project)})`),
+    when: view.date(reason.period), resource: view.resourceName(reason.resource),
+  }, form);
+  const steps = [say(chain[0], 0), chain.length > 2 && say(chain.at(-2), 0, "root"), chain.length > 1 && say(chain.at(-1), 1)];
+  return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? phrase("then", { text: say(change.then, 0) }) : "");
+}
+
+/** @param {View} view @param {Plain} event @param {string} name @param {any} value */
+function valueText(view, { type, project, job }, name, value) {
+  /** @param {Plain} own */
+  const mode = (own) => `${own.id}: ${own.elapsed ? `${own.duration} ${t(`elapsed.${own.elapsed}`)}` : view.length(own.duration)} ${Object.entries({ ...own.uses, ...own.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim();
+  if (value == null || value.length === 0) return t("none");
+  if (value === true) return "";
+  if (type === "factory_changed" && name !== "name" && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
+  if (typeof value === "number" && ["ready", "from", "started", "start", "release"].includes(name)) return view.date(value);
+  if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return view.endDate(value);
+  if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
+  if (name === "hours" || name === "exceptions") return hoursText(value);
+  if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link)).join(" + ");
+  if (name === "modes") return value.map(mode).join("; ");
+  if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => `${view.resourceName(id)} (${skill})`)).join(" + ");
+  if (name === "week") return value.map((/** @type {string} */ day) => t(day)).join(" ");
+  return Array.isArray(value) && typeof value[0] === "string" ? value.join(" ") : typeof value === "object" ? JSON.stringify(value) : value;
+}
+
+/** Its times are periods of the view's calendar, or dates. @param {View} view @param {Plain} event */
+export function describe(view, event) {
+  const { id, type, at, note, reporter, project, job, resource, ...details } = event;
+  const owner = project?.name ?? project?.id ?? (project && view.projectName(project));
+  const subject = [owner, job?.name ?? job?.id ?? (job && view.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && view.resourceName(resource))];
+  /** @param {string} name */
+  const word = (name) => t(name === "modes" ? "mode" : name === "release" && type === "factory_changed" ? "releaseMode" : name).toLowerCase();
+  const facts = Object.entries(details).map(([name, value]) => `${word(name)} ${valueText(view, event, name, value)}`.trim());
+  const about = subject.filter(Boolean).join(" · "), remarks = [note, reporter].filter(Boolean).join(" — ");
+  return h("span", null, h("b", null, t(type)), about && `: ${about}`, facts.length > 0 && ` — ${facts.join(", ")}`, remarks && h("span.soft", null, ` (${remarks})`));
+}
+
+/** @param {View} view @param {Plain[]} events */
+export const eventList = (view, events) => h("ul.events", { tabindex: events.length > 4 && 0 }, events.slice(0, 200).map((event) => h("li", null, describe(view, event))));

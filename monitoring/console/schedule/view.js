@@ -1,0 +1,128 @@
+// Reads a view from the server: its dates and names, and a plan's rows.
+import { number, phrase } from "../base/language.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][]]} Row */
+/**
+ * @typedef {object} Job
+ * @property {string} project @property {string} id @property {string} name @property {string[]} group
+ * @property {"done" | "running" | "paused" | "open" | "held"} state @property {string | null} status
+ * @property {number} ready @property {number | null} due @property {boolean} follows @property {boolean} pinned @property {string | null} elapsed
+ * @property {[job: number, type: string][]} after Each job is a place in the view's list.
+ * @property {Record<string, Record<string, number>>} modes What each uses.
+ * @property {Row[]} old
+ */
+/** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
+/** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
+/** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], gained: number | null, disturbed: number | null, changes?: Plain[] }} Plan */
+/** @typedef {{ job: Job, place: number, rows: Row[], change: Plain | undefined, changes: Map<string, Plain>, kind: string }} Entry A job under one plan. */
+
+/** @param {string} project @param {string} job */
+export const keyOf = (project, job) => `${project}\n${job}`;
+
+/** @param {Job} job @param {Row} row @returns {Record<string, number>} */
+export function usesOf(job, [mode, , , , crew]) {
+  const uses = Object.assign(Object.create(null), job.modes[mode]);
+  for (const [, id] of crew) uses[id] = (uses[id] ?? 0) + 1;
+  return uses;
+}
+
+/** @param {Row[]} rows */
+export const isPaused = (rows) => rows.some((row, index) => index > 0 && (rows[index - 1][2] !== row[1] || String(rows[index - 1][4]) === String(row[4])));
+
+/** @param {Row[]} rows */
+export const lastOf = (rows) => rows[rows.length - 1];
+
+export class View {
+  /** @param {Plain} data */
+  constructor(data) {
+    this.data = data;
+    /** @type {string} */ this.factory = data.factory;
+    /** @type {string} */ this.name = data.name;
+    /** @type {number | null} */ this.version = data.version;
+    /** @type {number} */ this.now = data.now;
+    /** @type {number} */ this.end = data.end;
+    /** @type {number} */ this.chosen = data.chosen;
+    /** @type {string[] | null} */ this.labels = data.labels;
+    /** @type {string[] | null} Only where periods are parts of days. */ this.endLabels = data.end_labels;
+    /** @type {{ unit: string, minutes: number | null, per_day: number }} */ this.clock = data.clock;
+    /** @type {Plan[]} */ this.plans = data.plans;
+    /** @type {Job[]} */ this.jobs = data.jobs;
+    /** @type {Project[]} */ this.projects = data.projects;
+    /** @type {Resource[]} */ this.resources = data.resources;
+    this.jobByKey = new Map(this.jobs.map((job) => [keyOf(job.project, job.id), job]));
+    this.projectById = new Map(this.projects.map((project) => [project.id, project]));
+    this.resourceById = new Map(this.resources.map((resource) => [resource.id, resource]));
+  }
+
+  get isPulled() { return this.plans[0]?.gained != null; }
+  get isProposal() { return !!this.data.proposal; }
+  get needsRepair() { return this.data.kind === "load" && !!this.data.cause; }
+  /** The plan to show first. @returns {number} */
+  get best() { return this.data.improved ?? this.chosen; }
+  get workers() { return this.resources.filter((own) => own.budget == null); }
+
+  /** @param {number} period */
+  date(period) { return this.labels?.[period] ?? phrase("period", { count: period }); }
+  /** With a calendar, an end is shown as the last day of work, or the time at which it ends. @param {number} period */
+  endDate(period, start = 0) { return (period > start && this.endLabels?.[period]) || this.date(this.labels ? Math.max(start, period - 1) : period); }
+  /** As a form's field holds it. @param {number} period */
+  field(period, isEnd = false) { return this.labels ? (isEnd ? this.endDate(period) : this.date(period)).replace(" ", "T") : String(period); }
+  get fieldType() { return this.endLabels ? "datetime-local" : this.labels ? "date" : "number"; }
+
+  // People count in days, shifts or hours. A period may be a part of an hour, or several.
+  get perPeriod() { return (this.clock.minutes ?? 60) / 60; }
+  /** @param {number} periods */
+  amount(periods) { return Math.round(periods * this.perPeriod * 100) / 100; }
+  /** @param {number} periods */
+  unit(periods) { return phrase(this.clock.unit, {}, +(this.amount(periods) !== 1)); }
+  /** @param {number} periods */
+  length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
+
+  /** @param {string} id */
+  projectName(id) { return this.projectById.get(id)?.name ?? id; }
+  /** @param {string} id */
+  resourceName(id) { return this.resourceById.get(id)?.name ?? id; }
+  /** @param {string} project @param {string} job */
+  jobName(project, job) { return this.jobByKey.get(keyOf(project, job))?.name ?? job; }
+  /** @param {string} project @param {string} job */
+  fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
+
+  /** Its crews in turn. @param {Row[]} rows */
+  people(rows) { return rows.map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((own, index, all) => own && own !== all[index - 1]).join(" → "); }
+
+  /** Its crews, and the teams and machines that it uses. @param {Job} job @param {Row[]} rows */
+  staff(job, rows) {
+    const uses = Object.entries((rows.length && job.modes[lastOf(rows)[0]]) || {}).filter(([id, units]) => units && this.resourceById.get(id)?.budget == null);
+    return [this.people(rows), ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
+  }
+
+  /** A milestone that follows other work is dated like a finish. @param {number} start @param {number} finish @param {Job} [job] */
+  dates(start, finish, job) {
+    if (!this.labels) return [String(start), String(finish)];
+    const end = this.endDate(finish, start === finish && job?.follows ? 0 : start);
+    return [start === finish ? end : this.date(start), end];
+  }
+
+  /** @param {Row[]} rows @param {boolean} withMode @param {Job} [job] */
+  spans(rows, withMode, job) {
+    return rows.map(([mode, start, finish]) => {
+      const [first, last] = this.dates(start, finish, job);
+      return (!this.labels ? `${first} – ${last}` : first === last ? first : `${first} – ${last.slice(5)}`) + (withMode ? ` (${mode})` : "");
+    }).join(", ");
+  }
+
+  /** Every job with its rows under the plan, and the kind of bar that it gets. @param {Plan | undefined} plan @returns {Entry[]} */
+  entries(plan) {
+    const changes = new Map((plan?.changes ?? []).map((change) => [keyOf(change.project, change.job), change]));
+    return this.jobs.map((job, place) => {
+      const change = changes.get(keyOf(job.project, job.id));
+      const rows = change?.rows ?? job.old;
+      const kinds = {
+        done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: isPaused(rows) && job.state === "paused",
+        switched: change?.switched || change?.newcomers.length > 0, running: job.state !== "open" && rows.length > 0, moved: change?.shift,
+      };
+      return { job, place, rows, change, changes, kind: Object.entries(kinds).find(([, holds]) => holds)?.[0] ?? "open" };
+    });
+  }
+}

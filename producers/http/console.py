@@ -1,0 +1,109 @@
+"""What only the console asks for. The shape of these answers is private."""
+
+import datetime as dt
+from contextlib import suppress
+from typing import Annotated
+from urllib.parse import quote, urlencode
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request, Response
+
+from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.questions.trials import Thoroughness
+from rebaseline.core.risk.report import Hazards, Risk
+from rebaseline.core.search.effort import Effort
+from rebaseline.monitoring.view import view_of
+from rebaseline.producers.client import Client
+from rebaseline.producers.http.common import Caller, EventList, FactoryId, Json, OptionalIndex, Service, answer
+from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
+from rebaseline.producers.http.routes import ONE, Pulling
+from rebaseline.producers.http.shop import Days, Whose
+from rebaseline.producers.samples import sample_under_way
+from rebaseline.workers.releasing.proposals import released_before
+
+router = APIRouter(prefix="/api/v1", include_in_schema=False)
+_VERSIONS_IN_A_PAGE, _MOST_EVENTS, _FEED_DAYS = 50, 200, 60
+_SIMULATED_JOBS, _RUNS, _CHANCES_KEPT = 10_000, range(20, 101), 200
+
+
+@router.get("/me")
+def me(caller: Caller) -> Response:
+    return answer({"name": caller.name, "role": caller.role})
+
+
+@router.post("/sample")
+def load_sample(client: Service) -> Response:
+    factory = sample_under_way(dt.date.today(), projects=5).model_copy(update={"id": "sample", "release": "manual"})
+    with suppress(ConflictError):  # It is there already.
+        client.load(factory)
+    return answer({"factory": factory.id})
+
+
+@router.get(ONE + "/view")
+def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
+    own = client._snapshot(name, version)
+    wanted = {own.result.chosen, own.result.improved} if plan is None else {plan}
+    former = released_before(client._store, own.before, own.summary.version)
+    found = view_of(own.before, own.events, own.result, wanted, former)
+    summary = own.summary
+    return answer(found | {"kind": summary.kind, "released": summary.released, "made": len(summary.points)})
+
+
+@router.get(ONE + "/history")
+def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+    """Latest first, with what happened in each."""
+    versions = client.history(name)[::-1]
+    page = versions[skip : skip + _VERSIONS_IN_A_PAGE]
+    events = client._happenings(name, page)
+    return answer(
+        {
+            "versions": [own.to_dict() | {"happened": events[own.version][:_MOST_EVENTS]} for own in page],
+            "numbers": [own.version for own in versions],
+            "undone": [own.retracted for own in versions if own.retracted],
+        }
+    )
+
+
+@router.get(ONE + "/work")
+def work(client: Service, name: FactoryId, caller: Caller, resource: Whose = None, days: Days = None) -> Response:
+    query = {"resource": resource, "days": _FEED_DAYS, "key": caller.secret and caller.feed_key(name, resource or "")}
+    given = urlencode({field: value for field, value in query.items() if value})
+    feed = f"/api/v1/factories/{quote(name, safe='')}/work-list.ics?{given}"
+    return answer(client.work_list(name, resource, days).to_dict() | {"feed": feed})
+
+
+def _simulated(client: Client, name: str, known: dict[str, Risk]) -> Risk:
+    version, mark = client._store.versions.stamp(name)
+    if mark not in known:
+        jobs = client._store.versions.summary(name, version).jobs
+        runs = min(_RUNS[-1], max(_RUNS[0], _SIMULATED_JOBS // max(1, jobs)))
+        if len(known) >= _CHANCES_KEPT:
+            known.clear()
+        known[mark] = client.risk(name, Hazards(runs=runs), QUESTION_SECONDS)
+    return known[mark]
+
+
+@router.get(ONE + "/chances")
+async def chances(request: Request, client: Service, name: FactoryId) -> Response:
+    """A short simulation, once for each version however many look at it."""
+    state = request.app.state
+    return answer(await to_thread.run_sync(_simulated, client, name, state.chances, limiter=state.shares.chances))
+
+
+@router.post(ONE + "/preview")
+def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
+    trial = client._what_if(name, events, None, 0)
+    return answer(view_of(trial.before, trial.events, trial.result))
+
+
+@router.post(ONE + "/preview/pull-forward")
+def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
+    trial = client._previewer(name).pull_forward(parse_model(Pulling, data).freeze, Effort())
+    return answer(view_of(trial.before, [], trial.result))
+
+
+@router.post(ONE + "/preview/quote")
+def preview_quote(client: Service, name: FactoryId, order: Json, _: Turn) -> Response:
+    found, shown = client._previewer(name).quote(order, Thoroughness(), QUESTION_SECONDS)
+    return answer(view_of(shown.before, shown.events, shown.result) | {"options": found.options, "due": found.due})

@@ -1,0 +1,55 @@
+"""The API's tokens: whose they are, and what each allows."""
+
+import hmac
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, cast, get_args
+
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
+from rebaseline.monitoring.flower import is_loopback
+
+Role = Literal["write", "progress", "read"]
+_SHORTEST = 16
+
+
+@dataclass(frozen=True)
+class Token:
+    role: Role
+    secret: str = field(default="", repr=False)
+    name: str | None = None
+
+    def feed_key(self, factory: str, resource: str) -> str:
+        """Calendar programs send no header. This goes in a feed's address, and opens that feed alone."""
+        return hmac.new(self.secret.encode(), f"{factory}\n{resource}".encode(), "sha256").hexdigest()[:32]
+
+
+def _listed(setting: str) -> list[str]:
+    return [own.strip() for own in os.environ.get(setting, "").split(",") if own.strip()]
+
+
+def _configured() -> Iterator[tuple[str, Token]]:
+    for number, entry in enumerate(_listed("REBASELINE_TOKENS"), 1):
+        place, (name, role, secret) = f"REBASELINE_TOKENS, entry {number}", (*entry.split(":", 2), "", "")[:3]
+        if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
+            raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
+        yield place, Token(cast(Role, role), secret, name.strip())
+    yield from (("REBASELINE_WRITE_TOKEN", Token("write", own)) for own in _listed("REBASELINE_WRITE_TOKEN"))
+    yield from (("REBASELINE_READ_TOKEN", Token("read", own)) for own in _listed("REBASELINE_READ_TOKEN"))
+
+
+def tokens_for(host: str) -> list[Token]:
+    found: list[Token] = []
+    for place, token in _configured():
+        if len(token.secret) < _SHORTEST or not token.secret.isascii():
+            raise InputError(f"a token needs at least {_SHORTEST} ASCII characters", place)
+        if any(own.name and own.secret == token.secret for own in found):
+            raise InputError("has the same token as an entry of REBASELINE_TOKENS", place)
+        found.append(token)
+    if not found and not is_loopback(host):
+        raise InputError(
+            f"the API needs a token to listen on {host}; set REBASELINE_TOKENS, REBASELINE_WRITE_TOKEN or "
+            "REBASELINE_READ_TOKEN"
+        )
+    return found

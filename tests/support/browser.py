@@ -1,0 +1,58 @@
+"""Real headless Chromium, and axe's accessibility check."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.harness import ROOT
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+NASTY = "<script>alert(1)</script><b>装配</b>"
+expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def pages():
+    """Gives what opens one. The test fails on a script error, an alert, or a request that leaves this machine."""
+    if not CHROMIUM:
+        pytest.skip("needs Chromium")
+    trouble = []
+
+    def answer(dialog):
+        if dialog.type != "confirm":
+            trouble.append(dialog.message)
+        dialog.accept()
+
+    def note(request):
+        if not request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")):
+            trouble.append(request.url)
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+
+        def open_page(phone=False, locale="en-GB", token=None):
+            size = {"width": 375, "height": 740} if phone else {"width": 1400, "height": 1000}
+            page = browser.new_page(viewport=size, has_touch=phone, locale=locale)
+            if token:
+                page.add_init_script(f"sessionStorage.setItem('token', '{token}')")
+            page.on("pageerror", lambda error: trouble.append(error))
+            page.on("dialog", answer)
+            page.on("request", note)
+            return page
+
+        yield open_page
+        browser.close()
+    assert trouble == []
+
+
+def assert_usable(page):
+    """Nothing sticks out sideways, and axe finds no breach of WCAG 2.1 AA. `make lint` installs axe."""
+    assert page.evaluate("document.documentElement.scrollWidth - innerWidth") <= 0
+    if AXE.exists():
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(AXE.read_text())
+        found = page.evaluate("axe.run({runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa']})")["violations"]
+        assert [(own["id"], own["nodes"][0]["html"], own["nodes"][0]["failureSummary"]) for own in found] == []
