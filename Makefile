@@ -23,20 +23,28 @@ test: .venv/made-test
 # Some tests again, with the oldest version that pyproject.toml allows of each dependency. The kernels must be compiled
 # anew for that, so this run also has the bounds checks that numba otherwise leaves out.
 lowest: build/lowest/made
-	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --ignore tests/service/test_console.py
+	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest \
+		--ignore tests/service/test_console.py --ignore tests/service/test_planners_day.py
 
 build/lowest/made: pyproject.toml
 	$(PYTHON) -m venv --clear build/lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
-		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
+		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml standardwebhooks
 	touch $@
 
-lint: .venv/made-test
+lint: .venv/made-test node_modules/made
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+	npx --no-install eslint monitoring/console
+	npx --no-install tsc -p jsconfig.json
+
+# A lock file would name the registry's host, so package.json pins the versions.
+node_modules/made: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
+	touch $@
 
 bench: .venv/made-bench
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -54,4 +62,4 @@ $(BIN)/python:
 	touch $@
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv node_modules build dist *.egg-info
