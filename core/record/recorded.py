@@ -43,6 +43,8 @@ def taken_as_given(factory: Factory) -> Factory:
 
     Those jobs are noted as having needed none of that resource so far. Otherwise they would be assumed to have queued.
     """
+    if factory.stale and factory.release == "manual":  # Its rows are the released plan, which time has overtaken.
+        return factory
     past = [row for row in factory.baseline or () if row.start < factory.now]
     if not past or any(row.status for row in factory.baseline or ()):
         return factory

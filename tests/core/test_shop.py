@@ -6,17 +6,31 @@ import random
 import pytest
 
 import rebaseline
-from rebaseline.core.amending.amend import prepared
+from rebaseline.core.amending.amend import Prepared, amend, prepared
 from rebaseline.core.checking.baseline import judged, review
 from rebaseline.core.improving import improved
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
+from rebaseline.core.record.recorded import taken_as_given
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
+from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.progress_sheet import progress_sheet
 from rebaseline.core.shop.work_list import Release, work_list
+from rebaseline.core.solving import repaired
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import away, cut, days_ago, on, shop_floor, step, welders
+from tests.support.builders import (
+    away,
+    cut,
+    days_ago,
+    on,
+    points,
+    random_event,
+    random_factory,
+    shop_floor,
+    step,
+    welders,
+)
 
 THEN = dt.datetime(2027, 3, 1, tzinfo=dt.UTC)
 
@@ -107,6 +121,22 @@ def test_days_are_working_days_where_periods_are_hours():
     factory = stored(shop_floor(calendar={"start": "2100-03-01", "period": "hour"}))
     ends = [work_list(factory, Release(factory, THEN, None), days=days).ends for days in (None, 2)]
     assert ends == ["2100-03-02 10:00", "2100-03-02 17:00"]
+
+
+@pytest.mark.parametrize("seed", [*range(40), 293, 827])
+def test_events_that_are_held_back_in_turn_come_to_the_same_as_one_batch(seed):
+    def front(before):
+        return points(repaired(Prepared(before, [], []), Effort(iterations=300, restarts=2)))
+
+    first, rng = random_factory(seed, 6, calendar=seed % 2, people=seed % 3 == 0)
+    held = first = stored(first).model_copy(update={"release": "manual"})
+    events = []
+    for _ in range(5):
+        events += parse_events([random_event(rng, held)], held.calendar)
+        held = amend(taken_as_given(held), events[-1:]).model_copy(update={"stale": True})
+        held = parse_factory(held.to_dict())  # It must also load again from an export.
+    assert front(held) == front(prepared(first, events).before)
+    assert progress_sheet(held).now == held.now and listed(first, latest=held, days=99)[1] == []
 
 
 def test_searching_on_beats_a_quick_repair_and_leaves_the_best_alone():
