@@ -10,7 +10,7 @@ import pytest
 from rebaseline import ConflictError, InputError, NotFoundError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events
-from rebaseline.workers import retraction
+from rebaseline.workers.history import retraction
 from tests.support.builders import cut, factory, job, on, random_event, random_factory, spans
 from tests.support.harness import Cluster
 
