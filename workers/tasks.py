@@ -32,6 +32,7 @@ app = create_app()
 log = logging.getLogger("rebaseline")
 _STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
 _PASS_MOVES = 200_000  # A second or two, since questions wait behind a pass.
+_PATIENCE = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
 
 
 @cache
@@ -148,16 +149,19 @@ def run_trial(
 def improve_proposal(factory: str, version: int, made: str, number: int) -> dict[str, Any]:
     def work() -> str:
         background.give_way()
-        plan = None
+        plan, patience = None, _PATIENCE[0]
         try:
             if store().versions.latest(factory) == version:
                 shown = store().later.added_to(store().versions.snapshot(factory, version))
-                best = shown.plan(shown.result.improved)
+                best, patience = (
+                    shown.plan(shown.result.improved),
+                    min(_PATIENCE[1], patience + shown.summary.jobs // 10),
+                )
                 plan = improved(shown.before, best, _PASS_MOVES, settings.effort().seed + number, background.give_way)
         except Exception as error:
             log.warning("factory=%r a search on its proposal failed: %r", factory, error)
         with suppress(ServiceError):
-            store().later.end(Pass(factory, version, made, number), plan)
+            store().later.end(Pass(factory, version, made, number), plan, patience)
         return "a cheaper plan" if plan else "nothing cheaper"
 
     return {"factory": factory, "outcome": background.run(work, store().leases.are_any_live)}

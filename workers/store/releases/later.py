@@ -9,7 +9,7 @@ from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.server.connection import Connection
 
 LEASE_SECONDS = 60
-_MOST_PLANS, _MOST_PASSES, _MOST_BARREN = 12, 100, 5
+_MOST_PLANS, _MOST_PASSES = 20, 300
 
 
 class Pass(NamedTuple):
@@ -29,9 +29,10 @@ class LaterPlans:
         found = self._connection.run("improve", LEASE_SECONDS * 1000, most_at_once)
         return found and Pass(keys.factory_id(found[0]), int(found[1]), found[2].decode(), found[3])
 
-    def end(self, own: Pass, plan: Plan | None) -> None:
+    def end(self, own: Pass, plan: Plan | None, patience: int) -> None:
+        """The proposal is left alone once `patience` passes in a row have found nothing."""
         packed = b"%d\n%b" % (own.version, packing.compress(plan.to_json().encode())) if plan else b""
-        limits = _MOST_PLANS, _MOST_PASSES, _MOST_BARREN
+        limits = _MOST_PLANS, _MOST_PASSES, patience
         self._connection.run("improved", keys.slug(own.factory), own.made, packed, *limits)
 
     def added_to(self, snapshot: Snapshot) -> Snapshot:
