@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import Any
 
 from rebaseline.core.explaining.happenings import happening
@@ -31,15 +32,21 @@ def dated_events(store: Store, factory: str, versions: Sequence[Version]) -> dic
     }
 
 
+def _is_unsettled(version: Version) -> bool:
+    """Whether its events have yet to reach the shop's plan. Those that changed no row never will."""
+    return bool(version.released and (version.proposal or version.chosen is None))
+
+
 def events_behind(store: Store, factory: str, version: Version) -> list[Event] | None:
     """The events that a version's plans answer, where those are not just its own."""
     origin = version
     while origin.kind in ("choose", "release") and (found := store.versions.summaries(factory, [origin.version - 1])):
         origin = found[0]
-    if origin is version and not origin.released:
+    if origin is version and not _is_unsettled(origin):
         return None
     first = max(origin.released or origin.version - 1, origin.version - _MOST_VERSIONS) + 1
-    versions = store.versions.summaries(factory, range(first, origin.version + 1))
+    *earlier, last = store.versions.summaries(factory, range(first, origin.version + 1)) or [origin]
+    versions = [*reversed(list(takewhile(_is_unsettled, reversed(earlier)))), last]
     undone, events = {own.retracted for own in versions}, []
     for own in versions:
         with suppress(NotFoundError):
