@@ -40,14 +40,12 @@ class Previewer:
 
         before = review(self._today())[0]
         result = pull_forward(before, freeze, **asdict(effort), progress=progress)
-        result = result.model_copy(update={"warnings": self._caveats() + result.warnings})
         return self.kept(Snapshot.of("pull_forward", 0, before, [], result))
 
     def quote(self, order: Order, thoroughness: Thoroughness, timeout: float) -> tuple[Quote, Snapshot]:
         event = parse_order(order, self._factory)
         self._refuse_used([event.id])
         standing = Standing(self.forecast, self._today().now, event)
-        standing.warnings += self._caveats()
         if waiting := self._store.inbox.length(self._factory.id):
             standing.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
         found = quote_for(standing, self._ask(standing, timeout), thoroughness)
@@ -77,10 +75,6 @@ class Previewer:
         page = self._store.journal.page_for(latest.id, latest.now, steps)
         return self._releases.commit(version, Snapshot.of(kind, version + 1, before, shown.events, result), page)
 
-    def _caveats(self) -> list[str]:
-        is_proposed = self._factory.stale and not self.forecast.stale
-        return ["it builds on the proposal, so adopting it releases that too"] if is_proposed else []
-
     def _today(self) -> Factory:
         return intake.with_entries(self.forecast, [Entry.request("repair")])[0].factory()
 
@@ -99,4 +93,8 @@ class Previewer:
         if is_adoptable and snapshot.result.plans:
             with suppress(ServiceError):  # A full server still answers questions.
                 preview = self._store.previews.keep(snapshot.noting(parent=self._factory.version), self._mark)
-        return replace(snapshot, result=snapshot.result.model_copy(update={"version": None, "preview": preview}))
+        own, warnings = self._factory, snapshot.result.warnings
+        if preview and any(one.proposal for one in self._store.versions.summaries(own.id, [own.version or 0])):
+            warnings = ["it builds on the proposal, so adopting it releases that too", *warnings]
+        update = {"version": None, "preview": preview, "warnings": warnings}
+        return replace(snapshot, result=snapshot.result.model_copy(update=update))

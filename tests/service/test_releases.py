@@ -123,6 +123,16 @@ def test_adopting_a_what_if_stores_the_plan_that_was_shown(service, release):
         client.adopt(name, other.preview)
 
 
+def test_a_quote_builds_on_the_proposal_and_releases_it(service):
+    client = service.client
+    name = load(client)
+    report(client, name, on("cut", "duration_change", by=1))
+    quote = client.quote(name, {"id": "rush", "jobs": [job("fit", 1, {"ann": 1})]}, iterations=500)
+    assert quote.options[0].finish == 7 and "builds on the proposal" in quote.result.warnings[0]
+    client.adopt(name, quote.result.preview, 0)
+    assert starts(client.work_list(name, "ann").rows) == {"cut": 0, "weld": 3, "fit": 6}
+
+
 def test_idle_workers_add_better_plans_and_change_none(cluster):
     cluster.workers("one", ITERATIONS=1)
     client = cluster.client
@@ -179,6 +189,7 @@ def test_a_bad_setting_stops_the_start(command, settings, words):
     assert done.returncode == 1 and words in done.stderr
 
 
+@pytest.mark.lowest
 def test_the_work_list_as_a_sheet_and_a_feed(service, web):
     data = shop_floor(calendar={"start": "2100-03-01"})
     data["projects"][0]["jobs"][1]["name"] = nasty = "=1+1; 焊接,\nEND:VEVENT"
