@@ -33,6 +33,7 @@ _READ_ME = [
             "mode, or weights such as time=1; mode=3. For public holidays give a country code such as CN, US or DE-BY."
         ),
     ],
+    ["Release", "With auto, the service gives each repair to the shop at once. With manual, it waits for a planner."],
     [
         "Hours",
         (
