@@ -34,7 +34,8 @@ def test_the_four_steps(open_page, service, named_web, locale, phone):
     else:
         page.locator("#job-0").press("a")
         page.keyboard.press("l")
-    page.keyboard.type("4")
+    page.keyboard.type("4\n")
+    expect(page.locator("#send")).to_be_focused()
     assert_usable(page)
     page.locator("#send").tap() if phone else page.keyboard.press("Control+Enter")
     expect(page.locator("#confirmed")).to_be_visible()
@@ -149,6 +150,8 @@ def test_only_what_is_in_view_is_drawn_and_it_can_be_searched_folded_and_regroup
     expect(page.locator(".gantt .badge")).to_be_in_viewport(ratio=1)
     assert page.locator(".gantt .line").count() < 50
     expect(page.locator(".load").first.locator(".units")).to_have_text(["0", "1"])
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".gantt .job").count() == 1500
     page.locator("#search").fill("j77 r2")
     expect(page.locator(".gantt .body .text")).to_have_text(
         ["p", "part 0", "j77", "part 7", "j770", "j773", "j776", "j779"]

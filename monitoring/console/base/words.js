@@ -117,7 +117,7 @@ export const WORDS = {
   asPlanned: ["As planned", "按计划"], notStarted: ["Not started", "未开工"], onDate: ["Date…", "日期…"], whatIsLeft: ["Left…", "剩余…"], restAsPlanned: ["The rest as planned", "其余按计划"],
   shouldStart: ["should have started on {0}", "应于 {0} 开工"], shouldFinish: ["should have finished on {0}", "应于 {0} 完工"], shouldRun: ["should have run from {0} to {1}", "应于 {0} 开工、{1} 完工"],
   sendSheet: ["Send {0} of {1}", "提交 {0} / {1}"], sheetSent: ["Reports sent: {0}.", "已提交 {0} 条进度。"], nothingToConfirm: ["Nothing waits to be confirmed.", "没有待确认的进度。"],
-  sheetKeys: ["Keys: A as planned, N not started, D a date, L what is left, ↑ ↓ to move, Ctrl+Enter to send.", "快捷键：A 按计划，N 未开工，D 日期，L 剩余，↑ ↓ 移动，Ctrl+Enter 提交。"], giveDate: ["Give a date.", "请填写日期。"],
+  sheetKeys: ["Keys: A as planned, N not started, D a date, L what is left, ↑ ↓ to move, Ctrl+Enter to send.", "快捷键：A 按计划，N 未开工，D 日期，L 剩余，↑ ↓ 移动，Ctrl+Enter 提交。"],
   days: ["Working days", "工作日数"], print: ["Print", "打印"], feed: ["Calendar feed", "日历订阅"], feedHint: ["Subscribe to this address in a calendar program. Whoever has it can read this list.", "在日历程序中订阅此地址。持有该地址的人都能查看此派工单。"],
   download: ["Download", "下载"], workFrom: ["{0} to {1} · version {2}, released {3}", "{0} 至 {1} · 版本 {2}，发布于 {3}"], noWork: ["No work in these days.", "这几天没有作业。"], noResource: ["No resource", "无需资源"],
   finish: ["Finish", "完成"], withOthers: ["With", "同组人员"], change: ["Change", "变动"], "change.new": ["new", "新增"], "change.moved": ["moved", "改期"], "change.changed": ["changed", "有变"], "change.removed": ["taken off", "已取消"],

@@ -40,6 +40,11 @@ class Sheet {
     this.items = this.rows.map((_, place) => h("li", { id: `job-${place}`, tabindex: place ? -1 : 0, onkeydown: (event) => this.press(event, place) }));
     this.form = h("form", { onsubmit: (event) => { event.preventDefault(); this.submit(); } }, h("ul.sheet-rows", null, this.items), this.problem,
       h("div.bar-row.footer", null, h("span.soft.keys", null, t("sheetKeys")), h("button.push", { id: "rest", type: "button", onclick: () => this.restAsPlanned() }, t("restAsPlanned")), this.send));
+    this.form.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+      event.preventDefault();
+      this.form.requestSubmit();
+    });
     for (const place of this.rows.keys()) this.draw(place);
     this.count();
   }
@@ -96,9 +101,8 @@ class Sheet {
   press(event, place) {
     const isTyping = event.target instanceof HTMLInputElement, hasModifier = event.ctrlKey || event.metaKey || event.altKey;
     const kind = /** @type {Plain} */ (ANSWERS)[event.key.toLowerCase()], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (event.key === "Enter" && hasModifier) this.form.requestSubmit();
-    else if (event.key === "Enter" && isTyping) (this.items[place + 1] ?? this.send).focus();
-    else if (isTyping || hasModifier) return;
+    if (hasModifier || (isTyping && event.key !== "Enter")) return;
+    if (isTyping) (this.items[place + 1] ?? this.send).focus();
     else if (kind) this.answer(place, kind);
     else if (step) this.items[place + step]?.focus();
     else return;
@@ -139,6 +143,6 @@ export async function progressPanel(view, memory, resource = "") {
   const reload = () => { load().catch((error) => put(body, alarm(messageOf(error)))); };
   await load();
   // With no calendar, only the planner knows which period it is.
-  const asOf = h("input.short", { id: "as-of", type: "number", min: view.now, value: Math.max(view.now, memory.asOf ?? 0), onchange: (event) => { memory.asOf = event.target.value; reload(); } });
+  const asOf = h("input.narrow", { id: "as-of", type: "number", min: view.now, value: Math.max(view.now, memory.asOf ?? 0), onchange: (event) => { memory.asOf = event.target.value; reload(); } });
   return card(t("tab.progress"), [whosePicker(view, "progress", resource), today, !view.labels && h("label.flag", null, t("asOf"), asOf)], body);
 }

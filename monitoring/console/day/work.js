@@ -21,7 +21,7 @@ export async function workPanel(view, memory, resource = "") {
   const showFeed = () => openDialog(t("feed"), h("p.soft", null, t("feedHint")),
     h("div.fields", null, h("input.whole", { id: "feed-address", readonly: true, value: location.origin + feed, "aria-label": t("feed"), onfocus: (event) => event.target.select() })), h("a", { href: feed }, t("download")));
   await load();
-  const days = h("input.short", { id: "days", type: "number", min: 1, max: 1000, value: memory.days, onchange: (event) => { memory.days = event.target.value; attempt(load)(); } });
+  const days = h("input.narrow", { id: "days", type: "number", min: 1, max: 1000, value: memory.days, onchange: (event) => { memory.days = event.target.value; attempt(load)(); } });
   return [
     h("div.bar-row.spaced.on-screen", null, whosePicker(view, "work", resource), h("label.flag", null, t("days"), days), h("button.push", { id: "print", onclick: () => print() }, t("print")),
       h("button", { id: "work-sheet", onclick: () => download(`${path}/work-list?format=xlsx&${asked()}`) }, t("excel")), view.labels && h("button", { id: "feed", onclick: showFeed }, t("feed"))),

@@ -34,7 +34,14 @@ function showQuote(parent, data, adopt) {
 export function showPreview(parent, data, dialog, problem) {
   const { factory, preview } = data, body = h("div");
   /** @param {number} plan */
-  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan }).then(() => { dialog.close(); notify(t("adopted")); }, (error) => put(problem, messageOf(error)));
+  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan }).then(() => {
+    dialog.close();
+    notify(t("adopted"));
+    dispatchEvent(new Event("hashchange")); // Draws the page anew, even over a proposal.
+  }, (error) => {
+    put(problem, messageOf(error));
+    problem.scrollIntoView({ block: "center" });
+  });
   const adopt = preview && caller.role === "write" ? store : undefined;
   dialog.classList.add("wide");
   put(parent, h("div.banner", null, t("previewOnly")), body);
@@ -44,7 +51,7 @@ export function showPreview(parent, data, dialog, problem) {
 
 /** Plans that gain time. @param {View} view */
 export function pullForm(view) {
-  const problem = alarm(), body = h("div"), freeze = h("input.short", { type: "number", id: "freeze", min: 0, value: 0, required: true });
+  const problem = alarm(), body = h("div"), freeze = h("input.narrow", { type: "number", id: "freeze", min: 0, value: 0, required: true });
   const show = async () => {
     put(problem);
     put(body, h("p.soft", null, t("working")));

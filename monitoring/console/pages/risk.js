@@ -26,8 +26,8 @@ function findings(view, { projects, culprits, mean_repair_cost, version }) {
 /** @param {View} view @param {Plain} memory Keeps the last simulation between redraws. */
 export function riskPanel(view, memory) {
   const results = h("div", null, memory.risk && findings(view, memory.risk));
-  const runs = h("input.short", { id: "runs", type: "number", min: 1, max: 500, required: true, value: view.jobs.length > 150 ? 40 : 200 });
-  const chance = h("input.short", { id: "chance", type: "number", min: 0, max: 100, required: true, value: 3 });
+  const runs = h("input.narrow", { id: "runs", type: "number", min: 1, max: 500, required: true, value: view.jobs.length > 150 ? 40 : 200 });
+  const chance = h("input.narrow", { id: "chance", type: "number", min: 0, max: 100, required: true, value: 3 });
   /** @param {Event} event */
   const onsubmit = async (event) => {
     event.preventDefault();

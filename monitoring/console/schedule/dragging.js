@@ -46,7 +46,7 @@ export class Drag {
     const { view, by, entry: { job } } = this, about = { project: job.project, job: job.id };
     this.ghost.remove();
     if (!by) return null;
-    if (!this.isEnd) return { ...about, type: "pin", start: view.field(this.start + by) };
+    if (!this.isEnd) return { ...about, type: "pin", start: view.field(this.start + by), mode: lastOf(this.entry.rows)[0] };
     // A change of duration would not count against a report of what is left.
     if (job.state === "running") return { ...about, type: "progress", remaining: view.amount(Math.max(1, this.finish + by - view.now - view.data.behind)) };
     return { ...about, type: "duration_change", by: view.amount(by) };

@@ -13,6 +13,10 @@ import { unfolded } from "./outline.js";
 
 const SPARE_LINES = 8;
 
+addEventListener("beforeprint", () => {
+  for (const chart of document.querySelectorAll(".gantt")) chart.dispatchEvent(new Event("printing"));
+});
+
 export class Gantt {
   /** @param {View} view @param {Axis} axis @param {Plain} memory Keeps zoom, scroll, folds and selection between redraws. @param {string} id @param {Handlers} handlers */
   constructor(view, axis, memory, id, handlers) {
@@ -39,6 +43,7 @@ export class Gantt {
     this.element = h(`div.gantt${view.endLabels ? ".timed" : view.labels ? "" : ".numbered"}`, {
       id, role: "treegrid", tabindex: 0, "aria-label": t("schedule"),
       onscroll: () => this.paint(), onkeydown: (event) => this.press(event), onpointerdown: (event) => this.point(event), onblur: () => this.endDrag(false),
+      onprinting: () => this.paint(Infinity),
     }, this.sheet);
     onWidth(this.element, () => this.lay());
   }
@@ -106,12 +111,12 @@ export class Gantt {
     this.show();
   }
 
-  paint() {
+  paint(spare = SPARE_LINES) {
     const { element, drawn, axis, pixels, room } = this, { scrollLeft, scrollTop } = element;
     if (!pixels) return;
     this.memory.scroll = [scrollLeft / pixels, scrollTop];
-    const first = Math.max(0, Math.floor(scrollTop / LINE_HEIGHT) - SPARE_LINES);
-    const end = Math.min(this.lines.length, Math.ceil((scrollTop + element.clientHeight) / LINE_HEIGHT) + SPARE_LINES);
+    const first = Math.max(0, Math.floor(scrollTop / LINE_HEIGHT) - spare);
+    const end = Math.min(this.lines.length, Math.ceil((scrollTop + element.clientHeight) / LINE_HEIGHT) + spare);
     for (const [place, row] of drawn) {
       if ((place < first || place >= end) && place !== this.selected) {
         row.remove();
@@ -145,7 +150,9 @@ export class Gantt {
       h("div.date", { role: "gridcell" }, dates[0]), h(due != null && line.finish > due ? "div.date.overdue" : "div.date", { role: "gridcell" }, dates[1]), h("div.people", { role: "gridcell", title: staff }, staff)),
     h("div.track", { role: "gridcell", "aria-label": entry && t(entry.kind) }, barsOf(view, this.axis, line, !!this.handlers.onDrag)));
     // In order, since that is how a screen reader goes through them.
-    this.body.insertBefore(row, this.drawn.get(Math.min(...[...this.drawn.keys()].filter((other) => other > place))) ?? null);
+    const previous = this.drawn.get(place - 1);
+    if (previous) previous.after(row);
+    else this.body.insertBefore(row, this.drawn.get(Math.min(...[...this.drawn.keys()].filter((other) => other > place))) ?? null);
     this.drawn.set(place, row);
     return row;
   }

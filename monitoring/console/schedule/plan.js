@@ -1,5 +1,5 @@
 // One version or preview: what happened, its options, and the selected one's schedule.
-import { alarm, badge, card, h, put, rowWith, scroller, table } from "../base/dom.js";
+import { alarm, badge, card, h, onWidth, put, rowWith, scroller, table } from "../base/dom.js";
 import { number, said, t } from "../base/language.js";
 import { paretoChart } from "./charts.js";
 import { Schedule } from "./schedule.js";
@@ -46,6 +46,7 @@ export class PlanPanel {
     this.schedule = new Schedule(view, memory, actions);
     this.choices = scroller(t("plans"));
     this.choices.classList.add("short");
+    onWidth(this.choices, () => this.revealChoice());
     this.verdict = h("div.verdict");
     this.adoption = h("div.push");
     this.pareto = h("div");
@@ -82,9 +83,14 @@ export class PlanPanel {
     const { view, choices } = this, selected = this.memory.plan;
     const columns = [[t("plan"), "tight"], ...this.figures().map(([word]) => [t(word), "number"]), [t("lateProjects"), "number"], [t("ends"), "number"]];
     put(choices, table(columns, view.plans.map((own, index) => this.choice(own, index))));
-    const row = /** @type {HTMLElement} */ (choices.querySelector("[aria-current]")), top = row.offsetTop - choices.scrollTop;
-    if (top < 30 || top > choices.clientHeight - 30) choices.scrollTop = row.offsetTop - 100;
+    this.revealChoice();
     put(this.pareto, paretoChart(view, selected, (index) => this.pick(index)));
+  }
+
+  revealChoice() {
+    const { choices } = this, row = /** @type {HTMLElement | null} */ (choices.querySelector("[aria-current]"));
+    const top = (row?.offsetTop ?? 0) - choices.scrollTop;
+    if (row && (top < 30 || top + row.offsetHeight > choices.clientHeight)) choices.scrollTop = row.offsetTop - 100;
   }
 
   /** @param {Plan} plan */
