@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 
+from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
@@ -48,7 +49,8 @@ def _load() -> None:
     if numba.config.DISABLE_JIT:
         return
     if len(list(cache_folder().rglob("*.nbc"))) >= len(steps):
-        _compile(steps)
+        with gc_paused():
+            _compile(steps)
         return
     with _progress():
         # A second process compiles the other kernels into the cache meanwhile. If it fails, they are compiled here.

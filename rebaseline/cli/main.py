@@ -1,10 +1,12 @@
 """The entry point. It imports a command's code only when that command runs."""
 
+import gc
 import os
 import sys
 from importlib import import_module
 
 from rebaseline.cli.arguments import build_parser
+from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.errors import RebaselineError
 
 
@@ -18,7 +20,9 @@ def main() -> None:
         return
     module, function = options.handler
     try:
-        status = getattr(import_module(f"rebaseline.cli.{module}"), function)(options)
+        with gc_paused():
+            handler = getattr(import_module(f"rebaseline.cli.{module}"), function)
+        status = handler(options)
         sys.stdout.flush()
     except RebaselineError as error:
         status = _fail(str(error))
@@ -29,6 +33,7 @@ def main() -> None:
         status = _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except KeyboardInterrupt:
         status = 130
+    gc.freeze()  # Python would spend half a second on collecting numba's objects as it ends.
     sys.exit(status)
 
 
