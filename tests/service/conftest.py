@@ -56,11 +56,19 @@ def named_web(service):
     return service.web(TOKENS=f"Pia:write:{'p' * 16}, Ann:progress:{'a' * 16}, Bob:write:{'b' * 16}")
 
 
-@pytest.fixture
-def open_page():
-    from tests.support.browser import pages  # The run with the oldest dependencies has no Playwright.
+@pytest.fixture(scope="module")
+def browser():
+    from tests.support.browser import chromium  # The run with the oldest dependencies has no Playwright.
 
-    with pages() as opener:
+    with chromium() as own:
+        yield own
+
+
+@pytest.fixture
+def open_page(browser):
+    from tests.support.browser import pages
+
+    with pages(browser) as opener:
         yield opener
 
 

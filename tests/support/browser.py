@@ -15,10 +15,16 @@ expect.set_options(timeout=30_000)
 
 
 @contextmanager
-def pages():
-    """Gives what opens one. The test fails on a script error, an alert, or a request that leaves this machine."""
+def chromium():
     if not CHROMIUM:
         pytest.skip("needs Chromium")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM) as browser:
+        yield browser
+
+
+@contextmanager
+def pages(browser):
+    """Gives what opens one. The test fails on a script error, an alert, or a request that leaves this machine."""
     trouble = []
 
     def answer(dialog):
@@ -30,21 +36,19 @@ def pages():
         if not request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")):
             trouble.append(request.url)
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+    def open_page(phone=False, locale="en-GB", token=None):
+        size = {"width": 375, "height": 740} if phone else {"width": 1400, "height": 1000}
+        page = browser.new_page(viewport=size, has_touch=phone, locale=locale)
+        if token:
+            page.add_init_script(f"sessionStorage.setItem('token', '{token}')")
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", answer)
+        page.on("request", note)
+        return page
 
-        def open_page(phone=False, locale="en-GB", token=None):
-            size = {"width": 375, "height": 740} if phone else {"width": 1400, "height": 1000}
-            page = browser.new_page(viewport=size, has_touch=phone, locale=locale)
-            if token:
-                page.add_init_script(f"sessionStorage.setItem('token', '{token}')")
-            page.on("pageerror", lambda error: trouble.append(error))
-            page.on("dialog", answer)
-            page.on("request", note)
-            return page
-
-        yield open_page
-        browser.close()
+    yield open_page
+    for context in browser.contexts:
+        context.close()
     assert trouble == []
 
 

@@ -211,7 +211,7 @@ def _make(path, rng):
 
 if __name__ == "__main__":
     importlib.import_module("mpxj")
-    importlib.import_module("jpype").startJVM()
+    importlib.import_module("jpype").startJVM("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")  # For a short run.
     verb, *given = sys.argv[1:]
     if verb == "make":
         print(json.dumps([_make(Path(given[0], f"{own}.xml"), random.Random(own)) for own in range(int(given[1]))]))
