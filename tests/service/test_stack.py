@@ -17,6 +17,7 @@ import yaml
 from rebaseline.stack.embedded import binary, free_port
 from tests.support.builders import workshop
 from tests.support.harness import ROOT, Process, clean_environment, run, until
+from tests.support.plain_install import plain_python
 
 COMPOSE = ROOT / "docker-compose.yml"
 
@@ -98,8 +99,9 @@ def test_a_damaged_end_of_the_data_is_explained_and_cut_off(up, files, tmp_path)
     assert run("show", "f", **here).returncode == 0
 
 
-def test_demo():
-    done = run("demo", "--port", 0, "--flower-port", 0)
+def test_the_demo_runs_on_the_declared_dependencies_alone(tmp_path):
+    command = [plain_python(tmp_path / "plain"), "-m", "rebaseline", "demo", "--port", "0", "--flower-port", "0"]
+    done = subprocess.run(command, capture_output=True, text=True, env=clean_environment(), cwd=tmp_path, timeout=300)
     assert (done.returncode, done.stdout.count("version 2:"), done.stdout.count("moving cost")) == (0, 3, 3), (
         done.stderr
     )
