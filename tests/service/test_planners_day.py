@@ -144,10 +144,12 @@ def test_only_what_is_in_view_is_drawn_and_it_can_be_searched_folded_and_regroup
     jobs[-1] |= {"name": "A very long name " * 9, "pinned": True}
     resources = [(f"r{n}", 1) for n in range(3)]
     service.client.load(factory(jobs, [n // 3 for n in range(1500)], resources), "large")
+    page.set_viewport_size({"width": 1400, "height": 700})
     page.goto(f"{web}/#/large/plan")
     page.locator(".gantt .job").first.click()
     page.keyboard.press("End")
     expect(page.locator(".gantt .badge")).to_be_in_viewport(ratio=1)
+    assert page.locator(".gantt .badge").bounding_box()["y"] < page.locator(".details").bounding_box()["y"]
     assert page.locator(".gantt .line").count() < 50
     expect(page.locator(".load").first.locator(".units")).to_have_text(["0", "1"])
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
@@ -204,3 +206,16 @@ def test_the_work_list_prints_a_page_for_each(page, service, tmp_path):
     page.goto((tmp_path / "work.html").as_uri())
     expect(page.locator(".duties h2")).to_have_text(["Ann", "Bob", "No resource"])
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 3
+
+
+def test_the_options_show_their_last_column_at_any_width(page, service, web):
+    data = shop_floor(calendar={"start": "2100-03-01"}, release="manual")
+    data["projects"][0] |= {"due": 1, "late_cost": 100}
+    name = service.client.load(data, "columns").factory
+    service.client.wait(service.client.publish(name, [on("weld", "supply_delay", ready=3)]))
+    page.goto(f"{web}/#/{name}/plan")
+    expect(page.locator(".options th")).to_have_count(7)
+    for width in (375, 760, 920, 1100):
+        page.set_viewport_size({"width": width, "height": 800})
+        expect(page.locator(".options .scroll")).to_be_visible()
+        assert page.locator(".options .scroll").evaluate("own => own.scrollWidth - own.clientWidth") == 0, width

@@ -24,7 +24,8 @@ function eventOf(view, row, { id, kind, started, finished, left }) {
 
 /** @param {Plain} row */
 function expectation({ as_planned: planned, starts, ends }) {
-  return planned.finished == null ? t("shouldStart", starts) : planned.started == null || starts === ends ? t("shouldFinish", ends) : t("shouldRun", starts, ends);
+  const text = planned.finished == null ? t("shouldStart", starts) : planned.started == null || starts === ends ? t("shouldFinish", ends) : t("shouldRun", starts, ends);
+  return text.split(/(\d+-\d+-\d+)/).map((part, place) => (place % 2 ? h("span.tight", null, part) : part));
 }
 
 class Sheet {
@@ -71,6 +72,7 @@ class Sheet {
     this.count();
     const inputs = this.items[place].querySelectorAll("input"), input = inputs[kind === "onDate" && row.as_planned.finished != null ? inputs.length - 1 : 0];
     (input ?? (isUndone ? null : this.items[place + 1] ?? this.send) ?? this.items[place]).focus();
+    input?.scrollIntoView({ block: "nearest" }); // Out from under the footer.
   }
 
   restAsPlanned() {
@@ -90,7 +92,7 @@ class Sheet {
     const date = { type: view.fieldType, max: view.endLabels ? undefined : this.sheet.today, min: !view.labels && 0 };
     this.items[place].className = answer ? `answered ${answer.kind}` : "";
     put(this.items[place],
-      h("div.what", null, h("b", null, row.name), " · ", row.project_name, h("div.soft", null, [expectation(row), row.resources.map((/** @type {string} */ id) => view.resourceName(id)).join(", ")].filter(Boolean).join(" · "))),
+      h("div.what", null, h("b", null, row.name), " · ", row.project_name, h("div.soft", null, expectation(row), row.resources.length > 0 && [" · ", row.resources.map((/** @type {string} */ id) => view.resourceName(id)).join(", ")])),
       h("div.answers", { role: "group", "aria-label": `${row.name} · ${row.project_name}` }, Object.values(ANSWERS).map((kind) =>
         h("button", { id: `${kind}-${place}`, type: "button", "aria-pressed": String(answer?.kind === kind), onclick: () => this.answer(place, kind) }, t(kind)))),
       answer?.kind === "onDate" && h("div.fields", null, !row.begun && labelled("started", input("started", { ...date, required: true })), labelled("finished", input("finished", { ...date, required: row.begun }))),

@@ -9,7 +9,7 @@ import { unfolded } from "./outline.js";
 /** @import { Axis } from "./axis.js" */
 /** @import { Line } from "./outline.js" */
 /** @import { Entry, View } from "./view.js" */
-/** @typedef {{ onSelect: (entry: Entry | undefined, isOpened: boolean) => void, onDrag?: (values: Plain) => void }} Handlers */
+/** @typedef {{ onSelect: (entry: Entry | undefined, isOpened: boolean) => void, onDrag?: (values: Plain) => void, cover: Element }} Handlers `cover` may lie over the chart's foot. */
 
 const SPARE_LINES = 8;
 
@@ -172,10 +172,13 @@ export class Gantt {
     this.handlers.onSelect(line.entry, isOpened);
   }
 
-  /** Scrolls sideways to the selected bar, if none of it is in view. */
+  /** Brings the selected line out from under the cover, and scrolls sideways to its bar if none of that is in view. */
   reveal() {
     const { element, axis, pixels } = this, line = this.lines[this.selected];
-    if (!line || line.start > line.finish) return;
+    if (!line) return;
+    const hidden = this.row(this.selected).getBoundingClientRect().bottom - Math.min(innerHeight, this.handlers.cover.getBoundingClientRect().top);
+    if (hidden > 0) (element.closest("dialog") ?? window).scrollBy(0, hidden);
+    if (line.start > line.finish) return;
     const from = axis.start(line.start) * pixels, to = axis.finish(line.finish) * pixels;
     if (to < element.scrollLeft || from > element.scrollLeft + this.room) element.scrollLeft = from - this.room / 4;
   }

@@ -28,6 +28,7 @@ export class Schedule {
     if (!view.resourceById.has(memory.resource)) memory.resource = "";
     const details = h("div.details", { role: "group", "aria-label": t("details") }), { openForm } = actions;
     this.gantt = new Gantt(view, this.axis, memory, `${this.prefix}gantt`, {
+      cover: details,
       onDrag: openForm && ((values) => openForm(values, true)),
       onSelect: (entry, isOpened) => {
         put(details, entry && jobDetails(view, entry, openForm));
