@@ -88,9 +88,12 @@ def console() -> Rows:
             name = cluster.client.load(case.factory, replace=True).factory
             cluster.client.wait(cluster.client.publish(name, case.events))
             for _ in range(5):
-                page, began = browser.new_page(), time.perf_counter()  # With an empty cache.
+                page = browser.new_page()  # With an empty cache.
+                time.sleep(1)  # Chromium is still starting that window's processes, on the same two cores.
+                began = time.perf_counter()
                 page.goto(f"{url}/#/{name}/plan", wait_until="commit")
-                page.wait_for_function("['.gantt .bar', '.load svg'].every((own) => document.querySelector(own))")
+                page.locator("main:has(.gantt .bar):has(.load svg)").wait_for()
+                page.evaluate("new Promise(requestAnimationFrame)")
                 times.append(time.perf_counter() - began)
                 page.locator("#onlyChanged").uncheck()
                 frames += page.evaluate(_SCROLLING)
