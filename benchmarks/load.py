@@ -67,6 +67,12 @@ def latency() -> Rows:
     )
 
 
+# Milliseconds from the navigation until a frame with the charts is drawn.
+_PAINTED = """window.painted = new Promise((resolve) => new MutationObserver((_, observer) => {
+  if (![".gantt .bar", ".load svg"].every((own) => document.querySelector(own))) return;
+  observer.disconnect();
+  requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
+}).observe(document, { childList: true, subtree: true }))"""
 _SCROLLING = """async () => {
   const chart = document.querySelector(".gantt"), frames = [];
   for (let step = 0, last = performance.now(); step < 300; step++) {
@@ -90,11 +96,9 @@ def console() -> Rows:
             for _ in range(5):
                 page = browser.new_page()  # With an empty cache.
                 time.sleep(1)  # Chromium is still starting that window's processes, on the same two cores.
-                began = time.perf_counter()
+                page.add_init_script(_PAINTED)
                 page.goto(f"{url}/#/{name}/plan", wait_until="commit")
-                page.locator("main:has(.gantt .bar):has(.load svg)").wait_for()
-                page.evaluate("new Promise(requestAnimationFrame)")
-                times.append(time.perf_counter() - began)
+                times.append(page.evaluate("painted") / 1000)
                 page.locator("#onlyChanged").uncheck()
                 frames += page.evaluate(_SCROLLING)
                 page.close()
