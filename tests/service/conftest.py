@@ -6,6 +6,8 @@ import pytest
 from tests.support.builders import workshop
 from tests.support.harness import COMMAND, Cluster, Process, clean_environment, until
 
+Cluster.forks = True
+
 
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):

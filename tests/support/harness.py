@@ -17,6 +17,7 @@ import redis
 from rebaseline import Client, ServiceError
 from rebaseline.stack import embedded
 from rebaseline.stack.embedded import free_port
+from tests.support.forking import Forked
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [str(Path(sys.executable).with_name("rebaseline"))]
@@ -52,12 +53,18 @@ def run(*arguments, **settings):
 class Process:
     starts = 0
 
-    def __init__(self, command, log, environment=None):
+    def __init__(self, command, log, environment=None, forked=False):
         self.command, self.log, self.environment = [str(word) for word in command], log, environment
+        self.forked = forked
         self.start()
 
     def start(self):
         self.starts += 1
+        if self.forked:
+            self.popen = Forked(
+                self.command[2:] if self.command[1] == "-P" else self.command, self.log, self.environment
+            )
+            return
         with self.log.open("a") as log:
             self.popen = subprocess.Popen(
                 self.command, stdout=log, stderr=log, env=self.environment, start_new_session=True, cwd=self.log.parent
@@ -82,6 +89,8 @@ class Process:
 class Cluster:
     """A durable server, and whatever else is started through it. Leaving the block kills them all."""
 
+    forks = False  # Whether workers and web servers skip their start-up. Benchmarks, which time recovery, must not.
+
     def __init__(self, folder, binary=None, options=(), **settings):
         self.folder, self.processes, self.port = folder, [], free_port("127.0.0.1")
         self.url = f"redis://:s3cret-pw@127.0.0.1:{self.port}/0"
@@ -97,9 +106,9 @@ class Cluster:
         for process in reversed(self.processes):
             process.kill()
 
-    def spawn(self, name, command, **settings):
+    def spawn(self, name, command, forked=False, **settings):
         environment = clean_environment(**{"REDIS_URL": self.url} | self.settings | settings)
-        self.processes.append(Process(command, self.folder / f"{name}.log", environment))
+        self.processes.append(Process(command, self.folder / f"{name}.log", environment, forked))
         return self.processes[-1]
 
     def start_server(self, port, *options, binary=None):
@@ -112,7 +121,7 @@ class Cluster:
 
     def workers(self, *names, faulty=False, **settings):
         program = [sys.executable, "-P", ROOT / "tests" / "support" / "faulty_worker.py"] if faulty else COMMAND
-        started = [self.spawn(name, [*program, "worker", "--name", name], **settings) for name in names]
+        started = [self.spawn(name, [*program, "worker", "--name", name], self.forks, **settings) for name in names]
 
         def are_ready():
             assert [own.output() for own in started if own.popen.poll() is not None] == []
@@ -123,7 +132,7 @@ class Cluster:
 
     def web(self, **settings):
         port = free_port("127.0.0.1")
-        server = self.spawn(f"web-{port}", [*COMMAND, "serve", "--port", port], **settings)
+        server = self.spawn(f"web-{port}", [*COMMAND, "serve", "--port", port], self.forks, **settings)
         until(lambda: any(own.status == "LISTEN" for own in psutil.Process(server.popen.pid).net_connections()))
         return f"http://127.0.0.1:{port}"
 
