@@ -94,7 +94,7 @@ class Previewer:
             with suppress(ServiceError):  # A full server still answers questions.
                 preview = self._store.previews.keep(snapshot.noting(parent=self._factory.version), self._mark)
         own, warnings = self._factory, snapshot.result.warnings
-        if preview and any(one.proposal for one in self._store.versions.summaries(own.id, [own.version or 0])):
+        if preview and self._store.versions.is_proposal(own.id, own.version or 0):
             warnings = ["it builds on the proposal, so adopting it releases that too", *warnings]
         update = {"version": None, "preview": preview, "warnings": warnings}
         return replace(snapshot, result=snapshot.result.model_copy(update=update))

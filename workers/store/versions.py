@@ -61,9 +61,12 @@ class Versions:
     def snapshot(self, factory: str, version: int | None = None) -> Snapshot:
         return Snapshot.unpack(*texts_of(*self._read(factory, version)))
 
+    def is_proposal(self, factory: str, version: int) -> bool:
+        return any(own.proposal for own in self.summaries(factory, [version]))
+
     def forecast(self, factory: str, version: int) -> Factory:
         """With the proposed plan, if the version is a proposal."""
-        is_proposal = any(own.proposal for own in self.summaries(factory, [version]))
+        is_proposal = self.is_proposal(factory, version)
         return self.snapshot(factory, version).forecast if is_proposal else self.factory(factory, version)
 
     def summary(self, factory: str, version: int | None = None) -> Version:
