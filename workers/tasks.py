@@ -32,7 +32,7 @@ app = create_app()
 log = logging.getLogger("rebaseline")
 _STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
 _PASS_MOVES = 200_000  # A second or two, since questions wait behind a pass.
-_PATIENCE = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
+_LEAST_PATIENCE, _MOST_PATIENCE = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
 
 
 @cache
@@ -149,14 +149,12 @@ def run_trial(
 def improve_proposal(factory: str, version: int, made: str, number: int) -> dict[str, Any]:
     def work() -> str:
         background.give_way()
-        plan, patience = None, _PATIENCE[0]
+        plan, patience = None, _LEAST_PATIENCE
         try:
             if store().versions.latest(factory) == version:
                 shown = store().later.added_to(store().versions.snapshot(factory, version))
-                best, patience = (
-                    shown.plan(shown.result.improved),
-                    min(_PATIENCE[1], patience + shown.summary.jobs // 10),
-                )
+                best = shown.plan(shown.result.improved)
+                patience = min(_MOST_PATIENCE, _LEAST_PATIENCE + shown.summary.jobs // 10)
                 plan = improved(shown.before, best, _PASS_MOVES, settings.effort().seed + number, background.give_way)
         except Exception as error:
             log.warning("factory=%r a search on its proposal failed: %r", factory, error)
