@@ -16,7 +16,7 @@ TEXTS = {
 }
 
 
-@pytest.mark.parametrize(("locale", "phone"), [("en-GB", False), ("zh-CN", True), ("en-GB", True)])
+@pytest.mark.parametrize(("locale", "phone"), [("en-GB", False), ("zh-CN", True), ("en-GB", True), ("zh-CN", False)])
 def test_the_four_steps(open_page, service, named_web, locale, phone):
     late, later, release, moved, retract, refusal = TEXTS[locale]
     data, client = shop_floor(calendar=days_ago(4), release="manual"), service.client
