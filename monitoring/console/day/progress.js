@@ -39,13 +39,13 @@ class Sheet {
     this.problem = alarm();
     this.send = h("button.primary", { id: "send" });
     this.items = this.rows.map((_, place) => h("li", { id: `job-${place}`, tabindex: place ? -1 : 0, onkeydown: (event) => this.press(event, place) }));
-    this.form = h("form", { onsubmit: (event) => { event.preventDefault(); this.submit(); } }, h("ul.sheet-rows", null, this.items), this.problem,
-      h("div.bar-row.footer", null, h("span.soft.keys", null, t("sheetKeys")), h("button.push", { id: "rest", type: "button", onclick: () => this.restAsPlanned() }, t("restAsPlanned")), this.send));
-    this.form.addEventListener("keydown", (event) => {
+    const onkeydown = (/** @type {KeyboardEvent} */ event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
       event.preventDefault();
       this.form.requestSubmit();
-    });
+    };
+    this.form = h("form", { onkeydown, onsubmit: (event) => { event.preventDefault(); this.submit(); } }, h("ul.sheet-rows", null, this.items), this.problem,
+      h("div.bar-row.footer", null, h("span.soft.keys", null, t("sheetKeys")), h("button.push", { id: "rest", type: "button", onclick: () => this.restAsPlanned() }, t("restAsPlanned")), this.send));
     for (const place of this.rows.keys()) this.draw(place);
     this.count();
   }
