@@ -20,6 +20,7 @@ NAMES = (
     "record",
     "scaling",
     "isolation",
+    "all",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each benchmark prints Markdown tables.")

@@ -1,0 +1,38 @@
+"""Every figure of docs/benchmarks.md in one run. Each benchmark gets a fresh process, and the machine to itself."""
+
+import subprocess
+import sys
+import time
+from argparse import Namespace
+
+
+def main(options: Namespace) -> None:
+    if not (options.cases and options.data):
+        raise SystemExit("all needs both --cases and --data")
+    cases, data = ("--cases", options.cases), ("--data", options.data)
+    commands = [
+        ("repair", *cases),
+        ("repair", "--generate", 2, "--out", options.out / "generated"),
+        ("waves", *cases, "--seeds", 3),
+        ("speed",),
+        ("load",),
+        ("paper", *cases),
+        ("planning", *data, "--only", "robust,mista,mista_long,makespans,earliness", "--runs", 50, "--cpsat", 0),
+        ("people", *data, "--only", "makespans", "--seeds", 3),
+        ("people", "--only", "shops", "--generate", 4),
+        ("people", "--only", "hours", "--seeds", 3),
+        ("questions", "--seeds", 3, "--cpsat", 30),
+        ("record", *data),
+        ("isolation",),
+        ("scaling",),
+        ("faults",),
+    ]
+    failed = []
+    for command in commands:
+        words, began = list(map(str, command)), time.monotonic()
+        print(f"\n## {' '.join(words)}\n", flush=True)
+        if subprocess.call([sys.executable, "-m", "benchmarks", "--out", options.out, *words]):
+            failed.append(" ".join(words))
+        print(f"\nThat took {time.monotonic() - began:.0f} s.", flush=True)
+    if failed:
+        raise SystemExit(f"these failed: {'; '.join(failed)}")
