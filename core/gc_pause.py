@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 @contextmanager
 def gc_paused() -> Iterator[None]:
-    was_on = gc.isenabled()
-    gc.disable()
+    if was_on := gc.isenabled():  # Otherwise another thread may hold it off, and let go at any moment.
+        gc.disable()
     try:
         yield
     finally:

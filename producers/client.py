@@ -19,6 +19,7 @@ from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.changes import JobChange, difference
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Id, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError
@@ -120,6 +121,7 @@ class Client:
         result = self.wait(loaded, timeout, progress)
         return result.model_copy(update={"warnings": loaded.warnings + result.warnings})
 
+    @gc_paused()  # Any collection then runs beside the repair, not before it.
     def publish(self, factory_id: str, events: Events, *, check: bool = True) -> Receipt:
         """Store a batch of events, all or none. It is safe to repeat a batch whose events have ids.
 
