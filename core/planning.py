@@ -81,4 +81,4 @@ class Planning(Repair):
     def _checked(self, candidate: Candidate) -> Plan:
         if self._objective == "robust" and self.problem is not None:
             candidate = buffered(self.encoding, self.encoding.problem(2 * int(self.problem.horizon[0])), candidate)
-        return self._checker.plan(self._row_maker.rows(candidate.plan))
+        return self._plan_of(candidate)

@@ -68,7 +68,7 @@ class PullForward(Repair):
         return result_of(plans, 0, self.situation, [])
 
     def _checked(self, candidate: Candidate) -> Plan:
-        plan = self._checker.plan(self._row_maker.rows(candidate.plan))
+        plan = self._plan_of(candidate)
         before, after = project_finishes(self.situation.factory.baseline or []), project_finishes(plan.rows)
         if later := [project for project, finish in after.items() if finish > before[project]]:
             raise PlanError(f"project {later[0]} would end later")

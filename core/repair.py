@@ -50,6 +50,7 @@ class Repair:
     def __init__(self, factory: Factory) -> None:
         self.problem: Problem | None = None
         self._obstacle: NoPlanError | None = None
+        self._checked_ahead: dict[bytes, Plan] = {}
         self._prepare(Situation(factory))
         if self.situation.has_deadlines and (self._obstacle or self.quick().candidates[0].fault):
             self._prepare(Situation(factory, let_go=True))
@@ -97,6 +98,12 @@ class Repair:
             plan[0] = np.maximum(plan[0], self.problem.jobs["min_start"])
             self._checker.faults(self._row_maker.rows(plan))
             self._rehearsal = time.monotonic() - began
+
+    def check_ahead(self, known: Sequence[Candidate], deadline: float) -> None:
+        """Check a merged set during the last wave, which leaves many of its plans standing."""
+        for candidate in known:
+            if not candidate.fault and time.monotonic() < deadline:
+                self._checked_ahead[candidate.plan.tobytes()] = self._plan_of(candidate)
 
     def seconds_to_conclude(self, plans: int) -> float:
         """A guess from the rehearsal, for plans that keep most of the baseline."""
@@ -160,8 +167,12 @@ class Repair:
         planned = project_finishes(plan.rows)
         return sum(planned[own] - finishes[own] for own in {work.key[0] for work in self.encoding.jobs})
 
+    def _plan_of(self, candidate: Candidate) -> Plan:
+        ahead = self._checked_ahead.get(candidate.plan.tobytes())
+        return ahead or self._checker.plan(self._row_maker.rows(candidate.plan))
+
     def _checked(self, candidate: Candidate) -> Plan:
-        plan = self._checker.plan(self._row_maker.rows(candidate.plan))
+        plan = self._plan_of(candidate)
         claimed, found = self.encoding.costs(candidate), (plan.overrun, plan.time_cost, plan.mode_cost)
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")

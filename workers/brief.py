@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict
 from typing import NamedTuple, Self
 
-from rebaseline.core.search.effort import Effort
+from rebaseline.core.search import tuning
+from rebaseline.core.search.effort import USUAL_SECONDS, Effort
 from rebaseline.core.search.waves import Wave, Waves
 
 _GRACE, _GRACE_PER_JOB = 4.0, 0.002
@@ -29,6 +30,12 @@ class Brief(NamedTuple):
     def longest_restart(self) -> float:
         """Seconds, after which it is hung. No move takes a millisecond on average."""
         return (self.wave.seconds or (self.wave.moves or 0) / 1000) + _GRACE + _GRACE_PER_JOB * self.jobs
+
+    @property
+    def is_likely_last(self) -> bool:
+        """Whether this wave uses up the time limit or, with none, the usual time."""
+        end = tuning.NEARLY * (self.effort.time_limit or USUAL_SECONDS)
+        return self.waves.seconds <= end < self.waves.seconds + (self.wave.seconds or 0)
 
     def pack(self) -> str:
         return json.dumps([asdict(self.effort), self.reduced, asdict(self.waves), *self[3:]])

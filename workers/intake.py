@@ -17,7 +17,7 @@ from rebaseline.workers.history.repeats import repeat_warnings, repeats
 from rebaseline.workers.history.retraction import retraction
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.journal import Page
-from rebaseline.workers.store.records import Kind
+from rebaseline.workers.store.records import Kind, pack_projects
 from rebaseline.workers.store.store import Store
 
 _LONGEST_INTAKE = 10  # Seconds. The rest waits until other factories have had their turn.
@@ -34,10 +34,16 @@ class Intake:
     page: Page | None = None
     is_restored: bool = False
     repeats: dict[str, str] = field(default_factory=dict)
+    _projects: bytes = b""
 
     @property
     def applied(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.id not in self.rejected]
+
+    def packed_projects(self) -> bytes:
+        """No plan changes them, so they are written out once, and before the search has ended."""
+        self._projects = self._projects or pack_projects(self.factory)
+        return self._projects
 
     def pack(self) -> str:
         """All but the factory."""

@@ -24,7 +24,7 @@ from rebaseline.workers.intake import Intake, take
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
-from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot
+from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, pack_factory
 from rebaseline.workers.store.store import Store
 from rebaseline.workers.store.unpacking import unpack_factory
 
@@ -78,7 +78,7 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Brief 
         brief=brief.pack(),
         problem=repair.problem.to_bytes(),
         known=Outcome(known).to_bytes(),
-        factory=packing.compress(intake.factory.to_json().encode()),
+        factory=packing.compress(pack_factory(intake.factory, intake.packed_projects())),
         intake=intake.pack(),
     )
     if not stored:
@@ -98,8 +98,12 @@ def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, An
     limits = Limits(wave.seconds and time.monotonic() + wave.seconds, wave.moves)
     with ThreadPoolExecutor(1) as background:
         # Any process may get to reduce. Preparing for that during the search takes it out of the planner's wait.
-        if not (wave.number or brief.reduced) and len(problem.jobs) in _WORTH_PREPARING:
-            background.submit(lambda: _prepare(store, ticket)[1].rehearse())
+        if not brief.reduced and len(problem.jobs) in _WORTH_PREPARING:
+            if not wave.number:
+                background.submit(_rehearse, store, ticket)
+            elif brief.is_likely_last:
+                deadline = time.monotonic() + (wave.seconds or 0) / 2
+                background.submit(lambda: _prepare(store, ticket)[1].check_ahead(known.candidates, deadline))
         outcome = run_restart(problem, known.candidates, brief.effort.seed, wave.number, index, brief.restarts, limits)
         report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
         if not store.leases.advance(ticket, "search", **report):
@@ -164,13 +168,19 @@ def _prepare(store: Store, ticket: Ticket) -> tuple[Intake, Repair]:
     return _prepared.setdefault(ticket.round, (intake, _repair_for(intake)))
 
 
+def _rehearse(store: Store, ticket: Ticket) -> None:
+    intake, repair = _prepare(store, ticket)
+    repair.rehearse()
+    intake.packed_projects()
+
+
 def _conclude(store: Store, ticket: Ticket, intake: Intake, result: Result, searched: float = 0) -> str:
     news = {"rejected": list(intake.rejected.values()), "warnings": intake.warnings + result.warnings}
     result = result.model_copy(update=news)
     retracted, by = intake.entries[0].retraction if intake.kind == "retract" else (None, None)
     version = (intake.factory.version or 0) + 1
     snapshot = Snapshot.of(intake.kind, version, intake.factory, intake.events, result, retracted)
-    snapshot = snapshot.noting(by=by, repeats=intake.repeats or None)
+    snapshot = replace(snapshot, packed_projects=intake.packed_projects()).noting(by=by, repeats=intake.repeats or None)
     if intake.factory.release == "manual" and intake.kind != "plan":
         snapshot = held_back(store, snapshot)
     return _commit(store, ticket, intake, snapshot, searched)

@@ -1,5 +1,6 @@
 """How a search is cut into waves, when it ends, and what is kept of its front."""
 
+import math
 import random
 from collections import Counter
 
@@ -8,6 +9,8 @@ import pytest
 
 import rebaseline
 from rebaseline.core.amending.amend import amend
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
@@ -17,8 +20,9 @@ from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
-from rebaseline.core.search.waves import Waves
+from rebaseline.core.search.waves import Wave, Waves
 from rebaseline.producers.samples import sample_factory
+from rebaseline.workers.brief import Brief
 from tests.support.builders import cut, factory, job, on, points, repair, workshop
 
 SHORTAGE = cut("fitter", 2, at=12, until=22)
@@ -76,6 +80,32 @@ def test_with_no_time_to_check_only_the_adopted_plan_is_kept(busy):
     assert len(whole.plans) > 2 and [own.time_cost + own.mode_cost for own in hurried.plans] == [
         whole.plan.time_cost + whole.plan.mode_cost
     ]
+
+
+@pytest.mark.parametrize("deadline", [0, math.inf])
+def test_plans_that_were_checked_ahead_give_the_same_result_and_are_not_checked_again(busy, deadline, monkeypatch):
+    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
+    whole, early = busy.conclude(found, SearchReport()), Repair(busy.situation.factory)
+    early.check_ahead([*busy.origin, *found[1:]], deadline)
+    checked, check = [], Checker.plan
+    monkeypatch.setattr(Checker, "plan", lambda checker, rows: checked.append(rows) or check(checker, rows))
+    assert early.conclude(found, SearchReport()) == whole
+    assert len(checked) == (1 if deadline else len(whole.plans))
+
+
+def test_a_plan_that_was_checked_ahead_is_still_refused_if_its_costs_differ(busy):
+    early = Repair(busy.situation.factory)
+    early.check_ahead(busy.origin, math.inf)
+    with pytest.raises(PlanError, match="the search claims"):
+        early.conclude([busy.first._replace(time_cost=1)], SearchReport())
+
+
+@pytest.mark.parametrize(("limit", "searched"), [(None, 0.75), (1, 0.75), (4, 3.5)])
+def test_one_wave_of_a_round_is_taken_for_its_last(limit, searched):
+    def is_last(seconds):
+        return Brief(Effort(limit), False, Waves(seconds=seconds), Wave(1, 0.25, None), 0, 2, 100, 1).is_likely_last
+
+    assert [own / 4 for own in range(40) if is_last(own / 4)] == [searched]
 
 
 def test_a_delay_is_absorbed_at_its_source_and_not_passed_down_the_line():

@@ -10,6 +10,10 @@ import pytest
 
 import rebaseline
 from rebaseline import ConflictError, InputError, NotFoundError
+from rebaseline.core.amending.amend import amend
+from rebaseline.core.checking.checker import Checker
+from rebaseline.core.model.parsing import parse_events
+from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
 from tests.support.builders import cut, job, on, points, random_factory, spans, workshop
 from tests.support.harness import Cluster, clean_environment
@@ -47,6 +51,17 @@ def test_the_restarts_of_one_round_run_on_both_nodes(tmp_path):
         cluster.client.load(sample_factory(0), "plant")
         result = apply(cluster.client, "plant", cut("fitter", 2, at=12, until=25))
     assert sorted(node.split("@")[0] for node in result.search.nodes) == ["left", "right"]
+
+
+def test_a_round_that_prepares_its_commit_during_the_search_stores_sound_plans(tmp_path):
+    data, shortage = sample_factory(0, projects=20), cut("fitter", 2, at=12, until=25)
+    with Cluster(tmp_path, ITERATIONS=200_000, TIME_LIMIT=30) as cluster:
+        cluster.workers("left", "right")
+        cluster.client.load(data, "plant")
+        result, stored = apply(cluster.client, "plant", shortage), cluster.client.show("plant")
+    before = amend(data, parse_events([shortage]))
+    assert result.search.waves > 1 and stored.projects == before.projects
+    assert [Checker(Situation(before)).plan(own.rows) for own in result.plans] == result.plans
 
 
 def test_waiting_events_are_taken_together_and_may_build_on_each_other(cluster):

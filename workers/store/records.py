@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -114,6 +114,7 @@ class Snapshot:
     factory: Factory
     events: list[Event]
     result: Result
+    packed_projects: bytes = field(default=b"", compare=False, repr=False)  # If they are at hand already.
 
     @classmethod
     def of(
@@ -183,7 +184,7 @@ class Snapshot:
             "plans": plans,
         }
         text = json.dumps(repair, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
-        return self.summary.to_json(), self.factory.to_json().encode(), text
+        return self.summary.to_json(), pack_factory(self.factory, self.packed_projects), text
 
     @classmethod
     def unpack(cls, summary: bytes, state: bytes, repair_text: bytes) -> "Snapshot":
@@ -204,6 +205,16 @@ class Snapshot:
         )
         events = [stored_event().validate_python(event) for event in repair["events"]]
         return cls(Version.model_validate_json(summary), before, factory, events, result)
+
+
+def pack_projects(factory: Factory) -> bytes:
+    return factory.model_dump_json(exclude_none=True, include={"projects"}).encode()
+
+
+def pack_factory(factory: Factory, packed_projects: bytes) -> bytes:
+    """Its JSON. The projects are most of it, and come last so that they can be written apart."""
+    rest = factory.model_dump_json(exclude_none=True, exclude={"projects"}).encode()
+    return b"%b,%b" % (rest[:-1], (packed_projects or pack_projects(factory))[1:])
 
 
 def unpack_events(repair_text: bytes) -> list[Event]:
