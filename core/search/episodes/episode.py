@@ -44,7 +44,7 @@ def _grain(durations: Array) -> tuple[int, float]:
     grains = np.arange(min(longest, 2_000), longest // 4, -1)
     odd = (sample % grains[:, None] > 0).mean(axis=1)
     if len(odd) and odd.min() < 0.5:
-        best = int(np.argmax(odd < 0.5))
+        best = int(np.argmax(odd <= odd.min() + tuning.GRAIN_SLACK))
         return int(grains[best]), min(1.0, tuning.FINE_STEPS * float(odd[best]))
     return longest // 2, 1.0
 
