@@ -98,23 +98,17 @@ def is_repricing_due(s: Search) -> bool:
     return s.priced.market.countdown <= 0
 
 
-@inlined
-def _interval(market: Record) -> int:
-    return max(tuning.TRIALS_PER_REPRICING, (market.listed + market.troubled) // 2)
-
-
 @kernel
 def reprice(s: Search) -> None:
     market, cells, extras = s.priced.market, s.priced.cells, s.schedule.extras
-    # With finer periods there are more cells, so this comes round less often.
-    rise = s.settings.price_rise * min(s.settings.grain, _interval(market) / tuning.TRIALS_PER_REPRICING)
+    rise, grain = s.settings.price_rise, s.settings.grain
     market.troubled = 0
     for budget in range(len(s.problem.budgets)):
         own = s.problem.budgets[budget]
         if s.schedule.left[budget] >= 0:
             s.priced.budget_extras[budget] *= tuning.PRICE_DECAY * (s.priced.budget_extras[budget] > _LISTED)
             continue
-        s.priced.budget_extras[budget] += tuning.BUDGET_RISE * s.settings.grain * rise * own.share
+        s.priced.budget_extras[budget] += tuning.BUDGET_RISE * grain * rise * own.share
         for _ in range(min(tuning.TROUBLED_PER_BUDGET, own.end_member - own.first_member)):
             _trouble(s, s.problem.members[between(s.rng, own.first_member, own.end_member)])
     for place in range(market.listed - 1, -1, -1):
@@ -122,14 +116,16 @@ def reprice(s: Search) -> None:
         if s.schedule.free[cell] < 0:
             extras[cell] += s.settings.price_interest * min(extras[cell], s.settings.fault_weight)
             extras[cell] += rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
-            _trouble_holders(s, use, cell - use.row)
+            if grain == 1 or cell % grain == 0 or s.schedule.free[cell - 1] >= 0:
+                _trouble_holders(s, use, cell - use.row)
         elif extras[cell] > tuning.NEGLIGIBLE_EXTRA * s.settings.price_floor * use.share:
             extras[cell] *= tuning.PRICE_DECAY
         else:
             extras[cell] = 0
             market.listed -= 1
             cells[place].cell, cells[place].use = cells[market.listed].cell, cells[market.listed].use
-    market.countdown = _interval(market)
+    # Counted in grains, so that prices change as often in hours as in days.
+    market.countdown = max(tuning.TRIALS_PER_REPRICING, (market.listed // grain + market.troubled) // 2)
 
 
 @entry
