@@ -1,11 +1,26 @@
-"""Priced episodes: their steps in a fine calendar, and what becomes of the overloads that they leave."""
+"""Priced episodes: their steps in a fine calendar, and how they get rid of overloads in a tight shop."""
+
+import random
 
 import numpy as np
 import pytest
 
+from benchmarks.shops import in_hours, shop
+from rebaseline.core.amending.amend import amend
+from rebaseline.core.repair import Repair
+from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import _grain
+from rebaseline.core.search.kernels.anneal import anneal_by_price
+from rebaseline.core.search.kernels.priced.prices import begin_pricing
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.vns import Restart
 
 DAYS = np.arange(200) % 10 + 1
+
+
+@pytest.fixture(scope="module")
+def tight_shop():
+    return shop(0)
 
 
 @pytest.mark.parametrize("periods", [8, 12, 24, 32])
@@ -18,3 +33,29 @@ def test_a_few_odd_hours_keep_the_grain_and_bring_fine_steps():
     grain, fine_share = _grain(np.append(8 * DAYS[:150], [3, 12, 20, 39] * 4))
     assert grain == 8
     assert 0.1 < fine_share < 0.3
+
+
+def overloading_jobs(search):
+    free, modes, uses = search.schedule.free, search.problem.modes, search.problem.uses
+    return {
+        index
+        for index, job in enumerate(search.jobs)
+        for row in uses["row"][modes[job["mode"]]["first_use"] : modes[job["mode"]]["end_use"]]
+        if (free[row + job["start"] : row + job["finish"]] < 0).any()
+    }
+
+
+@pytest.mark.parametrize("has_hours", [False, True])
+def test_the_jobs_in_overloads_are_found_after_crews_have_changed(tight_shop, has_hours):
+    case = in_hours(tight_shop, True) if has_hours else tight_shop
+    repair = Repair(amend(case.factory, case.events))
+    restart = Restart(repair.problem, [repair.first.plan], "", Limits())
+    episode = Director(repair.problem, random.Random(0), 0, 1, 50_000, True).next(restart.front())
+    restart.set(**episode.dials)
+    search, market = restart.search, restart.search.priced.market
+    assert begin_pricing(search, True)
+    for _ in range(10):
+        anneal_by_price(search, restart.archive, 20, 10**6, episode.hot, 1.0, 0)
+        expected, market["countdown"] = overloading_jobs(search), 0
+        anneal_by_price(search, restart.archive, 1, 10**6, episode.hot, 1.0, 0)
+        assert set(search.priced.troubled[: market["troubled"]]) == expected != set()

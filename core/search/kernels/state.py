@@ -155,13 +155,14 @@ _MARKET = record(
     countdown  # Trials until prices change.
     """
 )
-_CELL = np.dtype([("cell", "i4"), ("use", "i4")])
+# With a copy of what a use says of its resource, since the use itself may pass to another when a crew changes.
+_CELL = record("cell row longest", "share")
 _MOST_TROUBLED = 4096
 
 
 class PricedScratch(NamedTuple):
     market: Record
-    cells: Array  # Those with an extra, which include all that are overloaded. Each has a use of its resource.
+    cells: Array  # Those with an extra, which include all that are overloaded.
     budget_extras: Array
     troubled: Array  # Jobs that were in an overload when prices last changed.
     pushed: Array

@@ -47,15 +47,16 @@ def budget_price(s: Search, budget: int) -> float:
 def list_overloads(s: Search, job: Record) -> None:
     mode, market = s.problem.modes[job.mode], s.priced.market
     for index in range(mode.first_use, mode.end_use):
-        row = s.problem.uses[index].row
+        use = s.problem.uses[index]
         for first in range(job.start, job.finish, 2 * LANES):
-            short = ~at_least(s.schedule.free, row + first, 0) & ((1 << min(2 * LANES, job.finish - first)) - 1)
+            short = ~at_least(s.schedule.free, use.row + first, 0) & ((1 << min(2 * LANES, job.finish - first)) - 1)
             while short:
-                cell = row + first + lowest_bit(short)
+                cell = use.row + first + lowest_bit(short)
                 short &= short - 1
                 if s.schedule.extras[cell] == 0:
                     s.schedule.extras[cell] = _LISTED
-                    s.priced.cells[market.listed].cell, s.priced.cells[market.listed].use = cell, index
+                    listed = s.priced.cells[market.listed]
+                    listed.cell, listed.row, listed.longest, listed.share = cell, use.row, use.longest, use.share
                     market.listed += 1
 
 
@@ -112,7 +113,7 @@ def reprice(s: Search) -> None:
         for _ in range(min(tuning.TROUBLED_PER_BUDGET, own.end_member - own.first_member)):
             _trouble(s, s.problem.members[between(s.rng, own.first_member, own.end_member)])
     for place in range(market.listed - 1, -1, -1):
-        cell, use = cells[place].cell, s.problem.uses[cells[place].use]
+        cell, use = cells[place].cell, cells[place]
         if s.schedule.free[cell] < 0:
             extras[cell] += s.settings.price_interest * min(extras[cell], s.settings.fault_weight)
             extras[cell] += rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
@@ -123,7 +124,7 @@ def reprice(s: Search) -> None:
         else:
             extras[cell] = 0
             market.listed -= 1
-            cells[place].cell, cells[place].use = cells[market.listed].cell, cells[market.listed].use
+            cells[place] = cells[market.listed]
     # Counted in grains, so that prices change as often in hours as in days.
     market.countdown = max(tuning.TRIALS_PER_REPRICING, (market.listed // grain + market.troubled) // 2)
 
