@@ -64,9 +64,11 @@ ADOPTED_PRICING = Pricing(150, 1.16, 0.11, 4.9, 2.2, 6.5, 1.25, 0.23, 0.15, 0.08
 FRUGAL_PRICING = Pricing(150, 2.3, 0.22, 24, 6.6, 6.5, 2.5, 0.23, 0.3, 0.08)
 DETAIL_PRICING = Pricing(50, 1.3, 0.8, 2, 5, 3, 0.8, 0.28, 0.5, 0.25)
 # Factors, for a factory of people with skills. A colleague is a cheap way out, so prices can stay low for long.
-STAFFED_PRICING = Pricing(1.5, 0.7, 1.5, 0.36, 0.06, 4, 1, 1.9, 1, 4)
-STAFFED_INTEREST = 0.6  # Each time that prices change, by the end of an episode.
-STAFFED_AMPLE_MOVES = 40_000  # With fewer in a wave, prices must rise sooner, or overloads would be left at the end.
+STAFFED_PRICING = Pricing(1.5, 0.38, 1.4, 0.09, 0.003, 2.2, 1, 2, 4, 7)
+STAFFED_ASIDE = 0.3  # Their power, in episodes that are not for the adopted plan.
+STAFFED_INTERVAL = 0.22  # A factor, for the trials between two changes of prices.
+STAFFED_INTEREST = 0.45  # Each time that prices change, by the end of an episode.
+STAFFED_OVERTIME = 2  # In lengths of an episode. Right-shift is no way to end a few overloads where crews are tight.
 PRICED_DETAIL_SHARE = 0.5  # It falls to nothing at SHORT_LIST jobs.
 PRICED_HEAT_SPREAD, PRICE_SPREAD, STRIDE_SPREAD = 0.3, 0.3, 0.4
 MOST_PRICED_JOBS, MOST_OF_A_WAVE, MOST_OF_THE_TIME = 400, 0.9, 0.75
@@ -115,7 +117,7 @@ FEWEST_PARTNER_TRIES, MOST_PARTNER_TRIES = 3, 11
 BUDGET_TRIES, BUDGET_NOISE_SHARE, BUDGET_NOISE = 8, 0.1, 4  # In the walk to a first choice of modes.
 
 # The upper level: crews.
-SAME_MODE_SHARE, REPLACE_ONE_SHARE = 0.7, 0.3  # Of the mode moves of a job with needs; and of those.
+SAME_MODE_SHARE, REPLACE_ONE_SHARE = 0.65, 0.25  # Of the mode moves of a job with needs; and of those.
 CREW_HEAT = 0.6
 RESTAFFED_KEEPS_START = 0.65  # As PRICED_KEEPS_START.
 URGENCY = 3  # What a job in a list move typically pays in fees to end a period sooner.
@@ -124,7 +126,8 @@ URGENCY = 3  # What a job in a list move typically pays in fees to end a period 
 TRIALS_PER_MOVE, TRIALS_PER_REPRICING = 16, 336
 PRICE_DECAY, NEGLIGIBLE_EXTRA = 0.994, 0.05
 LEAST_RISE = 0.5  # A price rises by this, and by the overload in typical jobs.
-TOLL = 0.05  # The share of a period's extra that any unit pays, overloaded or not.
+TOLL = 0.05  # The share of a period's toll that any unit pays, overloaded or not.
+COLLEAGUE_TOLL = 6  # Where a whole skill is short, each one's toll rises by so many times the overloaded one's price.
 BUDGET_FLOOR, BUDGET_RISE, TROUBLED_PER_BUDGET = 0.24, 0.8, 4
 PICK_TROUBLED, PICK_MOVED = 0.8, 0.99  # One draw.
 PRICED_NEIGHBOUR_SHARE, NEAR_BEFORE = 0.27, 12

@@ -60,6 +60,7 @@ class Restart:
             if not begin_pricing(search, episode.afresh):
                 self.go_back()
             self._anneal(episode, length)
+            self._go_on_to_a_plan(episode, episode.overtime * length)
             self.place_in_order(search.jobs["start"])
         elif episode.kind == "ripple":
             self._anneal(episode, length)
@@ -112,6 +113,12 @@ class Restart:
             tries = anneal(self.search, self.archive, allowed * burst, SLICE * burst, temperature, cooling, shakes)
             self.moves += math.ceil(tries / burst)
             shakes = 0
+
+    def _go_on_to_a_plan(self, episode: Episode, most_moves: float) -> None:
+        for _, allowed in self.stages(most_moves):
+            if self.search.priced.market["has_plan"]:
+                break
+            self.moves += anneal_by_price(self.search, self.archive, allowed, SLICE, float(episode.cold), 1.0, 0)
 
     def _span_moved_jobs(self) -> None:
         jobs, moved = self.search.jobs, self.search.schedule.sets[MOVED, 0]

@@ -5,8 +5,10 @@ import random
 import numpy as np
 import pytest
 
+import rebaseline
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
+from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import _grain
@@ -45,17 +47,47 @@ def overloading_jobs(search):
     }
 
 
-@pytest.mark.parametrize("has_hours", [False, True])
-def test_the_jobs_in_overloads_are_found_after_crews_have_changed(tight_shop, has_hours):
-    case = in_hours(tight_shop, True) if has_hours else tight_shop
+def opening_episode(case):
     repair = Repair(amend(case.factory, case.events))
     restart = Restart(repair.problem, [repair.first.plan], "", Limits())
     episode = Director(repair.problem, random.Random(0), 0, 1, 50_000, True).next(restart.front())
     restart.set(**episode.dials)
+    assert begin_pricing(restart.search, True)
+    return restart, episode
+
+
+@pytest.mark.parametrize("has_hours", [False, True])
+def test_the_jobs_in_overloads_are_found_after_crews_have_changed(tight_shop, has_hours):
+    restart, episode = opening_episode(in_hours(tight_shop, True) if has_hours else tight_shop)
     search, market = restart.search, restart.search.priced.market
-    assert begin_pricing(search, True)
     for _ in range(10):
         anneal_by_price(search, restart.archive, 20, 10**6, episode.hot, 1.0, 0)
         expected, market["countdown"] = overloading_jobs(search), 0
         anneal_by_price(search, restart.archive, 1, 10**6, episode.hot, 1.0, 0)
         assert set(search.priced.troubled[: market["troubled"]]) == expected != set()
+
+
+def test_colleagues_are_tolled_only_in_periods_with_an_overload_and_only_until_the_next_episode(tight_shop):
+    restart, episode = opening_episode(tight_shop)
+    search, schedule = restart.search, restart.search.schedule
+    short = set(np.flatnonzero(schedule.free < 0) % search.problem.horizon)
+    full = set(np.flatnonzero(schedule.free <= 0))
+    anneal_by_price(search, restart.archive, 1, 10**6, episode.hot, 1.0, 0)
+    tolled = np.flatnonzero(schedule.tolls > schedule.extras + 1e-6)
+    assert len(tolled) > 10
+    assert set(tolled) <= full and set(tolled % search.problem.horizon) <= short
+    anneal_by_price(search, restart.archive, 300, 10**6, episode.hot, 1.0, 0)
+    listed = search.priced.cells["cell"][: search.priced.market["listed"]]
+    assert sorted(listed) == np.flatnonzero(schedule.tolls).tolist()
+    assert begin_pricing(search, False)
+    assert not schedule.tolls.any() and not schedule.extras.any()
+
+
+@pytest.mark.parametrize(("has_hours", "is_ragged"), [(False, False), (True, False), (True, True)])
+def test_a_short_search_absorbs_the_disruption_of_a_tight_shop(tight_shop, has_hours, is_ragged):
+    """An episode that ends in overloads leaves a delay through the whole plan, at a third of right-shift or more."""
+    case = in_hours(tight_shop, is_ragged) if has_hours else tight_shop
+    (shifted,) = Repair(amend(case.factory, case.events)).conclude([], SearchReport()).plans
+    for seed in range(4):
+        plan = rebaseline.solve(case.factory, case.events, iterations=8_000, restarts=2, seed=seed).plan
+        assert plan.time_cost + plan.mode_cost < shifted.time_cost / 20

@@ -65,16 +65,19 @@ class Director:
         return self._shaken(aim)
 
     def _priced(self, aim: Aim, pricing: tuning.Pricing, stretch: float = 1) -> Episode:
-        rng, unit = self._rng, self._scale.unit
-        factors = (own**self._scale.staffing for own in tuning.STAFFED_PRICING)
+        rng, unit, staffing = self._rng, self._scale.unit, self._scale.staffing
+        is_adopted = self._purpose == "adopted"
+        # Colleagues are a way out only as far as most jobs have some, and less so where switches are dear.
+        ease = staffing**2 * (1 if is_adopted else tuning.STAFFED_ASIDE)
+        factors = (own**ease for own in tuning.STAFFED_PRICING)
         pricing = tuning.Pricing(*map(mul, pricing, factors))
-        haste = min(4, max(1, tuning.STAFFED_AMPLE_MOVES / max(1, self._moves))) ** (2 * self._scale.staffing)
         self._unpolished = aim, pricing.polish
         dials = self._dials(aim, pricing.mode_share) | {
             "excess_weight": 0,  # Budgets have prices of their own.
             "price_floor": pricing.floor * unit * spread(rng, tuning.PRICE_SPREAD),
-            "price_rise": haste * pricing.rise * unit * spread(rng, tuning.PRICE_SPREAD),
-            "price_interest": tuning.STAFFED_INTEREST * self._scale.staffing,
+            "price_rise": pricing.rise * unit * spread(rng, tuning.PRICE_SPREAD),
+            "price_interest": tuning.STAFFED_INTEREST * staffing,
+            "price_interval": tuning.TRIALS_PER_REPRICING * tuning.STAFFED_INTERVAL**staffing,
             "stride": pricing.stride * self._scale.duration / self._scale.grain * spread(rng, tuning.STRIDE_SPREAD),
         }
         if aim.mode_cap == aim.origin.mode_cost == 0:
@@ -92,6 +95,7 @@ class Director:
             time_share=tuning.MOST_OF_THE_TIME,
             afresh=self._is_opening or rng.random() < pricing.afresh_share,
             price_growth=pricing.growth,
+            overtime=tuning.STAFFED_OVERTIME * staffing * is_adopted,
         )
 
     def _polish(self, aim: Aim, moves: float) -> Episode:

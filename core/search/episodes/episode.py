@@ -24,6 +24,7 @@ class Episode(NamedTuple):
     time_share: float = 1.0  # The most that it may take of the time that is left.
     afresh: bool = False  # A priced one may begin from the baseline itself,
     price_growth: float = 1.0  # and its prices rise faster by this factor at its end.
+    overtime: float = 0  # While it has met no plan, it goes on for up to so many times its length.
 
     def length(self, moved: int) -> int:
         most = tuning.MOST_PRICED_JOBS if self.kind in ("priced", "sweep") else tuning.MOST_JOBS_COUNTED

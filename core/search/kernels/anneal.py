@@ -19,7 +19,8 @@ from rebaseline.core.search.kernels.machine.random_numbers import exponential, u
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.modes.switching import added_area, switch_modes
 from rebaseline.core.search.kernels.priced.moves import try_priced
-from rebaseline.core.search.kernels.priced.prices import is_overloaded, is_repricing_due, reprice
+from rebaseline.core.search.kernels.priced.overloads import is_overloaded
+from rebaseline.core.search.kernels.priced.prices import is_repricing_due, reprice
 from rebaseline.core.search.kernels.ripple.moves import begin_ripple, graft, move_starts, pick_job, place_switched
 from rebaseline.core.search.kernels.ripple.propagation import ripple, undo_ripple
 from rebaseline.core.search.kernels.schedule.archive import offer
@@ -69,6 +70,7 @@ def anneal_by_price(
             reprice(s)
         for _ in range(tuning.TRIALS_PER_MOVE):
             if try_priced(s, temperature) and s.costs.excess <= archive.front.fault and not is_overloaded(s):
+                s.priced.market.has_plan = 1
                 offer(s, archive)
     take_baton(s)
     return tried

@@ -76,6 +76,7 @@ class Schedule(NamedTuple):
 
     free: Array  # Spare capacity, by resource and period.
     extras: Array  # Likewise, what a unit too many costs above the floor.
+    tolls: Array  # Likewise, what every unit pays a share of. Where no mode has needs, it is `extras` itself.
     starting: Array  # Likewise, the first of the uses that start there.
     chains: Array  # Per use: the others that start with it.
     left: Array  # Per budget.
@@ -153,16 +154,17 @@ _MARKET = record(
     listed troubled  # How much of `cells` and of `troubled` is filled.
     witness  # The place in `cells` where an overload was last seen.
     countdown  # Trials until prices change.
+    has_plan  # The episode has met a state with no overload.
     """
 )
 # With a copy of what a use says of its resource, since the use itself may pass to another when a crew changes.
-_CELL = record("cell row longest", "share")
+_CELL = np.dtype([("cell", "i4"), ("row", "i4"), ("longest", "i4"), ("share", "f8")], align=True)
 _MOST_TROUBLED = 4096
 
 
 class PricedScratch(NamedTuple):
     market: Record
-    cells: Array  # Those with an extra, which include all that are overloaded.
+    cells: Array  # Those with a toll, which include all that are overloaded.
     budget_extras: Array
     troubled: Array  # Jobs that were in an overload when prices last changed.
     pushed: Array
@@ -199,6 +201,7 @@ SETTINGS = record(
     """
     mode_cap
     grain  # The periods in a step: about a day, where periods are far shorter than jobs.
+    price_interval  # The fewest trials between two changes of prices.
     first_swept end_swept  # The places that list moves sweep. With none, they go to the jobs that have moved.
     """,
     """
@@ -333,7 +336,9 @@ def _empty_schedule(problem: Problem, uses: int) -> Schedule:
     sets[:, 0, -1] = 0
     starting, chains = np.full(len(free), NONE, np.int32), np.zeros(uses, _CHAIN)
     extras = np.zeros(len(free), np.float32)
-    return Schedule(free, extras, starting, chains, problem.budgets["left"].copy(), ends, problem.order.copy(), sets)
+    tolls = np.zeros(len(free), np.float32) if len(problem.hands) else extras
+    left, order = problem.budgets["left"].copy(), problem.order.copy()
+    return Schedule(free, extras, tolls, starting, chains, left, ends, order, sets)
 
 
 def new_whole_scratch(problem: Problem) -> WholeScratch:

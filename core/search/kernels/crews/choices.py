@@ -79,6 +79,7 @@ def _draw(s: Search, job: Record, template: int, start: int) -> None:
         s.problem.modes[template].duration,
     )
     start = max(0, min(start, s.problem.horizon))
+    free, extras, tolls = s.schedule.free, s.schedule.extras, s.schedule.tolls
     for index in range(way.first_hand, way.end_hand):
         hand = hands[index]
         use, finish = hand.given.use, min(s.problem.horizon, finish_of(s.problem, _probe(s, template, hand), start))
@@ -86,7 +87,7 @@ def _draw(s: Search, job: Record, template: int, start: int) -> None:
         floor = max(unit, s.settings.price_floor) * use.share
         for first in range(start, finish, LANES):
             cell, count = use.row + first, finish - first
-            hand.cost += shortfall_price(s.schedule.free, cell, count, use.units, s.schedule.extras, floor, tuning.TOLL)
+            hand.cost += shortfall_price(free, cell, count, use.units, extras, floor, tolls, tuning.TOLL)
     hold(s, own, job.start, job.finish, job.booked != NONE)
     match(s.crews, way)
     take(s, job, _draft(s, template))

@@ -57,8 +57,10 @@ def subtract(_: Any, cells: Any, first: Any, count: Any, units: Any) -> Any:
 
 
 @intrinsic
-def shortfall_price(_: Any, cells: Any, first: Any, count: Any, units: Any, extras: Any, floor: Any, toll: Any) -> Any:
-    """For up to LANES cells, the sum of `(floor + extra) × the units that do not fit + toll × extra × units`."""
+def shortfall_price(
+    _: Any, cells: Any, first: Any, count: Any, units: Any, extras: Any, floor: Any, tolls: Any, rate: Any
+) -> Any:
+    """For up to LANES cells, the sum of `(floor + extra) × the units that do not fit + rate × toll × units`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         real, whole = ir.FloatType(), ir.VectorType(_I32, LANES)
@@ -71,14 +73,16 @@ def shortfall_price(_: Any, cells: Any, first: Any, count: Any, units: Any, extr
             one = builder.insert_element(reals(ir.Undefined), builder.fptrunc(value, real), _I32(0))
             return builder.shuffle_vector(one, reals(ir.Undefined), zero)
 
+        def load(argument: int) -> Any:
+            data = context.make_array(signature.args[argument])(context, builder, args[argument]).data
+            return builder.load(builder.bitcast(builder.gep(data, [args[1]]), reals.as_pointer()), align=4)
+
         free = builder.load(_cells(context, builder, signature, args, LANES), align=4)
-        data = context.make_array(signature.args[4])(context, builder, args[4]).data
-        extra = builder.load(builder.bitcast(builder.gep(data, [args[1]]), reals.as_pointer()), align=4)
         inside = builder.icmp_signed("<", whole(list(range(LANES))), _spread(builder, args[2], LANES))
         wanted = builder.select(inside, _spread(builder, args[3], LANES), zero)
         missing = builder.sitofp(at_least_zero(builder.sub(wanted, at_least_zero(free))), reals)
-        tolled = builder.fmul(builder.fmul(builder.sitofp(wanted, reals), spread(args[6])), extra)
-        prices = builder.fadd(builder.fmul(missing, builder.fadd(extra, spread(args[5]))), tolled)
+        tolled = builder.fmul(builder.fmul(builder.sitofp(wanted, reals), spread(args[7])), load(6))
+        prices = builder.fadd(builder.fmul(missing, builder.fadd(load(4), spread(args[5]))), tolled)
         # Summed by halves, in a fixed order, so that every CPU gives the same result.
         width = LANES
         while (width := width // 2) >= 1:
@@ -86,7 +90,8 @@ def shortfall_price(_: Any, cells: Any, first: Any, count: Any, units: Any, extr
             prices = builder.fadd(prices, builder.shuffle_vector(prices, reals(ir.Undefined), mask))
         return builder.fpext(builder.extract_element(prices, _I32(0)), ir.DoubleType())
 
-    return types.float64(cells, types.int64, types.int64, types.int64, extras, types.float64, types.float64), emit
+    whole, real = types.int64, types.float64
+    return real(cells, whole, whole, whole, extras, real, tolls, real), emit
 
 
 @intrinsic

@@ -6,31 +6,32 @@ from rebaseline.core.search.kernels.crews.slots import take
 from rebaseline.core.search.kernels.machine.jit import entry, inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.machine.references import by_reference
-from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowest_bit, shortfall_price
+from rebaseline.core.search.kernels.machine.vector import LANES, shortfall_price
+from rebaseline.core.search.kernels.priced.overloads import TRACE, list_cell, list_overloads, trouble, trouble_holders
 from rebaseline.core.search.kernels.schedule.ledger import (
     account,
     account_projects,
     begin_move,
     keep_move,
+    template_of,
     touch,
 )
-from rebaseline.core.search.kernels.schedule.profile import book, start_bits, unbook
+from rebaseline.core.search.kernels.schedule.profile import book, unbook
 from rebaseline.core.search.kernels.schedule.timing import earliest_start, finish_of, next_working
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
-
-_LISTED = 1e-20  # An extra that only marks its cell as listed.
 
 
 @inlined
 def price_of(s: Search, mode: Record, start: int, finish: int) -> float:
     """Of adding a mode's load to what is held now. A toll on dear periods clears them before they overflow."""
-    total, free, extras = 0.0, s.schedule.free, s.schedule.extras
+    total, free, extras, tolls = 0.0, s.schedule.free, s.schedule.extras, s.schedule.tolls
     for index in range(mode.first_use, mode.end_use):
         use, first = s.problem.uses[index], start
         floor = s.settings.price_floor * use.share
         while True:
-            total += shortfall_price(free, use.row + first, finish - first, use.units, extras, floor, tuning.TOLL)
+            cell = use.row + first
+            total += shortfall_price(free, cell, finish - first, use.units, extras, floor, tolls, tuning.TOLL)
             first += LANES
             if first >= finish:
                 break
@@ -44,55 +45,6 @@ def budget_price(s: Search, budget: int) -> float:
 
 
 @inlined
-def list_overloads(s: Search, job: Record) -> None:
-    mode, market = s.problem.modes[job.mode], s.priced.market
-    for index in range(mode.first_use, mode.end_use):
-        use = s.problem.uses[index]
-        for first in range(job.start, job.finish, 2 * LANES):
-            short = ~at_least(s.schedule.free, use.row + first, 0) & ((1 << min(2 * LANES, job.finish - first)) - 1)
-            while short:
-                cell = use.row + first + lowest_bit(short)
-                short &= short - 1
-                if s.schedule.extras[cell] == 0:
-                    s.schedule.extras[cell] = _LISTED
-                    listed = s.priced.cells[market.listed]
-                    listed.cell, listed.row, listed.longest, listed.share = cell, use.row, use.longest, use.share
-                    market.listed += 1
-
-
-@inlined
-def is_overloaded(s: Search) -> bool:
-    market, cells = s.priced.market, s.priced.cells
-    if market.witness < market.listed and s.schedule.free[cells[market.witness].cell] < 0:
-        return True
-    for place in range(market.listed - 1, -1, -1):
-        if s.schedule.free[cells[place].cell] < 0:
-            market.witness = place
-            return True
-    return False
-
-
-@inlined
-def _trouble(s: Search, index: int) -> None:
-    if s.priced.market.troubled < len(s.priced.troubled):
-        s.priced.troubled[s.priced.market.troubled] = index
-        s.priced.market.troubled += 1
-
-
-@inlined
-def _trouble_holders(s: Search, use: Record, period: int) -> None:
-    for first in range(max(0, period - use.longest + 1), period + 1, 2 * LANES):
-        busy = start_bits(s, use, first, period + 1)
-        while busy:
-            holder = s.schedule.starting[use.row + first + lowest_bit(busy)]
-            busy &= busy - 1
-            while holder != NONE:
-                if s.jobs[s.problem.uses[holder].job].finish > period:
-                    _trouble(s, s.problem.uses[holder].job)
-                holder = s.schedule.chains[holder].next
-
-
-@inlined
 def is_repricing_due(s: Search) -> bool:
     """Asked once for each move."""
     s.priced.market.countdown -= tuning.TRIALS_PER_MOVE
@@ -100,33 +52,65 @@ def is_repricing_due(s: Search) -> bool:
 
 
 @kernel
+def _toll_colleagues(s: Search, job: Record, overload: Record, step: float) -> None:
+    """While nobody is free to take over from the overloaded resource, all who could are tolled, up to a grain's end.
+
+    Otherwise the overload would go round them all, and each one's price would have to rise before any job made room.
+    """
+    if job.slot == NONE:
+        return
+    way, seats = s.crews.ways[template_of(s, job)], 0
+    hands, free = s.crews.hands, s.schedule.free
+    for index in range(way.first_hand, way.end_hand):
+        seats |= hands[index].given.seats * (hands[index].given.use.row == overload.row)
+    first = overload.cell - overload.row
+    for period in range(first, min(s.problem.horizon, first + s.settings.grain - overload.cell % s.settings.grain)):
+        is_short = free[overload.row + period] < 0
+        for index in range(way.first_hand, way.end_hand):
+            hand = hands[index].given
+            is_short &= not hand.seats & seats or free[hand.use.row + period] < hand.use.units
+        for index in range(way.first_hand, way.end_hand if is_short else 0):
+            hand = hands[index].given
+            if hand.seats & seats and hand.unit == 1:
+                cell = hand.use.row + period
+                list_cell(s, hand.use, cell)
+                s.schedule.tolls[cell] += tuning.COLLEAGUE_TOLL * step * hand.use.share / overload.share
+
+
+@kernel
 def reprice(s: Search) -> None:
-    market, cells, extras = s.priced.market, s.priced.cells, s.schedule.extras
+    market, cells, extras, tolls = s.priced.market, s.priced.cells, s.schedule.extras, s.schedule.tolls
     rise, grain = s.settings.price_rise, s.settings.grain
     market.troubled = 0
     for budget in range(len(s.problem.budgets)):
         own = s.problem.budgets[budget]
         if s.schedule.left[budget] >= 0:
-            s.priced.budget_extras[budget] *= tuning.PRICE_DECAY * (s.priced.budget_extras[budget] > _LISTED)
+            s.priced.budget_extras[budget] *= tuning.PRICE_DECAY * (s.priced.budget_extras[budget] > TRACE)
             continue
         s.priced.budget_extras[budget] += tuning.BUDGET_RISE * grain * rise * own.share
         for _ in range(min(tuning.TROUBLED_PER_BUDGET, own.end_member - own.first_member)):
-            _trouble(s, s.problem.members[between(s.rng, own.first_member, own.end_member)])
+            trouble(s, s.problem.members[between(s.rng, own.first_member, own.end_member)])
     for place in range(market.listed - 1, -1, -1):
-        cell, use = cells[place].cell, cells[place]
+        listed = cells[place]
+        cell, share = listed.cell, listed.share
+        extra, toll = extras[cell], tolls[cell]
         if s.schedule.free[cell] < 0:
-            extras[cell] += s.settings.price_interest * min(extras[cell], s.settings.fault_weight)
-            extras[cell] += rise * use.share * (tuning.LEAST_RISE - s.schedule.free[cell] * use.share)
+            step = s.settings.price_interest * min(extra, s.settings.fault_weight)
+            step += rise * share * (tuning.LEAST_RISE - s.schedule.free[cell] * share)
+            extras[cell], tolls[cell] = extra + step, toll + step
             if grain == 1 or cell % grain == 0 or s.schedule.free[cell - 1] >= 0:
-                _trouble_holders(s, use, cell - use.row)
-        elif extras[cell] > tuning.NEGLIGIBLE_EXTRA * s.settings.price_floor * use.share:
-            extras[cell] *= tuning.PRICE_DECAY
+                first = market.troubled
+                trouble_holders(s, listed, cell - listed.row)
+                if len(s.crews.hands) and market.troubled > first:
+                    _toll_colleagues(s, s.jobs[s.priced.troubled[between(s.rng, first, market.troubled)]], listed, step)
+        elif toll > tuning.NEGLIGIBLE_EXTRA * s.settings.price_floor * share:
+            extras[cell], tolls[cell] = extra * tuning.PRICE_DECAY * (extra > TRACE), toll * tuning.PRICE_DECAY
         else:
-            extras[cell] = 0
+            extras[cell] = tolls[cell] = 0
             market.listed -= 1
             cells[place] = cells[market.listed]
     # Counted in grains, so that prices change as often in hours as in days.
-    market.countdown = max(tuning.TRIALS_PER_REPRICING, (market.listed // grain + market.troubled) // 2)
+    market.countdown = max(s.settings.price_interval, (market.listed // grain + market.troubled) // 2)
 
 
 @entry
@@ -138,10 +122,10 @@ def begin_pricing(search: Search, afresh: bool) -> bool:
     s = by_reference(search)
     market, fits = s.priced.market, True
     for place in range(market.listed):
-        s.schedule.extras[s.priced.cells[place].cell] = 0
+        s.schedule.extras[s.priced.cells[place].cell] = s.schedule.tolls[s.priced.cells[place].cell] = 0
     for budget in range(len(s.problem.budgets)):
         s.priced.budget_extras[budget] = 0
-    market.listed = market.troubled = market.countdown = 0
+    market.listed = market.troubled = market.countdown = market.has_plan = 0
     begin_move(s)
     for index in range(len(s.jobs) if afresh else 0):
         job = s.jobs[index]

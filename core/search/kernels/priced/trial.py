@@ -2,7 +2,8 @@
 
 from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.priced.prices import budget_price, list_overloads, price_of
+from rebaseline.core.search.kernels.priced.overloads import list_overloads
+from rebaseline.core.search.kernels.priced.prices import budget_price, price_of
 from rebaseline.core.search.kernels.schedule.ledger import (
     account,
     account_projects,
