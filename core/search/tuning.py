@@ -117,7 +117,7 @@ FEWEST_PARTNER_TRIES, MOST_PARTNER_TRIES = 3, 11
 BUDGET_TRIES, BUDGET_NOISE_SHARE, BUDGET_NOISE = 8, 0.1, 4  # In the walk to a first choice of modes.
 
 # The upper level: crews.
-SAME_MODE_SHARE, REPLACE_ONE_SHARE = 0.65, 0.25  # Of the mode moves of a job with needs; and of those.
+SAME_MODE_SHARE, REPLACE_ONE_SHARE = 0.7, 0.3  # Of the mode moves of a job with needs; and of those.
 CREW_HEAT = 0.6
 RESTAFFED_KEEPS_START = 0.65  # As PRICED_KEEPS_START.
 URGENCY = 3  # What a job in a list move typically pays in fees to end a period sooner.
