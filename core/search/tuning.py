@@ -39,7 +39,7 @@ STARTS_ONLY_LENGTH = 0.25
 
 # Steps. Where jobs last many periods, as in a calendar of hours, a step is a grain of several.
 FEWEST_GRAINS, LEAST_LONG_GRAIN = 2.5, 6  # In a typical duration; and in periods, below which the grain stays 1.
-GRAIN_SLACK = 0.15  # A longer grain may fit this share of the durations fewer. Twice a day fits half of them by chance.
+GRAIN_SLACK = 0.15  # A longer grain may fit this share of the durations fewer. Two days fit half of them by chance.
 FINE_STEPS = 2  # Their share, over that of the durations that are no whole number of grains.
 
 # Waves.

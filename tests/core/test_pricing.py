@@ -85,7 +85,7 @@ def test_colleagues_are_tolled_only_in_periods_with_an_overload_and_only_until_t
 
 @pytest.mark.parametrize(("has_hours", "is_ragged"), [(False, False), (True, False), (True, True)])
 def test_a_short_search_absorbs_the_disruption_of_a_tight_shop(tight_shop, has_hours, is_ragged):
-    """An episode that ends in overloads leaves a delay through the whole plan, at a third of right-shift or more."""
+    """An episode that ends in overloads leaves a delay through the whole plan, at a sixth of right-shift or more."""
     case = in_hours(tight_shop, is_ragged) if has_hours else tight_shop
     (shifted,) = Repair(amend(case.factory, case.events)).conclude([], SearchReport()).plans
     for seed in range(4):

@@ -93,11 +93,12 @@ def reprice(s: Search) -> None:
     for place in range(market.listed - 1, -1, -1):
         listed = cells[place]
         cell, share = listed.cell, listed.share
-        extra, toll = extras[cell], tolls[cell]
+        extra, toll = extras[cell], tolls[cell]  # Both are read first, since they may be the same array.
         if s.schedule.free[cell] < 0:
             step = s.settings.price_interest * min(extra, s.settings.fault_weight)
             step += rise * share * (tuning.LEAST_RISE - s.schedule.free[cell] * share)
             extras[cell], tolls[cell] = extra + step, toll + step
+            # Once in each grain of an overload, so that hours take no more looking than days.
             if grain == 1 or cell % grain == 0 or s.schedule.free[cell - 1] >= 0:
                 first = market.troubled
                 trouble_holders(s, listed, cell - listed.row)
