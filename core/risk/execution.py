@@ -12,7 +12,7 @@ from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.risk.report import Hazards, Run
+from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto, tuning
 from rebaseline.core.search.episodes.episode import STAY, Episode, Scale
@@ -40,12 +40,17 @@ class Simulation:
             raise ConflictError(str(error)) from None
         self.hazards, self.weights = hazards, [float(weight) for weight in pareto.weights_of(factory.policy)]
         self.sds = np.array([work.job.duration_sd for work in self.encoding.jobs])
+        self.spread = spread_of(factory, hazards)
         self.fees = np.array([cents(mode.switch_cost) if mode else 0 for mode in self.encoding.modes], np.int64)
         self.reassign_fees = np.array([cents(work.job.reassign_cost) for work in self.encoding.jobs], np.int64)
-        self.fixed_finishes = np.array(
-            [self.encoding.reserved.fixed_finish.get(own.id, 0) for own in factory.projects], np.int64
-        )
-        self.dues = np.array([FAR if own.due is None else own.due for own in factory.projects], np.int64)
+        # Finishes and due dates go by project, and then by dated job.
+        dated, movable = dated_jobs(factory), {work.key: index for index, work in enumerate(self.encoding.jobs)}
+        fixed = [self.encoding.reserved.fixed_finish.get(own.id, 0) for own in factory.projects]
+        self.fixed_finishes = np.array(fixed + [own.planned for own in dated], np.int64)
+        dues = [FAR if own.due is None else own.due for own in factory.projects]
+        self.dues = np.array(dues + [own.due for own in dated], np.int64)
+        moving = [(place, movable[own.key]) for place, own in enumerate(dated, len(fixed)) if own.key in movable]
+        self.dated_places, self.dated_jobs = np.array(moving, np.int64).reshape(-1, 2).T
         self._horizon = self.encoding.horizons()[0] + 50
         self._problem = self.encoding.problem(self._horizon)
         for work, job in zip(self.encoding.jobs, self._problem.jobs, strict=True):
@@ -77,13 +82,12 @@ class _Execution:
             np.random.default_rng([simulation.hazards.seed, number]),
             self._modes["duration"][self._jobs["opening_mode"]],
         )
-        self._factors, self._late = (
-            own[0] for own in draw_trouble(rng, durations, simulation.sds, simulation.hazards, 1)
-        )
+        sds = np.where(simulation.sds > 0, simulation.sds, simulation.spread * durations)
+        self._factors, self._late = (own[0] for own in draw_trouble(rng, durations, sds, simulation.hazards, 1))
         self._open = np.ones(len(self._jobs), bool)
         self._finishes = np.array([self._finish(index) for index in range(len(self._jobs))], np.int64)
         self._cost = 0
-        self._blamed: list[tuple[int, Array]] = []  # A job, and the projects that it made later.
+        self._blamed: list[tuple[int, Array]] = []  # A job, and the finishes that it made later.
 
     def _finish(self, index: int, overrun: int = 0) -> int:
         situation, work, column = self._encoding.situation, self._encoding.jobs[index], self._plan[:, index].tolist()
@@ -93,9 +97,11 @@ class _Execution:
         duration = max(0, work.duration(stretch.mode, stretch.start) + overrun)
         return situation.availability.finish(stretch.mode, stretch.start, duration) - situation.now
 
-    def _project_finishes(self) -> Array:
-        finishes = self._simulation.fixed_finishes.copy()
-        np.maximum.at(finishes, self._jobs["project"], self._finishes + self._encoding.situation.now)
+    def _watched_finishes(self) -> Array:
+        simulation, own = self._simulation, self._finishes + self._encoding.situation.now
+        finishes = simulation.fixed_finishes.copy()
+        np.maximum.at(finishes, self._jobs["project"], own)
+        finishes[simulation.dated_places] = own[simulation.dated_jobs]
         return finishes
 
     def carry_out(self) -> Run | None:
@@ -105,7 +111,7 @@ class _Execution:
             self._simulation.give_way()
             now = int(jobs["base_start"][self._open].min())
             due_now = np.flatnonzero(self._open & (jobs["base_start"] == now))
-            before = self._project_finishes()
+            before = self._watched_finishes()
             if self._late[due_now].any():
                 trouble = self._late[due_now]
                 jobs["min_start"][due_now] = np.maximum(jobs["min_start"][due_now], now + trouble)
@@ -118,9 +124,9 @@ class _Execution:
                 return None
             if trouble.max() > 0:
                 self._blamed.append(
-                    (int(due_now[trouble.argmax()]), self._project_finishes() > np.maximum(before, dues))
+                    (int(due_now[trouble.argmax()]), self._watched_finishes() > np.maximum(before, dues))
                 )
-        finishes = self._project_finishes()
+        finishes = self._watched_finishes()
         culprits = {self._encoding.jobs[index].key for index, hit in self._blamed if (hit & (finishes > dues)).any()}
         return Run(self._cost / 100, finishes.tolist(), sorted(culprits))
 

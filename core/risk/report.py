@@ -11,8 +11,10 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.errors import ConflictError, TooLargeError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
 
+DEFAULT_SPREAD = 0.2
 _MOST_CULPRITS = 10
 
 
@@ -23,14 +25,21 @@ class Hazards(Model):
     seed: int = Field(0, ge=0, le=2**32)
     supply_chance: float = Field(0.03, ge=0, le=1, description="The chance that a job's parts are late.")
     supply_delay: int = Field(5, ge=1, le=1000, description="By how many periods at most. Each length is as likely.")
+    spread: float | None = Field(
+        None,
+        ge=0,
+        le=2,
+        description="For jobs with no `duration_sd`: their deviation, as a share of their duration. "
+        f"Default: {DEFAULT_SPREAD} if no open job has a `duration_sd`, else 0.",
+    )
 
 
 class Run(NamedTuple):
-    """One simulated execution. The lists go by project, in the factory's order."""
+    """One simulated execution."""
 
     cost: float  # Of all its repairs: moved starts and switched modes.
-    finishes: list[int]
-    culprits: list[tuple[str, str]]  # The jobs whose trouble pushed a project further past its due date.
+    finishes: list[int]  # Of the factory's projects, and then of its `dated_jobs`.
+    culprits: list[tuple[str, str]]  # The jobs whose trouble pushed a project or a job further past its due date.
 
 
 class ProjectRisk(Model):
@@ -38,7 +47,20 @@ class ProjectRisk(Model):
     name: str | None = None
     due: int | None = None
     planned: int = Field(description="Its finish in the baseline.")
-    on_time: float | None = Field(None, description="The chance of meeting the due date.")
+    on_time: float | None = Field(
+        None, description="The chance of meeting its due date, and those of all its unfinished jobs."
+    )
+    p50: int
+    p90: int
+
+
+class JobRisk(Model):
+    project: str
+    job: str
+    name: str | None = None
+    due: int
+    planned: int = Field(description="Its finish in the baseline.")
+    on_time: float = Field(description="The chance of meeting the due date.")
     p50: int
     p90: int
 
@@ -47,16 +69,44 @@ class Culprit(Model):
     project: str
     job: str
     name: str | None = None
-    share: float = Field(description="The share of runs in which it made a project late, or later.")
+    share: float = Field(description="The share of runs in which it made a project or a job late, or later.")
 
 
 class Risk(Model):
     factory: str
     version: int | None = None
     hazards: Hazards
+    spread: float | None = Field(None, description="The one that was used, if any job went by it.")
     mean_repair_cost: float
     projects: list[ProjectRisk]
+    jobs: list[JobRisk] = Field([], description="Those that have a due date of their own.")
     culprits: list[Culprit]
+
+
+class Dated(NamedTuple):
+    key: Key
+    due: int
+    planned: int
+
+
+def dated_jobs(factory: Factory) -> list[Dated]:
+    """Jobs on hold are left out, since they are not late."""
+    rows, held = factory.rows_by_job(), {own.id for own in factory.projects if own.is_held}
+    dated = (
+        Dated(key, job.due, rows[key][-1].finish or 0)
+        for project, job in factory.jobs()
+        if job.due is not None and (key := (project.id, job.id)) in rows
+    )
+    return [own for own in dated if own.key[0] not in held]
+
+
+def spread_of(factory: Factory, hazards: Hazards) -> float:
+    """The share of its duration by which an open job with no `duration_sd` varies; 0 if there is no such job."""
+    ahead = {(row.project, row.job) for row in factory.baseline or () if factory.now <= row.start != row.finish}
+    sds = [job.duration_sd for project, job in factory.jobs() if (project.id, job.id) in ahead]
+    if all(sds):
+        return 0
+    return hazards.spread if hazards.spread is not None else 0 if any(sds) else DEFAULT_SPREAD
 
 
 def runs_per_task(factory: Factory) -> int:
@@ -70,28 +120,54 @@ def runs_per_task(factory: Factory) -> int:
 
 
 def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
-    planned = project_finishes(factory.baseline or [])
-    projects = []
-    for index, project in enumerate(factory.projects):
-        finishes, due = sorted(run.finishes[index] for run in runs), project.due
-        projects.append(
-            ProjectRisk(
-                project=project.id,
-                name=project.name,
+    planned, names = (
+        project_finishes(factory.baseline or []),
+        {(own.id, job.id): job.name for own, job in factory.jobs()},
+    )
+    # For each project, the dates that are still at stake, by their places in a run.
+    stakes = {own.id: {} if own.due is None else {place: own.due} for place, own in enumerate(factory.projects)}
+
+    def chance(dues: dict[int, int]) -> float:
+        return sum(all(run.finishes[place] <= due for place, due in dues.items()) for run in runs) / len(runs)
+
+    def quantiles(place: int) -> dict[str, int]:
+        finishes = sorted(run.finishes[place] for run in runs)
+        return {f"p{share}": finishes[math.ceil(share * len(runs) / 100) - 1] for share in (50, 90)}
+
+    jobs = []
+    for place, (key, due, finish) in enumerate(dated_jobs(factory), len(factory.projects)):
+        jobs.append(
+            JobRisk(
+                project=key[0],
+                job=key[1],
+                name=names[key],
                 due=due,
-                planned=planned.get(project.id, 0),
-                on_time=None if due is None else sum(finish <= due for finish in finishes) / len(runs),
-                p50=finishes[math.ceil(0.5 * len(runs)) - 1],
-                p90=finishes[math.ceil(0.9 * len(runs)) - 1],
+                planned=finish,
+                on_time=chance({place: due}),
+                **quantiles(place),
             )
         )
-    names = {(project.id, job.id): job.name for project, job in factory.jobs()}
+        if finish > factory.now:
+            stakes[key[0]][place] = due
+    projects = [
+        ProjectRisk(
+            project=own.id,
+            name=own.name,
+            due=own.due,
+            planned=planned.get(own.id, 0),
+            on_time=chance(stakes[own.id]) if stakes[own.id] else None,
+            **quantiles(place),
+        )
+        for place, own in enumerate(factory.projects)
+    ]
     blamed = Counter((project, job) for run in runs for project, job in run.culprits).most_common(_MOST_CULPRITS)
     return Risk(
         factory=factory.id,
         version=factory.version,
         hazards=hazards,
+        spread=spread_of(factory, hazards) or None,
         mean_repair_cost=round(sum(run.cost for run in runs) / len(runs), 2),
         projects=projects,
+        jobs=jobs,
         culprits=[Culprit(project=key[0], job=key[1], name=names[key], share=n / len(runs)) for key, n in blamed],
     )

@@ -133,6 +133,12 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         metavar="N",
         help="by up to so many periods (default: 5)",
     )
+    add(
+        "--spread",
+        type=_number(float, 0, 2),
+        metavar="SHARE",
+        help="the deviation of a job with no duration_sd, over its duration (default: 0.2 if no open job has one)",
+    )
     summary = "gain time where there is some, moving as few jobs as can be"
     add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
     add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")

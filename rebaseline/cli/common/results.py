@@ -14,7 +14,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
-from rebaseline.core.risk.report import Risk
+from rebaseline.core.risk.report import JobRisk, ProjectRisk, Risk
 
 if TYPE_CHECKING:
     from rebaseline.producers.client import Client
@@ -209,24 +209,33 @@ def print_plan(result: Result, factory: Factory) -> None:
 
 def print_risk(risk: Risk, factory: Factory) -> None:
     say(f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; mean repair cost {risk.mean_repair_cost:g}")
+    if risk.spread:
+        say(f"Jobs with no duration_sd vary by {100 * risk.spread:g}% of their duration; --spread sets that.")
+    _print_chances("project", [(own.project, own) for own in risk.projects], factory)
+    if risk.jobs:
+        say("Jobs with a due date of their own:")
+        _print_chances("job", [(job_name((own.project, own.job)), own) for own in risk.jobs], factory)
+    if risk.culprits:
+        say("Jobs that most often cause lateness:")
+        print_table(("job", "runs "), ((f"{own.project}/{own.job}", f"{own.share:.0%}") for own in risk.culprits), "  ")
+
+
+def _print_chances(noun: str, named: Sequence[tuple[str, ProjectRisk | JobRisk]], factory: Factory) -> None:
     print_table(
-        ("project", "due ", "planned ", "on time ", "P50 ", "P90 "),
+        (noun, "due ", "planned ", "on time ", "P50 ", "P90 "),
         (
             (
-                own.project,
+                name,
                 "" if own.due is None else end_label(factory, own.due),
                 end_label(factory, own.planned),
                 "" if own.on_time is None else f"{own.on_time:.0%}",
                 end_label(factory, own.p50),
                 end_label(factory, own.p90),
             )
-            for own in risk.projects
+            for name, own in named
         ),
         "  ",
     )
-    if risk.culprits:
-        say("Jobs that most often cause lateness:")
-        print_table(("job", "runs "), ((f"{own.project}/{own.job}", f"{own.share:.0%}") for own in risk.culprits), "  ")
 
 
 def print_progress(progress: SearchProgress) -> None:
