@@ -31,6 +31,10 @@ def work_grid(work: WorkList) -> Grid:
     ]
 
 
+def _text(text: str) -> str:
+    return _CONTROL.sub(" ", text.replace("\r\n", "\n"))
+
+
 def calendar_feed(work: WorkList) -> bytes:
     """A row keeps its UID when it moves, so a subscriber's entry moves with it."""
     import icalendar
@@ -45,7 +49,7 @@ def calendar_feed(work: WorkList) -> bytes:
         return dt.date.fromisoformat(label) + dt.timedelta(days=end)
 
     feed = icalendar.Calendar(prodid="-//Rebaseline//Work list//EN", version="2.0")
-    feed.add("x-wr-calname", _CONTROL.sub(" ", work.name))
+    feed.add("x-wr-calname", icalendar.vText(" ".join(_text(work.name).split())))  # A title has one line.
     feed.add("x-published-ttl", "PT1H")
     for row in work.rows:
         identity = json.dumps([work.factory, row.resource, row.project, row.job, row.stretch])
@@ -58,8 +62,8 @@ def calendar_feed(work: WorkList) -> bytes:
             ("sequence", work.version),
             ("dtstart", moment(row.starts, False)),
             ("dtend", moment(row.ends, True)),
-            ("summary", _CONTROL.sub(" ", f"{who}{row.name} ({row.project_name})")),
-            ("description", _CONTROL.sub(" ", "\n".join(filter(None, details)))),
+            ("summary", _text(f"{who}{row.name} ({row.project_name})")),
+            ("description", _text("\n".join(filter(None, details)))),
         ):
             event.add(name, value)
         feed.add_component(event)
