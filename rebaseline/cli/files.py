@@ -61,14 +61,23 @@ def template(options: Namespace) -> None:
 def estimate(options: Namespace) -> None:
     factory = factory_of(options)
     with opened(options.past, options) as source:
-        factory, estimates = with_estimates(factory, read_past(source, factory))
+        factory, estimates = with_estimates(factory, read_past(source, factory), source.warnings)
     if options.out:
         saving.write_plan(factory, options.out, None, warn_of)
     if options.json:
         print_json([own._asdict() for own in estimates])
     else:
         rows = (
-            (own.job, own.mode, own.records, f"{own.mean:.2f}", "" if own.sd is None else f"{own.sd:.2f}")
+            (
+                own.job,
+                own.mode,
+                own.records,
+                f"{own.mean:.2f}",
+                "" if own.sd is None else f"{own.sd:.2f}",
+                own.elapsed or "",
+            )
             for own in estimates
         )
-        print_table(("job", "mode", "records ", "mean ", "deviation "), rows)
+        print_table(
+            ("job", "mode", "records ", "mean ", "deviation ", "elapsed" * any(own.elapsed for own in estimates)), rows
+        )

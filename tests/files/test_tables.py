@@ -246,8 +246,22 @@ def test_from_template_to_repaired_workbook(tmp_path):
 def test_estimates_from_past_jobs():
     past = "Task,Start,Finish\nBuild,2026-03-02,2026-03-06\nbuild,2026-03-06,2026-03-16\nBuild,2026-04-01,2026-04-13\n"
     own = parse_factory(workshop())
-    build = with_estimates(own, read_past(Source("past.csv", past.encode()), own))[0].projects[0].jobs[0]
+    build = with_estimates(own, read_past(Source("past.csv", past.encode()), own), [])[0].projects[0].jobs[0]
     assert (build.modes[0].duration, build.duration_sd, build.modes[1].duration) == (7, 2, 8)
+
+
+def test_estimates_keep_milestones_and_count_elapsed_time_by_the_clock():
+    jobs = [job("robot", 0), job("anodise", 14), job("cure", 1), job("fit", 2)]
+    jobs[1]["modes"][0]["elapsed"], jobs[2]["modes"][0]["elapsed"] = "days", "hours"
+    own = parse_factory(factory(jobs, [0] * 4, top={"calendar": {"start": "2027-03-01"}}))
+    past = (
+        "Job,Start,Finish,Duration\nrobot,2027-03-01,2027-03-01,\nanodise,2027-03-01,2027-03-12,\nanodise,,,2ew\n"
+        "cure,2027-03-01 15:00,2027-03-02 09:00,\ncure,,,3\nfit,2027-03-01,2027-03-01,\nfit,,,9ed\n"
+    )
+    estimated = with_estimates(own, read_past(Source("past.csv", past.encode()), own), notes := [])[0]
+    found = [(own.modes[0].duration, own.modes[0].elapsed, own.duration_sd) for _, own in estimated.jobs()]
+    assert found == [(0, None, 0), (13, "days", 1.01), (18, "hours", 0), (1, None, 0)]  # √2 days are 1.01 periods.
+    assert [note.rpartition(": ")[2] for note in notes] == ["cure", "fit"]
 
 
 PSPLIB = """jobs (incl. supersource/sink ):  4

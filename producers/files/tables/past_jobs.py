@@ -9,11 +9,33 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import MINUTES, Unit
 from rebaseline.producers.files.cells.values import day_of, read_id
+from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book, Record
 
-Durations = dict[tuple[str, str | None], list[float]]  # By job (in lower case) and mode.
+_NOT_ELAPSED = "records of working time are passed over for jobs in elapsed time; give dates, or a length such as 14ed"
+_NOT_WORKED = "records of elapsed time are passed over for jobs in working time"
+
+
+class Taken(NamedTuple):
+    """How long a past job took, as far as its record says."""
+
+    periods: float | None
+    minutes: float | None = None  # By the wall clock.
+    is_one_date: bool = False
+
+    def length_of(self, mode: Mode) -> float | None:
+        """In the mode's own unit."""
+        if self.is_one_date and not mode.duration:  # That is how a milestone is dated.
+            return 0
+        if mode.elapsed:
+            return None if self.minutes is None else self.minutes / MINUTES[mode.elapsed]
+        return self.periods
+
+
+Durations = dict[tuple[str, str | None], list[Taken]]  # By job (in lower case) and mode.
 
 
 class Estimate(NamedTuple):
@@ -22,6 +44,7 @@ class Estimate(NamedTuple):
     records: int
     mean: float
     sd: float | None  # None with only one record.
+    elapsed: Unit | None  # What the mean and the deviation count, if not periods.
 
 
 def read_past(source: Source, factory: Factory) -> Durations:
@@ -40,41 +63,58 @@ def read_past(source: Source, factory: Factory) -> Durations:
     return durations
 
 
-def _taken(record: Record, book: Book, calendar: Calendar | None) -> float | None:
+def _taken(record: Record, book: Book, calendar: Calendar | None) -> Taken | None:
     if "duration" in record.cells or "finish" not in record.table.columns:
-        return record.length("duration", book.cells.spread, True)
+        if elapsed := record.length("duration", book.cells.elapsed, True):
+            return Taken(None, max(0, elapsed.minutes))
+        periods = None if record.is_faulty else record.length("duration", book.cells.spread)
+        return None if periods is None else Taken(periods)
     start, finish = (record.get(name, book.cells.when, True) for name in ("start", "finish"))
+    minutes, is_one_date = None, start == finish
     if isinstance(start, dt.date) and isinstance(finish, dt.date):
+        minutes = max(0, (_moment(finish, True) - _moment(start, False)).total_seconds() / 60)
         first = dt.date(day_of(start).year, 1, 1)
         own = calendar.model_copy(update={"start": first}) if calendar else Calendar(start=first)
         start, finish = own.period_of(start), own.period_of(finish, end=True)
     if isinstance(start, int) and isinstance(finish, int) and finish >= start:
-        return finish - start
+        return Taken(finish - start, minutes, is_one_date)
     if start is not None and finish is not None:
         record.fault("finish", "should be no earlier than the start, and like it a date or a period")
     return None
 
 
-def with_estimates(factory: Factory, past: Durations) -> tuple[Factory, list[Estimate]]:
+def _moment(value: dt.date, end: bool) -> dt.datetime:
+    """By the wall clock. A date given for an end includes that day."""
+    if isinstance(value, dt.datetime):
+        return value.replace(tzinfo=None)
+    return dt.datetime.combine(value, dt.time()) + dt.timedelta(days=end)
+
+
+def with_estimates(factory: Factory, past: Durations, warnings: list[str]) -> tuple[Factory, list[Estimate]]:
     """Jobs that have not started are matched by id or name, in every project. Records with no mode are of the first."""
     estimates: dict[tuple[str, str], Estimate] = {}
-    started = {(row.project, row.job) for row in factory.baseline or [] if row.start < factory.now}
+    started, losses = {(row.project, row.job) for row in factory.baseline or [] if row.start < factory.now}, Losses()
+    per_minute = factory.calendar.per_week / MINUTES["weeks"] if factory.calendar else 0
 
     def estimated(job: Job) -> Job:
         modes: list[Mode] = []
         sd = None
         for mode in job.modes:
             names = dict.fromkeys(name.casefold() for name in (job.id, job.name) if name)
-            taken = [
-                own
+            lengths = [
+                own.length_of(mode)
                 for name in names
                 for key in (mode.id, None)[: 1 if modes else 2]
                 for own in past.get((name, key), [])
             ]
-            if taken and not mode.elapsed:  # The records count working time.
-                found = Estimate(job.id, mode.id, len(taken), fmean(taken), stdev(taken) if len(taken) > 1 else None)
+            if None in lengths:
+                losses.add(_NOT_ELAPSED if mode.elapsed else _NOT_WORKED, job.id)
+            if taken := [own for own in lengths if own is not None]:
+                deviation = stdev(taken) if len(taken) > 1 else None
+                found = Estimate(job.id, mode.id, len(taken), fmean(taken), deviation, mode.elapsed)
                 estimates[job.id, mode.id] = found
-                sd = found.sd if sd is None else sd
+                if sd is None and deviation is not None:  # `duration_sd` counts periods.
+                    sd = deviation * MINUTES[mode.elapsed] * per_minute if mode.elapsed else deviation
                 mode = mode.model_copy(update={"duration": max(int(found.mean > 0), int(found.mean + 0.5))})
             modes.append(mode)
         return job.model_copy(update={"modes": modes, "duration_sd": job.duration_sd if sd is None else round(sd, 2)})
@@ -87,6 +127,7 @@ def with_estimates(factory: Factory, past: Durations) -> tuple[Factory, list[Est
         )
         for own in factory.projects
     ]
+    warnings += losses.warnings()
     if not estimates:
         raise InputError("none of its jobs matches the id or name of a job that has yet to start")
     return factory.model_copy(update={"projects": projects}), list(estimates.values())
