@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import count, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, indent
@@ -24,14 +24,22 @@ from rebaseline.producers.files.msproject.elements import add, document_bytes, f
 _DAY = 480  # Minutes, from 08:00 with no break.
 
 
+def _dated_part(factory: Factory, dated: Container[Key]) -> Factory:
+    """Without the jobs that are on hold or await their release, to which Project would give dates of its own."""
+    parts = ((own, [job for job in own.jobs if (own.id, job.id) in dated]) for own in factory.projects)
+    projects = [own.model_copy(update={"jobs": jobs}) for own, jobs in parts if jobs or not own.jobs]
+    return factory.model_copy(update={"projects": projects})
+
+
 class ProjectExport:
     def __init__(self, factory: Factory, warnings: list[str]) -> None:
-        self._factory, self._warnings, self._losses = factory, warnings, Losses()
+        self._warnings, self._losses = warnings, Losses()
         self._rows, self._availability = factory.rows_by_job(), Availability(factory)
-        if missing := [job_name((own.id, job.id)) for own, job in factory.jobs() if (own.id, job.id) not in self._rows]:
-            raise InputError(
-                f"job {missing[0]} has no start to export; plan or repair the factory, or resume its project"
-            )
+        for name in (job_name((own.id, job.id)) for own, job in factory.jobs() if (own.id, job.id) not in self._rows):
+            if factory.baseline is None:
+                raise InputError(f"job {name} has no start to export; plan the factory first")
+            self._losses.add("jobs that have no dates now are not written", name)
+        self._factory = factory = _dated_part(factory, self._rows)
         today = dt.date.today()
         self._calendar = factory.calendar or Calendar(start=today - dt.timedelta(today.weekday()))
         if factory.calendar is None:
@@ -188,7 +196,7 @@ class ProjectExport:
                 self._uids[project.id, job.id] = self._uids.get((project.id, job.id)) or next(self._spare_uids)
                 written.append((self._add_job(tasks, project, job), project, job))
         for task, project, job in written:
-            for before, kind, lag in job.links(project.id):
+            for before, kind, lag in (own for own in job.links(project.id) if own[0] in self._rows):
                 minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
                 fill_link(add(task, "PredecessorLink"), self._uids[before], kind, minutes)
             add(task, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=job.id)
