@@ -110,13 +110,14 @@ class Keeper:
                 )
         self.spans[key] = start, finish
         plain.setdefault("duration", 0)
-        if self._calendar and dates.day and start == finish > 0:
-            edge = "start" if self._calendar.date_of(start) == dates.day else "end"
-            is_either = self._calendar.date_of(start) == self._calendar.date_of(start - 1)
-            job |= given(dated_by=None if is_either or (edge == "end") == bool(job.get("after")) else edge)
         for holder, name in ((job, "ready"), (self._projects[key[0]], "release")):
             if self._bends_links and self._period(holder.get(name, 0)) > start:
                 holder[name] = start
+        if self._calendar and dates.day and start == finish > 0:
+            edge = "start" if self._calendar.date_of(start) == dates.day else "end"
+            is_either = self._calendar.date_of(start) == self._calendar.date_of(start - 1)
+            is_usually_end = bool(job.get("after")) and self._period(job.get("ready", 0)) != start  # As Job has it.
+            job |= given(dated_by=None if is_either or (edge == "end") == is_usually_end else edge)
         if "due" in job and "late_cost" not in job and self._period(job["due"], True) < finish:
             job["late_cost"] = 0
             self._losses.add(MISSED, dates.name)

@@ -46,7 +46,7 @@ class Side:
     def span(self, key: Key) -> tuple[Any, Any]:
         start, finish = self.periods(key)
         if start == finish:
-            return (self.moment(start, self.jobs[key].is_dated_by_end),) * 2
+            return (self.moment(start, self.jobs[key].closes_its_day(self.rows[key][0])),) * 2
         return self.moment(start), self.moment(finish, True)
 
     def mode(self, key: Key) -> Mode:
