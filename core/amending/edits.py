@@ -121,7 +121,7 @@ class _Merge:
         return {
             name: getattr(edited, name)
             for name in names.split()
-            if self._differs(f"{place}, {name}", *(getattr(own, name) for own in (base, edited, current)))
+            if self._differs(f"{place}, {name}", *(_as_written(getattr(own, name)) for own in (base, edited, current)))
         }
 
     def _is_new(self, place: str, key: K, base: Mapping[K, T], edited: Mapping[K, T], current: Mapping[K, T]) -> bool:
@@ -230,6 +230,8 @@ class _Merge:
         old, new = (own.get(key) for own in self._rows)
         if old and new and all(mode.id != old[0].mode for mode in edited.modes):  # The row had to name another.
             old = [old[0].model_copy(update={"mode": new[0].mode}), *old[1:]]
+        if old and new and self._is_only_dated_anew(base, old[0], edited, new[0]):
+            new = old
         if old and new and len(old) == len(new) and _placed(old) != _placed(new):
             if old[0].status or current.begun_report:
                 self.conflicts.append(
@@ -242,6 +244,17 @@ class _Merge:
             if not fields.get("assigned"):
                 fields.pop("assigned", None)
             self._emit("pin" if pins[1] else "unpin", **target, **fields)
+
+    def _is_only_dated_anew(self, base: Job, old: Row, edited: Job, new: Row) -> bool:
+        """Whether an edit of a milestone's job has made the date in its row mean the other end of that day."""
+        calendar = self._factories[1].calendar
+        return (
+            calendar is not None
+            and not calendar.is_timed
+            and (base.ready, base.is_dated_by_end) != (edited.ready, edited.is_dated_by_end)
+            and (old.mode, old.finish) == (new.mode, old.start)
+            and old.start - base.closes_its_day(old) == new.start - edited.closes_its_day(new)
+        )
 
     def _modes(self, place: str, *jobs: Job) -> list[Mode]:
         modes = [{mode.id: mode for mode in job.modes} for job in jobs]
@@ -288,6 +301,11 @@ class _Merge:
 
 def _placed(rows: list[Row]) -> list[tuple[str, int, Crew]]:
     return [(row.mode, row.start, row.crew) for row in rows]
+
+
+def _as_written(value: Any) -> Any:
+    """A table cannot tell an empty list from none, nor hold every digit of a float."""
+    return round(value, 9) if isinstance(value, float) else None if value == [] else value
 
 
 def _content(item: Model) -> Plain:

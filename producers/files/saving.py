@@ -108,11 +108,12 @@ def factory_bytes(
 ) -> bytes:
     if suffix == ".json":
         return factory.to_json(indent=1).encode() + b"\n"
-    factory = with_finishes(factory)[0]
     if suffix == ".xml":
         from rebaseline.producers.files.msproject.writing import ProjectExport
 
-        return ProjectExport(factory, notes).write()
+        return ProjectExport(with_finishes(factory)[0], notes).write()
+    if not factory.stale:  # Stale rows go out as they stand, or `update` would take the difference for an edit.
+        factory = with_finishes(factory)[0]
     grids, changes = Grids(factory), repaired.changes() if repaired else []
     own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
     if suffix != ".xlsx":

@@ -24,6 +24,7 @@ _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
 )
 _SEAT = re.compile(rf"({_QUOTED}|.+?)\s*[\[［【](.+)[\]］】]")
+_LEVEL = re.compile(rf"({_QUOTED}|.+?)(?: > |\Z)", re.DOTALL)
 _NOTHING = ("-", "none", "n/a", "无", "無")
 
 
@@ -122,6 +123,16 @@ def id_cell(name: str) -> str:
 
 def text_cell(text: str | None) -> str | None:
     return text if text is None or (text and read_text(text.strip()) == text) else quoted(text)
+
+
+def read_group(cell: Any) -> list[str]:
+    """Such as `Frame > Welding`, outermost first."""
+    return list(map(read_text, _LEVEL.findall(cell))) if isinstance(cell, str) else [read_text(cell)]
+
+
+def group_cell(group: list[str] | None) -> str | None:
+    levels = (quoted(own) if ">" in own or own[:1] == '"' else text_cell(own) or "" for own in group or ())
+    return " > ".join(levels) or None
 
 
 def _word(name: str) -> str:

@@ -14,7 +14,10 @@ from rebaseline.producers.files.source import Source
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 DELIMITED = (".csv", ".tsv", ".txt")
 # A spreadsheet would run text that begins like a formula. In CSV it is written with an apostrophe in front.
-FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
+FORMULA_LIKE = re.compile(r"'*\s*[=+\-@＝＋－＠\t\r]")
+# Reading tidies these characters out of a text file, so they are spelt as a workbook spells them: _x000D_.
+_CODE = "x(000D|0000|001A|FEFF|005F)_"
+_FRAGILE, _SPELT = re.compile(f"[\r\0\x1a\ufeff]|_(?={_CODE[:-1]})"), re.compile(f"_{_CODE}")
 _SECTION = re.compile(r"\[(.+)\]")
 _MOST_CELLS = 20_000_000
 _MOST_COLUMNS = 500  # Tables are never wider. A Gantt sheet is, but is not read.
@@ -34,6 +37,17 @@ class Sheet(NamedTuple):
 
     def place(self, row: int) -> str:
         return f"row {row}" if self.is_section else f"sheet {self.name}, row {row}"
+
+
+def spelt_out(text: str) -> str:
+    """For a CSV cell that is to be read again."""
+    return _FRAGILE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def _as_meant(cell: str) -> str:
+    if "_x" in cell:
+        cell = _SPELT.sub(lambda found: chr(int(found[1], 16)), cell)
+    return cell[1:] if cell[:1] == "'" and FORMULA_LIKE.match(cell) else cell
 
 
 def column_name(index: int) -> str:
@@ -161,9 +175,7 @@ def _delimited(source: Source) -> list[Sheet]:
             if row and (section := _SECTION.fullmatch(row[0].strip())) and not "".join(row[1:]).strip():
                 sheets.append(Sheet(section[1], [], number + 1, True))
             else:
-                sheets[-1].rows.append(
-                    [cell[1:] if cell[:1] == "'" and FORMULA_LIKE.match(cell) else cell for cell in row]
-                )
+                sheets[-1].rows.append(list(map(_as_meant, row)))
             if number > 20 * limits.JOBS:
                 raise TooLargeError(f"has more than the limit of {20 * limits.JOBS:,} rows")
     except csv.Error as error:

@@ -11,6 +11,7 @@ from typing import Any
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Key
+from rebaseline.producers.files.cells.lists import group_cell, read_group
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import day_of, narrow, quoted, read_flag, read_id, read_text
 from rebaseline.producers.files.fitting.outline import Outline, parents_by_level
@@ -80,7 +81,7 @@ class Entries:
             groups = [own.label for own in self.outline.above(entry)]
             cells, starts = entry.record.cells, [own.day("start") for own in self.outline.above(entry)]
             if groups:
-                cells["group"] = quoted(" > ".join([*filter(None, [entry.peek("group", read_text)]), *groups]))
+                cells["group"] = group_cell([*(entry.peek("group", read_group) or ()), *groups])
             if "start" not in cells and any(starts):
                 cells.setdefault("ready", max(filter(None, starts)))
 

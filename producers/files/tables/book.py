@@ -21,7 +21,6 @@ from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplifi
 
 T = TypeVar("T")
 _MOST_FAULTS, _MOST_LISTED = 100, 30
-_TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 # What a column is taken for in a table that has no column of the first name.
 _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "jobs": {
@@ -132,16 +131,13 @@ class Table:
             name in ("id", "type")
             and text.isascii()
             and " " not in text
-            and simplified(text) not in _TOTALS
+            and simplified(text) not in vocabulary.TOTALS
             and text[0] != "#"
         )
 
     @staticmethod
     def _is_total(row: list[Any]) -> bool:
-        first = next(cell for cell in row if cell != "")
-        return (
-            isinstance(first, str) and len(first) < 13 and first[:1] in "TtSsGg合总總" and simplified(first) in _TOTALS
-        )
+        return vocabulary.is_total(next(cell for cell in row if cell != ""))
 
 
 class Book:
@@ -157,7 +153,7 @@ class Book:
         sheets = [own for own in every if vocabulary.SHEETS.get(simplified(own.name)) != "derived"]
         self._is_own = any(vocabulary.SHEETS.get(simplified(own.name)) == "factory" for own in every)
         for sheet in sheets:
-            for part in _parts(sheet):
+            for part in [sheet] if self._is_own else _parts(sheet):
                 self._add(part, only)
         if "schedule" in self.tables and "jobs" not in self.tables:
             own = self.tables.pop("schedule")

@@ -13,7 +13,9 @@ from rebaseline.producers.files.cells.hours import read_exceptions, read_hours
 from rebaseline.producers.files.cells.lists import (
     AnyJobIds,
     JobIds,
+    crew_cell,
     id_cell,
+    read_group,
     read_links,
     read_names,
     read_uses,
@@ -29,7 +31,7 @@ from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplifi
 
 COLUMNS = (
     "id type at project job mode resource by durations ready capacity from until demand started finished "
-    "remaining percent not_started start due"
+    "remaining percent not_started start due assigned"
 )
 _NEW_WORK = {
     "job_added": "name duration after resources needs mode ready delay_cost advance_cost reassign_cost duration_sd",
@@ -38,7 +40,7 @@ _NEW_WORK = {
     "calendar_changed": "working_hours",
     "job_changed": "mode duration resources needs switch_cost",
 }
-_EDITED = "working_hours exceptions assigned group holidays workdays country timezone policy tracking"
+_EDITED = "working_hours exceptions group holidays workdays country timezone policy tracking"
 _KNOWN = f"{COLUMNS} before note data {_EDITED} {' '.join(_NEW_WORK.values())}"
 _NOTHING = ("none", "无", "無")  # In an edit, this clears the field.
 _IDS = ("id", "project", "job", "mode", "resource")
@@ -62,6 +64,7 @@ class EventTable:
         self._modes: dict[Key, list[Any]] = (
             {(own.id, job.id): job.modes for own, job in factory.jobs()} if factory else {}
         )
+        self._planned = {(row.project, row.job): row.mode for row in factory.baseline or ()} if factory else {}
         self._resources = {
             name.casefold(): own.id
             for own in (factory.resources if factory else ())
@@ -112,14 +115,14 @@ class EventTable:
         event |= given(by=self._change_of_length(event, record), hours=record.get("working_hours", read_hours))
         if kind == "due_change":
             event.setdefault("due", None)
+        if "assigned" in fields:
+            event |= self._people(event, record)
         if "data" in record.cells:
             event |= record.get("data", read_json_object) or {}
         elif kind == "job_added":
             event |= self._new_job(event, record)
         elif kind == "job_changed":
             event |= self._job_edits(event, record)
-        elif kind == "pin":
-            event |= self._pinned_people(event, record)
         elif kind == "resource_added":
             own = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
             event["resource"] = given(id=event.get("resource"), **own)
@@ -141,7 +144,7 @@ class EventTable:
     def _edit_readers(self) -> dict[str, Callable[[Any], Any]]:
         cells = self._cells
         readers: dict[str, Callable[[Any], Any]] = {
-            "group": lambda cell: read_text(cell).split(" > "), "release": cells.when, "duration_sd": cells.spread,
+            "group": read_group, "release": cells.when, "duration_sd": cells.spread,
             "kind": vocabulary.read_kind, "skills": read_names, "week": read_week,
             "policy": cells.policy, "tracking": simplified, "exceptions": lambda cell: read_exceptions(cell, cells),
         }  # fmt: skip
@@ -167,9 +170,11 @@ class EventTable:
             "needs": record.get("needs", lambda cell: read_uses(cell, skills, self._cells.count)),
         }
 
-    def _pinned_people(self, event: Plain, record: Record) -> Plain:
-        modes = self._modes_of(event)
-        needs = next((own for own in modes if own.get("id") == event.get("mode")), modes[0]).get("needs") or {}
+    def _people(self, event: Plain, record: Record) -> Plain:
+        """They fill the needs of the event's mode, or else of the one in the plan."""
+        modes, key = self._modes_of(event), (event.get("project", ""), event.get("job", ""))
+        mode = event.get("mode") or self._planned.get(key)
+        needs = next((own for own in modes if own.get("id") == mode), modes[0]).get("needs") or {}
         return given(
             assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills, self._resource_id))
         )
@@ -212,6 +217,8 @@ class EventTable:
 def _needs_json(kind: str, name: str, value: Any) -> bool:
     if value is None or value is False:
         return value is False or name in getattr(EVENT_TYPES[kind], "clearable", ())
+    if name == "assigned":
+        return not (value and all(value.values()))
     return name not in ("durations", "note") and (isinstance(value, dict | list) or name not in COLUMNS.split())
 
 
@@ -229,6 +236,7 @@ def event_rows(events: list[Plain]) -> list[list[Any]]:
         }
         record |= given(
             durations=uses_cell(event["durations"]) if event.get("durations") else None,
+            assigned=crew_cell(record.get("assigned")),
             percent=None if event.get("percent") is None else f"{event['percent']}%",
             not_started=event.get("not_started") and "yes",
             note=text_cell(event.get("note")),

@@ -15,14 +15,16 @@ from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_mod
 from rebaseline.core.model.parts import Key, RowStatus, job_name
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.hours import read_exceptions, read_hours, read_period, read_shifts
-from rebaseline.producers.files.cells.lists import JobIds, read_links, read_names, read_uses
+from rebaseline.producers.files.cells.lists import JobIds, read_group, read_links, read_names, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.fitting.time_off import is_stand_in
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.kept import read_kept
+from rebaseline.producers.files.tables.milestones import SPANS, read_span
 from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
 
 _PROJECT_COLUMNS = "release due weight late_cost"
@@ -34,8 +36,11 @@ JOB_COLUMNS = (
 
 
 class FactoryTables:
-    def __init__(self, book: Book, edited: bool = False) -> None:
+    def __init__(self, book: Book, edited: bool = False, within: Factory | None = None) -> None:
+        """The jobs may use the resources and skills of the factory `within` which they are to be worked."""
         self._book, self._cells, self._is_edited = book, book.cells, edited
+        self._theirs = [own for own in within.resources if not is_stand_in(own.id, own.capacity)] if within else []
+        self._borrowed: set[str] = set()
         self._top: Plain = {"id": book.source.stem}
         self._calendar: Plain = {}
         self._resources: dict[str, Plain] = {}
@@ -59,7 +64,11 @@ class FactoryTables:
                 else "the rows before the first section are not read"
             )
         self._read_settings()
-        for kind in ("resources", "capacity", "absences", "projects", "jobs", "schedule"):
+        if "resources" in book.tables:
+            self._read_resources()
+        if "version" not in self._top:  # An export lists every resource that is to stay.
+            self._borrow_resources()
+        for kind in ("capacity", "absences", "projects", "jobs", "schedule"):
             if kind in book.tables:
                 getattr(self, f"_read_{kind}")()
         self._read_links()
@@ -85,7 +94,7 @@ class FactoryTables:
             return
         readers: dict[str, Callable[[Any], Any]] = {
             "format": cells.count, "version": cells.count, "tracking": simplified, "release": simplified,
-            "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
+            "plan": cells.count, "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
             "start": cells.day, "week": read_week,
             "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,
             "period": read_period, "hours": read_hours, "exceptions": partial(read_exceptions, cells=cells),
@@ -132,6 +141,18 @@ class FactoryTables:
                 days_off=record.get("days_off", cells.days),
             )
             self._register(self._resources, resource, record, "resource")
+
+    def _borrow_resources(self) -> None:
+        """One that the file lists too has its skills from both."""
+        listed = {own.get("name", name).casefold(): own for name, own in self._resources.items()}
+        for other in self._theirs:
+            if own := listed.get((other.name or other.id).casefold()) or listed.get(other.id.casefold()):
+                own |= given(skills=list(dict.fromkeys(own.get("skills", []) + (other.skills or []))) or None)
+            elif other.id not in self._resources:
+                self._borrowed.add(other.id)
+                self._resources[other.id] = given(
+                    id=other.id, name=other.name, capacity=other.capacity, kind=other.kind, skills=other.skills
+                )
 
     def _register(self, known: dict[str, Plain], item: Plain, record: Record, noun: str) -> None:
         if item.get("id") in known:
@@ -256,8 +277,9 @@ class FactoryTables:
         self._note_capacities()
 
     def _note_capacities(self) -> None:
-        if self._resources and "resources" not in self._book.tables:
-            listed = ", ".join(f"{name} {own['capacity']}" for name, own in list(self._resources.items())[:12])
+        guessed = [f"{name} {own['capacity']}" for name, own in self._resources.items() if name not in self._borrowed]
+        if guessed and "resources" not in self._book.tables:
+            listed = ", ".join(guessed[:12])
             self._book.warn(f"there is no Resources table, so each capacity is the most that one job needs: {listed}")
 
     def _add_to_project(self, name: str, record: Record) -> None:
@@ -329,7 +351,7 @@ class FactoryTables:
             progress.setdefault("at", self._top.get("now"))
         return given(
             name=record.get("name", read_text),
-            group=record.get("group", lambda cell: read_text(cell).split(" > ")),
+            group=record.get("group", read_group),
             ready=record.get("ready", cells.when),
             due=record.get("job_due", cells.when),
             late_cost=record.get("job_late_cost", cells.cost),
@@ -393,14 +415,14 @@ class FactoryTables:
         is_held = any(own.get("holds") for own in self._projects.values())
         needs_rows = not (self._top.get("stale") or self._is_edited or is_held)
         for key, record in self._records.items():
+            kept = self._jobs[key].pop(SPANS, None)
             if self._rows and key not in self._rows and "start" not in record.cells and needs_rows:
                 record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
             for row in self._rows.get(key, []) if calendar else ():
                 start, job = row.get("start"), self._jobs[key]
                 is_milestone = any(own["id"] == row["mode"] and own.get("duration") == 0 for own in job["modes"])
                 if calendar and isinstance(start, dt.date) and is_milestone and start == row.get("finish"):
-                    is_end = job["dated_by"] == "end" if "dated_by" in job else bool(job["after"])  # As Job has it.
-                    row["start"] = row["finish"] = calendar.period_of(start, end=is_end)
+                    row |= read_span(job, start, kept, calendar)
                 elif calendar and isinstance(start, dt.date) and not self._is_edited:
                     self._check_start(key, start, calendar)
         return [row for key in self._jobs for row in self._rows.get(key, [])]

@@ -15,11 +15,27 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Project, Row, Weights
 from rebaseline.core.model.result import Result
 from rebaseline.producers.files.cells.hours import exceptions_cell, hours_cell
-from rebaseline.producers.files.cells.lists import crew_cell, id_cell, links_cell, names_cell, text_cell, uses_cell
-from rebaseline.producers.files.cells.sheets import FORMULA_LIKE
-from rebaseline.producers.files.cells.values import length_cell
+from rebaseline.producers.files.cells.lists import (
+    crew_cell,
+    group_cell,
+    id_cell,
+    links_cell,
+    names_cell,
+    text_cell,
+    uses_cell,
+)
+from rebaseline.producers.files.cells.sheets import FORMULA_LIKE, spelt_out
+from rebaseline.producers.files.cells.values import length_cell, quoted
+from rebaseline.producers.files.plain import given
 from rebaseline.producers.files.tables.kept import kept_records
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, SETTING_TITLES, SHEET_TITLES
+from rebaseline.producers.files.tables.vocabulary import (
+    COLUMN_TITLES,
+    SETTING_TITLES,
+    SHEET_TITLES,
+    SHEETS,
+    is_total,
+    simplified,
+)
 
 Grid = list[list[Any]]
 
@@ -43,7 +59,11 @@ def _grid(columns: str, records: Iterable[dict[str, Any]]) -> Grid:
         for own in columns.split()
         if own[-1] != "?" or any(record.get(own[:-1]) is not None for record in records)
     ]
-    return [[COLUMN_TITLES[name] for name in names], *([record.get(name) for name in names] for record in records)]
+    rows = [[record.get(name) for name in names] for record in records]
+    for row in rows:
+        first = next(place for place, cell in enumerate(row) if cell is not None)
+        row[first] = quoted(row[first]) if is_total(row[first]) else row[first]  # Or it would be passed over.
+    return [[COLUMN_TITLES[name] for name in names], *rows]
 
 
 def _dates(days: Iterable[dt.date] | None) -> str | None:
@@ -123,7 +143,7 @@ class Grids:
             }
             values |= {"holidays": _dates(calendar.holidays), "workdays": _dates(calendar.workdays)}
         values |= {"format": factory.format} | ({"stale": "yes"} if factory.stale else {})
-        values |= {} if factory.version is None else {"version": factory.version}
+        values |= given(version=factory.version, plan=factory.plan)
         return [["Setting", "Value"], *([SETTING_TITLES[name], value] for name, value in values.items())]
 
     def _resources(self) -> Iterable[dict[str, Any]]:
@@ -173,7 +193,7 @@ class Grids:
     def _job_fields(self, job: Job) -> dict[str, Any]:
         fields: dict[str, Any] = {
             "name": text_cell(job.name),
-            "group": text_cell(" > ".join(job.group)) if job.group else None,
+            "group": group_cell(job.group),
             "after": links_cell(job.after, self._calendar),
             "delay_cost": job.delay_cost,
             "advance_cost": job.advance_cost,
@@ -283,9 +303,12 @@ class Grids:
 def csv_bytes(grids: dict[str, Grid], delimiter: str) -> bytes:
     """Several grids become sections, each under its name in brackets. The byte-order mark is for Excel."""
 
-    def safe(cell: Any) -> Any:
+    def safe(cell: Any, is_read_again: bool) -> Any:
         if isinstance(cell, str):
-            return f"'{cell}" if FORMULA_LIKE.match(cell) else cell
+            cell = f"'{cell}" if FORMULA_LIKE.match(cell) else cell
+            return spelt_out(cell) if is_read_again else cell
+        if isinstance(cell, float) and repr(cell)[-4:-3] == ".":  # 1.234 could be a thousand and more.
+            return f"{cell}0"
         return plain_number(cell) if isinstance(cell, Decimal) else cell
 
     text = io.StringIO()
@@ -293,5 +316,6 @@ def csv_bytes(grids: dict[str, Grid], delimiter: str) -> bytes:
     for name, grid in grids.items():
         if len(grids) > 1:
             writer.writerows([[], [f"[{name}]"]] if text.tell() else [[f"[{name}]"]])
-        writer.writerows([safe(cell) for cell in row] for row in grid)
+        is_read_again = SHEETS.get(simplified(name)) != "derived"
+        writer.writerows([safe(cell, is_read_again) for cell in row] for row in grid)
     return text.getvalue().encode("utf-8-sig")

@@ -6,23 +6,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Key
+from rebaseline.core.model.parts import Key, Progress
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.cells.lists import id_cell
 from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
+from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
 
-_STAMPS = {"not_before", "started_at", "mode_at"}
+_STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
+_BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
 _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
 
 
 def kept_records(factory: Factory) -> Iterator[Plain]:
-    promised: dict[Key, list[Plain]] = defaultdict(list)
-    for own in factory.promised or ():
-        promised[own.project, own.job].append(
-            own.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
-        )
+    by_job: dict[Key, dict[str, list[Plain]]] = defaultdict(lambda: defaultdict(list))
+    for name in _BY_JOB:
+        for own in getattr(factory, name) or ():
+            plain = own.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
+            by_job[own.project, own.job][name].append(plain)
 
     def records(place: dict[str, str], data: Plain) -> Iterator[Plain]:
         data = with_dates(data, factory.calendar) if place and factory.calendar else data
@@ -42,13 +44,14 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
     yield from records({}, fields(factory.calendar, {"former_hours"}))
     for resource in factory.resources:
         yield from records({"resource": resource.id}, fields(resource, {"week_since"}))
+    rows = factory.rows_by_job()
     for project in factory.projects:
         yield from records({"project": project.id}, fields(project.holds and project, {"holds"}))
         for job in project.jobs:
             data = fields((job.former or job.dated_by) and job, {"former", "dated_by"}) | fields(job.progress, _STAMPS)
-            yield from records(
-                {"project": project.id, "job": job.id}, data | {"promised": promised.get((project.id, job.id), [])}
-            )
+            key = project.id, job.id
+            data |= by_job.get(key, {}) | {SPANS: odd_spans(job, rows.get(key, []), factory.calendar)}
+            yield from records({"project": project.id, "job": job.id}, data)
 
 
 def read_kept(
@@ -68,7 +71,7 @@ def read_kept(
                 owner = calendar if name == "former_hours" else calendar.setdefault("fixed", {})
             elif owner is not None and name in _STAMPS:
                 owner = owner.setdefault("progress", {})
-            elif owner is not None and name == "promised" and isinstance(value, list):
+            elif owner is not None and name in _BY_JOB and isinstance(value, list):
                 owner, value = (
                     top,
                     [own | {"project": project, "job": job} if isinstance(own, dict) else own for own in value],

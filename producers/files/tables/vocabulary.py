@@ -126,6 +126,7 @@ _SETTINGS = {
     "tracking": "Tracking|跟踪方式",
     "release": "Release|发布方式",
     "version": "Exported version",
+    "plan": "Exported plan",
     "stale": "Stale",
     "start": "Calendar start|start|start date|日历开始|开始日期|開始日期",
     "timezone": "Time zone|时区|時區",
@@ -164,6 +165,7 @@ _EVENT_TYPES = {
     "pin": "锁定|鎖定",
     "unpin": "解锁|解鎖|解除锁定",
 }
+TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 _KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewable|预算|預算|不可更新"}
 
 
@@ -178,6 +180,7 @@ def _index(names: dict[str, str]) -> dict[str, str]:
 
 
 SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
+del SETTINGS["plan"]  # A row that is called just that is the user's own.
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: own.split("|")[0] for key, own in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )
@@ -191,6 +194,11 @@ def list_column(header: object) -> str | None:
     core = found[1] if (found := _QUALIFIED.fullmatch(name)) else name
     meaning = LIST_COLUMNS.get(core) or COLUMNS.get(core)
     return LIST_COLUMNS.get(name) or (meaning if meaning in ("start", "finish", "duration", "due", "owner") else None)
+
+
+def is_total(cell: object) -> bool:
+    """Whether a row that begins with it may be a sum of those above."""
+    return isinstance(cell, str) and len(cell) < 13 and cell[:1] in "TtSsGg合总總" and simplified(cell) in TOTALS
 
 
 def read_kind(cell: object) -> str:
