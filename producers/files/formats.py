@@ -4,6 +4,7 @@ import datetime as dt
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -73,15 +74,17 @@ def read_factory(
     columns: Mapping[str, str] | None = None,
     warn: Warn = warnings.warn,
     edited: bool = False,
+    within: Factory | None = None,
 ) -> Factory:
     """From JSON, Excel, CSV, Microsoft Project, PSPLIB, MMLIB or MISTA. Several files are joined into one factory.
 
-    `columns` says which field a header stands for. For `Client.update`, give `edited`.
+    `columns` says which field a header stands for. For `Client.update`, give `edited`, and the stored factory as
+    `within`: a task list may then name its resources and skills.
     """
     found = []
     for own in (path, *others):
         with opened(own, encoding, date_order, decimal, warn, columns) as source:
-            found.append(factory_from(source, edited))
+            found.append(factory_from(source, edited, within))
     return joined_from(found, warn)
 
 
@@ -133,7 +136,7 @@ def holds_events(source: Source) -> bool:
 
 
 @gc_paused()
-def factory_from(source: Source, edited: bool = False) -> Factory:
+def factory_from(source: Source, edited: bool = False, within: Factory | None = None) -> Factory:
     if is_table(source):
         from rebaseline.producers.files.lists.reading import TaskList  # It loads numpy, which publishing does without.
 
@@ -141,11 +144,15 @@ def factory_from(source: Source, edited: bool = False) -> Factory:
         if table := book.tables.get("events"):
             source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
         is_export = "schedule" in book.tables or (edited and _has_version(book))
-        return (FactoryTables(book, edited) if is_export else TaskList(book)).read()
+        return (FactoryTables(book, edited, within) if is_export else TaskList(book, within)).read()
     if source.suffix in PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport
 
         data = ProjectImport(project_xml(source)).read()
+        if edited and within and data.get("id") == within.id:
+            raise InputError(
+                "a Project file holds only part of a factory, so it cannot update it; edit an .xlsx export"
+            )
     elif source.suffix in (".sm", ".mm"):
         data = psplib_files.psplib_data(source)
     elif psplib_files.is_mista(text := source.text()):
@@ -169,8 +176,15 @@ def events_from(source: Source, factory: Factory | None) -> list[Event]:
 
 
 def order_from(source: Source, factory: Factory) -> ProjectAdded:
-    """The one `project_added` of a file of events. In JSON, the project alone will do."""
-    if is_table(source):
+    """The one project of a task list or Project file, or the one `project_added` of a file of events.
+
+    In JSON, the project alone will do.
+    """
+    if source.suffix in PROJECT_FILES or (is_table(source) and not holds_events(replace(source, warnings=[]))):
+        from rebaseline.producers.files.fitting.joining import as_orders
+
+        items, places = list[Any](as_orders(factory, factory_from(source, within=factory), source.warnings)), [""]
+    elif is_table(source):
         items, places = list[Any](events_from(source, factory)), [""]
     else:
         items, places = json_files.event_data(source.text())

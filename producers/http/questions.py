@@ -12,7 +12,18 @@ from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
-from rebaseline.producers.http.common import PROBLEMS, FactoryId, Json, Service, answer, body_is, component
+from rebaseline.producers.files import formats
+from rebaseline.producers.http.common import (
+    FILE_BODY,
+    PROBLEMS,
+    FactoryId,
+    Json,
+    Service,
+    Upload,
+    answer,
+    body_is,
+    component,
+)
 from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
 
 router = APIRouter(prefix="/api/v1/factories/{factory_id}", responses=PROBLEMS, tags=["plans"])
@@ -45,6 +56,14 @@ def simulate_risk(client: Service, name: FactoryId, data: Json, _: Turn) -> Resp
 def quote_order(client: Service, name: FactoryId, order: Json, care: Care, _: Turn) -> Response:
     """When a new project can be finished. `adopt` takes the Result's `preview`, and an option's number as the plan."""
     return answer(client._previewer(name).quote(order, care, QUESTION_SECONDS)[0])
+
+
+@router.post("/quote/upload", response_model=Quote, openapi_extra=FILE_BODY)
+def quote_file(client: Service, name: FactoryId, source: Upload, care: Care, _: Turn) -> Response:
+    """Likewise for an order in a file, such as a task list that names the factory's resources and skills."""
+    found = client._previewer(name).quote(formats.order_from(source, client.show(name)), care, QUESTION_SECONDS)[0]
+    result = found.result.model_copy(update={"warnings": source.warnings + found.result.warnings})
+    return answer(found.model_copy(update={"result": result}))
 
 
 @router.post("/bottlenecks", response_model=Bottlenecks, openapi_extra=body_is(component("Suspects")))

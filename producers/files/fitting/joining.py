@@ -130,6 +130,8 @@ class _Joining:
 
     def _add_resource(self, own: Plain, part: _Part, is_running: bool) -> str:
         known = None if is_stand_in(own["id"], own["capacity"]) else self._by_name.get(_name(own).casefold())
+        if known and (namesake := self._resources.get(own["id"])) and _name(namesake) == _name(own):
+            known = namesake  # Of two with one name, the id tells which.
         if known is None or known["kind"] != own.get("kind", "renewable"):
             name = own["id"] if own["id"] not in self._resources else f"{own['id']} ({part.name})"[: limits.ID_LENGTH]
             added = self._resources[name] = self._by_name[_name(own).casefold()] = (
@@ -242,3 +244,13 @@ def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> F
             job["progress"] = {"started": start, "mode": row["mode"]} | left
     warnings += losses.warnings()
     return parse_factory(joining.data | {"stale": True})
+
+
+def as_orders(factory: Factory, other: Factory, warnings: list[str]) -> list[Plain]:
+    """Another file's projects, to be worked in the factory's own time, since an order brings no resources."""
+    whole, known = with_projects_of(factory, other, warnings), {own.id for own in factory.resources}
+    added = {own.id for own in whole.resources if own.id not in known and is_stand_in(own.id, own.capacity)}
+    orders = [own.to_dict() for own in whole.projects[len(factory.projects) :]]
+    for mode in (mode for own in orders for job in own["jobs"] for mode in job["modes"]):
+        mode["uses"] = {name: units for name, units in mode["uses"].items() if name not in added}
+    return orders

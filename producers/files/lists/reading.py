@@ -9,6 +9,7 @@ from math import ceil
 from typing import Any
 
 from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.lists import JobIds, read_links, without_items
@@ -27,8 +28,8 @@ from rebaseline.producers.files.tables.factories import JOB_COLUMNS, FactoryTabl
 
 
 class TaskList(FactoryTables):
-    def __init__(self, book: Book) -> None:
-        super().__init__(book)
+    def __init__(self, book: Book, within: Factory | None = None) -> None:
+        super().__init__(book, within=within)
         self._losses, self._staff = Losses(), Staff(book)
         self._resources.update(self._staff.resources)
 
@@ -228,7 +229,7 @@ class TaskList(FactoryTables):
             for name, units in keeper.mode(key).uses.items():
                 changes[name][start] += units
                 changes[name][finish] -= units
-        for name, own in changes.items():
+        for name, own in (item for item in changes.items() if item[0] not in self._borrowed):
             self._resources[name]["capacity"] = max(1, ceil(max(accumulate(own[period] for period in sorted(own)))))
 
     def _note_capacities(self) -> None:

@@ -36,11 +36,9 @@ def _short(number: float) -> int | float:
 class ListUpdate:
     def __init__(self, original: Source, factory: Factory, warnings: list[str]) -> None:
         self._book, self._warnings, self._losses = Book(replace(original, warnings=[])), warnings, Losses()
-        old, self._table, self._cells = (
-            (reader := TaskList(self._book)).read(),
-            self._book.tables["jobs"],
-            self._book.cells,
-        )
+        self._table, self._cells = self._book.tables["jobs"], self._book.cells
+        # A list that was added to a running factory may need skills that only the factory lists.
+        old = (reader := TaskList(self._book, factory if "needs" in self._table.columns else None)).read()
         self._entries, self._by_key = reader.entries, {own.key: own for own in reversed(reader.entries.jobs)}
         self._revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
         self._new, self._edits = self._revision.new, defaultdict[int, dict[int, Any]](dict)

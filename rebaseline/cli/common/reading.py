@@ -25,9 +25,9 @@ def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
     return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of, dict(options.column))
 
 
-def factory_of(options: Namespace, edited: bool = False) -> Factory:
+def factory_of(options: Namespace, updating: Factory | None = None) -> Factory:
     with opened(options.factory_file, options) as source:
-        return formats.factory_from(source, edited)
+        return formats.factory_from(source, updating is not None, updating)
 
 
 def factory_of_all(paths: list[Path], options: Namespace) -> Factory:
