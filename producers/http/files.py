@@ -9,10 +9,10 @@ from rebaseline.core.model.base import Model
 from rebaseline.core.model.result import Result
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Update
+from rebaseline.producers.exports import export_of
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.cells.values import read_text
 from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of
 from rebaseline.producers.http.common import (
     FILE_BODY,
@@ -91,24 +91,28 @@ def export_factory(
     name: FactoryId,
     format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
     version: OptionalIndex = None,
+    plan: OptionalIndex = None,
 ) -> Response:
-    """The plan as a file. `html` is the report. The header Rebaseline-Warnings lists, in JSON, what is not written."""
-    snapshot, notes = client._snapshot(name, version), list[str]()
+    """The baseline as a file, or the version's `plan`, a proposal's included. `html` is the report.
+
+    The header Rebaseline-Warnings lists, in JSON, what is not written.
+    """
+    factory, repaired, work, notes = export_of(client, name, version, plan, f".{format}")
     if format == "html":
-        data = report_html(snapshot.before, snapshot.events, snapshot.result).encode()
+        data, notes = report_html(*repaired).encode(), []
     else:
-        repair = Repaired(snapshot.before, snapshot.events, snapshot.result)
-        data = saving.factory_bytes(
-            snapshot.factory, f".{format}", notes, repair, client._work_sheet(snapshot, f".{format}")
-        )
-    return download(data, f"{name}-v{snapshot.summary.version}.{format}", notes)
+        data = saving.factory_bytes(factory, f".{format}", notes, repaired, work)
+    return download(data, f"{name}-v{factory.version}{'' if plan is None else f'-plan{plan}'}.{format}", notes)
 
 
 @router.post(ONE + "/export", response_class=Response, openapi_extra=FILE_BODY, tags=["factories"])
-def export_into(client: Service, name: FactoryId, source: Upload, version: OptionalIndex = None) -> Response:
-    """Your own Project file or task list, with the plan's dates. Nothing is stored."""
+def export_into(
+    client: Service, name: FactoryId, source: Upload, version: OptionalIndex = None, plan: OptionalIndex = None
+) -> Response:
+    """Your own Project file or task list, with the baseline's dates or those of a `plan`. Nothing is stored."""
     saving.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
-    data = saving.updated_bytes(source, client.show(name, version), notes := list[str]())
+    factory, _, _, notes = export_of(client, name, version, plan)
+    data = saving.updated_bytes(source, factory, notes)
     return download(data, source.stem + suffix, notes)
 
 
@@ -125,5 +129,5 @@ def update_factory(client: Service, name: FactoryId, source: Upload, dry_run: bo
 
     409 lists where edits clash with what came since.
     """
-    found = client.update(name, formats.factory_from(source, edited=True), dry_run=dry_run)
+    found = client.update(name, formats.factory_from(source, True, client.show(name)), dry_run=dry_run)
     return answer(found.model_copy(update={"warnings": source.warnings + found.warnings}))

@@ -169,7 +169,7 @@ def _question_commands(command: Callable[..., Callable[..., Any]]) -> None:
         return add
 
     add = question("quote", "say when a new order can be finished, and store nothing", "--out --tables --report")
-    add("order_file", type=Path, metavar="ORDER_FILE", help="a project in JSON, or events with one project_added")
+    add("order_file", type=Path, metavar="ORDER_FILE", help="a task list, a project in JSON, or one project_added")
     add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
     add = question("bottlenecks", "say what one more unit of each resource would save, and in which weeks")
     add("--resource", action="append", default=[], metavar="ID", help="try only this one; may be repeated")
@@ -202,11 +202,17 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("update", "factories", summary, f"factory_id factory_file --timeout --json {_READING}")
     add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
     add = command("show", "factories", "print the current baseline", f"factory_id --version --out --json {_READING}")
+    add("--plan", type=_INDEX, metavar="N", help="this plan of the version, a proposal's too (default: the baseline)")
     add("--original", type=Path, metavar="FILE", help="with --out: this Project file or task list, with new dates")
     add = command("report", "factories", "write a version as one HTML file that can be mailed", "factory_id --version")
     add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
     add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
     command("history", "factories", "list the versions", "factory_id --json")
+    add = command(
+        "difference", "factories", "list the jobs whose rows differ between two versions", "factory_id --json"
+    )
+    add("old", type=_MANY, metavar="OLD")
+    add("new", type=_MANY, metavar="NEW", help="a proposal stands for its chosen plan")
     command("rejected", "factories", "list the events that could not be applied", "factory_id --json")
     command(
         "repair", "factories", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
@@ -220,6 +226,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     )
     add("preview", metavar="PREVIEW", help="the id that it printed")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
+    add("--promise", action="store_true", help="for a quote: store the option's finish as the order's due date")
     add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
     add = command("explain", "factories", "say why each job moved", "factory_id --version --json")

@@ -12,6 +12,7 @@ from rebaseline.cli.common.results import (
     count,
     print_baseline,
     print_changes,
+    print_difference,
     print_events,
     print_progress,
     print_result,
@@ -23,7 +24,9 @@ from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.exports import export_of
 from rebaseline.producers.files import saving
+from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.simulator import feed
@@ -59,9 +62,9 @@ def publish(options: Namespace) -> None:
     client = Client()
     with events_of(options, client.show(options.factory_id)) as (events, _):
         receipt = client.publish(options.factory_id, events, check=not options.no_check)
-    if receipt.repeated:
-        known = count(len(receipt.repeated), "event")
-        warn([f"{known} known already, and not applied again: {', '.join(receipt.repeated[:5])}"])
+    different = set(receipt.different)  # Each of these has a warning of its own.
+    if same := [own for own in receipt.repeated if own not in different]:
+        warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_EVENTS)}"])
     if options.wait:
         print_stored(client, client.wait(receipt, options.timeout, print_progress), options.json)
         return
@@ -74,7 +77,7 @@ def publish(options: Namespace) -> None:
 
 def update(options: Namespace) -> None:
     client, name = Client(), options.factory_id
-    edited = factory_of(options, edited=True)
+    edited = factory_of(options, client.show(name))
     found = client.update(name, edited, dry_run=options.dry_run)
     warn(found.warnings)
     if not options.json:
@@ -92,17 +95,16 @@ def update(options: Namespace) -> None:
 
 
 def show(options: Namespace) -> None:
-    if options.out:
-        own = (client := Client())._snapshot(options.factory_id, options.version)
-        work = client._work_sheet(own, options.out.suffix.lower())
-        original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
-        saving.write_plan(
-            own.factory, options.out, Repaired(own.before, own.events, own.result), warn_of, original, work
-        )
-    elif options.original:
+    if options.original and not options.out:
         raise InputError("needs --out, the file to write", "--original")
+    suffix = options.out.suffix.lower() if options.out else ""
+    factory, repaired, work, notes = export_of(Client(), options.factory_id, options.version, options.plan, suffix)
+    if options.out:
+        original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
+        saving.write_plan(factory, options.out, repaired, warn_of, original, work)
+    warn(f"{note} (--plan {repaired.result.chosen})" for note in notes)
     if options.json or not options.out:
-        (print_json if options.json else print_baseline)(Client().show(options.factory_id, options.version))
+        (print_json if options.json else print_baseline)(factory)
     else:
         say(f"Wrote {options.out}.")
 
@@ -148,6 +150,16 @@ def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str,
     return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
 
 
+def difference(options: Namespace) -> None:
+    changes = Client().difference(options.factory_id, options.old, options.new)
+    if options.json:
+        print_json(changes)
+    elif changes:
+        print_difference(changes)
+    else:
+        say("No job has changed.")
+
+
 def rejected(options: Namespace) -> None:
     rejections = Client().rejected(options.factory_id)
     if options.json:
@@ -181,7 +193,9 @@ def _show_trial(trial: Snapshot) -> None:
 
 def adopt(options: Namespace) -> None:
     client = Client()
-    print_stored(client, client.adopt(options.factory_id, options.preview, options.plan), options.json)
+    print_stored(
+        client, client.adopt(options.factory_id, options.preview, options.plan, promise=options.promise), options.json
+    )
 
 
 def choose(options: Namespace) -> None:

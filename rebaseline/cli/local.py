@@ -39,9 +39,7 @@ def solve(options: Namespace) -> None:
 
     result = solving.repaired(task, Effort(**_effort(options)), progress=print_progress)
     repaired = Repaired(task.before, task.events, result)
-    if not options.json:
-        print_result(repaired.result, task.before, repaired.changes())
-    write_outputs(options, repaired)
+    write_outputs(options, repaired, lambda: print_result(result, task.before, repaired.changes()))
 
 
 @gc_paused()
@@ -64,9 +62,7 @@ def pull_forward(options: Namespace) -> None:
         shown = Repaired(trial.before, [], trial.result)
         if options.adopt and trial.result.plans[0].gained:
             shown = shown._replace(result=client.adopt(name, trial.result.preview or ""))
-    if not options.json:
-        print_result(shown.result, shown.before, shown.changes())
-    write_outputs(options, shown)
+    write_outputs(options, shown, lambda: print_result(shown.result, shown.before, shown.changes()))
 
 
 @gc_paused()
@@ -75,15 +71,13 @@ def plan(options: Namespace) -> None:
     factory = factory_of(options)
     if options.past:
         with opened(options.past, options) as source:
-            factory = with_estimates(factory, read_past(source, factory))[0]
+            factory = with_estimates(factory, read_past(source, factory), source.warnings)[0]
 
     from rebaseline.core import planning, solving
 
     result = solving.plan(factory, options.objective, **_effort(options), progress=print_progress)
     before = planning.unplanned(taken_in(factory)[0])
-    if not options.json:
-        print_plan(result, before)
-    write_outputs(options, Repaired(before, [], result))
+    write_outputs(options, Repaired(before, [], result), lambda: print_plan(result, before))
 
 
 def risk(options: Namespace) -> None:

@@ -38,8 +38,8 @@ def main() -> None:
 
 
 def _fail(message: str) -> int:
-    from rebaseline.cli.common.terminal import printable
+    from rebaseline.cli.common.terminal import remark
 
     for line in message.splitlines():
-        print(f"error: {printable(line)}", file=sys.stderr)
+        remark(f"error: {line}")
     return 1

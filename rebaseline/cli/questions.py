@@ -40,14 +40,14 @@ def quote(options: Namespace) -> None:
 
         with asked_here(standing) as ask:
             found, factory = quote_for(standing, ask, thoroughness), standing.factory
-    if not options.json:
-        _print_quote(found, factory)
     result = found.result
     if (options.out or options.report or options.plan is not None) and not 0 <= (options.plan or 0) < len(result.plans):
+        if not options.json:
+            _print_quote(found, factory)
         raise InputError(f"there is no option {options.plan or 0}, so nothing was written", "--plan")
     if result.plans:
         result = (result if options.plan is None else result.choosing(options.plan)).narrowed()
-    write_outputs(options, Repaired(factory, [order], result), found)
+    write_outputs(options, Repaired(factory, [order], result), lambda: _print_quote(found, factory), found)
 
 
 def _print_quote(found: Quote, factory: Factory) -> None:
@@ -76,7 +76,8 @@ def _print_quote(found: Quote, factory: Factory) -> None:
             rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""
             say(f"  Plan {index} delays {named}{rest}.")
     if result.preview:
-        say(f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N]")
+        command = f"rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N] [--promise]"
+        say(f"Nothing was stored. To adopt: {command}")
 
 
 def _delay_text(delay: Delay, factory: Factory) -> str:

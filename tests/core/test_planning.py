@@ -103,7 +103,7 @@ def test_a_list_with_no_deviations_varies_by_a_spread_that_is_named_and_can_be_s
 
 def test_where_an_open_job_has_a_deviation_the_others_vary_only_if_asked():
     data = factory([job("a", 20, due=20), job("b", 2, duration_sd=1)], [0, 0])
-    usual, wide = (rebaseline.risk(data, Hazards(runs=200, supply_chance=0, spread=own)) for own in (None, 0.3))
+    usual, wide = (rebaseline.risk(data, Hazards(runs=600, supply_chance=0, spread=own)) for own in (None, 0.3))
     assert (usual.spread, usual.jobs[0].on_time, wide.spread) == (None, 1, 0.3) and wide.jobs[0].on_time < 0.7
     done = factory([job("a", 20), job("b", 2, duration_sd=1)], [3, 0], top={"now": 3})
     assert rebaseline.risk(done, Hazards(runs=1)).spread == 0.2

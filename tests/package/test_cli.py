@@ -1,6 +1,8 @@
 """The installed command, as a user meets it."""
 
 import json
+import os
+import subprocess
 
 import pytest
 
@@ -8,7 +10,7 @@ import rebaseline
 from rebaseline import InputError
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from tests.support.builders import factory, job, on, workshop
-from tests.support.harness import ROOT, run
+from tests.support.harness import COMMAND, ROOT, clean_environment, run
 
 
 def test_solve_prints_only_json(files, tmp_path):
@@ -56,7 +58,7 @@ def broken(change):
         (factory([job("a", True)], [0]), "should be a number"),
         (factory([job("a", 10**9)], [0]), "(the limit)"),
         (workshop() | {"now": "2027-03-01"}, "has no calendar"),
-        (workshop() | {"format": 3, "future": 1}, "format 3 is newer"),
+        (workshop() | {"format": 4, "future": 1}, "format 4 is newer"),
         ({"projects": [{"id": "p", "jobs": [{}] * 20_001}]}, "the limit is 20,000"),
     ],
 )
@@ -98,3 +100,14 @@ def test_errors_reach_the_terminal_as_one_line(files, tmp_path):
 
 def test_every_public_name_resolves():
     assert all(getattr(rebaseline, name) for name in rebaseline.__all__)
+
+
+@pytest.mark.parametrize("command", ["plan", "solve", "pull-forward"])
+def test_the_file_is_written_though_nobody_reads_what_is_printed(command, tmp_path):
+    (tmp_path / "plan.csv").write_text("Id,Duration,Start,Colour\na,2,0,red\n")  # Its last column gives a warning.
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [*COMMAND, command, tmp_path / "plan.csv", "--iterations", "50", "-o", tmp_path / "out.json"]
+    done = subprocess.run(words, stdout=writer, stderr=writer, env=clean_environment() | {"PYTHONUNBUFFERED": "1"})
+    os.close(writer)
+    assert (done.returncode, rebaseline.read_factory(tmp_path / "out.json").baseline[0].finish) == (0, 2)

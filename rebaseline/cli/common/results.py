@@ -2,18 +2,18 @@
 
 import json
 import shlex
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.terminal import print_json, print_table, remark, say, warn
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Job, Row, job_name
+from rebaseline.core.model.parts import Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
+from rebaseline.core.record.labels import Dates, row_dates
 from rebaseline.core.risk.report import JobRisk, ProjectRisk, Risk
 
 if TYPE_CHECKING:
@@ -131,16 +131,29 @@ def _verdict(result: Result) -> str:
     )
 
 
-def row_labels(factory: Factory, job: Job, row: Row) -> tuple[str, str]:
-    finish = end_label(factory, row.finish or 0, -1 if job.closes_its_day(row) else row.start)
-    return finish if job.closes_its_day(row) else start_label(factory, row.start), finish
-
-
 def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = "") -> None:
     if changes:
         jobs = {(project.id, job.id): job for project, job in factory.jobs()}
-        rows = ((job_name(own.key), row_labels(factory, jobs[own.key], own.after[-1])[0], own.text) for own in changes)
+        rows = ((job_name(own.key), row_dates(factory, jobs[own.key], own.after[-1])[0], own.text) for own in changes)
         print_table(("job", "starts", "why"), rows, indent)
+
+
+def print_difference(changes: Sequence[JobChange]) -> None:
+    """Each side has the dates of its own version."""
+
+    def told(rows: list[Row], dates: list[Dates] | None, with_modes: bool) -> str:
+        stretches = []
+        for row, span in zip(rows, dates or (), strict=True):
+            how = ", ".join([*[f"mode {row.mode}"] * with_modes, *(name for _, name in row.crew)])
+            stretches.append(" to ".join(dict.fromkeys(span)) + f" ({how})" * bool(how))
+        return "; ".join(stretches) or "no dates"
+
+    lines = []
+    for own in changes:
+        is_switched = len({row.mode for row in own.before + own.after}) > 1
+        sides = told(own.before, own.before_dates, is_switched), told(own.after, own.after_dates, is_switched)
+        lines.append((job_name(own.key), own.name or "", *sides))
+    print_table(("job", "name", "was", "is"), lines)
 
 
 def print_events(events: Sequence[dict[str, Any]]) -> None:
@@ -153,14 +166,17 @@ def print_events(events: Sequence[dict[str, Any]]) -> None:
 def print_baseline(factory: Factory) -> None:
     need = "a release or a repair" if factory.release == "manual" else "repair"
     stale = f", STALE: it needs {need}" if factory.stale else ""
-    say(f"{factory.name or factory.id}, version {factory.version}, now {start_label(factory, factory.now)}{stale}")
+    plan = "" if factory.plan is None else f", plan {factory.plan}"
+    say(
+        f"{factory.name or factory.id}, version {factory.version}{plan}, now {start_label(factory, factory.now)}{stale}"
+    )
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())
     print_table(
         ("project", "job", "name", "mode", "start ", "finish ", *["people"] * has_people, "status"),
         (
             (
-                *(row.project, row.job, job.name or "", row.mode, *row_labels(factory, job, row)),
+                *(row.project, row.job, job.name or "", row.mode, *row_dates(factory, job, row)),
                 *[", ".join(f"{name} ({skill})" for skill, name in row.crew)] * has_people,
                 row.status or "",
             )
@@ -241,4 +257,4 @@ def _print_chances(noun: str, named: Sequence[tuple[str, ProjectRisk | JobRisk]]
 def print_progress(progress: SearchProgress) -> None:
     cost = "" if progress.cost is None else f"; total cost {plain_number(progress.cost):,}"
     overrun = f", overrun {plain_number(progress.overrun):,}" if progress.overrun else ""
-    print(f"  still searching after {progress.seconds:.1f} s{cost}{overrun}", file=sys.stderr)
+    remark(f"  still searching after {progress.seconds:.1f} s{cost}{overrun}")

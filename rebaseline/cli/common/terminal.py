@@ -1,6 +1,7 @@
 """Writing to the terminal."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -18,9 +19,17 @@ def say(text: object = "") -> None:
     print(printable(text))
 
 
+def remark(text: str) -> None:
+    """On stderr. If its reader has gone, the command still does its work."""
+    try:
+        print(printable(text), file=sys.stderr)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        remark(f"warning: {warning}")
 
 
 def print_json(value: Any) -> None:

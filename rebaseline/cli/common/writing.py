@@ -1,6 +1,7 @@
 """Writes what a searching command's flags ask for."""
 
 from argparse import Namespace
+from collections.abc import Callable
 
 from rebaseline.cli.common.reading import original_of, warn_of
 from rebaseline.cli.common.terminal import print_json, say, warn
@@ -19,11 +20,16 @@ def check_outputs(options: Namespace) -> None:
         saving.check_writable(options.report, (".html", ".htm"))
 
 
-def write_outputs(options: Namespace, repaired: Repaired, answer: Model | None = None) -> None:
-    """`--json` prints the `answer`, which by default is the Result."""
+def write_outputs(
+    options: Namespace, repaired: Repaired, tell: Callable[[], object], answer: Model | None = None
+) -> None:
+    """Then `tell` prints the outcome, or `--json` the `answer`, which by default is the Result.
+
+    Files come first, since a reader such as `head` ends the command once it has had enough.
+    """
     if options.out:
         # It is no longer the version that it may have been exported as, which `update` would go by.
-        factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None})
+        factory = outcome_of(repaired.result, repaired.before).model_copy(update={"version": None, "plan": None})
         saving.write_plan(
             factory, options.out, repaired, warn_of, original_of(options.factory_file, options.out, options)
         )
@@ -32,5 +38,7 @@ def write_outputs(options: Namespace, repaired: Repaired, answer: Model | None =
     if options.json:
         warn(repaired.result.warnings)
         print_json(answer or repaired.result)
-    elif written := [str(path) for path in (options.out, options.report) if path]:
+        return
+    tell()
+    if written := [str(path) for path in (options.out, options.report) if path]:
         say(f"Wrote {' and '.join(written)}.")
