@@ -66,7 +66,7 @@ class Repair:
             return
         if self.first.fault and (obstacle := hopeless_budget(self.encoding)):
             self._obstacle = obstacle
-        elif any(self.first[:4]) or (problem.jobs["base_mode"] == NONE).any():
+        elif any(self.first[:5]) or (problem.jobs["base_mode"] == NONE).any():
             self.problem = problem
 
     def _encode(self, situation: Situation) -> Encoding:
@@ -153,7 +153,7 @@ class Repair:
 
     def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:
         plans = [plan for _, plan in checked]
-        chosen = pareto.choose(plans, self.situation.factory.policy)
+        chosen = pareto.choose(plans, self.situation.factory.policy, [own.drift for own, _ in checked])
         gain = self._time_to_gain(*checked[chosen])
         return result_of(plans, chosen, self.situation, []).model_copy(update={"time_to_gain": gain or None})
 

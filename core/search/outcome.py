@@ -18,7 +18,7 @@ class Outcome(NamedTuple):
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         for values in (
-            [candidate[:5] for candidate in self.candidates],
+            [candidate[:-2] for candidate in self.candidates],
             [candidate.robustness for candidate in self.candidates],
             [candidate.plan for candidate in self.candidates],
             self[1:],
@@ -38,6 +38,8 @@ class Outcome(NamedTuple):
 def candidates(archive: Archive) -> list[Candidate]:
     fault, overrun = int(archive.front["fault"]), int(archive.front["overrun"])
     return [
-        Candidate(fault, overrun, time_cost, mode_cost, flow, robustness, archive.plans[slot].copy())
-        for time_cost, mode_cost, slot, flow, robustness in archive.points[: archive.front["size"]].tolist()
+        Candidate(fault, overrun, time_cost, mode_cost, drift, flow, switches, robustness, archive.plans[slot].copy())
+        for time_cost, mode_cost, slot, drift, flow, switches, robustness in archive.points[
+            : archive.front["size"]
+        ].tolist()
     ]

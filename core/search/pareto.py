@@ -28,11 +28,12 @@ def weights_of(policy: Policy) -> tuple[Decimal | int, Decimal | int]:
     return (policy.time, policy.mode) if isinstance(policy, Weights) else _WEIGHTS[policy]
 
 
-def choose(plans: Sequence[Plan], policy: Policy) -> int:
+def choose(plans: Sequence[Plan], policy: Policy, drifts: Sequence[int]) -> int:
+    """Of plans that the policy finds equally dear, the one that moves least, and then the most robust."""
     time, mode = weights_of(policy)
 
-    def rank(index: int) -> tuple[Decimal, float]:
+    def rank(index: int) -> tuple[Decimal, int, float]:
         plan = plans[index]
-        return time * plan.time_cost + mode * plan.mode_cost, -plan.robustness
+        return time * plan.time_cost + mode * plan.mode_cost, drifts[index], -plan.robustness
 
     return min(range(len(plans)), key=rank)

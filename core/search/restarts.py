@@ -22,6 +22,7 @@ def run_restart(
         FirstBaseline(restart, problem, limits.likely_moves()).search(is_opening=not wave)
     else:
         restart.explore(Director(problem, restart.rng, index, count, limits.likely_moves(), is_opening=not wave))
+        restart.undo_drift()
     return restart.outcome()
 
 

@@ -16,6 +16,7 @@ from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import STAY, Episode
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
+from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.priced.prices import begin_pricing
 from rebaseline.core.search.kernels.state import MOVED, new_archive, new_search
@@ -79,6 +80,12 @@ class Restart:
             began = self.moves
             improved = self.run(director.next(self.front()))
             director.note(improved, self.moves - began)
+
+    def undo_drift(self) -> None:
+        if self._problem.has_free_changes and not self.archive.front["fault"]:
+            for candidate in candidates(self.archive):
+                load_plan(self.search, self.archive, candidate.plan)
+                undo_drift(self.search, self.archive, self._problem.order)
 
     def outcome(self) -> Outcome:
         seconds = time.monotonic() - self._began

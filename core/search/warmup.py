@@ -20,6 +20,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
 from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
 from rebaseline.core.search.kernels.construct import load_plan, right_shift
+from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.machine.jit import cache_folder
 from rebaseline.core.search.kernels.modes.budgets import lighten_modes
@@ -101,6 +102,7 @@ def _steps() -> list[Step]:
         (begin_pricing, (search, False)),
         (right_shift, (search, archive, 0)),
         (load_plan, (search, archive, np.zeros((2, 2), np.int32))),
+        (undo_drift, (search, archive, problem.order)),
         (begin_list, (search,)),
         (end_list, (search,)),
         (lighten_modes, (search, 0, 0.0)),

@@ -113,7 +113,7 @@ class Waves:
         length, best = max((own.moves for own in outcomes), default=0), adopted(problem, front)
         self.number, self.seconds, self.length = self.number + 1, self.seconds + seconds, self.length + length
         self.moves += sum(own.moves for own in outcomes)
-        is_same = [own[:5] for own in front] == [own[:5] for own in known]
+        is_same = [own[:6] for own in front] == [own[:6] for own in known]
         self.idle = self.idle + length if is_same else min((own.idle for own in outcomes), default=0)
         self.barren += length
         if best[:2] < known[0][:2] or policy_cost(problem, best) < (1 - tuning.LEAST_GAIN) * self.mark:

@@ -39,7 +39,7 @@ JOB = record(
     slot  # The first of its two slots, or NONE if no mode of it has needs.
     """,
     given=arrays.JOB,
-    costs=record("time_cost mode_cost breach flow"),  # Its share of COSTS.
+    costs=record("time_cost mode_cost breach drift flow"),  # Its share of COSTS.
     move=record(
         """
         stamp  # Of the last move that touched it.
@@ -118,6 +118,7 @@ COSTS = record(
     time_cost mode_cost overrun makespan
     breach  # Periods past deadlines.
     excess  # Units over budgets.
+    drift  # The jobs that have left their baseline starts, and in its low bits by how many periods.
     flow  # The starts and finishes of new jobs, summed. They cost nothing anywhere, so this is what draws them early.
     """
 )
@@ -241,7 +242,7 @@ class Search(NamedTuple):
     baton: Array  # Shared by all searches in the process.
 
 
-_POINT = record("time_cost mode_cost slot flow", "robustness")
+_POINT = record("time_cost mode_cost slot drift flow switches", "robustness")
 _FRONT = record(
     """
     size
@@ -311,7 +312,7 @@ def _with_slots(problem: Problem, jobs: Array) -> tuple[Array, Array, Crews]:
     staffed = np.flatnonzero(np.maximum.reduceat(needs["seats"], firsts))
     jobs["slot"][staffed] = count + 2 * np.arange(len(staffed))
     widest = np.maximum.reduceat(modes["end_use"] - modes["first_use"] + needs["seats"], firsts)[staffed]
-    sizes = np.append(widest.repeat(2), [0, widest.max()])
+    sizes = np.append(widest.repeat(2), [0, widest.max(initial=0)])
     slots, ways = np.zeros(len(sizes), arrays.MODE), np.zeros(count + len(sizes), _WAY)
     slots["first_use"] = slots["end_use"] = len(problem.uses) + len(hands) + sizes.cumsum() - sizes
     ways["template"][:count] = np.arange(count)

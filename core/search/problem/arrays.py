@@ -137,6 +137,16 @@ class Problem(NamedTuple):
         return len(self.modes) > len(self.jobs) or len(self.hands) > self.needs["seats"].sum()
 
     @property
+    def has_free_changes(self) -> bool:
+        """Whether some job of the baseline can take another start, mode or crew at no cost."""
+        jobs, hands = self.jobs[self.jobs["base_mode"] != NONE], self.hands
+        is_free = (np.minimum(jobs["delay_cost"], jobs["advance_cost"]) == 0) & (jobs["move_cost"] == 0)
+        free_modes = np.append(0, np.cumsum(self.modes["switch_cost"] == 0))
+        is_free |= free_modes[jobs["end_mode"]] - free_modes[jobs["first_mode"]] > 1
+        is_known = self.jobs["base_mode"][hands["use"]["job"]] != NONE
+        return bool(is_free.any() or (is_known & (hands["fee"] == 0) & (hands["is_opening"] == 0)).any())
+
+    @property
     def plan_rows(self) -> int:
         return 2 + int(np.bitwise_or.reduce(self.hands["seats"])).bit_length()
 
@@ -188,10 +198,12 @@ class Candidate(NamedTuple):
     overrun: int
     time_cost: int
     mode_cost: int
+    drift: int
     flow: int
+    switches: int  # The jobs with another mode or other people, at a cost or not.
     robustness: float
     plan: Array
 
     def rank(self) -> tuple[Any, ...]:
         level = self.fault, self.overrun
-        return level, self.time_cost, self.mode_cost, self.flow, -round(self.robustness, 9)
+        return level, self.time_cost, self.mode_cost, self.drift, self.flow, self.switches, -round(self.robustness, 9)

@@ -1,22 +1,24 @@
 """Keeps every non-dominated plan that a restart meets."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.schedule.ledger import has_other_way
 from rebaseline.core.search.kernels.state import Archive, Record, Search
 from rebaseline.core.search.problem.arrays import NONE, Array
 
 
 @inlined
-def _robustness(s: Search) -> float:
-    robustness = 0.0
+def _switches_and_robustness(s: Search) -> tuple[int, float]:
+    switches, robustness = 0, 0.0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
+        switches += has_other_way(s, job)
         if job.given.rho > 0:
             latest = job.given.pred_floor
             for link in range(job.given.first_pred, job.given.end_pred):
                 latest = max(latest, s.jobs[s.problem.links[link].job].finish)
             robustness += job.given.rho * max(0, job.start - latest)
     s.move.work += len(s.jobs) // 16
-    return robustness
+    return switches, robustness
 
 
 @inlined
@@ -25,7 +27,9 @@ def _swap(points: Array, a: int, b: int) -> None:
     one.time_cost, two.time_cost = two.time_cost, one.time_cost
     one.mode_cost, two.mode_cost = two.mode_cost, one.mode_cost
     one.slot, two.slot = two.slot, one.slot
+    one.drift, two.drift = two.drift, one.drift
     one.flow, two.flow = two.flow, one.flow
+    one.switches, two.switches = two.switches, one.switches
     one.robustness, two.robustness = two.robustness, one.robustness
 
 
@@ -64,11 +68,12 @@ def _insert(s: Search, archive: Archive, place: int) -> None:
     costs = s.costs
     front = archive.front
     points = archive.points
-    robustness, rival = _robustness(s), points[place]
+    (switches, robustness), rival = _switches_and_robustness(s), points[place]
     tied = place < front.size and rival.mode_cost == costs.mode_cost and rival.time_cost == costs.time_cost
-    if tied and costs.flow == rival.flow and robustness <= rival.robustness + 1e-9:
+    tied = tied and costs.drift == rival.drift and costs.flow == rival.flow
+    if tied and (switches, -robustness) >= (rival.switches, -rival.robustness - 1e-9):
         return
-    front.improved += not tied or costs.flow < rival.flow
+    front.improved += not tied
     while place < front.size and points[place].time_cost >= costs.time_cost:
         _remove(front, points, place)
     for later in range(front.size, place, -1):
@@ -76,7 +81,7 @@ def _insert(s: Search, archive: Archive, place: int) -> None:
     front.size += 1
     point = points[place]
     point.time_cost, point.mode_cost = costs.time_cost, costs.mode_cost
-    point.flow, point.robustness = costs.flow, robustness
+    point.drift, point.flow, point.switches, point.robustness = costs.drift, costs.flow, switches, robustness
     save_plan(s, archive.plans[point.slot])
     if front.size == len(points):
         _remove(front, points, _least_useful(front, points))
@@ -108,7 +113,8 @@ def offer(s: Search, archive: Archive) -> None:
     if place > 0 and points[place - 1].time_cost <= costs.time_cost:
         return
     if place < front.size and points[place].mode_cost == costs.mode_cost:
-        gain = points[place].time_cost - costs.time_cost
-        if gain < 0 or (gain == 0 and (costs.flow > points[place].flow or not _has_changed(s))):
+        rival = points[place]
+        gain = rival.time_cost - costs.time_cost
+        if gain < 0 or (gain == 0 and ((costs.drift, costs.flow) > (rival.drift, rival.flow) or not _has_changed(s))):
             return
     _insert(s, archive, place)

@@ -4,6 +4,8 @@ from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.state import MOVED, SWITCHED, Record, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, Array
 
+_A_JOB = 1 << 32  # In the drift. It is more than the periods of all jobs together.
+
 
 @inlined
 def start_cost(job: Record, start: int) -> int:
@@ -89,8 +91,11 @@ def account(costs: Record, job: Record) -> None:
     breach = max(0, job.start - job.given.max_start, job.finish - job.given.max_finish)
     costs.time_cost += cost - job.costs.time_cost
     costs.breach += breach - job.costs.breach
-    flow = (job.start + job.finish) * (job.given.base_mode == NONE)
+    is_new, shift = job.given.base_mode == NONE, abs(job.start - job.given.base_start)
+    drift, flow = (shift + _A_JOB) * ((shift > 0) & (not is_new)), (job.start + job.finish) * is_new
+    costs.drift += drift - job.costs.drift
     costs.flow += flow - job.costs.flow
+    job.costs.drift = drift
     fee = job.given.move_cost * (job.start != job.given.base_start)
     costs.mode_cost += fee - job.costs.mode_cost
     job.costs.time_cost, job.costs.mode_cost, job.costs.breach, job.costs.flow = cost, fee, breach, flow
@@ -156,6 +161,18 @@ def is_switched(s: Search, job: Record) -> bool:
     return template_of(s, job) != job.given.base_mode or (
         job.slot != NONE and s.problem.modes[job.mode].switch_cost > 0
     )
+
+
+@inlined
+def has_other_way(s: Search, job: Record) -> bool:
+    """Another mode or other people than in the baseline, even at no cost."""
+    is_other = job.given.base_mode != NONE and template_of(s, job) != job.given.base_mode
+    if job.given.base_mode != NONE and job.mode >= s.crews.first_slot:
+        way = s.crews.ways[template_of(s, job)]
+        for seat in range(way.seats):
+            hand = s.crews.hands[way.first_hand + s.crews.people[job.mode - s.crews.first_slot, seat]]
+            is_other |= not hand.given.is_opening
+    return is_other
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract
-from rebaseline.core.search.kernels.schedule.timing import finish_of, is_day_off, start_to_finish_by
+from rebaseline.core.search.kernels.schedule.timing import finish_of, next_working, previous_working, start_to_finish_by
 from rebaseline.core.search.kernels.state import Record, Search
 from rebaseline.core.search.problem.arrays import NONE
 
@@ -105,10 +105,11 @@ def first_fit(s: Search, mode: Record, start: int, last: int, own_start: int) ->
     if mode.calendar == NONE and mode.duration <= LANES:
         return _first_short_fit(s, mode, start, min(last, horizon - mode.duration), own_start)
     while start <= last:
+        start = next_working(s.problem, mode, start)
         finish = finish_of(s.problem, mode, start)
-        if finish > horizon:
+        if start > last or finish > horizon:
             break
-        blocked = start if is_day_off(s.problem, mode, start) else NONE
+        blocked = NONE
         for index in range(mode.first_use, mode.end_use):
             use = s.problem.uses[index]
             period = min(finish, own_start) - 1
@@ -130,8 +131,10 @@ def last_fit(s: Search, mode: Record, start: int, first: int, own_finish: int) -
     if mode.calendar == NONE and mode.duration <= LANES:
         return _last_short_fit(s, mode, start, first, own_finish)
     while start >= first:
-        finish = finish_of(s.problem, mode, start)
-        blocked = finish - 1 if is_day_off(s.problem, mode, start) else NONE
+        start = previous_working(s.problem, mode, start)
+        if start < first:
+            break
+        finish, blocked = finish_of(s.problem, mode, start), NONE
         for index in range(mode.first_use, mode.end_use):
             use = s.problem.uses[index]
             period = max(start, own_finish)
