@@ -21,7 +21,7 @@ _HARD_BEFORE_SOFT = 100
 def unplanned(factory: Factory) -> Factory:
     """The factory with rows only for jobs that have started. Pins keep the start and mode that they stand for."""
     if not factory.baseline:
-        return factory.model_copy(update={"baseline": []})
+        return factory.model_copy(update={"baseline": [], "earlier": None})
     situation = Situation(factory)
 
     def pinned(project: str, job: Job) -> Job:
@@ -35,7 +35,7 @@ def unplanned(factory: Factory) -> Factory:
     started = {work.key for work in situation.by_key.values() if work.past}
     projects = [own.model_copy(update={"jobs": [pinned(own.id, job) for job in own.jobs]}) for own in factory.projects]
     rows = [row for row in factory.baseline if (row.project, row.job) in started]
-    return factory.model_copy(update={"projects": projects, "baseline": rows})
+    return factory.model_copy(update={"projects": projects, "baseline": rows, "earlier": None})
 
 
 class PlanEncoding(Encoding):

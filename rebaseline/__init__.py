@@ -64,7 +64,7 @@ if TYPE_CHECKING:
     from rebaseline.core.model.time.calendar import Calendar
     from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
     from rebaseline.core.questions.quotes import Delay, Quote, QuoteOption
-    from rebaseline.core.risk.report import Culprit, Hazards, ProjectRisk, Risk
+    from rebaseline.core.risk.report import Culprit, Hazards, JobRisk, ProjectRisk, Risk
     from rebaseline.core.shop.progress_sheet import ProgressSheet, SheetRow
     from rebaseline.core.shop.work_list import WorkList, WorkRow
     from rebaseline.core.solving import plan, pull_forward, risk, solve
@@ -103,6 +103,7 @@ __all__ = [
     "JobChange",
     "JobChanged",
     "JobRemoved",
+    "JobRisk",
     "LateProject",
     "Link",
     "Mode",

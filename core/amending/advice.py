@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.model import events
 from rebaseline.core.model.events import Event
-from rebaseline.core.model.parts import job_name
+from rebaseline.core.model.parts import Key, Link, job_name
+from rebaseline.core.model.promises import FOREVER
 
 _NO_CHANGE = {
     "unpin": "the job is not pinned; did you mean another job?",
@@ -33,8 +34,21 @@ def doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
         )
     if isinstance(event, events.JobEvent) and (event.project, event.job) in draft.jobs:
         yield from _job_doubts(draft, event, at)
+    elif isinstance(event, events.JobAdded):
+        links = (Link(job=own) if isinstance(own, str) else own for own in event.before)
+        yield from _erased(draft, [(own.project or event.project, own.job) for own in links], at)
     elif isinstance(event, events.CapacityChange | events.AbsenceReport) and event.resource in draft.resources:
         yield from _resource_doubts(draft, event, at)
+
+
+def _erased(draft: Draft, keys: list[Key], at: int) -> Iterator[str]:
+    """These jobs are to wait for more work, so any past that is only assumed of them goes."""
+    for key in (own for own in keys if own in draft.jobs and draft.base.tracking == "assumed"):
+        if not draft.jobs[key].begun_report and (rows := draft.rows.get(key)) and rows[0].start < max(at, draft.now):
+            yield (
+                f"{job_name(key)} was taken to have started on {draft.when(rows[0].start)}, and now starts afresh; if "
+                "it really has started, report its progress first"
+            )
 
 
 def no_change(event: Event) -> str:
@@ -61,6 +75,14 @@ def _job_doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
         elif event.ready < at and (not event.ready or (rows and job.ready <= event.ready <= rows[0].start)):
             when = draft.when(event.ready) + (" or before" if draft.calendar and not event.ready else "")
             yield f"`ready` ({when}) is in the past, and holds up nothing; did you mean a later year or date?"
+    elif isinstance(event, events.JobChanged) and event.after is not None:
+        linked = {before for before, _, _ in job.links(key[0])}
+        added = {before for before, _, _ in job.model_copy(update={"after": event.after}).links(key[0])} - linked
+        ends = [(draft.rows[own][-1].finish or 0) if draft.rows.get(own) else FOREVER for own in added]
+        if rows and max(ends, default=0) > rows[0].start:
+            yield from _erased(draft, [key], at)
+    elif isinstance(event, events.ProgressReport):
+        yield from _report_doubts(draft, event, at)
     elif (
         report
         and report.finished is not None
@@ -76,10 +98,27 @@ def _job_doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
         yield f"{name} is taken to be done, so this cannot move it; if it is not, report it as `not_started`"
 
 
+def _report_doubts(draft: Draft, event: events.ProgressReport, at: int) -> Iterator[str]:
+    job, rows = draft.jobs[key := (event.project, event.job)], draft.rows.get((event.project, event.job))
+    facts = event.started, event.finished, event.remaining, event.percent, event.from_
+    is_empty = event.finished is not None and event.started == event.finished
+    if is_empty and draft.calendar and all(own.duration for own in job.modes):
+        yield (
+            f"`started` and `finished` leave {job_name(key)} no working period; for work on days off, add them to the "
+            "calendar's `workdays` and report it again"
+        )
+    is_assumed_done = rows and rows[0].status == "assumed" and (rows[-1].finish or 0) <= at
+    if event.assigned and is_assumed_done and facts == (None,) * 5:
+        yield f"{job_name(key)} is taken to be done, so its people stay; if it is not, report `remaining` too"
+
+
 def _resource_doubts(draft: Draft, event: events.CapacityChange | events.AbsenceReport, at: int) -> Iterator[str]:
     resource, start = draft.resources[event.resource], at if event.from_ is None else event.from_
     if event.until == start:
-        yield "`from` and `until` leave no working period between them; are they swapped, or in the wrong year?"
+        yield (
+            "`from` and `until` leave no working period between them; is that a day off, or are they swapped, or in "
+            "the wrong year?"
+        )
     elif not any(draft.users(resource.id)):
         yield f"no job uses {resource.id}, so this moves nothing; did you mean another resource?"
     elif isinstance(event, events.AbsenceReport) and resource.capacity > 1:

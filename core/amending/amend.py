@@ -1,16 +1,19 @@
 """Applies events to a factory's data. The baseline is repaired afterwards, by the solver."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from rebaseline.core.amending import advice
+from rebaseline.core.amending.clashes import merged
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects import departures, jobs, progress, projects, resources, settings
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import taken_in
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, suggestions
-from rebaseline.core.model.events import Event, calendar_after
+from rebaseline.core.model.events import AbsenceReport, Event, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, stored_event
 from rebaseline.core.model.time.calendar import Calendar
@@ -30,10 +33,13 @@ _MOST_SUGGESTIONS = 100  # Each looks through all the ids.
 
 
 class Amendment:
-    """Events applied in turn. Each is applied whole, or raises InputError and changes nothing."""
+    """Events applied in turn. Each is applied whole, or raises InputError and changes nothing.
 
-    def __init__(self, factory: Factory) -> None:
-        self.draft = Draft(factory)
+    In a replay, what an event's sender saw may never have come about, so a clash with it refuses nothing.
+    """
+
+    def __init__(self, factory: Factory, is_replay: bool = False) -> None:
+        self.draft, self._is_replay = Draft(factory), is_replay
         self.steps: list[Step] = []
         self._applied: list[tuple[Event, Calendar | None]] = []  # With the calendar that its periods count by.
         self._refusals = 0
@@ -47,7 +53,9 @@ class Amendment:
         then = draft.now
         try:
             with suggestions(self._refusals < _MOST_SUGGESTIONS):
-                _EFFECTS[event.type](draft, event, at)
+                edit, clashes = merged(draft, event)
+                raise_faults(() if self._is_replay else clashes)
+                _EFFECTS[event.type](draft, edit, at)
         except InputError:
             self._refusals += 1
             if draft.now != now:
@@ -112,8 +120,14 @@ def dated(events: Iterable[Event], factory: Factory) -> list[Event]:
     found, calendar = [], factory.calendar
     today = calendar and calendar.today()
     for event in events:
-        found.append(event.model_copy(update={"at": today}) if event.at is None and calendar else event)
-        if (edited := calendar_after(found[-1], calendar)) is not calendar:
+        if event.at is None and calendar:
+            is_for_today = isinstance(event, AbsenceReport) and event.from_ is None and event.until is None
+            is_void = (
+                is_for_today and calendar.date_of(today or 0) > dt.datetime.now(ZoneInfo(calendar.timezone)).date()
+            )
+            event = event.model_copy(update={"at": today} | ({"until": today} if is_void else {}))
+        found.append(event)
+        if (edited := calendar_after(event, calendar)) is not calendar:
             calendar, today = edited, edited and edited.today()
     return found
 

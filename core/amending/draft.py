@@ -6,10 +6,10 @@ from itertools import chain
 from typing import Any
 
 from rebaseline.core.amending.network import Network, arcs_into
-from rebaseline.core.model.crews import crew_of, without
+from rebaseline.core.model.crews import assigned_of, crew_of, without
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row
+from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row, group_rows
 from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Steps, capacity_steps, covered, unusual
@@ -36,6 +36,7 @@ class Draft:
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
         self.members = {project.id: dict.fromkeys(job.id for job in project.jobs) for project in factory.projects}
         self.rows, self.windows = factory.rows_by_job(), stored_windows(factory)
+        self.earlier = group_rows(factory.earlier or [])
         self._capacities: dict[str, Steps] = {}  # While a resource is in these, its own lists are out of date.
         self._absences: dict[str, Steps] = {}
         self._network: Network | None = None
@@ -45,7 +46,7 @@ class Draft:
         self._first_due: list[tuple[int, Key]] | None = None
 
     def factory(self) -> Factory:
-        self._write_back_steps()
+        self.write_back_steps()
         projects = [
             own.model_copy(update={"jobs": [self.jobs[own.id, job] for job in self.members[own.id]]})
             for own in self.projects.values()
@@ -60,8 +61,13 @@ class Draft:
                 "projects": projects,
                 "baseline": None if self.base.baseline is None and not rows else rows,
                 "promised": promises(self.windows, keys, self.rows),
+                "earlier": [row for key, own in self.earlier.items() if self._can_be(key, own) for row in own] or None,
             }
         )
+
+    def _can_be(self, key: Key, rows: list[Row]) -> bool:
+        modes = {mode.id for mode in self.jobs[key].modes} if key in self.jobs else set()
+        return all(row.mode in modes and all(name in self.resources for _, name in row.crew) for row in rows)
 
     def project(self, name: str) -> Project:
         if name not in self.projects:
@@ -111,6 +117,7 @@ class Draft:
             yield from (("skill", skill) for skill in mode.needs or ())
         for crew in (
             crew_of(job.pin_assigned),
+            *(crew_of(own.assigned) for own in (job.progress and job.progress.crews) or ()),
             *(own.crew for own in (*self.rows.get(key, ()), *self.windows.get(key, ()))),
         ):
             yield from (("resource", name) for _, name in crew)
@@ -171,7 +178,14 @@ class Draft:
         self.rows[key], self.windows[key] = rows, windows
 
     def dismiss(self, key: Key, gone: set[str]) -> None:
-        """Take resources out of a job's crews, past and planned."""
+        """Take resources out of a job's crews: reported, past and planned."""
+        if (report := self.jobs[key].progress) and report.crews:
+            reported = [
+                own.model_copy(update={"assigned": assigned_of(without(crew_of(own.assigned), gone)) or {}})
+                for own in report.crews
+            ]
+            if reported != report.crews:
+                self.update_job(key, progress=report.model_copy(update={"crews": reported}))
         rows, windows = self.rows.get(key, []), self.promise(key)
         crews = [own.crew for own in rows] + [own.crew for own in windows]
         if any(name in gone for crew in crews for _, name in crew):
@@ -185,6 +199,7 @@ class Draft:
         del self.members[key[0]][key[1]]
         self.rows.pop(key, None)
         self.windows.pop(key, None)
+        self.earlier.pop(key, None)
 
     def put_project(self, project: Project) -> None:
         self.wrote(("project", project.id), self.projects.get(project.id), project)
@@ -231,7 +246,7 @@ class Draft:
             self._absences[resource] = covered(self.resources[resource].absences)
         return self._absences[resource]
 
-    def _write_back_steps(self) -> None:
+    def write_back_steps(self) -> None:
         while self._capacities:
             name, steps = self._capacities.popitem()
             spans = unusual(steps, self.resources[name].capacity)

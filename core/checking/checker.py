@@ -12,6 +12,7 @@ from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
+from rebaseline.core.record.availability import resource_of
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 
@@ -148,7 +149,7 @@ class Checker:
             (resource, stretch.start, stretch.finish, units)
             for stretch in own
             if stretch.finish > self.situation.now and work.state != "done"
-            for resource, units in self.situation.availability.needs(stretch.mode)
+            for resource, units in self.situation.availability.holds(stretch.mode)
         ]
         return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
 
@@ -192,7 +193,9 @@ class Checker:
                 self._overloads[resource] = list(situation.availability.overloads(resource, steps, situation.now))
             for period, _, load in self._overloads[resource]:
                 capacity = situation.availability.capacity(resource, period)
-                yield f"resource {resource} is overloaded in {situation.when(period)}: {load} needed, {capacity} there"
+                name, when = resource_of(resource), situation.when(period)
+                if name == resource or not situation.availability.works((name,), period):
+                    yield f"resource {name} is overloaded in {when}: {load} needed, {capacity} there"
 
     def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
         situation = self.situation

@@ -16,7 +16,7 @@ def happening(event: dict[str, Any]) -> str:
     """Such as "supply_delay P101/frame: ready 2027-03-08 (Ann)"."""
     subjects = (event[name] for name in _SUBJECTS if name in event)
     about = "/".join(str(own.get("id") if isinstance(own, dict) else own) for own in subjects)
-    rest = {name: own for name, own in event.items() if name not in ("id", "type", "at", "reporter", *_SUBJECTS)}
+    rest = {name: own for name, own in event.items() if name not in ("id", "type", "at", "reporter", "saw", *_SUBJECTS)}
     facts = ", ".join(name if own is True else f"{name} {_value(own)}" for name, own in rest.items() if own != [])
     head = f"{event.get('type', '')} {about}".strip() + (f": {facts}" if facts else "")
     return f"{head} ({event['reporter']})" if event.get("reporter") else head

@@ -3,12 +3,15 @@
 import datetime as dt
 import uuid
 from contextlib import suppress
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
     field_validator,
     model_serializer,
     model_validator,
@@ -16,7 +19,8 @@ from pydantic import (
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Use, not_boolean
-from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parts import (
     Absence,
     Assignment,
@@ -32,10 +36,10 @@ from rebaseline.core.model.parts import (
 )
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import Length
-from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, day_off
 from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
 
-_NOT_EDITS = {"id", "at", "note", "reporter", "type", "project", "job", "resource"}
+_NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "resource"}
 
 
 class BaseEvent(Model):
@@ -43,6 +47,48 @@ class BaseEvent(Model):
     at: Period | None = Field(None, description="When it became known. Default: today, or the factory's now.")
     note: Text | None = None
     reporter: Id | None = Field(None, description="Who reported it. A named token or client puts its own name here.")
+    saw: dict[str, Any] | None = Field(
+        None, description="The values that its sender looked at. Others' changes since then are kept, or it is refused."
+    )
+
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        """Those that `saw` may hold."""
+        return ()
+
+    @field_validator("saw")
+    @classmethod
+    def _in_plain_form(cls, saw: dict[str, Any] | None) -> dict[str, Any] | None:
+        if saw is not None and not cls.seen_fields():
+            raise ValueError("this kind of event replaces no value, so it takes none")
+        return None if saw is None else {name: cls._plain(name, value) for name, value in saw.items()}
+
+    @classmethod
+    def _plain(cls, name: str, value: Any) -> Any:
+        if name not in cls.seen_fields():
+            raise ValueError(unknown("field", name, cls.seen_fields()))
+        try:
+            value = None if value is None else _adapter(cls, name).validate_python(value)
+        except ValidationError as error:
+            raise InputError(error.errors()[0]["msg"].removeprefix("Value error, "), name) from None
+        return None if value is None else _adapter(cls, name).dump_python(value, mode="json", exclude_none=True)
+
+    def merged_with(self, merge: Merge, place: str, current: dict[str, Any]) -> Self:
+        """With what others have changed in its fields since its sender looked. `current` holds them as they are."""
+        if not self.saw:
+            return self
+        given, fields = self.to_dict(), dict[str, Any](saw=None)
+        for name, seen in self.saw.items():
+            if name in given:
+                edited = seen | given[name] if name == "durations" and seen else given[name]
+                value = merge.field(place, name, seen, edited, current.get(name), given.get("project", ""))
+                fields[name] = None if value is None else _adapter(type(self), name).validate_python(value)
+        return self.model_copy(update=fields)
+
+
+@cache
+def _adapter(kind: type[BaseEvent], name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(kind.model_fields[name].rebuild_annotation())
 
 
 class JobEvent(BaseEvent):
@@ -55,6 +101,10 @@ class DurationChange(JobEvent):
     by: Offset | None = None
     durations: dict[Id, Duration] | None = None
 
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        return ("durations",)
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if (self.by is None) == (not self.durations):
@@ -65,6 +115,10 @@ class DurationChange(JobEvent):
 class SupplyDelay(JobEvent):
     type: Literal["supply_delay"] = "supply_delay"
     ready: ReadyPeriod
+
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        return ("ready",)
 
 
 class CapacityChange(BaseEvent):
@@ -90,6 +144,12 @@ class ProgressReport(JobEvent):
     percent: Annotated[float, Field(ge=0, le=100), BeforeValidator(not_boolean)] | None = None
     not_started: bool | None = None
     mode: Id | None = None
+    assigned: Assignment | None = Field(None, description="All who are really on it, by skill.")
+    from_: Period | None = Field(None, alias="from", description="Since when they are. Default: started, or else at.")
+
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        return "started", "finished", "remaining", "at"
 
     @model_validator(mode="before")
     @classmethod
@@ -102,11 +162,16 @@ class ProgressReport(JobEvent):
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
-        facts = self.started, self.finished, self.remaining, self.percent or None, self.mode
-        if self.not_started and facts != (None,) * 5:
-            raise ValueError("a job that has not started has no start, finish, work done or mode to report")
-        if facts == (None,) * 5 and self.percent is None and not self.not_started:
-            raise ValueError("give at least one of started, finished, remaining, percent, not_started and mode")
+        facts = self.started, self.finished, self.remaining, self.percent or None, self.mode, self.assigned or None
+        has_facts = any(own is not None for own in facts)
+        if self.not_started and has_facts:
+            raise ValueError("a job that has not started has no start, finish, work done, mode or people to report")
+        if not has_facts and self.percent is None and not self.not_started:
+            raise ValueError(
+                "give at least one of started, finished, remaining, percent, not_started, mode and assigned"
+            )
+        if self.from_ is not None and not self.assigned:
+            raise ValueError("from says since when people are on the job, so it needs assigned")
         if self.percent is not None and self.remaining is not None:
             raise ValueError("give either remaining or percent")
         if self.finished is not None and (self.remaining or self.percent not in (None, 100)):
@@ -118,6 +183,10 @@ class DueChange(BaseEvent):
     type: Literal["due_change"] = "due_change"
     project: Id
     due: EndPeriod | None = Field(description="Null removes the due date.")
+
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        return ("due",)
 
     @model_serializer(mode="wrap")
     def _keep_null(self, serialize: SerializerFunctionWrapHandler) -> Any:
@@ -165,24 +234,35 @@ class AbsenceReport(BaseEvent):
     from_: Period | None = Field(None, alias="from", description="Default: at.")
     until: EndPeriod | None = Field(None, description="Default: it is away for one day.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _on_its_own_day(cls, data: Any) -> Any:
+        """A day off stands for the next period, which would pass the absence on to the next working day."""
+        if isinstance(data, dict) and data.get("until") is None:
+            first = next((data[own] for own in ("from", "from_", "at") if data.get(own) is not None), None)
+            if day := day_off(first):
+                return data | {"until": day}
+        return data
+
 
 class Edit(BaseEvent):
     """Each field that is given replaces the old value. Null clears a field that may be empty."""
 
     clearable: ClassVar[frozenset[str]] = frozenset()
 
+    @classmethod
+    def seen_fields(cls) -> tuple[str, ...]:
+        return tuple(name for name in cls.model_fields if name not in _NOT_EDITS)
+
     @property
     def edits(self) -> dict[str, Any]:
-        names = (name for name in self.__class__.model_fields if name not in _NOT_EDITS)
-        given = {name: getattr(self, name) for name in names if name in self.model_fields_set}
+        given = {name: getattr(self, name) for name in self.seen_fields() if name in self.model_fields_set}
         return {name: value for name, value in given.items() if value is not None or name in self.clearable}
 
     @model_validator(mode="after")
     def _edits_something(self) -> Self:
         if not self.edits:
-            raise ValueError(
-                f"give at least one of {', '.join(name for name in type(self).model_fields if name not in _NOT_EDITS)}"
-            )
+            raise ValueError(f"give at least one of {', '.join(self.seen_fields())}")
         return self
 
     @model_serializer(mode="wrap")
@@ -335,5 +415,5 @@ def calendar_after(event: BaseEvent, calendar: Calendar | None) -> Calendar | No
     """The calendar by which the next event counts its periods."""
     if isinstance(event, CalendarChanged):
         with suppress(ValueError):  # It is refused when it is applied.
-            return event.applied_to(calendar)
+            return event.merged_with(Merge(None), "", calendar.to_dict() if calendar else {}).applied_to(calendar)
     return calendar

@@ -12,7 +12,7 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import dates_by
 from rebaseline.core.model.validation import check_factory
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Factory(FactoryFields):
@@ -30,7 +30,7 @@ class Factory(FactoryFields):
             factory = build(data)
         if not (info.context or {}).get("trusted"):
             check_factory(factory)
-        # In place, since a constructor cannot return a copy. Format 2 only adds fields to format 1.
+        # In place, since a constructor cannot return a copy. Each format only adds fields to the one before.
         factory.__dict__.update(format=FORMAT, calendar=factory.with_fixed_holidays().calendar)
         return factory
 

@@ -8,6 +8,7 @@ CREW = 60  # Of one mode. The kernels keep a bit for each.
 CANDIDATES = 2_000_000  # For all modes of all open jobs together.
 HORIZON = 100_000
 UNITS = 100_000_000
+UNITS_IN_PARTS = 10_000_000  # The kernels count such a resource in percent, in 32 bits.
 COST = 1_000_000_000
 ID_LENGTH = 200
 TEXT_LENGTH = 2_000

@@ -48,7 +48,7 @@ def parse_edited(data: Factory | Mapping[str, Any]) -> Factory:
     """An export that someone has edited. Jobs, modes and people may have come or gone without their rows following."""
     if isinstance(data, Factory) or not isinstance(data.get("baseline"), list):
         return parse_factory(data)
-    bare = parse_factory({**data, "baseline": None, "promised": None, "stale": True})
+    bare = parse_factory({**data, "baseline": None, "promised": None, "earlier": None, "stale": True})
     modes = {(own.id, job.id, mode.id) for own, job in bare.jobs() for mode in job.modes}
     rows = [
         row

@@ -142,6 +142,24 @@ class Link(Model):
     elapsed: Unit | None = Field(None, description="The lag counts in these, worked or not, instead of periods.")
 
 
+class CrewReport(Model):
+    """Who was really on a job from period `from` on, as reported in period `at`."""
+
+    from_: Period = Field(alias="from")
+    assigned: Assignment
+    at: Period
+
+
+class Report(Model):
+    """One fact, as reported in period `at`. 100 percent says that the job is done, and not since when."""
+
+    at: Period
+    started: Period | None = None
+    finished: EndPeriod | None = None
+    remaining: Duration | None = None
+    percent: float | None = Field(None, ge=0, le=100)
+
+
 class Progress(Model):
     """What was reported of a job, and nothing that was guessed. `finished` and `remaining` are as of period `at`."""
 
@@ -153,6 +171,10 @@ class Progress(Model):
     not_before: Period | None = Field(None, description="In this period it had not started yet.")
     started_at: Period | None = Field(None, description="When `started` was reported, if not in `at`.")
     mode_at: Period | None = Field(None, description="When `mode` was reported, if not in `at`.")
+    crews: Many[CrewReport] | None = Field(None, description="Earliest first.")
+    reports: Many[Report] | None = Field(
+        None, description="Kept by Rebaseline: what the other fields do not show, and a late report may bear on."
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -163,8 +185,12 @@ class Progress(Model):
         return self
 
     @property
+    def reported_at(self) -> int:
+        return next(own for own in (self.at, self.finished, self.started, 0) if own is not None)
+
+    @property
     def has_begun(self) -> bool:
-        return (self.started, self.finished, self.remaining, self.mode) != (None, None, None, None)
+        return (self.started, self.finished, self.remaining, self.mode, self.crews or None) != (None,) * 5
 
 
 class FormerMode(Model):
@@ -230,9 +256,13 @@ class Job(Model):
         return self.dated_by == "end" if self.dated_by else bool(self.after)
 
     def closes_its_day(self, row: "Row") -> bool:
-        """By default a milestone that follows other work is dated like a finish: on the day that has just ended."""
+        """By default a milestone that follows other work is dated like a finish: on the day that has just ended.
+
+        One that waits for its `ready`, such as a delivery, is on that day instead.
+        """
         return (
             self.is_dated_by_end
+            and (self.dated_by == "end" or row.start != self.ready)
             and 0 < row.start == row.finish
             and not any(own.duration for own in self.modes if own.id == row.mode)
         )
@@ -339,7 +369,7 @@ Policy = Annotated[Literal["total", "time", "mode"] | Weights, BeforeValidator(_
 class FactoryFields(Model):
     """A factory before the checks that span fields."""
 
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     id: Id = "factory"
     name: Text | None = None
     now: Period = 0
@@ -353,8 +383,14 @@ class FactoryFields(Model):
     projects: list[Project] = Field([], max_length=limits.JOBS)
     baseline: Many[Row] | None = None
     promised: Many[Promise] | None = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
+    earlier: Many[Row] | None = Field(
+        None, description="Kept by Rebaseline after a retraction: the rows that jobs go back to in the next plan."
+    )
     stale: bool | None = Field(None, description="The baseline no longer fits, and may lack jobs.")
     version: int | None = Field(None, description="Set by the service. `update` reads it.")
+    plan: int | None = Field(
+        None, ge=0, description="In an export: which plan of that version it has, if one was named."
+    )
 
     def jobs(self) -> Iterator[tuple[Project, Job]]:
         return ((project, job) for project in self.projects for job in project.jobs)
@@ -364,7 +400,7 @@ class FactoryFields(Model):
 
     def with_baseline(self, rows: list[Row]) -> Self:
         """With rows that stand for the plan both past and future. `Result.applied_to` remembers the plan before."""
-        return self.model_copy(update={"baseline": rows, "promised": None, "stale": None})
+        return self.model_copy(update={"baseline": rows, "promised": None, "earlier": None, "stale": None})
 
     def with_fixed_holidays(self) -> Self:
         """With the public holidays written down, to well past the last date in use."""

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import Assigned, Roster
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, job_name
+from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, group_rows, job_name
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import LONGEST, Elapsed
 
@@ -62,9 +63,11 @@ def job_faults(
     if len(set(mode_ids)) < len(mode_ids):
         yield from repeats("mode", mode_ids, place)
     for mode in job.modes:
-        for resource in mode.uses:
+        for resource, units in mode.uses.items():
             if resource not in resources:
                 yield f"{place}, mode {mode.id}", unknown("resource", resource, resources)
+            elif type(units) is not int:
+                yield from part_faults(f"{place}, mode {mode.id}", resources[resource], [units])
         for skill, count in mode.needs.items() if mode.needs else ():
             if count and skill not in skills:
                 yield f"{place}, mode {mode.id}", unknown("skill", skill, skills)
@@ -75,10 +78,19 @@ def job_faults(
         if named and named not in mode_ids:
             yield place, unknown("mode", named, mode_ids)
     if job.pin_assigned:
-        yield from _assignment_faults(f"{place}, pin", job.pin_assigned, resources)
+        yield from assignment_faults(f"{place}, pin", job.pin_assigned, resources)
+    for report in (job.progress and job.progress.crews) or ():
+        yield from assignment_faults(f"{place}, progress", report.assigned, resources)
     for before, _, _ in job.links(key[0]):
         if before[1] not in members.get(before[0], ()):
             yield f"{place}, after", unknown_job(before, members)
+
+
+def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -> Iterator[Fault]:
+    capacities = [resource.capacity, *(change.capacity for change in resource.changes)]
+    is_large = resource.kind == "renewable" and max(capacities) > limits.UNITS_IN_PARTS
+    if is_large and any(type(units) is not int for units in chain(capacities, uses)):
+        yield place, f"{resource.id} is used in parts, so its capacity has the limit of {limits.UNITS_IN_PARTS:,}"
 
 
 def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fault]:
@@ -91,13 +103,14 @@ def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fa
             yield f"job {job_name(key)}", f"{length.amount:,} elapsed {length.unit} are past the limit of 100 years"
 
 
-def _assignment_faults(place: str, assigned: Assigned, resources: Mapping[str, Resource]) -> Iterator[Fault]:
+def assignment_faults(place: str, assigned: Assigned, resources: Mapping[str, Resource]) -> Iterator[Fault]:
     """Whether they have the skills is for the checker to say, since skills change."""
+    place = f"{place}, assigned" if place else "assigned"
     for name in (name for names in assigned.values() for name in names):
         if name not in resources:
-            yield f"{place}, assigned", unknown("resource", name, resources)
+            yield place, unknown("resource", name, resources)
         elif resources[name].kind == "budget":
-            yield f"{place}, assigned", f"{name} is a budget, which cannot fill a need"
+            yield place, f"{name} is a budget, which cannot fill a need"
 
 
 def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
@@ -112,24 +125,29 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     for key, job in jobs.items():
         yield from job_faults(key, job, members, resources, skills)
         yield from elapsed_faults(key, job, factory.calendar)
-    for own in (*(factory.baseline or ()), *(factory.promised or ())):
+    for own in (*(factory.baseline or ()), *(factory.promised or ()), *(factory.earlier or ())):
         if own.assigned:
-            yield from _assignment_faults(f"baseline, job {own.project}/{own.job}", own.assigned, resources)
+            yield from assignment_faults(f"baseline, job {own.project}/{own.job}", own.assigned, resources)
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
         yield from _row_faults(factory, jobs, members)
         return
     rows = factory.rows_by_job()
     started = {key for key, own in rows.items() if own[0].start < factory.now}
-    yield from misfits(jobs, resources, started)
+    held = {own.id for own in factory.projects if own.is_held}
+    # What has no dates, being held or behind a hold, need not fit until it is resumed.
+    undated = (
+        {key for key in jobs if key[0] in held or (factory.baseline is not None and key not in rows)} if held else set()
+    )
+    yield from misfits(jobs, resources, started | undated)
     yield from _row_faults(factory, jobs, members)
-    is_whole = factory.baseline is not None and not any(own.is_held for own in factory.projects)
+    is_whole = factory.baseline is not None and not held
     if is_whole and (missing := [job_name(key) for key in jobs if key not in rows]):
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         yield "baseline", f"lacks a row for job {', '.join(missing[:5])}{more}"
 
 
 def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[Fault]:
-    place = f"resource {resource.id}"
+    yield from part_faults(place := f"resource {resource.id}", resource)
     if resource.week or resource.days_off:
         if resource.kind == "budget":
             yield place, "a budget has no working week or days off"
@@ -145,11 +163,11 @@ def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[F
         yield place, "a budget is a total, so its changes take no until"
 
 
-def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started: Container[Key]) -> Iterator[Fault]:
+def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: Container[Key]) -> Iterator[Fault]:
     peak = {name: max([r.capacity, *(change.capacity for change in r.changes)]) for name, r in resources.items()}
     roster = Roster({name: own.skills for name, own in resources.items() if own.skills}, peak)
     for key, job in jobs.items():
-        if key in started or job.begun_report:
+        if key in exempt or job.begun_report:
             continue
         needs = []
         for mode in job.modes:
@@ -170,10 +188,11 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], started:
 
 
 def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job], members: Members) -> Iterator[Fault]:
-    for key, rows in factory.rows_by_job().items():
-        place = f"baseline, job {job_name(key)}"
+    groups = {"baseline": factory.rows_by_job(), "earlier": group_rows(factory.earlier or [])}
+    for field, key, rows in ((field, *own) for field, group in groups.items() for own in group.items()):
+        place = f"{field}, job {job_name(key)}"
         if key not in jobs:
-            yield "baseline", unknown_job(key, members)
+            yield field, unknown_job(key, members)
             continue
         mode_ids = [mode.id for mode in jobs[key].modes]
         for row in rows:

@@ -12,6 +12,7 @@ from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.hours import WEEKDAYS
 
 Steps = list[tuple[int, Quantity]]  # (from, capacity), rising from period 0
+_ROUND_THE_CLOCK = "\1"  # No id holds a control character.
 
 
 def overwrite(steps: Steps, first: int, until: int | None, value: Quantity) -> bool:
@@ -55,11 +56,20 @@ def unusual(steps: Steps, usual: Quantity) -> Iterator[tuple[int, int | None, Qu
     return ((first, until, value) for (first, value), until in zip(steps, ends, strict=True) if value != usual)
 
 
+def round_the_clock(resource: str) -> str:
+    """The name under which elapsed jobs alone also load a resource. No day off excuses an overload there."""
+    return _ROUND_THE_CLOCK + resource
+
+
+def resource_of(name: str) -> str:
+    return name.removeprefix(_ROUND_THE_CLOCK)
+
+
 class Availability:
     """The renewable resources of one factory.
 
     A job waits over the days off of any resource that it uses: they lengthen it, and it keeps its other resources.
-    Elapsed time runs on over them.
+    Elapsed time runs on over them, and so needs the capacity then too.
     """
 
     def __init__(self, factory: Factory) -> None:
@@ -73,6 +83,11 @@ class Availability:
         self.absences = {r.id: edges_of(r.absences) for r in renewables if r.absences}
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
         self.with_days_off = self.by_date | self.absences.keys()
+        for name in sorted(own for own in self.with_days_off if self.steps[own][1:]):
+            self.steps[round_the_clock(name)], self.nominal[round_the_clock(name)] = (
+                self.steps[name],
+                self.nominal[name],
+            )
 
     def capacity(self, resource: str, period: int) -> Quantity:
         steps = self.steps[resource]
@@ -87,6 +102,17 @@ class Availability:
 
     def needs(self, mode: Mode) -> list[tuple[str, Quantity]]:
         return [(resource, units) for resource, units in mode.uses.items() if units and resource in self.steps]
+
+    def holds(self, mode: Mode, uses: Mapping[str, Quantity] | None = None) -> list[tuple[str, Quantity]]:
+        """The loads that must fit. `uses` are the mode's at some earlier time."""
+        held = [own for own in (mode.uses if uses is None else uses).items() if own[1] and own[0] in self.steps]
+        if mode.elapsed:
+            held += [(round_the_clock(name), units) for name, units in held if round_the_clock(name) in self.steps]
+        return held
+
+    def is_short(self, resource: str, period: int) -> bool:
+        """Of the most that it ever has."""
+        return self.capacity(resource, period) < max(units for _, units in self.steps[resource])
 
     def part_timers(self, mode: Mode) -> tuple[str, ...]:
         """The resources of a mode that have days off."""

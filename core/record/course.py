@@ -3,9 +3,10 @@
 from bisect import bisect_left, bisect_right
 
 from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.crews import Crew, crew_of
 from rebaseline.core.model.parts import Mode, Progress, uses_with
 from rebaseline.core.model.promises import FOREVER, Window
-from rebaseline.core.record.work import Stretch, Work
+from rebaseline.core.record.work import Stretch, Tie, Work
 
 _NO_REPORT = Progress()
 
@@ -23,6 +24,7 @@ class Course:
         "mode",
         "report",
         "since",
+        "skipped",
         "stretches",
         "sure_by",
         "sure_from",
@@ -38,6 +40,7 @@ class Course:
         self.ended = False
         self.mode, self.left, self.since = work.job.modes[0], 0, 0
         self.holds: list[tuple[str, Quantity]] = []  # Of resources, while it runs.
+        self.skipped: list[Tie] = []  # The links that it, or the jobs before it, went ahead of.
         report, self.windows = self.report, work.promise
         self.awaits = report.remaining is not None  # Until its period has come, that report keeps the job going.
         self.sure_by = report.started  # By this period it had begun, whatever stood in its way.
@@ -50,8 +53,7 @@ class Course:
 
     @property
     def reported_at(self) -> int:
-        report = self.report
-        return next(own for own in (report.at, report.finished, report.started, 0) if own is not None)
+        return self.report.reported_at
 
     @property
     def start(self) -> int | None:
@@ -102,7 +104,7 @@ class Course:
     def opening_mode(self, period: int) -> Mode:
         planned = next((own for own in self.windows if own.until > period or (own.pause and own.until == period)), None)
         planned = planned or (self.windows[-1] if self.windows else None)
-        return self._worked(period, planned) if planned else self._reported_mode(period) or self.work.job.modes[0]
+        return self._worked(period, planned or Window(self.work.job.modes[0].id, period))
 
     def next_mode(self, period: int) -> Mode:
         """The mode in which it would begin or go on."""
@@ -114,9 +116,31 @@ class Course:
         return self._worked(period, Window(self.mode.id, period, crew=self.mode.crew))
 
     def _worked(self, period: int, planned: Window) -> Mode:
-        """The planned people, in the reported mode or else the planned one."""
+        """The reported mode and people, or else the planned ones."""
         mode = self._reported_mode(period) or self.work.job.mode(planned.mode)
+        if mode.needs and (crew := self._reported_crew(period)) is not None:
+            return mode.with_crew(crew)
         return mode.with_crew(planned.crew) if planned.crew and (mode.needs or mode.id == planned.mode) else mode
+
+    def new_crew(self, period: int) -> Mode | None:
+        """The running job's mode with other people, if they are reported to have taken over in this period."""
+        crew = next((crew_of(own.assigned) for own in self.report.crews or () if own.from_ == period), None)
+        if crew is None or crew == self.mode.crew or not self.mode.needs or period == self.began:
+            return None
+        return self.work.job.mode(self.mode.id).with_crew(crew)
+
+    def is_relieved(self, period: int) -> bool:
+        """Whether a plan that knew its people stopped them in this period."""
+        return any(own.pause and own.until == period and own.crew == self.mode.crew for own in self.windows)
+
+    def _reported_crew(self, period: int) -> Crew | None:
+        """A report holds up to its own period. After that, and once a plan has taken them off, the plans decide."""
+        report = next((own for own in reversed(self.report.crews or ()) if own.from_ <= period), None)
+        if report is None or period > report.at:
+            return None
+        crew = crew_of(report.assigned)
+        is_over = period == report.at and self.stretches and crew == self.mode.crew and self.is_relieved(period)
+        return None if is_over else crew
 
     def _reported_mode(self, period: int) -> Mode | None:
         """A reported mode is that of the last stretch to begin before the report."""

@@ -24,7 +24,8 @@ def _rows(work: Work, situation: Situation) -> list[Row]:
     rows = work.rows_with(None)
     if work.state != "paused":
         return rows
-    if work.rows and work.rows[-1].start == work.base_start and work.rows[-1].start >= work.past[-1].finish:
+    is_placed = bool(work.rows) and (work.rows[-1].start == work.base_start or work.aims is not work.rows)
+    if is_placed and work.rows[-1].start >= work.past[-1].finish:
         return work.rows_with(situation.placed(work, work.job.mode_of(work.rows[-1]), work.rows[-1].start))
     # No plan has placed the rest yet, so the job is shown going on until one does.
     finish = max(work.past[-1].finish + (work.left or 0), (work.rows[-1].finish or 0) if work.rows else 0)

@@ -5,6 +5,7 @@ and resources allow, and stops while its resources are short or its plan pauses 
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from heapq import heappop, heappush
 
 from rebaseline.core.model.base import Quantity
@@ -12,6 +13,7 @@ from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.availability import Availability, edges_of
 from rebaseline.core.record.course import Course
+from rebaseline.core.record.skipped import passed_on
 from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
 
 Turn = tuple[bool, bool, int, int]  # Who goes first. The last is the job's index.
@@ -33,6 +35,7 @@ class Replay:
         self._queues: dict[str, list[Turn]] = defaultdict(list)
         self._queued: dict[int, str] = {}
         self._freed: set[str] = set()
+        self._has_skips = False
         self._followers: dict[int, set[int]] = defaultdict(set)
         holds = {own.project.id: own.project.holds for own in work if own.project.holds}
         hold_edges = {name: edges_of(spans) for name, spans in holds.items()}
@@ -51,7 +54,8 @@ class Replay:
         self._courses[index], self._chances[index] = course, chance
         self._visit(index, chance)
         told = course.reported_at if course.report.has_begun else None
-        for period in {course.sure_by, course.sure_from, course.report.finished, told} - {None}:
+        handovers = (own.from_ for own in course.report.crews or () if own.from_ <= self._now)
+        for period in {course.sure_by, course.sure_from, course.report.finished, told, *handovers} - {None}:
             heappush(self._visits, (period or 0, index))
 
     def _visit(self, index: int, period: int) -> None:
@@ -138,15 +142,43 @@ class Replay:
         if since > period:
             self._visit(index, since)
             return None
-        for tie in work.links:
+        for tie in self._links(course):
             applies = left <= 1 if tie.to_finish else not course.stretches
             if applies and not self._is_met(index, tie, period, period + left * tie.to_finish):
                 return None
-        for name, units in course.uses(mode, period).items() if left else ():
-            if units and name in availability.steps and units > self._spare(name, period):
+        for name, units in availability.holds(mode, course.uses(mode, period)) if left else ():
+            if units > self._spare(name, period):
                 return name
         self._begin(index, course, period, mode)
         return None
+
+    def _links(self, course: Course) -> list[Tie]:
+        """Work that is only assumed also waits for what the jobs before it have skipped."""
+        links = course.work.links
+        return links if course.report.has_begun or not self._has_skips else [*links, *self._inherited(course)]
+
+    def _inherited(self, course: Course) -> Iterator[Tie]:
+        for link in course.work.links:
+            if (before := self._courses.get(link.before)) and before.skipped:
+                yield from passed_on(before.skipped, link)
+
+    def _note_skips(self, course: Course, period: int, to_finish: bool) -> None:
+        """As a reported job begins or ends."""
+        if self._by_plan and course.report.has_begun:
+            ties = dict.fromkeys([*course.work.links, *self._inherited(course)])
+            course.skipped += [own for own in ties if own.to_finish == to_finish and not self._has_come(own, period)]
+            self._has_skips |= bool(course.skipped)
+
+    def _has_come(self, tie: Tie, period: int) -> bool:
+        """Whether the start or finish that the link counts from has."""
+        before = self._courses.get(tie.before)
+        if before is None or before.start is None:
+            return False
+        return (
+            not tie.from_finish
+            or before.ended
+            or (before.began is not None and self._expected_finish(before) <= period)
+        )
 
     def _is_met(self, index: int, tie: Tie, period: int, own_time: int) -> bool:
         """If it is not, the job is looked at again when it may be. What lies ahead is judged as it looked then."""
@@ -201,6 +233,8 @@ class Replay:
         course.began, course.since, course.mode = period, period, mode
         if not is_first and (course.stretches[-1].mode, course.stretches[-1].finish) == (mode, period):
             course.began = course.stretches.pop().start
+        if is_first:
+            self._note_skips(course, period, to_finish=False)
         self._carry_on(index, course, period, is_resumed=not is_first)
         self._tell_followers(index, period)
 
@@ -216,6 +250,10 @@ class Replay:
         ):
             self._end(index, course, period)
             return
+        if mode := course.new_crew(period):
+            self._stop(index, course, period)
+            course.began, course.mode = period, mode
+            is_resumed = not course.is_relieved(period)
         if period >= self._now:
             return
         pause = course.next_pause(period + is_resumed)
@@ -225,7 +263,7 @@ class Replay:
             return
         self._hold(index, course, period)
         end = availability.finish(course.mode, period, course.left) if ends_by_plan else FOREVER
-        last = end - 1 if any(tie.to_finish for tie in course.work.links) else end
+        last = end - 1 if any(tie.to_finish for tie in self._links(course)) else end
         self._visit(index, min(own for own in (end, last, pause, course.next_hold(period + 1)) if own > period))
         self._visit(index, course.next_edit(period))
 
@@ -235,7 +273,7 @@ class Replay:
         if pause == period or (is_due and course.held_until(period) is not None):
             return True
         # A link into its finish holds back its last period of work.
-        ties = [tie for tie in course.work.links if tie.to_finish] if ends_by_plan and course.left == 1 else []
+        ties = [tie for tie in self._links(course) if tie.to_finish] if ends_by_plan and course.left == 1 else []
         is_last = bool(ties) and self._availability.finish(course.mode, period, 1) == period + 1
         return is_last and not all(self._is_met(index, tie, period, period + 1) for tie in ties)
 
@@ -244,8 +282,7 @@ class Replay:
         return course.sure_from is not None and period >= course.sure_from
 
     def _hold(self, index: int, course: Course, period: int) -> None:
-        steps = self._availability.steps
-        needs = [(name, units) for name, units in course.uses(course.mode, period).items() if units and name in steps]
+        needs = self._availability.holds(course.mode, course.uses(course.mode, period))
         if needs != course.holds:
             self._release(index, course)
             course.holds = needs
@@ -291,6 +328,7 @@ class Replay:
         if course.began is not None:
             self._stop(index, course, period)
         course.ended = True
+        self._note_skips(course, period, to_finish=True)
         self._tell_followers(index, period)
 
     def _tell_followers(self, index: int, period: int) -> None:

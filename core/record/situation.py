@@ -7,7 +7,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import crew_of
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.parts import Job, Key, Mode, job_name
+from rebaseline.core.model.parts import Job, Key, Mode, group_rows, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
@@ -15,6 +15,7 @@ from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.handovers import Handover, handovers
 from rebaseline.core.record.replay import Replay
+from rebaseline.core.record.skipped import add_owed_links
 from rebaseline.core.record.work import Stretch, Tie, Work
 
 Loads = dict[str, dict[int, Quantity]]  # By resource and period, the rise or fall of the load.
@@ -36,6 +37,7 @@ class Situation:
         self.work, self.held = _all_work(factory), list[Work]()
         self._planned_pauses: dict[Key, int] = {}
         self._recall()
+        add_owed_links(self.work, self.now, let_go)
         if any(project.is_held for project in factory.projects):
             self._set_aside()
         self.index = {work.key: position for position, work in enumerate(self.work)}
@@ -78,7 +80,7 @@ class Situation:
         for work in self.work:
             if work.state == "done" and work.past[-1].finish > self.now:
                 mode, start, finish = work.past[-1]
-                for name, units in self.availability.needs(mode):
+                for name, units in self.availability.holds(mode):
                     for period in range(max(start, self.now), finish):
                         load = sum(change for own, change in loads[name].items() if own <= period)
                         taken = min(units, self.availability.capacity(name, period) - load)
@@ -93,20 +95,20 @@ class Situation:
             resumes = max((hold.until or 0 for hold in work.project.holds), default=0) if work.project.holds else 0
             if (course := courses.get(position)) is None:
                 work.earliest = max(now, work.project.release, work.job.ready, resumes)
-                if work.rows:
-                    work.compare_with(work.rows[0].start, work.job.mode_of(work.rows[0]))
+                if work.aims:
+                    work.compare_with(work.aims[0].start, work.job.mode_of(work.aims[0]))
                 continue
             work.past = course.stretches
             if course.ended:
                 work.state = "done"
             elif course.began is not None:
                 work.state = "running"
-                if len(work.rows) > 1 and (work.rows[-2].finish or 0) >= now:
-                    self._planned_pauses[work.key] = work.rows[-2].finish or 0
+                if len(work.aims) > 1 and (work.aims[-2].finish or 0) >= now:
+                    self._planned_pauses[work.key] = work.aims[-2].finish or 0
             else:
                 mode, _, stop = work.past[-1]
                 work.state, work.left, work.earliest = "paused", course.left, max(now, stop, resumes)
-                rest = work.rows[-1] if work.rows and work.rows[-1].start >= stop else None
+                rest = work.aims[-1] if work.aims and work.aims[-1].start >= stop else None
                 work.compare_with(*((rest.start, work.job.mode_of(rest)) if rest else (max(stop, resumes), mode)))
 
     def _set_aside(self) -> None:
@@ -146,7 +148,7 @@ class Situation:
         work.state, work.earliest, work.past = "paused", stop, [*work.past[:-1], Stretch(mode, start, stop)]
         work.compare_with(stop, mode)
         if self._planned_pauses.get(work.key) == stop:  # The same pause as last time: its repair is the baseline.
-            work.compare_with(work.rows[-1].start, work.job.mode_of(work.rows[-1]))
+            work.compare_with(work.aims[-1].start, work.job.mode_of(work.aims[-1]))
 
     def _hand_over(self, work: Work, handover: Handover) -> None:
         mode, _, finish = work.past[-1]
@@ -164,7 +166,7 @@ class Situation:
         needless = self._planned_pauses.keys() - stops.keys() - changes.keys()
         if unneeded := [work for work in running if work.key in needless]:
             # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.
-            rows = ((work, work.rows[-1]) for work in self.work if work.movable and work.rows)
+            rows = ((work, work.aims[-1]) for work in self.work if work.movable and work.aims)
             self._add_loads(loads, [Stretch(work.job.mode_of(row), row.start, row.finish or 0) for work, row in rows])
             collisions = self._first_overloads(unneeded, loads)
             for work in unneeded:
@@ -182,15 +184,15 @@ class Situation:
     def _outruns(self, work: Work, tie: Tie) -> bool:
         """Whether running straight on would break a link to where the baseline has an open job."""
         before = self.work[tie.before]
-        if before.known(tie.from_finish) is not None or not before.rows:
+        if before.known(tie.from_finish) is not None or not before.aims:
             return False
-        return ((before.rows[-1].finish or 0) if tie.from_finish else before.rows[0].start) + tie.lag > work.past[
+        return ((before.aims[-1].finish or 0) if tie.from_finish else before.aims[0].start) + tie.lag > work.past[
             -1
         ].finish
 
     def _add_loads(self, loads: Loads, stretches: list[Stretch]) -> None:
         for mode, start, finish in stretches:
-            for resource, units in self.availability.needs(mode):
+            for resource, units in self.availability.holds(mode):
                 loads[resource][start] += units
                 loads[resource][finish] -= units
 
@@ -199,7 +201,7 @@ class Situation:
         stops = {}
         for work in running:
             mode, start, finish = work.past[-1]
-            needed = self.availability.needs(mode)
+            needed = self.availability.holds(mode)
             firsts = [max(first, start) for name, _ in needed for first, end, _ in spans[name] if end > start]
             if firsts and min(firsts) < finish:
                 stops[work.key] = min(firsts)
@@ -261,6 +263,15 @@ class Situation:
             job.pin_start not in (None, work.past[0].start) or job.pin_mode not in (None, work.past[0].mode.id)
         ):
             self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job has already started")
+        elif (
+            work.state != "done"
+            and job.pin_assigned
+            and all(own.mode.crew != crew_of(job.pin_assigned) for own in work.past)
+        ):
+            self.warnings.append(
+                f"the pin on {job_name(work.key)} cannot hold: the job has already started; to say who is on it, "
+                "report its progress with `assigned`"
+            )
 
 
 def _all_work(factory: Factory) -> list[Work]:
@@ -272,7 +283,7 @@ def _all_work(factory: Factory) -> list[Work]:
         factory.rows_by_job(),
         stored_windows(factory),
     )
-    found = []
+    found, earlier = [], group_rows(factory.earlier or [])
     for key in order:
         (project, job), own = jobs[key], rows.get(key, [])
         ties = [
@@ -285,7 +296,7 @@ def _all_work(factory: Factory) -> list[Work]:
             for before, kind, lag in links[key]
         ]
         promise = promise_of(job, stored.get(key), own, factory.now)
-        found.append(Work(key, project, job, ties, own, promise, factory.calendar))
+        found.append(Work(key, project, job, ties, own, earlier.get(key, own), promise, factory.calendar))
     return found
 
 

@@ -1,5 +1,6 @@
 """One job as a repair sees it: its links, what it has done, and what is left to place."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -45,9 +46,11 @@ class Work:
     job: Job
     links: list[Tie]
     rows: list[Row]  # In the baseline.
+    aims: list[Row]  # What its costs count from: those, or after a retraction the ones before them.
     promise: list[Window]
     calendar: Calendar | None
     ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
+    owed: Set[Key] = frozenset()  # The jobs among its links that it waits for because others have skipped them.
     state: State = "open"
     past: list[Stretch] = field(default_factory=list)
     left: int | None = None  # A paused job's periods of work, in its last mode.

@@ -187,3 +187,52 @@ def test_parts_of_a_budget_are_spent_and_cured_in_whole_units():
 def test_a_bad_share_is_refused_at_its_place(share):
     with pytest.raises(InputError, match=r"modes\[a\]\.uses\.r: should be"):
         parse_factory(factory([job("a", 1, {"r": share})], [0], [("r", 1)]))
+
+
+def oven(*modes, **fields):
+    """It is off on Wednesdays. Its job begins on Tuesday."""
+    resource = {"id": "oven", "capacity": 1, "week": ["mon", "tue", "thu", "fri"], "skills": ["heat"]} | fields
+    jobs = [{"id": f"j{number}", "modes": [{"id": "a", "duration": 3} | own]} for number, own in enumerate(modes)]
+    data = factory(jobs, [1] * len(jobs), [resource], {"calendar": {"start": "2027-03-01"}})
+    for row, own in zip(data["baseline"], modes, strict=True):
+        row["assigned"] = {"heat": ["oven"]} if "needs" in own else None
+    return data
+
+
+CURE, WORK = {"elapsed": "days", "uses": {"oven": 1}}, {"uses": {"oven": 1}}
+
+
+@pytest.mark.parametrize(
+    ("data", "capacity", "starts"),
+    [
+        (oven(CURE), 0, [3]),
+        (oven({"elapsed": "days", "needs": {"heat": 1}}), 0, [3]),
+        (oven(WORK), 0, [1]),
+        (oven(CURE, WORK, capacity=2), 0, [1, 3]),
+        (oven(CURE, CURE, capacity=2), 1, [1, 3]),
+    ],
+)
+def test_only_elapsed_jobs_need_capacity_on_a_day_off(data, capacity, starts):
+    assert sorted(row.start for row in repair(data, cut("oven", capacity, 0, 2, 3)).plan.rows) == starts
+
+
+@pytest.mark.parametrize("at", [2, 9])
+def test_an_outage_on_a_day_off_pauses_an_elapsed_job(at):
+    assert spans(repair(oven(CURE), cut("oven", 0, at, 2, 3)))["j0"] == [("a", 1, 2), ("a", 3, 5)]
+
+
+def test_a_large_capacity_cannot_be_used_in_parts():
+    large, half = [("m", 10_000_001)], {"m": 0.5}
+    cases = [
+        (factory([job("a", 1, half)], [0], large),),
+        (factory([job("a", 1)], [0], large), on("a", "demand_change", resource="m", demand=0.5)),
+        (factory([job("a", 1)], [0], large), cut("m", 0.5, until=2)),
+        (factory([job("a", 1, half)], [0], [("m", 1)]), cut("m", 10_000_001)),
+        (
+            factory([job("a", 1, half)], [0], [("m", 1)]),
+            {"type": "resource_changed", "resource": "m", "capacity": 10**8},
+        ),
+    ]
+    for case in cases:
+        with pytest.raises(rebaseline.InputError, match="m is used in parts"):
+            repair(*case)

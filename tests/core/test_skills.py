@@ -215,3 +215,14 @@ def test_a_simulation_lets_a_colleague_step_in():
 def test_a_factory_with_no_skills_is_written_as_before():
     data = parse_factory({"projects": [{"id": "p", "jobs": [job("a", 1)]}]}).to_json()
     assert not any(word in data for word in ("needs", "reassign", "assigned", "elapsed"))
+
+
+def test_a_held_job_that_fits_nobody_can_still_be_exported_and_loaded():
+    held = {"type": "project_held", "project": "p"}
+    own = step(welders(), held, *(on("frame", "demand_change", resource=name, demand=1) for name in ("ann", "bob")))[0]
+    assert own.baseline == [] and repair(own, {"type": "project_resumed", "project": "p"}).status == "infeasible"
+
+
+def test_risk_goes_on_when_no_open_job_needs_a_skill_any_more():
+    own = step(welders(duration_sd=2))[0]
+    assert rebaseline.risk(own, rebaseline.Hazards(runs=20)).projects[0].p90 > 5

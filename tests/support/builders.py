@@ -260,6 +260,27 @@ def random_edits(rng, current, target, at):
     return edits
 
 
+def random_report(rng, current, key, at):
+    """Any progress report that is sound by itself, whatever the plan says of the job."""
+    own, day = next(own for project, own in current.jobs() if (project.id, own.id) == key), rng.randint(0, at)
+    mode = rng.choice(own.modes)
+    options = [
+        {"started": day},
+        {"started": day, "mode": mode.id},
+        {"finished": day},
+        {"started": rng.randint(0, day), "finished": day},
+        {"remaining": rng.randint(0, 3)},
+        {"percent": rng.choice((0, 30, 100, 100))},
+        {"not_started": True},
+    ]
+    holders = {skill: [one.id for one in current.resources if skill in (one.skills or ())] for skill in mode.seats}
+    if holders and all(holders.values()):
+        crew = {skill: rng.choices(names, k=mode.seats.count(skill)) for skill, names in holders.items()}
+        options += [{"started": day, "assigned": crew}, {"remaining": 2, "assigned": crew, "from": day}]
+        options.append({"remaining": 3, "assigned": crew})
+    return {"type": "progress", "project": key[0], "job": key[1], "at": at} | rng.choice(options)
+
+
 def shop_floor(now=0, **top):
     """Ann cuts in [0, 2), welds in [2, 5) and packs in [14, 15). Bob paints in [5, 7), or at a price in one period."""
     jobs = [

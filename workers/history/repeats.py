@@ -9,10 +9,11 @@ from rebaseline.core.amending.steps import Step
 from rebaseline.workers.store.store import Store
 
 _RECENT, _MOST_VERSIONS, _MOST_TOLD = dt.timedelta(days=4), 50, 100
+_UNNAMED = "somebody"
 
 
 def _gist(event: dict[str, Any]) -> str:
-    gist = {name: own for name, own in event.items() if name not in ("id", "at", "note", "reporter")}
+    gist = {name: own for name, own in event.items() if name not in ("id", "at", "note", "reporter", "saw")}
     if "by" in gist:  # Two guesses at one overrun would add up.
         gist["by"] = gist["by"] > 0
     if event["type"] == "job_added":
@@ -20,9 +21,14 @@ def _gist(event: dict[str, Any]) -> str:
     return json.dumps(gist, sort_keys=True)
 
 
+def _sender(event: dict[str, Any]) -> str | None:
+    """With no names, each change of duration from a form may be somebody else's. It alone would add up unseen."""
+    return event.get("reporter") or (_UNNAMED if "saw" in event and "by" in event else None)
+
+
 def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]:
     """For each such event of `steps`, who made the earlier report."""
-    subjects = {own for step in steps if step.event and "reporter" in step.event for own in step.subjects}
+    subjects = {own for step in steps if step.event and _sender(step.event) for own in step.subjects}
     if not subjects:
         return {}
     writers, since = (
@@ -35,9 +41,10 @@ def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]
     reporters: dict[str, str] = {}
     found: dict[str, str] = {}
     for event in (step.event for step in (*(own for page in pages for own in page.steps), *steps)):
-        if event and "reporter" in event and event["id"] not in undone:
-            first = reporters.setdefault(_gist(event), event["reporter"])
-            if first != event["reporter"] and event["id"] in fresh and len(found) < _MOST_TOLD:
+        if event and (sender := _sender(event)) and event["id"] not in undone:
+            is_known = (gist := _gist(event)) in reporters
+            first = reporters.setdefault(gist, sender)
+            if is_known and (first != sender or first == _UNNAMED) and event["id"] in fresh and len(found) < _MOST_TOLD:
                 found[event["id"]] = first
     return found
 

@@ -30,6 +30,13 @@ def keep_waiting(draft: Draft, keys: Iterable[Key]) -> None:
             draft.put_plan(key, rows, kept)
 
 
+def owing(draft: Draft, skipped: set[Key], followers: Iterable[Key]) -> list[Key]:
+    """The jobs that stand still for one of these, which one of their `followers` has skipped."""
+    if not any(draft.jobs[key].begun_report for key in followers):
+        return []
+    return [own.key for own in draft.situation().delayed if own.key in draft.jobs and not skipped.isdisjoint(own.owed)]
+
+
 def _rivals(draft: Draft, leaving: set[Key]) -> Iterator[Key]:
     """The jobs that stood still while one of those that leave held a resource of theirs."""
     held: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -54,7 +61,8 @@ def _remove(draft: Draft, leaving: list[Key], are_done: bool = False) -> None:
     ]
     spent = {key: _spent_mode(draft, key, are_done) for key in leaving}
     lags = {own: _lag_ends(draft, own, gone) for own in followers} if are_done else {}
-    keep_waiting(draft, dict.fromkeys([*followers, *_rivals(draft, gone)]))
+    waiting = [own for own in owing(draft, gone, [*leaving, *followers]) if own not in gone]
+    keep_waiting(draft, dict.fromkeys([*followers, *waiting, *_rivals(draft, gone)]))
     for own in followers:
         job = draft.jobs[own]
         after = [

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from rebaseline.core.amending.draft import Draft
-from rebaseline.core.amending.effects.departures import keep_waiting
+from rebaseline.core.amending.effects.departures import keep_waiting, owing
 from rebaseline.core.amending.effects.progress import mode_in_use
+from rebaseline.core.amending.facts import Facts
 from rebaseline.core.amending.network import Arc, arcs_into
 from rebaseline.core.model import limits
 from rebaseline.core.model.crews import crew_fault, crew_of
@@ -24,6 +25,8 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
         raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
     grown = {project: ChainMap(own, draft.members.get(project, {})) for project, own in members_of(new).items()}
     members = ChainMap[str, Any](grown, draft.members)
+    if any(type(units) is not int for job in changed.values() for mode in job.modes for units in mode.uses.values()):
+        draft.write_back_steps()  # Parts of units limit the capacities.
     raise_faults(
         fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources, draft.skills)
     )
@@ -48,7 +51,7 @@ def with_modes(draft: Draft, key: Key, modes: list[Mode], at: int) -> dict[str, 
     fields["former"] = former or None
     report = job.progress
     if report and report.remaining is not None and at >= (report.at or 0):
-        mode = mode_in_use(draft, key, report, report.at or 0)
+        mode = mode_in_use(draft, key, Facts.of(report), report.at or 0)
         remaining = report.remaining + new.get(mode.id, mode).periods(draft.calendar) - mode.periods(draft.calendar)
         fields["progress"] = report.model_copy(update={"remaining": min(limits.HORIZON, max(0, remaining))})
     return fields
@@ -60,7 +63,7 @@ def change_job(draft: Draft, key: Key, fields: dict[str, Any]) -> None:
     new = old.model_copy(update=fields)
     check_jobs(draft, {key: new})
     if set(old.links(key[0])) - set(new.links(key[0])):
-        keep_waiting(draft, [key])
+        keep_waiting(draft, [key, *owing(draft, {before for before, _, _ in old.links(key[0])}, [key])])
         windows = draft.promise(key)
     draft.put_job(key, new)
     kept, first = {mode.id for mode in new.modes}, new.modes[0].id
@@ -88,13 +91,19 @@ def demand_change(draft: Draft, event: DemandChange, at: int) -> None:
     change_job(draft, key, with_modes(draft, key, modes, at))
 
 
+def _with_ready(job: Job, fields: dict[str, Any]) -> dict[str, Any]:
+    """A milestone that now waits for a day is dated on that day, not on the evening before."""
+    return fields | {"dated_by": None} if job.dated_by == "end" and fields.get("ready", 0) > job.ready else fields
+
+
 def supply_delay(draft: Draft, event: SupplyDelay, at: int) -> None:
-    draft.update_job((event.project, event.job), ready=event.ready)
+    key = event.project, event.job
+    draft.update_job(key, **_with_ready(draft.job(key), {"ready": event.ready}))
 
 
 def job_changed(draft: Draft, event: JobChanged, at: int) -> None:
-    draft.job(key := (event.project, event.job))
-    change_job(draft, key, event.edits | ({} if event.modes is None else with_modes(draft, key, event.modes, at)))
+    edits = _with_ready(draft.job(key := (event.project, event.job)), event.edits)
+    change_job(draft, key, edits | ({} if event.modes is None else with_modes(draft, key, event.modes, at)))
 
 
 def job_added(draft: Draft, event: JobAdded, at: int) -> None:
@@ -126,6 +135,7 @@ def pin(draft: Draft, event: Pin, at: int) -> None:
         if fault := crew_fault(job.mode(planned).seats, crew_of(event.assigned), skills):
             raise InputError(f"the pin {fault}", "assigned")
     draft.update_job(key, **fields)
+    draft.earlier.pop(key, None)  # What the pin leaves open is fixed as the shop has it.
 
 
 def unpin(draft: Draft, event: Unpin, at: int) -> None:

@@ -16,7 +16,7 @@ from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.hours import WEEKDAYS
-from rebaseline.core.model.validation import job_faults, raise_faults, resource_faults
+from rebaseline.core.model.validation import job_faults, part_faults, raise_faults, resource_faults
 from rebaseline.core.record.availability import Steps, covered, overwrite
 
 T = TypeVar("T")
@@ -26,11 +26,20 @@ def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: Qua
     draft.wrote(("resource", resource), False, overwrite(steps, span.from_, span.until, value))
 
 
+def _check_parts(draft: Draft, resource: Resource, capacity: Quantity) -> None:
+    if capacity > limits.UNITS_IN_PARTS or type(capacity) is not int:
+        units = {capacity, *(own for _, own in draft.capacities(resource.id))}
+        coming = resource.model_copy(update={"changes": [Change(capacity=own) for own in units]})
+        uses = (mode.uses.get(resource.id, 0) for key in draft.users(resource.id) for mode in draft.jobs[key].modes)
+        raise_faults(part_faults("capacity", coming, uses))
+
+
 def capacity_change(draft: Draft, event: CapacityChange, at: int) -> None:
     resource = draft.resource(event.resource)
     start = at if event.from_ is None else event.from_
     change = parse_model(Change, {"from": start, "until": event.until, "capacity": event.capacity})
     if resource.kind == "renewable":
+        _check_parts(draft, resource, change.capacity)
         _overwrite(draft, resource.id, draft.capacities(resource.id), change, change.capacity)
     elif event.until is not None:
         raise InputError(f"{resource.id} is a budget, a total, so its change takes no until", "until")
@@ -66,6 +75,8 @@ def resource_changed(draft: Draft, event: ResourceChanged, at: int) -> None:
     if has_new_week := "week" in fields and event.week != old.week:
         fields["week_since"] = at if at and event.week else None
     raise_faults(resource_faults(new := old.model_copy(update=fields), draft.calendar))
+    if event.capacity is not None and old.kind == "renewable":
+        _check_parts(draft, old, event.capacity)
     if has_new_week:
         resources = ChainMap({new.id: new}, draft.resources)
         raise_faults(

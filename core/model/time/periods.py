@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from decimal import Decimal
 from functools import cache
@@ -43,6 +43,18 @@ def _period(value: Any, end: bool, upward: bool = False) -> Any:
     if not 1900 <= value.year <= _LAST_YEAR:
         raise ValueError(f"{value} is outside the years 1900 to {_LAST_YEAR}")
     return calendar.period_of(value, end=end or (upward and calendar.is_timed and isinstance(value, dt.datetime)))
+
+
+def day_off(value: Any) -> dt.date | None:
+    """The day that a value names, if the factory does not work then."""
+    if isinstance(value, str) and _ISO_DATE.match(value):
+        with suppress(ValueError):  # The field itself says what is wrong.
+            value = dt.date.fromisoformat(value[:10])
+    calendar = _calendar.get()
+    if calendar is None or not isinstance(value, dt.date) or not 1900 <= value.year <= _LAST_YEAR:
+        return None
+    day = value.date() if isinstance(value, dt.datetime) else value
+    return day if calendar.date_of(calendar.period_of(day)) != day else None
 
 
 _RANGE = Field(ge=0, le=limits.HORIZON)

@@ -55,6 +55,7 @@ class Encoding:
         self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, by their turn in the profile.
         self._hands = Hands(reserved.roster, self.resources, reserved.scales)
         self._members: list[int] = []
+        self._drafted: set[str] = set()  # The candidates of elapsed modes.
         self._encode_modes()
         self._encode_links()
         self._encode_projects()
@@ -74,6 +75,9 @@ class Encoding:
             first, base, lasting = len(self.modes), NONE, True
             for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
                 duration, used = work.duration(mode), mode.uses
+                if mode.elapsed:
+                    used = used | dict(availability.holds(mode))
+                    self._drafted.update(name for skill in mode.seats for name in reserved.roster.holders[skill])
                 has_days_off = bool(duration and (mode.elapsed or availability.part_timers(mode)))
                 if mode.elapsed and duration:
                     elapsed[len(self.modes)] = NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
@@ -328,7 +332,7 @@ class Encoding:
             np.array(self._members, np.int64),
             workdays,
             clock,
-            *self.reserved.free_runs(list(self.resources), horizon),
+            *self.reserved.free_runs(list(self.resources), horizon, self._drafted),
             self._baseline_order(),
             np.array([horizon]),
             np.array(pareto.weights_of(self.situation.factory.policy), float),

@@ -1,15 +1,17 @@
 """The capacity and budget that history and pins leave for the search, and the plain reasons why there may be none."""
 
 from collections import defaultdict
+from collections.abc import Container
 
 import numpy as np
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, cents
-from rebaseline.core.model.crews import Roster
+from rebaseline.core.model.crews import Roster, people_of
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Mode, job_name
 from rebaseline.core.model.time.periods import length_text
+from rebaseline.core.record.availability import resource_of, round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, WORD, Array
@@ -61,10 +63,12 @@ class Reservations:
         uses = (mode.uses.items() for work in self._situation.work for mode in work.job.modes)
         steps = ((name, units) for name, own in self._situation.availability.steps.items() for _, units in own)
         names = {name for own in (*uses, self.budgets.items(), steps) for name, units in own if type(units) is not int}
-        for name in names:
-            if self._peak.get(name, 0) > limits.UNITS // 10:
-                raise TooLargeError(f"{name} is used in parts, so its capacity has the limit of {limits.UNITS // 10:,}")
-        return dict.fromkeys(names, 100)
+        for name in names:  # Formats 1 and 2 stored such factories.
+            if self._peak.get(name, 0) > limits.UNITS_IN_PARTS:
+                raise TooLargeError(
+                    f"{name} is used in parts, so its capacity has the limit of {limits.UNITS_IN_PARTS:,}"
+                )
+        return dict.fromkeys([*names, *map(round_the_clock, names)], 100)
 
     def options(self, work: Work) -> list[Mode]:
         """The job's modes, less those that need more than a resource will ever have."""
@@ -98,8 +102,11 @@ class Reservations:
         stretches = [*work.past, self.pinned[position]] if position in self.pinned else work.past
         return stretches[-1].finish if finish else stretches[0].start
 
-    def free_runs(self, resources: list[str], horizon: int) -> tuple[Array, Array]:
-        """The spare capacity of each resource in turn, as (units, for how many periods)."""
+    def free_runs(self, resources: list[str], horizon: int, drafted: Container[str]) -> tuple[Array, Array]:
+        """The spare capacity of each resource in turn, as (units, for how many periods).
+
+        Those that may be `drafted` into an elapsed job are booked in one row only, so it has their outages on days off.
+        """
         availability, now = self._situation.availability, self._situation.now
         units: list[int] = []
         spans: list[int] = []
@@ -121,6 +128,8 @@ class Reservations:
                     # On its days off a resource holds up no job: the job's calendar has already done that.
                     works = availability.works((name,), period)
                     spare = (availability.capacity(name, period) - load) * self.scales.get(name, 1)
+                    if not works and name in drafted and round_the_clock(name) in availability.steps:
+                        works = availability.is_short(name, period)
                     units.append(max(0, int(spare)) if works else 2 * FAR - 1)
                     spans.append(end - period)
         return np.array(units, np.int32), np.array(spans, np.int64)
@@ -163,10 +172,10 @@ class Reservations:
         if availability.crew_fault(mode) or not availability.works(availability.part_timers(mode), start):
             return False
         finish = self._situation.placed(work, mode, start).finish
-        for _, name in mode.crew:
+        for name, units in (own for own in availability.holds(mode) if resource_of(own[0]) in people_of(mode.crew)):
             changes = defaultdict(int, self._changes[name])
-            changes[start] += mode.uses[name]
-            changes[finish] -= mode.uses[name]
+            changes[start] += units
+            changes[finish] -= units
             is_short = any(first < finish for first, _, _ in availability.overloads(name, changes, start))
             if is_short or availability.first_away(name, start, finish) is not None:
                 return False
@@ -176,7 +185,7 @@ class Reservations:
         for mode, start, finish in stretches:
             if finish > self._situation.now and work.state != "done":
                 self.settled = max(self.settled, finish)
-                for name, units in self._situation.availability.needs(mode):
+                for name, units in self._situation.availability.holds(mode):
                     self._changes[name][start] += units
                     self._changes[name][finish] -= units
         if whole:
@@ -196,12 +205,14 @@ class Reservations:
                 if (short := bound - (finish if to_finish else self.fixed_time(position, False))) > 0:
                     why = f"that is {length_text(work.calendar, short)} too early for its link to {job_name(other.key)}"
                     raise self._broken_pin(work, start, why)
-            for name, _ in situation.availability.needs(mode) if finish > start else ():
+            for name, _ in situation.availability.holds(mode) if finish > start else ():
                 for first, end, load in situation.availability.overloads(name, self._changes[name], situation.now):
                     if first < finish and end > start:
                         missing = load - situation.availability.capacity(name, first)
                         raise self._broken_pin(
-                            work, start, f"{name} is {missing} short in {situation.when(max(first, start))}"
+                            work,
+                            start,
+                            f"{resource_of(name)} is {missing} short in {situation.when(max(first, start))}",
                         )
         for work in situation.work if self.pinned else ():
             for before, from_finish, to_finish, lag in work.ties:

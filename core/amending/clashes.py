@@ -1,0 +1,67 @@
+"""Sets what an event's sender saw against what the factory holds now."""
+
+from typing import Any
+
+from rebaseline.core.amending.draft import Draft
+from rebaseline.core.model import events
+from rebaseline.core.model.events import Event
+from rebaseline.core.model.merging import Merge
+from rebaseline.core.model.parts import Progress, job_name
+from rebaseline.core.model.validation import Fault
+
+
+def merged(draft: Draft, event: Event) -> tuple[Event, list[Fault]]:
+    """The event with others' changes kept, and where the two clash."""
+    if event.saw is None:
+        return event, []
+    merge = Merge(draft.calendar)
+    place, current = _subject(draft, event)
+    if isinstance(event, events.ProgressReport):
+        _compare_reports(merge, place, event, current.get("progress", {}))
+    elif isinstance(event, events.DurationChange) and event.by is not None:
+        if (seen := event.saw.get("durations")) and not seen.items() <= current["durations"].items():
+            draft.warnings.append(
+                f"somebody has changed the duration of {job_name((event.project, event.job))} meanwhile, and this "
+                "change adds to theirs; if both mean the same, retract one"
+            )
+    else:
+        event = event.merged_with(merge, place, current)
+    return event, merge.conflicts
+
+
+def _subject(draft: Draft, event: Event) -> tuple[str, dict[str, Any]]:
+    """What the event changes: its name, and its fields as the event would give them."""
+    if isinstance(event, events.JobEvent):
+        job = draft.job(key := (event.project, event.job))
+        durations = {mode.id: mode.duration for mode in job.modes}
+        return f"job {job_name(key)}", job.to_dict() | {
+            "durations": durations,
+            "reassign_cost": float(job.reassign_cost),
+        }
+    if isinstance(event, events.ProjectChanged | events.DueChange):
+        return f"project {event.project}", draft.project(event.project).model_copy(update={"jobs": []}).to_dict()
+    if isinstance(event, events.ResourceChanged):
+        draft.write_back_steps()
+        resource = draft.resource(event.resource)
+        if resource.kind == "budget":
+            resource = resource.model_copy(update={"capacity": resource.budget + (resource.spent or 0)})
+        return f"resource {resource.id}", resource.to_dict()
+    if isinstance(event, events.CalendarChanged):
+        return "calendar", draft.calendar.to_dict() if draft.calendar else {}
+    settings = draft.base.model_dump(mode="json", include={"name", "policy", "tracking"})
+    return "factory", settings | {"release": draft.base.release}
+
+
+def _compare_reports(merge: Merge, place: str, event: events.ProgressReport, current: dict[str, Any]) -> None:
+    """A report overrules the ones before it. It may not do so to one that its sender has not seen."""
+    seen, wanted = event.saw or {}, event.to_dict()
+    is_renewed = current.get("at") != seen.get("at", current.get("at") if seen else None)
+    for name, fields in (("started", ["started"]), ("progress", ["finished", "remaining", "percent"])):
+        was, new, there = (
+            {own: side[own] for own in fields if side.get(own) is not None} for side in (seen, wanted, current)
+        )
+        is_unseen = there != was or (is_renewed and name == "progress")
+        if (new or event.not_started) and there and is_unseen and there != new:
+            merge.clash(f"{place}, {name}", *(own.get(name, own or None) for own in (was, new, there)))
+    if is_renewed and not event.not_started and current and not Progress.model_validate(current).has_begun:
+        merge.conflicts.append((place, "has since been reported as not started"))

@@ -1,0 +1,99 @@
+"""Merges an edit with what others have changed since its editor looked. All values are plain JSON data."""
+
+import json
+from collections import Counter
+from collections.abc import Hashable
+from itertools import groupby
+from typing import Any
+
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import with_dates
+
+_SETS = {"skills", "days_off", "holidays", "workdays"}
+_MAPS = {"uses", "needs", "durations", "exceptions"}
+
+
+class Merge:
+    """`conflicts` gathers the place and the cause wherever both have changed one value. There the edit wins."""
+
+    def __init__(self, calendar: Calendar | None, editor_makes: str = "you make") -> None:
+        self._calendar, self._editor_makes = calendar, editor_makes
+        self.conflicts: list[tuple[str, str]] = []
+
+    def differs(self, place: str, seen: Any, edited: Any, current: Any) -> bool:
+        """Whether the edited value is to be taken."""
+        if edited in (seen, current):
+            return False
+        if current != seen:
+            self.clash(place, seen, edited, current)
+        return True
+
+    def clash(self, place: str, *values: Any) -> None:
+        was, wanted, there = (self.shown(own, place.rpartition(", ")[2]) for own in values)
+        self.conflicts.append((place, f"was {was}; {self._editor_makes} it {wanted}, but it has since become {there}"))
+
+    def field(self, place: str, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
+        """The field's merged value. Links that name no project are within `project`."""
+        sides = seen, edited, current
+        if edited in (seen, current) or current == seen:
+            return edited if current == seen else current
+        if name in _SETS:
+            return list(self._entries(place, [{item: item for item in own or ()} for own in sides]).values())
+        if name in _MAPS:
+            return self._entries(f"{place}, " if name == "uses" else f"{place}, {name} ", [own or {} for own in sides])
+        if name == "modes":
+            return list(
+                self._entries(f"{place}, mode ", [{mode["id"]: mode for mode in own or ()} for own in sides]).values()
+            )
+        if name == "after":
+            return list(self._entries(f"{place}, after ", [_links(own or [], project) for own in sides]).values())
+        if name == "absences":
+            away = [
+                {period: True for span in own or () for period in range(span["from"], span["until"])} for own in sides
+            ]
+            return _spans(sorted(self._entries(place, away)))
+        return edited if self.differs(f"{place}, {name}", *sides) else current
+
+    def _entries(self, prefix: str, sides: list[dict[Any, Any]]) -> dict[Any, Any]:
+        merged: dict[Any, Any] = {}
+        for key in sides[2] | sides[1]:
+            values: list[Any] = [own.get(key) for own in sides]
+            seen, edited, current = values
+            if all(isinstance(own, dict) and "id" in own for own in values):
+                fields = {
+                    name: self.field(f"{prefix}{key}", name, *(own.get(name) for own in values))
+                    for name in current | edited
+                }
+                merged[key] = {name: value for name, value in fields.items() if value is not None}
+            else:
+                merged[key] = edited if self.differs(f"{prefix}{key}", seen, edited, current) else current
+        return {key: value for key, value in merged.items() if value is not None}
+
+    def shown(self, value: Any, name: str) -> str:
+        if self._calendar:
+            value = with_dates({name: value}, self._calendar)[name]
+        if value is None:
+            return "empty"
+        is_date = isinstance(value, str) and self._calendar and value[:4].isdigit() and value[4:5] == "-"
+        return value if is_date else json.dumps(value, ensure_ascii=False, default=str)[:80]
+
+
+def _links(after: list[Any], project: str) -> dict[Hashable, Any]:
+    """By predecessor, and each in its shortest form, so that two ways to write a link are equal."""
+    found, counts = dict[Hashable, Any](), Counter[str]()
+    for entry in after:
+        link = {"job": entry} if isinstance(entry, str) else dict(entry)
+        link = {
+            name: own
+            for name, own in link.items()
+            if (name, own) not in (("project", project), ("type", "FS"), ("lag", 0))
+        }
+        name = "/".join(link[own] for own in ("project", "job") if own in link) + f" {link.get('type', '')}".rstrip()
+        counts[name] += 1
+        found[name if counts[name] == 1 else f"{name} ({counts[name]})"] = link if len(link) > 1 else link["job"]
+    return found
+
+
+def _spans(periods: list[int]) -> list[dict[str, int]]:
+    runs = ([period for _, period in run] for _, run in groupby(enumerate(periods), lambda own: own[1] - own[0]))
+    return [{"from": run[0], "until": run[-1] + 1} for run in runs]
