@@ -1,20 +1,23 @@
 """How one baseline differs from another, and why."""
 
+from collections.abc import Container
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
 
 from pydantic import Field
 
+from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, Row, same_rows
+from rebaseline.core.record.labels import Dates, dates_by_job
 
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
-    "calendar", "pulled", "not_started", "overdue", "follows", "skill",
+    "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted",
 ]  # fmt: skip
 
 
@@ -35,6 +38,10 @@ class JobChange(Model):
     name: str | None = None
     before: list[Row]
     after: list[Row]
+    before_dates: list[Dates] | None = Field(
+        None, description="Between two versions: when each row starts and ends, by its own version's calendar."
+    )
+    after_dates: list[Dates] | None = None
     shift: int = Field(0, description="How much later the job, or the rest of a paused one, starts.")
     switched: bool = False
     newcomers: list[str] = Field([], description="The resources that are newly assigned to it.")
@@ -57,14 +64,25 @@ def is_paused(rows: list[Row]) -> bool:
     return any(row.finish != then.start or row.assigned == then.assigned for row, then in pairwise(rows))
 
 
-def difference(old: Factory, new: Factory) -> list[JobChange]:
+def dated_difference(old: Factory, new: Factory) -> list[JobChange]:
+    """Each has its own calendar, which alone may give a job other dates. Periods count by the new one."""
+    before, after = dates_by_job(old), dates_by_job(new)
+    is_comparable = old.calendar and old.calendar != new.calendar
+    redated = {key for key, dates in after.items() if is_comparable and dates != before.get(key)}
+    return [
+        own.model_copy(update={"before_dates": before.get(own.key, []), "after_dates": after.get(own.key, [])})
+        for own in difference(counted_like(old, new), new, redated)
+    ]
+
+
+def difference(old: Factory, new: Factory, also: Container[Key] = ()) -> list[JobChange]:
     """The jobs whose rows differ between two versions, added and removed ones included."""
     before, after = old.rows_by_job(), new.rows_by_job()
     names = {(project.id, job.id): job.name for factory in (old, new) for project, job in factory.jobs()}
     changes = []
     for key, name in names.items():
         was, now = before.get(key, []), after.get(key, [])
-        if not same_rows(was, now):
+        if not same_rows(was, now) or key in also:
             both = bool(was and now)
             moved_from = now[-2].finish if len(now) > len(was) > 0 else was[-1].start if was else 0
             changes.append(

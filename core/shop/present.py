@@ -1,8 +1,16 @@
 """Which period it is, and whose work is meant."""
 
+import datetime as dt
+from collections.abc import Iterable
+from zoneinfo import ZoneInfo
+
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.time.periods import when
+
+_PERIODS_PAST_THE_PLAN = 10
 
 
 def present(factory: Factory) -> int:
@@ -21,5 +29,23 @@ def resource_named(name: str, *factories: Factory) -> str:
     raise InputError(unknown("resource", name, dict.fromkeys(own.id for own in resources)), "resource")
 
 
-def label(factory: Factory, period: int, end: bool = False) -> str:
-    return factory.calendar.label(period, end) if factory.calendar else str(period)
+def refuse_the_future(factory: Factory, events: Iterable[Event]) -> None:
+    """For those who only report progress. An `at` moves the whole factory's clock, and no release holds that back."""
+    last, calendar = _last_reportable(factory), factory.calendar
+    for number, event in enumerate(events, 1):
+        if event.at is not None and event.at > last:
+            given = when(calendar, event.at)
+            cause = f"{given} lies after today" if calendar else f"{given} lies far past the end of the plan"
+            raise InputError(f"{cause}; this token can only report what has happened", f"event {number}.at")
+
+
+def _last_reportable(factory: Factory) -> int:
+    """The latest `at` that leaves the clock within today.
+
+    With no calendar nothing says what today is, and only a period well past the whole plan is plainly a slip.
+    """
+    if (calendar := factory.calendar) is None:
+        return max([factory.now, *(row.finish or 0 for row in factory.baseline or ())]) + _PERIODS_PAST_THE_PLAN
+    today = calendar.today()
+    is_worked = calendar.date_of(today) <= dt.datetime.now(ZoneInfo(calendar.timezone)).date()
+    return max(factory.now, calendar.day_around(today)[-1] if is_worked else today)

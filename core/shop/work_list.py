@@ -6,13 +6,15 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
+from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model, Use
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Row
+from rebaseline.core.record.labels import Dates, label, row_dates
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.shop.present import label, present, resource_named
+from rebaseline.core.shop.present import present, resource_named
 
 USUAL_PERIODS = 10
 Change = Literal["new", "moved", "changed", "removed"]
@@ -55,7 +57,7 @@ class WorkList(Model):
 
 
 class Release(NamedTuple):
-    """Both plans count their periods as the latest version does."""
+    """Each plan has the calendar that it was released with."""
 
     plan: Factory
     time: dt.datetime
@@ -86,7 +88,7 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
             if is_coming(duty[1], row, row is duties.by_job[duty[1]][-1])
         ]
 
-    new, old = _Duties(plan), _Duties(release.former) if release.former else None
+    new, old = _Duties(plan, latest), _Duties(release.former, latest) if release.former else None
     listed = coming(new)
     kept, gone = {duty for duty, _ in listed}, []
     for duty, row in dict(coming(old)).items() if old else ():
@@ -124,30 +126,36 @@ def _end(factory: Factory, first: int, days: int | None) -> int:
 
 
 class _Duties:
-    def __init__(self, factory: Factory) -> None:
-        self._factory, self.by_job = factory, factory.rows_by_job()
+    """A plan's rows in the periods of the latest version, and with the dates that the shop was given."""
+
+    def __init__(self, plan: Factory, latest: Factory) -> None:
+        factory = counted_like(plan, latest)
+        self._dated, self.by_job = plan if plan.calendar else factory, factory.rows_by_job()
+        self._given = dict(zip(map(id, factory.baseline or ()), self._dated.baseline or (), strict=True))
         self._names = {own.id: own.name or own.id for own in factory.resources if own.kind == "renewable"}
         self._jobs: dict[Key, tuple[Project, Job]] = {(own.id, job.id): (own, job) for own, job in factory.jobs()}
         self.rows: dict[Duty, list[Row]] = defaultdict(list)
         for key, rows in self.by_job.items():
-            for row in (own for own in rows if (own.finish or 0) > own.start):
+            for row in (own for own in rows if ((given := self._given[id(own)]).finish or 0) > given.start):
                 uses = self._jobs[key][1].mode_of(row).uses
                 users: list[str | None] = [name for name, units in uses.items() if units and name in self._names]
                 for name in users or [None]:
                     self.rows[name, key].append(row)
 
-    def dates(self, row: Row) -> tuple[str, str]:
-        return label(self._factory, row.start), label(self._factory, row.finish or 0, True)
+    def dates(self, row: Row) -> Dates:
+        return row_dates(self._dated, self._jobs[row.project, row.job][1], self._given[id(row)])
 
     def compared(self, duty: Duty, row: Row, old: "_Duties | None") -> WorkRow:
-        former = old.rows.get(duty, []) if old else [row]
-        if any((own.span, own.crew) == (row.span, row.crew) for own in former):
+        if old is None:
+            return self.shown(duty, row, None)
+        dates, former = self.dates(row), [(old.dates(own), own) for own in old.rows.get(duty, [])]
+        if any((then, own.mode, own.crew) == (dates, row.mode, row.crew) for then, own in former):
             return self.shown(duty, row, None)
         if not former:
             return self.shown(duty, row, "new")
-        was = next((own for own in former if own.start == row.start), former[-1])
-        dates = None if was.span[1:] == row.span[1:] else " – ".join(self.dates(was))
-        return self.shown(duty, row, "changed" if was.start == row.start else "moved", dates)
+        was = next((then for then, _ in former if then[0] == dates[0]), former[-1][0])
+        change: Change = "changed" if was[0] == dates[0] else "moved"
+        return self.shown(duty, row, change, None if was == dates else " – ".join(was))
 
     def shown(self, duty: Duty, row: Row, change: Change | None, was: str | None = None) -> WorkRow:
         (resource, key), (starts, ends) = duty, self.dates(row)

@@ -8,6 +8,7 @@ import pytest
 import rebaseline
 from rebaseline.core.amending.amend import Prepared, amend, prepared
 from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.explaining.changes import dated_difference
 from rebaseline.core.improving import improved
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
@@ -23,6 +24,7 @@ from tests.support.builders import (
     away,
     cut,
     days_ago,
+    job,
     on,
     points,
     random_event,
@@ -64,6 +66,44 @@ def test_a_job_is_asked_about_once_a_day_until_it_is_finished():
     assert (asked(factory), asked(factory, None, 4)) == ({}, {"weld": (3, None)})
     factory = step(factory, on("weld", "progress", at=4, started=3, remaining=3))[0]
     assert [asked(factory, "ann", now) for now in (4, 6, 7)] == [{}, {}, {"weld": (None, 7)}]
+
+
+def test_the_sheet_asks_about_the_released_plan_less_what_is_known_since():
+    def sheet(*events):
+        return asked(rebaseline.apply_events(plan, events), None, 4, plan)
+
+    plan, longer = stored(shop_floor()), on("cut", "duration_change", by=5)
+    added = {"type": "job_added", "project": "p", "job": job("rework", 1)}
+    assert sheet(longer, added, on("weld", "supply_delay", ready=9)) == {"cut": (0, 2), "weld": (2, None)}
+    assert sheet(longer, on("cut", "progress", at=1, started=0)) == {"cut": (None, 2), "weld": (2, None)}
+    assert sheet(on("cut", "progress", at=1, remaining=2), on("weld", "job_removed")) == {"cut": (None, 3)}
+    assert sheet(on("cut", "progress", at=3, finished=2), on("weld", "progress", at=4, not_started=True)) == {}
+
+
+def test_a_sheets_row_has_its_report_its_crew_and_who_else_could():
+    factory = step(welders(), on("frame", "progress", at=1, remaining=2))[0]
+    frame, check = progress_sheet(factory, now=5).rows
+    assert (frame.saw, frame.assigned) == ({"at": 1, "remaining": 2}, {"weld": ["ann"]})
+    assert frame.to_dict()["candidates"] == {"weld": [{"id": "ann", "name": "ann"}, {"id": "bob", "name": "bob"}]}
+    assert (check.saw, check.assigned, check.candidates) == ({}, None, None)
+
+
+def test_the_sheet_dates_a_milestone_by_the_day_that_it_closes():
+    data = shop_floor(calendar={"start": "2100-03-01"})
+    data["projects"][0]["jobs"].append(job("welded", 0, after=["weld"]))
+    data["baseline"].append({"project": "p", "job": "welded", "mode": "a", "start": 5})
+    dates = {row.job: (row.starts, row.ends) for row in progress_sheet(stored(data), now=6).rows}
+    assert dates["welded"] == ("2100-03-05", "2100-03-05")
+
+
+def test_two_versions_are_each_dated_by_their_own_calendar():
+    old = stored(shop_floor(calendar={"start": "2100-03-01"}))
+    new = step(old, {"type": "calendar_changed", "at": 0, "holidays": ["2100-03-19"]})[0]
+    assert [(own.job, own.before_dates, own.after_dates) for own in dated_difference(old, new)] == [
+        ("pack", [("2100-03-19",) * 2], [("2100-03-22",) * 2])
+    ]
+    row = work_list(new, Release(new, THEN, old), "ann", 20).rows[-1]
+    assert (row.starts, row.change, row.was) == ("2100-03-22", "moved", "2100-03-19 – 2100-03-19")
 
 
 @pytest.mark.parametrize("seed", range(12))
