@@ -71,9 +71,9 @@ def run_node(processes: int, name: str | None = None) -> int:
     connection = Connection()
     for risk in health.check_for_workers(connection):
         log.warning(risk)
-    if settings.webhook():
+    if webhook := settings.webhook():
         with suppress(ServiceError):  # Its caller tries again.
-            Outbox(connection).open()
+            Outbox(connection).open(webhook.url.geturl())
     connection.close()
     load_kernels()  # Before the fork, so that every child has them.
 

@@ -8,14 +8,16 @@ import json
 import logging
 import threading
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from rebaseline.core.explaining.changes import difference
 from rebaseline.core.model.errors import NotFoundError, ServiceError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
-from rebaseline.core.shop.present import label
-from rebaseline.workers.releasing.proposals import released_before
+from rebaseline.core.record.labels import dates_by_job, label
 from rebaseline.workers.settings import Webhook
 from rebaseline.workers.store.releases.outbox import Call
 from rebaseline.workers.store.store import Store
@@ -24,37 +26,71 @@ log = logging.getLogger("rebaseline")
 _ANSWER_SECONDS, _LOOK_SECONDS, _RENEW_SECONDS, _LONGEST_PAUSE = 10, 0.5, 5, 300
 
 
-def message(store: Store, name: str, version: int) -> dict[str, Any]:
-    """The projects' finishes, and the rows of each job that the release changes."""
+class Message(NamedTuple):
+    content: dict[str, Any]
+    digest: dict[Key, str]  # Of each job's rows, as a receiver holds them afterwards.
+
+
+def message(store: Store, call: Call) -> Message:
+    """The projects' finishes, and the rows of each job that differs from what the receiver last acknowledged."""
+    name, version = call.factory, call.version
     summary, plan = store.versions.summary(name, version), store.versions.factory(name, version)
-    former, finishes = released_before(store, plan, version), project_finishes(plan.baseline or [])
-    changes = difference(former or plan.with_baseline([]), plan)
-    return {
+    since, held = store.outbox.acknowledged(call)  # Last, since it also says that the plan is the call's.
+    jobs, finishes = _rows(plan), project_finishes(plan.baseline or [])
+    digest = {
+        key: hashlib.blake2b(json.dumps(rows, sort_keys=True).encode(), digest_size=8).hexdigest()
+        for key, rows in jobs.items()
+    }
+    content = {
         "type": "release",
         "timestamp": summary.time.isoformat(),
         "factory": name,
         "version": version,
-        "since": former and former.version,
+        "since": since,
         "by": summary.by,
         "projects": [
             {"id": own.id, "due": own.due, "finish": finishes[own.id], "ends": label(plan, finishes[own.id], True)}
             for own in plan.projects
             if own.id in finishes
         ],
-        "rows": [
-            row.to_dict()
-            | {"starts": label(plan, row.start), "ends": label(plan, row.finish or 0, row.finish != row.start)}
-            for change in changes
-            for row in change.after
-        ],
-        "removed": [{"project": own.project, "job": own.job} for own in changes if not own.after],
+        "rows": [row for key, rows in jobs.items() if held.get(key) != digest[key] for row in rows],
+        "removed": [{"project": project, "job": job} for project, job in held if (project, job) not in jobs],
+    }
+    return Message(content, digest)
+
+
+def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
+    dates = dates_by_job(plan)
+    return {
+        key: [row.to_dict() | {"starts": own[0], "ends": own[1]} for row, own in zip(rows, dates[key], strict=True)]
+        for key, rows in plan.rows_by_job().items()
     }
 
 
-def _post(webhook: Webhook, content: dict[str, Any]) -> int:
+def tell(store: Store, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE) -> bool:
+    """Make one call, if any is due. `send` takes its id and its content, and gives the answer's status."""
+    if (call := store.outbox.take(3 * _ANSWER_SECONDS)) is None:
+        return False
+    digest = None
+    try:
+        content, digest = message(store, call)
+        trouble = "" if 200 <= (status := send(call.id, content)) < 300 else f"status {status}"
+    except NotFoundError:  # Deleted or restored meanwhile, or pruned while the webhook was off.
+        trouble = ""
+    except Exception as error:
+        trouble = type(error).__name__  # Its text may quote the address, which may hold a secret.
+    if trouble:
+        pause = min(longest_pause, 2 ** min(call.unanswered, 20))
+        log.warning("factory=%r version %d: the webhook failed (%s); again in %d s", *call[:2], trouble, pause)
+        store.outbox.retry(call, pause)
+    else:
+        store.outbox.end(call, digest)
+    return True
+
+
+def _post(webhook: Webhook, name: str, content: dict[str, Any]) -> int:
     """The answer's status. A redirect is not followed."""
-    identity = json.dumps([content[name] for name in ("factory", "version", "timestamp")])
-    name, sent = f"msg_{hashlib.sha256(identity.encode()).hexdigest()[:32]}", str(int(time.time()))
+    sent = str(int(time.time()))
     body, url = json.dumps(content).encode(), webhook.url
     signature = base64.b64encode(hmac.digest(webhook.key, f"{name}.{sent}.".encode() + body, "sha256")).decode()
     headers = {"webhook-id": name, "webhook-timestamp": sent, "webhook-signature": f"v1,{signature}"}
@@ -73,26 +109,13 @@ class Caller(threading.Thread):
         self._webhook, self._store = webhook, Store()
 
     def run(self) -> None:
-        renewed = 0.0
+        renewed, is_open, send = 0.0, False, partial(_post, self._webhook)
         while True:
             with suppress(ServiceError):  # The dispatcher reports these.
                 if time.monotonic() - renewed > _RENEW_SECONDS:
                     renewed = time.monotonic()
-                    self._store.outbox.open()
-                if call := self._store.outbox.take(3 * _ANSWER_SECONDS):
-                    self._call(call)
+                    self._store.outbox.open(self._webhook.url.geturl(), renewing=is_open)
+                    is_open = True
+                if tell(self._store, send):
                     continue
             time.sleep(_LOOK_SECONDS)
-
-    def _call(self, call: Call) -> None:
-        try:
-            status = _post(self._webhook, message(self._store, call.factory, call.version))
-            trouble = "" if 200 <= status < 300 else f"status {status}"
-        except NotFoundError:  # The factory was deleted meanwhile.
-            trouble = ""
-        except Exception as error:
-            trouble = type(error).__name__  # Its text may quote the address, which may hold a secret.
-        pause = min(_LONGEST_PAUSE, 2 ** min(call.unanswered, 20))
-        if trouble:
-            log.warning("factory=%r version %d: the webhook failed (%s); again in %d s", *call[:2], trouble, pause)
-        self._store.outbox.end(call, pause if trouble else None)

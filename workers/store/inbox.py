@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from rebaseline.core.model import limits
@@ -59,13 +59,17 @@ def entries_of(raw: list[Any]) -> list[Entry]:
     ]
 
 
+def _fate(stored: str) -> int | str:
+    return "waiting" if stored == keys.WAITING else "rejected" if stored.startswith(keys.REJECTED) else int(stored)
+
+
 class Inbox:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def append(self, factory: str, entries: Sequence[Entry]) -> list[str]:
+    def append(self, factory: str, entries: Sequence[Entry], digests: Mapping[str, str] | None = None) -> list[str]:
         """Store the entries in one atomic step, and return the ids that were known already."""
-        flat = [value for entry in entries for value in entry[:3]]
+        flat = [value for entry in entries for value in (*entry[:3], (digests or {}).get(entry.id, ""))]
         answer = self._connection.run("publish", keys.slug(factory), limits.BACKLOG, *flat)
         if answer[0] == b"missing":
             raise missing_factory(self._connection, factory)
@@ -87,12 +91,12 @@ class Inbox:
             return []
         with self._connection.use() as client:
             stored = client.hmget(keys.part(factory, "ids"), ids)
-        words: dict[bytes | None, str | None] = {
-            keys.WAITING.encode(): "waiting",
-            keys.REJECTED.encode(): "rejected",
-            None: None,
-        }
-        return [words[fate] if fate in words else int(fate) for fate in stored]
+        return [None if fate is None else _fate(fate.decode()) for fate in stored]
+
+    def digests(self, factory: str, ids: Sequence[str]) -> dict[str, str]:
+        with self._connection.use() as client:
+            stored = client.hmget(keys.part(factory, "digests"), ids) if ids else []
+        return {name: digest.decode() for name, digest in zip(ids, stored, strict=True) if digest}
 
     def marks(self, factories: Sequence[str]) -> list[tuple[Any, ...]]:
         """For each factory, something that changes whenever a fate does or its rounds fail."""

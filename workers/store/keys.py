@@ -2,7 +2,7 @@
 
 from urllib.parse import quote, unquote
 
-FORMAT = 2
+FORMAT = 3
 
 GLOBAL = {
     "format": "rb:format",  # The version of this layout.
@@ -15,8 +15,9 @@ GLOBAL = {
     "owed": "rb:owed",  # Hash: the bytes that each factory may need for its waiting events to drain.
     "wanted": "rb:wanted",  # The bytes of the last write that was refused for lack of memory. It expires.
     "proposals": "rb:proposals",  # Sorted set: factories whose proposal may yet be improved, by when to try.
-    "webhook": "rb:webhook",  # Set while workers have a webhook. It expires.
+    "webhook": "rb:webhook",  # A hash of the address, while workers have a webhook. It expires.
     "untold": "rb:untold",  # Sorted set: factories with an outbox, by when to call the webhook.
+    "calls": "rb:calls",  # Sorted set: factories with a call under way, by when its lease ends.
     "nudges": "rb:nudges",  # Channel: there may be a round to start.
     "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
 }
@@ -26,9 +27,10 @@ ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires
 STAGE_PREFIX = "rb:staged:"  # A backup's parts on their way in. They expire.
 CELERY_PREFIX = "rb:celery:"
 PARTS = (
-    "meta",  # Hash: version, clock, and the live round's token, stage and attempts.
+    "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what the webhook has.
     "stream",  # The events and requests that no version holds yet.
-    "ids",  # Hash: every id ever accepted, to its version, WAITING or REJECTED.
+    "ids",  # Hash: every id ever accepted, to its version, WAITING, or REJECTED and the rejection's number.
+    "digests",  # Hash: each event's id to the digest of what was first sent under it.
     "log",  # Hash: version to its summary.
     "states",  # Hash: version to the factory, as its difference from a base.
     "bases",  # Hash: name to a whole factory.
@@ -36,7 +38,8 @@ PARTS = (
     "journal",  # Hash: version to its steps, or to the retraction that it made.
     "subjects",  # Hash: a job, project or resource to the versions whose steps wrote it.
     "rejected",  # Hash: id to the event and the reason.
-    "previews",  # List: plans that were shown and can be adopted. It expires.
+    "shown",  # Hash: id to a preview, and under "" whose they are. It expires.
+    "previews",  # List: the same, as format 2 kept them.
     "later",  # List: plans that were found for the proposal after it was made.
     "outbox",  # List: the releases that the webhook has not answered.
 )

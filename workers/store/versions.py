@@ -110,6 +110,7 @@ class Versions:
         *,
         token: str = "",
         applied: Sequence[str] = (),
+        digests: Mapping[str, str] | None = None,
         rejected: Mapping[str, Rejection] | None = None,
         through: str = "",
         counts: Mapping[str, int] | None = None,
@@ -120,6 +121,7 @@ class Versions:
         """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
 
         `request` is an entry that joins the stream in the same step. With `calm`, nothing may be waiting there.
+        `digests` are those of applied events that never were in the stream.
         """
         milliseconds, _, sequence = through.partition("-")
         terms = {
@@ -134,6 +136,7 @@ class Versions:
             "in_force": snapshot.summary.in_force if snapshot else base,
             "request": list(request[:3]),
             "applied": list(applied),
+            "digests": dict(digests or {}),
             "rejected": {own_id: rejection.to_json() for own_id, rejection in (rejected or {}).items()},
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
             "counts": {name: str(amount) for name, amount in (counts or {}).items()},

@@ -13,6 +13,7 @@ if lack then return lack end
 -- A page's first line lists its subjects, so that its events need not be parsed.
 local function subjects_of(page) return page and cjson.decode(string.match(page, '^[^\n]*')) or {} end
 
+if version == -1 then set(f, 'life', terms.commit) end
 if terms.version ~= version then
   version = terms.version
   redis.call('HSET', part(f, 'log'), version, ARGV[3])
@@ -33,12 +34,10 @@ if terms.version ~= version then
   set(f, 'made', terms.commit, 'passes', 0, 'barren', 0)
   if terms.improve then redis.call('ZADD', K.proposals, now, f) else redis.call('ZREM', K.proposals, f) end
   local has_webhook = redis.call('EXISTS', K.webhook) == 1
-  if terms.release and has_webhook then
-    redis.call('RPUSH', part(f, 'outbox'), version)
-    redis.call('ZADD', K.untold, 'NX', now, f)
-  end
-  -- The shop's plan is never pruned, and neither is a release that the webhook has yet to hear of.
-  local held = math.min(terms.in_force, tonumber(has_webhook and redis.call('LINDEX', part(f, 'outbox'), 0) or version))
+  if terms.release and has_webhook then note_release(f, version) end
+  -- The shop's plan is never pruned, nor is the last release, nor one that the webhook has yet to hear of.
+  local untold = tonumber(has_webhook and redis.call('LINDEX', part(f, 'outbox'), 0) or version)
+  local held = math.min(terms.in_force, untold, terms.keep > 0 and last_release(f, terms.in_force) or version)
   local oldest = tonumber(get(f, 'oldest') or version)
   while (terms.keep > 0 and oldest <= version - terms.keep and oldest < held) or (oldest == 0 and version > 0) do
     for _, subject in ipairs(subjects_of(redis.call('HGET', part(f, 'journal'), oldest))) do
@@ -59,10 +58,8 @@ if terms.version ~= version then
   set(f, 'version', version, 'oldest', oldest)
 end
 for _, id in ipairs(terms.applied) do redis.call('HSET', part(f, 'ids'), id, version) end
-for id, record in pairs(terms.rejected) do
-  redis.call('HSET', part(f, 'ids'), id, REJECTED)
-  redis.call('HSET', part(f, 'rejected'), id, record)
-end
+for id, digest in pairs(terms.digests) do redis.call('HSET', part(f, 'digests'), id, digest) end
+for id, record in pairs(terms.rejected) do reject(f, id, record) end
 for name, amount in pairs(terms.counts) do redis.call('HINCRBY', K.metrics, name, amount) end
 if terms.next_entry ~= '' then
   local settled = redis.call('XTRIM', part(f, 'stream'), 'MINID', terms.next_entry)

@@ -1,13 +1,14 @@
--- Appends a batch, less the ids already known, and asks for a round. ARGV: factory, limit, then id, kind, body.
+-- Appends a batch, less the ids already known, and asks for a round. ARGV: factory, limit, then id, kind, body,
+-- digest (or '').
 local f, limit = ARGV[1], tonumber(ARGV[2])
 if not get(f, 'version') then return {'missing'} end
 local ids, stream = part(f, 'ids'), part(f, 'stream')
 local fresh, repeated, bytes = {}, {}, 0
-for i = 3, #ARGV, 3 do
+for i = 3, #ARGV, 4 do
   if redis.call('HEXISTS', ids, ARGV[i]) == 1 then
     repeated[#repeated + 1] = ARGV[i]
   else
-    fresh[#fresh + 1], bytes = i, bytes + #ARGV[i] + #ARGV[i + 2] + 64
+    fresh[#fresh + 1], bytes = i, bytes + 2 * #ARGV[i] + #ARGV[i + 2] + #ARGV[i + 3] + 64
   end
 end
 if #fresh == 0 then return {'ok', repeated} end
@@ -20,8 +21,10 @@ if lack then return lack end
 redis.call('HINCRBY', K.owed, f, owed)
 for _, i in ipairs(fresh) do
   redis.call('HSET', ids, ARGV[i], WAITING)
+  if ARGV[i + 3] ~= '' then redis.call('HSET', part(f, 'digests'), ARGV[i], ARGV[i + 3]) end
   redis.call('XADD', stream, '*', 'id', ARGV[i], 'kind', ARGV[i + 1], 'body', ARGV[i + 2])
 end
+redis.call('SET', K.format, FORMAT)
 redis.call('HDEL', part(f, 'meta'), 'failed')
 if not redis.call('ZSCORE', K.leases, f) and redis.call('ZADD', K.queue, 'NX', now, f) == 1 then tell(K.nudges, '') end
 tell(K.news, f)

@@ -6,7 +6,9 @@ for f, parts in pairs(factories) do
   if ARGV[2] == '0' and get(f, 'version') then return 'exists' end
   for name, length in pairs(parts) do
     local key = prefix .. f .. ':' .. name
-    if length ~= (name == 'stream' and redis.call('XLEN', key) or redis.call('HLEN', key)) then return 'lost' end
+    local is_whole = name == 'stream' and redis.call('XLEN', key) == length
+      or name ~= 'stream' and redis.call('HLEN', key) >= math.max(1, length)
+    if not is_whole then return 'lost' end
   end
 end
 for f, parts in pairs(factories) do
@@ -16,6 +18,8 @@ for f, parts in pairs(factories) do
     redis.call('PERSIST', part(f, name))
   end
   redis.call('SADD', K.factories, f)
+  set(f, 'life', prefix)
+  if redis.call('EXISTS', K.webhook) == 1 then tell_afresh(f) end
   release(f, 0)
 end
 redis.call('SET', K.format, FORMAT)

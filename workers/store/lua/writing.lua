@@ -69,6 +69,37 @@ local function forget(f)
   tell(K.news, f)
 end
 
+-- Its number lets a backup tell it from those that come while it is being written.
+local function reject(f, id, record)
+  redis.call('HSET', part(f, 'rejected'), id, record)
+  redis.call('HSET', part(f, 'ids'), id, REJECTED .. redis.call('HLEN', part(f, 'rejected')))
+end
+
+-- The last version up to this one that is kept and was a release, as Version.is_release has it.
+local function last_release(f, version)
+  while true do
+    local summary = redis.call('HGET', part(f, 'log'), version)
+    if not summary then return nil end
+    summary = cjson.decode(summary)
+    local released = tonumber(summary.released)
+    if tonumber(summary.chosen) and not released then return version end
+    version = released or version - 1
+  end
+end
+
+local function note_release(f, version)
+  redis.call('RPUSH', part(f, 'outbox'), version)
+  redis.call('ZADD', K.untold, 'NX', now, f)
+end
+
+-- What the webhook's receiver holds is not known, so it gets a whole plan, and ends with the released one.
+local function tell_afresh(f)
+  redis.call('HDEL', part(f, 'meta'), 'call', 'unanswered', 'since', 'told')
+  local version = last_release(f, tonumber(get(f, 'version')))
+  if version and version ~= tonumber(redis.call('LINDEX', part(f, 'outbox'), -1)) then note_release(f, version) end
+  redis.call('ZADD', K.untold, 'XX', now, f)
+end
+
 local function give_up(f, cause, most_attempts, delay)
   local outcome = 'retried'
   if redis.call('HINCRBY', part(f, 'meta'), 'attempts', 1) >= most_attempts then

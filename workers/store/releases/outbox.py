@@ -1,8 +1,17 @@
-"""The releases that the webhook has yet to answer. A commit adds to them in the same step that makes the release."""
+"""The releases that the webhook has yet to answer. A commit adds to them in the same step that makes the release.
 
+What the receiver last acknowledged is kept as a digest of each job's rows, so that it needs no version to stay.
+"""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from rebaseline.workers.store import keys
+from rebaseline.core.model.errors import NotFoundError
+from rebaseline.core.model.parts import Key
+from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.server.connection import Connection
 
 _OPEN_SECONDS = 7 * 24 * 3600  # Releases are still noted while all workers are down, but not for ever.
@@ -11,23 +20,45 @@ _OPEN_SECONDS = 7 * 24 * 3600  # Releases are still noted while all workers are 
 class Call(NamedTuple):
     factory: str
     version: int
-    unanswered: int  # Earlier calls about this release.
+    unanswered: int  # Earlier tries.
+    id: str  # The same in each of them, and in no other call.
+    lease: int
 
 
 class Outbox:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def open(self) -> None:
-        """Have every commit note its release, whichever process makes it."""
-        with self._connection.use() as client:
-            client.set(keys.GLOBAL["webhook"], "", ex=_OPEN_SECONDS)
+    def open(self, address: str = "", renewing: bool = False) -> None:
+        """Have every commit note its release, whichever process makes it.
+
+        If the webhook was off, or had another address, each factory's whole plan is due.
+        """
+        mark = hashlib.sha256(address.encode()).hexdigest()[:16]  # An address may hold a secret.
+        self._connection.run("open", mark, _OPEN_SECONDS, int(renewing))
 
     def take(self, seconds: float) -> Call | None:
-        """No other worker calls about this factory for so long."""
-        found = self._connection.run("tell", int(seconds * 1000), even_if_full=True)
-        return found and Call(keys.factory_id(found[0]), int(found[1]), found[2])
+        """No other worker calls about this factory for so long, or about one that takes its id."""
+        found = self._connection.run("tell", int(seconds * 1000), f"msg_{uuid.uuid4().hex}", even_if_full=True)
+        return found and Call(keys.factory_id(found[0]), int(found[1]), found[2], found[3].decode(), found[4])
 
-    def end(self, call: Call, again_after: float | None = None) -> None:
-        delay = "" if again_after is None else int(again_after * 1000)
-        self._connection.run("told", keys.slug(call.factory), call.version, delay, even_if_full=True)
+    def acknowledged(self, call: Call) -> tuple[int | None, dict[Key, str]]:
+        """The version that the receiver holds, if any, and its digest. NotFoundError if the call is no longer due."""
+        with self._connection.use() as client:
+            due, since, told = client.hmget(keys.part(call.factory, "meta"), "call", "since", "told")
+        if due != call.id.encode():
+            raise NotFoundError(call.id)
+        if since is None:
+            return None, {}
+        return int(since), {(project, job): own for project, job, own in json.loads(packing.expand(told))}
+
+    def end(self, call: Call, digest: Mapping[Key, str] | None) -> None:
+        """It is acknowledged. With no digest it is given up instead, and the next call has the whole plan."""
+        jobs = [(*key, own) for key, own in (digest or {}).items()]
+        self._told(call, "", b"" if digest is None else packing.compress(json.dumps(jobs).encode()))
+
+    def retry(self, call: Call, seconds: float) -> None:
+        self._told(call, int(seconds * 1000), b"")
+
+    def _told(self, call: Call, delay: int | str, digest: bytes) -> None:
+        self._connection.run("told", keys.slug(call.factory), call.id, call.lease, delay, digest, even_if_full=True)
