@@ -3,6 +3,7 @@
 import gzip
 import shutil
 import subprocess
+import tracemalloc
 
 import pytest
 import redis
@@ -12,6 +13,8 @@ from rebaseline.core.model import limits
 from rebaseline.stack.embedded import free_port
 from rebaseline.workers.rounds import allowance
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.backups import saving
+from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.store import Store
 from tests.support.builders import cut, on, workshop
 from tests.support.harness import Cluster, until
@@ -46,6 +49,48 @@ def test_backup_and_restore_round_trip(cluster, tmp_path):
     assert (everything(client, "装配"), client.publish("装配", [ABSENCE]).repeated) == (before, ["absence"])
     cluster.workers("two")
     assert client.wait(waiting).version == 3
+
+
+def contents(cluster):
+    parts = ("ids", "digests", "log", "states", "bases", "repairs", "journal", "subjects", "rejected")
+    stream = [fields for _, fields in cluster.redis.xrange(keys.part("f", "stream"))]
+    return stream, [cluster.redis.hgetall(keys.part("f", own)) for own in parts]
+
+
+def test_a_backup_is_of_one_instant_though_it_is_read_in_pieces(cluster, tmp_path, monkeypatch):
+    client, (node,), scan = cluster.client, cluster.workers("one"), saving._Instant._scan
+    client.load(workshop())
+    client.wait(client.publish("f", [ABSENCE, on("nothing", "pin")], check=False))
+    node.kill()
+    waiting = [on("check", "duration_change", by=1), on("nothing", "unpin"), on("build", "duration_change", by=1)]
+    client.publish("f", waiting, check=False)
+    before = contents(cluster)
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(saving._Instant, "_scan", scan)
+        cluster.workers("two")
+        client.wait(client.publish("f", waiting, check=False))
+        return scan(*arguments)
+
+    monkeypatch.setattr(saving, "_PIECE_BYTES", 1)
+    monkeypatch.setattr(saving._Instant, "_scan", overtaken)
+    client.backup(tmp_path / "all.gz")
+    cluster.processes[-1].kill()
+    assert len(client.rejected("f")) == 3
+    client.restore(tmp_path / "all.gz", replace=True)
+    assert contents(cluster) == before
+
+
+def test_a_backup_needs_little_memory_however_much_waits(cluster, tmp_path):
+    cluster.client.load(workshop())
+    for batch in range(20):
+        Store(cluster.url).inbox.append("f", [Entry(f"{batch}-{own}", "event", "x" * 40_000) for own in range(100)])
+    tracemalloc.start()
+    cluster.client.backup(tmp_path / "all.gz")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    cluster.client.restore(tmp_path / "all.gz", replace=True)
+    assert (peak < 40_000_000, cluster.client.status().backlog) == (True, 2000)
 
 
 def test_history_retention(tmp_path):

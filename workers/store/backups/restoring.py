@@ -98,9 +98,9 @@ class _Stage:
     def add(self, factory: str, part: str, items: Iterable[Item]) -> None:
         if factory in self._taken:
             raise ConflictError(f"factory {factory!r} exists already; use --replace")
-        lengths, batch, size = self.lengths.setdefault(factory, Counter()), list[str | bytes](), 0
+        self.lengths.setdefault(factory, Counter())
+        batch, size = list[str | bytes](), 0
         for item in items:
-            lengths[part] += 1
             batch += item
             if (size := size + sum(map(len, item)) + 100) > _BATCH_BYTES:
                 self._write(factory, part, batch)
@@ -127,7 +127,9 @@ class _Stage:
         return f"{self._prefix}{keys.slug(factory)}:{part}"
 
     def _write(self, factory: str, part: str, batch: list[str | bytes]) -> None:
-        self._connection.run("stage", self._key(factory, part), _STAGED_SECONDS, part, *batch)
+        lengths = self.lengths[factory]
+        lengths[part] += 0  # So that it is cleared, even if the answer is lost.
+        lengths[part] += self._connection.run("stage", self._key(factory, part), _STAGED_SECONDS, part, *batch)
         self._keep_alive()
 
     def _keep_alive(self) -> None:

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from rebaseline.workers.store import keys
 
-_READ_ONLY = ("read", "dump")
+_READ_ONLY = ("read", "dump", "fields")
 
 
 @functools.cache
