@@ -7,14 +7,16 @@ from functools import cached_property
 
 from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.amending.steps import Step
-from rebaseline.core.checking.baseline import review
-from rebaseline.core.model.errors import ConflictError, ServiceError
+from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
+from rebaseline.core.model.events import Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.result import Result
+from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
 from rebaseline.core.questions.standing import Standing
 from rebaseline.core.questions.trials import Ask, Thoroughness
+from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.effort import Effort, Progress
 from rebaseline.producers.releasing import Releases
 from rebaseline.workers import intake
@@ -26,7 +28,8 @@ from rebaseline.workers.store.store import Store
 class Previewer:
     """For the version of `factory` whose commit is marked `mark`, from today on."""
 
-    def __init__(self, store: Store, releases: Releases, mark: str, factory: Factory) -> None:
+    def __init__(self, store: Store, releases: Releases, mark: str, factory: Factory, asker: str) -> None:
+        self._asker = asker
         self._store, self._releases, self._mark, self._factory = store, releases, mark, factory
 
     @cached_property
@@ -56,24 +59,28 @@ class Previewer:
         standing = Standing(self.forecast, self._today().now)
         return find_bottlenecks(standing, self._ask(standing, timeout), thoroughness, resources)
 
-    def adopt(self, preview: str, plan: int | None) -> Result:
-        """Store and release a plan just as it was shown."""
+    def adopt(self, preview: str, plan: int | None, promise: bool) -> Result:
+        """Store and release a plan just as it was shown. With `promise`, a quoted order is due when it ends."""
         latest, version = self._factory, self._factory.version or 0
         shown, base = self._store.previews.find(latest.id, preview)
         if base != self._mark:
             raise self._releases.overtaken(shown.summary.parent or 0)
         self._refuse_used([event.id for event in shown.events])
-        before, kind = shown.before, shown.summary.kind
+        before, events, kind = shown.before, shown.events, shown.summary.kind
+        if promise and kind != "quote":
+            raise InputError("only a quote has a date to promise", "promise")
         shown.plan(plan)  # Refuses a number that it does not have.
         result = shown.result if plan is None else shown.result.choosing(plan)
         if kind == "quote":  # Its options are no Pareto set.
             result = result.narrowed()
+        if promise:
+            before, events, result = _promised(before, events, result)
         amendment = Amendment(latest)
         amendment.advance(before.now)
-        amendment.apply_or_raise(shown.events)
+        amendment.apply_or_raise(events)
         steps = [Step.of(None, before.now, (), before.calendar), *amendment.steps]
         page = self._store.journal.page_for(latest.id, latest.now, steps)
-        return self._releases.commit(version, Snapshot.of(kind, version + 1, before, shown.events, result), page)
+        return self._releases.commit(version, Snapshot.of(kind, version + 1, before, events, result), page)
 
     def _today(self) -> Factory:
         return intake.with_entries(self.forecast, [Entry.request("repair")])[0].factory()
@@ -92,9 +99,22 @@ class Previewer:
         preview = None
         if is_adoptable and snapshot.result.plans:
             with suppress(ServiceError):  # A full server still answers questions.
-                preview = self._store.previews.keep(snapshot.noting(parent=self._factory.version), self._mark)
+                noted = snapshot.noting(parent=self._factory.version)
+                preview = self._store.previews.keep(noted, self._mark, self._asker)
         own, warnings = self._factory, snapshot.result.warnings
         if preview and self._store.versions.is_proposal(own.id, own.version or 0):
             warnings = ["it builds on the proposal, so adopting it releases that too", *warnings]
         update = {"version": None, "preview": preview, "warnings": warnings}
         return replace(snapshot, result=snapshot.result.model_copy(update=update))
+
+
+def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Factory, list[Event], Result]:
+    """The date goes into the order's own event, so that any replay keeps it. The plan is costed again by that date."""
+    (order,), rows = events, result.plans[0].rows
+    assert isinstance(order, ProjectAdded)
+    due = {"due": project_finishes(rows)[order.project.id]}
+    projects = [own.model_copy(update=due) if own.id == order.project.id else own for own in before.projects]
+    before = before.model_copy(update={"projects": projects})
+    order = order.model_copy(update={"project": order.project.model_copy(update=due)})
+    plan = judged(Situation(before), rows)[0].plan(rows)
+    return before, [order], result.model_copy(update={"plans": [plan]}).choosing(0)

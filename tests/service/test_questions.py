@@ -32,6 +32,28 @@ def test_the_workers_answer_as_one_process_does(service):
     assert len(client.history("asked")) == 1
 
 
+@pytest.mark.parametrize("wish", [{}, {"due": 2}, {"due": 2, "late_cost": 7}, {"due": 90}])
+def test_a_promise_is_the_orders_due_date_from_then_on(service, web, shop, wish):
+    client = service.client
+    client.wait(client.publish(shop, [{"type": "factory_changed", "id": "named", "name": "Shop"}]))
+    found = client.quote(shop, ORDER | wish)
+    body = {"preview": found.result.preview, "plan": 0, "promise": True}
+    assert httpx.post(f"{web}/api/v1/factories/{shop}/adopt", json=body).status_code == 200
+    result, finish = client.result(shop), found.options[0].finish
+    assert (result.status, result.plan.late, result.plan.time_cost, finish) == ("on_time", [], 0, 11)
+    assert (client.history(shop)[-1].status, client.events(shop)[0].project.due) == ("on_time", finish)
+    client.wait(client.publish(shop, [{"type": "calendar_changed", "at": 0, "start": "2100-03-01"}]))
+    client.wait(client.retract(shop, "named"))  # Across a change of calendar, all events are replayed.
+    assert client.show(shop).projects[-1].due == finish
+
+
+def test_only_a_quote_can_be_promised(service, shop):
+    shown = service.client.what_if(shop, [cut("fitter", 0, until=1)], time_limit=0.1)
+    with pytest.raises(rebaseline.InputError, match="promise: only a quote"):
+        service.client.adopt(shop, shown.preview, promise=True)
+    assert service.client.history(shop)[-1].kind == "load"
+
+
 @pytest.mark.parametrize(("option", "status"), [(0, "on_time"), (1, "on_time"), (2, "late")])
 def test_an_option_is_adopted_as_shown_and_can_be_retracted(service, shop, option, status):
     client = service.client

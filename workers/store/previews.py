@@ -1,4 +1,4 @@
-"""Plans that were shown and not stored. The latest few of each factory can be adopted just as they were shown."""
+"""Plans that were shown and not stored. Each asker's latest few can be adopted just as they were shown."""
 
 import json
 import uuid
@@ -15,16 +15,17 @@ class Previews:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def keep(self, snapshot: Snapshot, base: str) -> str:
+    def keep(self, snapshot: Snapshot, base: str, asker: str) -> str:
         """`snapshot` would follow the commit marked `base`. Returns the preview's id."""
         name, (summary, state, repair) = uuid.uuid4().hex[:8], snapshot.pack()
         preview = json.dumps([name, base, summary, len(state)]).encode() + b"\n" + packing.compress(state + repair)
-        self._connection.run("preview", keys.slug(snapshot.factory.id), preview, _KEPT, _KEPT_SECONDS)
+        self._connection.run("preview", keys.slug(snapshot.factory.id), name, asker, preview, _KEPT, _KEPT_SECONDS)
         return name
 
     def find(self, factory: str, preview: str) -> tuple[Snapshot, str]:
         with self._connection.use() as client:
-            stored = client.lrange(keys.part(factory, "previews"), 0, -1)
+            found = preview and client.hget(keys.part(factory, "shown"), preview)
+            stored = [found] if found else client.lrange(keys.part(factory, "previews"), 0, -1)
         for head, _, body in (own.partition(b"\n") for own in stored):
             name, base, summary, size = json.loads(head)
             if name == preview:
