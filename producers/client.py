@@ -4,6 +4,7 @@ import copy
 import json
 import os
 import uuid
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
@@ -14,28 +15,28 @@ from pydantic import Field
 
 from rebaseline.core.amending.amend import Amendment, Prepared, dated, first_of_each
 from rebaseline.core.amending.edits import edits
-from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.checking.baseline import review
-from rebaseline.core.explaining.changes import JobChange, difference
+from rebaseline.core.explaining.changes import JobChange, dated_difference
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Id, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError
-from rebaseline.core.model.events import Event, calendar_after
+from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory, parse_model
 from rebaseline.core.model.result import Objective, Rejection, Result, known_objective
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.core.shop.present import refuse_the_future
 from rebaseline.core.shop.progress_sheet import ProgressSheet, progress_sheet
 from rebaseline.core.shop.work_list import WorkList
+from rebaseline.producers.digests import Sent, difference_warnings, different, plain_events, warnings_for_a_wait
 from rebaseline.producers.previews import Previewer
 from rebaseline.producers.releasing import Releases
 from rebaseline.producers.waiting import Waits
@@ -63,6 +64,7 @@ class Receipt(Model):
     factory: str
     ids: list[str]
     repeated: list[str] = []
+    different: list[str] = Field([], description="Those of `repeated` under which another event was first sent.")
     warnings: list[str] = []
 
 
@@ -88,6 +90,7 @@ class Client:
 
     def __init__(self, url: str | None = None, *, user: str | None = None) -> None:
         self._user = parse_model(_User, {"user": user or os.environ.get("REBASELINE_USER") or None}).user
+        self._role = "write"
         self._store = Store(url)
         self._waits = Waits(self._store)
         self._remembered: dict[str, tuple[tuple[int, str], Factory]] = {}
@@ -128,19 +131,30 @@ class Client:
         With `check`, a batch that names an unknown job or otherwise cannot be applied is refused here. Without it,
         such events go to the rejected list.
         """
-        parsed, calendar = self._parsed(factory_id, list(events), check)
+        given = list(events)
+        parsed, calendar = self._parsed(factory_id, given, check)
+        if self._role == "progress":
+            refuse_the_future(self.show(factory_id), parsed)
         batch = first_of_each(parsed)
         warnings = self._checked(factory_id, batch) if check else []
-        entries = [
-            Entry(event.id, "event", json.dumps(plain))
-            for event, plain in zip(batch, _with_dates(batch, calendar), strict=True)
+        sources = dict(zip(map(id, parsed), given, strict=True))
+        sent = [
+            Sent(sources[id(event)], event, plain)
+            for event, plain in zip(batch, plain_events(batch, calendar), strict=True)
         ]
+        entries = [Entry(own.event.id, "event", json.dumps(own.stored)) for own in sent]
         if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
             raise TooLargeError(f"the batch is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
-        known = self._store.inbox.append(factory_id, entries)
-        taken = set(map(id, batch))
-        repeated = known + [event.id for event in parsed if id(event) not in taken]
-        return Receipt(factory=factory_id, ids=[event.id for event in batch], repeated=repeated, warnings=warnings)
+        known = self._store.inbox.append(factory_id, entries, {own.event.id: own.digest() for own in sent})
+        repeated = known + list((Counter(own.id for own in parsed) - Counter(own.id for own in batch)).elements())
+        others = self._different(factory_id, given, parsed, set(repeated))
+        return Receipt(
+            factory=factory_id,
+            ids=[event.id for event in batch],
+            repeated=repeated,
+            different=others,
+            warnings=difference_warnings(others) + warnings,
+        )
 
     def update(self, factory_id: str, edited: Factory | Mapping[str, Any], *, dry_run: bool = False) -> Update:
         """Publish the edits in an export as events. What was reported since it was exported stays.
@@ -162,14 +176,14 @@ class Client:
             events, conflicts = edits(current, with_projects_of(current, edited, warnings), current)
         else:
             version = edited.version
-            events, conflicts = edits(self.show(factory_id, version), edited, current)
+            events, conflicts = edits(self._exported(factory_id, version, edited.plan), edited, current)
         if conflicts:
             raise ConflictError("\n".join(f"{place}: {cause}" for place, cause in conflicts))
         mark, calendar = uuid.uuid4().hex[:6], current.calendar
         batch = parse_events(
             [{"id": f"update-{mark}-{number}"} | own for number, own in enumerate(events, 1)], calendar
         )
-        plain = list(_with_dates(batch, calendar))
+        plain = list(plain_events(batch, calendar))
         if dry_run:
             self._with_waiting(factory_id, dated(batch, current))
         receipt = self.publish(factory_id, plain) if plain and not dry_run else None
@@ -180,10 +194,14 @@ class Client:
 
         If that version is no longer kept, it is the latest, with a warning. `progress` is told how a long search fares.
         """
-        return self._waits.wait(receipt.factory, receipt.ids, timeout, progress).result()
+        warnings = self._not_applied(receipt)
+        result = self._waits.wait(receipt.factory, receipt.ids, timeout, progress).result()
+        return result.model_copy(update={"warnings": warnings + result.warnings}) if warnings else result
 
-    def show(self, factory_id: str, version: int | None = None) -> Factory:
-        """The factory with its baseline: the latest, or that of a version."""
+    def show(self, factory_id: str, version: int | None = None, plan: int | None = None) -> Factory:
+        """The factory with its baseline: the latest, or that of a version. `plan` puts one of its plans there."""
+        if plan is not None:
+            return self._releases(factory_id).shown(version).with_plan(plan)
         if version is not None:
             return self._store.versions.factory(factory_id, version)
         stamp, known = self._store.versions.stamp(factory_id), self._remembered.get(factory_id)
@@ -217,9 +235,8 @@ class Client:
         return [entry.shown() for entry in self._store.inbox.waiting(factory_id)]
 
     def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
-        """Periods count by the calendar of version `new`."""
-        older, newer = self.show(factory_id, old), self.show(factory_id, new)
-        return difference(counted_like(older, newer), newer)
+        """A proposal stands for its chosen plan. Periods count by the calendar of `new`, and dates by their own."""
+        return dated_difference(*(self._store.versions.forecast(factory_id, own) for own in (old, new)))
 
     def explain(
         self,
@@ -273,9 +290,12 @@ class Client:
         """What one more unit of each resource would save, and in which weeks, found on the workers."""
         return self._previewer(factory_id).bottlenecks(resources, Thoroughness.of(seed, iterations), timeout)
 
-    def adopt(self, factory_id: str, preview: str, plan: int | None = None) -> Result:
-        """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since."""
-        return self._previewer(factory_id).adopt(preview, plan)
+    def adopt(self, factory_id: str, preview: str, plan: int | None = None, *, promise: bool = False) -> Result:
+        """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since.
+
+        With `promise`, the finish of a quote's option becomes the order's due date.
+        """
+        return self._previewer(factory_id).adopt(preview, plan, promise)
 
     def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
         """Each project's chance of meeting its due date, simulated on the workers."""
@@ -301,8 +321,12 @@ class Client:
         return self._releases(factory_id).work_list(resource, days, since)
 
     def progress_sheet(self, factory_id: str, resource: str | None = None, *, now: int = 0) -> ProgressSheet:
-        """What should have started or finished by today, or by a later period `now`. Waiting reports count."""
-        return progress_sheet(self._with_waiting(factory_id, []).before, resource, now)
+        """What the shop was to start or finish by today, or by a later period `now`. Waiting reports count."""
+        latest, waiting, _ = self._with_waiting(factory_id, [])
+        versions = self._store.versions
+        in_force = versions.summary(factory_id, latest.version).in_force
+        released = versions.factory(factory_id, in_force) if waiting or in_force != latest.version else None
+        return progress_sheet(latest, resource, now, released)
 
     def retract(self, factory_id: str, event_id: str) -> Receipt:
         """Undo an event that was reported by mistake, as a new version."""
@@ -341,10 +365,10 @@ class Client:
     def restore(self, path: str | PathLike[str], *, replace: bool = False) -> list[str]:
         return restoring.restore(self._store.connection, Path(path), replace)
 
-    def _as(self, user: str | None) -> Self:
-        """The same connection, for another user."""
+    def _as(self, user: str | None, role: str = "write") -> Self:
+        """The same connection, for another user, in the role of their token."""
         other = copy.copy(self)
-        other._user = user
+        other._user, other._role = user, role
         return other
 
     def _releases(self, factory_id: str) -> Releases:
@@ -398,14 +422,34 @@ class Client:
         return [own.model_copy(update={"reporter": self._user}) for own in events] if self._user else events
 
     def _checked(self, factory_id: str, batch: list[Event]) -> list[str]:
-        """The batch's warnings. The waiting events are read only if there is something to say."""
+        """The batch's warnings. The waiting events are read only if there is something to say, or to clash with."""
         amendment = Amendment(self.show(factory_id))
-        if any(amendment.faults(batch)) or (
-            (amendment.take_warnings() or any(own.reporter for own in batch))
-            and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
+        if (
+            any(own.saw is not None for own in batch)
+            or any(amendment.faults(batch))
+            or (
+                (amendment.take_warnings() or any(own.reporter for own in batch))
+                and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
+            )
         ):
             return self._with_waiting(factory_id, batch).warnings
         return []
+
+    def _different(self, factory_id: str, given: list[Any], parsed: list[Event], repeated: set[str]) -> list[str]:
+        if not repeated:
+            return []
+        calendar = self.show(factory_id).calendar
+        sent = map(Sent, given, parsed, plain_events(parsed, calendar))
+        return different(self._store, factory_id, [own for own in sent if own.event.id in repeated], calendar)
+
+    def _not_applied(self, receipt: Receipt) -> list[str]:
+        return warnings_for_a_wait(self._store, receipt.factory, receipt.ids, receipt.different)
+
+    def _exported(self, factory_id: str, version: int, plan: int | None) -> Factory:
+        try:
+            return self.show(factory_id, version, plan)
+        except InputError:  # Plans that were found later for a proposal go with the next version.
+            raise ConflictError(f"plan {plan} of version {version} is no longer kept; export again") from None
 
     def _discarded(self, factory: Factory) -> list[str]:
         """What loading `factory` over the stored one loses."""
@@ -438,7 +482,7 @@ class Client:
                 break
         amendment.take_warnings()
         if amendment.draft.calendar is not factory.calendar:
-            batch = parse_events(_with_dates(batch, factory.calendar), amendment.draft.calendar)
+            batch = parse_events(plain_events(batch, factory.calendar), amendment.draft.calendar)
         amendment.apply_or_raise(own for own, fate in zip(batch, fates, strict=True) if fate is None)
         ids, repeated = {own.id for own in batch}, repeats(self._store, factory_id, amendment.steps)
         doubts = repeat_warnings({name: who for name, who in repeated.items() if name in ids})
@@ -456,14 +500,8 @@ class Client:
         return previewer.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
 
     def _previewer(self, factory_id: str) -> Previewer:
+        asker = f"{self._role}:{self._user or ''}"
         while True:
             version, mark = self._store.versions.stamp(factory_id)
             if (factory := self.show(factory_id)).version == version:
-                return Previewer(self._store, self._releases(factory_id), mark, factory)
-
-
-def _with_dates(events: list[Event], calendar: Calendar | None) -> Iterator[dict[str, Any]]:
-    """Events wait with dates, not periods, since a change of calendar may be applied before them."""
-    for event in events:
-        yield with_dates(event.to_dict(), calendar) if calendar else event.to_dict()
-        calendar = calendar_after(event, calendar)
+                return Previewer(self._store, self._releases(factory_id), mark, factory, asker)

@@ -1,17 +1,19 @@
 """Approves a factory's plans, and reads the one that the shop has."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.checking.baseline import judged
-from rebaseline.core.model.errors import ConflictError, PlanError
+from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
+from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.shop.present import present
 from rebaseline.core.shop.work_list import Release, WorkList, work_list
+from rebaseline.producers.digests import digest_of
 from rebaseline.workers.history.happenings import events_behind, news_since
-from rebaseline.workers.releasing.proposals import held_back, released_before
+from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind, Snapshot
 from rebaseline.workers.store.store import Store
@@ -70,24 +72,29 @@ class Releases:
 
     def commit(self, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()) -> Result:
         snapshot, applied = snapshot.noting(by=self._user), snapshot.result.events
-        if (
-            self._store.versions.commit(self._factory, base, snapshot, applied=applied, request=request, page=page)
-            != "ok"
-        ):
+        digests = {step.event["id"]: digest_of(step.event) for step in (page.steps if page else ()) if step.event}
+        answer = self._store.versions.commit(
+            self._factory, base, snapshot, applied=applied, digests=digests, request=request, page=page
+        )
+        if answer != "ok":
             raise ConflictError(f"the baseline of {self._factory} has moved on meanwhile")
         return snapshot.result
+
+    def _in_force(self, version: int) -> Factory:
+        """The plan that the shop had at that version."""
+        versions = self._store.versions
+        return versions.factory(self._factory, versions.summary(self._factory, version).in_force)
 
     def work_list(self, resource: str | None, days: int | None, since: int | None) -> WorkList:
         versions, name = self._store.versions, self._factory
         summary = versions.summary(name)
         latest = plan = versions.factory(name, summary.version)
         if summary.released:
-            summary = versions.summary(name, summary.released)
-            plan = counted_like(versions.factory(name, summary.version), latest)
+            summary, plan = versions.summary(name, summary.released), versions.factory(name, summary.released)
+        former = None if since is None else self._in_force(since)
         if since is None:
-            former = released_before(self._store, latest, summary.version)
-        else:
-            former = counted_like(versions.factory(name, versions.summary(name, since).in_force), latest)
+            with suppress(NotFoundError):
+                former = self._in_force(summary.version - 1)
         return work_list(latest, Release(plan, summary.time, former), resource, days)
 
     def _with_plan(self, kind: Kind, latest: Snapshot, plan: int | None) -> Snapshot:

@@ -15,7 +15,7 @@ from rebaseline.producers.http.tokens import Token
 
 _EVENTS, _FEED = re.compile(r"/api/v1/factories/[^/]+/events"), re.compile(r"/api/v1/factories/([^/]+)/work-list\.ics")
 _STORES_NOTHING = re.compile(
-    r"/api/v1/factories/[^/]+/(export|what-if|preview|risk|bottlenecks|(preview/)?(pull-forward|quote))"
+    r"/api/v1/factories/[^/]+/(export|what-if|preview(/check)?|quote/upload|risk|bottlenecks|(preview/)?(pull-forward|quote))"
 )
 ONLY_PROGRESS = "this token can only report progress"
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"

@@ -80,7 +80,8 @@ async def _caller(request: Request) -> Token:
 
 
 async def _client(request: Request) -> Client:
-    return request.app.state.client._as((await _caller(request)).name)
+    caller = await _caller(request)
+    return request.app.state.client._as(caller.name, caller.role)
 
 
 async def _factory_id(factory_id: Annotated[str, Path(description="Percent-encoded.", examples=["packaging"])]) -> str:

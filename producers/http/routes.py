@@ -62,6 +62,7 @@ class Pulling(Model):
 class Adoption(Model):
     preview: Id
     plan: int | None = Field(None, ge=0, description="Default: the chosen one.")
+    promise: bool = Field(False, description="For a quote: the option's finish becomes the order's due date.")
 
 
 class Retraction(Model):
@@ -69,7 +70,7 @@ class Retraction(Model):
 
 
 def accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
-    return Awaited(client, receipt) if wait else answer(receipt, 202)
+    return Awaited(client, receipt, warnings=client._not_applied(receipt)) if wait else answer(receipt, 202)
 
 
 def loaded(client: Client, made: Result | Receipt, warnings: list[str]) -> Response:
@@ -184,7 +185,7 @@ def pull_forward(client: Service, name: FactoryId, data: Json, _: Turn, time_lim
 def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
     """Store a plan of a preview as a new version. 409 if the baseline has moved on."""
     adoption = parse_model(Adoption, data)
-    return answer(client.adopt(name, adoption.preview, adoption.plan))
+    return answer(client.adopt(name, adoption.preview, adoption.plan, promise=adoption.promise))
 
 
 @router.get(ONE + "/versions", response_model=list[Version], tags=["versions"])
@@ -221,4 +222,5 @@ def explain(
 def difference(
     client: Service, name: FactoryId, old: Annotated[int, Query(ge=1)], new: Annotated[int, Query(ge=1)]
 ) -> Response:
+    """The jobs whose rows or dates differ. A proposal stands for its chosen plan."""
     return answer(client.difference(name, old, new))

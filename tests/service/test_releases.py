@@ -16,7 +16,7 @@ from standardwebhooks import Webhook
 
 import rebaseline
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import cut, job, on, points, repair, shop_floor
+from tests.support.builders import cut, days_ago, job, on, points, repair, shop_floor
 from tests.support.harness import run, until
 
 LATE = on("weld", "supply_delay", ready=3)
@@ -102,15 +102,6 @@ def test_what_changes_no_row_needs_no_approval(service):
         client.release(name)
 
 
-def test_retracting_what_was_released_leaves_time_to_gain(service):
-    client = service.client
-    name = load(client)
-    report(client, name, on("pack", "supply_delay", ready=15) | {"id": "late"})
-    client.release(name)
-    assert client.wait(client.retract(name, "late")).time_to_gain == 7
-    assert starts(client.show(name).baseline)["pack"] == 15
-
-
 @pytest.mark.parametrize("release", ["auto", "manual"])
 def test_adopting_a_what_if_stores_the_plan_that_was_shown(service, release):
     client = service.client
@@ -121,6 +112,46 @@ def test_adopting_a_what_if_stores_the_plan_that_was_shown(service, release):
     assert client.show(name).baseline == shown.plans[1].rows and client.work_list(name).version == 2
     with pytest.raises(rebaseline.ConflictError, match="version 2: supply_delay p/weld"):
         client.adopt(name, other.preview)
+
+
+def test_the_sheet_and_a_comparison_while_a_proposal_waits(service):
+    client = service.client
+    name = load(client, calendar={"start": "2100-03-01"})
+    added = {"type": "job_added", "at": 0, "project": "p", "job": job("rework", 1, {"bob": 1})}
+    assert report(client, name, on("cut", "duration_change", by=2), added).proposal
+    sheet = client.progress_sheet(name, now=2)
+    assert (sheet.version, [(row.job, row.start, row.finish) for row in sheet.rows]) == (
+        1,
+        [("cut", 0, 2), ("weld", 2, 5)],
+    )
+    changes = {own.job: (own.before_dates, own.after_dates) for own in client.difference(name, 1, 2)}
+    assert changes["cut"] == ([("2100-03-01", "2100-03-02")], [("2100-03-01", "2100-03-04")])
+    assert changes["rework"][0] == []
+    client.publish(name, [on("cut", "progress", at=2, started=0, finished=2)])
+    assert [row.job for row in client.progress_sheet(name, now=2).rows] == ["weld"]
+
+
+def test_a_progress_token_cannot_move_the_clock_past_today(service, named_web):
+    def status(name, at, token="a", check="true"):
+        path, event = f"{named_web}/api/v1/factories/{name}/events?check={check}", on("cut", "progress", at, started=0)
+        return httpx.post(path, json=event, headers={"Authorization": f"Bearer {token * 16}"}).status_code
+
+    dated, plain = load(service.client, calendar=days_ago(3)), load(service.client)
+    assert [status(dated, at, check=own) for at in (5, "2172-03-02") for own in ("true", "false")] == [422] * 4
+    assert [status(plain, at) for at in (26, 2000)] == [422] * 2
+    assert [(service.client.waiting(own), service.client.show(own).version) for own in (dated, plain)] == [([], 1)] * 2
+    assert [status(dated, 3), status(dated, None), status(dated, 5, "p"), status(plain, 12)] == [202] * 4
+
+
+def test_nobody_evicts_anothers_preview(service):
+    name = load(service.client)
+    pia = service.client._as("Pia")
+    kept = pia.what_if(name, [LATE], time_limit=0.01).preview
+    for other in (service.client._as(None, "read"), service.client._as("Bob")):
+        first, *_ = [other.what_if(name, [LATE], time_limit=0.01).preview for _ in range(21)]
+        with pytest.raises(rebaseline.NotFoundError, match="the last 20 are kept"):
+            pia.adopt(name, first)
+    assert pia.adopt(name, kept).version == 2
 
 
 def test_a_quote_builds_on_the_proposal_and_releases_it(service):
