@@ -9,6 +9,7 @@ from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Plan
+from rebaseline.core.record.availability import round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
@@ -41,7 +42,8 @@ class Standing:
         elif extra is not None and extra.startswith(STAND_IN):
             steps[extra], situation.availability.skills[extra] = [(0, 1)], [extra.removeprefix(STAND_IN)]
         elif extra is not None:
-            steps[extra] = [(period, units + 1) for period, units in steps[extra]]
+            for name in steps.keys() & {extra, round_the_clock(extra)}:
+                steps[name] = [(period, units + 1) for period, units in steps[name]]
         return situation
 
 
