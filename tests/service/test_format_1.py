@@ -11,6 +11,7 @@ import pytest
 
 import rebaseline
 from rebaseline.workers.settings import embedded_url
+from tests.support.formats import check_versions, holds
 from tests.support.harness import ROOT, until
 
 
@@ -22,25 +23,11 @@ def old(tmp_path):
     return tmp_path
 
 
-def holds(new, old):
-    """Later releases may add fields, and raise the format."""
-    if isinstance(old, dict):
-        return all(name == "format" or holds(new.get(name), value) for name, value in old.items())
-    return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
-
-
 def check_whole(client, expected):
-    history = [own.to_dict() for own in client.history("plant")]
     for line in expected["history"]:
         line["status"] = "late" if line["late_projects"] else line["status"]  # A soft date now shows as late.
-    assert holds(history, expected["history"])
-    versions = [line["version"] for line in history]
-    assert holds([client.show("plant", own).to_dict() for own in versions], expected["factories"])
-    assert holds([client.result("plant", own).to_dict() for own in versions], expected["results"])
-    assert holds([[event.to_dict() for event in client.events("plant", own)] for own in versions], expected["events"])
-    assert holds([own.to_dict() for own in client.rejected("plant")], expected["rejected"])
+    check_versions(client, "plant", expected)
     assert [client.show("plant").calendar.label(period) for period in range(80)] == expected["dates"]
-    assert all(change.text for own in versions for change in client.explain("plant", own))
     assert (
         client.result("plant").plan.late_cost
         == 30 * sum(own.finish - own.due for own in client.result("plant").plan.late)
@@ -50,6 +37,11 @@ def check_whole(client, expected):
 
 def check_work_goes_on(client):
     before = client.show("plant")
+    applied = next(own for line in client.history("plant") for own in client.events("plant", line.version))
+    assert [client.publish("plant", [applied.to_dict() | own]).different for own in ({}, {"note": "other"})] == [
+        [],
+        [applied.id],
+    ]
     idle = {"type": "job_changed", "at": before.now, "project": "P101", "job": "frame", "name": "Frame"}
     rows = client.wait(client.publish("plant", [idle])).plan.rows
     assert [row.span for row in rows if row.start < before.now] == [
@@ -76,6 +68,9 @@ def test_a_data_folder(old, up):
 @pytest.mark.lowest
 def test_a_backup(old, cluster):
     assert cluster.client.restore(old / "backup.gz") == ["plant"]
+    check_whole(cluster.client, json.loads((old / "expected.json").read_text()))
+    cluster.client.backup(old / "again.gz")
+    cluster.client.restore(old / "again.gz", replace=True)
     check_whole(cluster.client, json.loads((old / "expected.json").read_text()))
     cluster.workers("one")
     check_work_goes_on(cluster.client)
