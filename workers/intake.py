@@ -32,7 +32,7 @@ class Intake:
     rejected: dict[str, Rejection] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     page: Page | None = None
-    is_restored: bool = False
+    restored: Factory | None = None
     repeats: dict[str, str] = field(default_factory=dict)
     _projects: bytes = b""
 
@@ -74,7 +74,7 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
     if waiting and waiting[0].kind == "retract":
         try:
             found = retraction(store, taken_as_given(factory), waiting[0].retraction[0])
-            return Intake(found.factory, waiting[:1], "retract", page=found.page, is_restored=found.is_restored)
+            return Intake(found.factory, waiting[:1], "retract", page=found.page, restored=found.restored)
         except (ConflictError, NotFoundError) as error:
             return Intake(factory, waiting[:1], "retract", rejected={waiting[0].id: waiting[0].rejection(str(error))})
     deadline = time.monotonic() + min(_LONGEST_INTAKE, settings.step_limit() / 4)

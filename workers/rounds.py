@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from rebaseline.core.checking.baseline import review
+from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Objective, Result, SearchReport
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
@@ -52,8 +53,8 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Brief 
     intake = take(store, factory, store.inbox.waiting(ticket.factory))
     if not intake.applied:
         return _commit(store, ticket, intake, None)
-    if intake.is_restored and not intake.factory.stale and (restored := review(intake.factory)[1]).plan:
-        return _conclude(store, ticket, intake, restored)
+    if intake.restored and (restored := review(intake.restored)[1]).plan:
+        return _conclude(store, ticket, intake, restored, outcome=restored.applied_to(intake.restored))
     repair = _repair_for(intake)
     if repair.problem is None:
         return _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
@@ -174,13 +175,18 @@ def _rehearse(store: Store, ticket: Ticket) -> None:
     intake.packed_projects()
 
 
-def _conclude(store: Store, ticket: Ticket, intake: Intake, result: Result, searched: float = 0) -> str:
+def _conclude(
+    store: Store, ticket: Ticket, intake: Intake, result: Result, searched: float = 0, outcome: Factory | None = None
+) -> str:
+    """`outcome` is the factory to keep, where that is not simply the intake's with the result's plan."""
     news = {"rejected": list(intake.rejected.values()), "warnings": intake.warnings + result.warnings}
     result = result.model_copy(update=news)
     retracted, by = intake.entries[0].retraction if intake.kind == "retract" else (None, None)
     version = (intake.factory.version or 0) + 1
     snapshot = Snapshot.of(intake.kind, version, intake.factory, intake.events, result, retracted)
     snapshot = replace(snapshot, packed_projects=intake.packed_projects()).noting(by=by, repeats=intake.repeats or None)
+    if outcome:
+        snapshot = replace(snapshot, factory=outcome.model_copy(update={"version": version}))
     if intake.factory.release == "manual" and intake.kind != "plan":
         snapshot = held_back(store, snapshot)
     return _commit(store, ticket, intake, snapshot, searched)

@@ -21,16 +21,17 @@ _SETTINGS = ("name", "policy", "tracking", "release")
 
 
 class Mistake(NamedTuple):
-    """The step to take back, with the factory before its version and after it."""
+    """The step to take back, with the factory before its version, and as first released since or else as it left it."""
 
     step: Step
     before: Factory
     after: Factory
+    is_released: bool
 
 
 def replay_all(origin: Factory, steps: Iterable[Step], current: Factory) -> Factory:
     """`origin` after all the steps. Raises ConflictError if one of them cannot be applied."""
-    return _replayed(Amendment(origin), steps, current, None)
+    return _replayed(Amendment(origin, is_replay=True), steps, current, None)
 
 
 def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjects: Set[Subject], now: int) -> Factory:
@@ -58,7 +59,7 @@ def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjec
         if project not in draft.members:
             raise ConflictError(f"project {project} has jobs that were added later")
         draft.members[project][job] = None
-    factory = _replayed(Amendment(draft.factory()), steps, current, now)
+    factory = _replayed(Amendment(draft.factory(), is_replay=True), steps, current, now)
     check_factory(factory.model_copy(update={"stale": True, "baseline": None}))
     return factory
 
@@ -106,31 +107,41 @@ def _lend_plans(draft: Draft, plans: Draft, step: Step) -> None:
                 draft.dismiss(key, plans.resources.keys() - draft.resources.keys())
 
 
-def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
-    """`data`, which lacks the event, with a baseline to repair. Returns `mistake.before` if nothing else is left.
+def is_as_before(data: Factory, current: Factory, mistake: Mistake) -> bool:
+    """Whether nothing is left of what came after `mistake.before`. `data` lacks the event."""
+    rows, after = current.rows_by_job(), counted_like(mistake.after, current).rows_by_job()
+    keys = ((project.id, job.id) for project, job in current.jobs())
+    return _same_data(data, mistake.before) and all(same_rows(rows.get(key, []), after.get(key, [])) for key in keys)
 
-    Jobs that the event's version moved are due at their old starts again. What was promised meanwhile stays promised,
-    since the shop followed it, so they come back no further than `now`.
+
+def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
+    """`data`, which lacks the event, with a baseline to repair.
+
+    The jobs that the event's release changed are to go back to their `earlier` rows. What was promised meanwhile stays
+    promised, since the shop followed it, so they come back no further than `now`.
     """
     plans, before, after = (Draft(counted_like(own, data)) for own in (current, mistake.before, mistake.after))
-    if _same_data(data, mistake.before) and all(
-        same_rows(plans.rows.get(key, []), after.rows.get(key, [])) for key in plans.jobs
-    ):
-        return mistake.before
     draft, subjects, now = Draft(data), set(mistake.step.subjects), data.now
     event, gone = mistake.step.event or {}, (plans.resources.keys() | before.resources.keys()) - draft.resources.keys()
-    misreported = (event["project"], event["job"]) if event.get("type") == "progress" else None
+    reported = (event["project"], event["job"]) if event.get("type") == "progress" else None
+    draft.earlier = dict(plans.earlier)
     for key, job in draft.jobs.items():
         source = plans if key in plans.jobs else before if key in before.jobs else draft
         rows, windows, old = source.rows.get(key, []), source.promise(key), before.rows.get(key)
-        if old and key == misreported and not job.begun_report:
+        is_written = EVERYTHING in subjects or ("job", *key) in subjects
+        if old and key == reported and (not job.begun_report or event.keys() & {"mode", "assigned"}):
             rows, windows = old, before.promise(key)
         elif old:
-            was_moved = not same_rows(old, after.rows.get(key, []))
-            if was_moved and (not rows or now <= before.now or not rows[-1].status or rows[-1].start >= now):
-                rows = old
-            if event.get("type") != "progress" and (EVERYTHING in subjects or ("job", *key) in subjects):
-                windows = _joined(before.promise(key), windows, before.now)
+            aim, is_pinned_since = before.earlier.get(key, old), job.pinned and not before.jobs[key].pinned
+            if not mistake.is_released:  # Only the event itself has touched the shop's rows.
+                rows = old if is_written or not rows else rows
+            elif not same_rows(aim, after.rows.get(key, [])) and not (is_pinned_since and rows):
+                draft.earlier[key] = aim
+            if is_written and not reported:
+                is_replaced = mistake.is_released and after.now < now
+                windows = _joined(before.promise(key), windows, after.now) if is_replaced else before.promise(key)
+        if key in before.earlier and (key == reported or not mistake.is_released) and is_written:
+            draft.earlier[key] = before.earlier[key]
         modes = {mode.id for mode in job.modes}
         fallback = old[-1].mode if old and old[-1].mode in modes else job.modes[0].id
         rows = [row if row.mode in modes else row.model_copy(update={"mode": fallback}) for row in rows]
@@ -141,8 +152,10 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
 
 
 def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Window]:
-    """The event may have rewritten the promises from before it."""
+    """The event may have rewritten the promises from before it. They held until its release, in that period."""
     joined = renewed(earlier, [], period)
+    if not joined and earlier and later and earlier[0].way != later[0].way:  # It may have begun ahead of them.
+        joined = [earlier[0]._replace(start=period, until=period, pause=False)]
     for window in (own._replace(start=max(own.start, period)) for own in later if own.until >= period):
         if joined and not joined[-1].pause and joined[-1].runs_into(window):
             window = window._replace(start=joined.pop().start)

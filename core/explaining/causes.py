@@ -65,6 +65,8 @@ class Causes:
                 event=self.news.id_of(work.key, "job_added") or self.news.id_of(work.key[0], "project_added"),
             )
             return
+        if work.aims is not work.rows and (work.movable or len(work.rows) > len(self.new[work.key])):
+            yield Reason(code="retracted")
         if work.past:
             yield from self._why_past_differs(work)
         if work.movable and work.base_start is not None and work.base_mode is not None:
@@ -171,7 +173,8 @@ class Causes:
             for resource, units in availability.needs(mode):
                 if not availability.works((resource,), period):
                     yield from self._absence(resource, period)
-                    continue
+                    if not (mode.elapsed and availability.is_short(resource, period)):
+                        continue
                 others = [(key, own) for key, own in self._users.get((resource, period), ()) if key != work.key]
                 others += ((own.key, own.past[-1].mode.uses.get(resource, 0)) for own in paused if own is not work)
                 capacity, load = availability.capacity(resource, period), sum(own for _, own in others) + units

@@ -7,6 +7,7 @@ from rebaseline.core.explaining.causes import Causes
 from rebaseline.core.explaining.changes import JobChange, Reason, is_paused
 from rebaseline.core.explaining.phrases import PHRASES, Language
 from rebaseline.core.explaining.roots import Roots
+from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
@@ -32,25 +33,32 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
             if work.past and shift > 0
             else iter(())
         )
-        changes.append(
-            JobChange(
-                project=key[0],
-                job=key[1],
-                name=work.job.name,
-                before=causes.old.get(key, []),
-                after=after,
-                shift=shift or causes.past_shift(work),
-                switched=costed and mode.id != work.base_mode,
-                newcomers=list(dict.fromkeys(work.newcomers(mode))) if costed else [],
-                paused=is_paused(after),
-                begun=not shift and causes.past_shift(work) != 0,
-                time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
-                mode_cost=work.mode_cost(mode) if costed else Decimal(0),
-                chain=[reason],
-                then=None if reason.job else next((own for own in rest if own.job), None),
-            )
+        change = JobChange(
+            project=key[0],
+            job=key[1],
+            name=work.job.name,
+            before=causes.old.get(key, []),
+            after=after,
+            shift=shift or causes.past_shift(work),
+            switched=costed and mode.id != work.base_mode,
+            newcomers=list(dict.fromkeys(work.newcomers(mode))) if costed else [],
+            paused=is_paused(after),
+            begun=not shift and causes.past_shift(work) != 0,
+            time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
+            mode_cost=work.mode_cost(mode) if costed else Decimal(0),
+            chain=[reason],
+            then=None if reason.job else next((own for own in rest if own.job), None),
         )
+        changes.append(_against_the_shop(change) if costed and work.aims is not work.rows else change)
     return sorted(changes, key=lambda change: change.after[-1].start)
+
+
+def _against_the_shop(change: JobChange) -> JobChange:
+    """After a retraction its costs count from an earlier row, but people compare with the one that they have."""
+    old, new = change.before[-1], change.after[-1]
+    newcomers = list(dict.fromkeys(beyond(new.crew, old.crew)))
+    update = {"shift": new.start - old.start, "switched": new.mode != old.mode, "newcomers": newcomers, "begun": False}
+    return change.model_copy(update=update)
 
 
 def _pulled(causes: Causes) -> dict[Key, Reason]:

@@ -39,7 +39,7 @@ class Roots:
                         else:
                             guesses.setdefault(key, reason)
                 elif reason.event or reason.code not in _GUESSES:
-                    self._offer(place if reason.event else _OLD_FACT + place, key, reason)
+                    self._offer(place if reason.event or reason.code == "retracted" else _OLD_FACT + place, key, reason)
                 else:
                     guesses.setdefault(key, reason)
         self._spread()

@@ -83,9 +83,9 @@ class Course:
         return next((max(period, own.start) for own in self.windows if own.until > max(period, own.start)), None)
 
     def may_go_on_from(self, period: int) -> int:
-        """A job that has begun waits only in a gap of its promise."""
+        """A job that has begun waits only where its promise has a gap, or has ended and no plan has placed the rest."""
         if self.windows and self.windows[0].until <= period:
-            return self.due_from(period) or period
+            return FOREVER if (due := self.due_from(period)) is None else due
         return period
 
     def next_pause(self, period: int) -> int:

@@ -11,7 +11,7 @@ from rebaseline import ConflictError, InputError, NotFoundError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.workers.history import retraction
-from tests.support.builders import cut, factory, job, on, random_event, random_factory, spans
+from tests.support.builders import cut, factory, job, on, random_event, random_factory, spans, welders
 from tests.support.harness import Cluster
 
 MARCH = {"calendar": {"start": "2025-03-03"}}
@@ -259,3 +259,84 @@ def test_a_shop_with_a_file_for_each_project(service, tmp_path):
     service.client.wait(service.client.publish("files", [longer]))
     service.run("show", "files", "--original", tmp_path / "oven.csv", "-o", tmp_path / "new.csv")
     assert (tmp_path / "new.csv").read_text() == f"{head}a,1,2127-03-06,Fitter,red\n"
+
+
+def overtime(**top):
+    """Ann fits in four periods, or Bob in two at a price. Each period late costs 10."""
+    data = welders() | top
+    data["projects"][0] |= {"due": 5, "late_cost": 10}
+    data["projects"][0]["jobs"][0]["modes"].append({"id": "rush", "duration": 2, "uses": {"bob": 1}, "switch_cost": 3})
+    return data
+
+
+@pytest.mark.parametrize("release", ["auto", "manual"])
+@pytest.mark.parametrize("news_between", [False, True])
+def test_retracting_a_released_report_goes_back_to_the_earlier_starts_modes_and_people(service, release, news_between):
+    shop, rename = Stored(service, overtime(release=release)), on("check", "job_changed", name="Check")
+    client, name, first = shop.client, shop.name, shop.factory.baseline
+    if shop.apply(on("frame", "supply_delay", ready=3, id="typo")).proposal:
+        client.release(name)
+    mistaken = shop.factory.baseline
+    assert [row.span for row in mistaken] == [("rush", 3, 5), ("a", 5, 6)]
+    if news_between:
+        shop.apply(rename)
+    result = shop.retract("typo")
+    assert (result.plan.rows, bool(result.proposal)) == (first, release == "manual")
+    assert [(own.shift, own.switched, own.chain[0].code) for own in client.explain(name)] == [
+        (-3, True, "retracted"),
+        (-1, False, "retracted"),
+    ]
+    if release == "manual":
+        assert shop.apply(rename | {"name": "Test"}).plan.rows == first and shop.factory.baseline == mistaken
+        client.release(name)
+    assert (shop.factory.baseline, shop.factory.earlier) == (first, None)
+
+
+def test_until_going_back_is_released_the_shop_is_taken_to_follow_the_plan_that_it_has(service):
+    shop = Stored(service, line({"release": "manual"}))
+    shop.apply(on("a", "supply_delay", ready=9, id="typo"))
+    shop.client.release(shop.name)
+    shop.retract("typo")
+    assert spans(shop.apply(on("c", "job_changed", at=4, name="C")))["a"] == [("a", 4, 9)]
+
+
+def test_a_pin_that_came_after_the_mistake_holds_the_job_where_it_was_pinned(service):
+    shop = Stored(service, line())
+    shop.apply(on("c", "supply_delay", ready=12, id="typo"))
+    shop.apply(on("c", "pin"))
+    assert spans(shop.retract("typo"))["c"] == [("a", 12, 14)]
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        {"type": "resource_removed", "at": 2, "resource": "ann"},
+        on("frame", "job_changed", modes=[{"id": "other", "duration": 1}]),
+        on("frame", "progress", at=1, assigned={"weld": ["bob"]}),
+    ],
+)
+def test_an_unreleased_mistake_that_rewrote_a_row_leaves_no_trace(service, mistake):
+    shop = Stored(service, overtime(release="manual", now=1))
+    shop.apply(on("frame", "progress", at=1, started=0))
+    first = shop.factory.baseline
+    shop.apply(mistake | {"id": "typo"})
+    shop.apply(on("check", "job_changed", at=1, name="Check"))
+    assert not shop.retract("typo").proposal and shop.factory.baseline == first
+
+
+def test_an_edit_that_saw_a_retracted_value_stays(service):
+    shop = Stored(service, line())
+    shop.apply(on("c", "job_changed", name="Typo", id="typo"))
+    shop.apply(on("c", "job_changed", name="Check", saw={"name": "Typo"}))
+    shop.retract("typo")
+    assert shop.factory.projects[0].jobs[2].name == "Check"
+
+
+@pytest.mark.parametrize("way", ["release", "choose"])
+def test_a_proposal_with_a_hold_can_be_released(service, way):
+    shop = Stored(service, line({"release": "manual"}))
+    result = shop.apply({"type": "project_held", "project": "p", "at": 2})
+    if way == "choose":
+        shop.client.choose(shop.name, 0, result.version)
+    shop.client.release(shop.name)
+    assert [(row.job, row.start, row.finish) for row in shop.factory.baseline] == [("a", 0, 2)]

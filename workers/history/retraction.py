@@ -1,10 +1,11 @@
 """Finds in a factory's history what it takes to retract one event."""
 
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from rebaseline.core.amending.draft import EVERYTHING
-from rebaseline.core.amending.retraction import Mistake, pulled_back, replay_all, replay_some
+from rebaseline.core.amending.retraction import Mistake, is_as_before, pulled_back, replay_all, replay_some
 from rebaseline.core.amending.steps import Step, clock_without
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError
 from rebaseline.core.model.factory import Factory
@@ -17,7 +18,7 @@ from rebaseline.workers.store.store import Store
 class Retraction(NamedTuple):
     factory: Factory
     page: Page
-    is_restored: bool  # It is just as it was before the event, and needs no search.
+    restored: Factory | None  # The one from before the event, if nothing else has come since. It needs no search.
 
 
 def retraction(store: Store, factory: Factory, event_id: str) -> Retraction:
@@ -30,10 +31,11 @@ def retraction(store: Store, factory: Factory, event_id: str) -> Retraction:
     history = _History(store, factory, event_id, version)
     data, page = history.by_subjects() or history.whole()
     mistake = history.mistake()
-    found = pulled_back(data, factory, mistake)
-    is_restored = found is mistake.before
-    found = found if is_restored else as_recorded(Situation(found))
-    return Retraction(found.model_copy(update={"version": factory.version}), page, is_restored)
+    found = as_recorded(Situation(pulled_back(data, factory, mistake)))
+    is_restored = not mistake.before.stale and is_as_before(data, factory, mistake)
+    return Retraction(
+        found.model_copy(update={"version": factory.version}), page, mistake.before if is_restored else None
+    )
 
 
 class _History:
@@ -49,14 +51,13 @@ class _History:
         self._step = step
 
     def mistake(self) -> Mistake:
-        if self._factory.release == "manual":  # No event moves a job there. Only a planner does.
-            return Mistake(self._step, before := self._state(self._version - 1), before)
-        after = self._version
-        while (
-            after < self._latest and self._store.versions.summaries(self._factory.id, [after + 1])[0].kind == "choose"
-        ):
-            after += 1
-        return Mistake(self._step, self._state(self._version - 1), self._state(after))
+        later = (
+            self._store.versions.summaries(self._factory.id, [own])[0] for own in range(self._version, self._latest + 1)
+        )
+        release = next((own.version for own in later if own.is_release), None)
+        if release:  # The plan that was chosen in its place, too.
+            release += len(list(takewhile(lambda own: own.kind == "choose", later)))
+        return Mistake(self._step, self._state(self._version - 1), self._state(release or self._version), bool(release))
 
     def by_subjects(self) -> tuple[Factory, Page] | None:
         """From the few versions that wrote the same things. None if those cannot settle it."""

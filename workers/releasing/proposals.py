@@ -7,6 +7,7 @@ from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.explaining.changes import difference
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.record.labels import is_redated
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.store import Store
 
@@ -23,9 +24,13 @@ def held_back(store: Store, snapshot: Snapshot) -> Snapshot:
     """The next version, as one that the shop does not get. A repair that changes no row leaves nothing to approve."""
     version, result = snapshot.summary.version, snapshot.result
     released = released_before(store, snapshot.before, version)
-    snapshot = snapshot.noting(released=released and released.version)
-    if released is None or (len(result.plans) == 1 and not difference(released, snapshot.factory)):
+    if released is None:
         return snapshot
+    if len(result.plans) == 1 and not difference(released, snapshot.factory):
+        # The shop must still hear that a change of calendar gives its work other times.
+        is_news = is_redated(store.versions.factory(released.id, released.version), snapshot.factory)
+        return snapshot if is_news else snapshot.noting(released=released.version)
+    snapshot = snapshot.noting(released=released.version)
     is_proposal = bool(result.plans) or None
     factory = snapshot.before.model_copy(update={"stale": True, "version": version})
     return replace(snapshot, factory=factory, result=result.model_copy(update={"proposal": is_proposal})).noting(

@@ -17,6 +17,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import stored_event
 from rebaseline.core.model.parts import Promise, Row, group_rows
 from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
+from rebaseline.core.record.situation import Situation
 from rebaseline.workers.store.unpacking import unpack_factory, unpack_rows
 
 Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward", "quote", "release"]
@@ -126,6 +127,7 @@ class Snapshot:
         result: Result,
         retracted: str | None = None,
     ) -> "Snapshot":
+        before = before if before.plan is None else before.model_copy(update={"plan": None})
         names = {"factory": before.id, "version": version, "events": [e.id for e in events]}
         result = result.model_copy(update=names | {"proposal": None, "improved": None})
         summary = Version(
@@ -166,6 +168,12 @@ class Snapshot:
             raise InputError(f"{subject} has {f'plans 0 to {len(plans) - 1}' if plans else 'no plans'}", "plan")
         return plans[index]
 
+    def with_plan(self, index: int) -> Factory:
+        """The factory with that plan as its baseline, marked so for an export."""
+        self.plan(index)
+        planned = self.result.choosing(index).applied_to(self.before)
+        return planned.model_copy(update={"version": self.summary.version, "plan": index})
+
     def pack(self) -> tuple[str, bytes, bytes]:
         """Summary, state and repair. Plans are kept as their differences from the state's baseline."""
         chosen = {id(row) for row in self.factory.baseline or []}
@@ -180,6 +188,7 @@ class Snapshot:
             "events": [event.to_dict() for event in self.events],
             "before": None if self.before.baseline is None else _plain_rows(self.before.baseline),
             "promised": [own.to_dict() for own in self.before.promised or ()],
+            "earlier": _plain_rows(self.before.earlier or []),
             "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
             "plans": plans,
         }
@@ -190,6 +199,10 @@ class Snapshot:
     def unpack(cls, summary: bytes, state: bytes, repair_text: bytes) -> "Snapshot":
         factory, repair = unpack_factory(state), from_json(repair_text)
         chosen = factory.rows_by_job()
+        if factory.stale and repair["plans"] and any(own.is_held for own in factory.projects):
+            # A proposal's state has the released rows, also of jobs that now have none.
+            undated = {work.key for work in Situation(factory).held if not work.past}
+            chosen = {key: rows for key, rows in chosen.items() if key not in undated}
         plans = []
         for plan in repair["plans"]:
             by_job = chosen | group_rows(unpack_rows(plan["rows"]))
@@ -200,9 +213,8 @@ class Snapshot:
             plans.append(Plan.model_validate(plan | {"rows": []}).model_copy(update={"rows": rows}))
         result = Result.model_validate(repair["result"]).model_copy(update={"plans": plans})
         promised = [Promise.model_validate(own) for own in repair.get("promised", ())] or None
-        before = factory.model_copy(
-            update={"baseline": repair["before"] and unpack_rows(repair["before"]), "promised": promised}
-        )
+        baseline, earlier = repair["before"] and unpack_rows(repair["before"]), unpack_rows(repair.get("earlier", []))
+        before = factory.model_copy(update={"baseline": baseline, "promised": promised, "earlier": earlier or None})
         events = [stored_event().validate_python(event) for event in repair["events"]]
         return cls(Version.model_validate_json(summary), before, factory, events, result)
 
