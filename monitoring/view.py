@@ -11,6 +11,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
 from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.record.situation import Situation
+from rebaseline.core.shop.present import present
 
 Plain = dict[str, Any]
 _MARGIN = 10  # Days drawn past the last finish.
@@ -59,9 +60,10 @@ def view_of(
                 }
                 for change in direct_changes(situation, plan, events)
             ]
-    last_named = max(
-        [end, *(own.due or 0 for own in before.projects), *(max(job.ready, job.due or 0) for _, job in before.jobs())]
-    )
+    today = present(before)
+    named = [max(own.release, own.due or 0) for own in before.projects]
+    named += (max(job.ready, job.due or 0) for _, job in before.jobs())
+    last_named = max([end, today + _MARGIN * per_day, *named])
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
     places = {work.key: place for place, work in enumerate(listed)}
     return result.model_dump(mode="json", exclude={"plans"}) | {
@@ -70,7 +72,7 @@ def view_of(
         "release": before.release,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
-        "behind": max(0, calendar.today() - before.now) if calendar else 0,
+        "behind": today - before.now,
         "end_labels": [calendar.label(own, end=True) for own in range(last_named + 1)]
         if calendar and calendar.is_timed
         else None,
@@ -112,6 +114,7 @@ def view_of(
                 "ready": work.job.ready,
                 "group": work.job.group or [],
                 "follows": work.job.is_dated_by_end,
+                "dated_by": work.job.dated_by,
                 "after": [(places[key], kind) for key, kind, _ in work.job.links(work.key[0])],
                 "elapsed": work.job.modes[0].elapsed,
                 "pinned": work.job.pinned,

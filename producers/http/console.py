@@ -8,21 +8,26 @@ from urllib.parse import quote, urlencode
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort
+from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
 from rebaseline.producers.client import Client
+from rebaseline.producers.http import entries
 from rebaseline.producers.http.common import Caller, EventList, FactoryId, Json, OptionalIndex, Service, answer
 from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
 from rebaseline.producers.http.routes import ONE, Pulling
 from rebaseline.producers.http.shop import Days, Whose
+from rebaseline.producers.reasons import last_reason
 from rebaseline.producers.samples import sample_under_way
 from rebaseline.workers.releasing.proposals import released_before
 
 router = APIRouter(prefix="/api/v1", include_in_schema=False)
+router.include_router(entries.router)
 _VERSIONS_IN_A_PAGE, _MOST_EVENTS, _FEED_DAYS = 50, 200, 60
 _SIMULATED_JOBS, _RUNS, _CHANCES_KEPT = 10_000, range(20, 101), 200
 
@@ -47,7 +52,22 @@ def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: 
     former = released_before(client._store, own.before, own.summary.version)
     found = view_of(own.before, own.events, own.result, wanted, former)
     summary = own.summary
-    return answer(found | {"kind": summary.kind, "released": summary.released, "made": len(summary.points)})
+    stamp = f"{summary.version} {summary.time}"  # A factory that is made anew uses its numbers again.
+    about = {"kind": summary.kind, "released": summary.released, "made": len(summary.points), "stamp": stamp}
+    return answer(found | about)
+
+
+@router.get(ONE + "/today")
+def today(client: Service, name: FactoryId) -> Response:
+    """Midnight brings no news, so an open page asks."""
+    return answer(present(client.show(name)))
+
+
+@router.get(ONE + "/reason")
+def reason(
+    client: Service, name: FactoryId, project: str, job: str, version: Annotated[int, Query(ge=1)], language: Language
+) -> Response:
+    return answer(last_reason(client, name, (project, job), version, language))
 
 
 @router.get(ONE + "/history")
@@ -60,17 +80,29 @@ def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] 
         {
             "versions": [own.to_dict() | {"happened": events[own.version][:_MOST_EVENTS]} for own in page],
             "numbers": [own.version for own in versions],
+            "proposals": [own.version for own in versions if own.proposal],
             "undone": [own.retracted for own in versions if own.retracted],
         }
     )
 
 
 @router.get(ONE + "/work")
-def work(client: Service, name: FactoryId, caller: Caller, resource: Whose = None, days: Days = None) -> Response:
+def work(
+    client: Service,
+    name: FactoryId,
+    caller: Caller,
+    resource: Whose = None,
+    days: Days = None,
+    since: OptionalIndex = None,
+) -> Response:
     query = {"resource": resource, "days": _FEED_DAYS, "key": caller.secret and caller.feed_key(name, resource or "")}
     given = urlencode({field: value for field, value in query.items() if value})
     feed = f"/api/v1/factories/{quote(name, safe='')}/work-list.ics?{given}"
-    return answer(client.work_list(name, resource, days).to_dict() | {"feed": feed})
+    try:
+        found = client.work_list(name, resource, days, since=since)
+    except NotFoundError:  # The browser remembers a version that is no longer kept.
+        found = client.work_list(name, resource, days)
+    return answer(found.to_dict() | {"feed": feed})
 
 
 def _simulated(client: Client, name: str, known: dict[str, Risk]) -> Risk:
@@ -94,7 +126,8 @@ async def chances(request: Request, client: Service, name: FactoryId) -> Respons
 @router.post(ONE + "/preview")
 def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
     trial = client._what_if(name, events, None, 0)
-    return answer(view_of(trial.before, trial.events, trial.result))
+    warnings = entries.date_doubts(client, name, events) + trial.result.warnings
+    return answer(view_of(trial.before, trial.events, trial.result) | {"warnings": warnings})
 
 
 @router.post(ONE + "/preview/pull-forward")
@@ -106,4 +139,6 @@ def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Re
 @router.post(ONE + "/preview/quote")
 def preview_quote(client: Service, name: FactoryId, order: Json, _: Turn) -> Response:
     found, shown = client._previewer(name).quote(order, Thoroughness(), QUESTION_SECONDS)
-    return answer(view_of(shown.before, shown.events, shown.result) | {"options": found.options, "due": found.due})
+    warnings = entries.date_doubts(client, name, [order]) + shown.result.warnings
+    about = {"options": found.options, "due": found.due, "warnings": warnings}
+    return answer(view_of(shown.before, shown.events, shown.result) | about)

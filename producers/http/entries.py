@@ -1,0 +1,140 @@
+"""What the console's forms and its sheet need so that an entry is stored once, and as it was meant. Private."""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import chain
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+
+from rebaseline.core.amending.advice import no_change
+from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
+from rebaseline.core.model.events import ProgressReport
+from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.model.parts import Job
+from rebaseline.core.model.result import Result
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import is_end, with_dates
+from rebaseline.core.model.time.working_days import working_days
+from rebaseline.core.shop.present import present
+from rebaseline.monitoring.view import view_of
+from rebaseline.producers.client import Client
+from rebaseline.producers.http.common import EventList, FactoryId, Json, Service, answer
+from rebaseline.producers.http.routes import ONE, Retraction
+from rebaseline.producers.http.shop import Whose
+
+router = APIRouter(prefix=ONE)
+_FACTS, _SPANS = ("started", "finished"), ("from", "until")
+_DATES = (*_FACTS, *_SPANS, "at", "start", "ready", "release", "due")
+
+
+@router.get("/latest")
+def latest(client: Service, name: FactoryId) -> Response:
+    """What a form starts from: the data after the waiting events, and how each job stands today."""
+    factory = client._with_waiting(name, []).before
+    today = factory.model_copy(update={"now": present(factory)})
+    return answer({"factory": factory, "view": view_of(today, [], Result(status="infeasible", factory=name))})
+
+
+@router.get("/sheet")
+def sheet(
+    client: Service, name: FactoryId, resource: Whose = None, now: Annotated[int, Query(ge=0, le=limits.HORIZON)] = 0
+) -> Response:
+    """With dates, since an unsent answer may outlast a change of calendar. `reports` has every job's, listed or not."""
+    factory = client._with_waiting(name, []).before
+    calendar, found = factory.calendar, client.progress_sheet(name, resource, now=now)
+    more = {
+        "reports": [[project.id, job.id, _saw(job)] for project, job in factory.jobs()],
+        "filed_at": None if calendar and found.now <= calendar.today() else found.now,  # None: when it is sent.
+    }
+    return answer(with_dates(found.to_dict() | more, calendar) if calendar else found.to_dict() | more)
+
+
+@router.post("/preview/check")
+def check(client: Service, name: FactoryId, events: EventList) -> Response:
+    """Refuses what publishing would, and gives the warnings that are worth reading first. Nothing is stored."""
+    batch = client._parsed(name, events)[0]
+    doubts = date_doubts(client, name, events)
+    harmless = {f"event {own.id}: {no_change(own)}" for own in batch}
+    return answer(doubts + [own for own in client._with_waiting(name, batch).warnings if own not in harmless])
+
+
+@router.post("/withdraw")
+def withdraw(client: Service, name: FactoryId, data: Json) -> Response:
+    """Takes the next step in retracting an event that may still be waiting. Ask again until it is `done`."""
+    event, inbox = parse_model(Retraction, data).event, client._store.inbox
+    is_asked = any(own.kind == "retract" and own.retraction[0] == event for own in inbox.waiting(name))
+    (fate,) = inbox.fates(name, [event])
+    if is_asked or fate == "waiting":
+        return answer({"done": False})
+    if not isinstance(fate, int) or any(own.retracted == event for own in client.history(name)):
+        return answer({"done": True})
+    client.retract(name, event)
+    return answer({"done": False})
+
+
+@router.get("/left-by")
+def left_by(client: Service, name: FactoryId, event: str, project: str, job: str) -> Response:
+    """The job's progress, for the `saw` of a report that overrules `event`. Null if somebody has reported since."""
+    factory, waiting, _ = client._with_waiting(name, [])
+    (fate,) = client._store.inbox.fates(name, [event])
+    versions = [own for own in client.history(name) if isinstance(fate, int) and own.version >= fate and own.events]
+    events = [*chain(*client._happenings(name, versions).values()), *(own.to_dict() for own in waiting)]
+    reports = [
+        own["id"] for own in events if (own["type"], own.get("project"), own.get("job")) == ("progress", project, job)
+    ]
+    saw = next((_saw(own) for owner, own in factory.jobs() if (owner.id, own.id) == (project, job)), None)
+    if reports[-1:] != [event]:
+        return answer(None)
+    return answer(with_dates(saw, factory.calendar) if factory.calendar else saw)
+
+
+def _saw(job: Job) -> dict[str, Any]:
+    return job.progress.model_dump(include=set(ProgressReport.seen_fields())) if job.progress else {}
+
+
+def date_doubts(client: Client, name: str, events: list[Any]) -> list[str]:
+    """A date on which nobody works is stored as another. That is refused where it would falsify the record."""
+    calendar, doubts = client.show(name).calendar, []
+    for number, event in enumerate(events, 1) if calendar else ():
+        assert calendar
+        try:
+            doubts += [f"event {event.get('id', number)}: {own}" for own in _doubts(calendar, event)]
+        except InputError as error:
+            raise error.within(f"event {event.get('id', number)}") from None
+    return doubts
+
+
+def _doubts(calendar: Calendar, event: dict[str, Any]) -> Iterator[str]:
+    """The event is known to parse."""
+    fields = event | event["project"] if isinstance(event.get("project"), dict) else event
+    typed = {
+        name: dt.datetime.fromisoformat(own).replace(tzinfo=None)
+        for name in _DATES
+        if isinstance(own := fields.get(name), str) and own[4:5] == "-"
+    }
+    for name, moment in typed.items():
+        day, is_early = moment.date(), moment.date() < calendar.start
+        if not is_early and _is_worked(calendar, moment):
+            continue
+        if name in _FACTS and is_early:
+            raise InputError(f"{day} is before the calendar's start; give {calendar.date_of(0)} or later", name)
+        if name in _FACTS:
+            raise InputError(
+                f"{day} is not a working day; give a working day, or first add it to the calendar's make-up days", name
+            )
+        fault = f"{day} is before the calendar's start" if is_early else f"{day} is not a working day"
+        counted = calendar.label(calendar.period_of(day, end=is_end(name)), is_end(name))
+        yield fault if name in _SPANS else f"{fault}; it counts as {counted}"
+    if calendar.is_timed and typed.keys() >= set(_FACTS) and typed["started"] < typed["finished"]:
+        first, end = (calendar.period_of(typed[name], end=is_end(name)) for name in _FACTS)
+        if first >= end and len(fields["finished"]) > 10:
+            raise InputError("the calendar has no working time between the start and the finish", "finished")
+
+
+def _is_worked(calendar: Calendar, moment: dt.datetime) -> bool:
+    """A night shift may run on into a day off."""
+    return working_days(calendar).works(moment.date()) or (
+        calendar.is_timed and calendar.moment_of(calendar.period_of(moment, end=True), end=True) >= moment
+    )
