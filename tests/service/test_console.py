@@ -98,6 +98,8 @@ def test_every_form_makes_an_event_that_applies(page, web, service, name):
         for field, value in fields.items():
             page.locator(f"#field-{field}").fill(value)
         page.locator("#publish").click()
+        if kind == "project_closed":  # Its jobs have not finished.
+            page.locator("#anyway").click()
         expect(page.locator("#version")).to_contain_text(f"Version {version} ")
         assert [event.type for event in service.client.events(name)] == [kind]
 

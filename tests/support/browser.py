@@ -36,9 +36,11 @@ def pages(browser):
         if not request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")):
             trouble.append(request.url)
 
-    def open_page(phone=False, locale="en-GB", token=None):
+    def open_page(phone=False, locale="en-GB", token=None, beside=None):
+        """With `beside`, another tab of that page's browser."""
         size = {"width": 375, "height": 740} if phone else {"width": 1400, "height": 1000}
-        page = browser.new_page(viewport=size, has_touch=phone, locale=locale)
+        context = beside.context if beside else browser.new_context(viewport=size, has_touch=phone, locale=locale)
+        page = context.new_page()
         if token:
             page.add_init_script(f"sessionStorage.setItem('token', '{token}')")
         page.on("pageerror", lambda error: trouble.append(error))
@@ -50,6 +52,34 @@ def pages(browser):
     for context in browser.contexts:
         context.close()
     assert trouble == []
+
+
+def fill(page, **fields):
+    """The open event form's."""
+    for name, value in fields.items():
+        field = page.locator(f"#field-{name}")
+        field.select_option(value) if field.evaluate("own => own.matches('select')") else field.fill(value)
+
+
+def open_form(page, kind, **fields):
+    page.locator("#report").click()
+    fill(page, type=kind, **fields)
+
+
+def report(page):
+    page.locator("#publish").click()
+    expect(page.locator("dialog")).to_have_count(0)
+
+
+def lose_next_answer(page, arrives=True):
+    """Of the next batch of events that the page sends."""
+
+    def lose(route):
+        if arrives:
+            route.fetch()
+        route.abort()
+
+    page.route("**/events", lose, times=1)
 
 
 def assert_usable(page):

@@ -8,10 +8,10 @@ export const factoryPath = (id) => `/factories/${encodeURIComponent(id)}`;
 /** @param {string} id @param {(string | number)[]} rest */
 export const factoryLink = (id, ...rest) => ["#", ...[id, ...rest].map(encodeURIComponent)].join("/");
 
-/** Leaves out what is empty. @param {Record<string, unknown>} fields */
+/** Leaves out what is empty or 0. @param {Record<string, unknown>} fields */
 export const query = (fields) => new URLSearchParams(Object.entries(fields).filter(([, value]) => value).map(([name, value]) => [name, String(value)]));
 
-export const freshId = () => `console-${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`;
+export const freshId = () => `console-${Date.now().toString(36)}${Math.random().toString(36).slice(2, 10)}`;
 
 /** @param {number} milliseconds */
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -44,7 +44,7 @@ function signIn() {
 }
 
 export function signOut() {
-  sessionStorage.removeItem("token");
+  sessionStorage.clear(); // Unsent entries too, or the next user would send them.
   location.reload();
 }
 
@@ -79,7 +79,17 @@ export async function save(response) {
   setTimeout(() => URL.revokeObjectURL(url), 60000);
 }
 
-export const download = attempt(async (/** @type {string} */ path) => save(await call(path)));
+/** What a file leaves out, or has instead. @param {Response} response @returns {string[]} */
+export const warningsOf = (response) => JSON.parse(response.headers.get("Rebaseline-Warnings") ?? "[]");
+
+/** @param {string} path @param {string} [note] Which plan it has. */
+async function fetchFile(path, note) {
+  const response = await call(path), lines = [note, ...warningsOf(response).map(said)].filter(Boolean);
+  await save(response);
+  if (lines.length) notify(lines.slice(0, 4).join("\n"));
+}
+
+export const download = attempt(fetchFile);
 
 /**
  * EventSource cannot send a token, so the stream is read by hand.

@@ -46,8 +46,10 @@ export class Approval {
 
   /** @param {View} newer @param {PlanPanel} panel @param {HTMLElement} parent */
   async hear(newer, panel, parent) {
-    if (newer.version !== this.view.version) await this.tellNews();
-    else if (newer.plans.length > this.view.plans.length) {
+    this.view.data.behind = Math.max(0, newer.today - this.view.now); // Midnight may pass while it is on show.
+    if (newer.data.stamp !== this.view.data.stamp) {
+      if (!(await this.tellNews())) this.showLatest(); // The factory was made anew.
+    } else if (newer.plans.length > this.view.plans.length) {
       const show = () => { panel.extend(newer); panel.memory.plan = newer.best; put(this.element); panel.mount(parent); };
       put(this.element, h("div.banner.good", { role: "status" }, t("betterFound", newer.best), " ", h("button", { id: "show-better", onclick: show }, t("showIt"))));
     }

@@ -1,26 +1,21 @@
 // The progress sheet: an answer for each job that should have started or finished, all sent as one batch.
-import { api, caller, factoryPath, freshId, messageOf, query } from "../base/api.js";
-import { alarm, card, h, labelled, notify, put } from "../base/dom.js";
-import { phrase, said, t } from "../base/language.js";
-import { keyOf } from "../schedule/view.js";
+import { api, caller, factoryPath, messageOf, query } from "../base/api.js";
+import { alarm, byId, card, h, labelled, notify, put, select } from "../base/dom.js";
+import { phrase, t } from "../base/language.js";
+import { deliver, doubtsBanner } from "../forms/sending.js";
+import { Answers, keyOfRow, reportOf, seatsIn } from "./answers.js";
 import { whosePicker } from "./whose.js";
 
 /** @import { Plain } from "../base/data.js" */
+/** @import { Page } from "../pages/factory.js" */
 /** @import { View } from "../schedule/view.js" */
-/** @typedef {{ id: string, kind: string, started?: string, finished?: string, left?: string }} Answer Its id makes sending twice safe. */
+/** @import { Answer } from "./answers.js" */
+/** @typedef {{ key: string, row: Plain, number: number, item: HTMLElement }} Line Its number stays while others come and go. */
 
 const ANSWERS = { a: "asPlanned", n: "notStarted", d: "onDate", l: "whatIsLeft" };
 
-/** @param {View} view @param {Plain} row @param {Answer} answer */
-function eventOf(view, row, { id, kind, started, finished, left }) {
-  const { started: planned, finished: _, ...about } = row.as_planned;
-  /** @param {string | undefined} text */
-  const time = (text) => (!text ? undefined : view.labels ? text : Number(text));
-  if (kind === "asPlanned") return { id, ...row.as_planned };
-  if (kind === "notStarted") return { id, ...about, not_started: true };
-  if (kind === "onDate") return { id, ...about, started: time(started), finished: time(finished) };
-  return { id, ...about, started: planned, remaining: Math.ceil(Number(left) / view.perPeriod - 1e-6) };
-}
+/** @param {Plain} row */
+const titleOf = (row) => `${row.name} · ${row.project_name}`;
 
 /** @param {Plain} row */
 function expectation({ as_planned: planned, starts, ends }) {
@@ -29,122 +24,190 @@ function expectation({ as_planned: planned, starts, ends }) {
 }
 
 class Sheet {
-  /** @param {View} view @param {Plain} sheet @param {Map<string, Answer>} answers They outlast a redraw. @param {() => void} onSent */
-  constructor(view, sheet, answers, onSent) {
+  /** @param {View} view @param {Answers} answers @param {string} resource @param {() => Promise<Plain>} fetch */
+  constructor(view, answers, resource, fetch) {
     this.view = view;
-    this.sheet = sheet;
     this.answers = answers;
-    this.onSent = onSent;
-    /** @type {Plain[]} */ this.rows = sheet.rows;
-    this.problem = alarm();
+    this.resource = resource;
+    this.fetch = fetch;
+    /** @type {Plain} */ this.sheet = {};
+    /** @type {Line[]} */ this.lines = [];
+    this.made = this.turns = 0;
+    this.isSending = false;
+    this.today = h("span.soft", { id: "today" });
+    this.overtaken = h("div.banner", { id: "overtaken", role: "status" });
+    this.problem = h("div", null, [...answers.values()].some((own) => own.ticket.id) && alarm(t("noAnswer")));
+    this.nothing = h("p.soft", { id: "confirmed" }, t("nothingToConfirm"));
+    this.list = h("ul.sheet-rows");
     this.send = h("button.primary", { id: "send" });
-    this.items = this.rows.map((_, place) => h("li", { id: `job-${place}`, tabindex: place ? -1 : 0, onkeydown: (event) => this.press(event, place) }));
     const onkeydown = (/** @type {KeyboardEvent} */ event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
       event.preventDefault();
       this.form.requestSubmit();
     };
-    this.form = h("form", { onkeydown, onsubmit: (event) => { event.preventDefault(); this.submit(); } }, h("ul.sheet-rows", null, this.items), this.problem,
+    this.form = h("form", { onkeydown, onsubmit: (event) => { event.preventDefault(); this.submit(); } }, this.list, this.problem,
       h("div.bar-row.footer", null, h("span.soft.keys", null, t("sheetKeys")), h("button.push", { id: "rest", type: "button", onclick: () => this.restAsPlanned() }, t("restAsPlanned")), this.send));
-    for (const place of this.rows.keys()) this.draw(place);
+  }
+
+  /** Takes in what has come since, and leaves alone what is being typed. */
+  async load() {
+    const turn = ++this.turns, sheet = await this.fetch(), { answers, resource } = this;
+    if (turn !== this.turns || this.isSending) return;
+    const overtaken = answers.dropOvertaken(sheet.reports);
+    /** An answer stays even if the plan no longer asks for it. @type {Map<string, Plain>} */
+    const rows = new Map([...sheet.rows, ...[...answers.values()].map((own) => own.row).filter((row) => !resource || row.resources.includes(resource))].map((row) => [keyOfRow(row), row]));
+    this.sheet = sheet;
+    for (const line of this.lines) if (!rows.has(line.key)) line.item.remove();
+    this.lines = this.lines.filter((line) => rows.has(line.key));
+    const known = new Map(this.lines.map((line) => [line.key, line]));
+    for (const [key, row] of rows) {
+      const line = known.get(key) ?? this.addLine(key, row);
+      line.row = row;
+      if (!answers.has(key) || !known.has(key)) this.draw(line);
+      else for (const input of line.item.querySelectorAll("input")) if (input.max) input.max = sheet.today;
+    }
+    if (overtaken.length) put(this.overtaken, t("overtaken", overtaken.map(titleOf).join("\n")));
+    if (this.lines.length) this.lines[0].item.tabIndex = 0;
+    put(this.today, this.view.labels && t("today", sheet.today));
+    this.form.hidden = !this.lines.length;
+    this.nothing.hidden = this.lines.length > 0;
     this.count();
   }
 
-  /** @param {number} place */
-  key(place) { return keyOf(this.rows[place].project, this.rows[place].job); }
+  reload() { return this.load().catch((error) => put(this.problem, alarm(messageOf(error)))); }
 
-  get answered() { return [...this.rows.keys()].filter((place) => this.answers.has(this.key(place))); }
+  /** @param {string} key @param {Plain} row */
+  addLine(key, row) {
+    const number = this.made++;
+    /** @type {Line} */
+    const line = { key, row, number, item: h("li", { id: `job-${number}`, tabindex: -1, onkeydown: (event) => this.press(event, line) }) };
+    this.lines.push(line);
+    this.list.append(line.item);
+    return line;
+  }
+
+  get answered() { return this.lines.flatMap((line) => this.answers.get(line.key) ?? []); }
+
+  /** @param {Line} line @param {number} step */
+  beside(line, step) { return this.lines[this.lines.indexOf(line) + step]?.item; }
 
   count() {
     const { length } = this.answered;
-    put(this.send, t("sendSheet", length, this.rows.length));
-    this.send.disabled = !length || caller.role === "read";
+    put(this.send, t("sendSheet", length, this.lines.length));
+    this.send.disabled = !length || caller.role === "read" || this.isSending;
+    this.answers.save();
   }
 
-  /** The same answer again takes it back. @param {number} place @param {string} kind */
-  answer(place, kind) {
-    const row = this.rows[place], isUndone = this.answers.get(this.key(place))?.kind === kind;
+  /** @param {Line} line @param {string} kind */
+  give({ key, row }, kind) {
     /** @param {string} name @param {string} label */
     const planned = (name, label) => (row.as_planned[name] == null ? "" : label.replace(" ", "T"));
-    if (isUndone) this.answers.delete(this.key(place));
-    else this.answers.set(this.key(place), { id: freshId(), kind, started: planned("started", row.starts), finished: planned("finished", row.ends) });
-    this.draw(place);
+    const answer = { row, ticket: {}, started: planned("started", row.starts), finished: planned("finished", row.ends), ...this.answers.get(key), kind };
+    this.answers.set(key, kind === "notStarted" ? { ...answer, crew: undefined } : answer);
+    return /** @type {Answer} */ (this.answers.get(key));
+  }
+
+  /** The same answer again takes it back. @param {Line} line @param {string} kind */
+  answer(line, kind) {
+    const isUndone = this.answers.get(line.key)?.kind === kind;
+    if (isUndone) this.answers.delete(line.key);
+    else this.give(line, kind);
+    this.draw(line);
     this.count();
-    const inputs = this.items[place].querySelectorAll("input"), input = inputs[kind === "onDate" && row.as_planned.finished != null ? inputs.length - 1 : 0];
-    (input ?? (isUndone ? null : this.items[place + 1] ?? this.send) ?? this.items[place]).focus();
+    const names = kind !== "onDate" ? ["left"] : line.row.as_planned.finished == null ? ["started", "finished"] : ["finished"];
+    const input = names.map((name) => byId(`${name}-${line.number}`)).find(Boolean);
+    (input ?? (isUndone ? line.item : this.beside(line, 1) ?? this.send)).focus();
     input?.scrollIntoView({ block: "nearest" }); // Out from under the footer.
   }
 
+  /** People go with an answer that says that the job has begun. @param {Line} line */
+  namePeople(line) {
+    const given = this.answers.get(line.key), answer = given && given.kind !== "notStarted" ? given : this.give(line, "asPlanned");
+    answer.crew = answer.crew ? undefined : seatsIn(line.row).map(([, id]) => id);
+    this.draw(line);
+    this.count();
+    byId(`seat-${line.number}-0`)?.focus();
+  }
+
   restAsPlanned() {
-    for (const place of this.rows.keys()) {
-      if (!this.answers.has(this.key(place))) this.answers.set(this.key(place), { id: freshId(), kind: "asPlanned" });
-      this.draw(place);
+    for (const line of this.lines.filter((own) => !this.answers.has(own.key))) {
+      this.give(line, "asPlanned");
+      this.draw(line);
     }
     this.count();
     this.send.focus();
   }
 
-  /** @param {number} place */
-  draw(place) {
-    const { view } = this, row = this.rows[place], answer = this.answers.get(this.key(place));
-    /** @param {"started" | "finished" | "left"} name @param {import("../base/dom.js").Attributes} more */
-    const input = (name, more) => h("input", { id: `${name}-${place}`, value: answer?.[name], ...more, oninput: (event) => answer && Object.assign(answer, { [name]: event.target.value, id: freshId() }) });
+  /** @param {Line} line */
+  draw(line) {
+    const { view, answers } = this, { row, number, item } = line, answer = answers.get(line.key), seats = seatsIn(row), crew = answer?.crew;
+    /** @param {"started" | "finished" | "left" | "crewFrom"} name @param {import("../base/dom.js").Attributes} more */
+    const input = (name, more) => h("input", { id: `${name}-${number}`, value: answer?.[name], ...more, oninput: (event) => { Object.assign(answer ?? {}, { [name]: event.target.value }); answers.save(); } });
+    /** @param {string[]} people */
+    const pickers = (people) => seats.map(([skill], seat) => h("label", null, skill, select({ id: `seat-${number}-${seat}`, onchange: (event) => { people[seat] = event.target.value; answers.save(); } },
+      row.candidates[skill].map((/** @type {Plain} */ own) => [own.id, own.name]), people[seat])));
+    /** @param {string} word @param {boolean} isOn @param {() => void} onclick */
+    const button = (word, isOn, onclick) => h("button", { id: `${word}-${number}`, type: "button", "aria-pressed": String(isOn), onclick }, t(word));
     const date = { type: view.fieldType, max: view.endLabels ? undefined : this.sheet.today, min: !view.labels && 0 };
-    this.items[place].className = answer ? `answered ${answer.kind}` : "";
-    put(this.items[place],
+    item.className = answer ? `answered ${answer.kind}` : "";
+    put(item,
       h("div.what", null, h("b", null, row.name), " · ", row.project_name, h("div.soft", null, expectation(row), row.resources.length > 0 && [" · ", row.resources.map((/** @type {string} */ id) => view.resourceName(id)).join(", ")])),
-      h("div.answers", { role: "group", "aria-label": `${row.name} · ${row.project_name}` }, Object.values(ANSWERS).map((kind) =>
-        h("button", { id: `${kind}-${place}`, type: "button", "aria-pressed": String(answer?.kind === kind), onclick: () => this.answer(place, kind) }, t(kind)))),
+      h("div.answers", { role: "group", "aria-label": titleOf(row) }, seats.length > 0 && button("otherPeople", !!crew, () => this.namePeople(line)),
+        Object.values(ANSWERS).map((kind) => button(kind, answer?.kind === kind, () => this.answer(line, kind)))),
       answer?.kind === "onDate" && h("div.fields", null, !row.begun && labelled("started", input("started", { ...date, required: true })), labelled("finished", input("finished", { ...date, required: row.begun }))),
-      answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${phrase(view.clock.unit, {}, 1)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))));
+      answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${phrase(view.clock.unit, {}, 1)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))),
+      crew && h("div.fields", null, pickers(crew), labelled(row.begun ? "crewFromToday" : "crewFromStart", input("crewFrom", date))));
   }
 
-  /** @param {KeyboardEvent} event @param {number} place */
-  press(event, place) {
-    const isTyping = event.target instanceof HTMLInputElement, hasModifier = event.ctrlKey || event.metaKey || event.altKey;
-    const kind = /** @type {Plain} */ (ANSWERS)[event.key.toLowerCase()], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (hasModifier || (isTyping && event.key !== "Enter")) return;
-    if (isTyping) (this.items[place + 1] ?? this.send).focus();
-    else if (kind) this.answer(place, kind);
-    else if (step) this.items[place + step]?.focus();
+  /** @param {KeyboardEvent} event @param {Line} line */
+  press(event, line) {
+    const isTyping = event.target instanceof HTMLInputElement, hasModifier = event.ctrlKey || event.metaKey || event.altKey, key = event.key.toLowerCase();
+    const kind = /** @type {Plain} */ (ANSWERS)[key], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (hasModifier || (isTyping && event.key !== "Enter") || event.target instanceof HTMLSelectElement) return;
+    if (isTyping) (this.beside(line, 1) ?? this.send).focus();
+    else if (kind) this.answer(line, kind);
+    else if (key === "p" && seatsIn(line.row).length) this.namePeople(line);
+    else if (step) this.beside(line, step)?.focus();
     else return;
     event.preventDefault();
   }
 
-  async submit() {
-    const places = this.answered, events = places.map((place) => eventOf(this.view, this.rows[place], /** @type {Answer} */ (this.answers.get(this.key(place)))));
-    /** A fault names its event by id, or else by its place in the batch. @param {string} text */
-    const named = (text) => text.replace(/event (console-\w+|\d+)/g, (whole, name) => {
-      const row = this.rows[places[events.findIndex(({ id }, index) => id === name || String(index + 1) === name)]];
-      return row ? `${row.name} · ${row.project_name}` : whole;
-    });
-    if (!events.length) return;
-    this.send.disabled = true;
-    try {
-      const { warnings } = await api(`${factoryPath(this.view.factory)}/events`, events);
-      for (const place of places) this.answers.delete(this.key(place));
-      notify([t("sheetSent", events.length), ...warnings.slice(0, 3).map(named).map(said)].join("\n"));
-      this.onSent();
-    } catch (error) {
-      put(this.problem, messageOf(error instanceof Error ? named(error.message) : error));
-      this.problem.scrollIntoView({ block: "center" });
-      this.count();
-    }
+  /** @param {string[]} read The warnings that have been shown. */
+  async submit(read = []) {
+    const { view, answers, answered } = this;
+    if (!answered.length || this.isSending || !this.form.reportValidity()) return;
+    this.isSending = this.form.inert = true;
+    this.count();
+    const entries = answered.map((own) => ({ event: reportOf(view, own, this.sheet.filed_at), ticket: own.ticket, label: titleOf(own.row) }));
+    const { outcome, lines } = await deliver(view.factory, entries, read, () => answers.save());
+    if (outcome === "stored") for (const { row } of answered) answers.delete(keyOfRow(row));
+    answers.save();
+    if (outcome === "stored") notify([t("sheetSent", entries.length), ...lines.slice(0, 3)].join("\n"));
+    put(this.problem, outcome === "doubted" ? doubtsBanner(lines, () => this.submit(lines)) : outcome !== "stored" && alarm(outcome === "clashed" && [t("notYetStored"), "\n"], lines.join("\n")));
+    this.isSending = false;
+    if (outcome !== "unknown") await this.reload();
+    if (!this.lines.length && outcome === "clashed") this.overtaken.append("\n", lines.join("\n"));
+    this.form.inert = false;
+    this.count();
+    (byId("anyway") ?? this.send).focus({ preventScroll: true });
+    if (outcome !== "stored") this.problem.scrollIntoView({ block: "center" });
   }
 }
 
-/** @param {View} view @param {Plain} memory @param {string} resource */
-export async function progressPanel(view, memory, resource = "") {
-  const body = h("div"), today = h("span.soft");
-  const load = async () => {
-    const sheet = await api(`${factoryPath(view.factory)}/progress-sheet?${query({ resource, now: memory.asOf })}`);
-    if (memory.answersOf !== sheet.today.slice(0, 10)) Object.assign(memory, { answersOf: sheet.today.slice(0, 10), answers: new Map() });
-    put(today, view.labels && t("today", sheet.today));
-    put(body, sheet.rows.length ? new Sheet(view, sheet, memory.answers, reload).form : h("p.soft", { id: "confirmed" }, t("nothingToConfirm")));
-  };
-  const reload = () => { load().catch((error) => put(body, alarm(messageOf(error)))); };
-  await load();
+/** @param {View} view @param {Plain} memory @param {string} resource @returns {Promise<Page>} */
+export async function progressPage(view, memory, resource = "") {
+  /** @type {Answers} */
+  const answers = memory.answers ??= new Answers(view.factory);
+  const sheet = new Sheet(view, answers, resource, () => api(`${factoryPath(view.factory)}/sheet?${query({ resource, now: memory.asOf })}`));
+  await sheet.load();
   // With no calendar, only the planner knows which period it is.
-  const asOf = h("input.narrow", { id: "as-of", type: "number", min: view.now, value: Math.max(view.now, memory.asOf ?? 0), onchange: (event) => { memory.asOf = event.target.value; reload(); } });
-  return card(t("tab.progress"), [whosePicker(view, "progress", resource), today, !view.labels && h("label.flag", null, t("asOf"), asOf)], body);
+  const asOf = h("input.narrow", { id: "as-of", type: "number", min: view.now, value: Math.max(view.now, memory.asOf ?? 0), onchange: (event) => { memory.asOf = event.target.value; sheet.reload(); } });
+  return {
+    content: card(t("tab.progress"), [whosePicker(view, "progress", resource), sheet.today, !view.labels && h("label.flag", null, t("asOf"), asOf)], sheet.overtaken, sheet.form, sheet.nothing),
+    keeps: (newer) => {
+      sheet.view = newer;
+      sheet.reload();
+      return true;
+    },
+  };
 }

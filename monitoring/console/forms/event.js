@@ -1,41 +1,78 @@
 // The form that reports or previews one event.
 import { api, attempt, caller, factoryPath, freshId, messageOf } from "../base/api.js";
 import { alarm, byId, h, labelled, notify, openDialog, put, select } from "../base/dom.js";
-import { phrase, said, t } from "../base/language.js";
-import { keyOf } from "../schedule/view.js";
-import { currentValues, EDITS, eventOf, fieldsOf, isInHours, jobIn, REPORTS, seatsOf, WEEKDAYS } from "./fields.js";
+import { keep, recall } from "../base/kept.js";
+import { phrase, t } from "../base/language.js";
+import { factsOf } from "../schedule/sentences.js";
+import { keyOf, View } from "../schedule/view.js";
+import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, seatsOf, WEEKDAYS } from "./fields.js";
 import { showPreview } from "./previews.js";
+import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, untouched } from "./seen.js";
+import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 
 /** @import { Plain } from "../base/data.js" */
-/** @import { View } from "../schedule/view.js" */
-/** @import { Factory, Field } from "./fields.js" */
+/** @import { Field } from "./fields.js" */
+/** @import { Factory, Mode } from "./seen.js" */
+/** @import { Ticket } from "./sending.js" */
+/** @typedef {{ view: View, factory: Factory }} Latest */
+
+/** The page may show an older version, and events may still be waiting. @param {string} id @returns {Promise<Latest>} */
+async function latestOf(id) {
+  const { view, factory } = await api(`${factoryPath(id)}/latest`);
+  return { view: new View(view), factory };
+}
 
 /** @param {View} view @param {Plain} [values] @param {boolean} [previews] At once. */
 async function open(view, values = {}, previews = false) {
-  const form = new EventForm(view, await api(`${factoryPath(view.factory)}?version=${view.version}`), values);
-  if (previews) await form.submit("what-if");
+  const form = new EventForm(await latestOf(view.factory), values);
+  if (previews) await form.look("what-if");
 }
 
 export const openEventForm = attempt(open);
 
+/** Opens the form again that was open before a reload. */
+export const resumeEventForm = attempt(async (/** @type {string} */ id) => {
+  const draft = recall(sessionStorage, ["form", id]);
+  if (draft) new EventForm(await latestOf(id), draft.values, draft.tickets);
+});
+
 class EventForm {
-  /** @param {View} view @param {Factory} factory @param {Plain} values */
-  constructor(view, factory, values) {
+  /** @param {Latest} latest @param {Plain} values @param {Ticket[]} [tickets] Of a form that is resumed. */
+  constructor({ view, factory }, values, tickets) {
     this.view = view;
     this.factory = factory;
-    this.id = freshId();
+    /** @type {Ticket[]} One for each of `events`. */
+    this.tickets = tickets ?? [{}, {}];
     /** @type {Plain} */
     this.values = { type: "supply_delay", ...values };
+    this.isBusy = false;
     this.fields = h("div.fields");
-    this.problem = alarm();
+    this.hint = h("p.soft", { id: "so-far" });
+    this.caution = h("div.banner", { id: "caution" });
+    this.problem = alarm(this.isUnsure && t("noAnswer"));
     this.preview = h("div");
+    this.whatIf = h("button", { id: "what-if" }, t("whatIf"));
     this.quote = h("button", { id: "quote" }, t("whenDeliver"));
     this.publish = h("button.primary", { id: "publish" }, t("publish"));
+    const onsubmit = (/** @type {SubmitEvent} */ event) => {
+      const button = event.submitter?.id ?? "what-if";
+      event.preventDefault();
+      if (button === "publish") this.send();
+      else this.look(button);
+    };
     this.dialog = openDialog(t(values.type === "project_added" ? "newOrder" : values.type ?? "report"),
-      h("form", { onsubmit: (event) => { event.preventDefault(); this.submit(event.submitter.id); } }, this.fields,
-        h("div.bar-row", null, h("button", { id: "what-if" }, t("whatIf")), this.quote, this.publish)), this.problem, this.preview);
+      h("form", { onsubmit }, this.fields, this.hint, this.caution, h("div.bar-row", null, this.whatIf, this.quote, this.publish)), this.problem, this.preview);
+    this.dialog.addEventListener("close", () => keep(sessionStorage, ["form", view.factory], null));
+    if (!tickets) this.takeSubject();
     this.draw();
     byId("field-type")?.focus();
+  }
+
+  /** It was sent, and may be stored. A preview would then count it twice, or not at all. */
+  get isUnsure() { return this.tickets.some((own) => own.id); }
+
+  save() {
+    if (this.dialog.open) keep(sessionStorage, ["form", this.view.factory], { values: this.values, tickets: this.tickets });
   }
 
   /** @param {string} kind @returns {string[][] | undefined} */
@@ -54,23 +91,47 @@ class EventForm {
     return lists[kind]?.();
   }
 
-  /** Another subject brings its own current values. @param {string} name @param {any} value */
+  /** Another subject brings its own current values. */
+  takeSubject() {
+    const { view, factory, values } = this;
+    for (const { name, kind, optional } of fieldsOf(view, values)) {
+      const choices = kind === "jobs" || kind === "week" ? null : this.choices(kind);
+      if (choices && !choices.some(([value]) => value === values[name])) values[name] = optional ? "" : choices[0]?.[0];
+    }
+    for (const ticket of this.tickets) delete ticket.saw;
+    Object.assign(values, { seen: seenIn(view, factory, values), beginning: beginningOf(view, factory, values), modeEdits: [] });
+    const current = untouched(view, values);
+    for (const { name } of current ? fieldsOf(view, values) : []) if (!NOT_EDITED.includes(name)) values[name] = current?.[name];
+  }
+
+  /** What is typed for one mode stays when another is shown. A new mode starts as a copy. @param {string} name Of the field that changed. */
+  followMode(name) {
+    const { view, values } = this, edits = new Map(values.modeEdits), mode = values.seen.modes.find((/** @type {Mode} */ own) => own.id === values.mode);
+    if (name === "mode") {
+      Object.assign(values, mode ? modeFields(view, mode) : { dropMode: false }, edits.get(values.mode));
+      // Not the whole form, since the name is still being typed.
+      for (const field of fieldsOf(view, values)) if (MODE_FIELDS.includes(field.name)) byId(`field-${field.name}`)?.closest("label")?.replaceWith(this.control(field) || "");
+    } else if (MODE_FIELDS.includes(name) && values.mode) values.modeEdits = [...edits.set(values.mode, { ...edits.get(values.mode), ...picked(values, mode ? [name] : MODE_FIELDS) })];
+  }
+
+  /** @param {string} name @param {any} value */
   changed(name, value) {
     const { type, project, job, resource, at, note } = Object.assign(this.values, { [name]: value });
     put(this.preview);
     this.publish.classList.add("primary");
     if (name === "type") this.values = { type, project, job, resource, at, note };
-    const changesSeats = type === "pin" && ["project", "job", "mode"].includes(name);
+    const changesSeats = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = ["type", "project", "job", "resource"].includes(name);
     if (changesSeats) this.values.assigned = [];
-    if (changesSeats || ["type", "project", "job", "resource"].includes(name)) this.draw();
-    else if (name === "elapsed") this.draw([]);
-    else if (name === "mode" && type === "job_changed" && jobIn(this.factory, this.values)?.modes.some((own) => own.id === value)) this.draw(["duration", "elapsed", "uses", "needs", "switch_cost"]);
+    if (changesSubject) this.takeSubject();
+    else if (type === "job_changed" && this.values.seen) this.followMode(name);
+    if (changesSeats || changesSubject || name === "elapsed") this.draw();
+    else this.remark();
   }
 
   /** @param {Field} field */
   control({ name, kind, optional }) {
     const { view, values } = this, choices = this.choices(kind), id = `field-${name}`;
-    const attributes = { id, required: !optional, onchange: (/** @type {Plain} */ event) => this.changed(name, kind === "flag" ? event.target.checked : event.target.value) };
+    const attributes = { id, required: !optional, [choices ? "onchange" : "oninput"]: (/** @type {Plain} */ event) => this.changed(name, kind === "flag" ? event.target.checked : event.target.value) };
     if (kind === "jobs" || kind === "week") {
       const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll(":checked")].map((box) => box.value));
       const boxes = choices?.map(([value, text]) => h("label", null, h("input", { type: "checkbox", value, checked: values[name]?.includes(value) }), text));
@@ -83,6 +144,8 @@ class EventForm {
       return seats.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, seats));
     }
     if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
+    if (name === "crewFrom" && !seatsOf(this.factory, values).length) return false;
+    if (choices && values[name] && !choices.some(([value]) => value === values[name])) choices.push([values[name], values[name]]); // It has gone since it was picked.
     if (choices) return labelled(name, select(attributes, optional ? [["", t({ mode: "any", elapsed: "workingTime" }[kind] ?? "none")], ...choices] : choices, values[name]));
     const type = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";
     const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
@@ -91,46 +154,82 @@ class EventForm {
     return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${phrase("hour", {}, 1)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
   }
 
-  /** @param {string[]} [renewed] The fields that take their current values. Default: all. */
-  draw(renewed) {
+  draw() {
     const { view, values } = this;
-    for (const { name, kind, optional } of fieldsOf(view, values)) {
-      const choices = kind === "jobs" || kind === "week" ? null : this.choices(kind);
-      if (choices && !choices.some(([value]) => value === values[name])) values[name] = optional ? "" : choices[0]?.[0];
-    }
-    const current = currentValues(view, this.factory, values), specs = fieldsOf(view, values);
-    for (const name of current ? renewed ?? specs.map((spec) => spec.name) : []) {
-      if (!["project", "job", "resource", "at", "note"].includes(name)) values[name] = current?.[name];
-    }
     /** @param {string} word @param {Plain} forms */
     const group = (word, forms) => h("optgroup", { label: t(word) }, Object.keys(forms).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
-    put(this.fields, labelled("kind", types), specs.map((spec) => this.control(spec)));
+    put(this.fields, labelled("kind", types), fieldsOf(view, values).map((spec) => this.control(spec)));
     this.quote.hidden = values.type !== "project_added";
     this.publish.hidden = caller.role === "read" || (caller.role === "progress" && values.type !== "progress");
+    this.remark();
   }
 
-  /** @param {string} button */
-  async submit(button) {
-    const path = factoryPath(this.view.factory), asked = JSON.stringify(this.values);
+  /** All that follows each key stroke. */
+  remark() {
+    const { view, values } = this, { type, seen, beginning } = values;
+    const known = Object.entries(seen && type !== "pin" && !untouched(view, values) ? seen : {}).filter(([name, value]) => value != null && (name !== "ready" || String(value) !== view.field(0)));
+    if (known.length === 1 && known[0][0] === "at" && !beginning?.isReported) known.push(["not_started", true]);
+    const modes = type === "job_changed" && seen && values.modeEdits.some((/** @type {string[]} */ [id]) => id !== values.mode) && editedModes(view, values);
+    put(this.hint, known.length > 0 && t("soFar", factsOf(view, { ...picked(values, ["type", "project", "job"]), ...Object.fromEntries(known) }, true)), modes && t("allModes", factsOf(view, { type, modes })));
+    put(this.caution, movesBegunJob(view, values) && t(beginning.isReported ? "hasBegun" : "shouldHaveBegun", view.labels ? beginning.start.replace("T", " ") : view.date(Number(beginning.start))));
+    this.whatIf.disabled = this.quote.disabled = this.isBusy || this.isUnsure;
+    this.publish.disabled = this.isBusy;
+    this.save();
+  }
+
+  /** What comes first may be null. The list is empty if the form says why it cannot be sent. @returns {(Plain | null)[]} */
+  events() {
+    const { view, factory, values } = this, { project, job, at, seen, beginning } = values, moves = movesBegunJob(view, values);
+    if (moves && beginning.isReported) return [];
+    const event = eventOf(view, factory, values);
+    return [moves ? { type: "progress", project, job, at: at ? event.at : undefined, not_started: true, saw: seen } : null, event];
+  }
+
+  /** @param {string[]} read The warnings that have been shown. */
+  async send(read = []) {
+    const { view } = this, events = this.events();
+    if (!events.length || this.isBusy) return;
     put(this.problem);
+    put(this.preview);
+    this.isBusy = this.fields.inert = true;
+    this.remark();
+    const { outcome, lines } = await deliver(view.factory, events.map((event, place) => ({ event, ticket: this.tickets[place] })), read, () => this.save());
+    if (outcome === "clashed") await this.catchUp(events[1] ?? {}).then(() => lines.push(t("typedStays")), () => {});
+    this.isBusy = this.fields.inert = false;
+    this.remark();
+    if (outcome === "stored") this.dialog.close();
+    if (!this.dialog.open) notify([...(outcome === "stored" ? [t("published")] : outcome === "doubted" ? [t("notYetStored")] : []), ...lines].join("\n"));
+    else if (outcome === "doubted") put(this.preview, doubtsBanner(lines, () => this.send(lines)));
+    else put(this.problem, lines.join("\n"));
+    (outcome === "doubted" ? this.preview : this.problem).scrollIntoView({ block: "nearest" });
+    (byId("anyway") ?? this.publish).focus();
+  }
+
+  /** @param {Plain} event The one that clashed. */
+  async catchUp(event) {
+    const { view, factory } = Object.assign(this, await latestOf(this.view.factory));
+    seeAnew(view, this.values, seenIn(view, factory, this.values), event);
+    for (const ticket of this.tickets) delete ticket.saw;
+    this.values.beginning = beginningOf(view, factory, this.values);
+    this.draw();
+  }
+
+  /** Shows a what-if or a quote. @param {string} button */
+  async look(button) {
+    const asked = JSON.stringify(this.values), batch = this.events().filter(Boolean).map((event) => ({ ...event, id: freshId() }));
+    if (!batch.length) return;
+    put(this.problem);
+    put(this.preview, h("p.soft", { role: "status" }, t("working")));
     try {
-      const event = { id: this.id, ...eventOf(this.view, this.factory, this.values) };
-      if (button === "publish") {
-        const { warnings } = await api(`${path}/events`, event);
-        this.dialog.close();
-        notify([t("published"), ...warnings.map((/** @type {string} */ own) => said(own.replace(`event ${this.id}: `, "")))].join("\n"));
-        return;
-      }
-      put(this.preview, h("p.soft", { role: "status" }, t("working")));
-      const data = await api(`${path}/preview${button === "quote" ? "/quote" : ""}`, event);
-      if (asked !== JSON.stringify(this.values)) return;
-      data.warnings = data.warnings.map((/** @type {string} */ own) => own.replace(`event ${this.id}: `, ""));
+      const data = await api(`${factoryPath(this.view.factory)}/preview${button === "quote" ? "/quote" : ""}`, button === "quote" ? batch[0] : batch);
+      if (asked !== JSON.stringify(this.values) || this.isBusy || this.isUnsure) return;
+      data.warnings = data.warnings.map((/** @type {string} */ own) => withoutIds(own, batch));
       this.publish.classList.toggle("primary", !data.preview);
       showPreview(this.preview, data, this.dialog, this.problem);
     } catch (error) {
       put(this.preview);
-      put(this.problem, messageOf(error instanceof Error ? error.message.replaceAll(new RegExp(`event (${this.id}|1)(, |: )`, "g"), "") : error));
+      put(this.problem, messageOf(error instanceof Error ? withoutIds(error.message, batch) : error));
     }
   }
 }

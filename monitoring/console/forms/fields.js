@@ -1,14 +1,12 @@
-// Each kind of event as form fields, what they start from, and the event that they make.
+// Each kind of event as form fields, and the event that they make.
 // A field is "name:kind", and optional with a trailing "?".
-import { hoursText } from "../schedule/sentences.js";
-import { keyOf } from "../schedule/view.js";
+import { keyOf, lastOf } from "../schedule/view.js";
+import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, untouched } from "./seen.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Resource, View } from "../schedule/view.js" */
 /** @typedef {{ name: string, kind: string, optional: boolean }} Field */
-/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number }} Mode */
-/** @typedef {Plain & { id: string, after: any[], modes: Mode[] }} StoredJob */
-/** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
+/** @import { Factory, Mode } from "./seen.js" */
 
 /** @type {Record<string, string>} */
 export const REPORTS = {
@@ -16,7 +14,7 @@ export const REPORTS = {
   duration_change: "project:project job:job by:offset",
   capacity_change: "resource:resource capacity:count from:date? until:date?",
   demand_change: "project:project job:job mode:mode? resource:resource demand:cost",
-  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:length? percent:count? mode:mode?",
+  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:length? percent:count? mode:mode? assigned:crew? crewFrom:date?",
   due_change: "project:project dueOn:date",
   job_added: "project:project name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
@@ -41,7 +39,8 @@ export const EDITS = {
 };
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /** @type {Record<string, string>} */
-const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release" };
+const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from" };
+export const NOT_EDITED = ["project", "job", "resource", "at", "note"];
 
 /** A person or a single machine is simply away, and its jobs wait over those days. @param {Resource | undefined} resource */
 const isSingle = (resource) => resource?.budget == null && resource?.capacity === 1;
@@ -55,15 +54,11 @@ export function fieldsOf(view, values) {
   return `${specs} at:date? note:text?`.split(" ").map((spec) => {
     const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/) ?? [];
     return { name, kind, optional: !!optional };
-  }).filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "reassign_cost"].includes(name)));
+  }).filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name)));
 }
 
-/** @param {Factory} factory @param {Plain} values */
-export const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
 /** @param {string | undefined} text */
 const listed = (text) => (text ?? "").split(/[,，、]/).map((own) => own.trim()).filter(Boolean);
-/** Such as "fitter[2], bay". @param {Plain | undefined} amounts */
-const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
 /** @param {string} text */
 const amountsIn = (text) => Object.fromEntries(listed(text).map((own) => own.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/) ?? []).map(([, id, units = 1, percent]) => [id, Number(units) / (percent ? 100 : 1)]));
 
@@ -73,63 +68,70 @@ const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((own) =
 export const isInHours = (view, values, name) => !!view.clock.minutes
   && (name === "remaining" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
-/** The skill of each seat in the mode that a pin would hold. @param {Factory} factory @param {Plain} values @returns {string[]} */
+/** The skill of each seat in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
 export function seatsOf(factory, values) {
   const job = jobIn(factory, values), id = values.mode || factory.baseline?.find((row) => row.project === values.project && row.job === values.job)?.mode;
   const mode = job?.modes.find((own) => own.id === id) ?? job?.modes[0];
   return Object.entries((mode?.duration && mode.needs) || {}).flatMap(([skill, count]) => Array(count).fill(skill));
 }
 
-/** @param {any} link @param {string} project */
-const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
+/** @param {View} view @param {number} hours */
+const periodsIn = (view, hours) => Math.round(hours / view.perPeriod * 1e3) / 1e3;
 
-/**
- * What an edit's fields hold before they are touched. Only those that then differ are sent.
- * @param {View} view @param {Factory} factory @param {Plain} values @returns {Plain | null}
- */
-export function currentValues(view, factory, values) {
-  /** @param {number | undefined} period */
-  const end = (period) => (period == null ? "" : view.field(period, true));
-  const project = factory.projects.find((own) => own.id === values.project), job = jobIn(factory, values);
-  const resource = factory.resources.find((own) => own.id === values.resource), { calendar } = factory;
-  if (values.type === "job_changed" && job) {
-    const mode = job.modes.find((own) => own.id === values.mode) ?? job.modes[0];
-    const after = job.after.map((link) => linkedJob(link, values.project)).filter(Boolean);
-    return { reassign_cost: 1, ...job, ...mode, mode: mode.id, duration: mode.elapsed ? mode.duration : view.amount(mode.duration), dueOn: end(job.due), uses: amountsText(mode.uses), needs: amountsText(mode.needs), after };
-  }
-  if (values.type === "project_changed" && project) return { ...project, release: view.field(project.release), dueOn: end(project.due) };
-  if (values.type === "resource_changed" && resource) return { ...resource, skills: resource.skills?.join(", "), week: resource.week ?? [], days_off: resource.days_off?.join(", ") };
-  if (values.type === "calendar_changed") return { week: calendar?.week ?? [], hours: hoursText(calendar?.hours), exceptions: hoursText(calendar?.exceptions), holidays: calendar?.holidays.join(", "), workdays: calendar?.workdays.join(", "), country: calendar?.country };
-  return values.type === "factory_changed" ? { ...factory, releaseMode: factory.release ?? "auto" } : null;
+/** The job's modes, with what was typed for each of them. What was not touched stays as it is stored. @param {View} view @param {Plain} values @returns {Plain[]} */
+export function editedModes(view, values) {
+  /** @type {Mode[]} */
+  const modes = values.seen.modes, edits = new Map(values.modeEdits);
+  if (values.mode && !modes.some((own) => own.id === values.mode)) edits.set(values.mode, picked(values, MODE_FIELDS));
+  return [...new Set([...modes.map((own) => own.id), ...edits.keys()])].flatMap((id) => {
+    const old = modes.find((own) => own.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
+    const { duration, elapsed, uses, needs, switch_cost } = fields;
+    const typed = { duration: !asText(duration) ? null : elapsed ? Number(duration) : periodsIn(view, duration), elapsed: elapsed || undefined,
+      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
+    /** @param {string} name */
+    const differs = (name) => !before || asText(fields[name]) !== asText(before[name]);
+    return fields.dropMode ? [] : [{ id, ...old, ...Object.fromEntries(Object.entries(typed).filter(([name]) => differs(name) || (name === "duration" && differs("elapsed")))) }];
+  });
 }
 
-/** @param {StoredJob} job @param {Plain} values */
-function editedModes(job, { mode: id, duration, elapsed, uses, needs, switch_cost, dropMode }) {
-  const edited = { id, duration: Number(duration), elapsed: elapsed || undefined, uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
-  if (dropMode) return job.modes.filter((own) => own.id !== id);
-  return job.modes.some((own) => own.id === id) ? job.modes.map((own) => (own.id === id ? edited : own)) : [...job.modes, edited];
+/** Whether a pin would move a job that has begun, or is taken to have. @param {View} view @param {Plain} values */
+export function movesBegunJob(view, { type, start, beginning }) {
+  const today = view.field(view.today);
+  return type === "pin" && !!beginning && !!asText(start) && start !== beginning.start && (view.labels ? start >= today : Number(start) >= view.today);
 }
 
 /** @param {View} view @param {Factory} factory @param {Plain} values */
 export function eventOf(view, factory, values) {
   /** @type {Plain} */
-  const event = { type: values.type };
-  const current = currentValues(view, factory, values);
-  /** @param {any} value */
-  const text = (value) => String((Array.isArray(value) ? value.toSorted() : value) || (value === 0 ? 0 : ""));
+  const flat = { type: values.type };
+  const { type, seen } = values, current = untouched(view, values);
   for (const { name, kind } of fieldsOf(view, values)) {
-    const value = values[name], isEmpty = !text(value), isEdit = current && !["project", "job", "resource", "at", "note"].includes(name);
-    if (isEdit ? text(value) === text(current[name]) : isEmpty) continue;
+    const value = values[name], isEmpty = !asText(value), isEdit = current && !NOT_EDITED.includes(name);
+    if (isEdit ? asText(value) === asText(current[name]) : isEmpty) continue;
     const numeric = ["count", "length", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
-    event[EVENT_NAMES[name] ?? name] = kind === "days" ? text(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value
-      : isEmpty ? null : kind === "names" ? listed(value) : kind === "hours" ? hoursIn(value) : numeric ? Number(value) : value;
+    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value
+      : isEmpty ? null : kind === "names" ? listed(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
   }
-  /** @param {Plain} fields */
-  const inPeriods = (fields) => Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, isInHours(view, values, name) ? Math.round(value / view.perPeriod * 1e3) / 1e3 : value]));
-  return SHAPES[event.type]?.(inPeriods(event), factory, inPeriods(values)) ?? inPeriods(event);
+  const event = SHAPES[type]?.(flat, factory, values, view) ?? flat;
+  if (!seen || type === "pin") return event;
+  const looked = Object.keys(seen).filter((name) => name in event);
+  return !current ? { ...event, saw: seen } : looked.length ? { ...event, saw: picked(seen, looked) } : event;
 }
 
-/** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain) => Plain>} */
+/** The people who were picked, by skill. Other seats go to the `planned` crew. @param {string[]} seats @param {string[]} chosen @param {string[][]} planned Pairs of skill and resource. */
+export function crewOf(seats, chosen, planned = []) {
+  /** @type {Map<string, string[]>} */
+  const crew = new Map();
+  const spare = [...planned];
+  for (const id of chosen) if (spare.some((own) => own[1] === id)) spare.splice(spare.findIndex((own) => own[1] === id), 1);
+  for (const [seat, skill] of seats.entries()) {
+    const place = spare.findIndex((own) => own[0] === skill), id = chosen[seat] || (place >= 0 && spare.splice(place, 1)[0][1]);
+    if (id) crew.set(skill, [...(crew.get(skill) ?? []), id]);
+  }
+  return chosen.some(Boolean) && crew.size ? Object.fromEntries(crew) : undefined;
+}
+
+/** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain, view: View) => Plain>} */
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
   job_added({ name, duration, elapsed, resource, demand = 1, needs, after, before, ...rest }) {
@@ -141,17 +143,17 @@ const SHAPES = {
     const jobs = model?.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
     return { ...rest, project: { id: name, release, due, weight: model?.weight, jobs } };
   },
-  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, dropMode, after, ...rest }, factory, values) {
-    const job = /** @type {StoredJob} */ (jobIn(factory, values)), named = (/** @type {any} */ link) => linkedJob(link, values.project);
+  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, dropMode, after, ...rest }, _, values, view) {
+    /** @type {any[]} */
+    const links = values.seen?.after ?? [], named = (/** @type {any} */ link) => linkedJob(link, values.project), modes = values.seen && editedModes(view, values);
     // Links that stay keep their type and lag, and so do those to other projects.
-    if (after) rest.after = [...job.after.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !job.after.some((link) => named(link) === id))];
-    return [mode, duration, elapsed, uses, needs, switch_cost, dropMode].some((own) => own !== undefined) ? { ...rest, modes: editedModes(job, values) } : rest;
+    if (after) rest.after = [...links.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !links.some((link) => named(link) === id))];
+    return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },
   resource_added: ({ name, capacity, kind, skills, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills } }),
-  pin({ assigned: chosen = [], ...rest }, factory, values) {
-    /** @type {Record<string, string[]>} */
-    const assigned = {};
-    for (const [seat, skill] of seatsOf(factory, values).entries()) if (chosen[seat]) assigned[skill] = [...(assigned[skill] ?? []), chosen[seat]];
-    return Object.keys(assigned).length ? { ...rest, assigned } : rest;
+  pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(seatsOf(factory, values), assigned) }),
+  progress({ assigned = [], ...rest }, factory, values, view) {
+    const planned = lastOf(view.jobByKey.get(keyOf(values.project, values.job))?.old ?? [])?.[4];
+    return { ...rest, assigned: crewOf(seatsOf(factory, values), assigned, planned) };
   },
 };

@@ -1,9 +1,9 @@
 // A factory's page: its heading, its tabs, and the one that is open.
-import { api, attempt, caller, download, factoryLink, factoryPath, freshId } from "../base/api.js";
+import { api, attempt, caller, download, factoryLink, factoryPath, freshId, query } from "../base/api.js";
 import { h, notify, put } from "../base/dom.js";
-import { t } from "../base/language.js";
+import { language, t } from "../base/language.js";
 import { Approval } from "../day/approval.js";
-import { progressPanel } from "../day/progress.js";
+import { progressPage } from "../day/progress.js";
 import { projectsPanel } from "../day/projects.js";
 import { workPanel } from "../day/work.js";
 import { openEventForm } from "../forms/event.js";
@@ -20,7 +20,7 @@ import { riskPanel } from "./risk.js";
 /** @typedef {{ content: unknown, keeps?: (newer: View) => boolean }} Page `keeps` is told of news, and says whether the page stays as it is. */
 
 /** In the order of a planner's day. @type {Record<string, ((view: View, memory: Plain, detail: string) => unknown) | null>} */
-const PANELS = { progress: progressPanel, projects: projectsPanel, plan: null, work: workPanel, history: historyPanel, rejected: rejectedPanel, risk: riskPanel, bottlenecks: bottlenecksPanel };
+const PANELS = { progress: null, projects: projectsPanel, plan: null, work: workPanel, history: historyPanel, rejected: rejectedPanel, risk: riskPanel, bottlenecks: bottlenecksPanel };
 
 /** @param {View} view @param {boolean} isLatest @returns {Actions} */
 function actionsOn(view, isLatest) {
@@ -29,24 +29,34 @@ function actionsOn(view, isLatest) {
   const post = (route, body, word) => attempt(async () => { await api(`${path}/${route}`, body); notify(t(word)); })();
   return {
     changesOf: attempt(async (plan) => (await api(`${path}/view?version=${view.version}&plan=${plan}`)).plans[plan].changes),
+    reasonOf: (job) => api(`${path}/reason?${query({ project: job.project, job: job.id, version: view.version, language })}`),
     ...(isLatest && { pull: () => pullForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
     ...(isLatest && caller.role === "write" && {
-      adopt: (plan) => post("choose", { version: view.version, plan }, "adopted"),
+      adopt: (plan) => post("choose", { version: view.version, plan }, view.isManual ? "released" : "adopted"),
       repair: () => post("repair", {}, "repairing"),
       cure: () => post("events", view.data.cures.map((/** @type {Plain} */ event) => ({ id: freshId(), ...event })), "published"),
     }),
   };
 }
 
-/** @param {View} view @param {boolean} isLatest */
-function tools(view, isLatest) {
-  const mayWrite = isLatest && caller.role === "write", exported = `${factoryPath(view.factory)}/export?version=${view.version}&format=`;
+/** The plan on screen, if it is not the one that the shop has. @param {View} view @param {Plain} memory @param {string} tab @returns {number | null} */
+function otherPlan(view, memory, tab) {
+  const plan = tab === "plan" ? memory.plan : view.chosen;
+  return !["work", "progress"].includes(tab) && view.plans[plan] && (view.isProposal || plan !== view.chosen) ? plan : null;
+}
+
+/** @param {View} view @param {boolean} isLatest @param {() => number | null} shownPlan */
+function tools(view, isLatest, shownPlan) {
+  const mayWrite = isLatest && caller.role === "write";
+  /** @param {string} format */
+  const exported = (format, plan = shownPlan()) => download(`${factoryPath(view.factory)}/export?${query({ version: view.version, format, plan: plan?.toString() })}`,
+    plan === null ? undefined : t("fileHas", t("planNotInForce", plan, view.version)));
   /** @param {string} id @param {string} word @param {() => void} act */
   const item = (id, word, act) => h("button", { id, onclick: () => { menu.open = false; act(); } }, t(word));
   const menu = h("details.menu", { onfocusout: (event) => { if (event.relatedTarget && !menu.contains(event.relatedTarget)) menu.open = false; } });
   put(menu, h("summary", { id: "more" }, t("more")), h("div", null,
     isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view))],
-    item("excel", "excel", () => download(`${exported}xlsx`)), item("own-file", "ownFile", () => ownFileForm(view)), item("mailable", "mailable", () => download(`${exported}html`)),
+    item("excel", "excel", () => exported("xlsx")), item("own-file", "ownFile", () => ownFileForm(view, shownPlan())), item("mailable", "mailable", () => exported("html")),
     mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view)), item("upload-events", "uploadEvents", () => eventsForm(view)),
       item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" }))]));
   const report = () => openEventForm(view, caller.role === "progress" ? { type: "progress" } : {});
@@ -68,16 +78,24 @@ function planPage(view, memory, isLatest, redraw) {
 /** @param {View} view @param {Plain} memory @param {string} tab @param {string} detail A version of the plan, or a resource. @param {() => void} redraw @returns {Promise<Page>} */
 export async function factoryPage(view, memory, tab, detail, redraw) {
   const isLatest = tab !== "plan" || !detail, panel = Object.hasOwn(PANELS, tab) && PANELS[tab];
-  const page = panel ? { content: await panel(view, memory, detail) } : planPage(view, memory, isLatest, redraw);
-  // Answers that are half given must not be swept away.
-  if (tab === "progress") page.keeps = () => memory.answers.size > 0;
+  const page = tab === "progress" ? await progressPage(view, memory, detail) : panel ? { content: await panel(view, memory, detail) } : planPage(view, memory, isLatest, redraw);
   const tabs = Object.keys(PANELS).map((name) => h("a", { id: `tab-${name}`, href: factoryLink(view.factory, name), "aria-current": name === tab && "page" }, t(`tab.${name}`)));
+  /** @param {View} own */
+  const headingOf = (own) => viewHeading(own, tools(own, isLatest, () => otherPlan(own, memory, Object.hasOwn(PANELS, tab) ? tab : "plan")));
+  const heading = h("div.masthead", null, headingOf(view));
+  let { stamp } = view.data;
+  /** The sheet takes in news by itself, so that nothing that is being typed is swept away. @param {View} newer */
+  const follow = (newer) => {
+    if (newer.data.stamp !== stamp) put(heading, headingOf(newer));
+    stamp = newer.data.stamp;
+    return !!page.keeps?.(newer);
+  };
   const content = [
-    viewHeading(view, tools(view, isLatest)), h("nav.tabs", null, tabs),
+    heading, h("nav.tabs", null, tabs),
     isLatest ? h("div.banner", { id: "progress", role: "status" }) : h("div.banner", null, t("oldVersion"), " ", h("a", { href: factoryLink(view.factory, "plan") }, t("toLatest"))),
     isLatest && view.isProposal && ["projects", "plan", "work"].includes(tab)
       && h("div.banner.pending.on-screen", null, t("proposalWaits", view.data.released), " ", tab !== "plan" && h("a", { id: "review", href: factoryLink(view.factory, "plan") }, t("review"))),
     tab === "projects" && banners(view, actionsOn(view, true)), page.content,
   ];
-  return { ...page, content };
+  return { content, keeps: tab === "progress" ? follow : page.keeps };
 }

@@ -34,7 +34,7 @@ export class Drag {
   /** @param {number} periods */
   shift(periods) {
     const { view, start, finish, isEnd } = this;
-    this.by = Math.min(view.end - finish, Math.max(periods, isEnd ? Math.max(start, view.now) + 1 - finish : view.now - start));
+    this.by = Math.max(Math.min(view.end - finish, periods), isEnd ? Math.max(start, view.now) + 1 - finish : view.today - start);
     const first = start + (isEnd ? 0 : this.by), last = finish + this.by, [from, to] = extent(this.axis, first, last);
     this.ghost.style.cssText = `--from:${from};--length:${to - from}`;
     this.ghost.hidden = false;
@@ -48,7 +48,7 @@ export class Drag {
     if (!by) return null;
     if (!this.isEnd) return { ...about, type: "pin", start: view.field(this.start + by), mode: lastOf(this.entry.rows)[0] };
     // A change of duration would not count against a report of what is left.
-    if (job.state === "running") return { ...about, type: "progress", remaining: view.amount(Math.max(1, this.finish + by - view.now - view.data.behind)) };
+    if (job.state === "running") return { ...about, type: "progress", remaining: view.amount(Math.max(1, this.finish + by - view.today)) };
     return { ...about, type: "duration_change", by: view.amount(by) };
   }
 }

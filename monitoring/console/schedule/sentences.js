@@ -38,27 +38,34 @@ function valueText(view, { type, project, job }, name, value) {
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && name !== "name" && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
-  if (typeof value === "number" && ["ready", "from", "started", "start", "release"].includes(name)) return view.date(value);
+  if (typeof value === "number" && ["ready", "from", "started", "start", "release", "at"].includes(name)) return view.date(value);
   if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return view.endDate(value);
   if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
+  if (name === "durations") return Object.entries(value).map(([id, own]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? own : view.length(own)} (${id})`).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
   if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link)).join(" + ");
   if (name === "modes") return value.map(mode).join("; ");
   if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => `${view.resourceName(id)} (${skill})`)).join(" + ");
   if (name === "week") return value.map((/** @type {string} */ day) => t(day)).join(" ");
+  if (["at", "ready", "from", "until", "start", "started", "finished", "due", "release"].includes(name)) return String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1");
   return Array.isArray(value) && typeof value[0] === "string" ? value.join(" ") : typeof value === "object" ? JSON.stringify(value) : value;
+}
+
+/** What an event says of its subject. @param {View} view @param {Plain} event */
+export function factsOf(view, event, withDate = false) {
+  const { id, type, at, note, reporter, saw, project, job, resource, ...details } = event;
+  /** @type {Plain} */
+  const words = { modes: "mode", assigned: "crew", at: "reportedOn", ...(type === "factory_changed" && { release: "releaseMode" }) };
+  return Object.entries(withDate && at != null ? { ...details, at } : details).map(([name, value]) => `${t(words[name] ?? name).toLowerCase()} ${valueText(view, event, name, value)}`.trim()).join(", ");
 }
 
 /** Its times are periods of the view's calendar, or dates. @param {View} view @param {Plain} event */
 export function describe(view, event) {
-  const { id, type, at, note, reporter, project, job, resource, ...details } = event;
+  const { type, note, reporter, project, job, resource } = event, facts = factsOf(view, event);
   const owner = project?.name ?? project?.id ?? (project && view.projectName(project));
   const subject = [owner, job?.name ?? job?.id ?? (job && view.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && view.resourceName(resource))];
-  /** @param {string} name */
-  const word = (name) => t(name === "modes" ? "mode" : name === "release" && type === "factory_changed" ? "releaseMode" : name).toLowerCase();
-  const facts = Object.entries(details).map(([name, value]) => `${word(name)} ${valueText(view, event, name, value)}`.trim());
   const about = subject.filter(Boolean).join(" · "), remarks = [note, reporter].filter(Boolean).join(" — ");
-  return h("span", null, h("b", null, t(type)), about && `: ${about}`, facts.length > 0 && ` — ${facts.join(", ")}`, remarks && h("span.soft", null, ` (${remarks})`));
+  return h("span", null, h("b", null, t(type)), about && `: ${about}`, facts && ` — ${facts}`, remarks && h("span.soft", null, ` (${remarks})`));
 }
 
 /** @param {View} view @param {Plain[]} events */

@@ -7,7 +7,7 @@ import { number, phrase } from "../base/language.js";
  * @typedef {object} Job
  * @property {string} project @property {string} id @property {string} name @property {string[]} group
  * @property {"done" | "running" | "paused" | "open" | "held"} state @property {string | null} status
- * @property {number} ready @property {number | null} due @property {boolean} follows @property {boolean} pinned @property {string | null} elapsed
+ * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {string | null} elapsed
  * @property {[job: number, type: string][]} after Each job is a place in the view's list.
  * @property {Record<string, Record<string, number>>} modes What each uses.
  * @property {Row[]} old
@@ -32,6 +32,12 @@ export const isPaused = (rows) => rows.some((row, index) => index > 0 && (rows[i
 
 /** @param {Row[]} rows */
 export const lastOf = (rows) => rows[rows.length - 1];
+
+/** Of dates or periods. @param {string[]} span */
+export const spanText = ([first, last]) => (!first.includes("-") ? `${first} – ${last}` : first === last ? first : `${first} – ${last.slice(5)}`);
+
+/** Whether a milestone is dated like a finish. The same rule as `Job.closes_its_day`. @param {Job | undefined} job @param {number} start */
+export const closesItsDay = (job, start) => !!job?.follows && (job.dated_by === "end" || start !== job.ready);
 
 export class View {
   /** @param {Plain} data */
@@ -60,6 +66,10 @@ export class View {
   get needsRepair() { return this.data.kind === "load" && !!this.data.cause; }
   /** The plan to show first. @returns {number} */
   get best() { return this.data.improved ?? this.chosen; }
+  /** The plan's now may lie behind it. @returns {number} */
+  get today() { return this.now + this.data.behind; }
+  /** Plans wait for approval here, so adopting one releases it. */
+  get isManual() { return this.isProposal || this.data.release === "manual"; }
   get workers() { return this.resources.filter((own) => own.budget == null); }
 
   /** @param {number} period */
@@ -97,19 +107,16 @@ export class View {
     return [this.people(rows), ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
   }
 
-  /** A milestone that follows other work is dated like a finish. @param {number} start @param {number} finish @param {Job} [job] */
+  /** @param {number} start @param {number} finish @param {Job} [job] */
   dates(start, finish, job) {
     if (!this.labels) return [String(start), String(finish)];
-    const end = this.endDate(finish, start === finish && job?.follows ? 0 : start);
+    const end = this.endDate(finish, start === finish && closesItsDay(job, start) ? 0 : start);
     return [start === finish ? end : this.date(start), end];
   }
 
   /** @param {Row[]} rows @param {boolean} withMode @param {Job} [job] */
   spans(rows, withMode, job) {
-    return rows.map(([mode, start, finish]) => {
-      const [first, last] = this.dates(start, finish, job);
-      return (!this.labels ? `${first} – ${last}` : first === last ? first : `${first} – ${last.slice(5)}`) + (withMode ? ` (${mode})` : "");
-    }).join(", ");
+    return rows.map(([mode, start, finish]) => spanText(this.dates(start, finish, job)) + (withMode ? ` (${mode})` : "")).join(", ");
   }
 
   /** Every job with its rows under the plan, and the kind of bar that it gets. @param {Plan | undefined} plan @returns {Entry[]} */

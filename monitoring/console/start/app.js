@@ -3,6 +3,7 @@ import { api, caller, factoryPath, follow, messageOf, pause, query, signOut } fr
 import { DATA } from "../base/data.js";
 import { alarm, byId, h, languageButton, put } from "../base/dom.js";
 import { t } from "../base/language.js";
+import { resumeEventForm } from "../forms/event.js";
 import { factoryPage } from "../pages/factory.js";
 import { overviewPage, progressText } from "../pages/overview.js";
 import { View } from "../schedule/view.js";
@@ -15,7 +16,7 @@ const memories = new Map();
 const main = /** @type {HTMLElement} */ (byId("main")), offline = h("span", { id: "offline", hidden: true });
 /** @type {Page & { address?: string, view?: View }} */
 let shown = { content: null };
-let asked = Promise.resolve(), turns = 0, isOutdated = false, isRefreshing = false, isFollowing = false, mustLookAgain = false;
+let asked = Promise.resolve(), turns = 0, today = 0, isOutdated = false, isRefreshing = false, isFollowing = false, mustLookAgain = false;
 
 function route() {
   const [id, tab = caller.role === "progress" ? "progress" : "projects", detail = ""] = location.hash.split("/").slice(1).filter(Boolean).map(decodeURIComponent);
@@ -36,7 +37,9 @@ async function nextPage(isAskedFor) {
   const { id, tab, detail, version } = route(), address = location.hash;
   if (!id) return { content: overviewPage(await api("/status")) };
   const view = new View(await api(`${factoryPath(id)}/view?${query({ version })}`)), memory = memories.get(id) ?? {};
-  if (!isAskedFor && shown.address === address && (shown.keeps?.(view) || (view.version === shown.view?.version && tab !== "rejected"))) return null;
+  const isSame = view.data.stamp === shown.view?.data.stamp && view.today === shown.view?.today && tab !== "rejected";
+  today = view.today;
+  if (!isAskedFor && shown.address === address && (shown.keeps?.(view) || isSame)) return null;
   memories.set(id, memory);
   return { ...(await factoryPage(view, memory, tab, detail, show)), address, view };
 }
@@ -88,11 +91,20 @@ async function refresh(factory) {
   isRefreshing = false;
 }
 
+// The server's clock decides which day it is, in the factory's time zone.
+async function followClock() {
+  const { id } = route();
+  if (id && shown.view?.labels && !document.hidden && (await api(`${factoryPath(id)}/today`).catch(() => today)) !== today) refresh(id);
+}
+
 drawTop();
 Object.assign(caller, await api("/me").catch(() => ({})));
 drawTop();
 show();
 addEventListener("hashchange", show);
 setInterval(() => route().id || refresh(null), 5000);
+setInterval(followClock, 60000);
+document.addEventListener("visibilitychange", followClock);
 await asked;
+if (route().id) resumeEventForm(route().id);
 follow(refresh, (isConnected) => { offline.hidden = isConnected; });

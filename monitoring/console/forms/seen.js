@@ -1,0 +1,91 @@
+// What a form's subject was when it was chosen. The fields start from that, and the event carries it as `saw`.
+import { hoursText } from "../schedule/sentences.js";
+import { keyOf } from "../schedule/view.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { View } from "../schedule/view.js" */
+/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number }} Mode */
+/** @typedef {Plain & { id: string, after: any[], modes: Mode[] }} StoredJob */
+/** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
+
+/** @param {Factory} factory @param {Plain} values */
+export const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
+
+/** @param {any} link @param {string} project */
+export const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
+
+/** @param {Plain} source @param {string[]} names @returns {Plain} */
+export const picked = (source, names) => Object.fromEntries(names.map((name) => [name, source[name] ?? null]));
+
+/** A field's value as it is compared. @param {any} value */
+export const asText = (value) => String((Array.isArray(value) ? value.toSorted() : value) || (value === 0 ? 0 : ""));
+
+/** In the event's own names and forms, with dates. @param {View} view @param {Factory} factory @param {Plain} values @returns {Plain | null} */
+export function seenIn(view, factory, values) {
+  /** @param {number | undefined} period */
+  const time = (period, isEnd = false) => (period == null ? null : view.labels && (period || !isEnd) ? view.field(period, isEnd) : period);
+  const project = factory.projects.find((own) => own.id === values.project), job = jobIn(factory, values);
+  const resource = factory.resources.find((own) => own.id === values.resource), report = job?.progress;
+  const progress = () => (report ? { started: time(report.started), finished: time(report.finished, true), remaining: report.remaining ?? null, at: time(report.at) } : {});
+  /** @type {Record<string, () => Plain | undefined>} */
+  const subjects = {
+    job_changed: () => job && { ...picked(job, ["name", "after", "late_cost", "delay_cost", "advance_cost", "modes"]), reassign_cost: job.reassign_cost ?? 1, due: time(job.due, true) },
+    project_changed: () => project && { ...picked(project, ["name", "weight", "late_cost"]), release: time(project.release), due: time(project.due, true) },
+    resource_changed: () => resource && picked(resource, ["name", "capacity", "skills", "week", "days_off"]),
+    calendar_changed: () => (factory.calendar ? picked(factory.calendar, ["week", "hours", "exceptions", "holidays", "workdays", "country"]) : {}),
+    factory_changed: () => ({ name: factory.name ?? null, tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
+    due_change: () => project && { due: time(project.due, true) },
+    supply_delay: () => job && { ready: time(job.ready) },
+    duration_change: () => job && { durations: Object.fromEntries(job.modes.map((own) => [own.id, own.duration])) },
+    progress, pin: progress,
+  };
+  return subjects[values.type]?.() ?? null;
+}
+
+/** Since when a job is under way or done as of today, and whether somebody has said so. @param {View} view @param {Factory} factory @param {Plain} values */
+export function beginningOf(view, factory, values) {
+  const job = view.jobByKey.get(keyOf(values.project, values.job)), report = jobIn(factory, values)?.progress ?? {};
+  const isReported = ["started", "finished", "remaining", "mode"].some((name) => report[name] != null), start = report.started ?? job?.old[0]?.[1];
+  // A pin on a job that was paused before the plan was made is about its rest.
+  const hasBegun = job?.state === "running" || job?.state === "done" || (job?.state === "paused" && !isReported && start >= factory.now);
+  return hasBegun && start != null ? { start: view.field(start), isReported } : null;
+}
+
+/** Such as "fitter[2], bay". @param {Plain | undefined} amounts */
+const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
+
+export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "dropMode"];
+
+/** @param {View} view @param {Mode} mode @returns {Plain} */
+export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost }) =>
+  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, dropMode: false });
+
+/** What an edit's fields hold before they are touched. Only those that then differ are sent. @param {View} view @param {Plain} values @returns {Plain | null} */
+export function untouched(view, { type, seen, project, mode: id }) {
+  if (!seen || !type.endsWith("_changed")) return null;
+  if (type === "job_changed") {
+    const mode = seen.modes.find((/** @type {Mode} */ own) => own.id === id) ?? seen.modes[0];
+    return { ...seen, ...modeFields(view, mode), mode: mode.id, dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
+  }
+  const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
+  return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, releaseMode: seen.release };
+}
+
+// The server merges these item by item. Seen anew, a colleague's items would look as if they had been deleted.
+const MERGED = ["after", "skills", "days_off", "holidays", "workdays"];
+
+/**
+ * After a clash has been shown: what was typed stays and now counts as a change of the latest, and all else follows that.
+ * @param {View} view @param {Plain} values @param {Plain | null} latest @param {Plain} event As it was refused.
+ */
+export function seeAnew(view, values, latest, event) {
+  const before = untouched(view, values), old = values.seen;
+  values.seen = latest && { ...latest, ...picked(old, MERGED.filter((name) => name in old)) };
+  if (latest && event.exceptions !== undefined) {
+    const typed = event.exceptions ?? {}, edited = Object.keys({ ...old.exceptions, ...typed }).filter((day) => asText(typed[day]) !== asText(old.exceptions?.[day]));
+    values.seen.exceptions = Object.fromEntries(Object.entries({ ...old.exceptions, ...picked(latest.exceptions ?? {}, edited) }).filter(([, spans]) => spans));
+  }
+  for (const [name, value] of Object.entries(untouched(view, values) ?? {})) {
+    if (name !== "mode" && asText(values[name]) === asText(before?.[name])) values[name] = value;
+  }
+}
