@@ -23,10 +23,10 @@ function showQuote(parent, data, adopt) {
       h(option.finish > (data.due ?? Infinity) ? "b.overdue" : "b", null, view.endDate(option.finish)), option.changed_jobs, number(option.moving_cost + option.mode_cost + option.late_cost),
       option.delays.length ? [option.delays.slice(0, 4).map(delay), option.delays.length > 4 && t("andMore", option.delays.length - 4)] : h("span.soft", null, t("nobody")),
     ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) }))));
-    put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t("takeOrder", view.endDate(options[selected].finish))));
+    put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t(view.isManual ? "takeAndRelease" : "takeOrder", view.endDate(options[selected].finish))));
     new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
   };
-  put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices), plan);
+  put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices, adopt && h("p.soft", null, t("promiseHint"))), plan);
   return show(data.chosen);
 }
 
@@ -34,9 +34,9 @@ function showQuote(parent, data, adopt) {
 export function showPreview(parent, data, dialog, problem) {
   const { factory, preview } = data, body = h("div");
   /** @param {number} plan */
-  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan }).then(() => {
+  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan, promise: !!data.options }).then(() => {
     dialog.close();
-    notify(t("adopted"));
+    notify(t(data.release === "manual" ? "released" : "adopted"));
     dispatchEvent(new Event("hashchange")); // Draws the page anew, even over a proposal.
   }, (error) => {
     put(problem, messageOf(error));

@@ -1,5 +1,5 @@
 // Uploads: a new factory, a factory's events, its edited export, or the file that its plan is to be saved in.
-import { api, call, factoryLink, factoryPath, messageOf, query, save } from "../base/api.js";
+import { api, call, factoryLink, factoryPath, messageOf, query, save, warningsOf } from "../base/api.js";
 import { alarm, h, labelled, notify, openDialog, put, select, table } from "../base/dom.js";
 import { said, t } from "../base/language.js";
 import { eventList } from "../schedule/sentences.js";
@@ -91,12 +91,14 @@ export function eventsForm(view) {
   });
 }
 
-/** @param {View} view */
-export function ownFileForm(view) {
-  fileForm({ title: "ownFile", hint: "ownFileHint", buttons: h("button.primary", { id: "save" }, t("ownFile")) }, async (file) => {
+/** @param {View} view @param {number | null} plan The one on screen, if that is not the shop's. */
+export function ownFileForm(view, plan) {
+  const other = plan ?? (view.isProposal ? view.best : null), inForce = ["", t("planInForce", view.data.released ?? view.version)];
+  const fields = other !== null && h("label.whole", null, t("plan"), select({ id: "saved-plan", name: "plan" }, [[String(other), t("planNotInForce", other, view.version)], inForce], String(plan ?? "")));
+  fileForm({ title: "ownFile", hint: "ownFileHint", fields, buttons: h("button.primary", { id: "save" }, t("ownFile")) }, async (file) => {
     const response = await call(`${factoryPath(view.factory)}/export?version=${view.version}&${uploadQuery(file)}`, filesOf(file)[0]);
     await save(response);
-    return notes([t("saved"), ...JSON.parse(response.headers.get("Rebaseline-Warnings") ?? "[]")]);
+    return notes([t("saved"), ...warningsOf(response)]);
   });
 }
 

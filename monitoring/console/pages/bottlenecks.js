@@ -1,7 +1,8 @@
 // What holds the plan up, and what one more unit of it would save.
-import { api, factoryPath, messageOf } from "../base/api.js";
+import { messageOf } from "../base/api.js";
 import { alarm, card, h, put, scroller, table } from "../base/dom.js";
 import { number, t } from "../base/language.js";
+import { ask, lastAnswer } from "./answers.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { View } from "../schedule/view.js" */
@@ -21,14 +22,14 @@ function findings(view, { version, replanning, noise, bottlenecks, tried, untrie
 
 /** @param {View} view @param {Plain} memory Keeps the last answer between redraws. */
 export function bottlenecksPanel(view, memory) {
-  const results = h("div", null, memory.bottlenecks && findings(view, memory.bottlenecks));
+  const results = h("div", null, lastAnswer(view, memory.bottlenecks, findings));
   const button = h("button.primary", { id: "find-bottlenecks" }, t("findBottlenecks"));
   button.addEventListener("click", async () => {
     put(results, h("p.soft", null, t("working")));
     button.disabled = true;
     try {
-      memory.bottlenecks = await api(`${factoryPath(view.factory)}/bottlenecks`, {});
-      put(results, findings(view, memory.bottlenecks));
+      memory.bottlenecks = await ask(view, "bottlenecks", {});
+      put(results, lastAnswer(view, memory.bottlenecks, findings));
     } catch (error) { put(results, alarm(messageOf(error))); }
     button.disabled = false;
   });

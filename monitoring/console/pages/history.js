@@ -3,6 +3,7 @@ import { api, attempt, caller, factoryLink, factoryPath } from "../base/api.js";
 import { badge, card, h, notify, put, scroller, select, table } from "../base/dom.js";
 import { moment, number, said, t } from "../base/language.js";
 import { describe } from "../schedule/sentences.js";
+import { spanText } from "../schedule/view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Row, View } from "../schedule/view.js" */
@@ -21,9 +22,9 @@ export const versionBadge = (version) => (version.kind === "load" && version.sta
 /** @param {View} view @param {Plain} version @param {string[]} undone */
 function happenings(view, version, undone) {
   const retract = attempt(async (/** @type {Plain} */ event) => {
-    if (!confirm(t("confirmRetract", describe(view, event).textContent))) return;
+    if (!confirm(t(view.isManual ? "confirmRetractProposed" : "confirmRetract", describe(view, event).textContent))) return;
     await api(`${factoryPath(view.factory)}/retract`, { event: event.id });
-    notify(t("retracted"));
+    notify(t(view.isManual ? "retractedProposed" : "retracted"));
   });
   /** @type {HTMLElement[]} */
   const items = version.happened.map((/** @type {Plain} */ event) => h("li", null, version.retracted ? [t("undid"), describe(view, event)] : undone.includes(event.id) ? h("s", null, describe(view, event)) : [
@@ -32,20 +33,22 @@ function happenings(view, version, undone) {
   return items.length > 0 && [h("ul.happened", null, items.slice(0, 3)), items.length > 3 && h("details", null, h("summary.soft", null, t("andMore", version.events.length - 3)), h("ul.happened", null, items.slice(3)))];
 }
 
-/** @param {View} view @param {Plain} memory @param {number[]} numbers */
-async function comparison(view, memory, numbers) {
-  const difference = scroller(t("compare")), choices = numbers.map((own) => [String(own), t("versionN", own)]);
+/** @param {View} view @param {Plain} memory @param {number[]} numbers @param {number[]} proposals */
+async function comparison(view, memory, numbers, proposals) {
+  const difference = scroller(t("compare")), choices = numbers.map((own) => [String(own), t("versionN", own) + (proposals.includes(own) ? ` (${t("kind.proposal")})` : "")]);
   /** @param {string} name @param {number} usual */
   const picker = (name, usual) => select({ id: name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; compare(); } }, choices, memory[name] ?? String(usual));
   const older = picker("was", numbers[1] ?? numbers[0]), newer = picker("becomes", numbers[0]);
-  /** @param {Plain[]} rows @param {string} absent */
-  const spans = (rows, absent) => {
+  /** The view's calendar need not be that version's. @param {Plain[]} rows @param {string[][]} dates @param {string} absent */
+  const spans = (rows, dates, absent) => {
     const own = rows.map((row) => /** @type {Row} */ ([row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => [skill, id]))]));
-    return [view.spans(own, true) || t(absent), h("div.soft", null, view.people(own))];
+    return [rows.map((row, place) => `${spanText(dates[place])} (${row.mode})`).join(", ") || t(absent), h("div.soft", null, view.people(own))];
   };
   const compare = attempt(async () => {
-    const changes = (await api(`${factoryPath(view.factory)}/difference?old=${older.value}&new=${newer.value}`)).map((/** @type {Plain} */ change) => [
-      `${view.projectName(change.project)} · ${change.name ?? change.job}`, spans(change.before, "added"), spans(change.after, "removed"), `${change.shift > 0 ? "+" : ""}${view.amount(change.shift)}`]);
+    const asked = () => `old=${older.value}&new=${newer.value}`, pair = asked();
+    const changes = (await api(`${factoryPath(view.factory)}/difference?${pair}`)).map((/** @type {Plain} */ change) => [`${view.projectName(change.project)} · ${change.name ?? change.job}`,
+      spans(change.before, change.before_dates, "added"), spans(change.after, change.after_dates, "removed"), `${change.shift > 0 ? "+" : ""}${view.amount(change.shift)}`]);
+    if (pair !== asked()) return;
     put(difference, changes.length ? table([[t("job"), "lead"], [t("was")], [t("becomes")], [t("shift"), "number"]], changes, { kind: "stacked" }) : h("span.soft", null, t("noChanges")));
   });
   await compare();
@@ -58,15 +61,15 @@ export async function historyPanel(view, memory) {
   /** @type {unknown[][]} */
   const rows = [];
   const load = async () => {
-    const { versions, numbers, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
+    const { versions, numbers, proposals, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
     for (const own of versions) {
       rows.push([h("a", { href: factoryLink(view.factory, "plan", own.version) }, t("versionN", own.version)), moment(own.time), versionSummary(own), versionBadge(own), happenings(view, own, undone)]);
     }
     put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
-    return numbers;
+    return { numbers, proposals };
   };
-  const numbers = await load();
-  return [card(t("history"), null, list), numbers.length > 1 && await comparison(view, memory, numbers)];
+  const { numbers, proposals } = await load();
+  return [card(t("history"), null, list), numbers.length > 1 && await comparison(view, memory, numbers, proposals)];
 }
 
 /** @param {View} view */

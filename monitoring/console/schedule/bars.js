@@ -1,7 +1,7 @@
 // What the Gantt chart draws on its lines: bars, days off and link arrows. Places are in days, so zooming changes one CSS variable.
 import { h, svg } from "../base/dom.js";
 import { t } from "../base/language.js";
-import { lastOf, usesOf } from "./view.js";
+import { closesItsDay, lastOf, usesOf } from "./view.js";
 
 /** @import { Axis } from "./axis.js" */
 /** @import { Line } from "./outline.js" */
@@ -44,11 +44,11 @@ export function barsOf(view, axis, line, isMovable) {
     const classes = `span.bar.is-${kind}${start === finish ? ".gate" : ""}${job.status === "assumed" && start < view.now ? ".assumed" : ""}${isMovable && job.state === "open" ? ".movable" : ""}`;
     const away = Object.keys(usesOf(job, row)).flatMap((id) => view.resourceById.get(id)?.off.filter((period) => start <= period && period < finish) ?? []);
     return [
-      index > 0 && placed("span.gap", axis.finish(rows[index - 1][2]), axis.start(start)), placed(classes, ...extent(axis, start, finish, job.follows)),
+      index > 0 && placed("span.gap", axis.finish(rows[index - 1][2]), axis.start(start)), placed(classes, ...extent(axis, start, finish, closesItsDay(job, start))),
       timeOff(axis, [...new Set(away)].sort((a, b) => a - b)), isLast && isMovable && canStretch(entry) && placed("handle", axis.finish(finish)),
     ];
   });
-  return [change && job.old.map(([, start, finish]) => placed("span.old", ...extent(axis, start, finish, job.follows))), bars, dues];
+  return [change && job.old.map(([, start, finish]) => placed("span.old", ...extent(axis, start, finish, closesItsDay(job, start)))), bars, dues];
 }
 
 /** An elapsed duration does not count in periods. @param {Entry} entry */
@@ -60,7 +60,7 @@ export function arrowsOf(axis, lines, selected, pixels) {
   /** @param {number} place @param {boolean} atFinish */
   const point = (place, atFinish) => {
     const { start, finish, entry } = lines[place];
-    return [pixels * extent(axis, start, finish, entry?.job.follows)[+atFinish], (place + 0.5) * LINE_HEIGHT - 2];
+    return [pixels * extent(axis, start, finish, closesItsDay(entry?.job, start))[+atFinish], (place + 0.5) * LINE_HEIGHT - 2];
   };
   /** @param {number} from @param {number} to @param {string} type */
   const arrow = (from, to, type) => {

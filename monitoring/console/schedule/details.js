@@ -1,14 +1,26 @@
 // The selected job: its dates, people, links and reason, and the forms that change it.
-import { badge, h } from "../base/dom.js";
+import { badge, h, put } from "../base/dom.js";
 import { t } from "../base/language.js";
 import { why } from "./sentences.js";
 import { lastOf } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
+/** @import { Actions } from "./plan.js" */
 /** @import { Entry, Job, View } from "./view.js" */
 
-/** @param {View} view @param {Entry} entry @param {((values: Plain) => void) | undefined} openForm */
-export function jobDetails(view, entry, openForm) {
+/** Filled in once the selection has come to rest. @param {Job} job @param {NonNullable<Actions["reasonOf"]>} reasonOf */
+function earlierReason(job, reasonOf) {
+  const fact = h("div", { id: "earlier-reason", hidden: true });
+  setTimeout(async () => {
+    const found = fact.isConnected && await reasonOf(job).catch(() => null);
+    if (found) put(fact, h("dt", null, t("whyIn", found[0])), h("dd", null, found[1]));
+    fact.hidden = !found;
+  }, 200);
+  return fact;
+}
+
+/** @param {View} view @param {Entry} entry @param {Actions} actions */
+export function jobDetails(view, entry, { openForm, reasonOf }) {
   const { job, rows, change, kind, place } = entry;
   /** @param {Job} other @param {string} type */
   const linked = (other, type) => (other.project === job.project ? other.name : view.fullName(other.project, other.id)) + (type === "FS" ? "" : ` (${type})`);
@@ -25,6 +37,6 @@ export function jobDetails(view, entry, openForm) {
   return [
     h("div.bar-row", null, h("h3", null, view.fullName(job.project, job.id)), badge(kind), job.status && badge(job.status), job.pinned && badge("pinned"), h("span.push"),
       openForm && types.map((type) => type && h("button", { id: `job-${type}`, onclick: () => openForm({ type, project: job.project, job: job.id, ...known[type] }) }, t(type === "job_changed" ? "edit" : type)))),
-    h("dl", null, Object.entries(facts).map(([word, text]) => text && h("div", null, h("dt", null, t(word)), h("dd", null, text)))),
+    h("dl", null, Object.entries(facts).map(([word, text]) => text && h("div", null, h("dt", null, t(word)), h("dd", null, text))), !change && reasonOf && earlierReason(job, reasonOf)),
   ];
 }

@@ -6,12 +6,13 @@ import { Schedule } from "./schedule.js";
 import { eventList } from "./sentences.js";
 
 /** @import { Plain } from "../base/data.js" */
-/** @import { Plan, View } from "./view.js" */
+/** @import { Job, Plan, View } from "./view.js" */
 /**
  * @typedef {object} Actions What only a live console can do.
  * @property {string} [prefix] Of ids, where two panels are on one page.
  * @property {(plan: number) => Promise<any>} [changesOf]
- * @property {(plan: number) => void} [adopt] Releases, if the view is a proposal.
+ * @property {(job: Job) => Promise<[number, string] | null>} [reasonOf] The earlier version that last changed it, and why.
+ * @property {(plan: number) => void} [adopt] Releases, if plans wait for approval.
  * @property {(values: Plain, previews?: boolean) => void} [openForm]
  * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull]
  */
@@ -100,9 +101,9 @@ export class PlanPanel {
     const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.finish - own.due), view.endDate(own.finish)));
     const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
     put(this.verdict, costs, h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || t("allOnTime"), late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
-    const disabled = view.isPulled ? !plan.gained : !!isStored && selected === view.chosen, releases = view.isProposal || (!view.version && view.data.release === "manual");
+    const disabled = view.isPulled ? !plan.gained : !!isStored && selected === view.chosen;
     put(this.adoption, adopt && !(disabled && view.plans.length === 1)
-      && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(releases ? "releasePlan" : "adopt", selected)));
+      && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(view.isManual ? "releasePlan" : "adopt", selected)));
   }
 
   /** @returns {[string, (plan: Plan) => number][]} */

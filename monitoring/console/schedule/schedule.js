@@ -31,7 +31,7 @@ export class Schedule {
       cover: details,
       onDrag: openForm && ((values) => openForm(values, true)),
       onSelect: (entry, isOpened) => {
-        put(details, entry && jobDetails(view, entry, openForm));
+        put(details, entry && jobDetails(view, entry, actions));
         if (isOpened) details.querySelector("button")?.focus();
       },
     });
