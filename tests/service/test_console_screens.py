@@ -160,8 +160,8 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
     tell(client, "marked", on("pack", "supply_delay", ready=17))
     page.goto(f"{web}/#/marked/plan")
     page.locator("#gantt .job .name", has_text="paint").click()
-    (reason,) = (own.text for own in client.explain("marked", 2) if own.job == "paint")
-    expect(page.locator("#earlier-reason")).to_have_text(f"Why, in version 2{reason}")
+    (reason,) = (own.text for own in client.explain("marked", 6) if own.job == "paint")
+    expect(page.locator("#earlier-reason")).to_have_text(f"Why, in version 6{reason}")
 
     client.delete("marked")  # The version that was looked at is gone.
     client.load(shop_floor(calendar=AHEAD), "marked")
