@@ -62,7 +62,7 @@ def _grid(columns: str, records: Iterable[dict[str, Any]]) -> Grid:
     rows = [[record.get(name) for name in names] for record in records]
     for row in rows:
         first = next(place for place, cell in enumerate(row) if cell is not None)
-        row[first] = quoted(row[first]) if is_total(row[first]) else row[first]  # Or it would be passed over.
+        row[first] = quoted(str(row[first])) if is_total(row[first]) else row[first]  # Or it would be passed over.
     return [[COLUMN_TITLES[name] for name in names], *rows]
 
 
