@@ -1,6 +1,5 @@
 """Reads an edited export as events: what differs from the version that was exported, merged with what came since."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
@@ -13,12 +12,12 @@ from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
+from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parsing import parse_event
-from rebaseline.core.model.parts import Job, Key, Mode, Progress, Project, Resource, Row, job_name
+from rebaseline.core.model.parts import Job, Key, Progress, Project, Resource, Row, job_name
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.periods import with_dates
-from rebaseline.core.record.availability import Steps, capacity_steps, overwrite, unusual
+from rebaseline.core.record.availability import capacity_steps
 
 Plain = dict[str, Any]
 K = TypeVar("K")
@@ -36,7 +35,7 @@ class Edits(NamedTuple):
 
 def edits(base: Factory, edited: Factory, current: Factory) -> Edits:
     """`edited` began as `base`. The events apply to `current`, and leave alone what the file has not changed."""
-    opening = _Merge(base, edited, current)
+    opening = _Comparison(base, edited, current)
     calendar = opening.calendar()
     if calendar is None or opening.conflicts:
         return opening.everything()
@@ -48,19 +47,20 @@ def edits(base: Factory, edited: Factory, current: Factory) -> Edits:
         else [edited, edited.model_copy(update={"calendar": base.calendar})]
     )
     found = (
-        _Merge(base_again, own if own.calendar == calendar else by_calendar(own, calendar), current).everything()
+        _Comparison(base_again, own if own.calendar == calendar else by_calendar(own, calendar), current).everything()
         for own in readings
     )
     rest = min(found, key=lambda own: len(own.events) + len(own.conflicts))
     return Edits(opening.events + rest.events, rest.conflicts)
 
 
-class _Merge:
+class _Comparison:
     def __init__(self, base: Factory, edited: Factory, current: Factory) -> None:
         self._factories = base, edited, current
         self._rows = base.rows_by_job(), edited.rows_by_job()
         self.events: list[Plain] = []
-        self.conflicts: list[tuple[str, str]] = []
+        self._merge = Merge(current.calendar, "the file makes")
+        self.conflicts = self._merge.conflicts
 
     def calendar(self) -> Calendar | None:
         """The one that will be in force."""
@@ -108,20 +108,13 @@ class _Merge:
         plain = {name: own.to_dict() if isinstance(own, Model) else own for name, own in fields.items()}
         self.events.append({"type": kind, **to_jsonable_python(plain)})
 
-    def _differs(self, place: str, base: Any, edited: Any, current: Any) -> bool:
-        """Whether the file's value is to be taken."""
-        if edited in (base, current):
-            return False
-        if current != base:
-            shown = [_shown(own, place, self._factories[2].calendar) for own in (base, edited, current)]
-            self.conflicts.append((place, "was {}; the file makes it {}, but it has since become {}".format(*shown)))
-        return True
-
     def _fields(self, place: str, names: str, base: Any, edited: Any, current: Any) -> Plain:
         return {
             name: getattr(edited, name)
             for name in names.split()
-            if self._differs(f"{place}, {name}", *(_as_written(getattr(own, name)) for own in (base, edited, current)))
+            if self._merge.differs(
+                f"{place}, {name}", *(_as_written(getattr(own, name)) for own in (base, edited, current))
+            )
         }
 
     def _is_new(self, place: str, key: K, base: Mapping[K, T], edited: Mapping[K, T], current: Mapping[K, T]) -> bool:
@@ -148,16 +141,13 @@ class _Merge:
             own.budget + (own.spent or 0) if own.kind == "budget" else own.capacity for own in (base, edited, current)
         ]
         totals[1] = totals[1] if edited.capacity == base.capacity else edited.capacity
-        if self._differs(f"{place}, capacity", *totals):
+        if self._merge.differs(f"{place}, capacity", *totals):
             changes["capacity"] = totals[1]
         spans = [[(span.from_, span.until) for span in own.absences or ()] for own in (base, edited, current)]
         if any(span not in spans[1] for span in spans[0]):
-            away = [{period for first, end in own for period in range(first, end)} for own in spans]
-            if (merged := (away[2] - (away[0] - away[1])) | (away[1] - away[0])) != away[2]:
-                steps: Steps = [(0, 0)]
-                for period in sorted(merged):
-                    overwrite(steps, period, period + 1, 1)
-                changes["absences"] = [{"from": first, "until": end} for first, end, _ in unusual(steps, 0)]
+            away = [own.to_dict().get("absences", []) for own in (base, edited, current)]
+            if (merged := self._merge.field(place, "absences", *away)) != away[2]:
+                changes["absences"] = merged
         else:
             for first, end in (span for span in spans[1] if span not in spans[0] and span not in spans[2]):
                 self._emit("absence", resource=base.id, **{"from": first, "until": end})
@@ -172,8 +162,8 @@ class _Merge:
         for first, end in pairwise([*sorted(set().union(*steps)), FOREVER]):
             units = [own.get(first, last) for own, last in zip(steps, units, strict=True)]
             base, edited, current = (resources[1].capacity if own == _USUAL else own for own in units)
-            if self._differs(
-                f"resource {resources[0].id}, capacity from {_shown(first, 'start', self._factories[2].calendar)}",
+            if self._merge.differs(
+                f"resource {resources[0].id}, capacity from {self._merge.shown(first, 'start')}",
                 base,
                 edited,
                 current,
@@ -209,18 +199,11 @@ class _Merge:
         place, target = f"job {job_name(key)}", {"project": key[0], "job": key[1]}
         if base != edited:
             changes = self._fields(place, _JOB, base, edited, current)
-            was, wanted, there = (
-                dict(zip(own.links(key[0]), own.after, strict=True)) for own in (base, edited, current)
-            )
-            links = {
-                link: own
-                for link, own in (there | wanted).items()
-                if link not in was or (link in wanted and link in there)
-            }
-            if links.keys() != there.keys():
-                changes["after"] = [own if isinstance(own, str) else own.to_dict() for own in links.values()]
-            if (modes := self._modes(place, base, edited, current)) != current.modes:
-                changes["modes"] = [mode.to_dict() for mode in modes]
+            is_relinked = set(base.links(key[0])) != set(edited.links(key[0])) != set(current.links(key[0]))
+            for name in ("after", "modes") if is_relinked else ("modes",):
+                seen, wanted, there = (own.to_dict()[name] for own in (base, edited, current))
+                if (merged := self._merge.field(place, name, seen, wanted, there, key[0])) != there:
+                    changes[name] = merged
             if changes:
                 self._emit("job_changed", **target, **changes)
             self._progress(place, target, *(own.progress or Progress() for own in (base, edited, current)))
@@ -239,7 +222,7 @@ class _Merge:
                 )
             people = edited.pin_assigned if new[0].crew == old[0].crew else new[0].assigned
             pins[1] = new[0].start, new[0].mode, people
-        if self._differs(f"{place}, pin", *pins):
+        if self._merge.differs(f"{place}, pin", *pins):
             fields = dict(zip(("start", "mode", "assigned"), pins[1] or (), strict=False))
             if not fields.get("assigned"):
                 fields.pop("assigned", None)
@@ -255,31 +238,6 @@ class _Merge:
             and (old.mode, old.finish) == (new.mode, old.start)
             and old.start - base.closes_its_day(old) == new.start - edited.closes_its_day(new)
         )
-
-    def _modes(self, place: str, *jobs: Job) -> list[Mode]:
-        modes = [{mode.id: mode for mode in job.modes} for job in jobs]
-        merged = dict(modes[2])
-        for name in self._gone(lambda own: f"{place}, mode {own}", *modes):
-            del merged[name]
-        for name, new in modes[1].items():
-            if self._is_new(f"{place}, mode {name}", name, *modes):
-                merged[name] = new
-            elif name in modes[0] and name in modes[2]:
-                base, edited, current = (own[name] for own in modes)
-                changes, uses = (
-                    self._fields(f"{place}, mode {name}", "duration elapsed needs switch_cost", base, edited, current),
-                    dict(current.uses),
-                )
-                for resource in base.uses | edited.uses:
-                    if self._differs(
-                        f"{place}, mode {name}, {resource}",
-                        *(own.uses.get(resource) for own in (base, edited, current)),
-                    ):
-                        uses[resource] = edited.uses.get(resource, -1)
-                merged[name] = current.model_copy(
-                    update=changes | {"uses": {own: units for own, units in uses.items() if units >= 0}}
-                )
-        return list(merged.values())
 
     def _progress(self, place: str, target: Plain, base: Progress, edited: Progress, current: Progress) -> None:
         changes = self._fields(place, "started finished remaining mode", base, edited, current)
@@ -297,6 +255,8 @@ class _Merge:
                     "a report cannot be cleared alone; give another value, or retract it",
                 )
             )
+        for crew in (own for own in edited.crews or () if own not in (*(base.crews or ()), *(current.crews or ()))):
+            self._emit("progress", **target, assigned=crew.assigned, **{"from": crew.from_})
 
 
 def _placed(rows: list[Row]) -> list[tuple[str, int, Crew]]:
@@ -310,10 +270,3 @@ def _as_written(value: Any) -> Any:
 
 def _content(item: Model) -> Plain:
     return item.model_dump(exclude=_KEPT)
-
-
-def _shown(value: Any, place: str, calendar: Calendar | None) -> str:
-    name = place.rpartition(", ")[2]
-    if calendar and isinstance(value, int) and not isinstance(value, bool):
-        return str(with_dates({name: value}, calendar)[name])
-    return "empty" if value is None else json.dumps(to_jsonable_python(value), ensure_ascii=False)[:80]

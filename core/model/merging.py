@@ -1,10 +1,12 @@
-"""Merges an edit with what others have changed since its editor looked. All values are plain JSON data."""
+"""Merges an edit with what others have changed since its editor looked."""
 
 import json
 from collections import Counter
 from collections.abc import Hashable
 from itertools import groupby
 from typing import Any
+
+from pydantic_core import to_jsonable_python
 
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
@@ -33,7 +35,7 @@ class Merge:
         self.conflicts.append((place, f"was {was}; {self._editor_makes} it {wanted}, but it has since become {there}"))
 
     def field(self, place: str, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
-        """The field's merged value. Links that name no project are within `project`."""
+        """The field's merged value, from plain data. Links that name no project are within `project`."""
         sides = seen, edited, current
         if edited in (seen, current) or current == seen:
             return edited if current == seen else current
@@ -70,12 +72,13 @@ class Merge:
         return {key: value for key, value in merged.items() if value is not None}
 
     def shown(self, value: Any, name: str) -> str:
+        value = to_jsonable_python(value)
         if self._calendar:
             value = with_dates({name: value}, self._calendar)[name]
         if value is None:
             return "empty"
         is_date = isinstance(value, str) and self._calendar and value[:4].isdigit() and value[4:5] == "-"
-        return value if is_date else json.dumps(value, ensure_ascii=False, default=str)[:80]
+        return value if is_date else json.dumps(value, ensure_ascii=False)[:80]
 
 
 def _links(after: list[Any], project: str) -> dict[Hashable, Any]:

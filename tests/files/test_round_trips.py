@@ -192,3 +192,12 @@ def test_a_project_file_leaves_out_the_jobs_that_have_no_dates(tmp_path):
     rebaseline.write_factory(parse_factory(data), tmp_path / "plan.xml", warn=(notes := []).append)
     assert notes == [f"{tmp_path / 'plan.xml'}: jobs that have no dates now are not written: p/new, q/x"]
     assert [(row.job, row.start) for row in rebaseline.read_factory(tmp_path / "plan.xml").baseline] == [("a", 3)]
+
+
+def test_people_who_are_added_to_the_progress_in_a_file_are_reported():
+    own = step(welders(), on("frame", "progress", at=2, started=0))[0]
+    data = own.to_dict()
+    data["projects"][0]["jobs"][0]["progress"]["crews"] = [{"from": 1, "at": 2, "assigned": {"weld": ["bob"]}}]
+    assert edits(own, parse_factory(data), own).events == [
+        {"type": "progress", "project": "p", "job": "frame", "assigned": {"weld": ["bob"]}, "from": 1}
+    ]
