@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
@@ -150,6 +151,8 @@ def factory_from(source: Source, edited: bool = False, within: Factory | None = 
 
         data = ProjectImport(project_xml(source)).read()
         if edited and within and data.get("id") == within.id:
+            if data == _as_project_file(within):
+                return within
             raise InputError(
                 "a Project file holds only part of a factory, so it cannot update it; edit an .xlsx export"
             )
@@ -160,6 +163,14 @@ def factory_from(source: Source, edited: bool = False, within: Factory | None = 
     else:
         data = json_files.factory_data(text)
     return (parse_edited if edited else parse_factory)({"id": source.stem} | data)
+
+
+def _as_project_file(factory: Factory) -> Plain:
+    """What an untouched export of it reads as."""
+    from rebaseline.producers.files.msproject.reading import ProjectImport
+    from rebaseline.producers.files.msproject.writing import ProjectExport
+
+    return ProjectImport(Source("export.xml", ProjectExport(with_finishes(factory)[0], []).write())).read()
 
 
 def _has_version(book: Book) -> bool:

@@ -70,11 +70,6 @@ def test_the_users_own_file_gets_the_plan_that_is_named(service, api):
     assert "has the released plan" in released.headers["Rebaseline-Warnings"]
 
 
-def test_a_project_export_is_refused_as_an_update_with_the_way_to_do_it(api, name):
-    answer = api.post(f"/{name}/update?filename=plan.xml", content=api.get(f"/{name}/export?format=xml").content)
-    assert answer.status_code == 422 and "edit an .xlsx export" in answer.text
-
-
 def test_a_task_list_is_read_against_the_stored_factory(service, api, tmp_path):
     data = welders()
     data["resources"].append({"id": "c1", "name": "Big crane", "capacity": 2})
@@ -128,3 +123,11 @@ def test_no_text_can_break_the_feed(service, api):
     plain = "a\nEND:VCALENDAR\u2028;,\\ "
     assert [own["summary"] for own in feed.walk("vevent")] == [f"{plain} ({plain})"] * 2
     assert feed["x-wr-calname"].startswith("a END:VCALENDAR ")
+
+
+def test_a_project_file_comes_back_as_no_change_but_its_edits_are_refused(service, api):
+    name = loaded(service, workshop() | {"release": "manual", "calendar": {"start": "2100-03-01"}})
+    assert service.client.wait(service.client.publish(name, [cut("crew", 1, at=2, until=6)])).proposal
+    export, path = api.get(f"/{name}/export?format=xml").content, f"/{name}/update?filename=plan.xml"
+    assert api.post(path, content=export).json()["events"] == []
+    assert "edit an .xlsx export" in api.post(path, content=export.replace(b">check<", b">test<")).text
