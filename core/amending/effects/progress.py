@@ -52,8 +52,9 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
     key, was_contradictory = (event.project, event.job), facts.is_contradictory
     says_begun = (event.started, event.finished, event.remaining, event.percent) != (None,) * 4
     if not says_begun and facts.is_empty and not draft.may_have_begun(key, at + 1):
-        what, place = ("mode", "mode") if event.mode else ("people", "assigned")
-        raise InputError(f"the job has not started; give started too, or pin its {what}", place)
+        if event.mode:
+            raise InputError("the job has not started; give started too, or pin its mode", "mode")
+        raise InputError("the job has not started; give started too, or pin its people", "assigned")
     stand = []
     if event.started is not None:
         stand.append(facts.add_start(Report(at=at, started=event.started)))
