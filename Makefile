@@ -24,13 +24,13 @@ test: .venv/made-test
 # anew for that, so this run also has the bounds checks that numba otherwise leaves out.
 lowest: build/lowest/made
 	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest \
-		--ignore tests/service/test_console.py --ignore tests/service/test_planners_day.py
+		--ignore-glob 'tests/service/test_console*.py' --ignore tests/service/test_planners_day.py
 
 build/lowest/made: pyproject.toml
 	$(PYTHON) -m venv --clear build/lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
-		-e . httpx jpype1 mpxj openpyxl pytest pytest-xdist pyyaml standardwebhooks
+		-e . httpx hypothesis jpype1 mpxj openpyxl pytest pytest-xdist pyyaml standardwebhooks
 	touch $@
 
 lint: .venv/made-test node_modules/made
