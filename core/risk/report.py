@@ -3,9 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
@@ -14,7 +14,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
 
-DEFAULT_SPREAD = 0.2
+USUAL_SPREAD = 0.2
 _MOST_CULPRITS = 10
 
 
@@ -26,12 +26,16 @@ class Hazards(Model):
     supply_chance: float = Field(0.03, ge=0, le=1, description="The chance that a job's parts are late.")
     supply_delay: int = Field(5, ge=1, le=1000, description="By how many periods at most. Each length is as likely.")
     spread: float | None = Field(
-        None,
+        0,
         ge=0,
         le=2,
         description="For jobs with no `duration_sd`: their deviation, as a share of their duration. "
-        f"Default: {DEFAULT_SPREAD} if no open job has a `duration_sd`, else 0.",
+        f"Null stands for {USUAL_SPREAD} if no open job has a `duration_sd`, else 0.",
     )
+
+    @model_serializer(mode="wrap")
+    def _keep_null(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        return {**serialize(self), "spread": self.spread}
 
 
 class Run(NamedTuple):
@@ -106,7 +110,7 @@ def spread_of(factory: Factory, hazards: Hazards) -> float:
     sds = [job.duration_sd for project, job in factory.jobs() if (project.id, job.id) in ahead]
     if all(sds):
         return 0
-    return hazards.spread if hazards.spread is not None else 0 if any(sds) else DEFAULT_SPREAD
+    return hazards.spread if hazards.spread is not None else 0 if any(sds) else USUAL_SPREAD
 
 
 def runs_per_task(factory: Factory) -> int:

@@ -112,7 +112,7 @@ def _simulated(client: Client, name: str, known: dict[str, Risk]) -> Risk:
         runs = min(_RUNS[-1], max(_RUNS[0], _SIMULATED_JOBS // max(1, jobs)))
         if len(known) >= _CHANCES_KEPT:
             known.clear()
-        known[mark] = client.risk(name, Hazards(runs=runs), QUESTION_SECONDS)
+        known[mark] = client.risk(name, Hazards(runs=runs, spread=None), QUESTION_SECONDS)
     return known[mark]
 
 

@@ -136,8 +136,9 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add(
         "--spread",
         type=_number(float, 0, 2),
+        default=0,
         metavar="SHARE",
-        help="the deviation of a job with no duration_sd, over its duration (default: 0.2 if no open job has one)",
+        help="the deviation of a job with no duration_sd, over its duration (default: 0)",
     )
     summary = "gain time where there is some, moving as few jobs as can be"
     add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")

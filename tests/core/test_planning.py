@@ -74,8 +74,7 @@ def test_a_robust_baseline_is_cheaper_to_carry_out():
 def test_risk_of_a_case_that_can_be_worked_out():
     """Parts are a day late half of the time, and there is no slack."""
     risk = rebaseline.risk(
-        factory([job("a", 4, delay_cost=10)], [0], due=4),
-        Hazards(runs=400, supply_chance=0.5, supply_delay=1, spread=0),
+        factory([job("a", 4, delay_cost=10)], [0], due=4), Hazards(runs=400, supply_chance=0.5, supply_delay=1)
     )
     (project,), (culprit,) = risk.projects, risk.culprits
     assert project.on_time == pytest.approx(0.5, abs=0.08)
@@ -85,7 +84,7 @@ def test_risk_of_a_case_that_can_be_worked_out():
 
 def test_with_no_hazard_the_plan_comes_true():
     risk = rebaseline.risk(
-        factory([job("a", 4), job("b", 2, after=["a"])], [0, 5], due=7), Hazards(runs=5, supply_chance=0, spread=0)
+        factory([job("a", 4), job("b", 2, after=["a"])], [0, 5], due=7), Hazards(runs=5, supply_chance=0)
     )
     assert (risk.mean_repair_cost, risk.projects[0].on_time, risk.projects[0].p90, risk.culprits) == (0, 1, 7, [])
 
@@ -106,7 +105,7 @@ def test_where_an_open_job_has_a_deviation_the_others_vary_only_if_asked():
     usual, wide = (rebaseline.risk(data, Hazards(runs=600, supply_chance=0, spread=own)) for own in (None, 0.3))
     assert (usual.spread, usual.jobs[0].on_time, wide.spread) == (None, 1, 0.3) and wide.jobs[0].on_time < 0.7
     done = factory([job("a", 20), job("b", 2, duration_sd=1)], [3, 0], top={"now": 3})
-    assert rebaseline.risk(done, Hazards(runs=1)).spread == 0.2
+    assert rebaseline.risk(done, Hazards(runs=1, spread=None)).spread == 0.2
 
 
 def test_a_projects_chance_counts_the_due_dates_of_its_unfinished_jobs():

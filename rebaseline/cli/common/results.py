@@ -227,6 +227,8 @@ def print_risk(risk: Risk, factory: Factory) -> None:
     say(f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; mean repair cost {risk.mean_repair_cost:g}")
     if risk.spread:
         say(f"Jobs with no duration_sd vary by {100 * risk.spread:g}% of their duration; --spread sets that.")
+    elif not any(job.duration_sd for _, job in factory.jobs()):
+        say("No job has a duration_sd, so no duration varies; try --spread 0.2.")
     _print_chances("project", [(own.project, own) for own in risk.projects], factory)
     if risk.jobs:
         say("Jobs with a due date of their own:")
