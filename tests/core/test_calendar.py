@@ -7,10 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rebaseline import Calendar
-from rebaseline.core.amending.amend import dated
+from rebaseline.core.amending.amend import amend, dated
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.time.public_days import public_days
 from rebaseline.core.model.time.working_days import working_days
+from rebaseline.core.record.labels import dates_by_job
 from tests.support.builders import cut, factory, job, on, repair, spans
 
 MONDAY = {"calendar": {"start": "2027-03-01"}}
@@ -122,3 +123,12 @@ def test_calendars_of_one_country_in_many_threads():
                 assert list(pool.map(dates, calendars)) == alone
     finally:
         sys.setswitchinterval(usual)
+
+
+def test_a_job_on_the_first_working_day_keeps_its_date_when_an_earlier_day_opens():
+    closed = {"calendar": {"start": "2027-03-01", "holidays": ["2027-03-01"]}}
+    data = factory([job("a", 2)], [0], top=closed)
+    data["baseline"][0]["finish"] = 2
+    before = parse_factory(data)
+    after = amend(before, parse_events([{"type": "calendar_changed", "at": 0, "holidays": []}]))
+    assert dates_by_job(after) == dates_by_job(before) == {("p", "a"): [("2027-03-02", "2027-03-03")]}

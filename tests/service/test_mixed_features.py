@@ -182,7 +182,9 @@ class Plant(RuleBasedStateMachine):
             self.apply({"type": "factory_changed", "at": before.now, "name": f"N{rng.random()}"})
         note(f"retract {mistake}")
         result = self.client.wait(self.client.retract(self.name, mistake), 30)
-        if not goes_on or not (last.plan.late or (result.plan and result.plan.late)):
+        if result.now > before.now:  # The mistake closed today, so the news between came on a later day.
+            assert goes_on and event["type"] == "calendar_changed"
+        elif not goes_on or not (last.plan.late or (result.plan and result.plan.late)):
             assert placed(result.plan.rows) == placed(before.baseline)
             self.tally["went back"] += 1
 

@@ -73,6 +73,7 @@ _STARTS = {
     "week_since",
 }  # fmt: skip
 _ENDS = {"until", "due", "finish", "finished"}
+_DATED = {"start", "started", "pin_start"}  # Here period 0 is a date. Elsewhere it means "from the beginning".
 # Their keys are not fields that hold periods.
 _BY_ID = {"uses", "needs", "assigned", "pin_assigned", "durations", "calendar", "hours", "exceptions"}
 
@@ -115,7 +116,7 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
 
     @cache
     def same(period: int, end: bool) -> int:
-        if not period:
+        if end and not period:
             return 0
         if old.is_timed and not old.shifts:
             return min(limits.HORIZON, new.period_of(old.moment_of(period, end), end=end))
@@ -124,7 +125,7 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
         return min(limits.HORIZON, first + (shift + end) * (new.date_of(first) == date))
 
     def convert(periods: dict[str, int]) -> dict[str, Any]:
-        found = {name: same(own, name in _ENDS) for name, own in periods.items()}
+        found = {name: same(own, name in _ENDS) if own or name in _DATED else 0 for name, own in periods.items()}
         for first, last in (("start", "finish"), ("start", "until"), ("from", "until"), ("started", "finished")):
             if first in periods and periods[first] == periods.get(last):  # An empty span stays empty.
                 found[first] = found[last]
