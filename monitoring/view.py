@@ -8,9 +8,10 @@ from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Row
+from rebaseline.core.model.parts import Row, same_rows
 from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Work
 from rebaseline.core.shop.present import present
 
 Plain = dict[str, Any]
@@ -19,6 +20,11 @@ _MARGIN = 10  # Days drawn past the last finish.
 
 def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
     return [(row.mode, row.start, row.finish or row.start, row.status, row.crew) for row in rows]
+
+
+def _is_shelved(work: Work) -> bool:
+    """Whether a hold takes rows of the baseline off the plan."""
+    return work.state == "held" and not same_rows(work.rows, work.rows_with(None))
 
 
 def view_of(
@@ -114,6 +120,7 @@ def view_of(
                 "ready": work.job.ready,
                 "group": work.job.group or [],
                 "follows": work.job.is_dated_by_end,
+                "milestones": [mode.id for mode in work.job.modes if not mode.duration],
                 "dated_by": work.job.dated_by,
                 "after": [(places[key], kind) for key, kind, _ in work.job.links(work.key[0])],
                 "elapsed": work.job.modes[0].elapsed,
@@ -122,6 +129,7 @@ def view_of(
                     mode.id: {name: plain_number(units) for name, units in mode.uses.items()} for mode in work.job.modes
                 },
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
+                "shelved": _spans(work.rows) if _is_shelved(work) else None,
             }
             for work in listed
         ],

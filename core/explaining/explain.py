@@ -109,7 +109,7 @@ class _Wording:
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
             "switched": change.switched,
-            "handed_over" if change.after[1:] else "reassigned": change.newcomers,
+            "handed_over" if len({row.start for row in change.after}) > 1 else "reassigned": change.newcomers,
         }
         people = self._phrases["listed"][0].join(self._resources[name] for name in change.newcomers)
         head = [

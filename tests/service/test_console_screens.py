@@ -6,7 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_usable, fill
-from tests.support.builders import days_ago, factory, job, on, queue, shop_floor
+from tests.support.builders import days_ago, factory, job, on, queue, shop_floor, welders
 
 AHEAD = {"start": "2100-03-01"}  # A Monday.
 LATE_PARTS = on("weld", "supply_delay", id="late", ready=3)
@@ -167,3 +167,27 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
     client.load(shop_floor(calendar=AHEAD), "marked")
     page.goto(f"{web}/#/marked/work/bob")
     expect(page.locator("#work-span")).to_contain_text("version 1")
+
+
+def test_a_proposed_hold_lists_the_jobs_that_it_takes_off_the_plan(page, service, web):
+    service.client.load(shop_floor(calendar=AHEAD, release="manual"), "shelved")
+    tell(service.client, "shelved", {"type": "project_held", "project": "p", "at": 2})
+    page.goto(f"{web}/#/shelved/plan")
+    expect(page.get_by_text("No finish date until the hold ends: p.")).to_be_visible()
+    taken_off = page.locator("tr", has_text="taken off the plan")
+    expect(taken_off).to_have_count(4)
+    expect(taken_off.first).to_contain_text("2100-03-03 – 03-05")
+
+
+def test_a_job_that_changes_its_people_as_it_begins_shows_no_day_before_its_start(page, service, web):
+    data = welders(after=["cut"]) | {"calendar": AHEAD, "now": 2}
+    data["projects"][0]["jobs"].append(job("cut", 2))
+    for row in data["baseline"]:
+        row["start"] += 2
+    data["baseline"].append({"project": "p", "job": "cut", "mode": "a", "start": 0})
+    service.client.load(data, "at-once")
+    away = {"type": "absence", "resource": "ann", "at": 2, "from": 2, "until": 9}
+    tell(service.client, "at-once", on("frame", "progress", at=2, started=2), away)
+    page.goto(f"{web}/#/at-once/plan")
+    frame = page.locator("tr", has_text="now with bob")
+    expect(frame.locator("td").nth(2)).to_have_text("2100-03-03 – 03-08bob")

@@ -44,11 +44,11 @@ export function barsOf(view, axis, line, isMovable) {
     const classes = `span.bar.is-${kind}${start === finish ? ".gate" : ""}${job.status === "assumed" && start < view.now ? ".assumed" : ""}${isMovable && job.state === "open" ? ".movable" : ""}`;
     const away = Object.keys(usesOf(job, row)).flatMap((id) => view.resourceById.get(id)?.off.filter((period) => start <= period && period < finish) ?? []);
     return [
-      index > 0 && placed("span.gap", axis.finish(rows[index - 1][2]), axis.start(start)), placed(classes, ...extent(axis, start, finish, closesItsDay(job, start))),
+      index > 0 && placed("span.gap", axis.finish(rows[index - 1][2]), axis.start(start)), placed(classes, ...extent(axis, start, finish, closesItsDay(job, row))),
       timeOff(axis, [...new Set(away)].sort((a, b) => a - b)), isLast && isMovable && canStretch(entry) && placed("handle", axis.finish(finish)),
     ];
   });
-  return [change && job.old.map(([, start, finish]) => placed("span.old", ...extent(axis, start, finish, closesItsDay(job, start)))), bars, dues];
+  return [change && job.old.map((row) => placed("span.old", ...extent(axis, row[1], row[2], closesItsDay(job, row)))), bars, dues];
 }
 
 /** An elapsed duration does not count in periods. @param {Entry} entry */
@@ -60,7 +60,7 @@ export function arrowsOf(axis, lines, selected, pixels) {
   /** @param {number} place @param {boolean} atFinish */
   const point = (place, atFinish) => {
     const { start, finish, entry } = lines[place];
-    return [pixels * extent(axis, start, finish, closesItsDay(entry?.job, start))[+atFinish], (place + 0.5) * LINE_HEIGHT - 2];
+    return [pixels * extent(axis, start, finish, closesItsDay(entry?.job, entry?.rows[0]))[+atFinish], (place + 0.5) * LINE_HEIGHT - 2];
   };
   /** @param {number} from @param {number} to @param {string} type */
   const arrow = (from, to, type) => {

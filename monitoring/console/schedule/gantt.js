@@ -4,6 +4,7 @@ import { t } from "../base/language.js";
 import { arrowsOf, barsOf, LINE_HEIGHT, placed } from "./bars.js";
 import { Drag } from "./dragging.js";
 import { unfolded } from "./outline.js";
+import { closesItsDay } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Axis } from "./axis.js" */
@@ -140,7 +141,7 @@ export class Gantt {
     const known = this.drawn.get(place);
     if (known) return known;
     const { view } = this, line = this.lines[place], { entry, project } = line, isFolded = this.memory.folded.has(line.key);
-    const due = entry ? entry.job.due : project?.due, dates = line.start <= line.finish ? view.dates(line.start, line.finish, entry?.job) : ["", ""];
+    const due = entry ? entry.job.due : project?.due, dates = line.start <= line.finish ? view.dates(line.start, line.finish, closesItsDay(entry?.job, entry?.rows[0])) : ["", ""];
     const mark = entry?.job.pinned ? "pinned" : project?.held && "held", staff = entry && view.staff(entry.job, entry.rows);
     const row = h(`div.line.${entry ? "job" : "heading"}`, {
       id: `${this.element.id}-${place}`, role: "row", style: `top:${place * LINE_HEIGHT}px`, "data-place": place, "aria-rowindex": place + 2, "aria-level": line.depth + 1,

@@ -100,7 +100,10 @@ export class PlanPanel {
     const { view, actions: { adopt } } = this, selected = this.memory.plan, isStored = view.version && !view.isProposal;
     const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.finish - own.due), view.endDate(own.finish)));
     const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
-    put(this.verdict, costs, h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || t("allOnTime"), late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
+    const undated = [...new Set(view.jobs.filter((job) => job.state === "held").map((job) => view.projectName(job.project)))];
+    const onTime = t(undated.length ? "othersOnTime" : "allOnTime");
+    put(this.verdict, costs, undated.length > 0 && `${t("undated", undated.join(", "))} `,
+      h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || onTime, late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
     const disabled = view.isPulled ? !plan.gained : !!isStored && selected === view.chosen;
     put(this.adoption, adopt && !(disabled && view.plans.length === 1)
       && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(view.isManual ? "releasePlan" : "adopt", selected)));

@@ -82,16 +82,18 @@ export class Schedule {
     if (words.length) memory.folded.clear();
     this.gantt.show(outline(view, entries, new Set(shown), memory.grouping === "resource", view.resourceById.get(memory.resource)?.steps ? memory.resource : ""));
     this.nothing.hidden = shown.length > 0;
-    this.drawChanges(matching.filter((entry) => entry.change));
+    this.drawChanges(matching.filter((entry) => entry.change || entry.job.shelved));
     this.drawLoads(matching);
   }
 
   /** @param {Entry[]} changed */
   drawChanges(changed) {
     const { view } = this;
-    const rows = changed.sort((a, b) => lastOf(a.rows)[1] - lastOf(b.rows)[1]).map((entry) => [
-      view.fullName(entry.job.project, entry.job.id), ...[entry.job.old, entry.rows].map((own) => [view.spans(own, false, entry.job), h("div.soft", null, view.people(own))]),
-      number(entry.change?.time_cost + entry.change?.mode_cost), why(view, entry)]);
+    const startOf = (/** @type {Entry} */ entry) => lastOf(entry.job.shelved ?? entry.rows)?.[1] ?? 0;
+    const rows = changed.sort((a, b) => startOf(a) - startOf(b)).map((entry) => [
+      view.fullName(entry.job.project, entry.job.id),
+      ...[entry.job.shelved ?? entry.job.old, entry.rows].map((own) => [view.spans(own, false, entry.job), h("div.soft", null, view.people(own))]),
+      ...(entry.change ? [number(entry.change.time_cost + entry.change.mode_cost), why(view, entry)] : ["", t("shelved")])]);
     const columns = [[t("job"), "lead"], [t("was"), "dates"], [t("becomes"), "dates"], [t("cost"), "number"], [t("why"), "long"]];
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null,
       rows.length ? scroller(t("changes", rows.length), table(columns, rows, { shown: 50, kind: "stacked" })) : h("span.soft", null, t("noChanges"))));

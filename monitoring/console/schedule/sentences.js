@@ -2,7 +2,7 @@
 import { DATA } from "../base/data.js";
 import { h } from "../base/dom.js";
 import { language, phrase, t } from "../base/language.js";
-import { isPaused, keyOf, lastOf } from "./view.js";
+import { isPaused, keyOf, lastOf, worked } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Entry, View } from "./view.js" */
@@ -16,7 +16,7 @@ export function why(view, { job, rows, change, changes }) {
   const count = Math.abs(change.shift), [comma, colon] = DATA.phrases[language].joints;
   const since = change.begun ? "started_" : "";
   const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched,
-    [rows.length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
+    [worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
   const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(phrase("listed"));
   const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
   const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count: view.amount(count), unit: view.unit(count), mode: lastOf(rows)[0], people }));

@@ -10,7 +10,8 @@ import { number, phrase } from "../base/language.js";
  * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {string | null} elapsed
  * @property {[job: number, type: string][]} after Each job is a place in the view's list.
  * @property {Record<string, Record<string, number>>} modes What each uses.
- * @property {Row[]} old
+ * @property {string[]} milestones The modes that take no time.
+ * @property {Row[]} old @property {Row[] | null} shelved What a hold takes off the plan.
  */
 /** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
@@ -36,8 +37,11 @@ export const lastOf = (rows) => rows[rows.length - 1];
 /** Of dates or periods. @param {string[]} span */
 export const spanText = ([first, last]) => (!first.includes("-") ? `${first} – ${last}` : first === last ? first : `${first} – ${last.slice(5)}`);
 
-/** Whether a milestone is dated like a finish. The same rule as `Job.closes_its_day`. @param {Job | undefined} job @param {number} start */
-export const closesItsDay = (job, start) => !!job?.follows && (job.dated_by === "end" || start !== job.ready);
+/** Whether a milestone is dated like a finish. The same rule as `Job.closes_its_day`. @param {Job | undefined} job @param {Row | undefined} row */
+export const closesItsDay = (job, row) => !!row && !!job?.follows && job.milestones.includes(row[0]) && (job.dated_by === "end" || row[1] !== job.ready);
+
+/** A job that changes its people as it begins has an empty first row, in which nobody worked. @param {Row[]} rows */
+export const worked = (rows) => rows.filter(([, start], index) => rows[index + 1]?.[1] !== start);
 
 export class View {
   /** @param {Plain} data */
@@ -99,7 +103,7 @@ export class View {
   fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
 
   /** Its crews in turn. @param {Row[]} rows */
-  people(rows) { return rows.map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((own, index, all) => own && own !== all[index - 1]).join(" → "); }
+  people(rows) { return worked(rows).map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((own, index, all) => own && own !== all[index - 1]).join(" → "); }
 
   /** Its crews, and the teams and machines that it uses. @param {Job} job @param {Row[]} rows */
   staff(job, rows) {
@@ -107,16 +111,16 @@ export class View {
     return [this.people(rows), ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
   }
 
-  /** @param {number} start @param {number} finish @param {Job} [job] */
-  dates(start, finish, job) {
+  /** @param {number} start @param {number} finish @param {boolean} isEnd Whether a milestone closes its day. */
+  dates(start, finish, isEnd) {
     if (!this.labels) return [String(start), String(finish)];
-    const end = this.endDate(finish, start === finish && closesItsDay(job, start) ? 0 : start);
+    const end = this.endDate(finish, start === finish && isEnd ? 0 : start);
     return [start === finish ? end : this.date(start), end];
   }
 
   /** @param {Row[]} rows @param {boolean} withMode @param {Job} [job] */
   spans(rows, withMode, job) {
-    return rows.map(([mode, start, finish]) => spanText(this.dates(start, finish, job)) + (withMode ? ` (${mode})` : "")).join(", ");
+    return worked(rows).map((row) => spanText(this.dates(row[1], row[2], closesItsDay(job, row))) + (withMode ? ` (${row[0]})` : "")).join(", ");
   }
 
   /** Every job with its rows under the plan, and the kind of bar that it gets. @param {Plan | undefined} plan @returns {Entry[]} */

@@ -96,6 +96,8 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         )
         by = length_label(factory, late.finish - late.due)
         say(f"  {'Job' if late.job else 'Project'} {late.name} is {by} late ({dates}).")
+    if held := [project.id for project in factory.projects if project.is_held]:
+        say(f"  On hold, with no dates ahead: {', '.join(held)}")
     say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
     print_changes(changes[:most], factory, "    ")
     if len(changes) > most:
