@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rebaseline import Event, Factory, read_events, read_factory, solve
+from rebaseline import Event, Factory, plan, read_events, read_factory, solve
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
@@ -44,15 +44,22 @@ def suite(seeds: int) -> list[Case]:
     ]
 
 
-def generate(seed: int, projects: int, jobs: int, events: int, rich: bool = False, halls: int = 1) -> Case:
-    """The projects queue for one shared resource. With several `halls`, each has its own, so the plan is wider."""
+def generate(
+    seed: int, projects: int, jobs: int, events: int, rich: bool = False, halls: int = 1, is_tight: bool = False
+) -> Case:
+    """The projects queue for one shared resource. With several `halls`, each has its own, so the plan is wider.
+
+    A tight baseline comes from `plan`, and has almost no slack.
+    """
     rng = random.Random(f"{seed} {projects} {jobs} {rich}")
     data: Plain = {"id": "generated", "projects": [], "baseline": []}
     data["resources"] = [{"id": f"hall{hall}", "capacity": rng.randint(14, 20)} for hall in range(halls)]
     for number in range(projects):
         _add_project(rng, data, f"p{number}", jobs, f"hall{number % halls}", 12 * (number // halls), rich)
-    # Pushing a baseline that ignores resources to the right gives a tight one that respects them.
+    # Pushing a baseline that ignores resources to the right gives one that respects them.
     first = Repair(parse_factory(data)).conclude([], SearchReport()).plans[0]
+    if is_tight:
+        first = plan(data | {"baseline": None}, iterations=50_000, restarts=1).plans[0]
     data["baseline"] = [row.to_dict() for row in first.rows]
     finishes = {row.project: 0 for row in first.rows}
     for row in first.rows:

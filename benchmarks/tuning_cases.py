@@ -1,0 +1,78 @@
+"""The invented cases that the search is tuned on. The same seed gives the same case."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from benchmarks.generate import Case, generate
+from benchmarks.shops import in_hours, shop
+from rebaseline.core.amending.amend import amend
+from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.model.result import Objective
+from rebaseline.core.planning import Planning
+from rebaseline.core.repair import Repair
+
+
+class Kind(NamedTuple):
+    """Cases of one kind. `moves` is for each of two restarts: few enough that the search has not yet settled."""
+
+    make: Callable[[int], Repair]
+    moves: int
+
+
+def _repair(case: Case) -> Repair:
+    return Repair(amend(case.factory, case.events))
+
+
+def _small(seed: int) -> Repair:
+    return _repair(generate(seed, 1, 20 + 5 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+
+
+def _medium(seed: int) -> Repair:
+    return _repair(generate(seed, 3 + 2 * (seed % 3), 20, 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+
+
+def _large(seed: int) -> Repair:
+    return _repair(generate(seed, 10 + 5 * (seed % 3), 30, 6, halls=1 + seed % 3, is_tight=seed % 2 == 0))
+
+
+def _shop(seed: int) -> Repair:
+    case = shop(seed, 15 * (1 + seed % 2), people=32 + 8 * (seed % 2))
+    return _repair(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
+
+
+def _undated(case: Case, objective: Objective, modes: int = 3) -> Repair:
+    data = case.factory.to_dict() | {"baseline": None}
+    for project in data["projects"]:
+        project["due"] = None
+        for job in project["jobs"]:
+            del job["modes"][modes:]
+    for resource in data["resources"] if modes == 1 else ():
+        resource["capacity"] *= 10 if resource["kind"] == "budget" else 1
+    return Planning(parse_factory(data), objective)
+
+
+def _projects(seed: int) -> Repair:
+    return _undated(generate(seed, 5 + 5 * (seed % 3), 20, 1, halls=1 + seed % 2), "delay")
+
+
+def _makespan(seed: int, modes: int) -> Repair:
+    return _undated(generate(seed, 4, 25, 1, halls=2), "makespan", modes)
+
+
+def _crews(seed: int) -> Repair:
+    return _undated(shop(seed, 5, people=12, skills=4), "makespan")
+
+
+REPAIRS = {
+    "small": Kind(_small, 10_000),
+    "medium": Kind(_medium, 50_000),
+    "large": Kind(_large, 80_000),
+    "shop": Kind(_shop, 30_000),
+}
+FIRST_BASELINES = {
+    "projects": Kind(_projects, 150_000),
+    "modes": Kind(partial(_makespan, modes=3), 60_000),
+    "one mode": Kind(partial(_makespan, modes=1), 100_000),
+    "crews": Kind(_crews, 15_000),
+}
