@@ -134,12 +134,13 @@ class Course:
         return any(own.pause and own.until == period and own.crew == self.mode.crew for own in self.windows)
 
     def _reported_crew(self, period: int) -> Crew | None:
-        """A report holds up to its own period. After that, and once a plan has taken them off, the plans decide."""
+        """A report holds up to its own period. After that, and once their work has stopped, the plans decide."""
         report = next((own for own in reversed(self.report.crews or ()) if own.from_ <= period), None)
         if report is None or period > report.at:
             return None
         crew = crew_of(report.assigned)
-        is_over = period == report.at and self.stretches and crew == self.mode.crew and self.is_relieved(period)
+        has_stopped = self.stretches and (self.stretches[-1].finish < period or self.is_relieved(period))
+        is_over = period == report.at and has_stopped and crew == self.mode.crew
         return None if is_over else crew
 
     def _reported_mode(self, period: int) -> Mode | None:

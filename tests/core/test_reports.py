@@ -192,3 +192,15 @@ def test_work_that_lies_wholly_on_days_off_is_warned_of():
 def test_new_work_before_a_job_that_is_assumed_begun_is_warned_of(event):
     spare = {"type": "job_added", "at": 0, "project": "p", "job": job("spare", 1, ready=9)}
     assert "p/second was taken to have started on period 6" in repair(stations(), spare, event).warnings[0]
+
+
+def test_a_job_that_stood_still_when_its_people_were_reported_goes_on_with_those_of_the_plan():
+    """Its last period waits for the parts. By then the reported welder has other work."""
+    data = welders(after=[{"job": "parts", "type": "FF"}])
+    data["projects"][0]["jobs"] += [job("parts", 6), job("other", 4, {"ann": 1}, delay_cost=50)]
+    data["baseline"] += [
+        {"project": "p", "job": name, "mode": "a", "start": at} for name, at in (("parts", 0), ("other", 4))
+    ]
+    planned, result = step(data, on("frame", "progress", at=5, started=0, assigned={"weld": ["ann"]}))
+    assert spans(result)["frame"] == [("a", 0, 3), ("a", 5, 6)]
+    assert spans(repair(planned, on("check", "job_changed", at=20, name="Check")))["frame"] == spans(result)["frame"]
