@@ -10,6 +10,7 @@ from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.result import Objective
 from rebaseline.core.planning import Planning
+from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
 
 
@@ -41,6 +42,18 @@ def _shop(seed: int) -> Repair:
     return _repair(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
 
 
+def _hard_dates(seed: int) -> Repair:
+    case = generate(seed, 4 + 3 * (seed % 3), 20, 6, is_tight=seed % 2 == 0)
+    data = case.factory.to_dict()
+    for project in data["projects"]:
+        project |= {"due": project["due"] - 2, "late_cost": None}
+    return _repair(case._replace(factory=parse_factory(data)))
+
+
+def _pull(seed: int) -> Repair:
+    return PullForward(generate(seed, 3 + 3 * (seed % 3), 20, 1).factory, 0)
+
+
 def _undated(case: Case, objective: Objective, modes: int = 3) -> Repair:
     data = case.factory.to_dict() | {"baseline": None}
     for project in data["projects"]:
@@ -69,6 +82,8 @@ REPAIRS = {
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "shop": Kind(_shop, 30_000),
+    "hard dates": Kind(_hard_dates, 40_000),
+    "pull forward": Kind(_pull, 40_000),
 }
 FIRST_BASELINES = {
     "projects": Kind(_projects, 150_000),
