@@ -133,13 +133,22 @@ def uses_with(uses: dict[str, Quantity], crew: Crew) -> dict[str, Quantity]:
 
 
 class Link(Model):
-    """A minimum lag from a point of `job` to a point of the job that lists the link."""
+    """The least gap, and perhaps the most, from a point of `job` to a point of the job that lists the link."""
 
     job: Id
     project: Id | None = None
     type: Literal["FS", "SS", "FF", "SF"] = "FS"
     lag: Offset = 0
-    elapsed: Unit | None = Field(None, description="The lag counts in these, worked or not, instead of periods.")
+    max_lag: Offset | None = Field(
+        None, exclude_if=lambda lag: lag is None, description="The most that the gap may be, measured as `lag` is."
+    )
+    elapsed: Unit | None = Field(None, description="The lags count in these, worked or not, instead of periods.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.max_lag is not None and self.max_lag < self.lag:
+            raise ValueError(f"max_lag ({self.max_lag}) is less than lag ({self.lag})")
+        return self
 
 
 class CrewReport(Model):
@@ -284,6 +293,16 @@ class Job(Model):
                     link.type,
                     Elapsed(link.lag, link.elapsed) if link.elapsed and link.lag else link.lag,
                 )
+
+    def max_lags(self, project: str) -> Iterator[tuple[Key, str, int | Elapsed]]:
+        """Each predecessor whose link has a maximum lag, with the link's type and that lag.
+
+        An elapsed 0 stays elapsed: unlike 0 periods, it allows no night in between.
+        """
+        for link in self.after:
+            if not isinstance(link, str) and link.max_lag is not None:
+                most = Elapsed(link.max_lag, link.elapsed) if link.elapsed else link.max_lag
+                yield (link.project or project, link.job), link.type, most
 
 
 class Project(Model):
