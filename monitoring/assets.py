@@ -22,7 +22,9 @@ def text(name: str) -> str:
 @cache
 def modules() -> dict[str, str]:
     """Their text, by folder and name."""
-    paths = (f"{folder.name}/{own.name}" for folder in _FOLDER.iterdir() if folder.is_dir() for own in folder.iterdir())
+    paths = (
+        f"{folder.name}/{file.name}" for folder in _FOLDER.iterdir() if folder.is_dir() for file in folder.iterdir()
+    )
     return {path: text(path) for path in sorted(paths) if path.endswith(".js")}
 
 
@@ -69,6 +71,8 @@ def console_page(flower: str | None) -> str:
 
 def single_file(entry: str, data: Any) -> str:
     """A page that holds its modules, and needs no server."""
-    held = {path: b64encode(own.encode()).decode() for path, own in _needed(entry, {}).items()}
-    imports = json.dumps({"imports": {path: f"data:text/javascript;base64,{own}" for path, own in held.items()}})
+    held = {path: b64encode(source.encode()).decode() for path, source in _needed(entry, {}).items()}
+    imports = json.dumps(
+        {"imports": {path: f"data:text/javascript;base64,{encoded}" for path, encoded in held.items()}}
+    )
     return _page(data, f'<script type="importmap">{imports}</script><script type="module">import "{entry}";</script>')

@@ -30,7 +30,7 @@ class _Collector(Collector):
         for name, meaning, value in (
             ("redis_up", "Whether Redis answers", 1),
             ("redis_accepting", "Whether Redis takes new events", not status.trouble),
-            ("worker_processes", "Live worker processes", sum(own.processes for own in status.workers)),
+            ("worker_processes", "Live worker processes", sum(worker.processes for worker in status.workers)),
             ("backlog_events", "Events that no version holds yet", status.backlog),
             ("oldest_waiting_event_seconds", "Age of the oldest of them", status.oldest_waiting_seconds or 0),
             ("untold_factories", "Factories with a release that the webhook has not answered", status.untold or 0),
@@ -41,7 +41,7 @@ class _Collector(Collector):
         yield CounterMetricFamily("rebaseline_search_seconds", "Time spent in restarts", seconds)
         factories = GaugeMetricFamily("rebaseline_factories", "Factories by state", labels=["state"])
         for state in _STATES:
-            factories.add_metric([state], sum(own.state == state for own in status.factories))
+            factories.add_metric([state], sum(factory.state == state for factory in status.factories))
         yield factories
         for name, outcomes in (("rounds", _OUTCOMES), ("events", ("applied", "rejected"))):
             family = CounterMetricFamily(f"rebaseline_{name}", f"{name.capitalize()} by outcome", labels=["outcome"])

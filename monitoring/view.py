@@ -43,7 +43,7 @@ def view_of(
     ends = [before.now, *(plan.makespan for plan in result.plans), *(row.finish or 0 for row in before.baseline or [])]
     # A due date far beyond the work would squeeze the chart.
     end = (
-        max(ends + [own.due for own in before.projects if own.due and own.due <= 2 * max(ends) + 20])
+        max(ends + [project.due for project in before.projects if project.due and project.due <= 2 * max(ends) + 20])
         + _MARGIN * per_day
     )
     plans = []
@@ -67,7 +67,7 @@ def view_of(
                 for change in direct_changes(situation, plan, events)
             ]
     today = present(before)
-    named = [max(own.release, own.due or 0) for own in before.projects]
+    named = [max(project.release, project.due or 0) for project in before.projects]
     named += (max(job.ready, job.due or 0) for _, job in before.jobs())
     last_named = max([end, today + _MARGIN * per_day, *named])
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
@@ -79,7 +79,7 @@ def view_of(
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
         "behind": today - before.now,
-        "end_labels": [calendar.label(own, end=True) for own in range(last_named + 1)]
+        "end_labels": [calendar.label(period, end=True) for period in range(last_named + 1)]
         if calendar and calendar.is_timed
         else None,
         "clock": {
@@ -90,24 +90,30 @@ def view_of(
         "plans": plans,
         "events": [event.to_dict() for event in events],
         "projects": [
-            {"id": own.id, "name": own.name or own.id, "due": own.due, "held": own.is_held, "was": finishes.get(own.id)}
-            for own in before.projects
+            {
+                "id": project.id,
+                "name": project.name or project.id,
+                "due": project.due,
+                "held": project.is_held,
+                "was": finishes.get(project.id),
+            }
+            for project in before.projects
         ],
         "resources": [
             {
-                "id": own.id,
-                "name": own.name or own.id,
-                "budget": plain_number(own.budget) if own.kind == "budget" else None,
-                "capacity": plain_number(own.capacity),
-                "skills": own.skills or [],
+                "id": resource.id,
+                "name": resource.name or resource.id,
+                "budget": plain_number(resource.budget) if resource.kind == "budget" else None,
+                "capacity": plain_number(resource.capacity),
+                "skills": resource.skills or [],
                 "steps": [(first, plain_number(units)) for first, units in steps]
-                if (steps := situation.availability.steps.get(own.id))
+                if (steps := situation.availability.steps.get(resource.id))
                 else None,
-                "off": [t for t in range(end) if not situation.availability.works((own.id,), t)]
-                if own.week or own.days_off or own.absences
+                "off": [t for t in range(end) if not situation.availability.works((resource.id,), t)]
+                if resource.week or resource.days_off or resource.absences
                 else [],
             }
-            for own in before.resources
+            for resource in before.resources
         ],
         "jobs": [
             {

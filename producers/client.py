@@ -142,11 +142,13 @@ class Client:
             Sent(sources[id(event)], event, plain)
             for event, plain in zip(batch, plain_events(batch, calendar), strict=True)
         ]
-        entries = [Entry(own.event.id, "event", json.dumps(own.stored)) for own in sent]
+        entries = [Entry(sending.event.id, "event", json.dumps(sending.stored)) for sending in sent]
         if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
             raise TooLargeError(f"the batch is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
-        known = self._store.inbox.append(factory_id, entries, {own.event.id: own.digest() for own in sent})
-        repeated = known + list((Counter(own.id for own in parsed) - Counter(own.id for own in batch)).elements())
+        known = self._store.inbox.append(factory_id, entries, {sending.event.id: sending.digest() for sending in sent})
+        repeated = known + list(
+            (Counter(event.id for event in parsed) - Counter(event.id for event in batch)).elements()
+        )
         others = self._different(factory_id, given, parsed, set(repeated))
         return Receipt(
             factory=factory_id,
@@ -181,7 +183,7 @@ class Client:
             raise ConflictError("\n".join(f"{place}: {cause}" for place, cause in conflicts))
         mark, calendar = uuid.uuid4().hex[:6], current.calendar
         batch = parse_events(
-            [{"id": f"update-{mark}-{number}"} | own for number, own in enumerate(events, 1)], calendar
+            [{"id": f"update-{mark}-{number}"} | edit for number, edit in enumerate(events, 1)], calendar
         )
         plain = list(plain_events(batch, calendar))
         if dry_run:
@@ -236,7 +238,7 @@ class Client:
 
     def difference(self, factory_id: str, old: int, new: int) -> list[JobChange]:
         """A proposal stands for its chosen plan. Periods count by the calendar of `new`, and dates by their own."""
-        return dated_difference(*(self._store.versions.forecast(factory_id, own) for own in (old, new)))
+        return dated_difference(*(self._store.versions.forecast(factory_id, version) for version in (old, new)))
 
     def explain(
         self,
@@ -419,16 +421,16 @@ class Client:
         return self._signed(dated(parse_events(items, factory.calendar), factory)), factory.calendar
 
     def _signed(self, events: list[Event]) -> list[Event]:
-        return [own.model_copy(update={"reporter": self._user}) for own in events] if self._user else events
+        return [event.model_copy(update={"reporter": self._user}) for event in events] if self._user else events
 
     def _checked(self, factory_id: str, batch: list[Event]) -> list[str]:
         """The batch's warnings. The waiting events are read only if there is something to say, or to clash with."""
         amendment = Amendment(self.show(factory_id))
         if (
-            any(own.saw is not None for own in batch)
+            any(event.saw is not None for event in batch)
             or any(amendment.faults(batch))
             or (
-                (amendment.take_warnings() or any(own.reporter for own in batch))
+                (amendment.take_warnings() or any(event.reporter for event in batch))
                 and self._store.inbox.length(factory_id) <= _MOST_WAITING_READ
             )
         ):
@@ -440,7 +442,9 @@ class Client:
             return []
         calendar = self.show(factory_id).calendar
         sent = map(Sent, given, parsed, plain_events(parsed, calendar))
-        return different(self._store, factory_id, [own for own in sent if own.event.id in repeated], calendar)
+        return different(
+            self._store, factory_id, [sending for sending in sent if sending.event.id in repeated], calendar
+        )
 
     def _not_applied(self, receipt: Receipt) -> list[str]:
         return warnings_for_a_wait(self._store, receipt.factory, receipt.ids, receipt.different)
@@ -454,12 +458,12 @@ class Client:
     def _discarded(self, factory: Factory) -> list[str]:
         """What loading `factory` over the stored one loses."""
         history = self.history(factory.id)
-        since = max([factory.version or 0, *(own.version for own in history if own.kind == "load")])
-        later = [own for own in history if own.version > since]
+        since = max([factory.version or 0, *(summary.version for summary in history if summary.kind == "load")])
+        later = [summary for summary in history if summary.version > since]
         if not later:
             return []
-        undone = {own.retracted for own in later}
-        lost = [event for own in later for event in own.events if event not in undone]
+        undone = {summary.retracted for summary in later}
+        lost = [event for summary in later for event in summary.events if event not in undone]
         listed = ", ".join(lost[:5]) + (f" and {len(lost) - 5} more" if lost[5:] else "")
         events = f", with {'their' if later[1:] else 'its'} events ({listed}), whose ids stay used" if lost else ""
         span = f"versions {later[0].version} to {later[-1].version}" if later[1:] else f"version {later[0].version}"
@@ -483,8 +487,8 @@ class Client:
         amendment.take_warnings()
         if amendment.draft.calendar is not factory.calendar:
             batch = parse_events(plain_events(batch, factory.calendar), amendment.draft.calendar)
-        amendment.apply_or_raise(own for own, fate in zip(batch, fates, strict=True) if fate is None)
-        ids, repeated = {own.id for own in batch}, repeats(self._store, factory_id, amendment.steps)
+        amendment.apply_or_raise(event for event, fate in zip(batch, fates, strict=True) if fate is None)
+        ids, repeated = {event.id for event in batch}, repeats(self._store, factory_id, amendment.steps)
         doubts = repeat_warnings({name: who for name, who in repeated.items() if name in ids})
         return Prepared(amendment.factory(), amendment.events, amendment.take_warnings() + doubts)
 
@@ -496,7 +500,7 @@ class Client:
         previewer, batch = self._previewer(factory_id), first_of_each(self._parsed(factory_id, list(events))[0])
         is_calm, task = not self._store.inbox.length(factory_id), self._with_waiting(factory_id, batch)
         result = repaired(task, Effort(time_limit, seed=seed), progress=progress)
-        is_adoptable = is_calm and {own.id for own in task.events} <= {own.id for own in batch}
+        is_adoptable = is_calm and {event.id for event in task.events} <= {event.id for event in batch}
         return previewer.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
 
     def _previewer(self, factory_id: str) -> Previewer:

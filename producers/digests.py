@@ -32,11 +32,11 @@ def _hashes(forms: Iterable[Plain]) -> list[str]:
 def _content(event: Plain) -> Plain:
     """In an edit, `saw` says which items are meant. Elsewhere it is only a guard."""
     left_out = ("id", "reporter") if event["type"].endswith("_changed") else ("id", "reporter", "saw")
-    return {name: own for name, own in event.items() if name not in left_out}
+    return {name: value for name, value in event.items() if name not in left_out}
 
 
 def _undated(event: Plain) -> Plain:
-    return {name: own for name, own in event.items() if name != "at"}
+    return {name: value for name, value in event.items() if name != "at"}
 
 
 class Sent(NamedTuple):
@@ -74,17 +74,17 @@ def digest_of(stored: Plain) -> str:
 
 def different(store: Store, factory: str, again: Sequence[Sent], calendar: Calendar | None) -> list[str]:
     """The ids under which something else was first sent."""
-    ids = list(dict.fromkeys(own.event.id for own in again))
+    ids = list(dict.fromkeys(sending.event.id for sending in again))
     digests = store.inbox.digests(factory, ids)
-    digests |= _from_history(store, factory, {own for own in ids if own not in digests}, calendar)
-    known = (own for own in again if own.event.id in digests)
-    return list(dict.fromkeys(own.event.id for own in known if not own.matches(digests[own.event.id])))
+    digests |= _from_history(store, factory, {event_id for event_id in ids if event_id not in digests}, calendar)
+    known = (sending for sending in again if sending.event.id in digests)
+    return list(dict.fromkeys(sending.event.id for sending in known if not sending.matches(digests[sending.event.id])))
 
 
 def difference_warnings(ids: Sequence[str]) -> list[str]:
     return [
-        f"event {own}: another event has this id already, so this one is not applied; send it under a new id"
-        for own in ids[:_MOST_TOLD]
+        f"event {event_id}: another event has this id already, so this one is not applied; send it under a new id"
+        for event_id in ids[:_MOST_TOLD]
     ] + [f"and {len(ids) - _MOST_TOLD} more warnings about events"] * (len(ids) > _MOST_TOLD)
 
 
@@ -92,8 +92,11 @@ def warnings_for_a_wait(store: Store, factory: str, ids: Sequence[str], others: 
     """Where all `ids` were rejected there is no Result to carry them, and the old reasons alone would mislead."""
     warnings = difference_warnings(others)
     if warnings and set(store.inbox.fates(factory, ids)) == {"rejected"}:
-        faults = [(f"rejected {own.id}", own.reason) for own in store.inbox.rejected(factory, ids[:_MOST_TOLD])]
-        raise InputError(faults=[*(("", own) for own in warnings), *faults])
+        faults = [
+            (f"rejected {rejection.id}", rejection.reason)
+            for rejection in store.inbox.rejected(factory, ids[:_MOST_TOLD])
+        ]
+        raise InputError(faults=[*(("", warning) for warning in warnings), *faults])
     return warnings
 
 
@@ -102,14 +105,14 @@ def _from_history(store: Store, factory: str, ids: set[str], calendar: Calendar 
     if not ids:
         return {}
     # In the order in which events move on, so that none slips past.
-    events = [own.shown().event for own in store.inbox.waiting(factory) if own.id in ids]
-    events += (own.event for own in store.inbox.rejected(factory, list(ids)))
-    holders = {own for own in store.inbox.fates(factory, list(ids)) if isinstance(own, int)}
+    events = [entry.shown().event for entry in store.inbox.waiting(factory) if entry.id in ids]
+    events += (rejection.event for rejection in store.inbox.rejected(factory, list(ids)))
+    holders = {fate for fate in store.inbox.fates(factory, list(ids)) if isinstance(fate, int)}
     with suppress(NotFoundError):
         for applied in dated_events(store, factory, store.versions.summaries(factory, list(holders))).values():
             events += applied
     found = {}
-    for plain in (own for own in events if own.get("id") in ids):
+    for plain in (event for event in events if event.get("id") in ids):
         with suppress(InputError):
             found[plain["id"]] = digest_of(next(plain_events([parse_event(plain, calendar)], calendar)))
     return found

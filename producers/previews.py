@@ -35,8 +35,8 @@ class Previewer:
     @cached_property
     def forecast(self) -> Factory:
         """Questions are about the proposal, while there is one."""
-        own = self._factory
-        return self._store.versions.forecast(own.id, own.version or 0) if own.stale else own
+        factory = self._factory
+        return self._store.versions.forecast(factory.id, factory.version or 0) if factory.stale else factory
 
     def pull_forward(self, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
         from rebaseline.core.solving import pull_forward  # Loads numba.
@@ -101,8 +101,8 @@ class Previewer:
             with suppress(ServiceError):  # A full server still answers questions.
                 noted = snapshot.noting(parent=self._factory.version)
                 preview = self._store.previews.keep(noted, self._mark, self._asker)
-        own, warnings = self._factory, snapshot.result.warnings
-        if preview and self._store.versions.is_proposal(own.id, own.version or 0):
+        factory, warnings = self._factory, snapshot.result.warnings
+        if preview and self._store.versions.is_proposal(factory.id, factory.version or 0):
             warnings = ["it builds on the proposal, so adopting it releases that too", *warnings]
         update = {"version": None, "preview": preview, "warnings": warnings}
         return replace(snapshot, result=snapshot.result.model_copy(update=update))
@@ -113,7 +113,9 @@ def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Fac
     (order,), rows = events, result.plans[0].rows
     assert isinstance(order, ProjectAdded)
     due = {"due": project_finishes(rows)[order.project.id]}
-    projects = [own.model_copy(update=due) if own.id == order.project.id else own for own in before.projects]
+    projects = [
+        project.model_copy(update=due) if project.id == order.project.id else project for project in before.projects
+    ]
     before = before.model_copy(update={"projects": projects})
     order = order.model_copy(update={"project": order.project.model_copy(update=due)})
     plan = judged(Situation(before), rows)[0].plan(rows)

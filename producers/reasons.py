@@ -14,21 +14,21 @@ def last_reason(client: Client, name: str, key: Key, version: int, language: Lan
     """The release before `version` that last changed the job, and what it said of it."""
     shown = client._store.versions.snapshot(name, version)
     place = _place(shown, shown.before.rows_by_job().get(key, []))
-    releases = [own for own in client.history(name) if own.version < version and own.is_release]
+    releases = [summary for summary in client.history(name) if summary.version < version and summary.is_release]
     most = min(_VERSIONS_READ[-1], max(_VERSIONS_READ[0], _JOBS_READ // max(1, shown.summary.jobs)))
-    for own in releases[::-1][:most] if place and shown.summary.kind != "load" else ():
-        if own.kind in ("load", "plan"):
+    for release in releases[::-1][:most] if place and shown.summary.kind != "load" else ():
+        if release.kind in ("load", "plan"):
             break
         try:
-            snapshot = client._store.versions.snapshot(name, own.version)
+            snapshot = client._store.versions.snapshot(name, release.version)
         except NotFoundError:
             break
         rows = [row for row in snapshot.plan(None).rows if (row.project, row.job) == key]
         # A move that was undone since, by a retraction or another option, is no reason.
         if _place(snapshot, rows) == place and not same_rows(snapshot.before.rows_by_job().get(key, []), rows):
-            for change in client.explain(name, own.version, language=language):
+            for change in client.explain(name, release.version, language=language):
                 if change.key == key and change.text:
-                    return own.version, change.text
+                    return release.version, change.text
     return None
 
 

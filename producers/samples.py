@@ -110,8 +110,10 @@ def sample_factory(
     place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
     calendar = Calendar.model_validate({"start": start, **place}) if start else None
     if with_people:
-        resources = [own for own in resources if own["id"] not in ("fitter", "electrician")]
-        resources += [{"id": name.lower(), "name": name, "capacity": 1, "skills": own} for name, own in _PEOPLE.items()]
+        resources = [resource for resource in resources if resource["id"] not in ("fitter", "electrician")]
+        resources += [
+            {"id": name.lower(), "name": name, "capacity": 1, "skills": skills} for name, skills in _PEOPLE.items()
+        ]
         for order in orders:
             _with_skills_and_supplier(order)
     baseline = _one_after_another(orders, resources, calendar)
@@ -171,11 +173,11 @@ def _one_after_another(
     orders: list[dict[str, Any]], resources: list[dict[str, Any]], calendar: Calendar | None
 ) -> list[dict[str, Any]]:
     """As a planner would by hand: order by order, each job in its standard mode as soon as it fits."""
-    capacities = {own["id"]: own["capacity"] for own in resources}
+    capacities = {resource["id"]: resource["capacity"] for resource in resources}
     skills = {
-        own["id"]: own["skills"]
-        for own in sorted(resources, key=lambda own: len(own.get("skills", ())))
-        if "skills" in own
+        resource["id"]: resource["skills"]
+        for resource in sorted(resources, key=lambda resource: len(resource.get("skills", ())))
+        if "skills" in resource
     }
     load: dict[tuple[str, int], Quantity] = defaultdict(int)
 

@@ -103,7 +103,11 @@ class Disruptor:
         return {"project": key[0], "due": self._dues[key[0]]}
 
     def _progress(self, key: Key) -> Plain | None:
-        begun = [own for own, start in self._starts.items() if 0 < self._now - start <= 2 and not self._jobs[own].after]
+        begun = [
+            job_key
+            for job_key, start in self._starts.items()
+            if 0 < self._now - start <= 2 and not self._jobs[job_key].after
+        ]
         if not begun:
             return None
         project, job = self._rng.choice(begun)

@@ -40,14 +40,16 @@ class Answer:
     def _read(self) -> Result:
         versions, refused = self._store.versions, self._store.inbox.rejected(self._factory, self._rejected)
         if refused and self._version is None:
-            raise InputError(faults=[(f"rejected {own.id}", own.reason) for own in refused[:100]])
+            raise InputError(faults=[(f"rejected {rejection.id}", rejection.reason) for rejection in refused[:100]])
         try:
             result = versions.snapshot(self._factory, self._version).result
         except NotFoundError:
             result = versions.snapshot(self._factory).result
             note = f"this was applied already, in version {self._version}, which is no longer kept; here is the latest"
             result = result.model_copy(update={"warnings": [note, *result.warnings], "rejected": []})
-        return result.model_copy(update={"rejected": list({own.id: own for own in result.rejected + refused}.values())})
+        return result.model_copy(
+            update={"rejected": list({rejection.id: rejection for rejection in result.rejected + refused}.values())}
+        )
 
 
 class Waits:
@@ -152,14 +154,14 @@ class Waits:
     def _look(self, factory: str, waiters: dict[Future[Answer], Sequence[str]]) -> None:
         store, answers = self._store, dict[tuple[int | None, tuple[str, ...]], Answer]()
         failure = store.versions.failure(factory)
-        all_fates = iter(store.inbox.fates(factory, [own for ids in waiters.values() for own in ids]))
+        all_fates = iter(store.inbox.fates(factory, [event_id for ids in waiters.values() for event_id in ids]))
         for future, ids in waiters.items():
             fates = list(islice(all_fates, len(ids)))
             if None in fates:
                 _resolve(future, self._missing(factory, ids[fates.index(None)]))
             elif "waiting" not in fates:
                 version = max((fate for fate in fates if isinstance(fate, int)), default=None)
-                rejected = tuple(own for own, fate in zip(ids, fates, strict=True) if fate == "rejected")
+                rejected = tuple(event_id for event_id, fate in zip(ids, fates, strict=True) if fate == "rejected")
                 _resolve(future, answers.setdefault((version, rejected), Answer(store, factory, version, rejected)))
             elif failure:
                 _resolve(future, ConflictError(f"the rounds of {factory} have failed, and its events wait: {failure}"))

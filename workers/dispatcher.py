@@ -63,8 +63,10 @@ class Dispatcher(threading.Thread):
                 receive(_SWEEP_SECONDS)
 
     def _use_idle_time(self, broker: Any) -> None:
-        if own := self._store.later.take(self._processes):
-            self._app.send_task(IMPROVE, list(own), connection=broker, ignore_result=True, expires=later.LEASE_SECONDS)
+        if search_pass := self._store.later.take(self._processes):
+            self._app.send_task(
+                IMPROVE, list(search_pass), connection=broker, ignore_result=True, expires=later.LEASE_SECONDS
+            )
 
     def _send(self, claim: Claim, broker: Any) -> None:
         if claim.stage == "begin":

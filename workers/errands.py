@@ -31,7 +31,7 @@ class _Errand:
     def run(self, parts: Sequence[list[Any]]) -> list[Any]:
         """Each part's answer. No more are out than there are processes."""
         connection, first = self._connection, self._parts_sent
-        if not (processes := sum(own.processes for own in overview.workers(connection))):
+        if not (processes := sum(worker.processes for worker in overview.workers(connection))):
             raise ServiceError("no worker is running")
         if trouble := health.trouble(connection, "full"):
             raise ServiceError(trouble)

@@ -47,8 +47,8 @@ class Intake:
 
     def pack(self) -> str:
         """All but the factory."""
-        rejected = {key: own.to_dict() for key, own in self.rejected.items()}
-        events = [own.to_dict() for own in self.events]
+        rejected = {key: rejection.to_dict() for key, rejection in self.rejected.items()}
+        events = [event.to_dict() for event in self.events]
         page = self.page and self.page.pack()
         return json.dumps([self.entries, self.kind, events, rejected, self.warnings, page, self.repeats])
 
@@ -60,7 +60,7 @@ class Intake:
             [Entry(*entry) for entry in entries],
             kind,
             list(map(stored_event().validate_python, events)),
-            {key: Rejection.model_validate(own) for key, own in rejected.items()},
+            {key: Rejection.model_validate(rejection) for key, rejection in rejected.items()},
             warnings,
             Page.unpack(page) if page else None,
             repeats=repeated,

@@ -123,7 +123,7 @@ def simulate_risk(
     def work(give_way: Callable[[], None]) -> list[Run]:
         simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
         simulation.give_way = give_way  # It may have been built for an earlier part.
-        return [simulation.run(own) for own in range(first, end)]
+        return [simulation.run(number) for number in range(first, end)]
 
     return _behind_the_rounds(factory, request, part, work)
 

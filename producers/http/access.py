@@ -86,9 +86,9 @@ class Guard:
     def _caller(self, scope: Scope, headers: Headers) -> Token | None:
         scheme, _, given = headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            return next((own for own in self._tokens if _is_same(given, own.secret)), None)
+            return next((token for token in self._tokens if _is_same(given, token.secret)), None)
         if (feed := _FEED.fullmatch(scope["path"])) and scope["method"] == "GET":
             query = QueryParams(scope["query_string"])
-            keys = (own.feed_key(unquote(feed[1]), query.get("resource", "")) for own in self._tokens)
-            return Token("read") if any(_is_same(query.get("key", ""), own) for own in keys) else None
+            keys = (token.feed_key(unquote(feed[1]), query.get("resource", "")) for token in self._tokens)
+            return Token("read") if any(_is_same(query.get("key", ""), key) for key in keys) else None
         return None

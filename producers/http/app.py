@@ -49,9 +49,9 @@ def _openapi(app: FastAPI) -> dict[str, Any]:
     bodies |= {model.__name__: TypeAdapter(model) for model in models}
     components = schema["components"]["schemas"]
     for name, adapter in bodies.items():
-        own = adapter.json_schema(ref_template="#/components/schemas/{model}Input")
-        components |= {f"{part}Input": definition for part, definition in own.pop("$defs", {}).items()}
-        components[name] = own
+        body_schema = adapter.json_schema(ref_template="#/components/schemas/{model}Input")
+        components |= {f"{part}Input": definition for part, definition in body_schema.pop("$defs", {}).items()}
+        components[name] = body_schema
     schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     schema["security"] = [{}, {"token": []}]
     return schema
@@ -65,8 +65,8 @@ def create_app(client: Client, tokens: list[Token], flower: str | None = None) -
     app.state.client, app.state.chances = client, {}
     app.add_middleware(Guard, tokens=tokens)
     handle_errors(app)
-    for own in (router, files.router, questions.router, shop.router, console.router):
-        app.include_router(own)
+    for routes in (router, files.router, questions.router, shop.router, console.router):
+        app.include_router(routes)
 
     @app.get(
         "/api/v1/stream",

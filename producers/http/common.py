@@ -113,9 +113,9 @@ def _reading(
     decimal: DecimalMark | None = None,
     column: Annotated[list[str] | None, Query(description="HEADER=field: what a column stands for.")] = None,
 ) -> Callable[[str, bytes], Source]:
-    if bad := [own for own in column or () if "=" not in own]:
+    if bad := [pair for pair in column or () if "=" not in pair]:
         raise errors.InputError(f"should look like Begin=start, not {bad[0]!r}", "column")
-    columns = {header: field for header, _, field in (own.rpartition("=") for own in column or ())}
+    columns = {header: field for header, _, field in (pair.rpartition("=") for pair in column or ())}
     return partial(Source, encoding=encoding, date_order=date_order, decimal=decimal, columns=columns)
 
 
@@ -135,8 +135,8 @@ async def _uploads(
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         try:
             async with request.form(max_files=limits.FILES) as form:
-                files = (own for _, own in form.multi_items() if not isinstance(own, str))
-                if found := [source((own.filename or "")[-250:], await own.read()) for own in files]:
+                files = (part for _, part in form.multi_items() if not isinstance(part, str))
+                if found := [source((file.filename or "")[-250:], await file.read()) for file in files]:
                     return found
         except FormParserError:
             raise errors.InputError("is not well-formed multipart/form-data", "body") from None
@@ -163,7 +163,7 @@ def _refuse(status: int, faults: list[tuple[str, str]], headers: Any = None) -> 
 
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.RebaselineError)
-    async def own(_: Request, error: errors.RebaselineError) -> Response:
+    async def refusal(_: Request, error: errors.RebaselineError) -> Response:
         status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)
         faults = (
             error.faults if isinstance(error, errors.InputError) else [("", line) for line in str(error).splitlines()]
@@ -172,7 +172,7 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def parameters(_: Request, error: RequestValidationError) -> Response:
-        return _refuse(422, [(".".join(map(str, own["loc"][1:])), own["msg"]) for own in error.errors()])
+        return _refuse(422, [(".".join(map(str, fault["loc"][1:])), fault["msg"]) for fault in error.errors()])
 
     @app.exception_handler(HTTPException)
     async def routing(_: Request, error: HTTPException) -> Response:

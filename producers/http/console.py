@@ -47,11 +47,11 @@ def load_sample(client: Service) -> Response:
 
 @router.get(ONE + "/view")
 def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
-    own = client._snapshot(name, version)
-    wanted = {own.result.chosen, own.result.improved} if plan is None else {plan}
-    former = released_before(client._store, own.before, own.summary.version)
-    found = view_of(own.before, own.events, own.result, wanted, former)
-    summary = own.summary
+    snapshot = client._snapshot(name, version)
+    wanted = {snapshot.result.chosen, snapshot.result.improved} if plan is None else {plan}
+    former = released_before(client._store, snapshot.before, snapshot.summary.version)
+    found = view_of(snapshot.before, snapshot.events, snapshot.result, wanted, former)
+    summary = snapshot.summary
     stamp = f"{summary.version} {summary.time}"  # A factory that is made anew uses its numbers again.
     about = {"kind": summary.kind, "released": summary.released, "made": len(summary.points), "stamp": stamp}
     return answer(found | about)
@@ -78,10 +78,10 @@ def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] 
     events = client._happenings(name, page)
     return answer(
         {
-            "versions": [own.to_dict() | {"happened": events[own.version][:_MOST_EVENTS]} for own in page],
-            "numbers": [own.version for own in versions],
-            "proposals": [own.version for own in versions if own.proposal],
-            "undone": [own.retracted for own in versions if own.retracted],
+            "versions": [summary.to_dict() | {"happened": events[summary.version][:_MOST_EVENTS]} for summary in page],
+            "numbers": [summary.version for summary in versions],
+            "proposals": [summary.version for summary in versions if summary.proposal],
+            "undone": [summary.retracted for summary in versions if summary.retracted],
         }
     )
 

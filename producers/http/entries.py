@@ -56,19 +56,21 @@ def check(client: Service, name: FactoryId, events: EventList) -> Response:
     """Refuses what publishing would, and gives the warnings that are worth reading first. Nothing is stored."""
     batch = client._parsed(name, events)[0]
     doubts = date_doubts(client, name, events)
-    harmless = {f"event {own.id}: {no_change(own)}" for own in batch}
-    return answer(doubts + [own for own in client._with_waiting(name, batch).warnings if own not in harmless])
+    harmless = {f"event {event.id}: {no_change(event)}" for event in batch}
+    return answer(
+        doubts + [warning for warning in client._with_waiting(name, batch).warnings if warning not in harmless]
+    )
 
 
 @router.post("/withdraw")
 def withdraw(client: Service, name: FactoryId, data: Json) -> Response:
     """Takes the next step in retracting an event that may still be waiting. Ask again until it is `done`."""
     event, inbox = parse_model(Retraction, data).event, client._store.inbox
-    is_asked = any(own.kind == "retract" and own.retraction[0] == event for own in inbox.waiting(name))
+    is_asked = any(entry.kind == "retract" and entry.retraction[0] == event for entry in inbox.waiting(name))
     (fate,) = inbox.fates(name, [event])
     if is_asked or fate == "waiting":
         return answer({"done": False})
-    if not isinstance(fate, int) or any(own.retracted == event for own in client.history(name)):
+    if not isinstance(fate, int) or any(summary.retracted == event for summary in client.history(name)):
         return answer({"done": True})
     client.retract(name, event)
     return answer({"done": False})
@@ -79,12 +81,18 @@ def left_by(client: Service, name: FactoryId, event: str, project: str, job: str
     """The job's progress, for the `saw` of a report that overrules `event`. Null if somebody has reported since."""
     factory, waiting, _ = client._with_waiting(name, [])
     (fate,) = client._store.inbox.fates(name, [event])
-    versions = [own for own in client.history(name) if isinstance(fate, int) and own.version >= fate and own.events]
-    events = [*chain(*client._happenings(name, versions).values()), *(own.to_dict() for own in waiting)]
-    reports = [
-        own["id"] for own in events if (own["type"], own.get("project"), own.get("job")) == ("progress", project, job)
+    versions = [
+        summary
+        for summary in client.history(name)
+        if isinstance(fate, int) and summary.version >= fate and summary.events
     ]
-    saw = next((_saw(own) for owner, own in factory.jobs() if (owner.id, own.id) == (project, job)), None)
+    events = [*chain(*client._happenings(name, versions).values()), *(pending.to_dict() for pending in waiting)]
+    reports = [
+        plain["id"]
+        for plain in events
+        if (plain["type"], plain.get("project"), plain.get("job")) == ("progress", project, job)
+    ]
+    saw = next((_saw(stored) for owner, stored in factory.jobs() if (owner.id, stored.id) == (project, job)), None)
     if reports[-1:] != [event]:
         return answer(None)
     return answer(with_dates(saw, factory.calendar) if factory.calendar else saw)
@@ -100,7 +108,7 @@ def date_doubts(client: Client, name: str, events: list[Any]) -> list[str]:
     for number, event in enumerate(events, 1) if calendar else ():
         assert calendar
         try:
-            doubts += [f"event {event.get('id', number)}: {own}" for own in _doubts(calendar, event)]
+            doubts += [f"event {event.get('id', number)}: {doubt}" for doubt in _doubts(calendar, event)]
         except InputError as error:
             raise error.within(f"event {event.get('id', number)}") from None
     return doubts
@@ -110,9 +118,9 @@ def _doubts(calendar: Calendar, event: dict[str, Any]) -> Iterator[str]:
     """The event is known to parse."""
     fields = event | event["project"] if isinstance(event.get("project"), dict) else event
     typed = {
-        name: dt.datetime.fromisoformat(own).replace(tzinfo=None)
+        name: dt.datetime.fromisoformat(text).replace(tzinfo=None)
         for name in _DATES
-        if isinstance(own := fields.get(name), str) and own[4:5] == "-"
+        if isinstance(text := fields.get(name), str) and text[4:5] == "-"
     }
     for name, moment in typed.items():
         day, is_early = moment.date(), moment.date() < calendar.start

@@ -72,15 +72,15 @@ def preview_columns(source: Upload) -> Response:
     if not book or "schedule" in book.tables or not (likeliest := book.likeliest_jobs()):
         return answer(Columns())
     sheet, top, known = likeliest
-    rows = [row for row in sheet.rows[top + 1 : top + 4 * _ROWS_SHOWN] if any(own != "" for own in row)][:_ROWS_SHOWN]
+    rows = [row for row in sheet.rows[top + 1 : top + 4 * _ROWS_SHOWN] if any(cell != "" for cell in row)][:_ROWS_SHOWN]
     columns = [
         Column(
-            header=own.header,
-            field=own.field,
-            guess=own.guess,
-            cells=[read_text(row[own.place])[:80] if own.place < len(row) else "" for row in rows],
+            header=column.header,
+            field=column.field,
+            guess=column.guess,
+            cells=[read_text(row[column.place])[:80] if column.place < len(row) else "" for row in rows],
         )
-        for own in columns_of(sheet, top, known)
+        for column in columns_of(sheet, top, known)
     ]
     return answer(Columns(columns=columns))
 

@@ -46,7 +46,7 @@ class Broadcaster:
                 news = self._client.watch()
                 next(news)
                 # Also catches up on what was committed while Redis could not be reached.
-                latest = {own.id: own.latest.version for own in self._client.status().factories}
+                latest = {factory.id: factory.latest.version for factory in self._client.status().factories}
                 self._versions = latest if self._versions is None else self._versions
                 names = [name for name, version in latest.items() if self._versions.get(name) != version]
                 while not self._stopping.is_set():

@@ -127,7 +127,9 @@ def publish_events(
 
     With `check=false`, events that cannot be applied go to the rejected list instead of refusing the batch.
     """
-    if caller.role == "progress" and not all(isinstance(own, dict) and own.get("type") == "progress" for own in events):
+    if caller.role == "progress" and not all(
+        isinstance(event, dict) and event.get("type") == "progress" for event in events
+    ):
         return problem(403, "Authorization", ONLY_PROGRESS)
     return accepted(client, client.publish(name, events, check=check), wait)
 
@@ -202,7 +204,7 @@ def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Resp
 def version_events(client: Service, name: FactoryId, version: VersionNumber, dates: bool = False) -> Response:
     """With `dates`, dates stand for the periods, which count by that version's calendar."""
     events, calendar = client.events(name, version), dates and client.show(name, version).calendar
-    return answer(with_dates([own.to_dict() for own in events], calendar) if calendar else events)
+    return answer(with_dates([event.to_dict() for event in events], calendar) if calendar else events)
 
 
 @router.get(ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])

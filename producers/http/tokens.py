@@ -26,7 +26,7 @@ class Token:
 
 
 def _listed(setting: str) -> list[str]:
-    return [own.strip() for own in os.environ.get(setting, "").split(",") if own.strip()]
+    return [entry.strip() for entry in os.environ.get(setting, "").split(",") if entry.strip()]
 
 
 def _configured() -> Iterator[tuple[str, Token]]:
@@ -35,8 +35,8 @@ def _configured() -> Iterator[tuple[str, Token]]:
         if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
             raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
         yield place, Token(cast(Role, role), secret, name.strip())
-    yield from (("REBASELINE_WRITE_TOKEN", Token("write", own)) for own in _listed("REBASELINE_WRITE_TOKEN"))
-    yield from (("REBASELINE_READ_TOKEN", Token("read", own)) for own in _listed("REBASELINE_READ_TOKEN"))
+    yield from (("REBASELINE_WRITE_TOKEN", Token("write", listed)) for listed in _listed("REBASELINE_WRITE_TOKEN"))
+    yield from (("REBASELINE_READ_TOKEN", Token("read", listed)) for listed in _listed("REBASELINE_READ_TOKEN"))
 
 
 def tokens_for(host: str) -> list[Token]:
@@ -44,7 +44,7 @@ def tokens_for(host: str) -> list[Token]:
     for place, token in _configured():
         if len(token.secret) < _SHORTEST or not token.secret.isascii():
             raise InputError(f"a token needs at least {_SHORTEST} ASCII characters", place)
-        if any(own.name and own.secret == token.secret for own in found):
+        if any(earlier.name and earlier.secret == token.secret for earlier in found):
             raise InputError("has the same token as an entry of REBASELINE_TOKENS", place)
         found.append(token)
     if not found and not is_loopback(host):

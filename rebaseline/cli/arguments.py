@@ -86,11 +86,11 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(name: str, module: str, summary: str, shared: str = "") -> Callable[..., Any]:
-        own = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        own.set_defaults(handler=(module, name.replace("-", "_")))
+        subparser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        subparser.set_defaults(handler=(module, name.replace("-", "_")))
         for argument in shared.split():
-            own.add_argument(argument, *(["-o"] if argument == "--out" else []), **_ARGUMENTS[argument])
-        return own.add_argument
+            subparser.add_argument(argument, *(["-o"] if argument == "--out" else []), **_ARGUMENTS[argument])
+        return subparser.add_argument
 
     _local_commands(command)
     _question_commands(command)

@@ -47,7 +47,9 @@ def demo(options: Namespace) -> int:
             if options.serve:
                 print(f"Open {stack.address(stack.port)}. Disruptions keep coming; Ctrl-C stops the demo.", flush=True)
                 stack.keep_running(_PAUSE_SECONDS)
-                for _ in feed(client, [own.id for own in factories], 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running):
+                for _ in feed(
+                    client, [factory.id for factory in factories], 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running
+                ):
                     pass
     except StopRequested:
         return 0 if options.serve else 130
@@ -64,14 +66,14 @@ def _factories(prefix: str) -> list[Factory]:
     """Each is three weeks into its plan."""
     factories = []
     for number in range(_FACTORIES):
-        own = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3), with_people=not number)
-        assert own.calendar
-        factories.append(own.model_copy(update={"id": prefix + own.id, "now": own.calendar.today()}))
+        factory = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3), with_people=not number)
+        assert factory.calendar
+        factories.append(factory.model_copy(update={"id": prefix + factory.id, "now": factory.calendar.today()}))
     return factories
 
 
 def _disrupt(client: Client, factories: list[Factory]) -> None:
-    batches = [list(islice(Disruptor(own, seed=1, pace=0), _EVENTS)) for own in factories]
+    batches = [list(islice(Disruptor(factory, seed=1, pace=0), _EVENTS)) for factory in factories]
     for factory, events in zip(factories, batches, strict=True):
         jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
         say()

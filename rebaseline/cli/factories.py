@@ -63,7 +63,7 @@ def publish(options: Namespace) -> None:
     with events_of(options, client.show(options.factory_id)) as (events, _):
         receipt = client.publish(options.factory_id, events, check=not options.no_check)
     different = set(receipt.different)  # Each of these has a warning of its own.
-    if same := [own for own in receipt.repeated if own not in different]:
+    if same := [event_id for event_id in receipt.repeated if event_id not in different]:
         warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_EVENTS)}"])
     if options.wait:
         print_stored(client, client.wait(receipt, options.timeout, print_progress), options.json)
@@ -112,8 +112,8 @@ def show(options: Namespace) -> None:
 def report(options: Namespace) -> None:
     path = options.file or options.out or Path(re.sub(r"[^\w-]", "_", options.factory_id) + ".html")
     saving.check_writable(path, (".html", ".htm"))
-    own = Client()._snapshot(options.factory_id, options.version)
-    saving.write_whole(path, report_html(own.before, own.events, own.result).encode())
+    snapshot = Client()._snapshot(options.factory_id, options.version)
+    saving.write_whole(path, report_html(snapshot.before, snapshot.events, snapshot.result).encode())
     say(f"Wrote {path}.")
 
 
@@ -124,17 +124,19 @@ def history(options: Namespace) -> None:
         print_json(versions)
         return
     happened, rows = client._happenings(options.factory_id, versions), list[tuple[object, ...]]()
-    for own in versions:
-        _, time_cost, mode_cost = own.points[own.chosen] if own.chosen is not None else (Decimal(0), None, Decimal(0))
+    for summary in versions:
+        _, time_cost, mode_cost = (
+            summary.points[summary.chosen] if summary.chosen is not None else (Decimal(0), None, Decimal(0))
+        )
         costs = (
             ("", "", "")
             if time_cost is None
-            else map(plain_number, (time_cost - own.late_cost, mode_cost, own.late_cost))
+            else map(plain_number, (time_cost - summary.late_cost, mode_cost, summary.late_cost))
         )
-        when, kind = f"{own.time.astimezone():%Y-%m-%d %H:%M:%S}", "proposal" if own.proposal else own.kind
-        status = "needs repair" if (own.kind, own.status) == ("load", "infeasible") else own.status
-        first, *rest = _happened(own, happened[own.version]) or [("", "")]
-        rows.append((own.version, when, kind, status, len(own.points), *costs, *first))
+        when, kind = f"{summary.time.astimezone():%Y-%m-%d %H:%M:%S}", "proposal" if summary.proposal else summary.kind
+        status = "needs repair" if (summary.kind, summary.status) == ("load", "infeasible") else summary.status
+        first, *rest = _happened(summary, happened[summary.version]) or [("", "")]
+        rows.append((summary.version, when, kind, status, len(summary.points), *costs, *first))
         rows += ((*[""] * 8, *line) for line in rest)
     header = "version ", "time", "kind", "status", "plans ", "moving cost ", "mode cost ", "late cost "
     print_table((*header, "what happened", "event"), rows)
@@ -165,7 +167,7 @@ def rejected(options: Namespace) -> None:
     if options.json:
         print_json(rejections)
     elif rejections:
-        print_table(("event", "reason"), ((own.id, own.reason) for own in rejections))
+        print_table(("event", "reason"), ((rejection.id, rejection.reason) for rejection in rejections))
     else:
         say("No event has been rejected.")
 

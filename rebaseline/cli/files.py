@@ -45,7 +45,7 @@ def convert(options: Namespace) -> None:
             + ([f"{result.cause}. `rebaseline solve {options.target}` repairs it"] if result.cause else [])
         )
     saving.write_plan(factory, options.target, None, warn_of, original)
-    say(f"Wrote {count(sum(len(own.jobs) for own in factory.projects), 'job')} to {options.target}.")
+    say(f"Wrote {count(sum(len(project.jobs) for project in factory.projects), 'job')} to {options.target}.")
 
 
 def template(options: Namespace) -> None:
@@ -65,19 +65,27 @@ def estimate(options: Namespace) -> None:
     if options.out:
         saving.write_plan(factory, options.out, None, warn_of)
     if options.json:
-        print_json([own._asdict() for own in estimates])
+        print_json([estimated._asdict() for estimated in estimates])
     else:
         rows = (
             (
-                own.job,
-                own.mode,
-                own.records,
-                f"{own.mean:.2f}",
-                "" if own.sd is None else f"{own.sd:.2f}",
-                own.elapsed or "",
+                estimated.job,
+                estimated.mode,
+                estimated.records,
+                f"{estimated.mean:.2f}",
+                "" if estimated.sd is None else f"{estimated.sd:.2f}",
+                estimated.elapsed or "",
             )
-            for own in estimates
+            for estimated in estimates
         )
         print_table(
-            ("job", "mode", "records ", "mean ", "deviation ", "elapsed" * any(own.elapsed for own in estimates)), rows
+            (
+                "job",
+                "mode",
+                "records ",
+                "mean ",
+                "deviation ",
+                "elapsed" * any(estimated.elapsed for estimated in estimates),
+            ),
+            rows,
         )

@@ -30,7 +30,7 @@ def solve(options: Namespace) -> None:
     factory = factory_of(options)
     with events_of(options, factory) as (given, source):
         task = prepared(factory, given)
-    parts = (own.partition(": ") for own in task.warnings)
+    parts = (warning.partition(": ") for warning in task.warnings)
     task = task._replace(warnings=[place_of(source, where) + colon + what for where, colon, what in parts])
     if len(task.events) < len(given):
         warn([f"{len(given) - len(task.events)} of the events repeat an earlier id, and are ignored"])

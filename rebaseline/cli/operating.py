@@ -17,7 +17,7 @@ def status(options: Namespace) -> None:
     if options.json:
         print_json(service)
         return
-    workers = ", ".join(f"{own.name} ({own.processes})" for own in service.workers)
+    workers = ", ".join(f"{worker.name} ({worker.processes})" for worker in service.workers)
     oldest = f", the oldest for {service.oldest_waiting_seconds:.1f} s" if service.backlog else ""
     say(f"Server:    {service.server}")
     if service.trouble:
@@ -28,21 +28,21 @@ def status(options: Namespace) -> None:
         say(f"Webhook:   releases of {count(service.untold, 'factory')} are not answered yet")
     say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
     troubled = set(service.stale + service.failed)
-    listed = sorted(service.factories, key=lambda own: (own.id not in troubled, -own.waiting))
+    listed = sorted(service.factories, key=lambda factory: (factory.id not in troubled, -factory.waiting))
     if listed:
         say()
         print_table(
             ("factory", "state", "version ", "waiting ", "rejected ", "cause"),
             (
                 (
-                    own.id,
-                    own.state,
-                    own.latest.version,
-                    own.waiting,
-                    own.rejected,
-                    own.error or own.latest.cause or "a proposal waits" * bool(own.latest.proposal),
+                    factory.id,
+                    factory.state,
+                    factory.latest.version,
+                    factory.waiting,
+                    factory.rejected,
+                    factory.error or factory.latest.cause or "a proposal waits" * bool(factory.latest.proposal),
                 )
-                for own in listed[: max(_MOST_FACTORIES, len(troubled))]
+                for factory in listed[: max(_MOST_FACTORIES, len(troubled))]
             ),
         )
 
@@ -54,7 +54,7 @@ def waiting(options: Namespace) -> None:
     elif entries:
         print_table(
             ("id", "arrived", "what"),
-            ((own.id, f"{own.arrived.astimezone():%Y-%m-%d %H:%M:%S}", _what(own)) for own in entries),
+            ((entry.id, f"{entry.arrived.astimezone():%Y-%m-%d %H:%M:%S}", _what(entry)) for entry in entries),
         )
     else:
         say(f"Nothing waits for {options.factory_id}.")
@@ -62,7 +62,7 @@ def waiting(options: Namespace) -> None:
 
 def _what(entry: Waiting) -> str:
     subjects = (entry.event.get(name) for name in ("project", "job", "resource"))
-    names = [str(own.get("id") if isinstance(own, dict) else own) for own in subjects if own]
+    names = [str(subject.get("id") if isinstance(subject, dict) else subject) for subject in subjects if subject]
     return f"{entry.event.get('type', entry.kind)} {'/'.join(names)}".strip()
 
 

@@ -62,17 +62,17 @@ def _print_quote(found: Quote, factory: Factory) -> None:
         (
             "*" if index == result.chosen else "",
             index,
-            _KINDS[own.kind],
-            end_label(factory, own.finish),
-            own.changed_jobs,
-            *map(plain_number, (own.cost, own.overrun)),
+            _KINDS[option.kind],
+            end_label(factory, option.finish),
+            option.changed_jobs,
+            *map(plain_number, (option.cost, option.overrun)),
         )
-        for index, own in enumerate(found.options)
+        for index, option in enumerate(found.options)
     )
     print_table(("", "plan ", "", "ends ", "jobs changed ", "cost ", "overrun "), rows, "  ")
     for index, option in enumerate(found.options):
         if option.delays:
-            named = ", ".join(_delay_text(own, factory) for own in option.delays[:_MOST_NAMED])
+            named = ", ".join(_delay_text(delay, factory) for delay in option.delays[:_MOST_NAMED])
             rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""
             say(f"  Plan {index} delays {named}{rest}.")
     if result.preview:
@@ -82,7 +82,7 @@ def _print_quote(found: Quote, factory: Factory) -> None:
 
 def _delay_text(delay: Delay, factory: Factory) -> str:
     name = f"{delay.project}/{delay.job}" if delay.job else delay.project
-    by, late = (length_label(factory, own) for own in (delay.by, delay.made_late))
+    by, late = (length_label(factory, periods) for periods in (delay.by, delay.made_late))
     return f"{name} by {by}" + (f" ({late} past its due date)" if delay.made_late else "")
 
 
@@ -113,19 +113,24 @@ def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
     say(f"Planning afresh, with the resources as they are, saves {text(found.replanning)}.")
     rows = [
         (
-            own.resource or f"{own.skill} (skill)",
-            plain_number(own.saved.lateness) or "",
-            length_label(factory, own.saved.periods) if own.saved.periods else "",
+            bottleneck.resource or f"{bottleneck.skill} (skill)",
+            plain_number(bottleneck.saved.lateness) or "",
+            length_label(factory, bottleneck.saved.periods) if bottleneck.saved.periods else "",
             ", ".join(
-                f"{start_label(factory, span.from_)} to {end_label(factory, span.until or 0)}" for span in own.weeks
+                f"{start_label(factory, span.from_)} to {end_label(factory, span.until or 0)}"
+                for span in bottleneck.weeks
             ),
         )
-        for own in found.bottlenecks
+        for bottleneck in found.bottlenecks
     ]
     if rows:
         say("On top of that, one more unit saves:")
         print_table(("resource", "lateness ", "sooner ", "in these weeks"), rows, "  ")
-    if idle := [name for name in found.tried if name not in {own.resource or own.skill for own in found.bottlenecks}]:
+    if idle := [
+        name
+        for name in found.tried
+        if name not in {bottleneck.resource or bottleneck.skill for bottleneck in found.bottlenecks}
+    ]:
         say(f"No gain beyond the search's noise ({text(found.noise)}): {', '.join(idle)}.")
     elif not found.tried:
         say("No resource can run short.")

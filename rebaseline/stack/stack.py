@@ -163,7 +163,7 @@ class Stack:
         for name in sorted(names):
             start(name, "worker", "--name", name)
         self._note_down()
-        self._await(lambda: names <= {own.name.partition("@")[0] for own in overview.workers(self.connection)})
+        self._await(lambda: names <= {worker.name.partition("@")[0] for worker in overview.workers(self.connection)})
         # Flower asks for the workers once, at its start.
         start("Flower", "flower", "--host", self._host, "--port", self.flower_port)
         start("the web server", "serve", "--host", self._host, "--port", self.port)

@@ -16,18 +16,20 @@ _MOST_VERSIONS, _MOST_LINES = 100, 10
 
 def dated_events(store: Store, factory: str, versions: Sequence[Version]) -> dict[int, list[dict[str, Any]]]:
     """Each version's events, with dates. That of a retraction is the one that it undid, while that is kept."""
-    undone = {own.version: own.retracted for own in versions if own.retracted}
+    undone = {summary.version: summary.retracted for summary in versions if summary.retracted}
     holders = dict(zip(undone, store.inbox.fates(factory, list(undone.values())), strict=True))
-    wanted = {own.version for own in versions if own.events} | {own for own in holders.values() if isinstance(own, int)}
+    wanted = {summary.version for summary in versions if summary.events} | {
+        holder for holder in holders.values() if isinstance(holder, int)
+    }
     pages, found = store.journal.pages(factory, list(wanted)), dict[object, list[dict[str, Any]]]()
     for version in wanted:
         if version in pages:
             found[version] = [step.event for step in pages[version].steps if step.event]
         else:
             with suppress(NotFoundError):
-                found[version] = [own.to_dict() for own in store.versions.events(factory, version)]
-    return {own.version: found.get(own.version, []) for own in versions} | {
-        version: [own for own in found.get(holders[version], []) if own["id"] == name]
+                found[version] = [event.to_dict() for event in store.versions.events(factory, version)]
+    return {summary.version: found.get(summary.version, []) for summary in versions} | {
+        version: [event for event in found.get(holders[version], []) if event["id"] == name]
         for version, name in undone.items()
     }
 
@@ -47,11 +49,11 @@ def events_behind(store: Store, factory: str, version: Version) -> list[Event] |
     first = max(origin.released or origin.version - 1, origin.version - _MOST_VERSIONS) + 1
     *earlier, last = store.versions.summaries(factory, range(first, origin.version + 1)) or [origin]
     versions = [*reversed(list(takewhile(_is_unsettled, reversed(earlier)))), last]
-    undone, events = {own.retracted for own in versions}, []
-    for own in versions:
+    undone, events = {summary.retracted for summary in versions}, []
+    for summary in versions:
         with suppress(NotFoundError):
-            events += store.versions.events(factory, own.version) if own.events else []
-    return [own for own in events if own.id not in undone]
+            events += store.versions.events(factory, summary.version) if summary.events else []
+    return [event for event in events if event.id not in undone]
 
 
 def news_since(store: Store, factory: str, version: int) -> list[str]:
@@ -59,9 +61,11 @@ def news_since(store: Store, factory: str, version: int) -> list[str]:
     waiting, latest = store.inbox.waiting(factory), store.versions.latest(factory)
     versions = store.versions.summaries(factory, range(max(version, latest - _MOST_VERSIONS) + 1, latest + 1))
     events, lines = dated_events(store, factory, versions), list[str]()
-    for own in versions:
-        prefix = f"version {own.version}: " + "retracted " * bool(own.retracted)
-        texts = [happening(event) for event in events[own.version]] or [own.kind + f" ({own.by})" * bool(own.by)]
+    for summary in versions:
+        prefix = f"version {summary.version}: " + "retracted " * bool(summary.retracted)
+        texts = [happening(event) for event in events[summary.version]] or [
+            summary.kind + f" ({summary.by})" * bool(summary.by)
+        ]
         lines += (prefix + text for text in texts)
-    lines += (f"waiting: {happening(own.shown().event) or own.kind}" for own in waiting[: _MOST_LINES + 1])
+    lines += (f"waiting: {happening(entry.shown().event) or entry.kind}" for entry in waiting[: _MOST_LINES + 1])
     return lines[:_MOST_LINES] + ["and more"] * (len(lines) > _MOST_LINES)

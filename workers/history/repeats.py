@@ -13,7 +13,7 @@ _UNNAMED = "somebody"
 
 
 def _gist(event: dict[str, Any]) -> str:
-    gist = {name: own for name, own in event.items() if name not in ("id", "at", "note", "reporter", "saw")}
+    gist = {name: value for name, value in event.items() if name not in ("id", "at", "note", "reporter", "saw")}
     if "by" in gist:  # Two guesses at one overrun would add up.
         gist["by"] = gist["by"] > 0
     if event["type"] == "job_added":
@@ -28,19 +28,19 @@ def _sender(event: dict[str, Any]) -> str | None:
 
 def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]:
     """For each such event of `steps`, who made the earlier report."""
-    subjects = {own for step in steps if step.event and _sender(step.event) for own in step.subjects}
+    subjects = {subject for step in steps if step.event and _sender(step.event) for subject in step.subjects}
     if not subjects:
         return {}
     writers, since = (
         sorted(store.journal.writers(factory, subjects))[-_MOST_VERSIONS:],
         dt.datetime.now(dt.UTC) - _RECENT,
     )
-    recent = [own.version for own in store.versions.summaries(factory, writers) if own.time > since]
+    recent = [summary.version for summary in store.versions.summaries(factory, writers) if summary.time > since]
     pages = store.journal.pages(factory, recent).values()
     undone, fresh = {page.retracted for page in pages}, {step.id for step in steps}
     reporters: dict[str, str] = {}
     found: dict[str, str] = {}
-    for event in (step.event for step in (*(own for page in pages for own in page.steps), *steps)):
+    for event in (step.event for step in (*(stored for page in pages for stored in page.steps), *steps)):
         if event and (sender := _sender(event)) and event["id"] not in undone:
             is_known = (gist := _gist(event)) in reporters
             first = reporters.setdefault(gist, sender)

@@ -52,11 +52,12 @@ class _History:
 
     def mistake(self) -> Mistake:
         later = (
-            self._store.versions.summaries(self._factory.id, [own])[0] for own in range(self._version, self._latest + 1)
+            self._store.versions.summaries(self._factory.id, [version])[0]
+            for version in range(self._version, self._latest + 1)
         )
-        release = next((own.version for own in later if own.is_release), None)
+        release = next((summary.version for summary in later if summary.is_release), None)
         if release:  # The plan that was chosen in its place, too.
-            release += len(list(takewhile(lambda own: own.kind == "choose", later)))
+            release += len(list(takewhile(lambda summary: summary.kind == "choose", later)))
         return Mistake(self._step, self._state(self._version - 1), self._state(release or self._version), bool(release))
 
     def by_subjects(self) -> tuple[Factory, Page] | None:
@@ -66,22 +67,24 @@ class _History:
         while subjects and clock and EVERYTHING not in subjects:
             known = len(subjects), first
             versions = sorted(
-                own for own in journal.writers(name, [*subjects, EVERYTHING]) if first <= own <= self._latest
+                version
+                for version in journal.writers(name, [*subjects, EVERYTHING])
+                if first <= version <= self._latest
             )
-            self._pages |= journal.pages(name, [own for own in versions if own not in self._pages])
-            pages = {own: self._pages[own] for own in versions if own in self._pages}
+            self._pages |= journal.pages(name, [version for version in versions if version not in self._pages])
+            pages = {version: self._pages[version] for version in versions if version in self._pages}
             for page in pages.values():
                 for written in [step.subjects for step in page.steps] or [page.subjects]:
                     if EVERYTHING in written or not subjects.isdisjoint(written):
                         subjects.update(written)
                         first = min(first, page.replayed_from or first)
             if known == (len(subjects), first):
-                undone = self._undone({own: page.retracted for own, page in pages.items()})
+                undone = self._undone({version: page.retracted for version, page in pages.items()})
                 steps = [
-                    own
+                    step
                     for page in pages.values()
-                    for own in page.steps
-                    if own.id not in undone and subjects & set(own.subjects)
+                    for step in page.steps
+                    if step.id not in undone and subjects & set(step.subjects)
                 ]
                 origin = self._state(first - 1)
                 with suppress(ConflictError, InputError):  # It may hang on some other subject.
@@ -93,15 +96,15 @@ class _History:
     def whole(self) -> tuple[Factory, Page]:
         """From every event since, though from none of the factories in between."""
         name, first = self._factory.id, self._version
-        history = [own for own in self._store.versions.history(name) if own.version <= self._latest]
-        undone = self._undone({own.version: own.retracted for own in history})
+        history = [summary for summary in self._store.versions.history(name) if summary.version <= self._latest]
+        undone = self._undone({summary.version: summary.retracted for summary in history})
         # An event retracted since then may be older than this one. The replay must begin before it too.
-        retractions = [own for own in reversed(history) if own.retracted]
-        holders = self._store.inbox.fates(name, [own.retracted or "" for own in retractions])
-        for own, holder in zip(retractions, holders, strict=True):
-            if own.version >= first and isinstance(holder, int):
+        retractions = [summary for summary in reversed(history) if summary.retracted]
+        holders = self._store.inbox.fates(name, [summary.retracted or "" for summary in retractions])
+        for summary, holder in zip(retractions, holders, strict=True):
+            if summary.version >= first and isinstance(holder, int):
                 first = min(first, holder)
-        if any(own.kind == "load" for own in history if own.version >= first):
+        if any(summary.kind == "load" for summary in history if summary.version >= first):
             raise ConflictError(f"the factory was loaded anew after event {self._id!r}")
         versions = range(first, self._latest + 1)
         origin, self._pages = self._state(first - 1), self._store.journal.pages(name, versions)

@@ -49,9 +49,14 @@ def message(store: Store, call: Call) -> Message:
         "since": since,
         "by": summary.by,
         "projects": [
-            {"id": own.id, "due": own.due, "finish": finishes[own.id], "ends": label(plan, finishes[own.id], True)}
-            for own in plan.projects
-            if own.id in finishes
+            {
+                "id": project.id,
+                "due": project.due,
+                "finish": finishes[project.id],
+                "ends": label(plan, finishes[project.id], True),
+            }
+            for project in plan.projects
+            if project.id in finishes
         ],
         "rows": [row for key, rows in jobs.items() if held.get(key) != digest[key] for row in rows],
         "removed": [{"project": project, "job": job} for project, job in held if (project, job) not in jobs],
@@ -62,7 +67,7 @@ def message(store: Store, call: Call) -> Message:
 def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
     dates = dates_by_job(plan)
     return {
-        key: [row.to_dict() | {"starts": own[0], "ends": own[1]} for row, own in zip(rows, dates[key], strict=True)]
+        key: [row.to_dict() | {"starts": span[0], "ends": span[1]} for row, span in zip(rows, dates[key], strict=True)]
         for key, rows in plan.rows_by_job().items()
     }
 

@@ -40,8 +40,8 @@ class Entry(NamedTuple):
 
     def shown(self) -> Waiting:
         arrived = dt.datetime.fromtimestamp(self.arrived, dt.UTC)
-        own_id = self.id.removeprefix(_REQUEST_MARK)
-        return Waiting(id=own_id, kind=self.kind, arrived=arrived, event=self.rejection("").event)
+        shown_id = self.id.removeprefix(_REQUEST_MARK)
+        return Waiting(id=shown_id, kind=self.kind, arrived=arrived, event=self.rejection("").event)
 
     def rejection(self, reason: str) -> Rejection:
         if self.kind != "event":

@@ -34,7 +34,7 @@ class Page(NamedTuple):
     @classmethod
     def unpack(cls, text: str) -> Self:
         subjects, (clock, steps, retracted, replayed_from) = map(json.loads, text.split("\n"))
-        steps = [Step(event, now, at, list(map(tuple, own))) for event, now, at, own in steps]
+        steps = [Step(event, now, at, list(map(tuple, written))) for event, now, at, written in steps]
         return cls([tuple(field.split("\x1f")) for field in subjects], _clock(clock), steps, retracted, replayed_from)
 
 

@@ -51,8 +51,8 @@ def slug(factory_id: str) -> str:
     return quote(factory_id, safe="", errors="backslashreplace")
 
 
-def factory_id(own_slug: bytes) -> str:
-    return unquote(own_slug.decode())
+def factory_id(factory_slug: bytes) -> str:
+    return unquote(factory_slug.decode())
 
 
 def part(factory: str, name: str) -> str:

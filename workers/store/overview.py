@@ -71,7 +71,7 @@ def factory_status(connection: Connection, factory: str) -> FactoryStatus:
 
 def service_status(connection: Connection) -> ServiceStatus:
     factories = factory_statuses(connection, factory_ids(connection))
-    ages = [own.oldest_waiting_seconds for own in factories if own.oldest_waiting_seconds is not None]
+    ages = [factory.oldest_waiting_seconds for factory in factories if factory.oldest_waiting_seconds is not None]
     with connection.use() as client:
         untold = client.zcard(keys.GLOBAL["untold"]) if client.exists(keys.GLOBAL["webhook"]) else None
     return ServiceStatus(
@@ -79,9 +79,9 @@ def service_status(connection: Connection) -> ServiceStatus:
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
         workers=workers(connection),
-        backlog=sum(own.waiting for own in factories),
+        backlog=sum(factory.waiting for factory in factories),
         oldest_waiting_seconds=max(ages, default=None),
-        stale=[own.id for own in factories if own.state == "stale"],
-        failed=[own.id for own in factories if own.state == "failed"],
+        stale=[factory.id for factory in factories if factory.state == "stale"],
+        failed=[factory.id for factory in factories if factory.state == "failed"],
         factories=factories,
     )

@@ -26,7 +26,7 @@ class Previews:
         with self._connection.use() as client:
             found = preview and client.hget(keys.part(factory, "shown"), preview)
             stored = [found] if found else client.lrange(keys.part(factory, "previews"), 0, -1)
-        for head, _, body in (own.partition(b"\n") for own in stored):
+        for head, _, body in (packed.partition(b"\n") for packed in stored):
             name, base, summary, size = json.loads(head)
             if name == preview:
                 texts = packing.expand(body)

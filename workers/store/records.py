@@ -148,7 +148,7 @@ class Snapshot:
             name=before.name,
             projects=len(before.projects),
             jobs=sum(len(project.jobs) for project in before.projects),
-            reporters=list(dict.fromkeys(own.reporter for own in events if own.reporter)) or None,
+            reporters=list(dict.fromkeys(event.reporter for event in events if event.reporter)) or None,
         )
         return cls(summary, before, outcome_of(result, before).model_copy(update={"version": version}), events, result)
 
@@ -187,7 +187,7 @@ class Snapshot:
         repair = {
             "events": [event.to_dict() for event in self.events],
             "before": None if self.before.baseline is None else _plain_rows(self.before.baseline),
-            "promised": [own.to_dict() for own in self.before.promised or ()],
+            "promised": [promise.to_dict() for promise in self.before.promised or ()],
             "earlier": _plain_rows(self.before.earlier or []),
             "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
             "plans": plans,
@@ -199,20 +199,20 @@ class Snapshot:
     def unpack(cls, summary: bytes, state: bytes, repair_text: bytes) -> "Snapshot":
         factory, repair = unpack_factory(state), from_json(repair_text)
         chosen = factory.rows_by_job()
-        if factory.stale and repair["plans"] and any(own.is_held for own in factory.projects):
+        if factory.stale and repair["plans"] and any(project.is_held for project in factory.projects):
             # A proposal's state has the released rows, also of jobs that now have none.
             undated = {work.key for work in Situation(factory).held if not work.past}
             chosen = {key: rows for key, rows in chosen.items() if key not in undated}
         plans = []
         for plan in repair["plans"]:
             by_job = chosen | group_rows(unpack_rows(plan["rows"]))
-            order = by_job if len(by_job) == len(chosen) else ((own.id, job.id) for own, job in factory.jobs())
+            order = by_job if len(by_job) == len(chosen) else ((project.id, job.id) for project, job in factory.jobs())
             rows = [row for key in order for row in by_job.get(key, ())]
             if "late_cost" not in plan:
                 plan["late_cost"] = _late_cost(plan, factory)
             plans.append(Plan.model_validate(plan | {"rows": []}).model_copy(update={"rows": rows}))
         result = Result.model_validate(repair["result"]).model_copy(update={"plans": plans})
-        promised = [Promise.model_validate(own) for own in repair.get("promised", ())] or None
+        promised = [Promise.model_validate(promise) for promise in repair.get("promised", ())] or None
         baseline, earlier = repair["before"] and unpack_rows(repair["before"]), unpack_rows(repair.get("earlier", []))
         before = factory.model_copy(update={"baseline": baseline, "promised": promised, "earlier": earlier or None})
         events = [stored_event().validate_python(event) for event in repair["events"]]
@@ -235,8 +235,8 @@ def unpack_events(repair_text: bytes) -> list[Event]:
 
 def _late_cost(plan: dict[str, Any], factory: Factory) -> Decimal:
     """Format 1 kept it only within the time cost."""
-    rates = {own.id: own.late_cost or 0 for own in factory.projects}
-    return sum((rates[own["project"]] * (own["finish"] - own["due"]) for own in plan["late"]), Decimal(0))
+    rates = {project.id: project.late_cost or 0 for project in factory.projects}
+    return sum((rates[late["project"]] * (late["finish"] - late["due"]) for late in plan["late"]), Decimal(0))
 
 
 def _plain_rows(rows: list[Row]) -> list[dict[str, Any]]:

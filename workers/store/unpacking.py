@@ -12,7 +12,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode, Row
 
 _MODE_FIELDS, _JOB_FIELDS = set(Mode.model_fields), set(Job.model_fields)
-_BLANK_MODE, _BLANK_JOB = ({name: field.default for name, field in own.model_fields.items()} for own in (Mode, Job))
+_BLANK_MODE, _BLANK_JOB = ({name: field.default for name, field in model.model_fields.items()} for model in (Mode, Job))
 _SIMPLE_JOB = {"id", "name", "after", "ready", "delay_cost", "advance_cost", "duration_sd", "pinned", "modes"}
 
 

@@ -62,7 +62,7 @@ class Versions:
         return Snapshot.unpack(*texts_of(*self._read(factory, version)))
 
     def is_proposal(self, factory: str, version: int) -> bool:
-        return any(own.proposal for own in self.summaries(factory, [version]))
+        return any(summary.proposal for summary in self.summaries(factory, [version]))
 
     def forecast(self, factory: str, version: int) -> Factory:
         """With the proposed plan, if the version is a proposal."""
@@ -137,7 +137,7 @@ class Versions:
             "request": list(request[:3]),
             "applied": list(applied),
             "digests": dict(digests or {}),
-            "rejected": {own_id: rejection.to_json() for own_id, rejection in (rejected or {}).items()},
+            "rejected": {event_id: rejection.to_json() for event_id, rejection in (rejected or {}).items()},
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
             "counts": {name: str(amount) for name, amount in (counts or {}).items()},
         }

@@ -53,7 +53,7 @@ def count(number: int, noun: str) -> str:
 
 def print_stored(client: "Client", result: Result, as_json: bool) -> None:
     if as_json:
-        warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
+        warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
         print_json(result)
     else:
         name = result.factory or ""
@@ -61,7 +61,7 @@ def print_stored(client: "Client", result: Result, as_json: bool) -> None:
 
 
 def print_result(result: Result, factory: Factory, changes: Sequence[JobChange], most: int = _MOST_CHANGES) -> None:
-    warn(result.warnings + [f"rejected {own.id}: {own.reason}" for own in result.rejected])
+    warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
     title = f"{result.factory}, version {result.version}" if result.version else str(result.factory)
     if result.plan is None:
         say(f"{title}: infeasible. The old baseline stays, marked stale.")
@@ -136,7 +136,10 @@ def _verdict(result: Result) -> str:
 def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = "") -> None:
     if changes:
         jobs = {(project.id, job.id): job for project, job in factory.jobs()}
-        rows = ((job_name(own.key), row_dates(factory, jobs[own.key], own.after[-1])[0], own.text) for own in changes)
+        rows = (
+            (job_name(change.key), row_dates(factory, jobs[change.key], change.after[-1])[0], change.text)
+            for change in changes
+        )
         print_table(("job", "starts", "why"), rows, indent)
 
 
@@ -151,10 +154,13 @@ def print_difference(changes: Sequence[JobChange]) -> None:
         return "; ".join(stretches) or "no dates"
 
     lines = []
-    for own in changes:
-        is_switched = len({row.mode for row in own.before + own.after}) > 1
-        sides = told(own.before, own.before_dates, is_switched), told(own.after, own.after_dates, is_switched)
-        lines.append((job_name(own.key), own.name or "", *sides))
+    for change in changes:
+        is_switched = len({row.mode for row in change.before + change.after}) > 1
+        sides = (
+            told(change.before, change.before_dates, is_switched),
+            told(change.after, change.after_dates, is_switched),
+        )
+        lines.append((job_name(change.key), change.name or "", *sides))
     print_table(("job", "name", "was", "is"), lines)
 
 
@@ -197,7 +203,7 @@ def print_plan(result: Result, factory: Factory) -> None:
     if (plan := result.plan) is None:
         say(f"{result.factory}: infeasible. Cause: {result.cause}")
         return
-    makespan, delay = (length_label(factory, own) for own in (plan.makespan, plan.total_delay))
+    makespan, delay = (length_label(factory, periods) for periods in (plan.makespan, plan.total_delay))
     figures = f"makespan {makespan}, total delay {delay}, robustness {plan.robustness:.2f}"
     say(f"{result.factory}: {_verdict(result)}; {figures}")
     by_project: dict[str, list[Row]] = defaultdict(list)
@@ -231,13 +237,17 @@ def print_risk(risk: Risk, factory: Factory) -> None:
         say(f"Jobs with no duration_sd vary by {100 * risk.spread:g}% of their duration; --spread sets that.")
     elif not any(job.duration_sd for _, job in factory.jobs()):
         say("No job has a duration_sd, so no duration varies; try --spread 0.2.")
-    _print_chances("project", [(own.project, own) for own in risk.projects], factory)
+    _print_chances("project", [(outlook.project, outlook) for outlook in risk.projects], factory)
     if risk.jobs:
         say("Jobs with a due date of their own:")
-        _print_chances("job", [(job_name((own.project, own.job)), own) for own in risk.jobs], factory)
+        _print_chances("job", [(job_name((outlook.project, outlook.job)), outlook) for outlook in risk.jobs], factory)
     if risk.culprits:
         say("Jobs that most often cause lateness:")
-        print_table(("job", "runs "), ((f"{own.project}/{own.job}", f"{own.share:.0%}") for own in risk.culprits), "  ")
+        print_table(
+            ("job", "runs "),
+            ((f"{culprit.project}/{culprit.job}", f"{culprit.share:.0%}") for culprit in risk.culprits),
+            "  ",
+        )
 
 
 def _print_chances(noun: str, named: Sequence[tuple[str, ProjectRisk | JobRisk]], factory: Factory) -> None:
@@ -246,13 +256,13 @@ def _print_chances(noun: str, named: Sequence[tuple[str, ProjectRisk | JobRisk]]
         (
             (
                 name,
-                "" if own.due is None else end_label(factory, own.due),
-                end_label(factory, own.planned),
-                "" if own.on_time is None else f"{own.on_time:.0%}",
-                end_label(factory, own.p50),
-                end_label(factory, own.p90),
+                "" if outlook.due is None else end_label(factory, outlook.due),
+                end_label(factory, outlook.planned),
+                "" if outlook.on_time is None else f"{outlook.on_time:.0%}",
+                end_label(factory, outlook.p50),
+                end_label(factory, outlook.p90),
             )
-            for name, own in named
+            for name, outlook in named
         ),
         "  ",
     )

@@ -85,8 +85,8 @@ def _fields(tokens: Tokens, part: str) -> Iterator[Item]:
 def _entries(tokens: Tokens) -> Iterator[Item]:
     _take(tokens, "start_array")
     for _ in _until(tokens, "end_array"):
-        own_id, kind, body, *_ = _until(tokens, "end_array")
-        yield own_id, kind, body
+        entry_id, kind, body, *_ = _until(tokens, "end_array")
+        yield entry_id, kind, body
 
 
 class _Stage:
@@ -111,7 +111,7 @@ class _Stage:
     def swap_in(self, replace: bool) -> list[str]:
         for factory in self.lengths:
             self._check(factory)
-        lengths = json.dumps({keys.slug(factory): own for factory, own in self.lengths.items()})
+        lengths = json.dumps({keys.slug(factory): length for factory, length in self.lengths.items()})
         answer = self._connection.run("swap", self._prefix, int(replace), lengths, even_if_full=True)
         if answer == b"exists":
             raise ConflictError("one of the backup's factories was loaded meanwhile, so nothing was restored")

@@ -78,7 +78,9 @@ class _Instant:
     def __init__(self, connection: Connection, factory: str) -> None:
         self._connection, self._factory = connection, factory
         (self._life, *meta), self._rejections, self._backlog, self._entries = self._dump("-")
-        self._meta = {name.encode(): own for name, own in zip(_LASTING_META, meta, strict=True) if own is not None}
+        self._meta = {
+            name.encode(): value for name, value in zip(_LASTING_META, meta, strict=True) if value is not None
+        }
         self._version = int(self._meta.get(b"version", -1))
         self._waiting: set[bytes] = set()
 
@@ -96,7 +98,7 @@ class _Instant:
         (length, last), entries = self._backlog, self._entries
         while entries := entries[: length - len(self._waiting)]:
             self._waiting.update(fields[1] for _, fields in entries)
-            yield {"id": self._factory, "stream": [[own.decode() for own in fields[1::2]] for _, fields in entries]}
+            yield {"id": self._factory, "stream": [[value.decode() for value in fields[1::2]] for _, fields in entries]}
             entries = self._dump(b"(" + entries[-1][0], last)[3] if len(self._waiting) < length else []
         if len(self._waiting) < length:
             raise _OvertakenError
@@ -104,22 +106,26 @@ class _Instant:
     def _subjects(self) -> Iterator[Line]:
         for page in self._scan("subjects"):
             kept = {
-                subject: b"".join(own + b" " for own in writers.split() if int(own) <= self._version)
+                subject: b"".join(version + b" " for version in writers.split() if int(version) <= self._version)
                 for subject, writers in page.items()
             }
             yield self._line("subjects", {subject: writers for subject, writers in kept.items() if writers})
 
     def _versions(self) -> Iterator[Line]:
         with self._connection.use() as client:
-            kept = {own for own in map(int, client.hkeys(keys.part(self._factory, "log"))) if own <= self._version}
+            kept = {
+                version
+                for version in map(int, client.hkeys(keys.part(self._factory, "log")))
+                if version <= self._version
+            }
         kept.add(int(self._meta.get(b"oldest", self._version)))  # It is missed below if it has been pruned already.
-        numbers = (b"%d" % own for own in sorted(kept))
+        numbers = (b"%d" % version for version in sorted(kept))
         saved_bases = set[str | None]({None})
         while some := list(islice(numbers, _VERSIONS_AT_ONCE)):
             for states in _fields(self._connection, self._factory, "states", some):
                 yield self._line("states", states)
                 bases = set(map(packing.base_name, states.values())) - saved_bases
-                yield from self._copied("bases", [own.encode() for own in bases if own])
+                yield from self._copied("bases", [base.encode() for base in bases if base])
                 saved_bases |= bases
             yield from self._copied("repairs", some)
             yield from self._copied("journal", some)
@@ -132,7 +138,7 @@ class _Instant:
 
     def _ids(self) -> Iterator[Line]:
         for page in self._scan("ids"):
-            ids = {name: fate for name, own in page.items() if (fate := self._fate_then(name, own)) is not None}
+            ids = {name: fate for name, latest in page.items() if (fate := self._fate_then(name, latest)) is not None}
             yield self._line("ids", ids)
             yield from self._copied("digests", list(ids))
             yield from self._copied("rejected", [name for name, fate in ids.items() if fate.startswith(_REJECTED)])
@@ -155,10 +161,11 @@ class _Instant:
             yield page
 
     def _copied(self, part: str, names: list[bytes]) -> Iterator[Line]:
-        return (self._line(part, own) for own in _fields(self._connection, self._factory, part, names) if own)
+        return (self._line(part, fields) for fields in _fields(self._connection, self._factory, part, names) if fields)
 
     def _line(self, part: str, fields: Fields) -> Line:
         plain = {
-            name.decode(): (base64.b64encode(own) if part in BINARY else own).decode() for name, own in fields.items()
+            name.decode(): (base64.b64encode(value) if part in BINARY else value).decode()
+            for name, value in fields.items()
         }
         return {"id": self._factory, part: plain}

@@ -29,17 +29,19 @@ class LaterPlans:
         found = self._connection.run("improve", LEASE_SECONDS * 1000, most_at_once)
         return found and Pass(keys.factory_id(found[0]), int(found[1]), found[2].decode(), found[3])
 
-    def end(self, own: Pass, plan: Plan | None, patience: int) -> None:
+    def end(self, search_pass: Pass, plan: Plan | None, patience: int) -> None:
         """The proposal is left alone once `patience` passes in a row have found nothing."""
-        packed = b"%d\n%b" % (own.version, packing.compress(plan.to_json().encode())) if plan else b""
+        packed = b"%d\n%b" % (search_pass.version, packing.compress(plan.to_json().encode())) if plan else b""
         limits = _MOST_PLANS, _MOST_PASSES, patience
-        self._connection.run("improved", keys.slug(own.factory), own.made, packed, *limits)
+        self._connection.run("improved", keys.slug(search_pass.factory), search_pass.made, packed, *limits)
 
     def added_to(self, snapshot: Snapshot) -> Snapshot:
         if not snapshot.summary.proposal:
             return snapshot
         with self._connection.use() as client:
-            stored = [own.partition(b"\n") for own in client.lrange(keys.part(snapshot.factory.id, "later"), 0, -1)]
+            stored = [
+                packed.partition(b"\n") for packed in client.lrange(keys.part(snapshot.factory.id, "later"), 0, -1)
+            ]
         texts = [packing.expand(plan) for version, _, plan in stored if int(version) == snapshot.summary.version]
         plans = [*snapshot.result.plans, *map(Plan.model_validate_json, texts)]
         update = {"plans": plans, "improved": len(plans) - 1} if texts else {}

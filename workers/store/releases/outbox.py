@@ -50,11 +50,11 @@ class Outbox:
             raise NotFoundError(call.id)
         if since is None:
             return None, {}
-        return int(since), {(project, job): own for project, job, own in json.loads(packing.expand(told))}
+        return int(since), {(project, job): job_digest for project, job, job_digest in json.loads(packing.expand(told))}
 
     def end(self, call: Call, digest: Mapping[Key, str] | None) -> None:
         """It is acknowledged. With no digest it is given up instead, and the next call has the whole plan."""
-        jobs = [(*key, own) for key, own in (digest or {}).items()]
+        jobs = [(*key, job_digest) for key, job_digest in (digest or {}).items()]
         self._told(call, "", b"" if digest is None else packing.compress(json.dumps(jobs).encode()))
 
     def retry(self, call: Call, seconds: float) -> None:
