@@ -66,7 +66,7 @@ export function table(columns, rows, { shown = 200, kind = "" } = {}) {
   const line = (row) => h("tr", row.attributes, row.map((content, index) => h("td", { class: columns[index][1], "data-title": columns[index][0] }, content)));
   const body = h("tbody", null, rows.slice(0, shown).map(line));
   const rest = h("button", { type: "button", onclick: () => { rest.remove(); for (const row of rows.slice(shown)) body.append(line(row)); } }, t("showAll", rows.length));
-  return [h("table", { class: kind }, h("thead", null, h("tr", null, columns.map(([title, own]) => h("th", { class: own, scope: "col" }, title)))), body), rows.length > shown && rest];
+  return [h("table", { class: kind }, h("thead", null, h("tr", null, columns.map(([title, columnClass]) => h("th", { class: columnClass, scope: "col" }, title)))), body), rows.length > shown && rest];
 }
 
 /** @param {unknown[]} cells @param {Attributes} attributes @returns {Cells} */

@@ -19,7 +19,7 @@ export const keyOfRow = (row) => keyOf(row.project, row.job);
 
 /** The skill of each, and who is planned for it, or else could be. @param {Plain} row @returns {string[][]} */
 export const seatsIn = (row) => Object.entries(row.candidates ?? {}).flatMap(([skill, able]) =>
-  (row.assigned?.[skill] ?? [""]).map((/** @type {string} */ id) => [skill, (able.find((/** @type {Plain} */ own) => own.id === id) ?? able[0])?.id]));
+  (row.assigned?.[skill] ?? [""]).map((/** @type {string} */ id) => [skill, (able.find((/** @type {Plain} */ person) => person.id === id) ?? able[0])?.id]));
 
 /** @param {View} view @param {Answer} answer @param {number | null} at Null is the day on which it arrives. @returns {Plain} */
 export function reportOf(view, { row, kind, started, finished, left, crew, crewFrom }, at) {

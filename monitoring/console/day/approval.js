@@ -35,10 +35,10 @@ export class Approval {
     /** @type {Plain[]} */
     const waiting = await api(`${path}/waiting`);
     /** @type {Plain[]} */
-    const later = (await api(`${path}/history`)).versions.filter((/** @type {Plain} */ own) => own.version > Number(view.version)).reverse();
+    const later = (await api(`${path}/history`)).versions.filter((/** @type {Plain} */ version) => version.version > Number(view.version)).reverse();
     const lines = [
-      ...later.flatMap((own) => (own.happened.length ? own.happened.map((/** @type {Plain} */ event) => [own.retracted && t("undid"), describe(view, event)]) : [[t(`kind.${own.kind}`), own.by && ` (${own.by})`]])),
-      ...waiting.map((own) => (own.event.type ? describe(view, own.event) : t(`kind.${own.kind}`))),
+      ...later.flatMap((version) => (version.happened.length ? version.happened.map((/** @type {Plain} */ event) => [version.retracted && t("undid"), describe(view, event)]) : [[t(`kind.${version.kind}`), version.by && ` (${version.by})`]])),
+      ...waiting.map((entry) => (entry.event.type ? describe(view, entry.event) : t(`kind.${entry.kind}`))),
     ];
     if (lines.length) put(this.element, alarm(outcome, outcome && " ", t("cameIn"), h("ul.events", { tabindex: 0 }, lines.slice(0, 50).map((line) => h("li", null, line))), h("p", null, h("button", { id: "show-latest", onclick: this.showLatest }, t("showLatest")))));
     return lines.length > 0;

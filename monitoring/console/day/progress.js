@@ -36,7 +36,7 @@ class Sheet {
     this.isSending = false;
     this.today = h("span.soft", { id: "today" });
     this.overtaken = h("div.banner", { id: "overtaken", role: "status" });
-    this.problem = h("div", null, [...answers.values()].some((own) => own.ticket.id) && alarm(t("noAnswer")));
+    this.problem = h("div", null, [...answers.values()].some((answer) => answer.ticket.id) && alarm(t("noAnswer")));
     this.nothing = h("p.soft", { id: "confirmed" }, t("nothingToConfirm"));
     this.list = h("ul.sheet-rows");
     this.send = h("button.primary", { id: "send" });
@@ -55,7 +55,7 @@ class Sheet {
     if (turn !== this.turns || this.isSending) return;
     const overtaken = answers.dropOvertaken(sheet.reports);
     /** An answer stays even if the plan no longer asks for it. @type {Map<string, Plain>} */
-    const rows = new Map([...sheet.rows, ...[...answers.values()].map((own) => own.row).filter((row) => !resource || row.resources.includes(resource))].map((row) => [keyOfRow(row), row]));
+    const rows = new Map([...sheet.rows, ...[...answers.values()].map((answer) => answer.row).filter((row) => !resource || row.resources.includes(resource))].map((row) => [keyOfRow(row), row]));
     this.sheet = sheet;
     for (const line of this.lines) if (!rows.has(line.key)) line.item.remove();
     this.lines = this.lines.filter((line) => rows.has(line.key));
@@ -130,7 +130,7 @@ class Sheet {
   }
 
   restAsPlanned() {
-    for (const line of this.lines.filter((own) => !this.answers.has(own.key))) {
+    for (const line of this.lines.filter((candidate) => !this.answers.has(candidate.key))) {
       this.give(line, "asPlanned");
       this.draw(line);
     }
@@ -145,7 +145,7 @@ class Sheet {
     const input = (name, more) => h("input", { id: `${name}-${number}`, value: answer?.[name], ...more, oninput: (event) => { Object.assign(answer ?? {}, { [name]: event.target.value }); answers.save(); } });
     /** @param {string[]} people */
     const pickers = (people) => seats.map(([skill], seat) => h("label", null, skill, select({ id: `seat-${number}-${seat}`, onchange: (event) => { people[seat] = event.target.value; answers.save(); } },
-      row.candidates[skill].map((/** @type {Plain} */ own) => [own.id, own.name]), people[seat])));
+      row.candidates[skill].map((/** @type {Plain} */ person) => [person.id, person.name]), people[seat])));
     /** @param {string} word @param {boolean} isOn @param {() => void} onclick */
     const button = (word, isOn, onclick) => h("button", { id: `${word}-${number}`, type: "button", "aria-pressed": String(isOn), onclick }, t(word));
     const date = { type: view.fieldType, max: view.endLabels ? undefined : this.sheet.today, min: !view.labels && 0 };
@@ -178,7 +178,7 @@ class Sheet {
     if (!answered.length || this.isSending || !this.form.reportValidity()) return;
     this.isSending = this.form.inert = true;
     this.count();
-    const entries = answered.map((own) => ({ event: reportOf(view, own, this.sheet.filed_at), ticket: own.ticket, label: titleOf(own.row) }));
+    const entries = answered.map((answer) => ({ event: reportOf(view, answer, this.sheet.filed_at), ticket: answer.ticket, label: titleOf(answer.row) }));
     const { outcome, lines } = await deliver(view.factory, entries, read, () => answers.save());
     if (outcome === "stored") for (const { row } of answered) answers.delete(keyOfRow(row));
     answers.save();

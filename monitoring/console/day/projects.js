@@ -31,9 +31,9 @@ function standings(view) {
   jobs.sort((a, b) => a.slack - b.slack);
   const projects = view.projects.map((project) => {
     const finish = project.held ? undefined : finishes.get(project.id), isDone = finish !== undefined && !unfinished.has(project.id);
-    const own = finish === undefined || project.due == null ? null : project.due - finish;
-    const tightest = jobs.find(({ job, slack }) => job.project === project.id && slack < (own ?? Infinity));
-    return { project, finish, isDone, tightest, slack: tightest?.slack ?? own };
+    const projectSlack = finish === undefined || project.due == null ? null : project.due - finish;
+    const tightest = jobs.find(({ job, slack }) => job.project === project.id && slack < (projectSlack ?? Infinity));
+    return { project, finish, isDone, tightest, slack: tightest?.slack ?? projectSlack };
   });
   return { jobs, projects: projects.sort((a, b) => +a.isDone - +b.isDone || (a.slack ?? 1e9) - (b.slack ?? 1e9)) };
 }
@@ -64,7 +64,7 @@ export function projectsPanel(view, memory) {
     api(`${path}/chances`).then((risk) => {
       for (const cell of chances.values()) put(cell);
       if (risk.version !== view.version) return; // The page is about to be drawn anew.
-      for (const own of [...risk.projects, ...risk.jobs]) put(chances.get(own.job ? keyOf(own.project, own.job) : own.project) ?? null, own.on_time != null && chanceMeter(own.on_time));
+      for (const outlook of [...risk.projects, ...risk.jobs]) put(chances.get(outlook.job ? keyOf(outlook.project, outlook.job) : outlook.project) ?? null, outlook.on_time != null && chanceMeter(outlook.on_time));
       put(note, t("chanceHint", risk.hazards.runs), " ", spreadText(risk.spread));
     }, (error) => {
       for (const cell of chances.values()) put(cell);

@@ -7,6 +7,6 @@ import { t } from "../base/language.js";
 
 /** @param {View} view @param {string} tab @param {string} resource */
 export function whosePicker(view, tab, resource) {
-  const choices = [["", t("everybody")], ...view.workers.map((own) => [own.id, own.name])];
+  const choices = [["", t("everybody")], ...view.workers.map((worker) => [worker.id, worker.name])];
   return select({ id: "who", "aria-label": t("who"), onchange: (event) => { location.hash = factoryLink(view.factory, tab, event.target.value); } }, choices, resource);
 }

@@ -69,7 +69,7 @@ class EventForm {
   }
 
   /** It was sent, and may be stored. A preview would then count it twice, or not at all. */
-  get isUnsure() { return this.tickets.some((own) => own.id); }
+  get isUnsure() { return this.tickets.some((ticket) => ticket.id); }
 
   save() {
     if (this.dialog.open) keep(sessionStorage, ["form", this.view.factory], { values: this.values, tickets: this.tickets });
@@ -106,7 +106,7 @@ class EventForm {
 
   /** What is typed for one mode stays when another is shown. A new mode starts as a copy. @param {string} name Of the field that changed. */
   followMode(name) {
-    const { view, values } = this, edits = new Map(values.modeEdits), mode = values.seen.modes.find((/** @type {Mode} */ own) => own.id === values.mode);
+    const { view, values } = this, edits = new Map(values.modeEdits), mode = values.seen.modes.find((/** @type {Mode} */ stored) => stored.id === values.mode);
     if (name === "mode") {
       Object.assign(values, mode ? modeFields(view, mode) : { dropMode: false }, edits.get(values.mode));
       // Not the whole form, since the name is still being typed.
@@ -139,7 +139,7 @@ class EventForm {
     }
     if (kind === "crew") {
       const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll("select")].map((box) => box.value));
-      const able = (/** @type {string} */ skill) => view.resources.filter((own) => own.skills.includes(skill)).map((own) => [own.id, own.name]);
+      const able = (/** @type {string} */ skill) => view.resources.filter((resource) => resource.skills.includes(skill)).map((resource) => [resource.id, resource.name]);
       const seats = seatsOf(this.factory, values).map((skill, seat) => h("label", null, skill, select({ id: `${id}-${seat}` }, [["", t("any")], ...able(skill)], values[name]?.[seat])));
       return seats.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, seats));
     }
@@ -224,7 +224,7 @@ class EventForm {
     try {
       const data = await api(`${factoryPath(this.view.factory)}/preview${button === "quote" ? "/quote" : ""}`, button === "quote" ? batch[0] : batch);
       if (asked !== JSON.stringify(this.values) || this.isBusy || this.isUnsure) return;
-      data.warnings = data.warnings.map((/** @type {string} */ own) => withoutIds(own, batch));
+      data.warnings = data.warnings.map((/** @type {string} */ warning) => withoutIds(warning, batch));
       this.publish.classList.toggle("primary", !data.preview);
       showPreview(this.preview, data, this.dialog, this.problem);
     } catch (error) {

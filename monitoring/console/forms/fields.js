@@ -50,7 +50,7 @@ export function fieldsOf(view, values) {
   let specs = REPORTS[values.type] ?? EDITS[values.type];
   if (values.type === "capacity_change" && isSingle(view.resourceById.get(values.resource) ?? view.resources[0])) specs = "resource:resource from:date? lastDay:date?";
   if (values.type === "calendar_changed" && !view.labels) specs = `start:day ${specs}`;
-  const hasDates = view.labels || values.type === "calendar_changed", hasSkills = view.resources.some((own) => own.skills.length);
+  const hasDates = view.labels || values.type === "calendar_changed", hasSkills = view.resources.some((resource) => resource.skills.length);
   return `${specs} at:date? note:text?`.split(" ").map((spec) => {
     const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/) ?? [];
     return { name, kind, optional: !!optional };
@@ -58,12 +58,12 @@ export function fieldsOf(view, values) {
 }
 
 /** @param {string | undefined} text */
-const listed = (text) => (text ?? "").split(/[,，、]/).map((own) => own.trim()).filter(Boolean);
+const listed = (text) => (text ?? "").split(/[,，、]/).map((part) => part.trim()).filter(Boolean);
 /** @param {string} text */
-const amountsIn = (text) => Object.fromEntries(listed(text).map((own) => own.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/) ?? []).map(([, id, units = 1, percent]) => [id, Number(units) / (percent ? 100 : 1)]));
+const amountsIn = (text) => Object.fromEntries(listed(text).map((part) => part.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/) ?? []).map(([, id, units = 1, percent]) => [id, Number(units) / (percent ? 100 : 1)]));
 
 /** @param {string} text */
-const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((own) => own.trim()).map((own) => own.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is) ?? []).map(([, day = "mon", spans]) => [day, listed(spans)]));
+const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((part) => part.trim()).map((part) => part.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is) ?? []).map(([, day = "mon", spans]) => [day, listed(spans)]));
 /** @param {View} view @param {Plain} values @param {string} name */
 export const isInHours = (view, values, name) => !!view.clock.minutes
   && (name === "remaining" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
@@ -71,7 +71,7 @@ export const isInHours = (view, values, name) => !!view.clock.minutes
 /** The skill of each seat in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
 export function seatsOf(factory, values) {
   const job = jobIn(factory, values), id = values.mode || factory.baseline?.find((row) => row.project === values.project && row.job === values.job)?.mode;
-  const mode = job?.modes.find((own) => own.id === id) ?? job?.modes[0];
+  const mode = job?.modes.find((candidate) => candidate.id === id) ?? job?.modes[0];
   return Object.entries((mode?.duration && mode.needs) || {}).flatMap(([skill, count]) => Array(count).fill(skill));
 }
 
@@ -82,9 +82,9 @@ const periodsIn = (view, hours) => Math.round(hours / view.perPeriod * 1e3) / 1e
 export function editedModes(view, values) {
   /** @type {Mode[]} */
   const modes = values.seen.modes, edits = new Map(values.modeEdits);
-  if (values.mode && !modes.some((own) => own.id === values.mode)) edits.set(values.mode, picked(values, MODE_FIELDS));
-  return [...new Set([...modes.map((own) => own.id), ...edits.keys()])].flatMap((id) => {
-    const old = modes.find((own) => own.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
+  if (values.mode && !modes.some((mode) => mode.id === values.mode)) edits.set(values.mode, picked(values, MODE_FIELDS));
+  return [...new Set([...modes.map((mode) => mode.id), ...edits.keys()])].flatMap((id) => {
+    const old = modes.find((mode) => mode.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
     const { duration, elapsed, uses, needs, switch_cost } = fields;
     const typed = { duration: !asText(duration) ? null : elapsed ? Number(duration) : periodsIn(view, duration), elapsed: elapsed || undefined,
       uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
@@ -123,9 +123,9 @@ export function crewOf(seats, chosen, planned = []) {
   /** @type {Map<string, string[]>} */
   const crew = new Map();
   const spare = [...planned];
-  for (const id of chosen) if (spare.some((own) => own[1] === id)) spare.splice(spare.findIndex((own) => own[1] === id), 1);
+  for (const id of chosen) if (spare.some((pair) => pair[1] === id)) spare.splice(spare.findIndex((pair) => pair[1] === id), 1);
   for (const [seat, skill] of seats.entries()) {
-    const place = spare.findIndex((own) => own[0] === skill), id = chosen[seat] || (place >= 0 && spare.splice(place, 1)[0][1]);
+    const place = spare.findIndex((pair) => pair[0] === skill), id = chosen[seat] || (place >= 0 && spare.splice(place, 1)[0][1]);
     if (id) crew.set(skill, [...(crew.get(skill) ?? []), id]);
   }
   return chosen.some(Boolean) && crew.size ? Object.fromEntries(crew) : undefined;

@@ -13,9 +13,9 @@ function showQuote(parent, data, adopt) {
   /** @type {Plain[]} */
   const options = data.options;
   if (!options.length) return put(parent, alarm(t("noQuote", said(data.cause))));
-  /** @param {Plain} own */
-  const delay = (own) => h(own.made_late ? "div.overdue" : "div", null, t(own.made_late ? "delayedLate" : "delayed",
-    own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.by), view.length(own.made_late)));
+  /** @param {Plain} delayed */
+  const delay = (delayed) => h(delayed.made_late ? "div.overdue" : "div", null, t(delayed.made_late ? "delayedLate" : "delayed",
+    delayed.job ? view.fullName(delayed.project, delayed.job) : view.projectName(delayed.project), view.length(delayed.by), view.length(delayed.made_late)));
   /** @param {number} selected */
   const show = (selected) => {
     put(choices, table([[t("options"), "tight"], [t("ends"), "tight"], [t("disturbed"), "number"], [t("cost"), "number"], [t("delays")]], options.map((option, index) => rowWith([

@@ -9,7 +9,7 @@ import { keyOf } from "../schedule/view.js";
 /** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
 
 /** @param {Factory} factory @param {Plain} values */
-export const jobIn = (factory, values) => factory.projects.find((own) => own.id === values.project)?.jobs.find((own) => own.id === values.job);
+export const jobIn = (factory, values) => factory.projects.find((project) => project.id === values.project)?.jobs.find((job) => job.id === values.job);
 
 /** @param {any} link @param {string} project */
 export const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
@@ -24,8 +24,8 @@ export const asText = (value) => String((Array.isArray(value) ? value.toSorted()
 export function seenIn(view, factory, values) {
   /** @param {number | undefined} period */
   const time = (period, isEnd = false) => (period == null ? null : view.labels && (period || !isEnd) ? view.field(period, isEnd) : period);
-  const project = factory.projects.find((own) => own.id === values.project), job = jobIn(factory, values);
-  const resource = factory.resources.find((own) => own.id === values.resource), report = job?.progress;
+  const project = factory.projects.find((candidate) => candidate.id === values.project), job = jobIn(factory, values);
+  const resource = factory.resources.find((candidate) => candidate.id === values.resource), report = job?.progress;
   const progress = () => (report ? { started: time(report.started), finished: time(report.finished, true), remaining: report.remaining ?? null, at: time(report.at) } : {});
   /** @type {Record<string, () => Plain | undefined>} */
   const subjects = {
@@ -36,7 +36,7 @@ export function seenIn(view, factory, values) {
     factory_changed: () => ({ name: factory.name ?? null, tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
     due_change: () => project && { due: time(project.due, true) },
     supply_delay: () => job && { ready: time(job.ready) },
-    duration_change: () => job && { durations: Object.fromEntries(job.modes.map((own) => [own.id, own.duration])) },
+    duration_change: () => job && { durations: Object.fromEntries(job.modes.map((mode) => [mode.id, mode.duration])) },
     progress, pin: progress,
   };
   return subjects[values.type]?.() ?? null;
@@ -64,7 +64,7 @@ export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost }
 export function untouched(view, { type, seen, project, mode: id }) {
   if (!seen || !type.endsWith("_changed")) return null;
   if (type === "job_changed") {
-    const mode = seen.modes.find((/** @type {Mode} */ own) => own.id === id) ?? seen.modes[0];
+    const mode = seen.modes.find((/** @type {Mode} */ candidate) => candidate.id === id) ?? seen.modes[0];
     return { ...seen, ...modeFields(view, mode), mode: mode.id, dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
   }
   const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);

@@ -34,31 +34,31 @@ async function withdraw(path, { event, ticket }) {
  * @returns {Promise<{ outcome: "stored" | "doubted" | "clashed" | "refused" | "unknown", lines: string[] }>}
  */
 export async function deliver(factory, entries, read, save) {
-  const path = factoryPath(factory), filled = entries.filter((own) => own.event), labels = filled.map((own) => own.label);
+  const path = factoryPath(factory), filled = entries.filter((entry) => entry.event), labels = filled.map((entry) => entry.label);
   /** @type {string[]} */
   let notes = [];
   for (;;) {
     /** @type {Plain[]} */
-    const batch = filled.map(({ event, ticket }) => ({ ...event, id: ticket.id ?? freshId(), saw: ticket.saw ?? event?.saw })), unsent = filled.filter((own) => !own.ticket.id);
+    const batch = filled.map(({ event, ticket }) => ({ ...event, id: ticket.id ?? freshId(), saw: ticket.saw ?? event?.saw })), unsent = filled.filter((entry) => !entry.ticket.id);
     /** @param {string[]} texts */
-    const told = (texts) => texts.map((own) => said(withoutIds(own, batch, labels)));
+    const told = (texts) => texts.map((text) => said(withoutIds(text, batch, labels)));
     let isStored = false;
     try {
       const doubts = told(await api(`${path}/preview/check`, batch));
-      if (doubts.some((own) => !read.includes(own))) return { outcome: "doubted", lines: [...notes, ...doubts] };
+      if (doubts.some((doubt) => !read.includes(doubt))) return { outcome: "doubted", lines: [...notes, ...doubts] };
       for (const [place, { ticket }] of filled.entries()) ticket.id = batch[place].id;
       save();
       const { different, warnings } = await api(`${path}/events`, batch);
       isStored = true;
       const wrong = entries.filter(({ event, ticket }) => ticket.id && (!event || different?.includes(ticket.id)));
-      if (!wrong.length) return { outcome: "stored", lines: [...notes, ...told(warnings).filter((own) => !doubts.includes(own))] };
+      if (!wrong.length) return { outcome: "stored", lines: [...notes, ...told(warnings).filter((warning) => !doubts.includes(warning))] };
       for (const entry of wrong.reverse()) await withdraw(path, entry).then(save);
       notes = [t(caller.role === "write" ? "firstWithdrawn" : "firstOverruled")];
     } catch (error) {
-      if (!isRefusal(error)) return { outcome: "unknown", lines: [...notes, t(entries.some((own) => own.ticket.id) ? "noAnswer" : "notSent"), ...(error instanceof Refusal ? [messageOf(error)] : [])] };
+      if (!isRefusal(error)) return { outcome: "unknown", lines: [...notes, t(entries.some((entry) => entry.ticket.id) ? "noAnswer" : "notSent"), ...(error instanceof Refusal ? [messageOf(error)] : [])] };
       for (const { ticket } of isStored ? [] : unsent) delete ticket.id;
       save();
-      const isClash = !isStored && await api(`${path}/preview/check`, batch.map(({ saw, ...rest }) => rest)).then(() => batch.some((own) => own.saw), () => false);
+      const isClash = !isStored && await api(`${path}/preview/check`, batch.map(({ saw, ...rest }) => rest)).then(() => batch.some((event) => event.saw), () => false);
       return { outcome: isClash ? "clashed" : "refused", lines: [...notes, ...(isStored ? [t("firstStays")] : []), ...told([/** @type {Error} */ (error).message])] };
     }
   }

@@ -25,18 +25,18 @@ function columnChooser(file) {
   const chooser = h("div", { id: "columns" });
   /** @param {Plain} column @param {string[]} fields @param {number} index */
   const choice = ({ header, field, guess }, fields, index) => {
-    const options = [...new Set(["none", ...fields, field ?? "none"])].map((own) => [own === (field ?? "none") ? "" : `${header}=${own}`, fields.includes(own) || own === "none" ? t(`column_${own}`) : header]);
+    const options = [...new Set(["none", ...fields, field ?? "none"])].map((meaning) => [meaning === (field ?? "none") ? "" : `${header}=${meaning}`, fields.includes(meaning) || meaning === "none" ? t(`column_${meaning}`) : header]);
     const menu = select({ name: "column", id: `column-${index}`, "aria-label": header }, options, guess ? `${header}=${guess}` : "");
     return [menu, guess && h("div.soft", null, t("guessed"))];
   };
   file.addEventListener("change", async () => {
     const seen = new Set(), tables = [];
-    for (const own of filesOf(file)) {
+    for (const part of filesOf(file)) {
       /** Its faults are told when it is uploaded. @type {{ columns: Plain[], fields: string[] }} */
-      const { columns, fields } = await api(`/uploads/columns?${query({ filename: own.name, encoding: formQuery(file).get("encoding") })}`, own).catch(() => ({ columns: [] }));
+      const { columns, fields } = await api(`/uploads/columns?${query({ filename: part.name, encoding: formQuery(file).get("encoding") })}`, part).catch(() => ({ columns: [] }));
       const fresh = columns.filter(({ header }) => !seen.has(header) && seen.add(header)), first = seen.size - fresh.length;
       const rows = [fresh.map((column, index) => choice(column, fields, first + index)), ...Array.from(fresh[0]?.cells ?? [], (_, row) => fresh.map(({ cells }) => cells[row]))];
-      if (fresh.length) tables.push(h("h3", null, own.name), h("div.columns", null, table(fresh.map(({ header }) => [header]), rows)));
+      if (fresh.length) tables.push(h("h3", null, part.name), h("div.columns", null, table(fresh.map(({ header }) => [header]), rows)));
     }
     put(chooser, tables);
   });
@@ -66,7 +66,7 @@ function fileForm({ title, hint, fields, multiple, hasColumns = true, buttons },
 function tellOfLoad({ factory, warnings }, file, asked) {
   const problem = alarm();
   const onclick = () => api(`${factoryPath(factory)}/events/upload?${asked}`, file).then(() => { dialog.close(); notify(t("published")); }, (error) => put(problem, messageOf(error)));
-  const hasEvents = warnings.some((/** @type {string} */ own) => own.startsWith(`${file.name}: its Events sheet`));
+  const hasEvents = warnings.some((/** @type {string} */ warning) => warning.startsWith(`${file.name}: its Events sheet`));
   const dialog = openDialog(file.name, notes(warnings), problem, hasEvents && h("p", null, h("button.primary", { id: "report-sheet", onclick }, t("reportSheet"))));
 }
 
@@ -74,7 +74,7 @@ export function factoryForm() {
   const fields = [labelled("id", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))];
   fileForm({ title: "upload", hint: "severalHint", fields, multiple: true, buttons: h("button.primary", null, t("upload")) }, async (file, dialog) => {
     const files = new FormData(), asked = uploadQuery(file);
-    for (const own of filesOf(file)) files.append("file", own);
+    for (const part of filesOf(file)) files.append("file", part);
     const result = await api(`/uploads?${formQuery(file)}`, files);
     dialog.close();
     location.hash = factoryLink(result.factory);

@@ -9,14 +9,14 @@ import { ask, lastAnswer } from "./answers.js";
 
 /** @param {View} view @param {{ version: number, replanning: Plain, noise: Plain, bottlenecks: Plain[], tried: string[], untried: string[] }} answer */
 function findings(view, { version, replanning, noise, bottlenecks, tried, untried }) {
-  /** @param {Plain} own */
-  const saving = (own) => t("saving", number(own.lateness), view.length(own.periods));
+  /** @param {Plain} saved */
+  const saving = (saved) => t("saving", number(saved.lateness), view.length(saved.periods));
   /** @param {Plain[]} spans */
   const weeks = (spans) => spans.map((span) => `${view.date(span.from)} – ${view.endDate(span.until)}`).join(", ");
-  const idle = tried.filter((id) => !bottlenecks.some((own) => (own.resource ?? own.skill) === id)).map((id) => view.resourceName(id));
+  const idle = tried.filter((id) => !bottlenecks.some((bottleneck) => (bottleneck.resource ?? bottleneck.skill) === id)).map((id) => view.resourceName(id));
   return card(t("oneMore"), h("span.soft", null, `${t("versionN", version)} · ${t("replanning", saving(replanning))}`),
     bottlenecks.length > 0 && scroller(t("oneMore"), table([[t("resource"), "tight"], [t("latenessSaved"), "number"], [t("sooner"), "number"], [t("inWeeks")]],
-      bottlenecks.map((own) => [own.skill ? t("somebodyWith", own.skill) : view.resourceName(own.resource), own.saved.lateness ? number(own.saved.lateness) : "", own.saved.periods ? view.length(own.saved.periods) : "", weeks(own.weeks)]))),
+      bottlenecks.map((bottleneck) => [bottleneck.skill ? t("somebodyWith", bottleneck.skill) : view.resourceName(bottleneck.resource), bottleneck.saved.lateness ? number(bottleneck.saved.lateness) : "", bottleneck.saved.periods ? view.length(bottleneck.saved.periods) : "", weeks(bottleneck.weeks)]))),
     h("p.soft", null, !tried.length && t("noShortage"), idle.length > 0 && t("noGain", saving(noise), idle.join(", ")), untried.length > 0 && ` ${t("untried", untried.length)}`));
 }
 

@@ -80,8 +80,8 @@ export async function factoryPage(view, memory, tab, detail, redraw) {
   const isLatest = tab !== "plan" || !detail, panel = Object.hasOwn(PANELS, tab) && PANELS[tab];
   const page = tab === "progress" ? await progressPage(view, memory, detail) : panel ? { content: await panel(view, memory, detail) } : planPage(view, memory, isLatest, redraw);
   const tabs = Object.keys(PANELS).map((name) => h("a", { id: `tab-${name}`, href: factoryLink(view.factory, name), "aria-current": name === tab && "page" }, t(`tab.${name}`)));
-  /** @param {View} own */
-  const headingOf = (own) => viewHeading(own, tools(own, isLatest, () => otherPlan(own, memory, Object.hasOwn(PANELS, tab) ? tab : "plan")));
+  /** @param {View} shownView */
+  const headingOf = (shownView) => viewHeading(shownView, tools(shownView, isLatest, () => otherPlan(shownView, memory, Object.hasOwn(PANELS, tab) ? tab : "plan")));
   const heading = h("div.masthead", null, headingOf(view));
   let { stamp } = view.data;
   /** The sheet takes in news by itself, so that nothing that is being typed is swept away. @param {View} newer */

@@ -35,14 +35,14 @@ function happenings(view, version, undone) {
 
 /** @param {View} view @param {Plain} memory @param {number[]} numbers @param {number[]} proposals */
 async function comparison(view, memory, numbers, proposals) {
-  const difference = scroller(t("compare")), choices = numbers.map((own) => [String(own), t("versionN", own) + (proposals.includes(own) ? ` (${t("kind.proposal")})` : "")]);
+  const difference = scroller(t("compare")), choices = numbers.map((versionNumber) => [String(versionNumber), t("versionN", versionNumber) + (proposals.includes(versionNumber) ? ` (${t("kind.proposal")})` : "")]);
   /** @param {string} name @param {number} usual */
   const picker = (name, usual) => select({ id: name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; compare(); } }, choices, memory[name] ?? String(usual));
   const older = picker("was", numbers[1] ?? numbers[0]), newer = picker("becomes", numbers[0]);
   /** The view's calendar need not be that version's. @param {Plain[]} rows @param {string[][]} dates @param {string} absent */
   const spans = (rows, dates, absent) => {
-    const own = rows.map((row) => /** @type {Row} */ ([row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => [skill, id]))]));
-    return [rows.map((row, place) => `${spanText(dates[place])} (${row.mode})`).join(", ") || t(absent), h("div.soft", null, view.people(own))];
+    const viewRows = rows.map((row) => /** @type {Row} */ ([row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => [skill, id]))]));
+    return [rows.map((row, place) => `${spanText(dates[place])} (${row.mode})`).join(", ") || t(absent), h("div.soft", null, view.people(viewRows))];
   };
   const compare = attempt(async () => {
     const asked = () => `old=${older.value}&new=${newer.value}`, pair = asked();
@@ -62,8 +62,8 @@ export async function historyPanel(view, memory) {
   const rows = [];
   const load = async () => {
     const { versions, numbers, proposals, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
-    for (const own of versions) {
-      rows.push([h("a", { href: factoryLink(view.factory, "plan", own.version) }, t("versionN", own.version)), moment(own.time), versionSummary(own), versionBadge(own), happenings(view, own, undone)]);
+    for (const version of versions) {
+      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), happenings(view, version, undone)]);
     }
     put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
     return { numbers, proposals };
@@ -74,6 +74,6 @@ export async function historyPanel(view, memory) {
 
 /** @param {View} view */
 export async function rejectedPanel(view) {
-  const rows = (await api(`${factoryPath(view.factory)}/rejected`)).map((/** @type {Plain} */ own) => [own.event.type ? describe(view, own.event) : own.id, said(own.reason)]);
+  const rows = (await api(`${factoryPath(view.factory)}/rejected`)).map((/** @type {Plain} */ rejection) => [rejection.event.type ? describe(view, rejection.event) : rejection.id, said(rejection.reason)]);
   return card(t("rejected"), null, rows.length ? table([[t("events"), "lead"], [t("reason"), "long"]], rows, { kind: "stacked" }) : h("span.soft", null, t("noRejected")));
 }

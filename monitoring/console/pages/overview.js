@@ -16,15 +16,15 @@ export const progressText = ({ seconds, cost, overrun }) =>
 /** 0 if nothing is wrong. @param {Plain} factory */
 const urgency = ({ state, latest }) => (state === "failed" ? 4 : state === "stale" ? 3 : latest.late_projects.length ? 2 : +!!latest.proposal);
 
-/** @param {Plain} own */
-function factoryRow(own) {
-  const { latest } = own, late = latest.late_projects, cause = own.error ?? latest.cause;
-  const state = own.state === "stale" ? versionBadge(latest) : own.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(own.state);
+/** @param {Plain} factory */
+function factoryRow(factory) {
+  const { latest } = factory, late = latest.late_projects, cause = factory.error ?? latest.cause;
+  const state = factory.state === "stale" ? versionBadge(latest) : factory.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(factory.state);
   return [
-    [h("a", { href: factoryLink(own.id), id: `factory-${own.id}` }, h("b", null, latest.name ?? own.id)), latest.name && h("span.soft", null, ` ${own.id}`)],
-    [state, " ", latest.proposal && badge("proposal"), own.repairing && h("span.soft", null, ` ${own.progress ? progressText(own.progress) : t("repairing")}`), cause && h("div.soft", null, said(cause))],
+    [h("a", { href: factoryLink(factory.id), id: `factory-${factory.id}` }, h("b", null, latest.name ?? factory.id)), latest.name && h("span.soft", null, ` ${factory.id}`)],
+    [state, " ", latest.proposal && badge("proposal"), factory.repairing && h("span.soft", null, ` ${factory.progress ? progressText(factory.progress) : t("repairing")}`), cause && h("div.soft", null, said(cause))],
     late.length > 0 && h("span.overdue", null, late.slice(0, 4).join(", "), late.length > 4 && ` ${t("andMore", late.length - 4)}`),
-    `${latest.projects} / ${latest.jobs}`, own.waiting, own.rejected ? h("a", { href: factoryLink(own.id, "rejected") }, own.rejected) : 0,
+    `${latest.projects} / ${latest.jobs}`, factory.waiting, factory.rejected ? h("a", { href: factoryLink(factory.id, "rejected") }, factory.rejected) : 0,
     [moment(latest.time), h("div.soft", null, `${t("versionN", latest.version)} · ${versionSummary(latest)}`)],
   ];
 }
@@ -36,11 +36,11 @@ export function overviewPage({ factories, workers, backlog, trouble }) {
   const trySample = attempt(async () => { location.hash = factoryLink((await api("/sample", {})).factory); });
   const columns = [[t("factory"), "lead"], [t("state")], [t("lateProjects")], [t("size"), "number"], [t("waiting"), "number"], [t("rejected"), "number"], [t("lastRepair"), "long"]];
   const draw = () => {
-    const shown = factories.filter((own) => `${own.id} ${own.latest.name ?? ""}`.toLowerCase().includes(filter.toLowerCase())).sort((a, b) => urgency(b) - urgency(a));
+    const shown = factories.filter((factory) => `${factory.id} ${factory.latest.name ?? ""}`.toLowerCase().includes(filter.toLowerCase())).sort((a, b) => urgency(b) - urgency(a));
     put(list, factories.length ? table(columns, shown.map(factoryRow), { kind: "stacked" })
       : [h("p", null, t("noFactories")), h("div.bar-row", null, mayWrite && h("button.primary", { id: "sample", onclick: trySample }, t("sample")), template)]);
   };
-  const tiles = { attention: factories.filter(urgency).length, lateProjects: factories.reduce((sum, own) => sum + own.latest.late_projects.length, 0), waiting: backlog, workers: processes };
+  const tiles = { attention: factories.filter(urgency).length, lateProjects: factories.reduce((sum, factory) => sum + factory.latest.late_projects.length, 0), waiting: backlog, workers: processes };
   draw();
   return [
     h("div.bar-row", null, h("h1", null, t("factories")), h("span.push"),

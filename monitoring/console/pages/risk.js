@@ -10,12 +10,12 @@ import { ask, lastAnswer } from "./answers.js";
 
 /** @param {View} view @param {{ projects: Plain[], jobs: Plain[], culprits: Plain[], mean_repair_cost: number, version: number, spread?: number }} risk */
 function findings(view, { projects, jobs, culprits, mean_repair_cost, version, spread }) {
-  /** @param {Plain} own */
-  const row = (own) => {
+  /** @param {Plain} outlook */
+  const row = (outlook) => {
     /** @param {number} period */
-    const finish = (period) => h(period > (own.due ?? Infinity) ? "span.overdue" : "span", null, view.endDate(period));
-    return [own.job ? view.fullName(own.project, own.job) : own.name ?? own.project, own.due != null ? view.endDate(own.due) : t(own.on_time == null ? "none" : "ofItsJobs"),
-      finish(own.planned), own.on_time != null && chanceMeter(own.on_time), finish(own.p50), finish(own.p90)];
+    const finish = (period) => h(period > (outlook.due ?? Infinity) ? "span.overdue" : "span", null, view.endDate(period));
+    return [outlook.job ? view.fullName(outlook.project, outlook.job) : outlook.name ?? outlook.project, outlook.due != null ? view.endDate(outlook.due) : t(outlook.on_time == null ? "none" : "ofItsJobs"),
+      finish(outlook.planned), outlook.on_time != null && chanceMeter(outlook.on_time), finish(outlook.p50), finish(outlook.p90)];
   };
   /** @param {string} word @param {Plain[]} rows */
   const chances = (word, rows) => table([[t(word), "lead"], [t("dueOn")], [t("planned")], [t("chance")], [t("p50")], [t("p90")]], rows.map(row), { kind: "stacked" });
@@ -24,7 +24,7 @@ function findings(view, { projects, jobs, culprits, mean_repair_cost, version, s
     card(t("project"), h("span.soft", null, about.filter(Boolean).join(" · ")), chances("project", projects), h("p.soft", { id: "spread-used" }, spreadText(spread))),
     jobs.length > 0 && card(t("jobsDue"), null, chances("job", jobs.toSorted((a, b) => a.on_time - b.on_time))),
     card(t("culprits"), null, culprits.length
-      ? table([[t("job")], [t("share"), "number"]], culprits.map((own) => [view.fullName(own.project, own.job), `${Math.round(100 * own.share)}%`]))
+      ? table([[t("job")], [t("share"), "number"]], culprits.map((culprit) => [view.fullName(culprit.project, culprit.job), `${Math.round(100 * culprit.share)}%`]))
       : h("span.soft", null, t("noCulprits"))),
   ];
 }

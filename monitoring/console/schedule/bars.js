@@ -56,7 +56,7 @@ export const canStretch = ({ job, rows }) => rows.length > 0 && !["done", "held"
 
 /** The links into and out of one line's job, as far as their other ends have lines. @param {Axis} axis @param {Line[]} lines @param {number} selected @param {number} pixels */
 export function arrowsOf(axis, lines, selected, pixels) {
-  const own = lines[selected]?.entry;
+  const selectedEntry = lines[selected]?.entry;
   /** @param {number} place @param {boolean} atFinish */
   const point = (place, atFinish) => {
     const { start, finish, entry } = lines[place];
@@ -68,8 +68,8 @@ export function arrowsOf(axis, lines, selected, pixels) {
     const turn = y2 - (Math.sign(y2 - y1) * LINE_HEIGHT) / 2, head = Math.sign(into) * 5;
     return svg("path.link", { d: `M${x1} ${y1}h${out}V${turn}H${x2 + into}V${y2}H${x2}m${head} -4l${-head} 4l${head} 4` });
   };
-  return own?.rows.length ? lines.map(({ entry }, place) => entry?.rows.length && [
-    own.job.after.filter(([job]) => job === entry.place).map(([, type]) => arrow(place, selected, type)),
-    entry.job.after.filter(([job]) => job === own.place).map(([, type]) => arrow(selected, place, type)),
+  return selectedEntry?.rows.length ? lines.map(({ entry }, place) => entry?.rows.length && [
+    selectedEntry.job.after.filter(([job]) => job === entry.place).map(([, type]) => arrow(place, selected, type)),
+    entry.job.after.filter(([job]) => job === selectedEntry.place).map(([, type]) => arrow(selected, place, type)),
   ] || []) : [];
 }

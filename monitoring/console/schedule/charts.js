@@ -24,12 +24,12 @@ export function paretoChart(view, selected, onPick) {
   const points = plans.map((plan, index) => ({ index, plan, time: plan.gained ?? plan.time_cost, mode: plan.disturbed ?? plan.mode_cost })).sort((a, b) => a.time - b.time);
   const low = points[0].time, high = points[points.length - 1].time, isWide = !isPulled && low > 0 && high / low > 12;
   const decades = Array.from({ length: 16 }, (_, power) => [1, 3].map((size) => size * 10 ** (power - 2))).flat();
-  const xs = isWide ? decades.slice(decades.findLastIndex((own) => own <= low), decades.findIndex((own) => own >= high) + 1) : roundSteps(low, high, 5);
-  const ys = roundSteps(0, Math.max(...points.map((own) => own.mode)), 4);
+  const xs = isWide ? decades.slice(decades.findLastIndex((tick) => tick <= low), decades.findIndex((tick) => tick >= high) + 1) : roundSteps(low, high, 5);
+  const ys = roundSteps(0, Math.max(...points.map((point) => point.mode)), 4);
   const titles = [t(isPulled ? "gained" : plans.some((plan) => plan.late_cost > 0) ? "timeAndLateCost" : "timeCost"), t(isPulled ? "disturbed" : "modeCost")];
   onWidth(element, (width) => {
     const left = 32 + 7 * number(ys[ys.length - 1]).length, x = scale(xs, left, width - 24, isWide ? Math.log : undefined), y = scale(ys, height - 42, 12);
-    const line = points.filter((own) => view.data.improved == null || own.index < view.data.made).map((own, place) => (place ? `H${x(own.time)}V${y(own.mode)}` : `M${x(own.time)} ${y(own.mode)}`));
+    const line = points.filter((point) => view.data.improved == null || point.index < view.data.made).map((point, place) => (place ? `H${x(point.time)}V${y(point.mode)}` : `M${x(point.time)} ${y(point.mode)}`));
     const marks = points.toSorted((a, b) => +(a.index === selected) - +(b.index === selected)).map(({ index, plan, time, mode }) => {
       const radius = index === selected ? 9 : 6, shared = { class: `point${index === selected ? " picked" : ""}`, onclick: () => onPick(index) };
       const title = svg("title", null, `${t("planN", index)}: ${isPulled ? `${t("gained")} ${view.length(time)}` : `${t("total")} ${number(plan.time_cost + plan.mode_cost)}`}`);
@@ -37,8 +37,8 @@ export function paretoChart(view, selected, onPick) {
         : svg("circle", { ...shared, cx: x(time), cy: y(mode), r: radius }, title);
     });
     put(element, svg("svg", { width, height, role: "img", "aria-label": t(isPulled ? "pullHint" : "optionsHint") },
-      xs.map((own) => [svg("path.grid", { d: `M${x(own)} 12V${height - 42}` }), svg("text", { x: x(own), y: height - 26, "text-anchor": "middle" }, number(own))]),
-      ys.map((own) => [svg("path.grid", { d: `M${left} ${y(own)}H${width - 24}` }), svg("text", { x: left - 11, y: y(own) + 4, "text-anchor": "end" }, number(own))]),
+      xs.map((tick) => [svg("path.grid", { d: `M${x(tick)} 12V${height - 42}` }), svg("text", { x: x(tick), y: height - 26, "text-anchor": "middle" }, number(tick))]),
+      ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width - 24}` }), svg("text", { x: left - 11, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
       svg("text", { x: (left + width) / 2, y: height - 6, "text-anchor": "middle" }, titles[0]),
       svg("text", { transform: `translate(12 ${height / 2 - 15}) rotate(-90)`, "text-anchor": "middle" }, titles[1]), svg("path.front", { d: line.join("") }), marks));
   });
@@ -70,7 +70,7 @@ export function loadsOf(view, entries) {
   }).sort((a, b) => b.busy - a.busy);
 }
 
-/** @param {View} view @param {Axis} axis @param {Load} own */
+/** @param {View} view @param {Axis} axis @param {Load} usage */
 export function loadChart(view, axis, { resource, load, capacity }) {
   const element = h("div.load"), reading = h("span.soft"), height = 104, drawing = h("div");
   const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity[period]), 0), 3);
@@ -84,7 +84,7 @@ export function loadChart(view, axis, { resource, load, capacity }) {
       put(reading, ` ${view.date(period)}: ${number(load[period])} / ${number(capacity[period])}`);
     };
     put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t("load")}: ${resource.name}`, onpointermove, onpointerleave: () => put(reading) },
-      ys.map((own) => [svg("path.grid", { d: `M${left} ${y(own)}H${width}` }), svg("text.units", { x: left - 5, y: y(own) + 4, "text-anchor": "end" }, number(own))]),
+      ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width}` }), svg("text.units", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
       axis.ticks(0, axis.length, (width - left) / axis.length, 52).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
       svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
       svg("path.present", { d: `M${x(axis.start(view.now))} 2V${height - 20}` })));

@@ -28,7 +28,7 @@ export function jobDetails(view, entry, { openForm, reasonOf }) {
     when: view.spans(rows, false, job), was: change && view.spans(job.old, false, job), mode: lastOf(rows)?.[0], people: view.staff(job, rows),
     ready: job.ready > 0 && view.date(job.ready), dueOn: job.due != null && view.endDate(job.due),
     after: job.after.map(([other, type]) => linked(view.jobs[other], type)).join(", "),
-    before: view.jobs.flatMap((other) => other.after.filter(([own]) => own === place).map(([, type]) => linked(other, type))).join(", "), why: why(view, entry),
+    before: view.jobs.flatMap((other) => other.after.filter(([predecessor]) => predecessor === place).map(([, type]) => linked(other, type))).join(", "), why: why(view, entry),
   };
   const types = ["job_changed", "progress", "duration_change", job.state === "open" && "supply_delay", job.pinned ? "unpin" : job.state === "open" && "pin"];
   const [mode, start] = lastOf(rows) ?? [];

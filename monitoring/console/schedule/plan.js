@@ -84,7 +84,7 @@ export class PlanPanel {
   drawOptions() {
     const { view, choices } = this, selected = this.memory.plan;
     const columns = [[t("plan"), "tight"], ...this.figures().map(([word]) => [t(word), "number"]), [t("lateProjects"), "number"], [t("ends"), "number"]];
-    put(choices, table(columns, view.plans.map((own, index) => this.choice(own, index))));
+    put(choices, table(columns, view.plans.map((plan, index) => this.choice(plan, index))));
     this.revealChoice();
     put(this.pareto, paretoChart(view, selected, (index) => this.pick(index)));
   }
@@ -98,7 +98,7 @@ export class PlanPanel {
   /** @param {Plan} plan */
   drawVerdict(plan) {
     const { view, actions: { adopt } } = this, selected = this.memory.plan, isStored = view.version && !view.isProposal;
-    const late = plan.late.map((own) => t("lateBy", own.job ? view.fullName(own.project, own.job) : view.projectName(own.project), view.length(own.finish - own.due), view.endDate(own.finish)));
+    const late = plan.late.map((lateness) => t("lateBy", lateness.job ? view.fullName(lateness.project, lateness.job) : view.projectName(lateness.project), view.length(lateness.finish - lateness.due), view.endDate(lateness.finish)));
     const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
     const undated = [...new Set(view.jobs.filter((job) => job.state === "held").map((job) => view.projectName(job.project)))];
     const onTime = t(undated.length ? "othersOnTime" : "allOnTime");

@@ -92,7 +92,7 @@ export class Schedule {
     const startOf = (/** @type {Entry} */ entry) => lastOf(entry.job.shelved ?? entry.rows)?.[1] ?? 0;
     const rows = changed.sort((a, b) => startOf(a) - startOf(b)).map((entry) => [
       view.fullName(entry.job.project, entry.job.id),
-      ...[entry.job.shelved ?? entry.job.old, entry.rows].map((own) => [view.spans(own, false, entry.job), h("div.soft", null, view.people(own))]),
+      ...[entry.job.shelved ?? entry.job.old, entry.rows].map((jobRows) => [view.spans(jobRows, false, entry.job), h("div.soft", null, view.people(jobRows))]),
       ...(entry.change ? [number(entry.change.time_cost + entry.change.mode_cost), why(view, entry)] : ["", t("shelved")])]);
     const columns = [[t("job"), "lead"], [t("was"), "dates"], [t("becomes"), "dates"], [t("cost"), "number"], [t("why"), "long"]];
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null,
@@ -106,10 +106,10 @@ export class Schedule {
     const loads = loadsOf(view, entries).filter(({ resource }) => relevant.has(resource.id));
     /** @param {string} id */
     const spent = (id) => entries.reduce((sum, { job, rows }) => sum + (rows.length ? usesOf(job, lastOf(rows))[id] ?? 0 : 0), 0);
-    const budgets = view.resources.filter((own) => own.budget != null && relevant.has(own.id)).slice(0, 8);
+    const budgets = view.resources.filter((resource) => resource.budget != null && relevant.has(resource.id)).slice(0, 8);
     put(this.loads, loads.length > MOST_LOADS && h("span.soft", null, t("busiest", MOST_LOADS, loads.length)),
-      h("div.pair", null, loads.slice(0, MOST_LOADS).map((own) => loadChart(view, this.axis, own))),
+      h("div.pair", null, loads.slice(0, MOST_LOADS).map((load) => loadChart(view, this.axis, load))),
       h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i.limit"), t("capacity"))],
-        budgets.map((own) => h("span", null, t("budgetUse", own.name, number(spent(own.id)), own.budget)))));
+        budgets.map((resource) => h("span", null, t("budgetUse", resource.name, number(spent(resource.id)), resource.budget)))));
   }
 }

@@ -33,15 +33,15 @@ export function why(view, { job, rows, change, changes }) {
 
 /** @param {View} view @param {Plain} event @param {string} name @param {any} value */
 function valueText(view, { type, project, job }, name, value) {
-  /** @param {Plain} own */
-  const mode = (own) => `${own.id}: ${own.elapsed ? `${own.duration} ${t(`elapsed.${own.elapsed}`)}` : view.length(own.duration)} ${Object.entries({ ...own.uses, ...own.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim();
+  /** @param {Plain} plain */
+  const mode = (plain) => `${plain.id}: ${plain.elapsed ? `${plain.duration} ${t(`elapsed.${plain.elapsed}`)}` : view.length(plain.duration)} ${Object.entries({ ...plain.uses, ...plain.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim();
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && name !== "name" && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
   if (typeof value === "number" && ["ready", "from", "started", "start", "release", "at"].includes(name)) return view.date(value);
   if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return view.endDate(value);
   if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
-  if (name === "durations") return Object.entries(value).map(([id, own]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? own : view.length(own)} (${id})`).join(" / ");
+  if (name === "durations") return Object.entries(value).map(([id, duration]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? duration : view.length(duration)} (${id})`).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
   if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link)).join(" + ");
   if (name === "modes") return value.map(mode).join("; ");

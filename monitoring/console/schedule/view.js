@@ -74,7 +74,7 @@ export class View {
   get today() { return this.now + this.data.behind; }
   /** Plans wait for approval here, so adopting one releases it. */
   get isManual() { return this.isProposal || this.data.release === "manual"; }
-  get workers() { return this.resources.filter((own) => own.budget == null); }
+  get workers() { return this.resources.filter((resource) => resource.budget == null); }
 
   /** @param {number} period */
   date(period) { return this.labels?.[period] ?? phrase("period", { count: period }); }
@@ -103,7 +103,7 @@ export class View {
   fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
 
   /** Its crews in turn. @param {Row[]} rows */
-  people(rows) { return worked(rows).map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((own, index, all) => own && own !== all[index - 1]).join(" → "); }
+  people(rows) { return worked(rows).map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((crew, index, all) => crew && crew !== all[index - 1]).join(" → "); }
 
   /** Its crews, and the teams and machines that it uses. @param {Job} job @param {Row[]} rows */
   staff(job, rows) {
