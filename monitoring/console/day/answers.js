@@ -11,14 +11,14 @@ import { keyOf } from "../schedule/view.js";
  * @property {Plain} row As it was when it was answered: "as planned" means what stood there, even if the plan moves on.
  * @property {string} kind @property {Ticket} ticket
  * @property {string} [started] @property {string} [finished] @property {string} [left]
- * @property {string[]} [crew] Who is really in each seat. @property {string} [crewFrom]
+ * @property {string[]} [crew] Who is really in each role. @property {string} [crewFrom]
  */
 
 /** @param {Plain} row */
 export const keyOfRow = (row) => keyOf(row.project, row.job);
 
 /** The skill of each, and who is planned for it, or else could be. @param {Plain} row @returns {string[][]} */
-export const seatsIn = (row) => Object.entries(row.candidates ?? {}).flatMap(([skill, able]) =>
+export const rolesIn = (row) => Object.entries(row.candidates ?? {}).flatMap(([skill, able]) =>
   (row.assigned?.[skill] ?? [""]).map((/** @type {string} */ id) => [skill, (able.find((/** @type {Plain} */ person) => person.id === id) ?? able[0])?.id]));
 
 /** @param {View} view @param {Answer} answer @param {number | null} at Null is the day on which it arrives. @returns {Plain} */
@@ -31,7 +31,7 @@ export function reportOf(view, { row, kind, started, finished, left, crew, crewF
     asPlanned: { started: begun, finished: ended }, notStarted: { not_started: true }, onDate: { started: time(started), finished: time(finished) },
     whatIsLeft: { started: begun, remaining: Math.ceil(Number(left) / view.perPeriod - 1e-6) },
   };
-  const people = crew && { assigned: crewOf(seatsIn(row).map(([skill]) => skill), crew), from: time(crewFrom) };
+  const people = crew && { assigned: crewOf(rolesIn(row).map(([skill]) => skill), crew), from: time(crewFrom) };
   return { type, at: at ?? undefined, project, job, ...facts[kind], ...people, saw: row.saw };
 }
 

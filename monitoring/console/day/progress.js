@@ -3,7 +3,7 @@ import { api, caller, factoryPath, messageOf, query } from "../base/api.js";
 import { alarm, byId, card, h, labelled, notify, put, select } from "../base/dom.js";
 import { phrase, t } from "../base/language.js";
 import { deliver, doubtsBanner } from "../forms/sending.js";
-import { Answers, keyOfRow, reportOf, seatsIn } from "./answers.js";
+import { Answers, keyOfRow, reportOf, rolesIn } from "./answers.js";
 import { whosePicker } from "./whose.js";
 
 /** @import { Plain } from "../base/data.js" */
@@ -123,7 +123,7 @@ class Sheet {
   /** People go with an answer that says that the job has begun. @param {Line} line */
   namePeople(line) {
     const given = this.answers.get(line.key), answer = given && given.kind !== "notStarted" ? given : this.give(line, "asPlanned");
-    answer.crew = answer.crew ? undefined : seatsIn(line.row).map(([, id]) => id);
+    answer.crew = answer.crew ? undefined : rolesIn(line.row).map(([, id]) => id);
     this.draw(line);
     this.count();
     byId(`seat-${line.number}-0`)?.focus();
@@ -140,19 +140,19 @@ class Sheet {
 
   /** @param {Line} line */
   draw(line) {
-    const { view, answers } = this, { row, number, item } = line, answer = answers.get(line.key), seats = seatsIn(row), crew = answer?.crew;
+    const { view, answers } = this, { row, number, item } = line, answer = answers.get(line.key), roles = rolesIn(row), crew = answer?.crew;
     /** @param {"started" | "finished" | "left" | "crewFrom"} name @param {import("../base/dom.js").Attributes} more */
     const input = (name, more) => h("input", { id: `${name}-${number}`, value: answer?.[name], ...more, oninput: (event) => { Object.assign(answer ?? {}, { [name]: event.target.value }); answers.save(); } });
     /** @param {string[]} people */
-    const pickers = (people) => seats.map(([skill], seat) => h("label", null, skill, select({ id: `seat-${number}-${seat}`, onchange: (event) => { people[seat] = event.target.value; answers.save(); } },
-      row.candidates[skill].map((/** @type {Plain} */ person) => [person.id, person.name]), people[seat])));
+    const pickers = (people) => roles.map(([skill], role) => h("label", null, skill, select({ id: `seat-${number}-${role}`, onchange: (event) => { people[role] = event.target.value; answers.save(); } },
+      row.candidates[skill].map((/** @type {Plain} */ person) => [person.id, person.name]), people[role])));
     /** @param {string} word @param {boolean} isOn @param {() => void} onclick */
     const button = (word, isOn, onclick) => h("button", { id: `${word}-${number}`, type: "button", "aria-pressed": String(isOn), onclick }, t(word));
     const date = { type: view.fieldType, max: view.endLabels ? undefined : this.sheet.today, min: !view.labels && 0 };
     item.className = answer ? `answered ${answer.kind}` : "";
     put(item,
       h("div.what", null, h("b", null, row.name), " · ", row.project_name, h("div.soft", null, expectation(row), row.resources.length > 0 && [" · ", row.resources.map((/** @type {string} */ id) => view.resourceName(id)).join(", ")])),
-      h("div.answers", { role: "group", "aria-label": titleOf(row) }, seats.length > 0 && button("otherPeople", !!crew, () => this.namePeople(line)),
+      h("div.answers", { role: "group", "aria-label": titleOf(row) }, roles.length > 0 && button("otherPeople", !!crew, () => this.namePeople(line)),
         Object.values(ANSWERS).map((kind) => button(kind, answer?.kind === kind, () => this.answer(line, kind)))),
       answer?.kind === "onDate" && h("div.fields", null, !row.begun && labelled("started", input("started", { ...date, required: true })), labelled("finished", input("finished", { ...date, required: row.begun }))),
       answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${phrase(view.clock.unit, {}, 1)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))),
@@ -166,7 +166,7 @@ class Sheet {
     if (hasModifier || (isTyping && event.key !== "Enter") || event.target instanceof HTMLSelectElement) return;
     if (isTyping) (this.beside(line, 1) ?? this.send).focus();
     else if (kind) this.answer(line, kind);
-    else if (key === "p" && seatsIn(line.row).length) this.namePeople(line);
+    else if (key === "p" && rolesIn(line.row).length) this.namePeople(line);
     else if (step) this.beside(line, step)?.focus();
     else return;
     event.preventDefault();

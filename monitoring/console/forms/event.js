@@ -5,7 +5,7 @@ import { keep, recall } from "../base/kept.js";
 import { phrase, t } from "../base/language.js";
 import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
-import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, seatsOf, WEEKDAYS } from "./fields.js";
+import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
 import { showPreview } from "./previews.js";
 import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, untouched } from "./seen.js";
 import { deliver, doubtsBanner, withoutIds } from "./sending.js";
@@ -120,11 +120,11 @@ class EventForm {
     put(this.preview);
     this.publish.classList.add("primary");
     if (name === "type") this.values = { type, project, job, resource, at, note };
-    const changesSeats = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = ["type", "project", "job", "resource"].includes(name);
-    if (changesSeats) this.values.assigned = [];
+    const changesRoles = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = ["type", "project", "job", "resource"].includes(name);
+    if (changesRoles) this.values.assigned = [];
     if (changesSubject) this.takeSubject();
     else if (type === "job_changed" && this.values.seen) this.followMode(name);
-    if (changesSeats || changesSubject || name === "elapsed") this.draw();
+    if (changesRoles || changesSubject || name === "elapsed") this.draw();
     else this.remark();
   }
 
@@ -140,11 +140,11 @@ class EventForm {
     if (kind === "crew") {
       const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll("select")].map((box) => box.value));
       const able = (/** @type {string} */ skill) => view.resources.filter((resource) => resource.skills.includes(skill)).map((resource) => [resource.id, resource.name]);
-      const seats = seatsOf(this.factory, values).map((skill, seat) => h("label", null, skill, select({ id: `${id}-${seat}` }, [["", t("any")], ...able(skill)], values[name]?.[seat])));
-      return seats.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, seats));
+      const roles = rolesOf(this.factory, values).map((skill, role) => h("label", null, skill, select({ id: `${id}-${role}` }, [["", t("any")], ...able(skill)], values[name]?.[role])));
+      return roles.length > 0 && h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, roles));
     }
     if (kind === "flag") return h("label.flag", null, h("input", { ...attributes, type: "checkbox", checked: !!values[name] }), t(name));
-    if (name === "crewFrom" && !seatsOf(this.factory, values).length) return false;
+    if (name === "crewFrom" && !rolesOf(this.factory, values).length) return false;
     if (choices && values[name] && !choices.some(([value]) => value === values[name])) choices.push([values[name], values[name]]); // It has gone since it was picked.
     if (choices) return labelled(name, select(attributes, optional ? [["", t({ mode: "any", elapsed: "workingTime" }[kind] ?? "none")], ...choices] : choices, values[name]));
     const type = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";

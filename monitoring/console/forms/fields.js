@@ -68,8 +68,8 @@ const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((part) 
 export const isInHours = (view, values, name) => !!view.clock.minutes
   && (name === "remaining" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
-/** The skill of each seat in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
-export function seatsOf(factory, values) {
+/** The skill of each role in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
+export function rolesOf(factory, values) {
   const job = jobIn(factory, values), id = values.mode || factory.baseline?.find((row) => row.project === values.project && row.job === values.job)?.mode;
   const mode = job?.modes.find((candidate) => candidate.id === id) ?? job?.modes[0];
   return Object.entries((mode?.duration && mode.needs) || {}).flatMap(([skill, count]) => Array(count).fill(skill));
@@ -118,14 +118,14 @@ export function eventOf(view, factory, values) {
   return !current ? { ...event, saw: seen } : looked.length ? { ...event, saw: picked(seen, looked) } : event;
 }
 
-/** The people who were picked, by skill. Other seats go to the `planned` crew. @param {string[]} seats @param {string[]} chosen @param {string[][]} planned Pairs of skill and resource. */
-export function crewOf(seats, chosen, planned = []) {
+/** The people who were picked, by skill. Other roles go to the `planned` crew. @param {string[]} roles @param {string[]} chosen @param {string[][]} planned Pairs of skill and resource. */
+export function crewOf(roles, chosen, planned = []) {
   /** @type {Map<string, string[]>} */
   const crew = new Map();
   const spare = [...planned];
   for (const id of chosen) if (spare.some((pair) => pair[1] === id)) spare.splice(spare.findIndex((pair) => pair[1] === id), 1);
-  for (const [seat, skill] of seats.entries()) {
-    const place = spare.findIndex((pair) => pair[0] === skill), id = chosen[seat] || (place >= 0 && spare.splice(place, 1)[0][1]);
+  for (const [role, skill] of roles.entries()) {
+    const place = spare.findIndex((pair) => pair[0] === skill), id = chosen[role] || (place >= 0 && spare.splice(place, 1)[0][1]);
     if (id) crew.set(skill, [...(crew.get(skill) ?? []), id]);
   }
   return chosen.some(Boolean) && crew.size ? Object.fromEntries(crew) : undefined;
@@ -151,9 +151,9 @@ const SHAPES = {
     return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },
   resource_added: ({ name, capacity, kind, skills, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills } }),
-  pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(seatsOf(factory, values), assigned) }),
+  pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(rolesOf(factory, values), assigned) }),
   progress({ assigned = [], ...rest }, factory, values, view) {
     const planned = lastOf(view.jobByKey.get(keyOf(values.project, values.job))?.old ?? [])?.[4];
-    return { ...rest, assigned: crewOf(seatsOf(factory, values), assigned, planned) };
+    return { ...rest, assigned: crewOf(rolesOf(factory, values), assigned, planned) };
   },
 };
