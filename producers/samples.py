@@ -21,7 +21,7 @@ class _Step(NamedTuple):
     days: int
     crew: dict[str, int]
     delay_cost: int
-    other_way: str | None = None
+    other_mode: str | None = None
 
 
 _RESOURCES = {
@@ -72,15 +72,15 @@ def sample_project(rng: random.Random, project_id: str, name: str, release: int,
     for step in _STEPS:
         days = max(1, round(step.days * rng.uniform(0.7, 1.3)))
         modes = [{"id": "standard", "duration": days, "uses": step.crew, "switch_cost": 2}]
-        if step.other_way == "overtime":
+        if step.other_mode == "overtime":
             saved = max(1, days // 3)
             other = {"duration": days - saved, "uses": step.crew | {"overtime": 8 * saved}, "switch_cost": 8 * saved}
-        elif step.other_way == "subcontract":
+        elif step.other_mode == "subcontract":
             other = {"duration": days + 1, "uses": {"subcontract": days}, "switch_cost": 4 * days}
         else:
             other = {"duration": 2 * days - 1, "uses": dict.fromkeys(step.crew, 1), "switch_cost": 5}
-        if step.other_way:
-            modes.append({"id": step.other_way, **other})
+        if step.other_mode:
+            modes.append({"id": step.other_mode, **other})
         costs = {
             "delay_cost": step.delay_cost,
             "advance_cost": 1,

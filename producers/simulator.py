@@ -92,8 +92,8 @@ class Disruptor:
             "after": job.to_dict()["after"],
             "modes": [{"id": "standard", "duration": self._rng.randint(1, 3), "uses": crew}],
         }
-        if seats := job.modes[0].seats:
-            rework["modes"][0]["needs"] = {seats[0]: 1}
+        if roles := job.modes[0].seats:
+            rework["modes"][0]["needs"] = {roles[0]: 1}
         return {"project": key[0], "job": rework, "before": [key[1]]}
 
     def _due_change(self, key: Key) -> Plain | None:

@@ -32,7 +32,7 @@ app = create_app()
 log = logging.getLogger("rebaseline")
 _STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
 _PASS_MOVES = 200_000  # A second or two, since questions wait behind a pass.
-_LEAST_PATIENCE, _MOST_PATIENCE = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
+_LEAST_STALLS, _MOST_STALLS = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
 
 
 @cache
@@ -149,17 +149,17 @@ def run_trial(
 def improve_proposal(factory: str, version: int, made: str, number: int) -> dict[str, Any]:
     def work() -> str:
         background.give_way()
-        plan, patience = None, _LEAST_PATIENCE
+        plan, stall_limit = None, _LEAST_STALLS
         try:
             if store().versions.latest(factory) == version:
                 shown = store().later.added_to(store().versions.snapshot(factory, version))
                 best = shown.plan(shown.result.improved)
-                patience = min(_MOST_PATIENCE, _LEAST_PATIENCE + shown.summary.jobs // 10)
+                stall_limit = min(_MOST_STALLS, _LEAST_STALLS + shown.summary.jobs // 10)
                 plan = improved(shown.before, best, _PASS_MOVES, settings.effort().seed + number, background.give_way)
         except Exception as error:
             log.warning("factory=%r a search on its proposal failed: %r", factory, error)
         with suppress(ServiceError):
-            store().later.end(Pass(factory, version, made, number), plan, patience)
+            store().later.end(Pass(factory, version, made, number), plan, stall_limit)
         return "a cheaper plan" if plan else "nothing cheaper"
 
     return {"factory": factory, "outcome": background.run(work, store().leases.are_any_live)}

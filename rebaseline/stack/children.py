@@ -47,10 +47,10 @@ def _die_with_parent() -> None:
         _libc.prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
 
 
-def stop_all(children: list[Child], patience: float) -> None:
+def stop_all(children: list[Child], timeout: float) -> None:
     for child in children:
         child.process.terminate()
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + timeout
     for child in children:
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.process.wait(max(0, deadline - time.monotonic()))

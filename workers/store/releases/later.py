@@ -29,10 +29,10 @@ class LaterPlans:
         found = self._connection.run("improve", LEASE_SECONDS * 1000, most_at_once)
         return found and Pass(keys.factory_id(found[0]), int(found[1]), found[2].decode(), found[3])
 
-    def end(self, search_pass: Pass, plan: Plan | None, patience: int) -> None:
-        """The proposal is left alone once `patience` passes in a row have found nothing."""
+    def end(self, search_pass: Pass, plan: Plan | None, stall_limit: int) -> None:
+        """The proposal is left alone once `stall_limit` passes in a row have found nothing."""
         packed = b"%d\n%b" % (search_pass.version, packing.compress(plan.to_json().encode())) if plan else b""
-        limits = _MOST_PLANS, _MOST_PASSES, patience
+        limits = _MOST_PLANS, _MOST_PASSES, stall_limit
         self._connection.run("improved", keys.slug(search_pass.factory), search_pass.made, packed, *limits)
 
     def added_to(self, snapshot: Snapshot) -> Snapshot:
