@@ -8,7 +8,7 @@ import pytest
 import uvicorn
 from playwright.sync_api import expect
 
-from rebaseline import Client
+from rebaseline import Client, Link
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.http.app import create_app
 from rebaseline.stack.embedded import free_port
@@ -64,6 +64,18 @@ def test_two_tabs_edit_one_job_and_both_edits_stand(open_page, service, web, loa
     report(second)
     check = jobs_of(service.client, name)["check"]
     assert (check.modes[0].duration, check.modes[0].needs, check.after) == (9, {"wire": 1}, ["parts"])
+
+
+def test_a_link_keeps_its_maximum_lag_when_the_form_edits_its_job(page, service, web, load):
+    link = {"job": "frame", "max_lag": 0}
+    jobs = [job("frame", 4), job("parts", 1), job("check", 1, after=[link])]
+    name = load(factory(jobs, [0, 0, 4]))
+    page.goto(f"{web}/#/{name}")
+    open_form(page, "job_changed", job="check", duration="2")
+    page.locator("#field-after").get_by_label("parts").check()
+    report(page)
+    check = jobs_of(service.client, name)["check"]
+    assert (check.modes[0].duration, check.after) == (2, [Link(**link), "parts"])
 
 
 def test_a_clash_is_refused_with_what_came_in_and_what_was_typed_stays(open_page, service, web, load):
