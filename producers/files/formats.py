@@ -83,8 +83,8 @@ def read_factory(
     `within`: a task list may then name its resources and skills.
     """
     found = []
-    for own in (path, *others):
-        with opened(own, encoding, date_order, decimal, warn, columns) as source:
+    for file_path in (path, *others):
+        with opened(file_path, encoding, date_order, decimal, warn, columns) as source:
             found.append(factory_from(source, edited, within))
     return joined_from(found, warn)
 
@@ -175,7 +175,7 @@ def _as_project_file(factory: Factory) -> Plain:
 
 def _has_version(book: Book) -> bool:
     labels = (cell for row in book.settings.rows for cell in row[:2]) if book.settings else ()
-    return any(SETTINGS.get(simplified(own)) == "version" for own in labels)
+    return any(SETTINGS.get(simplified(label)) == "version" for label in labels)
 
 
 def project_xml(source: Source) -> Source:

@@ -115,19 +115,21 @@ def factory_bytes(
     if not factory.stale:  # Stale rows go out as they stand, or `update` would take the difference for an edit.
         factory = with_finishes(factory)[0]
     grids, changes = Grids(factory), repaired.changes() if repaired else []
-    own, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
+    factory_grids, derived = grids.of_factory(), grids.of_repair(repaired.result, changes) if repaired else {}
     if suffix != ".xlsx":
-        return table_bytes(own | derived, suffix)
+        return table_bytes(factory_grids | derived, suffix)
     from rebaseline.producers.files.tables.workbook import Workbook
 
     book = Workbook()
-    for name, grid in (({"Schedule": own.pop("Schedule")} if "Schedule" in own else {}) | derived).items():
+    for name, grid in (
+        ({"Schedule": factory_grids.pop("Schedule")} if "Schedule" in factory_grids else {}) | derived
+    ).items():
         book.add(name, grid)
     if work:
         book.add("Work list", work_grid(work))
     if factory.baseline:
         book.add_gantt(factory, changes)
-    for name, grid in own.items():
+    for name, grid in factory_grids.items():
         book.add(name, grid)
     return book.close()
 

@@ -76,7 +76,7 @@ def _guess(data: bytes, warnings: list[str]) -> tuple[str, str]:
         raise InputError("is not UTF-8, UTF-16, GB18030, Big5 or Windows-1252 text; name its encoding with --encoding")
     (best, encoding, text), *others = readings
     if others and best - others[0][0] < _CLEAR_LEAD:
-        options = [f"{name} ({_RUN.findall(own)[0][:8]!r})" for _, name, own in readings[:2]]
+        options = [f"{name} ({_RUN.findall(reading)[0][:8]!r})" for _, name, reading in readings[:2]]
         raise InputError(f"could be {' or '.join(options)}; choose with --encoding")
     warnings.append(f"read as {_NAMES[encoding]}; if names look wrong, give --encoding")
     return encoding, text

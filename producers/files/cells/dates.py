@@ -12,7 +12,7 @@ _MONTH_NAMES = (
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = tuple(own[:3].lower() for own in _MONTH_NAMES)
+_MONTHS = tuple(name[:3].lower() for name in _MONTH_NAMES)
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|\(?(?:星期|周|週)[一二三四五六日天]\)?")
 _TIME = re.compile(
     r"(?:t|\s|,|(?<=日))\s*(上午|下午)?\s*(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(am|pm)?\s*(z|[+-]\d\d:?\d\d)?$"
@@ -88,8 +88,10 @@ def written_like(sample: str, was: dt.date, moment: dt.datetime, order: DateOrde
     else:
         is_month_first = order == "mdy" if was.day == was.month else int(numbers[0]) == was.month
         fields = "mdy" if is_month_first else "dmy"
-    is_padded = all(len(own) > 1 for own in numbers) and (any(own[0] == "0" for own in numbers) or "-" in text)
-    values = iter({"y": moment.year, "m": moment.month, "d": moment.day}[own] for own in fields)
+    is_padded = all(len(number) > 1 for number in numbers) and (
+        any(number[0] == "0" for number in numbers) or "-" in text
+    )
+    values = iter({"y": moment.year, "m": moment.month, "d": moment.day}[field] for field in fields)
 
     def number(found: re.Match[str]) -> str:
         value = next(values)

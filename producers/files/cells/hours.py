@@ -16,7 +16,7 @@ _PERIODS = {"天": "day", "日": "day", "班": "shift", "班次": "shift", "小�
 def read_shifts(cell: Any) -> list[Any]:
     if isinstance(cell, dt.time):
         return [cell]
-    return [own.zfill(5) for own in re.split(r"[,;\s]+", narrow(read_text(cell)))]
+    return [time.zfill(5) for time in re.split(r"[,;\s]+", narrow(read_text(cell)))]
 
 
 def read_period(cell: Any) -> str | int:
@@ -48,13 +48,13 @@ def read_exceptions(cell: Any, cells: Cells) -> dict[dt.date, str]:
 def hours_cell(hours: Mapping[Weekday, tuple[str, ...]] | None) -> str | None:
     if not hours or list(hours) == ["mon"]:
         return ", ".join(hours["mon"]) if hours else None
-    alike = ((own, [day.capitalize() for day in days]) for own, days in groupby(WEEKDAYS, hours.get))
+    alike = ((slots, [day.capitalize() for day in days]) for slots, days in groupby(WEEKDAYS, hours.get))
     return "; ".join(
-        f"{'-'.join(dict.fromkeys((days[0], days[-1])))} {', '.join(own) or 'closed'}"
-        for own, days in alike
-        if own is not None
+        f"{'-'.join(dict.fromkeys((days[0], days[-1])))} {', '.join(slots) or 'closed'}"
+        for slots, days in alike
+        if slots is not None
     )
 
 
 def exceptions_cell(exceptions: Mapping[dt.date, tuple[str, ...]] | None) -> str | None:
-    return "; ".join(f"{day} {', '.join(own) or 'closed'}" for day, own in (exceptions or {}).items()) or None
+    return "; ".join(f"{day} {', '.join(slots) or 'closed'}" for day, slots in (exceptions or {}).items()) or None

@@ -23,7 +23,7 @@ _ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
 _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
 )
-_SEAT = re.compile(rf"({_QUOTED}|.+?)\s*[\[［【](.+)[\]］】]")
+_ROLE = re.compile(rf"({_QUOTED}|.+?)\s*[\[［【](.+)[\]］】]")
 _LEVEL = re.compile(rf"({_QUOTED}|.+?)(?: > |\Z)", re.DOTALL)
 _NOTHING = ("-", "none", "n/a", "无", "無")
 
@@ -131,7 +131,7 @@ def read_group(cell: Any) -> list[str]:
 
 
 def group_cell(group: list[str] | None) -> str | None:
-    levels = (quoted(own) if ">" in own or own[:1] == '"' else text_cell(own) or "" for own in group or ())
+    levels = (quoted(level) if ">" in level or level[:1] == '"' else text_cell(level) or "" for level in group or ())
     return " > ".join(levels) or None
 
 
@@ -174,18 +174,18 @@ def read_crew(cell: Any, known: Collection[str]) -> list[tuple[str | None, str]]
     """Such as `Ann[Welding], Bob`: for each resource, the skill that it fills, if that is said, and its name."""
     crew: list[tuple[str | None, str]] = []
     for item in _items(cell, known):
-        parts = None if read_id(item) in known or is_quoted(item) else _SEAT.fullmatch(item)
+        parts = None if read_id(item) in known or is_quoted(item) else _ROLE.fullmatch(item)
         crew.append((read_id(parts[2].strip()), read_id(parts[1])) if parts else (None, read_id(item)))
     return crew
 
 
 def crew_cell(assigned: Assigned | None) -> str | None:
-    seats = ((name, skill) for skill, names in (assigned or {}).items() for name in names)
-    return ", ".join(f"{_word(name)}[{_word(skill)}]" for name, skill in seats) or None
+    roles = ((name, skill) for skill, names in (assigned or {}).items() for name in names)
+    return ", ".join(f"{_word(name)}[{_word(skill)}]" for name, skill in roles) or None
 
 
 def without_items(cell: Any, names: Collection[str]) -> Any:
     """A cell of resources, less these."""
     if not names:
         return cell
-    return ", ".join(own for own in _items(cell, names) if read_id(re.sub(r"\s*\[.*", "", own)) not in names)
+    return ", ".join(use for use in _items(cell, names) if read_id(re.sub(r"\s*\[.*", "", use)) not in names)

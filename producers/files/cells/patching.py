@@ -55,7 +55,7 @@ class _Delimited:
 
     def indents(self, column: int) -> dict[int, int]:
         cells = ((number, row[column]) for number, row in enumerate(self._rows, 1) if column < len(row) - 1)
-        return {number: len(own) - len(own.lstrip(" ")) for number, own in cells}
+        return {number: len(text) - len(text.lstrip(" ")) for number, text in cells}
 
     def patched(self, edits: Edits, fixed: Collection[int], last_row: int) -> bytes:
         rows, last = self._rows, self._rows[last_row - 1]
@@ -78,7 +78,7 @@ class _Delimited:
 
     def _field(self, text: str, is_quoted: bool) -> str:
         text = "'" * bool(FORMULA_LIKE.match(text)) + text
-        is_quoted = is_quoted or any(own in text for own in (self._delimiter, '"', "\n", "\r"))
+        is_quoted = is_quoted or any(mark in text for mark in (self._delimiter, '"', "\n", "\r"))
         return '"' + text.replace('"', '""') + '"' if is_quoted else text
 
 
@@ -87,7 +87,7 @@ def _attribute(tag: str, name: str) -> str:
 
 
 def _cells(row: str) -> dict[int, str]:
-    return {column_index(own[2].encode()): own[0] for own in _CELL.finditer(row)}
+    return {column_index(cell[2].encode()): cell[0] for cell in _CELL.finditer(row)}
 
 
 class _Workbook:
@@ -95,8 +95,8 @@ class _Workbook:
 
     def __init__(self, data: bytes, sheet: str) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            self._names = {own.lower(): own for own in archive.namelist()}
-            self._parts = {own.lower(): archive.read(own) for own in archive.namelist()}
+            self._names = {name.lower(): name for name in archive.namelist()}
+            self._parts = {name.lower(): archive.read(name) for name in archive.namelist()}
         self._part, self.formulas_lost = sheet_parts(self._parts)[sheet], 0
         self._text = self._parts[self._part].decode("utf-8", "surrogateescape")
         is_1904 = re.search(rb'date1904="(1|true)"', self._parts["xl/workbook.xml"])
@@ -106,39 +106,48 @@ class _Workbook:
         listed = re.search(r"cellXfs\b(.*)cellXfs>", self._parts.get("xl/styles.xml", b"").decode("latin-1"), re.DOTALL)
         styles = re.split(r"<(?:\w+:)?xf\b", listed[1] if listed else "")[1:]
         steps = {
-            str(place): int(own[1]) for place, xf in enumerate(styles) if (own := re.search(r'\bindent="(\d+)', xf))
+            str(place): int(indent[1])
+            for place, xf in enumerate(styles)
+            if (indent := re.search(r'\bindent="(\d+)', xf))
         }
         cell, found = re.compile(rf'<(?:\w+:)?c\b[^>]*?\br="{column_name(column)}\d+"[^>]*'), {}
         for row in _ROW.finditer(self._text) if steps or "outlineLevel=" in self._text else ():
-            own, level = cell.search(row[4] or ""), _attribute(row[0], "outlineLevel")
-            found[int(row[3])] = 2 * (steps.get(_attribute(own[0], "s") if own else "", 0) + int(level[:2] or 0))
+            opening_tag, level = cell.search(row[4] or ""), _attribute(row[0], "outlineLevel")
+            found[int(row[3])] = 2 * (
+                steps.get(_attribute(opening_tag[0], "s") if opening_tag else "", 0) + int(level[:2] or 0)
+            )
         return found
 
     def patched(self, edits: Edits, fixed: Collection[int], last_row: int) -> bytes:
-        rows = {int(own[3]): own for own in _ROW.finditer(self._text)}
+        rows = {int(row[3]): row for row in _ROW.finditer(self._text)}
         if last_row not in rows:
             raise InputError("has rows with no numbers; open and save the workbook")
         prefix, styles = rows[last_row][1], self._styles(rows, last_row)
-        written = {number: own[0] for number, own in rows.items()}
-        for number in {*edits, *(own for own, row in written.items() if own <= last_row and _FORMULA.search(row))}:
+        written = {number: row[0] for number, row in rows.items()}
+        for number in {
+            *edits,
+            *(number for number, row in written.items() if number <= last_row and _FORMULA.search(row)),
+        }:
             cells = _cells(written.get(number, ""))
             for column in cells.keys() & {*fixed, *edits.get(number, ())}:
                 cells[column], count = _FORMULA.subn("", cells[column])
                 self.formulas_lost += count
             for column, value in edits.get(number, {}).items():
-                own = cells.get(column, "")
-                style = _attribute(own, "s") if own[-2:] != "/>" and own else styles.get(column, "")
+                old_cell = cells.get(column, "")
+                style = _attribute(old_cell, "s") if old_cell[-2:] != "/>" and old_cell else styles.get(column, "")
                 cells[column] = self._cell(prefix, f"{column_name(column)}{number}", style, value)
             opening = re.sub(r' spans="[^"]*"', "", rows[number][2]) if number in rows else f' r="{number}"'
-            written[number] = f"<{prefix}row{opening}>{''.join(cells[own] for own in sorted(cells))}</{prefix}row>"
-        first, end = min(own.start() for own in rows.values()), max(own.end() for own in rows.values())
-        text = self._text[:first] + "".join(written[own] for own in sorted(written)) + self._text[end:]
+            written[number] = (
+                f"<{prefix}row{opening}>{''.join(cells[column] for column in sorted(cells))}</{prefix}row>"
+            )
+        first, end = min(row.start() for row in rows.values()), max(row.end() for row in rows.values())
+        text = self._text[:first] + "".join(written[number] for number in sorted(written)) + self._text[end:]
         text = re.sub(r'(dimension ref="[A-Z]+\d+:[A-Z]+)\d+', rf"\g<1>{max(written)}", text, count=1)
         return self._saved(text)
 
     def _styles(self, rows: Mapping[int, re.Match[str]], last_row: int) -> dict[int, str]:
         """For a cell that was empty: that of the lowest filled cell of its column."""
-        filled = (own for number, row in rows.items() if number <= last_row for own in _cells(row[0]).items())
+        filled = (cell for number, row in rows.items() if number <= last_row for cell in _cells(row[0]).items())
         return {column: _attribute(cell, "s") for column, cell in filled if not cell.endswith("/>")}
 
     def _cell(self, prefix: str, place: str, style: str, value: Any) -> str:

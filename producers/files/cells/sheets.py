@@ -125,7 +125,10 @@ def sheet_parts(parts: dict[str, bytes]) -> dict[str, str]:
     """Where each sheet lies among a workbook's parts, whose names are in lower case."""
     from defusedxml.ElementTree import fromstring
 
-    targets = {own.get("Id"): own.get("Target", "") for own in fromstring(parts["xl/_rels/workbook.xml.rels"])}
+    targets = {
+        relationship.get("Id"): relationship.get("Target", "")
+        for relationship in fromstring(parts["xl/_rels/workbook.xml.rels"])
+    }
     found = {}
     for sheet in fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
         target = next(targets[value] for key, value in sheet.items() if key.endswith("}id")).lower()

@@ -218,7 +218,9 @@ class Cells:
         given = _ELAPSED_UNITS.get(unit or "") or within or "days"
         minutes = number * MINUTES[given]
         finer = (
-            own for own in _ELAPSED_UNITS.values() if MINUTES[own] <= MINUTES[given] and not minutes % MINUTES[own]
+            finer_unit
+            for finer_unit in _ELAPSED_UNITS.values()
+            if MINUTES[finer_unit] <= MINUTES[given] and not minutes % MINUTES[finer_unit]
         )
         kept = within or next(finer, "minutes")
         return Elapsed(_whole(minutes / MINUTES[kept], cell, kept, -limits.HORIZON, limits.HORIZON), kept)
@@ -233,7 +235,11 @@ class Cells:
         """A link's fields. It may be a percentage of the predecessor's `duration`."""
         if duration is not None and isinstance(cell, str) and cell.rstrip().endswith("%"):
             return {"lag": int(self.number(cell.rstrip()[:-1]) * duration // 100)}
-        return {"lag": own.amount, "elapsed": own.unit} if (own := self.elapsed(cell)) else {"lag": self.offset(cell)}
+        return (
+            {"lag": elapsed.amount, "elapsed": elapsed.unit}
+            if (elapsed := self.elapsed(cell))
+            else {"lag": self.offset(cell)}
+        )
 
     def duration(self, cell: Any, unit: str | None = None) -> int:
         return _whole(self._rounded(self.periods(cell, unit)), cell, "periods", 0, limits.HORIZON)

@@ -39,16 +39,20 @@ class Clock:
         self.time: WorkTime = reduce(or_, self._times)
         self.day_minutes = length_of(self.time.usual_day)
         days = [day for day in days_between(first, last) if self.time.on(day)]
-        pairs = {(self.time.on(day), own.on(day)) for day in days for own in self._times}
-        pairs |= {pair for own in self._times for pair in zip(self.time.week, own.week, strict=True) if pair[0]}
-        points = {(self.time.on(own.date()), minute_in(own)) for own in moments}
+        pairs = {(self.time.on(day), time.on(day)) for day in days for time in self._times}
+        pairs |= {pair for time in self._times for pair in zip(self.time.week, time.week, strict=True) if pair[0]}
+        points = {(self.time.on(moment.date()), minute_in(moment)) for moment in moments}
         minutes, self.is_exact = None, True
         if not self._has_whole_days(pairs, points, lengths):
             grid = math.gcd(*(end - begin for whole, _ in pairs for begin, end in whole))
             points |= {(whole, edge) for whole, part in pairs for span in part for edge in span}
-            finest = math.gcd(grid, *lengths, *(_minutes_before(*own) for own in points))
+            finest = math.gcd(grid, *lengths, *(_minutes_before(*point) for point in points))
             total = sum(length_of(self.time.on(day)) for day in days)
-            fitting = (own for own in range(finest, grid + 1) if not grid % own and total <= own * _MOST_PERIODS)
+            fitting = (
+                minutes
+                for minutes in range(finest, grid + 1)
+                if not grid % minutes and total <= minutes * _MOST_PERIODS
+            )
             minutes = next(fitting, None)
             self.is_exact = minutes == finest
         self.calendar = parse_model(Calendar, self._described(minutes))
@@ -58,24 +62,27 @@ class Clock:
     ) -> bool:
         return (
             all(length_of(whole) == self.day_minutes and part in (whole, ()) for whole, part in pairs)
-            and not any(_minutes_before(*own) % self.day_minutes for own in points)
-            and not any(own % self.day_minutes for own in lengths)
+            and not any(_minutes_before(*point) % self.day_minutes for point in points)
+            and not any(length % self.day_minutes for length in lengths)
         )
 
     def _described(self, minutes: int | None) -> Plain:
         def hours(spans: Spans) -> list[str]:
             """An odd day far ahead is no reason for a finer period, so it is cut to fit."""
             whole = ((first, end - (end - first) % (minutes or 1)) for first, end in spans)
-            return [span_text(own) for own in whole if own[0] < own[1]]
+            return [span_text(span) for span in whole if span[0] < span[1]]
 
-        week, listed = self.time.week, sorted(own for own in self.time.exceptions.items() if own[0] >= self._first)
-        data: Plain = {"start": self._first, "week": [day for day, own in zip(WEEKDAYS, week, strict=True) if own]}
-        data["holidays"] = [day for day, own in listed if not own]
+        week, listed = (
+            self.time.week,
+            sorted(exception for exception in self.time.exceptions.items() if exception[0] >= self._first),
+        )
+        data: Plain = {"start": self._first, "week": [day for day, spans in zip(WEEKDAYS, week, strict=True) if spans]}
+        data["holidays"] = [day for day, spans in listed if not spans]
         if minutes is None:
-            return data | {"workdays": [day for day, own in listed if own and not week[day.weekday()]]}
-        by_day = {day: hours(own) for day, own in zip(WEEKDAYS, week, strict=True) if own}
+            return data | {"workdays": [day for day, spans in listed if spans and not week[day.weekday()]]}
+        by_day = {day: hours(spans) for day, spans in zip(WEEKDAYS, week, strict=True) if spans}
         data["hours"] = by_day if len(set(week) - {()}) > 1 else next(iter(by_day.values()))
-        exceptions = {day: hours(own) for day, own in listed if own}
+        exceptions = {day: hours(spans) for day, spans in listed if spans}
         return data | {"period": "hour" if minutes == 60 else minutes, "exceptions": exceptions or None}
 
     def periods(self, minutes: float) -> float:

@@ -39,15 +39,17 @@ class Keeper:
         self._dates, self._losses, self._bends_links = dates, losses, bends_links
         shell = parse_factory({name: data[name] for name in ("calendar", "resources", "now") if name in data})
         self._calendar, self._now, self.availability = shell.calendar, shell.now, Availability(shell)
-        self._projects = {own["id"]: own for own in data["projects"]}
-        self._jobs: dict[Key, Plain] = {(own["id"], job["id"]): job for own in data["projects"] for job in own["jobs"]}
-        self._links = {key: [_link(own, key[0]) for own in job.get("after", ())] for key, job in self._jobs.items()}
+        self._projects = {project["id"]: project for project in data["projects"]}
+        self._jobs: dict[Key, Plain] = {
+            (project["id"], job["id"]): job for project in data["projects"] for job in project["jobs"]
+        }
+        self._links = {key: [_link(link, key[0]) for link in job.get("after", ())] for key, job in self._jobs.items()}
         self.keys = list(self._jobs)
         self.spans: dict[Key, tuple[int, int]] = {}
         self._free: dict[str, Any] = {}
 
     def rows(self) -> list[Plain]:
-        order = link_order({key: list(map(_source, own)) for key, own in self._links.items()})
+        order = link_order({key: list(map(_source, links)) for key, links in self._links.items()})
         for key in order:
             if starts := self._dates[key].starts:
                 self._keep(key, starts)
@@ -84,7 +86,8 @@ class Keeper:
 
     def _bounds(self, key: Key) -> list[int]:
         return [
-            max((self._bound(own) for own in self._links[key] if own.type[1] == end), default=0) for end in ("S", "F")
+            max((self._bound(link) for link in self._links[key] if link.type[1] == end), default=0)
+            for end in ("S", "F")
         ]
 
     def _keep(self, key: Key, starts: range) -> None:
@@ -94,7 +97,7 @@ class Keeper:
             first, last = self._bounds(key)
             start = min(max(start, first), starts[-1])
             last = max(last, finishes[0] if finishes else 0)
-            fitting = (own for own in range(start, starts.stop) if self._finish(mode, own) >= last)
+            fitting = (period for period in range(start, starts.stop) if self._finish(mode, period) >= last)
             start = next(fitting, start) if "duration" in plain else start
         finish = self._finish(mode, start)
         if finishes and (finish not in finishes or "duration" not in plain):
@@ -168,7 +171,9 @@ class Keeper:
             start = self.availability.next_working(part_timers if mode.duration else (), start)
             finish = self._finish(mode, start)
             short = (np.flatnonzero(self._free[name][start:finish] < int(100 * units)) for name, units in needs)
-            skipped = max((int(own[-1]) + 1 for own in short if len(own)), default=int(finish < least_finish))
+            skipped = max(
+                (int(shortages[-1]) + 1 for shortages in short if len(shortages)), default=int(finish < least_finish)
+            )
             if not skipped:
                 return start, finish
             start += skipped

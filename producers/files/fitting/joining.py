@@ -34,17 +34,17 @@ def _last_day(factory: Factory) -> dt.date:
 def _scaled(data: Any, factor: float) -> Any:
     """For periods of which `factor` make one of its own. A cost of 1 is only the default, and stays."""
     if isinstance(data, list):
-        return [_scaled(own, factor) for own in data]
+        return [_scaled(member, factor) for member in data]
     if not isinstance(data, dict):
         return data
-    found = {name: own if name in _BY_ID else _scaled(own, factor) for name, own in data.items()}
-    for name, own in data.items():
+    found = {name: value if name in _BY_ID else _scaled(value, factor) for name, value in data.items()}
+    for name, value in data.items():
         if name in _LENGTHS and not data.get("elapsed"):
-            found[name] = math.ceil(round(own * factor, 6))
+            found[name] = math.ceil(round(value * factor, 6))
         elif name == "duration_sd":
-            found[name] = own * factor
-        elif name in _RATES and own not in (0, 1):
-            found[name] = max(Decimal("0.01"), round(Decimal(own / factor), 2))
+            found[name] = value * factor
+        elif name in _RATES and value not in (0, 1):
+            found[name] = max(Decimal("0.01"), round(Decimal(value / factor), 2))
     return found
 
 
@@ -72,7 +72,7 @@ class _Part:
             )
 
         def convert(periods: dict[str, int]) -> dict[str, int]:
-            found = {name: same(own, is_end(name)) for name, own in periods.items() if own or name != "ready"}
+            found = {name: same(period, is_end(name)) for name, period in periods.items() if period or name != "ready"}
             for first, end in (("start", "finish"), ("from", "until"), ("started", "finished")):
                 if first in periods and periods[first] == periods.get(end):  # An empty span stays empty.
                     found[end] = found[first]
@@ -87,39 +87,41 @@ class _Part:
 
     def _keep_to(self, resource: Plain) -> None:
         self.data["resources"].append(resource)
-        for mode in (mode for own in self.data["projects"] for job in own["jobs"] for mode in job["modes"]):
+        for mode in (mode for project in self.data["projects"] for job in project["jobs"] for mode in job["modes"]):
             if mode["duration"] and not mode.get("elapsed"):
                 mode["uses"][resource["id"]] = 1
 
     def rename(self, projects: Mapping[str, str], resources: Mapping[str, str]) -> None:
         def renamed(data: Any, name: str = "") -> Any:
             if isinstance(data, list):
-                return [renamed(own) for own in data]
+                return [renamed(member) for member in data]
             if not isinstance(data, dict):
                 return projects.get(data, data) if name == "project" else data
             if name in ("assigned", "pin_assigned"):
-                return {skill: [resources[own] for own in people] for skill, people in data.items()}
+                return {skill: [resources[person] for person in people] for skill, people in data.items()}
             if name in _BY_ID:
-                return {resources[own]: units for own, units in data.items()} if name == "uses" else data
-            return {key: renamed(own, key) for key, own in data.items()}
+                return {resources[resource]: units for resource, units in data.items()} if name == "uses" else data
+            return {key: renamed(value, key) for key, value in data.items()}
 
         self.data = renamed(self.data)
-        for own in self.data["projects"]:
-            own["id"] = projects.get(own["id"], own["id"])
+        for project in self.data["projects"]:
+            project["id"] = projects.get(project["id"], project["id"])
 
 
 class _Joining:
     def __init__(self, data: Plain, losses: Losses) -> None:
         self.data, self._losses = data, losses
-        self._resources = {own["id"]: own for own in data["resources"]}
-        self._by_name = {name.casefold(): own for own in data["resources"] for name in (own["id"], _name(own))}
+        self._resources = {resource["id"]: resource for resource in data["resources"]}
+        self._by_name = {
+            name.casefold(): resource for resource in data["resources"] for name in (resource["id"], _name(resource))
+        }
 
     def add(self, part: _Part, is_running: bool = False) -> None:
-        taken, resources = {own["id"] for own in self.data["projects"]}, {}
-        for own in part.data["resources"]:
-            resources[own["id"]] = self._add_resource(own, part, is_running)
+        taken, resources = {project["id"] for project in self.data["projects"]}, {}
+        for resource in part.data["resources"]:
+            resources[resource["id"]] = self._add_resource(resource, part, is_running)
         part.rename({DEFAULT_PROJECT: part.name}, resources)
-        if twice := [own["id"] for own in part.data["projects"] if own["id"] in taken]:
+        if twice := [project["id"] for project in part.data["projects"] if project["id"] in taken]:
             advice = (
                 "this file is no export, and only an export can be edited"
                 if is_running
@@ -128,28 +130,38 @@ class _Joining:
             raise InputError(f"there is a project {twice[0]!r} already; {advice}", part.name)
         self.data["projects"] += part.data["projects"]
 
-    def _add_resource(self, own: Plain, part: _Part, is_running: bool) -> str:
-        known = None if is_stand_in(own["id"], own["capacity"]) else self._by_name.get(_name(own).casefold())
-        if known and (namesake := self._resources.get(own["id"])) and _name(namesake) == _name(own):
+    def _add_resource(self, resource: Plain, part: _Part, is_running: bool) -> str:
+        known = (
+            None if is_stand_in(resource["id"], resource["capacity"]) else self._by_name.get(_name(resource).casefold())
+        )
+        if known and (namesake := self._resources.get(resource["id"])) and _name(namesake) == _name(resource):
             known = namesake  # Of two with one name, the id tells which.
-        if known is None or known["kind"] != own.get("kind", "renewable"):
-            name = own["id"] if own["id"] not in self._resources else f"{own['id']} ({part.name})"[: limits.ID_LENGTH]
-            added = self._resources[name] = self._by_name[_name(own).casefold()] = (
-                {"kind": "renewable"} | own | {"id": name}
+        if known is None or known["kind"] != resource.get("kind", "renewable"):
+            name = (
+                resource["id"]
+                if resource["id"] not in self._resources
+                else f"{resource['id']} ({part.name})"[: limits.ID_LENGTH]
+            )
+            added = self._resources[name] = self._by_name[_name(resource).casefold()] = (
+                {"kind": "renewable"} | resource | {"id": name}
             )
             self.data["resources"].append(added)
             return name
-        if own["capacity"] != known["capacity"] and own["kind"] != "budget":
-            self._losses.add(f"capacities that differ are {'the factory' if is_running else 'the largest'}", _name(own))
+        if resource["capacity"] != known["capacity"] and resource["kind"] != "budget":
+            self._losses.add(
+                f"capacities that differ are {'the factory' if is_running else 'the largest'}", _name(resource)
+            )
         if not is_running:
-            both = known["capacity"], own["capacity"]
-            known["capacity"] = sum(both) if own["kind"] == "budget" else max(both)
-            if own.get("week", known.get("week")) != known.get("week", own.get("week")):
-                self._losses.add("working weeks that differ are the first file's", _name(own))
-            known |= given(week=known.get("week", own.get("week")))
+            both = known["capacity"], resource["capacity"]
+            known["capacity"] = sum(both) if resource["kind"] == "budget" else max(both)
+            if resource.get("week", known.get("week")) != known.get("week", resource.get("week")):
+                self._losses.add("working weeks that differ are the first file's", _name(resource))
+            known |= given(week=known.get("week", resource.get("week")))
             for field in ("changes", "days_off", "absences", "skills"):
-                if own.get(field):
-                    known[field] = known.get(field, []) + [one for one in own[field] if one not in known.get(field, [])]
+                if resource.get(field):
+                    known[field] = known.get(field, []) + [
+                        one for one in resource[field] if one not in known.get(field, [])
+                    ]
         return str(known["id"])
 
 
@@ -158,31 +170,31 @@ def _name(resource: Plain) -> str:
 
 
 def _common_clock(parts: list[_Part]) -> tuple[Calendar, WorkTime, dt.date] | None:
-    dated = [(own, own.calendar) for own in parts if own.calendar]
+    dated = [(part, part.calendar) for part in parts if part.calendar]
     if not dated:
         return None
-    first, last = min(own.start for _, own in dated), max(_last_day(own.factory) for own, _ in dated)
-    alike = {own.model_copy(update={"start": first, "fixed": None}) for _, own in dated}
+    first, last = min(calendar.start for _, calendar in dated), max(_last_day(part.factory) for part, _ in dated)
+    alike = {calendar.model_copy(update={"start": first, "fixed": None}) for _, calendar in dated}
     if len(alike) == 1:
         calendar = alike.pop()
-        times = {own: WorkTime.of(calendar, last + AHEAD) for own, _ in dated[:1]}
+        times = {part: WorkTime.of(calendar, last + AHEAD) for part, _ in dated[:1]}
     else:
         times = {
-            own: WorkTime.of(calendar.model_copy(update={"start": first}), last + AHEAD) for own, calendar in dated
+            part: WorkTime.of(calendar.model_copy(update={"start": first}), last + AHEAD) for part, calendar in dated
         }
         clock = Clock(
-            times.values(), first, last, (), {round(own.minutes) for own, calendar in dated if calendar.is_timed}
+            times.values(), first, last, (), {round(part.minutes) for part, calendar in dated if calendar.is_timed}
         )
         calendar = clock.calendar.model_copy(update={"timezone": dated[0][1].timezone})
-    for own, _ in dated:
-        own.time = times.get(own) or next(iter(times.values()))
+    for part, _ in dated:
+        part.time = times.get(part) or next(iter(times.values()))
     return calendar, WorkTime.of(calendar, last + AHEAD), last + AHEAD / 2
 
 
 def joined(factories: list[Factory], warnings: list[str]) -> Factory:
     """A file's one unnamed project goes by the file's id. The factory is called like the first."""
     losses = Losses()
-    parts = [_Part(own, losses) for own in factories]
+    parts = [_Part(factory, losses) for factory in factories]
     data: Plain = {"id": factories[0].id, "policy": parts[0].data["policy"], "resources": [], "projects": []}
     joining = _Joining(data | {"tracking": factories[0].tracking, "release": factories[0].release}, losses)
     if common := _common_clock(parts):
@@ -191,8 +203,8 @@ def joined(factories: list[Factory], warnings: list[str]) -> Factory:
             part.retime(*common)
     for part in parts:
         joining.add(part)
-    data = joining.data | {"now": max(own.data["now"] if own.factory.now else 0 for own in parts)}
-    if any(own.factory.baseline for own in parts):
+    data = joining.data | {"now": max(part.data["now"] if part.factory.now else 0 for part in parts)}
+    if any(part.factory.baseline for part in parts):
         data |= _baseline(data, parts, losses)
     warnings += losses.warnings()
     return parse_factory(data)
@@ -201,18 +213,18 @@ def joined(factories: list[Factory], warnings: list[str]) -> Factory:
 def _baseline(data: Plain, parts: list[_Part], losses: Losses) -> Plain:
     """Jobs of a file with no dates are placed where there is room."""
     rows = [row for part in parts for row in part.data.get("baseline", ())]
-    found = given(baseline=rows, promised=[one for own in parts for one in own.data.get("promised", ())] or None)
-    jobs = {(own["id"], job["id"]): job for own in data["projects"] for job in own["jobs"]}
+    found = given(baseline=rows, promised=[one for part in parts for one in part.data.get("promised", ())] or None)
+    jobs = {(project["id"], job["id"]): job for project in data["projects"] for job in project["jobs"]}
     firsts = {(row["project"], row["job"]): row for row in reversed(rows)}
-    if any(own.factory.stale for own in parts) or any(own.get("holds") for own in data["projects"]):
+    if any(part.factory.stale for part in parts) or any(project.get("holds") for project in data["projects"]):
         return found | given(stale=len(firsts) < len(jobs) or None)
     if len(firsts) < len(jobs):
         dates = {key: Dates("/".join(key), None) for key in jobs}
         for key, row in firsts.items():
-            mode = [own["id"] for own in jobs[key]["modes"]].index(row["mode"])
+            mode = [mode["id"] for mode in jobs[key]["modes"]].index(row["mode"])
             dates[key] = Dates("/".join(key), range(row["start"], row["start"] + 1), None, mode)
         placed = Keeper(data, dates, losses, bends_links=False).rows()
-        rows += [own for own in placed if (own["project"], own["job"]) not in firsts]
+        rows += [row for row in placed if (row["project"], row["job"]) not in firsts]
     return found
 
 
@@ -221,7 +233,7 @@ def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> F
     losses, calendar = Losses(), factory.calendar
     part, joining = _Part(other, losses), _Joining(factory.to_dict(), losses)
     if calendar:
-        last = max(_last_day(own) for own in (part.factory, factory) if own.calendar) + AHEAD / 2
+        last = max(_last_day(source) for source in (part.factory, factory) if source.calendar) + AHEAD / 2
         if other.calendar:
             part.time = WorkTime.of(
                 other.calendar.model_copy(update={"start": min(calendar.start, other.calendar.start)}), last
@@ -230,7 +242,7 @@ def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> F
     elif other.calendar and other.baseline:
         raise InputError(f"has dates, but {factory.id} has no calendar", other.id)
     joining.add(part, is_running=True)
-    jobs = {(own["id"], job["id"]): job for own in part.data["projects"] for job in own["jobs"]}
+    jobs = {(project["id"], job["id"]): job for project in part.data["projects"] for job in project["jobs"]}
     for row in reversed(part.data.get("baseline", ())):
         job, start, finish = jobs[row["project"], row["job"]], row["start"], row["finish"]
         if start >= factory.now:
@@ -248,9 +260,13 @@ def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> F
 
 def as_orders(factory: Factory, other: Factory, warnings: list[str]) -> list[Plain]:
     """Another file's projects, to be worked in the factory's own time, since an order brings no resources."""
-    whole, known = with_projects_of(factory, other, warnings), {own.id for own in factory.resources}
-    added = {own.id for own in whole.resources if own.id not in known and is_stand_in(own.id, own.capacity)}
-    orders = [own.to_dict() for own in whole.projects[len(factory.projects) :]]
-    for mode in (mode for own in orders for job in own["jobs"] for mode in job["modes"]):
+    whole, known = with_projects_of(factory, other, warnings), {resource.id for resource in factory.resources}
+    added = {
+        resource.id
+        for resource in whole.resources
+        if resource.id not in known and is_stand_in(resource.id, resource.capacity)
+    }
+    orders = [project.to_dict() for project in whole.projects[len(factory.projects) :]]
+    for mode in (mode for order in orders for job in order["jobs"] for mode in job["modes"]):
         mode["uses"] = {name: units for name, units in mode["uses"].items() if name not in added}
     return orders

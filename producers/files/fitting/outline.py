@@ -31,7 +31,7 @@ class Outline(Generic[K]):
     def __init__(self, jobs: Iterable[K], parents: Mapping[K, K]) -> None:
         self._parents, self.summaries, self._links = parents, set(parents.values()), 0
         self.leaves: dict[K, list[K]] = {}  # Of a job, only itself.
-        for job in (own for own in jobs if own not in self.summaries):
+        for job in (task for task in jobs if task not in self.summaries):
             for holder in (job, *self.above(job)):
                 self.leaves.setdefault(holder, []).append(job)
 
@@ -53,9 +53,9 @@ class Outline(Generic[K]):
         sources, targets = self.leaves[before], self.leaves[task]
         is_loose = (kind[0] == "S" and len(sources) > 1) or (kind[1] == "F" and len(targets) > 1)
         if kind[0] == "S":
-            sources = [min(sources, key=lambda own: span(own)[0])]
+            sources = [min(sources, key=lambda source: span(source)[0])]
         if kind[1] == "F":
-            targets = [max(reversed(targets), key=lambda own: span(own)[1])]
+            targets = [max(reversed(targets), key=lambda target: span(target)[1])]
         self._links += len(sources) * len(targets)
         if self._links > _MOST_LINKS:
             raise TooLargeError(f"its summary tasks' links stand for more than {_MOST_LINKS:,} links")

@@ -26,10 +26,10 @@ class Side:
     def __init__(self, factory: Factory, names: dict[str, str], time: WorkTime) -> None:
         self.factory, self._names, self._time = with_finishes(factory)[0], names, time
         self.calendar, self.availability = factory.calendar, Availability(factory)
-        self.rows = {self._key(key): own for key, own in self.factory.rows_by_job().items()}
+        self.rows = {self._key(key): rows for key, rows in self.factory.rows_by_job().items()}
         self.jobs = {self._key((project.id, job.id)): job for project, job in factory.jobs()}
         self.ties = {
-            self._key((project.id, job.id)): [(self._key(own[0]), own[1], own[2]) for own in job.links(project.id)]
+            self._key((project.id, job.id)): [(self._key(tie[0]), tie[1], tie[2]) for tie in job.links(project.id)]
             for project, job in factory.jobs()
         }
 
@@ -56,17 +56,19 @@ class Side:
         """In periods."""
         rows: list[Row] = self.rows[key]
         job = self.jobs[key]
-        return sum(self.availability.worked(job.mode_of(own), max(since, own.start), own.finish or 0) for own in rows)
+        return sum(self.availability.worked(job.mode_of(row), max(since, row.start), row.finish or 0) for row in rows)
 
     def days(self, periods: int) -> float:
         return periods / self.calendar.per_day if self.calendar else periods
 
     def uses(self, key: Key) -> dict[str, Any]:
         nominal = self.availability.nominal
-        return {name: own for name, own in self.mode(key).uses.items() if not is_stand_in(name, nominal.get(name, 0))}
+        return {
+            name: units for name, units in self.mode(key).uses.items() if not is_stand_in(name, nominal.get(name, 0))
+        }
 
     def is_held_by_a_link(self, key: Key) -> bool:
-        for source, kind, lag in (own for own in self.ties[key] if own[0] in self.rows):
+        for source, kind, lag in (tie for tie in self.ties[key] if tie[0] in self.rows):
             ends = kind[0] == "F", kind[1] == "F"
             point = self.periods(source)[ends[0]]
             if isinstance(lag, int):
@@ -98,7 +100,7 @@ class Revision:
     """`old` is what the file holds. In a factory of several files, its project goes by the file's `stem`."""
 
     def __init__(self, old: Factory, new: Factory, stem: str, losses: Losses, time: WorkTime = STANDARD) -> None:
-        theirs, ours = {own.id for own in old.projects}, {own.id for own in new.projects}
+        theirs, ours = {project.id for project in old.projects}, {project.id for project in new.projects}
         is_joined = theirs == {DEFAULT_PROJECT} and stem in ours - theirs
         names = {stem: DEFAULT_PROJECT, DEFAULT_PROJECT: "\0"} if is_joined else {}
         self.old, self.new, self._losses = Side(old, {}, time), Side(new, names, time), losses
@@ -137,16 +139,16 @@ class Revision:
     def _changed_ties(self, key: Key) -> tuple[list[Tie], list[Tie]]:
         def told(side: Side) -> dict[Any, Tie]:
             return {
-                (*own[:2], side.days(own[2]) if isinstance(own[2], int) else own[2]): own
-                for own in side.ties[key]
-                if own[0] in self.old.jobs or own[0] in self.added
+                (*tie[:2], side.days(tie[2]) if isinstance(tie[2], int) else tie[2]): tie
+                for tie in side.ties[key]
+                if tie[0] in self.old.jobs or tie[0] in self.added
             }
 
         was, now = told(self.old), told(self.new)
         if self.old.calendar != self.new.calendar:  # Lags have been counted anew.
-            was, now = ({own[:2]: own for own in side.values()} for side in (was, now))
-        return [own for mark, own in now.items() if mark not in was], [
-            own for mark, own in was.items() if mark not in now
+            was, now = ({tie[:2]: tie for tie in side.values()} for side in (was, now))
+        return [tie for mark, tie in now.items() if mark not in was], [
+            tie for mark, tie in was.items() if mark not in now
         ]
 
     def name_unwritten(self, change: Change, written: set[str]) -> None:
@@ -160,9 +162,11 @@ class Revision:
             ("resources", {"capacity", "changes", "week", "days_off", "absences"}, old.resources, new.resources),
             ("projects", {"release", "due", "holds"}, old.projects, new.projects),
         ):
-            known = {own.id: self.old.dated(own, fields) for own in theirs}
-            for own in ours:
-                if known.get(own.id, {}) != self.new.dated(own, fields):
-                    self._losses.add(f"changes to these {noun} are not written, only their effect", own.name or own.id)
+            known = {holder.id: self.old.dated(holder, fields) for holder in theirs}
+            for holder in ours:
+                if known.get(holder.id, {}) != self.new.dated(holder, fields):
+                    self._losses.add(
+                        f"changes to these {noun} are not written, only their effect", holder.name or holder.id
+                    )
         if old.calendar and old.calendar != new.calendar:
             self._losses.add("changes to the calendar are not written, only their effect", new.id)

@@ -34,13 +34,13 @@ def time_off(time: WorkTime, calendar: Calendar, last: dt.date, worked: Iterable
     days_off, weekdays, away = [], set(), Steps([(0, 0)])
     while period < end:
         day, periods = calendar.date_of(period), calendar.day_around(period)
-        off = {period + own for own in _off_in_a_day(calendar.slots_on(day), time.on(day))} - worked
+        off = {period + slot for slot in _off_in_a_day(calendar.slots_on(day), time.on(day))} - worked
         if len(off) == len(periods):
             days_off.append(day)
         else:
             weekdays.add(WEEKDAYS[day.weekday()])
-            for own in sorted(off):
-                overwrite(away, own, own + 1, 1)
+            for off_period in sorted(off):
+                overwrite(away, off_period, off_period + 1, 1)
         period = periods.stop
     week = [day for day in WEEKDAYS if day in weekdays] if set() < weekdays < set(calendar.week) else None
     return given(

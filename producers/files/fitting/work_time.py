@@ -17,7 +17,7 @@ _FARTHEST = 40_000  # Days.
 
 def merged(spans: Iterable[Slot]) -> Spans:
     found: list[Slot] = []
-    for first, end in sorted(own for own in spans if own[0] < own[1]):
+    for first, end in sorted(span for span in spans if span[0] < span[1]):
         if found and first <= found[-1][1]:
             first, end = found[-1][0], max(end, found.pop()[1])
         found.append((first, end))
@@ -80,7 +80,7 @@ class WorkTime:
     def but(self, exceptions: Mapping[dt.date, Spans]) -> "WorkTime":
         every = {**self.exceptions, **exceptions}
         return WorkTime(
-            self.week, {day: own for day, own in every.items() if own != self.week[day.weekday()]}, self.name
+            self.week, {day: spans for day, spans in every.items() if spans != self.week[day.weekday()]}, self.name
         )
 
     def combined(self, other: "WorkTime", combine: Callable[[Spans, Spans], Spans]) -> "WorkTime":

@@ -52,10 +52,10 @@ class Entry:
 
 
 class Entries:
-    """`records` are the rows of jobs. With `is_own`, the list was written here, and nothing is guessed."""
+    """`records` are the rows of jobs. With `is_export`, the list was written here, and nothing is guessed."""
 
-    def __init__(self, table: Table, known: str, project: str, is_own: bool) -> None:
-        self._table, self._is_own, self.last_row = table, is_own, table.sheet.first_row + table.top
+    def __init__(self, table: Table, known: str, project: str, is_export: bool) -> None:
+        self._table, self._is_export, self.last_row = table, is_export, table.sheet.first_row + table.top
         self._settle_columns()
         known += " wbs level parent milestone active owner assignments type"
         self.records: list[Record] = []
@@ -63,23 +63,27 @@ class Entries:
         self.inactive: list[Entry] = []
         for record in table.records(known, self._needed(), keeps_remarks=True):
             self._take(record)
-        awaited = {own.strip() for record in self.records for own in str(record.cells.get("after", "")).split(",")}
+        awaited = {
+            predecessor.strip()
+            for record in self.records
+            for predecessor in str(record.cells.get("after", "")).split(",")
+        }
         for entry in self.every:
             entry.record.is_remark &= entry.label not in awaited
         parents = self._parents()
         summaries = set(parents.values())
-        for entry in (own for own in self.every if own.record.is_remark and own not in summaries):
+        for entry in (entry for entry in self.every if entry.record.is_remark and entry not in summaries):
             entry.record.pass_over()
-        self.every = [own for own in self.every if own in summaries or not own.record.is_remark]
+        self.every = [entry for entry in self.every if entry in summaries or not entry.record.is_remark]
         self.outline = Outline(self.every, parents)
-        self.jobs = [own for own in self.every if own not in summaries]
-        left_out = {own.record for own in summaries}
+        self.jobs = [entry for entry in self.every if entry not in summaries]
+        left_out = {entry.record for entry in summaries}
         self._identify(project)
-        self.records = [own for own in self.records if own not in left_out and not own.is_remark]
-        self.last_row = max((own.number for own in self.records), default=self.last_row)
+        self.records = [record for record in self.records if record not in left_out and not record.is_remark]
+        self.last_row = max((record.number for record in self.records), default=self.last_row)
         for entry in self.jobs:
-            groups = [own.label for own in self.outline.above(entry)]
-            cells, starts = entry.record.cells, [own.day("start") for own in self.outline.above(entry)]
+            groups = [summary.label for summary in self.outline.above(entry)]
+            cells, starts = entry.record.cells, [summary.day("start") for summary in self.outline.above(entry)]
             if groups:
                 cells["group"] = group_cell([*(entry.peek("group", read_group) or ()), *groups])
             if "start" not in cells and any(starts):
@@ -110,10 +114,10 @@ class Entries:
         for column in _TIMES:
             if isinstance(cell := cells.get(column), str) and narrow(cell).lower() in _UNKNOWN:
                 del cells[column]
-        if all(isinstance(own, str) and own.strip("-–— ") == "" for own in cells.values()):
+        if all(isinstance(cell, str) and cell.strip("-–— ") == "" for cell in cells.values()):
             record.pass_over()
             return
-        record.is_remark |= len(cells) == 1 and len(self._table.columns) > 2 and not self._is_own
+        record.is_remark |= len(cells) == 1 and len(self._table.columns) > 2 and not self._is_export
         entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))))
         if entry.peek("active", read_flag) is False:
             self._table.book.warn(f"{record.place('active')}: the task is inactive, and is left out with its links")
@@ -141,26 +145,28 @@ class Entries:
             return self._named_parents()
         if "wbs" in columns and (parents := self._numbered_parents("wbs")):
             return parents
-        if self._is_own:
+        if self._is_export:
             return {}
         guessed = self._numbered_parents("id") or parents_by_level(self._indents())
         children: dict[Entry, list[Entry]] = {}
         for entry, parent in guessed.items():
             children.setdefault(parent, []).append(entry)
-        summaries = {parent for parent, own in children.items() if self._sums_up(parent, own)}
-        if told := [own.name for own in self.every if own in summaries and not own.is_bare]:
+        summaries = {parent for parent, subtasks in children.items() if self._sums_up(parent, subtasks)}
+        if told := [entry.name for entry in self.every if entry in summaries and not entry.is_bare]:
             self._table.book.warn(f"these rows are taken for summaries of the rows beneath them: {some(told)}")
         return {entry: parent for entry, parent in guessed.items() if parent in summaries}
 
     def _levels(self) -> dict[Entry, float]:
-        number, tasks = self._table.book.cells.number, [own for own in self.every if not own.record.is_remark]
-        if 2 * sum(own.peek("level", number) is not None for own in tasks) <= len(tasks):
+        number, tasks = self._table.book.cells.number, [entry for entry in self.every if not entry.record.is_remark]
+        if 2 * sum(entry.peek("level", number) is not None for entry in tasks) <= len(tasks):
             self._table.book.warn(f"{self._table.place('level')}: it holds too few numbers, and is not read")
             return {}
-        return {own: float(own.record.get("level", number, True) or 0) for own in tasks}
+        return {entry: float(entry.record.get("level", number, True) or 0) for entry in tasks}
 
     def _named_parents(self) -> dict[Entry, Entry]:
-        known = {own.label: own for own in reversed(self.every)} | {own.peek("id", read_id): own for own in self.every}
+        known = {entry.label: entry for entry in reversed(self.every)} | {
+            entry.peek("id", read_id): entry for entry in self.every
+        }
         parents, latest = {}, dict[str, Entry]()
         for entry in self.every:
             if text := entry.peek("parent", read_id):  # OpenProject writes "Phase #12: Frame".
@@ -203,10 +209,10 @@ class Entries:
         if parent.is_bare:
             return True
         first, last = parent.day("start"), parent.day("finish")
-        days = [day for own in children for day in (own.day("start"), own.day("finish")) if day]
+        days = [day for child in children for day in (child.day("start"), child.day("finish")) if day]
         if first and days:
             return first <= min(days) and (max(days) <= last if last else first == min(days))
-        lengths = [own.peek("duration", self._table.book.cells.periods) or 0 for own in (parent, *children)]
+        lengths = [entry.peek("duration", self._table.book.cells.periods) or 0 for entry in (parent, *children)]
         return len(children) > 1 and max(lengths[1:]) <= lengths[0] and "resources" not in parent.record.cells
 
     def _identify(self, project: str) -> None:
@@ -215,9 +221,9 @@ class Entries:
         for record in self.records:
             project = projects[record] = record.get("project", read_id) or project
             record.cells["project"] = quoted(project)
-        names = Counter((projects[own.record], own.label) for own in self.every)
+        names = Counter((projects[entry.record], entry.label) for entry in self.every)
         is_unique = "mode" in table.columns or max(names.values(), default=1) == 1
-        column = next((own for own in ("id", "wbs") if own in table.columns), "name" if is_unique else None)
+        column = next((name for name in ("id", "wbs") if name in table.columns), "name" if is_unique else None)
         if column in table.columns:
             table.columns["id"] = table.columns[column]
         if column == "id" and "name" in table.columns and "mode" not in table.columns:
@@ -235,11 +241,11 @@ class Entries:
 
     def _mend_ids(self, projects: dict[Record, str]) -> None:
         """Numbers may begin again in each part of a list, or be left out. That is harmless if no link names them."""
-        counts = Counter((projects[own.record], own.peek("id", read_id)) for own in self.jobs)
+        counts = Counter((projects[entry.record], entry.peek("id", read_id)) for entry in self.jobs)
         named = {
-            own
+            predecessor
             for one in self.records
-            for own in re.findall(r"[\w.]+?(?=FS|SS|FF|SF|[^\w.]|$)", read_text(one.cells.get("after", "")))
+            for predecessor in re.findall(r"[\w.]+?(?=FS|SS|FF|SF|[^\w.]|$)", read_text(one.cells.get("after", "")))
         }
         mended = []
         for entry in self.jobs:

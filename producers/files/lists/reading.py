@@ -35,15 +35,15 @@ class TaskList(FactoryTables):
 
     def _job_records(self, project: str) -> list[Record]:
         table = self._book.tables["jobs"]
-        self.entries = entries = Entries(table, JOB_COLUMNS, project, is_own="format" in self._top)
+        self.entries = entries = Entries(table, JOB_COLUMNS, project, is_export="format" in self._top)
         self._staff.assign(entries)
-        self._is_dated = any("start" in own.record.cells for own in entries.jobs)
+        self._is_dated = any("start" in entry.record.cells for entry in entries.jobs)
         self._settle_time()
         self._settle_due_dates()
-        for entry in (own for own in entries.every if own in entries.outline.summaries):
+        for entry in (entry for entry in entries.every if entry in entries.outline.summaries):
             if entry.record.cells.keys() & {"resources", "needs"}:
                 self._losses.add("the resources of summary rows are left out", entry.name)
-        for cells in (own.cells for own in entries.records):
+        for cells in (record.cells for record in entries.records):
             if "owner" in cells:
                 cells["resources"] = cells["owner"]
                 table.columns["resources"] = table.columns["owner"]
@@ -67,7 +67,7 @@ class TaskList(FactoryTables):
                     "days off on which tasks start or end are taken as worked", ", ".join(map(str, days[:9]))
                 )
             if "week" in stated:
-                week = ", ".join(own.capitalize() for own in stated["week"])
+                week = ", ".join(day.capitalize() for day in stated["week"])
                 self._book.warn(f"its dates and durations fit a working week of {week}, so that is taken")
             self._measure_by_calendar()
         if not stated.keys() & {"period", "shifts"}:
@@ -79,7 +79,7 @@ class TaskList(FactoryTables):
                 self._measure_by_calendar()
                 note = cells.calendar and period_note(cells.calendar)
                 self._book.warn(note or "it is too long a plan for its parts of days, which are rounded up")
-        is_elapsed = any(own.peek("duration", cells.elapsed) for own in entries.jobs)
+        is_elapsed = any(entry.peek("duration", cells.elapsed) for entry in entries.jobs)
         if (cells.bare_unit or is_elapsed) and "start" not in stated and not self._is_dated and not cells.dates_seen:
             cells.dates_seen.append(dt.date.today())
 
@@ -89,22 +89,22 @@ class TaskList(FactoryTables):
         for entry in self.entries.jobs:
             by_project[entry.key[0]].append(entry)
         for entries in by_project.values():
-            dated = [own for own in entries if "due" in own.record.cells]
-            values = {own.peek("due", self._cells.when) for own in dated}
+            dated = [entry for entry in entries if "due" in entry.record.cells]
+            values = {entry.peek("due", self._cells.when) for entry in dated}
             if len(values) == 1 and "job_due" not in columns and len(dated) < len(entries):
-                due, days = dated[0].day("due"), [own.day(end) for own in entries for end in ("start", "finish")]
+                due, days = dated[0].day("due"), [entry.day(end) for entry in entries for end in ("start", "finish")]
                 is_too_soon = due is not None and any(day > due for day in days if day)
-                is_its_own = dated[0] is not entries[0] or (is_too_soon and "late_cost" not in dated[0].record.cells)
+                is_task_due = dated[0] is not entries[0] or (is_too_soon and "late_cost" not in dated[0].record.cells)
             else:
-                is_its_own = len(values) > 1 and "job_due" not in columns
-            for cells in (own.record.cells for own in dated) if is_its_own else ():
+                is_task_due = len(values) > 1 and "job_due" not in columns
+            for cells in (entry.record.cells for entry in dated) if is_task_due else ():
                 cells.update({f"job_{name}": cells.pop(name) for name in ("due", "late_cost") if name in cells})
         for name in columns.keys() & {"due", "late_cost"}:
             columns.setdefault(f"job_{name}", columns[name])
 
     def _read_links(self) -> None:
         entries, outline = self.entries, self.entries.outline
-        by_key = {own.key: own for own in reversed(entries.every + entries.inactive)}
+        by_key = {entry.key: entry for entry in reversed(entries.every + entries.inactive)}
         ids = JobIds(by_key)
         labels = defaultdict(list)
         for entry in by_key.values():
@@ -115,7 +115,7 @@ class TaskList(FactoryTables):
         ids.durations = {key: job["modes"][0].get("duration", 0) for key, job in self._jobs.items() if job["modes"]}
         for job in self._jobs.values():
             job["after"] = []
-        for entry in (own for own in reversed(by_key.values()) if own in outline.leaves):
+        for entry in (entry for entry in reversed(by_key.values()) if entry in outline.leaves):
             project = entry.key[0]
             for link in (
                 entry.record.get("after", partial(read_links, project=project, jobs=ids, cells=self._cells)) or ()
@@ -131,11 +131,11 @@ class TaskList(FactoryTables):
 
     def _by_position(self, ids: JobIds, by_key: dict[Key, Entry]) -> JobIds:
         """With no column of ids, numbers mean rows, unless every one of them is a name or a WBS number."""
-        cells = (str(own.record.cells.get("after", "")) for own in by_key.values())
-        numbers = {own for cell in cells for own in re.findall(r"(?:^|[,;])\s*(\d[\d.]*)", cell)}
-        if not {own.removesuffix(".0") for own in numbers} <= {key[1] for key in by_key}:
+        cells = (str(entry.record.cells.get("after", "")) for entry in by_key.values())
+        numbers = {number for cell in cells for number in re.findall(r"(?:^|[,;])\s*(\d[\d.]*)", cell)}
+        if not {number.removesuffix(".0") for number in numbers} <= {key[1] for key in by_key}:
             aliases, ids = ids.aliases, JobIds(key for key in by_key if not key[1].isdigit())
-            ids.aliases = aliases | {str(self.entries.position(own)): key for key, own in by_key.items()}
+            ids.aliases = aliases | {str(self.entries.position(entry)): key for key, entry in by_key.items()}
         return ids
 
     def _link_summary(self, before: Entry, entry: Entry, link: Plain) -> None:
@@ -144,23 +144,25 @@ class TaskList(FactoryTables):
             self._losses.add("links within a task's own outline are left out", entry.name)
             return
         pairs, is_loose = outline.pairs(
-            before, entry, kind, lambda own: (own.day("start") or dt.date.max, own.day("finish") or dt.date.min)
+            before, entry, kind, lambda task: (task.day("start") or dt.date.max, task.day("finish") or dt.date.min)
         )
         if is_loose:
             self._losses.add(BENT_SUMMARY, entry.name)
-        for source, target in (own for own in pairs if own[1].key in self._jobs):
+        for source, target in (pair for pair in pairs if pair[1].key in self._jobs):
             data = link_data(source.key, target.key[0], kind, link.get("lag", 0), link.get("elapsed"))
             self._jobs[target.key]["after"].append(data)
 
     def _baseline(self, data: Plain, calendar: Calendar | None) -> list[Plain]:
-        entries = {own.key: own for own in reversed(self.entries.jobs)}
+        entries = {entry.key: entry for entry in reversed(self.entries.jobs)}
         dates = {key: self._dates(key, entries[key], calendar) for key in self._jobs if key in entries}
         self._book.raise_faults()
         rows = []
         if self._rows:
             keeper = Keeper(data, dates, self._losses, bends_links=self._hands_over_within_days(dates))
             for key, row in zip(keeper.keys, keeper.rows(), strict=True):
-                rows.append({name: own for name, own in self._rows.get(key, [{}])[0].items() if name != "finish"} | row)
+                rows.append(
+                    {name: value for name, value in self._rows.get(key, [{}])[0].items() if name != "finish"} | row
+                )
             self._raise_capacities(keeper)
         for key, job in self._jobs.items():
             for mode in job["modes"]:
@@ -178,7 +180,7 @@ class TaskList(FactoryTables):
         if key not in self._rows:
             return Dates(entry.name, None)
         row, modes = self._rows[key][0], self._jobs[key]["modes"]
-        place = next(index for index, own in enumerate(modes) if own["id"] == row["mode"])
+        place = next(index for index, mode in enumerate(modes) if mode["id"] == row["mode"])
         start, finish, is_milestone = row["start"], row.get("finish"), modes[place].get("duration") == 0
         is_milestone = is_milestone and (finish is None or day_of(start) == day_of(finish))
         # Like a milestone, elapsed time can begin as a day closes, and end as one opens.
@@ -213,10 +215,13 @@ class TaskList(FactoryTables):
     def _hands_over_within_days(self, dates: dict[Key, Dates]) -> bool:
         """Some lists begin each task on the day on which the one before it ends."""
         gaps = [
-            own.starts[-1] - before.finishes[0]
-            for key, own in dates.items()
+            job_dates.starts[-1] - before.finishes[0]
+            for key, job_dates in dates.items()
             for link in self._jobs[key]["after"]
-            if isinstance(link, str) and own.starts and (before := dates[key[0], link]).finishes and not own.day
+            if isinstance(link, str)
+            and job_dates.starts
+            and (before := dates[key[0], link]).finishes
+            and not job_dates.day
         ]
         return gaps.count(-1) >= max(2, len(gaps) / 2) and min(gaps) == -1
 
@@ -229,8 +234,8 @@ class TaskList(FactoryTables):
             for name, units in keeper.mode(key).uses.items():
                 changes[name][start] += units
                 changes[name][finish] -= units
-        for name, own in (item for item in changes.items() if item[0] not in self._borrowed):
-            self._resources[name]["capacity"] = max(1, ceil(max(accumulate(own[period] for period in sorted(own)))))
+        for name, load in (item for item in changes.items() if item[0] not in self._borrowed):
+            self._resources[name]["capacity"] = max(1, ceil(max(accumulate(load[period] for period in sorted(load)))))
 
     def _note_capacities(self) -> None:
         if "owner" in self._book.tables["jobs"].columns and "resources" not in self._book.tables and self._rows:

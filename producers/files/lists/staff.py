@@ -44,7 +44,7 @@ class Staff:
 
     def _listed(self, entries: Entries) -> Iterator[tuple[Entry, str, str]]:
         """Assignments come in the order of their tasks, which settles most repeated names."""
-        book, by_name, by_id = self._book, defaultdict(list), {own.key[1]: own for own in entries.every}
+        book, by_name, by_id = self._book, defaultdict(list), {entry.key[1]: entry for entry in entries.every}
         for entry in entries.every:
             by_name[entry.label].append(entry)
         row, seen = 0, set[tuple[Entry, str]]()
@@ -58,7 +58,7 @@ class Staff:
                 continue
             if len(alike) > 1:
                 book.warn(f"{record.place('name')}: several tasks are called {task!r}; they are taken in their order")
-            later = (own for own in alike if own.record.number >= row and (own, name) not in seen)
+            later = (entry for entry in alike if entry.record.number >= row and (entry, name) not in seen)
             entry = next(later, alike[-1])
             row, units = entry.record.number, record.get("capacity", book.cells.use)
             seen.add((entry, name))

@@ -38,11 +38,11 @@ class _Span(NamedTuple):
 
     def agrees_with(self, week: set[int]) -> bool:
         weeks, rest = divmod((self.last - self.first).days + 1, 7)
-        worked = weeks * len(week) + sum((self.first.weekday() + own) % 7 in week for own in range(rest))
+        worked = weeks * len(week) + sum((self.first.weekday() + offset) % 7 in week for offset in range(rest))
         return self.days is not None and worked == ceil(self.days)
 
     def odd_days(self, week: set[int]) -> set[dt.date]:
-        return {own for own in (self.first, self.last) if own.weekday() not in week}
+        return {day for day in (self.first, self.last) if day.weekday() not in week}
 
 
 def fitting_week(jobs: list[Entry], cells: Cells) -> Plain:
@@ -54,40 +54,43 @@ def fitting_week(jobs: list[Entry], cells: Cells) -> Plain:
             elapsed.append(first + ONE_DAY * is_late_in_the_day(entry.peek("start", cells.when)))
         elif first:
             spans.append(_Span(first, last or first, _days(entry, cells) if last else None))
-    agreeing = [sum(own.agrees_with(week) for own in spans) for week in _WEEKS]
+    agreeing = [sum(span.agrees_with(week) for span in spans) for week in _WEEKS]
     if max(agreeing) >= agreeing[0] + min(2, len(spans)) > agreeing[0]:  # One odd task does not make a week.
         week = _WEEKS[agreeing.index(max(agreeing))]
     else:
-        week = next(one for one in _WEEKS if sum(bool(own.odd_days(one)) for own in spans) < max(3, len(spans) / 5))
-    odd = {day for own in spans for day in own.odd_days(week)}
-    odd.update(own for own in elapsed if own.weekday() not in week)  # An elapsed job must begin in a period.
+        week = next(one for one in _WEEKS if sum(bool(span.odd_days(one)) for span in spans) < max(3, len(spans) / 5))
+    odd = {day for span in spans for day in span.odd_days(week)}
+    odd.update(day for day in elapsed if day.weekday() not in week)  # An elapsed job must begin in a period.
     return given(
-        week=[WEEKDAYS[own] for own in sorted(week)] if week != _WEEKS[0] else None, workdays=sorted(odd) or None
+        week=[WEEKDAYS[weekday] for weekday in sorted(week)] if week != _WEEKS[0] else None,
+        workdays=sorted(odd) or None,
     )
 
 
 def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: WorkTime | None) -> Plain:
     """Nothing, if whole days will do. `time` is the working time, where the file states its hours."""
-    lengths = [days for own in jobs if (days := _days(own, cells))]
+    lengths = [days for entry in jobs if (days := _days(entry, cells))]
     total = sum(lengths)
-    for text in (str(own.record.cells.get("after", "")) for own in (*jobs, *others)):
+    for text in (str(entry.record.cells.get("after", "")) for entry in (*jobs, *others)):
         for lag in _LAG.findall(text):
             with suppress(ValueError):
                 lengths.append(cells.periods(lag))
-    tasks = [own for own in jobs if own.peek("duration", cells.elapsed) is None and _days(own, cells) != 0]
-    starts, finishes = ([own.peek(name, cells.when) for own in tasks] for name in ("start", "finish"))
-    if any(isinstance(own, int) for own in starts + finishes):
+    tasks = [entry for entry in jobs if entry.peek("duration", cells.elapsed) is None and _days(entry, cells) != 0]
+    starts, finishes = ([entry.peek(name, cells.when) for entry in tasks] for name in ("start", "finish"))
+    if any(isinstance(moment, int) for moment in starts + finishes):
         return {}
-    begins, ends = ([own for own in both if has_time(own)] for both in (starts, finishes))
-    early, late = ({minute_in(own) for own in both} for both in (begins, ends))
+    begins, ends = ([moment for moment in both if has_time(moment)] for both in (starts, finishes))
+    early, late = ({minute_in(moment) for moment in both} for both in (begins, ends))
     is_daily = len(early) < 2 and len(late) < 2 and (not (early and late) or min(late) - min(early) >= _NEARLY_A_DAY)
-    if is_daily and not any(own % 1 for own in lengths):
+    if is_daily and not any(length % 1 for length in lengths):
         return {}
     time = time or WorkTime((_hours(early | late),) * 7)
-    dates = [day_of(own) for own in starts + finishes if own] or [dt.date(2000, 1, 3)]
+    dates = [day_of(moment) for moment in starts + finishes if moment] or [dt.date(2000, 1, 3)]
     last = max(*dates, min(dates) + dt.timedelta(min(_LONGEST, int(total)) if not any(finishes) else 0))
-    minutes = {round(own * _DAY_MINUTES) for own in lengths}
-    calendar = Clock([time], min(dates), last, [own.replace(tzinfo=None) for own in begins + ends], minutes).calendar
+    minutes = {round(length * _DAY_MINUTES) for length in lengths}
+    calendar = Clock(
+        [time], min(dates), last, [moment.replace(tzinfo=None) for moment in begins + ends], minutes
+    ).calendar
     return {"period": "day"} | calendar.model_dump(include={"period", "hours"}, exclude_none=True)
 
 
@@ -104,7 +107,7 @@ def _hours(minutes: set[int]) -> Spans:
     """The usual ones, if they hold these times of day. Otherwise from the first to the last, with lunch if it fits."""
 
     def holds(spans: Spans) -> bool:
-        return all(any(first <= own <= end for first, end in spans) for own in minutes)
+        return all(any(first <= minute <= end for first, end in spans) for minute in minutes)
 
     if holds(USUAL):
         return USUAL

@@ -30,7 +30,7 @@ _SCHEDULE = ("start", "finish", "duration")
 
 
 def _short(number: float) -> int | float:
-    return int(own) if (own := round(float(number), 4)) % 1 == 0 else own
+    return int(rounded) if (rounded := round(float(number), 4)) % 1 == 0 else rounded
 
 
 class ListUpdate:
@@ -39,7 +39,7 @@ class ListUpdate:
         self._table, self._cells = self._book.tables["jobs"], self._book.cells
         # A list that was added to a running factory may need skills that only the factory lists.
         old = (reader := TaskList(self._book, factory if "needs" in self._table.columns else None)).read()
-        self._entries, self._by_key = reader.entries, {own.key: own for own in reversed(reader.entries.jobs)}
+        self._entries, self._by_key = reader.entries, {entry.key: entry for entry in reversed(reader.entries.jobs)}
         self._revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
         self._new, self._edits = self._revision.new, defaultdict[int, dict[int, Any]](dict)
         self._added = {key: row for row, key in enumerate(self._revision.added, self._entries.last_row + 1)}
@@ -51,10 +51,10 @@ class ListUpdate:
     def _daily_hours(self) -> WorkTime:
         """Whole days begin and end at the times that the list has for them."""
         edges = [USUAL[0][0], USUAL[-1][1]]
-        tasks = [own for own in self._entries.jobs if own.peek("duration", self._cells.periods) != 0]
+        tasks = [entry for entry in self._entries.jobs if entry.peek("duration", self._cells.periods) != 0]
         for side, column in enumerate(("start", "finish")):
-            times = (own.peek(column, self._cells.when) for own in tasks)
-            edges[side] = next((minute_in(own) for own in times if has_time(own)), edges[side])
+            times = (entry.peek(column, self._cells.when) for entry in tasks)
+            edges[side] = next((minute_in(moment) for moment in times if has_time(moment)), edges[side])
         return WorkTime((((edges[0], edges[1]),),) * 7)
 
     def _is_readable(self, column: str, cell: Any) -> bool:
@@ -83,7 +83,7 @@ class ListUpdate:
         for key in self._revision.removed:
             self._losses.add("jobs that have left the plan keep their rows", self._by_key[key].name)
         self._roll_up(moved)
-        fixed = [table.columns[own] for own in _SCHEDULE if own in table.columns]
+        fixed = [table.columns[column] for column in _SCHEDULE if column in table.columns]
         data = patcher.patched(self._edits, fixed, self._entries.last_row) if self._edits else self._book.source.data
         if patcher.formulas_lost:
             self._warnings.append(f"{patcher.formulas_lost} formulas for dates and durations are replaced by values")
@@ -188,7 +188,7 @@ class ListUpdate:
 
     def _links(self, ties: list[Tie], key: Key) -> str:
         items, first = [], self._table.sheet.first_row + self._table.top
-        for source, kind, lag in (own for own in ties if own[0] in self._by_key or own[0] in self._added):
+        for source, kind, lag in (tie for tie in ties if tie[0] in self._by_key or tie[0] in self._added):
             row = self._added.get(source) or self._by_key[source].record.number
             name = source[1] if self._entries.is_numbered else str(row - first)
             name = f"{source[0]}/{name}" if source[0] != key[0] and self._entries.is_numbered else name
@@ -198,12 +198,12 @@ class ListUpdate:
 
     def _put_new(self, row: int, key: Key) -> None:
         job, columns = self._new.jobs[key], self._table.columns
-        is_apart = key[0] not in {own[0] for own in self._by_key} and "project" not in columns
+        is_apart = key[0] not in {listed[0] for listed in self._by_key} and "project" not in columns
         self._put(row, "id", f"{key[0]}/{key[1]}" if is_apart else key[1])
         self._put(row, "name", job.name or key[1])
         self._put(row, "project", key[0])
         self._put(
-            row, "level", min((own.peek("level", self._cells.count) or 0 for own in self._entries.every), default=1)
+            row, "level", min((entry.peek("level", self._cells.count) or 0 for entry in self._entries.every), default=1)
         )
         self._put(row, "after", self._links(self._new.ties[key], key))
         self._put(row, "resources", uses_cell(self._new.uses(key)).replace("[1]", ""))
@@ -213,11 +213,11 @@ class ListUpdate:
 
     def _roll_up(self, moved: set[Entry]) -> None:
         outline, new = self._entries.outline, self._new
-        for summary in {above for own in moved for above in outline.above(own)}:
-            keys, cells = [own.key for own in outline.leaves[summary] if own.key in new.rows], summary.record.cells
+        for summary in {above for entry in moved for above in outline.above(entry)}:
+            keys, cells = [leaf.key for leaf in outline.leaves[summary] if leaf.key in new.rows], summary.record.cells
             if "start" in cells:
-                spans = [new.span(own) for own in keys]
-                self._put_span(summary.record.number, min(spans)[0], max(own[1] for own in spans))
+                spans = [new.span(key) for key in keys]
+                self._put_span(summary.record.number, min(spans)[0], max(span[1] for span in spans))
             if "duration" in cells:
-                periods = [new.periods(own) for own in keys]
-                self._put_duration(summary.record.number, new.days(max(own[1] for own in periods) - min(periods)[0]))
+                periods = [new.periods(key) for key in keys]
+                self._put_duration(summary.record.number, new.days(max(span[1] for span in periods) - min(periods)[0]))

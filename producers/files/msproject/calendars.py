@@ -33,14 +33,18 @@ def _hours(day: Element) -> Spans:
     if not number_of(day, "DayWorking"):
         return ()
     spans = []
-    for own in (own for own in day.iter("WorkingTime") if text_of(own, "FromTime") and text_of(own, "ToTime")):
-        first, end = _minute(own, "FromTime"), _minute(own, "ToTime")
+    for working_time in (
+        working_time
+        for working_time in day.iter("WorkingTime")
+        if text_of(working_time, "FromTime") and text_of(working_time, "ToTime")
+    ):
+        first, end = _minute(working_time, "FromTime"), _minute(working_time, "ToTime")
         spans += [(first, DAY), (0, end)] if end <= first else [(first, end + (end == DAY - 1))]
     return merged(spans) or USUAL
 
 
 def _week(days: Iterable[Element]) -> dict[int, Spans]:
-    return {_weekday(kind): _hours(own) for own in days if 1 <= (kind := number_of(own, "DayType")) <= 7}
+    return {_weekday(kind): _hours(day) for day in days if 1 <= (kind := number_of(day, "DayType")) <= 7}
 
 
 def _recurrences(exception: Element, kind: int, first: dt.datetime, last: dt.date) -> Iterable[dt.datetime]:
@@ -67,7 +71,7 @@ class Calendars:
     """They are worked out from the day `first` to the day `last`."""
 
     def __init__(self, root: Element, first: dt.date, last: dt.date) -> None:
-        self._elements = {text_of(own, "UID"): own for own in root.findall("Calendars/Calendar")}
+        self._elements = {text_of(calendar, "UID"): calendar for calendar in root.findall("Calendars/Calendar")}
         self._first, self._last, self._known = first, last, dict[str, WorkTime]()
         self._alike: dict[WorkTime, WorkTime] = {}
         usual = self.get(text_of(root, "CalendarUID") or "1")
@@ -84,15 +88,15 @@ class Calendars:
         while (base := self._elements.get(text_of(line[0], "BaseCalendarUID"))) is not None and len(line) < _DEEPEST:
             line.insert(0, base)
         week, listed = dict(enumerate(STANDARD.week)), dict[dt.date, Spans]()
-        for own in line:
-            week |= _week(own.findall("WeekDays/WeekDay"))
-        for other in (week for own in line for week in own.findall("WorkWeeks/WorkWeek")):
+        for calendar in line:
+            week |= _week(calendar.findall("WeekDays/WeekDay"))
+        for other in (week for calendar in line for week in calendar.findall("WorkWeeks/WorkWeek")):
             hours = _week(other.iter("WeekDay"))
             listed |= {day: hours[day.weekday()] for day in self._dates(other) if day.weekday() in hours}
-        for own in line:
+        for calendar in line:
             # Project lists each exception again in an older form.
-            older = [day for day in own.findall("WeekDays/WeekDay") if not number_of(day, "DayType")]
-            exceptions = own.findall("Exceptions/Exception") or older
+            older = [day for day in calendar.findall("WeekDays/WeekDay") if not number_of(day, "DayType")]
+            exceptions = calendar.findall("Exceptions/Exception") or older
             for exception in sorted(exceptions, key=lambda one: _RANKS.get(int(number_of(one, "Type")), 4)):
                 listed |= dict.fromkeys(self._dates(exception), _hours(exception))
         return WorkTime(tuple(week.values()), name=text_of(line[-1], "Name") or uid).but(listed)
@@ -104,4 +108,6 @@ class Calendars:
         last_day = min(self._last, last.date())
         if (kind := int(number_of(element, "Type", _DAILY))) not in _RANKS:
             return days_between(max(self._first, first.date()), last_day)
-        return (own.date() for own in _recurrences(element, kind, first, last_day) if own.date() >= self._first)
+        return (
+            moment.date() for moment in _recurrences(element, kind, first, last_day) if moment.date() >= self._first
+        )

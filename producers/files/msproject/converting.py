@@ -21,8 +21,8 @@ _SECONDS, _NO_JAVA = 120, 3
 
 
 def as_project_xml(source: Source) -> Source:
-    kind, way = FORMATS[source.suffix]
-    advice = f"is {kind}. To read it, install Java and `pip install 'rebaseline[mpxj]'`; or save it as XML: {way}"
+    kind, menu_path = FORMATS[source.suffix]
+    advice = f"is {kind}. To read it, install Java and `pip install 'rebaseline[mpxj]'`; or save it as XML: {menu_path}"
     if not all(map(importlib.util.find_spec, ("mpxj", "jpype"))):
         raise InputError(advice)
     with tempfile.TemporaryDirectory() as folder:
@@ -33,7 +33,7 @@ def as_project_xml(source: Source) -> Source:
                 [sys.executable, "-P", "-m", __name__, given, made], capture_output=True, timeout=_SECONDS, check=False
             )
         except subprocess.TimeoutExpired:
-            raise InputError(f"was not read within {_SECONDS} s; save it as XML: {way}") from None
+            raise InputError(f"was not read within {_SECONDS} s; save it as XML: {menu_path}") from None
         said = done.stdout.decode(errors="replace").strip().rpartition("\n")[2][:200]
         if done.returncode:
             raise InputError(advice if done.returncode == _NO_JAVA else f"is not readable as {kind}: {said}")
@@ -55,7 +55,7 @@ def _convert(given: str, made: str) -> int:
     try:
         projects = list(jpype.JClass("org.mpxj.reader.UniversalProjectReader")().readAll(given))
         if projects:
-            largest = max(projects, key=lambda own: own.getTasks().size())
+            largest = max(projects, key=lambda project: project.getTasks().size())
             jpype.JClass("org.mpxj.mspdi.MSPDIWriter")().write(largest, made)
     except jpype.JException as error:
         print(" ".join(str(error).split()))

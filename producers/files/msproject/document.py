@@ -73,9 +73,9 @@ def minutes_of(element: Element, name: str) -> float | None:
     part = r"(?:(\d{1,9}(?:\.\d+)?)%s)?"
     if not (found := re.fullmatch(f"P{part % 'D'}T?{part % 'H'}{part % 'M'}{part % 'S'}", text)):
         raise bad(element, name, "a duration")
-    return sum(float(own or 0) * scale for own, scale in zip(found.groups(), (1440, 60, 1, 1 / 60), strict=True))
+    return sum(float(amount or 0) * scale for amount, scale in zip(found.groups(), (1440, 60, 1, 1 / 60), strict=True))
 
 
 def custom_text(element: Element, field_id: str) -> str:
-    own = (own for own in element.findall("ExtendedAttribute") if text_of(own, "FieldID") == field_id)
-    return next((field.findtext("Value") or "" for field in own), "")
+    fields = (field for field in element.findall("ExtendedAttribute") if text_of(field, "FieldID") == field_id)
+    return next((field.findtext("Value") or "" for field in fields), "")

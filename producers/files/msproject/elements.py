@@ -49,7 +49,8 @@ def insert(parent: Element, tag: str) -> Element:
     order = _ORDER[parent.tag].split()
     earlier = set(order[: order.index(tag) + 1])
     parent.insert(
-        max((place + 1 for place, own in enumerate(parent) if own.tag in earlier), default=0), new := Element(tag)
+        max((place + 1 for place, sibling in enumerate(parent) if sibling.tag in earlier), default=0),
+        new := Element(tag),
     )
     return new
 

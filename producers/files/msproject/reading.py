@@ -30,10 +30,12 @@ class ProjectImport:
 
     def __init__(self, source: Source) -> None:
         self._source, self.root, self._losses = source, xml.parse(source), Losses()
-        self._is_own = any(text_of(own, "Alias") == xml.ID_ALIAS for own in self.root.findall("ExtendedAttributes/*"))
+        self._is_export = any(
+            text_of(attribute, "Alias") == xml.ID_ALIAS for attribute in self.root.findall("ExtendedAttributes/*")
+        )
         self.tasks = Tasks(self.root, self._losses)
-        self.resources = Resources(self.root, self.tasks, self._is_own, self._losses)
-        crews = {task: [self.resources.elements[own] for own in uses] for task, uses in self.resources.uses.items()}
+        self.resources = Resources(self.root, self.tasks, self._is_export, self._losses)
+        crews = {task: [self.resources.elements[name] for name in uses] for task, uses in self.resources.uses.items()}
         self.timing = Timing(self.root, self.tasks, crews, self._losses)
         self._clock = self.timing.clock
         self.keys: dict[Task, Key] = {}
@@ -43,7 +45,7 @@ class ProjectImport:
     def read(self) -> Plain:
         clock, tasks = self._clock, self.tasks
         for task in tasks.by_uid.values():
-            if self._is_own and task.level == 1 and number_of(task.element, "Summary"):
+            if self._is_export and task.level == 1 and number_of(task.element, "Summary"):
                 self._project_of([task])
         for task in tasks.jobs:
             self._add_job(task)
@@ -53,7 +55,7 @@ class ProjectImport:
             self._read_constraints(task)
         dates = {key: self._dates(task) for task, key in self.keys.items()}
         data = given(
-            id=(self._is_own and text_of(self.root, "Subject")) or self._source.stem,
+            id=(self._is_export and text_of(self.root, "Subject")) or self._source.stem,
             name=text_of(self.root, "Title") or None,
             now=clock.edge(tasks.status) if tasks.status else 0,
             calendar=clock.calendar,
@@ -61,8 +63,8 @@ class ProjectImport:
             projects=list(self._projects.values()),
         )
         # In an export from here, a broken link is an edit that asks for a repair.
-        keeper = Keeper(data, dates, self._losses, bends_links=not self._is_own)
-        rows = keeper.rows() if any(own.starts for own in dates.values()) else None
+        keeper = Keeper(data, dates, self._losses, bends_links=not self._is_export)
+        rows = keeper.rows() if any(task_dates.starts for task_dates in dates.values()) else None
         if rows:
             self._read_progress(data, keeper)
             self._soften_due_dates(keeper)
@@ -74,14 +76,17 @@ class ProjectImport:
 
     def _name_unread(self) -> None:
         tags = {
-            own.tag for task in self.tasks.by_uid.values() for own in task.element if len(own) or own.text not in _EMPTY
+            field.tag
+            for task in self.tasks.by_uid.values()
+            for field in task.element
+            if len(field) or field.text not in _EMPTY
         }
-        tags -= {"ExtendedAttribute"} if self._is_own else set()
-        for tag in (own for own in _UNREAD if own in tags):
+        tags -= {"ExtendedAttribute"} if self._is_export else set()
+        for tag in (tag for tag in _UNREAD if tag in tags):
             self._losses.add("these are not read, and are kept only by saving the plan into this file", _UNREAD[tag])
 
     def _project_of(self, above: list[Task]) -> Plain:
-        top = next((own for own in above if own.level == 1), None) if self._is_own else None
+        top = next((summary for summary in above if summary.level == 1), None) if self._is_export else None
         name = (custom_text(top.element, xml.TASK_ID_FIELD) or top.name) if top else DEFAULT_PROJECT
         title = top.name if top and top.name != name else None if top else text_of(self.root, "Title") or None
         return self._projects.setdefault(name, given(id=name, name=title, jobs=[]))
@@ -89,20 +94,20 @@ class ProjectImport:
     def _add_job(self, task: Task) -> None:
         element, above = task.element, self.tasks.outline.above(task)
         project, name = self._project_of(above), text_of(element, "Name")
-        own_id = (self._is_own and custom_text(element, xml.TASK_ID_FIELD)) or task.uid
-        if (project["id"], own_id) in self._jobs:
-            own_id = f"{own_id}-{task.uid}"  # A task that was copied in Project.
-        mode: Plain = {"id": (self._is_own and custom_text(element, xml.MODE_FIELD)) or DEFAULT_MODE}
+        job_id = (self._is_export and custom_text(element, xml.TASK_ID_FIELD)) or task.uid
+        if (project["id"], job_id) in self._jobs:
+            job_id = f"{job_id}-{task.uid}"  # A task that was copied in Project.
+        mode: Plain = {"id": (self._is_export and custom_text(element, xml.MODE_FIELD)) or DEFAULT_MODE}
         mode["uses"] = dict(self.resources.uses.get(task, {}))
         if task in self.timing.runs_on:
             mode["duration"], mode["elapsed"] = Elapsed.of(round(task.minutes or 0))
         elif task.minutes is not None and not (task.is_elapsed and task.finish):
             mode["duration"] = math.ceil(self._clock.periods(task.minutes))
-        self.keys[task] = project["id"], own_id
+        self.keys[task] = project["id"], job_id
         self._jobs[self.keys[task]] = job = given(
-            id=own_id,
-            name=name if name and name != own_id else None,
-            group=[own.name for own in above if own.level > self._is_own] or None,
+            id=job_id,
+            name=name if name and name != job_id else None,
+            group=[summary.name for summary in above if summary.level > self._is_export] or None,
             modes=[mode],
         )
         project["jobs"].append(job)
@@ -135,12 +140,12 @@ class ProjectImport:
         stand_ins: dict[WorkTime, str] = {}
         worked: dict[str, set[int]] = defaultdict(set)
         for task, key in self.keys.items():
-            uses, time, own = self._jobs[key]["modes"][0]["uses"], timing.own_times[task], dates[key]
+            uses, time, task_dates = self._jobs[key]["modes"][0]["uses"], timing.own_times[task], dates[key]
             if task.is_milestone:
                 continue
-            if own.starts and own.finishes and task in timing.heedless:
+            if task_dates.starts and task_dates.finishes and task in timing.heedless:
                 for name in uses:
-                    worked[name].update(range(own.starts[0], own.finishes[0]))
+                    worked[name].update(range(task_dates.starts[0], task_dates.finishes[0]))
             if time and time != clock.time:
                 if time not in stand_ins:
                     added = stand_in(time.name)
@@ -148,9 +153,9 @@ class ProjectImport:
                     stand_ins[time], resources[name], times[name] = name, added | {"id": name}, time
                 uses[stand_ins[time]] = 1
             # Project lets each resource work its own part of a task. Here all of them must be there.
-            for name in uses if own.starts else ():
-                worked[name].update(own.starts or ())
-                worked[name].update(end - 1 for end in own.finishes or () if task not in timing.runs_on)
+            for name in uses if task_dates.starts else ():
+                worked[name].update(task_dates.starts or ())
+                worked[name].update(end - 1 for end in task_dates.finishes or () if task not in timing.runs_on)
         for name, time in times.items():
             if time != clock.time:
                 resources[name] |= time_off(time, clock.calendar, clock.last + AHEAD / 2, worked[name])
@@ -159,7 +164,7 @@ class ProjectImport:
     def _read_constraints(self, task: Task) -> None:
         element, clock, leaves = task.element, self._clock, self.tasks.outline.leaves[task]
         kind, date = number_of(element, "ConstraintType"), moment_of(element, "ConstraintDate")
-        project, jobs = self._projects[self.keys[leaves[0]][0]], [self._jobs[self.keys[own]] for own in leaves]
+        project, jobs = self._projects[self.keys[leaves[0]][0]], [self._jobs[self.keys[leaf]] for leaf in leaves]
         is_project = task not in self.keys and len(leaves) == len(project["jobs"])
         if kind in (xml.MUST_START, xml.MUST_FINISH) and task in self.keys and task.start:
             jobs[0]["pinned"] = True
@@ -177,7 +182,7 @@ class ProjectImport:
                 holder["due"] = min(end := clock.edge(due, True), holder.get("due", end))
 
     def _soften_due_dates(self, keeper: Keeper) -> None:
-        for name, project in self._projects.items() if not self._is_own else ():
+        for name, project in self._projects.items() if not self._is_export else ():
             finish = max((keeper.spans[name, job["id"]][1] for job in project["jobs"]), default=0)
             if project.get("due", finish) < finish:
                 project["late_cost"] = 0
@@ -201,6 +206,6 @@ class ProjectImport:
             left = availability.worked(mode, reported, finish)
             self._jobs[key]["progress"] = {"started": start, "remaining": left, "at": reported}
         data["now"] = max([now, *reports])
-        for task, key in self.keys.items() if not self._is_own else ():
+        for task, key in self.keys.items() if not self._is_export else ():
             if keeper.spans[key][0] < data["now"] and not task.has_begun:
                 self._losses.add("tasks that were due to start but report no progress are taken as planned", task.name)

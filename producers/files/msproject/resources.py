@@ -22,11 +22,11 @@ def _units(element: Element, name: str) -> Quantity:
 
 def _amounts(resource: Element) -> list[Quantity]:
     periods = resource.findall("AvailabilityPeriods/AvailabilityPeriod")
-    return [_units(own, "AvailableUnits") for own in periods] or [_units(resource, "MaxUnits")]
+    return [_units(period, "AvailableUnits") for period in periods] or [_units(resource, "MaxUnits")]
 
 
 class Resources:
-    def __init__(self, root: Element, tasks: Tasks, is_own: bool, losses: Losses) -> None:
+    def __init__(self, root: Element, tasks: Tasks, is_export: bool, losses: Losses) -> None:
         self._losses, self.elements = losses, dict[str, Element]()
         ids: dict[str, str] = {}
         for element in root.findall("Resources/Resource"):
@@ -36,15 +36,18 @@ class Resources:
             if number_of(element, "Type", 1) != 1 or number_of(element, "IsCostResource"):
                 losses.add("material and cost resources hold nothing up", name)
                 continue
-            own_id = (is_own and custom_text(element, xml.RESOURCE_ID_FIELD)) or name[:150] or uid
-            ids[uid] = f"{own_id}-{uid}" if own_id in self.elements else own_id
+            resource_id = (is_export and custom_text(element, xml.RESOURCE_ID_FIELD)) or name[:150] or uid
+            ids[uid] = f"{resource_id}-{uid}" if resource_id in self.elements else resource_id
             self.elements[ids[uid]] = element
         self.uses: dict[Task, dict[str, Quantity]] = defaultdict(dict)
         jobs = set(tasks.jobs)
-        for own in root.findall("Assignments/Assignment"):
-            task, resource = tasks.by_uid.get(text_of(own, "TaskUID")), ids.get(text_of(own, "ResourceUID"))
+        for assignment in root.findall("Assignments/Assignment"):
+            task, resource = (
+                tasks.by_uid.get(text_of(assignment, "TaskUID")),
+                ids.get(text_of(assignment, "ResourceUID")),
+            )
             if task and resource and task in jobs:
-                self._assign(task, resource, own)
+                self._assign(task, resource, assignment)
             elif task and resource:
                 losses.add("assignments to summary or inactive tasks are left out", task.name)
 
@@ -62,15 +65,15 @@ class Resources:
 
     def data(self, name: str, calendar: Calendar) -> Plain:
         element, amounts, changes = self.elements[name], _amounts(self.elements[name]), []
-        for own, units in zip(element.findall("AvailabilityPeriods/AvailabilityPeriod"), amounts, strict=False):
-            first, last = moment_of(own, "AvailableFrom"), moment_of(own, "AvailableTo")
+        for period, units in zip(element.findall("AvailabilityPeriods/AvailabilityPeriod"), amounts, strict=False):
+            first, last = moment_of(period, "AvailableFrom"), moment_of(period, "AvailableTo")
             start = min(limits.HORIZON, calendar.period_of(first)) if first else 0
             until = max(start, calendar.period_of(last, end=True)) if last and last.year < _NO_END else limits.HORIZON
             changes.append({"from": start, "until": until if until < limits.HORIZON else None, "capacity": units})
-        is_steady = len(changes) < 2 and all((own["from"], own["until"]) == (0, None) for own in changes)
+        is_steady = len(changes) < 2 and all((change["from"], change["until"]) == (0, None) for change in changes)
         return given(
             id=name,
-            name=own_name if (own_name := self._name(element)) not in ("", name) else None,
+            name=full_name if (full_name := self._name(element)) not in ("", name) else None,
             capacity=max(amounts),
             changes=[] if is_steady else [{"from": 0, "capacity": 0}, *changes],
         )

@@ -62,7 +62,7 @@ class Tasks:
     """`jobs` are the active tasks that have none beneath them."""
 
     def __init__(self, root: Element, losses: Losses) -> None:
-        elements = [own for own in root.findall("Tasks/Task") if not number_of(own, "IsNull")]
+        elements = [element for element in root.findall("Tasks/Task") if not number_of(element, "IsNull")]
         if len(elements) > 2 * limits.JOBS:
             raise TooLargeError(f"has {len(elements):,} tasks; the limit is {limits.JOBS:,} jobs")
         self._losses, self.status = losses, moment_of(root, "StatusDate")
@@ -71,8 +71,8 @@ class Tasks:
             if self.by_uid.setdefault(task.uid, task) is not task:
                 raise InputError(f"repeated task UID {task.uid}")
         every = self.by_uid.values()
-        self.outline = Outline(filter(self._counts, every), parents_by_level({own: own.level for own in every}))
-        self.jobs = [own for own in every if own in self.outline.leaves and own not in self.outline.summaries]
+        self.outline = Outline(filter(self._counts, every), parents_by_level({task: task.level for task in every}))
+        self.jobs = [task for task in every if task in self.outline.leaves and task not in self.outline.summaries]
         for task in self.jobs:
             self._read_actuals(task)
         for task in every:
@@ -115,7 +115,10 @@ class Tasks:
             self._losses.add("percentage lags become fixed ones", task.name)
         minutes = lag / 100 * (before.minutes or 0) if is_share else lag / 10
         pairs, is_loose = self.outline.pairs(
-            before, task, kind, lambda own: (own.start or dt.datetime.max, own.finish or own.start or dt.datetime.min)
+            before,
+            task,
+            kind,
+            lambda leaf: (leaf.start or dt.datetime.max, leaf.finish or leaf.start or dt.datetime.min),
         )
         if is_loose:
             self._losses.add(BENT_SUMMARY, task.name)

@@ -22,7 +22,7 @@ class Timing:
     """`crews` has the work resources of each task, as their elements."""
 
     def __init__(self, root: Element, tasks: Tasks, crews: Mapping[Task, list[Element]], losses: Losses) -> None:
-        dated = [own for task in tasks.jobs for own in (task.start, task.finish) if own]
+        dated = [moment for task in tasks.jobs for moment in (task.start, task.finish) if moment]
         if not (known := [*dated, *filter(None, [moment_of(root, "StartDate")])]):
             raise InputError("has no start date")
         first, last = min(known).date(), max(known).date()
@@ -33,22 +33,25 @@ class Timing:
         self.heedless: set[Task] = set()  # They are worked whether or not their resources are there.
         times = [self.usual]
         for task in tasks.jobs:
-            theirs = [self.of_resource(own) for own in crews.get(task, ())]
+            theirs = [self.of_resource(resource) for resource in crews.get(task, ())]
             self.own_times[task] = self._own_time(task, theirs)
-            own = self.own_times[task]
-            times += [own] if own else theirs
-        if any(spans not in ((), self.usual.usual_day) for own in times for spans in own.week):
+            task_time = self.own_times[task]
+            times += [task_time] if task_time else theirs
+        if any(spans not in ((), self.usual.usual_day) for time in times for spans in time.week):
             # Among other hours, the usual ones of every day no longer add up to elapsed days.
             self.own_times |= {task: ALWAYS for task in self.heedless if task.is_elapsed}
             times += [ALWAYS] * any(task.is_elapsed for task in self.heedless)
         times += self._odd_hours(tasks.jobs, reduce(or_, dict.fromkeys(times)))
         moments = [
-            own for task in tasks.jobs for own in (task.start, None if task in self.runs_on else task.finish) if own
+            moment
+            for task in tasks.jobs
+            for moment in (task.start, None if task in self.runs_on else task.finish)
+            if moment
         ]
-        lengths = [own.minutes for own in tasks.jobs if own.minutes and not own.finish and own not in self.runs_on]
-        lengths += (tie.minutes for own in tasks.jobs for tie in own.ties if not (tie.is_elapsed or tie.is_share))
+        lengths = [task.minutes for task in tasks.jobs if task.minutes and not task.finish and task not in self.runs_on]
+        lengths += (tie.minutes for task in tasks.jobs for tie in task.ties if not (tie.is_elapsed or tie.is_share))
         self.clock = Clock(
-            [*times, *(self.of_resource(own) for crew in crews.values() for own in crew)],
+            [*times, *(self.of_resource(resource) for crew in crews.values() for resource in crew)],
             first,
             last,
             moments,

@@ -37,7 +37,7 @@ _MINUTE = dt.timedelta(minutes=1)
 
 
 def _numbers_after(elements: Iterable[Element], name: str) -> "count[int]":
-    return count(1 + max((int(number_of(own, name)) for own in elements), default=0))
+    return count(1 + max((int(number_of(element, name)) for element in elements), default=0))
 
 
 class ProjectUpdate:
@@ -50,19 +50,21 @@ class ProjectUpdate:
         self._uids = {key: task.uid for key, task in self._tasks.items()}
         self._spans: dict[Task, tuple[dt.datetime, dt.datetime]] = {}  # Of those that have moved.
         self._assignments: dict[str, list[Element]] = defaultdict(list)
-        for own in self._root.findall("Assignments/Assignment"):
-            self._assignments[text_of(own, "TaskUID")].append(own)
+        for assignment in self._root.findall("Assignments/Assignment"):
+            self._assignments[text_of(assignment, "TaskUID")].append(assignment)
         self._assignment_uids = _numbers_after(self._root.findall("Assignments/Assignment"), "UID")
 
     def write(self) -> bytes:
         revision, changes = self._revision, list(self._revision.changes())
         self._add_tasks(revision.added)
-        moved = {own.key for own in changes if own.is_moved}.union(revision.removed)
+        moved = {change.key for change in changes if change.is_moved}.union(revision.removed)
         for change in changes:
             task = self._tasks[change.key]
-            for own in self._assignments[task.uid]:
-                if own.find("Work") is None and task.minutes and task in self._file.resources.uses:
-                    put(own, Work=length(number_of(own, "Units", 1) * task.minutes))  # Else it would open with none.
+            for assignment in self._assignments[task.uid]:
+                if assignment.find("Work") is None and task.minutes and task in self._file.resources.uses:
+                    put(
+                        assignment, Work=length(number_of(assignment, "Units", 1) * task.minutes)
+                    )  # Else it would open with none.
             if change.is_moved or change.stretch != 1 or task.start is None:
                 self._move(task, change)
             if "progress" in change.fields or (task in self._spans and task.has_begun):
@@ -72,7 +74,7 @@ class ProjectUpdate:
                 task in self._spans
                 or change.gone_ties
                 or change.fields & {"ready"}
-                or any(own[0] in moved for own in ties)
+                or any(tie[0] in moved for tie in ties)
             ):
                 self._hold(task.element, change.key, "ready" in change.fields)
             self._relink(task, change)
@@ -97,11 +99,11 @@ class ProjectUpdate:
     def _time_of(self, task: Task) -> WorkTime:
         """When anybody works on it, which is what Project counts as its duration."""
         crew = [self._file.resources.elements[name] for name in self._file.resources.uses.get(task, ())]
-        own = self._timing.own_times[task]
+        task_time = self._timing.own_times[task]
         if not crew or task in self._timing.heedless:
-            return own or self._timing.usual
+            return task_time or self._timing.usual
         theirs: WorkTime = reduce(or_, map(self._timing.of_resource, crew))
-        return theirs & own if own else theirs
+        return theirs & task_time if task_time else theirs
 
     def _move(self, task: Task, change: Change) -> None:
         element, (start, finish), mode = task.element, self._new.span(change.key), self._new.mode(change.key)
@@ -119,14 +121,14 @@ class ProjectUpdate:
         put(element, Start=start, Finish=finish, Duration=length(minutes))
         renew(element, ManualStart=start, ManualFinish=finish, ManualDuration=length(minutes))
         renew(element, EarlyStart=start, EarlyFinish=finish, RemainingDuration=length(minutes), LevelingDelay=0)
-        for own in (element, *self._assignments[task.uid]):
-            renew(own, Start=start, Finish=finish)
-            more = (minutes_of(own, "Work") or 0) * (change.stretch - 1) if task.minutes else 0
+        for holder in (element, *self._assignments[task.uid]):
+            renew(holder, Start=start, Finish=finish)
+            more = (minutes_of(holder, "Work") or 0) * (change.stretch - 1) if task.minutes else 0
             for name in ("Work", "RegularWork", "RemainingWork") if more else ():
-                renew(own, **{name: length((minutes_of(own, name) or 0) + more)})
-            for spread in own.findall("TimephasedData"):
+                renew(holder, **{name: length((minutes_of(holder, name) or 0) + more)})
+            for spread in holder.findall("TimephasedData"):
                 if number_of(spread, "Type") == 1:  # The work that remains. Actual work and baselines stay.
-                    own.remove(spread)
+                    holder.remove(spread)
                     self._losses.add("the spread of remaining work over days is left for Project to redo", task.name)
 
     def _report(self, task: Task, change: Change) -> None:
@@ -170,12 +172,12 @@ class ProjectUpdate:
         self._revision.name_unwritten(change, {"name", "due", "pinned", "ready", "progress", "resources"})
 
     def _link(self, element: Element, ties: Iterable[Tie]) -> None:
-        for source, kind, lag in (own for own in ties if own[0] in self._uids):
+        for source, kind, lag in (tie for tie in ties if tie[0] in self._uids):
             minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
             fill_link(insert(element, "PredecessorLink"), self._uids[source], kind, minutes)
 
     def _relink(self, task: Task, change: Change) -> None:
-        links = {text_of(own, "PredecessorUID"): own for own in task.element.findall("PredecessorLink")}
+        links = {text_of(link, "PredecessorUID"): link for link in task.element.findall("PredecessorLink")}
         for source, _, _ in change.gone_ties:
             if (link := links.pop(self._uids[source], None)) is not None:
                 task.element.remove(link)
@@ -184,8 +186,8 @@ class ProjectUpdate:
         self._link(task.element, change.new_ties)
 
     def _reassign(self, uid: str, key: Key) -> None:
-        known = {name: text_of(own, "UID") for name, own in self._file.resources.elements.items()}
-        old = {text_of(own, "ResourceUID"): own for own in self._assignments[uid]}
+        known = {name: text_of(resource, "UID") for name, resource in self._file.resources.elements.items()}
+        old = {text_of(assignment, "ResourceUID"): assignment for assignment in self._assignments[uid]}
         uses, (start, finish), parent = self._new.uses(key), self._new.span(key), child(self._root, "Assignments")
         for name in known.keys() - uses.keys():
             if known[name] in old:
@@ -197,39 +199,41 @@ class ProjectUpdate:
             elif known[name] in old:
                 renew(old[known[name]], Units=units, Work=work)
             else:
-                own = add(parent, "Assignment", UID=next(self._assignment_uids), TaskUID=uid, ResourceUID=known[name])
-                fill(own, Finish=finish, Start=start, Units=units, Work=work)
+                assignment = add(
+                    parent, "Assignment", UID=next(self._assignment_uids), TaskUID=uid, ResourceUID=known[name]
+                )
+                fill(assignment, Finish=finish, Start=start, Units=units, Work=work)
 
     def _add_tasks(self, keys: list[Key]) -> None:
         """At the end. A new project gets a summary task."""
         parent = child(self._root, "Tasks")
         uids, ids = _numbers_after(parent, "UID"), _numbers_after(parent, "ID")
-        projects = {own.id: own for own in self._new.factory.projects}
-        known, elements = {own.id for own in self._revision.old.factory.projects}, dict[Key, Element]()
-        for key in sorted(keys, key=lambda own: own[0] not in known):
-            if key[0] not in known and not any(own[0] == key[0] for own in elements):
-                spans = [self._new.span(own) for own in keys if own[0] == key[0]]
+        projects = {project.id: project for project in self._new.factory.projects}
+        known, elements = {project.id for project in self._revision.old.factory.projects}, dict[Key, Element]()
+        for key in sorted(keys, key=lambda key: key[0] not in known):
+            if key[0] not in known and not any(added[0] == key[0] for added in elements):
+                spans = [self._new.span(sibling) for sibling in keys if sibling[0] == key[0]]
                 top = add(parent, "Task", UID=next(uids), ID=next(ids), Name=projects[key[0]].name or key[0])
-                fill(top, OutlineLevel=1, Start=min(spans)[0], Finish=max(own[1] for own in spans), Summary=1)
+                fill(top, OutlineLevel=1, Start=min(spans)[0], Finish=max(span[1] for span in spans), Summary=1)
             job, (start, finish), mode = self._new.jobs[key], self._new.span(key), self._new.mode(key)
             minutes = mode.length.minutes if isinstance(mode.length, Elapsed) else self._minutes(self._new.work(key))
             self._uids[key] = str(next(uids))
-            elements[key] = own = add(parent, "Task", UID=self._uids[key], ID=next(ids), Name=job.name or job.id)
-            fill(own, Manual=0, OutlineLevel=1 + (key[0] not in known), Start=start, Finish=finish)
-            fill(own, Duration=length(minutes), DurationFormat=xml.ELAPSED_DAYS if mode.elapsed else xml.DAYS)
-            fill(own, Milestone=not minutes, Summary=0, RemainingDuration=length(minutes))
+            elements[key] = element = add(parent, "Task", UID=self._uids[key], ID=next(ids), Name=job.name or job.id)
+            fill(element, Manual=0, OutlineLevel=1 + (key[0] not in known), Start=start, Finish=finish)
+            fill(element, Duration=length(minutes), DurationFormat=xml.ELAPSED_DAYS if mode.elapsed else xml.DAYS)
+            fill(element, Milestone=not minutes, Summary=0, RemainingDuration=length(minutes))
             self._losses.add("new jobs are added at the end", job.name or job.id)
-        for key, own in elements.items():
-            self._hold(own, key)
-            self._link(own, self._new.ties[key])
+        for key, element in elements.items():
+            self._hold(element, key)
+            self._link(element, self._new.ties[key])
             self._reassign(self._uids[key], key)
 
     def _remove(self, tasks: list[Task]) -> None:
-        uids = {own.uid for own in tasks}
+        uids = {task.uid for task in tasks}
         for task in tasks:
             child(self._root, "Tasks").remove(task.element)
-            for own in self._assignments[task.uid]:
-                child(self._root, "Assignments").remove(own)
+            for assignment in self._assignments[task.uid]:
+                child(self._root, "Assignments").remove(assignment)
             self._losses.add("jobs that have left the plan are taken out", task.name)
         for element in self._root.findall("Tasks/Task") if tasks else ():
             for link in element.findall("PredecessorLink"):
@@ -239,9 +243,9 @@ class ProjectUpdate:
     def _roll_up(self) -> None:
         outline, gone = self._file.tasks.outline, {self._tasks[key] for key in self._revision.removed}
         for summary in {above for task in (*self._spans, *gone) for above in outline.above(task)}:
-            leaves = (own for own in outline.leaves[summary] if own not in gone)
-            spans = [self._spans.get(own) or (own.start, own.finish or own.start) for own in leaves]
-            starts, finishes = ([moment for own in spans if (moment := own[side])] for side in (0, 1))
+            leaves = (leaf for leaf in outline.leaves[summary] if leaf not in gone)
+            spans = [self._spans.get(leaf) or (leaf.start, leaf.finish or leaf.start) for leaf in leaves]
+            starts, finishes = ([moment for span in spans if (moment := span[side])] for side in (0, 1))
             if starts and not number_of(summary.element, "Manual"):
                 start, finish = min(starts), max(finishes)
                 minutes = length(self._timing.usual.minutes_between(start, finish))

@@ -26,8 +26,8 @@ _DAY = 480  # Minutes, from 08:00 with no break.
 
 def _dated_part(factory: Factory, dated: Container[Key]) -> Factory:
     """Without the jobs that are on hold or await their release, to which Project would give dates of its own."""
-    parts = ((own, [job for job in own.jobs if (own.id, job.id) in dated]) for own in factory.projects)
-    projects = [own.model_copy(update={"jobs": jobs}) for own, jobs in parts if jobs or not own.jobs]
+    parts = ((project, [job for job in project.jobs if (project.id, job.id) in dated]) for project in factory.projects)
+    projects = [project.model_copy(update={"jobs": jobs}) for project, jobs in parts if jobs or not project.jobs]
     return factory.model_copy(update={"projects": projects})
 
 
@@ -35,7 +35,9 @@ class ProjectExport:
     def __init__(self, factory: Factory, warnings: list[str]) -> None:
         self._warnings, self._losses = warnings, Losses()
         self._rows, self._availability = factory.rows_by_job(), Availability(factory)
-        for name in (job_name((own.id, job.id)) for own, job in factory.jobs() if (own.id, job.id) not in self._rows):
+        for name in (
+            job_name((project.id, job.id)) for project, job in factory.jobs() if (project.id, job.id) not in self._rows
+        ):
             if factory.baseline is None:
                 raise InputError(f"job {name} has no start to export; plan the factory first")
             self._losses.add("jobs that have no dates now are not written", name)
@@ -49,16 +51,18 @@ class ProjectExport:
         if self._calendar.unit == "shift":
             warnings.append("shifts are written as equal parts of an eight-hour day")
         self._period = self._calendar.minutes or _DAY / self._calendar.per_day
-        self._last = max([factory.now, *(row.finish or 0 for own in self._rows.values() for row in own)])
+        self._last = max([factory.now, *(row.finish or 0 for rows in self._rows.values() for row in rows)])
         self._root = Element("Project")
         numbers = {
-            (own.id, job.id): int(job.id) for own, job in factory.jobs() if re.fullmatch(r"[1-9]\d{0,6}", job.id)
+            (project.id, job.id): int(job.id)
+            for project, job in factory.jobs()
+            if re.fullmatch(r"[1-9]\d{0,6}", job.id)
         }
         self._uids: dict[Key, int] = numbers if len(set(numbers.values())) == len(numbers) else {}
         self._rows_written, self._spare_uids = count(1), count(1 + max(self._uids.values(), default=0))
-        renewables = [own for own in factory.resources if own.kind != "budget"]
-        self._calendar_uids = {own.id: number for number, own in enumerate(renewables, 2)}
-        self._stand_ins = {own.id for own in renewables if is_stand_in(own.id, own.capacity)}
+        renewables = [resource for resource in factory.resources if resource.kind != "budget"]
+        self._calendar_uids = {resource.id: number for number, resource in enumerate(renewables, 2)}
+        self._stand_ins = {resource.id for resource in renewables if is_stand_in(resource.id, resource.capacity)}
 
     def _start(self, period: int) -> dt.datetime:
         if self._calendar.minutes:
@@ -152,7 +156,7 @@ class ProjectExport:
             exception = add(listed, "Exception", EnteredByOccurrences=0)
             add(exception, "TimePeriod", FromDate=f"{date}T00:00:00", ToDate=f"{date}T23:59:00")
             working_times(fill(exception, Occurrences=1, Type=1), spans)
-        for empty in [own for own in (days, listed) if not len(own)]:
+        for empty in [element for element in (days, listed) if not len(element)]:
             calendar.remove(empty)
 
     def _add_factory_calendar(self) -> None:
@@ -170,7 +174,7 @@ class ProjectExport:
             1,
             "All working time" if self._stand_ins else "Standard",
             week,
-            [(date, own) for date, own in hours if own != week[WEEKDAYS[date.weekday()]]],
+            [(date, spans) for date, spans in hours if spans != week[WEEKDAYS[date.weekday()]]],
         )
 
     def _add_tasks(self, tasks: Element) -> None:
@@ -196,7 +200,7 @@ class ProjectExport:
                 self._uids[project.id, job.id] = self._uids.get((project.id, job.id)) or next(self._spare_uids)
                 written.append((self._add_job(tasks, project, job), project, job))
         for task, project, job in written:
-            for before, kind, lag in (own for own in job.links(project.id) if own[0] in self._rows):
+            for before, kind, lag in (tie for tie in job.links(project.id) if tie[0] in self._rows):
                 minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
                 fill_link(add(task, "PredecessorLink"), self._uids[before], kind, minutes)
             add(task, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=job.id)
@@ -263,7 +267,7 @@ class ProjectExport:
             fill(task, ActualDuration=self._length(work - left))
         fill(task, RemainingDuration=self._length(left) if progress else whole)
         constraint = xml.MUST_START if job.pinned else xml.START_AFTER if job.ready else None
-        calendar = next((self._calendar_uids[own] for own in mode.uses if own in self._stand_ins), None)
+        calendar = next((self._calendar_uids[name] for name in mode.uses if name in self._stand_ins), None)
         fill(task, ConstraintType=constraint, CalendarUID=calendar)
         fill(task, ConstraintDate=start if job.pinned else self._start(job.ready) if job.ready else None)
         fill(task, Deadline=None if job.due is None else self._end(job.due))
@@ -285,45 +289,49 @@ class ProjectExport:
 
     def _odd_days(self, resource: Resource) -> list[tuple[dt.date, list[Slot]]]:
         """Those on which it does not work as its week says."""
-        calendar, away = self._calendar, (range(own.from_, own.until) for own in resource.absences or ())
-        dates = {*(resource.days_off or ()), *(calendar.date_of(period) for own in away for period in own)}
+        calendar, away = self._calendar, (range(absence.from_, absence.until) for absence in resource.absences or ())
+        dates = {*(resource.days_off or ()), *(calendar.date_of(period) for absence in away for period in absence)}
         if resource.week:  # In Project, a make-up day would hold for everybody.
-            dates.update(own for own in (*calendar.workdays, *(calendar.exceptions or ())) if own >= calendar.start)
+            dates.update(date for date in (*calendar.workdays, *(calendar.exceptions or ())) if date >= calendar.start)
 
         def hours(date: dt.date) -> list[Slot]:
             first = calendar.period_of(date)
             periods = calendar.day_around(first) if calendar.date_of(first) == date else ()
-            starts = (self._start(own) for own in periods if self._availability.works((resource.id,), own))
-            return list(merged((own, own + round(self._period)) for own in map(minute_in, starts)))
+            starts = (self._start(period) for period in periods if self._availability.works((resource.id,), period))
+            return list(merged((minute, minute + round(self._period)) for minute in map(minute_in, starts)))
 
         return [(date, hours(date)) for date in sorted(dates)]
 
     def _add_resources(self, resources: Element) -> dict[str, int]:
         uids: dict[str, int] = {}
-        for own in self._factory.resources:
-            if own.kind == "budget":
-                self._losses.add("budgets are not written", own.id)
+        for resource in self._factory.resources:
+            if resource.kind == "budget":
+                self._losses.add("budgets are not written", resource.id)
                 continue
-            week: dict[Any, list[Slot]] = {day: [] for day in self._calendar.week if own.week and day not in own.week}
-            name = own.id.removeprefix(STAND_IN) if own.id in self._stand_ins else own.name or own.id
-            self._add_calendar(self._calendar_uids[own.id], name, week, self._odd_days(own))
-            if own.id in self._stand_ins:
+            week: dict[Any, list[Slot]] = {
+                day: [] for day in self._calendar.week if resource.week and day not in resource.week
+            }
+            name = (
+                resource.id.removeprefix(STAND_IN) if resource.id in self._stand_ins else resource.name or resource.id
+            )
+            self._add_calendar(self._calendar_uids[resource.id], name, week, self._odd_days(resource))
+            if resource.id in self._stand_ins:
                 continue
-            uid = uids[own.id] = len(uids) + 1
-            resource = add(
+            uid = uids[resource.id] = len(uids) + 1
+            element = add(
                 resources,
                 "Resource",
                 UID=uid,
                 ID=uid,
-                Name=own.name or own.id,
+                Name=resource.name or resource.id,
                 Type=1,
-                MaxUnits=own.capacity,
-                CalendarUID=self._calendar_uids[own.id],
+                MaxUnits=resource.capacity,
+                CalendarUID=self._calendar_uids[resource.id],
             )
-            add(resource, "ExtendedAttribute", FieldID=xml.RESOURCE_ID_FIELD, Value=own.id)
-            if own.changes:
-                periods = add(resource, "AvailabilityPeriods")
-                for (first, units), (until, _) in pairwise([*self._availability.steps[own.id], (0, 0)]):
+            add(element, "ExtendedAttribute", FieldID=xml.RESOURCE_ID_FIELD, Value=resource.id)
+            if resource.changes:
+                periods = add(element, "AvailabilityPeriods")
+                for (first, units), (until, _) in pairwise([*self._availability.steps[resource.id], (0, 0)]):
                     last = f"{self._calendar.date_of(until - 1)}T23:59:00" if until else "2049-12-31T23:59:00"
                     add(
                         periods,
@@ -341,7 +349,7 @@ class ProjectExport:
             for name, units in self._availability.needs(job.mode_of(rows[-1])):
                 if name in self._stand_ins:
                     continue
-                own = add(
+                assignment = add(
                     assignments,
                     "Assignment",
                     UID=next(numbers),
@@ -349,7 +357,7 @@ class ProjectExport:
                     ResourceUID=resources[name],
                 )
                 fill(
-                    own,
+                    assignment,
                     Finish=self._end(rows[-1].finish or 0, rows[0].start),
                     Start=self._start(rows[0].start),
                     Units=units,

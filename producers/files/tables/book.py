@@ -84,7 +84,7 @@ class Table:
         self.book, self.kind, self.sheet, self.top, self.columns = book, kind, sheet, top, columns
         self.header = sheet.rows[top]
         for column, others in _STAND_INS.get(kind, {}).items():
-            if column not in columns and (other := next((own for own in others if own in columns), None)):
+            if column not in columns and (other := next((name for name in others if name in columns), None)):
                 columns[column] = columns.pop(other)
         self.units = {column: unit_in(str(self.header[index])) for column, index in columns.items()}
 
@@ -100,11 +100,14 @@ class Table:
             header.fault(None, f"the header has no column {' and no column '.join(missing)}")
             self.book.list_columns(self.sheet, self.top, columns)
             return
-        if ignored := [own for own in columns_of(self.sheet, self.top, columns, self.kind == "jobs") if not own.field]:
-            hints = "".join(f"; {own.header} {own.advice()}" for own in ignored if own.guess and own.guess != "id")
-            self.book.warn(
-                f"{header.place()}: these columns are not read: {some([own.header for own in ignored], 30)}{hints}"
+        if ignored := [
+            column for column in columns_of(self.sheet, self.top, columns, self.kind == "jobs") if not column.field
+        ]:
+            hints = "".join(
+                f"; {column.header} {column.advice()}" for column in ignored if column.guess and column.guess != "id"
             )
+            headers = some([column.header for column in ignored], 30)
+            self.book.warn(f"{header.place()}: these columns are not read: {headers}{hints}")
         for number, row in enumerate(self.sheet.rows[self.top + 1 :], header.number + 1):
             cells = {}
             for name, index in columns.items():
@@ -150,14 +153,14 @@ class Book:
         self.skipped: list[Sheet] = []
         self._choices, self._chosen = chosen_columns(source.columns), set[str]()
         every = read_sheets(source)
-        sheets = [own for own in every if vocabulary.SHEETS.get(simplified(own.name)) != "derived"]
-        self._is_own = any(vocabulary.SHEETS.get(simplified(own.name)) == "factory" for own in every)
+        sheets = [sheet for sheet in every if vocabulary.SHEETS.get(simplified(sheet.name)) != "derived"]
+        self._is_export = any(vocabulary.SHEETS.get(simplified(sheet.name)) == "factory" for sheet in every)
         for sheet in sheets:
-            for part in [sheet] if self._is_own else _parts(sheet):
+            for part in [sheet] if self._is_export else _parts(sheet):
                 self._add(part, only)
         if "schedule" in self.tables and "jobs" not in self.tables:
-            own = self.tables.pop("schedule")
-            self._add(own.sheet, "jobs")
+            schedule = self.tables.pop("schedule")
+            self._add(schedule.sheet, "jobs")
         if not only and not self.tables.keys() & {"jobs", "events"} and (found := self._misnamed_list(every)):
             sheets.append(found)
         self.cells = Cells(source, sheets)
@@ -167,7 +170,7 @@ class Book:
         for sheet in sheets:
             found = header_of(sheet, self._choices)
             if _kind_of(None, _indexed(found.names), [], set(found.list_names)) == "jobs":
-                self.tables = {kind: own for kind, own in self.tables.items() if own.sheet.name != sheet.name}
+                self.tables = {kind: table for kind, table in self.tables.items() if table.sheet.name != sheet.name}
                 self.settings = None if self.settings is sheet else self.settings
                 self._add(sheet, "jobs")
                 return sheet
@@ -182,9 +185,9 @@ class Book:
         if table := self.tables.get("jobs"):
             return table.sheet, table.top, table.columns
         sheets = self.skipped + [
-            own.sheet for own in self.tables.values() if not vocabulary.SHEETS.get(simplified(own.sheet.name))
+            table.sheet for table in self.tables.values() if not vocabulary.SHEETS.get(simplified(table.sheet.name))
         ]
-        if (sheet := max(sheets, key=lambda own: len(own.rows), default=None)) is None:
+        if (sheet := max(sheets, key=lambda sheet: len(sheet.rows), default=None)) is None:
             return None
         header = header_of(sheet, self._choices)
         top = likeliest_top(sheet, header)
@@ -192,9 +195,10 @@ class Book:
 
     def list_columns(self, sheet: Sheet, top: int, known: dict[str, int]) -> None:
         """As faults, to show how the header could be read."""
-        for own in columns_of(sheet, top, known)[:_MOST_LISTED]:
+        for column in columns_of(sheet, top, known)[:_MOST_LISTED]:
             self.fault(
-                f"{sheet.place(sheet.first_row + top)}, column {column_name(own.place)} ({own.header})", own.advice()
+                f"{sheet.place(sheet.first_row + top)}, column {column_name(column.place)} ({column.header})",
+                column.advice(),
             )
 
     def warn(self, warning: str) -> None:
@@ -225,14 +229,16 @@ class Book:
             if any(cell != "" for row in sheet.rows for cell in row):
                 self.skipped.append(sheet)
             return
-        if kind == "jobs" and kind in self.tables and not self._is_own:
+        if kind == "jobs" and kind in self.tables and not self._is_export:
             advice = "save each as a file of its own, and give them together"
             self.warn(f"{sheet.place(sheet.first_row + top)}: only the first list of tasks is read; {advice}")
             return
         table = Table(self, kind, sheet, top, columns)
         header = Record(table, sheet.first_row + top, {})
         for name in {name for name in names if name and names.count(name) > 1} - {"note"}:
-            first, second, *_ = (read_text(cell) for cell, own in zip(table.header, names, strict=False) if own == name)
+            first, second, *_ = (
+                read_text(cell) for cell, field in zip(table.header, names, strict=False) if field == name
+            )
             if kind != "jobs" or name not in ("status", "type", "percent", "at"):
                 advice = f'rename one, or give --column "{second}={IGNORED}"'
                 header.fault(None, f"two columns stand for {COLUMN_TITLES[name]}, {first} and {second}; {advice}")

@@ -18,11 +18,11 @@ def read_assigned(
         raise ValueError(f"a crew can have at most {limits.CREW} resources")
     told = [(skill, name) for skill, name in crew if skill is not None]
     others = [name for skill, name in crew if skill is None]
-    seats = Counter(needs) - Counter(skill for skill, _ in told)
-    found = seated(list(seats.elements()), others, {name: skills.get(name, ()) for name in others})
-    unseated = Counter(others) - Counter(people_of(found))
-    if unseated and not all(any(skill in own for own in skills.values()) for skill in needs):
+    roles = Counter(needs) - Counter(skill for skill, _ in told)
+    found = seated(list(roles.elements()), others, {name: skills.get(name, ()) for name in others})
+    without_role = Counter(others) - Counter(people_of(found))
+    if without_role and not all(any(skill in held for held in skills.values()) for skill in needs):
         return None  # The fault is an unknown skill, which validation names in its own cell.
-    for name in unseated:
+    for name in without_role:
         raise ValueError(f"{name} fills no need that is still open; check the Needs, or write {name}[skill]")
     return assigned_of(tuple(sorted([*told, *found])))

@@ -56,19 +56,19 @@ def _event_type(cell: Any) -> str:
 class EventTable:
     def __init__(self, book: Book, factory: Factory | None) -> None:
         self._book, self._cells = book, book.cells
-        self._jobs = JobIds((own.id, job.id) for own, job in factory.jobs()) if factory else AnyJobIds()
+        self._jobs = JobIds((project.id, job.id) for project, job in factory.jobs()) if factory else AnyJobIds()
         self._only_project = factory.projects[0].id if factory and len(factory.projects) == 1 else None
         if factory is None:
             self._only_project = DEFAULT_PROJECT  # That of a plain task list.
-        self._skills = {own.id: own.skills or [] for own in factory.resources} if factory else {}
+        self._skills = {resource.id: resource.skills or [] for resource in factory.resources} if factory else {}
         self._modes: dict[Key, list[Any]] = (
-            {(own.id, job.id): job.modes for own, job in factory.jobs()} if factory else {}
+            {(project.id, job.id): job.modes for project, job in factory.jobs()} if factory else {}
         )
         self._planned = {(row.project, row.job): row.mode for row in factory.baseline or ()} if factory else {}
         self._resources = {
-            name.casefold(): own.id
-            for own in (factory.resources if factory else ())
-            for name in (own.name or own.id, own.id)
+            name.casefold(): resource.id
+            for resource in (factory.resources if factory else ())
+            for name in (resource.name or resource.id, resource.id)
         }
         if factory:
             self._cells.reads_serials = factory.calendar is not None
@@ -124,9 +124,9 @@ class EventTable:
         elif kind == "job_changed":
             event |= self._job_edits(event, record)
         elif kind == "resource_added":
-            own = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
-            event["resource"] = given(id=event.get("resource"), **own)
-            self._skills[event["resource"].get("id", "")] = own["skills"] or []
+            resource_fields = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
+            event["resource"] = given(id=event.get("resource"), **resource_fields)
+            self._skills[event["resource"].get("id", "")] = resource_fields["skills"] or []
         elif kind == "project_added":
             dates = {name: record.get(name, cells.when) for name in ("release", "due")}
             costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
@@ -139,7 +139,9 @@ class EventTable:
         return name if name in self._skills else self._resources.get(name.casefold(), name)
 
     def _uses(self, cell: Any) -> Plain:
-        return {self._resource_id(name): own for name, own in read_uses(cell, self._skills, self._cells.use).items()}
+        return {
+            self._resource_id(name): units for name, units in read_uses(cell, self._skills, self._cells.use).items()
+        }
 
     def _edit_readers(self) -> dict[str, Callable[[Any], Any]]:
         cells = self._cells
@@ -154,7 +156,7 @@ class EventTable:
 
     def _modes_of(self, event: Plain) -> list[Plain]:
         modes = self._modes.get((event.get("project", ""), event.get("job", "")), [{}])
-        return [own if isinstance(own, dict) else own.to_dict() for own in modes]
+        return [mode if isinstance(mode, dict) else mode.to_dict() for mode in modes]
 
     def _change_of_length(self, event: Plain, record: Record) -> int | None:
         """That of an elapsed job counts in the job's own unit."""
@@ -164,7 +166,7 @@ class EventTable:
         return record.length("by", self._cells.offset)
 
     def _demands(self, record: Record) -> Plain:
-        skills = {skill for own in self._skills.values() for skill in own}
+        skills = {skill for resource_skills in self._skills.values() for skill in resource_skills}
         return {
             "uses": record.get("resources", self._uses),
             "needs": record.get("needs", lambda cell: read_uses(cell, skills, self._cells.count)),
@@ -174,7 +176,7 @@ class EventTable:
         """They fill the needs of the event's mode, or else of the one in the plan."""
         modes, key = self._modes_of(event), (event.get("project", ""), event.get("job", ""))
         mode = event.get("mode") or self._planned.get(key)
-        needs = next((own for own in modes if own.get("id") == mode), modes[0]).get("needs") or {}
+        needs = next((known_mode for known_mode in modes if known_mode.get("id") == mode), modes[0]).get("needs") or {}
         return given(
             assigned=record.get("assigned", lambda cell: read_assigned(cell, needs, self._skills, self._resource_id))
         )
@@ -188,7 +190,7 @@ class EventTable:
         if changes and key not in self._modes:
             record.fault("job", "a mode can be edited only in a job that the factory has; or give all modes in Data")
         elif changes:
-            modes = {own["id"]: own for own in self._modes_of(event)}
+            modes = {mode["id"]: mode for mode in self._modes_of(event)}
             name = record.get("mode", read_id, len(modes) > 1) or next(iter(modes))
             edits["modes"] = self._modes[key] = list((modes | {name: modes.get(name, {"id": name}) | changes}).values())
         return edits
@@ -230,9 +232,9 @@ def event_rows(events: list[Plain]) -> list[list[Any]]:
         record = {name: value for name, value in event.items() if name not in nested}
         record |= {name: id_cell(str(record[name])) for name in _IDS if record.get(name) is not None}
         record |= {
-            name: dt.date.fromisoformat(own)
+            name: dt.date.fromisoformat(text)
             for name in _TIMES
-            if isinstance(own := record.get(name), str) and len(own) == 10
+            if isinstance(text := record.get(name), str) and len(text) == 10
         }
         record |= given(
             durations=uses_cell(event["durations"]) if event.get("durations") else None,
@@ -246,6 +248,6 @@ def event_rows(events: list[Plain]) -> list[list[Any]]:
     columns = [
         name
         for name in f"{COLUMNS} note data".split()
-        if name in ("id", "type", "at") or any(name in own for own in records)
+        if name in ("id", "type", "at") or any(name in record for record in records)
     ]
     return [[COLUMN_TITLES[name] for name in columns], *([record.get(name) for name in columns] for record in records)]

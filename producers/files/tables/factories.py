@@ -39,7 +39,11 @@ class FactoryTables:
     def __init__(self, book: Book, edited: bool = False, within: Factory | None = None) -> None:
         """The jobs may use the resources and skills of the factory `within` which they are to be worked."""
         self._book, self._cells, self._is_edited = book, book.cells, edited
-        self._theirs = [own for own in within.resources if not is_stand_in(own.id, own.capacity)] if within else []
+        self._theirs = (
+            [resource for resource in within.resources if not is_stand_in(resource.id, resource.capacity)]
+            if within
+            else []
+        )
         self._borrowed: set[str] = set()
         self._top: Plain = {"id": book.source.stem}
         self._calendar: Plain = {}
@@ -57,7 +61,7 @@ class FactoryTables:
                 book.list_columns(*likeliest)
             book.raise_faults()
         book.check_choices()
-        for name in (own.name for own in book.skipped):
+        for name in (sheet.name for sheet in book.skipped):
             book.warn(
                 f"sheet {name} holds no known table, and is not read"
                 if name
@@ -144,10 +148,10 @@ class FactoryTables:
 
     def _borrow_resources(self) -> None:
         """One that the file lists too has its skills from both."""
-        listed = {own.get("name", name).casefold(): own for name, own in self._resources.items()}
+        listed = {resource.get("name", name).casefold(): resource for name, resource in self._resources.items()}
         for other in self._theirs:
-            if own := listed.get((other.name or other.id).casefold()) or listed.get(other.id.casefold()):
-                own |= given(skills=list(dict.fromkeys(own.get("skills", []) + (other.skills or []))) or None)
+            if resource := listed.get((other.name or other.id).casefold()) or listed.get(other.id.casefold()):
+                resource |= given(skills=list(dict.fromkeys(resource.get("skills", []) + (other.skills or []))) or None)
             elif other.id not in self._resources:
                 self._borrowed.add(other.id)
                 self._resources[other.id] = given(
@@ -165,8 +169,8 @@ class FactoryTables:
         if name not in self._resources:
             matches = [
                 key
-                for key, own in self._resources.items()
-                if name.casefold() in (key.casefold(), own.get("name", "").casefold())
+                for key, resource in self._resources.items()
+                if name.casefold() in (key.casefold(), resource.get("name", "").casefold())
             ]
             if len(matches) == 1:
                 return matches[0]
@@ -185,17 +189,17 @@ class FactoryTables:
 
     @cached_property
     def _skills(self) -> dict[str, list[str]]:
-        return {name: own.get("skills", []) for name, own in self._resources.items()}
+        return {name: resource.get("skills", []) for name, resource in self._resources.items()}
 
     @cached_property
     def _skill_names(self) -> dict[str, str]:
         """By themselves, and in lower case."""
-        names = [skill for own in self._skills.values() for skill in own]
+        names = [skill for skills in self._skills.values() for skill in skills]
         return {skill.casefold(): skill for skill in names} | {skill: skill for skill in names}
 
     def _needs(self, cell: Any) -> dict[str, int] | None:
         names, needs = self._skill_names, read_uses(cell, self._skill_names, self._cells.count)
-        return {names.get(own) or names.get(own.casefold(), own): count for own, count in needs.items()} or None
+        return {names.get(skill) or names.get(skill.casefold(), skill): count for skill, count in needs.items()} or None
 
     def _assigned(self, record: Record, column: str, mode: Plain) -> Plain | None:
         def resource_id(name: str) -> str:
@@ -277,7 +281,9 @@ class FactoryTables:
         self._note_capacities()
 
     def _note_capacities(self) -> None:
-        guessed = [f"{name} {own['capacity']}" for name, own in self._resources.items() if name not in self._borrowed]
+        guessed = [
+            f"{name} {resource['capacity']}" for name, resource in self._resources.items() if name not in self._borrowed
+        ]
         if guessed and "resources" not in self._book.tables:
             listed = ", ".join(guessed[:12])
             self._book.warn(f"there is no Resources table, so each capacity is the most that one job needs: {listed}")
@@ -310,7 +316,7 @@ class FactoryTables:
             self._jobs[key], self._records[key] = {"id": key[1], "modes": []}, record
             self._projects[key[0]]["jobs"].append(self._jobs[key])
         job, first = self._jobs[key], self._records[key]
-        if any(own["id"] == mode["id"] for own in job["modes"]):
+        if any(known_mode["id"] == mode["id"] for known_mode in job["modes"]):
             record.fault(
                 "id", f"repeated job id {key[1]!r}, first in row {first.number}; a further mode needs its own Mode"
             )
@@ -379,12 +385,18 @@ class FactoryTables:
                 modes = {mode["id"]: mode for mode in self._jobs[key]["modes"]}
                 if (mode := record.get("mode", read_id, len(modes) > 1) or next(iter(modes))) not in modes:
                     self._stray(record, "mode", unknown("mode", mode, modes))
-                status = own if (own := simplified(record.cells.get("status"))) in get_args(RowStatus) else None
+                status = (
+                    status_text
+                    if (status_text := simplified(record.cells.get("status"))) in get_args(RowStatus)
+                    else None
+                )
                 row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)
                 assigned = self._assigned(record, "assigned", modes.get(mode, {}))
                 self._rows.setdefault(key, []).append(row | given(assigned=assigned))
             elif key[1]:
-                self._stray(record, "job", unknown("job", key[1], (job for own, job in self._jobs if own == project)))
+                self._stray(
+                    record, "job", unknown("job", key[1], (job for owner, job in self._jobs if owner == project))
+                )
 
     def _stray(self, record: Record, column: str, cause: str) -> None:
         """In an edited export, rows may outlive their jobs and modes."""
@@ -412,7 +424,7 @@ class FactoryTables:
             return None
 
     def _baseline(self, data: Plain, calendar: Calendar | None) -> list[Plain]:
-        is_held = any(own.get("holds") for own in self._projects.values())
+        is_held = any(project.get("holds") for project in self._projects.values())
         needs_rows = not (self._top.get("stale") or self._is_edited or is_held)
         for key, record in self._records.items():
             kept = self._jobs[key].pop(SPANS, None)
@@ -420,7 +432,7 @@ class FactoryTables:
                 record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
             for row in self._rows.get(key, []) if calendar else ():
                 start, job = row.get("start"), self._jobs[key]
-                is_milestone = any(own["id"] == row["mode"] and own.get("duration") == 0 for own in job["modes"])
+                is_milestone = any(mode["id"] == row["mode"] and mode.get("duration") == 0 for mode in job["modes"])
                 if calendar and isinstance(start, dt.date) and is_milestone and start == row.get("finish"):
                     row |= read_span(job, start, kept, calendar)
                 elif calendar and isinstance(start, dt.date) and not self._is_edited:

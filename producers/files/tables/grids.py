@@ -55,9 +55,9 @@ def _grid(columns: str, records: Iterable[dict[str, Any]]) -> Grid:
     """A column marked with ? is left out if it would be empty."""
     records = list(records)
     names = [
-        own.rstrip("?")
-        for own in columns.split()
-        if own[-1] != "?" or any(record.get(own[:-1]) is not None for record in records)
+        column.rstrip("?")
+        for column in columns.split()
+        if column[-1] != "?" or any(record.get(column[:-1]) is not None for record in records)
     ]
     rows = [[record.get(name) for name in names] for record in records]
     for row in rows:
@@ -94,13 +94,13 @@ class Grids:
         factory = self._factory
         changes = [
             {
-                "resource": id_cell(own.id),
+                "resource": id_cell(resource.id),
                 "from": self.start(change.from_),
                 "until": self.end(change.until),
                 "capacity": change.capacity,
             }
-            for own in factory.resources
-            for change in own.changes
+            for resource in factory.resources
+            for change in resource.changes
         ]
         grids = {
             "Factory": self._settings(),
@@ -113,9 +113,9 @@ class Grids:
             "Jobs": self._jobs(starts_with_jobs),
         }
         absences = [
-            {"resource": id_cell(own.id), "from": self.start(away.from_), "until": self.end(away.until)}
-            for own in factory.resources
-            for away in own.absences or ()
+            {"resource": id_cell(resource.id), "from": self.start(away.from_), "until": self.end(away.until)}
+            for resource in factory.resources
+            for away in resource.absences or ()
         ]
         grids["Absences"] = _grid("resource from until", absences)
         if kept := list(kept_records(factory)):
@@ -135,7 +135,7 @@ class Grids:
         if calendar:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
             values |= {
-                "shifts": ", ".join(f"{own:%H:%M}" for own in calendar.shifts) or None,
+                "shifts": ", ".join(f"{shift:%H:%M}" for shift in calendar.shifts) or None,
                 "period": f"{calendar.period} minutes" if isinstance(calendar.period, int) else calendar.period,
                 "hours": hours_cell(calendar.hours),
                 "exceptions": exceptions_cell(calendar.exceptions),
@@ -147,24 +147,24 @@ class Grids:
         return [["Setting", "Value"], *([SETTING_TITLES[name], value] for name, value in values.items())]
 
     def _resources(self) -> Iterable[dict[str, Any]]:
-        for own in self._factory.resources:
-            days = {"week": _week(own.week), "days_off": _dates(own.days_off)}
+        for resource in self._factory.resources:
+            days = {"week": _week(resource.week), "days_off": _dates(resource.days_off)}
             yield {
-                "id": id_cell(own.id),
-                "name": text_cell(own.name),
-                "capacity": own.capacity,
-                "kind": own.kind,
-                "skills": names_cell(own.skills),
-                "spent": own.spent,
+                "id": id_cell(resource.id),
+                "name": text_cell(resource.name),
+                "capacity": resource.capacity,
+                "kind": resource.kind,
+                "skills": names_cell(resource.skills),
+                "spent": resource.spent,
             } | days
 
-    def _project(self, own: Project) -> dict[str, Any]:
-        dates = {"release": self.start(own.release), "due": self.end(own.due)}
+    def _project(self, project: Project) -> dict[str, Any]:
+        dates = {"release": self.start(project.release), "due": self.end(project.due)}
         return {
-            "id": id_cell(own.id),
-            "name": text_cell(own.name),
-            "weight": own.weight,
-            "late_cost": own.late_cost,
+            "id": id_cell(project.id),
+            "name": text_cell(project.name),
+            "weight": project.weight,
+            "late_cost": project.late_cost,
         } | dates
 
     def _jobs(self, with_starts: bool) -> Grid:
@@ -198,7 +198,7 @@ class Grids:
             "delay_cost": job.delay_cost,
             "advance_cost": job.advance_cost,
             "reassign_cost": job.reassign_cost
-            if job.reassign_cost != 1 or any(own.needs for own in job.modes)
+            if job.reassign_cost != 1 or any(mode.needs for mode in job.modes)
             else None,
             "duration_sd": job.duration_sd,
             "pin_assigned": crew_cell(job.pin_assigned),
@@ -209,13 +209,13 @@ class Grids:
             "pin_start": self.start(job.pin_start),
             "pin_mode": job.pin_mode and id_cell(job.pin_mode),
         }
-        if own := job.progress:
+        if progress := job.progress:
             fields |= {
-                "started": self.start(own.started),
-                "finished": self.end(own.finished),
-                "remaining": own.remaining and length_cell(own.remaining, self._calendar),
+                "started": self.start(progress.started),
+                "finished": self.end(progress.finished),
+                "remaining": progress.remaining and length_cell(progress.remaining, self._calendar),
             }
-            fields |= {"reported": self.start(own.at), "actual_mode": own.mode and id_cell(own.mode)}
+            fields |= {"reported": self.start(progress.at), "actual_mode": progress.mode and id_cell(progress.mode)}
         return fields
 
     def _schedule(self) -> Grid:
@@ -240,29 +240,29 @@ class Grids:
         return day, day
 
     def of_repair(self, result: Result, changes: list[JobChange]) -> dict[str, Grid]:
-        has_people = any(row.assigned for own in changes for row in own.after)
+        has_people = any(row.assigned for change in changes for row in change.after)
         titles = "Project|Job|Name|Old start|New start|Shift|Old mode|New mode|" + "Old people|New people|" * has_people
         listed: Grid = [f"{titles}Time cost|Mode cost|Why".split("|")]
         jobs = {(project.id, job.id): job for project, job in self._factory.jobs()}
-        for own in changes:
-            was, now = own.before[-1] if own.before else None, own.after[-1]
+        for change in changes:
+            was, now = change.before[-1] if change.before else None, change.after[-1]
             starts = [
-                row and self.start(row.start - (jobs[own.key].closes_its_day(row) and self._has_whole_days))
+                row and self.start(row.start - (jobs[change.key].closes_its_day(row) and self._has_whole_days))
                 for row in (was, now)
             ]
             modes = [was and was.mode, now.mode]
             modes += [crew_cell(row.assigned if row else None) for row in (was, now) if has_people]
             listed.append(
                 [
-                    own.project,
-                    own.job,
-                    own.name,
+                    change.project,
+                    change.job,
+                    change.name,
                     *starts,
-                    length_cell(own.shift, self._calendar),
+                    length_cell(change.shift, self._calendar),
                     *modes,
-                    own.time_cost,
-                    own.mode_cost,
-                    own.text,
+                    change.time_cost,
+                    change.mode_cost,
+                    change.text,
                 ]
             )
         pareto: Grid = [
@@ -293,7 +293,7 @@ class Grids:
                     "yes" if index == result.chosen else None,
                     *costs,
                     self.end(plan.makespan),
-                    ", ".join(own.name for own in plan.late),
+                    ", ".join(project.name for project in plan.late),
                     plan.late_cost,
                 ]
             )

@@ -48,16 +48,18 @@ def _meanings(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
     cells = [cell if isinstance(cell, str) else "" for cell in row[:_WIDEST]]
     chosen = [choices.get(_plain(cell)) if choices else None for cell in cells]
     names = [COLUMNS.get(simplified(cell)) if cell else None for cell in cells]
-    names = [own or (None if name in chosen else name) for own, name in zip(chosen, names, strict=True)]
+    names = [choice or (None if name in chosen else name) for choice, name in zip(chosen, names, strict=True)]
     list_names, order = list(names), list(LIST_COLUMNS)
     spare = [index for index, cell in enumerate(cells) if cell and not chosen[index]]
-    for index in sorted(spare, key=lambda own: order.index(name) if (name := simplified(cells[own])) in order else -1):
+    for index in sorted(
+        spare, key=lambda index: order.index(name) if (name := simplified(cells[index])) in order else -1
+    ):
         meaning = vocabulary.list_column(cells[index])
         rivals = {"name": ("job", "job_name"), "id": ("job_id",), "resources": ("resource",)}.get(meaning or "", ())
         if meaning and not {meaning, *rivals} & set(list_names):
             list_names[index] = meaning
-    used = {_plain(cell) for cell, own in zip(cells, chosen, strict=True) if own}
-    names, list_names = ([None if own == IGNORED else own for own in both] for both in (names, list_names))
+    used = {_plain(cell) for cell, choice in zip(cells, chosen, strict=True) if choice}
+    names, list_names = ([None if name == IGNORED else name for name in both] for both in (names, list_names))
     return Header(top, names, list_names, used)
 
 
@@ -65,7 +67,9 @@ def header_of(sheet: Sheet, choices: Mapping[str, str]) -> Header:
     """The row in which most columns are known."""
     rows = [_meanings(top, row, choices) for top, row in enumerate(sheet.rows[:_HEADER_WITHIN])]
     return max(
-        rows, key=lambda own: len(set(own.list_names) - {None}) + len(own.chosen), default=Header(0, [], [], set())
+        rows,
+        key=lambda header: len(set(header.list_names) - {None}) + len(header.chosen),
+        default=Header(0, [], [], set()),
     )
 
 
@@ -104,10 +108,10 @@ def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool =
         if guesses and cell != "" and index not in fields:
             from rapidfuzz import fuzz, process
 
-            fitting = [own for own in _fitting(own for own in below if own != "") if own not in taken]
+            fitting = [field for field in _fitting(cell for cell in below if cell != "") if field not in taken]
             free = [name for name, key in names.items() if key in fitting]
             nearest = process.extractOne(simplified(cell), free, scorer=fuzz.ratio, score_cutoff=75)
-            guess = names[nearest[0]] if nearest else next((own for own in fitting[:2] if own in wanted), None)
+            guess = names[nearest[0]] if nearest else next((field for field in fitting[:2] if field in wanted), None)
             taken.add(guess or "")
         if cell != "":
             found.append(Column(index, read_text(cell), fields.get(index), guess))
@@ -119,10 +123,10 @@ def _fitting(cells: Iterable[Any]) -> list[str]:
     texts = ["1-1-1" if isinstance(cell, dt.date) else narrow(read_text(cell)).lower() for cell in cells]
     if not texts:
         return []
-    if 2 * sum(bool(_DATE.search(own)) for own in texts) > len(texts):
+    if 2 * sum(bool(_DATE.search(text)) for text in texts) > len(texts):
         return ["start", "finish", "due", "ready", "started", "finished"]
     if texts == [str(number) for number in range(1, len(texts) + 1)] and len(texts) > 1:
         return ["id", "after", "wbs"]
-    if 2 * sum(bool(_NUMBER.fullmatch(own)) for own in texts) > len(texts):
+    if 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) > len(texts):
         return ["duration", "after", "id", "level", "wbs", "parent"]
     return ["name", "resources", "after", "owner", "group", "project", "id", "wbs", "parent", "milestone"]

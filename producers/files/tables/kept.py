@@ -22,18 +22,20 @@ _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
 def kept_records(factory: Factory) -> Iterator[Plain]:
     by_job: dict[Key, dict[str, list[Plain]]] = defaultdict(lambda: defaultdict(list))
     for name in _BY_JOB:
-        for own in getattr(factory, name) or ():
-            plain = own.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
-            by_job[own.project, own.job][name].append(plain)
+        for row in getattr(factory, name) or ():
+            plain = row.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
+            by_job[row.project, row.job][name].append(plain)
 
     def records(place: dict[str, str], data: Plain) -> Iterator[Plain]:
         data = with_dates(data, factory.calendar) if place and factory.calendar else data
         for name, value in data.items():
             is_list = isinstance(value, list)
             for part in (
-                (value[own : own + _MOST_ITEMS] for own in range(0, len(value), _MOST_ITEMS)) if is_list else [value]
+                (value[first : first + _MOST_ITEMS] for first in range(0, len(value), _MOST_ITEMS))
+                if is_list
+                else [value]
             ):
-                yield {column: id_cell(own) for column, own in place.items()} | {
+                yield {column: id_cell(name) for column, name in place.items()} | {
                     "data": json.dumps({name: part}, ensure_ascii=False)
                 }
 
@@ -74,7 +76,7 @@ def read_kept(
             elif owner is not None and name in _BY_JOB and isinstance(value, list):
                 owner, value = (
                     top,
-                    [own | {"project": project, "job": job} if isinstance(own, dict) else own for own in value],
+                    [row | {"project": project, "job": job} if isinstance(row, dict) else row for row in value],
                 )
             if owner is not None and isinstance(value, list) and isinstance(owner.get(name), list):
                 owner[name] += value

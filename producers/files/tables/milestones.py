@@ -31,9 +31,9 @@ def odd_spans(job: Job, rows: list[Row], calendar: Calendar | None) -> list[Plai
 
 def read_span(job: Plain, day: dt.date, kept: Any, calendar: Calendar) -> Plain:
     """The start and finish of a row that is dated `day`. `kept` is what `odd_spans` gave, with dates."""
-    for own in kept if isinstance(kept, list) else ():
-        if isinstance(own, dict) and own.get("from") == day.isoformat():
-            return {name: own.get(name) for name in ("start", "finish")}
+    for span in kept if isinstance(kept, list) else ():
+        if isinstance(span, dict) and span.get("from") == day.isoformat():
+            return {name: span.get(name) for name in ("start", "finish")}
     ready = job.get("ready", 0)
     ready = calendar.period_of(ready) if isinstance(ready, dt.date) else ready
     dating = Job.model_construct(id="", modes=[], after=job["after"], ready=ready, dated_by=job.get("dated_by"))

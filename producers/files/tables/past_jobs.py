@@ -74,8 +74,8 @@ def _taken(record: Record, book: Book, calendar: Calendar | None) -> Taken | Non
     if isinstance(start, dt.date) and isinstance(finish, dt.date):
         minutes = max(0, (_moment(finish, True) - _moment(start, False)).total_seconds() / 60)
         first = dt.date(day_of(start).year, 1, 1)
-        own = calendar.model_copy(update={"start": first}) if calendar else Calendar(start=first)
-        start, finish = own.period_of(start), own.period_of(finish, end=True)
+        counting = calendar.model_copy(update={"start": first}) if calendar else Calendar(start=first)
+        start, finish = counting.period_of(start), counting.period_of(finish, end=True)
     if isinstance(start, int) and isinstance(finish, int) and finish >= start:
         return Taken(finish - start, minutes, is_one_date)
     if start is not None and finish is not None:
@@ -102,14 +102,14 @@ def with_estimates(factory: Factory, past: Durations, warnings: list[str]) -> tu
         for mode in job.modes:
             names = dict.fromkeys(name.casefold() for name in (job.id, job.name) if name)
             lengths = [
-                own.length_of(mode)
+                past_job.length_of(mode)
                 for name in names
                 for key in (mode.id, None)[: 1 if modes else 2]
-                for own in past.get((name, key), [])
+                for past_job in past.get((name, key), [])
             ]
             if None in lengths:
                 losses.add(_NOT_ELAPSED if mode.elapsed else _NOT_WORKED, job.id)
-            if taken := [own for own in lengths if own is not None]:
+            if taken := [length for length in lengths if length is not None]:
                 deviation = stdev(taken) if len(taken) > 1 else None
                 found = Estimate(job.id, mode.id, len(taken), fmean(taken), deviation, mode.elapsed)
                 estimates[job.id, mode.id] = found
@@ -120,12 +120,15 @@ def with_estimates(factory: Factory, past: Durations, warnings: list[str]) -> tu
         return job.model_copy(update={"modes": modes, "duration_sd": job.duration_sd if sd is None else round(sd, 2)})
 
     projects = [
-        own.model_copy(
+        project.model_copy(
             update={
-                "jobs": [job if job.begun_report or (own.id, job.id) in started else estimated(job) for job in own.jobs]
+                "jobs": [
+                    job if job.begun_report or (project.id, job.id) in started else estimated(job)
+                    for job in project.jobs
+                ]
             }
         )
-        for own in factory.projects
+        for project in factory.projects
     ]
     warnings += losses.warnings()
     if not estimates:

@@ -176,15 +176,15 @@ def simplified(name: object) -> str:
 
 
 def _index(names: dict[str, str]) -> dict[str, str]:
-    return {simplified(name): key for key, own in names.items() for name in (key, *own.split("|"))}
+    return {simplified(name): key for key, spellings in names.items() for name in (key, *spellings.split("|"))}
 
 
 SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
 del SETTINGS["plan"]  # A row that is called just that is the user's own.
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
-    {key: own.split("|")[0] for key, own in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
+    {key: spellings.split("|")[0] for key, spellings in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )
-COLUMN_TITLES |= {key: own.split("|")[0] for key, own in _IN_TASK_LISTS.items() if key not in COLUMN_TITLES}
+COLUMN_TITLES |= {key: spellings.split("|")[0] for key, spellings in _IN_TASK_LISTS.items() if key not in COLUMN_TITLES}
 LIST_COLUMNS = {name: key for name, key in _index(_IN_TASK_LISTS).items() if name != key or key not in _COLUMNS}
 
 

@@ -88,7 +88,7 @@ class Workbook:
             kind: add({"bg_color": colour, "top": 1, "bottom": 1, "border_color": "white"})
             for kind, colour in _COLOURS.items()
         }
-        end = max([factory.now, *(row.finish or 0 for own in rows.values() for row in own)]) + 5
+        end = max([factory.now, *(row.finish or 0 for job_rows in rows.values() for row in job_rows)]) + 5
         step, changed = -(-end // _MOST_GANTT_COLUMNS), {change.key: change for change in changes}
         sheet.set_column(0, 1, 14)
         sheet.set_column(2, 2, 22)
@@ -99,8 +99,8 @@ class Workbook:
         sheet.write_string(0, 0, "Red date: now.  ▌: due date.")
         sheet.write_row(1, 0, ("Project", "Job", "Name"), self._header)
         upright, today = (
-            add({"rotation": 90, "font_size": 8, **own})
-            for own in ({}, {"bold": True, "font_color": "white", "bg_color": "#B3261E"})
+            add({"rotation": 90, "font_size": 8, **style})
+            for style in ({}, {"bold": True, "font_color": "white", "bg_color": "#B3261E"})
         )
         sheet.set_row(1, 24 if not factory.calendar else 80 if factory.calendar.is_timed else 56)
         for column, period in enumerate(range(0, end, step)):
@@ -108,14 +108,14 @@ class Workbook:
             sheet.write_string(1, _LABELS + column, label, today if period <= factory.now < period + step else upright)
         due = add({"font_color": "#B3261E"})
         for line, (project, job) in enumerate(factory.jobs(), 2):
-            own, change = rows.get((project.id, job.id), []), changed.get((project.id, job.id))
+            job_rows, change = rows.get((project.id, job.id), []), changed.get((project.id, job.id))
             for column, text in enumerate((project.id, job.id, job.name or "")):
                 sheet.write_string(line, column, text)
             if project.due is not None and project.due < end:
                 sheet.write_string(line, _LABELS + project.due // step, "▌", due)
             for spans, kind in (
                 (change.before if change else [], "old baseline"),
-                (own, _kind(own, change, factory.now)),
+                (job_rows, _kind(job_rows, change, factory.now)),
             ):
                 for row in spans:
                     for column in range(row.start // step, max(row.start, (row.finish or 0) - 1) // step + 1):
