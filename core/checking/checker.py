@@ -12,6 +12,7 @@ from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
+from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.record.availability import resource_of
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
@@ -184,6 +185,11 @@ class Checker:
                 source = verdicts[before].finish if from_finish else verdicts[before].start
                 if source + lag > (verdict.finish if to_finish else verdict.start):
                     yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
+            for tie in work.max_ties:
+                source = verdicts[tie.before].finish if tie.from_finish else verdicts[tie.before].start
+                if _exceeds(source, verdict.finish if tie.to_finish else verdict.start, tie.lag):
+                    name = job_name(situation.work[tie.before].key)
+                    yield f"job {job_name(work.key)} breaks its maximum lag from {name}"
         for resource, left in self.budgets_left.items():
             if left < 0:
                 yield f"budget {resource} is overspent by {-left}"
@@ -241,6 +247,14 @@ class Checker:
             late=late,
             rows=rows,
         )
+
+
+def _exceeds(source: int, target: int, most: int | ElapsedLag) -> bool:
+    """By the rule as it is stated, and not by the reversed lag that the search is given."""
+    if isinstance(most, int):
+        return target - source > most
+    minute_of = most.calendar.minute_of
+    return minute_of(target, most.to_finish) - minute_of(source, most.from_finish) > most.minutes
 
 
 def ideal_finishes(situation: Situation) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """A factory at `now`: what has happened, and what may still move."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 
 from rebaseline.core.model.base import Quantity
@@ -14,6 +15,7 @@ from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.handovers import Handover, handovers
+from rebaseline.core.record.max_lags import finishing_too_soon, settle_max_lags
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.skipped import add_owed_links
 from rebaseline.core.record.work import Stretch, Tie, Work
@@ -25,8 +27,8 @@ class Situation:
     """Classifies every job of a factory whose events are applied. `work` lists predecessors first.
 
     Jobs that wait for a held project to go on are in `held` instead, and get no plan. A link from open work into a
-    started job is a deadline for the open work. With `let_go` it gives way, as it does in any case when the deadline is
-    plainly out of reach.
+    started job is a deadline for the open work, and so is a maximum lag from a started job. With `let_go` they give
+    way, as each does in any case when it is plainly out of reach.
     """
 
     def __init__(self, factory: Factory, let_go: bool = False) -> None:
@@ -47,6 +49,9 @@ class Situation:
         for work in self.work:
             if work.job.pinned:
                 self._pin(work)
+        has_deadlines, lapses = settle_max_lags(self.work, let_go)
+        self.has_deadlines |= has_deadlines
+        self.warnings += lapses
 
     @cached_property
     def by_key(self) -> dict[Key, Work]:
@@ -115,17 +120,21 @@ class Situation:
         """Take out the unfinished jobs of held projects, and the jobs that cannot begin before those go on."""
         everything, places = self.work, dict[int, int]()
         self.work = []
+
+        def renumbered(ties: list[Tie]) -> list[Tie]:
+            return [tie._replace(before=places[tie.before]) for tie in ties if tie.before in places]
+
         for position, work in enumerate(everything):
             waits = work.state == "open" and any(
                 tie.before not in places and (tie.from_finish or not everything[tie.before].past) for tie in work.links
             )
             if waits or (work.project.is_held and work.state != "done"):
-                work.state = "held"
+                work.state, work.max_ties = "held", []
                 self.held.append(work)
             else:
                 places[position] = len(self.work)
                 self.work.append(work)
-                work.links = [tie._replace(before=places[tie.before]) for tie in work.links if tie.before in places]
+                work.links, work.max_ties = renumbered(work.links), renumbered(work.max_ties)
         if others := [job_name(work.key) for work in self.held if not work.project.is_held]:
             more = f" and {len(others) - 5} more" if len(others) > 5 else ""
             self.warnings.append(
@@ -168,9 +177,9 @@ class Situation:
             # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.
             rows = ((work, work.aims[-1]) for work in self.work if work.movable and work.aims)
             self._add_loads(loads, [Stretch(work.job.mode_of(row), row.start, row.finish or 0) for work, row in rows])
-            collisions = self._first_overloads(unneeded, loads)
+            counted_on = {*self._first_overloads(unneeded, loads), *finishing_too_soon(self.work)}
             for work in unneeded:
-                if work.key in collisions or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
+                if work.key in counted_on or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
                     stops[work.key] = self._planned_pauses[work.key]
         for work in running:
             if handover := changes.get(work.key):
@@ -284,19 +293,24 @@ def _all_work(factory: Factory) -> list[Work]:
         stored_windows(factory),
     )
     found, earlier = [], group_rows(factory.earlier or [])
-    for key in order:
-        (project, job), own = jobs[key], rows.get(key, [])
-        ties = [
+
+    def ties(lags: Iterable[tuple[Key, str, int | Elapsed]]) -> list[Tie]:
+        return [
             Tie(
                 index[before],
                 kind[0] == "F",
                 kind[1] == "F",
                 lag_of(lag, kind, jobs[before][1], factory.calendar) if lag else 0,
             )
-            for before, kind, lag in links[key]
+            for before, kind, lag in lags
         ]
+
+    for key in order:
+        (project, job), own = jobs[key], rows.get(key, [])
         promise = promise_of(job, stored.get(key), own, factory.now)
-        found.append(Work(key, project, job, ties, own, earlier.get(key, own), promise, factory.calendar))
+        work = Work(key, project, job, ties(links[key]), own, earlier.get(key, own), promise, factory.calendar)
+        work.max_ties = ties(job.max_lags(key[0]))
+        found.append(work)
     return found
 
 

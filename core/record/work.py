@@ -36,6 +36,13 @@ class Tie(NamedTuple):
     to_finish: bool
     lag: int | ElapsedLag
 
+    def reversed_lag(self) -> int | ElapsedLag:
+        """A maximum lag as a minimum lag backwards: `source >= target + reversed`, or `target <= source - reversed`."""
+        lag = self.lag
+        if isinstance(lag, int):
+            return -lag
+        return ElapsedLag(lag.calendar, -lag.minutes, from_finish=lag.to_finish, to_finish=lag.from_finish)
+
 
 @dataclass(slots=True)
 class Work:
@@ -50,6 +57,7 @@ class Work:
     promise: list[Window]
     calendar: Calendar | None
     ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
+    max_ties: list[Tie] = field(default_factory=list)  # The maximum lags into it that still hold, each as its `lag`.
     owed: Set[Key] = frozenset()  # The jobs among its links that it waits for because others have skipped them.
     state: State = "open"
     past: list[Stretch] = field(default_factory=list)
