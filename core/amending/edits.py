@@ -199,7 +199,8 @@ class _Comparison:
         place, target = f"job {job_name(key)}", {"project": key[0], "job": key[1]}
         if base != edited:
             changes = self._fields(place, _JOB, base, edited, current)
-            is_relinked = set(base.links(key[0])) != set(edited.links(key[0])) != set(current.links(key[0]))
+            lags = [(set(job.links(key[0])), set(job.max_lags(key[0]))) for job in (base, edited, current)]
+            is_relinked = lags[0] != lags[1] != lags[2]
             for name in ("after", "modes") if is_relinked else ("modes",):
                 seen, wanted, there = (own.to_dict()[name] for own in (base, edited, current))
                 if (merged := self._merge.field(place, name, seen, wanted, there, key[0])) != there:

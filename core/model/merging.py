@@ -89,7 +89,7 @@ def _links(after: list[Any], project: str) -> dict[Hashable, Any]:
         link = {
             name: own
             for name, own in link.items()
-            if (name, own) not in (("project", project), ("type", "FS"), ("lag", 0))
+            if (name, own) not in (("project", project), ("type", "FS"), ("lag", 0), ("max_lag", None))
         }
         name = "/".join(link[own] for own in ("project", "job") if own in link) + f" {link.get('type', '')}".rstrip()
         counts[name] += 1

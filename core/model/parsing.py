@@ -109,6 +109,9 @@ def stored_event() -> TypeAdapter[Event]:
 def field_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[Path, str]]:
     """Each fault once, with its path in the input. The path of a fault that spans fields is its place as text."""
     details = [(_plain_path(detail["loc"]), detail) for detail in _details(error)]
+    # A link may also be an id, so one that is refused as a whole is told that it is no text as well.
+    refused = {path for path, detail in details if detail["type"] == "value_error"}
+    details = [(path, detail) for path, detail in details if path not in refused or detail["type"] != "string_type"]
     parents = {path[:end] for path, _ in details for end in range(len(path))}
     # A misspelt field is reported as unknown, so it need not be reported as missing too.
     misspelt = {path[:-1] for path, detail in details if detail["type"] == "extra_forbidden"}

@@ -95,7 +95,9 @@ def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -
 
 def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fault]:
     lengths = [mode.length for mode in job.modes if mode.elapsed]
-    lengths += (Elapsed(own.lag, own.elapsed) for own in job.after if not isinstance(own, str) and own.elapsed)
+    for link in job.after:
+        if not isinstance(link, str) and link.elapsed:
+            lengths.append(Elapsed(max(link.lag, link.max_lag or 0, key=abs), link.elapsed))
     for length in lengths:
         if calendar is None:
             yield f"job {job_name(key)}", "elapsed time needs the factory to have a calendar"

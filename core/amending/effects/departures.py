@@ -9,6 +9,7 @@ from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectCl
 from rebaseline.core.model.parts import Key, Link, Mode, job_name
 from rebaseline.core.model.promises import Window, renewed
 from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.core.record.max_lags import lapse_of
 from rebaseline.core.record.situation import lag_of
 from rebaseline.core.record.work import Stretch
 
@@ -97,7 +98,10 @@ def _lag_ends(draft: Draft, key: Key, gone: set[Key]) -> int:
 
 
 def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
-    """Jobs that waited for its finish now wait for the jobs whose finish it waited for."""
+    """Jobs that waited for its finish now wait for the jobs whose finish it waited for.
+
+    Its maximum lags go with it: they were about its own work.
+    """
     job = draft.job(key := (event.project, event.job))
     earlier = [(before, lag) for before, kind, lag in job.links(key[0]) if kind == "FS"]
     later = [
@@ -135,9 +139,19 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
             f"{job_name(unfinished[0])}{more} had not finished, and the project's budgets count as spent all the same; "
             "if the rest will not be done, retract this and use project_cancelled"
         )
+    draft.warnings += _open_max_lags(draft, keys)
     _remove(draft, keys, are_done=True)
     draft.drop_project(name)
     _forget_old_changes(draft)
+
+
+def _open_max_lags(draft: Draft, closing: list[Key]) -> Iterator[str]:
+    """A warning for each maximum lag that still binds a job of another project."""
+    situation, gone = draft.situation(), set(closing)
+    for work in situation.work:
+        for tie in work.max_ties:
+            if (before := situation.work[tie.before].key) in gone and work.key not in gone:
+                yield f"{lapse_of(before, work.key)}: the project is closed"
 
 
 def _forget_old_changes(draft: Draft) -> None:

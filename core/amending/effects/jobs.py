@@ -115,7 +115,7 @@ def job_added(draft: Draft, event: JobAdded, at: int) -> None:
         link = Link(job=entry) if isinstance(entry, str) else entry
         if (waiting := (link.project or event.project, link.job)) != key:
             draft.job(waiting, place="before")
-        plain = waiting[0] == event.project and (link.type, link.lag) == ("FS", 0)
+        plain = waiting[0] == event.project and (link.type, link.lag, link.max_lag) == ("FS", 0, None)
         links[waiting].append(key[1] if plain else link.model_copy(update={"job": key[1], "project": key[0]}))
     check_jobs(draft, {key: event.job}, [(key, waiting) for waiting in links])
     draft.put_job(key, event.job)
