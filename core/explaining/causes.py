@@ -9,7 +9,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ProgressReport
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.work import Work
+from rebaseline.core.record.work import Tie, Work
 
 _MOST_PERIODS = 200  # How far back from a job's start a shortage is looked for.
 
@@ -30,6 +30,7 @@ class Causes:
             if work.key in self.new
         }
         self._successors: dict[Key, list[Work]] = defaultdict(list)
+        self._max_ties_from: dict[Key, list[tuple[Key, Tie]]] = defaultdict(list)  # With each one's successor.
         self._users: dict[tuple[str, int], list[tuple[Key, Quantity]]] = defaultdict(list)
         self._left = dict(situation.budgets)
         since = min(
@@ -38,6 +39,8 @@ class Causes:
         for work in situation.work:
             for tie in work.ties:
                 self._successors[situation.work[tie.before].key].append(work)
+            for tie in work.max_ties:
+                self._max_ties_from[situation.work[tie.before].key].append((work.key, tie))
             for row in self.new.get(work.key, ()):
                 for resource, units in situation.availability.needs(work.job.mode_of(row)):
                     for period in range(max(row.start, since), row.finish or 0):
@@ -133,12 +136,12 @@ class Causes:
     def why_later(self, work: Work, base_start: int, start: int, row: Row) -> Iterator[Reason]:
         length, mode = (row.finish or 0) - start, work.job.mode_of(row)
         is_start = row is self.new[work.key][0] and start == row.start
-        bounds = sorted(
-            (own for own in self._bounds(work, length, is_start) if own[0] > base_start), key=lambda own: -own[0]
-        )
-        yield from (reason for _, reason in bounds)
+        bounds = list(self._bounds(work, length, is_start))
+        latest_first = sorted([*bounds, *self._pulls(work, length, is_start)], key=lambda pair: -pair[0])
+        yield from (reason for period, reason in latest_first if period > base_start)
         yield from self._holds(work, start)
-        bound = bounds[0][0] if bounds else base_start
+        # A successor may be late only because this job is, so its pull rules out no shortage.
+        bound = max([base_start, *(period for period, _ in bounds)])
         if bound < start:
             yield from self._blockers(work, mode, range(bound, bound + min(max(1, length), _MOST_PERIODS)))
             yield from self._blockers(work, mode, range(start - 1, max(bound, start - _MOST_PERIODS) - 1, -1))
@@ -160,11 +163,20 @@ class Causes:
             yield release, Reason(code="release", period=release, event=news.id_of(work.key[0], "project_changed"))
         for tie in work.ties:
             before = self._situation.work[tie.before].key
-            anchor = (self.new[before][-1].finish or 0) if tie.from_finish else self.new[before][0].start
             if tie.to_finish or is_start:
-                yield anchor + tie.lag - length * tie.to_finish, pointing("waits", before)
+                yield self._time(before, tie.from_finish) + tie.lag - length * tie.to_finish, pointing("waits", before)
         if work.movable and (self._situation.factory.tracking == "reported" or not news.last):
             yield self._situation.now, Reason(code="not_begun")
+
+    def _pulls(self, work: Work, length: int, is_start: bool) -> Iterator[tuple[int, Reason]]:
+        """The earliest starts that its successors' maximum lags allow. They move no work that has begun."""
+        for after, tie in () if work.past and is_start else self._max_ties_from.get(work.key, ()):
+            if work.known(tie.from_finish) is None:
+                earliest = self._time(after, tie.to_finish) + tie.reversed_lag()
+                yield earliest - length * tie.from_finish, pointing("max_lag", after)
+
+    def _time(self, key: Key, finish: bool) -> int:
+        return (self.new[key][-1].finish or 0) if finish else self.new[key][0].start
 
     def _blockers(self, work: Work, mode: Mode, periods: range, paused: Sequence[Work] = ()) -> Iterator[Reason]:
         """What leaves no room for the job in these periods: a resource that is away or short, or other jobs."""
@@ -232,6 +244,12 @@ class Causes:
     def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]
         finish = row.finish or 0
+        for tie in work.max_ties:
+            source = self._situation.work[tie.before].key
+            unmoved = base_start + (finish - self.start(work)) * tie.to_finish
+            latest = self._time(source, tie.from_finish) - tie.reversed_lag()
+            if self._time(work.key, tie.to_finish) <= latest < unmoved:
+                yield pointing("max_lag", source)
         if event := self.news.id_of(work.key, "supply_delay"):
             yield Reason(code="parts", period=work.job.ready, event=event)
         for before in (self._situation.work[tie.before] for tie in work.ties):

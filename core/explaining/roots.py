@@ -32,9 +32,8 @@ class Roots:
                 target = reason.project or "", reason.job or ""
                 if reason.job is not None:
                     self._waiting[target].append((place, key, reason))
-                    if target not in causes.changed and reason.code == "waits":  # A new link, or a new calendar.
-                        event = causes.news.id_of(key, "job_changed") or causes.news.id_of(None, "calendar_changed")
-                        if event:
+                    if target not in causes.changed and reason.code in ("waits", "max_lag"):
+                        if event := self._relinking(key, target, reason):
                             self._offer(place, key, reason.model_copy(update={"event": event}))
                         else:
                             guesses.setdefault(key, reason)
@@ -47,6 +46,12 @@ class Roots:
             if key not in self.reasons:
                 self._offer(_GUESS, key, self._last_resort(causes.changed[key], guesses.get(key)))
                 self._spread()
+
+    def _relinking(self, key: Key, target: Key, reason: Reason) -> str | None:
+        """The event behind a new link, or a new calendar. Either of the two jobs may list a maximum lag."""
+        news = self._causes.news
+        edit = news.id_of(target, "job_changed") if reason.code == "max_lag" else None
+        return news.id_of(key, "job_changed") or edit or news.id_of(None, "calendar_changed")
 
     def _offer(self, rank: int, key: Key, reason: Reason) -> None:
         heappush(self._heap, (rank, next(self._order), key, reason))
