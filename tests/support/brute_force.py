@@ -34,9 +34,14 @@ def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False)
             with suppress(PlanError):
                 yield checker.plan(rows)
             return
-        ties = situation.work[len(verdicts)].ties
+        work = situation.work[len(verdicts)]
         for more, verdict in choices[len(verdicts)]:
-            if all(verdicts[tie.before][tie.from_finish] + tie.lag <= verdict[tie.to_finish] for tie in ties):
+            if all(
+                verdicts[tie.before][tie.from_finish] + tie.lag <= verdict[tie.to_finish] for tie in work.ties
+            ) and all(
+                verdict[tie.to_finish] <= verdicts[tie.before][tie.from_finish] - tie.reversed_lag()
+                for tie in work.max_ties
+            ):
                 yield from extended(rows + more, [*verdicts, verdict])
 
     return extended([], [])

@@ -7,6 +7,8 @@ import rebaseline
 from rebaseline.core.amending.amend import prepared
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.time.elapsed import MINUTES, Elapsed
+from rebaseline.core.record.situation import lag_of
 
 
 def job(name, duration, /, uses=None, *others, **fields):
@@ -160,7 +162,29 @@ def with_shop_time(rng, data):
                 part["uses"]["r2"] = rng.choice((0.5, 1.5, 1.51, 2.49))
 
 
-def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False):
+def with_max_lags(rng, data):
+    """On most links, at or just above the gap that the baseline has."""
+    current = parse_factory(data)
+    rows, jobs = current.rows_by_job(), {(project.id, own.id): own for project, own in current.jobs()}
+    for project in data["projects"]:
+        for name, link in [(own["id"], link) for own in project["jobs"] for link in own["after"] if rng.random() < 0.7]:
+            before, kind = (link["project"], link["job"]), link["type"]
+            source, target = (
+                rows[key][-1].finish if end == "F" else rows[key][0].start
+                for key, end in zip((before, (project["id"], name)), kind, strict=True)
+            )
+            gap, slack = target - source, rng.choice((0, 0, 1, 2))
+            if unit := link.get("elapsed"):
+                ends, minute_of = (
+                    lag_of(Elapsed(0, unit), kind, jobs[before], current.calendar),
+                    current.calendar.minute_of,
+                )
+                minutes = minute_of(target, ends.to_finish) - minute_of(source, ends.from_finish)
+                gap, slack = -(-minutes // MINUTES[unit]), slack * (1 if unit == "days" else 11)
+            link["max_lag"] = max(link["lag"], gap + slack)
+
+
+def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
     projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
@@ -192,6 +216,8 @@ def random_factory(seed, count, longest=3, calendar=False, people=False, shop_ti
                 [0, *(r["finish"] for r in data["baseline"] if r["project"] == project["id"])]
             ) + rng.randint(0, 2)
             project |= {"late_cost": 4} if rng.random() < 0.4 else {"weight": rng.choice((1, 2.5))}
+    if max_lags:
+        with_max_lags(rng, data)
     return parse_factory(data), rng
 
 
