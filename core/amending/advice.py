@@ -35,15 +35,15 @@ def doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
     if isinstance(event, events.JobEvent) and (event.project, event.job) in draft.jobs:
         yield from _job_doubts(draft, event, at)
     elif isinstance(event, events.JobAdded):
-        links = (Link(job=own) if isinstance(own, str) else own for own in event.before)
-        yield from _erased(draft, [(own.project or event.project, own.job) for own in links], at)
+        links = (Link(job=entry) if isinstance(entry, str) else entry for entry in event.before)
+        yield from _erased(draft, [(link.project or event.project, link.job) for link in links], at)
     elif isinstance(event, events.CapacityChange | events.AbsenceReport) and event.resource in draft.resources:
         yield from _resource_doubts(draft, event, at)
 
 
 def _erased(draft: Draft, keys: list[Key], at: int) -> Iterator[str]:
     """These jobs are to wait for more work, so any past that is only assumed of them goes."""
-    for key in (own for own in keys if own in draft.jobs and draft.base.tracking == "assumed"):
+    for key in (key for key in keys if key in draft.jobs and draft.base.tracking == "assumed"):
         if not draft.jobs[key].begun_report and (rows := draft.rows.get(key)) and rows[0].start < max(at, draft.now):
             yield (
                 f"{job_name(key)} was taken to have started on {draft.when(rows[0].start)}, and now starts afresh; if "
@@ -61,7 +61,7 @@ def _job_doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
     report, name = job.begun_report, job_name(key)
     if isinstance(event, events.SupplyDelay):
         if report:
-            users = [job_name(own) for own in draft.followers(key)[:3]]
+            users = [job_name(follower) for follower in draft.followers(key)[:3]]
             instead = f"report it for the job that needs the parts ({', '.join(users)}), or " if users else ""
             yield (
                 f"{name} has started, so parts no longer hold it up; {instead}report how long it still takes as "
@@ -78,7 +78,7 @@ def _job_doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
     elif isinstance(event, events.JobChanged) and event.after is not None:
         linked = {before for before, _, _ in job.links(key[0])}
         added = {before for before, _, _ in job.model_copy(update={"after": event.after}).links(key[0])} - linked
-        ends = [(draft.rows[own][-1].finish or 0) if draft.rows.get(own) else FOREVER for own in added]
+        ends = [(draft.rows[before][-1].finish or 0) if draft.rows.get(before) else FOREVER for before in added]
         if rows and max(ends, default=0) > rows[0].start:
             yield from _erased(draft, [key], at)
     elif isinstance(event, events.ProgressReport):
@@ -102,7 +102,7 @@ def _report_doubts(draft: Draft, event: events.ProgressReport, at: int) -> Itera
     job, rows = draft.jobs[key := (event.project, event.job)], draft.rows.get((event.project, event.job))
     facts = event.started, event.finished, event.remaining, event.percent, event.from_
     is_empty = event.finished is not None and event.started == event.finished
-    if is_empty and draft.calendar and all(own.duration for own in job.modes):
+    if is_empty and draft.calendar and all(mode.duration for mode in job.modes):
         yield (
             f"`started` and `finished` leave {job_name(key)} no working period; for work on days off, add them to the "
             "calendar's `workdays` and report it again"

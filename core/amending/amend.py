@@ -23,7 +23,9 @@ from rebaseline.core.model.validation import Fault, raise_faults
 # Each event type is applied by the function of its name.
 _EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
     kind: next(
-        getattr(own, kind) for own in (jobs, progress, departures, projects, resources, settings) if hasattr(own, kind)
+        getattr(module, kind)
+        for module in (jobs, progress, departures, projects, resources, settings)
+        if hasattr(module, kind)
     )
     for kind in EVENT_TYPES
 }
@@ -73,10 +75,10 @@ class Amendment:
     def events(self) -> list[Event]:
         """Those applied, each with its `at`, and its periods counted by the latest calendar."""
         latest = self.draft.calendar
-        first = next((own for _, own in self._applied if own), latest)
+        first = next((counted_by for _, counted_by in self._applied if counted_by), latest)
         events = []
-        for event, own in self._applied:
-            if (calendar := own or first) and latest and calendar is not latest:
+        for event, counted_by in self._applied:
+            if (calendar := counted_by or first) and latest and calendar is not latest:
                 event = stored_event().validate_python(renumbered(event.to_dict(), calendar, latest))
             events.append(event)
         return events

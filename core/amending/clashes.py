@@ -58,10 +58,10 @@ def _compare_reports(merge: Merge, place: str, event: events.ProgressReport, cur
     is_renewed = current.get("at") != seen.get("at", current.get("at") if seen else None)
     for name, fields in (("started", ["started"]), ("progress", ["finished", "remaining", "percent"])):
         was, new, there = (
-            {own: side[own] for own in fields if side.get(own) is not None} for side in (seen, wanted, current)
+            {field: side[field] for field in fields if side.get(field) is not None} for side in (seen, wanted, current)
         )
         is_unseen = there != was or (is_renewed and name == "progress")
         if (new or event.not_started) and there and is_unseen and there != new:
-            merge.clash(f"{place}, {name}", *(own.get(name, own or None) for own in (was, new, there)))
+            merge.clash(f"{place}, {name}", *(side.get(name, side or None) for side in (was, new, there)))
     if is_renewed and not event.not_started and current and not Progress.model_validate(current).has_begun:
         merge.conflicts.append((place, "has since been reported as not started"))

@@ -48,8 +48,8 @@ class Draft:
     def factory(self) -> Factory:
         self.write_back_steps()
         projects = [
-            own.model_copy(update={"jobs": [self.jobs[own.id, job] for job in self.members[own.id]]})
-            for own in self.projects.values()
+            project.model_copy(update={"jobs": [self.jobs[project.id, job] for job in self.members[project.id]]})
+            for project in self.projects.values()
         ]
         keys = [(project, job) for project in self.projects for job in self.members[project]]
         rows = [row for key in keys for row in self.rows.get(key, ())]
@@ -61,7 +61,10 @@ class Draft:
                 "projects": projects,
                 "baseline": None if self.base.baseline is None and not rows else rows,
                 "promised": promises(self.windows, keys, self.rows),
-                "earlier": [row for key, own in self.earlier.items() if self._can_be(key, own) for row in own] or None,
+                "earlier": [
+                    row for key, job_rows in self.earlier.items() if self._can_be(key, job_rows) for row in job_rows
+                ]
+                or None,
             }
         )
 
@@ -95,10 +98,10 @@ class Draft:
 
     def users(self, resource: str) -> Iterator[Key]:
         """The jobs that name it, or need one of its skills."""
-        wanted = [("resource", resource), *(("skill", own) for own in self.resources[resource].skills or ())]
+        wanted = [("resource", resource), *(("skill", skill) for skill in self.resources[resource].skills or ())]
         if self._users is None:
             self._users, self._unnoted = defaultdict(dict), list(reversed(self.jobs))
-        known = [self._users[own] for own in wanted]
+        known = [self._users[subject] for subject in wanted]
         for key in chain(*known, self._noting()):
             if key in self.jobs and not set(self._named_by(key)).isdisjoint(wanted):
                 yield key
@@ -117,8 +120,8 @@ class Draft:
             yield from (("skill", skill) for skill in mode.needs or ())
         for crew in (
             crew_of(job.pin_assigned),
-            *(crew_of(own.assigned) for own in (job.progress and job.progress.crews) or ()),
-            *(own.crew for own in (*self.rows.get(key, ()), *self.windows.get(key, ()))),
+            *(crew_of(report.assigned) for report in (job.progress and job.progress.crews) or ()),
+            *(stretch.crew for stretch in (*self.rows.get(key, ()), *self.windows.get(key, ()))),
         ):
             yield from (("resource", name) for _, name in crew)
 
@@ -145,8 +148,8 @@ class Draft:
     def first_due(self) -> int:
         """When the first of the jobs that are left began, or should have."""
         if self._first_due is None:
-            begun = [(own.past[0].start, key) for key, own in self.situation().by_key.items() if own.past]
-            delayed = [(own.promise[0].start, own.key) for own in self.situation().delayed]
+            begun = [(work.past[0].start, key) for key, work in self.situation().by_key.items() if work.past]
+            delayed = [(work.promise[0].start, work.key) for work in self.situation().delayed]
             self._first_due = sorted(begun + delayed, reverse=True)
         while self._first_due and self._first_due[-1][1] not in self.jobs:
             self._first_due.pop()
@@ -181,16 +184,18 @@ class Draft:
         """Take resources out of a job's crews: reported, past and planned."""
         if (report := self.jobs[key].progress) and report.crews:
             reported = [
-                own.model_copy(update={"assigned": assigned_of(without(crew_of(own.assigned), gone)) or {}})
-                for own in report.crews
+                crew_report.model_copy(
+                    update={"assigned": assigned_of(without(crew_of(crew_report.assigned), gone)) or {}}
+                )
+                for crew_report in report.crews
             ]
             if reported != report.crews:
                 self.update_job(key, progress=report.model_copy(update={"crews": reported}))
         rows, windows = self.rows.get(key, []), self.promise(key)
-        crews = [own.crew for own in rows] + [own.crew for own in windows]
+        crews = [row.crew for row in rows] + [window.crew for window in windows]
         if any(name in gone for crew in crews for _, name in crew):
             rows = [row.with_crew(without(row.crew, gone)) for row in rows]
-            self.put_plan(key, rows, [own._replace(crew=without(own.crew, gone)) for own in windows])
+            self.put_plan(key, rows, [window._replace(crew=without(window.crew, gone)) for window in windows])
 
     def drop_job(self, key: Key) -> None:
         self.network.unlink(arcs_into(key, self.jobs[key]))

@@ -39,7 +39,9 @@ def edits(base: Factory, edited: Factory, current: Factory) -> Edits:
     calendar = opening.calendar()
     if calendar is None or opening.conflicts:
         return opening.everything()
-    base_again, current = (by_calendar(own, calendar) if own.calendar != calendar else own for own in (base, current))
+    base_again, current = (
+        by_calendar(factory, calendar) if factory.calendar != calendar else factory for factory in (base, current)
+    )
     # A file with an edited calendar holds either dates, or periods that its editor did not renumber.
     readings = (
         [edited]
@@ -47,10 +49,12 @@ def edits(base: Factory, edited: Factory, current: Factory) -> Edits:
         else [edited, edited.model_copy(update={"calendar": base.calendar})]
     )
     found = (
-        _Comparison(base_again, own if own.calendar == calendar else by_calendar(own, calendar), current).everything()
-        for own in readings
+        _Comparison(
+            base_again, reading if reading.calendar == calendar else by_calendar(reading, calendar), current
+        ).everything()
+        for reading in readings
     )
-    rest = min(found, key=lambda own: len(own.events) + len(own.conflicts))
+    rest = min(found, key=lambda outcome: len(outcome.events) + len(outcome.conflicts))
     return Edits(opening.events + rest.events, rest.conflicts)
 
 
@@ -64,7 +68,7 @@ class _Comparison:
 
     def calendar(self) -> Calendar | None:
         """The one that will be in force."""
-        base, edited, current = (own.calendar for own in self._factories)
+        base, edited, current = (factory.calendar for factory in self._factories)
         if edited is None and base is not None:
             self.conflicts.append(("calendar", "cannot be taken away"))
         elif edited and not current:
@@ -77,23 +81,24 @@ class _Comparison:
         """Additions come first and removals last, so that no event names what is not there."""
         if changes := self._fields("factory", "name policy tracking release", *self._factories):
             self._emit("factory_changed", **changes)
-        resources = [{own.id: own for own in factory.resources} for factory in self._factories]
+        resources = [{resource.id: resource for resource in factory.resources} for factory in self._factories]
         projects = [
-            {own.id: own.model_copy(update={"jobs": []}) for own in factory.projects} for factory in self._factories
+            {project.id: project.model_copy(update={"jobs": []}) for project in factory.projects}
+            for factory in self._factories
         ]
         jobs = [{(project.id, job.id): job for project, job in factory.jobs()} for factory in self._factories]
         for name, new in resources[1].items():
             if self._is_new(f"resource {name}", name, *resources):
                 self._emit("resource_added", resource=new)
             elif name in resources[0] and name in resources[2]:
-                self._resource(*(own[name] for own in resources))
+                self._resource(*(side[name] for side in resources))
         whole = self._projects(projects, jobs[2])
         for key in link_order({key: [link[0] for link in job.links(key[0])] for key, job in jobs[1].items()}):
             if key[0] not in whole and self._is_new(f"job {job_name(key)}", key, *jobs):
                 self._emit("job_added", project=key[0], job=jobs[1][key])
             elif key in jobs[0] and key in jobs[2]:
-                self._job(key, *(own[key] for own in jobs))
-        for key in self._gone(lambda own: f"job {job_name(own)}", *jobs):
+                self._job(key, *(side[key] for side in jobs))
+        for key in self._gone(lambda key: f"job {job_name(key)}", *jobs):
             if key[0] in projects[1]:
                 self._emit("job_removed", project=key[0], job=key[1])
         for name in self._gone("project {}".format, *projects):
@@ -105,7 +110,7 @@ class _Comparison:
         return Edits(self.events, self.conflicts)
 
     def _emit(self, kind: str, /, **fields: Any) -> None:
-        plain = {name: own.to_dict() if isinstance(own, Model) else own for name, own in fields.items()}
+        plain = {name: value.to_dict() if isinstance(value, Model) else value for name, value in fields.items()}
         self.events.append({"type": kind, **to_jsonable_python(plain)})
 
     def _fields(self, place: str, names: str, base: Any, edited: Any, current: Any) -> Plain:
@@ -113,7 +118,7 @@ class _Comparison:
             name: getattr(edited, name)
             for name in names.split()
             if self._merge.differs(
-                f"{place}, {name}", *(_as_written(getattr(own, name)) for own in (base, edited, current))
+                f"{place}, {name}", *(_as_written(getattr(side, name)) for side in (base, edited, current))
             )
         }
 
@@ -138,14 +143,15 @@ class _Comparison:
             self.conflicts.append((f"{place}, {name}", "cannot be edited; add another resource instead"))
         changes = self._fields(place, "name skills week days_off", base, edited, current)
         totals = [
-            own.budget + (own.spent or 0) if own.kind == "budget" else own.capacity for own in (base, edited, current)
+            resource.budget + (resource.spent or 0) if resource.kind == "budget" else resource.capacity
+            for resource in (base, edited, current)
         ]
         totals[1] = totals[1] if edited.capacity == base.capacity else edited.capacity
         if self._merge.differs(f"{place}, capacity", *totals):
             changes["capacity"] = totals[1]
-        spans = [[(span.from_, span.until) for span in own.absences or ()] for own in (base, edited, current)]
+        spans = [[(span.from_, span.until) for span in resource.absences or ()] for resource in (base, edited, current)]
         if any(span not in spans[1] for span in spans[0]):
-            away = [own.to_dict().get("absences", []) for own in (base, edited, current)]
+            away = [resource.to_dict().get("absences", []) for resource in (base, edited, current)]
             if (merged := self._merge.field(place, "absences", *away)) != away[2]:
                 changes["absences"] = merged
         else:
@@ -157,11 +163,11 @@ class _Comparison:
             self._capacities(base, edited, current)
 
     def _capacities(self, *resources: Resource) -> None:
-        steps = [dict(capacity_steps(own.model_copy(update={"capacity": _USUAL}))) for own in resources]
+        steps = [dict(capacity_steps(resource.model_copy(update={"capacity": _USUAL}))) for resource in resources]
         units: list[Quantity] = [_USUAL] * 3
         for first, end in pairwise([*sorted(set().union(*steps)), FOREVER]):
-            units = [own.get(first, last) for own, last in zip(steps, units, strict=True)]
-            base, edited, current = (resources[1].capacity if own == _USUAL else own for own in units)
+            units = [side.get(first, last) for side, last in zip(steps, units, strict=True)]
+            base, edited, current = (resources[1].capacity if capacity == _USUAL else capacity for capacity in units)
             if self._merge.differs(
                 f"resource {resources[0].id}, capacity from {self._merge.shown(first, 'start')}",
                 base,
@@ -186,7 +192,7 @@ class _Comparison:
                     whole.add(name)
                 self._emit("project_added", project=project if name in whole else projects[1][name])
             elif name in projects[0] and name in projects[2]:
-                base, edited, current = (own[name] for own in projects)
+                base, edited, current = (side[name] for side in projects)
                 if changes := self._fields(
                     f"project {name}", "name release due weight late_cost", base, edited, current
                 ):
@@ -202,16 +208,16 @@ class _Comparison:
             lags = [(set(job.links(key[0])), set(job.max_lags(key[0]))) for job in (base, edited, current)]
             is_relinked = lags[0] != lags[1] != lags[2]
             for name in ("after", "modes") if is_relinked else ("modes",):
-                seen, wanted, there = (own.to_dict()[name] for own in (base, edited, current))
+                seen, wanted, there = (job.to_dict()[name] for job in (base, edited, current))
                 if (merged := self._merge.field(place, name, seen, wanted, there, key[0])) != there:
                     changes[name] = merged
             if changes:
                 self._emit("job_changed", **target, **changes)
-            self._progress(place, target, *(own.progress or Progress() for own in (base, edited, current)))
+            self._progress(place, target, *(job.progress or Progress() for job in (base, edited, current)))
         pins = [
-            (own.pin_start, own.pin_mode, own.pin_assigned) if own.pinned else None for own in (base, edited, current)
+            (job.pin_start, job.pin_mode, job.pin_assigned) if job.pinned else None for job in (base, edited, current)
         ]
-        old, new = (own.get(key) for own in self._rows)
+        old, new = (rows.get(key) for rows in self._rows)
         if old and new and all(mode.id != old[0].mode for mode in edited.modes):  # The row had to name another.
             old = [old[0].model_copy(update={"mode": new[0].mode}), *old[1:]]
         if old and new and self._is_only_dated_anew(base, old[0], edited, new[0]):
@@ -256,7 +262,9 @@ class _Comparison:
                     "a report cannot be cleared alone; give another value, or retract it",
                 )
             )
-        for crew in (own for own in edited.crews or () if own not in (*(base.crews or ()), *(current.crews or ()))):
+        for crew in (
+            report for report in edited.crews or () if report not in (*(base.crews or ()), *(current.crews or ()))
+        ):
             self._emit("progress", **target, assigned=crew.assigned, **{"from": crew.from_})
 
 

@@ -32,9 +32,9 @@ class Facts:
     def _shown_by(cls, progress: Progress, reports: list[Report]) -> Self:
         at = progress.reported_at
         facts = cls(crews=list(progress.crews or ()), not_before=progress.not_before)
-        facts.done = {own.at for own in reports if own.percent == DONE}
-        facts.start = next((own for own in reports if own.started is not None), None)
-        facts.state = next((own for own in reports if own.started is None and own.percent != DONE), None)
+        facts.done = {report.at for report in reports if report.percent == DONE}
+        facts.start = next((report for report in reports if report.started is not None), None)
+        facts.state = next((report for report in reports if report.started is None and report.percent != DONE), None)
         if progress.started is not None:
             facts.start = Report(
                 at=at if progress.started_at is None else progress.started_at, started=progress.started
@@ -56,13 +56,16 @@ class Facts:
     def is_contradictory(self) -> bool:
         finishes = [*self.done, self.state.finished if self.state else None]
         started = self.start.started if self.start else None
-        return started is not None and any(own is not None and own < started for own in finishes)
+        return started is not None and any(finish is not None and finish < started for finish in finishes)
 
     def deny_start(self, at: int) -> None:
         """It had not started in that period, so nothing that was reported until then holds."""
-        self.start, self.state = (own if own and own.at > at else None for own in (self.start, self.state))
+        self.start, self.state = (report if report and report.at > at else None for report in (self.start, self.state))
         self.mode = self.mode if self.mode and self.mode[0] > at else None
-        self.done, self.crews = {own for own in self.done if own > at}, [own for own in self.crews if own.at > at]
+        self.done, self.crews = (
+            {period for period in self.done if period > at},
+            [crew for crew in self.crews if crew.at > at],
+        )
         self.not_before = max(at, self.not_before or 0)
 
     # Each of these returns False if a later report says otherwise.
@@ -79,7 +82,7 @@ class Facts:
 
     def add_state(self, report: Report) -> bool:
         if self._is_latest(report.at, self.state.at if self.state else 0):
-            self.state, self.done = report, {own for own in self.done if own > report.at}
+            self.state, self.done = report, {period for period in self.done if period > report.at}
         if not self.state or (self.done and report.finished is None):
             return False
         return (self.state.finished, self.state.remaining) == (report.finished, report.remaining)
@@ -91,11 +94,11 @@ class Facts:
         return has_finish or bool(self.done)
 
     def add_crew(self, report: CrewReport) -> bool:
-        later = [own for own in self.crews if own.at > report.at and own.from_ <= report.from_]
+        later = [crew for crew in self.crews if crew.at > report.at and crew.from_ <= report.from_]
         if later or not self._is_latest(report.at, 0):
             return bool(later) and later[-1].assigned == report.assigned
-        kept = [own for own in self.crews if own.from_ < report.from_ or own.at > report.at]
-        self.crews = sorted([*kept, report], key=lambda own: own.from_)
+        kept = [crew for crew in self.crews if crew.from_ < report.from_ or crew.at > report.at]
+        self.crews = sorted([*kept, report], key=lambda crew: crew.from_)
         return True
 
     def _is_latest(self, at: int, known: int) -> bool:
@@ -108,7 +111,7 @@ class Facts:
             lead = start.at - state.at
             start, state = start if lead >= 0 else None, state if lead <= 0 else None
         fields = {"started": start.started, "started_at": start.at} if start else {}
-        done = [own for own in self.done if own >= (fields.get("started") or 0)]
+        done = [period for period in self.done if period >= (fields.get("started") or 0)]
         if done and not (state and state.finished is not None):
             return fields | {"finished": min(done), "at": min(done)}
         return fields | ({"finished": state.finished, "remaining": state.remaining, "at": state.at} if state else {})
@@ -123,7 +126,11 @@ class Facts:
         if state := self.state:
             is_shown = (fields.get("finished"), fields.get("remaining")) == (state.finished, state.remaining)
             reports += [] if is_shown and state.percent is None else [state]
-        fields["reports"] = [*reports, *(Report(at=own, percent=DONE) for own in sorted(self.done))] or None
-        dates = [fields[own] for own in ("started_at", "mode_at") if own in fields] + [own.at for own in self.crews]
+        fields["reports"] = [*reports, *(Report(at=period, percent=DONE) for period in sorted(self.done))] or None
+        dates = [fields[name] for name in ("started_at", "mode_at") if name in fields] + [
+            crew.at for crew in self.crews
+        ]
         at = fields.setdefault("at", max(dates, default=self.not_before))
-        return parse_model(Progress, fields | {own: None for own in ("started_at", "mode_at") if fields.get(own) == at})
+        return parse_model(
+            Progress, fields | {name: None for name in ("started_at", "mode_at") if fields.get(name) == at}
+        )

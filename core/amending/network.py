@@ -53,9 +53,13 @@ class Network:
 
     def _place(self, jobs: Mapping[Key, Job], ceilings: Mapping[Key, Rank]) -> None:
         earlier = {key: [before for before, _ in arcs_into(key, job)] for key, job in jobs.items()}
-        for key in link_order({key: [own for own in before if own in jobs] for key, before in earlier.items()}):
+        for key in link_order(
+            {key: [predecessor for predecessor in before if predecessor in jobs] for key, before in earlier.items()}
+        ):
             high = ceilings.get(key)
-            low = max((self._ranks[own] for own in earlier[key]), default=0 if high is None else high - 2)
+            low = max(
+                (self._ranks[predecessor] for predecessor in earlier[key]), default=0 if high is None else high - 2
+            )
             self._ranks[key] = _between(low, high if high is not None and low < high else None)
 
     def _lift(self, first: Key, over: Key) -> list[Key] | None:

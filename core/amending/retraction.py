@@ -100,7 +100,7 @@ def _lend_plans(draft: Draft, plans: Draft, step: Step) -> None:
     for key in named if draft.calendar == plans.calendar else ():
         if key in draft.jobs and key in plans.jobs:
             rows, windows = plans.rows.get(key, []), plans.promise(key)
-            if {own.mode for own in rows} | {own.mode for own in windows} <= {
+            if {row.mode for row in rows} | {window.mode for window in windows} <= {
                 mode.id for mode in draft.jobs[key].modes
             }:
                 draft.rows[key], draft.windows[key] = rows, windows
@@ -120,7 +120,7 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
     The jobs that the event's release changed are to go back to their `earlier` rows. What was promised meanwhile stays
     promised, since the shop followed it, so they come back no further than `now`.
     """
-    plans, before, after = (Draft(counted_like(own, data)) for own in (current, mistake.before, mistake.after))
+    plans, before, after = (Draft(counted_like(factory, data)) for factory in (current, mistake.before, mistake.after))
     draft, subjects, now = Draft(data), set(mistake.step.subjects), data.now
     event, gone = mistake.step.event or {}, (plans.resources.keys() | before.resources.keys()) - draft.resources.keys()
     reported = (event["project"], event["job"]) if event.get("type") == "progress" else None
@@ -145,7 +145,7 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
         modes = {mode.id for mode in job.modes}
         fallback = old[-1].mode if old and old[-1].mode in modes else job.modes[0].id
         rows = [row if row.mode in modes else row.model_copy(update={"mode": fallback}) for row in rows]
-        windows = [own if own.mode in modes else own._replace(mode=fallback) for own in windows]
+        windows = [window if window.mode in modes else window._replace(mode=fallback) for window in windows]
         draft.rows[key], draft.windows[key] = rows, renewed(windows, rows, now)
         draft.dismiss(key, gone)
     return draft.factory()
@@ -156,7 +156,7 @@ def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Win
     joined = renewed(earlier, [], period)
     if not joined and earlier and later and earlier[0].way != later[0].way:  # It may have begun ahead of them.
         joined = [earlier[0]._replace(start=period, until=period, pause=False)]
-    for window in (own._replace(start=max(own.start, period)) for own in later if own.until >= period):
+    for window in (window._replace(start=max(window.start, period)) for window in later if window.until >= period):
         if joined and not joined[-1].pause and joined[-1].runs_into(window):
             window = window._replace(start=joined.pop().start)
         joined.append(window)
@@ -165,7 +165,8 @@ def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Win
 
 def _same_data(one: Factory, other: Factory) -> bool:
     calendars = [
-        own.calendar and own.calendar.model_copy(update={"fixed": None, "former_hours": None}) for own in (one, other)
+        factory.calendar and factory.calendar.model_copy(update={"fixed": None, "former_hours": None})
+        for factory in (one, other)
     ]
     fields = ("now", "resources", "projects", *_SETTINGS)
     return calendars[0] == calendars[1] and all(getattr(one, name) == getattr(other, name) for name in fields)

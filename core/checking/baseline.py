@@ -23,22 +23,23 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
     rows: list[Row] = []
     wrong, has_news = [], False
     for project, job in factory.jobs():
-        own = grouped.get((project.id, job.id), [])
-        is_recorded = bool(own and own[0].status)
+        job_rows = grouped.get((project.id, job.id), [])
+        is_recorded = bool(job_rows and job_rows[0].status)
         has_news |= bool(job.begun_report) and not is_recorded
-        if own and (own[-1].finish is None or not (factory.stale or is_recorded)):
-            last, finish = own[-1], _finish(job, own, availability)
+        if job_rows and (job_rows[-1].finish is None or not (factory.stale or is_recorded)):
+            last, finish = job_rows[-1], _finish(job, job_rows, availability)
             if last.finish != finish:
                 if last.finish is not None and job.progress is None:
                     ends = (
-                        factory.calendar.label(own, True) if factory.calendar else own for own in (finish, last.finish)
+                        factory.calendar.label(period, True) if factory.calendar else period
+                        for period in (finish, last.finish)
                     )
                     wrong.append("{} ({}, not {})".format(job_name((project.id, job.id)), *ends))
-                own = [
-                    *own[:-1],
+                job_rows = [
+                    *job_rows[:-1],
                     Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status, last.assigned),
                 ]
-        rows += own
+        rows += job_rows
     warnings = [f"these jobs finish where their durations say: {_some(wrong, ', ')}"] if wrong else []
     factory = factory.model_copy(update={"baseline": rows})
     return as_recorded(Situation(taken_as_given(factory))) if has_news else factory, warnings

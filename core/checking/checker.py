@@ -75,17 +75,17 @@ class Checker:
     def _judge(self, rows: list[Row]) -> list[_Verdict]:
         """Bring the verdicts and the totals up to date with `rows`."""
         last, self._rows = self._rows, []
-        for key, own in (self._replaced(last, rows) or self._grouped(rows)).items():
+        for key, job_rows in (self._replaced(last, rows) or self._grouped(rows)).items():
             known = self._judged.get(key)
-            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
+            if known is None or len(job_rows) != 1 or known[0] is not job_rows[0] or len(known) != 1:
                 if key not in self.situation.index:
                     raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
                 position = self.situation.index[key]
-                verdict = self._verdict(self.situation.work[position], own)
+                verdict = self._verdict(self.situation.work[position], job_rows)
                 if known is not None:
                     self._tally(self._verdicts[position], -1)
                 self._tally(verdict, 1)
-                self._judged[key], self._verdicts[position] = own, verdict
+                self._judged[key], self._verdicts[position] = job_rows, verdict
         self._rows = list(rows)
         return self._verdicts
 
@@ -98,9 +98,11 @@ class Checker:
             key = new.project, new.job
             if key != (old.project, old.job) or key not in self._judged:
                 return None
-            own = found.get(key) or self._judged[key]
+            job_rows = found.get(key) or self._judged[key]
             found[key] = (
-                sorted((new if row is old else row for row in own), key=attrgetter("start")) if own[1:] else [new]
+                sorted((new if row is old else row for row in job_rows), key=attrgetter("start"))
+                if job_rows[1:]
+                else [new]
             )
         return found
 
@@ -128,31 +130,33 @@ class Checker:
         modes = {mode.id: mode for mode in work.job.modes}
         if any(row.mode not in modes or row.finish is None for row in rows):
             raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
-        own = [
+        stretches = [
             Stretch(work.job.mode_of(row) if row.assigned else modes[row.mode], row.start, row.finish or 0)
             for row in rows
         ]
-        if work.state == "paused" and len(own) == len(work.past):  # It goes straight on, in one row.
+        if work.state == "paused" and len(stretches) == len(work.past):  # It goes straight on, in one row.
             stop = work.past[-1].finish
-            own[-1:] = [own[-1]._replace(finish=stop), own[-1]._replace(start=stop)]
-        mode, start, finish = own[-1]
+            stretches[-1:] = [stretches[-1]._replace(finish=stop), stretches[-1]._replace(start=stop)]
+        mode, start, finish = stretches[-1]
         time_cost = mode_cost = _ZERO
         fault = None
-        if own[: len(own) - work.movable] != work.past:
+        if stretches[: len(stretches) - work.movable] != work.past:
             fault = "rewrites what has already happened"
         elif work.movable:
-            fault = self._open_fault(work, own[-1])
+            fault = self._open_fault(work, stretches[-1])
             if work.base_start is not None:
                 rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
                 time_cost = rate * abs(start - work.base_start)
                 mode_cost = work.mode_cost(mode)
         loads = [
             (resource, stretch.start, stretch.finish, units)
-            for stretch in own
+            for stretch in stretches
             if stretch.finish > self.situation.now and work.state != "done"
             for resource, units in self.situation.availability.holds(stretch.mode)
         ]
-        return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
+        return _Verdict(
+            stretches[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault
+        )
 
     def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
         availability = self.situation.availability
@@ -216,7 +220,10 @@ class Checker:
             for project in situation.factory.projects
             if not project.is_held
         ]
-        dates += [(situation.work[own].project, situation.work[own].job, verdicts[own].finish) for own in self._dated]
+        dates += [
+            (situation.work[position].project, situation.work[position].job, verdicts[position].finish)
+            for position in self._dated
+        ]
         overrun, late_cost, late = _ZERO, _ZERO, []
         for project, job, finish in dates:
             due, rate = (job or project).due, (job or project).late_cost

@@ -34,7 +34,15 @@ class Causes:
         self._users: dict[tuple[str, int], list[tuple[Key, Quantity]]] = defaultdict(list)
         self._left = dict(situation.budgets)
         since = min(
-            [situation.now, *(own[key][0].start for key in self.changed for own in (self.old, self.new) if key in own)]
+            [
+                situation.now,
+                *(
+                    plan_rows[key][0].start
+                    for key in self.changed
+                    for plan_rows in (self.old, self.new)
+                    if key in plan_rows
+                ),
+            ]
         )
         for work in situation.work:
             for tie in work.ties:
@@ -87,7 +95,9 @@ class Causes:
                 yield from self._why_earlier(work, work.base_start)
         yield from self._own_news(work)
         yield from self._days_lost(work, self.new[work.key][-1])
-        lengths = {(own[work.key][-1].finish or 0) - own[work.key][-1].start for own in (self.old, self.new)}
+        lengths = {
+            (plan_rows[work.key][-1].finish or 0) - plan_rows[work.key][-1].start for plan_rows in (self.old, self.new)
+        }
         if len(lengths) > 1 and (event := self.news.id_of(None, "calendar_changed")):
             yield Reason(code="calendar", event=event)
 
@@ -97,7 +107,7 @@ class Causes:
             yield Reason(code="demand", resource=demand.resource, event=demand.id)
         if work.past and (event := news.id_of(key, "progress")):
             yield Reason(code="reported", event=event)
-        lengths = [sum((row.finish or 0) - row.start for row in own[key]) for own in (self.old, self.new)]
+        lengths = [sum((row.finish or 0) - row.start for row in plan_rows[key]) for plan_rows in (self.old, self.new)]
         if event := news.id_of(key, "duration_change"):
             by = getattr(news.of(key, "duration_change"), "by", None)
             yield Reason(
@@ -127,7 +137,7 @@ class Causes:
 
     def _running_at(self, period: int) -> list[Work]:
         """The other jobs that were paused there. The plan does not show the overload that they would have made."""
-        return [own for own in self._situation.paused if own.past[-1].finish == period < self.start(own)]
+        return [other for other in self._situation.paused if other.past[-1].finish == period < self.start(other)]
 
     def _holds(self, work: Work, start: int) -> Iterator[Reason]:
         if any(hold.from_ < start and (hold.until or 0) > (work.base_start or 0) for hold in work.project.holds or ()):
@@ -187,9 +197,11 @@ class Causes:
                     yield from self._absence(resource, period)
                     if not (mode.elapsed and availability.is_short(resource, period)):
                         continue
-                others = [(key, own) for key, own in self._users.get((resource, period), ()) if key != work.key]
-                others += ((own.key, own.past[-1].mode.uses.get(resource, 0)) for own in paused if own is not work)
-                capacity, load = availability.capacity(resource, period), sum(own for _, own in others) + units
+                others = [(key, used) for key, used in self._users.get((resource, period), ()) if key != work.key]
+                others += (
+                    (other.key, other.past[-1].mode.uses.get(resource, 0)) for other in paused if other is not work
+                )
+                capacity, load = availability.capacity(resource, period), sum(used for _, used in others) + units
                 if load <= capacity:
                     continue
                 event = self.news.of_resource(resource, period)
@@ -198,8 +210,8 @@ class Causes:
                     is_away = not capacity and availability.nominal[resource] == 1
                     since = availability.last_change(resource, period) if is_away else period
                     yield Reason(code="away" if is_away else "shortage", resource=resource, period=since, event=event)
-                for key, own in others:
-                    if own and key not in seen and key in self.changed and self._intrudes(key, period):
+                for key, used in others:
+                    if used and key not in seen and key in self.changed and self._intrudes(key, period):
                         seen.add(key)
                         yield pointing("busy", key, resource)
                 if (resource,) not in seen:

@@ -70,8 +70,8 @@ def dated_difference(old: Factory, new: Factory) -> list[JobChange]:
     is_comparable = old.calendar and old.calendar != new.calendar
     redated = {key for key, dates in after.items() if is_comparable and dates != before.get(key)}
     return [
-        own.model_copy(update={"before_dates": before.get(own.key, []), "after_dates": after.get(own.key, [])})
-        for own in difference(counted_like(old, new), new, redated)
+        change.model_copy(update={"before_dates": before.get(change.key, []), "after_dates": after.get(change.key, [])})
+        for change in difference(counted_like(old, new), new, redated)
     ]
 
 

@@ -47,7 +47,7 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
             time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
             mode_cost=work.mode_cost(mode) if costed else Decimal(0),
             chain=[reason],
-            then=None if reason.job else next((own for own in rest if own.job), None),
+            then=None if reason.job else next((step for step in rest if step.job), None),
         )
         changes.append(_against_the_shop(change) if costed and work.aims is not work.rows else change)
     return sorted(changes, key=lambda change: change.after[-1].start)

@@ -15,8 +15,12 @@ def _value(value: Any) -> str:
 def happening(event: dict[str, Any]) -> str:
     """Such as "supply_delay P101/frame: ready 2027-03-08 (Ann)"."""
     subjects = (event[name] for name in _SUBJECTS if name in event)
-    about = "/".join(str(own.get("id") if isinstance(own, dict) else own) for own in subjects)
-    rest = {name: own for name, own in event.items() if name not in ("id", "type", "at", "reporter", "saw", *_SUBJECTS)}
-    facts = ", ".join(name if own is True else f"{name} {_value(own)}" for name, own in rest.items() if own != [])
+    about = "/".join(str(subject.get("id") if isinstance(subject, dict) else subject) for subject in subjects)
+    rest = {
+        name: value for name, value in event.items() if name not in ("id", "type", "at", "reporter", "saw", *_SUBJECTS)
+    }
+    facts = ", ".join(
+        name if value is True else f"{name} {_value(value)}" for name, value in rest.items() if value != []
+    )
     head = f"{event.get('type', '')} {about}".strip() + (f": {facts}" if facts else "")
     return f"{head} ({event['reporter']})" if event.get("reporter") else head

@@ -27,7 +27,7 @@ class News:
 
     def of(self, subject: Key | str | None, *types: str) -> Event | None:
         """The last such event of a job, a project, or with None the whole factory."""
-        return next((own for own in reversed(self._events.get(subject, ())) if own.type in types), None)
+        return next((event for event in reversed(self._events.get(subject, ())) if event.type in types), None)
 
     def id_of(self, subject: Key | str | None, *types: str) -> str | None:
         event = self.of(subject, *types)

@@ -42,7 +42,7 @@ class Roots:
                 else:
                     guesses.setdefault(key, reason)
         self._spread()
-        for key in sorted(causes.changed, key=lambda own: (own not in guesses, causes.new[own][-1].start)):
+        for key in sorted(causes.changed, key=lambda key: (key not in guesses, causes.new[key][-1].start)):
             if key not in self.reasons:
                 self._offer(_GUESS, key, self._last_resort(causes.changed[key], guesses.get(key)))
                 self._spread()
@@ -86,7 +86,7 @@ class Roots:
         if not work.movable and not self._causes.past_shift(work) and not guess:
             longer = (self._causes.new[work.key][-1].finish or 0) > (work.rows[-1].finish or 0)
             return Reason(code="longer" if longer else "shorter", event=news.last)
-        if near := next((self._nearby[own] for own in self._places(work) if own in self._nearby), None):
+        if near := next((self._nearby[place] for place in self._places(work) if place in self._nearby), None):
             return pointing("absorbs", near)
         if work.movable and not work.past and (work.base_start or 0) < self._causes.now:
             guess = Reason(code="not_begun")

@@ -40,13 +40,13 @@ def seats_of(needs: tuple[tuple[str, int], ...]) -> tuple[str, ...]:
 
 
 def without(crew: Crew, gone: Container[str]) -> Crew:
-    return tuple(own for own in crew if own[1] not in gone)
+    return tuple(member for member in crew if member[1] not in gone)
 
 
 def crew_fault(seats: tuple[str, ...], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
     """Why the crew does not fill the seats, which are sorted."""
     if (filled := tuple([skill for skill, _ in crew])) != seats:
-        skill = next(own for own in (*seats, *filled) if filled.count(own) != seats.count(own))
+        skill = next(skill for skill in (*seats, *filled) if filled.count(skill) != seats.count(skill))
         return f"has {filled.count(skill)} assigned for {skill}, where {seats.count(skill)} are needed"
     for skill, name in crew:
         if skill not in skills.get(name, ()):
@@ -58,7 +58,7 @@ def seated(seats: Sequence[str], people: Iterable[str], skills: Mapping[str, Con
     """As many of the seats as these people can fill. They keep their `usual` ones where they can."""
     waiting, holders = Counter(people), dict[int, str]()
     for skill, name in usual:
-        seat = next((own for own, wanted in enumerate(seats) if wanted == skill and own not in holders), None)
+        seat = next((place for place, wanted in enumerate(seats) if wanted == skill and place not in holders), None)
         if seat is not None and waiting[name] and skill in skills[name]:
             holders[seat] = name
             waiting[name] -= 1
@@ -83,13 +83,15 @@ class Roster:
     """Who has which skills, and how many units there are of each of them."""
 
     def __init__(self, skills: Mapping[str, Iterable[str]], units: Mapping[str, Quantity]) -> None:
-        self.skills = {name: frozenset(own) for name, own in skills.items()}
+        self.skills = {name: frozenset(abilities) for name, abilities in skills.items()}
         self._units = units
         self.holders: dict[str, list[str]] = {}
-        for name, own in self.skills.items():
-            for skill in own:
+        for name, abilities in self.skills.items():
+            for skill in abilities:
                 self.holders.setdefault(skill, []).append(name)
-        self._supply = {skill: sum(int(units.get(name, 0)) for name in own) for skill, own in self.holders.items()}
+        self._supply = {
+            skill: sum(int(units.get(name, 0)) for name in people) for skill, people in self.holders.items()
+        }
         self._shortages: dict[object, str | None] = {}
 
     def candidates(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:
@@ -100,7 +102,7 @@ class Roster:
 
     def shortage(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> str | None:
         """Why the seats cannot all be filled, if so."""
-        key = *seats, *(own for own in uses.items() if own[0] in self.skills)
+        key = *seats, *(use for use in uses.items() if use[0] in self.skills)
         if key not in self._shortages:
             # Nearly always, each skill alone has people enough for all the seats.
             is_ample = len(key) == len(seats) and all(self._supply.get(skill, 0) >= len(seats) for skill in seats)

@@ -163,7 +163,7 @@ class ProgressReport(JobEvent):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         facts = self.started, self.finished, self.remaining, self.percent or None, self.mode, self.assigned or None
-        has_facts = any(own is not None for own in facts)
+        has_facts = any(fact is not None for fact in facts)
         if self.not_started and has_facts:
             raise ValueError("a job that has not started has no start, finish, work done, mode or people to report")
         if not has_facts and self.percent is None and not self.not_started:
@@ -239,7 +239,7 @@ class AbsenceReport(BaseEvent):
     def _on_its_own_day(cls, data: Any) -> Any:
         """A day off stands for the next period, which would pass the absence on to the next working day."""
         if isinstance(data, dict) and data.get("until") is None:
-            first = next((data[own] for own in ("from", "from_", "at") if data.get(own) is not None), None)
+            first = next((data[name] for name in ("from", "from_", "at") if data.get(name) is not None), None)
             if day := day_off(first):
                 return data | {"until": day}
         return data

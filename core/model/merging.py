@@ -31,7 +31,7 @@ class Merge:
         return True
 
     def clash(self, place: str, *values: Any) -> None:
-        was, wanted, there = (self.shown(own, place.rpartition(", ")[2]) for own in values)
+        was, wanted, there = (self.shown(value, place.rpartition(", ")[2]) for value in values)
         self.conflicts.append((place, f"was {was}; {self._editor_makes} it {wanted}, but it has since become {there}"))
 
     def field(self, place: str, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
@@ -40,18 +40,20 @@ class Merge:
         if edited in (seen, current) or current == seen:
             return edited if current == seen else current
         if name in _SETS:
-            return list(self._entries(place, [{item: item for item in own or ()} for own in sides]).values())
+            return list(self._entries(place, [{item: item for item in side or ()} for side in sides]).values())
         if name in _MAPS:
-            return self._entries(f"{place}, " if name == "uses" else f"{place}, {name} ", [own or {} for own in sides])
+            return self._entries(
+                f"{place}, " if name == "uses" else f"{place}, {name} ", [side or {} for side in sides]
+            )
         if name == "modes":
             return list(
-                self._entries(f"{place}, mode ", [{mode["id"]: mode for mode in own or ()} for own in sides]).values()
+                self._entries(f"{place}, mode ", [{mode["id"]: mode for mode in side or ()} for side in sides]).values()
             )
         if name == "after":
-            return list(self._entries(f"{place}, after ", [_links(own or [], project) for own in sides]).values())
+            return list(self._entries(f"{place}, after ", [_links(side or [], project) for side in sides]).values())
         if name == "absences":
             away = [
-                {period: True for span in own or () for period in range(span["from"], span["until"])} for own in sides
+                {period: True for span in side or () for period in range(span["from"], span["until"])} for side in sides
             ]
             return _spans(sorted(self._entries(place, away)))
         return edited if self.differs(f"{place}, {name}", *sides) else current
@@ -59,11 +61,11 @@ class Merge:
     def _entries(self, prefix: str, sides: list[dict[Any, Any]]) -> dict[Any, Any]:
         merged: dict[Any, Any] = {}
         for key in sides[2] | sides[1]:
-            values: list[Any] = [own.get(key) for own in sides]
+            values: list[Any] = [side.get(key) for side in sides]
             seen, edited, current = values
-            if all(isinstance(own, dict) and "id" in own for own in values):
+            if all(isinstance(value, dict) and "id" in value for value in values):
                 fields = {
-                    name: self.field(f"{prefix}{key}", name, *(own.get(name) for own in values))
+                    name: self.field(f"{prefix}{key}", name, *(value.get(name) for value in values))
                     for name in current | edited
                 }
                 merged[key] = {name: value for name, value in fields.items() if value is not None}
@@ -87,16 +89,18 @@ def _links(after: list[Any], project: str) -> dict[Hashable, Any]:
     for entry in after:
         link = {"job": entry} if isinstance(entry, str) else dict(entry)
         link = {
-            name: own
-            for name, own in link.items()
-            if (name, own) not in (("project", project), ("type", "FS"), ("lag", 0), ("max_lag", None))
+            name: value
+            for name, value in link.items()
+            if (name, value) not in (("project", project), ("type", "FS"), ("lag", 0), ("max_lag", None))
         }
-        name = "/".join(link[own] for own in ("project", "job") if own in link) + f" {link.get('type', '')}".rstrip()
+        name = (
+            "/".join(link[field] for field in ("project", "job") if field in link) + f" {link.get('type', '')}".rstrip()
+        )
         counts[name] += 1
         found[name if counts[name] == 1 else f"{name} ({counts[name]})"] = link if len(link) > 1 else link["job"]
     return found
 
 
 def _spans(periods: list[int]) -> list[dict[str, int]]:
-    runs = ([period for _, period in run] for _, run in groupby(enumerate(periods), lambda own: own[1] - own[0]))
+    runs = ([period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0]))
     return [{"from": run[0], "until": run[-1] + 1} for run in runs]

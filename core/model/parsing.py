@@ -49,11 +49,11 @@ def parse_edited(data: Factory | Mapping[str, Any]) -> Factory:
     if isinstance(data, Factory) or not isinstance(data.get("baseline"), list):
         return parse_factory(data)
     bare = parse_factory({**data, "baseline": None, "promised": None, "earlier": None, "stale": True})
-    modes = {(own.id, job.id, mode.id) for own, job in bare.jobs() for mode in job.modes}
+    modes = {(project.id, job.id, mode.id) for project, job in bare.jobs() for mode in job.modes}
     rows = [
         row
         for row in data["baseline"]
-        if not isinstance(row, dict) or tuple(str(row.get(own)) for own in ("project", "job", "mode")) in modes
+        if not isinstance(row, dict) or tuple(str(row.get(field)) for field in ("project", "job", "mode")) in modes
     ]
     with dates_by(bare.calendar):
         plan = parse_model(FactoryFields, {"baseline": rows, "promised": data.get("promised")})

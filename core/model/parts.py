@@ -195,7 +195,7 @@ class Progress(Model):
 
     @property
     def reported_at(self) -> int:
-        return next(own for own in (self.at, self.finished, self.started, 0) if own is not None)
+        return next(period for period in (self.at, self.finished, self.started, 0) if period is not None)
 
     @property
     def has_begun(self) -> bool:
@@ -273,7 +273,7 @@ class Job(Model):
             self.is_dated_by_end
             and (self.dated_by == "end" or row.start != self.ready)
             and 0 < row.start == row.finish
-            and not any(own.duration for own in self.modes if own.id == row.mode)
+            and not any(mode.duration for mode in self.modes if mode.id == row.mode)
         )
 
     def former_mode(self, mode_id: str, period: int) -> FormerMode | None:
@@ -396,7 +396,9 @@ class FactoryFields(Model):
     policy: Policy = "total"
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     release: Releasing = Field(
-        "auto", exclude_if=lambda own: own == "auto", description="Whether a repair waits for a planner to release it."
+        "auto",
+        exclude_if=lambda release: release == "auto",
+        description="Whether a repair waits for a planner to release it.",
     )
     resources: list[Resource] = Field([], max_length=limits.RESOURCES)
     projects: list[Project] = Field([], max_length=limits.JOBS)
@@ -426,9 +428,9 @@ class FactoryFields(Model):
         if self.calendar is None or not self.calendar.country:
             return self
         periods: list[int | None] = [self.now, *(row.finish or row.start for row in self.baseline or ())]
-        periods += (period for own in self.projects for period in (own.release, own.due))
+        periods += (period for project in self.projects for period in (project.release, project.due))
         periods += (period for _, job in self.jobs() for period in (job.ready, job.due, job.pin_start))
-        spans = (span for own in self.resources for span in (*own.changes, *(own.absences or ())))
+        spans = (span for resource in self.resources for span in (*resource.changes, *(resource.absences or ())))
         last = max(period or 0 for period in (*periods, *(span.until or span.from_ for span in spans)))
         return self.model_copy(update={"calendar": self.calendar.fixed_through(self.calendar.date_of(last).year + 2)})
 
@@ -438,9 +440,9 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
     grouped: dict[Key, list[Row]] = {}
     for row in rows:
         grouped.setdefault((row.project, row.job), []).append(row)
-    for own in grouped.values() if len(grouped) < len(rows) else ():
-        if len(own) > 1:
-            own.sort(key=attrgetter("start"))
+    for job_rows in grouped.values() if len(grouped) < len(rows) else ():
+        if len(job_rows) > 1:
+            job_rows.sort(key=attrgetter("start"))
     return grouped
 
 

@@ -41,9 +41,9 @@ def implied(rows: list[Row]) -> list[Window]:
 
 def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
     """The promise that was `windows` before `now`, and is `rows` from then on."""
-    ahead = [own._replace(start=max(now, own.start)) for own in implied(rows) if own.until >= now]
-    kept = [own for own in windows if own.until < now]
-    if (current := next((own for own in windows if own.until >= now), None)) and (
+    ahead = [window._replace(start=max(now, window.start)) for window in implied(rows) if window.until >= now]
+    kept = [window for window in windows if window.until < now]
+    if (current := next((window for window in windows if window.until >= now), None)) and (
         current.start < now or (now and ahead and ahead[0].way != current.way)
     ):
         kept.append(current._replace(start=min(current.start, now), until=now, pause=False))
@@ -56,9 +56,11 @@ def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
 
 def stored_windows(factory: FactoryFields) -> dict[Key, list[Window]]:
     found: dict[Key, list[Window]] = defaultdict(list)
-    for own in sorted(factory.promised or (), key=lambda own: own.start):
-        until = FOREVER if own.until is None else max(own.start, own.until)
-        found[own.project, own.job].append(Window(own.mode, own.start, until, bool(own.pause), crew_of(own.assigned)))
+    for promise in sorted(factory.promised or (), key=lambda promise: promise.start):
+        until = FOREVER if promise.until is None else max(promise.start, promise.until)
+        found[promise.project, promise.job].append(
+            Window(promise.mode, promise.start, until, bool(promise.pause), crew_of(promise.assigned))
+        )
     return dict(found)
 
 
@@ -67,7 +69,9 @@ def promise_of(job: Job, stored: list[Window] | None, rows: list[Row], now: int)
     if stored is None:
         return implied(rows)
     modes = {mode.id for mode in job.modes}
-    return renewed([own if own.mode in modes else own._replace(mode=job.modes[0].id) for own in stored], rows, now)
+    return renewed(
+        [window if window.mode in modes else window._replace(mode=job.modes[0].id) for window in stored], rows, now
+    )
 
 
 def promises(

@@ -111,7 +111,7 @@ class Result(Model):
         return None if self.chosen is None else self.plans[self.chosen]
 
     def choosing(self, index: int) -> "Result":
-        late = list(dict.fromkeys(own.project for own in self.plans[index].late if own.hard))
+        late = list(dict.fromkeys(late.project for late in self.plans[index].late if late.hard))
         gain = self.time_to_gain if index == self.chosen else None
         status = "late" if self.plans[index].overrun else "on_time"
         return self.model_copy(update={"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain})

@@ -123,19 +123,22 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         yield from resource_faults(resource, factory.calendar)
     for project in factory.projects:
         yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
-    members, skills = members_of(jobs), {skill: None for own in factory.resources for skill in own.skills or ()}
+    members, skills = (
+        members_of(jobs),
+        {skill: None for resource in factory.resources for skill in resource.skills or ()},
+    )
     for key, job in jobs.items():
         yield from job_faults(key, job, members, resources, skills)
         yield from elapsed_faults(key, job, factory.calendar)
-    for own in (*(factory.baseline or ()), *(factory.promised or ()), *(factory.earlier or ())):
-        if own.assigned:
-            yield from assignment_faults(f"baseline, job {own.project}/{own.job}", own.assigned, resources)
+    for row in (*(factory.baseline or ()), *(factory.promised or ()), *(factory.earlier or ())):
+        if row.assigned:
+            yield from assignment_faults(f"baseline, job {row.project}/{row.job}", row.assigned, resources)
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
         yield from _row_faults(factory, jobs, members)
         return
     rows = factory.rows_by_job()
-    started = {key for key, own in rows.items() if own[0].start < factory.now}
-    held = {own.id for own in factory.projects if own.is_held}
+    started = {key for key, job_rows in rows.items() if job_rows[0].start < factory.now}
+    held = {project.id for project in factory.projects if project.is_held}
     # What has no dates, being held or behind a hold, need not fit until it is resumed.
     undated = (
         {key for key in jobs if key[0] in held or (factory.baseline is not None and key not in rows)} if held else set()
@@ -167,7 +170,7 @@ def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[F
 
 def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: Container[Key]) -> Iterator[Fault]:
     peak = {name: max([r.capacity, *(change.capacity for change in r.changes)]) for name, r in resources.items()}
-    roster = Roster({name: own.skills for name, own in resources.items() if own.skills}, peak)
+    roster = Roster({name: resource.skills for name, resource in resources.items() if resource.skills}, peak)
     for key, job in jobs.items():
         if key in exempt or job.begun_report:
             continue
@@ -191,7 +194,7 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: 
 
 def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job], members: Members) -> Iterator[Fault]:
     groups = {"baseline": factory.rows_by_job(), "earlier": group_rows(factory.earlier or [])}
-    for field, key, rows in ((field, *own) for field, group in groups.items() for own in group.items()):
+    for field, key, rows in ((field, *entry) for field, group in groups.items() for entry in group.items()):
         place = f"{field}, job {job_name(key)}"
         if key not in jobs:
             yield field, unknown_job(key, members)

@@ -79,7 +79,7 @@ def find_bottlenecks(
     best = study.trimmed({name: run for name, run in best.items() if any(_saving(controls, by_resource[name], run))})
     # A plan that has no use for its extra unit shows only what the search can find by luck.
     controls += [run for run in best.values() if not run.needs_extra]
-    titles, found = {own.id: own.name for own in standing.factory.resources}, []
+    titles, found = {resource.id: resource.name for resource in standing.factory.resources}, []
     for name, run in best.items():
         if any(saved := _saving(controls, by_resource[name], run)):
             subject = {"skill": _shown(name)} if name.startswith(STAND_IN) else {"resource": name, "name": titles[name]}
@@ -91,8 +91,8 @@ def find_bottlenecks(
         now=standing.factory.now,
         lateness=today.lateness,
         replanning=_as_saving(today.lateness - usual.lateness, today.finishes - usual.finishes),
-        noise=_as_saving(*(max(own) - min(own) for own in zip(*(run.score for run in controls), strict=True))),
-        bottlenecks=sorted(found, key=lambda own: (-own.saved.lateness, -own.saved.periods)),
+        noise=_as_saving(*(max(scores) - min(scores) for scores in zip(*(run.score for run in controls), strict=True))),
+        bottlenecks=sorted(found, key=lambda bottleneck: (-bottleneck.saved.lateness, -bottleneck.saved.periods)),
         tried=list(map(_shown, tried)),
         untried=list(map(_shown, untried)),
     )
@@ -127,9 +127,9 @@ class _Study:
 
     def named(self, resources: Sequence[str]) -> list[str]:
         """Resources or skills. A name that is both stands for both."""
-        known = [own.id for own in self._standing.factory.resources]
+        known = [resource.id for resource in self._standing.factory.resources]
         known += dict.fromkeys(
-            STAND_IN + skill for own in self._situation.availability.skills.values() for skill in own
+            STAND_IN + skill for skills in self._situation.availability.skills.values() for skill in skills
         )
         shown = set(map(_shown, known))
         for name in resources:
@@ -139,7 +139,7 @@ class _Study:
             raise TooLargeError(
                 f"{len(set(resources)):,} resources; the limit is {limits.RESOURCES_TRIED}", "resources"
             )
-        return [own for name in dict.fromkeys(resources) for own in (name, STAND_IN + name) if own in known]
+        return [extra for name in dict.fromkeys(resources) for extra in (name, STAND_IN + name) if extra in known]
 
     def suspects(self) -> list[str]:
         """All that open jobs could ever run short of, the busiest in the baseline first."""
@@ -197,8 +197,8 @@ class _Study:
     def _run(self, extra: str | None, placing: Placing) -> _Run:
         checker = Checker(self._standing.situation(extra) if extra else self._situation)
         plan, periods = checked(checker, placing), _periods_at_full(checker, extra)
-        weights = {own.id: own.weight for own in self._standing.factory.projects}
-        lateness = sum((weights[own.project] * (own.finish - own.due) for own in plan.late), Decimal(0))
+        weights = {project.id: project.weight for project in self._standing.factory.projects}
+        lateness = sum((weights[late.project] * (late.finish - late.due) for late in plan.late), Decimal(0))
         needs_extra = bool(periods) or checker.budgets_left.get(extra or "", 1) < 1
         return _Run(lateness, sum(project_finishes(plan.rows).values()), plan, placing, periods, needs_extra)
 
@@ -211,4 +211,6 @@ def _periods_at_full(checker: Checker, name: str | None) -> list[int]:
     changes = defaultdict(int, checker.load_changes[name])
     changes[0] += 1
     overloads = availability.overloads(name, changes, situation.now)
-    return [own for first, end, _ in overloads for own in range(first, end) if availability.works((name,), own)]
+    return [
+        period for first, end, _ in overloads for period in range(first, end) if availability.works((name,), period)
+    ]

@@ -80,18 +80,18 @@ class _Offer(NamedTuple):
 
 
 def _earliest(offers: list[_Offer]) -> _Offer:
-    return min(offers, key=lambda own: own.rank)
+    return min(offers, key=lambda offer: offer.rank)
 
 
 def _earliest_harmless(offers: list[_Offer]) -> _Offer | None:
-    harmless = [own for own in offers if not own.hurts]
+    harmless = [offer for offer in offers if not offer.hurts]
     return _earliest(harmless) if harmless else None
 
 
 def _bound(offers: list[_Offer]) -> int:
     """A date from which on no plan is looked for."""
     harmless = _earliest_harmless(offers)
-    return harmless.option.finish if harmless else max(own.plan.makespan for own in offers) + 1
+    return harmless.option.finish if harmless else max(offer.plan.makespan for offer in offers) + 1
 
 
 def parse_order(order: Order, factory: Factory) -> ProjectAdded:
@@ -114,8 +114,8 @@ def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote
     trial = Trial(aim="rush", moves=thoroughness.moves(situation), seed=thoroughness.seed)
     offers, cause = _Inquiry(standing, situation, ask, trial).offers()
     if offers:
-        chosen = max((place for place, own in enumerate(offers) if own.option.kind != "earlier"), default=0)
-        result = result_of([own.plan for own in offers], chosen, situation, standing.warnings)
+        chosen = max((place for place, offer in enumerate(offers) if offer.option.kind != "earlier"), default=0)
+        result = result_of([offer.plan for offer in offers], chosen, situation, standing.warnings)
     else:
         result = Result(status="infeasible", cause=cause, now=situation.now, warnings=standing.warnings)
     factory = standing.factory
@@ -124,7 +124,7 @@ def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote
         version=factory.version,
         project=order.id,
         due=order.due,
-        options=[own.option for own in offers],
+        options=[offer.option for offer in offers],
         result=result.model_copy(update={"factory": factory.id, "events": [standing.order.id]}),
     )
 
@@ -149,10 +149,10 @@ class _Inquiry:
             met += self._narrowed(met)
             met += self._hurting(met)
         harmless = _earliest_harmless(met)
-        offers = [own.as_kind("nothing_moved") for own in unmoved]
+        offers = [offer.as_kind("nothing_moved") for offer in unmoved]
         offers += [harmless.as_kind("nobody_late")] if harmless else []
         earlier: list[_Offer] = []
-        for offer in sorted(met, key=lambda own: own.rank):
+        for offer in sorted(met, key=lambda offer: offer.rank):
             is_in_time = not harmless or offer.option.finish < harmless.option.finish
             if is_in_time and (not earlier or offer.rank[1:3] < earlier[-1].rank[1:3]):
                 earlier.append(offer)
@@ -178,26 +178,33 @@ class _Inquiry:
         return self._fitted(sorted(dates | wanted), "nothing", met)
 
     def _fitted(self, dates: list[int], keep: Keep, met: list[_Offer]) -> list[_Offer]:
-        known = [own.placing for own in met]
+        known = [offer.placing for offer in met]
         return self._offers(self._ask([self._like(aim="fit", keep=keep, by=date, known=known) for date in dates]))
 
     def _like(self, **changes: Any) -> Trial:
         return self._trial.model_copy(update=changes)
 
     def _offers(self, found: list[Found]) -> list[_Offer]:
-        return [self._offer(own.placing) for own in found if own.placing]
+        return [self._offer(run.placing) for run in found if run.placing]
 
     def _offer(self, placing: Placing) -> _Offer:
         plan, today = checked(self._checker, placing), self._standing.plan
-        projects = {own.id: own for own in self._standing.factory.projects}
+        projects = {project.id: project for project in self._standing.factory.projects}
         before, after = self._old_finishes, project_finishes(plan.rows)
-        ends = [(own, None, before[own.id], after[own.id]) for own in projects.values() if own.id in before]
+        ends = [
+            (project, None, before[project.id], after[project.id])
+            for project in projects.values()
+            if project.id in before
+        ]
         job_ends = {(row.project, row.job): row.finish or 0 for row in plan.rows}
         with_dates = (work for work in self._situation.work if work.job.due is not None and work.key in self._old_rows)
         delays, overrun, late_cost = [], Decimal(0), Decimal(0)
         for project, job, old, new in (
             *ends,
-            *((own.project, own.job, self._old_rows[own.key][-1].finish or 0, job_ends[own.key]) for own in with_dates),
+            *(
+                (work.project, work.job, self._old_rows[work.key][-1].finish or 0, job_ends[work.key])
+                for work in with_dates
+            ),
         ):
             due, rate = (job or project).due, (job or project).late_cost
             late = 0 if due is None else max(0, new - max(old, due))
@@ -215,6 +222,6 @@ class _Inquiry:
             changed_jobs=sum(
                 old not in (None, new) for old, new in zip(baseline_placing(self._situation), placing, strict=True)
             ),
-            delays=sorted(delays, key=lambda own: (-own.made_late, -own.by)),
+            delays=sorted(delays, key=lambda delay: (-delay.made_late, -delay.by)),
         )
         return _Offer(option, plan, placing)

@@ -83,7 +83,7 @@ class Availability:
         self.absences = {r.id: edges_of(r.absences) for r in renewables if r.absences}
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
         self.with_days_off = self.by_date | self.absences.keys()
-        for name in sorted(own for own in self.with_days_off if self.steps[own][1:]):
+        for name in sorted(name for name in self.with_days_off if self.steps[name][1:]):
             self.steps[round_the_clock(name)], self.nominal[round_the_clock(name)] = (
                 self.steps[name],
                 self.nominal[name],
@@ -105,7 +105,7 @@ class Availability:
 
     def holds(self, mode: Mode, uses: Mapping[str, Quantity] | None = None) -> list[tuple[str, Quantity]]:
         """The loads that must fit. `uses` are the mode's at some earlier time."""
-        held = [own for own in (mode.uses if uses is None else uses).items() if own[1] and own[0] in self.steps]
+        held = [use for use in (mode.uses if uses is None else uses).items() if use[1] and use[0] in self.steps]
         if mode.elapsed:
             held += [(round_the_clock(name), units) for name, units in held if round_the_clock(name) in self.steps]
         return held
@@ -121,7 +121,7 @@ class Availability:
         names = sorted(name for name, units in mode.uses.items() if units and name in self.with_days_off)
         # A week may have changed under a crew. Until a repair parts them, the job must still have an end.
         return tuple(
-            names if not mode.crew or self.can_meet(mode) else (own for own in names if own not in self._weeks)
+            names if not mode.crew or self.can_meet(mode) else (name for name in names if name not in self._weeks)
         )
 
     def can_meet(self, mode: Mode) -> bool:
@@ -140,9 +140,9 @@ class Availability:
         place = bisect_right(edges, start)
         found = [start] if place % 2 else edges[place : place + 1]
         if self.calendar and name in self._days_off:
-            days = (own for own in range(start, finish) if self.calendar.date_of(own) in self._days_off[name])
+            days = (period for period in range(start, finish) if self.calendar.date_of(period) in self._days_off[name])
             found += islice(days, 1)
-        return min((own for own in found if own < finish), default=None)
+        return min((period for period in found if period < finish), default=None)
 
     def works(self, resources: tuple[str, ...], period: int) -> bool:
         for name in resources:

@@ -48,8 +48,8 @@ class Course:
         if report.finished is not None:
             self.sure_from = max(report.started or 0, min(report.finished - 1, self.reported_at))
             # A pause that was to outlast the job cannot have been kept to.
-            kept = [own for own in self.windows if own.start < report.finished] or self.windows[:1]
-            self.windows = [*kept[:-1], *(own._replace(until=FOREVER, pause=False) for own in kept[-1:])]
+            kept = [window for window in self.windows if window.start < report.finished] or self.windows[:1]
+            self.windows = [*kept[:-1], *(window._replace(until=FOREVER, pause=False) for window in kept[-1:])]
 
     @property
     def reported_at(self) -> int:
@@ -80,7 +80,9 @@ class Course:
 
     def due_from(self, period: int) -> int | None:
         """The first period from this on in which the promise has it worked."""
-        return next((max(period, own.start) for own in self.windows if own.until > max(period, own.start)), None)
+        return next(
+            (max(period, window.start) for window in self.windows if window.until > max(period, window.start)), None
+        )
 
     def may_go_on_from(self, period: int) -> int:
         """A job that has begun waits only where its promise has a gap, or has ended and no plan has placed the rest."""
@@ -89,7 +91,7 @@ class Course:
         return period
 
     def next_pause(self, period: int) -> int:
-        return next((own.until for own in self.windows if own.pause and own.until >= period), FOREVER)
+        return next((window.until for window in self.windows if window.pause and window.until >= period), FOREVER)
 
     def held_until(self, period: int) -> int | None:
         place = bisect_right(self._hold_edges, period)
@@ -102,7 +104,10 @@ class Course:
         return self._hold_edges[place] if place < len(self._hold_edges) else FOREVER
 
     def opening_mode(self, period: int) -> Mode:
-        planned = next((own for own in self.windows if own.until > period or (own.pause and own.until == period)), None)
+        planned = next(
+            (window for window in self.windows if window.until > period or (window.pause and window.until == period)),
+            None,
+        )
         planned = planned or (self.windows[-1] if self.windows else None)
         return self._worked(period, planned or Window(self.work.job.modes[0].id, period))
 
@@ -110,7 +115,7 @@ class Course:
         """The mode in which it would begin or go on."""
         if not self.stretches:
             return self.opening_mode(period)
-        planned = next((own for own in self.windows if own.until > max(period, own.start)), None)
+        planned = next((window for window in self.windows if window.until > max(period, window.start)), None)
         if planned and self.stretches[-1].finish <= planned.start <= period:
             return self._worked(period, planned)
         return self._worked(period, Window(self.mode.id, period, crew=self.mode.crew))
@@ -124,18 +129,18 @@ class Course:
 
     def new_crew(self, period: int) -> Mode | None:
         """The running job's mode with other people, if they are reported to have taken over in this period."""
-        crew = next((crew_of(own.assigned) for own in self.report.crews or () if own.from_ == period), None)
+        crew = next((crew_of(report.assigned) for report in self.report.crews or () if report.from_ == period), None)
         if crew is None or crew == self.mode.crew or not self.mode.needs or period == self.began:
             return None
         return self.work.job.mode(self.mode.id).with_crew(crew)
 
     def is_relieved(self, period: int) -> bool:
         """Whether a plan that knew its people stopped them in this period."""
-        return any(own.pause and own.until == period and own.crew == self.mode.crew for own in self.windows)
+        return any(window.pause and window.until == period and window.crew == self.mode.crew for window in self.windows)
 
     def _reported_crew(self, period: int) -> Crew | None:
         """A report holds up to its own period. After that, and once a plan has taken them off, the plans decide."""
-        report = next((own for own in reversed(self.report.crews or ()) if own.from_ <= period), None)
+        report = next((report for report in reversed(self.report.crews or ()) if report.from_ <= period), None)
         if report is None or period > report.at:
             return None
         crew = crew_of(report.assigned)
@@ -160,6 +165,6 @@ class Course:
     def next_edit(self, period: int) -> int:
         """What it needs can change with an edit, or with the mode of a later promise."""
         former = self.work.job.former or ()
-        place = bisect_right(former, period, key=lambda own: own.until)
-        starts = (own.start for own in self.windows if own.start > period)
-        return min((*starts, *(own.until for own in former[place : place + 1])), default=FOREVER)
+        place = bisect_right(former, period, key=lambda old_mode: old_mode.until)
+        starts = (window.start for window in self.windows if window.start > period)
+        return min((*starts, *(old_mode.until for old_mode in former[place : place + 1])), default=FOREVER)

@@ -15,7 +15,9 @@ def as_recorded(situation: Situation) -> Factory:
     factory, listed = situation.factory, situation.listed()
     rows = {work.key: _rows(work, situation) for work in listed}
     promised = promises({work.key: work.promise for work in listed}, rows, rows)
-    return factory.model_copy(update={"baseline": [row for own in rows.values() for row in own], "promised": promised})
+    return factory.model_copy(
+        update={"baseline": [row for job_rows in rows.values() for row in job_rows], "promised": promised}
+    )
 
 
 def _rows(work: Work, situation: Situation) -> list[Row]:
@@ -60,7 +62,11 @@ def taken_as_given(factory: Factory) -> Factory:
             users[name].append(row)
     excused: dict[Key, set[str]] = defaultdict(set)
     for name, changes in loads.items():
-        spans = [own for own in availability.overloads(name, changes, 0) if own[2] > availability.nominal[name]]
+        spans = [
+            overload
+            for overload in availability.overloads(name, changes, 0)
+            if overload[2] > availability.nominal[name]
+        ]
         for row in users[name] if spans else ():
             if any(first < (row.finish or 0) and row.start < end for first, end, _ in spans):
                 excused[row.project, row.job].add(name)
@@ -70,16 +76,17 @@ def taken_as_given(factory: Factory) -> Factory:
             return job
         former = [
             FormerMode(
-                id=own.id,
+                id=mode.id,
                 until=factory.now,
-                duration=own.duration,
-                uses={k: v for k, v in own.uses.items() if k not in names},
+                duration=mode.duration,
+                uses={k: v for k, v in mode.uses.items() if k not in names},
             )
-            for own in job.modes
+            for mode in job.modes
         ]
         return job.model_copy(update={"former": former})
 
     projects = [
-        own.model_copy(update={"jobs": [believed(own.id, job) for job in own.jobs]}) for own in factory.projects
+        project.model_copy(update={"jobs": [believed(project.id, job) for job in project.jobs]})
+        for project in factory.projects
     ]
     return factory.model_copy(update={"projects": projects}) if excused else factory

@@ -27,7 +27,9 @@ class Replay:
         self._courses: dict[int, Course] = {}
         self._chances: dict[int, int] = {}
         self._visits: list[tuple[int, int]] = []  # Heaps of (period, job) and (period, resource).
-        self._checks = [(own, name) for name, steps in availability.steps.items() for own, _ in steps if 0 < own < now]
+        self._checks = [
+            (period, name) for name, steps in availability.steps.items() for period, _ in steps if 0 < period < now
+        ]
         self._checks.sort()
         self._load: dict[str, Quantity] = defaultdict(int)
         self._holders: dict[str, set[int]] = defaultdict(set)
@@ -37,14 +39,14 @@ class Replay:
         self._freed: set[str] = set()
         self._has_skips = False
         self._followers: dict[int, set[int]] = defaultdict(set)
-        holds = {own.project.id: own.project.holds for own in work if own.project.holds}
+        holds = {job_work.project.id: job_work.project.holds for job_work in work if job_work.project.holds}
         hold_edges = {name: edges_of(spans) for name, spans in holds.items()}
-        for index, own in enumerate(work):
-            if own.job.progress or (by_plan and own.promise and own.promise[0].start < now):
-                self._enter(index, Course(own, hold_edges.get(own.project.id, [])))
+        for index, job_work in enumerate(work):
+            if job_work.job.progress or (by_plan and job_work.promise and job_work.promise[0].start < now):
+                self._enter(index, Course(job_work, hold_edges.get(job_work.project.id, [])))
         while self._visits or self._checks:
             self._live_through(min(heap[0][0] for heap in (self._visits, self._checks) if heap))
-        self.courses = {index: own for index, own in self._courses.items() if own.start is not None}
+        self.courses = {index: course for index, course in self._courses.items() if course.start is not None}
         for index, course in self.courses.items():
             self._bring_to_now(index, course)
 
@@ -54,7 +56,7 @@ class Replay:
         self._courses[index], self._chances[index] = course, chance
         self._visit(index, chance)
         told = course.reported_at if course.report.has_begun else None
-        handovers = (own.from_ for own in course.report.crews or () if own.from_ <= self._now)
+        handovers = (report.from_ for report in course.report.crews or () if report.from_ <= self._now)
         for period in {course.sure_by, course.sure_from, course.report.finished, told, *handovers} - {None}:
             heappush(self._visits, (period or 0, index))
 
@@ -166,7 +168,7 @@ class Replay:
         """As a reported job begins or ends."""
         if self._by_plan and course.report.has_begun:
             ties = dict.fromkeys([*course.work.links, *self._inherited(course)])
-            course.skipped += [own for own in ties if own.to_finish == to_finish and not self._has_come(own, period)]
+            course.skipped += [tie for tie in ties if tie.to_finish == to_finish and not self._has_come(tie, period)]
             self._has_skips |= bool(course.skipped)
 
     def _has_come(self, tie: Tie, period: int) -> bool:
@@ -180,9 +182,9 @@ class Replay:
             or (before.began is not None and self._expected_finish(before) <= period)
         )
 
-    def _is_met(self, index: int, tie: Tie, period: int, own_time: int) -> bool:
+    def _is_met(self, index: int, tie: Tie, period: int, target: int) -> bool:
         """If it is not, the job is looked at again when it may be. What lies ahead is judged as it looked then."""
-        before, limit = self._courses.get(tie.before), own_time - tie.lag
+        before, limit = self._courses.get(tie.before), target - tie.lag
         if not self._by_plan and not (before and before.report.finished is not None):
             return True  # Its times are unknown, and only a job that is reported to have begun asks.
         is_standing, soonest = False, 0
@@ -206,7 +208,7 @@ class Replay:
             return True
         self._followers[tie.before].add(index)
         if time > soonest or not is_standing:  # Otherwise the time recedes with every period that it waits.
-            self._visit(index, period + (time + tie.lag) - own_time)
+            self._visit(index, period + (time + tie.lag) - target)
         return False
 
     def _expected_finish(self, course: Course) -> int:
@@ -264,7 +266,7 @@ class Replay:
         self._hold(index, course, period)
         end = availability.finish(course.mode, period, course.left) if ends_by_plan else FOREVER
         last = end - 1 if any(tie.to_finish for tie in self._links(course)) else end
-        self._visit(index, min(own for own in (end, last, pause, course.next_hold(period + 1)) if own > period))
+        self._visit(index, min(time for time in (end, last, pause, course.next_hold(period + 1)) if time > period))
         self._visit(index, course.next_edit(period))
 
     def _must_stop(self, index: int, course: Course, period: int, pause: int, ends_by_plan: bool) -> bool:
@@ -310,7 +312,7 @@ class Replay:
             return
         is_short = availability.capacity(resource, period) < availability.nominal[resource]
         holders = [(index, self._courses[index]) for index in self._holders[resource]]
-        holders.sort(key=lambda own: (not own[1].report.has_begun, own[1].began, own[0]), reverse=True)
+        holders.sort(key=lambda holder: (not holder[1].report.has_begun, holder[1].began, holder[0]), reverse=True)
         for index, course in holders:
             yields = not course.report.has_begun or (is_short and not self._is_finishing(course, period))
             if yields and self._spare(resource, period) < 0:

@@ -66,7 +66,9 @@ class Situation:
     def delayed(self) -> list[Work]:
         """The jobs that have stood still at some time since they were first due."""
         due = (work for work in self.by_key.values() if work.promise and work.promise[0].start < self.now)
-        return [own for own in due if own.state not in ("running", "done") or own.past[-1].start > own.promise[0].start]
+        return [
+            work for work in due if work.state not in ("running", "done") or work.past[-1].start > work.promise[0].start
+        ]
 
     def listed(self) -> list[Work]:
         """All jobs, held ones too, in the order of the factory's file."""
@@ -87,7 +89,7 @@ class Situation:
                 mode, start, finish = work.past[-1]
                 for name, units in self.availability.holds(mode):
                     for period in range(max(start, self.now), finish):
-                        load = sum(change for own, change in loads[name].items() if own <= period)
+                        load = sum(change for since, change in loads[name].items() if since <= period)
                         taken = min(units, self.availability.capacity(name, period) - load)
                         loads[name][period] += taken
                         loads[name][period + 1] -= taken
@@ -143,7 +145,7 @@ class Situation:
 
     def _budgets(self) -> dict[str, Quantity]:
         """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
-        budgets = {own.id: own.budget for own in self.factory.resources if own.kind == "budget"}
+        budgets = {resource.id: resource.budget for resource in self.factory.resources if resource.kind == "budget"}
         for work in self.held:
             modes = [work.past[-1].mode] if work.past else work.job.modes
             for name in modes[0].uses.keys() & budgets.keys():
@@ -206,7 +208,7 @@ class Situation:
                 loads[resource][finish] -= units
 
     def _first_overloads(self, running: list[Work], loads: Loads) -> dict[Key, int]:
-        spans = {name: list(self.availability.overloads(name, own, self.now)) for name, own in loads.items()}
+        spans = {name: list(self.availability.overloads(name, changes, self.now)) for name, changes in loads.items()}
         stops = {}
         for work in running:
             mode, start, finish = work.past[-1]
@@ -236,10 +238,10 @@ class Situation:
             work.soonest = self._soonest(work)
 
     def _broken(self, work: Work, tie: Tie) -> bool:
-        own = work.known(tie.to_finish)
-        if own is None:
+        target = work.known(tie.to_finish)
+        if target is None:
             return False
-        if self.work[tie.before].soonest[tie.from_finish] + tie.lag > own:
+        if self.work[tie.before].soonest[tie.from_finish] + tie.lag > target:
             return True
         if self.work[tie.before].known(tie.from_finish) is None:
             self.has_deadlines = True
@@ -275,7 +277,7 @@ class Situation:
         elif (
             work.state != "done"
             and job.pin_assigned
-            and all(own.mode.crew != crew_of(job.pin_assigned) for own in work.past)
+            and all(stretch.mode.crew != crew_of(job.pin_assigned) for stretch in work.past)
         ):
             self.warnings.append(
                 f"the pin on {job_name(work.key)} cannot hold: the job has already started; to say who is on it, "
@@ -286,7 +288,7 @@ class Situation:
 def _all_work(factory: Factory) -> list[Work]:
     jobs = {(project.id, job.id): (project, job) for project, job in factory.jobs()}
     links = {key: list(job.links(key[0])) for key, (_, job) in jobs.items()}
-    order = link_order({key: [before for before, _, _ in own] for key, own in links.items()})
+    order = link_order({key: [before for before, _, _ in job_links] for key, job_links in links.items()})
     index, rows, stored = (
         {key: position for position, key in enumerate(order)},
         factory.rows_by_job(),
@@ -306,9 +308,11 @@ def _all_work(factory: Factory) -> list[Work]:
         ]
 
     for key in order:
-        (project, job), own = jobs[key], rows.get(key, [])
-        promise = promise_of(job, stored.get(key), own, factory.now)
-        work = Work(key, project, job, ties(links[key]), own, earlier.get(key, own), promise, factory.calendar)
+        (project, job), job_rows = jobs[key], rows.get(key, [])
+        promise = promise_of(job, stored.get(key), job_rows, factory.now)
+        work = Work(
+            key, project, job, ties(links[key]), job_rows, earlier.get(key, job_rows), promise, factory.calendar
+        )
         work.max_ties = ties(job.max_lags(key[0]))
         found.append(work)
     return found

@@ -36,21 +36,21 @@ def add_owed_links(work: list[Work], now: int, let_go: bool) -> None:
         source = work[tie.before].known(tie.from_finish)
         return source is None or source > time
 
-    for position, own in enumerate(work):
+    for position, current in enumerate(work):
         inherited = dict.fromkeys(
-            tie for link in own.links if link.before in skipped for tie in passed_on(skipped[link.before], link)
+            tie for link in current.links if link.before in skipped for tie in passed_on(skipped[link.before], link)
         )
-        if own.past:
-            is_over = own.state == "done" or let_go
+        if current.past:
+            is_over = current.state == "done" or let_go
             broken = [
                 tie
-                for tie in own.links
+                for tie in current.links
                 if (is_over or not tie.to_finish)
-                and is_ahead(tie, own.past[-1].finish if tie.to_finish else own.past[0].start)
+                and is_ahead(tie, current.past[-1].finish if tie.to_finish else current.past[0].start)
                 and (is_ahead(tie, now) or (work[tie.before].known(tie.from_finish) or 0) + tie.lag > now)
             ]
             if owed := [*broken, *(tie for tie in inherited if is_over or not tie.to_finish)]:
                 skipped[position] = owed
-        if inherited and own.state != "done":
-            added = [tie for tie in inherited if tie not in own.links and (tie.to_finish or not own.past)]
-            own.links, own.owed = own.links + added, {work[tie.before].key for tie in added}
+        if inherited and current.state != "done":
+            added = [tie for tie in inherited if tie not in current.links and (tie.to_finish or not current.past)]
+            current.links, current.owed = current.links + added, {work[tie.before].key for tie in added}

@@ -121,7 +121,7 @@ class Work:
         if placed and past and (past[-1].mode, past[-1].finish) == (placed.mode, placed.start):
             past, placed = [*past[:-1], past[-1]._replace(finish=placed.finish)], None
         status = self.status if past else None
-        rows = [self._row(own, status) for own in past]
+        rows = [self._row(stretch, status) for stretch in past]
         return [*rows, self._row(placed, None)] if placed else rows
 
     def _row(self, stretch: Stretch, status: RowStatus | None) -> Row:

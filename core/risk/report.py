@@ -95,13 +95,13 @@ class Dated(NamedTuple):
 
 def dated_jobs(factory: Factory) -> list[Dated]:
     """Jobs on hold are left out, since they are not late."""
-    rows, held = factory.rows_by_job(), {own.id for own in factory.projects if own.is_held}
+    rows, held = factory.rows_by_job(), {project.id for project in factory.projects if project.is_held}
     dated = (
         Dated(key, job.due, rows[key][-1].finish or 0)
         for project, job in factory.jobs()
         if job.due is not None and (key := (project.id, job.id)) in rows
     )
-    return [own for own in dated if own.key[0] not in held]
+    return [work for work in dated if work.key[0] not in held]
 
 
 def spread_of(factory: Factory, hazards: Hazards) -> float:
@@ -126,10 +126,13 @@ def runs_per_task(factory: Factory) -> int:
 def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
     planned, names = (
         project_finishes(factory.baseline or []),
-        {(own.id, job.id): job.name for own, job in factory.jobs()},
+        {(project.id, job.id): job.name for project, job in factory.jobs()},
     )
     # For each project, the dates that are still at stake, by their places in a run.
-    stakes = {own.id: {} if own.due is None else {place: own.due} for place, own in enumerate(factory.projects)}
+    stakes = {
+        project.id: {} if project.due is None else {place: project.due}
+        for place, project in enumerate(factory.projects)
+    }
 
     def chance(dues: dict[int, int]) -> float:
         return sum(all(run.finishes[place] <= due for place, due in dues.items()) for run in runs) / len(runs)
@@ -155,14 +158,14 @@ def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
             stakes[key[0]][place] = due
     projects = [
         ProjectRisk(
-            project=own.id,
-            name=own.name,
-            due=own.due,
-            planned=planned.get(own.id, 0),
-            on_time=chance(stakes[own.id]) if stakes[own.id] else None,
+            project=project.id,
+            name=project.name,
+            due=project.due,
+            planned=planned.get(project.id, 0),
+            on_time=chance(stakes[project.id]) if stakes[project.id] else None,
             **quantiles(place),
         )
-        for place, own in enumerate(factory.projects)
+        for place, project in enumerate(factory.projects)
     ]
     blamed = Counter((project, job) for run in runs for project, job in run.culprits).most_common(_MOST_CULPRITS)
     return Risk(

@@ -20,13 +20,13 @@ def present(factory: Factory) -> int:
 
 def resource_named(name: str, *factories: Factory) -> str:
     """The id of a person, team or machine, which may also be called by its name."""
-    resources = [own for factory in factories for own in factory.resources if own.kind == "renewable"]
-    if any(own.id == name for own in resources):
+    resources = [resource for factory in factories for resource in factory.resources if resource.kind == "renewable"]
+    if any(resource.id == name for resource in resources):
         return name
-    for own in resources:
-        if name.casefold() in (own.id.casefold(), (own.name or own.id).casefold()):
-            return own.id
-    raise InputError(unknown("resource", name, dict.fromkeys(own.id for own in resources)), "resource")
+    for resource in resources:
+        if name.casefold() in (resource.id.casefold(), (resource.name or resource.id).casefold()):
+            return resource.id
+    raise InputError(unknown("resource", name, dict.fromkeys(resource.id for resource in resources)), "resource")
 
 
 def refuse_the_future(factory: Factory, events: Iterable[Event]) -> None:

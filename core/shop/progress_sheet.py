@@ -69,7 +69,9 @@ def progress_sheet(
         stretches = _stretches(work, situation)
         if not stretches or not (facts := _unconfirmed(known.job, work, stretches, now, end_of_today)):
             continue
-        used = list(dict.fromkeys(name for own in stretches for name, _ in situation.availability.needs(own.mode)))
+        used = list(
+            dict.fromkeys(name for stretch in stretches for name, _ in situation.availability.needs(stretch.mode))
+        )
         start, (mode, _, finish) = stretches[0].start, stretches[-1]
         if not resource or resource in used:
             starts, ends = row_dates(factory, work.job, Row.trusted(*work.key, mode.id, start, finish))

@@ -73,10 +73,10 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
     work = Situation(latest).by_key
 
     def is_coming(key: Key, row: Row, is_last: bool) -> bool:
-        own, finish = work.get(key), row.finish or 0
-        if own and own.job.progress and own.job.progress.finished is not None:
+        job_work, finish = work.get(key), row.finish or 0
+        if job_work and job_work.job.progress and job_work.job.progress.finished is not None:
             return False
-        is_overdue = is_last and finish <= latest.now and own is not None and own.state != "done"
+        is_overdue = is_last and finish <= latest.now and job_work is not None and job_work.state != "done"
         return row.start < end and (finish > first or is_overdue)
 
     def coming(duties: "_Duties") -> list[tuple[Duty, Row]]:
@@ -96,10 +96,10 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
             gone.append(old.shown(duty, row, "removed"))
         elif duty not in kept and new.rows[duty][-1].start >= end:
             gone.append(new.compared(duty, new.rows[duty][-1], old))
-    order = {own.id: place for place, own in enumerate(plan.resources)}
+    order = {resource.id: place for place, resource in enumerate(plan.resources)}
     rows, gone = (
-        sorted(own, key=lambda row: (order.get(row.resource or "", len(order)), row.resource or "", row.start))
-        for own in ([new.compared(duty, row, old) for duty, row in listed], gone)
+        sorted(entries, key=lambda row: (order.get(row.resource or "", len(order)), row.resource or "", row.start))
+        for entries in ([new.compared(duty, row, old) for duty, row in listed], gone)
     )
     return WorkList(
         factory=latest.id,
@@ -132,11 +132,15 @@ class _Duties:
         factory = counted_like(plan, latest)
         self._dated, self.by_job = plan if plan.calendar else factory, factory.rows_by_job()
         self._given = dict(zip(map(id, factory.baseline or ()), self._dated.baseline or (), strict=True))
-        self._names = {own.id: own.name or own.id for own in factory.resources if own.kind == "renewable"}
-        self._jobs: dict[Key, tuple[Project, Job]] = {(own.id, job.id): (own, job) for own, job in factory.jobs()}
+        self._names = {
+            resource.id: resource.name or resource.id for resource in factory.resources if resource.kind == "renewable"
+        }
+        self._jobs: dict[Key, tuple[Project, Job]] = {
+            (project.id, job.id): (project, job) for project, job in factory.jobs()
+        }
         self.rows: dict[Duty, list[Row]] = defaultdict(list)
         for key, rows in self.by_job.items():
-            for row in (own for own in rows if ((given := self._given[id(own)]).finish or 0) > given.start):
+            for row in (row for row in rows if ((given := self._given[id(row)]).finish or 0) > given.start):
                 uses = self._jobs[key][1].mode_of(row).uses
                 users: list[str | None] = [name for name, units in uses.items() if units and name in self._names]
                 for name in users or [None]:
@@ -148,8 +152,8 @@ class _Duties:
     def compared(self, duty: Duty, row: Row, old: "_Duties | None") -> WorkRow:
         if old is None:
             return self.shown(duty, row, None)
-        dates, former = self.dates(row), [(old.dates(own), own) for own in old.rows.get(duty, [])]
-        if any((then, own.mode, own.crew) == (dates, row.mode, row.crew) for then, own in former):
+        dates, former = self.dates(row), [(old.dates(old_row), old_row) for old_row in old.rows.get(duty, [])]
+        if any((then, old_row.mode, old_row.crew) == (dates, row.mode, row.crew) for then, old_row in former):
             return self.shown(duty, row, None)
         if not former:
             return self.shown(duty, row, "new")

@@ -35,7 +35,9 @@ def owing(draft: Draft, skipped: set[Key], followers: Iterable[Key]) -> list[Key
     """The jobs that stand still for one of these, which one of their `followers` has skipped."""
     if not any(draft.jobs[key].begun_report for key in followers):
         return []
-    return [own.key for own in draft.situation().delayed if own.key in draft.jobs and not skipped.isdisjoint(own.owed)]
+    return [
+        work.key for work in draft.situation().delayed if work.key in draft.jobs and not skipped.isdisjoint(work.owed)
+    ]
 
 
 def _rivals(draft: Draft, leaving: set[Key]) -> Iterator[Key]:
@@ -58,18 +60,20 @@ def _rivals(draft: Draft, leaving: set[Key]) -> Iterator[Key]:
 def _remove(draft: Draft, leaving: list[Key], are_done: bool = False) -> None:
     gone = set(leaving)
     followers = [
-        own for own in dict.fromkeys(own for key in leaving for own in draft.followers(key)) if own not in gone
+        follower
+        for follower in dict.fromkeys(follower for key in leaving for follower in draft.followers(key))
+        if follower not in gone
     ]
     spent = {key: _spent_mode(draft, key, are_done) for key in leaving}
-    lags = {own: _lag_ends(draft, own, gone) for own in followers} if are_done else {}
-    waiting = [own for own in owing(draft, gone, [*leaving, *followers]) if own not in gone]
+    lags = {follower: _lag_ends(draft, follower, gone) for follower in followers} if are_done else {}
+    waiting = [debtor for debtor in owing(draft, gone, [*leaving, *followers]) if debtor not in gone]
     keep_waiting(draft, dict.fromkeys([*followers, *waiting, *_rivals(draft, gone)]))
-    for own in followers:
-        job = draft.jobs[own]
+    for follower in followers:
+        job = draft.jobs[follower]
         after = [
-            entry for entry, (before, _, _) in zip(job.after, job.links(own[0]), strict=True) if before not in gone
+            entry for entry, (before, _, _) in zip(job.after, job.links(follower[0]), strict=True) if before not in gone
         ]
-        draft.update_job(own, after=after, ready=max(job.ready, lags.get(own, 0)))
+        draft.update_job(follower, after=after, ready=max(job.ready, lags.get(follower, 0)))
     for key, mode in spent.items():
         for name, units in mode.uses.items() if mode else ():
             if (resource := draft.resources[name]).kind == "budget" and units:
@@ -105,18 +109,20 @@ def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
     job = draft.job(key := (event.project, event.job))
     earlier = [(before, lag) for before, kind, lag in job.links(key[0]) if kind == "FS"]
     later = [
-        own for own in draft.followers(key) if any(link[:2] == (key, "FS") for link in draft.jobs[own].links(own[0]))
+        follower
+        for follower in draft.followers(key)
+        if any(link[:2] == (key, "FS") for link in draft.jobs[follower].links(follower[0]))
     ]
     _remove(draft, [key])
-    for own in later:
-        linked = {before for before, _, _ in draft.jobs[own].links(own[0])}
+    for follower in later:
+        linked = {before for before, _, _ in draft.jobs[follower].links(follower[0])}
         bridges = [
-            before[1] if before[0] == own[0] and not lag else _link_from(before, lag)
+            before[1] if before[0] == follower[0] and not lag else _link_from(before, lag)
             for before, lag in earlier
             if before not in linked
         ]
-        draft.network.link([(before, own) for before, _ in earlier], {})
-        draft.update_job(own, after=[*draft.jobs[own].after, *bridges])
+        draft.network.link([(before, follower) for before, _ in earlier], {})
+        draft.update_job(follower, after=[*draft.jobs[follower].after, *bridges])
 
 
 def _link_from(before: Key, lag: int | Elapsed) -> Link:
@@ -157,8 +163,8 @@ def _open_max_lags(draft: Draft, closing: list[Key]) -> Iterator[str]:
 def _forget_old_changes(draft: Draft) -> None:
     """Absences and shortages from before any job that is left was due concern nobody. Earlier versions keep them."""
     since = draft.first_due()
-    for resource in [own for own in draft.resources.values() if own.changes or own.absences]:
-        changes = [own for own in resource.changes if own.until is None or own.until > since]
-        absences = [own for own in resource.absences or () if own.until > since] or None
+    for resource in [resource for resource in draft.resources.values() if resource.changes or resource.absences]:
+        changes = [change for change in resource.changes if change.until is None or change.until > since]
+        absences = [absence for absence in resource.absences or () if absence.until > since] or None
         if changes != resource.changes or absences != (resource.absences or None):
             draft.update_resource(resource.id, changes=changes, absences=absences)

@@ -23,7 +23,7 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
     new = {key: job for key, job in changed.items() if key not in draft.jobs}
     if (count := len(draft.jobs) + len(new)) > limits.JOBS:
         raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
-    grown = {project: ChainMap(own, draft.members.get(project, {})) for project, own in members_of(new).items()}
+    grown = {project: ChainMap(job_ids, draft.members.get(project, {})) for project, job_ids in members_of(new).items()}
     members = ChainMap[str, Any](grown, draft.members)
     if any(type(units) is not int for job in changed.values() for mode in job.modes for units in mode.uses.values()):
         draft.write_back_steps()  # Parts of units limit the capacities.
@@ -42,12 +42,12 @@ def with_modes(draft: Draft, key: Key, modes: list[Mode], at: int) -> dict[str, 
     fields: dict[str, Any] = {"modes": modes}
     former = list(job.former or ())
     if any(mode.id not in new for mode in job.modes):
-        former = [own for own in former if own.id in new]
+        former = [old_mode for old_mode in former if old_mode.id in new]
     for mode in job.modes if draft.may_have_begun(key, at) else ():
         is_changed = mode.id in new and (mode.duration, mode.uses) != (new[mode.id].duration, new[mode.id].uses)
         if is_changed and not job.former_mode(mode.id, at - 1):
             was = FormerMode(id=mode.id, until=at, duration=mode.duration, uses=mode.uses)
-            insort(former, was, key=lambda own: own.until)
+            insort(former, was, key=lambda old_mode: old_mode.until)
     fields["former"] = former or None
     report = job.progress
     if report and report.remaining is not None and at >= (report.at or 0):
@@ -67,9 +67,11 @@ def change_job(draft: Draft, key: Key, fields: dict[str, Any]) -> None:
         windows = draft.promise(key)
     draft.put_job(key, new)
     kept, first = {mode.id for mode in new.modes}, new.modes[0].id
-    if ({own.mode for own in windows} | {own.mode for own in draft.rows.get(key, ())}) - kept:
+    if ({window.mode for window in windows} | {row.mode for row in draft.rows.get(key, ())}) - kept:
         rows = [row if row.mode in kept else row.model_copy(update={"mode": first}) for row in draft.rows.get(key, [])]
-        draft.put_plan(key, rows, [own if own.mode in kept else own._replace(mode=first) for own in windows])
+        draft.put_plan(
+            key, rows, [window if window.mode in kept else window._replace(mode=first) for window in windows]
+        )
 
 
 def duration_change(draft: Draft, event: DurationChange, at: int) -> None:
@@ -87,7 +89,7 @@ def demand_change(draft: Draft, event: DemandChange, at: int) -> None:
     job = draft.job(key := (event.project, event.job))
     use = {draft.resource(event.resource).id: event.demand}
     named = job.mode(event.mode) if event.mode else None
-    modes = [own.model_copy(update={"uses": own.uses | use}) if named in (None, own) else own for own in job.modes]
+    modes = [mode.model_copy(update={"uses": mode.uses | use}) if named in (None, mode) else mode for mode in job.modes]
     change_job(draft, key, with_modes(draft, key, modes, at))
 
 
@@ -130,7 +132,7 @@ def pin(draft: Draft, event: Pin, at: int) -> None:
     if event.assigned:
         check_jobs(draft, {key: job.model_copy(update=fields)})
         planned = mode or next((row.mode for row in draft.rows.get(key, ())), job.modes[0].id)
-        names = {name for own in event.assigned.values() for name in own}
+        names = {name for people in event.assigned.values() for name in people}
         skills = {name: draft.resources[name].skills or () for name in names}
         if fault := crew_fault(job.mode(planned).seats, crew_of(event.assigned), skills):
             raise InputError(f"the pin {fault}", "assigned")

@@ -15,9 +15,9 @@ from rebaseline.core.model.validation import assignment_faults, raise_faults
 def mode_in_use(draft: Draft, key: Key, facts: Facts, at: int) -> Mode:
     """The mode that the job was last worked in before period `at`."""
     job, windows = draft.jobs[key], draft.promise(key)
-    if facts.mode and not any(own.pause and facts.mode[0] <= own.until < at for own in windows):
+    if facts.mode and not any(window.pause and facts.mode[0] <= window.until < at for window in windows):
         return job.mode(facts.mode[1])
-    window = next((own for own in reversed(windows) if own.start < at), windows[0] if windows else None)
+    window = next((window for window in reversed(windows) if window.start < at), windows[0] if windows else None)
     return job.mode(window.mode) if window else job.modes[0]
 
 
@@ -71,7 +71,7 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
         stand.append(facts.add_state(_work_left(draft, key, facts, at, event.remaining, event.percent)))
     if event.assigned:
         _check_crew(draft, event, mode_in_use(draft, key, facts, at))
-        since = next(own for own in (event.from_, event.started, 0 if is_done else at) if own is not None)
+        since = next(period for period in (event.from_, event.started, 0 if is_done else at) if period is not None)
         stand.append(facts.add_crew(CrewReport(from_=since, assigned=assigned_of(crew_of(event.assigned)), at=at)))
     if not any(stand):
         draft.warnings.append(f"a later report on {job_name(key)} stands; to correct that one, give a later `at`")

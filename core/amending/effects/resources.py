@@ -28,8 +28,8 @@ def _overwrite(draft: Draft, resource: str, steps: Steps, span: Span, value: Qua
 
 def _check_parts(draft: Draft, resource: Resource, capacity: Quantity) -> None:
     if capacity > limits.UNITS_IN_PARTS or type(capacity) is not int:
-        units = {capacity, *(own for _, own in draft.capacities(resource.id))}
-        coming = resource.model_copy(update={"changes": [Change(capacity=own) for own in units]})
+        units = {capacity, *(capacity for _, capacity in draft.capacities(resource.id))}
+        coming = resource.model_copy(update={"changes": [Change(capacity=capacity) for capacity in units]})
         uses = (mode.uses.get(resource.id, 0) for key in draft.users(resource.id) for mode in draft.jobs[key].modes)
         raise_faults(part_faults("capacity", coming, uses))
 
@@ -135,22 +135,25 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
     for key in users:
         job, work = draft.jobs[key], known.get(key)
         modes = [
-            own
-            for own in job.modes
-            if (work and work.state == "done") or not (any(map(own.uses.get, gone)) or skills & set(own.seats))
+            mode
+            for mode in job.modes
+            if (work and work.state == "done") or not (any(map(mode.uses.get, gone)) or skills & set(mode.seats))
         ]
-        if work and any(stretch.mode.id not in {own.id for own in modes} for stretch in work.past):
+        if work and any(stretch.mode.id not in {mode.id for mode in modes} for stretch in work.past):
             advice = "set its capacity to 0 for now, and remove it once that job is done"
             raise InputError(f"job {job_name(key)} has begun with {what}; {advice}", place)
-        is_pinned_with = any(own in gone for _, own in crew_of(job.pin_assigned)) and not (work and work.past)
-        if not modes or is_pinned_with or job.pin_mode not in (None, *(own.id for own in modes)):
+        is_pinned_with = any(person in gone for _, person in crew_of(job.pin_assigned)) and not (work and work.past)
+        if not modes or is_pinned_with or job.pin_mode not in (None, *(mode.id for mode in modes)):
             raise InputError(f"job {job_name(key)} cannot do without {what}; change or remove that job first", place)
         changed[key] = {
             "modes": [
-                own.model_copy(update={"uses": _less(own.uses, gone), "needs": _less(own.needs or {}, skills) or None})
-                for own in modes
+                mode.model_copy(
+                    update={"uses": _less(mode.uses, gone), "needs": _less(mode.needs or {}, skills) or None}
+                )
+                for mode in modes
             ],
-            "former": [own.model_copy(update={"uses": _less(own.uses, gone)}) for own in job.former or ()] or None,
+            "former": [former.model_copy(update={"uses": _less(former.uses, gone)}) for former in job.former or ()]
+            or None,
             "pin_assigned": assigned_of(without(crew_of(job.pin_assigned), gone)),
         }
     keep_waiting(draft, users)
@@ -160,4 +163,4 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
 
 
 def _less(amounts: dict[str, T], gone: set[str]) -> dict[str, T]:
-    return {own: units for own, units in amounts.items() if own not in gone}
+    return {name: units for name, units in amounts.items() if name not in gone}

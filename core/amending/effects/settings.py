@@ -35,7 +35,7 @@ def calendar_changed(draft: Draft, event: CalendarChanged, at: int) -> None:
             faults=[(".".join(map(str, path)), cause) for path, cause in field_faults(error, Calendar)]
         ) from None
     old = draft.calendar
-    raise_faults(fault for own in draft.resources.values() for fault in resource_faults(own, calendar))
+    raise_faults(fault for resource in draft.resources.values() for fault in resource_faults(resource, calendar))
     draft.begin_from(by_calendar(draft.factory(), calendar))
     draft.wrote(EVERYTHING, old, draft.calendar)
 

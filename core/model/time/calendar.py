@@ -120,8 +120,8 @@ class Calendar(CalendarRules):
             changes = {**changes, "week": days_with(changes["hours"], self.week)}
             fields |= changes
         if self.is_timed and changes.get("hours", self.hours) != self.hours and since > self.start:
-            earlier = [own for own in self.former_hours or () if own.until < since]
-            last = next((own for own in self.former_hours or () if own.until >= since), self)
+            earlier = [former for former in self.former_hours or () if former.until < since]
+            last = next((former for former in self.former_hours or () if former.until >= since), self)
             fields["former_hours"] = [*earlier, FormerHours(until=since, hours=last.hours or {"mon": USUAL_HOURS})]
         new = self.model_validate({name: value for name, value in fields.items() if value is not None})
         if not changes.keys() & {"week", "country"}:
@@ -141,7 +141,7 @@ class Calendar(CalendarRules):
             return []
         days = working_days(self)
         candidates = {*fixed.holidays, *fixed.workdays}.union(
-            *(own for year in range(since.year, fixed.through.year + 1) for own in public_days(self.country, year))
+            *(day for year in range(since.year, fixed.through.year + 1) for day in public_days(self.country, year))
         )
         fresh = working_days(self.model_copy(update={"fixed": None}))
         return sorted(

@@ -27,7 +27,7 @@ class Elapsed(NamedTuple):
     def of(cls, minutes: int) -> "Elapsed":
         """In the largest unit up to days that fits."""
         units: tuple[Unit, ...] = "days", "hours", "minutes"
-        return next(cls(minutes // MINUTES[own], own) for own in units if not minutes % MINUTES[own])
+        return next(cls(minutes // MINUTES[unit], unit) for unit in units if not minutes % MINUTES[unit])
 
     @property
     def minutes(self) -> int:

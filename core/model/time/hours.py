@@ -20,7 +20,7 @@ def _slot(text: Any) -> Slot:
         text = "-".join(map(str, text))
     if not (found := _SPAN.fullmatch(str(text))):
         raise ValueError(f"{text!r:.60} should be working hours such as 08:00-12:00")
-    hour, minute, last_hour, last_minute = (int(own or 0) for own in found.groups())
+    hour, minute, last_hour, last_minute = (int(digits or 0) for digits in found.groups())
     first, end = 60 * hour + minute, 60 * last_hour + last_minute
     if first >= DAY or end > DAY or max(minute, last_minute) > 59:
         raise ValueError(f"{text!r} has no such time of day")
@@ -37,7 +37,7 @@ def span_text(slot: Slot) -> str:
 
 def _tidied(spans: Any) -> Any:
     if isinstance(spans, str):
-        spans = [own for own in re.split("[,，]", spans) if own.strip()]
+        spans = [span for span in re.split("[,，]", spans) if span.strip()]
     if not isinstance(spans, list | tuple) or len(spans) > 48:
         raise ValueError("should be a list of up to 48 spans such as 08:00-12:00")
     slots = sorted(map(_slot, spans))
@@ -71,4 +71,4 @@ def slots_of(hours: tuple[str, ...], length: str | int) -> tuple[Slot, ...]:
     for text, (first, end) in zip(hours, spans, strict=True):
         if (end - first) % minutes:
             raise ValueError(f"{text} is not a whole number of periods of {minutes} minutes; use a shorter period")
-    return tuple((own, own + minutes) for first, end in spans for own in range(first, end, minutes))
+    return tuple((minute, minute + minutes) for first, end in spans for minute in range(first, end, minutes))

@@ -84,8 +84,10 @@ def with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]])
         return [with_periods(item, convert) for item in data]
     if not isinstance(data, dict):
         return data
-    periods = {name: own for name, own in data.items() if isinstance(own, int) and (name in _STARTS or name in _ENDS)}
-    inner = {name: own if name in _BY_ID else with_periods(own, convert) for name, own in data.items()}
+    periods = {
+        name: value for name, value in data.items() if isinstance(value, int) and (name in _STARTS or name in _ENDS)
+    }
+    inner = {name: value if name in _BY_ID else with_periods(value, convert) for name, value in data.items()}
     return inner | convert(periods)
 
 
@@ -104,9 +106,11 @@ def with_dates(data: Any, calendar: Calendar) -> Any:
 
     def convert(periods: dict[str, int]) -> dict[str, Any]:
         moments = {
-            name: _moment(calendar, own, name in _ENDS) for name, own in periods.items() if own or name in _STARTS
+            name: _moment(calendar, period, name in _ENDS)
+            for name, period in periods.items()
+            if period or name in _STARTS
         }
-        return {name: own.isoformat() for name, own in moments.items() if own.year <= _LAST_YEAR}
+        return {name: moment.isoformat() for name, moment in moments.items() if moment.year <= _LAST_YEAR}
 
     return with_periods(data, convert)
 
@@ -125,7 +129,9 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
         return min(limits.HORIZON, first + (shift + end) * (new.date_of(first) == date))
 
     def convert(periods: dict[str, int]) -> dict[str, Any]:
-        found = {name: same(own, name in _ENDS) if own or name in _DATED else 0 for name, own in periods.items()}
+        found = {
+            name: same(period, name in _ENDS) if period or name in _DATED else 0 for name, period in periods.items()
+        }
         for first, last in (("start", "finish"), ("start", "until"), ("from", "until"), ("started", "finished")):
             if first in periods and periods[first] == periods.get(last):  # An empty span stays empty.
                 found[first] = found[last]

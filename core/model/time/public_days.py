@@ -16,7 +16,7 @@ def public_days(country: str, year: int) -> tuple[frozenset[dt.date], frozenset[
         nation = holidays.country_holidays(code.upper())
     except (NotImplementedError, TypeError, ValueError):
         raise ValueError(unknown("country", code, holidays.list_supported_countries())) from None
-    regions = {own.casefold(): own for own in (*nation.subdivisions, *nation.subdivisions_aliases)}
+    regions = {region.casefold(): region for region in (*nation.subdivisions, *nation.subdivisions_aliases)}
     try:
         subdivision = regions.get(region.casefold(), region.upper()) or None
         known = holidays.country_holidays(code.upper(), subdiv=subdivision, years=(year - 1, year))

@@ -97,12 +97,14 @@ class CalendarRules(Model):
             raise ValueError("a period of a shift needs hours, with a span for each shift")
         if self.hours is not None and (idle := [day for day in self.week if self.hours.get(day) == ()]):
             raise ValueError(f"{idle[0]} is in the week, but has no hours")
-        weeks = [self.hours or {}, *(own.hours for own in self.former_hours or ())]
+        weeks = [self.hours or {}, *(former.hours for former in self.former_hours or ())]
         weeks += [
-            {"mon": USUAL_HOURS} for own in weeks if not (own.get("mon") or (len(own) > 1 and own.get(self.week[0])))
+            {"mon": USUAL_HOURS}
+            for week in weeks
+            if not (week.get("mon") or (len(week) > 1 and week.get(self.week[0])))
         ]
-        listed = {own for week in weeks for own in week.values()}.union((self.exceptions or {}).values())
-        slots = [slot for own in listed for slot in slots_of(own, self.period or "day")]
+        listed = {hours for week in weeks for hours in week.values()}.union((self.exceptions or {}).values())
+        slots = [slot for hours in listed for slot in slots_of(hours, self.period or "day")]
         if max(end for _, end in slots) > min(slots)[0] + DAY:
             raise ValueError("the hours of one day run into those of the next")
         if self.country:

@@ -15,7 +15,7 @@ from rebaseline.core.model.time.rules import CalendarRules
 @lru_cache(maxsize=64)
 def _shift_slots(shifts: tuple[dt.time, ...]) -> tuple[Slot, ...]:
     """The last is taken to last as long as the one before it."""
-    *earlier, last = firsts = [60 * own.hour + own.minute for own in shifts]
+    *earlier, last = firsts = [60 * shift.hour + shift.minute for shift in shifts]
     close = min(firsts[0] + DAY, last + (last - earlier[-1] if earlier else 8 * 60))
     return tuple(zip(firsts, [*firsts[1:], close], strict=True))
 
@@ -60,7 +60,7 @@ class WorkingDays:
         calendar = self._calendar
         if day in self._exceptions:
             return slots_of(self._exceptions[day], calendar.period or "day")
-        then = next((own for own in calendar.former_hours or () if day < own.until), calendar)
+        then = next((former for former in calendar.former_hours or () if day < former.until), calendar)
         return self._slots(then.hours, WEEKDAYS[day.weekday()])
 
     def _slots(self, hours: Mapping[Weekday, tuple[str, ...]] | None, day: Weekday) -> tuple[Slot, ...]:
@@ -70,8 +70,8 @@ class WorkingDays:
             return _shift_slots(calendar.shifts)
         if not hours and not calendar.is_timed:
             return ((0, DAY),)
-        own = hours and (hours.get(day) or hours.get("mon") or (len(hours) > 1 and hours.get(calendar.week[0])))
-        return slots_of(own or USUAL_HOURS, calendar.period or "day")
+        day_hours = hours and (hours.get(day) or hours.get("mon") or (len(hours) > 1 and hours.get(calendar.week[0])))
+        return slots_of(day_hours or USUAL_HOURS, calendar.period or "day")
 
     def count_before(self, day: dt.date) -> int:
         while self._next <= day and self._firsts[-1] <= limits.HORIZON:
