@@ -48,7 +48,7 @@ class PullForward(Repair):
     def _encode(self, situation: Situation) -> Encoding:
         for work in situation.work:
             if work.movable and work.base_start is not None:
-                work.keep_way()
+                work.keep_mode_and_crew()
                 if work.base_start < self._thaw:
                     work.pin_start = work.base_start
                 else:

@@ -154,7 +154,9 @@ def pulled_back(data: Factory, current: Factory, mistake: Mistake) -> Factory:
 def _joined(earlier: list[Window], later: list[Window], period: int) -> list[Window]:
     """The event may have rewritten the promises from before it. They held until its release, in that period."""
     joined = renewed(earlier, [], period)
-    if not joined and earlier and later and earlier[0].way != later[0].way:  # It may have begun ahead of them.
+    if (
+        not joined and earlier and later and earlier[0].mode_and_crew != later[0].mode_and_crew
+    ):  # It may have begun ahead of them.
         joined = [earlier[0]._replace(start=period, until=period, pause=False)]
     for window in (window._replace(start=max(window.start, period)) for window in later if window.until >= period):
         if joined and not joined[-1].pause and joined[-1].runs_into(window):

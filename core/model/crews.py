@@ -1,4 +1,4 @@
-"""Who fills a mode's needs. Each need is a number of seats, and each unit of a resource takes one seat at a time."""
+"""Who fills a mode's needs. Each need is a number of roles, and each unit of a resource fills one role at a time."""
 
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -35,7 +35,7 @@ def beyond(crew: Crew, other: Crew) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def seats_of(needs: tuple[tuple[str, int], ...]) -> tuple[str, ...]:
+def roles_of(needs: tuple[tuple[str, int], ...]) -> tuple[str, ...]:
     return tuple(sorted(skill for skill, count in needs for _ in range(count)))
 
 
@@ -43,40 +43,45 @@ def without(crew: Crew, gone: Container[str]) -> Crew:
     return tuple(member for member in crew if member[1] not in gone)
 
 
-def crew_fault(seats: tuple[str, ...], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
-    """Why the crew does not fill the seats, which are sorted."""
-    if (filled := tuple([skill for skill, _ in crew])) != seats:
-        skill = next(skill for skill in (*seats, *filled) if filled.count(skill) != seats.count(skill))
-        return f"has {filled.count(skill)} assigned for {skill}, where {seats.count(skill)} are needed"
+def crew_fault(roles: tuple[str, ...], crew: Crew, skills: Mapping[str, Container[str]]) -> str | None:
+    """Why the crew does not fill the roles, which are sorted."""
+    if (filled := tuple([skill for skill, _ in crew])) != roles:
+        skill = next(skill for skill in (*roles, *filled) if filled.count(skill) != roles.count(skill))
+        return f"has {filled.count(skill)} assigned for {skill}, where {roles.count(skill)} are needed"
     for skill, name in crew:
         if skill not in skills.get(name, ()):
             return f"has {name} assigned, who lacks the skill {skill}"
     return None
 
 
-def seated(seats: Sequence[str], people: Iterable[str], skills: Mapping[str, Container[str]], usual: Crew = ()) -> Crew:
-    """As many of the seats as these people can fill. They keep their `usual` ones where they can."""
+def fill_roles(
+    roles: Sequence[str], people: Iterable[str], skills: Mapping[str, Container[str]], usual: Crew = ()
+) -> Crew:
+    """As many of the roles as these people can fill. They keep their `usual` ones where they can."""
     waiting, holders = Counter(people), dict[int, str]()
     for skill, name in usual:
-        seat = next((place for place, wanted in enumerate(seats) if wanted == skill and place not in holders), None)
-        if seat is not None and waiting[name] and skill in skills[name]:
-            holders[seat] = name
+        role = next((place for place, wanted in enumerate(roles) if wanted == skill and place not in holders), None)
+        if role is not None and waiting[name] and skill in skills[name]:
+            holders[role] = name
             waiting[name] -= 1
 
-    def find_seat(name: str, tried: set[int]) -> bool:
-        suitable = [seat for seat, skill in enumerate(seats) if skill in skills[name]]
-        for seat in sorted(suitable, key=holders.__contains__):
-            if seat not in tried:
-                tried.add(seat)
-                if seat not in holders or find_seat(holders[seat], tried):
-                    holders[seat] = name
+    def find_role(name: str, tried: set[int]) -> bool:
+        suitable = [role for role, skill in enumerate(roles) if skill in skills[name]]
+        for role in sorted(suitable, key=holders.__contains__):
+            if role not in tried:
+                tried.add(role)
+                if role not in holders or find_role(holders[role], tried):
+                    holders[role] = name
                     return True
         return False
 
     for name in waiting.elements():
-        if len(holders) < len(seats):
-            find_seat(name, set())
-    return tuple(sorted((seats[seat], name) for seat, name in holders.items()))
+        if len(holders) < len(roles):
+            find_role(name, set())
+    return tuple(sorted((roles[role], name) for role, name in holders.items()))
+
+
+seated = fill_roles  # Its former name.
 
 
 class Roster:
@@ -94,25 +99,25 @@ class Roster:
         }
         self._shortages: dict[object, str | None] = {}
 
-    def candidates(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:
-        """Each as often as it could take a seat, beside what the mode `uses` of it."""
-        places = Counter(name for skill in seats for name in self.holders.get(skill, ()))
+    def candidates(self, roles: Sequence[str], uses: Mapping[str, Quantity]) -> list[str]:
+        """Each as often as it could fill a role, beside what the mode `uses` of it."""
+        places = Counter(name for skill in roles for name in self.holders.get(skill, ()))
         spare = {name: min(most, int(self._units[name] - uses.get(name, 0))) for name, most in places.items()}
         return list(Counter(spare).elements())
 
-    def shortage(self, seats: Sequence[str], uses: Mapping[str, Quantity]) -> str | None:
-        """Why the seats cannot all be filled, if so."""
-        key = *seats, *(use for use in uses.items() if use[0] in self.skills)
+    def shortage(self, roles: Sequence[str], uses: Mapping[str, Quantity]) -> str | None:
+        """Why the roles cannot all be filled, if so."""
+        key = *roles, *(use for use in uses.items() if use[0] in self.skills)
         if key not in self._shortages:
-            # Nearly always, each skill alone has people enough for all the seats.
-            is_ample = len(key) == len(seats) and all(self._supply.get(skill, 0) >= len(seats) for skill in seats)
-            self._shortages[key] = None if is_ample else self._shortage(seats, self.candidates(seats, uses))
+            # Nearly always, each skill alone has people enough for all the roles.
+            is_ample = len(key) == len(roles) and all(self._supply.get(skill, 0) >= len(roles) for skill in roles)
+            self._shortages[key] = None if is_ample else self._shortage(roles, self.candidates(roles, uses))
         return self._shortages[key]
 
-    def _shortage(self, seats: Sequence[str], people: list[str]) -> str | None:
-        if (filled := len(seated(seats, people, self.skills))) == len(seats):
+    def _shortage(self, roles: Sequence[str], people: list[str]) -> str | None:
+        if (filled := len(fill_roles(roles, people, self.skills))) == len(roles):
             return None
-        for skill, count in Counter(seats).items():
+        for skill, count in Counter(roles).items():
             if count > (there := sum(skill in self.skills[name] for name in people)):
                 return f"needs {count} with the skill {skill}, of whom there are {there}"
-        return f"needs {len(seats)} for {', '.join(dict.fromkeys(seats))}, of whom there are {filled} at a time"
+        return f"needs {len(roles)} for {', '.join(dict.fromkeys(roles))}, of whom there are {filled} at a time"

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
-from rebaseline.core.model.crews import Crew, assigned_of, crew_of, seats_of
+from rebaseline.core.model.crews import Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
@@ -101,9 +101,14 @@ class Mode(Model):
         return self.duration
 
     @property
-    def seats(self) -> tuple[str, ...]:
+    def roles(self) -> tuple[str, ...]:
         """Each skill as often as it is needed. What takes no time needs nobody."""
-        return seats_of(tuple(self.needs.items())) if self.needs and self.duration else ()
+        return roles_of(tuple(self.needs.items())) if self.needs and self.duration else ()
+
+    @property
+    def seats(self) -> tuple[str, ...]:
+        """The former name of `roles`."""
+        return self.roles
 
     @property
     def crew(self) -> Crew:

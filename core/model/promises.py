@@ -24,11 +24,11 @@ class Window(NamedTuple):
     crew: Crew = ()
 
     @property
-    def way(self) -> tuple[str, Crew]:
+    def mode_and_crew(self) -> tuple[str, Crew]:
         return self.mode, self.crew
 
     def runs_into(self, other: "Window") -> bool:
-        return self.until == other.start and self.way == other.way
+        return self.until == other.start and self.mode_and_crew == other.mode_and_crew
 
 
 def implied(rows: list[Row]) -> list[Window]:
@@ -44,7 +44,7 @@ def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
     ahead = [window._replace(start=max(now, window.start)) for window in implied(rows) if window.until >= now]
     kept = [window for window in windows if window.until < now]
     if (current := next((window for window in windows if window.until >= now), None)) and (
-        current.start < now or (now and ahead and ahead[0].way != current.way)
+        current.start < now or (now and ahead and ahead[0].mode_and_crew != current.mode_and_crew)
     ):
         kept.append(current._replace(start=min(current.start, now), until=now, pause=False))
     if not kept and len(rows) > len(ahead) and ahead[0].start > now:  # It began unasked, and now stands paused.

@@ -181,8 +181,8 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: 
                 for name, units in mode.uses.items()
                 if units > peak.get(name, units) and (mode.duration or resources[name].kind == "budget")
             ]
-            is_known = mode.needs and roster.holders.keys() >= set(mode.seats)
-            if is_known and (shortage := roster.shortage(mode.seats, mode.uses)):
+            is_known = mode.needs and roster.holders.keys() >= set(mode.roles)
+            if is_known and (shortage := roster.shortage(mode.roles, mode.uses)):
                 short.append(f"mode {mode.id} {shortage}")
             if not short:
                 break

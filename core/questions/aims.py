@@ -20,7 +20,7 @@ def encoded(standing: Standing, trial: Trial) -> Encoding:
     for work in situation.work:
         if trial.keep == "jobs" and work.movable and work.base_start is not None:
             work.pin_start = work.base_start
-            work.keep_way()
+            work.keep_mode_and_crew()
         work.base_start = work.base_mode = work.base_crew = None
     return PlanEncoding(situation, "delay")
 

@@ -158,7 +158,7 @@ class _Study:
         least = {name: min(units for _, units in steps) for name, steps in situation.availability.steps.items()}
         found = [name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units]
         skills = situation.availability.skills
-        for skill in dict.fromkeys(skill for work in self._open for mode in work.job.modes for skill in mode.seats):
+        for skill in dict.fromkeys(skill for work in self._open for mode in work.job.modes for skill in mode.roles):
             busy[STAND_IN + skill] = fmean(busy[name] for name in skills if skill in skills[name])
             found.append(STAND_IN + skill)
         return sorted(found, key=lambda name: -busy[name])

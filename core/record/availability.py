@@ -130,7 +130,7 @@ class Availability:
 
     def crew_fault(self, mode: Mode) -> str | None:
         """Why the mode's crew does not fill its needs."""
-        if fault := crew_fault(mode.seats, mode.crew, self.skills):
+        if fault := crew_fault(mode.roles, mode.crew, self.skills):
             return fault
         return None if self.can_meet(mode) else "has a crew that never works on the same day"
 

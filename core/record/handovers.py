@@ -27,7 +27,7 @@ def handovers(running: list[Work], availability: Availability, now: int) -> dict
         if (
             away
             and not mode.elapsed
-            and any(name not in firsts for skill in mode.seats for name in roster.holders[skill])
+            and any(name not in firsts for skill in mode.roles for name in roster.holders[skill])
         ):
             found[work.key] = Handover(min(away.values()), without(mode.crew, away))
     return found

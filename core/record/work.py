@@ -86,9 +86,9 @@ class Work:
     def compare_with(self, start: int, mode: Mode) -> None:
         """Make this the open stretch's baseline."""
         self.base_start, self.base_mode = start, mode.id
-        self.base_crew = None if mode.needs and mode.seats and not mode.crew else mode.crew
+        self.base_crew = None if mode.needs and mode.roles and not mode.crew else mode.crew
 
-    def keep_way(self) -> None:
+    def keep_mode_and_crew(self) -> None:
         """Hold it to the baseline's mode and people."""
         self.pin_mode, self.pin_crew = self.base_mode, self.base_crew or None
         if self.waiting and self.waiting.mode.crew != self.base_crew:

@@ -89,8 +89,8 @@ def progress_sheet(
                     begun=bool(known.job.begun_report),
                     as_planned={"type": "progress", "at": now, "project": work.key[0], "job": work.key[1], **facts},
                     saw=(known.job.progress or Progress()).model_dump(include=_SEEN, exclude_none=True),
-                    assigned=(assigned_of(mode.crew) or {}) if mode.seats else None,
-                    candidates={skill: holders.get(skill, []) for skill in mode.seats} or None,
+                    assigned=(assigned_of(mode.crew) or {}) if mode.roles else None,
+                    candidates={skill: holders.get(skill, []) for skill in mode.roles} or None,
                 )
             )
     rows.sort(key=lambda row: (row.start, row.finish))

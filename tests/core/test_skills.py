@@ -10,7 +10,7 @@ from rebaseline import InputError
 from rebaseline.core.amending.amend import prepared
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.explain import explain
-from rebaseline.core.model.crews import seated
+from rebaseline.core.model.crews import fill_roles
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards
@@ -169,7 +169,7 @@ def test_seating_fills_as_many_seats_as_any_order_does(seed):
     most = max(
         sum(skill in skills[name] for skill, name in zip(seats, own, strict=True)) for own in permutations(skills, 4)
     )
-    crew = seated(seats, list(skills), skills, ((seats[0], "a"),))
+    crew = fill_roles(seats, list(skills), skills, ((seats[0], "a"),))
     assert len(crew) == len({name for _, name in crew}) == most
     assert all(skill in skills[name] for skill, name in crew)
 

@@ -9,7 +9,7 @@ from rebaseline.core.model.errors import PlanError
 
 def every_crew(situation, mode):
     skills = situation.availability.skills
-    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.seats))
+    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.roles))
     return [mode.with_crew(crew) for crew in sorted({tuple(sorted(crew)) for crew in crews})]
 
 

@@ -299,9 +299,9 @@ def random_report(rng, current, key, at):
         {"percent": rng.choice((0, 30, 100, 100))},
         {"not_started": True},
     ]
-    holders = {skill: [one.id for one in current.resources if skill in (one.skills or ())] for skill in mode.seats}
+    holders = {skill: [one.id for one in current.resources if skill in (one.skills or ())] for skill in mode.roles}
     if holders and all(holders.values()):
-        crew = {skill: rng.choices(names, k=mode.seats.count(skill)) for skill, names in holders.items()}
+        crew = {skill: rng.choices(names, k=mode.roles.count(skill)) for skill, names in holders.items()}
         options += [{"started": day, "assigned": crew}, {"remaining": 2, "assigned": crew, "from": day}]
         options.append({"remaining": 3, "assigned": crew})
     return {"type": "progress", "project": key[0], "job": key[1], "at": at} | rng.choice(options)

@@ -134,7 +134,7 @@ def pin(draft: Draft, event: Pin, at: int) -> None:
         planned = mode or next((row.mode for row in draft.rows.get(key, ())), job.modes[0].id)
         names = {name for people in event.assigned.values() for name in people}
         skills = {name: draft.resources[name].skills or () for name in names}
-        if fault := crew_fault(job.mode(planned).seats, crew_of(event.assigned), skills):
+        if fault := crew_fault(job.mode(planned).roles, crew_of(event.assigned), skills):
             raise InputError(f"the pin {fault}", "assigned")
     draft.update_job(key, **fields)
     draft.earlier.pop(key, None)  # What the pin leaves open is fixed as the shop has it.

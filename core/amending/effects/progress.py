@@ -99,5 +99,5 @@ def _check_crew(draft: Draft, event: ProgressReport, in_use: Mode) -> None:
     raise_faults(assignment_faults("", event.assigned or {}, draft.resources))
     skills = {name: draft.resources[name].skills or () for _, name in crew}
     modes = [job.mode(event.mode)] if event.mode else [in_use, *job.modes]
-    if all(faults := [crew_fault(mode.seats, crew, skills) for mode in modes]):
+    if all(faults := [crew_fault(mode.roles, crew, skills) for mode in modes]):
         raise InputError(f"the report {faults[0]}", "assigned")

@@ -137,7 +137,7 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
         modes = [
             mode
             for mode in job.modes
-            if (work and work.state == "done") or not (any(map(mode.uses.get, gone)) or skills & set(mode.seats))
+            if (work and work.state == "done") or not (any(map(mode.uses.get, gone)) or skills & set(mode.roles))
         ]
         if work and any(stretch.mode.id not in {mode.id for mode in modes} for stretch in work.past):
             advice = "set its capacity to 0 for now, and remove it once that job is done"
