@@ -17,7 +17,7 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Tie
-from tests.core.test_properties import SMALL_EVENTS, brute_force
+from tests.support.brute_force import SMALL_EVENTS, brute_force
 from tests.support.builders import (
     away,
     cut,

@@ -8,34 +8,10 @@ from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.search import pareto
-from tests.support.brute_force import every_plan
+from tests.support.brute_force import SMALL_EVENTS, brute_force
 from tests.support.builders import cut, points, random_event, random_factory, repair, step
 
-SMALL_EVENTS = {
-    "duration_change",
-    "supply_delay",
-    "capacity_change",
-    "demand_change",
-    "due_change",
-    "pin",
-    "progress",
-    "absence",
-    "job_changed",
-}
-
 pytestmark = pytest.mark.lowest
-
-
-def brute_force(situation, horizon):
-    found = set()
-
-    def is_beaten(time_cost, mode_cost):
-        return any(own[:1] == (0,) and own[1] <= time_cost and own[2] <= mode_cost for own in found)
-
-    for plan in every_plan(situation, horizon, is_beaten):
-        found = set(pareto.front({*found, (plan.overrun, plan.time_cost, plan.mode_cost)}, lambda point: point))
-    return pareto.front(found, lambda point: point)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -5,6 +5,19 @@ from itertools import product
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.errors import PlanError
+from rebaseline.core.search import pareto
+
+SMALL_EVENTS = {
+    "duration_change",
+    "supply_delay",
+    "capacity_change",
+    "demand_change",
+    "due_change",
+    "pin",
+    "progress",
+    "absence",
+    "job_changed",
+}
 
 
 def every_crew(situation, mode):
@@ -45,3 +58,14 @@ def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False)
                 yield from extended(rows + more, [*verdicts, verdict])
 
     return extended([], [])
+
+
+def brute_force(situation, horizon):
+    found = set()
+
+    def is_beaten(time_cost, mode_cost):
+        return any(own[:1] == (0,) and own[1] <= time_cost and own[2] <= mode_cost for own in found)
+
+    for plan in every_plan(situation, horizon, is_beaten):
+        found = set(pareto.front({*found, (plan.overrun, plan.time_cost, plan.mode_cost)}, lambda point: point))
+    return pareto.front(found, lambda point: point)
