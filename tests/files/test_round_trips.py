@@ -13,6 +13,7 @@ from rebaseline.core.model.parsing import parse_events, parse_factory
 from tests.support.builders import factory, job, on, random_event, random_factory, repair, step, welders
 from tests.support.harness import run
 
+SEEDS = range(int(os.environ.get("REBASELINE_SEEDS", "12")))
 MARCH = {"calendar": {"start": "2027-03-01"}}
 CALENDARS = [
     {"shifts": ["06:00", "14:00", "22:00"]},
@@ -60,13 +61,25 @@ def states(seed):
         yield (own := parse_factory(own.to_dict()))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REBASELINE_SEEDS", "12"))))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_an_untouched_export_of_any_state_gives_no_events_and_loads_as_it_was(seed, tmp_path):
     for number, own in enumerate(states(seed)):
         for suffix in (".csv", ".json", ".xlsx")[: 3 - number % 2]:
             comes_back(own, tmp_path / f"plan{suffix}")
         if own.calendar and own.calendar.unit != "shift":  # Otherwise a Project file has dates or times of its own.
             keeps_its_starts(own, tmp_path / "plan.xml")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_maximum_lags_of_any_kind_come_back_as_they_were(seed, tmp_path):
+    plan, _ = random_factory(seed, 9, calendar=seed % 3 > 0, shop_time=seed % 3 == 2, max_lags=True)
+    assert any(any(linked.max_lags(project.id)) for project, linked in plan.jobs())
+    for suffix in (".csv", ".json", ".xlsx"):
+        comes_back(plan, tmp_path / f"plan{suffix}")
+    rebaseline.write_factory(plan, tmp_path / "plan.xml", warn=(notes := []).append)
+    assert any("maximum lags are not written" in note for note in notes)
+    again = rebaseline.read_factory(tmp_path / "plan.xml", edited=True, within=plan, warn=lambda _: None)
+    assert edits(plan, again, plan) == ([], [])
 
 
 TABLES = pytest.mark.parametrize("suffix", [".xlsx", ".csv", ".tsv"])

@@ -1,8 +1,9 @@
-"""Cells that hold a list: predecessors such as `3,5SS+2`, and resources such as `Fitter[2], Crane`, and people."""
+"""Cells that hold a list: predecessors such as `3,5SS+2,7FS+0..4`, resources such as `Fitter[2], Crane`, and people."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,7 +13,16 @@ from rebaseline.core.model.errors import unknown
 from rebaseline.core.model.parts import Key, Link
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.cells.values import Cells, is_quoted, length_cell, narrow, quoted, read_id, read_text
+from rebaseline.producers.files.cells.values import (
+    Cells,
+    is_quoted,
+    lag_ends,
+    length_cell,
+    narrow,
+    quoted,
+    read_id,
+    read_text,
+)
 
 T = TypeVar("T")
 _QUOTED = r'"(?:[^"]|"")*"'
@@ -87,10 +97,10 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
             continue
         if found := _GANTT_PROJECT_LINK.fullmatch(item):
             item = f"{found[1]}{found[2]}{int(found[3] or 0):+}d"
-        parts = _LINK.fullmatch(item if '"' in item else narrow(item))
+        parts = _link_parts(item)
         if parts and (link := resolve(parts[1])):
             lag, duration = parts[3] or parts[4], jobs.durations.get((link.get("project", project), link["job"]))
-            links.append({**link, "type": (parts[2] or "FS").upper(), **cells.lag(lag or 0, duration)})
+            links.append({**link, "type": (parts[2] or "FS").upper(), **cells.lags(lag or "0", duration)})
         elif len(words := item.split()) > 1 and all(map(resolve, words)):
             links += read_links(",".join(words), project, jobs, cells)
         else:
@@ -101,6 +111,21 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
             )
             raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint)
     return links
+
+
+def lags_in(cell: Any, known: Collection[str]) -> list[str]:
+    """The lags and maximum lags in a cell of links, as they are written. Faults are left for `read_links`."""
+    lags: list[str] = []
+    for item in _items(cell, known) if isinstance(cell, str) else ():
+        parts = None if read_id(item) in known else _link_parts(item)
+        if parts and (lag := parts[3] or parts[4]):
+            with suppress(ValueError):
+                lags += lag_ends(lag)
+    return lags
+
+
+def _link_parts(item: str) -> re.Match[str] | None:
+    return _LINK.fullmatch(item if '"' in item else narrow(item))
 
 
 def read_uses(cell: Any, known: Collection[str], amount: Callable[[str], T]) -> dict[str, T]:
@@ -153,8 +178,11 @@ def links_cell(after: list[str | Link], calendar: Calendar | None) -> str:
         else:
             owner = f"{_word(link.project)}/" if link.project else ""
             job = quoted(link.job) if link.job[-1].isalpha() else _word(link.job)
-            lag = length_cell(Elapsed(link.lag, link.elapsed) if link.elapsed else link.lag, calendar)
-            items.append(f"{owner}{job}{link.type}{'+' * (link.lag >= 0)}{lag}".removesuffix("+0"))
+            ends = (link.lag,) if link.max_lag is None else (link.lag, link.max_lag)
+            lags = "..".join(
+                str(length_cell(Elapsed(end, link.elapsed) if link.elapsed else end, calendar)) for end in ends
+            )
+            items.append(f"{owner}{job}{link.type}{'+' * (link.lag >= 0)}{lags}".removesuffix("+0"))
     return ", ".join(items)
 
 

@@ -102,6 +102,17 @@ def unit_in(header: str) -> str | None:
     return remark[1].replace(" ", "").removeprefix("in") if remark else None
 
 
+def lag_ends(text: str) -> list[str]:
+    """A lag, or the least and the most of a range. An end with no unit has the other's: 1..2w is 1w..2w."""
+    ends = [end.strip() for end in re.split(r"\.{2,3}", narrow(text))]  # Spreadsheets and people add a third dot.
+    if len(ends) == 1:
+        return [text.strip()]
+    if len(ends) > 2 or not all(re.search(r"\d", end) for end in ends):
+        raise ValueError(f"{text!r} should give the least gap and the most, as in 3FS+2..5")
+    units = [re.sub(r".*\d", "", end) for end in ends]
+    return [end if unit else end + other for end, unit, other in zip(ends, units, reversed(units), strict=True)]
+
+
 class Cells:
     """What is ambiguous in one cell is settled by an option, or else by the file's other cells."""
 
@@ -231,15 +242,28 @@ class Cells:
             return {"duration": self.duration(cell, unit), "elapsed": None}
         return {"duration": _whole(Decimal(elapsed.amount), cell, "", 0, limits.HORIZON), "elapsed": elapsed.unit}
 
-    def lag(self, cell: Any, duration: int | None = None) -> dict[str, Any]:
-        """A link's fields. It may be a percentage of the predecessor's `duration`."""
-        if duration is not None and isinstance(cell, str) and cell.rstrip().endswith("%"):
-            return {"lag": int(self.number(cell.rstrip()[:-1]) * duration // 100)}
-        return (
-            {"lag": elapsed.amount, "elapsed": elapsed.unit}
-            if (elapsed := self.elapsed(cell))
-            else {"lag": self.offset(cell)}
-        )
+    def lags(self, text: str, duration: int | None = None) -> dict[str, Any]:
+        """A link's fields, from a lag or a range such as 2..5d. A percentage is of the predecessor's `duration`."""
+        ends = lag_ends(text)
+        lags = [self._lag(end, duration) for end in ends]
+        units = [lag.unit for lag in lags if isinstance(lag, Elapsed)]
+        if not units:
+            amounts, fields = [lag for lag in lags if isinstance(lag, int)], {}
+        elif len(units) < len(lags) and lags[0] != 0:  # A least gap of 0 is the same in both kinds of time.
+            raise ValueError(f"{text!r} mixes working and elapsed time; write both ends alike, as in +2ed..5ed")
+        else:
+            unit = min(units, key=MINUTES.__getitem__)
+            minutes = (Decimal(lag.minutes if isinstance(lag, Elapsed) else 0) for lag in lags)
+            amounts = [_whole(gap / MINUTES[unit], text, unit, -limits.HORIZON, limits.HORIZON) for gap in minutes]
+            fields = {"elapsed": unit}
+        if amounts[-1] < amounts[0]:
+            raise ValueError(f"{text!r} has a maximum lag that is less than its lag; write the least gap first")
+        return dict(zip(("lag", "max_lag"), amounts, strict=False)) | fields
+
+    def _lag(self, text: str, duration: int | None) -> int | Elapsed:
+        if duration is not None and text.endswith("%"):
+            return int(self.number(text[:-1]) * duration // 100)
+        return self.elapsed(text) or self.offset(text)
 
     def duration(self, cell: Any, unit: str | None = None) -> int:
         return _whole(self._rounded(self.periods(cell, unit)), cell, "periods", 0, limits.HORIZON)

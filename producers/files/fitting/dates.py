@@ -12,7 +12,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parsing import parse_factory, parse_model
 from rebaseline.core.model.parts import Key, Link, Mode
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.losses import Losses
@@ -134,12 +134,21 @@ class Keeper:
             elif not self._dates[source].starts:
                 self._losses.add("links from undated tasks that have no room before them are left out", name)
             elif self._bends_links:
-                lag = point - self.spans[source][link.type[0] == "F"]
-                after.append(link_data(source, key[0], link.type, lag))
+                after.append(self._bent(link, key[0], point))
                 self._losses.add("links that the dates break are given the lag that the dates have", name)
             else:
                 after.append(plain)
         self._jobs[key]["after"] = after
+
+    def _bent(self, link: Link, project: str, point: int) -> str | Plain:
+        """With the lag that the dates have. A maximum lag stays, and both must count in its unit."""
+        source, ends = _source(link), (link.type[0] == "F", link.type[1] == "F")
+        origin = self.spans[source][ends[0]]
+        if link.max_lag is None or not (link.elapsed and self._calendar):
+            return link_data(source, project, link.type, point - origin, max_lag=link.max_lag)
+        minutes = self._calendar.minute_of(point, ends[1]) - self._calendar.minute_of(origin, ends[0])
+        lag = min(link.lag - 1, minutes // MINUTES[link.elapsed])
+        return link_data(source, project, link.type, lag, link.elapsed, link.max_lag)
 
     def _place(self, undated: list[Key]) -> None:
         self._free = defaultdict(lambda: np.zeros(limits.HORIZON, np.int64))
@@ -180,12 +189,15 @@ class Keeper:
         raise InputError("has no dates, and its resources never have room for it", self._dates[key].name)
 
 
-def link_data(source: Key, project: str, kind: str, lag: int, elapsed: str | None = None) -> str | Plain:
+def link_data(
+    source: Key, project: str, kind: str, lag: int, elapsed: str | None = None, max_lag: int | None = None
+) -> str | Plain:
     """As a job of `project` lists it."""
     owner = None if source[0] == project else source[0]
-    if owner is None and (kind, lag) == ("FS", 0):
+    if owner is None and (kind, lag, max_lag) == ("FS", 0, None):
         return source[1]
-    return given(project=owner, job=source[1], type=kind, lag=lag, elapsed=elapsed if lag else None)
+    unit = elapsed if lag or max_lag is not None else None
+    return given(project=owner, job=source[1], type=kind, lag=lag, max_lag=max_lag, elapsed=unit)
 
 
 def _link(plain: str | Plain, project: str) -> Link:

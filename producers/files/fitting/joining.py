@@ -21,7 +21,7 @@ from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, as_
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT, Plain, given
 
-_LENGTHS = {"duration", "lag", "remaining"}
+_LENGTHS = {"duration", "lag", "max_lag", "remaining"}
 _RATES = {"delay_cost", "advance_cost", "late_cost"}  # Per period.
 _BY_ID = {"uses", "needs", "assigned", "pin_assigned"}
 

@@ -16,22 +16,34 @@ from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT
 
-Tie = tuple[Key, str, int | Elapsed]
 _JOB_FIELDS = {"name", "group", "ready", "due", "pinned", "progress"}
+
+
+class Tie(NamedTuple):
+    source: Key
+    kind: str
+    lag: int | Elapsed
+    max_lag: int | Elapsed | None
 
 
 class Side:
     """A factory, with the keys that the file has for its jobs."""
 
-    def __init__(self, factory: Factory, names: dict[str, str], time: WorkTime) -> None:
+    def __init__(self, factory: Factory, names: dict[str, str], time: WorkTime, has_max_lags: bool = True) -> None:
         self.factory, self._names, self._time = with_finishes(factory)[0], names, time
         self.calendar, self.availability = factory.calendar, Availability(factory)
         self.rows = {self._key(key): rows for key, rows in self.factory.rows_by_job().items()}
         self.jobs = {self._key((project.id, job.id)): job for project, job in factory.jobs()}
         self.ties = {
-            self._key((project.id, job.id)): [(self._key(tie[0]), tie[1], tie[2]) for tie in job.links(project.id)]
+            self._key((project.id, job.id)): list(self._ties(project.id, job, has_max_lags))
             for project, job in factory.jobs()
         }
+
+    def _ties(self, project: str, job: Job, has_max_lags: bool) -> Iterator[Tie]:
+        maxima = (max_lag for _, _, max_lag in job.max_lags(project))
+        for link, (source, kind, lag) in zip(job.after, job.links(project), strict=True):
+            is_bounded = has_max_lags and not isinstance(link, str) and link.max_lag is not None
+            yield Tie(self._key(source), kind, lag, next(maxima) if is_bounded else None)
 
     def _key(self, key: Key) -> Key:
         return self._names.get(key[0], key[0]), key[1]
@@ -68,7 +80,7 @@ class Side:
         }
 
     def is_held_by_a_link(self, key: Key) -> bool:
-        for source, kind, lag in (tie for tie in self.ties[key] if tie[0] in self.rows):
+        for source, kind, lag, _ in (tie for tie in self.ties[key] if tie.source in self.rows):
             ends = kind[0] == "F", kind[1] == "F"
             point = self.periods(source)[ends[0]]
             if isinstance(lag, int):
@@ -97,13 +109,25 @@ class Change(NamedTuple):
 
 
 class Revision:
-    """`old` is what the file holds. In a factory of several files, its project goes by the file's `stem`."""
+    """`old` is what the file holds. In a factory of several files, its project goes by the file's `stem`.
 
-    def __init__(self, old: Factory, new: Factory, stem: str, losses: Losses, time: WorkTime = STANDARD) -> None:
+    `has_max_lags` is whether the file's format can hold them. If not, they are no change to a link.
+    """
+
+    def __init__(
+        self,
+        old: Factory,
+        new: Factory,
+        stem: str,
+        losses: Losses,
+        time: WorkTime = STANDARD,
+        has_max_lags: bool = True,
+    ) -> None:
         theirs, ours = {project.id for project in old.projects}, {project.id for project in new.projects}
         is_joined = theirs == {DEFAULT_PROJECT} and stem in ours - theirs
         names = {stem: DEFAULT_PROJECT, DEFAULT_PROJECT: "\0"} if is_joined else {}
-        self.old, self.new, self._losses = Side(old, {}, time), Side(new, names, time), losses
+        self.old, self.new = Side(old, {}, time, has_max_lags), Side(new, names, time, has_max_lags)
+        self._losses = losses
         # Only a repair of this very file puts further projects into it.
         self._is_part = is_joined or (not ours <= theirs and (old.id != new.id or new.version is not None))
         for name in sorted(ours - theirs) if self._is_part and not is_joined else ():
@@ -137,19 +161,21 @@ class Revision:
             yield Change(key, job, is_moved, stretch, fields, *self._changed_ties(key))
 
     def _changed_ties(self, key: Key) -> tuple[list[Tie], list[Tie]]:
-        def told(side: Side) -> dict[Any, Tie]:
+        is_recounted = self.old.calendar != self.new.calendar  # Then lags differ in number, and mean the same.
+
+        def marked(side: Side) -> dict[Tie, Tie]:
+            def length(lag: int | Elapsed | None) -> Any:
+                return lag is None if is_recounted else side.days(lag) if isinstance(lag, int) else lag
+
             return {
-                (*tie[:2], side.days(tie[2]) if isinstance(tie[2], int) else tie[2]): tie
+                tie._replace(lag=length(tie.lag), max_lag=length(tie.max_lag)): tie
                 for tie in side.ties[key]
-                if tie[0] in self.old.jobs or tie[0] in self.added
+                if tie.source in self.old.jobs or tie.source in self.added
             }
 
-        was, now = told(self.old), told(self.new)
-        if self.old.calendar != self.new.calendar:  # Lags have been counted anew.
-            was, now = ({tie[:2]: tie for tie in side.values()} for side in (was, now))
-        return [tie for mark, tie in now.items() if mark not in was], [
-            tie for mark, tie in was.items() if mark not in now
-        ]
+        was, now = marked(self.old), marked(self.new)
+        new_ties = [tie for mark, tie in now.items() if mark not in was]
+        return new_ties, [tie for mark, tie in was.items() if mark not in now]
 
     def name_unwritten(self, change: Change, written: set[str]) -> None:
         for name in sorted(change.fields - written):

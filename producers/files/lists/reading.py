@@ -148,6 +148,8 @@ class TaskList(FactoryTables):
         )
         if is_loose:
             self._losses.add(BENT_SUMMARY, entry.name)
+        if "max_lag" in link:  # Passed on to every task, it would bind the first as well as the last.
+            self._losses.add("maximum lags to or from summary rows are left out", entry.name)
         for source, target in (pair for pair in pairs if pair[1].key in self._jobs):
             data = link_data(source.key, target.key[0], kind, link.get("lag", 0), link.get("elapsed"))
             self._jobs[target.key]["after"].append(data)

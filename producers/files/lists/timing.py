@@ -1,13 +1,13 @@
 """The week and the period that hold a task list's dates."""
 
 import datetime as dt
-import re
 from contextlib import suppress
 from decimal import Decimal
 from math import ceil
 from typing import NamedTuple
 
 from rebaseline.core.model.time.hours import WEEKDAYS
+from rebaseline.producers.files.cells.lists import lags_in
 from rebaseline.producers.files.cells.values import Cells, day_of
 from rebaseline.producers.files.fitting.clock import Clock
 from rebaseline.producers.files.fitting.work_time import (
@@ -22,7 +22,6 @@ from rebaseline.producers.files.lists.entries import Entry
 from rebaseline.producers.files.plain import Plain, given
 
 _WEEKS = ({0, 1, 2, 3, 4}, {0, 1, 2, 3, 4, 5}, {0, 1, 2, 3, 6}, set(range(7)))
-_LAG = re.compile(r"(?:FS|SS|FF|SF|\d)\s*[+-]\s*(\d[\d.]*\s*[^\d\s,;%]*)(?![\d.%])", re.IGNORECASE)
 _DAY_MINUTES, _NEARLY_A_DAY, _LONGEST = 480, 420, 3660
 
 
@@ -71,10 +70,11 @@ def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: W
     """Nothing, if whole days will do. `time` is the working time, where the file states its hours."""
     lengths = [days for entry in jobs if (days := _days(entry, cells))]
     total = sum(lengths)
-    for text in (str(entry.record.cells.get("after", "")) for entry in (*jobs, *others)):
-        for lag in _LAG.findall(text):
+    known = {entry.key[1] for entry in (*jobs, *others)}
+    for entry in (*jobs, *others):
+        for lag in lags_in(entry.record.cells.get("after"), known):
             with suppress(ValueError):
-                lengths.append(cells.periods(lag))
+                lengths.append(abs(cells.periods(lag)))
     tasks = [entry for entry in jobs if entry.peek("duration", cells.elapsed) is None and _days(entry, cells) != 0]
     starts, finishes = ([entry.peek(name, cells.when) for entry in tasks] for name in ("start", "finish"))
     if any(isinstance(moment, int) for moment in starts + finishes):

@@ -13,7 +13,7 @@ from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.producers.files.cells.dates import written_like
 from rebaseline.producers.files.cells.lists import uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
-from rebaseline.producers.files.cells.values import narrow
+from rebaseline.producers.files.cells.values import length_cell, narrow
 from rebaseline.producers.files.fitting.revision import Change, Revision, Tie
 from rebaseline.producers.files.fitting.work_time import USUAL, WorkTime, as_date, minute_in
 from rebaseline.producers.files.lists.entries import Entry
@@ -188,13 +188,23 @@ class ListUpdate:
 
     def _links(self, ties: list[Tie], key: Key) -> str:
         items, first = [], self._table.sheet.first_row + self._table.top
-        for source, kind, lag in (tie for tie in ties if tie[0] in self._by_key or tie[0] in self._added):
+        for source, kind, lag, max_lag in (
+            tie for tie in ties if tie.source in self._by_key or tie.source in self._added
+        ):
             row = self._added.get(source) or self._by_key[source].record.number
             name = source[1] if self._entries.is_numbered else str(row - first)
             name = f"{source[0]}/{name}" if source[0] != key[0] and self._entries.is_numbered else name
-            length = f"{lag.minutes / 1440:+g}ed" if isinstance(lag, Elapsed) else f"{self._new.days(lag):+g}d"
-            items.append(name if (kind, lag) == ("FS", 0) else name + kind + length * bool(lag))
+            if max_lag is None:
+                items.append(name if (kind, lag) == ("FS", 0) else name + kind + self._lag(lag) * bool(lag))
+            else:
+                items.append(f"{name}{kind}{self._lag(lag)}..{self._lag(max_lag).removeprefix('+')}")
         return ",".join(items)
+
+    def _lag(self, lag: int | Elapsed) -> str:
+        """With its sign. An elapsed hour is no exact fraction of a day, so it keeps its unit."""
+        if isinstance(lag, Elapsed):
+            return f"{'+' * (lag.amount >= 0)}{length_cell(Elapsed.of(lag.minutes), None)}"
+        return f"{self._new.days(lag):+g}d"
 
     def _put_new(self, row: int, key: Key) -> None:
         job, columns = self._new.jobs[key], self._table.columns

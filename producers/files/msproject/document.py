@@ -17,6 +17,7 @@ LINK_TYPES = ("FF", "FS", "SF", "SS")  # By their number in the file.
 DAY_TYPES = (WEEKDAYS[6], *WEEKDAYS[:6])  # Likewise, from 1.
 # Custom text fields in which an export keeps Rebaseline's ids.
 TASK_ID_FIELD, MODE_FIELD, RESOURCE_ID_FIELD, ID_ALIAS = "188743731", "188743734", "205520904", "Rebaseline id"
+NO_MAX_LAGS = "maximum lags are not written, since Project has none"
 AT_ONCE, AS_LATE, MUST_START, MUST_FINISH, START_AFTER, START_BY, FINISH_AFTER, FINISH_BY = range(8)  # Constraints.
 ELAPSED_FORMATS, PERCENT_FORMATS = {4, 6, 8, 10, 12, 20, 36, 38, 40, 42, 44, 52}, {19, 20, 51, 52}
 DAYS, ELAPSED_DAYS = 7, 8

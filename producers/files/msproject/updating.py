@@ -45,7 +45,9 @@ class ProjectUpdate:
         self._file, self._warnings, self._losses = ProjectImport(replace(original, warnings=[])), warnings, Losses()
         self._root, self._timing = self._file.root, self._file.timing
         old = parse_factory(self._file.read())
-        self._revision = Revision(old, factory, original.stem, self._losses, self._timing.clock.time)
+        self._revision = Revision(
+            old, factory, original.stem, self._losses, self._timing.clock.time, has_max_lags=False
+        )
         self._new, self._tasks = self._revision.new, {key: task for task, key in self._file.keys.items()}
         self._uids = {key: task.uid for key, task in self._tasks.items()}
         self._spans: dict[Task, tuple[dt.datetime, dt.datetime]] = {}  # Of those that have moved.
@@ -74,7 +76,7 @@ class ProjectUpdate:
                 task in self._spans
                 or change.gone_ties
                 or change.fields & {"ready"}
-                or any(tie[0] in moved for tie in ties)
+                or any(tie.source in moved for tie in ties)
             ):
                 self._hold(task.element, change.key, "ready" in change.fields)
             self._relink(task, change)
@@ -83,6 +85,9 @@ class ProjectUpdate:
             self._edit(task, change)
         self._remove([self._tasks[key] for key in revision.removed])
         self._roll_up()
+        for key, job in self._new.jobs.items():
+            if key in self._uids and any(job.max_lags(key[0])):
+                self._losses.add(xml.NO_MAX_LAGS, job.name or job.id)
         if self._new.moment(self._new.factory.now) > revision.old.moment(revision.old.factory.now):
             put(self._root, StatusDate=self._new.moment(self._new.factory.now))
         self._warnings += self._losses.warnings()
@@ -172,13 +177,13 @@ class ProjectUpdate:
         self._revision.name_unwritten(change, {"name", "due", "pinned", "ready", "progress", "resources"})
 
     def _link(self, element: Element, ties: Iterable[Tie]) -> None:
-        for source, kind, lag in (tie for tie in ties if tie[0] in self._uids):
+        for source, kind, lag, _ in (tie for tie in ties if tie.source in self._uids):
             minutes = lag if isinstance(lag, Elapsed) else self._minutes(lag)
             fill_link(insert(element, "PredecessorLink"), self._uids[source], kind, minutes)
 
     def _relink(self, task: Task, change: Change) -> None:
         links = {text_of(link, "PredecessorUID"): link for link in task.element.findall("PredecessorLink")}
-        for source, _, _ in change.gone_ties:
+        for source, *_ in change.gone_ties:
             if (link := links.pop(self._uids[source], None)) is not None:
                 task.element.remove(link)
             elif source not in self._revision.removed:

@@ -273,6 +273,7 @@ class ProjectExport:
         fill(task, Deadline=None if job.due is None else self._end(job.due))
         for lost, what in (
             (rows[-1].assigned, "needs are written as the people who are assigned, and skills are not written"),
+            (any(job.max_lags(project.id)), xml.NO_MAX_LAGS),
             (len(job.modes) > 1, "only the mode in use is written"),
             (len(rows) > 1, "pauses are not written, only the first start, the last finish and the work between"),
             (

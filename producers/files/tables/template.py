@@ -78,7 +78,8 @@ _READ_ME = [
         "Predecessors",
         (
             "Job ids with commas between. 5SS+2 starts no sooner than 2 days after job 5 starts. The types are FS (the "
-            "default), SS, FF and SF. A lag may be elapsed: 5FS+2ed. P101/design is a job of another project."
+            "default), SS, FF and SF. A lag may be elapsed: 5FS+2ed. 5FS+1..3 starts from 1 to 3 days after job 5 "
+            "ends, and no later. P101/design is a job of another project."
         ),
     ],
     ["Resources of a job", "cnc[2], buyer[50%]: two machining centres, and half of a buyer's time."],
