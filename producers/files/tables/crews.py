@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.crews import Assigned, assigned_of, people_of, seated
+from rebaseline.core.model.crews import Assigned, assigned_of, fill_roles, people_of
 from rebaseline.producers.files.cells.lists import read_crew
 
 
@@ -19,7 +19,7 @@ def read_assigned(
     told = [(skill, name) for skill, name in crew if skill is not None]
     others = [name for skill, name in crew if skill is None]
     roles = Counter(needs) - Counter(skill for skill, _ in told)
-    found = seated(list(roles.elements()), others, {name: skills.get(name, ()) for name in others})
+    found = fill_roles(list(roles.elements()), others, {name: skills.get(name, ()) for name in others})
     without_role = Counter(others) - Counter(people_of(found))
     if without_role and not all(any(skill in held for held in skills.values()) for skill in needs):
         return None  # The fault is an unknown skill, which validation names in its own cell.
