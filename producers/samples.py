@@ -21,7 +21,7 @@ class _Step(NamedTuple):
     days: int
     crew: dict[str, int]
     delay_cost: int
-    other_way: str | None = None
+    other_mode: str | None = None
 
 
 _RESOURCES = {
@@ -72,15 +72,15 @@ def sample_project(rng: random.Random, project_id: str, name: str, release: int,
     for step in _STEPS:
         days = max(1, round(step.days * rng.uniform(0.7, 1.3)))
         modes = [{"id": "standard", "duration": days, "uses": step.crew, "switch_cost": 2}]
-        if step.other_way == "overtime":
+        if step.other_mode == "overtime":
             saved = max(1, days // 3)
             other = {"duration": days - saved, "uses": step.crew | {"overtime": 8 * saved}, "switch_cost": 8 * saved}
-        elif step.other_way == "subcontract":
+        elif step.other_mode == "subcontract":
             other = {"duration": days + 1, "uses": {"subcontract": days}, "switch_cost": 4 * days}
         else:
             other = {"duration": 2 * days - 1, "uses": dict.fromkeys(step.crew, 1), "switch_cost": 5}
-        if step.other_way:
-            modes.append({"id": step.other_way, **other})
+        if step.other_mode:
+            modes.append({"id": step.other_mode, **other})
         costs = {
             "delay_cost": step.delay_cost,
             "advance_cost": 1,
@@ -110,8 +110,10 @@ def sample_factory(
     place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
     calendar = Calendar.model_validate({"start": start, **place}) if start else None
     if with_people:
-        resources = [own for own in resources if own["id"] not in ("fitter", "electrician")]
-        resources += [{"id": name.lower(), "name": name, "capacity": 1, "skills": own} for name, own in _PEOPLE.items()]
+        resources = [resource for resource in resources if resource["id"] not in ("fitter", "electrician")]
+        resources += [
+            {"id": name.lower(), "name": name, "capacity": 1, "skills": skills} for name, skills in _PEOPLE.items()
+        ]
         for order in orders:
             _with_skills_and_supplier(order)
     baseline = _one_after_another(orders, resources, calendar)
@@ -171,11 +173,11 @@ def _one_after_another(
     orders: list[dict[str, Any]], resources: list[dict[str, Any]], calendar: Calendar | None
 ) -> list[dict[str, Any]]:
     """As a planner would by hand: order by order, each job in its standard mode as soon as it fits."""
-    capacities = {own["id"]: own["capacity"] for own in resources}
+    capacities = {resource["id"]: resource["capacity"] for resource in resources}
     skills = {
-        own["id"]: own["skills"]
-        for own in sorted(resources, key=lambda own: len(own.get("skills", ())))
-        if "skills" in own
+        resource["id"]: resource["skills"]
+        for resource in sorted(resources, key=lambda resource: len(resource.get("skills", ())))
+        if "skills" in resource
     }
     load: dict[tuple[str, int], Quantity] = defaultdict(int)
 

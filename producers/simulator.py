@@ -92,8 +92,8 @@ class Disruptor:
             "after": job.to_dict()["after"],
             "modes": [{"id": "standard", "duration": self._rng.randint(1, 3), "uses": crew}],
         }
-        if seats := job.modes[0].seats:
-            rework["modes"][0]["needs"] = {seats[0]: 1}
+        if roles := job.modes[0].seats:
+            rework["modes"][0]["needs"] = {roles[0]: 1}
         return {"project": key[0], "job": rework, "before": [key[1]]}
 
     def _due_change(self, key: Key) -> Plain | None:
@@ -103,7 +103,11 @@ class Disruptor:
         return {"project": key[0], "due": self._dues[key[0]]}
 
     def _progress(self, key: Key) -> Plain | None:
-        begun = [own for own, start in self._starts.items() if 0 < self._now - start <= 2 and not self._jobs[own].after]
+        begun = [
+            job_key
+            for job_key, start in self._starts.items()
+            if 0 < self._now - start <= 2 and not self._jobs[job_key].after
+        ]
         if not begun:
             return None
         project, job = self._rng.choice(begun)

@@ -12,6 +12,7 @@ from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
+from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.record.availability import resource_of
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
@@ -74,17 +75,17 @@ class Checker:
     def _judge(self, rows: list[Row]) -> list[_Verdict]:
         """Bring the verdicts and the totals up to date with `rows`."""
         last, self._rows = self._rows, []
-        for key, own in (self._replaced(last, rows) or self._grouped(rows)).items():
+        for key, job_rows in (self._replaced(last, rows) or self._grouped(rows)).items():
             known = self._judged.get(key)
-            if known is None or len(own) != 1 or known[0] is not own[0] or len(known) != 1:
+            if known is None or len(job_rows) != 1 or known[0] is not job_rows[0] or len(known) != 1:
                 if key not in self.situation.index:
                     raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
                 position = self.situation.index[key]
-                verdict = self._verdict(self.situation.work[position], own)
+                verdict = self._verdict(self.situation.work[position], job_rows)
                 if known is not None:
                     self._tally(self._verdicts[position], -1)
                 self._tally(verdict, 1)
-                self._judged[key], self._verdicts[position] = own, verdict
+                self._judged[key], self._verdicts[position] = job_rows, verdict
         self._rows = list(rows)
         return self._verdicts
 
@@ -97,9 +98,11 @@ class Checker:
             key = new.project, new.job
             if key != (old.project, old.job) or key not in self._judged:
                 return None
-            own = found.get(key) or self._judged[key]
+            job_rows = found.get(key) or self._judged[key]
             found[key] = (
-                sorted((new if row is old else row for row in own), key=attrgetter("start")) if own[1:] else [new]
+                sorted((new if row is old else row for row in job_rows), key=attrgetter("start"))
+                if job_rows[1:]
+                else [new]
             )
         return found
 
@@ -127,31 +130,33 @@ class Checker:
         modes = {mode.id: mode for mode in work.job.modes}
         if any(row.mode not in modes or row.finish is None for row in rows):
             raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
-        own = [
+        stretches = [
             Stretch(work.job.mode_of(row) if row.assigned else modes[row.mode], row.start, row.finish or 0)
             for row in rows
         ]
-        if work.state == "paused" and len(own) == len(work.past):  # It goes straight on, in one row.
+        if work.state == "paused" and len(stretches) == len(work.past):  # It goes straight on, in one row.
             stop = work.past[-1].finish
-            own[-1:] = [own[-1]._replace(finish=stop), own[-1]._replace(start=stop)]
-        mode, start, finish = own[-1]
+            stretches[-1:] = [stretches[-1]._replace(finish=stop), stretches[-1]._replace(start=stop)]
+        mode, start, finish = stretches[-1]
         time_cost = mode_cost = _ZERO
         fault = None
-        if own[: len(own) - work.movable] != work.past:
+        if stretches[: len(stretches) - work.movable] != work.past:
             fault = "rewrites what has already happened"
         elif work.movable:
-            fault = self._open_fault(work, own[-1])
+            fault = self._open_fault(work, stretches[-1])
             if work.base_start is not None:
                 rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
                 time_cost = rate * abs(start - work.base_start)
                 mode_cost = work.mode_cost(mode)
         loads = [
             (resource, stretch.start, stretch.finish, units)
-            for stretch in own
+            for stretch in stretches
             if stretch.finish > self.situation.now and work.state != "done"
             for resource, units in self.situation.availability.holds(stretch.mode)
         ]
-        return _Verdict(own[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault)
+        return _Verdict(
+            stretches[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault
+        )
 
     def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
         availability = self.situation.availability
@@ -184,6 +189,11 @@ class Checker:
                 source = verdicts[before].finish if from_finish else verdicts[before].start
                 if source + lag > (verdict.finish if to_finish else verdict.start):
                     yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
+            for tie in work.max_ties:
+                source = verdicts[tie.before].finish if tie.from_finish else verdicts[tie.before].start
+                if _exceeds(source, verdict.finish if tie.to_finish else verdict.start, tie.lag):
+                    name = job_name(situation.work[tie.before].key)
+                    yield f"job {job_name(work.key)} breaks its maximum lag from {name}"
         for resource, left in self.budgets_left.items():
             if left < 0:
                 yield f"budget {resource} is overspent by {-left}"
@@ -210,7 +220,10 @@ class Checker:
             for project in situation.factory.projects
             if not project.is_held
         ]
-        dates += [(situation.work[own].project, situation.work[own].job, verdicts[own].finish) for own in self._dated]
+        dates += [
+            (situation.work[position].project, situation.work[position].job, verdicts[position].finish)
+            for position in self._dated
+        ]
         overrun, late_cost, late = _ZERO, _ZERO, []
         for project, job, finish in dates:
             due, rate = (job or project).due, (job or project).late_cost
@@ -241,6 +254,14 @@ class Checker:
             late=late,
             rows=rows,
         )
+
+
+def _exceeds(source: int, target: int, most: int | ElapsedLag) -> bool:
+    """By the rule as it is stated, and not by the reversed lag that the search is given."""
+    if isinstance(most, int):
+        return target - source > most
+    minute_of = most.calendar.minute_of
+    return minute_of(target, most.to_finish) - minute_of(source, most.from_finish) > most.minutes
 
 
 def ideal_finishes(situation: Situation) -> dict[str, int]:

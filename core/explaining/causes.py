@@ -9,7 +9,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ProgressReport
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.work import Work
+from rebaseline.core.record.work import Tie, Work
 
 _MOST_PERIODS = 200  # How far back from a job's start a shortage is looked for.
 
@@ -30,14 +30,25 @@ class Causes:
             if work.key in self.new
         }
         self._successors: dict[Key, list[Work]] = defaultdict(list)
+        self._max_ties_from: dict[Key, list[tuple[Key, Tie]]] = defaultdict(list)  # With each one's successor.
         self._users: dict[tuple[str, int], list[tuple[Key, Quantity]]] = defaultdict(list)
         self._left = dict(situation.budgets)
         since = min(
-            [situation.now, *(own[key][0].start for key in self.changed for own in (self.old, self.new) if key in own)]
+            [
+                situation.now,
+                *(
+                    plan_rows[key][0].start
+                    for key in self.changed
+                    for plan_rows in (self.old, self.new)
+                    if key in plan_rows
+                ),
+            ]
         )
         for work in situation.work:
             for tie in work.ties:
                 self._successors[situation.work[tie.before].key].append(work)
+            for tie in work.max_ties:
+                self._max_ties_from[situation.work[tie.before].key].append((work.key, tie))
             for row in self.new.get(work.key, ()):
                 for resource, units in situation.availability.needs(work.job.mode_of(row)):
                     for period in range(max(row.start, since), row.finish or 0):
@@ -84,7 +95,9 @@ class Causes:
                 yield from self._why_earlier(work, work.base_start)
         yield from self._own_news(work)
         yield from self._days_lost(work, self.new[work.key][-1])
-        lengths = {(own[work.key][-1].finish or 0) - own[work.key][-1].start for own in (self.old, self.new)}
+        lengths = {
+            (plan_rows[work.key][-1].finish or 0) - plan_rows[work.key][-1].start for plan_rows in (self.old, self.new)
+        }
         if len(lengths) > 1 and (event := self.news.id_of(None, "calendar_changed")):
             yield Reason(code="calendar", event=event)
 
@@ -94,7 +107,7 @@ class Causes:
             yield Reason(code="demand", resource=demand.resource, event=demand.id)
         if work.past and (event := news.id_of(key, "progress")):
             yield Reason(code="reported", event=event)
-        lengths = [sum((row.finish or 0) - row.start for row in own[key]) for own in (self.old, self.new)]
+        lengths = [sum((row.finish or 0) - row.start for row in plan_rows[key]) for plan_rows in (self.old, self.new)]
         if event := news.id_of(key, "duration_change"):
             by = getattr(news.of(key, "duration_change"), "by", None)
             yield Reason(
@@ -124,7 +137,7 @@ class Causes:
 
     def _running_at(self, period: int) -> list[Work]:
         """The other jobs that were paused there. The plan does not show the overload that they would have made."""
-        return [own for own in self._situation.paused if own.past[-1].finish == period < self.start(own)]
+        return [other for other in self._situation.paused if other.past[-1].finish == period < self.start(other)]
 
     def _holds(self, work: Work, start: int) -> Iterator[Reason]:
         if any(hold.from_ < start and (hold.until or 0) > (work.base_start or 0) for hold in work.project.holds or ()):
@@ -133,12 +146,12 @@ class Causes:
     def why_later(self, work: Work, base_start: int, start: int, row: Row) -> Iterator[Reason]:
         length, mode = (row.finish or 0) - start, work.job.mode_of(row)
         is_start = row is self.new[work.key][0] and start == row.start
-        bounds = sorted(
-            (own for own in self._bounds(work, length, is_start) if own[0] > base_start), key=lambda own: -own[0]
-        )
-        yield from (reason for _, reason in bounds)
+        bounds = list(self._bounds(work, length, is_start))
+        latest_first = sorted([*bounds, *self._pulls(work, length, is_start)], key=lambda pair: -pair[0])
+        yield from (reason for period, reason in latest_first if period > base_start)
         yield from self._holds(work, start)
-        bound = bounds[0][0] if bounds else base_start
+        # A successor may be late only because this job is, so its pull rules out no shortage.
+        bound = max([base_start, *(period for period, _ in bounds)])
         if bound < start:
             yield from self._blockers(work, mode, range(bound, bound + min(max(1, length), _MOST_PERIODS)))
             yield from self._blockers(work, mode, range(start - 1, max(bound, start - _MOST_PERIODS) - 1, -1))
@@ -160,11 +173,20 @@ class Causes:
             yield release, Reason(code="release", period=release, event=news.id_of(work.key[0], "project_changed"))
         for tie in work.ties:
             before = self._situation.work[tie.before].key
-            anchor = (self.new[before][-1].finish or 0) if tie.from_finish else self.new[before][0].start
             if tie.to_finish or is_start:
-                yield anchor + tie.lag - length * tie.to_finish, pointing("waits", before)
+                yield self._time(before, tie.from_finish) + tie.lag - length * tie.to_finish, pointing("waits", before)
         if work.movable and (self._situation.factory.tracking == "reported" or not news.last):
             yield self._situation.now, Reason(code="not_begun")
+
+    def _pulls(self, work: Work, length: int, is_start: bool) -> Iterator[tuple[int, Reason]]:
+        """The earliest starts that its successors' maximum lags allow. They move no work that has begun."""
+        for after, tie in () if work.past and is_start else self._max_ties_from.get(work.key, ()):
+            if work.known(tie.from_finish) is None:
+                earliest = self._time(after, tie.to_finish) + tie.reversed_lag()
+                yield earliest - length * tie.from_finish, pointing("max_lag", after)
+
+    def _time(self, key: Key, finish: bool) -> int:
+        return (self.new[key][-1].finish or 0) if finish else self.new[key][0].start
 
     def _blockers(self, work: Work, mode: Mode, periods: range, paused: Sequence[Work] = ()) -> Iterator[Reason]:
         """What leaves no room for the job in these periods: a resource that is away or short, or other jobs."""
@@ -175,9 +197,11 @@ class Causes:
                     yield from self._absence(resource, period)
                     if not (mode.elapsed and availability.is_short(resource, period)):
                         continue
-                others = [(key, own) for key, own in self._users.get((resource, period), ()) if key != work.key]
-                others += ((own.key, own.past[-1].mode.uses.get(resource, 0)) for own in paused if own is not work)
-                capacity, load = availability.capacity(resource, period), sum(own for _, own in others) + units
+                others = [(key, used) for key, used in self._users.get((resource, period), ()) if key != work.key]
+                others += (
+                    (other.key, other.past[-1].mode.uses.get(resource, 0)) for other in paused if other is not work
+                )
+                capacity, load = availability.capacity(resource, period), sum(used for _, used in others) + units
                 if load <= capacity:
                     continue
                 event = self.news.of_resource(resource, period)
@@ -186,8 +210,8 @@ class Causes:
                     is_away = not capacity and availability.nominal[resource] == 1
                     since = availability.last_change(resource, period) if is_away else period
                     yield Reason(code="away" if is_away else "shortage", resource=resource, period=since, event=event)
-                for key, own in others:
-                    if own and key not in seen and key in self.changed and self._intrudes(key, period):
+                for key, used in others:
+                    if used and key not in seen and key in self.changed and self._intrudes(key, period):
                         seen.add(key)
                         yield pointing("busy", key, resource)
                 if (resource,) not in seen:
@@ -232,6 +256,12 @@ class Causes:
     def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]
         finish = row.finish or 0
+        for tie in work.max_ties:
+            source = self._situation.work[tie.before].key
+            unmoved = base_start + (finish - self.start(work)) * tie.to_finish
+            latest = self._time(source, tie.from_finish) - tie.reversed_lag()
+            if self._time(work.key, tie.to_finish) <= latest < unmoved:
+                yield pointing("max_lag", source)
         if event := self.news.id_of(work.key, "supply_delay"):
             yield Reason(code="parts", period=work.job.ready, event=event)
         for before in (self._situation.work[tie.before] for tie in work.ties):

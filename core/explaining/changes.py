@@ -17,7 +17,7 @@ from rebaseline.core.record.labels import Dates, dates_by_job
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
-    "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted",
+    "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag",
 ]  # fmt: skip
 
 
@@ -70,8 +70,8 @@ def dated_difference(old: Factory, new: Factory) -> list[JobChange]:
     is_comparable = old.calendar and old.calendar != new.calendar
     redated = {key for key, dates in after.items() if is_comparable and dates != before.get(key)}
     return [
-        own.model_copy(update={"before_dates": before.get(own.key, []), "after_dates": after.get(own.key, [])})
-        for own in difference(counted_like(old, new), new, redated)
+        change.model_copy(update={"before_dates": before.get(change.key, []), "after_dates": after.get(change.key, [])})
+        for change in difference(counted_like(old, new), new, redated)
     ]
 
 

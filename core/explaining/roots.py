@@ -32,9 +32,8 @@ class Roots:
                 target = reason.project or "", reason.job or ""
                 if reason.job is not None:
                     self._waiting[target].append((place, key, reason))
-                    if target not in causes.changed and reason.code == "waits":  # A new link, or a new calendar.
-                        event = causes.news.id_of(key, "job_changed") or causes.news.id_of(None, "calendar_changed")
-                        if event:
+                    if target not in causes.changed and reason.code in ("waits", "max_lag"):
+                        if event := self._relinking(key, target, reason):
                             self._offer(place, key, reason.model_copy(update={"event": event}))
                         else:
                             guesses.setdefault(key, reason)
@@ -43,10 +42,16 @@ class Roots:
                 else:
                     guesses.setdefault(key, reason)
         self._spread()
-        for key in sorted(causes.changed, key=lambda own: (own not in guesses, causes.new[own][-1].start)):
+        for key in sorted(causes.changed, key=lambda key: (key not in guesses, causes.new[key][-1].start)):
             if key not in self.reasons:
                 self._offer(_GUESS, key, self._last_resort(causes.changed[key], guesses.get(key)))
                 self._spread()
+
+    def _relinking(self, key: Key, target: Key, reason: Reason) -> str | None:
+        """The event behind a new link, or a new calendar. Either of the two jobs may list a maximum lag."""
+        news = self._causes.news
+        edit = news.id_of(target, "job_changed") if reason.code == "max_lag" else None
+        return news.id_of(key, "job_changed") or edit or news.id_of(None, "calendar_changed")
 
     def _offer(self, rank: int, key: Key, reason: Reason) -> None:
         heappush(self._heap, (rank, next(self._order), key, reason))
@@ -81,7 +86,7 @@ class Roots:
         if not work.movable and not self._causes.past_shift(work) and not guess:
             longer = (self._causes.new[work.key][-1].finish or 0) > (work.rows[-1].finish or 0)
             return Reason(code="longer" if longer else "shorter", event=news.last)
-        if near := next((self._nearby[own] for own in self._places(work) if own in self._nearby), None):
+        if near := next((self._nearby[place] for place in self._places(work) if place in self._nearby), None):
             return pointing("absorbs", near)
         if work.movable and not work.past and (work.base_start or 0) < self._causes.now:
             guess = Reason(code="not_begun")

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
-from rebaseline.core.model.crews import Crew, assigned_of, crew_of, seats_of
+from rebaseline.core.model.crews import Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
@@ -101,9 +101,14 @@ class Mode(Model):
         return self.duration
 
     @property
-    def seats(self) -> tuple[str, ...]:
+    def roles(self) -> tuple[str, ...]:
         """Each skill as often as it is needed. What takes no time needs nobody."""
-        return seats_of(tuple(self.needs.items())) if self.needs and self.duration else ()
+        return roles_of(tuple(self.needs.items())) if self.needs and self.duration else ()
+
+    @property
+    def seats(self) -> tuple[str, ...]:
+        """The former name of `roles`."""
+        return self.roles
 
     @property
     def crew(self) -> Crew:
@@ -133,13 +138,22 @@ def uses_with(uses: dict[str, Quantity], crew: Crew) -> dict[str, Quantity]:
 
 
 class Link(Model):
-    """A minimum lag from a point of `job` to a point of the job that lists the link."""
+    """The least gap, and perhaps the most, from a point of `job` to a point of the job that lists the link."""
 
     job: Id
     project: Id | None = None
     type: Literal["FS", "SS", "FF", "SF"] = "FS"
     lag: Offset = 0
-    elapsed: Unit | None = Field(None, description="The lag counts in these, worked or not, instead of periods.")
+    max_lag: Offset | None = Field(
+        None, exclude_if=lambda lag: lag is None, description="The most that the gap may be, measured as `lag` is."
+    )
+    elapsed: Unit | None = Field(None, description="The lags count in these, worked or not, instead of periods.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.max_lag is not None and self.max_lag < self.lag:
+            raise ValueError(f"max_lag ({self.max_lag}) is less than lag ({self.lag})")
+        return self
 
 
 class CrewReport(Model):
@@ -186,7 +200,7 @@ class Progress(Model):
 
     @property
     def reported_at(self) -> int:
-        return next(own for own in (self.at, self.finished, self.started, 0) if own is not None)
+        return next(period for period in (self.at, self.finished, self.started, 0) if period is not None)
 
     @property
     def has_begun(self) -> bool:
@@ -264,7 +278,7 @@ class Job(Model):
             self.is_dated_by_end
             and (self.dated_by == "end" or row.start != self.ready)
             and 0 < row.start == row.finish
-            and not any(own.duration for own in self.modes if own.id == row.mode)
+            and not any(mode.duration for mode in self.modes if mode.id == row.mode)
         )
 
     def former_mode(self, mode_id: str, period: int) -> FormerMode | None:
@@ -284,6 +298,16 @@ class Job(Model):
                     link.type,
                     Elapsed(link.lag, link.elapsed) if link.elapsed and link.lag else link.lag,
                 )
+
+    def max_lags(self, project: str) -> Iterator[tuple[Key, str, int | Elapsed]]:
+        """Each predecessor whose link has a maximum lag, with the link's type and that lag.
+
+        An elapsed 0 stays elapsed: unlike 0 periods, it allows no night in between.
+        """
+        for link in self.after:
+            if not isinstance(link, str) and link.max_lag is not None:
+                most = Elapsed(link.max_lag, link.elapsed) if link.elapsed else link.max_lag
+                yield (link.project or project, link.job), link.type, most
 
 
 class Project(Model):
@@ -377,7 +401,9 @@ class FactoryFields(Model):
     policy: Policy = "total"
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     release: Releasing = Field(
-        "auto", exclude_if=lambda own: own == "auto", description="Whether a repair waits for a planner to release it."
+        "auto",
+        exclude_if=lambda release: release == "auto",
+        description="Whether a repair waits for a planner to release it.",
     )
     resources: list[Resource] = Field([], max_length=limits.RESOURCES)
     projects: list[Project] = Field([], max_length=limits.JOBS)
@@ -407,9 +433,9 @@ class FactoryFields(Model):
         if self.calendar is None or not self.calendar.country:
             return self
         periods: list[int | None] = [self.now, *(row.finish or row.start for row in self.baseline or ())]
-        periods += (period for own in self.projects for period in (own.release, own.due))
+        periods += (period for project in self.projects for period in (project.release, project.due))
         periods += (period for _, job in self.jobs() for period in (job.ready, job.due, job.pin_start))
-        spans = (span for own in self.resources for span in (*own.changes, *(own.absences or ())))
+        spans = (span for resource in self.resources for span in (*resource.changes, *(resource.absences or ())))
         last = max(period or 0 for period in (*periods, *(span.until or span.from_ for span in spans)))
         return self.model_copy(update={"calendar": self.calendar.fixed_through(self.calendar.date_of(last).year + 2)})
 
@@ -419,9 +445,9 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
     grouped: dict[Key, list[Row]] = {}
     for row in rows:
         grouped.setdefault((row.project, row.job), []).append(row)
-    for own in grouped.values() if len(grouped) < len(rows) else ():
-        if len(own) > 1:
-            own.sort(key=attrgetter("start"))
+    for job_rows in grouped.values() if len(grouped) < len(rows) else ():
+        if len(job_rows) > 1:
+            job_rows.sort(key=attrgetter("start"))
     return grouped
 
 

@@ -1,6 +1,7 @@
 """A factory at `now`: what has happened, and what may still move."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 
 from rebaseline.core.model.base import Quantity
@@ -14,6 +15,7 @@ from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.handovers import Handover, handovers
+from rebaseline.core.record.max_lags import finishing_too_soon, settle_max_lags
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.skipped import add_owed_links
 from rebaseline.core.record.work import Stretch, Tie, Work
@@ -25,8 +27,8 @@ class Situation:
     """Classifies every job of a factory whose events are applied. `work` lists predecessors first.
 
     Jobs that wait for a held project to go on are in `held` instead, and get no plan. A link from open work into a
-    started job is a deadline for the open work. With `let_go` it gives way, as it does in any case when the deadline is
-    plainly out of reach.
+    started job is a deadline for the open work, and so is a maximum lag from a started job. With `let_go` they give
+    way, as each does in any case when it is plainly out of reach.
     """
 
     def __init__(self, factory: Factory, let_go: bool = False) -> None:
@@ -47,6 +49,9 @@ class Situation:
         for work in self.work:
             if work.job.pinned:
                 self._pin(work)
+        has_deadlines, lapses = settle_max_lags(self.work, let_go)
+        self.has_deadlines |= has_deadlines
+        self.warnings += lapses
 
     @cached_property
     def by_key(self) -> dict[Key, Work]:
@@ -61,7 +66,9 @@ class Situation:
     def delayed(self) -> list[Work]:
         """The jobs that have stood still at some time since they were first due."""
         due = (work for work in self.by_key.values() if work.promise and work.promise[0].start < self.now)
-        return [own for own in due if own.state not in ("running", "done") or own.past[-1].start > own.promise[0].start]
+        return [
+            work for work in due if work.state not in ("running", "done") or work.past[-1].start > work.promise[0].start
+        ]
 
     def listed(self) -> list[Work]:
         """All jobs, held ones too, in the order of the factory's file."""
@@ -82,7 +89,7 @@ class Situation:
                 mode, start, finish = work.past[-1]
                 for name, units in self.availability.holds(mode):
                     for period in range(max(start, self.now), finish):
-                        load = sum(change for own, change in loads[name].items() if own <= period)
+                        load = sum(change for since, change in loads[name].items() if since <= period)
                         taken = min(units, self.availability.capacity(name, period) - load)
                         loads[name][period] += taken
                         loads[name][period + 1] -= taken
@@ -115,17 +122,21 @@ class Situation:
         """Take out the unfinished jobs of held projects, and the jobs that cannot begin before those go on."""
         everything, places = self.work, dict[int, int]()
         self.work = []
+
+        def renumbered(ties: list[Tie]) -> list[Tie]:
+            return [tie._replace(before=places[tie.before]) for tie in ties if tie.before in places]
+
         for position, work in enumerate(everything):
             waits = work.state == "open" and any(
                 tie.before not in places and (tie.from_finish or not everything[tie.before].past) for tie in work.links
             )
             if waits or (work.project.is_held and work.state != "done"):
-                work.state = "held"
+                work.state, work.max_ties = "held", []
                 self.held.append(work)
             else:
                 places[position] = len(self.work)
                 self.work.append(work)
-                work.links = [tie._replace(before=places[tie.before]) for tie in work.links if tie.before in places]
+                work.links, work.max_ties = renumbered(work.links), renumbered(work.max_ties)
         if others := [job_name(work.key) for work in self.held if not work.project.is_held]:
             more = f" and {len(others) - 5} more" if len(others) > 5 else ""
             self.warnings.append(
@@ -134,7 +145,7 @@ class Situation:
 
     def _budgets(self) -> dict[str, Quantity]:
         """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
-        budgets = {own.id: own.budget for own in self.factory.resources if own.kind == "budget"}
+        budgets = {resource.id: resource.budget for resource in self.factory.resources if resource.kind == "budget"}
         for work in self.held:
             modes = [work.past[-1].mode] if work.past else work.job.modes
             for name in modes[0].uses.keys() & budgets.keys():
@@ -168,9 +179,9 @@ class Situation:
             # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.
             rows = ((work, work.aims[-1]) for work in self.work if work.movable and work.aims)
             self._add_loads(loads, [Stretch(work.job.mode_of(row), row.start, row.finish or 0) for work, row in rows])
-            collisions = self._first_overloads(unneeded, loads)
+            counted_on = {*self._first_overloads(unneeded, loads), *finishing_too_soon(self.work)}
             for work in unneeded:
-                if work.key in collisions or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
+                if work.key in counted_on or any(self._outruns(work, tie) for tie in work.links if tie.to_finish):
                     stops[work.key] = self._planned_pauses[work.key]
         for work in running:
             if handover := changes.get(work.key):
@@ -197,7 +208,7 @@ class Situation:
                 loads[resource][finish] -= units
 
     def _first_overloads(self, running: list[Work], loads: Loads) -> dict[Key, int]:
-        spans = {name: list(self.availability.overloads(name, own, self.now)) for name, own in loads.items()}
+        spans = {name: list(self.availability.overloads(name, changes, self.now)) for name, changes in loads.items()}
         stops = {}
         for work in running:
             mode, start, finish = work.past[-1]
@@ -227,10 +238,10 @@ class Situation:
             work.soonest = self._soonest(work)
 
     def _broken(self, work: Work, tie: Tie) -> bool:
-        own = work.known(tie.to_finish)
-        if own is None:
+        target = work.known(tie.to_finish)
+        if target is None:
             return False
-        if self.work[tie.before].soonest[tie.from_finish] + tie.lag > own:
+        if self.work[tie.before].soonest[tie.from_finish] + tie.lag > target:
             return True
         if self.work[tie.before].known(tie.from_finish) is None:
             self.has_deadlines = True
@@ -266,7 +277,7 @@ class Situation:
         elif (
             work.state != "done"
             and job.pin_assigned
-            and all(own.mode.crew != crew_of(job.pin_assigned) for own in work.past)
+            and all(stretch.mode.crew != crew_of(job.pin_assigned) for stretch in work.past)
         ):
             self.warnings.append(
                 f"the pin on {job_name(work.key)} cannot hold: the job has already started; to say who is on it, "
@@ -277,26 +288,33 @@ class Situation:
 def _all_work(factory: Factory) -> list[Work]:
     jobs = {(project.id, job.id): (project, job) for project, job in factory.jobs()}
     links = {key: list(job.links(key[0])) for key, (_, job) in jobs.items()}
-    order = link_order({key: [before for before, _, _ in own] for key, own in links.items()})
+    order = link_order({key: [before for before, _, _ in job_links] for key, job_links in links.items()})
     index, rows, stored = (
         {key: position for position, key in enumerate(order)},
         factory.rows_by_job(),
         stored_windows(factory),
     )
     found, earlier = [], group_rows(factory.earlier or [])
-    for key in order:
-        (project, job), own = jobs[key], rows.get(key, [])
-        ties = [
+
+    def ties(lags: Iterable[tuple[Key, str, int | Elapsed]]) -> list[Tie]:
+        return [
             Tie(
                 index[before],
                 kind[0] == "F",
                 kind[1] == "F",
                 lag_of(lag, kind, jobs[before][1], factory.calendar) if lag else 0,
             )
-            for before, kind, lag in links[key]
+            for before, kind, lag in lags
         ]
-        promise = promise_of(job, stored.get(key), own, factory.now)
-        found.append(Work(key, project, job, ties, own, earlier.get(key, own), promise, factory.calendar))
+
+    for key in order:
+        (project, job), job_rows = jobs[key], rows.get(key, [])
+        promise = promise_of(job, stored.get(key), job_rows, factory.now)
+        work = Work(
+            key, project, job, ties(links[key]), job_rows, earlier.get(key, job_rows), promise, factory.calendar
+        )
+        work.max_ties = ties(job.max_lags(key[0]))
+        found.append(work)
     return found
 
 

@@ -36,6 +36,13 @@ class Tie(NamedTuple):
     to_finish: bool
     lag: int | ElapsedLag
 
+    def reversed_lag(self) -> int | ElapsedLag:
+        """A maximum lag as a minimum lag backwards: `source >= target + reversed`, or `target <= source - reversed`."""
+        lag = self.lag
+        if isinstance(lag, int):
+            return -lag
+        return ElapsedLag(lag.calendar, -lag.minutes, from_finish=lag.to_finish, to_finish=lag.from_finish)
+
 
 @dataclass(slots=True)
 class Work:
@@ -50,6 +57,7 @@ class Work:
     promise: list[Window]
     calendar: Calendar | None
     ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
+    max_ties: list[Tie] = field(default_factory=list)  # The maximum lags into it that still hold, each as its `lag`.
     owed: Set[Key] = frozenset()  # The jobs among its links that it waits for because others have skipped them.
     state: State = "open"
     past: list[Stretch] = field(default_factory=list)
@@ -78,9 +86,9 @@ class Work:
     def compare_with(self, start: int, mode: Mode) -> None:
         """Make this the open stretch's baseline."""
         self.base_start, self.base_mode = start, mode.id
-        self.base_crew = None if mode.needs and mode.seats and not mode.crew else mode.crew
+        self.base_crew = None if mode.needs and mode.roles and not mode.crew else mode.crew
 
-    def keep_way(self) -> None:
+    def keep_mode_and_crew(self) -> None:
         """Hold it to the baseline's mode and people."""
         self.pin_mode, self.pin_crew = self.base_mode, self.base_crew or None
         if self.waiting and self.waiting.mode.crew != self.base_crew:
@@ -113,7 +121,7 @@ class Work:
         if placed and past and (past[-1].mode, past[-1].finish) == (placed.mode, placed.start):
             past, placed = [*past[:-1], past[-1]._replace(finish=placed.finish)], None
         status = self.status if past else None
-        rows = [self._row(own, status) for own in past]
+        rows = [self._row(stretch, status) for stretch in past]
         return [*rows, self._row(placed, None)] if placed else rows
 
     def _row(self, stretch: Stretch, status: RowStatus | None) -> Row:

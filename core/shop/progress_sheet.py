@@ -69,7 +69,9 @@ def progress_sheet(
         stretches = _stretches(work, situation)
         if not stretches or not (facts := _unconfirmed(known.job, work, stretches, now, end_of_today)):
             continue
-        used = list(dict.fromkeys(name for own in stretches for name, _ in situation.availability.needs(own.mode)))
+        used = list(
+            dict.fromkeys(name for stretch in stretches for name, _ in situation.availability.needs(stretch.mode))
+        )
         start, (mode, _, finish) = stretches[0].start, stretches[-1]
         if not resource or resource in used:
             starts, ends = row_dates(factory, work.job, Row.trusted(*work.key, mode.id, start, finish))
@@ -87,8 +89,8 @@ def progress_sheet(
                     begun=bool(known.job.begun_report),
                     as_planned={"type": "progress", "at": now, "project": work.key[0], "job": work.key[1], **facts},
                     saw=(known.job.progress or Progress()).model_dump(include=_SEEN, exclude_none=True),
-                    assigned=(assigned_of(mode.crew) or {}) if mode.seats else None,
-                    candidates={skill: holders.get(skill, []) for skill in mode.seats} or None,
+                    assigned=(assigned_of(mode.crew) or {}) if mode.roles else None,
+                    candidates={skill: holders.get(skill, []) for skill in mode.roles} or None,
                 )
             )
     rows.sort(key=lambda row: (row.start, row.finish))

@@ -5,11 +5,24 @@ from itertools import product
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.errors import PlanError
+from rebaseline.core.search import pareto
+
+SMALL_EVENTS = {
+    "duration_change",
+    "supply_delay",
+    "capacity_change",
+    "demand_change",
+    "due_change",
+    "pin",
+    "progress",
+    "absence",
+    "job_changed",
+}
 
 
 def every_crew(situation, mode):
     skills = situation.availability.skills
-    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.seats))
+    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.roles))
     return [mode.with_crew(crew) for crew in sorted({tuple(sorted(crew)) for crew in crews})]
 
 
@@ -34,9 +47,25 @@ def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False)
             with suppress(PlanError):
                 yield checker.plan(rows)
             return
-        ties = situation.work[len(verdicts)].ties
+        work = situation.work[len(verdicts)]
         for more, verdict in choices[len(verdicts)]:
-            if all(verdicts[tie.before][tie.from_finish] + tie.lag <= verdict[tie.to_finish] for tie in ties):
+            if all(
+                verdicts[tie.before][tie.from_finish] + tie.lag <= verdict[tie.to_finish] for tie in work.ties
+            ) and all(
+                verdict[tie.to_finish] <= verdicts[tie.before][tie.from_finish] - tie.reversed_lag()
+                for tie in work.max_ties
+            ):
                 yield from extended(rows + more, [*verdicts, verdict])
 
     return extended([], [])
+
+
+def brute_force(situation, horizon):
+    found = set()
+
+    def is_beaten(time_cost, mode_cost):
+        return any(own[:1] == (0,) and own[1] <= time_cost and own[2] <= mode_cost for own in found)
+
+    for plan in every_plan(situation, horizon, is_beaten):
+        found = set(pareto.front({*found, (plan.overrun, plan.time_cost, plan.mode_cost)}, lambda point: point))
+    return pareto.front(found, lambda point: point)

@@ -12,7 +12,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parsing import parse_factory, parse_model
 from rebaseline.core.model.parts import Key, Link, Mode
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.losses import Losses
@@ -39,15 +39,17 @@ class Keeper:
         self._dates, self._losses, self._bends_links = dates, losses, bends_links
         shell = parse_factory({name: data[name] for name in ("calendar", "resources", "now") if name in data})
         self._calendar, self._now, self.availability = shell.calendar, shell.now, Availability(shell)
-        self._projects = {own["id"]: own for own in data["projects"]}
-        self._jobs: dict[Key, Plain] = {(own["id"], job["id"]): job for own in data["projects"] for job in own["jobs"]}
-        self._links = {key: [_link(own, key[0]) for own in job.get("after", ())] for key, job in self._jobs.items()}
+        self._projects = {project["id"]: project for project in data["projects"]}
+        self._jobs: dict[Key, Plain] = {
+            (project["id"], job["id"]): job for project in data["projects"] for job in project["jobs"]
+        }
+        self._links = {key: [_link(link, key[0]) for link in job.get("after", ())] for key, job in self._jobs.items()}
         self.keys = list(self._jobs)
         self.spans: dict[Key, tuple[int, int]] = {}
         self._free: dict[str, Any] = {}
 
     def rows(self) -> list[Plain]:
-        order = link_order({key: list(map(_source, own)) for key, own in self._links.items()})
+        order = link_order({key: list(map(_source, links)) for key, links in self._links.items()})
         for key in order:
             if starts := self._dates[key].starts:
                 self._keep(key, starts)
@@ -84,7 +86,8 @@ class Keeper:
 
     def _bounds(self, key: Key) -> list[int]:
         return [
-            max((self._bound(own) for own in self._links[key] if own.type[1] == end), default=0) for end in ("S", "F")
+            max((self._bound(link) for link in self._links[key] if link.type[1] == end), default=0)
+            for end in ("S", "F")
         ]
 
     def _keep(self, key: Key, starts: range) -> None:
@@ -94,7 +97,7 @@ class Keeper:
             first, last = self._bounds(key)
             start = min(max(start, first), starts[-1])
             last = max(last, finishes[0] if finishes else 0)
-            fitting = (own for own in range(start, starts.stop) if self._finish(mode, own) >= last)
+            fitting = (period for period in range(start, starts.stop) if self._finish(mode, period) >= last)
             start = next(fitting, start) if "duration" in plain else start
         finish = self._finish(mode, start)
         if finishes and (finish not in finishes or "duration" not in plain):
@@ -131,12 +134,21 @@ class Keeper:
             elif not self._dates[source].starts:
                 self._losses.add("links from undated tasks that have no room before them are left out", name)
             elif self._bends_links:
-                lag = point - self.spans[source][link.type[0] == "F"]
-                after.append(link_data(source, key[0], link.type, lag))
+                after.append(self._bent(link, key[0], point))
                 self._losses.add("links that the dates break are given the lag that the dates have", name)
             else:
                 after.append(plain)
         self._jobs[key]["after"] = after
+
+    def _bent(self, link: Link, project: str, point: int) -> str | Plain:
+        """With the lag that the dates have. A maximum lag stays, and both must count in its unit."""
+        source, ends = _source(link), (link.type[0] == "F", link.type[1] == "F")
+        origin = self.spans[source][ends[0]]
+        if link.max_lag is None or not (link.elapsed and self._calendar):
+            return link_data(source, project, link.type, point - origin, max_lag=link.max_lag)
+        minutes = self._calendar.minute_of(point, ends[1]) - self._calendar.minute_of(origin, ends[0])
+        lag = min(link.lag - 1, minutes // MINUTES[link.elapsed])
+        return link_data(source, project, link.type, lag, link.elapsed, link.max_lag)
 
     def _place(self, undated: list[Key]) -> None:
         self._free = defaultdict(lambda: np.zeros(limits.HORIZON, np.int64))
@@ -168,19 +180,24 @@ class Keeper:
             start = self.availability.next_working(part_timers if mode.duration else (), start)
             finish = self._finish(mode, start)
             short = (np.flatnonzero(self._free[name][start:finish] < int(100 * units)) for name, units in needs)
-            skipped = max((int(own[-1]) + 1 for own in short if len(own)), default=int(finish < least_finish))
+            skipped = max(
+                (int(shortages[-1]) + 1 for shortages in short if len(shortages)), default=int(finish < least_finish)
+            )
             if not skipped:
                 return start, finish
             start += skipped
         raise InputError("has no dates, and its resources never have room for it", self._dates[key].name)
 
 
-def link_data(source: Key, project: str, kind: str, lag: int, elapsed: str | None = None) -> str | Plain:
+def link_data(
+    source: Key, project: str, kind: str, lag: int, elapsed: str | None = None, max_lag: int | None = None
+) -> str | Plain:
     """As a job of `project` lists it."""
     owner = None if source[0] == project else source[0]
-    if owner is None and (kind, lag) == ("FS", 0):
+    if owner is None and (kind, lag, max_lag) == ("FS", 0, None):
         return source[1]
-    return given(project=owner, job=source[1], type=kind, lag=lag, elapsed=elapsed if lag else None)
+    unit = elapsed if lag or max_lag is not None else None
+    return given(project=owner, job=source[1], type=kind, lag=lag, max_lag=max_lag, elapsed=unit)
 
 
 def _link(plain: str | Plain, project: str) -> Link:

@@ -17,6 +17,7 @@ LINK_TYPES = ("FF", "FS", "SF", "SS")  # By their number in the file.
 DAY_TYPES = (WEEKDAYS[6], *WEEKDAYS[:6])  # Likewise, from 1.
 # Custom text fields in which an export keeps Rebaseline's ids.
 TASK_ID_FIELD, MODE_FIELD, RESOURCE_ID_FIELD, ID_ALIAS = "188743731", "188743734", "205520904", "Rebaseline id"
+NO_MAX_LAGS = "maximum lags are not written, since Project has none"
 AT_ONCE, AS_LATE, MUST_START, MUST_FINISH, START_AFTER, START_BY, FINISH_AFTER, FINISH_BY = range(8)  # Constraints.
 ELAPSED_FORMATS, PERCENT_FORMATS = {4, 6, 8, 10, 12, 20, 36, 38, 40, 42, 44, 52}, {19, 20, 51, 52}
 DAYS, ELAPSED_DAYS = 7, 8
@@ -73,9 +74,9 @@ def minutes_of(element: Element, name: str) -> float | None:
     part = r"(?:(\d{1,9}(?:\.\d+)?)%s)?"
     if not (found := re.fullmatch(f"P{part % 'D'}T?{part % 'H'}{part % 'M'}{part % 'S'}", text)):
         raise bad(element, name, "a duration")
-    return sum(float(own or 0) * scale for own, scale in zip(found.groups(), (1440, 60, 1, 1 / 60), strict=True))
+    return sum(float(amount or 0) * scale for amount, scale in zip(found.groups(), (1440, 60, 1, 1 / 60), strict=True))
 
 
 def custom_text(element: Element, field_id: str) -> str:
-    own = (own for own in element.findall("ExtendedAttribute") if text_of(own, "FieldID") == field_id)
-    return next((field.findtext("Value") or "" for field in own), "")
+    fields = (field for field in element.findall("ExtendedAttribute") if text_of(field, "FieldID") == field_id)
+    return next((field.findtext("Value") or "" for field in fields), "")
