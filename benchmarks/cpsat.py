@@ -94,7 +94,7 @@ class Peer:
         """A resource fills one of a job's needs at most."""
         model, work, seats = self._model, self._situation.work[position], self._seats[position, mode.id]
         for name, skills in self._situation.availability.skills.items():
-            if own := {(skill, name): model.new_bool_var("") for skill in skills if skill in mode.seats}:
+            if own := {(skill, name): model.new_bool_var("") for skill in skills if skill in mode.roles}:
                 seats |= own
                 is_on = model.new_bool_var("") if len(own) > 1 else next(iter(own.values()))
                 model.add(sum(own.values()) == is_on)
@@ -102,7 +102,7 @@ class Peer:
                 loads[name].append((model.new_optional_fixed_size_interval_var(*span, is_on, ""), 1))
                 if work.base_crew is not None and name not in people_of(work.base_crew):
                     self._mode.append(cents(work.job.reassign_cost) * is_on)
-        for skill, count in Counter(mode.seats).items():
+        for skill, count in Counter(mode.roles).items():
             model.add(sum(seat for (wanted, _), seat in seats.items() if wanted == skill) == count * pick)
 
     def _time_of(self, position: int, finish: bool) -> cp_model.LinearExprT:

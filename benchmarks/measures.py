@@ -57,6 +57,11 @@ def spacing(found: list[Point], best: list[Point]) -> float:
     return float(distances.min(axis=1).std(ddof=1))
 
 
+def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
+    """With its standard error."""
+    return float(np.mean(values)), float(np.std(values, ddof=1) / len(values) ** 0.5) if len(values) > 1 else 0.0
+
+
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

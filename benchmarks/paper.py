@@ -12,9 +12,9 @@ from benchmarks.measures import Point, front, generational_distance, hypervolume
 from benchmarks.rivals import Rival
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.repair import Repair
-from rebaseline.core.search import tuning
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
 
 Trace = list[tuple[float, list[Point]]]  # The front at each moment at which it changed, and at the end.
@@ -38,9 +38,9 @@ class _Recorder:
     def look(self) -> float:
         now, state = time.perf_counter(), self._restart.archive.front
         elapsed = now - self._began
-        if state["improved"] != self._seen and not state["fault"]:
-            self._seen = int(state["improved"])
-            points = [(int(state["overrun"]), own.time_cost, own.mode_cost) for own in self._restart.front()]
+        if state.improvements != self._seen and not state.fault:
+            self._seen = int(state.improvements)
+            points = [(int(state.overrun), own.time_cost, own.mode_cost) for own in self._restart.front()]
             self.trace.append((elapsed, front([cost / 100 for cost in point] for point in points)))
             self._began += time.perf_counter() - now
         return elapsed
@@ -67,7 +67,9 @@ def run_ours(repair: Repair, seed: int) -> Trace:
     assert repair.problem
     restart = Restart(repair.problem, [repair.first.plan], f"{seed} 0", Watched())
     recorder = _Recorder(restart)
-    restart.explore(Director(repair.problem, restart.rng, 0, 1, _SECONDS * tuning.MOVES_PER_SECOND, is_opening=True))
+    restart.explore(
+        Director(repair.problem, TUNING, restart.rng, 1, _SECONDS * TUNING.waves.moves_per_second, is_opening=True)
+    )
     return recorder.close()
 
 

@@ -13,21 +13,17 @@ import numba
 import numpy as np
 
 from rebaseline.core.search.episodes.episode import Scale
+from rebaseline.core.search.kernels.archive import offer
+from rebaseline.core.search.kernels.construct import begin_list
+from rebaseline.core.search.kernels.costs import account_due_dates, energy
 from rebaseline.core.search.kernels.machine.jit import kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
-from rebaseline.core.search.kernels.schedule.archive import offer
-from rebaseline.core.search.kernels.schedule.ledger import (
-    account,
-    account_projects,
-    begin_move,
-    energy,
-    set_mode,
-    touch,
-)
-from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
-from rebaseline.core.search.kernels.schedule.timing import earliest_start
-from rebaseline.core.search.kernels.state import Archive, Search
-from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
+from rebaseline.core.search.kernels.machine.references import by_reference
+from rebaseline.core.search.kernels.placement.fitting import earliest_fit
+from rebaseline.core.search.kernels.placement.schedule import begin_move, put, remove, set_mode
+from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
+from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.vns import Restart
 
@@ -37,26 +33,22 @@ _compiled: Callable[..., Any] = numba.njit(nogil=True, _nrt=False, error_model="
 
 
 @kernel
-def _place(s: Search, archive: Archive, genome: Array, exact: bool) -> float:
+def _place(s: Search, genome: Array, exact: bool) -> float:
     """Decode serially and return the energy. With `exact`, a job that cannot start where it is told makes it void."""
     begin_move(s)
     for index in range(len(s.jobs)):
-        if s.jobs[index].booked != NONE:
-            unbook(s, s.jobs[index])
+        remove(s, s.jobs[index])
     for place in range(len(s.jobs)):
-        index = genome[ORDER, place]
-        job = s.jobs[index]
-        touch(s, index)
-        if job.mode != genome[MODE, index]:
-            set_mode(s, job, genome[MODE, index])
-        mode, wanted = s.problem.modes[job.mode], job.given.base_start - genome[HEAD_START, index]
-        start = first_fit(s, mode, max(wanted, earliest_start(s, job, mode)), wanted if exact else FAR, FAR)
+        job = s.jobs[genome[ORDER, place]]
+        if job.mode != genome[MODE, job.index]:
+            set_mode(s, job, genome[MODE, job.index])
+        wanted = job.given.base_start - genome[HEAD_START, job.index]
+        start = earliest_fit(s, job, job.mode, wanted, wanted if exact else FAR)
         if start == NONE:
             return _INFEASIBLE
-        book(s, job, start, job.mode)
-        account(s.costs, job)
-    account_projects(s)
-    offer(s, archive)
+        put(s, job, start)
+    account_due_dates(s)
+    offer(s)
     return energy(s)
 
 
@@ -76,7 +68,7 @@ def _shift(s: Search, genome: Array, place: int) -> None:
         if not 0 <= place + step < len(s.jobs):
             break
         linked = False
-        for link in range(job.given.first_pred, job.given.end_succ):
+        for link in range(job.given.first_predecessor, job.given.end_successor):
             linked |= s.problem.links[link].job == genome[ORDER, place + step]
         if linked:
             break
@@ -98,20 +90,21 @@ def _mutate(s: Search, genome: Array) -> int:
     else:
         genome[MODE, index] = between(s.rng, job.given.first_mode, job.given.end_mode)
         if uniform(s.rng) < 0.4:  # A partner, for the budget's sake.
-            project = s.problem.projects[job.given.project]
+            project = s.problem.due_dates[job.given.project]
             other = s.problem.members[between(s.rng, project.first_member, project.end_member)]
             genome[MODE, other] = between(s.rng, s.jobs[other].given.first_mode, s.jobs[other].given.end_mode)
     return index
 
 
 @_compiled
-def _anneal(s: Search, archive: Archive, genomes: Array, moves: int, temperature: float, cooling: float) -> None:
-    current = _place(s, archive, genomes[0], False)
+def _anneal(search: Search, genomes: Array, moves: int, temperature: float, cooling: float) -> None:
+    s = by_reference(search)
+    current = _place(s, genomes[0], False)
     for _ in range(moves):
         temperature *= cooling
         _copy(genomes[0], genomes[1])
         _mutate(s, genomes[1])
-        trial = _place(s, archive, genomes[1], False)
+        trial = _place(s, genomes[1], False)
         if trial <= current + temperature * exponential(s.rng):
             current = trial
             _copy(genomes[1], genomes[0])
@@ -119,14 +112,15 @@ def _anneal(s: Search, archive: Archive, genomes: Array, moves: int, temperature
 
 @_compiled
 def _tabu_step(
-    s: Search, archive: Archive, genomes: Array, tabu: Array, step: int, sample: int, tenure: int, record: float
+    search: Search, genomes: Array, tabu: Array, step: int, sample: int, tenure: int, record: float
 ) -> float:
     """Take the best of a sample of neighbours whose job is not tabu, or that beats the record."""
-    current, best, best_job = _place(s, archive, genomes[0], False), _INFEASIBLE, NONE
+    s = by_reference(search)
+    current, best, best_job = _place(s, genomes[0], False), _INFEASIBLE, NONE
     for _ in range(sample):
         _copy(genomes[0], genomes[1])
         index = _mutate(s, genomes[1])
-        trial = _place(s, archive, genomes[1], False)
+        trial = _place(s, genomes[1], False)
         if trial < best and trial != current and (tabu[index] <= step or trial < record):
             best, best_job = trial, index
             _copy(genomes[1], genomes[2])
@@ -148,8 +142,7 @@ def _tournament(s: Search, costs: Array, weight: float, sign: int) -> int:
 
 @_compiled
 def _breed(
-    s: Search,
-    archive: Archive,
+    search: Search,
     genomes: Array,
     costs: Array,
     taken: Array,
@@ -158,6 +151,7 @@ def _breed(
     even: float,
 ) -> None:
     """Steady state, with a random weighting per child and Hartmann's one-point order crossover."""
+    s = by_reference(search)
     count, child = len(s.jobs), genomes[0]
     s.settings.mode_weight = 0.0
     for _ in range(children):
@@ -175,7 +169,7 @@ def _breed(
                     filled += 1
         for _ in range(1 + int(mutations * exponential(s.rng))):
             _mutate(s, child)
-        cost, loser = _place(s, archive, child, False), _tournament(s, costs, weight, -1)
+        cost, loser = _place(s, child, False), _tournament(s, costs, weight, -1)
         known = False
         for member in range(1, len(costs)):
             known |= costs[member, 0] == cost and costs[member, 1] == s.costs.mode_cost
@@ -191,28 +185,29 @@ def _narrow_windows(s: Search, genome: Array, windows: Array) -> None:
     for index in range(len(s.jobs)):
         job = s.jobs[index]
         windows[0, index], end = job.given.min_start, max(end, job.finish)
-        for link in range(job.given.first_pred, job.given.end_pred):
+        for link in range(job.given.first_predecessor, job.given.first_successor):
             before = s.problem.links[link].job
             windows[0, index] = max(
                 windows[0, index], windows[0, before] + s.problem.modes[genome[MODE, before]].duration
             )
     for index in range(len(s.jobs) - 1, -1, -1):
         job, finish = s.jobs[index], end
-        for link in range(job.given.first_succ, job.given.end_succ):
+        for link in range(job.given.first_successor, job.given.end_successor):
             finish = min(finish, windows[1, s.problem.links[link].job])
         windows[1, index] = max(windows[0, index], finish - s.problem.modes[genome[MODE, index]].duration)
 
 
 @_compiled
-def _paper_step(s: Search, archive: Archive, genomes: Array, windows: Array, lower: int, record: float) -> float:
+def _paper_step(search: Search, genomes: Array, windows: Array, lower: int, record: float) -> float:
     """One upper iteration: new modes for a random number of jobs, then `lower` tries at new starts."""
+    s = by_reference(search)
     count = len(s.jobs)
     _copy(genomes[0], genomes[1])
     for _ in range(between(s.rng, 1, count + 1)):
         index = between(s.rng, 0, count)
         genomes[1, MODE, index] = between(s.rng, s.jobs[index].given.first_mode, s.jobs[index].given.end_mode)
     # The paper does not say where the lower level begins. It is given a feasible schedule.
-    best = _place(s, archive, genomes[1], False)
+    best = _place(s, genomes[1], False)
     for index in range(count):
         genomes[1, HEAD_START, index] = s.jobs[index].given.base_start - s.jobs[index].start
     _narrow_windows(s, genomes[1], windows)
@@ -222,7 +217,7 @@ def _paper_step(s: Search, archive: Archive, genomes: Array, windows: Array, low
             index = between(s.rng, 0, count)
             start = between(s.rng, windows[0, index], windows[1, index] + 1)
             genomes[2, HEAD_START, index] = s.jobs[index].given.base_start - start
-        trial = _place(s, archive, genomes[2], True)
+        trial = _place(s, genomes[2], True)
         if trial < best:
             best = trial
             _copy(genomes[2], genomes[1])
@@ -236,13 +231,11 @@ class Rival:
 
     def __init__(self, problem: Problem, first: Array, seed: int) -> None:
         self.restart = Restart(problem, [first], f"{seed} 0", Limits())
-        self._arguments = self.restart.search, self.restart.archive
+        begin_list(self.restart.search)
         self._rng, self._count = random.Random(seed), len(problem.jobs)
         scale = Scale(problem)
         self._unit, self._even = scale.unit, scale.even
-        self.restart.set(
-            excess_weight=20 * scale.unit, fault_weight=scale.fault_weight, overrun_weight=scale.overrun_weight
-        )
+        self.restart.set(fault_weight=20 * scale.unit, overrun_weight=scale.settings["overrun_weight"])
         self._first = np.stack([problem.order, first[1], np.zeros(self._count)]).astype(np.int64)
 
     def _genomes(self, count: int) -> Array:
@@ -255,7 +248,7 @@ class Rival:
         genomes, windows, record = self._genomes(3), np.zeros((2, self._count), np.int64), _INFEASIBLE
         self.restart.set(mode_weight=1)
         for _ in range(upper):
-            record = _paper_step(*self._arguments, genomes, windows, lower, record)
+            record = _paper_step(self.restart.search, genomes, windows, lower, record)
             yield
 
     def annealing(self, heat: float, moves_per_job: int) -> Iterator[None]:
@@ -264,7 +257,7 @@ class Rival:
         while True:
             self._new_weight()
             for done in range(slices):
-                _anneal(*self._arguments, genomes, 100, heat * self._unit * cooling ** (100 * done), cooling)
+                _anneal(self.restart.search, genomes, 100, heat * self._unit * cooling ** (100 * done), cooling)
                 yield
 
     def tabu(self, sample_per_job: float, tenure: int) -> Iterator[None]:
@@ -274,11 +267,11 @@ class Rival:
             tabu, record = np.zeros(self._count, np.int64), _INFEASIBLE
             for step in range(40):
                 sample = max(8, int(sample_per_job * self._count))
-                record = _tabu_step(*self._arguments, genomes, tabu, step, sample, tenure, record)
+                record = _tabu_step(self.restart.search, genomes, tabu, step, sample, tenure, record)
                 yield
 
     def genetic(self, population: int, mutations: float) -> Iterator[None]:
         genomes, costs = self._genomes(population + 1), np.full((population + 1, 2), [_INFEASIBLE / 1e6, 0])
         while True:
-            _breed(*self._arguments, genomes, costs, np.zeros(self._count, np.int64), 100, mutations, self._even)
+            _breed(self.restart.search, genomes, costs, np.zeros(self._count, np.int64), 100, mutations, self._even)
             yield

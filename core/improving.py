@@ -9,8 +9,7 @@ from rebaseline.core.model.result import Plan, SearchReport
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.pareto import weights_of
 from rebaseline.core.search.restarts import search_alone
-from rebaseline.core.search.stopping import Limits
-from rebaseline.core.search.vns import Restart
+from rebaseline.core.search.vns import front_of
 
 
 def improved(before: Factory, plan: Plan, moves: int, seed: int, give_way: Callable[[], object]) -> Plan | None:
@@ -23,12 +22,12 @@ def improved(before: Factory, plan: Plan, moves: int, seed: int, give_way: Calla
         row = rows[work.key][-1]
         start = max(row.start, work.past[-1].finish) if work.past else row.start  # A rest may share its past's row.
         stretches.append(repair.situation.placed(work, work.job.mode_of(row), start))
-    known = Restart(repair.problem, [repair.first.plan, repair.encoding.plan(stretches)], "", Limits()).outcome()
-    best = search_alone(repair.problem, known.candidates, moves, seed, give_way)
+    known = front_of(repair.problem, [repair.first.plan, repair.encoding.plan(stretches)])
+    best = search_alone(repair.problem, known, moves, seed, give_way)
     found = None if best.fault else repair.conclude([best], SearchReport()).plan
     time, mode = weights_of(before.policy)
 
-    def rank(own: Plan) -> tuple[Decimal, Decimal]:
-        return own.overrun, time * own.time_cost + mode * own.mode_cost
+    def rank(plan: Plan) -> tuple[Decimal, Decimal]:
+        return plan.overrun, time * plan.time_cost + mode * plan.mode_cost
 
     return found if found and rank(found) < rank(plan) else None

@@ -1,19 +1,17 @@
 """A first baseline. It is prepared, searched for and checked like a repair in which every open job is new."""
 
-import numpy as np
-
 from rebaseline.core.checking.checker import ideal_finishes
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job
-from rebaseline.core.model.result import Objective, Plan
+from rebaseline.core.model.result import Objective as Goal
+from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.buffers import buffered
-from rebaseline.core.search.first_baseline import PERIOD
-from rebaseline.core.search.problem.arrays import FAR, Candidate, Problem
+from rebaseline.core.search.problem.arrays import FAR, Solution
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.reservations import Reservations
+from rebaseline.core.search.problem.objective import PERIOD, Due, Objective
 
 _HARD_BEFORE_SOFT = 100
 
@@ -33,52 +31,43 @@ def unplanned(factory: Factory) -> Factory:
         )
 
     started = {work.key for work in situation.by_key.values() if work.past}
-    projects = [own.model_copy(update={"jobs": [pinned(own.id, job) for job in own.jobs]}) for own in factory.projects]
+    projects = [
+        project.model_copy(update={"jobs": [pinned(project.id, job) for job in project.jobs]})
+        for project in factory.projects
+    ]
     rows = [row for row in factory.baseline if (row.project, row.job) in started]
     return factory.model_copy(update={"projects": projects, "baseline": rows, "earlier": None})
 
 
-class PlanEncoding(Encoding):
-    """Due dates come first, hard ones before soft ones, and then the objective."""
-
-    def __init__(self, situation: Situation, objective: Objective) -> None:
-        super().__init__(situation, Reservations(situation))
-        self._objective = objective
-
-    def problem(self, horizon: int) -> Problem:
-        problem = super().problem(horizon)
-        situation, projects, jobs = self.situation, problem.projects.copy(), problem.jobs
-        ideal, now = ideal_finishes(situation), situation.now
-        dates = [
-            (own, own.late_cost, max(ideal.get(own.id, 0), self.reserved.fixed_finish.get(own.id, 0)))
-            for own in situation.factory.projects
-        ]
-        dates += [(work.project, work.job.late_cost, now) for work in self.dated]
-        for record, (project, late_cost, floor) in zip(projects, dates, strict=True):
-            record["due"] = min(max(floor - now, 0), record["hard_due"])
-            record["weight"] = cents(project.weight) * (_HARD_BEFORE_SOFT if late_cost is None else 1)
-            record["weight"] *= record["hard_due"] < FAR - now
-        projects["late_cost"] = 0
-        projects["late_cost"][: len(situation.factory.projects)] = PERIOD * (self._objective != "makespan")
-        jobs["rho"] = jobs["delay_cost"] = jobs["advance_cost"] = 0
-        modes, hands = problem.modes.copy(), problem.hands.copy()
-        modes["switch_cost"] = hands["fee"] = 0
-        makespan_cost = np.array([PERIOD * (self._objective == "makespan")])
-        return problem._replace(projects=projects, modes=modes, hands=hands, makespan_cost=makespan_cost)
+def plan_objective(encoding: Encoding, goal: Goal) -> Objective:
+    """Due dates come first, hard ones before soft ones, and then the goal."""
+    situation, fixed_finish, repair = encoding.situation, encoding.reserved.fixed_finish, encoding.repair_objective
+    ideal, late_cost = ideal_finishes(situation), PERIOD * (goal != "makespan")
+    dated = [
+        (project, project.late_cost, max(ideal.get(project.id, 0), fixed_finish.get(project.id, 0)), late_cost)
+        for project in situation.factory.projects
+    ]
+    dated += [(work.project, work.job.late_cost, 0, 0) for work in encoding.dated]
+    due_dates = []
+    for (_, _, hard_due, _), (project, soft_cost, floor, cost) in zip(repair.due_dates, dated, strict=True):
+        weight = cents(project.weight) * (_HARD_BEFORE_SOFT if soft_cost is None else 1) * (hard_due < FAR)
+        due_dates.append(Due(min(max(floor, situation.now), hard_due), cost, hard_due, weight))
+    return Objective(due_dates, repair.policy, makespan_cost=PERIOD * (goal == "makespan"))
 
 
 class Planning(Repair):
-    def __init__(self, factory: Factory, objective: Objective = "delay") -> None:
-        self._objective = objective
+    def __init__(self, factory: Factory, goal: Goal = "delay") -> None:
+        self._goal = goal
         super().__init__(unplanned(factory))
 
-    def _encode(self, situation: Situation) -> Encoding:
-        return PlanEncoding(situation, self._objective)
+    def _objective(self) -> Objective:
+        return plan_objective(self.encoding, self._goal)
 
-    def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:
+    def _time_to_gain(self, solution: Solution, plan: Plan) -> int:
         return 0  # What slack there is, is a buffer.
 
-    def _checked(self, candidate: Candidate) -> Plan:
-        if self._objective == "robust" and self.problem is not None:
-            candidate = buffered(self.encoding, self.encoding.problem(2 * int(self.problem.horizon[0])), candidate)
-        return self._plan_of(candidate)
+    def _checked(self, solution: Solution) -> Plan:
+        if self._goal == "robust" and self.problem is not None:
+            roomy = self.encoding.problem(2 * self.problem.horizon, self.objective)
+            solution = buffered(self.encoding, roomy, solution)
+        return self._plan_of(solution)

@@ -17,17 +17,15 @@ from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.model.result import Plan, Result, SearchReport, project_finishes
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
-from rebaseline.core.search.kernels.construct import right_shift
-from rebaseline.core.search.kernels.state import new_archive, new_search
-from rebaseline.core.search.left_shift import left_shifted
-from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
+from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
 from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
 from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
-from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
+from rebaseline.core.search.shifting import left_shifted, right_shifted
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.waves import policy_cost
 
@@ -44,7 +42,8 @@ class Repair:
     """
 
     encoding: Encoding
-    first: Candidate
+    objective: Objective
+    first: Solution
     _rehearsal = 0.0  # Seconds.
 
     def __init__(self, factory: Factory) -> None:
@@ -52,14 +51,15 @@ class Repair:
         self._obstacle: NoPlanError | None = None
         self._checked_ahead: dict[bytes, Plan] = {}
         self._prepare(Situation(factory))
-        if self.situation.has_deadlines and (self._obstacle or self.quick().candidates[0].fault):
+        if self.situation.has_deadlines and (self._obstacle or self.quick().solutions[0].fault):
             self._prepare(Situation(factory, let_go=True))
 
     def _prepare(self, situation: Situation) -> None:
         self.situation, self.problem, self._obstacle = situation, None, None
         try:
             self.encoding = self._encode(situation)
-            problem, self.first = right_shifted(self.encoding)
+            self.objective = self._objective()
+            problem, self.first = first_solution(self.encoding, self.objective)
             self._arrays = problem
         except (NoPlanError, TooLargeError) as error:
             self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error))
@@ -70,10 +70,13 @@ class Repair:
             self.problem = problem
 
     def _encode(self, situation: Situation) -> Encoding:
-        return Encoding(situation, Reservations(situation))
+        return Encoding(situation)
+
+    def _objective(self) -> Objective:
+        return self.encoding.repair_objective
 
     @property
-    def origin(self) -> list[Candidate]:
+    def origin(self) -> list[Solution]:
         """The plans that the first wave begins from."""
         return [self.first]
 
@@ -99,17 +102,17 @@ class Repair:
             self._checker.faults(self._row_maker.rows(plan))
             self._rehearsal = time.monotonic() - began
 
-    def check_ahead(self, known: Sequence[Candidate], deadline: float) -> None:
+    def check_ahead(self, known: Sequence[Solution], deadline: float) -> None:
         """Check a merged set during the last wave, which leaves many of its plans standing."""
-        for candidate in known:
-            if not candidate.fault and time.monotonic() < deadline:
-                self._checked_ahead[candidate.plan.tobytes()] = self._plan_of(candidate)
+        for solution in known:
+            if not solution.fault and time.monotonic() < deadline:
+                self._checked_ahead[solution.plan.tobytes()] = self._plan_of(solution)
 
     def seconds_to_conclude(self, plans: int) -> float:
         """A guess from the rehearsal, for plans that keep most of the baseline."""
         return self._rehearsal * (_RESULT_SHARE + _PLAN_SHARE * min(plans, _MOST_PLANS_WAITED_FOR))
 
-    def conclude(self, found: Sequence[Candidate], report: SearchReport, deadline: float = math.inf) -> Result:
+    def conclude(self, found: Sequence[Solution], report: SearchReport, deadline: float = math.inf) -> Result:
         """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs.
 
         Plans that there is no time to check by `deadline` are left out, but never the one that is adopted.
@@ -127,14 +130,14 @@ class Repair:
             search=report,
         )
 
-    def _best(self, found: Sequence[Candidate]) -> tuple[list[Candidate], NoPlanError | None]:
+    def _best(self, found: Sequence[Solution]) -> tuple[list[Solution], NoPlanError | None]:
         if self._obstacle:
             return [], self._obstacle
-        best = pareto.front(found or self.quick().candidates, Candidate.rank)
+        best = pareto.front(found or self.quick().solutions, Solution.rank)
         return best, cause_of_fault(self.encoding, self._arrays, best[0].plan) if best[0].fault else None
 
-    def _checked_in_time(self, best: list[Candidate], deadline: float) -> list[tuple[Candidate, Plan]]:
-        costs = [policy_cost(self._arrays, own) for own in best]
+    def _checked_in_time(self, best: list[Solution], deadline: float) -> list[tuple[Solution, Plan]]:
+        costs = [policy_cost(self._arrays, solution) for solution in best]
         # After the adopted plan come the ends of the front, and then ever finer steps between them.
         turns = sorted(
             range(len(best)),
@@ -151,43 +154,42 @@ class Repair:
                 plans[place], last = self._checked(best[place]), best[place].plan
         return [(best[place], plans[place]) for place in sorted(plans)]
 
-    def _result(self, checked: list[tuple[Candidate, Plan]]) -> Result:
+    def _result(self, checked: list[tuple[Solution, Plan]]) -> Result:
         plans = [plan for _, plan in checked]
-        chosen = pareto.choose(plans, self.situation.factory.policy, [own.drift for own, _ in checked])
+        chosen = pareto.choose(plans, self.situation.factory.policy, [solution.drift for solution, _ in checked])
         gain = self._time_to_gain(*checked[chosen])
         return result_of(plans, chosen, self.situation, []).model_copy(update={"time_to_gain": gain or None})
 
-    def _time_to_gain(self, candidate: Candidate, plan: Plan) -> int:
+    def _time_to_gain(self, solution: Solution, plan: Plan) -> int:
         """By how much projects would end sooner if every job simply went as early as it can."""
-        if (shifted := left_shifted(self.encoding, self._arrays, candidate.plan)) is None:
+        if (shifted := left_shifted(self._arrays, solution.plan)) is None:
             return 0
         finishes, now = dict(self.encoding.reserved.fixed_finish), self.situation.now
         for work, finish in zip(self.encoding.jobs, shifted.finishes.tolist(), strict=True):
             finishes[work.key[0]] = max(finishes.get(work.key[0], 0), now + finish)
         planned = project_finishes(plan.rows)
-        return sum(planned[own] - finishes[own] for own in {work.key[0] for work in self.encoding.jobs})
+        return sum(planned[name] - finishes[name] for name in {work.key[0] for work in self.encoding.jobs})
 
-    def _plan_of(self, candidate: Candidate) -> Plan:
-        ahead = self._checked_ahead.get(candidate.plan.tobytes())
-        return ahead or self._checker.plan(self._row_maker.rows(candidate.plan))
+    def _plan_of(self, solution: Solution) -> Plan:
+        ahead = self._checked_ahead.get(solution.plan.tobytes())
+        return ahead or self._checker.plan(self._row_maker.rows(solution.plan))
 
-    def _checked(self, candidate: Candidate) -> Plan:
-        plan = self._plan_of(candidate)
-        claimed, found = self.encoding.costs(candidate), (plan.overrun, plan.time_cost, plan.mode_cost)
+    def _checked(self, solution: Solution) -> Plan:
+        plan = self._plan_of(solution)
+        claimed, found = self.encoding.costs(solution), (plan.overrun, plan.time_cost, plan.mode_cost)
         if claimed != found:
             raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
         return plan
 
 
-def right_shifted(encoding: Encoding, least_horizon: int = 0) -> tuple[Problem, Candidate]:
+def first_solution(encoding: Encoding, objective: Objective, least_horizon: int = 0) -> tuple[Problem, Solution]:
     """The problem and its right-shift repair, on a horizon that leaves the search room beyond it."""
-    horizon, ample = (max(own, least_horizon) for own in encoding.horizons())
+    horizon, ample = (max(periods, least_horizon) for periods in encoding.horizons())
     while True:
-        problem = encoding.problem(horizon)
-        search, archive = new_search(problem, 0), new_archive(problem, 1)
-        fits = right_shift(search, archive, _BUDGET_STEPS)
-        if fits and (horizon == ample or 4 * search.jobs["finish"].max(initial=0) <= 3 * horizon):
-            return problem, candidates(archive)[0]
+        problem = encoding.problem(horizon, objective)
+        shifted = right_shifted(problem, _BUDGET_STEPS)
+        if shifted and (horizon == ample or 4 * shifted.finishes.max(initial=0) <= 3 * horizon):
+            return problem, shifted.solution
         if horizon == ample:
             raise NoPlanError(f"the work does not fit within {limits.HORIZON:,} periods, which is the limit")
         horizon = min(ample, 2 * horizon)

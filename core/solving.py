@@ -24,6 +24,7 @@ from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
 from rebaseline.core.search.effort import Effort, Progress, usable_cores
 from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.problem.arrays import Solution
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.warmup import load_kernels
@@ -65,7 +66,7 @@ def repaired(task: Prepared, effort: Effort, spent: float = 0, progress: Progres
         result = _search(Repair(task.before), effort, began, progress)
     update = {
         "factory": task.before.id,
-        "events": [own.id for own in task.events],
+        "events": [event.id for event in task.events],
         "warnings": task.warnings + result.warnings,
     }
     return result.model_copy(update=update)
@@ -133,24 +134,26 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
     if problem is None:
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
     workers = effort.workers or usable_cores()
-    count, cancelled, known, waves = effort.restart_count(workers), threading.Event(), repair.origin, Waves()
+    count, cancelled, waves = effort.restart_count(workers), threading.Event(), Waves()
     repair.rehearse()
     preparing = time.monotonic() - began
 
-    def run(wave: Wave, end: float | None, index: int) -> Outcome:
+    def run(wave: Wave, known: list[Solution], end: float | None, index: int) -> Outcome:
         now, turns_left = time.monotonic(), math.ceil(count / workers) - index // workers
-        own = Limits(None if end is None else now + (end - now) / turns_left, wave.moves, cancelled)
-        return run_restart(problem, known, effort.seed, wave.number, index, count, own)
+        limits = Limits(None if end is None else now + (end - now) / turns_left, wave.moves, cancelled)
+        return run_restart(problem, known, effort.seed, wave.number, index, count, limits)
 
-    waves.begin(problem, known)
+    def run_wave(wave: Wave, known: list[Solution]) -> tuple[list[Outcome], float]:
+        sent = time.monotonic()
+        outcomes = list(pool.map(partial(run, wave, known, wave.seconds and sent + wave.seconds), range(count)))
+        return outcomes, time.monotonic() - sent
+
+    def reserve(plans: int) -> float:
+        return preparing + repair.seconds_to_conclude(plans + 1)
+
     with ThreadPoolExecutor(workers) as pool:
         try:
-            while wave := waves.next(effort, preparing + repair.seconds_to_conclude(len(known) + 1)):
-                sent = time.monotonic()
-                outcomes = list(pool.map(partial(run, wave, wave.seconds and sent + wave.seconds), range(count)))
-                known = waves.merge(problem, known, outcomes, time.monotonic() - sent)
-                if progress and (news := waves.progress(problem, known)):
-                    progress(news)
+            known, _ = waves.run(problem, repair.origin, effort, run_wave, reserve=reserve, progress=progress)
         finally:
             cancelled.set()
     # A front is thinned only by checks that take long, so a tiny limit or a hiccup costs no plans.

@@ -7,7 +7,7 @@ from itertools import count, product
 from typing import Any, NamedTuple
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import assigned_of, seated
+from rebaseline.core.model.crews import assigned_of, fill_roles
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.parts import Mode
@@ -191,8 +191,8 @@ def _one_after_another(
             mode = Mode.model_validate(job["modes"][0])
             for start in count(max([order["release"], *(finishes[before] for before in job["after"])])):
                 days = range(start, start + mode.periods(calendar, start))
-                crew = seated(mode.seats, (name for name in skills if is_free(name, 1, days)), skills)
-                if len(crew) == len(mode.seats) and all(is_free(*use, days) for use in mode.uses.items()):
+                crew = fill_roles(mode.roles, (name for name in skills if is_free(name, 1, days)), skills)
+                if len(crew) == len(mode.roles) and all(is_free(*use, days) for use in mode.uses.items()):
                     break
             for (name, units), day in product(mode.with_crew(crew).uses.items(), days):
                 load[name, day] += units

@@ -67,7 +67,7 @@ class Disruptor:
 
     def _capacity_change(self, key: Key) -> Plain | None:
         mode = self._jobs[key].modes[0]
-        needed = [r for r in self._renewables if mode.uses.get(r.id) or set(r.skills or ()) & set(mode.seats)]
+        needed = [r for r in self._renewables if mode.uses.get(r.id) or set(r.skills or ()) & set(mode.roles)]
         if not needed:
             return None
         resource, start = self._rng.choice(needed), self._now + self._rng.randint(0, 3)
@@ -92,7 +92,7 @@ class Disruptor:
             "after": job.to_dict()["after"],
             "modes": [{"id": "standard", "duration": self._rng.randint(1, 3), "uses": crew}],
         }
-        if roles := job.modes[0].seats:
+        if roles := job.modes[0].roles:
             rework["modes"][0]["needs"] = {roles[0]: 1}
         return {"project": key[0], "job": rework, "before": [key[1]]}
 

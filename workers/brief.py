@@ -4,8 +4,7 @@ import json
 from dataclasses import asdict
 from typing import NamedTuple, Self
 
-from rebaseline.core.search import tuning
-from rebaseline.core.search.effort import USUAL_SECONDS, Effort
+from rebaseline.core.search.effort import NEARLY, USUAL_SECONDS, Effort
 from rebaseline.core.search.waves import Wave, Waves
 
 _GRACE, _GRACE_PER_JOB = 4.0, 0.002
@@ -34,7 +33,7 @@ class Brief(NamedTuple):
     @property
     def is_likely_last(self) -> bool:
         """Whether this wave uses up the time limit or, with none, the usual time."""
-        end = tuning.NEARLY * (self.effort.time_limit or USUAL_SECONDS)
+        end = NEARLY * (self.effort.time_limit or USUAL_SECONDS)
         return self.waves.seconds <= end < self.waves.seconds + (self.wave.seconds or 0)
 
     def pack(self) -> str:

@@ -58,9 +58,8 @@ def begin(store: Store, ticket: Ticket, effort: Effort, reduced: bool) -> Brief 
     repair = _repair_for(intake)
     if repair.problem is None:
         return _conclude(store, ticket, intake, repair.conclude([], SearchReport()))
-    waves, known = Waves(), repair.origin
-    waves.begin(repair.problem, known)
-    wave = waves.next(effort)
+    waves = Waves()
+    known, wave = waves.run(repair.problem, repair.origin, effort, lambda *_: None)
     assert wave
     brief = Brief(
         effort,
@@ -104,12 +103,12 @@ def restart(store: Store, ticket: Ticket, index: int, node: str) -> dict[str, An
                 background.submit(_rehearse, store, ticket)
             elif brief.is_likely_last:
                 deadline = time.monotonic() + (wave.seconds or 0) / 2
-                background.submit(lambda: _prepare(store, ticket)[1].check_ahead(known.candidates, deadline))
-        outcome = run_restart(problem, known.candidates, brief.effort.seed, wave.number, index, brief.restarts, limits)
+                background.submit(lambda: _prepare(store, ticket)[1].check_ahead(known.solutions, deadline))
+        outcome = run_restart(problem, known.solutions, brief.effort.seed, wave.number, index, brief.restarts, limits)
         report: dict[str, Any] = {f"outcome{index}": outcome.to_bytes(), f"node{index}": node}
         if not store.leases.advance(ticket, "search", **report):
             return {"outcome": "too late"}
-    plans = 0 if outcome.candidates[0].fault else len(outcome.candidates)
+    plans = 0 if outcome.solutions[0].fault else len(outcome.solutions)
     return {
         "outcome": f"{plans} plans",
         "wave": wave.number,
@@ -128,20 +127,24 @@ def reduce(store: Store, ticket: Ticket, may_search: bool = True) -> Brief | str
     names = [f"{name}{index}" for name in ("outcome", "node") for index in range(count)]
     fields = store.leases.read(ticket, *names)
     outcomes = [Outcome.from_bytes(data) for data in fields[:count] if data]
-    known = waves.merge(problem, Outcome.from_bytes(raw_known or b"").candidates, outcomes, now - brief.sent)
+    reports, known = iter([(outcomes, now - brief.sent)]), Outcome.from_bytes(raw_known or b"").solutions
+    may_go_on = not _is_wanted(store, ticket, brief)
+    known, wave = waves.run(
+        problem, known, brief.effort, lambda *_: next(reports, None), sent=brief.wave, may_go_on=may_go_on
+    )
     brief = brief._replace(
         sent=now,
         reported=min(brief.reported, len(outcomes)),
-        searched=brief.searched + sum(own.seconds for own in outcomes),
+        searched=brief.searched + sum(outcome.seconds for outcome in outcomes),
     )
-    if outcomes and may_search and (wave := waves.next(brief.effort, may_go_on=not _is_wanted(store, ticket, brief))):
+    if outcomes and may_search and wave:
         brief = brief._replace(wave=wave)
         news: dict[str, Any] = dict.fromkeys(names, "") | {"brief": brief.pack(), "known": Outcome(known).to_bytes()}
         if progress := waves.progress(problem, known):
             news["progress"] = progress.to_json()
         return brief if store.leases.advance(ticket, "reduce", "search", **news) else "void"
     marks = {
-        "nodes": [own.decode() for own in fields[count:] if own],
+        "nodes": [node.decode() for node in fields[count:] if node],
         "reduced": brief.reduced or brief.reported < count,
     }
     report = waves.report(brief.effort, count, brief.reported).model_copy(update=marks)

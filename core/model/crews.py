@@ -81,9 +81,6 @@ def fill_roles(
     return tuple(sorted((roles[role], name) for role, name in holders.items()))
 
 
-seated = fill_roles  # Its former name.
-
-
 class Roster:
     """Who has which skills, and how many units there are of each of them."""
 

@@ -13,15 +13,14 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.risk.report import Hazards
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
-from rebaseline.core.search import tuning
-from rebaseline.core.search.kernels.construct import right_shift
-from rebaseline.core.search.kernels.state import new_archive, new_search
-from rebaseline.core.search.outcome import candidates
-from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Candidate, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, Problem, Solution
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.job_order import JobOrder
+from rebaseline.core.search.problem.records import Array
+from rebaseline.core.search.shifting import right_shifted
 
 _RUNS = 400
+_EXPOSURE = 0.35  # A job of average stakes is covered in 1 / (1 + this) of the runs.
 _PLANNING_DRAWS = 2**40  # No seed of a risk simulation is this large, so those draws are always unseen.
 Arc = tuple[int, bool, bool, int]  # As a link: from which job, from its finish, to the finish, lag.
 
@@ -30,7 +29,7 @@ def _hand_overs(
     encoding: Encoding, problem: Problem, modes: list[Mode], starts: Array, finishes: Array
 ) -> list[list[Arc]]:
     links = problem.links[["job", "from_finish", "to_finish", "lag"]].tolist()
-    arcs = [links[job["first_pred"] : job["end_pred"]] for job in problem.jobs]
+    arcs = [links[job.first_predecessor : job.first_successor] for job in problem.jobs]
     holders: dict[str, dict[int, Quantity]] = defaultdict(dict)  # Units by the job that last held them.
     availability = encoding.situation.availability
     for index in np.argsort(starts, kind="stable").tolist():
@@ -60,8 +59,8 @@ class _Network:
         self._jobs, self._tight = problem.jobs, plan[0].astype(np.int64)
         stretches = [encoding.stretch(index, column) for index, column in enumerate(plan.T.tolist())]
         durations = problem.modes["duration"][plan[1]]
-        finishes = np.array([own.finish for own in stretches]) - encoding.situation.now
-        self._arcs = _hand_overs(encoding, problem, [own.mode for own in stretches], self._tight, finishes)
+        finishes = np.array([stretch.finish for stretch in stretches]) - encoding.situation.now
+        self._arcs = _hand_overs(encoding, problem, [stretch.mode for stretch in stretches], self._tight, finishes)
         self._order = JobOrder(problem).by(self._tight).tolist()
         sds = np.array([work.job.duration_sd for work in encoding.jobs])
         factors, self._late = draw_trouble(np.random.default_rng(_PLANNING_DRAWS), durations, sds, Hazards(), _RUNS)
@@ -69,8 +68,8 @@ class _Network:
         overruns = np.maximum(0, real_duration(durations, factors) - durations)
         overruns[0] = self._late[0] = 0
         self._spans = finishes - self._tight + overruns
-        self._projects = problem.projects
-        self._dues = problem.projects["hard_due"][problem.jobs["project"]]
+        self._due_dates = problem.due_dates
+        self._dues = problem.due_dates["hard_due"][problem.jobs["project"]]
 
     def _ready(self, index: int, starts: Array) -> Array:
         ready = np.full(_RUNS, self._tight[index])
@@ -94,14 +93,14 @@ class _Network:
         finishes, projects = starts + self._spans, self._jobs["project"]
         deadlines = np.tile(self._dues, (_RUNS, 1))
         for project in np.unique(projects):
-            own = projects == project
-            last = finishes[:, own].max(axis=1)
+            members = projects == project
+            last = finishes[:, members].max(axis=1)
             # A run that is late anyway sets no bound, but the plan itself may get no later.
-            deadlines[np.ix_(last > self._dues[own][0], own)] = FAR
-            deadlines[0, own] = max(last[0], self._dues[own][0])
-        dated = self._jobs["date"] != NONE
-        own_dates = np.maximum(self._projects["hard_due"][self._jobs["date"][dated]], finishes[0, dated])
-        deadlines[0, dated] = np.minimum(deadlines[0, dated], own_dates)
+            deadlines[np.ix_(last > self._dues[members][0], members)] = FAR
+            deadlines[0, members] = max(last[0], self._dues[members][0])
+        dated = self._jobs["due_date"] != NONE
+        job_dates = np.maximum(self._due_dates["hard_due"][self._jobs["due_date"][dated]], finishes[0, dated])
+        deadlines[0, dated] = np.minimum(deadlines[0, dated], job_dates)
         latest = deadlines - self._spans
         latest[0] = np.minimum(
             latest[0], np.minimum(self._jobs["max_start"], self._jobs["max_finish"] - self._spans[0])
@@ -113,20 +112,18 @@ class _Network:
         return (latest - self._late).min(axis=0)
 
 
-def buffered(encoding: Encoding, problem: Problem, tight: Candidate) -> Candidate:
+def buffered(encoding: Encoding, problem: Problem, tight: Solution) -> Solution:
     network = _Network(encoding, problem, tight.plan)
     # The dearer it is to move a job, the more of the runs its buffer covers.
     stakes = np.array([float(work.job.delay_cost * work.project.weight) for work in encoding.jobs])
-    covers = stakes / (stakes + tuning.BUFFER_EXPOSURE * max(stakes.mean(), 1e-9))
+    covers = stakes / (stakes + _EXPOSURE * max(stakes.mean(), 1e-9))
     buffers = network.planned_starts(covers, network.latest_starts())[0] - tight.plan[0]
     problem = problem.opening_with(tight.plan)
     jobs = problem.jobs
     # Days off and changes of capacity are not in the network. If they spoil a due date, less buffer is tried.
     for share in (1, 0.75, 0.5, 0.25):
         jobs["base_start"] = tight.plan[0] + (share * buffers).astype(np.int64)
-        order = JobOrder(problem).by(jobs["base_start"])
-        trial = problem._replace(order=order, budgets=encoding.budgets_after(jobs["opening_mode"]))
-        search, archive = new_search(trial, 0), new_archive(trial, 1)
-        if right_shift(search, archive, 0) and (found := candidates(archive)[0])[:2] <= tight[:2]:
-            return found
+        shifted = right_shifted(problem._replace(order=JobOrder(problem).by(jobs["base_start"])))
+        if shifted and shifted.solution[:2] <= tight[:2]:
+            return shifted.solution
     return tight

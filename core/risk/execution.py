@@ -14,17 +14,17 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
-from rebaseline.core.search import pareto, tuning
+from rebaseline.core.search import pareto
 from rebaseline.core.search.episodes.episode import STAY, Episode, Scale
-from rebaseline.core.search.kernels.construct import right_shift
-from rebaseline.core.search.kernels.state import NO_CAP
-from rebaseline.core.search.problem.arrays import FAR, NONE, Array, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.job_order import JobOrder
 from rebaseline.core.search.problem.obstacles import NoPlanError
-from rebaseline.core.search.problem.reservations import Reservations
+from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
+
+_MOVES_PER_JOB, _COOLING = 8, 0.25  # Of the short repairs.
 
 
 class Simulation:
@@ -35,7 +35,7 @@ class Simulation:
         situation = Situation(factory)
         give_way()
         try:
-            self.encoding = Encoding(situation, Reservations(situation))
+            self.encoding = Encoding(situation)
         except NoPlanError as error:
             raise ConflictError(str(error)) from None
         self.hazards, self.weights = hazards, [float(weight) for weight in pareto.weights_of(factory.policy)]
@@ -45,23 +45,23 @@ class Simulation:
         self.reassign_fees = np.array([cents(work.job.reassign_cost) for work in self.encoding.jobs], np.int64)
         # Finishes and due dates go by project, and then by dated job.
         dated, movable = dated_jobs(factory), {work.key: index for index, work in enumerate(self.encoding.jobs)}
-        fixed = [self.encoding.reserved.fixed_finish.get(own.id, 0) for own in factory.projects]
-        self.fixed_finishes = np.array(fixed + [own.planned for own in dated], np.int64)
-        dues = [FAR if own.due is None else own.due for own in factory.projects]
-        self.dues = np.array(dues + [own.due for own in dated], np.int64)
-        moving = [(place, movable[own.key]) for place, own in enumerate(dated, len(fixed)) if own.key in movable]
+        fixed = [self.encoding.reserved.fixed_finish.get(project.id, 0) for project in factory.projects]
+        self.fixed_finishes = np.array(fixed + [job.planned for job in dated], np.int64)
+        dues = [FAR if project.due is None else project.due for project in factory.projects]
+        self.dues = np.array(dues + [job.due for job in dated], np.int64)
+        moving = [(place, movable[job.key]) for place, job in enumerate(dated, len(fixed)) if job.key in movable]
         self.dated_places, self.dated_jobs = np.array(moving, np.int64).reshape(-1, 2).T
         self._horizon = self.encoding.horizons()[0] + 50
-        self._problem = self.encoding.problem(self._horizon)
+        self._problem = self.encoding.problem(self._horizon, self.encoding.repair_objective)
         for work, job in zip(self.encoding.jobs, self._problem.jobs, strict=True):
             if work.waiting:  # Both its modes stand for the one that it is in.
-                self.fees[job["first_mode"] : job["end_mode"]] = 0
+                self.fees[job.first_mode : job.end_mode] = 0
 
     def run(self, number: int) -> Run:
         """The same number draws the same trouble for each job, whatever the baseline."""
         problem = self._problem
         while (run := _Execution(self, problem, number).carry_out()) is None:
-            problem = self.encoding.problem(2 * int(problem.horizon[0]))
+            problem = self.encoding.problem(2 * problem.horizon, self.encoding.repair_objective)
         return run
 
 
@@ -74,7 +74,7 @@ class _Execution:
             jobs=self._jobs,
             modes=self._modes,
             needs=problem.needs.copy(),
-            hands=problem.hands.copy(),
+            candidates=problem.candidates.copy(),
             free_units=self._free,
             free_spans=np.ones(len(self._free), np.int64),
         )
@@ -83,7 +83,7 @@ class _Execution:
             self._modes["duration"][self._jobs["opening_mode"]],
         )
         sds = np.where(simulation.sds > 0, simulation.sds, simulation.spread * durations)
-        self._factors, self._late = (own[0] for own in draw_trouble(rng, durations, sds, simulation.hazards, 1))
+        self._factors, self._late = (draws[0] for draws in draw_trouble(rng, durations, sds, simulation.hazards, 1))
         self._open = np.ones(len(self._jobs), bool)
         self._finishes = np.array([self._finish(index) for index in range(len(self._jobs))], np.int64)
         self._cost = 0
@@ -98,10 +98,10 @@ class _Execution:
         return situation.availability.finish(stretch.mode, stretch.start, duration) - situation.now
 
     def _watched_finishes(self) -> Array:
-        simulation, own = self._simulation, self._finishes + self._encoding.situation.now
+        simulation, by_job = self._simulation, self._finishes + self._encoding.situation.now
         finishes = simulation.fixed_finishes.copy()
-        np.maximum.at(finishes, self._jobs["project"], own)
-        finishes[simulation.dated_places] = own[simulation.dated_jobs]
+        np.maximum.at(finishes, self._jobs["project"], by_job)
+        finishes[simulation.dated_places] = by_job[simulation.dated_jobs]
         return finishes
 
     def carry_out(self) -> Run | None:
@@ -133,20 +133,19 @@ class _Execution:
     def _start(self, index: int) -> int:
         """Fix a job with its real duration, and return its overrun."""
         problem, job, planned = self._problem, self._jobs[index], self._finishes[index]
-        mode, start = self._modes[job["opening_mode"]], job["base_start"]
-        finish = self._finish(index, int(real_duration(mode["duration"], self._factors[index]) - mode["duration"]))
+        mode, start = self._modes[job.opening_mode], job.base_start
+        finish = self._finish(index, int(real_duration(np.array(mode.duration), self._factors[index]) - mode.duration))
         self._finishes[index], self._open[index] = finish, False
-        uses = problem.uses[mode["first_use"] : mode["end_use"]][["row", "units"]].tolist()
+        uses = problem.uses[mode.first_use : mode.end_use][["row", "units"]].tolist()
         if len(problem.needs):
-            needs, people = problem.needs[job["opening_mode"]], self._plan[2:, index]
-            uses += problem.hands["use"][needs["first_hand"] + people[people != NONE]][["row", "units"]].tolist()
-            needs["seats"], people[:] = 0, NONE
-        for row, units in dict(uses).items():  # A hand's use includes those of the same resource before it.
-            self._free[row + start : row + min(int(problem.horizon[0]), finish)] -= units
-        mode["duration"], mode["end_use"] = finish - start, mode["first_use"]
-        mode["calendar"], mode["elapsed"] = NONE, 0
-        job["min_start"], job["phantom"] = job["base_start"], NONE
-        job["first_mode"], job["end_mode"] = job["opening_mode"], job["opening_mode"] + 1
+            needs, crew = problem.needs[job.opening_mode], self._plan[2:, index]
+            uses += problem.candidates["use"][needs.first_candidate + crew[crew != NONE]][["row", "units"]].tolist()
+            needs.roles, crew[:] = 0, NONE
+        for row, units in dict(uses).items():  # A candidate's use includes those of the same resource before it.
+            self._free[row + start : row + min(problem.horizon, finish)] -= units
+        mode.duration, mode.end_use, mode.has_calendar, mode.elapsed = finish - start, mode.first_use, 0, 0
+        job.min_start, job.dummy_mode = start, NONE
+        job.first_mode, job.end_mode = job.opening_mode, job.opening_mode + 1
         return int(self._finishes[index] - planned)
 
     def _repair(self, now: int) -> bool:
@@ -154,36 +153,17 @@ class _Execution:
         jobs["min_start"][is_open] = np.maximum(jobs["min_start"][is_open], now)
         self._modes["switch_cost"] = self._simulation.fees
         self._modes["switch_cost"][jobs["opening_mode"]] = 0
-        order = JobOrder(self._problem).by(jobs["base_start"])
-        problem = self._problem._replace(order=order, budgets=self._encoding.budgets_after(jobs["opening_mode"]))
-        restart = Restart(problem, [], f"{self._number} {now}", Limits())
-        if not right_shift(restart.search, restart.archive, 0):
+        restart = Restart(self._problem, [], f"{self._number} {now}", Limits())
+        if not restart.place_in_order(jobs["base_start"]):
             return False
-        if is_open.any() and (restart.search.costs["time_cost"] or restart.search.costs["overrun"]):
-            scale = Scale(problem)
-            dials = {
-                "unit": scale.unit,
-                "grain": scale.grain,
-                "fine_share": scale.fine_share,
-                "fault_weight": scale.fault_weight,
-                "excess_weight": scale.fault_weight,
-                "overrun_weight": scale.overrun_weight,
+        if is_open.any() and (restart.search.costs.time_cost or restart.search.costs.overrun):
+            scale = Scale(self._problem)
+            settings = scale.settings | {
                 "mode_weight": on_mode / max(on_time, 0.01),
-                "mode_cap": NO_CAP,
-                "mode_share": tuning.RIPPLE_MODE_SHARE,
-                "stamina": tuning.RIPPLE_STAMINA,
+                "mode_share": TUNING.switches.share,
             }
-            restart.run(
-                Episode(
-                    STAY,
-                    dials,
-                    "ripple",
-                    0,
-                    tuning.SIMULATED_MOVES_PER_JOB,
-                    scale.step,
-                    tuning.SIMULATED_COLD * scale.step,
-                )
-            )
+            hot, most_jobs = scale.step_cost, TUNING.annealing.most_jobs
+            restart.run(Episode(STAY, settings, "ripple", hot, _COOLING * hot, _MOVES_PER_JOB, most_jobs))
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
         plan = restart.archive.plans[chosen.slot]
         shifts = (plan[0] - jobs["base_start"]) * is_open
@@ -193,8 +173,10 @@ class _Execution:
         changed = np.flatnonzero((plan != self._plan).any(axis=0) & is_open)
         self._plan[:, changed] = plan[:, changed]
         jobs["base_start"], jobs["opening_mode"], jobs["base_mode"] = self._plan[[0, 1, 1]]
-        if len(hands := self._problem.hands) and len(changed):
-            hands["is_opening"] = self._problem.opening_with(self._plan).hands["is_opening"]
-            hands["fee"] = self._simulation.reassign_fees[hands["use"]["job"]] * (1 - hands["is_opening"])
+        if len(candidates := self._problem.candidates) and len(changed):
+            candidates["is_opening"] = self._problem.opening_with(self._plan).candidates["is_opening"]
+            candidates["fee"] = self._simulation.reassign_fees[candidates["use"]["job"]] * (
+                1 - candidates["is_opening"]
+            )
         self._finishes[changed] = [self._finish(index) for index in changed.tolist()]
         return True

@@ -10,9 +10,11 @@ from rebaseline.core.model.result import SearchProgress
 
 Progress = Callable[[SearchProgress], object]
 USUAL_SECONDS, LONGEST_DEFAULT = 1.0, 10.0
+LEAST_SEARCH = 0.1  # Of the time limit.
+NEARLY = 0.875  # No wave is added to make up the rest of the usual second.
 _MOST_WORKERS = 256
 _REPEATABLE_RESTARTS = 4
-_STATED_LIMIT_PATIENCE = 40.0
+_STATED_LIMIT_STALL = 40.0
 
 
 def usable_cores() -> int:
@@ -46,9 +48,9 @@ class Effort:
         return not (self.time_limit or self.iterations)
 
     @property
-    def patience(self) -> float:
+    def stall_factor(self) -> float:
         """Whoever states a limit wants it used, unless the problem is tiny."""
-        return _STATED_LIMIT_PATIENCE if self.time_limit else 1.0
+        return _STATED_LIMIT_STALL if self.time_limit else 1.0
 
     def restart_count(self, workers: int) -> int:
         """With an iteration limit the count ignores the workers, so that the result does too."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rebaseline.core.search.kernels.state import Archive
-from rebaseline.core.search.problem.arrays import Candidate
+from rebaseline.core.search.problem.arrays import Solution
 
 
 class Outcome(NamedTuple):
-    candidates: list[Candidate]
+    solutions: list[Solution]
     moves: int = 0
     seconds: float = 0.0
     idle: int = 0  # The moves since its front last changed.
@@ -18,9 +18,9 @@ class Outcome(NamedTuple):
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         for values in (
-            [candidate[:-2] for candidate in self.candidates],
-            [candidate.robustness for candidate in self.candidates],
-            [candidate.plan for candidate in self.candidates],
+            [solution[:-2] for solution in self.solutions],
+            [solution.robustness for solution in self.solutions],
+            [solution.plan for solution in self.solutions],
             self[1:],
         ):
             np.save(buffer, np.array(values), allow_pickle=False)
@@ -31,15 +31,9 @@ class Outcome(NamedTuple):
         buffer = io.BytesIO(data)
         costs, robustness, plans, (moves, seconds, idle) = (np.load(buffer, allow_pickle=False) for _ in range(4))
         rows = zip(costs.tolist(), robustness.tolist(), plans, strict=True)
-        found = [Candidate._make([*own, robust, plan]) for own, robust, plan in rows]
-        return cls(found, int(moves), float(seconds), int(idle))
+        return cls([Solution._make([*row[0], *row[1:]]) for row in rows], int(moves), float(seconds), int(idle))
 
 
-def candidates(archive: Archive) -> list[Candidate]:
-    fault, overrun = int(archive.front["fault"]), int(archive.front["overrun"])
-    return [
-        Candidate(fault, overrun, time_cost, mode_cost, drift, flow, switches, robustness, archive.plans[slot].copy())
-        for time_cost, mode_cost, slot, drift, flow, switches, robustness in archive.points[
-            : archive.front["size"]
-        ].tolist()
-    ]
+def solutions(archive: Archive) -> list[Solution]:
+    level, points = (int(archive.front.fault), int(archive.front.overrun)), archive.points[: archive.front.count]
+    return [Solution._make([*level, *costs, archive.plans[slot].copy()]) for *costs, slot in points.tolist()]

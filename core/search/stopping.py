@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from rebaseline.core.search import tuning
+from rebaseline.core.search.tuning import TUNING
 
 _MANY = 2**62
 
@@ -33,4 +33,4 @@ class Limits:
         return _MANY if self.iterations is None else self.iterations - moves
 
     def likely_moves(self) -> float:
-        return min(self.iterations or _MANY, self.seconds_left() * tuning.MOVES_PER_SECOND)
+        return min(self.iterations or _MANY, self.seconds_left() * TUNING.waves.moves_per_second)

@@ -7,70 +7,98 @@ starts (the lower level). Every plan met on the way is offered to the archive.
 import math
 import random
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
-from rebaseline.core.search import tuning
+from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import STAY, Episode
-from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
-from rebaseline.core.search.kernels.construct import load_plan, right_shift
+from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed, anneal_ripple
+from rebaseline.core.search.kernels.construct import begin_list, begin_relaxed, end_list, load_plan, right_shift
 from rebaseline.core.search.kernels.drift import undo_drift
-from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
-from rebaseline.core.search.kernels.priced.prices import begin_pricing
-from rebaseline.core.search.kernels.state import MOVED, new_archive, new_search
-from rebaseline.core.search.outcome import Outcome, candidates
-from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.kernels.state import MOVED, new_search
+from rebaseline.core.search.outcome import Outcome, solutions
+from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.job_order import JobOrder
+from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.tuning import TUNING, Tuning
 
-SLICE = 5_000  # Jobs visited between two looks at the clock: a few milliseconds.
+_SLICE = 8_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
-_ANNEALERS = {"priced": anneal_by_price, "ripple": anneal_by_ripple, "list": anneal_by_list, "sweep": anneal_by_list}
-_BUDGET_STEPS, _PRICE_STEPS = 200, 8
+# With the tries that count as one move, so that all moves take about as long.
+_ENGINES = {
+    "relaxed": (anneal_relaxed, 16),
+    "ripple": (anneal_ripple, 1),
+    "list": (anneal_list, 1),
+    "sweep": (anneal_list, 3),
+}
+_BUDGET_STEPS, _PENALTY_STAGES = 200, 8
 
 
 class Restart:
-    """With no `known` plans, the caller builds one in `search`."""
+    """With no `known` plans, the caller builds one with `place_in_order`."""
 
-    def __init__(self, problem: Problem, known: Sequence[Array], seed: str, limits: Limits) -> None:
-        self.rng, seconds = random.Random(seed), limits.seconds_left()
+    def __init__(
+        self, problem: Problem, known: Sequence[Array], seed: str, limits: Limits, tuning: Tuning = TUNING
+    ) -> None:
+        self.problem, self.tuning, self.rng, seconds = problem, tuning, random.Random(seed), limits.seconds_left()
         size = max(16, min(_MOST_PLANS, _MOST_ROWS // max(1, len(problem.jobs))))
-        self.search, self.archive = new_search(problem, self.rng.getrandbits(63)), new_archive(problem, size)
-        self._problem, self._began = problem, time.monotonic()
+        self.search = new_search(problem, self.rng.getrandbits(63), size, tuning)
+        self.archive, self._began, self._is_checked = self.search.archive, time.monotonic(), self_check.is_on()
         for plan in known:
-            load_plan(self.search, self.archive, plan)
+            self.call(load_plan, plan)
         self._limits = limits.at_least(seconds / 2)  # Fresh memory for a large plan can take all the time there was.
-        self.moves, self._improved_at, self._improvements = 0, 0, int(self.archive.front["improved"])
+        self.moves, self._improved_at, self._improvements = 0, 0, self.archive.front.improvements
+
+    def call(self, kernel: Callable[..., Any], *arguments: object) -> Any:
+        answer = kernel(self.search, *arguments)
+        if self._is_checked and self.archive.front.count:
+            self_check.verify(self.problem, self.search)
+        return answer
+
+    def anneal(self, engine: self_check.Anneal, tries: int, heat: float, cooling: float = 1, shakes: int = 0) -> int:
+        """Returns how many of the tries there was time for."""
+        if not self._is_checked:
+            return engine(self.search, tries, _SLICE, float(heat), float(cooling), shakes)
+        for tried in range(tries := min(tries, _SLICE)):
+            self_check.checked_move(self.problem, self.search, engine, heat * cooling**tried, max(0, shakes - tried))
+        return tries
+
+    def set(self, **settings: float) -> None:
+        record: Any = self.search.settings
+        for name, value in settings.items():
+            record[name] = value
 
     def moves_left(self) -> int:
         return self._limits.moves_left(self.moves)
 
     def front(self) -> list[Point]:
-        return [Point(*point[:3]) for point in self.archive.points[: self.archive.front["size"]].tolist()]
+        points = self.archive.points[: self.archive.front.count].tolist()
+        return [Point(time_cost, mode_cost, slot) for time_cost, mode_cost, *_, slot in points]
 
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
-        search, archive, before = self.search, self.archive, self._improvements
+        before = self._improvements
         if episode.slot != STAY:
-            load_plan(search, archive, archive.plans[episode.slot])
-        self.set(**episode.dials)
-        length = min(episode.length(int(search.schedule.sets[MOVED, 0, -1])), self.moves_left())
-        if episode.kind == "priced":
-            if not begin_pricing(search, episode.afresh):
-                self.go_back()
-            self._anneal(episode, length)
+            self.call(load_plan, self.archive.plans[episode.slot])
+        self.set(**episode.settings)
+        length = min(episode.length(int(self.search.sets[MOVED, 0, -1])), self.moves_left())
+        if episode.engine == "relaxed":
+            self.call(begin_relaxed, episode.afresh)
+            self._cool(episode, length)
             self._go_on_to_a_plan(episode, episode.overtime * length)
-            self.place_in_order(search.jobs["start"])
-        elif episode.kind == "ripple":
-            self._anneal(episode, length)
+            self.place_in_order(self.search.jobs["start"])
+        elif episode.engine == "ripple":
+            self._cool(episode, length)
         else:
-            begin_list(search)
-            if episode.kind == "sweep":
+            self.call(begin_list)
+            if episode.engine == "sweep":
                 self._span_moved_jobs()
-            self._anneal(episode, length)
-            end_list(search)
+            self._cool(episode, length)
+            self.call(end_list)
         self._note_improvements()
         return self._improvements != before
 
@@ -82,14 +110,14 @@ class Restart:
             director.note(improved, self.moves - began)
 
     def undo_drift(self) -> None:
-        if self._problem.has_free_changes and not self.archive.front["fault"]:
-            for candidate in candidates(self.archive):
-                load_plan(self.search, self.archive, candidate.plan)
-                undo_drift(self.search, self.archive, self._problem.order)
+        if self.problem.has_free_changes and not self.archive.front.fault:
+            for solution in solutions(self.archive):
+                self.call(load_plan, solution.plan)
+                self.call(undo_drift)
 
     def outcome(self) -> Outcome:
         seconds = time.monotonic() - self._began
-        return Outcome(candidates(self.archive), self.moves, seconds, self.moves - self._improved_at)
+        return Outcome(solutions(self.archive), self.moves, seconds, self.moves - self._improved_at)
 
     def stages(self, length: float, time_share: float = 1) -> Iterator[tuple[float, int]]:
         """Again and again, how far an episode is, from 0 to 1, and its moves left. The caller adds to `moves`.
@@ -103,51 +131,50 @@ class Restart:
             progress = max((self.moves - first) / length, late / time_share)
             self._note_improvements()
 
-    def set(self, **dials: float) -> None:
-        for name, value in dials.items():
-            self.search.settings[name] = value
-
-    def _anneal(self, episode: Episode, length: int) -> None:
-        anneal, fall, shakes = _ANNEALERS[episode.kind], episode.cold / episode.hot, episode.shakes
-        burst = tuning.SWEEP_TRIES_PER_MOVE if episode.kind == "sweep" else 1
+    def _cool(self, episode: Episode, length: int) -> None:
+        (engine, burst), fall, shakes = _ENGINES[episode.engine], episode.cold / episode.hot, episode.shakes
         cooling = fall ** (1 / max(1, length * burst))
         for progress, allowed in self.stages(length, episode.time_share):
-            if episode.kind == "priced":
-                self.set(price_rise=episode.dials["price_rise"] * episode.price_growth**progress)
-                self.set(price_interest=episode.dials["price_interest"] * math.sqrt(progress))
-                allowed = min(allowed, 1 + length // _PRICE_STEPS)
-            temperature = float(episode.hot * fall**progress)
-            tries = anneal(self.search, self.archive, allowed * burst, SLICE * burst, temperature, cooling, shakes)
-            self.moves += math.ceil(tries / burst)
-            shakes = 0
+            if episode.engine == "relaxed":
+                self.set(penalty_rise=episode.settings["penalty_rise"] * episode.penalty_growth**progress)
+                self.set(penalty_interest=episode.settings["penalty_interest"] * math.sqrt(progress))
+                allowed = min(allowed, 1 + length // _PENALTY_STAGES)
+            tries = self.anneal(engine, allowed * burst, episode.hot * fall**progress, cooling, shakes)
+            self.moves, shakes = self.moves + math.ceil(tries / burst), 0
 
     def _go_on_to_a_plan(self, episode: Episode, most_moves: float) -> None:
+        engine, burst = _ENGINES["relaxed"]
         for _, allowed in self.stages(most_moves):
-            if self.search.priced.market["has_plan"]:
+            if self.search.violations.was_feasible:
                 break
-            self.moves += anneal_by_price(self.search, self.archive, allowed, SLICE, float(episode.cold), 1.0, 0)
+            self.moves += math.ceil(self.anneal(engine, allowed * burst, episode.cold) / burst)
 
     def _span_moved_jobs(self) -> None:
-        jobs, moved = self.search.jobs, self.search.schedule.sets[MOVED, 0]
-        places = jobs["place"][moved[: moved[-1]]]
-        if len(places):
-            first = max(0, places.min() - tuning.SPOT_BEFORE)
-            end = min(len(jobs), places.max() + tuning.SPOT_AFTER, first + tuning.LONG_LIST)
+        jobs, moved, margin = self.search.jobs, self.search.sets[MOVED, 0], self.tuning.job_list.focus
+        if len(positions := jobs["position"][moved[: moved[-1]]]):
+            first = max(0, positions.min() - margin)
+            end = min(len(jobs), positions.max() + margin, first + self.tuning.purposes.large)
             self.set(first_swept=first, end_swept=end)
 
-    def place_in_order(self, turns: Array) -> None:
-        """Place every job afresh, which also pushes out any overload."""
-        self.search.schedule.order[:] = self.job_order.by(turns)
-        if not right_shift(self.search, self.archive, _BUDGET_STEPS):
+    def place_in_order(self, turns: Array, lighten: tuple[int, float, float] = (0, 0.0, 0.0)) -> bool:
+        """Place every job afresh, which also pushes out any overload. False if the horizon is too short."""
+        self.search.order[:] = self.job_order.by(turns)
+        if not (fits := self.call(right_shift, _BUDGET_STEPS, *lighten)) and self.archive.front.count:
             self.go_back()
+        return bool(fits)
 
     def go_back(self) -> None:
-        load_plan(self.search, self.archive, self.archive.plans[self.archive.points[0]["slot"]])
+        self.call(load_plan, self.archive.plans[self.archive.points[0].slot])
 
     @cached_property
     def job_order(self) -> JobOrder:
-        return JobOrder(self._problem)
+        return JobOrder(self.problem)
 
     def _note_improvements(self) -> None:
-        if self.archive.front["improved"] != self._improvements:
-            self._improvements, self._improved_at = int(self.archive.front["improved"]), self.moves
+        if (improvements := self.archive.front.improvements) != self._improvements:
+            self._improvements, self._improved_at = improvements, self.moves
+
+
+def front_of(problem: Problem, plans: Sequence[Array]) -> list[Solution]:
+    """Those of the plans that no other beats, with their costs."""
+    return Restart(problem, plans, "", Limits()).outcome().solutions

@@ -17,20 +17,14 @@ from filelock import FileLock
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.search.kernels.anneal import anneal_by_list, anneal_by_price, anneal_by_ripple
-from rebaseline.core.search.kernels.anneal_whole import anneal_by_project, anneal_by_queue, breed
-from rebaseline.core.search.kernels.construct import load_plan, right_shift
+from rebaseline.core.search.kernels import anneal, construct
 from rebaseline.core.search.kernels.drift import undo_drift
-from rebaseline.core.search.kernels.job_list.serial import begin_list, end_list
 from rebaseline.core.search.kernels.machine.jit import cache_folder
-from rebaseline.core.search.kernels.modes.budgets import lighten_modes
-from rebaseline.core.search.kernels.priced.prices import begin_pricing
-from rebaseline.core.search.kernels.state import new_archive, new_search, new_whole_scratch
+from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.reservations import Reservations
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
-_COMPILED_HERE = 3  # About half of the work.
+_COMPILED_HERE = 5  # About half of the work.
 
 
 @cache
@@ -89,25 +83,20 @@ def _progress() -> Iterator[None]:
 
 
 def _steps() -> list[Step]:
-    situation = Situation(Factory())
-    problem = Encoding(situation, Reservations(situation)).problem(1)
-    search, archive = new_search(problem, 0), new_archive(problem, 1)
-    annealing = search, archive, 0, 0, 0.0, 0.0, 0
-    whole = search, new_whole_scratch(problem), archive
+    encoding = Encoding(Situation(Factory()))
+    search = new_search(encoding.problem(1, encoding.repair_objective))
+    annealing = search, 0, 0, 0.0, 0.0, 0
     return [
-        (anneal_by_ripple, annealing),
-        (anneal_by_list, annealing),
-        (anneal_by_queue, (*whole, np.zeros((2, 2), np.int64), 0, 0.0)),
-        (anneal_by_price, annealing),
-        (begin_pricing, (search, False)),
-        (right_shift, (search, archive, 0)),
-        (load_plan, (search, archive, np.zeros((2, 2), np.int32))),
-        (undo_drift, (search, archive, problem.order)),
-        (begin_list, (search,)),
-        (end_list, (search,)),
-        (lighten_modes, (search, 0, 0.0)),
-        (anneal_by_project, (*whole, 0, 0.0)),
-        (breed, (*whole, np.zeros((2, 2), np.int32), np.zeros(2), 0, 0.0)),
+        (anneal.anneal_ripple, annealing),
+        (anneal.anneal_list, annealing),
+        (undo_drift, (search,)),
+        (construct.begin_list, (search,)),
+        (construct.end_list, (search,)),
+        (anneal.anneal_relaxed, annealing),
+        (anneal.anneal_whole_list, annealing),
+        (construct.begin_relaxed, (search, False)),
+        (construct.right_shift, (search, 0, 0, 0.0, 0.0)),
+        (construct.load_plan, (search, np.zeros((2, 2), np.int32))),
     ]
 
 

@@ -1,18 +1,19 @@
 """A search runs in waves: independent restarts, a merge, and then restarts from the merged set."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
 from rebaseline.core.model.result import SearchProgress, SearchReport
-from rebaseline.core.search import pareto, tuning
-from rebaseline.core.search.effort import USUAL_SECONDS, Effort
+from rebaseline.core.search import pareto
+from rebaseline.core.search.effort import LEAST_SEARCH, NEARLY, USUAL_SECONDS, Effort, Progress
 from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.problem.arrays import NONE, Candidate, Problem
+from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
+from rebaseline.core.search.tuning import TUNING
+
+_TUNING = TUNING.waves
 
 
 class Wave(NamedTuple):
@@ -21,56 +22,62 @@ class Wave(NamedTuple):
     moves: int | None
 
 
-def adopted(problem: Problem, front: Sequence[Candidate]) -> Candidate:
-    return min(front, key=lambda own: policy_cost(problem, own))
+# Gives the restarts' outcomes and the seconds that they took, or None if it has sent the wave off to other processes.
+RunWave = Callable[[Wave, list[Solution]], tuple[Sequence[Outcome], float] | None]
 
 
-def policy_cost(problem: Problem, plan: Candidate) -> float:
-    return float(problem.policy @ (plan.time_cost, plan.mode_cost))
+def adopted(problem: Problem, front: Sequence[Solution]) -> Solution:
+    return min(front, key=lambda solution: policy_cost(problem, solution))
+
+
+def policy_cost(problem: Problem, solution: Solution) -> float:
+    time_weight, mode_weight = problem.policy
+    return time_weight * solution.time_cost + mode_weight * solution.mode_cost
 
 
 @dataclass
 class Waves:
     """Where a search stands. It is plain data, so that any process can carry on. Lengths are in moves of a restart."""
 
-    wait: int = 0  # For so long the front must stand still, with the least patience.
+    stall_limit: int = 0  # For so long the front must stand still, if no time limit is stated.
     cools_once: bool = False  # A first baseline is best found in one long wave.
-    per_second: float = tuning.WAVES_IN_A_SECOND
+    per_second: float = _TUNING.per_second
     number: int = 0
     seconds: float = 0
     moves: int = 0  # Of all restarts.
     length: int = 0
     idle: int = 0  # Since the front last changed.
-    barren: int = 0  # Since the adopted plan last became clearly cheaper,
-    mark: float = math.inf  # and what it cost then.
+    since_gain: int = 0  # Since the adopted plan last became clearly cheaper,
+    cost_then: float = math.inf  # and what it cost then.
 
     @property
     def is_settled(self) -> bool:
-        return self.idle >= self.wait or self.barren >= tuning.BARREN_SHARE * self.length > 0
+        return self.idle >= self.stall_limit or 3 * self.since_gain >= self.length > 0
 
-    def next(self, effort: Effort, reserve: float = 0, may_go_on: bool = True) -> Wave | None:
-        """None at the end. `reserve` is kept back from the time limit, and `may_go_on` is about an open effort."""
-        left = effort.seconds and effort.seconds - reserve - self.seconds
-        if left is not None and effort.seconds and not self.number:  # However long the preparing took.
-            left = max(left, tuning.LEAST_SEARCH * effort.seconds)
-        if effort.iterations:
-            count, total = self._count(effort.iterations / tuning.MOVES_PER_SECOND), effort.iterations
-            if self.number == count or (self.number and left is not None and left <= 0):
-                return None
-            return Wave(self.number, left, total * (self.number + 1) // count - total * self.number // count)
-        assert left is not None
-        patience = math.ceil(effort.patience * self.wait)
-        if effort.time_limit:
-            usual = effort.time_limit / self._count(effort.time_limit)
-        elif self.cools_once:
-            usual = max(1 / tuning.WAVES_IN_A_SECOND, tuning.PLAN_WAVE_GROWTH * self.seconds)
-        else:
-            usual = math.sqrt(max(1, self.seconds)) / self.per_second
-        is_done = effort.is_open and self.seconds > tuning.NEARLY * USUAL_SECONDS and (self.is_settled or not may_go_on)
-        if self.number and (is_done or self.idle >= patience or left < usual / 4):
-            return None
-        # The last wave takes what is left. What is left after a long preparation is not split further.
-        return Wave(self.number, left / max(1, round(left / usual)), patience)
+    def run(
+        self,
+        problem: Problem,
+        known: list[Solution],
+        effort: Effort,
+        run_wave: RunWave,
+        *,
+        sent: Wave | None = None,
+        reserve: Callable[[int], float] = lambda plans: 0,
+        may_go_on: bool = True,
+        progress: Progress | None = None,
+    ) -> tuple[list[Solution], Wave | None]:
+        """Returns the merged set, and the wave that was sent off, if any. Pass that as `sent` to carry on.
+
+        `reserve` gives the seconds to keep back from the time limit, and `may_go_on` is about an open effort.
+        """
+        self._gauge(problem, known)
+        wave = sent or self._next(effort, reserve(len(known)), may_go_on)
+        while wave and (report := run_wave(wave, known)):
+            known = self._merge(problem, known, *report)
+            if progress and (news := self.progress(problem, known)):
+                progress(news)
+            wave = self._next(effort, reserve(len(known)), may_go_on)
+        return known, wave
 
     def report(self, effort: Effort, restarts: int, reported: int) -> SearchReport:
         return SearchReport(
@@ -84,41 +91,63 @@ class Waves:
             fallback=not self.moves,
         )
 
-    def progress(self, problem: Problem, known: Sequence[Candidate]) -> SearchProgress | None:
+    def progress(self, problem: Problem, known: Sequence[Solution]) -> SearchProgress | None:
         """None while the wait is too short to mention."""
         if self.seconds <= USUAL_SECONDS:
             return None
-        best, seconds = adopted(problem, known), round(self.seconds, 1)
-        if best.fault or problem.is_first_baseline:
+        best, seconds, terms = adopted(problem, known), round(self.seconds, 1), problem.terms[0]
+        if best.fault or terms.is_regular:
             return SearchProgress(seconds=seconds)
-        cents = problem.fixed_cost + np.array([best.time_cost + best.mode_cost, best.overrun])
-        cost, overrun = (Decimal(int(own)) / 100 for own in cents)
-        return SearchProgress(seconds=seconds, cost=cost, overrun=overrun)
+        cost, overrun = terms.fixed_cost + best.time_cost + best.mode_cost, terms.fixed_overrun + best.overrun
+        return SearchProgress(seconds=seconds, cost=Decimal(int(cost)) / 100, overrun=Decimal(int(overrun)) / 100)
 
-    def begin(self, problem: Problem, known: Sequence[Candidate]) -> None:
-        starts, modes, *people = adopted(problem, known).plan
-        jobs, self.cools_once = problem.jobs, problem.is_first_baseline
-        self.per_second = tuning.WAVES_IN_A_SECOND * tuning.STAFFED_WAVES**problem.staffing
+    def _next(self, effort: Effort, reserve: float, may_go_on: bool) -> Wave | None:
+        left = effort.seconds and effort.seconds - reserve - self.seconds
+        if left is not None and effort.seconds and not self.number:  # However long the preparing took.
+            left = max(left, LEAST_SEARCH * effort.seconds)
+        if effort.iterations:
+            count, total = self._count(effort.iterations / _TUNING.moves_per_second), effort.iterations
+            if self.number == count or (self.number and left is not None and left <= 0):
+                return None
+            return Wave(self.number, left, total * (self.number + 1) // count - total * self.number // count)
+        assert left is not None
+        stall_limit = math.ceil(effort.stall_factor * self.stall_limit)
+        if effort.time_limit:
+            usual = effort.time_limit / self._count(effort.time_limit)
+        elif self.cools_once:
+            usual = max(1 / _TUNING.per_second, _TUNING.growth * self.seconds)
+        else:
+            usual = math.sqrt(max(1, self.seconds)) / self.per_second
+        is_done = effort.is_open and self.seconds > NEARLY * USUAL_SECONDS and (self.is_settled or not may_go_on)
+        if self.number and (is_done or self.idle >= stall_limit or left < usual / 4):
+            return None
+        # The last wave takes what is left. What is left after a long preparation is not split further.
+        return Wave(self.number, left / max(1, round(left / usual)), stall_limit)
+
+    def _gauge(self, problem: Problem, known: Sequence[Solution]) -> None:
+        starts, modes, *crews = adopted(problem, known).plan
+        jobs, self.cools_once = problem.jobs, bool(problem.terms[0].is_regular)
+        self.per_second = _TUNING.per_second / 2**problem.staffing
         changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
-        for seat in people:
-            changed |= (seat != NONE) & (problem.hands["is_opening"][problem.needs["first_hand"][modes] + seat] == 0)
-        moved = int(changed.sum())
-        self.wait = tuning.PATIENCE_MOVES + tuning.PATIENCE_PER_PAIR * min(len(jobs), 2 * moved + 2) ** 2
+        for numbers in crews:
+            is_opening = problem.candidates["is_opening"][problem.needs["first_candidate"][modes] + numbers]
+            changed |= (numbers != NONE) & (is_opening == 0)
+        pairs = min(len(jobs), 2 * int(changed.sum()) + 2) ** 2
+        self.stall_limit = _TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs
 
-    def merge(
-        self, problem: Problem, known: Sequence[Candidate], outcomes: Sequence[Outcome], seconds: float
-    ) -> list[Candidate]:
-        """Take in a wave's outcomes, and return the merged set."""
-        front = pareto.front([*known, *(own for outcome in outcomes for own in outcome.candidates)], Candidate.rank)
-        length, best = max((own.moves for own in outcomes), default=0), adopted(problem, front)
+    def _merge(
+        self, problem: Problem, known: Sequence[Solution], outcomes: Sequence[Outcome], seconds: float
+    ) -> list[Solution]:
+        front = pareto.front([*known, *(found for outcome in outcomes for found in outcome.solutions)], Solution.rank)
+        length, best = max((outcome.moves for outcome in outcomes), default=0), adopted(problem, front)
         self.number, self.seconds, self.length = self.number + 1, self.seconds + seconds, self.length + length
-        self.moves += sum(own.moves for own in outcomes)
-        is_same = [own[:6] for own in front] == [own[:6] for own in known]
-        self.idle = self.idle + length if is_same else min((own.idle for own in outcomes), default=0)
-        self.barren += length
-        if best[:2] < known[0][:2] or policy_cost(problem, best) < (1 - tuning.LEAST_GAIN) * self.mark:
-            self.barren, self.mark = 0, policy_cost(problem, best)
-        self.begin(problem, front)
+        self.moves += sum(outcome.moves for outcome in outcomes)
+        is_same = [solution[:6] for solution in front] == [solution[:6] for solution in known]
+        self.idle = self.idle + length if is_same else min((outcome.idle for outcome in outcomes), default=0)
+        self.since_gain += length
+        if best[:2] < known[0][:2] or policy_cost(problem, best) < (1 - _TUNING.least_gain) * self.cost_then:
+            self.since_gain, self.cost_then = 0, policy_cost(problem, best)
+        self._gauge(problem, front)
         return front
 
     def _count(self, seconds: float) -> int:

@@ -1,8 +1,10 @@
 """How a search is cut into waves, when it ends, and what is kept of its front."""
 
+import json
 import math
 import random
 from collections import Counter
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -20,6 +22,7 @@ from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.waves import Wave, Waves
 from rebaseline.producers.samples import sample_factory
 from rebaseline.workers.brief import Brief
@@ -35,13 +38,15 @@ def busy():
 
 def course(busy, effort, gains_until, may_go_on=True):
     """With restarts that take all their time, and find a cheaper plan in every wave up to some second."""
-    waves, known = Waves(), busy.origin
-    waves.begin(busy.problem, known)
-    while wave := waves.next(effort, may_go_on=may_go_on):
+    waves = Waves()
+
+    def run_wave(wave, known):
         gain = known[0].time_cost // 20 if waves.seconds < gains_until else 0
         # The front keeps changing elsewhere, so only the adopted plan can end the search.
         found = known[0]._replace(time_cost=known[0].time_cost - gain - 1)
-        known = waves.merge(busy.problem, known, [Outcome([found], round(wave.seconds * 1e5))], wave.seconds)
+        return [Outcome([found], round(wave.seconds * 1e5))], wave.seconds
+
+    waves.run(busy.problem, busy.origin, effort, run_wave, may_go_on=may_go_on)
     return waves
 
 
@@ -57,6 +62,25 @@ def test_a_stated_limit_is_used_up(busy, seconds):
     assert course(busy, Effort(seconds), 0).seconds == pytest.approx(seconds)
 
 
+def test_a_search_that_sends_each_wave_off_ends_as_one_that_runs_them(busy):
+    def run_wave(wave, known):
+        return [run_restart(busy.problem, known, 0, wave.number, 0, 1, Limits(iterations=wave.moves))], 0
+
+    effort, known, sent, state = Effort(iterations=60_000), busy.origin, None, {}
+    whole, _ = Waves().run(busy.problem, known, effort, run_wave)
+    while sent or not state:
+        waves = Waves(**state)
+        known, sent = waves.run(
+            busy.problem,
+            known,
+            effort,
+            lambda wave, at, sent=sent: run_wave(wave, at) if wave == sent else None,
+            sent=sent,
+        )
+        state = json.loads(json.dumps(asdict(waves)))
+    assert waves.number > 1 and [found.plan.tolist() for found in known] == [found.plan.tolist() for found in whole]
+
+
 def test_an_easy_repair_ends_after_few_moves():
     search = rebaseline.solve(workshop(), [cut("crew", 1, at=2, until=6)], workers=2).search
     assert search.settled and 0 < search.moves < 20_000
@@ -69,22 +93,22 @@ def test_waves_make_the_stated_moves_and_the_same_plans_on_any_number_of_workers
 
 
 def test_a_restart_keeps_what_the_wave_before_found(busy):
-    first = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
-    again = run_restart(busy.problem, first, 0, 1, 0, 1, Limits(iterations=1)).candidates
+    first = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).solutions
+    again = run_restart(busy.problem, first, 0, 1, 0, 1, Limits(iterations=1)).solutions
     assert len(first) > 2 and all(any(np.all(np.less_equal(a[:4], b[:4])) for a in again) for b in first)
 
 
 def test_with_no_time_to_check_only_the_adopted_plan_is_kept(busy):
-    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
+    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).solutions
     whole, hurried = busy.conclude(found, SearchReport()), busy.conclude(found, SearchReport(), deadline=0)
-    assert len(whole.plans) > 2 and [own.time_cost + own.mode_cost for own in hurried.plans] == [
+    assert len(whole.plans) > 2 and [plan.time_cost + plan.mode_cost for plan in hurried.plans] == [
         whole.plan.time_cost + whole.plan.mode_cost
     ]
 
 
 @pytest.mark.parametrize("deadline", [0, math.inf])
 def test_plans_that_were_checked_ahead_give_the_same_result_and_are_not_checked_again(busy, deadline, monkeypatch):
-    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).candidates
+    found = run_restart(busy.problem, busy.origin, 0, 0, 0, 1, Limits(iterations=20_000)).solutions
     whole, early = busy.conclude(found, SearchReport()), Repair(busy.situation.factory)
     early.check_ahead([*busy.origin, *found[1:]], deadline)
     checked, check = [], Checker.plan
@@ -105,7 +129,7 @@ def test_one_wave_of_a_round_is_taken_for_its_last(limit, searched):
     def is_last(seconds):
         return Brief(Effort(limit), False, Waves(seconds=seconds), Wave(1, 0.25, None), 0, 2, 100, 1).is_likely_last
 
-    assert [own / 4 for own in range(40) if is_last(own / 4)] == [searched]
+    assert [quarter / 4 for quarter in range(40) if is_last(quarter / 4)] == [searched]
 
 
 def test_a_delay_is_absorbed_at_its_source_and_not_passed_down_the_line():
@@ -120,16 +144,16 @@ def test_most_moves_aim_at_the_plan_that_the_policy_will_adopt(restarts, least):
     data = sample_factory(0).model_copy(update={"policy": "time"})
     problem = Repair(amend(data, parse_events([SHORTAGE]))).problem
     problem = problem._replace(jobs=np.tile(problem.jobs, 3), modes=np.tile(problem.modes, 3))
-    director, moves = Director(problem, random.Random(0), 0, restarts, 1e5, is_opening=False), Counter()
+    director, moves = Director(problem, TUNING, random.Random(0), restarts, 1e5, is_opening=False), Counter()
     front = [Point(90_000, 0, 0), Point(50_000, 100, 1), Point(40_000, 900, 2)]
     for _ in range(2000):
         episode = director.next(front)
-        moves[episode.slot == 2 and episode.dials["mode_weight"] < 0.1] += (length := episode.length(50))
+        moves[episode.slot == 2 and episode.settings["mode_weight"] < 0.1] += (length := episode.length(50))
         director.note(False, length)
     assert least < moves[True] / moves.total() < 0.9
 
 
-def test_loads_too_large_to_be_priced_are_still_repaired():
+def test_loads_too_large_to_be_relaxed_are_still_repaired():
     units = 10**8
     data = factory([job(f"j{n}", 1, {"crew": units}) for n in range(45)], [0] * 45, [("crew", units)])
     assert repair(parse_factory(data)).plan.time_cost == sum(range(45))

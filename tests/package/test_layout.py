@@ -1,13 +1,10 @@
-"""The checkout imports as it stands, a wheel holds all of it, and the kernels keep to their own state."""
+"""The checkout imports as it stands, a wheel holds all of it, and moves know no rules."""
 
 import ast
-import re
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
-
-import pytest
 
 from tests.support.harness import ROOT
 
@@ -37,18 +34,8 @@ def test_no_folder_is_crowded():
     assert [folder.name for folder in folders() if len(list(folder.glob("[!_]*.py"))) > 13] == []
 
 
-def attributes(folder):
-    trees = [ast.parse(path.read_text()) for path in folder.rglob("*.py")]
-    return [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
-
-
-@pytest.mark.parametrize("kind", ["priced", "ripple", "job_list"])
-def test_a_moves_scratch_space_is_its_own(kind):
-    users = {own.name for own in KERNELS.iterdir() if any(node.attr == kind for node in attributes(own))}
-    assert users == {kind}
-
-
-def test_no_kernel_assigns_to_the_problem():
-    written = [ast.unparse(node) for node in attributes(KERNELS) if isinstance(node.ctx, ast.Store)]
-    paths = [re.sub(r"\[.*\]", "", target).split(".") for target in written]
-    assert paths and not [path for path in paths if {"given", "problem"} & set(path)]
+def test_moves_read_nothing_that_a_rule_works_on():
+    trees = [ast.parse(path.read_text()) for path in (KERNELS / "moves").glob("*.py")]
+    read = {node.attr for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+    tables = {"capacity", "balances", "uses", "charges", "budgets", "workdays", "clock", "candidates", "applicants"}
+    assert "jobs" in read and not read & (tables | {"lag", "from_finish", "to_finish", "max_start", "max_finish"})

@@ -6,8 +6,18 @@ import re
 from rebaseline.monitoring.assets import translations
 from tests.support.harness import ROOT
 
-# Only an operator meets these, and never in the console.
-FOR_OPERATORS = {"settings.py", "tokens.py", "address.py", "health.py", "restoring.py", "saving.py", "past_jobs.py"}
+# Only an operator or a developer meets these, and never in the console.
+FOR_OPERATORS = {
+    "settings.py",
+    "tokens.py",
+    "address.py",
+    "health.py",
+    "restoring.py",
+    "saving.py",
+    "past_jobs.py",
+    "self_check.py",
+    "references.py",
+}
 
 
 def templates(node):
@@ -18,11 +28,11 @@ def templates(node):
 
 
 def clauses_of_errors():
-    for path in (own for top in ("core", "producers", "workers") for own in (ROOT / top).rglob("*.py")):
+    for path in (file for top in ("core", "producers", "workers") for file in (ROOT / top).rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text())) if path.name not in FOR_OPERATORS else ():
             if isinstance(node, ast.Call) and re.search(r"(Error|\.warn)$", ast.unparse(node.func)):
-                for text in (own for argument in node.args[:1] for own in templates(argument)):
-                    yield from (own for own in re.split(": |; ", text) if len(re.findall("[a-z]{2,}", own)) > 2)
+                for text in (text for argument in node.args[:1] for text in templates(argument)):
+                    yield from (part for part in re.split(": |; ", text) if len(re.findall("[a-z]{2,}", part)) > 2)
 
 
 def test_every_error_has_a_translation():
@@ -31,7 +41,7 @@ def test_every_error_has_a_translation():
 
     known, clauses = [bare(english) for english, _ in translations()], set(clauses_of_errors())
     assert len(clauses) > 150
-    assert [own for own in clauses if not any(bare(own) in english for english in known)] == []
+    assert [clause for clause in clauses if not any(bare(clause) in english for english in known)] == []
 
 
 def test_a_translation_has_only_slots_that_the_english_fills():

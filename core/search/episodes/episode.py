@@ -5,67 +5,70 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rebaseline.core.search import tuning
-from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.problem.arrays import Problem
+from rebaseline.core.search.problem.records import Array
+from rebaseline.core.search.tuning import TUNING, Tuning
 
 STAY = -1  # An episode may also start from wherever the search stands.
-Kind = Literal["priced", "ripple", "list", "sweep"]
 
 
 class Episode(NamedTuple):
     slot: int  # The archived plan to start from, or STAY.
-    dials: dict[str, float]  # Fields of the kernels' SETTINGS.
-    kind: Kind
-    shakes: int
-    moves_per_job: float
+    settings: dict[str, float]  # Fields of the kernels' Settings.
+    engine: Literal["relaxed", "ripple", "list", "sweep"]
     hot: float
     cold: float
+    moves_per_job: float  # For each job that has moved, and five more,
+    most_jobs: int  # up to so many.
     most_moves: float = math.inf
+    shakes: int = 0
     time_share: float = 1.0  # The most that it may take of the time that is left.
-    afresh: bool = False  # A priced one may begin from the baseline itself,
-    price_growth: float = 1.0  # and its prices rise faster by this factor at its end.
+    afresh: bool = False  # A relaxed one may begin from the baseline itself,
+    penalty_growth: float = 1.0  # and its penalties rise faster by this factor at its end.
     overtime: float = 0  # While it has met no plan, it goes on for up to so many times its length.
 
     def length(self, moved: int) -> int:
-        most = tuning.MOST_PRICED_JOBS if self.kind in ("priced", "sweep") else tuning.MOST_JOBS_COUNTED
-        return int(min(self.most_moves, self.moves_per_job * (tuning.LEAST_JOBS_COUNTED + min(moved, most)))) + 1
+        return int(min(self.most_moves, self.moves_per_job * (5 + min(moved, self.most_jobs)))) + 1
 
 
 def _typical(values: Array, otherwise: float = 100.0) -> float:
     return float(values[values > 0].mean()) if values.any() else otherwise
 
 
-def _grain(durations: Array) -> tuple[int, float]:
+def step_size(durations: Array) -> tuple[int, float]:
     """A step that most durations are a multiple of, if they are long, and the share of steps that should be finer."""
     durations = durations[durations > 0]
-    longest = int(_typical(durations, 1) / tuning.FEWEST_GRAINS)
-    if longest < tuning.LEAST_LONG_GRAIN:
+    longest = int(_typical(durations, 1) / 2.5)
+    if longest < 6:  # Periods are about days.
         return 1, 0.0
-    sample = durations[:: 1 + len(durations) // 200]
-    grains = np.arange(min(longest, 2_000), longest // 4, -1)
-    odd = (sample % grains[:, None] > 0).mean(axis=1)
+    sample, steps = durations[:: 1 + len(durations) // 200], np.arange(min(longest, 2_000), longest // 4, -1)
+    odd = (sample % steps[:, None] > 0).mean(axis=1)
     if len(odd) and odd.min() < 0.5:
-        best = int(np.argmax(odd <= odd.min() + tuning.GRAIN_SLACK))
-        return int(grains[best]), min(1.0, tuning.FINE_STEPS * float(odd[best]))
+        best = int(np.argmax(odd <= odd.min() + 0.15))  # Two days fit half of the durations by chance.
+        return int(steps[best]), min(1.0, 2 * float(odd[best]))
     return longest // 2, 1.0
 
 
 class Scale:
     """Every setting is relative to these, so that the currency and the length of a period do not matter."""
 
-    def __init__(self, problem: Problem) -> None:
-        jobs, weights = problem.jobs, problem.projects["weight"]
+    def __init__(self, problem: Problem, tuning: Tuning = TUNING) -> None:
+        jobs, weights, fees = problem.jobs, problem.due_dates["weight"], problem.candidates["fee"]
         self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
-        self.grain, self.fine_share = _grain(problem.modes["duration"])
-        self.step = self.unit * self.grain  # The typical cost of a step.
-        self.even = self.step / _typical(
-            problem.modes["switch_cost"] if not problem.hands["fee"].any() else problem.hands["fee"]
-        )
-        self.duration = _typical(problem.modes["duration"], 1)
-        self.staffing = problem.staffing
-        self.overrun_weight = tuning.OVERRUN_WEIGHT * self.unit / (weights[weights > 0].min() if weights.any() else 100)
-        dearest = max(problem.projects["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
-        heaviest = self.overrun_weight * weights.max(initial=0) / tuning.OVERRUN_WEIGHT
-        self.fault_weight = tuning.FAULT_WEIGHT * max(self.unit, dearest, heaviest)
-        demands = np.bincount(problem.uses["row"] // problem.horizon[0], problem.uses["units"])
-        self.can_price = bool(demands.max(initial=0) < 2**31)  # An overload must fit the profile's 32 bits.
+        self.step, fine_share = step_size(problem.modes["duration"])
+        self.step_cost = self.unit * self.step
+        self.even = self.step_cost / _typical(fees if fees.any() else problem.modes["switch_cost"])
+        self.duration, self.staffing = _typical(problem.modes["duration"], 1), problem.staffing
+        demands = np.bincount(problem.uses["row"] // problem.horizon, problem.uses["units"])
+        self.can_overload = bool(demands.max(initial=0) < 2**31)  # An overload must fit the profile's 32 bits.
+        per_weight = self.unit / (weights[weights > 0].min() if weights.any() else 100)
+        dearest = max(problem.due_dates["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
+        self.settings: dict[str, float] = {  # Those that an episode has unless it says otherwise.
+            "unit": self.unit,
+            "step": self.step,
+            "fine_share": fine_share,
+            "depth": tuning.ripple.depth,
+            "overrun_weight": tuning.weights.overrun * per_weight,
+            "fault_weight": tuning.weights.fault * max(self.unit, dearest, per_weight * weights.max(initial=0)),
+            "flow_weight": tuning.weights.flow * self.unit,
+        } | dict.fromkeys(("end_swept", "drift_weight", "penalty_floor"), 0)

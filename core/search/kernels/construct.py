@@ -1,109 +1,124 @@
-"""Whole schedules: the right-shift repair, and loading a plan that was saved."""
+"""Whole schedules: the right-shift repair, a plan that was saved, and how each engine's episode begins."""
 
-from rebaseline.core.search import tuning
-from rebaseline.core.search.kernels.crews.choices import AT_ONCE, is_draft_usual, sooner_with_others, usual
-from rebaseline.core.search.kernels.crews.slots import differs, planned, take
-from rebaseline.core.search.kernels.machine.jit import entry, kernel
+from rebaseline.core.search.kernels.archive import offer
+from rebaseline.core.search.kernels.costs import account_due_dates
+from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.references import by_reference
-from rebaseline.core.search.kernels.modes.budgets import meet_budgets
-from rebaseline.core.search.kernels.schedule.archive import offer
-from rebaseline.core.search.kernels.schedule.ledger import (
+from rebaseline.core.search.kernels.moves.job_list import sort_window
+from rebaseline.core.search.kernels.moves.modes import lighten_modes
+from rebaseline.core.search.kernels.placement.fitting import earliest_start, shift_alone, slack
+from rebaseline.core.search.kernels.placement.modes import differs, meet_budgets, set_opening_crew, set_planned_mode
+from rebaseline.core.search.kernels.placement.penalties import clear_penalties, place_within
+from rebaseline.core.search.kernels.placement.schedule import (
     account,
-    account_projects,
     begin_move,
-    excess_after,
-    keep_move,
+    close_list,
+    keep,
+    open_list,
+    put,
+    set_start,
     touch,
+    undo,
 )
-from rebaseline.core.search.kernels.schedule.profile import book, first_fit, unbook
-from rebaseline.core.search.kernels.schedule.timing import earliest_start
-from rebaseline.core.search.kernels.state import Archive, Search
-from rebaseline.core.search.problem.arrays import FAR, NONE, Array
-
-
-@kernel
-def open_accounts(s: Search) -> None:
-    """Total the costs of the modes that a new problem's jobs begin with. Its budgets are already charged."""
-    for index in range(len(s.jobs)):
-        s.costs.mode_cost += s.problem.modes[s.jobs[index].mode].switch_cost
-    for index in range(len(s.problem.budgets)):
-        s.costs.excess += max(0, -s.schedule.left[index])
-
-
-@kernel
-def fit_any_mode(s: Search, index: int, wanted: int) -> int:
-    """The first start from `wanted` on. If the job's mode finds no room for good, another mode is tried.
-
-    Likewise it keeps its crew if it has a whole one, unless a search would have to delay it and others would pay.
-    """
-    job = s.jobs[index]
-    own, excess, start = job.mode, s.costs.excess, NONE
-    for turn in range(job.given.first_mode - 1, max(job.given.first_mode, job.given.phantom + 1)):
-        mode = own if turn < job.given.first_mode else turn
-        if mode != own and mode != job.given.phantom and excess_after(s, job, mode) > excess:
-            continue
-        is_settled = job.slot == NONE or mode >= s.crews.first_slot
-        take(s, job, mode if is_settled else usual(s, job, mode))
-        lowest = max(wanted, earliest_start(s, job, s.problem.modes[job.mode]))
-        start, wanted = first_fit(s, s.problem.modes[job.mode], lowest, FAR, FAR), 0
-        is_loose = not (is_settled or is_draft_usual(s))
-        if start == NONE or is_loose or (s.settings.unit and start > job.start):
-            urgency = AT_ONCE if is_loose else job.given.delay_cost + tuning.URGENCY * s.settings.unit + 1
-            start = sooner_with_others(s, index, lowest, start, urgency)
-        if start != NONE:
-            break
-    return start
+from rebaseline.core.search.kernels.placement.serial import MOST_PASSES, place_in_order
+from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.problem.arrays import NONE
+from rebaseline.core.search.problem.records import Array
 
 
 @entry
-def right_shift(search: Search, archive: Archive, budget_steps: int) -> bool:
+def right_shift(search: Search, budget_steps: int, lighten_steps: int, area: float, penalty: float) -> bool:
     """Follow the job list, keep the modes if budgets allow, and push each job to its first feasible start.
 
-    A job that has a head start on its baseline tries to keep it. Returns False if the horizon is too short.
+    A job that has a head start on its baseline tries to keep it. If the horizon is too short, nothing changes and this
+    returns False. The last three arguments are those of `lighten_modes`.
     """
     s = by_reference(search)
-    if s.move.stamp == 0:
-        open_accounts(s)
+    is_new = s.move.stamp == 0
+    open_list(s)
+    begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if job.booked == NONE:
-            job.start = job.given.base_start
-        else:
-            unbook(s, job)
+        touch(s, job)
+        job.target = min(job.start, job.given.base_start)
+    lighten_modes(s, lighten_steps, area, penalty)
     meet_budgets(s, budget_steps)
-    begin_move(s)
-    for place in range(len(s.jobs)):
-        job = s.jobs[s.schedule.order[place]]
-        job.place = place
-        touch(s, s.schedule.order[place])
-        start = fit_any_mode(s, s.schedule.order[place], min(job.start, job.given.base_start))
-        if start == NONE:
-            account_projects(s)
-            return False
-        book(s, job, start, job.mode)
-        account(s.costs, job)
-    account_projects(s)
-    keep_move(s)
-    offer(s, archive)
-    return True
+    fits = place_in_order(s, False, MOST_PASSES) or place_in_order(s, False, 1)
+    if fits:
+        account_due_dates(s)
+        keep(s)
+        offer(s)
+    elif not is_new:
+        undo(s)
+    if fits or not is_new:
+        close_list(s)
+    return fits
 
 
 @entry
-def load_plan(search: Search, archive: Archive, plan: Array) -> None:
+def load_plan(search: Search, plan: Array) -> None:
     """Make `plan` the current schedule, changing only the jobs that differ."""
     s = by_reference(search)
-    if s.move.stamp == 0:
-        open_accounts(s)
+    is_new = s.move.stamp == 0
+    if is_new:
+        open_list(s)
     begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if job.booked != job.mode or job.start != plan[0, index] or differs(s, job, plan, index):
-            touch(s, index)
-            if job.booked != NONE:
-                unbook(s, job)
-            take(s, job, planned(s, job, plan, index))
-            book(s, job, int(plan[0, index]), job.mode)
-            account(s.costs, job)
-    account_projects(s)
-    keep_move(s)
-    offer(s, archive)
+        if is_new or differs(s, job, plan):
+            set_planned_mode(s, job, plan)
+            if is_new:
+                set_start(s, job, int(plan[0, index]))
+                account(s, job)
+            else:
+                put(s, job, int(plan[0, index]))
+    account_due_dates(s)
+    keep(s)
+    offer(s)
+    if is_new:
+        close_list(s)
+
+
+@entry
+def begin_relaxed(search: Search, afresh: bool) -> None:
+    """Put every penalty at its floor. `afresh`, also put every job as near to its baseline as its links allow."""
+    s = by_reference(search)
+    clear_penalties(s)
+    begin_move(s)
+    fits = True
+    for index in range(len(s.jobs) if afresh else 0):
+        job = s.jobs[index]
+        set_opening_crew(s, job, job.given.opening_mode)
+        fits &= shift_alone(s, job, max(job.given.base_start, earliest_start(s, job, job.mode)))
+    if fits and place_within(s, 1e300):
+        keep(s)
+    else:
+        undo(s)
+
+
+@entry
+def first_misplaced(search: Search) -> int:
+    """A job that breaks a link which placing must keep, starts on a day off or passes the horizon. Or NONE."""
+    s = by_reference(search)
+    begin_move(s)
+    for index in range(len(s.jobs)):
+        job = s.jobs[index]
+        is_right = shift_alone(s, job, job.start) and job.start == job.old_start
+        for link in range(job.given.first_predecessor, job.given.first_successor):
+            is_right &= slack(s, job, link) >= 0
+        if not is_right:
+            return index
+    return NONE
+
+
+@entry
+def begin_list(search: Search) -> None:
+    s = by_reference(search)
+    open_list(s)
+    s.engine.overhang, s.engine.focus = 0, NONE
+    sort_window(s, 0, len(s.jobs))
+
+
+@entry
+def end_list(search: Search) -> None:
+    close_list(by_reference(search))

@@ -6,9 +6,10 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import job_name
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.work import Work
-from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
+from rebaseline.core.search.problem.records import Array
 
 
 def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
@@ -40,14 +41,14 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
             continue
         for name in mode.uses.keys() & encoding.reserved.budgets.keys():
             spent[name] += mode.uses[name]
-        start, finish = (own - encoding.situation.now for own in encoding.stretch(index, column)[1:])
-        if (late := max(start - job["max_start"], finish - job["max_finish"])) > 0:
+        start, finish = (time - encoding.situation.now for time in encoding.stretch(index, column)[1:])
+        if (late := max(start - job.max_start, finish - job.max_finish)) > 0:
             causes.append(_too_late(encoding, work, int(late)))
     for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
-            cause = f"budget {name} is {total - left} short with the best choice of modes that was found"
-            causes.append(NoPlanError(cause, [more_budget(encoding.situation.factory, name, total - left)]))
-    return NoPlanError("; ".join(map(str, causes[:5])), (cure for own in causes for cure in own.cures))
+            text = f"budget {name} is {total - left} short with the best choice of modes that was found"
+            causes.append(NoPlanError(text, [more_budget(encoding.situation.factory, name, total - left)]))
+    return NoPlanError("; ".join(map(str, causes[:5])), (cure for cause in causes for cure in cause.cures))
 
 
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
@@ -71,7 +72,7 @@ def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
         if any(tie.before == position for tie in situation.work[pinned].ties)
     ]
     subject = (
-        f"the pin on job {' or '.join(job_name(own.key) for own in pins)} cannot hold" if pins else "a link cannot hold"
+        f"the pin on job {' or '.join(job_name(pin.key) for pin in pins)} cannot hold" if pins else "a link cannot hold"
     )
     by = length_text(situation.factory.calendar, late)
     cause = f"{subject}: job {job_name(work.key)}, which comes before it, is {by} too late"

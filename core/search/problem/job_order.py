@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from rebaseline.core.search.problem.arrays import Array, Problem
+from rebaseline.core.search.problem.arrays import Problem
+from rebaseline.core.search.problem.records import Array, sliced
 
 
 class JobOrder:
     def __init__(self, problem: Problem) -> None:
-        jobs = problem.jobs
-        owners = np.repeat(np.arange(len(jobs)), jobs["end_succ"] - jobs["first_pred"])
-        incoming = np.arange(len(owners)) < jobs["end_pred"][owners]
-        self._before, self._after = problem.links["job"][incoming], owners[incoming]
+        self._after, incoming = sliced(problem.jobs["first_predecessor"], problem.jobs["first_successor"])
+        self._before = problem.links["job"][incoming]
 
     def by(self, turns: Array) -> Array:
         """The jobs by `turns`, each after its predecessors."""

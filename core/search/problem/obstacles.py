@@ -26,7 +26,7 @@ def unpinning(work: Work) -> Cure:
 
 
 def more_budget(factory: Factory, name: str, missing: Quantity) -> Cure:
-    budget = next(own for own in factory.resources if own.id == name)
+    budget = next(resource for resource in factory.resources if resource.id == name)
     total = min(limits.UNITS, ceil(budget.budget + (budget.spent or 0) + missing))
     return {"type": "capacity_change", "resource": name, "capacity": total}
 
@@ -37,7 +37,7 @@ def more_capacity(modes: list[Mode], capacities: Mapping[str, Quantity], since: 
         {name: units for name, units in mode.uses.items() if units > capacities.get(name, units)} for mode in modes
     ]
     least = min(
-        filter(None, needs), key=lambda own: sum(units - capacities[name] for name, units in own.items()), default={}
+        filter(None, needs), key=lambda need: sum(units - capacities[name] for name, units in need.items()), default={}
     )
     return [
         {"type": "capacity_change", "resource": name, "capacity": ceil(units), "from": since}

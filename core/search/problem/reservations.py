@@ -14,8 +14,9 @@ from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.availability import resource_of, round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
-from rebaseline.core.search.problem.arrays import FAR, WORD, Array
+from rebaseline.core.search.problem.arrays import FAR, WORD
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
+from rebaseline.core.search.problem.records import Array
 
 
 class Reservations:
@@ -37,7 +38,7 @@ class Reservations:
         self._changes = situation.finished_today()
         last_changes = [steps[-1][0] for steps in availability.steps.values()]
         last_changes += (edges[-1] for edges in availability.absences.values() if edges)
-        self.settled = max([now, *last_changes, *(period for own in self._changes.values() for period in own)])
+        self.settled = max([now, *last_changes, *(period for changes in self._changes.values() for period in changes)])
         self.pinned: dict[int, Stretch] = {}
         self.fixed_finish: dict[str, int] = defaultdict(int)
         self.time_cost = self.mode_cost = 0  # Of the pins, in cents.
@@ -47,8 +48,8 @@ class Reservations:
         pins = [(position, work) for position, work in enumerate(situation.work) if work.pin_start is not None]
         # Those that may change their people come last, and of them those that the pin moves.
         pins.sort(
-            key=lambda own: (
-                0 if own[1].pin_crew or not own[1].base_crew else 1 + (own[1].pin_start != own[1].base_start)
+            key=lambda pin: (
+                0 if pin[1].pin_crew or not pin[1].base_crew else 1 + (pin[1].pin_start != pin[1].base_start)
             )
         )
         for position, work in pins:
@@ -61,8 +62,10 @@ class Reservations:
     def _scales(self) -> dict[str, int]:
         """The kernels count in percent the resources of which parts are used."""
         uses = (mode.uses.items() for work in self._situation.work for mode in work.job.modes)
-        steps = ((name, units) for name, own in self._situation.availability.steps.items() for _, units in own)
-        names = {name for own in (*uses, self.budgets.items(), steps) for name, units in own if type(units) is not int}
+        steps = ((name, units) for name, steps in self._situation.availability.steps.items() for _, units in steps)
+        names = {
+            name for pairs in (*uses, self.budgets.items(), steps) for name, units in pairs if type(units) is not int
+        }
         for name in names:  # Formats 1 and 2 stored such factories.
             if self._peak.get(name, 0) > limits.UNITS_IN_PARTS:
                 raise TooLargeError(
@@ -93,7 +96,7 @@ class Reservations:
             if units > most.get(name, units) and work.duration(mode):
                 verb = "falls to" if for_good else "has"
                 found.append(f"needs {units} of {name}, which {verb} {most[name]} ({units - most[name]} missing)")
-        if mode.needs and not mode.crew and (shortage := roster.shortage(mode.seats, mode.uses)):
+        if mode.needs and not mode.crew and (shortage := roster.shortage(mode.roles, mode.uses)):
             found.append(shortage)
         return found
 
@@ -156,7 +159,7 @@ class Reservations:
         if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, "that is a day off for its resources")
         if (
-            mode.seats
+            mode.roles
             and not mode.crew
             and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
         ):
@@ -172,7 +175,7 @@ class Reservations:
         if availability.crew_fault(mode) or not availability.works(availability.part_timers(mode), start):
             return False
         finish = self._situation.placed(work, mode, start).finish
-        for name, units in (own for own in availability.holds(mode) if resource_of(own[0]) in people_of(mode.crew)):
+        for name, units in (use for use in availability.holds(mode) if resource_of(use[0]) in people_of(mode.crew)):
             changes = defaultdict(int, self._changes[name])
             changes[start] += units
             changes[finish] -= units

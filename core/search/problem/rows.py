@@ -5,8 +5,9 @@ from itertools import chain
 import numpy as np
 
 from rebaseline.core.model.parts import Row
-from rebaseline.core.search.problem.arrays import NONE, Array
+from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.problem.records import Array
 
 
 class RowMaker:

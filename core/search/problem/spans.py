@@ -6,7 +6,8 @@ import numpy as np
 
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import DAY
-from rebaseline.core.search.problem.arrays import NONE, Array
+from rebaseline.core.search.problem.arrays import NONE
+from rebaseline.core.search.problem.records import Array
 
 
 def clock_of(calendar: Calendar, now: int, horizon: int) -> Array:
@@ -28,12 +29,12 @@ def longest_lags(links: Array, clock: Array) -> Array:
         return int((np.searchsorted(clock[target], clock[source] + minutes) - np.arange(clock.shape[1])).max())
 
     lags, elapsed = links["lag"].copy(), links["source"] != NONE
-    lags[elapsed] = [longest(*own) for own in links[elapsed][["source", "minutes", "to_finish"]].tolist()]
+    lags[elapsed] = [longest(*link) for link in links[elapsed][["source", "minutes", "target"]].tolist()]
     return lags
 
 
-def longest_spans(modes: Array, days: list[int], hand_modes: Array, works: Array, clock: Array) -> Array:
-    """For each mode. `days` gives the row of `works` for each use and then each hand, which is counted alone."""
+def longest_spans(modes: Array, days: list[int], candidate_modes: Array, works: Array, clock: Array) -> Array:
+    """For each mode. `days` gives the row of `works` for each use and then each candidate, which is counted alone."""
 
     @cache
     def span(calendars: tuple[int, ...], duration: int) -> int:
@@ -45,11 +46,13 @@ def longest_spans(modes: Array, days: list[int], hand_modes: Array, works: Array
     def elapsed_span(minutes: int) -> int:
         return int((np.searchsorted(clock[0], clock[0] + minutes) - np.arange(clock.shape[1])).max())
 
-    spans, timed = modes["duration"].copy(), np.flatnonzero(modes["calendar"] != NONE)
+    spans, timed = modes["duration"].copy(), np.flatnonzero(modes["has_calendar"])
     for number, (duration, minutes, first, end) in zip(
         timed, modes[timed][["duration", "elapsed", "first_use", "end_use"]].tolist(), strict=True
     ):
         spans[number] = elapsed_span(minutes) if minutes > 0 else span(tuple(days[first:end]), duration)
-    alone = zip(days[len(days) - len(hand_modes) :], spans[hand_modes].tolist(), strict=True)
-    np.maximum.at(spans, hand_modes, np.array([span((own,), length) if own else 0 for own, length in alone], np.int64))
+    alone = zip(days[len(days) - len(candidate_modes) :], spans[candidate_modes].tolist(), strict=True)
+    np.maximum.at(
+        spans, candidate_modes, np.array([span((row,), length) if row else 0 for row, length in alone], np.int64)
+    )
     return spans

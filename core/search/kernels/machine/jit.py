@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -13,8 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
-from rebaseline.core.search import tuning
 from rebaseline.core.search.kernels.machine.pipelines import ForLinking, ForPython
+from rebaseline.core.search.tuning import Tuning
 
 F = TypeVar("F", bound=Callable[..., Any])
 # Kernels never allocate, so reference counting is switched off: it costs more than the search itself.
@@ -23,15 +22,13 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder named for the kernels' source and constants, since numba misses a change in a callee's file."""
+    """A writable folder named for the kernels' source, since numba misses a change in a callee's file."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
     search = Path(__file__).parents[2]
     digest.update(bytes(search))  # numba keeps a cache for each place of the source.
+    digest.update(str(Tuning.dtype).encode())
     for source in (search / "problem" / "arrays.py", *sorted(search.glob("kernels/**/*.py"))):
-        digest.update(text := source.read_bytes())
-        digest.update(
-            repr([getattr(tuning, own.decode()) for own in re.findall(rb"tuning\.([A-Z]\w+)", text)]).encode()
-        )
+        digest.update(source.read_bytes())
     chosen = os.environ.get("REBASELINE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("rebaseline")) / f"kernels-{digest.hexdigest()[:16]}"
     try:
@@ -56,8 +53,8 @@ def inlined(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    """A kernel that only other kernels call."""
-    return _inner(function)
+    """A kernel that only other kernels call. Unless it says so, it would be inlined if its first caller is."""
+    return _inner(function, forceinline=False)
 
 
 def entry(function: F) -> F:

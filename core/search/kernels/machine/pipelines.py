@@ -21,6 +21,10 @@ class _Unoptimised(JITCodeLibrary):
 
 class _OptimisedOnce(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
+        # Only the entry is called from outside, so LLVM may drop or merge every kernel behind it.
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr and not function.is_declaration:
+                function.linkage = "internal"
         # The loops are short, and those that gain from vectors are written with them.
         options = binding.create_pipeline_tuning_options(speed_level=2)
         options.loop_vectorization = options.slp_vectorization = False

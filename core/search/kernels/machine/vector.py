@@ -57,10 +57,10 @@ def subtract(_: Any, cells: Any, first: Any, count: Any, units: Any) -> Any:
 
 
 @intrinsic
-def shortfall_price(
-    _: Any, cells: Any, first: Any, count: Any, units: Any, extras: Any, floor: Any, tolls: Any, rate: Any
+def shortfall_penalty(
+    _: Any, cells: Any, first: Any, count: Any, units: Any, extras: Any, floor: Any, congestion: Any, rate: Any
 ) -> Any:
-    """For up to LANES cells, the sum of `(floor + extra) × the units that do not fit + rate × toll × units`."""
+    """For up to LANES cells, the sum of `(floor + extra) × the units that do not fit + rate × congestion × units`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         real, whole = ir.FloatType(), ir.VectorType(_I32, LANES)
@@ -81,17 +81,17 @@ def shortfall_price(
         inside = builder.icmp_signed("<", whole(list(range(LANES))), _spread(builder, args[2], LANES))
         wanted = builder.select(inside, _spread(builder, args[3], LANES), zero)
         missing = builder.sitofp(at_least_zero(builder.sub(wanted, at_least_zero(free))), reals)
-        tolled = builder.fmul(builder.fmul(builder.sitofp(wanted, reals), spread(args[7])), load(6))
-        prices = builder.fadd(builder.fmul(missing, builder.fadd(load(4), spread(args[5]))), tolled)
+        congested = builder.fmul(builder.fmul(builder.sitofp(wanted, reals), spread(args[7])), load(6))
+        penalties = builder.fadd(builder.fmul(missing, builder.fadd(load(4), spread(args[5]))), congested)
         # Summed by halves, in a fixed order, so that every CPU gives the same result.
         width = LANES
         while (width := width // 2) >= 1:
             mask = whole([lane + width if lane < width else lane for lane in range(LANES)])
-            prices = builder.fadd(prices, builder.shuffle_vector(prices, reals(ir.Undefined), mask))
-        return builder.fpext(builder.extract_element(prices, _I32(0)), ir.DoubleType())
+            penalties = builder.fadd(penalties, builder.shuffle_vector(penalties, reals(ir.Undefined), mask))
+        return builder.fpext(builder.extract_element(penalties, _I32(0)), ir.DoubleType())
 
     whole, real = types.int64, types.float64
-    return real(cells, whole, whole, whole, extras, real, tolls, real), emit
+    return real(cells, whole, whole, whole, extras, real, congestion, real), emit
 
 
 @intrinsic
@@ -116,3 +116,14 @@ def bit_count(_: Any, bits: Any) -> Any:
         return builder.ctpop(args[0])
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def cycle_count(_: Any) -> Any:
+    """The processor's, or 0 where it has none."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        counter = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_I64, []), "llvm.readcyclecounter")
+        return builder.call(counter, [])
+
+    return types.int64(), emit

@@ -1,0 +1,87 @@
+"""The objective, kept up to date job by job."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.problem.arrays import NONE
+
+_A_JOB = 1 << 32  # In the drift. It is more than the periods of all jobs together.
+
+
+@inlined
+def start_cost(job: ScheduledJob, start: int) -> int:
+    shift = start - job.given.base_start
+    return job.given.delay_cost * shift if shift > 0 else -job.given.advance_cost * shift
+
+
+@inlined
+def mode_energy(s: Search) -> float:
+    """The part of the energy that no change of starts can lower."""
+    return s.settings.mode_weight * s.costs.mode_cost + s.settings.cap_weight * max(
+        0, s.costs.mode_cost - s.settings.mode_cap
+    )
+
+
+@inlined
+def energy(s: Search) -> float:
+    """The one number that annealing lowers. In a relaxed episode, budgets have penalties of their own."""
+    settings, costs = s.settings, s.costs
+    faults = costs.breach + (0 if settings.penalty_floor else costs.excess)
+    timing = costs.time_cost + settings.flow_weight * costs.flow + settings.overrun_weight * costs.overrun
+    return timing + mode_energy(s) + settings.fault_weight * faults
+
+
+@inlined
+def account_start(s: Search, job: ScheduledJob) -> None:
+    costs, cost = s.costs, start_cost(job, job.start)
+    is_new, shift = job.given.base_mode == NONE, abs(job.start - job.given.base_start)
+    drift, flow = (shift + _A_JOB) * ((shift > 0) & (not is_new)), (job.start + job.finish) * is_new
+    fee = s.problem.terms[0].move_cost * (shift > 0)
+    costs.time_cost += cost - job.time_cost
+    costs.mode_cost += fee - job.mode_cost
+    costs.drift += drift - job.drift
+    costs.flow += flow - job.flow
+    job.time_cost, job.mode_cost, job.drift, job.flow = cost, fee, drift, flow
+
+
+@inlined
+def last_finish(s: Search, date: int) -> int:
+    """Of a due date's jobs, or the date itself if that is later."""
+    due_date = s.problem.due_dates[date]
+    finish = due_date.due
+    for index in range(due_date.first_sink, due_date.end_sink):
+        finish = max(finish, s.jobs[s.problem.members[index]].finish)
+    return finish
+
+
+@inlined
+def finish_limit(s: Search, job: ScheduledJob) -> int:
+    """The last finish that makes nothing later for its due date than it was accounted."""
+    limit = min(s.horizon, s.lateness[job.given.project].finish)
+    return limit if job.given.due_date == NONE else min(limit, s.lateness[job.given.due_date].finish)
+
+
+@inlined
+def _account_due_date(s: Search, job: ScheduledJob, date: int) -> None:
+    due_date, lateness = s.problem.due_dates[date], s.lateness[date]
+    if lateness.stamp != s.move.stamp and max(job.finish, lateness.finish) > due_date.due:
+        old, new = lateness.finish, last_finish(s, date)
+        lateness.stamp, lateness.old_finish, lateness.finish = s.move.stamp, old, new
+        s.costs.time_cost += due_date.late_cost * (new - old)
+        s.costs.overrun += due_date.weight * (max(new, due_date.hard_due) - max(old, due_date.hard_due))
+
+
+@kernel
+def account_due_dates(s: Search) -> None:
+    """Once in a move, when all its jobs have their starts."""
+    for entry in range(s.move.touched):
+        job = s.jobs[s.journal[entry]]
+        if job.given.is_sink:
+            _account_due_date(s, job, job.given.project)
+        if job.given.due_date != NONE:
+            _account_due_date(s, job, job.given.due_date)
+    if s.problem.terms[0].makespan_cost:
+        makespan = 0
+        for date in range(len(s.lateness)):
+            makespan = max(makespan, s.lateness[date].finish)
+        s.costs.time_cost += s.problem.terms[0].makespan_cost * (makespan - s.costs.makespan)
+        s.costs.makespan = makespan

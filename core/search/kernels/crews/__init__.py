@@ -1,1 +1,0 @@
-"""The upper level, for modes with needs: who works on the job."""

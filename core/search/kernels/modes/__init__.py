@@ -1,1 +1,0 @@
-"""The paper's upper level: moves that change modes."""

@@ -1,0 +1,1 @@
+"""The engines, which choose moves and know no rules."""

@@ -1,0 +1,50 @@
+"""Which job a move begins with, and how far it goes."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.placement.fitting import any_neighbour, earliest_start
+from rebaseline.core.search.kernels.state import MOVED, ScheduledJob, Search
+
+
+@inlined
+def set_size(s: Search, which: int) -> int:
+    return s.sets[which, 0, len(s.jobs)]
+
+
+@inlined
+def any_of(s: Search, which: int) -> int:
+    return s.sets[which, 0, between(s.rng, 0, set_size(s, which))]
+
+
+@inlined
+def pick_job(s: Search) -> ScheduledJob:
+    """Nearly always a job that breaks a rule or has moved, or one near it."""
+    tuning, violators = s.tuning.picking, s.violations.violators if s.settings.penalty_floor else 0
+    if violators and uniform(s.rng) < tuning.violator_share:
+        index = s.violators[between(s.rng, 0, violators)]
+    elif set_size(s, MOVED) and uniform(s.rng) >= tuning.any_job_share:
+        index = any_of(s, MOVED)
+    else:
+        index = between(s.rng, 0, len(s.jobs))
+    while uniform(s.rng) < tuning.neighbour_share:
+        index = any_neighbour(s, s.jobs[index])
+    return s.jobs[index]
+
+
+@inlined
+def steps(s: Search, typical: float) -> int:
+    """In periods: one step, and typically so many more. Now and then it is a little less."""
+    periods = (1 + int(typical * exponential(s.rng)) if typical else 1) * s.settings.step
+    is_fine = s.settings.fine_share and uniform(s.rng) < s.settings.fine_share
+    return periods - between(s.rng, 0, s.settings.step) if is_fine else periods
+
+
+@inlined
+def either_way(s: Search, typical: float) -> int:
+    return steps(s, typical) * (2 * between(s.rng, 0, 2) - 1)
+
+
+@inlined
+def near_baseline(s: Search, job: ScheduledJob) -> int:
+    """Its baseline start, or as near as its predecessors allow."""
+    return max(job.given.base_start, earliest_start(s, job, job.mode) if between(s.rng, 0, 2) else 0)

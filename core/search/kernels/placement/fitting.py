@@ -1,0 +1,211 @@
+"""Where a job fits by all rules together, and which jobs are in its way."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
+from rebaseline.core.search.kernels.placement.schedule import remove, set_mode, set_start, touch
+from rebaseline.core.search.kernels.rules import capacity, days_off, links, people
+from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.problem.arrays import FAR, NONE
+
+AT_ONCE = 1e9  # An urgency that no fee outweighs.
+_MOST_PUSHED = 200
+
+
+@kernel
+def earliest_start(s: Search, job: ScheduledJob, mode: int) -> int:
+    """If no resource were short."""
+    return links.earliest_start(s, job, s.problem.modes[mode])
+
+
+@kernel
+def latest_start(s: Search, job: ScheduledJob, mode: int, finish: int) -> int:
+    """Likewise, and to end by `finish`."""
+    latest = links.latest_start(s, job, s.problem.modes[mode])
+    return latest if finish == FAR else min(latest, days_off.start_to_finish_by(s, s.problem.modes[mode], finish))
+
+
+@inlined
+def slack(s: Search, job: ScheduledJob, link: int) -> int:
+    return links.slack(s, job, link)
+
+
+@inlined
+def _held_start(job: ScheduledJob) -> int:
+    return NONE if job.placed_mode == NONE else job.placed_start
+
+
+@inlined
+def earliest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int) -> int:
+    """The first start in `[first, last]` that moves no job before it, or NONE. A placed job looks only earlier."""
+    first = max(first, earliest_start(s, job, mode))
+    return NONE if first > last else capacity.earliest_fit(s, s.problem.modes[mode], first, last, _held_start(job))
+
+
+@inlined
+def latest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int, finish: int) -> int:
+    """The last such start that moves no job after it, and ends by `finish`. A placed job looks only later."""
+    last = min(last, latest_start(s, job, mode, finish))
+    return NONE if first > last else capacity.latest_fit(s, s.problem.modes[mode], last, first, _held_start(job))
+
+
+@inlined
+def draft_for_fit(s: Search, job: ScheduledJob, template: int, first: int, last: int, urgency: float) -> int:
+    """The template with the crew that is free soonest for its fees, or NONE."""
+    start = people.draft_earliest(s, job, template, max(first, earliest_start(s, job, template)), last, urgency)
+    return NONE if start == NONE else people.draft_mode(s)
+
+
+@kernel
+def _with_other_people(s: Search, job: ScheduledJob, first: int, found: int, urgency: float) -> int:
+    mode, draft, template = s.problem.modes[job.mode], s.problem.modes[people.draft_mode(s)], people.template_of(s, job)
+    finish = FAR if found == NONE else days_off.finish_of(s, mode, found)
+    # Without its crew's days off, the job may end too soon for a link into its finish.
+    first = max(first, earliest_start(s, job, job.mode), earliest_start(s, job, template))
+    if found == first and not mode.has_calendar:
+        return found
+    start = people.draft_earliest(s, job, template, first, finish - mode.duration - 1, urgency)
+    if start == NONE:
+        return found
+    extra, gain = draft.switch_cost - mode.switch_cost, finish - days_off.finish_of(s, draft, start)
+    is_allowed = extra <= 0 or s.costs.mode_cost + extra <= s.settings.mode_cap
+    if found != NONE and not (is_allowed and urgency * gain > s.settings.mode_weight * extra):
+        return found
+    set_mode(s, job, people.draft_mode(s))
+    return start
+
+
+@inlined
+def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urgency: float) -> int:
+    """`found` is a removed job's earliest fit from `first` on, or NONE. If other people would pay, it takes them."""
+    if job.crew_mode == NONE or job.mode == job.given.dummy_mode:
+        return found
+    return _with_other_people(s, job, first, found, urgency)
+
+
+@inlined
+def _list(s: Search, index: int) -> None:
+    s.listed[s.move.listed] = index
+    s.move.listed += 1
+
+
+@inlined
+def _displace(s: Search, use_index: int, period: int, since: int) -> bool:
+    """Remove untouched jobs until the use fits in that period, the latest first. Removes none if that cannot be."""
+    use = s.problem.uses[use_index]
+    missing, count = use.units - s.capacity.free[use.row + period], 0
+    for holder in range(capacity.find_holders(s, use.row, use.longest, period, period + 1)):
+        held = s.problem.uses[s.capacity.holders[holder]]
+        can_go = (s.jobs[held.job].stamp != s.move.stamp) & (s.jobs[held.job].start >= since)
+        s.capacity.holders[count] = held.job
+        count, missing = count + can_go, missing - can_go * held.units
+    while missing <= 0 and s.capacity.free[use.row + period] < use.units:
+        count -= 1
+        touch(s, s.jobs[s.capacity.holders[count]])
+        remove(s, s.jobs[s.capacity.holders[count]])
+        _list(s, s.capacity.holders[count])
+    return missing <= 0
+
+
+@kernel
+def make_room(s: Search, job: ScheduledJob, start: int, since: int, step: int) -> int:
+    """From `start` on, forward (1) or back (-1), the first start for which room can be made, or NONE.
+
+    Jobs that start at `since` or later are removed for it, and are `listed`.
+    """
+    mode, s.move.listed = s.problem.modes[job.mode], 0
+    floor = days_off.earliest_for(s, mode, job.given.min_start, job.given.min_finish)
+    start = max(start, floor) if step > 0 else start
+    while start >= floor:
+        start = days_off.next_working(s, mode, start) if step > 0 else days_off.previous_working(s, mode, start)
+        finish = days_off.finish_of(s, mode, start) if start >= floor else FAR
+        if finish > s.horizon:
+            break
+        blocked, index = NONE, mode.first_use
+        while blocked == NONE and index < mode.end_use:
+            use = s.problem.uses[index]
+            first, end = capacity.span_of(s, mode, use, start, finish)
+            for period in range(first, end):
+                if s.capacity.free[use.row + period] < use.units and not _displace(s, index, period, since):
+                    blocked = period
+                    break
+            index += 1
+        if blocked == NONE:
+            return start
+        start = capacity.start_past(s, mode, start, blocked, step)
+    return NONE
+
+
+@kernel
+def list_linked(s: Search, job: ScheduledJob, step: int, must_be_broken: bool) -> None:
+    """The placed jobs that it holds back (1), or that hold it back (-1)."""
+    middle, s.move.listed = job.given.first_successor, 0
+    for link in range(middle, links.end_link(job)) if step > 0 else range(links.first_link(job), middle):
+        other = s.jobs[s.problem.links[link].job]
+        if other.placed_mode != NONE and not (must_be_broken and links.slack(s, job, link) >= 0):
+            _list(s, other.index)
+
+
+@kernel
+def list_rivals(s: Search, mode: int, first: int, end: int) -> None:
+    """The jobs that held one of the mode's resources within `[first, end)` when the move began."""
+    s.move.listed = 0
+    for index in range(s.problem.modes[mode].first_use, s.problem.modes[mode].end_use):
+        use = s.problem.uses[index]
+        for holder in range(capacity.find_holders(s, use.row, use.longest, first, end)):
+            if s.move.listed < len(s.listed):
+                _list(s, s.problem.uses[s.capacity.holders[holder]].job)
+
+
+@kernel
+def any_neighbour(s: Search, job: ScheduledJob) -> int:
+    """A linked job, or one that starts near it on one of its resources. It may be the job itself."""
+    mode, first, end = s.problem.modes[job.mode], links.first_link(job), links.end_link(job)
+    if mode.end_use == mode.first_use or uniform(s.rng) < s.tuning.picking.linked_share:
+        return s.problem.links[between(s.rng, first, end)].job if end > first else job.index
+    rival = capacity.any_rival(s, mode, job.start)
+    return job.index if rival == NONE else rival
+
+
+@inlined
+def _follow(s: Search, job: ScheduledJob, link: int, pulls: bool) -> int:
+    """Where the job at the link's other end must go, or may come back to. Its own start if it stays."""
+    other, step = s.jobs[s.problem.links[link].job], 1 if link >= job.given.first_successor else -1
+    spare, mode, base = links.slack(s, job, link), s.problem.modes[other.mode], other.given.base_start
+    if spare < 0:
+        start = links.mending_start(s, job, link)
+        return days_off.next_working(s, mode, start) if step > 0 else days_off.previous_working(s, mode, start)
+    is_held_away = pulls & (spare > 0) & ((other.start - base) * step > 0) & (other.stamp != s.move.stamp)
+    if not is_held_away or spare != links.slack_gained(s, job, link):
+        return other.start
+    if step > 0:
+        return min(other.start, days_off.next_working(s, mode, max(base, earliest_start(s, other, other.mode))))
+    return max(other.start, days_off.previous_working(s, mode, min(base, latest_start(s, other, other.mode, FAR))))
+
+
+@inlined
+def shift_alone(s: Search, job: ScheduledJob, start: int) -> bool:
+    """On paper, to the first working period from `start` on that fixed work allows. False if it passes the horizon."""
+    mode = s.problem.modes[job.mode]
+    start = days_off.earliest_for(s, mode, max(start, job.given.min_start), job.given.min_finish)
+    set_start(s, job, days_off.next_working(s, mode, start))
+    return job.finish <= s.horizon
+
+
+@inlined
+def shift_with_links(s: Search, job: ScheduledJob, start: int, pulls: bool) -> bool:
+    """Set a start, and push linked jobs as needed, on paper. With `pulls`, those that it held away come back."""
+    done = s.move.listed = 0
+    shift_alone(s, job, start)
+    _list(s, job.index)
+    while done < s.move.listed:
+        job, done = s.jobs[s.listed[done]], done + 1
+        if job.finish > s.horizon or job.finish < job.given.min_finish or s.move.listed > _MOST_PUSHED:
+            return False
+        for link in range(links.first_link(job), links.end_link(job)):
+            other, start = s.jobs[s.problem.links[link].job], _follow(s, job, link, pulls)
+            if start < other.given.min_start:
+                return False
+            if start != other.start:
+                set_start(s, other, start)
+                _list(s, other.index)
+    return True

@@ -1,0 +1,95 @@
+"""Links between jobs, and the bounds that links with fixed work have become."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.rules.days_off import earliest_for, first_after, last_before, start_to_finish_by
+from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.problem.arrays import NONE, Link, Mode
+
+
+@inlined
+def first_link(job: ScheduledJob) -> int:
+    """From here to `first_successor` are the links that hold a job back."""
+    return job.given.first_predecessor
+
+
+@inlined
+def end_link(job: ScheduledJob) -> int:
+    """From `first_successor` to here are those by which it holds others back."""
+    return job.given.end_successor
+
+
+@inlined
+def _lagged(s: Search, link: Link, before: ScheduledJob) -> int:
+    """The earliest that the link lets its successor start, or finish."""
+    time = before.finish if link.from_finish else before.start
+    return time + link.lag if link.source == NONE else first_after(s, link.source, time, link.minutes, link.target)
+
+
+@inlined
+def _unlagged(s: Search, link: Link, after: ScheduledJob) -> int:
+    """The latest that the link lets its predecessor start, or finish."""
+    time = after.finish if link.to_finish else after.start
+    return time - link.lag if link.source == NONE else last_before(s, link.target, time, link.minutes, link.source)
+
+
+@inlined
+def counts(s: Search, job: ScheduledJob) -> bool:
+    """A removed job bounds nobody, unless it is only beyond the cursor."""
+    return (job.placed_mode != NONE) | (s.move.is_list_open != 0)
+
+
+@inlined
+def earliest_start(s: Search, job: ScheduledJob, mode: Mode) -> int:
+    start, finish = job.given.min_start, job.given.min_finish
+    for index in range(first_link(job), job.given.first_successor):
+        link = s.problem.links[index]
+        if counts(s, s.jobs[link.job]):
+            bound = _lagged(s, link, s.jobs[link.job])
+            start, finish = (start, max(finish, bound)) if link.to_finish else (max(start, bound), finish)
+    return earliest_for(s, mode, start, finish)
+
+
+@inlined
+def latest_start(s: Search, job: ScheduledJob, mode: Mode) -> int:
+    start, finish = job.given.max_start, job.given.max_finish
+    for index in range(job.given.first_successor, end_link(job)):
+        link = s.problem.links[index]
+        if counts(s, s.jobs[link.job]):
+            bound = _unlagged(s, link, s.jobs[link.job])
+            start, finish = (start, min(finish, bound)) if link.from_finish else (min(start, bound), finish)
+    return min(start, start_to_finish_by(s, mode, finish))
+
+
+@inlined
+def slack(s: Search, job: ScheduledJob, index: int) -> int:
+    """The periods to spare on one of the job's links. Negative if it is broken."""
+    link = s.problem.links[index]
+    before, after = (job, s.jobs[link.job]) if index >= job.given.first_successor else (s.jobs[link.job], job)
+    return (after.finish if link.to_finish else after.start) - _lagged(s, link, before)
+
+
+@inlined
+def mending_start(s: Search, job: ScheduledJob, index: int) -> int:
+    """Where the job at the other end of a broken link would have to start."""
+    link = s.problem.links[index]
+    mode = s.problem.modes[s.jobs[link.job].mode]
+    if index >= job.given.first_successor:
+        return earliest_for(s, mode, 0, _lagged(s, link, job)) if link.to_finish else _lagged(s, link, job)
+    return start_to_finish_by(s, mode, _unlagged(s, link, job)) if link.from_finish else _unlagged(s, link, job)
+
+
+@inlined
+def slack_gained(s: Search, job: ScheduledJob, index: int) -> int:
+    """On one of its links, by what this move has done to the job."""
+    link = s.problem.links[index]
+    if index >= job.given.first_successor:
+        return job.old_finish - job.finish if link.from_finish else job.old_start - job.start
+    return job.finish - job.old_finish if link.to_finish else job.start - job.old_start
+
+
+@inlined
+def account_breach(s: Search, job: ScheduledJob) -> None:
+    """Placing keeps every link but the deadlines, so only those are priced."""
+    breach = max(0, job.start - job.given.max_start, job.finish - job.given.max_finish)
+    s.costs.breach += breach - job.breach
+    job.breach = breach

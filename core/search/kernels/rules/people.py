@@ -1,0 +1,174 @@
+"""Who works on a mode with needs. Each way to pick a crew leaves it in the draft, which is a mode like any other."""
+
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
+from rebaseline.core.search.kernels.machine.references import copy_record
+from rebaseline.core.search.kernels.rules.capacity import earliest_fit, hold, span_penalty
+from rebaseline.core.search.kernels.rules.days_off import finish_of
+from rebaseline.core.search.kernels.rules.matching import UNFIT, match
+from rebaseline.core.search.kernels.state import DRAFT, PROBE, Applicant, ScheduledJob, Search
+from rebaseline.core.search.problem.arrays import FAR, NONE, Mode
+from rebaseline.core.search.problem.records import Array
+
+_MUST = 1e15
+_NEW, _UNUSUAL, _WANTED = 0.4, 0.2, 0.1  # All less than a cent, so they only settle ties.
+
+
+@inlined
+def template_of(s: Search, job: ScheduledJob) -> int:
+    """The job's mode, whoever works in it."""
+    return job.mode if job.crew_mode == NONE else s.people.templates[job.mode]
+
+
+@inlined
+def needs_crew(s: Search, job: ScheduledJob, mode: int) -> bool:
+    return job.crew_mode != NONE and mode < s.people.first_crew_mode and mode != job.given.dummy_mode
+
+
+@inlined
+def draft_mode(s: Search) -> int:
+    return len(s.problem.modes) + DRAFT
+
+
+@kernel
+def _write_mode(s: Search, template: int, target: int) -> int:
+    """The template with the drafted crew."""
+    people, needs, uses = s.people, s.problem.needs[template], s.people.uses
+    given, mode, first = people.modes[template], people.modes[target], people.modes[target].first_use
+    copy_record(mode, given)
+    people.templates[target], end = template, first
+    for item in range(given.first_use - given.end_use, needs.roles):
+        source, slot = given.end_use + item, first if item >= 0 else end
+        if item >= 0:
+            applicant = people.applicants[needs.first_candidate + people.crews[DRAFT, item]]
+            source, mode.has_calendar = applicant.use, mode.has_calendar | (applicant.given.use.days > 0)
+            mode.switch_cost += applicant.given.fee
+        while slot < end and uses[slot].row != uses[source].row:
+            slot += 1
+        copy_record(uses[slot], uses[source])
+        end = max(end, slot + 1)
+    mode.first_use, mode.end_use = first, end
+    return target
+
+
+@kernel
+def keep_draft(s: Search, job: ScheduledJob) -> int:
+    """The draft as a crew mode of the job, which is touched and not placed in its spare one."""
+    people, old, template = s.people, job.old_mode, s.people.templates[draft_mode(s)]
+    spare = job.crew_mode + (old == job.crew_mode)
+    is_same = old >= people.first_crew_mode and people.templates[old] == template
+    for role in range(people.crews.shape[1]):
+        is_same = is_same and people.crews[old - people.first_crew_mode, role] == people.crews[DRAFT, role]
+        people.crews[spare - people.first_crew_mode, role] = people.crews[DRAFT, role]
+    return old if is_same else _write_mode(s, template, spare)
+
+
+@kernel
+def has_newcomers(s: Search, job: ScheduledJob) -> bool:
+    """Whether its crew has anybody whom it did not open with."""
+    found = False
+    if job.mode >= s.people.first_crew_mode:
+        needs = s.problem.needs[template_of(s, job)]
+        for role in range(needs.roles):
+            number = s.people.crews[job.mode - s.people.first_crew_mode, role]
+            found |= not s.problem.candidates[needs.first_candidate + number].is_opening
+    return found
+
+
+@inlined
+def plan_cell(s: Search, job: ScheduledJob, row: int) -> int:
+    """What a plan's rows from the second on say of the job."""
+    if row == 1:
+        return template_of(s, job)
+    return (
+        s.people.crews[job.mode - s.people.first_crew_mode, row - 2] if job.mode >= s.people.first_crew_mode else NONE
+    )
+
+
+@inlined
+def draft_planned(s: Search, job: ScheduledJob, plan: Array) -> int:
+    for role in range(len(plan) - 2):
+        s.people.crews[DRAFT, role] = plan[2 + role, job.index]
+    return _write_mode(s, int(plan[1, job.index]), draft_mode(s))
+
+
+@kernel
+def _weigh(s: Search, job: ScheduledJob, template: int, mode_weight: float, loyalty: float) -> None:
+    """Each candidate's fixed cost. `loyalty` counts for those who are on the job now."""
+    people, needs = s.people, s.problem.needs[template]
+    for index in range(needs.first_candidate, needs.end_candidate):
+        applicant = people.applicants[index]
+        applicant.fixed_cost = mode_weight * applicant.given.fee + _WANTED * applicant.given.demand
+        applicant.fixed_cost -= _MUST * applicant.given.stays + _UNUSUAL * applicant.given.is_opening
+        applicant.cost, applicant.start = applicant.fixed_cost, NONE
+    if job.mode >= people.first_crew_mode and people.templates[job.mode] == template:
+        for role in range(needs.roles):
+            number = people.crews[job.mode - people.first_crew_mode, role]
+            people.applicants[needs.first_candidate + number].fixed_cost -= loyalty
+
+
+@inlined
+def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
+    """The template with this candidate as its only use."""
+    probe, given = s.people.modes[len(s.problem.modes) + PROBE], s.problem.modes[template]
+    probe.duration, probe.elapsed = given.duration, given.elapsed
+    probe.first_use, probe.end_use = applicant.use, applicant.use + 1
+    probe.has_calendar = applicant.given.use.days != 0 or given.elapsed != 0
+    return s.problem.modes[len(s.problem.modes) + PROBE]
+
+
+@kernel
+def draft_opening(s: Search, job: ScheduledJob, template: int) -> int:
+    """The people that the job opened with, as far as they go."""
+    _weigh(s, job, template, 0.0, 0.0)
+    match(s, s.problem.needs[template])
+    return _write_mode(s, template, draft_mode(s))
+
+
+@kernel
+def draft_random(s: Search, job: ScheduledJob, template: int, start: int) -> int:
+    """People who are cheap and little in demand at `start`."""
+    needs, unit, duration = s.problem.needs[template], s.settings.unit, s.problem.modes[template].duration
+    _weigh(s, job, template, s.settings.mode_weight, _NEW)
+    if job.placed_mode != NONE:
+        hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, -1)
+    noise = s.tuning.switches.crew_noise * unit * s.settings.step * exponential(s.rng) ** 2
+    start = max(0, job.given.min_start, min(start, s.horizon))
+    for index in range(needs.first_candidate, needs.end_candidate):
+        applicant = s.people.applicants[index]
+        finish = min(s.horizon, finish_of(s, _probe(s, template, applicant), start))
+        applicant.cost = applicant.fixed_cost + noise * uniform(s.rng) + unit * max(0, finish - start - duration)
+        applicant.cost += span_penalty(s, applicant.given.use, start, finish, max(unit, s.settings.penalty_floor))
+    if job.placed_mode != NONE:
+        hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, 1)
+    match(s, needs)
+    return _write_mode(s, template, draft_mode(s))
+
+
+@kernel
+def draft_earliest(s: Search, job: ScheduledJob, template: int, start: int, last: int, urgency: float) -> int:
+    """The first start up to `last` for which a crew is free, or NONE. Waiting for somebody costs `urgency` a period."""
+    needs, applicants = s.problem.needs[template], s.people.applicants
+    _weigh(s, job, template, s.settings.mode_weight, _NEW)
+    start = earliest_fit(s, s.problem.modes[template], start, last, NONE)
+    while start != NONE:
+        for index in range(needs.first_candidate, needs.end_candidate):
+            applicant = applicants[index]
+            if applicant.start < start:
+                probe = _probe(s, template, applicant)
+                found = earliest_fit(s, probe, start, last, NONE)
+                applicant.start, applicant.finish = (FAR, FAR) if found == NONE else (found, finish_of(s, probe, found))
+            if applicant.start == FAR and applicant.given.stays:
+                return NONE
+            wait = applicant.finish - start
+            applicant.cost = UNFIT if applicant.start == FAR else applicant.fixed_cost + urgency * wait
+        s.move.work += 1
+        if not match(s, needs):
+            break
+        latest = start
+        for role in range(needs.roles):
+            latest = max(latest, applicants[needs.first_candidate + s.people.crews[DRAFT, role]].start)
+        if latest == start:  # Each is free alone. Together they may wait over more days off, and so need longer.
+            return earliest_fit(s, s.problem.modes[_write_mode(s, template, draft_mode(s))], start, last, NONE)
+        start = earliest_fit(s, s.problem.modes[template], latest, last, NONE)
+    return NONE

@@ -1,1 +1,0 @@
-"""One schedule, its costs and the archive: what every kind of move works on."""
