@@ -145,6 +145,7 @@ class _Execution:
             self._free[row + start : row + min(problem.horizon, finish)] -= units
         mode.duration, mode.end_use, mode.has_calendar, mode.elapsed = finish - start, mode.first_use, 0, 0
         job.min_start, job.dummy_mode = start, NONE
+        job.first_link = job.first_predecessor  # No maximum lag can delay it any more.
         job.first_mode, job.end_mode = job.opening_mode, job.opening_mode + 1
         return int(self._finishes[index] - planned)
 

@@ -29,6 +29,8 @@ class Job(Record):
     first_predecessor: int  # In `links`, where the successors follow the predecessors.
     first_successor: int
     end_successor: int
+    first_link: int  # Likewise, with its maximum lags on either side of those.
+    end_link: int
     resources: int  # A bit for each that a mode uses, modulo 63. Jobs with no bit in common never compete.
     reach: int  # The most periods past its finish in which it bears on other jobs.
     first_mode: int

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.parts import job_name
+from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Problem
@@ -32,7 +32,8 @@ def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
 
 def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanError:
     """Why the least faulty plan that was found is still no plan."""
-    causes = []
+    overlong = _overlong_gaps(encoding, plan)
+    causes = list(overlong.values())
     spent: dict[str, Quantity] = defaultdict(int)
     for index, (work, job, column) in enumerate(zip(encoding.jobs, problem.jobs, plan.T.tolist(), strict=True)):
         mode = encoding.modes[column[1]]
@@ -42,13 +43,41 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
         for name in mode.uses.keys() & encoding.reserved.budgets.keys():
             spent[name] += mode.uses[name]
         start, finish = (time - encoding.situation.now for time in encoding.stretch(index, column)[1:])
-        if (late := max(start - job.max_start, finish - job.max_finish)) > 0:
+        if (late := max(start - job.max_start, finish - job.max_finish)) > 0 and work.key not in overlong:
             causes.append(_too_late(encoding, work, int(late)))
     for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
             text = f"budget {name} is {total - left} short with the best choice of modes that was found"
             causes.append(NoPlanError(text, [more_budget(encoding.situation.factory, name, total - left)]))
     return NoPlanError("; ".join(map(str, causes[:5])), (cure for cause in causes for cure in cause.cures))
+
+
+def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
+    """By the later job of each maximum lag that the plan breaks."""
+    everything, columns, found = (
+        encoding.situation.work,
+        dict(zip(encoding.positions, enumerate(plan.T.tolist()), strict=True)),
+        {},
+    )
+
+    def time(position: int, is_finish: bool) -> int | None:
+        if position not in columns or everything[position].known(is_finish) is not None:
+            return encoding.reserved.fixed_time(position, is_finish)
+        return encoding.stretch(*columns[position])[1:][is_finish] if encoding.modes[columns[position][1][1]] else None
+
+    for position, work in enumerate(everything):
+        for tie in work.max_ties:
+            before, source, target = (
+                everything[tie.before],
+                time(tie.before, tie.from_finish),
+                time(position, tie.to_finish),
+            )
+            if source is not None and target is not None and source < target + tie.reversed_lag():
+                cause = (
+                    f"no plan was found that keeps the maximum lag from {job_name(before.key)} to {job_name(work.key)}"
+                )
+                found[work.key] = NoPlanError(cause, (unpinning(end) for end in (before, work) if end.job.pinned))
+    return found
 
 
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:

@@ -164,9 +164,11 @@ class Encoding:
             else [job.pin_start - now, 0, job.pin_start - now, FAR, -FAR, 1]
             for job in self.jobs
         ]
-        incoming, outgoing = ([list[int]() for _ in self.jobs] for _ in range(2))
+        sides = [[list[int]() for _ in range(4)] for _ in self.jobs]  # In the order of `links`.
 
-        def link(before: int, after: int, from_finish: bool, to_finish: bool, lag: int | ElapsedLag) -> None:
+        def link(
+            before: int, after: int, from_finish: bool, to_finish: bool, lag: int | ElapsedLag, is_back: bool
+        ) -> None:
             source, target = self._index_of.get(before), self._index_of.get(after)
             source = source if from_finish or not everything[before].past else None
             target = target if to_finish or not everything[after].past else None
@@ -176,9 +178,10 @@ class Encoding:
                     if isinstance(lag, int)
                     else (int(lag), lag.from_finish, lag.to_finish, lag.minutes)
                 )
-                incoming[target] += source, from_finish, to_finish, *length
-                outgoing[source] += target, from_finish, to_finish, *length
-                if from_finish and length[3] >= 0 and everything[before].project is everything[after].project:
+                sides[target][1 - is_back] += source, from_finish, to_finish, *length
+                sides[source][2 + is_back] += target, from_finish, to_finish, *length
+                is_within = everything[before].project is everything[after].project
+                if from_finish and length[3] >= 0 and is_within and not is_back:
                     bounds[source][5] = 0
             elif target is not None:
                 bounds[target][to_finish] = max(bounds[target][to_finish], fixed_time(before, from_finish) + lag - now)
@@ -187,17 +190,21 @@ class Encoding:
                 bounds[source][2 + from_finish] = min(bounds[source][2 + from_finish], latest)
 
         for position, work in enumerate(everything):
+            for tie in work.max_ties:
+                link(position, tie.before, tie.to_finish, tie.from_finish, tie.reversed_lag(), True)
             for before, from_finish, to_finish, lag in work.ties:
-                link(before, position, from_finish, to_finish, lag)
+                link(before, position, from_finish, to_finish, lag, False)
                 if (index := self._index_of.get(position)) is not None and before not in self._index_of:
                     bounds[index][4] = max(bounds[index][4], fixed_time(before, True) - now)
         links, values = list[int](), list[int]()
-        for index, row in enumerate(bounds):
-            first = len(links) // 7
-            links += incoming[index] + outgoing[index]
-            values += *row, first, first + len(incoming[index]) // 7, len(links) // 7
+        for row, groups in zip(bounds, sides, strict=True):
+            values += *row, len(links) // 7
+            for group in groups:
+                links += group
+                values.append(len(links) // 7)
         names = "min_start min_finish max_start max_finish fixed_predecessor_finish is_sink"
-        for name, column in _columns(f"{names} first_predecessor first_successor end_successor", values).items():
+        names += " first_link first_predecessor first_successor end_successor end_link"
+        for name, column in _columns(names, values).items():
             self._jobs[name] = column
         self._links = _table(arrays.Link, "job from_finish to_finish lag source target minutes", links)
 

@@ -223,6 +223,13 @@ class Reservations:
                 if before in self.pinned and known is not None and self.fixed_time(before, from_finish) + lag > known:
                     why = f"that is too late for {job_name(work.key)}, which has started"
                     raise self._broken_pin(situation.work[before], self.pinned[before].start, why)
+            for tie in work.max_ties:
+                position, is_begun = situation.index[work.key], work.known(tie.to_finish) is not None
+                if tie.before in self.pinned and (is_begun or position in self.pinned):
+                    soonest = self.fixed_time(position, tie.to_finish) + tie.reversed_lag()
+                    if self.fixed_time(tie.before, tie.from_finish) < soonest:
+                        why = f"that is too early for its maximum lag to {job_name(work.key)}"
+                        raise self._broken_pin(situation.work[tie.before], self.pinned[tie.before].start, why)
 
     def _check_budgets(self) -> None:
         for name, left in self.budgets.items():

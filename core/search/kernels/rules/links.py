@@ -1,6 +1,10 @@
-"""Links between jobs, and the bounds that links with fixed work have become."""
+"""Links between jobs, and the bounds that links with fixed work have become.
 
-from rebaseline.core.search.kernels.machine.jit import inlined
+A maximum lag is a link backwards, from the later job to the earlier one. Those stand outside a job's predecessors and
+successors, so job lists ignore them. Placing cannot always keep them, so their breach is priced.
+"""
+
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.rules.days_off import earliest_for, first_after, last_before, start_to_finish_by
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE, Link, Mode
@@ -9,13 +13,13 @@ from rebaseline.core.search.problem.arrays import NONE, Link, Mode
 @inlined
 def first_link(job: ScheduledJob) -> int:
     """From here to `first_successor` are the links that hold a job back."""
-    return job.given.first_predecessor
+    return job.given.first_link
 
 
 @inlined
 def end_link(job: ScheduledJob) -> int:
     """From `first_successor` to here are those by which it holds others back."""
-    return job.given.end_successor
+    return job.given.end_link
 
 
 @inlined
@@ -87,9 +91,26 @@ def slack_gained(s: Search, job: ScheduledJob, index: int) -> int:
     return job.finish - job.old_finish if link.to_finish else job.start - job.old_start
 
 
+@kernel
+def _account_max_lags(s: Search, job: ScheduledJob) -> None:
+    """A breach counts for the later job."""
+    for index in range(first_link(job), job.given.first_predecessor + 1):
+        later = job if index == job.given.first_predecessor else s.jobs[s.problem.links[index].job]
+        breach = _past_deadlines(later)
+        for link in range(later.given.end_successor, end_link(later)):
+            breach += max(0, -slack(s, later, link))
+        s.costs.breach, later.breach = s.costs.breach + breach - later.breach, breach
+
+
+@inlined
+def _past_deadlines(job: ScheduledJob) -> int:
+    return max(0, job.start - job.given.max_start, job.finish - job.given.max_finish)
+
+
 @inlined
 def account_breach(s: Search, job: ScheduledJob) -> None:
-    """Placing keeps every link but the deadlines, so only those are priced."""
-    breach = max(0, job.start - job.given.max_start, job.finish - job.given.max_finish)
-    s.costs.breach += breach - job.breach
-    job.breach = breach
+    """Placing keeps every link but the deadlines and the maximum lags, so only those are priced."""
+    if end_link(job) - first_link(job) > job.given.end_successor - job.given.first_predecessor:
+        _account_max_lags(s, job)
+    else:
+        s.costs.breach, job.breach = s.costs.breach + _past_deadlines(job) - job.breach, _past_deadlines(job)
