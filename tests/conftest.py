@@ -17,4 +17,4 @@ def pytest_collection_modifyitems(config, items):
     """The long tests go first, so that no core waits for the last of them."""
     items.sort(key=lambda item: item.path.parent.name != "service")
     if config.option.markexpr == "lowest":  # All seeds have run once already.
-        items[:] = [own for own in items if not hasattr(own, "callspec") or own.callspec.params.get("seed", 0) < 8]
+        items[:] = [item for item in items if not hasattr(item, "callspec") or item.callspec.params.get("seed", 0) < 8]

@@ -44,7 +44,9 @@ def keeps_its_starts(own, path):
 
 def states(seed):
     """The versions that the service would store, with a proposal at times, and each plan that could be exported."""
-    own, rng = random_factory(seed, 7, calendar=seed % 4 > 0, people=seed % 3 == 0, shop_time=seed % 4 == 2)
+    own, rng = random_factory(
+        seed, 7, calendar=seed % 4 > 0, people=seed % 3 == 0, shop_time=seed % 4 == 2, max_lags=seed % 5 == 1
+    )
     data = own.to_dict() | {"release": "manual", "version": 1}
     if seed % 4 == 3:
         data["calendar"] |= rng.choice(CALENDARS)
