@@ -9,6 +9,8 @@ from rebaseline.core.search.warmup import load_kernels
 
 NAMES = (
     "repair",
+    "ablation",
+    "peer",
     "waves",
     "paper",
     "speed",
@@ -32,6 +34,7 @@ parser.add_argument("--seeds", type=int, default=5, help="where seeds matter: ru
 parser.add_argument("--only", default="", help="where a benchmark has parts: only those named, with commas between")
 parser.add_argument("--faults", type=int, default=300, help="faults: how many to inject")
 parser.add_argument("--data", type=Path, help="planning, people, record: a folder with the public sets")
+parser.add_argument("--peer", type=Path, help="peer: another checkout to compare with")
 parser.add_argument("--every", type=int, default=1, help="planning: take every N-th PSPLIB instance")
 parser.add_argument("--runs", type=int, default=100, help="planning: simulated executions of each baseline")
 parser.add_argument("--out", type=Path, default=Path("build/benchmarks"))

@@ -13,6 +13,7 @@ def main(options: Namespace) -> None:
     commands = [
         ("repair", *cases),
         ("repair", "--generate", 2, "--out", options.out / "generated"),
+        ("ablation", "--generate", 6, "--seeds", 3),
         ("waves", *cases, "--seeds", 3),
         ("speed",),
         ("load",),

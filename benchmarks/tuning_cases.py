@@ -55,7 +55,7 @@ def _pull(seed: int) -> Repair:
 
 
 def _undated(case: Case, objective: Objective, modes: int = 3) -> Repair:
-    data = case.factory.to_dict() | {"baseline": None}
+    data = case.factory.model_copy(update={"baseline": None}).to_dict()
     for project in data["projects"]:
         project["due"] = None
         for job in project["jobs"]:

@@ -1,0 +1,153 @@
+"""What each engine, move and safeguard gains: the search with one switched off, against the whole search.
+
+Moves are counted, so the result does not depend on the machine's load. Both sides have the same cases and seeds.
+"""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.measures import Point, front, hypervolume, mean_and_error, table
+from benchmarks.tuning_cases import FIRST_BASELINES, REPAIRS
+from rebaseline.core.repair import Repair
+from rebaseline.core.search.effort import Effort, usable_cores
+from rebaseline.core.search.kernels.state import Kind
+from rebaseline.core.search.outcome import Outcome
+from rebaseline.core.search.problem.arrays import Solution
+from rebaseline.core.search.problem.records import Array
+from rebaseline.core.search.restarts import search_with
+from rebaseline.core.search.stopping import Limits
+from rebaseline.core.search.tuning import TUNING, Tuning
+from rebaseline.core.search.vns import Restart
+from rebaseline.core.search.waves import Wave, Waves, adopted, policy_cost
+
+_KINDS = REPAIRS | FIRST_BASELINES
+_USUAL, _SHOP, _PULL = ("medium", "large"), ("shop",), ("pull forward", "hard dates")
+# The settings that switch a part off, and the kinds of case that it is meant for.
+PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
+    "Relaxed engine": ("relaxation.moves=0", _USUAL),
+    "Ripple polish": ("relaxation.polish=0", _USUAL),
+    "List engine": ("annealing.list_share=0", ("small",)),
+    "Sweeps": ("purposes.sweep_share=0", _USUAL),
+    "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
+    "Their bolder settings": ("relaxation.few_switches=1", _USUAL),
+    "Relaxed details": ("relaxation.detail_share=0", ("small",)),
+    "Extending the front": ("purposes.extend_share=0", ("small",)),
+    "Shakes": ("annealing.shake_share=0", ("small",)),
+    "Picking violators": ("picking.violator_share=0", _USUAL),
+    "Picking neighbours": ("picking.neighbour_share=0", _USUAL),
+    "Switching back": ("switches.back_share=0", ("small", "medium")),
+    "Switches that keep the finish": ("switches.keep_finish_share=0", _USUAL),
+    "Partners for a budget": ("switches.partner_share=0", _USUAL),
+    "Swaps": ("shifts.swap_share=0", _USUAL),
+    "Shifts to the baseline": ("shifts.baseline_share=0", _USUAL),
+    "Long shifts": ("shifts.far_share=0", _USUAL),
+    "Pulling linked jobs": ("shifts.pull_share=0", _USUAL),
+    "Grafts": ("ripple.graft_share=0", _USUAL),
+    "Hastening": ("ripple.hasten_share=0", _PULL),
+    "Later turns": ("ripple.later_share=0", ("small", "medium")),
+    "Gaps": ("ripple.gap_share=0", _USUAL),
+    "Head starts": ("job_list.head_start_share=0", ("small",)),
+    "Congestion penalties": ("penalties.congestion=0", ("medium", "shop")),
+    "Growth of penalties": ("penalties.growth=1 staffed.growth=1", _SHOP),
+    "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", _SHOP),
+    "Compounding penalties": ("staffed.interest=0", _SHOP),
+    "Overtime": ("staffed.overtime=0", _SHOP),
+    "Colleagues' congestion": ("staffed.colleagues=0", _SHOP),
+    "Noise in crews": ("switches.crew_noise=0", _SHOP),
+    "Lightening modes": ("first_baseline.lighten_steps=0", ("projects", "modes")),
+    "Charging for area": ("first_baseline.area_share=0", ("projects", "modes")),
+    "Guidance by flow": ("first_baseline.guidance=0", ("projects", "modes")),
+    "Queueing projects": ("first_baseline.queue_share=1e-9", ("projects",)),
+    "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
+    "Crossover": ("first_baseline.generations=1000000", ("one mode",)),
+}
+_OVERRUN_WEIGHT = 20
+
+
+class Run(NamedTuple):
+    cost: float
+    points: list[Point]
+    tallies: Array
+
+
+def tuning_with(settings: str) -> Tuning:
+    tuning = TUNING
+    for setting in settings.split():
+        path, value = setting.split("=")
+        group, name = path.split(".")
+        kind = type(getattr(tuning, group)).__annotations__[name]
+        tuning = replace(tuning, **{group: replace(getattr(tuning, group), **{name: kind(value)})})
+    return tuning
+
+
+@cache
+def _case(kind: str, number: int) -> Repair:
+    return _KINDS[kind].make(number)
+
+
+def run(kind: str, number: int, seed: int, settings: str) -> Run:
+    repair, tuning, tallies = _case(kind, number), tuning_with(settings), np.zeros((len(Kind), 4), np.int64)
+    problem = repair.problem
+    assert problem
+
+    def run_wave(wave: Wave, known: list[Solution]) -> tuple[list[Outcome], float]:
+        outcomes, limits = [], Limits(iterations=wave.moves)
+        for index in range(2):
+            restart = Restart(problem, [plan.plan for plan in known], f"{seed} {wave.number} {index}", limits, tuning)
+            restart.set(is_timed=not settings)
+            outcomes.append(search_with(restart, wave.number, 2, limits.likely_moves()))
+            tallies[:] += restart.search.tallies.tolist()
+        return outcomes, 0
+
+    known = Waves().run(problem, repair.origin, Effort(iterations=_KINDS[kind].moves), run_wave)[0]
+    points = front((0, found.time_cost + _OVERRUN_WEIGHT * found.overrun, found.mode_cost) for found in known)
+    return Run(policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun, points, tallies)
+
+
+def _change(values: list[float]) -> str:
+    mean, error = mean_and_error(values)
+    return f"{100 * mean:+.1f} ± {200 * error:.1f}"
+
+
+def _tally_lines(tallies: Array) -> Iterator[tuple[object, ...]]:
+    for kind, (trials, kept, gains, cycles) in zip(Kind, tallies.tolist(), strict=True):
+        if trials:
+            shares = (f"{share:.1%}" for share in (kept / trials, gains / trials, cycles / max(1, tallies[:, 3].sum())))
+            yield kind.name.replace("_", " ").capitalize(), f"{trials:,}", *shares, f"{cycles // trials:,}"
+
+
+def main(options: Namespace) -> None:
+    """`--only` names parts, or gives other settings to try on all repairs, as in "ripple.depth=5"."""
+    names = options.only.split(",") if options.only else list(PARTS)
+    parts = {name: PARTS.get(name, (name, tuple(REPAIRS))) for name in names}
+    with ProcessPoolExecutor(usable_cores()) as pool:
+
+        @cache
+        def runs(kind: str, settings: str) -> list[Run]:
+            tasks = [(kind, case, seed, settings) for case in range(options.generate) for seed in range(options.seeds)]
+            return list(pool.map(run, *zip(*tasks, strict=True)))
+
+        def line(name: str, settings: str, kinds: tuple[str, ...]) -> tuple[object, ...]:
+            costs, volumes = [], []
+            for kind in kinds:
+                pairs = list(zip(runs(kind, ""), runs(kind, settings), strict=True))
+                for index, (whole, without) in enumerate(pairs):
+                    same_case = pairs[index - index % options.seeds :][: options.seeds]
+                    best = front(point for pair in same_case for side in pair for point in side.points)
+                    costs.append(math.log(without.cost / whole.cost))
+                    volumes.append(hypervolume(without.points, best) - hypervolume(whole.points, best))
+            return name, ", ".join(kinds), len(costs), _change(costs), _change(volumes) if kinds[0] in REPAIRS else ""
+
+        table(("Without", "Cases", "Runs", "Cost, %", "Hypervolume, %"), (line(name, *parts[name]) for name in parts))
+        used = {kind for _, kinds in parts.values() for kind in kinds}
+        for title, kinds in (("Move in repairs", REPAIRS), ("Move in first baselines", FIRST_BASELINES)):
+            tallies = np.zeros((len(Kind), 4), np.int64)
+            tallies = sum((found.tallies for kind in used & kinds.keys() for found in runs(kind, "")), tallies)
+            table((title, "Trials", "Kept", "Gains", "Share of the time", "Cycles each"), _tally_lines(tallies))
