@@ -27,7 +27,7 @@ class Peer:
         self._starts: dict[int, cp_model.IntVar] = {}
         self._finishes: dict[int, cp_model.IntVar] = {}
         self._picks: dict[int, list[cp_model.IntVar]] = {}
-        self._seats: dict[tuple[int, str], dict[tuple[str, str], cp_model.IntVar]] = defaultdict(dict)
+        self._roles: dict[tuple[int, str], dict[tuple[str, str], cp_model.IntVar]] = defaultdict(dict)
         self._time: list[Any] = []
         self._mode: list[Any] = []
         self._overrun: list[Any] = []
@@ -92,18 +92,18 @@ class Peer:
 
     def _add_crew(self, position: int, mode: Mode, pick: cp_model.IntVar, loads: dict[str, list[Any]]) -> None:
         """A resource fills one of a job's needs at most."""
-        model, work, seats = self._model, self._situation.work[position], self._seats[position, mode.id]
+        model, work, roles = self._model, self._situation.work[position], self._roles[position, mode.id]
         for name, skills in self._situation.availability.skills.items():
-            if own := {(skill, name): model.new_bool_var("") for skill in skills if skill in mode.roles}:
-                seats |= own
-                is_on = model.new_bool_var("") if len(own) > 1 else next(iter(own.values()))
-                model.add(sum(own.values()) == is_on)
+            if fills := {(skill, name): model.new_bool_var("") for skill in skills if skill in mode.roles}:
+                roles |= fills
+                is_on = model.new_bool_var("") if len(fills) > 1 else next(iter(fills.values()))
+                model.add(sum(fills.values()) == is_on)
                 span = self._starts[position], work.duration(mode)
                 loads[name].append((model.new_optional_fixed_size_interval_var(*span, is_on, ""), 1))
                 if work.base_crew is not None and name not in people_of(work.base_crew):
                     self._mode.append(cents(work.job.reassign_cost) * is_on)
         for skill, count in Counter(mode.roles).items():
-            model.add(sum(seat for (wanted, _), seat in seats.items() if wanted == skill) == count * pick)
+            model.add(sum(is_filled for (wanted, _), is_filled in roles.items() if wanted == skill) == count * pick)
 
     def _time_of(self, position: int, finish: bool) -> cp_model.LinearExprT:
         known = self._situation.work[position].known(finish)
@@ -147,8 +147,8 @@ class Peer:
             model.add_hint(self._finishes[position], row.finish or 0)
             for mode, pick in zip(work.job.modes, self._picks[position], strict=True):
                 model.add_hint(pick, mode.id == row.mode)
-                for place, seat in self._seats[position, mode.id].items():
-                    model.add_hint(seat, mode.id == row.mode and place in row.crew)
+                for place, is_filled in self._roles[position, mode.id].items():
+                    model.add_hint(is_filled, mode.id == row.mode and place in row.crew)
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = max(0.01, seconds)
         solver.parameters.num_workers = self._workers
@@ -171,7 +171,9 @@ class Peer:
                 mode = next(
                     m for m, pick in zip(work.job.modes, self._picks[position], strict=True) if solver.value(pick)
                 )
-                crew = sorted(place for place, seat in self._seats[position, mode.id].items() if solver.value(seat))
+                crew = sorted(
+                    place for place, is_filled in self._roles[position, mode.id].items() if solver.value(is_filled)
+                )
                 placed = Stretch(
                     mode.with_crew(tuple(crew)),
                     solver.value(self._starts[position]),

@@ -17,11 +17,11 @@ def main(options: Namespace) -> None:
     for seed, done in enumerate(range(0, options.faults, _MOST_FAULTS), 2):
         with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
             reports.append(storm(cluster, seed, min(_MOST_FAULTS, options.faults - done)))
-    events, versions = sum(own.acknowledged for own in reports), sum(own.versions for own in reports)
+    events, versions = sum(report.acknowledged for report in reports), sum(report.versions for report in reports)
     print(f"{events:,} acknowledged events in {versions:,} versions passed the audit.")
-    recoveries = [own for report in reports for own in report.recoveries]
-    times = {fault: [seconds for own, seconds in recoveries if own == fault] for fault in FAULTS}
+    recoveries = [recovery for report in reports for recovery in report.recoveries]
+    times = {fault: [seconds for kind, seconds in recoveries if kind == fault] for fault in FAULTS}
     table(
         ("Fault", "Times", "Recovery, median s", "Worst s"),
-        ((f, len(own), median(own), max(own)) for f, own in times.items() if own),
+        ((f, len(spent), median(spent), max(spent)) for f, spent in times.items() if spent),
     )

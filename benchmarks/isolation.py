@@ -152,10 +152,10 @@ def largest() -> Rows:
         for number in range(3):
             receipt = client.publish(client.load(case.factory, f"f{number}").factory, case.events)
             searches.append(client.wait(receipt).search)
-    reported, sent = sum(own.reported for own in searches), sum(own.restarts for own in searches)
+    reported, sent = sum(search.reported for search in searches), sum(search.restarts for search in searches)
     yield (
         f"Three rounds of {case.jobs:,} jobs: restarts that reported; the fewest moves",
-        f"{reported} of {sent}; {min(own.moves for own in searches):,}",
+        f"{reported} of {sent}; {min(search.moves for search in searches):,}",
     )
 
 

@@ -49,7 +49,7 @@ def round_trip(client: Client, name: str, events: list[Any]) -> tuple[float, Res
 
 
 def _cpu(process: Any) -> float:
-    return sum(sum(own.cpu_times()[:2]) for own in process.family())
+    return sum(sum(member.cpu_times()[:2]) for member in process.family())
 
 
 def latency() -> Rows:
@@ -69,7 +69,7 @@ def latency() -> Rows:
 
 # Milliseconds from the navigation until a frame with the charts is drawn.
 _PAINTED = """window.painted = new Promise((resolve) => new MutationObserver((_, observer) => {
-  if (![".gantt .bar", ".load svg"].every((own) => document.querySelector(own))) return;
+  if (![".gantt .bar", ".load svg"].every((selector) => document.querySelector(selector))) return;
   observer.disconnect();
   requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
 }).observe(document, { childList: true, subtree: true }))"""
@@ -109,7 +109,7 @@ def console() -> Rows:
             )
             yield (
                 "A frame while scrolling through all its jobs: median, p95, worst",
-                ", ".join(f"{own:.0f} ms" for own in (median(frames), frames[len(frames) * 19 // 20], frames[-1])),
+                ", ".join(f"{frame:.0f} ms" for frame in (median(frames), frames[len(frames) * 19 // 20], frames[-1])),
             )
 
 
@@ -117,8 +117,8 @@ def backlog() -> Rows:
     with service() as cluster:
         client = cluster.client
         factories = [sample_factory(number).model_copy(update={"now": 8}) for number in range(1000)]
-        batches = {client.load(own).factory: list(islice(Disruptor(own, 0), 10)) for own in factories}
-        began, used = time.perf_counter(), [_cpu(own) for own in (cluster.server, *cluster.nodes)]
+        batches = {client.load(factory).factory: list(islice(Disruptor(factory, 0), 10)) for factory in factories}
+        began, used = time.perf_counter(), [_cpu(process) for process in (cluster.server, *cluster.nodes)]
         for turn in range(10):
             for name, events in batches.items():
                 client.publish(name, [events[turn]], check=False)
@@ -126,12 +126,18 @@ def backlog() -> Rows:
             time.sleep(0.5)
         seconds = time.perf_counter() - began
         server, *workers = (
-            _cpu(own) - before for own, before in zip((cluster.server, *cluster.nodes), used, strict=True)
+            _cpu(process) - before for process, before in zip((cluster.server, *cluster.nodes), used, strict=True)
         )
         rounds = [version for name in batches for version in client.history(name)[1:]]
-        assert sum(len(own.events) for own in rounds) + sum(len(client.rejected(name)) for name in batches) == 10_000
+        assert (
+            sum(len(version.events) for version in rounds) + sum(len(client.rejected(name)) for name in batches)
+            == 10_000
+        )
         yield "10,000 single events over 1,000 factories of 60 jobs, all committed", f"{seconds:.0f} s"
-        yield "Its rounds; those marked as cut short", f"{len(rounds):,}; {sum(own.reduced for own in rounds):,}"
+        yield (
+            "Its rounds; those marked as cut short",
+            f"{len(rounds):,}; {sum(version.reduced for version in rounds):,}",
+        )
         yield (
             "CPU per round: workers; server",
             f"{1000 * sum(workers) / len(rounds):.0f} ms; {1000 * server / len(rounds):.1f} ms",
@@ -208,7 +214,10 @@ def endurance() -> Rows:
             if number in (999, 4999):
                 pool: list[psutil.Process] = [process for node in cluster.nodes for process in node.family()]
                 memory.append(
-                    (sum(own.memory_info().rss for own in pool) / 2**21, cluster.redis.info()["used_memory"] / 2**20)
+                    (
+                        sum(member.memory_info().rss for member in pool) / 2**21,
+                        cluster.redis.info()["used_memory"] / 2**20,
+                    )
                 )
         kept = len(client.history(name))
         results = list(cluster.redis.scan_iter("rb:celery:*celery-task*", 10_000))

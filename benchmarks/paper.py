@@ -40,7 +40,7 @@ class _Recorder:
         elapsed = now - self._began
         if state.improvements != self._seen and not state.fault:
             self._seen = int(state.improvements)
-            points = [(int(state.overrun), own.time_cost, own.mode_cost) for own in self._restart.front()]
+            points = [(int(state.overrun), point.time_cost, point.mode_cost) for point in self._restart.front()]
             self.trace.append((elapsed, front([cost / 100 for cost in point] for point in points)))
             self._began += time.perf_counter() - now
         return elapsed
@@ -147,7 +147,8 @@ def main(options: Namespace) -> None:
         for seed, case in enumerate(members):
             repair = Repair(amend(case.factory, case.events))
             traces = {
-                name: run_rival(repair, own, seed, _SECONDS if name in _GRIDS else 1e9) for name, own in methods.items()
+                name: run_rival(repair, method, seed, _SECONDS if name in _GRIDS else 1e9)
+                for name, method in methods.items()
             }
             traces["Rebaseline"] = run_ours(repair, seed)
             trials.append((traces, front(point for trace in traces.values() for point in trace[-1][1])))

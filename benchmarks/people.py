@@ -59,7 +59,7 @@ def shops(options: Namespace) -> None:
                 from benchmarks.cpsat import Peer
 
                 rival = _total(Peer(repair.situation, first).least_total(options.cpsat))
-            yield case.name, long, *(own / long for own in (geometric_mean(short), max(short), rival, _total(first)))
+            yield case.name, long, *(cost / long for cost in (geometric_mean(short), max(short), rival, _total(first)))
 
     table(("Shop", "Cost at 60 s", "1 s", "Worst run", f"CP-SAT, {options.cpsat:g} s", "Right-shift"), lines())
 
@@ -77,7 +77,7 @@ def hours(options: Namespace) -> None:
     """The target is the cost in days after a second, and a fiftieth for its noise."""
 
     def lines() -> Rows:
-        plain = [own for own in cases_of(options) if own.jobs > 30]
+        plain = [case for case in cases_of(options) if case.jobs > 30]
         for case in (*plain, *_shops(options.generate)):
             reached = median(_cost(case, time_limit=_DAY_SECONDS, seed=seed) for seed in range(options.seeds))
             target = 1.02 * reached

@@ -41,8 +41,8 @@ def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
 
     model, tasks = Model(), {}
     resources = {
-        own.id: (model.add_consumable if own.kind == "budget" else model.add_renewable)(own.capacity)
-        for own in factory.resources
+        resource.id: (model.add_consumable if resource.kind == "budget" else model.add_renewable)(resource.capacity)
+        for resource in factory.resources
     }
     ideal = ideal_finishes(Situation(factory))
     for project in factory.projects:
@@ -67,7 +67,7 @@ def _best_known(folder: Path, column: int = 1) -> dict[str, float]:
 def _set_x(options: Namespace, column: int) -> dict[Path, float]:
     """Sets A and B were used in tuning."""
     folder = options.data / "mista"
-    return {folder / f"{name}.txt": own for name, own in _best_known(folder, column).items() if name.startswith("X")}
+    return {folder / f"{name}.txt": best for name, best in _best_known(folder, column).items() if name.startswith("X")}
 
 
 def _delay(path: Path, seconds: float, workers: int) -> int:
@@ -107,7 +107,9 @@ def earliness(options: Namespace) -> Rows:
     optima = _best_known(folder := options.data / "rcpsp-wet")
     for seed in range(options.seeds):
         factories = (rebaseline.read_factory(folder / f"{name}.json") for name in optima)
-        costs = [rebaseline.solve(own, time_limit=1, workers=2, seed=seed).plans[0].time_cost for own in factories]
+        costs = [
+            rebaseline.solve(factory, time_limit=1, workers=2, seed=seed).plans[0].time_cost for factory in factories
+        ]
         yield seed, len(costs), sum(cost == best for cost, best in zip(costs, optima.values(), strict=True))
 
 
@@ -117,13 +119,18 @@ def _unplanned(seed: int, margin: float | None) -> Factory:
         return sample_factory(seed, seed=100 + seed).model_copy(update={"baseline": None})
     factory = generate(100 + seed, 3, 20, 1).factory
     free = factory.model_copy(
-        update={"baseline": None, "projects": [own.model_copy(update={"due": None}) for own in factory.projects]}
+        update={
+            "baseline": None,
+            "projects": [project.model_copy(update={"due": None}) for project in factory.projects],
+        }
     )
     rows = rebaseline.plan(free, iterations=100_000).plans[0].rows
-    ends = {own.id: max(row.finish or 0 for row in rows if row.project == own.id) for own in free.projects}
+    ends = {project.id: max(row.finish or 0 for row in rows if row.project == project.id) for project in free.projects}
     return free.model_copy(
         update={
-            "projects": [own.model_copy(update={"due": round(ends[own.id] * (1 + margin))}) for own in free.projects]
+            "projects": [
+                project.model_copy(update={"due": round(ends[project.id] * (1 + margin))}) for project in free.projects
+            ]
         }
     )
 
@@ -142,14 +149,14 @@ def robust(options: Namespace) -> Rows:
                 planned = rebaseline.plan(factory, objective, iterations=100_000).applied_to(factory)
                 risk = rebaseline.risk(planned, Hazards(runs=options.runs, seed=seed))
                 costs[objective].append(risk.mean_repair_cost)
-                punctual[objective] += [own.on_time or 0 for own in risk.projects]
+                punctual[objective] += [project.on_time or 0 for project in risk.projects]
         savings = [1 - buffered / tight for tight, buffered in zip(*costs.values(), strict=True)]
         yield (
             title,
-            *(round(mean(own)) for own in costs.values()),
+            *(round(mean(values)) for values in costs.values()),
             f"{mean(savings):.0%}",
             f"{min(savings):.0%}",
-            *(f"{mean(own):.1%}" for own in punctual.values()),
+            *(f"{mean(shares):.1%}" for shares in punctual.values()),
         )
 
 

@@ -31,14 +31,14 @@ def _tightened(factory: Factory) -> Factory:
     factory = rebaseline.plan(factory, iterations=20_000).applied_to(factory)
     ends = project_finishes(factory.baseline or [])
     return factory.model_copy(
-        update={"projects": [own.model_copy(update={"due": ends[own.id] + 5}) for own in factory.projects]}
+        update={"projects": [project.model_copy(update={"due": ends[project.id] + 5}) for project in factory.projects]}
     )
 
 
 def _repeat_order(factory: Factory) -> Project:
     """The first project again. It draws on no budget, since those are spent."""
     order: dict[str, Any] = factory.projects[0].to_dict() | {"id": "again", "due": None, "late_cost": None}
-    budgets = {own.id for own in factory.resources if own.kind == "budget"}
+    budgets = {resource.id for resource in factory.resources if resource.kind == "budget"}
     for mode in (mode for job in order["jobs"] for mode in job["modes"]):
         mode["uses"] = {name: units for name, units in mode["uses"].items() if name not in budgets}
     return Project.model_validate(order)
@@ -53,7 +53,10 @@ def _cpsat_finish(factory: Factory, order: Project, unmoved: Plan, seconds: floa
     from benchmarks.cpsat import Peer
 
     ends = project_finishes(unmoved.rows)
-    projects = [own.to_dict() | {"due": max(own.due or 0, ends[own.id]), "late_cost": None} for own in factory.projects]
+    projects = [
+        project.to_dict() | {"due": max(project.due or 0, ends[project.id]), "late_cost": None}
+        for project in factory.projects
+    ]
     data = factory.to_dict() | {"projects": [*projects, order.to_dict()], "baseline": unmoved.rows}
     situation = Situation(parse_factory(data))
     plan, is_proven = Peer(situation, Checker(situation).plan(unmoved.rows)).earliest_finish(order.id, seconds)
@@ -72,7 +75,7 @@ def quotes(options: Namespace) -> Rows:
         yield (
             name,
             project_finishes(what_if.rows)[order.id],
-            *(_span([own.options[place].finish for own in found]) for place in (0, 1, -1)),
+            *(_span([quote.options[place].finish for quote in found]) for place in (0, 1, -1)),
             _cpsat_finish(factory, order, found[0].result.plans[0], options.cpsat) if options.cpsat else "",
             f"{max(seconds):.1f}",
         )
@@ -85,13 +88,13 @@ def bottlenecks(options: Namespace) -> Rows:
             began = time.monotonic()
             found.append(rebaseline.bottlenecks(factory, seed=seed))
             seconds.append(time.monotonic() - began)
-        named = [{own.resource for own in run.bottlenecks} for run in found]
+        named = [{bottleneck.resource for bottleneck in run.bottlenecks} for run in found]
         yield (
             name,
             len(found[0].tried),
             len(set.intersection(*named)),
             len(set.union(*named)),
-            _span([max([0, *(own.saved.periods for own in run.bottlenecks)]) for run in found]),
+            _span([max([0, *(bottleneck.saved.periods for bottleneck in run.bottlenecks)]) for run in found]),
             _span([run.noise.periods for run in found]),
             f"{max(seconds):.1f}",
         )

@@ -59,20 +59,20 @@ def _replays(folder: Path) -> Iterator[list[Any]]:
             tick = {"type": "factory_changed", "tracking": "reported", "at": report["at"]}
             factory = _after(
                 factory,
-                [tick, *(common | {"job": job} | own for job, own in report["jobs"].items())],
+                [tick, *(common | {"job": job} | progress for job, progress in report["jobs"].items())],
                 Effort(iterations=5000),
             )
             forecasts[report["at"]] = _end(factory)
             faults = [
-                sum(own)
-                for own in zip(faults, (*_discrepancies(factory, report["jobs"]), bool(factory.stale)), strict=True)
+                sum(counts)
+                for counts in zip(faults, (*_discrepancies(factory, report["jobs"]), bool(factory.stale)), strict=True)
             ]
         last = data["reports"][-1]["jobs"]
-        real = max(own.get("finished", 0) for own in last.values())
+        real = max(progress.get("finished", 0) for progress in last.values())
         # Milestones are often left unreported.
         is_over = all("finished" in last.get(job.id, {}) for _, job in factory.jobs() if job.modes[0].duration)
         half = max((at for at in forecasts if at <= real / 2), default=None)
-        errors = [(own - real) / real for own in (original, original if half is None else forecasts[half])]
+        errors = [(forecast - real) / real for forecast in (original, original if half is None else forecasts[half])]
         yield [path.stem, len(data["reports"]), *faults, real, *(errors if is_over else [float("nan")] * 2)]
 
 
@@ -80,7 +80,12 @@ def _dslib(options: Namespace) -> None:
     rows = list(_replays(options.data / "dslib"))
     known = [row for row in rows if row[-1] == row[-1]]
     means = [statistics.mean(abs(row[column]) for row in known) for column in (-2, -1)]
-    total = [f"All; mean size over {len(known)}", *(sum(row[own] for row in rows) for own in range(1, 5)), "", *means]
+    total = [
+        f"All; mean size over {len(known)}",
+        *(sum(row[column] for row in rows) for column in range(1, 5)),
+        "",
+        *means,
+    ]
     header = "Project", "Reports", "Falsely begun", "Lost", "No plan", "Real finish", "Baseline's error", "At half time"
     table(header, [*rows, total])
 

@@ -55,23 +55,23 @@ def measure(case: Case, options: Namespace) -> Run:
         elif proven := peer.proven_front(options.cpsat):
             best, is_proven = points_of(proven), True
     # A case with no stored reference is measured against everything that this run found.
-    best = best or front(point for own in (*short, long, default, rival) for point in own)
+    best = best or front(point for points in (*short, long, default, rival) for point in points)
     return Run(case.name, case.jobs, best, is_proven, points_of(first), rival, short, long, default, seconds)
 
 
 def _line(name: str, runs: list[Run]) -> tuple[object, ...]:
-    short = [run.cost(own) for run in runs for own in run.one_second]
+    short = [run.cost(points) for run in runs for points in run.one_second]
     return (
         name,
         geometric_mean(short),
         max(short),
         *(
-            geometric_mean(run.cost(getattr(run, own)) for run in runs)
-            for own in ("cpsat", "right_shift", "ten_seconds")
+            geometric_mean(run.cost(getattr(run, rival)) for run in runs)
+            for rival in ("cpsat", "right_shift", "ten_seconds")
         ),
         geometric_mean(run.cost(run.default) for run in runs),
         f"{mean(run.default_seconds for run in runs):.1f}",
-        mean(hypervolume(own, run.best) for run in runs for own in run.one_second),
+        mean(hypervolume(points, run.best) for run in runs for points in run.one_second),
     )
 
 
@@ -94,7 +94,7 @@ def main(options: Namespace) -> None:
     for run in rest:
         tiers.setdefault(run.name.partition("-")[0], []).append(run)
     header = "1 s", "Worst run", f"CP-SAT, {options.cpsat:g} s", "Right-shift", "10 s", "Default", "Its seconds"
-    table(("Cases", *header, "Hypervolume, 1 s"), (_line(f"{len(own)} {tier}", own) for tier, own in tiers.items()))
+    table(("Cases", *header, "Hypervolume, 1 s"), (_line(f"{len(runs)} {tier}", runs) for tier, runs in tiers.items()))
     table(("Case", *header, "Hypervolume, 1 s"), (_line(run.name, [run]) for run in rest))
     table(
         ("Small case", "Proven", "Whole front, 1 s", "Cost, worst run", "Default: whole front", "Its seconds"),

@@ -106,7 +106,7 @@ def _refused(read: Callable[..., object], *arguments: object) -> None:
 
 
 def _rejected(factory: Factory, events: list[Plain]) -> None:
-    entries = [Entry(str(n), "event", json.dumps(own)) for n, own in enumerate(events)]
+    entries = [Entry(str(n), "event", json.dumps(event)) for n, event in enumerate(events)]
     assert len(with_entries(factory, entries)[1]) == len(events)
 
 
@@ -132,11 +132,11 @@ def _refusal_trials(size: int) -> Iterator[tuple[str, Callable[[], object]]]:
     files = {
         "a repeated field": f'{{{fields}"id": "a", "id": "b"}}',
         "unknown fields": f'{{{fields}"id": "a"}}',
-        "unknown jobs in a baseline": json.dumps(data | {"baseline": [own | {"job": "x"} for own in data["baseline"]]}),
+        "unknown jobs in a baseline": json.dumps(data | {"baseline": [row | {"job": "x"} for row in data["baseline"]]}),
         "empty rows": json.dumps(data | {"baseline": [{}] * 100 * size}),
     }
     for name, text in files.items():
-        yield f"Refusing {name}", partial(_refused, lambda own: parse_factory(factory_data(own)), text)
+        yield f"Refusing {name}", partial(_refused, lambda content: parse_factory(factory_data(content)), text)
     # Large tables outgrow the processor's caches, whoever builds them.
     yield "For comparison, json.loads of that repeated field", partial(json.loads, files["a repeated field"])
 

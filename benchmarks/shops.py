@@ -44,7 +44,7 @@ def shop(seed: int, projects: int = 30, jobs: int = 20, people: int = 40, skills
         span = {"from": (first := at + rng.randint(0, 5)), "until": first + rng.randint(3, 10)}
         events.append({"type": "capacity_change", "resource": f"w{number}", "capacity": 0, **span})
     data = {"id": "shop", "resources": resources, "projects": orders, "baseline": [row.to_dict() for row in rows]}
-    return Case(f"shop-{seed}", parse_factory(data), parse_events([own | {"at": at} for own in events]), {})
+    return Case(f"shop-{seed}", parse_factory(data), parse_events([event | {"at": at} for event in events]), {})
 
 
 def _order(rng: random.Random, name: str, count: int, skills: list[str], release: int) -> Plain:
@@ -83,9 +83,9 @@ def in_hours(case: Case, is_ragged: bool) -> Case:
 
     def scaled(data: Any, name: str = "") -> Any:
         if isinstance(data, dict):
-            return data if name in ("uses", "needs") else {key: scaled(own, key) for key, own in data.items()}
+            return data if name in ("uses", "needs") else {key: scaled(value, key) for key, value in data.items()}
         if isinstance(data, list):
-            return [scaled(own) for own in data]
+            return [scaled(item) for item in data]
         if name in _IN_PERIODS | _PER_EVENT:
             return _HOURS * data - (is_ragged and name == "duration" and data > 0 and rng.random() < 0.1)
         return data
@@ -95,4 +95,4 @@ def in_hours(case: Case, is_ragged: bool) -> Case:
         job.setdefault("reassign_cost", 1)
     data = scaled(data) | {"calendar": {"start": "2001-01-01", "period": "hour"}}
     data["baseline"] = [row | {"finish": None} for row in data["baseline"]]
-    return Case(case.name, parse_factory(data), parse_events([scaled(own.to_dict()) for own in case.events]), {})
+    return Case(case.name, parse_factory(data), parse_events([scaled(event.to_dict()) for event in case.events]), {})

@@ -23,9 +23,9 @@ from rebaseline.producers.http import console, files, questions, shop
 from rebaseline.producers.http.access import Guard
 from rebaseline.producers.http.common import Service, answer, handle_errors
 from rebaseline.producers.http.live import Broadcaster
-from rebaseline.producers.http.patience import Shares
 from rebaseline.producers.http.routes import Adoption, Approval, Choice, Pulling, Retraction, router
 from rebaseline.producers.http.tokens import Token, tokens_for
+from rebaseline.producers.http.waiting import Shares
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 from rebaseline.workers.store.server import health

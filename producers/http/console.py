@@ -19,9 +19,9 @@ from rebaseline.monitoring.view import view_of
 from rebaseline.producers.client import Client
 from rebaseline.producers.http import entries
 from rebaseline.producers.http.common import Caller, EventList, FactoryId, Json, OptionalIndex, Service, answer
-from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
 from rebaseline.producers.http.routes import ONE, Pulling
 from rebaseline.producers.http.shop import Days, Whose
+from rebaseline.producers.http.waiting import QUESTION_SECONDS, Turn
 from rebaseline.producers.reasons import last_reason
 from rebaseline.producers.samples import sample_under_way
 from rebaseline.workers.releasing.proposals import released_before

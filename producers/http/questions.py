@@ -24,7 +24,7 @@ from rebaseline.producers.http.common import (
     body_is,
     component,
 )
-from rebaseline.producers.http.patience import QUESTION_SECONDS, Turn
+from rebaseline.producers.http.waiting import QUESTION_SECONDS, Turn
 
 router = APIRouter(prefix="/api/v1/factories/{factory_id}", responses=PROBLEMS, tags=["plans"])
 _MOST_MOVES = 1_000_000  # The caller waits, so the command line allows more.

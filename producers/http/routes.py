@@ -29,7 +29,7 @@ from rebaseline.producers.http.common import (
     body_is,
     component,
 )
-from rebaseline.producers.http.patience import Awaited, Turn
+from rebaseline.producers.http.waiting import Awaited, Turn
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
