@@ -1,4 +1,4 @@
-"""Every tuned number of the search. `python -m benchmarks ablation` shows what each part gains.
+"""The tuned numbers of the search. `python -m benchmarks ablation` shows what each part gains.
 
 A share is a chance. Temperatures and penalties are in step costs: what moving a typical job by one step costs. A
 typical size scales an exponential draw. The kernels read a copy as a record, so a change needs no compiling.
