@@ -10,6 +10,7 @@ from rebaseline.core.search.warmup import load_kernels
 NAMES = (
     "repair",
     "ablation",
+    "screening",
     "peer",
     "waves",
     "paper",

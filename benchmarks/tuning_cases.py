@@ -78,7 +78,7 @@ def _crews(seed: int) -> Repair:
 
 
 REPAIRS = {
-    "small": Kind(_small, 10_000),
+    "small": Kind(_small, 3_000),
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "shop": Kind(_shop, 30_000),
