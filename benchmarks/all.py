@@ -13,7 +13,8 @@ def main(options: Namespace) -> None:
     commands = [
         ("repair", *cases),
         ("repair", "--generate", 2, "--out", options.out / "generated"),
-        ("ablation", "--generate", 6, "--seeds", 3),
+        ("ablation", "--generate", 8, "--seeds", 4),
+        ("screening", "--generate", 12, "--seeds", 30),
         ("waves", *cases, "--seeds", 3),
         ("speed",),
         ("load",),

@@ -82,6 +82,7 @@ REPAIRS = {
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "shop": Kind(_shop, 30_000),
+    "hurried shop": Kind(_shop, 8_000),
     "hard dates": Kind(_hard_dates, 40_000),
     "pull forward": Kind(_pull, 40_000),
 }

@@ -8,7 +8,7 @@ from rebaseline.core.search.episodes.episode import Scale
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_whole_list
 from rebaseline.core.search.kernels.construct import begin_list, end_list
 from rebaseline.core.search.kernels.state import Kind, templates_of
-from rebaseline.core.search.problem.arrays import NONE
+from rebaseline.core.search.problem.arrays import FAR, NONE
 from rebaseline.core.search.problem.objective import PERIOD
 from rebaseline.core.search.problem.workload import areas, tails
 from rebaseline.core.search.vns import Restart
@@ -24,8 +24,8 @@ class FirstBaseline:
         self._restart, self._moves, self._tuning = restart, moves, restart.tuning.first_baseline
         self._problem = problem = restart.problem
         scale, self._count = Scale(problem, restart.tuning), len(problem.jobs)
-        self._duration, self._projects = scale.duration, np.unique(problem.jobs["project"])
-        self._goals = 1 if problem.terms[0].makespan_cost else len(self._projects)
+        self._duration = scale.duration
+        self._goals = 1 if problem.terms[0].makespan_cost else len(np.unique(problem.jobs["project"]))
         self._has_modes = np.mean(problem.jobs["end_mode"] - problem.jobs["first_mode"] > 1)
         self._choice = float(max(self._has_modes, np.mean(restart.search.jobs["crew_mode"] != NONE)))
         self._pass = 1 + self._count // _JOBS_PER_MOVE  # The moves that one pass over all jobs counts for.
@@ -68,44 +68,25 @@ class FirstBaseline:
         self._restart.place_in_order(self._restart.search.jobs["start"], (steps, typical, penalty))
 
     def _move_all(self, kind: Kind, tries: int, allowed: int, temperature: float, shakes: int = 0) -> int:
-        """Whole-list moves, which take one pass each, or three if they justify. Returns how many were tried."""
-        restart, cost = self._restart, self._pass * (1 if kind == Kind.WHOLE_QUEUE else 3)
-        restart.set(whole_kind=kind, flow_weight=0)
+        """Whole-list moves, which take three passes each, since they justify. Returns how many were tried."""
+        restart, cost = self._restart, 3 * self._pass
+        restart.set(whole_kind=kind)
         tried = restart.anneal(anneal_whole_list, min(tries, 1 + allowed // cost), temperature, 1, shakes)
         restart.moves += min(allowed, tried * cost)
         return tried
 
     def _queue_projects(self) -> None:
         """Projects end soonest if they run in turn: the smallest first, or else the one that is due first."""
-        restart, problem, costs, tried = self._restart, self._problem, self._restart.search.costs, []
-        modes = templates_of(restart.search)
-        work = np.bincount(problem.jobs["project"], self._weigh_modes().take(modes))[self._projects]
-        restart.call(begin_list)
-        restart.search.order[:] = restart.job_order.by(-tails(problem, modes))
-        for turns in (work.argsort(kind="stable"), np.lexsort((work, problem.due_dates["hard_due"][self._projects]))):
-            restart.search = restart.search._replace(population=np.array([self._projects[turns]] * 2, np.int32))
-            self._move_all(Kind.WHOLE_QUEUE, 1, 0, 0, shakes=1)
-            tried.append(((costs.overrun, costs.time_cost), restart.search))
-        (_, cost), restart.search = min(tried, key=lambda pair: pair[0])
-        self._move_all(Kind.WHOLE_QUEUE, 1, 0, 0, shakes=1)
-        length = min(self._tuning.queue_share * restart.moves_left(), self._pass * len(self._projects) ** 3)
-        for progress, allowed in restart.stages(length, self._tuning.queue_share):
-            self._move_all(
-                Kind.WHOLE_QUEUE,
-                1 + int(length) // self._pass // 8,
-                allowed,
-                self._tuning.queue_hot * cost * (1 - progress),
-            )
-        restart.call(end_list)
+        restart, problem, modes = self._restart, self._problem, templates_of(self._restart.search)
+        work = np.bincount(problem.jobs["project"], self._weigh_modes().take(modes), len(problem.due_dates))
+        for queue in (work.argsort(kind="stable"), np.lexsort((work, problem.due_dates["hard_due"]))):
+            restart.place_in_order(queue.argsort()[problem.jobs["project"]] * FAR - tails(problem, modes))
 
     def _anneal(self, share: float) -> None:
         """List moves, and now and then moves of whole projects."""
         restart, tuning, count = self._restart, self._tuning, self._count
         leisure = min(1, share * self._moves / count / tuning.ample_moves)
         hot = tuning.hot * PERIOD * self._duration * (self._goals * leisure) ** 0.5
-        # If all jobs of a project move by a period, their flow counts about as much as the period itself.
-        flow_weight = tuning.guidance * PERIOD * self._goals / (2 * count)
-        restart.set(drift_weight=2 * flow_weight)
         turn, owed = restart.moves, 0
         restart.call(begin_list)
         for progress, allowed in restart.stages(share * restart.moves_left(), share):
@@ -114,7 +95,6 @@ class FirstBaseline:
                 owed -= self._move_all(Kind.WHOLE_PROJECT, owed, allowed, temperature, shakes=int(is_due))
                 turn = restart.moves + tuning.project_gap * count
             else:
-                restart.set(flow_weight=flow_weight, area_share=tuning.area_share * (1 - progress) ** 2)
                 restart.moves += restart.anneal(anneal_list, min(allowed, turn - restart.moves), temperature)
         restart.call(end_list)
 

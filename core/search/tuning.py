@@ -72,7 +72,6 @@ class Relaxation(Record):
     stride: float = 1.25  # Of a long step, in typical durations.
     polish: float = 0.08  # The length of the ripple episode that follows, relative to its own.
     detail_share: float = 0.5  # Of the details, in the smallest cases.
-    few_switches: float = 2  # With few switches, a factor on heat and stride, and squared on penalties.
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,6 @@ class Staffed(Record):
     growth: float = 2.2
     interval: float = 0.22
     mode_share: float = 2
-    polish: float = 7
     other_purposes: float = 0.3  # Their power, in episodes that are not for the adopted plan.
     interest: float = 0.45  # No factor: by this share a lasting penalty compounds.
     overtime: float = 2  # No factor: the lengths that an episode may add until it has met a feasible schedule.
@@ -121,8 +119,6 @@ class Switches(Record):
     """The upper level."""
 
     share: float = 0.24  # Of all moves. List moves of a repair have twice as many, and sweeps half.
-    back_share: float = 0.4  # A switched job goes back to the baseline's mode and people.
-    keep_finish_share: float = 0.3
     partner_share: float = 0.4  # In a relaxed episode, a second job makes up for what a switch overspends.
     partner_tries: int = 6
     same_mode_share: float = 0.7  # For a job with needs: only its people change.
@@ -143,10 +139,7 @@ class Shifts(Record):
 @dataclass(frozen=True)
 class Ripple(Record):
     depth: float = 3  # The jobs that a move that does not pay yet may push, typically. A list move has twice that.
-    graft_share: float = 0.04
-    graft_span: float = 15  # In steps.
     hasten_share: float = 0.15  # For a missed hard due date. For a soft one it is squared.
-    later_share: float = 0.27
     gap_share: float = 0.6  # Displaced jobs look for gaps,
     gap_tolerance: float = 10  # which may cost so much more than pushing in.
     push_cost: float = 2  # The guess at what each period of pushing a successor costs.
@@ -168,12 +161,8 @@ class FirstBaseline(Record):
     hot: float = 0.13  # In typical durations. It grows with the root of the number of projects, and cools tenfold.
     ample_moves: int = 1500  # For each job. With fewer, the heat is less.
     depth: float = 4
-    guidance: float = 0.5  # On the sum of starts and finishes.
-    area_share: float = 0.8  # How much of a mode's added area is expected to delay all later work.
     scarcity: float = 4  # A resource weighs by this power of its load.
     lighten_steps: int = 300  # For each job.
-    queue_share: float = 0.06  # Of the moves.
-    queue_hot: float = 0.004  # A share of the cost.
     project_gap: int = 10  # After so many moves for each job, the plan is justified,
     project_moves: int = 20  # and whole projects move.
     generations: int = 200

@@ -90,8 +90,8 @@ def anneal_list(search: Search, moves: int, work: int, temperature: float, cooli
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
         tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
-        ceiling = try_list(s, _open_move(s, temperature, is_shake), _depth(s), is_shake)
-        if _close_move(s, ceiling > -1e300 and _is_within(s, ceiling)):
+        ceiling = _open_move(s, temperature, is_shake)
+        if _close_move(s, try_list(s, ceiling, _depth(s), is_shake) and _is_within(s, ceiling)):
             sort_window(s, s.move.old_cursor, s.move.cursor)
             shakes -= 1
     return tried

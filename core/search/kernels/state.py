@@ -63,9 +63,9 @@ class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
     RELAXED_SWITCH, RELAXED_SWAP, RELAXED_SHIFT = range(3)
-    RIPPLE_SWITCH, RIPPLE_GRAFT, RIPPLE_HASTEN, RIPPLE_LATER, RIPPLE_SHIFT = range(3, 8)
-    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(8, 11)
-    WHOLE_QUEUE, WHOLE_PROJECT, WHOLE_CROSSOVER = range(11, 14)
+    RIPPLE_SWITCH, RIPPLE_HASTEN, RIPPLE_SHIFT = range(3, 6)
+    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(6, 9)
+    WHOLE_PROJECT, WHOLE_CROSSOVER = range(9, 11)
 
 
 class Tally(Record):
@@ -200,7 +200,6 @@ class Settings(Record):
     flow_weight: float
     fault_weight: float
     drift_weight: float  # What each later job is expected to cost if the jobs before it go a period later.
-    area_share: float
     unit: float  # The typical cost of moving a job by a period.
     step: int  # In periods: about a day, where periods are far shorter than jobs.
     fine_share: float  # The steps that are shorter than that.
@@ -261,7 +260,7 @@ class Search(NamedTuple):
     engine: Engine
     scratch: Table[int]  # A heap, or a counting sort's counts.
     areas: Table[float]  # Per template: the periods for which it would fill the scarce resources.
-    population: Array  # For moves of the whole list: rows of starts, or two orders of projects.
+    population: Array  # For crossover: rows of starts.
     energies: Table[float]  # Per row.
     archive: Archive
     tallies: Table[Tally]  # Per kind of move.

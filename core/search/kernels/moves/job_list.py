@@ -91,10 +91,8 @@ def _change_head_start(s: Search, job: ScheduledJob) -> None:
 def _place_from_cursor(s: Search, ceiling: float, depth: int) -> bool:
     """After `depth` jobs have moved, give up if the energy is heading above `ceiling`."""
     engine, move, settings, costs = s.engine, s.move, s.settings, s.costs
-    unsettled, drift = (
-        engine.unsettled,
-        0.0,
-    )  # How much later the last few jobs went. In a tight plan all the rest will.
+    unsettled = engine.unsettled
+    drift = 0.0  # How much later the last few jobs went. In a tight plan all the rest will.
     ceiling -= energy(s) - costs.time_cost - settings.flow_weight * costs.flow
     urgency = s.tuning.switches.urgency * settings.unit * exponential(s.rng) ** 2 if len(s.problem.needs) else 0.0
     while move.cursor < len(s.jobs):
@@ -139,18 +137,16 @@ def sort_window(s: Search, first: int, end: int) -> None:
 
 
 @inlined
-def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> float:
-    """Returns the ceiling that the move must meet, or minus infinity."""
+def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool:
     engine, tuning = s.engine, s.tuning.job_list
     if s.move.stamp % (2 * tuning.focus) == 0 or engine.focus == NONE:
         _next_focus(s)
     near = between(s.rng, max(0, engine.focus - tuning.focus), min(len(s.jobs), engine.focus + tuning.focus // 2))
     job, to, engine.unsettled = s.jobs[s.order[near]], near, -FAR
     if must_switch or uniform(s.rng) < s.settings.mode_share:
-        s.move.kind, area = Kind.LIST_SWITCH, switch_modes(s, job, ceiling)
-        if area >= 1e300:
-            return -1e300
-        ceiling -= s.settings.area_share * engine.stake * area
+        s.move.kind = Kind.LIST_SWITCH
+        if not switch_modes(s, job, ceiling):
+            return False
     elif job.given.base_mode != NONE and uniform(s.rng) < tuning.head_start_share:
         s.move.kind = Kind.LIST_HEAD_START
         _change_head_start(s, job)
@@ -158,7 +154,7 @@ def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> float:
         s.move.kind, passed = Kind.LIST_REORDER, 1 + int(tuning.rivals_passed * exponential(s.rng))
         to = _rival_position(s, job, 2 * between(s.rng, 0, 2) - 1, passed)
         if to == near:
-            return -1e300
+            return False
         touch(s, job)
         job.target = job.given.base_start if to > near else FAR
     first, engine.end_changed = (len(s.jobs), 0) if to == near else (to, to + 1)
@@ -168,4 +164,4 @@ def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> float:
     rewind(s, first, 0 if to == near else engine.end_changed)
     if to != near:
         _carry(s, job, to)
-    return ceiling if _place_from_cursor(s, ceiling, depth) else -1e300
+    return _place_from_cursor(s, ceiling, depth)

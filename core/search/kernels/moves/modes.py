@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.costs import mode_energy
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential
 from rebaseline.core.search.kernels.moves.picking import any_of, set_size
 from rebaseline.core.search.kernels.placement.modes import (
     balance_budgets,
@@ -11,35 +11,25 @@ from rebaseline.core.search.kernels.placement.modes import (
     set_random_crew,
     template_of,
 )
-from rebaseline.core.search.kernels.placement.schedule import is_switched, set_mode
+from rebaseline.core.search.kernels.placement.schedule import set_mode
 from rebaseline.core.search.kernels.state import SWITCHED, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
 
 @kernel
-def switch_modes(s: Search, job: ScheduledJob, ceiling: float) -> float:
-    """One switch, with those that budgets and the cap on mode cost call for.
-
-    Returns the area that it adds, or infinity if it cannot pay.
-    """
+def switch_modes(s: Search, job: ScheduledJob, ceiling: float) -> bool:
+    """One switch, with those that budgets and the cap on mode cost call for. False if it cannot pay."""
     for extra in range(3):
         if job.stamp != s.move.stamp:
             mode = other_mode(s, job, s.tuning.switches.same_mode_share)
-            if is_switched(s, job) and (extra or uniform(s.rng) < s.tuning.switches.back_share):
+            if extra:
                 set_opening_crew(s, job, job.given.base_mode)
             elif mode != NONE:
                 set_random_crew(s, job, mode, job.start)
         if s.costs.mode_cost <= s.settings.mode_cap or not set_size(s, SWITCHED):
             break
         job = s.jobs[any_of(s, SWITCHED)]
-    if not (s.move.touched and balance_budgets(s)) or mode_energy(s) > ceiling:
-        return 1e300
-    area = 0.0
-    for entry in range(s.move.touched):
-        job = s.jobs[s.journal[entry]]
-        old = job.old_mode if job.crew_mode == NONE else s.people.templates[job.old_mode]
-        area += s.areas[template_of(s, job)] - s.areas[old]
-    return area
+    return s.move.touched > 0 and balance_budgets(s) and mode_energy(s) <= ceiling
 
 
 @inlined

@@ -6,16 +6,8 @@ from rebaseline.core.search.kernels.moves.picking import either_way, near_baseli
 from rebaseline.core.search.kernels.placement.fitting import any_neighbour, shift_with_links
 from rebaseline.core.search.kernels.placement.modes import find_partner, other_mode, set_random_crew
 from rebaseline.core.search.kernels.placement.penalties import place_within
-from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
+from rebaseline.core.search.kernels.state import Kind, Search
 from rebaseline.core.search.problem.arrays import NONE
-
-
-@inlined
-def _switch(s: Search, job: ScheduledJob, mode: int, keeps_finish: bool) -> int:
-    """Returns its new start."""
-    start = job.finish - s.problem.modes[mode].duration if keeps_finish else job.start
-    set_random_crew(s, job, mode, start)
-    return start
 
 
 @inlined
@@ -27,13 +19,16 @@ def try_relaxed(s: Search, ceiling: float) -> bool:
         mode = other_mode(s, job, switches.same_mode_share)
         if mode == NONE:
             return False
-        start = _switch(s, job, mode, uniform(s.rng) < switches.keep_finish_share)
+        start = job.start
+        set_random_crew(s, job, mode, start)
         if job.mode == job.old_mode:  # The same people again.
             return False
         if s.costs.excess > s.move.old_excess and uniform(s.rng) < switches.partner_share:
             second, mode = find_partner(s, job, 0)
             if second != NONE:
-                second_start = _switch(s, s.jobs[second], mode, between(s.rng, 0, 2) == 0)
+                other = s.jobs[second]
+                second_start = other.start if between(s.rng, 0, 2) else other.finish - s.problem.modes[mode].duration
+                set_random_crew(s, other, mode, second_start)
     elif uniform(s.rng) < shifts.swap_share:
         s.move.kind, second = Kind.RELAXED_SWAP, any_neighbour(s, job)
         other = s.jobs[second]

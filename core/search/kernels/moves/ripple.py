@@ -7,11 +7,8 @@ from rebaseline.core.search.kernels.moves.modes import switch_modes
 from rebaseline.core.search.kernels.moves.picking import near_baseline, pick_job, steps
 from rebaseline.core.search.kernels.moves.propagation import invite_neighbours, propagate
 from rebaseline.core.search.kernels.placement.fitting import any_neighbour
-from rebaseline.core.search.kernels.placement.modes import balance_budgets, differs, set_planned_mode
 from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
-
-_MOST_GRAFTED = 200  # So that the cost of a graft does not grow with the factory.
 
 
 @kernel
@@ -27,14 +24,11 @@ def _pull_out(s: Search, job: ScheduledJob, phase: int, turn: int, target: int) 
 @inlined
 def _switch(s: Search, job: ScheduledJob, ceiling: float) -> bool:
     s.move.kind = Kind.RIPPLE_SWITCH
-    if switch_modes(s, job, ceiling) >= 1e300:
+    if not switch_modes(s, job, ceiling):
         return False
     for entry in range(s.move.touched):
         job = s.jobs[s.journal[entry]]
-        if uniform(s.rng) < s.tuning.switches.keep_finish_share:
-            _pull_out(s, job, TARGETED, 0, job.finish - s.problem.modes[job.mode].duration)
-        else:
-            _pull_out(s, job, FORWARD, job.start, job.start)
+        _pull_out(s, job, FORWARD, job.start, job.start)
     return True
 
 
@@ -72,32 +66,6 @@ def _hasten(s: Search, date: int) -> None:
 
 
 @inlined
-def _graft(s: Search, job: ScheduledJob) -> bool:
-    """Copy a span of time, or one project, from another plan of the archive. Gains in one plan so reach the others."""
-    s.move.kind, project, centre = Kind.RIPPLE_GRAFT, s.problem.due_dates[job.given.project], job.given.base_start
-    plan = s.archive.plans[s.archive.points[between(s.rng, 0, s.archive.front.count)].slot]
-    reach = s.settings.step * int(s.tuning.ripple.graft_span * (0.25 + exponential(s.rng) ** 2))
-    first, last = centre - reach * between(s.rng, 0, 2), centre + reach * between(s.rng, 1, 4) ** 3
-    begin, end = max(0, job.position - _MOST_GRAFTED), min(len(s.jobs), job.position + 2 * _MOST_GRAFTED)
-    is_project = between(s.rng, 0, 4) == 0
-    if is_project:
-        begin, end, first, last = project.first_member, project.end_member, -FAR, FAR
-    for index in range(begin, end):
-        job = s.jobs[s.problem.members[index] if is_project else s.order[index]]
-        if first <= job.given.base_start <= last and differs(s, job, plan):
-            set_planned_mode(s, job, plan)
-    s.move.work += (end - begin) // 32
-    copied, s.engine.gap_tolerance = s.move.touched, 0.0
-    if not (copied and balance_budgets(s)):
-        return False
-    for entry in range(s.move.touched):
-        job = s.jobs[s.journal[entry]]
-        start = plan[0, job.index] if entry < copied else job.start
-        _pull_out(s, job, FORWARD, start, start)
-    return True
-
-
-@inlined
 def try_ripple(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool:
     engine, tuning, job, is_ready = s.engine, s.tuning.ripple, pick_job(s), True
     engine.heap_size, engine.is_eager, engine.backward_share, engine.gap_tolerance = 0, 0, 0.0, 0.0
@@ -108,13 +76,8 @@ def try_ripple(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool
     hasten_share = tuning.hasten_share if s.problem.due_dates[date].weight else tuning.hasten_share**2
     if must_switch or uniform(s.rng) < s.settings.mode_share:
         is_ready = _switch(s, job, ceiling)
-    elif uniform(s.rng) < tuning.graft_share:
-        is_ready = _graft(s, job)
     elif s.lateness[date].finish > s.problem.due_dates[date].due and uniform(s.rng) < hasten_share:
         _hasten(s, date)
-    elif uniform(s.rng) < tuning.later_share:
-        s.move.kind, delay = Kind.RIPPLE_LATER, 3 * s.settings.step + job.finish - job.start
-        _pull_out(s, job, FORWARD, job.start + 1 + int(delay * exponential(s.rng)), FAR)
     else:
         _shift(s, job)
     return is_ready and propagate(s, ceiling, depth + s.move.touched // 2)

@@ -109,22 +109,6 @@ def _move_project(s: Search) -> None:
 
 
 @inlined
-def _queue_projects(s: Search, changes: bool) -> None:
-    """Give each project one turn, its place in the population's second row. That is the first, with one moved."""
-    queue, count = s.population, s.population.shape[1]
-    one = between(s.rng, 0, count)
-    other = min(count - 1, max(0, one + changes * either_way(s, 2.0)))
-    for turn in range(count):
-        queue[1, turn] = queue[0, turn]
-    step = other - one if between(s.rng, 0, 2) else 1 if other > one else -1
-    while one != other:
-        queue[1, one], queue[1, one + step] = queue[1, one + step], queue[1, one]
-        one += step
-    for turn in range(count):
-        _stretch(s, int(queue[1, turn]), float(turn), 0.0, 0.0)
-
-
-@inlined
 def _cross(s: Search) -> None:
     """The mother's order, but the father's for a span of time, and a few jobs out of turn."""
     count, size, last = len(s.jobs), len(s.population), 0
@@ -159,23 +143,20 @@ def _admit_child(s: Search) -> None:
 
 @inlined
 def try_whole_list(s: Search, changes: bool) -> bool:
-    """Without `changes`, the queue or the plan is only placed as it is."""
+    """Without `changes`, the plan is only placed as it is."""
     s.move.kind = kind = s.settings.whole_kind
     rewind(s, 0, len(s.jobs))
     for index in range(len(s.jobs)):
         touch(s, s.jobs[index])
         s.jobs[index].key, s.jobs[index].target = s.jobs[index].start, 0
-    if kind == Kind.WHOLE_QUEUE:
-        _queue_projects(s, changes)
-    elif kind == Kind.WHOLE_CROSSOVER:
+    if kind == Kind.WHOLE_CROSSOVER:
         _cross(s)
     elif changes:
         _move_project(s)
     _reorder(s)
     if not place_in_order(s, True, MOST_PASSES):
         return False
-    if kind != Kind.WHOLE_QUEUE:
-        _justify(s)
+    _justify(s)
     return True
 
 
@@ -185,8 +166,5 @@ def end_whole_list(s: Search, is_kept: bool) -> None:
         if is_kept:
             _reorder(s)
         sort_window(s, 0, len(s.jobs))
-    elif is_kept and s.move.kind == Kind.WHOLE_CROSSOVER:
-        _admit_child(s)
     elif is_kept:
-        for turn in range(s.population.shape[1]):
-            s.population[0, turn] = s.population[1, turn]
+        _admit_child(s)
