@@ -31,6 +31,7 @@ class Purposes(Record):
     detail_share: float = 0.04  # and above it this share.
     large: int = 600  # Above this, list moves pay ever less.
     sweep_share: float = 0.22
+    no_switch_share: float = 0.3  # Of the sweeps.
     few_switches_share: float = 0.25
     few_switches_weight: float = 15  # On mode cost: from this to its square.
     extend_share: float = 0.25  # Of the details: switches are nearly free, to extend the front.
@@ -67,11 +68,14 @@ class Relaxation(Record):
     most_jobs: int = 400
     most_of_moves: float = 0.9  # That its purpose has in the wave,
     most_of_time: float = 0.75  # and of the time that is left.
-    hot: float = 1.16
-    cold: float = 0.11
-    stride: float = 1.25  # Of a long step, in typical durations.
-    polish: float = 0.08  # The length of the ripple episode that follows, relative to its own.
+    hot: float = 0.85
+    cold: float = 0.15
+    stride: float = 1.6  # Of a long step, in typical durations.
+    spread: float = 0.3  # Heat, stride and penalties vary between episodes by a log-normal factor with this sigma.
+    afresh_share: float = 0.2  # They begin from the baseline again, and not from a plan of the archive.
+    polish: float = 0.15  # The length of the ripple episode that follows, relative to its own.
     detail_share: float = 0.5  # Of the details, in the smallest cases.
+    few_switches: float = 2  # With few switches, a factor on heat and stride, and squared on penalties.
 
 
 @dataclass(frozen=True)
@@ -91,8 +95,8 @@ class Staffed(Record):
     """Factors where the search picks people. A colleague is a cheap way out, so penalties can stay low for long."""
 
     moves: float = 1.5
-    hot: float = 0.38
-    cold: float = 1.4
+    hot: float = 0.5
+    cold: float = 1.05
     floor: float = 0.09
     rise: float = 0.003
     growth: float = 2.2
@@ -119,7 +123,8 @@ class Switches(Record):
     """The upper level."""
 
     share: float = 0.24  # Of all moves. List moves of a repair have twice as many, and sweeps half.
-    partner_share: float = 0.4  # In a relaxed episode, a second job makes up for what a switch overspends.
+    keep_finish_share: float = 0.35  # In a relaxed episode. The others keep their start.
+    partner_share: float = 0.4  # Likewise, a second job makes up for what a switch overspends.
     partner_tries: int = 6
     same_mode_share: float = 0.7  # For a job with needs: only its people change.
     crew_noise: float = 0.6
@@ -148,7 +153,9 @@ class Ripple(Record):
 @dataclass(frozen=True)
 class JobList(Record):
     head_start_share: float = 0.28
-    rivals_passed: float = 3
+    rival_share: float = 0.45  # Of the jobs that get a head start: the rival just before it gets one too.
+    take_start_share: float = 0.55  # Of the jobs that move up: it aims at the start of the one that it passes.
+    rivals_passed: float = 3  # Typically. A sweep passes twice as many.
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
     sweep_moves: float = 3  # For each job that has moved. Each is three tries, since most are given up early.
     sweep_depth: float = 14

@@ -50,7 +50,9 @@ class Aims:
         return Aim(_best(front, weight * self._rng.random()), weight)
 
     def capped(self, front: list[Point]) -> Aim:
-        """At some mode cost below that of the cheapest plan, from the plan on either side."""
+        """At some mode cost below that of the cheapest plan, from the plan on either side. Often at the least."""
+        if self._rng.random() < self._tuning.purposes.no_switch_share:
+            return Aim(front[0], self._even, front[0].mode_cost)
         cap = int(_best(front, self._even).mode_cost * self._rng.random())
         rank = sum(point.mode_cost <= cap for point in front) - self._rng.randrange(2)
         return Aim(front[max(0, min(rank, len(front) - 1))], 2 * self._even, cap)

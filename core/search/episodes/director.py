@@ -56,28 +56,33 @@ class Director:
     def _relaxed(self, aim: Aim, stretch: float) -> Episode:
         relaxation, penalties, staffed = self._tuning.relaxation, self._tuning.penalties, self._tuning.staffed
         scale, is_adopted = self._scale, self._purpose == "adopted"
+        # With few switches a repair must reach further: a whole project may have to wait.
+        bold = relaxation.few_switches if self._purpose == "few switches" else 1
         # Colleagues are a way out only as far as most jobs have some, and less so where switches are dear.
         ease = scale.staffing**2 * (1 if is_adopted else staffed.other_purposes)
         self._unpolished = aim, relaxation.polish
         settings = self._settings(aim, staffed.mode_share**ease * bool(aim.mode_cap or aim.origin.mode_cost)) | {
-            "penalty_floor": penalties.floor * scale.unit * staffed.floor**ease,
-            "penalty_rise": penalties.rise * scale.unit * staffed.rise**ease,
+            "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease,
+            "penalty_rise": penalties.rise * scale.unit * bold**2 * staffed.rise**ease,
             "penalty_interest": staffed.interest * scale.staffing,
             "penalty_interval": penalties.interval * staffed.interval**scale.staffing,
-            "stride": relaxation.stride * scale.duration / scale.step,
+            "stride": relaxation.stride * bold * scale.duration / scale.step,
         }
-        hot = relaxation.hot * scale.step_cost * staffed.hot**ease
+        for name in ("penalty_floor", "penalty_rise", "stride"):  # No one value suits all cases.
+            settings[name] *= self._rng.lognormvariate(0, relaxation.spread)
+        hot = relaxation.hot * bold * scale.step_cost * staffed.hot**ease
+        hot *= self._rng.lognormvariate(0, relaxation.spread)
         return Episode(
             aim.origin.slot,
             settings,
             "relaxed",
             hot,
-            min(hot, relaxation.cold * scale.step_cost * staffed.cold**ease),
+            min(hot, relaxation.cold * bold * scale.step_cost * staffed.cold**ease),
             relaxation.moves * stretch * staffed.moves**ease,
             relaxation.most_jobs,
             most_moves=relaxation.most_of_moves * self._shares[self._purpose] * self._moves,
             time_share=relaxation.most_of_time,
-            afresh=self._is_opening,
+            afresh=self._is_opening or self._rng.random() < relaxation.afresh_share,
             penalty_growth=penalties.growth * staffed.growth**ease,
             overtime=staffed.overtime * scale.staffing * is_adopted,
         )
@@ -92,6 +97,7 @@ class Director:
         scale, tuning = self._scale, self._tuning
         settings = self._settings(aim, bool(aim.mode_cap or aim.origin.mode_cost) / 2) | {
             "depth": tuning.job_list.sweep_depth,
+            "rivals_passed": 2 * tuning.job_list.rivals_passed,
             "drift_weight": scale.unit,
             "cap_weight": tuning.job_list.sweep_cap * scale.even,
         }

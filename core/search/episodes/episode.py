@@ -68,6 +68,7 @@ class Scale:
             "step": self.step,
             "fine_share": fine_share,
             "depth": tuning.ripple.depth,
+            "rivals_passed": tuning.job_list.rivals_passed,
             "overrun_weight": tuning.weights.overrun * per_weight,
             "fault_weight": tuning.weights.fault * max(self.unit, dearest, per_weight * weights.max(initial=0)),
             "flow_weight": tuning.weights.flow * self.unit,

@@ -1,6 +1,6 @@
 """The objective, kept up to date job by job."""
 
-from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
@@ -70,7 +70,7 @@ def _account_due_date(s: Search, job: ScheduledJob, date: int) -> None:
         s.costs.overrun += due_date.weight * (max(new, due_date.hard_due) - max(old, due_date.hard_due))
 
 
-@kernel
+@inlined
 def account_due_dates(s: Search) -> None:
     """Once in a move, when all its jobs have their starts."""
     for entry in range(s.move.touched):

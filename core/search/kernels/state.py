@@ -205,6 +205,7 @@ class Settings(Record):
     fine_share: float  # The steps that are shorter than that.
     stride: float  # How far a long step typically goes.
     depth: float
+    rivals_passed: float  # By a job that moves along the list, typically.
     mode_share: float
     penalty_floor: float
     penalty_rise: float

@@ -1,7 +1,7 @@
 """Passes a named tuple between kernels by its address.
 
 numba would pass every field of every array in it, which for a Search is hundreds of arguments to compile and to copy.
-Its flat arrays take no negative index: the test for one, at every access, cost a tenth of the search.
+Its flat arrays take no negative index: the test for one, at every access, costs time.
 The records of a read-only array are read-only too, which numba does not see to, and so is a record within a record.
 """
 

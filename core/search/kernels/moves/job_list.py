@@ -72,7 +72,7 @@ def _aim_earlier(s: Search, job: ScheduledJob, by: int) -> None:
 
 @inlined
 def _change_head_start(s: Search, job: ScheduledJob) -> None:
-    """Take it back, or give a longer one to the job and to the predecessors that hold it up."""
+    """Take it back, or give a longer one to the job, and to the predecessors and some rivals that hold it up."""
     base, entry = job.given.base_start, 0
     if job.start < base and between(s.rng, 0, 2):
         touch(s, job)
@@ -85,6 +85,12 @@ def _change_head_start(s: Search, job: ScheduledJob) -> None:
         by = min(by, job.start - job.target)
         for link in range(job.given.first_predecessor, job.given.first_successor):
             _aim_earlier(s, s.jobs[s.problem.links[link].job], by - slack(s, job, link))
+        reach = s.tuning.job_list.focus * (uniform(s.rng) < s.tuning.job_list.rival_share)
+        for position in range(job.position - 1, max(-1, job.position - reach), -1):
+            rival = s.jobs[s.order[position]]
+            if rival.given.resources & job.given.resources and job.start - by < rival.finish <= job.start:
+                _aim_earlier(s, rival, rival.finish - job.start + by)
+                break
 
 
 @inlined
@@ -151,12 +157,14 @@ def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool:
         s.move.kind = Kind.LIST_HEAD_START
         _change_head_start(s, job)
     else:
-        s.move.kind, passed = Kind.LIST_REORDER, 1 + int(tuning.rivals_passed * exponential(s.rng))
+        s.move.kind, passed = Kind.LIST_REORDER, 1 + int(s.settings.rivals_passed * exponential(s.rng))
         to = _rival_position(s, job, 2 * between(s.rng, 0, 2) - 1, passed)
         if to == near:
             return False
         touch(s, job)
         job.target = job.given.base_start if to > near else FAR
+        if to < near and uniform(s.rng) < tuning.take_start_share:
+            job.target = min(job.given.base_start, s.jobs[s.order[to]].start)
     first, engine.end_changed = (len(s.jobs), 0) if to == near else (to, to + 1)
     for entry in range(s.move.touched):
         position = s.jobs[s.journal[entry]].position

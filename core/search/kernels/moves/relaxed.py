@@ -1,13 +1,22 @@
 """Both levels, with capacities and budgets relaxed: another start or mode for one job, or for two."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
+from rebaseline.core.search.kernels.machine.random_numbers import uniform
 from rebaseline.core.search.kernels.moves.picking import either_way, near_baseline, pick_job
 from rebaseline.core.search.kernels.placement.fitting import any_neighbour, shift_with_links
 from rebaseline.core.search.kernels.placement.modes import find_partner, other_mode, set_random_crew
 from rebaseline.core.search.kernels.placement.penalties import place_within
-from rebaseline.core.search.kernels.state import Kind, Search
+from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
+
+
+@inlined
+def _switch(s: Search, job: ScheduledJob, mode: int) -> int:
+    """Returns its new start."""
+    keeps_finish = uniform(s.rng) < s.tuning.switches.keep_finish_share
+    start = job.finish - s.problem.modes[mode].duration if keeps_finish else job.start
+    set_random_crew(s, job, mode, start)
+    return start
 
 
 @inlined
@@ -19,19 +28,18 @@ def try_relaxed(s: Search, ceiling: float) -> bool:
         mode = other_mode(s, job, switches.same_mode_share)
         if mode == NONE:
             return False
-        start = job.start
-        set_random_crew(s, job, mode, start)
+        start = _switch(s, job, mode)
         if job.mode == job.old_mode:  # The same people again.
             return False
         if s.costs.excess > s.move.old_excess and uniform(s.rng) < switches.partner_share:
             second, mode = find_partner(s, job, 0)
             if second != NONE:
-                other = s.jobs[second]
-                second_start = other.start if between(s.rng, 0, 2) else other.finish - s.problem.modes[mode].duration
-                set_random_crew(s, other, mode, second_start)
+                second_start = _switch(s, s.jobs[second], mode)
     elif uniform(s.rng) < shifts.swap_share:
         s.move.kind, second = Kind.RELAXED_SWAP, any_neighbour(s, job)
         other = s.jobs[second]
+        if second == job.index:
+            return False
         if other.start >= job.start:
             start, second_start = other.finish - job.finish + job.start, job.start
         else:

@@ -11,7 +11,7 @@ AT_ONCE = 1e9  # An urgency that no fee outweighs.
 _MOST_PUSHED = 200
 
 
-@kernel
+@inlined
 def earliest_start(s: Search, job: ScheduledJob, mode: int) -> int:
     """If no resource were short."""
     return links.earliest_start(s, job, s.problem.modes[mode])

@@ -33,13 +33,13 @@ def set_start(s: Search, job: ScheduledJob, start: int) -> None:
     job.start, job.finish = start, days_off.finish_of(s, s.problem.modes[job.mode], start)
 
 
-@kernel
+@inlined
 def _charge(s: Search, job: ScheduledJob, sign: int) -> None:
     s.costs.mode_cost += sign * s.problem.modes[job.mode].switch_cost
     s.move.penalty += budgets.charge(s, s.problem.modes[job.mode], sign)
 
 
-@kernel
+@inlined
 def set_mode(s: Search, job: ScheduledJob, mode: int) -> None:
     """Likewise, and its start must then be set again. The mode may be the draft."""
     touch(s, job)
@@ -77,7 +77,7 @@ def put(s: Search, job: ScheduledJob, start: int) -> None:
     account(s, job)
 
 
-@kernel
+@inlined
 def set_cursor(s: Search, position: int) -> None:
     """Let just the jobs before that position of an open list hold capacity."""
     for passed in range(position, s.move.cursor):
@@ -159,7 +159,7 @@ def _undo_lateness(s: Search, lateness: Lateness) -> None:
         lateness.finish = lateness.old_finish
 
 
-@kernel
+@inlined
 def undo(s: Search) -> None:
     move, costs = s.move, s.costs
     if move.cursor != move.old_cursor:

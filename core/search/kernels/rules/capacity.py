@@ -115,7 +115,7 @@ def start_past(s: Search, mode: Mode, start: int, blocked: int, step: int) -> in
     return blocked + 1 if step > 0 else start_to_finish_by(s, mode, blocked)
 
 
-@kernel
+@inlined
 def earliest_fit(s: Search, mode: Mode, start: int, last: int, held_start: int) -> int:
     """The first start in `[start, last]` with room, or NONE. The job may still be placed at a later `held_start`."""
     if not _is_short(mode):
