@@ -88,6 +88,13 @@ def test_reports_give_one_record_in_any_order(reports, span):
         assert spans(result)["a"] == [span], order
 
 
+def test_a_percentage_is_of_the_planned_mode_once_the_report_of_another_is_denied():
+    data = parse_factory(factory([job("a", 4, {}, (8, {}, 1))], [0]))
+    reports = [report(2, started=1, mode="b"), report(3, not_started=True), report(5, started=4, percent=50)]
+    for order in permutations(reports):
+        assert rebaseline.apply_events(data, order).projects[0].jobs[0].progress.remaining == 2
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_random_reports_with_different_at_come_to_the_same(seed):
     own, rng = random_factory(seed, 2, 5, people=seed % 2)

@@ -42,7 +42,10 @@ def progress(draft: Draft, event: ProgressReport, at: int) -> None:
     at = max(at, event.started or 0, event.from_ or 0, (event.finished or 0) - day)
     facts, is_bare = Facts.of(job.progress or Progress()), (event.started, event.mode, event.assigned) == (None,) * 3
     if event.not_started or (event.percent == 0 and is_bare):
+        mode = facts.mode
         facts.deny_start(at)
+        if facts.mode != mode:
+            _follow_mode(draft, key, facts)
     else:
         _take_in(draft, event, at, facts)
     draft.update_job(key, progress=facts.progress())
@@ -60,8 +63,7 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
         stand.append(facts.add_start(Report(at=at, started=event.started)))
     if event.mode:
         stand.append(facts.add_mode(at, event.mode))
-        if facts.state and facts.state.percent is not None:
-            facts.state = _work_left(draft, key, facts, facts.state.at, None, facts.state.percent)
+        _follow_mode(draft, key, facts)
     is_done = event.finished is not None or event.percent == DONE or event.remaining == 0
     if event.finished is not None:
         stand.append(facts.add_state(Report(at=at, finished=event.finished)))
@@ -82,6 +84,12 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
         )
 
 
+def _follow_mode(draft: Draft, key: Key, facts: Facts) -> None:
+    """A report of a mode that comes late, or is denied, changes what a percentage is of."""
+    if facts.state and facts.state.percent is not None:
+        facts.state = _work_left(draft, key, facts, facts.state.at, None, facts.state.percent)
+
+
 def _work_left(draft: Draft, key: Key, facts: Facts, at: int, remaining: int | None, percent: float | None) -> Report:
     mode = mode_in_use(draft, key, facts, at)
     duration = _periods(draft, key, mode, at)
@@ -89,7 +97,6 @@ def _work_left(draft: Draft, key: Key, facts: Facts, at: int, remaining: int | N
         remaining = max(1, math.ceil(round(duration * (1 - (percent or 0) / 100), 6)))
     # A change of duration that became known after this report still counts.
     remaining = min(limits.HORIZON, max(0, remaining + _periods(draft, key, mode) - duration))
-    # A late report of another mode changes what the percentage is of.
     return Report(at=at, remaining=remaining, percent=percent if draft.jobs[key].modes[1:] else None)
 
 
