@@ -95,8 +95,8 @@ def test_a_file_has_the_plan_on_screen_or_the_one_that_is_picked(page, service, 
 
 def test_risk_names_its_spread_has_the_due_dates_of_jobs_and_goes_with_its_plan(page, service, web):
     client, jobs = service.client, [job("tight", 10, due=10), job("over", 3, due=2, late_cost=1)]
-    client.load(factory(jobs, [0, 0]), "risky")
-    page.goto(f"{web}/#/risky")
+    client.load(factory(jobs, [0, 0]), "hazy")
+    page.goto(f"{web}/#/hazy")
     expect(page.locator(".projects tbody tr")).to_contain_text(re.compile(r"1 day lateover.*\d+%"))
     expect(page.locator(".jobs-due tbody tr")).to_contain_text([re.compile(r"over.*1 day late\d+%"), "tight"])
     expect(page.locator("main")).to_contain_text("vary by 20%")
@@ -112,22 +112,22 @@ def test_risk_names_its_spread_has_the_due_dates_of_jobs_and_goes_with_its_plan(
     expect(page.locator("tr", has_text="p · tight")).to_contain_text("100%")
 
     page.locator("#tab-rejected").click()
-    client.delete("risky")
-    client.load(factory([job("other", 1)], [0]), "risky")  # It too is version 1.
-    page.evaluate("location.hash = '#/risky/risk'")
+    client.delete("hazy")
+    client.load(factory([job("other", 1)], [0]), "hazy")  # It too is version 1.
+    page.evaluate("location.hash = '#/hazy/risk'")
     expect(page.locator("#outdated")).to_be_visible()
     page.locator("#runs").fill("5")
     page.locator("#simulate").click()
     expect(page.locator("#spread-used")).to_be_visible()
-    tell(client, "risky", on("other", "duration_change", by=1))
+    tell(client, "hazy", on("other", "duration_change", by=1))
     expect(page.locator("#outdated")).to_be_visible()
     expect(page.locator("table")).to_have_count(0)
 
 
 def test_the_sheet_asks_about_the_released_plan(page, service, web):
-    service.client.load(shop_floor(calendar=days_ago(3), release="manual"), "asked")
-    assert tell(service.client, "asked", on("weld", "supply_delay", at=1, ready=8)).proposal
-    page.goto(f"{web}/#/asked/progress")
+    service.client.load(shop_floor(calendar=days_ago(3), release="manual"), "sheet")
+    assert tell(service.client, "sheet", on("weld", "supply_delay", at=1, ready=8)).proposal
+    page.goto(f"{web}/#/sheet/progress")
     expect(page.locator("li", has_text="weld")).to_contain_text(f"should have started on {days_ago(1)['start']}")
 
 
