@@ -45,22 +45,24 @@ def verify(problem: Problem, search: Search) -> None:
     """Raises SelfCheckError with all that differs."""
     fresh, capacity, is_open = new_search(problem), search.capacity, search.move.is_list_open
     least, free = np.minimum(0, fresh.capacity.free), fresh.capacity.free
+    is_relaxed = bool(search.violations.violated)
     load_plan(fresh, plan_of(search))
     removed, bookings = set(search.order[search.move.cursor :].tolist()), _bookings(fresh)
     for job, first, end, units in bookings:
         free[first:end] += units * (job in removed)
-    overloaded, penalised = np.flatnonzero(free < least), capacity.penalised["cell"][: search.violations.penalised]
+    overloaded, misplaced = np.flatnonzero(free < least), first_misplaced(fresh, not is_relaxed)
+    listed = search.constraints.violated[: search.violations.violated]
     holds = {
         "costs": search.costs.item() == fresh.costs.item(),  # type: ignore[attr-defined]
         "jobs": search.jobs[_JOB_FIELDS].tolist() == fresh.jobs[_JOB_FIELDS].tolist(),
         "lateness": np.array_equal(search.lateness["finish"], fresh.lateness["finish"]),
-        "budgets": np.array_equal(search.balances["left"], fresh.balances["left"]),
+        "budgets": np.array_equal(search.balances, fresh.balances),
         "capacity": np.array_equal(capacity.free, free),
         "index": _bookings(search) == ([] if is_open else bookings),
         "switched jobs": np.array_equal(search.sets[SWITCHED, 1] == NONE, fresh.sets[SWITCHED, 1] == NONE),
         "order": sorted(search.order.tolist()) == list(range(len(search.jobs))),
-        "overloads": np.isin(overloaded, penalised if search.settings.penalty_floor else []).all(),
-        "links and days off": first_misplaced(fresh) == NONE,
+        "overloads": np.isin(overloaded - overloaded % search.horizon % search.settings.step, listed).all(),
+        "links and days off": misplaced == NONE,
     }
     if wrong := [name for name, is_right in holds.items() if not is_right]:
         raise SelfCheckError(f"after move {search.move.stamp}, these are wrong: {', '.join(wrong)}")

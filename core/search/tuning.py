@@ -62,50 +62,51 @@ class Annealing(Record):
 
 @dataclass(frozen=True)
 class Relaxation(Record):
-    """Episodes in which capacities and budgets may be broken at a penalty."""
+    """Episodes in which links, capacities and budgets may be broken at a penalty. A `_end` is a value's last."""
 
-    moves: float = 150  # For each job that has moved. A detail has a third as many.
+    moves: float = 400  # For each job that has moved. A detail has a third as many.
     most_jobs: int = 400
     most_of_moves: float = 0.9  # That its purpose has in the wave,
-    most_of_time: float = 0.75  # and of the time that is left.
-    hot: float = 0.85
-    cold: float = 0.15
-    stride: float = 1.6  # Of a long step, in typical durations.
-    spread: float = 0.3  # Heat, stride and penalties vary between episodes by a log-normal factor with this sigma.
+    most_of_time: float = 0.9  # and of the time that is left.
+    hot: float = 0.5
+    cold: float = 0.16
+    stickiness: float = 1.2  # For each job that has left its baseline start. It fades to nothing.
+    roaming: float = 0.3  # After this share of an episode, the search goes back to its anchor,
+    anchor_hot: float = 14  # by these temperatures,
+    anchor_cold: float = 2.5
+    most_trials_away: int = 4000  # or if it has met no feasible schedule for so long.
+    kick_share: float = 0.3
     afresh_share: float = 0.2  # They begin from the baseline again, and not from a plan of the archive.
-    polish: float = 0.15  # The length of the ripple episode that follows, relative to its own.
+    polish: float = 0.08  # The length of the ripple episode that follows, relative to its own.
     detail_share: float = 0.5  # Of the details, in the smallest cases.
-    few_switches: float = 2  # With few switches, a factor on heat and stride, and squared on penalties.
+    boldness: float = 0.18  # Heat and penalties grow by this power of the weight on mode cost.
 
 
 @dataclass(frozen=True)
 class Penalties(Record):
-    floor: float = 4.9  # For overloading by a typical job for a period.
-    rise: float = 2.2  # At each update while an overload lasts,
-    growth: float = 6.5  # and so many times more by the end of an episode.
-    decay: float = 0.994  # At each update elsewhere.
-    interval: int = 336  # The fewest trials between two updates.
-    congestion: float = 0.05  # The share of a period's penalty that any unit pays, overloaded or not.
-    budget: float = 0.24  # A budget's floor, relative to a period's.
-    budget_rise: float = 0.8
+    floor: float = 2.3  # For overloading by a typical job for a period,
+    link_floor: float = 1.5  # and for breaking a link by one.
+    rise: float = 0.36  # At each update while that lasts.
+    decay: float = 0.014  # After every sixteenth.
+    interval: float = 3  # Between two, the trials for so many constraints more than are broken.
+    trials: float = 2  # For each of those.
+    congestion: float = 0.12  # The share of a raised penalty that any unit pays, whether or not it fits.
+    budget: float = 0.33  # A budget's floor, relative to a period's.
+    feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
+    feasible_end: float = 0.3  # and that share in the end.
+    adaptation: float = 1.7  # In an episode that meets none, the logarithm of their rise grows by this.
+    least_pressure: float = 0.04  # The most that their rise slows.
 
 
 @dataclass(frozen=True)
 class Staffed(Record):
     """Factors where the search picks people. A colleague is a cheap way out, so penalties can stay low for long."""
 
-    moves: float = 1.5
-    hot: float = 0.5
-    cold: float = 1.05
-    floor: float = 0.09
-    rise: float = 0.003
-    growth: float = 2.2
-    interval: float = 0.22
-    mode_share: float = 2
-    other_purposes: float = 0.3  # Their power, in episodes that are not for the adopted plan.
-    interest: float = 0.45  # No factor: by this share a lasting penalty compounds.
+    hot: float = 0.45
+    floor: float = 0.25
+    rise: float = 0.66
+    mode_share: float = 1.6
     overtime: float = 2  # No factor: the lengths that an episode may add until it has met a feasible schedule.
-    colleagues: float = 6  # Where a whole skill is short, on each one's congestion penalty.
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ class Picking(Record):
     """The job that a move begins with."""
 
     any_job_share: float = 0.02  # The others have moved,
-    violator_share: float = 0.8  # or in a relaxed episode mostly break a rule.
+    violator_share: float = 0.96  # or in a relaxed episode mostly break a rule.
     neighbour_share: float = 0.3  # Of going on to a neighbour, again and again.
     linked_share: float = 0.3  # Of the neighbours. The others compete for a resource.
 
@@ -123,9 +124,8 @@ class Switches(Record):
     """The upper level."""
 
     share: float = 0.24  # Of all moves. List moves of a repair have twice as many, and sweeps half.
-    keep_finish_share: float = 0.35  # In a relaxed episode. The others keep their start.
-    partner_share: float = 0.4  # Likewise, a second job makes up for what a switch overspends.
-    partner_tries: int = 6
+    relaxed_share: float = 0.65  # Of the reinsertions.
+    partner_tries: int = 6  # For a second job that makes up for what a switch overspends.
     same_mode_share: float = 0.7  # For a job with needs: only its people change.
     crew_noise: float = 0.6
     urgency: float = 3  # What a job typically pays in fees to end a period sooner.
@@ -135,10 +135,11 @@ class Switches(Record):
 class Shifts(Record):
     """The lower level of a relaxed episode."""
 
-    swap_share: float = 0.06
-    baseline_share: float = 0.18
-    far_share: float = 0.6  # Of the others. The rest go one step.
-    pull_share: float = 0.7  # Linked jobs follow towards their baseline starts.
+    swap_share: float = 0.22
+    push_share: float = 0.07  # The others reinsert one job.
+    far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
+    gap_share: float = 0.1
+    stride: float = 2.5  # typically so many typical durations.
 
 
 @dataclass(frozen=True)

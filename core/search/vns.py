@@ -18,7 +18,7 @@ from rebaseline.core.search.episodes.episode import STAY, Episode
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed, anneal_ripple
 from rebaseline.core.search.kernels.construct import begin_list, begin_relaxed, end_list, load_plan, right_shift
 from rebaseline.core.search.kernels.drift import undo_drift
-from rebaseline.core.search.kernels.state import MOVED, new_search
+from rebaseline.core.search.kernels.state import MOVED, NO_ANCHOR, new_search
 from rebaseline.core.search.outcome import Outcome, solutions
 from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.job_order import JobOrder
@@ -35,7 +35,7 @@ _ENGINES = {
     "list": (anneal_list, 1),
     "sweep": (anneal_list, 3),
 }
-_BUDGET_STEPS, _PENALTY_STAGES = 200, 8
+_BUDGET_STEPS, _PENALTY_STAGES = 200, 16
 
 
 class Restart:
@@ -91,6 +91,7 @@ class Restart:
             self._cool(episode, length)
             self._go_on_to_a_plan(episode, episode.overtime * length)
             self.place_in_order(self.search.jobs["start"])
+            self.call(begin_relaxed, False)
         elif episode.engine == "ripple":
             self._cool(episode, length)
         else:
@@ -136,8 +137,7 @@ class Restart:
         cooling = fall ** (1 / max(1, length * burst))
         for progress, allowed in self.stages(length, episode.time_share):
             if episode.engine == "relaxed":
-                self.set(penalty_rise=episode.settings["penalty_rise"] * episode.penalty_growth**progress)
-                self.set(penalty_interest=episode.settings["penalty_interest"] * math.sqrt(progress))
+                self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / (length * burst))
                 allowed = min(allowed, 1 + length // _PENALTY_STAGES)
             tries = self.anneal(engine, allowed * burst, episode.hot * fall**progress, cooling, shakes)
             self.moves, shakes = self.moves + math.ceil(tries / burst), 0
@@ -145,7 +145,7 @@ class Restart:
     def _go_on_to_a_plan(self, episode: Episode, most_moves: float) -> None:
         engine, burst = _ENGINES["relaxed"]
         for _, allowed in self.stages(most_moves):
-            if self.search.violations.was_feasible:
+            if self.search.violations.anchor_energy < NO_ANCHOR:
                 break
             self.moves += math.ceil(self.anneal(engine, allowed * burst, episode.cold) / burst)
 

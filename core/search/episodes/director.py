@@ -57,33 +57,41 @@ class Director:
         relaxation, penalties, staffed = self._tuning.relaxation, self._tuning.penalties, self._tuning.staffed
         scale, is_adopted = self._scale, self._purpose == "adopted"
         # With few switches a repair must reach further: a whole project may have to wait.
-        bold = relaxation.few_switches if self._purpose == "few switches" else 1
-        # Colleagues are a way out only as far as most jobs have some, and less so where switches are dear.
-        ease = scale.staffing**2 * (1 if is_adopted else staffed.other_purposes)
-        self._unpolished = aim, relaxation.polish
-        settings = self._settings(aim, staffed.mode_share**ease * bool(aim.mode_cap or aim.origin.mode_cost)) | {
+        bold = max(1, aim.mode_weight / scale.even) ** relaxation.boldness if self._purpose == "few switches" else 1
+        ease = scale.staffing**2  # Colleagues are a way out only as far as most jobs have some.
+        self._unpolished, switches = (aim, relaxation.polish), bool(aim.mode_cap or aim.origin.mode_cost)
+        settings = self._settings(aim) | {
+            "mode_share": self._has_modes * switches * self._tuning.switches.relaxed_share * staffed.mode_share**ease,
             "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease,
-            "penalty_rise": penalties.rise * scale.unit * bold**2 * staffed.rise**ease,
-            "penalty_interest": staffed.interest * scale.staffing,
-            "penalty_interval": penalties.interval * staffed.interval**scale.staffing,
-            "stride": relaxation.stride * bold * scale.duration / scale.step,
+            "link_floor": penalties.link_floor * scale.unit * bold**2,
+            "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease,
+            "far_share": self._tuning.shifts.far_share,
+            "gap_share": self._tuning.shifts.gap_share,
+            "stride": self._tuning.shifts.stride * scale.duration / scale.step,
         }
-        for name in ("penalty_floor", "penalty_rise", "stride"):  # No one value suits all cases.
-            settings[name] *= self._rng.lognormvariate(0, relaxation.spread)
-        hot = relaxation.hot * bold * scale.step_cost * staffed.hot**ease
-        hot *= self._rng.lognormvariate(0, relaxation.spread)
+
+        def schedule(progress: float) -> dict[str, float]:
+            anchored = (progress - relaxation.roaming) / (1 - relaxation.roaming)
+            heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** anchored
+            return {
+                "anchor_heat": heat * scale.step_cost * (anchored >= 0),
+                "stickiness": relaxation.stickiness * scale.typical_delay * scale.step * (1 - progress),
+                "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
+            }
+
         return Episode(
             aim.origin.slot,
             settings,
             "relaxed",
-            hot,
-            min(hot, relaxation.cold * bold * scale.step_cost * staffed.cold**ease),
-            relaxation.moves * stretch * staffed.moves**ease,
+            relaxation.hot * bold * scale.step_cost * staffed.hot**ease,
+            relaxation.cold * bold * scale.step_cost,
+            relaxation.moves * stretch,
             relaxation.most_jobs,
             most_moves=relaxation.most_of_moves * self._shares[self._purpose] * self._moves,
             time_share=relaxation.most_of_time,
-            afresh=self._is_opening or self._rng.random() < relaxation.afresh_share,
-            penalty_growth=penalties.growth * staffed.growth**ease,
+            afresh=self._is_opening or (is_adopted and self._rng.random() < relaxation.afresh_share),
+            schedule=schedule,
+            adaptation=penalties.adaptation * bold,
             overtime=staffed.overtime * scale.staffing * is_adopted,
         )
 

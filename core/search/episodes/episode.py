@@ -1,6 +1,7 @@
 """One spell of annealing, and the scale that its settings are measured by."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,8 +24,9 @@ class Episode(NamedTuple):
     most_moves: float = math.inf
     shakes: int = 0
     time_share: float = 1.0  # The most that it may take of the time that is left.
-    afresh: bool = False  # A relaxed one may begin from the baseline itself,
-    penalty_growth: float = 1.0  # and its penalties rise faster by this factor at its end.
+    afresh: bool = False  # A relaxed one may begin from the baseline itself.
+    schedule: Callable[[float], dict[str, float]] = lambda progress: {}  # The settings that change on the way.
+    adaptation: float = 0  # As `Penalties.adaptation`.
     overtime: float = 0  # While it has met no plan, it goes on for up to so many times its length.
 
     def length(self, moved: int) -> int:
@@ -55,6 +57,7 @@ class Scale:
     def __init__(self, problem: Problem, tuning: Tuning = TUNING) -> None:
         jobs, weights, fees = problem.jobs, problem.due_dates["weight"], problem.candidates["fee"]
         self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
+        self.typical_delay = _typical(jobs["delay_cost"], 0)
         self.step, fine_share = step_size(problem.modes["duration"])
         self.step_cost = self.unit * self.step
         self.even = self.step_cost / _typical(fees if fees.any() else problem.modes["switch_cost"])
@@ -72,4 +75,4 @@ class Scale:
             "overrun_weight": tuning.weights.overrun * per_weight,
             "fault_weight": tuning.weights.fault * max(self.unit, dearest, per_weight * weights.max(initial=0)),
             "flow_weight": tuning.weights.flow * self.unit,
-        } | dict.fromkeys(("end_swept", "drift_weight", "penalty_floor"), 0)
+        } | dict.fromkeys(("end_swept", "drift_weight"), 0)

@@ -10,11 +10,12 @@ from rebaseline.core.search.kernels.machine.jit import entry, inlined
 from rebaseline.core.search.kernels.machine.random_numbers import exponential
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.machine.vector import cycle_count
+from rebaseline.core.search.kernels.moves.anchor import kick_or_return, note_kept_move
 from rebaseline.core.search.kernels.moves.job_list import sort_window, try_list
 from rebaseline.core.search.kernels.moves.relaxed import try_relaxed
 from rebaseline.core.search.kernels.moves.ripple import try_ripple
 from rebaseline.core.search.kernels.moves.whole_list import end_whole_list, try_whole_list
-from rebaseline.core.search.kernels.placement.penalties import is_feasible, update_penalties
+from rebaseline.core.search.kernels.placement.penalties import update_penalties
 from rebaseline.core.search.kernels.placement.schedule import begin_move, keep, undo
 from rebaseline.core.search.kernels.state import Search
 
@@ -22,11 +23,16 @@ _SHAKE_TRIES = 50
 
 
 @inlined
-def _open_move(s: Search, temperature: float, is_shake: bool) -> float:
-    """Returns the highest energy at which the move will be kept."""
+def _open_move(s: Search) -> None:
     begin_move(s)
     s.move.work += 1
     s.move.old_energy, s.move.old_cycles = energy(s), cycle_count() if s.settings.is_timed else 0
+
+
+@inlined
+def _ceiling(s: Search, temperature: float, is_shake: bool) -> float:
+    """Opens a move, and returns the highest energy at which it will be kept."""
+    _open_move(s)
     return 1e299 if is_shake else s.move.old_energy + temperature * exponential(s.rng)
 
 
@@ -37,7 +43,7 @@ def _close_move(s: Search, is_kept: bool) -> bool:
     if is_kept:
         keep(s)
         tally.kept += 1
-        tally.gains += energy(s) + (s.move.penalty if s.settings.penalty_floor else 0) < s.move.old_energy
+        tally.gains += energy(s) < s.move.old_energy
     else:
         undo(s)
     if s.settings.is_timed:
@@ -66,9 +72,10 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
         temperature, s.violations.countdown = temperature * cooling, s.violations.countdown - 1
         if s.violations.countdown <= 0:
             update_penalties(s)
-        if _close_move(s, try_relaxed(s, _open_move(s, temperature, False))) and is_feasible(s):
-            s.violations.was_feasible = 1
-            offer(s)
+            kick_or_return(s)
+        _open_move(s)
+        if _close_move(s, try_relaxed(s, temperature)):
+            note_kept_move(s)
     return min(moves, work)
 
 
@@ -78,7 +85,7 @@ def anneal_ripple(search: Search, moves: int, work: int, temperature: float, coo
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
         tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
-        ceiling = _open_move(s, temperature, is_shake)
+        ceiling = _ceiling(s, temperature, is_shake)
         shakes -= _close_move(s, try_ripple(s, ceiling, _depth(s), is_shake) and _is_within(s, ceiling))
     return tried
 
@@ -90,7 +97,7 @@ def anneal_list(search: Search, moves: int, work: int, temperature: float, cooli
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
         tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
-        ceiling = _open_move(s, temperature, is_shake)
+        ceiling = _ceiling(s, temperature, is_shake)
         if _close_move(s, try_list(s, ceiling, _depth(s), is_shake) and _is_within(s, ceiling)):
             sort_window(s, s.move.old_cursor, s.move.cursor)
             shakes -= 1
@@ -103,7 +110,7 @@ def anneal_whole_list(search: Search, moves: int, work: int, temperature: float,
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
-        ceiling = _open_move(s, temperature, tried < shakes)
+        ceiling = _ceiling(s, temperature, tried < shakes)
         end_whole_list(s, _close_move(s, try_whole_list(s, tried >= shakes) and _is_within(s, ceiling)))
         tried, temperature, s.move.work = tried + 1, temperature * cooling, s.move.work + len(s.jobs) // 8
     return tried

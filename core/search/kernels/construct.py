@@ -1,14 +1,20 @@
 """Whole schedules: the right-shift repair, a plan that was saved, and how each engine's episode begins."""
 
 from rebaseline.core.search.kernels.archive import offer
-from rebaseline.core.search.kernels.costs import account_due_dates
+from rebaseline.core.search.kernels.costs import account_due_dates, energy
 from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.moves.job_list import sort_window
 from rebaseline.core.search.kernels.moves.modes import lighten_modes
 from rebaseline.core.search.kernels.placement.fitting import earliest_start, shift_alone, slack
-from rebaseline.core.search.kernels.placement.modes import differs, meet_budgets, set_opening_crew, set_planned_mode
-from rebaseline.core.search.kernels.placement.penalties import clear_penalties, place_within
+from rebaseline.core.search.kernels.placement.modes import (
+    meet_budgets,
+    save_column,
+    set_opening_crew,
+    set_planned_mode,
+    take_from_plan,
+)
+from rebaseline.core.search.kernels.placement.penalties import clear_penalties, is_feasible, list_violations
 from rebaseline.core.search.kernels.placement.schedule import (
     account,
     begin_move,
@@ -16,12 +22,13 @@ from rebaseline.core.search.kernels.placement.schedule import (
     keep,
     open_list,
     put,
+    set_mode,
     set_start,
     touch,
     undo,
 )
 from rebaseline.core.search.kernels.placement.serial import MOST_PASSES, place_in_order
-from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.kernels.state import NO_ANCHOR, Kind, Search
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.records import Array
 
@@ -65,13 +72,12 @@ def load_plan(search: Search, plan: Array) -> None:
     begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        if is_new or differs(s, job, plan):
+        if is_new:
             set_planned_mode(s, job, plan)
-            if is_new:
-                set_start(s, job, int(plan[0, index]))
-                account(s, job)
-            else:
-                put(s, job, int(plan[0, index]))
+            set_start(s, job, int(plan[0, index]))
+            account(s, job)
+        else:
+            take_from_plan(s, job, plan)
     account_due_dates(s)
     keep(s)
     offer(s)
@@ -81,23 +87,32 @@ def load_plan(search: Search, plan: Array) -> None:
 
 @entry
 def begin_relaxed(search: Search, afresh: bool) -> None:
-    """Put every penalty at its floor. `afresh`, also put every job as near to its baseline as its links allow."""
+    """Put every penalty at its floor, and anchor the search here. `afresh`, put every job at its baseline instead."""
     s = by_reference(search)
+    violations = s.violations
     clear_penalties(s)
     begin_move(s)
-    fits = True
-    for index in range(len(s.jobs) if afresh else 0):
+    for index in range(len(s.jobs)):
         job = s.jobs[index]
-        set_opening_crew(s, job, job.given.opening_mode)
-        fits &= shift_alone(s, job, max(job.given.base_start, earliest_start(s, job, job.mode)))
-    if fits and place_within(s, 1e300):
-        keep(s)
-    else:
-        undo(s)
+        if afresh:
+            start = earliest_start(s, job, job.mode) if job.given.base_mode == NONE else job.given.base_start
+            set_opening_crew(s, job, job.given.opening_mode)
+            if not shift_alone(s, job, start):
+                set_mode(s, job, job.old_mode)
+                set_start(s, job, job.old_start)
+            put(s, job, job.start)
+        save_column(s, job, s.anchor)
+    account_due_dates(s)
+    keep(s)
+    for index in range(len(s.jobs)):
+        list_violations(s, s.jobs[index])
+    violations.is_feasible, violations.feasible_stamp = is_feasible(s), s.move.stamp
+    violations.anchor_energy = energy(s) if violations.is_feasible else NO_ANCHOR
+    violations.next_kind = Kind.RELAXED_REINSERT
 
 
 @entry
-def first_misplaced(search: Search) -> int:
+def first_misplaced(search: Search, with_links: bool) -> int:
     """A job that breaks a link which placing must keep, starts on a day off or passes the horizon. Or NONE."""
     s = by_reference(search)
     begin_move(s)
@@ -105,7 +120,7 @@ def first_misplaced(search: Search) -> int:
         job = s.jobs[index]
         is_right = shift_alone(s, job, job.start) and job.start == job.old_start
         for link in range(job.given.first_predecessor, job.given.first_successor):
-            is_right &= slack(s, job, link) >= 0
+            is_right &= slack(s, job, link) >= 0 or not with_links
         if not is_right:
             return index
     return NONE

@@ -1,6 +1,7 @@
 """The objective, kept up to date job by job."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.machine.lanes import Lanes, lower, positive
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
@@ -14,20 +15,16 @@ def start_cost(job: ScheduledJob, start: int) -> int:
 
 
 @inlined
-def mode_energy(s: Search) -> float:
-    """The part of the energy that no change of starts can lower."""
-    return s.settings.mode_weight * s.costs.mode_cost + s.settings.cap_weight * max(
-        0, s.costs.mode_cost - s.settings.mode_cap
-    )
+def mode_energy_at(s: Search, mode_cost: int) -> float:
+    return s.settings.mode_weight * mode_cost + s.settings.cap_weight * max(0, mode_cost - s.settings.mode_cap)
 
 
 @inlined
 def energy(s: Search) -> float:
-    """The one number that annealing lowers. In a relaxed episode, budgets have penalties of their own."""
+    """The one number that annealing lowers. A relaxed episode adds its penalties."""
     settings, costs = s.settings, s.costs
-    faults = costs.breach + (0 if settings.penalty_floor else costs.excess)
     timing = costs.time_cost + settings.flow_weight * costs.flow + settings.overrun_weight * costs.overrun
-    return timing + mode_energy(s) + settings.fault_weight * faults
+    return timing + mode_energy_at(s, costs.mode_cost) + settings.fault_weight * (costs.breach + costs.excess)
 
 
 @inlined
@@ -44,13 +41,30 @@ def account_start(s: Search, job: ScheduledJob) -> None:
 
 
 @inlined
-def last_finish(s: Search, date: int) -> int:
-    """Of a due date's jobs, or the date itself if that is later."""
+def last_finish(s: Search, date: int, without: int) -> int:
+    """Of a due date's jobs but that one, or the date itself if that is later."""
     due_date = s.problem.due_dates[date]
     finish = due_date.due
     for index in range(due_date.first_sink, due_date.end_sink):
-        finish = max(finish, s.jobs[s.problem.members[index]].finish)
+        member = s.problem.members[index]
+        finish = max(finish, s.jobs[member].finish * (member != without))
     return finish
+
+
+@inlined
+def timing_energies(s: Search, job: ScheduledJob, starts: Lanes, finishes: Lanes) -> Lanes:
+    """What the job would add at each start, apart from its mode cost and its faults."""
+    given, shifts = job.given, starts - job.given.base_start
+    found = positive(shifts) * given.delay_cost - lower(shifts, 0) * given.advance_cost
+    if given.base_mode == NONE:
+        found += (shifts + (finishes - given.base_start)) * s.settings.flow_weight
+    for date in (given.project if given.is_sink else NONE, given.due_date):
+        if date != NONE:
+            due_date, last = s.problem.due_dates[date], s.lateness[date].finish
+            last = last_finish(s, date, job.index) if job.finish == last > due_date.due else last
+            found += positive(finishes - last) * due_date.late_cost
+            found += positive(finishes - max(last, due_date.hard_due)) * (s.settings.overrun_weight * due_date.weight)
+    return found
 
 
 @inlined
@@ -64,7 +78,7 @@ def finish_limit(s: Search, job: ScheduledJob) -> int:
 def _account_due_date(s: Search, job: ScheduledJob, date: int) -> None:
     due_date, lateness = s.problem.due_dates[date], s.lateness[date]
     if lateness.stamp != s.move.stamp and max(job.finish, lateness.finish) > due_date.due:
-        old, new = lateness.finish, last_finish(s, date)
+        old, new = lateness.finish, last_finish(s, date, NONE)
         lateness.stamp, lateness.old_finish, lateness.finish = s.move.stamp, old, new
         s.costs.time_cost += due_date.late_cost * (new - old)
         s.costs.overrun += due_date.weight * (max(new, due_date.hard_due) - max(old, due_date.hard_due))

@@ -9,11 +9,11 @@ from rebaseline.core.search.problem.arrays import NONE, Candidate, Job, Mode, Pr
 from rebaseline.core.search.problem.records import Array, Record, Table, integers
 from rebaseline.core.search.tuning import TUNING, Tuning, as_record
 
-MOVED, SWITCHED = 0, 1  # The rows of Search.sets.
+MOVED, SWITCHED, CHANGED = range(3)  # The rows of Search.sets. The last has the jobs that may have left the anchor.
 PROBE, DRAFT = -2, -1  # The last two modes: one candidate alone, and a crew that is being thought of.
-NO_CAP = 2**62
+NO_CAP, NO_ANCHOR = 2**62, 1e300
 _PADDING = 64  # Vector reads run past the last period.
-_MOST_VIOLATORS = 4096
+_NOISE: Any = np.log(np.random.default_rng(0).exponential(size=2048)).astype(np.float32)
 
 
 class ScheduledJob(Record):
@@ -62,10 +62,10 @@ class Costs(Record):
 class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
-    RELAXED_SWITCH, RELAXED_SWAP, RELAXED_SHIFT = range(3)
-    RIPPLE_SWITCH, RIPPLE_HASTEN, RIPPLE_SHIFT = range(3, 6)
-    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(6, 9)
-    WHOLE_PROJECT, WHOLE_CROSSOVER = range(9, 11)
+    RELAXED_REINSERT, RELAXED_SWAP, RELAXED_PUSH, RELAXED_KICK, RELAXED_RETURN = range(5)
+    RIPPLE_SWITCH, RIPPLE_HASTEN, RIPPLE_SHIFT = range(5, 8)
+    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(8, 11)
+    WHOLE_PROJECT, WHOLE_CROSSOVER = range(11, 13)
 
 
 class Tally(Record):
@@ -85,7 +85,6 @@ class Move(Record):
     is_list_open: int  # Otherwise the cursor is at the end, and the capacity's index is kept up.
     first_reordered: int  # The positions that `old_order` has.
     end_reordered: int
-    penalty: float  # The change in all penalties.
     old_cursor: int
     old_time_cost: int
     old_overrun: int
@@ -104,40 +103,55 @@ class Booking(Record):
     previous: int
 
 
-class Penalised(Record):
-    """A cell, with a copy of what a use says of its resource: the use may pass to another when a crew changes."""
+class Resource(Record):
+    """What its uses say of it."""
 
-    cell: int
-    row: int
     longest: int
     share: float
-
-
-class Violations(Record):
-    penalised: int  # How much of these two arrays is filled.
-    violators: int
-    witness: int  # Where among the penalised cells an overload was last seen.
-    countdown: int  # Trials until the penalties change.
-    was_feasible: int  # At some time in this episode.
 
 
 class Capacity(NamedTuple):
     """A cell is one period of one resource."""
 
     free: Table[int]  # Per cell.
-    penalties: Table[float]  # What a unit too many costs above the floor.
-    congestion: Table[float]  # What every unit pays a share of. Where no mode has needs, it is `penalties` itself.
     first_booking: Table[int]
     bookings: Table[Booking]  # Per use.
     holders: Table[int]  # The uses that the last look-up found.
-    penalised: Table[Penalised]  # They include all cells that are overloaded.
+    resources: Table[Resource]
 
 
-class Balance(Record):
-    """Of a budget."""
+class Constraints(NamedTuple):
+    penalties: Table[float]  # Above the floor.
+    flags: Table[int]
+    violated: Table[int]  # All that are broken, and some that no longer are.
+    raised: Table[int]  # Those with a penalty above the floor.
 
-    left: int
-    penalty: float  # Above the floor.
+
+class Violations(Record):
+    """Where a relaxed episode stands."""
+
+    violated: int  # How much of these two arrays is filled.
+    raised: int
+    countdown: int  # Trials until the penalties rise.
+    updates: int
+    pressure: float  # A factor on their rise. Its root is one on their floors.
+    floor: float
+    link_floor: float
+    trials: int  # Since they last decayed,
+    was_feasible: int  # and whether a feasible schedule was met in them.
+    is_feasible: int
+    feasible_stamp: int  # Of the last move that met one.
+    anchor_energy: float
+    next_kind: int
+
+
+class Window(NamedTuple):
+    """A row of starts that are priced together."""
+
+    finishes: Table[float]
+    penalties: Table[float]
+    sums: Table[float]  # The penalty of holding a mode's capacity for so many periods from the first start on.
+    noise: Table[float]  # Gumbel draws, negated.
 
 
 class Applicant(Record):
@@ -207,10 +221,15 @@ class Settings(Record):
     depth: float
     rivals_passed: float  # By a job that moves along the list, typically.
     mode_share: float
+    far_share: float
+    gap_share: float  # Of the far reinsertions.
     penalty_floor: float
+    link_floor: float
     penalty_rise: float
-    penalty_interest: float
-    penalty_interval: int
+    feasible_share: float  # That is wanted, of the spells between two decays.
+    pressure_rate: float
+    stickiness: float  # For each job that has left its baseline start.
+    anchor_heat: float
     first_swept: int  # The positions that list moves sweep. With none, they go to the jobs that have moved.
     end_swept: int
     whole_kind: int  # Of the moves that place all jobs again.
@@ -250,10 +269,12 @@ class Search(NamedTuple):
     lateness: Table[Lateness]  # Per due date.
     costs: Costs
     capacity: Capacity
-    balances: Table[Balance]
+    balances: Table[int]  # What is left of each budget.
     people: People
     violations: Violations
-    violators: Table[int]  # Jobs that broke a rule when the penalties last changed.
+    constraints: Constraints
+    window: Window
+    anchor: Array  # A plan.
     move: Move
     journal: Table[int]  # The jobs that the move has touched.
     old_order: Table[int]
@@ -275,15 +296,16 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
     count, given, dues = len(problem.jobs), problem.jobs, problem.due_dates["due"]
     jobs = ScheduledJob.table(count, given=given, index=np.arange(count), placed_mode=NONE, crew_mode=NONE)
     jobs["start"], jobs["mode"] = given["base_start"], given["opening_mode"]
-    people, sets = _people(problem, jobs), np.full((2, 2, count + 1), NONE, np.int64)
+    people, sets = _people(problem, jobs), np.full((3, 2, count + 1), NONE, np.int64)
     sets[:, 0, -1] = 0
     if len(problem.needs):
         problem = problem._replace(modes=people.modes, uses=people.uses)
     free: Any = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, _PADDING))
-    penalties, uses = _zeros(len(free), np.float32), len(problem.uses)
-    congestion = _zeros(len(free), np.float32) if len(problem.candidates) else penalties
+    uses, resources = len(problem.uses), Resource.table(len(free) // problem.horizon)
+    known = problem.uses[problem.uses["units"] > 0]  # Those of crew modes are still blank.
+    resources[known["row"] // problem.horizon] = known[["longest", "share"]]
+    limits = len(free) + len(problem.links) + len(problem.budgets)
     first_bookings: Any = np.full(len(free), NONE, np.int32)
-    penalised: Any = np.empty(len(free), Penalised.dtype)
     plans = np.zeros((most_plans + 1, problem.plan_rows, count), np.int32)
     return Search(
         Problem._make(map(_read_only, problem)),
@@ -293,11 +315,13 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
         sets,
         Lateness.table(len(dues), finish=dues),
         Costs.one(makespan=dues.max(initial=0) if problem.terms[0].makespan_cost else 0),
-        Capacity(free, penalties, congestion, first_bookings, Booking.table(uses), _zeros(uses), penalised),
-        Balance.table(len(problem.budgets), left=problem.budgets["units"]),
+        Capacity(free, first_bookings, Booking.table(uses), _zeros(uses), resources),
+        integers(problem.budgets["units"]),
         people,
         Violations.one(),
-        _zeros(_MOST_VIOLATORS),
+        Constraints(*(_zeros(limits, kind) for kind in (np.float32, np.int8, np.int32, np.int32))),
+        Window(*(_zeros(size, np.float32) for size in (_PADDING, _PADDING, problem.horizon + _PADDING)), _NOISE),
+        np.zeros_like(plans[0]),
         Move.one(is_list_open=1),
         _zeros(count),
         _zeros(count),

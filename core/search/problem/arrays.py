@@ -102,6 +102,7 @@ class Link(Record):
     source: int  # The row of `clock` that an elapsed lag counts from, or NONE,
     target: int  # the row that it counts to,
     minutes: int  # and its length.
+    twin: int  # The index of the same link among those of the other job.
 
 
 class DueDate(Record):

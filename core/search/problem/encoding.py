@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -38,9 +39,9 @@ def _table(kind: type[R], names: str, values: list[Any]) -> Table[R]:
     return kind.table(len(values) // len(names.split()), **_columns(names, values))
 
 
-def _shares(owners: Array, units: Array, count: int) -> Array:
+def _shares(owners: Array, units: Array, size: int) -> Array:
     """For each owner, one over its mean units."""
-    return np.bincount(owners, minlength=count) / np.maximum(1, np.bincount(owners, units, count))
+    return np.bincount(owners, minlength=size) / np.maximum(1, np.bincount(owners, units, size))
 
 
 class Encoding:
@@ -165,6 +166,7 @@ class Encoding:
             for job in self.jobs
         ]
         sides = [[list[int]() for _ in range(4)] for _ in self.jobs]  # In the order of `links`.
+        numbers = count()
 
         def link(
             before: int, after: int, from_finish: bool, to_finish: bool, lag: int | ElapsedLag, is_back: bool
@@ -178,8 +180,9 @@ class Encoding:
                     if isinstance(lag, int)
                     else (int(lag), lag.from_finish, lag.to_finish, lag.minutes)
                 )
-                sides[target][1 - is_back] += source, from_finish, to_finish, *length
-                sides[source][2 + is_back] += target, from_finish, to_finish, *length
+                number = next(numbers)
+                sides[target][1 - is_back] += source, from_finish, to_finish, *length, number
+                sides[source][2 + is_back] += target, from_finish, to_finish, *length, number
                 is_within = everything[before].project is everything[after].project
                 if from_finish and length[3] >= 0 and is_within and not is_back:
                     bounds[source][5] = 0
@@ -198,15 +201,17 @@ class Encoding:
                     bounds[index][4] = max(bounds[index][4], fixed_time(before, True) - now)
         links, values = list[int](), list[int]()
         for row, groups in zip(bounds, sides, strict=True):
-            values += *row, len(links) // 7
+            values += *row, len(links) // 8
             for group in groups:
                 links += group
-                values.append(len(links) // 7)
+                values.append(len(links) // 8)
         names = "min_start min_finish max_start max_finish fixed_predecessor_finish is_sink"
         names += " first_link first_predecessor first_successor end_successor end_link"
         for name, column in _columns(names, values).items():
             self._jobs[name] = column
-        self._links = _table(arrays.Link, "job from_finish to_finish lag source target minutes", links)
+        self._links = _table(arrays.Link, "job from_finish to_finish lag source target minutes twin", links)
+        pairs = np.argsort(self._links["twin"]).reshape(-1, 2)
+        self._links["twin"][pairs] = pairs[:, ::-1]
 
     def _encode_due_dates(self) -> None:
         """Also totals the costs that no plan can change, which the kernels leave out."""

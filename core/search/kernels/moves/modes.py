@@ -1,14 +1,14 @@
 """The paper's upper level: other modes, or other people."""
 
-from rebaseline.core.search.kernels.costs import mode_energy
+from rebaseline.core.search.kernels.costs import mode_energy_at
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential
 from rebaseline.core.search.kernels.moves.picking import any_of, set_size
 from rebaseline.core.search.kernels.placement.modes import (
     balance_budgets,
     other_mode,
+    random_crew,
     set_opening_crew,
-    set_random_crew,
     template_of,
 )
 from rebaseline.core.search.kernels.placement.schedule import set_mode
@@ -19,17 +19,16 @@ from rebaseline.core.search.problem.arrays import NONE
 @kernel
 def switch_modes(s: Search, job: ScheduledJob, ceiling: float) -> bool:
     """One switch, with those that budgets and the cap on mode cost call for. False if it cannot pay."""
-    for extra in range(3):
-        if job.stamp != s.move.stamp:
-            mode = other_mode(s, job, s.tuning.switches.same_mode_share)
-            if extra:
-                set_opening_crew(s, job, job.given.base_mode)
-            elif mode != NONE:
-                set_random_crew(s, job, mode, job.start)
+    mode = other_mode(s, job, s.tuning.switches.same_mode_share)
+    if mode != NONE:
+        set_mode(s, job, random_crew(s, job, mode, job.start))
+    for _ in range(2):
         if s.costs.mode_cost <= s.settings.mode_cap or not set_size(s, SWITCHED):
             break
         job = s.jobs[any_of(s, SWITCHED)]
-    return s.move.touched > 0 and balance_budgets(s) and mode_energy(s) <= ceiling
+        if job.stamp != s.move.stamp:
+            set_opening_crew(s, job, job.given.base_mode)
+    return s.move.touched > 0 and balance_budgets(s) and mode_energy_at(s, s.costs.mode_cost) <= ceiling
 
 
 @inlined
@@ -47,9 +46,9 @@ def lighten_modes(s: Search, steps: int, area: float, penalty: float) -> None:
         one, excess, progress = s.jobs[between(s.rng, 0, len(s.jobs))], s.costs.excess, step / steps
         project = s.problem.due_dates[one.given.project]
         other = s.jobs[s.problem.members[between(s.rng, project.first_member, project.end_member)]]
-        one_mode, other_mode = one.mode, other.mode
+        old_modes = one.mode, other.mode
         change = _switch_on_paper(s, one) + (_switch_on_paper(s, other) if between(s.rng, 0, 2) else 0.0)
         change += penalty * 8**progress * (s.costs.excess - excess)
         if change > 2 * area * 0.02**progress * exponential(s.rng):
-            set_mode(s, other, other_mode)
-            set_mode(s, one, one_mode)
+            set_mode(s, other, old_modes[1])
+            set_mode(s, one, old_modes[0])

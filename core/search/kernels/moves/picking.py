@@ -18,11 +18,9 @@ def any_of(s: Search, which: int) -> int:
 
 @inlined
 def pick_job(s: Search) -> ScheduledJob:
-    """Nearly always a job that breaks a rule or has moved, or one near it."""
-    tuning, violators = s.tuning.picking, s.violations.violators if s.settings.penalty_floor else 0
-    if violators and uniform(s.rng) < tuning.violator_share:
-        index = s.violators[between(s.rng, 0, violators)]
-    elif set_size(s, MOVED) and uniform(s.rng) >= tuning.any_job_share:
+    """Nearly always a job that has moved, or one near it."""
+    tuning = s.tuning.picking
+    if set_size(s, MOVED) and uniform(s.rng) >= tuning.any_job_share:
         index = any_of(s, MOVED)
     else:
         index = between(s.rng, 0, len(s.jobs))

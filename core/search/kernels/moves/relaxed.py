@@ -1,60 +1,115 @@
-"""Both levels, with capacities and budgets relaxed: another start or mode for one job, or for two."""
+"""Both levels, with the rules relaxed: another start and mode for one job, or other starts for a few."""
 
-from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.machine.random_numbers import uniform
-from rebaseline.core.search.kernels.moves.picking import either_way, near_baseline, pick_job
-from rebaseline.core.search.kernels.placement.fitting import any_neighbour, shift_with_links
-from rebaseline.core.search.kernels.placement.modes import find_partner, other_mode, set_random_crew
-from rebaseline.core.search.kernels.placement.penalties import place_within
-from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
+from rebaseline.core.search.kernels.costs import account_due_dates
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.lanes import equal_bits, least, load
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
+from rebaseline.core.search.kernels.moves.picking import any_of, either_way, pick_job, set_size
+from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone, shift_with_links
+from rebaseline.core.search.kernels.placement.modes import other_mode, random_crew, set_opening_crew, take_from_plan
+from rebaseline.core.search.kernels.placement.penalties import (
+    BARRED,
+    any_violator,
+    energies,
+    lift_for_pricing,
+    place_within,
+    put_back,
+)
+from rebaseline.core.search.kernels.placement.schedule import put, set_mode
+from rebaseline.core.search.kernels.state import CHANGED, MOVED, Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
 
 @inlined
-def _switch(s: Search, job: ScheduledJob, mode: int) -> int:
-    """Returns its new start."""
-    keeps_finish = uniform(s.rng) < s.tuning.switches.keep_finish_share
-    start = job.finish - s.problem.modes[mode].duration if keeps_finish else job.start
-    set_random_crew(s, job, mode, start)
-    return start
+def _window_around(s: Search, job: ScheduledJob, start: int, stride: int) -> int:
+    """The first of a row of starts that has this one near its middle, if the job may start then."""
+    start, before = max(start, job.given.min_start), between(s.rng, LANES // 4, 3 * LANES // 4)
+    return start - min(before * stride, (start - job.given.min_start) // stride * stride)
 
 
 @inlined
-def try_relaxed(s: Search, ceiling: float) -> bool:
-    job, switches, shifts = pick_job(s), s.tuning.switches, s.tuning.shifts
-    second, second_start = NONE, 0
-    if uniform(s.rng) < s.settings.mode_share:
-        s.move.kind = Kind.RELAXED_SWITCH
-        mode = other_mode(s, job, switches.same_mode_share)
-        if mode == NONE:
+def _reinsert(s: Search, job: ScheduledJob, temperature: float) -> bool:
+    """Draw among a row of starts in each mode, each as likely as annealing would make it: the least after noise."""
+    settings, stride, centre = s.settings, s.settings.step, job.start
+    if settings.fine_share and uniform(s.rng) < settings.fine_share:
+        stride = int(stride ** uniform(s.rng) ** 2)
+        temperature *= stride / settings.step
+    lift_for_pricing(s, job)
+    is_far = uniform(s.rng) < settings.far_share
+    if is_far and uniform(s.rng) < settings.gap_share:
+        centre = first_gap(s, job)
+    elif is_far:
+        centre = job.given.base_start if between(s.rng, 0, 2) else centre + either_way(s, settings.stride)
+    first_mode = end_mode = 0
+    if uniform(s.rng) < settings.mode_share:
+        first_mode, end_mode = job.given.first_mode, job.given.end_mode
+        if job.crew_mode != NONE:
+            template = other_mode(s, job, s.tuning.switches.same_mode_share)
+            first_mode = NONE if template == NONE else random_crew(s, job, template, centre)
+            end_mode = first_mode + (template != NONE)
+    best, best_mode, best_start = BARRED / 2, job.mode, job.start
+    first = _window_around(s, job, job.start, stride)
+    for turn in range(first_mode - 1 - is_far, end_mode):  # Its present mode comes first: near, and perhaps far.
+        if turn == job.mode and turn >= first_mode:
+            continue
+        if is_far and turn == first_mode - 1:
+            first = _window_around(s, job, centre, stride)
+        mode = job.mode if turn < first_mode else turn
+        drawn = energies(s, job, mode, first, stride, best + 3 * temperature)
+        drawn += load(s.window.noise, between(s.rng, 0, len(s.window.noise) - LANES)) * temperature
+        if least(drawn) < best:
+            best, best_mode = least(drawn), mode
+            best_start = first + stride * lowest_bit(equal_bits(drawn, best))
+    put_back(s, job)
+    if best_mode == job.mode and best_start == job.start:
+        return False
+    set_mode(s, job, best_mode)
+    put(s, job, best_start)
+    account_due_dates(s)
+    return True
+
+
+@kernel
+def _shift_several(s: Search, job: ScheduledJob, temperature: float) -> bool:
+    """Swap it with a rival that it touches, or shift it with the jobs that its links take along."""
+    if s.move.kind == Kind.RELAXED_SWAP:
+        index = adjacent_rival(s, job)
+        if index == NONE:
             return False
-        start = _switch(s, job, mode)
-        if job.mode == job.old_mode:  # The same people again.
-            return False
-        if s.costs.excess > s.move.old_excess and uniform(s.rng) < switches.partner_share:
-            second, mode = find_partner(s, job, 0)
-            if second != NONE:
-                second_start = _switch(s, s.jobs[second], mode)
-    elif uniform(s.rng) < shifts.swap_share:
-        s.move.kind, second = Kind.RELAXED_SWAP, any_neighbour(s, job)
-        other = s.jobs[second]
-        if second == job.index:
-            return False
-        if other.start >= job.start:
-            start, second_start = other.finish - job.finish + job.start, job.start
-        else:
-            start, second_start = other.start, job.finish - other.finish + other.start
+        earlier, later = (job, s.jobs[index]) if job.start < s.jobs[index].start else (s.jobs[index], job)
+        start = earlier.start
+        fits = shift_alone(s, earlier, later.finish - earlier.finish + start) and shift_alone(s, later, start)
     else:
-        s.move.kind = Kind.RELAXED_SHIFT
-        if uniform(s.rng) < shifts.baseline_share:
-            start = near_baseline(s, job)
-        else:
-            start = job.start + either_way(s, s.settings.stride if uniform(s.rng) < shifts.far_share else 0.0)
-        if max(start, job.given.min_start) == job.start:
+        fits = shift_with_links(s, job, job.start + either_way(s, 0.4)) and s.move.touched > 1
+    return fits and place_within(s, s.move.old_energy + temperature * exponential(s.rng))
+
+
+@kernel
+def _force(s: Search) -> bool:
+    """Go back to the anchor, or put a job back at its baseline start whatever is in the way."""
+    if s.move.kind == Kind.RELAXED_RETURN:
+        for entry in range(set_size(s, CHANGED)):
+            take_from_plan(s, s.jobs[s.sets[CHANGED, 0, entry]], s.anchor)
+    else:
+        job = s.jobs[any_of(s, MOVED)]
+        if between(s.rng, 0, 2):
+            set_opening_crew(s, job, job.given.opening_mode)
+        if not shift_alone(s, job, job.given.base_start):
             return False
-    pulls, index = uniform(s.rng) < shifts.pull_share, job.index
-    while index != NONE:
-        if not shift_with_links(s, s.jobs[index], start, pulls):
-            return False
-        index, start, second = second, second_start, NONE
-    return place_within(s, ceiling)
+        put(s, job, job.start)
+    account_due_dates(s)
+    return True
+
+
+@inlined
+def try_relaxed(s: Search, temperature: float) -> bool:
+    s.move.kind, s.violations.next_kind, shifts = s.violations.next_kind, Kind.RELAXED_REINSERT.value, s.tuning.shifts
+    if s.move.kind != Kind.RELAXED_REINSERT:
+        return _force(s)
+    index = any_violator(s) if uniform(s.rng) < s.tuning.picking.violator_share else NONE
+    job, choice = pick_job(s) if index == NONE else s.jobs[index], uniform(s.rng)
+    if choice >= shifts.swap_share + shifts.push_share:
+        return _reinsert(s, job, temperature)
+    s.move.kind = Kind.RELAXED_SWAP if choice < shifts.swap_share else Kind.RELAXED_PUSH
+    return _shift_several(s, job, temperature)

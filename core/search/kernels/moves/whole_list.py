@@ -51,7 +51,7 @@ def _justify(s: Search) -> None:
     """Close gaps: each job as late as it can go without ending its project, or the plan, later. Then each early."""
     last = 0
     for date in range(len(s.lateness)):
-        s.lateness[date].limit = last_finish(s, date)
+        s.lateness[date].limit = last_finish(s, date, NONE)
         last = max(last, s.lateness[date].limit)
     for date in range(len(s.lateness)):
         if not s.problem.due_dates[date].late_cost:

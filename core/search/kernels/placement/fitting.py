@@ -8,7 +8,7 @@ from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
 AT_ONCE = 1e9  # An urgency that no fee outweighs.
-_MOST_PUSHED = 200
+_MOST_PUSHED = 24
 
 
 @inlined
@@ -53,6 +53,16 @@ def draft_for_fit(s: Search, job: ScheduledJob, template: int, first: int, last:
     """The template with the crew that is free soonest for its fees, or NONE."""
     start = people.draft_earliest(s, job, template, max(first, earliest_start(s, job, template)), last, urgency)
     return NONE if start == NONE else people.draft_mode(s)
+
+
+@kernel
+def first_gap(s: Search, job: ScheduledJob) -> int:
+    """A removed job's first fit from its baseline start on, with any people. Or NONE."""
+    template = people.template_of(s, job)
+    if not people.needs_crew(s, job, template):
+        return earliest_fit(s, job, job.mode, job.given.base_start, FAR)
+    first = max(job.given.base_start, earliest_start(s, job, template))
+    return people.draft_earliest(s, job, template, first, FAR, AT_ONCE)
 
 
 @kernel
@@ -139,7 +149,7 @@ def make_room(s: Search, job: ScheduledJob, start: int, since: int, step: int) -
 def list_linked(s: Search, job: ScheduledJob, step: int, must_be_broken: bool) -> None:
     """The placed jobs that it holds back (1), or that hold it back (-1)."""
     middle, s.move.listed = job.given.first_successor, 0
-    for link in range(middle, links.end_link(job)) if step > 0 else range(links.first_link(job), middle):
+    for link in range(middle, job.given.end_link) if step > 0 else range(job.given.first_link, middle):
         other = s.jobs[s.problem.links[link].job]
         if other.placed_mode != NONE and not (must_be_broken and links.slack(s, job, link) >= 0):
             _list(s, other.index)
@@ -159,7 +169,7 @@ def list_rivals(s: Search, mode: int, first: int, end: int) -> None:
 @kernel
 def any_neighbour(s: Search, job: ScheduledJob) -> int:
     """A linked job, or one that starts near it on one of its resources. It may be the job itself."""
-    mode, first, end = s.problem.modes[job.mode], links.first_link(job), links.end_link(job)
+    mode, first, end = s.problem.modes[job.mode], job.given.first_link, job.given.end_link
     if mode.end_use == mode.first_use or uniform(s.rng) < s.tuning.picking.linked_share:
         return s.problem.links[between(s.rng, first, end)].job if end > first else job.index
     rival = capacity.any_rival(s, mode, job.start)
@@ -167,14 +177,20 @@ def any_neighbour(s: Search, job: ScheduledJob) -> int:
 
 
 @inlined
-def _follow(s: Search, job: ScheduledJob, link: int, pulls: bool) -> int:
+def adjacent_rival(s: Search, job: ScheduledJob) -> int:
+    mode = s.problem.modes[job.mode]
+    return capacity.adjacent_rival(s, mode, job.start, job.finish) if mode.end_use > mode.first_use else NONE
+
+
+@inlined
+def _follow(s: Search, job: ScheduledJob, link: int) -> int:
     """Where the job at the link's other end must go, or may come back to. Its own start if it stays."""
     other, step = s.jobs[s.problem.links[link].job], 1 if link >= job.given.first_successor else -1
     spare, mode, base = links.slack(s, job, link), s.problem.modes[other.mode], other.given.base_start
     if spare < 0:
         start = links.mending_start(s, job, link)
         return days_off.next_working(s, mode, start) if step > 0 else days_off.previous_working(s, mode, start)
-    is_held_away = pulls & (spare > 0) & ((other.start - base) * step > 0) & (other.stamp != s.move.stamp)
+    is_held_away = (spare > 0) & ((other.start - base) * step > 0) & (other.stamp != s.move.stamp)
     if not is_held_away or spare != links.slack_gained(s, job, link):
         return other.start
     if step > 0:
@@ -192,8 +208,8 @@ def shift_alone(s: Search, job: ScheduledJob, start: int) -> bool:
 
 
 @inlined
-def shift_with_links(s: Search, job: ScheduledJob, start: int, pulls: bool) -> bool:
-    """Set a start, and push linked jobs as needed, on paper. With `pulls`, those that it held away come back."""
+def shift_with_links(s: Search, job: ScheduledJob, start: int) -> bool:
+    """Set a start, and push linked jobs as needed, on paper. Those that it held away come back."""
     done = s.move.listed = 0
     shift_alone(s, job, start)
     _list(s, job.index)
@@ -201,8 +217,8 @@ def shift_with_links(s: Search, job: ScheduledJob, start: int, pulls: bool) -> b
         job, done = s.jobs[s.listed[done]], done + 1
         if job.finish > s.horizon or job.finish < job.given.min_finish or s.move.listed > _MOST_PUSHED:
             return False
-        for link in range(links.first_link(job), links.end_link(job)):
-            other, start = s.jobs[s.problem.links[link].job], _follow(s, job, link, pulls)
+        for link in range(job.given.first_link, job.given.end_link):
+            other, start = s.jobs[s.problem.links[link].job], _follow(s, job, link)
             if start < other.given.min_start:
                 return False
             if start != other.start:

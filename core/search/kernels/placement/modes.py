@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
-from rebaseline.core.search.kernels.placement.schedule import set_mode
+from rebaseline.core.search.kernels.placement.schedule import put, set_mode
 from rebaseline.core.search.kernels.rules import budgets, people
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -38,8 +38,9 @@ def set_opening_crew(s: Search, job: ScheduledJob, mode: int) -> None:
 
 
 @inlined
-def set_random_crew(s: Search, job: ScheduledJob, mode: int, start: int) -> None:
-    set_mode(s, job, people.draft_random(s, job, mode, start) if people.needs_crew(s, job, mode) else mode)
+def random_crew(s: Search, job: ScheduledJob, mode: int, start: int) -> int:
+    """The mode itself, or for a template the draft."""
+    return people.draft_random(s, job, mode, start) if people.needs_crew(s, job, mode) else mode
 
 
 @kernel
@@ -57,18 +58,20 @@ def save_column(s: Search, job: ScheduledJob, plan: Array) -> None:
 
 
 @inlined
-def differs(s: Search, job: ScheduledJob, plan: Array) -> bool:
-    """Whether the plan has the job at another start, in another mode or with other people."""
-    is_other = job.start != plan[0, job.index]
-    for row in range(1, len(plan)):
-        is_other |= people.plan_cell(s, job, row) != plan[row, job.index]
-    return is_other
-
-
-@inlined
 def set_planned_mode(s: Search, job: ScheduledJob, plan: Array) -> None:
     mode = int(plan[1, job.index])
     set_mode(s, job, people.draft_planned(s, job, plan) if people.needs_crew(s, job, mode) else mode)
+
+
+@kernel
+def take_from_plan(s: Search, job: ScheduledJob, plan: Array) -> None:
+    """Its start, mode and people, if they differ."""
+    is_other = job.start != plan[0, job.index]
+    for row in range(1, len(plan)):
+        is_other |= people.plan_cell(s, job, row) != plan[row, job.index]
+    if is_other:
+        set_planned_mode(s, job, plan)
+        put(s, job, int(plan[0, job.index]))
 
 
 @kernel
@@ -97,25 +100,19 @@ def _find_saving(s: Search, budget: int, tolerance: int, may_be_touched: bool) -
     return best_job, best_mode
 
 
-@inlined
-def find_partner(s: Search, job: ScheduledJob, tolerance: int) -> tuple[int, int]:
-    """An untouched job, and a mode of it, that saves on a budget which this job overspends. Or NONE twice."""
-    budget = budgets.overspent_by(s, s.problem.modes[job.mode])
-    return (NONE, NONE) if budget == NONE else _find_saving(s, budget, tolerance, False)
-
-
 @kernel
 def balance_budgets(s: Search) -> bool:
     """Switch up to three more jobs. Returns whether the move then overspends no further."""
     entry, partners = 0, 3
     while s.costs.excess > s.move.old_excess and partners and entry < s.move.touched:
         job = s.jobs[s.journal[entry]]
-        if budgets.overspent_by(s, s.problem.modes[job.mode]) == NONE:
+        budget = budgets.overspent_by(s, s.problem.modes[job.mode])
+        if budget == NONE:
             entry += 1
             continue
-        (index, mode), partners = find_partner(s, job, 1), partners - 1
+        (index, mode), partners = _find_saving(s, budget, 1, False), partners - 1
         if index != NONE:
-            set_random_crew(s, s.jobs[index], mode, s.jobs[index].start)
+            set_mode(s, s.jobs[index], random_crew(s, s.jobs[index], mode, s.jobs[index].start))
     return s.costs.excess <= s.move.old_excess
 
 
@@ -125,7 +122,7 @@ def meet_budgets(s: Search, steps: int) -> None:
     budget = 0
     while s.costs.excess > 0 and steps > 0:
         steps, budget = steps - 1, (budget + 1) % len(s.balances)
-        while s.balances[budget].left >= 0:
+        while s.balances[budget] >= 0:
             budget = (budget + 1) % len(s.balances)
         tolerance = between(s.rng, 1, 4 + s.costs.excess // 2) if uniform(s.rng) < _NOISE_SHARE else 1
         index, mode = _find_saving(s, budget, tolerance, True)

@@ -1,59 +1,172 @@
-"""Placing jobs whether or not they fit. Links always hold, but capacities and budgets may be broken at a penalty."""
+"""Placing jobs whether or not they fit. Links, capacities and budgets may be broken at a penalty.
 
-from rebaseline.core.search.kernels.costs import account_due_dates, energy
+A constraint's penalty rises for as long as it is broken, and all decay towards their floor.
+"""
+
+import math
+
+from rebaseline.core.search.kernels.costs import account_due_dates, energy, mode_energy_at, timing_energies
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.lanes import Lanes, filled, load, lower, positive, ramp
+from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.placement.schedule import account, place, remove
-from rebaseline.core.search.kernels.rules import budgets, capacity, overloads
-from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.kernels.rules import budgets, days_off, links, overloads
+from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.kernels.violations import (
+    budget_constraint,
+    decay_penalties,
+    raise_penalty,
+    unlist_violation,
+)
+from rebaseline.core.search.problem.arrays import NONE
 
-_VIOLATORS_PER_BUDGET = 4
+BARRED = 1e20  # An energy that no start which may be taken comes near.
+_UPDATES_PER_DECAY = 16
+
+
+@inlined
+def lift_for_pricing(s: Search, job: ScheduledJob) -> None:
+    """Until `put_back`, the job holds and spends nothing. This needs no undo."""
+    remove(s, job)
+    budgets.charge(s, s.problem.modes[job.mode], -1)
+
+
+@inlined
+def put_back(s: Search, job: ScheduledJob) -> None:
+    budgets.charge(s, s.problem.modes[job.mode], 1)
+    place(s, job)
+
+
+@inlined
+def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int, ceiling: float) -> Lanes:
+    """What a lifted job would add in that mode, with its penalties, at starts that are `stride` apart from `first` on.
+
+    All are BARRED if the mode alone passes `ceiling`.
+    """
+    mode, others = s.problem.modes[number], s.costs.mode_cost - s.problem.modes[job.mode].switch_cost - job.mode_cost
+    staying = mode_energy_at(s, others + mode.switch_cost)
+    moving = mode_energy_at(s, others + mode.switch_cost + s.problem.terms[0].move_cost) - staying
+    fixed = staying - mode_energy_at(s, others) + budgets.penalty(s, mode)
+    if fixed > ceiling or first + mode.duration > s.horizon:
+        return filled(BARRED)
+    starts = ramp() * stride + first
+    is_plain = stride == 1 and not (mode.has_spans or days_off.may_wait(s, mode, first))
+    if is_plain:
+        finishes = starts + mode.duration
+    else:
+        days_off.list_finishes(s, mode, first, stride)
+        finishes = load(s.window.finishes, 0)
+    shifts = starts - job.given.base_start
+    found = overloads.penalties(s, mode, first, stride, is_plain) + links.penalties(s, job, starts, finishes)
+    found += timing_energies(s, job, starts, finishes) + lower(shifts * shifts, 1) * (moving + s.settings.stickiness)
+    return found + (positive(finishes - s.horizon) + positive(filled(job.given.min_finish) - finishes)) * BARRED + fixed
 
 
 @inlined
 def place_within(s: Search, ceiling: float) -> bool:
-    """Place the touched jobs where they stand on paper. Gives up once the energy and the penalties pass `ceiling`."""
-    move = s.move
-    for entry in range(move.touched):
+    """Place the touched jobs at their new starts. Gives up once the energy and the added penalties pass `ceiling`."""
+    for entry in range(s.move.touched):
         job = s.jobs[s.journal[entry]]
         account(s, job)
         remove(s, job)
-        move.penalty -= capacity.penalty(s, s.problem.modes[job.old_mode], job.old_start, job.old_finish)
+        ceiling += overloads.penalty(s, s.problem.modes[job.mode], job.old_start, job.old_finish)
+        base = job.given.base_start
+        ceiling -= links.added_penalty(s, job) + s.settings.stickiness * (
+            int(job.start != base) - (job.old_start != base)
+        )
     account_due_dates(s)
     ceiling -= energy(s)
-    for entry in range(move.touched):
+    for entry in range(s.move.touched):
         job = s.jobs[s.journal[entry]]
-        if move.penalty <= ceiling:
-            move.penalty += capacity.penalty(s, s.problem.modes[job.mode], job.start, job.finish)
-        if move.penalty > ceiling:
+        if ceiling >= 0:
+            ceiling -= overloads.penalty(s, s.problem.modes[job.mode], job.start, job.finish)
+        if ceiling < 0:
             return False
         place(s, job)
-    for entry in range(move.touched):
-        overloads.list_overloads(s, s.jobs[s.journal[entry]])
+    return True
+
+
+@kernel
+def list_violations(s: Search, job: ScheduledJob) -> None:
+    overloads.list_overloads(s, job)
+    links.list_broken(s, job)
+    budgets.list_overspent(s, s.problem.modes[job.mode])
+
+
+@inlined
+def _size(s: Search, constraint: int) -> float:
+    """How far it is broken, where a typical job or a step counts as 1. Not positive if it holds."""
+    if constraint < len(s.capacity.free):
+        cell = overloads.first_overloaded(s, constraint)
+        return 0.0 if cell == NONE else overloads.size_of(s, cell)
+    if constraint < budget_constraint(s, 0):
+        return links.breach_of(s, constraint - len(s.capacity.free)) / s.settings.step
+    return budgets.overspending(s, constraint - budget_constraint(s, 0))
+
+
+@inlined
+def any_violator(s: Search) -> int:
+    """A job that has a part in a random broken constraint, or NONE."""
+    while s.violations.violated:
+        entry = between(s.rng, 0, s.violations.violated)
+        constraint = int(s.constraints.violated[entry])
+        if _size(s, constraint) <= 0:
+            unlist_violation(s, entry)
+        elif constraint < len(s.capacity.free):
+            return overloads.any_holder(s, overloads.first_overloaded(s, constraint))
+        elif constraint < budget_constraint(s, 0):
+            return links.either_end(s, constraint - len(s.capacity.free))
+        else:
+            return budgets.any_spender(s, constraint - budget_constraint(s, 0))
+    return NONE
+
+
+@kernel
+def is_feasible(s: Search) -> bool:
+    """Or as near to it as any plan in the archive: those may break maximum lags and budgets."""
+    if s.costs.excess + s.costs.breach > s.archive.front.fault:
+        return False
+    for entry in range(s.violations.violated - 1, -1, -1):
+        constraint = int(s.constraints.violated[entry])
+        link = constraint - len(s.capacity.free)
+        if _size(s, constraint) <= 0:
+            unlist_violation(s, entry)
+        elif link < 0 or (link < len(s.problem.links) and not links.is_max_lag(s, link)):
+            return False
     return True
 
 
 @inlined
-def is_feasible(s: Search) -> bool:
-    """Or as near to it as any plan in the archive."""
-    return s.costs.excess <= s.archive.front.fault and not overloads.is_overloaded(s)
+def _set_pressure(s: Search, pressure: float) -> None:
+    s.violations.pressure, s.violations.floor = pressure, s.settings.penalty_floor * math.sqrt(pressure)
+    s.violations.link_floor = s.settings.link_floor * math.sqrt(pressure)
 
 
 @kernel
 def update_penalties(s: Search) -> None:
-    violations = s.violations
-    violations.violators = 0
-    for budget in range(len(s.balances)):
-        for _ in range(_VIOLATORS_PER_BUDGET * budgets.update_penalty(s, budget)):
-            overloads.list_violator(s, budgets.any_spender(s, budget))
-    overloads.update_penalties(s)
-    # Counted in steps, so that penalties change as often in hours as in days.
-    effort = (violations.penalised // s.settings.step + violations.violators) // 2
-    violations.countdown = max(s.settings.penalty_interval, effort)
+    """They rise faster while feasible schedules are rarer than wanted, and slower while they are more common."""
+    violations, settings, tuning = s.violations, s.settings, s.tuning.penalties
+    for entry in range(violations.violated - 1, -1, -1):
+        size = _size(s, s.constraints.violated[entry])
+        if size > 0:
+            by = settings.penalty_rise * violations.pressure * (1.5 + min(size, 2)) / 2
+            raise_penalty(s, s.constraints.violated[entry], by)
+        else:
+            unlist_violation(s, entry)
+    violations.countdown = int(tuning.trials * (tuning.interval + violations.violated))
+    violations.updates, violations.trials = violations.updates + 1, violations.trials + violations.countdown
+    if violations.updates % _UPDATES_PER_DECAY == 0:
+        decay_penalties(s, 1 - tuning.decay)
+        lack = 1 - violations.was_feasible / settings.feasible_share
+        pressure = violations.pressure * math.exp(settings.pressure_rate * violations.trials * lack)
+        _set_pressure(s, max(tuning.least_pressure, min(pressure, 1e4)))
+        violations.was_feasible = violations.trials = 0
 
 
 @inlined
 def clear_penalties(s: Search) -> None:
-    overloads.clear_penalties(s)
-    for budget in range(len(s.balances)):
-        s.balances[budget].penalty = 0
-    s.violations.violators = s.violations.countdown = s.violations.was_feasible = 0
+    decay_penalties(s, 0.0)
+    while s.violations.violated:
+        unlist_violation(s, 0)
+    s.violations.countdown = 0
+    _set_pressure(s, 1.0)

@@ -10,7 +10,7 @@ from rebaseline.core.search.problem.arrays import FAR, NONE
 @inlined
 def begin_move(s: Search) -> None:
     move, costs = s.move, s.costs
-    move.stamp, move.touched, move.penalty = move.stamp + 1, 0, 0.0
+    move.stamp, move.touched = move.stamp + 1, 0
     move.old_cursor, move.first_reordered, move.end_reordered = move.cursor, 0, 0
     move.old_time_cost, move.old_overrun = costs.time_cost, costs.overrun
     move.old_excess, move.old_makespan = costs.excess, costs.makespan
@@ -36,7 +36,7 @@ def set_start(s: Search, job: ScheduledJob, start: int) -> None:
 @inlined
 def _charge(s: Search, job: ScheduledJob, sign: int) -> None:
     s.costs.mode_cost += sign * s.problem.modes[job.mode].switch_cost
-    s.move.penalty += budgets.charge(s, s.problem.modes[job.mode], sign)
+    budgets.charge(s, s.problem.modes[job.mode], sign)
 
 
 @inlined
@@ -127,7 +127,7 @@ def is_switched(s: Search, job: ScheduledJob) -> bool:
 
 
 @inlined
-def _set_member(s: Search, which: int, index: int, is_member: bool) -> None:
+def set_member(s: Search, which: int, index: int, is_member: bool) -> None:
     sets, last = s.sets, len(s.jobs)
     slot, count = sets[which, 1, index], sets[which, 0, last]
     if is_member and slot == NONE:
@@ -149,8 +149,8 @@ def keep(s: Search) -> None:
         is_late = given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
         is_faulty = job.breach > 0 or job.mode == given.dummy_mode
         has_moved = job.start != given.base_start or given.base_mode == NONE
-        _set_member(s, MOVED, job.index, has_moved or switched or is_late or is_faulty)
-        _set_member(s, SWITCHED, job.index, switched)
+        set_member(s, MOVED, job.index, has_moved or switched or is_late or is_faulty)
+        set_member(s, SWITCHED, job.index, switched)
 
 
 @inlined

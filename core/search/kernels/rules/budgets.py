@@ -3,29 +3,40 @@
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.kernels.violations import budget_constraint, list_violation
 from rebaseline.core.search.problem.arrays import NONE, Mode
 
 
 @inlined
-def charge(s: Search, mode: Mode, sign: int) -> float:
-    """Draw a mode's units, or with the sign -1 give them back. Returns the change in the penalty."""
-    penalty, floor = 0.0, s.tuning.penalties.budget * s.settings.step * s.settings.penalty_floor
+def charge(s: Search, mode: Mode, sign: int) -> None:
+    """Draw a mode's units, or with the sign -1 give them back."""
     for index in range(mode.first_charge, mode.end_charge):
         budget = s.problem.charges[index].budget
-        balance = s.balances[budget]
-        before = max(0, -balance.left)
-        balance.left -= sign * s.problem.charges[index].units
-        change = max(0, -balance.left) - before
-        s.costs.excess += change
-        penalty += change * (floor * s.problem.budgets[budget].share + balance.penalty)
-    return penalty
+        before = max(0, -s.balances[budget])
+        s.balances[budget] -= sign * s.problem.charges[index].units
+        s.costs.excess += max(0, -s.balances[budget]) - before
+
+
+@inlined
+def penalty(s: Search, mode: Mode) -> float:
+    """Of drawing a mode's units as well."""
+    found, tuning = 0.0, s.tuning.penalties
+    for index in range(mode.first_charge, mode.end_charge):
+        budget, units = s.problem.charges[index].budget, s.problem.charges[index].units
+        missing, raised = (
+            max(0, units - max(0, s.balances[budget])),
+            s.constraints.penalties[budget_constraint(s, budget)],
+        )
+        each = missing * (tuning.budget * s.violations.floor + raised) + tuning.congestion * raised * units
+        found += each * s.problem.budgets[budget].share
+    return found * s.settings.step
 
 
 @inlined
 def overspent_by(s: Search, mode: Mode) -> int:
     """A budget that the mode draws on and that is overspent, or NONE."""
     for index in range(mode.first_charge, mode.end_charge):
-        if s.balances[s.problem.charges[index].budget].left < 0:
+        if s.balances[s.problem.charges[index].budget] < 0:
             return s.problem.charges[index].budget
     return NONE
 
@@ -39,11 +50,13 @@ def any_spender(s: Search, budget: int) -> int:
 
 
 @inlined
-def update_penalty(s: Search, budget: int) -> bool:
-    """It rises while the budget is overspent, which this returns, and falls otherwise."""
-    balance, tuning = s.balances[budget], s.tuning.penalties
-    if balance.left >= 0:
-        balance.penalty *= tuning.decay * (balance.penalty > 1e-20)
-        return False
-    balance.penalty += tuning.budget_rise * s.settings.step * s.settings.penalty_rise * s.problem.budgets[budget].share
-    return True
+def list_overspent(s: Search, mode: Mode) -> None:
+    for index in range(mode.first_charge, mode.end_charge):
+        if s.balances[s.problem.charges[index].budget] < 0:
+            list_violation(s, budget_constraint(s, s.problem.charges[index].budget))
+
+
+@inlined
+def overspending(s: Search, budget: int) -> float:
+    """In typical charges."""
+    return -s.balances[budget] * s.problem.budgets[budget].share

@@ -1,15 +1,8 @@
 """Renewable resources: spare capacity over time, and an index of who holds it."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.random_numbers import between
-from rebaseline.core.search.kernels.machine.vector import (
-    LANES,
-    at_least,
-    highest_bit,
-    lowest_bit,
-    shortfall_penalty,
-    subtract,
-)
+from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
+from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract
 from rebaseline.core.search.kernels.rules.days_off import finish_of, next_working, previous_working, start_to_finish_by
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.problem.arrays import NONE, Mode, Use
@@ -34,28 +27,6 @@ def hold(s: Search, mode: Mode, start: int, finish: int, sign: int) -> None:
         while first < end:
             subtract(s.capacity.free, use.row + first, end - first, sign * use.units)
             first += LANES
-
-
-@inlined
-def span_penalty(s: Search, use: Use, first: int, end: int, floor: float) -> float:
-    """Of adding a use to what is held now. The congestion penalty clears dear periods before they overflow."""
-    total, capacity, rate = 0.0, s.capacity, s.tuning.penalties.congestion
-    while first < end:
-        cell, least = use.row + first, floor * use.share
-        total += shortfall_penalty(
-            capacity.free, cell, end - first, use.units, capacity.penalties, least, capacity.congestion, rate
-        )
-        first += LANES
-    return total
-
-
-@inlined
-def penalty(s: Search, mode: Mode, start: int, finish: int) -> float:
-    total = 0.0
-    for index in range(mode.first_use, mode.end_use):
-        first, end = span_of(s, mode, s.problem.uses[index], start, finish)
-        total += span_penalty(s, s.problem.uses[index], first, end, s.settings.penalty_floor)
-    return total
 
 
 @inlined
@@ -208,3 +179,19 @@ def any_rival(s: Search, mode: Mode, start: int) -> int:
     while s.capacity.bookings[index].next != NONE and between(s.rng, 0, 2):
         index = s.capacity.bookings[index].next
     return s.problem.uses[index].job
+
+
+@inlined
+def adjacent_rival(s: Search, mode: Mode, start: int, finish: int) -> int:
+    """A job that hands one of the mode's resources over at its start, or takes it at its finish. Or NONE.
+
+    One of a like size is likelier.
+    """
+    use, best, least = s.problem.uses[between(s.rng, mode.first_use, mode.end_use)], NONE, 1e300
+    period = start - 1 if between(s.rng, 0, 2) else finish
+    for holder in range(find_holders(s, use.row, use.longest, period, period + 1)):
+        other, booking = s.problem.uses[s.capacity.holders[holder]], s.capacity.bookings[s.capacity.holders[holder]]
+        unlike = abs(other.units - use.units) * use.share + 2 * uniform(s.rng)
+        if (booking.end == start or booking.cell == use.row + finish) and other.job != use.job and unlike < least:
+            best, least = other.job, unlike
+    return best

@@ -1,9 +1,9 @@
 """How long a job lasts, over its resources' days off or by the clock. Crews change, so no table can hold that."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.vector import bit_count, highest_bit, lowest_bit
+from rebaseline.core.search.kernels.machine.vector import LANES, bit_count, highest_bit, lowest_bit
 from rebaseline.core.search.kernels.state import Search
-from rebaseline.core.search.problem.arrays import NONE, WORD, Mode
+from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Mode
 
 
 @kernel
@@ -101,3 +101,19 @@ def next_working(s: Search, mode: Mode, period: int) -> int:
 def previous_working(s: Search, mode: Mode, period: int) -> int:
     """Likewise. Negative if there is none."""
     return _working_before(s, mode, period + 1, 1) if mode.has_calendar and period >= 0 else period
+
+
+@inlined
+def may_wait(s: Search, mode: Mode, first: int) -> bool:
+    """Whether a day off can bear on one of LANES starts from `first` on."""
+    length = LANES + mode.duration
+    return mode.has_calendar != 0 and (mode.elapsed != 0 or _working_after(s, mode, first, length) > first + length)
+
+
+@kernel
+def list_finishes(s: Search, mode: Mode, first: int, stride: int) -> None:
+    """Into `Search.window`, for starts that are `stride` apart. A start on a day off gets FAR."""
+    for lane in range(LANES):
+        start = first + lane * stride
+        is_off = mode.has_calendar and not _working_bits(s, mode, start // WORD) >> start % WORD & 1
+        s.window.finishes[lane] = FAR if is_off else finish_of(s, mode, start)

@@ -5,21 +5,12 @@ successors, so job lists ignore them. Placing cannot always keep them, so their 
 """
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.lanes import Lanes, positive
+from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.rules.days_off import earliest_for, first_after, last_before, start_to_finish_by
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.kernels.violations import link_constraint, list_violation
 from rebaseline.core.search.problem.arrays import NONE, Link, Mode
-
-
-@inlined
-def first_link(job: ScheduledJob) -> int:
-    """From here to `first_successor` are the links that hold a job back."""
-    return job.given.first_link
-
-
-@inlined
-def end_link(job: ScheduledJob) -> int:
-    """From `first_successor` to here are those by which it holds others back."""
-    return job.given.end_link
 
 
 @inlined
@@ -45,7 +36,7 @@ def counts(s: Search, job: ScheduledJob) -> bool:
 @inlined
 def earliest_start(s: Search, job: ScheduledJob, mode: Mode) -> int:
     start, finish = job.given.min_start, job.given.min_finish
-    for index in range(first_link(job), job.given.first_successor):
+    for index in range(job.given.first_link, job.given.first_successor):
         link = s.problem.links[index]
         if counts(s, s.jobs[link.job]):
             bound = _lagged(s, link, s.jobs[link.job])
@@ -56,7 +47,7 @@ def earliest_start(s: Search, job: ScheduledJob, mode: Mode) -> int:
 @inlined
 def latest_start(s: Search, job: ScheduledJob, mode: Mode) -> int:
     start, finish = job.given.max_start, job.given.max_finish
-    for index in range(job.given.first_successor, end_link(job)):
+    for index in range(job.given.first_successor, job.given.end_link):
         link = s.problem.links[index]
         if counts(s, s.jobs[link.job]):
             bound = _unlagged(s, link, s.jobs[link.job])
@@ -94,10 +85,10 @@ def slack_gained(s: Search, job: ScheduledJob, index: int) -> int:
 @kernel
 def _account_max_lags(s: Search, job: ScheduledJob) -> None:
     """A breach counts for the later job."""
-    for index in range(first_link(job), job.given.first_predecessor + 1):
+    for index in range(job.given.first_link, job.given.first_predecessor + 1):
         later = job if index == job.given.first_predecessor else s.jobs[s.problem.links[index].job]
         breach = _past_deadlines(later)
-        for link in range(later.given.end_successor, end_link(later)):
+        for link in range(later.given.end_successor, later.given.end_link):
             breach += max(0, -slack(s, later, link))
         s.costs.breach, later.breach = s.costs.breach + breach - later.breach, breach
 
@@ -110,7 +101,64 @@ def _past_deadlines(job: ScheduledJob) -> int:
 @inlined
 def account_breach(s: Search, job: ScheduledJob) -> None:
     """Placing keeps every link but the deadlines and the maximum lags, so only those are priced."""
-    if end_link(job) - first_link(job) > job.given.end_successor - job.given.first_predecessor:
+    if job.given.end_link - job.given.first_link > job.given.end_successor - job.given.first_predecessor:
         _account_max_lags(s, job)
     else:
         s.costs.breach, job.breach = s.costs.breach + _past_deadlines(job) - job.breach, _past_deadlines(job)
+
+
+@inlined
+def _rate(s: Search, index: int) -> float:
+    return s.violations.link_floor + s.constraints.penalties[link_constraint(s, index)]
+
+
+@inlined
+def penalties(s: Search, job: ScheduledJob, starts: Lanes, finishes: Lanes) -> Lanes:
+    """Of the links and deadlines that the job would break at each start."""
+    given = job.given
+    found = (positive(starts - given.max_start) + positive(finishes - given.max_finish)) * s.settings.fault_weight
+    for index in range(given.first_link, given.end_link):
+        link, is_ahead = s.problem.links[index], index >= given.first_successor
+        bound = _unlagged(s, link, s.jobs[link.job]) if is_ahead else _lagged(s, link, s.jobs[link.job])
+        times = finishes if (link.from_finish if is_ahead else link.to_finish) else starts
+        found += positive((times - bound) * (2 * is_ahead - 1)) * _rate(s, index)
+    return found
+
+
+@inlined
+def added_penalty(s: Search, job: ScheduledJob) -> float:
+    """By this move, on the job's links. One to another touched job counts half for each."""
+    found = 0.0
+    for index in range(job.given.first_link, job.given.end_link):
+        link, spare = s.problem.links[index], slack(s, job, index)
+        before, is_shared = spare - slack_gained(s, job, index), s.jobs[link.job].stamp == s.move.stamp
+        before -= slack_gained(s, s.jobs[link.job], link.twin) if is_shared else 0
+        found += (min(0, before) - min(0, spare)) * _rate(s, index) * (1 - is_shared / 2)
+    return found
+
+
+@inlined
+def list_broken(s: Search, job: ScheduledJob) -> None:
+    for index in range(job.given.first_link, job.given.end_link):
+        if slack(s, job, index) < 0:
+            list_violation(s, link_constraint(s, index))
+
+
+@inlined
+def _owner(s: Search, index: int) -> ScheduledJob:
+    return s.jobs[s.problem.links[s.problem.links[index].twin].job]
+
+
+@inlined
+def breach_of(s: Search, index: int) -> int:
+    return -slack(s, _owner(s, index), index)
+
+
+@inlined
+def is_max_lag(s: Search, index: int) -> bool:
+    return not _owner(s, index).given.first_predecessor <= index < _owner(s, index).given.end_successor
+
+
+@inlined
+def either_end(s: Search, index: int) -> int:
+    return s.problem.links[index if between(s.rng, 0, 2) else s.problem.links[index].twin].job

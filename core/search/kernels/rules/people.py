@@ -3,9 +3,10 @@
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
 from rebaseline.core.search.kernels.machine.references import copy_record
-from rebaseline.core.search.kernels.rules.capacity import earliest_fit, hold, span_penalty
+from rebaseline.core.search.kernels.rules.capacity import earliest_fit, hold
 from rebaseline.core.search.kernels.rules.days_off import finish_of
 from rebaseline.core.search.kernels.rules.matching import UNFIT, match
+from rebaseline.core.search.kernels.rules.overloads import span_penalty
 from rebaseline.core.search.kernels.state import DRAFT, PROBE, Applicant, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, Mode
 from rebaseline.core.search.problem.records import Array
@@ -138,7 +139,7 @@ def draft_random(s: Search, job: ScheduledJob, template: int, start: int) -> int
         applicant = s.people.applicants[index]
         finish = min(s.horizon, finish_of(s, _probe(s, template, applicant), start))
         applicant.cost = applicant.fixed_cost + noise * uniform(s.rng) + unit * max(0, finish - start - duration)
-        applicant.cost += span_penalty(s, applicant.given.use, start, finish, max(unit, s.settings.penalty_floor))
+        applicant.cost += span_penalty(s, applicant.given.use, start, finish)
     if job.placed_mode != NONE:
         hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, 1)
     match(s, needs)
