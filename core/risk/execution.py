@@ -164,7 +164,7 @@ class _Execution:
                 "mode_share": TUNING.switches.share,
             }
             hot, most_jobs = scale.step_cost, TUNING.annealing.most_jobs
-            restart.run(Episode(STAY, settings, "ripple", hot, _COOLING * hot, _MOVES_PER_JOB, most_jobs))
+            restart.run(Episode(STAY, settings, "list", hot, _COOLING * hot, _MOVES_PER_JOB, most_jobs))
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
         plan = restart.archive.plans[chosen.slot]
         shifts = (plan[0] - jobs["base_start"]) * is_open

@@ -30,9 +30,9 @@ class Purposes(Record):
     small: int = 80  # In jobs. Below this, ever more moves go to the points between the others,
     detail_share: float = 0.04  # and above it this share.
     large: int = 600  # Above this, list moves pay ever less.
-    sweep_share: float = 0.22
+    sweep_share: float = 0.12
     no_switch_share: float = 0.3  # Of the sweeps.
-    few_switches_share: float = 0.25
+    few_switches_share: float = 0.3
     few_switches_weight: float = 15  # On mode cost: from this to its square.
     extend_share: float = 0.25  # Of the details: switches are nearly free, to extend the front.
 
@@ -44,7 +44,7 @@ class Weights(Record):
     overrun: float = 18
     fault: float = 1e4
     flow: float = 0.02  # Also for a cost that the policy ignores, which still settles ties.
-    cap: float = 2.5  # On mode cost past a cap, relative to the front's slope.
+    cap: float = 1.5  # On mode cost past a cap, relative to the front's slope.
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,8 @@ class Annealing(Record):
 
     hot: float = 2
     cold: float = 0.3
-    moves: float = 26  # For each job that has moved. A list episode has twice as many.
+    moves: float = 52  # For each job that has moved.
     most_jobs: int = 60  # That count for its length.
-    list_share: float = 0.75  # In the smallest cases. It falls to half.
     shake_share: float = 0.6
     most_shakes: int = 4
 
@@ -64,10 +63,9 @@ class Annealing(Record):
 class Relaxation(Record):
     """Episodes in which links, capacities and budgets may be broken at a penalty. A `_end` is a value's last."""
 
-    moves: float = 400  # For each job that has moved. A detail has a third as many.
+    moves: float = 400  # For each job that has moved.
     most_jobs: int = 400
-    most_of_moves: float = 0.9  # That its purpose has in the wave,
-    most_of_time: float = 0.9  # and of the time that is left.
+    most_of_wave: float = 0.9  # Of the moves that its purpose has there, and of the time that is left.
     hot: float = 0.5
     cold: float = 0.16
     stickiness: float = 1.2  # For each job that has left its baseline start. It fades to nothing.
@@ -76,9 +74,9 @@ class Relaxation(Record):
     anchor_cold: float = 2.5
     most_trials_away: int = 4000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.3
-    afresh_share: float = 0.2  # They begin from the baseline again, and not from a plan of the archive.
-    polish: float = 0.08  # The length of the ripple episode that follows, relative to its own.
-    detail_share: float = 0.5  # Of the details, in the smallest cases.
+    afresh_share: float = 0.25  # They begin from the baseline again, and not from a plan of the archive.
+    detail_share: float = 0.7  # Of the details, in the smallest cases.
+    detail_length: float = 0.1  # A factor on the moves.
     boldness: float = 0.18  # Heat and penalties grow by this power of the weight on mode cost.
 
 
@@ -96,6 +94,18 @@ class Penalties(Record):
     feasible_end: float = 0.3  # and that share in the end.
     adaptation: float = 1.7  # In an episode that meets none, the logarithm of their rise grows by this.
     least_pressure: float = 0.04  # The most that their rise slows.
+
+
+@dataclass(frozen=True)
+class Far(Record):
+    """Relaxed episodes that move a few jobs a long way, where a full plan would pass a delay on to all the others."""
+
+    opening_moves: int = 1500  # Every search begins with one.
+    affinity: float = 2.5  # Later, their share is the square of this times the dearest job's share of the cost,
+    most_share: float = 0.8  # up to this.
+    length: float = 0.4  # A factor on the moves.
+    gap_share: float = 0.5
+    kick_draws: int = 8  # The dearest of so many more jobs is kicked, mostly only part of the way back.
 
 
 @dataclass(frozen=True)
@@ -138,21 +148,13 @@ class Shifts(Record):
     swap_share: float = 0.22
     push_share: float = 0.07  # The others reinsert one job.
     far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
-    gap_share: float = 0.1
     stride: float = 2.5  # typically so many typical durations.
-
-
-@dataclass(frozen=True)
-class Ripple(Record):
-    depth: float = 3  # The jobs that a move that does not pay yet may push, typically. A list move has twice that.
-    hasten_share: float = 0.15  # For a missed hard due date. For a soft one it is squared.
-    gap_share: float = 0.6  # Displaced jobs look for gaps,
-    gap_tolerance: float = 10  # which may cost so much more than pushing in.
-    push_cost: float = 2  # The guess at what each period of pushing a successor costs.
+    gap_share: float = 0.1  # Of those: at its first gap.
 
 
 @dataclass(frozen=True)
 class JobList(Record):
+    depth: float = 6  # The jobs that a move that does not pay yet may push, typically.
     head_start_share: float = 0.28
     rival_share: float = 0.45  # Of the jobs that get a head start: the rival just before it gets one too.
     take_start_share: float = 0.55  # Of the jobs that move up: it aims at the start of the one that it passes.
@@ -186,11 +188,11 @@ class Tuning(Record):
     annealing: Annealing = Annealing()
     relaxation: Relaxation = Relaxation()
     penalties: Penalties = Penalties()
+    far: Far = Far()
     staffed: Staffed = Staffed()
     picking: Picking = Picking()
     switches: Switches = Switches()
     shifts: Shifts = Shifts()
-    ripple: Ripple = Ripple()
     job_list: JobList = JobList()
     first_baseline: FirstBaseline = FirstBaseline()
 

@@ -15,7 +15,7 @@ from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import STAY, Episode
-from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed, anneal_ripple
+from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_list, begin_relaxed, end_list, load_plan, right_shift
 from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.state import MOVED, NO_ANCHOR, new_search
@@ -31,7 +31,6 @@ _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that ad
 # With the tries that count as one move, so that all moves take about as long.
 _ENGINES = {
     "relaxed": (anneal_relaxed, 16),
-    "ripple": (anneal_ripple, 1),
     "list": (anneal_list, 1),
     "sweep": (anneal_list, 3),
 }
@@ -92,8 +91,6 @@ class Restart:
             self._go_on_to_a_plan(episode, episode.overtime * length)
             self.place_in_order(self.search.jobs["start"])
             self.call(begin_relaxed, False)
-        elif episode.engine == "ripple":
-            self._cool(episode, length)
         else:
             self.call(begin_list)
             if episode.engine == "sweep":
@@ -107,7 +104,7 @@ class Restart:
         """Run episodes until a limit is reached."""
         while self.moves_left() > 0:
             began = self.moves
-            improved = self.run(director.next(self.front()))
+            improved = self.run(director.next(self.front(), self.archive.plans))
             director.note(improved, self.moves - began)
 
     def undo_drift(self) -> None:

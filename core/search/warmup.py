@@ -24,7 +24,7 @@ from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.problem.encoding import Encoding
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
-_COMPILED_HERE = 5  # About half of the work.
+_COMPILED_HERE = 4  # About half of the work.
 
 
 @cache
@@ -87,16 +87,15 @@ def _steps() -> list[Step]:
     search = new_search(encoding.problem(1, encoding.repair_objective))
     annealing = search, 0, 0, 0.0, 0.0, 0
     return [
-        (anneal.anneal_ripple, annealing),
+        (anneal.anneal_relaxed, annealing),
+        (construct.begin_relaxed, (search, False)),
+        (construct.load_plan, (search, np.zeros((2, 2), np.int32))),
+        (construct.end_list, (search,)),
+        (anneal.anneal_whole_list, annealing),
         (anneal.anneal_list, annealing),
+        (construct.right_shift, (search, 0, 0, 0.0, 0.0)),
         (undo_drift, (search,)),
         (construct.begin_list, (search,)),
-        (construct.end_list, (search,)),
-        (anneal.anneal_relaxed, annealing),
-        (anneal.anneal_whole_list, annealing),
-        (construct.begin_relaxed, (search, False)),
-        (construct.right_shift, (search, 0, 0, 0.0, 0.0)),
-        (construct.load_plan, (search, np.zeros((2, 2), np.int32))),
     ]
 
 

@@ -21,11 +21,6 @@ class Aim(NamedTuple):
     mode_cap: int = NO_CAP
     slope: float = 0  # The time cost that one more cent of mode cost buys there, if known.
 
-    def renewed(self, front: list[Point]) -> "Aim":
-        """From the plan that now serves it best."""
-        within = [point for point in front if point.mode_cost <= self.mode_cap]
-        return self._replace(origin=_best(within or front[:1], self.mode_weight))
-
 
 def _best(front: list[Point], mode_weight: float) -> Point:
     return min(front, key=lambda point: point.time_cost + mode_weight * point.mode_cost)

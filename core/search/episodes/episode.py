@@ -16,7 +16,7 @@ STAY = -1  # An episode may also start from wherever the search stands.
 class Episode(NamedTuple):
     slot: int  # The archived plan to start from, or STAY.
     settings: dict[str, float]  # Fields of the kernels' Settings.
-    engine: Literal["relaxed", "ripple", "list", "sweep"]
+    engine: Literal["relaxed", "list", "sweep"]
     hot: float
     cold: float
     moves_per_job: float  # For each job that has moved, and five more,
@@ -62,6 +62,8 @@ class Scale:
         self.step_cost = self.unit * self.step
         self.even = self.step_cost / _typical(fees if fees.any() else problem.modes["switch_cost"])
         self.duration, self.staffing = _typical(problem.modes["duration"], 1), problem.staffing
+        # The length of the baseline, in typical jobs.
+        self.reach = max(1.0, np.ptp(jobs["base_start"]) / self.duration if len(jobs) else 0)
         demands = np.bincount(problem.uses["row"] // problem.horizon, problem.uses["units"])
         self.can_overload = bool(demands.max(initial=0) < 2**31)  # An overload must fit the profile's 32 bits.
         per_weight = self.unit / (weights[weights > 0].min() if weights.any() else 100)
@@ -70,7 +72,7 @@ class Scale:
             "unit": self.unit,
             "step": self.step,
             "fine_share": fine_share,
-            "depth": tuning.ripple.depth,
+            "depth": tuning.job_list.depth,
             "rivals_passed": tuning.job_list.rivals_passed,
             "overrun_weight": tuning.weights.overrun * per_weight,
             "fault_weight": tuning.weights.fault * max(self.unit, dearest, per_weight * weights.max(initial=0)),

@@ -13,7 +13,6 @@ from rebaseline.core.search.kernels.machine.vector import cycle_count
 from rebaseline.core.search.kernels.moves.anchor import kick_or_return, note_kept_move
 from rebaseline.core.search.kernels.moves.job_list import sort_window, try_list
 from rebaseline.core.search.kernels.moves.relaxed import try_relaxed
-from rebaseline.core.search.kernels.moves.ripple import try_ripple
 from rebaseline.core.search.kernels.moves.whole_list import end_whole_list, try_whole_list
 from rebaseline.core.search.kernels.placement.penalties import update_penalties
 from rebaseline.core.search.kernels.placement.schedule import begin_move, keep, undo
@@ -52,11 +51,6 @@ def _close_move(s: Search, is_kept: bool) -> bool:
 
 
 @inlined
-def _depth(s: Search) -> int:
-    return int(s.settings.depth * (0.5 + exponential(s.rng)))
-
-
-@inlined
 def _is_within(s: Search, ceiling: float) -> bool:
     """For a move that has been carried through, and so is a plan."""
     account_due_dates(s)
@@ -80,17 +74,6 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
 
 
 @entry
-def anneal_ripple(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
-    s = by_reference(search)
-    tried, work = 0, work + s.move.work
-    while tried < moves and s.move.work < work:
-        tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
-        ceiling = _ceiling(s, temperature, is_shake)
-        shakes -= _close_move(s, try_ripple(s, ceiling, _depth(s), is_shake) and _is_within(s, ceiling))
-    return tried
-
-
-@entry
 def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
     """Between `begin_list` and `end_list`."""
     s = by_reference(search)
@@ -98,7 +81,7 @@ def anneal_list(search: Search, moves: int, work: int, temperature: float, cooli
     while tried < moves and s.move.work < work:
         tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
         ceiling = _ceiling(s, temperature, is_shake)
-        if _close_move(s, try_list(s, ceiling, _depth(s), is_shake) and _is_within(s, ceiling)):
+        if _close_move(s, try_list(s, ceiling, is_shake) and _is_within(s, ceiling)):
             sort_window(s, s.move.old_cursor, s.move.cursor)
             shakes -= 1
     return tried

@@ -32,7 +32,7 @@ class ScheduledJob(Record):
     position: int  # In Search.order.
     crew_mode: int  # The first of its two, or NONE if no mode of it has needs.
     key: int  # What an engine sorts it by,
-    mark: int  # and the stamp of the last move that queued or carried it.
+    mark: int  # and the stamp of the last move that carried it.
     time_cost: int  # Its shares of the Costs.
     mode_cost: int
     breach: int
@@ -63,9 +63,8 @@ class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
     RELAXED_REINSERT, RELAXED_SWAP, RELAXED_PUSH, RELAXED_KICK, RELAXED_RETURN = range(5)
-    RIPPLE_SWITCH, RIPPLE_HASTEN, RIPPLE_SHIFT = range(5, 8)
-    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(8, 11)
-    WHOLE_PROJECT, WHOLE_CROSSOVER = range(11, 13)
+    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(5, 8)
+    WHOLE_PROJECT, WHOLE_CROSSOVER = range(8, 10)
 
 
 class Tally(Record):
@@ -221,7 +220,6 @@ class Settings(Record):
     depth: float
     rivals_passed: float  # By a job that moves along the list, typically.
     mode_share: float
-    far_share: float
     gap_share: float  # Of the far reinsertions.
     penalty_floor: float
     link_floor: float
@@ -230,6 +228,7 @@ class Settings(Record):
     pressure_rate: float
     stickiness: float  # For each job that has left its baseline start.
     anchor_heat: float
+    kick_draws: int
     first_swept: int  # The positions that list moves sweep. With none, they go to the jobs that have moved.
     end_swept: int
     whole_kind: int  # Of the moves that place all jobs again.
@@ -238,13 +237,8 @@ class Settings(Record):
 
 
 class Engine(Record):
-    """What the engines note during a move."""
+    """What the list engine notes during a move."""
 
-    heap_size: int
-    is_eager: int  # Displaced jobs go as early as they can, and not to their baseline start.
-    may_switch: int  # A job that looks for a gap may change its mode.
-    gap_tolerance: float  # With 0, no job looks for one.
-    backward_share: float  # The chance that a job in the way goes earlier, not later.
     end_changed: int  # The position after the last that a list move changes.
     unsettled: int  # Jobs that start before this period may be affected.
     overhang: int  # The most by which a job sorts behind its start.
@@ -280,7 +274,7 @@ class Search(NamedTuple):
     old_order: Table[int]
     listed: Table[int]  # The jobs that the last query found.
     engine: Engine
-    scratch: Table[int]  # A heap, or a counting sort's counts.
+    counts: Table[int]  # Of a counting sort.
     areas: Table[float]  # Per template: the periods for which it would fill the scarce resources.
     population: Array  # For crossover: rows of starts.
     energies: Table[float]  # Per row.
@@ -325,9 +319,9 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
         Move.one(is_list_open=1),
         _zeros(count),
         _zeros(count),
-        _zeros(count + uses + len(problem.links) + 256),
+        _zeros(count + len(problem.links) + 256),
         Engine.one(),
-        _zeros(max(4 * count + 256, 3 * problem.horizon + len(dues))),
+        _zeros(3 * problem.horizon + len(dues)),
         _zeros(len(problem.modes), float),
         np.zeros((0, 0), np.int32),
         _zeros(0, float),

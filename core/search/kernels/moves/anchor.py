@@ -37,11 +37,11 @@ def note_kept_move(s: Search) -> None:
 def kick_or_return(s: Search) -> None:
     """Leave a feasible schedule, or give up a long search for one."""
     violations, tuning = s.violations, s.tuning.relaxation
+    can_return = s.settings.anchor_heat > 0 and violations.anchor_energy < NO_ANCHOR
     if violations.next_kind != Kind.RELAXED_REINSERT:
         return
     if violations.is_feasible:
         if set_size(s, MOVED) and uniform(s.rng) < tuning.kick_share:
             violations.next_kind = Kind.RELAXED_KICK
-    elif s.move.stamp > violations.feasible_stamp + tuning.most_trials_away:
-        if s.settings.anchor_heat and violations.anchor_energy < NO_ANCHOR:
-            violations.next_kind = Kind.RELAXED_RETURN
+    elif s.move.stamp > violations.feasible_stamp + tuning.most_trials_away and can_return:
+        violations.next_kind = Kind.RELAXED_RETURN

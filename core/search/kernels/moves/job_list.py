@@ -143,7 +143,7 @@ def sort_window(s: Search, first: int, end: int) -> None:
 
 
 @inlined
-def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool:
+def try_list(s: Search, ceiling: float, must_switch: bool) -> bool:
     engine, tuning = s.engine, s.tuning.job_list
     if s.move.stamp % (2 * tuning.focus) == 0 or engine.focus == NONE:
         _next_focus(s)
@@ -172,4 +172,4 @@ def try_list(s: Search, ceiling: float, depth: int, must_switch: bool) -> bool:
     rewind(s, first, 0 if to == near else engine.end_changed)
     if to != near:
         _carry(s, job, to)
-    return _place_from_cursor(s, ceiling, depth)
+    return _place_from_cursor(s, ceiling, int(s.settings.depth * (0.5 + exponential(s.rng))))

@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
-from rebaseline.core.search.kernels.placement.fitting import any_neighbour, earliest_start
+from rebaseline.core.search.kernels.placement.fitting import any_neighbour
 from rebaseline.core.search.kernels.state import MOVED, ScheduledJob, Search
 
 
@@ -40,9 +40,3 @@ def steps(s: Search, typical: float) -> int:
 @inlined
 def either_way(s: Search, typical: float) -> int:
     return steps(s, typical) * (2 * between(s.rng, 0, 2) - 1)
-
-
-@inlined
-def near_baseline(s: Search, job: ScheduledJob) -> int:
-    """Its baseline start, or as near as its predecessors allow."""
-    return max(job.given.base_start, earliest_start(s, job, job.mode) if between(s.rng, 0, 2) else 0)

@@ -36,7 +36,7 @@ def _reinsert(s: Search, job: ScheduledJob, temperature: float) -> bool:
         stride = int(stride ** uniform(s.rng) ** 2)
         temperature *= stride / settings.step
     lift_for_pricing(s, job)
-    is_far = uniform(s.rng) < settings.far_share
+    is_far = uniform(s.rng) < s.tuning.shifts.far_share
     if is_far and uniform(s.rng) < settings.gap_share:
         centre = first_gap(s, job)
     elif is_far:
@@ -87,15 +87,19 @@ def _shift_several(s: Search, job: ScheduledJob, temperature: float) -> bool:
 
 @kernel
 def _force(s: Search) -> bool:
-    """Go back to the anchor, or put a job back at its baseline start whatever is in the way."""
+    """Go back to the anchor, or kick a job back towards its baseline start whatever is in the way."""
     if s.move.kind == Kind.RELAXED_RETURN:
         for entry in range(set_size(s, CHANGED)):
             take_from_plan(s, s.jobs[s.sets[CHANGED, 0, entry]], s.anchor)
     else:
         job = s.jobs[any_of(s, MOVED)]
+        for _ in range(s.settings.kick_draws):
+            other = s.jobs[any_of(s, MOVED)]
+            job = other if other.time_cost > job.time_cost else job
         if between(s.rng, 0, 2):
             set_opening_crew(s, job, job.given.opening_mode)
-        if not shift_alone(s, job, job.given.base_start):
+        way = uniform(s.rng) if s.settings.kick_draws and between(s.rng, 0, 4) else 0.0
+        if not shift_alone(s, job, job.given.base_start + int(way * (job.start - job.given.base_start))):
             return False
         put(s, job, job.start)
     account_due_dates(s)

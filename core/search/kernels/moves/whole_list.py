@@ -18,7 +18,7 @@ from rebaseline.core.search.problem.arrays import FAR, NONE
 @kernel
 def _sort(s: Search) -> None:
     """Fill `listed` with the jobs by turn. It is a counting sort, so ties keep their order."""
-    counts, first, last, before = s.scratch, FAR, -FAR, 0
+    counts, first, last, before = s.counts, FAR, -FAR, 0
     for index in range(len(s.jobs)):
         first, last = min(first, s.jobs[index].key), max(last, s.jobs[index].key)
     span = min(last - first, len(counts) - 1)

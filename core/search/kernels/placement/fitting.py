@@ -1,8 +1,8 @@
-"""Where a job fits by all rules together, and which jobs are in its way."""
+"""Where a job fits by all rules together, and which jobs are next to it."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
-from rebaseline.core.search.kernels.placement.schedule import remove, set_mode, set_start, touch
+from rebaseline.core.search.kernels.placement.schedule import set_mode, set_start
 from rebaseline.core.search.kernels.rules import capacity, days_off, links, people
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
@@ -48,13 +48,6 @@ def latest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int, f
     return NONE if first > last else capacity.latest_fit(s, s.problem.modes[mode], last, first, _held_start(job))
 
 
-@inlined
-def draft_for_fit(s: Search, job: ScheduledJob, template: int, first: int, last: int, urgency: float) -> int:
-    """The template with the crew that is free soonest for its fees, or NONE."""
-    start = people.draft_earliest(s, job, template, max(first, earliest_start(s, job, template)), last, urgency)
-    return NONE if start == NONE else people.draft_mode(s)
-
-
 @kernel
 def first_gap(s: Search, job: ScheduledJob) -> int:
     """A removed job's first fit from its baseline start on, with any people. Or NONE."""
@@ -96,74 +89,6 @@ def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urg
 def _list(s: Search, index: int) -> None:
     s.listed[s.move.listed] = index
     s.move.listed += 1
-
-
-@inlined
-def _displace(s: Search, use_index: int, period: int, since: int) -> bool:
-    """Remove untouched jobs until the use fits in that period, the latest first. Removes none if that cannot be."""
-    use = s.problem.uses[use_index]
-    missing, count = use.units - s.capacity.free[use.row + period], 0
-    for holder in range(capacity.find_holders(s, use.row, use.longest, period, period + 1)):
-        held = s.problem.uses[s.capacity.holders[holder]]
-        can_go = (s.jobs[held.job].stamp != s.move.stamp) & (s.jobs[held.job].start >= since)
-        s.capacity.holders[count] = held.job
-        count, missing = count + can_go, missing - can_go * held.units
-    while missing <= 0 and s.capacity.free[use.row + period] < use.units:
-        count -= 1
-        touch(s, s.jobs[s.capacity.holders[count]])
-        remove(s, s.jobs[s.capacity.holders[count]])
-        _list(s, s.capacity.holders[count])
-    return missing <= 0
-
-
-@kernel
-def make_room(s: Search, job: ScheduledJob, start: int, since: int, step: int) -> int:
-    """From `start` on, forward (1) or back (-1), the first start for which room can be made, or NONE.
-
-    Jobs that start at `since` or later are removed for it, and are `listed`.
-    """
-    mode, s.move.listed = s.problem.modes[job.mode], 0
-    floor = days_off.earliest_for(s, mode, job.given.min_start, job.given.min_finish)
-    start = max(start, floor) if step > 0 else start
-    while start >= floor:
-        start = days_off.next_working(s, mode, start) if step > 0 else days_off.previous_working(s, mode, start)
-        finish = days_off.finish_of(s, mode, start) if start >= floor else FAR
-        if finish > s.horizon:
-            break
-        blocked, index = NONE, mode.first_use
-        while blocked == NONE and index < mode.end_use:
-            use = s.problem.uses[index]
-            first, end = capacity.span_of(s, mode, use, start, finish)
-            for period in range(first, end):
-                if s.capacity.free[use.row + period] < use.units and not _displace(s, index, period, since):
-                    blocked = period
-                    break
-            index += 1
-        if blocked == NONE:
-            return start
-        start = capacity.start_past(s, mode, start, blocked, step)
-    return NONE
-
-
-@kernel
-def list_linked(s: Search, job: ScheduledJob, step: int, must_be_broken: bool) -> None:
-    """The placed jobs that it holds back (1), or that hold it back (-1)."""
-    middle, s.move.listed = job.given.first_successor, 0
-    for link in range(middle, job.given.end_link) if step > 0 else range(job.given.first_link, middle):
-        other = s.jobs[s.problem.links[link].job]
-        if other.placed_mode != NONE and not (must_be_broken and links.slack(s, job, link) >= 0):
-            _list(s, other.index)
-
-
-@kernel
-def list_rivals(s: Search, mode: int, first: int, end: int) -> None:
-    """The jobs that held one of the mode's resources within `[first, end)` when the move began."""
-    s.move.listed = 0
-    for index in range(s.problem.modes[mode].first_use, s.problem.modes[mode].end_use):
-        use = s.problem.uses[index]
-        for holder in range(capacity.find_holders(s, use.row, use.longest, first, end)):
-            if s.move.listed < len(s.listed):
-                _list(s, s.problem.uses[s.capacity.holders[holder]].job)
 
 
 @kernel

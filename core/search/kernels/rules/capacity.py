@@ -74,16 +74,11 @@ def _scan(s: Search, mode: Mode, start: int, limit: int, held_start: int, step: 
                 break
         if blocked == NONE:
             return start
-        start = start_past(s, mode, start, blocked, step)
+        if mode.has_spans:
+            start += step
+        else:
+            start = blocked + 1 if step > 0 else start_to_finish_by(s, mode, blocked)
     return NONE
-
-
-@inlined
-def start_past(s: Search, mode: Mode, start: int, blocked: int, step: int) -> int:
-    """The next start that way which may keep clear of a period that is in the way."""
-    if mode.has_spans:
-        return start + step
-    return blocked + 1 if step > 0 else start_to_finish_by(s, mode, blocked)
 
 
 @inlined

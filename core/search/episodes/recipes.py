@@ -1,0 +1,89 @@
+"""The settings of each kind of episode in a repair."""
+
+from rebaseline.core.search.episodes.aims import Aim
+from rebaseline.core.search.episodes.episode import Episode, Scale
+from rebaseline.core.search.problem.arrays import Problem
+from rebaseline.core.search.tuning import Tuning
+
+
+class Recipes:
+    def __init__(self, problem: Problem, tuning: Tuning) -> None:
+        self.scale, self._tuning, self._has_modes = Scale(problem, tuning), tuning, problem.has_choices
+
+    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, reach: float = 1) -> Episode:
+        """`length` is a factor on its moves, and `reach` one on what keeps it from spreading."""
+        tuning, scale = self._tuning, self.scale
+        relaxation, penalties, staffed = tuning.relaxation, tuning.penalties, tuning.staffed
+        # With few switches a repair must go further: a whole project may have to wait.
+        bold = 1 if is_adopted else max(1, aim.mode_weight / scale.even) ** relaxation.boldness
+        ease = scale.staffing**2  # Colleagues are a way out only as far as most jobs have some.
+        stickiness = relaxation.stickiness * scale.typical_delay * scale.step * reach
+
+        def schedule(progress: float) -> dict[str, float]:
+            anchored = (progress - relaxation.roaming) / (1 - relaxation.roaming)
+            heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** anchored
+            return {
+                "anchor_heat": heat * scale.step_cost * (anchored >= 0),
+                "stickiness": stickiness * (1 - progress),
+                "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
+            }
+
+        settings = self._settings(aim, tuning.switches.relaxed_share * staffed.mode_share**ease) | {
+            "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * reach,
+            "link_floor": penalties.link_floor * scale.unit * bold**2,
+            "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * reach,
+            "gap_share": tuning.shifts.gap_share,
+            "kick_draws": 0,
+            "stride": tuning.shifts.stride * scale.duration / scale.step,
+        }
+        return Episode(
+            aim.origin.slot,
+            settings,
+            "relaxed",
+            relaxation.hot * bold * scale.step_cost * staffed.hot**ease,
+            relaxation.cold * bold * scale.step_cost,
+            relaxation.moves * length,
+            relaxation.most_jobs,
+            time_share=relaxation.most_of_wave,
+            schedule=schedule,
+            adaptation=penalties.adaptation * bold,
+            overtime=staffed.overtime * scale.staffing * is_adopted,
+        )
+
+    def far(self, aim: Aim, firmness: float) -> Episode:
+        """With penalties at which it pays to move a job past all others. With no `firmness`, its successors follow."""
+        far, reach = self._tuning.far, self.scale.reach
+        episode = self.relaxed(aim, far.length, reach=reach)
+        episode.settings["link_floor"] *= reach**firmness
+        episode.settings.update(gap_share=far.gap_share, kick_draws=far.kick_draws)
+        return episode._replace(most_jobs=self._tuning.annealing.most_jobs // 2)
+
+    def listed(self, aim: Aim, shakes: int) -> Episode:
+        """One that keeps every schedule feasible."""
+        annealing, step_cost = self._tuning.annealing, self.scale.step_cost
+        settings, shakes = self._settings(aim, 2 * self._tuning.switches.share), shakes * self._has_modes
+        hot, cold = annealing.hot * step_cost, annealing.cold * step_cost
+        return Episode(
+            aim.origin.slot, settings, "list", hot, cold, annealing.moves, annealing.most_jobs, shakes=shakes
+        )
+
+    def sweep(self, aim: Aim) -> Episode:
+        """Where a delay runs through the whole plan, reordering wins it back a period at a time."""
+        scale, tuning = self.scale, self._tuning
+        settings = self._settings(aim, tuning.switches.share / 2) | {
+            "depth": tuning.job_list.sweep_depth,
+            "rivals_passed": 2 * tuning.job_list.rivals_passed,
+            "drift_weight": scale.unit,
+            "cap_weight": tuning.job_list.sweep_cap * scale.even,
+        }
+        hot, cold = tuning.annealing.hot * scale.step_cost, 2 * tuning.annealing.cold * scale.step_cost
+        moves, most_jobs = tuning.job_list.sweep_moves, tuning.relaxation.most_jobs
+        return Episode(aim.origin.slot, settings, "sweep", hot, cold, moves, most_jobs)
+
+    def _settings(self, aim: Aim, mode_share: float) -> dict[str, float]:
+        return self.scale.settings | {
+            "mode_weight": aim.mode_weight,
+            "mode_cap": aim.mode_cap,
+            "cap_weight": self._tuning.weights.cap * max(aim.slope, self.scale.even),
+            "mode_share": mode_share * (self._has_modes and bool(aim.mode_cap or aim.origin.mode_cost)),
+        }
