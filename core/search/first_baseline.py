@@ -1,15 +1,15 @@
 """The search for a regular objective, as in a first baseline. With no plan to stay near, it cools only once."""
 
-from typing import Any
-
 import numpy as np
 
-from rebaseline.core.search.episodes.episode import Scale
+from rebaseline.core.search.episodes.aims import Aim
+from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_whole_list
 from rebaseline.core.search.kernels.construct import begin_list, end_list
 from rebaseline.core.search.kernels.state import Kind, templates_of
 from rebaseline.core.search.problem.arrays import FAR, NONE
 from rebaseline.core.search.problem.objective import PERIOD
+from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.problem.workload import areas, tails
 from rebaseline.core.search.vns import Restart
 
@@ -23,22 +23,25 @@ class FirstBaseline:
     def __init__(self, restart: Restart, moves: float) -> None:
         self._restart, self._moves, self._tuning = restart, moves, restart.tuning.first_baseline
         self._problem = problem = restart.problem
-        scale, self._count = Scale(problem, restart.tuning), len(problem.jobs)
+        self._recipes, self._count = Recipes(problem, restart.tuning), len(problem.jobs)
+        scale = self._recipes.scale
         self._duration = scale.duration
         self._goals = 1 if problem.terms[0].makespan_cost else len(np.unique(problem.jobs["project"]))
         self._has_modes = np.mean(problem.jobs["end_mode"] - problem.jobs["first_mode"] > 1)
         self._choice = float(max(self._has_modes, np.mean(restart.search.jobs["crew_mode"] != NONE)))
         self._pass = 1 + self._count // _JOBS_PER_MOVE  # The moves that one pass over all jobs counts for.
-        restart.set(**scale.settings)
-        restart.set(step=1, fine_share=0, flow_weight=0, end_swept=self._count, depth=self._tuning.depth)
-        restart.set(mode_share=restart.tuning.switches.share * self._choice, stride=3 * self._duration)
+        self._settings = scale.settings | {"step": 1, "fine_share": 0, "flow_weight": 0, "end_swept": self._count}
+        self._settings |= {"depth": self._tuning.depth, "mode_share": restart.tuning.switches.share * self._choice}
+        restart.set(**self._settings)
 
     def search(self, is_opening: bool) -> None:
         restart = self._restart
         if is_opening:
             if self._has_modes:
                 self._lighten_modes()
-            restart.place_in_order(-tails(self._problem, templates_of(restart.search)))
+            restart.place_in_order(-self._tails())
+            # A large job may fit only while nothing else is placed.
+            restart.place_in_order(-tails(self._problem, self._weigh_modes()[templates_of(restart.search)]))
             if self._goals > 1:
                 self._queue_projects()
             restart.go_back()
@@ -48,12 +51,15 @@ class FirstBaseline:
         size = min(_LARGEST_POPULATION, int(share * self._moves / (3 * self._pass) / self._tuning.generations))
         share *= size >= _SMALLEST_POPULATION
         if share < 1:
-            self._anneal(1 - share)
+            self._improve(1 - share)
         if share:
             restart.go_back()
             self._breed(size)
 
-    def _weigh_modes(self) -> Any:
+    def _tails(self) -> Array:
+        return tails(self._problem, self._problem.modes["duration"][templates_of(self._restart.search)])
+
+    def _weigh_modes(self) -> Array:
         search, end = self._restart.search, int(self._restart.search.jobs["finish"].max())
         search.areas[: len(self._problem.modes)] = found = areas(
             self._problem, templates_of(search), end, self._tuning.scarcity
@@ -79,8 +85,19 @@ class FirstBaseline:
         """Projects end soonest if they run in turn: the smallest first, or else the one that is due first."""
         restart, problem, modes = self._restart, self._problem, templates_of(self._restart.search)
         work = np.bincount(problem.jobs["project"], self._weigh_modes().take(modes), len(problem.due_dates))
+        ahead = self._tails()
         for queue in (work.argsort(kind="stable"), np.lexsort((work, problem.due_dates["hard_due"]))):
-            restart.place_in_order(queue.argsort()[problem.jobs["project"]] * FAR - tails(problem, modes))
+            restart.place_in_order(queue.argsort()[problem.jobs["project"]] * FAR - ahead)
+
+    def _improve(self, share: float) -> None:
+        """Find a good order of the jobs, and then compact it, in as many episodes as there is time for."""
+        restart, relaxed = self._restart, self._tuning.relaxed_share * self._recipes.scale.can_overload
+        self._anneal(share * (1 - relaxed))
+        for progress, allowed in restart.stages(share * restart.moves_left(), share) if relaxed else ():
+            episode = self._recipes.compacting(Aim(restart.front()[0], 1))
+            restart.run(
+                episode._replace(most_moves=allowed, time_share=share * (1 - progress) / (1 - share * progress))
+            )
 
     def _anneal(self, share: float) -> None:
         """List moves, and now and then moves of whole projects."""
@@ -100,11 +117,12 @@ class FirstBaseline:
 
     def _breed(self, size: int) -> None:
         """The first parents are the best plan so far, and orders by the longest tail with some noise."""
-        restart, ahead = self._restart, tails(self._problem, templates_of(self._restart.search))
+        restart, ahead = self._restart, self._tails()
         noise = np.random.default_rng(restart.rng.getrandbits(63)).exponential(size=(size, self._count))
         population = (ahead.max() - ahead + 2 * self._duration * noise).astype(np.int32)
         population[0] = restart.search.jobs["start"]
         restart.search = restart.search._replace(population=population, energies=np.full(size, np.inf))  # type: ignore[arg-type]
+        restart.set(**self._settings, stride=3 * self._duration)
         restart.call(begin_list)
         for progress, allowed in restart.stages(restart.moves_left()):
             restart.set(selection=self._tuning.selection * progress)

@@ -68,7 +68,6 @@ class Relaxation(Record):
     most_of_wave: float = 0.9  # Of the moves that its purpose has there, and of the time that is left.
     hot: float = 0.5
     cold: float = 0.16
-    stickiness: float = 1.2  # For each job that has left its baseline start. It fades to nothing.
     roaming: float = 0.3  # After this share of an episode, the search goes back to its anchor,
     anchor_hot: float = 14  # by these temperatures,
     anchor_cold: float = 2.5
@@ -77,17 +76,17 @@ class Relaxation(Record):
     afresh_share: float = 0.25  # They begin from the baseline again, and not from a plan of the archive.
     detail_share: float = 0.7  # Of the details, in the smallest cases.
     detail_length: float = 0.1  # A factor on the moves.
-    boldness: float = 0.18  # Heat and penalties grow by this power of the weight on mode cost.
+    boldness: float = 0.26  # Heat and penalties grow by this power of the weight on mode cost.
 
 
 @dataclass(frozen=True)
 class Penalties(Record):
     floor: float = 2.3  # For overloading by a typical job for a period,
     link_floor: float = 1.5  # and for breaking a link by one.
-    rise: float = 0.36  # At each update while that lasts.
+    rise: float = 0.28  # At each update while that lasts.
     decay: float = 0.014  # After every sixteenth.
     interval: float = 3  # Between two, the trials for so many constraints more than are broken.
-    trials: float = 2  # For each of those.
+    trials: float = 1.4  # For each of those. A first baseline has three times as many.
     congestion: float = 0.12  # The share of a raised penalty that any unit pays, whether or not it fits.
     budget: float = 0.33  # A budget's floor, relative to a period's.
     feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
@@ -104,6 +103,7 @@ class Far(Record):
     affinity: float = 2.5  # Later, their share is the square of this times the dearest job's share of the cost,
     most_share: float = 0.8  # up to this.
     length: float = 0.4  # A factor on the moves.
+    stickiness: float = 1.2  # A charge for each job that has left its baseline start. It fades to nothing.
     gap_share: float = 0.5
     kick_draws: int = 8  # The dearest of so many more jobs is kicked, mostly only part of the way back.
 
@@ -116,7 +116,6 @@ class Staffed(Record):
     floor: float = 0.25
     rise: float = 0.66
     mode_share: float = 1.6
-    overtime: float = 2  # No factor: the lengths that an episode may add until it has met a feasible schedule.
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,6 @@ class JobList(Record):
     depth: float = 6  # The jobs that a move that does not pay yet may push, typically.
     head_start_share: float = 0.28
     rival_share: float = 0.45  # Of the jobs that get a head start: the rival just before it gets one too.
-    take_start_share: float = 0.55  # Of the jobs that move up: it aims at the start of the one that it passes.
     rivals_passed: float = 3  # Typically. A sweep passes twice as many.
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
     sweep_moves: float = 3  # For each job that has moved. Each is three tries, since most are given up early.
@@ -175,6 +173,9 @@ class FirstBaseline(Record):
     lighten_steps: int = 300  # For each job.
     project_gap: int = 10  # After so many moves for each job, the plan is justified,
     project_moves: int = 20  # and whole projects move.
+    relaxed_share: float = 0.6  # Of the annealing.
+    relaxed_moves: int = 1000  # For each job, in one episode.
+    softness: float = 0.5  # A factor on its heat and penalties.
     generations: int = 200
     mutations: float = 1.5
     selection: float = 0.3  # The share of children that compete with the worse parent, in the end.

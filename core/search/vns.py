@@ -18,7 +18,7 @@ from rebaseline.core.search.episodes.episode import STAY, Episode
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_list, begin_relaxed, end_list, load_plan, right_shift
 from rebaseline.core.search.kernels.drift import undo_drift
-from rebaseline.core.search.kernels.state import MOVED, NO_ANCHOR, new_search
+from rebaseline.core.search.kernels.state import MOVED, new_search
 from rebaseline.core.search.outcome import Outcome, solutions
 from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.job_order import JobOrder
@@ -28,13 +28,7 @@ from rebaseline.core.search.tuning import TUNING, Tuning
 
 _SLICE = 8_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
-# With the tries that count as one move, so that all moves take about as long.
-_ENGINES = {
-    "relaxed": (anneal_relaxed, 16),
-    "list": (anneal_list, 1),
-    "sweep": (anneal_list, 3),
-}
-_BUDGET_STEPS, _PENALTY_STAGES = 200, 16
+_BUDGET_STEPS, _LEAST_STAGES = 200, 16
 
 
 class Restart:
@@ -88,7 +82,6 @@ class Restart:
         if episode.engine == "relaxed":
             self.call(begin_relaxed, episode.afresh)
             self._cool(episode, length)
-            self._go_on_to_a_plan(episode, episode.overtime * length)
             self.place_in_order(self.search.jobs["start"])
             self.call(begin_relaxed, False)
         else:
@@ -130,21 +123,16 @@ class Restart:
             self._note_improvements()
 
     def _cool(self, episode: Episode, length: int) -> None:
-        (engine, burst), fall, shakes = _ENGINES[episode.engine], episode.cold / episode.hot, episode.shakes
-        cooling = fall ** (1 / max(1, length * burst))
+        engine = anneal_relaxed if episode.engine == "relaxed" else anneal_list
+        fall, first, shakes = episode.cold / episode.hot, self.moves, episode.shakes
         for progress, allowed in self.stages(length, episode.time_share):
+            tries = episode.tries * ((self.moves - first) / progress if self.moves > first else length)  # In all.
             if episode.engine == "relaxed":
-                self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / (length * burst))
-                allowed = min(allowed, 1 + length // _PENALTY_STAGES)
-            tries = self.anneal(engine, allowed * burst, episode.hot * fall**progress, cooling, shakes)
-            self.moves, shakes = self.moves + math.ceil(tries / burst), 0
-
-    def _go_on_to_a_plan(self, episode: Episode, most_moves: float) -> None:
-        engine, burst = _ENGINES["relaxed"]
-        for _, allowed in self.stages(most_moves):
-            if self.search.violations.anchor_energy < NO_ANCHOR:
-                break
-            self.moves += math.ceil(self.anneal(engine, allowed * burst, episode.cold) / burst)
+                self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / tries)
+                allowed = min(allowed, 1 + length // _LEAST_STAGES)
+            moves, heat = min(allowed, _SLICE), episode.hot * fall**progress
+            tried = self.anneal(engine, moves * episode.tries, heat, fall ** (1 / tries), shakes)
+            self.moves, shakes = self.moves + math.ceil(tried / episode.tries), 0
 
     def _span_moved_jobs(self) -> None:
         jobs, moved, margin = self.search.jobs, self.search.sets[MOVED, 0], self.tuning.job_list.focus

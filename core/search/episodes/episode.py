@@ -22,12 +22,12 @@ class Episode(NamedTuple):
     moves_per_job: float  # For each job that has moved, and five more,
     most_jobs: int  # up to so many.
     most_moves: float = math.inf
+    tries: int = 1  # That count as one move, so that all moves take about as long.
     shakes: int = 0
     time_share: float = 1.0  # The most that it may take of the time that is left.
     afresh: bool = False  # A relaxed one may begin from the baseline itself.
     schedule: Callable[[float], dict[str, float]] = lambda progress: {}  # The settings that change on the way.
     adaptation: float = 0  # As `Penalties.adaptation`.
-    overtime: float = 0  # While it has met no plan, it goes on for up to so many times its length.
 
     def length(self, moved: int) -> int:
         return int(min(self.most_moves, self.moves_per_job * (5 + min(moved, self.most_jobs)))) + 1
@@ -57,7 +57,6 @@ class Scale:
     def __init__(self, problem: Problem, tuning: Tuning = TUNING) -> None:
         jobs, weights, fees = problem.jobs, problem.due_dates["weight"], problem.candidates["fee"]
         self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
-        self.typical_delay = _typical(jobs["delay_cost"], 0)
         self.step, fine_share = step_size(problem.modes["duration"])
         self.step_cost = self.unit * self.step
         self.even = self.step_cost / _typical(fees if fees.any() else problem.modes["switch_cost"])

@@ -1,8 +1,8 @@
-"""The settings of each kind of episode in a repair."""
+"""The settings of each kind of episode."""
 
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.episode import Episode, Scale
-from rebaseline.core.search.problem.arrays import Problem
+from rebaseline.core.search.problem.arrays import FAR, Problem
 from rebaseline.core.search.tuning import Tuning
 
 
@@ -10,30 +10,31 @@ class Recipes:
     def __init__(self, problem: Problem, tuning: Tuning) -> None:
         self.scale, self._tuning, self._has_modes = Scale(problem, tuning), tuning, problem.has_choices
 
-    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, reach: float = 1) -> Episode:
-        """`length` is a factor on its moves, and `reach` one on what keeps it from spreading."""
+    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1) -> Episode:
+        """`length` is a factor on its moves, and `firmness` one on the penalties of overloads."""
         tuning, scale = self._tuning, self.scale
         relaxation, penalties, staffed = tuning.relaxation, tuning.penalties, tuning.staffed
         # With few switches a repair must go further: a whole project may have to wait.
         bold = 1 if is_adopted else max(1, aim.mode_weight / scale.even) ** relaxation.boldness
         ease = scale.staffing**2  # Colleagues are a way out only as far as most jobs have some.
-        stickiness = relaxation.stickiness * scale.typical_delay * scale.step * reach
 
         def schedule(progress: float) -> dict[str, float]:
             anchored = (progress - relaxation.roaming) / (1 - relaxation.roaming)
             heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** anchored
             return {
                 "anchor_heat": heat * scale.step_cost * (anchored >= 0),
-                "stickiness": stickiness * (1 - progress),
                 "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
             }
 
         settings = self._settings(aim, tuning.switches.relaxed_share * staffed.mode_share**ease) | {
-            "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * reach,
+            "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * firmness,
             "link_floor": penalties.link_floor * scale.unit * bold**2,
-            "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * reach,
+            "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * firmness,
             "gap_share": tuning.shifts.gap_share,
+            "kick_share": relaxation.kick_share,
+            "penalty_trials": penalties.trials,
             "kick_draws": 0,
+            "stickiness": 0,
             "stride": tuning.shifts.stride * scale.duration / scale.step,
         }
         return Episode(
@@ -44,19 +45,38 @@ class Recipes:
             relaxation.cold * bold * scale.step_cost,
             relaxation.moves * length,
             relaxation.most_jobs,
+            tries=16,
             time_share=relaxation.most_of_wave,
             schedule=schedule,
             adaptation=penalties.adaptation * bold,
-            overtime=staffed.overtime * scale.staffing * is_adopted,
         )
 
-    def far(self, aim: Aim, firmness: float) -> Episode:
-        """With penalties at which it pays to move a job past all others. With no `firmness`, its successors follow."""
+    def far(self, aim: Aim, link_share: float) -> Episode:
+        """With penalties at which it pays to move a job past all others. Links have a share of their logarithm."""
         far, reach = self._tuning.far, self.scale.reach
-        episode = self.relaxed(aim, far.length, reach=reach)
-        episode.settings["link_floor"] *= reach**firmness
+        episode = self.relaxed(aim, far.length, firmness=reach)
+        episode.settings["link_floor"] *= reach**link_share
         episode.settings.update(gap_share=far.gap_share, kick_draws=far.kick_draws)
-        return episode._replace(most_jobs=self._tuning.annealing.most_jobs // 2)
+        stickiness = far.stickiness * self.scale.step_cost * reach
+        return episode._replace(
+            most_jobs=self._tuning.annealing.most_jobs // 2,
+            schedule=lambda progress: episode.schedule(progress) | {"stickiness": stickiness * (1 - progress)},
+        )
+
+    def compacting(self, aim: Aim) -> Episode:
+        """For a first baseline. It only roams, with penalties so low that late projects push the others aside."""
+        softness = self._tuning.first_baseline.softness
+        episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness)
+        episode.settings["link_floor"] *= softness
+        episode.settings.update(kick_share=0, flow_weight=0, penalty_trials=3 * self._tuning.penalties.trials)
+        return episode._replace(
+            hot=softness * episode.hot,
+            cold=softness * episode.cold,
+            moves_per_job=self._tuning.first_baseline.relaxed_moves,
+            most_jobs=FAR,
+            tries=4,
+            schedule=lambda progress: episode.schedule(progress) | {"anchor_heat": 0},
+        )
 
     def listed(self, aim: Aim, shakes: int) -> Episode:
         """One that keeps every schedule feasible."""
@@ -78,7 +98,7 @@ class Recipes:
         }
         hot, cold = tuning.annealing.hot * scale.step_cost, 2 * tuning.annealing.cold * scale.step_cost
         moves, most_jobs = tuning.job_list.sweep_moves, tuning.relaxation.most_jobs
-        return Episode(aim.origin.slot, settings, "sweep", hot, cold, moves, most_jobs)
+        return Episode(aim.origin.slot, settings, "sweep", hot, cold, moves, most_jobs, tries=3)
 
     def _settings(self, aim: Aim, mode_share: float) -> dict[str, float]:
         return self.scale.settings | {

@@ -50,7 +50,8 @@ def right_shift(search: Search, budget_steps: int, lighten_steps: int, area: flo
         job.target = min(job.start, job.given.base_start)
     lighten_modes(s, lighten_steps, area, penalty)
     meet_budgets(s, budget_steps)
-    fits = place_in_order(s, False, MOST_PASSES) or place_in_order(s, False, 1)
+    is_urgent = not is_new and s.problem.terms[0].is_regular > 0  # No crew is then worth keeping.
+    fits = place_in_order(s, is_urgent, MOST_PASSES) or place_in_order(s, is_urgent, 1)
     if fits:
         account_due_dates(s)
         keep(s)

@@ -63,6 +63,9 @@ def timing_energies(s: Search, job: ScheduledJob, starts: Lanes, finishes: Lanes
             due_date, last = s.problem.due_dates[date], s.lateness[date].finish
             last = last_finish(s, date, job.index) if job.finish == last > due_date.due else last
             found += positive(finishes - last) * due_date.late_cost
+            if date == given.project:  # With several, it takes no gain in the makespan for granted.
+                end = last if len(s.lateness) == 1 else s.costs.makespan
+                found += positive(finishes - end) * s.problem.terms[0].makespan_cost
             found += positive(finishes - max(last, due_date.hard_due)) * (s.settings.overrun_weight * due_date.weight)
     return found
 

@@ -224,10 +224,12 @@ class Settings(Record):
     penalty_floor: float
     link_floor: float
     penalty_rise: float
+    penalty_trials: float
     feasible_share: float  # That is wanted, of the spells between two decays.
     pressure_rate: float
     stickiness: float  # For each job that has left its baseline start.
     anchor_heat: float
+    kick_share: float
     kick_draws: int
     first_swept: int  # The positions that list moves sweep. With none, they go to the jobs that have moved.
     end_swept: int

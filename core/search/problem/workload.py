@@ -28,9 +28,9 @@ def areas(problem: Problem, chosen: Array, end: int, scarcity: float) -> Array:
     return np.bincount(owner, filled * weights[resource] / max(1, weights.sum()), len(modes))
 
 
-def tails(problem: Problem, chosen: Array) -> Array:
-    """For each job, the durations on its longest chain of successors, its own included."""
-    lengths, linked = problem.modes["duration"][chosen].tolist(), problem.links["job"].tolist()
+def tails(problem: Problem, sizes: Array) -> Array:
+    """For each job, the sizes on its largest chain of successors, its own included."""
+    lengths, linked = sizes.tolist(), problem.links["job"].tolist()
     for index, (first, end) in reversed(list(enumerate(problem.jobs[["first_successor", "end_successor"]].tolist()))):
         lengths[index] += max((lengths[job] for job in linked[first:end]), default=0)
     return np.array(lengths)

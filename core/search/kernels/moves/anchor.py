@@ -41,7 +41,7 @@ def kick_or_return(s: Search) -> None:
     if violations.next_kind != Kind.RELAXED_REINSERT:
         return
     if violations.is_feasible:
-        if set_size(s, MOVED) and uniform(s.rng) < tuning.kick_share:
+        if set_size(s, MOVED) and uniform(s.rng) < s.settings.kick_share:
             violations.next_kind = Kind.RELAXED_KICK
     elif s.move.stamp > violations.feasible_stamp + tuning.most_trials_away and can_return:
         violations.next_kind = Kind.RELAXED_RETURN

@@ -163,8 +163,6 @@ def try_list(s: Search, ceiling: float, must_switch: bool) -> bool:
             return False
         touch(s, job)
         job.target = job.given.base_start if to > near else FAR
-        if to < near and uniform(s.rng) < tuning.take_start_share:
-            job.target = min(job.given.base_start, s.jobs[s.order[to]].start)
     first, engine.end_changed = (len(s.jobs), 0) if to == near else (to, to + 1)
     for entry in range(s.move.touched):
         position = s.jobs[s.journal[entry]].position

@@ -153,7 +153,7 @@ def update_penalties(s: Search) -> None:
             raise_penalty(s, s.constraints.violated[entry], by)
         else:
             unlist_violation(s, entry)
-    violations.countdown = int(tuning.trials * (tuning.interval + violations.violated))
+    violations.countdown = int(settings.penalty_trials * (tuning.interval + violations.violated))
     violations.updates, violations.trials = violations.updates + 1, violations.trials + violations.countdown
     if violations.updates % _UPDATES_PER_DECAY == 0:
         decay_penalties(s, 1 - tuning.decay)
