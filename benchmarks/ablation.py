@@ -28,41 +28,32 @@ from rebaseline.core.search.vns import Restart
 from rebaseline.core.search.waves import Wave, Waves, adopted, policy_cost
 
 _KINDS = REPAIRS | FIRST_BASELINES
-_USUAL, _SHOP = ("medium", "large"), ("shop",)
+_USUAL, _SHOP, _FULL = ("medium", "large"), ("shop",), ("full",)
 # The settings that switch a part off, and the kinds of case that it is meant for.
 PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Relaxed engine": ("relaxation.moves=0", _USUAL),
-    "Ripple polish": ("relaxation.polish=0", _USUAL),
-    "List engine": ("annealing.list_share=0", ("small",)),
-    "Sweeps": ("purposes.sweep_share=0", ("medium", "shop", "hard dates")),
-    "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
-    "Their bolder settings": ("relaxation.few_switches=1", _USUAL),
-    "Sweeps with no switch": ("purposes.no_switch_share=0", _USUAL),
-    "Varied settings": ("relaxation.spread=0", _USUAL),
+    "Swaps": ("shifts.swap_share=0", ("large", "pull forward")),
+    "Reinserting far off": ("shifts.far_share=0", _USUAL),
+    "Kicks": ("relaxation.kick_share=0", _USUAL),
+    "The anchor": ("relaxation.roaming=0.999", _USUAL),
+    "Picking violators": ("picking.violator_share=0", _USUAL),
+    "Picking neighbours": ("picking.neighbour_share=0", ("pull forward", "hard dates")),
+    "Congestion penalties": ("penalties.congestion=0", ("large", "shop")),
+    "Adapting penalties": ("penalties.adaptation=0", ("large", "shop", "pull forward")),
+    "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", _SHOP),
     "Beginning afresh": ("relaxation.afresh_share=0", _USUAL),
-    "Switches that keep the finish": ("switches.keep_finish_share=0", _USUAL),
-    "Taking a rival's start": ("job_list.take_start_share=0", _USUAL),
-    "Head starts for rivals": ("job_list.rival_share=0", _USUAL),
+    "Far episodes": ("far.opening_moves=0 far.most_share=0", _FULL),
+    "Their charge for each moved job": ("far.stickiness=0", _FULL),
+    "Their kicks of the dearest jobs": ("far.kick_draws=0", _FULL),
+    "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
+    "Their bolder settings": ("relaxation.boldness=0", _USUAL),
+    "Sweeps": ("purposes.sweep_share=0", ("medium", "shop")),
+    "Head starts": ("job_list.head_start_share=0", ("small", "hard dates")),
+    "Head starts for rivals": ("job_list.rival_share=0", ("pull forward", "hard dates")),
     "Relaxed details": ("relaxation.detail_share=0", ("small",)),
     "Extending the front": ("purposes.extend_share=0", ("small",)),
     "Shakes": ("annealing.shake_share=0", ("small",)),
-    "Picking violators": ("picking.violator_share=0", _USUAL),
-    "Picking neighbours": ("picking.neighbour_share=0", ("pull forward",)),
-    "Partners for a budget": ("switches.partner_share=0", ("small",)),
-    "Swaps": ("shifts.swap_share=0", ("large", "pull forward")),
-    "Shifts to the baseline": ("shifts.baseline_share=0", ("hurried shop",)),
-    "Long shifts": ("shifts.far_share=0", _USUAL),
-    "Pulling linked jobs": ("shifts.pull_share=0", ("small", "hard dates")),
-    "Hastening": ("ripple.hasten_share=0", ("pull forward",)),
-    "Gaps": ("ripple.gap_share=0", _USUAL),
-    "Head starts": ("job_list.head_start_share=0", ("small",)),
-    "Congestion penalties": ("penalties.congestion=0", _SHOP),
-    "Growth of penalties": ("penalties.growth=1 staffed.growth=1", _SHOP),
-    "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", _SHOP),
-    "Compounding penalties": ("staffed.interest=0", _SHOP),
-    "Overtime": ("staffed.overtime=0", ("hurried shop",)),
-    "Colleagues' congestion": ("staffed.colleagues=0", _SHOP),
-    "Noise in crews": ("switches.crew_noise=0", _SHOP),
+    "Compacting": ("first_baseline.relaxed_share=0", ("projects", "modes", "crews")),
     "Lightening modes": ("first_baseline.lighten_steps=0", ("projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
     "Crossover": ("first_baseline.generations=1000000", ("one mode",)),
@@ -123,7 +114,7 @@ def _tally_lines(tallies: Array) -> Iterator[tuple[object, ...]]:
 
 
 def main(options: Namespace) -> None:
-    """`--only` names parts, or gives other settings to try on all repairs, as in "ripple.depth=5"."""
+    """`--only` names parts, or gives other settings to try on all repairs, as in "job_list.depth=9"."""
     names = options.only.split(",") if options.only else list(PARTS)
     parts = {name: PARTS.get(name, (name, tuple(REPAIRS))) for name in names}
     with ProcessPoolExecutor(usable_cores()) as pool:

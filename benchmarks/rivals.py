@@ -14,7 +14,7 @@ import numpy as np
 
 from rebaseline.core.search.episodes.episode import Scale
 from rebaseline.core.search.kernels.archive import offer
-from rebaseline.core.search.kernels.construct import begin_list
+from rebaseline.core.search.kernels.construct import set_list_open
 from rebaseline.core.search.kernels.costs import account_due_dates, energy
 from rebaseline.core.search.kernels.machine.jit import kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
@@ -231,7 +231,7 @@ class Rival:
 
     def __init__(self, problem: Problem, first: Array, seed: int) -> None:
         self.restart = Restart(problem, [first], f"{seed} 0", Limits())
-        begin_list(self.restart.search)
+        set_list_open(self.restart.search, True)
         self._rng, self._count = random.Random(seed), len(problem.jobs)
         scale = Scale(problem)
         self._unit, self._even = scale.unit, scale.even

@@ -1,13 +1,14 @@
 """The invented cases that the search is tuned on. The same seed gives the same case."""
 
+import random
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.generate import Case, generate
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
-from rebaseline.core.model.parsing import parse_factory
+from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import Objective
 from rebaseline.core.planning import Planning
 from rebaseline.core.pulling import PullForward
@@ -40,6 +41,24 @@ def _large(seed: int) -> Repair:
 def _shop(seed: int) -> Repair:
     case = shop(seed, 15 * (1 + seed % 2), people=32 + 8 * (seed % 2))
     return _repair(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
+
+
+def _full(seed: int) -> Repair:
+    """Six people with no idle time for 400 periods and more, and a job at the start that takes longer."""
+    rng, free, jobs, rows = random.Random(seed), [0] * 6, list[Any](), list[Any]()
+    while min(free) < 400 + 100 * (seed % 3):
+        start, duration, name = min(free), rng.choice((1, 2, 2, 4, 4, 6, 8, 16)), f"j{len(jobs)}"
+        crew = [person for person in range(6) if free[person] == start][: rng.randint(1, 3) if jobs else 2]
+        after = [row["job"] for row in rows[-20:] if row["finish"] <= start and rng.random() < 0.04]
+        mode = {"id": "m", "duration": duration, "needs": {"fitting": len(crew)}}
+        jobs.append({"id": name, "after": after, "modes": [mode]})
+        assigned = {"fitting": [f"f{person}" for person in crew]}
+        rows.append({"project": "p", "job": name, "mode": "m", "start": start, "finish": start + duration})
+        rows[-1]["assigned"] = assigned
+        free = [start + duration if person in crew else free[person] for person in range(6)]
+    people = [{"id": f"f{person}", "capacity": 1, "skills": ["fitting"]} for person in range(6)]
+    plant = parse_factory({"resources": people, "projects": [{"id": "p", "jobs": jobs}], "baseline": rows})
+    return Repair(amend(plant, parse_events([{"type": "duration_change", "project": "p", "job": "j0", "by": 12}])))
 
 
 def _hard_dates(seed: int) -> Repair:
@@ -82,7 +101,7 @@ REPAIRS = {
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "shop": Kind(_shop, 30_000),
-    "hurried shop": Kind(_shop, 8_000),
+    "full": Kind(_full, 20_000),
     "hard dates": Kind(_hard_dates, 40_000),
     "pull forward": Kind(_pull, 40_000),
 }

@@ -10,6 +10,7 @@ import numpy as np
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.checking.lateness import must_be_late
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import PlanError, TooLargeError
 from rebaseline.core.model.factory import Factory
@@ -19,7 +20,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
-from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget
+from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget, hopeless_job
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
@@ -62,9 +63,9 @@ class Repair:
             problem, self.first = first_solution(self.encoding, self.objective)
             self._arrays = problem
         except (NoPlanError, TooLargeError) as error:
-            self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error))
+            self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error), is_proven=False)
             return
-        if self.first.fault and (obstacle := hopeless_budget(self.encoding)):
+        if self.first.fault and (obstacle := hopeless_budget(self.encoding) or hopeless_job(self.encoding)):
             self._obstacle = obstacle
         elif any(self.first[:5]) or (problem.jobs["base_mode"] == NONE).any():
             self.problem = problem
@@ -119,12 +120,15 @@ class Repair:
         """
         best, obstacle = self._best([] if report.fallback and found[0].fault else found)
         if obstacle is None:
-            return self._result(self._checked_in_time(best, deadline)).model_copy(update={"search": report})
+            result = self._result(self._checked_in_time(best, deadline))
+            is_proven = must_be_late(self.situation, result.plans[0]) if result.status == "late" else None
+            return result.model_copy(update={"search": report, "proven": is_proven})
         situation, cures = self.situation, _cures(self.situation, obstacle)
         return Result(
             status="infeasible",
             cause=str(obstacle),
             cures=cures,
+            proven=obstacle.is_proven,
             now=situation.now,
             warnings=situation.warnings,
             search=report,
@@ -191,7 +195,9 @@ def first_solution(encoding: Encoding, objective: Objective, least_horizon: int 
         if shifted and (horizon == ample or 4 * shifted.finishes.max(initial=0) <= 3 * horizon):
             return problem, shifted.solution
         if horizon == ample:
-            raise NoPlanError(f"the work does not fit within {limits.HORIZON:,} periods, which is the limit")
+            raise NoPlanError(
+                f"the work does not fit within {limits.HORIZON:,} periods, which is the limit", is_proven=False
+            )
         horizon = min(ample, 2 * horizon)
 
 

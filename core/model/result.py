@@ -86,6 +86,7 @@ class Result(Model):
     now: int = 0
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
     cause: str | None = Field(None, description="Why no plan was found.")
+    proven: bool | None = Field(None, description="Whether `late` or `infeasible` is certain, or only the best found.")
     cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
     time_to_gain: int | None = Field(None, description="Pulling the chosen plan forward gains at least these periods.")
     preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")
@@ -114,7 +115,8 @@ class Result(Model):
         late = list(dict.fromkeys(late.project for late in self.plans[index].late if late.hard))
         gain = self.time_to_gain if index == self.chosen else None
         status = "late" if self.plans[index].overrun else "on_time"
-        return self.model_copy(update={"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain})
+        changes = {"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain}
+        return self.model_copy(update=changes | {"proven": self.proven if status == "late" else None})
 
     def narrowed(self) -> "Result":
         """With only the chosen plan."""

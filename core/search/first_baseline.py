@@ -5,7 +5,7 @@ import numpy as np
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_whole_list
-from rebaseline.core.search.kernels.construct import begin_list, end_list
+from rebaseline.core.search.kernels.construct import set_list_open
 from rebaseline.core.search.kernels.state import Kind, templates_of
 from rebaseline.core.search.problem.arrays import FAR, NONE
 from rebaseline.core.search.problem.objective import PERIOD
@@ -105,7 +105,7 @@ class FirstBaseline:
         leisure = min(1, share * self._moves / count / tuning.ample_moves)
         hot = tuning.hot * PERIOD * self._duration * (self._goals * leisure) ** 0.5
         turn, owed = restart.moves, 0
-        restart.call(begin_list)
+        restart.call(set_list_open, True)
         for progress, allowed in restart.stages(share * restart.moves_left(), share):
             temperature, is_due = hot / 10**progress, restart.moves >= turn and not owed
             if owed := 1 + tuning.project_moves * (self._goals > 1) if is_due else owed:
@@ -113,7 +113,7 @@ class FirstBaseline:
                 turn = restart.moves + tuning.project_gap * count
             else:
                 restart.moves += restart.anneal(anneal_list, min(allowed, turn - restart.moves), temperature)
-        restart.call(end_list)
+        restart.call(set_list_open, False)
 
     def _breed(self, size: int) -> None:
         """The first parents are the best plan so far, and orders by the longest tail with some noise."""
@@ -123,8 +123,8 @@ class FirstBaseline:
         population[0] = restart.search.jobs["start"]
         restart.search = restart.search._replace(population=population, energies=np.full(size, np.inf))  # type: ignore[arg-type]
         restart.set(**self._settings, stride=3 * self._duration)
-        restart.call(begin_list)
+        restart.call(set_list_open, True)
         for progress, allowed in restart.stages(restart.moves_left()):
             restart.set(selection=self._tuning.selection * progress)
             self._move_all(Kind.WHOLE_CROSSOVER, allowed, allowed, 1e200)
-        restart.call(end_list)
+        restart.call(set_list_open, False)

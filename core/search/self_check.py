@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rebaseline.core.search.kernels.construct import first_misplaced, load_plan
-from rebaseline.core.search.kernels.state import SWITCHED, Search, new_search, templates_of
+from rebaseline.core.search.kernels.state import Search, new_search, templates_of
 from rebaseline.core.search.problem.arrays import NONE, Problem
 from rebaseline.core.search.problem.records import Array
 
@@ -59,7 +59,6 @@ def verify(problem: Problem, search: Search) -> None:
         "budgets": np.array_equal(search.balances, fresh.balances),
         "capacity": np.array_equal(capacity.free, free),
         "index": _bookings(search) == ([] if is_open else bookings),
-        "switched jobs": np.array_equal(search.sets[SWITCHED, 1] == NONE, fresh.sets[SWITCHED, 1] == NONE),
         "order": sorted(search.order.tolist()) == list(range(len(search.jobs))),
         "overloads": np.isin(overloaded - overloaded % search.horizon % search.settings.step, listed).all(),
         "links and days off": misplaced == NONE,

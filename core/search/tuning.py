@@ -144,8 +144,7 @@ class Switches(Record):
 class Shifts(Record):
     """The lower level of a relaxed episode."""
 
-    swap_share: float = 0.22
-    push_share: float = 0.07  # The others reinsert one job.
+    swap_share: float = 0.23  # The others reinsert one job.
     far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
     stride: float = 2.5  # typically so many typical durations.
     gap_share: float = 0.1  # Of those: at its first gap.

@@ -16,7 +16,7 @@ from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import STAY, Episode
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed
-from rebaseline.core.search.kernels.construct import begin_list, begin_relaxed, end_list, load_plan, right_shift
+from rebaseline.core.search.kernels.construct import begin_relaxed, load_plan, right_shift, set_list_open
 from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.state import MOVED, new_search
 from rebaseline.core.search.outcome import Outcome, solutions
@@ -85,11 +85,11 @@ class Restart:
             self.place_in_order(self.search.jobs["start"])
             self.call(begin_relaxed, False)
         else:
-            self.call(begin_list)
+            self.call(set_list_open, True)
             if episode.engine == "sweep":
                 self._span_moved_jobs()
             self._cool(episode, length)
-            self.call(end_list)
+            self.call(set_list_open, False)
         self._note_improvements()
         return self._improvements != before
 

@@ -72,7 +72,7 @@ def _progress() -> Iterator[None]:
         while not finished.wait(5):
             say("  still compiling ({:.0f} s)")
 
-    say("Compiling the search kernels. This happens once, and takes up to a minute.")
+    say("Compiling the search kernels. This happens once, and takes about half a minute.")
     (ticker := threading.Thread(target=tick, daemon=True)).start()
     try:
         yield
@@ -90,12 +90,11 @@ def _steps() -> list[Step]:
         (anneal.anneal_relaxed, annealing),
         (construct.begin_relaxed, (search, False)),
         (construct.load_plan, (search, np.zeros((2, 2), np.int32))),
-        (construct.end_list, (search,)),
+        (construct.set_list_open, (search, False)),
         (anneal.anneal_whole_list, annealing),
         (anneal.anneal_list, annealing),
         (construct.right_shift, (search, 0, 0, 0.0, 0.0)),
         (undo_drift, (search,)),
-        (construct.begin_list, (search,)),
     ]
 
 

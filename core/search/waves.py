@@ -42,6 +42,7 @@ class Waves:
     stall_limit: int = 0  # For so long the front must stand still, if no time limit is stated.
     cools_once: bool = False  # A first baseline is best found in one long wave.
     per_second: float = _TUNING.per_second
+    has_plan: bool = True  # A search with none does not stop early.
     number: int = 0
     seconds: float = 0
     moves: int = 0  # Of all restarts.
@@ -52,7 +53,7 @@ class Waves:
 
     @property
     def is_settled(self) -> bool:
-        return self.idle >= self.stall_limit or 3 * self.since_gain >= self.length > 0
+        return self.has_plan and (self.idle >= self.stall_limit or 3 * self.since_gain >= self.length > 0)
 
     def run(
         self,
@@ -111,10 +112,10 @@ class Waves:
                 return None
             return Wave(self.number, left, total * (self.number + 1) // count - total * self.number // count)
         assert left is not None
-        stall_limit = math.ceil(effort.stall_factor * self.stall_limit)
+        stall_limit = math.ceil(effort.stall_factor * self.stall_limit) + 2 * self.length * (not self.has_plan)
         if effort.time_limit:
             usual = effort.time_limit / self._count(effort.time_limit)
-        elif self.cools_once:
+        elif self.cools_once and self.has_plan:
             usual = max(1 / _TUNING.per_second, _TUNING.growth * self.seconds)
         else:
             usual = math.sqrt(max(1, self.seconds)) / self.per_second
@@ -127,7 +128,7 @@ class Waves:
     def _gauge(self, problem: Problem, known: Sequence[Solution]) -> None:
         starts, modes, *crews = adopted(problem, known).plan
         jobs, self.cools_once = problem.jobs, bool(problem.terms[0].is_regular)
-        self.per_second = _TUNING.per_second / 2**problem.staffing
+        self.per_second, self.has_plan = _TUNING.per_second / 2**problem.staffing, not known[0].fault
         changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
         for numbers in crews:
             is_opening = problem.candidates["is_opening"][problem.needs["first_candidate"][modes] + numbers]

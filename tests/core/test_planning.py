@@ -9,7 +9,7 @@ from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.producers.samples import sample_factory
-from tests.support.builders import factory, job, random_factory, spans
+from tests.support.builders import factory, job, random_factory, skilled, spans
 
 pytestmark = pytest.mark.lowest
 
@@ -155,3 +155,15 @@ def test_plans_that_are_bred_keep_every_rule_and_do_not_depend_on_the_workers(se
     assert one.plans == two.plans and one.search.moves == 120_000
     planned = one.applied_to(own)
     assert Checker(Situation(planned)).faults(planned.baseline) == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_job_for_many_people_goes_first_wherever_it_stands_in_the_file(seed):
+    """Four people are there for 30 periods only from the start, or after two absences."""
+    people = [{"id": f"w{n}", "capacity": 1, "skills": ["any"]} for n in range(6)]
+    for person, first in ((0, 0), (1, 0), (2, 30)):
+        people[person]["changes"] = [{"from": first, "until": first + 12, "capacity": 0}]
+    jobs = [skilled(f"j{n}", 1 + n % 2, {"any": 1}) for n in range(22)]
+    jobs.insert(len(jobs) - 7 * seed, skilled("long", 30, {"any": 4}))
+    data = {"resources": people, "projects": [{"id": "p", "jobs": jobs}]}
+    assert rebaseline.plan(data, "makespan", iterations=200, restarts=1, seed=seed).plan.makespan == 30

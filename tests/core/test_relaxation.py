@@ -1,6 +1,4 @@
-"""Relaxed episodes: their steps in a fine calendar, and how they get rid of overloads in a tight shop."""
-
-import random
+"""Relaxed episodes: their steps in a fine calendar, their penalties, and how they repair a full plan."""
 
 import numpy as np
 import pytest
@@ -9,14 +7,27 @@ import rebaseline
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.result import SearchReport
+from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
-from rebaseline.core.search.episodes.director import Director
+from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.episode import step_size
+from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.kernels.anneal import anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_relaxed
+from rebaseline.core.search.kernels.costs import account_due_dates, energy
+from rebaseline.core.search.kernels.machine.jit import entry
+from rebaseline.core.search.kernels.machine.lanes import store
+from rebaseline.core.search.kernels.machine.references import by_reference
+from rebaseline.core.search.kernels.machine.vector import LANES
+from rebaseline.core.search.kernels.placement.penalties import BARRED, energies, lift_for_pricing, put_back
+from rebaseline.core.search.kernels.placement.schedule import account, begin_move, remove, set_start, undo
+from rebaseline.core.search.kernels.rules.links import added_penalty
+from rebaseline.core.search.kernels.rules.overloads import penalty
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
+from tests.support.builders import factory, job, on
+from tests.support.disrupted import disrupted
 
 DAYS = np.arange(200) % 10 + 1
 
@@ -38,50 +49,89 @@ def test_a_few_odd_hours_keep_the_step_and_bring_fine_steps():
     assert 0.1 < fine_share < 0.3
 
 
-def overloading_jobs(search):
-    free, modes, uses = search.capacity.free, search.problem.modes, search.problem.uses
-    return {
-        index
-        for index, job in enumerate(search.jobs)
-        for row in uses["row"][modes[job["mode"]]["first_use"] : modes[job["mode"]]["end_use"]]
-        if (free[row + job["start"] : row + job["finish"]] < 0).any()
-    }
-
-
-def opening_episode(case):
-    repair = Repair(amend(case.factory, case.events))
-    restart = Restart(repair.problem, [repair.first.plan], "", Limits())
-    episode = Director(repair.problem, TUNING, random.Random(0), 1, 50_000, True).next(restart.front())
-    restart.set(**episode.settings)
+def opening_episode(repair):
+    restart, recipes = Restart(repair.problem, [repair.first.plan], "", Limits()), Recipes(repair.problem, TUNING)
+    episode = recipes.relaxed(Aim(restart.front()[0], 1), 1)
+    restart.set(**episode.settings, **episode.schedule(0))
     begin_relaxed(restart.search, True)
-    return restart, episode
+    return restart.search, episode.hot
 
 
 @pytest.mark.parametrize("has_hours", [False, True])
-def test_the_jobs_in_overloads_are_found_after_crews_have_changed(tight_shop, has_hours):
-    restart, episode = opening_episode(in_hours(tight_shop, True) if has_hours else tight_shop)
-    search, violations = restart.search, restart.search.violations
+def test_every_overload_is_listed_after_crews_have_changed(tight_shop, has_hours):
+    case = in_hours(tight_shop, True) if has_hours else tight_shop
+    search, heat = opening_episode(Repair(amend(case.factory, case.events)))
     for _ in range(10):
-        anneal_relaxed(search, 20, 10**6, episode.hot, 1.0, 0)
-        expected, violations["countdown"] = overloading_jobs(search), 0
-        anneal_relaxed(search, 1, 10**6, episode.hot, 1.0, 0)
-        assert set(search.violators[: violations["violators"]]) == expected != set()
+        anneal_relaxed(search, 20, 10**6, heat, 1.0, 0)
+        cells, listed = np.flatnonzero(search.capacity.free < 0), search.constraints.violated
+        steps = cells - cells % search.horizon % search.settings.step
+        assert set() != set(steps) <= set(listed[: search.violations.violated])
 
 
-def test_colleagues_are_congested_only_in_periods_with_an_overload_and_until_the_next_episode(tight_shop):
-    restart, episode = opening_episode(tight_shop)
-    search, capacity = restart.search, restart.search.capacity
-    short = set(np.flatnonzero(capacity.free < 0) % search.horizon)
-    full = set(np.flatnonzero(capacity.free <= 0))
-    anneal_relaxed(search, 1, 10**6, episode.hot, 1.0, 0)
-    congested = np.flatnonzero(capacity.congestion > capacity.penalties + 1e-6)
-    assert len(congested) > 10
-    assert set(congested) <= full and set(congested % search.horizon) <= short
-    anneal_relaxed(search, 300, 10**6, episode.hot, 1.0, 0)
-    listed = capacity.penalised["cell"][: search.violations["penalised"]]
-    assert sorted(listed) == np.flatnonzero(capacity.congestion).tolist()
+def test_penalties_rise_where_a_rule_is_broken_and_last_until_the_next_episode(tight_shop):
+    search, heat = opening_episode(Repair(amend(tight_shop.factory, tight_shop.events)))
+    cells, penalties = len(search.capacity.free), search.constraints.penalties
+    short = np.flatnonzero(search.capacity.free < 0)
+    anneal_relaxed(search, 1, 10**6, heat, 1.0, 0)
+    assert np.flatnonzero(penalties[:cells]).tolist() == short.tolist() != []
+    anneal_relaxed(search, 3000, 10**6, heat, 1.0, 0)
+    assert sorted(search.constraints.raised[: search.violations.raised]) == np.flatnonzero(penalties).tolist()
     begin_relaxed(search, False)
-    assert not capacity.congestion.any() and not capacity.penalties.any()
+    assert not penalties.any()
+
+
+@entry
+def priced_twice(search, index, together, alone):
+    """What a row of starts adds to a job's present one: priced in lanes, and by moving the job to each in turn."""
+    s = by_reference(search)
+    job = s.jobs[index]
+    lift_for_pricing(s, job)
+    store(together, 0, energies(s, job, job.mode, job.start, 1, BARRED))
+    put_back(s, job)
+    mode = s.problem.modes[job.mode]
+    for lane in range(LANES):
+        begin_move(s)
+        set_start(s, job, job.start + lane)
+        remove(s, job)
+        if job.finish <= s.horizon:
+            account(s, job)
+            account_due_dates(s)
+            alone[lane] = energy(s) + penalty(s, mode, job.start, job.finish) + added_penalty(s, job)
+        undo(s)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_row_of_starts_is_priced_as_each_would_be_alone(seed):
+    """With no lags by the clock, whose breach the two count from different ends."""
+    plant, compared = disrupted(seed)[0], 0
+    repair = Planning(plant) if seed % 3 == 0 else Repair(plant)
+    search, heat = opening_episode(repair)
+    search.settings.fault_weight = 0
+    anneal_relaxed(search, 200, 10**6, heat, 1.0, 0)
+    for index in range(len(search.jobs)):
+        together, alone = np.zeros(LANES, np.float32), np.zeros(LANES)
+        priced_twice(search, index, together, alone)
+        is_allowed = together < BARRED / 2
+        if is_allowed[0]:
+            assert (together - together[0])[is_allowed] == pytest.approx((alone - alone[0])[is_allowed], 1e-4, 0.5)
+            compared += is_allowed.sum()
+    assert compared > LANES
+
+
+def full_plan(count):
+    """Two lines with no idle time. The first job needs both, and the others never end together."""
+    durations = [3] + [4] * (count // 2) + [2] + [4] * (count // 2)
+    jobs = [job(f"j{n}", duration, {"line": 1 + (n == 0)}) for n, duration in enumerate(durations)]
+    starts = [0, *range(3, 3 + 2 * count, 4), 3, *range(5, 5 + 2 * count, 4)]
+    return factory(jobs, starts, [("line", 2)])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_in_a_full_plan_one_job_goes_to_the_end_and_spares_the_others(seed):
+    """Passing on the delay would cost 600 jobs nine periods each."""
+    longer = on("j0", "duration_change", by=9)
+    plan = rebaseline.solve(full_plan(600), [longer], iterations=10_000, restarts=2, seed=seed).plan
+    assert plan.time_cost <= 1_205
 
 
 @pytest.mark.parametrize(("has_hours", "is_ragged"), [(False, False), (True, False), (True, True)])

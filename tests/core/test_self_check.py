@@ -11,7 +11,7 @@ import rebaseline
 from benchmarks.generate import generate
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
-from rebaseline.core.model.parsing import parse_events, parse_factory
+from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.planning import Planning
 from rebaseline.core.pulling import PullForward
 from rebaseline.core.record.situation import Situation
@@ -19,7 +19,8 @@ from rebaseline.core.repair import Repair, first_solution
 from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.first_baseline import FirstBaseline
-from rebaseline.core.search.kernels.anneal import anneal_ripple
+from rebaseline.core.search.kernels.anneal import anneal_list
+from rebaseline.core.search.kernels.construct import set_list_open
 from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.state import Kind
@@ -27,7 +28,8 @@ from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
-from tests.support.builders import cut, factory, job, random_event, random_factory, workshop
+from tests.support.builders import cut, factory, job, workshop
+from tests.support.disrupted import disrupted
 
 pytestmark = pytest.mark.lowest
 TRIES = int(os.environ.get("REBASELINE_CHECKED_MOVES", 96))
@@ -40,31 +42,18 @@ def checked(problem, origin, seed, moves=None):
         return Restart(problem, [solution.plan for solution in origin], str(seed), Limits(iterations=moves))
 
 
-def disrupted(seed):
-    """A factory that needs a repair, and has one. Each feature is on for half of the seeds, so that any two meet."""
-    features = {name: seed >> bit & 1 for bit, name in enumerate(("people", "calendar", "max_lags", "shop_time"))}
-    plant, rng = random_factory(seed, 14, 4, **features)
-    while True:
-        changed = amend(plant, parse_events([cut("r1", 1, plant.now, plant.now + 1, plant.now + 3)]))
-        for _ in range(2):
-            changed = amend(changed, parse_events([random_event(rng, changed)]))
-        if Repair(changed).problem and (result := rebaseline.solve(changed, iterations=50)).plan:
-            return changed, result
-
-
 def by_every_engine(problem, origin, seed):
     """A short episode of each. Returns the tallies."""
     restart = checked(problem, origin, seed)
     director = Director(problem, TUNING, random.Random(seed), 1, 1000, is_opening=True)
-    aim = director._aims.adopted(restart.front())
-    relaxed, shaken = director._relaxed(aim, 1), director._shaken(aim)
+    aim, recipes = director.aims.adopted(restart.front()), director.recipes
     for episode, moves in (
-        (relaxed, TRIES // 16),
-        (shaken._replace(engine="ripple", shakes=2), TRIES),
-        (shaken._replace(engine="list", shakes=2), TRIES // 2),
-        (director._sweep(aim), TRIES // 6),
+        (recipes.relaxed(aim, 1)._replace(afresh=True), TRIES // 16),
+        (recipes.far(aim, 0.5), TRIES // 16),
+        (recipes.listed(aim, shakes=2), TRIES // 2),
+        (recipes.sweep(aim), TRIES // 6),
     ):
-        restart.run(episode._replace(slot=restart.front()[0].slot, most_moves=moves, overtime=0))
+        restart.run(episode._replace(slot=restart.front()[0].slot, most_moves=moves))
     restart.undo_drift()
     return restart.search.tallies
 
@@ -91,7 +80,8 @@ def test_first_baselines(seed):
     search.search(is_opening=True)
     restart.moves = 3 * TRIES
     search._breed(10)
-    assert restart.search.tallies["trials"][[Kind.WHOLE_PROJECT, Kind.WHOLE_CROSSOVER, Kind.LIST_REORDER]].all()
+    kinds = [Kind.WHOLE_PROJECT, Kind.WHOLE_CROSSOVER, Kind.LIST_REORDER, Kind.RELAXED_REINSERT]
+    assert restart.search.tallies["trials"][kinds].all()
 
 
 @pytest.mark.parametrize("has_hours", [False, True])
@@ -99,7 +89,7 @@ def test_a_shop_whose_people_are_short(has_hours):
     case = shop(0, 3, people=8, skills=3)
     case = in_hours(case, is_ragged=True) if has_hours else case
     repair = Repair(amend(case.factory, case.events))
-    assert by_every_engine(repair.problem, repair.origin, 0)["kept"][Kind.RELAXED_SWITCH]
+    assert by_every_engine(repair.problem, repair.origin, 0)["kept"][Kind.RELAXED_REINSERT]
 
 
 def with_spans(plant, **span):
@@ -153,7 +143,7 @@ def restart():
         ("costs", lambda search: search.costs, "time_cost"),
         ("jobs", lambda search: search.jobs[0], "finish"),
         ("lateness", lambda search: search.lateness[0], "finish"),
-        ("budgets", lambda search: search.balances[0], "left"),
+        ("budgets", lambda search: search.balances, 0),
         ("capacity", lambda search: search.capacity.free, 3),
         ("index", lambda search: search.capacity.bookings["end"], slice(None)),
         ("order", lambda search: search.order, 0),
@@ -167,11 +157,12 @@ def test_a_wrong_value_is_found(restart, name, table, field):
 
 def test_an_undo_that_leaves_a_change_is_found(restart):
     def forgetful(search, *arguments):
-        anneal_ripple(search, *arguments)
+        anneal_list(search, *arguments)
         search.tallies["kept"], search.order[:] = 0, search.order[::-1].copy()
 
+    restart.call(set_list_open, True)
     with pytest.raises(self_check.SelfCheckError, match="undone, but left a change"):
-        restart.anneal(forgetful, 1, 0)
+        restart.anneal(forgetful, 1, 0.0)
 
 
 def through_a_record(search):

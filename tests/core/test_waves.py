@@ -146,8 +146,9 @@ def test_most_moves_aim_at_the_plan_that_the_policy_will_adopt(restarts, least):
     problem = problem._replace(jobs=np.tile(problem.jobs, 3), modes=np.tile(problem.modes, 3))
     director, moves = Director(problem, TUNING, random.Random(0), restarts, 1e5, is_opening=False), Counter()
     front = [Point(90_000, 0, 0), Point(50_000, 100, 1), Point(40_000, 900, 2)]
+    plans = np.tile(problem.opening_plan(), (3, 1, 1))
     for _ in range(2000):
-        episode = director.next(front)
+        episode = director.next(front, plans)
         moves[episode.slot == 2 and episode.settings["mode_weight"] < 0.1] += (length := episode.length(50))
         director.note(False, length)
     assert least < moves[True] / moves.total() < 0.9

@@ -75,7 +75,7 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
 
 @entry
 def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
-    """Between `begin_list` and `end_list`."""
+    """While the list is open."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:

@@ -128,13 +128,12 @@ def first_misplaced(search: Search, with_links: bool) -> int:
 
 
 @entry
-def begin_list(search: Search) -> None:
+def set_list_open(search: Search, is_open: bool) -> None:
+    """List moves need it open, and all others closed."""
     s = by_reference(search)
-    open_list(s)
-    s.engine.overhang, s.engine.focus = 0, NONE
-    sort_window(s, 0, len(s.jobs))
-
-
-@entry
-def end_list(search: Search) -> None:
-    close_list(by_reference(search))
+    if is_open:
+        open_list(s)
+        s.engine.overhang, s.engine.focus = 0, NONE
+        sort_window(s, 0, len(s.jobs))
+    else:
+        close_list(s)

@@ -9,7 +9,7 @@ from rebaseline.core.search.problem.arrays import NONE, Candidate, Job, Mode, Pr
 from rebaseline.core.search.problem.records import Array, Record, Table, integers
 from rebaseline.core.search.tuning import TUNING, Tuning, as_record
 
-MOVED, SWITCHED, CHANGED = range(3)  # The rows of Search.sets. The last has the jobs that may have left the anchor.
+MOVED, CHANGED = range(2)  # The rows of Search.sets. The last has the jobs that may have left the anchor.
 PROBE, DRAFT = -2, -1  # The last two modes: one candidate alone, and a crew that is being thought of.
 NO_CAP, NO_ANCHOR = 2**62, 1e300
 _PADDING = 64  # Vector reads run past the last period.
@@ -62,9 +62,9 @@ class Costs(Record):
 class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
-    RELAXED_REINSERT, RELAXED_SWAP, RELAXED_PUSH, RELAXED_KICK, RELAXED_RETURN = range(5)
-    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(5, 8)
-    WHOLE_PROJECT, WHOLE_CROSSOVER = range(8, 10)
+    RELAXED_REINSERT, RELAXED_SWAP, RELAXED_KICK, RELAXED_RETURN = range(4)
+    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(4, 7)
+    WHOLE_PROJECT, WHOLE_CROSSOVER = range(7, 9)
 
 
 class Tally(Record):
@@ -78,7 +78,6 @@ class Move(Record):
     stamp: int  # Counts moves. A mark that equals it was made by this move, so none needs clearing.
     kind: int
     touched: int  # How much of the journal is filled.
-    listed: int  # Likewise for `Search.listed`.
     work: int  # The jobs that all moves have visited: the kernels' clock.
     cursor: int  # The jobs before this position hold capacity.
     is_list_open: int  # Otherwise the cursor is at the end, and the capacity's index is kept up.
@@ -147,10 +146,10 @@ class Violations(Record):
 class Window(NamedTuple):
     """A row of starts that are priced together."""
 
+    noise: Table[float]  # Gumbel draws, negated.
     finishes: Table[float]
     penalties: Table[float]
     sums: Table[float]  # The penalty of holding a mode's capacity for so many periods from the first start on.
-    noise: Table[float]  # Gumbel draws, negated.
 
 
 class Applicant(Record):
@@ -274,7 +273,7 @@ class Search(NamedTuple):
     move: Move
     journal: Table[int]  # The jobs that the move has touched.
     old_order: Table[int]
-    listed: Table[int]  # The jobs that the last query found.
+    listed: Table[int]  # Room for a list of jobs.
     engine: Engine
     counts: Table[int]  # Of a counting sort.
     areas: Table[float]  # Per template: the periods for which it would fill the scarce resources.
@@ -292,7 +291,7 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
     count, given, dues = len(problem.jobs), problem.jobs, problem.due_dates["due"]
     jobs = ScheduledJob.table(count, given=given, index=np.arange(count), placed_mode=NONE, crew_mode=NONE)
     jobs["start"], jobs["mode"] = given["base_start"], given["opening_mode"]
-    people, sets = _people(problem, jobs), np.full((3, 2, count + 1), NONE, np.int64)
+    people, sets = _people(problem, jobs), np.full((2, 2, count + 1), NONE, np.int64)
     sets[:, 0, -1] = 0
     if len(problem.needs):
         problem = problem._replace(modes=people.modes, uses=people.uses)
@@ -316,12 +315,12 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
         people,
         Violations.one(),
         Constraints(*(_zeros(limits, kind) for kind in (np.float32, np.int8, np.int32, np.int32))),
-        Window(*(_zeros(size, np.float32) for size in (_PADDING, _PADDING, problem.horizon + _PADDING)), _NOISE),
+        Window(_NOISE, *(_zeros(size, np.float32) for size in (_PADDING, _PADDING, problem.horizon + _PADDING))),
         np.zeros_like(plans[0]),
         Move.one(is_list_open=1),
         _zeros(count),
         _zeros(count),
-        _zeros(count + len(problem.links) + 256),
+        _zeros(count),
         Engine.one(),
         _zeros(3 * problem.horizon + len(dues)),
         _zeros(len(problem.modes), float),

@@ -11,6 +11,8 @@ from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
 from rebaseline.core.search.problem.records import Array
 
+_GONE = "shifts or capacity end for good, and too little is left"
+
 
 def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
     """A budget that even the thriftiest modes overspend."""
@@ -27,6 +29,17 @@ def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
                 f"job {job_name(thirstiest.key)} needs the most",
                 [more_budget(encoding.situation.factory, name, needed - left)],
             )
+    return None
+
+
+def hopeless_job(encoding: Encoding) -> NoPlanError | None:
+    """One that cannot end before the capacity that it needs is gone for good."""
+    steps, reserved = encoding.situation.availability.steps, encoding.reserved
+    last_change = max((changes[-1][0] for changes in steps.values()), default=0)
+    for work in encoding.jobs:
+        is_too_late = work.soonest[1] > last_change and not work.waiting
+        if is_too_late and all(reserved.shortfalls(work, mode, for_good=True) for mode in work.job.modes):
+            return _no_room(encoding, work)
     return None
 
 
@@ -49,7 +62,7 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
         if total > (left := encoding.reserved.budgets[name]):
             text = f"budget {name} is {total - left} short with the best choice of modes that was found"
             causes.append(NoPlanError(text, [more_budget(encoding.situation.factory, name, total - left)]))
-    return NoPlanError("; ".join(map(str, causes[:5])), (cure for cause in causes for cure in cause.cures))
+    return NoPlanError("; ".join(map(str, causes[:5])), (cure for cause in causes for cure in cause.cures), False)
 
 
 def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
@@ -84,7 +97,7 @@ def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
     shortfalls = encoding.reserved.shortfalls
     needs = [f"mode {mode.id} {text}" for mode in work.job.modes for text in shortfalls(work, mode, for_good=True)]
     cures = more_capacity(work.job.modes, encoding.reserved.lasting, encoding.reserved.settled)
-    return NoPlanError(f"job {job_name(work.key)} finds no room in time: {', '.join(needs)}", cures)
+    return NoPlanError(f"job {job_name(work.key)} finds no room in time: {_GONE}: {', '.join(needs)}", cures)
 
 
 def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:

@@ -14,11 +14,11 @@ Cure = dict[str, Any]  # An event, with no id and no date.
 
 
 class NoPlanError(Exception):
-    """The message names the cause."""
+    """The message names the cause. Unless it `is_proven`, there may be a plan that was not found."""
 
-    def __init__(self, cause: str, cures: Iterable[Cure] = ()) -> None:
+    def __init__(self, cause: str, cures: Iterable[Cure] = (), is_proven: bool = True) -> None:
         super().__init__(cause)
-        self.cures = list(cures)
+        self.cures, self.is_proven = list(cures), is_proven
 
 
 def unpinning(work: Work) -> Cure:

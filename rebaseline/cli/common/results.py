@@ -31,6 +31,12 @@ _COSTS: dict[str, Callable[[Plan], object]] = {
 _GAINS: dict[str, Callable[[Plan], object]] = {
     "jobs disturbed ": lambda plan: plan.disturbed,
 } | {name: _COSTS[name] for name in ("moving cost ", "late cost ", "overrun ")}
+_CERTAINTY = {
+    ("late", True): "No plan can be on time, even with enough people and machines.",
+    ("late", False): "No plan that is on time was found. That is not proven: there may be one.",
+    ("infeasible", True): "It is certain that there is no plan.",
+    ("infeasible", False): "No plan was found. That is not proven: there may be one.",
+}
 
 
 def start_label(factory: Factory, period: int) -> str:
@@ -66,6 +72,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     if result.plan is None:
         say(f"{title}: infeasible. The old baseline stays, marked stale.")
         say(f"  Cause: {result.cause}")
+        _print_certainty(result)
         if result.cures:
             say("  With these events there is a plan:")
             for cure in result.cures:
@@ -75,6 +82,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     search, is_pulled = result.search, result.plan.gained is not None
     effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')})" if search.moves else ""
     say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
+    _print_certainty(result)
     if search.fallback or search.reduced:
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
@@ -121,6 +129,11 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
             f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
             f"{result.preview} [--plan N]"
         )
+
+
+def _print_certainty(result: Result) -> None:
+    if result.proven is not None:
+        say(f"  {_CERTAINTY[result.status, result.proven]}")
 
 
 def _verdict(result: Result) -> str:
@@ -202,10 +215,12 @@ def print_plan(result: Result, factory: Factory) -> None:
     warn(result.warnings)
     if (plan := result.plan) is None:
         say(f"{result.factory}: infeasible. Cause: {result.cause}")
+        _print_certainty(result)
         return
     makespan, delay = (length_label(factory, periods) for periods in (plan.makespan, plan.total_delay))
     figures = f"makespan {makespan}, total delay {delay}, robustness {plan.robustness:.2f}"
     say(f"{result.factory}: {_verdict(result)}; {figures}")
+    _print_certainty(result)
     by_project: dict[str, list[Row]] = defaultdict(list)
     for row in plan.rows:
         by_project[row.project].append(row)

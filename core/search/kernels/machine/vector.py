@@ -3,6 +3,7 @@
 A loop over a job's few periods ends at a point that the CPU cannot predict, which costs more than the loop itself.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -58,28 +59,13 @@ def subtract(_: Any, cells: Any, first: Any, count: Any, units: Any) -> Any:
     return types.void(cells, types.int64, types.int64, types.int64), emit
 
 
-@intrinsic
-def lowest_bit(_: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), emit
+def _on_bits(emit: Callable[[Any, Any], Any]) -> Any:
+    return intrinsic(lambda _, bits: (types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])))
 
 
-@intrinsic
-def highest_bit(_: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sub(_I64(63), builder.ctlz(args[0], ir.IntType(1)(0)))
-
-    return types.int64(types.int64), emit
-
-
-@intrinsic
-def bit_count(_: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.ctpop(args[0])
-
-    return types.int64(types.int64), emit
+lowest_bit = _on_bits(lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
+highest_bit = _on_bits(lambda builder, bits: builder.sub(_I64(63), builder.ctlz(bits, ir.IntType(1)(0))))
+bit_count = _on_bits(ir.IRBuilder.ctpop)
 
 
 @intrinsic

@@ -3,32 +3,25 @@
 from rebaseline.core.search.kernels.costs import mode_energy_at
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential
-from rebaseline.core.search.kernels.moves.picking import any_of, set_size
 from rebaseline.core.search.kernels.placement.modes import (
     balance_budgets,
     other_mode,
     random_crew,
-    set_opening_crew,
     template_of,
 )
 from rebaseline.core.search.kernels.placement.schedule import set_mode
-from rebaseline.core.search.kernels.state import SWITCHED, ScheduledJob, Search
+from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
 
 @kernel
 def switch_modes(s: Search, job: ScheduledJob, ceiling: float) -> bool:
-    """One switch, with those that budgets and the cap on mode cost call for. False if it cannot pay."""
+    """One switch, with those that budgets call for. False if it cannot pay."""
     mode = other_mode(s, job, s.tuning.switches.same_mode_share)
-    if mode != NONE:
-        set_mode(s, job, random_crew(s, job, mode, job.start))
-    for _ in range(2):
-        if s.costs.mode_cost <= s.settings.mode_cap or not set_size(s, SWITCHED):
-            break
-        job = s.jobs[any_of(s, SWITCHED)]
-        if job.stamp != s.move.stamp:
-            set_opening_crew(s, job, job.given.base_mode)
-    return s.move.touched > 0 and balance_budgets(s) and mode_energy_at(s, s.costs.mode_cost) <= ceiling
+    if mode == NONE:
+        return False
+    set_mode(s, job, random_crew(s, job, mode, job.start))
+    return balance_budgets(s) and mode_energy_at(s, s.costs.mode_cost) <= ceiling
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Both levels, with the rules relaxed: another start and mode for one job, or other starts for a few."""
+"""Both levels, with the rules relaxed: another start and mode for one job, or two jobs in turn."""
 
 from rebaseline.core.search.kernels.costs import account_due_dates
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
@@ -6,7 +6,7 @@ from rebaseline.core.search.kernels.machine.lanes import equal_bits, least, load
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.moves.picking import any_of, either_way, pick_job, set_size
-from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone, shift_with_links
+from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone
 from rebaseline.core.search.kernels.placement.modes import other_mode, random_crew, set_opening_crew, take_from_plan
 from rebaseline.core.search.kernels.placement.penalties import (
     BARRED,
@@ -71,17 +71,14 @@ def _reinsert(s: Search, job: ScheduledJob, temperature: float) -> bool:
 
 
 @kernel
-def _shift_several(s: Search, job: ScheduledJob, temperature: float) -> bool:
-    """Swap it with a rival that it touches, or shift it with the jobs that its links take along."""
-    if s.move.kind == Kind.RELAXED_SWAP:
-        index = adjacent_rival(s, job)
-        if index == NONE:
-            return False
-        earlier, later = (job, s.jobs[index]) if job.start < s.jobs[index].start else (s.jobs[index], job)
-        start = earlier.start
-        fits = shift_alone(s, earlier, later.finish - earlier.finish + start) and shift_alone(s, later, start)
-    else:
-        fits = shift_with_links(s, job, job.start + either_way(s, 0.4)) and s.move.touched > 1
+def _swap(s: Search, job: ScheduledJob, temperature: float) -> bool:
+    """With a rival that it touches."""
+    s.move.kind, index = Kind.RELAXED_SWAP, adjacent_rival(s, job)
+    if index == NONE:
+        return False
+    earlier, later = (job, s.jobs[index]) if job.start < s.jobs[index].start else (s.jobs[index], job)
+    start = earlier.start
+    fits = shift_alone(s, earlier, later.finish - earlier.finish + start) and shift_alone(s, later, start)
     return fits and place_within(s, s.move.old_energy + temperature * exponential(s.rng))
 
 
@@ -108,12 +105,9 @@ def _force(s: Search) -> bool:
 
 @inlined
 def try_relaxed(s: Search, temperature: float) -> bool:
-    s.move.kind, s.violations.next_kind, shifts = s.violations.next_kind, Kind.RELAXED_REINSERT.value, s.tuning.shifts
+    s.move.kind, s.violations.next_kind = s.violations.next_kind, Kind.RELAXED_REINSERT.value
     if s.move.kind != Kind.RELAXED_REINSERT:
         return _force(s)
     index = any_violator(s) if uniform(s.rng) < s.tuning.picking.violator_share else NONE
-    job, choice = pick_job(s) if index == NONE else s.jobs[index], uniform(s.rng)
-    if choice >= shifts.swap_share + shifts.push_share:
-        return _reinsert(s, job, temperature)
-    s.move.kind = Kind.RELAXED_SWAP if choice < shifts.swap_share else Kind.RELAXED_PUSH
-    return _shift_several(s, job, temperature)
+    job = pick_job(s) if index == NONE else s.jobs[index]
+    return _swap(s, job, temperature) if uniform(s.rng) < s.tuning.shifts.swap_share else _reinsert(s, job, temperature)

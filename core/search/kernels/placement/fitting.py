@@ -8,7 +8,6 @@ from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
 AT_ONCE = 1e9  # An urgency that no fee outweighs.
-_MOST_PUSHED = 24
 
 
 @inlined
@@ -85,12 +84,6 @@ def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urg
     return _with_other_people(s, job, first, found, urgency)
 
 
-@inlined
-def _list(s: Search, index: int) -> None:
-    s.listed[s.move.listed] = index
-    s.move.listed += 1
-
-
 @kernel
 def any_neighbour(s: Search, job: ScheduledJob) -> int:
     """A linked job, or one that starts near it on one of its resources. It may be the job itself."""
@@ -108,45 +101,9 @@ def adjacent_rival(s: Search, job: ScheduledJob) -> int:
 
 
 @inlined
-def _follow(s: Search, job: ScheduledJob, link: int) -> int:
-    """Where the job at the link's other end must go, or may come back to. Its own start if it stays."""
-    other, step = s.jobs[s.problem.links[link].job], 1 if link >= job.given.first_successor else -1
-    spare, mode, base = links.slack(s, job, link), s.problem.modes[other.mode], other.given.base_start
-    if spare < 0:
-        start = links.mending_start(s, job, link)
-        return days_off.next_working(s, mode, start) if step > 0 else days_off.previous_working(s, mode, start)
-    is_held_away = (spare > 0) & ((other.start - base) * step > 0) & (other.stamp != s.move.stamp)
-    if not is_held_away or spare != links.slack_gained(s, job, link):
-        return other.start
-    if step > 0:
-        return min(other.start, days_off.next_working(s, mode, max(base, earliest_start(s, other, other.mode))))
-    return max(other.start, days_off.previous_working(s, mode, min(base, latest_start(s, other, other.mode, FAR))))
-
-
-@inlined
 def shift_alone(s: Search, job: ScheduledJob, start: int) -> bool:
     """On paper, to the first working period from `start` on that fixed work allows. False if it passes the horizon."""
     mode = s.problem.modes[job.mode]
     start = days_off.earliest_for(s, mode, max(start, job.given.min_start), job.given.min_finish)
     set_start(s, job, days_off.next_working(s, mode, start))
     return job.finish <= s.horizon
-
-
-@inlined
-def shift_with_links(s: Search, job: ScheduledJob, start: int) -> bool:
-    """Set a start, and push linked jobs as needed, on paper. Those that it held away come back."""
-    done = s.move.listed = 0
-    shift_alone(s, job, start)
-    _list(s, job.index)
-    while done < s.move.listed:
-        job, done = s.jobs[s.listed[done]], done + 1
-        if job.finish > s.horizon or job.finish < job.given.min_finish or s.move.listed > _MOST_PUSHED:
-            return False
-        for link in range(job.given.first_link, job.given.end_link):
-            other, start = s.jobs[s.problem.links[link].job], _follow(s, job, link)
-            if start < other.given.min_start:
-                return False
-            if start != other.start:
-                set_start(s, other, start)
-                _list(s, other.index)
-    return True

@@ -3,7 +3,7 @@
 from rebaseline.core.search.kernels.costs import account_start
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.rules import budgets, capacity, days_off, links, people
-from rebaseline.core.search.kernels.state import MOVED, SWITCHED, Lateness, ScheduledJob, Search
+from rebaseline.core.search.kernels.state import MOVED, Lateness, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
 
@@ -120,13 +120,6 @@ def close_list(s: Search) -> None:
 
 
 @inlined
-def is_switched(s: Search, job: ScheduledJob) -> bool:
-    """To another mode than the baseline's, or to people who cost a fee."""
-    has_fee = job.crew_mode != NONE and s.problem.modes[job.mode].switch_cost > 0
-    return job.given.base_mode != NONE and (has_fee or people.template_of(s, job) != job.given.base_mode)
-
-
-@inlined
 def set_member(s: Search, which: int, index: int, is_member: bool) -> None:
     sets, last = s.sets, len(s.jobs)
     slot, count = sets[which, 1, index], sets[which, 0, last]
@@ -145,12 +138,11 @@ def keep(s: Search) -> None:
         if not s.move.is_list_open:
             capacity.drop_from_index(s, s.problem.modes[job.old_mode])
             capacity.add_to_index(s, s.problem.modes[job.mode], job.start, job.finish)
-        given, switched = job.given, is_switched(s, job)
+        given, has_fee = job.given, s.problem.modes[job.mode].switch_cost > 0
         is_late = given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
         is_faulty = job.breach > 0 or job.mode == given.dummy_mode
-        has_moved = job.start != given.base_start or given.base_mode == NONE
-        set_member(s, MOVED, job.index, has_moved or switched or is_late or is_faulty)
-        set_member(s, SWITCHED, job.index, switched)
+        has_moved = job.start != given.base_start or people.template_of(s, job) != given.base_mode
+        set_member(s, MOVED, job.index, has_moved or has_fee or is_late or is_faulty)
 
 
 @inlined

@@ -64,17 +64,7 @@ def slack(s: Search, job: ScheduledJob, index: int) -> int:
 
 
 @inlined
-def mending_start(s: Search, job: ScheduledJob, index: int) -> int:
-    """Where the job at the other end of a broken link would have to start."""
-    link = s.problem.links[index]
-    mode = s.problem.modes[s.jobs[link.job].mode]
-    if index >= job.given.first_successor:
-        return earliest_for(s, mode, 0, _lagged(s, link, job)) if link.to_finish else _lagged(s, link, job)
-    return start_to_finish_by(s, mode, _unlagged(s, link, job)) if link.from_finish else _unlagged(s, link, job)
-
-
-@inlined
-def slack_gained(s: Search, job: ScheduledJob, index: int) -> int:
+def _slack_gained(s: Search, job: ScheduledJob, index: int) -> int:
     """On one of its links, by what this move has done to the job."""
     link = s.problem.links[index]
     if index >= job.given.first_successor:
@@ -131,8 +121,8 @@ def added_penalty(s: Search, job: ScheduledJob) -> float:
     found = 0.0
     for index in range(job.given.first_link, job.given.end_link):
         link, spare = s.problem.links[index], slack(s, job, index)
-        before, is_shared = spare - slack_gained(s, job, index), s.jobs[link.job].stamp == s.move.stamp
-        before -= slack_gained(s, s.jobs[link.job], link.twin) if is_shared else 0
+        before, is_shared = spare - _slack_gained(s, job, index), s.jobs[link.job].stamp == s.move.stamp
+        before -= _slack_gained(s, s.jobs[link.job], link.twin) if is_shared else 0
         found += (min(0, before) - min(0, spare)) * _rate(s, index) * (1 - is_shared / 2)
     return found
 
