@@ -58,7 +58,7 @@ class SearchReport(Model):
     time_limit: float | None = None
     seconds: float = Field(0, description="From the first wave to the end of the last.")
     waves: int = 0
-    settled: bool = Field(True, description="False if the adopted plan was still getting cheaper at the end.")
+    settled: bool = Field(True, description="The adopted plan had not become cheaper for a good while.")
     moves: int = 0
     nodes: list[str] = Field([], description="The worker that ran each reported restart.")
     reduced: bool = Field(False, description="A backlog cut the restarts, or some did not report.")

@@ -20,7 +20,8 @@ class Waves(Record):
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
     stall_moves_per_pair: int = 100  # or so much longer for each pair of moved jobs.
-    least_gain: float = 0.002  # It has settled if the last third of its moves gained less than this share.
+    least_gain: float = 0.005  # It has settled if the last third of its moves gained less than this share,
+    quiet_moves: int = 400_000  # and so did this many, or half of those that stop it.
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,8 @@ class Far(Record):
     """Relaxed episodes that move a few jobs a long way, where a full plan would pass a delay on to all the others."""
 
     opening_moves: int = 1500  # Every search begins with one.
-    affinity: float = 2.5  # Later, their share is the square of this times the dearest job's share of the cost,
-    most_share: float = 0.8  # up to this.
+    affinity: float = 2.8  # Later, their share is the square of this times the dearest job's share of the cost,
+    most_share: float = 0.8  # up to this. It is up to half of this where a delay has spread.
     length: float = 0.4  # A factor on the moves.
     stickiness: float = 1.2  # A charge for each job that has left its baseline start. It fades to nothing.
     gap_share: float = 0.5

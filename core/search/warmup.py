@@ -23,8 +23,19 @@ from rebaseline.core.search.kernels.machine.jit import cache_folder
 from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.problem.encoding import Encoding
 
-Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that it is called with.
-_COMPILED_HERE = 4  # About half of the work.
+Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that follow the search.
+_ANNEALING = 0, 0, 0.0, 0.0, 0
+_STEPS: list[Step] = [
+    (anneal.anneal_relaxed, _ANNEALING),
+    (construct.begin_relaxed, (False,)),
+    (construct.load_plan, (np.zeros((2, 2), np.int32),)),
+    (construct.set_list_open, (False,)),
+    (undo_drift, ()),
+    (anneal.anneal_whole_list, _ANNEALING),
+    (anneal.anneal_list, _ANNEALING),
+    (construct.right_shift, (0, 0, 0.0, 0.0)),
+]
+_COMPILED_HERE = 5  # About half of the work.
 
 
 @cache
@@ -40,25 +51,26 @@ def load_kernels() -> None:
 
 
 def _load() -> None:
-    steps = _steps()
     if numba.config.DISABLE_JIT:
         return
-    if len(list(cache_folder().rglob("*.nbc"))) >= len(steps):
-        with gc_paused():
-            _compile(steps)
+    if len(list(cache_folder().rglob("*.nbc"))) >= len(_STEPS):
+        _compile(_STEPS)
         return
     with _progress():
         # A second process compiles the other kernels into the cache meanwhile. If it fails, they are compiled here.
         command = [sys.executable, "-m", __name__]  # Run beside the package, so that it finds this very copy.
         quiet = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=Path(__file__).parents[3]):
-            _compile(steps[:_COMPILED_HERE])
-        _compile(steps[_COMPILED_HERE:])
+            _compile(_STEPS[:_COMPILED_HERE])
+        _compile(_STEPS[_COMPILED_HERE:])
 
 
+@gc_paused()
 def _compile(steps: list[Step]) -> None:
+    encoding = Encoding(Situation(Factory()))
+    search = numba.typeof(new_search(encoding.problem(1, encoding.repair_objective)))
     for function, arguments in steps:
-        function.compile(tuple(map(numba.typeof, arguments)))
+        function.compile((search, *map(numba.typeof, arguments)))
 
 
 @contextlib.contextmanager
@@ -82,21 +94,5 @@ def _progress() -> Iterator[None]:
     say("  compiled in {:.0f} s")
 
 
-def _steps() -> list[Step]:
-    encoding = Encoding(Situation(Factory()))
-    search = new_search(encoding.problem(1, encoding.repair_objective))
-    annealing = search, 0, 0, 0.0, 0.0, 0
-    return [
-        (anneal.anneal_relaxed, annealing),
-        (construct.begin_relaxed, (search, False)),
-        (construct.load_plan, (search, np.zeros((2, 2), np.int32))),
-        (construct.set_list_open, (search, False)),
-        (anneal.anneal_whole_list, annealing),
-        (anneal.anneal_list, annealing),
-        (construct.right_shift, (search, 0, 0, 0.0, 0.0)),
-        (undo_drift, (search,)),
-    ]
-
-
 if __name__ == "__main__":
-    _compile(_steps()[_COMPILED_HERE:])
+    _compile(_STEPS[_COMPILED_HERE:])

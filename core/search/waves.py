@@ -53,7 +53,8 @@ class Waves:
 
     @property
     def is_settled(self) -> bool:
-        return self.has_plan and (self.idle >= self.stall_limit or 3 * self.since_gain >= self.length > 0)
+        quiet = max(self.length / 3, min(self.stall_limit / 2, _TUNING.quiet_moves))
+        return self.has_plan and (self.idle >= self.stall_limit or self.since_gain >= quiet > 0)
 
     def run(
         self,

@@ -46,8 +46,7 @@ def test_no_longer_search_overturns_a_proof():
     for seed in range(60):
         plant, rng = random_factory(seed, 6, calendar=seed % 3 == 0, people=seed % 2, shop_time=seed % 5 == 0)
         events = [random_event(rng, plant), *[cut("r1", 0, first=rng.randint(1, 9))] * (seed % 4 == 0)]
-        project = rng.choice(plant.projects).id
-        events.append({"type": "due_change", "at": 0, "project": project, "due": rng.randint(3, 12)})
+        events.insert(0, {"type": "due_change", "at": 0, "project": "p", "due": rng.randint(3, 12)})
         if (hasty := repair(plant, *events, iterations=1)).proven:
             proofs.append(hasty.status)
             assert repair(plant, *events, iterations=2_000).status == hasty.status

@@ -11,6 +11,8 @@ from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.tuning import Tuning
 
+_MANY = 10
+
 
 class Director:
     """For one of `count` restarts, which will make about `moves` moves."""
@@ -62,6 +64,10 @@ class Director:
         return episode._replace(afresh=afresh, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:
-        """It is large where one job's delay is much of a plan's cost."""
+        """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""
         dearest = ((plans[origin.slot, 0] - self._jobs["base_start"]) * self._jobs["delay_cost"]).max(initial=0)
-        return min(self._tuning.far.most_share, (self._tuning.far.affinity * dearest / max(1, origin.time_cost)) ** 2)
+        far, scale = self._tuning.far, self.recipes.scale
+        spread = origin.time_cost / (_MANY * scale.unit * scale.reach * scale.duration)
+        return far.most_share * min(
+            1, max((far.affinity * dearest / max(1, origin.time_cost)) ** 2, min(1, spread**2) / 2)
+        )

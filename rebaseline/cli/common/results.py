@@ -86,7 +86,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     if search.fallback or search.reduced:
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
-        say("  The search was still gaining at its end; a longer time limit may find a cheaper plan.")
+        say("  The search had not settled; a longer time limit may find a cheaper plan.")
     gained = {
         "time gained " if factory.calendar else "periods gained ": lambda plan: length_label(factory, plan.gained)
     }

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.runtime import rtsys
 
 from rebaseline.core.search.kernels.machine.pipelines import ForLinking, ForPython
 from rebaseline.core.search.tuning import Tuning
@@ -61,6 +62,10 @@ def entry(function: F) -> F:
     """A kernel that Python calls. It is cached on disk, and runs without the GIL."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, pipeline_class=ForPython, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, nogil=True, pipeline_class=ForPython, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
+    if not numba.config.DISABLE_JIT:  # Left alone, loading first imports all that numba can compile.
+        load = dispatcher._cache._load_overload
+        dispatcher._cache.load_overload = lambda signature, target: rtsys.initialize(target) or load(signature, target)
+    return cast(F, dispatcher)

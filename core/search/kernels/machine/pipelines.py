@@ -31,6 +31,12 @@ class _OptimisedOnce(JITCodeLibrary):
         builder = binding.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
 
+    def _get_module_for_linking(self) -> Any:
+        """No kernel calls an entry, so beside its machine code the cache needs only the names in it."""
+        module = self._final_module
+        names = (value.name for value in (*module.functions, *module.global_variables) if not value.is_declaration)
+        return binding.parse_assembly("".join(f'@"{name}" = global i8 0\n' for name in names if name))
+
 
 class ForLinking(Compiler):
     def __init__(self, *arguments: Any, **options: Any) -> None:
