@@ -15,7 +15,8 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto
-from rebaseline.core.search.episodes.episode import STAY, Episode, Scale
+from rebaseline.core.search.episodes.aims import Aim
+from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError
@@ -24,7 +25,7 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
 
-_MOVES_PER_JOB, _COOLING = 8, 0.25  # Of the short repairs.
+_MOVES_PER_JOB, _MOST_JOBS = 4, 60  # Of the short repairs.
 
 
 class Simulation:
@@ -158,13 +159,9 @@ class _Execution:
         if not restart.place_in_order(jobs["base_start"]):
             return False
         if is_open.any() and (restart.search.costs.time_cost or restart.search.costs.overrun):
-            scale = Scale(self._problem)
-            settings = scale.settings | {
-                "mode_weight": on_mode / max(on_time, 0.01),
-                "mode_share": TUNING.switches.share,
-            }
-            hot, most_jobs = scale.step_cost, TUNING.annealing.most_jobs
-            restart.run(Episode(STAY, settings, "list", hot, _COOLING * hot, _MOVES_PER_JOB, most_jobs))
+            recipes, aim = Recipes(self._problem, TUNING), Aim(restart.front()[0], on_mode / max(on_time, 0.01))
+            episode = recipes.relaxed(aim, 1, True) if recipes.scale.can_overload else recipes.listed(aim, 0)
+            restart.run(episode._replace(moves_per_job=_MOVES_PER_JOB, most_jobs=_MOST_JOBS, afresh=True))
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
         plan = restart.archive.plans[chosen.slot]
         shifts = (plan[0] - jobs["base_start"]) * is_open

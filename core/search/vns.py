@@ -14,7 +14,7 @@ from typing import Any
 from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
-from rebaseline.core.search.episodes.episode import STAY, Episode
+from rebaseline.core.search.episodes.episode import Episode
 from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_relaxed, load_plan, right_shift, set_list_open
 from rebaseline.core.search.kernels.drift import undo_drift
@@ -28,7 +28,11 @@ from rebaseline.core.search.tuning import TUNING, Tuning
 
 _SLICE = 8_000  # Jobs visited between two looks at the clock: a few milliseconds.
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
-_BUDGET_STEPS, _LEAST_STAGES = 200, 16
+_BUDGET_STEPS = 200
+_STAGES, _SHORTEST_STAGE = (
+    16,
+    48,
+)  # A relaxed episode's settings change so often, and at the soonest after so many moves.
 
 
 class Restart:
@@ -75,8 +79,7 @@ class Restart:
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
         before = self._improvements
-        if episode.slot != STAY:
-            self.call(load_plan, self.archive.plans[episode.slot])
+        self.call(load_plan, self.archive.plans[episode.slot])
         self.set(**episode.settings)
         length = min(episode.length(int(self.search.sets[MOVED, 0, -1])), self.moves_left())
         if episode.engine == "relaxed":
@@ -129,7 +132,7 @@ class Restart:
             tries = episode.tries * ((self.moves - first) / progress if self.moves > first else length)  # In all.
             if episode.engine == "relaxed":
                 self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / tries)
-                allowed = min(allowed, 1 + length // _LEAST_STAGES)
+                allowed = min(allowed, max(_SHORTEST_STAGE, length // _STAGES))
             moves, heat = min(allowed, _SLICE), episode.hot * fall**progress
             tried = self.anneal(engine, moves * episode.tries, heat, fall ** (1 / tries), shakes)
             self.moves, shakes = self.moves + math.ceil(tried / episode.tries), 0

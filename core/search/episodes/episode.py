@@ -10,11 +10,9 @@ from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.tuning import TUNING, Tuning
 
-STAY = -1  # An episode may also start from wherever the search stands.
-
 
 class Episode(NamedTuple):
-    slot: int  # The archived plan to start from, or STAY.
+    slot: int  # The archived plan to start from.
     settings: dict[str, float]  # Fields of the kernels' Settings.
     engine: Literal["relaxed", "list", "sweep"]
     hot: float
