@@ -27,7 +27,7 @@ def run_restart(
 ) -> Outcome:
     """Restart `index` of a wave, from the plans that are known."""
     restart = Restart(problem, [solution.plan for solution in known], f"{seed} {wave} {index}", limits)
-    return search_with(restart, wave, count, limits.likely_moves())
+    return search_with(restart, wave, count, restart.limits.likely_moves())
 
 
 def search_alone(

@@ -45,7 +45,7 @@ class Weights(Record):
     overrun: float = 18
     fault: float = 1e4
     flow: float = 0.02  # Also for a cost that the policy ignores, which still settles ties.
-    cap: float = 1.5  # On mode cost past a cap, relative to the front's slope.
+    cap: float = 2  # On mode cost past a cap, relative to the front's slope.
 
 
 @dataclass(frozen=True)
@@ -64,16 +64,16 @@ class Annealing(Record):
 class Relaxation(Record):
     """Episodes in which links, capacities and budgets may be broken at a penalty. A `_end` is a value's last."""
 
-    moves: float = 400  # For each job that has moved.
+    moves: float = 320  # For each job that has moved.
     most_jobs: int = 400
     most_of_wave: float = 0.9  # Of the moves that its purpose has there, and of the time that is left.
     hot: float = 0.5
     cold: float = 0.16
-    roaming: float = 0.3  # After this share of an episode, the search goes back to its anchor,
-    anchor_hot: float = 14  # by these temperatures,
+    roaming: float = 0.25  # After this share of an episode, the search goes back to its anchor,
+    anchor_hot: float = 18  # by these temperatures,
     anchor_cold: float = 2.5
     most_trials_away: int = 4000  # or if it has met no feasible schedule for so long.
-    kick_share: float = 0.3
+    kick_share: float = 0.5
     afresh_share: float = 0.25  # They begin from the baseline again, and not from a plan of the archive.
     detail_share: float = 0.7  # Of the details, in the smallest cases.
     detail_length: float = 0.1  # A factor on the moves.
@@ -82,8 +82,8 @@ class Relaxation(Record):
 
 @dataclass(frozen=True)
 class Penalties(Record):
-    floor: float = 2.3  # For overloading by a typical job for a period,
-    link_floor: float = 1.5  # and for breaking a link by one.
+    floor: float = 1.9  # For overloading by a typical job for a period,
+    link_floor: float = 1.35  # and for breaking a link by one.
     rise: float = 0.28  # At each update while that lasts.
     decay: float = 0.014  # After every sixteenth.
     interval: float = 3  # Between two, the trials for so many constraints more than are broken.
@@ -103,7 +103,7 @@ class Far(Record):
     opening_moves: int = 1500  # Every search begins with one.
     affinity: float = 2.8  # Later, their share is the square of this times the dearest job's share of the cost,
     most_share: float = 0.8  # up to this. It is up to half of this where a delay has spread.
-    length: float = 0.4  # A factor on the moves.
+    length: float = 0.5  # A factor on the moves.
     stickiness: float = 1.2  # A charge for each job that has left its baseline start. It fades to nothing.
     gap_share: float = 0.5
     kick_draws: int = 8  # The dearest of so many more jobs is kicked, mostly only part of the way back.
@@ -145,7 +145,7 @@ class Switches(Record):
 class Shifts(Record):
     """The lower level of a relaxed episode."""
 
-    swap_share: float = 0.23  # The others reinsert one job.
+    swap_share: float = 0.18  # The others reinsert one job.
     far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
     stride: float = 2.5  # typically so many typical durations.
     gap_share: float = 0.1  # Of those: at its first gap.
@@ -175,7 +175,7 @@ class FirstBaseline(Record):
     project_moves: int = 20  # and whole projects move.
     relaxed_share: float = 0.6  # Of the annealing.
     relaxed_moves: int = 1000  # For each job, in one episode.
-    softness: float = 0.5  # A factor on its heat and penalties.
+    softness: float = 0.6  # A factor on its heat and penalties.
     generations: int = 200
     mutations: float = 1.5
     selection: float = 0.3  # The share of children that compete with the worse parent, in the end.

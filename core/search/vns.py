@@ -47,7 +47,7 @@ class Restart:
         self.archive, self._began, self._is_checked = self.search.archive, time.monotonic(), self_check.is_on()
         for plan in known:
             self.call(load_plan, plan)
-        self._limits = limits.at_least(seconds / 2)  # Fresh memory for a large plan can take all the time there was.
+        self.limits = limits.at_least(seconds / 2)  # Fresh memory for a large plan can take all the time there was.
         self.moves, self._improved_at, self._improvements = 0, 0, self.archive.front.improvements
 
     def call(self, kernel: Callable[..., Any], *arguments: object) -> Any:
@@ -70,7 +70,7 @@ class Restart:
             record[name] = value
 
     def moves_left(self) -> int:
-        return self._limits.moves_left(self.moves)
+        return self.limits.moves_left(self.moves)
 
     def front(self) -> list[Point]:
         points = self.archive.points[: self.archive.front.count].tolist()
@@ -118,10 +118,10 @@ class Restart:
 
         It advances by its moves or, if the deadline is nearer, by the clock.
         """
-        seconds, first, progress = self._limits.seconds_left(), self.moves, 0.0
+        seconds, first, progress = self.limits.seconds_left(), self.moves, 0.0
         while (allowed := min(math.ceil(length) - self.moves + first, self.moves_left())) > 0 and progress < 1:
             yield progress, allowed
-            late = 0 if seconds == math.inf else 1 - self._limits.seconds_left() / seconds
+            late = 0 if seconds == math.inf else 1 - self.limits.seconds_left() / seconds
             progress = max((self.moves - first) / length, late / time_share)
             self._note_improvements()
 
