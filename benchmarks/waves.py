@@ -7,22 +7,21 @@ import rebaseline
 from benchmarks.generate import Case, cases_of
 from benchmarks.measures import table
 
-_MOVES, _LEAST_JOBS = 150_000, 200
+_MOVES, _LEAST_JOBS = 40_000, 200
 
 
-def _cost(case: Case, restarts: int, moves: int, seed: int) -> float:
-    plan = rebaseline.solve(case.factory, case.events, restarts=restarts, iterations=moves, seed=seed).plan
+def _cost(case: Case, restarts: int, seed: int) -> float:
+    plan = rebaseline.solve(case.factory, case.events, restarts=restarts, iterations=_MOVES, seed=seed).plan
     assert plan
     return float(plan.time_cost + plan.mode_cost)
 
 
 def main(options: Namespace) -> None:
     trials = [(case, seed) for case in cases_of(options) if case.jobs >= _LEAST_JOBS for seed in range(options.seeds)]
-    with_two = [_cost(case, 2, _MOVES, seed) for case, seed in trials]
+    with_two = [_cost(case, 2, seed) for case, seed in trials]
 
-    def line(share: float) -> tuple[object, ...]:
-        costs = (_cost(case, 8, round(share * _MOVES), seed) for case, seed in trials)
-        ratios = [eight / two for eight, two in zip(costs, with_two, strict=True)]
-        return f"{share:.0%}", len(ratios), geometric_mean(ratios), max(ratios)
+    def line(restarts: int) -> tuple[object, ...]:
+        ratios = [_cost(case, restarts, seed) / two for (case, seed), two in zip(trials, with_two, strict=True)]
+        return restarts, len(ratios), geometric_mean(ratios), max(ratios)
 
-    table(("Moves of each of eight restarts", "Runs", f"Cost ÷ that of two with {_MOVES:,}", "Worst"), [line(0.4)])
+    table((f"Restarts of {_MOVES:,} moves", "Runs", "Cost ÷ that of two", "Worst"), map(line, (8, 32)))

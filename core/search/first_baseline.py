@@ -1,4 +1,4 @@
-"""The search for a regular objective, as in a first baseline. With no plan to stay near, it cools only once."""
+"""The search for a regular objective, as in a first baseline. There is no plan to stay near."""
 
 import numpy as np
 
@@ -95,9 +95,8 @@ class FirstBaseline:
         self._anneal(share * (1 - relaxed))
         for progress, allowed in restart.stages(share * restart.moves_left(), share) if relaxed else ():
             episode = self._recipes.compacting(Aim(restart.front()[0], 1))
-            restart.run(
-                episode._replace(most_moves=allowed, time_share=share * (1 - progress) / (1 - share * progress))
-            )
+            time_share = share * (1 - progress) / (1 - share * progress)  # Of what is left.
+            restart.run(episode._replace(most_moves=allowed, time_share=time_share))
 
     def _anneal(self, share: float) -> None:
         """List moves, and now and then moves of whole projects."""

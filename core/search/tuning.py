@@ -62,7 +62,7 @@ class Annealing(Record):
 
 @dataclass(frozen=True)
 class Relaxation(Record):
-    """Episodes in which links, capacities and budgets may be broken at a penalty. A `_end` is a value's last."""
+    """Episodes in which links, capacities and budgets may be broken at a penalty."""
 
     moves: float = 320  # For each job that has moved.
     most_jobs: int = 400
@@ -102,7 +102,8 @@ class Far(Record):
 
     opening_moves: int = 1500  # Every search begins with one.
     affinity: float = 2.8  # Later, their share is the square of this times the dearest job's share of the cost,
-    most_share: float = 0.8  # up to this. It is up to half of this where a delay has spread.
+    most_share: float = 0.8  # up to this,
+    spread: float = 10  # or half of that where a plan costs as much as moving so many jobs by its whole length.
     length: float = 0.5  # A factor on the moves.
     stickiness: float = 1.2  # A charge for each job that has left its baseline start. It fades to nothing.
     gap_share: float = 0.5

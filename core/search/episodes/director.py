@@ -11,8 +11,6 @@ from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.tuning import Tuning
 
-_MANY = 10
-
 
 class Director:
     """For one of `count` restarts, which will make about `moves` moves."""
@@ -45,10 +43,8 @@ class Director:
         self._purpose = "adopted" if opening else min(shares, key=lambda name: self._spent[name] / shares[name])
         if self._purpose == "sweep":
             return recipes.sweep(self.aims.capped(front))
-        aim = {"adopted": self.aims.adopted, "detail": self.aims.detail}.get(self._purpose, self.aims.few_switches)(
-            front
-        )
-        is_detail = self._purpose == "detail"
+        aims = {"adopted": self.aims.adopted, "few switches": self.aims.few_switches, "detail": self.aims.detail}
+        aim, is_detail = aims[self._purpose](front), self._purpose == "detail"
         if not self._can_relax or (is_detail and rng.random() >= tuning.relaxation.detail_share * (1 - self._size)):
             return recipes.listed(aim, self._shakes * (rng.random() < tuning.annealing.shake_share))
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
@@ -67,7 +63,6 @@ class Director:
         """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""
         dearest = ((plans[origin.slot, 0] - self._jobs["base_start"]) * self._jobs["delay_cost"]).max(initial=0)
         far, scale = self._tuning.far, self.recipes.scale
-        spread = origin.time_cost / (_MANY * scale.unit * scale.reach * scale.duration)
-        return far.most_share * min(
-            1, max((far.affinity * dearest / max(1, origin.time_cost)) ** 2, min(1, spread**2) / 2)
-        )
+        alone = far.affinity * dearest / max(1, origin.time_cost)
+        spread = origin.time_cost / (far.spread * scale.unit * scale.reach * scale.duration)
+        return far.most_share * max(min(1, alone**2), min(1, spread**2) / 2)
