@@ -20,7 +20,7 @@ class Recipes:
 
         def schedule(progress: float) -> dict[str, float]:
             anchored = (progress - relaxation.roaming) / (1 - relaxation.roaming)
-            heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** anchored
+            heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** max(0, anchored)
             return {
                 "anchor_heat": heat * scale.step_cost * (anchored >= 0),
                 "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
