@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rebaseline.core.search.kernels.anneal import anneal_relaxed
 from rebaseline.core.search.kernels.construct import first_misplaced, load_plan
 from rebaseline.core.search.kernels.state import Search, new_search, templates_of
 from rebaseline.core.search.problem.arrays import NONE, Problem
@@ -41,17 +42,17 @@ def _bookings(search: Search) -> list[tuple[int, ...]]:
     return sorted(found)
 
 
-def verify(problem: Problem, search: Search) -> None:
+def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
     """Raises SelfCheckError with all that differs."""
     fresh, capacity, is_open = new_search(problem), search.capacity, search.move.is_list_open
     least, free = np.minimum(0, fresh.capacity.free), fresh.capacity.free
-    is_relaxed = bool(search.violations.violated)
     load_plan(fresh, plan_of(search))
     removed, bookings = set(search.order[search.move.cursor :].tolist()), _bookings(fresh)
     for job, first, end, units in bookings:
         free[first:end] += units * (job in removed)
-    overloaded, misplaced = np.flatnonzero(free < least), first_misplaced(fresh, not is_relaxed)
+    overloaded, misplaced = np.flatnonzero(free < least), first_misplaced(fresh, search.constraints.flags)
     listed = search.constraints.violated[: search.violations.violated]
+    overspent = len(free) + len(problem.links) + np.flatnonzero(fresh.balances < 0)
     holds = {
         "costs": search.costs.item() == fresh.costs.item(),  # type: ignore[attr-defined]
         "jobs": search.jobs[_JOB_FIELDS].tolist() == fresh.jobs[_JOB_FIELDS].tolist(),
@@ -61,6 +62,7 @@ def verify(problem: Problem, search: Search) -> None:
         "index": _bookings(search) == ([] if is_open else bookings),
         "order": sorted(search.order.tolist()) == list(range(len(search.jobs))),
         "overloads": np.isin(overloaded - overloaded % search.horizon % search.settings.step, listed).all(),
+        "overspending": not is_relaxed or np.isin(overspent, listed).all(),
         "links and days off": misplaced == NONE,
     }
     if wrong := [name for name, is_right in holds.items() if not is_right]:
@@ -73,4 +75,4 @@ def checked_move(problem: Problem, search: Search, anneal: Anneal, temperature: 
     is_same = np.array_equal(before, plan_of(search)) and np.array_equal(order, search.order)
     if search.tallies["kept"].sum() == kept and not is_same:
         raise SelfCheckError(f"move {search.move.stamp} was undone, but left a change")
-    verify(problem, search)
+    verify(problem, search, anneal is anneal_relaxed)

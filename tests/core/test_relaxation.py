@@ -14,15 +14,13 @@ from rebaseline.core.search.episodes.episode import step_size
 from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.kernels.anneal import anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_relaxed
-from rebaseline.core.search.kernels.costs import account_due_dates, energy
+from rebaseline.core.search.kernels.costs import energy
 from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.lanes import store
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.machine.vector import LANES
-from rebaseline.core.search.kernels.placement.penalties import BARRED, energies, lift_for_pricing, put_back
-from rebaseline.core.search.kernels.placement.schedule import account, begin_move, remove, set_start, undo
-from rebaseline.core.search.kernels.rules.links import added_penalty
-from rebaseline.core.search.kernels.rules.overloads import penalty
+from rebaseline.core.search.kernels.placement.penalties import BARRED, energies, lift_for_pricing, place_within, put_back
+from rebaseline.core.search.kernels.placement.schedule import begin_move, set_start, undo
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
@@ -81,23 +79,24 @@ def test_penalties_rise_where_a_rule_is_broken_and_last_until_the_next_episode(t
 
 
 @entry
-def priced_twice(search, index, together, alone):
-    """What a row of starts adds to a job's present one: priced in lanes, and by moving the job to each in turn."""
+def price_row(search, index, row):
     s = by_reference(search)
     job = s.jobs[index]
     lift_for_pricing(s, job)
-    store(together, 0, energies(s, job, job.mode, job.start, 1, BARRED))
+    store(row, 0, energies(s, job, job.mode, job.start, 1, BARRED))
     put_back(s, job)
-    mode = s.problem.modes[job.mode]
-    for lane in range(LANES):
-        begin_move(s)
-        set_start(s, job, job.start + lane)
-        remove(s, job)
-        if job.finish <= s.horizon:
-            account(s, job)
-            account_due_dates(s)
-            alone[lane] = energy(s) + penalty(s, mode, job.start, job.finish) + added_penalty(s, job)
-        undo(s)
+
+
+@entry
+def shifts_within(search, index, by, allowance):
+    """Whether the job, priced alone as in a swap, adds no more than that."""
+    s = by_reference(search)
+    ceiling = energy(s) + allowance
+    begin_move(s)
+    set_start(s, s.jobs[index], s.jobs[index].start + by)
+    is_within = place_within(s, ceiling)
+    undo(s)
+    return is_within
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -109,12 +108,12 @@ def test_a_row_of_starts_is_priced_as_each_would_be_alone(seed):
     search.settings.fault_weight = 0
     anneal_relaxed(search, 200, 10**6, heat, 1.0, 0)
     for index in range(len(search.jobs)):
-        together, alone = np.zeros(LANES, np.float32), np.zeros(LANES)
-        priced_twice(search, index, together, alone)
-        is_allowed = together < BARRED / 2
-        if is_allowed[0]:
-            assert (together - together[0])[is_allowed] == pytest.approx((alone - alone[0])[is_allowed], 1e-4, 0.5)
-            compared += is_allowed.sum()
+        price_row(search, index, row := np.zeros(LANES, np.float32))
+        for lane in np.flatnonzero(np.maximum(row, row[0]) < BARRED / 2):
+            added = float(row[lane] - row[0])
+            margin, compared = max(0.5, 1e-4 * abs(added)), compared + 1
+            assert shifts_within(search, index, lane, added + margin)
+            assert not shifts_within(search, index, lane, added - margin)
     assert compared > LANES
 
 

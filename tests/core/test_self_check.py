@@ -20,7 +20,7 @@ from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.kernels.anneal import anneal_list
-from rebaseline.core.search.kernels.construct import set_list_open
+from rebaseline.core.search.kernels.construct import begin_relaxed, set_list_open
 from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.state import Kind
@@ -152,6 +152,16 @@ def restart():
 def test_a_wrong_value_is_found(restart, name, table, field):
     table(restart.search)[field] += 1
     with pytest.raises(self_check.SelfCheckError, match=name):
+        self_check.verify(restart.problem, restart.search)
+
+
+def test_a_broken_link_that_is_not_listed_is_found_beside_an_overload_that_is():
+    jobs = [job("long", 5, {"oven": 1}), job("rival", 3, {"oven": 1}), job("next", 3, {}, after=["long"])]
+    repair = Repair(parse_factory(factory(jobs, [0, 3, 3], [("oven", 1)])))
+    restart = checked(repair.problem, repair.origin, 0)
+    restart.call(begin_relaxed, True)
+    restart.search.constraints.flags[len(restart.search.capacity.free) :] = 0
+    with pytest.raises(self_check.SelfCheckError, match="wrong: links and days off"):
         self_check.verify(restart.problem, restart.search)
 
 

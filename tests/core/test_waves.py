@@ -52,7 +52,7 @@ def course(busy, effort, gains_until, may_go_on=True):
 
 def test_by_default_a_search_goes_on_while_it_gains_up_to_ten_seconds(busy):
     early, late, never = (course(busy, Effort(), until) for until in (0.3, 3, 99))
-    assert (early.seconds < 3, 4 < late.seconds < 7, never.seconds) == (True, True, pytest.approx(10))
+    assert (early.seconds < 3, 4 < late.seconds < 6, never.seconds) == (True, True, pytest.approx(10))
     assert (early.is_settled, late.is_settled, never.is_settled) == (True, True, False)
     assert course(busy, Effort(), 99, may_go_on=False).seconds < 1.2
 

@@ -29,6 +29,7 @@ from rebaseline.core.search.kernels.placement.schedule import (
 )
 from rebaseline.core.search.kernels.placement.serial import MOST_PASSES, place_in_order
 from rebaseline.core.search.kernels.state import NO_ANCHOR, Kind, Search
+from rebaseline.core.search.kernels.violations import LISTED, link_constraint
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.records import Array
 
@@ -113,15 +114,15 @@ def begin_relaxed(search: Search, afresh: bool) -> None:
 
 
 @entry
-def first_misplaced(search: Search, with_links: bool) -> int:
-    """A job that breaks a link which placing must keep, starts on a day off or passes the horizon. Or NONE."""
+def first_misplaced(search: Search, flags: Array) -> int:
+    """A job that breaks a link which `flags` does not list, starts on a day off or passes the horizon. Or NONE."""
     s = by_reference(search)
     begin_move(s)
     for index in range(len(s.jobs)):
         job = s.jobs[index]
         is_right = shift_alone(s, job, job.start) and job.start == job.old_start
         for link in range(job.given.first_predecessor, job.given.first_successor):
-            is_right &= slack(s, job, link) >= 0 or not with_links
+            is_right &= slack(s, job, link) >= 0 or flags[link_constraint(s, link)] & LISTED > 0
         if not is_right:
             return index
     return NONE
