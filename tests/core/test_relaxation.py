@@ -19,7 +19,13 @@ from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.lanes import store
 from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.machine.vector import LANES
-from rebaseline.core.search.kernels.placement.penalties import BARRED, energies, lift_for_pricing, place_within, put_back
+from rebaseline.core.search.kernels.placement.penalties import (
+    BARRED,
+    energies,
+    lift_for_pricing,
+    place_within,
+    put_back,
+)
 from rebaseline.core.search.kernels.placement.schedule import begin_move, set_start, undo
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
