@@ -42,6 +42,8 @@ def implied(rows: list[Row]) -> list[Window]:
 def renewed(windows: list[Window], rows: list[Row], now: int) -> list[Window]:
     """The promise that was `windows` before `now`, and is `rows` from then on."""
     ahead = [window._replace(start=max(now, window.start)) for window in implied(rows) if window.until >= now]
+    if not windows and rows and rows[0].start < now:  # It began with no plan, so later people must not reach back.
+        windows = [Window(rows[0].mode, now, crew=rows[0].crew)]
     kept = [window for window in windows if window.until < now]
     if (current := next((window for window in windows if window.until >= now), None)) and (
         current.start < now or (now and ahead and ahead[0].mode_and_crew != current.mode_and_crew)

@@ -211,3 +211,11 @@ def test_a_job_that_stood_still_when_its_people_were_reported_goes_on_with_those
     planned, result = step(data, on("frame", "progress", at=5, started=0, assigned={"weld": ["ann"]}))
     assert spans(result)["frame"] == [("a", 0, 3), ("a", 5, 6)]
     assert spans(repair(planned, on("check", "job_changed", at=20, name="Check")))["frame"] == spans(result)["frame"]
+
+
+def test_people_who_take_over_a_job_that_began_with_no_plan_do_not_reach_into_its_past():
+    held = step(welders(), {"type": "project_held", "at": 0, "project": "p"})[0]
+    own, result = step(held, on("frame", "progress", at=3, started=1, remaining=2, **BOB, **{"from": 2}))
+    first = result.plan.rows
+    assert [(row.start, row.assigned) for row in first] == [(1, None), (2, BOB["assigned"])]
+    assert repair(own, on("check", "job_changed", at=5, name="Check")).plan.rows == first
