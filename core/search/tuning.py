@@ -74,7 +74,6 @@ class Relaxation(Record):
     anchor_cold: float = 2.5
     most_trials_away: int = 4000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.5
-    afresh_share: float = 0.25  # They begin from the baseline again, and not from a plan of the archive.
     detail_share: float = 0.7  # Of the details, in the smallest cases.
     detail_length: float = 0.1  # A factor on the moves.
     boldness: float = 0.26  # Heat and penalties grow by this power of the weight on mode cost.
@@ -126,8 +125,6 @@ class Picking(Record):
 
     any_job_share: float = 0.02  # The others have moved,
     violator_share: float = 0.96  # or in a relaxed episode mostly break a rule.
-    neighbour_share: float = 0.3  # Of going on to a neighbour, again and again.
-    linked_share: float = 0.3  # Of the neighbours. The others compete for a resource.
 
 
 @dataclass(frozen=True)
@@ -156,7 +153,6 @@ class Shifts(Record):
 class JobList(Record):
     depth: float = 6  # The jobs that a move that does not pay yet may push, typically.
     head_start_share: float = 0.28
-    rival_share: float = 0.45  # Of the jobs that get a head start: the rival just before it gets one too.
     rivals_passed: float = 3  # Typically. A sweep passes twice as many.
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
     sweep_moves: float = 3  # For each job that has moved. Each is three tries, since most are given up early.

@@ -48,7 +48,6 @@ class Director:
         if not self._can_relax or (is_detail and rng.random() >= tuning.relaxation.detail_share * (1 - self._size)):
             return recipes.listed(aim, self._shakes * (rng.random() < tuning.annealing.shake_share))
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
-        afresh = not is_detail and (opening is not None or rng.random() < tuning.relaxation.afresh_share)
         if is_detail:
             episode = recipes.relaxed(aim, tuning.relaxation.detail_length)
         elif opening == "far" or (not opening and rng.random() < self._far_share(aim.origin, plans)):
@@ -57,7 +56,7 @@ class Director:
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
             episode = recipes.relaxed(aim, length, self._purpose == "adopted")
-        return episode._replace(afresh=afresh, most_moves=most_moves)
+        return episode._replace(afresh=opening is not None, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:
         """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""

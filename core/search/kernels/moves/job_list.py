@@ -72,7 +72,7 @@ def _aim_earlier(s: Search, job: ScheduledJob, by: int) -> None:
 
 @inlined
 def _change_head_start(s: Search, job: ScheduledJob) -> None:
-    """Take it back, or give a longer one to the job, and to the predecessors and some rivals that hold it up."""
+    """Take it back, or give a longer one to the job, and to the predecessors that hold it up."""
     base, entry = job.given.base_start, 0
     if job.start < base and between(s.rng, 0, 2):
         touch(s, job)
@@ -85,12 +85,6 @@ def _change_head_start(s: Search, job: ScheduledJob) -> None:
         by = min(by, job.start - job.target)
         for link in range(job.given.first_predecessor, job.given.first_successor):
             _aim_earlier(s, s.jobs[s.problem.links[link].job], by - slack(s, job, link))
-        reach = s.tuning.job_list.focus * (uniform(s.rng) < s.tuning.job_list.rival_share)
-        for position in range(job.position - 1, max(-1, job.position - reach), -1):
-            rival = s.jobs[s.order[position]]
-            if rival.given.resources & job.given.resources and job.start - by < rival.finish <= job.start:
-                _aim_earlier(s, rival, rival.finish - job.start + by)
-                break
 
 
 @inlined

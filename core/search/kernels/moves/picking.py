@@ -2,7 +2,6 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
-from rebaseline.core.search.kernels.placement.fitting import any_neighbour
 from rebaseline.core.search.kernels.state import MOVED, ScheduledJob, Search
 
 
@@ -18,15 +17,9 @@ def any_of(s: Search, which: int) -> int:
 
 @inlined
 def pick_job(s: Search) -> ScheduledJob:
-    """Nearly always a job that has moved, or one near it."""
-    tuning = s.tuning.picking
-    if set_size(s, MOVED) and uniform(s.rng) >= tuning.any_job_share:
-        index = any_of(s, MOVED)
-    else:
-        index = between(s.rng, 0, len(s.jobs))
-    while uniform(s.rng) < tuning.neighbour_share:
-        index = any_neighbour(s, s.jobs[index])
-    return s.jobs[index]
+    """Nearly always a job that has moved."""
+    is_moved = set_size(s, MOVED) > 0 and uniform(s.rng) >= s.tuning.picking.any_job_share
+    return s.jobs[any_of(s, MOVED) if is_moved else between(s.rng, 0, len(s.jobs))]
 
 
 @inlined

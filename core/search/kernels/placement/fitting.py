@@ -1,7 +1,6 @@
 """Where a job fits by all rules together, and which jobs are next to it."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
 from rebaseline.core.search.kernels.placement.schedule import set_mode, set_start
 from rebaseline.core.search.kernels.rules import capacity, days_off, links, people
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
@@ -82,16 +81,6 @@ def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urg
     if job.crew_mode == NONE or job.mode == job.given.dummy_mode:
         return found
     return _with_other_people(s, job, first, found, urgency)
-
-
-@kernel
-def any_neighbour(s: Search, job: ScheduledJob) -> int:
-    """A linked job, or one that starts near it on one of its resources. It may be the job itself."""
-    mode, first, end = s.problem.modes[job.mode], job.given.first_link, job.given.end_link
-    if mode.end_use == mode.first_use or uniform(s.rng) < s.tuning.picking.linked_share:
-        return s.problem.links[between(s.rng, first, end)].job if end > first else job.index
-    rival = capacity.any_rival(s, mode, job.start)
-    return job.index if rival == NONE else rival
 
 
 @inlined

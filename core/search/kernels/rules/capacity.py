@@ -160,23 +160,6 @@ def find_holders(s: Search, row: int, longest: int, first: int, end: int) -> int
 
 
 @inlined
-def any_rival(s: Search, mode: Mode, start: int) -> int:
-    """A random job that begins to use one of the mode's resources near `start`, or NONE."""
-    use = s.problem.uses[between(s.rng, mode.first_use, mode.end_use)]
-    reads = 1 + use.longest // LANES
-    first = max(0, start - 3 * LANES // 4 - _WIDE * between(s.rng, 0, reads)) + _WIDE * between(s.rng, 0, reads)
-    bits = _beginnings(s, use.row, first, s.horizon) if first < s.horizon else 0
-    if not bits:
-        return NONE
-    skipped = between(s.rng, 0, _WIDE)
-    period = first + (skipped + lowest_bit(bits >> skipped) if bits >> skipped else lowest_bit(bits))
-    index = s.capacity.first_booking[use.row + period]
-    while s.capacity.bookings[index].next != NONE and between(s.rng, 0, 2):
-        index = s.capacity.bookings[index].next
-    return s.problem.uses[index].job
-
-
-@inlined
 def adjacent_rival(s: Search, mode: Mode, start: int, finish: int) -> int:
     """A job that hands one of the mode's resources over at its start, or takes it at its finish. Or NONE.
 
