@@ -16,7 +16,7 @@ from rebaseline.core.search.problem.records import Record
 @dataclass(frozen=True)
 class Waves(Record):
     moves_per_second: int = 200_000  # Roughly, for planning only.
-    per_second: float = 4  # Their number grows with the square root of the effort. Picking people halves it.
+    per_second: float = 3  # Their number grows with the square root of the effort. Picking people halves it.
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
     stall_moves_per_pair: int = 100  # or so much longer for each pair of moved jobs.
@@ -34,7 +34,7 @@ class Purposes(Record):
     sweep_share: float = 0.12
     no_switch_share: float = 0.3  # Of the sweeps.
     few_switches_share: float = 0.3
-    few_switches_weight: float = 15  # On mode cost: from this to its square.
+    few_switches_weight: float = 11  # On mode cost: from this to its square.
     extend_share: float = 0.25  # Of the details: switches are nearly free, to extend the front.
 
 
@@ -66,32 +66,33 @@ class Relaxation(Record):
 
     moves: float = 320  # For each job that has moved.
     most_jobs: int = 400
-    most_of_wave: float = 0.9  # Of the moves that its purpose has there, and of the time that is left.
-    hot: float = 0.5
-    cold: float = 0.16
-    roaming: float = 0.25  # After this share of an episode, the search goes back to its anchor,
+    most_of_wave: float = 0.95  # Of the moves that its purpose has there, and of the time that is left.
+    hot: float = 1
+    cold: float = 0.3
+    roaming: float = 0.33  # After this share of an episode, the search goes back to its anchor,
     anchor_hot: float = 18  # by these temperatures,
     anchor_cold: float = 2.5
-    most_trials_away: int = 4000  # or if it has met no feasible schedule for so long.
+    most_trials_away: int = 7000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.5
     detail_share: float = 0.7  # Of the details, in the smallest cases.
     detail_length: float = 0.1  # A factor on the moves.
-    boldness: float = 0.26  # Heat and penalties grow by this power of the weight on mode cost.
+    boldness: float = 0.3  # Heat and penalties grow by this power of the weight on mode cost.
 
 
 @dataclass(frozen=True)
 class Penalties(Record):
-    floor: float = 1.9  # For overloading by a typical job for a period,
+    floor: float = 2.3  # For overloading by a typical job for a period,
     link_floor: float = 1.35  # and for breaking a link by one.
-    rise: float = 0.28  # At each update while that lasts.
-    decay: float = 0.014  # After every sixteenth.
+    rise: float = 0.55  # At each update while that lasts.
+    decay: float = 0.01  # After every sixteenth,
+    spare_decay: float = 0.12  # and so much more for room for a typical job, or a step of slack on a link.
     interval: float = 3  # Between two, the trials for so many constraints more than are broken.
-    trials: float = 1.4  # For each of those. A first baseline has three times as many.
-    congestion: float = 0.12  # The share of a raised penalty that any unit pays, whether or not it fits.
+    trials: float = 2.5  # For each of those. A first baseline has three times as many.
+    congestion: float = 0.2  # The share of a raised penalty that any unit pays, whether or not it fits.
     budget: float = 0.33  # A budget's floor, relative to a period's.
     feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
-    feasible_end: float = 0.3  # and that share in the end.
-    adaptation: float = 1.7  # In an episode that meets none, the logarithm of their rise grows by this.
+    feasible_end: float = 0.22  # and that share in the end.
+    adaptation: float = 1.9  # In an episode that meets none, the logarithm of their rise grows by this.
     least_pressure: float = 0.04  # The most that their rise slows.
 
 
@@ -124,7 +125,8 @@ class Picking(Record):
     """The job that a move begins with."""
 
     any_job_share: float = 0.02  # The others have moved,
-    violator_share: float = 0.96  # or in a relaxed episode mostly break a rule.
+    violator_share: float = 0.985  # or in a relaxed episode mostly break a rule.
+    redraw_share: float = 0.6  # Of the violators that have not moved yet, so that a delay spreads less.
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ class Switches(Record):
     """The upper level."""
 
     share: float = 0.24  # Of all moves. List moves of a repair have twice as many, and sweeps half.
-    relaxed_share: float = 0.65  # Of the reinsertions.
+    relaxed_share: float = 0.45  # Of the reinsertions.
     partner_tries: int = 6  # For a second job that makes up for what a switch overspends.
     same_mode_share: float = 0.7  # For a job with needs: only its people change.
     crew_noise: float = 0.6
@@ -143,7 +145,7 @@ class Switches(Record):
 class Shifts(Record):
     """The lower level of a relaxed episode."""
 
-    swap_share: float = 0.18  # The others reinsert one job.
+    swap_share: float = 0.25  # The others reinsert one job.
     far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
     stride: float = 2.5  # typically so many typical durations.
     gap_share: float = 0.1  # Of those: at its first gap.

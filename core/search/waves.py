@@ -131,6 +131,7 @@ class Waves:
         jobs, self.cools_once = problem.jobs, bool(problem.terms[0].is_regular)
         self.per_second, self.has_plan = _TUNING.per_second / 2**problem.staffing, not known[0].fault
         changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
+        changed |= starts + problem.modes["duration"][modes] > problem.due_dates["due"][jobs["project"]]
         for numbers in crews:
             is_opening = problem.candidates["is_opening"][problem.needs["first_candidate"][modes] + numbers]
             changed |= (numbers != NONE) & (is_opening == 0)

@@ -59,14 +59,12 @@ def raise_penalty(s: Search, constraint: int, by: float) -> None:
 
 
 @inlined
-def decay_penalties(s: Search, factor: float) -> None:
-    """What is left of one is dropped when it is a hundredth of the floor."""
-    constraints = s.constraints
-    for entry in range(s.violations.raised - 1, -1, -1):
-        constraint = constraints.raised[entry]
-        penalty = constraints.penalties[constraint] * factor
-        if 100 * penalty <= s.violations.floor:
-            penalty, s.violations.raised = 0.0, s.violations.raised - 1
-            constraints.flags[constraint] &= ~RAISED
-            constraints.raised[entry] = constraints.raised[s.violations.raised]
-        _set_penalty(s, constraint, penalty)
+def decay_penalty(s: Search, entry: int, factor: float) -> None:
+    """One of those that are raised. What is left of it is dropped when it is a hundredth of the floor."""
+    constraints, constraint = s.constraints, s.constraints.raised[entry]
+    penalty = constraints.penalties[constraint] * factor
+    if 100 * penalty <= s.violations.floor:
+        penalty, s.violations.raised = 0.0, s.violations.raised - 1
+        constraints.flags[constraint] &= ~RAISED
+        constraints.raised[entry] = constraints.raised[s.violations.raised]
+    _set_penalty(s, constraint, penalty)

@@ -1,6 +1,7 @@
 """Placing jobs whether or not they fit. Links, capacities and budgets may be broken at a penalty.
 
-A constraint's penalty rises for as long as it is broken, and all decay towards their floor.
+A constraint's penalty rises for as long as it is broken, and all decay towards their floor. They do so far faster
+where there is room to spare, so a stretch that is only just full stays dear.
 """
 
 import math
@@ -14,7 +15,7 @@ from rebaseline.core.search.kernels.rules import budgets, days_off, links, overl
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.kernels.violations import (
     budget_constraint,
-    decay_penalties,
+    decay_penalty,
     raise_penalty,
     unlist_violation,
 )
@@ -95,10 +96,9 @@ def list_violations(s: Search, job: ScheduledJob) -> None:
 
 @inlined
 def _size(s: Search, constraint: int) -> float:
-    """How far it is broken, where a typical job or a step counts as 1. Not positive if it holds."""
+    """How far it is broken, where a typical job or a step counts as 1. If it holds, minus what it has to spare."""
     if constraint < len(s.capacity.free):
-        cell = overloads.first_overloaded(s, constraint)
-        return 0.0 if cell == NONE else overloads.size_of(s, cell)
+        return overloads.size_of(s, overloads.fullest(s, constraint))
     if constraint < budget_constraint(s, 0):
         return links.breach_of(s, constraint - len(s.capacity.free)) / s.settings.step
     return budgets.overspending(s, constraint - budget_constraint(s, 0))
@@ -113,7 +113,7 @@ def any_violator(s: Search) -> int:
         if _size(s, constraint) <= 0:
             unlist_violation(s, entry)
         elif constraint < len(s.capacity.free):
-            return overloads.any_holder(s, overloads.first_overloaded(s, constraint))
+            return overloads.any_holder(s, overloads.fullest(s, constraint))
         elif constraint < budget_constraint(s, 0):
             return links.either_end(s, constraint - len(s.capacity.free))
         else:
@@ -156,7 +156,10 @@ def update_penalties(s: Search) -> None:
     violations.countdown = int(settings.penalty_trials * (tuning.interval + violations.violated))
     violations.updates, violations.trials = violations.updates + 1, violations.trials + violations.countdown
     if violations.updates % _UPDATES_PER_DECAY == 0:
-        decay_penalties(s, 1 - tuning.decay)
+        for entry in range(violations.raised - 1, -1, -1):
+            constraint = int(s.constraints.raised[entry])
+            spare = max(0, min(-_size(s, constraint), 2)) * (constraint < budget_constraint(s, 0))
+            decay_penalty(s, entry, 1 - tuning.decay - tuning.spare_decay * spare)
         lack = 1 - violations.was_feasible / settings.feasible_share
         pressure = violations.pressure * math.exp(settings.pressure_rate * violations.trials * lack)
         _set_pressure(s, max(tuning.least_pressure, min(pressure, 1e4)))
@@ -165,7 +168,8 @@ def update_penalties(s: Search) -> None:
 
 @inlined
 def clear_penalties(s: Search) -> None:
-    decay_penalties(s, 0.0)
+    while s.violations.raised:
+        decay_penalty(s, 0, 0.0)
     while s.violations.violated:
         unlist_violation(s, 0)
     s.violations.countdown = 0

@@ -139,7 +139,8 @@ def keep(s: Search) -> None:
             capacity.drop_from_index(s, s.problem.modes[job.old_mode])
             capacity.add_to_index(s, s.problem.modes[job.mode], job.start, job.finish)
         given, has_fee = job.given, s.problem.modes[job.mode].switch_cost > 0
-        is_late = given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
+        is_late = job.finish > s.problem.due_dates[given.project].due
+        is_late |= given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
         is_faulty = job.breach > 0 or job.mode == given.dummy_mode
         has_moved = job.start != given.base_start or people.template_of(s, job) != given.base_mode
         set_member(s, MOVED, job.index, has_moved or has_fee or is_late or is_faulty)

@@ -18,7 +18,7 @@ from rebaseline.core.search.kernels.machine.vector import LANES, at_least, lowes
 from rebaseline.core.search.kernels.rules.capacity import find_holders, span_of
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.kernels.violations import end_of_step, list_violation
-from rebaseline.core.search.problem.arrays import NONE, Mode, Use
+from rebaseline.core.search.problem.arrays import Mode, Use
 
 
 @inlined
@@ -85,12 +85,12 @@ def list_overloads(s: Search, job: ScheduledJob) -> None:
 
 
 @inlined
-def first_overloaded(s: Search, constraint: int) -> int:
-    """Among the cells that it stands for, or NONE."""
-    for cell in range(constraint, end_of_step(s, constraint)):
-        if s.capacity.free[cell] < 0:
-            return cell
-    return NONE
+def fullest(s: Search, constraint: int) -> int:
+    """Among the cells that it stands for."""
+    found = constraint
+    for cell in range(constraint + 1, end_of_step(s, constraint)):
+        found = cell if s.capacity.free[cell] < s.capacity.free[found] else found
+    return found
 
 
 @inlined
