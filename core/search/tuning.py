@@ -87,7 +87,7 @@ class Penalties(Record):
     decay: float = 0.01  # After every sixteenth,
     spare_decay: float = 0.12  # and so much more for room for a typical job, or a step of slack on a link.
     interval: float = 3  # Between two, the trials for so many constraints more than are broken.
-    trials: float = 2.5  # For each of those. A first baseline has three times as many.
+    trials: float = 2.5  # For each of those. A first baseline has twice as many.
     congestion: float = 0.2  # The share of a raised penalty that any unit pays, whether or not it fits.
     budget: float = 0.33  # A budget's floor, relative to a period's.
     feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
@@ -172,9 +172,9 @@ class FirstBaseline(Record):
     lighten_steps: int = 300  # For each job.
     project_gap: int = 10  # After so many moves for each job, the plan is justified,
     project_moves: int = 20  # and whole projects move.
-    relaxed_share: float = 0.6  # Of the annealing.
+    relaxed_share: float = 0.7  # Of the annealing.
     relaxed_moves: int = 1000  # For each job, in one episode.
-    softness: float = 0.6  # A factor on its heat and penalties.
+    softness: float = 0.3  # A factor on its heat and penalties.
     generations: int = 200
     mutations: float = 1.5
     selection: float = 0.3  # The share of children that compete with the worse parent, in the end.

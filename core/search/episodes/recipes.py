@@ -68,7 +68,7 @@ class Recipes:
         softness = self._tuning.first_baseline.softness
         episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness)
         episode.settings["link_floor"] *= softness
-        episode.settings.update(kick_share=0, flow_weight=0, penalty_trials=3 * self._tuning.penalties.trials)
+        episode.settings.update(kick_share=0, flow_weight=0, penalty_trials=2 * self._tuning.penalties.trials)
         return episode._replace(
             hot=softness * episode.hot,
             cold=softness * episode.cold,
