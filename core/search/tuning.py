@@ -74,8 +74,10 @@ class Relaxation(Record):
     anchor_cold: float = 2.5
     most_trials_away: int = 7000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.5
-    detail_share: float = 0.7  # Of the details, in the smallest cases.
-    detail_length: float = 0.1  # A factor on the moves.
+    detail_share: float = 1  # Of the details, in the smallest cases.
+    detail_length: float = 0.12  # Factors on their moves,
+    detail_firmness: float = 4  # on their penalties, at the most,
+    detail_rise: float = 2.5  # and on the rise of those.
     boldness: float = 0.3  # Heat and penalties grow by this power of the weight on mode cost.
 
 
@@ -88,7 +90,7 @@ class Penalties(Record):
     spare_decay: float = 0.12  # and so much more for room for a typical job, or a step of slack on a link.
     interval: float = 3  # Between two, the trials for so many constraints more than are broken.
     trials: float = 2.5  # For each of those. A first baseline has twice as many.
-    congestion: float = 0.2  # The share of a raised penalty that any unit pays, whether or not it fits.
+    congestion: float = 0.35  # The share of a raised penalty that any unit pays, whether or not it fits. It fades.
     budget: float = 0.33  # A budget's floor, relative to a period's.
     feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
     feasible_end: float = 0.22  # and that share in the end.

@@ -30,7 +30,7 @@ _SLICE = 8_000  # Jobs visited between two looks at the clock: a few millisecond
 _MOST_PLANS, _MOST_ROWS = 128, 100_000  # A full archive drops the point that adds the least area.
 _BUDGET_STEPS = 200
 _STAGES = 16  # A relaxed episode's settings change so often,
-_SHORTEST_STAGE = 48  # and at the soonest after so many moves.
+_SHORTEST_STAGE = 128  # and at the soonest after so many moves.
 
 
 class Restart:

@@ -49,7 +49,7 @@ class Director:
             return recipes.listed(aim, self._shakes * (rng.random() < tuning.annealing.shake_share))
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
         if is_detail:
-            episode = recipes.relaxed(aim, tuning.relaxation.detail_length)
+            episode = recipes.detail(aim, rng.random())
         elif opening == "far" or (not opening and rng.random() < self._far_share(aim.origin, plans)):
             episode = recipes.far(aim, rng.random())
             most_moves = min(tuning.far.opening_moves, self._moves / 10) if opening else most_moves

@@ -23,6 +23,7 @@ class Recipes:
             heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** max(0, anchored)
             return {
                 "anchor_heat": heat * scale.step_cost * (anchored >= 0),
+                "congestion": penalties.congestion * (1 - progress),
                 "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
             }
 
@@ -50,6 +51,17 @@ class Recipes:
             schedule=schedule,
             adaptation=penalties.adaptation * bold,
         )
+
+    def detail(self, aim: Aim, draw: float) -> Episode:
+        """The points between the others are mostly packed exactly, and congestion penalties would steer round them."""
+        relaxation = self._tuning.relaxation
+        firmness = relaxation.detail_firmness**draw
+        episode = self.relaxed(aim, relaxation.detail_length, firmness=firmness)
+        episode.settings["link_floor"] *= firmness
+        episode.settings["penalty_rise"] *= relaxation.detail_rise
+        episode.settings["kick_share"] = 0
+        roaming = {"anchor_heat": 0, "congestion": 0}
+        return episode._replace(schedule=lambda progress: episode.schedule(progress) | roaming)
 
     def far(self, aim: Aim, link_share: float) -> Episode:
         """With penalties at which it pays to move a job past all others. Links have a share of their logarithm."""

@@ -224,6 +224,7 @@ class Settings(Record):
     link_floor: float
     penalty_rise: float
     penalty_trials: float
+    congestion: float
     feasible_share: float  # That is wanted, of the spells between two decays.
     pressure_rate: float
     stickiness: float  # For each job that has left its baseline start.

@@ -27,7 +27,7 @@ def penalty(s: Search, mode: Mode) -> float:
             max(0, units - max(0, s.balances[budget])),
             s.constraints.penalties[budget_constraint(s, budget)],
         )
-        each = missing * (tuning.budget * s.violations.floor + raised) + tuning.congestion * raised * units
+        each = missing * (tuning.budget * s.violations.floor + raised) + s.settings.congestion * raised * units
         found += each * s.problem.budgets[budget].share
     return found * s.settings.step
 

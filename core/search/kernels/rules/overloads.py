@@ -28,7 +28,7 @@ def _by_period(s: Search, use: Use, first: int) -> Lanes:
         load(s.constraints.penalties, use.row + first),
         shortfalls(s.capacity.free, use.row + first, use.units),
     )
-    congestion = raised * (s.tuning.penalties.congestion * use.units)
+    congestion = raised * (s.settings.congestion * use.units)
     return (missing * (raised + s.violations.floor) + congestion) * use.share
 
 
