@@ -35,7 +35,19 @@ class Purposes(Record):
     no_switch_share: float = 0.3  # Of the sweeps.
     few_switches_share: float = 0.3
     few_switches_weight: float = 11  # On mode cost: from this to its square.
-    extend_share: float = 0.25  # Of the details: switches are nearly free, to extend the front.
+
+
+@dataclass(frozen=True)
+class Details(Record):
+    """Episodes for the points between the others."""
+
+    extend_share: float = 0.25  # Switches are nearly free, to extend the front.
+    relaxed_share: float = 1  # In the smallest cases. The rest is about those.
+    afresh_share: float = 0.5  # They begin from the baseline, and not from a plan of the archive.
+    length: float = 0.12  # Factors on their moves,
+    firmness: float = 4  # on their penalties, at the most,
+    rise: float = 2.5  # and on the rise of those.
+    congestion: float = 0  # Such points are mostly packed exactly, and this penalty would steer round them.
 
 
 @dataclass(frozen=True)
@@ -74,10 +86,6 @@ class Relaxation(Record):
     anchor_cold: float = 2.5
     most_trials_away: int = 7000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.5
-    detail_share: float = 1  # Of the details, in the smallest cases.
-    detail_length: float = 0.12  # Factors on their moves,
-    detail_firmness: float = 4  # on their penalties, at the most,
-    detail_rise: float = 2.5  # and on the rise of those.
     boldness: float = 0.3  # Heat and penalties grow by this power of the weight on mode cost.
 
 
@@ -186,6 +194,7 @@ class FirstBaseline(Record):
 class Tuning(Record):
     waves: Waves = Waves()
     purposes: Purposes = Purposes()
+    details: Details = Details()
     weights: Weights = Weights()
     annealing: Annealing = Annealing()
     relaxation: Relaxation = Relaxation()

@@ -58,7 +58,7 @@ class Aims:
         rank = rng.randrange(len(front))
         left, here, right = front[max(0, rank - 1)], front[rank], front[min(last, rank + 1)]
         slope = (left.time_cost - right.time_cost) / (right.mode_cost - left.mode_cost) if last else self._even
-        gentle, extend_share = min(slope, self._even), self._tuning.purposes.extend_share
+        gentle, extend_share = min(slope, self._even), self._tuning.details.extend_share
         if rng.random() < (3 * extend_share if rank == last else extend_share):
             return Aim(here, gentle * rng.random() ** 3, slope=slope)
         cap = rng.choice((here.mode_cost - 1, here.mode_cost, right.mode_cost - 1, right.mode_cost - 1))

@@ -45,7 +45,7 @@ class Director:
             return recipes.sweep(self.aims.capped(front))
         aims = {"adopted": self.aims.adopted, "few switches": self.aims.few_switches, "detail": self.aims.detail}
         aim, is_detail = aims[self._purpose](front), self._purpose == "detail"
-        if not self._can_relax or (is_detail and rng.random() >= tuning.relaxation.detail_share * (1 - self._size)):
+        if not self._can_relax or (is_detail and rng.random() >= tuning.details.relaxed_share * (1 - self._size)):
             return recipes.listed(aim, self._shakes * (rng.random() < tuning.annealing.shake_share))
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
         if is_detail:
@@ -56,7 +56,8 @@ class Director:
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
             episode = recipes.relaxed(aim, length, self._purpose == "adopted")
-        return episode._replace(afresh=opening is not None, most_moves=most_moves)
+        afresh = rng.random() < tuning.details.afresh_share if is_detail else opening is not None
+        return episode._replace(afresh=afresh, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:
         """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""

@@ -31,6 +31,7 @@ class Recipes:
             "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * firmness,
             "link_floor": penalties.link_floor * scale.unit * bold**2,
             "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * firmness,
+            "far_share": tuning.shifts.far_share,
             "gap_share": tuning.shifts.gap_share,
             "kick_share": relaxation.kick_share,
             "penalty_trials": penalties.trials,
@@ -53,15 +54,14 @@ class Recipes:
         )
 
     def detail(self, aim: Aim, draw: float) -> Episode:
-        """The points between the others are mostly packed exactly, and congestion penalties would steer round them."""
-        relaxation = self._tuning.relaxation
-        firmness = relaxation.detail_firmness**draw
-        episode = self.relaxed(aim, relaxation.detail_length, firmness=firmness)
-        episode.settings["link_floor"] *= firmness
-        episode.settings["penalty_rise"] *= relaxation.detail_rise
-        episode.settings["kick_share"] = 0
-        roaming = {"anchor_heat": 0, "congestion": 0}
-        return episode._replace(schedule=lambda progress: episode.schedule(progress) | roaming)
+        """A short one that only roams. `draw`, from 0 to 1, says how firm it is."""
+        details = self._tuning.details
+        episode = self.relaxed(aim, details.length, firmness=details.firmness**draw)
+        episode.settings["link_floor"] *= details.firmness**draw
+        episode.settings["penalty_rise"] *= details.rise
+        episode.settings.update(kick_share=0, far_share=0)
+        fixed = {"anchor_heat": 0, "congestion": details.congestion}
+        return episode._replace(schedule=lambda progress: episode.schedule(progress) | fixed)
 
     def far(self, aim: Aim, link_share: float) -> Episode:
         """With penalties at which it pays to move a job past all others. Links have a share of their logarithm."""

@@ -219,7 +219,8 @@ class Settings(Record):
     depth: float
     rivals_passed: float  # By a job that moves along the list, typically.
     mode_share: float
-    gap_share: float  # Of the far reinsertions.
+    far_share: float  # Of the reinsertions,
+    gap_share: float  # and of those.
     penalty_floor: float
     link_floor: float
     penalty_rise: float

@@ -147,6 +147,8 @@ def try_list(s: Search, ceiling: float, must_switch: bool) -> bool:
         s.move.kind = Kind.LIST_SWITCH
         if not switch_modes(s, job, ceiling):
             return False
+        if job.given.base_mode != NONE and uniform(s.rng) < 2 * tuning.head_start_share:  # It keeps its finish.
+            _aim_earlier(s, job, s.problem.modes[job.mode].duration - s.problem.modes[job.old_mode].duration)
     elif job.given.base_mode != NONE and uniform(s.rng) < tuning.head_start_share:
         s.move.kind = Kind.LIST_HEAD_START
         _change_head_start(s, job)

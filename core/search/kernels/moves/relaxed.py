@@ -36,7 +36,7 @@ def _reinsert(s: Search, job: ScheduledJob, temperature: float) -> bool:
         stride = int(stride ** uniform(s.rng) ** 2)
         temperature *= stride / settings.step
     lift_for_pricing(s, job)
-    is_far = uniform(s.rng) < s.tuning.shifts.far_share
+    is_far = uniform(s.rng) < settings.far_share
     if is_far and uniform(s.rng) < settings.gap_share:
         centre = first_gap(s, job)
     elif is_far:
