@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.measures import Point, front, hypervolume, mean_and_error, table
+from benchmarks.measures import Point, front, hypervolume, mean_and_error, share_found, table
 from benchmarks.tuning_cases import FIRST_BASELINES, REPAIRS
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import Effort, usable_cores
@@ -27,36 +27,39 @@ from rebaseline.core.search.tuning import TUNING, Tuning
 from rebaseline.core.search.vns import Restart
 from rebaseline.core.search.waves import Wave, Waves, adopted, policy_cost
 
-_KINDS = REPAIRS | FIRST_BASELINES
-_USUAL, _SHOP, _FULL = ("medium", "large"), ("shop",), ("full",)
+KINDS = REPAIRS | FIRST_BASELINES
+_USUAL, _SMALL, _TIGHT, _FULL = ("medium", "large"), ("small",), ("tight",), ("full",)
 # The settings that switch a part off, and the kinds of case that it is meant for.
 PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Relaxed engine": ("relaxation.moves=0", _USUAL),
-    "Swaps": ("shifts.swap_share=0", ("large", "pull forward")),
-    "Reinserting far off": ("shifts.far_share=0", _USUAL),
-    "Kicks": ("relaxation.kick_share=0", _USUAL),
-    "Reinserting far off in a full plan": ("shifts.far_share=0", _FULL),
-    "Kicks in a full plan": ("relaxation.kick_share=0", _FULL),
-    "The anchor": ("relaxation.roaming=0.999", _USUAL),
+    "Swaps": ("shifts.swap_share=0", _TIGHT),
+    "Reinserting far off": ("shifts.far_share=0", _FULL),
+    "Kicks": ("relaxation.kick_share=0", ("full", "absence")),
+    "The anchor": ("relaxation.roaming=0.999", _TIGHT),
     "Picking violators": ("picking.violator_share=0", _USUAL),
-    "Congestion penalties": ("penalties.congestion=0", ("large", "shop")),
-    "Adapting penalties": ("penalties.adaptation=0", ("large", "shop", "pull forward")),
-    "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", _SHOP),
+    "Congestion penalties": ("penalties.congestion=0", _TIGHT),
+    "Faster decay where there is room": ("penalties.spare_decay=0", _TIGHT),
+    "Adapting penalties": ("penalties.adaptation=0", ("shop", "pull forward")),
+    "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", ("shop",)),
     "Far episodes": ("far.opening_moves=0 far.most_share=0", _FULL),
-    "Their charge for each moved job": ("far.stickiness=0", _FULL),
-    "Their kicks of the dearest jobs": ("far.kick_draws=0", _FULL),
+    "Their charge for each moved job": ("far.stickiness=0", ("full", "absence")),
+    "Their kicks of the dearest jobs": ("far.kick_draws=0", ("absence",)),
     "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
-    "Their bolder settings": ("relaxation.boldness=0", _USUAL),
+    "Their bolder settings": ("relaxation.boldness=0", _TIGHT),
     "Sweeps": ("purposes.sweep_share=0", ("medium", "shop")),
-    "Head starts": ("job_list.head_start_share=0", ("small", "hard dates")),
-    "Relaxed details": ("relaxation.detail_share=0", ("small",)),
-    "Extending the front": ("purposes.extend_share=0", ("small",)),
-    "Shakes": ("annealing.shake_share=0", ("small",)),
-    "Compacting": ("first_baseline.relaxed_share=0", ("projects", "modes", "crews")),
+    "Head starts": ("job_list.head_start_share=0", _SMALL),
+    "Relaxed details": ("details.relaxed_share=0", _SMALL),
+    "Their firmer penalties": ("details.firmness=1 details.rise=1", _SMALL),
+    "Their leaving out congestion": ("details.congestion=0.2", _SMALL),
+    "Their beginning afresh": ("details.afresh_share=0", _SMALL),
+    "Extending the front": ("details.extend_share=0", _SMALL),
+    "Shakes": ("annealing.shake_share=0", _SMALL),
+    "Compacting": ("first_baseline.relaxed_share=0", ("dated",)),
     "Lightening modes": ("first_baseline.lighten_steps=0", ("projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
     "Crossover": ("first_baseline.generations=1000000", ("one mode",)),
 }
+HEADER = "Without", "Cases", "Runs", "Cost, %", "Hypervolume, %", "Best points found, %"
 _OVERRUN_WEIGHT = 20
 
 
@@ -78,7 +81,7 @@ def tuning_with(settings: str) -> Tuning:
 
 @cache
 def _case(kind: str, number: int) -> Repair:
-    return _KINDS[kind].make(number)
+    return KINDS[kind].make(number)
 
 
 def run(kind: str, number: int, seed: int, settings: str) -> Run:
@@ -95,7 +98,7 @@ def run(kind: str, number: int, seed: int, settings: str) -> Run:
             tallies[:] += restart.search.tallies.tolist()
         return outcomes, 0
 
-    known = Waves().run(problem, repair.origin, Effort(iterations=_KINDS[kind].moves), run_wave)[0]
+    known = Waves().run(problem, repair.origin, Effort(iterations=KINDS[kind].moves), run_wave)[0]
     points = front((0, found.time_cost + _OVERRUN_WEIGHT * found.overrun, found.mode_cost) for found in known)
     return Run(policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun, points, tallies)
 
@@ -120,21 +123,24 @@ def main(options: Namespace) -> None:
 
         @cache
         def runs(kind: str, settings: str) -> list[Run]:
-            tasks = [(kind, case, seed, settings) for case in range(options.generate) for seed in range(options.seeds)]
-            return list(pool.map(run, *zip(*tasks, strict=True)))
+            cases = range(options.generate * KINDS[kind].multiple)
+            tasks = [(kind, case, seed, settings) for case in cases for seed in range(options.seeds)]
+            return list(pool.map(run, *zip(*tasks, strict=True), chunksize=options.seeds))
 
         def line(name: str, settings: str, kinds: tuple[str, ...]) -> tuple[object, ...]:
-            costs, volumes = [], []
+            costs, volumes, points = [], [], []
             for kind in kinds:
                 pairs = list(zip(runs(kind, ""), runs(kind, settings), strict=True))
                 for index, (whole, without) in enumerate(pairs):
                     same_case = pairs[index - index % options.seeds :][: options.seeds]
                     best = front(point for pair in same_case for side in pair for point in side.points)
-                    costs.append(math.log(without.cost / whole.cost))
+                    costs.append(math.log(max(1, without.cost) / max(1, whole.cost)))
                     volumes.append(hypervolume(without.points, best) - hypervolume(whole.points, best))
-            return name, ", ".join(kinds), len(costs), _change(costs), _change(volumes) if kinds[0] in REPAIRS else ""
+                    points.append(share_found(without.points, best) - share_found(whole.points, best))
+            fronts = (_change(values) if kinds[0] in REPAIRS else "" for values in (volumes, points))
+            return name, ", ".join(kinds), len(costs), _change(costs), *fronts
 
-        table(("Without", "Cases", "Runs", "Cost, %", "Hypervolume, %"), (line(name, *parts[name]) for name in parts))
+        table(HEADER, (line(name, *parts[name]) for name in parts))
         used = {kind for _, kinds in parts.values() for kind in kinds}
         for title, kinds in (("Move in repairs", REPAIRS), ("Move in first baselines", FIRST_BASELINES)):
             tallies = np.zeros((len(Kind), 4), np.int64)

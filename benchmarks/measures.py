@@ -33,6 +33,10 @@ def hypervolume(found: list[Point], best: list[Point]) -> float:
     )
 
 
+def share_found(found: list[Point], best: list[Point]) -> float:
+    return len({*found} & {*best}) / len(best)
+
+
 def cheapest(found: list[Point], best: list[Point]) -> float:
     if not found or found[0][0] > best[0][0]:
         return float("inf")

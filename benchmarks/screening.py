@@ -1,6 +1,6 @@
-"""Gains that are too small for the ablation to show: each run has a random quarter of the lesser parts switched off.
+"""Gains that are too small for the ablation to show: each run has a random third of the lesser parts switched off.
 
-Every run then tells about every part, so the same time gives about a third of the noise.
+Every run then tells about every part, so the same time gives less noise.
 """
 
 import math
@@ -8,17 +8,18 @@ import random
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
+from itertools import compress
 
 import numpy as np
 
-from benchmarks.ablation import PARTS, Run, run
-from benchmarks.measures import front, hypervolume, table
-from benchmarks.tuning_cases import FIRST_BASELINES, REPAIRS
+from benchmarks.ablation import HEADER, KINDS, PARTS, Run, run
+from benchmarks.measures import front, hypervolume, share_found, table
+from benchmarks.tuning_cases import REPAIRS
 from rebaseline.core.search.effort import usable_cores
 from rebaseline.core.search.problem.records import Array
 
 # Without one of these a search is so poor that it would hide the others.
-_ESSENTIAL = {"Relaxed engine", "Picking violators", "Reinserting far off", "Low penalties with people"}
+_ESSENTIAL = {"Relaxed engine", "Picking violators", "Reinserting far off", "Far episodes", "Relaxed details"}
 
 
 def _effects(is_off: Array, values: list[float], seeds: int) -> Array:
@@ -29,32 +30,30 @@ def _effects(is_off: Array, values: list[float], seeds: int) -> Array:
     return np.column_stack([effects, np.sqrt(variance * np.linalg.pinv(design.T @ design).diagonal())])[:parts]
 
 
-def _volumes(runs: list[Run], seeds: int) -> Iterator[float]:
+def _measures(runs: list[Run], seeds: int) -> Iterator[tuple[float, float, float]]:
     for first in range(0, len(runs), seeds):
         best = front(point for found in runs[first : first + seeds] for point in found.points)
-        yield from (hypervolume(found.points, best) for found in runs[first : first + seeds])
+        for found in runs[first : first + seeds]:
+            yield math.log(max(1, found.cost)), hypervolume(found.points, best), share_found(found.points, best)
 
 
-def _screen(pool: Executor, kind: str, names: list[str], options: Namespace) -> list[str]:
+def _screen(pool: Executor, kind: str, options: Namespace) -> Iterator[tuple[object, ...]]:
+    names = [name for name, (_, meant_for) in PARTS.items() if kind in meant_for and name not in _ESSENTIAL]
     rng, count = random.Random(kind), options.generate * options.seeds
-    is_off = np.array([[rng.random() < 1 / 4 for _ in names] for _ in range(count)])
-    settings = [" ".join(PARTS[name][0] for name in np.array(names)[row]) for row in is_off]
+    is_off = np.array([[rng.random() < 1 / 3 for _ in names] for _ in range(count)])
+    settings = [" ".join(PARTS[name][0] for name in compress(names, row)) for row in is_off]
     cases, seeds = zip(*(divmod(number, options.seeds) for number in range(count)), strict=True)
     runs = list(pool.map(run, [kind] * count, cases, seeds, settings, chunksize=options.seeds))
-    measures = [[math.log(found.cost) for found in runs], list(_volumes(runs, options.seeds))][: 1 + (kind in REPAIRS)]
-    return [
-        " / ".join(f"{100 * effect:+.1f}" + "*" * (abs(effect) > 2 * error) for effect, error in effects)
-        for effects in zip(*(_effects(is_off, values, options.seeds).tolist() for values in measures), strict=True)
+    columns = [
+        _effects(is_off, list(values), options.seeds) for values in zip(*_measures(runs, options.seeds), strict=True)
     ]
+    for name, *effects in zip(names, *columns, strict=True):
+        cells = [f"{100 * effect:+.1f} ± {200 * error:.1f}" for effect, error in effects]
+        yield name, kind, count, *(cells if kind in REPAIRS else (cells[0], "", ""))
 
 
 def main(options: Namespace) -> None:
-    """Each cell has the change in cost / hypervolume, in percent. A star marks more than twice the standard error."""
+    """`--only` names the kinds of case."""
+    kinds = options.only.split(",") if options.only else KINDS
     with ProcessPoolExecutor(usable_cores()) as pool:
-        for family in (REPAIRS, FIRST_BASELINES):
-            kinds = [kind for kind in family if not options.only or kind in options.only.split(",")]
-            names = [
-                name for name, (_, meant_for) in PARTS.items() if meant_for[0] in family and name not in _ESSENTIAL
-            ]
-            columns = [_screen(pool, kind, names, options) for kind in kinds]
-            table(("Without", *kinds), zip(names, *columns, strict=True))
+        table(HEADER, (line for kind in kinds for line in _screen(pool, kind, options)))

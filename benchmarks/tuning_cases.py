@@ -20,6 +20,7 @@ class Kind(NamedTuple):
 
     make: Callable[[int], Repair]
     moves: int
+    multiple: int = 1  # Of the number of cases that is asked for. Quick ones can be many.
 
 
 def _repair(case: Case) -> Repair:
@@ -27,7 +28,7 @@ def _repair(case: Case) -> Repair:
 
 
 def _small(seed: int) -> Repair:
-    return _repair(generate(seed, 1, 20 + 5 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+    return _repair(generate(seed, 1, 16 + 4 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
 
 
 def _medium(seed: int) -> Repair:
@@ -38,15 +39,22 @@ def _large(seed: int) -> Repair:
     return _repair(generate(seed, 10 + 5 * (seed % 3), 30, 6, halls=1 + seed % 3, is_tight=seed % 2 == 0))
 
 
+def _tight(seed: int) -> Repair:
+    return _repair(generate(seed, 8 + 4 * (seed % 2), 30, 6, is_tight=True))
+
+
 def _shop(seed: int) -> Repair:
     case = shop(seed, 15 * (1 + seed % 2), people=32 + 8 * (seed % 2))
     return _repair(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
 
 
-def _full(seed: int) -> Repair:
-    """Six people with no idle time for 400 periods and more, and a job at the start that takes longer."""
+def _full(seed: int, is_absence: bool = False) -> Repair:
+    """Six people with no idle time for 400 periods and more. The first job takes longer.
+
+    With `is_absence` the plan is three times as long, and three people are out instead.
+    """
     rng, free, jobs, rows = random.Random(seed), [0] * 6, list[Any](), list[Any]()
-    while min(free) < 400 + 100 * (seed % 3):
+    while min(free) < (400 + 100 * (seed % 3)) * (3 if is_absence else 1):
         start, duration, name = min(free), rng.choice((1, 2, 2, 4, 4, 6, 8, 16)), f"j{len(jobs)}"
         crew = [person for person in range(6) if free[person] == start][: rng.randint(1, 3) if jobs else 2]
         after = [row["job"] for row in rows[-20:] if row["finish"] <= start and rng.random() < 0.04]
@@ -58,7 +66,9 @@ def _full(seed: int) -> Repair:
         free = [start + duration if person in crew else free[person] for person in range(6)]
     people = [{"id": f"f{person}", "capacity": 1, "skills": ["fitting"]} for person in range(6)]
     plant = parse_factory({"resources": people, "projects": [{"id": "p", "jobs": jobs}], "baseline": rows})
-    return Repair(amend(plant, parse_events([{"type": "duration_change", "project": "p", "job": "j0", "by": 12}])))
+    absences = [{"type": "absence", "resource": f"f{person}", "from": 10, "until": 30} for person in range(3)]
+    overrun = {"type": "duration_change", "project": "p", "job": "j0", "by": 12}
+    return Repair(amend(plant, parse_events(absences if is_absence else [overrun])))
 
 
 def _hard_dates(seed: int) -> Repair:
@@ -73,14 +83,10 @@ def _pull(seed: int) -> Repair:
     return PullForward(generate(seed, 3 + 3 * (seed % 3), 20, 1).factory, 0)
 
 
-def _undated(case: Case, objective: Objective, modes: int = 3) -> Repair:
+def _undated(case: Case, objective: Objective) -> Repair:
     data = case.factory.model_copy(update={"baseline": None}).to_dict()
     for project in data["projects"]:
         project["due"] = None
-        for job in project["jobs"]:
-            del job["modes"][modes:]
-    for resource in data["resources"] if modes == 1 else ():
-        resource["capacity"] *= 10 if resource["kind"] == "budget" else 1
     return Planning(parse_factory(data), objective)
 
 
@@ -88,26 +94,46 @@ def _projects(seed: int) -> Repair:
     return _undated(generate(seed, 5 + 5 * (seed % 3), 20, 1, halls=1 + seed % 2), "delay")
 
 
-def _makespan(seed: int, modes: int) -> Repair:
-    return _undated(generate(seed, 4, 25, 1, halls=2), "makespan", modes)
+def _makespan(seed: int) -> Repair:
+    return _undated(generate(seed, 4, 25, 1, halls=2), "makespan")
+
+
+def _one_mode(seed: int) -> Repair:
+    """One project whose jobs each use most of four resources."""
+    rng, jobs, names = random.Random(seed), list[Any](), [f"r{number}" for number in range(4)]
+    for number in range(120):
+        uses = {name: rng.randint(1, 10) for name in rng.sample(names, rng.randint(2, 4))}
+        after = [job["id"] for job in rng.sample(jobs[-40:], rng.randint(1, 2))] if number >= 4 else []
+        jobs.append(
+            {"id": f"j{number}", "after": after, "modes": [{"id": "m", "duration": rng.randint(1, 10), "uses": uses}]}
+        )
+    resources = [{"id": name, "capacity": rng.randint(18, 30)} for name in names]
+    return Planning(parse_factory({"resources": resources, "projects": [{"id": "p", "jobs": jobs}]}), "makespan")
 
 
 def _crews(seed: int) -> Repair:
     return _undated(shop(seed, 5, people=12, skills=4), "makespan")
 
 
+def _dated(seed: int) -> Repair:
+    return Planning(shop(seed, 15).factory, "delay")
+
+
 REPAIRS = {
-    "small": Kind(_small, 3_000),
+    "small": Kind(_small, 15_000, 2),
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
+    "tight": Kind(_tight, 60_000, 2),
     "shop": Kind(_shop, 30_000),
     "full": Kind(_full, 20_000),
+    "absence": Kind(partial(_full, is_absence=True), 60_000),
     "hard dates": Kind(_hard_dates, 40_000),
     "pull forward": Kind(_pull, 40_000),
 }
 FIRST_BASELINES = {
     "projects": Kind(_projects, 150_000),
-    "modes": Kind(partial(_makespan, modes=3), 60_000),
-    "one mode": Kind(partial(_makespan, modes=1), 100_000),
+    "dated": Kind(_dated, 100_000),
+    "modes": Kind(_makespan, 60_000),
+    "one mode": Kind(_one_mode, 300_000),
     "crews": Kind(_crews, 15_000),
 }

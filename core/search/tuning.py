@@ -136,7 +136,6 @@ class Picking(Record):
 
     any_job_share: float = 0.02  # The others have moved,
     violator_share: float = 0.985  # or in a relaxed episode mostly break a rule.
-    redraw_share: float = 0.6  # Of the violators that have not moved yet, so that a delay spreads less.
 
 
 @dataclass(frozen=True)

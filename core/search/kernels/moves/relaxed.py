@@ -109,7 +109,5 @@ def try_relaxed(s: Search, temperature: float) -> bool:
     if s.move.kind != Kind.RELAXED_REINSERT:
         return _force(s)
     index = any_violator(s) if uniform(s.rng) < s.tuning.picking.violator_share else NONE
-    if index != NONE and s.sets[MOVED, 1, index] == NONE and uniform(s.rng) < s.tuning.picking.redraw_share:
-        index = any_violator(s)
     job = pick_job(s) if index == NONE else s.jobs[index]
     return _swap(s, job, temperature) if uniform(s.rng) < s.tuning.shifts.swap_share else _reinsert(s, job, temperature)
