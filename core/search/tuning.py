@@ -16,7 +16,7 @@ from rebaseline.core.search.problem.records import Record
 @dataclass(frozen=True)
 class Waves(Record):
     moves_per_second: int = 200_000  # Roughly, for planning only.
-    per_second: float = 3  # Their number grows with the square root of the effort. Picking people halves it.
+    per_second: float = 3.6  # Their number grows with the square root of the effort. Picking people halves it.
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
     stall_moves_per_pair: int = 100  # or so much longer for each pair of moved jobs.

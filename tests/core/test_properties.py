@@ -91,7 +91,7 @@ def test_an_event_that_changes_nothing_costs_nothing(seed):
 
 def test_same_result_for_any_number_of_workers():
     factory, rng = random_factory(3, 60, 6)
-    events = parse_events([random_event(rng, factory, {"capacity_change", "duration_change"}) for _ in range(6)])
+    events = parse_events([random_event(rng, factory, {"capacity_change", "duration_change"}) for _ in range(12)])
     results = [rebaseline.solve(factory, events, seed=5, iterations=4000, workers=n) for n in (1, 2, 3)]
     assert results[0].plans == results[1].plans == results[2].plans
     assert results[0].search.moves == 4 * 4000

@@ -6,6 +6,7 @@ import pytest
 import rebaseline
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
+from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
@@ -27,6 +28,7 @@ from rebaseline.core.search.kernels.placement.penalties import (
     put_back,
 )
 from rebaseline.core.search.kernels.placement.schedule import begin_move, set_start, undo
+from rebaseline.core.search.kernels.violations import RAISED
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
@@ -147,3 +149,27 @@ def test_a_short_search_absorbs_the_disruption_of_a_tight_shop(tight_shop, has_h
     for seed in range(4):
         plan = rebaseline.solve(case.factory, case.events, iterations=8_000, restarts=2, seed=seed).plan
         assert plan.time_cost + plan.mode_cost < shifted.time_cost / 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_late_project_is_drawn_forward_once_nothing_holds_it_up(seed):
+    """No job has moved, and only the last is late. All forty must go early together for any of it to pay."""
+    chain = [job(f"j{n}", 10, after=[f"j{n - 1}"] * (n > 0), delay_cost=5, advance_cost=5) for n in range(40)]
+    plant = factory(chain, range(8, 408, 10), due=400, late_cost=1000)
+    plant["projects"].append({"id": "other", "jobs": [job(f"k{n}", 1) for n in range(400)]})
+    plant["baseline"] += [{"project": "other", "job": f"k{n}", "mode": "a", "start": n} for n in range(400)]
+    assert rebaseline.solve(plant, workers=2, seed=seed).plan.time_cost == 40 * 8 * 5
+
+
+def test_a_penalty_lasts_longer_where_a_resource_is_full_than_where_it_has_room():
+    plant = factory([job("a", 2, {"r": 1}), job("b", 2, {"r": 1})], [0, 2], [("r", 1)])
+    repair = Repair(amend(parse_factory(plant), parse_events([on("a", "duration_change", by=1)])))
+    search, _ = opening_episode(repair)
+    full, empty = 0, 6
+    for place, cell in enumerate((full, empty)):
+        search.constraints.raised[place], search.constraints.penalties[cell] = cell, 1e6
+    search.constraints.flags[[full, empty]], search.violations.raised, search.violations.updates = RAISED, 2, 15
+    anneal_relaxed(search, 1, 1, 1e-9, 1.0, 0)
+    kept = search.constraints.penalties[[full, empty]] / 1e6
+    decay, spare_decay = TUNING.penalties.decay, TUNING.penalties.spare_decay
+    assert kept == pytest.approx([1 - decay, 1 - decay - spare_decay])
