@@ -25,7 +25,8 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
 
-_MOVES_PER_JOB, _MOST_JOBS = 4, 60  # Of the short repairs.
+_MOVES_PER_JOB = 4  # Of the short repairs,
+_MOVES_WHILE_LATE = 20  # and while something is late. With fewer, they pay far more for a day than it takes.
 
 
 class Simulation:
@@ -161,7 +162,9 @@ class _Execution:
         if is_open.any() and (restart.search.costs.time_cost or restart.search.costs.overrun):
             recipes, aim = Recipes(self._problem, TUNING), Aim(restart.front()[0], on_mode / max(on_time, 0.01))
             episode = recipes.relaxed(aim, 1, True) if recipes.scale.can_overload else recipes.listed(aim, 0)
-            restart.run(episode._replace(moves_per_job=_MOVES_PER_JOB, most_jobs=_MOST_JOBS, afresh=True))
+            is_late = (self._watched_finishes() > self._simulation.dues).any()
+            moves, most_jobs = _MOVES_WHILE_LATE if is_late else _MOVES_PER_JOB, TUNING.annealing.most_jobs
+            restart.run(episode._replace(moves_per_job=moves, most_jobs=most_jobs, afresh=True))
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
         plan = restart.archive.plans[chosen.slot]
         shifts = (plan[0] - jobs["base_start"]) * is_open
