@@ -9,12 +9,14 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.generate import Case
 from benchmarks.measures import Point, front, hypervolume, mean_and_error, share_found, table
-from benchmarks.tuning_cases import FIRST_BASELINES, REPAIRS
+from benchmarks.tuning_cases import FIRST_BASELINES, REPAIRS, repair_of
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import Effort, usable_cores
 from rebaseline.core.search.kernels.state import Kind
@@ -80,12 +82,13 @@ def tuning_with(settings: str) -> Tuning:
 
 
 @cache
-def _case(kind: str, number: int) -> Repair:
-    return KINDS[kind].make(number)
+def _case(kind: str, source: int | Path) -> Repair:
+    """The generated case of that number, or the one in that folder."""
+    return repair_of(Case.read(source)) if isinstance(source, Path) else KINDS[kind].make(source)
 
 
-def run(kind: str, number: int, seed: int, settings: str) -> Run:
-    repair, tuning, tallies = _case(kind, number), tuning_with(settings), np.zeros((len(Kind), 4), np.int64)
+def run(kind: str, source: int | Path, seed: int, settings: str) -> Run:
+    repair, tuning, tallies = _case(kind, source), tuning_with(settings), np.zeros((len(Kind), 4), np.int64)
     problem = repair.problem
     assert problem
 

@@ -14,7 +14,7 @@ def main(options: Namespace) -> None:
         ("repair", *cases),
         ("repair", "--generate", 2, "--out", options.out / "generated"),
         ("ablation", "--generate", 8, "--seeds", 4),
-        ("screening", "--generate", 12, "--seeds", 30),
+        ("screening", *cases, "--only", "small", "--seeds", 150),
         ("waves", *cases, "--seeds", 3),
         ("speed",),
         ("load",),

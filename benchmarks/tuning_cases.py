@@ -23,29 +23,29 @@ class Kind(NamedTuple):
     multiple: int = 1  # Of the number of cases that is asked for. Quick ones can be many.
 
 
-def _repair(case: Case) -> Repair:
+def repair_of(case: Case) -> Repair:
     return Repair(amend(case.factory, case.events))
 
 
 def _small(seed: int) -> Repair:
-    return _repair(generate(seed, 1, 16 + 4 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+    return repair_of(generate(seed, 1, 16 + 4 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
 
 
 def _medium(seed: int) -> Repair:
-    return _repair(generate(seed, 3 + 2 * (seed % 3), 20, 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+    return repair_of(generate(seed, 3 + 2 * (seed % 3), 20, 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
 
 
 def _large(seed: int) -> Repair:
-    return _repair(generate(seed, 10 + 5 * (seed % 3), 30, 6, halls=1 + seed % 3, is_tight=seed % 2 == 0))
+    return repair_of(generate(seed, 10 + 5 * (seed % 3), 30, 6, halls=1 + seed % 3, is_tight=seed % 2 == 0))
 
 
 def _tight(seed: int) -> Repair:
-    return _repair(generate(seed, 8 + 4 * (seed % 2), 30, 6, is_tight=True))
+    return repair_of(generate(seed, 8 + 4 * (seed % 2), 30, 6, is_tight=True))
 
 
 def _shop(seed: int) -> Repair:
     case = shop(seed, 15 * (1 + seed % 2), people=32 + 8 * (seed % 2))
-    return _repair(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
+    return repair_of(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
 
 
 def _full(seed: int, is_absence: bool = False) -> Repair:
@@ -76,7 +76,7 @@ def _hard_dates(seed: int) -> Repair:
     data = case.factory.to_dict()
     for project in data["projects"]:
         project |= {"due": project["due"] - 2, "late_cost": None}
-    return _repair(case._replace(factory=parse_factory(data)))
+    return repair_of(case._replace(factory=parse_factory(data)))
 
 
 def _pull(seed: int) -> Repair:
