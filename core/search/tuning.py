@@ -19,7 +19,7 @@ class Waves(Record):
     per_second: float = 3.6  # Their number grows with the square root of the effort. Picking people halves it.
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
-    stall_moves_per_pair: int = 100  # or so much longer for each pair of moved jobs.
+    stall_moves_per_pair: int = 100  # or so much longer for each pair of affected jobs.
     least_gain: float = 0.005  # It has settled if the last third of its moves gained less than this share,
     quiet_moves: int = 400_000  # and so did this many, or half of those that stop it.
 
@@ -66,7 +66,7 @@ class Annealing(Record):
 
     hot: float = 2
     cold: float = 0.3
-    moves: float = 52  # For each job that has moved.
+    moves: float = 52  # For each affected job.
     most_jobs: int = 60  # That count for its length.
     shake_share: float = 0.6
     most_shakes: int = 4
@@ -76,7 +76,7 @@ class Annealing(Record):
 class Relaxation(Record):
     """Episodes in which links, capacities and budgets may be broken at a penalty."""
 
-    moves: float = 320  # For each job that has moved.
+    moves: float = 320  # For each affected job.
     most_jobs: int = 400
     most_of_wave: float = 0.95  # Of the moves that its purpose has there, and of the time that is left.
     hot: float = 1
@@ -166,7 +166,7 @@ class JobList(Record):
     head_start_share: float = 0.28
     rivals_passed: float = 3  # Typically. A sweep passes twice as many.
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
-    sweep_moves: float = 3  # For each job that has moved. Each is three tries, since most are given up early.
+    sweep_moves: float = 3  # For each affected job. Each is three tries, since most are given up early.
     sweep_depth: float = 14
     sweep_cap: float = 20  # As `Weights.cap`.
     drift_memory: float = 0.7  # In the running mean of how much later the placed jobs go.

@@ -76,10 +76,11 @@ class Restart:
 
     def run(self, episode: Episode) -> bool:
         """Returns whether the archive improved."""
-        before = self._improvements
+        before, points = self._improvements, self.archive.points
+        affected = int(points["affected"][points["slot"] == episode.slot][0])
         self.call(load_plan, self.archive.plans[episode.slot])
         self.set(**episode.settings)
-        length = min(episode.length(int(self.search.sets[MOVED, 0, -1])), self.moves_left())
+        length = min(episode.length(affected), self.moves_left())
         if episode.engine == "relaxed":
             self.call(begin_relaxed, episode.afresh)
             self._cool(episode, length)

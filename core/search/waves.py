@@ -10,7 +10,7 @@ from rebaseline.core.model.result import SearchProgress, SearchReport
 from rebaseline.core.search import pareto
 from rebaseline.core.search.effort import LEAST_SEARCH, NEARLY, USUAL_SECONDS, Effort, Progress
 from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
+from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.tuning import TUNING
 
 _TUNING = TUNING.waves
@@ -127,15 +127,9 @@ class Waves:
         return Wave(self.number, left / max(1, round(left / usual)), stall_limit)
 
     def _gauge(self, problem: Problem, known: Sequence[Solution]) -> None:
-        starts, modes, *crews = adopted(problem, known).plan
-        jobs, self.cools_once = problem.jobs, bool(problem.terms[0].is_regular)
-        self.per_second, self.has_plan = _TUNING.per_second / 2**problem.staffing, not known[0].fault
-        changed = (starts != jobs["base_start"]) | (modes != jobs["base_mode"])
-        changed |= starts + problem.modes["duration"][modes] > problem.due_dates["due"][jobs["project"]]
-        for numbers in crews:
-            is_opening = problem.candidates["is_opening"][problem.needs["first_candidate"][modes] + numbers]
-            changed |= (numbers != NONE) & (is_opening == 0)
-        pairs = min(len(jobs), 2 * int(changed.sum()) + 2) ** 2
+        self.cools_once, self.has_plan = bool(problem.terms[0].is_regular), not known[0].fault
+        self.per_second = _TUNING.per_second / 2**problem.staffing
+        pairs = min(len(problem.jobs), 2 * adopted(problem, known).affected + 2) ** 2
         self.stall_limit = _TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs
 
     def _merge(

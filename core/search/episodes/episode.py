@@ -17,7 +17,7 @@ class Episode(NamedTuple):
     engine: Literal["relaxed", "list", "sweep"]
     hot: float
     cold: float
-    moves_per_job: float  # For each job that has moved, and five more,
+    moves_per_job: float  # For each affected job, and five more,
     most_jobs: int  # up to so many.
     most_moves: float = math.inf
     tries: int = 1  # That count as one move, so that all moves take about as long.
@@ -27,8 +27,8 @@ class Episode(NamedTuple):
     schedule: Callable[[float], dict[str, float]] = lambda progress: {}  # The settings that change on the way.
     adaptation: float = 0  # As `Penalties.adaptation`.
 
-    def length(self, moved: int) -> int:
-        return int(min(self.most_moves, self.moves_per_job * (5 + min(moved, self.most_jobs)))) + 1
+    def length(self, affected: int) -> int:
+        return int(min(self.most_moves, self.moves_per_job * (5 + min(affected, self.most_jobs)))) + 1
 
 
 def _typical(values: Array, otherwise: float = 100.0) -> float:

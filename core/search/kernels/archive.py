@@ -3,7 +3,7 @@
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.references import copy_record
 from rebaseline.core.search.kernels.placement.modes import is_reassigned, save_column
-from rebaseline.core.search.kernels.state import Search
+from rebaseline.core.search.kernels.state import MOVED, Search
 
 
 @inlined
@@ -19,6 +19,17 @@ def _switches_and_robustness(s: Search) -> tuple[int, float]:
             robustness += job.given.slack_weight * max(0, job.start - latest)
     s.move.work += len(s.jobs) // 16
     return switches, robustness
+
+
+@inlined
+def _affected(s: Search, switches: int) -> int:
+    count = max(switches, s.sets[MOVED, 0, len(s.jobs)])
+    for date in range(len(s.lateness)):
+        if s.lateness[date].finish > s.problem.due_dates[date].due:
+            member = s.jobs[s.problem.members[s.problem.due_dates[date].first_member]]
+            project = s.problem.due_dates[member.given.project]
+            count += project.end_member - project.first_member
+    return min(count, len(s.jobs))
 
 
 @kernel
@@ -64,7 +75,7 @@ def _insert(s: Search, rank: int) -> None:
     front.count += 1
     point.time_cost, point.mode_cost = costs.time_cost, costs.mode_cost
     point.drift, point.flow, point.switches, point.robustness = costs.drift, costs.flow, switches, robustness
-    plan = s.archive.plans[point.slot]
+    plan, point.affected = s.archive.plans[point.slot], _affected(s, switches)
     for index in range(len(s.jobs)):
         save_column(s, s.jobs[index], plan)
     if front.count == len(s.archive.plans):

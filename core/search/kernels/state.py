@@ -183,6 +183,7 @@ class Point(Record):
     drift: int
     flow: int
     switches: int
+    affected: int
     robustness: float
     slot: int  # In `Archive.plans`.
 

@@ -241,6 +241,7 @@ class Solution(NamedTuple):
     drift: int
     flow: int
     switches: int  # The jobs with another mode or other people, at a cost or not.
+    affected: int  # About how many jobs a better plan may differ in: those that moved, and all of a late project's.
     robustness: float
     plan: Array
 
