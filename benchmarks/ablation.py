@@ -55,7 +55,6 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Their leaving out congestion": ("details.congestion=0.2", _SMALL),
     "Their beginning afresh": ("details.afresh_share=0", _SMALL),
     "Extending the front": ("details.extend_share=0", _SMALL),
-    "Shakes": ("annealing.shake_share=0", _SMALL),
     "Compacting": ("first_baseline.relaxed_share=0", ("dated",)),
     "Lightening modes": ("first_baseline.lighten_steps=0", ("projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),

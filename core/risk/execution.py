@@ -161,7 +161,7 @@ class _Execution:
             return False
         if is_open.any() and (restart.search.costs.time_cost or restart.search.costs.overrun):
             recipes, aim = Recipes(self._problem, TUNING), Aim(restart.front()[0], on_mode / max(on_time, 0.01))
-            episode = recipes.relaxed(aim, 1, True) if recipes.scale.can_overload else recipes.listed(aim, 0)
+            episode = recipes.relaxed(aim, 1, True) if recipes.scale.can_overload else recipes.listed(aim)
             is_late = (self._watched_finishes() > self._simulation.dues).any()
             moves, most_jobs = _MOVES_WHILE_LATE if is_late else _MOVES_PER_JOB, TUNING.annealing.most_jobs
             restart.run(episode._replace(moves_per_job=moves, most_jobs=most_jobs, afresh=True))

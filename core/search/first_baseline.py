@@ -15,6 +15,7 @@ from rebaseline.core.search.vns import Restart
 
 _JOBS_PER_MOVE = 16  # Placing so many takes about as long as a list move.
 _SMALLEST_POPULATION, _LARGEST_POPULATION = 10, 2000
+_KEEP_ALL = 1e200  # A temperature.
 
 
 class FirstBaseline:
@@ -73,11 +74,11 @@ class FirstBaseline:
         penalty = 3 * typical * float(self._problem.budgets["share"].max())
         self._restart.place_in_order(self._restart.search.jobs["start"], (steps, typical, penalty))
 
-    def _move_all(self, kind: Kind, tries: int, allowed: int, temperature: float, shakes: int = 0) -> int:
+    def _move_all(self, kind: Kind, tries: int, allowed: int, temperature: float) -> int:
         """Whole-list moves, which take three passes each, since they justify. Returns how many were tried."""
         restart, cost = self._restart, 3 * self._pass
         restart.set(whole_kind=kind)
-        tried = restart.anneal(anneal_whole_list, min(tries, 1 + allowed // cost), temperature, 1, shakes)
+        tried = restart.anneal(anneal_whole_list, min(tries, 1 + allowed // cost), temperature)
         restart.moves += min(allowed, tried * cost)
         return tried
 
@@ -106,12 +107,16 @@ class FirstBaseline:
         turn, owed = restart.moves, 0
         restart.call(set_list_open, True)
         for progress, allowed in restart.stages(share * restart.moves_left(), share):
-            temperature, is_due = hot / 10**progress, restart.moves >= turn and not owed
-            if owed := 1 + tuning.project_moves * (self._goals > 1) if is_due else owed:
-                owed -= self._move_all(Kind.WHOLE_PROJECT, owed, allowed, temperature, shakes=int(is_due))
-                turn = restart.moves + tuning.project_gap * count
-            else:
+            temperature = hot / 10**progress
+            if restart.moves < turn and not owed:
                 restart.moves += restart.anneal(anneal_list, min(allowed, turn - restart.moves), temperature)
+                continue
+            if owed:
+                owed -= self._move_all(Kind.WHOLE_PROJECT, owed, allowed, temperature)
+            else:
+                self._move_all(Kind.WHOLE_JUSTIFY, 1, allowed, _KEEP_ALL)
+                owed = tuning.project_moves * (self._goals > 1)
+            turn = restart.moves + tuning.project_gap * count
         restart.call(set_list_open, False)
 
     def _breed(self, size: int) -> None:
@@ -125,5 +130,5 @@ class FirstBaseline:
         restart.call(set_list_open, True)
         for progress, allowed in restart.stages(restart.moves_left()):
             restart.set(selection=self._tuning.selection * progress)
-            self._move_all(Kind.WHOLE_CROSSOVER, allowed, allowed, 1e200)
+            self._move_all(Kind.WHOLE_CROSSOVER, allowed, allowed, _KEEP_ALL)
         restart.call(set_list_open, False)

@@ -11,7 +11,7 @@ from rebaseline.core.search.kernels.state import Search, new_search, templates_o
 from rebaseline.core.search.problem.arrays import NONE, Problem
 from rebaseline.core.search.problem.records import Array
 
-Anneal = Callable[[Search, int, int, float, float, int], int]
+Anneal = Callable[[Search, int, int, float, float], int]
 _JOB_FIELDS = ["start", "finish", "time_cost", "mode_cost", "breach", "drift", "flow"]
 
 
@@ -69,9 +69,9 @@ def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
         raise SelfCheckError(f"after move {search.move.stamp}, these are wrong: {', '.join(wrong)}")
 
 
-def checked_move(problem: Problem, search: Search, anneal: Anneal, temperature: float, shakes: int) -> None:
+def checked_move(problem: Problem, search: Search, anneal: Anneal, temperature: float) -> None:
     before, order, kept = plan_of(search), search.order.copy(), search.tallies["kept"].sum()
-    anneal(search, 1, 1, temperature, 1.0, shakes)
+    anneal(search, 1, 1, temperature, 1.0)
     is_same = np.array_equal(before, plan_of(search)) and np.array_equal(order, search.order)
     if search.tallies["kept"].sum() == kept and not is_same:
         raise SelfCheckError(f"move {search.move.stamp} was undone, but left a change")

@@ -68,8 +68,6 @@ class Annealing(Record):
     cold: float = 0.3
     moves: float = 52  # For each affected job.
     most_jobs: int = 60  # That count for its length.
-    shake_share: float = 0.6
-    most_shakes: int = 4
 
 
 @dataclass(frozen=True)

@@ -54,12 +54,12 @@ class Restart:
             self_check.verify(self.problem, self.search)
         return answer
 
-    def anneal(self, engine: self_check.Anneal, tries: int, heat: float, cooling: float = 1, shakes: int = 0) -> int:
+    def anneal(self, engine: self_check.Anneal, tries: int, heat: float, cooling: float = 1) -> int:
         """Returns how many of the tries there was time for."""
         if not self._is_checked:
-            return engine(self.search, tries, _SLICE, float(heat), float(cooling), shakes)
+            return engine(self.search, tries, _SLICE, float(heat), float(cooling))
         for tried in range(tries := min(tries, _SLICE)):
-            self_check.checked_move(self.problem, self.search, engine, heat * cooling**tried, max(0, shakes - tried))
+            self_check.checked_move(self.problem, self.search, engine, heat * cooling**tried)
         return tries
 
     def set(self, **settings: float) -> None:
@@ -74,9 +74,8 @@ class Restart:
         points = self.archive.points[: self.archive.front.count].tolist()
         return [Point(time_cost, mode_cost, slot) for time_cost, mode_cost, *_, slot in points]
 
-    def run(self, episode: Episode) -> bool:
-        """Returns whether the archive improved."""
-        before, points = self._improvements, self.archive.points
+    def run(self, episode: Episode) -> None:
+        points = self.archive.points
         affected = int(points["affected"][points["slot"] == episode.slot][0])
         self.call(load_plan, self.archive.plans[episode.slot])
         self.set(**episode.settings)
@@ -93,14 +92,13 @@ class Restart:
             self._cool(episode, length)
             self.call(set_list_open, False)
         self._note_improvements()
-        return self._improvements != before
 
     def explore(self, director: Director) -> None:
         """Run episodes until a limit is reached."""
         while self.moves_left() > 0:
             began = self.moves
-            improved = self.run(director.next(self.front(), self.archive.plans))
-            director.note(improved, self.moves - began)
+            self.run(director.next(self.front(), self.archive.plans))
+            director.note(self.moves - began)
 
     def undo_drift(self) -> None:
         if self.problem.has_free_changes and not self.archive.front.fault:
@@ -126,15 +124,15 @@ class Restart:
 
     def _cool(self, episode: Episode, length: int) -> None:
         engine = anneal_relaxed if episode.engine == "relaxed" else anneal_list
-        fall, first, shakes = episode.cold / episode.hot, self.moves, episode.shakes
+        fall, first = episode.cold / episode.hot, self.moves
         for progress, allowed in self.stages(length, episode.time_share):
             tries = episode.tries * ((self.moves - first) / progress if self.moves > first else length)  # In all.
             if episode.engine == "relaxed":
                 self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / tries)
                 allowed = min(allowed, max(_SHORTEST_STAGE, length // _STAGES))
             moves, heat = min(allowed, _SLICE), episode.hot * fall**progress
-            tried = self.anneal(engine, moves * episode.tries, heat, fall ** (1 / tries), shakes)
-            self.moves, shakes = self.moves + math.ceil(tried / episode.tries), 0
+            tried = self.anneal(engine, moves * episode.tries, heat, fall ** (1 / tries))
+            self.moves += math.ceil(tried / episode.tries)
 
     def _span_moved_jobs(self) -> None:
         jobs, moved, margin = self.search.jobs, self.search.sets[MOVED, 0], self.tuning.job_list.focus

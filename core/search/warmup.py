@@ -24,7 +24,7 @@ from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.problem.encoding import Encoding
 
 Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that follow the search.
-_ANNEALING = 0, 0, 0.0, 0.0, 0
+_ANNEALING = 0, 0, 0.0, 0.0
 _STEPS: list[Step] = [
     (anneal.anneal_relaxed, _ANNEALING),
     (construct.begin_relaxed, (False,)),

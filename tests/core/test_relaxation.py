@@ -68,7 +68,7 @@ def test_every_overload_is_listed_after_crews_have_changed(tight_shop, has_hours
     case = in_hours(tight_shop, True) if has_hours else tight_shop
     search, heat = opening_episode(Repair(amend(case.factory, case.events)))
     for _ in range(10):
-        anneal_relaxed(search, 20, 10**6, heat, 1.0, 0)
+        anneal_relaxed(search, 20, 10**6, heat, 1.0)
         cells, listed = np.flatnonzero(search.capacity.free < 0), search.constraints.violated
         steps = cells - cells % search.horizon % search.settings.step
         assert set() != set(steps) <= set(listed[: search.violations.violated])
@@ -78,9 +78,9 @@ def test_penalties_rise_where_a_rule_is_broken_and_last_until_the_next_episode(t
     search, heat = opening_episode(Repair(amend(tight_shop.factory, tight_shop.events)))
     cells, penalties = len(search.capacity.free), search.constraints.penalties
     short = np.flatnonzero(search.capacity.free < 0)
-    anneal_relaxed(search, 1, 10**6, heat, 1.0, 0)
+    anneal_relaxed(search, 1, 10**6, heat, 1.0)
     assert np.flatnonzero(penalties[:cells]).tolist() == short.tolist() != []
-    anneal_relaxed(search, 3000, 10**6, heat, 1.0, 0)
+    anneal_relaxed(search, 3000, 10**6, heat, 1.0)
     assert sorted(search.constraints.raised[: search.violations.raised]) == np.flatnonzero(penalties).tolist()
     begin_relaxed(search, False)
     assert not penalties.any()
@@ -114,7 +114,7 @@ def test_a_row_of_starts_is_priced_as_each_would_be_alone(seed):
     repair = Planning(plant) if seed % 3 == 0 else Repair(plant)
     search, heat = opening_episode(repair)
     search.settings.fault_weight = 0
-    anneal_relaxed(search, 200, 10**6, heat, 1.0, 0)
+    anneal_relaxed(search, 200, 10**6, heat, 1.0)
     for index in range(len(search.jobs)):
         price_row(search, index, row := np.zeros(LANES, np.float32))
         for lane in np.flatnonzero(np.maximum(row, row[0]) < BARRED / 2):
@@ -169,7 +169,7 @@ def test_a_penalty_lasts_longer_where_a_resource_is_full_than_where_it_has_room(
     for place, cell in enumerate((full, empty)):
         search.constraints.raised[place], search.constraints.penalties[cell] = cell, 1e6
     search.constraints.flags[[full, empty]], search.violations.raised, search.violations.updates = RAISED, 2, 15
-    anneal_relaxed(search, 1, 1, 1e-9, 1.0, 0)
+    anneal_relaxed(search, 1, 1, 1e-9, 1.0)
     kept = search.constraints.penalties[[full, empty]] / 1e6
     decay, spare_decay = TUNING.penalties.decay, TUNING.penalties.spare_decay
     assert kept == pytest.approx([1 - decay, 1 - decay - spare_decay])

@@ -51,7 +51,7 @@ def by_every_engine(problem, origin, seed):
         (recipes.relaxed(aim, 1)._replace(afresh=True), TRIES // 16),
         (recipes.far(aim, 0.5), TRIES // 16),
         (recipes.detail(aim, 0.5), TRIES // 16),
-        (recipes.listed(aim, shakes=2), TRIES // 2),
+        (recipes.listed(aim), TRIES // 2),
         (recipes.sweep(aim), TRIES // 6),
     ):
         restart.run(episode._replace(slot=restart.front()[0].slot, most_moves=moves))

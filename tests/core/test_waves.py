@@ -150,7 +150,7 @@ def test_most_moves_aim_at_the_plan_that_the_policy_will_adopt(restarts, least):
     for _ in range(2000):
         episode = director.next(front, plans)
         moves[episode.slot == 2 and episode.settings["mode_weight"] < 0.1] += (length := episode.length(50))
-        director.note(False, length)
+        director.note(length)
     assert least < moves[True] / moves.total() < 0.9
 
 

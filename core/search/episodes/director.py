@@ -29,12 +29,10 @@ class Director:
         few, sweep = aside * purposes.few_switches_share * problem.has_choices, aside * purposes.sweep_share * thrift
         shares = {"adopted": 1 - detail - few - sweep, "few switches": few, "sweep": sweep, "detail": detail}
         self._shares = {purpose: share for purpose, share in shares.items() if share > 0}
-        self._spent, self._purpose, self._shakes = Counter[str](), "adopted", 1
+        self._spent, self._purpose = Counter[str](), "adopted"
         self._openings = ["near", "far"][: 1 + (tuning.far.opening_moves > 0)] if is_opening and self._can_relax else []
 
-    def note(self, improved: bool, moves: int) -> None:
-        """The rule of VNS: shake harder while nothing improves, and gently again once something does."""
-        self._shakes = 1 if improved else self._shakes % self._tuning.annealing.most_shakes + 1
+    def note(self, moves: int) -> None:
         self._spent[self._purpose] += moves
 
     def next(self, front: list[Point], plans: Array) -> Episode:
@@ -46,7 +44,7 @@ class Director:
         aims = {"adopted": self.aims.adopted, "few switches": self.aims.few_switches, "detail": self.aims.detail}
         aim, is_detail = aims[self._purpose](front), self._purpose == "detail"
         if not self._can_relax or (is_detail and rng.random() >= tuning.details.relaxed_share * (1 - self._size)):
-            return recipes.listed(aim, self._shakes * (rng.random() < tuning.annealing.shake_share))
+            return recipes.listed(aim)
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
         if is_detail:
             episode = recipes.detail(aim, rng.random())

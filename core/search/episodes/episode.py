@@ -21,7 +21,6 @@ class Episode(NamedTuple):
     most_jobs: int  # up to so many.
     most_moves: float = math.inf
     tries: int = 1  # That count as one move, so that all moves take about as long.
-    shakes: int = 0
     time_share: float = 1.0  # The most that it may take of the time that is left.
     afresh: bool = False  # A relaxed one may begin from the baseline itself.
     schedule: Callable[[float], dict[str, float]] = lambda progress: {}  # The settings that change on the way.

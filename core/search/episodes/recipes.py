@@ -90,14 +90,11 @@ class Recipes:
             schedule=lambda progress: episode.schedule(progress) | {"anchor_heat": 0},
         )
 
-    def listed(self, aim: Aim, shakes: int) -> Episode:
+    def listed(self, aim: Aim) -> Episode:
         """One that keeps every schedule feasible."""
-        annealing, step_cost = self._tuning.annealing, self.scale.step_cost
-        settings, shakes = self._settings(aim, 2 * self._tuning.switches.share), shakes * self._has_modes
-        hot, cold = annealing.hot * step_cost, annealing.cold * step_cost
-        return Episode(
-            aim.origin.slot, settings, "list", hot, cold, annealing.moves, annealing.most_jobs, shakes=shakes
-        )
+        annealing, settings = self._tuning.annealing, self._settings(aim, 2 * self._tuning.switches.share)
+        hot, cold = annealing.hot * self.scale.step_cost, annealing.cold * self.scale.step_cost
+        return Episode(aim.origin.slot, settings, "list", hot, cold, annealing.moves, annealing.most_jobs)
 
     def sweep(self, aim: Aim) -> Episode:
         """Where a delay runs through the whole plan, reordering wins it back a period at a time."""

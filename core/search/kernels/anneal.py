@@ -1,7 +1,6 @@
 """The inner loops: each engine's moves, kept or undone by the Metropolis rule.
 
-Each tries up to `moves` moves, or until about `work` jobs have been visited, and returns how many it tried. The first
-`shakes` moves that can be carried through are kept whatever they cost.
+Each tries up to `moves` moves, or until about `work` jobs have been visited, and returns how many it tried.
 """
 
 from rebaseline.core.search.kernels.archive import offer
@@ -18,8 +17,6 @@ from rebaseline.core.search.kernels.placement.penalties import update_penalties
 from rebaseline.core.search.kernels.placement.schedule import begin_move, keep, undo
 from rebaseline.core.search.kernels.state import Search
 
-_SHAKE_TRIES = 50
-
 
 @inlined
 def _open_move(s: Search) -> None:
@@ -29,10 +26,10 @@ def _open_move(s: Search) -> None:
 
 
 @inlined
-def _ceiling(s: Search, temperature: float, is_shake: bool) -> float:
+def _ceiling(s: Search, temperature: float) -> float:
     """Opens a move, and returns the highest energy at which it will be kept."""
     _open_move(s)
-    return 1e299 if is_shake else s.move.old_energy + temperature * exponential(s.rng)
+    return s.move.old_energy + temperature * exponential(s.rng)
 
 
 @inlined
@@ -59,8 +56,8 @@ def _is_within(s: Search, ceiling: float) -> bool:
 
 
 @entry
-def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
-    """After `begin_relaxed`. It has no shakes."""
+def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
+    """After `begin_relaxed`."""
     s = by_reference(search)
     for _ in range(min(moves, work)):
         temperature, s.violations.countdown = temperature * cooling, s.violations.countdown - 1
@@ -74,26 +71,25 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
 
 
 @entry
-def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
+def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
     """While the list is open."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
-        tried, temperature, is_shake = tried + 1, temperature * cooling, shakes > 0 and tried < _SHAKE_TRIES
-        ceiling = _ceiling(s, temperature, is_shake)
-        if _close_move(s, try_list(s, ceiling, is_shake) and _is_within(s, ceiling)):
+        tried, temperature = tried + 1, temperature * cooling
+        ceiling = _ceiling(s, temperature)
+        if _close_move(s, try_list(s, ceiling) and _is_within(s, ceiling)):
             sort_window(s, s.move.old_cursor, s.move.cursor)
-            shakes -= 1
     return tried
 
 
 @entry
-def anneal_whole_list(search: Search, moves: int, work: int, temperature: float, cooling: float, shakes: int) -> int:
-    """Likewise. Its shakes change no turn."""
+def anneal_whole_list(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
+    """Likewise."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
-        ceiling = _ceiling(s, temperature, tried < shakes)
-        end_whole_list(s, _close_move(s, try_whole_list(s, tried >= shakes) and _is_within(s, ceiling)))
+        ceiling = _ceiling(s, temperature)
+        end_whole_list(s, _close_move(s, try_whole_list(s) and _is_within(s, ceiling)))
         tried, temperature, s.move.work = tried + 1, temperature * cooling, s.move.work + len(s.jobs) // 8
     return tried

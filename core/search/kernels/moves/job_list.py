@@ -137,13 +137,13 @@ def sort_window(s: Search, first: int, end: int) -> None:
 
 
 @inlined
-def try_list(s: Search, ceiling: float, must_switch: bool) -> bool:
+def try_list(s: Search, ceiling: float) -> bool:
     engine, tuning = s.engine, s.tuning.job_list
     if s.move.stamp % (2 * tuning.focus) == 0 or engine.focus == NONE:
         _next_focus(s)
     near = between(s.rng, max(0, engine.focus - tuning.focus), min(len(s.jobs), engine.focus + tuning.focus // 2))
     job, to, engine.unsettled = s.jobs[s.order[near]], near, -FAR
-    if must_switch or uniform(s.rng) < s.settings.mode_share:
+    if uniform(s.rng) < s.settings.mode_share:
         s.move.kind = Kind.LIST_SWITCH
         if not switch_modes(s, job, ceiling):
             return False

@@ -142,8 +142,7 @@ def _admit_child(s: Search) -> None:
 
 
 @inlined
-def try_whole_list(s: Search, changes: bool) -> bool:
-    """Without `changes`, the plan is only placed as it is."""
+def try_whole_list(s: Search) -> bool:
     s.move.kind = kind = s.settings.whole_kind
     rewind(s, 0, len(s.jobs))
     for index in range(len(s.jobs)):
@@ -151,7 +150,7 @@ def try_whole_list(s: Search, changes: bool) -> bool:
         s.jobs[index].key, s.jobs[index].target = s.jobs[index].start, 0
     if kind == Kind.WHOLE_CROSSOVER:
         _cross(s)
-    elif changes:
+    elif kind == Kind.WHOLE_PROJECT:
         _move_project(s)
     _reorder(s)
     if not place_in_order(s, True, MOST_PASSES):
@@ -162,7 +161,7 @@ def try_whole_list(s: Search, changes: bool) -> bool:
 
 @inlined
 def end_whole_list(s: Search, is_kept: bool) -> None:
-    if s.move.kind == Kind.WHOLE_PROJECT:  # List moves go on from here.
+    if s.move.kind != Kind.WHOLE_CROSSOVER:  # List moves go on from here.
         if is_kept:
             _reorder(s)
         sort_window(s, 0, len(s.jobs))
