@@ -49,7 +49,6 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
     "Their bolder settings": ("relaxation.boldness=0", _TIGHT),
     "Sweeps": ("purposes.sweep_share=0", ("medium", "shop")),
-    "Head starts": ("job_list.head_start_share=0", _SMALL),
     "Relaxed details": ("details.relaxed_share=0", _SMALL),
     "Their firmer penalties": ("details.firmness=1 details.rise=1", _SMALL),
     "Their leaving out congestion": ("details.congestion=0.2", _SMALL),

@@ -161,7 +161,6 @@ class Shifts(Record):
 @dataclass(frozen=True)
 class JobList(Record):
     depth: float = 6  # The jobs that a move that does not pay yet may push, typically.
-    head_start_share: float = 0.28
     rivals_passed: float = 3  # Typically. A sweep passes twice as many.
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
     sweep_moves: float = 3  # For each affected job. Each is three tries, since most are given up early.

@@ -63,8 +63,8 @@ class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
     RELAXED_REINSERT, RELAXED_SWAP, RELAXED_KICK, RELAXED_RETURN = range(4)
-    LIST_SWITCH, LIST_HEAD_START, LIST_REORDER = range(4, 7)
-    WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(7, 10)
+    LIST_SWITCH, LIST_REORDER = range(4, 6)
+    WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(6, 9)
 
 
 class Tally(Record):

@@ -1,4 +1,4 @@
-"""The paper's lower level, by job list: another position in it, a head start or a mode, and then serial placing.
+"""The paper's lower level, by job list: another position in it or another mode, and then serial placing.
 
 Only the jobs before the cursor hold capacity. Jobs are placed from the move's first changed position until the old
 schedule fits again, so it costs the jobs in that window and not the whole list.
@@ -8,8 +8,8 @@ from rebaseline.core.search.kernels.costs import energy
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.moves.modes import switch_modes
-from rebaseline.core.search.kernels.moves.picking import pick_job, steps
-from rebaseline.core.search.kernels.placement.fitting import earliest_fit, slack, sooner_with_others
+from rebaseline.core.search.kernels.moves.picking import pick_job
+from rebaseline.core.search.kernels.placement.fitting import earliest_fit, sooner_with_others
 from rebaseline.core.search.kernels.placement.schedule import account, place, rewind, set_start, touch
 from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
@@ -61,30 +61,6 @@ def _carry(s: Search, job: ScheduledJob, to: int) -> None:
             s.jobs[s.problem.links[link].job].mark = s.move.stamp
     for entry in range(carried):
         s.order[write + entry * step] = s.listed[entry]
-
-
-@inlined
-def _aim_earlier(s: Search, job: ScheduledJob, by: int) -> None:
-    if by > 0:
-        touch(s, job)
-        job.target = min(job.target, job.given.base_start, job.start - by)
-
-
-@inlined
-def _change_head_start(s: Search, job: ScheduledJob) -> None:
-    """Take it back, or give a longer one to the job, and to the predecessors that hold it up."""
-    base, entry = job.given.base_start, 0
-    if job.start < base and between(s.rng, 0, 2):
-        touch(s, job)
-        job.target = base if between(s.rng, 0, 2) else min(base, job.start + steps(s, 0.0))
-        return
-    by = steps(s, 1.0)
-    _aim_earlier(s, job, by)
-    while entry < s.move.touched:
-        job, entry = s.jobs[s.journal[entry]], entry + 1
-        by = min(by, job.start - job.target)
-        for link in range(job.given.first_predecessor, job.given.first_successor):
-            _aim_earlier(s, s.jobs[s.problem.links[link].job], by - slack(s, job, link))
 
 
 @inlined
@@ -147,11 +123,6 @@ def try_list(s: Search, ceiling: float) -> bool:
         s.move.kind = Kind.LIST_SWITCH
         if not switch_modes(s, job, ceiling):
             return False
-        if job.given.base_mode != NONE and uniform(s.rng) < 2 * tuning.head_start_share:  # It keeps its finish.
-            _aim_earlier(s, job, s.problem.modes[job.mode].duration - s.problem.modes[job.old_mode].duration)
-    elif job.given.base_mode != NONE and uniform(s.rng) < tuning.head_start_share:
-        s.move.kind = Kind.LIST_HEAD_START
-        _change_head_start(s, job)
     else:
         s.move.kind, passed = Kind.LIST_REORDER, 1 + int(s.settings.rivals_passed * exponential(s.rng))
         to = _rival_position(s, job, 2 * between(s.rng, 0, 2) - 1, passed)
