@@ -26,7 +26,7 @@ from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
 
 _MOVES_PER_JOB = 4  # Of the short repairs,
-_MOVES_WHILE_LATE = 20  # and while something is late. With fewer, they pay far more for a day than it takes.
+_MOVES_WHILE_LATE = 10  # and while something is late. With fewer, they pay far more for a day than it takes.
 
 
 class Simulation:

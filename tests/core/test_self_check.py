@@ -81,7 +81,8 @@ def test_first_baselines(seed):
     search.search(is_opening=True)
     restart.moves = 3 * TRIES
     search._breed(10)
-    kinds = [Kind.WHOLE_PROJECT, Kind.WHOLE_CROSSOVER, Kind.LIST_REORDER, Kind.RELAXED_REINSERT]
+    kinds = [Kind.WHOLE_JUSTIFY, Kind.WHOLE_CROSSOVER, Kind.LIST_REORDER, Kind.RELAXED_REINSERT]
+    kinds += [Kind.WHOLE_PROJECT] * (seed % 2 == 0)  # A makespan is one goal, so no project moves.
     assert restart.search.tallies["trials"][kinds].all()
 
 

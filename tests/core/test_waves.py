@@ -178,3 +178,20 @@ def test_progress_tells_the_overrun_with_the_part_that_no_plan_can_change():
     data = parse_factory(factory(jobs, [4, 0], due=5, weight=3))
     stuck = Repair(amend(data, parse_events([on("late", "supply_delay", ready=7)])))
     assert Waves(seconds=2).progress(stuck.problem, stuck.origin).overrun == 3 * (8 - 5)
+
+
+@pytest.mark.parametrize(
+    ("days_off", "dated", "affected"), [([], "project", 1), (["2027-03-08"], "project", 7), (["2027-03-08"], "job", 7)]
+)
+def test_all_jobs_of_a_late_project_count_towards_the_length_of_a_search(days_off, dated, affected):
+    """Only a day off within the last job makes it late. That job then counts twice, and one has moved."""
+    chain = [job(f"j{n}", 1, after=[f"j{n - 1}"] * (n > 0)) for n in range(4)] + [
+        job("last", 2, {"r": 1}, after=["j3"])
+    ]
+    data = factory(chain, range(5), [("r", 1)]) | {"calendar": {"start": "2027-03-01"}}
+    (data["projects"][0] if dated == "project" else data["projects"][0]["jobs"][-1]).update(due=6, late_cost=9)
+    data["resources"][0]["days_off"] = days_off
+    data["projects"].append({"id": "other", "jobs": [job(f"k{n}", 1) for n in range(9)]})
+    data["baseline"] += [{"project": "other", "job": f"k{n}", "mode": "a", "start": n} for n in range(9)]
+    delay = {"type": "supply_delay", "project": "other", "job": "k0", "ready": 1}
+    assert Repair(amend(parse_factory(data), parse_events([delay]))).first.affected == affected
