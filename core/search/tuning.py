@@ -43,8 +43,7 @@ class Details(Record):
 
     extend_share: float = 0.25  # Switches are nearly free, to extend the front.
     relaxed_share: float = 1  # In the smallest cases. The rest is about those.
-    afresh_share: float = 0.5  # They begin from the baseline, and not from a plan of the archive.
-    length: float = 0.12  # Factors on their moves,
+    length: float = 0.08  # Factors on their moves,
     firmness: float = 4  # on their penalties, at the most,
     rise: float = 2.5  # and on the rise of those.
     congestion: float = 0  # Such points are mostly packed exactly, and this penalty would steer round them.
@@ -57,7 +56,7 @@ class Weights(Record):
     overrun: float = 18
     fault: float = 1e4
     flow: float = 0.02  # Also for a cost that the policy ignores, which still settles ties.
-    cap: float = 2  # On mode cost past a cap, relative to the front's slope.
+    cap: float = 4  # On mode cost past a cap, relative to the front's slope.
 
 
 @dataclass(frozen=True)
@@ -108,14 +107,15 @@ class Penalties(Record):
 class Far(Record):
     """Relaxed episodes that move a few jobs a long way, where a full plan would pass a delay on to all the others."""
 
-    opening_moves: int = 1500  # Every search begins with one.
+    opening_moves: int = 4000  # Every search begins with one.
     affinity: float = 2.8  # Later, their share is the square of this times the dearest job's share of the cost,
     most_share: float = 0.8  # up to this,
     spread: float = 10  # or half of that where a plan costs as much as moving so many jobs by its whole length.
-    length: float = 0.5  # A factor on the moves.
-    stickiness: float = 1.2  # A charge for each job that has left its baseline start. It fades to nothing.
-    gap_share: float = 0.5
-    kick_draws: int = 8  # The dearest of so many more jobs is kicked, mostly only part of the way back.
+    length: float = 0.35  # A factor on the moves.
+    stickiness: float = 1.7  # A charge for each job that has left its baseline start. It fades to nothing.
+    far_share: float = 0.2  # These two are as in `Shifts`.
+    gap_share: float = 0.8
+    kick_draws: int = 6  # The dearest of so many more jobs is kicked, mostly only part of the way back.
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,7 @@ class Director:
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
             episode = recipes.relaxed(aim, length, self._purpose == "adopted")
-        afresh = rng.random() < tuning.details.afresh_share if is_detail else opening is not None
-        return episode._replace(afresh=afresh, most_moves=most_moves)
+        return episode._replace(afresh=opening is not None, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:
         """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""

@@ -10,8 +10,10 @@ class Recipes:
     def __init__(self, problem: Problem, tuning: Tuning) -> None:
         self.scale, self._tuning, self._has_modes = Scale(problem, tuning), tuning, problem.has_choices
 
-    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1) -> Episode:
-        """`length` is a factor on its moves, and `firmness` one on the penalties of overloads."""
+    def relaxed(
+        self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1, link_firmness: float = 1
+    ) -> Episode:
+        """`length` is a factor on its moves. The last two are factors on the penalties of overloads and of links."""
         tuning, scale = self._tuning, self.scale
         relaxation, penalties, staffed = tuning.relaxation, tuning.penalties, tuning.staffed
         # With few switches a repair must go further: a whole project may have to wait.
@@ -29,7 +31,7 @@ class Recipes:
 
         settings = self._settings(aim, tuning.switches.relaxed_share * staffed.mode_share**ease) | {
             "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * firmness,
-            "link_floor": penalties.link_floor * scale.unit * bold**2,
+            "link_floor": penalties.link_floor * scale.unit * bold**2 * link_firmness,
             "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * firmness,
             "far_share": tuning.shifts.far_share,
             "gap_share": tuning.shifts.gap_share,
@@ -55,9 +57,8 @@ class Recipes:
 
     def detail(self, aim: Aim, draw: float) -> Episode:
         """A short one that only roams. `draw`, from 0 to 1, says how firm it is."""
-        details = self._tuning.details
-        episode = self.relaxed(aim, details.length, firmness=details.firmness**draw)
-        episode.settings["link_floor"] *= details.firmness**draw
+        details, firmness = self._tuning.details, self._tuning.details.firmness**draw
+        episode = self.relaxed(aim, details.length, firmness=firmness, link_firmness=firmness)
         episode.settings["penalty_rise"] *= details.rise
         episode.settings.update(kick_share=0, far_share=0)
         fixed = {"anchor_heat": 0, "congestion": details.congestion}
@@ -66,9 +67,8 @@ class Recipes:
     def far(self, aim: Aim, link_share: float) -> Episode:
         """With penalties at which it pays to move a job past all others. Links have a share of their logarithm."""
         far, reach = self._tuning.far, self.scale.reach
-        episode = self.relaxed(aim, far.length, firmness=reach)
-        episode.settings["link_floor"] *= reach**link_share
-        episode.settings.update(gap_share=far.gap_share, kick_draws=far.kick_draws)
+        episode = self.relaxed(aim, far.length, firmness=reach, link_firmness=reach**link_share)
+        episode.settings.update(far_share=far.far_share, gap_share=far.gap_share, kick_draws=far.kick_draws)
         stickiness = far.stickiness * self.scale.step_cost * reach
         return episode._replace(
             most_jobs=self._tuning.annealing.most_jobs // 2,
@@ -78,8 +78,7 @@ class Recipes:
     def compacting(self, aim: Aim) -> Episode:
         """For a first baseline. It only roams, with penalties so low that late projects push the others aside."""
         softness = self._tuning.first_baseline.softness
-        episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness)
-        episode.settings["link_floor"] *= softness
+        episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness, link_firmness=softness)
         episode.settings.update(kick_share=0, flow_weight=0, penalty_trials=2 * self._tuning.penalties.trials)
         return episode._replace(
             hot=softness * episode.hot,
