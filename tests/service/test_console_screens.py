@@ -3,6 +3,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_usable, fill
@@ -191,3 +192,18 @@ def test_a_job_that_changes_its_people_as_it_begins_shows_no_day_before_its_star
     page.goto(f"{web}/#/at-once/plan")
     frame = page.locator("tr", has_text="now with bob")
     expect(frame.locator("td").nth(2)).to_have_text("2100-03-03 – 03-08bob")
+
+
+@pytest.mark.parametrize(
+    ("name", "events", "words"),
+    [
+        ("surely-late", [on("a", "supply_delay", ready=4)], "No plan can be on time"),
+        ("maybe-late", [on("a", "duration_change", by=1)], "No plan that is on time was found. That is not proven"),
+        ("no-plan", [on("a", "pin"), on("a", "supply_delay", ready=4)], "It is certain that there is no plan"),
+    ],
+)
+def test_the_page_says_whether_lateness_or_having_no_plan_is_proven(page, service, web, name, events, words):
+    service.client.load(factory([job("a", 3, {"r": 1}), job("b", 3, {"r": 1})], [0, 3], [("r", 1)], due=6), name)
+    tell(service.client, name, *events)
+    page.goto(f"{web}/#/{name}")
+    expect(page.get_by_text(words)).to_be_visible()

@@ -26,8 +26,9 @@ export function viewHeading(view, ...extras) {
 
 /** What stands in the plan's way, what could be gained, and the warnings. @param {View} view @param {Actions} actions */
 export function banners(view, actions) {
-  const { cause, cures, behind, time_to_gain: gain, search, warnings } = view.data;
-  const notes = [search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
+  const { cause, cures, behind, time_to_gain: gain, search, warnings, status, proven } = view.data;
+  const certainty = proven != null && t(status === "late" ? (proven ? "lateProven" : "lateUnproven") : proven ? "infeasibleProven" : "infeasibleUnproven");
+  const notes = [certainty, search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
   return [
     cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
       cures && [h("p", null, h("b", null, t("cures"))), eventList(view, cures), actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
