@@ -5,7 +5,7 @@ Moves are counted, so the result does not depend on the machine's load. Both sid
 
 import math
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -47,15 +47,14 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Their charge for each moved job": ("far.stickiness=0", ("full", "absence")),
     "Their kicks of the dearest jobs": ("far.kick_draws=0", ("absence",)),
     "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
-    "Their bolder settings": ("relaxation.boldness=0", _TIGHT),
+    "Their bolder settings": ("relaxation.boldness=0", ("one crew",)),
     "Sweeps": ("purposes.sweep_share=0", ("medium", "shop")),
     "Relaxed details": ("details.relaxed_share=0", _SMALL),
     "Their firmer penalties": ("details.firmness=1 details.rise=1", _SMALL),
     "Their leaving out congestion": ("details.congestion=0.2", _SMALL),
-    "Their beginning afresh": ("details.afresh_share=0", _SMALL),
     "Extending the front": ("details.extend_share=0", _SMALL),
     "Compacting": ("first_baseline.relaxed_share=0", ("dated",)),
-    "Lightening modes": ("first_baseline.lighten_steps=0", ("projects",)),
+    "Lightening modes": ("first_baseline.lighten_steps=0", ("many projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
     "Crossover": ("first_baseline.generations=1000000", ("one mode",)),
 }
@@ -85,7 +84,16 @@ def _case(kind: str, source: int | Path) -> Repair:
     return repair_of(Case.read(source)) if isinstance(source, Path) else KINDS[kind].make(source)
 
 
-def run(kind: str, source: int | Path, seed: int, settings: str) -> Run:
+def sources_of(kind: str, options: Namespace) -> Sequence[int | Path]:
+    """With `--cases`, a kind has the subfolders whose names begin with it."""
+    if not options.cases:
+        return range(options.generate * KINDS[kind].multiple)
+    if not (folders := sorted(options.cases.glob(f"{kind}-*"))):
+        raise SystemExit(f"{options.cases} has no subfolder whose name begins with '{kind}-'; choose with --only")
+    return folders
+
+
+def run(kind: str, source: int | Path, seed: int, settings: str, moves: int | None) -> Run:
     repair, tuning, tallies = _case(kind, source), tuning_with(settings), np.zeros((len(Kind), 4), np.int64)
     problem = repair.problem
     assert problem
@@ -99,7 +107,7 @@ def run(kind: str, source: int | Path, seed: int, settings: str) -> Run:
             tallies[:] += restart.search.tallies.tolist()
         return outcomes, 0
 
-    known = Waves().run(problem, repair.origin, Effort(iterations=KINDS[kind].moves), run_wave)[0]
+    known = Waves().run(problem, repair.origin, Effort(iterations=moves or KINDS[kind].moves), run_wave)[0]
     points = front((0, found.time_cost + _OVERRUN_WEIGHT * found.overrun, found.mode_cost) for found in known)
     return Run(policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun, points, tallies)
 
@@ -117,15 +125,18 @@ def _tally_lines(tallies: Array) -> Iterator[tuple[object, ...]]:
 
 
 def main(options: Namespace) -> None:
-    """`--only` names parts, or gives other settings to try on all repairs, as in "job_list.depth=9"."""
+    """`--only` names parts, or gives other settings to try on all their cases, as in "job_list.depth=9"."""
     names = options.only.split(",") if options.only else list(PARTS)
-    parts = {name: PARTS.get(name, (name, tuple(REPAIRS))) for name in names}
+    parts = {
+        name: PARTS.get(name, (name, tuple(FIRST_BASELINES if name.startswith("first_baseline") else REPAIRS)))
+        for name in names
+    }
     with ProcessPoolExecutor(usable_cores()) as pool:
 
         @cache
         def runs(kind: str, settings: str) -> list[Run]:
-            cases = range(options.generate * KINDS[kind].multiple)
-            tasks = [(kind, case, seed, settings) for case in cases for seed in range(options.seeds)]
+            cases = sources_of(kind, options)
+            tasks = [(kind, case, seed, settings, options.moves) for case in cases for seed in range(options.seeds)]
             return list(pool.map(run, *zip(*tasks, strict=True), chunksize=options.seeds))
 
         def line(name: str, settings: str, kinds: tuple[str, ...]) -> tuple[object, ...]:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from argparse import Namespace
 from collections import Counter
 from pathlib import Path
@@ -45,17 +46,27 @@ def suite(seeds: int) -> list[Case]:
 
 
 def generate(
-    seed: int, projects: int, jobs: int, events: int, rich: bool = False, halls: int = 1, is_tight: bool = False
+    seed: int,
+    projects: int,
+    jobs: int,
+    events: int,
+    rich: bool = False,
+    halls: int = 1,
+    is_tight: bool = False,
+    shares_crew: bool = False,
 ) -> Case:
     """The projects queue for one shared resource. With several `halls`, each has its own, so the plan is wider.
 
-    A tight baseline comes from `plan`, and has almost no slack.
+    A tight baseline comes from `plan`, and has almost no slack. With `shares_crew`, all queue for one crew too.
     """
     rng = random.Random(f"{seed} {projects} {jobs} {rich}")
     data: Plain = {"id": "generated", "projects": [], "baseline": []}
     data["resources"] = [{"id": f"hall{hall}", "capacity": rng.randint(14, 20)} for hall in range(halls)]
     for number in range(projects):
         _add_project(rng, data, f"p{number}", jobs, f"hall{number % halls}", 12 * (number // halls), rich)
+    if shares_crew:
+        for mode in (mode for project in data["projects"] for job in project["jobs"] for mode in job["modes"]):
+            mode["uses"] = {re.sub(".*-crew", "p0-crew", name): units for name, units in mode["uses"].items()}
     # Pushing a baseline that ignores resources to the right gives one that respects them.
     first = Repair(parse_factory(data)).conclude([], SearchReport()).plans[0]
     if is_tight:

@@ -12,7 +12,7 @@ from itertools import compress, product
 
 import numpy as np
 
-from benchmarks.ablation import HEADER, KINDS, PARTS, Run, run
+from benchmarks.ablation import HEADER, KINDS, PARTS, Run, run, sources_of
 from benchmarks.measures import front, hypervolume, share_found, table
 from benchmarks.tuning_cases import REPAIRS
 from rebaseline.core.search.effort import usable_cores
@@ -39,12 +39,14 @@ def _measures(runs: list[Run], seeds: int) -> Iterator[tuple[float, float, float
 
 def _screen(pool: Executor, kind: str, options: Namespace) -> Iterator[tuple[object, ...]]:
     names = [name for name, (_, meant_for) in PARTS.items() if kind in meant_for and name not in _ESSENTIAL]
-    sources = sorted(options.cases.glob(f"{kind}-*")) if options.cases else range(options.generate)
+    if not names:
+        return
+    sources = sources_of(kind, options)
     rng, count = random.Random(kind), len(sources) * options.seeds
     is_off = np.array([[rng.random() < 1 / 3 for _ in names] for _ in range(count)])
     settings = [" ".join(PARTS[name][0] for name in compress(names, row)) for row in is_off]
     cases, seeds = zip(*product(sources, range(options.seeds)), strict=True)
-    runs = list(pool.map(run, [kind] * count, cases, seeds, settings, chunksize=options.seeds))
+    runs = list(pool.map(run, [kind] * count, cases, seeds, settings, [options.moves] * count, chunksize=options.seeds))
     columns = [
         _effects(is_off, list(values), options.seeds) for values in zip(*_measures(runs, options.seeds), strict=True)
     ]
@@ -54,7 +56,7 @@ def _screen(pool: Executor, kind: str, options: Namespace) -> Iterator[tuple[obj
 
 
 def main(options: Namespace) -> None:
-    """`--only` names the kinds of case. With `--cases`, a kind has the subfolders whose names begin with it."""
+    """`--only` names the kinds of case."""
     kinds = options.only.split(",") if options.only else KINDS
     with ProcessPoolExecutor(usable_cores()) as pool:
         table(HEADER, (line for kind in kinds for line in _screen(pool, kind, options)))

@@ -43,6 +43,10 @@ def _tight(seed: int) -> Repair:
     return repair_of(generate(seed, 8 + 4 * (seed % 2), 30, 6, is_tight=True))
 
 
+def _one_crew(seed: int) -> Repair:
+    return repair_of(generate(seed, 12 + 4 * (seed % 2), 25, 6, is_tight=True, shares_crew=True))
+
+
 def _shop(seed: int) -> Repair:
     case = shop(seed, 15 * (1 + seed % 2), people=32 + 8 * (seed % 2))
     return repair_of(in_hours(case, is_ragged=True) if seed % 3 == 2 else case)
@@ -51,12 +55,14 @@ def _shop(seed: int) -> Repair:
 def _full(seed: int, is_absence: bool = False) -> Repair:
     """Six people with no idle time for 400 periods and more. The first job takes longer.
 
-    With `is_absence` the plan is three times as long, and three people are out instead.
+    With `is_absence` a person is out instead. That plan is twice as long, and has short jobs but for a few late ones.
     """
     rng, free, jobs, rows = random.Random(seed), [0] * 6, list[Any](), list[Any]()
-    while min(free) < (400 + 100 * (seed % 3)) * (3 if is_absence else 1):
-        start, duration, name = min(free), rng.choice((1, 2, 2, 4, 4, 6, 8, 16)), f"j{len(jobs)}"
+    while (start := min(free)) < (400 + 100 * (seed % 3)) * (2 if is_absence else 1):
+        duration, name = rng.choice((1, 1, 2, 2, 4, 8) if is_absence else (1, 2, 2, 4, 4, 6, 8, 16)), f"j{len(jobs)}"
         crew = [person for person in range(6) if free[person] == start][: rng.randint(1, 3) if jobs else 2]
+        if is_absence and start > 300 and len(crew) == 3 and rng.random() < 0.3:
+            duration = 48
         after = [row["job"] for row in rows[-20:] if row["finish"] <= start and rng.random() < 0.04]
         mode = {"id": "m", "duration": duration, "needs": {"fitting": len(crew)}}
         jobs.append({"id": name, "after": after, "modes": [mode]})
@@ -66,9 +72,9 @@ def _full(seed: int, is_absence: bool = False) -> Repair:
         free = [start + duration if person in crew else free[person] for person in range(6)]
     people = [{"id": f"f{person}", "capacity": 1, "skills": ["fitting"]} for person in range(6)]
     plant = parse_factory({"resources": people, "projects": [{"id": "p", "jobs": jobs}], "baseline": rows})
-    absences = [{"type": "absence", "resource": f"f{person}", "from": 10, "until": 30} for person in range(3)]
+    absence = {"type": "absence", "resource": "f0", "from": 10, "until": 58}
     overrun = {"type": "duration_change", "project": "p", "job": "j0", "by": 12}
-    return Repair(amend(plant, parse_events(absences if is_absence else [overrun])))
+    return Repair(amend(plant, parse_events([absence if is_absence else overrun])))
 
 
 def _hard_dates(seed: int) -> Repair:
@@ -92,6 +98,10 @@ def _undated(case: Case, objective: Objective) -> Repair:
 
 def _projects(seed: int) -> Repair:
     return _undated(generate(seed, 5 + 5 * (seed % 3), 20, 1, halls=1 + seed % 2), "delay")
+
+
+def _many_projects(seed: int) -> Repair:
+    return _undated(generate(seed, 20, 30, 1, halls=1 + seed % 2), "delay")
 
 
 def _makespan(seed: int) -> Repair:
@@ -124,14 +134,16 @@ REPAIRS = {
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "tight": Kind(_tight, 60_000, 2),
+    "one crew": Kind(_one_crew, 40_000, 2),
     "shop": Kind(_shop, 30_000),
     "full": Kind(_full, 20_000),
-    "absence": Kind(partial(_full, is_absence=True), 60_000),
+    "absence": Kind(partial(_full, is_absence=True), 50_000),
     "hard dates": Kind(_hard_dates, 40_000),
     "pull forward": Kind(_pull, 40_000),
 }
 FIRST_BASELINES = {
     "projects": Kind(_projects, 150_000),
+    "many projects": Kind(_many_projects, 30_000),
     "dated": Kind(_dated, 100_000),
     "modes": Kind(_makespan, 60_000),
     "one mode": Kind(_one_mode, 300_000),
