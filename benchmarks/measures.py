@@ -1,8 +1,10 @@
 """Indicators of a front's quality, and how results are printed."""
 
+import csv
 import platform
 import re
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 
 import moocore
@@ -64,6 +66,12 @@ def spacing(found: list[Point], best: list[Point]) -> float:
 def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
     """With its standard error."""
     return float(np.mean(values)), float(np.std(values, ddof=1) / len(values) ** 0.5) if len(values) > 1 else 0.0
+
+
+def best_known(folder: Path, column: int = 1) -> dict[str, float]:
+    """By instance, from the folder's `best.csv`."""
+    with (folder / "best.csv").open() as file:
+        return {line[0]: float(line[column]) for line in islice(csv.reader(file), 1, None)}
 
 
 def hardware() -> str:

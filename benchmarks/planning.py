@@ -1,18 +1,17 @@
 """First baselines: against PSPLIB's known makespans, against CP-SAT on MISTA, and robust against tight."""
 
-import csv
+import random
 import re
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from statistics import mean
 
 import rebaseline
 from benchmarks.generate import generate
-from benchmarks.measures import table
+from benchmarks.measures import best_known, table
 from rebaseline import Factory, Hazards
 from rebaseline.core.checking.checker import ideal_finishes
 from rebaseline.core.record.situation import Situation
@@ -22,7 +21,7 @@ Rows = Iterator[tuple[object, ...]]
 
 
 def psplib(options: Namespace) -> Rows:
-    for name in ("j10", "j20", "j30"):
+    for name in ("j10", "j20"):
         listing = next((options.data / "psplib-optima").glob(f"{name}*")).read_text()
         known = {
             f"{name}{a}_{b}.mm": int(c)
@@ -33,7 +32,7 @@ def psplib(options: Namespace) -> Rows:
             rebaseline.plan(rebaseline.read_factory(path), "makespan", time_limit=1, workers=2).plan for path in paths
         ]
         gaps = [100 * (plan.makespan / known[path.name] - 1) for plan, path in zip(plans, paths, strict=True) if plan]
-        yield name, len(paths), len(gaps), sum(gap <= 0 for gap in gaps), sum(gap < 0 for gap in gaps), mean(gaps)
+        yield name, len(paths), len(gaps), sum(gap <= 0 for gap in gaps), mean(gaps)
 
 
 def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
@@ -59,15 +58,10 @@ def _cpsat_delay(factory: Factory, seconds: float) -> int | None:
     return round(objective) if objective < float("inf") else None
 
 
-def _best_known(folder: Path, column: int = 1) -> dict[str, float]:
-    with (folder / "best.csv").open() as file:
-        return {line[0]: float(line[column]) for line in islice(csv.reader(file), 1, None)}
-
-
 def _set_x(options: Namespace, column: int) -> dict[Path, float]:
     """Sets A and B were used in tuning."""
     folder = options.data / "mista"
-    return {folder / f"{name}.txt": best for name, best in _best_known(folder, column).items() if name.startswith("X")}
+    return {folder / f"{name}.txt": best for name, best in best_known(folder, column).items() if name.startswith("X")}
 
 
 def _delay(path: Path, seconds: float, workers: int) -> int:
@@ -97,14 +91,24 @@ def mista_long(options: Namespace) -> Rows:
 def makespans(options: Namespace) -> Rows:
     for folder in (options.data / "mmlib100", options.data / "j120"):
         gaps = []
-        for name, best in _best_known(folder).items():
+        for name, best in best_known(folder).items():
             result = rebaseline.plan(rebaseline.read_factory(folder / name), "makespan", time_limit=2, workers=2)
             gaps.append(100 * (result.plans[0].makespan / best - 1))
         yield folder.name, len(gaps), mean(gaps), max(gaps)
 
 
+def aircraft(options: Namespace) -> Rows:
+    for name, optimum in best_known(folder := options.data / "aircraft").items():
+        data = rebaseline.read_factory(folder / f"{name}.json").to_dict()
+        jobs, found = data["projects"][0]["jobs"], []
+        for order in (jobs, jobs[::-1], random.Random(name).sample(jobs, len(jobs))):
+            data["projects"][0]["jobs"] = order
+            found.append(rebaseline.plan(data, "makespan", time_limit=2, workers=2).plans[0].makespan)
+        yield name, round(optimum), *found, 100 * (max(found) / optimum - 1)
+
+
 def earliness(options: Namespace) -> Rows:
-    optima = _best_known(folder := options.data / "rcpsp-wet")
+    optima = best_known(folder := options.data / "rcpsp-wet")
     for seed in range(options.seeds):
         factories = (rebaseline.read_factory(folder / f"{name}.json") for name in optima)
         costs = [
@@ -163,10 +167,11 @@ def robust(options: Namespace) -> Rows:
 def main(options: Namespace) -> None:
     headers = {
         robust: ("Cases", "Repair cost, tight", "Robust", "Saved, mean", "Least", "On time, tight", "Robust"),
-        psplib: ("Set", "Instances", "Feasible", "At the listed makespan or below", "Below", "Mean gap, %"),
+        psplib: ("Set", "Instances", "Feasible", "At the optimum, 1 s", "Mean gap, %"),
         mista: ("Instance", "Best known", "Rebaseline, 10 s", "Above it, %", f"CP-SAT, {options.cpsat:g} s"),
         mista_long: ("Instance", "Published mean, 300 s", "Rebaseline, 300 s", "Above it, %"),
         makespans: ("Set", "Instances", "Above the best known at 2 s, mean %", "Worst"),
+        aircraft: ("Instance", "Optimum", "At 2 s, in the file's order", "Reversed", "Shuffled", "Worst, % above"),
         earliness: ("Seed", "Instances", "At the proven optimum, 1 s"),
     }
     for part, header in headers.items():

@@ -3,48 +3,62 @@
 import json
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable
 from statistics import geometric_mean, mean
 from typing import Any, NamedTuple
 
 import rebaseline
+from benchmarks import aircraft
 from benchmarks.generate import Case, cases_of
 from benchmarks.measures import Point, cheapest, front, hypervolume, points_of, table
+from benchmarks.shops import shops
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
 
 Front = list[Point]
 _SMALL = 30
+_LONGER, _CLEAR_GAIN = 10, 0.05  # A settled result is tested against a search that is at least so many times as long.
 
 
 class Run(NamedTuple):
+    points: Front
+    seconds: float
+    is_settled: bool
+
+
+class Measured(NamedTuple):
     name: str
-    jobs: int
     best: Front
+    least_cost: float
     is_proven: bool
     right_shift: Front
     cpsat: Front
-    one_second: list[Front]  # By seed.
-    ten_seconds: Front
-    default: Front
-    default_seconds: float
+    one_second: list[Run]  # By seed,
+    default: list[Run]  # and so is this.
+    long: Run | None
 
     def cost(self, found: Front) -> float:
-        return cheapest(found, self.best) if found else float("nan")
+        return cheapest(found, [(self.best[0][0], self.least_cost, 0)]) if found else float("nan")
+
+    def unsettled(self) -> list[bool]:
+        """For each settled result that the long run can test, whether that is clearly cheaper."""
+        return [
+            self.cost(self.long.points) < (1 - _CLEAR_GAIN) * self.cost(run.points)
+            for run in self.default
+            if self.long and run.is_settled and _LONGER * run.seconds <= self.long.seconds
+        ]
 
 
-def _solved(case: Case, **effort: Any) -> Front:
-    return points_of(rebaseline.solve(case.factory, case.events, workers=2, **effort).plans)
+def _run(case: Case, **effort: Any) -> Run:
+    began, result = time.monotonic(), rebaseline.solve(case.factory, case.events, workers=2, **effort)
+    return Run(points_of(result.plans), time.monotonic() - began, result.search.settled)
 
 
-def measure(case: Case, options: Namespace) -> Run:
+def measure(case: Case, options: Namespace) -> Measured:
     repair = Repair(amend(case.factory, case.events))
     first = repair.conclude([], SearchReport()).plans
-    short = [_solved(case, time_limit=1, seed=seed) for seed in range(options.seeds)]
-    long = _solved(case, time_limit=10) if case.jobs > _SMALL else []
-    began = time.monotonic()
-    default, seconds = _solved(case), time.monotonic() - began
+    short, default = ([_run(case, time_limit=limit, seed=seed) for seed in range(options.seeds)] for limit in (1, None))
     best, is_proven, rival = front(case.reference.get("best_known", [])), case.reference.get("proven", False), []
     if options.cpsat and first and not is_proven:
         from benchmarks.cpsat import Peer
@@ -54,49 +68,56 @@ def measure(case: Case, options: Namespace) -> Run:
             rival = points_of([peer.least_total(options.cpsat)])
         elif proven := peer.proven_front(options.cpsat):
             best, is_proven = points_of(proven), True
-    # A case with no stored reference is measured against everything that this run found.
-    best = best or front(point for points in (*short, long, default, rival) for point in points)
-    return Run(case.name, case.jobs, best, is_proven, points_of(first), rival, short, long, default, seconds)
+    long = None if is_proven else _run(case, time_limit=options.long, seed=options.seeds)
+    if long:
+        best = front([*best, *rival, *(point for run in (*short, *default, long) for point in run.points)])
+    least = min(case.reference.get("least_cost", float("inf")), *(time + mode for _, time, mode in best))
+    return Measured(case.name, best, least, is_proven, points_of(first), rival, short, default, long)
 
 
-def _line(name: str, runs: list[Run]) -> tuple[object, ...]:
-    short = [run.cost(points) for run in runs for points in run.one_second]
+def _line(name: str, cases: list[Measured]) -> tuple[object, ...]:
+    short = [case.cost(run.points) for case in cases for run in case.one_second]
+    default = [case.cost(run.points) for case in cases for run in case.default]
+    unsettled = [is_beaten for case in cases for is_beaten in case.unsettled()]
     return (
         name,
         geometric_mean(short),
         max(short),
-        *(
-            geometric_mean(run.cost(getattr(run, rival)) for run in runs)
-            for rival in ("cpsat", "right_shift", "ten_seconds")
-        ),
-        geometric_mean(run.cost(run.default) for run in runs),
-        f"{mean(run.default_seconds for run in runs):.1f}",
-        mean(hypervolume(points, run.best) for run in runs for points in run.one_second),
+        mean(hypervolume(run.points, case.best) for case in cases for run in case.one_second),
+        geometric_mean(case.cost(case.cpsat) for case in cases),
+        geometric_mean(case.cost(case.right_shift) for case in cases),
+        geometric_mean(default),
+        max(default),
+        f"{mean(run.seconds for case in cases for run in case.default):.1f}",
+        f"{sum(unsettled)} of {len(unsettled)}",
     )
 
 
-def _small_lines(runs: list[Run]) -> Iterator[tuple[object, ...]]:
-    for run in runs:
-        yield (
-            run.name,
-            "yes" if run.is_proven else "no",
-            f"{run.one_second.count(run.best)} of {len(run.one_second)}",
-            max(map(run.cost, run.one_second)),
-            "yes" if run.default == run.best else "no",
-            f"{run.default_seconds:.2f}",
-        )
+def _proven_line(case: Measured) -> tuple[object, ...]:
+    whole = (sum(run.points == case.best for run in runs) for runs in (case.one_second, case.default))
+    worst = max(case.cost(run.points) for run in (*case.one_second, *case.default))
+    return case.name, len(case.default), *whole, worst, f"{mean(run.seconds for run in case.default):.2f}"
+
+
+def _cases(options: Namespace) -> Iterable[Case]:
+    if options.only == "aircraft" and options.data:
+        return aircraft.cases(options.data)
+    if options.only not in ("", "shops"):
+        raise SystemExit("repair takes --only shops, or --only aircraft with --data")
+    return shops(options.generate) if options.only else cases_of(options)
 
 
 def main(options: Namespace) -> None:
-    runs = [measure(case, options) for case in cases_of(options)]
-    (options.out / "repair.json").write_text(json.dumps([run._asdict() for run in runs]))
-    rest, tiers = [run for run in runs if run.jobs > _SMALL], dict[str, list[Run]]()
-    for run in rest:
-        tiers.setdefault(run.name.partition("-")[0], []).append(run)
-    header = "1 s", "Worst run", f"CP-SAT, {options.cpsat:g} s", "Right-shift", "10 s", "Default", "Its seconds"
-    table(("Cases", *header, "Hypervolume, 1 s"), (_line(f"{len(runs)} {tier}", runs) for tier, runs in tiers.items()))
-    table(("Case", *header, "Hypervolume, 1 s"), (_line(run.name, [run]) for run in rest))
+    cases = [measure(case, options) for case in _cases(options)]
+    (options.out / "repair.json").write_text(json.dumps([case._asdict() for case in cases]))
+    rest, tiers = [case for case in cases if not case.is_proven], dict[str, list[Measured]]()
+    for case in rest:
+        tiers.setdefault(case.name.partition("-")[0], []).append(case)
+    header = "1 s", "Worst run", "Hypervolume", f"CP-SAT, {options.cpsat:g} s", "Right-shift"
+    header_of_default = "No limit", "Worst run", "Its seconds", "Settled too soon"
+    table(("Cases", *header, *header_of_default), (_line(f"{len(of)} {tier}", of) for tier, of in tiers.items()))
+    table(("Case", *header, *header_of_default), (_line(case.name, [case]) for case in rest))
     table(
-        ("Small case", "Proven", "Whole front, 1 s", "Cost, worst run", "Default: whole front", "Its seconds"),
-        _small_lines([run for run in runs if run.jobs <= _SMALL]),
+        ("Proven case", "Seeds", "Whole front, 1 s", "With no limit", "Cost, worst run", "Seconds with no limit"),
+        (_proven_line(case) for case in cases if case.is_proven),
     )

@@ -96,3 +96,8 @@ def in_hours(case: Case, is_ragged: bool) -> Case:
     data = scaled(data) | {"calendar": {"start": "2001-01-01", "period": "hour"}}
     data["baseline"] = [row | {"finish": None} for row in data["baseline"]]
     return Case(case.name, parse_factory(data), parse_events([scaled(event.to_dict()) for event in case.events]), {})
+
+
+def shops(count: int) -> list[Case]:
+    """The first is the tightest of those that were used in tuning. The others were not."""
+    return [shop(seed) for seed in (0, *range(20, 19 + count))]
