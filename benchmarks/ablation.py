@@ -35,7 +35,7 @@ _USUAL, _SMALL, _TIGHT, _FULL = ("medium", "large"), ("small",), ("tight",), ("f
 PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Relaxed engine": ("relaxation.moves=0", _USUAL),
     "Swaps": ("shifts.swap_share=0", _TIGHT),
-    "Reinserting far off": ("shifts.far_share=0", _FULL),
+    "Reinserting far off": ("shifts.far_share=0 far.far_share=0", _FULL),
     "Kicks": ("relaxation.kick_share=0", ("full", "absence")),
     "The anchor": ("relaxation.roaming=0.999", _TIGHT),
     "Picking violators": ("picking.violator_share=0", _USUAL),

@@ -121,8 +121,9 @@ class Repair:
         best, obstacle = self._best([] if report.fallback and found[0].fault else found)
         if obstacle is None:
             result = self._result(self._checked_in_time(best, deadline))
-            is_proven = must_be_late(self.situation, result.plans[0]) if result.status == "late" else None
-            return result.model_copy(update={"search": report, "proven": is_proven})
+            names = must_be_late(self.situation, result.plans[0]) if result.status == "late" else None
+            certainty = {"proven": None if names is None else bool(names), "proven_late": names or None}
+            return result.model_copy(update={"search": report, **certainty})
         situation, cures = self.situation, _cures(self.situation, obstacle)
         return Result(
             status="infeasible",

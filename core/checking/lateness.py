@@ -4,11 +4,13 @@ from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation
 
 
-def must_be_late(situation: Situation, plan: Plan) -> bool:
-    """Whether links, parts and the past alone pass one of the hard due dates that the plan misses, in any modes."""
+def must_be_late(situation: Situation, plan: Plan) -> list[str]:
+    """The projects in which links, parts and the past alone pass a hard due date that the plan misses, in any modes."""
     missed = {(late.project, late.job): late.due for late in plan.late if late.hard}
-    return any(
-        work.project.weight and work.soonest[1] > missed.get(key, work.soonest[1])
+    names = (
+        work.project.id
         for work in situation.work
         for key in (work.key, (work.project.id, None))
+        if work.project.weight and work.soonest[1] > missed.get(key, work.soonest[1])
     )
+    return list(dict.fromkeys(names))

@@ -87,6 +87,7 @@ class Result(Model):
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
     cause: str | None = Field(None, description="Why no plan was found.")
     proven: bool | None = Field(None, description="Whether `late` or `infeasible` is certain, or only the best found.")
+    proven_late: list[str] | None = Field(None, description="The late projects that no plan can have on time.")
     cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
     time_to_gain: int | None = Field(None, description="Pulling the chosen plan forward gains at least these periods.")
     preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")

@@ -3,7 +3,7 @@
 import pytest
 
 import rebaseline
-from rebaseline.cli.common.results import print_plan
+from rebaseline.cli.common.results import print_plan, print_result
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.planning import Planning
 from rebaseline.core.search.effort import Effort
@@ -82,4 +82,15 @@ def test_a_search_with_no_plan_uses_its_time_unless_other_events_wait(limit, may
 def test_the_command_says_that_none_was_found_and_that_shifts_end(capsys):
     print_plan(rebaseline.plan(plant := shifts(9, 7, 4), iterations=200), plant)
     said = capsys.readouterr().out
-    assert "shifts or capacity end for good" in said and "No plan was found. That is not proven" in said
+    assert "shifts or capacity end for good" in said and "No plan was found, but there may be one" in said
+
+
+def test_only_the_project_that_no_plan_can_save_is_called_certain_to_be_late(capsys):
+    data = factory([job("a", 3, {"r": 1})], [0], [("r", 1)], due=3, weight=9)
+    data["projects"].append({"id": "q", "due": 6, "jobs": [job("b", 4, {"r": 1})]})
+    data["baseline"].append({"project": "q", "job": "b", "mode": "a", "start": 3})
+    result = rebaseline.solve(plant := parse_factory(data), [on("a", "supply_delay", ready=1)], iterations=500)
+    assert (result.late_projects, result.proven, result.proven_late) == (["p", "q"], True, ["p"])
+    print_result(result, plant, [])
+    said = capsys.readouterr().out
+    assert "enough people and machines: p." in said and "but not proven to be: q." in said

@@ -24,11 +24,21 @@ export function viewHeading(view, ...extras) {
     view.isProposal && badge("proposal"), h("span.soft", { id: "version" }, [view.version && t("versionN", view.version), t("nowIs", view.date(view.now))].filter(Boolean).join(" · ")), extras);
 }
 
+/** Whether lateness, or having no plan, is proven. @param {View} view */
+function certainty(view) {
+  const { status, proven } = view.data;
+  if (proven == null) return [];
+  if (status === "infeasible") return [t(proven ? "infeasibleProven" : "infeasibleUnproven")];
+  /** @type {string[]} */ const certain = view.data.proven_late ?? [];
+  /** @type {string[]} */ const others = view.data.late_projects.filter((/** @type {string} */ id) => !certain.includes(id));
+  const names = (/** @type {string[]} */ ids) => ids.map((id) => view.projectName(id)).join(", ");
+  return [certain.length > 0 && t("lateProven", names(certain)), others.length > 0 && t("lateUnproven", names(others))];
+}
+
 /** What stands in the plan's way, what could be gained, and the warnings. @param {View} view @param {Actions} actions */
 export function banners(view, actions) {
-  const { cause, cures, behind, time_to_gain: gain, search, warnings, status, proven } = view.data;
-  const certainty = proven != null && t(status === "late" ? (proven ? "lateProven" : "lateUnproven") : proven ? "infeasibleProven" : "infeasibleUnproven");
-  const notes = [certainty, search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
+  const { cause, cures, behind, time_to_gain: gain, search, warnings } = view.data;
+  const notes = [...certainty(view), search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
   return [
     cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
       cures && [h("p", null, h("b", null, t("cures"))), eventList(view, cures), actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),

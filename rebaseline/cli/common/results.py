@@ -31,12 +31,6 @@ _COSTS: dict[str, Callable[[Plan], object]] = {
 _GAINS: dict[str, Callable[[Plan], object]] = {
     "jobs disturbed ": lambda plan: plan.disturbed,
 } | {name: _COSTS[name] for name in ("moving cost ", "late cost ", "overrun ")}
-_CERTAINTY = {
-    ("late", True): "No plan can be on time, even with enough people and machines.",
-    ("late", False): "No plan that is on time was found. That is not proven: there may be one.",
-    ("infeasible", True): "It is certain that there is no plan.",
-    ("infeasible", False): "No plan was found. That is not proven: there may be one.",
-}
 
 
 def start_label(factory: Factory, period: int) -> str:
@@ -74,19 +68,22 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         say(f"  Cause: {result.cause}")
         _print_certainty(result)
         if result.cures:
-            say("  With these events there is a plan:")
+            say("  There is a plan if you also report these events:")
             for cure in result.cures:
                 event = with_dates(cure, factory.calendar) if factory.calendar else cure
                 say(f"    {json.dumps(event, ensure_ascii=False)}")
         return
     search, is_pulled = result.search, result.plan.gained is not None
-    effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')})" if search.moves else ""
+    ending = ", until it stopped improving" if search.settled and not search.reduced else ""
+    effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')}{ending})" if search.moves else ""
     say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
     _print_certainty(result)
     if search.fallback or search.reduced:
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
-        say("  The search had not settled; a longer time limit may find a cheaper plan.")
+        say(
+            "  The search had not settled. A longer one (--time-limit, or a service's TIME_LIMIT) may find a cheaper plan."
+        )
     gained = {
         "time gained " if factory.calendar else "periods gained ": lambda plan: length_label(factory, plan.gained)
     }
@@ -132,8 +129,19 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
 
 
 def _print_certainty(result: Result) -> None:
-    if result.proven is not None:
-        say(f"  {_CERTAINTY[result.status, result.proven]}")
+    if result.proven is None:
+        return
+    if result.status == "infeasible":
+        say("  It is certain that there is no plan." if result.proven else "  No plan was found, but there may be one.")
+        return
+    certain = result.proven_late or []
+    if names := ", ".join(certain):
+        say(f"  Certain to be late at the planned durations, even with enough people and machines: {names}.")
+    if others := [name for name in result.late_projects if name not in certain]:
+        say(
+            f"  Late in the best plan found, but not proven to be: {', '.join(others)}. "
+            "`rebaseline bottlenecks` shows whether more people or machines would help."
+        )
 
 
 def _verdict(result: Result) -> str:
