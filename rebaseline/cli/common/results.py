@@ -81,9 +81,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     if search.fallback or search.reduced:
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
-        say(
-            "  The search had not settled. A longer one (--time-limit, or a service's TIME_LIMIT) may find a cheaper plan."
-        )
+        say("  The search had not settled. A longer --time-limit, or a service's TIME_LIMIT, may find a cheaper plan.")
     gained = {
         "time gained " if factory.calendar else "periods gained ": lambda plan: length_label(factory, plan.gained)
     }
