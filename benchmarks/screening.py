@@ -19,7 +19,7 @@ from rebaseline.core.search.effort import usable_cores
 from rebaseline.core.search.problem.records import Array
 
 # Without one of these a search is so poor that it would hide the others.
-_ESSENTIAL = {"Relaxed engine", "Picking violators", "Reinserting far off", "Far episodes", "Relaxed details"}
+_ESSENTIAL = {"Relaxed engine", "Picking violators", "Reinserting far off", "Far episodes", "Details"}
 
 
 def _effects(is_off: Array, values: list[float], seeds: int) -> Array:

@@ -25,8 +25,7 @@ class FirstBaseline:
         self._restart, self._moves, self._tuning = restart, moves, restart.tuning.first_baseline
         self._problem = problem = restart.problem
         self._recipes, self._count = Recipes(problem, restart.tuning), len(problem.jobs)
-        scale = self._recipes.scale
-        self._duration = scale.duration
+        scale, self._duration = self._recipes.scale, self._recipes.scale.duration
         self._goals = 1 if problem.terms[0].makespan_cost else len(np.unique(problem.jobs["project"]))
         self._has_modes = np.mean(problem.jobs["end_mode"] - problem.jobs["first_mode"] > 1)
         self._choice = float(max(self._has_modes, np.mean(restart.search.jobs["crew_mode"] != NONE)))

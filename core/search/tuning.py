@@ -39,10 +39,9 @@ class Purposes(Record):
 
 @dataclass(frozen=True)
 class Details(Record):
-    """Episodes for the points between the others."""
+    """Short relaxed episodes for the points between the others."""
 
     extend_share: float = 0.25  # Switches are nearly free, to extend the front.
-    relaxed_share: float = 1  # In the smallest cases. The rest is about those.
     length: float = 0.08  # Factors on their moves,
     firmness: float = 4  # on their penalties, at the most,
     rise: float = 2.5  # and on the rise of those.
@@ -111,11 +110,20 @@ class Far(Record):
     affinity: float = 2.8  # Later, their share is the square of this times the dearest job's share of the cost,
     most_share: float = 0.8  # up to this,
     spread: float = 10  # or half of that where a plan costs as much as moving so many jobs by its whole length.
-    length: float = 0.35  # A factor on the moves.
+    length: float = 0.6  # A factor on the moves.
     stickiness: float = 1.7  # A charge for each job that has left its baseline start. It fades to nothing.
     far_share: float = 0.2  # These two are as in `Shifts`.
     gap_share: float = 0.8
-    kick_draws: int = 6  # The dearest of so many more jobs is kicked, mostly only part of the way back.
+
+
+@dataclass(frozen=True)
+class Recreating(Record):
+    """Ruin and recreate. One such episode follows each far one."""
+
+    moves: float = 40  # For each affected job.
+    hot: float = 0.03  # Times the plan's length in typical jobs. It cools tenfold.
+    moved_share: float = 0.35  # The job that gives way has moved,
+    draws: float = 8  # or else is the longest of typically so many.
 
 
 @dataclass(frozen=True)
@@ -196,6 +204,7 @@ class Tuning(Record):
     relaxation: Relaxation = Relaxation()
     penalties: Penalties = Penalties()
     far: Far = Far()
+    recreating: Recreating = Recreating()
     staffed: Staffed = Staffed()
     picking: Picking = Picking()
     switches: Switches = Switches()

@@ -82,14 +82,15 @@ class Restart:
         length = min(episode.length(affected), self.moves_left())
         if episode.engine == "relaxed":
             self.call(begin_relaxed, episode.afresh)
-            self._cool(episode, length)
-            self.place_in_order(self.search.jobs["start"])
-            self.call(begin_relaxed, False)
-        else:
+        elif episode.engine != "recreate":
             self.call(set_list_open, True)
-            if episode.engine == "sweep":
-                self._span_moved_jobs()
-            self._cool(episode, length)
+        if episode.engine == "sweep":
+            self._span_moved_jobs()
+        self._cool(episode, length)
+        if episode.engine == "relaxed":
+            self.place_in_order(self.search.jobs["start"])
+            self.call(begin_relaxed, False)  # It clears the penalties, which other engines' drafts would read.
+        elif episode.engine != "recreate":
             self.call(set_list_open, False)
         self._note_improvements()
 

@@ -32,7 +32,7 @@ from rebaseline.core.search.kernels.violations import RAISED
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
-from tests.support.builders import factory, job, on
+from tests.support.builders import cut, factory, job, on
 from tests.support.disrupted import disrupted
 
 DAYS = np.arange(200) % 10 + 1
@@ -173,3 +173,18 @@ def test_a_penalty_lasts_longer_where_a_resource_is_full_than_where_it_has_room(
     kept = search.constraints.penalties[[full, empty]] / 1e6
     decay, spare_decay = TUNING.penalties.decay, TUNING.penalties.spare_decay
     assert kept == pytest.approx([1 - decay, 1 - decay - spare_decay])
+
+
+@pytest.mark.parametrize("has_successor", [False, True])
+def test_a_long_job_gives_its_place_to_short_ones_that_were_put_off_past_it(has_successor):
+    """Three jobs lose their place in a full line. After its end they cost 600, and in the long job's place 400."""
+    jobs = [job(f"j{n}", 1, {"line": 1}) for n in range(100)] + [job("long", 3, {"line": 1})]
+    jobs += [job(f"k{n}", 1, {"line": 1}) for n in range(97)] + [job("next", 1, after=["long"] * has_successor)]
+    data = factory(jobs, [*range(101), *range(103, 200), 103], [("line", 1)])
+    repair = Repair(amend(parse_factory(data), parse_events([cut("line", 0, at=0, until=3)])))
+    plan, names = repair.problem.opening_plan(), [work.key[1] for work in repair.encoding.jobs]
+    plan[0, [names.index(f"j{n}") for n in range(3)]] += 200
+    restart = Restart(repair.problem, [plan], "0", Limits())
+    (before,) = restart.front()
+    restart.run(Recipes(repair.problem, TUNING).recreating(Aim(before, 1))._replace(moves_per_job=400))
+    assert (before.time_cost, restart.front()[0].time_cost) == (60_000, 40_000 + 10_000 * has_successor)

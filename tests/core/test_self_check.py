@@ -17,7 +17,9 @@ from rebaseline.core.pulling import PullForward
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair, first_solution
 from rebaseline.core.search import self_check
+from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.director import Director
+from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.kernels.anneal import anneal_list
 from rebaseline.core.search.kernels.construct import begin_relaxed, set_list_open
@@ -49,7 +51,8 @@ def by_every_engine(problem, origin, seed):
     aim, recipes = director.aims.adopted(restart.front()), director.recipes
     for episode, moves in (
         (recipes.relaxed(aim, 1)._replace(afresh=True), TRIES // 16),
-        (recipes.far(aim, 0.5), TRIES // 16),
+        (recipes.far(aim), TRIES // 16),
+        (recipes.recreating(aim), TRIES // 6),
         (recipes.detail(aim, 0.5), TRIES // 16),
         (recipes.listed(aim), TRIES // 2),
         (recipes.sweep(aim), TRIES // 6),
@@ -64,6 +67,17 @@ def test_repairs(seed):
     repair = Repair(disrupted(seed)[0])
     tallies = by_every_engine(repair.problem, repair.origin, seed)
     assert tallies["trials"].sum() > tallies["kept"].sum() > 0
+
+
+def test_ruin_and_recreate_from_the_right_shift_repair():
+    """So hot that most moves which can be carried through are kept."""
+    kept = 0
+    for seed in range(16):
+        repair = Repair(disrupted(seed)[0])
+        restart = checked(repair.problem, repair.origin, seed, TRIES)
+        restart.run(Recipes(repair.problem, TUNING).recreating(Aim(restart.front()[0], 1))._replace(hot=1e5, cold=1e4))
+        kept += restart.search.tallies["kept"][Kind.RECREATE]
+    assert kept > TRIES
 
 
 @pytest.mark.parametrize("seed", range(5, 16, 2))

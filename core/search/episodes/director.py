@@ -23,38 +23,41 @@ class Director:
         self.aims = Aims(tuning, rng, self.recipes.scale.even, problem.policy)
         self._can_relax = self.recipes.scale.can_overload and tuning.relaxation.moves > 0
         # Decoding a wide plan as a list costs more the larger it is.
-        self._size, thrift = min(1.0, jobs / purposes.small), min(1.0, purposes.large / max(1, jobs)) ** 2
-        detail = purposes.detail_share + (1 - 2 * purposes.detail_share) * (1 - self._size**2)
+        size, thrift = min(1.0, jobs / purposes.small), min(1.0, purposes.large / max(1, jobs)) ** 2
+        detail = purposes.detail_share + (1 - 2 * purposes.detail_share) * (1 - size**2)
         aside = (1 - detail) * math.sqrt(min(1, 2 / count))  # More restarts go to the adopted plan.
         few, sweep = aside * purposes.few_switches_share * problem.has_choices, aside * purposes.sweep_share * thrift
         shares = {"adopted": 1 - detail - few - sweep, "few switches": few, "sweep": sweep, "detail": detail}
         self._shares = {purpose: share for purpose, share in shares.items() if share > 0}
         self._spent, self._purpose = Counter[str](), "adopted"
-        self._openings = ["near", "far"][: 1 + (tuning.far.opening_moves > 0)] if is_opening and self._can_relax else []
+        self._queued = ["near", "far"][: 1 + (tuning.far.opening_moves > 0)] if is_opening and self._can_relax else []
 
     def note(self, moves: int) -> None:
         self._spent[self._purpose] += moves
 
     def next(self, front: list[Point], plans: Array) -> Episode:
         tuning, rng, recipes, shares = self._tuning, self._rng, self.recipes, self._shares
-        opening = self._openings.pop() if self._openings else None
-        self._purpose = "adopted" if opening else min(shares, key=lambda name: self._spent[name] / shares[name])
+        queued = self._queued.pop() if self._queued else None
+        self._purpose = "adopted" if queued else min(shares, key=lambda name: self._spent[name] / shares[name])
         if self._purpose == "sweep":
             return recipes.sweep(self.aims.capped(front))
         aims = {"adopted": self.aims.adopted, "few switches": self.aims.few_switches, "detail": self.aims.detail}
-        aim, is_detail = aims[self._purpose](front), self._purpose == "detail"
-        if not self._can_relax or (is_detail and rng.random() >= tuning.details.relaxed_share * (1 - self._size)):
+        aim = aims[self._purpose](front)
+        if not self._can_relax:
             return recipes.listed(aim)
         most_moves = tuning.relaxation.most_of_wave * shares[self._purpose] * self._moves
-        if is_detail:
+        if queued == "recreate":
+            return recipes.recreating(aim)._replace(most_moves=most_moves / 4)
+        if self._purpose == "detail":
             episode = recipes.detail(aim, rng.random())
-        elif opening == "far" or (not opening and rng.random() < self._far_share(aim.origin, plans)):
-            episode = recipes.far(aim, rng.random())
-            most_moves = min(tuning.far.opening_moves, self._moves / 10) if opening else most_moves
+        elif queued == "far" or (not queued and rng.random() < self._far_share(aim.origin, plans)):
+            episode = recipes.far(aim)
+            self._queued += ["recreate"] * (tuning.recreating.moves > 0)
+            most_moves = min(tuning.far.opening_moves, self._moves / 10) if queued else most_moves
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
             episode = recipes.relaxed(aim, length, self._purpose == "adopted")
-        return episode._replace(afresh=opening is not None, most_moves=most_moves)
+        return episode._replace(afresh=queued is not None, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:
         """It is large where one job's delay is much of a plan's cost, or the plan costs that of many such delays."""

@@ -14,7 +14,7 @@ from rebaseline.core.search.tuning import TUNING, Tuning
 class Episode(NamedTuple):
     slot: int  # The archived plan to start from.
     settings: dict[str, float]  # Fields of the kernels' Settings.
-    engine: Literal["relaxed", "list", "sweep"]
+    engine: Literal["relaxed", "list", "sweep", "recreate"]
     hot: float
     cold: float
     moves_per_job: float  # For each affected job, and five more,

@@ -10,10 +10,8 @@ class Recipes:
     def __init__(self, problem: Problem, tuning: Tuning) -> None:
         self.scale, self._tuning, self._has_modes = Scale(problem, tuning), tuning, problem.has_choices
 
-    def relaxed(
-        self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1, link_firmness: float = 1
-    ) -> Episode:
-        """`length` is a factor on its moves. The last two are factors on the penalties of overloads and of links."""
+    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1) -> Episode:
+        """`length` is a factor on its moves, and `firmness` one on its penalties."""
         tuning, scale = self._tuning, self.scale
         relaxation, penalties, staffed = tuning.relaxation, tuning.penalties, tuning.staffed
         # With few switches a repair must go further: a whole project may have to wait.
@@ -31,13 +29,12 @@ class Recipes:
 
         settings = self._settings(aim, tuning.switches.relaxed_share * staffed.mode_share**ease) | {
             "penalty_floor": penalties.floor * scale.unit * bold**2 * staffed.floor**ease * firmness,
-            "link_floor": penalties.link_floor * scale.unit * bold**2 * link_firmness,
+            "link_floor": penalties.link_floor * scale.unit * bold**2 * firmness,
             "penalty_rise": penalties.rise * scale.unit * bold * staffed.rise**ease * firmness,
             "far_share": tuning.shifts.far_share,
             "gap_share": tuning.shifts.gap_share,
             "kick_share": relaxation.kick_share,
             "penalty_trials": penalties.trials,
-            "kick_draws": 0,
             "stickiness": 0,
             "stride": tuning.shifts.stride * scale.duration / scale.step,
         }
@@ -57,28 +54,34 @@ class Recipes:
 
     def detail(self, aim: Aim, draw: float) -> Episode:
         """A short one that only roams. `draw`, from 0 to 1, says how firm it is."""
-        details, firmness = self._tuning.details, self._tuning.details.firmness**draw
-        episode = self.relaxed(aim, details.length, firmness=firmness, link_firmness=firmness)
+        details = self._tuning.details
+        episode = self.relaxed(aim, details.length, firmness=details.firmness**draw)
         episode.settings["penalty_rise"] *= details.rise
         episode.settings.update(kick_share=0, far_share=0)
         fixed = {"anchor_heat": 0, "congestion": details.congestion}
         return episode._replace(schedule=lambda progress: episode.schedule(progress) | fixed)
 
-    def far(self, aim: Aim, link_share: float) -> Episode:
-        """With penalties at which it pays to move a job past all others. Links have a share of their logarithm."""
+    def far(self, aim: Aim) -> Episode:
+        """With penalties at which it pays to move a job past all others."""
         far, reach = self._tuning.far, self.scale.reach
-        episode = self.relaxed(aim, far.length, firmness=reach, link_firmness=reach**link_share)
-        episode.settings.update(far_share=far.far_share, gap_share=far.gap_share, kick_draws=far.kick_draws)
+        episode = self.relaxed(aim, far.length, firmness=reach)
+        episode.settings.update(far_share=far.far_share, gap_share=far.gap_share)
         stickiness = far.stickiness * self.scale.step_cost * reach
         return episode._replace(
             most_jobs=self._tuning.annealing.most_jobs // 2,
             schedule=lambda progress: episode.schedule(progress) | {"stickiness": stickiness * (1 - progress)},
         )
 
+    def recreating(self, aim: Aim) -> Episode:
+        """Finds nearer places for the jobs that a far episode has put off."""
+        tuning, most_jobs = self._tuning.recreating, self._tuning.annealing.most_jobs // 2
+        hot = tuning.hot * self.scale.step_cost * self.scale.reach
+        return Episode(aim.origin.slot, self._settings(aim, 0), "recreate", hot, hot / 10, tuning.moves, most_jobs)
+
     def compacting(self, aim: Aim) -> Episode:
         """For a first baseline. It only roams, with penalties so low that late projects push the others aside."""
         softness = self._tuning.first_baseline.softness
-        episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness, link_firmness=softness)
+        episode = self.relaxed(aim, 1, is_adopted=True, firmness=softness)
         episode.settings.update(kick_share=0, flow_weight=0, penalty_trials=2 * self._tuning.penalties.trials)
         return episode._replace(
             hot=softness * episode.hot,
@@ -90,7 +93,7 @@ class Recipes:
         )
 
     def listed(self, aim: Aim) -> Episode:
-        """One that keeps every schedule feasible."""
+        """One that keeps every schedule feasible, for loads that are too large to be relaxed."""
         annealing, settings = self._tuning.annealing, self._settings(aim, 2 * self._tuning.switches.share)
         hot, cold = annealing.hot * self.scale.step_cost, annealing.cold * self.scale.step_cost
         return Episode(aim.origin.slot, settings, "list", hot, cold, annealing.moves, annealing.most_jobs)

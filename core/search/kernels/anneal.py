@@ -11,6 +11,7 @@ from rebaseline.core.search.kernels.machine.references import by_reference
 from rebaseline.core.search.kernels.machine.vector import cycle_count
 from rebaseline.core.search.kernels.moves.anchor import kick_or_return, note_kept_move
 from rebaseline.core.search.kernels.moves.job_list import sort_window, try_list
+from rebaseline.core.search.kernels.moves.recreate import try_recreate
 from rebaseline.core.search.kernels.moves.relaxed import try_relaxed
 from rebaseline.core.search.kernels.moves.whole_list import end_whole_list, try_whole_list
 from rebaseline.core.search.kernels.placement.penalties import update_penalties
@@ -72,13 +73,14 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
 
 @entry
 def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
-    """While the list is open."""
+    """List moves while the list is open, and otherwise ruin and recreate."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
         tried, temperature = tried + 1, temperature * cooling
         ceiling = _ceiling(s, temperature)
-        if _close_move(s, try_list(s, ceiling) and _is_within(s, ceiling)):
+        is_whole = try_list(s, ceiling) if s.move.is_list_open else try_recreate(s)
+        if _close_move(s, is_whole and _is_within(s, ceiling)) and s.move.is_list_open:
             sort_window(s, s.move.old_cursor, s.move.cursor)
     return tried
 

@@ -65,6 +65,7 @@ class Kind(IntEnum):
     RELAXED_REINSERT, RELAXED_SWAP, RELAXED_KICK, RELAXED_RETURN = range(4)
     LIST_SWITCH, LIST_REORDER = range(4, 6)
     WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(6, 9)
+    RECREATE = 9
 
 
 class Tally(Record):
@@ -232,7 +233,6 @@ class Settings(Record):
     stickiness: float  # For each job that has left its baseline start.
     anchor_heat: float
     kick_share: float
-    kick_draws: int
     first_swept: int  # The positions that list moves sweep. With none, they go to the jobs that have moved.
     end_swept: int
     whole_kind: int  # Of the moves that place all jobs again.

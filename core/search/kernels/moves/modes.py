@@ -3,12 +3,7 @@
 from rebaseline.core.search.kernels.costs import mode_energy_at
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential
-from rebaseline.core.search.kernels.placement.modes import (
-    balance_budgets,
-    other_mode,
-    random_crew,
-    template_of,
-)
+from rebaseline.core.search.kernels.placement.modes import balance_budgets, other_mode, random_crew, template_of
 from rebaseline.core.search.kernels.placement.schedule import set_mode
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE

@@ -23,13 +23,9 @@ def pick_job(s: Search) -> ScheduledJob:
 
 
 @inlined
-def steps(s: Search, typical: float) -> int:
-    """In periods: one step, and typically so many more. Now and then it is a little less."""
-    periods = (1 + int(typical * exponential(s.rng)) if typical else 1) * s.settings.step
-    is_fine = s.settings.fine_share and uniform(s.rng) < s.settings.fine_share
-    return periods - between(s.rng, 0, s.settings.step) if is_fine else periods
-
-
-@inlined
 def either_way(s: Search, typical: float) -> int:
-    return steps(s, typical) * (2 * between(s.rng, 0, 2) - 1)
+    """In periods: one step, and typically so many more. Now and then it is a little less."""
+    periods = (1 + int(typical * exponential(s.rng))) * s.settings.step
+    if s.settings.fine_share and uniform(s.rng) < s.settings.fine_share:
+        periods -= between(s.rng, 0, s.settings.step)
+    return periods * (2 * between(s.rng, 0, 2) - 1)

@@ -90,13 +90,9 @@ def _force(s: Search) -> bool:
             take_from_plan(s, s.jobs[s.sets[CHANGED, 0, entry]], s.anchor)
     else:
         job = s.jobs[any_of(s, MOVED)]
-        for _ in range(s.settings.kick_draws):
-            other = s.jobs[any_of(s, MOVED)]
-            job = other if other.time_cost > job.time_cost else job
         if between(s.rng, 0, 2):
             set_opening_crew(s, job, job.given.opening_mode)
-        way = uniform(s.rng) if s.settings.kick_draws and between(s.rng, 0, 4) else 0.0
-        if not shift_alone(s, job, job.given.base_start + int(way * (job.start - job.given.base_start))):
+        if not shift_alone(s, job, job.given.base_start):
             return False
         put(s, job, job.start)
     account_due_dates(s)

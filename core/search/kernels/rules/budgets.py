@@ -23,10 +23,8 @@ def penalty(s: Search, mode: Mode) -> float:
     found, tuning = 0.0, s.tuning.penalties
     for index in range(mode.first_charge, mode.end_charge):
         budget, units = s.problem.charges[index].budget, s.problem.charges[index].units
-        missing, raised = (
-            max(0, units - max(0, s.balances[budget])),
-            s.constraints.penalties[budget_constraint(s, budget)],
-        )
+        missing = max(0, units - max(0, s.balances[budget]))
+        raised = s.constraints.penalties[budget_constraint(s, budget)]
         each = missing * (tuning.budget * s.violations.floor + raised) + s.settings.congestion * raised * units
         found += each * s.problem.budgets[budget].share
     return found * s.settings.step
@@ -44,9 +42,8 @@ def overspent_by(s: Search, mode: Mode) -> int:
 @inlined
 def any_spender(s: Search, budget: int) -> int:
     """For a budget that is overspent, and so has one."""
-    return s.problem.members[
-        between(s.rng, s.problem.budgets[budget].first_member, s.problem.budgets[budget].end_member)
-    ]
+    given = s.problem.budgets[budget]
+    return s.problem.members[between(s.rng, given.first_member, given.end_member)]
 
 
 @inlined

@@ -24,10 +24,8 @@ from rebaseline.core.search.problem.arrays import Mode, Use
 @inlined
 def _by_period(s: Search, use: Use, first: int) -> Lanes:
     """The penalty of adding a use to what is held now. The part for congestion clears dear periods before they fill."""
-    raised, missing = (
-        load(s.constraints.penalties, use.row + first),
-        shortfalls(s.capacity.free, use.row + first, use.units),
-    )
+    raised = load(s.constraints.penalties, use.row + first)
+    missing = shortfalls(s.capacity.free, use.row + first, use.units)
     congestion = raised * (s.settings.congestion * use.units)
     return (missing * (raised + s.violations.floor) + congestion) * use.share
 
