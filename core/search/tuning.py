@@ -42,8 +42,8 @@ class Details(Record):
     """Short relaxed episodes for the points between the others."""
 
     extend_share: float = 0.25  # Switches are nearly free, to extend the front.
-    length: float = 0.08  # Factors on their moves,
-    firmness: float = 4  # on their penalties, at the most,
+    length: float = 0.05  # Factors on their moves,
+    firmness: float = 8  # on their penalties, at the most,
     rise: float = 2.5  # and on the rise of those.
     congestion: float = 0  # Such points are mostly packed exactly, and this penalty would steer round them.
 
@@ -55,7 +55,6 @@ class Weights(Record):
     overrun: float = 18
     fault: float = 1e4
     flow: float = 0.02  # Also for a cost that the policy ignores, which still settles ties.
-    cap: float = 4  # On mode cost past a cap, relative to the front's slope.
 
 
 @dataclass(frozen=True)
@@ -173,7 +172,7 @@ class JobList(Record):
     focus: int = 8  # Moves are tried this near to one position, twice as many times.
     sweep_moves: float = 3  # For each affected job. Each is three tries, since most are given up early.
     sweep_depth: float = 14
-    sweep_cap: float = 20  # As `Weights.cap`.
+    sweep_cap: float = 20  # On mode cost past its cap.
     drift_memory: float = 0.7  # In the running mean of how much later the placed jobs go.
 
 

@@ -19,7 +19,6 @@ class Aim(NamedTuple):
     origin: Point
     mode_weight: float
     mode_cap: int = NO_CAP
-    slope: float = 0  # The time cost that one more cent of mode cost buys there, if known.
 
 
 def _best(front: list[Point], mode_weight: float) -> Point:
@@ -60,6 +59,5 @@ class Aims:
         slope = (left.time_cost - right.time_cost) / (right.mode_cost - left.mode_cost) if last else self._even
         gentle, extend_share = min(slope, self._even), self._tuning.details.extend_share
         if rng.random() < (3 * extend_share if rank == last else extend_share):
-            return Aim(here, gentle * rng.random() ** 3, slope=slope)
-        cap = rng.choice((here.mode_cost - 1, here.mode_cost, right.mode_cost - 1, right.mode_cost - 1))
-        return Aim(here, gentle * rng.random(), max(0, cap), slope)
+            return Aim(here, gentle * rng.random() ** 3)
+        return Aim(here, gentle * rng.random(), max(0, rng.choice((here, right)).mode_cost - 1))

@@ -115,6 +115,6 @@ class Recipes:
         return self.scale.settings | {
             "mode_weight": aim.mode_weight,
             "mode_cap": aim.mode_cap,
-            "cap_weight": self._tuning.weights.cap * max(aim.slope, self.scale.even),
+            "cap_weight": max(aim.origin.time_cost, self.scale.even),  # No gain outweighs a cent past the cap.
             "mode_share": mode_share * (self._has_modes and bool(aim.mode_cap or aim.origin.mode_cost)),
         }
