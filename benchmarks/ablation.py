@@ -30,7 +30,7 @@ from rebaseline.core.search.vns import Restart
 from rebaseline.core.search.waves import Wave, Waves, adopted, policy_cost
 
 KINDS = REPAIRS | FIRST_BASELINES
-_USUAL, _SMALL, _TIGHT, _FULL = ("medium", "large"), ("small",), ("tight",), ("full",)
+_USUAL, _DENSE, _TIGHT, _FULL = ("medium", "large"), ("dense",), ("tight",), ("full",)
 # The settings that switch a part off, and the kinds of case that it is meant for.
 PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Relaxed engine": ("relaxation.moves=0", _USUAL),
@@ -49,10 +49,10 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Episodes for few switches": ("purposes.few_switches_share=0", _USUAL),
     "Their bolder settings": ("relaxation.boldness=0", ("one crew",)),
     "Sweeps": ("purposes.sweep_share=0", ("medium", "shop")),
-    "Details": ("purposes.small=1 purposes.detail_share=0", _SMALL),
-    "Their firmer penalties": ("details.firmness=1 details.rise=1", _SMALL),
-    "Their leaving out congestion": ("details.congestion=0.2", _SMALL),
-    "Extending the front": ("details.extend_share=0", _SMALL),
+    "Details": ("purposes.small=1 purposes.detail_share=0", ("small", "dense")),
+    "Their firmer penalties": ("details.firmness=1 details.rise=1", _DENSE),
+    "Their leaving out congestion": ("details.congestion=0.2", _DENSE),
+    "Extending the front": ("details.extend_share=0", _DENSE),
     "Compacting": ("first_baseline.relaxed_share=0", ("dated",)),
     "Lightening modes": ("first_baseline.lighten_steps=0", ("many projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),

@@ -67,6 +67,25 @@ def generate(
     if shares_crew:
         for mode in (mode for project in data["projects"] for job in project["jobs"] for mode in job["modes"]):
             mode["uses"] = {re.sub(".*-crew", "p0-crew", name): units for name, units in mode["uses"].items()}
+    return _disrupted(rng, data, events, rich, is_tight)._replace(name=f"{projects * jobs}-jobs-{seed}")
+
+
+def dense(seed: int, jobs: int) -> Case:
+    """One project with ample budgets and a tight baseline, whose jobs all use both of its resources."""
+    rng, data = random.Random(f"{seed} {jobs}"), Plain(id="generated", projects=[], baseline=[])
+    data["resources"] = [{"id": "hall", "capacity": rng.randint(16, 26)}]
+    _add_project(rng, data, "p", jobs, "hall", 0, rich=False)
+    for resource in data["resources"][1:]:
+        resource["capacity"] = round(1.4 * resource["capacity"])
+    for job in data["projects"][0]["jobs"]:
+        for name in ("hall", "p-crew"):
+            for mode, units in zip(job["modes"], _falling_needs(rng), strict=True):
+                mode["uses"][name] = units
+    return _disrupted(rng, data, 3, rich=False, is_tight=True)
+
+
+def _disrupted(rng: random.Random, data: Plain, events: int, rich: bool, is_tight: bool) -> Case:
+    """With a baseline, due dates just after it, and events that call for a repair."""
     # Pushing a baseline that ignores resources to the right gives one that respects them.
     first = Repair(parse_factory(data)).conclude([], SearchReport()).plans[0]
     if is_tight:
@@ -77,13 +96,13 @@ def generate(
         finishes[row.project] = max(finishes[row.project], row.finish or 0)
     for project in data["projects"]:
         project["due"] = finishes[project["id"]] + rng.randint(2, 10)
-        if projects > 1 or rng.random() < 0.5:
+        if len(data["projects"]) > 1 or rng.random() < 0.5:
             project["late_cost"] = rng.randint(10, 40)
     while True:
         factory, batch = parse_factory(data), parse_events(_events(rng, data, events, rich))
         trial = solve(factory, batch, iterations=2000, restarts=1)
         if trial.plan and trial.plan.time_cost + trial.plan.mode_cost > 0:
-            return Case(f"{projects * jobs}-jobs-{seed}", factory, batch, {})
+            return Case("", factory, batch, {})
 
 
 def _add_project(rng: random.Random, data: Plain, name: str, count: int, hall: str, release: int, rich: bool) -> None:
@@ -113,11 +132,15 @@ def _add_project(rng: random.Random, data: Plain, name: str, count: int, hall: s
         data["resources"].append({"id": budget, "kind": "budget", "capacity": spent[budget] + rng.randint(0, 8)})
 
 
+def _falling_needs(rng: random.Random) -> list[int]:
+    return sorted((rng.randint(1, 10) for _ in range(3)), reverse=True)
+
+
 def _modes(rng: random.Random, project: str, hall: str) -> list[Plain]:
     """The quicker a mode, the more it needs."""
     durations = sorted(rng.randint(1, 10) for _ in range(3))
     names = [*rng.sample([hall, f"{project}-crew"], rng.randint(1, 2)), f"{project}-cash", f"{project}-parts"]
-    needs = {name: sorted((rng.randint(1, 10) for _ in range(3)), reverse=True) for name in names}
+    needs = {name: _falling_needs(rng) for name in names}
     return [
         {
             "id": f"m{m}",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from benchmarks.generate import Case, generate
+from benchmarks.generate import Case, dense, generate
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events, parse_factory
@@ -29,6 +29,10 @@ def repair_of(case: Case) -> Repair:
 
 def _small(seed: int) -> Repair:
     return repair_of(generate(seed, 1, 16 + 4 * (seed % 3), 4, rich=seed % 3 == 2, is_tight=seed % 2 == 0))
+
+
+def _dense(seed: int) -> Repair:
+    return repair_of(dense(seed, 20 + 10 * (seed % 2)))
 
 
 def _medium(seed: int) -> Repair:
@@ -131,6 +135,7 @@ def _dated(seed: int) -> Repair:
 
 REPAIRS = {
     "small": Kind(_small, 15_000, 2),
+    "dense": Kind(_dense, 15_000, 2),
     "medium": Kind(_medium, 50_000),
     "large": Kind(_large, 80_000),
     "tight": Kind(_tight, 60_000, 2),
