@@ -20,8 +20,7 @@ class Waves(Record):
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
     stall_moves_per_pair: int = 100  # or so much longer for each pair of affected jobs.
-    least_gain: float = 0.005  # It has settled if the last third of its moves gained less than this share,
-    quiet_moves: int = 400_000  # and so did this many, or half of those that stop it.
+    least_gain: float = 0.005  # It has settled if a third of its moves, and a third of that spell, gained less.
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ class Waves:
 
     @property
     def is_settled(self) -> bool:
-        quiet = max(self.length / 3, min(self.stall_limit / 2, _TUNING.quiet_moves))
+        quiet = max(self.length, self.stall_limit) / 3
         return self.has_plan and (self.idle >= self.stall_limit or self.since_gain >= quiet > 0)
 
     def run(

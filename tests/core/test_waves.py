@@ -17,12 +17,14 @@ from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import SearchReport
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import Effort
-from rebaseline.core.search.episodes.aims import Point
+from rebaseline.core.search.episodes.aims import Aim, Point
 from rebaseline.core.search.episodes.director import Director
+from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
+from rebaseline.core.search.vns import Restart
 from rebaseline.core.search.waves import Wave, Waves
 from rebaseline.producers.samples import sample_factory
 from rebaseline.workers.brief import Brief
@@ -55,6 +57,23 @@ def test_by_default_a_search_goes_on_while_it_gains_up_to_ten_seconds(busy):
     assert (early.seconds < 3, 4 < late.seconds < 6, never.seconds) == (True, True, pytest.approx(10))
     assert (early.is_settled, late.is_settled, never.is_settled) == (True, True, False)
     assert course(busy, Effort(), 99, may_go_on=False).seconds < 1.2
+
+
+@pytest.mark.parametrize(("stall_limit", "is_settled"), [(900_000, True), (4_000_000, False)])
+def test_a_search_with_many_affected_jobs_must_be_quiet_for_longer_to_settle(stall_limit, is_settled):
+    assert Waves(stall_limit, length=1_000_000, since_gain=900_000).is_settled == is_settled
+
+
+def test_a_detail_does_not_pass_its_cap_by_a_cent_for_a_far_cheaper_plan():
+    modes = [
+        {"id": name, "duration": days, "switch_cost": fee}
+        for name, days, fee in zip("abc", (5, 4, 1), (0, 4, 5), strict=True)
+    ]
+    jobs = [{"id": "first", "modes": modes}, job("next", 1, after=["first"], delay_cost=10)]
+    late = Repair(amend(parse_factory(factory(jobs, [0, 5])), parse_events([on("first", "supply_delay", ready=4)])))
+    restart = Restart(late.problem, [late.origin[0].plan], "", Limits())
+    restart.run(Recipes(late.problem, TUNING).detail(Aim(restart.front()[0], 0, 499), 0.5))
+    assert restart.search.costs.mode_cost == 400
 
 
 @pytest.mark.parametrize("seconds", [0.01, 1, 7, 300])
