@@ -4,7 +4,7 @@ import numpy as np
 
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.recipes import Recipes
-from rebaseline.core.search.kernels.anneal import anneal_list, anneal_whole_list
+from rebaseline.core.search.kernels.anneal import anneal_feasible, anneal_whole_list
 from rebaseline.core.search.kernels.construct import set_list_open
 from rebaseline.core.search.kernels.state import Kind, templates_of
 from rebaseline.core.search.problem.arrays import FAR, NONE
@@ -108,7 +108,7 @@ class FirstBaseline:
         for progress, allowed in restart.stages(share * restart.moves_left(), share):
             temperature = hot / 10**progress
             if restart.moves < turn and not owed:
-                restart.moves += restart.anneal(anneal_list, min(allowed, turn - restart.moves), temperature)
+                restart.moves += restart.anneal(anneal_feasible, min(allowed, turn - restart.moves), temperature)
                 continue
             if owed:
                 owed -= self._move_all(Kind.WHOLE_PROJECT, owed, allowed, temperature)

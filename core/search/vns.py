@@ -15,7 +15,7 @@ from rebaseline.core.search import self_check
 from rebaseline.core.search.episodes.aims import Point
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.episode import Episode
-from rebaseline.core.search.kernels.anneal import anneal_list, anneal_relaxed
+from rebaseline.core.search.kernels.anneal import anneal_feasible, anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_relaxed, load_plan, right_shift, set_list_open
 from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.state import MOVED, new_search
@@ -82,15 +82,16 @@ class Restart:
         length = min(episode.length(affected), self.moves_left())
         if episode.engine == "relaxed":
             self.call(begin_relaxed, episode.afresh)
-        elif episode.engine != "recreate":
-            self.call(set_list_open, True)
-        if episode.engine == "sweep":
-            self._span_moved_jobs()
-        self._cool(episode, length)
-        if episode.engine == "relaxed":
+            self._cool(anneal_relaxed, episode, length)
             self.place_in_order(self.search.jobs["start"])
             self.call(begin_relaxed, False)  # It clears the penalties, which other engines' drafts would read.
-        elif episode.engine != "recreate":
+        elif episode.engine == "recreate":
+            self._cool(anneal_feasible, episode, length)
+        else:
+            self.call(set_list_open, True)
+            if episode.engine == "sweep":
+                self._span_moved_jobs()
+            self._cool(anneal_feasible, episode, length)
             self.call(set_list_open, False)
         self._note_improvements()
 
@@ -123,8 +124,7 @@ class Restart:
             progress = max((self.moves - first) / length, late / time_share)
             self._note_improvements()
 
-    def _cool(self, episode: Episode, length: int) -> None:
-        engine = anneal_relaxed if episode.engine == "relaxed" else anneal_list
+    def _cool(self, engine: self_check.Anneal, episode: Episode, length: int) -> None:
         fall, first = episode.cold / episode.hot, self.moves
         for progress, allowed in self.stages(length, episode.time_share):
             tries = episode.tries * ((self.moves - first) / progress if self.moves > first else length)  # In all.

@@ -32,7 +32,7 @@ _STEPS: list[Step] = [
     (construct.set_list_open, (False,)),
     (undo_drift, ()),
     (anneal.anneal_whole_list, _ANNEALING),
-    (anneal.anneal_list, _ANNEALING),
+    (anneal.anneal_feasible, _ANNEALING),
     (construct.right_shift, (0, 0, 0.0, 0.0)),
 ]
 _COMPILED_HERE = 5  # About half of the work.

@@ -21,7 +21,7 @@ from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.first_baseline import FirstBaseline
-from rebaseline.core.search.kernels.anneal import anneal_list
+from rebaseline.core.search.kernels.anneal import anneal_feasible
 from rebaseline.core.search.kernels.construct import begin_relaxed, set_list_open
 from rebaseline.core.search.kernels.machine.jit import entry
 from rebaseline.core.search.kernels.machine.references import by_reference
@@ -183,7 +183,7 @@ def test_a_broken_link_that_is_not_listed_is_found_beside_an_overload_that_is():
 
 def test_an_undo_that_leaves_a_change_is_found(restart):
     def forgetful(search, *arguments):
-        anneal_list(search, *arguments)
+        anneal_feasible(search, *arguments)
         search.tallies["kept"], search.order[:] = 0, search.order[::-1].copy()
 
     restart.call(set_list_open, True)

@@ -72,7 +72,7 @@ def anneal_relaxed(search: Search, moves: int, work: int, temperature: float, co
 
 
 @entry
-def anneal_list(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
+def anneal_feasible(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
     """List moves while the list is open, and otherwise ruin and recreate."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
@@ -87,7 +87,7 @@ def anneal_list(search: Search, moves: int, work: int, temperature: float, cooli
 
 @entry
 def anneal_whole_list(search: Search, moves: int, work: int, temperature: float, cooling: float) -> int:
-    """Likewise."""
+    """While the list is open."""
     s = by_reference(search)
     tried, work = 0, work + s.move.work
     while tried < moves and s.move.work < work:
