@@ -117,7 +117,7 @@ class Result(Model):
         gain = self.time_to_gain if index == self.chosen else None
         status = "late" if self.plans[index].overrun else "on_time"
         changes = {"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain}
-        return self.model_copy(update=changes | {"proven": self.proven if status == "late" else None})
+        return self.model_copy(update=changes | dict.fromkeys(() if status == "late" else ("proven", "proven_late")))
 
     def narrowed(self) -> "Result":
         """With only the chosen plan."""

@@ -94,3 +94,11 @@ def test_only_the_project_that_no_plan_can_save_is_called_certain_to_be_late(cap
     print_result(result, plant, [])
     said = capsys.readouterr().out
     assert "enough people and machines: p." in said and "but not proven to be: q." in said
+
+
+def test_choosing_a_plan_that_is_on_time_leaves_nothing_certain_to_be_late():
+    result = rebaseline.solve(factory([job("a", 3)], [0], due=3), [on("a", "supply_delay", ready=1)], iterations=50)
+    assert result.choosing(0).proven_late == ["p"]
+    on_time = result.plans[0].model_copy(update={"overrun": 0, "late": []})
+    chosen = result.model_copy(update={"plans": [on_time]}).choosing(0)
+    assert (chosen.status, chosen.proven, chosen.proven_late) == ("on_time", None, None)
