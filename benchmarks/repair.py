@@ -42,11 +42,11 @@ class Measured(NamedTuple):
         return cheapest(found, [(self.best[0][0], self.least_cost, 0)]) if found else float("nan")
 
     def unsettled(self) -> list[bool]:
-        """For each settled result that the long run can test, whether that is clearly cheaper."""
+        """For each settled result, whether the long run is clearly cheaper."""
         return [
             self.cost(self.long.points) < (1 - _CLEAR_GAIN) * self.cost(run.points)
             for run in self.default
-            if self.long and run.is_settled and _LONGER * run.seconds <= self.long.seconds
+            if self.long and run.is_settled
         ]
 
 
@@ -68,7 +68,8 @@ def measure(case: Case, options: Namespace) -> Measured:
             rival = points_of([peer.least_total(options.cpsat)])
         elif proven := peer.proven_front(options.cpsat):
             best, is_proven = points_of(proven), True
-    long = None if is_proven else _run(case, time_limit=options.long, seed=options.seeds)
+    seconds = max([options.long, *(_LONGER * run.seconds for run in default if run.is_settled)])
+    long = None if is_proven else _run(case, time_limit=seconds, seed=options.seeds)
     if long:
         best = front([*best, *rival, *(point for run in (*short, *default, long) for point in run.points)])
     least = min(case.reference.get("least_cost", float("inf")), *(time + mode for _, time, mode in best))
