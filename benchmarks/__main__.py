@@ -19,7 +19,7 @@ NAMES = (
     "load",
     "faults",
     "planning",
-    "people",
+    "hours",
     "questions",
     "record",
     "scaling",

@@ -1,4 +1,4 @@
-"""Every figure of docs/benchmarks.md in one run. Each benchmark gets a fresh process, and the machine to itself."""
+"""The benchmarks of docs/benchmarks.md, but for `peer`. Each gets a fresh process, and the machine to itself."""
 
 import subprocess
 import sys
@@ -17,13 +17,13 @@ def main(options: Namespace) -> None:
         ("pins", *cases),
         ("waves", *cases, "--seeds", 2),
         ("ablation", "--generate", 8, "--seeds", 4),
-        ("screening", *cases, "--only", "small", "--seeds", 150),
+        ("screening", "--only", "dense,projects", "--generate", 12, "--seeds", 16),
         ("speed",),
         ("load",),
         ("paper", *cases),
         ("planning", *data, "--only", "psplib,mista,makespans,aircraft,earliness", "--every", 8, "--cpsat", 0),
         ("planning", "--only", "robust", "--runs", 50),
-        ("people", "--only", "hours", "--seeds", 3),
+        ("hours", "--seeds", 3),
         ("questions", "--seeds", 3, "--cpsat", 30),
         ("record", *data),
         ("isolation",),

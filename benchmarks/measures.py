@@ -21,6 +21,11 @@ def front(points: Iterable[Sequence[float]]) -> list[Point]:
     return pareto.front(((float(a), float(b), float(c)) for a, b, c in points), lambda point: point)
 
 
+def total_cost(plan: Plan | None) -> float:
+    assert plan
+    return float(plan.time_cost + plan.mode_cost)
+
+
 def points_of(plans: Iterable[Plan]) -> list[Point]:
     return front((float(plan.overrun), float(plan.time_cost), float(plan.mode_cost)) for plan in plans)
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measures import cheapest, front, hypervolume, mean_and_error, table
+from benchmarks.measures import best_known, cheapest, front, hypervolume, mean_and_error, table
 
 Rows = Iterator[tuple[object, ...]]
 _HERE = Path(__file__).parents[1]
@@ -82,11 +82,9 @@ def _repairs(pair: _Pair, options: Namespace) -> Rows:
 def _plans(pair: _Pair, options: Namespace, name: str) -> tuple[object, ...]:
     folder, pairs = options.data / name, list[Any]()
     suffix, objective, seconds = (".txt", "delay", 10) if name == "mista" else (".json", "makespan", 1)
-    for instance, best, *_ in (line.split(",") for line in (folder / "best.csv").read_text().splitlines()[1:]):
+    for instance, best in best_known(folder).items():
         for seed in range(options.seeds if name != "mista" or instance.startswith("X") else 0):
-            pairs.append(
-                [found / float(best) for found in pair.ask(folder / (instance + suffix), objective, seconds, seed)]
-            )
+            pairs.append([found / best for found in pair.ask(folder / (instance + suffix), objective, seconds, seed)])
     return _line("MISTA X, 10 s" if name == "mista" else "MSPSP, 1 s", pairs)
 
 

@@ -1,22 +1,17 @@
 """Whether pins make a repair dearer, when they hold jobs just where a good plan leaves them."""
 
 from argparse import Namespace
+from functools import partial
 from statistics import geometric_mean
 
 import rebaseline
 from benchmarks.generate import Case, cases_of
-from benchmarks.measures import table
-from rebaseline import Plan
+from benchmarks.measures import table, total_cost
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parts import Row
 from rebaseline.core.record.situation import Situation
 
 _LEAST_JOBS = 200
-
-
-def _cost(plan: Plan | None) -> float:
-    assert plan
-    return float(plan.time_cost + plan.mode_cost)
 
 
 def _place(row: Row) -> tuple[object, ...]:
@@ -26,18 +21,16 @@ def _place(row: Row) -> tuple[object, ...]:
 def _line(case: Case, seeds: int) -> tuple[object, ...]:
     factory = amend(case.factory, case.events)
     good = rebaseline.solve(factory, time_limit=5, workers=2).plans
-    best, planned = min(good, key=_cost), {_place(row): row.assigned for row in factory.baseline or ()}
+    best, planned = min(good, key=total_cost), {_place(row): row.assigned for row in factory.baseline or ()}
     movable = {work.key for work in Situation(factory).work if work.movable and not work.past}
     pins = [
         {"type": "pin", "project": row.project, "job": row.job, "start": row.start}
         for row in best.rows
         if (row.project, row.job) in movable and planned.get(_place(row), 0) == row.assigned
     ]
-    free, pinned = (
-        [_cost(rebaseline.solve(factory, events, time_limit=1, workers=2, seed=seed).plan) for seed in range(seeds)]
-        for events in ([], pins)
-    )
-    figures = (summary(costs) / _cost(best) for costs in (free, pinned) for summary in (geometric_mean, max))
+    solve = partial(rebaseline.solve, factory, time_limit=1, workers=2)
+    free, pinned = ([total_cost(solve(events, seed=seed).plan) for seed in range(seeds)] for events in ([], pins))
+    figures = (summary(costs) / total_cost(best) for costs in (free, pinned) for summary in (geometric_mean, max))
     return case.name, f"{len(pins) / len(movable):.0%}", *figures
 
 

@@ -5,15 +5,13 @@ from statistics import geometric_mean
 
 import rebaseline
 from benchmarks.generate import Case, cases_of
-from benchmarks.measures import table
+from benchmarks.measures import table, total_cost
 
 _MOVES, _LEAST_JOBS = 40_000, 200
 
 
 def _cost(case: Case, restarts: int, seed: int) -> float:
-    plan = rebaseline.solve(case.factory, case.events, restarts=restarts, iterations=_MOVES, seed=seed).plan
-    assert plan
-    return float(plan.time_cost + plan.mode_cost)
+    return total_cost(rebaseline.solve(case.factory, case.events, restarts=restarts, iterations=_MOVES, seed=seed).plan)
 
 
 def main(options: Namespace) -> None:

@@ -1,6 +1,5 @@
-"""Skills and hours: proven makespans, and the price of a finer period."""
+"""The price of a finer period: the same factories in days and in hours."""
 
-import csv
 import time
 from argparse import Namespace
 from collections.abc import Iterator
@@ -9,36 +8,18 @@ from typing import Any
 
 import rebaseline
 from benchmarks.generate import Case, cases_of
-from benchmarks.measures import table
+from benchmarks.measures import table, total_cost
 from benchmarks.shops import in_hours, shops
-from rebaseline.core.model.result import Plan
 
 Rows = Iterator[tuple[object, ...]]
 _SECONDS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6)
 _DAY_SECONDS = 1
 
 
-def _total(plan: Plan | None) -> float:
-    assert plan and not plan.overrun
-    return float(plan.time_cost + plan.mode_cost)
-
-
 def _cost(case: Case, **effort: Any) -> float:
-    return _total(rebaseline.solve(case.factory, case.events, workers=2, **effort).plan)
-
-
-def makespans(options: Namespace) -> None:
-    if options.data is None:
-        return
-    folder, missed, runs = options.data / "mspsp", [], 0
-    for line in csv.DictReader((folder / "best.csv").read_text().splitlines()):
-        factory = rebaseline.read_factory(folder / f"{line['instance']}.json")
-        for seed in range(options.seeds):
-            plan, runs = rebaseline.plan(factory, "makespan", time_limit=1, workers=2, seed=seed).plan, runs + 1
-            assert plan
-            if excess := plan.makespan - int(line["proven_makespan"]):
-                missed.append(f"{line['instance']} +{excess}")
-    table(("Proven makespans at 1 s", "Missed"), [(f"{runs - len(missed)} of {runs} runs", ", ".join(missed))])
+    plan = rebaseline.solve(case.factory, case.events, workers=2, **effort).plan
+    assert plan and not plan.overrun
+    return total_cost(plan)
 
 
 def _seconds_to(case: Case, target: float, seeds: int) -> float:
@@ -50,7 +31,7 @@ def _seconds_to(case: Case, target: float, seeds: int) -> float:
     return float("inf")
 
 
-def hours(options: Namespace) -> None:
+def main(options: Namespace) -> None:
     """The target is the cost in days after a second, and a fiftieth for its noise."""
 
     def lines() -> Rows:
@@ -66,9 +47,3 @@ def hours(options: Namespace) -> None:
             yield case.name, days, *ratios
 
     table(("Case", "Seconds in days", "In hours ÷ that", "With odd hours ÷ that"), lines())
-
-
-def main(options: Namespace) -> None:
-    for part in (makespans, hours):
-        if not options.only or part.__name__ in options.only.split(","):
-            part(options)
