@@ -40,10 +40,10 @@ class Purposes(Record):
 class Details(Record):
     """Short relaxed episodes for the points between the others."""
 
-    extend_share: float = 0.25  # Switches are nearly free, to extend the front.
+    extend_share: float = 0.3  # Switches are nearly free, to extend the front.
     length: float = 0.05  # Factors on their moves,
     firmness: float = 8  # on their penalties, at the most,
-    rise: float = 2.5  # and on the rise of those.
+    rise: float = 2.5  # and on how much and how often those rise.
     congestion: float = 0  # Such points are mostly packed exactly, and this penalty would steer round them.
 
 

@@ -65,11 +65,7 @@ def test_a_search_with_many_affected_jobs_must_be_quiet_for_longer_to_settle(sta
 
 
 def test_a_detail_does_not_pass_its_cap_by_a_cent_for_a_far_cheaper_plan():
-    modes = [
-        {"id": name, "duration": days, "switch_cost": fee}
-        for name, days, fee in zip("abc", (5, 4, 1), (0, 4, 5), strict=True)
-    ]
-    jobs = [{"id": "first", "modes": modes}, job("next", 1, after=["first"], delay_cost=10)]
+    jobs = [job("first", 5, {}, (4, {}, 4), (1, {}, 5)), job("next", 1, after=["first"], delay_cost=10)]
     late = Repair(amend(parse_factory(factory(jobs, [0, 5])), parse_events([on("first", "supply_delay", ready=4)])))
     restart = Restart(late.problem, [late.origin[0].plan], "", Limits())
     restart.run(Recipes(late.problem, TUNING).detail(Aim(restart.front()[0], 0, 499), 0.5))

@@ -57,7 +57,7 @@ class Recipes:
         details = self._tuning.details
         episode = self.relaxed(aim, details.length, firmness=details.firmness**draw)
         episode.settings["penalty_rise"] *= details.rise
-        episode.settings.update(kick_share=0, far_share=0)
+        episode.settings.update(kick_share=0, far_share=0, penalty_trials=self._tuning.penalties.trials / details.rise)
         fixed = {"anchor_heat": 0, "congestion": details.congestion}
         return episode._replace(schedule=lambda progress: episode.schedule(progress) | fixed)
 
