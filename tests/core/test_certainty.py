@@ -93,7 +93,7 @@ def test_only_the_project_that_no_plan_can_save_is_called_certain_to_be_late(cap
     assert (result.late_projects, result.proven, result.proven_late) == (["p", "q"], True, ["p"])
     print_result(result, plant, [])
     said = capsys.readouterr().out
-    assert "enough people and machines: p." in said and "but not proven to be: q." in said
+    assert "enough people and machines: p." in said and "though perhaps not in every plan: q." in said
 
 
 def test_choosing_a_plan_that_is_on_time_leaves_nothing_certain_to_be_late():

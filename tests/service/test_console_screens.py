@@ -198,7 +198,7 @@ def test_a_job_that_changes_its_people_as_it_begins_shows_no_day_before_its_star
     ("name", "events", "words"),
     [
         ("surely-late", [on("a", "supply_delay", ready=4)], "even with enough people and machines: p."),
-        ("maybe-late", [on("a", "duration_change", by=1)], "but not proven to be: p."),
+        ("maybe-late", [on("a", "duration_change", by=1)], "though perhaps not in every plan: p."),
         ("no-plan", [on("a", "pin"), on("a", "supply_delay", ready=4)], "It is certain that there is no plan"),
     ],
 )

@@ -26,7 +26,7 @@ export const WORDS = {
   oldVersion: ["This is an earlier version.", "这是历史版本。"], toLatest: ["Show the latest", "查看最新版本"],
   staleBecause: ["No feasible plan was found, so the old baseline is shown.\n{0}", "未找到可行方案，显示的是原基准计划。\n{0}"],
   lateProven: ["Certain to be late at the planned durations, even with enough people and machines: {0}.", "按计划工期，即使人员和设备充足也必然延期：{0}。"],
-  lateUnproven: ["Late in the best plan found, but not proven to be: {0}. Bottlenecks shows whether more people or machines would help.", "在已找到的最佳方案中延期，但尚未证实无法避免：{0}。瓶颈分析可显示增加人员或设备是否有帮助。"],
+  lateUnproven: ["Late in the best plan found, though perhaps not in every plan: {0}. Bottlenecks shows whether more people or machines would help.", "在已找到的最佳方案中延期，但尚未证实无法避免：{0}。瓶颈分析可显示增加人员或设备是否有帮助。"],
   infeasibleProven: ["It is certain that there is no plan.", "已证实不存在可行方案。"],
   infeasibleUnproven: ["No plan was found, but there may be one.", "未找到可行方案，但仍可能存在。"],
   fallback: ["No search reported in time, so this is a quick repair.", "搜索未及时返回，这是快速修复的结果。"],

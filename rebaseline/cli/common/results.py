@@ -130,15 +130,17 @@ def _print_certainty(result: Result) -> None:
     if result.proven is None:
         return
     if result.status == "infeasible":
-        say("  It is certain that there is no plan." if result.proven else "  No plan was found, but there may be one.")
+        unproven = "No plan was found, but there may be one: the cause is only that of the best attempt."
+        say(f"  {'It is certain that there is no plan.' if result.proven else unproven}")
         return
     certain = result.proven_late or []
     if names := ", ".join(certain):
         say(f"  Certain to be late at the planned durations, even with enough people and machines: {names}.")
     if others := [name for name in result.late_projects if name not in certain]:
         say(
-            f"  Late in the best plan found, but not proven to be: {', '.join(others)}. "
-            "`rebaseline bottlenecks` shows whether more people or machines would help."
+            f"  Late in the best plan found, though perhaps not in every plan: {', '.join(others)}. "
+            "Once this plan is saved or adopted, `rebaseline bottlenecks` shows whether more people or machines "
+            "would help."
         )
 
 
