@@ -9,8 +9,9 @@ from typing import NamedTuple
 from rebaseline.core.model.result import SearchProgress, SearchReport
 from rebaseline.core.search import pareto
 from rebaseline.core.search.effort import LEAST_SEARCH, NEARLY, USUAL_SECONDS, Effort, Progress
+from rebaseline.core.search.episodes.episode import typical
 from rebaseline.core.search.outcome import Outcome
-from rebaseline.core.search.problem.arrays import Problem, Solution
+from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
 from rebaseline.core.search.tuning import TUNING
 
 _TUNING = TUNING.waves
@@ -129,7 +130,11 @@ class Waves:
     def _gauge(self, problem: Problem, known: Sequence[Solution]) -> None:
         self.cools_once, self.has_plan = bool(problem.terms[0].is_regular), not known[0].fault
         self.per_second = _TUNING.per_second / 2**problem.staffing
-        pairs = min(len(problem.jobs), 2 * adopted(problem, known).affected + 2) ** 2
+        best, jobs = adopted(problem, known), problem.jobs
+        # A job that has gone far could have stopped at each one that it passed.
+        delays = (best.plan[0] - jobs["base_start"].clip(jobs["min_start"]))[jobs["base_mode"] != NONE]
+        passed = int(delays.max(initial=0) / typical(problem.modes["duration"], 1))
+        pairs = min(len(jobs), 2 * max(best.affected, passed) + 2) ** 2
         self.stall_limit = _TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs
 
     def _merge(

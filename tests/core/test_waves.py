@@ -59,6 +59,20 @@ def test_by_default_a_search_goes_on_while_it_gains_up_to_ten_seconds(busy):
     assert course(busy, Effort(), 99, may_go_on=False).seconds < 1.2
 
 
+def test_a_job_that_has_gone_far_keeps_the_search_going_unless_it_had_to(busy):
+    def stall_limit(delay, is_forced):
+        plan, jobs = busy.origin[0].plan.copy(), busy.problem.jobs.copy()
+        plan[0] = jobs["base_start"]
+        plan[0, -1] += delay
+        jobs["min_start"][-1] += delay * is_forced
+        waves, known = Waves(), [busy.origin[0]._replace(plan=plan, affected=1)]
+        waves.run(busy.problem._replace(jobs=jobs), known, Effort(), lambda wave, known: None)
+        return waves.stall_limit
+
+    assert stall_limit(1000, is_forced=False) > 10 * stall_limit(1, is_forced=False)
+    assert stall_limit(1000, is_forced=True) < stall_limit(1000, is_forced=False) / 2
+
+
 @pytest.mark.parametrize(("stall_limit", "is_settled"), [(900_000, True), (4_000_000, False)])
 def test_a_search_with_many_affected_jobs_must_be_quiet_for_longer_to_settle(stall_limit, is_settled):
     assert Waves(stall_limit, length=1_000_000, since_gain=900_000).is_settled == is_settled

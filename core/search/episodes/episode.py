@@ -30,14 +30,14 @@ class Episode(NamedTuple):
         return int(min(self.most_moves, self.moves_per_job * (5 + min(affected, self.most_jobs)))) + 1
 
 
-def _typical(values: Array, otherwise: float = 100.0) -> float:
+def typical(values: Array, otherwise: float = 100.0) -> float:
     return float(values[values > 0].mean()) if values.any() else otherwise
 
 
 def step_size(durations: Array) -> tuple[int, float]:
     """A step that most durations are a multiple of, if they are long, and the share of steps that should be finer."""
     durations = durations[durations > 0]
-    longest = int(_typical(durations, 1) / 2.5)
+    longest = int(typical(durations, 1) / 2.5)
     if longest < 6:  # Periods are about days.
         return 1, 0.0
     sample, steps = durations[:: 1 + len(durations) // 200], np.arange(min(longest, 2_000), longest // 4, -1)
@@ -53,11 +53,11 @@ class Scale:
 
     def __init__(self, problem: Problem, tuning: Tuning = TUNING) -> None:
         jobs, weights, fees = problem.jobs, problem.due_dates["weight"], problem.candidates["fee"]
-        self.unit = _typical(jobs["delay_cost"], _typical(jobs["advance_cost"]))
+        self.unit = typical(jobs["delay_cost"], typical(jobs["advance_cost"]))
         self.step, fine_share = step_size(problem.modes["duration"])
         self.step_cost = self.unit * self.step
-        self.even = self.step_cost / _typical(fees if fees.any() else problem.modes["switch_cost"])
-        self.duration, self.staffing = _typical(problem.modes["duration"], 1), problem.staffing
+        self.even = self.step_cost / typical(fees if fees.any() else problem.modes["switch_cost"])
+        self.duration, self.staffing = typical(problem.modes["duration"], 1), problem.staffing
         # The length of the baseline, in typical jobs.
         self.reach = max(1.0, np.ptp(jobs["base_start"]) / self.duration if len(jobs) else 0)
         demands = np.bincount(problem.uses["row"] // problem.horizon, problem.uses["units"])
