@@ -80,6 +80,8 @@ class Relaxation(Record):
     anchor_cold: float = 2.5
     most_trials_away: int = 7000  # or if it has met no feasible schedule for so long.
     kick_share: float = 0.5
+    cold_share: float = 0.3  # Of the adopted plan's episodes,
+    chill: float = 0.35  # which have this factor on all temperatures.
     boldness: float = 0.3  # Heat and penalties grow by this power of the weight on mode cost.
 
 
@@ -97,6 +99,7 @@ class Penalties(Record):
     feasible: float = 0.05  # The share of the spells between two decays that should meet a feasible schedule,
     feasible_end: float = 0.22  # and that share in the end.
     adaptation: float = 1.9  # In an episode that meets none, the logarithm of their rise grows by this.
+    haste: float = 3.5  # A factor on that until it has met its first.
     least_pressure: float = 0.04  # The most that their rise slows.
 
 
@@ -158,7 +161,8 @@ class Switches(Record):
 class Shifts(Record):
     """The lower level of a relaxed episode."""
 
-    swap_share: float = 0.25  # The others reinsert one job.
+    swap_share: float = 0.25
+    block_share: float = 0.015  # Linked jobs take a step together. All other moves reinsert one job.
     far_share: float = 0.1  # Of those: also near its baseline start, or some way off,
     stride: float = 2.5  # typically so many typical durations.
     gap_share: float = 0.1  # Of those: at its first gap.

@@ -18,7 +18,7 @@ from rebaseline.core.search.episodes.episode import Episode
 from rebaseline.core.search.kernels.anneal import anneal_feasible, anneal_relaxed
 from rebaseline.core.search.kernels.construct import begin_relaxed, load_plan, right_shift, set_list_open
 from rebaseline.core.search.kernels.drift import undo_drift
-from rebaseline.core.search.kernels.state import MOVED, new_search
+from rebaseline.core.search.kernels.state import MOVED, NO_ANCHOR, new_search
 from rebaseline.core.search.outcome import Outcome, solutions
 from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.job_order import JobOrder
@@ -126,10 +126,12 @@ class Restart:
 
     def _cool(self, engine: self_check.Anneal, episode: Episode, length: int) -> None:
         fall, first = episode.cold / episode.hot, self.moves
+        violations: Any = self.search.violations
         for progress, allowed in self.stages(length, episode.time_share):
             tries = episode.tries * ((self.moves - first) / progress if self.moves > first else length)  # In all.
-            if episode.engine == "relaxed":
-                self.set(**episode.schedule(progress), pressure_rate=episode.adaptation / tries)
+            if engine is anneal_relaxed:
+                haste = self.tuning.penalties.haste if violations["anchor_energy"] == NO_ANCHOR else 1
+                self.set(**episode.schedule(progress), pressure_rate=haste * episode.adaptation / tries)
                 allowed = min(allowed, max(_SHORTEST_STAGE, length // _STAGES))
             moves, heat = min(allowed, _SLICE), episode.hot * fall**progress
             tried = self.anneal(engine, moves * episode.tries, heat, fall ** (1 / tries))

@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -37,11 +38,11 @@ pytestmark = pytest.mark.lowest
 TRIES = int(os.environ.get("REBASELINE_CHECKED_MOVES", 96))
 
 
-def checked(problem, origin, seed, moves=None):
+def checked(problem, origin, seed, moves=None, tuning=TUNING):
     """Only this restart is checked, and not those that make the cases."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("REBASELINE_SELF_CHECK", "1")
-        return Restart(problem, [solution.plan for solution in origin], str(seed), Limits(iterations=moves))
+        return Restart(problem, [solution.plan for solution in origin], str(seed), Limits(iterations=moves), tuning)
 
 
 def by_every_engine(problem, origin, seed):
@@ -77,6 +78,16 @@ def test_ruin_and_recreate_from_the_right_shift_repair():
         restart = checked(repair.problem, repair.origin, seed, TRIES)
         restart.run(Recipes(repair.problem, TUNING).recreating(Aim(restart.front()[0], 1))._replace(hot=1e5, cold=1e4))
         kept += restart.search.tallies["kept"][Kind.RECREATE]
+    assert kept > TRIES
+
+
+def test_shifting_blocks():
+    kept, tuning = 0, replace(TUNING, shifts=replace(TUNING.shifts, block_share=0.5))
+    for seed in range(16):
+        repair = Repair(disrupted(seed)[0])
+        restart = checked(repair.problem, repair.origin, seed, TRIES // 16, tuning)
+        restart.run(Recipes(repair.problem, tuning).relaxed(Aim(restart.front()[0], 1), 1, heat=20))
+        kept += restart.search.tallies["kept"][Kind.RELAXED_BLOCK]
     assert kept > TRIES
 
 

@@ -56,7 +56,9 @@ class Director:
             most_moves = min(tuning.far.opening_moves, self._moves / 10) if queued else most_moves
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
-            episode = recipes.relaxed(aim, length, self._purpose == "adopted")
+            is_adopted, relaxation = self._purpose == "adopted", tuning.relaxation
+            is_cold = is_adopted and not queued and rng.random() < relaxation.cold_share
+            episode = recipes.relaxed(aim, length, is_adopted, heat=relaxation.chill if is_cold else 1)
         return episode._replace(afresh=queued is not None, most_moves=most_moves)
 
     def _far_share(self, origin: Point, plans: Array) -> float:

@@ -10,8 +10,10 @@ class Recipes:
     def __init__(self, problem: Problem, tuning: Tuning) -> None:
         self.scale, self._tuning, self._has_modes = Scale(problem, tuning), tuning, problem.has_choices
 
-    def relaxed(self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1) -> Episode:
-        """`length` is a factor on its moves, and `firmness` one on its penalties."""
+    def relaxed(
+        self, aim: Aim, length: float, is_adopted: bool = False, firmness: float = 1, heat: float = 1
+    ) -> Episode:
+        """`length` is a factor on its moves, `firmness` one on its penalties, and `heat` one on its temperatures."""
         tuning, scale = self._tuning, self.scale
         relaxation, penalties, staffed = tuning.relaxation, tuning.penalties, tuning.staffed
         # With few switches a repair must go further: a whole project may have to wait.
@@ -20,9 +22,9 @@ class Recipes:
 
         def schedule(progress: float) -> dict[str, float]:
             anchored = (progress - relaxation.roaming) / (1 - relaxation.roaming)
-            heat = relaxation.anchor_hot * (relaxation.anchor_cold / relaxation.anchor_hot) ** max(0, anchored)
+            fall = (relaxation.anchor_cold / relaxation.anchor_hot) ** max(0, anchored)
             return {
-                "anchor_heat": heat * scale.step_cost * (anchored >= 0),
+                "anchor_heat": relaxation.anchor_hot * fall * heat * scale.step_cost * (anchored >= 0),
                 "congestion": penalties.congestion * (1 - progress),
                 "feasible_share": penalties.feasible * (penalties.feasible_end / penalties.feasible) ** progress,
             }
@@ -42,8 +44,8 @@ class Recipes:
             aim.origin.slot,
             settings,
             "relaxed",
-            relaxation.hot * bold * scale.step_cost * staffed.hot**ease,
-            relaxation.cold * bold * scale.step_cost,
+            relaxation.hot * heat * bold * scale.step_cost * staffed.hot**ease,
+            relaxation.cold * heat * bold * scale.step_cost,
             relaxation.moves * length,
             relaxation.most_jobs,
             tries=16,

@@ -62,10 +62,10 @@ class Costs(Record):
 class Kind(IntEnum):
     """Of move. The first word is its engine."""
 
-    RELAXED_REINSERT, RELAXED_SWAP, RELAXED_KICK, RELAXED_RETURN = range(4)
-    LIST_SWITCH, LIST_REORDER = range(4, 6)
-    WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(6, 9)
-    RECREATE = 9
+    RELAXED_REINSERT, RELAXED_SWAP, RELAXED_BLOCK, RELAXED_KICK, RELAXED_RETURN = range(5)
+    LIST_SWITCH, LIST_REORDER = range(5, 7)
+    WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(7, 10)
+    RECREATE = 10
 
 
 class Tally(Record):

@@ -1,4 +1,4 @@
-"""Both levels, with the rules relaxed: another start and mode for one job, or two jobs in turn."""
+"""Both levels, with the rules relaxed: another start and mode for one job, two jobs in turn, or a step for a block."""
 
 from rebaseline.core.search.kernels.costs import account_due_dates
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
@@ -17,8 +17,11 @@ from rebaseline.core.search.kernels.placement.penalties import (
     put_back,
 )
 from rebaseline.core.search.kernels.placement.schedule import put, set_mode
+from rebaseline.core.search.kernels.rules.links import slack
 from rebaseline.core.search.kernels.state import CHANGED, MOVED, Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
+
+_LARGEST_BLOCK = 24
 
 
 @inlined
@@ -83,6 +86,22 @@ def _swap(s: Search, job: ScheduledJob, temperature: float) -> bool:
 
 
 @kernel
+def _shift_block(s: Search, temperature: float) -> bool:
+    """A moved job goes a step back. So do the jobs that its links push, and those that were held by it and gain."""
+    s.move.kind, job, entry = Kind.RELAXED_BLOCK, s.jobs[any_of(s, MOVED)], 0
+    step = s.settings.step * (1 if job.start < job.given.base_start else -1)
+    fits = shift_alone(s, job, job.start + step)
+    while fits and entry < s.move.touched <= _LARGEST_BLOCK:
+        job, entry = s.jobs[s.journal[entry]], entry + 1
+        for link in range(job.given.first_link, job.given.end_link):
+            other, spare = s.jobs[s.problem.links[link].job], slack(s, job, link)
+            follows = spare == abs(step) and (other.given.base_start - other.start) * step > 0
+            if other.stamp != s.move.stamp and (spare < 0 or follows):
+                fits &= shift_alone(s, other, other.start + step)
+    return fits and entry == s.move.touched and place_within(s, s.move.old_energy + temperature * exponential(s.rng))
+
+
+@kernel
 def _force(s: Search) -> bool:
     """Go back to the anchor, or kick a job back towards its baseline start whatever is in the way."""
     if s.move.kind == Kind.RELAXED_RETURN:
@@ -104,6 +123,8 @@ def try_relaxed(s: Search, temperature: float) -> bool:
     s.move.kind, s.violations.next_kind = s.violations.next_kind, Kind.RELAXED_REINSERT.value
     if s.move.kind != Kind.RELAXED_REINSERT:
         return _force(s)
+    if uniform(s.rng) < s.tuning.shifts.block_share and set_size(s, MOVED):
+        return _shift_block(s, temperature)
     index = any_violator(s) if uniform(s.rng) < s.tuning.picking.violator_share else NONE
     job = pick_job(s) if index == NONE else s.jobs[index]
     return _swap(s, job, temperature) if uniform(s.rng) < s.tuning.shifts.swap_share else _reinsert(s, job, temperature)
