@@ -35,6 +35,8 @@ _USUAL, _DENSE, _TIGHT, _FULL = ("medium", "large"), ("dense",), ("tight",), ("f
 PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Relaxed engine": ("relaxation.moves=0", _USUAL),
     "Swaps": ("shifts.swap_share=0", _TIGHT),
+    "Shifting blocks": ("shifts.block_share=0", ("earliness",)),
+    "Cold episodes": ("relaxation.cold_share=0", ("earliness",)),
     "Reinserting far off": ("shifts.far_share=0 far.far_share=0", _FULL),
     "Kicks": ("relaxation.kick_share=0", ("full", "absence")),
     "The anchor": ("relaxation.roaming=0.999", _TIGHT),
@@ -42,6 +44,7 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Congestion penalties": ("penalties.congestion=0", _TIGHT),
     "Faster decay where there is room": ("penalties.spare_decay=0", _TIGHT),
     "Adapting penalties": ("penalties.adaptation=0", ("shop", "pull forward")),
+    "Their haste before the first plan": ("penalties.haste=1", ("pinned",)),
     "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", ("shop",)),
     "Far episodes": ("far.opening_moves=0 far.most_share=0", _FULL),
     "Their charge for each moved job": ("far.stickiness=0", ("full", "absence")),

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import rebaseline
 from benchmarks.generate import Case, dense, generate
+from benchmarks.measures import total_cost
+from benchmarks.pins import pins_for
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events, parse_factory
@@ -49,6 +52,27 @@ def _tight(seed: int) -> Repair:
 
 def _one_crew(seed: int) -> Repair:
     return repair_of(generate(seed, 12 + 4 * (seed % 2), 25, 6, is_tight=True, shares_crew=True))
+
+
+def _pinned(seed: int) -> Repair:
+    """With one crew, and every job pinned that a good plan leaves alone."""
+    case = generate(seed, 16, 25, 12, is_tight=True, shares_crew=True)
+    factory = amend(case.factory, case.events)
+    plans = rebaseline.solve(factory, iterations=100_000, restarts=2, workers=1).plans
+    pins, _ = pins_for(factory, min(plans, key=total_cost))
+    return Repair(amend(factory, parse_events(pins)))
+
+
+def _earliness(seed: int) -> Repair:
+    """A baseline of wishes that ignore the links, where each job has its own costs for being early and late."""
+    rng, data = random.Random(seed), _network(seed)
+    for job in data["projects"][0]["jobs"]:
+        job |= {"advance_cost": rng.randint(0, 5), "delay_cost": rng.randint(0, 5)}
+        wish = max(0, int(job["id"][1:]) + rng.randint(-30, 30))
+        data.setdefault("baseline", []).append({"project": "p", "job": job["id"], "mode": "m", "start": wish})
+    for resource in data["resources"]:
+        resource["capacity"] *= 2
+    return Repair(parse_factory(data))
 
 
 def _shop(seed: int) -> Repair:
@@ -112,7 +136,7 @@ def _makespan(seed: int) -> Repair:
     return _undated(generate(seed, 4, 25, 1, halls=2), "makespan")
 
 
-def _one_mode(seed: int) -> Repair:
+def _network(seed: int) -> dict[str, Any]:
     """One project whose jobs each use most of four resources."""
     rng, jobs, names = random.Random(seed), list[Any](), [f"r{number}" for number in range(4)]
     for number in range(120):
@@ -122,7 +146,11 @@ def _one_mode(seed: int) -> Repair:
             {"id": f"j{number}", "after": after, "modes": [{"id": "m", "duration": rng.randint(1, 10), "uses": uses}]}
         )
     resources = [{"id": name, "capacity": rng.randint(18, 30)} for name in names]
-    return Planning(parse_factory({"resources": resources, "projects": [{"id": "p", "jobs": jobs}]}), "makespan")
+    return {"resources": resources, "projects": [{"id": "p", "jobs": jobs}]}
+
+
+def _one_mode(seed: int) -> Repair:
+    return Planning(parse_factory(_network(seed)), "makespan")
 
 
 def _crews(seed: int) -> Repair:
@@ -140,6 +168,8 @@ REPAIRS = {
     "large": Kind(_large, 80_000),
     "tight": Kind(_tight, 60_000, 2),
     "one crew": Kind(_one_crew, 40_000, 2),
+    "pinned": Kind(_pinned, 60_000, 2),
+    "earliness": Kind(_earliness, 50_000, 2),
     "shop": Kind(_shop, 30_000),
     "full": Kind(_full, 20_000),
     "absence": Kind(partial(_full, is_absence=True), 50_000),
