@@ -6,7 +6,7 @@ from rebaseline.core.search.kernels.machine.lanes import equal_bits, least, load
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.moves.picking import any_of, either_way, pick_job, set_size
-from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone
+from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone, slack
 from rebaseline.core.search.kernels.placement.modes import other_mode, random_crew, set_opening_crew, take_from_plan
 from rebaseline.core.search.kernels.placement.penalties import (
     BARRED,
@@ -17,7 +17,6 @@ from rebaseline.core.search.kernels.placement.penalties import (
     put_back,
 )
 from rebaseline.core.search.kernels.placement.schedule import put, set_mode
-from rebaseline.core.search.kernels.rules.links import slack
 from rebaseline.core.search.kernels.state import CHANGED, MOVED, Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
