@@ -63,7 +63,7 @@ class Sent(NamedTuple):
 def plain_events(events: Iterable[Event], calendar: Calendar | None) -> Iterator[Plain]:
     """Events wait with dates, not periods, since a change of calendar may be applied before them."""
     for event in events:
-        yield with_dates(event.to_dict(), calendar) if calendar else event.to_dict()
+        yield with_dates(event.to_dict(), type(event), calendar)
         calendar = calendar_after(event, calendar)
 
 

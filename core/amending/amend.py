@@ -79,7 +79,7 @@ class Amendment:
         events = []
         for event, counted_by in self._applied:
             if (calendar := counted_by or first) and latest and calendar is not latest:
-                event = stored_event().validate_python(renumbered(event.to_dict(), calendar, latest))
+                event = stored_event().validate_python(renumbered(event.to_dict(), type(event), calendar, latest))
             events.append(event)
         return events
 

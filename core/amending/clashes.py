@@ -6,7 +6,7 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.model import events
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.merging import Merge
-from rebaseline.core.model.parts import Progress, job_name
+from rebaseline.core.model.parts import Job, Progress, job_name
 from rebaseline.core.model.validation import Fault
 
 
@@ -56,12 +56,15 @@ def _compare_reports(merge: Merge, place: str, event: events.ProgressReport, cur
     """A report overrules the ones before it. It may not do so to one that its sender has not seen."""
     seen, wanted = event.saw or {}, event.to_dict()
     is_renewed = current.get("at") != seen.get("at", current.get("at") if seen else None)
-    for name, fields in (("started", ["started"]), ("progress", ["finished", "remaining", "percent"])):
+    for model, name, fields in (
+        (Progress, "started", ["started"]),
+        (Job, "progress", ["finished", "remaining", "percent"]),
+    ):
         was, new, there = (
             {field: side[field] for field in fields if side.get(field) is not None} for side in (seen, wanted, current)
         )
         is_unseen = there != was or (is_renewed and name == "progress")
         if (new or event.not_started) and there and is_unseen and there != new:
-            merge.clash(f"{place}, {name}", *(side.get(name, side or None) for side in (was, new, there)))
+            merge.clash(f"{place}, {name}", model, *(side.get(name, side or None) for side in (was, new, there)))
     if is_renewed and not event.not_started and current and not Progress.model_validate(current).has_begun:
         merge.conflicts.append((place, "has since been reported as not started"))

@@ -17,6 +17,7 @@ from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Job, Key, Progress, Project, Resource, Row, job_name
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import date_text
 from rebaseline.core.record.availability import capacity_steps
 
 Plain = dict[str, Any]
@@ -118,7 +119,7 @@ class _Comparison:
             name: getattr(edited, name)
             for name in names.split()
             if self._merge.differs(
-                f"{place}, {name}", *(_as_written(getattr(side, name)) for side in (base, edited, current))
+                f"{place}, {name}", type(base), *(_as_written(getattr(side, name)) for side in (base, edited, current))
             )
         }
 
@@ -147,12 +148,12 @@ class _Comparison:
             for resource in (base, edited, current)
         ]
         totals[1] = totals[1] if edited.capacity == base.capacity else edited.capacity
-        if self._merge.differs(f"{place}, capacity", *totals):
+        if self._merge.differs(f"{place}, capacity", Resource, *totals):
             changes["capacity"] = totals[1]
         spans = [[(span.from_, span.until) for span in resource.absences or ()] for resource in (base, edited, current)]
         if any(span not in spans[1] for span in spans[0]):
             away = [resource.to_dict().get("absences", []) for resource in (base, edited, current)]
-            if (merged := self._merge.field(place, "absences", *away)) != away[2]:
+            if (merged := self._merge.field(place, Resource, "absences", *away)) != away[2]:
                 changes["absences"] = merged
         else:
             for first, end in (span for span in spans[1] if span not in spans[0] and span not in spans[2]):
@@ -169,7 +170,8 @@ class _Comparison:
             units = [side.get(first, last) for side, last in zip(steps, units, strict=True)]
             base, edited, current = (resources[1].capacity if capacity == _USUAL else capacity for capacity in units)
             if self._merge.differs(
-                f"resource {resources[0].id}, capacity from {self._merge.shown(first, 'start')}",
+                f"resource {resources[0].id}, capacity from {date_text(first, self._factories[2].calendar)}",
+                Resource,
                 base,
                 edited,
                 current,
@@ -209,7 +211,7 @@ class _Comparison:
             is_relinked = lags[0] != lags[1] != lags[2]
             for name in ("after", "modes") if is_relinked else ("modes",):
                 seen, wanted, there = (job.to_dict()[name] for job in (base, edited, current))
-                if (merged := self._merge.field(place, name, seen, wanted, there, key[0])) != there:
+                if (merged := self._merge.field(place, Job, name, seen, wanted, there, key[0])) != there:
                     changes[name] = merged
             if changes:
                 self._emit("job_changed", **target, **changes)
@@ -229,7 +231,7 @@ class _Comparison:
                 )
             people = edited.pin_assigned if new[0].crew == old[0].crew else new[0].assigned
             pins[1] = new[0].start, new[0].mode, people
-        if self._merge.differs(f"{place}, pin", *pins):
+        if self._merge.differs(f"{place}, pin", Job, *pins):
             fields = dict(zip(("start", "mode", "assigned"), pins[1] or (), strict=False))
             if not fields.get("assigned"):
                 fields.pop("assigned", None)

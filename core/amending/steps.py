@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from rebaseline.core.amending.draft import EVERYTHING, Subject
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.periods import with_dates
+from rebaseline.core.model.time.periods import date_text, with_dates
 
 _PERIODS_KEPT = 64
 
@@ -22,9 +22,8 @@ class Step(NamedTuple):
 
     @classmethod
     def of(cls, event: Event | None, now: int, subjects: Iterable[Subject], calendar: Calendar | None) -> Self:
-        plain = {"event": event and event.to_dict(), "now": now}
-        plain = with_dates(plain, calendar) if calendar else plain
-        return cls(plain["event"], plain["now"], event.at if event else now, sorted(subjects))  # type: ignore[arg-type]
+        plain = with_dates(event.to_dict(), type(event), calendar) if event else None
+        return cls(plain, date_text(now, calendar), event.at if event else now, sorted(subjects))
 
     @property
     def id(self) -> str | None:

@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.fields.meanings import Meaning
 
 _set = object.__setattr__
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -81,14 +82,18 @@ def cents(value: Decimal) -> int:
 T = TypeVar("T")
 Many = Annotated[list[T], Field(fail_fast=True)]  # Tells its first fault only: millions would fill the memory.
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), AfterValidator(_printable)]
-Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH)]
+ProjectId = Annotated[Id, Meaning.PROJECT]
+ResourceId = Annotated[Id, Meaning.RESOURCE]
+Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH), Meaning.TEXT]
 Units = Annotated[int, Field(ge=0, le=limits.UNITS), BeforeValidator(not_boolean)]
-Duration = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(not_boolean)]
-Offset = Annotated[int, Field(ge=-limits.HORIZON, le=limits.HORIZON), BeforeValidator(not_boolean)]
+Duration = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(not_boolean), Meaning.LENGTH]
+Offset = Annotated[int, Field(ge=-limits.HORIZON, le=limits.HORIZON), BeforeValidator(not_boolean), Meaning.LENGTH]
+Spread = Annotated[float, Field(ge=0, le=limits.HORIZON), Meaning.SPREAD]
 Amount = Annotated[
     Decimal, PlainSerializer(plain_number, when_used="json"), WithJsonSchema({"type": "number", "minimum": 0})
 ]
-Cost = Annotated[Amount, Field(ge=0, le=limits.COST, decimal_places=2)]
+Cost = Annotated[Amount, Field(ge=0, le=limits.COST, decimal_places=2), Meaning.COST]
+Rate = Annotated[Cost, Meaning.RATE]
 
 
 def _share(value: Any) -> Any:

@@ -18,8 +18,23 @@ from pydantic import (
 )
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Text, Use, not_boolean
+from rebaseline.core.model.base import (
+    Cost,
+    Duration,
+    Id,
+    Many,
+    Model,
+    Offset,
+    ProjectId,
+    Rate,
+    ResourceId,
+    Spread,
+    Text,
+    Use,
+    not_boolean,
+)
 from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.fields.meanings import FieldsOf
 from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parts import (
     Absence,
@@ -36,7 +51,7 @@ from rebaseline.core.model.parts import (
 )
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import Length
-from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, day_off
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, day_off
 from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
 
 _NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "resource"}
@@ -47,7 +62,7 @@ class BaseEvent(Model):
     at: Period | None = Field(None, description="When it became known. Default: today, or the factory's now.")
     note: Text | None = None
     reporter: Id | None = Field(None, description="Who reported it. A named token or client puts its own name here.")
-    saw: dict[str, Any] | None = Field(
+    saw: Annotated[dict[str, Any], FieldsOf()] | None = Field(
         None, description="The values that its sender looked at. Others' changes since then are kept, or it is refused."
     )
 
@@ -81,7 +96,7 @@ class BaseEvent(Model):
         for name, seen in self.saw.items():
             if name in given:
                 edited = seen | given[name] if name == "durations" and seen else given[name]
-                value = merge.field(place, name, seen, edited, current.get(name), given.get("project", ""))
+                value = merge.field(place, type(self), name, seen, edited, current.get(name), given.get("project", ""))
                 fields[name] = None if value is None else _adapter(type(self), name).validate_python(value)
         return self.model_copy(update=fields)
 
@@ -92,7 +107,7 @@ def _adapter(kind: type[BaseEvent], name: str) -> TypeAdapter[Any]:
 
 
 class JobEvent(BaseEvent):
-    project: Id
+    project: ProjectId
     job: Id
 
 
@@ -123,7 +138,7 @@ class SupplyDelay(JobEvent):
 
 class CapacityChange(BaseEvent):
     type: Literal["capacity_change"] = "capacity_change"
-    resource: Id
+    resource: ResourceId
     capacity: Use
     from_: Period | None = Field(None, alias="from")
     until: EndPeriod | None = None
@@ -132,13 +147,13 @@ class CapacityChange(BaseEvent):
 class DemandChange(JobEvent):
     type: Literal["demand_change"] = "demand_change"
     mode: Id | None = None
-    resource: Id
+    resource: ResourceId
     demand: Use
 
 
 class ProgressReport(JobEvent):
     type: Literal["progress"] = "progress"
-    started: Period | None = None
+    started: StartPeriod | None = None
     finished: EndPeriod | None = None
     remaining: Duration | None = None
     percent: Annotated[float, Field(ge=0, le=100), BeforeValidator(not_boolean)] | None = None
@@ -181,7 +196,7 @@ class ProgressReport(JobEvent):
 
 class DueChange(BaseEvent):
     type: Literal["due_change"] = "due_change"
-    project: Id
+    project: ProjectId
     due: EndPeriod | None = Field(description="Null removes the due date.")
 
     @classmethod
@@ -195,7 +210,7 @@ class DueChange(BaseEvent):
 
 class JobAdded(BaseEvent):
     type: Literal["job_added"] = "job_added"
-    project: Id
+    project: ProjectId
     job: Job
     before: Many[Id | Link] = Field([], description="The jobs that must wait for the new one.")
 
@@ -212,12 +227,12 @@ class ProjectAdded(BaseEvent):
 
 class ProjectCancelled(BaseEvent):
     type: Literal["project_cancelled"] = "project_cancelled"
-    project: Id
+    project: ProjectId
 
 
 class Pin(JobEvent):
     type: Literal["pin"] = "pin"
-    start: Period | None = None
+    start: StartPeriod | None = None
     mode: Id | None = None
     assigned: Assignment | None = Field(None, description="Default: its people stay unless they cannot.")
 
@@ -230,7 +245,7 @@ class AbsenceReport(BaseEvent):
     """Days off that a job waits over."""
 
     type: Literal["absence"] = "absence"
-    resource: Id
+    resource: ResourceId
     from_: Period | None = Field(None, alias="from", description="Default: at.")
     until: EndPeriod | None = Field(None, description="Default: it is away for one day.")
 
@@ -278,11 +293,11 @@ class JobChanged(Edit, JobEvent):
     after: Many[Id | Link] | None = None
     ready: ReadyPeriod | None = None
     due: EndPeriod | None = None
-    late_cost: Cost | None = None
-    delay_cost: Cost | None = None
-    advance_cost: Cost | None = None
+    late_cost: Rate | None = None
+    delay_cost: Rate | None = None
+    advance_cost: Rate | None = None
     reassign_cost: Cost | None = None
-    duration_sd: float | None = Field(None, ge=0, le=limits.HORIZON)
+    duration_sd: Spread | None = None
     modes: Many[Mode] | None = Field(None, max_length=limits.MODES)
     clearable = frozenset({"name", "group", "due", "late_cost"})
 
@@ -293,29 +308,29 @@ class JobRemoved(JobEvent):
 
 class ProjectChanged(Edit):
     type: Literal["project_changed"] = "project_changed"
-    project: Id
+    project: ProjectId
     name: Text | None = None
     release: ReadyPeriod | None = None
     due: EndPeriod | None = None
     weight: Cost | None = None
-    late_cost: Cost | None = None
+    late_cost: Rate | None = None
     clearable = frozenset({"name", "due", "late_cost"})
 
 
 class ProjectHeld(BaseEvent):
     type: Literal["project_held"] = "project_held"
-    project: Id
+    project: ProjectId
     until: EndPeriod | None = Field(None, description="Default: until it is resumed.")
 
 
 class ProjectResumed(BaseEvent):
     type: Literal["project_resumed"] = "project_resumed"
-    project: Id
+    project: ProjectId
 
 
 class ProjectClosed(BaseEvent):
     type: Literal["project_closed"] = "project_closed"
-    project: Id
+    project: ProjectId
 
 
 class ResourceAdded(BaseEvent):
@@ -325,7 +340,7 @@ class ResourceAdded(BaseEvent):
 
 class ResourceChanged(Edit):
     type: Literal["resource_changed"] = "resource_changed"
-    resource: Id
+    resource: ResourceId
     name: Text | None = None
     capacity: Use | None = None
     skills: Skills | None = None
@@ -337,7 +352,7 @@ class ResourceChanged(Edit):
 
 class ResourceRemoved(BaseEvent):
     type: Literal["resource_removed"] = "resource_removed"
-    resource: Id
+    resource: ResourceId
 
 
 class CalendarChanged(Edit):

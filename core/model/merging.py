@@ -6,77 +6,85 @@ from collections.abc import Hashable
 from itertools import groupby
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
 
+Kind = type[BaseModel]
 _SETS = {"skills", "days_off", "holidays", "workdays"}
 _MAPS = {"uses", "needs", "durations", "exceptions"}
 
 
 class Merge:
-    """`conflicts` gathers the place and the cause wherever both have changed one value. There the edit wins."""
+    """`conflicts` gathers the place and the cause wherever both have changed one value. There the edit wins.
+
+    A place ends with the name of a field of `model`, whose type says how a value is shown.
+    """
 
     def __init__(self, calendar: Calendar | None, editor_makes: str = "you make") -> None:
         self._calendar, self._editor_makes = calendar, editor_makes
         self.conflicts: list[tuple[str, str]] = []
 
-    def differs(self, place: str, seen: Any, edited: Any, current: Any) -> bool:
+    def differs(self, place: str, model: Kind, seen: Any, edited: Any, current: Any) -> bool:
         """Whether the edited value is to be taken."""
         if edited in (seen, current):
             return False
         if current != seen:
-            self.clash(place, seen, edited, current)
+            self.clash(place, model, seen, edited, current)
         return True
 
-    def clash(self, place: str, *values: Any) -> None:
-        was, wanted, there = (self.shown(value, place.rpartition(", ")[2]) for value in values)
+    def clash(self, place: str, model: Kind, *values: Any) -> None:
+        was, wanted, there = (self._shown(value, model, place.rpartition(", ")[2]) for value in values)
         self.conflicts.append((place, f"was {was}; {self._editor_makes} it {wanted}, but it has since become {there}"))
 
-    def field(self, place: str, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
+    def field(self, place: str, model: Kind, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
         """The field's merged value, from plain data. Links that name no project are within `project`."""
         sides = seen, edited, current
         if edited in (seen, current) or current == seen:
             return edited if current == seen else current
         if name in _SETS:
-            return list(self._entries(place, [{item: item for item in side or ()} for side in sides]).values())
+            return list(self._entries(place, model, [{item: item for item in side or ()} for side in sides]).values())
         if name in _MAPS:
             return self._entries(
-                f"{place}, " if name == "uses" else f"{place}, {name} ", [side or {} for side in sides]
+                f"{place}, " if name == "uses" else f"{place}, {name} ", model, [side or {} for side in sides]
             )
         if name == "modes":
             return list(
-                self._entries(f"{place}, mode ", [{mode["id"]: mode for mode in side or ()} for side in sides]).values()
+                self._entries(
+                    f"{place}, mode ", Mode, [{mode["id"]: mode for mode in side or ()} for side in sides]
+                ).values()
             )
         if name == "after":
-            return list(self._entries(f"{place}, after ", [_links(side or [], project) for side in sides]).values())
+            return list(
+                self._entries(f"{place}, after ", model, [_links(side or [], project) for side in sides]).values()
+            )
         if name == "absences":
             away = [
                 {period: True for span in side or () for period in range(span["from"], span["until"])} for side in sides
             ]
-            return _spans(sorted(self._entries(place, away)))
-        return edited if self.differs(f"{place}, {name}", *sides) else current
+            return _spans(sorted(self._entries(place, model, away)))
+        return edited if self.differs(f"{place}, {name}", model, *sides) else current
 
-    def _entries(self, prefix: str, sides: list[dict[Any, Any]]) -> dict[Any, Any]:
+    def _entries(self, prefix: str, model: Kind, sides: list[dict[Any, Any]]) -> dict[Any, Any]:
         merged: dict[Any, Any] = {}
         for key in sides[2] | sides[1]:
             values: list[Any] = [side.get(key) for side in sides]
             seen, edited, current = values
             if all(isinstance(value, dict) and "id" in value for value in values):
                 fields = {
-                    name: self.field(f"{prefix}{key}", name, *(value.get(name) for value in values))
+                    name: self.field(f"{prefix}{key}", model, name, *(value.get(name) for value in values))
                     for name in current | edited
                 }
                 merged[key] = {name: value for name, value in fields.items() if value is not None}
             else:
-                merged[key] = edited if self.differs(f"{prefix}{key}", seen, edited, current) else current
+                merged[key] = edited if self.differs(f"{prefix}{key}", model, seen, edited, current) else current
         return {key: value for key, value in merged.items() if value is not None}
 
-    def shown(self, value: Any, name: str) -> str:
-        value = to_jsonable_python(value)
-        if self._calendar:
-            value = with_dates({name: value}, self._calendar)[name]
+    def _shown(self, value: Any, model: Kind, name: str) -> str:
+        value = with_dates({name: to_jsonable_python(value)}, model, self._calendar)[name]
         if value is None:
             return "empty"
         is_date = isinstance(value, str) and self._calendar and value[:4].isdigit() and value[4:5] == "-"

@@ -10,12 +10,28 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Many, Model, Offset, Quantity, Text, Units, Use, unchecked
+from rebaseline.core.model.base import (
+    Cost,
+    Duration,
+    Id,
+    Many,
+    Model,
+    Offset,
+    ProjectId,
+    Quantity,
+    Rate,
+    ResourceId,
+    Spread,
+    Text,
+    Units,
+    Use,
+    unchecked,
+)
 from rebaseline.core.model.crews import Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
-from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, as_given
+from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, as_given
 from rebaseline.core.model.time.rules import Week
 
 Key = tuple[str, str]  # project, job
@@ -25,7 +41,7 @@ Releasing = Literal["auto", "manual"]
 _ONE = Decimal(1)
 _ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
 Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
-Assignment = dict[Id, Annotated[Many[Id], Field(max_length=limits.CREW)]]  # Resources by the skill that they fill.
+Assignment = dict[Id, Annotated[Many[ResourceId], Field(max_length=limits.CREW)]]  # By the skill that they fill.
 
 
 class Span(Model):
@@ -84,7 +100,7 @@ class Mode(Model):
     id: Id
     duration: Duration
     elapsed: Unit | None = Field(None, description="The duration counts in these, worked or not, instead of periods.")
-    uses: dict[Id, Use] = {}
+    uses: dict[ResourceId, Use] = {}
     needs: Annotated[dict[Id, Units], AfterValidator(_few_enough)] | None = Field(
         None, description="How many resources with each skill. The search picks who."
     )
@@ -141,7 +157,7 @@ class Link(Model):
     """The least gap, and perhaps the most, from a point of `job` to a point of the job that lists the link."""
 
     job: Id
-    project: Id | None = None
+    project: ProjectId | None = None
     type: Literal["FS", "SS", "FF", "SF"] = "FS"
     lag: Offset = 0
     max_lag: Offset | None = Field(
@@ -168,7 +184,7 @@ class Report(Model):
     """One fact, as reported in period `at`. 100 percent says that the job is done, and not since when."""
 
     at: Period
-    started: Period | None = None
+    started: StartPeriod | None = None
     finished: EndPeriod | None = None
     remaining: Duration | None = None
     percent: float | None = Field(None, ge=0, le=100)
@@ -177,7 +193,7 @@ class Report(Model):
 class Progress(Model):
     """What was reported of a job, and nothing that was guessed. `finished` and `remaining` are as of period `at`."""
 
-    started: Period | None = None
+    started: StartPeriod | None = None
     finished: EndPeriod | None = None
     remaining: Duration | None = None
     mode: Id | None = None
@@ -213,7 +229,7 @@ class FormerMode(Model):
     id: Id
     until: EndPeriod
     duration: Duration
-    uses: dict[Id, Use] = {}
+    uses: dict[ResourceId, Use] = {}
 
 
 _until = attrgetter("until")
@@ -230,15 +246,15 @@ class Job(Model):
     after: Many[Id | Link] = []
     ready: ReadyPeriod = 0
     due: EndPeriod | None = None
-    late_cost: Cost | None = Field(None, description="Per period past `due`. Without it, the date is hard.")
-    delay_cost: Cost = _ONE
-    advance_cost: Cost = _ONE
+    late_cost: Rate | None = Field(None, description="Per period past `due`. Without it, the date is hard.")
+    delay_cost: Rate = _ONE
+    advance_cost: Rate = _ONE
     reassign_cost: Cost = Field(
         _ONE, exclude_if=lambda cost: cost == 1, description="For each resource that a repair newly puts on it."
     )
-    duration_sd: float = Field(0, ge=0, le=limits.HORIZON)
+    duration_sd: Spread = 0
     pinned: bool = False
-    pin_start: Period | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
+    pin_start: StartPeriod | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
     pin_mode: Id | None = None
     pin_assigned: Assignment | None = None
     dated_by: Literal["start", "end"] | None = Field(
@@ -316,7 +332,7 @@ class Project(Model):
     release: ReadyPeriod = 0
     due: EndPeriod | None = None
     weight: Cost = _ONE
-    late_cost: Cost | None = None
+    late_cost: Rate | None = None
     holds: Many[Span] | None = Field(None, description="When no work is done on it, earliest first.")
     jobs: list[Job] = Field([], max_length=limits.JOBS)
 
@@ -329,10 +345,10 @@ class Project(Model):
 class Row(Model):
     """One stretch of work. It occupies `[start, finish)`."""
 
-    project: Id
+    project: ProjectId
     job: Id
     mode: Id
-    start: Period
+    start: StartPeriod
     finish: EndPeriod | None = None
     status: RowStatus | None = Field(None, description="Of work that has begun: whether a report bears it out.")
     assigned: Assignment | None = None
@@ -367,10 +383,10 @@ class Row(Model):
 class Promise(Model):
     """From `start`, the plan in force had the job worked in `mode`."""
 
-    project: Id
+    project: ProjectId
     job: Id
     mode: Id
-    start: Period
+    start: StartPeriod
     until: EndPeriod | None = Field(None, description="When the plan paused the job, or another plan took over.")
     pause: bool | None = None
     assigned: Assignment | None = None

@@ -1,13 +1,15 @@
 """What should have started or finished by today, and nobody has confirmed."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.crews import assigned_of
+from rebaseline.core.model.events import ProgressReport
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.meanings import FieldsOf, Meaning
 from rebaseline.core.model.parts import Job, Progress, Row
 from rebaseline.core.record.labels import label, row_dates
 from rebaseline.core.record.recorded import taken_as_given
@@ -29,13 +31,15 @@ class SheetRow(Model):
     job: str
     name: str
     resources: list[str]
-    start: int
-    finish: int
+    start: Annotated[int, Meaning.START]
+    finish: Annotated[int, Meaning.END]
     starts: str
     ends: str
     begun: bool = Field(description="Its start is reported already.")
-    as_planned: dict = Field(description="The event that says so.")
-    saw: dict = Field({}, description="What is reported of it so far, for a report's `saw`.")
+    as_planned: Annotated[dict, FieldsOf(ProgressReport)] = Field(description="The event that says so.")
+    saw: Annotated[dict, FieldsOf(Progress)] = Field(
+        {}, description="What is reported of it so far, for a report's `saw`."
+    )
     assigned: dict[str, list[str]] | None = Field(None, description="Its crew by skill, if it has needs.")
     candidates: dict[str, list[Candidate]] | None = Field(None, description="Who has each of those skills.")
 
@@ -43,7 +47,7 @@ class SheetRow(Model):
 class ProgressSheet(Model):
     factory: str
     version: int | None = Field(None, description="That of the released plan.")
-    now: int
+    now: Annotated[int, Meaning.SINCE]
     today: str
     rows: list[SheetRow]
 

@@ -11,11 +11,12 @@ from rebaseline.core.amending.advice import no_change
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProgressReport
-from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.parts import Job
+from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meanings
+from rebaseline.core.model.parsing import event_model, parse_model
+from rebaseline.core.model.parts import Job, Progress, Project
 from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.periods import is_end, with_dates
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.model.time.working_days import working_days
 from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
@@ -26,7 +27,6 @@ from rebaseline.producers.http.shop import Whose
 
 router = APIRouter(prefix=ONE)
 _FACTS, _SPANS = ("started", "finished"), ("from", "until")
-_DATES = (*_FACTS, *_SPANS, "at", "start", "ready", "release", "due")
 
 
 @router.get("/latest")
@@ -45,10 +45,10 @@ def sheet(
     factory = client._with_waiting(name, []).before
     calendar, found = factory.calendar, client.progress_sheet(name, resource, now=now)
     more = {
-        "reports": [[project.id, job.id, _saw(job)] for project, job in factory.jobs()],
+        "reports": [[project.id, job.id, _saw(job, calendar)] for project, job in factory.jobs()],
         "filed_at": None if calendar and found.now <= calendar.today() else found.now,  # None: when it is sent.
     }
-    return answer(with_dates(found.to_dict() | more, calendar) if calendar else found.to_dict() | more)
+    return answer(with_dates(found.to_dict(), type(found), calendar) | more)
 
 
 @router.post("/preview/check")
@@ -92,14 +92,13 @@ def left_by(client: Service, name: FactoryId, event: str, project: str, job: str
         for plain in events
         if (plain["type"], plain.get("project"), plain.get("job")) == ("progress", project, job)
     ]
-    saw = next((_saw(stored) for owner, stored in factory.jobs() if (owner.id, stored.id) == (project, job)), None)
-    if reports[-1:] != [event]:
-        return answer(None)
-    return answer(with_dates(saw, factory.calendar) if factory.calendar else saw)
+    stored = next((stored for owner, stored in factory.jobs() if (owner.id, stored.id) == (project, job)), None)
+    return answer(_saw(stored, factory.calendar) if stored and reports[-1:] == [event] else None)
 
 
-def _saw(job: Job) -> dict[str, Any]:
-    return job.progress.model_dump(include=set(ProgressReport.seen_fields())) if job.progress else {}
+def _saw(job: Job, calendar: Calendar | None) -> dict[str, Any]:
+    seen = job.progress.model_dump(include=set(ProgressReport.seen_fields())) if job.progress else {}
+    return with_dates(seen, Progress, calendar)
 
 
 def date_doubts(client: Client, name: str, events: list[Any]) -> list[str]:
@@ -117,9 +116,10 @@ def date_doubts(client: Client, name: str, events: list[Any]) -> list[str]:
 def _doubts(calendar: Calendar, event: dict[str, Any]) -> Iterator[str]:
     """The event is known to parse."""
     fields = event | event["project"] if isinstance(event.get("project"), dict) else event
+    periods = meanings(event_model(event), *PERIODS) | (meanings(Project, *PERIODS) if fields is not event else {})
     typed = {
         name: dt.datetime.fromisoformat(text).replace(tzinfo=None)
-        for name in _DATES
+        for name in sorted(periods, key=lambda name: name not in (*_FACTS, *_SPANS))
         if isinstance(text := fields.get(name), str) and text[4:5] == "-"
     }
     for name, moment in typed.items():
@@ -133,10 +133,11 @@ def _doubts(calendar: Calendar, event: dict[str, Any]) -> Iterator[str]:
                 f"{day} is not a working day; give a working day, or first add it to the calendar's make-up days", name
             )
         fault = f"{day} is before the calendar's start" if is_early else f"{day} is not a working day"
-        counted = calendar.label(calendar.period_of(day, end=is_end(name)), is_end(name))
+        is_end = periods[name] is Meaning.END
+        counted = calendar.label(calendar.period_of(day, end=is_end), is_end)
         yield fault if name in _SPANS else f"{fault}; it counts as {counted}"
     if calendar.is_timed and typed.keys() >= set(_FACTS) and typed["started"] < typed["finished"]:
-        first, end = (calendar.period_of(typed[name], end=is_end(name)) for name in _FACTS)
+        first, end = (calendar.period_of(typed[name], end=periods[name] is Meaning.END) for name in _FACTS)
         if first >= end and len(fields["finished"]) > 10:
             raise InputError("the calendar has no working time between the start and the finish", "finished")
 

@@ -204,7 +204,7 @@ def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Resp
 def version_events(client: Service, name: FactoryId, version: VersionNumber, dates: bool = False) -> Response:
     """With `dates`, dates stand for the periods, which count by that version's calendar."""
     events, calendar = client.events(name, version), dates and client.show(name, version).calendar
-    return answer(with_dates([event.to_dict() for event in events], calendar) if calendar else events)
+    return answer([with_dates(event.to_dict(), type(event), calendar) for event in events] if calendar else events)
 
 
 @router.get(ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])

@@ -12,7 +12,7 @@ from rebaseline.core.amending.amend import prepared
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.time.elapsed import ElapsedLag
-from rebaseline.core.model.time.periods import period_in, with_dates
+from rebaseline.core.model.time.periods import date_text, period_in
 from tests.support.builders import away, cut, factory, job, on, points, repair, spans, step
 
 DAYS = {"start": "2027-03-01"}
@@ -64,7 +64,7 @@ def test_times_and_periods_go_both_ways(given):
     for period in range(1, 90):
         assert calendar.period_of(calendar.moment_of(period) + dt.timedelta(minutes=7)) == period
         assert calendar.period_of(calendar.moment_of(period, end=True), end=True) == period
-        assert period_in(with_dates({"start": period}, calendar)["start"], calendar) == period
+        assert period_in(date_text(period, calendar), calendar) == period
 
 
 def test_a_break_stands_for_the_period_after_it_or_as_an_end_for_the_one_before():

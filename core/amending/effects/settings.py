@@ -17,7 +17,7 @@ def by_calendar(factory: Factory, calendar: Calendar) -> Factory:
     if factory.calendar is None:
         return factory.model_copy(update={"calendar": calendar}).with_fixed_holidays()
     data = renumbered(
-        factory.model_dump(mode="json", exclude_none=True, exclude={"calendar"}), factory.calendar, calendar
+        factory.model_dump(mode="json", exclude_none=True, exclude={"calendar"}), Factory, factory.calendar, calendar
     )
     return Factory.model_validate(data | {"calendar": calendar}, context={"trusted": True})
 

@@ -2,17 +2,19 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import not_boolean, plain_number
+from rebaseline.core.model.fields.meanings import PERIODS, Meaning, Plain, converted, meanings
 from rebaseline.core.model.time.calendar import Calendar
 
 _calendar: ContextVar[Calendar | None] = ContextVar("calendar", default=None)
@@ -62,37 +64,27 @@ _SCHEMA = WithJsonSchema(
     {"anyOf": [{"type": "integer", "minimum": 0, "maximum": limits.HORIZON}, {"type": "string", "format": "date"}]},
     mode="validation",
 )
-Period = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False)), _SCHEMA]
+Period = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False)), _SCHEMA, Meaning.SINCE]
+StartPeriod = Annotated[Period, Meaning.START]
 # A date given for an end (due, finish, until) includes that day.
-EndPeriod = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=True)), _SCHEMA]
+EndPeriod = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=True)), _SCHEMA, Meaning.END]
 # What comes during a shift is there for the next.
-ReadyPeriod = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False, upward=True)), _SCHEMA]
-
-_STARTS = {
-    "now", "at", "from", "ready", "release", "start", "started", "pin_start", "started_at", "mode_at", "not_before",
-    "week_since",
-}  # fmt: skip
-_ENDS = {"until", "due", "finish", "finished"}
-_DATED = {"start", "started", "pin_start"}  # Here period 0 is a date. Elsewhere it means "from the beginning".
-# Their keys are not fields that hold periods.
-_BY_ID = {"uses", "needs", "assigned", "pin_assigned", "durations", "calendar", "hours", "exceptions"}
+ReadyPeriod = Annotated[
+    int, _RANGE, BeforeValidator(lambda value: _period(value, end=False, upward=True)), _SCHEMA, Meaning.READY
+]
 
 
-def with_periods(data: Any, convert: Callable[[dict[str, int]], dict[str, Any]]) -> Any:
-    """Plain data in which `convert` has replaced the periods of each object."""
-    if isinstance(data, list):
-        return [with_periods(item, convert) for item in data]
-    if not isinstance(data, dict):
-        return data
-    periods = {
-        name: value for name, value in data.items() if isinstance(value, int) and (name in _STARTS or name in _ENDS)
-    }
-    inner = {name: value if name in _BY_ID else with_periods(value, convert) for name, value in data.items()}
-    return inner | convert(periods)
+@cache
+def _spans(model: type[BaseModel]) -> list[tuple[str, str]]:
+    """A span is a period and an end that a model declares one after the other."""
+    firsts, ends = meanings(model, Meaning.SINCE, Meaning.START), meanings(model, Meaning.END)
+    names = (field.alias or name for name, field in model.model_fields.items())
+    return [(first, end) for first, end in pairwise(names) if first in firsts and end in ends]
 
 
-def is_end(field: str) -> bool:
-    return field in _ENDS
+def empty_spans(model: type[BaseModel], data: Plain) -> Iterator[tuple[str, str]]:
+    """Their fields. Converted each on its own, the end could come before the start."""
+    return ((first, end) for first, end in _spans(model) if first in data and data[first] == data.get(end))
 
 
 def _moment(calendar: Calendar, period: int, end: bool) -> dt.date:
@@ -101,22 +93,25 @@ def _moment(calendar: Calendar, period: int, end: bool) -> dt.date:
     return calendar.date_of(period - end)
 
 
-def with_dates(data: Any, calendar: Calendar) -> Any:
-    """A factory's or an event's plain data with ISO dates for its periods, where a date can say the same."""
-
-    def convert(periods: dict[str, int]) -> dict[str, Any]:
-        moments = {
-            name: _moment(calendar, period, name in _ENDS)
-            for name, period in periods.items()
-            if period or name in _STARTS
-        }
-        return {name: moment.isoformat() for name, moment in moments.items() if moment.year <= _LAST_YEAR}
-
-    return with_periods(data, convert)
+def date_text(period: int, calendar: Calendar | None, end: bool = False) -> int | str:
+    """In ISO form, where a date can say the same as the period."""
+    if calendar is None or (end and not period):
+        return period
+    moment = _moment(calendar, period, end)
+    return moment.isoformat() if moment.year <= _LAST_YEAR else period
 
 
-def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
-    """Plain data whose periods fall on the same dates by `new` as they did by `old`."""
+def with_dates(data: Any, model: type[BaseModel], calendar: Calendar | None) -> Any:
+    """A model's plain data with dates for its periods."""
+    if calendar is None:
+        return data
+    return converted(
+        data, model, {kind: partial(date_text, calendar=calendar, end=kind is Meaning.END) for kind in PERIODS}
+    )
+
+
+def renumbered(data: Any, model: type[BaseModel], old: Calendar, new: Calendar) -> Any:
+    """A model's plain data whose periods fall on the same dates by `new` as they did by `old`."""
 
     @cache
     def same(period: int, end: bool) -> int:
@@ -128,16 +123,13 @@ def renumbered(data: Any, old: Calendar, new: Calendar) -> Any:
         first = new.period_of(date := old.date_of(period - end))
         return min(limits.HORIZON, first + (shift + end) * (new.date_of(first) == date))
 
-    def convert(periods: dict[str, int]) -> dict[str, Any]:
-        found = {
-            name: same(period, name in _ENDS) if period or name in _DATED else 0 for name, period in periods.items()
-        }
-        for first, last in (("start", "finish"), ("start", "until"), ("from", "until"), ("started", "finished")):
-            if first in periods and periods[first] == periods.get(last):  # An empty span stays empty.
-                found[first] = found[last]
-        return found
+    def convert(kind: Meaning, period: int) -> int:
+        return same(period, kind is Meaning.END) if period or kind is Meaning.START else 0
 
-    return with_periods(data, convert)
+    def keep_spans_empty(part: type[BaseModel], before: Plain, after: Plain) -> None:
+        after.update({first: after[end] for first, end in empty_spans(part, before)})
+
+    return converted(data, model, {kind: partial(convert, kind) for kind in PERIODS}, keep_spans_empty)
 
 
 def period_in(moment: int | str, calendar: Calendar | None) -> int:

@@ -4,16 +4,18 @@ import datetime as dt
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import cache
-from typing import Any
+from functools import cache, partial
+
+from pydantic import BaseModel
 
 from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.meanings import PERIODS, Converters, Meaning, converted, meanings
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.periods import is_end, with_periods
+from rebaseline.core.model.time.periods import empty_spans
 from rebaseline.producers.files.fitting.clock import AHEAD, Clock, moment_in, period_text
 from rebaseline.producers.files.fitting.dates import Dates, Keeper
 from rebaseline.producers.files.fitting.time_off import is_stand_in, stand_in, time_off
@@ -21,31 +23,24 @@ from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, as_
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT, Plain, given
 
-_LENGTHS = {"duration", "lag", "max_lag", "remaining"}
-_RATES = {"delay_cost", "advance_cost", "late_cost"}  # Per period.
-_BY_ID = {"uses", "needs", "assigned", "pin_assigned"}
-
 
 def _last_day(factory: Factory) -> dt.date:
     assert factory.calendar
     return factory.calendar.date_of(max([factory.now, *(row.finish or 0 for row in factory.baseline or ())]))
 
 
-def _scaled(data: Any, factor: float) -> Any:
+def _scaled(data: Plain, factor: float) -> Plain:
     """For periods of which `factor` make one of its own. A cost of 1 is only the default, and stays."""
-    if isinstance(data, list):
-        return [_scaled(member, factor) for member in data]
-    if not isinstance(data, dict):
-        return data
-    found = {name: value if name in _BY_ID else _scaled(value, factor) for name, value in data.items()}
-    for name, value in data.items():
-        if name in _LENGTHS and not data.get("elapsed"):
-            found[name] = math.ceil(round(value * factor, 6))
-        elif name == "duration_sd":
-            found[name] = value * factor
-        elif name in _RATES and value not in (0, 1):
-            found[name] = max(Decimal("0.01"), round(Decimal(value / factor), 2))
-    return found
+    converters: Converters = {
+        Meaning.LENGTH: lambda length: math.ceil(round(length * factor, 6)),
+        Meaning.SPREAD: lambda spread: spread * factor,
+        Meaning.RATE: lambda rate: rate if rate in (0, 1) else max(Decimal("0.01"), round(Decimal(rate / factor), 2)),
+    }
+
+    def keep_elapsed(model: type[BaseModel], old: Plain, new: Plain) -> None:
+        new.update({name: old[name] for name in meanings(model, Meaning.LENGTH) if name in old and old.get("elapsed")})
+
+    return converted(data, Factory, converters, keep_elapsed)
 
 
 class _Part:
@@ -71,15 +66,14 @@ class _Part:
                 limits.HORIZON, calendar.period_of(moment if calendar.is_timed else as_date(moment, end), end=end)
             )
 
-        def convert(periods: dict[str, int]) -> dict[str, int]:
-            found = {name: same(period, is_end(name)) for name, period in periods.items() if period or name != "ready"}
-            for first, end in (("start", "finish"), ("from", "until"), ("started", "finished")):
-                if first in periods and periods[first] == periods.get(end):  # An empty span stays empty.
-                    found[end] = found[first]
-            return found
+        def mend(model: type[BaseModel], before: Plain, after: Plain) -> None:
+            after.update({end: after[first] for first, end in empty_spans(model, before)})
+            if before.get("ready") == 0:  # Its project's release holds it back.
+                after["ready"] = 0
 
         factor = 1 if old and not old.is_timed and not calendar.is_timed else self.minutes / minutes
-        self.data = with_periods(_scaled(self.data, factor) if factor != 1 else self.data, convert)
+        periods = {kind: partial(same, end=kind is Meaning.END) for kind in PERIODS}
+        self.data = converted(_scaled(self.data, factor) if factor != 1 else self.data, Factory, periods, mend)
         if off := time_off(self.time if old else time, calendar, last):
             self._keep_to(stand_in(self.name) | off)
         if factor % 1:
@@ -92,18 +86,11 @@ class _Part:
                 mode["uses"][resource["id"]] = 1
 
     def rename(self, projects: Mapping[str, str], resources: Mapping[str, str]) -> None:
-        def renamed(data: Any, name: str = "") -> Any:
-            if isinstance(data, list):
-                return [renamed(member) for member in data]
-            if not isinstance(data, dict):
-                return projects.get(data, data) if name == "project" else data
-            if name in ("assigned", "pin_assigned"):
-                return {skill: [resources[person] for person in people] for skill, people in data.items()}
-            if name in _BY_ID:
-                return {resources[resource]: units for resource, units in data.items()} if name == "uses" else data
-            return {key: renamed(value, key) for key, value in data.items()}
-
-        self.data = renamed(self.data)
+        names: Converters = {
+            Meaning.PROJECT: lambda name: projects.get(name, name),
+            Meaning.RESOURCE: resources.__getitem__,
+        }
+        self.data = converted(self.data, Factory, names)
         for project in self.data["projects"]:
             project["id"] = projects.get(project["id"], project["id"])
 

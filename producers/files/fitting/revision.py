@@ -95,7 +95,7 @@ class Side:
 
     def dated(self, item: Any, fields: set[str]) -> dict[str, Any]:
         data = item.model_dump(mode="json", include=fields, exclude_defaults=True)
-        return with_dates(data, self.calendar) if self.calendar else data
+        return with_dates(data, type(item), self.calendar)
 
 
 class Change(NamedTuple):

@@ -24,10 +24,9 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
     for name in _BY_JOB:
         for row in getattr(factory, name) or ():
             plain = row.model_dump(mode="json", exclude={"project", "job"}, exclude_none=True)
-            by_job[row.project, row.job][name].append(plain)
+            by_job[row.project, row.job][name].append(with_dates(plain, type(row), factory.calendar))
 
     def records(place: dict[str, str], data: Plain) -> Iterator[Plain]:
-        data = with_dates(data, factory.calendar) if place and factory.calendar else data
         for name, value in data.items():
             is_list = isinstance(value, list)
             for part in (
@@ -40,7 +39,8 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
                 }
 
     def fields(model: Any, names: set[str] | None) -> Plain:
-        return model.model_dump(mode="json", include=names, exclude_none=True) if model else {}
+        data = model.model_dump(mode="json", include=names, exclude_none=True) if model else {}
+        return data and with_dates(data, type(model), factory.calendar)
 
     yield from records({}, fields(factory.calendar and factory.calendar.fixed, None))
     yield from records({}, fields(factory.calendar, {"former_hours"}))

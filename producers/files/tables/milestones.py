@@ -5,6 +5,7 @@ from typing import Any
 
 from rebaseline.core.model.parts import Job, Mode, Row
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.plain import Plain
 
 SPANS = "spans"  # In the record: the rows that their date alone would not bring back.
@@ -25,12 +26,13 @@ def odd_spans(job: Job, rows: list[Row], calendar: Calendar | None) -> list[Plai
         if calendar and row.finish and row.finish - row.start <= 1 and not job.mode(row.mode).duration:
             day = calendar.date_of(row.start - job.closes_its_day(row))
             if not row.start == row.finish == _usual_period(job, day, calendar):
-                found.append({"from": row.start - job.closes_its_day(row), "start": row.start, "finish": row.finish})
+                span = with_dates({"start": row.start, "finish": row.finish}, Row, calendar)
+                found.append({"from": day.isoformat()} | span)
     return found
 
 
 def read_span(job: Plain, day: dt.date, kept: Any, calendar: Calendar) -> Plain:
-    """The start and finish of a row that is dated `day`. `kept` is what `odd_spans` gave, with dates."""
+    """The start and finish of a row that is dated `day`. `kept` is what `odd_spans` gave."""
     for span in kept if isinstance(kept, list) else ():
         if isinstance(span, dict) and span.get("from") == day.isoformat():
             return {name: span.get(name) for name in ("start", "finish")}

@@ -10,6 +10,7 @@ from rebaseline.cli.common.terminal import print_json, print_table, remark, say,
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
@@ -70,7 +71,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         if result.cures:
             say("  There is a plan if you also report these events:")
             for cure in result.cures:
-                event = with_dates(cure, factory.calendar) if factory.calendar else cure
+                event = with_dates(cure, event_model(cure), factory.calendar)
                 say(f"    {json.dumps(event, ensure_ascii=False)}")
         return
     search, is_pulled = result.search, result.plan.gained is not None
