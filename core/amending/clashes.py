@@ -4,6 +4,7 @@ from typing import Any
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.model import events
+from rebaseline.core.model.base import Model
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parts import Job, Progress, job_name
@@ -17,7 +18,7 @@ def merged(draft: Draft, event: Event) -> tuple[Event, list[Fault]]:
     merge = Merge(draft.calendar)
     place, current = _subject(draft, event)
     if isinstance(event, events.ProgressReport):
-        _compare_reports(merge, place, event, current.get("progress", {}))
+        _compare_reports(merge, place, event, current)
     elif isinstance(event, events.DurationChange) and event.by is not None:
         if (seen := event.saw.get("durations")) and not seen.items() <= current["durations"].items():
             draft.warnings.append(
@@ -33,23 +34,27 @@ def _subject(draft: Draft, event: Event) -> tuple[str, dict[str, Any]]:
     """What the event changes: its name, and its fields as the event would give them."""
     if isinstance(event, events.JobEvent):
         job = draft.job(key := (event.project, event.job))
-        durations = {mode.id: mode.duration for mode in job.modes}
-        return f"job {job_name(key)}", job.to_dict() | {
-            "durations": durations,
-            "reassign_cost": float(job.reassign_cost),
-        }
+        if isinstance(event, events.ProgressReport):
+            return f"job {job_name(key)}", job.progress.to_dict() if job.progress else {}
+        if isinstance(event, events.DurationChange):
+            return f"job {job_name(key)}", {"durations": {mode.id: mode.duration for mode in job.modes}}
+        return f"job {job_name(key)}", _seen_fields(event, job)
     if isinstance(event, events.ProjectChanged | events.DueChange):
-        return f"project {event.project}", draft.project(event.project).model_copy(update={"jobs": []}).to_dict()
+        return f"project {event.project}", _seen_fields(event, draft.project(event.project))
     if isinstance(event, events.ResourceChanged):
         draft.write_back_steps()
         resource = draft.resource(event.resource)
         if resource.kind == "budget":
             resource = resource.model_copy(update={"capacity": resource.budget + (resource.spent or 0)})
-        return f"resource {resource.id}", resource.to_dict()
+        return f"resource {resource.id}", _seen_fields(event, resource)
     if isinstance(event, events.CalendarChanged):
         return "calendar", draft.calendar.to_dict() if draft.calendar else {}
-    settings = draft.base.model_dump(mode="json", include={"name", "policy", "tracking"})
-    return "factory", settings | {"release": draft.base.release}
+    return "factory", _seen_fields(event, draft.base)
+
+
+def _seen_fields(event: Event, part: Model) -> dict[str, Any]:
+    """Also those that the part's own JSON leaves out at their defaults."""
+    return {name: event.plain(name, getattr(part, name)) for name in event.saw or ()}
 
 
 def _compare_reports(merge: Merge, place: str, event: events.ProgressReport, current: dict[str, Any]) -> None:

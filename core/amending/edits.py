@@ -9,8 +9,17 @@ from pydantic_core import to_jsonable_python
 from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.model.base import Model, Quantity
 from rebaseline.core.model.crews import Crew
-from rebaseline.core.model.events import calendar_after
+from rebaseline.core.model.events import (
+    CalendarChanged,
+    Edit,
+    FactoryChanged,
+    JobChanged,
+    ProjectChanged,
+    ResourceChanged,
+    calendar_after,
+)
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.editing import Upkeep, marked
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parsing import parse_event
@@ -23,9 +32,6 @@ from rebaseline.core.record.availability import capacity_steps
 Plain = dict[str, Any]
 K = TypeVar("K")
 T = TypeVar("T", bound=Model)
-_CALENDAR = "start timezone week shifts period hours exceptions country holidays workdays"
-_JOB = "name group ready due late_cost delay_cost advance_cost reassign_cost duration_sd"
-_KEPT = {"former", "holds", "spent", "week_since"}  # Written by reports, not by edits.
 _USUAL = -1  # In a resource's steps: whatever its own capacity is.
 
 
@@ -74,13 +80,15 @@ class _Comparison:
             self.conflicts.append(("calendar", "cannot be taken away"))
         elif edited and not current:
             self._emit("calendar_changed", **edited.model_dump(exclude={"fixed", "former_hours"}, exclude_none=True))
-        elif edited and (changes := self._fields("calendar", _CALENDAR, base or current, edited, current)):
+        elif edited and (
+            changes := self._fields("calendar", _edited_by(CalendarChanged), base or current, edited, current)
+        ):
             self._emit("calendar_changed", **changes)
         return calendar_after(parse_event(self.events[-1]), current) if self.events else current
 
     def everything(self) -> Edits:
         """Additions come first and removals last, so that no event names what is not there."""
-        if changes := self._fields("factory", "name policy tracking release", *self._factories):
+        if changes := self._fields("factory", _edited_by(FactoryChanged), *self._factories):
             self._emit("factory_changed", **changes)
         resources = [{resource.id: resource for resource in factory.resources} for factory in self._factories]
         projects = [
@@ -114,10 +122,10 @@ class _Comparison:
         plain = {name: value.to_dict() if isinstance(value, Model) else value for name, value in fields.items()}
         self.events.append({"type": kind, **to_jsonable_python(plain)})
 
-    def _fields(self, place: str, names: str, base: Any, edited: Any, current: Any) -> Plain:
+    def _fields(self, place: str, names: Iterable[str], base: Any, edited: Any, current: Any) -> Plain:
         return {
             name: getattr(edited, name)
-            for name in names.split()
+            for name in names
             if self._merge.differs(
                 f"{place}, {name}", type(base), *(_as_written(getattr(side, name)) for side in (base, edited, current))
             )
@@ -140,9 +148,9 @@ class _Comparison:
 
     def _resource(self, base: Resource, edited: Resource, current: Resource) -> None:
         place = f"resource {base.id}"
-        for name in self._fields(place, "kind spent", base, edited, base):
+        for name in self._fields(place, ("kind", "spent"), base, edited, base):
             self.conflicts.append((f"{place}, {name}", "cannot be edited; add another resource instead"))
-        changes = self._fields(place, "name skills week days_off", base, edited, current)
+        changes = self._fields(place, _edited_by(ResourceChanged, but=("capacity", "absences")), base, edited, current)
         totals = [
             resource.budget + (resource.spent or 0) if resource.kind == "budget" else resource.capacity
             for resource in (base, edited, current)
@@ -195,9 +203,7 @@ class _Comparison:
                 self._emit("project_added", project=project if name in whole else projects[1][name])
             elif name in projects[0] and name in projects[2]:
                 base, edited, current = (side[name] for side in projects)
-                if changes := self._fields(
-                    f"project {name}", "name release due weight late_cost", base, edited, current
-                ):
+                if changes := self._fields(f"project {name}", _edited_by(ProjectChanged), base, edited, current):
                     self._emit("project_changed", project=name, **changes)
                 if base.is_held == current.is_held != edited.is_held:
                     self._emit("project_held" if edited.is_held else "project_resumed", project=name)
@@ -206,7 +212,7 @@ class _Comparison:
     def _job(self, key: Key, base: Job, edited: Job, current: Job) -> None:
         place, target = f"job {job_name(key)}", {"project": key[0], "job": key[1]}
         if base != edited:
-            changes = self._fields(place, _JOB, base, edited, current)
+            changes = self._fields(place, _edited_by(JobChanged, but=("after", "modes")), base, edited, current)
             lags = [(set(job.links(key[0])), set(job.max_lags(key[0]))) for job in (base, edited, current)]
             is_relinked = lags[0] != lags[1] != lags[2]
             for name in ("after", "modes") if is_relinked else ("modes",):
@@ -249,7 +255,7 @@ class _Comparison:
         )
 
     def _progress(self, place: str, target: Plain, base: Progress, edited: Progress, current: Progress) -> None:
-        changes = self._fields(place, "started finished remaining mode", base, edited, current)
+        changes = self._fields(place, ("started", "finished", "remaining", "mode"), base, edited, current)
         if facts := {name: value for name, value in changes.items() if value is not None}:
             if edited.finished is not None:
                 facts.pop("remaining", None)
@@ -270,6 +276,10 @@ class _Comparison:
             self._emit("progress", **target, assigned=crew.assigned, **{"from": crew.from_})
 
 
+def _edited_by(event: type[Edit], but: tuple[str, ...] = ()) -> list[str]:
+    return [name for name in event.seen_fields() if name not in but]
+
+
 def _placed(rows: list[Row]) -> list[tuple[str, int, Crew]]:
     return [(row.mode, row.start, row.crew) for row in rows]
 
@@ -280,4 +290,4 @@ def _as_written(value: Any) -> Any:
 
 
 def _content(item: Model) -> Plain:
-    return item.model_dump(exclude=_KEPT)
+    return item.model_dump(exclude=marked(type(item), Upkeep.KEPT))

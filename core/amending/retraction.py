@@ -8,7 +8,9 @@ from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft, Subject
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.events import FactoryChanged
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.editing import Upkeep, marked
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import same_rows
 from rebaseline.core.model.promises import Window, renewed
@@ -17,7 +19,6 @@ from rebaseline.core.model.validation import check_factory
 
 K = TypeVar("K")
 V = TypeVar("V")
-_SETTINGS = ("name", "policy", "tracking", "release")
 
 
 class Mistake(NamedTuple):
@@ -39,7 +40,9 @@ def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjec
     draft, old = Draft(current), Draft(origin)
     for subject in subjects:
         if subject == SETTINGS:
-            draft.base = draft.base.model_copy(update={name: getattr(origin, name) for name in _SETTINGS})
+            draft.base = draft.base.model_copy(
+                update={name: getattr(origin, name) for name in FactoryChanged.seen_fields()}
+            )
         elif subject[0] == "resource":
             _copy(old.resources, draft.resources, subject[1])
         elif subject[0] == "project":
@@ -170,5 +173,5 @@ def _same_data(one: Factory, other: Factory) -> bool:
         factory.calendar and factory.calendar.model_copy(update={"fixed": None, "former_hours": None})
         for factory in (one, other)
     ]
-    fields = ("now", "resources", "projects", *_SETTINGS)
+    fields = Factory.model_fields.keys() - marked(Factory, Upkeep.KEPT) - {"calendar"}
     return calendars[0] == calendars[1] and all(getattr(one, name) == getattr(other, name) for name in fields)

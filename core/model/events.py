@@ -17,37 +17,29 @@ from pydantic import (
     model_validator,
 )
 
-from rebaseline.core.model import limits
 from rebaseline.core.model.base import (
-    Cost,
     Duration,
     Id,
     Many,
     Model,
     Offset,
     ProjectId,
-    Rate,
     ResourceId,
-    Spread,
     Text,
     Use,
     not_boolean,
 )
 from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.fields.editing import edit_fields
 from rebaseline.core.model.fields.meanings import FieldsOf
 from rebaseline.core.model.merging import Merge
 from rebaseline.core.model.parts import (
-    Absence,
     Assignment,
+    FactoryFields,
     Job,
     Link,
-    Mode,
-    Policy,
     Project,
-    Releasing,
     Resource,
-    Skills,
-    Tracking,
 )
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import Length
@@ -76,10 +68,11 @@ class BaseEvent(Model):
     def _in_plain_form(cls, saw: dict[str, Any] | None) -> dict[str, Any] | None:
         if saw is not None and not cls.seen_fields():
             raise ValueError("this kind of event replaces no value, so it takes none")
-        return None if saw is None else {name: cls._plain(name, value) for name, value in saw.items()}
+        return None if saw is None else {name: cls.plain(name, value) for name, value in saw.items()}
 
     @classmethod
-    def _plain(cls, name: str, value: Any) -> Any:
+    def plain(cls, name: str, value: Any) -> Any:
+        """The value of a field in the form that `saw` holds."""
         if name not in cls.seen_fields():
             raise ValueError(unknown("field", name, cls.seen_fields()))
         try:
@@ -286,35 +279,23 @@ class Edit(BaseEvent):
         return given | {name: None for name, value in self.edits.items() if value is None}
 
 
-class JobChanged(Edit, JobEvent):
+_JobEdits: Any = edit_fields(Job, Model, "type")
+_ProjectEdits: Any = edit_fields(Project, Model, "type", "project")
+_ResourceEdits: Any = edit_fields(Resource, Model, "type", "resource")
+_FactoryEdits: Any = edit_fields(FactoryFields, Model, "type")
+
+
+class JobChanged(_JobEdits, Edit, JobEvent):
     type: Literal["job_changed"] = "job_changed"
-    name: Text | None = None
-    group: list[Text] | None = Field(None, max_length=30)
-    after: Many[Id | Link] | None = None
-    ready: ReadyPeriod | None = None
-    due: EndPeriod | None = None
-    late_cost: Rate | None = None
-    delay_cost: Rate | None = None
-    advance_cost: Rate | None = None
-    reassign_cost: Cost | None = None
-    duration_sd: Spread | None = None
-    modes: Many[Mode] | None = Field(None, max_length=limits.MODES)
-    clearable = frozenset({"name", "group", "due", "late_cost"})
 
 
 class JobRemoved(JobEvent):
     type: Literal["job_removed"] = "job_removed"
 
 
-class ProjectChanged(Edit):
+class ProjectChanged(_ProjectEdits, Edit):
     type: Literal["project_changed"] = "project_changed"
     project: ProjectId
-    name: Text | None = None
-    release: ReadyPeriod | None = None
-    due: EndPeriod | None = None
-    weight: Cost | None = None
-    late_cost: Rate | None = None
-    clearable = frozenset({"name", "due", "late_cost"})
 
 
 class ProjectHeld(BaseEvent):
@@ -338,16 +319,9 @@ class ResourceAdded(BaseEvent):
     resource: Resource
 
 
-class ResourceChanged(Edit):
+class ResourceChanged(_ResourceEdits, Edit):
     type: Literal["resource_changed"] = "resource_changed"
     resource: ResourceId
-    name: Text | None = None
-    capacity: Use | None = None
-    skills: Skills | None = None
-    week: Week | None = None
-    days_off: Many[dt.date] | None = None
-    absences: Many[Absence] | None = None
-    clearable = frozenset({"name", "skills", "week", "days_off", "absences"})
 
 
 class ResourceRemoved(BaseEvent):
@@ -389,13 +363,8 @@ class CalendarChanged(Edit):
         return new
 
 
-class FactoryChanged(Edit):
+class FactoryChanged(_FactoryEdits, Edit):
     type: Literal["factory_changed"] = "factory_changed"
-    name: Text | None = None
-    policy: Policy | None = None
-    tracking: Tracking | None = None
-    release: Releasing | None = None
-    clearable = frozenset({"name"})
 
 
 Event = Annotated[

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from decimal import Decimal
 from operator import attrgetter
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
@@ -29,11 +29,15 @@ from rebaseline.core.model.base import (
 )
 from rebaseline.core.model.crews import Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.fields.editing import Upkeep
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, as_given
 from rebaseline.core.model.time.rules import Week
 
+T = TypeVar("T")
+NotEdited = Annotated[T, Upkeep.NOT_EDITED]
+Kept = Annotated[T, Upkeep.KEPT]
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
@@ -72,15 +76,15 @@ class Absence(Span):
 
 
 class Resource(Model):
-    id: Id
+    id: NotEdited[Id]
     name: Text | None = None
     capacity: Use
-    kind: Literal["renewable", "budget"] = "renewable"
+    kind: NotEdited[Literal["renewable", "budget"]] = "renewable"
     skills: Skills | None = None
-    changes: Many[Change] = []
-    spent: Use | None = Field(None, description="Budget used up by projects that have left the factory.")
+    changes: NotEdited[Many[Change]] = []
+    spent: Kept[Use | None] = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
-    week_since: Period | None = Field(None, description="Before this period, `week` does not apply.")
+    week_since: Kept[Period | None] = Field(None, description="Before this period, `week` does not apply.")
     days_off: Many[dt.date] | None = None
     absences: Many[Absence] | None = None
 
@@ -240,7 +244,7 @@ def by_until(former: list[FormerMode]) -> list[FormerMode]:
 
 
 class Job(Model):
-    id: Id
+    id: NotEdited[Id]
     name: Text | None = None
     group: list[Text] | None = Field(None, max_length=30, description="The summary tasks above it, outermost first.")
     after: Many[Id | Link] = []
@@ -253,16 +257,18 @@ class Job(Model):
         _ONE, exclude_if=lambda cost: cost == 1, description="For each resource that a repair newly puts on it."
     )
     duration_sd: Spread = 0
-    pinned: bool = False
-    pin_start: StartPeriod | None = Field(None, description="Where a pinned job is fixed. Default: as in the baseline.")
-    pin_mode: Id | None = None
-    pin_assigned: Assignment | None = None
-    dated_by: Literal["start", "end"] | None = Field(
+    pinned: NotEdited[bool] = False
+    pin_start: NotEdited[StartPeriod | None] = Field(
+        None, description="Where a pinned job is fixed. Default: as in the baseline."
+    )
+    pin_mode: NotEdited[Id | None] = None
+    pin_assigned: NotEdited[Assignment | None] = None
+    dated_by: NotEdited[Literal["start", "end"] | None] = Field(
         None, description="A milestone between two days lies at the start of one, or at the end of the other."
     )
-    progress: Progress | None = None
+    progress: NotEdited[Progress | None] = None
     modes: Many[Mode] = Field(max_length=limits.MODES)
-    former: Annotated[Many[FormerMode], AfterValidator(by_until)] | None = Field(
+    former: Kept[Annotated[Many[FormerMode], AfterValidator(by_until)] | None] = Field(
         None, description="Kept by Rebaseline."
     )
 
@@ -327,14 +333,14 @@ class Job(Model):
 
 
 class Project(Model):
-    id: Id
+    id: NotEdited[Id]
     name: Text | None = None
     release: ReadyPeriod = 0
     due: EndPeriod | None = None
     weight: Cost = _ONE
     late_cost: Rate | None = None
-    holds: Many[Span] | None = Field(None, description="When no work is done on it, earliest first.")
-    jobs: list[Job] = Field([], max_length=limits.JOBS)
+    holds: Kept[Many[Span] | None] = Field(None, description="When no work is done on it, earliest first.")
+    jobs: NotEdited[list[Job]] = Field([], max_length=limits.JOBS)
 
     @property
     def is_held(self) -> bool:
@@ -409,11 +415,11 @@ Policy = Annotated[Literal["total", "time", "mode"] | Weights, BeforeValidator(_
 class FactoryFields(Model):
     """A factory before the checks that span fields."""
 
-    format: Literal[1, 2, 3] = 3
-    id: Id = "factory"
+    format: Kept[Literal[1, 2, 3]] = 3
+    id: NotEdited[Id] = "factory"
     name: Text | None = None
-    now: Period = 0
-    calendar: Calendar | None = None
+    now: NotEdited[Period] = 0
+    calendar: NotEdited[Calendar | None] = None
     policy: Policy = "total"
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     release: Releasing = Field(
@@ -421,16 +427,16 @@ class FactoryFields(Model):
         exclude_if=lambda release: release == "auto",
         description="Whether a repair waits for a planner to release it.",
     )
-    resources: list[Resource] = Field([], max_length=limits.RESOURCES)
-    projects: list[Project] = Field([], max_length=limits.JOBS)
-    baseline: Many[Row] | None = None
-    promised: Many[Promise] | None = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
-    earlier: Many[Row] | None = Field(
+    resources: NotEdited[list[Resource]] = Field([], max_length=limits.RESOURCES)
+    projects: NotEdited[list[Project]] = Field([], max_length=limits.JOBS)
+    baseline: Kept[Many[Row] | None] = None
+    promised: Kept[Many[Promise] | None] = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
+    earlier: Kept[Many[Row] | None] = Field(
         None, description="Kept by Rebaseline after a retraction: the rows that jobs go back to in the next plan."
     )
-    stale: bool | None = Field(None, description="The baseline no longer fits, and may lack jobs.")
-    version: int | None = Field(None, description="Set by the service. `update` reads it.")
-    plan: int | None = Field(
+    stale: Kept[bool | None] = Field(None, description="The baseline no longer fits, and may lack jobs.")
+    version: Kept[int | None] = Field(None, description="Set by the service. `update` reads it.")
+    plan: Kept[int | None] = Field(
         None, ge=0, description="In an export: which plan of that version it has, if one was named."
     )
 
