@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rebaseline.core.model.errors import InputError, unknown
+from rebaseline.core.model.events import JobChanged
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.core.model.parts import Key
@@ -22,26 +23,29 @@ from rebaseline.producers.files.cells.lists import (
     text_cell,
     uses_cell,
 )
-from rebaseline.producers.files.cells.values import read_flag, read_id, read_json_object, read_text, read_week
+from rebaseline.producers.files.cells.values import read_id, read_json_object, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.crews import read_assigned
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, plain_fields, simplified
 
 COLUMNS = (
     "id type at project job mode resource by durations ready capacity from until demand started finished "
     "remaining percent not_started start due assigned"
 )
+_PLAIN = {kind: plain_fields(model, but=("by",)) for kind, model in EVENT_TYPES.items()}
+_OF_NEW_JOB = plain_fields(JobChanged, but=("at", "note"))
 _NEW_WORK = {
-    "job_added": "name duration after resources needs mode ready delay_cost advance_cost reassign_cost duration_sd",
-    "project_added": "name release due weight late_cost",
+    "job_added": f"duration after resources needs mode {' '.join(_OF_NEW_JOB)}",
+    "project_added": " ".join(vocabulary.PROJECT_FIELDS),
     "resource_added": "name capacity kind skills week days_off",
     "calendar_changed": "working_hours",
     "job_changed": "mode duration resources needs switch_cost",
 }
 _EDITED = "working_hours exceptions group holidays workdays country timezone policy tracking"
-_KNOWN = f"{COLUMNS} before note data {_EDITED} {' '.join(_NEW_WORK.values())}"
+_KNOWN = " ".join([COLUMNS, "before data", _EDITED, *_NEW_WORK.values(), *map(" ".join, _PLAIN.values())])
 _NOTHING = ("none", "无", "無")  # In an edit, this clears the field.
 _IDS = ("id", "project", "job", "mode", "resource")
 _TIMES = ("at", "ready", "from", "until", "started", "finished", "start", "due")
@@ -85,30 +89,18 @@ class EventTable:
         return found
 
     def _event(self, kind: str, record: Record) -> Plain:
-        cells = self._cells
         fields = {field.alias or name for name, field in EVENT_TYPES[kind].model_fields.items()}
         for column in record.cells.keys() - fields - {"data", *_NEW_WORK.get(kind, "").split()}:
             record.fault(column, f"does not belong to a {kind} event")
-        readers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_IDS, read_id) | dict.fromkeys(_TIMES, cells.when)
-        readers |= {
-            "resource": read_id if kind == "resource_added" else lambda cell: self._resource_id(read_id(cell)),
-            "capacity": cells.use,
-            "demand": cells.use,
-            "note": read_text,
-            "durations": lambda cell: read_uses(cell, (), cells.count),
-        }
-        event = given(type=kind, remaining=record.length("remaining", cells.duration))
-        readers |= {"percent": cells.percent, "not_started": read_flag} | self._edit_readers()
-        if kind == "factory_changed":
-            readers["release"] = simplified  # A project's is a date.
         cleared = [
             name
             for name in getattr(EVENT_TYPES[kind], "clearable", ())
             if simplified(record.cells.get(name, "")) in _NOTHING
         ]
-        event |= given(
-            **{name: record.get(name, read) for name, read in readers.items() if name in fields and name not in cleared}
-        )
+        plain, readers = _PLAIN[kind], self._readers(kind)
+        others = (name for name in readers if name in fields and name not in plain and name not in cleared)
+        event = given(type=kind, **{name: record.get(name, readers[name]) for name in others})
+        event |= read_fields(record, {name: field for name, field in plain.items() if name not in cleared})
         event |= dict.fromkeys(cleared)
         if self._only_project and ("job" in fields or kind in ("due_change", "project_changed")):
             event.setdefault("project", self._only_project)
@@ -128,9 +120,7 @@ class EventTable:
             event["resource"] = given(id=event.get("resource"), **resource_fields)
             self._skills[event["resource"].get("id", "")] = resource_fields["skills"] or []
         elif kind == "project_added":
-            dates = {name: record.get(name, cells.when) for name in ("release", "due")}
-            costs = {name: record.get(name, cells.cost) for name in ("weight", "late_cost")}
-            event["project"] = given(id=event.get("project"), name=record.get("name", read_text), **dates, **costs)
+            event["project"] = given(id=event.get("project")) | read_fields(record, vocabulary.PROJECT_FIELDS)
             self._only_project = None
         return event
 
@@ -143,15 +133,17 @@ class EventTable:
             self._resource_id(name): units for name, units in read_uses(cell, self._skills, self._cells.use).items()
         }
 
-    def _edit_readers(self) -> dict[str, Callable[[Any], Any]]:
+    def _readers(self, kind: str) -> dict[str, Callable[[Any], Any]]:
+        """For the fields whose type does not say how to read them."""
         cells = self._cells
-        readers: dict[str, Callable[[Any], Any]] = {
-            "group": read_group, "release": cells.when, "duration_sd": cells.spread,
+        readers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_IDS, read_id) | {
+            "resource": read_id if kind == "resource_added" else lambda cell: self._resource_id(read_id(cell)),
+            "start": cells.when, "capacity": cells.use, "demand": cells.use, "percent": cells.percent,
+            "durations": lambda cell: read_uses(cell, (), cells.count), "group": read_group, "release": simplified,
             "kind": vocabulary.read_kind, "skills": read_names, "week": read_week,
             "policy": cells.policy, "tracking": simplified, "exceptions": lambda cell: read_exceptions(cell, cells),
         }  # fmt: skip
         readers |= dict.fromkeys(("name", "country", "timezone"), read_text)
-        readers |= dict.fromkeys(("weight", "late_cost", "delay_cost", "advance_cost", "reassign_cost"), cells.cost)
         return readers | dict.fromkeys(("days_off", "holidays", "workdays"), cells.days)
 
     def _modes_of(self, event: Plain) -> list[Plain]:
@@ -205,15 +197,9 @@ class EventTable:
             **record.length("duration", cells.mode_length, True) or {},
             **self._demands(record),
         )
-        costs = {name: record.get(name, cells.cost) for name in ("delay_cost", "advance_cost", "reassign_cost")}
-        extras = {"ready": record.get("ready", cells.when), "duration_sd": record.length("duration_sd", cells.spread)}
         self._jobs.add(project, event.get("job", ""))
-        return given(
-            job=given(
-                id=event.get("job"), name=record.get("name", read_text), after=after, modes=[mode], **costs, **extras
-            ),
-            before=before,
-        )
+        job = given(id=event.get("job"), after=after, modes=[mode]) | read_fields(record, _OF_NEW_JOB)
+        return given(job=job, before=before)
 
 
 def _needs_json(kind: str, name: str, value: Any) -> bool:

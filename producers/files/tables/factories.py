@@ -22,16 +22,22 @@ from rebaseline.producers.files.fitting.time_off import is_stand_in
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.milestones import SPANS, read_span
-from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, simplified
+from rebaseline.producers.files.tables.vocabulary import (
+    JOB_FIELDS,
+    MODE_FIELDS,
+    PROJECT_FIELDS,
+    SETTING_TITLES,
+    simplified,
+)
 
-_PROJECT_COLUMNS = "release due weight late_cost"
+_PROJECT_FIELDS_BY_JOBS = {"project_name" if name == "name" else name: field for name, field in PROJECT_FIELDS.items()}
 JOB_COLUMNS = (
-    "project project_name id name group after mode duration resources switch_cost start finish delay_cost advance_cost "
-    "job_due job_late_cost needs assigned reassign_cost pin_assigned "
-    f"ready duration_sd pinned pin_start pin_mode started finished remaining reported actual_mode {_PROJECT_COLUMNS}"
+    "project id group after mode duration resources start finish needs assigned pin_assigned pin_mode started finished "
+    f"remaining reported actual_mode {' '.join(_PROJECT_FIELDS_BY_JOBS | JOB_FIELDS | MODE_FIELDS)}"
 )
 
 
@@ -242,19 +248,9 @@ class FactoryTables:
             if name:
                 self._resources[name].setdefault("absences", []).append(given(from_=first, until=until))
 
-    def _project_fields(self, record: Record, name_column: str) -> Plain:
-        cells = self._cells
-        return given(
-            name=record.get(name_column, read_text),
-            release=record.get("release", cells.when),
-            due=record.get("due", cells.when),
-            weight=record.get("weight", cells.cost),
-            late_cost=record.get("late_cost", cells.cost),
-        )
-
     def _read_projects(self) -> None:
-        for record in self._book.tables["projects"].records(f"id name {_PROJECT_COLUMNS}", "id"):
-            project = given(id=record.get("id", read_id, True), jobs=[]) | self._project_fields(record, "name")
+        for record in self._book.tables["projects"].records(" ".join(["id", *PROJECT_FIELDS]), "id"):
+            project = given(id=record.get("id", read_id, True), jobs=[]) | read_fields(record, PROJECT_FIELDS)
             self._register(self._projects, project, record, "project")
 
     def _job_records(self, project: str) -> Iterable[Record]:
@@ -293,7 +289,7 @@ class FactoryTables:
             record.fault("project", unknown("project", name, self._projects))
         self._merge(
             self._projects.setdefault(name, {"id": name, "jobs": []}),
-            self._project_fields(record, "project_name"),
+            read_fields(record, _PROJECT_FIELDS_BY_JOBS),
             record,
             "project",
         )
@@ -310,7 +306,7 @@ class FactoryTables:
             **record.length("duration", cells.mode_length, self._needs_duration(record)) or {},
             uses=record.get("resources", self._uses),
             needs=record.get("needs", self._needs),
-            switch_cost=record.get("switch_cost", cells.cost),
+            **read_fields(record, MODE_FIELDS),
         )
         if key not in self._jobs:
             self._jobs[key], self._records[key] = {"id": key[1], "modes": []}, record
@@ -356,17 +352,8 @@ class FactoryTables:
         if "remaining" in progress:
             progress.setdefault("at", self._top.get("now"))
         return given(
-            name=record.get("name", read_text),
+            **read_fields(record, JOB_FIELDS),
             group=record.get("group", read_group),
-            ready=record.get("ready", cells.when),
-            due=record.get("job_due", cells.when),
-            late_cost=record.get("job_late_cost", cells.cost),
-            delay_cost=record.get("delay_cost", cells.cost),
-            advance_cost=record.get("advance_cost", cells.cost),
-            reassign_cost=record.get("reassign_cost", cells.cost),
-            duration_sd=record.length("duration_sd", cells.spread),
-            pinned=record.get("pinned", read_flag),
-            pin_start=record.get("pin_start", cells.when),
             pin_mode=record.get("pin_mode", read_id),
             progress=progress or None,
         )

@@ -3,15 +3,16 @@
 import csv
 import datetime as dt
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.explaining.explain import explain
-from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.base import Model, plain_number
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.meanings import PERIODS, Meaning
 from rebaseline.core.model.parts import Job, Project, Row, Weights
 from rebaseline.core.model.result import Result
 from rebaseline.producers.files.cells.hours import exceptions_cell, hours_cell
@@ -30,9 +31,13 @@ from rebaseline.producers.files.plain import given
 from rebaseline.producers.files.tables.kept import kept_records
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
+    JOB_FIELDS,
+    MODE_FIELDS,
+    PROJECT_FIELDS,
     SETTING_TITLES,
     SHEET_TITLES,
     SHEETS,
+    PlainField,
     is_total,
     simplified,
 )
@@ -52,11 +57,13 @@ class Repaired(NamedTuple):
 
 
 def _grid(columns: str, records: Iterable[dict[str, Any]]) -> Grid:
-    """A column marked with ? is left out if it would be empty."""
+    """A column marked with ? is left out if it would be empty. So is any that only the records have."""
     records = list(records)
+    listed = columns.replace("?", "").split()
+    others = dict.fromkeys(f"{name}?" for record in records for name in record if name not in listed)
     names = [
         column.rstrip("?")
-        for column in columns.split()
+        for column in (*columns.split(), *others)
         if column[-1] != "?" or any(record.get(column[:-1]) is not None for record in records)
     ]
     rows = [[record.get(name) for name in names] for record in records]
@@ -89,6 +96,24 @@ class Grids:
         if not (period and self._calendar):
             return period
         return self._calendar.label(period, end=True) if self._calendar.is_timed else self.start(period - 1)
+
+    def _cells(self, part: Model, columns: Mapping[str, PlainField], always: str) -> dict[str, Any]:
+        """A default is written only in the columns that are `always` filled."""
+        fields, filled = type(part).model_fields, always.split()
+        return {
+            column: self._cell(value, meaning)
+            for column, (name, meaning) in columns.items()
+            if (value := getattr(part, name)) is not None and (column in filled or value != fields[name].default)
+        }
+
+    def _cell(self, value: Any, meaning: Meaning) -> Any:
+        if meaning in PERIODS:
+            return self.end(value) if meaning is Meaning.END else self.start(value)
+        if meaning is Meaning.LENGTH:
+            return length_cell(value, self._calendar)
+        if meaning is Meaning.FLAG:
+            return "yes" if value else "no"
+        return text_cell(value) if meaning is Meaning.TEXT else value
 
     def of_factory(self, starts_with_jobs: bool = False) -> dict[str, Grid]:
         factory = self._factory
@@ -159,13 +184,7 @@ class Grids:
             } | days
 
     def _project(self, project: Project) -> dict[str, Any]:
-        dates = {"release": self.start(project.release), "due": self.end(project.due)}
-        return {
-            "id": id_cell(project.id),
-            "name": text_cell(project.name),
-            "weight": project.weight,
-            "late_cost": project.late_cost,
-        } | dates
+        return {"id": id_cell(project.id)} | self._cells(project, PROJECT_FIELDS, "release weight")
 
     def _jobs(self, with_starts: bool) -> Grid:
         rows, records = self._factory.rows_by_job() if with_starts else {}, []
@@ -178,7 +197,7 @@ class Grids:
                     "mode": id_cell(mode.id),
                     "duration": length_cell(mode.length, self._calendar),
                 }
-                record |= {"resources": uses_cell(mode.uses), "switch_cost": mode.switch_cost}
+                record |= {"resources": uses_cell(mode.uses)} | self._cells(mode, MODE_FIELDS, "switch_cost")
                 record["needs"] = uses_cell(mode.needs) if mode.needs else None
                 if planned and planned[0].mode == mode.id:
                     record |= {"start": self.start(planned[0].start), "assigned": crew_cell(planned[0].assigned)}
@@ -191,22 +210,11 @@ class Grids:
         return _grid(columns, records)
 
     def _job_fields(self, job: Job) -> dict[str, Any]:
-        fields: dict[str, Any] = {
-            "name": text_cell(job.name),
+        always = "delay_cost advance_cost duration_sd" + " reassign_cost" * any(mode.needs for mode in job.modes)
+        fields = self._cells(job, JOB_FIELDS, always) | {
             "group": group_cell(job.group),
             "after": links_cell(job.after, self._calendar),
-            "delay_cost": job.delay_cost,
-            "advance_cost": job.advance_cost,
-            "reassign_cost": job.reassign_cost
-            if job.reassign_cost != 1 or any(mode.needs for mode in job.modes)
-            else None,
-            "duration_sd": job.duration_sd,
             "pin_assigned": crew_cell(job.pin_assigned),
-            "ready": self.start(job.ready or None),
-            "job_due": self.end(job.due),
-            "job_late_cost": job.late_cost,
-            "pinned": "yes" if job.pinned else None,
-            "pin_start": self.start(job.pin_start),
             "pin_mode": job.pin_mode and id_cell(job.pin_mode),
         }
         if progress := job.progress:

@@ -1,21 +1,33 @@
-"""What Rebaseline keeps for itself in a factory, as a sheet of JSON, so that tables lose nothing."""
+"""What Rebaseline keeps for itself in a factory, and whatever else has no column, as a sheet of JSON."""
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Set
 
+from rebaseline.core.model.base import Model
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Key, Progress
+from rebaseline.core.model.parts import Job, Key, Progress, Project, Resource
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.cells.lists import id_cell
 from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
+from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, plain_fields
 
 _STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
 _BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
+
+
+def _without_a_column(model: type[Model], others: str) -> set[str]:
+    return model.model_fields.keys() - others.split()
+
+
+# So a field that no other table has comes here, and is not lost.
+_OF_FACTORY = _without_a_column(Factory, " ".join(["calendar resources projects baseline", *_BY_JOB, *SETTING_TITLES]))
+_OF_RESOURCE = _without_a_column(Resource, "id name capacity kind skills spent week days_off changes absences")
+_OF_PROJECT = _without_a_column(Project, " ".join(["id jobs", *plain_fields(Project)]))
+_OF_JOB = _without_a_column(Job, " ".join(["id group after modes pin_mode pin_assigned progress", *plain_fields(Job)]))
 _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
 
 
@@ -38,19 +50,25 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
                     "data": json.dumps({name: part}, ensure_ascii=False)
                 }
 
-    def fields(model: Any, names: set[str] | None) -> Plain:
-        data = model.model_dump(mode="json", include=names, exclude_none=True) if model else {}
-        return data and with_dates(data, type(model), factory.calendar)
+    def fields(part: Model | None, names: Set[str]) -> Plain:
+        if part is None:
+            return {}
+        defaults = type(part).model_fields
+        names = {name for name in names if getattr(part, name) != defaults[name].default}
+        data = part.model_dump(mode="json", include=names, exclude_none=True) if names else {}
+        return with_dates(data, type(part), factory.calendar)
 
-    yield from records({}, fields(factory.calendar and factory.calendar.fixed, None))
+    if factory.calendar and factory.calendar.fixed:
+        yield from records({}, factory.calendar.fixed.to_dict())
     yield from records({}, fields(factory.calendar, {"former_hours"}))
+    yield from records({}, fields(factory, _OF_FACTORY))
     for resource in factory.resources:
-        yield from records({"resource": resource.id}, fields(resource, {"week_since"}))
+        yield from records({"resource": resource.id}, fields(resource, _OF_RESOURCE))
     rows = factory.rows_by_job()
     for project in factory.projects:
-        yield from records({"project": project.id}, fields(project.holds and project, {"holds"}))
+        yield from records({"project": project.id}, fields(project, _OF_PROJECT))
         for job in project.jobs:
-            data = fields((job.former or job.dated_by) and job, {"former", "dated_by"}) | fields(job.progress, _STAMPS)
+            data = fields(job, _OF_JOB) | fields(job.progress, _STAMPS)
             key = project.id, job.id
             data |= by_job.get(key, {}) | {SPANS: odd_spans(job, rows.get(key, []), factory.calendar)}
             yield from records({"project": project.id, "job": job.id}, data)
@@ -69,7 +87,9 @@ def read_kept(
         project, job, resource = (record.get(name, read_id) or "" for name in ("project", "job", "resource"))
         for name, value in (record.get("data", read_json_object, True) or {}).items():
             owner = jobs.get((project, job)) if job else projects.get(project) if project else resources.get(resource)
-            if not (project or job or resource):
+            if not (project or job or resource) and name in _OF_FACTORY:
+                owner = top
+            elif not (project or job or resource):
                 owner = calendar if name == "former_hours" else calendar.setdefault("fixed", {})
             elif owner is not None and name in _STAMPS:
                 owner = owner.setdefault("progress", {})

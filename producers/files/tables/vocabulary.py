@@ -2,6 +2,12 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
+
+from rebaseline.core.model.base import Model
+from rebaseline.core.model.fields.meanings import Meaning, meanings
+from rebaseline.core.model.parsing import EVENT_TYPES as EVENT_MODELS
+from rebaseline.core.model.parts import Job, Mode, Project
 
 _SHEETS = {
     "factory": "Factory|settings|calendar|工厂|工廠|设置|設定|日历",
@@ -167,6 +173,40 @@ _EVENT_TYPES = {
 }
 TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 _KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewable|预算|預算|不可更新"}
+
+
+class PlainField(NamedTuple):
+    """One that a single cell holds."""
+
+    name: str
+    meaning: Meaning
+
+
+def plain_fields(model: type[Model], but: tuple[str, ...] = ()) -> dict[str, PlainField]:
+    return {
+        name: PlainField(name, meaning)
+        for name, meaning in meanings(model).items()
+        if meaning not in (Meaning.PROJECT, Meaning.RESOURCE) and name not in but
+    }
+
+
+# By their columns. The table of jobs may hold all three, so a prefix tells like names apart.
+PROJECT_FIELDS = plain_fields(Project)
+JOB_FIELDS = {
+    f"job_{name}" if name in PROJECT_FIELDS and name != "name" else name: field
+    for name, field in plain_fields(Job).items()
+}
+MODE_FIELDS = {
+    name if name == "switch_cost" else f"mode_{name}": field
+    for name, field in plain_fields(Mode, ("duration",)).items()
+}
+# A column that is not named above is called as its field is.
+_COLUMNS |= {
+    column: column.replace("_", " ").capitalize()
+    for columns in (PROJECT_FIELDS, JOB_FIELDS, MODE_FIELDS, *map(plain_fields, EVENT_MODELS.values()))
+    for column in columns
+    if column not in _COLUMNS
+}
 
 
 def simplified(name: object) -> str:
