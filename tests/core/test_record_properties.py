@@ -121,7 +121,8 @@ def test_whatever_has_happened_it_can_be_planned_afresh_simulated_and_drawn(seed
         assert len(view_of(factory, [], result)["jobs"]) == len(list(factory.jobs()))
         if not factory.stale:
             planned = rebaseline.plan(factory, rng.choice(("delay", "makespan", "robust")), iterations=300)
-            assert planned.cause or past(planned.applied_to(factory)) == past(factory)
+            assert planned.plan, planned.cause
+            assert past(planned.applied_to(factory)) == past(factory)
             assert len(rebaseline.risk(factory, rebaseline.Hazards(runs=2)).projects) == len(factory.projects)
 
 
