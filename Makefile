@@ -30,7 +30,7 @@ build/lowest/made: pyproject.toml
 	$(PYTHON) -m venv --clear build/lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
-		-e . httpx hypothesis jpype1 mpxj openpyxl pytest pytest-xdist pyyaml standardwebhooks
+		-e . hypothesis jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
 	touch $@
 
 lint: .venv/made-test node_modules/made

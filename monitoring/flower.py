@@ -11,6 +11,7 @@ from typing import Any
 from rebaseline.core.model.errors import InputError
 from rebaseline.workers.app import create_app
 from rebaseline.workers.logs import set_up_logging
+from rebaseline.workers.settings import Web
 
 
 def is_loopback(host: str) -> bool:
@@ -35,7 +36,7 @@ def _refusal(request: Any, login: str | None) -> int | None:
 
 
 def login_for(host: str) -> str | None:
-    login = os.environ.get("REBASELINE_FLOWER_AUTH") or None
+    login = Web.read().flower_auth
     if login is None and not is_loopback(host):
         raise InputError(f"Flower needs a login to listen on {host}; set it to USER:PASSWORD", "REBASELINE_FLOWER_AUTH")
     if login is not None and not all(login.partition(":")):

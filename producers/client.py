@@ -2,7 +2,6 @@
 
 import copy
 import json
-import os
 import uuid
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -40,7 +39,7 @@ from rebaseline.producers.digests import Sent, difference_warnings, different, p
 from rebaseline.producers.previews import Previewer
 from rebaseline.producers.releasing import Releases
 from rebaseline.producers.waiting import Waits
-from rebaseline.workers import intake
+from rebaseline.workers import intake, settings
 from rebaseline.workers.history.happenings import dated_events
 from rebaseline.workers.history.repeats import repeat_warnings, repeats
 from rebaseline.workers.history.retraction import retraction
@@ -89,7 +88,7 @@ class Client:
     """
 
     def __init__(self, url: str | None = None, *, user: str | None = None) -> None:
-        self._user = parse_model(_User, {"user": user or os.environ.get("REBASELINE_USER") or None}).user
+        self._user = parse_model(_User, {"user": user or settings.General.read().user}).user
         self._role = "write"
         self._store = Store(url)
         self._waits = Waits(self._store)

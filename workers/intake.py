@@ -77,7 +77,7 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
             return Intake(found.factory, waiting[:1], "retract", page=found.page, restored=found.restored)
         except (ConflictError, NotFoundError) as error:
             return Intake(factory, waiting[:1], "retract", rejected={waiting[0].id: waiting[0].rejection(str(error))})
-    deadline = time.monotonic() + min(_LONGEST_INTAKE, settings.step_limit() / 4)
+    deadline = time.monotonic() + min(_LONGEST_INTAKE, settings.Worker.read().step_limit / 4)
     entries: list[Entry] = []
     amendment, rejected = with_entries(factory, _until(deadline, waiting, entries))
     amended, page = amendment.factory(), store.journal.page_for(factory.id, factory.now, amendment.steps)

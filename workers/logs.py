@@ -1,8 +1,9 @@
 """Logging that keeps passwords out, whichever library writes the line."""
 
 import logging
-import os
 import re
+
+from rebaseline.workers import settings
 
 _LOGIN = re.compile(r"(://[^/\s:@]*:)[^\s/]+@")
 _QUIET_SECONDS = 60
@@ -35,6 +36,8 @@ def set_up_logging(name: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Redacting(f"%(asctime)s %(levelname)s {name.replace('%', '%%')} %(message)s"))
     handler.addFilter(_NoFloods())
-    chosen = logging.getLevelNamesMapping().get(os.environ.get("REBASELINE_LOG_LEVEL", "").upper())
+    chosen = logging.getLevelNamesMapping().get(settings.General.read().log_level.upper())
     logging.basicConfig(handlers=[handler], level=chosen or logging.WARNING, force=True)
     logging.getLogger("rebaseline").setLevel(chosen or logging.INFO)
+    for library in ("httpx", "httpcore"):  # They log the webhook's address, which may hold a secret.
+        logging.getLogger(library).setLevel(logging.WARNING)

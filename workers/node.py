@@ -54,8 +54,8 @@ class _EagerConsumer(Consumer):
         self.first_connection_attempt = False
         if self.dispatcher.ident is None:  # The pool has forked by now.
             self.dispatcher.start()
-            if webhook := settings.webhook():
-                Caller(webhook).start()
+            if (worker := settings.Worker.read()).webhook_url:
+                Caller(worker.webhook_url, worker.webhook_secret).start()
         with closing(Connection()) as server:
             while health.trouble(server, "full"):
                 maybe_shutdown()
@@ -71,9 +71,9 @@ def run_node(processes: int, name: str | None = None) -> int:
     connection = Connection()
     for risk in health.check_for_workers(connection):
         log.warning(risk)
-    if webhook := settings.webhook():
+    if webhook_url := settings.Worker.read().webhook_url:
         with suppress(ServiceError):  # Its caller tries again.
-            Outbox(connection).open(webhook.url.geturl())
+            Outbox(connection).open(webhook_url)
     connection.close()
     load_kernels()  # Before the fork, so that every child has them.
 

@@ -2,25 +2,116 @@
 
 import base64
 import json
-import os
 import shutil
 from pathlib import Path
-from typing import NamedTuple, TypeVar
-from urllib.parse import SplitResult, urlsplit
+from typing import Self
+from urllib.parse import urlsplit
 
 import platformdirs
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
+from pydantic_core import ErrorDetails
+from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.core.search.effort import Effort
 
-N = TypeVar("N", int, float)
 SERVER_FILE = "server.json"
 LEASE_SECONDS = 4.0
 MOST_ATTEMPTS = 5
+_PREFIX = "REBASELINE_"
+
+
+class _Group(BaseSettings):
+    """A bad setting stops only the commands that read its group."""
+
+    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
+
+    @classmethod
+    def read(cls) -> Self:
+        try:
+            return cls()
+        except ValidationError as error:
+            faults = [(f"{_PREFIX}{fault['loc'][0]}".upper(), _cause(fault)) for fault in error.errors()]
+            raise InputError(faults=faults) from None
+
+
+def _cause(fault: ErrorDetails) -> str:
+    """Only a number is quoted, since other settings may hold secrets."""
+    if fault["type"].startswith(("int_", "float_")):
+        return f"should be {'a whole' if fault['type'].startswith('int_') else 'a'} number, not {fault['input']!r}"
+    return fault["msg"].removeprefix("Value error, ")
+
+
+class General(_Group):
+    data_dir: Path | None = None
+    redis_url: str | None = Field(None, repr=False)
+    user: str | None = None
+    log_level: str = ""
+
+
+class Search(_Group):
+    time_limit: float | None = None
+    iterations: int | None = None
+    restarts: int | None = None
+    seed: int = 0
+
+
+class Web(_Group):
+    tokens: str = Field("", repr=False)
+    write_token: str = Field("", repr=False)
+    read_token: str = Field("", repr=False)
+    flower_url: str | None = None
+    flower_auth: str | None = Field(None, repr=False)
+
+
+class Worker(_Group):
+    step_limit: float = 120  # Seconds, after which the beginning or the end of a round counts as hung.
+    history: int = 1000  # The versions of each factory that are kept.
+    webhook_url: str = Field("", repr=False)
+    webhook_secret: bytes = Field(b"", repr=False)  # The key itself.
+
+    @field_validator("step_limit")
+    @classmethod
+    def _up_to_a_day(cls, seconds: float) -> float:
+        if not 1 <= seconds <= 86_400:
+            raise ValueError("should be from 1 to 86,400 seconds")
+        return seconds
+
+    @field_validator("history")
+    @classmethod
+    def _not_negative(cls, kept: int) -> int:
+        if kept < 0:
+            raise ValueError("should be a number of versions, or 0 for all")
+        return kept
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _web_address(cls, address: str) -> str:
+        try:
+            url = urlsplit(address)
+            is_sound = (
+                url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
+            )
+        except ValueError:
+            is_sound = False
+        if address and not (is_sound and address.isascii() and " " not in address):
+            raise ValueError("should be an http or https address, with no user or password")
+        return url.geturl()
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _signing_key(cls, secret: bytes, info: ValidationInfo) -> bytes:
+        try:
+            key = base64.b64decode(secret[6:], validate=True) if secret.startswith(b"whsec_") else secret
+        except ValueError:
+            key = b""
+        if info.data.get("webhook_url") and len(key) < 16:
+            raise ValueError("should be 16 characters or more, or whsec_ and a key in base64")
+        return key
 
 
 def data_dir() -> Path:
-    return Path(os.environ.get("REBASELINE_DATA_DIR") or platformdirs.user_data_dir("rebaseline")).absolute()
+    return Path(General.read().data_dir or platformdirs.user_data_dir("rebaseline")).absolute()
 
 
 def is_disk_full(folder: Path) -> bool:
@@ -28,7 +119,7 @@ def is_disk_full(folder: Path) -> bool:
 
 
 def external_url() -> str | None:
-    return os.environ.get("REBASELINE_REDIS_URL") or None
+    return General.read().redis_url
 
 
 def redis_url() -> str:
@@ -47,64 +138,10 @@ def embedded_url(folder: Path) -> str:
         raise ServiceError(f"cannot read {folder / SERVER_FILE}: {type(error).__name__}") from None
 
 
-def _number(name: str, kind: type[N]) -> N | None:
-    text = os.environ.get(name)
-    try:
-        return kind(text) if text else None
-    except ValueError:
-        raise InputError(f"should be {'a whole' if kind is int else 'a'} number, not {text!r}", name) from None
-
-
 def effort() -> Effort:
-    return Effort(
-        time_limit=_number("REBASELINE_TIME_LIMIT", float),
-        iterations=_number("REBASELINE_ITERATIONS", int),
-        restarts=_number("REBASELINE_RESTARTS", int),
-        seed=_number("REBASELINE_SEED", int) or 0,
-    )
-
-
-def step_limit() -> float:
-    """The seconds after which the beginning or the end of a round counts as hung."""
-    seconds = _number("REBASELINE_STEP_LIMIT", float)
-    if seconds is not None and not 1 <= seconds <= 86_400:
-        raise InputError("should be from 1 to 86,400 seconds", "REBASELINE_STEP_LIMIT")
-    return seconds or 120
-
-
-class Webhook(NamedTuple):
-    url: SplitResult
-    key: bytes
-
-
-def webhook() -> Webhook | None:
-    address, secret = os.environ.get("REBASELINE_WEBHOOK_URL"), os.environ.get("REBASELINE_WEBHOOK_SECRET", "")
-    if not address:
-        return None
-    try:
-        url = urlsplit(address)
-        is_sound = url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
-    except ValueError:
-        is_sound = False
-    if not is_sound or not address.isascii() or " " in address:
-        raise InputError("should be an http or https address, with no user or password", "REBASELINE_WEBHOOK_URL")
-    try:
-        key = base64.b64decode(secret[6:], validate=True) if secret.startswith("whsec_") else secret.encode()
-    except ValueError:
-        key = b""
-    if len(key) < 16:
-        raise InputError("should be 16 characters or more, or whsec_ and a key in base64", "REBASELINE_WEBHOOK_SECRET")
-    return Webhook(url, key)
+    return Effort(**Search.read().model_dump())
 
 
 def check() -> None:
     """So that a bad setting stops a worker at its start, not each round later."""
-    effort(), history_kept(), step_limit(), webhook()
-
-
-def history_kept() -> int:
-    """How many versions of each factory are kept. 0 keeps all."""
-    kept = _number("REBASELINE_HISTORY", int)
-    if kept is not None and kept < 0:
-        raise InputError("should be a number of versions, or 0 for all", "REBASELINE_HISTORY")
-    return 1000 if kept is None else kept
+    effort(), Worker.read()

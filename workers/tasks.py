@@ -30,7 +30,7 @@ from rebaseline.workers.store.store import Store
 
 app = create_app()
 log = logging.getLogger("rebaseline")
-_STEP = {"ignore_result": True, "time_limit": settings.step_limit() + KILL_AFTER}
+_STEP = {"ignore_result": True, "time_limit": settings.Worker.read().step_limit + KILL_AFTER}
 _PASS_MOVES = 200_000  # A second or two, since questions wait behind a pass.
 _LEAST_STALLS, _MOST_STALLS = 3, 30  # Passes that may gain nothing, in the smallest factories and the largest.
 
@@ -65,7 +65,7 @@ def begin_round(factory: str, round_id: str, token: str, load: list[int]) -> dic
     try:
         if not store().leases.advance(ticket, "sent", "begin"):
             return {"factory": factory, "outcome": "void"}
-        with holding(store().leases, ticket, "begin", settings.step_limit()):
+        with holding(store().leases, ticket, "begin", settings.Worker.read().step_limit):
             outcome = rounds.begin(store(), ticket, *rounds.allowance(*load))
         if isinstance(outcome, Brief):
             outcome = _send_wave(ticket, outcome)
@@ -102,7 +102,7 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int,
 def reduce_and_commit(factory: str, round_id: str, token: str, may_search: bool = True) -> dict[str, Any]:
     ticket = Ticket(factory, round_id, token)
     try:
-        with holding(store().leases, ticket, "reduce", settings.step_limit()):
+        with holding(store().leases, ticket, "reduce", settings.Worker.read().step_limit):
             outcome = rounds.reduce(store(), ticket, may_search)
         if isinstance(outcome, Brief):
             outcome = _send_wave(ticket, outcome)

@@ -1,6 +1,5 @@
 """The web server: API, console, metrics and health."""
 
-import os
 import sys
 import threading
 from collections.abc import AsyncIterator
@@ -26,6 +25,7 @@ from rebaseline.producers.http.live import Broadcaster
 from rebaseline.producers.http.routes import Adoption, Approval, Choice, Pulling, Retraction, router
 from rebaseline.producers.http.tokens import Token, tokens_for
 from rebaseline.producers.http.waiting import Shares
+from rebaseline.workers import settings
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.store import overview
 from rebaseline.workers.store.server import health
@@ -146,6 +146,6 @@ def run_server(host: str, port: int) -> None:
     tokens = tokens_for(host)
     set_up_logging("web")
     _allow_many_sockets()
-    app = create_app(Client(), tokens, os.environ.get("REBASELINE_FLOWER_URL"))
+    app = create_app(Client(), tokens, settings.Web.read().flower_url)
     threading.Thread(target=_warm_up, daemon=True).start()  # So that the first what-if need not wait.
     uvicorn.run(app, host=host, port=port, log_config=None, access_log=False, timeout_graceful_shutdown=1)

@@ -1,7 +1,6 @@
 """The API's tokens: whose they are, and what each allows."""
 
 import hmac
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, cast, get_args
@@ -9,6 +8,7 @@ from typing import Literal, cast, get_args
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.monitoring.flower import is_loopback
+from rebaseline.workers import settings
 
 Role = Literal["write", "progress", "read"]
 _SHORTEST = 16
@@ -26,17 +26,18 @@ class Token:
 
 
 def _listed(setting: str) -> list[str]:
-    return [entry.strip() for entry in os.environ.get(setting, "").split(",") if entry.strip()]
+    return [entry.strip() for entry in setting.split(",") if entry.strip()]
 
 
 def _configured() -> Iterator[tuple[str, Token]]:
-    for number, entry in enumerate(_listed("REBASELINE_TOKENS"), 1):
+    web = settings.Web.read()
+    for number, entry in enumerate(_listed(web.tokens), 1):
         place, (name, role, secret) = f"REBASELINE_TOKENS, entry {number}", (*entry.split(":", 2), "", "")[:3]
         if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
             raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
         yield place, Token(cast(Role, role), secret, name.strip())
-    yield from (("REBASELINE_WRITE_TOKEN", Token("write", listed)) for listed in _listed("REBASELINE_WRITE_TOKEN"))
-    yield from (("REBASELINE_READ_TOKEN", Token("read", listed)) for listed in _listed("REBASELINE_READ_TOKEN"))
+    yield from (("REBASELINE_WRITE_TOKEN", Token("write", listed)) for listed in _listed(web.write_token))
+    yield from (("REBASELINE_READ_TOKEN", Token("read", listed)) for listed in _listed(web.read_token))
 
 
 def tokens_for(host: str) -> list[Token]:

@@ -211,6 +211,9 @@ def test_named_tokens_their_limits_and_a_colleagues_repeat(service, named_web):
     ("command", "settings", "words"),
     [
         ("serve", {"TOKENS": "Ann:boss:" + "a" * 16}, "REBASELINE_TOKENS, entry 1: should be NAME:ROLE:TOKEN"),
+        ("worker", {"ITERATIONS": "many"}, "REBASELINE_ITERATIONS: should be a whole number, not 'many'"),
+        ("worker", {"STEP_LIMIT": "0.5"}, "REBASELINE_STEP_LIMIT: should be from 1 to 86,400 seconds"),
+        ("worker", {"HISTORY": "-1"}, "REBASELINE_HISTORY: should be a number of versions"),
         ("worker", {"WEBHOOK_URL": "ftp://127.0.0.1/"}, "REBASELINE_WEBHOOK_URL: should be an http"),
         ("worker", {"WEBHOOK_URL": "http://127.0.0.1/"}, "REBASELINE_WEBHOOK_SECRET: should be 16"),
     ],
@@ -255,7 +258,7 @@ def test_the_webhook_is_signed_in_order_and_repeated_until_it_answers(cluster):
     with HTTPServer(("127.0.0.1", 0), Erp) as erp:
         threading.Thread(target=erp.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{erp.server_port}/hook?key=hush"
-        (worker,) = cluster.workers("one", WEBHOOK_URL=address, WEBHOOK_SECRET=secret)
+        (worker,) = cluster.workers("one", WEBHOOK_URL=address, WEBHOOK_SECRET=secret, LOG_LEVEL="INFO")
         name = load(cluster.client)
         report(cluster.client, name, on("pack", "supply_delay", ready=15))
         cluster.client.release(name)

@@ -1,24 +1,24 @@
 """Tells the operator's webhook of each release, in order, until it answers. Calls are signed as Standard Webhooks."""
 
-import base64
+import datetime as dt
 import hashlib
-import hmac
-import http.client
 import json
 import logging
+import ssl
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
-from functools import partial
+from contextlib import suppress
 from typing import Any, NamedTuple
+
+import httpx
+from standardwebhooks import Webhook
 
 from rebaseline.core.model.errors import NotFoundError, ServiceError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.record.labels import dates_by_job, label
-from rebaseline.workers.settings import Webhook
 from rebaseline.workers.store.releases.outbox import Call
 from rebaseline.workers.store.store import Store
 
@@ -93,34 +93,40 @@ def tell(store: Store, send: Callable[[str, dict[str, Any]], int], longest_pause
     return True
 
 
-def _post(webhook: Webhook, name: str, content: dict[str, Any]) -> int:
-    """The answer's status. A redirect is not followed."""
-    sent = str(int(time.time()))
-    body, url = json.dumps(content).encode(), webhook.url
-    signature = base64.b64encode(hmac.digest(webhook.key, f"{name}.{sent}.".encode() + body, "sha256")).decode()
-    headers = {"webhook-id": name, "webhook-timestamp": sent, "webhook-signature": f"v1,{signature}"}
-    connect = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
-    with closing(connect(url.netloc, timeout=_ANSWER_SECONDS)) as connection:
-        target = (url.path or "/") + (f"?{url.query}" if url.query else "")
-        connection.request("POST", target, body, headers | {"Content-Type": "application/json"})
-        return connection.getresponse().status
-
-
 class Caller(threading.Thread):
     """Every node with a webhook runs one. A lease keeps them from calling about the same factory at once."""
 
-    def __init__(self, webhook: Webhook) -> None:
+    def __init__(self, url: str, key: bytes) -> None:
         super().__init__(name="webhook", daemon=True)
-        self._webhook, self._store = webhook, Store()
+        self._url, self._signer, self._store = url, Webhook(key), Store()
+        # The system's certificates include a plant's own. A connection is not kept, since a NAT may forget it.
+        self._http = httpx.Client(
+            verify=ssl.create_default_context(),
+            trust_env=False,
+            timeout=_ANSWER_SECONDS,
+            limits=httpx.Limits(max_keepalive_connections=0),
+        )
+
+    def _post(self, name: str, content: dict[str, Any]) -> int:
+        """The answer's status. Its body is not read, and a redirect is not followed."""
+        body, sent = json.dumps(content), dt.datetime.now(dt.UTC)
+        headers = {
+            "Content-Type": "application/json",
+            "webhook-id": name,
+            "webhook-timestamp": str(int(sent.timestamp())),
+            "webhook-signature": self._signer.sign(name, sent, body),
+        }
+        with self._http.stream("POST", self._url, content=body, headers=headers) as answer:
+            return answer.status_code
 
     def run(self) -> None:
-        renewed, is_open, send = 0.0, False, partial(_post, self._webhook)
+        renewed, is_open = 0.0, False
         while True:
             with suppress(ServiceError):  # The dispatcher reports these.
                 if time.monotonic() - renewed > _RENEW_SECONDS:
                     renewed = time.monotonic()
-                    self._store.outbox.open(self._webhook.url.geturl(), renewing=is_open)
+                    self._store.outbox.open(self._url, renewing=is_open)
                     is_open = True
-                if tell(self._store, send):
+                if tell(self._store, self._post):
                     continue
             time.sleep(_LOOK_SECONDS)

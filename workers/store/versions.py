@@ -129,7 +129,7 @@ class Versions:
             "token": token,
             "base": base,
             "version": snapshot.summary.version if snapshot else base,
-            "keep": settings.history_kept() if token else 0,  # Only workers know the setting.
+            "keep": settings.Worker.read().history if token else 0,  # Only workers know the setting.
             "calm": calm,
             "release": bool(snapshot and snapshot.summary.is_release),
             "improve": bool(snapshot and snapshot.summary.proposal and snapshot.result.search.restarts),
