@@ -40,7 +40,7 @@ from rebaseline.producers.previews import Previewer
 from rebaseline.producers.releasing import Releases
 from rebaseline.producers.waiting import Waits
 from rebaseline.workers import intake, settings
-from rebaseline.workers.history.happenings import dated_events
+from rebaseline.workers.history.events import dated_events
 from rebaseline.workers.history.repeats import repeat_warnings, repeats
 from rebaseline.workers.history.retraction import retraction
 from rebaseline.workers.store import keys, overview
@@ -171,7 +171,7 @@ class Client:
             )
         current, warnings = self._with_waiting(factory_id, []).before, list[str]()
         if edited.version is None:
-            from rebaseline.producers.files.fitting.joining import with_projects_of
+            from rebaseline.producers.files.conversion.joining import with_projects_of
 
             version = self.show(factory_id).version or 0
             events, conflicts = edits(current, with_projects_of(current, edited, warnings), current)
@@ -381,7 +381,7 @@ class Client:
         is_wanted = suffix == ".xlsx" and snapshot.summary.version == self._store.versions.latest(name)
         return self.work_list(name) if is_wanted else None
 
-    def _happenings(self, factory_id: str, versions: Sequence[Version]) -> dict[int, list[dict[str, Any]]]:
+    def _dated_events(self, factory_id: str, versions: Sequence[Version]) -> dict[int, list[dict[str, Any]]]:
         return dated_events(self._store, factory_id, versions)
 
     def _load(

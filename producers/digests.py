@@ -17,11 +17,11 @@ from rebaseline.core.model.events import BaseEvent, Event, calendar_after
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
-from rebaseline.workers.history.happenings import dated_events
+from rebaseline.workers.history.events import dated_events
 from rebaseline.workers.store.store import Store
 
 Plain = dict[str, Any]
-_MOST_TOLD = 100
+_MOST_NAMED = 100
 
 
 def _hashes(forms: Iterable[Plain]) -> list[str]:
@@ -84,8 +84,8 @@ def different(store: Store, factory: str, again: Sequence[Sent], calendar: Calen
 def difference_warnings(ids: Sequence[str]) -> list[str]:
     return [
         f"event {event_id}: another event has this id already, so this one is not applied; send it under a new id"
-        for event_id in ids[:_MOST_TOLD]
-    ] + [f"and {len(ids) - _MOST_TOLD} more warnings about events"] * (len(ids) > _MOST_TOLD)
+        for event_id in ids[:_MOST_NAMED]
+    ] + [f"and {len(ids) - _MOST_NAMED} more warnings about events"] * (len(ids) > _MOST_NAMED)
 
 
 def warnings_for_a_wait(store: Store, factory: str, ids: Sequence[str], others: Sequence[str]) -> list[str]:
@@ -94,7 +94,7 @@ def warnings_for_a_wait(store: Store, factory: str, ids: Sequence[str], others: 
     if warnings and set(store.inbox.fates(factory, ids)) == {"rejected"}:
         faults = [
             (f"rejected {rejection.id}", rejection.reason)
-            for rejection in store.inbox.rejected(factory, ids[:_MOST_TOLD])
+            for rejection in store.inbox.rejected(factory, ids[:_MOST_NAMED])
         ]
         raise InputError(faults=[*(("", warning) for warning in warnings), *faults])
     return warnings

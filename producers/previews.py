@@ -14,8 +14,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
-from rebaseline.core.questions.standing import Standing
-from rebaseline.core.questions.trials import Ask, Thoroughness
+from rebaseline.core.questions.scenario import Scenario
+from rebaseline.core.questions.trials import RunTrials, Thoroughness
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.effort import Effort, Progress
 from rebaseline.producers.releasing import Releases
@@ -48,16 +48,16 @@ class Previewer:
     def quote(self, order: Order, thoroughness: Thoroughness, timeout: float) -> tuple[Quote, Snapshot]:
         event = parse_order(order, self._factory)
         self._refuse_used([event.id])
-        standing = Standing(self.forecast, self._today().now, event)
+        scenario = Scenario(self.forecast, self._today().now, event)
         if waiting := self._store.inbox.length(self._factory.id):
-            standing.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
-        found = quote_for(standing, self._ask(standing, timeout), thoroughness)
-        shown = self.kept(Snapshot.of("quote", 0, standing.factory, [standing.order or event], found.result))
+            scenario.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
+        found = quote_for(scenario, self._run_trials(scenario, timeout), thoroughness)
+        shown = self.kept(Snapshot.of("quote", 0, scenario.factory, [scenario.order or event], found.result))
         return found.model_copy(update={"result": shown.result}), shown
 
     def bottlenecks(self, resources: Sequence[str], thoroughness: Thoroughness, timeout: float) -> Bottlenecks:
-        standing = Standing(self.forecast, self._today().now)
-        return find_bottlenecks(standing, self._ask(standing, timeout), thoroughness, resources)
+        scenario = Scenario(self.forecast, self._today().now)
+        return find_bottlenecks(scenario, self._run_trials(scenario, timeout), thoroughness, resources)
 
     def adopt(self, preview: str, plan: int | None, promise: bool) -> Result:
         """Store and release a plan just as it was shown. With `promise`, a quoted order is due when it ends."""
@@ -85,10 +85,10 @@ class Previewer:
     def _today(self) -> Factory:
         return intake.with_entries(self.forecast, [Entry.request("repair")])[0].factory()
 
-    def _ask(self, standing: Standing, timeout: float) -> Ask:
+    def _run_trials(self, scenario: Scenario, timeout: float) -> RunTrials:
         from rebaseline.workers.errands import asked_of_workers  # Celery is slow to import.
 
-        return asked_of_workers(self._store.connection, standing, timeout)
+        return asked_of_workers(self._store.connection, scenario, timeout)
 
     def _refuse_used(self, ids: list[str]) -> None:
         for event_id, fate in zip(ids, self._store.inbox.fates(self._factory.id, ids), strict=True):

@@ -12,7 +12,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.shop.present import present
 from rebaseline.core.shop.work_list import Release, WorkList, work_list
 from rebaseline.producers.digests import digest_of
-from rebaseline.workers.history.happenings import events_behind, news_since
+from rebaseline.workers.history.events import events_behind, news_since
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind, Snapshot

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rebaseline.core.amending.amend import apply_events
-    from rebaseline.core.asking import bottlenecks, quote
+    from rebaseline.core.analysis import bottlenecks, quote
     from rebaseline.core.explaining.changes import JobChange, Reason
     from rebaseline.core.model.errors import (
         BacklogFullError,
@@ -184,7 +184,7 @@ _MODULES = (
     "workers.store.records",
     "producers.client",
     "core.solving",
-    "core.asking",
+    "core.analysis",
 )
 
 

@@ -9,8 +9,8 @@ from celery.exceptions import OperationalError
 
 from rebaseline.core.model.errors import ConflictError, ServiceError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.questions.standing import Standing
-from rebaseline.core.questions.trials import Ask, Found, Trial
+from rebaseline.core.questions.scenario import Scenario
+from rebaseline.core.questions.trials import Found, RunTrials, Trial
 from rebaseline.core.risk.report import Hazards, Risk, Run, runs_per_task, summarise
 from rebaseline.workers.app import SIMULATE, TRIAL, create_app
 from rebaseline.workers.store import answers, overview
@@ -63,7 +63,7 @@ class _Errand:
 def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout: float) -> Risk:
     size, errand = (
         runs_per_task(factory),
-        _Errand(connection, SIMULATE, timeout, "the simulation", "ask for fewer runs"),
+        _Errand(connection, SIMULATE, timeout, "the simulation", "run_trials for fewer runs"),
     )
     parts = [
         [factory.id, factory.version, hazards.to_dict(), first, min(first + size, hazards.runs)]
@@ -72,12 +72,12 @@ def simulate(connection: Connection, factory: Factory, hazards: Hazards, timeout
     return summarise(factory, hazards, [Run(*run) for runs in errand.run(parts) for run in runs])
 
 
-def asked_of_workers(connection: Connection, standing: Standing, timeout: float) -> Ask:
+def asked_of_workers(connection: Connection, scenario: Scenario, timeout: float) -> RunTrials:
     errand = _Errand(connection, TRIAL, timeout, "the search", "allow more time, or fewer iterations")
-    factory, order = standing.factory, standing.order and standing.order.to_json()
+    factory, order = scenario.factory, scenario.order and scenario.order.to_json()
 
-    def ask(trials: Sequence[Trial]) -> list[Found]:
+    def run_trials(trials: Sequence[Trial]) -> list[Found]:
         parts = [[factory.id, factory.version, factory.now, order, trial.to_json()] for trial in trials]
         return list(map(Found.model_validate, errand.run(parts)))
 
-    return ask
+    return run_trials

@@ -13,7 +13,7 @@ from rebaseline.core.improving import improved
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.questions import searches
-from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Trial
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Run
@@ -21,12 +21,12 @@ from rebaseline.workers import background, rounds, settings
 from rebaseline.workers.app import BEGIN, IMPROVE, REDUCE, RESTART, SIMULATE, TRIAL, create_app
 from rebaseline.workers.brief import Brief
 from rebaseline.workers.errands import LOST_AFTER
-from rebaseline.workers.holding import KILL_AFTER, StepEnded, holding
 from rebaseline.workers.store import answers
 from rebaseline.workers.store.leases import Ticket
 from rebaseline.workers.store.releases.later import Pass
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.store import Store
+from rebaseline.workers.watchdog import KILL_AFTER, StepEnded, watched
 
 app = create_app()
 log = logging.getLogger("rebaseline")
@@ -65,7 +65,7 @@ def begin_round(factory: str, round_id: str, token: str, load: list[int]) -> dic
     try:
         if not store().leases.advance(ticket, "sent", "begin"):
             return {"factory": factory, "outcome": "void"}
-        with holding(store().leases, ticket, "begin", settings.Worker.read().step_limit):
+        with watched(store().leases, ticket, "begin", settings.Worker.read().step_limit):
             outcome = rounds.begin(store(), ticket, *rounds.allowance(*load))
         if isinstance(outcome, Brief):
             outcome = _send_wave(ticket, outcome)
@@ -90,7 +90,7 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int,
     """Never raises: the chord must go on to merge the other restarts."""
     ticket = Ticket(factory, round_id, token)
     try:
-        with holding(store().leases, ticket, f"restart {index}", longest):
+        with watched(store().leases, ticket, f"restart {index}", longest):
             report = rounds.restart(store(), ticket, index, task.request.hostname)
     except (Exception, StepEnded) as error:
         report = {"outcome": _report(ticket, f"restart {index}", error)[0]}
@@ -102,7 +102,7 @@ def vns_restart(task: Task, factory: str, round_id: str, token: str, index: int,
 def reduce_and_commit(factory: str, round_id: str, token: str, may_search: bool = True) -> dict[str, Any]:
     ticket = Ticket(factory, round_id, token)
     try:
-        with holding(store().leases, ticket, "reduce", settings.Worker.read().step_limit):
+        with watched(store().leases, ticket, "reduce", settings.Worker.read().step_limit):
             outcome = rounds.reduce(store(), ticket, may_search)
         if isinstance(outcome, Brief):
             outcome = _send_wave(ticket, outcome)
@@ -129,9 +129,9 @@ def simulate_risk(
 
 
 @lru_cache(maxsize=1)
-def _standing(request: str, factory: str, version: int, now: int, order: str | None) -> Standing:
+def _scenario(request: str, factory: str, version: int, now: int, order: str | None) -> Scenario:
     event = ProjectAdded.model_validate_json(order) if order else None
-    return Standing(store().versions.forecast(factory, version), now, event)
+    return Scenario(store().versions.forecast(factory, version), now, event)
 
 
 @app.task(name=TRIAL, ignore_result=True)
@@ -139,8 +139,8 @@ def run_trial(
     factory: str, version: int, now: int, order: str | None, trial: str, request: str, part: int
 ) -> dict[str, Any]:
     def work(give_way: Callable[[], None]) -> dict[str, Any]:
-        standing = _standing(request, factory, version, now, order)
-        return searches.run_trial(standing, Trial.model_validate_json(trial), give_way).to_dict()
+        scenario = _scenario(request, factory, version, now, order)
+        return searches.run_trial(scenario, Trial.model_validate_json(trial), give_way).to_dict()
 
     return _behind_the_rounds(factory, request, part, work)
 

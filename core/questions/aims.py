@@ -2,7 +2,7 @@
 
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.planning import plan_objective
-from rebaseline.core.questions.standing import Standing, soonest_finish
+from rebaseline.core.questions.scenario import Scenario, soonest_finish
 from rebaseline.core.questions.trials import Trial
 from rebaseline.core.search.problem.arrays import FAR
 from rebaseline.core.search.problem.encoding import Encoding
@@ -12,8 +12,8 @@ _ORDER_FIRST = 10  # A period of the order outweighs so many of all the other da
 _OTHERS_FIRST = 3  # Where dates are to be kept. Much more would leave the search no way through late plans.
 
 
-def encoded(standing: Standing, trial: Trial) -> Encoding:
-    situation = standing.situation(trial.extra)
+def encoded(scenario: Scenario, trial: Trial) -> Encoding:
+    situation = scenario.situation(trial.extra)
     for work in situation.work if trial.aim != "fit" else ():
         if trial.keep == "jobs" and work.movable and work.base_start is not None:
             work.pin_start = work.base_start
@@ -22,17 +22,17 @@ def encoded(standing: Standing, trial: Trial) -> Encoding:
     return Encoding(situation)
 
 
-def objective_of(standing: Standing, trial: Trial, encoding: Encoding) -> Objective:
+def objective_of(scenario: Scenario, trial: Trial, encoding: Encoding) -> Objective:
     """The order's own due dates count for nothing: the question is what they could be."""
     objective = encoding.repair_objective if trial.aim == "fit" else plan_objective(encoding, "delay")
-    if standing.order is None:
+    if scenario.order is None:
         return objective
-    situation, name = encoding.situation, standing.order.project.id
+    situation, name = encoding.situation, scenario.order.project.id
     owners = [(project.id, None) for project in situation.factory.projects] + [work.key for work in encoding.dated]
     finishes: dict[tuple[str, str | None], int] = {
-        (row.project, row.job): row.finish or 0 for row in standing.plan.rows
+        (row.project, row.job): row.finish or 0 for row in scenario.plan.rows
     }
-    finishes |= {(project, None): finish for project, finish in project_finishes(standing.plan.rows).items()}
+    finishes |= {(project, None): finish for project, finish in project_finishes(scenario.plan.rows).items()}
 
     def aimed(date: Due, owner: tuple[str, str | None]) -> Due:
         if owner[0] == name or date.hard_due == FAR:

@@ -14,8 +14,8 @@ from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError, unknown
 from rebaseline.core.model.parts import Span
 from rebaseline.core.model.result import Plan, project_finishes
-from rebaseline.core.questions.standing import STAND_IN, Placing, Standing, baseline_placing, checked
-from rebaseline.core.questions.trials import Ask, Thoroughness, Trial
+from rebaseline.core.questions.scenario import STAND_IN, Placing, Scenario, baseline_placing, checked
+from rebaseline.core.questions.trials import RunTrials, Thoroughness, Trial
 from rebaseline.core.questions.weeks import weeks_with
 
 _OPENINGS, _CONTROLS, _REPEATS = 2, 4, 2
@@ -63,9 +63,9 @@ class _Run(NamedTuple):
 
 
 def find_bottlenecks(
-    standing: Standing, ask: Ask, thoroughness: Thoroughness, resources: Sequence[str] = ()
+    scenario: Scenario, run_trials: RunTrials, thoroughness: Thoroughness, resources: Sequence[str] = ()
 ) -> Bottlenecks:
-    study = _Study(standing, ask, thoroughness)
+    study = _Study(scenario, run_trials, thoroughness)
     names = study.named(resources) or study.suspects()
     tried, untried = names[: limits.RESOURCES_TRIED], names[limits.RESOURCES_TRIED :]
     today = study.today
@@ -79,16 +79,16 @@ def find_bottlenecks(
     best = study.trimmed({name: run for name, run in best.items() if any(_saving(controls, by_resource[name], run))})
     # A plan that has no use for its extra unit shows only what the search can find by luck.
     controls += [run for run in best.values() if not run.needs_extra]
-    titles, found = {resource.id: resource.name for resource in standing.factory.resources}, []
+    titles, found = {resource.id: resource.name for resource in scenario.factory.resources}, []
     for name, run in best.items():
         if any(saved := _saving(controls, by_resource[name], run)):
             subject = {"skill": _shown(name)} if name.startswith(STAND_IN) else {"resource": name, "name": titles[name]}
             found.append(Bottleneck(**subject, saved=_as_saving(*saved), weeks=study.weeks(run)))
     usual = min(controls, key=lambda run: run.score)
     return Bottlenecks(
-        factory=standing.factory.id,
-        version=standing.factory.version,
-        now=standing.factory.now,
+        factory=scenario.factory.id,
+        version=scenario.factory.version,
+        now=scenario.factory.now,
         lateness=today.lateness,
         replanning=_as_saving(today.lateness - usual.lateness, today.finishes - usual.finishes),
         noise=_as_saving(*(max(scores) - min(scores) for scores in zip(*(run.score for run in controls), strict=True))),
@@ -119,15 +119,15 @@ def _as_saving(lateness: Decimal | int, periods: Decimal | int) -> Saving:
 
 
 class _Study:
-    def __init__(self, standing: Standing, ask: Ask, thoroughness: Thoroughness) -> None:
-        self._standing, self._ask, self._situation = standing, ask, standing.situation()
+    def __init__(self, scenario: Scenario, run_trials: RunTrials, thoroughness: Thoroughness) -> None:
+        self._scenario, self._run_trials, self._situation = scenario, run_trials, scenario.situation()
         self._open = [work for work in self._situation.work if work.movable]
         self._moves, self._next_seed = thoroughness.moves(self._situation, _SHARE_OF_MOVES), 1_000 * thoroughness.seed
         self.today = self._run(None, baseline_placing(self._situation))
 
     def named(self, resources: Sequence[str]) -> list[str]:
         """Resources or skills. A name that is both stands for both."""
-        known = [resource.id for resource in self._standing.factory.resources]
+        known = [resource.id for resource in self._scenario.factory.resources]
         known += dict.fromkeys(
             STAND_IN + skill for skills in self._situation.availability.skills.values() for skill in skills
         )
@@ -179,7 +179,7 @@ class _Study:
     def weeks(self, run: _Run) -> list[Span]:
         """Weeks in a row are one span."""
         spans: list[list[int]] = []
-        for first, until in weeks_with(self._standing.factory.calendar, run.periods):
+        for first, until in weeks_with(self._scenario.factory.calendar, run.periods):
             if spans and spans[-1][1] == first:
                 spans[-1][1] = until
             else:
@@ -188,16 +188,16 @@ class _Study:
 
     def _runs(self, trials: list[Trial]) -> list[_Run]:
         runs = []
-        for trial, found in zip(trials, self._ask(trials), strict=True):
+        for trial, found in zip(trials, self._run_trials(trials), strict=True):
             if found.placing is None:
-                raise ConflictError(f"{self._standing.factory.id} cannot be planned again: {found.cause}")
+                raise ConflictError(f"{self._scenario.factory.id} cannot be planned again: {found.cause}")
             runs.append(self._run(trial.extra, found.placing))
         return runs
 
     def _run(self, extra: str | None, placing: Placing) -> _Run:
-        checker = Checker(self._standing.situation(extra) if extra else self._situation)
+        checker = Checker(self._scenario.situation(extra) if extra else self._situation)
         plan, periods = checked(checker, placing), _periods_at_full(checker, extra)
-        weights = {project.id: project.weight for project in self._standing.factory.projects}
+        weights = {project.id: project.weight for project in self._scenario.factory.projects}
         lateness = sum((weights[late.project] * (late.finish - late.due) for late in plan.late), Decimal(0))
         needs_extra = bool(periods) or checker.budgets_left.get(extra or "", 1) < 1
         return _Run(lateness, sum(project_finishes(plan.rows).values()), plan, placing, periods, needs_extra)

@@ -16,8 +16,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Project
 from rebaseline.core.model.result import Plan, Result, project_finishes
-from rebaseline.core.questions.standing import Placing, Standing, baseline_placing, checked, soonest_finish
-from rebaseline.core.questions.trials import Ask, Found, Keep, Thoroughness, Trial
+from rebaseline.core.questions.scenario import Placing, Scenario, baseline_placing, checked, soonest_finish
+from rebaseline.core.questions.trials import Found, Keep, RunTrials, Thoroughness, Trial
 from rebaseline.core.record.situation import Situation
 
 Order = Project | Event | Mapping[str, Any]
@@ -106,42 +106,42 @@ def parse_order(order: Order, factory: Factory) -> ProjectAdded:
     return event
 
 
-def quote_for(standing: Standing, ask: Ask, thoroughness: Thoroughness) -> Quote:
-    assert standing.order
-    situation, order = standing.situation(), standing.order.project
+def quote_for(scenario: Scenario, run_trials: RunTrials, thoroughness: Thoroughness) -> Quote:
+    assert scenario.order
+    situation, order = scenario.situation(), scenario.order.project
     if any(work.key[0] == order.id for work in situation.held):
         raise InputError("it is on hold, or waits for a project that is, so it can have no date", f"project {order.id}")
     trial = Trial(aim="rush", moves=thoroughness.moves(situation), seed=thoroughness.seed)
-    offers, cause = _Inquiry(standing, situation, ask, trial).offers()
+    offers, cause = _Inquiry(scenario, situation, run_trials, trial).offers()
     if offers:
         chosen = max((place for place, offer in enumerate(offers) if offer.option.kind != "earlier"), default=0)
-        result = result_of([offer.plan for offer in offers], chosen, situation, standing.warnings)
+        result = result_of([offer.plan for offer in offers], chosen, situation, scenario.warnings)
     else:
-        result = Result(status="infeasible", cause=cause, now=situation.now, warnings=standing.warnings)
-    factory = standing.factory
+        result = Result(status="infeasible", cause=cause, now=situation.now, warnings=scenario.warnings)
+    factory = scenario.factory
     return Quote(
         factory=factory.id,
         version=factory.version,
         project=order.id,
         due=order.due,
         options=[offer.option for offer in offers],
-        result=result.model_copy(update={"factory": factory.id, "events": [standing.order.id]}),
+        result=result.model_copy(update={"factory": factory.id, "events": [scenario.order.id]}),
     )
 
 
 class _Inquiry:
     """First finds how early the order can end, whatever else moves. Then repairs the baseline to fit several dates."""
 
-    def __init__(self, standing: Standing, situation: Situation, ask: Ask, trial: Trial) -> None:
-        assert standing.order
-        self._standing, self._ask, self._trial = standing, ask, trial
-        self._situation, self._order = situation, standing.order.project.id
-        self._checker, self._old_finishes = Checker(situation), project_finishes(standing.plan.rows)
-        self._due = standing.order.project.due
-        self._old_rows, self._soonest = standing.factory.rows_by_job(), soonest_finish(self._situation, self._order)
+    def __init__(self, scenario: Scenario, situation: Situation, run_trials: RunTrials, trial: Trial) -> None:
+        assert scenario.order
+        self._scenario, self._run_trials, self._trial = scenario, run_trials, trial
+        self._situation, self._order = situation, scenario.order.project.id
+        self._checker, self._old_finishes = Checker(situation), project_finishes(scenario.plan.rows)
+        self._due = scenario.order.project.due
+        self._old_rows, self._soonest = scenario.factory.rows_by_job(), soonest_finish(self._situation, self._order)
 
     def offers(self) -> tuple[list[_Offer], str | None]:
-        found = self._ask([self._like(keep="jobs"), self._like(keep="nothing")])
+        found = self._run_trials([self._like(keep="jobs"), self._like(keep="nothing")])
         unmoved = self._offers(found[:1])
         if not (met := unmoved + self._offers(found[1:])):
             return [], found[1].cause
@@ -179,7 +179,9 @@ class _Inquiry:
 
     def _fitted(self, dates: list[int], keep: Keep, met: list[_Offer]) -> list[_Offer]:
         known = [offer.placing for offer in met]
-        return self._offers(self._ask([self._like(aim="fit", keep=keep, by=date, known=known) for date in dates]))
+        return self._offers(
+            self._run_trials([self._like(aim="fit", keep=keep, by=date, known=known) for date in dates])
+        )
 
     def _like(self, **changes: Any) -> Trial:
         return self._trial.model_copy(update=changes)
@@ -188,8 +190,8 @@ class _Inquiry:
         return [self._offer(run.placing) for run in found if run.placing]
 
     def _offer(self, placing: Placing) -> _Offer:
-        plan, today = checked(self._checker, placing), self._standing.plan
-        projects = {project.id: project for project in self._standing.factory.projects}
+        plan, today = checked(self._checker, placing), self._scenario.plan
+        projects = {project.id: project for project in self._scenario.factory.projects}
         before, after = self._old_finishes, project_finishes(plan.rows)
         ends = [
             (project, None, before[project.id], after[project.id])

@@ -6,7 +6,7 @@ import numpy as np
 
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.questions.aims import encoded, objective_of
-from rebaseline.core.questions.standing import Placing, Standing, stretches_of
+from rebaseline.core.questions.scenario import Placing, Scenario, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
 from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import first_solution
@@ -22,15 +22,15 @@ from rebaseline.core.search.vns import front_of
 _MOST_TRIMS = 60  # With more weeks, several are tried together.
 
 
-def run_trial(standing: Standing, trial: Trial, give_way: Callable[[], object] = lambda: None) -> Found:
+def run_trial(scenario: Scenario, trial: Trial, give_way: Callable[[], object] = lambda: None) -> Found:
     """`give_way` is called between all steps, and may wait."""
     give_way()
     try:
-        encoding = encoded(standing, trial)
+        encoding = encoded(scenario, trial)
         plans = [_as_array(encoding, placing) for placing in trial.known]
         give_way()
         end = max((_end(encoding, placing) for placing in trial.known), default=0)
-        problem, best = first_solution(encoding, objective_of(standing, trial, encoding), end)
+        problem, best = first_solution(encoding, objective_of(scenario, trial, encoding), end)
     except (NoPlanError, TooLargeError) as error:
         return Found(cause=str(error))
     if len(problem.jobs):

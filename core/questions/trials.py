@@ -8,7 +8,7 @@ from pydantic import Field
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.questions.standing import Placing
+from rebaseline.core.questions.scenario import Placing
 from rebaseline.core.record.situation import Situation
 
 _MOVES_PER_JOB, _LEAST_MOVES, _MOST_MOVES = 1_500, 5_000, 150_000
@@ -56,4 +56,4 @@ class Found(Model):
     cause: str | None = None  # Why there is none.
 
 
-Ask = Callable[[Sequence[Trial]], list[Found]]  # Runs trials side by side.
+RunTrials = Callable[[Sequence[Trial]], list[Found]]  # Runs trials side by side.

@@ -99,7 +99,7 @@ def factory_to_load(source: Source) -> Factory:
 def joined_from(factories: Sequence[Factory], warn: Warn) -> Factory:
     if len(factories) == 1:
         return factories[0]
-    from rebaseline.producers.files.fitting.joining import joined
+    from rebaseline.producers.files.conversion.joining import joined
 
     factory = joined(list(factories), notes := list[str]())
     for note in notes:
@@ -192,7 +192,7 @@ def order_from(source: Source, factory: Factory) -> ProjectAdded:
     In JSON, the project alone will do.
     """
     if source.suffix in PROJECT_FILES or (is_table(source) and not holds_events(replace(source, warnings=[]))):
-        from rebaseline.producers.files.fitting.joining import as_orders
+        from rebaseline.producers.files.conversion.joining import as_orders
 
         items, places = list[Any](as_orders(factory, factory_from(source, within=factory), source.warnings)), [""]
     elif is_table(source):

@@ -75,7 +75,7 @@ def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] 
     """Latest first, with what happened in each."""
     versions = client.history(name)[::-1]
     page = versions[skip : skip + _VERSIONS_IN_A_PAGE]
-    events = client._happenings(name, page)
+    events = client._dated_events(name, page)
     return answer(
         {
             "versions": [summary.to_dict() | {"happened": events[summary.version][:_MOST_EVENTS]} for summary in page],

@@ -86,7 +86,7 @@ def left_by(client: Service, name: FactoryId, event: str, project: str, job: str
         for summary in client.history(name)
         if isinstance(fate, int) and summary.version >= fate and summary.events
     ]
-    events = [*chain(*client._happenings(name, versions).values()), *(pending.to_dict() for pending in waiting)]
+    events = [*chain(*client._dated_events(name, versions).values()), *(pending.to_dict() for pending in waiting)]
     reports = [
         plain["id"]
         for plain in events

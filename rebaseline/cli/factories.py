@@ -19,7 +19,7 @@ from rebaseline.cli.common.results import (
     print_stored,
 )
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
-from rebaseline.core.explaining.happenings import happening
+from rebaseline.core.explaining.event_lines import event_line
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.monitoring.report import report_html
@@ -123,7 +123,7 @@ def history(options: Namespace) -> None:
     if options.json:
         print_json(versions)
         return
-    happened, rows = client._happenings(options.factory_id, versions), list[tuple[object, ...]]()
+    happened, rows = client._dated_events(options.factory_id, versions), list[tuple[object, ...]]()
     for summary in versions:
         _, time_cost, mode_cost = (
             summary.points[summary.chosen] if summary.chosen is not None else (Decimal(0), None, Decimal(0))
@@ -147,7 +147,7 @@ def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str,
     lines = [(f"by {version.by}", "")] if version.by else []
     for event in events[:_MOST_EVENTS]:
         who = (version.repeats or {}).get(event["id"])
-        text = "retracted " * bool(version.retracted) + happening(event) + f"; a repeat of {who}'s?" * bool(who)
+        text = "retracted " * bool(version.retracted) + event_line(event) + f"; a repeat of {who}'s?" * bool(who)
         lines.append((text, event["id"]))
     return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
 

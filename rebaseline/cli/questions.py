@@ -13,7 +13,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.questions.bottlenecks import Bottlenecks, Saving, find_bottlenecks
 from rebaseline.core.questions.quotes import Delay, Quote, quote_for
-from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.producers.client import Client
 from rebaseline.producers.files import formats
@@ -34,12 +34,12 @@ def quote(options: Namespace) -> None:
         found, shown = client._previewer(name).quote(order, thoroughness, options.timeout)
         factory = shown.before
     else:
-        standing = Standing(factory, order=order)
+        scenario = Scenario(factory, order=order)
 
-        from rebaseline.core.asking import asked_here  # Bad input is refused before numba loads.
+        from rebaseline.core.analysis import local_trials  # Bad input is refused before numba loads.
 
-        with asked_here(standing) as ask:
-            found, factory = quote_for(standing, ask, thoroughness), standing.factory
+        with local_trials(scenario) as run_trials:
+            found, factory = quote_for(scenario, run_trials, thoroughness), scenario.factory
     result = found.result
     if (options.out or options.report or options.plan is not None) and not 0 <= (options.plan or 0) < len(result.plans):
         if not options.json:
@@ -89,12 +89,12 @@ def _delay_text(delay: Delay, factory: Factory) -> str:
 def bottlenecks(options: Namespace) -> None:
     thoroughness, name = Thoroughness.of(options.seed, options.iterations), str(options.factory_file)
     if is_file(options.factory_file):
-        standing = Standing(factory := factory_of(options))
+        scenario = Scenario(factory := factory_of(options))
 
-        from rebaseline.core.asking import asked_here
+        from rebaseline.core.analysis import local_trials
 
-        with asked_here(standing) as ask:
-            found = find_bottlenecks(standing, ask, thoroughness, options.resource)
+        with local_trials(scenario) as run_trials:
+            found = find_bottlenecks(scenario, run_trials, thoroughness, options.resource)
     else:
         client = Client()
         factory = client.show(name)

@@ -8,7 +8,7 @@ import pytest
 import rebaseline
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.questions.bottlenecks import _Run, _saving
-from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.scenario import Scenario
 from tests.support.brute_force import every_plan
 from tests.support.builders import factory, job, queue, random_factory
 from tests.support.harness import run
@@ -81,10 +81,10 @@ def test_a_gain_counts_only_if_every_run_clears_the_noise(finishes, saved):
 def test_the_savings_equal_brute_force(seed):
     data = random_factory(seed, 3, calendar=seed % 5 == 0)[0]
     data = data.model_copy(update={"projects": [own.model_copy(update={"due": None}) for own in data.projects]})
-    standing = Standing(data)
+    scenario = Scenario(data)
 
     def least(extra):
-        plans = every_plan(standing.situation(extra), standing.plan.makespan + 2)
+        plans = every_plan(scenario.situation(extra), scenario.plan.makespan + 2)
         return min(sum(project_finishes(plan.rows).values()) for plan in plans)
 
     usual = least(None)

@@ -57,7 +57,7 @@ def max_lags(current):
     return {own.id: found for project, own in current.jobs() if (found := list(own.max_lags(project.id)))}
 
 
-def holding(situation):
+def watched(situation):
     return [(situation.work[tie.before].key[1], work.key[1]) for work in situation.work for tie in work.max_ties]
 
 
@@ -138,18 +138,18 @@ class TestModel:
 class TestRecord:
     def test_between_open_jobs_it_is_no_deadline(self):
         situation = Situation(amended(coats(), on("paint", "supply_delay", ready=9)), let_go=True)
-        assert (holding(situation), situation.has_deadlines, situation.warnings) == ([("prime", "paint")], False, [])
+        assert (watched(situation), situation.has_deadlines, situation.warnings) == ([("prime", "paint")], False, [])
 
     def test_from_a_started_job_it_is_a_deadline_that_can_be_let_go(self):
         current = amended(coats(), on("paint", "supply_delay", at=1, ready=3))
         strict, lenient = Situation(current), Situation(current, let_go=True)
-        assert (holding(strict), strict.has_deadlines, strict.warnings) == ([("prime", "paint")], True, [])
-        assert (holding(lenient), lenient.warnings) == ([], [LET_GO])
+        assert (watched(strict), strict.has_deadlines, strict.warnings) == ([("prime", "paint")], True, [])
+        assert (watched(lenient), lenient.warnings) == ([], [LET_GO])
 
     @pytest.mark.parametrize("event", [on("paint", "supply_delay", at=1, ready=4), on("paint", "pin", at=1, start=4)])
     def test_out_of_reach_it_lapses(self, event):
         situation = Situation(amended(coats(), event))
-        assert (holding(situation), situation.has_deadlines, situation.warnings) == ([], False, [OUT_OF_REACH])
+        assert (watched(situation), situation.has_deadlines, situation.warnings) == ([], False, [OUT_OF_REACH])
 
     @pytest.mark.parametrize("now", range(6))
     def test_time_that_passes_by_the_plan_warns_of_nothing(self, now):
@@ -159,7 +159,7 @@ class TestRecord:
     @pytest.mark.parametrize(("now", "warnings"), [(6, [OUT_OF_REACH]), (7, [])])
     def test_one_that_facts_broke_is_told_until_both_jobs_are_done(self, now, warnings):
         situation = Situation(amended(coats(), on("paint", "progress", at=now, started=5)))
-        assert (holding(situation), situation.warnings) == ([], warnings)
+        assert (watched(situation), situation.warnings) == ([], warnings)
 
     def test_into_a_started_job_it_holds_the_open_one_back(self):
         situation = Situation(amended(coats(-3, (3, 0), {"now": 1}, type="SS", lag=-9)))
@@ -171,7 +171,7 @@ class TestRecord:
         data = coats()
         data["projects"].insert(0, {"id": "q", "jobs": [job("x", 1), job("y", 1, after=within("x", 0))]})
         data["baseline"] += [{"project": "q", "job": name, "mode": "a", "start": at} for at, name in enumerate("xy")]
-        assert holding(Situation(amended(data, {"type": "project_held", "project": "q"}))) == [("prime", "paint")]
+        assert watched(Situation(amended(data, {"type": "project_held", "project": "q"}))) == [("prime", "paint")]
 
     def test_closing_the_predecessors_project_says_that_it_lapses(self):
         data = factory([job("paint", 1, after=within("prime", 9, project="q"))], [8])

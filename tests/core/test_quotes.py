@@ -7,7 +7,7 @@ import pytest
 import rebaseline
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.questions.quotes import parse_order
-from rebaseline.core.questions.standing import Standing
+from rebaseline.core.questions.scenario import Scenario
 from tests.support.brute_force import every_plan
 from tests.support.builders import (
     ORDER,
@@ -134,16 +134,16 @@ def test_the_dates_equal_brute_force(seed):
         with pytest.raises(rebaseline.ConflictError):
             rebaseline.quote(factory, order)
         return
-    found, standing = rebaseline.quote(factory, order), Standing(factory, order=parse_order(order, factory))
+    found, scenario = rebaseline.quote(factory, order), Scenario(factory, order=parse_order(order, factory))
     horizon = max([factory.now + 12, *(plan.makespan + 2 for plan in found.result.plans)])
-    today, expected = lateness(standing.plan, "new"), {}
-    for plan in every_plan(standing.situation(), horizon):
+    today, expected = lateness(scenario.plan, "new"), {}
+    for plan in every_plan(scenario.situation(), horizon):
         late = lateness(plan, "new")
         kinds = {
             "any": True,
             "nobody_late": all(finish <= today.get(name, 0) for name, finish in late.items()),
             "nothing_moved": {(row.job, row.span) for row in plan.rows if row.project != "new"}
-            == {(row.job, row.span) for row in standing.plan.rows},
+            == {(row.job, row.span) for row in scenario.plan.rows},
         }
         for kind in filter(kinds.get, kinds):
             expected[kind] = min(expected.get(kind, horizon + 99), project_finishes(plan.rows)["new"])

@@ -6,7 +6,7 @@ import pytest
 
 import rebaseline
 from rebaseline.core.checking.baseline import review
-from rebaseline.producers.files.fitting.revision import Side
+from rebaseline.producers.files.conversion.revision import Side
 from rebaseline.producers.files.msproject.reading import ProjectImport
 from rebaseline.producers.files.source import Source
 from tests.support.mpxj_peer import make_plans, needs_java, read_plans, reschedule

@@ -2,7 +2,7 @@
 
 import rebaseline
 from rebaseline.core.model.parsing import parse_factory
-from rebaseline.producers.files.fitting.joining import with_projects_of
+from rebaseline.producers.files.conversion.joining import with_projects_of
 from rebaseline.producers.files.formats import order_from
 from rebaseline.producers.files.source import Source
 from tests.support.builders import welders

@@ -30,7 +30,7 @@ def settled(client, name):
     return client.show(name)
 
 
-def standing(client, name):
+def applied_events(client, name):
     """The events that no retraction has undone."""
     settled(client, name)
     history = client.history(name)
@@ -146,7 +146,7 @@ def test_what_a_form_saw_is_no_clash_in_hours_or_shifts(page, service, web, load
         if page.locator("#anyway").count():
             page.locator("#anyway").click()
         expect(page.locator("dialog")).to_have_count(0)
-    assert len(standing(client, name)) == 8
+    assert len(applied_events(client, name)) == 8
 
 
 def test_a_form_shows_events_that_still_wait(page, cluster):
@@ -204,7 +204,7 @@ def test_after_a_lost_answer_the_last_content_is_stored_once(
     expect(page.locator("#what-if")).to_be_disabled()
     fill(page, **corrected)
     report(page)
-    (event,) = standing(service.client, name)
+    (event,) = applied_events(service.client, name)
     assert stored(event)
     assert len(service.client.history(name)) == (4 if corrected and arrives else 2)
 
@@ -225,7 +225,7 @@ def test_a_sheet_is_corrected_after_a_lost_answer_by_a_planner_or_a_fitter(open_
     expect(page.locator("#notice")).to_contain_text("What you sent first had arrived")
     jobs = jobs_of(client, name)
     assert (jobs["cut"].progress.finished, jobs["weld"].progress.finished) == (1, 5)
-    assert sorted(own.job for own in standing(client, name)) == ["cut"] * (1 + (token == "a")) + ["weld"]
+    assert sorted(own.job for own in applied_events(client, name)) == ["cut"] * (1 + (token == "a")) + ["weld"]
 
 
 @pytest.mark.parametrize("is_live", [True, False])
@@ -295,7 +295,7 @@ def test_after_midnight_the_sheet_is_filed_under_today_and_the_work_list_moves_o
     expect(work.locator("#work-span")).to_contain_text(f"{days_ago(0)['start']} to")
     sheet.locator("#send").click()
     expect(sheet.locator("#today")).to_contain_text(days_ago(0)["start"])
-    events = standing(service.client, name)
+    events = applied_events(service.client, name)
     assert [(own.job, own.at, own.started, own.finished) for own in events] == [("cut", 4, 0, 2), ("weld", 4, 2, None)]
 
 

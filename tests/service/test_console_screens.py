@@ -13,13 +13,13 @@ AHEAD = {"start": "2100-03-01"}  # A Monday.
 LATE_PARTS = on("weld", "supply_delay", id="late", ready=3)
 
 
-def tell(client, name, *events):
+def report(client, name, *events):
     return client.wait(client.publish(name, events))
 
 
 def proposal(client, name, **top):
     client.load(shop_floor(**{"calendar": AHEAD, "release": "manual"} | top), name)
-    return tell(client, name, LATE_PARTS)
+    return report(client, name, LATE_PARTS)
 
 
 def test_a_taken_order_is_due_on_the_date_shown(page, service, web):
@@ -61,7 +61,7 @@ def test_a_comparison_has_a_proposals_changes_and_each_versions_own_dates(page, 
     dates = re.compile("2100-03-03 – 03-05.*2100-03-04 – 03-08")
     expect(weld).to_contain_text(dates)
     expect(page.locator("#becomes :checked")).to_have_text("Version 2 (proposal)")
-    tell(service.client, "compared", {"type": "calendar_changed", "holidays": ["2100-03-02", "2100-03-03"]})
+    report(service.client, "compared", {"type": "calendar_changed", "holidays": ["2100-03-02", "2100-03-03"]})
     expect(page.locator("#version")).to_contain_text("Version 3")
     page.locator("#was").select_option("1")
     page.locator("#becomes").select_option("2")
@@ -120,14 +120,14 @@ def test_risk_names_its_spread_has_the_due_dates_of_jobs_and_goes_with_its_plan(
     page.locator("#runs").fill("5")
     page.locator("#simulate").click()
     expect(page.locator("#spread-used")).to_be_visible()
-    tell(client, "hazy", on("other", "duration_change", by=1))
+    report(client, "hazy", on("other", "duration_change", by=1))
     expect(page.locator("#outdated")).to_be_visible()
     expect(page.locator("table")).to_have_count(0)
 
 
 def test_the_sheet_asks_about_the_released_plan(page, service, web):
     service.client.load(shop_floor(calendar=days_ago(3), release="manual"), "sheet")
-    assert tell(service.client, "sheet", on("weld", "supply_delay", at=1, ready=8)).proposal
+    assert report(service.client, "sheet", on("weld", "supply_delay", at=1, ready=8)).proposal
     page.goto(f"{web}/#/sheet/progress")
     expect(page.locator("li", has_text="weld")).to_contain_text(f"should have started on {days_ago(1)['start']}")
 
@@ -139,18 +139,18 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
     page.goto(f"{web}/#/marked/work/bob")
     expect(page.locator("#work-span")).to_contain_text("version 1")
     page.goto("about:blank")
-    tell(client, "marked", on("paint", "supply_delay", ready=7))
-    tell(client, "marked", on("pack", "supply_delay", ready=15))
+    report(client, "marked", on("paint", "supply_delay", ready=7))
+    report(client, "marked", on("pack", "supply_delay", ready=15))
     page.goto(f"{web}/#/marked/work/bob")
     expect(marks).to_have_text("moved")
-    tell(client, "marked", on("pack", "supply_delay", ready=16))
+    report(client, "marked", on("pack", "supply_delay", ready=16))
     expect(page.locator("#work-span")).to_contain_text("version 4")
     expect(marks).to_have_text("moved")
     assert_usable(page)
     page.locator("#seen").click()
     expect(marks).to_have_count(0)
 
-    tell(client, "marked", on("paint", "supply_delay", id="wrong", ready=8))
+    report(client, "marked", on("paint", "supply_delay", id="wrong", ready=8))
     expect(marks).to_have_text("moved")
     page.clock.fast_forward("24:00:00")
     page.reload()
@@ -158,7 +158,7 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
     expect(marks).to_have_count(0)
 
     client.wait(client.retract("marked", "wrong"))
-    tell(client, "marked", on("pack", "supply_delay", ready=17))
+    report(client, "marked", on("pack", "supply_delay", ready=17))
     page.goto(f"{web}/#/marked/plan")
     page.locator("#gantt .job .name", has_text="paint").click()
     (reason,) = (own.text for own in client.explain("marked", 6) if own.job == "paint")
@@ -172,7 +172,7 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
 
 def test_a_proposed_hold_lists_the_jobs_that_it_takes_off_the_plan(page, service, web):
     service.client.load(shop_floor(calendar=AHEAD, release="manual"), "shelved")
-    tell(service.client, "shelved", {"type": "project_held", "project": "p", "at": 2})
+    report(service.client, "shelved", {"type": "project_held", "project": "p", "at": 2})
     page.goto(f"{web}/#/shelved/plan")
     expect(page.get_by_text("No finish date until the hold ends: p.")).to_be_visible()
     taken_off = page.locator("tr", has_text="taken off the plan")
@@ -188,7 +188,7 @@ def test_a_job_that_changes_its_people_as_it_begins_shows_no_day_before_its_star
     data["baseline"].append({"project": "p", "job": "cut", "mode": "a", "start": 0})
     service.client.load(data, "at-once")
     away = {"type": "absence", "resource": "ann", "at": 2, "from": 2, "until": 9}
-    tell(service.client, "at-once", on("frame", "progress", at=2, started=2), away)
+    report(service.client, "at-once", on("frame", "progress", at=2, started=2), away)
     page.goto(f"{web}/#/at-once/plan")
     frame = page.locator("tr", has_text="now with bob")
     expect(frame.locator("td").nth(2)).to_have_text("2100-03-03 – 03-08bob")
@@ -204,6 +204,6 @@ def test_a_job_that_changes_its_people_as_it_begins_shows_no_day_before_its_star
 )
 def test_the_page_says_whether_lateness_or_having_no_plan_is_proven(page, service, web, name, events, words):
     service.client.load(factory([job("a", 3, {"r": 1}), job("b", 3, {"r": 1})], [0, 3], [("r", 1)], due=6), name)
-    tell(service.client, name, *events)
+    report(service.client, name, *events)
     page.goto(f"{web}/#/{name}")
     expect(page.get_by_text(words)).to_be_visible()

@@ -253,7 +253,7 @@ class Plant(RuleBasedStateMachine):
     def the_webhook_has_a_bad_day(self, dice):
         """A call may be refused, or be applied and its answer lost."""
         arrives = self.rng(dice).random() < 0.5
-        webhook.tell(self.store, lambda *call: (arrives and self.receiver(*call), 503)[1], longest_pause=0)
+        webhook.deliver_next(self.store, lambda *call: (arrives and self.receiver(*call), 503)[1], longest_pause=0)
 
     @rule(dice=DICE)
     def the_receiver_ends_with_the_released_plan(self, dice):

@@ -32,7 +32,7 @@ class Receiver:
     def hear(self, store):
         """The calls that are due, made in this process."""
         first = len(self.calls)
-        while webhook.tell(store, self, longest_pause=0) and self.status < 300:
+        while webhook.deliver_next(store, self, longest_pause=0) and self.status < 300:
             assert len(self.calls) < first + 100, "the calls do not end"
         return self.calls[first:]
 

@@ -8,7 +8,7 @@ from typing import Any
 from rebaseline.core.amending.steps import Step
 from rebaseline.workers.store.store import Store
 
-_RECENT, _MOST_VERSIONS, _MOST_TOLD = dt.timedelta(days=4), 50, 100
+_RECENT, _MOST_VERSIONS, _MOST_NAMED = dt.timedelta(days=4), 50, 100
 _UNNAMED = "somebody"
 
 
@@ -44,7 +44,12 @@ def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]
         if event and (sender := _sender(event)) and event["id"] not in undone:
             is_known = (gist := _gist(event)) in reporters
             first = reporters.setdefault(gist, sender)
-            if is_known and (first != sender or first == _UNNAMED) and event["id"] in fresh and len(found) < _MOST_TOLD:
+            if (
+                is_known
+                and (first != sender or first == _UNNAMED)
+                and event["id"] in fresh
+                and len(found) < _MOST_NAMED
+            ):
                 found[event["id"]] = first
     return found
 

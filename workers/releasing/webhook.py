@@ -72,7 +72,9 @@ def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
     }
 
 
-def tell(store: Store, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE) -> bool:
+def deliver_next(
+    store: Store, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE
+) -> bool:
     """Make one call, if any is due. `send` takes its id and its content, and gives the answer's status."""
     if (call := store.outbox.take(3 * _ANSWER_SECONDS)) is None:
         return False
@@ -127,6 +129,6 @@ class Caller(threading.Thread):
                     renewed = time.monotonic()
                     self._store.outbox.open(self._url, renewing=is_open)
                     is_open = True
-                if tell(self._store, self._post):
+                if deliver_next(self._store, self._post):
                     continue
             time.sleep(_LOOK_SECONDS)

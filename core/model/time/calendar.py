@@ -29,12 +29,12 @@ class Calendar(CalendarRules):
 
     def date_of(self, period: int) -> dt.date:
         days = working_days(self)
-        return days.nth(days.holding(period))
+        return days.nth(days.watched(period))
 
     def day_around(self, period: int) -> range:
         """The periods of that working day."""
         days = working_days(self)
-        index = days.holding(period)
+        index = days.watched(period)
         return range(days.first_of(index), days.first_of(index + 1))
 
     def slots_on(self, day: dt.date) -> tuple[Slot, ...]:
@@ -44,7 +44,7 @@ class Calendar(CalendarRules):
     def minute_of(self, period: int, end: bool = False) -> int:
         """When a period begins, or with `end` when the one before it has ended."""
         days, end = working_days(self), end and period > 0
-        index = days.holding(period := max(0, period) - end)
+        index = days.watched(period := max(0, period) - end)
         day = days.nth(index)
         return (day - self.start).days * DAY + days.slots_on(day)[period - days.first_of(index)][end]
 

@@ -50,7 +50,7 @@ class WorkingDays:
         self.nth(index)
         return self._firsts[index]
 
-    def holding(self, period: int) -> int:
+    def watched(self, period: int) -> int:
         """The index of that period's date."""
         while self._firsts[-1] <= period:
             self.nth(len(self._dates) + 30)

@@ -20,7 +20,7 @@ export function versionSummary(version) {
 export const versionBadge = (version) => (version.kind === "load" && version.status === "infeasible" ? badge("late", "needsRepair") : badge(version.status));
 
 /** @param {View} view @param {Plain} version @param {string[]} undone */
-function happenings(view, version, undone) {
+function eventsOf(view, version, undone) {
   const retract = attempt(async (/** @type {Plain} */ event) => {
     if (!confirm(t(view.isManual ? "confirmRetractProposed" : "confirmRetract", describe(view, event).textContent))) return;
     await api(`${factoryPath(view.factory)}/retract`, { event: event.id });
@@ -63,7 +63,7 @@ export async function historyPanel(view, memory) {
   const load = async () => {
     const { versions, numbers, proposals, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
     for (const version of versions) {
-      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), happenings(view, version, undone)]);
+      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), eventsOf(view, version, undone)]);
     }
     put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
     return { numbers, proposals };

@@ -14,7 +14,7 @@ from rebaseline.core.model.parts import Key
 from rebaseline.producers.files.cells.lists import group_cell, read_group
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import day_of, narrow, quoted, read_flag, read_id, read_text
-from rebaseline.producers.files.fitting.outline import Outline, parents_by_level
+from rebaseline.producers.files.conversion.outline import Outline, parents_by_level
 from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.tables.book import Record, Table
 from rebaseline.producers.files.tables.vocabulary import COLUMNS, simplified

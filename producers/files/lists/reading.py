@@ -14,10 +14,10 @@ from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.lists import JobIds, read_links, without_items
 from rebaseline.producers.files.cells.values import day_of
-from rebaseline.producers.files.fitting.clock import period_note
-from rebaseline.producers.files.fitting.dates import Dates, Keeper, link_data
-from rebaseline.producers.files.fitting.outline import BENT_SUMMARY
-from rebaseline.producers.files.fitting.work_time import WorkTime
+from rebaseline.producers.files.conversion.clock import period_note
+from rebaseline.producers.files.conversion.dates import Dates, Keeper, link_data
+from rebaseline.producers.files.conversion.outline import BENT_SUMMARY
+from rebaseline.producers.files.conversion.work_time import WorkTime
 from rebaseline.producers.files.lists.entries import Entries, Entry
 from rebaseline.producers.files.lists.staff import Staff
 from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, has_time, is_late_in_the_day

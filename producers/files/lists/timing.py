@@ -9,8 +9,8 @@ from typing import NamedTuple
 from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.producers.files.cells.lists import lags_in
 from rebaseline.producers.files.cells.values import Cells, day_of
-from rebaseline.producers.files.fitting.clock import Clock
-from rebaseline.producers.files.fitting.work_time import (
+from rebaseline.producers.files.conversion.clock import Clock
+from rebaseline.producers.files.conversion.work_time import (
     ONE_DAY,
     USUAL,
     Spans,

@@ -14,8 +14,8 @@ from rebaseline.producers.files.cells.dates import written_like
 from rebaseline.producers.files.cells.lists import uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import length_cell, narrow
-from rebaseline.producers.files.fitting.revision import Change, Revision, Tie
-from rebaseline.producers.files.fitting.work_time import USUAL, WorkTime, as_date, minute_in
+from rebaseline.producers.files.conversion.revision import Change, Revision, Tie
+from rebaseline.producers.files.conversion.work_time import USUAL, WorkTime, as_date, minute_in
 from rebaseline.producers.files.lists.entries import Entry
 from rebaseline.producers.files.lists.reading import TaskList
 from rebaseline.producers.files.lists.timing import has_time

@@ -9,7 +9,7 @@ from dateutil import rrule
 
 from rebaseline.core.model.time.calendar import days_between
 from rebaseline.core.model.time.hours import DAY
-from rebaseline.producers.files.fitting.work_time import STANDARD, USUAL, Spans, WorkTime, merged
+from rebaseline.producers.files.conversion.work_time import STANDARD, USUAL, Spans, WorkTime, merged
 from rebaseline.producers.files.msproject.document import bad, moment_of, number_of, text_of
 
 _DAILY, _YEARLY, _YEARLY_NTH, _MONTHLY, _MONTHLY_NTH, _WEEKLY, _EVERY_NTH_DAY, _WEEKDAYS = range(1, 9)

@@ -5,10 +5,10 @@ from collections import defaultdict
 
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.fitting.clock import AHEAD
-from rebaseline.producers.files.fitting.dates import MISSED, Dates, Keeper, link_data
-from rebaseline.producers.files.fitting.time_off import stand_in, time_off
-from rebaseline.producers.files.fitting.work_time import WorkTime
+from rebaseline.producers.files.conversion.clock import AHEAD
+from rebaseline.producers.files.conversion.dates import MISSED, Dates, Keeper, link_data
+from rebaseline.producers.files.conversion.time_off import stand_in, time_off
+from rebaseline.producers.files.conversion.work_time import WorkTime
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
 from rebaseline.producers.files.msproject.document import custom_text, minutes_of, moment_of, number_of, text_of

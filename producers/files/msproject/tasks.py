@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
-from rebaseline.producers.files.fitting.outline import BENT_SUMMARY, Outline, parents_by_level
+from rebaseline.producers.files.conversion.outline import BENT_SUMMARY, Outline, parents_by_level
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
 from rebaseline.producers.files.msproject.document import minutes_of, moment_of, number_of, text_of

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.time.hours import DAY, Slot
-from rebaseline.producers.files.fitting.clock import AHEAD, Clock
-from rebaseline.producers.files.fitting.work_time import ALWAYS, Spans, WorkTime, merged, minute_in, shared
+from rebaseline.producers.files.conversion.clock import AHEAD, Clock
+from rebaseline.producers.files.conversion.work_time import ALWAYS, Spans, WorkTime, merged, minute_in, shared
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject.calendars import Calendars
 from rebaseline.producers.files.msproject.document import moment_of, number_of, text_of

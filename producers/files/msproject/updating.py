@@ -13,8 +13,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.fitting.revision import Change, Revision, Tie
-from rebaseline.producers.files.fitting.work_time import WorkTime
+from rebaseline.producers.files.conversion.revision import Change, Revision, Tie
+from rebaseline.producers.files.conversion.work_time import WorkTime
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
 from rebaseline.producers.files.msproject.document import minutes_of, number_of, text_of

@@ -15,8 +15,8 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.model.time.hours import WEEKDAYS, Slot, clock_time
 from rebaseline.core.record.availability import Availability
-from rebaseline.producers.files.fitting.time_off import STAND_IN, is_stand_in
-from rebaseline.producers.files.fitting.work_time import merged, minute_in
+from rebaseline.producers.files.conversion.time_off import STAND_IN, is_stand_in
+from rebaseline.producers.files.conversion.work_time import merged, minute_in
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
 from rebaseline.producers.files.msproject.elements import add, document_bytes, fill, fill_link, length

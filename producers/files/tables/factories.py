@@ -18,7 +18,7 @@ from rebaseline.producers.files.cells.hours import read_exceptions, read_hours, 
 from rebaseline.producers.files.cells.lists import JobIds, read_group, read_links, read_names, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, read_flag, read_id, read_text, read_week
-from rebaseline.producers.files.fitting.time_off import is_stand_in
+from rebaseline.producers.files.conversion.time_off import is_stand_in
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record

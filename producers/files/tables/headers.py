@@ -108,7 +108,7 @@ def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool =
         if guesses and cell != "" and index not in fields:
             from rapidfuzz import fuzz, process
 
-            fitting = [field for field in _fitting(cell for cell in below if cell != "") if field not in taken]
+            fitting = [field for field in _candidate_fields(cell for cell in below if cell != "") if field not in taken]
             free = [name for name, key in names.items() if key in fitting]
             nearest = process.extractOne(simplified(cell), free, scorer=fuzz.ratio, score_cutoff=75)
             guess = names[nearest[0]] if nearest else next((field for field in fitting[:2] if field in wanted), None)
@@ -118,7 +118,7 @@ def columns_of(sheet: Sheet, top: int, known: Mapping[str, int], guesses: bool =
     return found
 
 
-def _fitting(cells: Iterable[Any]) -> list[str]:
+def _candidate_fields(cells: Iterable[Any]) -> list[str]:
     """The fields that could hold these, likeliest first."""
     texts = ["1-1-1" if isinstance(cell, dt.date) else narrow(read_text(cell)).lower() for cell in cells]
     if not texts:

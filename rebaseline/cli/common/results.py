@@ -168,7 +168,7 @@ def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = 
 def print_difference(changes: Sequence[JobChange]) -> None:
     """Each side has the dates of its own version."""
 
-    def told(rows: list[Row], dates: list[Dates] | None, with_modes: bool) -> str:
+    def side(rows: list[Row], dates: list[Dates] | None, with_modes: bool) -> str:
         stretches = []
         for row, span in zip(rows, dates or (), strict=True):
             how = ", ".join([*[f"mode {row.mode}"] * with_modes, *(name for _, name in row.crew)])
@@ -179,8 +179,8 @@ def print_difference(changes: Sequence[JobChange]) -> None:
     for change in changes:
         is_switched = len({row.mode for row in change.before + change.after}) > 1
         sides = (
-            told(change.before, change.before_dates, is_switched),
-            told(change.after, change.after_dates, is_switched),
+            side(change.before, change.before_dates, is_switched),
+            side(change.after, change.after_dates, is_switched),
         )
         lines.append((job_name(change.key), change.name or "", *sides))
     print_table(("job", "name", "was", "is"), lines)

@@ -21,9 +21,9 @@ def check_outputs(options: Namespace) -> None:
 
 
 def write_outputs(
-    options: Namespace, repaired: Repaired, tell: Callable[[], object], answer: Model | None = None
+    options: Namespace, repaired: Repaired, print_outcome: Callable[[], object], answer: Model | None = None
 ) -> None:
-    """Then `tell` prints the outcome, or `--json` the `answer`, which by default is the Result.
+    """Then `print_outcome` prints the outcome, or `--json` the `answer`, which by default is the Result.
 
     Files come first, since a reader such as `head` ends the command once it has had enough.
     """
@@ -39,6 +39,6 @@ def write_outputs(
         warn(repaired.result.warnings)
         print_json(answer or repaired.result)
         return
-    tell()
+    print_outcome()
     if written := [str(path) for path in (options.out, options.report) if path]:
         say(f"Wrote {' and '.join(written)}.")

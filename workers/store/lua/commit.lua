@@ -74,5 +74,5 @@ end
 set(f, 'commit', terms.commit, 'busy', redis.call('XLEN', part(f, 'stream')) > 0 and 1 or 0)
 redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
 release(f, 0) -- A round that began from the old version is void.
-tell(K.news, f)
+notify(K.news, f)
 return 'ok'

@@ -5,7 +5,7 @@ if get(f, 'made') ~= ARGV[2] then return 0 end
 if ARGV[3] ~= '' and not lack_of_room(#ARGV[3]) then
   redis.call('RPUSH', later, ARGV[3])
   set(f, 'barren', 0)
-  tell(K.news, f)
+  notify(K.news, f)
 else
   redis.call('HINCRBY', part(f, 'meta'), 'barren', 1)
 end

@@ -3,7 +3,7 @@
 local known = redis.call('GET', K.webhook)
 if not known or (known ~= ARGV[1] and ARGV[3] == '0') then
   known = ARGV[1]
-  for _, f in ipairs(redis.call('SMEMBERS', K.factories)) do tell_afresh(f) end
+  for _, f in ipairs(redis.call('SMEMBERS', K.factories)) do resend_whole(f) end
   redis.call('SET', K.format, FORMAT)
 end
 return redis.call('SET', K.webhook, known, 'EX', ARGV[2])

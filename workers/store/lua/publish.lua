@@ -26,6 +26,6 @@ for _, i in ipairs(fresh) do
 end
 redis.call('SET', K.format, FORMAT)
 redis.call('HDEL', part(f, 'meta'), 'failed')
-if not redis.call('ZSCORE', K.leases, f) and redis.call('ZADD', K.queue, 'NX', now, f) == 1 then tell(K.nudges, '') end
-tell(K.news, f)
+if not redis.call('ZSCORE', K.leases, f) and redis.call('ZADD', K.queue, 'NX', now, f) == 1 then notify(K.nudges, '') end
+notify(K.news, f)
 return {'ok', repeated}

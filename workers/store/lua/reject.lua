@@ -5,5 +5,5 @@ for i = 2, #ARGV, 3 do
 end
 redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
 release(f, 0)
-tell(K.news, f)
+notify(K.news, f)
 return 0

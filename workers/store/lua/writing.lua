@@ -14,7 +14,7 @@ local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 local function set(f, ...) redis.call('HSET', part(f, 'meta'), ...) end
 
 -- Listeners also look for themselves now and then, so a user with no right to the channel only slows them.
-local function tell(channel, message)
+local function notify(channel, message)
   if redis.acl_check_cmd('PUBLISH', channel, message) then redis.pcall('PUBLISH', channel, message) end
 end
 
@@ -58,7 +58,7 @@ local function release(f, delay)
   elseif not get(f, 'failed') then
     redis.call('ZADD', K.queue, 'NX', now + delay, f)
   end
-  tell(K.nudges, '')
+  notify(K.nudges, '')
 end
 
 local function forget(f)
@@ -66,7 +66,7 @@ local function forget(f)
   release(f, 0)
   for _, name in ipairs(PARTS) do redis.call('UNLINK', part(f, name)) end
   for _, list in ipairs({K.queue, K.proposals, K.untold}) do redis.call('ZREM', list, f) end
-  tell(K.news, f)
+  notify(K.news, f)
 end
 
 -- Its number lets a backup tell it from those that come while it is being written.
@@ -93,7 +93,7 @@ local function note_release(f, version)
 end
 
 -- What the webhook's receiver holds is not known, so it gets a whole plan, and ends with the released one.
-local function tell_afresh(f)
+local function resend_whole(f)
   redis.call('HDEL', part(f, 'meta'), 'call', 'unanswered', 'since', 'told')
   local version = last_release(f, tonumber(get(f, 'version')))
   if version and version ~= tonumber(redis.call('LINDEX', part(f, 'outbox'), -1)) then note_release(f, version) end
@@ -105,7 +105,7 @@ local function give_up(f, cause, most_attempts, delay)
   if redis.call('HINCRBY', part(f, 'meta'), 'attempts', 1) >= most_attempts then
     outcome = 'failed'
     set(f, 'failed', cause)
-    tell(K.news, f)
+    notify(K.news, f)
   end
   redis.call('HINCRBY', K.metrics, 'rounds:' .. outcome, 1)
   release(f, delay)

@@ -39,7 +39,7 @@ class Outbox:
 
     def take(self, seconds: float) -> Call | None:
         """No other worker calls about this factory for so long, or about one that takes its id."""
-        found = self._connection.run("tell", int(seconds * 1000), f"msg_{uuid.uuid4().hex}", even_if_full=True)
+        found = self._connection.run("deliver", int(seconds * 1000), f"msg_{uuid.uuid4().hex}", even_if_full=True)
         return found and Call(keys.factory_id(found[0]), int(found[1]), found[2], found[3].decode(), found[4])
 
     def acknowledged(self, call: Call) -> tuple[int | None, dict[Key, str]]:
@@ -55,10 +55,12 @@ class Outbox:
     def end(self, call: Call, digest: Mapping[Key, str] | None) -> None:
         """It is acknowledged. With no digest it is given up instead, and the next call has the whole plan."""
         jobs = [(*key, job_digest) for key, job_digest in (digest or {}).items()]
-        self._told(call, "", b"" if digest is None else packing.compress(json.dumps(jobs).encode()))
+        self._settle(call, "", b"" if digest is None else packing.compress(json.dumps(jobs).encode()))
 
     def retry(self, call: Call, seconds: float) -> None:
-        self._told(call, int(seconds * 1000), b"")
+        self._settle(call, int(seconds * 1000), b"")
 
-    def _told(self, call: Call, delay: int | str, digest: bytes) -> None:
-        self._connection.run("told", keys.slug(call.factory), call.id, call.lease, delay, digest, even_if_full=True)
+    def _settle(self, call: Call, delay: int | str, digest: bytes) -> None:
+        self._connection.run(
+            "delivered", keys.slug(call.factory), call.id, call.lease, delay, digest, even_if_full=True
+        )

@@ -10,7 +10,7 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.time.calendar import Calendar, days_between
 from rebaseline.core.model.time.hours import DAY, WEEKDAYS, span_text
-from rebaseline.producers.files.fitting.work_time import (
+from rebaseline.producers.files.conversion.work_time import (
     Spans,
     WorkTime,
     at,

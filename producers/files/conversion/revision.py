@@ -10,9 +10,9 @@ from rebaseline.core.model.parts import Job, Key, Mode, Row, job_name
 from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.availability import Availability
-from rebaseline.producers.files.fitting.clock import moment_in
-from rebaseline.producers.files.fitting.time_off import is_stand_in
-from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime
+from rebaseline.producers.files.conversion.clock import moment_in
+from rebaseline.producers.files.conversion.time_off import is_stand_in
+from rebaseline.producers.files.conversion.work_time import STANDARD, WorkTime
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT
 

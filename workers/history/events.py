@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import takewhile
 from typing import Any
 
-from rebaseline.core.explaining.happenings import happening
+from rebaseline.core.explaining.event_lines import event_line
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.events import Event
 from rebaseline.workers.store.records import Version
@@ -63,9 +63,9 @@ def news_since(store: Store, factory: str, version: int) -> list[str]:
     events, lines = dated_events(store, factory, versions), list[str]()
     for summary in versions:
         prefix = f"version {summary.version}: " + "retracted " * bool(summary.retracted)
-        texts = [happening(event) for event in events[summary.version]] or [
+        texts = [event_line(event) for event in events[summary.version]] or [
             summary.kind + f" ({summary.by})" * bool(summary.by)
         ]
         lines += (prefix + text for text in texts)
-    lines += (f"waiting: {happening(entry.shown().event) or entry.kind}" for entry in waiting[: _MOST_LINES + 1])
+    lines += (f"waiting: {event_line(entry.shown().event) or entry.kind}" for entry in waiting[: _MOST_LINES + 1])
     return lines[:_MOST_LINES] + ["and more"] * (len(lines) > _MOST_LINES)

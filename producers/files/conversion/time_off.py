@@ -9,7 +9,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import WEEKDAYS, Slot
 from rebaseline.core.record.availability import Steps, overwrite, unusual
-from rebaseline.producers.files.fitting.work_time import Spans, WorkTime, shared
+from rebaseline.producers.files.conversion.work_time import Spans, WorkTime, shared
 from rebaseline.producers.files.plain import Plain, given
 
 STAND_IN = "Calendar "  # Begins the id of a resource that only keeps its jobs to a working time.

@@ -16,10 +16,10 @@ from rebaseline.core.model.fields.meanings import PERIODS, Converters, Meaning, 
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import empty_spans
-from rebaseline.producers.files.fitting.clock import AHEAD, Clock, moment_in, period_text
-from rebaseline.producers.files.fitting.dates import Dates, Keeper
-from rebaseline.producers.files.fitting.time_off import is_stand_in, stand_in, time_off
-from rebaseline.producers.files.fitting.work_time import STANDARD, WorkTime, as_date, length_of
+from rebaseline.producers.files.conversion.clock import AHEAD, Clock, moment_in, period_text
+from rebaseline.producers.files.conversion.dates import Dates, Keeper
+from rebaseline.producers.files.conversion.time_off import is_stand_in, stand_in, time_off
+from rebaseline.producers.files.conversion.work_time import STANDARD, WorkTime, as_date, length_of
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import DEFAULT_PROJECT, Plain, given
 

@@ -23,7 +23,7 @@ class StepEnded(BaseException):
 
 
 @contextmanager
-def holding(leases: Leases, ticket: Ticket, step: str, at_most: float) -> Iterator[None]:
+def watched(leases: Leases, ticket: Ticket, step: str, at_most: float) -> Iterator[None]:
     """Only in a pool process's main thread."""
     finished, give_up, cause = threading.Event(), time.monotonic() + at_most, ""
 

@@ -12,7 +12,7 @@ def _value(value: Any) -> str:
     return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."
 
 
-def happening(event: dict[str, Any]) -> str:
+def event_line(event: dict[str, Any]) -> str:
     """Such as "supply_delay P101/frame: ready 2027-03-08 (Ann)"."""
     subjects = (event[name] for name in _SUBJECTS if name in event)
     about = "/".join(str(subject.get("id") if isinstance(subject, dict) else subject) for subject in subjects)

@@ -18,7 +18,7 @@ Placing = list[Place | None]  # For each of a situation's `work` that may move.
 STAND_IN = "\0"  # Before a skill, this names somebody who has only that. No id holds a control character.
 
 
-class Standing:
+class Scenario:
     """A factory with a sound baseline in period `now`, and perhaps a new order. Any process can build the same."""
 
     def __init__(self, factory: Factory, now: int = 0, order: ProjectAdded | None = None) -> None:

@@ -10,9 +10,9 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
+from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.searches import run_trial
-from rebaseline.core.questions.standing import Standing
-from rebaseline.core.questions.trials import Ask, Thoroughness
+from rebaseline.core.questions.trials import RunTrials, Thoroughness
 from rebaseline.core.search.effort import usable_cores
 from rebaseline.core.search.warmup import load_kernels
 
@@ -23,22 +23,22 @@ def quote(factory: Factory | Mapping[str, Any], order: Order, *, seed: int = 0, 
     `iterations` are the moves of each search. By default they grow with the factory.
     """
     factory, thoroughness = parse_factory(factory), Thoroughness.of(seed, iterations)
-    standing = Standing(factory, order=parse_order(order, factory))
-    with asked_here(standing) as ask:
-        return quote_for(standing, ask, thoroughness)
+    scenario = Scenario(factory, order=parse_order(order, factory))
+    with local_trials(scenario) as run_trials:
+        return quote_for(scenario, run_trials, thoroughness)
 
 
 def bottlenecks(
     factory: Factory | Mapping[str, Any], resources: Sequence[str] = (), *, seed: int = 0, iterations: int | None = None
 ) -> Bottlenecks:
     """What one more unit of each resource or skill would save, and in which weeks. By default the busiest are tried."""
-    thoroughness, standing = Thoroughness.of(seed, iterations), Standing(parse_factory(factory))
-    with asked_here(standing) as ask:
-        return find_bottlenecks(standing, ask, thoroughness, resources)
+    thoroughness, scenario = Thoroughness.of(seed, iterations), Scenario(parse_factory(factory))
+    with local_trials(scenario) as run_trials:
+        return find_bottlenecks(scenario, run_trials, thoroughness, resources)
 
 
 @contextmanager
-def asked_here(standing: Standing) -> Iterator[Ask]:
+def local_trials(scenario: Scenario) -> Iterator[RunTrials]:
     load_kernels()
     has_left = threading.Event()
 
@@ -48,6 +48,6 @@ def asked_here(standing: Standing) -> Iterator[Ask]:
 
     with ThreadPoolExecutor(usable_cores()) as pool:
         try:
-            yield lambda trials: list(pool.map(lambda trial: run_trial(standing, trial, give_way), trials))
+            yield lambda trials: list(pool.map(lambda trial: run_trial(scenario, trial, give_way), trials))
         finally:
             has_left.set()
