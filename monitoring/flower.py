@@ -3,15 +3,20 @@
 import base64
 import hmac
 import ipaddress
+import logging
 import os
 import re
 import signal
+import time
 from typing import Any
 
 from rebaseline.core.model.errors import InputError
 from rebaseline.workers.app import create_app
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.settings import Web
+
+log = logging.getLogger("rebaseline")
+_SILENCE_SECONDS = 8  # Each worker sends a heartbeat every two.
 
 
 def is_loopback(host: str) -> bool:
@@ -46,8 +51,10 @@ def login_for(host: str) -> str | None:
 
 def run_flower(host: str, port: int) -> None:
     from flower.app import Flower
+    from flower.events import Events
     from flower.options import options
     from flower.urls import settings
+    from tornado.ioloop import IOLoop
     from tornado.web import ErrorHandler, OutputTransform
 
     login = login_for(host)
@@ -78,7 +85,22 @@ def run_flower(host: str, port: int) -> None:
                 return self.get_handler_delegate(request, Refusal, {"status_code": status})
             return super().find_handler(request, **options)
 
-    flower = Guarded(capp=create_app(), options=options, transforms=[NoOtherSites], **settings)
+    class Reconnecting(Events):
+        """Flower's own would wait for ever on a connection that the network has forgotten."""
+
+        def run(self) -> None:
+            while True:
+                try:
+                    with self.capp.connection() as broker:
+                        receiver = self.capp.events.Receiver(broker, handlers={"*": self.on_event})
+                        receiver.capture(timeout=_SILENCE_SECONDS)
+                except Exception as error:
+                    log.debug("no news of workers, so connecting again: %r", error)
+                    time.sleep(1)
+
+    app = create_app()
+    events = Reconnecting(app, IOLoop.current(), max_tasks_in_memory=options.max_tasks)
+    flower = Guarded(capp=app, options=options, events=events, transforms=[NoOtherSites], **settings)
     flower.start_http_server()
     for number in (signal.SIGINT, signal.SIGTERM):  # It keeps nothing, and its threads would hold up a gentler exit.
         signal.signal(number, lambda *_: os._exit(0))

@@ -10,10 +10,13 @@ from redis.retry import Retry
 
 from rebaseline.core.model.errors import InputError
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.server.pools import KEEPALIVE, reopen_idle
 
 _FORMS = "redis://[:PASSWORD@]HOST[:PORT][/DB], rediss://... or sentinel://[:PASSWORD@]HOST:PORT,HOST:PORT/MASTER[/DB]"
 _TLS_OPTIONS = {"ssl_ca_certs", "ssl_certfile", "ssl_keyfile", "ssl_cert_reqs", "ssl_check_hostname"}
-TIMEOUT = 5.0
+_CONNECT_SECONDS, _ANSWER_SECONDS = 2.5, 3.0  # Both are shorter than a lease.
+_CHECK_SECONDS = 2  # How often Celery makes sure that a listening connection is alive.
+_SOCKETS = {"socket_connect_timeout": _CONNECT_SECONDS, "socket_timeout": _ANSWER_SECONDS, **KEEPALIVE}
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,17 +65,19 @@ class Address:
             "db": self.db,
             "username": self.username,
             "password": self.password,
-            "socket_timeout": 6 * TIMEOUT,
-            "socket_connect_timeout": TIMEOUT / 2,
-            "retry": Retry(ExponentialBackoff(cap=0.5, base=0.05), 3, (redis.ConnectionError,)),
+            **_SOCKETS,
+            "retry": Retry(ExponentialBackoff(cap=0.5, base=0.05), 3, (redis.ConnectionError, redis.TimeoutError)),
             "protocol": 2,
             "max_connections": 2**31,  # Connection makes threads take turns, where the pool would refuse them.
         }
         if self.master:
             sentinel = redis.Sentinel(list(self.hosts), sentinel_kwargs=self._sentinel_options(), **common)
-            return sentinel.master_for(self.master)
-        host, port = self.hosts[0]
-        return redis.Redis(host, port, ssl=self.scheme == "rediss", **common, **self._tls_options())
+            client = sentinel.master_for(self.master)
+        else:
+            host, port = self.hosts[0]
+            client = redis.Redis(host, port, ssl=self.scheme == "rediss", **common, **self._tls_options())
+        reopen_idle(client.connection_pool)
+        return client
 
     def celery_settings(self) -> dict[str, Any]:
         login = f"{quote(self.username or '', safe='')}:{quote(self.password, safe='')}@" if self.password else ""
@@ -84,8 +89,7 @@ class Address:
         return {
             "broker_url": url,
             "result_backend": url,
-            "broker_transport_options": shared
-            | {"socket_connect_timeout": TIMEOUT / 2, "socket_timeout": 2 * TIMEOUT, "socket_keepalive": True},
+            "broker_transport_options": shared | _SOCKETS | {"health_check_interval": _CHECK_SECONDS},
             "result_backend_transport_options": shared | {"retry_policy": {"max_retries": 2}},
         }
 

@@ -16,6 +16,7 @@ from rebaseline.workers.store.server.address import Address
 
 _MOST_AT_ONCE = 32
 _POLL_SECONDS = 0.05
+_PING_SECONDS, _SILENCE_SECONDS = 2, 4
 _FREEING = "raise maxmemory, delete a factory, or lower REBASELINE_HISTORY"
 
 
@@ -67,18 +68,6 @@ class Connection:
         With `or_poll`, a user who has no right to the channel gets one that only pauses briefly.
         """
         with self._explaining(), self._redis.pubsub(ignore_subscribe_messages=True) as subscription:
-
-            def receive(seconds: float) -> list[bytes]:
-                messages: list[bytes] = []
-                while len(messages) < 1000 and (message := subscription.get_message(timeout=seconds)):
-                    messages.append(message["data"])
-                    seconds = 0
-                return messages
-
-            def pause(seconds: float) -> list[bytes]:
-                time.sleep(min(seconds, _POLL_SECONDS))
-                return []
-
             try:
                 subscription.subscribe(keys.GLOBAL[channel])
                 subscription.get_message(timeout=1)  # The confirmation: from here on, nothing is missed.
@@ -87,7 +76,7 @@ class Connection:
                 if not or_poll:
                     raise
                 is_heard = False
-            yield receive if is_heard else pause
+            yield _Listener(subscription).receive if is_heard else _pause
 
     def close(self) -> None:
         self._redis.close()
@@ -117,3 +106,36 @@ class Connection:
             hint = "it is not running; start it with `rebaseline up`" if self._is_embedded else text
             return f"cannot reach {where}: {hint}"
         return f"{where} answered with an error: {text}"
+
+
+class _Listener:
+    """It pings, since a connection that the network has forgotten looks just like a quiet one."""
+
+    def __init__(self, subscription: Any) -> None:
+        self._subscription, self._pinged, self._is_answered = subscription, time.monotonic(), True
+
+    def receive(self, seconds: float) -> list[bytes]:
+        messages, deadline = list[bytes](), time.monotonic() + seconds
+        while len(messages) < 1000:
+            left = 0 if messages else max(0, deadline - time.monotonic())
+            if message := self._subscription.get_message(timeout=min(left, _PING_SECONDS)):
+                self._is_answered = True
+                messages += [message["data"]] * (message["type"] == "message")
+            else:
+                self._check()
+                if not left:
+                    break
+        return messages
+
+    def _check(self) -> None:
+        waited = time.monotonic() - self._pinged
+        if self._is_answered and waited > _PING_SECONDS:
+            self._pinged, self._is_answered = time.monotonic(), False
+            self._subscription.ping()
+        elif not self._is_answered and waited > _SILENCE_SECONDS:
+            raise redis.TimeoutError("it has stopped answering")
+
+
+def _pause(seconds: float) -> list[bytes]:
+    time.sleep(min(seconds, _POLL_SECONDS))
+    return []
