@@ -2,7 +2,6 @@
 
 import logging
 import time
-from bisect import bisect_left
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,7 +24,7 @@ from rebaseline.workers.intake import Intake, take
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.leases import Ticket
-from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, pack_factory
+from rebaseline.workers.store.records import Snapshot, pack_factory
 from rebaseline.workers.store.store import Store
 from rebaseline.workers.store.unpacking import unpack_factory
 
@@ -199,11 +198,9 @@ def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | N
     counts: Counter[str] = Counter({"events:applied": len(intake.events), "events:rejected": len(intake.rejected)})
     outcome = "rejected"
     if snapshot:
-        search, now = snapshot.result.search, store.connection.now()
+        search = snapshot.result.search
         outcome = "fallback" if search.fallback else snapshot.result.status
         counts.update({"moves": search.moves, "search_ms": round(1000 * searched)})
-        for waited in (max(0, now - entry.arrived) for entry in intake.applied if entry.kind == "event"):
-            counts.update({f"latency:{bisect_left(LATENCY_BUCKETS, waited)}": 1, "latency_ms": round(1000 * waited)})
     counts[f"rounds:{outcome}"] = 1
     answer = store.versions.commit(
         ticket.factory,
@@ -214,6 +211,7 @@ def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | N
         rejected=intake.rejected,
         through=intake.entries[-1].position if intake.entries else "",
         counts=counts,
+        arrivals=[entry.arrived for entry in intake.applied if entry.kind == "event"],
         page=intake.page,
     )
     if answer != "ok":

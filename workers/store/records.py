@@ -134,7 +134,7 @@ class Snapshot:
             version=version,
             parent=version - 1 if version > 1 else None,
             kind=kind,
-            time=dt.datetime.now(dt.UTC),
+            time=dt.datetime.now(dt.UTC),  # The commit puts the server's in its place.
             events=result.events,
             retracted=retracted,
             status=result.status,

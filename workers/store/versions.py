@@ -1,7 +1,10 @@
 """A factory's versions: reading them, and the atomic commit of the next."""
 
+import datetime as dt
 import json
 import uuid
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
@@ -12,7 +15,7 @@ from rebaseline.core.model.result import Rejection
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.journal import Page
-from rebaseline.workers.store.records import Snapshot, Version, unpack_events
+from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, Version, unpack_events
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.unpacking import unpack_factory
 
@@ -114,6 +117,7 @@ class Versions:
         rejected: Mapping[str, Rejection] | None = None,
         through: str = "",
         counts: Mapping[str, int] | None = None,
+        arrivals: Sequence[float] = (),
         request: Sequence[str] = (),
         page: Page | None = None,
         calm: bool = False,
@@ -121,8 +125,11 @@ class Versions:
         """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
 
         `request` is an entry that joins the stream in the same step. With `calm`, nothing may be waiting there.
-        `digests` are those of applied events that never were in the stream.
+        `digests` are those of applied events that never were in the stream, and `arrivals` the times of the others.
         """
+        now, counts = self._connection.now(), Counter(counts)
+        for waited in (max(0, now - arrived) for arrived in arrivals):
+            counts.update({f"latency:{bisect_left(LATENCY_BUCKETS, waited)}": 1, "latency_ms": round(1000 * waited)})
         milliseconds, _, sequence = through.partition("-")
         terms = {
             "commit": uuid.uuid4().hex,
@@ -139,9 +146,9 @@ class Versions:
             "digests": dict(digests or {}),
             "rejected": {event_id: rejection.to_json() for event_id, rejection in (rejected or {}).items()},
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
-            "counts": {name: str(amount) for name, amount in (counts or {}).items()},
+            "counts": {name: str(amount) for name, amount in counts.items()},
         }
-        packed = self._packed(factory, snapshot) if snapshot else ()
+        packed = self._packed(factory, snapshot.noting(time=dt.datetime.fromtimestamp(now, dt.UTC))) if snapshot else ()
         if snapshot and page:
             packed += page.pack(), json.dumps(page.clock)
         arguments = keys.slug(factory), json.dumps(terms, ensure_ascii=False), *packed
