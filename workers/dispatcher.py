@@ -12,6 +12,7 @@ from celery import Celery
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.app import BEGIN, IMPROVE, REDUCE
+from rebaseline.workers.store import overview
 from rebaseline.workers.store.leases import Claim
 from rebaseline.workers.store.releases import later
 from rebaseline.workers.store.server import health
@@ -28,6 +29,7 @@ class Dispatcher(threading.Thread):
         self._app, self._node, self._processes, self._is_consuming = app, node, processes, is_consuming
         self._store = Store()
         self._stopping = threading.Event()
+        self._settings, self._differences = settings.shared(), list[str]()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -53,7 +55,7 @@ class Dispatcher(threading.Thread):
                 # A node that cannot take tasks yet must not count as room for more rounds. A full server starts none.
                 if self._is_consuming() or health.trouble(self._store.connection, "full"):
                     if time.monotonic() - announced > settings.LEASE_SECONDS / 4:
-                        self._store.leases.announce(self._node, self._processes)
+                        self._announce()
                         announced = time.monotonic()
                     while claim := self._store.leases.claim(most_restarts):
                         self._send(claim, broker)
@@ -61,6 +63,12 @@ class Dispatcher(threading.Thread):
                         self._use_idle_time(broker)
                         looked = time.monotonic()
                 receive(_SWEEP_SECONDS)
+
+    def _announce(self) -> None:
+        differences = overview.differences(self._store.leases.announce(self._node, self._processes, self._settings))
+        for line in differences if differences != self._differences else ():
+            log.warning(line)
+        self._differences = differences
 
     def _use_idle_time(self, broker: Any) -> None:
         if search_pass := self._store.later.take(self._processes):

@@ -142,6 +142,11 @@ def effort() -> Effort:
     return Effort(**Search.read().model_dump())
 
 
+def shared() -> dict[str, float | None]:
+    """Those that should be the same on all workers."""
+    return Search.read().model_dump() | Worker.read().model_dump(include={"history", "step_limit"})
+
+
 def check() -> None:
     """So that a bad setting stops a worker at its start, not each round later."""
     effort(), Worker.read()

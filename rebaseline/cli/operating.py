@@ -23,6 +23,8 @@ def status(options: Namespace) -> None:
     if service.trouble:
         say(f"TROUBLE:   {service.trouble}")
     say(f"Workers:   {workers or 'NONE: events wait until one starts'}")
+    for warning in service.warnings:
+        say(f"WARNING:   {warning}")
     say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
     if service.untold:
         say(f"Webhook:   releases of {count(service.untold, 'factory')} are not answered yet")

@@ -76,12 +76,12 @@ def test_the_step_of_a_deleted_factory_is_ended(cluster, step):
 def test_waiting_for_a_process_uses_up_no_attempts(cluster, stage):
     store, client = Store(cluster.url), cluster.client
     receipt = client.publish(client.load(workshop()).factory, [ABSENCE])
-    store.leases.announce("busy", 1)
+    store.leases.announce("busy", 1, {})
     ticket = store.leases.claim(8).ticket
     assert store.leases.advance(ticket, "sent", stage, brief="")
     for _ in range(12):
         cluster.redis.zadd(keys.GLOBAL["leases"], {"f": 0})
-        store.leases.announce("busy", 1)
+        store.leases.announce("busy", 1, {})
         assert store.leases.claim(8).stage == ("begin" if stage == "sent" else "reduce")
     assert (client.status().failed, cluster.redis.hget(keys.part("f", "meta"), "attempts")) == ([], None)
     client.retry("f")

@@ -123,7 +123,7 @@ def test_a_backlog_gets_fewer_and_shorter_restarts(cluster):
     store = Store(cluster.url)
     for number in range(60):
         cluster.client.publish(cluster.client.load(workshop(), str(number)).factory, [ABSENCE])
-    store.leases.announce("node", 2)
+    store.leases.announce("node", 2, {})
     first, second, third = (store.leases.claim(8) for _ in range(3))
     assert (first.ticket.factory, first.slots, second.slots, third) == ("0", 1, 1, None)
     effort, reduced = allowance(*first[2:])

@@ -10,7 +10,7 @@ GLOBAL = {
     "queue": "rb:queue",  # Sorted set: factories that need a round, by when they may have it.
     "leases": "rb:leases",  # Sorted set: factories in a round, by when the lease ends.
     "slots": "rb:slots",  # Hash: the worker processes that each live round takes up.
-    "workers": "rb:workers",  # Hash: node name to "processes expiry".
+    "workers": "rb:workers",  # Hash: node name to "processes expiry settings".
     "metrics": "rb:metrics",  # Hash of counters.
     "owed": "rb:owed",  # Hash: the bytes that each factory may need for its waiting events to drain.
     "wanted": "rb:wanted",  # The bytes of the last write that was refused for lack of memory. It expires.
@@ -26,6 +26,7 @@ ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. 
 ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires.
 STAGE_PREFIX = "rb:staged:"  # A backup's parts on their way in. They expire.
 CELERY_PREFIX = "rb:celery:"
+NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.
 PARTS = (
     "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what the webhook has.
     "stream",  # The events and requests that no version holds yet.
@@ -69,6 +70,7 @@ def lua_names() -> str:
     return (
         f"local FORMAT, K, PARTS = {FORMAT}, {{{names}}}, {{{parts}}}\n"
         f"local WAITING, REJECTED = '{WAITING}', '{REJECTED}'\n"
+        f"local CELERY, NODE_QUEUE = '{CELERY_PREFIX}', '{NODE_QUEUE}'\n"
         f"local function part(f, name) return '{FACTORY_PREFIX}' .. f .. ':' .. name end\n"
         f"local function round_data(id) return '{ROUND_PREFIX}' .. id end\n"
     )

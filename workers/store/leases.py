@@ -1,10 +1,14 @@
 """Who may work on a factory: claims, leases and fencing tokens, and the data that a live round shares."""
 
+import json
 import uuid
-from typing import Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
 
 from rebaseline.workers.settings import LEASE_SECONDS, MOST_ATTEMPTS
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.overview import workers_in
+from rebaseline.workers.store.records import WorkerStatus
 from rebaseline.workers.store.server.connection import Connection
 
 Stage = Literal["", "sent", "begin", "search", "reduce"]
@@ -36,12 +40,13 @@ class Leases:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def announce(self, node: str, processes: int) -> None:
-        self._connection.run("heartbeat", node, processes, _LEASE_MS, even_if_full=True)
+    def announce(self, node: str, processes: int, settings: Mapping[str, Any]) -> list[WorkerStatus]:
+        """Returns all live nodes."""
+        listed = self._connection.run("heartbeat", node, processes, _LEASE_MS, json.dumps(settings), even_if_full=True)
+        return workers_in(dict(zip(listed[::2], listed[1::2], strict=True)))
 
     def withdraw(self, node: str) -> None:
-        with self._connection.use() as client:
-            client.hdel(keys.GLOBAL["workers"], node)
+        self._connection.run("heartbeat", node, 0, -1, "", even_if_full=True)
 
     def claim(self, most_restarts: int) -> Claim | None:
         token = uuid.uuid4().hex[:16]

@@ -1,5 +1,8 @@
 """The state of the whole service, for status pages and metrics."""
 
+import json
+from collections import defaultdict
+
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.inbox import entries_of
@@ -12,11 +15,29 @@ from rebaseline.workers.store.versions import factory_ids, missing_factory
 def workers(connection: Connection) -> list[WorkerStatus]:
     now = connection.now()
     with connection.use() as client:
-        beats = {name.decode(): beat.split() for name, beat in client.hgetall(keys.GLOBAL["workers"]).items()}
+        return workers_in(client.hgetall(keys.GLOBAL["workers"]), now)
+
+
+def workers_in(heartbeats: dict[bytes, bytes], now: float = 0) -> list[WorkerStatus]:
+    parts = {name.decode(): heartbeat.split(maxsplit=2) for name, heartbeat in heartbeats.items()}
     return [
-        WorkerStatus(name=name, processes=int(processes))
-        for name, (processes, expiry) in sorted(beats.items())
+        WorkerStatus(name=name, processes=int(processes), settings=json.loads(b"".join(settings) or b"{}"))
+        for name, (processes, expiry, *settings) in sorted(parts.items())
         if int(expiry) >= now * 1000
+    ]
+
+
+def differences(nodes: list[WorkerStatus]) -> list[str]:
+    """A line for each setting in which they differ."""
+    values: dict[str, dict[float | None, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for node in nodes:
+        for name, value in node.settings.items():
+            values[name][value].append(node.name)
+    return [
+        f"workers differ in REBASELINE_{name.upper()}: "
+        + "; ".join(f"{'not set' if value is None else value} on {', '.join(on)}" for value, on in found.items())
+        for name, found in values.items()
+        if len(found) > 1
     ]
 
 
@@ -78,7 +99,8 @@ def service_status(connection: Connection) -> ServiceStatus:
         untold=untold,
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
-        workers=workers(connection),
+        workers=(nodes := workers(connection)),
+        warnings=differences(nodes),
         backlog=sum(factory.waiting for factory in factories),
         oldest_waiting_seconds=max(ages, default=None),
         stale=[factory.id for factory in factories if factory.state == "stale"],

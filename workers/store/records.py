@@ -89,12 +89,14 @@ class Waiting(Model):
 class WorkerStatus(Model):
     name: str
     processes: int
+    settings: dict[str, int | float | None] = Field({}, description="Those that should be the same on all workers.")
 
 
 class ServiceStatus(Model):
     server: str
     trouble: str | None = Field(None, description="Why the server refuses writes.")
     workers: list[WorkerStatus]
+    warnings: list[str] = Field([], description="The settings in which workers differ.")
     backlog: int
     oldest_waiting_seconds: float | None = None
     untold: int | None = Field(None, description="Factories with a release that the webhook has yet to answer.")

@@ -18,11 +18,7 @@ for _, f in ipairs(redis.call('ZRANGEBYSCORE', K.leases, '-inf', '(' .. now)) do
 end
 
 local total, used = 0, 0
-local workers = redis.call('HGETALL', K.workers)
-for i = 1, #workers, 2 do
-  local processes, expiry = string.match(workers[i + 1], '(%d+) (%d+)')
-  if tonumber(expiry) >= now then total = total + processes else redis.call('HDEL', K.workers, workers[i]) end
-end
+for _, worker in pairs(live_workers()) do total = total + worker.processes end
 for _, slots in ipairs(redis.call('HVALS', K.slots)) do used = used + slots end
 local f = redis.call('ZRANGEBYSCORE', K.queue, '-inf', now, 'LIMIT', 0, 1)[1]
 if not f or used >= total then return false end

@@ -13,6 +13,13 @@ if lack then return lack end
 -- A page's first line lists its subjects, so that its events need not be parsed.
 local function subjects_of(page) return page and cjson.decode(string.match(page, '^[^\n]*')) or {} end
 
+-- Nothing is pruned that any live worker would keep. With 0, all versions stay.
+local keep = terms.keep
+for _, worker in pairs(keep > 0 and live_workers() or {}) do
+  local history = worker.settings.history or keep
+  keep = math.min(keep, history) > 0 and math.max(keep, history) or 0
+end
+
 if version == -1 then set(f, 'life', terms.commit) end
 if terms.version ~= version then
   version = terms.version
@@ -37,9 +44,9 @@ if terms.version ~= version then
   if terms.release and has_webhook then note_release(f, version) end
   -- The shop's plan is never pruned, nor is the last release, nor one that the webhook has yet to hear of.
   local untold = tonumber(has_webhook and redis.call('LINDEX', part(f, 'outbox'), 0) or version)
-  local held = math.min(terms.in_force, untold, terms.keep > 0 and last_release(f, terms.in_force) or version)
+  local held = math.min(terms.in_force, untold, keep > 0 and last_release(f, terms.in_force) or version)
   local oldest = tonumber(get(f, 'oldest') or version)
-  while (terms.keep > 0 and oldest <= version - terms.keep and oldest < held) or (oldest == 0 and version > 0) do
+  while (keep > 0 and oldest <= version - keep and oldest < held) or (oldest == 0 and version > 0) do
     for _, subject in ipairs(subjects_of(redis.call('HGET', part(f, 'journal'), oldest))) do
       local rest = string.match(redis.call('HGET', part(f, 'subjects'), subject) or '', '^%d+ (.+)')
       if rest then

@@ -18,6 +18,18 @@ local function notify(channel, message)
   if redis.acl_check_cmd('PUBLISH', channel, message) then redis.pcall('PUBLISH', channel, message) end
 end
 
+-- By name: the processes and the settings of each.
+local function live_workers()
+  local listed, live = redis.call('HGETALL', K.workers), {}
+  for i = 1, #listed, 2 do
+    local processes, expiry, settings = string.match(listed[i + 1], '(%d+) (%d+) ?(.*)')
+    if tonumber(expiry) >= now then
+      live[listed[i]] = {processes = tonumber(processes), settings = settings == '' and {} or cjson.decode(settings)}
+    end
+  end
+  return live
+end
+
 -- What a round and its version may take up, in bytes, with room to spare.
 local function round_bytes(f)
   local summary = redis.call('HGET', part(f, 'log'), get(f, 'version') or -1) or ''
