@@ -110,7 +110,7 @@ def run(kind: str, source: int | Path, seed: int, settings: str, moves: int | No
             tallies[:] += restart.search.tallies.tolist()
         return outcomes, 0
 
-    known = Waves().run(problem, repair.origin, Effort(iterations=moves or KINDS[kind].moves), run_wave)[0]
+    known = Waves().run(problem, repair.origin, Effort(iterations=moves or KINDS[kind].moves), run_wave)
     points = front((0, found.time_cost + _OVERRUN_WEIGHT * found.overrun, found.mode_cost) for found in known)
     return Run(policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun, points, tallies)
 

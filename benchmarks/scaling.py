@@ -16,7 +16,7 @@ from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, parse_factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.producers.files.json_files import event_data, factory_data
-from rebaseline.workers.intake import with_entries
+from rebaseline.workers.rounds.intake import with_entries
 from rebaseline.workers.store.inbox import Entry
 
 Plain = dict[str, Any]

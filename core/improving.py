@@ -1,18 +1,18 @@
 """Goes on searching from a plan that a repair has found."""
 
-from collections.abc import Callable
 from decimal import Decimal
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import group_rows
 from rebaseline.core.model.result import Plan, SearchReport
 from rebaseline.core.repair import Repair
+from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.pareto import weights_of
 from rebaseline.core.search.restarts import search_alone
 from rebaseline.core.search.vns import front_of
 
 
-def improved(before: Factory, plan: Plan, moves: int, seed: int, give_way: Callable[[], object]) -> Plan | None:
+def improved(before: Factory, plan: Plan, moves: int, seed: int, give_way: GiveWay) -> Plan | None:
     """A checked plan that the factory's policy prefers, if one is found."""
     repair = Repair(before)
     if repair.problem is None:

@@ -37,10 +37,7 @@ _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
 
 class Repair:
-    """Building one is deterministic, so any process can conclude what another began.
-
-    `problem` and `origin` are what restarts need. `problem` is None if there is nothing to search for.
-    """
+    """`problem` and `origin` are what restarts need. `problem` is None if there is nothing to search for."""
 
     encoding: Encoding
     objective: Objective

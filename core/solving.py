@@ -22,7 +22,7 @@ from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
-from rebaseline.core.search.effort import Effort, Progress, usable_cores
+from rebaseline.core.search.effort import Effort, GiveWay, Progress, usable_cores
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import Solution
 from rebaseline.core.search.restarts import run_restart
@@ -58,12 +58,14 @@ def solve(
         return repaired(prepared(factory, batch), effort, time.monotonic() - began, progress)
 
 
-def repaired(task: Prepared, effort: Effort, spent: float = 0, progress: Progress | None = None) -> Result:
+def repaired(
+    task: Prepared, effort: Effort, spent: float = 0, progress: Progress | None = None, give_way: GiveWay | None = None
+) -> Result:
     """`spent` of the time limit has gone on applying the events."""
     load_kernels()
     with gc_paused():
         began = time.monotonic() - spent
-        result = _search(Repair(task.before), effort, began, progress)
+        result = _search(Repair(task.before), effort, began, progress, give_way)
     update = {
         "factory": task.before.id,
         "events": [event.id for event in task.events],
@@ -87,14 +89,24 @@ def pull_forward(
 
     No project ends later, and nothing moves into or out of the first `freeze` periods.
     """
-    effort = Effort(time_limit, iterations, restarts, workers, seed)
+    return pulled_forward(factory, freeze, Effort(time_limit, iterations, restarts, workers, seed), progress)
+
+
+def pulled_forward(
+    factory: Factory | Mapping[str, Any],
+    freeze: int,
+    effort: Effort,
+    progress: Progress | None = None,
+    give_way: GiveWay | None = None,
+) -> Result:
     if not 0 <= freeze <= limits.HORIZON:
         raise InputError(f"should be from 0 to {limits.HORIZON:,} periods", "freeze")
     load_kernels()
     with gc_paused():
         began = time.monotonic()
         factory = sound(with_a_baseline(parse_factory(factory)), "pulled forward")[0]
-        return _search(PullForward(factory, freeze), effort, began, progress).model_copy(update={"factory": factory.id})
+        result = _search(PullForward(factory, freeze), effort, began, progress, give_way)
+    return result.model_copy(update={"factory": factory.id})
 
 
 def plan(
@@ -129,7 +141,9 @@ def risk(factory: Factory | Mapping[str, Any], hazards: Hazards | None = None) -
     return summarise(factory, hazards, [simulation.run(number) for number in range(hazards.runs)])
 
 
-def _search(repair: Repair, effort: Effort, began: float, progress: Progress | None = None) -> Result:
+def _search(
+    repair: Repair, effort: Effort, began: float, progress: Progress | None, give_way: GiveWay | None = None
+) -> Result:
     problem = repair.problem
     if problem is None:
         return repair.conclude([], SearchReport(time_limit=effort.seconds))
@@ -140,7 +154,7 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
 
     def run(wave: Wave, known: list[Solution], end: float | None, index: int) -> Outcome:
         now, turns_left = time.monotonic(), math.ceil(count / workers) - index // workers
-        limits = Limits(None if end is None else now + (end - now) / turns_left, wave.moves, cancelled)
+        limits = Limits(None if end is None else now + (end - now) / turns_left, wave.moves, cancelled, give_way)
         return run_restart(problem, known, effort.seed, wave.number, index, count, limits)
 
     def run_wave(wave: Wave, known: list[Solution]) -> tuple[list[Outcome], float]:
@@ -153,7 +167,7 @@ def _search(repair: Repair, effort: Effort, began: float, progress: Progress | N
 
     with ThreadPoolExecutor(workers) as pool:
         try:
-            known, _ = waves.run(problem, repair.origin, effort, run_wave, reserve=reserve, progress=progress)
+            known = waves.run(problem, repair.origin, effort, run_wave, reserve=reserve, progress=progress)
         finally:
             cancelled.set()
     # A front is thinned only by checks that take long, so a tiny limit or a hiccup costs no plans.

@@ -39,10 +39,11 @@ from rebaseline.producers.digests import Sent, difference_warnings, different, p
 from rebaseline.producers.previews import Previewer
 from rebaseline.producers.releasing import Releases
 from rebaseline.producers.waiting import Waits
-from rebaseline.workers import intake, settings
+from rebaseline.workers import settings
 from rebaseline.workers.history.events import dated_events
 from rebaseline.workers.history.repeats import repeat_warnings, repeats
 from rebaseline.workers.history.retraction import retraction
+from rebaseline.workers.rounds import intake
 from rebaseline.workers.store import keys, overview
 from rebaseline.workers.store.backups import restoring, saving
 from rebaseline.workers.store.inbox import Entry

@@ -19,7 +19,7 @@ from rebaseline.core.questions.trials import RunTrials, Thoroughness
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.effort import Effort, Progress
 from rebaseline.producers.releasing import Releases
-from rebaseline.workers import intake
+from rebaseline.workers.rounds import intake
 from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.store import Store

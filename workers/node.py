@@ -9,7 +9,7 @@ import warnings
 from contextlib import closing, suppress
 from typing import Any, ClassVar
 
-from celery import bootsteps, signals
+from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
@@ -17,29 +17,17 @@ from celery.worker.state import maybe_shutdown
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.core.search.warmup import load_kernels
 from rebaseline.workers import settings
+from rebaseline.workers.background import priority
+from rebaseline.workers.consuming import Consuming, Occupancy
 from rebaseline.workers.dispatcher import Dispatcher
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.releasing.webhook import Caller
+from rebaseline.workers.store import keys
 from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
 
 log = logging.getLogger("rebaseline")
-
-
-class _Consuming(bootsteps.StartStopStep):
-    """Celery stops and starts this with its connection to the broker."""
-
-    requires: ClassVar = {"celery.worker.consumer.tasks:Tasks"}
-    active = False
-
-    def start(self, consumer: Any) -> None:
-        _Consuming.active = True
-
-    def stop(self, consumer: Any) -> None:
-        _Consuming.active = False
-
-    shutdown = stop
 
 
 class _EagerConsumer(Consumer):
@@ -49,6 +37,10 @@ class _EagerConsumer(Consumer):
     """
 
     dispatcher: ClassVar[Dispatcher]
+    occupancy: ClassVar[Occupancy]
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options | {"initial_prefetch_count": self.occupancy.processes})
 
     def ensure_connected(self, connection: Any) -> Any:
         self.first_connection_attempt = False
@@ -79,7 +71,11 @@ def run_node(processes: int, name: str | None = None) -> int:
 
     from rebaseline.workers.tasks import app  # It reads the server's address when imported.
 
-    dispatcher = _EagerConsumer.dispatcher = Dispatcher(app, node, processes, lambda: _Consuming.active)
+    app.loader.import_default_modules()
+
+    priority.share()
+    _EagerConsumer.occupancy = Occupancy(processes)
+    dispatcher = _EagerConsumer.dispatcher = Dispatcher(node, _EagerConsumer.occupancy)
 
     def ready(**_: Any) -> None:
         log.info("ready, with %d %s", processes, "process" if processes == 1 else "processes")
@@ -87,13 +83,14 @@ def run_node(processes: int, name: str | None = None) -> int:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_ready.connect(ready, weak=False)
     signals.worker_shutting_down.connect(lambda **_: dispatcher.stop(), weak=False)
-    app.steps["consumer"].add(_Consuming)
+    app.steps["consumer"].add(Consuming)
     warnings.filterwarnings("ignore", category=SecurityWarning)  # It is about root and pickle; only JSON is accepted.
     gc.freeze()
     worker = app.Worker(
         hostname=node,
         consumer_cls=_EagerConsumer,
-        concurrency=processes,
+        concurrency=2 * processes,
+        queues=[keys.NODE_QUEUE + node, keys.RESTART_QUEUE],
         pool="prefork",
         quiet=True,
         without_gossip=True,

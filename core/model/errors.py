@@ -3,12 +3,23 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 _suggesting = ContextVar("_suggesting", default=True)
 
 
 class RebaselineError(Exception):
     """Base of every error that Rebaseline raises on purpose."""
+
+    def pack(self) -> list[Any]:
+        """As JSON, for another process to raise."""
+        kind = next(kind for kind in type(self).__mro__ if kind.__module__ == __name__)
+        return [kind.__name__, self.faults if isinstance(self, InputError) else [("", str(self))]]
+
+    @staticmethod
+    def unpack(packed: list[Any]) -> "RebaselineError":
+        kind, faults = globals()[packed[0]], [(place, cause) for place, cause in packed[1]]
+        return kind(faults=faults) if issubclass(kind, InputError) else kind(faults[0][1])
 
 
 class InputError(RebaselineError, ValueError):

@@ -1,7 +1,5 @@
 """Runs one trial, on one thread."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from rebaseline.core.model.errors import TooLargeError
@@ -10,6 +8,7 @@ from rebaseline.core.questions.scenario import Placing, Scenario, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
 from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import first_solution
+from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.diagnosis import cause_of_fault
 from rebaseline.core.search.problem.encoding import Encoding
@@ -22,8 +21,7 @@ from rebaseline.core.search.vns import front_of
 _MOST_TRIMS = 60  # With more weeks, several are tried together.
 
 
-def run_trial(scenario: Scenario, trial: Trial, give_way: Callable[[], object] = lambda: None) -> Found:
-    """`give_way` is called between all steps, and may wait."""
+def run_trial(scenario: Scenario, trial: Trial, give_way: GiveWay = lambda: None) -> Found:
     give_way()
     try:
         encoding = encoded(scenario, trial)
@@ -44,9 +42,7 @@ def run_trial(scenario: Scenario, trial: Trial, give_way: Callable[[], object] =
     return Found(placing=_as_placing(encoding, best.plan))
 
 
-def _trimmed(
-    encoding: Encoding, problem: Problem, best: Solution, extra: str, give_way: Callable[[], object]
-) -> Solution:
+def _trimmed(encoding: Encoding, problem: Problem, best: Solution, extra: str, give_way: GiveWay) -> Solution:
     """Take the unit away week by week, the last first, wherever the same order of jobs does as well without it."""
     situation, horizon = encoding.situation, problem.horizon
     now, row = situation.now, encoding.resources[extra] * horizon

@@ -4,8 +4,6 @@ Late parts become known when a job is due to start, and its real duration once i
 started or are pinned when the simulation begins go as planned.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from rebaseline.core.model.base import cents
@@ -15,6 +13,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto
+from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
@@ -30,8 +29,7 @@ _MOVES_WHILE_LATE = 10  # and while something is late. With fewer, they pay far 
 
 
 class Simulation:
-    def __init__(self, factory: Factory, hazards: Hazards, give_way: Callable[[], object] = lambda: None) -> None:
-        """`give_way` is called between all steps, and may wait."""
+    def __init__(self, factory: Factory, hazards: Hazards, give_way: GiveWay = lambda: None) -> None:
         self.give_way = give_way
         give_way()
         situation = Situation(factory)

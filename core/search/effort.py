@@ -9,6 +9,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.result import SearchProgress
 
 Progress = Callable[[SearchProgress], object]
+GiveWay = Callable[[], object]  # A search calls it every few milliseconds. It may wait, or raise to end the search.
 USUAL_SECONDS, LONGEST_DEFAULT = 1.0, 10.0
 LEAST_SEARCH = 0.1  # Of the time limit.
 NEARLY = 0.875  # No wave is added to make up the rest of the usual second.

@@ -1,8 +1,8 @@
 """Runs restarts of either search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from rebaseline.core.search.effort import Effort
+from rebaseline.core.search.effort import Effort, GiveWay
 from rebaseline.core.search.episodes.director import Director
 from rebaseline.core.search.first_baseline import FirstBaseline
 from rebaseline.core.search.outcome import Outcome
@@ -30,12 +30,10 @@ def run_restart(
     return search_with(restart, wave, count, restart.limits.likely_moves())
 
 
-def search_alone(
-    problem: Problem, known: list[Solution], moves: int, seed: int, give_way: Callable[[], object]
-) -> Solution:
-    """The plan to adopt after so many moves on this thread. `give_way` is called often, and may wait."""
+def search_alone(problem: Problem, known: list[Solution], moves: int, seed: int, give_way: GiveWay) -> Solution:
+    """The plan to adopt after so many moves on this thread."""
 
     def run_wave(wave: Wave, known: list[Solution]) -> tuple[list[Outcome], float]:
         return [run_restart(problem, known, seed, wave.number, 0, 1, Limits(None, wave.moves, None, give_way))], 0
 
-    return adopted(problem, Waves().run(problem, known, Effort(iterations=moves), run_wave)[0])
+    return adopted(problem, Waves().run(problem, known, Effort(iterations=moves), run_wave))

@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.tuning import TUNING
 
 _MANY = 2**62
@@ -17,7 +17,7 @@ class Limits:
     deadline: float | None = None  # By time.monotonic().
     iterations: int | None = None  # Moves tried.
     cancelled: threading.Event | None = None
-    give_way: Callable[[], object] | None = None  # Called every few milliseconds, and may wait.
+    give_way: GiveWay | None = None
 
     def seconds_left(self) -> float:
         return float("inf") if self.deadline is None else self.deadline - time.monotonic()

@@ -23,7 +23,7 @@ class Wave(NamedTuple):
     moves: int | None
 
 
-# Gives the restarts' outcomes and the seconds that they took, or None if it has sent the wave off to other processes.
+# Gives the restarts' outcomes and the seconds that they took, or None to end the search.
 RunWave = Callable[[Wave, list[Solution]], tuple[Sequence[Outcome], float] | None]
 
 
@@ -38,7 +38,7 @@ def policy_cost(problem: Problem, solution: Solution) -> float:
 
 @dataclass
 class Waves:
-    """Where a search stands. It is plain data, so that any process can carry on. Lengths are in moves of a restart."""
+    """Where a search stands. Lengths are in moves of a restart."""
 
     stall_limit: int = 0  # For so long the front must stand still, if no time limit is stated.
     cools_once: bool = False  # A first baseline is best found in one long wave.
@@ -64,23 +64,24 @@ class Waves:
         effort: Effort,
         run_wave: RunWave,
         *,
-        sent: Wave | None = None,
         reserve: Callable[[int], float] = lambda plans: 0,
-        may_go_on: bool = True,
+        may_go_on: Callable[[], bool] = lambda: True,
         progress: Progress | None = None,
-    ) -> tuple[list[Solution], Wave | None]:
-        """Returns the merged set, and the wave that was sent off, if any. Pass that as `sent` to carry on.
+    ) -> list[Solution]:
+        """Returns the merged set.
 
         `reserve` gives the seconds to keep back from the time limit, and `may_go_on` is about an open effort.
         """
         self._gauge(problem, known)
-        wave = sent or self._next(effort, reserve(len(known)), may_go_on)
-        while wave and (report := run_wave(wave, known)):
+        while (wave := self._next(effort, reserve(len(known)), may_go_on())) and (report := run_wave(wave, known)):
             known = self._merge(problem, known, *report)
             if progress and (news := self.progress(problem, known)):
                 progress(news)
-            wave = self._next(effort, reserve(len(known)), may_go_on)
-        return known, wave
+        return known
+
+    def is_likely_last(self, wave: Wave, effort: Effort) -> bool:
+        """Whether the next wave uses up the time limit or, with none, the usual time."""
+        return self.seconds <= NEARLY * (effort.time_limit or USUAL_SECONDS) < self.seconds + (wave.seconds or 0)
 
     def report(self, effort: Effort, restarts: int, reported: int) -> SearchReport:
         return SearchReport(

@@ -75,7 +75,7 @@ def test_a_search_with_no_plan_uses_its_time_unless_other_events_wait(limit, may
         spent = min(wave.seconds, wave.moves / 1e6)
         return [Outcome(known, round(spent * 1e6))], spent
 
-    waves.run(planning.problem, planning.origin, Effort(limit), run_wave, may_go_on=may_go_on)
+    waves.run(planning.problem, planning.origin, Effort(limit), run_wave, may_go_on=lambda: may_go_on)
     assert 0.85 * seconds < waves.seconds < 1.5 * seconds and not waves.is_settled
 
 

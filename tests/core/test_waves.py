@@ -1,10 +1,8 @@
 """How a search is cut into waves, when it ends, and what is kept of its front."""
 
-import json
 import math
 import random
 from collections import Counter
-from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -27,7 +25,6 @@ from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
 from rebaseline.core.search.waves import Wave, Waves
 from rebaseline.producers.samples import sample_factory
-from rebaseline.workers.brief import Brief
 from tests.support.builders import cut, factory, job, on, points, repair, workshop
 
 SHORTAGE = cut("fitter", 2, at=12, until=22)
@@ -48,7 +45,7 @@ def course(busy, effort, gains_until, may_go_on=True):
         found = known[0]._replace(time_cost=known[0].time_cost - gain - 1)
         return [Outcome([found], round(wave.seconds * 1e5))], wave.seconds
 
-    waves.run(busy.problem, busy.origin, effort, run_wave, may_go_on=may_go_on)
+    waves.run(busy.problem, busy.origin, effort, run_wave, may_go_on=lambda: may_go_on)
     return waves
 
 
@@ -89,25 +86,6 @@ def test_a_detail_does_not_pass_its_cap_by_a_cent_for_a_far_cheaper_plan():
 @pytest.mark.parametrize("seconds", [0.01, 1, 7, 300])
 def test_a_stated_limit_is_used_up(busy, seconds):
     assert course(busy, Effort(seconds), 0).seconds == pytest.approx(seconds)
-
-
-def test_a_search_that_sends_each_wave_off_ends_as_one_that_runs_them(busy):
-    def run_wave(wave, known):
-        return [run_restart(busy.problem, known, 0, wave.number, 0, 1, Limits(iterations=wave.moves))], 0
-
-    effort, known, sent, state = Effort(iterations=60_000), busy.origin, None, {}
-    whole, _ = Waves().run(busy.problem, known, effort, run_wave)
-    while sent or not state:
-        waves = Waves(**state)
-        known, sent = waves.run(
-            busy.problem,
-            known,
-            effort,
-            lambda wave, at, sent=sent: run_wave(wave, at) if wave == sent else None,
-            sent=sent,
-        )
-        state = json.loads(json.dumps(asdict(waves)))
-    assert waves.number > 1 and [found.plan.tolist() for found in known] == [found.plan.tolist() for found in whole]
 
 
 def test_an_easy_repair_ends_after_few_moves():
@@ -156,7 +134,7 @@ def test_a_plan_that_was_checked_ahead_is_still_refused_if_its_costs_differ(busy
 @pytest.mark.parametrize(("limit", "searched"), [(None, 0.75), (1, 0.75), (4, 3.5)])
 def test_one_wave_of_a_round_is_taken_for_its_last(limit, searched):
     def is_last(seconds):
-        return Brief(Effort(limit), False, Waves(seconds=seconds), Wave(1, 0.25, None), 0, 2, 100, 1).is_likely_last
+        return Waves(seconds=seconds).is_likely_last(Wave(1, 0.25, None), Effort(limit))
 
     assert [quarter / 4 for quarter in range(40) if is_last(quarter / 4)] == [searched]
 

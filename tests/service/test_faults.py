@@ -75,6 +75,13 @@ def test_with_no_restart_a_quick_repair_is_committed_and_marked(faulty):
     )
 
 
+def test_a_search_that_keeps_ending_its_process_is_left_out(cluster):
+    cluster.workers("one", faulty=True)
+    cluster.redis.rpush("fault:restart", *["child"] * 9)
+    result = settled(cluster, cluster.client.publish(cluster.client.load(workshop()).factory, [ABSENCE]))
+    assert (points(result), result.search.fallback, cluster.redis.llen("fault:restart")) == ([(0, 20, 0)], True, 6)
+
+
 def test_restarts_that_had_no_time_for_a_move_are_marked_as_a_fallback(cluster):
     cluster.workers("one", TIME_LIMIT=1e-9)
     search = settled(cluster, cluster.client.publish(cluster.client.load(workshop()).factory, [ABSENCE])).search

@@ -72,17 +72,15 @@ def test_the_step_of_a_deleted_factory_is_ended(cluster, step):
     assert cluster.redis.keys(keys.part("f", "*")) == []
 
 
-@pytest.mark.parametrize("stage", ["sent", "search"])
-def test_waiting_for_a_process_uses_up_no_attempts(cluster, stage):
+def test_waiting_for_a_process_uses_up_no_attempts(cluster):
     store, client = Store(cluster.url), cluster.client
     receipt = client.publish(client.load(workshop()).factory, [ABSENCE])
     store.leases.announce("busy", 1, {})
-    ticket = store.leases.claim(8).ticket
-    assert store.leases.advance(ticket, "sent", stage, brief="")
+    assert store.leases.claim(8).load
     for _ in range(12):
         cluster.redis.zadd(keys.GLOBAL["leases"], {"f": 0})
         store.leases.announce("busy", 1, {})
-        assert store.leases.claim(8).stage == ("begin" if stage == "sent" else "reduce")
+        assert store.leases.claim(8).load
     assert (client.status().failed, cluster.redis.hget(keys.part("f", "meta"), "attempts")) == ([], None)
     client.retry("f")
     cluster.workers("one")
@@ -166,7 +164,7 @@ def test_repairs_go_before_a_simulation(cluster):
     client.load(slow)
     with ThreadPoolExecutor(1) as pool:
         risk = pool.submit(client.risk, "slow", Hazards(runs=1))
-        until(lambda: any("simulate_risk" in str(own) for own in cluster.redis.hvals(keys.CELERY_PREFIX + "unacked")))
+        until(lambda: cluster.is_running("simulate_risk"))
         assert repaired(client, "other") and not risk.done()
         assert risk.result().projects[0].p50 > 6000
 

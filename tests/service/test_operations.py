@@ -11,10 +11,11 @@ import redis
 from rebaseline import BacklogFullError, Client, ConflictError, InputError, NotFoundError, ServiceError, TooLargeError
 from rebaseline.core.model import limits
 from rebaseline.stack.embedded import free_port
-from rebaseline.workers.rounds import allowance
+from rebaseline.workers.rounds.steps import allowance
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.backups import saving
 from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.leases import Load
 from rebaseline.workers.store.store import Store
 from tests.support.builders import cut, on, workshop
 from tests.support.harness import Cluster, until
@@ -104,8 +105,6 @@ def test_history_retention(tmp_path):
         assert client.publish("f", [on("build", "pin", id="e0")]).repeated == ["e0"]
         with pytest.raises(NotFoundError, match="no longer kept"):
             client.result("f", 2)
-        results = cluster.redis.keys("*celery-task*")
-        assert results and all(cluster.redis.ttl(key) > 0 for key in results)
 
 
 def test_batch_and_backlog_limits(cluster, monkeypatch):
@@ -125,10 +124,10 @@ def test_a_backlog_gets_fewer_and_shorter_restarts(cluster):
         cluster.client.publish(cluster.client.load(workshop(), str(number)).factory, [ABSENCE])
     store.leases.announce("node", 2, {})
     first, second, third = (store.leases.claim(8) for _ in range(3))
-    assert (first.ticket.factory, first.slots, second.slots, third) == ("0", 1, 1, None)
-    effort, reduced = allowance(*first[2:])
+    assert (first.ticket.factory, first.load.slots, second.load.slots, third) == ("0", 1, 1, None)
+    effort, reduced = allowance(first.load)
     assert (effort.restarts, effort.seconds < 0.5, reduced) == (1, True, True)
-    assert allowance(2, 2, 2, 0)[1] is False
+    assert allowance(Load(2, 2, 2, 0))[1] is False
 
 
 def test_newer_data_is_refused(cluster):

@@ -10,7 +10,6 @@ import pytest
 import rebaseline
 from rebaseline.core.model.result import project_finishes
 from rebaseline.producers.samples import sample_factory
-from rebaseline.workers.store import keys
 from tests.support.builders import ORDER, cut, queue, workshop
 from tests.support.harness import until
 
@@ -106,7 +105,7 @@ def test_repairs_go_first_and_a_lost_trial_is_run_again(cluster):
     (first,) = cluster.workers("one")
     with ThreadPoolExecutor(1) as pool:
         asked = pool.submit(client.bottlenecks, "slow", ["fitter"], iterations=50_000)
-        until(lambda: any("run_trial" in str(own) for own in cluster.redis.hvals(keys.CELERY_PREFIX + "unacked")))
+        until(lambda: cluster.is_running("run_trial"))
         name = client.load(workshop(), "other").factory
         assert client.wait(client.publish(name, [cut("crew", 1, at=2, until=6)])).plan and not asked.done()
         cluster.workers("two")

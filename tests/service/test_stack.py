@@ -55,10 +55,10 @@ def test_up_serves_restarts_its_children_stops_cleanly_and_finds_its_data(up, fi
         lambda: [
             own
             for own in httpx.get(f"{stack.flower}/api/tasks").json().values()
-            if own["name"] == "rebaseline.vns_restart" and own["result"]
+            if own["name"] == "rebaseline.run_round" and own["result"]
         ]
     )
-    assert "'factory': 'f'" in tasks[0]["result"] and "'outcome': '2 plans'" in tasks[0]["result"]
+    assert "'factory': 'f'" in tasks[0]["result"] and "version 2, on_time, 2 plans" in tasks[0]["result"]
     workers = httpx.get(f"{stack.flower}/api/workers?refresh=1", timeout=30)
     assert workers.json() and password not in workers.text and "access-control-allow-origin" not in workers.headers
     assert httpx.post(f"{stack.flower}/api/task/send-task/x").status_code == 403

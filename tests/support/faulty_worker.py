@@ -11,7 +11,7 @@ import time
 import redis
 
 from rebaseline.cli.main import main
-from rebaseline.workers import rounds
+from rebaseline.workers.rounds import restarts, steps
 from rebaseline.workers.store.versions import Versions
 
 server = redis.Redis.from_url(os.environ["REBASELINE_REDIS_URL"])
@@ -52,7 +52,8 @@ def sabotage(owner, name, step):
     setattr(owner, name, faulty)
 
 
-for name in ("begin", "restart", "reduce"):
-    sabotage(rounds, name, name)
+sabotage(steps, "begin", "begin")
+sabotage(restarts, "run_restart", "restart")
+sabotage(steps, "reduce", "reduce")
 sabotage(Versions, "commit", "commit")
 main()

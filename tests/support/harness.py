@@ -17,6 +17,8 @@ import redis
 from rebaseline import Client, ServiceError
 from rebaseline.stack import embedded
 from rebaseline.stack.embedded import free_port
+from rebaseline.workers.app import create_app
+from rebaseline.workers.store.server.address import Address
 from tests.support.forking import Forked
 
 ROOT = Path(__file__).parents[2]
@@ -138,6 +140,12 @@ class Cluster:
 
     def run(self, *arguments, **settings):
         return run(*arguments, **{"REDIS_URL": self.url} | settings)
+
+    def is_running(self, task):
+        """By the workers' own word."""
+        with create_app(Address.parse(self.url)) as app:
+            active = app.control.inspect(timeout=0.2).active() or {}
+        return any(own["name"] == f"rebaseline.{task}" for tasks in active.values() for own in tasks)
 
     def limit_memory(self, spare):
         """To what is used now, and `spare` bytes more."""

@@ -5,7 +5,8 @@ from importlib import import_module
 
 from rebaseline.core.search.warmup import load_kernels
 
-for name in ("rebaseline.workers.node", "rebaseline.producers.http.app", "celery.apps.worker"):
-    import_module(name)
+for name in ("workers.node", "workers.rounds.steps", "producers.http.app", "core.solving"):
+    import_module(f"rebaseline.{name}")
+import_module("celery.apps.worker")
 load_kernels()
 gc.freeze()

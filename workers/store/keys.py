@@ -22,10 +22,11 @@ GLOBAL = {
     "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
 }
 FACTORY_PREFIX = "rb:f:"
-ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its restarts' fronts. It expires.
-ANSWER_PREFIX = "rb:answer:"  # List: the parts of a risk simulation. It expires.
+ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its present wave. List: that wave's outcomes. They expire.
+REQUEST_PREFIX = "rb:request:"  # What background tasks work on, and a list of their answers. They expire.
 STAGE_PREFIX = "rb:staged:"  # A backup's parts on their way in. They expire.
 CELERY_PREFIX = "rb:celery:"
+RESTART_QUEUE, BACKGROUND_QUEUE = "rebaseline.restarts", "rebaseline.background"
 NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.
 PARTS = (
     "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what the webhook has.
@@ -60,8 +61,12 @@ def part(factory: str, name: str) -> str:
     return f"{FACTORY_PREFIX}{slug(factory)}:{name}"
 
 
-def round_data(round_id: str) -> str:
-    return ROUND_PREFIX + round_id
+def round_data(token: str) -> str:
+    return ROUND_PREFIX + token
+
+
+def round_outcomes(token: str) -> str:
+    return f"{ROUND_PREFIX}{token}:outcomes"
 
 
 def lua_names() -> str:
@@ -70,7 +75,8 @@ def lua_names() -> str:
     return (
         f"local FORMAT, K, PARTS = {FORMAT}, {{{names}}}, {{{parts}}}\n"
         f"local WAITING, REJECTED = '{WAITING}', '{REJECTED}'\n"
-        f"local CELERY, NODE_QUEUE = '{CELERY_PREFIX}', '{NODE_QUEUE}'\n"
+        f"local CELERY, NODE_QUEUE, BACKGROUND_QUEUE = '{CELERY_PREFIX}', '{NODE_QUEUE}', '{BACKGROUND_QUEUE}'\n"
         f"local function part(f, name) return '{FACTORY_PREFIX}' .. f .. ':' .. name end\n"
-        f"local function round_data(id) return '{ROUND_PREFIX}' .. id end\n"
+        f"local function round_data(token) return '{ROUND_PREFIX}' .. token end\n"
+        "local function round_outcomes(token) return round_data(token) .. ':outcomes' end\n"
     )

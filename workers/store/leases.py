@@ -1,4 +1,4 @@
-"""Who may work on a factory: claims, leases and fencing tokens, and the data that a live round shares."""
+"""Who may work on a factory: claims, leases and fencing tokens."""
 
 import json
 import uuid
@@ -11,29 +11,34 @@ from rebaseline.workers.store.overview import workers_in
 from rebaseline.workers.store.records import WorkerStatus
 from rebaseline.workers.store.server.connection import Connection
 
-Stage = Literal["", "sent", "begin", "search", "reduce"]
+Stage = Literal["", "sent", "begin", "search"]
 _LEASE_MS = int(LEASE_SECONDS * 1000)
 _RETRY_MS = 500
 
 
 class Ticket(NamedTuple):
-    """All that a task carries. `token` fences: a round that is taken over keeps its id and gets a new token."""
+    """All that a task carries. The token is new for each round, and fences it."""
 
     factory: str
-    round: str
     token: str
 
     def __str__(self) -> str:
-        return f"factory={self.factory!r} round={self.round}"
+        return f"factory={self.factory!r} round={self.token}"
 
 
-class Claim(NamedTuple):
-    stage: Literal["begin", "reduce", "lost"]  # The step to send, or that the round's worker has gone.
-    ticket: Ticket
+class Load(NamedTuple):
+    """How things stood when a round was claimed."""
+
     slots: int  # The worker processes that the round may use.
     usual_slots: int  # What it would have had with no backlog.
     processes: int
     others_waiting: int
+    lost_searches: int = 0  # Earlier attempts whose worker was lost while it searched.
+
+
+class Claim(NamedTuple):
+    ticket: Ticket
+    load: Load | None  # None if this only says that the round's worker has gone.
 
 
 class Leases:
@@ -53,26 +58,18 @@ class Leases:
         answer = self._connection.run("claim", token, _LEASE_MS, MOST_ATTEMPTS, most_restarts)
         if answer is None:
             return None
-        stage, factory, round_id, *numbers = answer
-        return Claim(stage.decode(), Ticket(keys.factory_id(factory), round_id.decode(), token), *numbers)
+        factory, round_token, *numbers = answer
+        return Claim(Ticket(keys.factory_id(factory), round_token.decode()), Load(*numbers) if numbers else None)
 
-    def advance(self, ticket: Ticket, stage: Stage = "", to: Stage = "", **data: bytes | str) -> bool:
-        """Renew the lease, and store `data` with the round. False if the ticket is void or the round not at `stage`."""
-        flat = [value for pair in data.items() for value in pair]
+    def advance(self, ticket: Ticket, stage: Stage = "", to: Stage = "", **wave: bytes | str | int) -> bool:
+        """Renew the lease, and store any `wave`. False if the ticket is void or the round not at `stage`."""
+        flat = [value for pair in wave.items() for value in pair]
         arguments = keys.slug(ticket.factory), ticket.token, _LEASE_MS, stage, to, *flat
         return bool(self._connection.run("advance", *arguments, even_if_full=True))
 
-    def are_any_live(self) -> bool:
+    def is_live(self, ticket: Ticket) -> bool:
         with self._connection.use() as client:
-            return bool(client.zcard(keys.GLOBAL["leases"]))
-
-    def is_any_queued(self) -> bool:
-        with self._connection.use() as client:
-            return bool(client.zcard(keys.GLOBAL["queue"]))
-
-    def read(self, ticket: Ticket, *fields: str) -> list[bytes | None]:
-        with self._connection.use() as client:
-            return client.hmget(keys.round_data(ticket.round), fields)
+            return client.hget(keys.part(ticket.factory, "meta"), "token") == ticket.token.encode()
 
     def abandon(self, ticket: Ticket, cause: str | None) -> None:
         """With no cause, it does not count as an attempt."""

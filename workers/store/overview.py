@@ -50,20 +50,20 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
     now = connection.now()
     with connection.use() as client, client.pipeline(transaction=False) as batch:
         for factory in ids:
-            batch.hmget(keys.part(factory, "meta"), "version", "token", "failed", "round")
+            batch.hmget(keys.part(factory, "meta"), "version", "token", "failed")
             batch.xlen(keys.part(factory, "stream"))
             batch.xrange(keys.part(factory, "stream"), count=1)
             batch.hlen(keys.part(factory, "rejected"))
         answers = batch.execute()
         for factory, meta in zip(ids, answers[::4], strict=True):
             batch.hget(keys.part(factory, "log"), meta[0] or -1)
-            batch.hget(keys.round_data((meta[3] or b"").decode()), "progress")
+            batch.hget(keys.round_data((meta[1] or b"").decode()), "progress")
         details = batch.execute()
     statuses = []
     for place, (factory, summary, progress) in enumerate(zip(ids, details[::2], details[1::2], strict=True)):
         if summary is None:  # Deleted meanwhile.
             continue
-        (_, token, failed, _), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
+        (_, token, failed), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
         latest = Version.model_validate_json(summary)
         state = "stale" if latest.status == "infeasible" else latest.status
         statuses.append(

@@ -6,8 +6,10 @@ from rebaseline.workers.store.leases import Leases
 from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.releases.later import LaterPlans
 from rebaseline.workers.store.releases.outbox import Outbox
+from rebaseline.workers.store.requests import Requests
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import Versions
+from rebaseline.workers.store.waves import SharedWaves
 
 
 class Store:
@@ -18,5 +20,7 @@ class Store:
         self.journal = Journal(self.connection)
         self.previews = Previews(self.connection)
         self.leases = Leases(self.connection)
+        self.waves = SharedWaves(self.connection)
+        self.requests = Requests(self.connection)
         self.later = LaterPlans(self.connection)
         self.outbox = Outbox(self.connection)

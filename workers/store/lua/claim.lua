@@ -1,18 +1,14 @@
--- Takes over a round whose lease has run out, or starts one if a worker process is free.
+-- Ends a round whose lease has run out, or starts one if a worker process is free.
 -- ARGV: a new token, lease in ms, most attempts, most restarts.
 local token, lease, most_attempts, most_restarts = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 
 for _, f in ipairs(redis.call('ZRANGEBYSCORE', K.leases, '-inf', '(' .. now)) do
-  local round, stage = get(f, 'round'), get(f, 'stage')
+  local lost, stage = get(f, 'token'), get(f, 'stage')
   -- A task moves the stage on when it starts. So one that only waited for a process costs no attempt.
-  if stage == 'search' and redis.call('EXISTS', round_data(round)) == 1 then
-    set(f, 'token', token)
-    redis.call('ZADD', K.leases, now + lease, f)
-    redis.call('HSET', K.slots, f, 1)
-    return {'reduce', f, round, 1, 1, 0, 0}
-  elseif stage == 'begin' or stage == 'reduce' then
+  if stage and stage ~= 'sent' then
+    if stage == 'search' then redis.call('HINCRBY', part(f, 'meta'), 'lost_searches', 1) end
     give_up(f, 'the worker was lost during ' .. stage, most_attempts, 0)
-    return {'lost', f, round, 0, 0, 0, 0}
+    return {f, lost}
   end
   release(f, 0)
 end
@@ -29,7 +25,7 @@ local share = math.floor((total - used) / (others + 1))
 -- A factory that never runs dry leaves half of the processes to the rest.
 if get(f, 'busy') == '1' then share = math.min(share, math.floor(total / 2)) end
 local slots = math.max(1, math.min(share, most_restarts))
-set(f, 'token', token, 'round', token, 'stage', 'sent')
+set(f, 'token', token, 'stage', 'sent')
 redis.call('ZADD', K.leases, now + lease, f)
 redis.call('HSET', K.slots, f, slots)
-return {'begin', f, token, slots, math.min(total, most_restarts), total, others}
+return {f, token, slots, math.min(total, most_restarts), total, others, tonumber(get(f, 'lost_searches') or 0)}

@@ -79,7 +79,7 @@ if #terms.request > 0 then
   redis.call('XADD', part(f, 'stream'), '*', 'id', terms.request[1], 'kind', terms.request[2], 'body', terms.request[3])
 end
 set(f, 'commit', terms.commit, 'busy', redis.call('XLEN', part(f, 'stream')) > 0 and 1 or 0)
-redis.call('HDEL', part(f, 'meta'), 'attempts', 'failed')
+redis.call('HDEL', part(f, 'meta'), 'attempts', 'lost_searches', 'failed')
 release(f, 0) -- A round that began from the old version is void.
 notify(K.news, f)
 return 'ok'

@@ -58,11 +58,16 @@ local function holds(f, token)
   return get(f, 'token') == token and tonumber(redis.call('ZSCORE', K.leases, f) or 0) >= now
 end
 
+-- Whether a round is live, and at this wave.
+local function is_at_wave(f, token, number)
+  return holds(f, token) and redis.call('HGET', round_data(token), 'number') == number
+end
+
 -- Ends the live round, if any. Whatever is still in the stream gets the next.
 local function release(f, delay)
-  local round = get(f, 'round')
-  if round then redis.call('DEL', round_data(round)) end
-  redis.call('HDEL', part(f, 'meta'), 'token', 'round', 'stage')
+  local token = get(f, 'token')
+  if token then redis.call('DEL', round_data(token), round_outcomes(token)) end
+  redis.call('HDEL', part(f, 'meta'), 'token', 'stage')
   redis.call('ZREM', K.leases, f)
   redis.call('HDEL', K.slots, f)
   if redis.call('XLEN', part(f, 'stream')) == 0 then

@@ -32,8 +32,15 @@ class LaterPlans:
     def end(self, search_pass: Pass, plan: Plan | None, stall_limit: int) -> None:
         """The proposal is left alone once `stall_limit` passes in a row have found nothing."""
         packed = b"%d\n%b" % (search_pass.version, packing.compress(plan.to_json().encode())) if plan else b""
+        self._close(search_pass, packed, stall_limit)
+
+    def put_back(self, search_pass: Pass) -> None:
+        """It gave way to other work, and does not count."""
+        self._close(search_pass, b"again", _MOST_PASSES)
+
+    def _close(self, search_pass: Pass, outcome: bytes, stall_limit: int) -> None:
         limits = _MOST_PLANS, _MOST_PASSES, stall_limit
-        self._connection.run("improved", keys.slug(search_pass.factory), search_pass.made, packed, *limits)
+        self._connection.run("improved", keys.slug(search_pass.factory), search_pass.made, outcome, *limits)
 
     def added_to(self, snapshot: Snapshot) -> Snapshot:
         if not snapshot.summary.proposal:

@@ -83,15 +83,15 @@ class Address:
         login = f"{quote(self.username or '', safe='')}:{quote(self.password, safe='')}@" if self.password else ""
         query = f"?{urlencode(self._tls_options())}" if self.scheme == "rediss" else ""
         url = ";".join(f"{self.scheme}://{login}{_place(host)}/{self.db}{query}" for host in self.hosts)
-        shared: dict[str, Any] = {"global_keyprefix": keys.CELERY_PREFIX}
-        if self.master:
-            shared |= {"master_name": self.master, "sentinel_kwargs": self._sentinel_options()}
-        return {
-            "broker_url": url,
-            "result_backend": url,
-            "broker_transport_options": shared | _SOCKETS | {"health_check_interval": _CHECK_SECONDS},
-            "result_backend_transport_options": shared | {"retry_policy": {"max_retries": 2}},
+        options: dict[str, Any] = {
+            **_SOCKETS,
+            "global_keyprefix": keys.CELERY_PREFIX,
+            "health_check_interval": _CHECK_SECONDS,
+            "ack_emulation": False,  # No message is delivered again: leases and callers see to lost ones.
         }
+        if self.master:
+            options |= {"master_name": self.master, "sentinel_kwargs": self._sentinel_options()}
+        return {"broker_url": url, "broker_transport_options": options}
 
     def _sentinel_options(self) -> dict[str, Any]:
         return {"password": dict(self.options).get("sentinel_password"), "socket_timeout": 1.0}

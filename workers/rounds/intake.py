@@ -9,7 +9,7 @@ from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_event, stored_event
+from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.result import Rejection
 from rebaseline.core.record.recorded import taken_as_given
 from rebaseline.workers import settings
@@ -44,27 +44,6 @@ class Intake:
         """No plan changes them, so they are written out once, and before the search has ended."""
         self._projects = self._projects or pack_projects(self.factory)
         return self._projects
-
-    def pack(self) -> str:
-        """All but the factory."""
-        rejected = {key: rejection.to_dict() for key, rejection in self.rejected.items()}
-        events = [event.to_dict() for event in self.events]
-        page = self.page and self.page.pack()
-        return json.dumps([self.entries, self.kind, events, rejected, self.warnings, page, self.repeats])
-
-    @classmethod
-    def unpack(cls, factory: Factory, text: bytes) -> "Intake":
-        entries, kind, events, rejected, warnings, page, repeated = json.loads(text)
-        return cls(
-            factory,
-            [Entry(*entry) for entry in entries],
-            kind,
-            list(map(stored_event().validate_python, events)),
-            {key: Rejection.model_validate(rejection) for key, rejection in rejected.items()},
-            warnings,
-            Page.unpack(page) if page else None,
-            repeats=repeated,
-        )
 
 
 def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:

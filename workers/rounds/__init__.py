@@ -1,0 +1,1 @@
+"""Rounds, which turn a factory's waiting events into its next version."""
