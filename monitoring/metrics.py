@@ -22,7 +22,10 @@ class _Collector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            status, counts = overview.service_status(self._connection), overview.counters(self._connection)
+            status, counts = (
+                overview.service_status(self._connection, lambda _: True),
+                overview.counters(self._connection),
+            )
         except ServiceError:
             yield GaugeMetricFamily("rebaseline_redis_up", "Whether Redis answers", 0)
             return

@@ -348,7 +348,7 @@ class Client:
         self._store.versions.delete(factory_id)
 
     def status(self) -> ServiceStatus:
-        return overview.service_status(self._store.connection)
+        return overview.service_status(self._store.connection, lambda _: True)
 
     def factory_status(self, factory_id: str) -> FactoryStatus:
         return overview.factory_status(self._store.connection, factory_id)

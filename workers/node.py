@@ -21,7 +21,7 @@ from rebaseline.workers.background import priority
 from rebaseline.workers.consuming import Consuming, Occupancy
 from rebaseline.workers.dispatcher import Dispatcher
 from rebaseline.workers.logs import set_up_logging
-from rebaseline.workers.releasing.webhook import Caller
+from rebaseline.workers.releasing.webhook import Deliverer
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.server import health
@@ -46,8 +46,8 @@ class _EagerConsumer(Consumer):
         self.first_connection_attempt = False
         if self.dispatcher.ident is None:  # The pool has forked by now.
             self.dispatcher.start()
-            if (worker := settings.Worker.read()).webhook_url:
-                Caller(worker.webhook_url, worker.webhook_secret).start()
+            for name, webhook in settings.Worker.read().receivers.items():
+                Deliverer(name, webhook).start()
         with closing(Connection()) as server:
             while health.trouble(server, "full"):
                 maybe_shutdown()
@@ -63,9 +63,9 @@ def run_node(processes: int, name: str | None = None) -> int:
     connection = Connection()
     for risk in health.check_for_workers(connection):
         log.warning(risk)
-    if webhook_url := settings.Worker.read().webhook_url:
-        with suppress(ServiceError):  # Its caller tries again.
-            Outbox(connection).open(webhook_url)
+    for receiver, webhook in settings.Worker.read().receivers.items():
+        with suppress(ServiceError):  # Its deliverer tries again.
+            Outbox(connection, receiver).open(webhook.url)
     connection.close()
     load_kernels()  # Before the fork, so that every child has them.
 

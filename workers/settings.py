@@ -4,11 +4,11 @@ import base64
 import json
 import shutil
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 from urllib.parse import urlsplit
 
 import platformdirs
-from pydantic import Field, ValidationError, ValidationInfo, field_validator
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -24,14 +24,14 @@ _PREFIX = "REBASELINE_"
 class _Group(BaseSettings):
     """A bad setting stops only the commands that read its group."""
 
-    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, env_nested_delimiter="__", frozen=True)
 
     @classmethod
     def read(cls) -> Self:
         try:
             return cls()
         except ValidationError as error:
-            faults = [(f"{_PREFIX}{fault['loc'][0]}".upper(), _cause(fault)) for fault in error.errors()]
+            faults = [(_PREFIX + "__".join(map(str, fault["loc"])).upper(), _cause(fault)) for fault in error.errors()]
             raise InputError(faults=faults) from None
 
 
@@ -39,7 +39,7 @@ def _cause(fault: ErrorDetails) -> str:
     """Only a number is quoted, since other settings may hold secrets."""
     if fault["type"].startswith(("int_", "float_")):
         return f"should be {'a whole' if fault['type'].startswith('int_') else 'a'} number, not {fault['input']!r}"
-    return fault["msg"].removeprefix("Value error, ")
+    return "is missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Value error, ")
 
 
 class General(_Group):
@@ -64,11 +64,38 @@ class Web(_Group):
     flower_auth: str | None = Field(None, repr=False)
 
 
+def _web_address(address: str) -> str:
+    try:
+        url = urlsplit(address)
+        is_sound = url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
+    except ValueError:
+        is_sound = False
+    if address and not (is_sound and address.isascii() and " " not in address):
+        raise ValueError("should be an http or https address, with no user or password")
+    return url.geturl()
+
+
+def _signing_key(secret: bytes) -> bytes:
+    try:
+        key = base64.b64decode(secret[6:], validate=True) if secret.startswith(b"whsec_") else secret
+    except ValueError:
+        key = b""
+    if len(key) < 16:
+        raise ValueError("should be 16 characters or more, or whsec_ and a key in base64")
+    return key
+
+
+class Webhook(BaseModel, extra="forbid"):
+    url: Annotated[str, AfterValidator(_web_address)] = Field(repr=False)
+    secret: Annotated[bytes, AfterValidator(_signing_key)] = Field(repr=False)
+
+
 class Worker(_Group):
     step_limit: float = 120  # Seconds, after which the beginning or the end of a round counts as hung.
     history: int = 1000  # The versions of each factory that are kept.
-    webhook_url: str = Field("", repr=False)
+    webhook_url: Annotated[str, AfterValidator(_web_address)] = Field("", repr=False)
     webhook_secret: bytes = Field(b"", repr=False)  # The key itself.
+    webhooks: dict[Annotated[str, Field(pattern=r"^\w{1,50}$")], Webhook] = {}
 
     @field_validator("step_limit")
     @classmethod
@@ -84,30 +111,15 @@ class Worker(_Group):
             raise ValueError("should be a number of versions, or 0 for all")
         return kept
 
-    @field_validator("webhook_url")
-    @classmethod
-    def _web_address(cls, address: str) -> str:
-        try:
-            url = urlsplit(address)
-            is_sound = (
-                url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
-            )
-        except ValueError:
-            is_sound = False
-        if address and not (is_sound and address.isascii() and " " not in address):
-            raise ValueError("should be an http or https address, with no user or password")
-        return url.geturl()
-
     @field_validator("webhook_secret")
     @classmethod
-    def _signing_key(cls, secret: bytes, info: ValidationInfo) -> bytes:
-        try:
-            key = base64.b64decode(secret[6:], validate=True) if secret.startswith(b"whsec_") else secret
-        except ValueError:
-            key = b""
-        if info.data.get("webhook_url") and len(key) < 16:
-            raise ValueError("should be 16 characters or more, or whsec_ and a key in base64")
-        return key
+    def _with_its_address(cls, secret: bytes, info: ValidationInfo) -> bytes:
+        return _signing_key(secret) if info.data.get("webhook_url") else secret
+
+    @property
+    def receivers(self) -> dict[str, Webhook]:
+        unnamed = Webhook.model_construct(url=self.webhook_url, secret=self.webhook_secret)
+        return ({"": unnamed} if unnamed.url else {}) | self.webhooks
 
 
 def data_dir() -> Path:

@@ -15,6 +15,7 @@ import pytest
 
 import rebaseline
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.store import Store
 from tests.support.formats import check_versions, holds
 from tests.support.harness import ROOT, until
@@ -87,7 +88,7 @@ def test_the_servers_keys(old, expected, cluster):
     shown = expected["preview"]
     client.what_if("asked", [], time_limit=0.1)
     assert holds(client.adopt("asked", shown["preview"]).plan.to_dict(), shown["plans"][shown["chosen"]])
-    store.outbox.open()
+    Outbox(store.connection).open()
     calls = erp.hear(store)
     assert {name: [(own["version"], own["since"]) for own in calls if own["factory"] == name] for name in NAMES} == {
         "asked": [(2, None), (3, 2)],
@@ -104,7 +105,7 @@ def test_a_backup(old, expected, cluster, is_written_anew):
     if is_written_anew:  # From the old keys, as the first step of an upgrade may.
         put_keys(cluster, old)
         cluster.client.backup(old / "backup.gz")
-    Store(cluster.url).outbox.open()
+    Outbox(Store(cluster.url).connection).open()
     assert cluster.client.restore(old / "backup.gz", replace=True) == NAMES
     check_whole(cluster.client, expected)
     check_repeats_are_told_apart(cluster.client)

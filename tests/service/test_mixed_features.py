@@ -23,6 +23,8 @@ from rebaseline.core.record.labels import dates_by_job
 from rebaseline.core.record.situation import Situation
 from rebaseline.monitoring.view import view_of
 from rebaseline.workers.releasing import webhook
+from rebaseline.workers.store.releases.outbox import Outbox
+from rebaseline.workers.store.store import Store
 from tests.support.builders import random_event, random_factory, random_job, random_report
 from tests.support.harness import Cluster
 from tests.support.receiver import Receiver
@@ -253,7 +255,10 @@ class Plant(RuleBasedStateMachine):
     def the_webhook_has_a_bad_day(self, dice):
         """A call may be refused, or be applied and its answer lost."""
         arrives = self.rng(dice).random() < 0.5
-        webhook.deliver_next(self.store, lambda *call: (arrives and self.receiver(*call), 503)[1], longest_pause=0)
+        outbox = Outbox(self.store.connection)
+        webhook.deliver_next(
+            self.store, outbox, lambda *call: (arrives and self.receiver(*call), 503)[1], longest_pause=0
+        )
 
     @rule(dice=DICE)
     def the_receiver_ends_with_the_released_plan(self, dice):
@@ -311,7 +316,7 @@ class Plant(RuleBasedStateMachine):
 def plant(tmp_path):
     with Cluster(tmp_path, options=("--appendfsync", "no"), ITERATIONS=200, RESTARTS=1) as cluster:
         cluster.workers("one")
-        cluster.client._store.outbox.open()
+        Outbox(Store(cluster.url).connection).open()
         yield cluster
 
 

@@ -246,24 +246,28 @@ def test_the_work_list_as_a_sheet_and_a_feed(service, web):
 
 
 def test_the_webhook_is_signed_in_order_and_repeated_until_it_answers(cluster):
-    calls, answers, secret = [], [500, 302], "whsec_" + base64.b64encode(b"k" * 24).decode()
+    calls, others, answers, secret = [], [], [500, 302], "whsec_" + base64.b64encode(b"k" * 24).decode()
 
     class Erp(BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
-            calls.append((self.headers["webhook-id"], Webhook(secret).verify(body, dict(self.headers))))
-            self.send_response(answers.pop(0) if answers else 204)
+            if is_mes := self.path.startswith("/mes"):
+                others.append(Webhook(b"m" * 16).verify(body, dict(self.headers))["version"])
+            else:
+                calls.append((self.headers["webhook-id"], Webhook(secret).verify(body, dict(self.headers))))
+            self.send_response(answers.pop(0) if answers and not is_mes else 204)
             self.end_headers()
 
     with HTTPServer(("127.0.0.1", 0), Erp) as erp:
         threading.Thread(target=erp.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{erp.server_port}/hook?key=hush"
-        (worker,) = cluster.workers("one", WEBHOOK_URL=address, WEBHOOK_SECRET=secret, LOG_LEVEL="INFO")
+        mes = {"WEBHOOKS__MES__URL": address.replace("hook", "mes"), "WEBHOOKS__MES__SECRET": "m" * 16}
+        (worker,) = cluster.workers("one", WEBHOOK_URL=address, WEBHOOK_SECRET=secret, LOG_LEVEL="INFO", **mes)
         name = load(cluster.client)
         report(cluster.client, name, on("pack", "supply_delay", ready=15))
         cluster.client.release(name)
         until(lambda: len(calls) >= 4 and cluster.client.status().untold == 0)
         erp.shutdown()
-    assert [own["version"] for _, own in calls] == [1, 1, 1, 3] and len(dict(calls)) == 2
+    assert [own["version"] for _, own in calls] == [1, 1, 1, 3] and len(dict(calls)) == 2 and others == [1, 3]
     assert [(row["job"], row["start"]) for row in calls[-1][1]["rows"]] == [("pack", 15)]
     assert "status 500" in worker.output() and "hush" not in worker.output()

@@ -4,6 +4,7 @@ import pytest
 
 from rebaseline.workers.releasing import webhook
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.store import Store
 from tests.support.builders import cut, factory, job, on, shop_floor
 from tests.support.harness import Cluster
@@ -23,6 +24,7 @@ def shared(tmp_path_factory):
 class Shop:
     def __init__(self, cluster):
         self.cluster, self.client, self.store, self.erp = cluster, cluster.client, Store(cluster.url), Receiver()
+        self.outbox = Outbox(self.store.connection)
 
     def report(self, *events):
         return self.client.wait(self.client.publish("f", events))
@@ -45,19 +47,19 @@ def shop(shared):
     for name in shared.client.factories():
         shared.client.delete(name)
     own = Shop(shared)
-    own.store.outbox.open()
+    own.outbox.open()
     return own
 
 
 def test_the_answer_about_a_deleted_factory_settles_nothing_of_its_successor(shop):
     shop.client.load(factory([job("old", 2)], [1]))
-    call = shop.store.outbox.take(30)
-    content, digest = webhook.message(shop.store, call)
+    call = shop.outbox.take(30)
+    content, digest = webhook.message(shop.store, shop.outbox, call)
     shop.client.delete("f")
     shop.client.load(factory([job("new", 2)], [1]))
     assert shop.erp.hear(shop.store) == []  # It would overtake the call that is on its way.
     shop.erp(call.id, content)
-    shop.store.outbox.end(call, digest)
+    shop.outbox.end(call, digest)
     assert shop.heard() == [(1, None, ["new"])]
 
 
@@ -93,12 +95,12 @@ def test_switching_it_on_or_moving_it_sends_the_whole_plan(shop):
     shop.switch_off()
     shop.client.load(shop_floor())
     shop.delay(15)
-    shop.store.outbox.open()
+    shop.outbox.open()
     assert shop.heard() == [(2, None, ALL)]
-    shop.store.outbox.open()
-    shop.store.outbox.open("another", renewing=True)
+    shop.outbox.open()
+    shop.outbox.open("another", renewing=True)
     assert shop.erp.hear(shop.store) == []
-    shop.store.outbox.open("another")
+    shop.outbox.open("another")
     assert shop.heard() == [(2, None, ALL)]
 
 
@@ -111,7 +113,7 @@ def test_a_webhook_that_was_off_with_a_call_unanswered_comes_right(shop):
     shop.switch_off()
     shop.delay(16, 17, 18)
     shop.erp.status = 204
-    shop.store.outbox.open(renewing=True)
+    shop.outbox.open(renewing=True)
     assert shop.heard() == [(5, None, ALL)]
 
 
@@ -144,3 +146,23 @@ def test_a_milestone_has_the_day_that_it_closes_and_a_new_status_is_sent(shop):
     assert dates == [("01", "01"), ("01", "05"), ("05", "05")]
     shop.report(on("build", "progress", at=1, started=0))
     assert "build" in shop.heard()[0][2] and shop.erp.plans["f"]["p", "build"][0]["status"] == "confirmed"
+
+
+def test_a_receiver_that_is_down_holds_up_no_other_and_misses_nothing(shop):
+    mes = Receiver("mes")
+    Outbox(shop.store.connection, "mes").open()
+    try:
+        shop.client.load(shop_floor())
+        mes.status = 503
+        for ready in (15, 16, 17, 18):
+            shop.delay(ready)
+            assert shop.erp.hear(shop.store)[-1]["version"] == ready - 13 and mes.hear(shop.store)[-1]["version"] == 1
+        assert shop.client.status().untold == 1
+        mes.status = 204
+        assert [own["version"] for own in mes.hear(shop.store)] == [1, 2, 3, 4, 5]
+        assert mes.has(shop.client.show("f")) and not mes.ids & shop.erp.ids and shop.client.status().untold == 0
+        shop.delay(19)
+        shop.client.delete("f")
+        assert shop.cluster.redis.keys(keys.part("f", "*")) == [] == mes.hear(shop.store)
+    finally:
+        shop.cluster.redis.delete(keys.GLOBAL["webhook"] + keys.suffix("mes"))

@@ -1,12 +1,14 @@
 """A webhook receiver that applies its calls, as an ERP would."""
 
 from rebaseline.workers.releasing import webhook
+from rebaseline.workers.store.releases.outbox import Outbox
 
 
 class Receiver:
     """`plans` has each factory's rows by job. It checks that every call builds on what it has acknowledged."""
 
-    def __init__(self):
+    def __init__(self, name=""):
+        self.name = name
         self.calls, self.plans, self.status = [], {}, 204
         self._versions, self._bodies = {}, {}
 
@@ -32,7 +34,10 @@ class Receiver:
     def hear(self, store):
         """The calls that are due, made in this process."""
         first = len(self.calls)
-        while webhook.deliver_next(store, self, longest_pause=0) and self.status < 300:
+        while (
+            webhook.deliver_next(store, Outbox(store.connection, self.name), self, longest_pause=0)
+            and self.status < 300
+        ):
             assert len(self.calls) < first + 100, "the calls do not end"
         return self.calls[first:]
 

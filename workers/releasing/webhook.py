@@ -1,4 +1,4 @@
-"""Tells the operator's webhook of each release, in order, until it answers. Calls are signed as Standard Webhooks."""
+"""Delivers each release to a webhook, in order, until it answers. Calls are signed as Standard Webhooks."""
 
 import datetime as dt
 import hashlib
@@ -19,7 +19,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.record.labels import dates_by_job, label
-from rebaseline.workers.store.releases.outbox import Call
+from rebaseline.workers import settings
+from rebaseline.workers.store.releases.outbox import Call, Outbox
 from rebaseline.workers.store.store import Store
 
 log = logging.getLogger("rebaseline")
@@ -31,11 +32,11 @@ class Message(NamedTuple):
     digest: dict[Key, str]  # Of each job's rows, as a receiver holds them afterwards.
 
 
-def message(store: Store, call: Call) -> Message:
+def message(store: Store, outbox: Outbox, call: Call) -> Message:
     """The projects' finishes, and the rows of each job that differs from what the receiver last acknowledged."""
     name, version = call.factory, call.version
     summary, plan = store.versions.summary(name, version), store.versions.factory(name, version)
-    since, held = store.outbox.acknowledged(call)  # Last, since it also says that the plan is the call's.
+    since, held = outbox.acknowledged(call)  # Last, since it also says that the plan is the call's.
     jobs, finishes = _rows(plan), project_finishes(plan.baseline or [])
     digest = {
         key: hashlib.blake2b(json.dumps(rows, sort_keys=True).encode(), digest_size=8).hexdigest()
@@ -73,14 +74,14 @@ def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
 
 
 def deliver_next(
-    store: Store, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE
+    store: Store, outbox: Outbox, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE
 ) -> bool:
     """Make one call, if any is due. `send` takes its id and its content, and gives the answer's status."""
-    if (call := store.outbox.take(3 * _ANSWER_SECONDS)) is None:
+    if (call := outbox.take(3 * _ANSWER_SECONDS)) is None:
         return False
     digest = None
     try:
-        content, digest = message(store, call)
+        content, digest = message(store, outbox, call)
         trouble = "" if 200 <= (status := send(call.id, content)) < 300 else f"status {status}"
     except NotFoundError:  # Deleted or restored meanwhile, or pruned while the webhook was off.
         trouble = ""
@@ -88,19 +89,21 @@ def deliver_next(
         trouble = type(error).__name__  # Its text may quote the address, which may hold a secret.
     if trouble:
         pause = min(longest_pause, 2 ** min(call.unanswered, 20))
-        log.warning("factory=%r version %d: the webhook failed (%s); again in %d s", *call[:2], trouble, pause)
-        store.outbox.retry(call, pause)
+        name = f"webhook {outbox.receiver}".strip()
+        log.warning("factory=%r version %d: the %s failed (%s); again in %d s", *call[:2], name, trouble, pause)
+        outbox.retry(call, pause)
     else:
-        store.outbox.end(call, digest)
+        outbox.end(call, digest)
     return True
 
 
-class Caller(threading.Thread):
-    """Every node with a webhook runs one. A lease keeps them from calling about the same factory at once."""
+class Deliverer(threading.Thread):
+    """A node runs one for each of its webhooks. A lease keeps nodes from calling about the same factory at once."""
 
-    def __init__(self, url: str, key: bytes) -> None:
+    def __init__(self, name: str, webhook: settings.Webhook) -> None:
         super().__init__(name="webhook", daemon=True)
-        self._url, self._signer, self._store = url, Webhook(key), Store()
+        self._url, self._signer, self._store = webhook.url, Webhook(webhook.secret), Store()
+        self._outbox = Outbox(self._store.connection, name)
         # The system's certificates include a plant's own. A connection is not kept, since a NAT may forget it.
         self._http = httpx.Client(
             verify=ssl.create_default_context(),
@@ -127,8 +130,8 @@ class Caller(threading.Thread):
             with suppress(ServiceError):  # The dispatcher reports these.
                 if time.monotonic() - renewed > _RENEW_SECONDS:
                     renewed = time.monotonic()
-                    self._store.outbox.open(self._url, renewing=is_open)
+                    self._outbox.open(self._url, renewing=is_open)
                     is_open = True
-                if deliver_next(self._store, self._post):
+                if deliver_next(self._store, self._outbox, self._post):
                     continue
             time.sleep(_LOOK_SECONDS)

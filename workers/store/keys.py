@@ -15,8 +15,9 @@ GLOBAL = {
     "owed": "rb:owed",  # Hash: the bytes that each factory may need for its waiting events to drain.
     "wanted": "rb:wanted",  # The bytes of the last write that was refused for lack of memory. It expires.
     "proposals": "rb:proposals",  # Sorted set: factories whose proposal may yet be improved, by when to try.
-    "webhook": "rb:webhook",  # A hash of the address, while workers have a webhook. It expires.
-    "untold": "rb:untold",  # Sorted set: factories with an outbox, by when to call the webhook.
+    "receivers": "rb:receivers",  # Set: the suffix of each named receiver of releases. It has its own of these three:
+    "webhook": "rb:webhook",  # A hash of the address, while workers have it. It expires.
+    "deliveries": "rb:untold",  # Sorted set: factories with an outbox, by when to call.
     "calls": "rb:calls",  # Sorted set: factories with a call under way, by when its lease ends.
     "nudges": "rb:nudges",  # Channel: there may be a round to start.
     "news": "rb:news",  # Channel: a factory has a new version or a rejection, or has gone.
@@ -29,7 +30,7 @@ CELERY_PREFIX = "rb:celery:"
 RESTART_QUEUE, BACKGROUND_QUEUE = "rebaseline.restarts", "rebaseline.background"
 NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.
 PARTS = (
-    "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what the webhook has.
+    "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what each receiver has.
     "stream",  # The events and requests that no version holds yet.
     "ids",  # Hash: every id ever accepted, to its version, WAITING, or REJECTED and the rejection's number.
     "digests",  # Hash: each event's id to the digest of what was first sent under it.
@@ -43,7 +44,7 @@ PARTS = (
     "shown",  # Hash: id to a preview, and under "" whose they are. It expires.
     "previews",  # List: the same, as format 2 kept them.
     "later",  # List: plans that were found for the proposal after it was made.
-    "outbox",  # List: the releases that the webhook has not answered.
+    "outbox",  # List: the releases that a receiver has not answered. A named one's has its suffix.
 )
 WAITING, REJECTED = "", "r"
 
@@ -59,6 +60,11 @@ def factory_id(factory_slug: bytes) -> str:
 
 def part(factory: str, name: str) -> str:
     return f"{FACTORY_PREFIX}{slug(factory)}:{name}"
+
+
+def suffix(receiver: str) -> str:
+    """What its keys and fields end in. That of the one with no name is empty."""
+    return receiver and f".{receiver}"
 
 
 def round_data(token: str) -> str:

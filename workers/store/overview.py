@@ -2,11 +2,13 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Callable
 
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.inbox import entries_of
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
+from rebaseline.workers.store.releases import outbox
 from rebaseline.workers.store.server import health
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import factory_ids, missing_factory
@@ -90,13 +92,13 @@ def factory_status(connection: Connection, factory: str) -> FactoryStatus:
     raise missing_factory(connection, factory)
 
 
-def service_status(connection: Connection) -> ServiceStatus:
-    factories = factory_statuses(connection, factory_ids(connection))
+def service_status(connection: Connection, is_shown: Callable[[str], bool]) -> ServiceStatus:
+    """Of the factories that are shown."""
+    factories = factory_statuses(connection, list(filter(is_shown, factory_ids(connection))))
     ages = [factory.oldest_waiting_seconds for factory in factories if factory.oldest_waiting_seconds is not None]
-    with connection.use() as client:
-        untold = client.zcard(keys.GLOBAL["untold"]) if client.exists(keys.GLOBAL["webhook"]) else None
+    undelivered = outbox.undelivered(connection)
     return ServiceStatus(
-        untold=untold,
+        untold=None if undelivered is None else sum(map(is_shown, undelivered)),
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
         workers=(nodes := workers(connection)),

@@ -99,7 +99,7 @@ class ServiceStatus(Model):
     warnings: list[str] = Field([], description="The settings in which workers differ.")
     backlog: int
     oldest_waiting_seconds: float | None = None
-    untold: int | None = Field(None, description="Factories with a release that the webhook has yet to answer.")
+    untold: int | None = Field(None, description="Factories with a release that a webhook has yet to answer.")
     stale: list[str]
     failed: list[str]
     factories: list[FactoryStatus]

@@ -5,7 +5,6 @@ from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
 from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.releases.later import LaterPlans
-from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.requests import Requests
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import Versions
@@ -23,4 +22,3 @@ class Store:
         self.waves = SharedWaves(self.connection)
         self.requests = Requests(self.connection)
         self.later = LaterPlans(self.connection)
-        self.outbox = Outbox(self.connection)

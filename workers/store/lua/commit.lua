@@ -40,11 +40,12 @@ if terms.version ~= version then
   redis.call('DEL', part(f, 'later'))
   set(f, 'made', terms.commit, 'passes', 0, 'barren', 0)
   if terms.improve then redis.call('ZADD', K.proposals, now, f) else redis.call('ZREM', K.proposals, f) end
-  local has_webhook = redis.call('EXISTS', K.webhook) == 1
-  if terms.release and has_webhook then note_release(f, version) end
-  -- The shop's plan is never pruned, nor is the last release, nor one that the webhook has yet to hear of.
-  local untold = tonumber(has_webhook and redis.call('LINDEX', part(f, 'outbox'), 0) or version)
-  local held = math.min(terms.in_force, untold, keep > 0 and last_release(f, terms.in_force) or version)
+  -- The shop's plan is never pruned, nor is the last release, nor one that a receiver has yet to hear of.
+  local held = math.min(terms.in_force, keep > 0 and last_release(f, terms.in_force) or version)
+  for _, r in ipairs(receivers(true)) do
+    if terms.release then note_release(r, f, version) end
+    held = math.min(held, tonumber(redis.call('LINDEX', part(f, 'outbox' .. r), 0) or version))
+  end
   local oldest = tonumber(get(f, 'oldest') or version)
   while (keep > 0 and oldest <= version - keep and oldest < held) or (oldest == 0 and version > 0) do
     for _, subject in ipairs(subjects_of(redis.call('HGET', part(f, 'journal'), oldest))) do

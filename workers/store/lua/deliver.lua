@@ -1,15 +1,17 @@
--- Takes the oldest release of a factory whose turn it is to call the webhook. ARGV: lease in ms, an id for a new call.
-redis.call('ZREMRANGEBYSCORE', K.calls, '-inf', now)
+-- Takes the oldest release of a factory whose turn it is. ARGV: the receiver's suffix, lease in ms, a new call's id.
+local r = ARGV[1]
+redis.call('ZREMRANGEBYSCORE', K.calls .. r, '-inf', now)
 while true do
-  local f = redis.call('ZRANGEBYSCORE', K.untold, '-inf', now, 'LIMIT', 0, 1)[1]
+  local f = redis.call('ZRANGEBYSCORE', K.deliveries .. r, '-inf', now, 'LIMIT', 0, 1)[1]
   if not f then return false end
   -- A lease outlasts its factory, since a successor's plan must not overtake a call that is still on its way.
-  local taken = redis.call('ZSCORE', K.calls, f)
-  local lease = taken or now + ARGV[1]
-  redis.call('ZADD', K.untold, lease, f)
+  local taken = redis.call('ZSCORE', K.calls .. r, f)
+  local lease = taken or now + ARGV[2]
+  redis.call('ZADD', K.deliveries .. r, lease, f)
   if not taken then
-    redis.call('ZADD', K.calls, lease, f)
-    redis.call('HSETNX', part(f, 'meta'), 'call', ARGV[2])
-    return {f, redis.call('LINDEX', part(f, 'outbox'), 0), tonumber(get(f, 'unanswered') or 0), get(f, 'call'), lease}
+    redis.call('ZADD', K.calls .. r, lease, f)
+    redis.call('HSETNX', part(f, 'meta'), 'call' .. r, ARGV[3])
+    local version = redis.call('LINDEX', part(f, 'outbox' .. r), 0)
+    return {f, version, tonumber(get(f, 'unanswered' .. r) or 0), get(f, 'call' .. r), lease}
   end
 end

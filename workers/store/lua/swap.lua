@@ -19,7 +19,7 @@ for f, parts in pairs(factories) do
   end
   redis.call('SADD', K.factories, f)
   set(f, 'life', prefix)
-  if redis.call('EXISTS', K.webhook) == 1 then resend_whole(f) end
+  for _, r in ipairs(receivers(true)) do resend_whole(r, f) end
   release(f, 0)
 end
 redis.call('SET', K.format, FORMAT)

@@ -78,11 +78,24 @@ local function release(f, delay)
   notify(K.nudges, '')
 end
 
+-- The suffix of each receiver of releases that there ever was, or of each that is switched on.
+local function receivers(only_on)
+  local found = {}
+  for _, r in ipairs({'', unpack(redis.call('SMEMBERS', K.receivers))}) do
+    if not only_on or redis.call('EXISTS', K.webhook .. r) == 1 then found[#found + 1] = r end
+  end
+  return found
+end
+
 local function forget(f)
   redis.call('UNLINK', part(f, 'stream'))
   release(f, 0)
   for _, name in ipairs(PARTS) do redis.call('UNLINK', part(f, name)) end
-  for _, list in ipairs({K.queue, K.proposals, K.untold}) do redis.call('ZREM', list, f) end
+  for _, list in ipairs({K.queue, K.proposals}) do redis.call('ZREM', list, f) end
+  for _, r in ipairs(receivers()) do
+    redis.call('UNLINK', part(f, 'outbox' .. r))
+    redis.call('ZREM', K.deliveries .. r, f)
+  end
   notify(K.news, f)
 end
 
@@ -104,17 +117,21 @@ local function last_release(f, version)
   end
 end
 
-local function note_release(f, version)
-  redis.call('RPUSH', part(f, 'outbox'), version)
-  redis.call('ZADD', K.untold, 'NX', now, f)
+local function note_release(r, f, version)
+  redis.call('RPUSH', part(f, 'outbox' .. r), version)
+  redis.call('ZADD', K.deliveries .. r, 'NX', now, f)
 end
 
--- What the webhook's receiver holds is not known, so it gets a whole plan, and ends with the released one.
-local function resend_whole(f)
-  redis.call('HDEL', part(f, 'meta'), 'call', 'unanswered', 'since', 'told')
-  local version = last_release(f, tonumber(get(f, 'version')))
-  if version and version ~= tonumber(redis.call('LINDEX', part(f, 'outbox'), -1)) then note_release(f, version) end
-  redis.call('ZADD', K.untold, 'XX', now, f)
+local function clear_call(r, f)
+  redis.call('HDEL', part(f, 'meta'), 'call' .. r, 'unanswered' .. r, 'since' .. r, 'told' .. r)
+end
+
+-- What the receiver holds is not known, so it gets a whole plan, and ends with the released one.
+local function resend_whole(r, f)
+  clear_call(r, f)
+  local version, last = last_release(f, tonumber(get(f, 'version'))), redis.call('LINDEX', part(f, 'outbox' .. r), -1)
+  if version and version ~= tonumber(last) then note_release(r, f, version) end
+  redis.call('ZADD', K.deliveries .. r, 'XX', now, f)
 end
 
 local function give_up(f, cause, most_attempts, delay)

@@ -1,6 +1,6 @@
-"""The releases that the webhook has yet to answer. A commit adds to them in the same step that makes the release.
+"""The releases that each receiver has yet to answer. A commit adds to them in the step that makes the release.
 
-What the receiver last acknowledged is kept as a digest of each job's rows, so that it needs no version to stay.
+What a receiver last acknowledged is kept as a digest of each job's rows, so that it needs no version to stay.
 """
 
 import hashlib
@@ -26,31 +26,35 @@ class Call(NamedTuple):
 
 
 class Outbox:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    """As one receiver has it. No receiver waits for another."""
+
+    def __init__(self, connection: Connection, receiver: str = "") -> None:
+        self._connection, self.receiver, self._suffix = connection, receiver, keys.suffix(receiver)
 
     def open(self, address: str = "", renewing: bool = False) -> None:
         """Have every commit note its release, whichever process makes it.
 
-        If the webhook was off, or had another address, each factory's whole plan is due.
+        If the receiver was off, or had another address, each factory's whole plan is due.
         """
         mark = hashlib.sha256(address.encode()).hexdigest()[:16]  # An address may hold a secret.
-        self._connection.run("open", mark, _OPEN_SECONDS, int(renewing))
+        self._connection.run("open", self._suffix, mark, _OPEN_SECONDS, int(renewing))
 
     def take(self, seconds: float) -> Call | None:
         """No other worker calls about this factory for so long, or about one that takes its id."""
-        found = self._connection.run("deliver", int(seconds * 1000), f"msg_{uuid.uuid4().hex}", even_if_full=True)
+        terms = self._suffix, int(seconds * 1000), f"msg_{uuid.uuid4().hex}"
+        found = self._connection.run("deliver", *terms, even_if_full=True)
         return found and Call(keys.factory_id(found[0]), int(found[1]), found[2], found[3].decode(), found[4])
 
     def acknowledged(self, call: Call) -> tuple[int | None, dict[Key, str]]:
         """The version that the receiver holds, if any, and its digest. NotFoundError if the call is no longer due."""
         with self._connection.use() as client:
-            due, since, told = client.hmget(keys.part(call.factory, "meta"), "call", "since", "told")
+            fields = [name + self._suffix for name in ("call", "since", "told")]
+            due, since, held = client.hmget(keys.part(call.factory, "meta"), fields)
         if due != call.id.encode():
             raise NotFoundError(call.id)
         if since is None:
             return None, {}
-        return int(since), {(project, job): job_digest for project, job, job_digest in json.loads(packing.expand(told))}
+        return int(since), {(project, job): job_digest for project, job, job_digest in json.loads(packing.expand(held))}
 
     def end(self, call: Call, digest: Mapping[Key, str] | None) -> None:
         """It is acknowledged. With no digest it is given up instead, and the next call has the whole plan."""
@@ -61,6 +65,14 @@ class Outbox:
         self._settle(call, int(seconds * 1000), b"")
 
     def _settle(self, call: Call, delay: int | str, digest: bytes) -> None:
-        self._connection.run(
-            "delivered", keys.slug(call.factory), call.id, call.lease, delay, digest, even_if_full=True
-        )
+        terms = self._suffix, keys.slug(call.factory), call.id, call.lease, delay, digest
+        self._connection.run("delivered", *terms, even_if_full=True)
+
+
+def undelivered(connection: Connection) -> list[str] | None:
+    """The factories with a release that some receiver has yet to answer. None if no receiver is switched on."""
+    with connection.use() as client:
+        suffixes = ["", *(suffix.decode() for suffix in client.smembers(keys.GLOBAL["receivers"]))]
+        marks = client.mget([keys.GLOBAL["webhook"] + suffix for suffix in suffixes])
+        due = [keys.GLOBAL["deliveries"] + suffix for suffix, mark in zip(suffixes, marks, strict=True) if mark]
+        return list(map(keys.factory_id, client.zunion(due))) if due else None
