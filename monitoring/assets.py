@@ -9,7 +9,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from rebaseline.core.explaining.phrases import PHRASES
+from rebaseline.core.messages import catalogue
 
 _FOLDER = files(__package__) / "console"
 _IMPORT = re.compile(r'(?<= from ")\.[\w./-]+\.js(?=";)')
@@ -34,14 +34,9 @@ def mark() -> str:
     return hashlib.sha256("".join(modules().values()).encode()).hexdigest()[:12]
 
 
-def translations() -> list[list[str]]:
-    """The service's messages, each as English and Chinese."""
-    return [line.split("\t") for line in text("messages.zh.tsv").splitlines()]
-
-
 def _page(data: Any, scripts: str) -> str:
     """With `<` escaped, nothing in the data can end its script element."""
-    carried = {"content": data, "phrases": PHRASES, "messages": translations()}
+    carried = {"content": data, "messages": catalogue()}
     embedded = json.dumps(carried, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     head, middle, tail = text("page.html").split("<!-- slot -->")
     styles = "".join(text(f"styles/{name}.css") for name in ("page", "charts", "shop"))

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from typing import Any
 
 from rebaseline.core.explaining.explain import direct_changes
-from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.base import WITH_CODES, plain_number
 from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -72,7 +72,7 @@ def view_of(
     last_named = max([end, today + _MARGIN * per_day, *named])
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
     places = {work.key: place for place, work in enumerate(listed)}
-    return result.model_dump(mode="json", exclude={"plans"}) | {
+    return result.model_dump(mode="json", exclude={"plans"}, context=WITH_CODES) | {
         "name": before.name or before.id,
         "now": before.now,
         "release": before.release,

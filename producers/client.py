@@ -17,8 +17,8 @@ from rebaseline.core.amending.edits import edits
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.changes import JobChange, dated_difference
 from rebaseline.core.explaining.explain import explain
-from rebaseline.core.explaining.phrases import Language
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import Language
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Id, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError

@@ -1,6 +1,6 @@
 """Finds why a job stands where it does, when the version that put it there is not the latest."""
 
-from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.messages import Language
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.parts import Key, Row, same_rows
 from rebaseline.core.record.labels import label

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from rebaseline.core.explaining.causes import Causes
 from rebaseline.core.explaining.changes import JobChange, Reason, is_paused
-from rebaseline.core.explaining.phrases import PHRASES, Language
 from rebaseline.core.explaining.roots import Roots
+from rebaseline.core.messages import Language, joined, message, translated
 from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -72,11 +72,11 @@ def explain(
     """`before` has the events applied and still the old baseline. With `whole`, every step of a chain is given."""
     changes = direct_changes(Situation(before), plan, events)
     reasons = {change.key: change.chain[0] for change in changes}
-    wording = _Wording(before, language)
+    wording = _Wording(before)
     explained = []
     for change in changes:
         chain = _chain(change.key, reasons)
-        text = wording.sentence(change, chain, whole)
+        text = translated(wording.sentence(change, chain, whole), language)
         skipped = 0 if whole or len(chain) <= _HEAD + _TAIL + 1 else len(chain) - _HEAD - _TAIL
         update = {"chain": chain[:_HEAD] + chain[_HEAD + skipped :], "skipped": skipped, "text": text}
         explained.append(change.model_copy(update=update))
@@ -92,17 +92,16 @@ def _chain(key: Key, reasons: dict[Key, Reason]) -> list[Reason]:
 
 
 class _Wording:
-    def __init__(self, factory: Factory, language: Language) -> None:
-        self._phrases, self._calendar = PHRASES[language], factory.calendar
+    def __init__(self, factory: Factory) -> None:
+        self._calendar = factory.calendar
         self._jobs = {(project.id, job.id): job.name or job.id for project, job in factory.jobs()}
         self._projects = {project.id: project.name or project.id for project in factory.projects}
         self._resources = {resource.id: resource.name or resource.id for resource in factory.resources}
 
     def sentence(self, change: JobChange, chain: list[Reason], whole: bool) -> str:
         """Unless `whole`, it names only the nearest cause and the root."""
-        comma, colon = self._phrases["joints"]
         count, unit = in_units(self._calendar, abs(change.shift))
-        unit = self._phrases["day" if unit == "period" else unit][count != 1]
+        unit = message(f"unit.{'day' if unit == 'period' else unit}{'s' * (count != 1)}")
         kinds = {
             "added": not change.before,
             "paused": change.paused,
@@ -111,9 +110,9 @@ class _Wording:
             "switched": change.switched,
             "handed_over" if len({row.start for row in change.after}) > 1 else "reassigned": change.newcomers,
         }
-        people = self._phrases["listed"][0].join(self._resources[name] for name in change.newcomers)
+        people = joined((self._resources[name] for name in change.newcomers), "and")
         head = [
-            self._phrases[kind][0].format(count=count, unit=unit, mode=change.after[-1].mode, people=people)
+            message(f"reason.{kind}", count=count, unit=unit, mode=change.after[-1].mode, people=people)
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]
         steps = [self._step(chain[0].code, chain[0], change.project, False)]
@@ -125,17 +124,16 @@ class _Wording:
                 self._step(chain[-1].code, chain[-1], change.project, True),
             )
         then = change.then and self._step(change.then.code, change.then, change.project, False)
-        return (
-            comma.join(head) + colon + comma.join(steps) + (self._phrases["then"][0].format(text=then) if then else "")
-        )
+        sentence = joined([joined(head, "comma"), joined(steps, "comma")], "colon")
+        return sentence + message("reason.then", text=then) if then else sentence
 
     def _step(self, phrase: str, reason: Reason, project: str, later_step: bool) -> str:
         job = self._jobs.get((reason.project or "", reason.job or ""), "")
         if job.isdigit():
-            job = self._phrases["numbered"][0].format(job=job)
+            job = message("reason.numbered", job=job)
         if reason.project not in (None, project):
             job += f" ({self._projects[reason.project or '']})"
         period = reason.period or 0
-        when = self._calendar.label(period) if self._calendar else self._phrases["period"][0].format(count=period)
+        when = self._calendar.label(period) if self._calendar else message("reason.period", count=period)
         resource = self._resources.get(reason.resource or "")
-        return self._phrases[phrase][later_step].format(job=job, when=when, resource=resource)
+        return message(f"{'chained' if later_step else 'reason'}.{phrase}", job=job, when=when, resource=resource)

@@ -12,12 +12,16 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    PlainValidator,
+    SerializationInfo,
     WithJsonSchema,
 )
 
+from rebaseline.core.messages import coded, decoded
 from rebaseline.core.model import limits
 from rebaseline.core.model.fields.meanings import Meaning
 
+WITH_CODES = {"codes": True}
 _set = object.__setattr__
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -38,6 +42,10 @@ class Model(BaseModel):
     def to_json(self, indent: int | None = None) -> str:
         """The JSON form. Absent values are left out, not written as null."""
         return self.model_dump_json(exclude_none=True, indent=indent)
+
+    def to_coded(self) -> str:
+        """The JSON form, but with the codes of its messages beside their English."""
+        return self.model_dump_json(exclude_none=True, context=WITH_CODES)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form as plain Python values."""
@@ -79,6 +87,19 @@ def cents(value: Decimal) -> int:
     return int(value * 100)
 
 
+def _message(value: Any) -> str:
+    if isinstance(value, str) or (isinstance(value, dict) and value.keys() == {"text", "code", "parameters"}):
+        return decoded(value)
+    raise ValueError("should be text")
+
+
+def _as_json(text: str, info: SerializationInfo) -> Any:
+    return coded(text) if info.context is WITH_CODES else text
+
+
+MessageText = Annotated[
+    str, PlainValidator(_message), PlainSerializer(_as_json, when_used="json"), WithJsonSchema({"type": "string"})
+]
 T = TypeVar("T")
 Many = Annotated[list[T], Field(fail_fast=True)]  # Tells its first fault only: millions would fill the memory.
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), AfterValidator(_printable)]

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from rebaseline.core.messages import coded, decoded, joined, placed
+
 _suggesting = ContextVar("_suggesting", default=True)
 
 
@@ -14,11 +16,12 @@ class RebaselineError(Exception):
     def pack(self) -> list[Any]:
         """As JSON, for another process to raise."""
         kind = next(kind for kind in type(self).__mro__ if kind.__module__ == __name__)
-        return [kind.__name__, self.faults if isinstance(self, InputError) else [("", str(self))]]
+        faults = self.faults if isinstance(self, InputError) else [("", str(self))]
+        return [kind.__name__, [(coded(place), coded(cause)) for place, cause in faults]]
 
     @staticmethod
     def unpack(packed: list[Any]) -> "RebaselineError":
-        kind, faults = globals()[packed[0]], [(place, cause) for place, cause in packed[1]]
+        kind, faults = globals()[packed[0]], [(decoded(place), decoded(cause)) for place, cause in packed[1]]
         return kind(faults=faults) if issubclass(kind, InputError) else kind(faults[0][1])
 
 
@@ -27,11 +30,13 @@ class InputError(RebaselineError, ValueError):
 
     def __init__(self, cause: str = "", place: str = "", *, faults: Iterable[tuple[str, str]] = ()) -> None:
         self.faults = list(faults) or [(place, cause)]
-        super().__init__("\n".join(f"{where}: {why}" if where else why for where, why in self.faults))
+        super().__init__(joined((placed(*fault) for fault in self.faults), "line"))
 
     def within(self, outer: str) -> "InputError":
         """The same faults, placed inside a file or an event."""
-        return type(self)(faults=[(f"{outer}, {where}" if where else outer, why) for where, why in self.faults])
+        return type(self)(
+            faults=[(joined([outer, where], "comma") if where else outer, why) for where, why in self.faults]
+        )
 
 
 class TooLargeError(InputError):

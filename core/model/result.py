@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import Field
 
-from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.base import Amount, MessageText, Model
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
@@ -75,7 +75,7 @@ class SearchProgress(Model):
 
 class Rejection(Model):
     id: str
-    reason: str
+    reason: MessageText
     event: dict = {}
 
 
@@ -85,7 +85,7 @@ class Result(Model):
     plans: list[Plan] = []
     now: int = 0
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
-    cause: str | None = Field(None, description="Why no plan was found.")
+    cause: MessageText | None = Field(None, description="Why no plan was found.")
     proven: bool | None = Field(None, description="Whether `late` or `infeasible` is certain, or only the best found.")
     proven_late: list[str] | None = Field(None, description="The late projects that no plan can have on time.")
     cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
@@ -93,7 +93,7 @@ class Result(Model):
     preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")
     proposal: bool | None = Field(None, description="The shop gets none of these plans until one is released.")
     improved: int | None = Field(None, description="A proposal's plan that was found later, and beats the chosen one.")
-    warnings: list[str] = []
+    warnings: list[MessageText] = []
     events: list[str] = []
     rejected: list[Rejection] = []
     factory: str | None = None

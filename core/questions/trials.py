@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Model
+from rebaseline.core.model.base import MessageText, Model
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.questions.scenario import Placing
 from rebaseline.core.record.situation import Situation
@@ -53,7 +53,7 @@ class Trial(Model):
 
 class Found(Model):
     placing: Placing | None = None
-    cause: str | None = None  # Why there is none.
+    cause: MessageText | None = None  # Why there is none.
 
 
 RunTrials = Callable[[Sequence[Trial]], list[Found]]  # Runs trials side by side.

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.messages import Language
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.questions.trials import Thoroughness

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from rebaseline.core.explaining.changes import JobChange
-from rebaseline.core.explaining.phrases import Language
+from rebaseline.core.messages import Language
 from rebaseline.core.model.base import Duration, Id, Model
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model

@@ -85,7 +85,7 @@ class _Part:
 def what_if(factory: str, effort: dict[str, Any], request: str, number: int) -> Shown:
     def work() -> str:
         prepared = Prepared(part.factory(), [], [])
-        return solving.repaired(prepared, Effort(**effort), 0, part.progress, part.give_way).to_json()
+        return solving.repaired(prepared, Effort(**effort), 0, part.progress, part.give_way).to_coded()
 
     return (part := _Part(request, number)).run(factory, work)
 
@@ -93,7 +93,7 @@ def what_if(factory: str, effort: dict[str, Any], request: str, number: int) -> 
 @task(name=requests.PULL_FORWARD)
 def pull_forward(factory: str, effort: dict[str, Any], freeze: int, request: str, number: int) -> Shown:
     def work() -> str:
-        return solving.pulled_forward(part.factory(), freeze, Effort(**effort), part.progress, part.give_way).to_json()
+        return solving.pulled_forward(part.factory(), freeze, Effort(**effort), part.progress, part.give_way).to_coded()
 
     return (part := _Part(request, number)).run(factory, work)
 
@@ -123,9 +123,9 @@ def _scenario(request: str, factory: str, version: int, now: int, order: str | N
 
 @task(name=requests.TRIAL)
 def run_trial(factory: str, version: int, now: int, order: str | None, trial: str, request: str, number: int) -> Shown:
-    def work() -> dict[str, Any]:
+    def work() -> str:
         scenario = _scenario(request, factory, version, now, order)
-        return searches.run_trial(scenario, Trial.model_validate_json(trial), part.give_way).to_dict()
+        return searches.run_trial(scenario, Trial.model_validate_json(trial), part.give_way).to_coded()
 
     return (part := _Part(request, number)).run(factory, work)
 

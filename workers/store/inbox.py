@@ -119,5 +119,5 @@ class Inbox:
             if event_id not in waiting:
                 raise NotFoundError(f"no event {event_id!r} is waiting for {factory}; `rebaseline waiting` lists them")
             entry = waiting[event_id]
-            flat += entry.position, entry.id, entry.rejection("set aside by hand").to_json()
+            flat += entry.position, entry.id, entry.rejection("set aside by hand").to_coded()
         self._connection.run("reject", keys.slug(factory), *flat, even_if_full=True)

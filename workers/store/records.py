@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from pydantic_core import from_json
 
 from rebaseline.core.checking.baseline import outcome_of
-from rebaseline.core.model.base import Amount, Model
+from rebaseline.core.model.base import WITH_CODES, Amount, MessageText, Model
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -34,7 +34,7 @@ class Version(Model):
     events: list[str] = []
     retracted: str | None = None
     status: Status = Field(description="Late if any due date is missed, hard or soft.")
-    cause: str | None = None
+    cause: MessageText | None = None
     chosen: int | None = None
     points: list[tuple[Amount, Amount, Amount]] = Field([], description="Each plan's overrun, time cost and mode cost.")
     late_cost: Amount = Field(Decimal(0), description="The part of the chosen plan's time cost that is for lateness.")
@@ -94,7 +94,7 @@ class WorkerStatus(Model):
 
 class ServiceStatus(Model):
     server: str
-    trouble: str | None = Field(None, description="Why the server refuses writes.")
+    trouble: MessageText | None = Field(None, description="Why the server refuses writes.")
     workers: list[WorkerStatus]
     warnings: list[str] = Field([], description="The settings in which workers differ.")
     backlog: int
@@ -191,11 +191,11 @@ class Snapshot:
             "before": None if self.before.baseline is None else _plain_rows(self.before.baseline),
             "promised": [promise.to_dict() for promise in self.before.promised or ()],
             "earlier": _plain_rows(self.before.earlier or []),
-            "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True),
+            "result": self.result.model_dump(mode="json", exclude={"plans"}, exclude_none=True, context=WITH_CODES),
             "plans": plans,
         }
         text = json.dumps(repair, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
-        return self.summary.to_json(), pack_factory(self.factory, self.packed_projects), text
+        return self.summary.to_coded(), pack_factory(self.factory, self.packed_projects), text
 
     @classmethod
     def unpack(cls, summary: bytes, state: bytes, repair_text: bytes) -> "Snapshot":

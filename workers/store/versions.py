@@ -144,7 +144,7 @@ class Versions:
             "request": list(request[:3]),
             "applied": list(applied),
             "digests": dict(digests or {}),
-            "rejected": {event_id: rejection.to_json() for event_id, rejection in (rejected or {}).items()},
+            "rejected": {event_id: rejection.to_coded() for event_id, rejection in (rejected or {}).items()},
             "next_entry": through and f"{milliseconds}-{int(sequence) + 1}",
             "counts": {name: str(amount) for name, amount in counts.items()},
         }

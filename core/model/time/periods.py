@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import not_boolean, plain_number
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, Plain, converted, meanings
@@ -156,4 +157,4 @@ def in_units(calendar: Calendar | None, periods: int) -> tuple[int | float, str]
 
 def length_text(calendar: Calendar | None, periods: int) -> str:
     count, unit = in_units(calendar, periods)
-    return f"{count:,} {unit}" + "s" * (count != 1)
+    return message("unit.length", count=count, unit=message(f"unit.{unit}{'s' * (count != 1)}"))

@@ -1,6 +1,8 @@
 // Calls to the server, the token that it may ask for, and the live stream.
 import { h, labelled, notify, openDialog } from "./dom.js";
-import { said, t } from "./language.js";
+import { said, t, text } from "./language.js";
+
+/** @import { Coded } from "./language.js" */
 
 /** @param {string} id */
 export const factoryPath = (id) => `/factories/${encodeURIComponent(id)}`;
@@ -28,7 +30,7 @@ export class Refusal extends Error {
 }
 
 /** @param {unknown} error */
-export const messageOf = (error) => said(error instanceof Error ? error.message : String(error));
+export const messageOf = (error) => (error instanceof TypeError ? t("unreachable") : error instanceof Error ? error.message : String(error));
 
 /** @type {Promise<void> | null} */
 let signingIn = null;
@@ -54,13 +56,13 @@ export async function call(path, body) {
     const token = sessionStorage.getItem("token");
     const response = await fetch(`/api/v1${path}`, {
       method: body === undefined ? "GET" : "POST", body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
-      headers: token ? { Authorization: `Bearer ${token}` } : {},
+      headers: { "Rebaseline-Messages": "coded", ...(token && { Authorization: `Bearer ${token}` }) },
     });
     if (response.ok) return response;
     if (response.status !== 401) {
-      /** @type {{ errors: { field?: string, cause: string }[] }} */
+      /** @type {{ errors: { field?: Coded, cause: Coded }[] }} */
       const { errors } = await response.json().catch(() => ({ errors: [{ cause: response.statusText }] }));
-      throw new Refusal(errors.map(({ field, cause }) => (field ? `${field}: ${cause}` : cause)).join("\n"), response.status);
+      throw new Refusal(errors.map(({ field, cause }) => (field ? said(field) + text("joint.colon") : "") + said(cause)).join("\n"), response.status);
     }
     if (token === sessionStorage.getItem("token")) await signIn();
   }
@@ -79,7 +81,7 @@ export async function save(response) {
   setTimeout(() => URL.revokeObjectURL(url), 60000);
 }
 
-/** What a file leaves out, or has instead. @param {Response} response @returns {string[]} */
+/** What a file leaves out, or has instead. @param {Response} response @returns {Coded[]} */
 export const warningsOf = (response) => JSON.parse(response.headers.get("Rebaseline-Warnings") ?? "[]");
 
 /** @param {string} path @param {string} [note] Which plan it has. */
@@ -101,9 +103,9 @@ export async function follow(onChange, onConnection) {
       const reader = /** @type {ReadableStream} */ ((await call("/stream")).body).pipeThrough(new TextDecoderStream()).getReader();
       onConnection(true);
       onChange(null);
-      for (let text = "", part = await reader.read(); !part.done; part = await reader.read()) {
-        const messages = (text + part.value).split("\n\n");
-        text = messages.pop() ?? "";
+      for (let rest = "", part = await reader.read(); !part.done; part = await reader.read()) {
+        const messages = (rest + part.value).split("\n\n");
+        rest = messages.pop() ?? "";
         for (const message of messages) if (message.startsWith("event: change")) onChange(JSON.parse(message.slice(message.indexOf("{"))).factory);
       }
     } catch { /* Connect again below. */ }

@@ -2,5 +2,5 @@
 
 /** @typedef {Record<string, any>} Plain An object as the server sends it. */
 
-/** @type {{ content: Plain, phrases: Record<string, Record<string, string[]>>, messages: [string, string][] }} */
+/** @type {{ content: Plain, messages: Record<string, [string, string]> }} */
 export const DATA = JSON.parse(document.getElementById("data")?.textContent ?? "");

@@ -1,6 +1,7 @@
 // The chosen language, and texts in it.
 import { DATA } from "./data.js";
-import { WORDS } from "./words.js";
+
+/** @typedef {string | { text?: string, code: string, parameters: Record<string, Coded | Coded[]> }} Coded A message of the service. */
 
 export let language = navigator.language?.startsWith("zh") ? "zh" : "en";
 try {
@@ -16,14 +17,15 @@ export function switchLanguage() {
 
 export const locale = () => (language === "zh" ? "zh-CN" : "en-GB");
 
-/** @param {string} template @param {any} values */
-const fill = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+/** An entry of the catalogue, core/messages.toml. @param {string} code @param {any} values */
+export const text = (code, values = {}) => DATA.messages[code][+(language === "zh")]
+  .replace(/\{\{|\}\}|\{(\w+)[^}]*\}/g, (brace, name) => (name ? values[name] : brace[0]));
 
-/** @param {string} key @param {unknown[]} values */
-export const t = (key, ...values) => (Object.hasOwn(WORDS, key) ? fill(WORDS[key][+(language === "zh")], values) : key);
+/** One of the console's own. @param {string} key @param {unknown[]} values */
+export const t = (key, ...values) => (Object.hasOwn(DATA.messages, `console.${key}`) ? text(`console.${key}`, values) : key);
 
-/** One of the reasons' phrases, which the server shares. @param {string} key */
-export const phrase = (key, values = {}, form = 0) => fill(DATA.phrases[language][key][form], values);
+/** @param {string} unit */
+export const unitName = (unit, isPlural = true) => text(`unit.${unit}${isPlural ? "s" : ""}`);
 
 /** @param {number} value */
 export const number = (value) => value.toLocaleString(locale(), { maximumFractionDigits: 2 });
@@ -31,25 +33,17 @@ export const number = (value) => value.toLocaleString(locale(), { maximumFractio
 /** @param {string} iso */
 export const moment = (iso) => new Date(iso).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
 
-/** @type {{ pattern: RegExp, chinese: string }[] | undefined} */
-let catalogue;
-
-/** The most specific template wins. @param {string} text @returns {string} */
-function clauseInChinese(text) {
-  catalogue ??= DATA.messages.toSorted(([a], [b]) => b.replaceAll("{}", "").length - a.replaceAll("{}", "").length).map(([english, chinese]) => ({
-    pattern: new RegExp(`^${english.split("{}").map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")).join("(.*?)")}$`), chinese,
-  }));
-  for (const { pattern, chinese } of text.length < 1000 ? catalogue : []) {
-    const slots = text.match(pattern)?.slice(1);
-    let next = 0;
-    if (slots) return chinese.replace(/\{(\d?)\}/g, (_, place) => clauseInChinese(slots[place ? +place : next++]));
-  }
-  const comma = text.indexOf(", ");
-  return comma < 0 ? text : `${clauseInChinese(text.slice(0, comma))}，${clauseInChinese(text.slice(comma + 2))}`;
+/** @param {Coded | Coded[]} form @returns {string} */
+function translated(form) {
+  if (typeof form === "string") return form;
+  if (Array.isArray(form)) return form.map(translated).join("");
+  return text(form.code, Object.fromEntries(Object.entries(form.parameters).map(([name, value]) => [name, translated(value)])));
 }
 
-/** A message of the service, which writes and stores English. It is translated clause by clause. @param {string} text */
-export function said(text) {
-  const joints = /** @type {Record<string, string>} */ ({ ": ": "：", "; ": "；", "\n": "\n" });
-  return language === "zh" ? text.split(/(: |; |\n)/).map((part, place) => (place % 2 ? joints[part] : clauseInChinese(part))).join("") : text;
+/** A message of the service. One that was stored with no code, or with one that is gone, stays English. @param {Coded} form */
+export function said(form) {
+  if (typeof form === "string") return form;
+  try {
+    return language === "en" && form.text || translated(form);
+  } catch { return form.text ?? ""; }
 }

@@ -1,7 +1,7 @@
 // The progress sheet: an answer for each job that should have started or finished, all sent as one batch.
 import { api, caller, factoryPath, messageOf, query } from "../base/api.js";
 import { alarm, byId, card, h, labelled, notify, put, select } from "../base/dom.js";
-import { phrase, t } from "../base/language.js";
+import { t, unitName } from "../base/language.js";
 import { deliver, doubtsBanner } from "../forms/sending.js";
 import { Answers, keyOfRow, reportOf, rolesIn } from "./answers.js";
 import { whosePicker } from "./whose.js";
@@ -155,7 +155,7 @@ class Sheet {
       h("div.answers", { role: "group", "aria-label": titleOf(row) }, roles.length > 0 && button("otherPeople", !!crew, () => this.namePeople(line)),
         Object.values(ANSWERS).map((kind) => button(kind, answer?.kind === kind, () => this.answer(line, kind)))),
       answer?.kind === "onDate" && h("div.fields", null, !row.begun && labelled("started", input("started", { ...date, required: true })), labelled("finished", input("finished", { ...date, required: row.begun }))),
-      answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${phrase(view.clock.unit, {}, 1)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))),
+      answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${unitName(view.clock.unit)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))),
       crew && h("div.fields", null, pickers(crew), labelled(row.begun ? "crewFromToday" : "crewFromStart", input("crewFrom", date))));
   }
 

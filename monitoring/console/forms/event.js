@@ -2,7 +2,7 @@
 import { api, attempt, caller, factoryPath, freshId, messageOf } from "../base/api.js";
 import { alarm, byId, h, labelled, notify, openDialog, put, select } from "../base/dom.js";
 import { keep, recall } from "../base/kept.js";
-import { phrase, t } from "../base/language.js";
+import { t, unitName } from "../base/language.js";
 import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
 import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
@@ -151,7 +151,7 @@ class EventForm {
     const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
       late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : isInHours(view, values, name) && "any", list: kind === "modeName" && "modes" });
-    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${phrase("hour", {}, 1)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
+    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${unitName("hour")})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
   }
 
   draw() {
@@ -229,7 +229,7 @@ class EventForm {
       showPreview(this.preview, data, this.dialog, this.problem);
     } catch (error) {
       put(this.preview);
-      put(this.problem, messageOf(error instanceof Error ? withoutIds(error.message, batch) : error));
+      put(this.problem, withoutIds(messageOf(error), batch));
     }
   }
 }

@@ -1,7 +1,7 @@
 // Plans that are not stored yet: a what-if, a quote, or pulling forward. Adopting one stores it just as it is shown.
 import { api, caller, factoryPath, messageOf } from "../base/api.js";
 import { alarm, card, h, notify, openDialog, put, rowWith, scroller, table } from "../base/dom.js";
-import { number, phrase, said, t } from "../base/language.js";
+import { number, said, t, unitName } from "../base/language.js";
 import { PlanPanel } from "../schedule/plan.js";
 import { View } from "../schedule/view.js";
 
@@ -65,6 +65,6 @@ export function pullForm(view) {
     }
   };
   const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
-    h("label.flag", null, t("freeze", phrase(view.clock.unit, {}, 1)), freeze), h("button", null, t("lookAgain"))), problem, body);
+    h("label.flag", null, t("freeze", unitName(view.clock.unit)), freeze), h("button", null, t("lookAgain"))), problem, body);
   show();
 }

@@ -1,9 +1,10 @@
 // Stores entries exactly once, whatever became of an earlier try, and only after their warnings have been read.
 import { api, caller, factoryPath, freshId, messageOf, pause, query, Refusal } from "../base/api.js";
 import { h } from "../base/dom.js";
-import { said, t } from "../base/language.js";
+import { said, t, text } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
+/** @import { Coded } from "../base/language.js" */
 /** @typedef {{ id?: string, saw?: Plain }} Ticket It has an id from when its event is sent until that is known not to be stored. `saw` is what an earlier try left. */
 /** @typedef {{ event: Plain | null, ticket: Ticket, label?: string }} Entry With no event, an earlier try is only taken back. */
 
@@ -12,11 +13,16 @@ const PATIENCE = 60000;
 /** @param {unknown} error */
 const isRefusal = (error) => error instanceof Refusal && error.status < 500;
 
-/** A message names an event by id, or else by its place in the batch. @param {string} text @param {Plain[]} batch @param {(string | undefined)[]} [labels] */
-export const withoutIds = (text, batch, labels = []) => text.replace(/event (console-\w+|\d+)(, |: )/g, (whole, name, joint) => {
-  const place = batch.findIndex(({ id }, index) => id === name || String(index + 1) === name);
-  return place < 0 ? whole : labels[place] ? labels[place] + joint : "";
-});
+/** A message names an event by id, or else by its place in the batch. @param {Coded} message @param {Plain[]} batch @param {(string | undefined)[]} [labels] */
+export function withoutIds(message, batch, labels = []) {
+  let words = said(message);
+  for (const [place, { id }] of batch.entries()) {
+    for (const name of [id, place + 1].map((event) => text("place.event", { event }))) {
+      for (const joint of [text("joint.comma"), text("joint.colon")]) words = words.replaceAll(name + joint, () => (labels[place] ? labels[place] + joint : ""));
+    }
+  }
+  return words;
+}
 
 /** Clears the way for a correction. A token that may not retract overrules its report instead. @param {string} path @param {Entry} entry */
 async function withdraw(path, { event, ticket }) {
@@ -40,18 +46,18 @@ export async function deliver(factory, entries, read, save) {
   for (;;) {
     /** @type {Plain[]} */
     const batch = filled.map(({ event, ticket }) => ({ ...event, id: ticket.id ?? freshId(), saw: ticket.saw ?? event?.saw })), unsent = filled.filter((entry) => !entry.ticket.id);
-    /** @param {string[]} texts */
-    const told = (texts) => texts.map((text) => said(withoutIds(text, batch, labels)));
+    /** @param {Coded[]} messages */
+    const worded = (messages) => messages.map((message) => withoutIds(message, batch, labels));
     let isStored = false;
     try {
-      const doubts = told(await api(`${path}/preview/check`, batch));
+      const doubts = worded(await api(`${path}/preview/check`, batch));
       if (doubts.some((doubt) => !read.includes(doubt))) return { outcome: "doubted", lines: [...notes, ...doubts] };
       for (const [place, { ticket }] of filled.entries()) ticket.id = batch[place].id;
       save();
       const { different, warnings } = await api(`${path}/events`, batch);
       isStored = true;
       const wrong = entries.filter(({ event, ticket }) => ticket.id && (!event || different?.includes(ticket.id)));
-      if (!wrong.length) return { outcome: "stored", lines: [...notes, ...told(warnings).filter((warning) => !doubts.includes(warning))] };
+      if (!wrong.length) return { outcome: "stored", lines: [...notes, ...worded(warnings).filter((warning) => !doubts.includes(warning))] };
       for (const entry of wrong.reverse()) await withdraw(path, entry).then(save);
       notes = [t(caller.role === "write" ? "firstWithdrawn" : "firstOverruled")];
     } catch (error) {
@@ -59,7 +65,7 @@ export async function deliver(factory, entries, read, save) {
       for (const { ticket } of isStored ? [] : unsent) delete ticket.id;
       save();
       const isClash = !isStored && await api(`${path}/preview/check`, batch.map(({ saw, ...rest }) => rest)).then(() => batch.some((event) => event.saw), () => false);
-      return { outcome: isClash ? "clashed" : "refused", lines: [...notes, ...(isStored ? [t("firstStays")] : []), ...told([/** @type {Error} */ (error).message])] };
+      return { outcome: isClash ? "clashed" : "refused", lines: [...notes, ...(isStored ? [t("firstStays")] : []), ...worded([/** @type {Error} */ (error).message])] };
     }
   }
 }

@@ -1,7 +1,6 @@
 // A change's reason and an event, in words.
-import { DATA } from "../base/data.js";
 import { h } from "../base/dom.js";
-import { language, phrase, t } from "../base/language.js";
+import { t, text } from "../base/language.js";
 import { isPaused, keyOf, lastOf, worked } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
@@ -13,22 +12,22 @@ export const hoursText = (hours) => Object.entries(hours ?? {}).map(([day, spans
 /** The same sentence as core/explaining/explain.py builds. @param {View} view @param {Entry} entry */
 export function why(view, { job, rows, change, changes }) {
   if (!change) return "";
-  const count = Math.abs(change.shift), [comma, colon] = DATA.phrases[language].joints;
+  const count = Math.abs(change.shift), comma = text("joint.comma"), colon = text("joint.colon");
   const since = change.begun ? "started_" : "";
   const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched,
     [worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
-  const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(phrase("listed"));
+  const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(text("joint.and"));
   const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
-  const head = (holding.length ? holding : ["changed"]).map((kind) => phrase(kind, { count: view.amount(count), unit: view.unit(count), mode: lastOf(rows)[0], people }));
+  const head = (holding.length ? holding : ["changed"]).map((kind) => text(`reason.${kind}`, { count: view.amount(count), unit: view.unit(count), mode: lastOf(rows)[0], people }));
   const chain = [];
   for (let step = /** @type {Plain | undefined} */ (change); step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
-  /** @param {Plain} reason @param {number} form */
-  const say = (reason, form, code = reason.code) => phrase(code, {
-    job: view.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => phrase("numbered", { job: name })) + (reason.project === job.project ? "" : ` (${view.projectName(reason.project)})`),
+  /** @param {Plain} reason @param {string} section */
+  const say = (reason, section, code = reason.code) => text(`${section}.${code}`, {
+    job: view.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => text("reason.numbered", { job: name })) + (reason.project === job.project ? "" : ` (${view.projectName(reason.project)})`),
     when: view.date(reason.period), resource: view.resourceName(reason.resource),
-  }, form);
-  const steps = [say(chain[0], 0), chain.length > 2 && say(chain.at(-2), 0, "root"), chain.length > 1 && say(chain.at(-1), 1)];
-  return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? phrase("then", { text: say(change.then, 0) }) : "");
+  });
+  const steps = [say(chain[0], "reason"), chain.length > 2 && say(chain.at(-2), "reason", "root"), chain.length > 1 && say(chain.at(-1), "chained")];
+  return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? text("reason.then", { text: say(change.then, "reason") }) : "");
 }
 
 /** @param {View} view @param {Plain} event @param {string} name @param {any} value */

@@ -1,5 +1,5 @@
 // Reads a view from the server: its dates and names, and a plan's rows.
-import { number, phrase } from "../base/language.js";
+import { number, text, unitName } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][]]} Row */
@@ -77,7 +77,7 @@ export class View {
   get workers() { return this.resources.filter((resource) => resource.budget == null); }
 
   /** @param {number} period */
-  date(period) { return this.labels?.[period] ?? phrase("period", { count: period }); }
+  date(period) { return this.labels?.[period] ?? text("reason.period", { count: period }); }
   /** With a calendar, an end is shown as the last day of work, or the time at which it ends. @param {number} period */
   endDate(period, start = 0) { return (period > start && this.endLabels?.[period]) || this.date(this.labels ? Math.max(start, period - 1) : period); }
   /** As a form's field holds it. @param {number} period */
@@ -89,7 +89,7 @@ export class View {
   /** @param {number} periods */
   amount(periods) { return Math.round(periods * this.perPeriod * 100) / 100; }
   /** @param {number} periods */
-  unit(periods) { return phrase(this.clock.unit, {}, +(this.amount(periods) !== 1)); }
+  unit(periods) { return unitName(this.clock.unit, this.amount(periods) !== 1); }
   /** @param {number} periods */
   length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
 

@@ -1,0 +1,100 @@
+"""Messages from the catalogue, `messages.toml`. Each is its English text, and knows its code and its parameters."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any, Literal
+
+Language = Literal["en", "zh"]
+Joint = Literal["comma", "colon", "semicolon", "line", "and"]
+Coded = str | dict[str, Any]  # A message as JSON, or a text that is none.
+_FORMATTER = Formatter()
+
+
+class Message(str):
+    """Adding texts to it gives another. Putting it into an f-string, or slicing it, leaves only the English."""
+
+    code: str
+    parameters: dict[str, Any]  # Texts, coded messages, and lists of those.
+
+    def __str__(self) -> str:
+        return self
+
+    def __add__(self, other: str) -> "Message":
+        return joined([self, other]) if other else self
+
+    def __radd__(self, other: str) -> "Message":
+        return joined([other, self]) if other else self
+
+    def __mul__(self, times: Any) -> str:
+        return self if times == 1 else super().__mul__(times)
+
+
+@cache
+def catalogue() -> dict[str, list[str]]:
+    """The English and the Chinese of each code."""
+
+    def entries(section: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, list[str]]]:
+        for key, value in section.items():
+            yield from entries(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+
+    return dict(entries(tomllib.loads((files(__package__) / "messages.toml").read_text("utf-8")), ""))
+
+
+@cache
+def _template(code: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(_FORMATTER.parse(catalogue()[code][0]))
+
+
+def _made(text: str, code: str, parameters: dict[str, Any]) -> Message:
+    made = Message(text)
+    made.code, made.parameters = code, parameters
+    return made
+
+
+def message(code: str, /, **values: object) -> Message:
+    pieces, parameters = [], {}
+    for words, name, layout, conversion in _template(code):
+        pieces.append(words)
+        if name:
+            value = _FORMATTER.convert_field(values[name], conversion)
+            pieces.append(text := format(value, layout) if layout else str(value))
+            parameters[name] = _form(text)
+    return _made("".join(pieces), code, parameters)
+
+
+def joined(parts: Iterable[str], joint: Joint | None = None) -> Message:
+    pieces = [piece for part in parts for piece in ((message(f"joint.{joint}"), part) if joint else (part,))]
+    pieces = pieces[1:] if joint else pieces
+    return _made("".join(pieces), "joint.joined", {"parts": list(map(_form, pieces))})
+
+
+def placed(place: str, cause: str) -> str:
+    return joined([place, cause], "colon") if place else cause
+
+
+def _form(text: str) -> Coded:
+    return {"code": text.code, "parameters": text.parameters} if isinstance(text, Message) else text
+
+
+def coded(text: str) -> Coded:
+    """As it is stored, and sent to the console. It keeps its English, which outlasts any change of the catalogue."""
+    return form if isinstance(form := _form(text), str) else form | {"text": text}
+
+
+def decoded(form: Coded) -> str:
+    return form if isinstance(form, str) else _made(form["text"], form["code"], form["parameters"])
+
+
+def translated(text: str, language: Language) -> str:
+    """base/language.js does the same in the console."""
+    return text if language == "en" else _in_chinese(_form(text))
+
+
+def _in_chinese(form: Coded | list[Coded]) -> str:
+    if not isinstance(form, dict):
+        return form if isinstance(form, str) else "".join(map(_in_chinese, form))
+    parameters = {name: _in_chinese(value) for name, value in form["parameters"].items()}
+    return catalogue()[form["code"]][1].format_map(parameters)
