@@ -43,7 +43,7 @@ def round_trip(client: Client, name: str, events: list[Any]) -> tuple[float, Res
     next(news)
     began = time.perf_counter()
     receipt = client.publish(name, events)
-    while name not in next(news) or "waiting" in client._store.inbox.fates(name, receipt.ids):
+    while name not in next(news) or any(entry.id in receipt.ids for entry in client.waiting(name)):
         pass
     return time.perf_counter() - began, client.wait(receipt)
 

@@ -108,7 +108,7 @@ def _retraction(options: Namespace) -> None:
             times = []
             for _ in range(9):
                 began = time.perf_counter()
-                retraction(client._store, client.show(f"f{later}"), "typo")
+                retraction(client._service.backend.store, client.show(f"f{later}"), "typo")
                 times.append(1000 * (time.perf_counter() - began))
             rows.append([later, round(statistics.median(times)), round(max(times))])
     table(("Versions since", "Median, ms", "Worst of 9"), rows)

@@ -75,6 +75,18 @@ def placed(place: str, cause: str) -> str:
     return joined([place, cause], "colon") if place else cause
 
 
+def lines(text: str) -> list[str]:
+    """Those that `joined` has put together keep their codes."""
+    form = _form(text)
+    parts = form["parameters"].get("parts", []) if isinstance(form, dict) else []
+    if parts[1::2] != [_form(message("joint.line"))] * text.count("\n") or not parts[1:]:
+        return text.splitlines() if "\n" in text else [text]
+    return [
+        line if isinstance(part, str) else decoded(part | {"text": line})
+        for line, part in zip(text.split("\n"), parts[::2], strict=True)
+    ]
+
+
 def _form(text: str) -> Coded:
     return {"code": text.code, "parameters": text.parameters} if isinstance(text, Message) else text
 

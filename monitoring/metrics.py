@@ -2,30 +2,31 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
+from typing import Protocol
 
 from prometheus_client import CollectorRegistry, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
 from rebaseline.core.model.errors import ServiceError
-from rebaseline.workers.store import overview
-from rebaseline.workers.store.records import LATENCY_BUCKETS
-from rebaseline.workers.store.server.connection import Connection
+from rebaseline.workers.store.records import LATENCY_BUCKETS, ServiceStatus
 
 _OUTCOMES = ("on_time", "late", "infeasible", "fallback", "rejected", "retried", "failed")
 _STATES = ("on_time", "late", "stale", "failed", "planning")
 
 
+class Source(Protocol):
+    def status(self) -> ServiceStatus: ...
+    def counters(self) -> dict[str, int]: ...
+
+
 class _Collector(Collector):
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, source: Source) -> None:
+        self._source = source
 
     def collect(self) -> Iterator[Metric]:
         try:
-            status, counts = (
-                overview.service_status(self._connection, lambda _: True),
-                overview.counters(self._connection),
-            )
+            status, counts = self._source.status(), self._source.counters()
         except ServiceError:
             yield GaugeMetricFamily("rebaseline_redis_up", "Whether Redis answers", 0)
             return
@@ -61,7 +62,7 @@ class _Collector(Collector):
         )
 
 
-def exposition(connection: Connection) -> bytes:
+def exposition(source: Source) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Collector(connection))
+    registry.register(_Collector(source))
     return generate_latest(registry)

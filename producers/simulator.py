@@ -8,7 +8,8 @@ from typing import Any
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key
-from rebaseline.producers.client import Client, Receipt
+from rebaseline.producers.client import Client
+from rebaseline.producers.service.publishing import Receipt
 
 Plain = dict[str, Any]
 _LOOKAHEAD = 12  # News is mostly about the jobs that come next.

@@ -68,9 +68,10 @@ if TYPE_CHECKING:
     from rebaseline.core.shop.progress_sheet import ProgressSheet, SheetRow
     from rebaseline.core.shop.work_list import WorkList, WorkRow
     from rebaseline.core.solving import plan, pull_forward, risk, solve
-    from rebaseline.producers.client import Client, Receipt, Update
+    from rebaseline.producers.client import Client
     from rebaseline.producers.files.formats import read_events, read_factory
     from rebaseline.producers.files.saving import write_events, write_factory
+    from rebaseline.producers.service.publishing import Receipt, Update
     from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting, WorkerStatus
 
 __version__ = "0.1.0"

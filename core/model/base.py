@@ -110,6 +110,7 @@ Units = Annotated[int, Field(ge=0, le=limits.UNITS), BeforeValidator(not_boolean
 Duration = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(not_boolean), Meaning.LENGTH]
 Offset = Annotated[int, Field(ge=-limits.HORIZON, le=limits.HORIZON), BeforeValidator(not_boolean), Meaning.LENGTH]
 Spread = Annotated[float, Field(ge=0, le=limits.HORIZON), Meaning.SPREAD]
+Share = Annotated[float, Meaning.SHARE]
 Amount = Annotated[
     Decimal, PlainSerializer(plain_number, when_used="json"), WithJsonSchema({"type": "number", "minimum": 0})
 ]

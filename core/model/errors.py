@@ -47,6 +47,10 @@ class NotFoundError(RebaselineError, LookupError):
     """No such factory, version or event."""
 
 
+class ForbiddenError(RebaselineError):
+    """The caller lacks the right."""
+
+
 class ConflictError(RebaselineError):
     """The stored state does not allow the request: it has moved on, or is already there."""
 

@@ -1,6 +1,7 @@
 """What a repair returns."""
 
 import json
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal, get_args
 
@@ -118,6 +119,10 @@ class Result(Model):
         status = "late" if self.plans[index].overrun else "on_time"
         changes = {"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain}
         return self.model_copy(update=changes | dict.fromkeys(() if status == "late" else ("proven", "proven_late")))
+
+    def warned(self, warnings: Sequence[str]) -> "Result":
+        """With these before its own."""
+        return self.model_copy(update={"warnings": [*warnings, *self.warnings]}) if warnings else self
 
     def narrowed(self) -> "Result":
         """With only the chosen plan."""

@@ -16,7 +16,7 @@ Keep = Literal["jobs", "dates", "nothing"]  # What the other projects keep: ever
 
 
 class Thoroughness(Model):
-    seed: int = Field(0, ge=0, le=2**32)
+    seed: int = Field(0, ge=0, le=2**32, description="The random seed.")
     iterations: int | None = Field(
         None,
         ge=1,
@@ -31,6 +31,12 @@ class Thoroughness(Model):
     def moves(self, situation: Situation, share: float = 1) -> int:
         usual = min(_MOST_MOVES, max(_LEAST_MOVES, _MOVES_PER_JOB * sum(work.movable for work in situation.work)))
         return self.iterations or round(share * usual)
+
+
+class WebThoroughness(Thoroughness):
+    iterations: int | None = Field(
+        None, ge=1, le=1_000_000, description="The caller waits, so the command line allows more."
+    )
 
 
 class Trial(Model):

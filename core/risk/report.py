@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Model
+from rebaseline.core.model.base import Model, Share
 from rebaseline.core.model.errors import ConflictError, TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
@@ -21,11 +21,11 @@ _MOST_CULPRITS = 10
 class Hazards(Model):
     """Durations follow a gamma law with each job's `duration_sd`. Supply delays strike any job alike."""
 
-    runs: int = Field(200, ge=1, le=limits.RISK_RUNS)
-    seed: int = Field(0, ge=0, le=2**32)
-    supply_chance: float = Field(0.03, ge=0, le=1, description="The chance that a job's parts are late.")
+    runs: int = Field(200, ge=1, le=limits.RISK_RUNS, description="Simulated executions.")
+    seed: int = Field(0, ge=0, le=2**32, description="The random seed.")
+    supply_chance: Share = Field(0.03, ge=0, le=1, description="The chance that a job's parts are late.")
     supply_delay: int = Field(5, ge=1, le=1000, description="By how many periods at most. Each length is as likely.")
-    spread: float | None = Field(
+    spread: Share | None = Field(
         0,
         ge=0,
         le=2,

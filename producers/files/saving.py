@@ -29,7 +29,7 @@ from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.events import event_rows
 from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
-from rebaseline.producers.files.work_lists import calendar_feed, work_grid
+from rebaseline.producers.files.work_lists import work_grid
 
 
 def write_factory(
@@ -182,7 +182,3 @@ def write_whole(path: Path, data: bytes) -> None:
             os.replace(Path(folder) / "draft", path)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
-
-
-def work_list_bytes(work: WorkList, suffix: str) -> bytes:
-    return calendar_feed(work) if suffix == ".ics" else table_bytes({"Work list": work_grid(work)}, suffix)

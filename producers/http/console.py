@@ -1,55 +1,58 @@
-"""What only the console asks for. The shape of these answers is private."""
+"""What only the console asks for. The shape of these answers is private, and their messages have codes."""
 
 import datetime as dt
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any, cast
 from urllib.parse import quote, urlencode
 
 from anyio import to_thread
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 
-from rebaseline.core.messages import Language
+from rebaseline.core.messages import Language, coded
 from rebaseline.core.model.errors import ConflictError, NotFoundError
-from rebaseline.core.model.parsing import parse_model
+from rebaseline.core.model.result import Result
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
-from rebaseline.producers.client import Client
-from rebaseline.producers.http import entries
-from rebaseline.producers.http.common import Caller, EventList, FactoryId, Json, OptionalIndex, Service, answer
-from rebaseline.producers.http.routes import ONE, Pulling
-from rebaseline.producers.http.shop import Days, Whose
-from rebaseline.producers.http.waiting import QUESTION_SECONDS, Turn
-from rebaseline.producers.reasons import last_reason
+from rebaseline.producers.http.answers import answer
+from rebaseline.producers.http.inputs import ONE, Days, EventList, Now, OptionalIndex, OrderData, Whose, api_router
+from rebaseline.producers.http.rights import Readable, Reader, Writable, Writer
+from rebaseline.producers.http.routes import Pulling, Retraction
+from rebaseline.producers.http.tokens import Token
+from rebaseline.producers.http.waiting import Turn
 from rebaseline.producers.samples import sample_under_way
+from rebaseline.producers.service import entries, previews
+from rebaseline.producers.service.reasons import last_reason
+from rebaseline.producers.service.releasing import work_list_of
+from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.releasing.proposals import released_before
+from rebaseline.workers.store.records import Snapshot
 
-router = APIRouter(prefix="/api/v1", include_in_schema=False)
-router.include_router(entries.router)
+router = api_router(include_in_schema=False)
 _VERSIONS_IN_A_PAGE, _MOST_EVENTS, _FEED_DAYS = 50, 200, 60
 _SIMULATED_JOBS, _RUNS, _CHANCES_KEPT = 10_000, range(20, 101), 200
 
 
 @router.get("/me")
-def me(caller: Caller) -> Response:
-    return answer({"name": caller.name, "role": caller.role})
+def me(service: Reader) -> Response:
+    return answer({"name": service.caller.name, "role": service.caller.role})
 
 
 @router.post("/sample")
-def load_sample(client: Service) -> Response:
+def load_sample(service: Writer) -> Response:
     factory = sample_under_way(dt.date.today(), projects=5).model_copy(update={"id": "sample", "release": "manual"})
     with suppress(ConflictError):  # It is there already.
-        client.load(factory)
+        service.load(factory)
     return answer({"factory": factory.id})
 
 
 @router.get(ONE + "/view")
-def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
-    snapshot = client._snapshot(name, version)
+def view(stored: Readable, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
+    snapshot = stored.explained(version)
     wanted = {snapshot.result.chosen, snapshot.result.improved} if plan is None else {plan}
-    former = released_before(client._store, snapshot.before, snapshot.summary.version)
+    former = released_before(stored.store, snapshot.before, snapshot.summary.version)
     found = view_of(snapshot.before, snapshot.events, snapshot.result, wanted, former)
     summary = snapshot.summary
     stamp = f"{summary.version} {summary.time}"  # A factory that is made anew uses its numbers again.
@@ -58,24 +61,24 @@ def view(client: Service, name: FactoryId, version: OptionalIndex = None, plan: 
 
 
 @router.get(ONE + "/today")
-def today(client: Service, name: FactoryId) -> Response:
+def today(stored: Readable) -> Response:
     """Midnight brings no news, so an open page asks."""
-    return answer(present(client.show(name)))
+    return answer(present(stored.show()))
 
 
 @router.get(ONE + "/reason")
 def reason(
-    client: Service, name: FactoryId, project: str, job: str, version: Annotated[int, Query(ge=1)], language: Language
+    stored: Readable, project: str, job: str, version: Annotated[int, Query(ge=1)], language: Language
 ) -> Response:
-    return answer(last_reason(client, name, (project, job), version, language))
+    return answer(last_reason(stored, (project, job), version, language))
 
 
 @router.get(ONE + "/history")
-def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+def history(stored: Readable, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
     """Latest first, with what happened in each."""
-    versions = client.history(name)[::-1]
+    versions = stored.history()[::-1]
     page = versions[skip : skip + _VERSIONS_IN_A_PAGE]
-    events = client._dated_events(name, page)
+    events = stored.dated_events(page)
     return answer(
         {
             "versions": [summary.to_dict() | {"happened": events[summary.version][:_MOST_EVENTS]} for summary in page],
@@ -87,58 +90,79 @@ def history(client: Service, name: FactoryId, skip: Annotated[int, Query(ge=0)] 
 
 
 @router.get(ONE + "/work")
-def work(
-    client: Service,
-    name: FactoryId,
-    caller: Caller,
-    resource: Whose = None,
-    days: Days = None,
-    since: OptionalIndex = None,
-) -> Response:
-    query = {"resource": resource, "days": _FEED_DAYS, "key": caller.secret and caller.feed_key(name, resource or "")}
-    given = urlencode({field: value for field, value in query.items() if value})
-    feed = f"/api/v1/factories/{quote(name, safe='')}/work-list.ics?{given}"
+def work(stored: Readable, resource: Whose = None, days: Days = None, since: OptionalIndex = None) -> Response:
+    token = cast(Token, stored.caller)
+    key = token.secret and token.feed_key(stored.name, resource or "")
+    query = {field: value for field, value in {"resource": resource, "days": _FEED_DAYS, "key": key}.items() if value}
+    feed = f"/api/v1/factories/{quote(stored.name, safe='')}/work-list.ics?{urlencode(query)}"
     try:
-        found = client.work_list(name, resource, days, since=since)
+        found = work_list_of(stored, resource, days, since)
     except NotFoundError:  # The browser remembers a version that is no longer kept.
-        found = client.work_list(name, resource, days)
+        found = work_list_of(stored, resource, days)
     return answer(found.to_dict() | {"feed": feed})
 
 
-def _simulated(client: Client, name: str, known: dict[str, Risk]) -> Risk:
-    version, mark = client._store.versions.stamp(name)
+def _simulated(stored: StoredFactory, known: dict[str, Risk]) -> Risk:
+    version, mark = stored.store.versions.stamp(stored.name)
     if mark not in known:
-        jobs = client._store.versions.summary(name, version).jobs
+        jobs = stored.store.versions.summary(stored.name, version).jobs
         runs = min(_RUNS[-1], max(_RUNS[0], _SIMULATED_JOBS // max(1, jobs)))
         if len(known) >= _CHANCES_KEPT:
             known.clear()
-        known[mark] = client.risk(name, Hazards(runs=runs, spread=None), QUESTION_SECONDS)
+        known[mark] = previews.risk(stored, Hazards(runs=runs, spread=None))
     return known[mark]
 
 
 @router.get(ONE + "/chances")
-async def chances(request: Request, client: Service, name: FactoryId) -> Response:
+async def chances(request: Request, stored: Readable) -> Response:
     """A short simulation, once for each version however many look at it."""
     state = request.app.state
-    return answer(await to_thread.run_sync(_simulated, client, name, state.chances, limiter=state.shares.chances))
+    return answer(await to_thread.run_sync(_simulated, stored, state.chances, limiter=state.shares.chances))
+
+
+def _preview(shown: Snapshot, doubts: list[str]) -> dict[str, Any]:
+    return view_of(shown.before, shown.events, shown.result.warned(doubts))
 
 
 @router.post(ONE + "/preview")
-def preview(client: Service, name: FactoryId, events: EventList, _: Turn) -> Response:
-    trial = client._what_if(name, events, None, 0)
-    warnings = entries.date_doubts(client, name, events) + trial.result.warnings
-    return answer(view_of(trial.before, trial.events, trial.result) | {"warnings": warnings})
+def preview(stored: Readable, events: EventList, _: Turn) -> Response:
+    return answer(_preview(previews.what_if(stored, events, Effort()), entries.date_doubts(stored, events)))
 
 
 @router.post(ONE + "/preview/pull-forward")
-def preview_pulling(client: Service, name: FactoryId, data: Json, _: Turn) -> Response:
-    trial = client._previewer(name).pull_forward(parse_model(Pulling, data).freeze, Effort())
-    return answer(view_of(trial.before, [], trial.result))
+def preview_pulling(stored: Readable, pulling: Pulling, _: Turn) -> Response:
+    return answer(_preview(previews.pull_forward(stored, pulling.freeze, Effort()), []))
 
 
 @router.post(ONE + "/preview/quote")
-def preview_quote(client: Service, name: FactoryId, order: Json, _: Turn) -> Response:
-    found, shown = client._previewer(name).quote(order, Thoroughness(), QUESTION_SECONDS)
-    warnings = entries.date_doubts(client, name, [order]) + shown.result.warnings
-    about = {"options": found.options, "due": found.due, "warnings": warnings}
-    return answer(view_of(shown.before, shown.events, shown.result) | about)
+def preview_quote(stored: Readable, order: OrderData, _: Turn) -> Response:
+    found, shown = previews.quote(stored, order, Thoroughness())
+    return answer(_preview(shown, entries.date_doubts(stored, [order])) | {"options": found.options, "due": found.due})
+
+
+@router.post(ONE + "/preview/check")
+def check(stored: Readable, events: EventList) -> Response:
+    return answer(list(map(coded, entries.check(stored, events))))
+
+
+@router.get(ONE + "/latest")
+def latest(stored: Readable) -> Response:
+    """What a form starts from: the data after the waiting events, and how each job stands today."""
+    factory = stored.with_waiting().before
+    now = factory.model_copy(update={"now": present(factory)})
+    return answer({"factory": factory, "view": view_of(now, [], Result(status="infeasible", factory=stored.name))})
+
+
+@router.get(ONE + "/sheet")
+def sheet(stored: Readable, resource: Whose = None, now: Now = 0) -> Response:
+    return answer(entries.sheet(stored, resource, now))
+
+
+@router.post(ONE + "/withdraw")
+def withdraw(stored: Writable, retraction: Retraction) -> Response:
+    return answer({"done": entries.withdraw(stored, retraction.event)})
+
+
+@router.get(ONE + "/left-by")
+def left_by(stored: Readable, event: str, project: str, job: str) -> Response:
+    return answer(entries.left_by(stored, event, project, job))

@@ -3,32 +3,25 @@
 import datetime as dt
 from typing import Literal
 
-from fastapi import APIRouter, Response
+from fastapi import Depends, Response
 
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.result import Result
+from rebaseline.core.questions.quotes import Quote
 from rebaseline.monitoring.report import report_html
-from rebaseline.producers.client import Update
-from rebaseline.producers.exports import export_of
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.cells.values import read_text
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of
-from rebaseline.producers.http.common import (
-    FILE_BODY,
-    FILES_BODY,
-    PROBLEMS,
-    FactoryId,
-    OptionalIndex,
-    Service,
-    Upload,
-    Uploads,
-    answer,
-    download,
-)
-from rebaseline.producers.http.routes import ACCEPTED, ONE, Wait, accepted, loaded
+from rebaseline.producers.http.answers import answer, download
+from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
+from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer
+from rebaseline.producers.http.waiting import ACCEPTED, Turn, accepted, loaded
+from rebaseline.producers.service import previews, publishing
+from rebaseline.producers.service.exports import export_of
+from rebaseline.producers.service.publishing import Update
 
-router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
+router = api_router()
 _ROWS_SHOWN = 5
 
 
@@ -46,18 +39,18 @@ class Columns(Model):
     fields: tuple[str, ...] = LIST_FIELDS
 
 
-@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILES_BODY, tags=["factories"])
-def upload_factory(client: Service, sources: Uploads, id: str | None = None, replace: bool = False) -> Response:
+@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILE_OR_FORM, tags=["factories"])
+def upload_factory(service: Writer, sources: Uploads, id: str | None = None, replace: bool = False) -> Response:
     """Store a factory from any file that the command line reads. Several are joined, on resources of the same name."""
     factories, warnings = [], list[str]()
     for source in sources:
         with formats.named(source, warnings.append):
             factories.append(formats.factory_to_load(source))
     factory = formats.joined_from(factories, warnings.append)
-    return loaded(client, client._load(factory, id, replace, "delay"), warnings)
+    return loaded(service, service.load(factory, id, replace), warnings)
 
 
-@router.get("/template", response_class=Response, tags=["factories"])
+@router.get("/template", dependencies=READ, response_class=Response, tags=["factories"])
 def template() -> Response:
     """A filled workbook to start from."""
     from rebaseline.producers.files.tables.template import template_bytes
@@ -65,7 +58,7 @@ def template() -> Response:
     return download(template_bytes(dt.date.today()), "plan.xlsx", [])
 
 
-@router.post("/uploads/columns", response_model=Columns, openapi_extra=FILE_BODY, tags=["factories"])
+@router.post("/uploads/columns", response_model=Columns, dependencies=[Depends(Right("write"))], tags=["factories"])
 def preview_columns(source: Upload) -> Response:
     """What each column of a task list is read as, or may stand for. Nothing is stored."""
     book = Book(source) if formats.is_table(source) else None
@@ -87,8 +80,7 @@ def preview_columns(source: Upload) -> Response:
 
 @router.get(ONE + "/export", response_class=Response, tags=["factories"])
 def export_factory(
-    client: Service,
-    name: FactoryId,
+    stored: Readable,
     format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
     version: OptionalIndex = None,
     plan: OptionalIndex = None,
@@ -97,37 +89,44 @@ def export_factory(
 
     The header Rebaseline-Warnings lists, in JSON, what is not written.
     """
-    factory, repaired, work, notes = export_of(client, name, version, plan, f".{format}")
+    factory, repaired, work, notes = export_of(stored, version, plan, f".{format}")
     if format == "html":
         data, notes = report_html(*repaired).encode(), []
     else:
         data = saving.factory_bytes(factory, f".{format}", notes, repaired, work)
-    return download(data, f"{name}-v{factory.version}{'' if plan is None else f'-plan{plan}'}.{format}", notes)
+    return download(data, f"{stored.name}-v{factory.version}{'' if plan is None else f'-plan{plan}'}.{format}", notes)
 
 
-@router.post(ONE + "/export", response_class=Response, openapi_extra=FILE_BODY, tags=["factories"])
+@router.post(ONE + "/export", response_class=Response, tags=["factories"])
 def export_into(
-    client: Service, name: FactoryId, source: Upload, version: OptionalIndex = None, plan: OptionalIndex = None
+    stored: Readable, source: Upload, version: OptionalIndex = None, plan: OptionalIndex = None
 ) -> Response:
     """Your own Project file or task list, with the baseline's dates or those of a `plan`. Nothing is stored."""
     saving.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
-    factory, _, _, notes = export_of(client, name, version, plan)
+    factory, _, _, notes = export_of(stored, version, plan)
     data = saving.updated_bytes(source, factory, notes)
     return download(data, source.stem + suffix, notes)
 
 
-@router.post(ONE + "/events/upload", openapi_extra=FILE_BODY, tags=["events"], **ACCEPTED)
-def upload_events(client: Service, name: FactoryId, source: Upload, wait: Wait = False) -> Response:
+@router.post(ONE + "/events/upload", tags=["events"], **ACCEPTED)
+def upload_events(stored: Writable, source: Upload, wait: Wait = False) -> Response:
     with formats.placed(source):
-        receipt = client.publish(name, formats.events_from(source, client.show(name)))
-    return accepted(client, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
+        receipt = publishing.publish(stored, formats.events_from(source, stored.show()))
+    return accepted(stored, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
 
 
-@router.post(ONE + "/update", response_model=Update, openapi_extra=FILE_BODY, tags=["events"])
-def update_factory(client: Service, name: FactoryId, source: Upload, dry_run: bool = False) -> Response:
+@router.post(ONE + "/update", response_model=Update, tags=["events"])
+def update_factory(stored: Writable, source: Upload, dry_run: bool = False) -> Response:
     """Publish the edits in an exported file as events, or add the projects of another file.
 
     409 lists where edits clash with what came since.
     """
-    found = client.update(name, formats.factory_from(source, True, client.show(name)), dry_run=dry_run)
+    found = publishing.update(stored, formats.factory_from(source, True, stored.show()), dry_run)
     return answer(found.model_copy(update={"warnings": source.warnings + found.warnings}))
+
+
+@router.post(ONE + "/quote/upload", response_model=Quote, tags=["plans"])
+def quote_file(stored: Readable, source: Upload, care: Care, _: Turn) -> Response:
+    """A quote for an order in a file, such as a task list that names the factory's resources and skills."""
+    found = previews.quote(stored, formats.order_from(source, stored.show()), care)[0]
+    return answer(found.model_copy(update={"result": found.result.warned(source.warnings)}))

@@ -7,15 +7,16 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 
 from rebaseline.core.model.errors import NotFoundError, ServiceError
-from rebaseline.producers.client import Client
+from rebaseline.producers.service.access import Caller
+from rebaseline.producers.service.service import Service
 
 _KEEP_ALIVE_SECONDS = 10
 _MOST_QUEUED = 5_000
 
 
 class Broadcaster:
-    def __init__(self, client: Client) -> None:
-        self._client, self._loop = client, asyncio.get_running_loop()
+    def __init__(self, service: Service) -> None:
+        self._service, self._loop = service, asyncio.get_running_loop()
         self._listeners: set[asyncio.Queue[tuple[str, str]]] = set()
         self._versions: dict[str, int] | None = None
         self._stopping = threading.Event()
@@ -24,7 +25,7 @@ class Broadcaster:
     def stop(self) -> None:
         self._stopping.set()
 
-    async def stream(self, factory: str | None) -> AsyncIterator[str]:
+    async def stream(self, caller: Caller, factory: str | None) -> AsyncIterator[str]:
         queue: asyncio.Queue[tuple[str, str]] = asyncio.Queue()
         self._listeners.add(queue)
         try:
@@ -35,7 +36,7 @@ class Broadcaster:
                 except TimeoutError:
                     yield ": still here\n\n"
                     continue
-                if factory in (None, name):
+                if factory in (None, name) and caller.sees(name):
                     yield message
         finally:
             self._listeners.discard(queue)
@@ -43,10 +44,10 @@ class Broadcaster:
     def _follow(self) -> None:
         while not self._stopping.is_set():
             with suppress(ServiceError):
-                news = self._client.watch()
+                news = self._service.watch()
                 next(news)
                 # Also catches up on what was committed while Redis could not be reached.
-                latest = {factory.id: factory.latest.version for factory in self._client.status().factories}
+                latest = {factory.id: factory.latest.version for factory in self._service.status().factories}
                 self._versions = latest if self._versions is None else self._versions
                 names = [name for name, version in latest.items() if self._versions.get(name) != version]
                 while not self._stopping.is_set():
@@ -56,7 +57,7 @@ class Broadcaster:
             self._stopping.wait(0.5)
 
     def _announce(self, name: str, known: dict[str, int]) -> None:
-        versions = self._client._store.versions
+        versions = self._service.backend.store.versions
         try:
             latest = versions.latest(name)
             seen = known.get(name, 0)

@@ -1,45 +1,39 @@
-"""The routes under /api/v1."""
+"""The routes under /api/v1 that take and give JSON."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from pydantic import Field
 
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.messages import Language
 from rebaseline.core.model.base import Duration, Id, Model
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.model.result import Objective, Rejection, Result
+from rebaseline.core.model.result import Objective, Result
 from rebaseline.core.model.time.periods import with_dates
-from rebaseline.producers.client import Client, Receipt
-from rebaseline.producers.http.access import ONLY_PROGRESS, problem
-from rebaseline.producers.http.common import (
-    EVENTS_BODY,
-    PROBLEMS,
-    Caller,
+from rebaseline.core.questions.quotes import Quote
+from rebaseline.core.search.effort import Effort
+from rebaseline.core.shop.progress_sheet import ProgressSheet
+from rebaseline.producers.http.answers import answer
+from rebaseline.producers.http.inputs import (
+    ONE,
+    Care,
     EventList,
-    FactoryId,
-    Json,
+    FactoryData,
+    Now,
     OptionalIndex,
-    OptionalJson,
-    Service,
+    OrderData,
     VersionNumber,
-    answer,
-    body_is,
-    component,
+    Wait,
+    Whose,
+    api_router,
 )
-from rebaseline.producers.http.waiting import Awaited, Turn
-from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, Waiting
+from rebaseline.producers.http.rights import Readable, Reader, Reportable, Writable, Writer
+from rebaseline.producers.http.waiting import ACCEPTED, Turn, accepted, loaded
+from rebaseline.producers.service import previews, publishing, releasing
+from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version
 
-router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
-ONE = "/factories/{factory_id}"
-ACCEPTED: dict[str, Any] = {
-    "status_code": 202,
-    "response_model": Receipt,
-    "responses": {200: {"model": Result, "description": "With `wait`: the Result that holds the request."}},
-}
-Wait = Annotated[bool, Query(description="Wait up to a minute for the new version.")]
+router = api_router()
 TimeLimit = Annotated[float | None, Query(gt=0, le=10)]
 
 
@@ -69,160 +63,135 @@ class Retraction(Model):
     event: Id
 
 
-def accepted(client: Client, receipt: Receipt, wait: bool) -> Response:
-    return Awaited(client, receipt, warnings=client._not_applied(receipt)) if wait else answer(receipt, 202)
-
-
-def loaded(client: Client, made: Result | Receipt, warnings: list[str]) -> Response:
-    if isinstance(made, Receipt):
-        return Awaited(client, made, 201, warnings + made.warnings)
-    return answer(made.model_copy(update={"warnings": warnings + made.warnings}), 201)
+_LATEST = Approval()
 
 
 @router.get("/status", response_model=ServiceStatus, tags=["service"])
-def status(client: Service) -> Response:
-    return answer(client.status())
+def status(service: Reader) -> Response:
+    return answer(service.status())
 
 
 @router.get("/factories", response_model=list[FactoryStatus], tags=["factories"])
-def list_factories(client: Service) -> Response:
-    return answer(client.status().factories)
+def list_factories(service: Reader) -> Response:
+    return answer(service.status().factories)
 
 
 @router.post(
     "/factories",
     status_code=201,
     response_model=Result,
-    openapi_extra=body_is(component("NewFactory")),
     tags=["factories"],
 )
 def load_factory(
-    client: Service, data: Json, id: str | None = None, replace: bool = False, objective: Objective = "delay"
+    service: Writer, data: FactoryData, id: str | None = None, replace: bool = False, objective: Objective = "delay"
 ) -> Response:
     """Store a factory. One with no baseline is planned first."""
-    return loaded(client, client._load(data, id, replace, objective), [])
+    return loaded(service, service.load(data, id, replace, objective), [])
 
 
 @router.get(ONE, response_model=Factory, tags=["factories"])
-def show_factory(client: Service, name: FactoryId, version: OptionalIndex = None) -> Response:
-    return answer(client.show(name, version))
+def show_factory(stored: Readable, version: OptionalIndex = None) -> Response:
+    return answer(stored.show(version))
 
 
 @router.get(ONE + "/status", response_model=FactoryStatus, tags=["factories"])
-def factory_status(client: Service, name: FactoryId) -> Response:
+def factory_status(stored: Readable) -> Response:
     """Its state, and the progress of a long search."""
-    return answer(client.factory_status(name))
+    return answer(stored.status())
 
 
 @router.delete(ONE, status_code=204, tags=["factories"])
-def delete_factory(client: Service, name: FactoryId) -> None:
-    client.delete(name)
+def delete_factory(stored: Writable) -> None:
+    stored.delete()
 
 
-@router.post(ONE + "/events", openapi_extra=EVENTS_BODY, tags=["events"], **ACCEPTED)
-def publish_events(
-    client: Service, caller: Caller, name: FactoryId, events: EventList, wait: Wait = False, check: bool = True
-) -> Response:
+@router.post(ONE + "/events", tags=["events"], **ACCEPTED)
+def publish_events(stored: Reportable, events: EventList, wait: Wait = False, check: bool = True) -> Response:
     """One event, an array or JSON Lines: all are stored or none. Events with ids are safe to send again.
 
     With `check=false`, events that cannot be applied go to the rejected list instead of refusing the batch.
     """
-    if caller.role == "progress" and not all(
-        isinstance(event, dict) and event.get("type") == "progress" for event in events
-    ):
-        return problem(403, "Authorization", ONLY_PROGRESS)
-    return accepted(client, client.publish(name, events, check=check), wait)
+    return accepted(stored, publishing.publish(stored, events, check), wait)
 
 
-@router.get(ONE + "/rejected", response_model=list[Rejection], tags=["events"])
-def rejected_events(client: Service, name: FactoryId) -> Response:
-    return answer(client.rejected(name))
-
-
-@router.get(ONE + "/waiting", response_model=list[Waiting], tags=["events"])
-def waiting_events(client: Service, name: FactoryId) -> Response:
-    """What no version holds yet, oldest first."""
-    return answer(client.waiting(name))
-
-
-@router.post(ONE + "/retract", openapi_extra=body_is(component("Retraction")), tags=["events"], **ACCEPTED)
-def retract_event(client: Service, name: FactoryId, data: Json, wait: Wait = False) -> Response:
+@router.post(ONE + "/retract", tags=["events"], **ACCEPTED)
+def retract_event(stored: Writable, retraction: Retraction, wait: Wait = False) -> Response:
     """Undo an event that was reported by mistake, as a new version."""
-    return accepted(client, client.retract(name, parse_model(Retraction, data).event), wait)
+    return accepted(stored, publishing.retract(stored, retraction.event), wait)
 
 
 @router.post(ONE + "/repair", tags=["plans"], **ACCEPTED)
-def repair_baseline(client: Service, name: FactoryId, wait: Wait = False) -> Response:
+def repair_baseline(stored: Writable, wait: Wait = False) -> Response:
     """Run a round with no event."""
-    return accepted(client, client.repair(name), wait)
+    return accepted(stored, publishing.repair(stored), wait)
 
 
-@router.post(ONE + "/what-if", response_model=Result, openapi_extra=EVENTS_BODY, tags=["plans"])
-def what_if(client: Service, name: FactoryId, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
+@router.post(ONE + "/what-if", response_model=Result, tags=["plans"])
+def what_if(stored: Readable, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
     """The Result that these events would have. No version is stored, but `adopt` takes its `preview`."""
-    return answer(client.what_if(name, events, time_limit=time_limit))
+    return answer(previews.what_if(stored, events, Effort(time_limit)).result)
 
 
-@router.post(ONE + "/choose", response_model=Result, openapi_extra=body_is(component("Choice")), tags=["plans"])
-def choose_plan(client: Service, name: FactoryId, data: Json) -> Response:
+@router.post(ONE + "/choose", response_model=Result, tags=["plans"])
+def choose_plan(stored: Writable, choice: Choice) -> Response:
     """Adopt another plan of the latest Pareto set as a new version. 409 if the baseline has moved on."""
-    choice = parse_model(Choice, data)
-    return answer(client.choose(name, choice.plan, choice.version))
+    return answer(releasing.choose(stored, choice.plan, choice.version))
 
 
-@router.post(ONE + "/release", response_model=Result, openapi_extra=body_is(component("Approval")), tags=["plans"])
-def release_plan(client: Service, name: FactoryId, data: OptionalJson) -> Response:
+@router.post(ONE + "/release", response_model=Result, tags=["plans"])
+def release_plan(stored: Writable, approval: Approval = _LATEST) -> Response:
     """Give the shop a plan of the proposal. 409 lists what has come in since it was looked at."""
-    approval = parse_model(Approval, data)
-    return answer(client.release(name, approval.plan, approval.version))
+    return answer(releasing.release(stored, approval.plan, approval.version))
 
 
-@router.post(ONE + "/pull-forward", response_model=Result, openapi_extra=body_is(component("Pulling")), tags=["plans"])
-def pull_forward(client: Service, name: FactoryId, data: Json, _: Turn, time_limit: TimeLimit = None) -> Response:
+@router.post(ONE + "/pull-forward", response_model=Result, tags=["plans"])
+def pull_forward(stored: Readable, pulling: Pulling, _: Turn, time_limit: TimeLimit = None) -> Response:
     """Plans that trade periods gained against jobs disturbed. They are a preview until one is adopted."""
-    return answer(client.pull_forward(name, parse_model(Pulling, data).freeze, time_limit=time_limit))
+    return answer(previews.pull_forward(stored, pulling.freeze, Effort(time_limit)).result)
 
 
-@router.post(ONE + "/adopt", response_model=Result, openapi_extra=body_is(component("Adoption")), tags=["plans"])
-def adopt_plan(client: Service, name: FactoryId, data: Json) -> Response:
+@router.post(ONE + "/adopt", response_model=Result, tags=["plans"])
+def adopt_plan(stored: Writable, adoption: Adoption) -> Response:
     """Store a plan of a preview as a new version. 409 if the baseline has moved on."""
-    adoption = parse_model(Adoption, data)
-    return answer(client.adopt(name, adoption.preview, adoption.plan, promise=adoption.promise))
+    return answer(previews.adopt(stored, adoption.preview, adoption.plan, adoption.promise))
 
 
 @router.get(ONE + "/versions", response_model=list[Version], tags=["versions"])
-def list_versions(client: Service, name: FactoryId) -> Response:
-    return answer(client.history(name))
+def list_versions(stored: Readable) -> Response:
+    return answer(stored.history())
 
 
 @router.get(ONE + "/versions/{version}", response_model=Result, tags=["versions"])
-def pareto_set(client: Service, name: FactoryId, version: VersionNumber) -> Response:
-    return answer(client.result(name, version))
+def pareto_set(stored: Readable, version: VersionNumber) -> Response:
+    return answer(stored.snapshot(version).result)
 
 
 @router.get(ONE + "/versions/{version}/events", response_model=list[dict], tags=["versions"])
-def version_events(client: Service, name: FactoryId, version: VersionNumber, dates: bool = False) -> Response:
+def version_events(stored: Readable, version: VersionNumber, dates: bool = False) -> Response:
     """With `dates`, dates stand for the periods, which count by that version's calendar."""
-    events, calendar = client.events(name, version), dates and client.show(name, version).calendar
+    events, calendar = stored.events(version), dates and stored.show(version).calendar
     return answer([with_dates(event.to_dict(), type(event), calendar) for event in events] if calendar else events)
 
 
 @router.get(ONE + "/versions/{version}/explain", response_model=list[JobChange], tags=["versions"])
 def explain(
-    client: Service,
-    name: FactoryId,
+    stored: Readable,
     version: VersionNumber,
     plan: OptionalIndex = None,
     language: Language = "en",
     whole: bool = False,
 ) -> Response:
     """For each job that a plan changes, the chain back to its cause."""
-    return answer(client.explain(name, version, plan, language=language, whole=whole))
+    return answer(stored.explain(version, plan, language, whole))
 
 
-@router.get(ONE + "/difference", response_model=list[JobChange], tags=["versions"])
-def difference(
-    client: Service, name: FactoryId, old: Annotated[int, Query(ge=1)], new: Annotated[int, Query(ge=1)]
-) -> Response:
-    """The jobs whose rows or dates differ. A proposal stands for its chosen plan."""
-    return answer(client.difference(name, old, new))
+@router.post(ONE + "/quote", response_model=Quote, tags=["plans"])
+def quote_order(stored: Readable, order: OrderData, care: Care, _: Turn) -> Response:
+    """When a new project can be finished. `adopt` takes the Result's `preview`, and an option's number as the plan."""
+    return answer(previews.quote(stored, order, care)[0])
+
+
+@router.get(ONE + "/progress-sheet", response_model=ProgressSheet, tags=["shop"])
+def progress_sheet(stored: Readable, resource: Whose = None, now: Now = 0) -> Response:
+    """What should have started or finished by today, each with the event that confirms it."""
+    return answer(releasing.progress_sheet_of(stored, resource, now))

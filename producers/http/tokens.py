@@ -3,22 +3,20 @@
 import hmac
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, cast, get_args
+from typing import cast, get_args
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.monitoring.flower import is_loopback
+from rebaseline.producers.service.access import Caller, Role
 from rebaseline.workers import settings
 
-Role = Literal["write", "progress", "read"]
 _SHORTEST = 16
 
 
 @dataclass(frozen=True)
-class Token:
-    role: Role
+class Token(Caller):
     secret: str = field(default="", repr=False)
-    name: str | None = None
 
     def feed_key(self, factory: str, resource: str) -> str:
         """Calendar programs send no header. This goes in a feed's address, and opens that feed alone."""
@@ -35,9 +33,9 @@ def _configured() -> Iterator[tuple[str, Token]]:
         place, (name, role, secret) = f"REBASELINE_TOKENS, entry {number}", (*entry.split(":", 2), "", "")[:3]
         if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
             raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
-        yield place, Token(cast(Role, role), secret, name.strip())
-    yield from (("REBASELINE_WRITE_TOKEN", Token("write", listed)) for listed in _listed(web.write_token))
-    yield from (("REBASELINE_READ_TOKEN", Token("read", listed)) for listed in _listed(web.read_token))
+        yield place, Token(cast(Role, role), name.strip(), secret=secret)
+    yield from (("REBASELINE_WRITE_TOKEN", Token("write", secret=listed)) for listed in _listed(web.write_token))
+    yield from (("REBASELINE_READ_TOKEN", Token("read", secret=listed)) for listed in _listed(web.read_token))
 
 
 def tokens_for(host: str) -> list[Token]:

@@ -2,14 +2,25 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 from rebaseline import __version__
 from rebaseline.core.model import limits
+from rebaseline.producers.reporting.registry import summaries
 
 
 class _Parser(argparse.ArgumentParser):
+    report: str | None = None  # Its flags are added only when it is run, since that loads its code.
+
+    def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
+        if self.report:
+            from rebaseline.cli.reports import add_flags
+
+            add_flags(self.report, self.add_argument, partial(_add_shared, self))
+        return super().parse_known_args(*arguments, **options)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"error: {message} (see {self.prog} --help)\n")
 
@@ -76,6 +87,11 @@ _READING = "--encoding --date-order --decimal --column"
 _SEARCH = "--time-limit --workers --seed --iterations --restarts"
 
 
+def _add_shared(parser: argparse.ArgumentParser, names: str) -> None:
+    for name in names.replace("READING", _READING).split():
+        parser.add_argument(name, *(["-o"] if name == "--out" else []), **_ARGUMENTS[name])
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="rebaseline",
@@ -88,15 +104,17 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, module: str, summary: str, shared: str = "") -> Callable[..., Any]:
         subparser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         subparser.set_defaults(handler=(module, name.replace("-", "_")))
-        for argument in shared.split():
-            subparser.add_argument(argument, *(["-o"] if argument == "--out" else []), **_ARGUMENTS[argument])
+        _add_shared(subparser, shared)
         return subparser.add_argument
 
     _local_commands(command)
-    _question_commands(command)
     _running_commands(command)
     _factory_commands(command)
     _shop_commands(command)
+    for name, summary in summaries().items():
+        command(name, "reports", summary)
+        commands.choices[name].report = name
+        commands.choices[name].set_defaults(handler=("reports", "run"))
     _operating_commands(command)
     return parser
 
@@ -114,32 +132,6 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="default: the factory's own Events sheet, or none")
     add = command("plan", "local", "make a first baseline, with no services", f"{searching} --objective")
     add("--past", type=Path, metavar="FILE", help="first estimate durations from this table of past jobs")
-    add = command(
-        "risk", "local", "simulate each project's chance of meeting its due date", f"--seed --timeout --json {_READING}"
-    )
-    add("factory_file", type=Path, metavar="FACTORY", help="a stored factory's id, or a file")
-    add("--runs", type=_number(int, 1, limits.RISK_RUNS), default=200, metavar="N", help="default: 200")
-    add(
-        "--supply-chance",
-        type=_number(float, 0, 1),
-        default=0.03,
-        metavar="P",
-        help="that a job's parts are late (default: 0.03)",
-    )
-    add(
-        "--supply-delay",
-        type=_number(int, 1, 1000),
-        default=5,
-        metavar="N",
-        help="by up to so many periods (default: 5)",
-    )
-    add(
-        "--spread",
-        type=_number(float, 0, 2),
-        default=0,
-        metavar="SHARE",
-        help="the deviation of a job with no duration_sd, over its duration (default: 0)",
-    )
     summary = "gain time where there is some, moving as few jobs as can be"
     add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
     add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
@@ -151,6 +143,13 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         help="leave the first N periods as they are",
     )
     add("--adopt", action="store_true", help="for a stored factory: adopt the plan that gains most at once")
+    flags = f"--seed --timeout --json --out --tables --report {_READING}"
+    add = command("quote", "quoting", "say when a new order can be finished, and store nothing", flags)
+    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+    add("order_file", type=Path, metavar="ORDER_FILE", help="a task list, a project in JSON, or one project_added")
+    moves = _number(int, 1, limits.TRIAL_MOVES)
+    add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
+    add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
     add = command(
         "estimate", "files", "estimate durations from a table of past jobs", f"factory_file --out --json {_READING}"
     )
@@ -159,21 +158,6 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("convert", "files", "convert a factory or events, by extension", f"--tables {_READING}")
     add("sources", nargs="+", type=Path, metavar="IN", help="several are joined into one factory")
     add("target", type=Path, metavar="OUT")
-
-
-def _question_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    def question(name: str, summary: str, flags: str = "") -> Callable[..., Any]:
-        add = command(name, "questions", summary, f"--seed --timeout --json {flags} {_READING}")
-        add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-        moves = _number(int, 1, limits.TRIAL_MOVES)
-        add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
-        return add
-
-    add = question("quote", "say when a new order can be finished, and store nothing", "--out --tables --report")
-    add("order_file", type=Path, metavar="ORDER_FILE", help="a task list, a project in JSON, or one project_added")
-    add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
-    add = question("bottlenecks", "say what one more unit of each resource would save, and in which weeks")
-    add("--resource", action="append", default=[], metavar="ID", help="try only this one; may be repeated")
 
 
 def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
@@ -209,12 +193,6 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
     add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
     command("history", "factories", "list the versions", "factory_id --json")
-    add = command(
-        "difference", "factories", "list the jobs whose rows differ between two versions", "factory_id --json"
-    )
-    add("old", type=_MANY, metavar="OLD")
-    add("new", type=_MANY, metavar="NEW", help="a proposal stands for its chosen plan")
-    command("rejected", "factories", "list the events that could not be applied", "factory_id --json")
     command(
         "repair", "factories", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
     )
@@ -247,18 +225,10 @@ def _shop_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("release", "shop", "give the shop a plan of the proposal", "factory_id --json")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add("--version", type=_MANY, metavar="V", help="the proposal that you looked at; refused if news has come since")
-    add = command(
-        "work-list", "shop", "list the released plan's coming work, by person, team or machine", "factory_id --json"
-    )
-    add("--resource", metavar="R", help="only this one, by id or name")
-    add("--days", type=_number(int, 1, limits.HORIZON), metavar="N", help="working days (default: ten periods)")
-    add("--since", type=_MANY, metavar="V", help="mark the changes since this version (default: the release before)")
-    add("--out", "-o", type=Path, metavar="FILE", help="write it as .html, .xlsx, .csv or .ics")
 
 
 def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command("status", "operating", "show workers, backlog, and stale or failed factories", "--json")
-    command("waiting", "operating", "list the events that no version holds yet", "factory_id --json")
     add = command("retry", "operating", "let a failed factory try again", "factory_id")
     add(
         "--reject",

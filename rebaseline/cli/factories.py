@@ -7,12 +7,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rebaseline.cli.common.reading import events_of, factory_of, factory_to_load, original_of, warn_of
+from rebaseline.cli.common.reading import events_of, factory_of, factory_to_load, original_of, stored_of, warn_of
 from rebaseline.cli.common.results import (
     count,
     print_baseline,
     print_changes,
-    print_difference,
     print_events,
     print_progress,
     print_result,
@@ -22,13 +21,16 @@ from rebaseline.cli.common.terminal import print_json, print_table, say, warn
 from rebaseline.core.explaining.event_lines import event_line
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
+from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
-from rebaseline.producers.client import Client, Receipt
-from rebaseline.producers.exports import export_of
+from rebaseline.producers.client import Client
 from rebaseline.producers.files import saving
 from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
+from rebaseline.producers.service import previews, publishing, releasing
+from rebaseline.producers.service.exports import export_of
+from rebaseline.producers.service.publishing import Receipt
 from rebaseline.producers.simulator import feed
 from rebaseline.workers.store.records import Snapshot, Version
 
@@ -59,14 +61,14 @@ def load(options: Namespace) -> None:
 
 
 def publish(options: Namespace) -> None:
-    client = Client()
-    with events_of(options, client.show(options.factory_id)) as (events, _):
-        receipt = client.publish(options.factory_id, events, check=not options.no_check)
+    stored = stored_of(options)
+    with events_of(options, stored.show()) as (events, _):
+        receipt = publishing.publish(stored, events, not options.no_check)
     different = set(receipt.different)  # Each of these has a warning of its own.
     if same := [event_id for event_id in receipt.repeated if event_id not in different]:
         warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_EVENTS)}"])
     if options.wait:
-        print_stored(client, client.wait(receipt, options.timeout, print_progress), options.json)
+        print_stored(stored, publishing.wait(stored, receipt, print_progress), options.json)
         return
     warn(receipt.warnings)
     if options.json:
@@ -76,9 +78,9 @@ def publish(options: Namespace) -> None:
 
 
 def update(options: Namespace) -> None:
-    client, name = Client(), options.factory_id
-    edited = factory_of(options, client.show(name))
-    found = client.update(name, edited, dry_run=options.dry_run)
+    stored = stored_of(options)
+    edited = factory_of(options, stored.show())
+    found = publishing.update(stored, edited, options.dry_run)
     warn(found.warnings)
     if not options.json:
         opening = (
@@ -87,18 +89,18 @@ def update(options: Namespace) -> None:
         say(f"{opening} to {count(len(found.events), 'event')}.")
         print_events(found.events)
     if found.receipt:
-        print_stored(client, client.wait(found.receipt, options.timeout, print_progress), options.json)
+        print_stored(stored, publishing.wait(stored, found.receipt, print_progress), options.json)
     elif options.json:
         print_json(found)
     elif found.events:
-        _show_trial(client._what_if(name, found.events, None, 0))
+        _show_trial(previews.what_if(stored, found.events, Effort()))
 
 
 def show(options: Namespace) -> None:
     if options.original and not options.out:
         raise InputError("needs --out, the file to write", "--original")
     suffix = options.out.suffix.lower() if options.out else ""
-    factory, repaired, work, notes = export_of(Client(), options.factory_id, options.version, options.plan, suffix)
+    factory, repaired, work, notes = export_of(stored_of(options), options.version, options.plan, suffix)
     if options.out:
         original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
         saving.write_plan(factory, options.out, repaired, warn_of, original, work)
@@ -112,18 +114,18 @@ def show(options: Namespace) -> None:
 def report(options: Namespace) -> None:
     path = options.file or options.out or Path(re.sub(r"[^\w-]", "_", options.factory_id) + ".html")
     saving.check_writable(path, (".html", ".htm"))
-    snapshot = Client()._snapshot(options.factory_id, options.version)
+    snapshot = stored_of(options).explained(options.version)
     saving.write_whole(path, report_html(snapshot.before, snapshot.events, snapshot.result).encode())
     say(f"Wrote {path}.")
 
 
 def history(options: Namespace) -> None:
-    client = Client()
-    versions = client.history(options.factory_id)
+    stored = stored_of(options)
+    versions = stored.history()
     if options.json:
         print_json(versions)
         return
-    happened, rows = client._dated_events(options.factory_id, versions), list[tuple[object, ...]]()
+    happened, rows = stored.dated_events(versions), list[tuple[object, ...]]()
     for summary in versions:
         _, time_cost, mode_cost = (
             summary.points[summary.chosen] if summary.chosen is not None else (Decimal(0), None, Decimal(0))
@@ -152,35 +154,15 @@ def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str,
     return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
 
 
-def difference(options: Namespace) -> None:
-    changes = Client().difference(options.factory_id, options.old, options.new)
-    if options.json:
-        print_json(changes)
-    elif changes:
-        print_difference(changes)
-    else:
-        say("No job has changed.")
-
-
-def rejected(options: Namespace) -> None:
-    rejections = Client().rejected(options.factory_id)
-    if options.json:
-        print_json(rejections)
-    elif rejections:
-        print_table(("event", "reason"), ((rejection.id, rejection.reason) for rejection in rejections))
-    else:
-        say("No event has been rejected.")
-
-
 def repair(options: Namespace) -> None:
-    client = Client()
-    print_stored(client, client.wait(client.repair(options.factory_id), options.timeout, print_progress), options.json)
+    stored = stored_of(options)
+    print_stored(stored, publishing.wait(stored, publishing.repair(stored), print_progress), options.json)
 
 
 def what_if(options: Namespace) -> None:
-    client = Client()
-    with events_of(options, client.show(options.factory_id)) as (events, _):
-        trial = client._what_if(options.factory_id, events, options.time_limit, options.seed, print_progress)
+    stored = stored_of(options)
+    with events_of(options, stored.show()) as (events, _):
+        trial = previews.what_if(stored, events, Effort(options.time_limit, seed=options.seed), print_progress)
     if options.json:
         print_json(trial.result)
     else:
@@ -194,24 +176,22 @@ def _show_trial(trial: Snapshot) -> None:
 
 
 def adopt(options: Namespace) -> None:
-    client = Client()
-    print_stored(
-        client, client.adopt(options.factory_id, options.preview, options.plan, promise=options.promise), options.json
-    )
+    stored = stored_of(options)
+    print_stored(stored, previews.adopt(stored, options.preview, options.plan, options.promise), options.json)
 
 
 def choose(options: Namespace) -> None:
-    client = Client()
-    version = client.show(options.factory_id).version if options.version is None else options.version
-    print_stored(client, client.choose(options.factory_id, options.plan, version or 0), options.json)
+    stored = stored_of(options)
+    version = stored.show().version if options.version is None else options.version
+    print_stored(stored, releasing.choose(stored, options.plan, version or 0), options.json)
 
 
 def retract(options: Namespace) -> None:
-    client = Client()
-    result = client.wait(client.retract(options.factory_id, options.event_id), options.timeout, print_progress)
-    print_stored(client, result, options.json)
-    if not options.json and result.plan and result.version and client.show(options.factory_id).release == "auto":
-        changed = client.difference(options.factory_id, result.version - 1, result.version)
+    stored = stored_of(options)
+    result = publishing.wait(stored, publishing.retract(stored, options.event_id), print_progress)
+    print_stored(stored, result, options.json)
+    if not options.json and result.plan and result.version and stored.show().release == "auto":
+        changed = stored.difference(result.version - 1, result.version)
         say(
             f"  That is against the plan before the event. Against version {result.version - 1}, "
             f"{count(len(changed), 'job')} changed."
@@ -219,14 +199,12 @@ def retract(options: Namespace) -> None:
 
 
 def explain(options: Namespace) -> None:
-    client = Client()
-    changes = client.explain(
-        options.factory_id, options.version, options.plan, language=options.language, whole=options.whole
-    )
+    stored = stored_of(options)
+    changes = stored.explain(options.version, options.plan, options.language, options.whole)
     if options.json:
         print_json(changes)
     elif changes:
-        print_changes(changes, client.show(options.factory_id, options.version))
+        print_changes(changes, stored.show(options.version))
     else:
         say("No job has changed.")
 

@@ -4,16 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 from rebaseline.cli.common.reading import events_of, factory_of, is_file, opened
-from rebaseline.cli.common.results import print_plan, print_progress, print_result, print_risk
-from rebaseline.cli.common.terminal import print_json, warn
+from rebaseline.cli.common.results import print_plan, print_progress, print_result
+from rebaseline.cli.common.terminal import warn
 from rebaseline.cli.common.writing import check_outputs, write_outputs
 from rebaseline.core.amending.amend import prepared, with_a_baseline
 from rebaseline.core.checking.baseline import review, taken_in
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.model.errors import InputError
-from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parsing import parse_model
-from rebaseline.core.risk.report import Hazards
 from rebaseline.core.search.effort import Effort
 from rebaseline.producers.files.formats import place_of
 from rebaseline.producers.files.tables.grids import Repaired
@@ -55,13 +52,14 @@ def pull_forward(options: Namespace) -> None:
         result = solving.pull_forward(factory, options.freeze, **_effort(options), progress=print_progress)
         shown = Repaired(review(factory)[0], [], result)
     else:
-        from rebaseline.producers.client import Client
+        from rebaseline.producers.service import previews
+        from rebaseline.producers.service.service import Service
 
-        client, name = Client(), str(options.factory_file)
-        trial = client._previewer(name).pull_forward(options.freeze, Effort(**_effort(options)), print_progress)
+        stored = Service.connect().factory(str(options.factory_file))
+        trial = previews.pull_forward(stored, options.freeze, Effort(**_effort(options)), print_progress)
         shown = Repaired(trial.before, [], trial.result)
         if options.adopt and trial.result.plans[0].gained:
-            shown = shown._replace(result=client.adopt(name, trial.result.preview or ""))
+            shown = shown._replace(result=previews.adopt(stored, trial.result.preview or ""))
     write_outputs(options, shown, lambda: print_result(shown.result, shown.before, shown.changes()))
 
 
@@ -78,24 +76,3 @@ def plan(options: Namespace) -> None:
     result = solving.plan(factory, options.objective, **_effort(options), progress=print_progress)
     before = planning.unplanned(taken_in(factory)[0])
     write_outputs(options, Repaired(before, [], result), lambda: print_plan(result, before))
-
-
-def risk(options: Namespace) -> None:
-    """A stored factory is simulated by the workers."""
-    hazards = parse_model(Hazards, {name: getattr(options, name) for name in Hazards.model_fields})
-    factory: Factory
-    if is_file(options.factory_file):
-        factory = factory_of(options)
-
-        from rebaseline.core import solving
-
-        found = solving.risk(factory, hazards)
-    else:
-        from rebaseline.producers.client import Client
-
-        client, name = Client(), str(options.factory_file)
-        factory, found = client.show(name), client.risk(name, hazards, options.timeout)
-    if options.json:
-        print_json(found)
-    else:
-        print_risk(found, factory)

@@ -7,7 +7,6 @@ from rebaseline.cli.common.results import count
 from rebaseline.cli.common.terminal import print_json, print_table, say
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
-from rebaseline.workers.store.records import Waiting
 
 _MOST_FACTORIES = 40
 
@@ -47,25 +46,6 @@ def status(options: Namespace) -> None:
                 for factory in listed[: max(_MOST_FACTORIES, len(troubled))]
             ),
         )
-
-
-def waiting(options: Namespace) -> None:
-    entries = Client().waiting(options.factory_id)
-    if options.json:
-        print_json(entries)
-    elif entries:
-        print_table(
-            ("id", "arrived", "what"),
-            ((entry.id, f"{entry.arrived.astimezone():%Y-%m-%d %H:%M:%S}", _what(entry)) for entry in entries),
-        )
-    else:
-        say(f"Nothing waits for {options.factory_id}.")
-
-
-def _what(entry: Waiting) -> str:
-    subjects = (entry.event.get(name) for name in ("project", "job", "resource"))
-    names = [str(subject.get("id") if isinstance(subject, dict) else subject) for subject in subjects if subject]
-    return f"{entry.event.get('type', entry.kind)} {'/'.join(names)}".strip()
 
 
 def retry(options: Namespace) -> None:

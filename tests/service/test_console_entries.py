@@ -3,14 +3,16 @@
 import datetime as dt
 import threading
 import uuid
+from contextlib import closing
 
 import pytest
 import uvicorn
 from playwright.sync_api import expect
 
-from rebaseline import Client, Link
+from rebaseline import Link
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.http.app import create_app
+from rebaseline.producers.service.service import Service
 from rebaseline.stack.embedded import free_port
 from tests.support.browser import assert_usable, fill, lose_next_answer, open_form, report
 from tests.support.builders import days_ago, factory, job, on, shop_floor, welders
@@ -273,8 +275,8 @@ def eve(service, monkeypatch):
     """A web server whose day is yesterday, and what makes midnight pass there."""
     today, port = Calendar.today, free_port("127.0.0.1")
     monkeypatch.setattr(Calendar, "today", lambda own: today(own) - 1)
-    with Client(service.url) as client:
-        server = uvicorn.Server(uvicorn.Config(create_app(client, []), port=port, log_config=None))
+    with closing((own := Service.connect(service.url)).backend):
+        server = uvicorn.Server(uvicorn.Config(create_app(own, []), port=port, log_config=None))
         (thread := threading.Thread(target=server.run)).start()
         until(lambda: server.started)
         yield f"http://127.0.0.1:{port}", monkeypatch.undo

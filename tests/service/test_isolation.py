@@ -145,7 +145,7 @@ def test_threads_that_wait_on_one_client_share_its_connections(cluster):
     with ThreadPoolExecutor(300) as pool:
         versions = pool.map(publish_and_wait, range(300))
         published.wait(60)
-        until(lambda: len(client._waits._waiters("f")) == 300)
+        until(lambda: len(client._service.backend.waits._waiters("f")) == 300)
         assert len(cluster.redis.client_list()) < 40
         cluster.workers("one")
         assert set(versions) == {2}

@@ -48,7 +48,7 @@ def plain_predecessors(factory):
 class Plant(RuleBasedStateMachine):
     def __init__(self, cluster, folder, tally):
         super().__init__()
-        self.client, self.store, self.folder, self.tally = cluster.client, cluster.client._store, folder, tally
+        self.client, self.store, self.folder, self.tally = cluster.client, Store(cluster.url), folder, tally
         self.name, self.receiver, self.ids, self.numbers = f"plant{next(RUNS)}", Receiver(), [], count()
         self.backup = None
 
@@ -282,7 +282,7 @@ class Plant(RuleBasedStateMachine):
             if result.proposal:
                 changed = {own[:2] for own in set(placed(shops.baseline)) ^ set(placed(result.plan.rows))}
                 assert {own.key for own in client.difference(self.name, shops.version, result.version)} == changed
-        snapshot = client._snapshot(self.name, None)
+        snapshot = self.client._service.factory(self.name).explained()
         assert len(view_of(snapshot.before, snapshot.events, result)["jobs"]) == len(self.keys())
         assert all(own.text for own in client.explain(self.name))
         if result.plans and rng.random() < 0.3:
@@ -290,7 +290,7 @@ class Plant(RuleBasedStateMachine):
 
     @invariant()
     def skipped_work_is_still_owed(self):
-        snapshot = self.client._snapshot(self.name, None)
+        snapshot = self.client._service.factory(self.name).explained()
         before = plain_predecessors(snapshot.before)
         for index in range(len(snapshot.result.plans)):
             rows = snapshot.with_plan(index).rows_by_job()
@@ -302,7 +302,7 @@ class Plant(RuleBasedStateMachine):
 
     @invariant()
     def the_chosen_plan_is_sound_and_comes_true(self):
-        snapshot = self.client._snapshot(self.name, None)
+        snapshot = self.client._service.factory(self.name).explained()
         if snapshot.result.plan:
             planned = snapshot.forecast
             again = review(planned)[1]

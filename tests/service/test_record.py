@@ -11,6 +11,7 @@ from rebaseline import ConflictError, InputError, NotFoundError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.workers.history import retraction
+from rebaseline.workers.store.store import Store
 from tests.support.builders import cut, factory, job, on, random_event, random_factory, spans, welders
 from tests.support.harness import Cluster
 
@@ -139,7 +140,7 @@ def test_a_retraction_reads_no_version_that_does_not_bear_on_it(quick, monkeypat
     shop.apply(on("a", "duration_change", by=20, id="typo"))
     for number in range(25):
         shop.apply(on("c", "job_changed", at=number // 5, name=f"C{number}"))
-    store, read = shop.client._store, set()
+    store, read = Store(quick.url), set()
     pages, states = store.journal.pages, store.versions.factory
     current = shop.client.show(shop.name)
     monkeypatch.setattr(store.journal, "pages", lambda name, versions: read.update(versions) or pages(name, versions))

@@ -15,7 +15,11 @@ import pytest
 from standardwebhooks import Webhook
 
 import rebaseline
+from rebaseline.core.search.effort import Effort
 from rebaseline.producers.samples import sample_factory
+from rebaseline.producers.service import previews
+from rebaseline.producers.service.access import Caller
+from rebaseline.producers.service.service import Service
 from tests.support.builders import cut, days_ago, job, on, points, repair, shop_floor
 from tests.support.harness import run, until
 
@@ -145,13 +149,20 @@ def test_a_progress_token_cannot_move_the_clock_past_today(service, named_web):
 
 def test_nobody_evicts_anothers_preview(service):
     name = load(service.client)
-    pia = service.client._as("Pia")
-    kept = pia.what_if(name, [LATE], time_limit=0.01).preview
-    for other in (service.client._as(None, "read"), service.client._as("Bob")):
-        first, *_ = [other.what_if(name, [LATE], time_limit=0.01).preview for _ in range(21)]
+    everybody = Service.connect(service.url)
+    pia, reader, bob = (
+        everybody.for_caller(own).factory(name) for own in (Caller(name="Pia"), Caller("read"), Caller(name="Bob"))
+    )
+
+    def preview(stored):
+        return previews.what_if(stored, [LATE], Effort(0.01)).result.preview
+
+    kept = preview(pia)
+    for other in (reader, bob):
+        first, *_ = [preview(other) for _ in range(21)]
         with pytest.raises(rebaseline.NotFoundError, match="the last 20 are kept"):
-            pia.adopt(name, first)
-    assert pia.adopt(name, kept).version == 2
+            previews.adopt(pia, first)
+    assert previews.adopt(pia, kept).version == 2
 
 
 def test_a_quote_builds_on_the_proposal_and_releases_it(service):

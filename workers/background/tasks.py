@@ -14,7 +14,7 @@ from rebaseline.core.improving import improved
 from rebaseline.core.model.errors import ConflictError, RebaselineError, ServiceError
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.result import SearchProgress
+from rebaseline.core.model.result import Result, SearchProgress
 from rebaseline.core.questions import searches
 from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Trial
@@ -24,6 +24,7 @@ from rebaseline.core.search.effort import Effort
 from rebaseline.workers import settings
 from rebaseline.workers.background import priority, requests
 from rebaseline.workers.store import packing
+from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.releases.later import Pass
 from rebaseline.workers.store.unpacking import unpack_factory
 from rebaseline.workers.tasks import Shown, TaskFailedError, store, task
@@ -81,19 +82,28 @@ class _Part:
                 self._answer()
 
 
+def _as_stored(before: Factory, result: Result) -> list[str]:
+    """That is far shorter than its JSON, and quicker to read."""
+    summary, state, repair = Snapshot.of("repair", 0, before, [], result).pack()
+    return [summary, state.decode(), repair.decode()]
+
+
 @task(name=requests.WHAT_IF)
 def what_if(factory: str, effort: dict[str, Any], request: str, number: int) -> Shown:
-    def work() -> str:
-        prepared = Prepared(part.factory(), [], [])
-        return solving.repaired(prepared, Effort(**effort), 0, part.progress, part.give_way).to_coded()
+    def work() -> list[str]:
+        prepared = Prepared(before := part.factory(), [], [])
+        return _as_stored(before, solving.repaired(prepared, Effort(**effort), 0, part.progress, part.give_way))
 
     return (part := _Part(request, number)).run(factory, work)
 
 
 @task(name=requests.PULL_FORWARD)
 def pull_forward(factory: str, effort: dict[str, Any], freeze: int, request: str, number: int) -> Shown:
-    def work() -> str:
-        return solving.pulled_forward(part.factory(), freeze, Effort(**effort), part.progress, part.give_way).to_coded()
+    def work() -> list[str]:
+        before = part.factory()
+        return _as_stored(
+            before, solving.pulled_forward(before, freeze, Effort(**effort), part.progress, part.give_way)
+        )
 
     return (part := _Part(request, number)).run(factory, work)
 

@@ -21,10 +21,12 @@ class Meaning(Enum):
     SPREAD = auto()  # A length that need not be whole.
     COST = auto()
     RATE = auto()  # A cost for each period.
+    SHARE = auto()  # Of 1.
     TEXT = auto()
     FLAG = auto()  # Any `bool`.
     PROJECT = auto()  # A reference, by id.
     RESOURCE = auto()
+    JOB = auto()  # By its project's id and its own.
 
 
 PERIODS = (Meaning.SINCE, Meaning.START, Meaning.READY, Meaning.END)
@@ -46,16 +48,16 @@ _Walk = Callable[[Any, Converters, Mend | None], Any]
 @cache
 def meanings(model: type[BaseModel], *wanted: Meaning) -> dict[str, Meaning]:
     """The fields that hold a single value with one of these meanings, or by default with any, by their JSON names."""
-    found = {field.alias or name: _meaning(field.rebuild_annotation()) for name, field in model.model_fields.items()}
+    found = {field.alias or name: meaning_of(field.rebuild_annotation()) for name, field in model.model_fields.items()}
     return {name: meaning for name, meaning in found.items() if meaning and (meaning in wanted or not wanted)}
 
 
-def _meaning(annotation: Any) -> Meaning | None:
+def meaning_of(annotation: Any) -> Meaning | None:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
-        return next((mark for mark in reversed(arguments) if isinstance(mark, Meaning)), _meaning(arguments[0]))
+        return next((mark for mark in reversed(arguments) if isinstance(mark, Meaning)), meaning_of(arguments[0]))
     if origin in (Union, UnionType) and len(arguments) == 2 and arguments[1] is type(None):
-        return _meaning(arguments[0])
+        return meaning_of(arguments[0])
     return Meaning.FLAG if annotation is bool else None
 
 
@@ -91,7 +93,7 @@ def _through_model(model: type[BaseModel], wanted: frozenset[Meaning]) -> _Walk 
 def _through(annotation: Any, owner: type[BaseModel], wanted: frozenset[Meaning]) -> _Walk | None:
     """None if the type holds nothing that is wanted."""
     origin, arguments = get_origin(annotation), get_args(annotation)
-    if meaning := _meaning(annotation):
+    if meaning := meaning_of(annotation):
         return (lambda value, converters, _: converters[meaning](value)) if meaning in wanted else None
     if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return _through_model(annotation, wanted)

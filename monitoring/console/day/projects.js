@@ -1,23 +1,20 @@
 // A factory's first screen: how each project stands.
 import { api, caller, factoryLink, factoryPath, messageOf } from "../base/api.js";
-import { badge, card, h, put, table } from "../base/dom.js";
+import { badge, card, chanceMeter, h, put, table } from "../base/dom.js";
 import { number, t } from "../base/language.js";
 import { keyOf, lastOf } from "../schedule/view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Job, View } from "../schedule/view.js" */
 
-/** @param {number} share */
-export const chanceMeter = (share) => [h("meter", { value: share, low: 0.5, high: 0.85, optimum: 1, "aria-label": t("chance") }), `${Math.round(100 * share)}%`];
-
 /** @param {number | undefined} spread The one that a simulation used. */
-export const spreadText = (spread) => (spread ? t("spreadUsed", number(100 * spread)) : t("noSpread"));
+const spreadText = (spread) => (spread ? t("spreadUsed", number(100 * spread)) : t("noSpread"));
 
 /** @param {View} view @param {number} slack */
 const slackText = (view, slack) => (slack < 0 ? h("span.overdue", null, t("lateByShort", view.length(-slack))) : view.length(slack));
 
 /** The projects, and the unfinished jobs that have a due date. Those with the least slack come first. @param {View} view */
-function standings(view) {
+function outlooks(view) {
   /** @type {Map<string, number>} */
   const finishes = new Map(), unfinished = new Set();
   /** @type {{ job: Job, due: number, finish: number, slack: number }[]} */
@@ -43,7 +40,7 @@ export function projectsPanel(view, memory) {
   const path = factoryPath(view.factory), note = h("p.soft"), reminder = h("div.banner", { id: "to-confirm" });
   /** @type {Map<string, HTMLElement>} */
   const chances = new Map();
-  const { projects, jobs } = standings(view);
+  const { projects, jobs } = outlooks(view);
   const rows = projects.map(({ project, finish, isDone, tightest, slack }) => {
     const shift = finish === undefined || project.was == null ? null : finish - project.was, chance = h("span");
     if (slack != null && !isDone) chances.set(project.id, chance);

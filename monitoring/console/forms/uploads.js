@@ -5,6 +5,7 @@ import { said, t } from "../base/language.js";
 import { eventList } from "../schedule/sentences.js";
 
 /** @import { Plain } from "../base/data.js" */
+/** @import { Coded } from "../base/language.js" */
 /** @import { View } from "../schedule/view.js" */
 
 /** @param {string} name @param {string} word @param {string[]} values */
@@ -17,7 +18,7 @@ const filesOf = (file) => [...(file.files ?? [])];
 const formQuery = (file) => new URLSearchParams([...new FormData(file.form ?? undefined)].filter(([, value]) => value).map(([name, value]) => [name, String(value)]));
 /** @param {HTMLInputElement} file */
 const uploadQuery = (file) => `${query({ filename: filesOf(file)[0].name })}&${formQuery(file)}`;
-/** @param {string[]} lines */
+/** @param {Coded[]} lines */
 const notes = (lines) => h("div.banner", null, lines.map(said).join("\n"));
 
 /** A task list's first rows, under a choice of what each column stands for. Headers that files share are shown once. @param {HTMLInputElement} file */
@@ -63,10 +64,10 @@ function fileForm({ title, hint, fields, multiple, hasColumns = true, buttons },
 }
 
 /** What loading a file had to say. If it left events out, they can be reported from here. @param {Plain} result @param {File} file @param {string} asked */
-function tellOfLoad({ factory, warnings }, file, asked) {
+function showWarnings({ factory, warnings }, file, asked) {
   const problem = alarm();
   const onclick = () => api(`${factoryPath(factory)}/events/upload?${asked}`, file).then(() => { dialog.close(); notify(t("published")); }, (error) => put(problem, messageOf(error)));
-  const hasEvents = warnings.some((/** @type {string} */ warning) => warning.startsWith(`${file.name}: its Events sheet`));
+  const hasEvents = JSON.stringify(warnings).includes('"code":"files.events_not_loaded"');
   const dialog = openDialog(file.name, notes(warnings), problem, hasEvents && h("p", null, h("button.primary", { id: "report-sheet", onclick }, t("reportSheet"))));
 }
 
@@ -78,7 +79,7 @@ export function factoryForm() {
     const result = await api(`/uploads?${formQuery(file)}`, files);
     dialog.close();
     location.hash = factoryLink(result.factory);
-    if (result.warnings.length) tellOfLoad(result, filesOf(file)[0], asked);
+    if (result.warnings.length) showWarnings(result, filesOf(file)[0], asked);
   });
 }
 

@@ -1,7 +1,8 @@
 // A factory's page: its heading, its tabs, and the one that is open.
 import { api, attempt, caller, download, factoryLink, factoryPath, freshId, query } from "../base/api.js";
+import { DATA } from "../base/data.js";
 import { h, notify, put } from "../base/dom.js";
-import { language, t } from "../base/language.js";
+import { language, t, text } from "../base/language.js";
 import { Approval } from "../day/approval.js";
 import { progressPage } from "../day/progress.js";
 import { projectsPanel } from "../day/projects.js";
@@ -10,9 +11,8 @@ import { openEventForm } from "../forms/event.js";
 import { pullForm } from "../forms/previews.js";
 import { eventsForm, ownFileForm, updateForm } from "../forms/uploads.js";
 import { banners, PlanPanel, viewHeading } from "../schedule/plan.js";
-import { bottlenecksPanel } from "./bottlenecks.js";
-import { historyPanel, rejectedPanel } from "./history.js";
-import { riskPanel } from "./risk.js";
+import { historyPanel } from "./history.js";
+import { reportPanel } from "./reports.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Actions } from "../schedule/plan.js" */
@@ -20,7 +20,10 @@ import { riskPanel } from "./risk.js";
 /** @typedef {{ content: unknown, keeps?: (newer: View) => boolean }} Page `keeps` is told of news, and says whether the page stays as it is. */
 
 /** In the order of a planner's day. @type {Record<string, ((view: View, memory: Plain, detail: string) => unknown) | null>} */
-const PANELS = { progress: null, projects: projectsPanel, plan: null, work: workPanel, history: historyPanel, rejected: rejectedPanel, risk: riskPanel, bottlenecks: bottlenecksPanel };
+const PANELS = { progress: null, projects: projectsPanel, plan: null, work: workPanel, history: historyPanel };
+/** @type {string[]} */
+const REPORTS = DATA.content.reports;
+for (const name of REPORTS) PANELS[name] = (view, memory) => reportPanel(name, view, memory);
 
 /** @param {View} view @param {boolean} isLatest @returns {Actions} */
 function actionsOn(view, isLatest) {
@@ -79,7 +82,7 @@ function planPage(view, memory, isLatest, redraw) {
 export async function factoryPage(view, memory, tab, detail, redraw) {
   const isLatest = tab !== "plan" || !detail, panel = Object.hasOwn(PANELS, tab) && PANELS[tab];
   const page = tab === "progress" ? await progressPage(view, memory, detail) : panel ? { content: await panel(view, memory, detail) } : planPage(view, memory, isLatest, redraw);
-  const tabs = Object.keys(PANELS).map((name) => h("a", { id: `tab-${name}`, href: factoryLink(view.factory, name), "aria-current": name === tab && "page" }, t(`tab.${name}`)));
+  const tabs = Object.keys(PANELS).map((name) => h("a", { id: `tab-${name}`, href: factoryLink(view.factory, name), "aria-current": name === tab && "page" }, REPORTS.includes(name) ? text(`report.${name}.title`) : t(`tab.${name}`)));
   /** @param {View} shownView */
   const headingOf = (shownView) => viewHeading(shownView, tools(shownView, isLatest, () => otherPlan(shownView, memory, Object.hasOwn(PANELS, tab) ? tab : "plan")));
   const heading = h("div.masthead", null, headingOf(view));

@@ -1,7 +1,7 @@
-// A factory's versions, the difference between any two, and its rejected events.
+// A factory's versions, and the difference between any two.
 import { api, attempt, caller, factoryLink, factoryPath } from "../base/api.js";
 import { badge, card, h, notify, put, scroller, select, table } from "../base/dom.js";
-import { moment, number, said, t } from "../base/language.js";
+import { moment, number, t } from "../base/language.js";
 import { describe } from "../schedule/sentences.js";
 import { spanText } from "../schedule/view.js";
 
@@ -70,10 +70,4 @@ export async function historyPanel(view, memory) {
   };
   const { numbers, proposals } = await load();
   return [card(t("history"), null, list), numbers.length > 1 && await comparison(view, memory, numbers, proposals)];
-}
-
-/** @param {View} view */
-export async function rejectedPanel(view) {
-  const rows = (await api(`${factoryPath(view.factory)}/rejected`)).map((/** @type {Plain} */ rejection) => [rejection.event.type ? describe(view, rejection.event) : rejection.id, said(rejection.reason)]);
-  return card(t("rejected"), null, rows.length ? table([[t("events"), "lead"], [t("reason"), "long"]], rows, { kind: "stacked" }) : h("span.soft", null, t("noRejected")));
 }

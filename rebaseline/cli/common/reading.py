@@ -4,12 +4,23 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rebaseline.cli.common.terminal import warn
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.source import Source
+
+if TYPE_CHECKING:
+    from rebaseline.producers.service.stored import StoredFactory
+
+
+def stored_of(options: Namespace) -> "StoredFactory":
+    from rebaseline.producers.service.service import Service  # The file commands start without it.
+    from rebaseline.producers.service.stored import DEFAULT_TIMEOUT
+
+    return Service.connect().factory(options.factory_id, getattr(options, "timeout", DEFAULT_TIMEOUT))
 
 
 def warn_of(warning: str) -> None:
@@ -28,11 +39,6 @@ def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
 def factory_of(options: Namespace, updating: Factory | None = None) -> Factory:
     with opened(options.factory_file, options) as source:
         return formats.factory_from(source, updating is not None, updating)
-
-
-def factory_of_all(paths: list[Path], options: Namespace) -> Factory:
-    reading = {name: getattr(options, name) for name in ("encoding", "date_order", "decimal")}
-    return formats.read_factory(*paths, **reading, columns=dict(options.column), warn=warn_of)
 
 
 def factory_to_load(paths: list[Path], options: Namespace) -> Factory:

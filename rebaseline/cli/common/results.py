@@ -14,11 +14,10 @@ from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
-from rebaseline.core.record.labels import Dates, row_dates
-from rebaseline.core.risk.report import JobRisk, ProjectRisk, Risk
+from rebaseline.core.record.labels import label, row_dates
 
 if TYPE_CHECKING:
-    from rebaseline.producers.client import Client
+    from rebaseline.producers.service.stored import StoredFactory
 
 _MOST_CHANGES, _LONGEST_LINE = 12, 200
 _COSTS: dict[str, Callable[[Plan], object]] = {
@@ -32,10 +31,6 @@ _COSTS: dict[str, Callable[[Plan], object]] = {
 _GAINS: dict[str, Callable[[Plan], object]] = {
     "jobs disturbed ": lambda plan: plan.disturbed,
 } | {name: _COSTS[name] for name in ("moving cost ", "late cost ", "overrun ")}
-
-
-def start_label(factory: Factory, period: int) -> str:
-    return factory.calendar.label(period) if factory.calendar else str(period)
 
 
 def end_label(factory: Factory, period: int, start: int = -1) -> str:
@@ -52,13 +47,12 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun.replace('factory', 'factorie')}s"
 
 
-def print_stored(client: "Client", result: Result, as_json: bool) -> None:
+def print_stored(stored: "StoredFactory", result: Result, as_json: bool) -> None:
     if as_json:
         warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
         print_json(result)
     else:
-        name = result.factory or ""
-        print_result(result, client.show(name, result.version), client.explain(name, result.version, result.chosen))
+        print_result(result, stored.show(result.version), stored.explain(result.version, result.chosen))
 
 
 def print_result(result: Result, factory: Factory, changes: Sequence[JobChange], most: int = _MOST_CHANGES) -> None:
@@ -165,27 +159,6 @@ def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = 
         print_table(("job", "starts", "why"), rows, indent)
 
 
-def print_difference(changes: Sequence[JobChange]) -> None:
-    """Each side has the dates of its own version."""
-
-    def side(rows: list[Row], dates: list[Dates] | None, with_modes: bool) -> str:
-        stretches = []
-        for row, span in zip(rows, dates or (), strict=True):
-            how = ", ".join([*[f"mode {row.mode}"] * with_modes, *(name for _, name in row.crew)])
-            stretches.append(" to ".join(dict.fromkeys(span)) + f" ({how})" * bool(how))
-        return "; ".join(stretches) or "no dates"
-
-    lines = []
-    for change in changes:
-        is_switched = len({row.mode for row in change.before + change.after}) > 1
-        sides = (
-            side(change.before, change.before_dates, is_switched),
-            side(change.after, change.after_dates, is_switched),
-        )
-        lines.append((job_name(change.key), change.name or "", *sides))
-    print_table(("job", "name", "was", "is"), lines)
-
-
 def print_events(events: Sequence[dict[str, Any]]) -> None:
     for event in events:
         fields = {name: value for name, value in event.items() if name not in ("id", "type")}
@@ -197,9 +170,7 @@ def print_baseline(factory: Factory) -> None:
     need = "a release or a repair" if factory.release == "manual" else "repair"
     stale = f", STALE: it needs {need}" if factory.stale else ""
     plan = "" if factory.plan is None else f", plan {factory.plan}"
-    say(
-        f"{factory.name or factory.id}, version {factory.version}{plan}, now {start_label(factory, factory.now)}{stale}"
-    )
+    say(f"{factory.name or factory.id}, version {factory.version}{plan}, now {label(factory, factory.now)}{stale}")
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())
     print_table(
@@ -246,50 +217,13 @@ def print_plan(result: Result, factory: Factory) -> None:
                 (
                     project.id,
                     len(project.jobs),
-                    start_label(factory, start),
+                    label(factory, start),
                     end_label(factory, finish, start),
                     due,
                     spare,
                 )
             )
     print_table(("project", "jobs ", "starts ", "ends ", "due ", "to spare "), lines, "  ")
-
-
-def print_risk(risk: Risk, factory: Factory) -> None:
-    say(f"{risk.factory}: {count(risk.hazards.runs, 'simulated run')}; mean repair cost {risk.mean_repair_cost:g}")
-    if risk.spread:
-        say(f"Jobs with no duration_sd vary by {100 * risk.spread:g}% of their duration; --spread sets that.")
-    elif not any(job.duration_sd for _, job in factory.jobs()):
-        say("No job has a duration_sd, so no duration varies; try --spread 0.2.")
-    _print_chances("project", [(outlook.project, outlook) for outlook in risk.projects], factory)
-    if risk.jobs:
-        say("Jobs with a due date of their own:")
-        _print_chances("job", [(job_name((outlook.project, outlook.job)), outlook) for outlook in risk.jobs], factory)
-    if risk.culprits:
-        say("Jobs that most often cause lateness:")
-        print_table(
-            ("job", "runs "),
-            ((f"{culprit.project}/{culprit.job}", f"{culprit.share:.0%}") for culprit in risk.culprits),
-            "  ",
-        )
-
-
-def _print_chances(noun: str, named: Sequence[tuple[str, ProjectRisk | JobRisk]], factory: Factory) -> None:
-    print_table(
-        (noun, "due ", "planned ", "on time ", "P50 ", "P90 "),
-        (
-            (
-                name,
-                "" if outlook.due is None else end_label(factory, outlook.due),
-                end_label(factory, outlook.planned),
-                "" if outlook.on_time is None else f"{outlook.on_time:.0%}",
-                end_label(factory, outlook.p50),
-                end_label(factory, outlook.p90),
-            )
-            for name, outlook in named
-        ),
-        "  ",
-    )
 
 
 def print_progress(progress: SearchProgress) -> None:

@@ -4,29 +4,29 @@ from rebaseline.core.messages import Language
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.parts import Key, Row, same_rows
 from rebaseline.core.record.labels import label
-from rebaseline.producers.client import Client
+from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.store.records import Snapshot
 
 _JOBS_READ, _VERSIONS_READ = 100_000, range(10, 201)  # Somebody waits, and each version is read whole.
 
 
-def last_reason(client: Client, name: str, key: Key, version: int, language: Language) -> tuple[int, str] | None:
+def last_reason(stored: StoredFactory, key: Key, version: int, language: Language) -> tuple[int, str] | None:
     """The release before `version` that last changed the job, and what it said of it."""
-    shown = client._store.versions.snapshot(name, version)
+    shown = stored.store.versions.snapshot(stored.name, version)
     place = _place(shown, shown.before.rows_by_job().get(key, []))
-    releases = [summary for summary in client.history(name) if summary.version < version and summary.is_release]
+    releases = [summary for summary in stored.history() if summary.version < version and summary.is_release]
     most = min(_VERSIONS_READ[-1], max(_VERSIONS_READ[0], _JOBS_READ // max(1, shown.summary.jobs)))
     for release in releases[::-1][:most] if place and shown.summary.kind != "load" else ():
         if release.kind in ("load", "plan"):
             break
         try:
-            snapshot = client._store.versions.snapshot(name, release.version)
+            snapshot = stored.store.versions.snapshot(stored.name, release.version)
         except NotFoundError:
             break
         rows = [row for row in snapshot.plan(None).rows if (row.project, row.job) == key]
         # A move that was undone since, by a retraction or another option, is no reason.
         if _place(snapshot, rows) == place and not same_rows(snapshot.before.rows_by_job().get(key, []), rows):
-            for change in client.explain(name, release.version, language=language):
+            for change in stored.explain(release.version, language=language):
                 if change.key == key and change.text:
                     return release.version, change.text
     return None

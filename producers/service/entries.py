@@ -1,99 +1,71 @@
-"""What the console's forms and its sheet need so that an entry is stored once, and as it was meant. Private."""
+"""What the console's forms and its sheet need so that an entry is stored once, and as it was meant."""
 
 import datetime as dt
 from collections.abc import Iterator
 from itertools import chain
-from typing import Annotated, Any
-
-from fastapi import APIRouter, Query, Response
+from typing import Any
 
 from rebaseline.core.amending.advice import no_change
-from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProgressReport
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meanings
-from rebaseline.core.model.parsing import event_model, parse_model
+from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Job, Progress, Project
-from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.model.time.working_days import working_days
-from rebaseline.core.shop.present import present
-from rebaseline.monitoring.view import view_of
-from rebaseline.producers.client import Client
-from rebaseline.producers.http.common import EventList, FactoryId, Json, Service, answer
-from rebaseline.producers.http.routes import ONE, Retraction
-from rebaseline.producers.http.shop import Whose
+from rebaseline.producers.service import publishing
+from rebaseline.producers.service.releasing import progress_sheet_of
+from rebaseline.producers.service.stored import StoredFactory
 
-router = APIRouter(prefix=ONE)
 _FACTS, _SPANS = ("started", "finished"), ("from", "until")
 
 
-@router.get("/latest")
-def latest(client: Service, name: FactoryId) -> Response:
-    """What a form starts from: the data after the waiting events, and how each job stands today."""
-    factory = client._with_waiting(name, []).before
-    today = factory.model_copy(update={"now": present(factory)})
-    return answer({"factory": factory, "view": view_of(today, [], Result(status="infeasible", factory=name))})
-
-
-@router.get("/sheet")
-def sheet(
-    client: Service, name: FactoryId, resource: Whose = None, now: Annotated[int, Query(ge=0, le=limits.HORIZON)] = 0
-) -> Response:
+def sheet(stored: StoredFactory, resource: str | None, now: int) -> dict[str, Any]:
     """With dates, since an unsent answer may outlast a change of calendar. `reports` has every job's, listed or not."""
-    factory = client._with_waiting(name, []).before
-    calendar, found = factory.calendar, client.progress_sheet(name, resource, now=now)
-    more = {
+    factory = stored.with_waiting().before
+    calendar, found = factory.calendar, progress_sheet_of(stored, resource, now)
+    return with_dates(found.to_dict(), type(found), calendar) | {
         "reports": [[project.id, job.id, _saw(job, calendar)] for project, job in factory.jobs()],
         "filed_at": None if calendar and found.now <= calendar.today() else found.now,  # None: when it is sent.
     }
-    return answer(with_dates(found.to_dict(), type(found), calendar) | more)
 
 
-@router.post("/preview/check")
-def check(client: Service, name: FactoryId, events: EventList) -> Response:
+def check(stored: StoredFactory, events: list[Any]) -> list[str]:
     """Refuses what publishing would, and gives the warnings that are worth reading first. Nothing is stored."""
-    batch = client._parsed(name, events)[0]
-    doubts = date_doubts(client, name, events)
+    batch, doubts = publishing.parse(stored, events)[0], date_doubts(stored, events)
     harmless = {f"event {event.id}: {no_change(event)}" for event in batch}
-    return answer(
-        doubts + [warning for warning in client._with_waiting(name, batch).warnings if warning not in harmless]
-    )
+    return doubts + [warning for warning in stored.with_waiting(batch).warnings if warning not in harmless]
 
 
-@router.post("/withdraw")
-def withdraw(client: Service, name: FactoryId, data: Json) -> Response:
-    """Takes the next step in retracting an event that may still be waiting. Ask again until it is `done`."""
-    event, inbox = parse_model(Retraction, data).event, client._store.inbox
-    is_asked = any(entry.kind == "retract" and entry.retraction[0] == event for entry in inbox.waiting(name))
-    (fate,) = inbox.fates(name, [event])
+def withdraw(stored: StoredFactory, event: str) -> bool:
+    """Takes the next step in retracting an event that may still be waiting. Returns whether that is done."""
+    inbox = stored.store.inbox
+    is_asked = any(entry.kind == "retract" and entry.retraction[0] == event for entry in inbox.waiting(stored.name))
+    (fate,) = inbox.fates(stored.name, [event])
     if is_asked or fate == "waiting":
-        return answer({"done": False})
-    if not isinstance(fate, int) or any(summary.retracted == event for summary in client.history(name)):
-        return answer({"done": True})
-    client.retract(name, event)
-    return answer({"done": False})
+        return False
+    if not isinstance(fate, int) or any(summary.retracted == event for summary in stored.history()):
+        return True
+    publishing.retract(stored, event)
+    return False
 
 
-@router.get("/left-by")
-def left_by(client: Service, name: FactoryId, event: str, project: str, job: str) -> Response:
-    """The job's progress, for the `saw` of a report that overrules `event`. Null if somebody has reported since."""
-    factory, waiting, _ = client._with_waiting(name, [])
-    (fate,) = client._store.inbox.fates(name, [event])
+def left_by(stored: StoredFactory, event: str, project: str, job: str) -> dict[str, Any] | None:
+    """The job's progress, for the `saw` of a report that overrules `event`. None if somebody has reported since."""
+    factory, waiting, _ = stored.with_waiting()
+    (fate,) = stored.store.inbox.fates(stored.name, [event])
     versions = [
-        summary
-        for summary in client.history(name)
-        if isinstance(fate, int) and summary.version >= fate and summary.events
+        summary for summary in stored.history() if isinstance(fate, int) and summary.version >= fate and summary.events
     ]
-    events = [*chain(*client._dated_events(name, versions).values()), *(pending.to_dict() for pending in waiting)]
+    events = [*chain(*stored.dated_events(versions).values()), *(pending.to_dict() for pending in waiting)]
     reports = [
         plain["id"]
         for plain in events
         if (plain["type"], plain.get("project"), plain.get("job")) == ("progress", project, job)
     ]
-    stored = next((stored for owner, stored in factory.jobs() if (owner.id, stored.id) == (project, job)), None)
-    return answer(_saw(stored, factory.calendar) if stored and reports[-1:] == [event] else None)
+    found = next((found for owner, found in factory.jobs() if (owner.id, found.id) == (project, job)), None)
+    return _saw(found, factory.calendar) if found and reports[-1:] == [event] else None
 
 
 def _saw(job: Job, calendar: Calendar | None) -> dict[str, Any]:
@@ -101,9 +73,9 @@ def _saw(job: Job, calendar: Calendar | None) -> dict[str, Any]:
     return with_dates(seen, Progress, calendar)
 
 
-def date_doubts(client: Client, name: str, events: list[Any]) -> list[str]:
+def date_doubts(stored: StoredFactory, events: list[Any]) -> list[str]:
     """A date on which nobody works is stored as another. That is refused where it would falsify the record."""
-    calendar, doubts = client.show(name).calendar, []
+    calendar, doubts = stored.show().calendar, []
     for number, event in enumerate(events, 1) if calendar else ():
         assert calendar
         try:

@@ -1,23 +1,22 @@
-"""`quote` and `bottlenecks`. A stored factory is asked about on the workers, and a file in this process."""
+"""`quote`. A stored factory is asked about on the workers, and a file in this process."""
 
 import shlex
 from argparse import Namespace
 
 from rebaseline.cli.common.reading import factory_of, is_file, opened
-from rebaseline.cli.common.results import count, end_label, length_label, start_label
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.results import end_label, length_label
+from rebaseline.cli.common.terminal import print_table, say, warn
 from rebaseline.cli.common.writing import check_outputs, write_outputs
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.time.periods import length_text
-from rebaseline.core.questions.bottlenecks import Bottlenecks, Saving, find_bottlenecks
 from rebaseline.core.questions.quotes import Delay, Quote, quote_for
 from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Thoroughness
-from rebaseline.producers.client import Client
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.tables.grids import Repaired
+from rebaseline.producers.service import previews
+from rebaseline.producers.service.service import Service
 
 _KINDS = {"nothing_moved": "nothing else moved", "nobody_late": "nobody made late", "earlier": "earlier"}
 _MOST_NAMED = 6
@@ -26,12 +25,12 @@ _MOST_NAMED = 6
 def quote(options: Namespace) -> None:
     check_outputs(options)
     thoroughness, name = Thoroughness.of(options.seed, options.iterations), str(options.factory_file)
-    client = None if is_file(options.factory_file) else Client()
-    factory = client.show(name) if client else factory_of(options)
+    stored = None if is_file(options.factory_file) else Service.connect().factory(name, options.timeout)
+    factory = stored.show() if stored else factory_of(options)
     with opened(options.order_file, options) as source:
         order = formats.order_from(source, factory)
-    if client:
-        found, shown = client._previewer(name).quote(order, thoroughness, options.timeout)
+    if stored:
+        found, shown = previews.quote(stored, order, thoroughness)
         factory = shown.before
     else:
         scenario = Scenario(factory, order=order)
@@ -84,55 +83,3 @@ def _delay_text(delay: Delay, factory: Factory) -> str:
     name = f"{delay.project}/{delay.job}" if delay.job else delay.project
     by, late = (length_label(factory, periods) for periods in (delay.by, delay.made_late))
     return f"{name} by {by}" + (f" ({late} past its due date)" if delay.made_late else "")
-
-
-def bottlenecks(options: Namespace) -> None:
-    thoroughness, name = Thoroughness.of(options.seed, options.iterations), str(options.factory_file)
-    if is_file(options.factory_file):
-        scenario = Scenario(factory := factory_of(options))
-
-        from rebaseline.core.analysis import local_trials
-
-        with local_trials(scenario) as run_trials:
-            found = find_bottlenecks(scenario, run_trials, thoroughness, options.resource)
-    else:
-        client = Client()
-        factory = client.show(name)
-        found = client.bottlenecks(name, options.resource, timeout=options.timeout, **thoroughness.model_dump())
-    if options.json:
-        print_json(found)
-    else:
-        _print_bottlenecks(found, factory)
-
-
-def _print_bottlenecks(found: Bottlenecks, factory: Factory) -> None:
-    def text(saving: Saving) -> str:
-        return f"{plain_number(saving.lateness):,} of lateness and {length_text(factory.calendar, saving.periods)}"
-
-    say(f"{found.factory}: the baseline's lateness is {plain_number(found.lateness):,}.")
-    say(f"Planning afresh, with the resources as they are, saves {text(found.replanning)}.")
-    rows = [
-        (
-            bottleneck.resource or f"{bottleneck.skill} (skill)",
-            plain_number(bottleneck.saved.lateness) or "",
-            length_label(factory, bottleneck.saved.periods) if bottleneck.saved.periods else "",
-            ", ".join(
-                f"{start_label(factory, span.from_)} to {end_label(factory, span.until or 0)}"
-                for span in bottleneck.weeks
-            ),
-        )
-        for bottleneck in found.bottlenecks
-    ]
-    if rows:
-        say("On top of that, one more unit saves:")
-        print_table(("resource", "lateness ", "sooner ", "in these weeks"), rows, "  ")
-    if idle := [
-        name
-        for name in found.tried
-        if name not in {bottleneck.resource or bottleneck.skill for bottleneck in found.bottlenecks}
-    ]:
-        say(f"No gain beyond the search's noise ({text(found.noise)}): {', '.join(idle)}.")
-    elif not found.tried:
-        say("No resource can run short.")
-    if found.untried:
-        say(f"Not tried: {count(len(found.untried), 'less busy resource')}. Name any with --resource.")

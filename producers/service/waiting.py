@@ -25,17 +25,18 @@ class Answer:
         self._store, self._factory, self._version, self._rejected = store, factory, version, rejected
         self._lock = threading.RLock()
         self._result: Result | None = None
-        self._json = b""
+        self._json: dict[bool, bytes] = {}
 
     def result(self) -> Result:
         with self._lock:
             self._result = self._result or self._read()
             return self._result
 
-    def json(self) -> bytes:
+    def json(self, with_codes: bool) -> bytes:
         with self._lock:
-            self._json = self._json or self.result().to_json().encode()
-            return self._json
+            if with_codes not in self._json:
+                self._json[with_codes] = (self.result().to_coded() if with_codes else self.result().to_json()).encode()
+            return self._json[with_codes]
 
     def _read(self) -> Result:
         versions, refused = self._store.versions, self._store.inbox.rejected(self._factory, self._rejected)
@@ -76,13 +77,13 @@ class Waits:
         return future
 
     def wait(self, factory: str, ids: Sequence[str], timeout: float, progress: Progress | None) -> Answer:
-        future, give_up, told = self.begin(factory, ids), time.monotonic() + timeout, None
+        future, give_up, shown = self.begin(factory, ids), time.monotonic() + timeout, None
         try:
             while (left := give_up - time.monotonic()) > 0:
                 if wait([future], min(left, _PROGRESS_SECONDS if progress else threading.TIMEOUT_MAX)).done:
                     break
-                if progress and (news := self._progress(factory)) and news != told:
-                    progress(told := news)
+                if progress and (news := self._progress(factory)) and news != shown:
+                    progress(shown := news)
             if not future.done():
                 raise self.timed_out(timeout)
             return future.result()

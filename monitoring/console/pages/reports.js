@@ -1,0 +1,40 @@
+// The screen of any report. An answer that took a search is kept between redraws, but shown only with its own plan.
+import { api, factoryPath, messageOf } from "../base/api.js";
+import { alarm, card, h, put } from "../base/dom.js";
+import { t, text } from "../base/language.js";
+import { describe } from "../schedule/sentences.js";
+import { drawSections } from "./sections.js";
+
+/** @import { Plain } from "../base/data.js" */
+/** @import { View } from "../schedule/view.js" */
+
+/** @param {string} name @param {View} view @param {Plain} memory */
+export async function reportPanel(name, view, memory) {
+  const path = `${factoryPath(view.factory)}/screens/${name}`, kept = memory[`report ${name}`] ??= { typed: {} }, results = h("div", { id: "findings" });
+  /** @type {{ fields: [string, number | null, boolean][], searches: boolean }} */
+  const { fields, searches } = await api(path), word = (/** @type {string} */ key) => text(`report.${name}.${key}`);
+  const about = () => searches && h("p.soft", null, [t("versionN", view.version), view.isProposal && t("kind.proposal")].filter(Boolean).join(" · "));
+  const draw = () => put(results, kept.sections && (kept.stamp === view.data.stamp || !searches
+    ? [about(), drawSections(kept.sections, (event) => describe(view, event))] : h("div.banner", { id: "outdated" }, t("outdated"))));
+  const inputs = fields.map(([field, first, isShare]) => h("input.narrow", {
+    id: field, type: "number", min: 0, step: "any", required: first !== null, placeholder: first === null && t("usual"),
+    value: kept.typed[field] ?? (first && isShare ? Math.round(1e4 * first) / 100 : first), oninput: (event) => { kept.typed[field] = event.target.value; },
+  }));
+  const button = searches && h("button.primary", { id: "run" }, word("button"));
+  const run = async () => {
+    put(results, h("p.soft", null, t("working")));
+    if (button) button.disabled = true;
+    try {
+      const values = fields.map(([field, , isShare], place) => [field, inputs[place].value ? inputs[place].valueAsNumber / (isShare ? 100 : 1) : null]);
+      const { version, sections } = await api(path, Object.fromEntries(values));
+      Object.assign(kept, { sections, stamp: version === view.version && view.data.stamp });
+      draw();
+    } catch (error) { put(results, alarm(messageOf(error))); }
+    if (button) button.disabled = false;
+  };
+  if (searches) draw();
+  else await run();
+  const form = h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); run(); }, onchange: () => searches || run() },
+    fields.map(([field], place) => h("label.flag", null, word(field), inputs[place])), button);
+  return [searches || fields.length ? card(word("title"), searches && h("span.soft", null, word("hint")), form) : h("h2", null, word("title")), results];
+}

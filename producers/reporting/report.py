@@ -1,0 +1,55 @@
+"""A report is a model of its parameters, a function, and a layout of what that returns as typed tables."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
+
+from rebaseline.core.model.base import Model
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.fields.meanings import Meaning
+from rebaseline.producers.service.stored import StoredFactory
+
+P = TypeVar("P", bound=Model)
+R = TypeVar("R")
+JobKey = Annotated[tuple[str, str], Meaning.JOB]
+
+
+class Table(NamedTuple):
+    """Its rows are named tuples. A field's type says how it is shown, and `column.FIELD` in the catalogue titles it."""
+
+    rows: Sequence[Any]
+    title: str = ""
+    is_late: Callable[[Any, str], bool] = lambda row, column: False  # Such a cell stands out.
+
+
+class Alert(NamedTuple):
+    """The command line gives it as a warning, whatever else it prints."""
+
+    text: str
+
+
+Section = Table | Alert | str
+
+
+class NoParameters(Model):
+    pass
+
+
+@dataclass(frozen=True)
+class Report(Generic[P, R]):
+    parameters: type[P]
+    run: Callable[[StoredFactory, P], R]
+    returns: Any  # The type of its JSON.
+    layout: Callable[[R, Factory], Iterable[Section]]
+    as_json: Callable[[R], Any] = lambda result: result
+    files: Mapping[str, Callable[[R], bytes]] = field(default_factory=dict)  # By suffix, where tables will not do.
+    # A screen has a form with these parameters and their first values. With None there is no screen.
+    form: Callable[[Factory], dict[str, Any]] | None = lambda factory: {}
+    # One that searches can take a file too. Its route is a POST, which may allow less, and have some in its query.
+    on_file: Callable[[Factory, P], R] | None = None
+    web_body: type[Model] | None = None
+    web_query: type[Model] = NoParameters
+
+    @property
+    def searches(self) -> bool:
+        return self.on_file is not None

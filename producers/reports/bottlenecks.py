@@ -1,0 +1,77 @@
+"""What holds the plan up, and what one more unit of it would save."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic import Field
+
+from rebaseline.core.messages import joined, message
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Cost, Duration, Id, Model, ResourceId, plain_number
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.time.periods import length_text
+from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
+from rebaseline.core.questions.trials import Thoroughness, WebThoroughness
+from rebaseline.core.record.labels import label
+from rebaseline.producers.reporting.report import Report, Section, Table
+from rebaseline.producers.service import previews
+
+
+class Suspects(Model):
+    resources: list[Id] = Field(
+        [], max_length=limits.RESOURCES_TRIED, description="Try only these. Default: the busiest."
+    )
+
+
+class _Parameters(Thoroughness, Suspects):
+    pass
+
+
+class _Row(NamedTuple):
+    resource: ResourceId
+    less_lateness: Cost | None
+    sooner: Duration | None
+    weeks: str
+
+
+def _layout(found: Bottlenecks, factory: Factory) -> Iterator[Section]:
+    def saving(saved: Saving) -> str:
+        periods = length_text(factory.calendar, saved.periods)
+        return message("report.bottlenecks.saving", lateness=plain_number(saved.lateness), periods=periods)
+
+    def row(bottleneck: Bottleneck) -> _Row:
+        weeks = (
+            message("unit.span", start=label(factory, span.from_), end=label(factory, span.until or 0, True))
+            for span in bottleneck.weeks
+        )
+        name = bottleneck.resource or message("report.bottlenecks.skill", skill=bottleneck.skill)
+        return _Row(name, bottleneck.saved.lateness or None, bottleneck.saved.periods or None, joined(weeks, "comma"))
+
+    yield message("report.bottlenecks.lateness", factory=found.factory, lateness=plain_number(found.lateness))
+    yield message("report.bottlenecks.replanning", saving=saving(found.replanning))
+    yield Table(list(map(row, found.bottlenecks)), message("report.bottlenecks.one_more"))
+    names = {resource.id: resource.name for resource in factory.resources}
+    named = {bottleneck.resource or bottleneck.skill for bottleneck in found.bottlenecks}
+    if idle := [names.get(name) or name for name in found.tried if name not in named]:
+        yield message("report.bottlenecks.no_gain", noise=saving(found.noise), names=joined(idle, "comma"))
+    elif not found.tried:
+        yield message("report.bottlenecks.no_shortage")
+    if found.untried:
+        yield message("report.bottlenecks.untried", count=len(found.untried))
+
+
+def _on_file(factory: Factory, given: _Parameters) -> Bottlenecks:
+    from rebaseline.core import analysis  # Loads numba.
+
+    return analysis.bottlenecks(factory, given.resources, seed=given.seed, iterations=given.iterations)
+
+
+REPORT = Report(
+    _Parameters,
+    lambda stored, given: previews.bottlenecks(stored, given.resources, given),
+    Bottlenecks,
+    _layout,
+    on_file=_on_file,
+    web_body=Suspects,
+    web_query=WebThoroughness,
+)

@@ -1,0 +1,176 @@
+"""Answers about a stored factory that change nothing, and the adoption of the plans that they show."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import cached_property
+
+from rebaseline.core.amending.amend import Amendment, Prepared, first_of_each
+from rebaseline.core.amending.steps import Step
+from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
+from rebaseline.core.model.events import Event, ProjectAdded
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Result, project_finishes
+from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
+from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
+from rebaseline.core.questions.scenario import Scenario
+from rebaseline.core.questions.trials import Found, RunTrials, Thoroughness
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.risk.report import Hazards, Risk, Run, runs_per_task, summarise
+from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.producers.service.publishing import Events, parse
+from rebaseline.producers.service.releasing import commit, overtaken
+from rebaseline.producers.service.stored import StoredFactory
+from rebaseline.workers.background import requests
+from rebaseline.workers.background.requests import NoWorkerError, Request
+from rebaseline.workers.rounds import intake
+from rebaseline.workers.store import packing
+from rebaseline.workers.store.inbox import Entry
+from rebaseline.workers.store.records import Snapshot
+
+_SEARCHES_HERE = threading.BoundedSemaphore(2)  # Each takes all cores.
+
+
+class _Basis:
+    """The latest version, from today on. Questions are about the proposal, while there is one."""
+
+    def __init__(self, stored: StoredFactory) -> None:
+        self.stored = stored
+        while True:
+            version, self.mark = stored.store.versions.stamp(stored.name)
+            if (factory := stored.show()).version == version:
+                break
+        self.factory, self.version = factory, version
+
+    @cached_property
+    def forecast(self) -> Factory:
+        return (
+            self.stored.store.versions.forecast(self.stored.name, self.version) if self.factory.stale else self.factory
+        )
+
+    def today(self) -> Factory:
+        return intake.with_entries(self.forecast, [Entry.request("repair")])[0].factory()
+
+    def kept(self, snapshot: Snapshot, is_adoptable: bool = True) -> Snapshot:
+        store, caller, preview = self.stored.store, self.stored.caller, None
+        if is_adoptable and snapshot.result.plans:
+            with suppress(ServiceError):  # A full server still answers questions.
+                owner = f"{caller.role}:{caller.name or ''}"
+                preview = store.previews.keep(snapshot.noting(parent=self.version), self.mark, owner)
+        result = snapshot.result.model_copy(update={"version": None, "preview": preview})
+        if preview and store.versions.is_proposal(self.stored.name, self.version):
+            result = result.warned(["it builds on the proposal, so adopting it releases that too"])
+        return replace(snapshot, result=result)
+
+
+def what_if(stored: StoredFactory, events: Events, effort: Effort, progress: Progress | None = None) -> Snapshot:
+    basis, batch = _Basis(stored), first_of_each(parse(stored, list(events))[0])
+    is_calm, task = not stored.store.inbox.length(stored.name), stored.with_waiting(batch)
+    result = _searched(stored, task.before, None, effort, progress).warned(task.warnings)
+    is_adoptable = is_calm and {event.id for event in task.events} <= {event.id for event in batch}
+    return basis.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
+
+
+def pull_forward(stored: StoredFactory, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
+    before = review((basis := _Basis(stored)).today())[0]
+    return basis.kept(Snapshot.of("pull_forward", 0, before, [], _searched(stored, before, freeze, effort, progress)))
+
+
+def _searched(
+    stored: StoredFactory, before: Factory, freeze: int | None, effort: Effort, progress: Progress | None
+) -> Result:
+    """A repair, or with `freeze` pulling forward. With no worker to do that, it is done here."""
+    task, arguments = (requests.WHAT_IF, []) if freeze is None else (requests.PULL_FORWARD, [freeze])
+    request = _request(stored, stored.timeout + (effort.time_limit or 0), "the search", "allow more time")
+    with suppress(NoWorkerError):
+        data = packing.compress(before.to_json().encode())
+        (found,) = request.run(task, [[stored.name, asdict(effort), *arguments]], data, progress)
+        return Snapshot.unpack(*(text.encode() for text in found)).result
+    from rebaseline.core import solving  # Loads numba, which a producer that only publishes never needs.
+
+    with _SEARCHES_HERE:
+        if freeze is None:
+            return solving.repaired(Prepared(before, [], []), effort, progress=progress)
+        return solving.pulled_forward(before, freeze, effort, progress)
+
+
+def quote(stored: StoredFactory, order: Order, thoroughness: Thoroughness) -> tuple[Quote, Snapshot]:
+    event = parse_order(order, (basis := _Basis(stored)).factory)
+    _refuse_used(stored, [event.id])
+    scenario = Scenario(basis.forecast, basis.today().now, event)
+    if waiting := stored.store.inbox.length(stored.name):
+        scenario.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
+    found = quote_for(scenario, _trials(stored, scenario), thoroughness)
+    shown = basis.kept(Snapshot.of("quote", 0, scenario.factory, [scenario.order or event], found.result))
+    return found.model_copy(update={"result": shown.result}), shown
+
+
+def bottlenecks(stored: StoredFactory, resources: Sequence[str], thoroughness: Thoroughness) -> Bottlenecks:
+    scenario = Scenario((basis := _Basis(stored)).forecast, basis.today().now)
+    return find_bottlenecks(scenario, _trials(stored, scenario), thoroughness, resources)
+
+
+def _trials(stored: StoredFactory, scenario: Scenario) -> RunTrials:
+    request = _request(stored, stored.timeout, "the search", "allow more time, or fewer iterations")
+    about = stored.name, scenario.factory.version, scenario.factory.now, scenario.order and scenario.order.to_json()
+    return lambda trials: [
+        Found.model_validate_json(found)
+        for found in request.run(requests.TRIAL, [[*about, trial.to_json()] for trial in trials])
+    ]
+
+
+def risk(stored: StoredFactory, hazards: Hazards) -> Risk:
+    size = runs_per_task(factory := _Basis(stored).forecast)
+    about = stored.name, factory.version, hazards.to_dict()
+    parts = [[*about, first, min(first + size, hazards.runs)] for first in range(0, hazards.runs, size)]
+    found = _request(stored, stored.timeout, "the simulation", "ask for fewer runs").run(requests.SIMULATE, parts)
+    return summarise(factory, hazards, [Run(*run) for runs in found for run in runs])
+
+
+def _request(stored: StoredFactory, timeout: float, what: str, cure: str) -> Request:
+    return Request(stored.store, stored.backend.sender(), timeout, f"{what} did not end within {timeout:g} s; {cure}")
+
+
+def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise: bool = False) -> Result:
+    """Store and release a plan just as it was shown. With `promise`, a quoted order is due when it ends."""
+    basis, (shown, mark) = _Basis(stored), stored.store.previews.find(stored.name, preview)
+    if mark != basis.mark:
+        raise overtaken(stored, shown.summary.parent or 0)
+    _refuse_used(stored, [event.id for event in shown.events])
+    before, events, kind = shown.before, shown.events, shown.summary.kind
+    if promise and kind != "quote":
+        raise InputError("only a quote has a date to promise", "promise")
+    shown.plan(plan)  # Refuses a number that it does not have.
+    result = shown.result if plan is None else shown.result.choosing(plan)
+    if kind == "quote":  # Its options are no Pareto set.
+        result = result.narrowed()
+    if promise:
+        before, events, result = _promised(before, events, result)
+    amendment = Amendment(basis.factory)
+    amendment.advance(before.now)
+    amendment.apply_or_raise(events)
+    steps = [Step.of(None, before.now, (), before.calendar), *amendment.steps]
+    page = stored.store.journal.page_for(stored.name, basis.factory.now, steps)
+    return commit(stored, basis.version, Snapshot.of(kind, basis.version + 1, before, events, result), page)
+
+
+def _refuse_used(stored: StoredFactory, ids: list[str]) -> None:
+    for event_id, fate in zip(ids, stored.store.inbox.fates(stored.name, ids), strict=True):
+        if fate is not None:
+            raise ConflictError(f"the event id {event_id!r} is used already; give the order another, or none")
+
+
+def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Factory, list[Event], Result]:
+    """The date goes into the order's own event, so that any replay keeps it. The plan is costed again by that date."""
+    (order,), rows = events, result.plans[0].rows
+    assert isinstance(order, ProjectAdded)
+    due = {"due": project_finishes(rows)[order.project.id]}
+    projects = [
+        project.model_copy(update=due) if project.id == order.project.id else project for project in before.projects
+    ]
+    before = before.model_copy(update={"projects": projects})
+    order = order.model_copy(update={"project": order.project.model_copy(update=due)})
+    plan = judged(Situation(before), rows)[0].plan(rows)
+    return before, [order], result.model_copy(update={"plans": [plan]}).choosing(0)

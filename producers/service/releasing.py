@@ -1,0 +1,109 @@
+"""Approves a factory's plans, and reads the one that the shop has."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from rebaseline.core.checking.baseline import judged
+from rebaseline.core.messages import joined
+from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
+from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.result import Result
+from rebaseline.core.record.situation import Situation
+from rebaseline.core.shop.present import present
+from rebaseline.core.shop.progress_sheet import ProgressSheet, progress_sheet
+from rebaseline.core.shop.work_list import Release, WorkList, work_list
+from rebaseline.producers.service.digests import digest_of
+from rebaseline.producers.service.stored import StoredFactory
+from rebaseline.workers.history.events import news_since
+from rebaseline.workers.releasing.proposals import held_back
+from rebaseline.workers.store.journal import Page
+from rebaseline.workers.store.records import Kind, Snapshot
+
+
+def choose(stored: StoredFactory, plan: int, version: int) -> Result:
+    latest = stored.snapshot()
+    if latest.summary.version != version:
+        raise ConflictError(f"the baseline has moved on: {stored.name} is at version {latest.summary.version}")
+    snapshot = _with_plan("choose", latest, plan)
+    return commit(stored, version, held_back(stored.store, snapshot) if latest.summary.released else snapshot)
+
+
+def release(stored: StoredFactory, plan: int | None, version: int | None) -> Result:
+    name, latest = stored.name, stored.snapshot()
+    number, result = latest.summary.version, latest.result
+    if version not in (None, number):
+        stored.store.versions.summary(name, max(version or 0, number))  # Refuses one that does not exist yet.
+        raise overtaken(stored, version or 0)
+    if latest.factory.release != "manual":
+        raise ConflictError(f"{name} releases each plan by itself; to approve them, set its `release` to manual")
+    if stored.store.inbox.length(name):
+        raise overtaken(stored, number)
+    if result.plan is None:
+        raise ConflictError(f"{name} has no plan to release: {result.cause}")
+    if not latest.summary.proposal:
+        if latest.plan(plan) is not result.plan:
+            raise ConflictError(f"{name} has no proposal; `choose` puts another plan in the released one's place")
+        return result.model_copy(update={"warnings": ["there is no proposal, so the released plan stays"]})
+    snapshot = _with_plan("release", latest, plan)
+    if (calendar := latest.before.calendar) and (made := calendar.date_of(latest.before.now)) < calendar.date_of(
+        present(latest.before)
+    ):
+        warnings = [*result.warnings, f"this plan was made on {made}, and is taken to have held since then"]
+        snapshot = replace(snapshot, result=snapshot.result.model_copy(update={"warnings": warnings}))
+    if stored.store.versions.commit(name, number, snapshot.noting(by=stored.caller.name), calm=True) != "ok":
+        raise overtaken(stored, number)
+    return snapshot.result
+
+
+def overtaken(stored: StoredFactory, version: int) -> ConflictError:
+    lines = news_since(stored.store, stored.name, version)
+    return ConflictError(joined([f"the baseline has moved on since version {version}; look again", *lines], "line"))
+
+
+def commit(
+    stored: StoredFactory, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()
+) -> Result:
+    snapshot, applied = snapshot.noting(by=stored.caller.name), snapshot.result.events
+    digests = {step.event["id"]: digest_of(step.event) for step in (page.steps if page else ()) if step.event}
+    answer = stored.store.versions.commit(
+        stored.name, base, snapshot, applied=applied, digests=digests, request=request, page=page
+    )
+    if answer != "ok":
+        raise ConflictError(f"the baseline of {stored.name} has moved on meanwhile")
+    return snapshot.result
+
+
+def _in_force(stored: StoredFactory, version: int) -> Factory:
+    """The plan that the shop had at that version."""
+    versions = stored.store.versions
+    return versions.factory(stored.name, versions.summary(stored.name, version).in_force)
+
+
+def work_list_of(
+    stored: StoredFactory, resource: str | None = None, days: int | None = None, since: int | None = None
+) -> WorkList:
+    versions, name = stored.store.versions, stored.name
+    summary = versions.summary(name)
+    latest = plan = versions.factory(name, summary.version)
+    if summary.released:
+        summary, plan = versions.summary(name, summary.released), versions.factory(name, summary.released)
+    former = None if since is None else _in_force(stored, since)
+    if since is None:
+        with suppress(NotFoundError):
+            former = _in_force(stored, summary.version - 1)
+    return work_list(latest, Release(plan, summary.time, former), resource, days)
+
+
+def progress_sheet_of(stored: StoredFactory, resource: str | None, now: int) -> ProgressSheet:
+    (latest, waiting, _), versions = stored.with_waiting(), stored.store.versions
+    in_force = versions.summary(stored.name, latest.version).in_force
+    released = versions.factory(stored.name, in_force) if waiting or in_force != latest.version else None
+    return progress_sheet(latest, resource, now, released)
+
+
+def _with_plan(kind: Kind, latest: Snapshot, plan: int | None) -> Snapshot:
+    for fault in judged(Situation(latest.before), latest.plan(plan).rows)[1]:
+        raise PlanError(fault)
+    result = latest.result if plan is None else latest.result.choosing(plan)
+    return Snapshot.of(kind, latest.summary.version + 1, latest.before, [], result.model_copy(update={"rejected": []}))
