@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import Any
 
 from rebaseline.core.messages import catalogue
+from rebaseline.monitoring.forms import event_forms
 
 _FOLDER = files(__package__) / "console"
 _IMPORT = re.compile(r'(?<= from ")\.[\w./-]+\.js(?=";)')
@@ -36,7 +37,7 @@ def mark() -> str:
 
 def _page(data: Any, scripts: str) -> str:
     """With `<` escaped, nothing in the data can end its script element."""
-    carried = {"content": data, "messages": catalogue()}
+    carried = {"content": data, "messages": catalogue(), "events": event_forms()}
     embedded = json.dumps(carried, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     head, middle, tail = text("page.html").split("<!-- slot -->")
     styles = "".join(text(f"styles/{name}.css") for name in ("page", "charts", "shop"))

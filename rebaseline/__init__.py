@@ -194,6 +194,10 @@ def __getattr__(name: str) -> Any:
         if (value := getattr(import_module(f"rebaseline.{module}"), name, None)) is not None:
             globals()[name] = value
             return value
+    if name[:1].isupper():  # Every type of event is public.
+        for event in import_module("rebaseline.core.model.parsing").EVENT_TYPES.values():
+            if event.__name__ == name:
+                return event
     raise AttributeError(f"module 'rebaseline' has no attribute {name!r}")
 
 

@@ -12,6 +12,17 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Tie, Work
 
 _MOST_PERIODS = 200  # How far back from a job's start a shortage is looked for.
+# Any other event about a job counts as an edit of it.
+_WITH_OWN_REASONS = {
+    "demand_change",
+    "duration_change",
+    "job_added",
+    "job_removed",
+    "pin",
+    "progress",
+    "supply_delay",
+    "unpin",
+}
 
 
 def pointing(code: Code, key: Key, resource: str | None = None) -> Reason:
@@ -113,7 +124,7 @@ class Causes:
             yield Reason(
                 code="longer" if (lengths[1] - lengths[0] if by is None else by) >= 0 else "shorter", event=event
             )
-        if event := news.id_of(key, "job_changed"):
+        if event := news.other_than(key, _WITH_OWN_REASONS):
             yield Reason(code="edited", event=event)
         if self._situation.factory.tracking == "reported" and work.state == "running" and lengths[1] > lengths[0]:
             yield Reason(code="overdue")

@@ -1,7 +1,7 @@
 """A version's events, by what each is about."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from rebaseline.core.model import events
 from rebaseline.core.model.events import Event
@@ -28,6 +28,10 @@ class News:
     def of(self, subject: Key | str | None, *types: str) -> Event | None:
         """The last such event of a job, a project, or with None the whole factory."""
         return next((event for event in reversed(self._events.get(subject, ())) if event.type in types), None)
+
+    def other_than(self, subject: Key, types: Container[str]) -> str | None:
+        """The id of a job's last event of any other type."""
+        return next((event.id for event in reversed(self._events.get(subject, ())) if event.type not in types), None)
 
     def id_of(self, subject: Key | str | None, *types: str) -> str | None:
         event = self.of(subject, *types)

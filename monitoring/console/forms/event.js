@@ -10,8 +10,7 @@ import { showPreview } from "./previews.js";
 import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, untouched } from "./seen.js";
 import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 
-/** @import { Plain } from "../base/data.js" */
-/** @import { Field } from "./fields.js" */
+/** @import { Field, Plain } from "../base/data.js" */
 /** @import { Factory, Mode } from "./seen.js" */
 /** @import { Ticket } from "./sending.js" */
 /** @typedef {{ view: View, factory: Factory }} Latest */
@@ -150,14 +149,14 @@ class EventForm {
     const type = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";
     const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
       late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
-    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : isInHours(view, values, name) && "any", list: kind === "modeName" && "modes" });
+    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || isInHours(view, values, name)) && "any", list: kind === "modeName" && "modes" });
     return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${unitName("hour")})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
   }
 
   draw() {
     const { view, values } = this;
-    /** @param {string} word @param {Plain} forms */
-    const group = (word, forms) => h("optgroup", { label: t(word) }, Object.keys(forms).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
+    /** @param {string} word @param {string[]} forms */
+    const group = (word, forms) => h("optgroup", { label: t(word) }, forms.map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), fieldsOf(view, values).map((spec) => this.control(spec)));
     this.quote.hidden = values.type !== "project_added";

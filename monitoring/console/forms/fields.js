@@ -1,42 +1,31 @@
 // Each kind of event as form fields, and the event that they make.
-// A field is "name:kind", and optional with a trailing "?".
+import { DATA } from "../base/data.js";
 import { keyOf, lastOf } from "../schedule/view.js";
 import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, untouched } from "./seen.js";
 
-/** @import { Plain } from "../base/data.js" */
+/** @import { Field, Plain } from "../base/data.js" */
 /** @import { Resource, View } from "../schedule/view.js" */
-/** @typedef {{ name: string, kind: string, optional: boolean }} Field */
 /** @import { Factory, Mode } from "./seen.js" */
 
-/** @type {Record<string, string>} */
-export const REPORTS = {
-  supply_delay: "project:project job:job ready:date",
-  duration_change: "project:project job:job by:offset",
-  capacity_change: "resource:resource capacity:count from:date? until:date?",
-  demand_change: "project:project job:job mode:mode? resource:resource demand:cost",
-  progress: "project:project job:job not_started:flag? started:date? finished:date? remaining:length? percent:count? mode:mode? assigned:crew? crewFrom:date?",
-  due_change: "project:project dueOn:date",
-  job_added: "project:project name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? after:job? before:job?",
+/**
+ * A form has its event's plain fields, as monitoring/forms.py finds them. These follow them, or take the place of
+ * those of the same name. Each is "name:kind", and optional with a trailing "?".
+ * @type {Record<string, string>}
+ */
+const OWN_FIELDS = {
+  duration_change: "by:offset",
+  progress: "percent:count? crewFrom:date?",
+  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
-  project_cancelled: "project:project",
-  pin: "project:project job:job start:date? mode:mode? assigned:crew?",
-  unpin: "project:project job:job",
-};
-/** @type {Record<string, string>} */
-export const EDITS = {
-  job_changed: "project:project job:job name:text? after:jobs? dueOn:date? late_cost:cost? delay_cost:cost advance_cost:cost reassign_cost:cost "
-    + "mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost dropMode:flag?",
-  job_removed: "project:project job:job",
-  project_changed: "project:project name:text? release:date dueOn:date? weight:cost late_cost:cost?",
-  project_held: "project:project until:date?",
-  project_resumed: "project:project",
-  project_closed: "project:project",
+  job_changed: "after:jobs? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost dropMode:flag?",
   resource_added: "name:text capacity:count skills:names? resourceKind:resourceKind",
-  resource_changed: "resource:resource name:text? capacity:count skills:names? week:week? days_off:days?",
-  resource_removed: "resource:resource",
+  resource_changed: "skills:names? week:week? days_off:days?",
   calendar_changed: "week:week hours:hours? exceptions:hours? holidays:days? workdays:days? country:text?",
-  factory_changed: "name:text? tracking:tracking releaseMode:releaseMode",
+  factory_changed: "tracking:tracking releaseMode:releaseMode",
 };
+const TYPES = Object.keys(DATA.events).filter((type) => type !== "absence"); // That is a form of capacity_change.
+export const EDITS = TYPES.filter((type) => /_(changed|removed|held|resumed|closed)$|^resource_/.test(type));
+export const REPORTS = [...new Set(["supply_delay", ...TYPES.filter((type) => !EDITS.includes(type))])];
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /** @type {Record<string, string>} */
 const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from" };
@@ -45,16 +34,17 @@ export const NOT_EDITED = ["project", "job", "resource", "at", "note"];
 /** A person or a single machine is simply away, and its jobs wait over those days. @param {Resource | undefined} resource */
 const isSingle = (resource) => resource?.budget == null && resource?.capacity === 1;
 
+/** @param {string} specs @returns {Field[]} */
+const parsed = (specs) => [...specs.matchAll(/(\w+):(\w+)(\?)?/g)].map(([, name, kind, optional]) => ({ name, kind, optional: !!optional }));
+
 /** @param {View} view @param {Plain} values @returns {Field[]} */
-export function fieldsOf(view, values) {
-  let specs = REPORTS[values.type] ?? EDITS[values.type];
-  if (values.type === "capacity_change" && isSingle(view.resourceById.get(values.resource) ?? view.resources[0])) specs = "resource:resource from:date? lastDay:date?";
-  if (values.type === "calendar_changed" && !view.labels) specs = `start:day ${specs}`;
-  const hasDates = view.labels || values.type === "calendar_changed", hasSkills = view.resources.some((resource) => resource.skills.length);
-  return `${specs} at:date? note:text?`.split(" ").map((spec) => {
-    const [, name, kind, optional] = spec.match(/(\w+):(\w+)(\?)?/) ?? [];
-    return { name, kind, optional: !!optional };
-  }).filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name)));
+export function fieldsOf(view, { type, resource }) {
+  const isAbsence = type === "capacity_change" && isSingle(view.resourceById.get(resource) ?? view.resources[0]);
+  const plain = isAbsence ? parsed("resource:resource from:date? lastDay:date?") : DATA.events[type].map((field) => (field.name === "due" ? { ...field, name: "dueOn" } : field));
+  const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
+  const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
+  const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);
+  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name)));
 }
 
 /** @param {string | undefined} text */
@@ -108,8 +98,8 @@ export function eventOf(view, factory, values) {
   for (const { name, kind } of fieldsOf(view, values)) {
     const value = values[name], isEmpty = !asText(value), isEdit = current && !NOT_EDITED.includes(name);
     if (isEdit ? asText(value) === asText(current[name]) : isEmpty) continue;
-    const numeric = ["count", "length", "offset", "cost"].includes(kind) || (kind === "date" && !view.labels);
-    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value
+    const numeric = ["count", "length", "offset", "cost", "spread"].includes(kind) || (kind === "date" && !view.labels);
+    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value : kind === "flag" ? !!value
       : isEmpty ? null : kind === "names" ? listed(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
   }
   const event = SHAPES[type]?.(flat, factory, values, view) ?? flat;

@@ -1,4 +1,5 @@
 // What a form's subject was when it was chosen. The fields start from that, and the event carries it as `saw`.
+import { DATA } from "../base/data.js";
 import { hoursText } from "../schedule/sentences.js";
 import { keyOf } from "../schedule/view.js";
 
@@ -27,15 +28,18 @@ export function seenIn(view, factory, values) {
   const project = factory.projects.find((candidate) => candidate.id === values.project), job = jobIn(factory, values);
   const resource = factory.resources.find((candidate) => candidate.id === values.resource), report = job?.progress;
   const progress = () => (report ? { started: time(report.started), finished: time(report.finished, true), remaining: report.remaining ?? null, at: time(report.at) } : {});
+  /** The event's plain fields, as the part has them. @param {Plain} part */
+  const plain = (part) => Object.fromEntries(DATA.events[values.type].filter(({ name }) => !["project", "job", "resource"].includes(name))
+    .map(({ name, kind, isEnd, usual }) => [name, kind === "date" ? time(part[name] ?? usual, isEnd) : part[name] ?? usual]));
   /** @type {Record<string, () => Plain | undefined>} */
   const subjects = {
-    job_changed: () => job && { ...picked(job, ["name", "after", "late_cost", "delay_cost", "advance_cost", "modes"]), reassign_cost: job.reassign_cost ?? 1, due: time(job.due, true) },
-    project_changed: () => project && { ...picked(project, ["name", "weight", "late_cost"]), release: time(project.release), due: time(project.due, true) },
-    resource_changed: () => resource && picked(resource, ["name", "capacity", "skills", "week", "days_off"]),
+    job_changed: () => job && { ...plain(job), ...picked(job, ["after", "modes"]) },
+    project_changed: () => project && plain(project),
+    resource_changed: () => resource && { ...plain(resource), ...picked(resource, ["skills", "week", "days_off"]) },
     calendar_changed: () => (factory.calendar ? picked(factory.calendar, ["week", "hours", "exceptions", "holidays", "workdays", "country"]) : {}),
-    factory_changed: () => ({ name: factory.name ?? null, tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
-    due_change: () => project && { due: time(project.due, true) },
-    supply_delay: () => job && { ready: time(job.ready) },
+    factory_changed: () => ({ ...plain(factory), tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
+    due_change: () => project && plain(project),
+    supply_delay: () => job && plain(job),
     duration_change: () => job && { durations: Object.fromEntries(job.modes.map((mode) => [mode.id, mode.duration])) },
     progress, pin: progress,
   };

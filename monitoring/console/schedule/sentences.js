@@ -1,4 +1,5 @@
 // A change's reason and an event, in words.
+import { DATA } from "../base/data.js";
 import { h } from "../base/dom.js";
 import { t, text } from "../base/language.js";
 import { isPaused, keyOf, lastOf, worked } from "./view.js";
@@ -37,8 +38,8 @@ function valueText(view, { type, project, job }, name, value) {
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && name !== "name" && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
-  if (typeof value === "number" && ["ready", "from", "started", "start", "release", "at"].includes(name)) return view.date(value);
-  if (typeof value === "number" && ["until", "finished", "due"].includes(name)) return view.endDate(value);
+  const field = name === "at" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
+  if (field?.kind === "date") return typeof value !== "number" ? String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1") : field.isEnd ? view.endDate(value) : view.date(value);
   if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
   if (name === "durations") return Object.entries(value).map(([id, duration]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? duration : view.length(duration)} (${id})`).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
@@ -46,7 +47,6 @@ function valueText(view, { type, project, job }, name, value) {
   if (name === "modes") return value.map(mode).join("; ");
   if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => `${view.resourceName(id)} (${skill})`)).join(" + ");
   if (name === "week") return value.map((/** @type {string} */ day) => t(day)).join(" ");
-  if (["at", "ready", "from", "until", "start", "started", "finished", "due", "release"].includes(name)) return String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1");
   return Array.isArray(value) && typeof value[0] === "string" ? value.join(" ") : typeof value === "object" ? JSON.stringify(value) : value;
 }
 
