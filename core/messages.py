@@ -22,10 +22,10 @@ class Message(str):
     def __str__(self) -> str:
         return self
 
-    def __add__(self, other: str) -> "Message":
+    def __add__(self, other: str) -> str:
         return joined([self, other]) if other else self
 
-    def __radd__(self, other: str) -> "Message":
+    def __radd__(self, other: str) -> str:
         return joined([other, self]) if other else self
 
     def __mul__(self, times: Any) -> str:
@@ -54,7 +54,7 @@ def _made(text: str, code: str, parameters: dict[str, Any]) -> Message:
     return made
 
 
-def message(code: str, /, **values: object) -> Message:
+def message(code: str, /, **values: object) -> str:
     pieces, parameters = [], {}
     for words, name, layout, conversion in _template(code):
         pieces.append(words)
@@ -65,7 +65,7 @@ def message(code: str, /, **values: object) -> Message:
     return _made("".join(pieces), code, parameters)
 
 
-def joined(parts: Iterable[str], joint: Joint | None = None) -> Message:
+def joined(parts: Iterable[str], joint: Joint | None = None) -> str:
     pieces = [piece for part in parts for piece in ((message(f"joint.{joint}"), part) if joint else (part,))]
     pieces = pieces[1:] if joint else pieces
     return _made("".join(pieces), "joint.joined", {"parts": list(map(_form, pieces))})

@@ -1,6 +1,7 @@
 """Pulls a sound baseline forward. It is searched for like a repair: late finishes against jobs disturbed."""
 
 from rebaseline.core.checking.baseline import result_of
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Plan, Result, project_finishes
@@ -55,7 +56,7 @@ class PullForward(Repair):
         plan = self._plan_of(solution)
         before, after = project_finishes(self.situation.factory.baseline or []), project_finishes(plan.rows)
         if later := [project for project, finish in after.items() if finish > before[project]]:
-            raise PlanError(f"project {later[0]} would end later")
+            raise PlanError(message("solving.would_end_later", project=later[0]))
         gained = sum(before[project] - finish for project, finish in after.items())
         disturbed = int((solution.plan[0] != self._arrays.jobs["base_start"]).sum())
         return plan.model_copy(update={"gained": gained, "disturbed": disturbed})

@@ -11,6 +11,7 @@ from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.checking.lateness import must_be_late
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import PlanError, TooLargeError
 from rebaseline.core.model.factory import Factory
@@ -180,7 +181,7 @@ class Repair:
         plan = self._plan_of(solution)
         claimed, found = self.encoding.costs(solution), (plan.overrun, plan.time_cost, plan.mode_cost)
         if claimed != found:
-            raise PlanError(f"the search claims the costs {claimed}, but the checker finds {found}")
+            raise PlanError(message("solving.costs_disagree", claimed=claimed, found=found))
         return plan
 
 
@@ -193,9 +194,7 @@ def first_solution(encoding: Encoding, objective: Objective, least_horizon: int 
         if shifted and (horizon == ample or 4 * shifted.finishes.max(initial=0) <= 3 * horizon):
             return problem, shifted.solution
         if horizon == ample:
-            raise NoPlanError(
-                f"the work does not fit within {limits.HORIZON:,} periods, which is the limit", is_proven=False
-            )
+            raise NoPlanError(message("solving.past_horizon", limit=limits.HORIZON), is_proven=False)
         horizon = min(ample, 2 * horizon)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from rebaseline.core.amending.amend import Prepared, prepared, with_a_baseline
 from rebaseline.core.checking.baseline import review, sound, taken_in
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
@@ -100,11 +101,11 @@ def pulled_forward(
     give_way: GiveWay | None = None,
 ) -> Result:
     if not 0 <= freeze <= limits.HORIZON:
-        raise InputError(f"should be from 0 to {limits.HORIZON:,} periods", "freeze")
+        raise InputError(message("solving.periods_out_of_range", limit=limits.HORIZON), "freeze")
     load_kernels()
     with gc_paused():
         began = time.monotonic()
-        factory = sound(with_a_baseline(parse_factory(factory)), "pulled forward")[0]
+        factory = sound(with_a_baseline(parse_factory(factory)), message("solving.pulled_forward"))[0]
         result = _search(PullForward(factory, freeze), effort, began, progress, give_way)
     return result.model_copy(update={"factory": factory.id})
 

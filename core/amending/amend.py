@@ -11,6 +11,7 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects import departures, jobs, progress, projects, resources, settings
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import taken_in
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, suggestions
 from rebaseline.core.model.events import AbsenceReport, Event, calendar_after
@@ -67,7 +68,7 @@ class Amendment:
         if event.type not in _DEPARTURES:
             draft.forget_situation()
         warnings = draft.warnings or ([] if draft.has_changed else [advice.no_change(event)])
-        self._warnings += (f"event {event.id}: {warning}" for warning in warnings)
+        self._warnings += (message("advice.about_event", event=event.id, warning=warning) for warning in warnings)
         self._applied.append((event.model_copy(update={"at": at}) if event.at is None else event, calendar))
         self.steps.append(Step.of(event, then, draft.subjects, calendar))
 
@@ -101,7 +102,7 @@ class Amendment:
             try:
                 self.apply(event)
             except InputError as error:
-                yield from error.within(f"event {event.id}").faults
+                yield from error.within(message("place.event", event=event.id)).faults
 
     def apply_or_raise(self, events: Iterable[Event]) -> None:
         """Raises InputError with the events that cannot be applied."""
@@ -110,7 +111,9 @@ class Amendment:
     def take_warnings(self) -> list[str]:
         """Those since the last call."""
         warnings, self._warnings = self._warnings, []
-        more = [f"and {len(warnings) - _MOST_WARNINGS} more warnings about events"] if warnings[_MOST_WARNINGS:] else []
+        more = (
+            [message("advice.more_warnings", count=len(warnings) - _MOST_WARNINGS)] if warnings[_MOST_WARNINGS:] else []
+        )
         return warnings[:_MOST_WARNINGS] + more
 
     def factory(self) -> Factory:
@@ -164,7 +167,7 @@ def prepared(factory: Factory, events: Iterable[Event]) -> Prepared:
 
 def with_a_baseline(factory: Factory) -> Factory:
     if factory.baseline is None and any(project.jobs for project in factory.projects):
-        raise InputError("there is none to repair; make one with `rebaseline plan`", "baseline")
+        raise InputError(message("advice.no_baseline"), "baseline")
     return factory
 
 

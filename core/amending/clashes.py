@@ -3,6 +3,7 @@
 from typing import Any
 
 from rebaseline.core.amending.draft import Draft
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model import events
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.events import Event
@@ -21,10 +22,7 @@ def merged(draft: Draft, event: Event) -> tuple[Event, list[Fault]]:
         _compare_reports(merge, place, event, current)
     elif isinstance(event, events.DurationChange) and event.by is not None:
         if (seen := event.saw.get("durations")) and not seen.items() <= current["durations"].items():
-            draft.warnings.append(
-                f"somebody has changed the duration of {job_name((event.project, event.job))} meanwhile, and this "
-                "change adds to theirs; if both mean the same, retract one"
-            )
+            draft.warnings.append(message("merging.duration_changed_twice", job=job_name((event.project, event.job))))
     else:
         event = event.merged_with(merge, place, current)
     return event, merge.conflicts
@@ -35,18 +33,20 @@ def _subject(draft: Draft, event: Event) -> tuple[str, dict[str, Any]]:
     if isinstance(event, events.JobEvent):
         job = draft.job(key := (event.project, event.job))
         if isinstance(event, events.ProgressReport):
-            return f"job {job_name(key)}", job.progress.to_dict() if job.progress else {}
+            return message("place.job", job=job_name(key)), job.progress.to_dict() if job.progress else {}
         if isinstance(event, events.DurationChange):
-            return f"job {job_name(key)}", {"durations": {mode.id: mode.duration for mode in job.modes}}
-        return f"job {job_name(key)}", _seen_fields(event, job)
+            return message("place.job", job=job_name(key)), {
+                "durations": {mode.id: mode.duration for mode in job.modes}
+            }
+        return message("place.job", job=job_name(key)), _seen_fields(event, job)
     if isinstance(event, events.ProjectChanged | events.DueChange):
-        return f"project {event.project}", _seen_fields(event, draft.project(event.project))
+        return message("place.project", project=event.project), _seen_fields(event, draft.project(event.project))
     if isinstance(event, events.ResourceChanged):
         draft.write_back_steps()
         resource = draft.resource(event.resource)
         if resource.kind == "budget":
             resource = resource.model_copy(update={"capacity": resource.budget + (resource.spent or 0)})
-        return f"resource {resource.id}", _seen_fields(event, resource)
+        return message("place.resource", resource=resource.id), _seen_fields(event, resource)
     if isinstance(event, events.CalendarChanged):
         return "calendar", draft.calendar.to_dict() if draft.calendar else {}
     return "factory", _seen_fields(event, draft.base)
@@ -70,6 +70,8 @@ def _compare_reports(merge: Merge, place: str, event: events.ProgressReport, cur
         )
         is_unseen = there != was or (is_renewed and name == "progress")
         if (new or event.not_started) and there and is_unseen and there != new:
-            merge.clash(f"{place}, {name}", model, *(side.get(name, side or None) for side in (was, new, there)))
+            merge.clash(
+                joined([place, name], "comma"), model, *(side.get(name, side or None) for side in (was, new, there))
+            )
     if is_renewed and not event.not_started and current and not Progress.model_validate(current).has_begun:
-        merge.conflicts.append((place, "has since been reported as not started"))
+        merge.conflicts.append((place, message("merging.since_not_started")))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic_core import to_jsonable_python
 
 from rebaseline.core.amending.effects.settings import by_calendar
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.base import Model, Quantity
 from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import (
@@ -70,14 +71,14 @@ class _Comparison:
         self._factories = base, edited, current
         self._rows = base.rows_by_job(), edited.rows_by_job()
         self.events: list[Plain] = []
-        self._merge = Merge(current.calendar, "the file makes")
+        self._merge = Merge(current.calendar, "merging.file_makes")
         self.conflicts = self._merge.conflicts
 
     def calendar(self) -> Calendar | None:
         """The one that will be in force."""
         base, edited, current = (factory.calendar for factory in self._factories)
         if edited is None and base is not None:
-            self.conflicts.append(("calendar", "cannot be taken away"))
+            self.conflicts.append(("calendar", message("edits.cannot_be_cleared")))
         elif edited and not current:
             self._emit("calendar_changed", **edited.model_dump(exclude={"fixed", "former_hours"}, exclude_none=True))
         elif edited and (
@@ -97,24 +98,26 @@ class _Comparison:
         ]
         jobs = [{(project.id, job.id): job for project, job in factory.jobs()} for factory in self._factories]
         for name, new in resources[1].items():
-            if self._is_new(f"resource {name}", name, *resources):
+            if self._is_new(message("place.resource", resource=name), name, *resources):
                 self._emit("resource_added", resource=new)
             elif name in resources[0] and name in resources[2]:
                 self._resource(*(side[name] for side in resources))
         whole = self._projects(projects, jobs[2])
         for key in link_order({key: [link[0] for link in job.links(key[0])] for key, job in jobs[1].items()}):
-            if key[0] not in whole and self._is_new(f"job {job_name(key)}", key, *jobs):
+            if key[0] not in whole and self._is_new(message("place.job", job=job_name(key)), key, *jobs):
                 self._emit("job_added", project=key[0], job=jobs[1][key])
             elif key in jobs[0] and key in jobs[2]:
                 self._job(key, *(side[key] for side in jobs))
-        for key in self._gone(lambda key: f"job {job_name(key)}", *jobs):
+        for key in self._gone(lambda key: message("place.job", job=job_name(key)), *jobs):
             if key[0] in projects[1]:
                 self._emit("job_removed", project=key[0], job=key[1])
-        for name in self._gone("project {}".format, *projects):
+        for name in self._gone(lambda name: message("place.project", project=name), *projects):
             if added := [job for project, job in jobs[2] if project == name and (project, job) not in jobs[0]]:
-                self.conflicts.append((f"project {name}", f"the file removes it, but job {added[0]} was added since"))
+                self.conflicts.append(
+                    (message("place.project", project=name), message("edits.removed_but_job_added", job=added[0]))
+                )
             self._emit("project_cancelled", project=name)
-        for name in self._gone("resource {}".format, *resources):
+        for name in self._gone(lambda name: message("place.resource", resource=name), *resources):
             self._emit("resource_removed", resource=name)
         return Edits(self.events, self.conflicts)
 
@@ -127,15 +130,17 @@ class _Comparison:
             name: getattr(edited, name)
             for name in names
             if self._merge.differs(
-                f"{place}, {name}", type(base), *(_as_written(getattr(side, name)) for side in (base, edited, current))
+                joined([place, name], "comma"),
+                type(base),
+                *(_as_written(getattr(side, name)) for side in (base, edited, current)),
             )
         }
 
     def _is_new(self, place: str, key: K, base: Mapping[K, T], edited: Mapping[K, T], current: Mapping[K, T]) -> bool:
         if key not in base and key in current and _content(edited[key]) != _content(current[key]):
-            self.conflicts.append((place, "the file adds it, but another with this id was added since"))
+            self.conflicts.append((place, message("edits.added_twice")))
         if key in base and key not in current and _content(edited[key]) != _content(base[key]):
-            self.conflicts.append((place, "the file changes it, but it was removed since"))
+            self.conflicts.append((place, message("edits.changed_but_removed")))
         return key not in base and key not in current
 
     def _gone(
@@ -143,20 +148,20 @@ class _Comparison:
     ) -> Iterable[K]:
         for key in (key for key in base if key not in edited and key in current):
             if base[key] != current[key]:
-                self.conflicts.append((place(key), "the file removes it, but it was changed or reported on since"))
+                self.conflicts.append((place(key), message("edits.removed_but_changed")))
             yield key
 
     def _resource(self, base: Resource, edited: Resource, current: Resource) -> None:
-        place = f"resource {base.id}"
+        place = message("place.resource", resource=base.id)
         for name in self._fields(place, ("kind", "spent"), base, edited, base):
-            self.conflicts.append((f"{place}, {name}", "cannot be edited; add another resource instead"))
+            self.conflicts.append((joined([place, name], "comma"), message("edits.kind_is_fixed")))
         changes = self._fields(place, _edited_by(ResourceChanged, but=("capacity", "absences")), base, edited, current)
         totals = [
             resource.budget + (resource.spent or 0) if resource.kind == "budget" else resource.capacity
             for resource in (base, edited, current)
         ]
         totals[1] = totals[1] if edited.capacity == base.capacity else edited.capacity
-        if self._merge.differs(f"{place}, capacity", Resource, *totals):
+        if self._merge.differs(message("place.capacity_of", place=place), Resource, *totals):
             changes["capacity"] = totals[1]
         spans = [[(span.from_, span.until) for span in resource.absences or ()] for resource in (base, edited, current)]
         if any(span not in spans[1] for span in spans[0]):
@@ -178,7 +183,11 @@ class _Comparison:
             units = [side.get(first, last) for side, last in zip(steps, units, strict=True)]
             base, edited, current = (resources[1].capacity if capacity == _USUAL else capacity for capacity in units)
             if self._merge.differs(
-                f"resource {resources[0].id}, capacity from {date_text(first, self._factories[2].calendar)}",
+                message(
+                    "place.resource_capacity_from",
+                    resource=resources[0].id,
+                    when=date_text(first, self._factories[2].calendar),
+                ),
                 Resource,
                 base,
                 edited,
@@ -197,20 +206,22 @@ class _Comparison:
         whole = set()
         for project in self._factories[1].projects:
             name, links = project.id, (link[0] for job in project.jobs for link in job.links(project.id))
-            if self._is_new(f"project {name}", name, *projects):
+            if self._is_new(message("place.project", project=name), name, *projects):
                 if all(key[0] == name or key in current_jobs for key in links):
                     whole.add(name)
                 self._emit("project_added", project=project if name in whole else projects[1][name])
             elif name in projects[0] and name in projects[2]:
                 base, edited, current = (side[name] for side in projects)
-                if changes := self._fields(f"project {name}", _edited_by(ProjectChanged), base, edited, current):
+                if changes := self._fields(
+                    message("place.project", project=name), _edited_by(ProjectChanged), base, edited, current
+                ):
                     self._emit("project_changed", project=name, **changes)
                 if base.is_held == current.is_held != edited.is_held:
                     self._emit("project_held" if edited.is_held else "project_resumed", project=name)
         return whole
 
     def _job(self, key: Key, base: Job, edited: Job, current: Job) -> None:
-        place, target = f"job {job_name(key)}", {"project": key[0], "job": key[1]}
+        place, target = message("place.job", job=job_name(key)), {"project": key[0], "job": key[1]}
         if base != edited:
             changes = self._fields(place, _edited_by(JobChanged, but=("after", "modes")), base, edited, current)
             lags = [(set(job.links(key[0])), set(job.max_lags(key[0]))) for job in (base, edited, current)]
@@ -232,12 +243,10 @@ class _Comparison:
             new = old
         if old and new and len(old) == len(new) and _placed(old) != _placed(new):
             if old[0].status or current.begun_report:
-                self.conflicts.append(
-                    (place, "has begun, so its row cannot be moved; give its Started or Finished instead")
-                )
+                self.conflicts.append((place, message("edits.begun_job_moved")))
             people = edited.pin_assigned if new[0].crew == old[0].crew else new[0].assigned
             pins[1] = new[0].start, new[0].mode, people
-        if self._merge.differs(f"{place}, pin", Job, *pins):
+        if self._merge.differs(message("place.pin_of", place=place), Job, *pins):
             fields = dict(zip(("start", "mode", "assigned"), pins[1] or (), strict=False))
             if not fields.get("assigned"):
                 fields.pop("assigned", None)
@@ -266,8 +275,8 @@ class _Comparison:
         elif changes:
             self.conflicts.append(
                 (
-                    f"{place}, {next(iter(changes))}",
-                    "a report cannot be cleared alone; give another value, or retract it",
+                    joined([place, next(iter(changes))], "comma"),
+                    message("edits.report_cleared"),
                 )
             )
         for crew in (

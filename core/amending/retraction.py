@@ -7,6 +7,7 @@ from rebaseline.core.amending.amend import Amendment
 from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft, Subject
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.amending.steps import Step
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.events import FactoryChanged
 from rebaseline.core.model.factory import Factory
@@ -60,7 +61,7 @@ def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjec
     draft.members = {project: {} for project in draft.projects}
     for project, job in _ordered(draft.jobs, old.jobs):
         if project not in draft.members:
-            raise ConflictError(f"project {project} has jobs that were added later")
+            raise ConflictError(message("retraction.jobs_added_later", project=project))
         draft.members[project][job] = None
     factory = _replayed(Amendment(draft.factory(), is_replay=True), steps, current, now)
     check_factory(factory.model_copy(update={"stale": True, "baseline": None}))
@@ -92,7 +93,7 @@ def _replayed(amendment: Amendment, steps: Iterable[Step], current: Factory, now
                 _lend_plans(draft, plans, step)
                 amendment.apply(parse_event(step.event, draft.calendar))
         except ValueError as error:
-            raise ConflictError(f"event {step.id} depends on it ({error}); retract that first") from None
+            raise ConflictError(message("retraction.later_event_depends", event=step.id, error=error)) from None
     amendment.advance(now or 0)
     return amendment.factory()
 

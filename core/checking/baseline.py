@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.messages import Joint, joined, message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name, same_rows
@@ -30,17 +31,19 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
             last, finish = job_rows[-1], _finish(job, job_rows, availability)
             if last.finish != finish:
                 if last.finish is not None and job.progress is None:
-                    ends = (
+                    due, given = (
                         factory.calendar.label(period, True) if factory.calendar else period
                         for period in (finish, last.finish)
                     )
-                    wrong.append("{} ({}, not {})".format(job_name((project.id, job.id)), *ends))
+                    wrong.append(
+                        message("baseline.other_finish", job=job_name((project.id, job.id)), finish=due, given=given)
+                    )
                 job_rows = [
                     *job_rows[:-1],
                     Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status, last.assigned),
                 ]
         rows += job_rows
-    warnings = [f"these jobs finish where their durations say: {_some(wrong, ', ')}"] if wrong else []
+    warnings = [message("baseline.finishes_corrected", names=_some(wrong, "comma"))] if wrong else []
     factory = factory.model_copy(update={"baseline": rows})
     return as_recorded(Situation(taken_as_given(factory))) if has_news else factory, warnings
 
@@ -71,13 +74,10 @@ def review(factory: Factory) -> tuple[Factory, Result]:
         for work in situation.work
         if work.past and not same_rows(old.get(work.key, []), new[work.key])
     ]:
-        warnings.append(
-            "these jobs cannot have gone as their rows say, and are taken to have gone otherwise: "
-            f"{_some(shifted, ', ')}"
-        )
+        warnings.append(message("baseline.past_corrected", names=_some(shifted, "comma")))
     checker, faults = judged(situation, rows := recorded.baseline or [])
     if faults:
-        cause = f"the baseline needs repair: {_some(faults, '; ')}"
+        cause = message("baseline.needs_repair", names=_some(faults, "semicolon"))
         result = Result(status="infeasible", cause=cause, warnings=warnings, now=factory.now)
         return recorded.model_copy(update={"stale": True}), result
     result = result_of([checker.plan(rows)], 0, situation, warnings)
@@ -100,7 +100,7 @@ def sound(factory: Factory, purpose: str) -> tuple[Factory, Plan]:
     """The factory and its baseline with costs, for a purpose that a baseline which breaks a rule cannot serve."""
     factory, state = review(factory)
     if state.plan is None:
-        raise ConflictError(f"{factory.id} cannot be {purpose} before it is repaired; {state.cause}")
+        raise ConflictError(message("baseline.repair_first", factory=factory.id, purpose=purpose, cause=state.cause))
     return factory, state.plan
 
 
@@ -115,6 +115,6 @@ def result_of(plans: list[Plan], chosen: int, situation: Situation, warnings: li
     return result.choosing(chosen)
 
 
-def _some(items: list[str], separator: str) -> str:
-    more = f"{separator}and {len(items) - _MOST_SHOWN} more" if len(items) > _MOST_SHOWN else ""
-    return separator.join(items[:_MOST_SHOWN]) + more
+def _some(items: list[str], joint: Joint) -> str:
+    more = [message("baseline.more", count=len(items) - _MOST_SHOWN)] if len(items) > _MOST_SHOWN else []
+    return joined(items[:_MOST_SHOWN] + more, joint)

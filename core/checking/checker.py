@@ -7,6 +7,7 @@ from itertools import compress
 from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
@@ -79,7 +80,7 @@ class Checker:
             known = self._judged.get(key)
             if known is None or len(job_rows) != 1 or known[0] is not job_rows[0] or len(known) != 1:
                 if key not in self.situation.index:
-                    raise PlanError(f"there is a row for an unknown job, {job_name(key)}")
+                    raise PlanError(message("checker.unknown_job", job=job_name(key)))
                 position = self.situation.index[key]
                 verdict = self._verdict(self.situation.work[position], job_rows)
                 if known is not None:
@@ -110,10 +111,10 @@ class Checker:
         situation, grouped = self.situation, group_rows(rows)
         for work in situation.held:
             if not same_rows(grouped.pop(work.key, []), work.rows_with(None)):
-                raise PlanError(f"job {job_name(work.key)} is held, and can have no rows but its past")
+                raise PlanError(message("checker.held_job_has_rows", job=job_name(work.key)))
         for work in situation.work if grouped.keys() != situation.index.keys() else ():
             if work.key not in grouped:
-                raise PlanError(f"job {job_name(work.key)} has no row")
+                raise PlanError(message("checker.no_row", job=job_name(work.key)))
         return grouped
 
     def _tally(self, verdict: _Verdict, sign: int) -> None:
@@ -129,7 +130,7 @@ class Checker:
     def _verdict(self, work: Work, rows: list[Row]) -> _Verdict:
         modes = {mode.id: mode for mode in work.job.modes}
         if any(row.mode not in modes or row.finish is None for row in rows):
-            raise PlanError(f"job {job_name(work.key)} has a row with an unknown mode or no finish")
+            raise PlanError(message("checker.incomplete_row", job=job_name(work.key)))
         stretches = [
             Stretch(work.job.mode_of(row) if row.assigned else modes[row.mode], row.start, row.finish or 0)
             for row in rows
@@ -141,7 +142,7 @@ class Checker:
         time_cost = mode_cost = _ZERO
         fault = None
         if stretches[: len(stretches) - work.movable] != work.past:
-            fault = "rewrites what has already happened"
+            fault = message("checker.rewrites_past")
         elif work.movable:
             fault = self._open_fault(work, stretches[-1])
             if work.base_start is not None:
@@ -162,41 +163,51 @@ class Checker:
         availability = self.situation.availability
         mode, start, finish = stretch
         if start < work.earliest:
-            return f"starts in {self.situation.when(start)}, before it can ({self.situation.when(work.earliest)})"
+            return message(
+                "checker.starts_too_soon",
+                when=self.situation.when(start),
+                earliest=self.situation.when(work.earliest),
+            )
         if (mode.needs or mode.crew) and (fault := self._crew_fault(work, mode)):
             return fault
         if finish != availability.finish(mode, start, work.duration(mode, start)):
-            return f"does not last as long as mode {mode.id} takes"
+            return message("checker.wrong_duration", mode=mode.id)
         if finish > start and stretch != work.waiting and not availability.works(availability.part_timers(mode), start):
-            return f"starts in {self.situation.when(start)}, a day off"
+            return message("checker.starts_on_day_off", when=self.situation.when(start))
         if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
-            return "changes its mode while it runs" if work.waiting else "is not where it is pinned"
+            return (
+                message("checker.mode_changes_while_running") if work.waiting else message("checker.not_where_pinned")
+            )
         return None
 
     def _crew_fault(self, work: Work, mode: Mode) -> str | None:
         if work.pin_crew not in (None, mode.crew):
-            return "does not have the people that it is pinned with"
+            return message("checker.not_pinned_people")
         for name in beyond(work.stayers, mode.crew):
-            return f"loses {name} while it runs, who is not away"
+            return message("checker.loses_person", name=name)
         return self.situation.availability.crew_fault(mode)
 
     def _faults(self, verdicts: list[_Verdict]) -> Iterator[str]:
         situation = self.situation
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.fault:
-                yield f"job {job_name(work.key)} {verdict.fault}"
+                yield message("checker.job_fault", job=job_name(work.key), fault=verdict.fault)
             for before, from_finish, to_finish, lag in work.ties:
                 source = verdicts[before].finish if from_finish else verdicts[before].start
                 if source + lag > (verdict.finish if to_finish else verdict.start):
-                    yield f"job {job_name(work.key)} breaks its link to {job_name(situation.work[before].key)}"
+                    yield message(
+                        "checker.breaks_link",
+                        job=job_name(work.key),
+                        before=job_name(situation.work[before].key),
+                    )
             for tie in work.max_ties:
                 source = verdicts[tie.before].finish if tie.from_finish else verdicts[tie.before].start
                 if _exceeds(source, verdict.finish if tie.to_finish else verdict.start, tie.lag):
                     name = job_name(situation.work[tie.before].key)
-                    yield f"job {job_name(work.key)} breaks its maximum lag from {name}"
+                    yield message("checker.breaks_max_lag", job=job_name(work.key), before=name)
         for resource, left in self.budgets_left.items():
             if left < 0:
-                yield f"budget {resource} is overspent by {-left}"
+                yield message("checker.overspent", resource=resource, amount=-left)
         for resource, changes in self.load_changes.items():
             if resource not in self._overloads:
                 steps = {period: change for period, change in changes.items() if change}  # Earlier plans leave zeros.
@@ -205,7 +216,7 @@ class Checker:
                 capacity = situation.availability.capacity(resource, period)
                 name, when = resource_of(resource), situation.when(period)
                 if name == resource or not situation.availability.works((name,), period):
-                    yield f"resource {name} is overloaded in {when}: {load} needed, {capacity} there"
+                    yield message("checker.overloaded", name=name, when=when, load=load, capacity=capacity)
 
     def _costed(self, rows: list[Row], verdicts: list[_Verdict]) -> Plan:
         situation = self.situation

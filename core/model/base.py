@@ -17,7 +17,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from rebaseline.core.messages import coded, decoded
+from rebaseline.core.messages import coded, decoded, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.fields.meanings import Meaning
 
@@ -67,14 +67,14 @@ def unchecked(kind: type[M], fields: set[str], values: dict[str, Any]) -> M:
 
 def not_boolean(value: Any) -> Any:
     if value is True or value is False:
-        raise ValueError("should be a number, not true or false")
+        raise ValueError(message("validation.boolean_for_number"))
     return value
 
 
 @lru_cache(maxsize=4096)  # A few ids of modes and resources make up most of a factory's.
 def _printable(text: str) -> str:
     if _CONTROL.search(text) or text.isspace():
-        raise ValueError("an id cannot be blank or hold control characters")
+        raise ValueError(message("validation.bad_id"))
     return text
 
 
@@ -90,7 +90,7 @@ def cents(value: Decimal) -> int:
 def _message(value: Any) -> str:
     if isinstance(value, str) or (isinstance(value, dict) and value.keys() == {"text", "code", "parameters"}):
         return decoded(value)
-    raise ValueError("should be text")
+    raise ValueError(message("validation.not_text"))
 
 
 def _as_json(text: str, info: SerializationInfo) -> Any:
@@ -128,7 +128,7 @@ def _share(value: Any) -> Any:
     except ArithmeticError:
         is_sound = False
     if not is_sound:
-        raise ValueError(f"should be from 0 to {limits.UNITS:,} units, in whole percents, not {value!r:.60}")
+        raise ValueError(message("validation.units_out_of_range", limit=limits.UNITS, value=value))
     return exact_units(units)
 
 

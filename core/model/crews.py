@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 
 Crew = tuple[tuple[str, str], ...]  # (skill, resource), sorted.
@@ -47,10 +48,10 @@ def crew_fault(roles: tuple[str, ...], crew: Crew, skills: Mapping[str, Containe
     """Why the crew does not fill the roles, which are sorted."""
     if (filled := tuple([skill for skill, _ in crew])) != roles:
         skill = next(skill for skill in (*roles, *filled) if filled.count(skill) != roles.count(skill))
-        return f"has {filled.count(skill)} assigned for {skill}, where {roles.count(skill)} are needed"
+        return message("validation.wrong_crew_size", count=filled.count(skill), skill=skill, needed=roles.count(skill))
     for skill, name in crew:
         if skill not in skills.get(name, ()):
-            return f"has {name} assigned, who lacks the skill {skill}"
+            return message("validation.lacks_skill", name=name, skill=skill)
     return None
 
 
@@ -116,5 +117,7 @@ class Roster:
             return None
         for skill, count in Counter(roles).items():
             if count > (there := sum(skill in self.skills[name] for name in people)):
-                return f"needs {count} with the skill {skill}, of whom there are {there}"
-        return f"needs {len(roles)} for {', '.join(dict.fromkeys(roles))}, of whom there are {filled} at a time"
+                return message("validation.too_few_with_skill", count=count, skill=skill, there=there)
+        return message(
+            "validation.too_few_at_a_time", count=len(roles), names=", ".join(dict.fromkeys(roles)), filled=filled
+        )

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from rebaseline.core.messages import coded, decoded, joined, placed
+from rebaseline.core.messages import coded, decoded, joined, message, placed
 
 _suggesting = ContextVar("_suggesting", default=True)
 
@@ -77,16 +77,16 @@ def suggestions(are_wanted: bool) -> Iterator[None]:
         _suggesting.reset(token)
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+def unknown(kind: str, name: str, known: Iterable[str], of: str = "") -> str:
     """Say that `name` is unknown, and suggest the nearest known one."""
-    message = f"unknown {kind} {name[:200]!r}"
+    cause = message("errors.unknown", kind=message(f"kind.{kind}", of=of), name=name[:200])
     if not _suggesting.get():
-        return message
+        return cause
     from rapidfuzz import fuzz, process
 
     names = list(known)
     if nearest := process.extractOne(name[:200], names, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=50):
-        return f"{message}; did you mean {nearest[0]!r}?"
+        return message("errors.did_you_mean", cause=cause, nearest=nearest[0])
     if 0 < len(names) <= 8:
-        return f"{message}; known: {', '.join(map(repr, names))}"
-    return message
+        return message("errors.known_names", cause=cause, names=", ".join(map(repr, names)))
+    return cause

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import (
     Duration,
     Id,
@@ -67,7 +68,7 @@ class BaseEvent(Model):
     @classmethod
     def _in_plain_form(cls, saw: dict[str, Any] | None) -> dict[str, Any] | None:
         if saw is not None and not cls.seen_fields():
-            raise ValueError("this kind of event replaces no value, so it takes none")
+            raise ValueError(message("events.takes_no_seen"))
         return None if saw is None else {name: cls.plain(name, value) for name, value in saw.items()}
 
     @classmethod
@@ -78,7 +79,8 @@ class BaseEvent(Model):
         try:
             value = None if value is None else _adapter(cls, name).validate_python(value)
         except ValidationError as error:
-            raise InputError(error.errors()[0]["msg"].removeprefix("Value error, "), name) from None
+            fault = error.errors()[0]
+            raise InputError(str(fault.get("ctx", {}).get("error", fault["msg"])), name) from None
         return None if value is None else _adapter(cls, name).dump_python(value, mode="json", exclude_none=True)
 
     def merged_with(self, merge: Merge, place: str, current: dict[str, Any]) -> Self:
@@ -116,7 +118,7 @@ class DurationChange(JobEvent):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if (self.by is None) == (not self.durations):
-            raise ValueError("give either by or durations")
+            raise ValueError(message("events.by_or_durations"))
         return self
 
 
@@ -173,17 +175,15 @@ class ProgressReport(JobEvent):
         facts = self.started, self.finished, self.remaining, self.percent or None, self.mode, self.assigned or None
         has_facts = any(fact is not None for fact in facts)
         if self.not_started and has_facts:
-            raise ValueError("a job that has not started has no start, finish, work done, mode or people to report")
+            raise ValueError(message("events.not_started_with_progress"))
         if not has_facts and self.percent is None and not self.not_started:
-            raise ValueError(
-                "give at least one of started, finished, remaining, percent, not_started, mode and assigned"
-            )
+            raise ValueError(message("events.empty_progress"))
         if self.from_ is not None and not self.assigned:
-            raise ValueError("from says since when people are on the job, so it needs assigned")
+            raise ValueError(message("events.from_without_assigned"))
         if self.percent is not None and self.remaining is not None:
-            raise ValueError("give either remaining or percent")
+            raise ValueError(message("events.remaining_or_percent"))
         if self.finished is not None and (self.remaining or self.percent not in (None, 100)):
-            raise ValueError("a finished job has nothing remaining")
+            raise ValueError(message("events.finished_with_remaining"))
         return self
 
 
@@ -270,7 +270,7 @@ class Edit(BaseEvent):
     @model_validator(mode="after")
     def _edits_something(self) -> Self:
         if not self.edits:
-            raise ValueError(f"give at least one of {', '.join(self.seen_fields())}")
+            raise ValueError(message("events.empty_change", names=", ".join(self.seen_fields())))
         return self
 
     @model_serializer(mode="wrap")
@@ -349,17 +349,15 @@ class CalendarChanged(Edit):
         """Raises ValueError with the cause."""
         if calendar is None:
             if self.start is None:
-                raise InputError("the factory has no calendar yet, so give the date of period 0", "start")
+                raise InputError(message("events.calendar_needs_start"), "start")
             return Calendar.model_validate(self.edits)
         if self.start not in (None, calendar.start):
-            raise InputError(f"stays {calendar.start}, since all that is stored counts from it", "start")
+            raise InputError(message("events.start_is_fixed", start=calendar.start), "start")
         new = calendar.edited(self.edits, calendar.date_of(calendar.today() if self.at is None else self.at))
         if self.shifts is not None and new.per_day != calendar.per_day:
-            raise InputError(
-                "their number cannot change, since durations count in them; load the factory anew", "shifts"
-            )
+            raise InputError(message("events.shifts_are_fixed"), "shifts")
         if self.period is not None and (new.unit, new.minutes) != (calendar.unit, calendar.minutes):
-            raise InputError("cannot change, since durations count in it; load the factory anew", "period")
+            raise InputError(message("events.period_is_fixed"), "period")
         return new
 
 

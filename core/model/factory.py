@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import ValidationError, ValidationInfo, model_validator
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.parts import FactoryFields
@@ -37,9 +38,9 @@ class Factory(FactoryFields):
 
 def _refuse_early(data: dict[str, Any]) -> None:
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise InputError(f"format {data['format']} is newer than this release reads ({FORMAT}); upgrade", "format")
+        raise InputError(message("validation.newer_format", given=data["format"], format=FORMAT), "format")
     projects = data.get("projects")
     if isinstance(projects, list):
         count = sum(len(p["jobs"]) for p in projects if isinstance(p, dict) and isinstance(p.get("jobs"), list))
         if count > limits.JOBS:
-            raise TooLargeError(f"{count:,} jobs; the limit is {limits.JOBS:,}", "projects")
+            raise TooLargeError(message("validation.too_many_jobs", count=count, limit=limits.JOBS), "projects")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.parts import Key, job_name
 
@@ -27,5 +28,5 @@ def link_order(predecessors: Mapping[Key, Iterable[Key]]) -> list[Key]:
 def cycle_error(cycle: list[Key]) -> InputError:
     names = [job_name(key) for key in (cycle[:_ENDS_SHOWN] + cycle[_ENDS_SHOWN:][-_ENDS_SHOWN:])]
     if len(cycle) > len(names):
-        names.insert(_ENDS_SHOWN, f"({len(cycle) - len(names):,} more)")
-    return InputError("the links form a cycle: " + " -> ".join(names))
+        names.insert(_ENDS_SHOWN, message("validation.more", count=len(cycle) - len(names)))
+    return InputError(message("validation.cycle") + " -> ".join(names))

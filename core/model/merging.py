@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
@@ -24,8 +25,8 @@ class Merge:
     A place ends with the name of a field of `model`, whose type says how a value is shown.
     """
 
-    def __init__(self, calendar: Calendar | None, editor_makes: str = "you make") -> None:
-        self._calendar, self._editor_makes = calendar, editor_makes
+    def __init__(self, calendar: Calendar | None, clash_code: str = "merging.you_make") -> None:
+        self._calendar, self._clash_code = calendar, clash_code
         self.conflicts: list[tuple[str, str]] = []
 
     def differs(self, place: str, model: Kind, seen: Any, edited: Any, current: Any) -> bool:
@@ -38,7 +39,7 @@ class Merge:
 
     def clash(self, place: str, model: Kind, *values: Any) -> None:
         was, wanted, there = (self._shown(value, model, place.rpartition(", ")[2]) for value in values)
-        self.conflicts.append((place, f"was {was}; {self._editor_makes} it {wanted}, but it has since become {there}"))
+        self.conflicts.append((place, message(self._clash_code, was=was, wanted=wanted, there=there)))
 
     def field(self, place: str, model: Kind, name: str, seen: Any, edited: Any, current: Any, project: str = "") -> Any:
         """The field's merged value, from plain data. Links that name no project are within `project`."""
@@ -49,24 +50,26 @@ class Merge:
             return list(self._entries(place, model, [{item: item for item in side or ()} for side in sides]).values())
         if name in _MAPS:
             return self._entries(
-                f"{place}, " if name == "uses" else f"{place}, {name} ", model, [side or {} for side in sides]
+                place + (", " if name == "uses" else f", {name} "), model, [side or {} for side in sides]
             )
         if name == "modes":
             return list(
                 self._entries(
-                    f"{place}, mode ", Mode, [{mode["id"]: mode for mode in side or ()} for side in sides]
+                    message("place.mode_prefix", place=place),
+                    Mode,
+                    [{mode["id"]: mode for mode in side or ()} for side in sides],
                 ).values()
             )
         if name == "after":
             return list(
-                self._entries(f"{place}, after ", model, [_links(side or [], project) for side in sides]).values()
+                self._entries(place + ", after ", model, [_links(side or [], project) for side in sides]).values()
             )
         if name == "absences":
             away = [
                 {period: True for span in side or () for period in range(span["from"], span["until"])} for side in sides
             ]
             return _spans(sorted(self._entries(place, model, away)))
-        return edited if self.differs(f"{place}, {name}", model, *sides) else current
+        return edited if self.differs(joined([place, name], "comma"), model, *sides) else current
 
     def _entries(self, prefix: str, model: Kind, sides: list[dict[Any, Any]]) -> dict[Any, Any]:
         merged: dict[Any, Any] = {}

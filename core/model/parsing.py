@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
+from rebaseline.core.messages import catalogue, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.events import BaseEvent, Event, calendar_after
@@ -71,11 +72,11 @@ def parse_event(data: Any, calendar: Calendar | None = None) -> Event:
 
 def event_model(data: Any) -> type[BaseEvent]:
     if not isinstance(data, Mapping):
-        raise InputError("an event must be an object with a type")
+        raise InputError(message("parsing.event_not_an_object"))
     if "type" not in data:
-        raise InputError(f"is missing; use one of {', '.join(EVENT_TYPES)}", "type")
+        raise InputError(message("parsing.type_missing", names=", ".join(EVENT_TYPES)), "type")
     if not isinstance(data["type"], str) or data["type"] not in EVENT_TYPES:
-        raise InputError(unknown("event type", str(data["type"]), EVENT_TYPES), "type")
+        raise InputError(unknown("event_type", str(data["type"]), EVENT_TYPES), "type")
     return EVENT_TYPES[data["type"]]
 
 
@@ -85,14 +86,14 @@ def parse_events(
     """A batch of events, with the faults of all of them reported together."""
     items = list(items)
     if len(items) > limits.BATCH:
-        raise TooLargeError(f"{len(items):,} events in one batch; the limit is {limits.BATCH:,}")
+        raise TooLargeError(message("parsing.batch_too_long", count=len(items), limit=limits.BATCH))
     events, faults = [], []
     for index, item in enumerate(items):
         try:
             events.append(parse_event(item, calendar))
             calendar = calendar_after(events[-1], calendar)
         except InputError as error:
-            faults += error.within(places[index] if places else f"event {index + 1}").faults
+            faults += error.within(places[index] if places else message("place.event", event=index + 1)).faults
             if len(faults) >= _MOST_FAULTS:
                 break
     if faults:
@@ -139,16 +140,20 @@ def _plain_path(location: Path) -> Path:
 
 def _cause(detail: ErrorDetails) -> str:
     if detail["type"] == "missing":
-        return "is missing"
+        return message("parsing.missing")
     if detail["type"] == "value_error":
         return str(detail["ctx"]["error"])
     if detail["type"] in ("model_type", "dict_type"):
-        return "should be an object"
-    message = detail["msg"].removeprefix("Input ").removeprefix("Decimal input ")
+        return message("parsing.not_an_object")
+    if (code := f"invalid.{detail['type']}") in catalogue():
+        bounds = detail.get("ctx", {}).items()
+        cause: str = message(code, **{name: f"{at:.15g}" if isinstance(at, float) else at for name, at in bounds})
+    else:
+        cause = detail["msg"].removeprefix("Input ").removeprefix("Decimal input ")
     if detail["type"] in ("less_than_equal", "too_long", "string_too_long"):
-        message += " (the limit)"
+        cause += message("parsing.the_limit")
     value = detail["input"]
-    return f"{message}, not {value!r:.60}" if isinstance(value, str | int | float) else message
+    return message("parsing.with_value", cause=cause, value=value) if isinstance(value, str | int | float) else cause
 
 
 def _fields_at(model: type[BaseModel], path: Path) -> list[str]:

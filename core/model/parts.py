@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import (
     Cost,
@@ -58,7 +59,7 @@ class Span(Model):
     def _ordered(self) -> Self:
         if self.until is not None and self.until < self.from_:
             raise ValueError(
-                f"until ({as_given(self.until, True)}) is before from ({as_given(self.from_)}); are they swapped?"
+                message("validation.until_before_from", until=as_given(self.until, True), start=as_given(self.from_))
             )
         return self
 
@@ -96,7 +97,7 @@ class Resource(Model):
 
 def _few_enough(needs: dict[str, int]) -> dict[str, int] | None:
     if (total := sum(needs.values())) > limits.CREW:
-        raise ValueError(f"come to {total:,} resources; the limit is {limits.CREW}")
+        raise ValueError(message("validation.crew_too_large", total=total, limit=limits.CREW))
     return needs or None
 
 
@@ -172,7 +173,7 @@ class Link(Model):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.max_lag is not None and self.max_lag < self.lag:
-            raise ValueError(f"max_lag ({self.max_lag}) is less than lag ({self.lag})")
+            raise ValueError(message("validation.max_lag_below_lag", max_lag=self.max_lag, lag=self.lag))
         return self
 
 
@@ -213,9 +214,15 @@ class Progress(Model):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.finished is not None and self.started is not None and self.finished < self.started:
-            raise ValueError(f"finished ({as_given(self.finished, True)}) is before started ({as_given(self.started)})")
+            raise ValueError(
+                message(
+                    "validation.finished_before_started",
+                    finished=as_given(self.finished, True),
+                    started=as_given(self.started),
+                )
+            )
         if self.remaining is not None and self.at is None:
-            raise ValueError("remaining needs at, the period in which it was reported")
+            raise ValueError(message("validation.remaining_without_at"))
         return self
 
     @property

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from itertools import chain, islice, pairwise
 
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import Assigned, Roster
@@ -21,7 +22,7 @@ _MOST_FAULTS = 100
 def check_factory(factory: FactoryFields) -> None:
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     if len(jobs) > limits.JOBS:
-        raise TooLargeError(f"{len(jobs):,} jobs; the limit is {limits.JOBS:,}", "projects")
+        raise TooLargeError(message("validation.too_many_jobs", count=len(jobs), limit=limits.JOBS), "projects")
     raise_faults(_faults(factory, jobs))
     check_acyclic(jobs)
 
@@ -50,47 +51,55 @@ def unknown_job(key: Key, members: Members) -> str:
 def repeats(kind: str, ids: Iterable[str], place: str) -> Iterator[Fault]:
     for name, count in Counter(ids).items():
         if count > 1:
-            yield place, f"repeated {kind} id {name!r}: it appears {count} times"
+            yield place, message("validation.repeated_id", kind=kind, name=name, count=count)
 
 
 def job_faults(
     key: Key, job: Job, members: Members, resources: Mapping[str, Resource], skills: Collection[str]
 ) -> Iterator[Fault]:
-    place = f"job {job_name(key)}"
+    place = message("place.job", job=job_name(key))
     mode_ids = [mode.id for mode in job.modes]
     if not mode_ids:
-        yield place, "has no mode; give at least one, with a duration"
+        yield place, message("validation.no_mode")
     if len(set(mode_ids)) < len(mode_ids):
         yield from repeats("mode", mode_ids, place)
     for mode in job.modes:
         for resource, units in mode.uses.items():
             if resource not in resources:
-                yield f"{place}, mode {mode.id}", unknown("resource", resource, resources)
+                yield (
+                    message("place.mode_of", place=place, mode=mode.id),
+                    unknown("resource", resource, resources),
+                )
             elif type(units) is not int:
-                yield from part_faults(f"{place}, mode {mode.id}", resources[resource], [units])
+                yield from part_faults(
+                    message("place.mode_of", place=place, mode=mode.id), resources[resource], [units]
+                )
         for skill, count in mode.needs.items() if mode.needs else ():
             if count and skill not in skills:
-                yield f"{place}, mode {mode.id}", unknown("skill", skill, skills)
+                yield message("place.mode_of", place=place, mode=mode.id), unknown("skill", skill, skills)
         weeks = [set(r.week) for name, units in mode.uses.items() if units and (r := resources.get(name)) and r.week]
         if len(weeks) > 1 and not set.intersection(*weeks):
-            yield f"{place}, mode {mode.id}", "its resources never work on the same day"
+            yield (
+                message("place.mode_of", place=place, mode=mode.id),
+                message("validation.no_common_day"),
+            )
     for named in (job.pin_mode, job.progress and job.progress.mode):
         if named and named not in mode_ids:
             yield place, unknown("mode", named, mode_ids)
     if job.pin_assigned:
-        yield from assignment_faults(f"{place}, pin", job.pin_assigned, resources)
+        yield from assignment_faults(message("place.pin_of", place=place), job.pin_assigned, resources)
     for report in (job.progress and job.progress.crews) or ():
-        yield from assignment_faults(f"{place}, progress", report.assigned, resources)
+        yield from assignment_faults(message("place.progress_of", place=place), report.assigned, resources)
     for before, _, _ in job.links(key[0]):
         if before[1] not in members.get(before[0], ()):
-            yield f"{place}, after", unknown_job(before, members)
+            yield message("place.after_of", place=place), unknown_job(before, members)
 
 
 def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -> Iterator[Fault]:
     capacities = [resource.capacity, *(change.capacity for change in resource.changes)]
     is_large = resource.kind == "renewable" and max(capacities) > limits.UNITS_IN_PARTS
     if is_large and any(type(units) is not int for units in chain(capacities, uses)):
-        yield place, f"{resource.id} is used in parts, so its capacity has the limit of {limits.UNITS_IN_PARTS:,}"
+        yield place, message("validation.capacity_in_parts", resource=resource.id, limit=limits.UNITS_IN_PARTS)
 
 
 def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fault]:
@@ -100,19 +109,22 @@ def elapsed_faults(key: Key, job: Job, calendar: Calendar | None) -> Iterator[Fa
             lengths.append(Elapsed(max(link.lag, link.max_lag or 0, key=abs), link.elapsed))
     for length in lengths:
         if calendar is None:
-            yield f"job {job_name(key)}", "elapsed time needs the factory to have a calendar"
+            yield message("place.job", job=job_name(key)), message("validation.elapsed_without_calendar")
         elif isinstance(length, Elapsed) and abs(length.minutes) > LONGEST:
-            yield f"job {job_name(key)}", f"{length.amount:,} elapsed {length.unit} are past the limit of 100 years"
+            yield (
+                message("place.job", job=job_name(key)),
+                message("validation.elapsed_too_long", amount=length.amount, unit=length.unit),
+            )
 
 
 def assignment_faults(place: str, assigned: Assigned, resources: Mapping[str, Resource]) -> Iterator[Fault]:
     """Whether they have the skills is for the checker to say, since skills change."""
-    place = f"{place}, assigned" if place else "assigned"
+    place = message("place.assigned_of", place=place) if place else "assigned"
     for name in (name for names in assigned.values() for name in names):
         if name not in resources:
             yield place, unknown("resource", name, resources)
         elif resources[name].kind == "budget":
-            yield place, f"{name} is a budget, which cannot fill a need"
+            yield place, message("validation.budget_assigned", name=name)
 
 
 def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
@@ -122,7 +134,7 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     for resource in factory.resources:
         yield from resource_faults(resource, factory.calendar)
     for project in factory.projects:
-        yield from repeats("job", (job.id for job in project.jobs), f"project {project.id}")
+        yield from repeats("job", (job.id for job in project.jobs), message("place.project", project=project.id))
     members, skills = (
         members_of(jobs),
         {skill: None for resource in factory.resources for skill in resource.skills or ()},
@@ -132,7 +144,9 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         yield from elapsed_faults(key, job, factory.calendar)
     for row in (*(factory.baseline or ()), *(factory.promised or ()), *(factory.earlier or ())):
         if row.assigned:
-            yield from assignment_faults(f"baseline, job {row.project}/{row.job}", row.assigned, resources)
+            yield from assignment_faults(
+                message("place.baseline_job", project=row.project, job=row.job), row.assigned, resources
+            )
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
         yield from _row_faults(factory, jobs, members)
         return
@@ -147,25 +161,25 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     yield from _row_faults(factory, jobs, members)
     is_whole = factory.baseline is not None and not held
     if is_whole and (missing := [job_name(key) for key in jobs if key not in rows]):
-        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-        yield "baseline", f"lacks a row for job {', '.join(missing[:5])}{more}"
+        more = message("effects.and_more", count=len(missing) - 5) if len(missing) > 5 else ""
+        yield "baseline", message("validation.rows_missing", names=", ".join(missing[:5]), more=more)
 
 
 def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[Fault]:
-    yield from part_faults(place := f"resource {resource.id}", resource)
+    yield from part_faults(place := message("place.resource", resource=resource.id), resource)
     if resource.week or resource.days_off:
         if resource.kind == "budget":
-            yield place, "a budget has no working week or days off"
+            yield place, message("validation.budget_with_week")
         elif calendar is None:
-            yield place, "a working week or days off need the factory to have a calendar"
+            yield place, message("validation.week_without_calendar")
     if resource.week and calendar and not set(resource.week) <= set(calendar.week):
-        yield place, "it works on days that the factory does not; add them to the calendar's week"
+        yield place, message("validation.week_beyond_factory")
     if resource.kind == "budget" and resource.skills:
-        yield place, "a budget has no skills"
+        yield place, message("validation.budget_with_skills")
     if resource.kind == "budget" and resource.absences:
-        yield place, "a budget cannot be absent"
+        yield place, message("validation.budget_absent")
     if resource.kind == "budget" and any(change.until is not None for change in resource.changes):
-        yield place, "a budget is a total, so its changes take no until"
+        yield place, message("validation.budget_change_with_until")
 
 
 def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: Container[Key]) -> Iterator[Fault]:
@@ -177,25 +191,28 @@ def misfits(jobs: Mapping[Key, Job], resources: Mapping[str, Resource], exempt: 
         needs = []
         for mode in job.modes:
             short = [
-                f"mode {mode.id} needs {units} of {name}, which has {peak[name]}"
+                message("validation.mode_needs_too_much", mode=mode.id, units=units, name=name, peak=peak[name])
                 for name, units in mode.uses.items()
                 if units > peak.get(name, units) and (mode.duration or resources[name].kind == "budget")
             ]
             is_known = mode.needs and roster.holders.keys() >= set(mode.roles)
             if is_known and (shortage := roster.shortage(mode.roles, mode.uses)):
-                short.append(f"mode {mode.id} {shortage}")
+                short.append(message("validation.mode_fault", mode=mode.id, shortage=shortage))
             if not short:
                 break
             needs.append(short[0])
         else:
             if needs:
-                yield f"job {job_name(key)}", "fits no resource: " + "; ".join(needs)
+                yield (
+                    message("place.job", job=job_name(key)),
+                    message("validation.fits_no_resource") + joined(needs, "semicolon"),
+                )
 
 
 def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job], members: Members) -> Iterator[Fault]:
     groups = {"baseline": factory.rows_by_job(), "earlier": group_rows(factory.earlier or [])}
     for field, key, rows in ((field, *entry) for field, group in groups.items() for entry in group.items()):
-        place = f"{field}, job {job_name(key)}"
+        place = message("place.job_of", field=field, job=job_name(key))
         if key not in jobs:
             yield field, unknown_job(key, members)
             continue
@@ -205,4 +222,4 @@ def _row_faults(factory: FactoryFields, jobs: Mapping[Key, Job], members: Member
                 yield place, unknown("mode", row.mode, mode_ids)
         for row, following in pairwise(rows):
             if row.finish is None or not row.start <= row.finish <= following.start:
-                yield place, "is repeated; a paused job's rows each need a finish, and cannot overlap"
+                yield place, message("validation.rows_overlap")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pydantic import Field
 
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError, unknown
@@ -134,10 +135,11 @@ class _Study:
         shown = set(map(_shown, known))
         for name in resources:
             if name not in shown:
-                raise InputError(unknown("resource or skill", name, shown), "resources")
+                raise InputError(unknown("resource_or_skill", name, shown), "resources")
         if len(set(resources)) > limits.RESOURCES_TRIED:
             raise TooLargeError(
-                f"{len(set(resources)):,} resources; the limit is {limits.RESOURCES_TRIED}", "resources"
+                message("questions.too_many_resources", count=len(set(resources)), limit=limits.RESOURCES_TRIED),
+                "resources",
             )
         return [extra for name in dict.fromkeys(resources) for extra in (name, STAND_IN + name) if extra in known]
 
@@ -190,7 +192,9 @@ class _Study:
         runs = []
         for trial, found in zip(trials, self._run_trials(trials), strict=True):
             if found.placing is None:
-                raise ConflictError(f"{self._scenario.factory.id} cannot be planned again: {found.cause}")
+                raise ConflictError(
+                    message("questions.cannot_plan_again", factory=self._scenario.factory.id, cause=found.cause)
+                )
             runs.append(self._run(trial.extra, found.placing))
         return runs
 

@@ -9,6 +9,7 @@ from pydantic import Field
 from rebaseline.core.amending.amend import dated
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import BaseEvent, Event, ProjectAdded
@@ -100,9 +101,9 @@ def parse_order(order: Order, factory: Factory) -> ProjectAdded:
     plain = order if is_event else {"type": "project_added", "project": order}
     (event,) = dated([parse_event(plain, factory.calendar)], factory)
     if not isinstance(event, ProjectAdded):
-        raise InputError(f"an order is a project or a project_added event, not {event.type}", "type")
+        raise InputError(message("questions.not_an_order", type=event.type), "type")
     if not event.project.jobs:
-        raise InputError("an order needs at least one job", "project.jobs")
+        raise InputError(message("questions.empty_order"), "project.jobs")
     return event
 
 
@@ -110,7 +111,7 @@ def quote_for(scenario: Scenario, run_trials: RunTrials, thoroughness: Thoroughn
     assert scenario.order
     situation, order = scenario.situation(), scenario.order.project
     if any(work.key[0] == order.id for work in situation.held):
-        raise InputError("it is on hold, or waits for a project that is, so it can have no date", f"project {order.id}")
+        raise InputError(message("questions.order_held"), message("place.project", project=order.id))
     trial = Trial(aim="rush", moves=thoroughness.moves(situation), seed=thoroughness.seed)
     offers, cause = _Inquiry(scenario, situation, run_trials, trial).offers()
     if offers:

@@ -5,6 +5,7 @@ from typing import cast
 from rebaseline.core.amending.amend import Amendment, with_a_baseline
 from rebaseline.core.checking.baseline import judged, sound, taken_in
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.messages import message
 from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
@@ -24,7 +25,7 @@ class Scenario:
     def __init__(self, factory: Factory, now: int = 0, order: ProjectAdded | None = None) -> None:
         amendment = Amendment(taken_in(with_a_baseline(factory))[0])
         amendment.advance(max(now, (order and order.at) or 0))
-        self.factory, self.plan = sound(amendment.factory(), "asked about")
+        self.factory, self.plan = sound(amendment.factory(), message("questions.asked_about"))
         self.order, self.warnings = order, list[str]()
         self._let_go = judged(Situation(self.factory), self.plan.rows)[0].situation.let_go
         if order:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import crew_fault
 from rebaseline.core.model.factory import Factory
@@ -132,7 +133,7 @@ class Availability:
         """Why the mode's crew does not fill its needs."""
         if fault := crew_fault(mode.roles, mode.crew, self.skills):
             return fault
-        return None if self.can_meet(mode) else "has a crew that never works on the same day"
+        return None if self.can_meet(mode) else message("validation.crew_has_no_common_day")
 
     def first_away(self, name: str, start: int, finish: int) -> int | None:
         """The first period in `[start, finish)` of an absence or a listed day off. Its usual week is no news."""

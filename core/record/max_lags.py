@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.record.work import Tie, Work
 
 
 def lapse_of(before: Key, after: Key) -> str:
-    return f"the maximum lag from {job_name(before)} to {job_name(after)} has lapsed"
+    return message("situation.max_lag_lapsed", before=job_name(before), job=job_name(after))
 
 
 def settle_max_lags(jobs: list[Work], let_go: bool) -> tuple[bool, list[str]]:
@@ -24,11 +25,11 @@ def settle_max_lags(jobs: list[Work], let_go: bool) -> tuple[bool, list[str]]:
                 kept.append(tie)
             elif _soonest(work, tie) > source - tie.reversed_lag():
                 if not before.state == work.state == "done":
-                    warnings.append(f"{lapse_of(before.key, work.key)}: it is out of reach")
+                    warnings.append(message("situation.out_of_reach", lapse=lapse_of(before.key, work.key)))
             elif work.known(tie.to_finish) is None:
                 has_deadlines = True
                 if let_go:
-                    warnings.append(f"{lapse_of(before.key, work.key)}: not all links to work that has begun can hold")
+                    warnings.append(message("situation.links_cannot_all_hold", lapse=lapse_of(before.key, work.key)))
                 else:
                     kept.append(tie)
         work.max_ties = kept

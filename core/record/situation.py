@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import crew_of
 from rebaseline.core.model.factory import Factory
@@ -138,10 +139,8 @@ class Situation:
                 self.work.append(work)
                 work.links, work.max_ties = renumbered(work.links), renumbered(work.max_ties)
         if others := [job_name(work.key) for work in self.held if not work.project.is_held]:
-            more = f" and {len(others) - 5} more" if len(others) > 5 else ""
-            self.warnings.append(
-                f"these jobs wait for a held project, and have no dates: {', '.join(others[:5])}{more}"
-            )
+            more = message("effects.and_more", count=len(others) - 5) if len(others) > 5 else ""
+            self.warnings.append(message("situation.wait_for_held", names=", ".join(others[:5]), more=more))
 
     def _budgets(self) -> dict[str, Quantity]:
         """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
@@ -229,9 +228,9 @@ class Situation:
                     self._pause(work, planned if planned < work.past[-1].finish else self.now)
                 lapsed = [tie for tie in broken if not (waits and tie.to_finish)]
                 work.ties = [tie for tie in work.links if tie not in lapsed]
-                began = "was reported" if work.job.begun_report else "is taken to have begun"
+                code = "situation.reported_ahead" if work.job.begun_report else "situation.begun_ahead"
                 self.warnings += [
-                    f"{job_name(work.key)} {began} ahead of its link to {job_name(self.work[tie.before].key)}"
+                    message(code, job=job_name(work.key), before=job_name(self.work[tie.before].key))
                     for tie in lapsed
                     if self.work[tie.before].state != "done"
                 ]
@@ -267,22 +266,19 @@ class Situation:
             work.pin_start = work.base_start if job.pin_start is None else job.pin_start
             work.pin_mode, work.pin_crew = job.pin_mode or work.base_mode, crew_of(job.pin_assigned) or None
             if work.pin_start is None:
-                self.warnings.append(f"{job_name(work.key)} has no start yet, so its pin holds from this plan on")
+                self.warnings.append(message("situation.pin_without_start", job=job_name(work.key)))
         elif work.state == "paused" and not work.waiting:
-            self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job is paused")
+            self.warnings.append(message("situation.pin_on_paused", job=job_name(work.key)))
         elif work.state == "running" and (
             job.pin_start not in (None, work.past[0].start) or job.pin_mode not in (None, work.past[0].mode.id)
         ):
-            self.warnings.append(f"the pin on {job_name(work.key)} cannot hold: the job has already started")
+            self.warnings.append(message("situation.pin_on_started", job=job_name(work.key)))
         elif (
             work.state != "done"
             and job.pin_assigned
             and all(stretch.mode.crew != crew_of(job.pin_assigned) for stretch in work.past)
         ):
-            self.warnings.append(
-                f"the pin on {job_name(work.key)} cannot hold: the job has already started; to say who is on it, "
-                "report its progress with `assigned`"
-            )
+            self.warnings.append(message("situation.people_pin_on_started", job=job_name(work.key)))
 
 
 def _all_work(factory: Factory) -> list[Work]:

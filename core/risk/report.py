@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model, Share
 from rebaseline.core.model.errors import ConflictError, TooLargeError
@@ -116,10 +117,10 @@ def spread_of(factory: Factory, hazards: Hazards) -> float:
 def runs_per_task(factory: Factory) -> int:
     """About half a second's worth. Raises if the factory cannot be simulated."""
     if factory.stale or factory.baseline is None:
-        raise ConflictError(f"{factory.id} needs a sound baseline first: plan or repair it")
+        raise ConflictError(message("questions.needs_sound_baseline", factory=factory.id))
     jobs = sum(row.start >= factory.now for row in factory.baseline)
     if jobs > limits.RISK_JOBS:
-        raise TooLargeError(f"{jobs:,} open jobs; the limit for a risk simulation is {limits.RISK_JOBS:,}")
+        raise TooLargeError(message("questions.too_many_open_jobs", jobs=jobs, limit=limits.RISK_JOBS))
     return max(1, 600 // max(12, jobs))
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.result import SearchProgress
@@ -35,10 +36,10 @@ class Effort:
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit <= limits.TIME_LIMIT:
-            raise InputError(f"should be above 0 and at most {limits.TIME_LIMIT} seconds", "time limit")
+            raise InputError(message("solving.time_limit_out_of_range", limit=limits.TIME_LIMIT), "time limit")
         for name, most in (("iterations", 10**12), ("restarts", _MOST_WORKERS), ("workers", _MOST_WORKERS)):
             if (value := getattr(self, name)) is not None and not 1 <= value <= most:
-                raise InputError(f"should be from 1 to {most:,}", name)
+                raise InputError(message("solving.count_out_of_range", most=most), name)
 
     @property
     def seconds(self) -> float | None:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.events import Event
@@ -35,8 +36,8 @@ def refuse_the_future(factory: Factory, events: Iterable[Event]) -> None:
     for number, event in enumerate(events, 1):
         if event.at is not None and event.at > last:
             given = when(calendar, event.at)
-            cause = f"{given} lies after today" if calendar else f"{given} lies far past the end of the plan"
-            raise InputError(f"{cause}; this token can only report what has happened", f"event {number}.at")
+            cause = message("shop.after_today", given=given) if calendar else message("shop.far_past_plan", given=given)
+            raise InputError(message("shop.token_only_reports_past", cause=cause), f"event {number}.at")
 
 
 def _last_reportable(factory: Factory) -> int:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from rebaseline.core.amending.effects.settings import counted_like
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model, Use
 from rebaseline.core.model.errors import InputError
@@ -67,7 +68,7 @@ class Release(NamedTuple):
 def work_list(latest: Factory, release: Release, resource: str | None = None, days: int | None = None) -> WorkList:
     """`latest` says which day it is, and what is done."""
     if days is not None and not 1 <= days <= limits.HORIZON:
-        raise InputError(f"should be from 1 to {limits.HORIZON:,}", "days")
+        raise InputError(message("solving.count_out_of_range", most=limits.HORIZON), "days")
     plan, first = release.plan, present(latest)
     resource, end = resource and resource_named(resource, plan, latest), _end(latest, first, days)
     work = Situation(latest).by_key

@@ -14,6 +14,7 @@ from pydantic_core import to_jsonable_python
 
 from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import joined, message, placed
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import Event, ProjectAdded, calendar_after
@@ -63,7 +64,7 @@ def named(source: Source, warn: Warn) -> Iterator[None]:
         raise error.within(source.name) from None
     finally:
         for warning in dict.fromkeys(source.warnings):
-            warn(f"{source.name}: {warning}")
+            warn(placed(source.name, warning))
 
 
 def read_factory(
@@ -92,16 +93,16 @@ def read_factory(
 def factory_to_load(source: Source) -> Factory:
     factory = factory_from(source)
     if source.has_events:
-        source.warnings.append("its Events sheet is not applied by loading; publish the same file to report them")
+        source.warnings.append(message("files.events_not_loaded"))
     return factory
 
 
 def joined_from(factories: Sequence[Factory], warn: Warn) -> Factory:
     if len(factories) == 1:
         return factories[0]
-    from rebaseline.producers.files.conversion.joining import joined
+    from rebaseline.producers.files.conversion.joining import as_one_factory
 
-    factory = joined(list(factories), notes := list[str]())
+    factory = as_one_factory(list(factories), notes := list[str]())
     for note in notes:
         warn(note)
     return factory
@@ -153,9 +154,7 @@ def factory_from(source: Source, edited: bool = False, within: Factory | None = 
         if edited and within and data.get("id") == within.id:
             if data == _as_project_file(within):
                 return within
-            raise InputError(
-                "a Project file holds only part of a factory, so it cannot update it; edit an .xlsx export"
-            )
+            raise InputError(message("files.project_file_cannot_update"))
     elif source.suffix in (".sm", ".mm"):
         data = psplib_files.psplib_data(source)
     elif psplib_files.is_mista(text := source.text()):
@@ -200,7 +199,7 @@ def order_from(source: Source, factory: Factory) -> ProjectAdded:
     else:
         items, places = json_files.event_data(source.text())
     if len(items) != 1:
-        raise InputError(f"should hold one order, a project or a project_added event, but holds {len(items)} items")
+        raise InputError(message("files.not_one_order", count=len(items)))
     try:
         return parse_order(items[0], factory)
     except InputError as error:
@@ -222,7 +221,7 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
     book, events = Book(source), []
     rows = EventTable(book, factory).read()
     if len(rows) > limits.BATCH:
-        raise TooLargeError(f"{len(rows):,} events in one batch; the limit is {limits.BATCH:,}")
+        raise TooLargeError(message("parsing.batch_too_long", count=len(rows), limit=limits.BATCH))
     for data, record in rows:
         try:
             events.append(parse_event(data, calendar))
@@ -236,17 +235,21 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
 
 
 def _field_place(place: str, field: str | None) -> str:
-    return f"{place}, {field}" if field else place
+    return joined([place, field], "comma") if field else place
 
 
 def place_of(source: Source, where: str) -> str:
     """For `event ID` or `event ID, field`: that event's place in the file."""
     name, _, field = where.removeprefix("event ").partition(", ")
-    return f"{source.name}, {source.event_places[name](field or None)}" if name in source.event_places else where
+    return (
+        joined([source.name, source.event_places[name](field or None)], "comma")
+        if name in source.event_places
+        else where
+    )
 
 
 @contextmanager
-def placed(source: Source) -> Iterator[None]:
+def events_placed(source: Source) -> Iterator[None]:
     """Faults of its events that show only when they are applied are given their places in the file."""
     try:
         yield

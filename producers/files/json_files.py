@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 
@@ -19,7 +20,7 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         # The two lists of names agree up to the first repeat.
         repeated = next(name for (name, _), first in zip_longest(pairs, fields) if name != first)
         owner = f" in {fields['id']!r:.200}" if "id" in fields else ""
-        raise InputError(f"the field {repeated!r:.200} is repeated{owner}")
+        raise InputError(message("files.field_repeated", field=repeated, owner=owner))
     return fields
 
 
@@ -34,9 +35,9 @@ def _refuse_if_crowded(text: str) -> None:
         marks, in_string = "".join(pieces[in_string::2]), (in_string + len(pieces) - 1) % 2
         containers, values = containers + marks.count("{") + marks.count("["), values + marks.count(",")
         if containers > limits.JSON_CONTAINERS:
-            raise TooLargeError(f"holds more than the limit of {limits.JSON_CONTAINERS:,} objects and arrays")
+            raise TooLargeError(message("files.too_many_containers", limit=limits.JSON_CONTAINERS))
         if values > limits.JSON_VALUES:
-            raise TooLargeError(f"holds more than the limit of {limits.JSON_VALUES:,} values")
+            raise TooLargeError(message("files.too_many_values", limit=limits.JSON_VALUES))
 
 
 class _Reader:
@@ -72,10 +73,10 @@ class _Reader:
         except json.JSONDecodeError:
             raise
         except InputError as error:
-            raise error.within(f"line {self._line_here()}") from None
+            raise error.within(message("place.line", line=self._line_here())) from None
         except (RecursionError, ValueError):
-            cause = "is nested too deeply, or holds a number that is too long"
-            raise InputError(cause, f"line {self._line_here()}") from None
+            cause = message("files.nested_too_deeply")
+            raise InputError(cause, message("place.line", line=self._line_here())) from None
         return value
 
     def _line_here(self) -> int:
@@ -88,7 +89,7 @@ class _Reader:
     @staticmethod
     def _add(batch: list[Any], item: Any) -> None:
         if len(batch) == limits.BATCH:
-            raise TooLargeError(f"holds more than the limit of {limits.BATCH:,} events in one batch")
+            raise TooLargeError(message("files.too_many_events", limit=limits.BATCH))
         batch.append(item)
 
 
@@ -99,13 +100,16 @@ def json_values(text: str) -> list[tuple[int, Any]]:
     try:
         return _Reader(text).values()
     except json.JSONDecodeError as error:
-        raise InputError(f"is not JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+        raise InputError(
+            message("files.not_json", cause=error.msg),
+            message("place.line_column", line=error.lineno, column=error.colno),
+        ) from None
 
 
 def factory_data(text: str) -> dict[str, Any]:
     values = json_values(text)
     if len(values) != 1 or not isinstance(values[0][1], dict):
-        raise InputError("should hold one JSON object, the factory" if values else "is empty")
+        raise InputError(message("files.not_one_object") if values else message("files.empty"))
     return values[0][1]
 
 
@@ -113,5 +117,5 @@ def event_data(text: str) -> tuple[list[Any], list[str]]:
     """The events as plain data, and the place of each."""
     values = json_values(text)
     if len(values) == 1 and isinstance(items := values[0][1], list):
-        return items, [f"event {number}" for number in range(1, len(items) + 1)]
-    return [value for _, value in values], [f"line {line}" for line, _ in values]
+        return items, [message("place.event", event=number) for number in range(1, len(items) + 1)]
+    return [value for _, value in values], [message("place.line", line=line) for line, _ in values]

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+from rebaseline.core.messages import joined, message, placed
+
 _MOST_NAMED = 8
 
 
@@ -15,8 +17,10 @@ class Losses:
         self._names[kind][name] = None
 
     def warnings(self) -> list[str]:
-        return [f"{kind}: {some(list(names))}" for kind, names in self._names.items()]
+        return [placed(kind, some(list(names))) for kind, names in self._names.items()]
 
 
 def some(names: list[str], most: int = _MOST_NAMED) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    return joined(names[:most], "comma") + (
+        message("effects.and_more", count=len(names) - most) if len(names) > most else ""
+    )

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.source import Source, read_bytes
@@ -22,10 +23,10 @@ def _instance(text: str) -> Any:
         try:
             instance = parse_psplib(path)
         except (ValueError, IndexError) as error:
-            raise InputError(f"is not a whole PSPLIB file: {error}") from None
+            raise InputError(message("files.incomplete_psplib", error=error)) from None
     declared = re.search(r"supersource/sink\s*\)\s*:\s*(\d+)", text)
     if declared and int(declared[1]) != len(instance.activities):
-        raise InputError(f"declares {declared[1]} jobs but lists {len(instance.activities)}")
+        raise InputError(message("files.wrong_job_count", declared=declared[1], count=len(instance.activities)))
     _check_mode_rows(text, instance)
     return instance
 
@@ -38,9 +39,7 @@ def _check_mode_rows(text: str, instance: Any) -> None:
         for mode in range(1, len(activity.modes) + 1):
             numbers = [int(word) for word in next(rows, [])[: -len(instance.resources) - 1]]
             if numbers != [job, mode] and (mode == 1 or numbers != [mode]):
-                raise InputError(
-                    "its row of duration and demands is missing or of the wrong length", f"job {job}, mode {mode}"
-                )
+                raise InputError(message("files.bad_mode_row"), message("place.job_mode", job=job, mode=mode))
 
 
 def _add_project(data: Plain, instance: Any, release: int, shared: list[int], prefix: str) -> None:
@@ -63,7 +62,9 @@ def _add_project(data: Plain, instance: Any, release: int, shared: list[int], pr
             job["modes"].append({"id": str(number), "duration": mode.duration, "uses": uses})
         for successor in activity.successors:
             if not 0 <= successor < len(jobs):
-                raise InputError(f"unknown successor {successor + 1}", f"job {job['id']}")
+                raise InputError(
+                    message("files.unknown_successor", successor=successor + 1), message("place.job", job=job["id"])
+                )
             jobs[successor]["after"].append(job["id"])
     data["projects"].append({"id": f"p{len(data['projects']) + 1}", "release": release, "jobs": jobs})
 
@@ -82,14 +83,14 @@ def is_mista(text: str) -> bool:
 def mista_data(source: Source) -> Plain:
     """The project count; each project's release, critical path and file; the resource count; the shared capacities."""
     if source.folder is None:
-        raise InputError("a MISTA file names other files, so it cannot be uploaded; convert it first")
+        raise InputError(message("files.mista_upload"))
     words = source.text().split()
     try:
         count = int(words[0])
         projects = [(int(words[1 + 3 * n]), words[3 + 3 * n]) for n in range(count)]
         resources, *shared = map(int, words[1 + 3 * count :])
     except (ValueError, IndexError):
-        raise InputError("is not a whole MISTA file") from None
+        raise InputError(message("files.incomplete_mista")) from None
     data: Plain = {"resources": [], "projects": []}
     for number, (release, name) in enumerate(projects, 1):
         path = source.folder / name.replace("\\", "/")
@@ -99,8 +100,15 @@ def mista_data(source: Source) -> Plain:
         except InputError as error:
             raise error.within(name) from None
         if not resources == len(shared) == len(instance.resources):
-            raise InputError(f"gives {len(shared)} capacities for the {len(instance.resources)} resources of {name}")
+            raise InputError(
+                message(
+                    "files.wrong_capacity_count",
+                    count=len(shared),
+                    resources=len(instance.resources),
+                    name=name,
+                )
+            )
         _add_project(data, instance, release, shared, f"p{number}-")
         if sum(len(project["jobs"]) for project in data["projects"]) > limits.JOBS:
-            raise TooLargeError(f"holds more than the limit of {limits.JOBS:,} jobs")
+            raise TooLargeError(message("files.too_many_jobs", limit=limits.JOBS))
     return data

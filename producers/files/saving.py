@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.messages import message, placed
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -75,7 +76,7 @@ def can_hold_plan(source: Source, suffix: str) -> bool:
 
 def check_original(source: Source, suffix: str) -> None:
     if not can_hold_plan(source, suffix):
-        raise InputError(f"cannot be saved as {suffix} with new dates: only a Project file or a dated task list can")
+        raise InputError(message("files.cannot_take_dates", suffix=suffix))
 
 
 def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
@@ -160,7 +161,7 @@ def write_plan(
     else:
         write_whole(path, factory_bytes(factory, path.suffix.lower(), notes, repaired, work))
     for note in notes:
-        warn(f"{path}: {note}")
+        warn(placed(str(path), note))
 
 
 def write_plain_events(events: list[Plain], path: Path) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.text import decode
@@ -44,7 +45,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
+        raise InputError(message("files.cannot_read", cause=error.strerror), str(path)) from None
     if len(data) > limits.FILE_BYTES:
-        raise TooLargeError(f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB", str(path))
+        raise TooLargeError(message("files.too_large", limit=limits.FILE_BYTES // 2**20), str(path))
     return data

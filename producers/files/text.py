@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -44,13 +45,13 @@ def untidied(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[st
     try:
         return encoding or "utf-8", data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}", "--encoding") from None
+        raise InputError(message("files.unknown_encoding", encoding=encoding), "--encoding") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         if encoding or _is_mostly_utf8(data):
             line = data.count(b"\n", 0, start) + 1
             raise InputError(
-                f"is not {encoding or 'UTF-8'} text; name its encoding with --encoding", f"line {line}"
+                message("files.wrong_encoding", encoding=encoding or "UTF-8"), message("place.line", line=line)
             ) from None
         return _guess(data, warnings)
 
@@ -73,12 +74,12 @@ def _guess(data: bytes, warnings: list[str]) -> tuple[str, str]:
         readings.append((score, encoding, text))
     readings.sort(reverse=True)
     if not readings or readings[0][0] < 0.5:
-        raise InputError("is not UTF-8, UTF-16, GB18030, Big5 or Windows-1252 text; name its encoding with --encoding")
+        raise InputError(message("files.no_known_encoding"))
     (best, encoding, text), *others = readings
     if others and best - others[0][0] < _CLEAR_LEAD:
         options = [f"{name} ({_RUN.findall(reading)[0][:8]!r})" for _, name, reading in readings[:2]]
-        raise InputError(f"could be {' or '.join(options)}; choose with --encoding")
-    warnings.append(f"read as {_NAMES[encoding]}; if names look wrong, give --encoding")
+        raise InputError(message("files.ambiguous_encoding", names=" or ".join(options)))
+    warnings.append(message("files.guessed_encoding", encoding=_NAMES[encoding]))
     return encoding, text
 
 

@@ -6,6 +6,7 @@ import re
 import uuid
 from zoneinfo import ZoneInfo
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.shop.work_list import WorkList, WorkRow
 from rebaseline.producers.files.tables.grids import Grid
@@ -14,7 +15,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")  # iCalendar's text cannot ho
 
 
 def change_text(row: WorkRow) -> str:
-    return f"{row.change}, was {row.was}" if row.was else row.change or ""
+    return message("files.change_and_former", change=row.change, was=row.was) if row.was else row.change or ""
 
 
 def work_grid(work: WorkList) -> Grid:
@@ -40,7 +41,7 @@ def calendar_feed(work: WorkList) -> bytes:
     import icalendar
 
     if work.timezone is None:
-        raise ConflictError(f"{work.factory} has no calendar, so its work has no dates")
+        raise ConflictError(message("files.work_has_no_dates", factory=work.factory))
     zone, people = ZoneInfo(work.timezone), {row.resource_name for row in work.rows}
 
     def moment(label: str, end: bool) -> dt.date:

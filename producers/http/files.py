@@ -110,7 +110,7 @@ def export_into(
 
 @router.post(ONE + "/events/upload", tags=["events"], **ACCEPTED)
 def upload_events(stored: Writable, source: Upload, wait: Wait = False) -> Response:
-    with formats.placed(source):
+    with formats.events_placed(source):
         receipt = publishing.publish(stored, formats.events_from(source, stored.show()))
     return accepted(stored, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
 

@@ -6,6 +6,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.monitoring.flower import names_loopback
@@ -31,16 +32,16 @@ class Guard:
 
         async def counted() -> Message:
             nonlocal received
-            message = await receive()
-            received += len(message.get("body", b""))
+            part = await receive()
+            received += len(part.get("body", b""))
             if received > limits.FILE_BYTES:
-                raise TooLargeError(f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB", "body")
-            return message
+                raise TooLargeError(message("files.too_large", limit=limits.FILE_BYTES // 2**20), "body")
+            return part
 
-        async def with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [*message.get("headers", []), *_SAFETY_HEADERS]
-            await send(message)
+        async def with_headers(part: Message) -> None:
+            if part["type"] == "http.response.start":
+                part["headers"] = [*part.get("headers", []), *_SAFETY_HEADERS]
+            await send(part)
 
         await (self._refusal(scope) or self._app)(scope, counted, with_headers)
 
@@ -48,9 +49,9 @@ class Guard:
         headers = Headers(scope=scope)
         host, length = headers.get("host", ""), headers.get("content-length", "0")
         if not self._has_tokens and not names_loopback(host):
-            return refusal(403, [("Host", "without a token, only a loopback address may be used")])
+            return refusal(403, [("Host", message("http.loopback_only"))])
         if not self._has_tokens and headers.get("origin", f"http://{host}") != f"http://{host}":
-            return refusal(403, [("Origin", "another site's page may not call this API")])
+            return refusal(403, [("Origin", message("http.cross_site"))])
         if length.isdigit() and int(length) > limits.FILE_BYTES:
-            return refusal(413, [("body", f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB")])
+            return refusal(413, [("body", message("files.too_large", limit=limits.FILE_BYTES // 2**20))])
         return None

@@ -13,6 +13,7 @@ from fastapi.routing import APIRoute
 from pydantic import SkipValidation
 from python_multipart.exceptions import FormParserError
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import errors, limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.events import Event, ProjectAdded
@@ -63,7 +64,7 @@ class _Route(APIRoute):
                 values = await run_in_threadpool(_json, data)
                 data, value = data if values else b"", values[0] if len(values) == 1 else values
             if not data and body.is_required():
-                raise errors.InputError("is empty", "body")
+                raise errors.InputError(message("files.empty"), "body")
             try:
                 return await handle(_ReadRequest(request, body.media_type, data, value))
             except RequestValidationError:
@@ -119,7 +120,7 @@ def _reading(
     column: Annotated[list[str] | None, Query(description="HEADER=field: what a column stands for.")] = None,
 ) -> Callable[[str, bytes], Source]:
     if bad := [pair for pair in column or () if "=" not in pair]:
-        raise errors.InputError(f"should look like Begin=start, not {bad[0]!r}", "column")
+        raise errors.InputError(message("http.bad_column", given=bad[0]), "column")
     columns = {header: field for header, _, field in (pair.rpartition("=") for pair in column or ())}
     return partial(Source, encoding=encoding, date_order=date_order, decimal=decimal, columns=columns)
 
@@ -146,8 +147,8 @@ async def _uploads(
                 if found := [source((file.filename or "")[-250:], await file.read()) for file in files]:
                     return found
         except FormParserError:
-            raise errors.InputError("is not well-formed multipart/form-data", "body") from None
-    raise errors.InputError("is needed, unless the files come as multipart/form-data", "filename")
+            raise errors.InputError(message("http.bad_multipart"), "body") from None
+    raise errors.InputError(message("http.name_needed"), "filename")
 
 
 # FastAPI cannot describe a body that has either of two types.

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from fastapi import Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 
+from rebaseline.core.messages import message
 from rebaseline.producers.http.tokens import Token
 from rebaseline.producers.service.access import Role
 from rebaseline.producers.service.service import Service
@@ -26,7 +27,7 @@ def token_of(request: Request) -> Token:
     """With no tokens set, the server is on loopback, and whoever reaches it may do everything."""
     if not (tokens := request.app.state.tokens):
         if request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
-            raise HTTPException(403, ("Origin", "another site's page may not call this API"))
+            raise HTTPException(403, ("Origin", message("http.cross_site")))
         return Token("write")
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
     for token in tokens if scheme.lower() == "bearer" else ():

@@ -8,6 +8,7 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request, Response
 from starlette.types import Receive, Scope, Send
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import BacklogFullError
 from rebaseline.core.model.result import Result
 from rebaseline.producers.http.answers import answer, wants_codes
@@ -77,7 +78,7 @@ async def _turn(request: Request) -> AsyncIterator[None]:
     try:
         await asyncio.wait_for(trials.acquire(), _TURN_SECONDS)
     except TimeoutError:
-        raise BacklogFullError("too many what-ifs and simulations are running") from None
+        raise BacklogFullError(message("http.too_many_searches")) from None
     try:
         yield
     finally:

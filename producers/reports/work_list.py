@@ -52,7 +52,14 @@ def _layout(work: WorkList, factory: Factory) -> Iterator[Section]:
 
     if work.stale:
         yield Alert(message("report.work-list.stale"))
-    heading = message("report.work-list.heading", rows=len(work.rows), **work.model_dump(exclude={"rows", "gone"}))
+    heading = message(
+        "report.work-list.heading",
+        name=work.name,
+        version=work.version,
+        starts=work.starts,
+        ends=work.ends,
+        rows=len(work.rows),
+    )
     yield heading + (message("report.work-list.marks", version=work.since) if work.since else "")
     for (_, name), rows in groupby(work.rows, lambda row: (row.resource, row.resource_name)):
         shown = [_Row(row.changed, *common(row), ", ".join(row.others), change_text(row)) for row in rows]

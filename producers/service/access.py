@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ForbiddenError
 
 Role = Literal["read", "progress", "write"]  # Each has the rights of those before it.
@@ -20,5 +21,5 @@ class Caller:
     def require(self, role: Role) -> None:
         if get_args(Role).index(self.role) < get_args(Role).index(role):
             raise ForbiddenError(
-                "this token is read-only" if self.role == "read" else "this token can only report progress"
+                message("service.token_read_only") if self.role == "read" else message("service.token_only_reports")
             )

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_jsonable_python
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, NotFoundError
 from rebaseline.core.model.events import BaseEvent, Event, calendar_after
 from rebaseline.core.model.parsing import parse_event
@@ -82,10 +83,9 @@ def different(store: Store, factory: str, again: Sequence[Sent], calendar: Calen
 
 
 def difference_warnings(ids: Sequence[str]) -> list[str]:
-    return [
-        f"event {event_id}: another event has this id already, so this one is not applied; send it under a new id"
-        for event_id in ids[:_MOST_NAMED]
-    ] + [f"and {len(ids) - _MOST_NAMED} more warnings about events"] * (len(ids) > _MOST_NAMED)
+    return [message("service.id_taken", event_id=event_id) for event_id in ids[:_MOST_NAMED]] + [
+        message("advice.more_warnings", count=len(ids) - _MOST_NAMED)
+    ] * (len(ids) > _MOST_NAMED)
 
 
 def warnings_for_a_wait(store: Store, factory: str, ids: Sequence[str], others: Sequence[str]) -> list[str]:
@@ -93,7 +93,7 @@ def warnings_for_a_wait(store: Store, factory: str, ids: Sequence[str], others: 
     warnings = difference_warnings(others)
     if warnings and set(store.inbox.fates(factory, ids)) == {"rejected"}:
         faults = [
-            (f"rejected {rejection.id}", rejection.reason)
+            (message("service.rejected", rejection=rejection.id), rejection.reason)
             for rejection in store.inbox.rejected(factory, ids[:_MOST_NAMED])
         ]
         raise InputError(faults=[*(("", warning) for warning in warnings), *faults])

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from rebaseline.core.amending.advice import no_change
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProgressReport
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meanings
@@ -34,7 +35,7 @@ def sheet(stored: StoredFactory, resource: str | None, now: int) -> dict[str, An
 def check(stored: StoredFactory, events: list[Any]) -> list[str]:
     """Refuses what publishing would, and gives the warnings that are worth reading first. Nothing is stored."""
     batch, doubts = publishing.parse(stored, events)[0], date_doubts(stored, events)
-    harmless = {f"event {event.id}: {no_change(event)}" for event in batch}
+    harmless = {message("advice.about_event", event=event.id, warning=no_change(event)) for event in batch}
     return doubts + [warning for warning in stored.with_waiting(batch).warnings if warning not in harmless]
 
 
@@ -79,9 +80,12 @@ def date_doubts(stored: StoredFactory, events: list[Any]) -> list[str]:
     for number, event in enumerate(events, 1) if calendar else ():
         assert calendar
         try:
-            doubts += [f"event {event.get('id', number)}: {doubt}" for doubt in _doubts(calendar, event)]
+            doubts += [
+                message("advice.about_event", event=event.get("id", number), warning=doubt)
+                for doubt in _doubts(calendar, event)
+            ]
         except InputError as error:
-            raise error.within(f"event {event.get('id', number)}") from None
+            raise error.within(message("place.event", event=event.get("id", number))) from None
     return doubts
 
 
@@ -99,19 +103,19 @@ def _doubts(calendar: Calendar, event: dict[str, Any]) -> Iterator[str]:
         if not is_early and _is_worked(calendar, moment):
             continue
         if name in _FACTS and is_early:
-            raise InputError(f"{day} is before the calendar's start; give {calendar.date_of(0)} or later", name)
+            raise InputError(message("service.give_later_day", day=day, when=calendar.date_of(0)), name)
         if name in _FACTS:
-            raise InputError(
-                f"{day} is not a working day; give a working day, or first add it to the calendar's make-up days", name
-            )
-        fault = f"{day} is before the calendar's start" if is_early else f"{day} is not a working day"
+            raise InputError(message("service.give_working_day", day=day), name)
+        fault = (
+            message("service.before_calendar", day=day) if is_early else message("service.not_a_working_day", day=day)
+        )
         is_end = periods[name] is Meaning.END
         counted = calendar.label(calendar.period_of(day, end=is_end), is_end)
-        yield fault if name in _SPANS else f"{fault}; it counts as {counted}"
+        yield fault if name in _SPANS else message("service.counts_as", fault=fault, counted=counted)
     if calendar.is_timed and typed.keys() >= set(_FACTS) and typed["started"] < typed["finished"]:
         first, end = (calendar.period_of(typed[name], end=periods[name] is Meaning.END) for name in _FACTS)
         if first >= end and len(fields["finished"]) > 10:
-            raise InputError("the calendar has no working time between the start and the finish", "finished")
+            raise InputError(message("service.no_working_time"), "finished")
 
 
 def _is_worked(calendar: Calendar, moment: dt.datetime) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.shop.work_list import WorkList
 from rebaseline.producers.files.tables.grids import Repaired
@@ -25,6 +26,6 @@ def export_of(stored: StoredFactory, version: int | None, plan: int | None, suff
     has_work = suffix == ".xlsx" and is_released and snapshot.summary.version == stored.version()
     work = work_list_of(stored) if has_work else None
     if plan is None:
-        note = "a proposal waits, but this has the released plan; name one of the proposal's plans to get that instead"
+        note = message("service.export_without_proposal")
         return Export(snapshot.factory, repaired, work, [note] if is_proposal else [])
     return Export(snapshot.with_plan(plan), repaired._replace(result=snapshot.result.choosing(plan)), work, [])

@@ -1,6 +1,7 @@
 """Stores a whole factory."""
 
 from rebaseline.core.checking.baseline import review
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Objective, Result, known_objective
@@ -16,11 +17,11 @@ from rebaseline.workers.store.versions import ABSENT
 def load(stored: StoredFactory, factory: Factory, may_replace: bool, objective: Objective) -> Result | Receipt:
     base = stored.store.versions.stamp(factory.id)[0]
     if base != ABSENT and not may_replace:
-        raise ConflictError(f"factory {factory.id!r} exists already; give another id, or use --replace")
+        raise ConflictError(message("service.factory_exists", factory=factory.id))
     discarded = [] if base == ABSENT else _discarded(stored, factory)
     if factory.baseline is None and any(project.jobs for project in factory.projects):
         # Until the workers have planned it, it stands as a version 0 that history does not show.
-        pending = Result(status="infeasible", cause="its first baseline is being planned")
+        pending = Result(status="infeasible", cause=message("service.being_planned"))
         request = Entry.request("plan", known_objective(objective))
         commit(
             stored, base, Snapshot.of("load", base + 1, factory.with_baseline([]), [], pending), Page.of_load(), request
@@ -41,7 +42,11 @@ def _discarded(stored: StoredFactory, factory: Factory) -> list[str]:
         return []
     undone = {summary.retracted for summary in later}
     lost = [event for summary in later for event in summary.events if event not in undone]
-    listed = ", ".join(lost[:5]) + (f" and {len(lost) - 5} more" if lost[5:] else "")
-    events = f", with {'their' if later[1:] else 'its'} events ({listed}), whose ids stay used" if lost else ""
-    span = f"versions {later[0].version} to {later[-1].version}" if later[1:] else f"version {later[0].version}"
-    return [f"this discards {span}{events}. To keep what came since an export, use `rebaseline update` instead"]
+    listed = ", ".join(lost[:5]) + (message("effects.and_more", count=len(lost) - 5) if lost[5:] else "")
+    events = message("service.with_their_events", whose="their" if later[1:] else "its", listed=listed) if lost else ""
+    span = (
+        message("service.versions", first=later[0].version, last=later[-1].version)
+        if later[1:]
+        else message("place.version", version=later[0].version)
+    )
+    return [message("service.discards", span=span, events=events)]

@@ -9,6 +9,7 @@ from functools import cached_property
 from rebaseline.core.amending.amend import Amendment, Prepared, first_of_each
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
 from rebaseline.core.model.events import Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
@@ -61,7 +62,7 @@ class _Basis:
                 preview = store.previews.keep(snapshot.noting(parent=self.version), self.mark, owner)
         result = snapshot.result.model_copy(update={"version": None, "preview": preview})
         if preview and store.versions.is_proposal(self.stored.name, self.version):
-            result = result.warned(["it builds on the proposal, so adopting it releases that too"])
+            result = result.warned([message("service.builds_on_proposal")])
         return replace(snapshot, result=result)
 
 
@@ -83,7 +84,12 @@ def _searched(
 ) -> Result:
     """A repair, or with `freeze` pulling forward. With no worker to do that, it is done here."""
     task, arguments = (requests.WHAT_IF, []) if freeze is None else (requests.PULL_FORWARD, [freeze])
-    request = _request(stored, stored.timeout + (effort.time_limit or 0), "the search", "allow more time")
+    request = _request(
+        stored,
+        stored.timeout + (effort.time_limit or 0),
+        message("service.the_search"),
+        message("service.allow_more_time"),
+    )
     with suppress(NoWorkerError):
         data = packing.compress(before.to_json().encode())
         (found,) = request.run(task, [[stored.name, asdict(effort), *arguments]], data, progress)
@@ -101,7 +107,7 @@ def quote(stored: StoredFactory, order: Order, thoroughness: Thoroughness) -> tu
     _refuse_used(stored, [event.id])
     scenario = Scenario(basis.forecast, basis.today().now, event)
     if waiting := stored.store.inbox.length(stored.name):
-        scenario.warnings.append(f"it leaves out the events that still wait to be applied ({waiting})")
+        scenario.warnings.append(message("service.leaves_out_events", waiting=waiting))
     found = quote_for(scenario, _trials(stored, scenario), thoroughness)
     shown = basis.kept(Snapshot.of("quote", 0, scenario.factory, [scenario.order or event], found.result))
     return found.model_copy(update={"result": shown.result}), shown
@@ -113,7 +119,9 @@ def bottlenecks(stored: StoredFactory, resources: Sequence[str], thoroughness: T
 
 
 def _trials(stored: StoredFactory, scenario: Scenario) -> RunTrials:
-    request = _request(stored, stored.timeout, "the search", "allow more time, or fewer iterations")
+    request = _request(
+        stored, stored.timeout, message("service.the_search"), message("service.allow_more_time_or_fewer_iterations")
+    )
     about = stored.name, scenario.factory.version, scenario.factory.now, scenario.order and scenario.order.to_json()
     return lambda trials: [
         Found.model_validate_json(found)
@@ -125,12 +133,19 @@ def risk(stored: StoredFactory, hazards: Hazards) -> Risk:
     size = runs_per_task(factory := _Basis(stored).forecast)
     about = stored.name, factory.version, hazards.to_dict()
     parts = [[*about, first, min(first + size, hazards.runs)] for first in range(0, hazards.runs, size)]
-    found = _request(stored, stored.timeout, "the simulation", "ask for fewer runs").run(requests.SIMULATE, parts)
+    found = _request(
+        stored, stored.timeout, message("service.the_simulation"), message("service.ask_for_fewer_runs")
+    ).run(requests.SIMULATE, parts)
     return summarise(factory, hazards, [Run(*run) for runs in found for run in runs])
 
 
 def _request(stored: StoredFactory, timeout: float, what: str, cure: str) -> Request:
-    return Request(stored.store, stored.backend.sender(), timeout, f"{what} did not end within {timeout:g} s; {cure}")
+    return Request(
+        stored.store,
+        stored.backend.sender(),
+        timeout,
+        message("service.timed_out", what=what, timeout=timeout, cure=cure),
+    )
 
 
 def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise: bool = False) -> Result:
@@ -141,7 +156,7 @@ def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise:
     _refuse_used(stored, [event.id for event in shown.events])
     before, events, kind = shown.before, shown.events, shown.summary.kind
     if promise and kind != "quote":
-        raise InputError("only a quote has a date to promise", "promise")
+        raise InputError(message("service.not_a_quote"), "promise")
     shown.plan(plan)  # Refuses a number that it does not have.
     result = shown.result if plan is None else shown.result.choosing(plan)
     if kind == "quote":  # Its options are no Pareto set.
@@ -159,7 +174,7 @@ def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise:
 def _refuse_used(stored: StoredFactory, ids: list[str]) -> None:
     for event_id, fate in zip(ids, stored.store.inbox.fates(stored.name, ids), strict=True):
         if fate is not None:
-            raise ConflictError(f"the event id {event_id!r} is used already; give the order another, or none")
+            raise ConflictError(message("service.event_id_used", event_id=event_id))
 
 
 def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Factory, list[Event], Result]:

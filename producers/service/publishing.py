@@ -12,7 +12,7 @@ from pydantic import Field
 from rebaseline.core.amending.amend import Amendment, dated, first_of_each
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.messages import joined, placed
+from rebaseline.core.messages import joined, message, placed
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import MessageText, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError
@@ -69,7 +69,7 @@ def publish(stored: StoredFactory, events: Events, check: bool = True) -> Receip
     ]
     entries = [Entry(sending.event.id, "event", json.dumps(sending.stored)) for sending in sent]
     if sum(len(entry.body) for entry in entries) > limits.FILE_BYTES:
-        raise TooLargeError(f"the batch is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
+        raise TooLargeError(message("service.batch_too_large", limit=limits.FILE_BYTES // 2**20))
     known = stored.store.inbox.append(stored.name, entries, {sending.event.id: sending.digest() for sending in sent})
     repeated = known + list((Counter(event.id for event in parsed) - Counter(event.id for event in batch)).elements())
     others = _different(stored, given, parsed, set(repeated))
@@ -85,10 +85,7 @@ def publish(stored: StoredFactory, events: Events, check: bool = True) -> Receip
 def update(stored: StoredFactory, edited: Factory | Mapping[str, Any], dry_run: bool = False) -> Update:
     edited = parse_edited(edited)
     if (edited.version is None) == (edited.id == stored.name):
-        raise InputError(
-            f"it is no export of {stored.name}, which would carry that id and its version; export again and edit "
-            "that. To add it as a further project, give it another name and no version"
-        )
+        raise InputError(message("service.not_an_export", factory=stored.name))
     current, warnings = stored.with_waiting().before, list[str]()
     if edited.version is None:
         from rebaseline.producers.files.conversion.joining import with_projects_of
@@ -175,7 +172,7 @@ def _exported(stored: StoredFactory, version: int, plan: int | None) -> Factory:
     try:
         return stored.show(version, plan)
     except InputError:  # Plans that were found later for a proposal go with the next version.
-        raise ConflictError(f"plan {plan} of version {version} is no longer kept; export again") from None
+        raise ConflictError(message("service.plan_not_kept", plan=plan, version=version)) from None
 
 
 def _request(stored: StoredFactory, entry: Entry) -> Receipt:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rebaseline.core.checking.baseline import judged
-from rebaseline.core.messages import joined
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result
@@ -24,7 +24,7 @@ from rebaseline.workers.store.records import Kind, Snapshot
 def choose(stored: StoredFactory, plan: int, version: int) -> Result:
     latest = stored.snapshot()
     if latest.summary.version != version:
-        raise ConflictError(f"the baseline has moved on: {stored.name} is at version {latest.summary.version}")
+        raise ConflictError(message("service.moved_to_version", factory=stored.name, version=latest.summary.version))
     snapshot = _with_plan("choose", latest, plan)
     return commit(stored, version, held_back(stored.store, snapshot) if latest.summary.released else snapshot)
 
@@ -36,20 +36,20 @@ def release(stored: StoredFactory, plan: int | None, version: int | None) -> Res
         stored.store.versions.summary(name, max(version or 0, number))  # Refuses one that does not exist yet.
         raise overtaken(stored, version or 0)
     if latest.factory.release != "manual":
-        raise ConflictError(f"{name} releases each plan by itself; to approve them, set its `release` to manual")
+        raise ConflictError(message("service.releases_by_itself", name=name))
     if stored.store.inbox.length(name):
         raise overtaken(stored, number)
     if result.plan is None:
-        raise ConflictError(f"{name} has no plan to release: {result.cause}")
+        raise ConflictError(message("service.no_plan_to_release", name=name, cause=result.cause))
     if not latest.summary.proposal:
         if latest.plan(plan) is not result.plan:
-            raise ConflictError(f"{name} has no proposal; `choose` puts another plan in the released one's place")
-        return result.model_copy(update={"warnings": ["there is no proposal, so the released plan stays"]})
+            raise ConflictError(message("service.no_proposal", name=name))
+        return result.model_copy(update={"warnings": [message("service.released_plan_stays")]})
     snapshot = _with_plan("release", latest, plan)
     if (calendar := latest.before.calendar) and (made := calendar.date_of(latest.before.now)) < calendar.date_of(
         present(latest.before)
     ):
-        warnings = [*result.warnings, f"this plan was made on {made}, and is taken to have held since then"]
+        warnings = [*result.warnings, message("service.taken_to_have_held", made=made)]
         snapshot = replace(snapshot, result=snapshot.result.model_copy(update={"warnings": warnings}))
     if stored.store.versions.commit(name, number, snapshot.noting(by=stored.caller.name), calm=True) != "ok":
         raise overtaken(stored, number)
@@ -57,8 +57,8 @@ def release(stored: StoredFactory, plan: int | None, version: int | None) -> Res
 
 
 def overtaken(stored: StoredFactory, version: int) -> ConflictError:
-    lines = news_since(stored.store, stored.name, version)
-    return ConflictError(joined([f"the baseline has moved on since version {version}; look again", *lines], "line"))
+    news = news_since(stored.store, stored.name, version)
+    return ConflictError(joined([message("service.moved_since", version=version), *news], "line"))
 
 
 def commit(
@@ -70,7 +70,7 @@ def commit(
         stored.name, base, snapshot, applied=applied, digests=digests, request=request, page=page
     )
     if answer != "ok":
-        raise ConflictError(f"the baseline of {stored.name} has moved on meanwhile")
+        raise ConflictError(message("service.moved_meanwhile", factory=stored.name))
     return snapshot.result
 
 

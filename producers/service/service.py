@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Id, Model
 from rebaseline.core.model.errors import ForbiddenError, NotFoundError, ServiceError, unknown
 from rebaseline.core.model.factory import Factory
@@ -60,7 +61,7 @@ class Service:
         if name is not None:
             factory = factory.model_copy(update={"id": parse_model(Factory, {"id": name}).id})
         if not self.caller.sees(factory.id):
-            raise ForbiddenError("this token is for other factories")
+            raise ForbiddenError(message("service.token_for_other_factories"))
         return loading.load(StoredFactory(self.backend, self.caller, factory.id), factory, may_replace, objective)
 
     def status(self) -> ServiceStatus:
@@ -74,7 +75,7 @@ class Service:
         if trouble := health.trouble(self.backend.store.connection):
             raise ServiceError(trouble)
         if not overview.workers(self.backend.store.connection):
-            raise ServiceError("no worker is running")
+            raise ServiceError(message("service.no_worker"))
 
     def watch(self, idle: float = 1.0) -> Iterator[list[str]]:
         with self.backend.store.connection.listen("news") as receive:

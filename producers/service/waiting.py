@@ -8,6 +8,7 @@ from concurrent.futures import Future, InvalidStateError, wait
 from contextlib import suppress
 from itertools import islice
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError, ServiceError
 from rebaseline.core.model.result import Result, SearchProgress
 from rebaseline.core.search.effort import Progress
@@ -41,12 +42,17 @@ class Answer:
     def _read(self) -> Result:
         versions, refused = self._store.versions, self._store.inbox.rejected(self._factory, self._rejected)
         if refused and self._version is None:
-            raise InputError(faults=[(f"rejected {rejection.id}", rejection.reason) for rejection in refused[:100]])
+            raise InputError(
+                faults=[
+                    (message("service.rejected", rejection=rejection.id), rejection.reason)
+                    for rejection in refused[:100]
+                ]
+            )
         try:
             result = versions.snapshot(self._factory, self._version).result
         except NotFoundError:
             result = versions.snapshot(self._factory).result
-            note = f"this was applied already, in version {self._version}, which is no longer kept; here is the latest"
+            note = message("service.applied_already", version=self._version)
             result = result.model_copy(update={"warnings": [note, *result.warnings], "rejected": []})
         return result.model_copy(
             update={"rejected": list({rejection.id: rejection for rejection in result.rejected + refused}.values())}
@@ -98,8 +104,8 @@ class Waits:
     def timed_out(self, seconds: float) -> ServiceError:
         if outage := self._outage:
             return ServiceError(str(outage))
-        idle = "" if overview.workers(self._store.connection) else "; no worker is running"
-        return ServiceError(f"no result within {seconds:g} s{idle}. The request stays stored")
+        idle = "" if overview.workers(self._store.connection) else message("service.and_no_worker")
+        return ServiceError(message("service.no_result", seconds=seconds, idle=idle))
 
     def _drop(self, factory: str, future: Future[Answer]) -> None:
         with self._lock:
@@ -165,14 +171,14 @@ class Waits:
                 rejected = tuple(event_id for event_id, fate in zip(ids, fates, strict=True) if fate == "rejected")
                 _resolve(future, answers.setdefault((version, rejected), Answer(store, factory, version, rejected)))
             elif failure:
-                _resolve(future, ConflictError(f"the rounds of {factory} have failed, and its events wait: {failure}"))
+                _resolve(future, ConflictError(message("service.rounds_failed", factory=factory, failure=failure)))
 
     def _missing(self, factory: str, event_id: str) -> NotFoundError:
         try:
             self._store.versions.latest(factory)
         except NotFoundError as error:
             return error
-        return NotFoundError(f"{factory} has no event {event_id!r}")
+        return NotFoundError(message("service.no_such_event", factory=factory, event_id=event_id))
 
 
 def _resolve(future: Future[Answer], outcome: Answer | Exception) -> None:

@@ -1,51 +1,87 @@
-"""The console can say the service's messages in Chinese."""
+"""The catalogue and the code that draws on it agree, and what a planner can meet is in it."""
 
 import ast
+import pickle
 import re
+from string import Formatter
 
-from rebaseline.monitoring.assets import translations
+import pytest
+
+from rebaseline import InputError
+from rebaseline.core.messages import catalogue, coded, decoded, joined, lines, message, translated
+from rebaseline.core.model.parsing import parse_events
 from tests.support.harness import ROOT
 
-# Only an operator or a developer meets these, and never in the console.
+# Only an operator or a developer meets their errors, and never in the console.
 FOR_OPERATORS = {
     "settings.py",
     "tokens.py",
     "address.py",
-    "health.py",
     "restoring.py",
     "saving.py",
     "past_jobs.py",
     "self_check.py",
     "references.py",
+    "health.py",
+    "connection.py",
+    "tasks.py",
 }
+# Their codes are put together at run time.
+CHOSEN_BY_NAME = {"joint", "unit", "kind", "invalid", "reason", "chained", "report", "column", "console"}
+NODES = [
+    (path, node)
+    for top in ("core", "producers", "workers")
+    for path in (ROOT / top).rglob("*.py")
+    for node in ast.walk(ast.parse(path.read_text()))
+]
+CALLS = [(path, node) for path, node in NODES if isinstance(node, ast.Call) and node.args]
 
 
-def templates(node):
-    if isinstance(node, ast.JoinedStr):
-        yield "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
-    elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-        yield node.value
+def parameters(template):
+    return {name for _, name, _, _ in Formatter().parse(template) if name is not None}
 
 
-def clauses_of_errors():
-    for path in (file for top in ("core", "producers", "workers") for file in (ROOT / top).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text())) if path.name not in FOR_OPERATORS else ():
-            if isinstance(node, ast.Call) and re.search(r"(Error|\.warn)$", ast.unparse(node.func)):
-                for text in (text for argument in node.args[:1] for text in templates(argument)):
-                    yield from (part for part in re.split(": |; ", text) if len(re.findall("[a-z]{2,}", part)) > 2)
+def test_each_call_gives_the_parameters_that_its_message_has():
+    calls = [
+        (call.args[0].value, {keyword.arg for keyword in call.keywords})
+        for _, call in CALLS
+        if ast.unparse(call.func) == "message" and isinstance(call.args[0], ast.Constant)
+    ]
+    assert len(calls) > 500
+    assert [code for code, given in calls if given != parameters(catalogue()[code][0])] == []
 
 
-def test_every_error_has_a_translation():
-    def bare(text):
-        return re.sub(r"\{\}|[\d,]|'| ", "", text)
-
-    known, clauses = [bare(english) for english, _ in translations()], set(clauses_of_errors())
-    assert len(clauses) > 150
-    assert [clause for clause in clauses if not any(bare(clause) in english for english in known)] == []
+def test_no_message_is_left_unused():
+    named = {node.value for _, node in NODES if isinstance(node, ast.Constant)}
+    assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
 
 
-def test_a_translation_has_only_slots_that_the_english_fills():
-    for english, chinese in translations():
-        slots = re.findall(r"\{(\d?)\}", chinese)
-        assert max([slots.count(""), *(int(own) + 1 for own in slots if own)]) <= english.count("{}"), english
-        assert not re.search(": |; ", english), english
+def test_the_chinese_has_only_parameters_that_the_english_has():
+    assert [code for code, (english, chinese) in catalogue().items() if parameters(chinese) - parameters(english)] == []
+
+
+def test_no_error_for_planners_is_written_out_in_the_code():
+    written = [
+        (path.name, ast.unparse(call.args[0]))
+        for path, call in CALLS
+        if path.name not in FOR_OPERATORS
+        and re.search(r"(Error|\.warn)$", ast.unparse(call.func))
+        and isinstance(call.args[0], ast.Constant | ast.JoinedStr)
+        and re.search(r"[a-z]+ [a-z]+ [a-z]+", ast.unparse(call.args[0]))
+    ]
+    assert written == []
+
+
+def test_a_refusal_is_said_in_either_language_with_the_users_text_untouched():
+    with pytest.raises(InputError) as refusal:
+        parse_events([{"type": "is missing"}, {"type": "supply_delay", "project": "p", "ready": 1}])
+    first, second = lines(str(refusal.value))
+    assert second == "event 2, job: is missing"
+    assert translated(second, "zh") == "事件 2，job：缺失"
+    assert "未知的事件类型 'is missing'" in translated(first, "zh")
+
+
+def test_a_message_keeps_its_code_when_it_is_stored_or_sent():
+    text = joined([message("place.job", job="p/{1}"), message("parsing.missing")], "colon")
+    for copy in (decoded(coded(text)), pickle.loads(pickle.dumps(text))):
+        assert (copy, translated(copy, "zh")) == ("job p/{1}: is missing", "作业 p/{1}：缺失")

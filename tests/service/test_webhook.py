@@ -54,7 +54,7 @@ def shop(shared):
 def test_the_answer_about_a_deleted_factory_settles_nothing_of_its_successor(shop):
     shop.client.load(factory([job("old", 2)], [1]))
     call = shop.outbox.take(30)
-    content, digest = webhook.message(shop.store, shop.outbox, call)
+    content, digest = webhook.payload(shop.store, shop.outbox, call)
     shop.client.delete("f")
     shop.client.load(factory([job("new", 2)], [1]))
     assert shop.erp.hear(shop.store) == []  # It would overtake the call that is on its way.

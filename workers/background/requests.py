@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import RebaselineError, ServiceError
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.core.search.effort import Progress
@@ -68,7 +69,7 @@ class Request:
     def _processes(self, data: bytes) -> int:
         connection = self._store.connection
         if not (processes := sum(worker.processes for worker in overview.workers(connection))):
-            raise NoWorkerError("no worker is running")
+            raise NoWorkerError(message("service.no_worker"))
         if trouble := health.trouble(connection, "room" if data else "full"):
             raise NoWorkerError(trouble)
         return processes

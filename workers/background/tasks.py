@@ -11,6 +11,7 @@ from typing import Any
 from rebaseline.core import solving
 from rebaseline.core.amending.amend import Prepared
 from rebaseline.core.improving import improved
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, RebaselineError, ServiceError
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
@@ -55,7 +56,11 @@ class _Part:
         except Exception as error:
             if not isinstance(error, RebaselineError):
                 log.exception("factory=%r a background task failed", factory)
-            refusal = error if isinstance(error, RebaselineError) else ConflictError(f"the search failed: {error}")
+            refusal = (
+                error
+                if isinstance(error, RebaselineError)
+                else ConflictError(message("background.search_failed", error=error))
+            )
             self._answer(error=refusal.pack())
             raise TaskFailedError(str(refusal)) from None
         finally:

@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 from rebaseline.core.explaining.event_lines import event_line
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.events import Event
 from rebaseline.workers.store.records import Version
@@ -60,12 +61,17 @@ def news_since(store: Store, factory: str, version: int) -> list[str]:
     """A line for each thing that has come in after that version, waiting events too."""
     waiting, latest = store.inbox.waiting(factory), store.versions.latest(factory)
     versions = store.versions.summaries(factory, range(max(version, latest - _MOST_VERSIONS) + 1, latest + 1))
-    events, lines = dated_events(store, factory, versions), list[str]()
+    events, news = dated_events(store, factory, versions), list[str]()
     for summary in versions:
-        prefix = f"version {summary.version}: " + "retracted " * bool(summary.retracted)
+        prefix = message("history.version", version=summary.version) + message("history.retracted") * bool(
+            summary.retracted
+        )
         texts = [event_line(event) for event in events[summary.version]] or [
             summary.kind + f" ({summary.by})" * bool(summary.by)
         ]
-        lines += (prefix + text for text in texts)
-    lines += (f"waiting: {event_line(entry.shown().event) or entry.kind}" for entry in waiting[: _MOST_LINES + 1])
-    return lines[:_MOST_LINES] + ["and more"] * (len(lines) > _MOST_LINES)
+        news += (prefix + text for text in texts)
+    news += (
+        message("history.waiting", event=event_line(entry.shown().event) or entry.kind)
+        for entry in waiting[: _MOST_LINES + 1]
+    )
+    return news[:_MOST_LINES] + [message("history.more")] * (len(news) > _MOST_LINES)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rebaseline.core.amending.steps import Step
+from rebaseline.core.messages import message
 from rebaseline.workers.store.store import Store
 
 _RECENT, _MOST_VERSIONS, _MOST_NAMED = dt.timedelta(days=4), 50, 100
@@ -55,7 +56,4 @@ def repeats(store: Store, factory: str, steps: Sequence[Step]) -> dict[str, str]
 
 
 def repeat_warnings(found: dict[str, str]) -> list[str]:
-    return [
-        f"event {name}: it looks like a repeat of what {who} reported; if so, retract one"
-        for name, who in found.items()
-    ]
+    return [message("history.looks_repeated", name=name, who=who) for name, who in found.items()]

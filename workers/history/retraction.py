@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rebaseline.core.amending.draft import EVERYTHING
 from rebaseline.core.amending.retraction import Mistake, is_as_before, pulled_back, replay_all, replay_some
 from rebaseline.core.amending.steps import Step, clock_without
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, InputError, NotFoundError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.recorded import as_recorded, taken_as_given
@@ -25,9 +26,9 @@ def retraction(store: Store, factory: Factory, event_id: str) -> Retraction:
     """The latest version's factory as it would be without the event."""
     (version,) = store.inbox.fates(factory.id, [event_id])
     if version is None:
-        raise NotFoundError(f"{factory.id} has no event {event_id!r}")
+        raise NotFoundError(message("service.no_such_event", factory=factory.id, event_id=event_id))
     if isinstance(version, str):
-        raise ConflictError(f"event {event_id!r} is {version}, so no version holds it")
+        raise ConflictError(message("history.event_in_no_version", event_id=event_id, state=version))
     history = _History(store, factory, event_id, version)
     data, page = history.by_subjects() or history.whole()
     mistake = history.mistake()
@@ -47,7 +48,7 @@ class _History:
         self._pages = store.journal.pages(factory.id, [version])
         steps = (step for step in self._steps(version) if step.id == event_id)
         if (step := next(steps, None)) is None:
-            raise NotFoundError(f"{factory.id} has no event {event_id!r}")
+            raise NotFoundError(message("service.no_such_event", factory=factory.id, event_id=event_id))
         self._step = step
 
     def mistake(self) -> Mistake:
@@ -105,7 +106,7 @@ class _History:
             if summary.version >= first and isinstance(holder, int):
                 first = min(first, holder)
         if any(summary.kind == "load" for summary in history if summary.version >= first):
-            raise ConflictError(f"the factory was loaded anew after event {self._id!r}")
+            raise ConflictError(message("history.loaded_anew", id=self._id))
         versions = range(first, self._latest + 1)
         origin, self._pages = self._state(first - 1), self._store.journal.pages(name, versions)
         steps = (step for version in versions for step in self._steps(version) if step.id not in undone)
@@ -114,7 +115,7 @@ class _History:
     def _undone(self, retracted: dict[int, str | None]) -> set[str]:
         for version, event_id in retracted.items():
             if event_id == self._id:
-                raise ConflictError(f"event {self._id!r} was retracted already, in version {version}")
+                raise ConflictError(message("history.retracted_already", id=self._id, version=version))
         return {self._id, *filter(None, retracted.values())}
 
     def _steps(self, version: int) -> list[Step]:
@@ -128,6 +129,6 @@ class _History:
             try:
                 self._states[version] = taken_as_given(self._store.versions.factory(self._factory.id, version))
             except NotFoundError:
-                cause = f"the versions before event {self._id!r} are no longer kept; publish a correction instead"
+                cause = message("history.versions_not_kept", id=self._id)
                 raise ConflictError(cause) from None
         return self._states[version]

@@ -32,7 +32,7 @@ class Message(NamedTuple):
     digest: dict[Key, str]  # Of each job's rows, as a receiver holds them afterwards.
 
 
-def message(store: Store, outbox: Outbox, call: Call) -> Message:
+def payload(store: Store, outbox: Outbox, call: Call) -> Message:
     """The projects' finishes, and the rows of each job that differs from what the receiver last acknowledged."""
     name, version = call.factory, call.version
     summary, plan = store.versions.summary(name, version), store.versions.factory(name, version)
@@ -81,7 +81,7 @@ def deliver_next(
         return False
     digest = None
     try:
-        content, digest = message(store, outbox, call)
+        content, digest = payload(store, outbox, call)
         trouble = "" if 200 <= (status := send(call.id, content)) < 300 else f"status {status}"
     except NotFoundError:  # Deleted or restored meanwhile, or pruned while the webhook was off.
         trouble = ""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from rebaseline.core.amending.amend import Amendment
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -82,7 +83,7 @@ def with_entries(factory: Factory, entries: Iterable[Entry]) -> tuple[Amendment,
             try:
                 event = parse_event(json.loads(entry.body), amendment.draft.calendar)
             except ValueError as error:
-                rejected[entry.id] = entry.rejection(f"is not an event: {error}")
+                rejected[entry.id] = entry.rejection(message("rounds.not_an_event", error=error))
                 continue
             try:
                 amendment.apply(event)
@@ -96,7 +97,4 @@ def _holiday_news(factory: Factory) -> list[str]:
     if not calendar or not (days := calendar.unfixed_news(calendar.date_of(factory.now))):
         return []
     event = json.dumps({"type": "calendar_changed", "country": calendar.country})
-    return [
-        f"the public holidays have been revised for {len(days)} days, from {days[0]} on; to take that in, "
-        f"publish {event}"
-    ]
+    return [message("rounds.holidays_revised", count=len(days), first=days[0], event=event)]

@@ -8,6 +8,7 @@ from functools import cache, partial
 from celery import Task
 
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers.app import RESTART, ROUND, Sender
 from rebaseline.workers.rounds import restarts, steps
@@ -54,7 +55,7 @@ def run_round(self: Task, factory: str, token: str, load: list[int]) -> Shown:
         log.error("%s %s", ticket, cause)
     except Exception as error:
         trouble = health.trouble(store().connection, "full")
-        cause = f"the round failed: {trouble or f'{type(error).__name__}: {error}'}"[:500]
+        cause = message("rounds.round_failed", trouble=trouble or f"{type(error).__name__}: {error}")[:500]
         log.error("%s %s", ticket, cause, exc_info=not (trouble or isinstance(error, ServiceError)))
     with suppress(ServiceError):
         store().leases.abandon(ticket, None if trouble else cause)
@@ -71,5 +72,5 @@ def vns_restart(self: Task, factory: str, token: str, wave: int) -> Shown:
         log.error("%s a restart failed: %s", ticket, error)
         shown = None
     if shown is None:
-        raise TaskFailedError("the worker's log has the cause")
+        raise TaskFailedError(message("rounds.see_the_log"))
     return {"factory": factory, "wave": wave, **shown}

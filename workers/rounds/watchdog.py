@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple, Self
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.store.leases import Ticket
@@ -58,12 +59,12 @@ class Watchdog:
 
     def _cause(self, step: _Step) -> str | None:
         if self._is_void:
-            return "its factory was deleted or replaced, or its lease was lost"
-        return f"it ran past its limit of {step.seconds:.0f} s" if time.monotonic() > step.deadline else None
+            return message("rounds.lease_lost")
+        return message("rounds.past_limit", seconds=step.seconds) if time.monotonic() > step.deadline else None
 
     def _interrupt(self, *_: object) -> None:
         if (step := self._step) and (cause := self._cause(step)):
-            raise StepEnded(f"{step.name} was ended: {cause}")
+            raise StepEnded(message("rounds.step_ended", step=step.name, cause=cause))
 
     def _watch(self) -> None:
         while not self._finished.wait(_BEAT):

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import BacklogFullError, NotFoundError
 from rebaseline.core.model.result import Rejection
@@ -74,7 +75,9 @@ class Inbox:
         if answer[0] == b"missing":
             raise missing_factory(self._connection, factory)
         if answer[0] == b"full":
-            raise BacklogFullError(f"{answer[1]:,} events are waiting for {factory}; the limit is {limits.BACKLOG:,}")
+            raise BacklogFullError(
+                message("store.backlog_full", count=answer[1], factory=factory, limit=limits.BACKLOG)
+            )
         return [known.decode() for known in answer[1]]
 
     def waiting(self, factory: str) -> list[Entry]:
@@ -117,7 +120,7 @@ class Inbox:
         flat: list[str] = []
         for event_id in set_aside:
             if event_id not in waiting:
-                raise NotFoundError(f"no event {event_id!r} is waiting for {factory}; `rebaseline waiting` lists them")
+                raise NotFoundError(message("store.not_waiting", event_id=event_id, factory=factory))
             entry = waiting[event_id]
-            flat += entry.position, entry.id, entry.rejection("set aside by hand").to_coded()
+            flat += entry.position, entry.id, entry.rejection(message("store.set_aside")).to_coded()
         self._connection.run("reject", keys.slug(factory), *flat, even_if_full=True)

@@ -8,6 +8,8 @@ import sys
 import uuid
 import zlib
 
+from rebaseline.core.messages import message
+
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
@@ -37,7 +39,7 @@ def expand(packed: bytes, like: bytes = b"") -> bytes:
             return zlib.decompress(packed)
         return zstd.decompress(packed, _prefix(like), {zstd.DecompressionParameter.window_log_max: _LARGEST_WINDOW})
     except (zlib.error, zstd.ZstdError) as error:
-        raise ValueError(f"a stored version is damaged: {error}") from None
+        raise ValueError(message("store.damaged_version", error=error)) from None
 
 
 def base_name(state: bytes) -> str | None:

@@ -3,6 +3,7 @@
 import json
 import uuid
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.records import Snapshot
@@ -31,4 +32,4 @@ class Previews:
             if name == preview:
                 texts = packing.expand(body)
                 return Snapshot.unpack(summary, texts[:size], texts[size:]), base
-        raise NotFoundError(f"{factory} has no preview {preview[:40]!r}; the last {_KEPT} are kept, for a day")
+        raise NotFoundError(message("store.no_such_preview", factory=factory, preview=preview[:40], limit=_KEPT))

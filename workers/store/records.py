@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from pydantic_core import from_json
 
 from rebaseline.core.checking.baseline import outcome_of
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import WITH_CODES, Amount, MessageText, Model
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import Event
@@ -166,8 +167,17 @@ class Snapshot:
         """By default the chosen one."""
         plans, index = self.result.plans, self.result.chosen if index is None else index
         if index is None or not 0 <= index < len(plans):
-            subject = f"version {self.summary.version}" if self.summary.version else "the preview"
-            raise InputError(f"{subject} has {f'plans 0 to {len(plans) - 1}' if plans else 'no plans'}", "plan")
+            subject = (
+                message("place.version", version=self.summary.version)
+                if self.summary.version
+                else message("store.the_preview")
+            )
+            raise InputError(
+                message("store.plan_range", subject=subject, last=len(plans) - 1)
+                if plans
+                else message("store.no_plans", subject=subject),
+                "plan",
+            )
         return plans[index]
 
     def with_plan(self, index: int) -> Factory:

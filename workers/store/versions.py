@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import NotFoundError, unknown
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -95,8 +96,9 @@ class Versions:
             raise missing_factory(self._connection, factory)
         if len(found) == 1:
             latest = int(found[0])
-            why = "is no longer kept" if 0 < (version or 0) < latest else f"does not exist; the latest is {latest}"
-            raise NotFoundError(f"version {version} of {factory} {why}")
+            if 0 < (version or 0) < latest:
+                raise NotFoundError(message("store.version_not_kept", version=version, factory=factory))
+            raise NotFoundError(message("store.no_such_version", version=version, factory=factory, latest=latest))
         return found[1:]
 
     def _packed(self, factory: str, snapshot: Snapshot) -> tuple[str | bytes, ...]:

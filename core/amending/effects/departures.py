@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from rebaseline.core.amending.draft import Draft
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectClosed
 from rebaseline.core.model.parts import Key, Link, Mode, job_name
@@ -140,11 +141,8 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
     name = draft.project(event.project).id
     keys, known = [(name, job) for job in draft.members[name]], draft.situation().by_key
     if unfinished := [key for key in keys if known[key].state != "done"]:
-        more = f" and {len(unfinished) - 1} more" if unfinished[1:] else ""
-        draft.warnings.append(
-            f"{job_name(unfinished[0])}{more} had not finished, and the project's budgets count as spent all the same; "
-            "if the rest will not be done, retract this and use project_cancelled"
-        )
+        more = message("effects.and_more", count=len(unfinished) - 1) if unfinished[1:] else ""
+        draft.warnings.append(message("effects.closed_unfinished", job=job_name(unfinished[0]), more=more))
     draft.warnings += _open_max_lags(draft, keys)
     _remove(draft, keys, are_done=True)
     draft.drop_project(name)
@@ -157,7 +155,7 @@ def _open_max_lags(draft: Draft, closing: list[Key]) -> Iterator[str]:
     for work in situation.work:
         for tie in work.max_ties:
             if (before := situation.work[tie.before].key) in gone and work.key not in gone:
-                yield f"{lapse_of(before, work.key)}: the project is closed"
+                yield message("effects.project_closed", lapse=lapse_of(before, work.key))
 
 
 def _forget_old_changes(draft: Draft) -> None:

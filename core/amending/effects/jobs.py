@@ -10,6 +10,7 @@ from rebaseline.core.amending.effects.departures import keep_waiting, owing
 from rebaseline.core.amending.effects.progress import mode_in_use
 from rebaseline.core.amending.facts import Facts
 from rebaseline.core.amending.network import Arc, arcs_into
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.crews import crew_fault, crew_of
 from rebaseline.core.model.errors import InputError, TooLargeError
@@ -22,7 +23,7 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
     """As they would stand in the draft. Their links, and any `more`, join its network, so nothing may fail after."""
     new = {key: job for key, job in changed.items() if key not in draft.jobs}
     if (count := len(draft.jobs) + len(new)) > limits.JOBS:
-        raise TooLargeError(f"makes {count:,} jobs; the limit is {limits.JOBS:,}")
+        raise TooLargeError(message("effects.too_many_jobs", count=count, limit=limits.JOBS))
     grown = {project: ChainMap(job_ids, draft.members.get(project, {})) for project, job_ids in members_of(new).items()}
     members = ChainMap[str, Any](grown, draft.members)
     if any(type(units) is not int for job in changed.values() for mode in job.modes for units in mode.uses.values()):
@@ -79,7 +80,7 @@ def duration_change(draft: Draft, event: DurationChange, at: int) -> None:
     durations = {mode.id: max(0, mode.duration + (event.by or 0)) for mode in job.modes}
     durations |= {job.mode(name).id: duration for name, duration in (event.durations or {}).items()}
     if max(durations.values()) > limits.HORIZON:
-        raise TooLargeError(f"makes the job longer than the limit of {limits.HORIZON:,} periods", "by")
+        raise TooLargeError(message("effects.job_too_long", limit=limits.HORIZON), "by")
     modes = [mode.model_copy(update={"duration": durations[mode.id]}) for mode in job.modes]
     raise_faults(elapsed_faults(key, job.model_copy(update={"modes": modes}), draft.calendar))
     draft.update_job(key, **with_modes(draft, key, modes, at))
@@ -111,7 +112,7 @@ def job_changed(draft: Draft, event: JobChanged, at: int) -> None:
 def job_added(draft: Draft, event: JobAdded, at: int) -> None:
     key = draft.project(event.project).id, event.job.id
     if key in draft.jobs:
-        raise InputError(f"repeated job id: {job_name(key)} is already there", "job")
+        raise InputError(message("effects.repeated_job_id", job=job_name(key)), "job")
     links: dict[Key, list[str | Link]] = defaultdict(list)
     for entry in event.before:
         link = Link(job=entry) if isinstance(entry, str) else entry
@@ -135,7 +136,7 @@ def pin(draft: Draft, event: Pin, at: int) -> None:
         names = {name for people in event.assigned.values() for name in people}
         skills = {name: draft.resources[name].skills or () for name in names}
         if fault := crew_fault(job.mode(planned).roles, crew_of(event.assigned), skills):
-            raise InputError(f"the pin {fault}", "assigned")
+            raise InputError(message("effects.pin_fault", fault=fault), "assigned")
     draft.update_job(key, **fields)
     draft.earlier.pop(key, None)  # What the pin leaves open is fixed as the shop has it.
 

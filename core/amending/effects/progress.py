@@ -4,6 +4,7 @@ import math
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.facts import DONE, Facts
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.crews import assigned_of, crew_fault, crew_of
 from rebaseline.core.model.errors import InputError
@@ -35,8 +36,8 @@ def progress(draft: Draft, event: ProgressReport, at: int) -> None:
     dates = ("started", event.started, 0), ("from", event.from_, 0), ("finished", event.finished, day)
     for name, period, grace in dates:
         if period is not None and period > draft.now + grace:
-            when = f"{draft.when(period, name == 'finished')} is after now ({draft.when(draft.now)})"
-            raise InputError(f"{when}; progress reports what has happened", name)
+            when = message("effects.after_now", when=draft.when(period, name == "finished"), now=draft.when(draft.now))
+            raise InputError(message("effects.progress_in_future", when=when), name)
     if event.mode:
         job.mode(event.mode)
     at = max(at, event.started or 0, event.from_ or 0, (event.finished or 0) - day)
@@ -56,8 +57,8 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
     says_begun = (event.started, event.finished, event.remaining, event.percent) != (None,) * 4
     if not says_begun and facts.is_empty and not draft.may_have_begun(key, at + 1):
         if event.mode:
-            raise InputError("the job has not started; give started too, or pin its mode", "mode")
-        raise InputError("the job has not started; give started too, or pin its people", "assigned")
+            raise InputError(message("effects.mode_before_start"), "mode")
+        raise InputError(message("effects.people_before_start"), "assigned")
     stand = []
     if event.started is not None:
         stand.append(facts.add_start(Report(at=at, started=event.started)))
@@ -76,12 +77,9 @@ def _take_in(draft: Draft, event: ProgressReport, at: int, facts: Facts) -> None
         since = next(period for period in (event.from_, event.started, 0 if is_done else at) if period is not None)
         stand.append(facts.add_crew(CrewReport(from_=since, assigned=assigned_of(crew_of(event.assigned)), at=at)))
     if not any(stand):
-        draft.warnings.append(f"a later report on {job_name(key)} stands; to correct that one, give a later `at`")
+        draft.warnings.append(message("effects.later_report_stands", job=job_name(key)))
     elif facts.is_contradictory and not was_contradictory:
-        draft.warnings.append(
-            f"by its reports {job_name(key)} finished before it started, so the later of the two stands; if that is "
-            "wrong, report both dates again"
-        )
+        draft.warnings.append(message("effects.finish_before_start", job=job_name(key)))
 
 
 def _follow_mode(draft: Draft, key: Key, facts: Facts) -> None:
@@ -107,4 +105,4 @@ def _check_crew(draft: Draft, event: ProgressReport, in_use: Mode) -> None:
     skills = {name: draft.resources[name].skills or () for _, name in crew}
     modes = [job.mode(event.mode)] if event.mode else [in_use, *job.modes]
     if all(faults := [crew_fault(mode.roles, crew, skills) for mode in modes]):
-        raise InputError(f"the report {faults[0]}", "assigned")
+        raise InputError(message("effects.report_fault", fault=faults[0]), "assigned")

@@ -2,6 +2,7 @@
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.jobs import check_jobs
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import DueChange, ProjectAdded, ProjectChanged, ProjectHeld, ProjectResumed
 from rebaseline.core.model.parsing import parse_model
@@ -12,7 +13,7 @@ from rebaseline.core.model.validation import raise_faults, repeats
 def project_added(draft: Draft, event: ProjectAdded, at: int) -> None:
     project = event.project
     if project.id in draft.projects:
-        raise InputError(f"repeated project id: {project.id} is already there", "project")
+        raise InputError(message("effects.repeated_project_id", project=project.id), "project")
     raise_faults(repeats("job", (job.id for job in project.jobs), "project"))
     check_jobs(draft, jobs := {(project.id, job.id): job for job in project.jobs})
     draft.put_project(project)

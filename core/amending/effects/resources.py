@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.jobs import change_job
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import assigned_of, crew_of, without
@@ -42,7 +43,7 @@ def capacity_change(draft: Draft, event: CapacityChange, at: int) -> None:
         _check_parts(draft, resource, change.capacity)
         _overwrite(draft, resource.id, draft.capacities(resource.id), change, change.capacity)
     elif event.until is not None:
-        raise InputError(f"{resource.id} is a budget, a total, so its change takes no until", "until")
+        raise InputError(message("effects.budget_change_with_until", resource=resource.id), "until")
     else:
         is_same = resource.budget + (resource.spent or 0) == event.capacity
         draft.update_resource(resource.id, changes=resource.changes if is_same else [change])
@@ -51,7 +52,7 @@ def capacity_change(draft: Draft, event: CapacityChange, at: int) -> None:
 def absence(draft: Draft, event: AbsenceReport, at: int) -> None:
     resource = draft.resource(event.resource)
     if resource.kind == "budget":
-        raise InputError(f"{resource.id} is a budget, which cannot be absent; use capacity_change", "resource")
+        raise InputError(message("effects.budget_absent", resource=resource.id), "resource")
     start = at if event.from_ is None else event.from_
     evening = draft.calendar.day_around(start).stop if draft.calendar else start + 1
     away = parse_model(Absence, {"from": start, "until": evening if event.until is None else event.until})
@@ -60,9 +61,9 @@ def absence(draft: Draft, event: AbsenceReport, at: int) -> None:
 
 def resource_added(draft: Draft, event: ResourceAdded, at: int) -> None:
     if event.resource.id in draft.resources:
-        raise InputError(f"repeated resource id: {event.resource.id} is already there", "resource")
+        raise InputError(message("effects.repeated_resource_id", resource=event.resource.id), "resource")
     if len(draft.resources) >= limits.RESOURCES:
-        raise TooLargeError(f"makes more than the limit of {limits.RESOURCES:,} resources")
+        raise TooLargeError(message("effects.too_many_resources", limit=limits.RESOURCES))
     raise_faults(resource_faults(event.resource, draft.calendar))
     draft.put_resource(event.resource)
 
@@ -130,7 +131,11 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
     """Modes that need the skills, or a resource that is leaving, go. Finished jobs only forget them."""
     users, gone = list(dict.fromkeys(draft.users(name))), {name} if is_leaving else set()
     known = draft.situation().by_key if any(draft.may_have_begun(key, draft.now) for key in users) else {}
-    place, what = ("resource", "it") if is_leaving else ("skills", f"{', '.join(sorted(skills))}, which only it has")
+    place, what = (
+        ("resource", "it")
+        if is_leaving
+        else ("skills", message("effects.only_it_has", names=", ".join(sorted(skills))))
+    )
     changed: dict[Key, dict[str, Any]] = {}
     for key in users:
         job, work = draft.jobs[key], known.get(key)
@@ -140,11 +145,11 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
             if (work and work.state == "done") or not (any(map(mode.uses.get, gone)) or skills & set(mode.roles))
         ]
         if work and any(stretch.mode.id not in {mode.id for mode in modes} for stretch in work.past):
-            advice = "set its capacity to 0 for now, and remove it once that job is done"
-            raise InputError(f"job {job_name(key)} has begun with {what}; {advice}", place)
+            advice = message("effects.remove_later")
+            raise InputError(message("effects.job_has_begun_with", job=job_name(key), what=what, advice=advice), place)
         is_pinned_with = any(person in gone for _, person in crew_of(job.pin_assigned)) and not (work and work.past)
         if not modes or is_pinned_with or job.pin_mode not in (None, *(mode.id for mode in modes)):
-            raise InputError(f"job {job_name(key)} cannot do without {what}; change or remove that job first", place)
+            raise InputError(message("effects.job_needs_it", job=job_name(key), what=what), place)
         changed[key] = {
             "modes": [
                 mode.model_copy(

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+from rebaseline.core.messages import message
+
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 DAY = 24 * 60
@@ -19,11 +21,11 @@ def _slot(text: Any) -> Slot:
     if isinstance(text, list | tuple):
         text = "-".join(map(str, text))
     if not (found := _SPAN.fullmatch(str(text))):
-        raise ValueError(f"{text!r:.60} should be working hours such as 08:00-12:00")
+        raise ValueError(message("calendar.not_working_hours", text=text))
     hour, minute, last_hour, last_minute = (int(digits or 0) for digits in found.groups())
     first, end = 60 * hour + minute, 60 * last_hour + last_minute
     if first >= DAY or end > DAY or max(minute, last_minute) > 59:
-        raise ValueError(f"{text!r} has no such time of day")
+        raise ValueError(message("calendar.no_such_time", text=text))
     return first, end + DAY * (end <= first)
 
 
@@ -39,17 +41,17 @@ def _tidied(spans: Any) -> Any:
     if isinstance(spans, str):
         spans = [span for span in re.split("[,，]", spans) if span.strip()]
     if not isinstance(spans, list | tuple) or len(spans) > 48:
-        raise ValueError("should be a list of up to 48 spans such as 08:00-12:00")
+        raise ValueError(message("calendar.not_a_list_of_spans"))
     slots = sorted(map(_slot, spans))
     if any(one[1] > other[0] for one, other in pairwise(slots)):
-        raise ValueError("these hours overlap")
+        raise ValueError(message("calendar.hours_overlap"))
     return tuple(map(span_text, slots))
 
 
 def _known_length(value: Any) -> Any:
     if value in ("day", "shift", "hour") or (type(value) is int and 1 <= value <= DAY):
         return value
-    raise ValueError(f"should be day, shift, hour, or a number of minutes up to {DAY:,}, not {value!r:.60}")
+    raise ValueError(message("calendar.not_a_period_length", limit=DAY, value=value))
 
 
 Hours = Annotated[tuple[str, ...], BeforeValidator(_tidied)]
@@ -70,5 +72,5 @@ def slots_of(hours: tuple[str, ...], length: str | int) -> tuple[Slot, ...]:
     minutes = length if isinstance(length, int) else 60
     for text, (first, end) in zip(hours, spans, strict=True):
         if (end - first) % minutes:
-            raise ValueError(f"{text} is not a whole number of periods of {minutes} minutes; use a shorter period")
+            raise ValueError(message("calendar.hours_not_whole_periods", text=text, minutes=minutes))
     return tuple((minute, minute + minutes) for first, end in spans for minute in range(first, end, minutes))

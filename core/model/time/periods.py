@@ -37,14 +37,14 @@ def _period(value: Any, end: bool, upward: bool = False) -> Any:
     if isinstance(value, str) and _ISO_DATE.match(value):
         value = dt.date.fromisoformat(value) if len(value) == 10 else dt.datetime.fromisoformat(value)
     if isinstance(value, str) and not re.fullmatch(r"\s*[+-]?\d+(\.0*)?\s*", value):
-        raise ValueError(f"should be a period number or a date such as 2027-03-04, not {value!r:.60}")
+        raise ValueError(message("calendar.not_a_period", value=value))
     if not isinstance(value, dt.date):
         return not_boolean(value)
     calendar = _calendar.get()
     if calendar is None:
-        raise ValueError(f"{value} is a date, but the factory has no calendar; give a period number")
+        raise ValueError(message("calendar.date_without_calendar", value=value))
     if not 1900 <= value.year <= _LAST_YEAR:
-        raise ValueError(f"{value} is outside the years 1900 to {_LAST_YEAR}")
+        raise ValueError(message("calendar.outside_years", value=value, limit=_LAST_YEAR))
     return calendar.period_of(value, end=end or (upward and calendar.is_timed and isinstance(value, dt.datetime)))
 
 
@@ -140,7 +140,7 @@ def period_in(moment: int | str, calendar: Calendar | None) -> int:
 
 def when(calendar: Calendar | None, period: int, end: bool = False) -> str:
     """For messages."""
-    return calendar.label(period, end) if calendar else f"period {period}"
+    return calendar.label(period, end) if calendar else message("place.period", period=period)
 
 
 def as_given(period: int, end: bool = False) -> str:

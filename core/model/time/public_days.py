@@ -21,6 +21,6 @@ def public_days(country: str, year: int) -> tuple[frozenset[dt.date], frozenset[
         subdivision = regions.get(region.casefold(), region.upper()) or None
         known = holidays.country_holidays(code.upper(), subdiv=subdivision, years=(year - 1, year))
     except NotImplementedError:
-        raise ValueError(unknown(f"region of {code.upper()}", region, regions.values())) from None
+        raise ValueError(unknown("region", region, regions.values(), code.upper())) from None
     off = frozenset(day for day in known if day.year == year)
     return off, frozenset(day for day in known.weekend_workdays if day.year == year) - off

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.time.hours import DAY, USUAL_HOURS, WEEKDAYS, Hours, Length, Weekday, slots_of
@@ -84,19 +85,19 @@ class CalendarRules(Model):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            raise ValueError(f"unknown time zone {name!r}; use a name such as Asia/Shanghai") from None
+            raise ValueError(message("calendar.unknown_time_zone", name=name)) from None
         return name
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if any(shift.tzinfo for shift in self.shifts) or list(self.shifts) != sorted(set(self.shifts)):
-            raise ValueError("shifts must be different local times, in rising order")
+            raise ValueError(message("calendar.shifts_out_of_order"))
         if self.shifts and (self.hours or any((self.exceptions or {}).values()) or self.period not in (None, "shift")):
-            raise ValueError("shifts are periods by themselves; for other hours, give period and hours instead")
+            raise ValueError(message("calendar.shifts_with_hours"))
         if self.period == "shift" and not (self.shifts or self.hours):
-            raise ValueError("a period of a shift needs hours, with a span for each shift")
+            raise ValueError(message("calendar.shift_without_hours"))
         if self.hours is not None and (idle := [day for day in self.week if self.hours.get(day) == ()]):
-            raise ValueError(f"{idle[0]} is in the week, but has no hours")
+            raise ValueError(message("calendar.day_without_hours", day=idle[0]))
         weeks = [self.hours or {}, *(former.hours for former in self.former_hours or ())]
         weeks += [
             {"mon": USUAL_HOURS}
@@ -106,7 +107,7 @@ class CalendarRules(Model):
         listed = {hours for week in weeks for hours in week.values()}.union((self.exceptions or {}).values())
         slots = [slot for hours in listed for slot in slots_of(hours, self.period or "day")]
         if max(end for _, end in slots) > min(slots)[0] + DAY:
-            raise ValueError("the hours of one day run into those of the next")
+            raise ValueError(message("calendar.days_overlap"))
         if self.country:
             public_days(self.country, self.start.year)
         return self

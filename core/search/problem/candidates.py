@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.crews import Crew, Roster, crew_fault, fill_roles, people_of
@@ -38,7 +39,7 @@ class Candidates:
             self._marks[mark] += [self._count + place for place in self.numbers(number, crew)] if crew else ()
         self._count += len(names)
         if self._count > limits.CANDIDATES:
-            raise TooLargeError(f"the open jobs' modes have over {limits.CANDIDATES:,} candidates in all, the limit")
+            raise TooLargeError(message("solving.too_many_candidates", limit=limits.CANDIDATES))
 
     def _pool(self, mode: Mode, pinned: Crew | None) -> tuple[list[str], Array]:
         roster, roles = self._roster, mode.roles

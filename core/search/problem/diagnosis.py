@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.periods import length_text
@@ -11,7 +12,7 @@ from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
 from rebaseline.core.search.problem.records import Array
 
-_GONE = "shifts or capacity end for good, and too little is left"
+_GONE = message("diagnosis.capacity_ends")
 
 
 def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
@@ -25,8 +26,14 @@ def hopeless_budget(encoding: Encoding) -> NoPlanError | None:
         if needed > (left := encoding.reserved.budgets[name]):
             thirstiest = max(encoding.jobs, key=lambda work: min(m.uses.get(name, 0) for m in work.job.modes))
             return NoPlanError(
-                f"budget {name} is {needed - left} short: the open jobs need at least {needed} and {left} is left; "
-                f"job {job_name(thirstiest.key)} needs the most",
+                message(
+                    "diagnosis.budget_short",
+                    name=name,
+                    missing=needed - left,
+                    needed=needed,
+                    left=left,
+                    job=job_name(thirstiest.key),
+                ),
                 [more_budget(encoding.situation.factory, name, needed - left)],
             )
     return None
@@ -60,9 +67,11 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
             causes.append(_too_late(encoding, work, int(late)))
     for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
-            text = f"budget {name} is {total - left} short with the best choice of modes that was found"
+            text = message("diagnosis.budget_short_at_best", name=name, missing=total - left)
             causes.append(NoPlanError(text, [more_budget(encoding.situation.factory, name, total - left)]))
-    return NoPlanError("; ".join(map(str, causes[:5])), (cure for cause in causes for cure in cause.cures), False)
+    return NoPlanError(
+        joined(map(str, causes[:5]), "semicolon"), (cure for cause in causes for cure in cause.cures), False
+    )
 
 
 def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
@@ -86,36 +95,40 @@ def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
                 time(position, tie.to_finish),
             )
             if source is not None and target is not None and source < target + tie.reversed_lag():
-                cause = (
-                    f"no plan was found that keeps the maximum lag from {job_name(before.key)} to {job_name(work.key)}"
-                )
+                cause = message("diagnosis.max_lag_not_kept", before=job_name(before.key), job=job_name(work.key))
                 found[work.key] = NoPlanError(cause, (unpinning(end) for end in (before, work) if end.job.pinned))
     return found
 
 
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
     shortfalls = encoding.reserved.shortfalls
-    needs = [f"mode {mode.id} {text}" for mode in work.job.modes for text in shortfalls(work, mode, for_good=True)]
+    needs = [
+        message("validation.mode_fault", mode=mode.id, shortage=text)
+        for mode in work.job.modes
+        for text in shortfalls(work, mode, for_good=True)
+    ]
     cures = more_capacity(work.job.modes, encoding.reserved.lasting, encoding.reserved.settled)
-    return NoPlanError(f"job {job_name(work.key)} finds no room in time: {_GONE}: {', '.join(needs)}", cures)
+    return NoPlanError(
+        message("diagnosis.no_room", job=job_name(work.key), cause=_GONE, names=joined(needs, "comma")), cures
+    )
 
 
 def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     situation = encoding.situation
     position = situation.index[work.key]
     if work.pin_start is not None:
-        pin = f"the pin on job {job_name(work.key)} at {situation.when(work.pin_start)}"
-        return NoPlanError(
-            f"{pin} cannot hold: no crew can do it then, after what it follows; unpin it or move it", [unpinning(work)]
-        )
+        pin = message("diagnosis.the_pin", job=job_name(work.key), when=situation.when(work.pin_start))
+        return NoPlanError(message("diagnosis.pin_has_no_crew", pin=pin), [unpinning(work)])
     pins = [
         situation.work[pinned]
         for pinned in encoding.reserved.pinned
         if any(tie.before == position for tie in situation.work[pinned].ties)
     ]
     subject = (
-        f"the pin on job {' or '.join(job_name(pin.key) for pin in pins)} cannot hold" if pins else "a link cannot hold"
+        message("diagnosis.pin_cannot_hold", names=" or ".join(job_name(pin.key) for pin in pins))
+        if pins
+        else message("diagnosis.link_cannot_hold")
     )
     by = length_text(situation.factory.calendar, late)
-    cause = f"{subject}: job {job_name(work.key)}, which comes before it, is {by} too late"
+    cause = message("diagnosis.predecessor_too_late", subject=subject, job=job_name(work.key), by=by)
     return NoPlanError(cause, map(unpinning, pins))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.errors import TooLargeError
@@ -275,13 +276,13 @@ class Encoding:
 
     def problem(self, horizon: int, objective: Objective) -> Problem:
         if horizon * len(self.resources) > limits.PROFILE_CELLS:
-            size = f"{len(self.resources):,} resources over {horizon:,} periods"
-            raise TooLargeError(f"{size}; the limit is {limits.PROFILE_CELLS:,} for the two multiplied")
+            size = message("solving.resources_over_periods", count=len(self.resources), horizon=horizon)
+            raise TooLargeError(message("solving.profile_too_large", size=size, limit=limits.PROFILE_CELLS))
         jobs, modes, candidates = self._jobs.copy(), self._modes.copy(), self._candidate_table.copy()
         due_dates, now = self._due_dates.copy(), self.situation.now
         rates = sum(date.weight + date.late_cost for date in self.repair_objective.due_dates)
         if (rates + int(jobs["delay_cost"].sum() + jobs["advance_cost"].sum())) * (horizon + now + 1) >= 2**62:
-            raise TooLargeError("the costs are too large to be summed exactly; state them in a larger unit")
+            raise TooLargeError(message("solving.costs_too_large"))
         for name, column in zip(Due._fields, np.array(objective.due_dates, np.int64).reshape(-1, 4).T, strict=True):
             due_dates[name] = column - now * name.endswith("due")
         for name in ("delay_cost", "advance_cost", "slack_weight"):

@@ -5,6 +5,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from rebaseline.core.messages import joined, message, placed
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.crews import Roster, people_of
@@ -68,9 +69,7 @@ class Reservations:
         }
         for name in names:  # Formats 1 and 2 stored such factories.
             if self._peak.get(name, 0) > limits.UNITS_IN_PARTS:
-                raise TooLargeError(
-                    f"{name} is used in parts, so its capacity has the limit of {limits.UNITS_IN_PARTS:,}"
-                )
+                raise TooLargeError(message("validation.capacity_in_parts", resource=name, limit=limits.UNITS_IN_PARTS))
         return dict.fromkeys([*names, *map(round_the_clock, names)], 100)
 
     def options(self, work: Work) -> list[Mode]:
@@ -78,11 +77,20 @@ class Reservations:
         modes = work.job.modes if work.pin_mode is None else [work.job.mode(work.pin_mode)]
         if fitting := [mode for mode in modes if not self.shortfalls(work, mode)]:
             return fitting
-        needs = [f"mode {mode.id} {text}" for mode in modes for text in self.shortfalls(work, mode)]
+        needs = [
+            message("validation.mode_fault", mode=mode.id, shortage=text)
+            for mode in modes
+            for text in self.shortfalls(work, mode)
+        ]
         is_pin = work.pin_mode is not None and not work.waiting
-        subject = "the pin on job {} cannot hold" if is_pin else "job {} fits no resource"
+        job = job_name(work.key)
+        subject = (
+            message("diagnosis.pin_cannot_hold", names=job)
+            if is_pin
+            else message("reservations.fits_no_resource", job=job)
+        )
         cure = [unpinning(work)] if is_pin else more_capacity(modes, self._peak, self._situation.now)
-        raise NoPlanError(f"{subject.format(job_name(work.key))}: {'; '.join(needs)}", cure)
+        raise NoPlanError(placed(subject, joined(needs, "semicolon")), cure)
 
     def shortfalls(self, work: Work, mode: Mode, for_good: bool = False) -> list[str]:
         """What the mode lacks even when most is there, or `for_good` once all changes have passed."""
@@ -94,8 +102,8 @@ class Reservations:
             mode.with_crew(work.stayers).uses.items() if work.stayers and not mode.crew else mode.uses.items()
         ):
             if units > most.get(name, units) and work.duration(mode):
-                verb = "falls to" if for_good else "has"
-                found.append(f"needs {units} of {name}, which {verb} {most[name]} ({units - most[name]} missing)")
+                code = "reservations.falls_short" if for_good else "reservations.is_short"
+                found.append(message(code, units=units, resource=name, most=most[name], missing=units - most[name]))
         if mode.needs and not mode.crew and (shortage := roster.shortage(mode.roles, mode.uses)):
             found.append(shortage)
         return found
@@ -152,12 +160,14 @@ class Reservations:
         availability = self._situation.availability
         mode = self.options(work)[0]
         if start < work.earliest:
-            raise self._broken_pin(work, start, f"it cannot start before {self._situation.when(work.earliest)}")
+            raise self._broken_pin(
+                work, start, message("reservations.too_soon", when=self._situation.when(work.earliest))
+            )
         if work.pin_crew:
             mode = mode.with_crew(work.pin_crew)
         is_waiting = work.waiting is not None and work.waiting[:2] == (mode, start)
         if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
-            raise self._broken_pin(work, start, "that is a day off for its resources")
+            raise self._broken_pin(work, start, message("reservations.day_off"))
         if (
             mode.roles
             and not mode.crew
@@ -206,7 +216,11 @@ class Reservations:
                 is_fixed = before in self.pinned or other.known(from_finish) is not None
                 bound = (self.fixed_time(before, from_finish) if is_fixed else other.soonest[from_finish]) + lag
                 if (short := bound - (finish if to_finish else self.fixed_time(position, False))) > 0:
-                    why = f"that is {length_text(work.calendar, short)} too early for its link to {job_name(other.key)}"
+                    why = message(
+                        "reservations.too_early_for_link",
+                        length=length_text(work.calendar, short),
+                        job=job_name(other.key),
+                    )
                     raise self._broken_pin(work, start, why)
             for name, _ in situation.availability.holds(mode) if finish > start else ():
                 for first, end, load in situation.availability.overloads(name, self._changes[name], situation.now):
@@ -215,30 +229,35 @@ class Reservations:
                         raise self._broken_pin(
                             work,
                             start,
-                            f"{resource_of(name)} is {missing} short in {situation.when(max(first, start))}",
+                            message(
+                                "reservations.short_then",
+                                name=resource_of(name),
+                                missing=missing,
+                                when=situation.when(max(first, start)),
+                            ),
                         )
         for work in situation.work if self.pinned else ():
             for before, from_finish, to_finish, lag in work.ties:
                 known = work.known(to_finish)
                 if before in self.pinned and known is not None and self.fixed_time(before, from_finish) + lag > known:
-                    why = f"that is too late for {job_name(work.key)}, which has started"
+                    why = message("reservations.too_late_for_started", job=job_name(work.key))
                     raise self._broken_pin(situation.work[before], self.pinned[before].start, why)
             for tie in work.max_ties:
                 position, is_begun = situation.index[work.key], work.known(tie.to_finish) is not None
                 if tie.before in self.pinned and (is_begun or position in self.pinned):
                     soonest = self.fixed_time(position, tie.to_finish) + tie.reversed_lag()
                     if self.fixed_time(tie.before, tie.from_finish) < soonest:
-                        why = f"that is too early for its maximum lag to {job_name(work.key)}"
+                        why = message("reservations.too_early_for_max_lag", job=job_name(work.key))
                         raise self._broken_pin(situation.work[tie.before], self.pinned[tie.before].start, why)
 
     def _check_budgets(self) -> None:
         for name, left in self.budgets.items():
             if left < 0:
                 raise NoPlanError(
-                    f"budget {name} is {-left} short: started and pinned jobs alone need more than it has",
+                    message("reservations.budget_short", name=name, missing=-left),
                     [more_budget(self._situation.factory, name, -left)],
                 )
 
     def _broken_pin(self, work: Work, start: int, why: str) -> NoPlanError:
-        pin = f"the pin on job {job_name(work.key)} at {self._situation.when(start)}"
-        return NoPlanError(f"{pin} cannot hold: {why}; unpin it or move it", [unpinning(work)])
+        pin = message("diagnosis.the_pin", job=job_name(work.key), when=self._situation.when(start))
+        return NoPlanError(message("reservations.pin_cannot_hold", pin=pin, why=why), [unpinning(work)])

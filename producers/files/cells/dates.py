@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 
+from rebaseline.core.messages import message
 from rebaseline.producers.files.source import DateOrder
 
 SERIALS = range(30_000, 73_051)  # 1982 to 2099, as Excel counts days.
@@ -54,7 +55,7 @@ def parse_date(written: str, order: DateOrder | None) -> dt.date:
         hours = int(hour) % 12 + 12 * (half == "下午" or suffix == "pm") if half or suffix else int(hour)
         return dt.datetime.fromisoformat(f"{date} {hours:02}:{minute}{(zone or '').upper()}")
     except ValueError:
-        raise ValueError(f"there is no such date as {written!r}") from None
+        raise ValueError(message("cells.no_such_date", written=written)) from None
 
 
 def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int, int]:
@@ -66,10 +67,10 @@ def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int,
     if (found := _NAMED.fullmatch(text)) and (name := (found[2] or found[3])[:3]) in _MONTHS:
         return int(found[5]), _MONTHS.index(name) + 1, int(found[1] or found[4])
     if not (found := _YEAR_LAST.fullmatch(text)):
-        raise ValueError(f"{written!r} is neither a period number nor a date such as 2027-03-04")
+        raise ValueError(message("cells.not_a_period", written=written))
     first, second = int(found[1]), int(found[3])
     if order is None and found[2] != "." and first != second and max(first, second) <= 12:
-        raise ValueError(f"{written!r} is ambiguous: give --date-order dmy (day first) or mdy (month first)")
+        raise ValueError(message("cells.ambiguous_date", written=written))
     month_first = order == "mdy" if order else second > 12
     return (int(found[4]), first, second) if month_first else (int(found[4]), second, first)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.time.hours import WEEKDAYS, Weekday
 from rebaseline.producers.files.cells.values import Cells, narrow, read_text, read_week
 
@@ -31,7 +32,7 @@ def _parts(cell: Any) -> Iterator[tuple[str, str]]:
     """Days, and their hours."""
     for item in filter(None, map(str.strip, re.split(r"[;\n]", narrow(read_text(cell))))):
         if not (found := _FIRST_SPAN.search(item)):
-            raise ValueError(f"{item!r} should end with hours such as 08:00-12:00, 13:00-17:00, or with closed")
+            raise ValueError(message("cells.exception_without_hours", item=item))
         yield item[: found.start()].strip(" :,"), item[found.start() :] if found[0][0].isdigit() else ""
 
 

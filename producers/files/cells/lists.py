@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.crews import Assigned
 from rebaseline.core.model.errors import unknown
@@ -104,11 +105,7 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
         elif len(words := item.split()) > 1 and all(map(resolve, words)):
             links += read_links(",".join(words), project, jobs, cells)
         else:
-            hint = (
-                "; if it is a list, format the cell as text"
-                if isinstance(cell, float) and not cell.is_integer()
-                else ""
-            )
+            hint = message("cells.perhaps_a_list") if isinstance(cell, float) and not cell.is_integer() else ""
             raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint)
     return links
 
@@ -134,9 +131,9 @@ def read_uses(cell: Any, known: Collection[str], amount: Callable[[str], T]) -> 
         parts = None if read_id(item) in known or is_quoted(item) else _USE.fullmatch(item)
         name = read_id(parts[1] if parts else item)
         if name in uses:
-            raise ValueError(f"names {name!r} twice")
+            raise ValueError(message("cells.names_twice", name=name))
         if not parts and name not in known and not is_quoted(item) and re.search(r"[\[\]]", narrow(item)):
-            raise ValueError(f"{item!r} should look like Fitter[2]")
+            raise ValueError(message("cells.not_a_use", item=item))
         uses[name] = amount((parts[2] or parts[3] or parts[4] or "") if parts else "1")
     return uses
 

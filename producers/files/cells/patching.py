@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 from xml.sax.saxutils import escape
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files.cells.sheets import FORMULA_LIKE, column_index, column_name, delimited_text, sheet_parts
 from rebaseline.producers.files.source import Source
@@ -73,7 +74,7 @@ class _Delimited:
             return text.encode(self._encoding)
         except UnicodeError as error:
             raise InputError(
-                f"is {self._encoding} text, which cannot hold {text[getattr(error, 'start', 0)]!r}"
+                message("cells.encoding_too_narrow", encoding=self._encoding, text=text[getattr(error, "start", 0)])
             ) from None
 
     def _field(self, text: str, is_quoted: bool) -> str:
@@ -121,7 +122,7 @@ class _Workbook:
     def patched(self, edits: Edits, fixed: Collection[int], last_row: int) -> bytes:
         rows = {int(row[3]): row for row in _ROW.finditer(self._text)}
         if last_row not in rows:
-            raise InputError("has rows with no numbers; open and save the workbook")
+            raise InputError(message("cells.unnumbered_rows"))
         prefix, styles = rows[last_row][1], self._styles(rows, last_row)
         written = {number: row[0] for number, row in rows.items()}
         for number in {

@@ -7,6 +7,7 @@ import zipfile
 from collections import Counter
 from typing import Any, NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.source import Source
@@ -36,7 +37,7 @@ class Sheet(NamedTuple):
     is_section: bool = False  # Of a CSV file, whose rows are numbered straight through.
 
     def place(self, row: int) -> str:
-        return f"row {row}" if self.is_section else f"sheet {self.name}, row {row}"
+        return message("place.row", row=row) if self.is_section else message("place.sheet_row", name=self.name, row=row)
 
 
 def spelt_out(text: str) -> str:
@@ -61,7 +62,7 @@ def column_index(letters: bytes) -> int:
 def read_sheets(source: Source) -> list[Sheet]:
     is_workbook = source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
     if source.suffix in WORKBOOKS and not is_workbook:
-        raise InputError("is not a workbook; if it is text, name it .csv")
+        raise InputError(message("cells.not_a_workbook"))
     return _workbook(source.data) if is_workbook else _delimited(source)
 
 
@@ -87,7 +88,7 @@ def _workbook(data: bytes) -> list[Sheet]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the reader is no Exception.
-        raise InputError(f"is not a readable workbook: {str(error) or type(error).__name__}") from None
+        raise InputError(message("cells.unreadable_workbook", error=str(error) or type(error).__name__)) from None
     return sheets
 
 
@@ -95,29 +96,26 @@ def _inspect(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
     """Refuse a workbook that would swell past the limits, and find the cells that the reader would give as blank."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise TooLargeError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+            raise TooLargeError(message("cells.unpacks_too_large", limit=limits.UNPACKED_BYTES // 2**20))
         # Reading checks each part against its stated size, so none can be larger than it claims.
         parts = {member.filename.lower(): archive.read(member) for member in archive.infolist()}
     if "xl/workbook.xml" not in parts:
-        raise InputError("is not an Excel workbook; save it as .xlsx")
+        raise InputError(message("cells.not_excel"))
     declared = re.search(rb"uniqueCount=[\"'](\d+)", parts.get("xl/sharedstrings.xml", b"")[:2000])
     if declared and int(declared[1]) > _MOST_CELLS:
-        raise TooLargeError(f"claims more than {_MOST_CELLS:,} texts")
+        raise TooLargeError(message("cells.too_many_texts", limit=_MOST_CELLS))
     found = {}
     for name, part in sheet_parts(parts).items():
         xml = parts.get(part, b"")
         if _area(xml) > _MOST_CELLS:
-            raise TooLargeError(
-                f"spans more than {_MOST_CELLS:,} cells; delete stray cells far from the table", f"sheet {name}"
-            )
+            raise TooLargeError(message("cells.too_many_cells", limit=_MOST_CELLS), message("place.sheet", name=name))
         errors = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*</f>|<f[^<]*/>)?<v>([^<]*)', xml)
         found[name] = {
-            (int(row) - 1, column_index(letters)): f"holds the error {text.decode()}" for letters, row, text in errors
+            (int(row) - 1, column_index(letters)): message("cells.error_value", error=text.decode())
+            for letters, row, text in errors
         }
         for letters, row in re.findall(rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', xml):
-            found[name][int(row) - 1, column_index(letters)] = (
-                "holds a formula with no value; open and save the workbook"
-            )
+            found[name][int(row) - 1, column_index(letters)] = message("cells.formula_without_value")
     return found
 
 
@@ -180,7 +178,7 @@ def _delimited(source: Source) -> list[Sheet]:
             else:
                 sheets[-1].rows.append(list(map(_as_meant, row)))
             if number > 20 * limits.JOBS:
-                raise TooLargeError(f"has more than the limit of {20 * limits.JOBS:,} rows")
+                raise TooLargeError(message("cells.too_many_rows", limit=20 * limits.JOBS))
     except csv.Error as error:
-        raise InputError(f"is not CSV: {error}", f"row {reader.line_num}") from None
+        raise InputError(message("cells.not_csv", error=error), message("place.row", row=reader.line_num)) from None
     return sheets

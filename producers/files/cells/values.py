@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Decimal
 from functools import cached_property, lru_cache
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, exact_units
 from rebaseline.core.model.time.calendar import Calendar
@@ -86,7 +87,7 @@ def read_text(cell: Any) -> str:
 @lru_cache(maxsize=4096, typed=True)
 def read_id(cell: Any) -> str:
     if isinstance(cell, dt.date | dt.time | dt.timedelta):
-        raise ValueError(f"holds {cell}, perhaps an id that the spreadsheet took for a date; format the cell as text")
+        raise ValueError(message("cells.id_taken_for_date", cell=cell))
     if not isinstance(cell, str) or is_quoted(cell):
         return read_text(cell)
     if not cell.isascii():
@@ -108,7 +109,7 @@ def lag_ends(text: str) -> list[str]:
     if len(ends) == 1:
         return [text.strip()]
     if len(ends) > 2 or not all(re.search(r"\d", end) for end in ends):
-        raise ValueError(f"{text!r} should give the least gap and the most, as in 3FS+2..5")
+        raise ValueError(message("cells.incomplete_lag_range", text=text))
     units = [re.sub(r".*\d", "", end) for end in ends]
     return [end if unit else end + other for end, unit, other in zip(ends, units, reversed(units), strict=True)]
 
@@ -156,12 +157,16 @@ class Cells:
         text = re.sub(r"[€$£¥元' ’]", "", narrow(str(cell)))
         if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
             if self._decimal_mark is None:
-                raise ValueError(f"{cell!r} is ambiguous: give --decimal point or --decimal comma")
+                raise ValueError(message("cells.ambiguous_decimal", cell=cell))
             text = text.replace("," if self._decimal_mark == "point" else ".", "")
         elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", text):
             text = text.replace(grouped[1], "")
         if not re.fullmatch(r"[+-]?(\d{1,20}[.,]?\d{0,20}|[.,]\d{1,20})([eE][+-]?\d\d?)?", text):
-            raise ValueError(f"{cell!r} is not a number" if isinstance(cell, str) else f"{cell} is not a number")
+            raise ValueError(
+                message("cells.text_not_a_number", cell=cell)
+                if isinstance(cell, str)
+                else message("cells.not_a_number", cell=cell)
+            )
         return Decimal(text.replace(",", "."))
 
     def count(self, cell: Any) -> int:
@@ -175,7 +180,7 @@ class Cells:
         percent = isinstance(cell, str) and narrow(cell).endswith("%")
         units = self.number(narrow(cell)[:-1]) / 100 if percent else self.number(cell)
         if not 0 <= units <= limits.UNITS or units != round(units, 2):
-            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.UNITS:,} units, in whole percents")
+            raise ValueError(message("cells.units_out_of_range", cell=read_text(cell), limit=limits.UNITS))
         return exact_units(units)
 
     def percent(self, cell: Any) -> float:
@@ -183,13 +188,13 @@ class Cells:
         has_sign = isinstance(cell, str) and narrow(cell).endswith("%")
         value = self.number(narrow(cell)[:-1] if has_sign else cell)
         if value == 1 and not has_sign:
-            raise ValueError("1 could be 1% or 100%; for a finished job give 100 or its finish")
+            raise ValueError(message("cells.ambiguous_percent"))
         return float(value * 100 if value < 1 and not has_sign else value)
 
     def _cost(self, cell: Any) -> Decimal:
         value = self.number(cell)
         if not 0 <= value <= limits.COST or value != round(value, 2):
-            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.COST:,}, with at most two decimal places")
+            raise ValueError(message("cells.cost_out_of_range", cell=read_text(cell), limit=limits.COST))
         return round(value, 2)
 
     def policy(self, cell: Any) -> Any:
@@ -205,16 +210,14 @@ class Cells:
         if elapsed and _UNITS.get(elapsed[1]) == "month":
             return self.number(cell) * _ELAPSED_DAYS_A_MONTH, "day", True
         if unit and unit not in _UNITS:
-            raise ValueError(
-                f"unknown unit {unit!r}; use working days (d), weeks (w), hours (h) or periods, or elapsed ed, ew or eh"
-            )
+            raise ValueError(message("cells.unknown_unit", unit=unit))
         return self.number(cell), _UNITS.get(unit or ""), False
 
     def periods(self, cell: Any, unit: str | None = None) -> Decimal:
         """A length of working time, such as 5, 5d, 5 days, 5天 or 2w."""
         number, unit, is_elapsed = self._measured(cell, unit or self.bare_unit)
         if is_elapsed:
-            raise ValueError(f"{read_text(cell)} is elapsed time, which only a duration or a lag can be")
+            raise ValueError(message("cells.elapsed_not_allowed", cell=read_text(cell)))
         per_day, per_week = (self.calendar.per_day, self.calendar.per_week) if self.calendar else (1, 5)
         minutes = (self.calendar and self.calendar.minutes) or Decimal(60 * _HOURS_A_DAY) / per_day
         if unit in ("hour", "minute"):
@@ -250,14 +253,14 @@ class Cells:
         if not units:
             amounts, fields = [lag for lag in lags if isinstance(lag, int)], {}
         elif len(units) < len(lags) and lags[0] != 0:  # A least gap of 0 is the same in both kinds of time.
-            raise ValueError(f"{text!r} mixes working and elapsed time; write both ends alike, as in +2ed..5ed")
+            raise ValueError(message("cells.mixed_lag_units", text=text))
         else:
             unit = min(units, key=MINUTES.__getitem__)
             minutes = (Decimal(lag.minutes if isinstance(lag, Elapsed) else 0) for lag in lags)
             amounts = [_whole(gap / MINUTES[unit], text, unit, -limits.HORIZON, limits.HORIZON) for gap in minutes]
             fields = {"elapsed": unit}
         if amounts[-1] < amounts[0]:
-            raise ValueError(f"{text!r} has a maximum lag that is less than its lag; write the least gap first")
+            raise ValueError(message("cells.max_lag_below_lag", text=text))
         return dict(zip(("lag", "max_lag"), amounts, strict=False)) | fields
 
     def _lag(self, text: str, duration: int | None) -> int | Elapsed:
@@ -276,7 +279,7 @@ class Cells:
 
     def spread(self, cell: Any, unit: str | None = None) -> float:
         if not 0 <= (value := self.periods(cell, unit)) <= limits.HORIZON:
-            raise ValueError(f"{read_text(cell)} should be from 0 to {limits.HORIZON:,}")
+            raise ValueError(message("cells.length_out_of_range", cell=read_text(cell), limit=limits.HORIZON))
         return float(value)
 
     def when(self, cell: Any) -> int | dt.date:
@@ -294,13 +297,13 @@ class Cells:
             text = narrow(str(cell))
             cell = dates.parse_date(text, None if re.match(r"\d{4}", text) else self.date_order)
         if not 1900 <= cell.year <= 2500:
-            raise ValueError(f"{cell} is outside the years 1900 to 2500")
+            raise ValueError(message("cells.outside_years", cell=cell))
         self.dates_seen.append(day_of(cell))
         return cell
 
     def day(self, cell: Any) -> dt.date:
         if isinstance(value := self.when(cell), int):
-            raise ValueError(f"{value} is not a date")
+            raise ValueError(message("cells.not_a_date", value=value))
         return day_of(value)
 
     def days(self, cell: Any) -> list[dt.date]:
@@ -313,7 +316,7 @@ class Cells:
         ):
             ends = [self.day(part.strip()) for part in re.split(r" to | - |\.\.|~|至|到", item)]
             if len(ends) > 2 or not 0 <= (ends[-1] - ends[0]).days <= 1000:
-                raise ValueError(f"{item.strip()!r} is not a range of up to 1,000 days")
+                raise ValueError(message("cells.not_a_date_range", text=item.strip()))
             found += [ends[0] + dt.timedelta(days) for days in range((ends[-1] - ends[0]).days + 1)]
         return found if isinstance(cell, str) else [self.day(cell)]
 
@@ -324,7 +327,7 @@ def day_of(moment: dt.date) -> dt.date:
 
 def read_flag(cell: Any) -> bool:
     if (word := narrow(read_text(cell)).lower()) not in _TRUTH:
-        raise ValueError(f"{cell!r} should be yes or no")
+        raise ValueError(message("cells.not_yes_or_no", cell=cell))
     return _TRUTH[word]
 
 
@@ -339,7 +342,7 @@ def read_week(cell: Any) -> list[str]:
     for item in re.split(r"[,;/\s]+", re.sub(r"\s*(?:-|~|\bto\b|至|到)\s*", "-", text).strip(" ,;")):
         ends = [name[:3] for name in item.split("-")]
         if len(ends) > 2 or not set(ends) <= set(WEEKDAYS):
-            raise ValueError(f"{cell!r} should be days of the week, such as Mon-Fri or Mon, Tue, Sat")
+            raise ValueError(message("cells.not_weekdays", cell=cell))
         first, last = ([*map(str, WEEKDAYS)].index(name) for name in (ends[0], ends[-1]))
         days += [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
     return days
@@ -347,15 +350,15 @@ def read_week(cell: Any) -> list[str]:
 
 def read_json_object(cell: Any) -> dict[str, Any]:
     if not isinstance(value := json.loads(str(cell)), dict):
-        raise ValueError("should be a JSON object")
+        raise ValueError(message("cells.not_a_json_object"))
     return value
 
 
 def _whole(value: Decimal, cell: Any, noun: str, least: int, most: int) -> int:
     if not least <= value <= most:
-        raise ValueError(f"{read_text(cell)} should be from {least:,} to {most:,}")
+        raise ValueError(message("cells.out_of_range", cell=read_text(cell), least=least, most=most))
     if value != int(value):
-        raise ValueError(f"{read_text(cell)} is not a whole number of {noun}")
+        raise ValueError(message("cells.not_whole_number", cell=read_text(cell), noun=noun))
     return int(value)
 
 

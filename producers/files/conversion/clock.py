@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from functools import reduce
 from operator import or_
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.time.calendar import Calendar, days_between
@@ -101,7 +102,7 @@ class Clock:
     def describe(self) -> str | None:
         """For a warning, since bare numbers in events count periods."""
         if not self.is_exact:
-            return f"its times are too fine for so long a plan, and are rounded to {period_text(self.calendar)}"
+            return message("conversion.times_rounded", period=period_text(self.calendar))
         return period_note(self.calendar)
 
 
@@ -115,13 +116,17 @@ def moment_in(calendar: Calendar, time: WorkTime, period: int, end: bool = False
 
 
 def period_text(calendar: Calendar) -> str:
-    return f"periods of {calendar.minutes} minutes" if calendar.minutes else f"whole {calendar.unit}s"
+    return (
+        message("conversion.periods_of_minutes", minutes=calendar.minutes)
+        if calendar.minutes
+        else message("conversion.whole_units", unit=calendar.unit)
+    )
 
 
 def period_note(calendar: Calendar) -> str | None:
     if not calendar.minutes:
         return None
-    return f"it has parts of days, so it counts in {period_text(calendar)}; in events, write lengths such as 2d or 4h"
+    return message("conversion.parts_of_days", period=period_text(calendar))
 
 
 def _minutes_before(spans: Spans, minute: int) -> int:

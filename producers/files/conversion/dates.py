@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.links import link_order
@@ -18,7 +19,7 @@ from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import Plain, given
 
-MISSED = "due dates that are missed already are shown as late, but cost nothing"
+MISSED = message("conversion.missed_due_dates")
 
 
 class Dates(NamedTuple):
@@ -108,7 +109,7 @@ class Keeper:
             if is_news:
                 span = f"{when(self._calendar, start)} to {when(self._calendar, finish, True)}"
                 self._losses.add(
-                    "the dates win over durations that disagree with them",
+                    message("conversion.dates_win"),
                     f"{dates.duration_name or dates.name} ({span})",
                 )
         self.spans[key] = start, finish
@@ -132,10 +133,10 @@ class Keeper:
             if self._bound(link) <= point:
                 after.append(plain)
             elif not self._dates[source].starts:
-                self._losses.add("links from undated tasks that have no room before them are left out", name)
+                self._losses.add(message("conversion.undated_links_left_out"), name)
             elif self._bends_links:
                 after.append(self._bent(link, key[0], point))
-                self._losses.add("links that the dates break are given the lag that the dates have", name)
+                self._losses.add(message("conversion.broken_links_get_lag"), name)
             else:
                 after.append(plain)
         self._jobs[key]["after"] = after
@@ -166,7 +167,7 @@ class Keeper:
             self.spans[key] = self._first_room(key, max(first, limit), last)
             self._book(key)
             job |= {"delay_cost": 0, "advance_cost": 0} | job
-            self._losses.add("tasks with no dates are placed where they disturb nothing", self._dates[key].name)
+            self._losses.add(message("conversion.undated_tasks_placed"), self._dates[key].name)
 
     def _book(self, key: Key) -> None:
         for name, units in self.availability.needs(self.mode(key)):
@@ -186,7 +187,7 @@ class Keeper:
             if not skipped:
                 return start, finish
             start += skipped
-        raise InputError("has no dates, and its resources never have room for it", self._dates[key].name)
+        raise InputError(message("conversion.undated_task_has_no_room"), self._dates[key].name)
 
 
 def link_data(

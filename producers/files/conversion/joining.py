@@ -9,6 +9,7 @@ from functools import cache, partial
 from pydantic import BaseModel
 
 from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
@@ -55,7 +56,7 @@ class _Part:
     def retime(self, calendar: Calendar, time: WorkTime, last: dt.date) -> None:
         old, minutes = self.calendar, calendar.minutes or length_of(time.usual_day) / calendar.per_day
         if old is None and self.factory.baseline:
-            raise InputError("has periods where the other files have dates; give it a calendar", self.name)
+            raise InputError(message("conversion.periods_among_dates"), self.name)
 
         @cache
         def same(period: int, end: bool) -> int:
@@ -77,7 +78,7 @@ class _Part:
         if off := time_off(self.time if old else time, calendar, last):
             self._keep_to(stand_in(self.name) | off)
         if factor % 1:
-            self._losses.add(f"lengths are rounded up to {period_text(calendar)} in", self.name)
+            self._losses.add(message("conversion.lengths_rounded", period=period_text(calendar)), self.name)
 
     def _keep_to(self, resource: Plain) -> None:
         self.data["resources"].append(resource)
@@ -109,12 +110,8 @@ class _Joining:
             resources[resource["id"]] = self._add_resource(resource, part, is_running)
         part.rename({DEFAULT_PROJECT: part.name}, resources)
         if twice := [project["id"] for project in part.data["projects"] if project["id"] in taken]:
-            advice = (
-                "this file is no export, and only an export can be edited"
-                if is_running
-                else "rename the file or the project"
-            )
-            raise InputError(f"there is a project {twice[0]!r} already; {advice}", part.name)
+            advice = message("conversion.not_an_export") if is_running else message("conversion.rename")
+            raise InputError(message("conversion.project_exists", project=twice[0], advice=advice), part.name)
         self.data["projects"] += part.data["projects"]
 
     def _add_resource(self, resource: Plain, part: _Part, is_running: bool) -> str:
@@ -136,13 +133,17 @@ class _Joining:
             return name
         if resource["capacity"] != known["capacity"] and resource["kind"] != "budget":
             self._losses.add(
-                f"capacities that differ are {'the factory' if is_running else 'the largest'}", _name(resource)
+                message(
+                    "conversion.capacities_differ",
+                    winner=message("conversion.the_factory") if is_running else message("conversion.the_largest"),
+                ),
+                _name(resource),
             )
         if not is_running:
             both = known["capacity"], resource["capacity"]
             known["capacity"] = sum(both) if resource["kind"] == "budget" else max(both)
             if resource.get("week", known.get("week")) != known.get("week", resource.get("week")):
-                self._losses.add("working weeks that differ are the first file's", _name(resource))
+                self._losses.add(message("conversion.working_weeks_differ"), _name(resource))
             known |= given(week=known.get("week", resource.get("week")))
             for field in ("changes", "days_off", "absences", "skills"):
                 if resource.get(field):
@@ -178,7 +179,7 @@ def _common_clock(parts: list[_Part]) -> tuple[Calendar, WorkTime, dt.date] | No
     return calendar, WorkTime.of(calendar, last + AHEAD), last + AHEAD / 2
 
 
-def joined(factories: list[Factory], warnings: list[str]) -> Factory:
+def as_one_factory(factories: list[Factory], warnings: list[str]) -> Factory:
     """A file's one unnamed project goes by the file's id. The factory is called like the first."""
     losses = Losses()
     parts = [_Part(factory, losses) for factory in factories]
@@ -227,7 +228,7 @@ def with_projects_of(factory: Factory, other: Factory, warnings: list[str]) -> F
             )
         part.retime(calendar, WorkTime.of(calendar, last), last)
     elif other.calendar and other.baseline:
-        raise InputError(f"has dates, but {factory.id} has no calendar", other.id)
+        raise InputError(message("conversion.dates_without_calendar", factory=factory.id), other.id)
     joining.add(part, is_running=True)
     jobs = {(project["id"], job["id"]): job for project in part.data["projects"] for job in project["jobs"]}
     for row in reversed(part.data.get("baseline", ())):

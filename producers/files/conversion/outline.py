@@ -3,13 +3,14 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Generic, TypeVar
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 
 K = TypeVar("K", bound=Hashable)
 _MOST_LINKS = 25 * limits.JOBS
 _DEEPEST = 30
-BENT_SUMMARY = "links from a summary's start or to its finish are tied to its present first or last task"
+BENT_SUMMARY = message("conversion.summary_links_tied")
 
 
 def parents_by_level(levels: Mapping[K, float]) -> dict[K, K]:
@@ -58,5 +59,5 @@ class Outline(Generic[K]):
             targets = [max(reversed(targets), key=lambda target: span(target)[1])]
         self._links += len(sources) * len(targets)
         if self._links > _MOST_LINKS:
-            raise TooLargeError(f"its summary tasks' links stand for more than {_MOST_LINKS:,} links")
+            raise TooLargeError(message("conversion.too_many_summary_links", limit=_MOST_LINKS))
         return [(source, target) for target in targets for source in sources], is_loose

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Mode, Row, job_name
@@ -131,9 +132,9 @@ class Revision:
         # Only a repair of this very file puts further projects into it.
         self._is_part = is_joined or (not ours <= theirs and (old.id != new.id or new.version is not None))
         for name in sorted(ours - theirs) if self._is_part and not is_joined else ():
-            losses.add("projects that the file does not have are not written", name)
+            losses.add(message("conversion.projects_not_written"), name)
         if old.projects and self.old.jobs and self.old.jobs.keys().isdisjoint(self.new.jobs):
-            raise InputError(f"has no job of {new.id}, so it is not a file that this plan came from")
+            raise InputError(message("conversion.not_the_source", factory=new.id))
         self.removed = [key for key in self.old.jobs if key not in self.new.jobs]
         new_keys = (key for key in self.new.rows if key not in self.old.jobs)
         self.added = [key for key in new_keys if key[0] in theirs or not self._is_part]
@@ -144,10 +145,10 @@ class Revision:
         old, new = self.old, self.new
         for key, job in ((key, new.jobs[key]) for key in old.jobs if key in new.jobs):
             if key not in new.rows:
-                self._losses.add("jobs that have no dates now keep their old ones", job_name(key))
+                self._losses.add(message("conversion.undated_jobs_keep_dates"), job_name(key))
                 continue
             if len(new.rows[key]) > 1:
-                self._losses.add("pauses are not written, only the first start and the last finish", job_name(key))
+                self._losses.add(message("conversion.pauses_not_written"), job_name(key))
             was, now = old.dated(old.jobs[key], _JOB_FIELDS), new.dated(job, _JOB_FIELDS)
             fields = {name for name in _JOB_FIELDS if was.get(name) != now.get(name)}
             fields |= {"resources"} if old.uses(key) != new.uses(key) and not self._is_part else set()
@@ -179,7 +180,9 @@ class Revision:
 
     def name_unwritten(self, change: Change, written: set[str]) -> None:
         for name in sorted(change.fields - written):
-            self._losses.add(f"a change of `{name}` is not written", change.job.name or job_name(change.key))
+            self._losses.add(
+                message("conversion.change_not_written", name=name), change.job.name or job_name(change.key)
+            )
 
     def _name_the_rest(self, old: Factory, new: Factory) -> None:
         if self._is_part:
@@ -191,8 +194,6 @@ class Revision:
             known = {holder.id: self.old.dated(holder, fields) for holder in theirs}
             for holder in ours:
                 if known.get(holder.id, {}) != self.new.dated(holder, fields):
-                    self._losses.add(
-                        f"changes to these {noun} are not written, only their effect", holder.name or holder.id
-                    )
+                    self._losses.add(message("conversion.changes_not_written", noun=noun), holder.name or holder.id)
         if old.calendar and old.calendar != new.calendar:
-            self._losses.add("changes to the calendar are not written, only their effect", new.id)
+            self._losses.add(message("conversion.calendar_not_written"), new.id)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Key
@@ -120,7 +121,7 @@ class Entries:
         record.is_remark |= len(cells) == 1 and len(self._table.columns) > 2 and not self._is_export
         entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))))
         if entry.peek("active", read_flag) is False:
-            self._table.book.warn(f"{record.place('active')}: the task is inactive, and is left out with its links")
+            self._table.book.warn(message("task_lists.inactive_task", place=record.place("active")))
             self.inactive.append(entry)
             return
         if (entry.peek("milestone", read_flag) or simplified(cells.get("type", "")) == "milestone") and (
@@ -135,7 +136,7 @@ class Entries:
         elif record.is_remark:
             record.pass_over()
         if len(self.every) > limits.JOBS * (limits.MODES if "mode" in cells else 2):
-            raise TooLargeError(f"has more than the limit of {limits.JOBS:,} jobs")
+            raise TooLargeError(message("task_lists.too_many_jobs", limit=limits.JOBS))
 
     def _parents(self) -> dict[Entry, Entry]:
         columns = self._table.columns
@@ -153,13 +154,13 @@ class Entries:
             children.setdefault(parent, []).append(entry)
         summaries = {parent for parent, subtasks in children.items() if self._sums_up(parent, subtasks)}
         if told := [entry.name for entry in self.every if entry in summaries and not entry.is_bare]:
-            self._table.book.warn(f"these rows are taken for summaries of the rows beneath them: {some(told)}")
+            self._table.book.warn(message("task_lists.taken_for_summaries", names=some(told)))
         return {entry: parent for entry, parent in guessed.items() if parent in summaries}
 
     def _levels(self) -> dict[Entry, float]:
         number, tasks = self._table.book.cells.number, [entry for entry in self.every if not entry.record.is_remark]
         if 2 * sum(entry.peek("level", number) is not None for entry in tasks) <= len(tasks):
-            self._table.book.warn(f"{self._table.place('level')}: it holds too few numbers, and is not read")
+            self._table.book.warn(message("task_lists.levels_not_read", place=self._table.place("level")))
             return {}
         return {entry: float(entry.record.get("level", number, True) or 0) for entry in tasks}
 
@@ -251,11 +252,11 @@ class Entries:
         for entry in self.jobs:
             name = entry.peek("id", read_id)
             if "id" not in entry.record.cells or (counts[projects[entry.record], name] > 1 and name not in named):
-                entry.record.cells["id"] = f"row {entry.record.number}"
+                entry.record.cells["id"] = message("place.row", row=entry.record.number)
                 mended.append(entry.name)
         if mended:
             self._table.book.warn(
-                f"{self._table.place('id')}: with no id of their own, these go by their rows: {some(mended)}"
+                message("task_lists.ids_from_rows", place=self._table.place("id"), names=some(mended))
             )
 
     def position(self, entry: Entry) -> int:

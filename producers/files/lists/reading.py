@@ -8,6 +8,7 @@ from itertools import accumulate
 from math import ceil
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
@@ -42,7 +43,7 @@ class TaskList(FactoryTables):
         self._settle_due_dates()
         for entry in (entry for entry in entries.every if entry in entries.outline.summaries):
             if entry.record.cells.keys() & {"resources", "needs"}:
-                self._losses.add("the resources of summary rows are left out", entry.name)
+                self._losses.add(message("task_lists.summary_resources"), entry.name)
         for cells in (record.cells for record in entries.records):
             if "owner" in cells:
                 cells["resources"] = cells["owner"]
@@ -63,12 +64,10 @@ class TaskList(FactoryTables):
         ):
             stated |= fitting_week(entries.jobs, cells)
             if days := stated.get("workdays"):
-                self._losses.add(
-                    "days off on which tasks start or end are taken as worked", ", ".join(map(str, days[:9]))
-                )
+                self._losses.add(message("task_lists.days_off_worked"), ", ".join(map(str, days[:9])))
             if "week" in stated:
                 week = ", ".join(day.capitalize() for day in stated["week"])
-                self._book.warn(f"its dates and durations fit a working week of {week}, so that is taken")
+                self._book.warn(message("task_lists.week_inferred", week=week))
             self._measure_by_calendar()
         if not stated.keys() & {"period", "shifts"}:
             time = WorkTime.of(cells.calendar, cells.calendar.start) if cells.calendar and "hours" in stated else None
@@ -78,7 +77,7 @@ class TaskList(FactoryTables):
                 cells.bare_unit = "day"
                 self._measure_by_calendar()
                 note = cells.calendar and period_note(cells.calendar)
-                self._book.warn(note or "it is too long a plan for its parts of days, which are rounded up")
+                self._book.warn(note or message("task_lists.parts_of_days_rounded"))
         is_elapsed = any(entry.peek("duration", cells.elapsed) for entry in entries.jobs)
         if (cells.bare_unit or is_elapsed) and "start" not in stated and not self._is_dated and not cells.dates_seen:
             cells.dates_seen.append(dt.date.today())
@@ -141,7 +140,7 @@ class TaskList(FactoryTables):
     def _link_summary(self, before: Entry, entry: Entry, link: Plain) -> None:
         outline, kind = self.entries.outline, link.get("type", "FS")
         if not outline.can_link(before, entry):
-            self._losses.add("links within a task's own outline are left out", entry.name)
+            self._losses.add(message("task_lists.links_within_outline"), entry.name)
             return
         pairs, is_loose = outline.pairs(
             before, entry, kind, lambda task: (task.day("start") or dt.date.max, task.day("finish") or dt.date.min)
@@ -149,7 +148,7 @@ class TaskList(FactoryTables):
         if is_loose:
             self._losses.add(BENT_SUMMARY, entry.name)
         if "max_lag" in link:  # Passed on to every task, it would bind the first as well as the last.
-            self._losses.add("maximum lags to or from summary rows are left out", entry.name)
+            self._losses.add(message("task_lists.summary_max_lags"), entry.name)
         for source, target in (pair for pair in pairs if pair[1].key in self._jobs):
             data = link_data(source.key, target.key[0], kind, link.get("lag", 0), link.get("elapsed"))
             self._jobs[target.key]["after"].append(data)
@@ -176,7 +175,7 @@ class TaskList(FactoryTables):
     def _give_a_length(self, mode: Plain, entry: Entry, calendar: Calendar | None) -> None:
         if "duration" not in mode:
             mode["duration"] = calendar.per_day if calendar else 1
-            self._losses.add("tasks with no duration and no finish are taken to last a day", entry.name)
+            self._losses.add(message("task_lists.one_day_assumed"), entry.name)
 
     def _dates(self, key: Key, entry: Entry, calendar: Calendar | None) -> Dates:
         if key not in self._rows:
@@ -193,7 +192,7 @@ class TaskList(FactoryTables):
         )
         is_reversed = isinstance(start, dt.date) and isinstance(finish, dt.date) and day_of(finish) < day_of(start)
         if finishes and (finishes[-1] < starts[0] or is_reversed):
-            entry.record.fault("finish", "is before the start")
+            entry.record.fault("finish", message("task_lists.before_start"))
         if calendar and isinstance(start, dt.date) and not (is_milestone or is_elapsed):
             self._check_start(key, start, calendar)
         if finishes is None:
@@ -242,6 +241,6 @@ class TaskList(FactoryTables):
     def _note_capacities(self) -> None:
         if "owner" in self._book.tables["jobs"].columns and "resources" not in self._book.tables and self._rows:
             place = next(iter(self._records.values())).table.place("owner")
-            self._book.warn(f"{place}: each may have as many tasks at a time as the list gives them now")
+            self._book.warn(message("task_lists.capacities_inferred", place=place))
         elif not self._staff.resources:
             super()._note_capacities()

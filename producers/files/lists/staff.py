@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import unknown
 from rebaseline.producers.files.cells.values import quoted, read_id
 from rebaseline.producers.files.lists.entries import Entries, Entry
@@ -22,7 +23,7 @@ class Staff:
         self._names: dict[str | None, str] = {}
         for record in book.tables["staff"].records("id name capacity type", "name") if "staff" in book.tables else ():
             if (name := record.get("name", read_id)) and simplified(record.cells.get("type", "")) in _NOT_WORK:
-                book.warn(f"{record.place('type')}: material and cost resources hold nothing up")
+                book.warn(message("task_lists.materials_ignored", place=record.place("type")))
                 self.idle.add(name)
             elif name:
                 capacity = record.get("capacity", book.cells.use)
@@ -54,10 +55,12 @@ class Staff:
                 continue
             alike = [by_id[number]] if (number := record.get("id", read_id)) in by_id else by_name.get(task, [])
             if not alike:
-                book.warn(f"{record.place('name')}: {unknown('task', task, by_name)}; the row is not read")
+                book.warn(
+                    message("task_lists.row_not_read", place=record.place("name"), cause=unknown("task", task, by_name))
+                )
                 continue
             if len(alike) > 1:
-                book.warn(f"{record.place('name')}: several tasks are called {task!r}; they are taken in their order")
+                book.warn(message("task_lists.repeated_task_name", place=record.place("name"), task=task))
             later = (entry for entry in alike if entry.record.number >= row and (entry, name) not in seen)
             entry = next(later, alike[-1])
             row, units = entry.record.number, record.get("capacity", book.cells.use)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, job_name
@@ -68,7 +69,7 @@ class ListUpdate:
     def write(self) -> bytes:
         table, moved = self._table, set[Entry]()
         if (patcher := patcher_of(self._book.source, table.sheet.name)) is None:
-            raise InputError("is in the old .xls format, which cannot be written; save it as .xlsx")
+            raise InputError(message("task_lists.old_xls_format"))
         self._make_room()
         for change in self._revision.changes():
             entry = self._by_key[change.key]
@@ -81,12 +82,12 @@ class ListUpdate:
         for key, row in self._added.items():
             self._put_new(row, key)
         for key in self._revision.removed:
-            self._losses.add("jobs that have left the plan keep their rows", self._by_key[key].name)
+            self._losses.add(message("task_lists.removed_jobs_stay"), self._by_key[key].name)
         self._roll_up(moved)
         fixed = [table.columns[column] for column in _SCHEDULE if column in table.columns]
         data = patcher.patched(self._edits, fixed, self._entries.last_row) if self._edits else self._book.source.data
         if patcher.formulas_lost:
-            self._warnings.append(f"{patcher.formulas_lost} formulas for dates and durations are replaced by values")
+            self._warnings.append(message("task_lists.formulas_replaced", count=patcher.formulas_lost))
         self._warnings += self._losses.warnings()
         return data
 
@@ -96,7 +97,7 @@ class ListUpdate:
         below = sheet.rows[self._entries.last_row + 1 - sheet.first_row :][: len(self._added)]
         if not sheet.is_section and any(cell != "" for row in below for cell in row):
             for key in self._added:
-                self._losses.add("new jobs are not written, for lack of empty rows below the table", job_name(key))
+                self._losses.add(message("task_lists.no_room_for_new_jobs"), job_name(key))
             self._added = {}
 
     def _cell(self, row: int, column: str) -> Any:
@@ -183,7 +184,7 @@ class ListUpdate:
         if (change.new_ties or change.gone_ties) and "after" in columns:
             self._put(row, "after", self._links(new.ties[change.key], change.key))
         elif change.new_ties:
-            self._losses.add(f"it has no column {COLUMN_TITLES['after']} for the new links of", entry.name)
+            self._losses.add(message("task_lists.no_column_for_links", column=COLUMN_TITLES["after"]), entry.name)
         self._revision.name_unwritten(change, written)
 
     def _links(self, ties: list[Tie], key: Key) -> str:
@@ -219,7 +220,7 @@ class ListUpdate:
         self._put(row, "resources", uses_cell(self._new.uses(key)).replace("[1]", ""))
         self._put_span(row, *self._new.span(key))
         self._put_length(row, key)
-        self._losses.add("new jobs are added at the end", job.name or job_name(key))
+        self._losses.add(message("task_lists.new_jobs_added"), job.name or job_name(key))
 
     def _roll_up(self, moved: set[Entry]) -> None:
         outline, new = self._entries.outline, self._new

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from dateutil import rrule
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.time.calendar import days_between
 from rebaseline.core.model.time.hours import DAY
 from rebaseline.producers.files.conversion.work_time import STANDARD, USUAL, Spans, WorkTime, merged
@@ -25,7 +26,7 @@ def _weekday(number: float) -> int:
 
 def _minute(element: Element, name: str) -> int:
     if not (found := re.match(r"([01]?\d|2[0-4]):([0-5]\d)", text_of(element, name))):
-        raise bad(element, name, "a time of day")
+        raise bad(element, name, message("msproject.a_time"))
     return min(DAY, 60 * int(found[1]) + int(found[2]))
 
 

@@ -7,22 +7,23 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.source import Source
 
 # What each is, and how its program saves XML.
 FORMATS = {
-    ".mpp": ("Microsoft Project's binary format", "in Project, File > Save As > XML"),
-    ".xer": ("a Primavera export", "in P6, File > Export > Microsoft Project XML"),
-    ".gan": ("a GanttProject file", "in GanttProject, Project > Export > Microsoft Project file, as MSPDI"),
+    ".mpp": (message("msproject.mpp_file"), message("msproject.mpp_menu")),
+    ".xer": (message("msproject.primavera_file"), message("msproject.primavera_menu")),
+    ".gan": (message("msproject.ganttproject_file"), message("msproject.ganttproject_menu")),
 }
 _SECONDS, _NO_JAVA = 120, 3
 
 
 def as_project_xml(source: Source) -> Source:
     kind, menu_path = FORMATS[source.suffix]
-    advice = f"is {kind}. To read it, install Java and `pip install 'rebaseline[mpxj]'`; or save it as XML: {menu_path}"
+    advice = message("msproject.needs_java", kind=kind, menu_path=menu_path)
     if not all(map(importlib.util.find_spec, ("mpxj", "jpype"))):
         raise InputError(advice)
     with tempfile.TemporaryDirectory() as folder:
@@ -33,14 +34,16 @@ def as_project_xml(source: Source) -> Source:
                 [sys.executable, "-P", "-m", __name__, given, made], capture_output=True, timeout=_SECONDS, check=False
             )
         except subprocess.TimeoutExpired:
-            raise InputError(f"was not read within {_SECONDS} s; save it as XML: {menu_path}") from None
+            raise InputError(message("msproject.read_too_slow", limit=_SECONDS, menu_path=menu_path)) from None
         said = done.stdout.decode(errors="replace").strip().rpartition("\n")[2][:200]
         if done.returncode:
-            raise InputError(advice if done.returncode == _NO_JAVA else f"is not readable as {kind}: {said}")
+            raise InputError(
+                advice if done.returncode == _NO_JAVA else message("msproject.unreadable", kind=kind, cause=said)
+            )
         if made.stat().st_size > limits.UNPACKED_BYTES:
-            raise TooLargeError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+            raise TooLargeError(message("cells.unpacks_too_large", limit=limits.UNPACKED_BYTES // 2**20))
         if said != "1":
-            source.warnings.append(f"it holds {said} projects, and only the one with the most tasks is read")
+            source.warnings.append(message("msproject.several_projects", count=said))
         return replace(source, name=f"{source.stem}.xml", data=made.read_bytes(), encoding=None)
 
 
@@ -60,7 +63,7 @@ def _convert(given: str, made: str) -> int:
     except jpype.JException as error:
         print(" ".join(str(error).split()))
         return 1
-    print(len(projects) or "MPXJ does not know its content")
+    print(len(projects) or message("msproject.unknown_content"))
     return int(not projects)
 
 

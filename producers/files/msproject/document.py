@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.time.hours import WEEKDAYS
 from rebaseline.producers.files.source import Source
@@ -17,7 +18,7 @@ LINK_TYPES = ("FF", "FS", "SF", "SS")  # By their number in the file.
 DAY_TYPES = (WEEKDAYS[6], *WEEKDAYS[:6])  # Likewise, from 1.
 # Custom text fields in which an export keeps Rebaseline's ids.
 TASK_ID_FIELD, MODE_FIELD, RESOURCE_ID_FIELD, ID_ALIAS = "188743731", "188743734", "205520904", "Rebaseline id"
-NO_MAX_LAGS = "maximum lags are not written, since Project has none"
+NO_MAX_LAGS = message("msproject.max_lags_not_written")
 AT_ONCE, AS_LATE, MUST_START, MUST_FINISH, START_AFTER, START_BY, FINISH_AFTER, FINISH_BY = range(8)  # Constraints.
 ELAPSED_FORMATS, PERCENT_FORMATS = {4, 6, 8, 10, 12, 20, 36, 38, 40, 42, 44, 52}, {19, 20, 51, 52}
 DAYS, ELAPSED_DAYS = 7, 8
@@ -30,13 +31,13 @@ def parse(source: Source) -> Element:
     try:
         root = fromstring(re.sub(r"^\s*<\?xml[^>]*\?>", "", text), forbid_dtd=True)
     except DefusedXmlException:
-        raise InputError("has a DOCTYPE or entities, which are refused as unsafe") from None
+        raise InputError(message("msproject.unsafe_xml")) from None
     except ParseError as error:
-        raise InputError(f"is not well-formed XML: {error}") from None
+        raise InputError(message("msproject.bad_xml", error=error)) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "Project":
-        raise InputError(f"is not Microsoft Project XML: its root is <{root.tag}>")
+        raise InputError(message("msproject.wrong_root", tag=root.tag))
     return root
 
 
@@ -46,13 +47,15 @@ def text_of(element: Element, name: str) -> str:
 
 def bad(element: Element, name: str, wanted: str) -> InputError:
     place = f"{element.tag} {text_of(element, 'UID')}".strip()
-    return InputError(f"{text_of(element, name)!r} is not {wanted}", f"{place}, {name}")
+    return InputError(
+        message("msproject.wrong_value", text=text_of(element, name), wanted=wanted), joined([place, name], "comma")
+    )
 
 
 def number_of(element: Element, name: str, default: float = 0) -> float:
     text = {"true": "1", "false": "0"}.get(text_of(element, name).lower(), text_of(element, name))
     if text and not re.fullmatch(r"[+-]?\d{1,15}([.,]\d*)?([eE]-\d+)?", text):
-        raise bad(element, name, "a number")
+        raise bad(element, name, message("msproject.a_number"))
     return float(text.replace(",", ".")) if text else default
 
 
@@ -62,9 +65,9 @@ def moment_of(element: Element, name: str) -> dt.datetime | None:
     try:
         moment = dt.datetime.fromisoformat(text).replace(tzinfo=None)
     except ValueError:
-        raise bad(element, name, "a date") from None
+        raise bad(element, name, message("msproject.a_date")) from None
     if not 1900 <= moment.year <= 2199:
-        raise bad(element, name, "a date from 1900 to 2199")
+        raise bad(element, name, message("msproject.a_date_in_range"))
     return moment.replace(second=0, microsecond=0)
 
 
@@ -73,7 +76,7 @@ def minutes_of(element: Element, name: str) -> float | None:
         return None
     part = r"(?:(\d{1,9}(?:\.\d+)?)%s)?"
     if not (found := re.fullmatch(f"P{part % 'D'}T?{part % 'H'}{part % 'M'}{part % 'S'}", text)):
-        raise bad(element, name, "a duration")
+        raise bad(element, name, message("msproject.a_duration"))
     return sum(float(amount or 0) * scale for amount, scale in zip(found.groups(), (1440, 60, 1, 1 / 60), strict=True))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.producers.files.conversion.clock import AHEAD
@@ -20,9 +21,15 @@ from rebaseline.producers.files.source import Source
 
 _EMPTY = (None, "0", "0.00", "500")  # The last is the usual priority.
 _UNREAD = {
-    "Notes": "notes", "WBS": "WBS codes", "Priority": "priorities", "ExtendedAttribute": "custom fields",
-    "Baseline": "saved baselines", "Cost": "costs", "FixedCost": "costs", "HyperlinkAddress": "hyperlinks",
-}  # fmt: skip
+    "Notes": "notes",
+    "WBS": message("msproject.wbs_codes"),
+    "Priority": "priorities",
+    "ExtendedAttribute": message("msproject.custom_fields"),
+    "Baseline": message("msproject.saved_baselines"),
+    "Cost": "costs",
+    "FixedCost": "costs",
+    "HyperlinkAddress": "hyperlinks",
+}
 
 
 class ProjectImport:
@@ -83,7 +90,7 @@ class ProjectImport:
         }
         tags -= {"ExtendedAttribute"} if self._is_export else set()
         for tag in (tag for tag in _UNREAD if tag in tags):
-            self._losses.add("these are not read, and are kept only by saving the plan into this file", _UNREAD[tag])
+            self._losses.add(message("msproject.parts_not_read"), _UNREAD[tag])
 
     def _project_of(self, above: list[Task]) -> Plain:
         top = next((summary for summary in above if summary.level == 1), None) if self._is_export else None
@@ -176,7 +183,7 @@ class ProjectImport:
                 ready = self.timing.of_task(leaf).after(date, -lead) if lead else date
                 job["ready"] = max(clock.edge(ready), job.get("ready", 0))
         elif kind and not (kind == xml.FINISH_BY and date):
-            self._losses.add("as-late-as-possible and start-no-later-than constraints hold nothing", task.name)
+            self._losses.add(message("msproject.constraints_ignored"), task.name)
         for due in filter(None, (moment_of(element, "Deadline"), date if kind == xml.FINISH_BY else None)):
             for holder in [project] if is_project else jobs:
                 holder["due"] = min(end := clock.edge(due, True), holder.get("due", end))
@@ -208,4 +215,4 @@ class ProjectImport:
         data["now"] = max([now, *reports])
         for task, key in self.keys.items() if not self._is_export else ():
             if keeper.spans[key][0] < data["now"] and not task.has_begun:
-                self._losses.add("tasks that were due to start but report no progress are taken as planned", task.name)
+                self._losses.add(message("msproject.unreported_tasks"), task.name)

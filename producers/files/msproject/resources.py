@@ -4,6 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, exact_units
 from rebaseline.core.model.time.calendar import Calendar
@@ -34,7 +35,7 @@ class Resources:
             if number_of(element, "IsNull") or (uid == "0" and not name):
                 continue
             if number_of(element, "Type", 1) != 1 or number_of(element, "IsCostResource"):
-                losses.add("material and cost resources hold nothing up", name)
+                losses.add(message("msproject.materials_ignored"), name)
                 continue
             resource_id = (is_export and custom_text(element, xml.RESOURCE_ID_FIELD)) or name[:150] or uid
             ids[uid] = f"{resource_id}-{uid}" if resource_id in self.elements else resource_id
@@ -49,7 +50,7 @@ class Resources:
             if task and resource and task in jobs:
                 self._assign(task, resource, assignment)
             elif task and resource:
-                losses.add("assignments to summary or inactive tasks are left out", task.name)
+                losses.add(message("msproject.assignments_left_out"), task.name)
 
     @staticmethod
     def _name(element: Element) -> str:
@@ -58,9 +59,9 @@ class Resources:
     def _assign(self, task: Task, name: str, assignment: Element) -> None:
         units, most = _units(assignment, "Units"), max(_amounts(self.elements[name]))
         if number_of(assignment, "Delay") or number_of(assignment, "WorkContour"):
-            self._losses.add("a resource is held for the whole task, whatever its delay or contour", task.name)
+            self._losses.add(message("msproject.contours_ignored"), task.name)
         if units > most:
-            self._losses.add("assignments above a resource's maximum units are cut to it", task.name)
+            self._losses.add(message("msproject.assignments_cut"), task.name)
         self.uses[task][name] = min(units, most)
 
     def data(self, name: str, calendar: Calendar) -> Plain:

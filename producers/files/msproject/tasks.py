@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.producers.files.conversion.outline import BENT_SUMMARY, Outline, parents_by_level
@@ -42,14 +43,14 @@ class Task:
 
 def _task(element: Element) -> Task:
     if not (uid := text_of(element, "UID")):
-        raise InputError("has no UID", f"task {text_of(element, 'Name')}".strip())
+        raise InputError(message("msproject.no_uid"), message("place.task", task=text_of(element, "Name")).strip())
     start, finish = moment_of(element, "Start"), moment_of(element, "Finish")
     if start and finish and finish < start:
         finish = None
     return Task(
         element,
         uid,
-        text_of(element, "Name") or f"task {uid}",
+        text_of(element, "Name") or message("place.task", task=uid),
         int(number_of(element, "OutlineLevel", 1)),
         start,
         finish if start else None,
@@ -64,12 +65,12 @@ class Tasks:
     def __init__(self, root: Element, losses: Losses) -> None:
         elements = [element for element in root.findall("Tasks/Task") if not number_of(element, "IsNull")]
         if len(elements) > 2 * limits.JOBS:
-            raise TooLargeError(f"has {len(elements):,} tasks; the limit is {limits.JOBS:,} jobs")
+            raise TooLargeError(message("msproject.too_many_tasks", count=len(elements), limit=limits.JOBS))
         self._losses, self.status = losses, moment_of(root, "StatusDate")
         self.by_uid: dict[str, Task] = {}
         for task in map(_task, elements):
             if self.by_uid.setdefault(task.uid, task) is not task:
-                raise InputError(f"repeated task UID {task.uid}")
+                raise InputError(message("msproject.repeated_task_uid", uid=task.uid))
         every = self.by_uid.values()
         self.outline = Outline(filter(self._counts, every), parents_by_level({task: task.level for task in every}))
         self.jobs = [task for task in every if task in self.outline.leaves and task not in self.outline.summaries]
@@ -81,7 +82,7 @@ class Tasks:
 
     def _counts(self, task: Task) -> bool:
         if not number_of(task.element, "Active", 1):
-            self._losses.add("inactive tasks are left out", task.name)
+            self._losses.add(message("msproject.inactive_tasks"), task.name)
             return False
         return not number_of(task.element, "Summary") and (task.level, task.uid) != (0, "0")
 
@@ -89,7 +90,7 @@ class Tasks:
         element, percent = task.element, number_of(task.element, "PercentComplete", -1)
         started, finished = moment_of(element, "ActualStart"), moment_of(element, "ActualFinish")
         if percent == 0 and (finished or (started and task.start and started.date() != task.start.date())):
-            self._losses.add("actual dates of tasks that are 0% complete are not taken for progress", task.name)
+            self._losses.add(message("msproject.actual_dates_ignored"), task.name)
             return
         task.start = task.start or started
         task.finish = task.finish or (finished if finished and task.start and finished >= task.start else None)
@@ -98,21 +99,19 @@ class Tasks:
         if self.status and task.start and task.has_begun:
             last = task.finish if task.has_ended and task.finish else task.start
             if last.date() > self.status.date():
-                self._losses.add(
-                    f"progress after the status date, {self.status.date()}, is taken as planned", task.name
-                )
+                self._losses.add(message("msproject.progress_after_status_date", date=self.status.date()), task.name)
                 task.has_begun, task.has_ended = task.start < self.status, False
 
     def _read_link(self, task: Task, link: Element) -> None:
         before = self.by_uid.get(text_of(link, "PredecessorUID"))
         if before is None or number_of(link, "CrossProject") or not self.outline.can_link(before, task):
-            self._losses.add("links to other files, to missing tasks or within an outline are left out", task.name)
+            self._losses.add(message("msproject.links_left_out"), task.name)
             return
         if (number := number_of(link, "Type", 1)) not in range(4):
-            raise InputError(f"unknown link type {number:g}", task.name)
+            raise InputError(message("msproject.unknown_link_type", number=number), task.name)
         kind, lag, unit = xml.LINK_TYPES[int(number)], number_of(link, "LinkLag"), number_of(link, "LagFormat")
         if is_share := bool(lag) and unit in xml.PERCENT_FORMATS:
-            self._losses.add("percentage lags become fixed ones", task.name)
+            self._losses.add(message("msproject.percentage_lags"), task.name)
         minutes = lag / 100 * (before.minutes or 0) if is_share else lag / 10
         pairs, is_loose = self.outline.pairs(
             before,

@@ -6,6 +6,7 @@ from functools import reduce
 from operator import or_
 from xml.etree.ElementTree import Element
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.time.hours import DAY, Slot
 from rebaseline.producers.files.conversion.clock import AHEAD, Clock
@@ -24,7 +25,7 @@ class Timing:
     def __init__(self, root: Element, tasks: Tasks, crews: Mapping[Task, list[Element]], losses: Losses) -> None:
         dated = [moment for task in tasks.jobs for moment in (task.start, task.finish) if moment]
         if not (known := [*dated, *filter(None, [moment_of(root, "StartDate")])]):
-            raise InputError("has no start date")
+            raise InputError(message("msproject.no_start_date"))
         first, last = min(known).date(), max(known).date()
         self.calendars, self._losses = Calendars(root, first, last + AHEAD), losses
         self.usual = self.calendars.usual
@@ -96,7 +97,7 @@ class Timing:
                 if not (shared(spans, (window,)) or is_at_edge or (spans and task.is_milestone)):
                     usual = self.usual.usual_day
                     added[day] = merged([*spans, *(usual if shared(usual, (window,)) else [window])])
-                    self._losses.add("working time is added for tasks that lie outside their calendars", task.name)
+                    self._losses.add(message("msproject.working_time_added"), task.name)
         return [time.but(added)] if added else []
 
     def _windows(self, task: Task) -> Iterator[tuple[dt.date, Slot]]:

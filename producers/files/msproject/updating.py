@@ -9,6 +9,7 @@ from itertools import count
 from operator import or_
 from xml.etree.ElementTree import Element
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.parts import Key
@@ -134,7 +135,7 @@ class ProjectUpdate:
             for spread in holder.findall("TimephasedData"):
                 if number_of(spread, "Type") == 1:  # The work that remains. Actual work and baselines stay.
                     holder.remove(spread)
-                    self._losses.add("the spread of remaining work over days is left for Project to redo", task.name)
+                    self._losses.add(message("msproject.work_left_to_redo"), task.name)
 
     def _report(self, task: Task, change: Change) -> None:
         report, (start, finish) = change.job.begun_report, self._spans.get(task) or self._new.span(change.key)
@@ -161,9 +162,9 @@ class ProjectUpdate:
                 ConstraintType=xml.START_AFTER,
                 ConstraintDate=self._new.moment(job.ready) if is_free else start,
             )
-            self._losses.add("these tasks get a Start No Earlier Than, so that Project leaves them in place", name)
+            self._losses.add(message("msproject.constraints_added"), name)
         else:
-            self._losses.add("these tasks keep their own constraints, so Project may move them again", name)
+            self._losses.add(message("msproject.constraints_kept"), name)
 
     def _edit(self, task: Task, change: Change) -> None:
         job, element = change.job, task.element
@@ -187,7 +188,7 @@ class ProjectUpdate:
             if (link := links.pop(self._uids[source], None)) is not None:
                 task.element.remove(link)
             elif source not in self._revision.removed:
-                self._losses.add("links of summary tasks stay, though they no longer hold for", task.name)
+                self._losses.add(message("msproject.summary_links_stay"), task.name)
         self._link(task.element, change.new_ties)
 
     def _reassign(self, uid: str, key: Key) -> None:
@@ -200,7 +201,7 @@ class ProjectUpdate:
         for name, units in uses.items():
             work = length(float(units) * self._minutes(self._new.work(key)))
             if name not in known:
-                self._losses.add("resources that the file does not have are not written", name)
+                self._losses.add(message("msproject.resources_not_written"), name)
             elif known[name] in old:
                 renew(old[known[name]], Units=units, Work=work)
             else:
@@ -227,7 +228,7 @@ class ProjectUpdate:
             fill(element, Manual=0, OutlineLevel=1 + (key[0] not in known), Start=start, Finish=finish)
             fill(element, Duration=length(minutes), DurationFormat=xml.ELAPSED_DAYS if mode.elapsed else xml.DAYS)
             fill(element, Milestone=not minutes, Summary=0, RemainingDuration=length(minutes))
-            self._losses.add("new jobs are added at the end", job.name or job.id)
+            self._losses.add(message("task_lists.new_jobs_added"), job.name or job.id)
         for key, element in elements.items():
             self._hold(element, key)
             self._link(element, self._new.ties[key])
@@ -239,7 +240,7 @@ class ProjectUpdate:
             child(self._root, "Tasks").remove(task.element)
             for assignment in self._assignments[task.uid]:
                 child(self._root, "Assignments").remove(assignment)
-            self._losses.add("jobs that have left the plan are taken out", task.name)
+            self._losses.add(message("msproject.jobs_taken_out"), task.name)
         for element in self._root.findall("Tasks/Task") if tasks else ():
             for link in element.findall("PredecessorLink"):
                 if text_of(link, "PredecessorUID") in uids:

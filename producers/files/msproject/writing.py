@@ -8,6 +8,7 @@ from itertools import count, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, indent
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
@@ -39,17 +40,15 @@ class ProjectExport:
             job_name((project.id, job.id)) for project, job in factory.jobs() if (project.id, job.id) not in self._rows
         ):
             if factory.baseline is None:
-                raise InputError(f"job {name} has no start to export; plan the factory first")
-            self._losses.add("jobs that have no dates now are not written", name)
+                raise InputError(message("msproject.job_has_no_start", name=name))
+            self._losses.add(message("msproject.undated_jobs_not_written"), name)
         self._factory = factory = _dated_part(factory, self._rows)
         today = dt.date.today()
         self._calendar = factory.calendar or Calendar(start=today - dt.timedelta(today.weekday()))
         if factory.calendar is None:
-            warnings.append(
-                f"the factory has no calendar, so period 0 is {self._calendar.start}, working Monday to Friday"
-            )
+            warnings.append(message("msproject.calendar_assumed", start=self._calendar.start))
         if self._calendar.unit == "shift":
-            warnings.append("shifts are written as equal parts of an eight-hour day")
+            warnings.append(message("msproject.shifts_as_equal_parts"))
         self._period = self._calendar.minutes or _DAY / self._calendar.per_day
         self._last = max([factory.now, *(row.finish or 0 for rows in self._rows.values() for row in rows)])
         self._root = Element("Project")
@@ -186,7 +185,7 @@ class ProjectExport:
             fill(top, Deadline=None if project.due is None else self._end(project.due))
             add(top, "ExtendedAttribute", FieldID=xml.TASK_ID_FIELD, Value=project.id)
             if project.weight != 1 or project.late_cost is not None:
-                self._losses.add("weights and late costs are not written", project.id)
+                self._losses.add(message("msproject.weights_not_written"), project.id)
             open_groups, members = list[str](), defaultdict(list)
             for job in project.jobs:
                 for depth in range(len(job.group or ())):
@@ -272,13 +271,13 @@ class ProjectExport:
         fill(task, ConstraintDate=start if job.pinned else self._start(job.ready) if job.ready else None)
         fill(task, Deadline=None if job.due is None else self._end(job.due))
         for lost, what in (
-            (rows[-1].assigned, "needs are written as the people who are assigned, and skills are not written"),
+            (rows[-1].assigned, message("msproject.skills_not_written")),
             (any(job.max_lags(project.id)), xml.NO_MAX_LAGS),
-            (len(job.modes) > 1, "only the mode in use is written"),
-            (len(rows) > 1, "pauses are not written, only the first start, the last finish and the work between"),
+            (len(job.modes) > 1, message("msproject.modes_not_written")),
+            (len(rows) > 1, message("msproject.pauses_not_written")),
             (
                 job.delay_cost != 1 or job.advance_cost != 1 or job.duration_sd,
-                "costs of moving and deviations are not written",
+                message("msproject.costs_not_written"),
             ),
         ):
             if lost:
@@ -307,7 +306,7 @@ class ProjectExport:
         uids: dict[str, int] = {}
         for resource in self._factory.resources:
             if resource.kind == "budget":
-                self._losses.add("budgets are not written", resource.id)
+                self._losses.add(message("msproject.budgets_not_written"), resource.id)
                 continue
             week: dict[Any, list[Slot]] = {
                 day: [] for day in self._calendar.week if resource.week and day not in resource.week

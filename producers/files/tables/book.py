@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files.cells.sheets import Broken, Sheet, column_name, read_sheets
 from rebaseline.producers.files.cells.values import Cells, read_text, unit_in
@@ -54,7 +55,7 @@ class Record:
             if isinstance(cell, Broken):
                 raise ValueError(cell.cause)
             if cell is None and required:
-                raise ValueError("is empty")
+                raise ValueError(message("files.empty"))
             return None if cell is None else read(cell)
         except (ValueError, RecursionError) as error:
             self.fault(column, str(error))
@@ -68,11 +69,13 @@ class Record:
         table, where = self.table, self.table.sheet.place(self.number)
         if column in table.columns:
             index = table.columns[column]
-            return f"{where}, column {column_name(index)} ({read_text(table.header[index])})"
-        return f"{where}, {COLUMN_TITLES.get(column, column)}" if column else where
+            return message(
+                "place.column_of", where=where, column=column_name(index), header=read_text(table.header[index])
+            )
+        return joined([where, COLUMN_TITLES.get(column, column)], "comma") if column else where
 
     def pass_over(self) -> None:
-        self.table.book.warn(f"{self.place()} is taken for a heading or a footer, and is not read")
+        self.table.book.warn(message("tables.heading_or_footer", place=self.place()))
 
     def fault(self, column: str | None, cause: str) -> None:
         self.is_faulty = True
@@ -97,17 +100,17 @@ class Table:
         columns = {name: index for name, index in self.columns.items() if name in known.split()}
         header = Record(self, self.sheet.first_row + self.top, {})
         if missing := [COLUMN_TITLES[name] for name in needed.split() if name not in columns]:
-            header.fault(None, f"the header has no column {' and no column '.join(missing)}")
+            header.fault(None, message("tables.missing_columns", names=" and no column ".join(missing)))
             self.book.list_columns(self.sheet, self.top, columns)
             return
         if ignored := [
             column for column in columns_of(self.sheet, self.top, columns, self.kind == "jobs") if not column.field
         ]:
-            hints = "".join(
-                f"; {column.header} {column.advice()}" for column in ignored if column.guess and column.guess != "id"
+            hints = joined(
+                f"; {column.header} " + column.advice() for column in ignored if column.guess and column.guess != "id"
             )
             headers = some([column.header for column in ignored], 30)
-            self.book.warn(f"{header.place()}: these columns are not read: {headers}{hints}")
+            self.book.warn(message("tables.columns_not_read", place=header.place(), headers=headers, hints=hints))
         for number, row in enumerate(self.sheet.rows[self.top + 1 :], header.number + 1):
             cells = {}
             for name, index in columns.items():
@@ -116,7 +119,7 @@ class Table:
                     cells[name] = cell
             record = Record(self, number, cells)
             if self.sheet.is_section and any(cell.strip() for cell in row[len(self.header) :]):
-                record.fault(None, "has more cells than the header; put quotes round a cell that holds the delimiter")
+                record.fault(None, message("tables.too_many_cells"))
             elif cells and row != self.header:
                 is_lone_text = len(cells) == 1 and len(columns) > 2 and self.kind in ("jobs", "events", "past")
                 record.is_remark = is_lone_text and not self._is_key(cells)
@@ -178,7 +181,7 @@ class Book:
 
     def check_choices(self) -> None:
         for header in self._choices.keys() - self._chosen:
-            self.warn(f"--column: it has no header {header!r}")
+            self.warn(message("tables.no_such_header", header=header))
 
     def likeliest_jobs(self) -> tuple[Sheet, int, dict[str, int]] | None:
         """The sheet, its header row and its known columns, even where they are too few."""
@@ -197,7 +200,12 @@ class Book:
         """As faults, to show how the header could be read."""
         for column in columns_of(sheet, top, known)[:_MOST_LISTED]:
             self.fault(
-                f"{sheet.place(sheet.first_row + top)}, column {column_name(column.place)} ({column.header})",
+                message(
+                    "place.column_of",
+                    where=sheet.place(sheet.first_row + top),
+                    column=column_name(column.place),
+                    header=column.header,
+                ),
                 column.advice(),
             )
 
@@ -208,7 +216,7 @@ class Book:
     def fault(self, place: str, cause: str) -> None:
         self._faults[place, cause] = None
         if len(self._faults) >= _MOST_FAULTS:
-            self._faults["", "and perhaps more"] = None
+            self._faults["", message("tables.perhaps_more")] = None
             self.raise_faults()
 
     def raise_faults(self) -> None:
@@ -230,8 +238,8 @@ class Book:
                 self.skipped.append(sheet)
             return
         if kind == "jobs" and kind in self.tables and not self._is_export:
-            advice = "save each as a file of its own, and give them together"
-            self.warn(f"{sheet.place(sheet.first_row + top)}: only the first list of tasks is read; {advice}")
+            advice = message("tables.save_apart")
+            self.warn(message("tables.only_first_list", place=sheet.place(sheet.first_row + top), advice=advice))
             return
         table = Table(self, kind, sheet, top, columns)
         header = Record(table, sheet.first_row + top, {})
@@ -240,10 +248,19 @@ class Book:
                 read_text(cell) for cell, field in zip(table.header, names, strict=False) if field == name
             )
             if kind != "jobs" or name not in ("status", "type", "percent", "at"):
-                advice = f'rename one, or give --column "{second}={IGNORED}"'
-                header.fault(None, f"two columns stand for {COLUMN_TITLES[name]}, {first} and {second}; {advice}")
+                advice = message("tables.rename_or_ignore", second=second, ignored=IGNORED)
+                header.fault(
+                    None,
+                    message(
+                        "tables.column_twice",
+                        column=COLUMN_TITLES[name],
+                        first=first,
+                        second=second,
+                        advice=advice,
+                    ),
+                )
         if kind in self.tables:
-            header.fault(None, f"is a second table of {kind}, after sheet {self.tables[kind].sheet.name}; keep one")
+            header.fault(None, message("tables.table_twice", kind=kind, sheet=self.tables[kind].sheet.name))
         self.tables[kind] = table
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.crews import Assigned, assigned_of, fill_roles, people_of
 from rebaseline.producers.files.cells.lists import read_crew
@@ -15,7 +16,7 @@ def read_assigned(
     """`skills` has every resource."""
     crew = [(skill, resource_id(name)) for skill, name in read_crew(cell, skills)]
     if max(len(crew), sum(needs.values())) > limits.CREW:
-        raise ValueError(f"a crew can have at most {limits.CREW} resources")
+        raise ValueError(message("tables.crew_too_large", limit=limits.CREW))
     told = [(skill, name) for skill, name in crew if skill is not None]
     others = [name for skill, name in crew if skill is None]
     roles = Counter(needs) - Counter(skill for skill, _ in told)
@@ -24,5 +25,5 @@ def read_assigned(
     if without_role and not all(any(skill in held for held in skills.values()) for skill in needs):
         return None  # The fault is an unknown skill, which validation names in its own cell.
     for name in without_role:
-        raise ValueError(f"{name} fills no need that is still open; check the Needs, or write {name}[skill]")
+        raise ValueError(message("tables.fills_no_need", name=name))
     return assigned_of(tuple(sorted([*told, *found])))

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.events import JobChanged
 from rebaseline.core.model.factory import Factory
@@ -53,7 +54,7 @@ _TIMES = ("at", "ready", "from", "until", "started", "finished", "start", "due")
 
 def _event_type(cell: Any) -> str:
     if simplified(cell) not in vocabulary.EVENT_TYPES:
-        raise ValueError(unknown("event type", str(cell), EVENT_TYPES))
+        raise ValueError(unknown("event_type", str(cell), EVENT_TYPES))
     return vocabulary.EVENT_TYPES[simplified(cell)]
 
 
@@ -81,7 +82,7 @@ class EventTable:
     def read(self) -> list[tuple[Plain, Record]]:
         """Each event as plain data. Faults stay in the book, for the caller to add to and raise."""
         if "events" not in self._book.tables:
-            raise InputError("has no table of events: a header row with Type (or 类型) and the events' fields")
+            raise InputError(message("tables.no_events"))
         found = []
         for record in self._book.tables["events"].records(_KNOWN, "type"):
             if kind := record.get("type", _event_type, True):
@@ -91,7 +92,7 @@ class EventTable:
     def _event(self, kind: str, record: Record) -> Plain:
         fields = {field.alias or name for name, field in EVENT_TYPES[kind].model_fields.items()}
         for column in record.cells.keys() - fields - {"data", *_NEW_WORK.get(kind, "").split()}:
-            record.fault(column, f"does not belong to a {kind} event")
+            record.fault(column, message("tables.foreign_field", kind=kind))
         cleared = [
             name
             for name in getattr(EVENT_TYPES[kind], "clearable", ())
@@ -180,7 +181,7 @@ class EventTable:
         changes = given(**self._demands(record), switch_cost=record.get("switch_cost", cells.cost))
         changes |= record.length("duration", cells.mode_length) or {}
         if changes and key not in self._modes:
-            record.fault("job", "a mode can be edited only in a job that the factory has; or give all modes in Data")
+            record.fault("job", message("tables.mode_of_unknown_job"))
         elif changes:
             modes = {mode["id"]: mode for mode in self._modes_of(event)}
             name = record.get("mode", read_id, len(modes) > 1) or next(iter(modes))

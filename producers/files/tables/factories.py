@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from math import ceil
 from typing import Any, get_args
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
@@ -62,17 +63,13 @@ class FactoryTables:
     def read(self) -> Factory:
         book = self._book
         if "jobs" not in book.tables:
-            book.fault("", "has no table of jobs: a header row with a name or an id, and a duration or two dates")
+            book.fault("", message("tables.no_jobs"))
             if likeliest := book.likeliest_jobs():
                 book.list_columns(*likeliest)
             book.raise_faults()
         book.check_choices()
         for name in (sheet.name for sheet in book.skipped):
-            book.warn(
-                f"sheet {name} holds no known table, and is not read"
-                if name
-                else "the rows before the first section are not read"
-            )
+            book.warn(message("tables.unknown_sheet", name=name) if name else message("tables.rows_before_sections"))
         self._read_settings()
         if "resources" in book.tables:
             self._read_resources()
@@ -92,7 +89,7 @@ class FactoryTables:
             book.raise_faults()
             return (parse_edited if self._is_edited else parse_factory)(data | given(baseline=baseline or None))
         except InputError as error:
-            places = {f"job {job_name(key)}": record.place() for key, record in self._records.items()}
+            places = {message("place.job", job=job_name(key)): record.place() for key, record in self._records.items()}
             faults = [
                 (", ".join(filter(None, (places.get(where.split(",")[0]), where))), why) for where, why in error.faults
             ]
@@ -118,14 +115,22 @@ class FactoryTables:
                     raise ValueError(value.cause)
                 if value != "" and name is None:
                     self._book.warn(
-                        f"sheet {sheet.name}, row {number}: {unknown('setting', str(label), SETTING_TITLES.values())}"
+                        message(
+                            "tables.about_row",
+                            sheet=sheet.name,
+                            number=number,
+                            cause=unknown("setting", str(label), SETTING_TITLES.values()),
+                        )
                     )
                 elif value != "" and name and name != "header":
                     (self._calendar if name in Calendar.model_fields else self._top)[name] = readers.get(
                         name, read_text
                     )(value)
             except ValueError as error:
-                self._book.fault(f"sheet {sheet.name}, row {number} ({label})", str(error))
+                self._book.fault(
+                    message("place.setting", sheet=sheet.name, number=number, label=label),
+                    str(error),
+                )
         if self._top.get("format", FORMAT) > FORMAT:
             parse_factory({"format": self._top["format"]})  # Raises, before a newer layout is misread.
         cells.reads_serials = bool(self._calendar) or "format" not in self._top
@@ -166,7 +171,7 @@ class FactoryTables:
 
     def _register(self, known: dict[str, Plain], item: Plain, record: Record, noun: str) -> None:
         if item.get("id") in known:
-            record.fault("id", f"repeated {noun} id {item['id']!r}")
+            record.fault("id", message("tables.repeated_id", noun=noun, id=item["id"]))
         elif "id" in item:
             known[item["id"]] = item
 
@@ -273,7 +278,7 @@ class FactoryTables:
             if name is not None:
                 self._add_job((project, name), record)
             if len(self._jobs) > limits.JOBS:
-                raise TooLargeError(f"has more than the limit of {limits.JOBS:,} jobs")
+                raise TooLargeError(message("task_lists.too_many_jobs", limit=limits.JOBS))
         self._note_capacities()
 
     def _note_capacities(self) -> None:
@@ -282,7 +287,7 @@ class FactoryTables:
         ]
         if guessed and "resources" not in self._book.tables:
             listed = ", ".join(guessed[:12])
-            self._book.warn(f"there is no Resources table, so each capacity is the most that one job needs: {listed}")
+            self._book.warn(message("tables.no_resources_table", listed=listed))
 
     def _add_to_project(self, name: str, record: Record) -> None:
         if name not in self._projects and "projects" in self._book.tables:
@@ -297,7 +302,7 @@ class FactoryTables:
     def _merge(self, into: Plain, fields: Plain, record: Record, noun: str) -> None:
         for name, value in fields.items():
             if into.setdefault(name, value) != value:
-                record.fault(name, f"differs from an earlier row of the same {noun}")
+                record.fault(name, message("tables.rows_differ", noun=noun))
 
     def _add_job(self, key: Key, record: Record) -> None:
         cells = self._cells
@@ -313,21 +318,19 @@ class FactoryTables:
             self._projects[key[0]]["jobs"].append(self._jobs[key])
         job, first = self._jobs[key], self._records[key]
         if any(known_mode["id"] == mode["id"] for known_mode in job["modes"]):
-            record.fault(
-                "id", f"repeated job id {key[1]!r}, first in row {first.number}; a further mode needs its own Mode"
-            )
+            record.fault("id", message("tables.repeated_job_id", job=key[1], number=first.number))
             return
         job["modes"].append(mode)
         if "after" in record.cells and first.cells.setdefault("after", record.cells["after"]) != record.cells["after"]:
-            record.fault("after", "differs from an earlier row of the same job")
+            record.fault("after", message("tables.job_rows_differ"))
         pinned = given(pin_assigned=self._assigned(record, "pin_assigned", mode))
         self._merge(job, self._job_fields(record) | pinned, record, "job")
         start = record.get("start", cells.when)
         if start is None and "assigned" in record.cells:
-            record.fault("assigned", "goes with a Start; to fix the people of a planned job, pin it")
+            record.fault("assigned", message("tables.assigned_without_start"))
         if start is not None:
             if key in self._rows:
-                record.fault("start", "the job has a start already; give it only on the row of the mode in use")
+                record.fault("start", message("tables.start_twice"))
             row = given(
                 project=key[0],
                 job=key[1],
@@ -367,7 +370,7 @@ class FactoryTables:
             key = project, record.get("job", read_id, True) or ""
             start, finish = record.get("start", cells.when, True), record.get("finish", cells.when)
             if key in started_in_jobs:
-                record.fault("start", "the job has a start in the table of jobs too; keep one")
+                record.fault("start", message("tables.start_in_two_tables"))
             elif key in self._jobs:
                 modes = {mode["id"]: mode for mode in self._jobs[key]["modes"]}
                 if (mode := record.get("mode", read_id, len(modes) > 1) or next(iter(modes))) not in modes:
@@ -401,8 +404,8 @@ class FactoryTables:
             return None
         if "start" not in self._calendar and self._cells.dates_seen:
             self._calendar["start"] = min(self._cells.dates_seen)
-            week = "" if "week" in self._calendar else ", working Monday to Friday"
-            self._book.warn(f"no calendar start is given, so period 0 is {self._calendar['start']}{week}")
+            week = "" if "week" in self._calendar else message("tables.monday_to_friday")
+            self._book.warn(message("tables.calendar_assumed", start=self._calendar["start"], week=week))
         try:
             return parse_model(Calendar, self._calendar)
         except InputError as error:
@@ -416,7 +419,7 @@ class FactoryTables:
         for key, record in self._records.items():
             kept = self._jobs[key].pop(SPANS, None)
             if self._rows and key not in self._rows and "start" not in record.cells and needs_rows:
-                record.fault("start", "the job has no start; give one to every job, or to none to have them planned")
+                record.fault("start", message("tables.start_missing"))
             for row in self._rows.get(key, []) if calendar else ():
                 start, job = row.get("start"), self._jobs[key]
                 is_milestone = any(mode["id"] == row["mode"] and mode.get("duration") == 0 for mode in job["modes"])
@@ -430,5 +433,5 @@ class FactoryTables:
         if (day := calendar.moment_of(calendar.period_of(start)).date()) != day_of(start):
             place = self._records[key].place()
             self._book.warn(
-                f"{place}: {job_name(key)} starts on {day_of(start)}, which is no working day; {day} is taken"
+                message("tables.starts_on_day_off", place=place, job=job_name(key), when=day_of(start), day=day)
             )

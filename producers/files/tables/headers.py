@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.cells.values import narrow, read_text
@@ -81,10 +82,12 @@ class Column(NamedTuple):
 
     def advice(self) -> str:
         if self.field:
-            return f"is read as {COLUMN_TITLES[self.field]}"
+            return message("tables.read_as", column=COLUMN_TITLES[self.field])
         if self.guess:
-            return f'is perhaps {COLUMN_TITLES[self.guess]}: --column "{self.header}={self.guess}"'
-        return "is not known"
+            return message(
+                "tables.perhaps_column", column=COLUMN_TITLES[self.guess], header=self.header, guess=self.guess
+            )
+        return message("tables.not_known")
 
 
 def likeliest_top(sheet: Sheet, header: Header) -> int:

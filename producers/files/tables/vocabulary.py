@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from rebaseline.core.messages import catalogue
+from rebaseline.core.messages import catalogue, message
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.parsing import EVENT_TYPES as EVENT_MODELS
@@ -245,5 +245,5 @@ def is_total(cell: object) -> bool:
 
 def read_kind(cell: object) -> str:
     if simplified(cell) not in KINDS:
-        raise ValueError(f"{cell!r} should be renewable or budget")
+        raise ValueError(message("tables.not_a_resource_kind", cell=cell))
     return KINDS[simplified(cell)]

@@ -9,6 +9,7 @@ import xlsxwriter
 from wcwidth import wcswidth
 
 from rebaseline.core.explaining.changes import JobChange, is_paused
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
@@ -66,8 +67,8 @@ class Workbook:
                 if isinstance(cell, str) and cell:
                     if len(cell) > _LONGEST_CELL:
                         raise TooLargeError(
-                            f"a cell would be longer than Excel's {_LONGEST_CELL:,} characters; write JSON",
-                            f"sheet {name}",
+                            message("tables.cell_too_long", limit=_LONGEST_CELL),
+                            message("place.sheet", name=name),
                         )
                     sheet.write_string(number, column, cell)
                 elif isinstance(cell, dt.date):

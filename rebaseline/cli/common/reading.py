@@ -67,5 +67,5 @@ def events_of(options: Namespace, factory: Factory) -> Iterator[tuple[list[Event
             events = formats.events_from(source, factory)
         else:
             events, source.warnings = [], []  # They were shown when the factory was read.
-    with formats.placed(source):
+    with formats.events_placed(source):
         yield events, source

@@ -8,6 +8,7 @@ from typing import Any
 
 import redis
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers import settings
 from rebaseline.workers.store import keys
@@ -17,7 +18,7 @@ from rebaseline.workers.store.server.address import Address
 _MOST_AT_ONCE = 32
 _POLL_SECONDS = 0.05
 _PING_SECONDS, _SILENCE_SECONDS = 2, 4
-_FREEING = "raise maxmemory, delete a factory, or lower REBASELINE_HISTORY"
+_FREEING = message("store.free_memory")
 
 
 class Connection:
@@ -82,30 +83,30 @@ class Connection:
         self._redis.close()
 
     def explain(self, error: BaseException) -> str:
-        text, where = str(error).splitlines()[0] if str(error) else "", f"the server at {self.address}"
+        text, where = (
+            str(error).splitlines()[0] if str(error) else "",
+            message("store.the_server", address=self.address),
+        )
         if "NEWERFORMAT" in text:
             stored = text.split("NEWERFORMAT")[1].split()[0]
-            return f"{where} holds data in format {stored}, newer than this release reads ({keys.FORMAT}); upgrade"
+            return message("store.newer_format", where=where, stored=stored, format=keys.FORMAT)
         if isinstance(error, redis.AuthenticationError):
-            return f"{where} refused the password"
+            return message("store.refused_password", where=where)
         if isinstance(error, redis.exceptions.OutOfMemoryError) or "OOM" in text:
-            return f"{where} is out of memory, and stores nothing; {_FREEING}"
+            return message("store.out_of_memory", where=where, advice=_FREEING)
         if "NEARLYFULL" in text:
             limit = int(text.split("NEARLYFULL")[1].split()[0]) / 2**20
-            return (
-                f"{where} is nearly out of memory (maxmemory {limit:,.0f} MB), and stores nothing new so that waiting "
-                f"events can drain; try again later, or {_FREEING}"
-            )
+            return message("store.nearly_out_of_memory", where=where, limit=limit, freeing=_FREEING)
         if isinstance(error, redis.exceptions.NoPermissionError) or "NOPERM" in text:
             return f"{where} denies a right that is needed ({text[:160]}); the manual's page on operations lists them"
         if isinstance(error, redis.ReadOnlyError) or any(word in text for word in ("MISCONF", "READONLY", "NOREPL")):
-            return f"{where} cannot write; nothing was stored ({text[:120]})"
+            return message("store.cannot_write", where=where, text=text[:120])
         if isinstance(error, redis.ConnectionError | redis.TimeoutError | OSError):
             if self._is_embedded and settings.is_disk_full(folder := settings.data_dir()):
-                return f"cannot reach {where}: it stops while the disk that holds {folder} is full"
-            hint = "it is not running; start it with `rebaseline up`" if self._is_embedded else text
-            return f"cannot reach {where}: {hint}"
-        return f"{where} answered with an error: {text}"
+                return message("store.disk_full", where=where, folder=folder)
+            hint = message("store.not_running") if self._is_embedded else text
+            return message("store.cannot_reach", where=where, hint=hint)
+        return message("store.answered_error", where=where, text=text)
 
 
 class _Listener:
