@@ -44,8 +44,6 @@ def untidied(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[st
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         return encoding or "utf-8", data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(message("files.unknown_encoding", encoding=encoding), "--encoding") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         if encoding or _is_mostly_utf8(data):
@@ -54,6 +52,8 @@ def untidied(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[st
                 message("files.wrong_encoding", encoding=encoding or "UTF-8"), message("place.line", line=line)
             ) from None
         return _guess(data, warnings)
+    except (LookupError, ValueError):  # The latter, if its name holds a NUL.
+        raise InputError(message("files.unknown_encoding", encoding=encoding), "--encoding") from None
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

@@ -301,3 +301,9 @@ def test_psplib_and_mista(tmp_path):
     assert ([own.id for own in both.resources], both.projects[1].release) == (["R1", "p1-N1", "p2-N1"], 1)
     with pytest.raises(InputError, match="job 3, mode 1"):
         read(PSPLIB.replace(" 3 1 3 2 0", " 3 1 3 2"), "tiny.mm")
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "utf\0-8"])
+def test_an_unknown_encoding_is_refused(encoding):
+    with pytest.raises(InputError, match="--encoding: unknown encoding"):
+        factory_from(Source("plan.csv", b"Id,Duration\na,1\n", encoding=encoding))
