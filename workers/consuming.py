@@ -1,6 +1,8 @@
 """How a node takes its tasks. Its pool has twice its processes: half for rounds, and half for background tasks."""
 
 import time
+from contextlib import suppress
+from queue import Empty
 from typing import Any, ClassVar
 
 from celery import bootsteps
@@ -12,7 +14,7 @@ from rebaseline.workers.app import RESTART, ROUND
 from rebaseline.workers.background import priority
 from rebaseline.workers.store import keys
 
-_TICK_SECONDS, _STALLED_SECONDS = 0.05, 2.5
+_TICK_SECONDS, _SILENT_SECONDS = 0.05, 2.5
 
 
 class Occupancy:
@@ -21,11 +23,11 @@ class Occupancy:
     def __init__(self, processes: int) -> None:
         self.processes = processes
         self._expected: dict[str, float] = {}  # Tasks that are on their way to it, and since when.
-        self._ticked: float | None = None
+        self._heard: float | None = None
 
     def is_consuming(self) -> bool:
-        """Its event loop stands still while it waits on a connection that has gone."""
-        return self._ticked is not None and time.monotonic() - self._ticked < _STALLED_SECONDS
+        """The broker answers an empty queue every second, so silence means that no task would get through."""
+        return self._heard is not None and time.monotonic() - self._heard < _SILENT_SECONDS
 
     def is_free(self) -> bool:
         """Whether it has a process for one more round."""
@@ -40,14 +42,15 @@ class Occupancy:
 
     def on_task(self, task: Any) -> None:
         self._expected.pop(task.id, None)
-        self.tick()
+        self.tick(is_heard=True)
 
-    def tick(self) -> None:
-        self._ticked = time.monotonic()
+    def tick(self, is_heard: bool) -> None:
+        if is_heard:
+            self._heard = time.monotonic()
         priority.set_crowded(len(state.requests) > self.processes)
 
     def stop(self) -> None:
-        self._ticked = None
+        self._heard = None
 
 
 class Consuming(bootsteps.StartStopStep):
@@ -65,7 +68,20 @@ class Consuming(bootsteps.StartStopStep):
         self._background = amqp.TaskConsumer(channel, queues, on_message=consumer.create_task_handler())
         self._background.consume()
         consumer.on_task_message.add(occupancy.on_task)
-        self._timer = consumer.timer.call_repeatedly(_TICK_SECONDS, occupancy.tick)
+        rounds = consumer.task_consumer.channel
+        read = rounds.handlers["BRPOP"]
+
+        def on_answer() -> None:
+            with suppress(Empty):
+                read()
+            occupancy.tick(is_heard=True)
+
+        rounds.handlers["BRPOP"] = on_answer
+        occupancy.tick(is_heard=True)
+        # A node that is full asks for no tasks, so it hears nothing.
+        self._timer = consumer.timer.call_repeatedly(
+            _TICK_SECONDS, lambda: occupancy.tick(is_heard=not rounds.qos.can_consume())
+        )
 
     def stop(self, consumer: Any) -> None:
         if self._timer:
