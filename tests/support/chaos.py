@@ -34,7 +34,8 @@ NEIGHBOURS = (
     "rights withdrawn",
     "damaged data file",
 )
-FAULTS = KILLS + NEIGHBOURS
+NETWORK = ("dropped connections", "forgotten connections", "forgotten consumer", "partition", "slow link")
+FAULTS = KILLS + NEIGHBOURS + NETWORK
 
 
 class Report(NamedTuple):
@@ -167,9 +168,26 @@ def _strike(cluster, nodes, fault, rng):
             until(cluster.redis.ping)
 
 
-def storm(cluster, seed, faults, factories=3):
+def _disconnect(proxies, fault, rng):
+    if fault == "partition":
+        rng.choice(proxies).partition(6)
+    for proxy in proxies:
+        if fault == "dropped connections":
+            proxy.drop()
+        elif fault == "forgotten connections":
+            proxy.forget()
+        elif fault == "forgotten consumer":
+            for link in proxy.links(b"BRPOP"):
+                link.is_forgotten = True
+        elif fault == "slow link":
+            proxy.round_trip = 0.08
+
+
+def storm(cluster, seed, faults, factories=3, kinds=FAULTS):
     rng, stop, client = random.Random(seed), threading.Event(), cluster.client
-    nodes = cluster.workers("one", "two", faulty=True, HISTORY=0, TIME_LIMIT=0.1, ITERATIONS="", STEP_LIMIT=8)
+    cluster.settings |= {"HISTORY": 0, "TIME_LIMIT": 0.1, "ITERATIONS": "", "STEP_LIMIT": 8}
+    proxies = {name: cluster.proxy() for name in ("one", "two")}
+    nodes = [cluster.workers(name, faulty=True, REDIS_URL=proxy.url)[0] for name, proxy in proxies.items()]
     web = cluster.web()
     client.load(sample_factory(0), "spare")
     client.backup(cluster.folder / "spare.gz")
@@ -182,15 +200,19 @@ def storm(cluster, seed, faults, factories=3):
         try:
             for number in range(faults):
                 time.sleep(rng.uniform(0.2, 1))
-                fault, struck = FAULTS[number % len(FAULTS)], time.monotonic()
+                fault, struck = kinds[number % len(kinds)], time.monotonic()
                 if fault in KILLS:
                     _strike(cluster, nodes, fault, rng)
+                elif fault in NETWORK:
+                    _disconnect(cluster.proxies, fault, rng)
                 else:
                     _misbehave(cluster, web, fault)
                 probe = {"id": f"probe-{number}", "type": "unpin", "project": "P101", "job": "concept"}
                 for receipt in [until(lambda name=name, probe=probe: client.publish(name, [probe])) for name in names]:
                     client.wait(receipt, 90)
                 recoveries.append((fault, time.monotonic() - struck))
+                for proxy in cluster.proxies:
+                    proxy.round_trip = 0
                 # A killed node stays listed for a while, and its successor exits if it starts with no server.
                 until(lambda: all(own.output().count(" ready, with ") >= own.starts for own in nodes))
                 until(lambda: len(client.status().workers) == 2)

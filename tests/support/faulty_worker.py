@@ -1,6 +1,7 @@
 """The real worker, except that it suffers the faults that a test has queued in Redis.
 
-The list `fault:STEP` holds them: one is taken each time a round reaches that step.
+The list `fault:STEP` holds them: one is taken each time a round reaches that step. With
+REBASELINE_TEST_CLOCK_AHEAD, its clock is wrong by so many seconds.
 """
 
 import ctypes
@@ -56,4 +57,8 @@ sabotage(steps, "begin", "begin")
 sabotage(restarts, "run_restart", "restart")
 sabotage(steps, "reduce", "reduce")
 sabotage(Versions, "commit", "commit")
+if ahead := os.environ.get("REBASELINE_TEST_CLOCK_AHEAD"):
+    import time_machine
+
+    time_machine.travel(time.time() + float(ahead)).start()
 main()

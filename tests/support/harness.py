@@ -20,6 +20,7 @@ from rebaseline.stack.embedded import free_port
 from rebaseline.workers.app import create_app
 from rebaseline.workers.store.server.address import Address
 from tests.support.forking import Forked
+from tests.support.proxy import Proxy
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [str(Path(sys.executable).with_name("rebaseline"))]
@@ -88,6 +89,11 @@ class Process:
         return self.log.read_text()
 
 
+def _address_once_listening(server, port):
+    until(lambda: any(own.status == "LISTEN" for own in psutil.Process(server.popen.pid).net_connections()))
+    return f"http://127.0.0.1:{port}"
+
+
 class Cluster:
     """A durable server, and whatever else is started through it. Leaving the block kills them all."""
 
@@ -95,6 +101,7 @@ class Cluster:
 
     def __init__(self, folder, binary=None, options=(), **settings):
         self.folder, self.processes, self.port = folder, [], free_port("127.0.0.1")
+        self.proxies = []
         self.url = f"redis://:s3cret-pw@127.0.0.1:{self.port}/0"
         # Restarts end by their count of moves, so that a busy machine changes no result.
         self.settings = {"TIME_LIMIT": 2, "ITERATIONS": 5000} | settings
@@ -107,6 +114,18 @@ class Cluster:
     def __exit__(self, *_):
         for process in reversed(self.processes):
             process.kill()
+        for proxy in self.proxies:
+            proxy.close()
+
+    def proxy(self, round_trip=0.0):
+        """Give its `url` as a process's REDIS_URL."""
+        self.proxies.append(Proxy(self, round_trip))
+        return self.proxies[-1]
+
+    def flower(self, **settings):
+        port = free_port("127.0.0.1")
+        server = self.spawn(f"flower-{port}", [*COMMAND, "flower", "--port", port], self.forks, **settings)
+        return _address_once_listening(server, port)
 
     def spawn(self, name, command, forked=False, **settings):
         environment = clean_environment(**{"REDIS_URL": self.url} | self.settings | settings)
@@ -135,8 +154,7 @@ class Cluster:
     def web(self, **settings):
         port = free_port("127.0.0.1")
         server = self.spawn(f"web-{port}", [*COMMAND, "serve", "--port", port], self.forks, **settings)
-        until(lambda: any(own.status == "LISTEN" for own in psutil.Process(server.popen.pid).net_connections()))
-        return f"http://127.0.0.1:{port}"
+        return _address_once_listening(server, port)
 
     def run(self, *arguments, **settings):
         return run(*arguments, **{"REDIS_URL": self.url} | settings)
