@@ -17,6 +17,7 @@ NAMES = (
     "paper",
     "speed",
     "load",
+    "network",
     "faults",
     "planning",
     "hours",

@@ -27,6 +27,7 @@ def main(options: Namespace) -> None:
         ("questions", "--seeds", 3, "--cpsat", 30),
         ("record", *data),
         ("isolation",),
+        ("network",),
         ("scaling",),
         ("faults",),
     ]

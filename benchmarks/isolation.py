@@ -17,7 +17,7 @@ from typing import Any
 
 import httpx
 
-from benchmarks.generate import generate
+from benchmarks.generate import SIZES, generate
 from benchmarks.load import Rows, round_trip, service
 from benchmarks.measures import table
 from rebaseline import Factory, Hazards, ServiceError
@@ -145,6 +145,47 @@ def risk() -> Rows:
     yield "Other factories' rounds: calm; during a risk run on 1,500 jobs", f"{_spread(calm)}; {_spread(busy)}"
 
 
+def what_ifs() -> Rows:
+    case = generate(0, *SIZES["large"])
+    with service(TIME_LIMIT=0.2) as cluster, httpx.Client(base_url=(web := cluster.web()), timeout=60) as http:
+        client, stop, answered = cluster.client, threading.Event(), list[int]()
+        name, other = client.load(case.factory, "large").factory, client.load(sample_factory(0), "other").factory
+
+        def measure(prefix: str) -> tuple[list[float], list[float]]:
+            requests, rounds = [], []
+            for number in range(25):
+                for _ in range(4):
+                    time.sleep(0.05)
+                    began = time.perf_counter()
+                    for path in (f"/api/v1/factories/{other}", "/api/v1/status", "/readyz"):
+                        http.get(path).raise_for_status()
+                    requests.append(time.perf_counter() - began)
+                fresh = client.load(sample_factory(number), f"{prefix}{number}").factory
+                rounds.append(round_trip(client, fresh, [_SHORTAGE])[0])
+                client.delete(fresh)
+            return requests, rounds
+
+        def ask() -> None:
+            events = [event.to_dict() for event in case.events]
+            with httpx.Client(base_url=web, timeout=120) as own:
+                while not stop.is_set():
+                    answered.append(own.post(f"/api/v1/factories/{name}/what-if", json=events).status_code)
+
+        calm, callers = measure("calm"), [threading.Thread(target=ask) for _ in range(20)]
+        for caller in callers:
+            caller.start()
+        until(lambda: answered)
+        busy = measure("busy")
+        stop.set()
+        for caller in callers:
+            caller.join()
+        assert 200 in answered and set(answered) <= {200, 429}
+    label = "calm; with twenty callers asking what-ifs on 600 jobs"
+    yield f"A factory, the status and `/readyz` in turn: {label}", f"{_spread(calm[0])}; {_spread(busy[0])}"
+    yield "Other factories' rounds, likewise", f"{_spread(calm[1])}; {_spread(busy[1])}"
+    yield "Those what-ifs: answered; told to come again", f"{answered.count(200)}; {answered.count(429)}"
+
+
 def largest() -> Rows:
     case = generate(0, 500, 40, 6, halls=50)
     with service() as cluster:
@@ -160,6 +201,6 @@ def largest() -> Rows:
 
 
 def main(options: Namespace) -> None:
-    parts = (versions, array, restore, callers, risk, largest)
+    parts = (versions, array, restore, callers, risk, what_ifs, largest)
     chosen = [part for part in parts if not options.only or part.__name__ in options.only.split(",")]
     table(("Measure", "Median (worst)"), (row for part in chosen for row in part()))

@@ -215,22 +215,18 @@ def endurance() -> Rows:
                 pool: list[psutil.Process] = [process for node in cluster.nodes for process in node.family()]
                 memory.append(
                     (
-                        sum(member.memory_info().rss for member in pool) / 2**21,
+                        sum(member.memory_full_info().pss for member in pool) / 2**21,
                         cluster.redis.info()["used_memory"] / 2**20,
                     )
                 )
         kept = len(client.history(name))
-        results = list(cluster.redis.scan_iter("rb:celery:*celery-task*", 10_000))
         yield (
             "5,000 rounds of 5 ms restarts: round time in the first and last 500",
             f"{1000 * mean(times[:500]):.0f} ms, {1000 * mean(times[-500:]):.0f} ms",
         )
-        yield "Memory of a node after 1,000 and 5,000 rounds", f"{memory[0][0]:.0f} MB, {memory[1][0]:.0f} MB"
+        yield "Memory of a node (PSS) after 1,000 and 5,000 rounds", f"{memory[0][0]:.0f} MB, {memory[1][0]:.0f} MB"
         yield "Memory of the server, likewise", f"{memory[0][1]:.0f} MB, {memory[1][1]:.0f} MB"
-        yield (
-            "Task results with no expiry; versions kept",
-            f"{sum(cluster.redis.ttl(key) == -1 for key in results)} of {len(results):,}; {kept:,}",
-        )
+        yield "Keys on the server; versions kept", f"{cluster.redis.dbsize():,}; {kept:,}"
 
 
 def main(options: Namespace) -> None:
