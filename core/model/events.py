@@ -4,7 +4,7 @@ import datetime as dt
 import uuid
 from contextlib import suppress
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -279,10 +279,19 @@ class Edit(BaseEvent):
         return given | {name: None for name, value in self.edits.items() if value is None}
 
 
-_JobEdits: Any = edit_fields(Job, Model, "type")
-_ProjectEdits: Any = edit_fields(Project, Model, "type", "project")
-_ResourceEdits: Any = edit_fields(Resource, Model, "type", "resource")
-_FactoryEdits: Any = edit_fields(FactoryFields, Model, "type")
+if TYPE_CHECKING:
+
+    class _JobEdits(Model):
+        def __getattr__(self, name: str) -> Any: ...
+
+    _ProjectEdits = _JobEdits
+    _ResourceEdits = _JobEdits
+    _FactoryEdits = _JobEdits
+else:
+    _JobEdits = edit_fields(Job, Model, "type")
+    _ProjectEdits = edit_fields(Project, Model, "type", "project")
+    _ResourceEdits = edit_fields(Resource, Model, "type", "resource")
+    _FactoryEdits = edit_fields(FactoryFields, Model, "type")
 
 
 class JobChanged(_JobEdits, Edit, JobEvent):

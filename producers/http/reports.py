@@ -61,7 +61,8 @@ def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
 
     @router.get(f"{ONE}/screens/{name}", include_in_schema=False)
     def form(stored: Readable) -> Response:
-        shares = meanings(report.parameters, Meaning.SHARE)
+        model: type[Model] = report.parameters
+        shares = meanings(model, Meaning.SHARE)
         fields = [[field, value, field in shares] for field, value in form_of(stored.show()).items()]
         return answer({"fields": fields, "searches": report.searches})
 
