@@ -43,6 +43,7 @@ class Cells:
 
     def __init__(self, factory: Factory, by_name: bool) -> None:
         self._factory, self._names = factory, dict[tuple[Meaning | None, Any], str]()
+        self._plain_unit = "day" if by_name else "period"  # With no calendar, the console counts in days.
         if by_name:
             projects = {project.id: project.name or project.id for project in factory.projects}
             self._names |= {(Meaning.PROJECT, project): name for project, name in projects.items()}
@@ -61,7 +62,7 @@ class Cells:
             text = label(self._factory, value, meaning is Meaning.END)
             return Cell(text, value if not calendar else text if calendar.is_timed else dt.date.fromisoformat(text))
         if isinstance(value, int) and meaning is Meaning.LENGTH:
-            return Cell(length_text(calendar, value), in_units(calendar, value)[0])
+            return Cell(length_text(calendar, value, self._plain_unit), in_units(calendar, value)[0])
         if isinstance(value, int | float | Decimal):
             return Cell(f"{value:.0%}" if meaning is Meaning.SHARE else f"{plain_number(Decimal(str(value))):,}", value)
         if isinstance(value, dt.datetime):
