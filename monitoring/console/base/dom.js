@@ -52,7 +52,7 @@ export const badge = (state, text = state) => h(`span.badge.${state}`, null, t(t
 export const card = (title, extras, ...body) => h("section.card", null, h("div.bar-row", null, h("h2", null, title), extras), body);
 
 /** @param {number} share */
-export const chanceMeter = (share) => [h("meter", { value: share, low: 0.5, high: 0.85, optimum: 1, "aria-label": t("chance") }), `${Math.round(100 * share)}%`];
+export const chanceMeter = (share) => [h("meter", { value: share, low: 0.5, high: 0.85, optimum: 1, "aria-label": t("chance") }), h("span.percent", null, `${Math.round(100 * share)}%`)];
 
 /** @param {unknown[]} content */
 export const alarm = (...content) => h("div.banner.bad", { role: "alert" }, content);

@@ -36,5 +36,5 @@ export async function reportPanel(name, view, memory) {
   else await run();
   const form = h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); run(); }, onchange: () => searches || run() },
     fields.map(([field], place) => h("label.flag", null, word(field), inputs[place])), button);
-  return [searches || fields.length ? card(word("title"), searches && h("span.soft", null, word("hint")), form) : h("h2", null, word("title")), results];
+  return [(searches || fields.length > 0) && card(word("title"), searches && h("span.soft", null, word("hint")), form), results];
 }
