@@ -148,6 +148,7 @@ def test_a_milestone_has_the_day_that_it_closes_and_a_new_status_is_sent(shop):
     assert "build" in shop.heard()[0][2] and shop.erp.plans["f"]["p", "build"][0]["status"] == "confirmed"
 
 
+@pytest.mark.lowest
 def test_a_receiver_that_is_down_holds_up_no_other_and_misses_nothing(shop):
     mes = Receiver("mes")
     Outbox(shop.store.connection, "mes").open()
@@ -157,7 +158,8 @@ def test_a_receiver_that_is_down_holds_up_no_other_and_misses_nothing(shop):
         for ready in (15, 16, 17, 18):
             shop.delay(ready)
             assert shop.erp.hear(shop.store)[-1]["version"] == ready - 13 and mes.hear(shop.store)[-1]["version"] == 1
-        assert shop.client.status().untold == 1
+        status = shop.client.status()
+        assert (status.untold, status.warnings) == (1, ["the webhook mes has releases to answer"])
         mes.status = 204
         assert [own["version"] for own in mes.hear(shop.store)] == [1, 2, 3, 4, 5]
         assert mes.has(shop.client.show("f")) and not mes.ids & shop.erp.ids and shop.client.status().untold == 0

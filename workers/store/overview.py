@@ -96,13 +96,14 @@ def service_status(connection: Connection, is_shown: Callable[[str], bool]) -> S
     """Of the factories that are shown."""
     factories = factory_statuses(connection, list(filter(is_shown, factory_ids(connection))))
     ages = [factory.oldest_waiting_seconds for factory in factories if factory.oldest_waiting_seconds is not None]
-    undelivered = outbox.undelivered(connection)
+    undelivered = {name: set(filter(is_shown, ids)) for name, ids in outbox.undelivered(connection).items()}
+    behind = [f"the webhook {name} has releases to answer" for name, ids in undelivered.items() if name and ids]
     return ServiceStatus(
-        untold=None if undelivered is None else sum(map(is_shown, undelivered)),
+        untold=len(set().union(*undelivered.values())) if undelivered else None,
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
         workers=(nodes := workers(connection)),
-        warnings=differences(nodes),
+        warnings=differences(nodes) + behind,
         backlog=sum(factory.waiting for factory in factories),
         oldest_waiting_seconds=max(ages, default=None),
         stale=[factory.id for factory in factories if factory.state == "stale"],

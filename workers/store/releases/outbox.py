@@ -69,10 +69,15 @@ class Outbox:
         self._connection.run("delivered", *terms, even_if_full=True)
 
 
-def undelivered(connection: Connection) -> list[str] | None:
-    """The factories with a release that some receiver has yet to answer. None if no receiver is switched on."""
+def undelivered(connection: Connection) -> dict[str, list[str]]:
+    """For each receiver that is switched on, the factories with a release that it has yet to answer."""
     with connection.use() as client:
-        suffixes = ["", *(suffix.decode() for suffix in client.smembers(keys.GLOBAL["receivers"]))]
+        suffixes = ["", *sorted(suffix.decode() for suffix in client.smembers(keys.GLOBAL["receivers"]))]
         marks = client.mget([keys.GLOBAL["webhook"] + suffix for suffix in suffixes])
-        due = [keys.GLOBAL["deliveries"] + suffix for suffix, mark in zip(suffixes, marks, strict=True) if mark]
-        return list(map(keys.factory_id, client.zunion(due))) if due else None
+        return {
+            suffix.removeprefix("."): list(
+                map(keys.factory_id, client.zrange(keys.GLOBAL["deliveries"] + suffix, 0, -1))
+            )
+            for suffix, mark in zip(suffixes, marks, strict=True)
+            if mark
+        }
