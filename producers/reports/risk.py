@@ -52,7 +52,10 @@ def _is_late(row: Any, column: str) -> bool:
 
 
 def _layout(risk: Risk, factory: Factory) -> Iterator[Section]:
-    yield message("report.risk.heading", factory=risk.factory, runs=risk.hazards.runs, cost=risk.mean_repair_cost)
+    subject = (
+        message("report.risk.of_version", factory=risk.factory, version=risk.version) if risk.version else risk.factory
+    )
+    yield message("report.risk.heading", factory=subject, runs=risk.hazards.runs, cost=risk.mean_repair_cost)
     yield (
         message("report.risk.spread_used", percent=100 * risk.spread)
         if risk.spread
