@@ -10,6 +10,8 @@ import pytest
 from rebaseline import InputError
 from rebaseline.core.messages import catalogue, coded, decoded, joined, lines, message, translated
 from rebaseline.core.model.parsing import parse_events
+from rebaseline.producers.files.formats import factory_from
+from rebaseline.producers.files.source import Source
 from tests.support.harness import ROOT
 
 # Only an operator or a developer meets their errors, and never in the console.
@@ -85,3 +87,15 @@ def test_a_message_keeps_its_code_when_it_is_stored_or_sent():
     text = joined([message("place.job", job="p/{1}"), message("parsing.missing")], "colon")
     for copy in (decoded(coded(text)), pickle.loads(pickle.dumps(text))):
         assert (copy, translated(copy, "zh")) == ("job p/{1}: is missing", "作业 p/{1}：缺失")
+
+
+def test_the_console_has_each_word_that_it_asks_for():
+    script = "".join(path.read_text() for path in (ROOT / "monitoring" / "console").rglob("*.js"))
+    asked = set(re.findall(r'\bt\("([\w.]+)"', script))
+    assert len(asked) > 100 and [key for key in asked if f"console.{key}" not in catalogue()] == []
+
+
+def test_a_place_in_a_file_is_translated_too():
+    with pytest.raises(InputError) as refusal:
+        factory_from(Source("plan.csv", b"Id,Name,Duration\n1,a,abc\n"))
+    assert translated(str(refusal.value), "zh") == "第 2 行，C 列（Duration）：'abc' 不是数字"

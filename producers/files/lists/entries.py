@@ -252,7 +252,7 @@ class Entries:
         for entry in self.jobs:
             name = entry.peek("id", read_id)
             if "id" not in entry.record.cells or (counts[projects[entry.record], name] > 1 and name not in named):
-                entry.record.cells["id"] = message("place.row", row=entry.record.number)
+                entry.record.cells["id"] = f"row {entry.record.number}"
                 mended.append(entry.name)
         if mended:
             self._table.book.warn(

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from math import ceil
 from typing import Any, get_args
 
-from rebaseline.core.messages import message
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
@@ -91,7 +91,8 @@ class FactoryTables:
         except InputError as error:
             places = {message("place.job", job=job_name(key)): record.place() for key, record in self._records.items()}
             faults = [
-                (", ".join(filter(None, (places.get(where.split(",")[0]), where))), why) for where, why in error.faults
+                (joined(filter(None, (places.get(where.split(",")[0]), where)), "comma"), why)
+                for where, why in error.faults
             ]
             raise type(error)(faults=faults) from None
 
