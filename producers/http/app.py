@@ -1,6 +1,7 @@
 """The web server: API, console, metrics and health."""
 
 import sys
+import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
@@ -8,6 +9,7 @@ import uvicorn
 from anyio import to_thread
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.http import console, files, reports, routes
@@ -105,5 +107,7 @@ def run_server(host: str, port: int) -> None:
     tokens = tokens_for(host)
     set_up_logging("web")
     _allow_many_sockets()
+    # FastAPI hides this one of its own making, but not safely among threads.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     app = create_app(Service.connect(), tokens, settings.Web.read().flower_url)
     uvicorn.run(app, host=host, port=port, log_config=None, access_log=False, timeout_graceful_shutdown=1)

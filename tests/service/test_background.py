@@ -37,6 +37,7 @@ def test_previews_are_the_same_with_a_worker_and_without(cluster):
     assert previews() == alone and len(alone[0]) == 2
 
 
+@pytest.mark.lowest
 def test_a_what_if_is_a_task_that_succeeds_or_fails_as_its_search_does(cluster, tasks):
     client = cluster.client
     client.load(workshop())

@@ -72,6 +72,7 @@ def test_only_the_servers_clock_counts(cluster, ahead):
     assert client.bottlenecks("f", timeout=60).factory == "f"
 
 
+@pytest.mark.lowest
 def test_a_node_that_takes_no_tasks_is_not_ready_until_it_does(cluster):
     proxy, web = cluster.proxy(), cluster.web()
     cluster.workers("one", REDIS_URL=proxy.url)

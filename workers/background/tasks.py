@@ -65,7 +65,7 @@ class _Part:
             raise TaskFailedError(str(refusal)) from None
         finally:
             self._finished.set()
-        return {"factory": factory, "outcome": f"part {self._number} is done"}
+        return {"factory": factory, "outcome": "answered"}
 
     def factory(self) -> Factory:
         return unpack_factory(packing.expand(self.data))
