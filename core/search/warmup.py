@@ -28,14 +28,14 @@ _ANNEALING = 0, 0, 0.0, 0.0
 _STEPS: list[Step] = [
     (anneal.anneal_relaxed, _ANNEALING),
     (construct.begin_relaxed, (False,)),
-    (construct.load_plan, (np.zeros((2, 2), np.int32),)),
     (construct.set_list_open, (False,)),
     (undo_drift, ()),
     (anneal.anneal_whole_list, _ANNEALING),
     (anneal.anneal_feasible, _ANNEALING),
     (construct.right_shift, (0, 0, 0.0, 0.0)),
+    (construct.load_plan, (np.zeros((2, 2), np.int32),)),
 ]
-_COMPILED_HERE = 5  # About half of the work.
+_COMPILED_HERE = 4  # About half of the work.
 
 
 @cache
