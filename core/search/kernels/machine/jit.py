@@ -18,7 +18,8 @@ from rebaseline.core.search.tuning import Tuning
 
 F = TypeVar("F", bound=Callable[..., Any])
 # Kernels never allocate, so reference counting is switched off: it costs more than the search itself.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Nor do they have the array expressions that numba's rewrites look for, which takes a twentieth of compiling.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 @cache
