@@ -153,7 +153,8 @@ def test_threads_that_wait_on_one_client_share_its_connections(cluster):
 
 def test_repairs_go_before_a_simulation(cluster):
     client = cluster.client
-    cluster.workers("one")
+    cluster.workers("one", faulty=True)
+    cluster.redis.rpush("fault:after-simulation", "wait")
     job = {"duration_sd": 2, "modes": [{"id": "m", "duration": 4, "uses": {"crew": 1}}]}
     slow = {
         "id": "slow",
@@ -166,6 +167,7 @@ def test_repairs_go_before_a_simulation(cluster):
         risk = pool.submit(client.risk, "slow", Hazards(runs=1))
         until(lambda: cluster.is_running("simulate_risk"))
         assert repaired(client, "other") and not risk.done()
+        cluster.redis.set("fault:released", 1)
         assert risk.result().projects[0].p50 > 6000
 
 

@@ -102,10 +102,11 @@ def test_repairs_go_first_and_a_lost_trial_is_run_again(cluster):
     client.load(sample_factory(0), "slow")
     with pytest.raises(rebaseline.ServiceError, match="no worker"):
         client.bottlenecks("slow")
-    (first,) = cluster.workers("one")
+    (first,) = cluster.workers("one", faulty=True)
+    cluster.redis.rpush("fault:trial", "hang")
     with ThreadPoolExecutor(1) as pool:
-        asked = pool.submit(client.bottlenecks, "slow", ["fitter"], iterations=50_000)
-        until(lambda: cluster.is_running("run_trial"))
+        asked = pool.submit(client.bottlenecks, "slow", ["fitter"], iterations=5000)
+        until(lambda: not cluster.redis.llen("fault:trial"))
         name = client.load(workshop(), "other").factory
         assert client.wait(client.publish(name, [cut("crew", 1, at=2, until=6)])).plan and not asked.done()
         cluster.workers("two")

@@ -1,6 +1,6 @@
 """The real worker, except that it suffers the faults that a test has queued in Redis.
 
-The list `fault:STEP` holds them: one is taken each time a round reaches that step. With
+The list `fault:STEP` holds them: one is taken each time a round or a task reaches that step. With
 REBASELINE_TEST_CLOCK_AHEAD, its clock is wrong by so many seconds.
 """
 
@@ -12,6 +12,8 @@ import time
 import redis
 
 from rebaseline.cli.main import main
+from rebaseline.core.questions import searches
+from rebaseline.core.risk.execution import Simulation
 from rebaseline.workers.rounds import restarts, steps
 from rebaseline.workers.store.versions import Versions
 
@@ -32,6 +34,9 @@ def suffer(step):
         os.killpg(0, signal.SIGSTOP)
     elif fault == b"hang":
         time.sleep(600)
+    elif fault == b"wait":
+        while not server.exists("fault:released"):
+            time.sleep(0.05)
     elif fault == b"deaf":  # As in a kernel, which no signal interrupts.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
         time.sleep(600)
@@ -56,6 +61,8 @@ def sabotage(owner, name, step):
 sabotage(steps, "begin", "begin")
 sabotage(restarts, "run_restart", "restart")
 sabotage(steps, "reduce", "reduce")
+sabotage(searches, "run_trial", "trial")
+sabotage(Simulation, "run", "simulation")
 sabotage(Versions, "commit", "commit")
 if ahead := os.environ.get("REBASELINE_TEST_CLOCK_AHEAD"):
     import time_machine
