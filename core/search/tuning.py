@@ -20,6 +20,7 @@ class Waves(Record):
     growth: float = 3  # With no limit, a first baseline's next wave is so many times as long as all before it.
     stall_moves: int = 2_000  # With no gain for so long, the search stops,
     stall_moves_per_pair: int = 100  # or so much longer for each pair of affected jobs.
+    patience: float = 40  # That spell grows by this times the share of their cost that the first wave's plans wasted.
     least_gain: float = 0.005  # It has settled if a third of its moves, and a third of that spell, gained less.
 
 

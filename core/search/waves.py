@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from statistics import fmean
 from typing import NamedTuple
 
 from rebaseline.core.model.result import SearchProgress, SearchReport
@@ -51,6 +52,7 @@ class Waves:
     idle: int = 0  # Since the front last changed.
     since_gain: int = 0  # Since the adopted plan last became clearly cheaper,
     cost_then: float = math.inf  # and what it cost then.
+    opening_cost: float = 0  # The mean of the restarts' adopted plans, in the first wave with the present overrun.
 
     @property
     def is_settled(self) -> bool:
@@ -136,13 +138,18 @@ class Waves:
         delays = (best.plan[0] - jobs["base_start"].clip(jobs["min_start"]))[jobs["base_mode"] != NONE]
         passed = int(delays.max(initial=0) / typical(problem.modes["duration"], 1))
         pairs = min(len(jobs), 2 * max(best.affected, passed) + 2) ** 2
-        self.stall_limit = _TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs
+        # Where restarts open far above the best plan, that plan was luck, and a better one may take as long again.
+        saved = max(0, 1 - policy_cost(problem, best) / self.opening_cost) if self.opening_cost > 0 else 0
+        patience = 1 + _TUNING.patience * saved
+        self.stall_limit = int(patience * (_TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs))
 
     def _merge(
         self, problem: Problem, known: Sequence[Solution], outcomes: Sequence[Outcome], seconds: float
     ) -> list[Solution]:
         front = pareto.front([*known, *(found for outcome in outcomes for found in outcome.solutions)], Solution.rank)
         length, best = max((outcome.moves for outcome in outcomes), default=0), adopted(problem, front)
+        if outcomes and (not self.number or best[:2] < known[0][:2]):
+            self.opening_cost = fmean(policy_cost(problem, adopted(problem, own.solutions)) for own in outcomes)
         self.number, self.seconds, self.length = self.number + 1, self.seconds + seconds, self.length + length
         self.moves += sum(outcome.moves for outcome in outcomes)
         is_same = [solution[:6] for solution in front] == [solution[:6] for solution in known]

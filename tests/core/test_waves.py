@@ -42,7 +42,7 @@ def course(busy, effort, gains_until, may_go_on=True):
     def run_wave(wave, known):
         gain = known[0].time_cost // 20 if waves.seconds < gains_until else 0
         # The front keeps changing elsewhere, so only the adopted plan can end the search.
-        found = known[0]._replace(time_cost=known[0].time_cost - gain - 1)
+        found = known[0]._replace(time_cost=known[0].time_cost - gain - 1, affected=1)
         return [Outcome([found], round(wave.seconds * 1e5))], wave.seconds
 
     waves.run(busy.problem, busy.origin, effort, run_wave, may_go_on=lambda: may_go_on)
@@ -68,6 +68,21 @@ def test_a_job_that_has_gone_far_keeps_the_search_going_unless_it_had_to(busy):
 
     assert stall_limit(1000, is_forced=False) > 10 * stall_limit(1, is_forced=False)
     assert stall_limit(1000, is_forced=True) < stall_limit(1000, is_forced=False) / 2
+
+
+def test_restarts_that_open_far_above_the_best_plan_keep_the_search_going(busy):
+    def seconds(other_cost):
+        waves, best = Waves(), busy.origin[0]._replace(time_cost=1000, mode_cost=0, affected=20)
+
+        def run_wave(wave, known):
+            other = best._replace(time_cost=best.time_cost if wave.number else other_cost)
+            return [Outcome([plan], round(wave.seconds * 1e5)) for plan in (best, other)], wave.seconds
+
+        waves.run(busy.problem, busy.origin, Effort(), run_wave)
+        assert waves.is_settled
+        return waves.seconds
+
+    assert seconds(1000) < 1.2 and seconds(1300) > 3
 
 
 @pytest.mark.parametrize(("stall_limit", "is_settled"), [(900_000, True), (4_000_000, False)])
