@@ -61,7 +61,7 @@ def _first_repair(case: Case) -> Result:
 
 
 def _command(case: Case, *flags: str, **environment: str) -> tuple[float, float]:
-    """The seconds and the peak megabytes of `rebaseline solve`."""
+    """The seconds beyond its search, and the peak megabytes, of `rebaseline solve`."""
     with tempfile.TemporaryDirectory() as folder:
         files = Path(folder) / "factory.json", Path(folder) / "events.jsonl"
         files[0].write_text(case.factory.to_json())
@@ -76,8 +76,9 @@ def _command(case: Case, *flags: str, **environment: str) -> tuple[float, float]
                 time.sleep(0.01)
             seconds = time.perf_counter() - began
             out.seek(0)
-            assert json.load(out)["plans"]
-    return seconds, peak / 2**20
+            result = json.load(out)
+    assert result["plans"]
+    return seconds - result["search"]["seconds"], peak / 2**20
 
 
 def sizes() -> Iterator[tuple[object, ...]]:
@@ -108,19 +109,19 @@ def limits() -> Iterator[tuple[object, ...]]:
 
 
 def start_up() -> Iterator[tuple[object, ...]]:
-    case = generate(0, *SIZES["large"])
-    yield "`--help`", median(timed(subprocess.check_output, [_COMMAND, "--help"])[0] for _ in range(5))
-    yield "`solve` on 600 jobs, beyond its limit", median(_command(case, "--time-limit", "1")[0] - 1 for _ in range(3))
+    small, large = (generate(0, *SIZES[tier]) for tier in ("small", "large"))
+    runs = [timed(subprocess.check_output, [_COMMAND, "--help"])[0] for _ in range(5)]
+    yield "`--help`", median(runs), max(runs)
+    for case in (small, large):
+        runs = [_command(case, "--time-limit", "1")[0] for _ in range(5)]
+        yield f"`solve` on {case.jobs} jobs, beyond its search", median(runs), max(runs)
     with tempfile.TemporaryDirectory() as folder:
+        runs = [_command(small, REBASELINE_CACHE_DIR=f"{folder}/{number}")[0] for number in range(3)]
+        yield f"`solve` on {small.jobs} jobs with a cold cache", median(runs), max(runs)
         rebaseline.write_factory(generate(0, 200, 30, 1).factory, workbook := Path(folder) / "plan.xlsx")
-        yield "Reading a workbook of 6,000 jobs with 3 modes each", timed(rebaseline.read_factory, workbook)[0]
+        yield "Reading a workbook of 6,000 jobs with 3 modes each", timed(rebaseline.read_factory, workbook)[0], ""
         _write_task_list(workbook)
-        yield "Reading one with a task list of 6,000 jobs", timed(rebaseline.read_factory, workbook, warn=len)[0]
-    with tempfile.TemporaryDirectory() as empty:
-        yield (
-            "`solve` with a cold cache, beyond its limit",
-            _command(case, "--time-limit", "1", REBASELINE_CACHE_DIR=empty)[0] - 1,
-        )
+        yield "Reading one with a task list of 6,000 jobs", timed(rebaseline.read_factory, workbook, warn=len)[0], ""
 
 
 def _write_task_list(path: Path) -> None:
@@ -143,7 +144,7 @@ def main(options: Namespace) -> None:
         workers: ("Cases", "Moves per second, two workers ÷ one", "Hypervolume, one", "Hypervolume, two"),
         sizes: ("Jobs", "First checked repair, s", "Limit, s", "Worst s", "Worst cost ÷ that at 30 s", "Peak MB"),
         limits: ("Jobs", "0.1 s limit, worst", "0.3 s limit, worst", "1 s limit, worst"),
-        start_up: ("Start-up", "Seconds"),
+        start_up: ("Start-up", "Seconds", "Worst"),
     }
     for part, header in headers.items():
         if not options.only or part.__name__ in options.only.split(","):
