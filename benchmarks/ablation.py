@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,7 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Their firmer penalties": ("details.firmness=1 details.rise=1", _DENSE),
     "Their leaving out congestion": ("details.congestion=0.2", _DENSE),
     "Extending the front": ("details.extend_share=0", _DENSE),
+    "The longer wait for `settled`": ("waves.patience=0", ("no limit",)),
     "Compacting": ("first_baseline.relaxed_share=0", ("dated",)),
     "Lightening modes": ("first_baseline.lighten_steps=0", ("many projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
@@ -69,6 +71,7 @@ class Run(NamedTuple):
     cost: float
     points: list[Point]
     tallies: Array
+    moves: int
 
 
 def tuning_with(settings: str) -> Tuning:
@@ -102,17 +105,20 @@ def run(kind: str, source: int | Path, seed: int, settings: str, moves: int | No
     assert problem
 
     def run_wave(wave: Wave, known: list[Solution]) -> tuple[list[Outcome], float]:
-        outcomes, limits = [], Limits(iterations=wave.moves)
+        speed = tuning.waves.moves_per_second  # With no limit, the clock goes by counted moves too.
+        outcomes, limits = [], Limits(iterations=int(min(wave.moves or 0, speed * (wave.seconds or math.inf))))
         for index in range(2):
             restart = Restart(problem, [plan.plan for plan in known], f"{seed} {wave.number} {index}", limits, tuning)
             restart.set(is_timed=not settings)
             outcomes.append(search_with(restart, wave.number, 2, limits.likely_moves()))
             tallies[:] += restart.search.tallies.tolist()
-        return outcomes, 0
+        return outcomes, max(outcome.moves for outcome in outcomes) / speed
 
-    known = Waves().run(problem, repair.origin, Effort(iterations=moves or KINDS[kind].moves), run_wave)
+    waves = Waves(patience=tuning.waves.patience)
+    known = waves.run(problem, repair.origin, Effort(iterations=moves or KINDS[kind].moves), run_wave)
     points = front((0, found.time_cost + _OVERRUN_WEIGHT * found.overrun, found.mode_cost) for found in known)
-    return Run(policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun, points, tallies)
+    cost = policy_cost(problem, adopted(problem, known)) + _OVERRUN_WEIGHT * known[0].overrun
+    return Run(cost, points, tallies, waves.moves)
 
 
 def _change(values: list[float]) -> str:
@@ -143,17 +149,19 @@ def main(options: Namespace) -> None:
             return list(pool.map(run, *zip(*tasks, strict=True), chunksize=options.seeds))
 
         def line(name: str, settings: str, kinds: tuple[str, ...]) -> tuple[object, ...]:
-            costs, volumes, points = [], [], []
+            costs, volumes, points, moves = [], [], [], []
             for kind in kinds:
                 pairs = list(zip(runs(kind, ""), runs(kind, settings), strict=True))
                 for index, (whole, without) in enumerate(pairs):
                     same_case = pairs[index - index % options.seeds :][: options.seeds]
                     best = front(point for pair in same_case for side in pair for point in side.points)
                     costs.append(math.log(max(1, without.cost) / max(1, whole.cost)))
+                    moves.append(without.moves / whole.moves)
                     volumes.append(hypervolume(without.points, best) - hypervolume(whole.points, best))
                     points.append(share_found(without.points, best) - share_found(whole.points, best))
             fronts = (_change(values) if kinds[0] in REPAIRS else "" for values in (volumes, points))
-            return name, ", ".join(kinds), len(costs), _change(costs), *fronts
+            cases = ", ".join(kinds) + ("" if KINDS[kinds[0]].moves else f", in {fmean(moves):.0%} of the moves")
+            return name, cases, len(costs), _change(costs), *fronts
 
         table(HEADER, (line(name, *parts[name]) for name in parts))
         used = {kind for _, kinds in parts.values() for kind in kinds}

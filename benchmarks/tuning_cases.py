@@ -19,10 +19,13 @@ from rebaseline.core.repair import Repair
 
 
 class Kind(NamedTuple):
-    """Cases of one kind. `moves` is for each of two restarts: few enough that the search has not yet settled."""
+    """Cases of one kind. `moves` is for each of two restarts: few enough that the search has not yet settled.
+
+    With none, no limit is given, and the search ends when it would on a machine of the usual speed.
+    """
 
     make: Callable[[int], Repair]
-    moves: int
+    moves: int | None
     multiple: int = 1  # Of the number of cases that is asked for. Quick ones can be many.
 
 
@@ -52,6 +55,10 @@ def _tight(seed: int) -> Repair:
 
 def _one_crew(seed: int) -> Repair:
     return repair_of(generate(seed, 12 + 4 * (seed % 2), 25, 6, is_tight=True, shares_crew=True))
+
+
+def _tight_medium(seed: int) -> Repair:
+    return repair_of(generate(100 + seed, 6 + 2 * (seed % 2), 25, 6, is_tight=True, shares_crew=seed % 4 < 2))
 
 
 def _pinned(seed: int) -> Repair:
@@ -175,6 +182,7 @@ REPAIRS = {
     "absence": Kind(partial(_full, is_absence=True), 50_000),
     "hard dates": Kind(_hard_dates, 40_000),
     "pull forward": Kind(_pull, 40_000),
+    "no limit": Kind(_tight_medium, None),
 }
 FIRST_BASELINES = {
     "projects": Kind(_projects, 150_000),

@@ -53,6 +53,7 @@ class Waves:
     since_gain: int = 0  # Since the adopted plan last became clearly cheaper,
     cost_then: float = math.inf  # and what it cost then.
     opening_cost: float = 0  # The mean of the restarts' adopted plans, in the first wave with the present overrun.
+    patience: float = _TUNING.patience
 
     @property
     def is_settled(self) -> bool:
@@ -140,7 +141,7 @@ class Waves:
         pairs = min(len(jobs), 2 * max(best.affected, passed) + 2) ** 2
         # Where restarts open far above the best plan, that plan was luck, and a better one may take as long again.
         saved = max(0, 1 - policy_cost(problem, best) / self.opening_cost) if self.opening_cost > 0 else 0
-        patience = 1 + _TUNING.patience * saved
+        patience = 1 + self.patience * saved
         self.stall_limit = int(patience * (_TUNING.stall_moves + _TUNING.stall_moves_per_pair * pairs))
 
     def _merge(
@@ -148,14 +149,15 @@ class Waves:
     ) -> list[Solution]:
         front = pareto.front([*known, *(found for outcome in outcomes for found in outcome.solutions)], Solution.rank)
         length, best = max((outcome.moves for outcome in outcomes), default=0), adopted(problem, front)
-        if outcomes and (not self.number or best[:2] < known[0][:2]):
+        misses_less = best[:2] < known[0][:2]
+        if outcomes and (misses_less or not self.number):
             self.opening_cost = fmean(policy_cost(problem, adopted(problem, own.solutions)) for own in outcomes)
         self.number, self.seconds, self.length = self.number + 1, self.seconds + seconds, self.length + length
         self.moves += sum(outcome.moves for outcome in outcomes)
         is_same = [solution[:6] for solution in front] == [solution[:6] for solution in known]
         self.idle = self.idle + length if is_same else min((outcome.idle for outcome in outcomes), default=0)
         self.since_gain += length
-        if best[:2] < known[0][:2] or policy_cost(problem, best) < (1 - _TUNING.least_gain) * self.cost_then:
+        if misses_less or policy_cost(problem, best) < (1 - _TUNING.least_gain) * self.cost_then:
             self.since_gain, self.cost_then = 0, policy_cost(problem, best)
         self._gauge(problem, front)
         return front
