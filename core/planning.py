@@ -4,8 +4,7 @@ from rebaseline.core.checking.checker import ideal_finishes
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job
-from rebaseline.core.model.result import Objective as Goal
-from rebaseline.core.model.result import Plan
+from rebaseline.core.model.result import Objective as Goal, Plan
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
 from rebaseline.core.risk.buffers import buffered

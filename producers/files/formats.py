@@ -24,8 +24,7 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
-from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED
-from rebaseline.producers.files.msproject.converting import as_project_xml
+from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED, as_project_xml
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
 from rebaseline.producers.files.tables.book import Book

@@ -8,8 +8,7 @@ from rebaseline import Calendar, InputError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory
-from rebaseline.core.model.time import calendar as calendars
-from rebaseline.core.model.time import working_days
+from rebaseline.core.model.time import calendar as calendars, working_days
 from tests.support.builders import cut, factory, job, on, points, random_event, random_factory, repair, spans, step
 
 MARCH = {"calendar": {"start": "2025-03-03"}}

@@ -10,8 +10,7 @@ from contextlib import suppress
 from itertools import count
 
 import pytest
-from hypothesis import HealthCheck, Phase, note, seed, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, Phase, note, seed, settings, strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 import rebaseline
