@@ -23,11 +23,14 @@ from rebaseline.workers.store.store import Store
 
 Plain = dict[str, Any]
 _MOST_NAMED = 100
+_sorted_json = json.JSONEncoder(sort_keys=True).encode
 
 
 def _hashes(forms: Iterable[Plain]) -> list[str]:
-    texts = dict.fromkeys(json.dumps(_content(form), sort_keys=True) for form in forms)
-    return [hashlib.blake2b(text.encode(), digest_size=5).hexdigest() for text in texts]
+    contents: list[Plain] = []
+    for content in map(_content, forms):
+        contents += [content] * (content not in contents)
+    return [hashlib.blake2b(_sorted_json(content).encode(), digest_size=5).hexdigest() for content in contents]
 
 
 def _content(event: Plain) -> Plain:
@@ -58,7 +61,7 @@ class Sent(NamedTuple):
         """What was given reads the same after a change of calendar, which the other forms may not."""
         is_model = isinstance(self.given, BaseEvent)
         given = self.given.to_dict() if is_model else to_jsonable_python(dict(self.given), fallback=str)
-        return [given, *read, *(map(_undated, read) if given.get("at") is None else ())]
+        return [*read, *(map(_undated, read) if given.get("at") is None else ()), given]
 
 
 def plain_events(events: Iterable[Event], calendar: Calendar | None) -> Iterator[Plain]:
