@@ -55,7 +55,7 @@ def run_round(self: Task, factory: str, token: str, load: list[int]) -> Shown:
         log.error("%s %s", ticket, cause)
     except Exception as error:
         trouble = health.trouble(store().connection, "full")
-        cause = message("rounds.round_failed", trouble=trouble or f"{type(error).__name__}: {error}")[:500]
+        cause = message("rounds.round_failed", trouble=trouble or f"{type(error).__name__}: {error}"[:480])
         log.error("%s %s", ticket, cause, exc_info=not (trouble or isinstance(error, ServiceError)))
     with suppress(ServiceError):
         store().leases.abandon(ticket, None if trouble else cause)
