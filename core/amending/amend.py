@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -43,7 +44,7 @@ class Amendment:
 
     def __init__(self, factory: Factory, is_replay: bool = False) -> None:
         self.draft, self._is_replay = Draft(factory), is_replay
-        self.steps: list[Step] = []
+        self._steps: list[partial[Step]] = []  # A mere check has no use for them, so they are written out on demand.
         self._applied: list[tuple[Event, Calendar | None]] = []  # With the calendar that its periods count by.
         self._refusals = 0
         self._warnings: list[str] = []
@@ -70,7 +71,11 @@ class Amendment:
         warnings = draft.warnings or ([] if draft.has_changed else [advice.no_change(event)])
         self._warnings += (message("advice.about_event", event=event.id, warning=warning) for warning in warnings)
         self._applied.append((event.model_copy(update={"at": at}) if event.at is None else event, calendar))
-        self.steps.append(Step.of(event, then, draft.subjects, calendar))
+        self._steps.append(partial(Step.of, event, then, tuple(draft.subjects), calendar))
+
+    @property
+    def steps(self) -> list[Step]:
+        return [step() for step in self._steps]
 
     @property
     def events(self) -> list[Event]:
@@ -94,7 +99,7 @@ class Amendment:
         calendar = self.draft.calendar
         if calendar and (today := min(calendar.today(), limits.HORIZON)) > self.draft.now:
             self.advance(today)
-            self.steps.append(Step.of(None, today, (), calendar))
+            self._steps.append(partial(Step.of, None, today, (), calendar))
 
     def faults(self, events: Iterable[Event]) -> Iterator[Fault]:
         """Apply the events, for as long as anyone asks why the next one that fails does."""

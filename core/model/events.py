@@ -1,7 +1,7 @@
 """The disruptions, reports and edits that producers publish."""
 
 import datetime as dt
-import uuid
+import secrets
 from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
@@ -51,7 +51,7 @@ _NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "
 
 
 class BaseEvent(Model):
-    id: Id = Field(default_factory=lambda: uuid.uuid4().hex, description="The key against repeats.")
+    id: Id = Field(default_factory=lambda: secrets.token_hex(16), description="The key against repeats.")
     at: Period | None = Field(None, description="When it became known. Default: today, or the factory's now.")
     note: Text | None = None
     reporter: Id | None = Field(None, description="Who reported it. A named token or client puts its own name here.")

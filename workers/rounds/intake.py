@@ -60,8 +60,8 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
     deadline = time.monotonic() + min(_LONGEST_INTAKE, settings.Worker.read().step_limit / 4)
     entries: list[Entry] = []
     amendment, rejected = with_entries(factory, _until(deadline, waiting, entries))
-    amended, page = amendment.factory(), store.journal.page_for(factory.id, factory.now, amendment.steps)
-    repeated = repeats(store, factory.id, amendment.steps)
+    amended, steps = amendment.factory(), amendment.steps
+    page, repeated = store.journal.page_for(factory.id, factory.now, steps), repeats(store, factory.id, steps)
     warnings = amendment.take_warnings() + repeat_warnings(repeated) + _holiday_news(amended)
     return Intake(amended, entries, "repair", amendment.events, rejected, warnings, page, repeats=repeated)
 
