@@ -19,10 +19,17 @@ local owed = 5 * bytes + (redis.call('HEXISTS', K.owed, f) == 1 and 0 or round_b
 local lack = refusal(bytes + owed)
 if lack then return lack end
 redis.call('HINCRBY', K.owed, f, owed)
-for _, i in ipairs(fresh) do
-  redis.call('HSET', ids, ARGV[i], WAITING)
-  if ARGV[i + 3] ~= '' then redis.call('HSET', part(f, 'digests'), ARGV[i], ARGV[i + 3]) end
-  redis.call('XADD', stream, '*', 'id', ARGV[i], 'kind', ARGV[i + 1], 'body', ARGV[i + 2])
+local BATCH = 500  -- Calls cost more than their fields do, and unpack takes only some thousands of values.
+for first = 1, #fresh, BATCH do
+  local fates, digests = {}, {}
+  for place = first, math.min(first + BATCH - 1, #fresh) do
+    local i = fresh[place]
+    fates[#fates + 1], fates[#fates + 2] = ARGV[i], WAITING
+    if ARGV[i + 3] ~= '' then digests[#digests + 1], digests[#digests + 2] = ARGV[i], ARGV[i + 3] end
+    redis.call('XADD', stream, '*', 'id', ARGV[i], 'kind', ARGV[i + 1], 'body', ARGV[i + 2])
+  end
+  redis.call('HSET', ids, unpack(fates))
+  if #digests > 0 then redis.call('HSET', part(f, 'digests'), unpack(digests)) end
 end
 redis.call('SET', K.format, FORMAT)
 redis.call('HDEL', part(f, 'meta'), 'failed')
