@@ -55,16 +55,15 @@ def _cpu(process: Any) -> float:
 def latency() -> Rows:
     case = generate(0, *SIZES["large"])
     with service(TIME_LIMIT=1) as cluster:
-        extras = []
+        wholes, extras = [], []
         for number in range(40):
             seconds, result = round_trip(
                 cluster.client, cluster.client.load(case.factory, f"f{number}").factory, case.events
             )
+            wholes.append(1000 * seconds)
             extras.append(1000 * (seconds - result.search.seconds))
-    yield (
-        "Publish to commit beyond the search time, 600 jobs: median, p95",
-        f"{median(extras):.0f} ms, {_p95(extras):.0f} ms",
-    )
+    for label, times in (("with a limit of 1 s", wholes), ("beyond the search time", extras)):
+        yield f"Publish to commit {label}, 600 jobs: median, p95", f"{median(times):,.0f} ms, {_p95(times):,.0f} ms"
 
 
 # Milliseconds from the navigation until a frame with the charts is drawn.
