@@ -186,8 +186,9 @@ def _disconnect(proxies, fault, rng):
 def storm(cluster, seed, faults, factories=3, kinds=FAULTS):
     rng, stop, client = random.Random(seed), threading.Event(), cluster.client
     cluster.settings |= {"HISTORY": 0, "TIME_LIMIT": 0.1, "ITERATIONS": "", "STEP_LIMIT": 8}
-    proxies = {name: cluster.proxy() for name in ("one", "two")}
-    nodes = [cluster.workers(name, faulty=True, REDIS_URL=proxy.url)[0] for name, proxy in proxies.items()]
+    # A proxy runs in this process, and would slow the workers whenever the producers are busy.
+    urls = {name: cluster.proxy().url if set(kinds) & set(NETWORK) else cluster.url for name in ("one", "two")}
+    nodes = [cluster.workers(name, faulty=True, REDIS_URL=url)[0] for name, url in urls.items()]
     web = cluster.web()
     client.load(sample_factory(0), "spare")
     client.backup(cluster.folder / "spare.gz")
