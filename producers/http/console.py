@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
+from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.messages import Language, coded
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.result import Result
@@ -49,6 +50,7 @@ def load_sample(service: Writer) -> Response:
 
 
 @router.get(ONE + "/view")
+@gc_paused()
 def view(stored: Readable, version: OptionalIndex = None, plan: OptionalIndex = None) -> Response:
     snapshot = stored.explained(version)
     wanted = {snapshot.result.chosen, snapshot.result.improved} if plan is None else {plan}
