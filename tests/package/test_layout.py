@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+import sysconfig
 import tomllib
 from pathlib import Path
 
@@ -16,11 +17,15 @@ def folders():
     return [marker.parent for top in ("rebaseline", *PARTS) for marker in (ROOT / top).rglob("__init__.py")]
 
 
-def test_the_checkout_imports_with_nothing_installed_or_generated():
+def test_the_checkout_imports_with_only_its_libraries_installed_and_nothing_generated():
     script = (
         f"import importlib.util as u; print(*(u.find_spec('rebaseline.' + part).origin for part in {PARTS}), sep='|')"
     )
-    found = subprocess.check_output([sys.executable, "-S", "-c", script], cwd=ROOT, text=True).strip().split("|")
+    libraries = {
+        "PYTHONPATH": sysconfig.get_path("purelib")
+    }  # With -S, the hook that installs the checkout is not run.
+    found = subprocess.check_output([sys.executable, "-S", "-c", script], cwd=ROOT, env=libraries, text=True)
+    found = found.strip().split("|")
     assert [Path(origin).resolve() for origin in found] == [(ROOT / part / "__init__.py").resolve() for part in PARTS]
 
 
