@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import group_rows
 from rebaseline.core.model.result import Plan, SearchReport
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.pareto import weights_of
+from rebaseline.core.search.problem.rows import planned_stretches
 from rebaseline.core.search.restarts import search_alone
 from rebaseline.core.search.vns import front_of
 
@@ -17,11 +17,7 @@ def improved(before: Factory, plan: Plan, moves: int, seed: int, give_way: GiveW
     repair = Repair(before)
     if repair.problem is None:
         return None
-    rows, stretches = group_rows(plan.rows), []
-    for work in repair.encoding.jobs:
-        row = rows[work.key][-1]
-        start = max(row.start, work.past[-1].finish) if work.past else row.start  # A rest may share its past's row.
-        stretches.append(repair.situation.placed(work, work.job.mode_of(row), start))
+    stretches = planned_stretches(repair.encoding, plan.rows)
     known = front_of(repair.problem, [repair.first.plan, repair.encoding.plan(stretches)])
     best = search_alone(repair.problem, known, moves, seed, give_way)
     found = None if best.fault else repair.conclude([best], SearchReport()).plan

@@ -1,16 +1,23 @@
 """A first baseline. It is prepared, searched for and checked like a repair in which every open job is new."""
 
+from decimal import Decimal
+from math import gcd
+
 from rebaseline.core.checking.checker import ideal_finishes
+from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job
 from rebaseline.core.model.result import Objective as Goal, Plan
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.repair import Repair
+from rebaseline.core.repair import BUDGET_STEPS, Repair, first_solution
 from rebaseline.core.risk.buffers import buffered
-from rebaseline.core.search.problem.arrays import FAR, Solution
+from rebaseline.core.search.problem.arrays import FAR, Problem, Solution
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import PERIOD, Due, Objective
+from rebaseline.core.search.problem.rows import planned_stretches
+from rebaseline.core.search.shifting import right_shifted_from
+from rebaseline.core.search.vns import front_of
 
 _HARD_BEFORE_SOFT = 100
 
@@ -39,7 +46,7 @@ def unplanned(factory: Factory) -> Factory:
 
 
 def plan_objective(encoding: Encoding, goal: Goal) -> Objective:
-    """Due dates come first, hard ones before soft ones, and then the goal."""
+    """Hard due dates come first, then soft ones and any spend, and then the goal."""
     situation, fixed_finish, repair = encoding.situation, encoding.reserved.fixed_finish, encoding.repair_objective
     ideal, late_cost = ideal_finishes(situation), PERIOD * (goal != "makespan")
     dated = [
@@ -47,23 +54,41 @@ def plan_objective(encoding: Encoding, goal: Goal) -> Objective:
         for project in situation.factory.projects
     ]
     dated += [(work.project, work.job.late_cost, 0, 0) for work in encoding.dated]
-    due_dates = []
+    weighs_money, due_dates = situation.factory.weighs_money, []
+    hardness = _hard_before_money(encoding) if weighs_money else _HARD_BEFORE_SOFT
     for (_, _, hard_due, _), (project, soft_cost, floor, cost) in zip(repair.due_dates, dated, strict=True):
-        weight = cents(project.weight) * (_HARD_BEFORE_SOFT if soft_cost is None else 1) * (hard_due < FAR)
-        due_dates.append(Due(min(max(floor, situation.now), hard_due), cost, hard_due, weight))
-    return Objective(due_dates, repair.policy, makespan_cost=PERIOD * (goal == "makespan"))
+        soft_weight = soft_cost if weighs_money else project.weight
+        weight = cents(project.weight) * hardness if soft_cost is None else cents(soft_weight or Decimal(0))
+        due_dates.append(Due(min(max(floor, situation.now), hard_due), cost, hard_due, weight * (hard_due < FAR)))
+    return Objective(due_dates, repair.policy, makespan_cost=PERIOD * (goal == "makespan"), spend_overrun=weighs_money)
+
+
+def _hard_before_money(encoding: Encoding) -> int:
+    """A factor on the weights, at which the least overrun outweighs all money, as far as 64 bits allow."""
+    dates = [date for date in encoding.repair_objective.due_dates if date.due < FAR]
+    periods, weights = encoding.situation.now + encoding.horizons()[1], [date.weight for date in dates]
+    money = encoding.most_spend() + periods * sum(date.late_cost for date in dates)
+    return max(1, min(1 + money // max(1, gcd(*weights)), 2**60 // max(1, periods * sum(weights))))
 
 
 class Planning(Repair):
     def __init__(self, factory: Factory, goal: Goal = "delay") -> None:
-        self._goal = goal
+        self._goal, self._rows = goal, factory.baseline or []
         super().__init__(unplanned(factory))
 
     def _objective(self) -> Objective:
         return plan_objective(self.encoding, self._goal)
 
-    def _time_to_gain(self, solution: Solution, plan: Plan) -> int:
-        return 0  # What slack there is, is a buffer.
+    def _first_solution(self) -> tuple[Problem, Solution]:
+        """The factory's own baseline, made to fit, where that is the better start."""
+        stretches = planned_stretches(self.encoding, self._rows)
+        end = max((stretch.finish - self.situation.now for stretch in stretches if stretch), default=0)
+        problem, first = first_solution(self.encoding, self.objective, min(end, limits.HORIZON - self.situation.now))
+        own = any(stretches) and right_shifted_from(problem, self.encoding.plan(stretches), BUDGET_STEPS)
+        return problem, front_of(problem, [first.plan, own.solution.plan])[0] if own else first
+
+    def _gains(self, solution: Solution, plan: Plan) -> dict[str, object]:
+        return {}  # What slack there is, is a buffer, and what is spent pays.
 
     def _checked(self, solution: Solution) -> Plan:
         if self._goal == "robust" and self.problem is not None:

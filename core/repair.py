@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -27,11 +28,12 @@ from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
+from rebaseline.core.search.savings import money_to_save
 from rebaseline.core.search.shifting import left_shifted, right_shifted
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.waves import policy_cost
 
-_BUDGET_STEPS = 200_000
+BUDGET_STEPS = 200_000
 _RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.4, 0.15, 12  # Shares of the rehearsal's time.
 _QUICK_MOVES = 5_000
 _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
@@ -45,11 +47,11 @@ class Repair:
     first: Solution
     _rehearsal = 0.0  # Seconds.
 
-    def __init__(self, factory: Factory) -> None:
+    def __init__(self, factory: Factory, let_go: bool = False) -> None:
         self.problem: Problem | None = None
         self._obstacle: NoPlanError | None = None
         self._checked_ahead: dict[bytes, Plan] = {}
-        self._prepare(Situation(factory))
+        self._prepare(Situation(factory, let_go))
         if self.situation.has_deadlines and (self._obstacle or self.quick().solutions[0].fault):
             self._prepare(Situation(factory, let_go=True))
 
@@ -58,7 +60,7 @@ class Repair:
         try:
             self.encoding = self._encode(situation)
             self.objective = self._objective()
-            problem, self.first = first_solution(self.encoding, self.objective)
+            problem, self.first = self._first_solution()
             self._arrays = problem
         except (NoPlanError, TooLargeError) as error:
             self._obstacle = error if isinstance(error, NoPlanError) else NoPlanError(str(error), is_proven=False)
@@ -73,6 +75,9 @@ class Repair:
 
     def _objective(self) -> Objective:
         return self.encoding.repair_objective
+
+    def _first_solution(self) -> tuple[Problem, Solution]:
+        return first_solution(self.encoding, self.objective)
 
     @property
     def origin(self) -> list[Solution]:
@@ -160,8 +165,11 @@ class Repair:
     def _result(self, checked: list[tuple[Solution, Plan]]) -> Result:
         plans = [plan for _, plan in checked]
         chosen = pareto.choose(plans, self.situation.factory.policy, [solution.drift for solution, _ in checked])
-        gain = self._time_to_gain(*checked[chosen])
-        return result_of(plans, chosen, self.situation, []).model_copy(update={"time_to_gain": gain or None})
+        return result_of(plans, chosen, self.situation, []).model_copy(update=self._gains(*checked[chosen]))
+
+    def _gains(self, solution: Solution, plan: Plan) -> dict[str, object]:
+        saving = Decimal(money_to_save(self.encoding, self._arrays, solution.plan)) / 100
+        return {"time_to_gain": self._time_to_gain(solution, plan) or None, "money_to_save": saving or None}
 
     def _time_to_gain(self, solution: Solution, plan: Plan) -> int:
         """By how much projects would end sooner if every job simply went as early as it can."""
@@ -190,7 +198,7 @@ def first_solution(encoding: Encoding, objective: Objective, least_horizon: int 
     horizon, ample = (max(periods, least_horizon) for periods in encoding.horizons())
     while True:
         problem = encoding.problem(horizon, objective)
-        shifted = right_shifted(problem, _BUDGET_STEPS)
+        shifted = right_shifted(problem, BUDGET_STEPS)
         if shifted and (horizon == ample or 4 * shifted.finishes.max(initial=0) <= 3 * horizon):
             return problem, shifted.solution
         if horizon == ample:

@@ -3,13 +3,14 @@
 import math
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 from rebaseline.core.amending.amend import Prepared, prepared, with_a_baseline
 from rebaseline.core.checking.baseline import review, sound, taken_in
+from rebaseline.core.cost_cutting import CostCutting
 from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
@@ -102,11 +103,49 @@ def pulled_forward(
 ) -> Result:
     if not 0 <= freeze <= limits.HORIZON:
         raise InputError(message("solving.periods_out_of_range", limit=limits.HORIZON), "freeze")
+    search = partial(PullForward, freeze=freeze)
+    return _improved(factory, search, message("solving.pulled_forward"), effort, progress, give_way)
+
+
+def cut_costs(
+    factory: Factory | Mapping[str, Any],
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    restarts: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Plans that trade money saved against jobs disturbed. `chosen` saves most.
+
+    Only jobs that have not begun change, and no due date is missed by more than before.
+    """
+    return with_costs_cut(factory, Effort(time_limit, iterations, restarts, workers, seed), progress)
+
+
+def with_costs_cut(
+    factory: Factory | Mapping[str, Any],
+    effort: Effort,
+    progress: Progress | None = None,
+    give_way: GiveWay | None = None,
+) -> Result:
+    return _improved(factory, CostCutting, message("solving.made_cheaper"), effort, progress, give_way)
+
+
+def _improved(
+    factory: Factory | Mapping[str, Any],
+    search: Callable[[Factory], Repair],
+    purpose: str,
+    effort: Effort,
+    progress: Progress | None,
+    give_way: GiveWay | None,
+) -> Result:
     load_kernels()
     with gc_paused():
         began = time.monotonic()
-        factory = sound(with_a_baseline(parse_factory(factory)), message("solving.pulled_forward"))[0]
-        result = _search(PullForward(factory, freeze), effort, began, progress, give_way)
+        factory = sound(with_a_baseline(parse_factory(factory)), purpose)[0]
+        result = _search(search(factory), effort, began, progress, give_way)
     return result.model_copy(update={"factory": factory.id})
 
 

@@ -76,6 +76,7 @@ def view_of(
         "name": before.name or before.id,
         "now": before.now,
         "release": before.release,
+        "currency": before.currency,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
         "behind": today - before.now,

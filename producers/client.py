@@ -136,6 +136,10 @@ class Client:
         """Plans that gain time, from today on. They are a preview until `adopt`."""
         return previews.pull_forward(self._service.factory(factory_id), freeze, Effort(time_limit, seed=seed)).result
 
+    def cut_costs(self, factory_id: str, *, time_limit: float | None = None, seed: int = 0) -> Result:
+        """Plans that save money, from today on. They are a preview until `adopt`."""
+        return previews.cut_costs(self._service.factory(factory_id), Effort(time_limit, seed=seed)).result
+
     def quote(
         self,
         factory_id: str,

@@ -72,7 +72,13 @@ from .core.risk.report import (
 )
 from .core.shop.progress_sheet import ProgressSheet as ProgressSheet, SheetRow as SheetRow
 from .core.shop.work_list import WorkList as WorkList, WorkRow as WorkRow
-from .core.solving import plan as plan, pull_forward as pull_forward, risk as risk, solve as solve
+from .core.solving import (
+    cut_costs as cut_costs,
+    plan as plan,
+    pull_forward as pull_forward,
+    risk as risk,
+    solve as solve,
+)
 from .producers.client import Client as Client
 from .producers.files.formats import read_events as read_events, read_factory as read_factory
 from .producers.files.saving import write_events as write_events, write_factory as write_factory

@@ -30,6 +30,7 @@ class _Verdict(NamedTuple):
     last_mode: Mode
     time_cost: Decimal
     mode_cost: Decimal
+    spend: Decimal
     loads: list[tuple[str, int, int, Quantity]]  # resource, start, finish, units
     fault: str | None
 
@@ -148,16 +149,20 @@ class Checker:
             if work.base_start is not None:
                 rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
                 time_cost = rate * abs(start - work.base_start)
-                mode_cost = work.mode_cost(mode)
+            mode_cost = work.mode_cost(mode)
         loads = [
             (resource, stretch.start, stretch.finish, units)
             for stretch in stretches
             if stretch.finish > self.situation.now and work.state != "done"
             for resource, units in self.situation.availability.holds(stretch.mode)
         ]
-        return _Verdict(
-            stretches[0].start, finish, start if work.movable else None, mode, time_cost, mode_cost, loads, fault
-        )
+        open_start, spend = start if work.movable else None, self._spend(work, mode)
+        return _Verdict(stretches[0].start, finish, open_start, mode, time_cost, mode_cost, spend, loads, fault)
+
+    def _spend(self, work: Work, last_mode: Mode) -> Decimal:
+        """A job pays for its last mode, as with budgets, and for its resources in every stretch."""
+        spend, worked = work.price(last_mode) if work.movable else last_mode.cost, self.situation.availability.worked
+        return sum((work.hire(past.mode, worked(*past)) for past in work.past), spend) if work.rates else spend
 
     def _open_fault(self, work: Work, stretch: Stretch) -> str | None:
         availability = self.situation.availability
@@ -222,6 +227,8 @@ class Checker:
         situation = self.situation
         time_cost = sum((verdict.time_cost for verdict in verdicts if verdict.time_cost), _ZERO)
         mode_cost = sum((verdict.mode_cost for verdict in verdicts if verdict.mode_cost), _ZERO)
+        spend = sum((verdict.spend for verdict in verdicts if verdict.spend), _ZERO)
+        spend += sum(self._spend(work, work.past[-1].mode) for work in situation.held if work.past)
         finishes: dict[str, int] = {}
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.finish > finishes.get(work.key[0], -1):
@@ -259,6 +266,7 @@ class Checker:
             time_cost=time_cost + late_cost,
             late_cost=late_cost,
             mode_cost=mode_cost,
+            spend=spend,
             robustness=round(float(robustness), 6),
             makespan=max(finishes.values(), default=0),
             total_delay=sum(finish - self._ideal_finish[project] for project, finish in finishes.items()),

@@ -17,7 +17,8 @@ from rebaseline.core.record.labels import Dates, dates_by_job
 Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
-    "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag",
+    "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag", "saves",
+    "allows_saving",
 ]  # fmt: skip
 
 

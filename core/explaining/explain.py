@@ -21,7 +21,9 @@ _HEAD, _TAIL = 2, 2  # The steps that are kept from each end of a long chain.
 def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) -> list[JobChange]:
     """The changed jobs by start, each with only the first step of its chain."""
     causes = Causes(situation, plan.rows, events)
-    reasons = Roots(causes).reasons if plan.gained is None else _pulled(causes)
+    reasons = (
+        Roots(causes).reasons if plan.disturbed is None else _pulled(causes) if plan.saved is None else _cut(causes)
+    )
     changes = []
     for key, work in causes.changed.items():
         after, reason = causes.new[key], reasons[key]
@@ -45,7 +47,7 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
             paused=is_paused(after),
             begun=not shift and causes.past_shift(work) != 0,
             time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
-            mode_cost=work.mode_cost(mode) if costed else Decimal(0),
+            mode_cost=work.mode_cost(mode) if costed or (work.movable and not work.aims) else Decimal(0),
             chain=[reason],
             then=None if reason.job else next((step for step in rest if step.job), None),
         )
@@ -64,6 +66,13 @@ def _against_the_shop(change: JobChange) -> JobChange:
 def _pulled(causes: Causes) -> dict[Key, Reason]:
     later = {key for key in causes.changed if causes.new[key][-1].start > causes.old[key][-1].start}
     return {key: Reason(code="trade" if key in later else "pulled") for key in causes.changed}
+
+
+def _cut(causes: Causes) -> dict[Key, Reason]:
+    return {
+        key: Reason(code="saves" if work.surcharge(work.job.mode_of(causes.new[key][-1])) < 0 else "allows_saving")
+        for key, work in causes.changed.items()
+    }
 
 
 def explain(
@@ -107,7 +116,7 @@ class _Wording:
             "paused": change.paused,
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
-            "switched": change.switched,
+            "switched": change.switched or (not change.before and change.mode_cost),
             "handed_over" if len({row.start for row in change.after}) > 1 else "reassigned": change.newcomers,
         }
         people = joined((self._resources[name] for name in change.newcomers), "and")

@@ -4,7 +4,7 @@ import datetime as dt
 from bisect import bisect_right
 from collections.abc import Iterator
 from decimal import Decimal
-from operator import attrgetter
+from operator import attrgetter, not_
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
@@ -43,7 +43,7 @@ Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
 Releasing = Literal["auto", "manual"]
-_ONE = Decimal(1)
+_ZERO, _ONE = Decimal(0), Decimal(1)
 _ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
 Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
 Assignment = dict[Id, Annotated[Many[ResourceId], Field(max_length=limits.CREW)]]  # By the skill that they fill.
@@ -82,6 +82,7 @@ class Resource(Model):
     capacity: Use
     kind: NotEdited[Literal["renewable", "budget"]] = "renewable"
     skills: Skills | None = None
+    cost: Rate = Field(_ZERO, exclude_if=not_, description="For each unit, in each period that a job works with it.")
     changes: NotEdited[Many[Change]] = []
     spent: Kept[Use | None] = Field(None, description="Budget used up by projects that have left the factory.")
     week: Week | None = Field(None, description="The resource's own working days.")
@@ -110,6 +111,7 @@ class Mode(Model):
         None, description="How many resources with each skill. The search picks who."
     )
     switch_cost: Cost = _ONE
+    cost: Cost = Field(_ZERO, exclude_if=not_, description="What this way of working costs extra.")
 
     @property
     def length(self) -> int | Elapsed:
@@ -427,6 +429,7 @@ class FactoryFields(Model):
     name: Text | None = None
     now: NotEdited[Period] = 0
     calendar: NotEdited[Calendar | None] = None
+    currency: Text | None = Field(None, description="Of all costs, such as EUR.")
     policy: Policy = "total"
     tracking: Tracking = Field("assumed", description="Whether unreported work is taken to go by the plan.")
     release: Releasing = Field(
@@ -449,6 +452,13 @@ class FactoryFields(Model):
 
     def jobs(self) -> Iterator[tuple[Project, Job]]:
         return ((project, job) for project in self.projects for job in project.jobs)
+
+    @property
+    def weighs_money(self) -> bool:
+        """Whether planning afresh goes by late costs and spend. Factories that format 2 could hold go by weights."""
+        return bool(self.currency or any(resource.cost for resource in self.resources)) or any(
+            any(mode.cost for mode in job.modes) or any(job.max_lags(project.id)) for project, job in self.jobs()
+        )
 
     def rows_by_job(self) -> dict[Key, list[Row]]:
         return group_rows(self.baseline or [])

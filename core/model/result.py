@@ -42,12 +42,14 @@ class Plan(Model):
     late_cost: Amount = Field(
         Decimal(0), description="The part of time_cost that is for soft due dates, not for moving."
     )
+    spend: Amount = Field(Decimal(0), description="The costs of all jobs' modes and resources, begun ones too.")
     robustness: float
     makespan: int = Field(description="The last finish.")
     total_delay: int = Field(description="Σ finish − release − critical-path length, over projects.")
     late: list[LateProject] = []
     gained: int | None = Field(None, description="Pulling forward: the periods by which projects end sooner, summed.")
-    disturbed: int | None = Field(None, description="Pulling forward: the jobs that move.")
+    saved: Amount | None = Field(None, description="Cutting costs: by how much the spend falls.")
+    disturbed: int | None = Field(None, description="Pulling forward or cutting costs: the jobs that change.")
     rows: list[Row]
 
 
@@ -91,6 +93,7 @@ class Result(Model):
     proven_late: list[str] | None = Field(None, description="The late projects that no plan can have on time.")
     cures: list[dict] | None = Field(None, description="Events after which, all together, there is a plan.")
     time_to_gain: int | None = Field(None, description="Pulling the chosen plan forward gains at least these periods.")
+    money_to_save: Amount | None = Field(None, description="What a short search for cheaper modes and people saves.")
     preview: str | None = Field(None, description="The id by which one of these plans can be adopted.")
     proposal: bool | None = Field(None, description="The shop gets none of these plans until one is released.")
     improved: int | None = Field(None, description="A proposal's plan that was found later, and beats the chosen one.")
@@ -115,9 +118,9 @@ class Result(Model):
 
     def choosing(self, index: int) -> "Result":
         late = list(dict.fromkeys(late.project for late in self.plans[index].late if late.hard))
-        gain = self.time_to_gain if index == self.chosen else None
         status = "late" if self.plans[index].overrun else "on_time"
-        changes = {"status": status, "chosen": index, "late_projects": late, "time_to_gain": gain}
+        changes: dict[str, Any] = {"status": status, "chosen": index, "late_projects": late}
+        changes |= dict.fromkeys(() if index == self.chosen else ("time_to_gain", "money_to_save"))
         return self.model_copy(update=changes | dict.fromkeys(() if status == "late" else ("proven", "proven_late")))
 
     def warned(self, warnings: Sequence[str]) -> "Result":

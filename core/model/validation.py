@@ -176,6 +176,8 @@ def resource_faults(resource: Resource, calendar: Calendar | None) -> Iterator[F
         yield place, message("validation.week_beyond_factory")
     if resource.kind == "budget" and resource.skills:
         yield place, message("validation.budget_with_skills")
+    if resource.kind == "budget" and resource.cost:
+        yield place, message("validation.budget_with_cost")
     if resource.kind == "budget" and resource.absences:
         yield place, message("validation.budget_absent")
     if resource.kind == "budget" and any(change.until is not None for change in resource.changes):

@@ -45,5 +45,6 @@ def objective_of(scenario: Scenario, trial: Trial, encoding: Encoding) -> Object
     dates = list(map(aimed, objective.due_dates, owners))
     due = trial.by if trial.aim == "fit" else soonest_finish(situation, name)
     weight = PERIOD if trial.keep == "dates" else max(PERIOD, _ORDER_FIRST * sum(date.weight for date in dates))
-    dates[owners.index((name, None))] = Due(due, 0, due, weight)
-    return objective._replace(due_dates=dates)
+    is_thrifty = bool(objective.spend_overrun) and trial.keep == "jobs"
+    dates[owners.index((name, None))] = Due(due, PERIOD) if is_thrifty else Due(due, 0, due, weight)
+    return objective._replace(due_dates=dates, spend_overrun=is_thrifty)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from operator import sub
 from statistics import fmean
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ _SHARE_OF_MOVES = 0.4  # There are many searches, and all but the first go on fr
 class Saving(Model):
     lateness: Amount = Field(description="Periods past due dates, hard or soft, each times its project's weight.")
     periods: int = Field(description="By which projects end sooner, summed.")
+    money: Amount = Field(Decimal(0), description="Late costs and spend, in a factory that weighs money.")
 
 
 class Bottleneck(Model):
@@ -53,14 +55,16 @@ class Bottlenecks(Model):
 class _Run(NamedTuple):
     lateness: Decimal
     finishes: int
+    money: Decimal
+    rank: tuple[Decimal | int, ...]  # As planning afresh compares plans. The finishes come last.
     plan: Plan
     placing: Placing
     periods: list[int]  # In which it uses its extra unit of a renewable resource.
     needs_extra: bool
 
     @property
-    def score(self) -> tuple[Decimal, int]:
-        return self.lateness, self.finishes
+    def score(self) -> tuple[Decimal, Decimal, Decimal]:
+        return self.lateness, Decimal(self.finishes), self.money
 
 
 def find_bottlenecks(
@@ -70,13 +74,13 @@ def find_bottlenecks(
     names = study.named(resources) or study.suspects()
     tried, untried = names[: limits.RESOURCES_TRIED], names[limits.RESOURCES_TRIED :]
     today = study.today
-    start = min(study.replanned([None] * _OPENINGS, today), key=lambda run: run.score)
+    start = min(study.replanned([None] * _OPENINGS, today), key=lambda run: run.rank)
     runs = study.replanned([None] * _CONTROLS + [*tried], start)
     controls, by_resource = runs[:_CONTROLS], {name: [run] for name, run in zip(tried, runs[_CONTROLS:], strict=True)}
     hopeful = [name for name in tried if any(_saving(controls, by_resource[name], by_resource[name][0]))]
     for name, run in zip(_REPEATS * hopeful, study.replanned(_REPEATS * hopeful, start), strict=True):
         by_resource[name].append(run)
-    best = {name: min(by_resource[name], key=lambda run: run.score) for name in hopeful}
+    best = {name: min(by_resource[name], key=lambda run: run.rank) for name in hopeful}
     best = study.trimmed({name: run for name, run in best.items() if any(_saving(controls, by_resource[name], run))})
     # A plan that has no use for its extra unit shows only what the search can find by luck.
     controls += [run for run in best.values() if not run.needs_extra]
@@ -85,15 +89,15 @@ def find_bottlenecks(
         if any(saved := _saving(controls, by_resource[name], run)):
             subject = {"skill": _shown(name)} if name.startswith(STAND_IN) else {"resource": name, "name": titles[name]}
             found.append(Bottleneck(**subject, saved=_as_saving(*saved), weeks=study.weeks(run)))
-    usual = min(controls, key=lambda run: run.score)
+    usual = min(controls, key=lambda run: run.rank)
     return Bottlenecks(
         factory=scenario.factory.id,
         version=scenario.factory.version,
         now=scenario.factory.now,
         lateness=today.lateness,
-        replanning=_as_saving(today.lateness - usual.lateness, today.finishes - usual.finishes),
+        replanning=_as_saving(*map(sub, today.score, usual.score)),
         noise=_as_saving(*(max(scores) - min(scores) for scores in zip(*(run.score for run in controls), strict=True))),
-        bottlenecks=sorted(found, key=lambda bottleneck: (-bottleneck.saved.lateness, -bottleneck.saved.periods)),
+        bottlenecks=sorted(found, key=lambda one: (-one.saved.money, -one.saved.lateness, -one.saved.periods)),
         tried=list(map(_shown, tried)),
         untried=list(map(_shown, untried)),
     )
@@ -106,17 +110,16 @@ def _shown(name: str) -> str:
 def _saving(controls: list[_Run], runs: list[_Run], best: _Run) -> list[Decimal]:
     """In each measure, what `best` saves if all of `runs` beat all controls by more than those differ, and else 0."""
     saved = []
-    for measure in range(2):
-        usual, worst = [Decimal(run.score[measure]) for run in controls], max(run.score[measure] for run in runs)
-        is_clear = min(usual) - worst > max(usual) - min(usual) and best.lateness <= min(
-            run.lateness for run in controls
-        )
+    for measure in range(3):
+        usual, worst = [run.score[measure] for run in controls], max(run.score[measure] for run in runs)
+        is_clear = min(usual) - worst > max(usual) - min(usual)
+        is_clear &= best.rank[:-1] <= min(run.rank[:-1] for run in controls)
         saved.append(max(Decimal(0), min(usual) - best.score[measure]) * is_clear)
     return saved
 
 
-def _as_saving(lateness: Decimal | int, periods: Decimal | int) -> Saving:
-    return Saving(lateness=Decimal(lateness), periods=int(periods))
+def _as_saving(lateness: Decimal, periods: Decimal, money: Decimal) -> Saving:
+    return Saving(lateness=lateness, periods=int(periods), money=money)
 
 
 class _Study:
@@ -124,6 +127,7 @@ class _Study:
         self._scenario, self._run_trials, self._situation = scenario, run_trials, scenario.situation()
         self._open = [work for work in self._situation.work if work.movable]
         self._moves, self._next_seed = thoroughness.moves(self._situation, _SHARE_OF_MOVES), 1_000 * thoroughness.seed
+        self._weighs_money = scenario.factory.weighs_money
         self.today = self._run(None, baseline_placing(self._situation))
 
     def named(self, resources: Sequence[str]) -> list[str]:
@@ -204,7 +208,9 @@ class _Study:
         weights = {project.id: project.weight for project in self._scenario.factory.projects}
         lateness = sum((weights[late.project] * (late.finish - late.due) for late in plan.late), Decimal(0))
         needs_extra = bool(periods) or checker.budgets_left.get(extra or "", 1) < 1
-        return _Run(lateness, sum(project_finishes(plan.rows).values()), plan, placing, periods, needs_extra)
+        finishes, money = sum(project_finishes(plan.rows).values()), (plan.late_cost + plan.spend) * self._weighs_money
+        rank = (plan.overrun, money, finishes) if self._weighs_money else (lateness, finishes)
+        return _Run(lateness, finishes, money, rank, plan, placing, periods, needs_extra)
 
 
 def _periods_at_full(checker: Checker, name: str | None) -> list[int]:

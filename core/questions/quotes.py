@@ -17,7 +17,14 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Project
 from rebaseline.core.model.result import Plan, Result, project_finishes
-from rebaseline.core.questions.scenario import Placing, Scenario, baseline_placing, checked, soonest_finish
+from rebaseline.core.questions.scenario import (
+    Placing,
+    Scenario,
+    baseline_placing,
+    checked,
+    soonest_finish,
+    stretches_of,
+)
 from rebaseline.core.questions.trials import Found, Keep, RunTrials, Thoroughness, Trial
 from rebaseline.core.record.situation import Situation
 
@@ -38,7 +45,7 @@ class Delay(Model):
 
 
 class QuoteOption(Model):
-    """Its costs are those that it adds for the other projects."""
+    """Its costs are those that it adds for the other projects. `mode_cost` also has what the order itself spends."""
 
     kind: Kind
     finish: int = Field(description="Of the order.")
@@ -46,6 +53,7 @@ class QuoteOption(Model):
     mode_cost: Amount
     late_cost: Amount
     overrun: Amount
+    spend: Amount = Field(Decimal(0), description="What it adds to the plan's spend.")
     changed_jobs: int
     delays: list[Delay]
 
@@ -67,6 +75,7 @@ class _Offer(NamedTuple):
     option: QuoteOption
     plan: Plan
     placing: Placing
+    outlay: tuple[int, Decimal]  # The periods past the order's own hard date; its late cost and all that is bought.
 
     @property
     def hurts(self) -> bool:
@@ -85,8 +94,10 @@ def _earliest(offers: list[_Offer]) -> _Offer:
 
 
 def _earliest_harmless(offers: list[_Offer]) -> _Offer | None:
-    harmless = [offer for offer in offers if not offer.hurts]
-    return _earliest(harmless) if harmless else None
+    """Of those that buy only what pays."""
+    return min(
+        (offer for offer in offers if not offer.hurts), key=lambda offer: (offer.outlay, offer.rank), default=None
+    )
 
 
 def _bound(offers: list[_Offer]) -> int:
@@ -163,6 +174,8 @@ class _Inquiry:
         """Close in on the earliest date with nobody late, from what links alone allow and from the best so far."""
         first, new = _earliest(met).option.finish, list[_Offer]()
         dates = {self._soonest, (first + _bound(met)) // 2}
+        if self._due is not None and self._situation.factory.weighs_money:  # To meet it may be all that pays.
+            dates |= {self._due} if first < self._due < max(offer.option.finish for offer in met) else set()
         for _ in range(_NARROWINGS):
             new += self._fitted(sorted(dates), "dates", met + new)
             last = _bound(met + new)
@@ -222,9 +235,18 @@ class _Inquiry:
             mode_cost=plan.mode_cost - today.mode_cost,
             late_cost=late_cost,
             overrun=overrun,
+            spend=plan.spend - today.spend,
             changed_jobs=sum(
                 old not in (None, new) for old, new in zip(baseline_placing(self._situation), placing, strict=True)
             ),
             delays=sorted(delays, key=lambda delay: (-delay.made_late, -delay.by)),
         )
-        return _Offer(option, plan, placing)
+        return _Offer(option, plan, placing, self._outlay(projects[self._order], option.finish, placing))
+
+    def _outlay(self, order: Project, finish: int, placing: Placing) -> tuple[int, Decimal]:
+        stretches = zip(self._situation.work, stretches_of(self._situation, placing), strict=True)
+        bought = sum(
+            (max(Decimal(0), work.surcharge(stretch.mode)) for work, stretch in stretches if stretch), Decimal(0)
+        )
+        late = 0 if order.due is None else max(0, finish - order.due)
+        return (late, bought) if order.late_cost is None else (0, bought + order.late_cost * late)

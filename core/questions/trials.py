@@ -42,7 +42,7 @@ class WebThoroughness(Thoroughness):
 class Trial(Model):
     """One search. Its aim is one of these.
 
-    rush: the order ends as early as it can, whatever that costs. The others keep their jobs, or nothing.
+    rush: the order ends as early as it can. The others keep nothing, or their jobs, and then it spends least too.
     fit: the order ends `by` then, at the least cost. The others keep their dates, or nothing.
     replan: all open work is planned afresh, with one more unit of any `extra`.
     trim: the known plan uses that unit in as few weeks as it can, and is no worse.

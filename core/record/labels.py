@@ -1,4 +1,6 @@
-"""A plan's periods as the dates and times that people read."""
+"""A plan's periods and money as people read them."""
+
+from decimal import Decimal
 
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Row
@@ -8,6 +10,10 @@ Dates = tuple[str, str]
 
 def label(factory: Factory, period: int, end: bool = False) -> str:
     return factory.calendar.label(period, end) if factory.calendar else str(period)
+
+
+def money_text(factory: Factory, amount: Decimal) -> str:
+    return f"{amount:,.{2 if amount % 1 else 0}f} {factory.currency or ''}".rstrip()
 
 
 def row_dates(factory: Factory, job: Job, row: Row) -> Dates:

@@ -291,6 +291,7 @@ def _all_work(factory: Factory) -> list[Work]:
         stored_windows(factory),
     )
     found, earlier = [], group_rows(factory.earlier or [])
+    rates = {resource.id: resource.cost for resource in factory.resources if resource.cost}
 
     def ties(lags: Iterable[tuple[Key, str, int | Elapsed]]) -> list[Tie]:
         return [
@@ -307,7 +308,7 @@ def _all_work(factory: Factory) -> list[Work]:
         (project, job), job_rows = jobs[key], rows.get(key, [])
         promise = promise_of(job, stored.get(key), job_rows, factory.now)
         work = Work(
-            key, project, job, ties(links[key]), job_rows, earlier.get(key, job_rows), promise, factory.calendar
+            key, project, job, ties(links[key]), job_rows, earlier.get(key, job_rows), promise, factory.calendar, rates
         )
         work.max_ties = ties(job.max_lags(key[0]))
         found.append(work)

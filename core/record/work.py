@@ -1,8 +1,8 @@
 """One job as a repair sees it: its links, what it has done, and what is left to place."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from typing import Literal, NamedTuple
 
 from rebaseline.core.model.crews import Crew, assigned_of, beyond
@@ -12,7 +12,7 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import ElapsedLag
 
 State = Literal["done", "running", "paused", "open", "held"]
-_FREE = Decimal(0)
+_FREE, _CENT = Decimal(0), Decimal("0.01")
 
 
 class Stretch(NamedTuple):
@@ -56,6 +56,7 @@ class Work:
     aims: list[Row]  # What its costs count from: those, or after a retraction the ones before them.
     promise: list[Window]
     calendar: Calendar | None
+    rates: Mapping[str, Decimal]  # Of the resources that have a cost.
     ties: list[Tie] = field(default_factory=list)  # The links that facts have not overtaken.
     max_ties: list[Tie] = field(default_factory=list)  # The maximum lags into it that still hold, each as its `lag`.
     owed: Set[Key] = frozenset()  # The jobs among its links that it waits for because others have skipped them.
@@ -98,9 +99,27 @@ class Work:
         """Those in the mode's crew whom the baseline does not have on the job."""
         return [] if self.base_crew is None else beyond(mode.crew, self.base_crew)
 
+    def hire(self, mode: Mode, periods: int) -> Decimal:
+        """What the mode's resources, its crew included, cost for so many periods of work."""
+        costs = (self.rates[name] * units * periods for name, units in mode.uses.items() if name in self.rates)
+        return sum((cost.quantize(_CENT, ROUND_CEILING) for cost in costs), _FREE)
+
+    def price(self, mode: Mode) -> Decimal:
+        """Of working the open stretch in this mode."""
+        return mode.cost + self.hire(mode, self.duration(mode)) if self.rates else mode.cost
+
+    def surcharge(self, mode: Mode) -> Decimal:
+        """Its price less that of the baseline's mode and crew. It may be negative."""
+        if self.base_mode is None:
+            return self.price(mode)
+        base = self.job.mode(self.base_mode)
+        return self.price(mode) - self.price(base.with_crew(self.base_crew or ()) if self.rates else base)
+
     def mode_cost(self, mode: Mode) -> Decimal:
-        """Of working the open stretch in this mode, with its crew."""
+        """Of working the open stretch in this mode, with its crew. Nothing is refunded."""
         cost = _FREE if self.base_mode in (None, mode.id) else mode.switch_cost
+        if mode.cost or self.rates:
+            cost += max(_FREE, self.surcharge(mode))
         return cost + self.job.reassign_cost * len(self.newcomers(mode)) if mode.crew else cost
 
     def known(self, finish: bool) -> int | None:

@@ -69,7 +69,7 @@ class _Execution:
     def __init__(self, simulation: Simulation, problem: Problem, number: int) -> None:
         self._simulation, self._encoding, self._number = simulation, simulation.encoding, number
         self._jobs, self._modes, self._plan = problem.jobs.copy(), problem.modes.copy(), problem.opening_plan()
-        self._free = np.repeat(problem.free_units, problem.free_spans)
+        self._free, self._mode_owners = np.repeat(problem.free_units, problem.free_spans), problem.mode_owners
         self._problem = problem._replace(
             jobs=self._jobs,
             modes=self._modes,
@@ -152,7 +152,8 @@ class _Execution:
     def _repair(self, now: int) -> bool:
         jobs, is_open, (on_time, on_mode) = self._jobs, self._open, self._simulation.weights
         jobs["min_start"][is_open] = np.maximum(jobs["min_start"][is_open], now)
-        self._modes["switch_cost"] = self._simulation.fees
+        self._modes["surcharge"] -= self._problem.surcharges(self._plan)[self._mode_owners]
+        self._modes["switch_cost"] = self._simulation.fees + self._modes["surcharge"].clip(0)
         self._modes["switch_cost"][jobs["opening_mode"]] = 0
         restart = Restart(self._problem, [], f"{self._number} {now}", Limits())
         if not restart.place_in_order(jobs["base_start"]):

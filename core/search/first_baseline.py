@@ -38,12 +38,10 @@ class FirstBaseline:
         restart = self._restart
         if is_opening:
             if self._has_modes:
+                if self._problem.terms[0].spend_overrun:  # It opens with the cheapest modes, which may well do.
+                    self._try_orders()
                 self._lighten_modes()
-            restart.place_in_order(-self._tails())
-            # A large job may fit only while nothing else is placed.
-            restart.place_in_order(-tails(self._problem, self._weigh_modes()[templates_of(restart.search)]))
-            if self._goals > 1:
-                self._queue_projects()
+            self._try_orders()
             restart.go_back()
         self._weigh_modes()
         # Crossing plans beats annealing where there is one goal and few modes, if there is time for generations.
@@ -55,6 +53,14 @@ class FirstBaseline:
         if share:
             restart.go_back()
             self._breed(size)
+
+    def _try_orders(self) -> None:
+        restart = self._restart
+        restart.place_in_order(-self._tails())
+        # A large job may fit only while nothing else is placed.
+        restart.place_in_order(-tails(self._problem, self._weigh_modes()[templates_of(restart.search)]))
+        if self._goals > 1:
+            self._queue_projects()
 
     def _tails(self) -> Array:
         return tails(self._problem, self._problem.modes["duration"][templates_of(self._restart.search)])

@@ -22,6 +22,13 @@ def right_shifted(problem: Problem, budget_steps: int = 0) -> Shifted | None:
     return Shifted(solutions(search.archive)[0], search.jobs["finish"]) if fits else None
 
 
+def right_shifted_from(problem: Problem, plan: Array, budget_steps: int = 0) -> Shifted | None:
+    """From the plan's starts on, and with its modes and people. One that breaks no rule stays as it is."""
+    trial = problem.opening_with(plan)
+    trial.jobs["base_start"] = plan[0].clip(trial.jobs["min_start"])
+    return right_shifted(trial._replace(order=JobOrder(problem).by(plan[0])), budget_steps)
+
+
 def placed_in_turn(problem: Problem, plan: Array, keeps_crews: bool = True) -> Shifted | None:
     trial = problem.opening_with(plan)
     trial.jobs["base_start"] = trial.jobs["min_start"]

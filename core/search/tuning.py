@@ -198,6 +198,14 @@ class FirstBaseline(Record):
 
 
 @dataclass(frozen=True)
+class Savings(Record):
+    """The short search that says whether there is money to save."""
+
+    moves: int = 500  # For each job that could be cheaper.
+    most_moves: int = 2000
+
+
+@dataclass(frozen=True)
 class Tuning(Record):
     waves: Waves = Waves()
     purposes: Purposes = Purposes()
@@ -214,6 +222,7 @@ class Tuning(Record):
     shifts: Shifts = Shifts()
     job_list: JobList = JobList()
     first_baseline: FirstBaseline = FirstBaseline()
+    savings: Savings = Savings()
 
 
 TUNING = Tuning()

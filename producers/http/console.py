@@ -136,6 +136,11 @@ def preview_pulling(stored: Readable, pulling: Pulling, _: Turn) -> Response:
     return answer(_preview(previews.pull_forward(stored, pulling.freeze, Effort()), []))
 
 
+@router.post(ONE + "/preview/cut-costs")
+def preview_cutting(stored: Readable, _: Turn) -> Response:
+    return answer(_preview(previews.cut_costs(stored, Effort()), []))
+
+
 @router.post(ONE + "/preview/quote")
 def preview_quote(stored: Readable, order: OrderData, _: Turn) -> Response:
     found, shown = previews.quote(stored, order, Thoroughness())

@@ -150,6 +150,12 @@ def pull_forward(stored: Readable, pulling: Pulling, _: Turn, time_limit: TimeLi
     return answer(previews.pull_forward(stored, pulling.freeze, Effort(time_limit)).result)
 
 
+@router.post(ONE + "/cut-costs", response_model=Result, tags=["plans"])
+def cut_costs(stored: Readable, _: Turn, time_limit: TimeLimit = None) -> Response:
+    """Plans that trade money saved against jobs disturbed. They are a preview until one is adopted."""
+    return answer(previews.cut_costs(stored, Effort(time_limit)).result)
+
+
 @router.post(ONE + "/adopt", response_model=Result, tags=["plans"])
 def adopt_plan(stored: Writable, adoption: Adoption) -> Response:
     """Store a plan of a preview as a new version. 409 if the baseline has moved on."""

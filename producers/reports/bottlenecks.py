@@ -12,7 +12,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
 from rebaseline.core.questions.trials import Thoroughness, WebThoroughness
-from rebaseline.core.record.labels import label
+from rebaseline.core.record.labels import label, money_text
 from rebaseline.producers.reporting.report import Report, Section, Table
 from rebaseline.producers.service import previews
 
@@ -31,13 +31,15 @@ class _Row(NamedTuple):
     resource: ResourceId
     less_lateness: Cost | None
     sooner: Duration | None
+    money_saved: str
     weeks: str
 
 
 def _layout(found: Bottlenecks, factory: Factory) -> Iterator[Section]:
     def saving(saved: Saving) -> str:
         periods = length_text(factory.calendar, saved.periods)
-        return message("report.bottlenecks.saving", lateness=plain_number(saved.lateness), periods=periods)
+        time = message("report.bottlenecks.saving", lateness=plain_number(saved.lateness), periods=periods)
+        return joined([money_text(factory, saved.money), time], "comma") if saved.money else time
 
     def row(bottleneck: Bottleneck) -> _Row:
         weeks = (
@@ -45,7 +47,9 @@ def _layout(found: Bottlenecks, factory: Factory) -> Iterator[Section]:
             for span in bottleneck.weeks
         )
         name = bottleneck.resource or message("report.bottlenecks.skill", skill=bottleneck.skill)
-        return _Row(name, bottleneck.saved.lateness or None, bottleneck.saved.periods or None, joined(weeks, "comma"))
+        saved = bottleneck.saved
+        money = money_text(factory, saved.money) if saved.money else ""
+        return _Row(name, saved.lateness or None, saved.periods or None, money, joined(weeks, "comma"))
 
     yield message("report.bottlenecks.lateness", factory=found.factory, lateness=plain_number(found.lateness))
     yield message("report.bottlenecks.replanning", saving=saving(found.replanning))

@@ -69,21 +69,27 @@ class _Basis:
 def what_if(stored: StoredFactory, events: Events, effort: Effort, progress: Progress | None = None) -> Snapshot:
     basis, batch = _Basis(stored), first_of_each(parse(stored, list(events))[0])
     is_calm, task = not stored.store.inbox.length(stored.name), stored.with_waiting(batch)
-    result = _searched(stored, task.before, None, effort, progress).warned(task.warnings)
+    result = _searched(stored, task.before, requests.WHAT_IF, effort, progress).warned(task.warnings)
     is_adoptable = is_calm and {event.id for event in task.events} <= {event.id for event in batch}
     return basis.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
 
 
 def pull_forward(stored: StoredFactory, freeze: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
     before = review((basis := _Basis(stored)).today())[0]
-    return basis.kept(Snapshot.of("pull_forward", 0, before, [], _searched(stored, before, freeze, effort, progress)))
+    result = _searched(stored, before, requests.PULL_FORWARD, effort, progress, freeze)
+    return basis.kept(Snapshot.of("pull_forward", 0, before, [], result))
+
+
+def cut_costs(stored: StoredFactory, effort: Effort, progress: Progress | None = None) -> Snapshot:
+    before = review((basis := _Basis(stored)).today())[0]
+    result = _searched(stored, before, requests.CUT_COSTS, effort, progress)
+    return basis.kept(Snapshot.of("cut_costs", 0, before, [], result))
 
 
 def _searched(
-    stored: StoredFactory, before: Factory, freeze: int | None, effort: Effort, progress: Progress | None
+    stored: StoredFactory, before: Factory, task: str, effort: Effort, progress: Progress | None, *arguments: int
 ) -> Result:
-    """A repair, or with `freeze` pulling forward. With no worker to do that, it is done here."""
-    task, arguments = (requests.WHAT_IF, []) if freeze is None else (requests.PULL_FORWARD, [freeze])
+    """With no worker to run the task, its search is done here."""
     request = _request(
         stored,
         stored.timeout + (effort.time_limit or 0),
@@ -97,9 +103,11 @@ def _searched(
     from rebaseline.core import solving  # Loads numba, which a producer that only publishes never needs.
 
     with _SEARCHES_HERE:
-        if freeze is None:
+        if task == requests.WHAT_IF:
             return solving.repaired(Prepared(before, [], []), effort, progress=progress)
-        return solving.pulled_forward(before, freeze, effort, progress)
+        if task == requests.CUT_COSTS:
+            return solving.with_costs_cut(before, effort, progress)
+        return solving.pulled_forward(before, arguments[0], effort, progress)
 
 
 def quote(stored: StoredFactory, order: Order, thoroughness: Thoroughness) -> tuple[Quote, Snapshot]:

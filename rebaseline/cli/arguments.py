@@ -143,6 +143,10 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         help="leave the first N periods as they are",
     )
     add("--adopt", action="store_true", help="for a stored factory: adopt the plan that gains most at once")
+    summary = "drop overtime and hires that are no longer needed, changing as few jobs as can be"
+    add = command("cut-costs", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
+    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+    add("--adopt", action="store_true", help="for a stored factory: adopt the plan that saves most at once")
     flags = f"--seed --timeout --json --out --tables --report {_READING}"
     add = command("quote", "quoting", "say when a new order can be finished, and store nothing", flags)
     add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
@@ -201,7 +205,10 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
     add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
     add = command(
-        "adopt", "factories", "adopt a plan that what-if, pull-forward or quote has shown", "factory_id --json"
+        "adopt",
+        "factories",
+        "adopt a plan that what-if, pull-forward, cut-costs or quote has shown",
+        "factory_id --json",
     )
     add("preview", metavar="PREVIEW", help="the id that it printed")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")

@@ -39,8 +39,18 @@ def solve(options: Namespace) -> None:
     write_outputs(options, repaired, lambda: print_result(result, task.before, repaired.changes()))
 
 
-@gc_paused()
 def pull_forward(options: Namespace) -> None:
+    _improve(options, options.freeze)
+
+
+def cut_costs(options: Namespace) -> None:
+    _improve(options)
+
+
+@gc_paused()
+def _improve(options: Namespace, *arguments: int) -> None:
+    """By the function that is called as the command is, on a file or on a stored factory."""
+    name = options.command.replace("-", "_")
     check_outputs(options)
     if is_file(options.factory_file):
         if options.adopt:
@@ -49,16 +59,16 @@ def pull_forward(options: Namespace) -> None:
 
         from rebaseline.core import solving
 
-        result = solving.pull_forward(factory, options.freeze, **_effort(options), progress=print_progress)
+        result = getattr(solving, name)(factory, *arguments, **_effort(options), progress=print_progress)
         shown = Repaired(review(factory)[0], [], result)
     else:
         from rebaseline.producers.service import previews
         from rebaseline.producers.service.service import Service
 
         stored = Service.connect().factory(str(options.factory_file))
-        trial = previews.pull_forward(stored, options.freeze, Effort(**_effort(options)), print_progress)
+        trial = getattr(previews, name)(stored, *arguments, Effort(**_effort(options)), print_progress)
         shown = Repaired(trial.before, [], trial.result)
-        if options.adopt and trial.result.plans[0].gained:
+        if options.adopt and trial.result.plans[0].disturbed:
             shown = shown._replace(result=previews.adopt(stored, trial.result.preview or ""))
     write_outputs(options, shown, lambda: print_result(shown.result, shown.before, shown.changes()))
 

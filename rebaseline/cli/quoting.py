@@ -13,6 +13,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.questions.quotes import Delay, Quote, quote_for
 from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Thoroughness
+from rebaseline.core.record.labels import money_text
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.service import previews
@@ -70,6 +71,8 @@ def _print_quote(found: Quote, factory: Factory) -> None:
     )
     print_table(("", "plan ", "", "ends ", "jobs changed ", "cost ", "overrun "), rows, "  ")
     for index, option in enumerate(found.options):
+        if option.spend > 0:
+            say(f"  Plan {index} spends {money_text(factory, option.spend)} more, which is part of its cost.")
         if option.delays:
             named = ", ".join(_delay_text(delay, factory) for delay in option.delays[:_MOST_NAMED])
             rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""

@@ -71,9 +71,10 @@ def test_resources_past_the_limit_are_named_as_untried():
 @pytest.mark.parametrize(("finishes", "saved"), [([95, 95, 96], 5), ([95, 95, 97], 0), ([90, 90, 100], 0)])
 def test_a_gain_counts_only_if_every_run_clears_the_noise(finishes, saved):
     controls, runs = (
-        [_Run(Decimal(0), own, None, [], [], True) for own in values] for values in ([100, 103, 101], finishes)
+        [_Run(Decimal(0), own, Decimal(0), (0, own), None, [], [], True) for own in values]
+        for values in ([100, 103, 101], finishes)
     )
-    assert _saving(controls, runs, runs[0]) == [0, saved]
+    assert _saving(controls, runs, runs[0]) == [0, saved, 0]
 
 
 @pytest.mark.lowest

@@ -12,6 +12,7 @@ import rebaseline
 from benchmarks.generate import generate
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
+from rebaseline.core.cost_cutting import CostCutting
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.planning import Planning
 from rebaseline.core.pulling import PullForward
@@ -96,6 +97,13 @@ def test_pulling_forward(seed):
     plant, result = disrupted(seed)
     pull = PullForward(result.applied_to(plant), 0)
     assert by_every_engine(pull.problem, pull.origin, seed)["trials"].sum() > TRIES
+
+
+@pytest.mark.parametrize("seed", [1, 7, 11, 13])
+def test_cutting_costs(seed):
+    plant, result = disrupted(seed)
+    cutting = CostCutting(result.applied_to(plant))
+    assert by_every_engine(cutting.problem, cutting.origin, seed)["trials"].sum() > TRIES
 
 
 @pytest.mark.parametrize("seed", range(0, 16, 3))

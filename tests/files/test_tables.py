@@ -307,3 +307,14 @@ def test_psplib_and_mista(tmp_path):
 def test_an_unknown_encoding_is_refused(encoding):
     with pytest.raises(InputError, match="--encoding: unknown encoding"):
         factory_from(Source("plan.csv", b"Id,Duration\na,1\n", encoding=encoding))
+
+
+def test_money_has_headings_of_its_own_and_a_column_called_cost_may_hold_anything(tmp_path):
+    (path := tmp_path / "plan.csv").write_text(
+        "[Factory]\nCurrency,beads\n[Resources]\nId,Capacity,Cost,Resource cost\nann,1,dear,2.5\n"
+        "[Jobs]\nId,Duration,Resources,Cost,Mode cost\nweld,2,ann,see quote,900\n"
+        "[Events]\nType,Resource,Cost,Resource cost\nresource_changed,ann,ask,3\n"
+    )
+    read = rebaseline.read_factory(path, warn=len)
+    assert (read.currency, read.resources[0].cost, read.projects[0].jobs[0].modes[0].cost) == (None, 2.5, 900)
+    assert [event.edits for event in rebaseline.read_events(path, read, warn=len)] == [{"cost": 3}]

@@ -20,7 +20,8 @@ def test_it_is_public_and_has_a_title_columns_and_a_labelled_form(kind):
     model, fields = EVENT_TYPES[kind], [field["name"] for field in event_forms()[kind]]
     assert getattr(rebaseline, model.__name__) is model
     assert vocabulary.EVENT_TYPES[vocabulary.simplified(kind)] == kind and f"console.{kind}" in catalogue()
-    assert [name for name in fields if vocabulary.simplified(name) not in vocabulary.COLUMNS] == []
+    columns = {field.name: column for column, field in vocabulary.plain_fields(model).items()}
+    assert [name for name in fields if vocabulary.simplified(columns.get(name, name)) not in vocabulary.COLUMNS] == []
 
 
 def test_a_form_shows_each_field_by_its_type():

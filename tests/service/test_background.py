@@ -30,7 +30,8 @@ def test_previews_are_the_same_with_a_worker_and_without(cluster):
     client.load(workshop())
 
     def previews():
-        return [points(result) for result in (client.what_if("f", [ABSENCE]), client.pull_forward("f"))]
+        results = client.what_if("f", [ABSENCE]), client.pull_forward("f"), client.cut_costs("f")
+        return [points(result) for result in results]
 
     alone = previews()
     cluster.workers("one")

@@ -3,8 +3,8 @@
 from playwright.sync_api import expect
 
 from rebaseline.producers.samples import sample_factory
-from tests.support.browser import NASTY
-from tests.support.builders import away, cut, factory, job, on, queue, welders, workshop
+from tests.support.browser import NASTY, open_form, report
+from tests.support.builders import away, cut, factory, job, on, overtime_shop, queue, welders, workshop
 from tests.support.harness import run, until
 
 
@@ -147,6 +147,24 @@ def test_curing_pulling_forward_and_uploading_edits(page, web, service, name, tm
     until(lambda: client.show(name).projects[0].due == 20)
 
 
+def test_pricing_a_mode_and_a_resource_and_cutting_costs(page, web, service):
+    client, data = service.client, overtime_shop() | {"resources": [{"id": "temp", "capacity": 1}]}
+    name = client.load(data, "priced").factory
+    page.goto(f"{web}/#/{name}")
+    open_form(page, "job_changed", mode="b", modePrice="750")
+    report(page)
+    open_form(page, "resource_changed", rate="12.5")
+    report(page)
+    client.wait(client.publish(name, [on("build", "supply_delay", ready=32)]))
+    assert client.show(name).resources[0].cost == 12.5
+    client.publish(name, [on("build", "supply_delay", ready=20)])
+    expect(page.get_by_text("about 750 EUR")).to_be_visible()
+    page.locator("#cut").click()
+    expect(page.locator("dialog")).to_contain_text("in mode a: this saves money")
+    page.get_by_role("button", name="Adopt plan 0").click()
+    until(lambda: client.show(name).baseline[0].mode == "a")
+
+
 def test_signing_in_and_uploading(page, service, tmp_path):
     (tmp_path / "uploaded plan.csv").write_text("id,name,duration,predecessors,start\n1,Cut,2,,0\n2,Weld,3,1,2\n")
     page.goto(service.web(WRITE_TOKEN="w" * 16))
@@ -164,8 +182,8 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
     service.client.wait(service.client.publish("mailed", [cut("crew", 1, at=2, until=6)]))
     assert service.run("report", "mailed", tmp_path / "stored.html").returncode == 0
     assert run("solve", *files, "--report", tmp_path / "solved.html").returncode == 0
-    for report, title in (("stored.html", f"</script>{NASTY}"), ("solved.html", "f")):
-        page.goto((tmp_path / report).as_uri())
+    for saved, title in (("stored.html", f"</script>{NASTY}"), ("solved.html", "f")):
+        page.goto((tmp_path / saved).as_uri())
         expect(page.locator("h1")).to_have_text(title)
         page.locator("#plan-1").click()
         expect(page.get_by_text("paused, 4 days later: a shortage of crew on day 2")).to_be_visible()

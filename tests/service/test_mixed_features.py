@@ -87,7 +87,8 @@ class Plant(RuleBasedStateMachine):
         return result
 
     def load(self, rng, **options):
-        flavour = {name: rng.random() < 0.5 for name in ("calendar", "people")} | {"shop_time": rng.random() < 0.3}
+        flavour = {name: rng.random() < 0.5 for name in ("calendar", "people", "money")}
+        flavour["shop_time"] = rng.random() < 0.3
         data = random_factory(rng.randrange(10**9), rng.randint(3, 9), 4, **flavour)[0].to_dict()
         data |= {"release": rng.choice(("auto", "manual")), "tracking": rng.choice(("assumed", "reported"))}
         note(f"load {data}")
@@ -221,11 +222,11 @@ class Plant(RuleBasedStateMachine):
             return
         with suppress(InputError):
             event = random_event(rng, factory) | {"id": f"e{next(self.numbers)}"}
-            note(f"adopt {event if kind == 1 else 'a pull forward'}")
+            note(f"adopt {event if kind == 1 else 'a pull forward or a cost cut'}")
             shown = (
                 self.client.what_if(self.name, [event], time_limit=0.02)
                 if kind == 1
-                else self.client.pull_forward(self.name, time_limit=0.02)
+                else rng.choice((self.client.pull_forward, self.client.cut_costs))(self.name, time_limit=0.02)
             )
             if shown.plans:
                 self.ids += self.client.adopt(self.name, shown.preview).events
@@ -320,7 +321,7 @@ def plant(tmp_path):
 
 
 def test_the_rules_hold_in_any_mix_of_features(plant, tmp_path):
-    tally, runs = Counter(), int(os.environ.get("REBASELINE_STEPS", "600")) // STEPS_IN_A_RUN
+    tally, runs = Counter(), int(os.environ.get("REBASELINE_STEPS", "1000")) // STEPS_IN_A_RUN
     options = settings(
         max_examples=runs,
         stateful_step_count=STEPS_IN_A_RUN,

@@ -12,7 +12,7 @@ from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.workers.history import retraction
 from rebaseline.workers.store.store import Store
-from tests.support.builders import cut, factory, job, on, random_event, random_factory, spans, welders
+from tests.support.builders import cut, factory, job, on, overtime_shop, random_event, random_factory, spans, welders
 from tests.support.harness import Cluster
 
 MARCH = {"calendar": {"start": "2025-03-03"}}
@@ -214,6 +214,19 @@ def test_replacing_says_what_it_discards(service):
     assert "discards version 2, with its events (ill)" in shop.client.load(export, replace=True).warnings[0]
     with pytest.raises(InputError, match="no export"):
         shop.client.update(shop.name, line())
+
+
+def test_cutting_costs_is_a_preview_too(service):
+    shop = Stored(service, overtime_shop())
+    shop.apply(on("build", "supply_delay", ready=32))
+    assert shop.apply(on("build", "supply_delay", ready=20)).money_to_save == 900
+    shown = shop.client.cut_costs(shop.name, time_limit=0.2)
+    assert (shown.plan.saved, shown.version, shop.client.result(shop.name).plan.spend) == (900, None, 900)
+    assert "900 EUR" in service.run("cut-costs", shop.name, "--adopt").stdout
+    assert (shop.factory.baseline, shop.client.history(shop.name)[-1].kind) == (shown.plan.rows, "cut_costs")
+    assert [change.chain[0].code for change in shop.client.explain(shop.name)] == ["saves"]
+    assert "No money can be saved" in service.run("cut-costs", shop.name, "--adopt").stdout
+    assert shop.client.show(shop.name).version == 4
 
 
 def test_pulling_forward_is_a_preview_until_that_very_plan_is_adopted(service):

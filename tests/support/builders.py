@@ -54,6 +54,21 @@ def workshop():
     return factory(jobs, [0, 4], [("crew", 2)], due=15)
 
 
+def priced(name, *modes, **fields):
+    """Each mode is (duration, cost)."""
+    return {
+        "id": name,
+        "modes": [{"id": "abcd"[i], "duration": d, "cost": c} for i, (d, c) in enumerate(modes)],
+        **fields,
+    }
+
+
+def overtime_shop(**project):
+    """The build runs in [20, 30), or in eight periods for 900. Each period past 40 costs 1,000."""
+    build = priced("build", (10, 0), (8, 900), ready=20, delay_cost=5, advance_cost=5)
+    return factory([build], [20], top={"currency": "EUR"}, **{"due": 40, "late_cost": 1000} | project)
+
+
 def away(resource, first, until, at=0):
     return {"type": "absence", "at": at, "resource": resource, "from": first, "until": until}
 
@@ -184,7 +199,17 @@ def with_max_lags(rng, data):
             link["max_lag"] = max(link["lag"], gap + slack)
 
 
-def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False):
+def with_money(rng, data):
+    """Prices for most modes, and for a machine and some of the people."""
+    data["currency"] = "EUR"
+    for resource in data["resources"]:
+        if resource["id"] in ("r2", "bob", "temps"):
+            resource["cost"] = rng.choice((0, 0.35, 2))
+    for mode in (mode for project in data["projects"] for own in project["jobs"] for mode in own["modes"]):
+        mode["cost"] = rng.choice((0, 1.5, 4, 9))
+
+
+def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
     projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
@@ -218,6 +243,8 @@ def random_factory(seed, count, longest=3, calendar=False, people=False, shop_ti
             project |= {"late_cost": 4} if rng.random() < 0.4 else {"weight": rng.choice((1, 2.5))}
     if max_lags:
         with_max_lags(rng, data)
+    if money:
+        with_money(random.Random(seed), data)
     return parse_factory(data), rng
 
 

@@ -113,6 +113,15 @@ def pull_forward(factory: str, effort: dict[str, Any], freeze: int, request: str
     return (part := _Part(request, number)).run(factory, work)
 
 
+@task(name=requests.CUT_COSTS)
+def cut_costs(factory: str, effort: dict[str, Any], request: str, number: int) -> Shown:
+    def work() -> list[str]:
+        before = part.factory()
+        return _as_stored(before, solving.with_costs_cut(before, Effort(**effort), part.progress, part.give_way))
+
+    return (part := _Part(request, number)).run(factory, work)
+
+
 @lru_cache(maxsize=1)
 def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> Simulation:
     return Simulation(store().versions.forecast(factory, version), hazards, priority.give_way)

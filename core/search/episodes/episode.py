@@ -53,11 +53,15 @@ class Scale:
 
     def __init__(self, problem: Problem, tuning: Tuning = TUNING) -> None:
         jobs, weights, fees = problem.jobs, problem.due_dates["weight"], problem.candidates["fee"]
-        self.unit = typical(jobs["delay_cost"], typical(jobs["advance_cost"]))
+        self.duration, self.staffing = typical(problem.modes["duration"], 1), problem.staffing
+        self.unit, terms = typical(jobs["delay_cost"], typical(jobs["advance_cost"])), problem.terms[0]
+        if terms.spend_cost or terms.spend_overrun:
+            prices = np.append(np.abs(problem.modes["surcharge"]), problem.candidates["wage"])
+            self.unit = typical(prices) / self.duration if terms.spend_cost else self.unit
+            weights = np.append(weights, prices * terms.spend_overrun)
         self.step, fine_share = step_size(problem.modes["duration"])
         self.step_cost = self.unit * self.step
         self.even = self.step_cost / typical(fees if fees.any() else problem.modes["switch_cost"])
-        self.duration, self.staffing = typical(problem.modes["duration"], 1), problem.staffing
         # The length of the baseline, in typical jobs.
         self.reach = max(1.0, np.ptp(jobs["base_start"]) / self.duration if len(jobs) else 0)
         demands = np.bincount(problem.uses["row"] // problem.horizon, problem.uses["units"])

@@ -3,7 +3,7 @@
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.lanes import Lanes, lower, positive
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
-from rebaseline.core.search.problem.arrays import NONE
+from rebaseline.core.search.problem.arrays import NONE, Mode
 
 _A_JOB = 1 << 32  # In the drift. It is more than the periods of all jobs together.
 
@@ -17,6 +17,20 @@ def start_cost(job: ScheduledJob, start: int) -> int:
 @inlined
 def mode_energy_at(s: Search, mode_cost: int) -> float:
     return s.settings.mode_weight * mode_cost + s.settings.cap_weight * max(0, mode_cost - s.settings.mode_cap)
+
+
+@inlined
+def spend_weight(s: Search) -> float:
+    """What a cent of spend adds to the energy, apart from any part that it has in the mode cost."""
+    return s.problem.terms[0].spend_cost + s.settings.overrun_weight * s.problem.terms[0].spend_overrun
+
+
+@inlined
+def account_mode(s: Search, mode: Mode, sign: int) -> None:
+    s.costs.mode_cost += sign * mode.switch_cost
+    if mode.surcharge:
+        s.costs.time_cost += sign * mode.surcharge * s.problem.terms[0].spend_cost
+        s.costs.overrun += sign * mode.surcharge * s.problem.terms[0].spend_overrun
 
 
 @inlined

@@ -12,6 +12,7 @@ from rebaseline.core.search.tuning import TUNING, Tuning, as_record
 MOVED, CHANGED = range(2)  # The rows of Search.sets. The last has the jobs that may have left the anchor.
 PROBE, DRAFT = -2, -1  # The last two modes: one candidate alone, and a crew that is being thought of.
 NO_CAP, NO_ANCHOR = 2**62, 1e300
+AT_ONCE = 1e9  # An urgency that no fee outweighs. Nobody is hired for it.
 _PADDING = 64  # Vector reads run past the last period.
 _NOISE: Any = np.log(np.random.default_rng(0).exponential(size=2048)).astype(np.float32)
 
@@ -247,7 +248,7 @@ class Engine(Record):
     unsettled: int  # Jobs that start before this period may be affected.
     overhang: int  # The most by which a job sorts behind its start.
     focus: int  # The position near which moves are tried.
-    stake: int  # What it costs if all work from there on is a period later.
+    stake: float  # What it costs if all work from there on is a period later.
     mother: int  # Rows of the population.
     father: int
 

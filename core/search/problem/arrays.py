@@ -46,7 +46,8 @@ class Job(Record):
 
 class Mode(Record):
     duration: int
-    switch_cost: int
+    switch_cost: int  # All that it adds to the mode cost.
+    surcharge: int  # Its price, less what the baseline pays for the job.
     has_calendar: int  # It waits over its resources' days off, or lasts an elapsed time.
     elapsed: int  # The minutes that it lasts, days off or not. 0 if it is work, and NONE if its periods are known.
     has_spans: int  # Some use does not last just as long as the job.
@@ -83,6 +84,7 @@ class Candidate(Record):
     roles: int  # A bit for each that it has the skill for.
     unit: int  # Which of the resource's, from 1.
     fee: int  # For putting it on the job.
+    wage: int  # What it adds to the mode's price.
     is_opening: int  # It is in the crew that the job begins the search with.
     stays: int  # It must be in the crew.
     demand: float  # How much other jobs want it, up to 1.
@@ -131,6 +133,9 @@ class Terms(Record):
     horizon: int
     move_cost: int
     makespan_cost: int
+    switch_weight: int
+    spend_cost: int
+    spend_overrun: int
     is_regular: int
     time_weight: float
     mode_weight: float
@@ -189,6 +194,19 @@ class Problem(NamedTuple):
     @property
     def plan_rows(self) -> int:
         return 2 + int(np.bitwise_or.reduce(self.candidates["roles"])).bit_length()
+
+    @property
+    def mode_owners(self) -> Array:
+        """Each mode's job."""
+        return np.searchsorted(self.jobs["first_mode"], np.arange(len(self.modes)), side="right") - 1
+
+    def surcharges(self, plan: Array) -> Array:
+        """Each job's, with its crew's wages."""
+        found = self.modes["surcharge"][plan[1]]
+        if len(self.candidates):
+            wages = self.candidates["wage"].take(self.needs["first_candidate"][plan[1]] + plan[2:], mode="clip")
+            found = found + (wages * (plan[2:] != NONE)).sum(axis=0)
+        return found
 
     def opening_plan(self) -> Array:
         """The baseline's starts, with the modes and people that the jobs begin from. Crews may be short."""

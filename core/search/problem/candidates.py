@@ -27,6 +27,7 @@ class Candidates:
         self._blocks: list[Array] = []
         self._marks: dict[str, list[int]] = {"is_opening": [], "stays": []}
         self._owners: list[tuple[int, int, int, int]] = []  # Mode, roles, job, fee.
+        self._wages: dict[int, int] = {}  # By candidate.
         self._count = 0
 
     def add(self, number: int, job: int, work: Work, mode: Mode) -> None:
@@ -37,6 +38,9 @@ class Candidates:
         self._owners.append((number, len(mode.roles), job, fee))
         for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers)):
             self._marks[mark] += [self._count + place for place in self.numbers(number, crew)] if crew else ()
+        for place, name in enumerate(names if work.rates else (), self._count):
+            if name in work.rates:
+                self._wages[place] = cents(work.rates[name]) * work.duration(mode)
         self._count += len(names)
         if self._count > limits.CANDIDATES:
             raise TooLargeError(message("solving.too_many_candidates", limit=limits.CANDIDATES))
@@ -70,6 +74,7 @@ class Candidates:
         needs["first_candidate"][numbers] = sizes.cumsum() - sizes
         for mark, places in self._marks.items():
             candidates[mark][places] = 1
+        candidates["wage"][list(self._wages)] = list(self._wages.values())
         candidates["use"]["job"], candidates["fee"] = (
             jobs.repeat(sizes),
             fees.repeat(sizes) * (1 - candidates["is_opening"]),

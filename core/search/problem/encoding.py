@@ -28,6 +28,7 @@ from rebaseline.core.search.problem.spans import clock_of, longest_lags, longest
 
 R = TypeVar("R", bound=Record)
 _cents = cache(cents)
+_OBJECTIVE_TERMS = ("move_cost", "makespan_cost", "switch_weight", "spend_overrun", "is_regular")
 _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
 
 
@@ -59,11 +60,18 @@ class Encoding:
         self._candidates = Candidates(reserved.roster, self.resources, reserved.scales)
         self._members: list[int] = []
         self._drafted: set[str] = set()  # The candidates of elapsed modes.
+        self._refuse_huge_prices()
         self._encode_modes()
         self._encode_links()
         self._encode_due_dates()
         has_elapsed = self._modes["elapsed"].any() or (self._links["source"] != NONE).any()
         self._elapsed_by = situation.factory.calendar if has_elapsed else None
+
+    def _refuse_huge_prices(self) -> None:
+        dearest = max(self.jobs[0].rates.values(), default=0) if self.jobs else 0
+        modes = ((work, mode) for work in (self.jobs if dearest else ()) for mode in work.job.modes)
+        if sum(work.price(mode) + dearest * len(mode.roles) * work.duration(mode) for work, mode in modes) >= 2**52:
+            raise TooLargeError(message("solving.costs_too_large"))
 
     def _encode_modes(self) -> None:
         availability, reserved, now = self.situation.availability, self.reserved, self.situation.now
@@ -71,8 +79,10 @@ class Encoding:
         jobs, modes, uses, charges = list[int](), list[int](), list[Quantity](), list[Quantity]()
         dummy_budget, elapsed, scales = len(budgets), dict[int, int](), reserved.scales
         spenders: list[dict[int, None]] = [{} for _ in range(dummy_budget + 1)]
+        surcharges: dict[int, int] = {}
         for index, work in enumerate(self.jobs):
             first, base, lasting = len(self.modes), NONE, True
+            has_prices = bool(work.rates) or any(mode.cost for mode in work.job.modes)
             for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
                 duration, used = work.duration(mode), mode.uses
                 if mode.elapsed:
@@ -98,6 +108,8 @@ class Encoding:
                     elif units and duration:
                         uses += resources.setdefault(name, len(resources)), units * scales.get(name, 1), index
                         lasting = lasting and units <= reserved.lasting[name]
+                if has_prices:
+                    surcharges[len(self.modes)] = cents(work.surcharge(mode))
                 fee = 0 if is_base else _cents(work.mode_cost(mode))
                 modes += duration, fee, has_calendar, first_use, len(uses) // 3, first_charge, len(charges) // 2
                 self.modes.append(mode)
@@ -109,8 +121,9 @@ class Encoding:
                 charges += dummy_budget, 1
                 spenders[dummy_budget][index] = None
                 self.modes.append(None)
-            if base == NONE:  # The shortest, or the cheapest switch.
-                base = min(range(first, end), key=lambda number: modes[7 * number + (work.base_mode is not None)])
+            if base == NONE:  # The cheapest, and for a new job the shortest of those.
+                is_new = work.base_mode is None
+                base = min(range(first, end), key=lambda number: (modes[7 * number + 1], modes[7 * number] * is_new))
             if work.base_start is None:
                 jobs += NONE, base, first, end, NONE if lasting else end, work.earliest - now, 0, 0
             else:
@@ -121,6 +134,7 @@ class Encoding:
         names = "duration switch_cost has_calendar first_use end_use first_charge end_charge"
         self._modes = _table(arrays.Mode, names, modes)
         self._modes["elapsed"][list(elapsed)] = list(elapsed.values())
+        self._modes["surcharge"][list(surcharges)] = list(surcharges.values())
         self.uses = _table(arrays.Use, "row units job", uses)  # Each `row` is still a resource's number.
         self._charges = _table(arrays.Charge, "budget units", charges)
         self._needs, self._candidate_table, self._candidate_modes = self._candidates.tables(self._modes)
@@ -142,16 +156,22 @@ class Encoding:
         mode = self._candidates.staffed(column[1], work, mode, column[2:]) if mode.needs else mode
         return self.situation.placed(work, mode, start)
 
-    def plan(self, stretches: Sequence[Stretch]) -> Array:
-        """The reverse, for every job."""
+    def plan(self, stretches: Sequence[Stretch | None]) -> Array:
+        """The reverse, for every job. One with no stretch, or in a mode that it cannot have, gets its opening one."""
         plan = np.full((2 + self._needs["roles"].max(initial=0), len(self.jobs)), NONE, np.int32)
+        plan[:2] = self._jobs["base_start"], self._jobs["opening_mode"]
         for index, (first, end) in enumerate(self._jobs[["first_mode", "end_mode"]].tolist()):
-            mode, start, _ = stretches[index]
             ids = [known and known.id for known in self.modes[first:end]]
-            number = end - 1 if stretches[index] == self.jobs[index].waiting else first + ids.index(mode.id)
-            column = start - self.situation.now, number, *self._candidates.numbers(number, mode.crew)
-            plan[: len(column), index] = column
+            if (stretch := stretches[index]) and stretch.mode.id in ids:
+                number = end - 1 if stretch == self.jobs[index].waiting else first + ids.index(stretch.mode.id)
+                crew = self._candidates.numbers(number, stretch.mode.crew)[: len(stretch.mode.roles)]
+                plan[: 2 + len(crew), index] = stretch.start - self.situation.now, number, *crew
         return plan
+
+    def most_spend(self) -> int:
+        """No two plans differ by more."""
+        wages = self._candidate_table["wage"].sum()
+        return int(np.abs(self._modes["surcharge"]).sum() + wages)
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
         self._members += members
@@ -299,8 +319,15 @@ class Encoding:
         np.maximum.at(jobs["reach"], owners, links["lag"][outgoing])
         uses = self._finished_uses(jobs, modes, part_timers, works[:, :horizon], clock)
         candidates["use"] = uses[len(self.uses) :]
-        terms = (horizon, objective.move_cost, objective.makespan_cost, objective.is_regular, *objective.policy)
-        fixed = self.fixed_time_cost + self.reserved.mode_cost, self.fixed_overrun
+        terms = arrays.Terms.table(
+            1,
+            horizon=horizon,
+            time_weight=objective.policy[0],
+            mode_weight=objective.policy[1],
+            fixed_cost=self.fixed_time_cost + self.reserved.mode_cost,
+            fixed_overrun=self.fixed_overrun,
+            **{name: getattr(objective, name) for name in _OBJECTIVE_TERMS},
+        )
         return Problem(
             jobs,
             modes,
@@ -316,7 +343,7 @@ class Encoding:
             clock,
             *self.reserved.free_runs(list(self.resources), horizon, self._drafted),
             self._baseline_order(),
-            arrays.Terms.table(1, **dict(zip(arrays.Terms.dtype.names or (), (*terms, *fixed), strict=True))),
+            terms,
         )
 
     def _finished_uses(self, jobs: Array, modes: Array, part_timers: list[str], works: Array, clock: Array) -> Any:

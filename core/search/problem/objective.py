@@ -23,6 +23,7 @@ class Objective(NamedTuple):
     switch_weight: int = 0  # On the costs of other modes and people.
     move_cost: int = 0  # Added to the mode cost for each job that moves at all.
     makespan_cost: int = 0  # For each period of the last finish.
+    spend_overrun: int = 0  # What a cent of spend adds to the overrun, and so ranks above all time.
 
     @property
     def is_regular(self) -> bool:

@@ -177,7 +177,7 @@ class Reservations:
         if work.base_start is not None:
             rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
             self.time_cost += cents(rate) * abs(start - work.base_start)
-            self.mode_cost += cents(work.mode_cost(mode))
+        self.mode_cost += cents(work.mode_cost(mode))
         return self._situation.placed(work, mode, start)
 
     def _can_come(self, work: Work, mode: Mode, start: int) -> bool:

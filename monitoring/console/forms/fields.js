@@ -15,11 +15,11 @@ import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, untouched } 
 const OWN_FIELDS = {
   duration_change: "by:offset",
   progress: "percent:count? crewFrom:date?",
-  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? after:job? before:job?",
+  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
-  job_changed: "after:jobs? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost dropMode:flag?",
-  resource_added: "name:text capacity:count skills:names? resourceKind:resourceKind",
-  resource_changed: "skills:names? week:week? days_off:days?",
+  job_changed: "after:jobs? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost dropMode:flag?",
+  resource_added: "name:text capacity:count skills:names? rate:cost? resourceKind:resourceKind",
+  resource_changed: "rate:cost skills:names? week:week? days_off:days?",
   calendar_changed: "week:week hours:hours? exceptions:hours? holidays:days? workdays:days? country:text?",
   factory_changed: "tracking:tracking releaseMode:releaseMode",
 };
@@ -28,7 +28,7 @@ export const EDITS = TYPES.filter((type) => /_(changed|removed|held|resumed|clos
 export const REPORTS = [...new Set(["supply_delay", ...TYPES.filter((type) => !EDITS.includes(type))])];
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /** @type {Record<string, string>} */
-const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from" };
+const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from", rate: "cost" };
 export const NOT_EDITED = ["project", "job", "resource", "at", "note"];
 
 /** A person or a single machine is simply away, and its jobs wait over those days. @param {Resource | undefined} resource */
@@ -75,12 +75,12 @@ export function editedModes(view, values) {
   if (values.mode && !modes.some((mode) => mode.id === values.mode)) edits.set(values.mode, picked(values, MODE_FIELDS));
   return [...new Set([...modes.map((mode) => mode.id), ...edits.keys()])].flatMap((id) => {
     const old = modes.find((mode) => mode.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
-    const { duration, elapsed, uses, needs, switch_cost } = fields;
+    const { duration, elapsed, uses, needs, switch_cost, modePrice } = fields;
     const typed = { duration: !asText(duration) ? null : elapsed ? Number(duration) : periodsIn(view, duration), elapsed: elapsed || undefined,
-      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost) };
+      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost), cost: Number(modePrice) || undefined };
     /** @param {string} name */
     const differs = (name) => !before || asText(fields[name]) !== asText(before[name]);
-    return fields.dropMode ? [] : [{ id, ...old, ...Object.fromEntries(Object.entries(typed).filter(([name]) => differs(name) || (name === "duration" && differs("elapsed")))) }];
+    return fields.dropMode ? [] : [{ id, ...old, ...Object.fromEntries(Object.entries(typed).filter(([name]) => differs(name === "cost" ? "modePrice" : name) || (name === "duration" && differs("elapsed")))) }];
   });
 }
 
@@ -124,8 +124,8 @@ export function crewOf(roles, chosen, planned = []) {
 /** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain, view: View) => Plain>} */
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, elapsed, resource, demand = 1, needs, after, before, ...rest }) {
-    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs) }];
+  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, after, before, ...rest }) {
+    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice }];
     return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
   },
   project_added({ name, like, release, due, ...rest }, factory) {
@@ -133,14 +133,14 @@ const SHAPES = {
     const jobs = model?.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
     return { ...rest, project: { id: name, release, due, weight: model?.weight, jobs } };
   },
-  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, dropMode, after, ...rest }, _, values, view) {
+  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, modePrice, dropMode, after, ...rest }, _, values, view) {
     /** @type {any[]} */
     const links = values.seen?.after ?? [], named = (/** @type {any} */ link) => linkedJob(link, values.project), modes = values.seen && editedModes(view, values);
     // Links that stay keep their type and lag, and so do those to other projects.
     if (after) rest.after = [...links.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !links.some((link) => named(link) === id))];
     return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },
-  resource_added: ({ name, capacity, kind, skills, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills } }),
+  resource_added: ({ name, capacity, kind, skills, cost, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills, cost } }),
   pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(rolesOf(factory, values), assigned) }),
   progress({ assigned = [], ...rest }, factory, values, view) {
     const planned = lastOf(view.jobByKey.get(keyOf(values.project, values.job))?.old ?? [])?.[4];

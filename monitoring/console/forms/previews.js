@@ -1,4 +1,4 @@
-// Plans that are not stored yet: a what-if, a quote, or pulling forward. Adopting one stores it just as it is shown.
+// Plans that are not stored yet: a what-if, a quote, pulling forward or cutting costs. Adopting one stores it just as it is shown.
 import { api, caller, factoryPath, messageOf } from "../base/api.js";
 import { alarm, card, h, notify, openDialog, put, rowWith, scroller, table } from "../base/dom.js";
 import { number, said, t, unitName } from "../base/language.js";
@@ -46,25 +46,34 @@ export function showPreview(parent, data, dialog, problem) {
   dialog.classList.add("wide");
   put(parent, h("div.banner", null, t("previewOnly")), body);
   if (data.options) showQuote(body, data, adopt);
-  else new PlanPanel(new View({ ...data, time_to_gain: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
+  else new PlanPanel(new View({ ...data, time_to_gain: null, money_to_save: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
+}
+
+/** Fills a dialog with the plans that improve on the baseline. @param {View} view @param {string} route @param {Plain} request @param {HTMLDialogElement} dialog @param {HTMLElement} body @param {HTMLElement} problem */
+async function showGains(view, route, request, dialog, body, problem) {
+  put(problem);
+  put(body, h("p.soft", null, t("working")));
+  try {
+    const data = await api(`${factoryPath(view.factory)}/preview/${route}`, request);
+    if (data.plans[0].disturbed) showPreview(body, data, dialog, problem);
+    else put(body, h("div.banner", null, t(route === "cut-costs" ? "nothingToSave" : "nothingToGain")));
+  } catch (error) {
+    put(body);
+    put(problem, messageOf(error));
+  }
 }
 
 /** Plans that gain time. @param {View} view */
 export function pullForm(view) {
   const problem = alarm(), body = h("div"), freeze = h("input.narrow", { type: "number", id: "freeze", min: 0, value: 0, required: true });
-  const show = async () => {
-    put(problem);
-    put(body, h("p.soft", null, t("working")));
-    try {
-      const data = await api(`${factoryPath(view.factory)}/preview/pull-forward`, { freeze: Math.ceil(freeze.valueAsNumber / view.perPeriod) });
-      if (data.plans[0].gained) showPreview(body, data, dialog, problem);
-      else put(body, h("div.banner", null, t("nothingToGain")));
-    } catch (error) {
-      put(body);
-      put(problem, messageOf(error));
-    }
-  };
+  const show = () => showGains(view, "pull-forward", { freeze: Math.ceil(freeze.valueAsNumber / view.perPeriod) }, dialog, body, problem);
   const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
     h("label.flag", null, t("freeze", unitName(view.clock.unit)), freeze), h("button", null, t("lookAgain"))), problem, body);
   show();
+}
+
+/** Plans that save money. @param {View} view */
+export function cutForm(view) {
+  const problem = alarm(), body = h("div");
+  showGains(view, "cut-costs", {}, openDialog(t("cutCosts"), problem, body), body, problem);
 }

@@ -5,7 +5,7 @@ import { keyOf } from "../schedule/view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { View } from "../schedule/view.js" */
-/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number }} Mode */
+/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number, cost?: number }} Mode */
 /** @typedef {Plain & { id: string, after: any[], modes: Mode[] }} StoredJob */
 /** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
 
@@ -58,11 +58,11 @@ export function beginningOf(view, factory, values) {
 /** Such as "fitter[2], bay". @param {Plain | undefined} amounts */
 const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
 
-export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "dropMode"];
+export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "modePrice", "dropMode"];
 
 /** @param {View} view @param {Mode} mode @returns {Plain} */
-export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost }) =>
-  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, dropMode: false });
+export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost, cost = 0 }) =>
+  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, modePrice: cost, dropMode: false });
 
 /** What an edit's fields hold before they are touched. Only those that then differ are sent. @param {View} view @param {Plain} values @returns {Plain | null} */
 export function untouched(view, { type, seen, project, mode: id }) {
@@ -72,7 +72,7 @@ export function untouched(view, { type, seen, project, mode: id }) {
     return { ...seen, ...modeFields(view, mode), mode: mode.id, dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
   }
   const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
-  return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, releaseMode: seen.release };
+  return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };
 }
 
 // The server merges these item by item. Seen anew, a colleague's items would look as if they had been deleted.

@@ -8,7 +8,7 @@ import { progressPage } from "../day/progress.js";
 import { projectsPanel } from "../day/projects.js";
 import { workPanel } from "../day/work.js";
 import { openEventForm } from "../forms/event.js";
-import { pullForm } from "../forms/previews.js";
+import { cutForm, pullForm } from "../forms/previews.js";
 import { eventsForm, ownFileForm, updateForm } from "../forms/uploads.js";
 import { banners, PlanPanel, viewHeading } from "../schedule/plan.js";
 import { historyPanel } from "./history.js";
@@ -33,7 +33,7 @@ function actionsOn(view, isLatest) {
   return {
     changesOf: attempt(async (plan) => (await api(`${path}/view?version=${view.version}&plan=${plan}`)).plans[plan].changes),
     reasonOf: (job) => api(`${path}/reason?${query({ project: job.project, job: job.id, version: view.version, language })}`),
-    ...(isLatest && { pull: () => pullForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
+    ...(isLatest && { pull: () => pullForm(view), cutCosts: () => cutForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
     ...(isLatest && caller.role === "write" && {
       adopt: (plan) => post("choose", { version: view.version, plan }, view.isManual ? "released" : "adopted"),
       repair: () => post("repair", {}, "repairing"),
@@ -58,7 +58,8 @@ function tools(view, isLatest, shownPlan) {
   const item = (id, word, act) => h("button", { id, onclick: () => { menu.open = false; act(); } }, t(word));
   const menu = h("details.menu", { onfocusout: (event) => { if (event.relatedTarget && !menu.contains(event.relatedTarget)) menu.open = false; } });
   put(menu, h("summary", { id: "more" }, t("more")), h("div", null,
-    isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view))],
+    isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view)),
+      item("cut-costs", "cutCosts", () => cutForm(view))],
     item("excel", "excel", () => exported("xlsx")), item("own-file", "ownFile", () => ownFileForm(view, shownPlan())), item("mailable", "mailable", () => exported("html")),
     mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view)), item("upload-events", "uploadEvents", () => eventsForm(view)),
       item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" }))]));

@@ -20,23 +20,23 @@ const scale = (range, from, to, bend = (value) => value) => (/** @type {number} 
 
 /** @param {View} view @param {number} selected @param {(plan: number) => void} onPick */
 export function paretoChart(view, selected, onPick) {
-  const element = h("div.chart"), { plans, isPulled } = view, height = 250;
-  const points = plans.map((plan, index) => ({ index, plan, time: plan.gained ?? plan.time_cost, mode: plan.disturbed ?? plan.mode_cost })).sort((a, b) => a.time - b.time);
-  const low = points[0].time, high = points[points.length - 1].time, isWide = !isPulled && low > 0 && high / low > 12;
+  const element = h("div.chart"), { plans, gain } = view, height = 250;
+  const points = plans.map((plan, index) => ({ index, plan, time: plan.gained ?? plan.saved ?? plan.time_cost, mode: plan.disturbed ?? plan.mode_cost })).sort((a, b) => a.time - b.time);
+  const low = points[0].time, high = points[points.length - 1].time, isWide = !gain && low > 0 && high / low > 12;
   const decades = Array.from({ length: 16 }, (_, power) => [1, 3].map((size) => size * 10 ** (power - 2))).flat();
   const xs = isWide ? decades.slice(decades.findLastIndex((tick) => tick <= low), decades.findIndex((tick) => tick >= high) + 1) : roundSteps(low, high, 5);
   const ys = roundSteps(0, Math.max(...points.map((point) => point.mode)), 4);
-  const titles = [t(isPulled ? "gained" : plans.some((plan) => plan.late_cost > 0) ? "timeAndLateCost" : "timeCost"), t(isPulled ? "disturbed" : "modeCost")];
+  const titles = [t(gain ? `${gain}.title` : plans.some((plan) => plan.late_cost > 0) ? "timeAndLateCost" : "timeCost"), t(gain ? "disturbed" : "modeCost")];
   onWidth(element, (width) => {
     const left = 32 + 7 * number(ys[ys.length - 1]).length, x = scale(xs, left, width - 24, isWide ? Math.log : undefined), y = scale(ys, height - 42, 12);
     const line = points.filter((point) => view.data.improved == null || point.index < view.data.made).map((point, place) => (place ? `H${x(point.time)}V${y(point.mode)}` : `M${x(point.time)} ${y(point.mode)}`));
     const marks = points.toSorted((a, b) => +(a.index === selected) - +(b.index === selected)).map(({ index, plan, time, mode }) => {
       const radius = index === selected ? 9 : 6, shared = { class: `point${index === selected ? " picked" : ""}`, onclick: () => onPick(index) };
-      const title = svg("title", null, `${t("planN", index)}: ${isPulled ? `${t("gained")} ${view.length(time)}` : `${t("total")} ${number(plan.time_cost + plan.mode_cost)}`}`);
+      const title = svg("title", null, `${t("planN", index)}: ${gain ? `${titles[0]} ${gain === "saved" ? view.money(time) : view.length(time)}` : `${t("total")} ${number(plan.time_cost + plan.mode_cost)}`}`);
       return index === view.chosen ? svg("path", { ...shared, d: `M${x(time)} ${y(mode) - radius - 2}l${radius + 2} ${radius + 2}l${-radius - 2} ${radius + 2}l${-radius - 2} ${-radius - 2}z` }, title)
         : svg("circle", { ...shared, cx: x(time), cy: y(mode), r: radius }, title);
     });
-    put(element, svg("svg", { width, height, role: "img", "aria-label": t(isPulled ? "pullHint" : "optionsHint") },
+    put(element, svg("svg", { width, height, role: "img", "aria-label": t(gain ? `${gain}.hint` : "optionsHint") },
       xs.map((tick) => [svg("path.grid", { d: `M${x(tick)} 12V${height - 42}` }), svg("text", { x: x(tick), y: height - 26, "text-anchor": "middle" }, number(tick))]),
       ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width - 24}` }), svg("text", { x: left - 11, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
       svg("text", { x: (left + width) / 2, y: height - 6, "text-anchor": "middle" }, titles[0]),

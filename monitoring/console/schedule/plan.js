@@ -14,7 +14,7 @@ import { eventList } from "./sentences.js";
  * @property {(job: Job) => Promise<[number, string] | null>} [reasonOf] The earlier version that last changed it, and why.
  * @property {(plan: number) => void} [adopt] Releases, if plans wait for approval.
  * @property {(values: Plain, previews?: boolean) => void} [openForm]
- * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull]
+ * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull] @property {() => void} [cutCosts]
  */
 
 /** @param {View} view @param {unknown[]} extras */
@@ -37,13 +37,14 @@ function certainty(view) {
 
 /** What stands in the plan's way, what could be gained, and the warnings. @param {View} view @param {Actions} actions */
 export function banners(view, actions) {
-  const { cause, cures, behind, time_to_gain: gain, search, warnings } = view.data;
+  const { cause, cures, behind, time_to_gain: gain, money_to_save: saving, search, warnings } = view.data;
   const notes = [...certainty(view), search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
   return [
     cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
       cures && [h("p", null, h("b", null, t("cures"))), eventList(view, cures), actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
     actions.repair && !cause && behind >= view.clock.per_day && h("div.banner", null, t("behind", view.length(behind)), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
     gain > 0 && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
+    saving > 0 && h("div.banner.good", null, t("moneyToSave", view.money(saving)), " ", actions.cutCosts && h("button", { id: "cut", onclick: actions.cutCosts }, t("cutCosts"))),
     h("div.banner", null, notes.join("\n")),
   ];
 }
@@ -69,7 +70,7 @@ export class PlanPanel {
     const { view } = this, events = [...view.data.events];
     events.sort((a, b) => +(a.type === "progress") - +(b.type === "progress")); // A sheet's routine reports would hide the disruptions.
     put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
-      view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("options"), h("span.soft", null, t(view.isPulled ? "pullHint" : "optionsHint")), this.pareto)),
+      view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("options"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto)),
       view.plans.length === 1 && h("section.card", null, h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
     this.pick(this.memory.plan);
   }
@@ -110,12 +111,12 @@ export class PlanPanel {
   drawVerdict(plan) {
     const { view, actions: { adopt } } = this, selected = this.memory.plan, isStored = view.version && !view.isProposal;
     const late = plan.late.map((lateness) => t("lateBy", lateness.job ? view.fullName(lateness.project, lateness.job) : view.projectName(lateness.project), view.length(lateness.finish - lateness.due), view.endDate(lateness.finish)));
-    const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
+    const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0 || plan.spend > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
     const undated = [...new Set(view.jobs.filter((job) => job.state === "held").map((job) => view.projectName(job.project)))];
     const onTime = t(undated.length ? "othersOnTime" : "allOnTime");
     put(this.verdict, costs, undated.length > 0 && `${t("undated", undated.join(", "))} `,
       h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || onTime, late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
-    const disabled = view.isPulled ? !plan.gained : !!isStored && selected === view.chosen;
+    const disabled = view.gain ? !plan.disturbed : !!isStored && selected === view.chosen;
     put(this.adoption, adopt && !(disabled && view.plans.length === 1)
       && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(view.isManual ? "releasePlan" : "adopt", selected)));
   }
@@ -124,17 +125,19 @@ export class PlanPanel {
   figures() {
     /** @type {Record<string, (plan: Plan) => number>} */
     const all = {
-      gained: (plan) => this.view.amount(plan.gained ?? 0), disturbed: (plan) => plan.disturbed ?? 0, moving: (plan) => plan.time_cost - plan.late_cost,
+      "gained.title": (plan) => this.view.amount(plan.gained ?? 0), "saved.title": (plan) => plan.saved ?? 0, spend: (plan) => plan.spend,
+      disturbed: (plan) => plan.disturbed ?? 0, moving: (plan) => plan.time_cost - plan.late_cost,
       modes: (plan) => plan.mode_cost, lateness: (plan) => plan.late_cost, total: (plan) => plan.time_cost + plan.mode_cost,
     };
-    const words = this.view.isPulled ? ["gained", "disturbed", "moving"] : ["moving", "modes", ...(this.view.plans.some((plan) => plan.late_cost > 0) ? ["lateness"] : []), "total"];
+    const words = this.view.gain ? [`${this.view.gain}.title`, "disturbed", "moving"] : ["moving", "modes", ...(this.view.plans.some((plan) => plan.late_cost > 0) ? ["lateness"] : []), "total"];
+    if (this.view.plans.some((plan) => plan.spend > 0)) words.push("spend");
     return words.map((word) => [word, all[word]]);
   }
 
   /** @param {Plan} plan @param {number} index */
   choice(plan, index) {
     const { view } = this, isSelected = index === this.memory.plan;
-    const word = view.isProposal ? "proposed" : view.version ? "baseline" : view.isPulled ? "gainsMost" : "preferred";
+    const word = view.isProposal ? "proposed" : view.version ? "baseline" : view.gain ? `${view.gain}.most` : "preferred";
     const mark = index === view.chosen ? badge("on_time", word) : index >= view.data.made && badge("proposal", "foundLater");
     return rowWith([[h("button", { id: `${this.actions.prefix ?? ""}plan-${index}`, "aria-pressed": String(isSelected) }, t("planN", index)), " ", mark],
       ...this.figures().map(([, value]) => number(value(plan))), String(plan.late.length), view.endDate(plan.makespan)],

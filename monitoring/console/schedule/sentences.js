@@ -15,7 +15,7 @@ export function why(view, { job, rows, change, changes }) {
   if (!change) return "";
   const count = Math.abs(change.shift), comma = text("joint.comma"), colon = text("joint.colon");
   const since = change.begun ? "started_" : "";
-  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched,
+  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched || (!job.old.length && change.mode_cost > 0),
     [worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
   const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(text("joint.and"));
   const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
@@ -37,7 +37,7 @@ function valueText(view, { type, project, job }, name, value) {
   const mode = (plain) => `${plain.id}: ${plain.elapsed ? `${plain.duration} ${t(`elapsed.${plain.elapsed}`)}` : view.length(plain.duration)} ${Object.entries({ ...plain.uses, ...plain.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim();
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
-  if (type === "factory_changed" && name !== "name" && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
+  if (type === "factory_changed" && !["name", "currency"].includes(name) && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
   const field = name === "at" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
   if (field?.kind === "date") return typeof value !== "number" ? String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1") : field.isEnd ? view.endDate(value) : view.date(value);
   if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);

@@ -15,7 +15,7 @@ import { number, text, unitName } from "../base/language.js";
  */
 /** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
-/** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], gained: number | null, disturbed: number | null, changes?: Plain[] }} Plan */
+/** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[] }} Plan */
 /** @typedef {{ job: Job, place: number, rows: Row[], change: Plain | undefined, changes: Map<string, Plain>, kind: string }} Entry A job under one plan. */
 
 /** @param {string} project @param {string} job */
@@ -65,7 +65,8 @@ export class View {
     this.resourceById = new Map(this.resources.map((resource) => [resource.id, resource]));
   }
 
-  get isPulled() { return this.plans[0]?.gained != null; }
+  /** What its plans trade against jobs disturbed, if they are no repair. */
+  get gain() { return /** @type {const} */ (["gained", "saved"]).find((name) => this.plans[0]?.[name] != null); }
   get isProposal() { return !!this.data.proposal; }
   get needsRepair() { return this.data.kind === "load" && !!this.data.cause; }
   /** The plan to show first. @returns {number} */
@@ -92,6 +93,9 @@ export class View {
   unit(periods) { return unitName(this.clock.unit, this.amount(periods) !== 1); }
   /** @param {number} periods */
   length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
+
+  /** @param {number} amount */
+  money(amount) { return `${number(amount)} ${this.data.currency ?? ""}`.trim(); }
 
   /** @param {string} id */
   projectName(id) { return this.projectById.get(id)?.name ?? id; }

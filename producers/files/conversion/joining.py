@@ -105,6 +105,10 @@ class _Joining:
         }
 
     def add(self, part: _Part, is_running: bool = False) -> None:
+        if (currency := part.factory.currency) and self.data.setdefault("currency", currency) != currency:
+            raise InputError(
+                message("conversion.other_currency", currency=currency, first=self.data["currency"]), part.name
+            )
         taken, resources = {project["id"] for project in self.data["projects"]}, {}
         for resource in part.data["resources"]:
             resources[resource["id"]] = self._add_resource(resource, part, is_running)
@@ -144,7 +148,9 @@ class _Joining:
             known["capacity"] = sum(both) if resource["kind"] == "budget" else max(both)
             if resource.get("week", known.get("week")) != known.get("week", resource.get("week")):
                 self._losses.add(message("conversion.working_weeks_differ"), _name(resource))
-            known |= given(week=known.get("week", resource.get("week")))
+            if resource.get("cost", known.get("cost")) != known.get("cost", resource.get("cost")):
+                self._losses.add(message("conversion.costs_differ"), _name(resource))
+            known |= given(**{field: known.get(field, resource.get(field)) for field in ("week", "cost")})
             for field in ("changes", "days_off", "absences", "skills"):
                 if resource.get(field):
                     known[field] = known.get(field, []) + [

@@ -276,7 +276,7 @@ class ProjectExport:
             (len(job.modes) > 1, message("msproject.modes_not_written")),
             (len(rows) > 1, message("msproject.pauses_not_written")),
             (
-                job.delay_cost != 1 or job.advance_cost != 1 or job.duration_sd,
+                job.delay_cost != 1 or job.advance_cost != 1 or job.duration_sd or any(mode.cost for mode in job.modes),
                 message("msproject.costs_not_written"),
             ),
         ):

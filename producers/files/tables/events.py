@@ -30,7 +30,13 @@ from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.crews import read_assigned
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, plain_fields, simplified
+from rebaseline.producers.files.tables.vocabulary import (
+    COLUMN_TITLES,
+    MODE_FIELDS,
+    RESOURCE_FIELDS,
+    plain_fields,
+    simplified,
+)
 
 COLUMNS = (
     "id type at project job mode resource by durations ready capacity from until demand started finished "
@@ -38,12 +44,13 @@ COLUMNS = (
 )
 _PLAIN = {kind: plain_fields(model, but=("by",)) for kind, model in EVENT_TYPES.items()}
 _OF_NEW_JOB = plain_fields(JobChanged, but=("at", "note"))
+_OF_NEW_RESOURCE = "capacity kind skills week days_off"
 _NEW_WORK = {
-    "job_added": f"duration after resources needs mode {' '.join(_OF_NEW_JOB)}",
+    "job_added": f"duration after resources needs mode {' '.join(_OF_NEW_JOB | MODE_FIELDS)}",
     "project_added": " ".join(vocabulary.PROJECT_FIELDS),
-    "resource_added": "name capacity kind skills week days_off",
+    "resource_added": " ".join([_OF_NEW_RESOURCE, *RESOURCE_FIELDS]),
     "calendar_changed": "working_hours",
-    "job_changed": "mode duration resources needs switch_cost",
+    "job_changed": " ".join(["mode duration resources needs", *MODE_FIELDS]),
 }
 _EDITED = "working_hours exceptions group holidays workdays country timezone policy tracking"
 _KNOWN = " ".join([COLUMNS, "before data", _EDITED, *_NEW_WORK.values(), *map(" ".join, _PLAIN.values())])
@@ -91,17 +98,18 @@ class EventTable:
 
     def _event(self, kind: str, record: Record) -> Plain:
         fields = {field.alias or name for name, field in EVENT_TYPES[kind].model_fields.items()}
-        for column in record.cells.keys() - fields - {"data", *_NEW_WORK.get(kind, "").split()}:
+        for column in record.cells.keys() - fields - {"data", *_PLAIN[kind], *_NEW_WORK.get(kind, "").split()}:
             record.fault(column, message("tables.foreign_field", kind=kind))
+        plain, readers = _PLAIN[kind], self._readers(kind)
+        columns = {field.name: column for column, field in plain.items()}
         cleared = [
             name
             for name in getattr(EVENT_TYPES[kind], "clearable", ())
-            if simplified(record.cells.get(name, "")) in _NOTHING
+            if simplified(record.cells.get(columns.get(name, name), "")) in _NOTHING
         ]
-        plain, readers = _PLAIN[kind], self._readers(kind)
         others = (name for name in readers if name in fields and name not in plain and name not in cleared)
         event = given(type=kind, **{name: record.get(name, readers[name]) for name in others})
-        event |= read_fields(record, {name: field for name, field in plain.items() if name not in cleared})
+        event |= read_fields(record, {column: field for column, field in plain.items() if field.name not in cleared})
         event |= dict.fromkeys(cleared)
         if self._only_project and ("job" in fields or kind in ("due_change", "project_changed")):
             event.setdefault("project", self._only_project)
@@ -117,8 +125,10 @@ class EventTable:
         elif kind == "job_changed":
             event |= self._job_edits(event, record)
         elif kind == "resource_added":
-            resource_fields = {name: record.get(name, readers[name]) for name in _NEW_WORK[kind].split()}
-            event["resource"] = given(id=event.get("resource"), **resource_fields)
+            resource_fields = {name: record.get(name, readers[name]) for name in _OF_NEW_RESOURCE.split()}
+            event["resource"] = given(id=event.get("resource"), **resource_fields) | read_fields(
+                record, RESOURCE_FIELDS
+            )
             self._skills[event["resource"].get("id", "")] = resource_fields["skills"] or []
         elif kind == "project_added":
             event["project"] = given(id=event.get("project")) | read_fields(record, vocabulary.PROJECT_FIELDS)
@@ -178,7 +188,7 @@ class EventTable:
         """A row changes or adds one mode, and leaves the others as they are."""
         cells, key = self._cells, (event.get("project", ""), event.get("job", ""))
         edits = given(after=record.get("after", lambda cell: read_links(cell, key[0], self._jobs, cells)))
-        changes = given(**self._demands(record), switch_cost=record.get("switch_cost", cells.cost))
+        changes = given(**self._demands(record)) | read_fields(record, MODE_FIELDS)
         changes |= record.length("duration", cells.mode_length) or {}
         if changes and key not in self._modes:
             record.fault("job", message("tables.mode_of_unknown_job"))
@@ -197,6 +207,7 @@ class EventTable:
             id=record.get("mode", read_id) or DEFAULT_MODE,
             **record.length("duration", cells.mode_length, True) or {},
             **self._demands(record),
+            **read_fields(record, MODE_FIELDS),
         )
         self._jobs.add(project, event.get("job", ""))
         job = given(id=event.get("job"), after=after, modes=[mode]) | read_fields(record, _OF_NEW_JOB)

@@ -31,6 +31,7 @@ from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
     PROJECT_FIELDS,
+    RESOURCE_FIELDS,
     SETTING_TITLES,
     simplified,
 )
@@ -144,11 +145,11 @@ class FactoryTables:
     def _read_resources(self) -> None:
         cells = self._cells
         for record in self._book.tables["resources"].records(
-            "id name capacity kind skills spent week days_off", "id capacity"
+            " ".join(["id capacity kind skills spent week days_off", *RESOURCE_FIELDS]), "id capacity"
         ):
             resource = given(
                 id=record.get("id", read_id, True),
-                name=record.get("name", read_text),
+                **read_fields(record, RESOURCE_FIELDS),
                 capacity=record.get("capacity", cells.use, True),
                 kind=record.get("kind", vocabulary.read_kind),
                 skills=record.get("skills", read_names) or None,

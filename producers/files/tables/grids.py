@@ -34,6 +34,7 @@ from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
     PROJECT_FIELDS,
+    RESOURCE_FIELDS,
     SETTING_TITLES,
     SHEET_TITLES,
     SHEETS,
@@ -156,7 +157,7 @@ class Grids:
             "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
             "tracking": factory.tracking,
             "release": factory.release,
-        }
+        } | given(currency=text_cell(factory.currency))
         if calendar:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
             values |= {
@@ -176,7 +177,7 @@ class Grids:
             days = {"week": _week(resource.week), "days_off": _dates(resource.days_off)}
             yield {
                 "id": id_cell(resource.id),
-                "name": text_cell(resource.name),
+                **self._cells(resource, RESOURCE_FIELDS, ""),
                 "capacity": resource.capacity,
                 "kind": resource.kind,
                 "skills": names_cell(resource.skills),
@@ -273,6 +274,7 @@ class Grids:
                     change.text,
                 ]
             )
+        has_spend = any(plan.spend for plan in result.plans)
         pareto: Grid = [
             [
                 "Plan",
@@ -285,6 +287,7 @@ class Grids:
                 "Ends",
                 "Late projects",
                 "Of time cost, lateness",
+                *["Spend"] * has_spend,
             ]
         ]
         for index, plan in enumerate(result.plans):
@@ -303,6 +306,7 @@ class Grids:
                     self.end(plan.makespan),
                     ", ".join(project.name for project in plan.late),
                     plan.late_cost,
+                    *[plan.spend] * has_spend,
                 ]
             )
         return {"Changes": listed, "Pareto": pareto + ([[f"No feasible plan: {result.cause}"]] if result.cause else [])}

@@ -13,7 +13,7 @@ from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
-from rebaseline.producers.files.tables.vocabulary import SETTING_TITLES, plain_fields
+from rebaseline.producers.files.tables.vocabulary import RESOURCE_FIELDS, SETTING_TITLES, plain_fields
 
 _STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
 _BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
@@ -25,7 +25,9 @@ def _without_a_column(model: type[Model], others: str) -> set[str]:
 
 # So a field that no other table has comes here, and is not lost.
 _OF_FACTORY = _without_a_column(Factory, " ".join(["calendar resources projects baseline", *_BY_JOB, *SETTING_TITLES]))
-_OF_RESOURCE = _without_a_column(Resource, "id name capacity kind skills spent week days_off changes absences")
+_OF_RESOURCE = _without_a_column(Resource, "id capacity kind skills spent week days_off changes absences") - {
+    field.name for field in RESOURCE_FIELDS.values()
+}
 _OF_PROJECT = _without_a_column(Project, " ".join(["id jobs", *plain_fields(Project)]))
 _OF_JOB = _without_a_column(Job, " ".join(["id group after modes pin_mode pin_assigned progress", *plain_fields(Job)]))
 _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.

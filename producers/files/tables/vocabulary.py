@@ -8,7 +8,7 @@ from rebaseline.core.messages import catalogue, message
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.parsing import EVENT_TYPES as EVENT_MODELS
-from rebaseline.core.model.parts import Job, Mode, Project
+from rebaseline.core.model.parts import Job, Mode, Project, Resource
 
 _SHEETS = {
     "factory": "Factory|settings|calendar|工厂|工廠|设置|設定|日历",
@@ -49,6 +49,9 @@ _COLUMNS = {
     "start": ("Start|start date|begin|开始|開始|开始时间|開始時間|开始日期|開始日期"),
     "finish": "Finish|end|finish date|end date|完成|完成时间|完成時間|完成日期|结束|結束|结束时间|结束日期|結束日期",
     "switch_cost": "Switch cost|切换成本|切換成本|模式切换成本",
+    "mode_cost": "Mode cost|模式费用|模式費用",
+    "resource_cost": "Resource cost|资源费用|資源費用",
+    "currency_of_costs": "Currency of costs|费用币种|費用幣別",
     "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",
     "advance_cost": "Advance cost|提前成本",
     "ready": "Ready|ready date|parts ready|earliest start|就绪|到货|到貨|到货日期|到貨日期|到货时间|最早开始",
@@ -129,6 +132,7 @@ _SETTINGS = {
     "id": "Id|编号|編號",
     "name": "Name|名称|名稱",
     "now": "Now|status date|当前|當前|当前日期",
+    "currency": "Currency of costs|费用币种|費用幣別",
     "policy": "Policy|策略",
     "tracking": "Tracking|跟踪方式",
     "release": "Release|发布方式",
@@ -177,6 +181,10 @@ TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", 
 _KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewable|预算|預算|不可更新"}
 
 
+# Users' own columns are often called as these fields are, and may hold anything.
+_LONGER_NAMES = {"cost": "resource_cost", "currency": "currency_of_costs"}
+
+
 class PlainField(NamedTuple):
     """One that a single cell holds."""
 
@@ -185,8 +193,9 @@ class PlainField(NamedTuple):
 
 
 def plain_fields(model: type[Model], but: tuple[str, ...] = ()) -> dict[str, PlainField]:
+    """By their columns."""
     return {
-        name: PlainField(name, meaning)
+        _LONGER_NAMES.get(name, name): PlainField(name, meaning)
         for name, meaning in meanings(model).items()
         if meaning not in (Meaning.PROJECT, Meaning.RESOURCE) and name not in but
     }
@@ -194,18 +203,19 @@ def plain_fields(model: type[Model], but: tuple[str, ...] = ()) -> dict[str, Pla
 
 # By their columns. The table of jobs may hold all three, so a prefix tells like names apart.
 PROJECT_FIELDS = plain_fields(Project)
+RESOURCE_FIELDS = plain_fields(Resource, ("week_since",))
 JOB_FIELDS = {
     f"job_{name}" if name in PROJECT_FIELDS and name != "name" else name: field
     for name, field in plain_fields(Job).items()
 }
 MODE_FIELDS = {
-    name if name == "switch_cost" else f"mode_{name}": field
+    name if name == "switch_cost" else f"mode_{field.name}": field
     for name, field in plain_fields(Mode, ("duration",)).items()
 }
 # A column that is not named above is called as its field is.
 _COLUMNS |= {
     column: column.replace("_", " ").capitalize()
-    for columns in (PROJECT_FIELDS, JOB_FIELDS, MODE_FIELDS, *map(plain_fields, EVENT_MODELS.values()))
+    for columns in (RESOURCE_FIELDS, PROJECT_FIELDS, JOB_FIELDS, MODE_FIELDS, *map(plain_fields, EVENT_MODELS.values()))
     for column in columns
     if column not in _COLUMNS
 }
@@ -222,7 +232,7 @@ def _index(names: dict[str, str]) -> dict[str, str]:
 
 
 SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
-del SETTINGS["plan"]  # A row that is called just that is the user's own.
+del SETTINGS["plan"], SETTINGS["currency"]  # A row that is called just that is the user's own.
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: spellings.split("|")[0] for key, spellings in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )

@@ -4,6 +4,7 @@ import json
 import shlex
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rebaseline.cli.common.terminal import print_json, print_table, remark, say, warn
@@ -14,7 +15,7 @@ from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
-from rebaseline.core.record.labels import label, row_dates
+from rebaseline.core.record.labels import label, money_text, row_dates
 
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
@@ -68,7 +69,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
                 event = with_dates(cure, event_model(cure), factory.calendar)
                 say(f"    {json.dumps(event, ensure_ascii=False)}")
         return
-    search, is_pulled = result.search, result.plan.gained is not None
+    search = result.search
     ending = ", until it stopped improving" if search.settled and not search.reduced else ""
     effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')}{ending})" if search.moves else ""
     say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
@@ -77,12 +78,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
         say("  The search had not settled. A longer --time-limit, or a service's TIME_LIMIT, may find a cheaper plan.")
-    gained = {
-        "time gained " if factory.calendar else "periods gained ": lambda plan: length_label(factory, plan.gained)
-    }
-    columns: dict[str, Callable[[Plan], object]] = gained | _GAINS if is_pulled else _COSTS
-    if not any(plan.late_cost for plan in result.plans):
-        columns = {name: value for name, value in columns.items() if name != "late cost "}
+    columns = _columns(result.plans, factory)
     rows = (
         ("*" if index == result.chosen else "", index, *(value(plan) for value in columns.values()))
         for index, plan in enumerate(result.plans)
@@ -105,8 +101,10 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
             f"  There is time to gain, at least {length_text(factory.calendar, result.time_to_gain)} over all "
             "projects: see `rebaseline pull-forward`."
         )
-    if is_pulled and not result.plan.gained:
-        say("  No time can be gained.")
+    if result.money_to_save:
+        say(f"  There is money to save, about {money_text(factory, result.money_to_save)}: see `rebaseline cut-costs`.")
+    if result.plan.disturbed == 0:
+        say("  No time can be gained." if result.plan.saved is None else "  No money can be saved.")
     elif result.proposal:
         if result.improved is not None:
             say(f"  Plan {result.improved} was found later, and is better.")
@@ -119,6 +117,20 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
             f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
             f"{result.preview} [--plan N]"
         )
+
+
+def _columns(plans: Sequence[Plan], factory: Factory) -> dict[str, Callable[[Plan], object]]:
+    columns = dict(_COSTS if plans[0].disturbed is None else _GAINS)
+    if plans[0].gained is not None:
+        title = "time gained " if factory.calendar else "periods gained "
+        columns = {title: lambda plan: length_label(factory, plan.gained or 0), **columns}
+    if plans[0].saved is not None:
+        columns = {"saved ": lambda plan: money_text(factory, plan.saved or Decimal(0)), **columns}
+    if not any(plan.late_cost for plan in plans):
+        del columns["late cost "]
+    if any(plan.spend for plan in plans):
+        columns["spend "] = lambda plan: money_text(factory, plan.spend)
+    return columns
 
 
 def _print_certainty(result: Result) -> None:
@@ -199,6 +211,7 @@ def print_plan(result: Result, factory: Factory) -> None:
         return
     makespan, delay = (length_label(factory, periods) for periods in (plan.makespan, plan.total_delay))
     figures = f"makespan {makespan}, total delay {delay}, robustness {plan.robustness:.2f}"
+    figures += f", spend {money_text(factory, plan.spend)}" if plan.spend else ""
     say(f"{result.factory}: {_verdict(result)}; {figures}")
     _print_certainty(result)
     by_project: dict[str, list[Row]] = defaultdict(list)

@@ -28,7 +28,10 @@ def _next_focus(s: Search) -> None:
         engine.focus = settings.first_swept
     now, engine.stake = s.jobs[s.order[engine.focus]].start, s.problem.terms[0].makespan_cost
     for date in range(len(s.lateness)):
-        engine.stake += s.problem.due_dates[date].late_cost * (s.lateness[date].finish > now)
+        due_date, finish = s.problem.due_dates[date], s.lateness[date].finish
+        engine.stake += due_date.late_cost * (finish > now)
+        if s.problem.terms[0].spend_overrun and finish > max(now, due_date.hard_due):  # What money may buy back.
+            engine.stake += s.settings.overrun_weight * due_date.weight
 
 
 @inlined

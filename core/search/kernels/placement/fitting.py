@@ -1,12 +1,11 @@
 """Where a job fits by all rules together, and which jobs are next to it."""
 
+from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.placement.schedule import set_mode, set_start
 from rebaseline.core.search.kernels.rules import capacity, days_off, links, people
-from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
-
-AT_ONCE = 1e9  # An urgency that no fee outweighs.
 
 
 @inlined
@@ -69,7 +68,8 @@ def _with_other_people(s: Search, job: ScheduledJob, first: int, found: int, urg
         return found
     extra, gain = draft.switch_cost - mode.switch_cost, finish - days_off.finish_of(s, draft, start)
     is_allowed = extra <= 0 or s.costs.mode_cost + extra <= s.settings.mode_cap
-    if found != NONE and not (is_allowed and urgency * gain > s.settings.mode_weight * extra):
+    price = s.settings.mode_weight * extra + spend_weight(s) * (draft.surcharge - mode.surcharge)
+    if found != NONE and not (is_allowed and urgency * gain > price):
         return found
     set_mode(s, job, people.draft_mode(s))
     return start

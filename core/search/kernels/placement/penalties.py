@@ -6,7 +6,13 @@ where there is room to spare, so a stretch that is only just full stays dear.
 
 import math
 
-from rebaseline.core.search.kernels.costs import account_due_dates, energy, mode_energy_at, timing_energies
+from rebaseline.core.search.kernels.costs import (
+    account_due_dates,
+    energy,
+    mode_energy_at,
+    spend_weight,
+    timing_energies,
+)
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.lanes import Lanes, filled, load, lower, positive, ramp
 from rebaseline.core.search.kernels.machine.random_numbers import between
@@ -48,6 +54,7 @@ def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int,
     staying = mode_energy_at(s, others + mode.switch_cost)
     moving = mode_energy_at(s, others + mode.switch_cost + s.problem.terms[0].move_cost) - staying
     fixed = staying - mode_energy_at(s, others) + budgets.penalty(s, mode)
+    fixed += spend_weight(s) * (mode.surcharge - s.problem.modes[job.mode].surcharge)
     if fixed > ceiling or first + mode.duration > s.horizon:
         return filled(BARRED)
     starts = ramp() * stride + first

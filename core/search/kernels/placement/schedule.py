@@ -1,6 +1,6 @@
 """Placing and removing jobs, and the journal by which every move is kept or undone."""
 
-from rebaseline.core.search.kernels.costs import account_start
+from rebaseline.core.search.kernels.costs import account_mode, account_start
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.rules import budgets, capacity, days_off, links, people
 from rebaseline.core.search.kernels.state import MOVED, Lateness, ScheduledJob, Search
@@ -35,7 +35,7 @@ def set_start(s: Search, job: ScheduledJob, start: int) -> None:
 
 @inlined
 def _charge(s: Search, job: ScheduledJob, sign: int) -> None:
-    s.costs.mode_cost += sign * s.problem.modes[job.mode].switch_cost
+    account_mode(s, s.problem.modes[job.mode], sign)
     budgets.charge(s, s.problem.modes[job.mode], sign)
 
 
@@ -138,7 +138,8 @@ def keep(s: Search) -> None:
         if not s.move.is_list_open:
             capacity.drop_from_index(s, s.problem.modes[job.old_mode])
             capacity.add_to_index(s, s.problem.modes[job.mode], job.start, job.finish)
-        given, has_fee = job.given, s.problem.modes[job.mode].switch_cost > 0
+        given, mode = job.given, s.problem.modes[job.mode]
+        has_fee = mode.switch_cost + mode.surcharge * s.problem.terms[0].spend_cost > 0
         is_late = job.finish > s.problem.due_dates[given.project].due
         is_late |= given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
         is_faulty = job.breach > 0 or job.mode == given.dummy_mode

@@ -1,11 +1,11 @@
 """Placing all jobs in the order of an open list: the serial schedule generation scheme."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.placement.fitting import AT_ONCE, earliest_fit, sooner_with_others
+from rebaseline.core.search.kernels.placement.fitting import earliest_fit, sooner_with_others
 from rebaseline.core.search.kernels.placement.modes import added_excess, set_opening_crew
 from rebaseline.core.search.kernels.placement.schedule import account, place, set_cursor, set_start
 from rebaseline.core.search.kernels.rules import people
-from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
 MOST_PASSES = 20

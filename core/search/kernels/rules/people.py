@@ -1,5 +1,6 @@
 """Who works on a mode with needs. Each way to pick a crew leaves it in the draft, which is a mode like any other."""
 
+from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
 from rebaseline.core.search.kernels.machine.references import copy_record
@@ -7,11 +8,11 @@ from rebaseline.core.search.kernels.rules.capacity import earliest_fit, hold
 from rebaseline.core.search.kernels.rules.days_off import finish_of
 from rebaseline.core.search.kernels.rules.matching import UNFIT, match
 from rebaseline.core.search.kernels.rules.overloads import span_penalty
-from rebaseline.core.search.kernels.state import DRAFT, PROBE, Applicant, ScheduledJob, Search
+from rebaseline.core.search.kernels.state import AT_ONCE, DRAFT, PROBE, Applicant, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, Mode
 from rebaseline.core.search.problem.records import Array
 
-_MUST = 1e15
+_MUST, _LAST_RESORT = 1e15, 1e13
 _NEW, _UNUSUAL, _WANTED = 0.4, 0.2, 0.1  # All less than a cent, so they only settle ties.
 
 
@@ -44,11 +45,13 @@ def _write_mode(s: Search, template: int, target: int) -> int:
             applicant = people.applicants[needs.first_candidate + people.crews[DRAFT, item]]
             source, mode.has_calendar = applicant.use, mode.has_calendar | (applicant.given.use.days > 0)
             mode.switch_cost += applicant.given.fee
+            mode.surcharge += applicant.given.wage
         while slot < end and uses[slot].row != uses[source].row:
             slot += 1
         copy_record(uses[slot], uses[source])
         end = max(end, slot + 1)
     mode.first_use, mode.end_use = first, end
+    mode.switch_cost += s.problem.terms[0].switch_weight * (max(0, mode.surcharge) - max(0, given.surcharge))
     return target
 
 
@@ -93,13 +96,23 @@ def draft_planned(s: Search, job: ScheduledJob, plan: Array) -> int:
     return _write_mode(s, int(plan[1, job.index]), draft_mode(s))
 
 
+@inlined
+def _is_new_hire(applicant: Applicant) -> bool:
+    return applicant.given.wage > 0 and not applicant.given.is_opening
+
+
 @kernel
-def _weigh(s: Search, job: ScheduledJob, template: int, mode_weight: float, loyalty: float) -> None:
-    """Each candidate's fixed cost. `loyalty` counts for those who are on the job now."""
-    people, needs = s.people, s.problem.needs[template]
+def _weigh(s: Search, job: ScheduledJob, template: int, by_costs: bool) -> None:
+    """Each candidate's fixed cost. Unless `by_costs`, it only ranks the job's opening crew first, and hires last."""
+    people, needs, terms = s.people, s.problem.needs[template], s.problem.terms[0]
+    mode_weight, loyalty = s.settings.mode_weight * by_costs, _NEW * by_costs
+    wage_weight = spend_weight(s) * by_costs
     for index in range(needs.first_candidate, needs.end_candidate):
         applicant = people.applicants[index]
         applicant.fixed_cost = mode_weight * applicant.given.fee + _WANTED * applicant.given.demand
+        if applicant.given.wage:
+            surcharge = (mode_weight * terms.switch_weight * applicant.given.wage + _WANTED) * _is_new_hire(applicant)
+            applicant.fixed_cost += surcharge + wage_weight * applicant.given.wage
         applicant.fixed_cost -= _MUST * applicant.given.stays + _UNUSUAL * applicant.given.is_opening
         applicant.cost, applicant.start = applicant.fixed_cost, NONE
     if job.mode >= people.first_crew_mode and people.templates[job.mode] == template:
@@ -121,7 +134,7 @@ def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
 @kernel
 def draft_opening(s: Search, job: ScheduledJob, template: int) -> int:
     """The people that the job opened with, as far as they go."""
-    _weigh(s, job, template, 0.0, 0.0)
+    _weigh(s, job, template, False)
     match(s, s.problem.needs[template])
     return _write_mode(s, template, draft_mode(s))
 
@@ -130,7 +143,7 @@ def draft_opening(s: Search, job: ScheduledJob, template: int) -> int:
 def draft_random(s: Search, job: ScheduledJob, template: int, start: int) -> int:
     """People who are cheap and little in demand at `start`."""
     needs, unit, duration = s.problem.needs[template], s.settings.unit, s.problem.modes[template].duration
-    _weigh(s, job, template, s.settings.mode_weight, _NEW)
+    _weigh(s, job, template, True)
     if job.placed_mode != NONE:
         hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, -1)
     noise = s.tuning.switches.crew_noise * unit * s.settings.step * exponential(s.rng) ** 2
@@ -150,7 +163,7 @@ def draft_random(s: Search, job: ScheduledJob, template: int, start: int) -> int
 def draft_earliest(s: Search, job: ScheduledJob, template: int, start: int, last: int, urgency: float) -> int:
     """The first start up to `last` for which a crew is free, or NONE. Waiting for somebody costs `urgency` a period."""
     needs, applicants = s.problem.needs[template], s.people.applicants
-    _weigh(s, job, template, s.settings.mode_weight, _NEW)
+    _weigh(s, job, template, True)
     start = earliest_fit(s, s.problem.modes[template], start, last, NONE)
     while start != NONE:
         for index in range(needs.first_candidate, needs.end_candidate):
@@ -163,6 +176,7 @@ def draft_earliest(s: Search, job: ScheduledJob, template: int, start: int, last
                 return NONE
             wait = applicant.finish - start
             applicant.cost = UNFIT if applicant.start == FAR else applicant.fixed_cost + urgency * wait
+            applicant.cost += _LAST_RESORT * (urgency >= AT_ONCE and _is_new_hire(applicant))
         s.move.work += 1
         if not match(s, needs):
             break
