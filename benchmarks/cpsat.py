@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.base import cents
-from rebaseline.core.model.crews import people_of
+from rebaseline.core.model.needs.crews import people_of
 from rebaseline.core.model.parts import Mode, Row, group_rows
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.situation import Situation

@@ -215,6 +215,6 @@ def _cures(situation: Situation, first: NoPlanError) -> list[Cure] | None:
         cures, tries = obstacle.cures, tries - 1
         if tries == 1 and cures[0]["type"] == "unpin":  # There are too many to find one by one.
             cures = [unpinning(work) for work in situation.work if work.job.pinned and work.movable]
-        found |= {tuple(value for name, value in cure.items() if name != "capacity"): cure for cure in cures}
+        found |= {tuple(str(value) for name, value in cure.items() if name != "capacity"): cure for cure in cures}
         obstacle = Repair(amend(factory, parse_events(found.values())))._best([])[1]
     return None if obstacle else list(found.values())

@@ -6,8 +6,17 @@ from typing import Any
 from pydantic import BaseModel
 
 from rebaseline.core.model.base import Use
-from rebaseline.core.model.events import BaseEvent, FactoryChanged, JobChanged, ProjectChanged, ResourceChanged
+from rebaseline.core.model.events import (
+    BaseEvent,
+    DeliveryChanged,
+    FactoryChanged,
+    JobChanged,
+    MaterialChanged,
+    ProjectChanged,
+    ResourceChanged,
+)
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meaning_of
+from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.core.model.parts import FactoryFields, Job, Project, Resource
 
@@ -16,6 +25,8 @@ _EDITED: dict[type[BaseEvent], type[BaseModel]] = {
     ProjectChanged: Project,
     ResourceChanged: Resource,
     FactoryChanged: FactoryFields,
+    MaterialChanged: Material,
+    DeliveryChanged: Delivery,
 }
 _KINDS = dict.fromkeys(PERIODS, "date") | {
     Meaning.LENGTH: "length",
@@ -26,6 +37,9 @@ _KINDS = dict.fromkeys(PERIODS, "date") | {
     Meaning.FLAG: "flag",
     Meaning.PROJECT: "project",
     Meaning.RESOURCE: "resource",
+    Meaning.MATERIAL: "material",
+    Meaning.DELIVERY: "delivery",
+    Meaning.QUANTITY: "count",
 }
 _CHOICES = {"job": "job", "mode": "mode", "assigned": "crew"}
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from rebaseline.core.explaining.explain import direct_changes
 from rebaseline.core.model.base import WITH_CODES, plain_number
-from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import Crew
 from rebaseline.core.model.parts import Row, same_rows
 from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.record.situation import Situation
@@ -25,6 +25,13 @@ def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
 def _is_shelved(work: Work) -> bool:
     """Whether a hold takes rows of the baseline off the plan."""
     return work.state == "held" and not same_rows(work.rows, work.rows_with(None))
+
+
+def _flows(work: Work) -> Plain:
+    """What it has yet to take and give, if anything."""
+    takes = [(name, plain_number(units)) for name, units in work.takes.items()]
+    gives = [(name, plain_number(units), lag) for name, units, lag in work.gives]
+    return {"takes": takes, "gives": gives} if takes or gives else {}
 
 
 def view_of(
@@ -69,6 +76,7 @@ def view_of(
     today = present(before)
     named = [max(project.release, project.due or 0) for project in before.projects]
     named += (max(job.ready, job.due or 0) for _, job in before.jobs())
+    named += (delivery.date or 0 for delivery in before.deliveries)
     last_named = max([end, today + _MARGIN * per_day, *named])
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
     places = {work.key: place for place, work in enumerate(listed)}
@@ -116,6 +124,15 @@ def view_of(
             }
             for resource in before.resources
         ],
+        "materials": [
+            {
+                "id": material.id,
+                "name": material.name or material.id,
+                "steps": [(first, plain_number(units)) for first, units in situation.supply.steps[material.id]],
+            }
+            for material in before.materials
+        ],
+        "deliveries": [delivery.to_dict() for delivery in before.deliveries],
         "jobs": [
             {
                 "project": work.key[0],
@@ -135,6 +152,7 @@ def view_of(
                 "modes": {
                     mode.id: {name: plain_number(units) for name, units in mode.uses.items()} for mode in work.job.modes
                 },
+                **_flows(work),
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
                 "shelved": _spans(work.rows) if _is_shelved(work) else None,
             }

@@ -75,6 +75,15 @@ class Client:
         """
         return publishing.update(self._service.factory(factory_id), edited, dry_run)
 
+    def update_deliveries(self, factory_id: str, path: str | PathLike[str], *, dry_run: bool = False) -> Update:
+        """Publish what a buyer's list of open orders, as CSV or Excel, changes about the deliveries."""
+        from rebaseline.producers.files import formats  # A producer that only publishes reads no files.
+
+        warnings: list[str] = []
+        with formats.opened(path, warn=warnings.append) as source:
+            found = publishing.update_deliveries(self._service.factory(factory_id), source, dry_run)
+        return found.model_copy(update={"warnings": warnings})
+
     def wait(self, receipt: Receipt, timeout: float = DEFAULT_TIMEOUT, progress: Progress | None = None) -> Result:
         """The Result of the version that holds the receipt's events; the last one, if several do.
 

@@ -7,8 +7,8 @@ from itertools import count, product
 from typing import Any, NamedTuple
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import assigned_of, fill_roles
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import assigned_of, fill_roles
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.calendar import Calendar
@@ -95,7 +95,8 @@ def sample_factory(
 ) -> Factory:
     """A factory with a feasible baseline. With `start` it has a calendar from that day.
 
-    `with_people`, which needs a calendar, its shop floor is people with skills, and it waits for a supplier.
+    `with_people`, which needs a calendar, its shop floor is people with skills, it waits for suppliers, and
+    overtime and subcontracting cost money.
     """
     rng = random.Random(f"{seed} {number}")
     slug, title, products = _PLANTS[number % len(_PLANTS)]
@@ -116,6 +117,7 @@ def sample_factory(
         ]
         for order in orders:
             _with_skills_and_supplier(order)
+            _with_prices_and_parts(order)
     baseline = _one_after_another(orders, resources, calendar)
     for order in orders:
         order["due"] = max(row["finish"] for row in baseline if row["project"] == order["id"]) + rng.randint(3, 7)
@@ -143,6 +145,7 @@ def sample_factory(
             "resources": resources,
             "projects": orders,
             "baseline": baseline,
+            **(_drives(baseline) if with_people else {}),
         }
     )
 
@@ -167,6 +170,25 @@ def _with_skills_and_supplier(order: dict[str, Any]) -> None:
     delivery = {"id": "gearbox", "name": "Gearbox delivery", "after": ["design"], "modes": [wait]}
     order["jobs"].insert(list(jobs).index("machining"), delivery)
     jobs["assembly"]["after"].append("gearbox")
+
+
+def _with_prices_and_parts(order: dict[str, Any]) -> None:
+    for job in order["jobs"]:
+        for mode in (mode for mode in job["modes"] if mode["id"] in ("overtime", "subcontract")):
+            mode["cost"], mode["switch_cost"] = mode["switch_cost"] - 2, 2
+        if job["id"] == "wiring":
+            job["takes"] = {"drive": 2}
+
+
+def _drives(baseline: list[dict[str, Any]]) -> dict[str, Any]:
+    """Those of the first order are in stock. Each other order's come three days before they are wired in."""
+    starts = sorted(row["start"] for row in baseline if row["job"] == "wiring")
+    deliveries = [
+        {"id": str(number), "material": "drive", "quantity": 2, "date": start - 3}
+        for number, start in enumerate(starts[1:], 4711)
+    ]
+    materials = [{"id": "drive", "name": "Servo drive", "stock": 2, "lead_time": 20}]
+    return {"currency": "EUR", "materials": materials, "deliveries": deliveries}
 
 
 def _one_after_another(

@@ -16,6 +16,10 @@ from .core.model.events import (
     AbsenceReport as AbsenceReport,
     CalendarChanged as CalendarChanged,
     CapacityChange as CapacityChange,
+    DeliveryAdded as DeliveryAdded,
+    DeliveryCancelled as DeliveryCancelled,
+    DeliveryChanged as DeliveryChanged,
+    DeliveryReceived as DeliveryReceived,
     DemandChange as DemandChange,
     DueChange as DueChange,
     DurationChange as DurationChange,
@@ -24,6 +28,9 @@ from .core.model.events import (
     JobAdded as JobAdded,
     JobChanged as JobChanged,
     JobRemoved as JobRemoved,
+    MaterialAdded as MaterialAdded,
+    MaterialChanged as MaterialChanged,
+    MaterialRemoved as MaterialRemoved,
     Pin as Pin,
     ProgressReport as ProgressReport,
     ProjectAdded as ProjectAdded,
@@ -35,10 +42,12 @@ from .core.model.events import (
     ResourceAdded as ResourceAdded,
     ResourceChanged as ResourceChanged,
     ResourceRemoved as ResourceRemoved,
+    StockCounted as StockCounted,
     SupplyDelay as SupplyDelay,
     Unpin as Unpin,
 )
 from .core.model.factory import Factory as Factory
+from .core.model.needs.stocks import Delivery as Delivery, Material as Material
 from .core.model.parts import (
     Absence as Absence,
     Change as Change,

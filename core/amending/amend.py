@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from rebaseline.core.amending import advice
 from rebaseline.core.amending.clashes import merged
 from rebaseline.core.amending.draft import Draft
-from rebaseline.core.amending.effects import departures, jobs, progress, projects, resources, settings
+from rebaseline.core.amending.effects import departures, jobs, progress, projects, resources, settings, stocks
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import taken_in
 from rebaseline.core.messages import message
@@ -26,7 +26,7 @@ from rebaseline.core.model.validation import Fault, raise_faults
 _EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
     kind: next(
         getattr(module, kind)
-        for module in (jobs, progress, departures, projects, resources, settings)
+        for module in (jobs, progress, departures, projects, resources, settings, stocks)
         if hasattr(module, kind)
     )
     for kind in EVENT_TYPES

@@ -47,6 +47,10 @@ def _subject(draft: Draft, event: Event) -> tuple[str, dict[str, Any]]:
         if resource.kind == "budget":
             resource = resource.model_copy(update={"capacity": resource.budget + (resource.spent or 0)})
         return message("place.resource", resource=resource.id), _seen_fields(event, resource)
+    if isinstance(event, events.MaterialChanged):
+        return message("place.material", material=event.material), _seen_fields(event, draft.material(event.material))
+    if isinstance(event, events.DeliveryChanged):
+        return message("place.delivery", delivery=event.delivery), _seen_fields(event, draft.delivery(event.delivery))
     if isinstance(event, events.CalendarChanged):
         return "calendar", draft.calendar.to_dict() if draft.calendar else {}
     return "factory", _seen_fields(event, draft.base)

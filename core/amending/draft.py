@@ -6,16 +6,17 @@ from itertools import chain
 from typing import Any
 
 from rebaseline.core.amending.network import Network, arcs_into
-from rebaseline.core.model.crews import assigned_of, crew_of, without
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import assigned_of, crew_of, without
+from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row, group_rows
 from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Steps, capacity_steps, covered, unusual
 from rebaseline.core.record.situation import Situation
 
-Subject = tuple[str, ...]  # ("job", project, job), ("project", id), ("resource", id), SETTINGS or EVERYTHING.
+Subject = tuple[str, ...]  # ("job", project, job), any other kind of part and its id, SETTINGS or EVERYTHING.
 SETTINGS, EVERYTHING = ("settings",), ("everything",)
 
 
@@ -31,6 +32,8 @@ class Draft:
     def begin_from(self, factory: Factory) -> None:
         self.base, self.now, self.calendar = factory, factory.now, factory.calendar
         self.resources = {resource.id: resource for resource in factory.resources}
+        self.materials = {material.id: material for material in factory.materials}
+        self.deliveries = {delivery.id: delivery for delivery in factory.deliveries}
         self.skills = Counter(skill for resource in factory.resources for skill in resource.skills or ())
         self.projects = {project.id: project for project in factory.projects}  # Their `jobs` are out of date.
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
@@ -58,6 +61,8 @@ class Draft:
                 "now": self.now,
                 "calendar": self.calendar,
                 "resources": list(self.resources.values()),
+                "materials": list(self.materials.values()),
+                "deliveries": list(self.deliveries.values()),
                 "projects": projects,
                 "baseline": None if self.base.baseline is None and not rows else rows,
                 "promised": promises(self.windows, keys, self.rows),
@@ -81,6 +86,16 @@ class Draft:
         if name not in self.resources:
             raise InputError(unknown("resource", name, self.resources), "resource")
         return self.resources[name]
+
+    def material(self, name: str) -> Material:
+        if name not in self.materials:
+            raise InputError(unknown("material", name, self.materials), "material")
+        return self.materials[name]
+
+    def delivery(self, name: str) -> Delivery:
+        if name not in self.deliveries:
+            raise InputError(unknown("delivery", name, self.deliveries), "delivery")
+        return self.deliveries[name]
 
     def job(self, key: Key, place: str = "job") -> Job:
         if key not in self.jobs:
@@ -238,6 +253,20 @@ class Draft:
         self._forget_skills(old)
         self._capacities.pop(name, None)
         self._absences.pop(name, None)
+
+    def put_material(self, material: Material) -> None:
+        self.wrote(("material", material.id), self.materials.get(material.id), material)
+        self.materials[material.id] = material
+
+    def drop_material(self, name: str) -> None:
+        self.wrote(("material", name), self.materials.pop(name), None)
+
+    def put_delivery(self, delivery: Delivery) -> None:
+        self.wrote(("delivery", delivery.id), self.deliveries.get(delivery.id), delivery)
+        self.deliveries[delivery.id] = delivery
+
+    def drop_delivery(self, name: str) -> None:
+        self.wrote(("delivery", name), self.deliveries.pop(name), None)
 
     def capacities(self, resource: str) -> Steps:
         """To be changed in place, so that an event costs the same however many came before."""

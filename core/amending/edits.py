@@ -9,12 +9,13 @@ from pydantic_core import to_jsonable_python
 from rebaseline.core.amending.effects.settings import by_calendar
 from rebaseline.core.messages import joined, message
 from rebaseline.core.model.base import Model, Quantity
-from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import (
     CalendarChanged,
+    DeliveryChanged,
     Edit,
     FactoryChanged,
     JobChanged,
+    MaterialChanged,
     ProjectChanged,
     ResourceChanged,
     calendar_after,
@@ -23,6 +24,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.fields.editing import Upkeep, marked
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.merging import Merge
+from rebaseline.core.model.needs.crews import Crew
+from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Job, Key, Progress, Project, Resource, Row, job_name
 from rebaseline.core.model.promises import FOREVER
@@ -102,12 +105,16 @@ class _Comparison:
                 self._emit("resource_added", resource=new)
             elif name in resources[0] and name in resources[2]:
                 self._resource(*(side[name] for side in resources))
+        materials = [{material.id: material for material in factory.materials} for factory in self._factories]
+        deliveries = [{delivery.id: delivery for delivery in factory.deliveries} for factory in self._factories]
+        self._materials(*materials)
         whole = self._projects(projects, jobs[2])
         for key in link_order({key: [link[0] for link in job.links(key[0])] for key, job in jobs[1].items()}):
             if key[0] not in whole and self._is_new(message("place.job", job=job_name(key)), key, *jobs):
                 self._emit("job_added", project=key[0], job=jobs[1][key])
             elif key in jobs[0] and key in jobs[2]:
                 self._job(key, *(side[key] for side in jobs))
+        self._deliveries(*deliveries)
         for key in self._gone(lambda key: message("place.job", job=job_name(key)), *jobs):
             if key[0] in projects[1]:
                 self._emit("job_removed", project=key[0], job=key[1])
@@ -119,6 +126,8 @@ class _Comparison:
             self._emit("project_cancelled", project=name)
         for name in self._gone(lambda name: message("place.resource", resource=name), *resources):
             self._emit("resource_removed", resource=name)
+        for name in self._gone(lambda name: message("place.material", material=name), *materials):
+            self._emit("material_removed", material=name)
         return Edits(self.events, self.conflicts)
 
     def _emit(self, kind: str, /, **fields: Any) -> None:
@@ -175,6 +184,32 @@ class _Comparison:
             self._emit("resource_changed", resource=base.id, **changes)
         if base.kind == "renewable" and edited.changes != base.changes:
             self._capacities(base, edited, current)
+
+    def _materials(self, *sides: dict[str, Material]) -> None:
+        for name, edited in sides[1].items():
+            place = message("place.material", material=name)
+            if self._is_new(place, name, *sides):
+                self._emit("material_added", material=edited)
+            elif name in sides[0] and name in sides[2]:
+                base, current = sides[0][name], sides[2][name]
+                if changes := self._fields(place, _edited_by(MaterialChanged), base, edited, current):
+                    self._emit("material_changed", material=name, **changes)
+                if edited.stock != base.stock:
+                    self.conflicts.append((place, message("edits.stock_is_counted")))
+
+    def _deliveries(self, *sides: dict[str, Delivery]) -> None:
+        for name, edited in sides[1].items():
+            place = message("place.delivery", delivery=name)
+            if self._is_new(place, name, *sides):
+                self._emit("delivery_added", delivery=edited)
+            elif name in sides[0] and name in sides[2]:
+                base, current = sides[0][name], sides[2][name]
+                if changes := self._fields(place, _edited_by(DeliveryChanged), base, edited, current):
+                    self._emit("delivery_changed", delivery=name, **changes)
+                if edited.material != base.material:
+                    self.conflicts.append((place, message("edits.material_is_fixed")))
+        for name in self._gone(lambda name: message("place.delivery", delivery=name), *sides):
+            self._emit("delivery_cancelled", delivery=name)
 
     def _capacities(self, *resources: Resource) -> None:
         steps = [dict(capacity_steps(resource.model_copy(update={"capacity": _USUAL}))) for resource in resources]

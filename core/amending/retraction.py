@@ -20,6 +20,7 @@ from rebaseline.core.model.validation import check_factory
 
 K = TypeVar("K")
 V = TypeVar("V")
+_PARTS = {"resource": "resources", "project": "projects", "material": "materials", "delivery": "deliveries"}
 
 
 class Mistake(NamedTuple):
@@ -44,20 +45,16 @@ def replay_some(origin: Factory, steps: Iterable[Step], current: Factory, subjec
             draft.base = draft.base.model_copy(
                 update={name: getattr(origin, name) for name in FactoryChanged.seen_fields()}
             )
-        elif subject[0] == "resource":
-            _copy(old.resources, draft.resources, subject[1])
-        elif subject[0] == "project":
-            _copy(old.projects, draft.projects, subject[1])
+        elif parts := _PARTS.get(subject[0]):
+            _copy(getattr(old, parts), getattr(draft, parts), subject[1])
         else:
             key = subject[1], subject[2]
             _copy(old.jobs, draft.jobs, key)
             _copy(old.rows, draft.rows, key)
             _copy(old.windows, draft.windows, key)
-    draft.now, draft.resources, draft.projects = (
-        origin.now,
-        _ordered(draft.resources, old.resources),
-        _ordered(draft.projects, old.projects),
-    )
+    draft.now = origin.now
+    for parts in _PARTS.values():
+        setattr(draft, parts, _ordered(getattr(draft, parts), getattr(old, parts)))
     draft.members = {project: {} for project in draft.projects}
     for project, job in _ordered(draft.jobs, old.jobs):
         if project not in draft.members:

@@ -7,10 +7,11 @@ from itertools import compress
 from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
+from rebaseline.core.checking.stocks import shortages
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.errors import PlanError
+from rebaseline.core.model.needs.crews import beyond
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
 from rebaseline.core.model.time.elapsed import ElapsedLag
@@ -213,6 +214,8 @@ class Checker:
         for resource, left in self.budgets_left.items():
             if left < 0:
                 yield message("checker.overspent", resource=resource, amount=-left)
+        for name, period, missing in shortages(situation.supply, lambda work: verdicts[situation.index[work.key]][:2]):
+            yield message("checker.out_of_stock", material=name, when=situation.when(period), missing=missing)
         for resource, changes in self.load_changes.items():
             if resource not in self._overloads:
                 steps = {period: change for period, change in changes.items() if change}  # Earlier plans leave zeros.

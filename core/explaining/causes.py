@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rebaseline.core.explaining.changes import Code, Reason
 from rebaseline.core.explaining.news import News
+from rebaseline.core.explaining.parts import Arrivals
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ProgressReport
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
@@ -33,6 +34,7 @@ class Causes:
     def __init__(self, situation: Situation, rows: list[Row], events: Sequence[Event]) -> None:
         self._situation, self.news, self.now = situation, News(events), situation.now
         self.old, self.new = situation.factory.rows_by_job(), group_rows(rows)
+        self._arrivals = Arrivals(situation, self.new, self.news)
         self.changed = {
             work.key: work
             for work in situation.work
@@ -180,6 +182,7 @@ class Causes:
                 job.ready,
                 Reason(code="parts", period=job.ready, event=news.id_of(work.key, "supply_delay", "job_changed")),
             )
+            yield from self._arrivals.bounds(work)
             release = work.project.release
             yield release, Reason(code="release", period=release, event=news.id_of(work.key[0], "project_changed"))
         for tie in work.ties:

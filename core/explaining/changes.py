@@ -9,8 +9,8 @@ from pydantic import Field
 
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model.base import Amount, Model
-from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import beyond
 from rebaseline.core.model.parts import Key, Row, same_rows
 from rebaseline.core.record.labels import Dates, dates_by_job
 
@@ -18,7 +18,7 @@ Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
     "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag", "saves",
-    "allows_saving",
+    "allows_saving", "delivery", "ordered", "gift",
 ]  # fmt: skip
 
 
@@ -29,6 +29,8 @@ class Reason(Model):
     project: str | None = None
     job: str | None = None
     resource: str | None = None
+    material: str | None = None
+    delivery: str | None = None
     period: int | None = None
     event: str | None = Field(None, description="The event behind it, if that is one of this version's.")
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-_SUBJECTS = ("project", "job", "resource")
+_SUBJECTS = ("project", "job", "resource", "material", "delivery")
 _LONGEST_VALUE = 60
 
 

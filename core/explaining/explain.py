@@ -7,9 +7,9 @@ from rebaseline.core.explaining.causes import Causes
 from rebaseline.core.explaining.changes import JobChange, Reason, is_paused
 from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.messages import Language, joined, message, translated
-from rebaseline.core.model.crews import beyond
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import beyond
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
 from rebaseline.core.model.time.periods import in_units
@@ -106,6 +106,7 @@ class _Wording:
         self._jobs = {(project.id, job.id): job.name or job.id for project, job in factory.jobs()}
         self._projects = {project.id: project.name or project.id for project in factory.projects}
         self._resources = {resource.id: resource.name or resource.id for resource in factory.resources}
+        self._materials = {material.id: material.name or material.id for material in factory.materials}
 
     def sentence(self, change: JobChange, chain: list[Reason], whole: bool) -> str:
         """Unless `whole`, it names only the nearest cause and the root."""
@@ -145,4 +146,6 @@ class _Wording:
         period = reason.period or 0
         when = self._calendar.label(period) if self._calendar else message("reason.period", count=period)
         resource = self._resources.get(reason.resource or "")
-        return message(f"{'chained' if later_step else 'reason'}.{phrase}", job=job, when=when, resource=resource)
+        parts = {"material": self._materials.get(reason.material or ""), "delivery": reason.delivery}
+        section = "chained" if later_step else "reason"
+        return message(f"{section}.{phrase}", job=job, when=when, resource=resource, **parts)

@@ -14,11 +14,15 @@ class News:
         self.last = applied[-1].id if applied else None
         self._events: dict[Key | str | None, list[Event]] = defaultdict(list)
         self._resources: dict[str, list[Event]] = defaultdict(list)
+        self._parts: dict[tuple[str, str] | None, str] = {}  # The last event of each material and delivery, and of any.
         for event in applied:
             if isinstance(event, events.JobEvent):
                 self._events[event.project, event.job].append(event)
             elif isinstance(event, events.JobAdded):
                 self._events[event.project, event.job.id].append(event)
+            elif kind := next((kind for kind in ("material", "delivery") if kind in type(event).model_fields), None):
+                part = getattr(event, kind)
+                self._parts[kind, part if isinstance(part, str) else part.id] = self._parts[None] = event.id
             elif resource := getattr(event, "resource", None):
                 self._resources[resource if isinstance(resource, str) else resource.id].append(event)
             else:
@@ -44,3 +48,9 @@ class News:
             if period is None or (since or 0) <= period < (FOREVER if until is None else until):
                 return event.id
         return None
+
+    def of_parts(self, material: str, delivery: str | None) -> str | None:
+        """The id of the last event about that delivery, or else its material, or else any: another may have failed."""
+        return self._parts.get(("delivery", delivery or "")) or self._parts.get(
+            ("material", material), self._parts.get(None)
+        )

@@ -34,6 +34,7 @@ from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.fields.editing import edit_fields
 from rebaseline.core.model.fields.meanings import FieldsOf
 from rebaseline.core.model.merging import Merge
+from rebaseline.core.model.needs.stocks import Delivery, DeliveryId, Material, MaterialId, Pieces
 from rebaseline.core.model.parts import (
     Assignment,
     FactoryFields,
@@ -47,7 +48,7 @@ from rebaseline.core.model.time.hours import Length
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, day_off
 from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
 
-_NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "resource"}
+_NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "resource", "material", "delivery"}
 
 
 class BaseEvent(Model):
@@ -287,11 +288,15 @@ if TYPE_CHECKING:
     _ProjectEdits = _JobEdits
     _ResourceEdits = _JobEdits
     _FactoryEdits = _JobEdits
+    _MaterialEdits = _JobEdits
+    _DeliveryEdits = _JobEdits
 else:
     _JobEdits = edit_fields(Job, Model, "type")
     _ProjectEdits = edit_fields(Project, Model, "type", "project")
     _ResourceEdits = edit_fields(Resource, Model, "type", "resource")
     _FactoryEdits = edit_fields(FactoryFields, Model, "type")
+    _MaterialEdits = edit_fields(Material, Model, "type", "material")
+    _DeliveryEdits = edit_fields(Delivery, Model, "type", "delivery")
 
 
 class JobChanged(_JobEdits, Edit, JobEvent):
@@ -336,6 +341,49 @@ class ResourceChanged(_ResourceEdits, Edit):
 class ResourceRemoved(BaseEvent):
     type: Literal["resource_removed"] = "resource_removed"
     resource: ResourceId
+
+
+class MaterialAdded(BaseEvent):
+    type: Literal["material_added"] = "material_added"
+    material: Material
+
+
+class MaterialChanged(_MaterialEdits, Edit):
+    type: Literal["material_changed"] = "material_changed"
+    material: MaterialId
+
+
+class MaterialRemoved(BaseEvent):
+    type: Literal["material_removed"] = "material_removed"
+    material: MaterialId
+
+
+class StockCounted(BaseEvent):
+    type: Literal["stock_counted"] = "stock_counted"
+    material: MaterialId
+    stock: Pieces
+
+
+class DeliveryAdded(BaseEvent):
+    type: Literal["delivery_added"] = "delivery_added"
+    delivery: Delivery
+
+
+class DeliveryChanged(_DeliveryEdits, Edit):
+    type: Literal["delivery_changed"] = "delivery_changed"
+    delivery: DeliveryId
+
+
+class DeliveryReceived(BaseEvent):
+    type: Literal["delivery_received"] = "delivery_received"
+    delivery: DeliveryId
+    date: Period | None = Field(None, description="Default: at.")
+    quantity: Pieces | None = Field(None, description="Default: all of it.")
+
+
+class DeliveryCancelled(BaseEvent):
+    type: Literal["delivery_cancelled"] = "delivery_cancelled"
+    delivery: DeliveryId
 
 
 class CalendarChanged(Edit):
@@ -396,6 +444,14 @@ Event = Annotated[
     | ResourceAdded
     | ResourceChanged
     | ResourceRemoved
+    | DeliveryChanged
+    | DeliveryReceived
+    | DeliveryAdded
+    | DeliveryCancelled
+    | StockCounted
+    | MaterialAdded
+    | MaterialChanged
+    | MaterialRemoved
     | CalendarChanged
     | FactoryChanged,
     Field(discriminator="type"),

@@ -3,6 +3,9 @@
 JOBS = 20_000
 MODES = 50
 RESOURCES = 2_000
+MATERIALS = 5_000
+DELIVERIES = 20_000
+STOCK_UNITS = 1_000_000_000  # Of one material, taken and given in all. The kernels count in 32 bits.
 SKILLS = 200  # Of one resource.
 CREW = 60  # Of one mode. The kernels keep a bit for each.
 CANDIDATES = 2_000_000  # For all modes of all open jobs together.

@@ -16,7 +16,7 @@ from rebaseline.core.model.time.periods import with_dates
 
 Kind = type[BaseModel]
 _SETS = {"skills", "days_off", "holidays", "workdays"}
-_MAPS = {"uses", "needs", "durations", "exceptions"}
+_MAPS = {"uses", "needs", "takes", "gives", "durations", "exceptions"}
 
 
 class Merge:
@@ -60,7 +60,7 @@ class Merge:
                     [{mode["id"]: mode for mode in side or ()} for side in sides],
                 ).values()
             )
-        if name == "after":
+        if name == "after" and isinstance(edited, list):
             return list(
                 self._entries(place + ", after ", model, [_links(side or [], project) for side in sides]).values()
             )

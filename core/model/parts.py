@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from decimal import Decimal
 from operator import attrgetter, not_
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
@@ -28,17 +28,15 @@ from rebaseline.core.model.base import (
     Use,
     unchecked,
 )
-from rebaseline.core.model.crews import Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.errors import InputError, unknown
-from rebaseline.core.model.fields.editing import Upkeep
+from rebaseline.core.model.fields.editing import Kept, NotEdited
+from rebaseline.core.model.needs.crews import Crew, assigned_of, crew_of, roles_of
+from rebaseline.core.model.needs.stocks import Delivery, Material, MaterialId, Pieces
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, as_given
 from rebaseline.core.model.time.rules import Week
 
-T = TypeVar("T")
-NotEdited = Annotated[T, Upkeep.NOT_EDITED]
-Kept = Annotated[T, Upkeep.KEPT]
 Key = tuple[str, str]  # project, job
 RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
@@ -46,6 +44,7 @@ Releasing = Literal["auto", "manual"]
 _ZERO, _ONE = Decimal(0), Decimal(1)
 _ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
 Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
+Materials = Annotated[dict[MaterialId, Pieces], AfterValidator(lambda quantities: quantities or None)]
 Assignment = dict[Id, Annotated[Many[ResourceId], Field(max_length=limits.CREW)]]  # By the skill that they fill.
 
 
@@ -266,6 +265,8 @@ class Job(Model):
         _ONE, exclude_if=lambda cost: cost == 1, description="For each resource that a repair newly puts on it."
     )
     duration_sd: Spread = 0
+    takes: Materials | None = Field(None, description="From stock, at its first start.")
+    gives: Materials | None = Field(None, description="To stock, at its finish.")
     pinned: NotEdited[bool] = False
     pin_start: NotEdited[StartPeriod | None] = Field(
         None, description="Where a pinned job is fixed. Default: as in the baseline."
@@ -439,6 +440,8 @@ class FactoryFields(Model):
     )
     resources: NotEdited[list[Resource]] = Field([], max_length=limits.RESOURCES)
     projects: NotEdited[list[Project]] = Field([], max_length=limits.JOBS)
+    materials: NotEdited[list[Material]] = Field([], max_length=limits.MATERIALS, exclude_if=not_)
+    deliveries: NotEdited[list[Delivery]] = Field([], max_length=limits.DELIVERIES, exclude_if=not_)
     baseline: Kept[Many[Row] | None] = None
     promised: Kept[Many[Promise] | None] = Field(None, description="Kept by Rebaseline, where the rows do not show it.")
     earlier: Kept[Many[Row] | None] = Field(
@@ -456,7 +459,7 @@ class FactoryFields(Model):
     @property
     def weighs_money(self) -> bool:
         """Whether planning afresh goes by late costs and spend. Factories that format 2 could hold go by weights."""
-        return bool(self.currency or any(resource.cost for resource in self.resources)) or any(
+        return bool(self.currency or self.materials or any(resource.cost for resource in self.resources)) or any(
             any(mode.cost for mode in job.modes) or any(job.max_lags(project.id)) for project, job in self.jobs()
         )
 
@@ -474,6 +477,7 @@ class FactoryFields(Model):
         periods: list[int | None] = [self.now, *(row.finish or row.start for row in self.baseline or ())]
         periods += (period for project in self.projects for period in (project.release, project.due))
         periods += (period for _, job in self.jobs() for period in (job.ready, job.due, job.pin_start))
+        periods += (delivery.date for delivery in self.deliveries)
         spans = (span for resource in self.resources for span in (*resource.changes, *(resource.absences or ())))
         last = max(period or 0 for period in (*periods, *(span.until or span.from_ for span in spans)))
         return self.model_copy(update={"calendar": self.calendar.fixed_through(self.calendar.date_of(last).year + 2)})

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from rebaseline.core.model.crews import Crew, assigned_of, crew_of
+from rebaseline.core.model.needs.crews import Crew, assigned_of, crew_of
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Promise, Row, group_rows
 
 FOREVER = 2**30

@@ -7,9 +7,10 @@ from itertools import chain, islice, pairwise
 from rebaseline.core.messages import joined, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import Assigned, Roster
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
+from rebaseline.core.model.needs.crews import Assigned, Roster
+from rebaseline.core.model.needs.stocks import Delivery
 from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, group_rows, job_name
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import LONGEST, Elapsed
@@ -95,6 +96,20 @@ def job_faults(
             yield message("place.after_of", place=place), unknown_job(before, members)
 
 
+def material_faults(key: Key, job: Job, materials: Collection[str]) -> Iterator[Fault]:
+    for name in chain(job.takes or (), job.gives or ()):
+        if name not in materials:
+            yield message("place.job", job=job_name(key)), unknown("material", name, materials)
+
+
+def delivery_faults(delivery: Delivery, materials: Collection[str], members: Members) -> Iterator[Fault]:
+    place = message("place.delivery", delivery=delivery.id)
+    if delivery.material not in materials:
+        yield place, unknown("material", delivery.material, materials)
+    if delivery.after and delivery.after.job not in members.get(delivery.after.project, ()):
+        yield message("place.after_of", place=place), unknown_job(delivery.after.key, members)
+
+
 def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -> Iterator[Fault]:
     capacities = [resource.capacity, *(change.capacity for change in resource.changes)]
     is_large = resource.kind == "renewable" and max(capacities) > limits.UNITS_IN_PARTS
@@ -139,8 +154,14 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
         members_of(jobs),
         {skill: None for resource in factory.resources for skill in resource.skills or ()},
     )
+    materials = {material.id: None for material in factory.materials}
+    yield from repeats("material", (material.id for material in factory.materials), "materials")
+    yield from repeats("delivery", (delivery.id for delivery in factory.deliveries), "deliveries")
+    for delivery in factory.deliveries:
+        yield from delivery_faults(delivery, materials, members)
     for key, job in jobs.items():
         yield from job_faults(key, job, members, resources, skills)
+        yield from material_faults(key, job, materials)
         yield from elapsed_faults(key, job, factory.calendar)
     for row in (*(factory.baseline or ()), *(factory.promised or ()), *(factory.earlier or ())):
         if row.assigned:

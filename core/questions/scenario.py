@@ -6,9 +6,9 @@ from rebaseline.core.amending.amend import Amendment, with_a_baseline
 from rebaseline.core.checking.baseline import judged, sound, taken_in
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.messages import message
-from rebaseline.core.model.crews import Crew
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import Crew
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.availability import round_the_clock
 from rebaseline.core.record.situation import Situation

@@ -6,8 +6,8 @@ from itertools import islice
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import crew_fault
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import crew_fault
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.hours import WEEKDAYS

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import Crew, crew_of
+from rebaseline.core.model.needs.crews import Crew, crew_of
 from rebaseline.core.model.parts import Mode, Progress, uses_with
 from rebaseline.core.model.promises import FOREVER, Window
 from rebaseline.core.record.work import Stretch, Tie, Work

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rebaseline.core.model.crews import Crew, Roster, without
+from rebaseline.core.model.needs.crews import Crew, Roster, without
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.work import Work
 

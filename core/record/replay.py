@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 
 from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.availability import Availability, edges_of
 from rebaseline.core.record.course import Course
+from rebaseline.core.record.ledger import Ledger
 from rebaseline.core.record.skipped import passed_on
 from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
 
@@ -20,9 +22,12 @@ Turn = tuple[bool, bool, int, int]  # Who goes first. The last is the job's inde
 
 
 class Replay:
-    """`courses` holds every job that has begun by `now`, by its index. With `by_plan`, unreported work goes on too."""
+    """`courses` holds every job that has begun by `now`, by its index. Unreported work goes on if `assumed`."""
 
-    def __init__(self, work: list[Work], availability: Availability, now: int, by_plan: bool) -> None:
+    def __init__(self, factory: Factory, work: list[Work], availability: Availability) -> None:
+        now, by_plan, self._ledger = factory.now, factory.tracking == "assumed", Ledger(factory)
+        self._starved: dict[str, set[int]] = defaultdict(set)  # By material, the jobs that wait for it.
+        self._always_there = {material.id for material in factory.materials if material.lead_time == 0}
         self._work, self._availability, self._now, self._by_plan = work, availability, now, by_plan
         self._courses: dict[int, Course] = {}
         self._chances: dict[int, int] = {}
@@ -148,11 +153,24 @@ class Replay:
             applies = left <= 1 if tie.to_finish else not course.stretches
             if applies and not self._is_met(index, tie, period, period + left * tie.to_finish):
                 return None
+        if work.job.takes and self._by_plan and not course.stretches and self._lacks_parts(index, period, left):
+            return None
         for name, units in availability.holds(mode, course.uses(mode, period)) if left else ():
             if units > self._spare(name, period):
                 return name
         self._begin(index, course, period, mode)
         return None
+
+    def _lacks_parts(self, index: int, period: int, duration: int) -> bool:
+        """If it does, the job is looked at again when that stock changes."""
+        job = self._work[index].job
+        for name, units in (job.takes or {}).items():
+            needed = units - (0 if duration else (job.gives or {}).get(name, 0))
+            if name not in self._always_there and needed > max(0, self._ledger.level(name, period)):
+                self._starved[name].add(index)
+                self._visit(index, self._ledger.next_change(name))
+                return True
+        return False
 
     def _links(self, course: Course) -> list[Tie]:
         """Work that is only assumed also waits for what the jobs before it have skipped."""
@@ -236,6 +254,7 @@ class Replay:
         if not is_first and (course.stretches[-1].mode, course.stretches[-1].finish) == (mode, period):
             course.began = course.stretches.pop().start
         if is_first:
+            self._ledger.note_start(course.work.job, period)
             self._note_skips(course, period, to_finish=False)
         self._carry_on(index, course, period, is_resumed=not is_first)
         self._tell_followers(index, period)
@@ -330,6 +349,9 @@ class Replay:
         if course.began is not None:
             self._stop(index, course, period)
         course.ended = True
+        self._ledger.note_finish(course.work.key, course.work.job, course.stretches[0].start, period)
+        for name, _, _ in self._ledger.gifts(course.work.key, course.work.job) if self._starved else ():
+            self._followers[index].update(self._starved.pop(name, ()))
         self._note_skips(course, period, to_finish=True)
         self._tell_followers(index, period)
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import crew_of
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
+from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Job, Key, Mode, group_rows, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
@@ -19,6 +19,7 @@ from rebaseline.core.record.handovers import Handover, handovers
 from rebaseline.core.record.max_lags import finishing_too_soon, settle_max_lags
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.skipped import add_owed_links
+from rebaseline.core.record.supply import Supply
 from rebaseline.core.record.work import Stretch, Tie, Work
 
 Loads = dict[str, dict[int, Quantity]]  # By resource and period, the rise or fall of the load.
@@ -52,7 +53,8 @@ class Situation:
                 self._pin(work)
         has_deadlines, lapses = settle_max_lags(self.work, let_go)
         self.has_deadlines |= has_deadlines
-        self.warnings += lapses
+        self.supply = Supply(factory, self.work, self.held)
+        self.warnings += [*lapses, *self.supply.warnings()]
 
     @cached_property
     def by_key(self) -> dict[Key, Work]:
@@ -98,7 +100,7 @@ class Situation:
 
     def _recall(self) -> None:
         now = self.now
-        courses = Replay(self.work, self.availability, now, self.factory.tracking == "assumed").courses
+        courses = Replay(self.factory, self.work, self.availability).courses
         for position, work in enumerate(self.work):
             resumes = max((hold.until or 0 for hold in work.project.holds), default=0) if work.project.holds else 0
             if (course := courses.get(position)) is None:

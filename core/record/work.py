@@ -1,11 +1,12 @@
 """One job as a repair sees it: its links, what it has done, and what is left to place."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Decimal
 from typing import Literal, NamedTuple
 
-from rebaseline.core.model.crews import Crew, assigned_of, beyond
+from rebaseline.core.model.base import Quantity
+from rebaseline.core.model.needs.crews import Crew, assigned_of, beyond
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus
 from rebaseline.core.model.promises import Window
 from rebaseline.core.model.time.calendar import Calendar
@@ -72,6 +73,8 @@ class Work:
     pin_crew: Crew | None = None
     stayers: Crew = ()  # Those who go on with a job that is paused only because others are away.
     waiting: Stretch | None = None  # Its rest, if it waits for them instead.
+    takes: Mapping[str, Quantity] = field(default_factory=dict)  # What is still to be taken,
+    gives: Sequence[tuple[str, Quantity, int]] = ()  # and to come so many periods after its open stretch.
     soonest: tuple[int, int] = (0, 0)  # The earliest start and finish that links alone allow.
 
     @property

@@ -143,6 +143,10 @@ class _Execution:
             needs.roles, crew[:] = 0, NONE
         for row, units in dict(uses).items():  # A candidate's use includes those of the same resource before it.
             self._free[row + start : row + min(problem.horizon, finish)] -= units
+        for flow in problem.flows[mode.first_flow : mode.end_flow]:
+            first = finish + flow.lag if flow.at_finish else start
+            self._free[flow.row + first : flow.row + problem.horizon] -= flow.units
+        mode.end_flow = mode.first_flow
         mode.duration, mode.end_use, mode.has_calendar, mode.elapsed = finish - start, mode.first_use, 0, 0
         job.min_start, job.dummy_mode = start, NONE
         job.first_link = job.first_predecessor  # No maximum lag can delay it any more.

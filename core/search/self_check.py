@@ -47,10 +47,17 @@ def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
     fresh, capacity, is_open = new_search(problem), search.capacity, search.move.is_list_open
     least, free = np.minimum(0, fresh.capacity.free), fresh.capacity.free
     load_plan(fresh, plan_of(search))
+    overloaded = np.flatnonzero(free < least)
     removed, bookings = set(search.order[search.move.cursor :].tolist()), _bookings(fresh)
     for job, first, end, units in bookings:
         free[first:end] += units * (job in removed)
-    overloaded, misplaced = np.flatnonzero(free < least), first_misplaced(fresh, search.constraints.flags)
+    for index in removed:
+        job = fresh.jobs[index]
+        mode = fresh.problem.modes[job.mode]
+        for flow in problem.flows[mode.first_flow : mode.end_flow]:
+            first = job.finish + flow.lag if flow.at_finish else job.start
+            free[flow.row + first : flow.row + search.horizon] += flow.units
+    misplaced = first_misplaced(fresh, search.constraints.flags)
     listed = search.constraints.violated[: search.violations.violated]
     overspent = len(free) + len(problem.links) + np.flatnonzero(fresh.balances < 0)
     holds = {

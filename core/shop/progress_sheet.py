@@ -6,10 +6,10 @@ from pydantic import Field
 
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model.base import Model
-from rebaseline.core.model.crews import assigned_of
 from rebaseline.core.model.events import ProgressReport
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.fields.meanings import FieldsOf, Meaning
+from rebaseline.core.model.needs.crews import assigned_of
 from rebaseline.core.model.parts import Job, Progress, Row
 from rebaseline.core.record.labels import label, row_dates
 from rebaseline.core.record.recorded import taken_as_given

@@ -53,7 +53,7 @@ def upload_factory(service: Writer, sources: Uploads, id: str | None = None, rep
 @router.get("/template", dependencies=READ, response_class=Response, tags=["factories"])
 def template() -> Response:
     """A filled workbook to start from."""
-    from rebaseline.producers.files.tables.template import template_bytes
+    from rebaseline.producers.files.template import template_bytes
 
     return download(template_bytes(dt.date.today()), "plan.xlsx", [])
 
@@ -123,6 +123,13 @@ def update_factory(stored: Writable, source: Upload, dry_run: bool = False) -> R
     """
     found = publishing.update(stored, formats.factory_from(source, True, stored.show()), dry_run)
     return answer(found.model_copy(update={"warnings": source.warnings + found.warnings}))
+
+
+@router.post(ONE + "/deliveries", response_model=Update, tags=["events"])
+def update_deliveries(stored: Writable, source: Upload, dry_run: bool = False) -> Response:
+    """Bring the deliveries up to date from a buyer's list of open orders, as CSV or Excel."""
+    found = publishing.update_deliveries(stored, source, dry_run)
+    return answer(found.model_copy(update={"warnings": source.warnings}))
 
 
 @router.post(ONE + "/quote/upload", response_model=Quote, tags=["plans"])

@@ -23,6 +23,7 @@ from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.search.effort import Progress
 from rebaseline.core.shop.present import refuse_the_future
+from rebaseline.producers.files.source import Source
 from rebaseline.producers.service.digests import Sent, difference_warnings, different, plain_events, warnings_for_a_wait
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.history.retraction import retraction
@@ -43,7 +44,7 @@ class Receipt(Model):
 
 
 class Update(Model):
-    """What an edited export comes to."""
+    """What an edited export, or a list of open orders, comes to."""
 
     factory: str
     version: int = Field(description="The one that the file was exported from.")
@@ -97,6 +98,20 @@ def update(stored: StoredFactory, edited: Factory | Mapping[str, Any], dry_run: 
         events, conflicts = edits(_exported(stored, version, edited.plan), edited, current)
     if conflicts:
         raise ConflictError(joined((placed(*conflict) for conflict in conflicts), "line"))
+    return _updated(stored, current, version, events, warnings, dry_run)
+
+
+def update_deliveries(stored: StoredFactory, source: Source, dry_run: bool = False) -> Update:
+    """From a buyer's list of open orders. Its warnings go to the source."""
+    from rebaseline.producers.files.open_orders import order_events
+
+    current = stored.with_waiting().before
+    return _updated(stored, current, current.version or 0, order_events(source, current), [], dry_run)
+
+
+def _updated(
+    stored: StoredFactory, current: Factory, version: int, events: list[dict], warnings: list[str], dry_run: bool
+) -> Update:
     mark, calendar = uuid.uuid4().hex[:6], current.calendar
     batch = parse_events([{"id": f"update-{mark}-{number}"} | edit for number, edit in enumerate(events, 1)], calendar)
     plain = list(plain_events(batch, calendar))

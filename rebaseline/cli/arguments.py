@@ -190,6 +190,15 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     summary = "turn the edits in an exported file into events, or add the projects of another file"
     add = command("update", "factories", summary, f"factory_id factory_file --timeout --json {_READING}")
     add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
+    summary = "bring the deliveries up to date from a buyer's list of open orders"
+    add = command("deliveries", "factories", summary, f"factory_id --timeout --json {_READING}")
+    add(
+        "orders_file",
+        type=Path,
+        metavar="FILE",
+        help="CSV or Excel, with an order, material, quantity and date in each row",
+    )
+    add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
     add = command("show", "factories", "print the current baseline", f"factory_id --version --out --json {_READING}")
     add("--plan", type=_INDEX, metavar="N", help="this plan of the version, a proposal's too (default: the baseline)")
     add("--original", type=Path, metavar="FILE", help="with --out: this Project file or task list, with new dates")

@@ -7,7 +7,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rebaseline.cli.common.reading import events_of, factory_of, factory_to_load, original_of, stored_of, warn_of
+from rebaseline.cli.common.reading import (
+    events_of,
+    factory_of,
+    factory_to_load,
+    opened,
+    original_of,
+    stored_of,
+    warn_of,
+)
 from rebaseline.cli.common.results import (
     count,
     print_baseline,
@@ -31,6 +39,7 @@ from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.service import previews, publishing, releasing
 from rebaseline.producers.service.exports import export_of
 from rebaseline.producers.service.publishing import Receipt
+from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.producers.simulator import feed
 from rebaseline.workers.store.records import Snapshot, Version
 
@@ -81,11 +90,20 @@ def update(options: Namespace) -> None:
     stored = stored_of(options)
     edited = factory_of(options, stored.show())
     found = publishing.update(stored, edited, options.dry_run)
+    opening = f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
+    _show_update(stored, found, opening, options)
+
+
+def deliveries(options: Namespace) -> None:
+    stored = stored_of(options)
+    with opened(options.orders_file, options) as source:
+        found = publishing.update_deliveries(stored, source, options.dry_run)
+    _show_update(stored, found, "The list comes", options)
+
+
+def _show_update(stored: StoredFactory, found: publishing.Update, opening: str, options: Namespace) -> None:
     warn(found.warnings)
     if not options.json:
-        opening = (
-            f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
-        )
         say(f"{opening} to {count(len(found.events), 'event')}.")
         print_events(found.events)
     if found.receipt:

@@ -49,7 +49,7 @@ def convert(options: Namespace) -> None:
 
 
 def template(options: Namespace) -> None:
-    from rebaseline.producers.files.tables.template import template_bytes
+    from rebaseline.producers.files.template import template_bytes
 
     saving.check_writable(options.file, (".xlsx",))
     if options.file.exists() and not options.replace:

@@ -14,9 +14,17 @@ import rebaseline
 from rebaseline.core.amending.amend import Amendment, amend
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.amending.retraction import Mistake, is_as_before, replay_some
-from rebaseline.core.model.events import FactoryChanged, JobChanged, ProjectChanged, ResourceChanged
+from rebaseline.core.model.events import (
+    DeliveryChanged,
+    FactoryChanged,
+    JobChanged,
+    MaterialChanged,
+    ProjectChanged,
+    ResourceChanged,
+)
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meanings
+from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.parts import Job, Mode, Project, Resource
 from rebaseline.core.model.time.calendar import Calendar
@@ -32,6 +40,7 @@ SAMPLES = dict.fromkeys(PERIODS, 7) | {
     Meaning.SPREAD: 1.5,
     Meaning.COST: 2.35,
     Meaning.RATE: 0.35,
+    Meaning.QUANTITY: 2.5,
     Meaning.TEXT: "=2 words",
     Meaning.FLAG: True,
 }
@@ -39,11 +48,14 @@ SAMPLES = dict.fromkeys(PERIODS, 7) | {
 PLACES = {
     Factory: (),
     Resource: ("resources", 0),
+    Material: ("materials", 0),
+    Delivery: ("deliveries", 0),
     Project: ("projects", 0),
     Job: ("projects", 0, "jobs", 0),
     Mode: ("projects", 0, "jobs", 0, "modes", 1),
 }
 EVENTS = {Factory: FactoryChanged, Resource: ResourceChanged, Project: ProjectChanged, Job: JobChanged}
+EVENTS |= {Material: MaterialChanged, Delivery: DeliveryChanged}
 EDITABLE = [
     pytest.param(model, name, id=f"{model.__name__}.{name}")
     for model in PLACES
@@ -53,12 +65,13 @@ EDITABLE = [
 
 
 def example():
-    """Its budget is called "finish", so that a quantity could be taken for a date."""
+    """Its budget is called "finish" and its material "until", so that a quantity could be taken for a date."""
     crew = {"weld": ["ann"]}
     spare = {"id": "spare", "capacity": 2, "skills": ["paint"], "week": ["mon", "tue"], "days_off": ["2027-06-01"]}
     spare |= {"changes": [{"from": 20, "until": 25, "capacity": 1}], "absences": [{"from": 30, "until": 32}]}
     link = {"project": "q", "job": "done", "type": "SS", "lag": 1, "max_lag": 90, "elapsed": "days"}
     edited = job("edited", 2, {}, (3, {"finish": 2.5}, 4), group=["Frame"], after=[link], dated_by="start")
+    edited |= {"takes": {"until": 1.5}, "gives": {"until": 2}}
     edited["modes"][1] |= {"needs": {"weld": 1}, "elapsed": "days"}
     begun = skilled("begun", 6, {"weld": 1}, former=[{"id": "a", "until": 5, "duration": 3, "uses": {"finish": 1}}])
     begun["progress"] = {"started": 4, "remaining": 2, "mode": "a", "at": 7, "started_at": 5, "mode_at": 6}
@@ -88,6 +101,8 @@ def example():
             {"id": "p", "holds": [{"from": 4, "until": 5}], "jobs": [edited]},
             {"id": "q", "jobs": [begun, done, pinned]},
         ],
+        "materials": [{"id": "until", "counts": [{"at": 5, "stock": 3}], "movements": [{"at": 6, "quantity": -0.5}]}],
+        "deliveries": [{"id": "4711", "material": "until", "after": {"project": "q", "job": "pinned", "lag": 2}}],
         "baseline": rows,
         "promised": [promise],
         "earlier": [rows[0] | {"start": 8, "finish": 10}],

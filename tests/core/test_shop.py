@@ -116,6 +116,8 @@ def test_confirming_all_as_planned_moves_nothing_and_empties_the_sheet(seed, mon
     for _ in range(4):
         now += rng.randint(1, 9)
         events = [row.as_planned for row in progress_sheet(factory).rows]
+        due = (own for own in factory.deliveries if own.date <= now)
+        events += ({"type": "delivery_received", "delivery": own.id, "date": own.date} for own in due)
         factory, result = step(factory, *events) if events else (factory, None)
         assert [row.span for row in factory.baseline] == planned and not (result and result.warnings)
         assert progress_sheet(factory).rows == []

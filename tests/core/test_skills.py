@@ -10,7 +10,7 @@ from rebaseline import InputError
 from rebaseline.core.amending.amend import prepared
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.explain import explain
-from rebaseline.core.model.crews import fill_roles
+from rebaseline.core.model.needs.crews import fill_roles
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards

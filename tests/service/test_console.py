@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from rebaseline.producers.samples import sample_factory
 from tests.support.browser import NASTY, open_form, report
-from tests.support.builders import away, cut, factory, job, on, overtime_shop, queue, welders, workshop
+from tests.support.builders import away, cut, factory, gearboxes, job, on, overtime_shop, queue, welders, workshop
 from tests.support.harness import run, until
 
 
@@ -163,6 +163,39 @@ def test_pricing_a_mode_and_a_resource_and_cutting_costs(page, web, service):
     expect(page.locator("dialog")).to_contain_text("in mode a: this saves money")
     page.get_by_role("button", name="Adopt plan 0").click()
     until(lambda: client.show(name).baseline[0].mode == "a")
+
+
+def test_parts_in_forms_the_stock_chart_and_a_buyers_list(page, web, service, tmp_path):
+    client = service.client
+    name = client.load(gearboxes(), "stocked").factory
+    page.goto(f"{web}/#/{name}/plan")
+    open_form(page, "delivery_changed", date="9")
+    report(page)
+    expect(page.get_by_text("waits for Gearbox, order 4711, due day 9").first).to_be_visible()
+    expect(page.get_by_role("img", name="In stock: Gearbox")).to_be_visible()
+    for kind, fields in {
+        "material_added": {"name": "bolt", "stock": "3", "lead_time": "4"},
+        "delivery_added": {"orderNumber": "4712", "material": "bolt", "quantity": "5", "date": "2"},
+        "job_changed": {"takes": "gearbox, bolt[8]"},
+        "stock_counted": {"material": "bolt", "stock": "4"},
+    }.items():
+        version = client.show(name).version
+        open_form(page, kind, **fields)
+        report(page)
+        expect(page.locator("#version")).to_contain_text(f"Version {version + 1}")
+    shown = client.show(name)
+    assert (shown.projects[0].jobs[0].takes, shown.materials[1].counts[0].stock) == ({"gearbox": 1, "bolt": 8}, 4)
+
+    (path := tmp_path / "orders.csv").write_text("Order,Part,Qty,Due\n4711,gearbox,1,12\n4712,bolt,5,2\n")
+    assert "comes to 1 event" in service.run("deliveries", name, path, "--dry-run").stdout
+    assert [event["date"] for event in client.update_deliveries(name, path, dry_run=True).events] == [12]
+    page.locator("#more").click()
+    page.locator("#upload-orders").click()
+    page.locator("#file").set_input_files(path)
+    page.locator("#check").click()
+    expect(page.locator("dialog li")).to_have_text("A delivery changes: 4711 · Gearbox — date day 12")
+    page.locator("#apply").click()
+    until(lambda: client.show(name).baseline[0].start == 12)
 
 
 def test_signing_in_and_uploading(page, service, tmp_path):

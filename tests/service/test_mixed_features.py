@@ -87,7 +87,7 @@ class Plant(RuleBasedStateMachine):
         return result
 
     def load(self, rng, **options):
-        flavour = {name: rng.random() < 0.5 for name in ("calendar", "people", "money")}
+        flavour = {name: rng.random() < 0.5 for name in ("calendar", "people", "money", "parts")}
         flavour["shop_time"] = rng.random() < 0.3
         data = random_factory(rng.randrange(10**9), rng.randint(3, 9), 4, **flavour)[0].to_dict()
         data |= {"release": rng.choice(("auto", "manual")), "tracking": rng.choice(("assumed", "reported"))}
@@ -307,7 +307,9 @@ class Plant(RuleBasedStateMachine):
             planned = snapshot.forecast
             again = review(planned)[1]
             assert again.plan and placed(again.plan.rows) == placed(planned.baseline), again.cause
-            if planned.tracking == "assumed" and not any(own.is_held for own in planned.projects):
+            supply = Situation(planned).supply  # Parts that nobody has ordered do not come.
+            is_open = supply.ordered or supply.overdrawn or any(own.is_held for own in planned.projects)
+            if planned.tracking == "assumed" and not is_open:
                 later = Situation(planned.model_copy(update={"now": planned.now + 500}))
                 assert placed(row for work in later.work for row in work.rows_with(None)) == placed(planned.baseline)
 

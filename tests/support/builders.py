@@ -10,6 +10,11 @@ from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.time.elapsed import MINUTES, Elapsed
 from rebaseline.core.record.situation import lag_of
 
+PARTS_EVENTS = {
+    *(f"delivery_{what}" for what in ("added", "changed", "received", "cancelled")),
+    *("stock_counted", "material_changed"),
+}
+
 
 def job(name, duration, /, uses=None, *others, **fields):
     """A job in mode "a". Each of `others` is (duration, uses, switch cost), for modes "b" and on."""
@@ -67,6 +72,16 @@ def overtime_shop(**project):
     """The build runs in [20, 30), or in eight periods for 900. Each period past 40 costs 1,000."""
     build = priced("build", (10, 0), (8, 900), ready=20, delay_cost=5, advance_cost=5)
     return factory([build], [20], top={"currency": "EUR"}, **{"due": 40, "late_cost": 1000} | project)
+
+
+def gearboxes(**material):
+    """One is in stock, and one comes in period 5. `cheap` takes one in period 2, and `dear` one in period 5."""
+    jobs = [job(name, 2, takes={"gearbox": 1}, delay_cost=cost) for name, cost in (("cheap", 1), ("dear", 10))]
+    parts = {
+        "materials": [{"id": "gearbox", "name": "Gearbox", "stock": 1, **material}],
+        "deliveries": [{"id": "4711", "material": "gearbox", "quantity": 1, "date": 5}],
+    }
+    return factory(jobs, [2, 5], top=parts)
 
 
 def away(resource, first, until, at=0):
@@ -209,7 +224,27 @@ def with_money(rng, data):
         mode["cost"] = rng.choice((0, 1.5, 4, 9))
 
 
-def random_factory(seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False):
+def with_parts(rng, data):
+    """Bolts come in deliveries, one of them after the first job. Jobs take and give frames, which can be ordered."""
+    (project, first), *others = sorted(
+        ((project["id"], own) for project in data["projects"] for own in project["jobs"]),
+        key=lambda pair: int(pair[1]["id"][1:]),
+    )
+    first["gives"] = {"frame": 1}
+    for _, own in others:
+        own["takes"] = {name: rng.choice((1, 1, 2, 0.5)) for name in ("bolt", "frame") if rng.random() < 0.5}
+        own["gives"] = {"frame": rng.randint(1, 2)} if rng.random() < 0.4 else None
+    data["materials"] = [{"id": "bolt", "stock": 1}, {"id": "frame", "lead_time": rng.randint(0, 4)}]
+    bolts = sum(own["takes"].get("bolt", 0) for _, own in others)
+    data["deliveries"] = [
+        {"id": "dated", "material": "bolt", "quantity": max(0, bolts - 2), "date": rng.randint(1, len(others) + 1)},
+        {"id": "after", "material": "bolt", "quantity": 1, "after": {"project": project, "job": first["id"], "lag": 1}},
+    ]
+
+
+def random_factory(
+    seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False, parts=False
+):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
     projects, keys = [{"id": "p", "jobs": []}, {"id": "q", "jobs": [], "release": rng.randint(0, 2)}], []
@@ -233,6 +268,8 @@ def random_factory(seed, count, longest=3, calendar=False, people=False, shop_ti
         resources[0]["week"], resources[1]["days_off"] = ["mon", "tue", "thu"], ["2027-03-04", "2027-03-09"]
     if shop_time:
         with_shop_time(rng, data)
+    if parts:
+        with_parts(random.Random(seed), data)
     data["baseline"] = [{"project": p, "job": j, "mode": "a", "start": rng.randint(0, count)} for p, j in keys]
     data = step(data, iterations=50)[0].to_dict()
     for project in data["projects"]:
@@ -306,11 +343,32 @@ def random_edits(rng, current, target, at):
                 {"type": "resource_changed", "resource": name, "skills": skills},
                 {"type": "resource_removed", "resource": name},
             ]
+    if current.materials:
+        edits += random_parts_news(rng, current, target, at)
     if current.calendar:
         day = current.calendar.date_of(at + rng.randint(1, 4))
         edits.append({"type": "calendar_changed", "holidays": [*map(str, current.calendar.holidays), str(day)]})
         edits.append({"type": "resource_changed", "resource": "r1", "week": ["mon", "wed", "thu"]})
     return edits
+
+
+def random_parts_news(rng, current, target, at):
+    material, quantity = rng.choice(current.materials).id, rng.randint(0, 3)
+    order = {"id": f"o{rng.randrange(10**6)}", "material": material, "quantity": quantity + 1, "date": at + quantity}
+    news = [
+        {"type": "stock_counted", "material": material, "stock": quantity},
+        {"type": "delivery_added", "delivery": order},
+        {"type": "material_changed", "material": material, "lead_time": rng.choice((None, 0, 2))},
+        {"type": "job_changed", **target, rng.choice(("takes", "gives")): {material: quantity}},
+    ]
+    for delivery in rng.sample(current.deliveries, min(1, len(current.deliveries))):
+        news += [
+            {"type": "delivery_changed", "delivery": delivery.id, "date": at + rng.randint(0, 5)},
+            {"type": "delivery_changed", "delivery": delivery.id, "quantity": quantity},
+            {"type": "delivery_received", "delivery": delivery.id, "quantity": rng.choice((None, 0.5))},
+            {"type": "delivery_cancelled", "delivery": delivery.id},
+        ]
+    return news
 
 
 def random_report(rng, current, key, at):

@@ -10,7 +10,8 @@ from tests.support.builders import cut, random_event, random_factory
 def disrupted(seed):
     """A factory that needs a repair, and has one. Each feature is on for half of the seeds, so that any two meet."""
     features = {name: seed >> bit & 1 for bit, name in enumerate(("people", "calendar", "max_lags", "shop_time"))}
-    plant, rng = random_factory(seed, 14, 4, **features, money=seed.bit_count() % 2)
+    features |= {"money": seed.bit_count() % 2, "parts": (seed & 7).bit_count() % 2}
+    plant, rng = random_factory(seed, 14, 4, **features)
     while True:
         changed = amend(plant, parse_events([cut("r1", 1, plant.now, plant.now + 1, plant.now + 3)]))
         for _ in range(2):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.effects.stocks import merge_old_movements, settle_parts
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectClosed
@@ -69,6 +70,8 @@ def _remove(draft: Draft, leaving: list[Key], are_done: bool = False) -> None:
     lags = {follower: _lag_ends(draft, follower, gone) for follower in followers} if are_done else {}
     waiting = [debtor for debtor in owing(draft, gone, [*leaving, *followers]) if debtor not in gone]
     keep_waiting(draft, dict.fromkeys([*followers, *waiting, *_rivals(draft, gone)]))
+    if draft.materials:
+        settle_parts(draft, {key: _times(draft, key, are_done) for key in leaving})
     for follower in followers:
         job = draft.jobs[follower]
         after = [
@@ -80,6 +83,14 @@ def _remove(draft: Draft, leaving: list[Key], are_done: bool = False) -> None:
             if (resource := draft.resources[name]).kind == "budget" and units:
                 draft.update_resource(name, spent=min(limits.UNITS, (resource.spent or 0) + units))
         draft.drop_job(key)
+
+
+def _times(draft: Draft, key: Key, is_done: bool) -> tuple[int | None, int | None]:
+    """Its start and its finish, as far as they have come."""
+    if not (past := _past(draft, key)):
+        return (draft.now, draft.now) if is_done else (None, None)
+    has_ended = is_done or draft.situation().by_key[key].state == "done"
+    return past[0].start, min(draft.now, past[-1].finish) if has_ended else None
 
 
 def _spent_mode(draft: Draft, key: Key, is_done: bool) -> Mode | None:
@@ -160,7 +171,7 @@ def _open_max_lags(draft: Draft, closing: list[Key]) -> Iterator[str]:
 
 def _forget_old_changes(draft: Draft) -> None:
     """Absences and shortages from before any job that is left was due concern nobody. Earlier versions keep them."""
-    since = draft.first_due()
+    merge_old_movements(draft, since := draft.first_due())
     for resource in [resource for resource in draft.resources.values() if resource.changes or resource.absences]:
         changes = [change for change in resource.changes if change.until is None or change.until > since]
         absences = [absence for absence in resource.absences or () if absence.until > since] or None

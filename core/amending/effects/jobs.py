@@ -12,11 +12,11 @@ from rebaseline.core.amending.facts import Facts
 from rebaseline.core.amending.network import Arc, arcs_into
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.crews import crew_fault, crew_of
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import DemandChange, DurationChange, JobAdded, JobChanged, Pin, SupplyDelay, Unpin
+from rebaseline.core.model.needs.crews import crew_fault, crew_of
 from rebaseline.core.model.parts import FormerMode, Job, Key, Link, Mode, job_name
-from rebaseline.core.model.validation import elapsed_faults, job_faults, members_of, raise_faults
+from rebaseline.core.model.validation import elapsed_faults, job_faults, material_faults, members_of, raise_faults
 
 
 def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) -> None:
@@ -32,6 +32,7 @@ def check_jobs(draft: Draft, changed: dict[Key, Job], more: Iterable[Arc] = ()) 
         fault for key, job in changed.items() for fault in job_faults(key, job, members, draft.resources, draft.skills)
     )
     raise_faults(fault for key, job in changed.items() for fault in elapsed_faults(key, job, draft.calendar))
+    raise_faults(fault for key, job in changed.items() for fault in material_faults(key, job, draft.materials))
     relinked = [key for key, job in changed.items() if key in new or job.after != draft.jobs[key].after]
     if relinked:
         draft.network.link([*(arc for key in relinked for arc in arcs_into(key, changed[key])), *more], new)

@@ -6,9 +6,9 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.facts import DONE, Facts
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.crews import assigned_of, crew_fault, crew_of
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProgressReport
+from rebaseline.core.model.needs.crews import assigned_of, crew_fault, crew_of
 from rebaseline.core.model.parts import CrewReport, Key, Mode, Progress, Report, job_name
 from rebaseline.core.model.validation import assignment_faults, raise_faults
 

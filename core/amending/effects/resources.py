@@ -10,9 +10,9 @@ from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import assigned_of, crew_of, without
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
+from rebaseline.core.model.needs.crews import assigned_of, crew_of, without
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
 from rebaseline.core.model.promises import FOREVER

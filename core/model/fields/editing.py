@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 from functools import cache
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import BaseModel, FailFast, Field, create_model
 from pydantic.fields import FieldInfo
@@ -13,6 +13,11 @@ class Upkeep(Enum):
 
     NOT_EDITED = auto()  # Other events change it, or none does.
     KEPT = auto()  # Rebaseline writes it, so it is no part of what a planner has said.
+
+
+T = TypeVar("T")
+NotEdited = Annotated[T, Upkeep.NOT_EDITED]
+Kept = Annotated[T, Upkeep.KEPT]
 
 
 @cache

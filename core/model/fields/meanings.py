@@ -21,11 +21,14 @@ class Meaning(Enum):
     SPREAD = auto()  # A length that need not be whole.
     COST = auto()
     RATE = auto()  # A cost for each period.
+    QUANTITY = auto()  # Of a material.
     SHARE = auto()  # Of 1.
     TEXT = auto()
     FLAG = auto()  # Any `bool`.
     PROJECT = auto()  # A reference, by id.
     RESOURCE = auto()
+    MATERIAL = auto()
+    DELIVERY = auto()
     JOB = auto()  # By its project's id and its own.
 
 

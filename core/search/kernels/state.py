@@ -303,6 +303,8 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
     uses, resources = len(problem.uses), Resource.table(len(free) // problem.horizon)
     known = problem.uses[problem.uses["units"] > 0]  # Those of crew modes are still blank.
     resources[known["row"] // problem.horizon] = known[["longest", "share"]]
+    stocked = np.flatnonzero(problem.stocks["share"])
+    resources["share"][stocked] = problem.stocks["share"][stocked]
     limits = len(free) + len(problem.links) + len(problem.budgets)
     first_bookings: Any = np.full(len(free), NONE, np.int32)
     plans = np.zeros((most_plans + 1, problem.plan_rows, count), np.int32)

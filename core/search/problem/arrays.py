@@ -55,6 +55,8 @@ class Mode(Record):
     end_use: int
     first_charge: int
     end_charge: int
+    first_flow: int
+    end_flow: int
 
 
 class Use(Record):
@@ -70,6 +72,24 @@ class Use(Record):
     first_offset: int  # and so many periods later.
     until_start: int  # It ends at the job's start, not its finish,
     end_offset: int  # and so many periods later, but at the horizon at the latest.
+
+
+class Flow(Record):
+    """A change of a stock that lasts."""
+
+    row: int  # As for a use.
+    job: int
+    takes: int  # What must be there for the job to start.
+    units: int  # That leave the stock. Negative for a gift.
+    at_finish: int  # It happens at the job's finish, not its start,
+    lag: int  # and so many periods later.
+    share: float
+
+
+class Stock(Record):
+    first_member: int  # In `members`, which here lists flows.
+    end_member: int
+    share: float  # As for a use.
 
 
 class Needs(Record):
@@ -149,13 +169,15 @@ class Problem(NamedTuple):
     jobs: Table[Job]
     modes: Table[Mode]
     uses: Table[Use]
+    flows: Table[Flow]
+    stocks: Table[Stock]  # Per row of the profile. Empty if there is no flow.
     needs: Table[Needs]  # Per mode. Empty if no mode has any.
     candidates: Table[Candidate]
     charges: Table[Charge]
     links: Table[Link]
     due_dates: Table[DueDate]  # The projects', and then those of single jobs.
     budgets: Table[Budget]
-    members: Table[int]  # Lists of jobs, sliced by due dates and budgets.
+    members: Table[int]  # Lists of jobs, sliced by due dates and budgets, and of flows.
     workdays: Array  # A bit for each working period. Row 0, and the last column, have no days off.
     clock: Array  # The minute at which [0] a period begins, [1] the one before it ends. Only for elapsed time.
     free_units: Array  # The spare capacity by resource and period, run-length encoded.

@@ -9,8 +9,8 @@ import numpy as np
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
-from rebaseline.core.model.crews import Crew, Roster, crew_fault, fill_roles, people_of
 from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.needs.crews import Crew, Roster, crew_fault, fill_roles, people_of
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem import arrays

@@ -9,7 +9,7 @@ from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.encoding import Encoding
-from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
+from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, more_parts, unpinning
 from rebaseline.core.search.problem.records import Array
 
 _GONE = message("diagnosis.capacity_ends")
@@ -58,7 +58,7 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
     for index, (work, job, column) in enumerate(zip(encoding.jobs, problem.jobs, plan.T.tolist(), strict=True)):
         mode = encoding.modes[column[1]]
         if mode is None:
-            causes.append(_no_room(encoding, work))
+            causes.append(_no_parts(encoding, work) or _no_room(encoding, work))
             continue
         for name in mode.uses.keys() & encoding.reserved.budgets.keys():
             spent[name] += mode.uses[name]
@@ -100,6 +100,18 @@ def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
     return found
 
 
+def _no_parts(encoding: Encoding, work: Work) -> NoPlanError | None:
+    """For a job that takes what other jobs must give first."""
+    situation, supply = encoding.situation, encoding.situation.supply
+    names = [
+        name for name in work.takes if supply.steps[name][0][1] < sum(one.takes.get(name, 0) for one in supply.jobs)
+    ]
+    if not names or any(encoding.reserved.shortfalls(work, mode, for_good=True) for mode in work.job.modes):
+        return None
+    cause = message("diagnosis.no_parts", job=job_name(work.key), names=joined(map(supply.name, names), "comma"))
+    return NoPlanError(cause, (more_parts(situation.factory, name, work.takes[name]) for name in names))
+
+
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
     shortfalls = encoding.reserved.shortfalls
     needs = [
@@ -118,7 +130,8 @@ def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     position = situation.index[work.key]
     if work.pin_start is not None:
         pin = message("diagnosis.the_pin", job=job_name(work.key), when=situation.when(work.pin_start))
-        return NoPlanError(message("diagnosis.pin_has_no_crew", pin=pin), [unpinning(work)])
+        code = "diagnosis.pin_has_no_parts" if work.takes or work.gives else "diagnosis.pin_has_no_crew"
+        return NoPlanError(message(code, pin=pin), [unpinning(work)])
     pins = [
         situation.work[pinned]
         for pinned in encoding.reserved.pinned

@@ -21,6 +21,7 @@ from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Problem
 from rebaseline.core.search.problem.candidates import Candidates
+from rebaseline.core.search.problem.flows import Flows
 from rebaseline.core.search.problem.objective import Due, Objective
 from rebaseline.core.search.problem.records import Array, Record, Table, integers, sliced
 from rebaseline.core.search.problem.reservations import Reservations
@@ -50,12 +51,13 @@ class Encoding:
     """`jobs` lists the work that the kernels may move, and `modes` the model's mode for each of theirs."""
 
     def __init__(self, situation: Situation) -> None:
-        self.situation, self.reserved = situation, (reserved := Reservations(situation))
+        self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, and stocks, by their rows.
+        self._flows = Flows(situation.supply, self.resources)
+        self.situation, self.reserved = situation, (reserved := Reservations(situation, self._flows))
         self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in reserved.pinned]
         self.jobs = [situation.work[position] for position in self.positions]
         self.modes: list[Mode | None] = []  # None for a dummy.
         self.dated: list[Work] = []  # The jobs whose own due dates follow the projects'.
-        self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, by their turn in the profile.
         self._index_of = {position: index for index, position in enumerate(self.positions)}
         self._candidates = Candidates(reserved.roster, self.resources, reserved.scales)
         self._members: list[int] = []
@@ -81,7 +83,8 @@ class Encoding:
         spenders: list[dict[int, None]] = [{} for _ in range(dummy_budget + 1)]
         surcharges: dict[int, int] = {}
         for index, work in enumerate(self.jobs):
-            first, base, lasting = len(self.modes), NONE, True
+            first, base, lasting = len(self.modes), NONE, not self._flows.may_starve(work)
+            has_flows = self._flows.is_bound(work)
             has_prices = bool(work.rates) or any(mode.cost for mode in work.job.modes)
             for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
                 duration, used = work.duration(mode), mode.uses
@@ -108,6 +111,8 @@ class Encoding:
                     elif units and duration:
                         uses += resources.setdefault(name, len(resources)), units * scales.get(name, 1), index
                         lasting = lasting and units <= reserved.lasting[name]
+                if has_flows:
+                    uses += self._flows.add(len(self.modes), index, work, bool(duration))
                 if has_prices:
                     surcharges[len(self.modes)] = cents(work.surcharge(mode))
                 fee = 0 if is_base else _cents(work.mode_cost(mode))
@@ -115,8 +120,10 @@ class Encoding:
                 self.modes.append(mode)
             end = len(self.modes)
             if not lasting:
-                # A mode that fits only for a while may find no room. The dummy stands in: it needs none, but
-                # overspends a budget of nothing, so the search works to be rid of it.
+                # A mode that fits for a while may find no room, and a job no parts. The dummy stands in: it needs
+                # neither, but overspends a budget of nothing, so the search works to be rid of it.
+                if has_flows:
+                    self._flows.add(len(self.modes), index, work, True, takes=False)
                 modes += modes[7 * first], 0, 0, 0, 0, len(charges) // 2, len(charges) // 2 + 1
                 charges += dummy_budget, 1
                 spenders[dummy_budget][index] = None
@@ -138,6 +145,7 @@ class Encoding:
         self.uses = _table(arrays.Use, "row units job", uses)  # Each `row` is still a resource's number.
         self._charges = _table(arrays.Charge, "budget units", charges)
         self._needs, self._candidate_table, self._candidate_modes = self._candidates.tables(self._modes)
+        self._flow_table, self._stocks = self._flows.tables(self._modes, self._slice)
         amounts, values = (
             [*(int(left * scales.get(name, 1)) for name, left in reserved.budgets.items()), 0],
             list[int](),
@@ -285,14 +293,17 @@ class Encoding:
             self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
         )
         serial = int(longest.sum() + np.maximum(0, self._links["lag"]).sum() // 2)
+        serial += int(self._flow_table["lag"].sum())
         if calendar := self._elapsed_by:  # Such times were counted on average.
             serial = 2 * serial + 2 * len(jobs) * calendar.per_day
         if not self.situation.availability.by_date.isdisjoint(self.resources):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
-        if ample * len(self.resources) <= _ROOMY:
+        if ample * len(self.resources) <= _ROOMY and not len(self._flow_table):  # A flow takes time to the horizon.
             return ample, ample
-        return min(ample, 3 * settled // 2 + 4 * int(longest.max()) + 64), ample
+        return min(
+            ample, 3 * settled // 2 + 4 * int(longest.max() + self._flow_table["lag"].max(initial=0)) + 64
+        ), ample
 
     def problem(self, horizon: int, objective: Objective) -> Problem:
         if horizon * len(self.resources) > limits.PROFILE_CELLS:
@@ -318,7 +329,10 @@ class Encoding:
         owners, outgoing = sliced(jobs["first_successor"], jobs["end_successor"])
         np.maximum.at(jobs["reach"], owners, links["lag"][outgoing])
         uses = self._finished_uses(jobs, modes, part_timers, works[:, :horizon], clock)
-        candidates["use"] = uses[len(self.uses) :]
+        candidates["use"], flows = uses[len(self.uses) :], self._flow_table.copy()
+        np.maximum.at(jobs["reach"], flows["job"], flows["lag"])
+        np.bitwise_or.at(jobs["resources"], flows["job"], 1 << flows["row"] % 63)
+        flows["row"] *= horizon
         terms = arrays.Terms.table(
             1,
             horizon=horizon,
@@ -332,6 +346,8 @@ class Encoding:
             jobs,
             modes,
             uses[: len(self.uses)],
+            flows,
+            self._stocks,
             self._needs,
             candidates,
             self._charges,

@@ -1,6 +1,7 @@
 """Why there is no plan, and the events that would take that cause away."""
 
 from collections.abc import Iterable, Mapping
+from itertools import count
 from math import ceil
 from typing import Any
 
@@ -29,6 +30,13 @@ def more_budget(factory: Factory, name: str, missing: Quantity) -> Cure:
     budget = next(resource for resource in factory.resources if resource.id == name)
     total = min(limits.UNITS, ceil(budget.budget + (budget.spent or 0) + missing))
     return {"type": "capacity_change", "resource": name, "capacity": total}
+
+
+def more_parts(factory: Factory, material: str, missing: Quantity) -> Cure:
+    taken = {delivery.id for delivery in factory.deliveries}
+    name = next(name for number in count(1) if (name := f"{material[:150]}-{number}") not in taken)
+    delivery = {"id": name, "material": material, "quantity": min(limits.UNITS, ceil(missing)), "date": factory.now}
+    return {"type": "delivery_added", "delivery": delivery}
 
 
 def more_capacity(modes: list[Mode], capacities: Mapping[str, Quantity], since: int) -> list[Cure]:

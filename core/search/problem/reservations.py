@@ -8,21 +8,22 @@ import numpy as np
 from rebaseline.core.messages import joined, message, placed
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity, cents
-from rebaseline.core.model.crews import Roster, people_of
 from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.needs.crews import Roster, people_of
 from rebaseline.core.model.parts import Mode, job_name
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.record.availability import resource_of, round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, WORD
-from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, unpinning
+from rebaseline.core.search.problem.flows import Flows
+from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, more_parts, unpinning
 from rebaseline.core.search.problem.records import Array
 
 
 class Reservations:
-    def __init__(self, situation: Situation) -> None:
-        self._situation = situation
+    def __init__(self, situation: Situation, flows: Flows) -> None:
+        self._situation, self._flows = situation, flows
         availability, now = situation.availability, situation.now
         self.budgets = dict(situation.budgets)
         self.lasting = {name: steps[-1][1] for name, steps in availability.steps.items()}
@@ -38,6 +39,7 @@ class Reservations:
         self.days_off *= availability.calendar.per_day if availability.calendar else 1
         self._changes = situation.finished_today()
         last_changes = [steps[-1][0] for steps in availability.steps.values()]
+        last_changes.append(flows.last_arrival())
         last_changes += (edges[-1] for edges in availability.absences.values() if edges)
         self.settled = max([now, *last_changes, *(period for changes in self._changes.values() for period in changes)])
         self.pinned: dict[int, Stretch] = {}
@@ -59,6 +61,7 @@ class Reservations:
             self._reserve(work, [*work.past, stretch] if stretch else work.past, whole=bool(stretch))
         self._check_pins()
         self._check_budgets()
+        self._check_supply()
 
     def _scales(self) -> dict[str, int]:
         """The kernels count in percent the resources of which parts are used."""
@@ -126,6 +129,10 @@ class Reservations:
                 units += 0, 1, 0
                 spans += np.diff(np.clip([0, ticket.start - now, ticket.finish - now, horizon], 0, horizon)).tolist()
                 continue
+            if levels := self._flows.levels(name):
+                units += (level for _, level in levels)
+                spans += np.diff(np.clip([period - now for period, _ in levels], 0, horizon), append=horizon).tolist()
+                continue
             changes = self._changes.get(name, {})
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
             edges.update(availability.absences.get(name, ()))
@@ -156,7 +163,7 @@ class Reservations:
         return works
 
     def _pin(self, work: Work, start: int) -> Stretch | None:
-        """None if the search is to find its people, since those of the baseline cannot come."""
+        """None if the search is to find its parts, or its people since those of the baseline cannot come."""
         availability = self._situation.availability
         mode = self.options(work)[0]
         if start < work.earliest:
@@ -168,7 +175,7 @@ class Reservations:
         is_waiting = work.waiting is not None and work.waiting[:2] == (mode, start)
         if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, message("reservations.day_off"))
-        if (
+        if self._flows.is_bound(work) or (
             mode.roles
             and not mode.crew
             and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
@@ -257,6 +264,17 @@ class Reservations:
                     message("reservations.budget_short", name=name, missing=-left),
                     [more_budget(self._situation.factory, name, -left)],
                 )
+
+    def _check_supply(self) -> None:
+        supply, causes = self._situation.supply, []
+        for name, missing in list(supply.missing.items())[:5]:
+            last = next(work for work in reversed(supply.jobs) if name in work.takes)
+            causes.append(
+                message("reservations.part_short", material=supply.name(name), missing=missing, job=job_name(last.key))
+            )
+        if causes:
+            cures = (more_parts(self._situation.factory, *lack) for lack in supply.missing.items())
+            raise NoPlanError(joined(causes, "semicolon"), cures)
 
     def _broken_pin(self, work: Work, start: int, why: str) -> NoPlanError:
         pin = message("diagnosis.the_pin", job=job_name(work.key), when=self._situation.when(start))

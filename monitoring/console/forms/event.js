@@ -7,7 +7,7 @@ import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
 import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
 import { showPreview } from "./previews.js";
-import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, untouched } from "./seen.js";
+import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, SUBJECTS, untouched } from "./seen.js";
 import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 
 /** @import { Field, Plain } from "../base/data.js" */
@@ -81,7 +81,8 @@ class EventForm {
     const words = (/** @type {string[]} */ ...names) => names.map((name) => [name, t(name)]);
     /** @type {Record<string, () => string[][]>} */
     const lists = {
-      project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs,
+      project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs, material: () => view.materials.map(pair),
+      delivery: () => view.deliveries.map(({ id, material }) => [id, `${id} · ${view.materialName(material)}`]),
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
       mode: () => Object.keys(view.jobByKey.get(keyOf(values.project, values.job))?.modes ?? {}).map((id) => [id, id]),
       elapsed: () => ["weeks", "days", "hours", "minutes"].map((unit) => [unit, t(`elapsed.${unit}`)]),
@@ -119,7 +120,7 @@ class EventForm {
     put(this.preview);
     this.publish.classList.add("primary");
     if (name === "type") this.values = { type, project, job, resource, at, note };
-    const changesRoles = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = ["type", "project", "job", "resource"].includes(name);
+    const changesRoles = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = name === "type" || SUBJECTS.includes(name);
     if (changesRoles) this.values.assigned = [];
     if (changesSubject) this.takeSubject();
     else if (type === "job_changed" && this.values.seen) this.followMode(name);
@@ -146,8 +147,8 @@ class EventForm {
     if (name === "crewFrom" && !rolesOf(this.factory, values).length) return false;
     if (choices && values[name] && !choices.some(([value]) => value === values[name])) choices.push([values[name], values[name]]); // It has gone since it was picked.
     if (choices) return labelled(name, select(attributes, optional ? [["", t({ mode: "any", elapsed: "workingTime" }[kind] ?? "none")], ...choices] : choices, values[name]));
-    const type = { text: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";
-    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
+    const type = { text: "text", amounts: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";
+    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", takes: "gearbox, bolt[12]", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
       late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || isInHours(view, values, name)) && "any", list: kind === "modeName" && "modes" });
     return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${unitName("hour")})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
@@ -155,8 +156,10 @@ class EventForm {
 
   draw() {
     const { view, values } = this;
+    /** @param {string} type */
+    const isOfUse = (type) => view.materials.length > 0 || type === "material_added" || !/^(material|delivery|stock)_/.test(type);
     /** @param {string} word @param {string[]} forms */
-    const group = (word, forms) => h("optgroup", { label: t(word) }, forms.map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
+    const group = (word, forms) => h("optgroup", { label: t(word) }, forms.filter(isOfUse).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), fieldsOf(view, values).map((spec) => this.control(spec)));
     this.quote.hidden = values.type !== "project_added";

@@ -1,7 +1,7 @@
 // Each kind of event as form fields, and the event that they make.
 import { DATA } from "../base/data.js";
 import { keyOf, lastOf } from "../schedule/view.js";
-import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, untouched } from "./seen.js";
+import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJECTS, untouched } from "./seen.js";
 
 /** @import { Field, Plain } from "../base/data.js" */
 /** @import { Resource, View } from "../schedule/view.js" */
@@ -15,21 +15,23 @@ import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, untouched } 
 const OWN_FIELDS = {
   duration_change: "by:offset",
   progress: "percent:count? crewFrom:date?",
-  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? after:job? before:job?",
+  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? takes:amounts? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
-  job_changed: "after:jobs? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost dropMode:flag?",
+  job_changed: "after:jobs? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost dropMode:flag?",
   resource_added: "name:text capacity:count skills:names? rate:cost? resourceKind:resourceKind",
   resource_changed: "rate:cost skills:names? week:week? days_off:days?",
+  material_added: "name:text stock:count? lead_time:length?",
+  delivery_added: "orderNumber:text material:material quantity:count date:date",
   calendar_changed: "week:week hours:hours? exceptions:hours? holidays:days? workdays:days? country:text?",
   factory_changed: "tracking:tracking releaseMode:releaseMode",
 };
 const TYPES = Object.keys(DATA.events).filter((type) => type !== "absence"); // That is a form of capacity_change.
-export const EDITS = TYPES.filter((type) => /_(changed|removed|held|resumed|closed)$|^resource_/.test(type));
+export const EDITS = TYPES.filter((type) => /_(changed|removed|held|resumed|closed)$|^(resource|material)_/.test(type) && type !== "delivery_changed");
 export const REPORTS = [...new Set(["supply_delay", ...TYPES.filter((type) => !EDITS.includes(type))])];
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /** @type {Record<string, string>} */
 const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from", rate: "cost" };
-export const NOT_EDITED = ["project", "job", "resource", "at", "note"];
+export const NOT_EDITED = [...SUBJECTS, "at", "note"];
 
 /** A person or a single machine is simply away, and its jobs wait over those days. @param {Resource | undefined} resource */
 const isSingle = (resource) => resource?.budget == null && resource?.capacity === 1;
@@ -44,7 +46,8 @@ export function fieldsOf(view, { type, resource }) {
   const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
   const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
   const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);
-  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name)));
+  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name))
+    && (view.materials.length > 0 || kind !== "amounts"));
 }
 
 /** @param {string | undefined} text */
@@ -100,7 +103,7 @@ export function eventOf(view, factory, values) {
     if (isEdit ? asText(value) === asText(current[name]) : isEmpty) continue;
     const numeric = ["count", "length", "offset", "cost", "spread"].includes(kind) || (kind === "date" && !view.labels);
     flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value : kind === "flag" ? !!value
-      : isEmpty ? null : kind === "names" ? listed(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
+      : isEmpty ? null : kind === "names" ? listed(value) : kind === "amounts" ? amountsIn(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
   }
   const event = SHAPES[type]?.(flat, factory, values, view) ?? flat;
   if (!seen || type === "pin") return event;
@@ -124,9 +127,9 @@ export function crewOf(roles, chosen, planned = []) {
 /** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain, view: View) => Plain>} */
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, after, before, ...rest }) {
+  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, takes, after, before, ...rest }) {
     const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice }];
-    return { ...rest, job: { id: name, after: after ? [after] : [], modes }, before: before ? [before] : [] };
+    return { ...rest, job: { id: name, after: after ? [after] : [], takes, modes }, before: before ? [before] : [] };
   },
   project_added({ name, like, release, due, ...rest }, factory) {
     const model = factory.projects.find((project) => project.id === like);
@@ -140,6 +143,8 @@ const SHAPES = {
     if (after) rest.after = [...links.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !links.some((link) => named(link) === id))];
     return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },
+  material_added: ({ name, stock, lead_time, ...rest }) => ({ ...rest, material: { id: name, stock, lead_time } }),
+  delivery_added: ({ orderNumber, material, quantity, date, ...rest }) => ({ ...rest, delivery: { id: orderNumber, material, quantity, date } }),
   resource_added: ({ name, capacity, kind, skills, cost, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills, cost } }),
   pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(rolesOf(factory, values), assigned) }),
   progress({ assigned = [], ...rest }, factory, values, view) {

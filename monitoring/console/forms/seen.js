@@ -9,6 +9,9 @@ import { keyOf } from "../schedule/view.js";
 /** @typedef {Plain & { id: string, after: any[], modes: Mode[] }} StoredJob */
 /** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
 
+/** The fields that say what an event is about. */
+export const SUBJECTS = ["project", "job", "resource", "material", "delivery"];
+
 /** @param {Factory} factory @param {Plain} values */
 export const jobIn = (factory, values) => factory.projects.find((project) => project.id === values.project)?.jobs.find((job) => job.id === values.job);
 
@@ -27,15 +30,18 @@ export function seenIn(view, factory, values) {
   const time = (period, isEnd = false) => (period == null ? null : view.labels && (period || !isEnd) ? view.field(period, isEnd) : period);
   const project = factory.projects.find((candidate) => candidate.id === values.project), job = jobIn(factory, values);
   const resource = factory.resources.find((candidate) => candidate.id === values.resource), report = job?.progress;
+  const [material, delivery] = [[factory.materials, values.material], [factory.deliveries, values.delivery]].map(([parts, id]) => parts?.find((/** @type {Plain} */ part) => part.id === id));
   const progress = () => (report ? { started: time(report.started), finished: time(report.finished, true), remaining: report.remaining ?? null, at: time(report.at) } : {});
   /** The event's plain fields, as the part has them. @param {Plain} part */
-  const plain = (part) => Object.fromEntries(DATA.events[values.type].filter(({ name }) => !["project", "job", "resource"].includes(name))
+  const plain = (part) => Object.fromEntries(DATA.events[values.type].filter(({ name }) => !SUBJECTS.includes(name))
     .map(({ name, kind, isEnd, usual }) => [name, kind === "date" ? time(part[name] ?? usual, isEnd) : part[name] ?? usual]));
   /** @type {Record<string, () => Plain | undefined>} */
   const subjects = {
-    job_changed: () => job && { ...plain(job), ...picked(job, ["after", "modes"]) },
+    job_changed: () => job && { ...plain(job), ...picked(job, ["after", "modes", "takes", "gives"]) },
     project_changed: () => project && plain(project),
     resource_changed: () => resource && { ...plain(resource), ...picked(resource, ["skills", "week", "days_off"]) },
+    material_changed: () => material && plain(material),
+    delivery_changed: () => delivery && plain(delivery),
     calendar_changed: () => (factory.calendar ? picked(factory.calendar, ["week", "hours", "exceptions", "holidays", "workdays", "country"]) : {}),
     factory_changed: () => ({ ...plain(factory), tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
     due_change: () => project && plain(project),
@@ -69,7 +75,7 @@ export function untouched(view, { type, seen, project, mode: id }) {
   if (!seen || !type.endsWith("_changed")) return null;
   if (type === "job_changed") {
     const mode = seen.modes.find((/** @type {Mode} */ candidate) => candidate.id === id) ?? seen.modes[0];
-    return { ...seen, ...modeFields(view, mode), mode: mode.id, dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
+    return { ...seen, ...modeFields(view, mode), mode: mode.id, takes: amountsText(seen.takes), gives: amountsText(seen.gives), dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
   }
   const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
   return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };

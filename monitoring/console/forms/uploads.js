@@ -103,13 +103,14 @@ export function ownFileForm(view, plan) {
   });
 }
 
-/** @param {View} view */
-export function updateForm(view) {
+/** A file that comes to events, which can be seen first. @param {View} view @param {"update" | "deliveries"} route */
+export function updateForm(view, route) {
   const buttons = [h("button", { id: "check" }, t("checkEdits")), h("button.primary", { id: "apply" }, t("applyEdits"))];
-  fileForm({ title: "uploadEdited", hint: "editedHint", buttons }, async (file, dialog, button) => {
-    const { events, warnings } = await api(`${factoryPath(view.factory)}/update?${uploadQuery(file)}&dry_run=${button === "check"}`, filesOf(file)[0]);
+  const words = route === "update" ? { title: "uploadEdited", hint: "editedHint" } : { title: "uploadOrders", hint: "ordersHint", hasColumns: false };
+  fileForm({ ...words, buttons }, async (file, dialog, button) => {
+    const { events, warnings } = await api(`${factoryPath(view.factory)}/${route}?${uploadQuery(file)}&dry_run=${button === "check"}`, filesOf(file)[0]);
     if (button === "check" || !events.length) return [notes([t(events.length ? "previewOnly" : "noEdits"), ...warnings]), h("div.tall", null, eventList(view, events))];
     notify(t("published"));
-    return dialog.close();
+    return route === "deliveries" && warnings.length ? notes(warnings) : dialog.close();
   });
 }

@@ -61,7 +61,8 @@ function tools(view, isLatest, shownPlan) {
     isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view)),
       item("cut-costs", "cutCosts", () => cutForm(view))],
     item("excel", "excel", () => exported("xlsx")), item("own-file", "ownFile", () => ownFileForm(view, shownPlan())), item("mailable", "mailable", () => exported("html")),
-    mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view)), item("upload-events", "uploadEvents", () => eventsForm(view)),
+    mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view, "update")),
+      view.materials.length > 0 && item("upload-orders", "uploadOrders", () => updateForm(view, "deliveries")), item("upload-events", "uploadEvents", () => eventsForm(view)),
       item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" }))]));
   const report = () => openEventForm(view, caller.role === "progress" ? { type: "progress" } : {});
   return h("span.push.tools.on-screen", null, menu, isLatest && h("button.primary", { id: "report", onclick: report }, t("report")));

@@ -1,10 +1,11 @@
-// The Pareto chart and the resource load, as SVG. A chart library would take longer to load than the whole page.
+// The Pareto chart, the resource load and the stocks, as SVG. A chart library would take longer to load than the whole page.
 import { h, onWidth, put, svg } from "../base/dom.js";
 import { number, t } from "../base/language.js";
-import { usesOf } from "./view.js";
+import { lastOf, usesOf } from "./view.js";
 
 /** @import { Axis } from "./axis.js" */
 /** @import { Entry, Resource, View } from "./view.js" */
+/** @typedef {{ id: string, name: string, levels: Float64Array, least: number }} Stock */
 /** @typedef {{ resource: Resource, load: Float64Array, capacity: Float64Array, busy: number }} Load */
 
 /** Round values that cover a range, at least `least` apart. @param {number} low @param {number} high @param {number} count */
@@ -70,25 +71,44 @@ export function loadsOf(view, entries) {
   }).sort((a, b) => b.busy - a.busy);
 }
 
-/** @param {View} view @param {Axis} axis @param {Load} usage */
-export function loadChart(view, axis, { resource, load, capacity }) {
+/** Each material's level from now on, the scarcest first. @param {View} view @param {Entry[]} entries @returns {Stock[]} */
+export function stocksOf(view, entries) {
+  const levelsOf = new Map(view.materials.map(({ id, steps }) => {
+    const levels = new Float64Array(view.end + 1);
+    for (const [from, units] of steps) levels.fill(units, from);
+    return [id, levels];
+  }));
+  /** @param {string} id @param {number} from @param {number} units */
+  const change = (id, from, units) => levelsOf.get(id)?.subarray(Math.max(view.now, from)).forEach((level, period, levels) => { levels[period] = level + units; });
+  for (const { job, rows } of entries.filter((entry) => entry.rows.length)) {
+    for (const [id, units] of job.takes ?? []) change(id, rows[0][1], -units);
+    for (const [id, units, lag] of job.gives ?? []) change(id, lastOf(rows)[2] + lag, units);
+  }
+  return view.materials.map(({ id, name }) => {
+    const levels = levelsOf.get(id) ?? new Float64Array();
+    return { id, name, levels, least: levels.subarray(view.now).reduce((a, b) => Math.min(a, b), Infinity) };
+  }).sort((a, b) => a.least - b.least);
+}
+
+/** A resource's load under its capacity, or a stock. @param {View} view @param {Axis} axis @param {string} name @param {Float64Array} load @param {Float64Array} [capacity] */
+export function stepChart(view, axis, name, load, capacity) {
   const element = h("div.load"), reading = h("span.soft"), height = 104, drawing = h("div");
-  const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity[period]), 0), 3);
+  const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity?.[period] ?? 0), 0), 3);
   onWidth(element, (width) => {
     const left = 12 + 7 * number(ys[ys.length - 1]).length, x = scale([0, axis.length], left, width - 4), y = scale(ys, height - 20, 6);
     /** @param {Float64Array} values */
-    const steps = (values) => `${Array.from(values, (units, period) => (period && units === values[period - 1] ? "" : `H${x(axis.start(period))}V${y(units)}`)).join("")}H${width - 4}`;
+    const steps = (values) => `${Array.from(values, (units, period) => (period && units === values[period - 1] ? "" : `H${x(axis.start(period))}V${y(Math.max(0, units))}`)).join("")}H${width - 4}`;
     /** @param {PointerEvent} event */
     const onpointermove = (event) => {
       const period = axis.periodAt(((event.clientX - drawing.getBoundingClientRect().left - left) / (width - 4 - left)) * axis.length - 0.5 / view.clock.per_day);
-      put(reading, ` ${view.date(period)}: ${number(load[period])} / ${number(capacity[period])}`);
+      put(reading, ` ${view.date(period)}: ${number(load[period])}${capacity ? ` / ${number(capacity[period])}` : ""}`);
     };
-    put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t("load")}: ${resource.name}`, onpointermove, onpointerleave: () => put(reading) },
+    put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t(capacity ? "load" : "stock")}: ${name}`, onpointermove, onpointerleave: () => put(reading) },
       ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width}` }), svg("text.units", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
       axis.ticks(0, axis.length, (width - left) / axis.length, 52).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
-      svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
+      svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), capacity && svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
       svg("path.present", { d: `M${x(axis.start(view.now))} 2V${height - 20}` })));
   });
-  put(element, h("h3", null, resource.name, reading), drawing);
+  put(element, h("h3", null, name, reading), drawing);
   return element;
 }

@@ -1,9 +1,9 @@
-// One plan in detail: its Gantt chart with filters, its changes, and the resources' load.
+// One plan in detail: its Gantt chart with filters, its changes, the resources' load, and the stocks.
 import { card, h, put, scroller, select, table } from "../base/dom.js";
 import { number, t } from "../base/language.js";
 import { Axis } from "./axis.js";
 import { ganttLegend } from "./bars.js";
-import { loadChart, loadsOf } from "./charts.js";
+import { loadsOf, stepChart, stocksOf } from "./charts.js";
 import { jobDetails } from "./details.js";
 import { Gantt } from "./gantt.js";
 import { outline } from "./outline.js";
@@ -38,9 +38,10 @@ export class Schedule {
     this.nothing = h("p.soft", null, t("noJobs"));
     this.changes = h("div");
     this.loads = h("div");
+    this.stocks = h("div", { id: `${this.prefix}stocks` });
     this.cards = [
       card(t("schedule"), this.controls(), this.gantt.element, this.nothing, details, ganttLegend(), openForm && h("p.soft.keys", null, t("ganttKeys"))),
-      this.changes, card(t("load"), null, this.loads),
+      this.changes, card(t("load"), null, this.loads), view.materials.length > 0 && card(t("stocks"), null, this.stocks),
     ];
   }
 
@@ -84,6 +85,7 @@ export class Schedule {
     this.nothing.hidden = shown.length > 0;
     this.drawChanges(matching.filter((entry) => entry.change || entry.job.shelved));
     this.drawLoads(matching);
+    this.drawStocks(matching);
   }
 
   /** @param {Entry[]} changed */
@@ -99,6 +101,14 @@ export class Schedule {
       rows.length ? scroller(t("changes", rows.length), table(columns, rows, { shown: 50, kind: "stacked" })) : h("span.soft", null, t("noChanges"))));
   }
 
+  /** With a filter, only those that its jobs take or give. @param {Entry[]} matching */
+  drawStocks(matching) {
+    const { view, entries } = this, relevant = new Set(matching.flatMap(({ job }) => [...(job.takes ?? []), ...(job.gives ?? [])].map(([id]) => id)));
+    const stocks = stocksOf(view, entries).filter(({ id }) => matching.length === entries.length || relevant.has(id));
+    put(this.stocks, stocks.length > MOST_LOADS && h("span.soft", null, t("scarcest", MOST_LOADS, stocks.length)),
+      h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels }) => stepChart(view, this.axis, name, levels))));
+  }
+
   /** @param {Entry[]} matching */
   drawLoads(matching) {
     const { view, memory, entries } = this;
@@ -108,7 +118,7 @@ export class Schedule {
     const spent = (id) => entries.reduce((sum, { job, rows }) => sum + (rows.length ? usesOf(job, lastOf(rows))[id] ?? 0 : 0), 0);
     const budgets = view.resources.filter((resource) => resource.budget != null && relevant.has(resource.id)).slice(0, 8);
     put(this.loads, loads.length > MOST_LOADS && h("span.soft", null, t("busiest", MOST_LOADS, loads.length)),
-      h("div.pair", null, loads.slice(0, MOST_LOADS).map((load) => loadChart(view, this.axis, load))),
+      h("div.pair", null, loads.slice(0, MOST_LOADS).map(({ resource, load, capacity }) => stepChart(view, this.axis, resource.name, load, capacity))),
       h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i.limit"), t("capacity"))],
         budgets.map((resource) => h("span", null, t("budgetUse", resource.name, number(spent(resource.id)), resource.budget)))));
   }

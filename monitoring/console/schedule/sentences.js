@@ -25,7 +25,7 @@ export function why(view, { job, rows, change, changes }) {
   /** @param {Plain} reason @param {string} section */
   const say = (reason, section, code = reason.code) => text(`${section}.${code}`, {
     job: view.jobName(reason.project, reason.job)?.replace(/^\d+$/, (name) => text("reason.numbered", { job: name })) + (reason.project === job.project ? "" : ` (${view.projectName(reason.project)})`),
-    when: view.date(reason.period), resource: view.resourceName(reason.resource),
+    when: view.date(reason.period), resource: view.resourceName(reason.resource), material: view.materialName(reason.material), delivery: reason.delivery,
   });
   const steps = [say(chain[0], "reason"), chain.length > 2 && say(chain.at(-2), "reason", "root"), chain.length > 1 && say(chain.at(-1), "chained")];
   return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? text("reason.then", { text: say(change.then, "reason") }) : "");
@@ -38,11 +38,13 @@ function valueText(view, { type, project, job }, name, value) {
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && !["name", "currency"].includes(name) && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
-  const field = name === "at" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
+  const field = name === "at" || name === "date" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
   if (field?.kind === "date") return typeof value !== "number" ? String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1") : field.isEnd ? view.endDate(value) : view.date(value);
-  if (name === "remaining" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
+  if (name === "remaining" || name === "lead_time" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
   if (name === "durations") return Object.entries(value).map(([id, duration]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? duration : view.length(duration)} (${id})`).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
+  if (name === "takes" || name === "gives") return Object.entries(value).map(([id, units]) => `${view.materialName(id)} ×${units}`).join(" + ");
+  if (name === "after" && !Array.isArray(value)) return `${view.fullName(value.project, value.job)} + ${view.length(value.lag ?? 0)}`;
   if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link)).join(" + ");
   if (name === "modes") return value.map(mode).join("; ");
   if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => `${view.resourceName(id)} (${skill})`)).join(" + ");
@@ -52,7 +54,8 @@ function valueText(view, { type, project, job }, name, value) {
 
 /** What an event says of its subject. @param {View} view @param {Plain} event */
 export function factsOf(view, event, withDate = false) {
-  const { id, type, at, note, reporter, saw, project, job, resource, ...details } = event;
+  const { id, type, at, note, reporter, saw, project, job, resource, material, delivery, ...rest } = event;
+  const details = delivery?.id ? { quantity: delivery.quantity, ...(delivery.date == null ? { after: delivery.after } : { date: delivery.date }) } : rest;
   /** @type {Plain} */
   const words = { modes: "mode", assigned: "crew", at: "reportedOn", ...(type === "factory_changed" && { release: "releaseMode" }) };
   return Object.entries(withDate && at != null ? { ...details, at } : details).map(([name, value]) => `${t(words[name] ?? name).toLowerCase()} ${valueText(view, event, name, value)}`.trim()).join(", ");
@@ -60,9 +63,11 @@ export function factsOf(view, event, withDate = false) {
 
 /** Its times are periods of the view's calendar, or dates. @param {View} view @param {Plain} event */
 export function describe(view, event) {
-  const { type, note, reporter, project, job, resource } = event, facts = factsOf(view, event);
+  const { type, note, reporter, project, job, resource, material, delivery } = event, facts = factsOf(view, event);
   const owner = project?.name ?? project?.id ?? (project && view.projectName(project));
   const subject = [owner, job?.name ?? job?.id ?? (job && view.jobName(project, job)), resource?.name ?? resource?.id ?? (resource && view.resourceName(resource))];
+  const part = material?.name ?? material?.id ?? material ?? delivery?.material ?? view.deliveries.find(({ id }) => id === delivery)?.material;
+  subject.push(delivery?.id ?? delivery, part && view.materialName(part));
   const about = subject.filter(Boolean).join(" · "), remarks = [note, reporter].filter(Boolean).join(" — ");
   return h("span", null, h("b", null, t(type)), about && `: ${about}`, facts && ` — ${facts}`, remarks && h("span.soft", null, ` (${remarks})`));
 }

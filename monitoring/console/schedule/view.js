@@ -11,10 +11,12 @@ import { number, text, unitName } from "../base/language.js";
  * @property {[job: number, type: string][]} after Each job is a place in the view's list.
  * @property {Record<string, Record<string, number>>} modes What each uses.
  * @property {string[]} milestones The modes that take no time.
+ * @property {[material: string, quantity: number][]} [takes] What is still to be taken, @property {[material: string, quantity: number, lag: number][]} [gives] and to come.
  * @property {Row[]} old @property {Row[] | null} shelved What a hold takes off the plan.
  */
 /** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
+/** @typedef {{ id: string, name: string, steps: [number, number][] }} Material Its steps are the stock from now on, without open jobs. */
 /** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[] }} Plan */
 /** @typedef {{ job: Job, place: number, rows: Row[], change: Plain | undefined, changes: Map<string, Plain>, kind: string }} Entry A job under one plan. */
 
@@ -60,6 +62,9 @@ export class View {
     /** @type {Job[]} */ this.jobs = data.jobs;
     /** @type {Project[]} */ this.projects = data.projects;
     /** @type {Resource[]} */ this.resources = data.resources;
+    /** @type {Material[]} */ this.materials = data.materials;
+    /** @type {Plain[]} */ this.deliveries = data.deliveries;
+    this.materialById = new Map(this.materials.map((material) => [material.id, material]));
     this.jobByKey = new Map(this.jobs.map((job) => [keyOf(job.project, job.id), job]));
     this.projectById = new Map(this.projects.map((project) => [project.id, project]));
     this.resourceById = new Map(this.resources.map((resource) => [resource.id, resource]));
@@ -101,6 +106,8 @@ export class View {
   projectName(id) { return this.projectById.get(id)?.name ?? id; }
   /** @param {string} id */
   resourceName(id) { return this.resourceById.get(id)?.name ?? id; }
+  /** @param {string} id */
+  materialName(id) { return this.materialById.get(id)?.name ?? id; }
   /** @param {string} project @param {string} job */
   jobName(project, job) { return this.jobByKey.get(keyOf(project, job))?.name ?? job; }
   /** @param {string} project @param {string} job */

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.crews import Assigned
 from rebaseline.core.model.errors import unknown
+from rebaseline.core.model.needs.crews import Assigned
 from rebaseline.core.model.parts import Key, Link
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
@@ -183,8 +183,10 @@ def links_cell(after: list[str | Link], calendar: Calendar | None) -> str:
     return ", ".join(items)
 
 
-def uses_cell(uses: Mapping[str, Quantity]) -> str:
-    return ", ".join(f"{_word(name)}[{f'{units:.0%}' if units % 1 else units}]" for name, units in uses.items())
+def uses_cell(uses: Mapping[str, Quantity], in_percent: bool = True) -> str:
+    return ", ".join(
+        f"{_word(name)}[{f'{units:.0%}' if units % 1 and in_percent else units}]" for name, units in uses.items()
+    )
 
 
 def read_names(cell: Any) -> list[str]:

@@ -117,6 +117,12 @@ class _Joining:
             advice = message("conversion.not_an_export") if is_running else message("conversion.rename")
             raise InputError(message("conversion.project_exists", project=twice[0], advice=advice), part.name)
         self.data["projects"] += part.data["projects"]
+        for field in ("materials", "deliveries"):
+            known = {item["id"]: item for item in self.data.get(field, ())}
+            for item in part.data.get(field, ()):
+                if known.setdefault(item["id"], item) != item and not is_running:
+                    self._losses.add(message("conversion.stocks_differ"), item["id"])
+            self.data[field] = list(known.values())
 
     def _add_resource(self, resource: Plain, part: _Part, is_running: bool) -> str:
         known = (

@@ -36,6 +36,8 @@ _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "projects": {"id": ("project", "project_name", "name"), "name": ("project_name",), "release": ("start",)},
     "capacity": {"from": ("start",), "until": ("finish",)},
     "absences": {"from": ("start",), "until": ("finish",)},
+    "materials": {"id": ("material_id", "name")},
+    "deliveries": {"id": ("delivery_id",), "job": ("job_id",)},
     "schedule": {"job": ("job_id", "id")},
     "events": {"id": ("event_id",), "job": ("job_id",), "name": ("job_name", "project_name")},
     "past": {"job": ("job_id", "id", "job_name", "name"), "start": ("started",), "finish": ("finished",)},
@@ -247,7 +249,9 @@ class Book:
             first, second, *_ = (
                 read_text(cell) for cell, field in zip(table.header, names, strict=False) if field == name
             )
-            if kind != "jobs" or name not in ("status", "type", "percent", "at"):
+            is_spare = name in vocabulary.GUEST_COLUMNS and kind not in ("materials", "deliveries", "orders")
+            is_spare |= kind == "orders" and name not in vocabulary.GUEST_COLUMNS
+            if not is_spare and (kind != "jobs" or name not in ("status", "type", "percent", "at")):
                 advice = message("tables.rename_or_ignore", second=second, ignored=IGNORED)
                 header.fault(
                     None,
@@ -279,11 +283,11 @@ def _parts(sheet: Sheet) -> Iterator[Sheet]:
 
 def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]], in_list: set[str | None]) -> str | None:
     """By the sheet's name, unless the columns say otherwise: a task list is often on a sheet called Schedule."""
-    names = set(columns)
+    names = set(columns) - vocabulary.GUEST_COLUMNS
     types = [simplified(row[columns["type"]]) for row in rows if "type" in names and columns["type"] < len(row)]
     if named == "events" or not vocabulary.EVENT_TYPES.keys().isdisjoint(types):
         return "events"
-    if named in ("staff", "assignments"):
+    if named in ("staff", "assignments", "materials", "deliveries"):
         return named
     if len(names) > 1 and names & {"duration", "after"}:
         return "jobs"

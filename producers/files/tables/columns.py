@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning
-from rebaseline.producers.files.cells.values import read_flag, read_text
+from rebaseline.producers.files.cells.values import read_flag, read_id, read_text
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Record
 from rebaseline.producers.files.tables.vocabulary import PlainField
@@ -26,4 +26,8 @@ def _read(record: Record, column: str, meaning: Meaning) -> Any:
         return record.length(column, cells.duration if meaning is Meaning.LENGTH else cells.spread)
     if meaning in (Meaning.COST, Meaning.RATE):
         return record.get(column, cells.cost)
+    if meaning is Meaning.QUANTITY:
+        return record.get(column, cells.use)
+    if meaning in (Meaning.MATERIAL, Meaning.DELIVERY):
+        return record.get(column, read_id)
     return record.get(column, read_flag if meaning is Meaning.FLAG else read_text)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.crews import Assigned, assigned_of, fill_roles, people_of
+from rebaseline.core.model.needs.crews import Assigned, assigned_of, fill_roles, people_of
 from rebaseline.producers.files.cells.lists import read_crew
 
 

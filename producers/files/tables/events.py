@@ -30,9 +30,14 @@ from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.crews import read_assigned
+from rebaseline.producers.files.tables.stocks import delivery_of, material_of, read_parts, trigger_of
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
+    DELIVERY_FIELDS,
+    GUEST_COLUMNS,
+    MATERIAL_FIELDS,
     MODE_FIELDS,
+    PARTS_COLUMNS,
     RESOURCE_FIELDS,
     plain_fields,
     simplified,
@@ -46,11 +51,14 @@ _PLAIN = {kind: plain_fields(model, but=("by",)) for kind, model in EVENT_TYPES.
 _OF_NEW_JOB = plain_fields(JobChanged, but=("at", "note"))
 _OF_NEW_RESOURCE = "capacity kind skills week days_off"
 _NEW_WORK = {
-    "job_added": f"duration after resources needs mode {' '.join(_OF_NEW_JOB | MODE_FIELDS)}",
+    "job_added": f"duration after resources needs mode {' '.join(_OF_NEW_JOB | MODE_FIELDS | PARTS_COLUMNS)}",
     "project_added": " ".join(vocabulary.PROJECT_FIELDS),
     "resource_added": " ".join([_OF_NEW_RESOURCE, *RESOURCE_FIELDS]),
     "calendar_changed": "working_hours",
-    "job_changed": " ".join(["mode duration resources needs", *MODE_FIELDS]),
+    "job_changed": " ".join(["mode duration resources needs", *MODE_FIELDS, *PARTS_COLUMNS]),
+    "material_added": " ".join(["material_id", *MATERIAL_FIELDS]),
+    "delivery_added": " ".join(["delivery_id project job delivery_lag", *DELIVERY_FIELDS]),
+    "delivery_changed": "project job delivery_lag",
 }
 _EDITED = "working_hours exceptions group holidays workdays country timezone policy tracking"
 _KNOWN = " ".join([COLUMNS, "before data", _EDITED, *_NEW_WORK.values(), *map(" ".join, _PLAIN.values())])
@@ -76,6 +84,7 @@ class EventTable:
         self._modes: dict[Key, list[Any]] = (
             {(project.id, job.id): job.modes for project, job in factory.jobs()} if factory else {}
         )
+        self._materials = {material.id for material in factory.materials} if factory else set()
         self._planned = {(row.project, row.job): row.mode for row in factory.baseline or ()} if factory else {}
         self._resources = {
             name.casefold(): resource.id
@@ -98,7 +107,9 @@ class EventTable:
 
     def _event(self, kind: str, record: Record) -> Plain:
         fields = {field.alias or name for name, field in EVENT_TYPES[kind].model_fields.items()}
-        for column in record.cells.keys() - fields - {"data", *_PLAIN[kind], *_NEW_WORK.get(kind, "").split()}:
+        for column in (
+            record.cells.keys() - fields - GUEST_COLUMNS - {"data", *_PLAIN[kind], *_NEW_WORK.get(kind, "").split()}
+        ):
             record.fault(column, message("tables.foreign_field", kind=kind))
         plain, readers = _PLAIN[kind], self._readers(kind)
         columns = {field.name: column for column, field in plain.items()}
@@ -130,6 +141,12 @@ class EventTable:
                 record, RESOURCE_FIELDS
             )
             self._skills[event["resource"].get("id", "")] = resource_fields["skills"] or []
+        elif kind == "material_added":
+            event["material"] = material_of(record, "material_id")
+        elif kind == "delivery_added":
+            event["delivery"] = delivery_of(record, "delivery_id", self._only_project)
+        elif kind == "delivery_changed":
+            event |= given(after=trigger_of(record, self._only_project))
         elif kind == "project_added":
             event["project"] = given(id=event.get("project")) | read_fields(record, vocabulary.PROJECT_FIELDS)
             self._only_project = None
@@ -188,6 +205,7 @@ class EventTable:
         """A row changes or adds one mode, and leaves the others as they are."""
         cells, key = self._cells, (event.get("project", ""), event.get("job", ""))
         edits = given(after=record.get("after", lambda cell: read_links(cell, key[0], self._jobs, cells)))
+        edits |= read_parts(record, self._materials)
         changes = given(**self._demands(record)) | read_fields(record, MODE_FIELDS)
         changes |= record.length("duration", cells.mode_length) or {}
         if changes and key not in self._modes:
@@ -211,7 +229,7 @@ class EventTable:
         )
         self._jobs.add(project, event.get("job", ""))
         job = given(id=event.get("job"), after=after, modes=[mode]) | read_fields(record, _OF_NEW_JOB)
-        return given(job=job, before=before)
+        return given(job=job | read_parts(record, self._materials), before=before)
 
 
 def _needs_json(kind: str, name: str, value: Any) -> bool:

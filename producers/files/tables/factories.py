@@ -27,9 +27,11 @@ from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.milestones import SPANS, read_span
+from rebaseline.producers.files.tables.stocks import read_deliveries, read_materials, read_parts
 from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
+    PARTS_COLUMNS,
     PROJECT_FIELDS,
     RESOURCE_FIELDS,
     SETTING_TITLES,
@@ -39,7 +41,7 @@ from rebaseline.producers.files.tables.vocabulary import (
 _PROJECT_FIELDS_BY_JOBS = {"project_name" if name == "name" else name: field for name, field in PROJECT_FIELDS.items()}
 JOB_COLUMNS = (
     "project id group after mode duration resources start finish needs assigned pin_assigned pin_mode started finished "
-    f"remaining reported actual_mode {' '.join(_PROJECT_FIELDS_BY_JOBS | JOB_FIELDS | MODE_FIELDS)}"
+    "remaining reported actual_mode " + " ".join([*_PROJECT_FIELDS_BY_JOBS, *JOB_FIELDS, *MODE_FIELDS, *PARTS_COLUMNS])
 )
 
 
@@ -56,6 +58,9 @@ class FactoryTables:
         self._top: Plain = {"id": book.source.stem}
         self._calendar: Plain = {}
         self._resources: dict[str, Plain] = {}
+        self._their_materials = {material.id for material in within.materials} if within else set()
+        self._materials: dict[str, Plain] = {}
+        self._deliveries: dict[str, Plain] = {}
         self._projects: dict[str, Plain] = {}
         self._jobs: dict[Key, Plain] = {}
         self._records: dict[Key, Record] = {}
@@ -76,15 +81,18 @@ class FactoryTables:
             self._read_resources()
         if "version" not in self._top:  # An export lists every resource that is to stay.
             self._borrow_resources()
-        for kind in ("capacity", "absences", "projects", "jobs", "schedule"):
+        for kind in ("capacity", "absences", "materials", "projects", "jobs", "deliveries", "schedule"):
             if kind in book.tables:
                 getattr(self, f"_read_{kind}")()
         self._read_links()
         if "record" in book.tables:
-            read_kept(book.tables["record"], self._top, self._calendar, self._resources, self._projects, self._jobs)
+            parts = {"project": self._projects, "resource": self._resources, "material_id": self._materials}
+            read_kept(book.tables["record"], self._top, self._calendar, parts, self._jobs)
         calendar = self._settle_calendar()
         data = self._top | {"resources": list(self._resources.values()), "projects": list(self._projects.values())}
-        data |= given(calendar=calendar)
+        data |= given(
+            calendar=calendar, materials=list(self._materials.values()), deliveries=list(self._deliveries.values())
+        )
         try:
             baseline = self._baseline(data, calendar)
             book.raise_faults()
@@ -255,6 +263,25 @@ class FactoryTables:
             if name:
                 self._resources[name].setdefault("absences", []).append(given(from_=first, until=until))
 
+    def _read_materials(self) -> None:
+        for material, record in read_materials(self._book):
+            self._register(self._materials, material, record, "material")
+
+    def _read_deliveries(self) -> None:
+        only_project = next(iter(self._projects)) if len(self._projects) == 1 else None
+        for delivery, record in read_deliveries(self._book, only_project):
+            self._register(self._deliveries, delivery, record, "delivery")
+
+    def _parts(self, record: Record) -> Plain:
+        """A list that is to be worked within a factory may name its materials."""
+        if record.cells.keys().isdisjoint(PARTS_COLUMNS):
+            return {}
+        parts = read_parts(record, self._materials.keys() | self._their_materials)
+        for name in (name for quantities in parts.values() for name in quantities):
+            if name in self._their_materials and "version" not in self._top:
+                self._materials.setdefault(name, {"id": name})
+        return parts
+
     def _read_projects(self) -> None:
         for record in self._book.tables["projects"].records(" ".join(["id", *PROJECT_FIELDS]), "id"):
             project = given(id=record.get("id", read_id, True), jobs=[]) | read_fields(record, PROJECT_FIELDS)
@@ -358,6 +385,7 @@ class FactoryTables:
             progress.setdefault("at", self._top.get("now"))
         return given(
             **read_fields(record, JOB_FIELDS),
+            **self._parts(record),
             group=record.get("group", read_group),
             pin_mode=record.get("pin_mode", read_id),
             progress=progress or None,

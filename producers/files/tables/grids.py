@@ -31,8 +31,11 @@ from rebaseline.producers.files.plain import given
 from rebaseline.producers.files.tables.kept import kept_records
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
+    DELIVERY_FIELDS,
     JOB_FIELDS,
+    MATERIAL_FIELDS,
     MODE_FIELDS,
+    PARTS_COLUMNS,
     PROJECT_FIELDS,
     RESOURCE_FIELDS,
     SETTING_TITLES,
@@ -114,6 +117,8 @@ class Grids:
             return length_cell(value, self._calendar)
         if meaning is Meaning.FLAG:
             return "yes" if value else "no"
+        if meaning is Meaning.MATERIAL:
+            return id_cell(value)
         return text_cell(value) if meaning is Meaning.TEXT else value
 
     def of_factory(self, starts_with_jobs: bool = False) -> dict[str, Grid]:
@@ -144,8 +149,10 @@ class Grids:
             for away in resource.absences or ()
         ]
         grids["Absences"] = _grid("resource from until", absences)
+        if factory.materials:
+            grids |= self._stocks()
         if kept := list(kept_records(factory)):
-            grids[SHEET_TITLES["record"]] = _grid("project job resource data", kept)
+            grids[SHEET_TITLES["record"]] = _grid("project job resource material_id? data", kept)
         return grids if starts_with_jobs or not factory.baseline else {"Schedule": self._schedule()} | grids
 
     def _settings(self) -> Grid:
@@ -184,6 +191,24 @@ class Grids:
                 "spent": resource.spent,
             } | days
 
+    def _stocks(self) -> dict[str, Grid]:
+        materials = (
+            {"id": id_cell(material.id)} | self._cells(material, MATERIAL_FIELDS, "stock_on_hand")
+            for material in self._factory.materials
+        )
+        deliveries = []
+        for delivery in self._factory.deliveries:
+            deliveries.append({"id": id_cell(delivery.id)} | self._cells(delivery, DELIVERY_FIELDS, ""))
+            if after := delivery.after:
+                lag = length_cell(after.lag, self._calendar)
+                deliveries[-1] |= {"project": id_cell(after.project), "job": id_cell(after.job), "delivery_lag": lag}
+        return {
+            SHEET_TITLES["materials"]: _grid(" ".join(["id", *MATERIAL_FIELDS]), materials),
+            SHEET_TITLES["deliveries"]: _grid(
+                " ".join(["id", *DELIVERY_FIELDS, "project job delivery_lag"]), deliveries
+            ),
+        }
+
     def _project(self, project: Project) -> dict[str, Any]:
         return {"id": id_cell(project.id)} | self._cells(project, PROJECT_FIELDS, "release weight")
 
@@ -217,6 +242,9 @@ class Grids:
             "after": links_cell(job.after, self._calendar),
             "pin_assigned": crew_cell(job.pin_assigned),
             "pin_mode": job.pin_mode and id_cell(job.pin_mode),
+        }
+        fields |= {
+            column: uses_cell(parts, False) for column, name in PARTS_COLUMNS.items() if (parts := getattr(job, name))
         }
         if progress := job.progress:
             fields |= {

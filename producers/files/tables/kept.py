@@ -6,6 +6,7 @@ from collections.abc import Iterator, Set
 
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.stocks import Material
 from rebaseline.core.model.parts import Job, Key, Progress, Project, Resource
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.cells.lists import id_cell
@@ -13,7 +14,7 @@ from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
-from rebaseline.producers.files.tables.vocabulary import RESOURCE_FIELDS, SETTING_TITLES, plain_fields
+from rebaseline.producers.files.tables.vocabulary import MATERIAL_FIELDS, RESOURCE_FIELDS, SETTING_TITLES, plain_fields
 
 _STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
 _BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
@@ -24,12 +25,17 @@ def _without_a_column(model: type[Model], others: str) -> set[str]:
 
 
 # So a field that no other table has comes here, and is not lost.
-_OF_FACTORY = _without_a_column(Factory, " ".join(["calendar resources projects baseline", *_BY_JOB, *SETTING_TITLES]))
+_OF_FACTORY = _without_a_column(
+    Factory, " ".join(["calendar resources materials deliveries projects baseline", *_BY_JOB, *SETTING_TITLES])
+)
 _OF_RESOURCE = _without_a_column(Resource, "id capacity kind skills spent week days_off changes absences") - {
     field.name for field in RESOURCE_FIELDS.values()
 }
+_OF_MATERIAL = _without_a_column(Material, " ".join(["id", *(field.name for field in MATERIAL_FIELDS.values())]))
 _OF_PROJECT = _without_a_column(Project, " ".join(["id jobs", *plain_fields(Project)]))
-_OF_JOB = _without_a_column(Job, " ".join(["id group after modes pin_mode pin_assigned progress", *plain_fields(Job)]))
+_OF_JOB = _without_a_column(
+    Job, " ".join(["id group after takes gives modes pin_mode pin_assigned progress", *plain_fields(Job)])
+)
 _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
 
 
@@ -66,6 +72,8 @@ def kept_records(factory: Factory) -> Iterator[Plain]:
     yield from records({}, fields(factory, _OF_FACTORY))
     for resource in factory.resources:
         yield from records({"resource": resource.id}, fields(resource, _OF_RESOURCE))
+    for material in factory.materials:
+        yield from records({"material_id": material.id}, fields(material, _OF_MATERIAL))
     rows = factory.rows_by_job()
     for project in factory.projects:
         yield from records({"project": project.id}, fields(project, _OF_PROJECT))
@@ -80,18 +88,24 @@ def read_kept(
     table: Table,
     top: Plain,
     calendar: Plain,
-    resources: dict[str, Plain],
-    projects: dict[str, Plain],
+    parts: dict[str, dict[str, Plain]],
     jobs: dict[Key, Plain],
 ) -> None:
-    """Into the plain data of the other tables. Rows for what is no longer there are passed over."""
-    for record in table.records("project job resource data", "data"):
-        project, job, resource = (record.get(name, read_id) or "" for name in ("project", "job", "resource"))
+    """Into the other tables' plain data. `parts` go by their columns. Rows for what has gone are passed over."""
+    for record in table.records(" ".join(["job data", *parts]), "data"):
+        project, job = (record.get(name, read_id) or "" for name in ("project", "job"))
+        column = next((column for column in parts if column in record.cells), None)
         for name, value in (record.get("data", read_json_object, True) or {}).items():
-            owner = jobs.get((project, job)) if job else projects.get(project) if project else resources.get(resource)
-            if not (project or job or resource) and name in _OF_FACTORY:
+            owner = (
+                jobs.get((project, job))
+                if job
+                else parts[column].get(record.get(column, read_id) or "")
+                if column
+                else None
+            )
+            if not (job or column) and name in _OF_FACTORY:
                 owner = top
-            elif not (project or job or resource):
+            elif not (job or column):
                 owner = calendar if name == "former_hours" else calendar.setdefault("fixed", {})
             elif owner is not None and name in _STAMPS:
                 owner = owner.setdefault("progress", {})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rebaseline.core.messages import catalogue, message
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.fields.meanings import Meaning, meanings
+from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parsing import EVENT_TYPES as EVENT_MODELS
 from rebaseline.core.model.parts import Job, Mode, Project, Resource
 
@@ -15,6 +16,8 @@ _SHEETS = {
     "resources": "Resources|resource|resource sheet|资源|資源|资源表",
     "capacity": "Capacity|capacity changes|产能|产能变更|可用量",
     "absences": "Absences|缺勤|请假",
+    "materials": "Material stocks|物料库存表",
+    "deliveries": "Material deliveries|物料到货表",
     "record": "Rebaseline record",
     "projects": "Projects|project|项目|項目|專案|项目表",
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
@@ -52,6 +55,9 @@ _COLUMNS = {
     "mode_cost": "Mode cost|模式费用|模式費用",
     "resource_cost": "Resource cost|资源费用|資源費用",
     "currency_of_costs": "Currency of costs|费用币种|費用幣別",
+    "takes_parts": "Takes parts|领用物料数量",
+    "gives_parts": "Gives parts|产出物料数量",
+    "delivery_lag": "Delivery lag",
     "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",
     "advance_cost": "Advance cost|提前成本",
     "ready": "Ready|ready date|parts ready|earliest start|就绪|到货|到貨|到货日期|到貨日期|到货时间|最早开始",
@@ -182,7 +188,19 @@ _KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewab
 
 
 # Users' own columns are often called as these fields are, and may hold anything.
-_LONGER_NAMES = {"cost": "resource_cost", "currency": "currency_of_costs"}
+_LONGER_NAMES = {
+    "cost": "resource_cost",
+    "currency": "currency_of_costs",
+    "material": "material_id",
+    "delivery": "delivery_id",
+    "quantity": "delivery_quantity",
+    "date": "date_of_delivery",
+    "stock": "stock_on_hand",
+    "lead_time": "material_lead_time",
+}
+# Even these may be a user's own, so they count only where they belong.
+GUEST_COLUMNS = {"material_id", "delivery_id", "delivery_quantity", "date_of_delivery", "stock_on_hand"}
+PARTS_COLUMNS = {"takes_parts": "takes", "gives_parts": "gives"}
 
 
 class PlainField(NamedTuple):
@@ -203,6 +221,7 @@ def plain_fields(model: type[Model], but: tuple[str, ...] = ()) -> dict[str, Pla
 
 # By their columns. The table of jobs may hold all three, so a prefix tells like names apart.
 PROJECT_FIELDS = plain_fields(Project)
+MATERIAL_FIELDS, DELIVERY_FIELDS = plain_fields(Material), plain_fields(Delivery)
 RESOURCE_FIELDS = plain_fields(Resource, ("week_since",))
 JOB_FIELDS = {
     f"job_{name}" if name in PROJECT_FIELDS and name != "name" else name: field
@@ -232,7 +251,8 @@ def _index(names: dict[str, str]) -> dict[str, str]:
 
 
 SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
-del SETTINGS["plan"], SETTINGS["currency"]  # A row that is called just that is the user's own.
+# A row or a sheet that is called just so is the user's own.
+del SETTINGS["plan"], SETTINGS["currency"], SHEETS["materials"], SHEETS["deliveries"]
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: spellings.split("|")[0] for key, spellings in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )

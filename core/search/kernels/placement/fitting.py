@@ -2,8 +2,8 @@
 
 from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.placement.schedule import set_mode, set_start
-from rebaseline.core.search.kernels.rules import capacity, days_off, links, people
+from rebaseline.core.search.kernels.placement.schedule import hold, set_mode, set_start
+from rebaseline.core.search.kernels.rules import capacity, days_off, links, people, stocks
 from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -31,10 +31,28 @@ def _held_start(job: ScheduledJob) -> int:
     return NONE if job.placed_mode == NONE else job.placed_start
 
 
+@kernel
+def _fit_with_parts(s: Search, job: ScheduledJob, number: int, first: int, last: int, is_earliest: bool) -> int:
+    """A stock does not show whose parts it lacks, so a placed job is lifted meanwhile."""
+    mode, found = s.problem.modes[number], NONE
+    if job.placed_mode != NONE:
+        hold(s, job, -1)
+    first, last = stocks.earliest_start(s, mode, first), stocks.latest_start(s, mode, min(last, s.horizon))
+    if first <= last and is_earliest:
+        found = capacity.earliest_fit(s, mode, first, last, NONE)
+    elif first <= last:
+        found = capacity.latest_fit(s, mode, last, first, NONE)
+    if job.placed_mode != NONE:
+        hold(s, job, 1)
+    return found
+
+
 @inlined
 def earliest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int) -> int:
     """The first start in `[first, last]` that moves no job before it, or NONE. A placed job looks only earlier."""
     first = max(first, earliest_start(s, job, mode))
+    if first <= last and stocks.has_flows(s.problem.modes[mode]):
+        return _fit_with_parts(s, job, mode, first, last, True)
     return NONE if first > last else capacity.earliest_fit(s, s.problem.modes[mode], first, last, _held_start(job))
 
 
@@ -42,6 +60,8 @@ def earliest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int)
 def latest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int, finish: int) -> int:
     """The last such start that moves no job after it, and ends by `finish`. A placed job looks only later."""
     last = min(last, latest_start(s, job, mode, finish))
+    if first <= last and stocks.has_flows(s.problem.modes[mode]):
+        return _fit_with_parts(s, job, mode, first, last, False)
     return NONE if first > last else capacity.latest_fit(s, s.problem.modes[mode], last, first, _held_start(job))
 
 
@@ -52,6 +72,7 @@ def first_gap(s: Search, job: ScheduledJob) -> int:
     if not people.needs_crew(s, job, template):
         return earliest_fit(s, job, job.mode, job.given.base_start, FAR)
     first = max(job.given.base_start, earliest_start(s, job, template))
+    first = stocks.earliest_start(s, s.problem.modes[template], first)
     return people.draft_earliest(s, job, template, first, FAR, AT_ONCE)
 
 
@@ -61,10 +82,13 @@ def _with_other_people(s: Search, job: ScheduledJob, first: int, found: int, urg
     finish = FAR if found == NONE else days_off.finish_of(s, mode, found)
     # Without its crew's days off, the job may end too soon for a link into its finish.
     first = max(first, earliest_start(s, job, job.mode), earliest_start(s, job, template))
-    if found == first and not mode.has_calendar:
+    first = stocks.earliest_start(s, mode, first) if stocks.has_flows(mode) else first
+    if first == FAR or (found == first and not mode.has_calendar):
         return found
     start = people.draft_earliest(s, job, template, first, finish - mode.duration - 1, urgency)
-    if start == NONE:
+    if start == NONE or (
+        stocks.has_flows(mode) and _fit_with_parts(s, job, people.draft_mode(s), start, start, True) < 0
+    ):
         return found
     extra, gain = draft.switch_cost - mode.switch_cost, finish - days_off.finish_of(s, draft, start)
     is_allowed = extra <= 0 or s.costs.mode_cost + extra <= s.settings.mode_cap

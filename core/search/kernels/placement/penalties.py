@@ -14,10 +14,10 @@ from rebaseline.core.search.kernels.costs import (
     timing_energies,
 )
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.lanes import Lanes, filled, load, lower, positive, ramp
+from rebaseline.core.search.kernels.machine.lanes import Lanes, filled, load, lower, positive, ramp, store
 from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.placement.schedule import account, place, remove
-from rebaseline.core.search.kernels.rules import budgets, days_off, links, overloads
+from rebaseline.core.search.kernels.rules import budgets, days_off, links, overloads, stocks
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.kernels.violations import (
     budget_constraint,
@@ -66,8 +66,19 @@ def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int,
         finishes = load(s.window.finishes, 0)
     shifts = starts - job.given.base_start
     found = overloads.penalties(s, mode, first, stride, is_plain) + links.penalties(s, job, starts, finishes)
+    if stocks.has_flows(mode):
+        store(s.window.finishes, 0, finishes)
+        stocks.list_penalties(s, mode, first, stride)
+        found += load(s.window.penalties, 0)
     found += timing_energies(s, job, starts, finishes) + lower(shifts * shifts, 1) * (moving + s.settings.stickiness)
     return found + (positive(finishes - s.horizon) + positive(filled(job.given.min_finish) - finishes)) * BARRED + fixed
+
+
+@inlined
+def _penalty(s: Search, job: ScheduledJob, start: int, finish: int) -> float:
+    mode = s.problem.modes[job.mode]
+    found = overloads.penalty(s, mode, start, finish)
+    return found + stocks.penalty(s, mode, start, finish) if stocks.has_flows(mode) else found
 
 
 @inlined
@@ -77,7 +88,7 @@ def place_within(s: Search, ceiling: float) -> bool:
         job = s.jobs[s.journal[entry]]
         account(s, job)
         remove(s, job)
-        ceiling += overloads.penalty(s, s.problem.modes[job.mode], job.old_start, job.old_finish)
+        ceiling += _penalty(s, job, job.old_start, job.old_finish)
         base = job.given.base_start
         ceiling -= links.added_penalty(s, job) + s.settings.stickiness * (
             int(job.start != base) - (job.old_start != base)
@@ -86,8 +97,8 @@ def place_within(s: Search, ceiling: float) -> bool:
     ceiling -= energy(s)
     for entry in range(s.move.touched):
         job = s.jobs[s.journal[entry]]
-        if ceiling >= 0:
-            ceiling -= overloads.penalty(s, s.problem.modes[job.mode], job.start, job.finish)
+        if ceiling >= 0 or stocks.has_flows(s.problem.modes[job.mode]):  # A gift may lower the penalties.
+            ceiling -= _penalty(s, job, job.start, job.finish)
         if ceiling < 0:
             return False
         place(s, job)
@@ -97,6 +108,8 @@ def place_within(s: Search, ceiling: float) -> bool:
 @kernel
 def list_violations(s: Search, job: ScheduledJob) -> None:
     overloads.list_overloads(s, job)
+    if stocks.has_flows(s.problem.modes[job.given.first_mode]):
+        stocks.list_shortages(s, s.problem.modes[job.given.first_mode])
     links.list_broken(s, job)
     budgets.list_overspent(s, s.problem.modes[job.mode])
 
@@ -120,6 +133,8 @@ def any_violator(s: Search) -> int:
         if _size(s, constraint) <= 0:
             unlist_violation(s, entry)
         elif constraint < len(s.capacity.free):
+            if stocks.is_stock(s, constraint):
+                return stocks.any_party(s, overloads.fullest(s, constraint))
             return overloads.any_holder(s, overloads.fullest(s, constraint))
         elif constraint < budget_constraint(s, 0):
             return links.either_end(s, constraint - len(s.capacity.free))

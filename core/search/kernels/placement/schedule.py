@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.costs import account_mode, account_start
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.rules import budgets, capacity, days_off, links, people
+from rebaseline.core.search.kernels.rules import budgets, capacity, days_off, links, people, stocks
 from rebaseline.core.search.kernels.state import MOVED, Lateness, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -49,15 +49,24 @@ def set_mode(s: Search, job: ScheduledJob, mode: int) -> None:
 
 
 @inlined
+def hold(s: Search, job: ScheduledJob, sign: int) -> None:
+    """Take what the job is placed with, or with the sign -1 give it back."""
+    mode = s.problem.modes[job.placed_mode]
+    capacity.hold(s, mode, job.placed_start, job.placed_finish, sign)
+    if stocks.has_flows(mode):
+        stocks.apply(s, mode, job.placed_start, job.placed_finish, sign)
+
+
+@inlined
 def place(s: Search, job: ScheduledJob) -> None:
     job.placed_mode, job.placed_start, job.placed_finish = job.mode, job.start, job.finish
-    capacity.hold(s, s.problem.modes[job.mode], job.start, job.finish, 1)
+    hold(s, job, 1)
 
 
 @inlined
 def remove(s: Search, job: ScheduledJob) -> None:
     if job.placed_mode != NONE:
-        capacity.hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, -1)
+        hold(s, job, -1)
         job.placed_mode = NONE
 
 

@@ -4,7 +4,7 @@ from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.placement.fitting import earliest_fit, sooner_with_others
 from rebaseline.core.search.kernels.placement.modes import added_excess, set_opening_crew
 from rebaseline.core.search.kernels.placement.schedule import account, place, set_cursor, set_start
-from rebaseline.core.search.kernels.rules import people
+from rebaseline.core.search.kernels.rules import people, stocks
 from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -18,6 +18,8 @@ def _fit_in_any_mode(s: Search, job: ScheduledJob, is_urgent: bool) -> int:
     Unless `is_urgent`, it keeps a whole crew, except where a search would have to delay it and others would pay.
     """
     given, current, first, start = job.given, job.mode, job.target, NONE
+    if current == given.dummy_mode and stocks.has_flows(s.problem.modes[given.first_mode]):
+        current = given.opening_mode if given.opening_mode != current else given.first_mode
     for turn in range(given.first_mode - 1, max(given.first_mode, given.dummy_mode + 1)):
         mode = current if turn < given.first_mode else turn
         if mode != current and mode != given.dummy_mode and added_excess(s, job, mode) > 0:
@@ -36,6 +38,26 @@ def _fit_in_any_mode(s: Search, job: ScheduledJob, is_urgent: bool) -> int:
     return start
 
 
+@inlined
+def _is_starved(s: Search, job: ScheduledJob) -> bool:
+    return job.given.dummy_mode != NONE and stocks.is_starved(s, s.problem.modes[job.given.first_mode])
+
+
+@kernel
+def _let_another_pass(s: Search) -> None:
+    """The first job of the list that has its parts and its predecessors goes to the cursor."""
+    for position in range(s.move.cursor + 1, len(s.jobs)):
+        job = s.jobs[s.order[position]]
+        is_ready = not _is_starved(s, job)
+        for link in range(job.given.first_predecessor, job.given.first_successor):
+            is_ready = is_ready and s.jobs[s.problem.links[link].job].placed_mode != NONE
+        if is_ready:
+            for passed in range(position, s.move.cursor, -1):
+                s.order[passed] = s.order[passed - 1]
+            s.order[s.move.cursor] = job.index
+            return
+
+
 @kernel
 def place_in_order(s: Search, is_urgent: bool, passes: int) -> bool:
     """Each job, which is touched, at its earliest fit from its target on. False if one finds no room.
@@ -50,6 +72,8 @@ def place_in_order(s: Search, is_urgent: bool, passes: int) -> bool:
         set_cursor(s, 0)
         has_changed = not done
         while s.move.cursor < len(s.jobs):
+            if _is_starved(s, s.jobs[s.order[s.move.cursor]]):
+                _let_another_pass(s)
             job = s.jobs[s.order[s.move.cursor]]
             start = _fit_in_any_mode(s, job, is_urgent)
             if start == NONE:

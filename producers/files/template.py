@@ -99,6 +99,21 @@ _READ_ME = [
         ),
     ],
     [
+        "Money",
+        (
+            "Mode cost is what that way of working costs extra, such as overtime. A column Resource cost gives what a "
+            "hired person or machine costs for each day of work. Both are bought only where they pay."
+        ),
+    ],
+    [
+        "Parts",
+        (
+            "A job's Takes parts, such as drive[2], leave the stock at its start, and a column Gives parts adds to it "
+            "at its finish. Material stocks has the stock on the calendar's first day, and Material deliveries the "
+            "open orders. With a Material lead time, what is short counts as ordered now."
+        ),
+    ],
+    [
         "More job columns",
         "Ready (when its parts come), Job due, Job late cost, Pinned (yes or no), Started, Finished and "
         "Remaining may be added.",
@@ -125,6 +140,9 @@ _READ_ME = [
             "project_cancelled, project_held, project_resumed, project_closed: Project\n"
             "job_changed, project_changed, resource_changed, calendar_changed: the columns that change\n"
             "job_removed: Project, Job. resource_added: Resource, Capacity. resource_removed: Resource\n"
+            "delivery_changed, delivery_received: Delivery id, Date of delivery, Delivery quantity\n"
+            "delivery_added: the same, and Material id. delivery_cancelled: Delivery id\n"
+            "stock_counted, material_added: Material id, Stock on hand\n"
             "pin, unpin: Project, Job, and for pin perhaps Start, Mode and Assigned"
         ),
     ],

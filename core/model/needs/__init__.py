@@ -1,0 +1,1 @@
+"""What jobs need besides machines: people and parts."""
