@@ -198,6 +198,15 @@ class FirstBaseline(Record):
 
 
 @dataclass(frozen=True)
+class Unscheduling(Record):
+    """Placing jobs in turn where there are maximum lags."""
+
+    steps: float = 2  # For each job, before it gives up,
+    least_steps: float = 20  # and so many more.
+    promotion_share: float = 0.1  # The job that came too late gets an earlier turn. Otherwise the other is put off.
+
+
+@dataclass(frozen=True)
 class Savings(Record):
     """The short search that says whether there is money to save."""
 
@@ -222,6 +231,7 @@ class Tuning(Record):
     shifts: Shifts = Shifts()
     job_list: JobList = JobList()
     first_baseline: FirstBaseline = FirstBaseline()
+    unscheduling: Unscheduling = Unscheduling()
     savings: Savings = Savings()
 
 

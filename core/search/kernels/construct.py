@@ -27,7 +27,7 @@ from rebaseline.core.search.kernels.placement.schedule import (
     touch,
     undo,
 )
-from rebaseline.core.search.kernels.placement.serial import MOST_PASSES, place_in_order
+from rebaseline.core.search.kernels.placement.serial import place_in_order
 from rebaseline.core.search.kernels.state import NO_ANCHOR, Kind, Search
 from rebaseline.core.search.kernels.violations import LISTED, link_constraint
 from rebaseline.core.search.problem.arrays import NONE
@@ -48,11 +48,11 @@ def right_shift(search: Search, budget_steps: int, lighten_steps: int, area: flo
     for index in range(len(s.jobs)):
         job = s.jobs[index]
         touch(s, job)
-        job.target = min(job.start, job.given.base_start)
+        job.target, s.turns[index] = min(job.start, job.given.base_start), s.order[index]
     lighten_modes(s, lighten_steps, area, penalty)
     meet_budgets(s, budget_steps)
     is_urgent = not is_new and s.problem.terms[0].is_regular > 0  # No crew is then worth keeping.
-    fits = place_in_order(s, is_urgent, MOST_PASSES) or place_in_order(s, is_urgent, 1)
+    fits = place_in_order(s, is_urgent)
     if fits:
         account_due_dates(s)
         keep(s)

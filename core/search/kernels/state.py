@@ -30,6 +30,7 @@ class ScheduledJob(Record):
     old_finish: int
     old_mode: int
     target: int  # The start that the move wants for it, or FAR.
+    release: int  # The start before which unscheduling has ruled it out.
     position: int  # In Search.order.
     crew_mode: int  # The first of its two, or NONE if no mode of it has needs.
     key: int  # What an engine sorts it by,
@@ -277,6 +278,7 @@ class Search(NamedTuple):
     move: Move
     journal: Table[int]  # The jobs that the move has touched.
     old_order: Table[int]
+    turns: Table[int]  # The order in which jobs with maximum lags are placed. It need not respect the links.
     listed: Table[int]  # Room for a list of jobs.
     engine: Engine
     counts: Table[int]  # Of a counting sort.
@@ -324,6 +326,7 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
         Window(_NOISE, *(_zeros(size, np.float32) for size in (_PADDING, _PADDING, problem.horizon + _PADDING))),
         np.zeros_like(plans[0]),
         Move.one(is_list_open=1),
+        _zeros(count),
         _zeros(count),
         _zeros(count),
         _zeros(count),

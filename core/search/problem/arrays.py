@@ -157,6 +157,7 @@ class Terms(Record):
     spend_cost: int
     spend_overrun: int
     is_regular: int
+    has_max_lags: int
     time_weight: float
     mode_weight: float
     fixed_cost: float  # What no plan can change.

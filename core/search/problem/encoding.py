@@ -336,6 +336,7 @@ class Encoding:
         terms = arrays.Terms.table(
             1,
             horizon=horizon,
+            has_max_lags=(jobs["end_link"] > jobs["end_successor"]).any(),
             time_weight=objective.policy[0],
             mode_weight=objective.policy[1],
             fixed_cost=self.fixed_time_cost + self.reserved.mode_cost,

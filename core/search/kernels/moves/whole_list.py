@@ -10,7 +10,7 @@ from rebaseline.core.search.kernels.moves.job_list import sort_window
 from rebaseline.core.search.kernels.moves.picking import either_way
 from rebaseline.core.search.kernels.placement.fitting import earliest_fit, latest_fit
 from rebaseline.core.search.kernels.placement.schedule import put, rewind, touch
-from rebaseline.core.search.kernels.placement.serial import MOST_PASSES, place_in_order
+from rebaseline.core.search.kernels.placement.serial import place_in_order
 from rebaseline.core.search.kernels.state import Kind, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -152,8 +152,12 @@ def try_whole_list(s: Search) -> bool:
         _cross(s)
     elif kind == Kind.WHOLE_PROJECT:
         _move_project(s)
+    if s.problem.terms[0].has_max_lags:
+        _sort(s)
+        for turn in range(len(s.jobs)):
+            s.turns[turn] = s.listed[turn]
     _reorder(s)
-    if not place_in_order(s, True, MOST_PASSES):
+    if not place_in_order(s, True):
         return False
     _justify(s)
     return True

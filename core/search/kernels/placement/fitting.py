@@ -2,6 +2,7 @@
 
 from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.placement.modes import added_excess, set_opening_crew
 from rebaseline.core.search.kernels.placement.schedule import hold, set_mode, set_start
 from rebaseline.core.search.kernels.rules import capacity, days_off, links, people, stocks
 from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
@@ -105,6 +106,38 @@ def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urg
     if job.crew_mode == NONE or job.mode == job.given.dummy_mode:
         return found
     return _with_other_people(s, job, first, found, urgency)
+
+
+@inlined
+def fit_in_any_mode(s: Search, job: ScheduledJob, first: int, is_urgent: bool) -> int:
+    """The first start from `first` on. If the job's mode finds no room for good, another mode is tried.
+
+    Unless `is_urgent`, it keeps a whole crew, except where a search would have to delay it and others would pay.
+    """
+    given, current, start = job.given, job.mode, NONE
+    if current == given.dummy_mode and stocks.has_flows(s.problem.modes[given.first_mode]):
+        current = given.opening_mode if given.opening_mode != current else given.first_mode
+    for turn in range(given.first_mode - 1, max(given.first_mode, given.dummy_mode + 1)):
+        mode = current if turn < given.first_mode else turn
+        if mode != current and mode != given.dummy_mode and added_excess(s, job, mode) > 0:
+            continue
+        is_drafted = people.needs_crew(s, job, mode)
+        if is_drafted or mode != job.mode:
+            set_opening_crew(s, job, mode)
+        start = earliest_fit(s, job, job.mode, first, FAR)
+        is_open = is_urgent or (is_drafted and people.has_newcomers(s, job))
+        if start == NONE or is_open or (s.settings.unit and start > job.old_start):
+            urgency = AT_ONCE if is_open else given.delay_cost + s.tuning.switches.urgency * s.settings.unit + 1
+            start = sooner_with_others(s, job, first, start, urgency)
+        if start != NONE:
+            break
+        first = 0
+    return start
+
+
+@inlined
+def is_starved(s: Search, job: ScheduledJob) -> bool:
+    return job.given.dummy_mode != NONE and stocks.is_starved(s, s.problem.modes[job.given.first_mode])
 
 
 @inlined
