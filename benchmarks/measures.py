@@ -74,9 +74,10 @@ def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
 
 
 def best_known(folder: Path, column: int = 1) -> dict[str, float]:
-    """By instance, from the folder's `best.csv`."""
+    """By instance, from the folder's `best.csv`. That of an infeasible one is infinite."""
     with (folder / "best.csv").open() as file:
-        return {line[0]: float(line[column]) for line in islice(csv.reader(file), 1, None)}
+        lines = islice(csv.reader(file), 1, None)
+        return {line[0]: float(line[column].replace("infeasible", "inf")) for line in lines}
 
 
 def hardware() -> str:

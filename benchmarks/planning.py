@@ -1,11 +1,13 @@
 """First baselines: against PSPLIB's known makespans, against CP-SAT on MISTA, and robust against tight."""
 
+import math
 import random
 import re
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import mean
 
@@ -97,6 +99,20 @@ def makespans(options: Namespace) -> Rows:
         yield folder.name, len(gaps), mean(gaps), max(gaps)
 
 
+def rules(options: Namespace) -> Rows:
+    for name, seconds in (("stock", 1), ("max-lags", 2)):
+        known = sorted(best_known(folder := options.data / name).items())
+        for half, cases in (("used in tuning", known[::2]), ("held out", known[1::2])):
+            gaps, wrong = [], 0
+            for (instance, best), seed in product(cases, range(options.seeds)):
+                factory = rebaseline.read_factory(folder / f"{instance}.json")
+                result = rebaseline.plan(factory, "makespan", time_limit=seconds, workers=2, seed=seed)
+                wrong += (result.status == "infeasible") != (best == math.inf)
+                if result.plan and best < math.inf:
+                    gaps.append(100 * (result.plan.makespan / best - 1))
+            yield f"{name}, {half}", len(cases) * options.seeds, wrong, mean(gaps), max(gaps)
+
+
 def aircraft(options: Namespace) -> Rows:
     for name, optimum in best_known(folder := options.data / "aircraft").items():
         data = rebaseline.read_factory(folder / f"{name}.json").to_dict()
@@ -171,6 +187,7 @@ def main(options: Namespace) -> None:
         mista: ("Instance", "Best known", "Rebaseline, 10 s", "Above it, %", f"CP-SAT, {options.cpsat:g} s"),
         mista_long: ("Instance", "Published mean, 300 s", "Rebaseline, 300 s", "Above it, %"),
         makespans: ("Set", "Instances", "Above the best known at 2 s, mean %", "Worst"),
+        rules: ("Set", "Runs", "Wrong about feasibility", "Above the best known, mean %", "Worst"),
         aircraft: ("Instance", "Optimum", "At 2 s, in the file's order", "Reversed", "Shuffled", "Worst, % above"),
         earliness: ("Seed", "Instances", "At the proven optimum, 1 s"),
     }
