@@ -11,10 +11,10 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/made-run
 	$(BIN)/rebaseline demo
 
-# The tests that need no server.
+# The tests that need no server, on their first seeds.
 quick: .venv/made-test
 	$(COMPILE)
-	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/service
+	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/service --seeds=2
 
 test: .venv/made-test
 	$(COMPILE)
@@ -23,7 +23,7 @@ test: .venv/made-test
 # Some tests again, with the oldest version that pyproject.toml allows of each dependency. The kernels must be compiled
 # anew for that, so this run also has the bounds checks that numba otherwise leaves out.
 lowest: build/lowest/made
-	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest \
+	NUMBA_BOUNDSCHECK=1 build/lowest/bin/pytest -q -n 2 --dist worksteal -m lowest --seeds=8 \
 		--ignore-glob 'tests/service/test_console*.py' --ignore tests/service/test_planners_day.py
 
 build/lowest/made: pyproject.toml

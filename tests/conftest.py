@@ -13,8 +13,12 @@ def files(tmp_path):
     return tmp_path / "factory.json", tmp_path / "events.jsonl"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seeds", type=int, help="run the seeded tests only with the seeds below this")
+
+
 def pytest_collection_modifyitems(config, items):
     """The long tests go first, so that no core waits for the last of them."""
     items.sort(key=lambda item: item.path.parent.name != "service")
-    if config.option.markexpr == "lowest":  # All seeds have run once already.
-        items[:] = [item for item in items if not hasattr(item, "callspec") or item.callspec.params.get("seed", 0) < 8]
+    if seeds := config.option.seeds:
+        items[:] = [own for own in items if not hasattr(own, "callspec") or own.callspec.params.get("seed", 0) < seeds]
