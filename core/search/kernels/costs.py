@@ -2,6 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined
 from rebaseline.core.search.kernels.machine.lanes import Lanes, lower, positive
+from rebaseline.core.search.kernels.machine.vector import unlikely
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE, Mode
 
@@ -28,7 +29,7 @@ def spend_weight(s: Search) -> float:
 @inlined
 def account_mode(s: Search, mode: Mode, sign: int) -> None:
     s.costs.mode_cost += sign * mode.switch_cost
-    if mode.surcharge:
+    if unlikely(mode.surcharge != 0):
         s.costs.time_cost += sign * mode.surcharge * s.problem.terms[0].spend_cost
         s.costs.overrun += sign * mode.surcharge * s.problem.terms[0].spend_overrun
 

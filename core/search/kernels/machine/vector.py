@@ -69,6 +69,18 @@ bit_count = _on_bits(ir.IRBuilder.ctpop)
 
 
 @intrinsic
+def unlikely(_: Any, condition: Any) -> Any:
+    """The condition. What it guards is laid out apart, so that a call there costs the usual path no registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bit = ir.IntType(1)
+        expect = cgutils.get_or_insert_function(builder.module, ir.FunctionType(bit, [bit, bit]), "llvm.expect.i1")
+        return builder.call(expect, [args[0], bit(0)])
+
+    return types.boolean(types.boolean), emit
+
+
+@intrinsic
 def cycle_count(_: Any) -> Any:
     """The processor's, or 0 where it has none."""
 
