@@ -12,7 +12,7 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.planning import unplanned
 from rebaseline.core.record.situation import Situation
-from tests.support.brute_force import SMALL_EVENTS, brute_force, every_plan
+from tests.support.brute_force import SMALL_EVENTS, every_plan, true_front
 from tests.support.builders import (
     away,
     factory,
@@ -180,10 +180,7 @@ def test_the_front_equals_brute_force(seed):
     events = [random_event(rng, plant, SMALL_EVENTS) for _ in range(2)]
     events += [away("ann", 1, 3, at=rng.randint(0, 1))] * (seed % 3 > 0)
     result, amended = repair(plant, *events, iterations=20_000), amend(plant, parse_events(events))
-    horizon = max([amended.now + 8, *(plan.makespan + 1 for plan in result.plans)])
-    assert points(result) == (
-        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
-    )
+    assert points(result) == true_front(amended, result, past_now=8, past_plans=1)
 
 
 @pytest.mark.parametrize("seed", range(12))

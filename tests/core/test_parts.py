@@ -12,7 +12,7 @@ from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.planning import unplanned
 from rebaseline.core.record.situation import Situation
-from tests.support.brute_force import SMALL_EVENTS, brute_force, every_plan
+from tests.support.brute_force import SMALL_EVENTS, every_plan, true_front
 from tests.support.builders import (
     PARTS_EVENTS,
     factory,
@@ -198,10 +198,7 @@ def test_the_front_equals_brute_force(seed):
     plant, rng = random_factory(seed, 3, people=seed % 3 == 1, calendar=seed % 4 == 2, money=seed % 5 == 0, parts=True)
     events = [random_event(rng, plant, kinds) for kinds in (SMALL_EVENTS, SMALL_EVENTS, PARTS_EVENTS)]
     result, amended = repair(plant, *events, iterations=20_000), amend(plant, parse_events(events))
-    horizon = max([amended.now + 10, *(plan.makespan + 1 for plan in result.plans)])
-    assert points(result) == (
-        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
-    )
+    assert points(result) == true_front(amended, result, past_now=10, past_plans=1)
 
 
 @pytest.mark.parametrize("seed", range(12))

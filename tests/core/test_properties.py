@@ -8,7 +8,7 @@ from rebaseline.core.checking.baseline import review
 from rebaseline.core.explaining.explain import explain
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.record.situation import Situation
-from tests.support.brute_force import SMALL_EVENTS, brute_force
+from tests.support.brute_force import SMALL_EVENTS, true_front
 from tests.support.builders import cut, points, random_event, random_factory, repair, step
 
 pytestmark = pytest.mark.lowest
@@ -22,10 +22,7 @@ def test_front_equals_brute_force(seed):
         events.append(cut("r2", 1, first=rng.randint(3, 7)))
     result = repair(factory, *events, iterations=20_000)
     amended = amend(factory, parse_events(events))
-    horizon = max([amended.now + 12, *(plan.makespan + 3 for plan in result.plans)])
-    assert points(result) == (
-        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
-    )
+    assert points(result) == true_front(amended, result, past_now=12, past_plans=3)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -36,10 +33,7 @@ def test_front_equals_brute_force_with_skills_absences_and_elapsed_times(seed):
     events = [away | {"until": first + rng.randint(1, 3)}, random_event(rng, factory, SMALL_EVENTS)]
     result = repair(factory, *events, iterations=20_000)
     amended = amend(factory, parse_events(events))
-    horizon = max([amended.now + 8, *(plan.makespan + 1 for plan in result.plans)])
-    assert points(result) == (
-        brute_force(Situation(amended), horizon) or brute_force(Situation(amended, True), horizon)
-    )
+    assert points(result) == true_front(amended, result, past_now=8, past_plans=1)
 
 
 def past(rows, now):

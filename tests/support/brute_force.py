@@ -5,6 +5,7 @@ from itertools import product
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.model.errors import PlanError
+from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
 
 SMALL_EVENTS = {
@@ -69,3 +70,9 @@ def brute_force(situation, horizon):
     for plan in every_plan(situation, horizon, is_beaten):
         found = set(pareto.front({*found, (plan.overrun, plan.time_cost, plan.mode_cost)}, lambda point: point))
     return pareto.front(found, lambda point: point)
+
+
+def true_front(factory, result, past_now, past_plans):
+    """Within so many periods of now, or of the result's last finish. If there is none, the deadlines are let go."""
+    horizon = max([factory.now + past_now, *(plan.makespan + past_plans for plan in result.plans)])
+    return brute_force(Situation(factory), horizon) or brute_force(Situation(factory, True), horizon)
