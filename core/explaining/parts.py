@@ -29,10 +29,12 @@ class Arrivals:
             if (after := delivery.trigger) and after.key in rows and situation.by_key[after.key].movable:
                 self._add("delivery", delivery.material, (rows[after.key][-1].finish or 0) + after.lag, delivery.id)
         for work in situation.work if supply.materials else ():
+            if (span := times(work)) is None:
+                continue
             gifts = [(name, 0) for name in work.job.gives or ()] + [(name, lag) for name, _, lag in work.gives if lag]
-            for name, lag in gifts if (span := times(work)) else ():
+            for name, lag in gifts:
                 source = Reason(code="gift", project=work.key[0], job=work.key[1], material=name)
-                self._reasons[name, (span[1] if span else 0) + lag].append(source)
+                self._reasons[name, span[1] + lag].append(source)
 
     def _add(self, code: str, material: str, period: int, delivery: str | None = None) -> None:
         event = self._news.of_parts(material, delivery)
