@@ -33,19 +33,38 @@ class Message(str):
 
 
 @cache
-def catalogue() -> dict[str, list[str]]:
-    """The English and the Chinese of each code."""
+def _sources() -> dict[str, str]:
+    """The TOML of each section, with its subsections."""
+    sources: dict[str, str] = {}
+    text = (files(__package__) / "messages.toml").read_text("utf-8")
+    for table in text.split("\n[")[1:]:
+        name = table.partition("]")[0].partition(".")[0]
+        sources[name] = f"{sources.get(name, '')}\n[{table}"
+    return sources
 
-    def entries(section: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, list[str]]]:
-        for key, value in section.items():
+
+@cache
+def section(name: str) -> dict[str, list[str]]:
+    """The English and the Chinese of each of its codes. A command needs few, and parsing all would delay it."""
+
+    def entries(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, list[str]]]:
+        for key, value in table.items():
             yield from entries(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
 
-    return dict(entries(tomllib.loads((files(__package__) / "messages.toml").read_text("utf-8")), ""))
+    return dict(entries(tomllib.loads(_sources()[name]), ""))
+
+
+def catalogue() -> dict[str, list[str]]:
+    return {code: texts for name in _sources() for code, texts in section(name).items()}
+
+
+def _texts(code: str) -> list[str]:
+    return section(code.partition(".")[0])[code]
 
 
 @cache
 def _template(code: str) -> list[tuple[str, str | None, str | None, str | None]]:
-    return list(_FORMATTER.parse(catalogue()[code][0]))
+    return list(_FORMATTER.parse(_texts(code)[0]))
 
 
 def _made(text: str, code: str, parameters: dict[str, Any]) -> Message:
@@ -109,4 +128,4 @@ def _in_chinese(form: Coded | list[Coded]) -> str:
     if not isinstance(form, dict):
         return form if isinstance(form, str) else "".join(map(_in_chinese, form))
     parameters = {name: _in_chinese(value) for name, value in form["parameters"].items()}
-    return catalogue()[form["code"]][1].format_map(parameters)
+    return _texts(form["code"])[1].format_map(parameters)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from rebaseline.core.messages import catalogue, message
+from rebaseline.core.messages import message, section
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.events import BaseEvent, Event, calendar_after
@@ -145,7 +145,7 @@ def _cause(detail: ErrorDetails) -> str:
         return str(detail["ctx"]["error"])
     if detail["type"] in ("model_type", "dict_type"):
         return message("parsing.not_an_object")
-    if (code := f"invalid.{detail['type']}") in catalogue():
+    if (code := f"invalid.{detail['type']}") in section("invalid"):
         bounds = detail.get("ctx", {}).items()
         cause: str = message(code, **{name: f"{at:.15g}" if isinstance(at, float) else at for name, at in bounds})
     else:

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rebaseline.core.messages import catalogue
+from rebaseline.core.messages import section
 
 if TYPE_CHECKING:
     from rebaseline.producers.reporting.report import Report
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def summaries() -> dict[str, str]:
     """By the reports' names."""
-    codes = {tuple(code.split(".")): texts[0] for code, texts in catalogue().items() if code.startswith("report.")}
+    codes = {tuple(code.split(".")): texts[0] for code, texts in section("report").items()}
     return {code[1]: text for code, text in codes.items() if code[2:] == ("summary",)}
 
 

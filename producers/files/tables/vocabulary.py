@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from rebaseline.core.messages import catalogue, message
+from rebaseline.core.messages import message, section
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.needs.stocks import Delivery, Material
@@ -182,7 +182,7 @@ _EVENT_TYPES = {
     "pin": "锁定|鎖定",
     "unpin": "解锁|解鎖|解除锁定",
 }
-_EVENT_TYPES |= {kind: catalogue()[f"console.{kind}"][1] for kind in EVENT_MODELS if kind not in _EVENT_TYPES}
+_EVENT_TYPES |= {kind: section("console")[f"console.{kind}"][1] for kind in EVENT_MODELS if kind not in _EVENT_TYPES}
 TOTALS = ("total", "totals", "sum", "grandtotal", "合计", "合計", "总计", "總計")
 _KINDS = {"renewable": "work|可更新|可再生|工时", "budget": "non-renewable|预算|預算|不可更新"}
 
