@@ -24,7 +24,9 @@ _PREFIX = "REBASELINE_"
 class _Group(BaseSettings):
     """A bad setting stops only the commands that read its group."""
 
-    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, env_nested_delimiter="__", frozen=True)
+    model_config = SettingsConfigDict(
+        env_prefix=_PREFIX, env_ignore_empty=True, env_nested_delimiter="__", frozen=True, defer_build=True
+    )
 
     @classmethod
     def read(cls) -> Self:
@@ -85,7 +87,7 @@ def _signing_key(secret: bytes) -> bytes:
     return key
 
 
-class Webhook(BaseModel, extra="forbid"):
+class Webhook(BaseModel, extra="forbid", defer_build=True):
     url: Annotated[str, AfterValidator(_web_address)] = Field(repr=False)
     secret: Annotated[bytes, AfterValidator(_signing_key)] = Field(repr=False)
 
