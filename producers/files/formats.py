@@ -1,4 +1,7 @@
-"""Reads factories and events, in the format that a file's extension names."""
+"""Reads factories and events, in the format that a file's extension names.
+
+Each format is loaded when a file of it is met, so that a command starts sooner.
+"""
 
 import datetime as dt
 import warnings
@@ -21,16 +24,11 @@ from rebaseline.core.model.events import Event, ProjectAdded, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_event, parse_events, parse_factory
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.questions.quotes import parse_order
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
 from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED, as_project_xml
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
-from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.events import EventTable
-from rebaseline.producers.files.tables.factories import FactoryTables
-from rebaseline.producers.files.tables.vocabulary import SETTINGS, simplified
 
 Warn = Callable[[str], object]
 FileName = str | PathLike[str]
@@ -129,6 +127,8 @@ def is_table(source: Source) -> bool:
 
 def holds_events(source: Source) -> bool:
     if is_table(source):
+        from rebaseline.producers.files.tables.book import Book
+
         return "events" in Book(source).tables
     if source.suffix != ".json":
         return source.suffix in EVENT_SUFFIXES
@@ -139,12 +139,14 @@ def holds_events(source: Source) -> bool:
 @gc_paused()
 def factory_from(source: Source, edited: bool = False, within: Factory | None = None) -> Factory:
     if is_table(source):
-        from rebaseline.producers.files.lists.reading import TaskList  # It loads numpy, which publishing does without.
+        from rebaseline.producers.files.lists.reading import TaskList
+        from rebaseline.producers.files.tables.book import Book
+        from rebaseline.producers.files.tables.factories import FactoryTables
 
         book = Book(source)
         if table := book.tables.get("events"):
             source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
-        is_export = "schedule" in book.tables or (edited and _has_version(book))
+        is_export = "schedule" in book.tables or (edited and book.has_version())
         return (FactoryTables(book, edited, within) if is_export else TaskList(book, within)).read()
     if source.suffix in PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport
@@ -171,11 +173,6 @@ def _as_project_file(factory: Factory) -> Plain:
     return ProjectImport(Source("export.xml", ProjectExport(with_finishes(factory)[0], []).write())).read()
 
 
-def _has_version(book: Book) -> bool:
-    labels = (cell for row in book.settings.rows for cell in row[:2]) if book.settings else ()
-    return any(SETTINGS.get(simplified(label)) == "version" for label in labels)
-
-
 def project_xml(source: Source) -> Source:
     return as_project_xml(source) if source.suffix in CONVERTED else source
 
@@ -189,6 +186,8 @@ def order_from(source: Source, factory: Factory) -> ProjectAdded:
 
     In JSON, the project alone will do.
     """
+    from rebaseline.core.questions.quotes import parse_order
+
     if source.suffix in PROJECT_FILES or (is_table(source) and not holds_events(replace(source, warnings=[]))):
         from rebaseline.producers.files.conversion.joining import as_orders
 
@@ -217,6 +216,9 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
         for event, place in zip(events, places, strict=True):
             source.event_places[event.id] = partial(_field_place, place)
         return items, events
+    from rebaseline.producers.files.tables.book import Book
+    from rebaseline.producers.files.tables.events import EventTable
+
     book, events = Book(source), []
     rows = EventTable(book, factory).read()
     if len(rows) > limits.BATCH:

@@ -184,7 +184,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     )
     add("more_files", nargs="*", type=Path, metavar="MORE", help="further projects, to join to it")
     add("--id", help="its id (default: the one in the file)")
-    add = command("publish", "factories", "report events", f"factory_id events_file --timeout --json {_READING}")
+    add = command("publish", "publishing", "report events", f"factory_id events_file --timeout --json {_READING}")
     add("--wait", action="store_true", help="wait for the repair and print its Result")
     add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
     summary = "turn the edits in an exported file into events, or add the projects of another file"
@@ -207,7 +207,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
     command("history", "factories", "list the versions", "factory_id --json")
     command(
-        "repair", "factories", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
+        "repair", "publishing", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
     )
     shared = f"factory_id events_file --time-limit --seed --json {_READING}"
     command("what-if", "factories", "show what events would do, and store nothing", shared)
@@ -222,7 +222,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("preview", metavar="PREVIEW", help="the id that it printed")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add("--promise", action="store_true", help="for a quote: store the option's finish as the order's due date")
-    add = command("retract", "factories", "undo an event that was reported by mistake", "factory_id --timeout --json")
+    add = command("retract", "publishing", "undo an event that was reported by mistake", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
     add = command("explain", "factories", "say why each job moved", "factory_id --version --json")
     add("--plan", type=_INDEX, metavar="N", help="a plan of the Pareto set (default: the chosen one)")

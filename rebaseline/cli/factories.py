@@ -12,7 +12,6 @@ from rebaseline.cli.common.reading import (
     factory_of,
     factory_to_load,
     opened,
-    original_of,
     stored_of,
     warn_of,
 )
@@ -26,6 +25,7 @@ from rebaseline.cli.common.results import (
     print_stored,
 )
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.writing import original_of
 from rebaseline.core.explaining.event_lines import event_line
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
@@ -33,7 +33,6 @@ from rebaseline.core.search.effort import Effort
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.client import Client
 from rebaseline.producers.files import saving
-from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.samples import sample_factory
 from rebaseline.producers.service import previews, publishing, releasing
@@ -67,23 +66,6 @@ def load(options: Namespace) -> None:
     else:
         jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
         say(f"Loaded {result.factory} as version {result.version}: {count(len(factory.projects), 'project')}, {jobs}.")
-
-
-def publish(options: Namespace) -> None:
-    stored = stored_of(options)
-    with events_of(options, stored.show()) as (events, _):
-        receipt = publishing.publish(stored, events, not options.no_check)
-    different = set(receipt.different)  # Each of these has a warning of its own.
-    if same := [event_id for event_id in receipt.repeated if event_id not in different]:
-        warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_EVENTS)}"])
-    if options.wait:
-        print_stored(stored, publishing.wait(stored, receipt, print_progress), options.json)
-        return
-    warn(receipt.warnings)
-    if options.json:
-        print_json(receipt)
-    else:
-        say(f"Stored {count(len(events) - len(receipt.repeated), 'event')} for {options.factory_id}.")
 
 
 def update(options: Namespace) -> None:
@@ -172,11 +154,6 @@ def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str,
     return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
 
 
-def repair(options: Namespace) -> None:
-    stored = stored_of(options)
-    print_stored(stored, publishing.wait(stored, publishing.repair(stored), print_progress), options.json)
-
-
 def what_if(options: Namespace) -> None:
     stored = stored_of(options)
     with events_of(options, stored.show()) as (events, _):
@@ -202,18 +179,6 @@ def choose(options: Namespace) -> None:
     stored = stored_of(options)
     version = stored.show().version if options.version is None else options.version
     print_stored(stored, releasing.choose(stored, options.plan, version or 0), options.json)
-
-
-def retract(options: Namespace) -> None:
-    stored = stored_of(options)
-    result = publishing.wait(stored, publishing.retract(stored, options.event_id), print_progress)
-    print_stored(stored, result, options.json)
-    if not options.json and result.plan and result.version and stored.show().release == "auto":
-        changed = stored.difference(result.version - 1, result.version)
-        say(
-            f"  That is against the plan before the event. Against version {result.version - 1}, "
-            f"{count(len(changed), 'job')} changed."
-        )
 
 
 def explain(options: Namespace) -> None:

@@ -3,9 +3,10 @@
 import datetime as dt
 from argparse import Namespace
 
-from rebaseline.cli.common.reading import factory_of, opened, original_of, warn_of
+from rebaseline.cli.common.reading import factory_of, opened, warn_of
 from rebaseline.cli.common.results import count
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.writing import original_of
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files import formats, saving

@@ -221,6 +221,10 @@ class Book:
             self._faults["", message("tables.perhaps_more")] = None
             self.raise_faults()
 
+    def has_version(self) -> bool:
+        labels = (cell for row in self.settings.rows for cell in row[:2]) if self.settings else ()
+        return any(vocabulary.SETTINGS.get(simplified(label)) == "version" for label in labels)
+
     def raise_faults(self) -> None:
         if self._faults:
             raise InputError(faults=self._faults)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rebaseline.cli.common.terminal import warn
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.producers.files import formats, saving
+from rebaseline.producers.files import formats
 from rebaseline.producers.files.source import Source
 
 if TYPE_CHECKING:
@@ -47,16 +47,6 @@ def factory_to_load(paths: list[Path], options: Namespace) -> Factory:
         with opened(path, options) as source:
             found.append(formats.factory_to_load(source))
     return formats.joined_from(found, warn_of)
-
-
-def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool = False) -> Source | None:
-    """The file, if a plan for `target` is to be written into it."""
-    if not is_asked_for and (options.tables or not is_file(path)):
-        return None
-    with opened(path, options) as source:
-        if is_asked_for:
-            saving.check_original(source, target.suffix.lower())
-        return source if saving.can_hold_plan(source, target.suffix.lower()) else None
 
 
 @contextmanager

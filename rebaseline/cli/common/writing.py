@@ -2,13 +2,15 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from pathlib import Path
 
-from rebaseline.cli.common.reading import original_of, warn_of
+from rebaseline.cli.common.reading import is_file, opened, warn_of
 from rebaseline.cli.common.terminal import print_json, say, warn
 from rebaseline.core.checking.baseline import outcome_of
 from rebaseline.core.model.base import Model
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import saving
+from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.grids import Repaired
 
 
@@ -42,3 +44,13 @@ def write_outputs(
     print_outcome()
     if written := [str(path) for path in (options.out, options.report) if path]:
         say(f"Wrote {' and '.join(written)}.")
+
+
+def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool = False) -> Source | None:
+    """The file, if a plan for `target` is to be written into it."""
+    if not is_asked_for and (options.tables or not is_file(path)):
+        return None
+    with opened(path, options) as source:
+        if is_asked_for:
+            saving.check_original(source, target.suffix.lower())
+        return source if saving.can_hold_plan(source, target.suffix.lower()) else None

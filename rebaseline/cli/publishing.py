@@ -1,0 +1,45 @@
+"""Commands that report news. Scripts run them often, so they load nothing that searches or writes files."""
+
+from argparse import Namespace
+
+from rebaseline.cli.common.reading import events_of, stored_of
+from rebaseline.cli.common.results import count, print_progress, print_stored
+from rebaseline.cli.common.terminal import print_json, say, warn
+from rebaseline.producers.files.losses import some
+from rebaseline.producers.service import publishing
+
+_MOST_REPEATS = 5
+
+
+def publish(options: Namespace) -> None:
+    stored = stored_of(options)
+    with events_of(options, stored.show()) as (events, _):
+        receipt = publishing.publish(stored, events, not options.no_check)
+    different = set(receipt.different)  # Each of these has a warning of its own.
+    if same := [event_id for event_id in receipt.repeated if event_id not in different]:
+        warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_REPEATS)}"])
+    if options.wait:
+        print_stored(stored, publishing.wait(stored, receipt, print_progress), options.json)
+        return
+    warn(receipt.warnings)
+    if options.json:
+        print_json(receipt)
+    else:
+        say(f"Stored {count(len(events) - len(receipt.repeated), 'event')} for {options.factory_id}.")
+
+
+def repair(options: Namespace) -> None:
+    stored = stored_of(options)
+    print_stored(stored, publishing.wait(stored, publishing.repair(stored), print_progress), options.json)
+
+
+def retract(options: Namespace) -> None:
+    stored = stored_of(options)
+    result = publishing.wait(stored, publishing.retract(stored, options.event_id), print_progress)
+    print_stored(stored, result, options.json)
+    if not options.json and result.plan and result.version and stored.show().release == "auto":
+        changed = stored.difference(result.version - 1, result.version)
+        say(
+            f"  That is against the plan before the event. Against version {result.version - 1}, "
+            f"{count(len(changed), 'job')} changed."
+        )
