@@ -163,10 +163,10 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
 def _open_max_lags(draft: Draft, closing: list[Key]) -> Iterator[str]:
     """A warning for each maximum lag that still binds a job of another project."""
     situation, gone = draft.situation(), set(closing)
-    for work in situation.work:
-        for tie in work.max_ties:
-            if (before := situation.work[tie.before].key) in gone and work.key not in gone:
-                yield message("effects.project_closed", lapse=lapse_of(before, work.key))
+    for key in dict.fromkeys(key for before in closing for key in draft.followers(before) if key not in gone):
+        for tie in situation.by_key[key].max_ties:
+            if (before := situation.work[tie.before].key) in gone:
+                yield message("effects.project_closed", lapse=lapse_of(before, key))
 
 
 def _forget_old_changes(draft: Draft) -> None:
