@@ -34,6 +34,9 @@ class Draft:
         self.resources = {resource.id: resource for resource in factory.resources}
         self.materials = {material.id: material for material in factory.materials}
         self.deliveries = {delivery.id: delivery for delivery in factory.deliveries}
+        self.orders: dict[str, dict[str, None]] = defaultdict(dict)  # The deliveries of each material.
+        for delivery in factory.deliveries:
+            self.orders[delivery.material][delivery.id] = None
         self.skills = Counter(skill for resource in factory.resources for skill in resource.skills or ())
         self.projects = {project.id: project for project in factory.projects}  # Their `jobs` are out of date.
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
@@ -113,7 +116,11 @@ class Draft:
 
     def users(self, resource: str) -> Iterator[Key]:
         """The jobs that name it, or need one of its skills."""
-        wanted = [("resource", resource), *(("skill", skill) for skill in self.resources[resource].skills or ())]
+        skills = self.resources[resource].skills or ()
+        return self.naming(("resource", resource), *(("skill", skill) for skill in skills))
+
+    def naming(self, *wanted: Subject) -> Iterator[Key]:
+        """The jobs that name any of these. One may come more than once."""
         if self._users is None:
             self._users, self._unnoted = defaultdict(dict), list(reversed(self.jobs))
         known = [self._users[subject] for subject in wanted]
@@ -133,6 +140,9 @@ class Draft:
         for mode in job.modes:
             yield from (("resource", name) for name in mode.uses)
             yield from (("skill", skill) for skill in mode.needs or ())
+        yield from (("material", name) for name in chain(job.takes or (), job.gives or ()))
+        if job.takes and job.progress:
+            yield "taking", str(job.progress.started)
         for crew in (
             crew_of(job.pin_assigned),
             *(crew_of(report.assigned) for report in (job.progress and job.progress.crews) or ()),
@@ -263,10 +273,11 @@ class Draft:
 
     def put_delivery(self, delivery: Delivery) -> None:
         self.wrote(("delivery", delivery.id), self.deliveries.get(delivery.id), delivery)
-        self.deliveries[delivery.id] = delivery
+        self.deliveries[delivery.id], self.orders[delivery.material][delivery.id] = delivery, None
 
     def drop_delivery(self, name: str) -> None:
-        self.wrote(("delivery", name), self.deliveries.pop(name), None)
+        self.wrote(("delivery", name), old := self.deliveries.pop(name), None)
+        del self.orders[old.material][name]
 
     def capacities(self, resource: str) -> Steps:
         """To be changed in place, so that an event costs the same however many came before."""

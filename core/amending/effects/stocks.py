@@ -1,7 +1,9 @@
 """The events about materials and their deliveries."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
+from operator import attrgetter
 
 from rebaseline.core.amending.draft import Draft
 from rebaseline.core.messages import message
@@ -37,25 +39,21 @@ def material_changed(draft: Draft, event: MaterialChanged, at: int) -> None:
 
 def material_removed(draft: Draft, event: MaterialRemoved, at: int) -> None:
     name = draft.material(event.material).id
-    for key, job in draft.jobs.items():
-        if name in (job.takes or ()) or name in (job.gives or ()):
-            raise InputError(message("effects.job_needs_it", job=job_name(key), what=name), "material")
-    for delivery in [delivery for delivery in draft.deliveries.values() if delivery.material == name]:
-        draft.drop_delivery(delivery.id)
+    for key in draft.naming(("material", name)):
+        raise InputError(message("effects.job_needs_it", job=job_name(key), what=name), "material")
+    for delivery in list(draft.orders[name]):
+        draft.drop_delivery(delivery)
     draft.drop_material(name)
 
 
 def stock_counted(draft: Draft, event: StockCounted, at: int) -> None:
     """It has all that was reported for its period before it."""
     material = draft.material(event.material)
-    counts = [count for count in material.counts or () if count.at != at] + [Count(at=at, stock=event.stock)]
+    counts, when = list(material.counts or ()), attrgetter("at")
+    counts[bisect_left(counts, at, key=when) : bisect_right(counts, at, key=when)] = [Count(at=at, stock=event.stock)]
     movements = [movement for movement in material.movements or () if movement.at != at] or None
-    taken = sum(
-        job.takes.get(material.id, 0)
-        for job in draft.jobs.values()
-        if job.takes and job.progress and job.progress.started == at
-    )
-    update = {"counts": sorted(counts, key=lambda count: count.at), "movements": movements}
+    taken = sum((draft.jobs[key].takes or {}).get(material.id, 0) for key in set(draft.naming(("taking", str(at)))))
+    update = {"counts": counts, "movements": movements}
     draft.put_material(material.model_copy(update=update).moved(at, taken))
 
 
