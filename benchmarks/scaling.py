@@ -13,7 +13,7 @@ from benchmarks.measures import table
 from rebaseline import Factory, InputError
 from rebaseline.core.amending.amend import prepared
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, parse_factory
+from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.producers.files.json_files import event_data, factory_data
 from rebaseline.workers.rounds.intake import with_entries
@@ -21,6 +21,7 @@ from rebaseline.workers.store.inbox import Entry
 
 Plain = dict[str, Any]
 _REPEATS = 3
+_FEW = ("resource_added", "resource_removed", "material_added", "material_removed", "calendar_changed")
 
 
 def _job(name: str, *after: str, duration: int = 1) -> Plain:
@@ -42,6 +43,16 @@ def _factory(size: int, calendar: bool = False) -> Plain:
         ],
         "baseline": [{"project": p, "job": j, "mode": "m", "start": s} for p, j, s in [*rows, ("long", "job", 0)]],
     }
+
+
+def _with_parts(size: int) -> Plain:
+    """Each job of the chain takes a bolt, and each bolt has an order of its own."""
+    plain = _factory(size)
+    for job in plain["projects"][0]["jobs"]:
+        job["takes"] = {"bolt": 1}
+    materials = [{"id": "bolt"}, *({"id": f"m{n}"} for n in range(size // 10))]
+    deliveries = [{"id": f"d{n}", "material": "bolt", "quantity": 1, "date": n} for n in range(size)]
+    return plain | {"materials": materials, "deliveries": deliveries}
 
 
 def _streams(size: int) -> dict[str, Callable[[int], Plain]]:
@@ -81,6 +92,14 @@ def _streams(size: int) -> dict[str, Callable[[int], Plain]]:
         "resource_removed": lambda n: {"resource": f"r{n}"},
         "calendar_changed": lambda n: {"at": 1, "holidays": [str(dt.date(2020, 1, 9) + dt.timedelta(n % 50))]},
         "factory_changed": lambda n: {"name": str(n)},
+        "material_added": lambda n: {"material": {"id": f"new{n}"}},
+        "material_changed": lambda n: {"material": "bolt", "lead_time": n},
+        "material_removed": lambda n: {"material": f"m{n}"},
+        "stock_counted": lambda n: {"material": "bolt", "stock": n, "at": n + 1},
+        "delivery_added": lambda n: {"delivery": {"id": f"new{n}", "material": "bolt", "quantity": 1, "date": n}},
+        "delivery_changed": lambda n: {"delivery": f"d{n}", "date": n + 5},
+        "delivery_received": lambda n: {"delivery": f"d{n}", "at": n + 1},
+        "delivery_cancelled": lambda n: {"delivery": f"d{n}"},
     }
 
 
@@ -88,13 +107,13 @@ def _apply(factory: Factory, text: str) -> None:
     Situation(prepared(factory, parse_events(event_data(text)[0], factory.calendar)).before)
 
 
-def _event_trials(size: int) -> Iterator[tuple[str, Callable[[], object]]]:
-    streams, usual = _streams(size), parse_factory(_factory(size))
-    assert {name.split(",")[0] for name in streams} == EVENT_TYPES.keys()
+def event_trials(size: int) -> Iterator[tuple[str, Callable[[], object]]]:
+    streams, plain, stocked = _streams(size), parse_factory(_factory(size)), parse_factory(_with_parts(size))
     for name, nth in streams.items():
+        usual = stocked if name.startswith(("material", "stock", "delivery")) else plain
         # A change of calendar numbers the whole factory anew, so that factory keeps its size.
         factory = parse_factory(_factory(20, calendar=True)) if name == "calendar_changed" else usual
-        count = size // 10 if name in ("resource_added", "resource_removed", "calendar_changed") else size
+        count = size // 10 if name in _FEW else size
         text = json.dumps([{"type": name.split(",")[0]} | nth(n) for n in range(count)])
         yield name, partial(_apply, factory, text)
 
@@ -150,7 +169,7 @@ def _milliseconds(trial: Callable[[], object]) -> float:
 
 def main(options: Namespace) -> None:
     def rows() -> Iterator[tuple[str, str, str, str, str]]:
-        for trials in (_event_trials, _refusal_trials):
+        for trials in (event_trials, _refusal_trials):
             for (name, small), (_, large) in zip(trials(450), trials(4500), strict=True):
                 small()
                 pairs = [(_milliseconds(small), _milliseconds(large)) for _ in range(_REPEATS)]

@@ -3,6 +3,7 @@
 import pytest
 
 import rebaseline
+from benchmarks.scaling import event_trials
 from rebaseline.core.messages import catalogue
 from rebaseline.core.model import events
 from rebaseline.core.model.parsing import EVENT_TYPES
@@ -22,6 +23,13 @@ def test_it_is_public_and_has_a_title_columns_and_a_labelled_form(kind):
     assert vocabulary.EVENT_TYPES[vocabulary.simplified(kind)] == kind and f"console.{kind}" in catalogue()
     columns = {field.name: column for column, field in vocabulary.plain_fields(model).items()}
     assert [name for name in fields if vocabulary.simplified(columns.get(name, name)) not in vocabulary.COLUMNS] == []
+
+
+def test_the_scaling_benchmark_has_a_stream_of_each_type_that_applies():
+    trials = dict(event_trials(20))
+    for apply in trials.values():
+        apply()
+    assert {name.split(",")[0] for name in trials} == EVENT_TYPES.keys()
 
 
 def test_a_form_shows_each_field_by_its_type():
