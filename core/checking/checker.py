@@ -180,6 +180,8 @@ class Checker:
             return message("checker.wrong_duration", mode=mode.id)
         if finish > start and stretch != work.waiting and not availability.works(availability.part_timers(mode), start):
             return message("checker.starts_on_day_off", when=self.situation.when(start))
+        if stretch != work.waiting and availability.is_broken(*stretch):
+            return message("checker.not_in_one_go", mode=mode.id)
         if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
             return (
                 message("checker.mode_changes_while_running") if work.waiting else message("checker.not_where_pinned")

@@ -209,6 +209,8 @@ class Causes:
             for resource, units in availability.needs(mode):
                 if not availability.works((resource,), period):
                     yield from self._absence(resource, period)
+                    if mode.unbroken:
+                        yield Reason(code="one_go", resource=resource, period=period)
                     if not (mode.elapsed and availability.is_short(resource, period)):
                         continue
                 others = [(key, used) for key, used in self._users.get((resource, period), ()) if key != work.key]

@@ -111,6 +111,7 @@ class Mode(Model):
     )
     switch_cost: Cost = _ONE
     cost: Cost = Field(_ZERO, exclude_if=not_, description="What this way of working costs extra.")
+    unbroken: bool = Field(False, exclude_if=not_, description="It is never planned across days off or absences.")
 
     @property
     def length(self) -> int | Elapsed:
@@ -460,7 +461,8 @@ class FactoryFields(Model):
     def weighs_money(self) -> bool:
         """Whether planning afresh goes by late costs and spend. Factories that format 2 could hold go by weights."""
         return bool(self.currency or self.materials or any(resource.cost for resource in self.resources)) or any(
-            any(mode.cost for mode in job.modes) or any(job.max_lags(project.id)) for project, job in self.jobs()
+            any(mode.cost or mode.unbroken for mode in job.modes) or any(job.max_lags(project.id))
+            for project, job in self.jobs()
         )
 
     def rows_by_job(self) -> dict[Key, list[Row]]:

@@ -184,6 +184,12 @@ class Availability:
             return sum(end - first for first, end in self.runs(resources, start, finish))
         return max(0, finish - start)
 
+    def is_broken(self, mode: Mode, start: int, finish: int) -> bool:
+        """Whether a mode that is to be worked in one go would meet a day off."""
+        if not mode.unbroken:
+            return False
+        return sum(end - first for first, end in self.runs(self.part_timers(mode), start, finish)) < finish - start
+
     def overloads(
         self, resource: str, changes: Mapping[int, Quantity], since: int
     ) -> Iterator[tuple[int, int, Quantity]]:

@@ -148,7 +148,7 @@ class _Execution:
             self._free[flow.row + first : flow.row + problem.horizon] -= flow.units
         mode.end_flow = mode.first_flow
         mode.duration, mode.end_use, mode.has_calendar, mode.elapsed = finish - start, mode.first_use, 0, 0
-        job.min_start, job.dummy_mode = start, NONE
+        job.min_start, job.dummy_mode, mode.is_unbroken = start, NONE, 0
         job.first_link = job.first_predecessor  # No maximum lag can delay it any more.
         job.first_mode, job.end_mode = job.opening_mode, job.opening_mode + 1
         return int(self._finishes[index] - planned)

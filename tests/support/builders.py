@@ -242,8 +242,15 @@ def with_parts(rng, data):
     ]
 
 
+def with_unbroken_modes(rng, data):
+    """Only those that the three days in a row on which `r1` works can hold."""
+    for mode in (mode for project in data["projects"] for own in project["jobs"] for mode in own["modes"]):
+        fits = not (mode["uses"].get("r1") and (mode.get("elapsed") or mode["duration"] > 3))
+        mode["unbroken"] = fits and rng.random() < 0.6
+
+
 def random_factory(
-    seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False, parts=False
+    seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False, **more
 ):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
@@ -268,8 +275,8 @@ def random_factory(
         resources[0]["week"], resources[1]["days_off"] = ["mon", "tue", "thu"], ["2027-03-04", "2027-03-09"]
     if shop_time:
         with_shop_time(rng, data)
-    if parts:
-        with_parts(random.Random(seed), data)
+    for name in filter(more.get, more):
+        {"parts": with_parts, "unbroken": with_unbroken_modes}[name](random.Random(seed), data)
     data["baseline"] = [{"project": p, "job": j, "mode": "a", "start": rng.randint(0, count)} for p, j in keys]
     data = step(data, iterations=50)[0].to_dict()
     for project in data["projects"]:

@@ -50,6 +50,7 @@ class Mode(Record):
     surcharge: int  # Its price, less what the baseline pays for the job.
     has_calendar: int  # It waits over its resources' days off, or lasts an elapsed time.
     elapsed: int  # The minutes that it lasts, days off or not. 0 if it is work, and NONE if its periods are known.
+    is_unbroken: int  # It may meet no day off.
     has_spans: int  # Some use does not last just as long as the job.
     first_use: int
     end_use: int

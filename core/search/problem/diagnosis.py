@@ -119,6 +119,8 @@ def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
         for mode in work.job.modes
         for text in shortfalls(work, mode, for_good=True)
     ]
+    if not needs and any(mode.unbroken for mode in work.job.modes):
+        return NoPlanError(message("diagnosis.never_in_one_go", job=job_name(work.key)))
     cures = more_capacity(work.job.modes, encoding.reserved.lasting, encoding.reserved.settled)
     return NoPlanError(
         message("diagnosis.no_room", job=job_name(work.key), cause=_GONE, names=joined(needs, "comma")), cures

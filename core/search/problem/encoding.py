@@ -81,7 +81,7 @@ class Encoding:
         jobs, modes, uses, charges = list[int](), list[int](), list[Quantity](), list[Quantity]()
         dummy_budget, elapsed, scales = len(budgets), dict[int, int](), reserved.scales
         spenders: list[dict[int, None]] = [{} for _ in range(dummy_budget + 1)]
-        surcharges: dict[int, int] = {}
+        surcharges, unbroken = dict[int, int](), list[int]()
         for index, work in enumerate(self.jobs):
             first, base, lasting = len(self.modes), NONE, not self._flows.may_starve(work)
             has_flows = self._flows.is_bound(work)
@@ -101,6 +101,9 @@ class Encoding:
                 elif mode.needs and mode.duration and mode.roles:
                     self._candidates.add(len(self.modes), index, work, mode)
                     lasting = lasting and not reserved.shortfalls(work, mode, for_good=True)
+                if mode.unbroken and not mode.crew:
+                    unbroken.append(len(self.modes))
+                    lasting = lasting and not availability.by_date
                 is_base = mode.id == work.base_mode and (not mode.crew or mode.crew == work.base_crew)
                 base = len(self.modes) if is_base else base
                 first_use, first_charge = len(uses) // 3, len(charges) // 2
@@ -142,6 +145,7 @@ class Encoding:
         self._modes = _table(arrays.Mode, names, modes)
         self._modes["elapsed"][list(elapsed)] = list(elapsed.values())
         self._modes["surcharge"][list(surcharges)] = list(surcharges.values())
+        self._modes["is_unbroken"][unbroken] = 1
         self.uses = _table(arrays.Use, "row units job", uses)  # Each `row` is still a resource's number.
         self._charges = _table(arrays.Charge, "budget units", charges)
         self._needs, self._candidate_table, self._candidate_modes = self._candidates.tables(self._modes)

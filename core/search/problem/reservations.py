@@ -181,11 +181,14 @@ class Reservations:
             and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
         ):
             return None
+        stretch = self._situation.placed(work, mode, start)
+        if not is_waiting and availability.is_broken(*stretch):
+            raise self._broken_pin(work, start, message("reservations.not_in_one_go"))
         if work.base_start is not None:
             rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
             self.time_cost += cents(rate) * abs(start - work.base_start)
         self.mode_cost += cents(work.mode_cost(mode))
-        return self._situation.placed(work, mode, start)
+        return stretch
 
     def _can_come(self, work: Work, mode: Mode, start: int) -> bool:
         availability = self._situation.availability
@@ -199,7 +202,7 @@ class Reservations:
             is_short = any(first < finish for first, _, _ in availability.overloads(name, changes, start))
             if is_short or availability.first_away(name, start, finish) is not None:
                 return False
-        return True
+        return not availability.is_broken(mode, start, finish)
 
     def _reserve(self, work: Work, stretches: list[Stretch], whole: bool) -> None:
         for mode, start, finish in stretches:

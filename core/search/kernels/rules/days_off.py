@@ -1,7 +1,7 @@
 """How long a job lasts, over its resources' days off or by the clock. Crews change, so no table can hold that."""
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.vector import LANES, bit_count, highest_bit, lowest_bit
+from rebaseline.core.search.kernels.machine.vector import LANES, bit_count, highest_bit, lowest_bit, unlikely
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Mode
 
@@ -91,16 +91,38 @@ def earliest_for(s: Search, mode: Mode, start: int, finish: int) -> int:
     return start if finish <= 0 else max(start, start_to_finish_by(s, mode, finish - 1) + 1)
 
 
+@kernel
+def _is_broken(s: Search, mode: Mode, start: int) -> bool:
+    """Whether it would meet a day off."""
+    length = finish_of(s, mode, start) - start if mode.elapsed else mode.duration
+    return _working_after(s, mode, start, length) > start + length
+
+
+@kernel
+def _first_unbroken(s: Search, mode: Mode, start: int, step: int) -> int:
+    while start >= 0 and _is_broken(s, mode, start):
+        start += step
+    return start
+
+
 @inlined
 def next_working(s: Search, mode: Mode, period: int) -> int:
-    """The period itself, unless it is a day off."""
-    return _working_after(s, mode, period, 1) - 1 if mode.has_calendar else period
+    """The period itself, unless it is a day off or leads an unbroken mode into one."""
+    if not mode.has_calendar:
+        return period
+    return (
+        _first_unbroken(s, mode, period, 1)
+        if unlikely(mode.is_unbroken != 0)
+        else _working_after(s, mode, period, 1) - 1
+    )
 
 
 @inlined
 def previous_working(s: Search, mode: Mode, period: int) -> int:
     """Likewise. Negative if there is none."""
-    return _working_before(s, mode, period + 1, 1) if mode.has_calendar and period >= 0 else period
+    if not mode.has_calendar or period < 0:
+        return period
+    return _first_unbroken(s, mode, period, -1) if mode.is_unbroken else _working_before(s, mode, period + 1, 1)
 
 
 @inlined
@@ -116,4 +138,5 @@ def list_finishes(s: Search, mode: Mode, first: int, stride: int) -> None:
     for lane in range(LANES):
         start = first + lane * stride
         is_off = mode.has_calendar and not _working_bits(s, mode, start // WORD) >> start % WORD & 1
+        is_off = is_off or (unlikely(mode.is_unbroken != 0) and _is_broken(s, mode, start))
         s.window.finishes[lane] = FAR if is_off else finish_of(s, mode, start)

@@ -125,7 +125,7 @@ def _weigh(s: Search, job: ScheduledJob, template: int, by_costs: bool) -> None:
 def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
     """The template with this candidate as its only use."""
     probe, given = s.people.modes[len(s.problem.modes) + PROBE], s.problem.modes[template]
-    probe.duration, probe.elapsed = given.duration, given.elapsed
+    probe.duration, probe.elapsed, probe.is_unbroken = given.duration, given.elapsed, given.is_unbroken
     probe.first_use, probe.end_use = applicant.use, applicant.use + 1
     probe.has_calendar = applicant.given.use.days != 0 or given.elapsed != 0
     return s.problem.modes[len(s.problem.modes) + PROBE]
