@@ -137,7 +137,9 @@ class Checker:
             Stretch(work.job.mode_of(row) if row.assigned else modes[row.mode], row.start, row.finish or 0)
             for row in rows
         ]
-        if work.state == "paused" and len(stretches) == len(work.past):  # It goes straight on, in one row.
+        if work.covers and (cover := work.cover_in(rows)):
+            stretches = [*work.past, cover]
+        elif work.state == "paused" and len(stretches) == len(work.past):  # It goes straight on, in one row.
             stop = work.past[-1].finish
             stretches[-1:] = [stretches[-1]._replace(finish=stop), stretches[-1]._replace(start=stop)]
         mode, start, finish = stretches[-1]
@@ -153,7 +155,7 @@ class Checker:
             mode_cost = work.mode_cost(mode)
         loads = [
             (resource, stretch.start, stretch.finish, units)
-            for stretch in stretches
+            for stretch in (*stretches[:-1], *work.parts_of(stretches[-1]))
             if stretch.finish > self.situation.now and work.state != "done"
             for resource, units in self.situation.availability.holds(stretch.mode)
         ]
@@ -176,11 +178,12 @@ class Checker:
             )
         if (mode.needs or mode.crew) and (fault := self._crew_fault(work, mode)):
             return fault
-        if finish != availability.finish(mode, start, work.duration(mode, start)):
+        goes_on = stretch in work.set_rests
+        if not mode.cover and finish != availability.finish(mode, start, work.duration(mode, start)):
             return message("checker.wrong_duration", mode=mode.id)
-        if finish > start and stretch != work.waiting and not availability.works(availability.part_timers(mode), start):
+        if finish > start and not goes_on and not availability.works(availability.part_timers(mode), start):
             return message("checker.starts_on_day_off", when=self.situation.when(start))
-        if stretch != work.waiting and availability.is_broken(*stretch):
+        if not goes_on and availability.is_broken(*stretch):
             return message("checker.not_in_one_go", mode=mode.id)
         if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
             return (
@@ -191,7 +194,7 @@ class Checker:
     def _crew_fault(self, work: Work, mode: Mode) -> str | None:
         if work.pin_crew not in (None, mode.crew):
             return message("checker.not_pinned_people")
-        for name in beyond(work.stayers, mode.crew):
+        for name in beyond(work.stayers or (), mode.crew):
             return message("checker.loses_person", name=name)
         return self.situation.availability.crew_fault(mode)
 

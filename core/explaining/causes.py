@@ -74,7 +74,14 @@ class Causes:
 
     def start(self, work: Work) -> int:
         """Where the open stretch starts. A job that goes straight on after a pause has no row of its own for it."""
+        if cover := work.cover_in(self.new[work.key]):
+            return cover.start
         return max(self.new[work.key][-1].start, work.past[-1].finish if work.state == "paused" else 0)
+
+    def mode(self, work: Work) -> Mode:
+        """Of the last stretch, with its people."""
+        cover = work.cover_in(self.new[work.key])
+        return cover.mode if cover else work.job.mode_of(self.new[work.key][-1])
 
     def past_shift(self, work: Work) -> int:
         """By how much a job that has begun did so later than its baseline had it."""
@@ -102,7 +109,7 @@ class Causes:
             old = work.job.mode(work.base_mode).with_crew(work.base_crew or ())
             if switched:
                 yield from self._why_switched(work, old, work.base_start)
-            elif work.base_crew not in (None, self.new[work.key][-1].crew):
+            elif work.base_crew not in (None, self.new[work.key][-1].crew) or self.mode(work).cover != work.base_cover:
                 yield from self._why_reassigned(work, old)
             if shift < 0:
                 yield from self._why_earlier(work, work.base_start)

@@ -67,6 +67,12 @@ def is_paused(rows: list[Row]) -> bool:
     return any(row.finish != then.start or row.assigned == then.assigned for row, then in pairwise(rows))
 
 
+def newcomers(old: list[Row], new: list[Row]) -> list[str]:
+    """On a job's last row, and standing in before it."""
+    covering = [row for row in new[1:-1] if row.status is None and all(row.crew != known.crew for known in old)]
+    return list(dict.fromkeys(name for row in (*covering, new[-1]) for name in beyond(row.crew, old[-1].crew)))
+
+
 def dated_difference(old: Factory, new: Factory) -> list[JobChange]:
     """Each has its own calendar, which alone may give a job other dates. Periods count by the new one."""
     before, after = dates_by_job(old), dates_by_job(new)
@@ -97,7 +103,7 @@ def difference(old: Factory, new: Factory, also: Container[Key] = ()) -> list[Jo
                     after=now,
                     shift=now[-1].start - (moved_from or 0) if both else 0,
                     switched=both and was[-1].mode != now[-1].mode,
-                    newcomers=list(dict.fromkeys(beyond(now[-1].crew, was[-1].crew))) if both else [],
+                    newcomers=newcomers(was, now) if both else [],
                     paused=is_paused(now),
                 )
             )

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from rebaseline.core.explaining.causes import Causes
-from rebaseline.core.explaining.changes import JobChange, Reason, is_paused
+from rebaseline.core.explaining.changes import JobChange, Reason, is_paused, newcomers
 from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.messages import Language, joined, message, translated
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.needs.crews import beyond
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
 from rebaseline.core.model.time.periods import in_units
@@ -29,7 +28,7 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
         after, reason = causes.new[key], reasons[key]
         costed = work.movable and work.base_start is not None and bool(work.rows)
         shift = causes.start(work) - (work.base_start or 0) if costed else 0
-        mode = work.job.mode_of(after[-1])
+        mode = causes.mode(work)
         rest = (
             causes.why_later(work, work.base_start or 0, after[-1].start, after[-1])
             if work.past and shift > 0
@@ -58,9 +57,8 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
 def _against_the_shop(change: JobChange) -> JobChange:
     """After a retraction its costs count from an earlier row, but people compare with the one that they have."""
     old, new = change.before[-1], change.after[-1]
-    newcomers = list(dict.fromkeys(beyond(new.crew, old.crew)))
-    update = {"shift": new.start - old.start, "switched": new.mode != old.mode, "newcomers": newcomers, "begun": False}
-    return change.model_copy(update=update)
+    update = {"shift": new.start - old.start, "switched": new.mode != old.mode, "begun": False}
+    return change.model_copy(update=update | {"newcomers": newcomers(change.before, change.after)})
 
 
 def _pulled(causes: Causes) -> dict[Key, Reason]:
@@ -70,7 +68,7 @@ def _pulled(causes: Causes) -> dict[Key, Reason]:
 
 def _cut(causes: Causes) -> dict[Key, Reason]:
     return {
-        key: Reason(code="saves" if work.surcharge(work.job.mode_of(causes.new[key][-1])) < 0 else "allows_saving")
+        key: Reason(code="saves" if work.surcharge(causes.mode(work)) < 0 else "allows_saving")
         for key, work in causes.changed.items()
     }
 
@@ -112,17 +110,21 @@ class _Wording:
         """Unless `whole`, it names only the nearest cause and the root."""
         count, unit = in_units(self._calendar, abs(change.shift))
         unit = message(f"unit.{'day' if unit == 'period' else unit}{'s' * (count != 1)}")
+        last, has_handover = change.after[-1], len({row.start for row in change.after}) > 1
+        is_covered = not any(name in change.newcomers for _, name in last.crew)
         kinds = {
             "added": not change.before,
             "paused": change.paused,
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
             "switched": change.switched or (not change.before and change.mode_cost),
-            "handed_over" if len({row.start for row in change.after}) > 1 else "reassigned": change.newcomers,
+            "covered" if is_covered else "handed_over" if has_handover else "reassigned": change.newcomers,
         }
         people = joined((self._resources[name] for name in change.newcomers), "and")
         head = [
-            message(f"reason.{kind}", count=count, unit=unit, mode=change.after[-1].mode, people=people)
+            message(
+                f"reason.{kind}", count=count, unit=unit, mode=last.mode, people=people, when=self._when(last.start)
+            )
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]
         steps = [self._step(chain[0].code, chain[0], change.project, False)]
@@ -143,9 +145,10 @@ class _Wording:
             job = message("reason.numbered", job=job)
         if reason.project not in (None, project):
             job += f" ({self._projects[reason.project or '']})"
-        period = reason.period or 0
-        when = self._calendar.label(period) if self._calendar else message("reason.period", count=period)
         resource = self._resources.get(reason.resource or "")
         parts = {"material": self._materials.get(reason.material or ""), "delivery": reason.delivery}
         section = "chained" if later_step else "reason"
-        return message(f"{section}.{phrase}", job=job, when=when, resource=resource, **parts)
+        return message(f"{section}.{phrase}", job=job, when=self._when(reason.period or 0), resource=resource, **parts)
+
+    def _when(self, period: int) -> str:
+        return self._calendar.label(period) if self._calendar else message("reason.period", count=period)

@@ -30,7 +30,7 @@ from rebaseline.core.model.base import (
 )
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.fields.editing import Kept, NotEdited
-from rebaseline.core.model.needs.crews import Crew, assigned_of, crew_of, roles_of
+from rebaseline.core.model.needs.crews import Cover, Crew, assigned_of, crew_of, roles_of
 from rebaseline.core.model.needs.stocks import Delivery, Material, MaterialId, Pieces
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
@@ -137,20 +137,30 @@ class Mode(Model):
     def crew(self) -> Crew:
         return ()
 
-    def with_crew(self, crew: Crew) -> "Mode":
+    @property
+    def cover(self) -> Cover | None:
+        return None
+
+    def with_crew(self, crew: Crew, cover: Cover | None = None) -> "Mode":
         if not crew:
             return self
-        return unchecked(_Staffed, set(), self.__dict__ | {"uses": uses_with(self.uses, crew), "people": crew})
+        staffing = {"uses": uses_with(self.uses, crew), "people": crew, "stand_ins": cover}
+        return unchecked(_Staffed, set(), self.__dict__ | staffing)
 
 
 class _Staffed(Mode):
-    """A mode as it is worked. Its crew counts among its `uses`."""
+    """A mode as it is worked. Its crew counts among its `uses`, and any stand-ins do not."""
 
     people: Crew
+    stand_ins: Cover | None
 
     @property
     def crew(self) -> Crew:
         return self.people
+
+    @property
+    def cover(self) -> Cover | None:
+        return self.stand_ins
 
 
 def uses_with(uses: dict[str, Quantity], crew: Crew) -> dict[str, Quantity]:

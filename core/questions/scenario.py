@@ -8,13 +8,14 @@ from rebaseline.core.checking.checker import Checker
 from rebaseline.core.messages import message
 from rebaseline.core.model.events import ProjectAdded
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.needs.crews import Crew
+from rebaseline.core.model.needs.crews import Cover, Crew
+from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.result import Plan
 from rebaseline.core.record.availability import round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
-Place = tuple[str, int, Crew]  # Mode, start and people.
+Place = tuple[str, int, Crew, Cover | None]  # Mode, start, people and stand-ins.
 Placing = list[Place | None]  # For each of a situation's `work` that may move.
 STAND_IN = "\0"  # Before a skill, this names somebody who has only that. No id holds a control character.
 
@@ -53,10 +54,14 @@ def soonest_finish(situation: Situation, project: str) -> int:
     return max(work.soonest[1] for work in situation.work if work.key[0] == project)
 
 
+def place_of(mode: Mode, start: int) -> Place:
+    return mode.id, start, mode.crew, mode.cover
+
+
 def baseline_placing(situation: Situation) -> Placing:
     return [
-        (work.base_mode, work.base_start, work.base_crew or ())
-        if work.movable and work.base_mode and work.base_start is not None
+        place_of(base, work.base_start)
+        if work.movable and work.base_start is not None and (base := work.base)
         else None
         for work in situation.work
     ]
@@ -64,7 +69,7 @@ def baseline_placing(situation: Situation) -> Placing:
 
 def stretches_of(situation: Situation, placing: Placing) -> list[Stretch | None]:
     return [
-        place and situation.placed(work, work.job.mode(place[0]).with_crew(place[2]), place[1])
+        place and situation.placed(work, work.job.mode(place[0]).with_crew(*place[2:]), place[1])
         for work, place in zip(situation.work, placing, strict=True)
     ]
 

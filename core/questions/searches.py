@@ -4,7 +4,7 @@ import numpy as np
 
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.questions.aims import encoded, objective_of
-from rebaseline.core.questions.scenario import Placing, Scenario, stretches_of
+from rebaseline.core.questions.scenario import Placing, Scenario, place_of, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
 from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import first_solution
@@ -69,7 +69,7 @@ def _as_placing(encoding: Encoding, plan: Array) -> Placing:
     found = map(encoding.stretch, range(len(encoding.jobs)), plan.T.tolist())
     stretches = encoding.reserved.pinned | dict(zip(encoding.positions, found, strict=True))
     return [
-        (stretch.mode.id, stretch.start, stretch.mode.crew) if (stretch := stretches.get(position)) else None
+        place_of(*stretch[:2]) if (stretch := stretches.get(position)) else None
         for position in range(len(encoding.situation.work))
     ]
 

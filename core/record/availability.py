@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import islice
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.needs.crews import crew_fault
+from rebaseline.core.model.needs.crews import Roster, crew_fault
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.hours import WEEKDAYS
@@ -90,6 +91,11 @@ class Availability:
                 self.nominal[name],
             )
 
+    @cached_property
+    def holders(self) -> dict[str, list[str]]:
+        """Of each skill."""
+        return Roster(self.skills, {}).holders
+
     def capacity(self, resource: str, period: int) -> Quantity:
         steps = self.steps[resource]
         return steps[bisect_right(steps, (period, FOREVER)) - 1][1]
@@ -144,6 +150,13 @@ class Availability:
             days = (period for period in range(start, finish) if self.calendar.date_of(period) in self._days_off[name])
             found += islice(days, 1)
         return min((period for period in found if period < finish), default=None)
+
+    def back(self, name: str, period: int) -> int:
+        """The first period from this on in which it is not away."""
+        while self.first_away(name, period, period + 1) is not None:
+            edges = self.absences.get(name, [])
+            period = edges[place] if (place := bisect_right(edges, period)) % 2 else period + 1
+        return period
 
     def works(self, resources: tuple[str, ...], period: int) -> bool:
         for name in resources:

@@ -7,7 +7,7 @@ from rebaseline.core.model.parts import FormerMode, Job, Key, Row
 from rebaseline.core.model.promises import promises
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.situation import Loads, Situation
-from rebaseline.core.record.work import Work
+from rebaseline.core.record.work import Stretch, Work
 
 
 def as_recorded(situation: Situation) -> Factory:
@@ -26,6 +26,8 @@ def _rows(work: Work, situation: Situation) -> list[Row]:
     rows = work.rows_with(None)
     if work.state != "paused":
         return rows
+    if work.base_cover and work.aims is work.rows:
+        return work.rows_with(Stretch(work.base or work.past[-1].mode, work.earliest, work.rows[-1].finish or 0))
     is_placed = bool(work.rows) and (work.rows[-1].start == work.base_start or work.aims is not work.rows)
     if is_placed and work.rows[-1].start >= work.past[-1].finish:
         return work.rows_with(situation.placed(work, work.job.mode_of(work.rows[-1]), work.rows[-1].start))

@@ -8,14 +8,14 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
-from rebaseline.core.model.needs.crews import crew_of
-from rebaseline.core.model.parts import Job, Key, Mode, group_rows, job_name
+from rebaseline.core.model.needs.crews import Cover, crew_of, extra_members
+from rebaseline.core.model.parts import Job, Key, Mode, Row, group_rows, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
-from rebaseline.core.record.handovers import Handover, handovers
+from rebaseline.core.record.handovers import Handover, covers, handovers
 from rebaseline.core.record.max_lags import finishing_too_soon, settle_max_lags
 from rebaseline.core.record.replay import Replay
 from rebaseline.core.record.skipped import add_owed_links
@@ -79,7 +79,14 @@ class Situation:
 
     def placed(self, work: Work, mode: Mode, start: int) -> Stretch:
         """The job's open stretch."""
+        if mode.cover and (cover := next((cover for cover in work.covers if cover.mode == mode), None)):
+            return cover
         return Stretch(mode, start, self.availability.finish(mode, start, work.duration(mode, start)))
+
+    def open_stretch(self, work: Work, rows: list[Row]) -> Stretch:
+        """As a plan's rows have it. A rest may share its past's row."""
+        start = max(rows[-1].start, work.past[-1].finish) if work.past else rows[-1].start
+        return work.cover_in(rows) or self.placed(work, work.job.mode_of(rows[-1]), start)
 
     def when(self, period: int) -> str:
         return when(self.factory.calendar, period)
@@ -113,8 +120,8 @@ class Situation:
                 work.state = "done"
             elif course.began is not None:
                 work.state = "running"
-                if len(work.aims) > 1 and (work.aims[-2].finish or 0) >= now:
-                    self._planned_pauses[work.key] = work.aims[-2].finish or 0
+                if stops := [row.finish or 0 for row in work.aims[:-1] if (row.finish or 0) >= now]:
+                    self._planned_pauses[work.key] = next((stop for stop in stops if stop > course.began), stops[-1])
             else:
                 mode, _, stop = work.past[-1]
                 work.state, work.left, work.earliest = "paused", course.left, max(now, stop, resumes)
@@ -160,13 +167,20 @@ class Situation:
         work.state, work.earliest, work.past = "paused", stop, [*work.past[:-1], Stretch(mode, start, stop)]
         work.compare_with(stop, mode)
         if self._planned_pauses.get(work.key) == stop:  # The same pause as last time: its repair is the baseline.
-            work.compare_with(work.aims[-1].start, work.job.mode_of(work.aims[-1]))
+            *covering, last = [row for row in work.aims[:-1] if row.start >= stop][-1:] + work.aims[-1:]
+            mode, start = work.job.mode_of(last), last.start
+            for row in (row for row in covering if (row.mode, row.start, row.finish) == (last.mode, stop, last.start)):
+                cover = Cover(row.crew, last.start, self.availability.worked(work.job.mode_of(row), stop, last.start))
+                mode, start = work.job.mode(last.mode).with_crew(last.crew, cover), stop
+            work.compare_with(start, mode)
 
     def _hand_over(self, work: Work, handover: Handover) -> None:
         mode, _, finish = work.past[-1]
         self._pause(work, handover.period)
         if handover.stayers is not None:
             work.pin_mode, work.stayers, work.waiting = mode.id, handover.stayers, Stretch(mode, work.earliest, finish)
+            work.covers, planned = covers(work, self.availability), work.base_cover.crew if work.base_cover else ()
+            work.stand_ins = tuple(dict.fromkeys(handover.stand_ins + extra_members(planned, work.base_crew or ())))
 
     def _pause_overloaded(self) -> None:
         """All running jobs that meet in an overload stop there, and the search decides which of them go on."""
@@ -174,7 +188,7 @@ class Situation:
         loads = self.finished_today()
         self._add_loads(loads, [work.past[-1] for work in running])
         stops = self._first_overloads(running, loads)
-        changes = handovers(running, self.availability, self.now)
+        changes = handovers(running, self.availability, self.now, self._planned_pauses)
         needless = self._planned_pauses.keys() - stops.keys() - changes.keys()
         if unneeded := [work for work in running if work.key in needless]:
             # The cause of their pause has gone. It stays only where the rest of the plan now counts on it.

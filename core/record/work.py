@@ -6,8 +6,8 @@ from decimal import ROUND_CEILING, Decimal
 from typing import Literal, NamedTuple
 
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.needs.crews import Crew, assigned_of, beyond
-from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus
+from rebaseline.core.model.needs.crews import Cover, Crew, assigned_of, beyond
+from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus, same_rows
 from rebaseline.core.model.promises import Window
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import ElapsedLag
@@ -68,11 +68,14 @@ class Work:
     base_start: int | None = None  # None for a job that is new to the baseline.
     base_mode: str | None = None
     base_crew: Crew | None = None  # None where the baseline has yet to say who, so that anybody is free of charge.
+    base_cover: Cover | None = None
     pin_start: int | None = None
     pin_mode: str | None = None
     pin_crew: Crew | None = None
-    stayers: Crew = ()  # Those who go on with a job that is paused only because others are away.
-    waiting: Stretch | None = None  # Its rest, if it waits for them instead.
+    stayers: Crew | None = None  # Those who go on with a job that is paused only because others are away.
+    stand_ins: Crew = ()  # Those whom the baseline has on it until it is handed back.
+    waiting: Stretch | None = None  # Its rest, if it waits for them instead,
+    covers: Sequence[Stretch] = ()  # or if colleagues stand in until they are back.
     takes: Mapping[str, Quantity] = field(default_factory=dict)  # What is still to be taken,
     gives: Sequence[tuple[str, Quantity, int]] = ()  # and to come so many periods after its open stretch.
     soonest: tuple[int, int] = (0, 0)  # The earliest start and finish that links alone allow.
@@ -80,6 +83,18 @@ class Work:
     @property
     def movable(self) -> bool:
         return self.state == "open" or self.state == "paused"
+
+    @property
+    def set_rests(self) -> list[Stretch]:
+        """The ways in which it can go straight on, each with its people and its times."""
+        return [self.waiting, *self.covers] if self.waiting else list(self.covers)
+
+    @property
+    def base(self) -> Mode | None:
+        """The baseline's mode, as it is worked."""
+        return (
+            self.job.mode(self.base_mode).with_crew(self.base_crew or (), self.base_cover) if self.base_mode else None
+        )
 
     def duration(self, mode: Mode, start: int | None = None) -> int:
         """The periods of work that the open stretch takes in `mode`. Only elapsed time depends on the start."""
@@ -89,18 +104,22 @@ class Work:
 
     def compare_with(self, start: int, mode: Mode) -> None:
         """Make this the open stretch's baseline."""
-        self.base_start, self.base_mode = start, mode.id
+        self.base_start, self.base_mode, self.base_cover = start, mode.id, mode.cover
         self.base_crew = None if mode.needs and mode.roles and not mode.crew else mode.crew
 
     def keep_mode_and_crew(self) -> None:
         """Hold it to the baseline's mode and people."""
         self.pin_mode, self.pin_crew = self.base_mode, self.base_crew or None
-        if self.waiting and self.waiting.mode.crew != self.base_crew:
+        self.covers = [cover for cover in self.covers if cover.mode.cover == self.base_cover]
+        if self.waiting and (self.covers or self.waiting.mode.crew != self.base_crew):
             self.waiting = None
 
     def newcomers(self, mode: Mode) -> list[str]:
         """Those in the mode's crew whom the baseline does not have on the job."""
-        return [] if self.base_crew is None else beyond(mode.crew, self.base_crew)
+        if self.base_crew is None:
+            return []
+        known = self.base_crew + self.stand_ins
+        return beyond(mode.crew, known) + (beyond(mode.cover.crew, known + mode.crew) if mode.cover else [])
 
     def hire(self, mode: Mode, periods: int) -> Decimal:
         """What the mode's resources, its crew included, cost for so many periods of work."""
@@ -109,14 +128,16 @@ class Work:
 
     def price(self, mode: Mode) -> Decimal:
         """Of working the open stretch in this mode."""
-        return mode.cost + self.hire(mode, self.duration(mode)) if self.rates else mode.cost
+        if not self.rates:
+            return mode.cost
+        periods = self.duration(mode)
+        covered = min(periods, mode.cover.work) if mode.cover else 0
+        standing_in = self.hire(self._covering(mode), covered) if covered else _FREE
+        return mode.cost + standing_in + self.hire(mode, periods - covered)
 
     def surcharge(self, mode: Mode) -> Decimal:
         """Its price less that of the baseline's mode and crew. It may be negative."""
-        if self.base_mode is None:
-            return self.price(mode)
-        base = self.job.mode(self.base_mode)
-        return self.price(mode) - self.price(base.with_crew(self.base_crew or ()) if self.rates else base)
+        return self.price(mode) - (self.price(base) if (base := self.base) else _FREE)
 
     def mode_cost(self, mode: Mode) -> Decimal:
         """Of working the open stretch in this mode, with its crew. Nothing is refunded."""
@@ -137,14 +158,27 @@ class Work:
         report = self.job.begun_report
         return "confirmed" if report and (self.state != "done" or report.finished is not None) else "assumed"
 
+    def _covering(self, mode: Mode) -> Mode:
+        return self.job.mode(mode.id).with_crew(mode.cover.crew if mode.cover else mode.crew)
+
+    def parts_of(self, stretch: Stretch) -> list[Stretch]:
+        """Two if it has a cover, and otherwise itself."""
+        mode, start, finish = stretch
+        if not mode.cover:
+            return [stretch]
+        regular, until = self.job.mode(mode.id).with_crew(mode.crew), mode.cover.until
+        return [Stretch(self._covering(mode), start, until), Stretch(regular, until, finish)]
+
+    def cover_in(self, rows: list[Row]) -> Stretch | None:
+        return next((cover for cover in self.covers if same_rows(self.rows_with(cover), rows)), None)
+
     def rows_with(self, placed: Stretch | None) -> list[Row]:
         """Its past, and the open stretch. One that goes straight on makes no row of its own."""
-        past = self.past
-        if placed and past and (past[-1].mode, past[-1].finish) == (placed.mode, placed.start):
-            past, placed = [*past[:-1], past[-1]._replace(finish=placed.finish)], None
+        past, ahead = self.past, self.parts_of(placed) if placed else []
+        if ahead and past and (past[-1].mode, past[-1].finish) == ahead[0][:2]:
+            past, ahead = [*past[:-1], past[-1]._replace(finish=ahead[0].finish)], ahead[1:]
         status = self.status if past else None
-        rows = [self._row(stretch, status) for stretch in past]
-        return [*rows, self._row(placed, None)] if placed else rows
+        return [self._row(stretch, status) for stretch in past] + [self._row(stretch, None) for stretch in ahead]
 
     def _row(self, stretch: Stretch, status: RowStatus | None) -> Row:
         mode, start, finish = stretch

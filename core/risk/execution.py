@@ -54,7 +54,7 @@ class Simulation:
         self._horizon = self.encoding.horizons()[0] + 50
         self._problem = self.encoding.problem(self._horizon, self.encoding.repair_objective)
         for work, job in zip(self.encoding.jobs, self._problem.jobs, strict=True):
-            if work.waiting:  # Both its modes stand for the one that it is in.
+            if work.set_rests:  # All its modes stand for the one that it is in.
                 self.fees[job.first_mode : job.end_mode] = 0
 
     def run(self, number: int) -> Run:
@@ -92,7 +92,7 @@ class _Execution:
     def _finish(self, index: int, overrun: int = 0) -> int:
         situation, work, column = self._encoding.situation, self._encoding.jobs[index], self._plan[:, index].tolist()
         stretch = self._encoding.stretch(index, column) if self._encoding.modes[column[1]] else None
-        if stretch is None or stretch is work.waiting:
+        if stretch is None or stretch in work.set_rests:
             return column[0] + int(self._modes["duration"][column[1]]) + overrun
         duration = max(0, work.duration(stretch.mode, stretch.start) + overrun)
         return situation.availability.finish(stretch.mode, stretch.start, duration) - situation.now
@@ -136,13 +136,15 @@ class _Execution:
         mode, start = self._modes[job.opening_mode], job.base_start
         finish = self._finish(index, int(real_duration(np.array(mode.duration), self._factors[index]) - mode.duration))
         self._finishes[index], self._open[index] = finish, False
-        uses = problem.uses[mode.first_use : mode.end_use][["row", "units"]].tolist()
+        uses = list(problem.uses[mode.first_use : mode.end_use])
         if len(problem.needs):
             needs, crew = problem.needs[job.opening_mode], self._plan[2:, index]
-            uses += problem.candidates["use"][needs.first_candidate + crew[crew != NONE]][["row", "units"]].tolist()
+            uses += list(problem.candidates["use"][needs.first_candidate + crew[crew != NONE]])
             needs.roles, crew[:] = 0, NONE
-        for row, units in dict(uses).items():  # A candidate's use includes those of the same resource before it.
-            self._free[row + start : row + min(problem.horizon, finish)] -= units
+        # A candidate's use includes those of the same resource before it.
+        for use in {(use.row, use.first_offset): use for use in uses}.values():
+            end = min(problem.horizon, start + use.end_offset if use.until_start else finish)
+            self._free[use.row + start + use.first_offset : use.row + end] -= use.units
         for flow in problem.flows[mode.first_flow : mode.end_flow]:
             first = finish + flow.lag if flow.at_finish else start
             self._free[flow.row + first : flow.row + problem.horizon] -= flow.units

@@ -37,7 +37,7 @@ def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False)
             for staffed in every_crew(situation, mode)
             for start in range(work.earliest, horizon)
         ]
-        rows = [work.rows_with(placed) for placed in (placings if work.movable else [None])]
+        rows = [work.rows_with(placed) for placed in ([*placings, *work.covers] if work.movable else [None])]
         judged = ((own, checker._verdict(work, own)) for own in rows)
         choices.append(sorted((own for own in judged if not own[1].fault), key=lambda own: sum(own[1][4:6])))
 

@@ -3,12 +3,21 @@
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 
 Crew = tuple[tuple[str, str], ...]  # (skill, resource), sorted.
 Assigned = dict[str, list[str]]
+
+
+class Cover(NamedTuple):
+    """A crew with stand-ins, which hands the job back in period `until`, after so many periods of `work`."""
+
+    crew: Crew
+    until: int
+    work: int
 
 
 def crew_of(assigned: Assigned | None) -> Crew:
@@ -33,6 +42,12 @@ def beyond(crew: Crew, other: Crew) -> list[str]:
         if name in people:
             people.remove(name)
     return people
+
+
+def extra_members(crew: Crew, other: Crew) -> Crew:
+    """Likewise, each with a role of theirs."""
+    skills = {name: skill for skill, name in crew}
+    return tuple((skills[name], name) for name in beyond(crew, other))
 
 
 @lru_cache(maxsize=4096)

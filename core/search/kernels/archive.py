@@ -11,7 +11,7 @@ def _switches_and_robustness(s: Search) -> tuple[int, float]:
     switches, robustness = 0, 0.0
     for index in range(len(s.jobs)):
         job = s.jobs[index]
-        switches += job.mode != job.given.base_mode and is_reassigned(s, job)
+        switches += job.mode != job.given.base_mode and is_reassigned(s, job) and not s.problem.modes[job.mode].is_cover
         if job.given.slack_weight > 0:
             latest = job.given.fixed_predecessor_finish
             for link in range(job.given.first_predecessor, job.given.first_successor):

@@ -84,16 +84,34 @@ def _draw_nearer(s: Search) -> None:
                 put(s, job, start)
 
 
+@inlined
+def _hand_back(s: Search) -> None:
+    """A colleague who has taken a job over keeps it only until its crew is back, if that costs no more."""
+    for index in range(len(s.jobs)):
+        job = s.jobs[index]
+        for number in range(job.given.first_mode, job.given.end_mode):
+            cover, mode = s.problem.modes[number], s.problem.modes[job.mode]
+            if cover.is_cover and not mode.is_cover and cover.switch_cost <= mode.switch_cost and is_reassigned(s, job):
+                touch(s, job)
+                remove(s, job)
+                set_mode(s, job, number)
+                if not _put_if_it_fits(s, job, job.start):
+                    set_mode(s, job, job.old_mode)
+                    put(s, job, job.start)
+
+
 @entry
 def undo_drift(search: Search) -> None:
     """For a schedule with no fault."""
     s = by_reference(search)
-    for stage in range(4):
+    for stage in range(5):
         begin_move(s)
         if stage < 3:
             _return_together(s, stage != 1, stage != 2)
-        else:
+        elif stage == 3:
             _draw_nearer(s)
+        else:
+            _hand_back(s)
         account_due_dates(s)
         keep(s)
         offer(s)

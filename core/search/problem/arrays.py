@@ -51,6 +51,7 @@ class Mode(Record):
     has_calendar: int  # It waits over its resources' days off, or lasts an elapsed time.
     elapsed: int  # The minutes that it lasts, days off or not. 0 if it is work, and NONE if its periods are known.
     is_unbroken: int  # It may meet no day off.
+    is_cover: int  # Stand-ins work in it until its crew is back.
     has_spans: int  # Some use does not last just as long as the job.
     first_use: int
     end_use: int
@@ -212,6 +213,8 @@ class Problem(NamedTuple):
         is_free = (np.minimum(jobs["delay_cost"], jobs["advance_cost"]) == 0) & (self.terms[0].move_cost == 0)
         free_modes = np.append(0, np.cumsum(self.modes["switch_cost"] == 0))
         is_free |= free_modes[jobs["end_mode"]] - free_modes[jobs["first_mode"]] > 1
+        if self.modes["is_cover"].any():  # A stand-in costs the same whether or not the job is handed back.
+            return True
         is_known = self.jobs["base_mode"][candidates["use"]["job"]] != NONE
         return bool(is_free.any() or (is_known & (candidates["fee"] == 0) & (candidates["is_opening"] == 0)).any())
 

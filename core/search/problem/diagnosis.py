@@ -44,7 +44,7 @@ def hopeless_job(encoding: Encoding) -> NoPlanError | None:
     steps, reserved = encoding.situation.availability.steps, encoding.reserved
     last_change = max((changes[-1][0] for changes in steps.values()), default=0)
     for work in encoding.jobs:
-        is_too_late = work.soonest[1] > last_change and not work.waiting
+        is_too_late = work.soonest[1] > last_change and not work.set_rests
         if is_too_late and all(reserved.shortfalls(work, mode, for_good=True) for mode in work.job.modes):
             return _no_room(encoding, work)
     return None

@@ -1,50 +1,32 @@
 """Turns a situation into the kernels' arrays."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Quantity, cents
+from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import TooLargeError
-from rebaseline.core.model.parts import Job, Mode, Project
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.parts import Job, Project
+from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.record.situation import Situation
-from rebaseline.core.record.work import Stretch, Work
+from rebaseline.core.record.work import Work
 from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Problem
-from rebaseline.core.search.problem.candidates import Candidates
-from rebaseline.core.search.problem.flows import Flows
+from rebaseline.core.search.problem.modes import Modes
+from rebaseline.core.search.problem.needs.flows import Flows
 from rebaseline.core.search.problem.objective import Due, Objective
-from rebaseline.core.search.problem.records import Array, Record, Table, integers, sliced
+from rebaseline.core.search.problem.records import Array, columns_of, integers, shares, sliced
 from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.spans import clock_of, longest_lags, longest_spans
 
-R = TypeVar("R", bound=Record)
-_cents = cache(cents)
 _OBJECTIVE_TERMS = ("move_cost", "makespan_cost", "switch_weight", "spend_overrun", "is_regular")
 _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
-
-
-def _columns(names: str, values: list[Any]) -> dict[str, Array]:
-    """From a flat list that holds these fields, record by record."""
-    return dict(zip(names.split(), np.array(values, np.int64).reshape(-1, len(names.split())).T, strict=True))
-
-
-def _table(kind: type[R], names: str, values: list[Any]) -> Table[R]:
-    return kind.table(len(values) // len(names.split()), **_columns(names, values))
-
-
-def _shares(owners: Array, units: Array, size: int) -> Array:
-    """For each owner, one over its mean units."""
-    return np.bincount(owners, minlength=size) / np.maximum(1, np.bincount(owners, units, size))
 
 
 class Encoding:
@@ -56,17 +38,17 @@ class Encoding:
         self.situation, self.reserved = situation, (reserved := Reservations(situation, self._flows))
         self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in reserved.pinned]
         self.jobs = [situation.work[position] for position in self.positions]
-        self.modes: list[Mode | None] = []  # None for a dummy.
         self.dated: list[Work] = []  # The jobs whose own due dates follow the projects'.
         self._index_of = {position: index for index, position in enumerate(self.positions)}
-        self._candidates = Candidates(reserved.roster, self.resources, reserved.scales)
         self._members: list[int] = []
-        self._drafted: set[str] = set()  # The candidates of elapsed modes.
         self._refuse_huge_prices()
-        self._encode_modes()
+        self._modes = modes = Modes(situation, reserved, self._flows, self.resources, self.jobs)
+        self.modes, self.uses, self.stretch, self.plan = modes.listed, modes.uses, modes.stretch, modes.plan
+        self._jobs, self._budgets = modes.jobs, modes.budgets(self._slice)
+        self._flow_table, self._stocks = self._flows.tables(modes.table, self._slice)
         self._encode_links()
         self._encode_due_dates()
-        has_elapsed = self._modes["elapsed"].any() or (self._links["source"] != NONE).any()
+        has_elapsed = self._modes.table["elapsed"].any() or (self._links["source"] != NONE).any()
         self._elapsed_by = situation.factory.calendar if has_elapsed else None
 
     def _refuse_huge_prices(self) -> None:
@@ -75,115 +57,10 @@ class Encoding:
         if sum(work.price(mode) + dearest * len(mode.roles) * work.duration(mode) for work, mode in modes) >= 2**52:
             raise TooLargeError(message("solving.costs_too_large"))
 
-    def _encode_modes(self) -> None:
-        availability, reserved, now = self.situation.availability, self.reserved, self.situation.now
-        budgets, resources = {name: index for index, name in enumerate(reserved.budgets)}, self.resources
-        jobs, modes, uses, charges = list[int](), list[int](), list[Quantity](), list[Quantity]()
-        dummy_budget, elapsed, scales = len(budgets), dict[int, int](), reserved.scales
-        spenders: list[dict[int, None]] = [{} for _ in range(dummy_budget + 1)]
-        surcharges, unbroken = dict[int, int](), list[int]()
-        for index, work in enumerate(self.jobs):
-            first, base, lasting = len(self.modes), NONE, not self._flows.may_starve(work)
-            has_flows = self._flows.is_bound(work)
-            has_prices = bool(work.rates) or any(mode.cost for mode in work.job.modes)
-            for mode in reserved.options(work) + ([work.waiting.mode] if work.waiting else []):
-                duration, used = work.duration(mode), mode.uses
-                if mode.elapsed:
-                    used = used | dict(availability.holds(mode))
-                    self._drafted.update(name for skill in mode.roles for name in reserved.roster.holders[skill])
-                has_calendar = bool(duration and (mode.elapsed or availability.part_timers(mode)))
-                if mode.elapsed and duration:
-                    elapsed[len(self.modes)] = NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
-                if work.waiting and mode.crew:  # It holds its span, which it alone has a ticket for.
-                    duration, has_calendar, lasting = work.waiting.finish - work.waiting.start, False, False
-                    ticket = f"\0{index}"  # No id holds a control character.
-                    reserved.tickets[ticket], used = work.waiting, used | {ticket: 1}
-                elif mode.needs and mode.duration and mode.roles:
-                    self._candidates.add(len(self.modes), index, work, mode)
-                    lasting = lasting and not reserved.shortfalls(work, mode, for_good=True)
-                if mode.unbroken and not mode.crew:
-                    unbroken.append(len(self.modes))
-                    lasting = lasting and not availability.by_date
-                is_base = mode.id == work.base_mode and (not mode.crew or mode.crew == work.base_crew)
-                base = len(self.modes) if is_base else base
-                first_use, first_charge = len(uses) // 3, len(charges) // 2
-                for name, units in used.items():
-                    if units and name in budgets:
-                        charges += budgets[name], units * scales.get(name, 1)
-                        spenders[budgets[name]][index] = None
-                    elif units and duration:
-                        uses += resources.setdefault(name, len(resources)), units * scales.get(name, 1), index
-                        lasting = lasting and units <= reserved.lasting[name]
-                if has_flows:
-                    uses += self._flows.add(len(self.modes), index, work, bool(duration))
-                if has_prices:
-                    surcharges[len(self.modes)] = cents(work.surcharge(mode))
-                fee = 0 if is_base else _cents(work.mode_cost(mode))
-                modes += duration, fee, has_calendar, first_use, len(uses) // 3, first_charge, len(charges) // 2
-                self.modes.append(mode)
-            end = len(self.modes)
-            if not lasting:
-                # A mode that fits for a while may find no room, and a job no parts. The dummy stands in: it needs
-                # neither, but overspends a budget of nothing, so the search works to be rid of it.
-                if has_flows:
-                    self._flows.add(len(self.modes), index, work, True, takes=False)
-                modes += modes[7 * first], 0, 0, 0, 0, len(charges) // 2, len(charges) // 2 + 1
-                charges += dummy_budget, 1
-                spenders[dummy_budget][index] = None
-                self.modes.append(None)
-            if base == NONE:  # The cheapest, and for a new job the shortest of those.
-                is_new = work.base_mode is None
-                base = min(range(first, end), key=lambda number: (modes[7 * number + 1], modes[7 * number] * is_new))
-            if work.base_start is None:
-                jobs += NONE, base, first, end, NONE if lasting else end, work.earliest - now, 0, 0
-            else:
-                jobs += base, base, first, end, NONE if lasting else end, work.base_start - now
-                jobs += _cents(work.job.delay_cost), _cents(work.job.advance_cost)
-        names = "base_mode opening_mode first_mode end_mode dummy_mode base_start delay_cost advance_cost"
-        self._jobs = _table(arrays.Job, names, jobs)
-        names = "duration switch_cost has_calendar first_use end_use first_charge end_charge"
-        self._modes = _table(arrays.Mode, names, modes)
-        self._modes["elapsed"][list(elapsed)] = list(elapsed.values())
-        self._modes["surcharge"][list(surcharges)] = list(surcharges.values())
-        self._modes["is_unbroken"][unbroken] = 1
-        self.uses = _table(arrays.Use, "row units job", uses)  # Each `row` is still a resource's number.
-        self._charges = _table(arrays.Charge, "budget units", charges)
-        self._needs, self._candidate_table, self._candidate_modes = self._candidates.tables(self._modes)
-        self._flow_table, self._stocks = self._flows.tables(self._modes, self._slice)
-        amounts, values = (
-            [*(int(left * scales.get(name, 1)) for name, left in reserved.budgets.items()), 0],
-            list[int](),
-        )
-        for units, members in zip(amounts, spenders, strict=True):
-            values += units, *self._slice(list(members))
-        self._budgets = _table(arrays.Budget, "units first_member end_member", values)
-        self._budgets["share"] = _shares(self._charges["budget"], self._charges["units"], len(spenders))
-
-    def stretch(self, index: int, column: Sequence[int]) -> Stretch:
-        """What a plan's column says of that job."""
-        work, start, mode = self.jobs[index], column[0] + self.situation.now, self.modes[column[1]]
-        assert mode is not None, "a dummy is a fault, and has no stretch"
-        if work.waiting and mode.crew:
-            return work.waiting
-        mode = self._candidates.staffed(column[1], work, mode, column[2:]) if mode.needs else mode
-        return self.situation.placed(work, mode, start)
-
-    def plan(self, stretches: Sequence[Stretch | None]) -> Array:
-        """The reverse, for every job. One with no stretch, or in a mode that it cannot have, gets its opening one."""
-        plan = np.full((2 + self._needs["roles"].max(initial=0), len(self.jobs)), NONE, np.int32)
-        plan[:2] = self._jobs["base_start"], self._jobs["opening_mode"]
-        for index, (first, end) in enumerate(self._jobs[["first_mode", "end_mode"]].tolist()):
-            ids = [known and known.id for known in self.modes[first:end]]
-            if (stretch := stretches[index]) and stretch.mode.id in ids:
-                number = end - 1 if stretch == self.jobs[index].waiting else first + ids.index(stretch.mode.id)
-                crew = self._candidates.numbers(number, stretch.mode.crew)[: len(stretch.mode.roles)]
-                plan[: 2 + len(crew), index] = stretch.start - self.situation.now, number, *crew
-        return plan
-
     def most_spend(self) -> int:
         """No two plans differ by more."""
-        wages = self._candidate_table["wage"].sum()
-        return int(np.abs(self._modes["surcharge"]).sum() + wages)
+        wages = self._modes.candidates["wage"].sum()
+        return int(np.abs(self._modes.table["surcharge"]).sum() + wages)
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
         self._members += members
@@ -240,9 +117,9 @@ class Encoding:
                 values.append(len(links) // 8)
         names = "min_start min_finish max_start max_finish fixed_predecessor_finish is_sink"
         names += " first_link first_predecessor first_successor end_successor end_link"
-        for name, column in _columns(names, values).items():
+        for name, column in columns_of(names, values).items():
             self._jobs[name] = column
-        self._links = _table(arrays.Link, "job from_finish to_finish lag source target minutes twin", links)
+        self._links = arrays.Link.of("job from_finish to_finish lag source target minutes twin", links)
         pairs = np.argsort(self._links["twin"]).reshape(-1, 2)
         self._links["twin"][pairs] = pairs[:, ::-1]
 
@@ -273,7 +150,7 @@ class Encoding:
                 self.dated.append(work)
                 dues.append(self._due(work.project, work.job, 0))
                 slices += 2 * self._slice([self._index_of[position]])
-        self._due_dates = _table(arrays.DueDate, "first_sink end_sink first_member end_member", slices)
+        self._due_dates = arrays.DueDate.of("first_sink end_sink first_member end_member", slices)
         time_weight, mode_weight = map(float, pareto.weights_of(situation.factory.policy))
         self.repair_objective = Objective(dues, (time_weight, mode_weight), shift_weight=1, switch_weight=1)
 
@@ -292,7 +169,7 @@ class Encoding:
         jobs, now = self._jobs, self.situation.now
         if not len(jobs):
             return 1, 1
-        longest = np.maximum.reduceat(self._modes["duration"], jobs["first_mode"])
+        longest = np.maximum.reduceat(self._modes.table["duration"], jobs["first_mode"])
         settled = max(
             self.reserved.settled - now, *(int(jobs[name].max()) for name in ("base_start", "min_start", "min_finish"))
         )
@@ -313,7 +190,7 @@ class Encoding:
         if horizon * len(self.resources) > limits.PROFILE_CELLS:
             size = message("solving.resources_over_periods", count=len(self.resources), horizon=horizon)
             raise TooLargeError(message("solving.profile_too_large", size=size, limit=limits.PROFILE_CELLS))
-        jobs, modes, candidates = self._jobs.copy(), self._modes.copy(), self._candidate_table.copy()
+        jobs, modes, candidates = self._jobs.copy(), self._modes.table.copy(), self._modes.candidates.copy()
         due_dates, now = self._due_dates.copy(), self.situation.now
         rates = sum(date.weight + date.late_cost for date in self.repair_objective.due_dates)
         if (rates + int(jobs["delay_cost"].sum() + jobs["advance_cost"].sum())) * (horizon + now + 1) >= 2**62:
@@ -353,29 +230,29 @@ class Encoding:
             uses[: len(self.uses)],
             flows,
             self._stocks,
-            self._needs,
+            self._modes.needs,
             candidates,
-            self._charges,
+            self._modes.charges,
             links,
             due_dates,
             self._budgets,
             integers(self._members),
             works.reshape(len(works), -1, WORD) @ (1 << np.arange(WORD)),
             clock,
-            *self.reserved.free_runs(list(self.resources), horizon, self._drafted),
+            *self.reserved.free_runs(list(self.resources), horizon, self._modes.drafted),
             self._baseline_order(),
             terms,
         )
 
     def _finished_uses(self, jobs: Array, modes: Array, part_timers: list[str], works: Array, clock: Array) -> Any:
         """The modes' and then the candidates', with all that follows from them, also in `jobs` and `modes`."""
-        uses, horizon = np.concatenate([self.uses, self._candidate_table["use"]]), works.shape[1]
+        uses, horizon = np.concatenate([self.uses, self._modes.candidates["use"]]), works.shape[1]
         owners = np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_use"])
-        owners = np.concatenate([owners, self._candidate_modes])
+        owners = np.concatenate([owners, self._modes.candidate_modes])
         days, longest = np.zeros((2, len(self.resources)), np.int64)
         days[[self.resources[name] for name in part_timers]] = 1 + np.arange(len(part_timers))
         uses["days"] = days[uses["row"]]
-        spans = longest_spans(modes, uses["days"].tolist(), self._candidate_modes, works, clock)
+        spans = longest_spans(modes, uses["days"].tolist(), self._modes.candidate_modes, works, clock)
         np.maximum.at(longest, uses["row"], spans[owners] + np.clip(uses["end_offset"], 0, horizon))
         modes["has_spans"][
             owners[(uses["from_finish"] | uses["first_offset"] | uses["until_start"] | uses["end_offset"]) != 0]
@@ -383,7 +260,7 @@ class Encoding:
         np.maximum.at(jobs["reach"], uses["job"], uses["end_offset"])
         np.bitwise_or.at(jobs["resources"], uses["job"], 1 << uses["row"] % 63)
         uses["longest"] = longest[uses["row"]]
-        uses["share"] = _shares(uses["row"], uses["units"], len(self.resources))[uses["row"]]
+        uses["share"] = shares(uses["row"], uses["units"], len(self.resources))[uses["row"]]
         uses["row"] *= horizon
         return uses
 

@@ -39,6 +39,10 @@ class Record:
         return cast(Table[Self], table)
 
     @classmethod
+    def of(cls, names: str, values: list[Any]) -> Table[Self]:
+        return cls.table(len(values) // len(names.split()), **columns_of(names, values))
+
+    @classmethod
     def one(cls, **values: Any) -> Self:
         return cls.table(1, **values)[0]
 
@@ -51,3 +55,13 @@ def sliced(firsts: Array, ends: Array) -> tuple[Array, Array]:
     """For every index in these slices, its slice's number and the index itself."""
     owners = np.repeat(np.arange(len(firsts)), ends - firsts)
     return owners, np.arange(len(owners)) + (ends - np.cumsum(ends - firsts))[owners]
+
+
+def columns_of(names: str, values: list[Any]) -> dict[str, Array]:
+    """From a flat list that holds these fields, record by record."""
+    return dict(zip(names.split(), np.array(values, np.int64).reshape(-1, len(names.split())).T, strict=True))
+
+
+def shares(owners: Array, units: Array, size: int) -> Array:
+    """For each owner, one over its mean units."""
+    return np.bincount(owners, minlength=size) / np.maximum(1, np.bincount(owners, units, size))

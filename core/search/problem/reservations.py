@@ -16,7 +16,7 @@ from rebaseline.core.record.availability import resource_of, round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, WORD
-from rebaseline.core.search.problem.flows import Flows
+from rebaseline.core.search.problem.needs.flows import Flows
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, more_parts, unpinning
 from rebaseline.core.search.problem.records import Array
 
@@ -58,7 +58,7 @@ class Reservations:
         for position, work in pins:
             if stretch := self._pin(work, work.pin_start or 0):
                 self.pinned[position] = stretch
-            self._reserve(work, [*work.past, stretch] if stretch else work.past, whole=bool(stretch))
+            self._reserve(work, [*work.past, *work.parts_of(stretch)] if stretch else work.past, whole=bool(stretch))
         self._check_pins()
         self._check_budgets()
         self._check_supply()
@@ -85,7 +85,7 @@ class Reservations:
             for mode in modes
             for text in self.shortfalls(work, mode)
         ]
-        is_pin = work.pin_mode is not None and not work.waiting
+        is_pin = work.pin_mode is not None and work.stayers is None
         job = job_name(work.key)
         subject = (
             message("diagnosis.pin_cannot_hold", names=job)
@@ -171,8 +171,8 @@ class Reservations:
                 work, start, message("reservations.too_soon", when=self._situation.when(work.earliest))
             )
         if work.pin_crew:
-            mode = mode.with_crew(work.pin_crew)
-        is_waiting = work.waiting is not None and work.waiting[:2] == (mode, start)
+            mode = mode.with_crew(work.pin_crew, work.base_cover if work.covers else None)
+        is_waiting = any(rest[:2] == (mode, start) for rest in work.set_rests)
         if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, message("reservations.day_off"))
         if self._flows.is_bound(work) or (
@@ -219,13 +219,14 @@ class Reservations:
 
     def _check_pins(self) -> None:
         situation = self._situation
-        for position, (mode, start, finish) in self.pinned.items():
+        parts = ((at, part) for at, whole in self.pinned.items() for part in situation.work[at].parts_of(whole))
+        for position, (mode, start, finish) in parts:
             work = situation.work[position]
             for before, from_finish, to_finish, lag in work.ties:
                 other = situation.work[before]
                 is_fixed = before in self.pinned or other.known(from_finish) is not None
                 bound = (self.fixed_time(before, from_finish) if is_fixed else other.soonest[from_finish]) + lag
-                if (short := bound - (finish if to_finish else self.fixed_time(position, False))) > 0:
+                if (short := bound - self.fixed_time(position, to_finish)) > 0:
                     why = message(
                         "reservations.too_early_for_link",
                         length=length_text(work.calendar, short),

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from rebaseline.core.model.parts import Row, group_rows
-from rebaseline.core.record.work import Stretch, Work
+from rebaseline.core.record.work import Stretch
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.records import Array
@@ -14,12 +14,8 @@ from rebaseline.core.search.problem.records import Array
 def planned_stretches(encoding: Encoding, rows: list[Row]) -> list[Stretch | None]:
     """Where the rows have the open stretch of each job that may move."""
     by_job = group_rows(rows)
-
-    def stretch(work: Work, row: Row) -> Stretch:
-        start = max(row.start, work.past[-1].finish) if work.past else row.start  # A rest may share its past's row.
-        return encoding.situation.placed(work, work.job.mode_of(row), start)
-
-    return [stretch(work, by_job[work.key][-1]) if work.key in by_job else None for work in encoding.jobs]
+    open_stretch = encoding.situation.open_stretch
+    return [open_stretch(work, by_job[work.key]) if work.key in by_job else None for work in encoding.jobs]
 
 
 class RowMaker:

@@ -25,7 +25,7 @@ class Candidates:
         self._pools: dict[object, tuple[list[str], Array]] = {}
         self._names: dict[int, list[str]] = {}  # By mode.
         self._blocks: list[Array] = []
-        self._marks: dict[str, list[int]] = {"is_opening": [], "stays": []}
+        self._marks: dict[str, list[int]] = {"is_opening": [], "stays": [], "is_known": []}
         self._owners: list[tuple[int, int, int, int]] = []  # Mode, roles, job, fee.
         self._wages: dict[int, int] = {}  # By candidate.
         self._count = 0
@@ -36,7 +36,8 @@ class Candidates:
         self._blocks.append(block)
         fee = 0 if work.base_crew is None else cents(work.job.reassign_cost)
         self._owners.append((number, len(mode.roles), job, fee))
-        for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers)):
+        known = work.base_crew and work.base_crew + work.stand_ins
+        for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers), ("is_known", known)):
             self._marks[mark] += [self._count + place for place in self.numbers(number, crew)] if crew else ()
         for place, name in enumerate(names if work.rates else (), self._count):
             if name in work.rates:
@@ -72,13 +73,11 @@ class Candidates:
         numbers, roles, jobs, fees = np.array(self._owners).T
         needs["roles"][numbers], needs["end_candidate"][numbers] = roles, sizes.cumsum()
         needs["first_candidate"][numbers] = sizes.cumsum() - sizes
-        for mark, places in self._marks.items():
-            candidates[mark][places] = 1
+        for mark in ("is_opening", "stays"):
+            candidates[mark][self._marks[mark]] = 1
         candidates["wage"][list(self._wages)] = list(self._wages.values())
-        candidates["use"]["job"], candidates["fee"] = (
-            jobs.repeat(sizes),
-            fees.repeat(sizes) * (1 - candidates["is_opening"]),
-        )
+        candidates["use"]["job"], candidates["fee"] = jobs.repeat(sizes), fees.repeat(sizes)
+        candidates["fee"][self._marks["is_known"]] = 0
         # The work that would fall to each resource if every mode spread its own over its candidates.
         wanted = np.bincount(candidates["use"]["row"], (modes["duration"][numbers] * roles / sizes).repeat(sizes))
         candidates["demand"] = (wanted / wanted.max())[candidates["use"]["row"]]

@@ -1,0 +1,1 @@
+"""What modes need besides capacity: people, parts and bays, as arrays."""
