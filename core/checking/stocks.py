@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.record.availability import Steps
-from rebaseline.core.record.supply import Supply
+from rebaseline.core.record.rules.supply import Supply
 from rebaseline.core.record.work import Work
 
 Times = Callable[[Work], tuple[int, int] | None]  # A job's first start and last finish, if the plan has it.

@@ -14,7 +14,7 @@ from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.availability import Availability, edges_of
 from rebaseline.core.record.course import Course
-from rebaseline.core.record.ledger import Ledger
+from rebaseline.core.record.rules.ledger import Ledger
 from rebaseline.core.record.skipped import passed_on
 from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
 

@@ -15,11 +15,11 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
-from rebaseline.core.record.handovers import Handover, covers, handovers
-from rebaseline.core.record.max_lags import finishing_too_soon, settle_max_lags
 from rebaseline.core.record.replay import Replay
+from rebaseline.core.record.rules.handovers import Handover, covers, handovers
+from rebaseline.core.record.rules.max_lags import finishing_too_soon, settle_max_lags
+from rebaseline.core.record.rules.supply import Supply
 from rebaseline.core.record.skipped import add_owed_links
-from rebaseline.core.record.supply import Supply
 from rebaseline.core.record.work import Stretch, Tie, Work
 
 Loads = dict[str, dict[int, Quantity]]  # By resource and period, the rise or fall of the load.

@@ -11,7 +11,7 @@ from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectCl
 from rebaseline.core.model.parts import Key, Link, Mode, job_name
 from rebaseline.core.model.promises import Window, renewed
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.core.record.max_lags import lapse_of
+from rebaseline.core.record.rules.max_lags import lapse_of
 from rebaseline.core.record.situation import lag_of
 from rebaseline.core.record.work import Stretch
 

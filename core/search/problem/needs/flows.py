@@ -9,7 +9,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import TooLargeError
-from rebaseline.core.record.supply import Supply
+from rebaseline.core.record.rules.supply import Supply
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.records import Array, Table

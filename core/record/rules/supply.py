@@ -11,7 +11,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Steps
-from rebaseline.core.record.ledger import Ledger
+from rebaseline.core.record.rules.ledger import Ledger
 from rebaseline.core.record.work import Work
 
 _MOST_NAMED = 20  # In warnings of each kind.
