@@ -19,7 +19,7 @@ class CostCutting(Repair):
     def __init__(self, factory: Factory) -> None:
         checker, rows = judged(Situation(factory), factory.baseline or [])[0], factory.baseline or []
         self._today = checker.plan(rows)
-        super().__init__(factory, checker.situation.let_go)
+        super().__init__(factory, checker.situation.let_go, checker.situation.lapsed)
         self.problem = None if self._obstacle else savings_problem(self.encoding, self._arrays, self.first.plan)
         if self.problem:
             self._arrays, (self.first,) = self.problem, front_of(self.problem, [self.first.plan])

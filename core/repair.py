@@ -22,7 +22,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.search import pareto
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
-from rebaseline.core.search.problem.diagnosis import cause_of_fault, hopeless_budget, hopeless_job
+from rebaseline.core.search.problem.diagnosis import broken_crew_rules, cause_of_fault, hopeless_budget, hopeless_job
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
@@ -47,13 +47,19 @@ class Repair:
     first: Solution
     _rehearsal = 0.0  # Seconds.
 
-    def __init__(self, factory: Factory, let_go: bool = False) -> None:
+    def __init__(
+        self, factory: Factory, let_go: bool = False, lapsed: frozenset[tuple[str, str]] = frozenset()
+    ) -> None:
         self.problem: Problem | None = None
         self._obstacle: NoPlanError | None = None
         self._checked_ahead: dict[bytes, Plan] = {}
-        self._prepare(Situation(factory, let_go))
+        self._prepare(Situation(factory, let_go, lapsed))
+        if any(rule.can_lapse for rule in self.situation.crew_rules) and not self._obstacle and self.first.fault:
+            broken = broken_crew_rules(self.encoding, self.quick().solutions[0].plan)
+            if more := {rule.name for rule in broken if rule.can_lapse}:
+                self._prepare(Situation(factory, let_go, lapsed := lapsed | more))
         if self.situation.has_deadlines and (self._obstacle or self.quick().solutions[0].fault):
-            self._prepare(Situation(factory, let_go=True))
+            self._prepare(Situation(factory, True, lapsed))
 
     def _prepare(self, situation: Situation) -> None:
         self.situation, self.problem, self._obstacle = situation, None, None

@@ -78,7 +78,8 @@ class Draft:
 
     def _can_be(self, key: Key, rows: list[Row]) -> bool:
         modes = {mode.id for mode in self.jobs[key].modes} if key in self.jobs else set()
-        return all(row.mode in modes and all(name in self.resources for _, name in row.crew) for row in rows)
+        names = (name for row in rows for _, name in row.crew + crew_of(row.bays))
+        return all(row.mode in modes for row in rows) and all(name in self.resources for name in names)
 
     def project(self, name: str) -> Project:
         if name not in self.projects:
@@ -145,6 +146,7 @@ class Draft:
             yield "taking", str(job.progress.started)
         for crew in (
             crew_of(job.pin_assigned),
+            *(crew_of(row.bays) for row in self.rows.get(key, ())[:1]),
             *(crew_of(report.assigned) for report in (job.progress and job.progress.crews) or ()),
             *(stretch.crew for stretch in (*self.rows.get(key, ()), *self.windows.get(key, ()))),
         ):
@@ -217,6 +219,8 @@ class Draft:
             if reported != report.crews:
                 self.update_job(key, progress=report.model_copy(update={"crews": reported}))
         rows, windows = self.rows.get(key, []), self.promise(key)
+        if rows and any(name in gone for _, name in crew_of(rows[0].bays)):
+            self.put_plan(key, rows := [rows[0].model_copy(update={"bays": None}), *rows[1:]], windows)
         crews = [row.crew for row in rows] + [window.crew for window in windows]
         if any(name in gone for crew in crews for _, name in crew):
             rows = [row.with_crew(without(row.crew, gone)) for row in rows]

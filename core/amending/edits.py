@@ -36,6 +36,7 @@ from rebaseline.core.record.availability import capacity_steps
 Plain = dict[str, Any]
 K = TypeVar("K")
 T = TypeVar("T", bound=Model)
+_ABOUT_JOBS = "occupies", "same_people"
 _USUAL = -1  # In a resource's steps: whatever its own capacity is.
 
 
@@ -114,6 +115,7 @@ class _Comparison:
                 self._emit("job_added", project=key[0], job=jobs[1][key])
             elif key in jobs[0] and key in jobs[2]:
                 self._job(key, *(side[key] for side in jobs))
+        self._project_changes(projects, whole)
         self._deliveries(*deliveries)
         for key in self._gone(lambda key: message("place.job", job=job_name(key)), *jobs):
             if key[0] in projects[1]:
@@ -244,16 +246,22 @@ class _Comparison:
             if self._is_new(message("place.project", project=name), name, *projects):
                 if all(key[0] == name or key in current_jobs for key in links):
                     whole.add(name)
-                self._emit("project_added", project=project if name in whole else projects[1][name])
-            elif name in projects[0] and name in projects[2]:
-                base, edited, current = (side[name] for side in projects)
-                if changes := self._fields(
-                    message("place.project", project=name), _edited_by(ProjectChanged), base, edited, current
-                ):
+                bare = projects[1][name].model_copy(update=dict.fromkeys(_ABOUT_JOBS))
+                self._emit("project_added", project=project if name in whole else bare)
+        return whole
+
+    def _project_changes(self, projects: list[dict[str, Project]], whole: set[str]) -> None:
+        """They may name jobs that have just been added."""
+        for name, edited in projects[1].items():
+            base, current = projects[0].get(name), projects[2].get(name)
+            if base and current:
+                place = message("place.project", project=name)
+                if changes := self._fields(place, _edited_by(ProjectChanged), base, edited, current):
                     self._emit("project_changed", project=name, **changes)
                 if base.is_held == current.is_held != edited.is_held:
                     self._emit("project_held" if edited.is_held else "project_resumed", project=name)
-        return whole
+            elif not (base or current or name in whole) and (edited.occupies or edited.same_people):
+                self._emit("project_changed", project=name, **{field: getattr(edited, field) for field in _ABOUT_JOBS})
 
     def _job(self, key: Key, base: Job, edited: Job, current: Job) -> None:
         place, target = message("place.job", job=job_name(key)), {"project": key[0], "job": key[1]}

@@ -40,7 +40,9 @@ def with_finishes(factory: Factory) -> tuple[Factory, list[str]]:
                     )
                 job_rows = [
                     *job_rows[:-1],
-                    Row.trusted(last.project, last.job, last.mode, last.start, finish, last.status, last.assigned),
+                    Row.trusted(
+                        last.project, last.job, last.mode, last.start, finish, last.status, last.assigned, last.bays
+                    ),
                 ]
         rows += job_rows
     warnings = [message("baseline.finishes_corrected", names=_some(wrong, "comma"))] if wrong else []
@@ -85,14 +87,12 @@ def review(factory: Factory) -> tuple[Factory, Result]:
 
 
 def judged(strict: Situation, rows: list[Row]) -> tuple[Checker, list[str]]:
-    """The rules that the rows break. Links into started jobs give way if the rows are sound without them."""
+    """The rules that the rows break. Those that the past bears on give way if the rows are sound without them."""
     faults = (checker := Checker(strict)).faults(rows)
-    if (
-        faults
-        and strict.has_deadlines
-        and not (lenient := Checker(Situation(strict.factory, let_go=True))).faults(rows)
-    ):
-        return lenient, []
+    lapsed = frozenset(rule.name for rule in checker.broken_rules if rule.can_lapse)
+    for let_go in (False, True)[not lapsed : 1 + strict.has_deadlines] if faults else ():
+        if not (lenient := Checker(Situation(strict.factory, let_go, lapsed))).faults(rows):
+            return lenient, []
     return checker, faults
 
 

@@ -7,15 +7,18 @@ from itertools import compress
 from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
+from rebaseline.core.checking.bays import bay_loads, placed_by
 from rebaseline.core.checking.stocks import shortages
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import PlanError
-from rebaseline.core.model.needs.crews import beyond
+from rebaseline.core.model.needs.crews import Crew, beyond, crew_fault, crew_of
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
 from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.record.availability import resource_of
+from rebaseline.core.record.rules.bays import Changes, Claim
+from rebaseline.core.record.rules.same_people import CrewRule
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 
@@ -39,7 +42,7 @@ class _Verdict(NamedTuple):
 class Checker:
     """Checks any number of plans for one situation. Rows that plans share are judged once.
 
-    `budgets_left` and `load_changes` are those of the last plan.
+    `budgets_left`, `load_changes`, `bay_loads` and `broken_rules` are those of the last plan.
     """
 
     def __init__(self, situation: Situation) -> None:
@@ -49,6 +52,8 @@ class Checker:
         self._judged: dict[Key, list[Row]] = {}
         self._verdicts: list[Any] = [None] * len(situation.work)
         self.load_changes = situation.finished_today()
+        self.bay_loads: dict[str, Changes] = {}
+        self.broken_rules: list[CrewRule] = []
         self._overloads: dict[str, list[tuple[int, int, Quantity]]] = {}
         spread: dict[str, float] = defaultdict(float)
         for work in situation.work:
@@ -142,6 +147,8 @@ class Checker:
         elif work.state == "paused" and len(stretches) == len(work.past):  # It goes straight on, in one row.
             stop = work.past[-1].finish
             stretches[-1:] = [stretches[-1]._replace(finish=stop), stretches[-1]._replace(start=stop)]
+        if work.picks and not work.past:
+            stretches[-1] = stretches[-1]._replace(mode=stretches[-1].mode.in_bays(crew_of(rows[0].bays)))
         mode, start, finish = stretches[-1]
         time_cost = mode_cost = _ZERO
         fault = None
@@ -153,6 +160,8 @@ class Checker:
                 rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
                 time_cost = rate * abs(start - work.base_start)
             mode_cost = work.mode_cost(mode)
+        if work.picks and not self._has_its_bays(work, crew_of(rows[0].bays)):
+            fault = fault or message("checker.wrong_bays", skills=", ".join(work.picks))
         loads = [
             (resource, stretch.start, stretch.finish, units)
             for stretch in (*stretches[:-1], *work.parts_of(stretches[-1]))
@@ -161,6 +170,11 @@ class Checker:
         ]
         open_start, spend = start if work.movable else None, self._spend(work, mode)
         return _Verdict(stretches[0].start, finish, open_start, mode, time_cost, mode_cost, spend, loads, fault)
+
+    def _has_its_bays(self, work: Work, bays: Crew) -> bool:
+        if work.bays:
+            return bays == work.bays
+        return crew_fault(work.picks, bays, self.situation.availability.skills) is None
 
     def _spend(self, work: Work, last_mode: Mode) -> Decimal:
         """A job pays for its last mode, as with budgets, and for its resources in every stretch."""
@@ -221,6 +235,37 @@ class Checker:
                 yield message("checker.overspent", resource=resource, amount=-left)
         for name, period, missing in shortages(situation.supply, lambda work: verdicts[situation.index[work.key]][:2]):
             yield message("checker.out_of_stock", material=name, when=situation.when(period), missing=missing)
+        self.broken_rules = [rule for rule in situation.crew_rules if rule.cost is None and self._extra(rule, verdicts)]
+        for rule in self.broken_rules:
+            if rule.picker:
+                yield message("checker.other_bay", project=rule.project, skill=rule.skill)
+            else:
+                count = self._extra(rule, verdicts)
+                yield message("checker.crew_changes", project=rule.project, skill=rule.skill, count=count)
+        yield from self._overloads_by_jobs()
+        yield from self._overloads_by_stays(verdicts) if situation.bays.stays else ()
+
+    def _extra(self, rule: CrewRule, verdicts: list[_Verdict]) -> int:
+        return rule.extra(verdicts[self.situation.index[work.key]].last_mode for work in rule.jobs)
+
+    def _overloads_by_stays(self, verdicts: list[_Verdict]) -> Iterator[str]:
+        situation, availability = self.situation, self.situation.availability
+
+        uses = (
+            (name, Claim(work.key[0], start, finish, units, False))
+            for work, verdict in zip(situation.work, verdicts, strict=True)
+            for name, start, finish, units in verdict.loads
+        )
+        self.bay_loads = bay_loads(situation, placed_by(self._judged), uses)
+        for name, changes in self.bay_loads.items():
+            for period, _, load in (
+                () if self._overloads.get(name) else availability.overloads(name, changes, situation.now)
+            ):
+                when, capacity = situation.when(period), availability.capacity(name, period)
+                yield message("checker.overloaded", name=name, when=when, load=load, capacity=capacity)
+
+    def _overloads_by_jobs(self) -> Iterator[str]:
+        situation = self.situation
         for resource, changes in self.load_changes.items():
             if resource not in self._overloads:
                 steps = {period: change for period, change in changes.items() if change}  # Earlier plans leave zeros.
@@ -235,6 +280,7 @@ class Checker:
         situation = self.situation
         time_cost = sum((verdict.time_cost for verdict in verdicts if verdict.time_cost), _ZERO)
         mode_cost = sum((verdict.mode_cost for verdict in verdicts if verdict.mode_cost), _ZERO)
+        mode_cost += sum(rule.cost * self._extra(rule, verdicts) for rule in situation.crew_rules if rule.cost)
         spend = sum((verdict.spend for verdict in verdicts if verdict.spend), _ZERO)
         spend += sum(self._spend(work, work.past[-1].mode) for work in situation.held if work.past)
         finishes: dict[str, int] = {}

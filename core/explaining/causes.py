@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from rebaseline.core.explaining.bays import Occupants
 from rebaseline.core.explaining.changes import Code, Reason
 from rebaseline.core.explaining.news import News
 from rebaseline.core.explaining.parts import Arrivals
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ProgressReport
+from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Tie, Work
@@ -35,6 +37,7 @@ class Causes:
         self._situation, self.news, self.now = situation, News(events), situation.now
         self.old, self.new = situation.factory.rows_by_job(), group_rows(rows)
         self._arrivals = Arrivals(situation, self.new, self.news)
+        self._occupants = Occupants(situation, self.new, self.news)
         self.changed = {
             work.key: work
             for work in situation.work
@@ -80,8 +83,9 @@ class Causes:
 
     def mode(self, work: Work) -> Mode:
         """Of the last stretch, with its people."""
-        cover = work.cover_in(self.new[work.key])
-        return cover.mode if cover else work.job.mode_of(self.new[work.key][-1])
+        rows = self.new[work.key]
+        cover = work.cover_in(rows)
+        return cover.mode if cover else work.job.mode_of(rows[-1]).in_bays(() if work.past else crew_of(rows[0].bays))
 
     def past_shift(self, work: Work) -> int:
         """By how much a job that has begun did so later than its baseline had it."""
@@ -111,6 +115,8 @@ class Causes:
                 yield from self._why_switched(work, old, work.base_start)
             elif work.base_crew not in (None, self.new[work.key][-1].crew) or self.mode(work).cover != work.base_cover:
                 yield from self._why_reassigned(work, old)
+            if work.base and work.base.bays not in ((), self.mode(work).bays):
+                yield from self._occupants.blockers(work, work.base, work.base_start, work.base_start + 1)
             if shift < 0:
                 yield from self._why_earlier(work, work.base_start)
         yield from self._own_news(work)
@@ -173,6 +179,7 @@ class Causes:
         # A successor may be late only because this job is, so its pull rules out no shortage.
         bound = max([base_start, *(period for period, _ in bounds)])
         if bound < start:
+            yield from self._occupants.blockers(work, mode, bound, start)
             yield from self._blockers(work, mode, range(bound, bound + min(max(1, length), _MOST_PERIODS)))
             yield from self._blockers(work, mode, range(start - 1, max(bound, start - _MOST_PERIODS) - 1, -1))
 
@@ -274,7 +281,16 @@ class Causes:
             if skill not in self._situation.availability.skills.get(name, ()):
                 yield Reason(code="skill", resource=name, event=self.news.of_resource(name))
         for start in dict.fromkeys((self.start(work), work.base_start or 0)):
+            yield from self._occupants.blockers(work, old, start, start + 1)
             yield from self._blockers(work, old, range(start, start + min(work.duration(old), _MOST_PERIODS)))
+        for rule in (rule for rule in self._situation.crew_rules if any(other is work for other in rule.jobs)):
+            yield from (
+                pointing("same_people", other.key)
+                for other in rule.jobs
+                if other is not work and other.key in self.changed
+            )
+            if event := self.news.id_of(work.key[0], "project_changed"):
+                yield Reason(code="one_crew", event=event)
 
     def _why_earlier(self, work: Work, base_start: int) -> Iterator[Reason]:
         row = self.new[work.key][-1]

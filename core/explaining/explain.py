@@ -9,6 +9,7 @@ from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.messages import Language, joined, message, translated
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
 from rebaseline.core.model.time.periods import in_units
@@ -117,13 +118,21 @@ class _Wording:
             "paused": change.paused,
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
+            "other_bay": bool(change.before and change.before[0].bays not in (None, change.after[0].bays)),
             "switched": change.switched or (not change.before and change.mode_cost),
             "covered" if is_covered else "handed_over" if has_handover else "reassigned": change.newcomers,
         }
         people = joined((self._resources[name] for name in change.newcomers), "and")
+        bays = joined((self._resources[name] for _, name in crew_of(change.after[0].bays)), "and")
         head = [
             message(
-                f"reason.{kind}", count=count, unit=unit, mode=last.mode, people=people, when=self._when(last.start)
+                f"reason.{kind}",
+                count=count,
+                unit=unit,
+                mode=last.mode,
+                people=people,
+                when=self._when(last.start),
+                bays=bays,
             )
             for kind in [kind for kind, holds in kinds.items() if holds] or ["changed"]
         ]

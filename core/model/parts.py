@@ -31,6 +31,7 @@ from rebaseline.core.model.base import (
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.fields.editing import Kept, NotEdited
 from rebaseline.core.model.needs.crews import Cover, Crew, assigned_of, crew_of, roles_of
+from rebaseline.core.model.needs.project_rules import Occupation, SamePeople
 from rebaseline.core.model.needs.stocks import Delivery, Material, MaterialId, Pieces
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, Unit
@@ -42,10 +43,11 @@ RowStatus = Literal["confirmed", "assumed"]
 Tracking = Literal["assumed", "reported"]
 Releasing = Literal["auto", "manual"]
 _ZERO, _ONE = Decimal(0), Decimal(1)
-_ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned"}
+_ROW_FIELDS = {"project", "job", "mode", "start", "finish", "status", "assigned", "bays"}
 Skills = Annotated[Many[Id], Field(max_length=limits.SKILLS)]
 Materials = Annotated[dict[MaterialId, Pieces], AfterValidator(lambda quantities: quantities or None)]
 Assignment = dict[Id, Annotated[Many[ResourceId], Field(max_length=limits.CREW)]]  # By the skill that they fill.
+_RULES = Field(max_length=limits.PROJECT_RULES), AfterValidator(lambda rules: rules or None)
 
 
 class Span(Model):
@@ -141,18 +143,26 @@ class Mode(Model):
     def cover(self) -> Cover | None:
         return None
 
+    @property
+    def bays(self) -> Crew:
+        return ()
+
     def with_crew(self, crew: Crew, cover: Cover | None = None) -> "Mode":
-        if not crew:
-            return self
-        staffing = {"uses": uses_with(self.uses, crew), "people": crew, "stand_ins": cover}
-        return unchecked(_Staffed, set(), self.__dict__ | staffing)
+        return self._worked(uses=uses_with(self.uses, crew), people=crew, stand_ins=cover) if crew else self
+
+    def in_bays(self, bays: Crew) -> "Mode":
+        return self._worked(picked=bays) if bays else self
+
+    def _worked(self, **fields: Any) -> "Mode":
+        return unchecked(_Worked, set(), {"people": (), "stand_ins": None, "picked": ()} | self.__dict__ | fields)
 
 
-class _Staffed(Mode):
-    """A mode as it is worked. Its crew counts among its `uses`, and any stand-ins do not."""
+class _Worked(Mode):
+    """A mode as it is worked. Its crew counts among its `uses`, and its stand-ins and the bays that it opens do not."""
 
     people: Crew
     stand_ins: Cover | None
+    picked: Crew
 
     @property
     def crew(self) -> Crew:
@@ -161,6 +171,10 @@ class _Staffed(Mode):
     @property
     def cover(self) -> Cover | None:
         return self.stand_ins
+
+    @property
+    def bays(self) -> Crew:
+        return self.picked
 
 
 def uses_with(uses: dict[str, Quantity], crew: Crew) -> dict[str, Quantity]:
@@ -360,6 +374,9 @@ class Project(Model):
     due: EndPeriod | None = None
     weight: Cost = _ONE
     late_cost: Rate | None = None
+    occupies: Annotated[Many[Occupation], *_RULES] | None = Field(None, description="The bays that it holds.")
+    same_people: Annotated[Many[SamePeople], *_RULES] | None = None
+    occupies_since: Kept[Period | None] = Field(None, description="Work before this period did not wait for them.")
     holds: Kept[Many[Span] | None] = Field(None, description="When no work is done on it, earliest first.")
     jobs: NotEdited[list[Job]] = Field([], max_length=limits.JOBS)
 
@@ -379,6 +396,7 @@ class Row(Model):
     finish: EndPeriod | None = None
     status: RowStatus | None = Field(None, description="Of work that has begun: whether a report bears it out.")
     assigned: Assignment | None = None
+    bays: Assignment | None = Field(None, description="On the first row of a job that opens a stay in a bay by skill.")
 
     @property
     def span(self) -> tuple[str, int, int | None]:
@@ -398,10 +416,11 @@ class Row(Model):
         finish: int,
         status: RowStatus | None = None,
         assigned: dict[str, list[str]] | None = None,
+        bays: dict[str, list[str]] | None = None,
     ) -> Self:
         """A row from values that are known to be valid."""
         values = {"project": project, "job": job, "mode": mode, "start": start, "finish": finish, "status": status}
-        return unchecked(cls, _ROW_FIELDS, values | {"assigned": assigned})
+        return unchecked(cls, _ROW_FIELDS, values | {"assigned": assigned, "bays": bays})
 
     def with_crew(self, crew: Crew) -> Self:
         return self if crew == self.crew else self.model_copy(update={"assigned": assigned_of(crew)})
@@ -470,9 +489,12 @@ class FactoryFields(Model):
     @property
     def weighs_money(self) -> bool:
         """Whether planning afresh goes by late costs and spend. Factories that format 2 could hold go by weights."""
-        return bool(self.currency or self.materials or any(resource.cost for resource in self.resources)) or any(
-            any(mode.cost or mode.unbroken for mode in job.modes) or any(job.max_lags(project.id))
-            for project, job in self.jobs()
+        return (
+            bool(self.currency or self.materials)
+            or any(resource.cost for resource in self.resources)
+            or any(project.occupies or project.same_people for project in self.projects)
+            or any(mode.cost or mode.unbroken for _, job in self.jobs() for mode in job.modes)
+            or any(any(job.max_lags(project.id)) for project, job in self.jobs())
         )
 
     def rows_by_job(self) -> dict[Key, list[Row]]:
@@ -509,7 +531,7 @@ def group_rows(rows: list[Row]) -> dict[Key, list[Row]]:
 def same_rows(one: list[Row], other: list[Row]) -> bool:
     """Whatever their status."""
     return len(one) == len(other) and all(
-        a is b or (a.span == b.span and (a.assigned == b.assigned or a.crew == b.crew))
+        a is b or (a.span == b.span and (a.assigned == b.assigned or a.crew == b.crew) and a.bays == b.bays)
         for a, b in zip(one, other, strict=True)
     )
 

@@ -11,7 +11,7 @@ from rebaseline.core.model.errors import InputError, TooLargeError, unknown
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.needs.crews import Assigned, Roster
 from rebaseline.core.model.needs.stocks import Delivery
-from rebaseline.core.model.parts import FactoryFields, Job, Key, Resource, group_rows, job_name
+from rebaseline.core.model.parts import FactoryFields, Job, Key, Project, Resource, group_rows, job_name
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import LONGEST, Elapsed
 
@@ -110,6 +110,25 @@ def delivery_faults(delivery: Delivery, materials: Collection[str], members: Mem
         yield message("place.after_of", place=place), unknown_job(delivery.after.key, members)
 
 
+def project_faults(
+    project: Project, jobs: Collection[str], resources: Mapping[str, Resource], skills: Collection[str]
+) -> Iterator[Fault]:
+    """Of its bays and its crew rules."""
+    place = message("place.project", project=project.id)
+    for entry in project.occupies or ():
+        where = joined([place, "occupies"], "comma")
+        yield from ((where, unknown("job", job, jobs)) for job in (entry.from_, entry.until) if job not in jobs)
+        if entry.resource not in resources and entry.resource not in skills:
+            yield where, unknown("resource_or_skill", entry.resource, [*resources, *skills])
+        elif entry.resource in resources and resources[entry.resource].kind == "budget":
+            yield where, message("validation.budget_occupied", name=entry.resource)
+    for rule in project.same_people or ():
+        where = joined([place, "same_people"], "comma")
+        yield from ((where, unknown("job", job, jobs)) for job in rule.jobs if job not in jobs)
+        if rule.skill not in skills:
+            yield where, unknown("skill", rule.skill, skills)
+
+
 def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -> Iterator[Fault]:
     capacities = [resource.capacity, *(change.capacity for change in resource.changes)]
     is_large = resource.kind == "renewable" and max(capacities) > limits.UNITS_IN_PARTS
@@ -157,6 +176,8 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     materials = {material.id: None for material in factory.materials}
     yield from repeats("material", (material.id for material in factory.materials), "materials")
     yield from repeats("delivery", (delivery.id for delivery in factory.deliveries), "deliveries")
+    for project in factory.projects:
+        yield from project_faults(project, members.get(project.id, ()), resources, skills)
     for delivery in factory.deliveries:
         yield from delivery_faults(delivery, materials, members)
     for key, job in jobs.items():
@@ -168,6 +189,10 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
             yield from assignment_faults(
                 message("place.baseline_job", project=row.project, job=row.job), row.assigned, resources
             )
+    for row in (row for row in (*(factory.baseline or ()), *(factory.earlier or ())) if row.bays):
+        yield from assignment_faults(
+            message("place.baseline_job", project=row.project, job=row.job), row.bays or {}, resources
+        )
     if factory.stale:  # Events may have left jobs that fit nowhere, or have no row yet.
         yield from _row_faults(factory, jobs, members)
         return

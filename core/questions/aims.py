@@ -18,6 +18,7 @@ def encoded(scenario: Scenario, trial: Trial) -> Encoding:
         if trial.keep == "jobs" and work.movable and work.base_start is not None:
             work.pin_start = work.base_start
             work.keep_mode_and_crew()
+        work.base_bays = ()
         work.base_start = work.base_mode = work.base_crew = work.base_cover = None
     return Encoding(situation)
 

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from pydantic import Field
 
+from rebaseline.core.checking.bays import held_bays, placed_by
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError, unknown
-from rebaseline.core.model.parts import Span
+from rebaseline.core.model.parts import Span, group_rows
 from rebaseline.core.model.result import Plan, project_finishes
 from rebaseline.core.questions.scenario import STAND_IN, Placing, Scenario, baseline_placing, checked
 from rebaseline.core.questions.trials import RunTrials, Thoroughness, Trial
@@ -161,10 +162,16 @@ class _Study:
                     float(units) * periods / float(situation.availability.nominal.get(name, limits.UNITS) or 1)
                 )
         wanted = {name for work in self._open for mode in work.job.modes for name, units in mode.uses.items() if units}
+        for name, stay, claim in held_bays(situation, placed_by(group_rows(self.today.plan.rows))):
+            wanted.update([name] * (stay.pick is None))
+            most[name] += 1
+            periods = min(claim.end, self.today.plan.makespan) - max(claim.start, situation.now)
+            busy[name] += periods / float(situation.availability.nominal[name] or 1)
         least = {name: min(units for _, units in steps) for name, steps in situation.availability.steps.items()}
         found = [name for name, units in (least | situation.budgets).items() if name in wanted and most[name] > units]
         skills = situation.availability.skills
-        for skill in dict.fromkeys(skill for work in self._open for mode in work.job.modes for skill in mode.roles):
+        needed = (skill for work in self._open for mode in work.job.modes for skill in (*mode.roles, *work.picks))
+        for skill in dict.fromkeys(needed):
             busy[STAND_IN + skill] = fmean(busy[name] for name in skills if skill in skills[name])
             found.append(STAND_IN + skill)
         return sorted(found, key=lambda name: -busy[name])
@@ -218,7 +225,7 @@ def _periods_at_full(checker: Checker, name: str | None) -> list[int]:
     situation, availability = checker.situation, checker.situation.availability
     if name is None or name not in availability.steps:
         return []
-    changes = defaultdict(int, checker.load_changes[name])
+    changes = defaultdict(int, checker.bay_loads.get(name) or checker.load_changes[name])
     changes[0] += 1
     overloads = availability.overloads(name, changes, situation.now)
     return [

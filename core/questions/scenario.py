@@ -15,7 +15,7 @@ from rebaseline.core.record.availability import round_the_clock
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 
-Place = tuple[str, int, Crew, Cover | None]  # Mode, start, people and stand-ins.
+Place = tuple[str, int, Crew, Cover | None, Crew]  # Mode, start, people, stand-ins and bays.
 Placing = list[Place | None]  # For each of a situation's `work` that may move.
 STAND_IN = "\0"  # Before a skill, this names somebody who has only that. No id holds a control character.
 
@@ -28,7 +28,8 @@ class Scenario:
         amendment.advance(max(now, (order and order.at) or 0))
         self.factory, self.plan = sound(amendment.factory(), message("questions.asked_about"))
         self.order, self.warnings = order, list[str]()
-        self._let_go = judged(Situation(self.factory), self.plan.rows)[0].situation.let_go
+        lenient = judged(Situation(self.factory), self.plan.rows)[0].situation
+        self._leniency = lenient.let_go, lenient.lapsed
         if order:
             amendment = Amendment(self.factory)
             amendment.apply_or_raise([order])
@@ -37,11 +38,12 @@ class Scenario:
 
     def situation(self, extra: str | None = None) -> Situation:
         """A fresh one, with one more unit of the resource `extra`. Which jobs are paused does not depend on that."""
-        situation = Situation(self.factory, self._let_go)
+        situation = Situation(self.factory, *self._leniency)
         steps = situation.availability.steps
         if extra in situation.budgets:
             situation.budgets[extra] += 1
         elif extra is not None and extra.startswith(STAND_IN):
+            situation.availability.holders[extra.removeprefix(STAND_IN)].append(extra)
             steps[extra], situation.availability.skills[extra] = [(0, 1)], [extra.removeprefix(STAND_IN)]
         elif extra is not None:
             for name in steps.keys() & {extra, round_the_clock(extra)}:
@@ -55,7 +57,7 @@ def soonest_finish(situation: Situation, project: str) -> int:
 
 
 def place_of(mode: Mode, start: int) -> Place:
-    return mode.id, start, mode.crew, mode.cover
+    return mode.id, start, mode.crew, mode.cover, mode.bays
 
 
 def baseline_placing(situation: Situation) -> Placing:
@@ -69,7 +71,7 @@ def baseline_placing(situation: Situation) -> Placing:
 
 def stretches_of(situation: Situation, placing: Placing) -> list[Stretch | None]:
     return [
-        place and situation.placed(work, work.job.mode(place[0]).with_crew(*place[2:]), place[1])
+        place and situation.placed(work, work.job.mode(place[0]).with_crew(*place[2:4]).in_bays(place[4]), place[1])
         for work, place in zip(situation.work, placing, strict=True)
     ]
 

@@ -45,14 +45,15 @@ def run_trial(scenario: Scenario, trial: Trial, give_way: GiveWay = lambda: None
 def _trimmed(encoding: Encoding, problem: Problem, best: Solution, extra: str, give_way: GiveWay) -> Solution:
     """Take the unit away week by week, the last first, wherever the same order of jobs does as well without it."""
     situation, horizon = encoding.situation, problem.horizon
-    now, row = situation.now, encoding.resources[extra] * horizon
+    now, rows = situation.now, [row * horizon for row in encoding.stays.rows_with_capacity(extra)]
     weeks = weeks_with(situation.factory.calendar, range(now, _end(encoding, _as_placing(encoding, best.plan)) + now))
     free, size = np.repeat(problem.free_units, problem.free_spans), -(-len(weeks) // _MOST_TRIMS) or 1
     edges = [0, *(first - now for first, _ in weeks[size::size]), horizon]
     for first, end in zip(edges[-2::-1], edges[:0:-1], strict=True):
         give_way()
         less = free.copy()
-        less[row + first : row + end] -= encoding.reserved.scales.get(extra, 1)
+        for row in rows:
+            less[row + first : row + end] -= encoding.reserved.scales.get(extra, 1)
         without = problem._replace(free_units=less, free_spans=np.ones(len(less), np.int64))
         placed = placed_in_turn(without, best.plan, keeps_crews=extra not in situation.availability.skills)
         if placed and all(new <= old for new, old in zip(placed.solution[:3], best[:3], strict=True)):

@@ -151,6 +151,9 @@ class Availability:
             found += islice(days, 1)
         return min((period for period in found if period < finish), default=None)
 
+    def is_away(self, name: str, period: int) -> bool:
+        return self.first_away(name, period, period + 1) is not None or self.capacity(name, period) < 1
+
     def back(self, name: str, period: int) -> int:
         """The first period from this on in which it is not away."""
         while self.first_away(name, period, period + 1) is not None:

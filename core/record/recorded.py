@@ -47,12 +47,18 @@ def taken_as_given(factory: Factory) -> Factory:
     """A past that comes from outside may have run more jobs at once than there was capacity for. It is believed.
 
     Those jobs are noted as having needed none of that resource so far. Otherwise they would be assumed to have queued.
+    Likewise, bays count only from now on.
     """
     if factory.stale and factory.release == "manual":  # Its rows are the released plan, which time has overtaken.
         return factory
     past = [row for row in factory.baseline or () if row.start < factory.now]
     if not past or any(row.status for row in factory.baseline or ()):
         return factory
+    projects = [
+        project.model_copy(update={"occupies_since": factory.now}) if project.occupies else project
+        for project in factory.projects
+    ]
+    factory = factory.model_copy(update={"projects": projects})
     availability, jobs = Availability(factory), {(project.id, job.id): job for project, job in factory.jobs()}
     loads: Loads = defaultdict(lambda: defaultdict(int))
     users: dict[str, list[Row]] = defaultdict(list)

@@ -4,7 +4,7 @@ A report always stands. Apart from that, a job begins when it was promised or as
 and resources allow, and stops while its resources are short or its plan pauses it. The outcome is never an input.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
@@ -14,6 +14,7 @@ from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.availability import Availability, edges_of
 from rebaseline.core.record.course import Course
+from rebaseline.core.record.rules.floor import Floor, has_room
 from rebaseline.core.record.rules.ledger import Ledger
 from rebaseline.core.record.skipped import passed_on
 from rebaseline.core.record.work import Stretch, Tie, Work, rest_duration
@@ -24,7 +25,8 @@ Turn = tuple[bool, bool, int, int]  # Who goes first. The last is the job's inde
 class Replay:
     """`courses` holds every job that has begun by `now`, by its index. Unreported work goes on if `assumed`."""
 
-    def __init__(self, factory: Factory, work: list[Work], availability: Availability) -> None:
+    def __init__(self, factory: Factory, work: list[Work], availability: Availability, floor: Floor) -> None:
+        self._floor, self._places = floor, {job_work.key: index for index, job_work in enumerate(work if floor else ())}
         now, by_plan, self._ledger = factory.now, factory.tracking == "assumed", Ledger(factory)
         self._starved: dict[str, set[int]] = defaultdict(set)  # By material, the jobs that wait for it.
         self._always_there = {material.id for material in factory.materials if material.lead_time == 0}
@@ -158,8 +160,63 @@ class Replay:
         for name, units in availability.holds(mode, course.uses(mode, period)) if left else ():
             if units > self._spare(name, period):
                 return name
+        if self._floor and not course.report.has_begun and (bay := self._full_bay(index, mode, period, {index})):
+            for closer in self._floor.closers(bay, period):
+                self._followers[self._places[closer.key]].add(index)
+            return bay
         self._begin(index, course, period, mode)
         return None
+
+    def _full_bay(self, index: int, mode: Mode, period: int, moving: set[int]) -> str | None:
+        """One that has no room for the job, even if the jobs that are `moving` all begin at once."""
+        course, availability = self._courses[index], self._availability
+        work, used = course.work, dict(availability.needs(mode) if mode.duration else ())
+        is_ruled = not course.stretches and (work.project.occupies_since or 0) <= period
+        entering = Counter(name for name, closer in self._floor.entering(work, mode) if is_ruled)
+        for name in entering.keys() | used.keys():
+            closers = self._floor.closers(name, period)
+            if not (closers or entering[name]) or not availability.works((name,), period):
+                continue
+            staying = [closer for closer in closers if not self._is_leaving(self._places[closer.key], period, moving)]
+            uses: dict[str, Quantity] = defaultdict(int)
+            for holder in map(self._courses.__getitem__, self._holders[name]):
+                uses[holder.work.key[0]] += dict(holder.holds)[name]
+            wanted = entering[name], used.get(name, 0)
+            is_brief = not used.get(name) and self._is_passing(work, mode, name, period, moving)
+            if not (is_brief or has_room(availability.capacity(name, period), work.key[0], wanted, staying, uses)):
+                return name
+        return None
+
+    def _is_passing(self, work: Work, mode: Mode, bay: str, period: int, moving: set[int]) -> bool:
+        """Whether the stay that a milestone opens would take no time."""
+        closers = (closer for name, closer in self._floor.entering(work, mode) if name == bay)
+        return all(self._is_leaving(self._places[closer.key], period, moving) for closer in closers)
+
+    def _is_leaving(self, index: int, period: int, moving: set[int]) -> bool:
+        """Whether the job is a milestone that comes in this period. So two projects can swap their bays."""
+        course = self._courses.get(index)
+        if course is None or course.next_mode(period).duration:
+            return False
+        return index in moving or self._could_begin(index, period, moving)
+
+    def _could_begin(self, index: int, period: int, moving: set[int]) -> bool:
+        if index in moving:
+            return True
+        course, moving = self._courses.get(index), moving | {index}
+        if course is None or course.start is not None or course.due_from(period) != period:
+            return False
+        work, mode = course.work, course.next_mode(period)
+        for tie in work.links:
+            before, is_instant = self._courses.get(tie.before), period + tie.lag <= period
+            is_instant &= before is not None and not (tie.from_finish and before.next_mode(period).duration)
+            target = period + work.duration(mode, period) * tie.to_finish
+            if not (
+                self._is_met(index, tie, period, target)
+                or (is_instant and self._could_begin(tie.before, period, moving))
+            ):
+                return False
+        is_ready = max(work.job.ready, work.project.release) <= period and course.held_until(period) is None
+        return is_ready and self._full_bay(index, mode, period, moving) is None
 
     def _lacks_parts(self, index: int, period: int, duration: int) -> bool:
         """If it does, the job is looked at again when that stock changes."""
@@ -255,6 +312,7 @@ class Replay:
             course.began = course.stretches.pop().start
         if is_first:
             self._ledger.note_start(course.work.job, period)
+            self._floor.note_start(course.work, mode)
             self._note_skips(course, period, to_finish=False)
         self._carry_on(index, course, period, is_resumed=not is_first)
         self._tell_followers(index, period)
@@ -349,6 +407,7 @@ class Replay:
         if course.began is not None:
             self._stop(index, course, period)
         course.ended = True
+        self._freed.update(self._floor.note_finish(course.work))
         self._ledger.note_finish(course.work.key, course.work.job, course.stretches[0].start, period)
         for name, _, _ in self._ledger.gifts(course.work.key, course.work.job) if self._starved else ():
             self._followers[index].update(self._starved.pop(name, ()))

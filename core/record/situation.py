@@ -16,8 +16,11 @@ from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.replay import Replay
+from rebaseline.core.record.rules.bays import Bays, Stay, between, stays_of, unlinked
+from rebaseline.core.record.rules.floor import Floor
 from rebaseline.core.record.rules.handovers import Handover, covers, handovers
 from rebaseline.core.record.rules.max_lags import finishing_too_soon, settle_max_lags
+from rebaseline.core.record.rules.same_people import CrewRule, crew_rule, crew_rules, is_out_of_reach
 from rebaseline.core.record.rules.supply import Supply
 from rebaseline.core.record.skipped import add_owed_links
 from rebaseline.core.record.work import Stretch, Tie, Work
@@ -30,17 +33,21 @@ class Situation:
 
     Jobs that wait for a held project to go on are in `held` instead, and get no plan. A link from open work into a
     started job is a deadline for the open work, and so is a maximum lag from a started job. With `let_go` they give
-    way, as each does in any case when it is plainly out of reach.
+    way, as each does in any case when it is plainly out of reach. So do the crew rules that have `lapsed`, by
+    their project and skill.
     """
 
-    def __init__(self, factory: Factory, let_go: bool = False) -> None:
-        self.factory, self.now, self.let_go = factory, factory.now, let_go
+    def __init__(
+        self, factory: Factory, let_go: bool = False, lapsed: frozenset[tuple[str, str]] = frozenset()
+    ) -> None:
+        self.factory, self.now, self.let_go, self.lapsed = factory, factory.now, let_go, lapsed
         self.availability = Availability(factory)
         self.has_deadlines = False
         self.warnings: list[str] = []
         self.work, self.held = _all_work(factory), list[Work]()
         self._planned_pauses: dict[Key, int] = {}
-        self._recall()
+        stays = stays_of(self.work, self.availability.nominal)
+        self._recall(stays)
         add_owed_links(self.work, self.now, let_go)
         if any(project.is_held for project in factory.projects):
             self._set_aside()
@@ -55,6 +62,11 @@ class Situation:
         self.has_deadlines |= has_deadlines
         self.supply = Supply(factory, self.work, self.held)
         self.warnings += [*lapses, *self.supply.warnings()]
+        self.bays = Bays(stays, self.work, self.availability, self.now)
+        self.warnings += self.bays.warnings({project.id: project for project in factory.projects})
+        self.crew_rules = (
+            self._crew_rules() if stays or any(project.same_people for project in factory.projects) else []
+        )
 
     @cached_property
     def by_key(self) -> dict[Key, Work]:
@@ -86,7 +98,8 @@ class Situation:
     def open_stretch(self, work: Work, rows: list[Row]) -> Stretch:
         """As a plan's rows have it. A rest may share its past's row."""
         start = max(rows[-1].start, work.past[-1].finish) if work.past else rows[-1].start
-        return work.cover_in(rows) or self.placed(work, work.job.mode_of(rows[-1]), start)
+        bays = crew_of(rows[0].bays) if work.picks and not work.past else ()
+        return work.cover_in(rows) or self.placed(work, work.job.mode_of(rows[-1]).in_bays(bays), start)
 
     def when(self, period: int) -> str:
         return when(self.factory.calendar, period)
@@ -105,9 +118,9 @@ class Situation:
                         loads[name][period + 1] -= taken
         return loads
 
-    def _recall(self) -> None:
+    def _recall(self, stays: list[Stay]) -> None:
         now = self.now
-        courses = Replay(self.factory, self.work, self.availability).courses
+        courses = Replay(self.factory, self.work, self.availability, Floor(stays)).courses
         for position, work in enumerate(self.work):
             resumes = max((hold.until or 0 for hold in work.project.holds), default=0) if work.project.holds else 0
             if (course := courses.get(position)) is None:
@@ -159,6 +172,25 @@ class Situation:
             for name in modes[0].uses.keys() & budgets.keys():
                 budgets[name] -= min(mode.uses.get(name, 0) for mode in modes)
         return budgets
+
+    def _crew_rules(self) -> list[CrewRule]:
+        """Those that still hold."""
+        rules, kept = list(crew_rules(self.by_key, self.availability)), []
+        for stay in self.bays.stays:
+            inside = [self.work[position] for position in between(stay, self.work, self.index)]
+            if not inside and stay.opener.state == "open" and stay.closer.state != "held":
+                self.warnings.append(unlinked(stay))
+            needing = [work for work in inside if any(stay.name in mode.roles for mode in work.job.modes)]
+            if stay.pick is not None and needing:
+                jobs = [stay.opener, *(work for work in needing if work is not stay.opener)]
+                rules.append(crew_rule(stay.name, None, jobs, self.availability, stay.opener))
+        open_projects = {work.key[0] for work in self.by_key.values() if work.state != "done"}
+        for rule in rules:
+            if not (rule.can_lapse and (rule.name in self.lapsed or is_out_of_reach(rule, self.availability))):
+                kept.append(rule)
+            elif rule.project in open_projects:
+                self.warnings.append(rule.lapse)
+        return kept
 
     def _pause(self, work: Work, stop: int) -> None:
         mode, start, end = work.past[-1]

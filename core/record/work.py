@@ -69,6 +69,9 @@ class Work:
     base_mode: str | None = None
     base_crew: Crew | None = None  # None where the baseline has yet to say who, so that anybody is free of charge.
     base_cover: Cover | None = None
+    picks: tuple[str, ...] = ()  # The skill of each bay that its start takes,
+    base_bays: Crew = ()  # those that the baseline has,
+    bays: Crew = ()  # and those that are settled, since it has begun or is held to them.
     pin_start: int | None = None
     pin_mode: str | None = None
     pin_crew: Crew | None = None
@@ -92,9 +95,10 @@ class Work:
     @property
     def base(self) -> Mode | None:
         """The baseline's mode, as it is worked."""
-        return (
-            self.job.mode(self.base_mode).with_crew(self.base_crew or (), self.base_cover) if self.base_mode else None
-        )
+        if self.base_mode is None:
+            return None
+        mode = self.job.mode(self.base_mode).with_crew(self.base_crew or (), self.base_cover)
+        return mode if self.past else mode.in_bays(self.base_bays)
 
     def duration(self, mode: Mode, start: int | None = None) -> int:
         """The periods of work that the open stretch takes in `mode`. Only elapsed time depends on the start."""
@@ -110,6 +114,7 @@ class Work:
     def keep_mode_and_crew(self) -> None:
         """Hold it to the baseline's mode and people."""
         self.pin_mode, self.pin_crew = self.base_mode, self.base_crew or None
+        self.bays = self.bays or self.base_bays
         self.covers = [cover for cover in self.covers if cover.mode.cover == self.base_cover]
         if self.waiting and (self.covers or self.waiting.mode.crew != self.base_crew):
             self.waiting = None
@@ -144,6 +149,10 @@ class Work:
         cost = _FREE if self.base_mode in (None, mode.id) else mode.switch_cost
         if mode.cost or self.rates:
             cost += max(_FREE, self.surcharge(mode))
+        if mode.bays and self.base_bays:  # One that the job itself needs is paid for as one of its crew.
+            cost += self.job.reassign_cost * len(
+                beyond(tuple(bay for bay in mode.bays if bay[0] not in mode.roles), self.base_bays)
+            )
         return cost + self.job.reassign_cost * len(self.newcomers(mode)) if mode.crew else cost
 
     def known(self, finish: bool) -> int | None:
@@ -178,7 +187,10 @@ class Work:
         if ahead and past and (past[-1].mode, past[-1].finish) == ahead[0][:2]:
             past, ahead = [*past[:-1], past[-1]._replace(finish=ahead[0].finish)], ahead[1:]
         status = self.status if past else None
-        return [self._row(stretch, status) for stretch in past] + [self._row(stretch, None) for stretch in ahead]
+        rows = [self._row(stretch, status) for stretch in past] + [self._row(stretch, None) for stretch in ahead]
+        if self.picks and rows:
+            rows[0] = rows[0].model_copy(update={"bays": assigned_of(self.bays if past else ahead[0].mode.bays)})
+        return rows
 
     def _row(self, stretch: Stretch, status: RowStatus | None) -> Row:
         mode, start, finish = stretch

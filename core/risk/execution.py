@@ -10,6 +10,7 @@ from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
+from rebaseline.core.risk.begun import changeable, make_fact
 from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
 from rebaseline.core.risk.trouble import draw_trouble, real_duration
 from rebaseline.core.search import pareto
@@ -20,6 +21,8 @@ from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError
 from rebaseline.core.search.problem.records import Array
+from rebaseline.core.search.problem.rows import planned_stretches
+from rebaseline.core.search.shifting import allowing_crews_of
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import Restart
@@ -35,7 +38,7 @@ class Simulation:
         situation = Situation(factory)
         give_way()
         try:
-            self.encoding = Encoding(situation)
+            self.encoding = Encoding(situation, all_may_begin=True)
         except NoPlanError as error:
             raise ConflictError(str(error)) from None
         self.hazards, self.weights = hazards, [float(weight) for weight in pareto.weights_of(factory.policy)]
@@ -53,6 +56,9 @@ class Simulation:
         self.dated_places, self.dated_jobs = np.array(moving, np.int64).reshape(-1, 2).T
         self._horizon = self.encoding.horizons()[0] + 50
         self._problem = self.encoding.problem(self._horizon, self.encoding.repair_objective)
+        self.baseline = self._problem.opening_plan()
+        if len(self._problem.crew_rules):  # It matters who has which role.
+            self.baseline = self.encoding.plan(planned_stretches(self.encoding, factory.baseline or []))
         for work, job in zip(self.encoding.jobs, self._problem.jobs, strict=True):
             if work.set_rests:  # All its modes stand for the one that it is in.
                 self.fees[job.first_mode : job.end_mode] = 0
@@ -68,16 +74,9 @@ class Simulation:
 class _Execution:
     def __init__(self, simulation: Simulation, problem: Problem, number: int) -> None:
         self._simulation, self._encoding, self._number = simulation, simulation.encoding, number
-        self._jobs, self._modes, self._plan = problem.jobs.copy(), problem.modes.copy(), problem.opening_plan()
-        self._free, self._mode_owners = np.repeat(problem.free_units, problem.free_spans), problem.mode_owners
-        self._problem = problem._replace(
-            jobs=self._jobs,
-            modes=self._modes,
-            needs=problem.needs.copy(),
-            candidates=problem.candidates.copy(),
-            free_units=self._free,
-            free_spans=np.ones(len(self._free), np.int64),
-        )
+        self._problem = problem = changeable(problem)
+        self._jobs, self._modes, self._plan = problem.jobs, problem.modes, simulation.baseline.copy()
+        self._mode_owners = problem.mode_owners
         rng, durations = (
             np.random.default_rng([simulation.hazards.seed, number]),
             self._modes["duration"][self._jobs["opening_mode"]],
@@ -132,27 +131,11 @@ class _Execution:
 
     def _start(self, index: int) -> int:
         """Fix a job with its real duration, and return its overrun."""
-        problem, job, planned = self._problem, self._jobs[index], self._finishes[index]
-        mode, start = self._modes[job.opening_mode], job.base_start
+        mode, planned = self._modes[self._jobs[index].opening_mode], self._finishes[index]
         finish = self._finish(index, int(real_duration(np.array(mode.duration), self._factors[index]) - mode.duration))
         self._finishes[index], self._open[index] = finish, False
-        uses = list(problem.uses[mode.first_use : mode.end_use])
-        if len(problem.needs):
-            needs, crew = problem.needs[job.opening_mode], self._plan[2:, index]
-            uses += list(problem.candidates["use"][needs.first_candidate + crew[crew != NONE]])
-            needs.roles, crew[:] = 0, NONE
-        # A candidate's use includes those of the same resource before it.
-        for use in {(use.row, use.first_offset): use for use in uses}.values():
-            end = min(problem.horizon, start + use.end_offset if use.until_start else finish)
-            self._free[use.row + start + use.first_offset : use.row + end] -= use.units
-        for flow in problem.flows[mode.first_flow : mode.end_flow]:
-            first = finish + flow.lag if flow.at_finish else start
-            self._free[flow.row + first : flow.row + problem.horizon] -= flow.units
-        mode.end_flow = mode.first_flow
-        mode.duration, mode.end_use, mode.has_calendar, mode.elapsed = finish - start, mode.first_use, 0, 0
-        job.min_start, job.dummy_mode, mode.is_unbroken = start, NONE, 0
-        job.first_link = job.first_predecessor  # No maximum lag can delay it any more.
-        job.first_mode, job.end_mode = job.opening_mode, job.opening_mode + 1
+        make_fact(self._problem, index, self._plan[2:, index], finish)
+        self._plan[2:, index] = NONE
         return int(self._finishes[index] - planned)
 
     def _repair(self, now: int) -> bool:
@@ -161,6 +144,7 @@ class _Execution:
         self._modes["surcharge"] -= self._problem.surcharges(self._plan)[self._mode_owners]
         self._modes["switch_cost"] = self._simulation.fees + self._modes["surcharge"].clip(0)
         self._modes["switch_cost"][jobs["opening_mode"]] = 0
+        self._problem.crew_rules[:] = allowing_crews_of(self._problem, self._plan)  # They have been paid for.
         restart = Restart(self._problem, [], f"{self._number} {now}", Limits())
         if not restart.place_in_order(jobs["base_start"]):
             return False
@@ -180,7 +164,7 @@ class _Execution:
         self._plan[:, changed] = plan[:, changed]
         jobs["base_start"], jobs["opening_mode"], jobs["base_mode"] = self._plan[[0, 1, 1]]
         if len(candidates := self._problem.candidates) and len(changed):
-            candidates["is_opening"] = self._problem.opening_with(self._plan).candidates["is_opening"]
+            candidates[:] = self._problem.opening_with(self._plan).candidates
             candidates["fee"] = self._simulation.reassign_fees[candidates["use"]["job"]] * (
                 1 - candidates["is_opening"]
             )

@@ -7,6 +7,7 @@ from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import PERIOD
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.restarts import search_alone
+from rebaseline.core.search.shifting import allowing_crews_of
 from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import front_of
 
@@ -43,6 +44,8 @@ def savings_problem(encoding: Encoding, repair: Problem, plan: Array) -> Problem
         "dummy_mode": NONE,
     }.items():
         jobs[name][is_fixed] = value
+    problem = problem._replace(crew_rules=allowing_crews_of(repair, plan))
+    problem.crew_rules["is_hard"], problem.crew_rules["cost"] = 1, 0  # No saving is to bring in further people.
     _bound_by_due_dates(encoding, problem, plan)
     for name, term in {"move_cost": PERIOD, "switch_weight": 0, "spend_cost": 1, "fixed_cost": 0}.items():
         problem.terms[name] = term

@@ -8,7 +8,7 @@ import numpy as np
 from rebaseline.core.search.kernels.anneal import anneal_relaxed
 from rebaseline.core.search.kernels.construct import first_misplaced, load_plan
 from rebaseline.core.search.kernels.state import Search, new_search, templates_of
-from rebaseline.core.search.problem.arrays import NONE, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.records import Array
 
 Anneal = Callable[[Search, int, int, float, float], int]
@@ -42,11 +42,63 @@ def _bookings(search: Search) -> list[tuple[int, ...]]:
     return sorted(found)
 
 
+def _lift_from_bays(whole: Search, removed: set[int], is_open: bool) -> None:
+    """Work the bays' rows out from nothing, as they are without those jobs."""
+    problem, horizon, jobs = whole.problem, whole.horizon, whole.jobs
+    claims = problem.claims.tolist()
+    loads = {claim[:4]: np.zeros((3, horizon), np.int64) for claim in claims[1:]}
+    if not loads:
+        return
+    initial, sums = np.repeat(problem.free_units, problem.free_spans).astype(np.int64), dict[tuple[int, ...], Array]()
+
+    def add(number: int, kind: int, first: int, end: int, units: int) -> None:
+        """The kinds are uses, stays, and the stays that have begun."""
+        if number:
+            loads[claims[number][:4]][kind, first:end] += units
+
+    for job in (jobs[index] for index in range(len(jobs)) if index not in removed):
+        mode = problem.modes[job.mode]
+        for use in problem.uses[mode.first_use : mode.end_use]:
+            end = job.start + use.end_offset if use.until_start else job.finish
+            add(use.claim, 0, job.start + use.first_offset, end, use.units)
+    for stay in (stay for stay in problem.stays if stay.opener not in removed):
+        number, first, end = stay.claim, stay.first, stay.end
+        if stay.opener != NONE:
+            opened = problem.sides[problem.modes[jobs[stay.opener].mode].side].first_claim
+            number, first = opened and opened + stay.slot, jobs[stay.opener].start
+        if stay.closer != NONE:
+            closer = jobs[stay.closer]
+            end = (
+                horizon * is_open
+                if stay.closer in removed
+                else closer.finish * (closer.mode != closer.given.dummy_mode)
+            )
+        for kind in (1, 2)[: 1 + (stay.opener == NONE)]:
+            add(number, kind, first, end, problem.claims[number].units)
+    for (floor, own, facts, own_facts), (used, held, begun) in loads.items():
+        running = -initial[own : own + horizon] if own != NONE else 0
+        whole_load = used + held if own == NONE else np.maximum(held, used + running) - running
+        total = sums.setdefault((floor, facts), np.zeros((2, horizon), np.int64))
+        total += whole_load, np.maximum(begun, running) - running
+        for row, value in ((own, held - used - running), (own_facts, begun - running)):
+            if row != NONE:
+                whole.capacity.free[row : row + horizon] = value
+    for (floor, facts), (whole_load, begun) in sums.items():
+        spare = initial[floor : floor + horizon] - whole_load
+        if facts != NONE:
+            whole.capacity.free[facts : facts + horizon] = left = initial[facts : facts + horizon] - begun
+            spare = initial[facts : facts + horizon] - whole_load + np.maximum(0, -left)
+        whole.capacity.free[floor : floor + horizon] = spare
+
+
 def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
     """Raises SelfCheckError with all that differs."""
     fresh, capacity, is_open = new_search(problem), search.capacity, search.move.is_list_open
     least, free = np.minimum(0, fresh.capacity.free), fresh.capacity.free
     load_plan(fresh, plan_of(search))
+    for row in set(problem.claims[["own", "facts", "own_facts"]].view(np.ndarray).tolist()):
+        for first in (first for first in row if first != NONE):  # No load on these rows is an overload.
+            least[first : first + search.horizon] = -2 * FAR
     overloaded = np.flatnonzero(free < least)
     removed, bookings = set(search.order[search.move.cursor :].tolist()), _bookings(fresh)
     for job, first, end, units in bookings:
@@ -57,6 +109,7 @@ def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
         for flow in problem.flows[mode.first_flow : mode.end_flow]:
             first = job.finish + flow.lag if flow.at_finish else job.start
             free[flow.row + first : flow.row + search.horizon] += flow.units
+    _lift_from_bays(fresh, removed, bool(is_open))
     misplaced = first_misplaced(fresh, search.constraints.flags)
     listed = search.constraints.violated[: search.violations.violated]
     overspent = len(free) + len(problem.links) + np.flatnonzero(fresh.balances < 0)
@@ -66,6 +119,7 @@ def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
         "lateness": np.array_equal(search.lateness["finish"], fresh.lateness["finish"]),
         "budgets": np.array_equal(search.balances, fresh.balances),
         "capacity": np.array_equal(capacity.free, free),
+        "crew rules": np.array_equal(search.extras, fresh.extras),
         "index": _bookings(search) == ([] if is_open else bookings),
         "order": sorted(search.order.tolist()) == list(range(len(search.jobs))),
         "overloads": np.isin(overloaded - overloaded % search.horizon % search.settings.step, listed).all(),

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from rebaseline.core.search.kernels.construct import right_shift
+from rebaseline.core.search.kernels.construct import load_plan, right_shift
 from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.outcome import solutions
-from rebaseline.core.search.problem.arrays import Problem, Solution
+from rebaseline.core.search.problem.arrays import CrewRule, Problem, Solution
 from rebaseline.core.search.problem.job_order import JobOrder
-from rebaseline.core.search.problem.records import Array
+from rebaseline.core.search.problem.records import Array, Table
 
 
 class Shifted(NamedTuple):
@@ -43,3 +43,12 @@ def left_shifted(problem: Problem, plan: Array) -> Shifted | None:
         return None
     shifted = placed.solution.plan
     return None if (shifted[0] > plan[0]).any() or (shifted[1:] != plan[1:]).any() else placed
+
+
+def allowing_crews_of(problem: Problem, plan: Array) -> Table[CrewRule]:
+    """The crew rules, each of which allows as many further people as the plan has."""
+    rules = problem.crew_rules.copy()
+    if len(rules):
+        load_plan(search := new_search(problem), plan)
+        rules["allowed"] += search.extras * (1 - rules["is_hard"])
+    return rules

@@ -154,6 +154,7 @@ class Switches(Record):
     relaxed_share: float = 0.45  # Of the reinsertions.
     partner_tries: int = 6  # For a second job that makes up for what a switch overspends.
     same_mode_share: float = 0.7  # For a job with needs: only its people change.
+    regroup_share: float = 0.3  # For a job with a crew rule: the rule's other jobs get the same people.
     crew_noise: float = 0.6
     urgency: float = 3  # What a job typically pays in fees to end a period sooner.
 
@@ -199,7 +200,7 @@ class FirstBaseline(Record):
 
 @dataclass(frozen=True)
 class Unscheduling(Record):
-    """Placing jobs in turn where there are maximum lags."""
+    """Placing jobs in turn where there are maximum lags or bays."""
 
     steps: float = 2  # For each job, before it gives up,
     least_steps: float = 20  # and so many more.

@@ -140,7 +140,6 @@ SPANS = [
     {"end_offset": 2},
     {"first_offset": 1},
     {"until_start": 1, "end_offset": 1},
-    {"from_finish": 1, "end_offset": 3},
 ]
 
 
@@ -151,7 +150,7 @@ def test_uses_with_spans_of_their_own(span):
     assert by_every_engine(problem, [first], 0)["kept"].any()
 
 
-@pytest.mark.parametrize(("span", "start"), list(zip(SPANS, (5, 3, 1, 0), strict=True)))
+@pytest.mark.parametrize(("span", "start"), list(zip(SPANS, (5, 3, 1), strict=True)))
 def test_a_job_waits_for_the_span_of_a_use_and_not_for_its_job(span, start):
     jobs = [job("first", 3, {"oven": 1}), job("second", 3, {"oven": 1})]
     _, shifted = with_spans(parse_factory(factory(jobs, [0, 0], [("oven", 1)])), **span)

@@ -21,10 +21,14 @@ SMALL_EVENTS = {
 }
 
 
-def every_crew(situation, mode):
+def every_crew_for(situation, roles):
     skills = situation.availability.skills
-    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in mode.roles))
-    return [mode.with_crew(crew) for crew in sorted({tuple(sorted(crew)) for crew in crews})]
+    crews = product(*([(skill, name) for name in skills if skill in skills[name]] for skill in roles))
+    return sorted({tuple(sorted(crew)) for crew in crews})
+
+
+def every_crew(situation, mode):
+    return [mode.with_crew(crew) for crew in every_crew_for(situation, mode.roles)]
 
 
 def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False):
@@ -32,9 +36,10 @@ def every_plan(situation, horizon, is_beaten=lambda time_cost, mode_cost: False)
     choices, checker = [], Checker(situation)
     for work in situation.work:
         placings = [
-            situation.placed(work, staffed, start)
+            situation.placed(work, staffed.in_bays(bays), start)
             for mode in work.job.modes
             for staffed in every_crew(situation, mode)
+            for bays in every_crew_for(situation, () if work.past else work.picks)
             for start in range(work.earliest, horizon)
         ]
         rows = [work.rows_with(placed) for placed in ([*placings, *work.covers] if work.movable else [None])]

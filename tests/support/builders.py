@@ -249,6 +249,35 @@ def with_unbroken_modes(rng, data):
         mode["unbroken"] = fits and rng.random() < 0.6
 
 
+def with_bays(rng, data):
+    """Most projects hold `r1`, or one of two docks by their skill, from one job to another. Some jobs need a dock."""
+    data["resources"] += [{"id": name, "capacity": 1, "skills": ["dock"]} for name in ("east", "west")]
+    for project in (project for project in data["projects"] if project["jobs"]):
+        first, last = sorted(rng.choices(range(len(project["jobs"])), k=2))
+        opener, closer = project["jobs"][first], project["jobs"][last]
+        if first < last and rng.random() < 0.9:
+            closer["after"] = [*closer["after"], {"project": project["id"], "job": opener["id"]}]
+        name = rng.choice(("r1", "r1", "east", "dock", "dock"))
+        project["occupies"] = [{"resource": name, "from": opener["id"], "until": closer["id"]}]
+        for mode in (mode for own in project["jobs"] for mode in own["modes"]):
+            mode["uses"] |= {"r1": 1} if mode["uses"].get("r1") else {}
+            if rng.random() < 0.3:
+                mode["needs"] = mode.get("needs", {}) | {"dock": 1}
+
+
+def with_crew_rules(rng, data):
+    """One crew for most of a project's jobs, as a hard rule or at a cost."""
+    for project in data["projects"]:
+        project["same_people"] = [
+            {"skill": skill, "jobs": names, "cost": rng.choice((None, 2.5, 8))}
+            for skill in ("weld", "wire")
+            if (names := [own["id"] for own in project["jobs"] if rng.random() < 0.8]) and rng.random() < 0.8
+        ]
+
+
+RULES = {"parts": with_parts, "unbroken": with_unbroken_modes, "bays": with_bays, "crew_rules": with_crew_rules}
+
+
 def random_factory(
     seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False, **more
 ):
@@ -276,7 +305,7 @@ def random_factory(
     if shop_time:
         with_shop_time(rng, data)
     for name in filter(more.get, more):
-        {"parts": with_parts, "unbroken": with_unbroken_modes}[name](random.Random(seed), data)
+        RULES[name](random.Random(seed), data)
     data["baseline"] = [{"project": p, "job": j, "mode": "a", "start": rng.randint(0, count)} for p, j in keys]
     data = step(data, iterations=50)[0].to_dict()
     for project in data["projects"]:
@@ -329,7 +358,6 @@ def random_edits(rng, current, target, at):
         {"type": "job_changed", **target, "due": rng.choice((None, at + 2)), "late_cost": rng.choice((None, 3))},
         {"type": "job_changed", **target, "after": [], "delay_cost": 2},
         {"type": "job_changed", **target, "modes": random_job(rng, "x", [], 3)["modes"]},
-        {"type": "job_removed", **target},
         {"type": "project_changed", **project, "release": first, "late_cost": rng.choice((None, 2))},
         {"type": "project_held", **project, "until": rng.choice((None, at + 3))},
         {"type": "project_resumed", **project},
@@ -338,7 +366,13 @@ def random_edits(rng, current, target, at):
         {"type": "resource_changed", "resource": "r2", "capacity": rng.randint(2, 4)},
         {"type": "factory_changed", "tracking": rng.choice(("assumed", "reported"))},
     ]
-    if people := [own.id for own in current.resources if own.skills]:
+    own = next(own for own in current.projects if own.id == target["project"])
+    if all(target["job"] not in (entry.from_, entry.until) for entry in own.occupies or ()):
+        edits.insert(5, {"type": "job_removed", **target})
+    if own.occupies:
+        edits.append({"type": "project_changed", **project, "occupies": None})
+        edits.append(cut(rng.choice(("east", "west")), 0, at, at + 1, at + rng.randint(2, 4)))
+    if people := [own.id for own in current.resources if own.skills and "dock" not in own.skills]:
         name, skills = rng.choice(people), rng.sample(("weld", "wire"), rng.randint(1, 2))
         edits += 3 * [{"type": "absence", "resource": name, "from": first + 1, "until": first + rng.randint(2, 5)}]
         edits.append(cut(name, 0, at, at + 1, at + rng.randint(2, 4)))

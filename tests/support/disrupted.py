@@ -11,6 +11,11 @@ def disrupted(seed):
     """A factory that needs a repair, and has one. Each feature is on for half of the seeds, so that any two meet."""
     features = {name: seed >> bit & 1 for bit, name in enumerate(("people", "calendar", "max_lags", "shop_time"))}
     features |= {"money": seed.bit_count() % 2, "parts": (seed & 7).bit_count() % 2}
+    features |= {
+        "bays": (seed & 11).bit_count() % 2,
+        "unbroken": seed % 3 == 2,
+        "crew_rules": seed & 5 == 5 or seed == 3,
+    }
     plant, rng = random_factory(seed, 14, 4, **features)
     while True:
         changed = amend(plant, parse_events([cut("r1", 1, plant.now, plant.now + 1, plant.now + 3)]))

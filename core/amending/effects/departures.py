@@ -7,8 +7,9 @@ from rebaseline.core.amending.draft import Draft
 from rebaseline.core.amending.effects.stocks import merge_old_movements, settle_parts
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
+from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectClosed
-from rebaseline.core.model.parts import Key, Link, Mode, job_name
+from rebaseline.core.model.parts import Key, Link, Mode, Project, job_name
 from rebaseline.core.model.promises import Window, renewed
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.record.rules.max_lags import lapse_of
@@ -31,6 +32,12 @@ def keep_waiting(draft: Draft, keys: Iterable[Key]) -> None:
             windows[-1] = Window(past[-1].mode.id, past[-1].start, crew=past[-1].mode.crew)
         if (kept := renewed(windows, rows, now)) != draft.promise(key):
             draft.put_plan(key, rows, kept)
+
+
+def keep_waiting_for_bays(draft: Draft, project: Project) -> None:
+    """Before its bays go from the record."""
+    if any(draft.may_have_begun((project.id, entry.from_), draft.now) for entry in project.occupies or ()):
+        keep_waiting(draft, [work.key for work in draft.situation().delayed if work.key in draft.jobs])
 
 
 def owing(draft: Draft, skipped: set[Key], followers: Iterable[Key]) -> list[Key]:
@@ -118,7 +125,13 @@ def job_removed(draft: Draft, event: JobRemoved, at: int) -> None:
 
     Its maximum lags go with it: they were about its own work.
     """
-    job = draft.job(key := (event.project, event.job))
+    job, project = draft.job(key := (event.project, event.job)), draft.projects[event.project]
+    for entry in (entry for entry in project.occupies or () if job.id in (entry.from_, entry.until)):
+        raise InputError(message("effects.job_holds_bay", job=job_name(key), resource=entry.resource), "job")
+    if any(job.id in rule.jobs for rule in project.same_people or ()):
+        rules = project.same_people or ()
+        left = [rule.model_copy(update={"jobs": [name for name in rule.jobs if name != job.id]}) for rule in rules]
+        draft.update_project(project.id, same_people=[rule for rule in left if rule.jobs] or None)
     earlier = [(before, lag) for before, kind, lag in job.links(key[0]) if kind == "FS"]
     later = [
         follower
@@ -144,6 +157,7 @@ def _link_from(before: Key, lag: int | Elapsed) -> Link:
 
 def project_cancelled(draft: Draft, event: ProjectCancelled, at: int) -> None:
     name = draft.project(event.project).id
+    keep_waiting_for_bays(draft, draft.projects[name])
     _remove(draft, [(name, job) for job in draft.members[name]])
     draft.drop_project(name)
 
@@ -155,6 +169,7 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
         more = message("effects.and_more", count=len(unfinished) - 1) if unfinished[1:] else ""
         draft.warnings.append(message("effects.closed_unfinished", job=job_name(unfinished[0]), more=more))
     draft.warnings += _open_max_lags(draft, keys)
+    keep_waiting_for_bays(draft, draft.projects[name])
     _remove(draft, keys, are_done=True)
     draft.drop_project(name)
     _forget_old_changes(draft)

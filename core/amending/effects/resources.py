@@ -13,6 +13,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import AbsenceReport, CapacityChange, ResourceAdded, ResourceChanged, ResourceRemoved
 from rebaseline.core.model.needs.crews import assigned_of, crew_of, without
+from rebaseline.core.model.needs.project_rules import SamePeople
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Absence, Change, Key, Resource, Span, job_name
 from rebaseline.core.model.promises import FOREVER
@@ -161,10 +162,32 @@ def _do_without(draft: Draft, name: str, skills: set[str], is_leaving: bool) -> 
             or None,
             "pin_assigned": assigned_of(without(crew_of(job.pin_assigned), gone)),
         }
+    rules = _crew_rules_without(draft, gone, skills, place, what)
     keep_waiting(draft, users)
+    for project, same_people in rules.items():
+        draft.update_project(project, same_people=same_people or None)
     for key, fields in changed.items():
         change_job(draft, key, fields)
         draft.dismiss(key, gone)
+
+
+def _crew_rules_without(
+    draft: Draft, gone: set[str], skills: set[str], place: str, what: str
+) -> dict[str, list[SamePeople]]:
+    """Of the projects that have one for such a skill. Raises InputError for one that needs a bay which would go."""
+    rules = {}
+    for project in draft.projects.values():
+        for entry in project.occupies or ():
+            key = project.id, entry.from_
+            is_skill = entry.resource not in draft.resources
+            is_in_it = any(name in gone for row in draft.rows.get(key, ()) for _, name in crew_of(row.bays))
+            is_in_it = is_in_it and draft.may_have_begun(key, draft.now)
+            is_in_it = is_in_it and draft.situation().by_key[project.id, entry.until].state != "done"
+            if entry.resource in (skills if is_skill else gone) or is_in_it:
+                raise InputError(message("effects.project_occupies", project=project.id, what=what), place)
+        if project.same_people and any(rule.skill in skills for rule in project.same_people):
+            rules[project.id] = [rule for rule in project.same_people if rule.skill not in skills]
+    return rules
 
 
 def _less(amounts: dict[str, T], gone: set[str]) -> dict[str, T]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rebaseline.core.search.problem.arrays import NONE, Candidate, Job, Mode, Problem, Use
+from rebaseline.core.search.problem.arrays import NONE, Candidate, Job, Mode, Problem, Stay, Use
 from rebaseline.core.search.problem.records import Array, Record, Table, integers
 from rebaseline.core.search.tuning import TUNING, Tuning, as_record
 
@@ -68,6 +68,7 @@ class Kind(IntEnum):
     LIST_SWITCH, LIST_REORDER = range(5, 7)
     WHOLE_JUSTIFY, WHOLE_PROJECT, WHOLE_CROSSOVER = range(7, 10)
     RECREATE = 10
+    RELAXED_REGROUP = 11
 
 
 class Tally(Record):
@@ -109,6 +110,24 @@ class Resource(Record):
 
     longest: int
     share: float
+    mark: int  # Of the last count of a crew rule's people that had it.
+
+
+class HeldStay(Record):
+    claim: int
+    first: int
+    end: int
+    victim: int  # The job that was last unscheduled for it,
+    pushes: int  # and how many times in a row.
+    given: Stay
+
+
+class Placing(IntEnum):
+    """How jobs are being placed, which decides how long a stay lasts whose closer is not."""
+
+    BY_LIST = 0  # To the horizon.
+    WARY = 1  # With unscheduling: to the closer's earliest finish, or to the horizon if no plan has had it yet.
+    BOLD = 2  # Always to that finish.
 
 
 class Capacity(NamedTuple):
@@ -163,6 +182,8 @@ class Applicant(Record):
     finish: int
     fixed_cost: float  # Of having it, whenever that is.
     cost: float
+    rank: float  # That cost, until it has a role.
+    extra: float  # What crew rules add to it in one role.
     given: Candidate
 
 
@@ -243,7 +264,7 @@ class Settings(Record):
 
 
 class Engine(Record):
-    """What the list engine notes during a move."""
+    """What the engines note during a move."""
 
     end_changed: int  # The position after the last that a list move changes.
     unsettled: int  # Jobs that start before this period may be affected.
@@ -252,6 +273,9 @@ class Engine(Record):
     stake: float  # What it costs if all work from there on is a period later.
     mother: int  # Rows of the population.
     father: int
+    placing: int
+    is_regrouping: int  # The jobs of a crew rule are following one of them.
+    mark: int  # Counts the counts of such a rule's people.
 
 
 class Random(Record):
@@ -270,6 +294,8 @@ class Search(NamedTuple):
     costs: Costs
     capacity: Capacity
     balances: Table[int]  # What is left of each budget.
+    stays: Table[HeldStay]
+    extras: Table[int]  # Per crew rule, the people beyond those that it allows.
     people: People
     violations: Violations
     constraints: Constraints
@@ -278,7 +304,7 @@ class Search(NamedTuple):
     move: Move
     journal: Table[int]  # The jobs that the move has touched.
     old_order: Table[int]
-    turns: Table[int]  # The order in which jobs with maximum lags are placed. It need not respect the links.
+    turns: Table[int]  # The order in which jobs are placed with unscheduling. It need not respect the links.
     listed: Table[int]  # Room for a list of jobs.
     engine: Engine
     counts: Table[int]  # Of a counting sort.
@@ -304,7 +330,9 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
     free: Any = np.repeat(np.append(problem.free_units, np.int32(0)), np.append(problem.free_spans, _PADDING))
     uses, resources = len(problem.uses), Resource.table(len(free) // problem.horizon)
     known = problem.uses[problem.uses["units"] > 0]  # Those of crew modes are still blank.
-    resources[known["row"] // problem.horizon] = known[["longest", "share"]]
+    for name in ("longest", "share"):
+        resources[name][known["row"] // problem.horizon] = known[name]
+    resources["share"][problem.claims["floor"][1:] // problem.horizon] = 1 / problem.claims["units"][1:]
     stocked = np.flatnonzero(problem.stocks["share"])
     resources["share"][stocked] = problem.stocks["share"][stocked]
     limits = len(free) + len(problem.links) + len(problem.budgets)
@@ -320,6 +348,8 @@ def new_search(problem: Problem, seed: int = 0, most_plans: int = 1, tuning: Tun
         Costs.one(makespan=dues.max(initial=0) if problem.terms[0].makespan_cost else 0),
         Capacity(free, first_bookings, Booking.table(uses), _zeros(uses), resources),
         integers(problem.budgets["units"]),
+        HeldStay.table(len(problem.stays), given=problem.stays),
+        _zeros(len(problem.crew_rules)),
         people,
         Violations.one(),
         Constraints(*(_zeros(limits, kind) for kind in (np.float32, np.int8, np.int32, np.int32))),

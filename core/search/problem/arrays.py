@@ -59,6 +59,19 @@ class Mode(Record):
     end_charge: int
     first_flow: int
     end_flow: int
+    side: int  # In `sides`, if it has flows or its job has any other side constraint. Otherwise 0.
+
+
+class Side(Record):
+    """A mode's part in bays and in crew rules."""
+
+    first_stay: int  # In `members`: those that its job opens or closes.
+    end_stay: int
+    first_claim: int  # Those of the stays that it opens follow each other. 0 for a dummy, which ends its stays.
+    first_role: int  # In `ruled_roles`, by rule. It has one for each rule of its job, at least.
+    end_role: int
+    first_variant: int  # The modes that differ from it only in their bays, and itself.
+    end_variant: int
 
 
 class Use(Record):
@@ -70,8 +83,8 @@ class Use(Record):
     days: int  # The resource's row of `workdays`.
     longest: int  # The longest span of any use of this resource.
     share: float  # One of the resource's units, as a share of what a job typically uses.
-    from_finish: int  # The span begins at the job's finish, not its start,
-    first_offset: int  # and so many periods later.
+    claim: int  # If the resource is a bay.
+    first_offset: int  # The span begins so many periods after the job's start.
     until_start: int  # It ends at the job's start, not its finish,
     end_offset: int  # and so many periods later, but at the horizon at the latest.
 
@@ -94,8 +107,52 @@ class Stock(Record):
     share: float  # As for a use.
 
 
+class Claim(Record):
+    """The rows of the profile on which one project holds or uses one bay. Claim 0 is none."""
+
+    floor: int
+    own: int  # What the project holds beyond what its jobs use. NONE if it never does both.
+    facts: int  # These two again, with begun work alone. NONE if that cannot pass the capacity.
+    own_facts: int
+    units: int  # That a stay holds.
+
+
+class Stay(Record):
+    opener: int  # NONE if it has begun. Then it has its own claim and first period,
+    claim: int
+    first: int
+    slot: int  # and otherwise this place among the claims of the opener's mode.
+    closer: int  # NONE if its `end` is fixed.
+    end: int
+    least: int  # The periods that it lasts by links alone.
+
+
+class Floor(Record):
+    first_member: int  # The jobs that may have a part in its load.
+    end_member: int
+
+
+class CrewRule(Record):
+    is_hard: int
+    cost: int  # For each person beyond the largest need,
+    allowed: int  # and beyond so many more.
+    need: int  # The largest of the jobs that cannot change.
+    first_person: int  # In `members`: the people of those jobs.
+    end_person: int
+    first_member: int
+    end_member: int
+
+
+class RuledRole(Record):
+    rule: int
+    role: int  # Of the mode's crew. With NONE,
+    person: int  # it counts this resource, or else nobody.
+    need: int
+
+
 class Needs(Record):
     roles: int
+    boundaries: int  # A bit for each role with another skill than the one before, if it matters who has which.
     first_candidate: int
     end_candidate: int
 
@@ -104,6 +161,8 @@ class Candidate(Record):
     """One unit of a resource that could fill a role in one mode. The units of a resource stand together."""
 
     roles: int  # A bit for each that it has the skill for.
+    opening_roles: int  # Likewise, for the skill that it begins the search with, if that matters.
+    person: int  # The resource's number.
     unit: int  # Which of the resource's, from 1.
     fee: int  # For putting it on the job.
     wage: int  # What it adds to the mode's price.
@@ -159,7 +218,7 @@ class Terms(Record):
     spend_cost: int
     spend_overrun: int
     is_regular: int
-    has_max_lags: int
+    unschedules: int  # It has maximum lags or stays.
     time_weight: float
     mode_weight: float
     fixed_cost: float  # What no plan can change.
@@ -174,6 +233,12 @@ class Problem(NamedTuple):
     uses: Table[Use]
     flows: Table[Flow]
     stocks: Table[Stock]  # Per row of the profile. Empty if there is no flow.
+    sides: Table[Side]
+    claims: Table[Claim]
+    stays: Table[Stay]
+    floors: Table[Floor]  # Per row of the profile. Empty if there is no stay.
+    crew_rules: Table[CrewRule]
+    ruled_roles: Table[RuledRole]
     needs: Table[Needs]  # Per mode. Empty if no mode has any.
     candidates: Table[Candidate]
     charges: Table[Charge]
@@ -257,7 +322,8 @@ class Problem(NamedTuple):
             # The same unit of a resource may be a candidate in several of a job's modes.
             units = (candidates["use"]["row"] * len(jobs) + candidates["use"]["job"]) * 64 + candidates["unit"]
             chosen = (self.needs["first_candidate"][plan[1]] + plan[2:])[plan[2:] != NONE]
-            candidates["is_opening"] = np.isin(units, units[chosen])
+            candidates["is_opening"], candidates["opening_roles"] = np.isin(units, units[chosen]), 0
+            candidates["opening_roles"][chosen] = 1 << np.nonzero(plan[2:] != NONE)[0]
         return self._replace(jobs=jobs, candidates=candidates)
 
     def to_bytes(self) -> bytes:
@@ -276,7 +342,8 @@ class Problem(NamedTuple):
 class Solution(NamedTuple):
     """A plan as the kernels see it. `fault` is 0 if it keeps all budgets and links.
 
-    `plan` has a column for each job: its start, its mode, and its crew as rising numbers among that mode's candidates.
+    `plan` has a column for each job: its start, its mode, and its crew as numbers among that mode's candidates.
+    They rise, except at the `boundaries` of its needs.
     """
 
     fault: int

@@ -6,6 +6,7 @@ from rebaseline.core.messages import joined, message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.periods import length_text
+from rebaseline.core.record.rules.same_people import CrewRule
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.encoding import Encoding
@@ -58,13 +59,18 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
     for index, (work, job, column) in enumerate(zip(encoding.jobs, problem.jobs, plan.T.tolist(), strict=True)):
         mode = encoding.modes[column[1]]
         if mode is None:
-            causes.append(_no_parts(encoding, work) or _no_room(encoding, work))
+            causes.append(_no_parts(encoding, work) or _no_bay(encoding, work) or _no_room(encoding, work))
             continue
         for name in mode.uses.keys() & encoding.reserved.budgets.keys():
             spent[name] += mode.uses[name]
         start, finish = (time - encoding.situation.now for time in encoding.stretch(index, column)[1:])
         if (late := max(start - job.max_start, finish - job.max_finish)) > 0 and work.key not in overlong:
             causes.append(_too_late(encoding, work, int(late)))
+    for rule in broken_crew_rules(encoding, plan):
+        text = message(
+            f"diagnosis.{'bay' if rule.picker else 'crew'}_rule_not_kept", project=rule.project, skill=rule.skill
+        )
+        causes.append(NoPlanError(text, [unpinning(work) for work in rule.jobs if work.job.pinned]))
     for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
             text = message("diagnosis.budget_short_at_best", name=name, missing=total - left)
@@ -72,6 +78,15 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
     return NoPlanError(
         joined(map(str, causes[:5]), "semicolon"), (cure for cause in causes for cure in cause.cures), False
     )
+
+
+def broken_crew_rules(encoding: Encoding, plan: Array) -> list[CrewRule]:
+    """The hard ones. A job in its dummy mode has nobody."""
+    situation, rules = encoding.situation, [rule for rule in encoding.situation.crew_rules if rule.cost is None]
+    modes = {situation.work[position].key: stretch.mode for position, stretch in encoding.reserved.pinned.items()}
+    for index, (work, column) in enumerate(zip(encoding.jobs, plan.T.tolist(), strict=True) if rules else ()):
+        modes[work.key] = encoding.stretch(index, column).mode if encoding.modes[column[1]] else work.job.modes[0]
+    return [rule for rule in rules if rule.extra(modes[work.key] for work in rule.jobs)]
 
 
 def _overlong_gaps(encoding: Encoding, plan: Array) -> dict[Key, NoPlanError]:
@@ -112,6 +127,21 @@ def _no_parts(encoding: Encoding, work: Work) -> NoPlanError | None:
     return NoPlanError(cause, (more_parts(situation.factory, name, work.takes[name]) for name in names))
 
 
+def _no_bay(encoding: Encoding, work: Work) -> NoPlanError | None:
+    situation, reserved, names = encoding.situation, encoding.reserved, encoding.stays.bays_of(work)
+    if not names or all(reserved.shortfalls(work, mode, for_good=True) for mode in work.job.modes):
+        return None
+    begun = [stay for stay in situation.bays.stays if stay.is_begun and stay.bay(stay.opener.bays) in names]
+    held = list(dict.fromkeys(stay.opener.key[0] for stay in begun if stay.opener.project.is_held))
+    job, bays = job_name(work.key), joined(names, "comma")
+    if held:
+        cause = message("diagnosis.bay_kept_on_hold", job=job, names=bays, projects=joined(held, "comma"))
+        return NoPlanError(cause, [{"type": "project_resumed", "project": held[0]}])
+    units = int(max(units for _, units in situation.availability.steps[names[0]])) + 1
+    cure = {"type": "capacity_change", "resource": names[0], "capacity": units, "from": situation.now}
+    return NoPlanError(message("diagnosis.no_bay", job=job, names=bays), [cure])
+
+
 def _no_room(encoding: Encoding, work: Work) -> NoPlanError:
     shortfalls = encoding.reserved.shortfalls
     needs = [
@@ -133,6 +163,7 @@ def _too_late(encoding: Encoding, work: Work, late: int) -> NoPlanError:
     if work.pin_start is not None:
         pin = message("diagnosis.the_pin", job=job_name(work.key), when=situation.when(work.pin_start))
         code = "diagnosis.pin_has_no_parts" if work.takes or work.gives else "diagnosis.pin_has_no_crew"
+        code = "diagnosis.pin_has_no_bay" if encoding.stays.is_bound(work) else code
         return NoPlanError(message(code, pin=pin), [unpinning(work)])
     pins = [
         situation.work[pinned]

@@ -19,9 +19,11 @@ from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Problem
 from rebaseline.core.search.problem.modes import Modes
+from rebaseline.core.search.problem.needs.crew_rules import CrewRules
 from rebaseline.core.search.problem.needs.flows import Flows
+from rebaseline.core.search.problem.needs.stays import Stays
 from rebaseline.core.search.problem.objective import Due, Objective
-from rebaseline.core.search.problem.records import Array, columns_of, integers, shares, sliced
+from rebaseline.core.search.problem.records import Array, Table, columns_of, integers, shares, sliced
 from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.spans import clock_of, longest_lags, longest_spans
 
@@ -32,17 +34,26 @@ _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enoug
 class Encoding:
     """`jobs` lists the work that the kernels may move, and `modes` the model's mode for each of theirs."""
 
-    def __init__(self, situation: Situation) -> None:
-        self.resources: dict[str, int] = {}  # The renewable ones that any mode uses, and stocks, by their rows.
+    def __init__(self, situation: Situation, all_may_begin: bool = False) -> None:
+        """With `all_may_begin`, the arrays are fit for a simulation, which turns open work into facts."""
+        self.resources: dict[
+            str, int
+        ] = {}  # The renewable ones that any mode uses, and stocks and floors, by their rows.
         self._flows = Flows(situation.supply, self.resources)
-        self.situation, self.reserved = situation, (reserved := Reservations(situation, self._flows))
+        self.stays = Stays(situation, self.resources, all_may_begin)
+        self.situation, self.reserved = situation, (reserved := Reservations(situation, self._flows, self.stays))
         self.positions = [i for i, work in enumerate(situation.work) if work.movable and i not in reserved.pinned]
         self.jobs = [situation.work[position] for position in self.positions]
         self.dated: list[Work] = []  # The jobs whose own due dates follow the projects'.
         self._index_of = {position: index for index, position in enumerate(self.positions)}
         self._members: list[int] = []
         self._refuse_huge_prices()
-        self._modes = modes = Modes(situation, reserved, self._flows, self.resources, self.jobs)
+        pinned = {situation.work[position].key: stretch.mode for position, stretch in reserved.pinned.items()}
+        crew_rules = CrewRules(situation.crew_rules, pinned, self.resources)
+        self._fixed_mode_cost = reserved.mode_cost + crew_rules.fixed_cost
+        self._modes = modes = Modes(reserved, crew_rules, self.resources, self.jobs)
+        self._sides, (self._crew_rules, self._ruled_roles) = modes.sides(self._slice), crew_rules.tables(self._slice)
+        self._claims, self._stay_table, self._floors = self.stays.tables(self.jobs, reserved.scales, self._slice)
         self.modes, self.uses, self.stretch, self.plan = modes.listed, modes.uses, modes.stretch, modes.plan
         self._jobs, self._budgets = modes.jobs, modes.budgets(self._slice)
         self._flow_table, self._stocks = self._flows.tables(modes.table, self._slice)
@@ -59,7 +70,8 @@ class Encoding:
 
     def most_spend(self) -> int:
         """No two plans differ by more."""
-        wages = self._modes.candidates["wage"].sum()
+        people = self._crew_rules["cost"].sum() * len(self.resources)
+        wages = self._modes.candidates["wage"].sum() + people
         return int(np.abs(self._modes.table["surcharge"]).sum() + wages)
 
     def _slice(self, members: list[int]) -> tuple[int, int]:
@@ -180,7 +192,8 @@ class Encoding:
         if not self.situation.availability.by_date.isdisjoint(self.resources):
             serial = 7 * (serial + len(jobs) + self.reserved.days_off)
         ample = max(1, min(settled + serial + 1, limits.HORIZON - now))
-        if ample * len(self.resources) <= _ROOMY and not len(self._flow_table):  # A flow takes time to the horizon.
+        reaches_horizon = len(self._flow_table) or len(self._stay_table)  # Which takes time.
+        if ample * len(self.resources) <= _ROOMY and not reaches_horizon:
             return ample, ample
         return min(
             ample, 3 * settled // 2 + 4 * int(longest.max() + self._flow_table["lag"].max(initial=0)) + 64
@@ -214,13 +227,14 @@ class Encoding:
         np.maximum.at(jobs["reach"], flows["job"], flows["lag"])
         np.bitwise_or.at(jobs["resources"], flows["job"], 1 << flows["row"] % 63)
         flows["row"] *= horizon
+        claims, floors = self._finished_claims(jobs, horizon)
         terms = arrays.Terms.table(
             1,
             horizon=horizon,
-            has_max_lags=(jobs["end_link"] > jobs["end_successor"]).any(),
+            unschedules=len(self._stay_table) > 0 or (jobs["end_link"] > jobs["end_successor"]).any(),
             time_weight=objective.policy[0],
             mode_weight=objective.policy[1],
-            fixed_cost=self.fixed_time_cost + self.reserved.mode_cost,
+            fixed_cost=self.fixed_time_cost + self._fixed_mode_cost,
             fixed_overrun=self.fixed_overrun,
             **{name: getattr(objective, name) for name in _OBJECTIVE_TERMS},
         )
@@ -230,6 +244,12 @@ class Encoding:
             uses[: len(self.uses)],
             flows,
             self._stocks,
+            self._sides,
+            claims,
+            self._stay_table,
+            floors,
+            self._crew_rules,
+            self._ruled_roles,
             self._modes.needs,
             candidates,
             self._modes.charges,
@@ -244,6 +264,15 @@ class Encoding:
             terms,
         )
 
+    def _finished_claims(self, jobs: Array, horizon: int) -> tuple[Table[arrays.Claim], Table[arrays.Floor]]:
+        claims, floors = self._claims.copy(), arrays.Floor.table(len(self.resources) * bool(self._floors))
+        for name in ("floor", "own", "facts", "own_facts"):
+            claims[name] = np.where(claims[name] == NONE, NONE, claims[name] * horizon)
+        for row, (first, end) in self._floors.items():
+            floors[row] = first, end
+            jobs["resources"][self._members[first:end]] |= 1 << row % 63
+        return claims, floors
+
     def _finished_uses(self, jobs: Array, modes: Array, part_timers: list[str], works: Array, clock: Array) -> Any:
         """The modes' and then the candidates', with all that follows from them, also in `jobs` and `modes`."""
         uses, horizon = np.concatenate([self.uses, self._modes.candidates["use"]]), works.shape[1]
@@ -254,9 +283,7 @@ class Encoding:
         uses["days"] = days[uses["row"]]
         spans = longest_spans(modes, uses["days"].tolist(), self._modes.candidate_modes, works, clock)
         np.maximum.at(longest, uses["row"], spans[owners] + np.clip(uses["end_offset"], 0, horizon))
-        modes["has_spans"][
-            owners[(uses["from_finish"] | uses["first_offset"] | uses["until_start"] | uses["end_offset"]) != 0]
-        ] = 1
+        modes["has_spans"][owners[(uses["first_offset"] | uses["until_start"] | uses["end_offset"]) != 0]] = 1
         np.maximum.at(jobs["reach"], uses["job"], uses["end_offset"])
         np.bitwise_or.at(jobs["resources"], uses["job"], 1 << uses["row"] % 63)
         uses["longest"] = longest[uses["row"]]
@@ -279,5 +306,5 @@ class Encoding:
 
     def costs(self, solution: arrays.Solution) -> tuple[Decimal, ...]:
         """A solution's overrun, time cost and mode cost, with the fixed parts added."""
-        fixed = self.fixed_overrun, self.fixed_time_cost, self.reserved.mode_cost
+        fixed = self.fixed_overrun, self.fixed_time_cost, self._fixed_mode_cost
         return tuple(Decimal(found + rest) / 100 for found, rest in zip(solution[1:4], fixed, strict=True))

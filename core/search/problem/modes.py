@@ -9,12 +9,11 @@ import numpy as np
 from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.needs.candidates import Candidates
-from rebaseline.core.search.problem.needs.flows import Flows
+from rebaseline.core.search.problem.needs.crew_rules import CrewRules
 from rebaseline.core.search.problem.records import Array, Table, shares
 from rebaseline.core.search.problem.reservations import Reservations
 
@@ -23,6 +22,7 @@ _cents = cache(cents)
 _TICKET = "\0"  # No id holds a control character.
 _JOB_FIELDS = "base_mode opening_mode first_mode end_mode dummy_mode base_start delay_cost advance_cost"
 _MODE_FIELDS = "duration switch_cost has_calendar first_use end_use first_charge end_charge"
+_SIDE_FIELDS = "first_claim first_role end_role first_variant end_variant"
 _WIDTH = len(_MODE_FIELDS.split())
 
 
@@ -33,9 +33,12 @@ class Modes:
     """
 
     def __init__(
-        self, situation: Situation, reserved: Reservations, flows: Flows, resources: dict[str, int], jobs: list[Work]
+        self, reserved: Reservations, crew_rules: CrewRules, resources: dict[str, int], jobs: list[Work]
     ) -> None:
-        self._situation, self._reserved, self._flows, self._resources = situation, reserved, flows, resources
+        self._situation, self._reserved, self._resources = reserved.situation, reserved, resources
+        self._flows, self._stays, self._crew_rules = reserved.flows, reserved.stays, crew_rules
+        self._sides: list[int] = [0] * len(_SIDE_FIELDS.split())
+        self._stay_lists: list[list[int]] = [[]]  # For each of those.
         self._work, self._budgets = jobs, {name: index for index, name in enumerate(reserved.budgets)}
         self.listed: list[Mode | None] = []
         self.drafted: set[str] = set()  # The candidates of elapsed modes.
@@ -56,6 +59,14 @@ class Modes:
         for number, span in self._spans.items():
             self.uses[["first_offset", "until_start", "end_offset"]][number] = span
         self.needs, self.candidates, self.candidate_modes = self._candidates.tables(self.table)
+        for uses in (self.uses, self.candidates["use"]):
+            self._stays.claim_uses(uses, jobs)
+
+    def sides(self, list_members: ListMembers) -> Table[arrays.Side]:
+        sides = arrays.Side.of(_SIDE_FIELDS, self._sides)
+        slices = [list_members(stays) for stays in self._stay_lists]
+        sides["first_stay"], sides["end_stay"] = np.array(slices).T
+        return sides
 
     def budgets(self, list_members: ListMembers) -> Table[arrays.Budget]:
         reserved, values = self._reserved, list[int]()
@@ -67,16 +78,26 @@ class Modes:
         return budgets
 
     def _add_job(self, index: int, work: Work) -> None:
-        first, base, lasting = len(self.listed), NONE, not self._flows.may_starve(work)
-        has_flows = self._flows.is_bound(work)
+        first, base, has_bays = len(self.listed), NONE, self._stays.is_bound(work)
+        lasting, has_flows = not (has_bays or self._flows.may_starve(work)), self._flows.is_bound(work)
+        has_sides = has_flows or has_bays or self._crew_rules.is_bound(work)
         has_prices = bool(work.rates) or any(mode.cost for mode in work.job.modes)
-        ways: list[tuple[Mode, Stretch | None]] = [(mode, None) for mode in self._reserved.options(work)]
-        for mode, rest in ways + [(rest.mode, rest) for rest in work.set_rests]:
+        options, variants = self._reserved.options(work), self._stays.variants(work) if work.picks else [()]
+        ways: list[tuple[Mode, Stretch | None]] = [(mode.in_bays(bays), None) for mode in options for bays in variants]
+        self._crew_rules.add_job(index, work)
+        for mode, rest in ways + [(rest.mode, rest) for rest in work.set_rests] if work.stayers is not None else ways:
             number, first_use, first_charge = len(self.listed), len(self._uses) // 3, len(self._charges) // 2
             is_base = mode.id == work.base_mode and (
                 not rest or (mode.crew, mode.cover) == (work.base_crew, work.base_cover)
             )
+            if is_base and mode.bays:  # Where the baseline names no bay, the first stands for it.
+                is_base = mode.bays == (work.base_bays if work.base_bays in variants else variants[0])
             base, has_calendar = number if is_base else base, False
+            if has_sides:
+                lowest = number if rest else number - (number - first) % len(variants)
+                self._add_side(
+                    index, work, mode, (lowest, lowest + (1 if rest else len(variants))) if has_bays else (0, 0)
+                )
             if rest:
                 duration, lasting = rest.finish - rest.start, False
                 self._add_rest(index, work, rest)
@@ -88,11 +109,13 @@ class Modes:
                 self._uses += self._flows.add(number, index, work, bool(duration))
             if has_prices:
                 self._rare["surcharge"][number] = cents(work.surcharge(mode))
-            self._modes += duration, 0 if is_base else _cents(work.mode_cost(mode)), has_calendar
+            self._modes += duration, 0 if is_base and not mode.bays else _cents(work.mode_cost(mode)), has_calendar
             self._modes += first_use, len(self._uses) // 3, first_charge, len(self._charges) // 2
             self.listed.append(mode)
         end, modes, now = len(self.listed), self._modes, self._situation.now
         if not lasting:
+            if has_sides:
+                self._add_side(index, work, None, (0, 0))
             self._add_dummy(index, work, first, has_flows)
         if base == NONE:  # The cheapest, and for a new job the shortest of those.
             is_new = work.base_mode is None
@@ -105,6 +128,12 @@ class Modes:
             self._jobs += base, base, first, end, NONE if lasting else end, work.base_start - now
             self._jobs += _cents(work.job.delay_cost), _cents(work.job.advance_cost)
 
+    def _add_side(self, index: int, work: Work, mode: Mode | None, variants: tuple[int, int]) -> None:
+        self._rare["side"][len(self.listed)] = len(self._stay_lists)
+        self._stay_lists.append(self._stays.of_job(work))
+        first_claim = self._stays.add_claims(index, work, mode.bays) if mode else 0
+        self._sides += first_claim, *self._crew_rules.add_mode(work, mode), *variants
+
     def _add_needs(self, index: int, work: Work, mode: Mode, duration: int) -> bool:
         """Returns whether the mode is sure to find room at some time."""
         availability, reserved, number, used = self._situation.availability, self._reserved, len(self.listed), mode.uses
@@ -116,7 +145,7 @@ class Modes:
             )
         lasting = self._add_uses(index, used, bool(duration))
         if mode.needs and mode.roles:
-            self._candidates.add(number, index, work, mode)
+            self._candidates.add(number, index, work, mode, self._crew_rules.is_bound(work))
             lasting = lasting and not reserved.shortfalls(work, mode, for_good=True)
         if mode.unbroken:
             self._rare["is_unbroken"][number], lasting = 1, lasting and not availability.by_date
@@ -176,9 +205,10 @@ class Modes:
         for index, (first, end) in enumerate(self.jobs[["first_mode", "end_mode"]].tolist()):
             ids, rests = [known and known.id for known in self.listed[first:end]], self._work[index].set_rests
             if (stretch := stretches[index]) and stretch.mode.id in ids:
-                number = (
-                    end - len(rests) + rests.index(stretch) if stretch in rests else first + ids.index(stretch.mode.id)
-                )
+                ways = [known and (known.id, known.bays) for known in self.listed[first:end]]
+                way = stretch.mode.id, stretch.mode.bays
+                place = ways.index(way) if way in ways else ids.index(stretch.mode.id)
+                number = end - len(rests) + rests.index(stretch) if stretch in rests else first + place
                 crew = self._candidates.numbers(number, stretch.mode.crew)[: len(stretch.mode.roles)]
                 plan[: 2 + len(crew), index] = stretch.start - self._situation.now, number, *crew
         return plan

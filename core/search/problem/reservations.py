@@ -17,13 +17,14 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem.arrays import FAR, WORD
 from rebaseline.core.search.problem.needs.flows import Flows
+from rebaseline.core.search.problem.needs.stays import Stays
 from rebaseline.core.search.problem.obstacles import NoPlanError, more_budget, more_capacity, more_parts, unpinning
 from rebaseline.core.search.problem.records import Array
 
 
 class Reservations:
-    def __init__(self, situation: Situation, flows: Flows) -> None:
-        self._situation, self._flows = situation, flows
+    def __init__(self, situation: Situation, flows: Flows, stays: Stays) -> None:
+        self.situation, self.flows, self.stays = situation, flows, stays
         availability, now = situation.availability, situation.now
         self.budgets = dict(situation.budgets)
         self.lasting = {name: steps[-1][1] for name, steps in availability.steps.items()}
@@ -65,8 +66,8 @@ class Reservations:
 
     def _scales(self) -> dict[str, int]:
         """The kernels count in percent the resources of which parts are used."""
-        uses = (mode.uses.items() for work in self._situation.work for mode in work.job.modes)
-        steps = ((name, units) for name, steps in self._situation.availability.steps.items() for _, units in steps)
+        uses = (mode.uses.items() for work in self.situation.work for mode in work.job.modes)
+        steps = ((name, units) for name, steps in self.situation.availability.steps.items() for _, units in steps)
         names = {
             name for pairs in (*uses, self.budgets.items(), steps) for name, units in pairs if type(units) is not int
         }
@@ -92,13 +93,13 @@ class Reservations:
             if is_pin
             else message("reservations.fits_no_resource", job=job)
         )
-        cure = [unpinning(work)] if is_pin else more_capacity(modes, self._peak, self._situation.now)
+        cure = [unpinning(work)] if is_pin else more_capacity(modes, self._peak, self.situation.now)
         raise NoPlanError(placed(subject, joined(needs, "semicolon")), cure)
 
     def shortfalls(self, work: Work, mode: Mode, for_good: bool = False) -> list[str]:
         """What the mode lacks even when most is there, or `for_good` once all changes have passed."""
         most, roster = (self.lasting, self.lasting_roster) if for_good else (self._peak, self.roster)
-        if work.pin_crew and (fault := self._situation.availability.crew_fault(mode := mode.with_crew(work.pin_crew))):
+        if work.pin_crew and (fault := self.situation.availability.crew_fault(mode := mode.with_crew(work.pin_crew))):
             return [fault]
         found = []
         for name, units in (
@@ -112,7 +113,7 @@ class Reservations:
         return found
 
     def fixed_time(self, position: int, finish: bool) -> int:
-        work = self._situation.work[position]
+        work = self.situation.work[position]
         stretches = [*work.past, self.pinned[position]] if position in self.pinned else work.past
         return stretches[-1].finish if finish else stretches[0].start
 
@@ -121,19 +122,21 @@ class Reservations:
 
         Those that may be `drafted` into an elapsed job are booked in one row only, so it has their outages on days off.
         """
-        availability, now = self._situation.availability, self._situation.now
+        availability, now = self.situation.availability, self.situation.now
         units: list[int] = []
         spans: list[int] = []
         for name in resources:
+            changes, has_capacity, may_lack = self._changes.get(name, {}), True, False
             if ticket := self.tickets.get(name):
                 units += 0, 1, 0
                 spans += np.diff(np.clip([0, ticket.start - now, ticket.finish - now, horizon], 0, horizon)).tolist()
                 continue
-            if levels := self._flows.levels(name):
+            if levels := self.flows.levels(name):
                 units += (level for _, level in levels)
                 spans += np.diff(np.clip([period - now for period, _ in levels], 0, horizon), append=horizon).tolist()
                 continue
-            changes = self._changes.get(name, {})
+            if row := self.stays.load(name):
+                name, changes, has_capacity, may_lack = row
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
             edges.update(availability.absences.get(name, ()))
             for run in availability.runs((name,), now, now + horizon) if name in availability.by_date else ():
@@ -144,17 +147,17 @@ class Reservations:
                 load += changes.get(period, 0)
                 if period >= now:
                     # On its days off a resource holds up no job: the job's calendar has already done that.
-                    works = availability.works((name,), period)
-                    spare = (availability.capacity(name, period) - load) * self.scales.get(name, 1)
-                    if not works and name in drafted and round_the_clock(name) in availability.steps:
+                    works = not has_capacity or availability.works((name,), period)
+                    spare = int((availability.capacity(name, period) * has_capacity - load) * self.scales.get(name, 1))
+                    if not (works or row) and name in drafted and round_the_clock(name) in availability.steps:
                         works = availability.is_short(name, period)
-                    units.append(max(0, int(spare)) if works else 2 * FAR - 1)
+                    units.append((spare if may_lack else max(0, spare)) if works else 2 * FAR - 1)
                     spans.append(end - period)
         return np.array(units, np.int32), np.array(spans, np.int64)
 
     def workdays(self, resources: list[str], horizon: int) -> Array:
         """For no resource and then for each of these, whether it works in each period, to some way past the horizon."""
-        availability, now = self._situation.availability, self._situation.now
+        availability, now = self.situation.availability, self.situation.now
         works = np.ones((1 + len(resources), (horizon // WORD + 2) * WORD), bool)
         works[1:, :horizon] = False
         for periods, name in zip(works[1:], resources, strict=True):
@@ -163,25 +166,29 @@ class Reservations:
         return works
 
     def _pin(self, work: Work, start: int) -> Stretch | None:
-        """None if the search is to find its parts, or its people since those of the baseline cannot come."""
-        availability = self._situation.availability
+        """None if the search is to find its parts or its bay, or its people since those of the baseline cannot come."""
+        availability = self.situation.availability
         mode = self.options(work)[0]
         if start < work.earliest:
             raise self._broken_pin(
-                work, start, message("reservations.too_soon", when=self._situation.when(work.earliest))
+                work, start, message("reservations.too_soon", when=self.situation.when(work.earliest))
             )
         if work.pin_crew:
             mode = mode.with_crew(work.pin_crew, work.base_cover if work.covers else None)
         is_waiting = any(rest[:2] == (mode, start) for rest in work.set_rests)
         if work.duration(mode) and not is_waiting and not availability.works(availability.part_timers(mode), start):
             raise self._broken_pin(work, start, message("reservations.day_off"))
-        if self._flows.is_bound(work) or (
-            mode.roles
-            and not mode.crew
-            and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
+        if (
+            self.flows.is_bound(work)
+            or self.stays.is_bound(work)
+            or (
+                mode.roles
+                and not mode.crew
+                and not self._can_come(work, mode := mode.with_crew(work.base_crew or ()), start)
+            )
         ):
             return None
-        stretch = self._situation.placed(work, mode, start)
+        stretch = self.situation.placed(work, mode, start)
         if not is_waiting and availability.is_broken(*stretch):
             raise self._broken_pin(work, start, message("reservations.not_in_one_go"))
         if work.base_start is not None:
@@ -191,10 +198,10 @@ class Reservations:
         return stretch
 
     def _can_come(self, work: Work, mode: Mode, start: int) -> bool:
-        availability = self._situation.availability
+        availability = self.situation.availability
         if availability.crew_fault(mode) or not availability.works(availability.part_timers(mode), start):
             return False
-        finish = self._situation.placed(work, mode, start).finish
+        finish = self.situation.placed(work, mode, start).finish
         for name, units in (use for use in availability.holds(mode) if resource_of(use[0]) in people_of(mode.crew)):
             changes = defaultdict(int, self._changes[name])
             changes[start] += units
@@ -206,9 +213,9 @@ class Reservations:
 
     def _reserve(self, work: Work, stretches: list[Stretch], whole: bool) -> None:
         for mode, start, finish in stretches:
-            if finish > self._situation.now and work.state != "done":
+            if finish > self.situation.now and work.state != "done":
                 self.settled = max(self.settled, finish)
-                for name, units in self._situation.availability.holds(mode):
+                for name, units in self.situation.availability.holds(mode):
                     self._changes[name][start] += units
                     self._changes[name][finish] -= units
         if whole:
@@ -218,7 +225,7 @@ class Reservations:
                     self.budgets[name] -= units
 
     def _check_pins(self) -> None:
-        situation = self._situation
+        situation = self.situation
         parts = ((at, part) for at, whole in self.pinned.items() for part in situation.work[at].parts_of(whole))
         for position, (mode, start, finish) in parts:
             work = situation.work[position]
@@ -266,20 +273,20 @@ class Reservations:
             if left < 0:
                 raise NoPlanError(
                     message("reservations.budget_short", name=name, missing=-left),
-                    [more_budget(self._situation.factory, name, -left)],
+                    [more_budget(self.situation.factory, name, -left)],
                 )
 
     def _check_supply(self) -> None:
-        supply, causes = self._situation.supply, []
+        supply, causes = self.situation.supply, []
         for name, missing in list(supply.missing.items())[:5]:
             last = next(work for work in reversed(supply.jobs) if name in work.takes)
             causes.append(
                 message("reservations.part_short", material=supply.name(name), missing=missing, job=job_name(last.key))
             )
         if causes:
-            cures = (more_parts(self._situation.factory, *lack) for lack in supply.missing.items())
+            cures = (more_parts(self.situation.factory, *lack) for lack in supply.missing.items())
             raise NoPlanError(joined(causes, "semicolon"), cures)
 
     def _broken_pin(self, work: Work, start: int, why: str) -> NoPlanError:
-        pin = message("diagnosis.the_pin", job=job_name(work.key), when=self._situation.when(start))
+        pin = message("diagnosis.the_pin", job=job_name(work.key), when=self.situation.when(start))
         return NoPlanError(message("reservations.pin_cannot_hold", pin=pin, why=why), [unpinning(work)])

@@ -9,7 +9,7 @@ from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
 from rebaseline.core.search.kernels.moves.modes import switch_modes
 from rebaseline.core.search.kernels.moves.picking import pick_job
-from rebaseline.core.search.kernels.placement.fitting import earliest_fit, sooner_with_others
+from rebaseline.core.search.kernels.placement.fitting import earliest_fit, reach, sooner_with_others
 from rebaseline.core.search.kernels.placement.schedule import account, place, rewind, set_start, touch
 from rebaseline.core.search.kernels.state import Kind, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
@@ -87,7 +87,7 @@ def _place_from_cursor(s: Search, ceiling: float, depth: int) -> bool:
             if start != job.start or job.stamp == move.stamp:
                 set_start(s, job, start)
                 account(s, job)
-                unsettled, depth = max(unsettled, max(job.finish, job.old_finish) + job.given.reach + 1), depth - 1
+                unsettled, depth = max(unsettled, reach(s, job) + 1), depth - 1
                 if depth < 0 and move.cursor >= engine.end_changed:
                     stake = engine.stake + settings.drift_weight * (len(s.jobs) - move.cursor)
                     if costs.time_cost + settings.flow_weight * costs.flow + drift * stake > ceiling:

@@ -2,8 +2,15 @@
 
 from rebaseline.core.search.kernels.costs import mode_energy_at
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.random_numbers import between, exponential
-from rebaseline.core.search.kernels.placement.modes import balance_budgets, other_mode, random_crew, template_of
+from rebaseline.core.search.kernels.machine.random_numbers import between, exponential, uniform
+from rebaseline.core.search.kernels.placement.modes import (
+    balance_budgets,
+    has_crew_rule,
+    other_mode,
+    random_crew,
+    regroup,
+    template_of,
+)
 from rebaseline.core.search.kernels.placement.schedule import set_mode
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
@@ -15,7 +22,10 @@ def switch_modes(s: Search, job: ScheduledJob, ceiling: float) -> bool:
     mode = other_mode(s, job, s.tuning.switches.same_mode_share)
     if mode == NONE:
         return False
-    set_mode(s, job, random_crew(s, job, mode, job.start))
+    if has_crew_rule(s, job) and uniform(s.rng) < s.tuning.switches.regroup_share:
+        regroup(s, job, mode)
+    else:
+        set_mode(s, job, random_crew(s, job, mode, job.start))
     return balance_budgets(s) and mode_energy_at(s, s.costs.mode_cost) <= ceiling
 
 

@@ -7,7 +7,14 @@ from rebaseline.core.search.kernels.machine.random_numbers import between, expon
 from rebaseline.core.search.kernels.machine.vector import LANES, lowest_bit
 from rebaseline.core.search.kernels.moves.picking import any_of, either_way, pick_job, set_size
 from rebaseline.core.search.kernels.placement.fitting import adjacent_rival, first_gap, shift_alone, slack
-from rebaseline.core.search.kernels.placement.modes import other_mode, random_crew, set_opening_crew, take_from_plan
+from rebaseline.core.search.kernels.placement.modes import (
+    has_crew_rule,
+    other_mode,
+    random_crew,
+    regroup,
+    set_opening_crew,
+    take_from_plan,
+)
 from rebaseline.core.search.kernels.placement.penalties import (
     BARRED,
     any_violator,
@@ -101,6 +108,19 @@ def _shift_block(s: Search, temperature: float) -> bool:
 
 
 @kernel
+def _regroup(s: Search, job: ScheduledJob, temperature: float) -> bool:
+    """Other people, or another bay, for all jobs of a crew rule. They keep their starts."""
+    s.move.kind, template = Kind.RELAXED_REGROUP, other_mode(s, job, s.tuning.switches.same_mode_share)
+    if template == NONE:
+        return False
+    regroup(s, job, template)
+    fits = s.costs.excess <= s.move.old_excess
+    for entry in range(s.move.touched):
+        fits &= shift_alone(s, s.jobs[s.journal[entry]], s.jobs[s.journal[entry]].start)
+    return fits and place_within(s, s.move.old_energy + temperature * exponential(s.rng))
+
+
+@kernel
 def _force(s: Search) -> bool:
     """Go back to the anchor, or kick a job back towards its baseline start whatever is in the way."""
     if s.move.kind == Kind.RELAXED_RETURN:
@@ -126,4 +146,6 @@ def try_relaxed(s: Search, temperature: float) -> bool:
         return _shift_block(s, temperature)
     index = any_violator(s) if uniform(s.rng) < s.tuning.picking.violator_share else NONE
     job = pick_job(s) if index == NONE else s.jobs[index]
+    if has_crew_rule(s, job) and uniform(s.rng) < s.settings.mode_share * s.tuning.switches.regroup_share:
+        return _regroup(s, job, temperature)
     return _swap(s, job, temperature) if uniform(s.rng) < s.tuning.shifts.swap_share else _reinsert(s, job, temperature)

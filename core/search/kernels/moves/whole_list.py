@@ -152,7 +152,7 @@ def try_whole_list(s: Search) -> bool:
         _cross(s)
     elif kind == Kind.WHOLE_PROJECT:
         _move_project(s)
-    if s.problem.terms[0].has_max_lags:
+    if s.problem.terms[0].unschedules:
         _sort(s)
         for turn in range(len(s.jobs)):
             s.turns[turn] = s.listed[turn]

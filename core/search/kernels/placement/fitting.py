@@ -3,8 +3,8 @@
 from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.placement.modes import added_excess, set_opening_crew
-from rebaseline.core.search.kernels.placement.schedule import hold, set_mode, set_start
-from rebaseline.core.search.kernels.rules import capacity, days_off, links, people, stocks
+from rebaseline.core.search.kernels.placement.schedule import has_side_constraints, hold, set_mode, set_start
+from rebaseline.core.search.kernels.rules import bays, capacity, days_off, links, people, same_people, stocks
 from rebaseline.core.search.kernels.state import AT_ONCE, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE
 
@@ -33,18 +33,26 @@ def _held_start(job: ScheduledJob) -> int:
 
 
 @kernel
-def _fit_with_parts(s: Search, job: ScheduledJob, number: int, first: int, last: int, is_earliest: bool) -> int:
-    """A stock does not show whose parts it lacks, so a placed job is lifted meanwhile."""
+def _fit_with_sides(s: Search, job: ScheduledJob, number: int, first: int, last: int, step: int) -> int:
+    """Going forward (1) or back (-1). Stocks and floors do not show whose load they have, so the job is lifted."""
     mode, found = s.problem.modes[number], NONE
     if job.placed_mode != NONE:
         hold(s, job, -1)
     first, last = stocks.earliest_start(s, mode, first), stocks.latest_start(s, mode, min(last, s.horizon))
-    if first <= last and is_earliest:
-        found = capacity.earliest_fit(s, mode, first, last, NONE)
-    elif first <= last:
-        found = capacity.latest_fit(s, mode, last, first, NONE)
+    while 0 <= first <= last:
+        found = (
+            capacity.earliest_fit(s, mode, first, last, NONE)
+            if step > 0
+            else capacity.latest_fit(s, mode, last, first, NONE)
+        )
+        chance = bays.next_chance(s, job, mode, found, step) if len(s.stays) and found != NONE else found
+        if chance == found:
+            break
+        found, first, last = (NONE, chance, last) if step > 0 else (NONE, first, chance)
     if job.placed_mode != NONE:
         hold(s, job, 1)
+    else:
+        bays.update_stays(s, mode, NONE)
     return found
 
 
@@ -52,8 +60,8 @@ def _fit_with_parts(s: Search, job: ScheduledJob, number: int, first: int, last:
 def earliest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int) -> int:
     """The first start in `[first, last]` that moves no job before it, or NONE. A placed job looks only earlier."""
     first = max(first, earliest_start(s, job, mode))
-    if first <= last and stocks.has_flows(s.problem.modes[mode]):
-        return _fit_with_parts(s, job, mode, first, last, True)
+    if first <= last and has_side_constraints(s.problem.modes[mode]):
+        return _fit_with_sides(s, job, mode, first, last, 1)
     return NONE if first > last else capacity.earliest_fit(s, s.problem.modes[mode], first, last, _held_start(job))
 
 
@@ -61,8 +69,8 @@ def earliest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int)
 def latest_fit(s: Search, job: ScheduledJob, mode: int, first: int, last: int, finish: int) -> int:
     """The last such start that moves no job after it, and ends by `finish`. A placed job looks only later."""
     last = min(last, latest_start(s, job, mode, finish))
-    if first <= last and stocks.has_flows(s.problem.modes[mode]):
-        return _fit_with_parts(s, job, mode, first, last, False)
+    if first <= last and has_side_constraints(s.problem.modes[mode]):
+        return _fit_with_sides(s, job, mode, first, last, -1)
     return NONE if first > last else capacity.latest_fit(s, s.problem.modes[mode], last, first, _held_start(job))
 
 
@@ -83,18 +91,22 @@ def _with_other_people(s: Search, job: ScheduledJob, first: int, found: int, urg
     finish = FAR if found == NONE else days_off.finish_of(s, mode, found)
     # Without its crew's days off, the job may end too soon for a link into its finish.
     first = max(first, earliest_start(s, job, job.mode), earliest_start(s, job, template))
-    first = stocks.earliest_start(s, mode, first) if stocks.has_flows(mode) else first
-    if first == FAR or (found == first and not mode.has_calendar):
+    if has_side_constraints(mode):
+        first = stocks.earliest_start(s, mode, first)
+        first = _fit_with_sides(s, job, template, first, FAR, 1) if bays.last_end(s, mode) else first
+    if first in (NONE, FAR) or (found == first and not mode.has_calendar):
         return found
-    start = people.draft_earliest(s, job, template, first, finish - mode.duration - 1, urgency)
-    if start == NONE or (
-        stocks.has_flows(mode) and _fit_with_parts(s, job, people.draft_mode(s), start, start, True) < 0
-    ):
+    start, breach, cost = people.draft_earliest(s, job, template, first, finish - mode.duration - 1, urgency), 0, 0
+    if start != NONE and has_side_constraints(mode):
+        start = _fit_with_sides(s, job, people.draft_mode(s), start, finish - mode.duration - 1, 1)
+        if urgency < AT_ONCE:  # Otherwise all jobs are being placed, and the rest will follow this one.
+            breach, cost = same_people.added(s, job, people.draft_mode(s))
+    if start == NONE:
         return found
     extra, gain = draft.switch_cost - mode.switch_cost, finish - days_off.finish_of(s, draft, start)
-    is_allowed = extra <= 0 or s.costs.mode_cost + extra <= s.settings.mode_cap
+    is_allowed = breach <= 0 and (extra + cost <= 0 or s.costs.mode_cost + extra + cost <= s.settings.mode_cap)
     price = s.settings.mode_weight * extra + spend_weight(s) * (draft.surcharge - mode.surcharge)
-    if found != NONE and not (is_allowed and urgency * gain > price):
+    if found != NONE and not (is_allowed and urgency * gain > price + people.crew_cost_weight(s) * cost):
         return found
     set_mode(s, job, people.draft_mode(s))
     return start
@@ -109,14 +121,37 @@ def sooner_with_others(s: Search, job: ScheduledJob, first: int, found: int, urg
 
 
 @inlined
+def _may_take(s: Search, job: ScheduledJob, variant: int) -> bool:
+    """A job that is placed in turn takes another bay only if that is free of charge."""
+    return s.problem.modes[variant].switch_cost <= s.problem.modes[people.template_of(s, job)].switch_cost
+
+
+@kernel
+def _in_first_free_bay(s: Search, job: ScheduledJob, first: int) -> int:
+    """The job's mode, or a variant that can start sooner."""
+    side, best, least = s.problem.sides[s.problem.modes[job.mode].side], job.mode, FAR
+    for turn in range(side.first_variant - 1, side.end_variant if side.end_variant > side.first_variant + 1 else 0):
+        variant = people.template_of(s, job) if turn < side.first_variant else turn
+        if _may_take(s, job, variant) and not bays.is_shut_out(s, job, s.problem.modes[variant]):
+            start = earliest_fit(s, job, variant, first, least - 1)
+            best, least = (best, least) if start == NONE else (job.mode if turn < side.first_variant else turn, start)
+    return best
+
+
+@inlined
 def fit_in_any_mode(s: Search, job: ScheduledJob, first: int, is_urgent: bool) -> int:
     """The first start from `first` on. If the job's mode finds no room for good, another mode is tried.
 
     Unless `is_urgent`, it keeps a whole crew, except where a search would have to delay it and others would pay.
     """
     given, current, start = job.given, job.mode, NONE
-    if current == given.dummy_mode and stocks.has_flows(s.problem.modes[given.first_mode]):
-        current = given.opening_mode if given.opening_mode != current else given.first_mode
+    if has_side_constraints(s.problem.modes[given.first_mode]):
+        if current == given.dummy_mode:
+            current = given.opening_mode if given.opening_mode != current else given.first_mode
+        else:
+            current = _in_first_free_bay(s, job, first)
+        if current == job.mode and same_people.is_broken(s, s.problem.modes[current], is_urgent):
+            current = people.template_of(s, job)
     for turn in range(given.first_mode - 1, max(given.first_mode, given.dummy_mode + 1)):
         mode = current if turn < given.first_mode else turn
         if mode != current and mode != given.dummy_mode and added_excess(s, job, mode) > 0:
@@ -135,9 +170,29 @@ def fit_in_any_mode(s: Search, job: ScheduledJob, first: int, is_urgent: bool) -
     return start
 
 
+@kernel
+def is_shut_out(s: Search, job: ScheduledJob) -> bool:
+    """Whether it must wait for a stay whose end is not known yet."""
+    template = job.given.first_mode if job.mode == job.given.dummy_mode else people.template_of(s, job)
+    side, found = s.problem.sides[s.problem.modes[template].side], True
+    for variant in range(side.first_variant, side.end_variant):
+        found &= not _may_take(s, job, variant) or bays.is_shut_out(s, job, s.problem.modes[variant])
+    return side.end_variant > 0 and (found or (job.crew_mode != NONE and people.is_shut_out(s, template)))
+
+
 @inlined
 def is_starved(s: Search, job: ScheduledJob) -> bool:
-    return job.given.dummy_mode != NONE and stocks.is_starved(s, s.problem.modes[job.given.first_mode])
+    """Of parts, or of a bay."""
+    if job.given.dummy_mode == NONE:
+        return False
+    return stocks.is_starved(s, s.problem.modes[job.given.first_mode]) or (len(s.stays) > 0 and is_shut_out(s, job))
+
+
+@inlined
+def reach(s: Search, job: ScheduledJob) -> int:
+    """Until when what the move has done to a job bears on others."""
+    end, mode = max(job.finish, job.old_finish) + job.given.reach, s.problem.modes[job.mode]
+    return max(end, bays.last_end(s, mode)) if has_side_constraints(mode) and job.mode != job.old_mode else end
 
 
 @inlined

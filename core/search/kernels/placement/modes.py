@@ -2,8 +2,8 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
-from rebaseline.core.search.kernels.placement.schedule import put, set_mode
-from rebaseline.core.search.kernels.rules import budgets, people
+from rebaseline.core.search.kernels.placement.schedule import has_side_constraints, put, set_mode
+from rebaseline.core.search.kernels.rules import budgets, people, same_people
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.records import Array
@@ -41,6 +41,42 @@ def set_opening_crew(s: Search, job: ScheduledJob, mode: int) -> None:
 def random_crew(s: Search, job: ScheduledJob, mode: int, start: int) -> int:
     """The mode itself, or for a template the draft."""
     return people.draft_random(s, job, mode, start) if people.needs_crew(s, job, mode) else mode
+
+
+@kernel
+def _follow(s: Search, job: ScheduledJob, rule: int) -> None:
+    """Take the bay and the people that the move has given the rule's other jobs."""
+    template = people.template_of(s, job)
+    side, least = (
+        s.problem.sides[s.problem.modes[template].side],
+        same_people.surplus(s, rule, job.index, template, True),
+    )
+    for variant in range(side.first_variant, side.end_variant):
+        count = same_people.surplus(s, rule, job.index, variant, True)
+        template, least = (variant, count) if count < least else (template, least)
+    set_mode(s, job, people.draft_following(s, job, template) if people.needs_crew(s, job, template) else template)
+
+
+@kernel
+def regroup(s: Search, job: ScheduledJob, template: int) -> None:
+    """On paper, give a job this mode with any people, and the other jobs of its crew rules the same people."""
+    s.engine.is_regrouping, entry = 1, s.move.touched
+    set_mode(s, job, random_crew(s, job, template, job.start))
+    while entry < s.move.touched:
+        side, entry = s.problem.sides[s.problem.modes[s.jobs[s.journal[entry]].mode].side], entry + 1
+        for role in range(side.first_role, side.end_role):
+            rule = s.problem.ruled_roles[role].rule
+            for member in range(s.problem.crew_rules[rule].first_member, s.problem.crew_rules[rule].end_member):
+                other = s.jobs[s.problem.members[member]]
+                if s.extras[rule] and other.stamp != s.move.stamp and other.mode != other.given.dummy_mode:
+                    _follow(s, other, rule)
+    s.engine.is_regrouping = 0
+
+
+@inlined
+def has_crew_rule(s: Search, job: ScheduledJob) -> bool:
+    mode = s.problem.modes[job.mode]
+    return has_side_constraints(mode) and s.problem.sides[mode.side].end_role > 0
 
 
 @kernel

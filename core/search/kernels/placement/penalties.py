@@ -16,8 +16,8 @@ from rebaseline.core.search.kernels.costs import (
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.lanes import Lanes, filled, load, lower, positive, ramp, store
 from rebaseline.core.search.kernels.machine.random_numbers import between
-from rebaseline.core.search.kernels.placement.schedule import account, place, remove
-from rebaseline.core.search.kernels.rules import budgets, days_off, links, overloads, stocks
+from rebaseline.core.search.kernels.placement.schedule import account, has_side_constraints, place, remove
+from rebaseline.core.search.kernels.rules import bays, budgets, days_off, links, overloads, same_people, stocks
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.kernels.violations import (
     budget_constraint,
@@ -44,6 +44,17 @@ def put_back(s: Search, job: ScheduledJob) -> None:
     place(s, job)
 
 
+@kernel
+def _price_side_constraints(s: Search, job: ScheduledJob, number: int, first: int, stride: int) -> float:
+    """Into `Search.window`, for its starts. Returns what crew rules add at any start."""
+    mode, terms, (breach, cost) = s.problem.modes[number], s.problem.terms[0], same_people.added(s, job, number)
+    stocks.list_penalties(s, mode, first, stride)
+    bays.add_penalties(s, job, mode, first, stride)
+    before = s.costs.mode_cost + mode.switch_cost - s.problem.modes[job.mode].switch_cost
+    found = mode_energy_at(s, before + cost * terms.switch_weight) - mode_energy_at(s, before)
+    return found + s.settings.overrun_weight * terms.spend_overrun * cost + s.settings.fault_weight * breach
+
+
 @inlined
 def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int, ceiling: float) -> Lanes:
     """What a lifted job would add in that mode, with its penalties, at starts that are `stride` apart from `first` on.
@@ -66,19 +77,21 @@ def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int,
         finishes = load(s.window.finishes, 0)
     shifts = starts - job.given.base_start
     found = overloads.penalties(s, mode, first, stride, is_plain) + links.penalties(s, job, starts, finishes)
-    if stocks.has_flows(mode):
+    if has_side_constraints(mode):
         store(s.window.finishes, 0, finishes)
-        stocks.list_penalties(s, mode, first, stride)
+        fixed += _price_side_constraints(s, job, number, first, stride)
         found += load(s.window.penalties, 0)
     found += timing_energies(s, job, starts, finishes) + lower(shifts * shifts, 1) * (moving + s.settings.stickiness)
     return found + (positive(finishes - s.horizon) + positive(filled(job.given.min_finish) - finishes)) * BARRED + fixed
 
 
 @inlined
-def _penalty(s: Search, job: ScheduledJob, start: int, finish: int) -> float:
-    mode = s.problem.modes[job.mode]
+def _penalty(s: Search, job: ScheduledJob, number: int, start: int, finish: int) -> float:
+    mode = s.problem.modes[number]
     found = overloads.penalty(s, mode, start, finish)
-    return found + stocks.penalty(s, mode, start, finish) if stocks.has_flows(mode) else found
+    if has_side_constraints(mode):
+        found += stocks.penalty(s, mode, start, finish) + bays.penalty(s, job, mode, start, finish)
+    return found
 
 
 @inlined
@@ -88,7 +101,7 @@ def place_within(s: Search, ceiling: float) -> bool:
         job = s.jobs[s.journal[entry]]
         account(s, job)
         remove(s, job)
-        ceiling += _penalty(s, job, job.old_start, job.old_finish)
+        ceiling += _penalty(s, job, job.old_mode, job.old_start, job.old_finish)
         base = job.given.base_start
         ceiling -= links.added_penalty(s, job) + s.settings.stickiness * (
             int(job.start != base) - (job.old_start != base)
@@ -97,8 +110,8 @@ def place_within(s: Search, ceiling: float) -> bool:
     ceiling -= energy(s)
     for entry in range(s.move.touched):
         job = s.jobs[s.journal[entry]]
-        if ceiling >= 0 or stocks.has_flows(s.problem.modes[job.mode]):  # A gift may lower the penalties.
-            ceiling -= _penalty(s, job, job.start, job.finish)
+        if ceiling >= 0 or has_side_constraints(s.problem.modes[job.mode]):  # A gift may lower the penalties.
+            ceiling -= _penalty(s, job, job.mode, job.start, job.finish)
         if ceiling < 0:
             return False
         place(s, job)
@@ -108,8 +121,9 @@ def place_within(s: Search, ceiling: float) -> bool:
 @kernel
 def list_violations(s: Search, job: ScheduledJob) -> None:
     overloads.list_overloads(s, job)
-    if stocks.has_flows(s.problem.modes[job.given.first_mode]):
+    if has_side_constraints(s.problem.modes[job.given.first_mode]):
         stocks.list_shortages(s, s.problem.modes[job.given.first_mode])
+        bays.list_overloads(s, job)
     links.list_broken(s, job)
     budgets.list_overspent(s, s.problem.modes[job.mode])
 
@@ -135,6 +149,8 @@ def any_violator(s: Search) -> int:
         elif constraint < len(s.capacity.free):
             if stocks.is_stock(s, constraint):
                 return stocks.any_party(s, overloads.fullest(s, constraint))
+            if bays.is_floor(s, constraint):
+                return bays.any_party(s, overloads.fullest(s, constraint))
             return overloads.any_holder(s, overloads.fullest(s, constraint))
         elif constraint < budget_constraint(s, 0):
             return links.either_end(s, constraint - len(s.capacity.free))

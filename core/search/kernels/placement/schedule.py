@@ -2,9 +2,16 @@
 
 from rebaseline.core.search.kernels.costs import account_mode, account_start
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.rules import budgets, capacity, days_off, links, people, stocks
+from rebaseline.core.search.kernels.machine.vector import unlikely
+from rebaseline.core.search.kernels.rules import bays, budgets, capacity, days_off, links, people, same_people, stocks
 from rebaseline.core.search.kernels.state import MOVED, Lateness, ScheduledJob, Search
-from rebaseline.core.search.problem.arrays import FAR, NONE
+from rebaseline.core.search.problem.arrays import FAR, NONE, Mode
+
+
+@inlined
+def has_side_constraints(mode: Mode) -> bool:
+    """Stocks, bays and crew rules are all behind this one test, so that other factories hardly pay for them."""
+    return unlikely(mode.side != 0)
 
 
 @inlined
@@ -46,6 +53,14 @@ def set_mode(s: Search, job: ScheduledJob, mode: int) -> None:
     _charge(s, job, -1)
     job.mode = people.keep_draft(s, job) if job.crew_mode != NONE and mode == people.draft_mode(s) else mode
     _charge(s, job, 1)
+    if has_side_constraints(s.problem.modes[job.mode]):
+        same_people.account(s, s.problem.modes[job.mode])
+
+
+@kernel
+def _hold_parts_and_bays(s: Search, job: ScheduledJob, sign: int) -> None:
+    stocks.apply(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, sign)
+    bays.hold(s, job, sign)
 
 
 @inlined
@@ -53,8 +68,8 @@ def hold(s: Search, job: ScheduledJob, sign: int) -> None:
     """Take what the job is placed with, or with the sign -1 give it back."""
     mode = s.problem.modes[job.placed_mode]
     capacity.hold(s, mode, job.placed_start, job.placed_finish, sign)
-    if stocks.has_flows(mode):
-        stocks.apply(s, mode, job.placed_start, job.placed_finish, sign)
+    if has_side_constraints(mode):
+        _hold_parts_and_bays(s, job, sign)
 
 
 @inlined
@@ -115,8 +130,11 @@ def open_list(s: Search) -> None:
             _charge(s, job, 1)
         if not s.move.is_list_open:
             capacity.drop_from_index(s, s.problem.modes[job.mode])
+    for number in range(0 if s.move.stamp else len(s.extras)):
+        same_people.account_rule(s, number)
     set_cursor(s, 0)
     s.move.is_list_open = 1
+    bays.update_all(s)
 
 
 @kernel
@@ -152,6 +170,7 @@ def keep(s: Search) -> None:
         is_late = job.finish > s.problem.due_dates[given.project].due
         is_late |= given.due_date != NONE and job.finish > s.problem.due_dates[given.due_date].due
         is_faulty = job.breach > 0 or job.mode == given.dummy_mode
+        is_faulty |= has_side_constraints(mode) and same_people.is_broken(s, mode, True)
         has_moved = job.start != given.base_start or people.template_of(s, job) != given.base_mode
         set_member(s, MOVED, job.index, has_moved or has_fee or is_late or is_faulty)
 

@@ -1,18 +1,27 @@
-"""Placing all jobs in turn where there are maximum lags: the serial scheme with an unscheduling step.
+"""Placing all jobs in turn where there are maximum lags or bays: the serial scheme with an unscheduling step.
 
 Every job that is not placed stands at the earliest start that the links allow. If a job finds room only so late that a
 placed one would have to follow it, the jobs from that one on are taken out again (after Franck, Neumann and Schwindt).
 The turns need not respect the links, since a job with a negative lag may have to go before its predecessor.
+A stay that lasts longer than it seemed to unschedules the job that entered its bay last.
 """
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between, uniform
-from rebaseline.core.search.kernels.placement.fitting import earliest_start, fit_in_any_mode, is_starved, slack
+from rebaseline.core.search.kernels.placement.fitting import (
+    earliest_start,
+    fit_in_any_mode,
+    is_shut_out,
+    is_starved,
+    slack,
+)
 from rebaseline.core.search.kernels.placement.schedule import account, place, remove, set_start
-from rebaseline.core.search.kernels.state import ScheduledJob, Search
+from rebaseline.core.search.kernels.rules import bays
+from rebaseline.core.search.kernels.state import Placing, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE
 
 _QUEUED = -1  # A job's mark.
+_MOST_PUSHES = 2  # If a job must give way to a stay more often in a row, the stay waits for it.
 
 
 @inlined
@@ -76,20 +85,53 @@ def _promote(s: Search, turn: int, to: int) -> None:
 
 
 @kernel
-def place_in_turns(s: Search, is_urgent: bool) -> bool:
-    """In the order of `turns`, with the cursor at 0. False if that does not come to an end: then none is placed."""
+def may_pass(s: Search, job: ScheduledJob) -> bool:
+    """Whether it can go ahead of one that is starved."""
+    for link in range(job.given.first_predecessor, job.given.first_successor):
+        if s.jobs[s.problem.links[link].job].placed_mode == NONE:
+            return False
+    return not is_starved(s, job)
+
+
+@kernel
+def _make_room(s: Search, job: ScheduledJob) -> int:
+    """For the stays of a job that has just been placed. Returns the turn to go back to, as `_propagate` does."""
+    side = s.problem.sides[s.problem.modes[job.mode].side]
+    for member in range(side.first_stay, side.end_stay):
+        stay = s.stays[s.problem.members[member]]
+        is_whole = stay.given.closer == NONE or s.jobs[stay.given.closer].placed_mode != NONE
+        period, row = bays.overload(s, stay, -1) if is_whole else NONE, s.problem.claims[stay.claim].floor
+        if period != NONE:
+            victim = bays.last_entrant(s, row + period)
+            stay.victim, stay.pushes = victim, 1 + stay.pushes * (victim == stay.victim)
+            victim = stay.given.opener if stay.pushes > _MOST_PUSHES and stay.given.opener != NONE else victim
+            if victim == NONE:
+                return NONE
+            while period + 1 < stay.end and s.capacity.free[row + period + 1] < 0:
+                period += 1
+            s.jobs[victim].release = period + 1
+            return s.jobs[victim].key
+    return len(s.jobs)
+
+
+@kernel
+def _try_turns(s: Search, is_urgent: bool) -> bool:
     count, tuning = len(s.jobs), s.tuning.unscheduling
     for index in range(count):
         s.jobs[index].release = max(s.jobs[index].target, s.jobs[index].given.min_start)
     turn, steps = _go_back(s, 0), tuning.least_steps + tuning.steps * count
+    bays.update_all(s)
     while NONE < turn < count and steps >= 0:
-        for later in range(turn, count):
-            if not is_starved(s, s.jobs[s.turns[later]]):
+        for later in range(turn + 1, count if is_starved(s, s.jobs[s.turns[turn]]) else 0):
+            if may_pass(s, s.jobs[s.turns[later]]):
                 _promote(s, later, turn)
                 break
         job = s.jobs[s.turns[turn]]
+        is_wary = s.engine.placing == Placing.WARY and len(s.stays) > 0
+        if is_wary and is_shut_out(s, job):
+            break
         start, job.key = fit_in_any_mode(s, job, job.release, is_urgent), turn
-        if start == NONE:
+        if start == NONE or (is_wary and job.mode == job.given.dummy_mode):
             break
         set_start(s, job, start)
         place(s, job)
@@ -97,11 +139,44 @@ def place_in_turns(s: Search, is_urgent: bool) -> bool:
         conflict = _propagate(s, _enqueue(s, job, 0), releases)
         if NONE < conflict < count and not releases:
             _promote(s, turn, between(s.rng, conflict, max(turn, conflict + 1)))
+        conflict = _make_room(s, job) if conflict == count else conflict
         turn, steps = (turn + 1, steps) if conflict == count else (_go_back(s, conflict), steps - 1)
     for index in range(count):
         if turn == count:
             account(s, s.jobs[index])
         else:
             remove(s, s.jobs[index])
-    s.move.cursor = count * (turn == count)
     return turn == count
+
+
+@kernel
+def _queue_projects(s: Search) -> None:
+    """One after another, which cannot deadlock. Those that stand in a bay go first."""
+    count = 0
+    for entry in range(-len(s.stays), len(s.jobs)):
+        stay = s.problem.stays[max(0, -1 - entry)]
+        index = s.turns[entry] if entry >= 0 else stay.closer if stay.opener == NONE else NONE
+        for turn in range(len(s.jobs) if index != NONE and s.jobs[index].mark != _QUEUED else 0):
+            job = s.jobs[s.order[turn]]
+            if job.given.project == s.jobs[index].given.project:
+                job.mark, s.listed[count], count = _QUEUED, job.index, count + 1
+    for turn in range(count):
+        s.turns[turn], s.jobs[s.listed[turn]].mark = s.listed[turn], 0
+
+
+@kernel
+def place_in_turns(s: Search, is_urgent: bool) -> bool:
+    """In the order of `turns`, with the cursor at 0. False if that does not come to an end: then none is placed."""
+    fits = False
+    for attempt in range(3 if len(s.stays) else 1):
+        s.engine.placing = Placing.BOLD.value if attempt else Placing.WARY.value
+        for index in range(len(s.stays)):
+            s.stays[index].pushes = 0
+        if attempt == 2:
+            _queue_projects(s)
+        fits = _try_turns(s, is_urgent)
+        if fits:
+            break
+    s.engine.placing, s.move.cursor = Placing.BY_LIST.value, len(s.jobs) * fits
+    bays.update_all(s)
+    return fits

@@ -15,7 +15,7 @@ def span_of(s: Search, mode: Mode, use: Use, start: int, finish: int) -> tuple[i
     if not mode.has_spans:
         return start, finish
     end = min(s.horizon, (start if use.until_start else finish) + use.end_offset)
-    return min(end, (finish if use.from_finish else start) + use.first_offset), end
+    return min(end, start + use.first_offset), end
 
 
 @inlined

@@ -13,9 +13,9 @@ _HOLDERS, _PATH = -3, -2  # Spare rows of `People.crews`, by role.
 
 
 @inlined
-def _augment(s: Search, candidate: int, empty: int) -> int:
+def _augment(s: Search, candidate: int, empty: int, locked: int) -> int:
     """Give a candidate a role, moving others along if need be. Returns the roles that are still empty."""
-    crews, seen, pending = s.people.crews, 0, 0
+    crews, seen, pending = s.people.crews, locked, 0
     role, reach = NONE, s.people.applicants[candidate].given.roles
     while not reach & empty:
         fresh = reach & ~seen
@@ -36,27 +36,48 @@ def _augment(s: Search, candidate: int, empty: int) -> int:
     return empty
 
 
+@inlined
+def rank_applicants(s: Search, needs: Needs) -> None:
+    applicants = s.people.applicants
+    for index in range(needs.first_candidate, needs.end_candidate):
+        applicant = applicants[index]  # Units are taken in turn.
+        applicant.rank = max(applicant.cost, applicants[index - 1].rank) if applicant.given.unit > 1 else applicant.cost
+
+
+@inlined
+def give_role(s: Search, role: int, candidate: int) -> None:
+    s.people.crews[_HOLDERS, role], s.people.applicants[candidate].rank = candidate, UNFIT
+
+
+@inlined
+def holder_of(s: Search, role: int) -> int:
+    return s.people.crews[_HOLDERS, role]
+
+
 @kernel
-def match(s: Search, needs: Needs) -> bool:
-    """Into the draft's row of `crews`. False if the candidates that are not UNFIT cannot fill the roles."""
-    applicants, crews = s.people.applicants, s.people.crews
-    for index in range(needs.first_candidate + 1, needs.end_candidate):
-        if applicants[index].given.unit > 1:  # Units are taken in turn.
-            applicants[index].cost = max(applicants[index].cost, applicants[index - 1].cost)
-    empty = (1 << needs.roles) - 1
+def fill(s: Search, needs: Needs, locked: int) -> bool:
+    """The roles that are not `locked` with their holders already."""
+    applicants, crews, empty = s.people.applicants, s.people.crews, (1 << needs.roles) - 1 - locked
     while empty:
         best, least = NONE, UNFIT
         for index in range(needs.first_candidate, needs.end_candidate):
-            if applicants[index].cost < least:
-                best, least = index, applicants[index].cost
+            if applicants[index].rank < least:
+                best, least = index, applicants[index].rank
         if best == NONE:
             return False
-        applicants[best].cost = UNFIT
-        empty = _augment(s, best, empty)
+        applicants[best].rank = UNFIT
+        empty = _augment(s, best, empty, locked)
     for role in range(crews.shape[1]):
         number, column = crews[_HOLDERS, role] - needs.first_candidate if role < needs.roles else NONE, role
-        while column and number != NONE and crews[DRAFT, column - 1] > number:
+        while column and number != NONE and crews[DRAFT, column - 1] > number and not needs.boundaries >> column & 1:
             crews[DRAFT, column] = crews[DRAFT, column - 1]
             column -= 1
         crews[DRAFT, column] = number
     return True
+
+
+@inlined
+def match(s: Search, needs: Needs) -> bool:
+    """Into the draft's row of `crews`. False if the candidates that are not UNFIT cannot fill the roles."""
+    rank_applicants(s, needs)
+    return fill(s, needs, 0)

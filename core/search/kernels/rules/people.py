@@ -4,15 +4,18 @@ from rebaseline.core.search.kernels.costs import spend_weight
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import exponential, uniform
 from rebaseline.core.search.kernels.machine.references import copy_record
+from rebaseline.core.search.kernels.machine.vector import unlikely
+from rebaseline.core.search.kernels.rules import bays, same_people
 from rebaseline.core.search.kernels.rules.capacity import earliest_fit, hold
 from rebaseline.core.search.kernels.rules.days_off import finish_of
 from rebaseline.core.search.kernels.rules.matching import UNFIT, match
 from rebaseline.core.search.kernels.rules.overloads import span_penalty
+from rebaseline.core.search.kernels.rules.same_people import LAST_RESORT
 from rebaseline.core.search.kernels.state import AT_ONCE, DRAFT, PROBE, Applicant, ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import FAR, NONE, Mode
 from rebaseline.core.search.problem.records import Array
 
-_MUST, _LAST_RESORT = 1e15, 1e13
+_MUST = 1e15
 _NEW, _UNUSUAL, _WANTED = 0.4, 0.2, 0.1  # All less than a cent, so they only settle ties.
 
 
@@ -48,7 +51,8 @@ def _write_mode(s: Search, template: int, target: int) -> int:
             mode.surcharge += applicant.given.wage
         while slot < end and uses[slot].row != uses[source].row:
             slot += 1
-        copy_record(uses[slot], uses[source])
+        if slot == end or uses[slot].units < uses[source].units:
+            copy_record(uses[slot], uses[source])
         end = max(end, slot + 1)
     mode.first_use, mode.end_use = first, end
     mode.switch_cost += s.problem.terms[0].switch_weight * (max(0, mode.surcharge) - max(0, given.surcharge))
@@ -131,11 +135,39 @@ def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
     return s.problem.modes[len(s.problem.modes) + PROBE]
 
 
+@inlined
+def _match(s: Search, job: ScheduledJob, template: int, hard: float, soft: float) -> bool:
+    """The last two are as in `same_people.match`."""
+    if unlikely(s.problem.modes[template].side != 0):
+        return same_people.match(s, job.index, template, hard, soft)
+    return match(s, s.problem.needs[template])
+
+
+@inlined
+def crew_cost_weight(s: Search) -> float:
+    """What a cent for a further person adds to the energy."""
+    terms = s.problem.terms[0]
+    return s.settings.mode_weight * terms.switch_weight + s.settings.overrun_weight * terms.spend_overrun
+
+
+@kernel
+def draft_following(s: Search, job: ScheduledJob, template: int) -> int:
+    """The people that its crew rules have already, and otherwise those that it has."""
+    needs, old = s.problem.needs[template], s.problem.modes[job.mode]
+    _weigh(s, job, template, False)
+    for index in range(needs.first_candidate, needs.end_candidate):
+        applicant = s.people.applicants[index]
+        for use in range(old.first_use, old.end_use):
+            applicant.cost -= s.problem.uses[use].row == applicant.given.use.row
+    _match(s, job, template, LAST_RESORT, LAST_RESORT)
+    return _write_mode(s, template, draft_mode(s))
+
+
 @kernel
 def draft_opening(s: Search, job: ScheduledJob, template: int) -> int:
-    """The people that the job opened with, as far as they go."""
+    """The people that the job opened with, as far as they go. Jobs that are placed in turn keep hard crew rules."""
     _weigh(s, job, template, False)
-    match(s, s.problem.needs[template])
+    _match(s, job, template, LAST_RESORT * s.move.is_list_open, 0.0)
     return _write_mode(s, template, draft_mode(s))
 
 
@@ -153,10 +185,31 @@ def draft_random(s: Search, job: ScheduledJob, template: int, start: int) -> int
         finish = min(s.horizon, finish_of(s, _probe(s, template, applicant), start))
         applicant.cost = applicant.fixed_cost + noise * uniform(s.rng) + unit * max(0, finish - start - duration)
         applicant.cost += span_penalty(s, applicant.given.use, start, finish)
+        if unlikely(applicant.given.use.claim != 0):
+            applicant.cost += bays.span_penalty(s, applicant.given.use.claim, start, finish, applicant.given.use.units)
     if job.placed_mode != NONE:
         hold(s, s.problem.modes[job.placed_mode], job.placed_start, job.placed_finish, 1)
-    match(s, needs)
+    _match(s, job, template, LAST_RESORT, crew_cost_weight(s))
     return _write_mode(s, template, draft_mode(s))
+
+
+@kernel
+def _with_room_in_bay(s: Search, probe: Mode, start: int, last: int) -> int:
+    while start != NONE:
+        period = bays.lack(s, s.problem.uses[probe.first_use], start, finish_of(s, probe, start), 1)
+        if period == NONE:
+            break
+        start = earliest_fit(s, probe, period + 1, last, NONE)
+    return start
+
+
+@kernel
+def is_shut_out(s: Search, template: int) -> bool:
+    """Whether some role has only candidates that are bays with no room to come."""
+    needs, roles = s.problem.needs[template], 0
+    for index in range(needs.first_candidate, needs.end_candidate):
+        roles |= s.problem.candidates[index].roles * (not bays.is_shut(s, s.problem.candidates[index].use))
+    return roles != (1 << needs.roles) - 1
 
 
 @kernel
@@ -171,14 +224,16 @@ def draft_earliest(s: Search, job: ScheduledJob, template: int, start: int, last
             if applicant.start < start:
                 probe = _probe(s, template, applicant)
                 found = earliest_fit(s, probe, start, last, NONE)
+                if unlikely(applicant.given.use.claim != 0):
+                    found = _with_room_in_bay(s, probe, found, last)
                 applicant.start, applicant.finish = (FAR, FAR) if found == NONE else (found, finish_of(s, probe, found))
             if applicant.start == FAR and applicant.given.stays:
                 return NONE
             wait = applicant.finish - start
             applicant.cost = UNFIT if applicant.start == FAR else applicant.fixed_cost + urgency * wait
-            applicant.cost += _LAST_RESORT * (urgency >= AT_ONCE and _is_new_hire(applicant))
+            applicant.cost += LAST_RESORT * (urgency >= AT_ONCE and _is_new_hire(applicant))
         s.move.work += 1
-        if not match(s, needs):
+        if not _match(s, job, template, LAST_RESORT, LAST_RESORT if urgency >= AT_ONCE else crew_cost_weight(s)):
             break
         latest = start
         for role in range(needs.roles):

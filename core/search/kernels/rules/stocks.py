@@ -2,7 +2,7 @@
 
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between
-from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract, unlikely
+from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract
 from rebaseline.core.search.kernels.rules.days_off import earliest_for, start_to_finish_by
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.kernels.violations import list_violation
@@ -10,11 +10,6 @@ from rebaseline.core.search.problem.arrays import FAR, NONE, Flow, Mode
 
 _WIDE = 2 * LANES
 _DRAWS = 8  # Among a stock's flows, for one that has a part in a shortage.
-
-
-@inlined
-def has_flows(mode: Mode) -> bool:
-    return unlikely(mode.end_flow > mode.first_flow)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """Who could work on each mode with needs, as arrays, and crews to and from their numbers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -28,14 +29,23 @@ class Candidates:
         self._marks: dict[str, list[int]] = {"is_opening": [], "stays": [], "is_known": []}
         self._owners: list[tuple[int, int, int, int]] = []  # Mode, roles, job, fee.
         self._wages: dict[int, int] = {}  # By candidate.
+        self._opening_roles: dict[int, int] = defaultdict(int)  # Likewise.
+        self._boundaries: dict[int, int] = {}  # By mode.
         self._count = 0
 
-    def add(self, number: int, job: int, work: Work, mode: Mode) -> None:
+    def add(self, number: int, job: int, work: Work, mode: Mode, keeps_roles: bool) -> None:
+        """With `keeps_roles`, the kernels say who has which."""
         names, block = self._pool(mode, work.pin_crew)
         self._names[number] = names
         self._blocks.append(block)
         fee = 0 if work.base_crew is None else cents(work.job.reassign_cost)
         self._owners.append((number, len(mode.roles), job, fee))
+        if keeps_roles:
+            roles = mode.roles
+            self._boundaries[number] = sum(1 << role for role in range(1, len(roles)) if roles[role] != roles[role - 1])
+            for skill, name in work.base_crew or ():
+                for place in (place for place, other in enumerate(names, self._count) if other == name):
+                    self._opening_roles[place] |= sum(1 << role for role, own in enumerate(roles) if own == skill)
         known = work.base_crew and work.base_crew + work.stand_ins
         for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers), ("is_known", known)):
             self._marks[mark] += [self._count + place for place in self.numbers(number, crew)] if crew else ()
@@ -52,10 +62,14 @@ class Candidates:
         if key not in self._pools:
             names = people_of(pinned) if pinned else roster.candidates(roles, mode.uses)
             block = arrays.Candidate.table(len(names))
+            able = (
+                {name: {skill for skill, one in pinned if one == name} for name in names} if pinned else roster.skills
+            )
             block["roles"] = [
-                sum(1 << role for role, skill in enumerate(roles) if skill in roster.skills[name]) for name in names
+                sum(1 << role for role, skill in enumerate(roles) if skill in able[name]) for name in names
             ]
             block["use"]["row"] = [self._resources.setdefault(name, len(self._resources)) for name in names]
+            block["person"] = block["use"]["row"]
             block["unit"] = [unit for _, units in groupby(names) for unit, _ in enumerate(units, 1)]
             block["use"]["units"] = [
                 int((unit + mode.uses.get(name, 0)) * self._scales.get(name, 1))
@@ -75,6 +89,8 @@ class Candidates:
         needs["first_candidate"][numbers] = sizes.cumsum() - sizes
         for mark in ("is_opening", "stays"):
             candidates[mark][self._marks[mark]] = 1
+        needs["boundaries"][list(self._boundaries)] = list(self._boundaries.values())
+        candidates["opening_roles"][list(self._opening_roles)] = list(self._opening_roles.values())
         candidates["wage"][list(self._wages)] = list(self._wages.values())
         candidates["use"]["job"], candidates["fee"] = jobs.repeat(sizes), fees.repeat(sizes)
         candidates["fee"][self._marks["is_known"]] = 0
@@ -85,21 +101,25 @@ class Candidates:
 
     def numbers(self, number: int, crew: Crew) -> list[int]:
         """Among a mode's candidates, those of the crew that are there."""
-        names, found = self._names.get(number, []), list[int]()
-        for _, name in crew:
+        names, found, skills = self._names.get(number, []), list[int](), list[str]()
+        for skill, name in crew:
             if name in names:
                 place = names.index(name)
                 while place in found:
                     place += 1
-                found += [place] * (names[place : place + 1] == [name])
-        return sorted(found)
+                if names[place : place + 1] == [name]:
+                    found.append(place)
+                    skills.append(skill * (number in self._boundaries))
+        return [place for _, place in sorted(zip(skills, found, strict=True))]
 
     def staffed(self, number: int, work: Work, mode: Mode, places: Sequence[int]) -> Mode:
         """The mode with those of its candidates, each in a role."""
         if number not in self._names:
             return mode
-        people = sorted([self._names[number][place] for place in places if place >= 0])
-        usual = work.pin_crew or work.base_crew or ()
+        names = [self._names[number][place] for place in places if place >= 0]
+        people, usual = sorted(names), work.pin_crew or work.base_crew or ()
+        if self._boundaries.get(number) and not work.pin_crew:
+            usual = tuple(sorted(zip(mode.roles, names, strict=False)))
         if people_of(usual) == people and not crew_fault(mode.roles, usual, self._roster.skills):
             return mode.with_crew(usual)
         return mode.with_crew(fill_roles(mode.roles, people, self._roster.skills, usual))
