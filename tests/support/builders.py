@@ -243,9 +243,9 @@ def with_parts(rng, data):
 
 
 def with_unbroken_modes(rng, data):
-    """Only those that the three days in a row on which `r1` works can hold."""
+    """Only those that the two days in a row on which `r1` works can hold."""
     for mode in (mode for project in data["projects"] for own in project["jobs"] for mode in own["modes"]):
-        fits = not (mode["uses"].get("r1") and (mode.get("elapsed") or mode["duration"] > 3))
+        fits = not (mode["uses"].get("r1") and (mode.get("elapsed") or mode["duration"] > 2))
         mode["unbroken"] = fits and rng.random() < 0.6
 
 

@@ -17,9 +17,10 @@ def disrupted(seed):
         "crew_rules": seed & 5 == 5 or seed == 3,
     }
     plant, rng = random_factory(seed, 14, 4, **features)
-    while True:
+    for _ in range(50):
         changed = amend(plant, parse_events([cut("r1", 1, plant.now, plant.now + 1, plant.now + 3)]))
         for _ in range(2):
             changed = amend(changed, parse_events([random_event(rng, changed)]))
         if Repair(changed).problem and (result := rebaseline.solve(changed, iterations=50)).plan:
             return changed, result
+    raise AssertionError(f"seed {seed} gives no case that has a repair")

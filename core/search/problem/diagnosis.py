@@ -137,6 +137,8 @@ def _no_bay(encoding: Encoding, work: Work) -> NoPlanError | None:
     if held:
         cause = message("diagnosis.bay_kept_on_hold", job=job, names=bays, projects=joined(held, "comma"))
         return NoPlanError(cause, [{"type": "project_resumed", "project": held[0]}])
+    if situation.availability.by_date and all(mode.unbroken for mode in work.job.modes):
+        return None
     units = int(max(units for _, units in situation.availability.steps[names[0]])) + 1
     cure = {"type": "capacity_change", "resource": names[0], "capacity": units, "from": situation.now}
     return NoPlanError(message("diagnosis.no_bay", job=job, names=bays), [cure])
