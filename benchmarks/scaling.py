@@ -21,7 +21,8 @@ from rebaseline.workers.store.inbox import Entry
 
 Plain = dict[str, Any]
 _REPEATS = 3
-_FEW = ("resource_added", "resource_removed", "material_added", "material_removed", "calendar_changed")
+_RENUMBERING = "calendar_changed", "extra_shift"
+_FEW = ("resource_added", "resource_removed", "material_added", "material_removed", *_RENUMBERING)
 
 
 def _job(name: str, *after: str, duration: int = 1) -> Plain:
@@ -91,6 +92,11 @@ def _streams(size: int) -> dict[str, Callable[[int], Plain]]:
         "resource_changed": lambda n: crew | {"at": n + 1, "capacity": 5 + n % 2},
         "resource_removed": lambda n: {"resource": f"r{n}"},
         "calendar_changed": lambda n: {"at": 1, "holidays": [str(dt.date(2020, 1, 9) + dt.timedelta(n % 50))]},
+        "extra_shift": lambda n: {
+            "at": 1,
+            "resources": ["crew"],
+            "dates": [str(dt.date(2020, 1, 11) + dt.timedelta(7 * (n % 5)))],
+        },
         "factory_changed": lambda n: {"name": str(n)},
         "material_added": lambda n: {"material": {"id": f"new{n}"}},
         "material_changed": lambda n: {"material": "bolt", "lead_time": n},
@@ -112,7 +118,7 @@ def event_trials(size: int) -> Iterator[tuple[str, Callable[[], object]]]:
     for name, nth in streams.items():
         usual = stocked if name.startswith(("material", "stock", "delivery")) else plain
         # A change of calendar numbers the whole factory anew, so that factory keeps its size.
-        factory = parse_factory(_factory(20, calendar=True)) if name == "calendar_changed" else usual
+        factory = parse_factory(_factory(20, calendar=True)) if name in _RENUMBERING else usual
         count = size // 10 if name in _FEW else size
         text = json.dumps([{"type": name.split(",")[0]} | nth(n) for n in range(count)])
         yield name, partial(_apply, factory, text)

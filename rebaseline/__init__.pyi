@@ -24,6 +24,7 @@ from .core.model.events import (
     DueChange as DueChange,
     DurationChange as DurationChange,
     Event as Event,
+    ExtraShiftReport as ExtraShiftReport,
     FactoryChanged as FactoryChanged,
     JobAdded as JobAdded,
     JobChanged as JobChanged,
@@ -47,6 +48,7 @@ from .core.model.events import (
     Unpin as Unpin,
 )
 from .core.model.factory import Factory as Factory
+from .core.model.needs.project_rules import Occupation as Occupation, SamePeople as SamePeople
 from .core.model.needs.stocks import Delivery as Delivery, Material as Material
 from .core.model.parts import (
     Absence as Absence,

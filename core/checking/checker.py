@@ -1,5 +1,6 @@
 """Checks a plan against the model and works out its costs. Plain Python that shares nothing with the kernels."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
@@ -15,7 +16,8 @@ from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.needs.crews import Crew, beyond, crew_fault, crew_of
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.result import LateProject, Plan
-from rebaseline.core.model.time.elapsed import ElapsedLag
+from rebaseline.core.model.time.elapsed import Lag
+from rebaseline.core.model.time.extra_periods import RegularLag, regular_periods
 from rebaseline.core.record.availability import resource_of
 from rebaseline.core.record.rules.bays import Changes, Claim
 from rebaseline.core.record.rules.same_people import CrewRule
@@ -156,9 +158,7 @@ class Checker:
             fault = message("checker.rewrites_past")
         elif work.movable:
             fault = self._open_fault(work, stretches[-1])
-            if work.base_start is not None:
-                rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
-                time_cost = rate * abs(start - work.base_start)
+            time_cost = work.time_cost(start)
             mode_cost = work.mode_cost(mode)
         if work.picks and not self._has_its_bays(work, crew_of(rows[0].bays)):
             fault = fault or message("checker.wrong_bays", skills=", ".join(work.picks))
@@ -283,6 +283,8 @@ class Checker:
         mode_cost += sum(rule.cost * self._extra(rule, verdicts) for rule in situation.crew_rules if rule.cost)
         spend = sum((verdict.spend for verdict in verdicts if verdict.spend), _ZERO)
         spend += sum(self._spend(work, work.past[-1].mode) for work in situation.held if work.past)
+        calendar = situation.factory.calendar
+        spend += sum(shift.cost for shift in (calendar and calendar.extra_shifts) or ())
         finishes: dict[str, int] = {}
         for work, verdict in zip(situation.work, verdicts, strict=True):
             if verdict.finish > finishes.get(work.key[0], -1):
@@ -299,16 +301,21 @@ class Checker:
         overrun, late_cost, late = _ZERO, _ZERO, []
         for project, job, finish in dates:
             due, rate = (job or project).due, (job or project).late_cost
-            if due is not None and finish > due:
+            if due is not None and (periods := regular_periods(calendar, due, finish)) > 0:
                 late.append(
                     LateProject(
-                        project=project.id, job=job.id if job else None, due=due, finish=finish, hard=rate is None
+                        project=project.id,
+                        job=job.id if job else None,
+                        due=due,
+                        finish=finish,
+                        hard=rate is None,
+                        by=periods if periods < finish - due else None,
                     )
                 )
                 if rate is None:
-                    overrun += project.weight * (finish - due)
+                    overrun += project.weight * periods
                 else:
-                    late_cost += rate * (finish - due)
+                    late_cost += rate * periods
         robustness = 0.0
         for position, rho in self._rho:
             start = gap = verdicts[position].open_start or 0
@@ -329,10 +336,12 @@ class Checker:
         )
 
 
-def _exceeds(source: int, target: int, most: int | ElapsedLag) -> bool:
+def _exceeds(source: int, target: int, most: Lag) -> bool:
     """By the rule as it is stated, and not by the reversed lag that the search is given."""
     if isinstance(most, int):
         return target - source > most
+    if isinstance(most, RegularLag):
+        return target - source - bisect_left(most.extra, target) + bisect_left(most.extra, source) > most.periods
     minute_of = most.calendar.minute_of
     return minute_of(target, most.to_finish) - minute_of(source, most.from_finish) > most.minutes
 

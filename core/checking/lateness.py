@@ -1,6 +1,7 @@
 """Lateness that no plan can avoid."""
 
 from rebaseline.core.model.result import Plan
+from rebaseline.core.model.time.extra_periods import regular_periods
 from rebaseline.core.record.situation import Situation
 
 
@@ -11,6 +12,6 @@ def must_be_late(situation: Situation, plan: Plan) -> list[str]:
         work.project.id
         for work in situation.work
         for key in (work.key, (work.project.id, None))
-        if work.project.weight and work.soonest[1] > missed.get(key, work.soonest[1])
+        if work.project.weight and key in missed and regular_periods(work.calendar, missed[key], work.soonest[1]) > 0
     )
     return list(dict.fromkeys(names))

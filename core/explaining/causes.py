@@ -8,7 +8,7 @@ from rebaseline.core.explaining.changes import Code, Reason
 from rebaseline.core.explaining.news import News
 from rebaseline.core.explaining.parts import Arrivals
 from rebaseline.core.model.base import Quantity
-from rebaseline.core.model.events import DemandChange, Event, ProgressReport
+from rebaseline.core.model.events import DemandChange, Event, ExtraShiftReport, ProgressReport
 from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
@@ -102,6 +102,7 @@ class Causes:
             return
         if work.aims is not work.rows and (work.movable or len(work.rows) > len(self.new[work.key])):
             yield Reason(code="retracted")
+        yield from self._extra_shift(work)
         if work.past:
             yield from self._why_past_differs(work)
         if work.movable and work.base_start is not None and work.base_mode is not None:
@@ -126,6 +127,15 @@ class Causes:
         }
         if len(lengths) > 1 and (event := self.news.id_of(None, "calendar_changed")):
             yield Reason(code="calendar", event=event)
+
+    def _extra_shift(self, work: Work) -> Iterator[Reason]:
+        """One that is news, and that the job works in."""
+        availability, last = self._situation.availability, self.new[work.key][-1]
+        if isinstance(event := self.news.of(None, "extra_shift"), ExtraShiftReport) and work.calendar:
+            for period in map(work.calendar.period_of, event.dates):
+                is_worked = availability.works(availability.part_timers(work.job.mode_of(last)), period)
+                if is_worked and self.new[work.key][0].start <= period < (last.finish or 0):
+                    yield Reason(code="extra_shift", period=period, event=event.id)
 
     def _own_news(self, work: Work) -> Iterator[Reason]:
         news, key = self.news, work.key

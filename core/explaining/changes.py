@@ -18,7 +18,7 @@ Code = Literal[
     "parts", "release", "not_begun", "waits", "busy", "shortage", "overload", "pinned", "longer", "shorter", "demand",
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
     "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag", "saves",
-    "allows_saving", "delivery", "ordered", "gift", "one_go", "bay", "same_people", "one_crew",
+    "allows_saving", "delivery", "ordered", "gift", "one_go", "bay", "same_people", "one_crew", "extra_shift",
 ]  # fmt: skip
 
 

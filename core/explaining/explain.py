@@ -12,6 +12,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
+from rebaseline.core.model.time.extra_periods import regular_periods
 from rebaseline.core.model.time.periods import in_units
 from rebaseline.core.record.situation import Situation
 
@@ -29,6 +30,7 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
         after, reason = causes.new[key], reasons[key]
         costed = work.movable and work.base_start is not None and bool(work.rows)
         shift = causes.start(work) - (work.base_start or 0) if costed else 0
+        counted = regular_periods(work.calendar, causes.start(work) - shift, causes.start(work)) or shift
         mode = causes.mode(work)
         rest = (
             causes.why_later(work, work.base_start or 0, after[-1].start, after[-1])
@@ -41,12 +43,12 @@ def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) ->
             name=work.job.name,
             before=causes.old.get(key, []),
             after=after,
-            shift=shift or causes.past_shift(work),
+            shift=counted or causes.past_shift(work),
             switched=costed and mode.id != work.base_mode,
             newcomers=list(dict.fromkeys(work.newcomers(mode))) if costed else [],
             paused=is_paused(after),
             begun=not shift and causes.past_shift(work) != 0,
-            time_cost=abs(shift) * (work.job.delay_cost if shift > 0 else work.job.advance_cost),
+            time_cost=work.time_cost(causes.start(work)) if costed else Decimal(0),
             mode_cost=work.mode_cost(mode) if costed or (work.movable and not work.aims) else Decimal(0),
             chain=[reason],
             then=None if reason.job else next((step for step in rest if step.job), None),

@@ -7,6 +7,7 @@ from rebaseline.core.checking.stocks import stock_levels
 from rebaseline.core.explaining.changes import Reason
 from rebaseline.core.explaining.news import News
 from rebaseline.core.model.parts import Key, Row
+from rebaseline.core.model.time.extra_periods import regular_lag
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 
@@ -27,12 +28,13 @@ class Arrivals:
             self._add("ordered", name, supply.order_date(name))
         for delivery in situation.factory.deliveries:
             if (after := delivery.trigger) and after.key in rows and situation.by_key[after.key].movable:
-                self._add("delivery", delivery.material, (rows[after.key][-1].finish or 0) + after.lag, delivery.id)
+                due = (rows[after.key][-1].finish or 0) + regular_lag(situation.factory.calendar, after.lag)
+                self._add("delivery", delivery.material, due, delivery.id)
         for work in situation.work if supply.materials else ():
             if (span := times(work)) is None:
                 continue
-            gifts = [(name, 0) for name in work.job.gives or ()] + [(name, lag) for name, _, lag in work.gives if lag]
-            for name, lag in gifts:
+            later = ((name, lag) for name, _, lag in work.gives if lag)
+            for name, lag in (*((name, 0) for name in work.job.gives or ()), *later):
                 source = Reason(code="gift", project=work.key[0], job=work.key[1], material=name)
                 self._reasons[name, span[1] + lag].append(source)
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import secrets
 from contextlib import suppress
+from decimal import Decimal
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -19,6 +20,7 @@ from pydantic import (
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import (
+    Cost,
     Duration,
     Id,
     Many,
@@ -46,7 +48,15 @@ from rebaseline.core.model.parts import (
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import Length
 from rebaseline.core.model.time.periods import EndPeriod, Period, ReadyPeriod, StartPeriod, day_off
-from rebaseline.core.model.time.rules import Exceptions, Week, WeekHours
+from rebaseline.core.model.time.rules import (
+    Exceptions,
+    ExtraShift,
+    ExtraShifts,
+    ShiftDates,
+    ShiftResources,
+    Week,
+    WeekHours,
+)
 
 _NOT_EDITS = {"id", "at", "note", "reporter", "saw", "type", "project", "job", "resource", "material", "delivery"}
 
@@ -400,7 +410,8 @@ class CalendarChanged(Edit):
     country: str | None = Field(None, max_length=64)
     holidays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
     workdays: tuple[dt.date, ...] | None = Field(None, max_length=20_000)
-    clearable = frozenset({"country", "exceptions"})
+    extra_shifts: ExtraShifts | None = None
+    clearable = frozenset({"country", "exceptions", "extra_shifts"})
 
     def applied_to(self, calendar: Calendar | None) -> Calendar:
         """Raises ValueError with the cause."""
@@ -416,6 +427,22 @@ class CalendarChanged(Edit):
         if self.period is not None and (new.unit, new.minutes) != (calendar.unit, calendar.minutes):
             raise InputError(message("events.period_is_fixed"), "period")
         return new
+
+
+class ExtraShiftReport(BaseEvent):
+    """Some resources work on further dates. Like a change of calendar, it may number periods anew."""
+
+    type: Literal["extra_shift"] = "extra_shift"
+    resources: Annotated[ShiftResources, Field(min_length=1)]
+    dates: ShiftDates
+    cost: Cost = Field(Decimal(0), description="Of all these dates together.")
+
+    def applied_to(self, calendar: Calendar | None) -> Calendar:
+        """Raises ValueError with the cause."""
+        if calendar is None:
+            raise InputError(message("events.extra_shift_without_calendar"), "dates")
+        shift = ExtraShift(resources=self.resources, dates=self.dates, cost=self.cost)
+        return calendar.edited({"extra_shifts": (*(calendar.extra_shifts or ()), shift)}, calendar.start)
 
 
 class FactoryChanged(_FactoryEdits, Edit):
@@ -435,6 +462,7 @@ Event = Annotated[
     | Pin
     | Unpin
     | AbsenceReport
+    | ExtraShiftReport
     | JobChanged
     | JobRemoved
     | ProjectChanged
@@ -460,7 +488,7 @@ Event = Annotated[
 
 def calendar_after(event: BaseEvent, calendar: Calendar | None) -> Calendar | None:
     """The calendar by which the next event counts its periods."""
-    if isinstance(event, CalendarChanged):
+    if isinstance(event, CalendarChanged | ExtraShiftReport):
         with suppress(ValueError):  # It is refused when it is applied.
             return event.merged_with(Merge(None), "", calendar.to_dict() if calendar else {}).applied_to(calendar)
     return calendar

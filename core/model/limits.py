@@ -11,6 +11,7 @@ CREW = 60  # Of one mode. The kernels keep a bit for each.
 PROJECT_RULES = 200  # In its `occupies`, and in its `same_people`.
 CREW_RULE_JOBS = 500
 BAY_CHOICES = 500  # The ways to pick the bays that one job opens.
+EXTRA_SHIFTS = 2_000
 CANDIDATES = 2_000_000  # For all modes of all open jobs together.
 HORIZON = 100_000
 UNITS = 100_000_000

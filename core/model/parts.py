@@ -490,7 +490,7 @@ class FactoryFields(Model):
     def weighs_money(self) -> bool:
         """Whether planning afresh goes by late costs and spend. Factories that format 2 could hold go by weights."""
         return (
-            bool(self.currency or self.materials)
+            bool(self.currency or self.materials or (self.calendar and self.calendar.extra_shifts))
             or any(resource.cost for resource in self.resources)
             or any(project.occupies or project.same_people for project in self.projects)
             or any(mode.cost or mode.unbroken for _, job in self.jobs() for mode in job.modes)

@@ -29,6 +29,11 @@ class LateProject(Model):
     due: int
     finish: int
     hard: bool = Field(description="False where there is a late_cost.")
+    by: int | None = Field(None, description="The periods that count, if an extra shift lies in between.")
+
+    @property
+    def periods(self) -> int:
+        return self.finish - self.due if self.by is None else self.by
 
     @property
     def name(self) -> str:

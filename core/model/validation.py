@@ -129,6 +129,16 @@ def project_faults(
             yield where, unknown("skill", rule.skill, skills)
 
 
+def shift_faults(calendar: Calendar | None, resources: Mapping[str, Resource]) -> Iterator[Fault]:
+    for shift in (calendar and calendar.extra_shifts) or ():
+        place = message("place.extra_shift", day=shift.dates[0])
+        for name in shift.resources:
+            if name not in resources:
+                yield place, unknown("resource", name, resources)
+            elif resources[name].kind == "budget":
+                yield place, message("validation.budget_assigned", name=name)
+
+
 def part_faults(place: str, resource: Resource, uses: Iterable[Quantity] = ()) -> Iterator[Fault]:
     capacities = [resource.capacity, *(change.capacity for change in resource.changes)]
     is_large = resource.kind == "renewable" and max(capacities) > limits.UNITS_IN_PARTS
@@ -167,6 +177,7 @@ def _faults(factory: FactoryFields, jobs: Mapping[Key, Job]) -> Iterator[Fault]:
     yield from repeats("project", (project.id for project in factory.projects), "projects")
     for resource in factory.resources:
         yield from resource_faults(resource, factory.calendar)
+    yield from shift_faults(factory.calendar, resources)
     for project in factory.projects:
         yield from repeats("job", (job.id for job in project.jobs), message("place.project", project=project.id))
     members, skills = (

@@ -213,7 +213,7 @@ class _Study:
         checker = Checker(self._scenario.situation(extra) if extra else self._situation)
         plan, periods = checked(checker, placing), _periods_at_full(checker, extra)
         weights = {project.id: project.weight for project in self._scenario.factory.projects}
-        lateness = sum((weights[late.project] * (late.finish - late.due) for late in plan.late), Decimal(0))
+        lateness = sum((weights[late.project] * late.periods for late in plan.late), Decimal(0))
         needs_extra = bool(periods) or checker.budgets_left.get(extra or "", 1) < 1
         finishes, money = sum(project_finishes(plan.rows).values()), (plan.late_cost + plan.spend) * self._weighs_money
         rank = (plan.overrun, money, finishes) if self._weighs_money else (lateness, finishes)

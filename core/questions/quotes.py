@@ -17,6 +17,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Project
 from rebaseline.core.model.result import Plan, Result, project_finishes
+from rebaseline.core.model.time.extra_periods import regular_periods
 from rebaseline.core.questions.scenario import (
     Placing,
     Scenario,
@@ -248,5 +249,5 @@ class _Inquiry:
         bought = sum(
             (max(Decimal(0), work.surcharge(stretch.mode)) for work, stretch in stretches if stretch), Decimal(0)
         )
-        late = 0 if order.due is None else max(0, finish - order.due)
+        late = 0 if order.due is None else max(0, regular_periods(self._situation.factory.calendar, order.due, finish))
         return (late, bought) if order.late_cost is None else (0, bought + order.late_cost * late)

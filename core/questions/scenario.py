@@ -43,8 +43,7 @@ class Scenario:
         if extra in situation.budgets:
             situation.budgets[extra] += 1
         elif extra is not None and extra.startswith(STAND_IN):
-            situation.availability.holders[extra.removeprefix(STAND_IN)].append(extra)
-            steps[extra], situation.availability.skills[extra] = [(0, 1)], [extra.removeprefix(STAND_IN)]
+            situation.availability.hire(extra, extra.removeprefix(STAND_IN))
         elif extra is not None:
             for name in steps.keys() & {extra, round_the_clock(extra)}:
                 steps[name] = [(period, units + 1) for period, units in steps[name]]

@@ -1,20 +1,26 @@
 """When resources can work, and how much of them there is."""
 
+import datetime as dt
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 
 from rebaseline.core.messages import message
+from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import Roster, crew_fault
 from rebaseline.core.model.parts import Mode, Resource, Span
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.extra_periods import extra_periods, regular_periods
 from rebaseline.core.model.time.hours import WEEKDAYS
 
 Steps = list[tuple[int, Quantity]]  # (from, capacity), rising from period 0
 _ROUND_THE_CLOCK = "\1"  # No id holds a control character.
+REGULAR = "\7"  # Stands for the factory's own days, for a job that has no resource to go by.
 
 
 def overwrite(steps: Steps, first: int, until: int | None, value: Quantity) -> bool:
@@ -84,12 +90,39 @@ class Availability:
         self._days_off = {r.id: set(r.days_off) for r in renewables if r.days_off}
         self.absences = {r.id: edges_of(r.absences) for r in renewables if r.absences}
         self.by_date = self._weeks.keys() | self._days_off.keys()  # The resources whose days off the calendar decides.
-        self.with_days_off = self.by_date | self.absences.keys()
+        self.off = self.absences  # With the periods of the extra shifts that they have no part in.
+        self._shifts: dict[str, set[dt.date]] = defaultdict(set)
+        for shift in (self.calendar and self.calendar.extra_shifts) or ():
+            for name in shift.resources:
+                self._shifts[name].update(shift.dates)
+        if self.calendar and (extra := extra_periods(self.calendar)):
+            self.steps[REGULAR], self.nominal[REGULAR] = [(0, limits.JOBS)], limits.JOBS
+            self.off = {name: self._off_with(name, extra, self.calendar) for name in self.steps}
+        self.with_days_off = self.by_date | self.off.keys()
         for name in sorted(name for name in self.with_days_off if self.steps[name][1:]):
             self.steps[round_the_clock(name)], self.nominal[round_the_clock(name)] = (
                 self.steps[name],
                 self.nominal[name],
             )
+
+    def _off_with(self, name: str, extra: list[int], calendar: Calendar) -> list[int]:
+        edges = self.absences.get(name, [])
+        spans = [
+            Span.model_construct(from_=first, until=end) for first, end in zip(edges[::2], edges[1::2], strict=True)
+        ]
+        idle = (period for period in extra if calendar.date_of(period) not in self._shifts[name])
+        return edges_of([*spans, *(Span.model_construct(from_=period, until=period + 1) for period in idle)])
+
+    def hire(self, name: str, skill: str) -> None:
+        """Add somebody who has only that skill, and works the factory's own days."""
+        self.holders[skill].append(name)
+        self.steps[name], self.skills[name] = [(0, 1)], [skill]
+        if REGULAR in self.off:
+            self.off[name] = self.off[REGULAR]
+            self.with_days_off.add(name)
+
+    def has_days_off(self, name: str, since: int) -> bool:
+        return name in self.by_date or self.off.get(name, [])[-1:] > [since]
 
     @cached_property
     def holders(self) -> dict[str, list[str]]:
@@ -126,6 +159,8 @@ class Availability:
         if not self.with_days_off:
             return ()
         names = sorted(name for name, units in mode.uses.items() if units and name in self.with_days_off)
+        if REGULAR in self.off and not (names or mode.roles):
+            return (REGULAR,)
         # A week may have changed under a crew. Until a repair parts them, the job must still have an end.
         return tuple(
             names if not mode.crew or self.can_meet(mode) else (name for name in names if name not in self._weeks)
@@ -147,7 +182,8 @@ class Availability:
         place = bisect_right(edges, start)
         found = [start] if place % 2 else edges[place : place + 1]
         if self.calendar and name in self._days_off:
-            days = (period for period in range(start, finish) if self.calendar.date_of(period) in self._days_off[name])
+            listed = self._days_off[name] - self._shifts[name]
+            days = (period for period in range(start, finish) if self.calendar.date_of(period) in listed)
             found += islice(days, 1)
         return min((period for period in found if period < finish), default=None)
 
@@ -163,11 +199,12 @@ class Availability:
 
     def works(self, resources: tuple[str, ...], period: int) -> bool:
         for name in resources:
-            if bisect_right(self.absences.get(name, ()), period) % 2:
+            if bisect_right(self.off.get(name, ()), period) % 2:
                 return False
             if name in self.by_date and self.calendar:
                 day, week = self.calendar.date_of(period), self._weeks.get(name)
-                if day in self._days_off.get(name, ()) or (week and period >= week[0] and day.weekday() not in week[1]):
+                is_free = week and period >= week[0] and day.weekday() not in week[1]
+                if (is_free or day in self._days_off.get(name, ())) and day not in self._shifts[name]:
                     return False
         return True
 
@@ -176,7 +213,7 @@ class Availability:
         by_date = not self.by_date.isdisjoint(resources)
         while start < end:
             until = min(end, self.calendar.day_around(start).stop) if by_date and self.calendar else end
-            for edges in (self.absences[name] for name in resources if name in self.absences):
+            for edges in (self.off[name] for name in resources if name in self.off):
                 if (place := bisect_right(edges, start)) < len(edges):
                     until = min(until, edges[place])
             if self.works(resources, start):
@@ -201,10 +238,11 @@ class Availability:
         return max(0, finish - start)
 
     def is_broken(self, mode: Mode, start: int, finish: int) -> bool:
-        """Whether a mode that is to be worked in one go would meet a day off."""
+        """Whether a mode that is to be worked in one go would meet a day off. Others' extra shifts are none."""
         if not mode.unbroken:
             return False
-        return sum(end - first for first, end in self.runs(self.part_timers(mode), start, finish)) < finish - start
+        runs = self.runs(self.part_timers(mode), start, finish)
+        return sum(regular_periods(self.calendar, *run) for run in runs) < regular_periods(self.calendar, start, finish)
 
     def overloads(
         self, resource: str, changes: Mapping[int, Quantity], since: int

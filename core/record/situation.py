@@ -12,7 +12,8 @@ from rebaseline.core.model.needs.crews import Cover, crew_of, extra_members
 from rebaseline.core.model.parts import Job, Key, Mode, Row, group_rows, job_name
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag, Lag
+from rebaseline.core.model.time.extra_periods import regular_lag, regular_periods
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.replay import Replay
@@ -100,6 +101,10 @@ class Situation:
         start = max(rows[-1].start, work.past[-1].finish) if work.past else rows[-1].start
         bays = crew_of(rows[0].bays) if work.picks and not work.past else ()
         return work.cover_in(rows) or self.placed(work, work.job.mode_of(rows[-1]).in_bays(bays), start)
+
+    def from_now(self, period: int) -> int:
+        """As the search counts it. Of the periods before `now`, only the regular ones have a cost."""
+        return period - self.now if period >= self.now else regular_periods(self.factory.calendar, self.now, period)
 
     def when(self, period: int) -> str:
         return when(self.factory.calendar, period)
@@ -341,13 +346,13 @@ def _all_work(factory: Factory) -> list[Work]:
     found, earlier = [], group_rows(factory.earlier or [])
     rates = {resource.id: resource.cost for resource in factory.resources if resource.cost}
 
-    def ties(lags: Iterable[tuple[Key, str, int | Elapsed]]) -> list[Tie]:
+    def ties(lags: Iterable[tuple[Key, str, int | Elapsed]], is_maximum: bool = False) -> list[Tie]:
         return [
             Tie(
                 index[before],
                 kind[0] == "F",
                 kind[1] == "F",
-                lag_of(lag, kind, jobs[before][1], factory.calendar) if lag else 0,
+                lag_of(lag, kind, jobs[before][1], factory.calendar, is_maximum) if lag or is_maximum else 0,
             )
             for before, kind, lag in lags
         ]
@@ -358,15 +363,15 @@ def _all_work(factory: Factory) -> list[Work]:
         work = Work(
             key, project, job, ties(links[key]), job_rows, earlier.get(key, job_rows), promise, factory.calendar, rates
         )
-        work.max_ties = ties(job.max_lags(key[0]))
+        work.max_ties = ties(job.max_lags(key[0]), True)
         found.append(work)
     return found
 
 
-def lag_of(lag: int | Elapsed, kind: str, before: Job, calendar: Calendar | None) -> int | ElapsedLag:
+def lag_of(lag: int | Elapsed, kind: str, before: Job, calendar: Calendar | None, is_maximum: bool = False) -> Lag:
     """A milestone that follows nothing is reached as its period begins, not as the one before ends."""
     if isinstance(lag, int):
-        return lag
+        return regular_lag(calendar, lag, is_maximum)
     assert calendar
     has_end = bool(before.after) or any(mode.duration for mode in before.modes)
     return ElapsedLag(calendar, lag.minutes, kind[0] == "F" and has_end, kind[1] == "F")

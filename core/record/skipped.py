@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from rebaseline.core.model.time.elapsed import ElapsedLag
 from rebaseline.core.model.time.hours import DAY
 from rebaseline.core.record.work import Tie, Work
 
@@ -24,7 +25,8 @@ def passed_on(skipped: Iterable[Tie], link: Tie) -> Iterator[Tie]:
 
 def _most_lead(tie: Tie) -> int:
     """The periods that an elapsed lag reaches back at most, counted as if every day were worked."""
-    assert not isinstance(tie.lag, int)
+    if not isinstance(tie.lag, ElapsedLag):
+        return min(0, int(tie.lag)) * 2  # As if every other period were an extra one.
     return min(0, tie.lag.minutes // DAY) * tie.lag.calendar.per_day
 
 

@@ -10,7 +10,8 @@ from rebaseline.core.model.needs.crews import Cover, Crew, assigned_of, beyond
 from rebaseline.core.model.parts import Job, Key, Mode, Project, Row, RowStatus, same_rows
 from rebaseline.core.model.promises import Window
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.elapsed import ElapsedLag
+from rebaseline.core.model.time.elapsed import Lag
+from rebaseline.core.model.time.extra_periods import RegularLag, regular_periods
 
 State = Literal["done", "running", "paused", "open", "held"]
 _FREE, _CENT = Decimal(0), Decimal("0.01")
@@ -35,14 +36,11 @@ class Tie(NamedTuple):
     before: int
     from_finish: bool
     to_finish: bool
-    lag: int | ElapsedLag
+    lag: Lag
 
-    def reversed_lag(self) -> int | ElapsedLag:
+    def reversed_lag(self) -> Lag:
         """A maximum lag as a minimum lag backwards: `source >= target + reversed`, or `target <= source - reversed`."""
-        lag = self.lag
-        if isinstance(lag, int):
-            return -lag
-        return ElapsedLag(lag.calendar, -lag.minutes, from_finish=lag.to_finish, to_finish=lag.from_finish)
+        return -self.lag
 
 
 @dataclass(slots=True)
@@ -80,7 +78,7 @@ class Work:
     waiting: Stretch | None = None  # Its rest, if it waits for them instead,
     covers: Sequence[Stretch] = ()  # or if colleagues stand in until they are back.
     takes: Mapping[str, Quantity] = field(default_factory=dict)  # What is still to be taken,
-    gives: Sequence[tuple[str, Quantity, int]] = ()  # and to come so many periods after its open stretch.
+    gives: Sequence[tuple[str, Quantity, int | RegularLag]] = ()  # and to come so many periods after its open stretch.
     soonest: tuple[int, int] = (0, 0)  # The earliest start and finish that links alone allow.
 
     @property
@@ -154,6 +152,11 @@ class Work:
                 beyond(tuple(bay for bay in mode.bays if bay[0] not in mode.roles), self.base_bays)
             )
         return cost + self.job.reassign_cost * len(self.newcomers(mode)) if mode.crew else cost
+
+    def time_cost(self, start: int) -> Decimal:
+        """Of starting the open stretch then."""
+        shift = 0 if self.base_start is None else regular_periods(self.calendar, self.base_start, start)
+        return self.job.delay_cost * shift if shift > 0 else self.job.advance_cost * -shift
 
     def known(self, finish: bool) -> int | None:
         """The job's start or finish, if that can no longer move."""

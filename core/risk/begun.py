@@ -36,7 +36,7 @@ def make_fact(problem: Problem, index: int, crew: Array, finish: int) -> None:
         if use.claim:
             free[claim.floor + first : claim.floor + end] = free[claim.facts + first : claim.facts + end].clip(0)
     for flow in problem.flows[mode.first_flow : mode.end_flow]:
-        first = finish + flow.lag if flow.at_finish else start
+        first = problem.time_of(flow, start, finish)
         free[flow.row + first : flow.row + problem.horizon] -= flow.units
     if mode.side:
         _fix_side(problem, index, mode, people, finish)

@@ -9,6 +9,7 @@ import numpy as np
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.time.extra_periods import regular_lag
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.begun import changeable, make_fact
 from rebaseline.core.risk.report import Hazards, Run, dated_jobs, spread_of
@@ -51,7 +52,8 @@ class Simulation:
         fixed = [self.encoding.reserved.fixed_finish.get(project.id, 0) for project in factory.projects]
         self.fixed_finishes = np.array(fixed + [job.planned for job in dated], np.int64)
         dues = [FAR if project.due is None else project.due for project in factory.projects]
-        self.dues = np.array(dues + [job.due for job in dated], np.int64)
+        no_later = regular_lag(factory.calendar, 0, is_maximum=True)  # An extra shift right after a date is in time.
+        self.dues = np.array([due - no_later for due in (*dues, *(job.due for job in dated))], np.int64)
         moving = [(place, movable[job.key]) for place, job in enumerate(dated, len(fixed)) if job.key in movable]
         self.dated_places, self.dated_jobs = np.array(moving, np.int64).reshape(-1, 2).T
         self._horizon = self.encoding.horizons()[0] + 50

@@ -107,7 +107,7 @@ def verify(problem: Problem, search: Search, is_relaxed: bool = False) -> None:
         job = fresh.jobs[index]
         mode = fresh.problem.modes[job.mode]
         for flow in problem.flows[mode.first_flow : mode.end_flow]:
-            first = job.finish + flow.lag if flow.at_finish else job.start
+            first = problem.time_of(flow, job.start, job.finish)
             free[flow.row + first : flow.row + search.horizon] += flow.units
     _lift_from_bays(fresh, removed, bool(is_open))
     misplaced = first_misplaced(fresh, search.constraints.flags)

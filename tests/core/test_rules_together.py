@@ -1,4 +1,4 @@
-"""Seeded properties of bays and crew rules, alone and with the other rules."""
+"""Seeded properties of bays, crew rules and extra shifts, alone and with the other rules."""
 
 import pytest
 
@@ -14,20 +14,30 @@ from tests.support.brute_force import SMALL_EVENTS, brute_force, every_plan
 from tests.support.builders import ORDER, away, job, points, random_event, random_factory, repair, step
 
 pytestmark = pytest.mark.lowest
-RULES = {"bays": {"bays": True}, "crews": {"people": True, "crew_rules": True}}
+RULES = {"bays": {"bays": True}, "crews": {"people": True, "crew_rules": True}, "shifts": {"extra_shifts": True}}
 each_rule = pytest.mark.parametrize("rule", RULES)
 
 
 def mixed(seed, rule, count=10):
     others = {"people": seed % 2, "calendar": seed % 3 == 1, "shop_time": seed % 7 == 2, "money": seed % 4 == 1}
     others |= {"parts": seed % 5 == 3, "unbroken": seed % 6 == 4, "bays": seed % 4 == 2, "crew_rules": seed % 4 == 3}
+    others["extra_shifts"] = seed % 9 == 7
     return random_factory(seed, count, 4, max_lags=seed % 8 == 5, **others | RULES[rule])
 
 
 @each_rule
 @pytest.mark.parametrize("seed", range(40))
 def test_the_front_equals_brute_force(seed, rule):
-    plant, rng = random_factory(seed, 3, calendar=seed % 4 == 2, money=seed % 5 == 0, **RULES[rule])
+    plant, rng = random_factory(
+        seed,
+        3,
+        calendar=seed % 4 == 2,
+        money=seed % 5 == 0,
+        parts=seed % 6 == 1,
+        max_lags=seed % 7 == 3,
+        unbroken=seed % 8 == 6,
+        **RULES[rule],
+    )
     first = rng.randint(0, 3)
     events = [away("ann" if rule == "crews" else "r2", first, first + rng.randint(1, 3), at=rng.randint(0, 2))]
     events += [random_event(rng, plant, SMALL_EVENTS) for _ in range(2)]

@@ -275,7 +275,21 @@ def with_crew_rules(rng, data):
         ]
 
 
+def random_shift(rng, names, day):
+    """On the first Saturday or Sunday from that day on, or on a Wednesday, which `r1` has off."""
+    date = day + dt.timedelta((rng.choice((5, 5, 6, 2)) - day.weekday()) % 7)
+    return {"resources": rng.sample(names, max(1, len(names) - rng.randint(0, 2))), "dates": [str(date)], "cost": 7}
+
+
+def with_extra_shifts(rng, data):
+    names = [own["id"] for own in data["resources"] if own.get("kind") != "budget"]
+    data["calendar"] = {"start": "2027-03-04"} | data.get("calendar", {})
+    days = [dt.date.fromisoformat(data["calendar"]["start"]) + dt.timedelta(7 * week) for week in (0, 0, 1)]
+    data["calendar"]["extra_shifts"] = [random_shift(rng, names, day) for day in days]
+
+
 RULES = {"parts": with_parts, "unbroken": with_unbroken_modes, "bays": with_bays, "crew_rules": with_crew_rules}
+RULES["extra_shifts"] = with_extra_shifts
 
 
 def random_factory(
@@ -389,6 +403,8 @@ def random_edits(rng, current, target, at):
     if current.calendar:
         day = current.calendar.date_of(at + rng.randint(1, 4))
         edits.append({"type": "calendar_changed", "holidays": [*map(str, current.calendar.holidays), str(day)]})
+        names = [own.id for own in current.resources if own.kind != "budget"]
+        edits.append({"type": "extra_shift", **random_shift(rng, names, day)})
         edits.append({"type": "resource_changed", "resource": "r1", "week": ["mon", "wed", "thu"]})
     return edits
 

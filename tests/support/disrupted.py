@@ -14,6 +14,7 @@ def disrupted(seed):
     features |= {
         "bays": (seed & 11).bit_count() % 2,
         "unbroken": seed % 3 == 2,
+        "extra_shifts": seed % 3 != 0 and seed > 4,
         "crew_rules": seed & 5 == 5 or seed == 3,
     }
     plant, rng = random_factory(seed, 14, 4, **features)

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import ChainMap, Counter
 from typing import Any, TypeVar
 
-from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.draft import EVERYTHING, Draft
 from rebaseline.core.amending.effects.departures import keep_waiting
 from rebaseline.core.amending.effects.jobs import change_job
 from rebaseline.core.messages import message
@@ -121,6 +121,14 @@ def resource_removed(draft: Draft, event: ResourceRemoved, at: int) -> None:
     resource = draft.resource(event.resource)
     _do_without(draft, resource.id, _own_skills(draft, resource), is_leaving=True)
     draft.drop_resource(resource.id)
+    shifts = (draft.calendar and draft.calendar.extra_shifts) or ()
+    if draft.calendar and any(resource.id in shift.resources for shift in shifts):
+        left = tuple(
+            shift.model_copy(update={"resources": tuple(name for name in shift.resources if name != resource.id)})
+            for shift in shifts
+        )
+        draft.wrote(EVERYTHING, shifts, left)
+        draft.calendar = draft.calendar.model_copy(update={"extra_shifts": left})
 
 
 def _own_skills(draft: Draft, resource: Resource) -> set[str]:

@@ -3,13 +3,14 @@
 from pydantic import ValidationError
 
 from rebaseline.core.amending.draft import EVERYTHING, SETTINGS, Draft
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.errors import InputError
-from rebaseline.core.model.events import CalendarChanged, FactoryChanged
+from rebaseline.core.model.events import CalendarChanged, ExtraShiftReport, FactoryChanged
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import field_faults
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import renumbered
-from rebaseline.core.model.validation import raise_faults, resource_faults
+from rebaseline.core.model.validation import raise_faults, resource_faults, shift_faults
 
 
 def by_calendar(factory: Factory, calendar: Calendar) -> Factory:
@@ -27,7 +28,29 @@ def counted_like(factory: Factory, other: Factory) -> Factory:
     return by_calendar(factory, other.calendar) if other.calendar and factory.calendar != other.calendar else factory
 
 
-def calendar_changed(draft: Draft, event: CalendarChanged, at: int) -> None:
+def extra_shift(draft: Draft, event: ExtraShiftReport, at: int) -> None:
+    calendar_changed(draft, event, at)
+    listed, skills = (
+        set(event.resources),
+        {skill for name in event.resources for skill in draft.resources[name].skills or ()},
+    )
+    modes = (mode for name in event.resources for key in draft.users(name) for mode in draft.jobs[key].modes)
+    lacks = (
+        [
+            *(
+                name
+                for name, units in mode.uses.items()
+                if units and name not in listed and draft.resources[name].kind != "budget"
+            ),
+            *set(mode.roles) - skills,
+        ]
+        for mode in modes
+    )
+    if least := min(lacks, key=len, default=None):
+        draft.warnings.append(message("effects.extra_shift_unused", names=joined(sorted(least), "comma")))
+
+
+def calendar_changed(draft: Draft, event: CalendarChanged | ExtraShiftReport, at: int) -> None:
     try:
         calendar = event.model_copy(update={"at": at}).applied_to(draft.calendar)
     except ValidationError as error:
@@ -36,6 +59,7 @@ def calendar_changed(draft: Draft, event: CalendarChanged, at: int) -> None:
         ) from None
     old = draft.calendar
     raise_faults(fault for resource in draft.resources.values() for fault in resource_faults(resource, calendar))
+    raise_faults(shift_faults(calendar, draft.resources))
     draft.begin_from(by_calendar(draft.factory(), calendar))
     draft.wrote(EVERYTHING, old, draft.calendar)
 

@@ -22,6 +22,7 @@ from rebaseline.core.model.events import (
 )
 from rebaseline.core.model.needs.stocks import Count, Delivery
 from rebaseline.core.model.parts import Key, job_name
+from rebaseline.core.model.time.extra_periods import regular_lag
 from rebaseline.core.model.validation import delivery_faults, raise_faults
 
 
@@ -111,9 +112,8 @@ def settle_parts(draft: Draft, times: dict[Key, tuple[int | None, int | None]]) 
                 draft.warnings.append(message("effects.delivery_goes_too", delivery=delivery.id, job=job_text))
                 draft.drop_delivery(delivery.id)
             else:
-                date = (
-                    min(limits.HORIZON, (finish or 0) + delivery.after.lag) if delivery.date is None else delivery.date
-                )
+                due = min(limits.HORIZON, (finish or 0) + regular_lag(draft.calendar, delivery.after.lag))
+                date = due if delivery.date is None else delivery.date
                 draft.put_delivery(delivery.model_copy(update={"date": date, "after": None}))
 
 

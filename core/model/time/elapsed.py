@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BeforeValidator
 
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.extra_periods import RegularLag
 from rebaseline.core.model.time.hours import DAY
 
 MINUTES = {"weeks": 7 * DAY, "days": DAY, "hours": 60, "minutes": 1}
@@ -53,6 +54,13 @@ class ElapsedLag:
         latest = self.calendar.minute_of(target, self.to_finish) - self.minutes
         return self.calendar.first_at(latest + 1, self.from_finish) - 1
 
+    def __neg__(self) -> "ElapsedLag":
+        """The same lag, backwards."""
+        return ElapsedLag(self.calendar, -self.minutes, from_finish=self.to_finish, to_finish=self.from_finish)
+
     def __int__(self) -> int:
         """On average."""
         return self.calendar.periods_in(self.minutes)
+
+
+Lag = int | ElapsedLag | RegularLag

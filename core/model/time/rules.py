@@ -2,14 +2,15 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Model
+from rebaseline.core.model.base import Cost, Model, ResourceId
 from rebaseline.core.model.time.hours import DAY, USUAL_HOURS, WEEKDAYS, Hours, Length, Weekday, slots_of
 from rebaseline.core.model.time.public_days import public_days
 
@@ -40,6 +41,23 @@ WeekHours = Annotated[dict[Weekday, Hours], BeforeValidator(_by_weekday)]
 Exceptions = Annotated[dict[dt.date, Hours], Field(max_length=20_000)]
 
 
+ShiftResources = Annotated[tuple[ResourceId, ...], Field(max_length=limits.RESOURCES)]
+ShiftDates = Annotated[tuple[dt.date, ...], Field(min_length=1, max_length=366)]
+
+
+class ExtraShift(Model):
+    """These resources work on these dates, whatever the calendar or their own days off say."""
+
+    resources: ShiftResources
+    dates: ShiftDates
+    cost: Cost = Decimal(0)
+
+
+ExtraShifts = Annotated[
+    tuple[ExtraShift, ...], Field(max_length=limits.EXTRA_SHIFTS), AfterValidator(lambda shifts: shifts or None)
+]
+
+
 class FormerHours(Model):
     until: dt.date
     hours: WeekHours
@@ -66,6 +84,7 @@ class CalendarRules(Model):
     country: str | None = Field(None, max_length=64, description="Public holidays, such as CN or DE-BY.")
     holidays: tuple[dt.date, ...] = Field((), max_length=20_000)
     workdays: tuple[dt.date, ...] = Field((), max_length=20_000, description="Make-up working days.")
+    extra_shifts: ExtraShifts | None = None
     fixed: FixedDays | None = Field(None, description="Kept by Rebaseline.")
     former_hours: tuple[FormerHours, ...] | None = Field(None, max_length=2_000, description="Kept by Rebaseline.")
 
@@ -108,6 +127,9 @@ class CalendarRules(Model):
         slots = [slot for hours in listed for slot in slots_of(hours, self.period or "day")]
         if max(end for _, end in slots) > min(slots)[0] + DAY:
             raise ValueError(message("calendar.days_overlap"))
+        for day in (day for shift in self.extra_shifts or () for day in shift.dates):
+            if not 0 <= (day - self.start).days <= limits.HORIZON:
+                raise ValueError(message("calendar.extra_shift_outside", day=day, start=self.start))
         if self.country:
             public_days(self.country, self.start.year)
         return self

@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from threading import Lock
 
 from rebaseline.core.model import limits
@@ -30,6 +30,7 @@ class WorkingDays:
         fixed = self._fixed
         self._fixed_days = dict.fromkeys(fixed.holidays, False) | dict.fromkeys(fixed.workdays, True) if fixed else {}
         self._calendar, self._exceptions = calendar, calendar.exceptions or {}
+        self._extra = {day for shift in calendar.extra_shifts or () for day in shift.dates}
         self.usual_week = [self._slots(calendar.hours, day) for day in calendar.week]
         self._dates: list[dt.date] = []
         self._firsts = [0]  # The first period of each of those, and of the next.
@@ -58,7 +59,7 @@ class WorkingDays:
 
     def slots_on(self, day: dt.date) -> tuple[Slot, ...]:
         calendar = self._calendar
-        if day in self._exceptions:
+        if day in self._exceptions and (self._exceptions[day] or day not in self._extra):
             return slots_of(self._exceptions[day], calendar.period or "day")
         then = next((former for former in calendar.former_hours or () if day < former.until), calendar)
         return self._slots(then.hours, WEEKDAYS[day.weekday()])
@@ -78,7 +79,16 @@ class WorkingDays:
             self.nth(len(self._dates) + 30)
         return bisect_left(self._dates, day)
 
+    @cached_property
+    def extra_periods(self) -> list[int]:
+        """Those of the dates that are worked only by extra shifts."""
+        indices = (self.count_before(day) for day in sorted(self._extra) if not self._works_regularly(day))
+        return [period for index in indices for period in range(self.first_of(index), self.first_of(index + 1))]
+
     def works(self, day: dt.date) -> bool:
+        return day in self._extra or self._works_regularly(day)
+
+    def _works_regularly(self, day: dt.date) -> bool:
         if day in self._exceptions:
             return bool(self._exceptions[day])
         return day in self._on or (day not in self._off and self.usually_works(day))

@@ -95,7 +95,7 @@ def between(stay: Stay, jobs: Sequence[Work], positions: Mapping[tuple[str, str]
         work, bounds = jobs[position], [0 if position == first else -FOREVER, -FOREVER]
         if position == first or any(tie.before in times for tie in work.links):
             for tie in (tie for tie in work.ties if tie.before in times and not work.past):
-                lag = tie.lag if isinstance(tie.lag, int) else -FOREVER * (tie.lag.minutes < 0)
+                lag = tie.lag if isinstance(tie.lag, int) else -FOREVER * (int(-tie.lag) > 0)
                 bounds[tie.to_finish] = max(bounds[tie.to_finish], times[tie.before][tie.from_finish] + lag)
             shortest = min(0 if mode.elapsed else mode.duration for mode in work.job.modes)
             times[position] = bounds[0], max(bounds[1], bounds[0] + shortest)

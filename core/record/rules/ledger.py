@@ -10,6 +10,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.stocks import Delivery
 from rebaseline.core.model.parts import Job, Key
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.extra_periods import RegularLag, regular_lag
 
 _FINISHED_WORK, _COUNT, _OTHER = range(3)  # The order within a period. A count has what was finished before it.
 
@@ -21,7 +22,7 @@ class Ledger:
         self._soonest = factory.now if factory.tracking == "reported" else 0
         self._levels: dict[str, Quantity] = {material.id: material.stock for material in factory.materials}
         self._entries: dict[str, list[tuple[int, int, int, Quantity]]] = defaultdict(list)
-        self._numbers = count()
+        self._numbers, self._calendar = count(), factory.calendar
         self.triggered: dict[Key, list[Delivery]] = defaultdict(list)
         self.due: list[tuple[Delivery, int]] = []  # Those whose date is known.
         for material in factory.materials:
@@ -50,13 +51,16 @@ class Ledger:
         for material, quantity in (job.gives or {}).items():
             self._enter(material, finish, quantity, _FINISHED_WORK if start < finish else _OTHER)
         for delivery in self.triggered.get(key, ()):
-            self._expect(delivery, finish + (delivery.after.lag if delivery.after else 0))
+            self._expect(delivery, finish + self._lag(delivery))
 
-    def gifts(self, key: Key, job: Job) -> Iterator[tuple[str, Quantity, int]]:
+    def gifts(self, key: Key, job: Job) -> Iterator[tuple[str, Quantity, int | RegularLag]]:
         """What the job's finish brings: the material, the quantity, and how many periods later."""
         yield from ((material, quantity, 0) for material, quantity in (job.gives or {}).items() if quantity)
         for delivery in self.triggered.get(key, ()):
-            yield delivery.material, delivery.quantity, delivery.after.lag if delivery.after else 0
+            yield delivery.material, delivery.quantity, self._lag(delivery)
+
+    def _lag(self, delivery: Delivery) -> int | RegularLag:
+        return regular_lag(self._calendar, delivery.after.lag if delivery.after else 0)
 
     def level(self, material: str, period: int) -> Quantity:
         """With all that happens in that period."""

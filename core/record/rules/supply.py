@@ -9,6 +9,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity, plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.promises import FOREVER
+from rebaseline.core.model.time.extra_periods import regular_lag
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Steps
 from rebaseline.core.record.rules.ledger import Ledger
@@ -52,7 +53,7 @@ class Supply:
 
     def order_date(self, material: str) -> int:
         """When what is ordered now comes."""
-        return self.now + (self.materials[material].lead_time or 0)
+        return self.now + regular_lag(self._factory.calendar, self.materials[material].lead_time or 0)
 
     def name(self, material: str) -> str:
         return self.materials[material].name or material

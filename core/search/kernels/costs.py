@@ -1,17 +1,42 @@
 """The objective, kept up to date job by job."""
 
-from rebaseline.core.search.kernels.machine.jit import inlined
-from rebaseline.core.search.kernels.machine.lanes import Lanes, lower, positive
-from rebaseline.core.search.kernels.machine.vector import unlikely
+from rebaseline.core.search.kernels.machine.jit import inlined, kernel
+from rebaseline.core.search.kernels.machine.lanes import Lanes, load, lower, positive, store
+from rebaseline.core.search.kernels.machine.vector import LANES, unlikely
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
-from rebaseline.core.search.problem.arrays import NONE, Mode
+from rebaseline.core.search.problem.arrays import NONE, REGULAR_ROW, Mode
 
 _A_JOB = 1 << 32  # In the drift. It is more than the periods of all jobs together.
 
 
 @inlined
-def start_cost(job: ScheduledJob, start: int) -> int:
-    shift = start - job.given.base_start
+def has_extra_periods(s: Search) -> bool:
+    return unlikely(s.problem.terms[0].has_extra_periods != 0)
+
+
+@kernel
+def _regular_before(s: Search, period: int) -> int:
+    known = max(0, min(period, s.horizon))
+    return s.problem.clock[REGULAR_ROW, known] + period - known
+
+
+@inlined
+def regular(s: Search, period: int) -> int:
+    """Costs count only the periods that are no extra shift's."""
+    return _regular_before(s, period) if has_extra_periods(s) else period
+
+
+@inlined
+def _regular_lanes(s: Search, periods: Lanes) -> Lanes:
+    store(s.window.penalties, 0, periods)
+    for lane in range(LANES):
+        s.window.penalties[lane] = _regular_before(s, int(s.window.penalties[lane]))
+    return load(s.window.penalties, 0)
+
+
+@inlined
+def start_cost(s: Search, job: ScheduledJob, start: int) -> int:
+    shift = regular(s, start) - regular(s, job.given.base_start)
     return job.given.delay_cost * shift if shift > 0 else -job.given.advance_cost * shift
 
 
@@ -44,7 +69,7 @@ def energy(s: Search) -> float:
 
 @inlined
 def account_start(s: Search, job: ScheduledJob) -> None:
-    costs, cost = s.costs, start_cost(job, job.start)
+    costs, cost = s.costs, start_cost(s, job, job.start)
     is_new, shift = job.given.base_mode == NONE, abs(job.start - job.given.base_start)
     drift, flow = (shift + _A_JOB) * ((shift > 0) & (not is_new)), (job.start + job.finish) * is_new
     fee = s.problem.terms[0].move_cost * (shift > 0)
@@ -69,19 +94,24 @@ def last_finish(s: Search, date: int, without: int) -> int:
 @inlined
 def timing_energies(s: Search, job: ScheduledJob, starts: Lanes, finishes: Lanes) -> Lanes:
     """What the job would add at each start, apart from its mode cost and its faults."""
-    given, shifts = job.given, starts - job.given.base_start
+    given, base = job.given, job.given.base_start
+    if has_extra_periods(s):
+        starts, finishes, base = _regular_lanes(s, starts), _regular_lanes(s, finishes), _regular_before(s, base)
+    shifts = starts - base
     found = positive(shifts) * given.delay_cost - lower(shifts, 0) * given.advance_cost
     if given.base_mode == NONE:
-        found += (shifts + (finishes - given.base_start)) * s.settings.flow_weight
+        found += (shifts + (finishes - base)) * s.settings.flow_weight
     for date in (given.project if given.is_sink else NONE, given.due_date):
         if date != NONE:
             due_date, last = s.problem.due_dates[date], s.lateness[date].finish
-            last = last_finish(s, date, job.index) if job.finish == last > due_date.due else last
+            last = regular(s, last_finish(s, date, job.index) if job.finish == last > due_date.due else last)
             found += positive(finishes - last) * due_date.late_cost
             if date == given.project:  # With several, it takes no gain in the makespan for granted.
-                end = last if len(s.lateness) == 1 else s.costs.makespan
+                end = last if len(s.lateness) == 1 else regular(s, s.costs.makespan)
                 found += positive(finishes - end) * s.problem.terms[0].makespan_cost
-            found += positive(finishes - max(last, due_date.hard_due)) * (s.settings.overrun_weight * due_date.weight)
+            found += positive(finishes - max(last, regular(s, due_date.hard_due))) * (
+                s.settings.overrun_weight * due_date.weight
+            )
     return found
 
 
@@ -98,8 +128,9 @@ def _account_due_date(s: Search, job: ScheduledJob, date: int) -> None:
     if lateness.stamp != s.move.stamp and max(job.finish, lateness.finish) > due_date.due:
         old, new = lateness.finish, last_finish(s, date, NONE)
         lateness.stamp, lateness.old_finish, lateness.finish = s.move.stamp, old, new
+        old, new, hard_due = regular(s, old), regular(s, new), regular(s, due_date.hard_due)
         s.costs.time_cost += due_date.late_cost * (new - old)
-        s.costs.overrun += due_date.weight * (max(new, due_date.hard_due) - max(old, due_date.hard_due))
+        s.costs.overrun += due_date.weight * (max(new, hard_due) - max(old, hard_due))
 
 
 @inlined

@@ -12,6 +12,7 @@ from rebaseline.core.search.problem.records import Array, Record, Table
 
 NONE = -1
 FAR = 1 << 30  # Later than any period, and more than any capacity.
+REGULAR_ROW = 2  # Of `clock`.
 WORD = 32  # The periods in one number of `workdays`.
 
 
@@ -219,6 +220,7 @@ class Terms(Record):
     spend_overrun: int
     is_regular: int
     unschedules: int  # It has maximum lags or stays.
+    has_extra_periods: int
     time_weight: float
     mode_weight: float
     fixed_cost: float  # What no plan can change.
@@ -247,7 +249,8 @@ class Problem(NamedTuple):
     budgets: Table[Budget]
     members: Table[int]  # Lists of jobs, sliced by due dates and budgets, and of flows.
     workdays: Array  # A bit for each working period. Row 0, and the last column, have no days off.
-    clock: Array  # The minute at which [0] a period begins, [1] the one before it ends. Only for elapsed time.
+    # The minute at which [0] a period begins, [1] the one before it ends; [2] the regular periods before it.
+    clock: Array  # Empty without elapsed time or extra shifts.
     free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
@@ -278,7 +281,7 @@ class Problem(NamedTuple):
         is_free = (np.minimum(jobs["delay_cost"], jobs["advance_cost"]) == 0) & (self.terms[0].move_cost == 0)
         free_modes = np.append(0, np.cumsum(self.modes["switch_cost"] == 0))
         is_free |= free_modes[jobs["end_mode"]] - free_modes[jobs["first_mode"]] > 1
-        if self.modes["is_cover"].any():  # A stand-in costs the same whether or not the job is handed back.
+        if self.modes["is_cover"].any() or self.terms[0].has_extra_periods:  # Handing back, and extra days, are free.
             return True
         is_known = self.jobs["base_mode"][candidates["use"]["job"]] != NONE
         return bool(is_free.any() or (is_known & (candidates["fee"] == 0) & (candidates["is_opening"] == 0)).any())
@@ -291,6 +294,12 @@ class Problem(NamedTuple):
     def mode_owners(self) -> Array:
         """Each mode's job."""
         return np.searchsorted(self.jobs["first_mode"], np.arange(len(self.modes)), side="right") - 1
+
+    def time_of(self, flow: Flow, start: int, finish: int) -> int:
+        if flow.lag and self.terms[0].has_extra_periods:
+            counts = self.clock[REGULAR_ROW]
+            return int(np.searchsorted(counts, counts[min(finish, self.horizon)] + flow.lag))
+        return finish + flow.lag if flow.at_finish else start
 
     def surcharges(self, plan: Array) -> Array:
         """Each job's, with its crew's wages."""

@@ -12,12 +12,13 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Job, Project
-from rebaseline.core.model.time.elapsed import ElapsedLag
+from rebaseline.core.model.time.elapsed import ElapsedLag, Lag
+from rebaseline.core.model.time.extra_periods import extra_periods, regular_periods
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
-from rebaseline.core.search.problem.arrays import FAR, NONE, WORD, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, REGULAR_ROW, WORD, Problem
 from rebaseline.core.search.problem.modes import Modes
 from rebaseline.core.search.problem.needs.crew_rules import CrewRules
 from rebaseline.core.search.problem.needs.flows import Flows
@@ -47,6 +48,7 @@ class Encoding:
         self.dated: list[Work] = []  # The jobs whose own due dates follow the projects'.
         self._index_of = {position: index for index, position in enumerate(self.positions)}
         self._members: list[int] = []
+        self._has_extra_periods = extra_periods(situation.factory.calendar)[-1:] >= [situation.now]
         self._refuse_huge_prices()
         pinned = {situation.work[position].key: stretch.mode for position, stretch in reserved.pinned.items()}
         crew_rules = CrewRules(situation.crew_rules, pinned, self.resources)
@@ -60,6 +62,7 @@ class Encoding:
         self._encode_links()
         self._encode_due_dates()
         has_elapsed = self._modes.table["elapsed"].any() or (self._links["source"] != NONE).any()
+        has_elapsed |= self._has_extra_periods
         self._elapsed_by = situation.factory.calendar if has_elapsed else None
 
     def _refuse_huge_prices(self) -> None:
@@ -90,18 +93,12 @@ class Encoding:
         sides = [[list[int]() for _ in range(4)] for _ in self.jobs]  # In the order of `links`.
         numbers = count()
 
-        def link(
-            before: int, after: int, from_finish: bool, to_finish: bool, lag: int | ElapsedLag, is_back: bool
-        ) -> None:
+        def link(before: int, after: int, from_finish: bool, to_finish: bool, lag: Lag, is_back: bool) -> None:
             source, target = self._index_of.get(before), self._index_of.get(after)
             source = source if from_finish or not everything[before].past else None
             target = target if to_finish or not everything[after].past else None
             if source is not None and target is not None:
-                length = (
-                    (lag, NONE, NONE, lag)
-                    if isinstance(lag, int)
-                    else (int(lag), lag.from_finish, lag.to_finish, lag.minutes)
-                )
+                length = self._length(lag)
                 number = next(numbers)
                 sides[target][1 - is_back] += source, from_finish, to_finish, *length, number
                 sides[source][2 + is_back] += target, from_finish, to_finish, *length, number
@@ -134,6 +131,13 @@ class Encoding:
         self._links = arrays.Link.of("job from_finish to_finish lag source target minutes twin", links)
         pairs = np.argsort(self._links["twin"]).reshape(-1, 2)
         self._links["twin"][pairs] = pairs[:, ::-1]
+
+    def _length(self, lag: Lag) -> tuple[int, int, int, int]:
+        """A link's `lag`, `source`, `target` and `minutes`."""
+        if isinstance(lag, ElapsedLag):
+            return int(lag), lag.from_finish, lag.to_finish, lag.minutes
+        row = REGULAR_ROW if self._has_extra_periods and not isinstance(lag, int) else NONE
+        return int(lag), row, row, int(lag)
 
     def _encode_due_dates(self) -> None:
         """Also totals the costs that no plan can change, which the kernels leave out."""
@@ -172,8 +176,9 @@ class Encoding:
         if dated.due is None:
             return Due(FAR, late_cost, FAR, weight)
         due = max(dated.due, fixed_finish)
-        self.fixed_overrun += weight * (due - dated.due)
-        self.fixed_time_cost += late_cost * (due - dated.due)
+        periods = regular_periods(self.situation.factory.calendar, dated.due, due)
+        self.fixed_overrun += weight * periods
+        self.fixed_time_cost += late_cost * periods
         return Due(due, late_cost, due, weight)
 
     def horizons(self) -> tuple[int, int]:
@@ -209,22 +214,25 @@ class Encoding:
         if (rates + int(jobs["delay_cost"].sum() + jobs["advance_cost"].sum())) * (horizon + now + 1) >= 2**62:
             raise TooLargeError(message("solving.costs_too_large"))
         for name, column in zip(Due._fields, np.array(objective.due_dates, np.int64).reshape(-1, 4).T, strict=True):
-            due_dates[name] = column - now * name.endswith("due")
+            due_dates[name] = list(map(self.situation.from_now, column.tolist())) if name.endswith("due") else column
         for name in ("delay_cost", "advance_cost", "slack_weight"):
             jobs[name] *= objective.shift_weight
         modes["switch_cost"] *= objective.switch_weight
         candidates["fee"] *= objective.switch_weight
-        part_timers = [name for name in self.resources if name in self.situation.availability.with_days_off]
+        part_timers = [name for name in self.resources if self.situation.availability.has_days_off(name, now)]
         works = self.reserved.workdays(part_timers, horizon)
-        clock, links = np.zeros((2, 0), np.int64), self._links.copy()
+        clock, links = np.zeros((3, 0), np.int64), self._links.copy()
         if calendar := self._elapsed_by:
             clock = clock_of(calendar, now, horizon)
             links["lag"] = longest_lags(links, clock)
         owners, outgoing = sliced(jobs["first_successor"], jobs["end_successor"])
         np.maximum.at(jobs["reach"], owners, links["lag"][outgoing])
+        idle = (
+            horizon + 1 - clock[REGULAR_ROW, -1] if self._has_extra_periods else 0
+        )  # What they may lengthen a lag by.
         uses = self._finished_uses(jobs, modes, part_timers, works[:, :horizon], clock)
         candidates["use"], flows = uses[len(self.uses) :], self._flow_table.copy()
-        np.maximum.at(jobs["reach"], flows["job"], flows["lag"])
+        np.maximum.at(jobs["reach"], flows["job"], flows["lag"] + (flows["lag"] > 0) * idle)
         np.bitwise_or.at(jobs["resources"], flows["job"], 1 << flows["row"] % 63)
         flows["row"] *= horizon
         claims, floors = self._finished_claims(jobs, horizon)
@@ -232,6 +240,7 @@ class Encoding:
             1,
             horizon=horizon,
             unschedules=len(self._stay_table) > 0 or (jobs["end_link"] > jobs["end_successor"]).any(),
+            has_extra_periods=self._has_extra_periods,
             time_weight=objective.policy[0],
             mode_weight=objective.policy[1],
             fixed_cost=self.fixed_time_cost + self._fixed_mode_cost,

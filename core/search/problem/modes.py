@@ -9,6 +9,7 @@ import numpy as np
 from rebaseline.core.model.base import Quantity, cents
 from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.core.record.availability import REGULAR
 from rebaseline.core.record.work import Stretch, Work
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import NONE
@@ -103,7 +104,7 @@ class Modes:
                 self._add_rest(index, work, rest)
             else:
                 duration = work.duration(mode)
-                has_calendar = bool(duration and (mode.elapsed or self._situation.availability.part_timers(mode)))
+                has_calendar = bool(duration and (mode.elapsed or self._part_timers(mode)))
                 lasting &= self._add_needs(index, work, mode, duration)
             if has_flows:
                 self._uses += self._flows.add(number, index, work, bool(duration))
@@ -125,8 +126,13 @@ class Modes:
         if work.base_start is None:
             self._jobs += NONE, base, first, end, NONE if lasting else end, work.earliest - now, 0, 0
         else:
-            self._jobs += base, base, first, end, NONE if lasting else end, work.base_start - now
+            self._jobs += base, base, first, end, NONE if lasting else end, self._situation.from_now(work.base_start)
             self._jobs += _cents(work.job.delay_cost), _cents(work.job.advance_cost)
+
+    def _part_timers(self, mode: Mode) -> list[str]:
+        """Those with days off still to come."""
+        availability, now = self._situation.availability, self._situation.now
+        return [name for name in availability.part_timers(mode) if availability.has_days_off(name, now)]
 
     def _add_side(self, index: int, work: Work, mode: Mode | None, variants: tuple[int, int]) -> None:
         self._rare["side"][len(self.listed)] = len(self._stay_lists)
@@ -143,6 +149,8 @@ class Modes:
             self._rare["elapsed"][number] = bool(duration) and (
                 NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
             )
+        if REGULAR in availability.off and self._part_timers(mode) == [REGULAR]:
+            used = used | {REGULAR: 1}
         lasting = self._add_uses(index, used, bool(duration))
         if mode.needs and mode.roles:
             self._candidates.add(number, index, work, mode, self._crew_rules.is_bound(work))

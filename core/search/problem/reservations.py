@@ -41,7 +41,7 @@ class Reservations:
         self._changes = situation.finished_today()
         last_changes = [steps[-1][0] for steps in availability.steps.values()]
         last_changes.append(flows.last_arrival())
-        last_changes += (edges[-1] for edges in availability.absences.values() if edges)
+        last_changes += (edges[-1] for edges in availability.off.values() if edges)
         self.settled = max([now, *last_changes, *(period for changes in self._changes.values() for period in changes)])
         self.pinned: dict[int, Stretch] = {}
         self.fixed_finish: dict[str, int] = defaultdict(int)
@@ -138,7 +138,7 @@ class Reservations:
             if row := self.stays.load(name):
                 name, changes, has_capacity, may_lack = row
             edges = {now, *changes, *(period for period, _ in availability.steps[name])}
-            edges.update(availability.absences.get(name, ()))
+            edges.update(availability.off.get(name, ()))
             for run in availability.runs((name,), now, now + horizon) if name in availability.by_date else ():
                 edges.update(run)
             periods = sorted(period for period in edges if period < now + horizon)
@@ -191,9 +191,7 @@ class Reservations:
         stretch = self.situation.placed(work, mode, start)
         if not is_waiting and availability.is_broken(*stretch):
             raise self._broken_pin(work, start, message("reservations.not_in_one_go"))
-        if work.base_start is not None:
-            rate = work.job.delay_cost if start > work.base_start else work.job.advance_cost
-            self.time_cost += cents(rate) * abs(start - work.base_start)
+        self.time_cost += cents(work.time_cost(start))
         self.mode_cost += cents(work.mode_cost(mode))
         return stretch
 

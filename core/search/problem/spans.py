@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.extra_periods import extra_periods
 from rebaseline.core.model.time.hours import DAY
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.records import Array
@@ -20,7 +21,10 @@ def clock_of(calendar: Calendar, now: int, horizon: int) -> Array:
         midnight = (day - calendar.start).days * DAY
         slots += ((midnight + first, midnight + end) for first, end in calendar.slots_on(day))
     begins, ends = np.array(slots[skipped : skipped + horizon + 2]).T
-    return np.array([begins, np.append(calendar.minute_of(now, end=True), ends[:-1])])
+    is_regular = ~np.isin(np.arange(now, now + horizon + 1), extra_periods(calendar))
+    return np.array(
+        [begins, np.append(calendar.minute_of(now, end=True), ends[:-1]), np.append(0, is_regular.cumsum())]
+    )
 
 
 def longest_lags(links: Array, clock: Array) -> Array:

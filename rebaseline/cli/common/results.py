@@ -88,7 +88,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         dates = (
             f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}{'' if late.hard else ', soft'}"
         )
-        by = length_label(factory, late.finish - late.due)
+        by = length_label(factory, late.periods)
         say(f"  {'Job' if late.job else 'Project'} {late.name} is {by} late ({dates}).")
     if held := [project.id for project in factory.projects if project.is_held]:
         say(f"  On hold, with no dates ahead: {', '.join(held)}")

@@ -1,5 +1,6 @@
 """How long a job lasts, over its resources' days off or by the clock. Crews change, so no table can hold that."""
 
+from rebaseline.core.search.kernels.costs import has_extra_periods, regular
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.vector import LANES, bit_count, highest_bit, lowest_bit, unlikely
 from rebaseline.core.search.kernels.state import Search
@@ -95,7 +96,13 @@ def earliest_for(s: Search, mode: Mode, start: int, finish: int) -> int:
 def _is_broken(s: Search, mode: Mode, start: int) -> bool:
     """Whether it would meet a day off."""
     length = finish_of(s, mode, start) - start if mode.elapsed else mode.duration
-    return _working_after(s, mode, start, length) > start + length
+    if not has_extra_periods(s):
+        return _working_after(s, mode, start, length) > start + length
+    for period in range(start, finish_of(s, mode, start)):  # Others' extra shifts are no days off.
+        is_counted = period == start or regular(s, period + 1) > regular(s, period)
+        if is_counted and not _working_bits(s, mode, period // WORD) >> period % WORD & 1:
+            return True
+    return False
 
 
 @kernel

@@ -1,12 +1,13 @@
 """Materials. A stock is a row of the profile, which a flow lowers or raises from its time to the horizon."""
 
+from rebaseline.core.search.kernels.costs import has_extra_periods
 from rebaseline.core.search.kernels.machine.jit import inlined, kernel
 from rebaseline.core.search.kernels.machine.random_numbers import between
 from rebaseline.core.search.kernels.machine.vector import LANES, at_least, highest_bit, lowest_bit, subtract
-from rebaseline.core.search.kernels.rules.days_off import earliest_for, start_to_finish_by
+from rebaseline.core.search.kernels.rules.days_off import earliest_for, first_after, last_before, start_to_finish_by
 from rebaseline.core.search.kernels.state import Search
 from rebaseline.core.search.kernels.violations import list_violation
-from rebaseline.core.search.problem.arrays import FAR, NONE, Flow, Mode
+from rebaseline.core.search.problem.arrays import FAR, NONE, REGULAR_ROW, Flow, Mode
 
 _WIDE = 2 * LANES
 _DRAWS = 8  # Among a stock's flows, for one that has a part in a shortage.
@@ -14,6 +15,8 @@ _DRAWS = 8  # Among a stock's flows, for one that has a part in a shortage.
 
 @inlined
 def _time(s: Search, flow: Flow, start: int, finish: int) -> int:
+    if has_extra_periods(s) and flow.lag:
+        return min(s.horizon, first_after(s, REGULAR_ROW, finish, flow.lag, REGULAR_ROW))
     return min(s.horizon, finish + flow.lag if flow.at_finish else start)
 
 
@@ -57,7 +60,10 @@ def latest_start(s: Search, mode: Mode, start: int) -> int:
         for first in range(0, s.horizon if flow.units < 0 else 0, _WIDE):
             short = _below(s, flow.row, first, s.horizon, 0)
             if short:
-                start = min(start, start_to_finish_by(s, mode, first + lowest_bit(short) - flow.lag))
+                finish = first + lowest_bit(short) - flow.lag
+                if has_extra_periods(s) and flow.lag:
+                    finish = last_before(s, REGULAR_ROW, finish + flow.lag, flow.lag, REGULAR_ROW)
+                start = min(start, start_to_finish_by(s, mode, finish))
                 break
     return start
 

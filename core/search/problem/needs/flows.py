@@ -59,7 +59,7 @@ class Flows:
         taken = {name: units for name, units in work.takes.items() if takes and name in self._scarce}
         gifts: dict[tuple[str, int], Quantity] = defaultdict(int)
         for name, units, lag in (gift for gift in work.gives if gift[0] in self._scarce):
-            gifts[name, lag] += units
+            gifts[name, int(lag)] += units
         for name, units in taken.items():
             back, row, scale = gifts.pop((name, 0), 0), self._row(name), self._scales[name]
             uses += (row, int(units * scale), job) * bool(back and has_length)
