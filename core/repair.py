@@ -202,11 +202,17 @@ class Repair:
 def first_solution(encoding: Encoding, objective: Objective, least_horizon: int = 0) -> tuple[Problem, Solution]:
     """The problem and its right-shift repair, on a horizon that leaves the search room beyond it."""
     horizon, ample = (max(periods, least_horizon) for periods in encoding.horizons())
+    faulty = None
     while True:
         problem = encoding.problem(horizon, objective)
         shifted = right_shifted(problem, BUDGET_STEPS)
         if shifted and (horizon == ample or 4 * shifted.finishes.max(initial=0) <= 3 * horizon):
-            return problem, shifted.solution
+            # Projects that wait for bays may be in their dummy modes only because the horizon is short.
+            if not (len(problem.stays) and (shifted.solution.plan[1] == problem.jobs["dummy_mode"]).any()):
+                return problem, shifted.solution
+            faulty = faulty or (problem, shifted.solution)
+        if faulty and (horizon == ample or 2 * horizon * len(encoding.resources) > limits.PROFILE_CELLS):
+            return faulty
         if horizon == ample:
             raise NoPlanError(message("solving.past_horizon", limit=limits.HORIZON), is_proven=False)
         horizon = min(ample, 2 * horizon)

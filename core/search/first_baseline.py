@@ -5,16 +5,21 @@ import numpy as np
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.recipes import Recipes
 from rebaseline.core.search.kernels.anneal import anneal_feasible, anneal_whole_list
-from rebaseline.core.search.kernels.construct import set_list_open
-from rebaseline.core.search.kernels.state import Kind, templates_of
+from rebaseline.core.search.kernels.construct import load_plan, set_list_open
+from rebaseline.core.search.kernels.routes.insertion import anneal_routes
+from rebaseline.core.search.kernels.routes.state import earliest_starts, new_routes
+from rebaseline.core.search.kernels.state import Kind, plan_of, templates_of
 from rebaseline.core.search.problem.arrays import FAR, NONE
 from rebaseline.core.search.problem.objective import PERIOD
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.problem.workload import areas, tails
+from rebaseline.core.search.shifting import right_shifted_from
 from rebaseline.core.search.vns import Restart
 
 _JOBS_PER_MOVE = 16  # Placing so many takes about as long as a list move.
 _SMALLEST_POPULATION, _LARGEST_POPULATION = 10, 2000
+_VISITS_PER_MOVE, _ROUTING_SLICE = 24, 2_000
+_MOST_ROUTING = 0.95  # Of the time. The rest is for placing what it has found.
 _KEEP_ALL = 1e200  # A temperature.
 
 
@@ -43,6 +48,7 @@ class FirstBaseline:
                 self._lighten_modes()
             self._try_orders()
             restart.go_back()
+        self._reroute()
         self._weigh_modes()
         # Crossing plans beats annealing where there is one goal and few modes, if there is time for generations.
         share = (self._goals == 1) * (1 - self._choice)
@@ -53,6 +59,26 @@ class FirstBaseline:
         if share:
             restart.go_back()
             self._breed(size)
+
+    def _reroute(self) -> None:
+        """Find a good order in each bay, for as much of the time as bays are of all that the jobs need."""
+        restart, problem, tuning = self._restart, self._problem, self._restart.tuning.routing
+        others = np.count_nonzero(problem.uses["claim"] == 0) + problem.needs["roles"].sum()
+        share = tuning.share * len(problem.stays) / max(1, len(problem.stays) + others) / min(2, self._goals)
+        if not (share and (found := new_routes(restart.search, restart.tuning, restart.rng.getrandbits(63)))):
+            return
+        (routes, openers), share = found, min(share, _MOST_ROUTING)
+        cost = 1 + routes.stays // _VISITS_PER_MOVE
+        for progress, allowed in restart.stages(share * restart.moves_left(), share):
+            heat = tuning.hot * (tuning.cold / tuning.hot) ** progress * routes.progress.length * PERIOD
+            anneal_routes(routes, tries := 1 + min(allowed, _ROUTING_SLICE) // cost, heat)
+            restart.moves += min(allowed, tries * cost)
+        plan, floors = plan_of(restart.search), np.zeros(self._count, np.int64)
+        np.maximum.at(floors, openers, routes.visits["best_head"][: routes.stays])
+        plan[0] = earliest_starts(restart.search, floors, is_alone=False)
+        if shifted := right_shifted_from(problem, plan):
+            restart.call(load_plan, shifted.solution.plan)
+        restart.go_back()
 
     def _try_orders(self) -> None:
         restart = self._restart

@@ -7,7 +7,7 @@ import numpy as np
 
 from rebaseline.core.search.kernels.anneal import anneal_relaxed
 from rebaseline.core.search.kernels.construct import first_misplaced, load_plan
-from rebaseline.core.search.kernels.state import Search, new_search, templates_of
+from rebaseline.core.search.kernels.state import Search, new_search, plan_of
 from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.records import Array
 
@@ -21,14 +21,6 @@ class SelfCheckError(AssertionError):
 
 def is_on() -> bool:
     return bool(os.environ.get("REBASELINE_SELF_CHECK"))
-
-
-def plan_of(search: Search) -> Array:
-    jobs, people = search.jobs, search.people
-    plan = np.full(search.archive.plans.shape[1:], NONE, np.int32)
-    plan[:2], is_staffed = (jobs["start"], templates_of(search)), jobs["mode"] >= people.first_crew_mode
-    plan[2:, is_staffed] = people.crews[jobs["mode"][is_staffed] - people.first_crew_mode].T
-    return plan
 
 
 def _bookings(search: Search) -> list[tuple[int, ...]]:

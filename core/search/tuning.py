@@ -208,6 +208,21 @@ class Unscheduling(Record):
 
 
 @dataclass(frozen=True)
+class Routing(Record):
+    """First baselines in which projects pass from bay to bay. Heat and noise are in typical stays."""
+
+    share: float = 1  # Of the time, where bays are all that jobs need and the goal is the makespan. Otherwise less.
+    hot: float = 0.6
+    cold: float = 0.15
+    single_share: float = 0.3  # Of the moves: one route is put back. The others take two,
+    more_routes: float = 0.5  # and typically so many more.
+    noise: float = 1
+    pushing: float = 0.3  # In the score of a way, beside its makespan: each period that it puts another route off,
+    earliness: float = 0.3  # and each by which it begins later itself.
+    mean_finish: float = 0.2  # In the energy, so that plans with the same makespan differ.
+
+
+@dataclass(frozen=True)
 class Savings(Record):
     """The short search that says whether there is money to save."""
 
@@ -233,6 +248,7 @@ class Tuning(Record):
     job_list: JobList = JobList()
     first_baseline: FirstBaseline = FirstBaseline()
     unscheduling: Unscheduling = Unscheduling()
+    routing: Routing = Routing()
     savings: Savings = Savings()
 
 

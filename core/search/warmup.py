@@ -20,22 +20,26 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.kernels import anneal, construct
 from rebaseline.core.search.kernels.drift import undo_drift
 from rebaseline.core.search.kernels.machine.jit import cache_folder
+from rebaseline.core.search.kernels.routes.insertion import anneal_routes
+from rebaseline.core.search.kernels.routes.state import Route, Visit, routes_of
 from rebaseline.core.search.kernels.state import new_search
 from rebaseline.core.search.problem.encoding import Encoding
+from rebaseline.core.search.tuning import TUNING
 
-Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that follow the search.
+Step = tuple[Any, tuple[Any, ...]]  # An entry kernel, and arguments of the types that follow its state.
 _ANNEALING = 0, 0, 0.0, 0.0
 _STEPS: list[Step] = [
     (anneal.anneal_relaxed, _ANNEALING),
     (construct.begin_relaxed, (False,)),
     (construct.set_list_open, (False,)),
     (undo_drift, ()),
+    (anneal_routes, (0, 0.0)),
     (anneal.anneal_whole_list, _ANNEALING),
     (anneal.anneal_feasible, _ANNEALING),
     (construct.right_shift, (0, 0, 0.0, 0.0)),
     (construct.load_plan, (np.zeros((2, 2), np.int32),)),
 ]
-_COMPILED_HERE = 4  # About half of the work.
+_COMPILED_HERE = 5  # About half of the work.
 
 
 @cache
@@ -69,8 +73,9 @@ def _load() -> None:
 def _compile(steps: list[Step]) -> None:
     encoding = Encoding(Situation(Factory()))
     search = numba.typeof(new_search(encoding.problem(1, encoding.repair_objective)))
+    routes = numba.typeof(routes_of(Visit.table(0), Route.table(0), 0, TUNING, 0))
     for function, arguments in steps:
-        function.compile((search, *map(numba.typeof, arguments)))
+        function.compile((routes if function is anneal_routes else search, *map(numba.typeof, arguments)))
 
 
 @contextlib.contextmanager

@@ -405,3 +405,11 @@ def templates_of(search: Search) -> Array:
     """Each job's mode, as the problem numbers it."""
     modes = search.jobs["mode"]
     return search.people.templates[modes] if len(search.people.templates) else modes
+
+
+def plan_of(search: Search) -> Array:
+    jobs, people = search.jobs, search.people
+    plan = np.full(search.archive.plans.shape[1:], NONE, np.int32)
+    plan[:2], is_staffed = (jobs["start"], templates_of(search)), jobs["mode"] >= people.first_crew_mode
+    plan[2:, is_staffed] = people.crews[jobs["mode"][is_staffed] - people.first_crew_mode].T
+    return plan

@@ -6,9 +6,8 @@ The records of a read-only array are read-only too, which numba does not see to,
 """
 
 import operator
-from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from numba import types
 from numba.core import cgutils
@@ -23,7 +22,11 @@ from numba.extending import (
     register_model,
 )
 
-from rebaseline.core.search.kernels.state import Search
+T = TypeVar("T")
+
+
+class _SameType(Protocol):
+    def __call__(self, value: T, /) -> T: ...
 
 
 class _ReadOnly(types.Record):
@@ -136,4 +139,4 @@ def _reference_to(_: Any, value: Any) -> Any:
 
 
 # It reads like the tuple, and holds until the calling kernel returns.
-by_reference: Callable[[Search], Search] = _reference_to
+by_reference: _SameType = _reference_to

@@ -59,6 +59,20 @@ def subtract(_: Any, cells: Any, first: Any, count: Any, units: Any) -> Any:
     return types.void(cells, types.int64, types.int64, types.int64), emit
 
 
+@intrinsic
+def store_larger(_: Any, cells: Any, target: Any, one: Any, other: Any) -> Any:
+    """`cells[target + i] = max(cells[one + i], cells[other + i])`, for i below LANES."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(_I32, LANES)
+        to, *sources = (cells_at(context, builder, signature, (args[0], first), vector) for first in args[1:])
+        left, right = (builder.load(source, align=4) for source in sources)
+        builder.store(builder.select(builder.icmp_signed(">", left, right), left, right), to, align=4)
+        return context.get_dummy_value()
+
+    return types.void(cells, types.int64, types.int64, types.int64), emit
+
+
 def _on_bits(emit: Callable[[Any, Any], Any]) -> Any:
     return intrinsic(lambda _, bits: (types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])))
 
