@@ -100,7 +100,7 @@ def makespans(options: Namespace) -> Rows:
 
 
 def rules(options: Namespace) -> Rows:
-    for name, seconds in (("stock", 1), ("max-lags", 2)):
+    for name, seconds in (("stock", 1), ("max-lags", 2), ("bays", 10)):
         known = sorted(best_known(folder := options.data / name).items())
         for half, cases in (("used in tuning", known[::2]), ("held out", known[1::2])):
             gaps, wrong = [], 0

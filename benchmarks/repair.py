@@ -11,6 +11,7 @@ import rebaseline
 from benchmarks import aircraft
 from benchmarks.generate import Case, cases_of
 from benchmarks.measures import Point, cheapest, front, hypervolume, points_of, table
+from benchmarks.plant import plants
 from benchmarks.shops import shops
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.result import SearchReport
@@ -18,6 +19,7 @@ from rebaseline.core.repair import Repair
 
 Front = list[Point]
 _SMALL = 30
+_GENERATORS = {"shops": shops, "plants": plants}
 _LONGER, _CLEAR_GAIN = 10, 0.05  # A settled result is tested against a search that is at least so many times as long.
 
 
@@ -103,9 +105,9 @@ def _proven_line(case: Measured) -> tuple[object, ...]:
 def _cases(options: Namespace) -> Iterable[Case]:
     if options.only == "aircraft" and options.data:
         return aircraft.cases(options.data)
-    if options.only not in ("", "shops"):
-        raise SystemExit("repair takes --only shops, or --only aircraft with --data")
-    return shops(options.generate) if options.only else cases_of(options)
+    if options.only not in ("", *_GENERATORS):
+        raise SystemExit("repair takes --only shops or plants, or --only aircraft with --data")
+    return _GENERATORS[options.only](options.generate) if options.only else cases_of(options)
 
 
 def main(options: Namespace) -> None:

@@ -28,13 +28,14 @@ from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
-from rebaseline.core.search.savings import money_to_save
+from rebaseline.core.search.savings import has_prices, money_to_save
 from rebaseline.core.search.shifting import left_shifted, right_shifted
 from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.waves import policy_cost
 
 BUDGET_STEPS = 200_000
 _RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.4, 0.15, 12  # Shares of the rehearsal's time.
+_SAVINGS_SHARE = 1.2  # Likewise, for the search for money to save.
 _QUICK_MOVES = 5_000
 _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
@@ -118,9 +119,13 @@ class Repair:
             if not solution.fault and time.monotonic() < deadline:
                 self._checked_ahead[solution.plan.tobytes()] = self._plan_of(solution)
 
+    @cached_property
+    def _result_share(self) -> float:
+        return _RESULT_SHARE + _SAVINGS_SHARE * (self.problem is not None and has_prices(self.problem))
+
     def seconds_to_conclude(self, plans: int) -> float:
         """A guess from the rehearsal, for plans that keep most of the baseline."""
-        return self._rehearsal * (_RESULT_SHARE + _PLAN_SHARE * min(plans, _MOST_PLANS_WAITED_FOR))
+        return self._rehearsal * (self._result_share + _PLAN_SHARE * min(plans, _MOST_PLANS_WAITED_FOR))
 
     def conclude(self, found: Sequence[Solution], report: SearchReport, deadline: float = math.inf) -> Result:
         """With no plans, from a quick repair. Each passes the checker, which must also arrive at the same costs.

@@ -12,9 +12,13 @@ from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import front_of
 
 
+def has_prices(problem: Problem) -> bool:
+    return bool(problem.modes["surcharge"].any() or problem.candidates["wage"].any())
+
+
 def savings_problem(encoding: Encoding, repair: Problem, plan: Array) -> Problem | None:
     """With `plan` as its baseline. The time cost is the spend that could be avoided. None if there is none."""
-    if not (repair.modes["surcharge"].any() or repair.candidates["wage"].any()):
+    if not has_prices(repair):
         return None
     problem = repair.opening_with(plan)._replace(
         modes=repair.modes.copy(), due_dates=repair.due_dates.copy(), terms=repair.terms.copy()

@@ -30,23 +30,16 @@ def counted_like(factory: Factory, other: Factory) -> Factory:
 
 def extra_shift(draft: Draft, event: ExtraShiftReport, at: int) -> None:
     calendar_changed(draft, event, at)
-    listed, skills = (
-        set(event.resources),
-        {skill for name in event.resources for skill in draft.resources[name].skills or ()},
-    )
-    modes = (mode for name in event.resources for key in draft.users(name) for mode in draft.jobs[key].modes)
-    lacks = (
-        [
-            *(
-                name
-                for name, units in mode.uses.items()
-                if units and name not in listed and draft.resources[name].kind != "budget"
-            ),
-            *set(mode.roles) - skills,
-        ]
-        for mode in modes
-    )
-    if least := min(lacks, key=len, default=None):
+    there = {*event.resources, *(name for name, resource in draft.resources.items() if resource.kind == "budget")}
+    skills, least = {skill for name in event.resources for skill in draft.resources[name].skills or ()}, None
+    for mode in (mode for name in event.resources for key in draft.users(name) for mode in draft.jobs[key].modes):
+        if mode.uses.keys().isdisjoint(event.resources) and skills.isdisjoint(mode.roles):
+            continue
+        lacking = {name for name, units in mode.uses.items() if units} - there | set(mode.roles) - skills
+        if not lacking:
+            return
+        least = min(least or lacking, lacking, key=len)
+    if least:
         draft.warnings.append(message("effects.extra_shift_unused", names=joined(sorted(least), "comma")))
 
 

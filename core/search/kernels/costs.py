@@ -1,7 +1,7 @@
 """The objective, kept up to date job by job."""
 
-from rebaseline.core.search.kernels.machine.jit import inlined, kernel
-from rebaseline.core.search.kernels.machine.lanes import Lanes, load, lower, positive, store
+from rebaseline.core.search.kernels.machine.jit import inlined
+from rebaseline.core.search.kernels.machine.lanes import Lanes, least, load, lower, positive, store
 from rebaseline.core.search.kernels.machine.vector import LANES, unlikely
 from rebaseline.core.search.kernels.state import ScheduledJob, Search
 from rebaseline.core.search.problem.arrays import NONE, REGULAR_ROW, Mode
@@ -14,7 +14,7 @@ def has_extra_periods(s: Search) -> bool:
     return unlikely(s.problem.terms[0].has_extra_periods != 0)
 
 
-@kernel
+@inlined
 def _regular_before(s: Search, period: int) -> int:
     known = max(0, min(period, s.horizon))
     return s.problem.clock[REGULAR_ROW, known] + period - known
@@ -28,6 +28,10 @@ def regular(s: Search, period: int) -> int:
 
 @inlined
 def _regular_lanes(s: Search, periods: Lanes) -> Lanes:
+    first, last = int(least(periods)), -int(least(periods * -1))
+    skipped = first - _regular_before(s, first)
+    if last - _regular_before(s, last) == skipped:
+        return periods - skipped
     store(s.window.penalties, 0, periods)
     for lane in range(LANES):
         s.window.penalties[lane] = _regular_before(s, int(s.window.penalties[lane]))

@@ -138,7 +138,7 @@ def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
 @inlined
 def _match(s: Search, job: ScheduledJob, template: int, hard: float, soft: float) -> bool:
     """The last two are as in `same_people.match`."""
-    if unlikely(s.problem.modes[template].side != 0):
+    if unlikely(s.problem.sides[s.problem.modes[template].side].end_role != 0):
         return same_people.match(s, job.index, template, hard, soft)
     return match(s, s.problem.needs[template])
 

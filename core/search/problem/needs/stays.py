@@ -43,7 +43,9 @@ class Stays:
             for name in self._holding
             if all_may_begin or any(overloads(name, self._with_finished(name, self._facts[name]), situation.now))
         }
-        self._using = {(name, work.key[0]) for work in situation.work if self._stays for name in self._bays_used(work)}
+        self._by_skill = {skill: self._holding.keys() & names for skill, names in holders.items()}
+        self._used = {work.key: self._bays_used(work) for work in (situation.work if self._stays else ())}
+        self._using = {(name, key[0]) for key, names in self._used.items() for name in names}
         self._claims: list[tuple[str, str]] = [("", "")]  # Each a bay and a project.
         self._numbers: dict[tuple[str, str], int] = {}
         self._users: dict[str, dict[int, None]] = defaultdict(dict)
@@ -56,19 +58,19 @@ class Stays:
 
     def _bays_used(self, work: Work) -> set[str]:
         names = {name for mode in work.job.modes for name, units in mode.uses.items() if units}
-        names.update(name for mode in work.job.modes for skill in mode.roles for name in self._holders.get(skill, ()))
+        names.update(name for mode in work.job.modes for skill in mode.roles for name in self._by_skill.get(skill, ()))
         names.update(name for stretch in work.past for _, name in stretch.mode.crew)
         return names & self._holding.keys() if work.state != "done" else set()
 
     def is_bound(self, work: Work) -> bool:
         """Whether it opens or closes a stay, or may use a bay."""
-        return bool(self._stays and (work.key in self._of_job or self._bays_used(work)))
+        return bool(self._stays and (work.key in self._of_job or self._used[work.key]))
 
     def bays_of(self, work: Work) -> list[str]:
         """Those that it may open, close or use."""
         options = self._situation.bays.options
         held = (name for number in self.of_job(work) for name in options(self._stays[number], self._holders))
-        return sorted({*held, *self._bays_used(work)})
+        return sorted({*held, *self._used.get(work.key, ())})
 
     def variants(self, work: Work) -> list[Crew]:
         """The ways to pick the bays that it opens."""
