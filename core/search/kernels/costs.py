@@ -40,7 +40,9 @@ def _regular_lanes(s: Search, periods: Lanes) -> Lanes:
 
 @inlined
 def start_cost(s: Search, job: ScheduledJob, start: int) -> int:
-    shift = regular(s, start) - regular(s, job.given.base_start)
+    shift = start - job.given.base_start
+    if has_extra_periods(s):
+        shift = _regular_before(s, start) - _regular_before(s, job.given.base_start)
     return job.given.delay_cost * shift if shift > 0 else -job.given.advance_cost * shift
 
 

@@ -34,7 +34,8 @@ _LARGEST_BLOCK = 24
 def _window_around(s: Search, job: ScheduledJob, start: int, stride: int) -> int:
     """The first of a row of starts that has this one near its middle, if the job may start then."""
     start, before = max(start, job.given.min_start), between(s.rng, LANES // 4, 3 * LANES // 4)
-    return start - min(before * stride, (start - job.given.min_start) // stride * stride)
+    room = start - job.given.min_start
+    return start - (before * stride if before * stride <= room else room if stride == 1 else room // stride * stride)
 
 
 @inlined
@@ -70,10 +71,12 @@ def _reinsert(s: Search, job: ScheduledJob, temperature: float) -> bool:
         if least(drawn) < best:
             best, best_mode = least(drawn), mode
             best_start = first + stride * lowest_bit(equal_bits(drawn, best))
-    put_back(s, job)
-    if best_mode == job.mode and best_start == job.start:
+    stays = best_mode == job.mode and best_start == job.start
+    put_back(s, job, stays)
+    if stays:
         return False
-    set_mode(s, job, best_mode)
+    if best_mode != job.mode:
+        set_mode(s, job, best_mode)
     put(s, job, best_start)
     account_due_dates(s)
     return True

@@ -39,9 +39,11 @@ def lift_for_pricing(s: Search, job: ScheduledJob) -> None:
 
 
 @inlined
-def put_back(s: Search, job: ScheduledJob) -> None:
+def put_back(s: Search, job: ScheduledJob, stays: bool) -> None:
+    """Unless it `stays`, the move places it."""
     budgets.charge(s, s.problem.modes[job.mode], 1)
-    place(s, job)
+    if stays:
+        place(s, job)
 
 
 @kernel
@@ -139,12 +141,22 @@ def _size(s: Search, constraint: int) -> float:
 
 
 @inlined
+def _holds(s: Search, constraint: int) -> bool:
+    """As `_size`, but with no division."""
+    if constraint < len(s.capacity.free):
+        return s.capacity.free[overloads.fullest(s, constraint)] >= 0
+    if constraint < budget_constraint(s, 0):
+        return links.breach_of(s, constraint - len(s.capacity.free)) <= 0
+    return s.balances[constraint - budget_constraint(s, 0)] >= 0
+
+
+@inlined
 def any_violator(s: Search) -> int:
     """A job that has a part in a random broken constraint, or NONE."""
     while s.violations.violated:
         entry = between(s.rng, 0, s.violations.violated)
         constraint = int(s.constraints.violated[entry])
-        if _size(s, constraint) <= 0:
+        if _holds(s, constraint):
             unlist_violation(s, entry)
         elif constraint < len(s.capacity.free):
             if stocks.is_stock(s, constraint):
@@ -167,7 +179,7 @@ def is_feasible(s: Search) -> bool:
     for entry in range(s.violations.violated - 1, -1, -1):
         constraint = int(s.constraints.violated[entry])
         link = constraint - len(s.capacity.free)
-        if _size(s, constraint) <= 0:
+        if _holds(s, constraint):
             unlist_violation(s, entry)
         elif link < 0 or (link < len(s.problem.links) and not links.is_max_lag(s, link)):
             return False

@@ -100,6 +100,7 @@ def size_of(s: Search, cell: int) -> float:
 @inlined
 def any_holder(s: Search, cell: int) -> int:
     """For a cell that is overloaded, and so has one."""
-    period = cell % s.horizon
-    count = find_holders(s, cell - period, s.capacity.resources[cell // s.horizon].longest, period, period + 1)
+    row = cell // s.horizon
+    period = cell - row * s.horizon
+    count = find_holders(s, cell - period, s.capacity.resources[row].longest, period, period + 1)
     return s.problem.uses[s.capacity.holders[between(s.rng, 0, count)]].job
