@@ -204,6 +204,7 @@ class Unscheduling(Record):
 
     steps: float = 2  # For each job, before it gives up,
     least_steps: float = 20  # and so many more.
+    cycle_steps: int = 40  # For one cycle structure among the others, before it is placed by itself.
     promotion_share: float = 0.1  # The job that came too late gets an earlier turn. Otherwise the other is put off.
 
 

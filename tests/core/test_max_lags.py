@@ -1,5 +1,6 @@
 """Maximum lags: in the model, the record, the checker and the plans."""
 
+import random
 from itertools import product
 
 import pytest
@@ -15,6 +16,7 @@ from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.parts import Link
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import ElapsedLag
+from rebaseline.core.planning import Planning
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Tie
 from tests.support.brute_force import SMALL_EVENTS, brute_force
@@ -321,3 +323,20 @@ class TestPlans:
         assert points(result) == (
             brute_force(Situation(before), horizon) or brute_force(Situation(before, True), horizon)
         )
+
+
+def test_cycle_structures_are_numbered_along_the_links():
+    jobs = [job("a", 1), job("b", 1, after=["a"]), job("c", 1, after=[{"job": "b", "max_lag": 1}])]
+    jobs += [job("d", 1, after=[{"job": "c", "max_lag": 0}]), job("e", 1, after=["a", "d"])]
+    cycles = Planning(parse_factory(factory(jobs, range(5)))).problem.cycles.tolist()
+    assert cycles[0] < cycles[1] == cycles[2] == cycles[3] < cycles[4]
+
+
+def test_many_tight_cycles_on_the_same_machines_are_placed_one_by_one():
+    """Listed step by step, so that placing in that order tangles them all."""
+    rng, jobs = random.Random(0), []
+    for number, chain in product(range(8), range(25)):
+        after = [{"job": f"{chain}.{number - 1}", "max_lag": 0}] if number else []
+        jobs.append(job(f"{chain}.{number}", rng.randint(1, 9), {rng.choice("xy"): 1}, after=after))
+    data = factory(jobs, [0] * len(jobs), [("x", 1), ("y", 1)]) | {"baseline": None}
+    assert Planning(parse_factory(data)).first.fault == 0

@@ -254,6 +254,7 @@ class Problem(NamedTuple):
     free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array
     order: Array  # The jobs by baseline start, predecessors first.
+    cycles: Table[int]  # Per job, its cycle structure, numbered along the links. Empty with no maximum lag.
     terms: Table[Terms]  # One.
 
     @property

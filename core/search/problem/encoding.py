@@ -19,6 +19,7 @@ from rebaseline.core.record.work import Work
 from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
 from rebaseline.core.search.problem.arrays import FAR, NONE, REGULAR_ROW, WORD, Problem
+from rebaseline.core.search.problem.job_order import cycle_structures
 from rebaseline.core.search.problem.modes import Modes
 from rebaseline.core.search.problem.needs.crew_rules import CrewRules
 from rebaseline.core.search.problem.needs.flows import Flows
@@ -236,10 +237,11 @@ class Encoding:
         np.bitwise_or.at(jobs["resources"], flows["job"], 1 << flows["row"] % 63)
         flows["row"] *= horizon
         claims, floors = self._finished_claims(jobs, horizon)
+        has_max_lags = (jobs["end_link"] > jobs["end_successor"]).any()
         terms = arrays.Terms.table(
             1,
             horizon=horizon,
-            unschedules=len(self._stay_table) > 0 or (jobs["end_link"] > jobs["end_successor"]).any(),
+            unschedules=len(self._stay_table) > 0 or has_max_lags,
             has_extra_periods=self._has_extra_periods,
             time_weight=objective.policy[0],
             mode_weight=objective.policy[1],
@@ -270,6 +272,7 @@ class Encoding:
             clock,
             *self.reserved.free_runs(list(self.resources), horizon, self._modes.drafted),
             self._baseline_order(),
+            integers(cycle_structures(jobs, links) if has_max_lags else []),
             terms,
         )
 

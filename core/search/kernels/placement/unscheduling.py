@@ -115,13 +115,34 @@ def _make_room(s: Search, job: ScheduledJob) -> int:
 
 
 @kernel
-def _try_turns(s: Search, is_urgent: bool) -> bool:
+def _set_apart(s: Search, turn: int) -> int:
+    """The cycle structure that has this turn goes after all that came before it. Returns the turn to go on from."""
+    cycle, end = s.problem.cycles[s.turns[turn]], 0
+    while turn and s.problem.cycles[s.turns[turn - 1]] == cycle:
+        turn -= 1
+    for other in range(len(s.jobs)):
+        job = s.jobs[s.turns[other]]
+        end = max(end, job.finish) if other < turn else end
+        if other >= turn and s.problem.cycles[job.index] == cycle:
+            job.release = max(end, job.target, job.given.min_start)
+    return _go_back(s, turn)
+
+
+@kernel
+def _try_turns(s: Search, is_urgent: bool, by_cycles: bool) -> bool:
+    """If it goes `by_cycles`, one that takes too many steps among the others is placed by itself."""
     count, tuning = len(s.jobs), s.tuning.unscheduling
     for index in range(count):
         s.jobs[index].release = max(s.jobs[index].target, s.jobs[index].given.min_start)
     turn, steps = _go_back(s, 0), tuning.least_steps + tuning.steps * count
     bays.update_all(s)
+    cycle, spent = NONE, 0
     while NONE < turn < count and steps >= 0:
+        if by_cycles and s.problem.cycles[s.turns[turn]] != cycle:
+            cycle, spent = s.problem.cycles[s.turns[turn]], 0
+        if by_cycles and spent >= tuning.cycle_steps:
+            turn, spent = _set_apart(s, turn), -count
+            continue
         for later in range(turn + 1, count if is_starved(s, s.jobs[s.turns[turn]]) else 0):
             if may_pass(s, s.jobs[s.turns[later]]):
                 _promote(s, later, turn)
@@ -140,7 +161,8 @@ def _try_turns(s: Search, is_urgent: bool) -> bool:
         if NONE < conflict < count and not releases:
             _promote(s, turn, between(s.rng, conflict, max(turn, conflict + 1)))
         conflict = _make_room(s, job) if conflict == count else conflict
-        turn, steps = (turn + 1, steps) if conflict == count else (_go_back(s, conflict), steps - 1)
+        steps, spent = steps - (conflict != count), spent + (conflict != count)
+        turn = turn + 1 if conflict == count else _go_back(s, conflict)
     for index in range(count):
         if turn == count:
             account(s, s.jobs[index])
@@ -165,16 +187,43 @@ def _queue_projects(s: Search) -> None:
 
 
 @kernel
+def _queue_cycles(s: Search) -> None:
+    """Each cycle structure's jobs in a row, as soon as the first has its turn and those before it are queued."""
+    count, turn, cycles = 0, 0, s.problem.cycles
+    while count < len(s.jobs):
+        first, turn, end = s.jobs[s.turns[turn]], (turn + 1) % len(s.jobs), count
+        for other in range(len(s.jobs) if first.mark != _QUEUED else 0):
+            job = s.jobs[s.turns[other]]
+            if cycles[job.index] == cycles[first.index] and end != NONE:
+                s.listed[end], end = job.index, end + 1
+                for link in range(job.given.first_link, job.given.first_successor):
+                    before = s.jobs[s.problem.links[link].job]
+                    end = end if before.mark == _QUEUED or cycles[before.index] == cycles[first.index] else NONE
+        for entry in range(count, end):
+            s.jobs[s.listed[entry]].mark = _QUEUED
+        count = max(count, end)
+    for turn in range(count):
+        s.turns[turn], s.jobs[s.listed[turn]].mark = s.listed[turn], 0
+
+
+@kernel
 def place_in_turns(s: Search, is_urgent: bool) -> bool:
-    """In the order of `turns`, with the cursor at 0. False if that does not come to an end: then none is placed."""
+    """In the order of `turns`, with the cursor at 0. False if that does not come to an end: then none is placed.
+
+    Where it does not, safer orders are tried: project by project, and cycle structure by cycle structure.
+    """
     fits = False
-    for attempt in range(3 if len(s.stays) else 1):
+    for attempt in range(4):
+        if (attempt in (1, 2) and not len(s.stays)) or (attempt == 3 and not len(s.problem.cycles)):
+            continue
         s.engine.placing = Placing.BOLD.value if attempt else Placing.WARY.value
         for index in range(len(s.stays)):
             s.stays[index].pushes = 0
         if attempt == 2:
             _queue_projects(s)
-        fits = _try_turns(s, is_urgent)
+        elif attempt == 3:
+            _queue_cycles(s)
+        fits = _try_turns(s, is_urgent, attempt == 3)
         if fits:
             break
     s.engine.placing, s.move.cursor = Placing.BY_LIST.value, len(s.jobs) * fits
