@@ -284,6 +284,8 @@ class _Comparison:
             old = [old[0].model_copy(update={"mode": new[0].mode}), *old[1:]]
         if old and new and self._is_only_dated_anew(base, old[0], edited, new[0]):
             new = old
+        if old and new and new[0].bays not in (None, old[0].bays) and self._keeps_its_bays(key[0]):
+            self.conflicts.append((place, message("edits.bay_is_picked")))
         if old and new and len(old) == len(new) and _placed(old) != _placed(new):
             if old[0].status or current.begun_report:
                 self.conflicts.append((place, message("edits.begun_job_moved")))
@@ -294,6 +296,13 @@ class _Comparison:
             if not fields.get("assigned"):
                 fields.pop("assigned", None)
             self._emit("pin" if pins[1] else "unpin", **target, **fields)
+
+    def _keeps_its_bays(self, name: str) -> bool:
+        base, edited = (
+            next(project.occupies for project in factory.projects if project.id == name)
+            for factory in self._factories[:2]
+        )
+        return base == edited
 
     def _is_only_dated_anew(self, base: Job, old: Row, edited: Job, new: Row) -> bool:
         """Whether an edit of a milestone's job has made the date in its row mean the other end of that day."""

@@ -85,21 +85,31 @@ def example():
         {"project": "q", "job": "done", "mode": "a", "start": 3, "finish": 4, "status": "confirmed"},
         {"project": "q", "job": "pinned", "mode": "a", "start": 10, "finish": 11, "assigned": crew},
     ]
+    rows[3]["bays"] = {"hall": ["bay"]}
+    stay = {"resource": "hall", "from": "pinned", "until": "pinned"}
+    rules = {
+        "occupies": [{"resource": "bay", "from": "edited", "until": "edited"}],
+        "same_people": [{"skill": "weld", "jobs": ["edited"], "cost": 4}],
+    }
     promise = {"project": "q", "job": "begun", "mode": "a", "start": 3, "until": 5, "pause": True, "assigned": crew}
     data = {
         "id": "every",
-        "calendar": {"start": "2027-03-01"},
+        "calendar": {
+            "start": "2027-03-01",
+            "extra_shifts": [{"resources": ["ann"], "dates": ["2027-07-03"], "cost": 90}],
+        },
         "policy": {"time": 2, "mode": 3},
         "tracking": "reported",
         "release": "manual",
         "resources": [
             spare,
             {"id": "ann", "capacity": 1, "skills": ["weld"]},
+            {"id": "bay", "capacity": 2, "skills": ["hall"]},
             {"id": "finish", "kind": "budget", "capacity": 50, "spent": 4},
         ],
         "projects": [
-            {"id": "p", "holds": [{"from": 4, "until": 5}], "jobs": [edited]},
-            {"id": "q", "jobs": [begun, done, pinned]},
+            {"id": "p", "holds": [{"from": 4, "until": 5}], "jobs": [edited], **rules},
+            {"id": "q", "jobs": [begun, done, pinned], "occupies": [stay]},
         ],
         "materials": [{"id": "until", "counts": [{"at": 5, "stock": 3}], "movements": [{"at": 6, "quantity": -0.5}]}],
         "deliveries": [{"id": "4711", "material": "until", "after": {"project": "q", "job": "pinned", "lag": 2}}],

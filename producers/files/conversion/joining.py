@@ -50,6 +50,7 @@ class _Part:
     def __init__(self, factory: Factory, losses: Losses) -> None:
         self.factory, self.name, self._losses = with_finishes(factory)[0], factory.id, losses
         self.data, self.calendar = self.factory.to_dict(), factory.calendar
+        self.extra_shifts = list((self.calendar and self.calendar.extra_shifts) or ())
         self.time = WorkTime.of(self.calendar, _last_day(self.factory) + AHEAD) if self.calendar else STANDARD
         self.minutes = length_of(self.time.usual_day) / (self.calendar.per_day if self.calendar else 1)
 
@@ -77,6 +78,8 @@ class _Part:
         self.data = converted(_scaled(self.data, factor) if factor != 1 else self.data, Factory, periods, mend)
         if off := time_off(self.time if old else time, calendar, last):
             self._keep_to(stand_in(self.name) | off)
+        if old and not set(old.extra_shifts or ()) <= set(calendar.extra_shifts or ()):
+            self._losses.add(message("conversion.extra_shifts_dropped"), self.name)
         if factor % 1:
             self._losses.add(message("conversion.lengths_rounded", period=period_text(calendar)), self.name)
 
@@ -89,9 +92,13 @@ class _Part:
     def rename(self, projects: Mapping[str, str], resources: Mapping[str, str]) -> None:
         names: Converters = {
             Meaning.PROJECT: lambda name: projects.get(name, name),
-            Meaning.RESOURCE: resources.__getitem__,
+            Meaning.RESOURCE: lambda name: resources.get(name, name),  # A project may hold a bay by its skill.
         }
         self.data = converted(self.data, Factory, names)
+        self.extra_shifts = [
+            shift.model_copy(update={"resources": tuple(resources[name] for name in shift.resources)})
+            for shift in self.extra_shifts
+        ]
         for project in self.data["projects"]:
             project["id"] = projects.get(project["id"], project["id"])
 
@@ -174,9 +181,10 @@ def _common_clock(parts: list[_Part]) -> tuple[Calendar, WorkTime, dt.date] | No
     if not dated:
         return None
     first, last = min(calendar.start for _, calendar in dated), max(_last_day(part.factory) for part, _ in dated)
-    alike = {calendar.model_copy(update={"start": first, "fixed": None}) for _, calendar in dated}
+    alike = {calendar.model_copy(update={"start": first, "fixed": None, "extra_shifts": None}) for _, calendar in dated}
     if len(alike) == 1:
-        calendar = alike.pop()
+        shifts = tuple(dict.fromkeys(shift for _, calendar in dated for shift in calendar.extra_shifts or ()))
+        calendar = alike.pop().model_copy(update={"extra_shifts": shifts or None})
         times = {part: WorkTime.of(calendar, last + AHEAD) for part, _ in dated[:1]}
     else:
         times = {
@@ -203,6 +211,9 @@ def as_one_factory(factories: list[Factory], warnings: list[str]) -> Factory:
             part.retime(*common)
     for part in parts:
         joining.add(part)
+    if common and common[0].extra_shifts:
+        shifts = tuple(dict.fromkeys(shift for part in parts for shift in part.extra_shifts))
+        joining.data["calendar"] = common[0].model_copy(update={"extra_shifts": shifts})
     data = joining.data | {"now": max(part.data["now"] if part.factory.now else 0 for part in parts)}
     if any(part.factory.baseline for part in parts):
         data |= _baseline(data, parts, losses)

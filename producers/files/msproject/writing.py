@@ -275,6 +275,10 @@ class ProjectExport:
             (any(job.max_lags(project.id)), xml.NO_MAX_LAGS),
             (len(job.modes) > 1, message("msproject.modes_not_written")),
             (job.takes or job.gives, message("msproject.parts_not_written")),
+            (
+                mode.unbroken or (job is project.jobs[0] and (project.occupies or project.same_people)),
+                message("msproject.rules_not_written"),
+            ),
             (len(rows) > 1, message("msproject.pauses_not_written")),
             (
                 job.delay_cost != 1 or job.advance_cost != 1 or job.duration_sd or any(mode.cost for mode in job.modes),

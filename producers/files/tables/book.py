@@ -38,6 +38,9 @@ _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "absences": {"from": ("start",), "until": ("finish",)},
     "materials": {"id": ("material_id", "name")},
     "deliveries": {"id": ("delivery_id",), "job": ("job_id",)},
+    "bays_held": {"resource": ("resources", "skills"), "from_job": ("from",), "until_job": ("until",)},
+    "one_crew_rules": {"crew_skill": ("skills",)},
+    "calendar_extra_shifts": {"resources": ("resource",), "shift_dates": ("at",)},
     "schedule": {"job": ("job_id", "id")},
     "events": {"id": ("event_id",), "job": ("job_id",), "name": ("job_name", "project_name")},
     "past": {"job": ("job_id", "id", "job_name", "name"), "start": ("started",), "finish": ("finished",)},
@@ -253,7 +256,7 @@ class Book:
             first, second, *_ = (
                 read_text(cell) for cell, field in zip(table.header, names, strict=False) if field == name
             )
-            is_spare = name in vocabulary.GUEST_COLUMNS and kind not in ("materials", "deliveries", "orders")
+            is_spare = name in vocabulary.GUEST_COLUMNS and kind not in (*vocabulary.NAMED_TABLES, "orders")
             is_spare |= kind == "orders" and name not in vocabulary.GUEST_COLUMNS
             if not is_spare and (kind != "jobs" or name not in ("status", "type", "percent", "at")):
                 advice = message("tables.rename_or_ignore", second=second, ignored=IGNORED)
@@ -291,7 +294,7 @@ def _kind_of(named: str | None, columns: dict[str, int], rows: list[list[Any]], 
     types = [simplified(row[columns["type"]]) for row in rows if "type" in names and columns["type"] < len(row)]
     if named == "events" or not vocabulary.EVENT_TYPES.keys().isdisjoint(types):
         return "events"
-    if named in ("staff", "assignments", "materials", "deliveries"):
+    if named in ("staff", "assignments", *vocabulary.NAMED_TABLES):
         return named
     if len(names) > 1 and names & {"duration", "after"}:
         return "jobs"

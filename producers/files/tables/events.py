@@ -29,8 +29,9 @@ from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plai
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.columns import read_fields
-from rebaseline.producers.files.tables.crews import read_assigned
-from rebaseline.producers.files.tables.stocks import delivery_of, material_of, read_parts, trigger_of
+from rebaseline.producers.files.tables.needs.crews import read_assigned
+from rebaseline.producers.files.tables.needs.rules import SHIFT_COLUMNS, shift_of
+from rebaseline.producers.files.tables.needs.stocks import delivery_of, material_of, read_parts, trigger_of
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
     DELIVERY_FIELDS,
@@ -59,6 +60,7 @@ _NEW_WORK = {
     "material_added": " ".join(["material_id", *MATERIAL_FIELDS]),
     "delivery_added": " ".join(["delivery_id project job delivery_lag", *DELIVERY_FIELDS]),
     "delivery_changed": "project job delivery_lag",
+    "extra_shift": SHIFT_COLUMNS,
 }
 _EDITED = "working_hours exceptions group holidays workdays country timezone policy tracking"
 _KNOWN = " ".join([COLUMNS, "before data", _EDITED, *_NEW_WORK.values(), *map(" ".join, _PLAIN.values())])
@@ -147,6 +149,8 @@ class EventTable:
             event["delivery"] = delivery_of(record, "delivery_id", self._only_project)
         elif kind == "delivery_changed":
             event |= given(after=trigger_of(record, self._only_project))
+        elif kind == "extra_shift":
+            event |= shift_of(record, self._resource_id)
         elif kind == "project_added":
             event["project"] = given(id=event.get("project")) | read_fields(record, vocabulary.PROJECT_FIELDS)
             self._only_project = None

@@ -1,6 +1,7 @@
 """A factory from a workbook's tables. Plain task lists build on this."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property, partial
@@ -24,10 +25,11 @@ from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plai
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.columns import read_fields
-from rebaseline.producers.files.tables.crews import read_assigned
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.milestones import SPANS, read_span
-from rebaseline.producers.files.tables.stocks import read_deliveries, read_materials, read_parts
+from rebaseline.producers.files.tables.needs.crews import read_assigned
+from rebaseline.producers.files.tables.needs.rules import SHIFT_COLUMNS, read_bays, read_crew_rules, shift_of
+from rebaseline.producers.files.tables.needs.stocks import read_deliveries, read_materials, read_parts
 from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
@@ -41,7 +43,11 @@ from rebaseline.producers.files.tables.vocabulary import (
 _PROJECT_FIELDS_BY_JOBS = {"project_name" if name == "name" else name: field for name, field in PROJECT_FIELDS.items()}
 JOB_COLUMNS = (
     "project id group after mode duration resources start finish needs assigned pin_assigned pin_mode started finished "
-    "remaining reported actual_mode " + " ".join([*_PROJECT_FIELDS_BY_JOBS, *JOB_FIELDS, *MODE_FIELDS, *PARTS_COLUMNS])
+    "remaining reported actual_mode picked_bays "
+    + " ".join([*_PROJECT_FIELDS_BY_JOBS, *JOB_FIELDS, *MODE_FIELDS, *PARTS_COLUMNS])
+)
+_IN_ORDER = (
+    "capacity absences materials projects jobs deliveries bays_held one_crew_rules calendar_extra_shifts schedule"
 )
 
 
@@ -65,6 +71,7 @@ class FactoryTables:
         self._jobs: dict[Key, Plain] = {}
         self._records: dict[Key, Record] = {}
         self._rows: dict[Key, list[Plain]] = {}
+        self._picks: list[tuple[Plain, Record]] = []  # Rows that say which bays their job opens.
 
     def read(self) -> Factory:
         book = self._book
@@ -81,10 +88,11 @@ class FactoryTables:
             self._read_resources()
         if "version" not in self._top:  # An export lists every resource that is to stay.
             self._borrow_resources()
-        for kind in ("capacity", "absences", "materials", "projects", "jobs", "deliveries", "schedule"):
+        for kind in _IN_ORDER.split():
             if kind in book.tables:
                 getattr(self, f"_read_{kind}")()
         self._read_links()
+        self._read_picks()
         if "record" in book.tables:
             parts = {"project": self._projects, "resource": self._resources, "material_id": self._materials}
             read_kept(book.tables["record"], self._top, self._calendar, parts, self._jobs)
@@ -96,7 +104,8 @@ class FactoryTables:
         try:
             baseline = self._baseline(data, calendar)
             book.raise_faults()
-            return (parse_edited if self._is_edited else parse_factory)(data | given(baseline=baseline or None))
+            data |= given(baseline=baseline if baseline or not self._jobs else None)
+            return (parse_edited if self._is_edited else parse_factory)(data)
         except InputError as error:
             places = {message("place.job", job=job_name(key)): record.place() for key, record in self._records.items()}
             faults = [
@@ -219,8 +228,11 @@ class FactoryTables:
         return {skill.casefold(): skill for skill in names} | {skill: skill for skill in names}
 
     def _needs(self, cell: Any) -> dict[str, int] | None:
-        names, needs = self._skill_names, read_uses(cell, self._skill_names, self._cells.count)
-        return {names.get(skill) or names.get(skill.casefold(), skill): count for skill, count in needs.items()} or None
+        needs = read_uses(cell, self._skill_names, self._cells.count)
+        return {self._skill_id(skill): count for skill, count in needs.items()} or None
+
+    def _skill_id(self, name: str) -> str:
+        return self._skill_names.get(name) or self._skill_names.get(name.casefold(), name)
 
     def _assigned(self, record: Record, column: str, mode: Plain) -> Plain | None:
         def resource_id(name: str) -> str:
@@ -271,6 +283,43 @@ class FactoryTables:
         only_project = next(iter(self._projects)) if len(self._projects) == 1 else None
         for delivery, record in read_deliveries(self._book, only_project):
             self._register(self._deliveries, delivery, record, "delivery")
+
+    def _read_bays_held(self) -> None:
+        def bay_id(name: str) -> str:
+            is_skill = name not in self._resources and self._skill_id(name) in self._skill_names
+            return self._skill_id(name) if is_skill else self._resource_id(name)
+
+        for entry, record in read_bays(self._book, bay_id):
+            ends = {"from_job": [entry.get("from")], "until_job": [entry.get("until")]}
+            self._add_rule("occupies", entry, record, ends)
+
+    def _read_one_crew_rules(self) -> None:
+        for rule, record in read_crew_rules(self._book, self._skill_id):
+            self._add_rule("same_people", rule, record, {"crew_jobs": rule.get("jobs", [])})
+
+    def _add_rule(self, field: str, rule: Plain, record: Record, jobs: dict[str, list[Any]]) -> None:
+        """`jobs` are those that it names, by their columns."""
+        only_project = next(iter(self._projects)) if len(self._projects) == 1 else None
+        name = record.get("project", read_id, only_project is None) or only_project
+        if name in self._projects:
+            self._projects[name].setdefault(field, []).append(rule)
+            for column, job in ((name, job) for name, listed in jobs.items() for job in listed):
+                if job and (name, job) not in self._jobs:
+                    record.fault(column, unknown("job", job, (job for owner, job in self._jobs if owner == name)))
+        elif name:
+            record.fault("project", unknown("project", name, self._projects))
+
+    def _read_calendar_extra_shifts(self) -> None:
+        for record in self._book.tables["calendar_extra_shifts"].records(SHIFT_COLUMNS, "resources shift_dates"):
+            if (shift := shift_of(record, self._resource_id)) and not record.is_faulty:
+                self._calendar.setdefault("extra_shifts", []).append(shift)
+
+    def _read_picks(self) -> None:
+        for row, record in (pick for pick in self._picks if "picked_bays" in pick[1].cells):
+            entries = self._projects[row["project"]].get("occupies", ())
+            wanted = Counter(entry.get("resource") for entry in entries if entry.get("from") == row["job"])
+            needs = {skill: count for skill, count in wanted.items() if skill in self._skill_names}
+            row |= given(bays=self._assigned(record, "picked_bays", {"needs": needs}))
 
     def _parts(self, record: Record) -> Plain:
         """A list that is to be worked within a factory may name its materials."""
@@ -369,6 +418,7 @@ class FactoryTables:
                 assigned=self._assigned(record, "assigned", mode),
             )
             self._rows[key] = [row]
+            self._picks.append((row, record))
 
     def _job_fields(self, record: Record) -> Plain:
         cells = self._cells
@@ -394,7 +444,7 @@ class FactoryTables:
     def _read_schedule(self) -> None:
         started_in_jobs, cells, project = set(self._rows), self._cells, next(iter(self._projects), DEFAULT_PROJECT)
         for record in self._book.tables["schedule"].records(
-            "project job name mode start finish assigned status", "job start"
+            "project job name mode start finish assigned picked_bays status", "job start"
         ):
             project = record.get("project", read_id) or project
             key = project, record.get("job", read_id, True) or ""
@@ -411,8 +461,9 @@ class FactoryTables:
                     else None
                 )
                 row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)
-                assigned = self._assigned(record, "assigned", modes.get(mode, {}))
-                self._rows.setdefault(key, []).append(row | given(assigned=assigned))
+                row |= given(assigned=self._assigned(record, "assigned", modes.get(mode, {})))
+                self._rows.setdefault(key, []).append(row)
+                self._picks.append((row, record))
             elif key[1]:
                 self._stray(
                     record, "job", unknown("job", key[1], (job for owner, job in self._jobs if owner == project))

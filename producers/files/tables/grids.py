@@ -29,6 +29,7 @@ from rebaseline.producers.files.cells.sheets import FORMULA_LIKE, spelt_out
 from rebaseline.producers.files.cells.values import length_cell, quoted
 from rebaseline.producers.files.plain import given
 from rebaseline.producers.files.tables.kept import kept_records
+from rebaseline.producers.files.tables.needs.rules import BAY_COLUMNS, CREW_RULE_COLUMNS, SHIFT_COLUMNS
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
     DELIVERY_FIELDS,
@@ -151,6 +152,7 @@ class Grids:
         grids["Absences"] = _grid("resource from until", absences)
         if factory.materials:
             grids |= self._stocks()
+        grids |= {SHEET_TITLES[name]: grid for name, grid in self._rules().items() if grid[1:]}
         if kept := list(kept_records(factory)):
             grids[SHEET_TITLES["record"]] = _grid("project job resource material_id? data", kept)
         return grids if starts_with_jobs or not factory.baseline else {"Schedule": self._schedule()} | grids
@@ -209,6 +211,32 @@ class Grids:
             ),
         }
 
+    def _rules(self) -> dict[str, Grid]:
+        projects = self._factory.projects
+        bays = [
+            map(id_cell, (project.id, entry.resource, entry.from_, entry.until))
+            for project in projects
+            for entry in project.occupies or ()
+        ]
+        crews = [
+            (id_cell(project.id), id_cell(rule.skill), names_cell(rule.jobs), rule.cost)
+            for project in projects
+            for rule in project.same_people or ()
+        ]
+        shifts = [
+            (names_cell(shift.resources), _dates(shift.dates), shift.cost)
+            for shift in (self._calendar and self._calendar.extra_shifts) or ()
+        ]
+
+        def grid(columns: str, rows: Iterable[Iterable[Any]]) -> Grid:
+            return _grid(columns, (dict(zip(columns.split(), row, strict=True)) for row in rows))
+
+        return {
+            "bays_held": grid(BAY_COLUMNS, bays),
+            "one_crew_rules": grid(CREW_RULE_COLUMNS, crews),
+            "calendar_extra_shifts": grid(SHIFT_COLUMNS, shifts),
+        }
+
     def _project(self, project: Project) -> dict[str, Any]:
         return {"id": id_cell(project.id)} | self._cells(project, PROJECT_FIELDS, "release weight")
 
@@ -227,11 +255,12 @@ class Grids:
                 record["needs"] = uses_cell(mode.needs) if mode.needs else None
                 if planned and planned[0].mode == mode.id:
                     record |= {"start": self.start(planned[0].start), "assigned": crew_cell(planned[0].assigned)}
+                    record["picked_bays"] = crew_cell(planned[0].bays)
                 records.append(record | self._job_fields(job) if mode is job.modes[0] else record)
         columns = (
-            "project id name after mode duration resources needs? start? assigned? switch_cost delay_cost advance_cost "
-            "reassign_cost? duration_sd ready? job_due? job_late_cost? pinned? pin_start? pin_mode? pin_assigned? "
-            "started? finished? remaining? reported? actual_mode? group?"
+            "project id name after mode duration resources needs? start? assigned? picked_bays? switch_cost "
+            "delay_cost advance_cost reassign_cost? duration_sd ready? job_due? job_late_cost? pinned? "
+            "pin_start? pin_mode? pin_assigned? started? finished? remaining? reported? actual_mode? group?"
         )
         return _grid(columns, records)
 
@@ -265,10 +294,10 @@ class Grids:
                 "mode": id_cell(row.mode),
             }
             | dict(zip(("start", "finish"), self._dates(jobs[row.project, row.job], row), strict=True))
-            | {"assigned": crew_cell(row.assigned), "status": row.status}
+            | {"assigned": crew_cell(row.assigned), "picked_bays": crew_cell(row.bays), "status": row.status}
             for row in self._factory.baseline or []
         )
-        return _grid("project job name mode start finish assigned? status?", records)
+        return _grid("project job name mode start finish assigned? picked_bays? status?", records)
 
     def _dates(self, job: Job, row: Row) -> tuple[Any, Any]:
         if row.start != row.finish or job.mode(row.mode).duration or not row.start:

@@ -14,7 +14,13 @@ from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
-from rebaseline.producers.files.tables.vocabulary import MATERIAL_FIELDS, RESOURCE_FIELDS, SETTING_TITLES, plain_fields
+from rebaseline.producers.files.tables.vocabulary import (
+    MATERIAL_FIELDS,
+    PROJECT_FIELDS,
+    RESOURCE_FIELDS,
+    SETTING_TITLES,
+    plain_fields,
+)
 
 _STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
 _BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
@@ -32,7 +38,7 @@ _OF_RESOURCE = _without_a_column(Resource, "id capacity kind skills spent week d
     field.name for field in RESOURCE_FIELDS.values()
 }
 _OF_MATERIAL = _without_a_column(Material, " ".join(["id", *(field.name for field in MATERIAL_FIELDS.values())]))
-_OF_PROJECT = _without_a_column(Project, " ".join(["id jobs", *plain_fields(Project)]))
+_OF_PROJECT = _without_a_column(Project, " ".join(["id jobs occupies same_people", *PROJECT_FIELDS]))
 _OF_JOB = _without_a_column(
     Job, " ".join(["id group after takes gives modes pin_mode pin_assigned progress", *plain_fields(Job)])
 )

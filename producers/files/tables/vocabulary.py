@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rebaseline.core.messages import message, section
 from rebaseline.core.model.base import Model
+from rebaseline.core.model.events import ExtraShiftReport
 from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parsing import EVENT_TYPES as EVENT_MODELS
@@ -18,6 +19,9 @@ _SHEETS = {
     "absences": "Absences|缺勤|请假",
     "materials": "Material stocks|物料库存表",
     "deliveries": "Material deliveries|物料到货表",
+    "bays_held": "Bays held|工位占用表",
+    "one_crew_rules": "One crew rules|同一班组规则表",
+    "calendar_extra_shifts": "Calendar extra shifts|日历加班表",
     "record": "Rebaseline record",
     "projects": "Projects|project|项目|項目|專案|项目表",
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
@@ -58,6 +62,14 @@ _COLUMNS = {
     "takes_parts": "Takes parts|领用物料数量",
     "gives_parts": "Gives parts|产出物料数量",
     "delivery_lag": "Delivery lag",
+    "from_job": "From job|起始作业",
+    "until_job": "Until job|截止作业",
+    "picked_bays": "Picked bays|所选工位",
+    "crew_skill": "Crew skill|班组技能",
+    "crew_jobs": "Crew jobs|班组作业",
+    "further_person_cost": "Further person cost|每增一人的成本",
+    "shift_dates": "Extra shift dates|加班班次日期",
+    "shift_cost": "Extra shift cost|加班班次费用",
     "delay_cost": "Delay cost|延迟成本|延遲成本|延期成本|推迟成本",
     "advance_cost": "Advance cost|提前成本",
     "ready": "Ready|ready date|parts ready|earliest start|就绪|到货|到貨|到货日期|到貨日期|到货时间|最早开始",
@@ -200,6 +212,9 @@ _LONGER_NAMES = {
 }
 # Even these may be a user's own, so they count only where they belong.
 GUEST_COLUMNS = {"material_id", "delivery_id", "delivery_quantity", "date_of_delivery", "stock_on_hand"}
+GUEST_COLUMNS |= {"from_job", "until_job", "crew_skill", "crew_jobs", "shift_dates", "shift_cost"}
+# These go by their sheet's name alone, and are where those columns belong.
+NAMED_TABLES = ("materials", "deliveries", "bays_held", "one_crew_rules", "calendar_extra_shifts")
 PARTS_COLUMNS = {"takes_parts": "takes", "gives_parts": "gives"}
 
 
@@ -212,15 +227,16 @@ class PlainField(NamedTuple):
 
 def plain_fields(model: type[Model], but: tuple[str, ...] = ()) -> dict[str, PlainField]:
     """By their columns."""
+    columns = _LONGER_NAMES | ({"cost": "shift_cost"} if model is ExtraShiftReport else {})
     return {
-        _LONGER_NAMES.get(name, name): PlainField(name, meaning)
+        columns.get(name, name): PlainField(name, meaning)
         for name, meaning in meanings(model).items()
         if meaning not in (Meaning.PROJECT, Meaning.RESOURCE) and name not in but
     }
 
 
 # By their columns. The table of jobs may hold all three, so a prefix tells like names apart.
-PROJECT_FIELDS = plain_fields(Project)
+PROJECT_FIELDS = plain_fields(Project, ("occupies_since",))
 MATERIAL_FIELDS, DELIVERY_FIELDS = plain_fields(Material), plain_fields(Delivery)
 RESOURCE_FIELDS = plain_fields(Resource, ("week_since",))
 JOB_FIELDS = {

@@ -25,7 +25,8 @@ _COLOURS = {
     "new": "#0F9BAB",
     "old baseline": "#E4E8EC",
 }
-_TEXT_COLUMNS = ("Id", "Project", "Job", "Mode", "Predecessors", "Before")  # Else Excel turns 3,5 into a number.
+# Else Excel turns 3,5 into a number.
+_TEXT_COLUMNS = ("Id", "Project", "Job", "Mode", "Predecessors", "Before", "From job", "Until job", "Crew jobs")
 _MOST_GANTT_COLUMNS, _LONGEST_CELL = 400, 32_767
 _LABELS = 3
 

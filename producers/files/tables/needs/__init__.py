@@ -1,0 +1,1 @@
+"""The tables and columns for what work needs: people by skill, parts, bays and extra shifts."""
