@@ -7,7 +7,7 @@ from rebaseline.core.explaining.explain import direct_changes
 from rebaseline.core.model.base import WITH_CODES, plain_number
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.needs.crews import Crew
+from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Row, same_rows
 from rebaseline.core.model.result import Result, project_finishes
 from rebaseline.core.record.situation import Situation
@@ -18,8 +18,12 @@ Plain = dict[str, Any]
 _MARGIN = 10  # Days drawn past the last finish.
 
 
-def _spans(rows: Sequence[Row]) -> list[tuple[str, int, int, str | None, Crew]]:
-    return [(row.mode, row.start, row.finish or row.start, row.status, row.crew) for row in rows]
+def _spans(rows: Sequence[Row]) -> list[tuple[Any, ...]]:
+    """Its bays come last, on the few rows that have any."""
+    return [
+        (row.mode, row.start, row.finish or row.start, row.status, row.crew, *([crew_of(row.bays)] if row.bays else ()))
+        for row in rows
+    ]
 
 
 def _is_shelved(work: Work) -> bool:
@@ -30,7 +34,7 @@ def _is_shelved(work: Work) -> bool:
 def _flows(work: Work) -> Plain:
     """What it has yet to take and give, if anything."""
     takes = [(name, plain_number(units)) for name, units in work.takes.items()]
-    gives = [(name, plain_number(units), lag) for name, units, lag in work.gives]
+    gives = [(name, plain_number(units), int(lag)) for name, units, lag in work.gives]
     return {"takes": takes, "gives": gives} if takes or gives else {}
 
 
@@ -119,7 +123,7 @@ def view_of(
                 if (steps := situation.availability.steps.get(resource.id))
                 else None,
                 "off": [t for t in range(end) if not situation.availability.works((resource.id,), t)]
-                if resource.week or resource.days_off or resource.absences
+                if resource.id in situation.availability.with_days_off
                 else [],
             }
             for resource in before.resources
@@ -133,6 +137,16 @@ def view_of(
             for material in before.materials
         ],
         "deliveries": [delivery.to_dict() for delivery in before.deliveries],
+        "stays": [
+            {
+                "opener": places[stay.opener.key],
+                "closer": places[stay.closer.key],
+                "name": stay.name,
+                "pick": stay.pick,
+                "bay": stay.bay(stay.opener.bays),
+            }
+            for stay in situation.bays.stays
+        ],
         "jobs": [
             {
                 "project": work.key[0],

@@ -107,6 +107,34 @@ def welders(**frame):
     return data
 
 
+def two_machines(bay="bay", bays=("bay",)):
+    """m1 stands in a bay from its build in [0, 4) to its acceptance in [4, 6). m2 is built there in [6, 9)."""
+    first = [job("build", 4), job("accept", 2, after=["build"], delay_cost=2)]
+    projects = [
+        {"id": "m1", "jobs": first, "occupies": [{"resource": bay, "from": "build", "until": "accept"}]},
+        {"id": "m2", "jobs": [job("build", 3)], "occupies": [{"resource": bay, "from": "build", "until": "build"}]},
+    ]
+    rows = [
+        {"project": project, "job": name, "mode": "a", "start": start}
+        | ({"bays": {bay: [bays[0]]}} if name == "build" and bay not in bays else {})
+        for project, name, start in (("m1", "build", 0), ("m1", "accept", 4), ("m2", "build", 6))
+    ]
+    resources = [{"id": name, "capacity": 1, "skills": ["hall"]} for name in bays]
+    return {"id": "f", "resources": resources, "projects": projects, "baseline": rows}
+
+
+POSTPONED = {"type": "supply_delay", "at": 1, "project": "m1", "job": "accept", "ready": 10}
+
+
+def one_welder(cost):
+    """Ann welds the frame in [0, 2) and the guard in [2, 4). Bob could too. Each period's delay costs the guard 5."""
+    data = welders()
+    jobs = [skilled("frame", 2, {"weld": 1}), skilled("guard", 2, {"weld": 1}, after=["frame"], delay_cost=5)]
+    data = factory(jobs, [0, 2], data["resources"])
+    data["projects"][0]["same_people"] = [{"skill": "weld", "jobs": ["frame", "guard"], "cost": cost}]
+    return data | {"baseline": [row | {"assigned": {"weld": ["ann"]}} for row in data["baseline"]]}
+
+
 def queue():
     """One fitter. `early` has no slack, and `loose` has 3. An order of 3 days ends at 11, at 7, or at 3 and hurts."""
     projects = [
@@ -383,6 +411,9 @@ def random_edits(rng, current, target, at):
     own = next(own for own in current.projects if own.id == target["project"])
     if all(target["job"] not in (entry.from_, entry.until) for entry in own.occupies or ()):
         edits.insert(5, {"type": "job_removed", **target})
+    if not own.occupies and any(other.occupies for other in current.projects):
+        stay = {"resource": rng.choice(("r1", "dock")), "from": target["job"], "until": target["job"]}
+        edits.append({"type": "project_changed", **project, "occupies": [stay]})
     if own.occupies:
         edits.append({"type": "project_changed", **project, "occupies": None})
         edits.append(cut(rng.choice(("east", "west")), 0, at, at + 1, at + rng.randint(2, 4)))

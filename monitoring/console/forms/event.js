@@ -5,8 +5,9 @@ import { keep, recall } from "../base/kept.js";
 import { t, unitName } from "../base/language.js";
 import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
-import { editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
+import { COLUMNS, editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
 import { showPreview } from "./previews.js";
+import { isTicked, rowsControl, tickBoxes } from "./rows.js";
 import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, SUBJECTS, untouched } from "./seen.js";
 import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 
@@ -78,12 +79,16 @@ class EventForm {
   choices(kind) {
     const { view, values } = this, pair = (/** @type {{ id: string, name: string }} */ item) => [item.id, item.name === item.id ? item.id : `${item.name} (${item.id})`];
     const jobs = () => view.jobs.filter((job) => job.project === values.project).sort((a, b) => +(a.state === "done") - +(b.state === "done")).map(pair);
+    const skills = () => [...new Set(view.resources.flatMap((resource) => resource.skills))];
     const words = (/** @type {string[]} */ ...names) => names.map((name) => [name, t(name)]);
     /** @type {Record<string, () => string[][]>} */
     const lists = {
       project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs, material: () => view.materials.map(pair),
       delivery: () => view.deliveries.map(({ id, material }) => [id, `${id} · ${view.materialName(material)}`]),
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
+      projectJobs: jobs, otherJob: () => lists.jobs(), resources: () => view.workers.map(pair), skill: () => skills().map((skill) => [skill, skill]),
+      bay: () => [...view.workers.map(pair), ...skills().filter((skill) => !view.resourceById.has(skill)).map((skill) => [skill, t("anyWith", skill)])],
+      anyJob: () => view.jobs.map((job) => [JSON.stringify([job.project, job.id]), view.fullName(job.project, job.id)]), linkType: () => words("FS", "SS", "FF", "SF"),
       mode: () => Object.keys(view.jobByKey.get(keyOf(values.project, values.job))?.modes ?? {}).map((id) => [id, id]),
       elapsed: () => ["weeks", "days", "hours", "minutes"].map((unit) => [unit, t(`elapsed.${unit}`)]),
       releaseMode: () => words("auto", "manual"), resourceKind: () => words("renewable", "budget"), tracking: () => [["assumed", t("byPlan")], ["reported", t("byReport")]],
@@ -95,7 +100,7 @@ class EventForm {
   takeSubject() {
     const { view, factory, values } = this;
     for (const { name, kind, optional } of fieldsOf(view, values)) {
-      const choices = kind === "jobs" || kind === "week" ? null : this.choices(kind);
+      const choices = isTicked(kind) ? null : this.choices(kind);
       if (choices && !choices.some(([value]) => value === values[name])) values[name] = optional ? "" : choices[0]?.[0];
     }
     for (const ticket of this.tickets) delete ticket.saw;
@@ -132,11 +137,8 @@ class EventForm {
   control({ name, kind, optional }) {
     const { view, values } = this, choices = this.choices(kind), id = `field-${name}`;
     const attributes = { id, required: !optional, [choices ? "onchange" : "oninput"]: (/** @type {Plain} */ event) => this.changed(name, kind === "flag" ? event.target.checked : event.target.value) };
-    if (kind === "jobs" || kind === "week") {
-      const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll(":checked")].map((box) => box.value));
-      const boxes = choices?.map(([value, text]) => h("label", null, h("input", { type: "checkbox", value, checked: values[name]?.includes(value) }), text));
-      return h("fieldset", { id, onchange }, h("legend", null, t(name)), h("div", null, boxes));
-    }
+    if (isTicked(kind)) return tickBoxes(id, name, choices ?? [], values[name], (ticked) => this.changed(name, ticked));
+    if (kind === "rows") return rowsControl(name, COLUMNS[name], values[name] ?? [], (column) => this.choices(column), (items) => this.changed(name, items));
     if (kind === "crew") {
       const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll("select")].map((box) => box.value));
       const able = (/** @type {string} */ skill) => view.resources.filter((resource) => resource.skills.includes(skill)).map((resource) => [resource.id, resource.name]);
@@ -157,7 +159,7 @@ class EventForm {
   draw() {
     const { view, values } = this;
     /** @param {string} type */
-    const isOfUse = (type) => view.materials.length > 0 || type === "material_added" || !/^(material|delivery|stock)_/.test(type);
+    const isOfUse = (type) => (type === "extra_shift" ? !!view.labels : view.materials.length > 0 || type === "material_added" || !/^(material|delivery|stock)_/.test(type));
     /** @param {string} word @param {string[]} forms */
     const group = (word, forms) => h("optgroup", { label: t(word) }, forms.filter(isOfUse).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));

@@ -1,7 +1,7 @@
 // Each kind of event as form fields, and the event that they make.
 import { DATA } from "../base/data.js";
 import { keyOf, lastOf } from "../schedule/view.js";
-import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJECTS, untouched } from "./seen.js";
+import { asText, hasGap, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJECTS, untouched } from "./seen.js";
 
 /** @import { Field, Plain } from "../base/data.js" */
 /** @import { Resource, View } from "../schedule/view.js" */
@@ -15,13 +15,16 @@ import { asText, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJECTS, un
 const OWN_FIELDS = {
   duration_change: "by:offset",
   progress: "percent:count? crewFrom:date?",
-  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? takes:amounts? after:job? before:job?",
+  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? unbroken:flag? takes:amounts? after:job? before:job?",
   project_added: "name:text like:project release:date? dueOn:date?",
-  job_changed: "after:jobs? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost dropMode:flag?",
+  job_changed: "after:jobs? gaps:rows? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost unbroken:flag? dropMode:flag?",
   resource_added: "name:text capacity:count skills:names? rate:cost? resourceKind:resourceKind",
   resource_changed: "rate:cost skills:names? week:week? days_off:days?",
   material_added: "name:text stock:count? lead_time:length?",
-  delivery_added: "orderNumber:text material:material quantity:count date:date",
+  delivery_added: "orderNumber:text material:material quantity:count date:date? afterJob:anyJob? afterLag:length?",
+  delivery_changed: "afterJob:anyJob? afterLag:length?",
+  project_changed: "occupies:rows? same_people:rows?",
+  extra_shift: "dates:days resources:resources",
   calendar_changed: "week:week hours:hours? exceptions:hours? holidays:days? workdays:days? country:text?",
   factory_changed: "tracking:tracking releaseMode:releaseMode",
 };
@@ -39,6 +42,13 @@ const isSingle = (resource) => resource?.budget == null && resource?.capacity ==
 /** @param {string} specs @returns {Field[]} */
 const parsed = (specs) => [...specs.matchAll(/(\w+):(\w+)(\?)?/g)].map(([, name, kind, optional]) => ({ name, kind, optional: !!optional }));
 
+/** Of each field that is a list of rows. @type {Record<string, Field[]>} */
+export const COLUMNS = {
+  occupies: parsed("resource:bay from:job until:job"),
+  same_people: parsed("skill:skill cost:cost? jobs:projectJobs"),
+  gaps: parsed("job:otherJob type:linkType lag:offset? max_lag:offset?"),
+};
+
 /** @param {View} view @param {Plain} values @returns {Field[]} */
 export function fieldsOf(view, { type, resource }) {
   const isAbsence = type === "capacity_change" && isSingle(view.resourceById.get(resource) ?? view.resources[0]);
@@ -46,7 +56,7 @@ export function fieldsOf(view, { type, resource }) {
   const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
   const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
   const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);
-  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost"].includes(name))
+  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost", "same_people"].includes(name))
     && (view.materials.length > 0 || kind !== "amounts"));
 }
 
@@ -59,7 +69,7 @@ const amountsIn = (text) => Object.fromEntries(listed(text).map((part) => part.m
 const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((part) => part.trim()).map((part) => part.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is) ?? []).map(([, day = "mon", spans]) => [day, listed(spans)]));
 /** @param {View} view @param {Plain} values @param {string} name */
 export const isInHours = (view, values, name) => !!view.clock.minutes
-  && (name === "remaining" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
+  && (name === "remaining" || name === "afterLag" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
 /** The skill of each role in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
 export function rolesOf(factory, values) {
@@ -78,9 +88,9 @@ export function editedModes(view, values) {
   if (values.mode && !modes.some((mode) => mode.id === values.mode)) edits.set(values.mode, picked(values, MODE_FIELDS));
   return [...new Set([...modes.map((mode) => mode.id), ...edits.keys()])].flatMap((id) => {
     const old = modes.find((mode) => mode.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
-    const { duration, elapsed, uses, needs, switch_cost, modePrice } = fields;
+    const { duration, elapsed, uses, needs, switch_cost, modePrice, unbroken } = fields;
     const typed = { duration: !asText(duration) ? null : elapsed ? Number(duration) : periodsIn(view, duration), elapsed: elapsed || undefined,
-      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost), cost: Number(modePrice) || undefined };
+      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost), cost: Number(modePrice) || undefined, unbroken: unbroken || undefined };
     /** @param {string} name */
     const differs = (name) => !before || asText(fields[name]) !== asText(before[name]);
     return fields.dropMode ? [] : [{ id, ...old, ...Object.fromEntries(Object.entries(typed).filter(([name]) => differs(name === "cost" ? "modePrice" : name) || (name === "duration" && differs("elapsed")))) }];
@@ -102,7 +112,7 @@ export function eventOf(view, factory, values) {
     const value = values[name], isEmpty = !asText(value), isEdit = current && !NOT_EDITED.includes(name);
     if (isEdit ? asText(value) === asText(current[name]) : isEmpty) continue;
     const numeric = ["count", "length", "offset", "cost", "spread"].includes(kind) || (kind === "date" && !view.labels);
-    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : kind === "jobs" || kind === "crew" ? value : kind === "flag" ? !!value
+    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : ["jobs", "crew", "resources", "rows"].includes(kind) ? value : kind === "flag" ? !!value
       : isEmpty ? null : kind === "names" ? listed(value) : kind === "amounts" ? amountsIn(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
   }
   const event = SHAPES[type]?.(flat, factory, values, view) ?? flat;
@@ -124,27 +134,44 @@ export function crewOf(roles, chosen, planned = []) {
   return chosen.some(Boolean) && crew.size ? Object.fromEntries(crew) : undefined;
 }
 
+/** The links, with these gaps in place of those that they had. A job that was unticked loses its gap too. @param {View} view @param {any[]} links @param {Plain[]} gaps @param {Plain} values */
+function withGaps(view, links, gaps, { project, seen }) {
+  const names = (/** @type {any[]} */ list) => list.map((link) => linkedJob(link, project));
+  const wanted = gaps.filter(({ job }) => names(links).includes(job) || !names(seen.after).includes(job));
+  const plain = links.map((link) => (hasGap(link, project) ? link.job : link)).filter((link) => link.elapsed || !names(wanted).includes(linkedJob(link, project)));
+  return [...new Set(plain), ...wanted.map(({ lag = 0, max_lag, ...link }) => ({ ...link, lag: periodsIn(view, lag), max_lag: max_lag == null ? undefined : periodsIn(view, max_lag) }))];
+}
+
+/** The job that a delivery follows. @param {View} view @param {Plain} values */
+function triggerOf(view, { afterJob, afterLag }) {
+  const [project, job] = JSON.parse(afterJob || "[]");
+  return afterJob ? { project, job, lag: periodsIn(view, afterLag || 0) } : null;
+}
+
 /** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain, view: View) => Plain>} */
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, takes, after, before, ...rest }) {
-    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice }];
+  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, unbroken, takes, after, before, ...rest }) {
+    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice, unbroken }];
     return { ...rest, job: { id: name, after: after ? [after] : [], takes, modes }, before: before ? [before] : [] };
   },
   project_added({ name, like, release, due, ...rest }, factory) {
     const model = factory.projects.find((project) => project.id === like);
     const jobs = model?.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
-    return { ...rest, project: { id: name, release, due, weight: model?.weight, jobs } };
+    return { ...rest, project: { id: name, release, due, weight: model?.weight, occupies: model?.occupies, same_people: model?.same_people, jobs } };
   },
-  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, modePrice, dropMode, after, ...rest }, _, values, view) {
+  job_changed({ mode, duration, elapsed, uses, needs, switch_cost, modePrice, unbroken, dropMode, after, gaps, ...rest }, _, values, view) {
     /** @type {any[]} */
     const links = values.seen?.after ?? [], named = (/** @type {any} */ link) => linkedJob(link, values.project), modes = values.seen && editedModes(view, values);
     // Links that stay keep their type and lag, and so do those to other projects.
     if (after) rest.after = [...links.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !links.some((link) => named(link) === id))];
+    if (gaps) rest.after = withGaps(view, rest.after ?? links, gaps, values);
     return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },
   material_added: ({ name, stock, lead_time, ...rest }) => ({ ...rest, material: { id: name, stock, lead_time } }),
-  delivery_added: ({ orderNumber, material, quantity, date, ...rest }) => ({ ...rest, delivery: { id: orderNumber, material, quantity, date } }),
+  delivery_added: ({ orderNumber, material, quantity, date, afterJob, afterLag, ...rest }, _, values, view) =>
+    ({ ...rest, delivery: { id: orderNumber, material, quantity, date, after: triggerOf(view, values) ?? undefined } }),
+  delivery_changed: ({ afterJob, afterLag, ...rest }, _, values, view) => (afterJob === undefined && afterLag === undefined ? rest : { ...rest, after: triggerOf(view, values) }),
   resource_added: ({ name, capacity, kind, skills, cost, ...rest }) => ({ ...rest, resource: { id: name, capacity, kind, skills, cost } }),
   pin: ({ assigned = [], ...rest }, factory, values) => ({ ...rest, assigned: crewOf(rolesOf(factory, values), assigned) }),
   progress({ assigned = [], ...rest }, factory, values, view) {

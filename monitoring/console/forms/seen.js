@@ -5,7 +5,7 @@ import { keyOf } from "../schedule/view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { View } from "../schedule/view.js" */
-/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number, cost?: number }} Mode */
+/** @typedef {{ id: string, duration: number, elapsed?: string, uses: Plain, needs?: Plain, switch_cost: number, cost?: number, unbroken?: boolean }} Mode */
 /** @typedef {Plain & { id: string, after: any[], modes: Mode[] }} StoredJob */
 /** @typedef {Plain & { projects: (Plain & { jobs: StoredJob[] })[], resources: Plain[], baseline?: Plain[] }} Factory */
 
@@ -18,11 +18,14 @@ export const jobIn = (factory, values) => factory.projects.find((project) => pro
 /** @param {any} link @param {string} project */
 export const linkedJob = (link, project) => ((link.project ?? project) === project ? link.job ?? link : null);
 
+/** Whether the form shows a link as a gap: it is within the project, in working time, and more than "after". @param {any} link @param {string} project */
+export const hasGap = (link, project) => !!link.job && !!linkedJob(link, project) && !link.elapsed && ((link.type ?? "FS") !== "FS" || !!link.lag || link.max_lag != null);
+
 /** @param {Plain} source @param {string[]} names @returns {Plain} */
 export const picked = (source, names) => Object.fromEntries(names.map((name) => [name, source[name] ?? null]));
 
 /** A field's value as it is compared. @param {any} value */
-export const asText = (value) => String((Array.isArray(value) ? value.toSorted() : value) || (value === 0 ? 0 : ""));
+export const asText = (value) => String((Array.isArray(value) ? value.map((item) => (typeof item === "object" ? JSON.stringify(item) : item)).toSorted() : value) || (value === 0 ? 0 : ""));
 
 /** In the event's own names and forms, with dates. @param {View} view @param {Factory} factory @param {Plain} values @returns {Plain | null} */
 export function seenIn(view, factory, values) {
@@ -38,10 +41,10 @@ export function seenIn(view, factory, values) {
   /** @type {Record<string, () => Plain | undefined>} */
   const subjects = {
     job_changed: () => job && { ...plain(job), ...picked(job, ["after", "modes", "takes", "gives"]) },
-    project_changed: () => project && plain(project),
+    project_changed: () => project && { ...plain(project), ...picked(project, ["occupies", "same_people"]) },
     resource_changed: () => resource && { ...plain(resource), ...picked(resource, ["skills", "week", "days_off"]) },
     material_changed: () => material && plain(material),
-    delivery_changed: () => delivery && plain(delivery),
+    delivery_changed: () => delivery && { ...plain(delivery), ...picked(delivery, ["after"]) },
     calendar_changed: () => (factory.calendar ? picked(factory.calendar, ["week", "hours", "exceptions", "holidays", "workdays", "country"]) : {}),
     factory_changed: () => ({ ...plain(factory), tracking: factory.tracking ?? "assumed", release: factory.release ?? "auto" }),
     due_change: () => project && plain(project),
@@ -64,19 +67,22 @@ export function beginningOf(view, factory, values) {
 /** Such as "fitter[2], bay". @param {Plain | undefined} amounts */
 const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
 
-export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "modePrice", "dropMode"];
+export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "modePrice", "unbroken", "dropMode"];
 
 /** @param {View} view @param {Mode} mode @returns {Plain} */
-export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost, cost = 0 }) =>
-  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, modePrice: cost, dropMode: false });
+export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost, cost = 0, unbroken = false }) =>
+  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, modePrice: cost, unbroken, dropMode: false });
 
 /** What an edit's fields hold before they are touched. Only those that then differ are sent. @param {View} view @param {Plain} values @returns {Plain | null} */
 export function untouched(view, { type, seen, project, mode: id }) {
   if (!seen || !type.endsWith("_changed")) return null;
   if (type === "job_changed") {
     const mode = seen.modes.find((/** @type {Mode} */ candidate) => candidate.id === id) ?? seen.modes[0];
-    return { ...seen, ...modeFields(view, mode), mode: mode.id, takes: amountsText(seen.takes), gives: amountsText(seen.gives), dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
+    const gaps = seen.after.filter((/** @type {any} */ link) => hasGap(link, project))
+      .map((/** @type {Plain} */ { job, type = "FS", lag = 0, max_lag }) => ({ job, type, lag: view.amount(lag), max_lag: max_lag == null ? undefined : view.amount(max_lag) }));
+    return { ...seen, ...modeFields(view, mode), gaps, mode: mode.id, takes: amountsText(seen.takes), gives: amountsText(seen.gives), dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
   }
+  if (type === "delivery_changed") return { ...seen, afterJob: seen.after && JSON.stringify([seen.after.project, seen.after.job]), afterLag: seen.after && view.amount(seen.after.lag ?? 0) };
   const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
   return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };
 }

@@ -13,10 +13,11 @@ const KINDS = ["done", "running", "open", "moved", "switched", "paused", "added"
 /** @param {string} classes @param {number} from @param {unknown[]} children */
 export const placed = (classes, from, to = from, ...children) => h(`div.at.${classes}`, { style: `--from:${from};--length:${to - from}` }, children);
 
-export function ganttLegend() {
+/** @param {boolean} hasStays */
+export function ganttLegend(hasStays) {
   /** @param {string} classes @param {string} word */
   const item = (classes, word) => h("span", null, h(`i.${classes}`), t(word));
-  return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("is-running.assumed", "assumed"), item("old", "old"), item("off", "dayOff"), item("now", "now"), item("due", "due"));
+  return h("div.legend", null, KINDS.map((kind) => item(`is-${kind}`, kind)), item("is-running.assumed", "assumed"), item("old", "old"), hasStays && item("in-bay", "inBay"), item("off", "dayOff"), item("now", "now"), item("due", "due"));
 }
 
 /** @param {Axis} axis @param {number} start @param {number} finish @returns {[number, number]} */
@@ -37,6 +38,7 @@ export function barsOf(view, axis, line, isMovable) {
   let top = line;
   while (top.parent?.parent) top = top.parent;
   const dues = [top.project?.due, entry?.job.due].flatMap((due) => (due != null && due <= view.end ? [placed("due", axis.finish(due))] : []));
+  if (line.stay) return [placed("span.in-bay", ...extent(axis, line.start, line.finish)), dues];
   if (!entry) return [line.resource && timeOff(axis, line.resource.off), line.start <= line.finish && placed("span.whole", ...extent(axis, line.start, line.finish)), dues];
   const { job, rows, change, kind } = entry;
   const bars = rows.map((row, index) => {

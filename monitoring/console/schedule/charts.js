@@ -1,9 +1,10 @@
 // The Pareto chart, the resource load and the stocks, as SVG. A chart library would take longer to load than the whole page.
 import { h, onWidth, put, svg } from "../base/dom.js";
 import { number, t } from "../base/language.js";
-import { lastOf, usesOf } from "./view.js";
+import { keyOf, lastOf, usesOf } from "./view.js";
 
 /** @import { Axis } from "./axis.js" */
+/** @import { Stay } from "./stays.js" */
 /** @import { Entry, Resource, View } from "./view.js" */
 /** @typedef {{ id: string, name: string, levels: Float64Array, least: number }} Stock */
 /** @typedef {{ resource: Resource, load: Float64Array, capacity: Float64Array, busy: number }} Load */
@@ -46,25 +47,40 @@ export function paretoChart(view, selected, onPick) {
   return element;
 }
 
-/** The busiest first. @param {View} view @param {Entry[]} entries @returns {Load[]} */
-export function loadsOf(view, entries) {
+/** The busiest first. @param {View} view @param {Entry[]} entries @param {Stay[]} stays @returns {Load[]} */
+export function loadsOf(view, entries, stays) {
   /** @type {Map<Resource, Float64Array>} */
   const loads = new Map();
+  /** @type {Map<string, Float64Array>} What each project holds of a bay, and its own jobs have not used yet. */
+  const spare = new Map();
+  /** @param {string} id */
+  const loadOf = (id) => {
+    const resource = view.resourceById.get(id);
+    if (resource?.steps && !loads.has(resource)) loads.set(resource, new Float64Array(view.end + 1));
+    return resource && loads.get(resource);
+  };
+  for (const { project, bay, start, finish } of stays) {
+    const held = spare.get(keyOf(project, bay)) ?? new Float64Array(view.end + 1), load = loadOf(bay);
+    spare.set(keyOf(project, bay), held);
+    for (let period = start; load && period < finish; period++) [held[period], load[period]] = [held[period] + 1, load[period] + 1];
+  }
   for (const { job, rows } of entries) {
     for (const row of rows) {
       for (const [id, units] of Object.entries(usesOf(job, row))) {
-        const resource = view.resourceById.get(id);
-        if (!resource?.steps) continue;
-        const load = loads.get(resource) ?? new Float64Array(view.end + 1);
-        loads.set(resource, load);
-        for (let period = row[1]; period < row[2]; period++) load[period] += units;
+        const load = loadOf(id), held = spare.get(keyOf(job.project, id));
+        for (let period = row[1]; load && period < row[2]; period++) {
+          const own = Math.min(units, held?.[period] ?? 0);
+          if (held) held[period] -= own;
+          load[period] += units - own;
+        }
       }
     }
   }
+  const bays = new Set(stays.map(({ bay }) => bay));
   return [...loads].map(([resource, load]) => {
     const capacity = new Float64Array(load.length);
     for (const [from, units] of resource.steps ?? []) capacity.fill(units, from);
-    for (const period of resource.off) load[period] = capacity[period] = 0;
+    for (const period of bays.has(resource.id) ? [] : resource.off) load[period] = capacity[period] = 0;
     /** @param {Float64Array} values */
     const sum = (values) => values.subarray(view.now).reduce((a, b) => a + b, 0);
     return { resource, load, capacity, busy: sum(load) / (sum(capacity) || 1) };

@@ -140,14 +140,15 @@ export class Gantt {
   row(place) {
     const known = this.drawn.get(place);
     if (known) return known;
-    const { view } = this, line = this.lines[place], { entry, project } = line, isFolded = this.memory.folded.has(line.key);
+    const { view } = this, line = this.lines[place], { entry, project, stay } = line, isHeading = !entry && !stay, isFolded = this.memory.folded.has(line.key);
     const due = entry ? entry.job.due : project?.due, dates = line.start <= line.finish ? view.dates(line.start, line.finish, closesItsDay(entry?.job, entry?.rows[0])) : ["", ""];
-    const mark = entry?.job.pinned ? "pinned" : project?.held && "held", staff = entry && view.staff(entry.job, entry.rows);
-    const row = h(`div.line.${entry ? "job" : "heading"}`, {
+    if (stay?.isOpenEnded) dates[1] = "";
+    const mark = entry?.job.pinned ? "pinned" : stay ? "bay" : project?.held && "held", staff = entry && view.staff(entry.job, entry.rows);
+    const row = h(`div.line.${entry ? "job" : stay ? "stay" : "heading"}`, {
       id: `${this.element.id}-${place}`, role: "row", style: `top:${place * LINE_HEIGHT}px`, "data-place": place, "aria-rowindex": place + 2, "aria-level": line.depth + 1,
-      "aria-expanded": !entry && String(!isFolded), "aria-selected": String(place === this.selected),
+      "aria-expanded": isHeading && String(!isFolded), "aria-selected": String(place === this.selected),
     }, h("div.side", null,
-      h("div.name", { role: "gridcell", style: `--depth:${line.depth}`, title: line.name }, !entry && h("i.twist"), h("span.text", null, line.name), mark && h("span.badge", null, t(mark))),
+      h("div.name", { role: "gridcell", style: `--depth:${line.depth}`, title: line.name }, isHeading && h("i.twist"), h("span.text", null, line.name), mark && h("span.badge", null, t(mark))),
       h("div.date", { role: "gridcell" }, dates[0]), h(due != null && line.finish > due ? "div.date.overdue" : "div.date", { role: "gridcell" }, dates[1]), h("div.people", { role: "gridcell", title: staff }, staff)),
     h("div.track", { role: "gridcell", "aria-label": entry && t(entry.kind) }, barsOf(view, this.axis, line, !!this.handlers.onDrag)));
     // In order, since that is how a screen reader goes through them.

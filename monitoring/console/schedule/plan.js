@@ -110,7 +110,7 @@ export class PlanPanel {
   /** @param {Plan} plan */
   drawVerdict(plan) {
     const { view, actions: { adopt } } = this, selected = this.memory.plan, isStored = view.version && !view.isProposal;
-    const late = plan.late.map((lateness) => t("lateBy", lateness.job ? view.fullName(lateness.project, lateness.job) : view.projectName(lateness.project), view.length(lateness.finish - lateness.due), view.endDate(lateness.finish)));
+    const late = plan.late.map((lateness) => t("lateBy", lateness.job ? view.fullName(lateness.project, lateness.job) : view.projectName(lateness.project), view.length(lateness.by ?? lateness.finish - lateness.due), view.endDate(lateness.finish)));
     const costs = view.plans.length === 1 && (!!plan.changes?.length || plan.late_cost > 0 || plan.spend > 0) && this.figures().map(([word, value]) => `${t(word)} ${number(value(plan))} · `);
     const undated = [...new Set(view.jobs.filter((job) => job.state === "held").map((job) => view.projectName(job.project)))];
     const onTime = t(undated.length ? "othersOnTime" : "allOnTime");

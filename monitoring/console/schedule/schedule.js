@@ -8,10 +8,12 @@ import { jobDetails } from "./details.js";
 import { Gantt } from "./gantt.js";
 import { outline } from "./outline.js";
 import { why } from "./sentences.js";
+import { staysOf } from "./stays.js";
 import { lastOf, usesOf } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Actions } from "./plan.js" */
+/** @import { Stay } from "./stays.js" */
 /** @import { Entry, View } from "./view.js" */
 
 const MOST_LOADS = 6;
@@ -40,7 +42,7 @@ export class Schedule {
     this.loads = h("div");
     this.stocks = h("div", { id: `${this.prefix}stocks` });
     this.cards = [
-      card(t("schedule"), this.controls(), this.gantt.element, this.nothing, details, ganttLegend(), openForm && h("p.soft.keys", null, t("ganttKeys"))),
+      card(t("schedule"), this.controls(), this.gantt.element, this.nothing, details, ganttLegend(view.stays.length > 0), openForm && h("p.soft.keys", null, t("ganttKeys"))),
       this.changes, card(t("load"), null, this.loads), view.materials.length > 0 && card(t("stocks"), null, this.stocks),
     ];
   }
@@ -76,15 +78,16 @@ export class Schedule {
       const text = [job.id, job.name, job.project, view.projectName(job.project), ...job.group, view.staff(job, rows)].join(" ").toLowerCase();
       return words.every((word) => text.includes(word));
     };
+    const stays = staysOf(view, entries), inBay = new Set(stays.flatMap(({ bay, ends }) => (bay === memory.resource ? ends : [])));
     const matching = entries.filter((entry) => (!memory.project || entry.job.project === memory.project) && (!words.length || isFound(entry))
-      && (!memory.resource || entry.rows.some((row) => usesOf(entry.job, row)[memory.resource])));
+      && (!memory.resource || inBay.has(entry) || entry.rows.some((row) => usesOf(entry.job, row)[memory.resource])));
     const shown = matching.filter(({ change, kind }) => (change || !memory.onlyChanged) && (kind !== "done" || !memory.hideDone));
     this.entries = entries;
     if (words.length) memory.folded.clear();
-    this.gantt.show(outline(view, entries, new Set(shown), memory.grouping === "resource", view.resourceById.get(memory.resource)?.steps ? memory.resource : ""));
+    this.gantt.show(outline(view, entries, stays, new Set(shown), memory.grouping === "resource", view.resourceById.get(memory.resource)?.steps ? memory.resource : ""));
     this.nothing.hidden = shown.length > 0;
     this.drawChanges(matching.filter((entry) => entry.change || entry.job.shelved));
-    this.drawLoads(matching);
+    this.drawLoads(matching, stays);
     this.drawStocks(matching);
   }
 
@@ -109,11 +112,13 @@ export class Schedule {
       h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels }) => stepChart(view, this.axis, name, levels))));
   }
 
-  /** @param {Entry[]} matching */
-  drawLoads(matching) {
+  /** @param {Entry[]} matching @param {Stay[]} stays */
+  drawLoads(matching, stays) {
     const { view, memory, entries } = this;
     const relevant = new Set(memory.resource ? [memory.resource] : matching.flatMap(({ job, rows }) => rows.flatMap((row) => Object.keys(usesOf(job, row)))));
-    const loads = loadsOf(view, entries).filter(({ resource }) => relevant.has(resource.id));
+    const projects = new Set(memory.resource ? [] : matching.map(({ job }) => job.project));
+    for (const { project, bay } of stays) if (projects.has(project)) relevant.add(bay);
+    const loads = loadsOf(view, entries, stays).filter(({ resource }) => relevant.has(resource.id));
     /** @param {string} id */
     const spent = (id) => entries.reduce((sum, { job, rows }) => sum + (rows.length ? usesOf(job, lastOf(rows))[id] ?? 0 : 0), 0);
     const budgets = view.resources.filter((resource) => resource.budget != null && relevant.has(resource.id)).slice(0, 8);

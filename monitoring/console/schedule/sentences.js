@@ -2,7 +2,7 @@
 import { DATA } from "../base/data.js";
 import { h } from "../base/dom.js";
 import { t, text } from "../base/language.js";
-import { isPaused, keyOf, lastOf, worked } from "./view.js";
+import { changesBay, isPaused, keyOf, lastOf, worked } from "./view.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Entry, View } from "./view.js" */
@@ -14,12 +14,13 @@ export const hoursText = (hours) => Object.entries(hours ?? {}).map(([day, spans
 export function why(view, { job, rows, change, changes }) {
   if (!change) return "";
   const count = Math.abs(change.shift), comma = text("joint.comma"), colon = text("joint.colon");
-  const since = change.begun ? "started_" : "";
-  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, switched: change.switched || (!job.old.length && change.mode_cost > 0),
-    [worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
+  const since = change.begun ? "started_" : "", last = lastOf(rows), isCovered = !last[4].some(([, id]) => change.newcomers.includes(id));
+  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, other_bay: changesBay(job, rows), switched: change.switched || (!job.old.length && change.mode_cost > 0),
+    [isCovered ? "covered" : worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
   const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(text("joint.and"));
+  const bays = rows[0][5]?.map(([, id]) => view.resourceName(id)).join(text("joint.and"));
   const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
-  const head = (holding.length ? holding : ["changed"]).map((kind) => text(`reason.${kind}`, { count: view.amount(count), unit: view.unit(count), mode: lastOf(rows)[0], people }));
+  const head = (holding.length ? holding : ["changed"]).map((kind) => text(`reason.${kind}`, { count: view.amount(count), unit: view.unit(count), mode: last[0], people, bays, when: view.date(last[1]) }));
   const chain = [];
   for (let step = /** @type {Plain | undefined} */ (change); step; step = changes.get(keyOf(step.reason.project, step.reason.job))) chain.push(step.reason);
   /** @param {Plain} reason @param {string} section */
@@ -29,6 +30,13 @@ export function why(view, { job, rows, change, changes }) {
   });
   const steps = [say(chain[0], "reason"), chain.length > 2 && say(chain.at(-2), "reason", "root"), chain.length > 1 && say(chain.at(-1), "chained")];
   return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? text("reason.then", { text: say(change.then, "reason") }) : "");
+}
+
+/** Such as " (SS 1 day – 3 days)". @param {View} view @param {any} link */
+function gapText(view, { type = "FS", lag = 0, max_lag, elapsed }) {
+  const length = (/** @type {number} */ amount) => (elapsed ? `${amount} ${t(`elapsed.${elapsed}`)}` : view.length(amount));
+  const parts = [type !== "FS" && type, (lag !== 0 || max_lag != null) && length(lag), max_lag != null && `– ${length(max_lag)}`].filter(Boolean);
+  return parts.length ? ` (${parts.join(" ")})` : "";
 }
 
 /** @param {View} view @param {Plain} event @param {string} name @param {any} value */
@@ -45,7 +53,12 @@ function valueText(view, { type, project, job }, name, value) {
   if (name === "hours" || name === "exceptions") return hoursText(value);
   if (name === "takes" || name === "gives") return Object.entries(value).map(([id, units]) => `${view.materialName(id)} ×${units}`).join(" + ");
   if (name === "after" && !Array.isArray(value)) return `${view.fullName(value.project, value.job)} + ${view.length(value.lag ?? 0)}`;
-  if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link)).join(" + ");
+  if (name === "before" || name === "after") return value.map((/** @type {any} */ link) => view.jobName(link.project ?? project, link.job ?? link) + gapText(view, link)).join(" + ");
+  if (name === "resources") return value.map((/** @type {string} */ id) => view.resourceName(id)).join(" + ");
+  if (name === "occupies") return value.map((/** @type {Plain} */ stay) => `${view.resourceName(stay.resource)} (${view.jobName(project, stay.from)} – ${view.jobName(project, stay.until)})`).join(" + ");
+  if (name === "same_people") return value.map((/** @type {Plain} */ rule) => `${rule.skill} (${rule.jobs.map((/** @type {string} */ id) => view.jobName(project, id)).join(", ")})`).join(" + ");
+  if (name === "extra_shifts") return value.map((/** @type {Plain} */ shift) => shift.dates.join(" ")).join(" + ");
+  if (name === "cost" && type === "extra_shift") return view.money(value);
   if (name === "modes") return value.map(mode).join("; ");
   if (name === "assigned") return Object.entries(value).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => `${view.resourceName(id)} (${skill})`)).join(" + ");
   if (name === "week") return value.map((/** @type {string} */ day) => t(day)).join(" ");

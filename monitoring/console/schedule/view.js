@@ -2,7 +2,7 @@
 import { number, text, unitName } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
-/** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][]]} Row */
+/** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][], bays?: [skill: string, resource: string][]]} Row */
 /**
  * @typedef {object} Job
  * @property {string} project @property {string} id @property {string} name @property {string[]} group
@@ -32,6 +32,9 @@ export function usesOf(job, [mode, , , , crew]) {
 
 /** @param {Row[]} rows */
 export const isPaused = (rows) => rows.some((row, index) => index > 0 && (rows[index - 1][2] !== row[1] || String(rows[index - 1][4]) === String(row[4])));
+
+/** @param {Job} job @param {Row[]} rows */
+export const changesBay = (job, rows) => !!job.old[0]?.[5] && String(job.old[0][5]) !== String(rows[0]?.[5]);
 
 /** @param {Row[]} rows */
 export const lastOf = (rows) => rows[rows.length - 1];
@@ -64,6 +67,7 @@ export class View {
     /** @type {Resource[]} */ this.resources = data.resources;
     /** @type {Material[]} */ this.materials = data.materials;
     /** @type {Plain[]} */ this.deliveries = data.deliveries;
+    /** @type {{ opener: number, closer: number, name: string, pick: number | null, bay: string | null }[]} Those that are not over. */ this.stays = data.stays;
     this.materialById = new Map(this.materials.map((material) => [material.id, material]));
     this.jobByKey = new Map(this.jobs.map((job) => [keyOf(job.project, job.id), job]));
     this.projectById = new Map(this.projects.map((project) => [project.id, project]));
@@ -142,7 +146,7 @@ export class View {
       const rows = change?.rows ?? job.old;
       const kinds = {
         done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: isPaused(rows) && job.state === "paused",
-        switched: change?.switched || change?.newcomers.length > 0, running: job.state !== "open" && rows.length > 0, moved: change?.shift,
+        switched: change?.switched || change?.newcomers.length > 0 || changesBay(job, rows), running: job.state !== "open" && rows.length > 0, moved: change?.shift,
       };
       return { job, place, rows, change, changes, kind: Object.entries(kinds).find(([, holds]) => holds)?.[0] ?? "open" };
     });
