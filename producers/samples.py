@@ -95,8 +95,8 @@ def sample_factory(
 ) -> Factory:
     """A factory with a feasible baseline. With `start` it has a calendar from that day.
 
-    `with_people`, which needs a calendar, its shop floor is people with skills, it waits for suppliers, and
-    overtime and subcontracting cost money.
+    `with_people`, which needs a calendar, its shop floor is people with skills, it waits for suppliers, each
+    machine stands in a bay, and overtime and subcontracting cost money.
     """
     rng = random.Random(f"{seed} {number}")
     slug, title, products = _PLANTS[number % len(_PLANTS)]
@@ -115,7 +115,9 @@ def sample_factory(
         resources += [
             {"id": name.lower(), "name": name, "capacity": 1, "skills": skills} for name, skills in _PEOPLE.items()
         ]
+        resources.append({"id": "hall", "name": ("Assembly bays", "装配工位")[chinese], "capacity": 2})
         for order in orders:
+            order["occupies"] = [{"resource": "hall", "from": "assembly", "until": "wiring"}]
             _with_skills_and_supplier(order)
             _with_prices_and_parts(order)
     baseline = _one_after_another(orders, resources, calendar)
@@ -207,11 +209,14 @@ def _one_after_another(
         return all(load[name, day] + units <= capacities[name] for day in days)
 
     rows = []
+    vacated = {name: [0] * units for name, units in capacities.items()}  # When each bay is next empty.
     for order in orders:
         finishes: dict[str, int] = {}
+        stays = order.get("occupies", ())
         for job in order["jobs"]:
             mode = Mode.model_validate(job["modes"][0])
-            for start in count(max([order["release"], *(finishes[before] for before in job["after"])])):
+            room = [min(vacated[stay["resource"]]) for stay in stays if stay["from"] == job["id"]]
+            for start in count(max([order["release"], *room, *(finishes[before] for before in job["after"])])):
                 days = range(start, start + mode.periods(calendar, start))
                 crew = fill_roles(mode.roles, (name for name in skills if is_free(name, 1, days)), skills)
                 if len(crew) == len(mode.roles) and all(is_free(*use, days) for use in mode.uses.items()):
@@ -221,4 +226,6 @@ def _one_after_another(
             finishes[job["id"]] = days.stop
             row = {"project": order["id"], "job": job["id"], "mode": mode.id, "start": start, "finish": days.stop}
             rows.append(row | {"assigned": assigned_of(crew)})
+        for stay in stays:
+            vacated[stay["resource"]] = [*sorted(vacated[stay["resource"]])[1:], finishes[stay["until"]]]
     return rows

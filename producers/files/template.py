@@ -114,9 +114,23 @@ _READ_ME = [
         ),
     ],
     [
+        "Bays",
+        (
+            "A row of Bays held keeps one unit of a resource for a project, from the start of From job to the finish "
+            "of Until job, also while it waits. Name a skill in place of the resource, and the plan picks the bay."
+        ),
+    ],
+    [
+        "One crew",
+        (
+            "Add a sheet One crew rules, with the columns Project, Crew skill, Crew jobs and Further person cost, to "
+            "keep the same people on several jobs. With no cost, the rule is hard."
+        ),
+    ],
+    [
         "More job columns",
-        "Ready (when its parts come), Job due, Job late cost, Pinned (yes or no), Started, Finished and "
-        "Remaining may be added.",
+        "Ready (when its parts come), Job due, Job late cost, Pinned (yes or no), Mode unbroken (yes: never across "
+        "days off), Started, Finished and Remaining may be added.",
     ],
     [
         "Events",
@@ -143,6 +157,7 @@ _READ_ME = [
             "delivery_changed, delivery_received: Delivery id, Date of delivery, Delivery quantity\n"
             "delivery_added: the same, and Material id. delivery_cancelled: Delivery id\n"
             "stock_counted, material_added: Material id, Stock on hand\n"
+            "extra_shift: Resources, Extra shift dates, Extra shift cost\n"
             "pin, unpin: Project, Job, and for pin perhaps Start, Mode and Assigned"
         ),
     ],

@@ -185,12 +185,24 @@ def print_baseline(factory: Factory) -> None:
     say(f"{factory.name or factory.id}, version {factory.version}{plan}, now {label(factory, factory.now)}{stale}")
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())
+    has_bays = any(row.bays for row in factory.baseline or ())
     print_table(
-        ("project", "job", "name", "mode", "start ", "finish ", *["people"] * has_people, "status"),
+        (
+            "project",
+            "job",
+            "name",
+            "mode",
+            "start ",
+            "finish ",
+            *["people"] * has_people,
+            *["bays"] * has_bays,
+            "status",
+        ),
         (
             (
                 *(row.project, row.job, job.name or "", row.mode, *row_dates(factory, job, row)),
                 *[", ".join(f"{name} ({skill})" for skill, name in row.crew)] * has_people,
+                *[", ".join(name for names in (row.bays or {}).values() for name in names)] * has_bays,
                 row.status or "",
             )
             for row in factory.baseline or []
