@@ -88,7 +88,8 @@ class Plant(RuleBasedStateMachine):
 
     def load(self, rng, **options):
         flavour = {name: rng.random() < 0.5 for name in ("calendar", "people", "money", "parts")}
-        flavour["shop_time"] = rng.random() < 0.3
+        flavour |= {name: rng.random() < 0.3 for name in ("shop_time", "max_lags", "unbroken", "bays", "extra_shifts")}
+        flavour["crew_rules"] = flavour["people"] and rng.random() < 0.5
         data = random_factory(rng.randrange(10**9), rng.randint(3, 9), 4, **flavour)[0].to_dict()
         data |= {"release": rng.choice(("auto", "manual")), "tracking": rng.choice(("assumed", "reported"))}
         note(f"load {data}")

@@ -50,9 +50,8 @@ class CrewRule(NamedTuple):
 
     @property
     def lapse(self) -> str:
-        return message(
-            f"situation.{'bay' if self.picker else 'crew'}_rule_lapsed", project=self.project, skill=self.skill
-        )
+        code = "situation.bay_rule_lapsed" if self.picker else "situation.crew_rule_lapsed"
+        return message(code, project=self.project, skill=self.skill)
 
 
 def crew_rule(

@@ -67,9 +67,8 @@ def cause_of_fault(encoding: Encoding, problem: Problem, plan: Array) -> NoPlanE
         if (late := max(start - job.max_start, finish - job.max_finish)) > 0 and work.key not in overlong:
             causes.append(_too_late(encoding, work, int(late)))
     for rule in broken_crew_rules(encoding, plan):
-        text = message(
-            f"diagnosis.{'bay' if rule.picker else 'crew'}_rule_not_kept", project=rule.project, skill=rule.skill
-        )
+        code = "diagnosis.bay_rule_not_kept" if rule.picker else "diagnosis.crew_rule_not_kept"
+        text = message(code, project=rule.project, skill=rule.skill)
         causes.append(NoPlanError(text, [unpinning(work) for work in rule.jobs if work.job.pinned]))
     for name, total in sorted(spent.items()):
         if total > (left := encoding.reserved.budgets[name]):
