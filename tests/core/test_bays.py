@@ -50,7 +50,7 @@ def test_cancelling_frees_the_bay():
 
 def test_a_hold_keeps_the_bay():
     result = repair(two_machines(), POSTPONED, {"type": "project_held", "at": 5, "project": "m1"})
-    assert "m1 is on hold" in result.cause and result.cures[0].type == "project_resumed"
+    assert "m1 is on hold" in result.cause and result.cures[0]["type"] == "project_resumed"
 
 
 def test_a_machine_that_stands_in_a_closed_bay_stays_with_a_warning():
