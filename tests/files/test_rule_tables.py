@@ -51,6 +51,7 @@ def test_as_a_planner_types_them(tmp_path):
     ("old", "new", "fault"),
     [
         ("hall,build,test", "hall,build,tset", "Until job.*tset"),
+        ("hall,build,test", "", "Picked bays.*no stay"),
         ("hall,build", "yard,build", "Resource.*yard"),
         ('"build, test"', '"build, ship"', "Crew jobs.*ship"),
         ("Ann,2027-03-06", "Ann,soon", "Extra shift dates.*soon"),

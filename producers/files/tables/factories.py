@@ -319,7 +319,10 @@ class FactoryTables:
             entries = self._projects[row["project"]].get("occupies", ())
             wanted = Counter(entry.get("resource") for entry in entries if entry.get("from") == row["job"])
             needs = {skill: count for skill, count in wanted.items() if skill in self._skill_names}
-            row |= given(bays=self._assigned(record, "picked_bays", {"needs": needs}))
+            if needs or "[" in str(record.cells["picked_bays"]):  # An exported row may outlive its stay.
+                row |= given(bays=self._assigned(record, "picked_bays", {"needs": needs}))
+            else:
+                record.fault("picked_bays", message("tables.picked_without_stay"))
 
     def _parts(self, record: Record) -> Plain:
         """A list that is to be worked within a factory may name its materials."""
