@@ -47,6 +47,7 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Adapting penalties": ("penalties.adaptation=0", ("shop", "pull forward")),
     "Their haste before the first plan": ("penalties.haste=1", ("pinned",)),
     "Low penalties with people": ("staffed.floor=1 staffed.rise=1 staffed.hot=1", ("shop",)),
+    "Regrouping": ("switches.regroup_share=0", ("plant",)),
     "Far episodes": ("far.opening_moves=0 far.most_share=0", _FULL),
     "Their charge for each moved job": ("far.stickiness=0", ("full", "absence")),
     "Ruin and recreate": ("recreating.moves=0", ("absence",)),
@@ -62,6 +63,7 @@ PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "Lightening modes": ("first_baseline.lighten_steps=0", ("many projects",)),
     "Moving projects": ("first_baseline.project_moves=0", ("projects",)),
     "Crossover": ("first_baseline.generations=1000000", ("one mode",)),
+    "Routes": ("routing.share=0", ("routes",)),
 }
 HEADER = "Without", "Cases", "Runs", "Cost, %", "Hypervolume, %", "Best points found, %"
 _OVERRUN_WEIGHT = 20

@@ -9,6 +9,7 @@ import rebaseline
 from benchmarks.generate import Case, dense, generate
 from benchmarks.measures import total_cost
 from benchmarks.pins import pins_for
+from benchmarks.plant import plant
 from benchmarks.shops import in_hours, shop
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.model.parsing import parse_events, parse_factory
@@ -120,6 +121,10 @@ def _hard_dates(seed: int) -> Repair:
     return repair_of(case._replace(factory=parse_factory(data)))
 
 
+def _plant(seed: int) -> Repair:
+    return repair_of(plant(seed, 12))
+
+
 def _pull(seed: int) -> Repair:
     return PullForward(generate(seed, 3 + 3 * (seed % 3), 20, 1).factory, 0)
 
@@ -164,6 +169,24 @@ def _crews(seed: int) -> Repair:
     return _undated(shop(seed, 5, people=12, skills=4), "makespan")
 
 
+def _routes(seed: int) -> Repair:
+    """Each of ten projects passes through six bays, and stays in one until the next is free."""
+    rng, names, projects = random.Random(seed), [f"bay{number}" for number in range(6)], []
+    for number in range(10):
+        lengths = [length for _ in names for length in (0, rng.randint(1, 99))] + [0]
+        jobs = [
+            {"id": f"j{step}", "after": [f"j{step - 1}"] * (step > 0), "modes": [{"id": "m", "duration": length}]}
+            for step, length in enumerate(lengths)
+        ]
+        stays = [
+            {"resource": name, "from": f"j{2 * step}", "until": f"j{2 * step + 2}"}
+            for step, name in enumerate(rng.sample(names, len(names)))
+        ]
+        projects.append({"id": f"p{number}", "jobs": jobs, "occupies": stays})
+    resources = [{"id": name, "capacity": 1} for name in names]
+    return Planning(parse_factory({"resources": resources, "projects": projects}), "makespan")
+
+
 def _dated(seed: int) -> Repair:
     return Planning(shop(seed, 15).factory, "delay")
 
@@ -178,6 +201,7 @@ REPAIRS = {
     "pinned": Kind(_pinned, 60_000, 2),
     "earliness": Kind(_earliness, 50_000, 2),
     "shop": Kind(_shop, 30_000),
+    "plant": Kind(_plant, 15_000),
     "full": Kind(_full, 20_000),
     "absence": Kind(partial(_full, is_absence=True), 50_000),
     "hard dates": Kind(_hard_dates, 40_000),
@@ -191,4 +215,5 @@ FIRST_BASELINES = {
     "modes": Kind(_makespan, 60_000),
     "one mode": Kind(_one_mode, 300_000),
     "crews": Kind(_crews, 15_000),
+    "routes": Kind(_routes, 30_000),
 }
