@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from operator import attrgetter, not_
 from typing import Annotated, Any, Literal, Self
@@ -384,6 +384,14 @@ class Project(Model):
     def is_held(self) -> bool:
         """With no date for going on."""
         return any(hold.until is None for hold in self.holds or ())
+
+    def stays(self, rows: Mapping[Key, list["Row"]]) -> Iterator[tuple["Occupation", str]]:
+        """Each of `occupies` with its bay in those rows. A skill stands for itself while none is picked."""
+        picks: dict[tuple[str, str], Iterator[str]] = {}
+        for entry in self.occupies or ():
+            opening = rows.get((self.id, entry.from_))
+            picked = (opening[0].bays or {}).get(entry.resource, ()) if opening else ()
+            yield entry, next(picks.setdefault((entry.from_, entry.resource), iter(picked)), entry.resource)
 
 
 class Row(Model):

@@ -13,6 +13,7 @@ from rebaseline.core.model.base import Model, Use
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Row
+from rebaseline.core.model.promises import FOREVER
 from rebaseline.core.record.labels import Dates, label, row_dates
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.shop.present import present, resource_named
@@ -38,8 +39,11 @@ class WorkRow(Model):
     units: Use | None = None
     skills: list[str] = []
     others: list[str] = Field([], description="The names of the rest of its crew.")
+    bays: list[str] = Field([], description="The names of those in which its project stands as it starts.")
     changed: bool = False
-    change: Change | None = Field(None, description="`changed` is another finish, mode or crew, with the same start.")
+    change: Change | None = Field(
+        None, description="`changed` is another finish, mode, crew or bay, with the same start."
+    )
     was: str | None = Field(None, description="Its dates in the release before, if they differ.")
 
 
@@ -89,7 +93,7 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
             if is_coming(duty[1], row, row is duties.by_job[duty[1]][-1])
         ]
 
-    new, old = _Duties(plan, latest), _Duties(release.former, latest) if release.former else None
+    new, old = _Duties(plan, latest, resource), _Duties(release.former, latest, resource) if release.former else None
     listed = coming(new)
     kept, gone = {duty for duty, _ in listed}, []
     for duty, row in dict(coming(old)).items() if old else ():
@@ -129,7 +133,8 @@ def _end(factory: Factory, first: int, days: int | None) -> int:
 class _Duties:
     """A plan's rows in the periods of the latest version, and with the dates that the shop was given."""
 
-    def __init__(self, plan: Factory, latest: Factory) -> None:
+    def __init__(self, plan: Factory, latest: Factory, only: str | None) -> None:
+        """If `only` is a bay, it has the jobs of the projects that stand in it."""
         factory = counted_like(plan, latest)
         self._dated, self.by_job = plan if plan.calendar else factory, factory.rows_by_job()
         self._given = dict(zip(map(id, factory.baseline or ()), self._dated.baseline or (), strict=True))
@@ -139,13 +144,22 @@ class _Duties:
         self._jobs: dict[Key, tuple[Project, Job]] = {
             (project.id, job.id): (project, job) for project, job in factory.jobs()
         }
+        self._stays = {project.id: list(project.stays(self.by_job)) for project in factory.projects}
         self.rows: dict[Duty, list[Row]] = defaultdict(list)
         for key, rows in self.by_job.items():
             for row in (row for row in rows if ((given := self._given[id(row)]).finish or 0) > given.start):
                 uses = self._jobs[key][1].mode_of(row).uses
                 users: list[str | None] = [name for name, units in uses.items() if units and name in self._names]
-                for name in users or [None]:
+                for name in [only] if only and only in self._bays(row) else users or [None]:
                     self.rows[name, key].append(row)
+
+    def _bays(self, row: Row) -> list[str]:
+        found = []
+        for entry, bay in self._stays[row.project]:
+            first, last = (self.by_job.get((row.project, job)) for job in (entry.from_, entry.until))
+            if bay in self._names and first and first[0].start <= row.start < ((last and last[-1].finish) or FOREVER):
+                found.append(bay)
+        return list(dict.fromkeys(found))
 
     def dates(self, row: Row) -> Dates:
         return row_dates(self._dated, self._jobs[row.project, row.job][1], self._given[id(row)])
@@ -154,7 +168,8 @@ class _Duties:
         if old is None:
             return self.shown(duty, row, None)
         dates, former = self.dates(row), [(old.dates(old_row), old_row) for old_row in old.rows.get(duty, [])]
-        if any((then, old_row.mode, old_row.crew) == (dates, row.mode, row.crew) for then, old_row in former):
+        current = dates, row.mode, row.crew, self._bays(row)
+        if any((then, old_row.mode, old_row.crew, old._bays(old_row)) == current for then, old_row in former):
             return self.shown(duty, row, None)
         if not former:
             return self.shown(duty, row, "new")
@@ -181,6 +196,7 @@ class _Duties:
             units=job.mode_of(row).uses.get(resource or ""),
             skills=[skill for skill, name in row.crew if name == resource],
             others=list(dict.fromkeys(self._names[name] for _, name in row.crew if name != resource)),
+            bays=[self._names[name] for name in self._bays(row)],
             changed=change is not None,
             change=change,
             was=was,

@@ -23,10 +23,12 @@ def work_grid(work: WorkList) -> Grid:
         return int(label) if label.isdigit() else label if " " in label else dt.date.fromisoformat(label)
 
     header = ["Who", "Start", "Finish", "Project", "Job", "Name", "Mode", "Units", "Skill", "With", "Change"]
-    return [header] + [
+    has_bays = any(row.bays for row in work.rows + work.gone)
+    return [header + ["Bay"] * has_bays] + [
         [
             *(row.resource_name, moment(row.starts), moment(row.ends), row.project_name, row.job, row.name, row.mode),
             *(row.units, ", ".join(row.skills), ", ".join(row.others), change_text(row)),
+            *[", ".join(row.bays)] * has_bays,
         ]
         for row in work.rows + work.gone
     ]
@@ -67,5 +69,7 @@ def calendar_feed(work: WorkList) -> bytes:
             ("description", _text("\n".join(filter(None, details)))),
         ):
             event.add(name, value)
+        if row.bays:
+            event.add("location", _text(", ".join(row.bays)))
         feed.add_component(event)
     return feed.to_ical()

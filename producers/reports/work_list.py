@@ -48,7 +48,8 @@ class _Gone(NamedTuple):
 
 def _layout(work: WorkList, factory: Factory) -> Iterator[Section]:
     def common(row: WorkRow) -> tuple[str, str, str, str]:
-        return row.starts, row.ends, row.project_name, row.name
+        place = f" ({', '.join(row.bays)})" if row.bays else ""
+        return row.starts, row.ends, row.project_name + place, row.name
 
     if work.stale:
         yield Alert(message("report.work-list.stale"))

@@ -12,7 +12,7 @@ from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import event_model
-from rebaseline.core.model.parts import Row, job_name
+from rebaseline.core.model.parts import Key, Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
 from rebaseline.core.record.labels import label, money_text, row_dates
@@ -185,7 +185,11 @@ def print_baseline(factory: Factory) -> None:
     say(f"{factory.name or factory.id}, version {factory.version}{plan}, now {label(factory, factory.now)}{stale}")
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())
-    has_bays = any(row.bays for row in factory.baseline or ())
+    rows, bays = factory.rows_by_job(), defaultdict[Key, list[str]](list)
+    for project in factory.projects:
+        for entry, bay in project.stays(rows):
+            bays[project.id, entry.from_].append(bay)
+    has_bays = bool(bays)
     print_table(
         (
             "project",
@@ -195,14 +199,14 @@ def print_baseline(factory: Factory) -> None:
             "start ",
             "finish ",
             *["people"] * has_people,
-            *["bays"] * has_bays,
+            *["enters"] * has_bays,
             "status",
         ),
         (
             (
                 *(row.project, row.job, job.name or "", row.mode, *row_dates(factory, job, row)),
                 *[", ".join(f"{name} ({skill})" for skill, name in row.crew)] * has_people,
-                *[", ".join(name for names in (row.bays or {}).values() for name in names)] * has_bays,
+                *[", ".join(bays[row.project, row.job])] * has_bays,
                 row.status or "",
             )
             for row in factory.baseline or []
