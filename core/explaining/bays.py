@@ -23,6 +23,13 @@ class Occupants:
             self._stays[name].append((stay, claim))
             self._opened[stay.opener.key].append((stay, name, claim.end - claim.start))
 
+    def displacers(self, work: Work, old: Mode, new: Mode, start: int) -> Iterator[Reason]:
+        """What keeps it out of the bays that it has left for others."""
+        left = {name for _, name in (*old.bays, *old.crew)} - {name for _, name in (*new.bays, *new.crew)}
+        for reason in self.blockers(work, old, start, start + 1):
+            if reason.resource in left:
+                yield reason.model_copy(update={"code": "bay_taken"}) if reason.job else reason
+
     def blockers(self, work: Work, mode: Mode, first: int, end: int) -> Iterator[Reason]:
         """What keeps it out of its bays if it starts in `[first, end)`. A job's own uses are explained elsewhere."""
         opened = self._opened.get(work.key, [])

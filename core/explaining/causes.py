@@ -103,6 +103,9 @@ class Causes:
         if work.aims is not work.rows and (work.movable or len(work.rows) > len(self.new[work.key])):
             yield Reason(code="retracted")
         yield from self._extra_shift(work)
+        edit = self.news.of(work.key[0], "project_changed")
+        if edit and "occupies" in edit.model_fields_set and self.old[work.key][0].bays != self.new[work.key][0].bays:
+            yield Reason(code="bays_edited", event=edit.id)
         if work.past:
             yield from self._why_past_differs(work)
         if work.movable and work.base_start is not None and work.base_mode is not None:
@@ -117,7 +120,7 @@ class Causes:
             elif work.base_crew not in (None, self.new[work.key][-1].crew) or self.mode(work).cover != work.base_cover:
                 yield from self._why_reassigned(work, old)
             if work.base and work.base.bays not in ((), self.mode(work).bays):
-                yield from self._occupants.blockers(work, work.base, work.base_start, work.base_start + 1)
+                yield from self._occupants.displacers(work, work.base, self.mode(work), work.base_start)
             if shift < 0:
                 yield from self._why_earlier(work, work.base_start)
         yield from self._own_news(work)
@@ -291,9 +294,11 @@ class Causes:
             if skill not in self._situation.availability.skills.get(name, ()):
                 yield Reason(code="skill", resource=name, event=self.news.of_resource(name))
         for start in dict.fromkeys((self.start(work), work.base_start or 0)):
-            yield from self._occupants.blockers(work, old, start, start + 1)
+            yield from self._occupants.displacers(work, old, self.mode(work), start)
             yield from self._blockers(work, old, range(start, start + min(work.duration(old), _MOST_PERIODS)))
-        for rule in (rule for rule in self._situation.crew_rules if any(other is work for other in rule.jobs)):
+        skills = {skill for skill, _ in set(old.crew) ^ set(self.mode(work).crew)}
+        rules = (rule for rule in self._situation.crew_rules if rule.skill in skills)
+        for rule in (rule for rule in rules if any(other is work for other in rule.jobs)):
             yield from (
                 pointing("same_people", other.key)
                 for other in rule.jobs

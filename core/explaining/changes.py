@@ -19,6 +19,7 @@ Code = Literal[
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
     "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag", "saves",
     "allows_saving", "delivery", "ordered", "gift", "one_go", "bay", "same_people", "one_crew", "extra_shift",
+    "bay_taken", "bays_edited",
 ]  # fmt: skip
 
 

@@ -9,7 +9,6 @@ from rebaseline.core.explaining.roots import Roots
 from rebaseline.core.messages import Language, joined, message, translated
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan
 from rebaseline.core.model.time.extra_periods import regular_periods
@@ -106,6 +105,7 @@ class _Wording:
         self._calendar = factory.calendar
         self._jobs = {(project.id, job.id): job.name or job.id for project, job in factory.jobs()}
         self._projects = {project.id: project.name or project.id for project in factory.projects}
+        self._occupiers = {project.id: project for project in factory.projects if project.occupies}
         self._resources = {resource.id: resource.name or resource.id for resource in factory.resources}
         self._materials = {material.id: material.name or material.id for material in factory.materials}
 
@@ -115,17 +115,20 @@ class _Wording:
         unit = message(f"unit.{'day' if unit == 'period' else unit}{'s' * (count != 1)}")
         last, has_handover = change.after[-1], len({row.start for row in change.after}) > 1
         is_covered = not any(name in change.newcomers for _, name in last.crew)
+        is_moved = change.before and change.before[0].bays not in (None, change.after[0].bays)
+        entered = self._entered(change) if is_moved else []
+        joining = [name for name in change.newcomers if name not in entered]
+        bays = joined((self._resources.get(bay, bay) for bay in entered), "and")
         kinds = {
             "added": not change.before,
             "paused": change.paused,
             "started_later" if change.begun else "later": change.shift > 0,
             "started_earlier" if change.begun else "earlier": change.shift < 0,
-            "other_bay": bool(change.before and change.before[0].bays not in (None, change.after[0].bays)),
+            "other_bay": entered,
             "switched": change.switched or (not change.before and change.mode_cost),
-            "covered" if is_covered else "handed_over" if has_handover else "reassigned": change.newcomers,
+            "covered" if is_covered else "handed_over" if has_handover else "reassigned": joining,
         }
-        people = joined((self._resources[name] for name in change.newcomers), "and")
-        bays = joined((self._resources[name] for _, name in crew_of(change.after[0].bays)), "and")
+        people = joined((self._resources[name] for name in joining), "and")
         head = [
             message(
                 f"reason.{kind}",
@@ -149,6 +152,12 @@ class _Wording:
         then = change.then and self._step(change.then.code, change.then, change.project, False)
         sentence = joined([joined(head, "comma"), joined(steps, "comma")], "colon")
         return sentence + message("reason.then", text=then) if then else sentence
+
+    def _entered(self, change: JobChange) -> list[str]:
+        """The bays that its project enters with this job."""
+        project = self._occupiers.get(change.project)
+        stays = project.stays({change.key: change.after}) if project else ()
+        return [bay for entry, bay in stays if entry.from_ == change.job]
 
     def _step(self, phrase: str, reason: Reason, project: str, later_step: bool) -> str:
         job = self._jobs.get((reason.project or "", reason.job or ""), "")

@@ -32,7 +32,7 @@ class Roots:
                 target = reason.project or "", reason.job or ""
                 if reason.job is not None:
                     self._waiting[target].append((place, key, reason))
-                    if target not in causes.changed and reason.code in ("waits", "max_lag", "bay"):
+                    if target not in causes.changed and reason.code in ("waits", "max_lag", "bay", "bay_taken"):
                         if event := self._relinking(key, target, reason):
                             self._offer(place, key, reason.model_copy(update={"event": event}))
                         else:
@@ -51,7 +51,7 @@ class Roots:
         """The event behind a new link, or a new calendar. Either of the two jobs may list a maximum lag."""
         news = self._causes.news
         edit = news.id_of(target, "job_changed") if reason.code == "max_lag" else None
-        if reason.code == "bay":
+        if reason.code in ("bay", "bay_taken"):
             edit = news.id_of(target[0], "project_changed", "project_held") or news.id_of(key[0], "project_changed")
         return news.id_of(key, "job_changed") or edit or news.id_of(None, "calendar_changed")
 

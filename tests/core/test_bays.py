@@ -18,7 +18,7 @@ def second(plan):
 
 def texts(data, result, *events):
     events = parse_events(events)
-    changes = explain(amend(parse_factory(data), events), result.plan, events)
+    changes = explain(amend(step(data)[0], events), result.plan, events)
     return {change.project: change.text for change in changes}
 
 
@@ -40,7 +40,15 @@ def test_a_bay_by_skill_is_picked_anew_only_before_the_stay_begins():
     result = repair(data, POSTPONED)
     assert (second(result.plan).start, second(result.plan).bays) == (6, {"hall": ["west"]})
     assert result.plan.rows[0].bays == {"hall": ["east"]} and points(result) == [(0, 12, 1), (0, 18, 0)]
-    assert texts(data, result, POSTPONED)["m2"].startswith("now in west")
+    assert texts(data, result, POSTPONED)["m2"] == (
+        "now in west: east is taken until accept (m1) is done, whose parts come on day 10"
+    )
+
+
+def test_a_bay_that_the_planner_names_is_the_reason():
+    data, stay = two_machines("hall", ("east", "west")), {"resource": "west", "from": "build", "until": "build"}
+    edit = {"type": "project_changed", "id": "edit", "at": 1, "project": "m2", "occupies": [stay]}
+    assert texts(data, repair(data, edit), edit) == {"m2": "now in west: its project's bays were edited"}
 
 
 def test_cancelling_frees_the_bay():
