@@ -130,7 +130,7 @@ _READ_ME = [
     [
         "More job columns",
         "Ready (when its parts come), Job due, Job late cost, Pinned (yes or no), Mode unbroken (yes: never across "
-        "days off), Started, Finished and Remaining may be added.",
+        "its people's absences or own days off; weekends are no break), Started, Finished and Remaining may be added.",
     ],
     [
         "Events",

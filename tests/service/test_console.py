@@ -25,7 +25,7 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     page.locator("#tab-plan").click()
     expect(page.locator(".gantt")).to_be_visible()
     page.get_by_role("button", name="Report a disruption").click()
-    page.get_by_label("Parts come on").fill("2")
+    page.get_by_label("Can start on").fill("2")
     page.get_by_role("button", name="What if?").click()
     expect(page.locator("#preview-plan-1")).to_be_visible()
     assert service.client.show("browser").version == 1

@@ -32,6 +32,8 @@ def test_the_chart_shows_who_stands_in_which_bay(page, service, web):
     expect(stays).to_have_text(["m1Bay2100-03-012100-03-16", "m2Bay2100-03-172100-03-19"])
     expect(page.locator(".load h3")).to_have_text(["east"])
     assert_usable(page)
+    listed = service.client.work_list("stays", resource="west", days=30)
+    assert [(row.project, row.bays, row.change) for row in listed.rows] == [("m2", ["west"], "new")]
 
 
 def test_a_cover_is_told_in_the_servers_words(page, service, web):
@@ -90,3 +92,5 @@ def test_a_delivery_follows_a_job(page, service, web):
     open_form(page, "delivery_changed", delivery="4712", afterLag="8")
     after = published(page, service, "follows", 3).deliveries[1].after
     assert (after.job, after.lag) == ("cheap", 8)
+    expect(page.locator("#stocks path.comes")).to_have_count(2)
+    expect(page.locator("#stocks path.goes")).to_have_count(2)

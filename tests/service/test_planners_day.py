@@ -101,7 +101,7 @@ def test_news_does_not_replace_the_proposal_on_show(page, service, web):
     page.goto(f"{web}/#/{name}/plan")
     page.locator("#plan-1").click()
     client.wait(client.publish(name, [on("pack", "supply_delay", ready=15)]))
-    expect(page.locator("#news")).to_contain_text("Parts are late: p · pack")
+    expect(page.locator("#news")).to_contain_text("a job is postponed: p · pack")
     page.get_by_role("button", name="Release plan 1").click()
     expect(page.locator("#news")).to_contain_text("Nothing was released.")
     page.locator("#show-latest").click()

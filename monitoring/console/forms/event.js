@@ -138,7 +138,7 @@ class EventForm {
     const { view, values } = this, choices = this.choices(kind), id = `field-${name}`;
     const attributes = { id, required: !optional, [choices ? "onchange" : "oninput"]: (/** @type {Plain} */ event) => this.changed(name, kind === "flag" ? event.target.checked : event.target.value) };
     if (isTicked(kind)) return tickBoxes(id, name, choices ?? [], values[name], (ticked) => this.changed(name, ticked));
-    if (kind === "rows") return rowsControl(name, COLUMNS[name], values[name] ?? [], (column) => this.choices(column), (items) => this.changed(name, items));
+    if (kind === "rows") return rowsControl(name, COLUMNS[name], values[name] ?? [], (column) => this.choices(column), unitName(view.clock.unit, true), (items) => this.changed(name, items));
     if (kind === "crew") {
       const onchange = (/** @type {Plain} */ event) => this.changed(name, [...event.currentTarget.querySelectorAll("select")].map((box) => box.value));
       const able = (/** @type {string} */ skill) => view.resources.filter((resource) => resource.skills.includes(skill)).map((resource) => [resource.id, resource.name]);

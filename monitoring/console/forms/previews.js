@@ -46,7 +46,7 @@ export function showPreview(parent, data, dialog, problem) {
   dialog.classList.add("wide");
   put(parent, h("div.banner", null, t("previewOnly")), body);
   if (data.options) showQuote(body, data, adopt);
-  else new PlanPanel(new View({ ...data, time_to_gain: null, money_to_save: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
+  else new PlanPanel(new View({ ...data, time_to_gain: buysTime(data) ? data.time_to_gain : null, money_to_save: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
 }
 
 /** Fills a dialog with the plans that improve on the baseline. @param {View} view @param {string} route @param {Plain} request @param {HTMLDialogElement} dialog @param {HTMLElement} body @param {HTMLElement} problem */
@@ -62,6 +62,9 @@ async function showGains(view, route, request, dialog, body, problem) {
     put(problem, messageOf(error));
   }
 }
+
+/** An extra shift is paid for, so what pulling forward would then gain is part of the answer. @param {Plain} data */
+const buysTime = (data) => data.events.some((/** @type {Plain} */ event) => event.type === "extra_shift");
 
 /** Plans that gain time. @param {View} view */
 export function pullForm(view) {

@@ -15,8 +15,8 @@ export function tickBoxes(id, word, choices, ticked, onChange) {
   return h("fieldset", { id, onchange }, h("legend", null, t(word)), h("div", null, boxes));
 }
 
-/** @param {string} name @param {Field[]} columns @param {Plain[]} items @param {Choices} choices @param {(items: Plain[]) => void} onChange */
-export function rowsControl(name, columns, items, choices, onChange) {
+/** @param {string} name @param {Field[]} columns @param {Plain[]} items @param {Choices} choices @param {string} unit Of lengths. @param {(items: Plain[]) => void} onChange */
+export function rowsControl(name, columns, items, choices, unit, onChange) {
   const element = h("fieldset.rows", { id: `field-${name}` });
   /** @param {Plain[]} edited */
   const redraw = (edited) => { onChange(items = edited); draw(); };
@@ -28,7 +28,7 @@ export function rowsControl(name, columns, items, choices, onChange) {
     if (options && isTicked(kind)) return tickBoxes(id, word, options, value, set);
     if (options) return labelled(word, select({ id, onchange: (event) => set(event.target.value) }, options, value));
     const oninput = (/** @type {Plain} */ event) => set(event.target.value === "" ? undefined : Number(event.target.value));
-    return labelled(word, h("input", { id, type: "number", step: "any", min: kind === "cost" && 0, required: !optional, value, oninput }));
+    return h("label", null, t(word, unit), h("input", { id, type: "number", step: "any", min: kind === "cost" && 0, required: !optional, value, oninput }));
   };
   const fresh = () => Object.fromEntries(columns.map(({ name: key, kind }) => [key, isTicked(kind) ? [] : choices(kind)?.[0]?.[0]]));
   const draw = () => put(element, h("legend", null, t(name)),

@@ -6,7 +6,8 @@ import { keyOf, lastOf, usesOf } from "./view.js";
 /** @import { Axis } from "./axis.js" */
 /** @import { Stay } from "./stays.js" */
 /** @import { Entry, Resource, View } from "./view.js" */
-/** @typedef {{ id: string, name: string, levels: Float64Array, least: number }} Stock */
+/** @typedef {{ id: string, name: string, levels: Float64Array, least: number, movements: Movement[] }} Stock */
+/** @typedef {{ period: number, units: number, text: string }} Movement */
 /** @typedef {{ resource: Resource, load: Float64Array, capacity: Float64Array, busy: number }} Load */
 
 /** Round values that cover a range, at least `least` apart. @param {number} low @param {number} high @param {number} count */
@@ -87,27 +88,35 @@ export function loadsOf(view, entries, stays) {
   }).sort((a, b) => b.busy - a.busy);
 }
 
-/** Each material's level from now on, the scarcest first. @param {View} view @param {Entry[]} entries @returns {Stock[]} */
+/** Each material's level from now on, the scarcest of those that still change first. @param {View} view @param {Entry[]} entries @returns {Stock[]} */
 export function stocksOf(view, entries) {
   const levelsOf = new Map(view.materials.map(({ id, steps }) => {
     const levels = new Float64Array(view.end + 1);
     for (const [from, units] of steps) levels.fill(units, from);
     return [id, levels];
   }));
-  /** @param {string} id @param {number} from @param {number} units */
-  const change = (id, from, units) => levelsOf.get(id)?.subarray(Math.max(view.now, from)).forEach((level, period, levels) => { levels[period] = level + units; });
+  /** @type {Map<string, Movement[]>} */
+  const movementsOf = new Map(view.materials.map(({ id, steps }) => [id, steps.slice(1).map(([period, units], place) => {
+    const orders = view.deliveries.filter((delivery) => delivery.material === id && delivery.date === period);
+    return { period, units: units - steps[place][1], text: orders.map((order) => order.id).join(", ") };
+  })]));
+  /** @param {string} id @param {number} from @param {number} units @param {string} text */
+  const change = (id, from, units, text) => {
+    levelsOf.get(id)?.subarray(Math.max(view.now, from)).forEach((level, period, levels) => { levels[period] = level + units; });
+    movementsOf.get(id)?.push({ period: Math.max(view.now, from), units, text });
+  };
   for (const { job, rows } of entries.filter((entry) => entry.rows.length)) {
-    for (const [id, units] of job.takes ?? []) change(id, rows[0][1], -units);
-    for (const [id, units, lag] of job.gives ?? []) change(id, lastOf(rows)[2] + lag, units);
+    for (const [id, units] of job.takes ?? []) change(id, rows[0][1], -units, view.fullName(job.project, job.id));
+    for (const [id, units, lag] of job.gives ?? []) change(id, lastOf(rows)[2] + lag, units, view.fullName(job.project, job.id));
   }
   return view.materials.map(({ id, name }) => {
     const levels = levelsOf.get(id) ?? new Float64Array();
-    return { id, name, levels, least: levels.subarray(view.now).reduce((a, b) => Math.min(a, b), Infinity) };
-  }).sort((a, b) => a.least - b.least);
+    return { id, name, levels, movements: movementsOf.get(id) ?? [], least: levels.subarray(view.now).reduce((a, b) => Math.min(a, b), Infinity) };
+  }).sort((a, b) => +!a.movements.length - +!b.movements.length || a.least - b.least);
 }
 
-/** A resource's load under its capacity, or a stock. @param {View} view @param {Axis} axis @param {string} name @param {Float64Array} load @param {Float64Array} [capacity] */
-export function stepChart(view, axis, name, load, capacity) {
+/** A resource's load under its capacity, or a stock. @param {View} view @param {Axis} axis @param {string} name @param {Float64Array} load @param {Float64Array} [capacity] @param {Movement[]} [movements] */
+export function stepChart(view, axis, name, load, capacity, movements = []) {
   const element = h("div.load"), reading = h("span.soft"), height = 104, drawing = h("div");
   const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity?.[period] ?? 0), 0), 3);
   onWidth(element, (width) => {
@@ -117,12 +126,14 @@ export function stepChart(view, axis, name, load, capacity) {
     /** @param {PointerEvent} event */
     const onpointermove = (event) => {
       const period = axis.periodAt(((event.clientX - drawing.getBoundingClientRect().left - left) / (width - 4 - left)) * axis.length - 0.5 / view.clock.per_day);
-      put(reading, ` ${view.date(period)}: ${number(load[period])}${capacity ? ` / ${number(capacity[period])}` : ""}`);
+      const moved = movements.filter((movement) => movement.period === period).map(({ units, text }) => ` · ${units > 0 ? "+" : "−"}${number(Math.abs(units))} ${text}`);
+      put(reading, ` ${view.date(period)}: ${number(load[period])}${capacity ? ` / ${number(capacity[period])}` : ""}`, moved);
     };
     put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t(capacity ? "load" : "stock")}: ${name}`, onpointermove, onpointerleave: () => put(reading) },
       ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width}` }), svg("text.units", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
       axis.ticks(0, axis.length, (width - left) / axis.length, 52).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
       svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), capacity && svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
+      movements.filter(({ period }) => period <= view.end).map(({ period, units }) => svg(units > 0 ? "path.comes" : "path.goes", { d: `M${x(axis.start(period))} ${units > 0 ? "2l5 8h-10z" : "20l5 -8h-10z"}` })),
       svg("path.present", { d: `M${x(axis.start(view.now))} 2V${height - 20}` })));
   });
   put(element, h("h3", null, name, reading), drawing);

@@ -29,7 +29,7 @@ export function jobDetails(view, entry, { openForm, reasonOf }) {
   const facts = {
     when: view.spans(rows, false, job), was: change && view.spans(job.old, false, job), mode: lastOf(rows)?.[0], people: view.staff(job, rows),
     ready: job.ready > 0 && view.date(job.ready), dueOn: job.due != null && view.endDate(job.due),
-    bay: rows[0]?.[5]?.map(([, id]) => view.resourceName(id)).join(", "), takes: parts(job.takes), gives: parts(job.gives),
+    bay: view.entered(job, rows).join(", "), takes: parts(job.takes), gives: parts(job.gives),
     after: job.after.map(([other, type]) => linked(view.jobs[other], type)).join(", "),
     before: view.jobs.flatMap((other) => other.after.filter(([predecessor]) => predecessor === place).map(([, type]) => linked(other, type))).join(", "), why: why(view, entry),
   };

@@ -71,7 +71,7 @@ export class Gantt {
     this.scale(memory.zoom ?? Math.max(this.fitted(), (view.labels ? 12 : 8) * Math.sqrt(view.clock.per_day)));
     if (scroll) element.scrollTo(scroll[0] * this.pixels, scroll[1]);
     else {
-      const changed = this.lines.findIndex(({ entry }) => entry?.change && entry.job.state !== "done");
+      const changed = this.lines.findIndex(({ entry, stay, parent }) => (entry?.change && entry.job.state !== "done") || (stay && parent?.resource));
       const first = changed >= 0 ? changed : this.lines.findIndex(({ entry }) => entry && entry.job.state !== "done");
       element.scrollTop = (first - 3) * LINE_HEIGHT;
       this.toToday();

@@ -57,7 +57,8 @@ export function outline(view, entries, stays, shown, byResource, only) {
     line.children = line.children.filter((child) => child.entry || child.stay || child.children.length);
     if (byResource && line !== root) line.children.sort((a, b) => a.start - b.start);
   }
-  return root.children;
+  const isBay = (/** @type {Line} */ line) => +line.children.some((child) => child.stay);
+  return byResource ? root.children.sort((a, b) => isBay(b) - isBay(a)) : root.children;
 }
 
 /** @param {Line[]} lines @param {Set<string>} folded @returns {Line[]} */

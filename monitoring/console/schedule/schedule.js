@@ -97,7 +97,7 @@ export class Schedule {
     const startOf = (/** @type {Entry} */ entry) => lastOf(entry.job.shelved ?? entry.rows)?.[1] ?? 0;
     const rows = changed.sort((a, b) => startOf(a) - startOf(b)).map((entry) => [
       view.fullName(entry.job.project, entry.job.id),
-      ...[entry.job.shelved ?? entry.job.old, entry.rows].map((jobRows) => [view.spans(jobRows, false, entry.job), h("div.soft", null, view.people(jobRows))]),
+      ...[entry.job.shelved ?? entry.job.old, entry.rows].map((jobRows) => [view.spans(jobRows, false, entry.job), h("div.soft", null, [view.people(jobRows), ...(jobRows[0]?.[5] ?? []).filter(([, id]) => !usesOf(entry.job, jobRows[0])[id]).map(([, id]) => view.resourceName(id))].filter(Boolean).join(" · "))]),
       ...(entry.change ? [number(entry.change.time_cost + entry.change.mode_cost), why(view, entry)] : ["", t("shelved")])]);
     const columns = [[t("job"), "lead"], [t("was"), "dates"], [t("becomes"), "dates"], [t("cost"), "number"], [t("why"), "long"]];
     put(this.changes, view.plans.length > 0 && card(t("changes", rows.length), null,
@@ -109,7 +109,8 @@ export class Schedule {
     const { view, entries } = this, relevant = new Set(matching.flatMap(({ job }) => [...(job.takes ?? []), ...(job.gives ?? [])].map(([id]) => id)));
     const stocks = stocksOf(view, entries).filter(({ id }) => matching.length === entries.length || relevant.has(id));
     put(this.stocks, stocks.length > MOST_LOADS && h("span.soft", null, t("scarcest", MOST_LOADS, stocks.length)),
-      h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels }) => stepChart(view, this.axis, name, levels))));
+      h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels, movements }) => stepChart(view, this.axis, name, levels, undefined, movements))),
+      h("div.legend", null, h("span", null, h("b.comes", null, "▲ "), t("comesIn")), h("span", null, h("b.goes", null, "▼ "), t("isTaken"))));
   }
 
   /** @param {Entry[]} matching @param {Stay[]} stays */

@@ -15,10 +15,11 @@ export function why(view, { job, rows, change, changes }) {
   if (!change) return "";
   const count = Math.abs(change.shift), comma = text("joint.comma"), colon = text("joint.colon");
   const since = change.begun ? "started_" : "", last = lastOf(rows), isCovered = !last[4].some(([, id]) => change.newcomers.includes(id));
-  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, other_bay: changesBay(job, rows), switched: change.switched || (!job.old.length && change.mode_cost > 0),
-    [isCovered ? "covered" : worked(rows).length > 1 ? "handed_over" : "reassigned"]: change.newcomers.length > 0 };
-  const people = change.newcomers.map((/** @type {string} */ id) => view.resourceName(id)).join(text("joint.and"));
-  const bays = rows[0][5]?.map(([, id]) => view.resourceName(id)).join(text("joint.and"));
+  const joining = change.newcomers.filter((/** @type {string} */ id) => !(changesBay(job, rows) && rows[0][5]?.some((bay) => bay[1] === id)));
+  const bays = view.entered(job, rows).join(text("joint.and"));
+  const kinds = { added: !job.old.length, paused: isPaused(rows), [`${since}later`]: change.shift > 0, [`${since}earlier`]: change.shift < 0, other_bay: bays && changesBay(job, rows), switched: change.switched || (!job.old.length && change.mode_cost > 0),
+    [isCovered ? "covered" : worked(rows).length > 1 ? "handed_over" : "reassigned"]: joining.length > 0 };
+  const people = joining.map((/** @type {string} */ id) => view.resourceName(id)).join(text("joint.and"));
   const holding = Object.keys(kinds).filter((kind) => kinds[kind]);
   const head = (holding.length ? holding : ["changed"]).map((kind) => text(`reason.${kind}`, { count: view.amount(count), unit: view.unit(count), mode: last[0], people, bays, when: view.date(last[1]) }));
   const chain = [];
@@ -42,7 +43,7 @@ function gapText(view, { type = "FS", lag = 0, max_lag, elapsed }) {
 /** @param {View} view @param {Plain} event @param {string} name @param {any} value */
 function valueText(view, { type, project, job }, name, value) {
   /** @param {Plain} plain */
-  const mode = (plain) => `${plain.id}: ${plain.elapsed ? `${plain.duration} ${t(`elapsed.${plain.elapsed}`)}` : view.length(plain.duration)} ${Object.entries({ ...plain.uses, ...plain.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim();
+  const mode = (plain) => `${plain.id}: ${plain.elapsed ? `${plain.duration} ${t(`elapsed.${plain.elapsed}`)}` : view.length(plain.duration)} ${Object.entries({ ...plain.uses, ...plain.needs }).map(([id, units]) => `${view.resourceName(id)}[${units}]`).join(" ")}`.trim() + (plain.unbroken ? ` (${t("inOneGo")})` : "");
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && !["name", "currency"].includes(name) && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);

@@ -117,6 +117,12 @@ export class View {
   /** @param {string} project @param {string} job */
   fullName(project, job) { return `${this.projectName(project)} · ${this.jobName(project, job)}`; }
 
+  /** The bays that its project enters with this job. @param {Job} job @param {Row[]} rows */
+  entered(job, rows) {
+    const named = this.stays.filter(({ opener, pick }) => pick == null && this.jobs[opener] === job).map(({ name }) => name);
+    return (rows[0]?.[5]?.map(([, id]) => id) ?? []).concat(named).map((id) => this.resourceName(id));
+  }
+
   /** Its crews in turn. @param {Row[]} rows */
   people(rows) { return worked(rows).map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((crew, index, all) => crew && crew !== all[index - 1]).join(" → "); }
 
