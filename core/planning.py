@@ -90,6 +90,9 @@ class Planning(Repair):
     def _gains(self, solution: Solution, plan: Plan) -> dict[str, object]:
         return {}  # What slack there is, is a buffer, and what is spent pays.
 
+    def _options(self, plans: list[Plan], chosen: int) -> None:
+        return None
+
     def _checked(self, solution: Solution) -> Plan:
         if self._goal == "robust" and self.problem is not None:
             roomy = self.encoding.problem(2 * self.problem.horizon, self.objective)

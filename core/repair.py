@@ -12,8 +12,10 @@ from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.checking.lateness import must_be_late
+from rebaseline.core.explaining.options import options_of
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
+from rebaseline.core.model.decision import Option
 from rebaseline.core.model.errors import PlanError, TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events
@@ -34,8 +36,9 @@ from rebaseline.core.search.stopping import Limits
 from rebaseline.core.search.waves import policy_cost
 
 BUDGET_STEPS = 200_000
-_RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.4, 0.15, 12  # Shares of the rehearsal's time.
+_RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.6, 0.15, 12  # Shares of the rehearsal's time.
 _SAVINGS_SHARE = 1.2  # Likewise, for the search for money to save.
+_LEAST_PLANS, _GRACE = 3, 0.1  # Seconds that a result may be late to have the ends of the front, and so a choice.
 _QUICK_MOVES = 5_000
 _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
@@ -135,7 +138,8 @@ class Repair:
         best, obstacle = self._best([] if report.fallback and found[0].fault else found)
         if obstacle is None:
             result = self._result(self._checked_in_time(best, deadline))
-            names = must_be_late(self.situation, result.plans[0]) if result.status == "late" else None
+            bounds = result.unavoidable or []
+            names = must_be_late(self.situation, result.plans[0], bounds) if result.status == "late" else None
             certainty = {"proven": None if names is None else bool(names), "proven_late": names or None}
             return result.model_copy(update={"search": report, **certainty})
         situation, cures = self.situation, _cures(self.situation, obstacle)
@@ -166,9 +170,8 @@ class Repair:
         last = best[turns[0]].plan
         for place in turns if deadline < math.inf else range(len(best)):
             # Each changed job costs what it did in the rehearsal.
-            seconds = self.seconds_to_conclude(1) + self._rehearsal * (best[place].plan != last).any(
-                axis=0
-            ).sum() / max(1, last.shape[1])
+            seconds = self._rehearsal * (best[place].plan != last).any(axis=0).sum() / max(1, last.shape[1])
+            seconds += max(0, self.seconds_to_conclude(1) - _GRACE * (len(plans) < _LEAST_PLANS))
             if not plans or time.monotonic() + seconds <= deadline:
                 plans[place], last = self._checked(best[place]), best[place].plan
         return [(best[place], plans[place]) for place in sorted(plans)]
@@ -176,7 +179,11 @@ class Repair:
     def _result(self, checked: list[tuple[Solution, Plan]]) -> Result:
         plans = [plan for _, plan in checked]
         chosen = pareto.choose(plans, self.situation.factory.policy, [solution.drift for solution, _ in checked])
-        return result_of(plans, chosen, self.situation, []).model_copy(update=self._gains(*checked[chosen]))
+        advice = self._gains(*checked[chosen]) | {"options": self._options(plans, chosen)}
+        return result_of(plans, chosen, self.situation, []).model_copy(update=advice)
+
+    def _options(self, plans: list[Plan], chosen: int) -> list[Option] | None:
+        return options_of(self.situation, plans, chosen)
 
     def _gains(self, solution: Solution, plan: Plan) -> dict[str, object]:
         saving = Decimal(money_to_save(self.encoding, self._arrays, solution.plan)) / 100

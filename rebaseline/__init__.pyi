@@ -2,6 +2,13 @@
 from .core.amending.amend import apply_events as apply_events
 from .core.analysis import bottlenecks as bottlenecks, quote as quote
 from .core.explaining.changes import JobChange as JobChange, Reason as Reason
+from .core.model.decision import (
+    ChainStep as ChainStep,
+    DisturbedJob as DisturbedJob,
+    FinishChange as FinishChange,
+    Option as Option,
+    UnavoidableLateness as UnavoidableLateness,
+)
 from .core.model.errors import (
     BacklogFullError as BacklogFullError,
     ConflictError as ConflictError,

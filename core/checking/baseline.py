@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from rebaseline.core.checking.checker import Checker
+from rebaseline.core.checking.lateness import unavoidable_lateness
 from rebaseline.core.messages import Joint, joined, message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
@@ -112,7 +113,7 @@ def outcome_of(result: Result, before: Factory) -> Factory:
 
 def result_of(plans: list[Plan], chosen: int, situation: Situation, warnings: list[str]) -> Result:
     result = Result(status="on_time", plans=plans, now=situation.now, warnings=warnings + situation.warnings)
-    return result.choosing(chosen)
+    return result.model_copy(update={"unavoidable": unavoidable_lateness(situation, plans) or None}).choosing(chosen)
 
 
 def _some(items: list[str], joint: Joint) -> str:

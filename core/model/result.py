@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 from pydantic import Field
 
 from rebaseline.core.model.base import Amount, MessageText, Model
+from rebaseline.core.model.decision import Option, UnavoidableLateness
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
@@ -91,6 +92,8 @@ class Result(Model):
     status: Status = Field(description="By hard due dates. A plan's `late` lists the soft ones too.")
     chosen: int | None = Field(None, description="Indexes plans. Null when there are none.")
     plans: list[Plan] = []
+    options: list[Option] | None = Field(None, description="A repair's few plans that differ in what a manager sees.")
+    unavoidable: list[UnavoidableLateness] | None = Field(None, description="For each date that any plan misses.")
     now: int = 0
     late_projects: list[str] = Field([], description="Those past a hard due date in the chosen plan.")
     cause: MessageText | None = Field(None, description="Why no plan was found.")
@@ -134,7 +137,7 @@ class Result(Model):
 
     def narrowed(self) -> "Result":
         """With only the chosen plan."""
-        return self.model_copy(update={"plans": [self.plan], "chosen": 0})
+        return self.model_copy(update={"plans": [self.plan], "chosen": 0, "options": None})
 
     def applied_to(self, factory: Factory) -> Factory:
         """`factory`, which has the events applied, with the chosen plan as its baseline, or else marked stale."""

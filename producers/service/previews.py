@@ -196,4 +196,4 @@ def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Fac
     before = before.model_copy(update={"projects": projects})
     order = order.model_copy(update={"project": order.project.model_copy(update=due)})
     plan = judged(Situation(before), rows)[0].plan(rows)
-    return before, [order], result.model_copy(update={"plans": [plan]}).choosing(0)
+    return before, [order], result.model_copy(update={"plans": [plan], "options": None}).choosing(0)
