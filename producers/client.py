@@ -197,6 +197,10 @@ class Client:
         """
         return releasing.release(self._service.factory(factory_id), plan, version)
 
+    def move_due_dates(self, factory_id: str, version: int | None = None) -> Receipt:
+        """Move each due date that the released plan misses to its finish. `version` is the one that was looked at."""
+        return releasing.move_due_dates(self._service.factory(factory_id), version)
+
     def work_list(
         self, factory_id: str, resource: str | None = None, days: int | None = None, *, since: int | None = None
     ) -> WorkList:

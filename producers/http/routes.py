@@ -144,6 +144,12 @@ def release_plan(stored: Writable, approval: Approval = _LATEST) -> Response:
     return answer(releasing.release(stored, approval.plan, approval.version))
 
 
+@router.post(ONE + "/move-due-dates", tags=["plans"], **ACCEPTED)
+def move_due_dates(stored: Writable, version: OptionalIndex = None, wait: Wait = False) -> Response:
+    """Move each due date that the released plan misses to its finish. 409 if `version` is no longer the latest."""
+    return accepted(stored, releasing.move_due_dates(stored, version), wait)
+
+
 @router.post(ONE + "/pull-forward", response_model=Result, tags=["plans"])
 def pull_forward(stored: Readable, pulling: Pulling, _: Turn, time_limit: TimeLimit = None) -> Response:
     """Plans that trade periods gained against jobs disturbed. They are a preview until one is adopted."""

@@ -9,11 +9,13 @@ from rebaseline.core.messages import joined, message
 from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result
+from rebaseline.core.model.time.periods import date_text
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.shop.present import present
 from rebaseline.core.shop.progress_sheet import ProgressSheet, progress_sheet
 from rebaseline.core.shop.work_list import Release, WorkList, work_list
 from rebaseline.producers.service.digests import digest_of
+from rebaseline.producers.service.publishing import Receipt, publish
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.history.events import news_since
 from rebaseline.workers.releasing.proposals import held_back
@@ -54,6 +56,25 @@ def release(stored: StoredFactory, plan: int | None, version: int | None) -> Res
     if stored.store.versions.commit(name, number, snapshot.noting(by=stored.caller.name), calm=True) != "ok":
         raise overtaken(stored, number)
     return snapshot.result
+
+
+def move_due_dates(stored: StoredFactory, version: int | None = None) -> Receipt:
+    """To the finishes of the released plan, where it misses them."""
+    stored.caller.require("write")
+    latest = stored.snapshot()
+    if version not in (None, latest.summary.version):
+        raise ConflictError(message("service.moved_to_version", factory=stored.name, version=latest.summary.version))
+    if latest.summary.proposal:
+        raise ConflictError(message("service.release_before_moving", factory=stored.name))
+    if not (latest.result.plan and latest.result.plan.late):
+        raise ConflictError(message("service.no_date_is_missed", factory=stored.name))
+    events, calendar = [], latest.before.calendar
+    for late in latest.result.plan.late:
+        subject = {"type": "job_changed", "job": late.job} if late.job else {"type": "due_change"}
+        due, seen = (date_text(period, calendar, end=True) for period in (late.finish, late.due))
+        at = date_text(latest.before.now, calendar)
+        events.append({**subject, "project": late.project, "at": at, "due": due, "saw": {"due": seen}})
+    return publish(stored, events)
 
 
 def overtaken(stored: StoredFactory, version: int) -> ConflictError:

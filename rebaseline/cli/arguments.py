@@ -241,6 +241,8 @@ def _shop_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command("release", "shop", "give the shop a plan of the proposal", "factory_id --json")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add("--version", type=_MANY, metavar="V", help="the proposal that you looked at; refused if news has come since")
+    summary = "move the due dates that the released plan misses to its finishes"
+    command("move-due-dates", "shop", summary, "factory_id --version --timeout --json")
 
 
 def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:

@@ -17,6 +17,7 @@ from rebaseline.cli.common.reading import (
 )
 from rebaseline.cli.common.results import (
     count,
+    offer_to_move_dates,
     print_baseline,
     print_changes,
     print_events,
@@ -178,7 +179,9 @@ def adopt(options: Namespace) -> None:
 def choose(options: Namespace) -> None:
     stored = stored_of(options)
     version = stored.show().version if options.version is None else options.version
-    print_stored(stored, releasing.choose(stored, options.plan, version or 0), options.json)
+    print_stored(stored, result := releasing.choose(stored, options.plan, version or 0), options.json)
+    if not options.json:
+        offer_to_move_dates(result)
 
 
 def explain(options: Namespace) -> None:

@@ -4,10 +4,10 @@ import sys
 from argparse import Namespace
 
 from rebaseline.cli.common.reading import stored_of
-from rebaseline.cli.common.results import print_stored
+from rebaseline.cli.common.results import offer_to_move_dates, print_progress, print_stored
 from rebaseline.cli.common.terminal import say
 from rebaseline.core.model.errors import InputError
-from rebaseline.producers.service import releasing
+from rebaseline.producers.service import publishing, releasing
 
 
 def proposal(options: Namespace) -> None:
@@ -32,3 +32,10 @@ def release(options: Namespace) -> None:
     print_stored(stored, result, options.json)
     if not options.json and result.version != shown.summary.version:
         say(f"Released plan {result.chosen} as version {result.version}.")
+        offer_to_move_dates(result)
+
+
+def move_due_dates(options: Namespace) -> None:
+    stored = stored_of(options)
+    receipt = releasing.move_due_dates(stored, options.version)
+    print_stored(stored, publishing.wait(stored, receipt, print_progress), options.json)

@@ -20,7 +20,7 @@ from rebaseline.core.record.labels import label, money_text, row_dates
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
 
-_MOST_CHANGES, _LONGEST_LINE = 12, 200
+_MOST_CHANGES, _MOST_FINISHES, _LONGEST_LINE = 12, 4, 200
 _COSTS: dict[str, Callable[[Plan], object]] = {
     "moving cost ": lambda plan: plain_number(plan.time_cost - plan.late_cost),
     "mode cost ": lambda plan: plain_number(plan.mode_cost),
@@ -78,18 +78,22 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
         say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
     elif not search.settled:
         say("  The search had not settled. A longer --time-limit, or a service's TIME_LIMIT, may find a cheaper plan.")
+    _print_options(result, factory)
     columns = _columns(result.plans, factory)
     rows = (
         ("*" if index == result.chosen else "", index, *(value(plan) for value in columns.values()))
         for index, plan in enumerate(result.plans)
     )
     print_table(("", "plan ", *columns), rows, "  ")
+    bounds = {(bound.project, bound.job): bound for bound in result.unavoidable or ()}
     for late in result.plan.late:
         dates = (
             f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}{'' if late.hard else ', soft'}"
         )
         by = length_label(factory, late.periods)
         say(f"  {'Job' if late.job else 'Project'} {late.name} is {by} late ({dates}).")
+        if bound := bounds.get((late.project, late.job)):
+            say(f"    {bound.text}")
     if held := [project.id for project in factory.projects if project.is_held]:
         say(f"  On hold, with no dates ahead: {', '.join(held)}")
     say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
@@ -117,6 +121,25 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
             f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
             f"{result.preview} [--plan N]"
         )
+
+
+def offer_to_move_dates(result: Result) -> None:
+    if result.plan and result.plan.late and not result.proposal:
+        say(
+            "Once the customers have agreed, move the missed due dates, so that no repair asks again: "
+            f"rebaseline move-due-dates {shlex.quote(result.factory or '')} --version {result.version}"
+        )
+
+
+def _print_options(result: Result, factory: Factory) -> None:
+    options = result.options or []
+    for option in options if len(options) > 1 else ():
+        say(f"  {'*' if option.plan == result.chosen else '-'} {option.title} (plan {option.plan})")
+        finishes = [f"{change.project} on {end_label(factory, change.finish)}" for change in option.finishes]
+        more = f" and {len(finishes) - _MOST_FINISHES} more" * (len(finishes) > _MOST_FINISHES)
+        ends = f"New finishes: {', '.join(finishes[:_MOST_FINISHES])}{more}. " * bool(finishes)
+        near = f"{count(len(option.jobs), 'job')} and {count(len(option.people), 'resource')}"
+        say(f"      {ends}Disturbed in the next two weeks: {near}.")
 
 
 def _columns(plans: Sequence[Plan], factory: Factory) -> dict[str, Callable[[Plan], object]]:
