@@ -6,8 +6,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from rebaseline import ConflictError
 from tests.support.browser import assert_usable, fill
-from tests.support.builders import days_ago, factory, job, on, queue, shop_floor, welders
+from tests.support.builders import days_ago, factory, job, on, overtime_shop, queue, shop_floor, welders
 
 AHEAD = {"start": "2100-03-01"}  # A Monday.
 LATE_PARTS = on("weld", "supply_delay", id="late", ready=3)
@@ -207,3 +208,38 @@ def test_the_page_says_whether_lateness_or_having_no_plan_is_proven(page, servic
     report(service.client, name, *events)
     page.goto(f"{web}/#/{name}")
     expect(page.get_by_text(words)).to_be_visible()
+
+
+def test_the_options_come_first_and_a_late_one_says_what_cannot_be_helped(page, service, web):
+    service.client.load(overtime_shop() | {"calendar": AHEAD}, "deciding")
+    result = report(service.client, "deciding", on("build", "supply_delay", ready=33))
+    page.goto(f"{web}/#/deciding/plan")
+    titles = ["Pay 900 EUR for b: p ships 1 day late", "Spend nothing: p ships 3 days late"]
+    expect(page.locator(".option button")).to_have_text(titles)
+    assert [option.title for option in result.options] == titles
+    page.get_by_role("button", name=titles[1]).click()
+    expect(page.locator(".verdict")).to_contain_text("3 days late")
+    expect(page.locator(".unavoidable")).to_contain_text("p is at least 1 day late in any plan")
+    assert_usable(page)
+    page.locator("#adopt").click()
+    expect(page.locator(".option", has_text=titles[1])).to_contain_text("adopted")
+    page.locator("#move-due-dates").click()
+    expect(page.locator(".verdict")).to_contain_text("Every project meets its due date")
+    assert service.client.show("deciding").projects[0].due == 43
+
+
+def test_due_dates_are_moved_only_to_a_released_plan_that_misses_them(service):
+    client, data = service.client, overtime_shop() | {"calendar": AHEAD, "release": "manual"}
+    data["projects"][0]["jobs"][0] |= {"due": 41, "late_cost": 1}
+    client.load(data, "agreed")
+    with pytest.raises(ConflictError, match="no plan that misses"):
+        client.move_due_dates("agreed")
+    proposed = report(client, "agreed", on("build", "supply_delay", ready=33))
+    with pytest.raises(ConflictError, match="has a proposal"):
+        client.move_due_dates("agreed")
+    released = client.release("agreed", proposed.options[1].plan)
+    with pytest.raises(ConflictError, match=f"version {released.version}"):
+        client.move_due_dates("agreed", proposed.version)
+    moved = client.wait(client.move_due_dates("agreed", released.version))
+    (project,) = client.show("agreed").projects
+    assert (project.due, project.jobs[0].due, moved.proposal, moved.plan.rows) == (43, 43, None, released.plan.rows)

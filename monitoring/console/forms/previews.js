@@ -24,7 +24,7 @@ function showQuote(parent, data, adopt) {
       option.delays.length ? [option.delays.slice(0, 4).map(delay), option.delays.length > 4 && t("andMore", option.delays.length - 4)] : h("span.soft", null, t("nobody")),
     ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) }))));
     put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t(view.isManual ? "takeAndRelease" : "takeOrder", view.endDate(options[selected].finish))));
-    new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
+    new PlanPanel(new View({ ...data, events: [], options: null, plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
   };
   put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices, adopt && h("p.soft", null, t("promiseHint"))), plan);
   return show(data.chosen);

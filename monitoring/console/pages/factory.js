@@ -36,6 +36,7 @@ function actionsOn(view, isLatest) {
     ...(isLatest && { pull: () => pullForm(view), cutCosts: () => cutForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
     ...(isLatest && caller.role === "write" && {
       adopt: (plan) => post("choose", { version: view.version, plan }, view.isManual ? "released" : "adopted"),
+      moveDueDates: () => post(`move-due-dates?version=${view.version}`, {}, "published"),
       repair: () => post("repair", {}, "repairing"),
       cure: () => post("events", view.data.cures.map((/** @type {Plain} */ event) => ({ id: freshId(), ...event })), "published"),
     }),

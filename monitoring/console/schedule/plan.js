@@ -2,6 +2,7 @@
 import { alarm, badge, card, h, onWidth, put, rowWith, scroller, table } from "../base/dom.js";
 import { number, said, t } from "../base/language.js";
 import { paretoChart } from "./charts.js";
+import { optionCards } from "./options.js";
 import { Schedule } from "./schedule.js";
 import { eventList } from "./sentences.js";
 
@@ -14,7 +15,7 @@ import { eventList } from "./sentences.js";
  * @property {(job: Job) => Promise<[number, string] | null>} [reasonOf] The earlier version that last changed it, and why.
  * @property {(plan: number) => void} [adopt] Releases, if plans wait for approval.
  * @property {(values: Plain, previews?: boolean) => void} [openForm]
- * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull] @property {() => void} [cutCosts]
+ * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull] @property {() => void} [cutCosts] @property {() => void} [moveDueDates]
  */
 
 /** @param {View} view @param {unknown[]} extras */
@@ -43,6 +44,8 @@ export function banners(view, actions) {
     cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
       cures && [h("p", null, h("b", null, t("cures"))), eventList(view, cures), actions.cure && h("p", null, h("button", { id: "cure", onclick: actions.cure }, t("applyCures")))]),
     actions.repair && !cause && behind >= view.clock.per_day && h("div.banner", null, t("behind", view.length(behind)), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
+    actions.moveDueDates && !view.isProposal && view.plans[view.chosen]?.late.length > 0
+      && h("div.banner", null, t("datesMissed"), " ", h("button", { id: "move-due-dates", onclick: actions.moveDueDates }, t("moveDueDates"))),
     gain > 0 && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
     saving > 0 && h("div.banner.good", null, t("moneyToSave", view.money(saving)), " ", actions.cutCosts && h("button", { id: "cut", onclick: actions.cutCosts }, t("cutCosts"))),
     h("div.banner", null, notes.join("\n")),
@@ -63,6 +66,7 @@ export class PlanPanel {
     this.verdict = h("div.verdict");
     this.adoption = h("div.push");
     this.pareto = h("div");
+    this.options = h("div.option-list");
   }
 
   /** @param {HTMLElement} parent */
@@ -70,6 +74,7 @@ export class PlanPanel {
     const { view } = this, events = [...view.data.events];
     events.sort((a, b) => +(a.type === "progress") - +(b.type === "progress")); // A sheet's routine reports would hide the disruptions.
     put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
+      view.data.options?.length > 1 && card(t("decision"), null, this.options),
       view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("options"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto)),
       view.plans.length === 1 && h("section.card", null, h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
     this.pick(this.memory.plan);
@@ -97,6 +102,7 @@ export class PlanPanel {
     const { view, choices } = this, selected = this.memory.plan;
     const columns = [[t("plan"), "tight"], ...this.figures().map(([word]) => [t(word), "number"]), [t("lateProjects"), "number"], [t("ends"), "number"]];
     put(choices, table(columns, view.plans.map((plan, index) => this.choice(plan, index))));
+    if (view.data.options) put(this.options, optionCards(view, selected, this.actions.prefix ?? "", (index) => this.pick(index)));
     this.revealChoice();
     put(this.pareto, paretoChart(view, selected, (index) => this.pick(index)));
   }
@@ -115,7 +121,9 @@ export class PlanPanel {
     const undated = [...new Set(view.jobs.filter((job) => job.state === "held").map((job) => view.projectName(job.project)))];
     const onTime = t(undated.length ? "othersOnTime" : "allOnTime");
     put(this.verdict, costs, undated.length > 0 && `${t("undated", undated.join(", "))} `,
-      h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || onTime, late.length > 4 && ` · ${t("andMore", late.length - 4)}`));
+      h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || onTime, late.length > 4 && ` · ${t("andMore", late.length - 4)}`),
+      (view.data.unavoidable ?? []).filter((/** @type {Plain} */ bound) => plan.late.slice(0, 4).some(({ project, job }) => project === bound.project && job === bound.job))
+        .map((/** @type {Plain} */ bound) => h("p.soft.unavoidable", null, said(bound.text))));
     const disabled = view.gain ? !plan.disturbed : !!isStored && selected === view.chosen;
     put(this.adoption, adopt && !(disabled && view.plans.length === 1)
       && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(view.isManual ? "releasePlan" : "adopt", selected)));
@@ -137,8 +145,7 @@ export class PlanPanel {
   /** @param {Plan} plan @param {number} index */
   choice(plan, index) {
     const { view } = this, isSelected = index === this.memory.plan;
-    const word = view.isProposal ? "proposed" : view.version ? "baseline" : view.gain ? `${view.gain}.most` : "preferred";
-    const mark = index === view.chosen ? badge("on_time", word) : index >= view.data.made && badge("proposal", "foundLater");
+    const mark = index === view.chosen ? badge("on_time", view.chosenWord) : index >= view.data.made && badge("proposal", "foundLater");
     return rowWith([[h("button", { id: `${this.actions.prefix ?? ""}plan-${index}`, "aria-pressed": String(isSelected) }, t("planN", index)), " ", mark],
       ...this.figures().map(([, value]) => number(value(plan))), String(plan.late.length), view.endDate(plan.makespan)],
     { class: "pick", "aria-current": isSelected && "true", onclick: () => this.pick(index) });

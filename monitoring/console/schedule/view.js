@@ -77,6 +77,8 @@ export class View {
   /** What its plans trade against jobs disturbed, if they are no repair. */
   get gain() { return /** @type {const} */ (["gained", "saved"]).find((name) => this.plans[0]?.[name] != null); }
   get isProposal() { return !!this.data.proposal; }
+  /** What the chosen plan is here. */
+  get chosenWord() { return this.isProposal ? "proposed" : this.version ? "baseline" : this.gain ? `${this.gain}.most` : "preferred"; }
   get needsRepair() { return this.data.kind === "load" && !!this.data.cause; }
   /** The plan to show first. @returns {number} */
   get best() { return this.data.improved ?? this.chosen; }
