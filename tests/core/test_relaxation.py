@@ -92,7 +92,7 @@ def price_row(search, index, row):
     job = s.jobs[index]
     lift_for_pricing(s, job)
     store(row, 0, energies(s, job, job.mode, job.start, 1, BARRED))
-    put_back(s, job)
+    put_back(s, job, True)
 
 
 @entry
@@ -109,8 +109,8 @@ def shifts_within(search, index, by, allowance):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_row_of_starts_is_priced_as_each_would_be_alone(seed):
-    """With no lags by the clock, whose breach the two count from different ends."""
-    plant, compared = disrupted(seed)[0], 0
+    """With no lags by the clock or across extra shifts, whose breach the two count from different ends."""
+    plant, compared = disrupted(seed, extra_shifts=False)[0], 0
     repair = Planning(plant) if seed % 3 == 0 else Repair(plant)
     search, heat = opening_episode(repair)
     search.settings.fault_weight = 0
