@@ -144,7 +144,7 @@ def preview_cutting(stored: Readable, _: Turn) -> Response:
 @router.post(ONE + "/preview/quote")
 def preview_quote(stored: Readable, order: OrderData, _: Turn) -> Response:
     found, shown = previews.quote(stored, order, Thoroughness())
-    return answer(_preview(shown, entries.date_doubts(stored, [order])) | {"options": found.options, "due": found.due})
+    return answer(_preview(shown, entries.date_doubts(stored, [order])) | {"offers": found.options, "due": found.due})
 
 
 @router.post(ONE + "/preview/check")

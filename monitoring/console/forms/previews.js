@@ -11,7 +11,7 @@ import { View } from "../schedule/view.js";
 function showQuote(parent, data, adopt) {
   const view = new View(data), choices = scroller(t("options")), adoption = h("div.push"), plan = h("div"), memory = { onlyChanged: true };
   /** @type {Plain[]} */
-  const options = data.options;
+  const options = data.offers;
   if (!options.length) return put(parent, alarm(t("noQuote", said(data.cause))));
   /** @param {Plain} delayed */
   const delay = (delayed) => h(delayed.made_late ? "div.overdue" : "div", null, t(delayed.made_late ? "delayedLate" : "delayed",
@@ -24,7 +24,7 @@ function showQuote(parent, data, adopt) {
       option.delays.length ? [option.delays.slice(0, 4).map(delay), option.delays.length > 4 && t("andMore", option.delays.length - 4)] : h("span.soft", null, t("nobody")),
     ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) }))));
     put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t(view.isManual ? "takeAndRelease" : "takeOrder", view.endDate(options[selected].finish))));
-    new PlanPanel(new View({ ...data, events: [], options: null, plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
+    new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
   };
   put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices, adopt && h("p.soft", null, t("promiseHint"))), plan);
   return show(data.chosen);
@@ -34,7 +34,7 @@ function showQuote(parent, data, adopt) {
 export function showPreview(parent, data, dialog, problem) {
   const { factory, preview } = data, body = h("div");
   /** @param {number} plan */
-  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan, promise: !!data.options }).then(() => {
+  const store = (plan) => api(`${factoryPath(factory)}/adopt`, { preview, plan, promise: !!data.offers }).then(() => {
     dialog.close();
     notify(t(data.release === "manual" ? "released" : "adopted"));
     dispatchEvent(new Event("hashchange")); // Draws the page anew, even over a proposal.
@@ -45,7 +45,7 @@ export function showPreview(parent, data, dialog, problem) {
   const adopt = preview && caller.role === "write" ? store : undefined;
   dialog.classList.add("wide");
   put(parent, h("div.banner", null, t("previewOnly")), body);
-  if (data.options) showQuote(body, data, adopt);
+  if (data.offers) showQuote(body, data, adopt);
   else new PlanPanel(new View({ ...data, time_to_gain: buysTime(data) ? data.time_to_gain : null, money_to_save: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
 }
 

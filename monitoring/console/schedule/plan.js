@@ -75,7 +75,7 @@ export class PlanPanel {
     events.sort((a, b) => +(a.type === "progress") - +(b.type === "progress")); // A sheet's routine reports would hide the disruptions.
     put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
       view.data.options?.length > 1 && card(t("decision"), null, this.options),
-      view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("options"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto)),
+      view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("front"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto)),
       view.plans.length === 1 && h("section.card", null, h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
     this.pick(this.memory.plan);
   }
