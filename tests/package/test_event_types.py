@@ -3,7 +3,6 @@
 import pytest
 
 import rebaseline
-from benchmarks.scaling import event_trials
 from rebaseline.core.messages import catalogue
 from rebaseline.core.model import events
 from rebaseline.core.model.parsing import EVENT_TYPES
@@ -26,6 +25,8 @@ def test_it_is_public_and_has_a_title_columns_and_a_labelled_form(kind):
 
 
 def test_the_scaling_benchmark_has_a_stream_of_each_type_that_applies():
+    from benchmarks.scaling import event_trials  # `make lowest` collects this file, and lacks what benchmarks need.
+
     trials = dict(event_trials(20))
     for apply in trials.values():
         apply()
