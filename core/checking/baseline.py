@@ -90,9 +90,11 @@ def review(factory: Factory) -> tuple[Factory, Result]:
 def judged(strict: Situation, rows: list[Row]) -> tuple[Checker, list[str]]:
     """The rules that the rows break. Those that the past bears on give way if the rows are sound without them."""
     faults = (checker := Checker(strict)).faults(rows)
+    if not faults:
+        return checker, faults
     lapsed = frozenset(rule.name for rule in checker.broken_rules if rule.can_lapse)
-    for let_go in (False, True)[not lapsed : 1 + strict.has_deadlines] if faults else ():
-        if not (lenient := Checker(Situation(strict.factory, let_go, lapsed))).faults(rows):
+    for let_go, may_help in ((False, bool(lapsed)), (True, strict.has_deadlines)):
+        if may_help and not (lenient := Checker(Situation(strict.factory, let_go, lapsed))).faults(rows):
             return lenient, []
     return checker, faults
 
