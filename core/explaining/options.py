@@ -47,8 +47,8 @@ def _some(texts: Sequence[str]) -> str:
     return joined([*texts[:_MOST_NAMED], *more], "comma")
 
 
-def _counted(count: int, one: str, several: str) -> str:
-    return message(one) if count == 1 else message(several, count=count)
+def _jobs(count: int) -> str:
+    return message("options.one_job") if count == 1 else message("options.jobs", count=count)
 
 
 class _Difference:
@@ -114,20 +114,15 @@ class _Difference:
             self._counts["reassigned"] += 1
         self._counts["moved"] += start != work.base_start
 
-    def _jobs(self, kind: str) -> str:
-        return _counted(self._counts[kind], "options.one_job", "options.jobs")
-
     def _way_of_working(self) -> str:
         changes = [
-            message(code, jobs=self._jobs(kind))
+            message(code, jobs=_jobs(self._counts[kind]))
             for kind, code in (("switched", "options.switch"), ("reassigned", "options.reassign"))
             if self._counts[kind]
         ]
         if changes:
             return message("options.change", changes=joined(changes, "and"))
-        return (
-            message("options.only_move", jobs=self._jobs("moved")) if self._counts["moved"] else message("options.keep")
-        )
+        return message("options.only_move", jobs=_jobs(self.moved)) if self.moved else message("options.keep")
 
     def _action(self, is_about_money: bool) -> str:
         money = money_text(self._situation.factory, abs(self.extra_spend))
@@ -162,11 +157,10 @@ class _Difference:
 
     def title_parts(self, is_about_money: bool) -> list[str]:
         """What is done and who is late, and then what may tell it from the other options."""
-        near = _counted(len(self.jobs), "options.one_job", "options.jobs")
         return [
             joined([self._action(is_about_money), self._outcome()], "colon"),
             self._shifts(),
-            message("options.disturbs", jobs=near),
+            message("options.disturbs", jobs=_jobs(len(self.jobs))),
             message(
                 "options.in_all",
                 switched=self.switched,

@@ -69,10 +69,10 @@ def move_due_dates(stored: StoredFactory, version: int | None = None) -> Receipt
     if not (latest.result.plan and latest.result.plan.late):
         raise ConflictError(message("service.no_date_is_missed", factory=stored.name))
     events, calendar = [], latest.before.calendar
+    at = date_text(latest.before.now, calendar)
     for late in latest.result.plan.late:
         subject = {"type": "job_changed", "job": late.job} if late.job else {"type": "due_change"}
         due, seen = (date_text(period, calendar, end=True) for period in (late.finish, late.due))
-        at = date_text(latest.before.now, calendar)
         events.append({**subject, "project": late.project, "at": at, "due": due, "saw": {"due": seen}})
     return publish(stored, events)
 

@@ -303,7 +303,7 @@ class FactoryTables:
         name = record.get("project", read_id, only_project is None) or only_project
         if name in self._projects:
             self._projects[name].setdefault(field, []).append(rule)
-            for column, job in ((name, job) for name, listed in jobs.items() for job in listed):
+            for column, job in ((heading, job) for heading, listed in jobs.items() for job in listed):
                 if job and (name, job) not in self._jobs:
                     record.fault(column, unknown("job", job, (job for owner, job in self._jobs if owner == name)))
         elif name:
