@@ -56,7 +56,9 @@ class ProjectRisk(Model):
         None, description="The chance of meeting its due date, and those of all its unfinished jobs."
     )
     p50: int
+    p80: int
     p90: int
+    p95: int
 
 
 class JobRisk(Model):
@@ -67,7 +69,9 @@ class JobRisk(Model):
     planned: int = Field(description="Its finish in the baseline.")
     on_time: float = Field(description="The chance of meeting the due date.")
     p50: int
+    p80: int
     p90: int
+    p95: int
 
 
 class Culprit(Model):
@@ -140,7 +144,7 @@ def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
 
     def quantiles(place: int) -> dict[str, int]:
         finishes = sorted(run.finishes[place] for run in runs)
-        return {f"p{share}": finishes[math.ceil(share * len(runs) / 100) - 1] for share in (50, 90)}
+        return {f"p{share}": finishes[math.ceil(share * len(runs) / 100) - 1] for share in (50, 80, 90, 95)}
 
     jobs = []
     for place, (key, due, finish) in enumerate(dated_jobs(factory), len(factory.projects)):
