@@ -5,16 +5,18 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Plan, Result
+from rebaseline.core.record.firm import hold_in_place
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
 from rebaseline.core.search import pareto
+from rebaseline.core.search.auxiliary.savings import savings_problem
 from rebaseline.core.search.problem.arrays import Solution
-from rebaseline.core.search.savings import savings_problem
+from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.vns import front_of
 
 
 class CostCutting(Repair):
-    """Jobs that have begun, or are pinned, stay as they are."""
+    """Jobs that have begun, are pinned or are firm stay as they are."""
 
     def __init__(self, factory: Factory) -> None:
         checker, rows = judged(Situation(factory), factory.baseline or [])[0], factory.baseline or []
@@ -23,6 +25,13 @@ class CostCutting(Repair):
         self.problem = None if self._obstacle else savings_problem(self.encoding, self._arrays, self.first.plan)
         if self.problem:
             self._arrays, (self.first,) = self.problem, front_of(self.problem, [self.first.plan])
+
+    def _encode(self, situation: Situation) -> Encoding:
+        hold_in_place(situation)
+        return Encoding(situation)
+
+    def _keep_firm_jobs(self) -> None:
+        pass  # They are held from the start.
 
     def _result(self, checked: list[tuple[Solution, Plan]]) -> Result:
         plans = pareto.front((plan for _, plan in checked), lambda plan: (0, plan.spend, plan.disturbed))

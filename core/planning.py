@@ -3,12 +3,15 @@
 from decimal import Decimal
 from math import gcd
 
-from rebaseline.core.checking.checker import ideal_finishes
+from rebaseline.core.checking.checker import Checker, ideal_finishes
+from rebaseline.core.explaining.options import options_of
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import cents
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.parts import Job
-from rebaseline.core.model.result import Objective as Goal, Plan
+from rebaseline.core.model.parts import Job, group_rows
+from rebaseline.core.model.result import Objective as Goal, Plan, Result
+from rebaseline.core.record.firm import hold_in_place
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import BUDGET_STEPS, Repair, first_solution
 from rebaseline.core.risk.buffers import buffered
@@ -73,8 +76,26 @@ def _hard_before_money(encoding: Encoding) -> int:
 
 class Planning(Repair):
     def __init__(self, factory: Factory, goal: Goal = "delay") -> None:
-        self._goal, self._rows = goal, factory.baseline or []
-        super().__init__(unplanned(factory))
+        self._goal, self._rows, self._holds_firm_jobs = goal, factory.baseline or [], False
+        super().__init__(factory.model_copy(update={"baseline": self._rows, "earlier": None}))
+
+    def _encode(self, situation: Situation) -> Encoding:
+        if self._holds_firm_jobs:
+            hold_in_place(situation)
+        for work in situation.work:
+            if not work.past:
+                work.forget_baseline()
+        return Encoding(situation)
+
+    def _keep_firm_jobs(self) -> None:
+        """All of them, as a sound baseline allows, or else none."""
+        free = self.situation
+        for holds in (True, False) if self._rows else ():
+            self._holds_firm_jobs = holds
+            self._prepare(Situation(free.factory, free.let_go, free.lapsed))
+            if not (self._obstacle or self.first.fault):
+                return
+            self._lapses = [message("solving.firm_jobs_not_kept")]
 
     def _objective(self) -> Objective:
         return plan_objective(self.encoding, self._goal)
@@ -98,3 +119,16 @@ class Planning(Repair):
             roomy = self.encoding.problem(2 * self.problem.horizon, self.objective)
             solution = buffered(self.encoding, roomy, solution)
         return self._plan_of(solution)
+
+
+class Replanning(Planning):
+    """A plan afresh that is to replace the baseline, so its costs are those of the change."""
+
+    def _result(self, checked: list[tuple[Solution, Plan]]) -> Result:
+        result, planned = super()._result(checked), self.situation
+        situation = Situation(planned.factory, planned.let_go, planned.lapsed)
+        plan = Checker(situation).plan(result.plans[result.chosen or 0].rows)
+        rows = group_rows(plan.rows)
+        disturbed = sum(situation.is_changed(work, rows[work.key]) for work in situation.work)
+        plans = [plan.model_copy(update={"disturbed": disturbed})]
+        return result.model_copy(update={"plans": plans, "options": options_of(situation, plans, 0)}).choosing(0)

@@ -5,6 +5,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.errors import PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Plan, Result, project_finishes
+from rebaseline.core.record.firm import hold_in_place
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
 from rebaseline.core.search import pareto
@@ -16,21 +17,21 @@ from rebaseline.core.search.vns import front_of
 
 
 class PullForward(Repair):
-    """Modes and crews stay, since another way of working costs money. So do the first `freeze` periods."""
+    """Modes and crews stay, since another way of working costs money. So do firm jobs."""
 
     def __init__(self, factory: Factory, freeze: int) -> None:
-        self._thaw = factory.now + freeze
+        self._freeze = freeze
         super().__init__(factory)
 
     def _encode(self, situation: Situation) -> Encoding:
         for work in situation.work:
             if work.movable and work.base_start is not None:
                 work.keep_mode_and_crew()
-                if work.base_start < self._thaw:
-                    work.pin_start = work.base_start
-                else:
-                    work.earliest = max(work.earliest, self._thaw)
+        hold_in_place(situation, self._freeze)
         return Encoding(situation)
+
+    def _keep_firm_jobs(self) -> None:
+        pass  # They are held from the start.
 
     def _objective(self) -> Objective:
         """Each period until a project ends costs, as does each job that moves. Today's finishes are hard dates."""

@@ -19,9 +19,14 @@ from rebaseline.core.model.decision import Option
 from rebaseline.core.model.errors import PlanError, TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events
+from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.result import Plan, Result, SearchReport, project_finishes
+from rebaseline.core.record.firm import firmness, freeze_end, hold, is_planned, least_start
 from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.work import Stretch
 from rebaseline.core.search import pareto
+from rebaseline.core.search.auxiliary.firmness import firmest
+from rebaseline.core.search.auxiliary.savings import has_prices, money_to_save
 from rebaseline.core.search.outcome import Outcome
 from rebaseline.core.search.problem.arrays import NONE, Problem, Solution
 from rebaseline.core.search.problem.diagnosis import broken_crew_rules, cause_of_fault, hopeless_budget, hopeless_job
@@ -30,10 +35,10 @@ from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
-from rebaseline.core.search.savings import has_prices, money_to_save
 from rebaseline.core.search.shifting import left_shifted, right_shifted
 from rebaseline.core.search.stopping import Limits
-from rebaseline.core.search.waves import policy_cost
+from rebaseline.core.search.vns import front_of
+from rebaseline.core.search.waves import adopted, policy_cost
 
 BUDGET_STEPS = 200_000
 _RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.6, 0.15, 12  # Shares of the rehearsal's time.
@@ -57,6 +62,8 @@ class Repair:
         self.problem: Problem | None = None
         self._obstacle: NoPlanError | None = None
         self._checked_ahead: dict[bytes, Plan] = {}
+        self._known: dict[Key, Stretch] = {}  # A plan to begin from, beside the right-shift repair.
+        self._lapses: list[str] = []
         self._prepare(Situation(factory, let_go, lapsed))
         if any(rule.can_lapse for rule in self.situation.crew_rules) and not self._obstacle and self.first.fault:
             broken = broken_crew_rules(self.encoding, self.quick().solutions[0].plan)
@@ -64,6 +71,25 @@ class Repair:
                 self._prepare(Situation(factory, let_go, lapsed := lapsed | more))
         if self.situation.has_deadlines and (self._obstacle or self.quick().solutions[0].fault):
             self._prepare(Situation(factory, True, lapsed))
+        if not self._obstacle and (factory.freeze or any(work.job.appointment for work in self.encoding.jobs)):
+            self._keep_firm_jobs()
+
+    def _keep_firm_jobs(self) -> None:
+        """Prepare again, with the firm jobs held to all that some plan can keep of their baseline."""
+        situation, encoding, end = self.situation, self.encoding, freeze_end(self.situation)
+        firm = {index: kept for index, work in enumerate(encoding.jobs) if (kept := firmness(situation, work))}
+        if (found := firmest(encoding, self._arrays, self.first, firm)) is None:
+            self._lapses = [message("solving.firm_jobs_not_kept")]
+            return
+        for index, (work, column) in enumerate(zip(encoding.jobs, found.plan.T.tolist(), strict=True)):
+            self._known[work.key] = stretch = encoding.stretch(index, column)
+            if is_planned(work) and stretch.start < least_start(work, end):
+                self._lapses.append(message("solving.pulled_into_freeze", job=job_name(work.key)))
+            elif is_planned(work):
+                work.earliest = least_start(work, end)
+            if index in firm:
+                hold(work, firm[index], stretch, end)
+        self._prepare(situation)
 
     def _prepare(self, situation: Situation) -> None:
         self.situation, self.problem, self._obstacle = situation, None, None
@@ -87,7 +113,12 @@ class Repair:
         return self.encoding.repair_objective
 
     def _first_solution(self) -> tuple[Problem, Solution]:
-        return first_solution(self.encoding, self.objective)
+        if not self._known:
+            return first_solution(self.encoding, self.objective)
+        stretches = [self._known[work.key] for work in self.encoding.jobs]
+        end = max((stretch.finish for stretch in stretches), default=0) - self.situation.now
+        problem, first = first_solution(self.encoding, self.objective, end)
+        return problem, adopted(problem, front_of(problem, [first.plan, self.encoding.plan(stretches)]))
 
     @property
     def origin(self) -> list[Solution]:
@@ -180,7 +211,7 @@ class Repair:
         plans = [plan for _, plan in checked]
         chosen = pareto.choose(plans, self.situation.factory.policy, [solution.drift for solution, _ in checked])
         advice = self._gains(*checked[chosen]) | {"options": self._options(plans, chosen)}
-        return result_of(plans, chosen, self.situation, []).model_copy(update=advice)
+        return result_of(plans, chosen, self.situation, self._lapses).model_copy(update=advice)
 
     def _options(self, plans: list[Plan], chosen: int) -> list[Option] | None:
         return options_of(self.situation, plans, chosen)

@@ -199,7 +199,8 @@ class Checker:
             return message("checker.starts_on_day_off", when=self.situation.when(start))
         if not goes_on and availability.is_broken(*stretch):
             return message("checker.not_in_one_go", mode=mode.id)
-        if work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
+        is_past_latest = work.latest is not None and start > work.latest
+        if is_past_latest or work.pin_start not in (None, start) or work.pin_mode not in (None, mode.id):
             return (
                 message("checker.mode_changes_while_running") if work.waiting else message("checker.not_where_pinned")
             )
@@ -208,7 +209,7 @@ class Checker:
     def _crew_fault(self, work: Work, mode: Mode) -> str | None:
         if work.pin_crew not in (None, mode.crew):
             return message("checker.not_pinned_people")
-        for name in beyond(work.stayers or (), mode.crew):
+        for name in beyond(work.stayers or work.firm_crew, mode.crew):
             return message("checker.loses_person", name=name)
         return self.situation.availability.crew_fault(mode)
 

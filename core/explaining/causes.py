@@ -10,7 +10,7 @@ from rebaseline.core.explaining.parts import Arrivals
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.events import DemandChange, Event, ExtraShiftReport, ProgressReport
 from rebaseline.core.model.needs.crews import crew_of
-from rebaseline.core.model.parts import Key, Mode, Row, group_rows, same_rows
+from rebaseline.core.model.parts import Key, Mode, Row, group_rows
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Tie, Work
 
@@ -41,9 +41,8 @@ class Causes:
         self.changed = {
             work.key: work
             for work in situation.work
-            if not same_rows(self.old.get(work.key, []), self.new.get(work.key, []))
-            or self.news.of(work.key, "demand_change")
             if work.key in self.new
+            if situation.is_changed(work, self.new[work.key]) or self.news.of(work.key, "demand_change")
         }
         self._successors: dict[Key, list[Work]] = defaultdict(list)
         self._max_ties_from: dict[Key, list[tuple[Key, Tie]]] = defaultdict(list)  # With each one's successor.

@@ -19,7 +19,7 @@ Code = Literal[
     "reported", "new", "makes_room", "due", "budget", "catch_up", "trade", "away", "absorbs", "edited", "held",
     "calendar", "pulled", "not_started", "overdue", "follows", "skill", "retracted", "max_lag", "saves",
     "allows_saving", "delivery", "ordered", "gift", "one_go", "bay", "same_people", "one_crew", "extra_shift",
-    "bay_taken", "bays_edited",
+    "bay_taken", "bays_edited", "replanned",
 ]  # fmt: skip
 
 
@@ -92,7 +92,7 @@ def difference(old: Factory, new: Factory, also: Container[Key] = ()) -> list[Jo
     changes = []
     for key, name in names.items():
         was, now = before.get(key, []), after.get(key, [])
-        if not same_rows(was, now) or key in also:
+        if not same_rows(new.as_named(was), new.as_named(now)) or key in also:
             both = bool(was and now)
             moved_from = now[-2].finish if len(now) > len(was) > 0 else was[-1].start if was else 0
             changes.append(
@@ -104,7 +104,7 @@ def difference(old: Factory, new: Factory, also: Container[Key] = ()) -> list[Jo
                     after=now,
                     shift=now[-1].start - (moved_from or 0) if both else 0,
                     switched=both and was[-1].mode != now[-1].mode,
-                    newcomers=newcomers(was, now) if both else [],
+                    newcomers=newcomers(was, now) if both and not new.is_provisional(was[0]) else [],
                     paused=is_paused(now),
                 )
             )

@@ -21,9 +21,7 @@ _HEAD, _TAIL = 2, 2  # The steps that are kept from each end of a long chain.
 def direct_changes(situation: Situation, plan: Plan, events: Sequence[Event]) -> list[JobChange]:
     """The changed jobs by start, each with only the first step of its chain."""
     causes = Causes(situation, plan.rows, events)
-    reasons = (
-        Roots(causes).reasons if plan.disturbed is None else _pulled(causes) if plan.saved is None else _cut(causes)
-    )
+    reasons = _reasons(causes, plan)
     changes = []
     for key, work in causes.changed.items():
         after, reason = causes.new[key], reasons[key]
@@ -61,6 +59,14 @@ def _against_the_shop(change: JobChange) -> JobChange:
     old, new = change.before[-1], change.after[-1]
     update = {"shift": new.start - old.start, "switched": new.mode != old.mode, "begun": False}
     return change.model_copy(update=update | {"newcomers": newcomers(change.before, change.after)})
+
+
+def _reasons(causes: Causes, plan: Plan) -> dict[Key, Reason]:
+    if plan.disturbed is None:
+        return Roots(causes).reasons
+    if plan.gained is not None:
+        return _pulled(causes)
+    return dict.fromkeys(causes.changed, Reason(code="replanned")) if plan.saved is None else _cut(causes)
 
 
 def _pulled(causes: Causes) -> dict[Key, Reason]:

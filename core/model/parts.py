@@ -292,6 +292,7 @@ class Job(Model):
     duration_sd: Spread = 0
     takes: Materials | None = Field(None, description="From stock, at its first start.")
     gives: Materials | None = Field(None, description="To stock, at its finish.")
+    appointment: bool = Field(False, exclude_if=not_, description="It moves only when it must.")
     pinned: NotEdited[bool] = False
     pin_start: NotEdited[StartPeriod | None] = Field(
         None, description="Where a pinned job is fixed. Default: as in the baseline."
@@ -476,6 +477,12 @@ class FactoryFields(Model):
         exclude_if=lambda release: release == "auto",
         description="Whether a repair waits for a planner to release it.",
     )
+    freeze: Duration = Field(
+        0, exclude_if=not_, description="The periods from now whose jobs change only if they must."
+    )
+    name_people_within: Duration | None = Field(
+        None, description="The people of jobs that start so many periods from now, or later, are provisional."
+    )
     resources: NotEdited[list[Resource]] = Field([], max_length=limits.RESOURCES)
     projects: NotEdited[list[Project]] = Field([], max_length=limits.JOBS)
     materials: NotEdited[list[Material]] = Field([], max_length=limits.MATERIALS, exclude_if=not_)
@@ -504,6 +511,16 @@ class FactoryFields(Model):
             or any(mode.cost or mode.unbroken for _, job in self.jobs() for mode in job.modes)
             or any(any(job.max_lags(project.id)) for project, job in self.jobs())
         )
+
+    def is_provisional(self, row: Row) -> bool:
+        """Whether its people are."""
+        within = self.name_people_within
+        return within is not None and row.status is None and row.start >= self.now + within
+
+    def as_named(self, rows: list[Row]) -> list[Row]:
+        """A job's rows, without people who are provisional."""
+        is_unnamed = self.name_people_within is not None and rows and self.is_provisional(rows[0])
+        return [row.model_copy(update={"assigned": None}) for row in rows] if is_unnamed else rows
 
     def rows_by_job(self) -> dict[Key, list[Row]]:
         return group_rows(self.baseline or [])

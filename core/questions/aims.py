@@ -4,6 +4,7 @@ from rebaseline.core.model.result import project_finishes
 from rebaseline.core.planning import plan_objective
 from rebaseline.core.questions.scenario import Scenario, soonest_finish
 from rebaseline.core.questions.trials import Trial
+from rebaseline.core.record.firm import hold_in_place
 from rebaseline.core.search.problem.arrays import FAR
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import PERIOD, Due, Objective
@@ -13,13 +14,12 @@ _OTHERS_FIRST = 3  # Where dates are to be kept. Much more would leave the searc
 
 
 def encoded(scenario: Scenario, trial: Trial) -> Encoding:
-    situation = scenario.situation(trial.extra)
+    hold_in_place(situation := scenario.situation(trial.extra))
     for work in situation.work if trial.aim != "fit" else ():
         if trial.keep == "jobs" and work.movable and work.base_start is not None:
             work.pin_start = work.base_start
             work.keep_mode_and_crew()
-        work.base_bays = ()
-        work.base_start = work.base_mode = work.base_crew = work.base_cover = None
+        work.forget_baseline()
     return Encoding(situation)
 
 

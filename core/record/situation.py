@@ -9,7 +9,7 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.needs.crews import Cover, crew_of, extra_members
-from rebaseline.core.model.parts import Job, Key, Mode, Row, group_rows, job_name
+from rebaseline.core.model.parts import Job, Key, Mode, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag, Lag
@@ -102,6 +102,13 @@ class Situation:
         bays = crew_of(rows[0].bays) if work.picks and not work.past else ()
         return work.cover_in(rows) or self.placed(work, work.job.mode_of(rows[-1]).in_bays(bays), start)
 
+    def is_changed(self, work: Work, rows: list[Row]) -> bool:
+        """Whether a plan's rows for it are news. Other provisional people are not, unless they cost more."""
+        if same_rows(work.rows, rows):
+            return False
+        is_restaffed = work.is_provisional and same_rows(*map(self.factory.as_named, (work.rows, rows)))
+        return not is_restaffed or work.mode_cost(self.open_stretch(work, rows).mode) > 0
+
     def from_now(self, period: int) -> int:
         """As the search counts it. Of the periods before `now`, only the regular ones have a cost."""
         return period - self.now if period >= self.now else regular_periods(self.factory.calendar, self.now, period)
@@ -132,6 +139,7 @@ class Situation:
                 work.earliest = max(now, work.project.release, work.job.ready, resumes)
                 if work.aims:
                     work.compare_with(work.aims[0].start, work.job.mode_of(work.aims[0]))
+                    work.is_provisional = self.factory.is_provisional(work.aims[0])
                 continue
             work.past = course.stretches
             if course.ended:

@@ -63,16 +63,19 @@ class Work:
     past: list[Stretch] = field(default_factory=list)
     left: int | None = None  # A paused job's periods of work, in its last mode.
     earliest: int = 0
+    latest: int | None = None  # Start. Only a firm job has one.
     base_start: int | None = None  # None for a job that is new to the baseline.
     base_mode: str | None = None
     base_crew: Crew | None = None  # None where the baseline has yet to say who, so that anybody is free of charge.
     base_cover: Cover | None = None
+    is_provisional: bool = False  # It is so far ahead that its people have not been named.
     picks: tuple[str, ...] = ()  # The skill of each bay that its start takes,
     base_bays: Crew = ()  # those that the baseline has,
     bays: Crew = ()  # and those that are settled, since it has begun or is held to them.
     pin_start: int | None = None
     pin_mode: str | None = None
     pin_crew: Crew | None = None
+    firm_crew: Crew = ()  # Those of a frozen job's people who can stay.
     stayers: Crew | None = None  # Those who go on with a job that is paused only because others are away.
     stand_ins: Crew = ()  # Those whom the baseline has on it until it is handed back.
     waiting: Stretch | None = None  # Its rest, if it waits for them instead,
@@ -117,9 +120,14 @@ class Work:
         if self.waiting and (self.covers or self.waiting.mode.crew != self.base_crew):
             self.waiting = None
 
+    def forget_baseline(self) -> None:
+        """Treat it as new."""
+        self.base_start = self.base_mode = self.base_crew = self.base_cover = None
+        self.base_bays, self.is_provisional = (), False
+
     def newcomers(self, mode: Mode) -> list[str]:
         """Those in the mode's crew whom the baseline does not have on the job."""
-        if self.base_crew is None:
+        if self.base_crew is None or self.is_provisional:
             return []
         known = self.base_crew + self.stand_ins
         return beyond(mode.crew, known) + (beyond(mode.cover.crew, known + mode.crew) if mode.cover else [])

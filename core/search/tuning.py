@@ -232,6 +232,17 @@ class Savings(Record):
 
 
 @dataclass(frozen=True)
+class Firmness(Record):
+    """The search for the firm jobs that can stay. It ends once they all do."""
+
+    moves: int = 4000  # In a wave.
+    waves: int = 12
+    stalls: int = 2  # Waves without a gain after which it ends, unless an appointment or a rule is still not kept.
+    weight: float = 20  # On a change, in steps of a typical job.
+    appointment_pull: int = 10  # The cost of a period's delay, likewise. A hard due date has the same.
+
+
+@dataclass(frozen=True)
 class Tuning(Record):
     waves: Waves = Waves()
     purposes: Purposes = Purposes()
@@ -251,6 +262,7 @@ class Tuning(Record):
     unscheduling: Unscheduling = Unscheduling()
     routing: Routing = Routing()
     savings: Savings = Savings()
+    firmness: Firmness = Firmness()
 
 
 TUNING = Tuning()

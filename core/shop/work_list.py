@@ -93,7 +93,8 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
             if is_coming(duty[1], row, row is duties.by_job[duty[1]][-1])
         ]
 
-    new, old = _Duties(plan, latest, resource), _Duties(release.former, latest, resource) if release.former else None
+    today = latest.model_copy(update={"now": first})
+    new, old = _Duties(plan, today, resource), _Duties(release.former, today, resource) if release.former else None
     listed = coming(new)
     kept, gone = {duty for duty, _ in listed}, []
     for duty, row in dict(coming(old)).items() if old else ():
@@ -138,6 +139,9 @@ class _Duties:
         factory = counted_like(plan, latest)
         self._dated, self.by_job = plan if plan.calendar else factory, factory.rows_by_job()
         self._given = dict(zip(map(id, factory.baseline or ()), self._dated.baseline or (), strict=True))
+        for key, rows in self.by_job.items():
+            self.by_job[key] = named = latest.as_named(rows)
+            self._given |= {id(new): self._given[id(old)] for old, new in zip(rows, named, strict=True)}
         self._names = {
             resource.id: resource.name or resource.id for resource in factory.resources if resource.kind == "renewable"
         }

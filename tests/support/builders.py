@@ -316,12 +316,28 @@ def with_extra_shifts(rng, data):
     data["calendar"]["extra_shifts"] = [random_shift(rng, names, day) for day in days]
 
 
+def with_calm(rng, data):
+    """A freeze, appointments, and people who are named only so far ahead."""
+    data |= {"freeze": rng.choice((0, 2, 4, 7)), "name_people_within": rng.choice((None, None, 3, 6))}
+    for own in (own for project in data["projects"] for own in project["jobs"]):
+        own["appointment"] = rng.random() < 0.25
+
+
 RULES = {"parts": with_parts, "unbroken": with_unbroken_modes, "bays": with_bays, "crew_rules": with_crew_rules}
 RULES["extra_shifts"] = with_extra_shifts
 
 
 def random_factory(
-    seed, count, longest=3, calendar=False, people=False, shop_time=False, max_lags=False, money=False, **more
+    seed,
+    count,
+    longest=3,
+    calendar=False,
+    people=False,
+    shop_time=False,
+    max_lags=False,
+    money=False,
+    calm=False,
+    **more,
 ):
     """A factory with a feasible baseline, and the generator that made it."""
     rng = random.Random(seed)
@@ -360,6 +376,8 @@ def random_factory(
         with_max_lags(rng, data)
     if money:
         with_money(random.Random(seed), data)
+    if calm:
+        with_calm(random.Random(seed), data)
     return parse_factory(data), rng
 
 

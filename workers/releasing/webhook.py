@@ -68,7 +68,10 @@ def payload(store: Store, outbox: Outbox, call: Call) -> Message:
 def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
     dates = dates_by_job(plan)
     return {
-        key: [row.to_dict() | {"starts": span[0], "ends": span[1]} for row, span in zip(rows, dates[key], strict=True)]
+        key: [
+            row.to_dict() | {"starts": span[0], "ends": span[1]}
+            for row, span in zip(plan.as_named(rows), dates[key], strict=True)
+        ]
         for key, rows in plan.rows_by_job().items()
     }
 

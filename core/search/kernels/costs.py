@@ -78,7 +78,7 @@ def account_start(s: Search, job: ScheduledJob) -> None:
     costs, cost = s.costs, start_cost(s, job, job.start)
     is_new, shift = job.given.base_mode == NONE, abs(job.start - job.given.base_start)
     drift, flow = (shift + _A_JOB) * ((shift > 0) & (not is_new)), (job.start + job.finish) * is_new
-    fee = s.problem.terms[0].move_cost * (shift > 0)
+    fee = job.given.move_cost * (shift > 0)
     costs.time_cost += cost - job.time_cost
     costs.mode_cost += fee - job.mode_cost
     costs.drift += drift - job.drift

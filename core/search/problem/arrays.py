@@ -23,6 +23,7 @@ class Job(Record):
     base_mode: int  # NONE for a job that is new to the baseline.
     delay_cost: int
     advance_cost: int
+    move_cost: int  # Added to the mode cost if it moves at all.
     min_start: int  # These bounds come from now, parts, releases, and links with work that cannot move.
     min_finish: int
     max_start: int
@@ -213,7 +214,6 @@ class Terms(Record):
     """The problem's single numbers. Most come from its Objective."""
 
     horizon: int
-    move_cost: int
     makespan_cost: int
     switch_weight: int
     spend_cost: int
@@ -279,7 +279,7 @@ class Problem(NamedTuple):
     def has_free_changes(self) -> bool:
         """Whether some job of the baseline can take another start, mode or crew at no cost."""
         jobs, candidates = self.jobs[self.jobs["base_mode"] != NONE], self.candidates
-        is_free = (np.minimum(jobs["delay_cost"], jobs["advance_cost"]) == 0) & (self.terms[0].move_cost == 0)
+        is_free = (np.minimum(jobs["delay_cost"], jobs["advance_cost"]) == 0) & (jobs["move_cost"] == 0)
         free_modes = np.append(0, np.cumsum(self.modes["switch_cost"] == 0))
         is_free |= free_modes[jobs["end_mode"]] - free_modes[jobs["first_mode"]] > 1
         if self.modes["is_cover"].any() or self.terms[0].has_extra_periods:  # Handing back, and extra days, are free.

@@ -29,7 +29,7 @@ from rebaseline.core.search.problem.records import Array, Table, columns_of, int
 from rebaseline.core.search.problem.reservations import Reservations
 from rebaseline.core.search.problem.spans import clock_of, longest_lags, longest_spans
 
-_OBJECTIVE_TERMS = ("move_cost", "makespan_cost", "switch_weight", "spend_overrun", "is_regular")
+_OBJECTIVE_TERMS = ("makespan_cost", "switch_weight", "spend_overrun", "is_regular")
 _ROOMY = 300_000  # Up to this many cells, the horizon is simply made long enough for any plan.
 
 
@@ -86,7 +86,7 @@ class Encoding:
         """Links between movable jobs go to the kernels. Links with anything fixed become bounds."""
         everything, now, fixed_time = self.situation.work, self.situation.now, self.reserved.fixed_time
         bounds = [
-            [job.earliest - now, 0, FAR, FAR, -FAR, 1]
+            [job.earliest - now, 0, FAR if job.latest is None else job.latest - now, FAR, -FAR, 1]
             if job.pin_start is None
             else [job.pin_start - now, 0, job.pin_start - now, FAR, -FAR, 1]
             for job in self.jobs
@@ -218,6 +218,7 @@ class Encoding:
             due_dates[name] = list(map(self.situation.from_now, column.tolist())) if name.endswith("due") else column
         for name in ("delay_cost", "advance_cost", "slack_weight"):
             jobs[name] *= objective.shift_weight
+        jobs["move_cost"] = objective.move_cost
         modes["switch_cost"] *= objective.switch_weight
         candidates["fee"] *= objective.switch_weight
         part_timers = [name for name in self.resources if self.situation.availability.has_days_off(name, now)]

@@ -209,6 +209,8 @@ _LONGER_NAMES = {
     "date": "date_of_delivery",
     "stock": "stock_on_hand",
     "lead_time": "material_lead_time",
+    "appointment": "is_appointment",
+    "freeze": "freeze_length",
 }
 # Even these may be a user's own, so they count only where they belong.
 GUEST_COLUMNS = {"material_id", "delivery_id", "delivery_quantity", "date_of_delivery", "stock_on_hand"}

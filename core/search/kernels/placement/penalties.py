@@ -65,7 +65,7 @@ def energies(s: Search, job: ScheduledJob, number: int, first: int, stride: int,
     """
     mode, others = s.problem.modes[number], s.costs.mode_cost - s.problem.modes[job.mode].switch_cost - job.mode_cost
     staying = mode_energy_at(s, others + mode.switch_cost)
-    moving = mode_energy_at(s, others + mode.switch_cost + s.problem.terms[0].move_cost) - staying
+    moving = mode_energy_at(s, others + mode.switch_cost + job.given.move_cost) - staying
     fixed = staying - mode_energy_at(s, others) + budgets.penalty(s, mode)
     fixed += spend_weight(s) * (mode.surcharge - s.problem.modes[job.mode].surcharge)
     if fixed > ceiling or first + mode.duration > s.horizon:

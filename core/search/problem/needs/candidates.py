@@ -38,7 +38,7 @@ class Candidates:
         names, block = self._pool(mode, work.pin_crew)
         self._names[number] = names
         self._blocks.append(block)
-        fee = 0 if work.base_crew is None else cents(work.job.reassign_cost)
+        fee = 0 if work.base_crew is None or work.is_provisional else cents(work.job.reassign_cost)
         self._owners.append((number, len(mode.roles), job, fee))
         if keeps_roles:
             roles = mode.roles
@@ -47,7 +47,11 @@ class Candidates:
                 for place in (place for place, other in enumerate(names, self._count) if other == name):
                     self._opening_roles[place] |= sum(1 << role for role, own in enumerate(roles) if own == skill)
         known = work.base_crew and work.base_crew + work.stand_ins
-        for mark, crew in (("is_opening", work.base_crew), ("stays", work.stayers), ("is_known", known)):
+        for mark, crew in (
+            ("is_opening", work.base_crew),
+            ("stays", work.stayers or work.firm_crew),
+            ("is_known", known),
+        ):
             self._marks[mark] += [self._count + place for place in self.numbers(number, crew)] if crew else ()
         for place, name in enumerate(names if work.rates else (), self._count):
             if name in work.rates:

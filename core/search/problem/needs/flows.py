@@ -9,6 +9,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.record.availability import Steps
 from rebaseline.core.record.rules.supply import Supply
 from rebaseline.core.record.work import Work
 from rebaseline.core.search.problem import arrays
@@ -94,9 +95,15 @@ class Flows:
         """The steps of a stock's row, in the kernels' units. More than all that is taken makes no difference."""
         if not row_name.startswith(_STOCK):
             return None
-        name = row_name.removeprefix(_STOCK)
-        scale, most = self._scales[name], self._demands[name]
-        return [(period, int(min(units, most) * scale)) for period, units in self._supply.steps[name]]
+        return self.scaled(name := row_name.removeprefix(_STOCK), self._supply.steps[name])
+
+    def scaled(self, material: str, steps: Steps) -> list[tuple[int, int]]:
+        scale, most = self._scales[material], self._demands[material]
+        return [(period, int(min(units, most) * scale)) for period, units in steps]
+
+    def row_of(self, material: str) -> int | None:
+        """None unless it is scarce."""
+        return self._resources.get(_STOCK + material)
 
     def last_arrival(self) -> int:
         return max((self._supply.steps[name][-1][0] for name in self._scarce), default=0)

@@ -39,6 +39,7 @@ def savings_problem(encoding: Encoding, repair: Problem, plan: Array) -> Problem
     modes["switch_cost"][plan[1]] = 0
     jobs["base_start"], jobs["base_mode"] = plan[:2]
     jobs["delay_cost"] = jobs["advance_cost"] = jobs["slack_weight"] = 0
+    jobs["move_cost"] = PERIOD
     fixed_start, fixed_mode = plan[:2, is_fixed]
     for name, value in {
         "min_start": fixed_start,
@@ -51,7 +52,7 @@ def savings_problem(encoding: Encoding, repair: Problem, plan: Array) -> Problem
     problem = problem._replace(crew_rules=allowing_crews_of(repair, plan))
     problem.crew_rules["is_hard"], problem.crew_rules["cost"] = 1, 0  # No saving is to bring in further people.
     _bound_by_due_dates(encoding, problem, plan)
-    for name, term in {"move_cost": PERIOD, "switch_weight": 0, "spend_cost": 1, "fixed_cost": 0}.items():
+    for name, term in {"switch_weight": 0, "spend_cost": 1, "fixed_cost": 0}.items():
         problem.terms[name] = term
     problem.terms["time_weight"], problem.terms["mode_weight"] = 1, 0
     return problem
