@@ -1,21 +1,21 @@
 """Picks from a Pareto set the few plans that differ in what a manager cares about, and gives each a title."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from operator import le
 
 from rebaseline.core.messages import joined, message
-from rebaseline.core.model.decision import DisturbedJob, FinishChange, Option
-from rebaseline.core.model.parts import Key, Row, group_rows, same_rows
+from rebaseline.core.model.decision import MOST_OPTIONS, DisturbedJob, FinishChange, MovedAppointment, Option
+from rebaseline.core.model.parts import Key, Row, group_rows
 from rebaseline.core.model.result import Plan, project_finishes
 from rebaseline.core.model.time.extra_periods import regular_periods
 from rebaseline.core.model.time.hours import DAY
-from rebaseline.core.model.time.periods import length_text
+from rebaseline.core.model.time.periods import length_text, when
 from rebaseline.core.record.labels import money_text
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 
-MOST_OPTIONS = 5
 _MOST_EXAMINED, _MOST_NAMED = 8, 2  # Plans, and names in one part of a title.
 _NEAR_DAYS, _NEAR_PERIODS = 14, 10  # With a calendar, and without.
 
@@ -60,11 +60,15 @@ class _Difference:
         self._projects = {project.id: project.name or project.id for project in situation.factory.projects}
         self.extra_spend, self._bought, self._counts = Decimal(0), Counter[str](), Counter[str]()
         self.jobs: list[Key] = []
+        self.appointments: list[MovedAppointment] = []
         self.people: set[str] = set()
-        rows, calendar = group_rows(plan.rows), situation.factory.calendar
+        self._rows, calendar = group_rows(plan.rows), situation.factory.calendar
         for work in situation.work:
-            if work.state != "done" and not same_rows(work.rows, new := rows[work.key]):
+            if work.state != "done" and situation.is_changed(work, new := self._rows[work.key]):
                 self._note_near_work(work, new)
+                if work.job.appointment and work.rows and not work.past and new[0].start != work.rows[0].start:
+                    times = {"was": work.rows[0].start, "start": new[0].start}
+                    self.appointments.append(MovedAppointment(project=work.key[0], job=work.key[1], **times))
                 if work.movable:
                     self._note_way_of_working(work, new)
         self.moved, self.switched = self._counts["moved"], self._counts["switched"] + self._counts["reassigned"]
@@ -84,7 +88,7 @@ class _Difference:
         """Who is on it, in which mode, in each of the coming periods."""
         return {
             (name, row.mode, period)
-            for row in rows
+            for row in (self._situation.factory.as_named(rows) if work.is_provisional else rows)
             if row.start < self._near and any(mode.id == row.mode for mode in work.job.modes)
             for name in (None, *(name for name, _ in self._situation.availability.needs(work.job.mode_of(row))))
             for period in range(
@@ -155,10 +159,30 @@ class _Difference:
         ]
         return _some(texts) if texts else message("options.no_other_finish" if late else "options.no_finish")
 
+    def _moved_appointments(self) -> list[str]:
+        texts = []
+        for moved in self.appointments:
+            job = self._situation.by_key[moved.project, moved.job].job
+            subject, row = f"{self._projects[moved.project]} · {job.name or job.id}", self._rows[moved.project, job.id]
+            day = when(self._situation.factory.calendar, moved.start, job.closes_its_day(row[0]))
+            texts.append(message("options.appointment_moves", subject=subject, when=day))
+        return [_some(texts)] if texts else []
+
+    @property
+    def figures(self) -> tuple[Decimal | int, ...]:
+        """All that an option shows. Less is better."""
+        late = sum(late.periods for late in self._plan.late), len(self._plan.late), self._plan.late_cost
+        counts = len(self.appointments), len(self.jobs), len(self.people), self.moved, self.switched
+        return self.extra_spend, *late, sum(change.by for change in self.finishes), *counts
+
+    def is_beaten_by(self, other: "_Difference") -> bool:
+        return other.figures != self.figures and all(map(le, other.figures, self.figures))
+
     def title_parts(self, is_about_money: bool) -> list[str]:
         """What is done and who is late, and then what may tell it from the other options."""
+        head = joined([self._action(is_about_money), self._outcome()], "colon")
         return [
-            joined([self._action(is_about_money), self._outcome()], "colon"),
+            joined([head, *self._moved_appointments()], "semicolon"),
             self._shifts(),
             message("options.disturbs", jobs=_jobs(len(self.jobs))),
             message(
@@ -179,30 +203,48 @@ def _titles(parts: list[list[str]]) -> Iterator[str]:
         yield joined(shown, "semicolon")
 
 
-def options_of(situation: Situation, plans: Sequence[Plan], chosen: int) -> list[Option]:
-    """The policy's choice comes first. Plans that would read alike count as one."""
+def _differences(situation: Situation, plans: Sequence[Plan], indices: Iterable[int]) -> dict[int, _Difference]:
     factory, now = situation.factory, situation.now
     near = now + (factory.calendar.periods_in(_NEAR_DAYS * DAY, now) if factory.calendar else _NEAR_PERIODS)
     old_finishes = project_finishes(factory.baseline or [])
-    found = {index: _Difference(situation, plans[index], old_finishes, near) for index in _candidates(plans, chosen)}
-    is_about_money, distinct = (
-        any(difference.extra_spend for difference in found.values()),
-        dict[tuple[str, ...], int](),
-    )
-    for index, difference in found.items():
-        distinct.setdefault(tuple(difference.title_parts(is_about_money)), index)
-    kept = list(distinct.items())[:MOST_OPTIONS]
+    return {index: _Difference(situation, plans[index], old_finishes, near) for index in indices}
+
+
+def _title_parts(found: Mapping[int, _Difference]) -> dict[int, list[str]]:
+    is_about_money = any(difference.extra_spend for difference in found.values())
+    return {index: difference.title_parts(is_about_money) for index, difference in found.items()}
+
+
+def _as_options(situation: Situation, plans: Sequence[Plan], found: Mapping[int, _Difference]) -> list[Option]:
+    titles = _titles(list(_title_parts(found).values()))
     return [
         Option(
             plan=index,
             title=title,
-            extra_spend=found[index].extra_spend,
+            extra_spend=difference.extra_spend,
             late_cost=plans[index].late_cost,
-            finishes=found[index].finishes,
-            moved=found[index].moved,
-            switched=found[index].switched,
-            jobs=[DisturbedJob(project=project, job=job) for project, job in found[index].jobs],
-            people=[resource.id for resource in factory.resources if resource.id in found[index].people],
+            finishes=difference.finishes,
+            moved=difference.moved,
+            switched=difference.switched,
+            jobs=[DisturbedJob(project=project, job=job) for project, job in difference.jobs],
+            people=[resource.id for resource in situation.factory.resources if resource.id in difference.people],
+            appointments=difference.appointments,
         )
-        for (_, index), title in zip(kept, _titles([list(parts) for parts, _ in kept]), strict=True)
+        for (index, difference), title in zip(found.items(), titles, strict=True)
     ]
+
+
+def options_of(situation: Situation, plans: Sequence[Plan], chosen: int) -> list[Option]:
+    """The policy's choice comes first. Plans that would read alike count as one."""
+    found, distinct = _differences(situation, plans, _candidates(plans, chosen)), dict[tuple[str, ...], int]()
+    for index, parts in _title_parts(found).items():
+        distinct.setdefault(tuple(parts), index)
+    others = list(distinct.values())[1:]
+    worthy = [index for index in others if not any(found[index].is_beaten_by(found[one]) for one in distinct.values())]
+    kept = [chosen, *(worthy or others[:1])][:MOST_OPTIONS]
+    return _as_options(situation, plans, {index: found[index] for index in kept})
+
+
+def described(situation: Situation, plans: Sequence[Plan], indices: Iterable[int]) -> list[Option]:
+    """Any of the plans, as options."""
+    return _as_options(situation, plans, _differences(situation, plans, indices))

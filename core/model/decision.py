@@ -6,6 +6,7 @@ from pydantic import Field
 
 from rebaseline.core.model.base import Amount, MessageText, Model
 
+MOST_OPTIONS = 5
 Origin = Literal["now", "release", "ready", "parts", "held", "pinned", "begun"]
 
 
@@ -41,6 +42,13 @@ class DisturbedJob(Model):
     job: str
 
 
+class MovedAppointment(Model):
+    project: str
+    job: str
+    was: int
+    start: int
+
+
 class Option(Model):
     """One of the plans, as it differs from the baseline."""
 
@@ -53,3 +61,4 @@ class Option(Model):
     switched: int = Field(description="How many get another mode or other people.")
     jobs: list[DisturbedJob] = Field(description="Those whose work in the next two weeks changes.")
     people: list[str] = Field(description="The people, teams and machines whose work in the next two weeks changes.")
+    appointments: list[MovedAppointment] = []
