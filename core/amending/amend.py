@@ -21,6 +21,7 @@ from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, stored_even
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import renumbered
 from rebaseline.core.model.validation import Fault, raise_faults
+from rebaseline.core.record.actuals import Departure
 
 # Each event type is applied by the function of its name.
 _EFFECTS: dict[str, Callable[[Draft, Any, int], None]] = {
@@ -88,6 +89,17 @@ class Amendment:
                 event = stored_event().validate_python(renumbered(event.to_dict(), type(event), calendar, latest))
             events.append(event)
         return events
+
+    @property
+    def departures(self) -> list[Departure]:
+        """Of the projects that have left, likewise."""
+        latest = self.draft.calendar
+        return [
+            Departure.model_validate(renumbered(left.to_dict(), Departure, calendar, latest))
+            if calendar and latest and calendar is not latest
+            else left
+            for left, calendar in self.draft.departures
+        ]
 
     def advance(self, now: int) -> None:
         if now > self.draft.now:

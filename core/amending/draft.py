@@ -12,7 +12,9 @@ from rebaseline.core.model.needs.crews import assigned_of, crew_of, without
 from rebaseline.core.model.needs.stocks import Delivery, Material
 from rebaseline.core.model.parts import Absence, Change, Job, Key, Project, Resource, Row, group_rows
 from rebaseline.core.model.promises import Window, promise_of, promises, stored_windows
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import when
+from rebaseline.core.record.actuals import Departure
 from rebaseline.core.record.availability import Steps, capacity_steps, covered, unusual
 from rebaseline.core.record.situation import Situation
 
@@ -27,6 +29,7 @@ class Draft:
         self.subjects: set[Subject] = set()  # What the current event has written, even if to the same value.
         self.has_changed = False
         self.warnings: list[str] = []
+        self.departures: list[tuple[Departure, Calendar | None]] = []  # With the calendar that each counts by.
         self.begin_from(factory)
 
     def begin_from(self, factory: Factory) -> None:

@@ -10,6 +10,7 @@ from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.periods import date_text
+from rebaseline.core.record.actuals import Departure
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.shop.present import present
 from rebaseline.core.shop.progress_sheet import ProgressSheet, progress_sheet
@@ -18,6 +19,7 @@ from rebaseline.producers.service.digests import digest_of
 from rebaseline.producers.service.publishing import Receipt, publish
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.history.events import news_since
+from rebaseline.workers.history.timeline import notes_for
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind, Snapshot
@@ -53,7 +55,8 @@ def release(stored: StoredFactory, plan: int | None, version: int | None) -> Res
     ):
         warnings = [*result.warnings, message("service.taken_to_have_held", made=made)]
         snapshot = replace(snapshot, result=snapshot.result.model_copy(update={"warnings": warnings}))
-    if stored.store.versions.commit(name, number, snapshot.noting(by=stored.caller.name), calm=True) != "ok":
+    snapshot, notes = snapshot.noting(by=stored.caller.name), notes_for(stored.store, snapshot)
+    if stored.store.versions.commit(name, number, snapshot, notes=notes, calm=True) != "ok":
         raise overtaken(stored, number)
     return snapshot.result
 
@@ -83,12 +86,18 @@ def overtaken(stored: StoredFactory, version: int) -> ConflictError:
 
 
 def commit(
-    stored: StoredFactory, base: int, snapshot: Snapshot, page: Page | None = None, request: Sequence[str] = ()
+    stored: StoredFactory,
+    base: int,
+    snapshot: Snapshot,
+    page: Page | None = None,
+    request: Sequence[str] = (),
+    departures: Sequence[Departure] = (),
 ) -> Result:
     snapshot, applied = snapshot.noting(by=stored.caller.name), snapshot.result.events
     digests = {step.event["id"]: digest_of(step.event) for step in (page.steps if page else ()) if step.event}
+    notes = notes_for(stored.store, snapshot, departures)
     answer = stored.store.versions.commit(
-        stored.name, base, snapshot, applied=applied, digests=digests, request=request, page=page
+        stored.name, base, snapshot, applied=applied, digests=digests, request=request, page=page, notes=notes
     )
     if answer != "ok":
         raise ConflictError(message("service.moved_meanwhile", factory=stored.name))

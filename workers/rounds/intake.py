@@ -12,6 +12,7 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.result import Rejection
+from rebaseline.core.record.actuals import Departure
 from rebaseline.core.record.recorded import taken_as_given
 from rebaseline.workers import settings
 from rebaseline.workers.history.repeats import repeat_warnings, repeats
@@ -35,6 +36,7 @@ class Intake:
     page: Page | None = None
     restored: Factory | None = None
     repeats: dict[str, str] = field(default_factory=dict)
+    departures: list[Departure] = field(default_factory=list)
     _projects: bytes = b""
 
     @property
@@ -63,7 +65,8 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
     amended, steps = amendment.factory(), amendment.steps
     page, repeated = store.journal.page_for(factory.id, factory.now, steps), repeats(store, factory.id, steps)
     warnings = amendment.take_warnings() + repeat_warnings(repeated) + _holiday_news(amended)
-    return Intake(amended, entries, "repair", amendment.events, rejected, warnings, page, repeats=repeated)
+    events, departures = amendment.events, amendment.departures
+    return Intake(amended, entries, "repair", events, rejected, warnings, page, repeats=repeated, departures=departures)
 
 
 def _until(deadline: float, waiting: list[Entry], taken: list[Entry]) -> Iterator[Entry]:

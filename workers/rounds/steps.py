@@ -14,6 +14,7 @@ from rebaseline.core.planning import Planning
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.effort import USUAL_SECONDS, Effort
 from rebaseline.workers import settings
+from rebaseline.workers.history.timeline import notes_for
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.rounds.intake import Intake, take
 from rebaseline.workers.rounds.restarts import Context, Search, VoidError
@@ -111,6 +112,7 @@ def _commit(store: Store, ticket: Ticket, intake: Intake, snapshot: Snapshot | N
         counts=counts,
         arrivals=[entry.arrived for entry in intake.applied if entry.kind == "event"],
         page=intake.page,
+        notes=notes_for(store, snapshot, intake.departures) if snapshot else None,
     )
     if answer != "ok":
         log.warning("%s commit refused: the lease or the base version no longer holds", ticket)

@@ -30,7 +30,7 @@ CELERY_PREFIX = "rb:celery:"
 RESTART_QUEUE, BACKGROUND_QUEUE = "rebaseline.restarts", "rebaseline.background"
 NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.
 PARTS = (
-    "meta",  # Hash: version, clock, the live round's token, stage and attempts, and what each receiver has.
+    "meta",  # Hash: version, clock, the timeline's standing, the live round, and what each receiver has.
     "stream",  # The events and requests that no version holds yet.
     "ids",  # Hash: every id ever accepted, to its version, WAITING, or REJECTED and the rejection's number.
     "digests",  # Hash: each event's id to the digest of what was first sent under it.
@@ -40,6 +40,8 @@ PARTS = (
     "repairs",  # Hash: version to its events and its Pareto set.
     "journal",  # Hash: version to its steps, or to the retraction that it made.
     "subjects",  # Hash: a job, project or resource to the versions whose steps wrote it.
+    "timeline",  # Hash: version to how it moved the projects' dates. It is never pruned, and neither is the next.
+    "details",  # Hash: version to new jobs' estimates, and to the projects that left.
     "rejected",  # Hash: id to the event and the reason.
     "shown",  # Hash: id to a preview, and under "" whose they are. It expires.
     "previews",  # List: the same, as format 2 kept them.

@@ -21,7 +21,9 @@ from rebaseline.core.model.result import Plan, Result, SearchProgress, Status
 from rebaseline.core.record.situation import Situation
 from rebaseline.workers.store.unpacking import unpack_factory, unpack_rows
 
-Kind = Literal["load", "plan", "repair", "choose", "retract", "pull_forward", "cut_costs", "quote", "release"]
+Kind = Literal[
+    "load", "plan", "repair", "choose", "retract", "pull_forward", "cut_costs", "quote", "release", "replan", "revert"
+]
 LATENCY_BUCKETS = (0.1, 0.25, 0.5, 1, 1.5, 2.5, 5, 10, 30, 60, 300)  # Seconds from event to baseline.
 
 

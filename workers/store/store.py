@@ -5,6 +5,7 @@ from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
 from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.releases.later import LaterPlans
+from rebaseline.workers.store.releases.timelines import Timelines
 from rebaseline.workers.store.requests import Requests
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import Versions
@@ -17,6 +18,7 @@ class Store:
         self.inbox = Inbox(self.connection)
         self.versions = Versions(self.connection)
         self.journal = Journal(self.connection)
+        self.timelines = Timelines(self.connection)
         self.previews = Previews(self.connection)
         self.leases = Leases(self.connection)
         self.waves = SharedWaves(self.connection)

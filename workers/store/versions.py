@@ -17,6 +17,7 @@ from rebaseline.workers import settings
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import LATENCY_BUCKETS, Snapshot, Version, unpack_events
+from rebaseline.workers.store.releases.timelines import Notes
 from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.unpacking import unpack_factory
 
@@ -122,6 +123,7 @@ class Versions:
         arrivals: Sequence[float] = (),
         request: Sequence[str] = (),
         page: Page | None = None,
+        notes: Notes | None = None,
         calm: bool = False,
     ) -> Literal["ok", "fenced", "moved"]:
         """Store the next version and settle the stream up to `through`, if `base` and any `token` still hold.
@@ -144,6 +146,7 @@ class Versions:
             "improve": bool(snapshot and snapshot.summary.proposal and snapshot.result.search.restarts),
             "in_force": snapshot.summary.in_force if snapshot else base,
             "request": list(request[:3]),
+            "notes": list(notes or ()),
             "applied": list(applied),
             "digests": dict(digests or {}),
             "rejected": {event_id: rejection.to_coded() for event_id, rejection in (rejected or {}).items()},

@@ -12,6 +12,7 @@ from rebaseline.core.model.events import JobRemoved, ProjectCancelled, ProjectCl
 from rebaseline.core.model.parts import Key, Link, Mode, Project, job_name
 from rebaseline.core.model.promises import Window, renewed
 from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.core.record.actuals import Departure, actual_of, repeat_of
 from rebaseline.core.record.rules.max_lags import lapse_of
 from rebaseline.core.record.situation import lag_of
 from rebaseline.core.record.work import Stretch
@@ -155,8 +156,26 @@ def _link_from(before: Key, lag: int | Elapsed) -> Link:
     return Link(project=before[0], job=before[1], lag=amount, elapsed=unit)
 
 
+def _note_departure(draft: Draft, event: ProjectCancelled | ProjectClosed) -> None:
+    project, is_closed = draft.project(event.project), isinstance(event, ProjectClosed)
+    keys = [(project.id, job) for job in draft.members[project.id]]
+    jobs = [actual_of(draft.situation(), draft.situation().by_key[key]) for key in keys if _past(draft, key)]
+    ends = [job.finish for job in jobs if job.finish is not None]
+    departure = Departure.model_construct(
+        kind="closed" if is_closed else "cancelled",
+        event=event.id,
+        at=draft.now,
+        due=project.due,
+        finish=(max(ends) if ends and len(ends) == len(keys) else draft.now) if is_closed else None,
+        jobs=jobs,
+        order=repeat_of(project.model_copy(update={"jobs": [draft.jobs[key] for key in keys]})),
+    )
+    draft.departures.append((departure, draft.calendar))
+
+
 def project_cancelled(draft: Draft, event: ProjectCancelled, at: int) -> None:
     name = draft.project(event.project).id
+    _note_departure(draft, event)
     keep_waiting_for_bays(draft, draft.projects[name])
     _remove(draft, [(name, job) for job in draft.members[name]])
     draft.drop_project(name)
@@ -169,6 +188,7 @@ def project_closed(draft: Draft, event: ProjectClosed, at: int) -> None:
         more = message("effects.and_more", count=len(unfinished) - 1) if unfinished[1:] else ""
         draft.warnings.append(message("effects.closed_unfinished", job=job_name(unfinished[0]), more=more))
     draft.warnings += _open_max_lags(draft, keys)
+    _note_departure(draft, event)
     keep_waiting_for_bays(draft, draft.projects[name])
     _remove(draft, keys, are_done=True)
     draft.drop_project(name)

@@ -16,7 +16,7 @@ from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import factory_ids
 
 BINARY = ("states", "repairs", "bases")
-_LASTING_META = ("version", "oldest", "commit", "clock")
+_LASTING_META = ("version", "oldest", "commit", "clock", "standing")
 _PIECE_BYTES, _VERSIONS_AT_ONCE, _FIELDS_AT_ONCE = 4 * 2**20, 20, 500
 _MOST_TRIES = 50
 _WAITING, _REJECTED = keys.WAITING.encode(), keys.REJECTED.encode()
@@ -88,7 +88,7 @@ class _Instant:
         if not self._meta:
             return
         yield self._line("meta", self._meta)
-        for lines in (self._stream(), self._subjects(), self._versions(), self._ids()):
+        for lines in (self._stream(), self._subjects(), self._versions(), self._timeline(), self._ids()):
             yield from lines
         life, version, *_ = self._dump("+")[0]
         if version is None or life != self._life:
@@ -135,6 +135,12 @@ class _Instant:
                 yield self._line("log", summaries)
             if missing:
                 raise _OvertakenError
+
+    def _timeline(self) -> Iterator[Line]:
+        for page in self._scan("timeline"):
+            if entries := {version: entry for version, entry in page.items() if int(version) <= self._version}:
+                yield self._line("timeline", entries)
+                yield from self._copied("details", list(entries))
 
     def _ids(self) -> Iterator[Line]:
         for page in self._scan("ids"):

@@ -7,7 +7,7 @@ if terms.token ~= '' and not holds(f, terms.token) then return 'fenced' end
 if version ~= terms.base then return 'moved' end
 if terms.calm and redis.call('XLEN', part(f, 'stream')) > 0 then return 'moved' end
 if ARGV[6] == '' and redis.call('HEXISTS', part(f, 'bases'), base_of(ARGV[4])) == 0 then return 'moved' end
-local lack = terms.token == '' and refusal(#ARGV[4] + #ARGV[5] + #ARGV[6])
+local lack = terms.token == '' and refusal(#ARGV[4] + #ARGV[5] + #ARGV[6] + #table.concat(terms.notes))
 if lack then return lack end
 
 -- A page's first line lists its subjects, so that its events need not be parsed.
@@ -34,6 +34,11 @@ if terms.version ~= version then
       local earlier = redis.call('HGET', part(f, 'subjects'), subject)
       redis.call('HSET', part(f, 'subjects'), subject, (earlier or '') .. version .. ' ')
     end
+  end
+  if #terms.notes > 0 then
+    set(f, 'standing', terms.notes[1])
+    redis.call('HSET', part(f, 'timeline'), version, terms.notes[2])
+    if terms.notes[3] ~= '' then redis.call('HSET', part(f, 'details'), version, terms.notes[3]) end
   end
   redis.call('SET', K.format, FORMAT)
   redis.call('SADD', K.factories, f)
