@@ -17,9 +17,9 @@ from rebaseline.core.model.base import Amount, Model
 from rebaseline.core.model.errors import ConflictError, InputError, TooLargeError, unknown
 from rebaseline.core.model.parts import Span, group_rows
 from rebaseline.core.model.result import Plan, project_finishes
+from rebaseline.core.model.time.weeks import weeks_with
 from rebaseline.core.questions.scenario import STAND_IN, Placing, Scenario, baseline_placing, checked
 from rebaseline.core.questions.trials import RunTrials, Thoroughness, Trial
-from rebaseline.core.questions.weeks import weeks_with
 
 _OPENINGS, _CONTROLS, _REPEATS = 2, 4, 2
 _SHARE_OF_MOVES = 0.4  # There are many searches, and all but the first go on from a good plan.

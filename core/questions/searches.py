@@ -3,10 +3,10 @@
 import numpy as np
 
 from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.time.weeks import weeks_with
 from rebaseline.core.questions.aims import encoded, objective_of
 from rebaseline.core.questions.scenario import Placing, Scenario, place_of, stretches_of
 from rebaseline.core.questions.trials import Found, Trial
-from rebaseline.core.questions.weeks import weeks_with
 from rebaseline.core.repair import first_solution
 from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.problem.arrays import Problem, Solution

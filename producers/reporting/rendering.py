@@ -14,8 +14,9 @@ from rebaseline.core.model.time.periods import in_units, length_text
 from rebaseline.core.record.labels import label
 from rebaseline.producers.reporting.report import Alert, Report, Section, Table
 
+_METERS = ("on_time", "share")
 _SUFFIXES = (".html", ".xlsx", ".csv")
-_FIGURES = (Meaning.LENGTH, Meaning.SHARE, Meaning.COST)
+_FIGURES = (Meaning.LENGTH, Meaning.SHARE, Meaning.COST, Meaning.QUANTITY)
 
 
 class Cell(NamedTuple):
@@ -33,7 +34,12 @@ class Column(NamedTuple):
 def columns_of(table: Table) -> list[Column]:
     hints = get_type_hints(type(table.rows[0]), include_extras=True)
     return [
-        Column(name, message(f"column.{name}"), meaning_of(hint), meaning_of(hint) in _FIGURES or hint in (int, float))
+        Column(
+            name,
+            table.titles.get(name) or message(f"column.{name}"),
+            meaning_of(hint),
+            meaning_of(hint) in _FIGURES or hint in (int, float, Decimal),
+        )
         for name, hint in hints.items()
     ]
 
@@ -48,6 +54,7 @@ class Cells:
             projects = {project.id: project.name or project.id for project in factory.projects}
             self._names |= {(Meaning.PROJECT, project): name for project, name in projects.items()}
             self._names |= {(Meaning.RESOURCE, each.id): each.name for each in factory.resources if each.name}
+            self._names |= {(Meaning.MATERIAL, each.id): each.name for each in factory.materials if each.name}
             for project, job in factory.jobs():
                 self._names[Meaning.JOB, (project.id, job.id)] = f"{projects[project.id]} · {job.name or job.id}"
 
@@ -80,14 +87,14 @@ def for_screen(sections: Iterable[Section], factory: Factory) -> list[dict[str, 
     for section in sections:
         if not isinstance(section, Table):
             shown.append({"alert": coded(section.text)} if isinstance(section, Alert) else {"note": coded(section)})
-        elif section.rows:
+        elif section.rows and not section.is_detail:
             columns = columns_of(section)
             rows = [
                 [
                     {
                         "text": coded(cell.text),
                         "late": section.is_late(row, column.name),
-                        "share": value if column.meaning is Meaning.SHARE else None,
+                        "share": value if column.name in _METERS else None,
                         "event": value if isinstance(value, dict) else None,
                     }
                     for value, cell, column in zip(row, cells.of(row, columns), columns, strict=True)
@@ -119,7 +126,10 @@ def file_bytes(name: str, report: Report[Any, Any], result: Any, factory: Factor
     for table in (section for section in sections if isinstance(section, Table) and section.rows):
         columns = columns_of(table)
         rows = ([cell.value for cell in cells.of(row, columns)] for row in table.rows)
-        grids[(table.title or title)[:31]] = [[column.title for column in columns], *rows]  # Excel's longest name.
+        grids[(table.sheet or table.title or title)[:31]] = [
+            [column.title for column in columns],
+            *rows,
+        ]  # Excel's longest name.
     notes = [
         [section if isinstance(section, str) else section.text]
         for section in sections

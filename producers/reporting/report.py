@@ -20,6 +20,9 @@ class Table(NamedTuple):
     rows: Sequence[Any]
     title: str = ""
     is_late: Callable[[Any, str], bool] = lambda row, column: False  # Such a cell stands out.
+    titles: Mapping[str, str] = {}  # Of columns, in place of the catalogue's.
+    sheet: str = ""  # Its name in a workbook, in place of its title.
+    is_detail: bool = False  # Only a workbook has it.
 
 
 class Alert(NamedTuple):
@@ -45,11 +48,12 @@ class Report(Generic[P, R]):
     files: Mapping[str, Callable[[R], bytes]] = field(default_factory=dict)  # By suffix, where tables will not do.
     # A screen has a form with these parameters and their first values. With None there is no screen.
     form: Callable[[Factory], dict[str, Any]] | None = lambda factory: {}
-    # One that searches can take a file too. Its route is a POST, which may allow less, and have some in its query.
-    on_file: Callable[[Factory, P], R] | None = None
+    inputs: Mapping[str, str] = field(default_factory=dict)  # The HTML types of those that are no numbers.
+    on_file: Callable[[Factory, P], R] | None = None  # The command then takes a file too.
+    # The route of one that searches is a POST, whose body may allow less, and which may have some in its query.
     web_body: type[Model] | None = None
     web_query: type[Model] = NoParameters
 
     @property
     def searches(self) -> bool:
-        return self.on_file is not None
+        return self.web_body is not None

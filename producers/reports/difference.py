@@ -36,14 +36,14 @@ def _side(rows: list[Row], dates: list[Dates] | None, with_modes: bool) -> str:
     return joined(stretches, "semicolon") if stretches else message("report.difference.undated")
 
 
-def _row(change: JobChange) -> _Row:
+def job_row(change: JobChange) -> _Row:
     is_switched = len({row.mode for row in change.before + change.after}) > 1
     was = _side(change.before, change.before_dates, is_switched)
     return _Row(job_name(change.key), change.name, was, _side(change.after, change.after_dates, is_switched))
 
 
 def _layout(changes: list[JobChange], factory: Factory) -> Iterator[Section]:
-    yield Table(list(map(_row, changes))) if changes else message("report.difference.none")
+    yield Table(list(map(job_row, changes))) if changes else message("report.difference.none")
 
 
 # The console shows it beneath the history.

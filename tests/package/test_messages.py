@@ -29,7 +29,20 @@ FOR_OPERATORS = {
     "tasks.py",
 }
 # Their codes are put together at run time.
-CHOSEN_BY_NAME = {"joint", "unit", "kind", "invalid", "reason", "chained", "origin", "report", "column", "console"}
+CHOSEN_BY_NAME = {
+    "joint",
+    "unit",
+    "kind",
+    "invalid",
+    "reason",
+    "chained",
+    "origin",
+    "report",
+    "column",
+    "console",
+    "state",
+    "cause",
+}
 NODES = [
     (path, node)
     for top in ("core", "producers", "workers")

@@ -23,3 +23,11 @@ def weeks_with(calendar: Calendar | None, periods: Iterable[int]) -> list[tuple[
                 until += 1
             weeks.append((first, until))
     return weeks
+
+
+def weeks_from(calendar: Calendar | None, period: int, count: int) -> list[tuple[int, int]]:
+    """The rest of that period's week, and then whole ones."""
+    weeks: list[tuple[int, int]] = []
+    for _ in range(count):
+        weeks.append((period, period := weeks_with(calendar, [period])[0][1]))
+    return weeks
