@@ -19,9 +19,10 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.model.result import Objective, Result, SearchReport, known_objective
-from rebaseline.core.planning import Planning
+from rebaseline.core.planning import Planning, Replanning
 from rebaseline.core.pulling import PullForward
 from rebaseline.core.repair import Repair
+from rebaseline.core.reverting import Reverting
 from rebaseline.core.risk.execution import Simulation
 from rebaseline.core.risk.report import Hazards, Risk, runs_per_task, summarise
 from rebaseline.core.search.effort import Effort, GiveWay, Progress, usable_cores
@@ -89,17 +90,17 @@ def pull_forward(
 ) -> Result:
     """Plans that trade periods gained against jobs disturbed. `chosen` gains most.
 
-    No project ends later, and nothing moves into or out of the first `freeze` periods.
+    No project ends later, and nothing moves into or out of the first `freeze` periods, or the factory's own freeze.
     """
-    return pulled_forward(factory, freeze, Effort(time_limit, iterations, restarts, workers, seed), progress)
+    return pulled_forward(factory, Effort(time_limit, iterations, restarts, workers, seed), progress, None, freeze)
 
 
 def pulled_forward(
     factory: Factory | Mapping[str, Any],
-    freeze: int,
     effort: Effort,
-    progress: Progress | None = None,
-    give_way: GiveWay | None = None,
+    progress: Progress | None,
+    give_way: GiveWay | None,
+    freeze: int,
 ) -> Result:
     if not 0 <= freeze <= limits.HORIZON:
         raise InputError(message("solving.periods_out_of_range", limit=limits.HORIZON), "freeze")
@@ -141,12 +142,9 @@ def _improved(
     progress: Progress | None,
     give_way: GiveWay | None,
 ) -> Result:
-    load_kernels()
-    with gc_paused():
-        began = time.monotonic()
-        factory = sound(with_a_baseline(parse_factory(factory)), purpose)[0]
-        result = _search(search(factory), effort, began, progress, give_way)
-    return result.model_copy(update={"factory": factory.id})
+    return _timed(
+        lambda: search(sound(with_a_baseline(parse_factory(factory)), purpose)[0]), effort, progress, give_way
+    )
 
 
 def plan(
@@ -162,12 +160,30 @@ def plan(
 ) -> Result:
     """Plan every job that has not started, afresh. Due dates come first, and then the objective."""
     known_objective(objective)
-    effort, factory = Effort(time_limit, iterations, restarts, workers, seed), parse_factory(factory)
+    effort, parsed = Effort(time_limit, iterations, restarts, workers, seed), parse_factory(factory)
+    return _timed(lambda: Planning(taken_in(parsed)[0], objective), effort, progress, None)
+
+
+def replanned(
+    factory: Factory, effort: Effort, progress: Progress | None, give_way: GiveWay | None, objective: Objective
+) -> Result:
+    """As `plan`, but with the costs of changing to it from the baseline."""
+    return _timed(partial(Replanning, factory, known_objective(objective)), effort, progress, give_way)
+
+
+def reverted(factory: Factory, effort: Effort, progress: Progress | None, give_way: GiveWay | None = None) -> Result:
+    """The plan that is nearest to the factory's `earlier` rows."""
+    return _timed(partial(Reverting, factory), effort, progress, give_way)
+
+
+def _timed(
+    prepare: Callable[[], Repair], effort: Effort, progress: Progress | None, give_way: GiveWay | None
+) -> Result:
     load_kernels()
     with gc_paused():
-        began = time.monotonic()
-        result = _search(Planning(taken_in(factory)[0], objective), effort, began, progress)
-    return result.model_copy(update={"factory": factory.id})
+        began, repair = time.monotonic(), prepare()
+        result = _search(repair, effort, began, progress, give_way)
+    return result.model_copy(update={"factory": repair.situation.factory.id})
 
 
 def risk(factory: Factory | Mapping[str, Any], hazards: Hazards | None = None) -> Risk:

@@ -1,7 +1,8 @@
 """When can a new order be delivered, and what does each earlier date cost?"""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
+from itertools import count
 from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
@@ -10,14 +11,16 @@ from rebaseline.core.amending.amend import dated
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.messages import message
-from rebaseline.core.model.base import Amount, Model
-from rebaseline.core.model.errors import InputError
+from rebaseline.core.model import limits
+from rebaseline.core.model.base import Amount, Id, Model, Text
+from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.events import BaseEvent, Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
 from rebaseline.core.model.parts import Project
 from rebaseline.core.model.result import Plan, Result, project_finishes
 from rebaseline.core.model.time.extra_periods import regular_periods
+from rebaseline.core.model.time.periods import EndPeriod
 from rebaseline.core.questions.scenario import (
     Placing,
     Scenario,
@@ -27,11 +30,24 @@ from rebaseline.core.questions.scenario import (
     stretches_of,
 )
 from rebaseline.core.questions.trials import Found, Keep, RunTrials, Thoroughness, Trial
+from rebaseline.core.record.actuals import repeat_of
 from rebaseline.core.record.situation import Situation
 
-Order = Project | Event | Mapping[str, Any]
+Former = Callable[[str], Project | None]  # Gives a repeat of a project that has left the factory.
 Kind = Literal["nothing_moved", "nobody_late", "earlier"]
 _NARROWINGS, _EARLIER_DATES = 3, 4
+
+
+class Repeat(Model):
+    """An order with the jobs of an earlier project, and none of its progress. It may have any field of a project."""
+
+    like: Id
+    id: Id | None = Field(None, description="Default: that project's, with a number.")
+    name: Text | None = None
+    due: EndPeriod | None = None
+
+
+Order = Project | Repeat | Event | Mapping[str, Any]
 
 
 class Delay(Model):
@@ -69,6 +85,10 @@ class Quote(Model):
     project: str
     due: int | None = Field(None, description="The order's own.")
     options: list[QuoteOption] = Field(description="The latest finish first. With none, `result` has the cause.")
+    p80: int | None = Field(None, description="The finish that holds with 80% certainty, under the chosen option.")
+    p95: int | None = Field(None, description="Likewise, with 95%.")
+    runs: int | None = Field(None, description="The simulated executions behind those two.")
+    spread: float | None = Field(None, description="By which jobs varied in them, if none has a `duration_sd`.")
     result: Result = Field(description="Plan N is that of option N. `chosen` is the earliest with nobody made late.")
 
 
@@ -107,8 +127,20 @@ def _bound(offers: list[_Offer]) -> int:
     return harmless.option.finish if harmless else max(offer.plan.makespan for offer in offers) + 1
 
 
-def parse_order(order: Order, factory: Factory) -> ProjectAdded:
-    """A project, or the event that adds one."""
+def _repeated(order: Mapping[str, Any], factory: Factory, former: Former) -> dict[str, Any]:
+    """The project that it is `like`, with its other fields in place of that one's."""
+    projects, like = {project.id: project for project in factory.projects}, str(order["like"])
+    if (model := repeat_of(projects[like]) if like in projects else former(like)) is None:
+        raise InputError(unknown("project", like, projects), "like")
+    name = next(name for number in count(2) if (name := f"{like[: limits.ID_LENGTH - 10]}-{number}") not in projects)
+    given = {field: value for field, value in order.items() if field != "like" and value is not None}
+    return model.to_dict() | {"id": name, "name": None} | given
+
+
+def parse_order(order: Order, factory: Factory, former: Former = lambda project: None) -> ProjectAdded:
+    """A project, one that is `like` another, or the event that adds one."""
+    if isinstance(order, Repeat) or (isinstance(order, Mapping) and "like" in order):
+        order = _repeated(dict(order), factory, former)
     is_event = isinstance(order, BaseEvent) or (isinstance(order, Mapping) and "type" in order)
     plain = order if is_event else {"type": "project_added", "project": order}
     (event,) = dated([parse_event(plain, factory.calendar)], factory)

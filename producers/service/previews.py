@@ -4,23 +4,29 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from rebaseline.core.amending.amend import Amendment, Prepared, first_of_each
+from rebaseline.core.amending.amend import Amendment, first_of_each
+from rebaseline.core.amending.going_back import aimed_at
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import judged, review
+from rebaseline.core.explaining import comparison
+from rebaseline.core.explaining.comparison import Comparison
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
 from rebaseline.core.model.events import Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
-from rebaseline.core.model.result import Result, project_finishes
+from rebaseline.core.model.result import Objective, Result, known_objective, project_finishes
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
+from rebaseline.core.questions.safe_dates import with_safe_dates
 from rebaseline.core.questions.scenario import Scenario
 from rebaseline.core.questions.trials import Found, RunTrials, Thoroughness
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.risk.report import Hazards, Risk, Run, runs_per_task, summarise
 from rebaseline.core.search.effort import Effort, Progress
+from rebaseline.core.weekly.buying import Expediting
+from rebaseline.producers.service import weekly
 from rebaseline.producers.service.publishing import Events, parse
 from rebaseline.producers.service.releasing import commit, overtaken
 from rebaseline.producers.service.stored import StoredFactory
@@ -66,10 +72,13 @@ class _Basis:
         return replace(snapshot, result=result)
 
 
-def what_if(stored: StoredFactory, events: Events, effort: Effort, progress: Progress | None = None) -> Snapshot:
+def what_if(
+    stored: StoredFactory, events: Events, effort: Effort, progress: Progress | None = None, lift_freeze: bool = False
+) -> Snapshot:
     basis, batch = _Basis(stored), first_of_each(parse(stored, list(events))[0])
     is_calm, task = not stored.store.inbox.length(stored.name), stored.with_waiting(batch)
-    result = _searched(stored, task.before, requests.WHAT_IF, effort, progress).warned(task.warnings)
+    searched = task.before.model_copy(update={"freeze": 0}) if lift_freeze else task.before
+    result = _searched(stored, searched, requests.WHAT_IF, effort, progress).warned(task.warnings)
     is_adoptable = is_calm and {event.id for event in task.events} <= {event.id for event in batch}
     return basis.kept(Snapshot.of("repair", 0, task.before, task.events, result), is_adoptable)
 
@@ -86,37 +95,67 @@ def cut_costs(stored: StoredFactory, effort: Effort, progress: Progress | None =
     return basis.kept(Snapshot.of("cut_costs", 0, before, [], result))
 
 
+def replan(stored: StoredFactory, objective: Objective, effort: Effort, progress: Progress | None = None) -> Snapshot:
+    before = (basis := _Basis(stored)).today().model_copy(update={"earlier": None})
+    result = _searched(stored, before, requests.REPLAN, effort, progress, known_objective(objective))
+    return basis.kept(Snapshot.of("replan", 0, before, [], result))
+
+
+def revert(stored: StoredFactory, version: int, effort: Effort, progress: Progress | None = None) -> Snapshot:
+    basis, versions = _Basis(stored), stored.store.versions
+    if versions.summary(stored.name, version).chosen is None:
+        raise ConflictError(message("store.no_plans", subject=message("place.version", version=version)))
+    before = aimed_at(basis.today(), versions.forecast(stored.name, version))
+    result = _searched(stored, before, requests.REVERT, effort, progress)
+    return basis.kept(Snapshot.of("revert", 0, before, [], result))
+
+
 def _searched(
-    stored: StoredFactory, before: Factory, task: str, effort: Effort, progress: Progress | None, *arguments: int
+    stored: StoredFactory, before: Factory, task: str, effort: Effort, progress: Progress | None, *arguments: int | str
 ) -> Result:
     """With no worker to run the task, its search is done here."""
-    request = _request(
-        stored,
-        stored.timeout + (effort.time_limit or 0),
-        message("service.the_search"),
-        message("service.allow_more_time"),
-    )
+    timeout = stored.timeout + (effort.time_limit or 0)
+    request = _request(stored, timeout, message("service.the_search"), message("service.allow_more_time"))
     with suppress(NoWorkerError):
-        data = packing.compress(before.to_json().encode())
-        (found,) = request.run(task, [[stored.name, asdict(effort), *arguments]], data, progress)
+        (found,) = request.run(task, [[stored.name, asdict(effort), *arguments]], _packed(before), progress)
         return Snapshot.unpack(*(text.encode() for text in found)).result
-    from rebaseline.core import solving  # Loads numba, which a producer that only publishes never needs.
+    from rebaseline.workers.background.searches import SEARCHES  # Loads numba, which mere publishing never needs.
 
     with _SEARCHES_HERE:
-        if task == requests.WHAT_IF:
-            return solving.repaired(Prepared(before, [], []), effort, progress=progress)
-        if task == requests.CUT_COSTS:
-            return solving.with_costs_cut(before, effort, progress)
-        return solving.pulled_forward(before, arguments[0], effort, progress)
+        return SEARCHES[task](before, effort, progress, None, *arguments)
+
+
+def _packed(factory: Factory) -> bytes:
+    return packing.compress(factory.to_json().encode())
+
+
+def expedite(stored: StoredFactory) -> Expediting:
+    """Likewise."""
+    factory = (basis := _Basis(stored)).today().model_copy(update={"version": basis.version})
+    request = _request(stored, stored.timeout, message("service.the_search"), message("service.allow_more_time"))
+    with suppress(NoWorkerError):
+        return Expediting.model_validate(request.run(requests.EXPEDITE, [[stored.name]], _packed(factory))[0])
+    from rebaseline.core import analysis
+
+    with _SEARCHES_HERE:
+        return analysis.expedite(factory)
+
+
+def compare(
+    stored: StoredFactory, first: int, second: int, version: int | None = None, preview: str | None = None
+) -> Comparison:
+    shown = stored.store.previews.find(stored.name, preview)[0] if preview else stored.snapshot(version)
+    return comparison.compare(shown.before, shown.result, first, second)
 
 
 def quote(stored: StoredFactory, order: Order, thoroughness: Thoroughness) -> tuple[Quote, Snapshot]:
-    event = parse_order(order, (basis := _Basis(stored)).factory)
+    event = parse_order(order, (basis := _Basis(stored)).factory, partial(weekly.former_order, stored))
     _refuse_used(stored, [event.id])
     scenario = Scenario(basis.forecast, basis.today().now, event)
     if waiting := stored.store.inbox.length(stored.name):
         scenario.warnings.append(message("service.leaves_out_events", waiting=waiting))
     found = quote_for(scenario, _trials(stored, scenario), thoroughness)
+    found = with_safe_dates(found, scenario, thoroughness.seed, partial(_simulated, stored, is_stored=False))
     shown = basis.kept(Snapshot.of("quote", 0, scenario.factory, [scenario.order or event], found.result))
     return found.model_copy(update={"result": shown.result}), shown
 
@@ -138,12 +177,16 @@ def _trials(stored: StoredFactory, scenario: Scenario) -> RunTrials:
 
 
 def risk(stored: StoredFactory, hazards: Hazards) -> Risk:
-    size = runs_per_task(factory := _Basis(stored).forecast)
+    return _simulated(stored, _Basis(stored).forecast, hazards)
+
+
+def _simulated(stored: StoredFactory, factory: Factory, hazards: Hazards, is_stored: bool = True) -> Risk:
+    size = runs_per_task(factory)
     about = stored.name, factory.version, hazards.to_dict()
     parts = [[*about, first, min(first + size, hazards.runs)] for first in range(0, hazards.runs, size)]
     found = _request(
         stored, stored.timeout, message("service.the_simulation"), message("service.ask_for_fewer_runs")
-    ).run(requests.SIMULATE, parts)
+    ).run(requests.SIMULATE, parts, b"" if is_stored else _packed(factory))
     return summarise(factory, hazards, [Run(*run) for runs in found for run in runs])
 
 
@@ -176,7 +219,8 @@ def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise:
     amendment.apply_or_raise(events)
     steps = [Step.of(None, before.now, (), before.calendar), *amendment.steps]
     page = stored.store.journal.page_for(stored.name, basis.factory.now, steps)
-    return commit(stored, basis.version, Snapshot.of(kind, basis.version + 1, before, events, result), page)
+    snapshot = Snapshot.of(kind, basis.version + 1, before, events, result)
+    return commit(stored, basis.version, snapshot, page, departures=amendment.departures)
 
 
 def _refuse_used(stored: StoredFactory, ids: list[str]) -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 SIMULATE, TRIAL, IMPROVE = "rebaseline.simulate_risk", "rebaseline.run_trial", "rebaseline.improve_proposal"
 WHAT_IF, PULL_FORWARD, CUT_COSTS = "rebaseline.what_if", "rebaseline.pull_forward", "rebaseline.cut_costs"
+REPLAN, REVERT, EXPEDITE = "rebaseline.replan", "rebaseline.revert", "rebaseline.expedite"
 HEARTBEAT_SECONDS = 1
 _LOST_AFTER = 10  # Seconds without a sign of life, after which a task is sent again.
 _LONGEST = 86_400

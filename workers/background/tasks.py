@@ -8,8 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from rebaseline.core import solving
-from rebaseline.core.amending.amend import Prepared
+from rebaseline.core.expediting import expediting
 from rebaseline.core.improving import improved
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, RebaselineError, ServiceError
@@ -24,6 +23,7 @@ from rebaseline.core.risk.report import Hazards
 from rebaseline.core.search.effort import Effort
 from rebaseline.workers import settings
 from rebaseline.workers.background import priority, requests
+from rebaseline.workers.background.searches import SEARCHES
 from rebaseline.workers.store import packing
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.releases.later import Pass
@@ -93,38 +93,32 @@ def _as_stored(before: Factory, result: Result) -> list[str]:
     return [summary, state.decode(), repair.decode()]
 
 
-@task(name=requests.WHAT_IF)
-def what_if(factory: str, effort: dict[str, Any], request: str, number: int) -> Shown:
-    def work() -> list[str]:
-        prepared = Prepared(before := part.factory(), [], [])
-        return _as_stored(before, solving.repaired(prepared, Effort(**effort), 0, part.progress, part.give_way))
+def _add_search(name: str, search: Callable[..., Result]) -> None:
+    @task(name=name)
+    def run_search(factory: str, effort: dict[str, Any], *arguments: Any) -> Shown:
+        *own, request, number = arguments
 
-    return (part := _Part(request, number)).run(factory, work)
+        def work() -> list[str]:
+            before = part.factory()
+            return _as_stored(before, search(before, Effort(**effort), part.progress, part.give_way, *own))
 
-
-@task(name=requests.PULL_FORWARD)
-def pull_forward(factory: str, effort: dict[str, Any], freeze: int, request: str, number: int) -> Shown:
-    def work() -> list[str]:
-        before = part.factory()
-        return _as_stored(
-            before, solving.pulled_forward(before, freeze, Effort(**effort), part.progress, part.give_way)
-        )
-
-    return (part := _Part(request, number)).run(factory, work)
+        return (part := _Part(request, number)).run(factory, work)
 
 
-@task(name=requests.CUT_COSTS)
-def cut_costs(factory: str, effort: dict[str, Any], request: str, number: int) -> Shown:
-    def work() -> list[str]:
-        before = part.factory()
-        return _as_stored(before, solving.with_costs_cut(before, Effort(**effort), part.progress, part.give_way))
+for _name, _search in SEARCHES.items():
+    _add_search(_name, _search)
 
-    return (part := _Part(request, number)).run(factory, work)
+
+@task(name=requests.EXPEDITE)
+def expedite(factory: str, request: str, number: int) -> Shown:
+    return (part := _Part(request, number)).run(factory, lambda: expediting(part.factory(), part.give_way).to_dict())
 
 
 @lru_cache(maxsize=1)
-def _simulation(request: str, factory: str, version: int, hazards: Hazards) -> Simulation:
-    return Simulation(store().versions.forecast(factory, version), hazards, priority.give_way)
+def _simulation(request: str, factory: str, version: int, hazards: Hazards, data: bytes) -> Simulation:
+    """Of the request's own factory, if it has one."""
+    simulated = unpack_factory(packing.expand(data)) if data else store().versions.forecast(factory, version)
+    return Simulation(simulated, hazards, priority.give_way)
 
 
 @task(name=requests.SIMULATE)
@@ -132,7 +126,7 @@ def simulate_risk(
     factory: str, version: int, hazards: dict[str, Any], first: int, end: int, request: str, number: int
 ) -> Shown:
     def work() -> list[Any]:
-        simulation = _simulation(request, factory, version, Hazards.model_validate(hazards))
+        simulation = _simulation(request, factory, version, Hazards.model_validate(hazards), part.data)
         simulation.give_way = part.give_way
         return [simulation.run(run) for run in range(first, end)]
 
