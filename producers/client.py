@@ -1,14 +1,17 @@
 """The Python client of a running service."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.explaining.comparison import Comparison
 from rebaseline.core.messages import Language
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.result import Objective, Rejection, Result
 from rebaseline.core.questions.bottlenecks import Bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote
@@ -17,7 +20,11 @@ from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort, Progress
 from rebaseline.core.shop.progress_sheet import ProgressSheet
 from rebaseline.core.shop.work_list import WorkList
-from rebaseline.producers.service import previews, publishing, releasing
+from rebaseline.core.weekly.buying import Expediting
+from rebaseline.core.weekly.changes import Changes, Comparing
+from rebaseline.core.weekly.review import Month, Review
+from rebaseline.core.weekly.workload import LoadReport
+from rebaseline.producers.service import previews, publishing, releasing, weekly
 from rebaseline.producers.service.publishing import Events, Receipt, Update
 from rebaseline.producers.service.service import Service
 from rebaseline.producers.service.stored import DEFAULT_TIMEOUT
@@ -132,12 +139,37 @@ class Client:
         """For each job that a plan (the chosen one by default) changes, the chain back to its cause."""
         return self._service.factory(factory_id).explain(version, plan, language, whole)
 
-    def what_if(self, factory_id: str, events: Events, *, time_limit: float | None = None, seed: int = 0) -> Result:
+    def what_if(
+        self,
+        factory_id: str,
+        events: Events,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        lift_freeze: bool = False,
+    ) -> Result:
         """The Result that these events would have, after those that are waiting.
 
         No version is stored. Unless events are waiting, `adopt` takes its `preview`.
         """
-        return previews.what_if(self._service.factory(factory_id), events, Effort(time_limit, seed=seed)).result
+        stored, effort = self._service.factory(factory_id), Effort(time_limit, seed=seed)
+        return previews.what_if(stored, events, effort, lift_freeze=lift_freeze).result
+
+    def compare(
+        self, factory_id: str, first: int, second: int, *, version: int | None = None, preview: str | None = None
+    ) -> Comparison:
+        """Any two plans, by their numbers, of a version (the latest by default) or of a preview."""
+        return previews.compare(self._service.factory(factory_id), first, second, version, preview)
+
+    def replan(
+        self, factory_id: str, objective: Objective = "delay", *, time_limit: float | None = None, seed: int = 0
+    ) -> Result:
+        """All open work, planned afresh from today on. It is a preview until `adopt`."""
+        return previews.replan(self._service.factory(factory_id), objective, Effort(time_limit, seed=seed)).result
+
+    def revert(self, factory_id: str, version: int, *, time_limit: float | None = None, seed: int = 0) -> Result:
+        """An earlier version's plan, as far as the facts allow. It is a preview until `adopt`."""
+        return previews.revert(self._service.factory(factory_id), version, Effort(time_limit, seed=seed)).result
 
     def pull_forward(
         self, factory_id: str, freeze: int = 0, *, time_limit: float | None = None, seed: int = 0
@@ -158,7 +190,10 @@ class Client:
         iterations: int | None = None,
         timeout: float = DEFAULT_TIMEOUT,
     ) -> Quote:
-        """When a new project can be finished, found on the workers. `adopt` takes its Result's preview."""
+        """When a new project can be finished, found on the workers. `adopt` takes its Result's preview.
+
+        The order may also be `{"like": PROJECT}`, for a repeat of an open or a closed one.
+        """
         return previews.quote(self._service.factory(factory_id, timeout), order, Thoroughness.of(seed, iterations))[0]
 
     def bottlenecks(
@@ -206,6 +241,22 @@ class Client:
     ) -> WorkList:
         """The released plan's coming work. Changes are marked against the release before, or version `since`."""
         return releasing.work_list_of(self._service.factory(factory_id), resource, days, since)
+
+    def changes(self, factory_id: str, since: int | dt.date | str | None = None) -> Changes:
+        """Whose finish has moved since a version or a date (a week ago by default), why, and what was spent."""
+        return weekly.changes(self._service.factory(factory_id), parse_model(Comparing, {"since": since}).since)
+
+    def load_report(self, factory_id: str, weeks: int = 8) -> LoadReport:
+        """Work against capacity by skill and by week, and where late projects wait for people."""
+        return weekly.load(self._service.factory(factory_id), weeks)
+
+    def expedite(self, factory_id: str, timeout: float = DEFAULT_TIMEOUT) -> Expediting:
+        """When each open delivery is needed, what projects gain if it comes at once, and what is not ordered yet."""
+        return previews.expedite(self._service.factory(factory_id, timeout))
+
+    def review(self, factory_id: str, month: str | None = None) -> Review:
+        """First due dates and estimates against what happened, in a month such as 2027-03, or in all time."""
+        return weekly.review(self._service.factory(factory_id), parse_model(Month, {"month": month}).month)
 
     def progress_sheet(self, factory_id: str, resource: str | None = None, *, now: int = 0) -> ProgressSheet:
         """What the shop was to start or finish by today, or by a later period `now`. Waiting reports count."""

@@ -1,11 +1,13 @@
 # The public API. __init__.py reads this list too.
 from .core.amending.amend import apply_events as apply_events
-from .core.analysis import bottlenecks as bottlenecks, quote as quote
+from .core.analysis import bottlenecks as bottlenecks, expedite as expedite, quote as quote
 from .core.explaining.changes import JobChange as JobChange, Reason as Reason
+from .core.explaining.comparison import Comparison as Comparison, Finishes as Finishes, compare as compare
 from .core.model.decision import (
     ChainStep as ChainStep,
     DisturbedJob as DisturbedJob,
     FinishChange as FinishChange,
+    MovedAppointment as MovedAppointment,
     Option as Option,
     UnavoidableLateness as UnavoidableLateness,
 )
@@ -80,7 +82,7 @@ from .core.model.result import (
 )
 from .core.model.time.calendar import Calendar as Calendar
 from .core.questions.bottlenecks import Bottleneck as Bottleneck, Bottlenecks as Bottlenecks, Saving as Saving
-from .core.questions.quotes import Delay as Delay, Quote as Quote, QuoteOption as QuoteOption
+from .core.questions.quotes import Delay as Delay, Quote as Quote, QuoteOption as QuoteOption, Repeat as Repeat
 from .core.risk.report import (
     Culprit as Culprit,
     Hazards as Hazards,
@@ -96,6 +98,19 @@ from .core.solving import (
     pull_forward as pull_forward,
     risk as risk,
     solve as solve,
+)
+from .core.weekly.buying import Expediting as Expediting, OpenDelivery as OpenDelivery, Shortage as Shortage
+from .core.weekly.changes import Changes as Changes, Commitment as Commitment, ProjectChange as ProjectChange
+from .core.weekly.lives import Expense as Expense, Move as Move
+from .core.weekly.review import JobReview as JobReview, Loss as Loss, ProjectReview as ProjectReview, Review as Review
+from .core.weekly.timeline import Cause as Cause
+from .core.weekly.workload import (
+    LoadReport as LoadReport,
+    ResourceLoad as ResourceLoad,
+    SkillLoad as SkillLoad,
+    Wait as Wait,
+    Week as Week,
+    load_report as load_report,
 )
 from .producers.client import Client as Client
 from .producers.files.formats import read_events as read_events, read_factory as read_factory

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any, cast
 from urllib.parse import quote, urlencode
 
@@ -12,19 +13,32 @@ from rebaseline.core.gc_pause import gc_paused
 from rebaseline.core.messages import Language, coded
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.result import Result
+from rebaseline.core.questions.quotes import Order, parse_order
 from rebaseline.core.questions.trials import Thoroughness
 from rebaseline.core.risk.report import Hazards, Risk
 from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
+from rebaseline.producers.files import formats
 from rebaseline.producers.http.answers import answer
-from rebaseline.producers.http.inputs import ONE, Days, EventList, Now, OptionalIndex, OrderData, Whose, api_router
+from rebaseline.producers.http.inputs import (
+    ONE,
+    Days,
+    EventList,
+    LiftFreeze,
+    Now,
+    OptionalIndex,
+    OrderData,
+    Upload,
+    Whose,
+    api_router,
+)
 from rebaseline.producers.http.rights import Readable, Reader, Writable, Writer
-from rebaseline.producers.http.routes import Pulling, Retraction
+from rebaseline.producers.http.routes import Pulling, Retraction, Reversion
 from rebaseline.producers.http.tokens import Token
 from rebaseline.producers.http.waiting import Turn
 from rebaseline.producers.samples import sample_under_way
-from rebaseline.producers.service import entries, previews
+from rebaseline.producers.service import entries, previews, weekly
 from rebaseline.producers.service.reasons import last_reason
 from rebaseline.producers.service.releasing import work_list_of
 from rebaseline.producers.service.stored import StoredFactory
@@ -127,8 +141,19 @@ def _preview(shown: Snapshot, doubts: list[str]) -> dict[str, Any]:
 
 
 @router.post(ONE + "/preview")
-def preview(stored: Readable, events: EventList, _: Turn) -> Response:
-    return answer(_preview(previews.what_if(stored, events, Effort()), entries.date_doubts(stored, events)))
+def preview(stored: Readable, events: EventList, _: Turn, lift_freeze: LiftFreeze = False) -> Response:
+    shown = previews.what_if(stored, events, Effort(), lift_freeze=lift_freeze)
+    return answer(_preview(shown, entries.date_doubts(stored, events)))
+
+
+@router.post(ONE + "/preview/replan")
+def preview_replanning(stored: Readable, _: Turn) -> Response:
+    return answer(_preview(previews.replan(stored, "delay", Effort()), []))
+
+
+@router.post(ONE + "/preview/revert")
+def preview_reverting(stored: Readable, reversion: Reversion, _: Turn) -> Response:
+    return answer(_preview(previews.revert(stored, reversion.version, Effort()), []))
 
 
 @router.post(ONE + "/preview/pull-forward")
@@ -141,10 +166,32 @@ def preview_cutting(stored: Readable, _: Turn) -> Response:
     return answer(_preview(previews.cut_costs(stored, Effort()), []))
 
 
+def _quoted(stored: StoredFactory, order: Order, doubts: list[str]) -> Response:
+    found, shown = previews.quote(stored, order, Thoroughness())
+    about = found.model_dump(include={"due", "p80", "p95", "runs"})
+    return answer(_preview(shown, doubts) | about | {"offers": found.options})
+
+
 @router.post(ONE + "/preview/quote")
 def preview_quote(stored: Readable, order: OrderData, _: Turn) -> Response:
-    found, shown = previews.quote(stored, order, Thoroughness())
-    return answer(_preview(shown, entries.date_doubts(stored, [order])) | {"offers": found.options, "due": found.due})
+    return _quoted(stored, order, entries.date_doubts(stored, [order]))
+
+
+@router.post(ONE + "/preview/quote/upload")
+def preview_quote_file(stored: Readable, source: Upload, _: Turn) -> Response:
+    return _quoted(stored, formats.order_from(source, stored.show()), source.warnings)
+
+
+@router.get(ONE + "/gone")
+def gone(stored: Readable) -> Response:
+    """The projects that have left, which an order can still be like."""
+    return answer(list(weekly.former_orders(stored).items()))
+
+
+@router.get(ONE + "/repeat")
+def repeat(stored: Readable, like: str) -> Response:
+    order = parse_order({"like": like}, stored.with_waiting().before, partial(weekly.former_order, stored))
+    return answer(order.project)
 
 
 @router.post(ONE + "/preview/check")

@@ -20,6 +20,7 @@ from rebaseline.core.model.events import Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.parts import Project
+from rebaseline.core.questions.quotes import Repeat
 from rebaseline.core.questions.trials import Thoroughness, WebThoroughness
 from rebaseline.producers.files.json_files import json_values
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
@@ -86,7 +87,7 @@ def api_router(**options: Any) -> APIRouter:
 
 # Dates in these depend on a calendar, so the use case parses them.
 FactoryData = Annotated[SkipValidation[Factory], Body()]
-OrderData = Annotated[SkipValidation[Project | ProjectAdded], Body()]
+OrderData = Annotated[SkipValidation[Project | Repeat | ProjectAdded], Body()]
 
 
 async def _events(events: Annotated[SkipValidation[Event | list[Event]], Body()]) -> list[Any]:
@@ -161,6 +162,7 @@ Uploads = Annotated[list[Source], Depends(_uploads)]
 VersionNumber = Annotated[int, Path(ge=1, le=10**12)]
 OptionalIndex = Annotated[int | None, Query(ge=0, le=10**12)]
 Wait = Annotated[bool, Query(description="Wait up to a minute for the new version.")]
+LiftFreeze = Annotated[bool, Query(description="Let this one repair change frozen jobs like any others.")]
 Whose = Annotated[str | None, Query(max_length=limits.TEXT_LENGTH, description="A person, team or machine.")]
 Days = Annotated[int | None, Query(ge=1, le=limits.HORIZON, description="Working days. Default: ten periods.")]
 Now = Annotated[int, Query(ge=0, le=limits.HORIZON)]

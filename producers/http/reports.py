@@ -63,7 +63,9 @@ def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
     def form(stored: Readable) -> Response:
         model: type[Model] = report.parameters
         shares = meanings(model, Meaning.SHARE)
-        fields = [[field, value, field in shares] for field, value in form_of(stored.show()).items()]
+        factory = stored.show()
+        inputs = report.inputs if factory.calendar else {}
+        fields = [[field, value, field in shares, inputs.get(field)] for field, value in form_of(factory).items()]
         return answer({"fields": fields, "searches": report.searches})
 
     @router.post(f"{ONE}/screens/{name}", include_in_schema=False, dependencies=[*READ, *turn])

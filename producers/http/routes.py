@@ -20,6 +20,7 @@ from rebaseline.producers.http.inputs import (
     Care,
     EventList,
     FactoryData,
+    LiftFreeze,
     Now,
     OptionalIndex,
     OrderData,
@@ -51,6 +52,10 @@ class Approval(Model):
 
 class Pulling(Model):
     freeze: Duration = Field(0, description="The periods from now that stay as they are.")
+
+
+class Reversion(Model):
+    version: int = Field(ge=1, le=10**12, description="The one whose plan to go back to.")
 
 
 class Adoption(Model):
@@ -127,9 +132,11 @@ def repair_baseline(stored: Writable, wait: Wait = False) -> Response:
 
 
 @router.post(ONE + "/what-if", response_model=Result, tags=["plans"])
-def what_if(stored: Readable, events: EventList, _: Turn, time_limit: TimeLimit = None) -> Response:
+def what_if(
+    stored: Readable, events: EventList, _: Turn, time_limit: TimeLimit = None, lift_freeze: LiftFreeze = False
+) -> Response:
     """The Result that these events would have. No version is stored, but `adopt` takes its `preview`."""
-    return answer(previews.what_if(stored, events, Effort(time_limit)).result)
+    return answer(previews.what_if(stored, events, Effort(time_limit), lift_freeze=lift_freeze).result)
 
 
 @router.post(ONE + "/choose", response_model=Result, tags=["plans"])
@@ -160,6 +167,18 @@ def pull_forward(stored: Readable, pulling: Pulling, _: Turn, time_limit: TimeLi
 def cut_costs(stored: Readable, _: Turn, time_limit: TimeLimit = None) -> Response:
     """Plans that trade money saved against jobs disturbed. They are a preview until one is adopted."""
     return answer(previews.cut_costs(stored, Effort(time_limit)).result)
+
+
+@router.post(ONE + "/replan", response_model=Result, tags=["plans"])
+def replan(stored: Readable, _: Turn, objective: Objective = "delay", time_limit: TimeLimit = None) -> Response:
+    """All open work, planned afresh. It is a preview until it is adopted."""
+    return answer(previews.replan(stored, objective, Effort(time_limit)).result)
+
+
+@router.post(ONE + "/revert", response_model=Result, tags=["plans"])
+def revert(stored: Readable, reversion: Reversion, _: Turn, time_limit: TimeLimit = None) -> Response:
+    """An earlier version's plan, as far as the facts allow. It is a preview until it is adopted."""
+    return answer(previews.revert(stored, reversion.version, Effort(time_limit)).result)
 
 
 @router.post(ONE + "/adopt", response_model=Result, tags=["plans"])

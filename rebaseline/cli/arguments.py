@@ -81,6 +81,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--flower-port": {"type": _PORT, "metavar": "P", "help": "Flower's port (default: 5555 if free)"},
     "--timeout": {"type": _SECONDS, "default": 300, "metavar": "S", "help": "how long to wait (default: 300)"},
     "--version": {"type": _INDEX, "metavar": "V", "help": "a version (default: the latest)"},
+    "--all-plans": {"action": "store_true", "help": "list the whole Pareto set, and not only the options"},
     "--replace": {"action": "store_true", "help": "replace a factory that exists"},
 }
 _READING = "--encoding --date-order --decimal --column"
@@ -128,9 +129,12 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     )
     add("--serve", action="store_true", help="leave it running, with live disruptions")
     searching = f"factory_file {_SEARCH} --out --tables --report --json {_READING}"
-    add = command("solve", "local", "repair a baseline, with no services", searching)
+    add = command("solve", "local", "repair a baseline, with no services", f"{searching} --all-plans")
     add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="default: the factory's own Events sheet, or none")
-    add = command("plan", "local", "make a first baseline, with no services", f"{searching} --objective")
+    flags = f"{_SEARCH} --out --tables --report --json {_READING} --objective"
+    add = command("plan", "local", "make a first baseline of a file, or plan a stored factory afresh", flags)
+    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+    add("--adopt", action="store_true", help="for a stored factory: adopt the plan at once")
     add("--past", type=Path, metavar="FILE", help="first estimate durations from this table of past jobs")
     summary = "gain time where there is some, moving as few jobs as can be"
     add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
@@ -140,7 +144,7 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         type=_number(int, 0, limits.HORIZON),
         default=0,
         metavar="N",
-        help="leave the first N periods as they are",
+        help="leave the first N periods as they are, if that is more than the factory's own freeze",
     )
     add("--adopt", action="store_true", help="for a stored factory: adopt the plan that gains most at once")
     summary = "drop overtime and hires that are no longer needed, changing as few jobs as can be"
@@ -150,7 +154,11 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     flags = f"--seed --timeout --json --out --tables --report {_READING}"
     add = command("quote", "quoting", "say when a new order can be finished, and store nothing", flags)
     add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-    add("order_file", type=Path, metavar="ORDER_FILE", help="a task list, a project in JSON, or one project_added")
+    about = "a task list, a project in JSON, or one project_added"
+    add("order_file", nargs="?", type=Path, metavar="ORDER_FILE", help=about)
+    add("--like", metavar="PROJECT", help="in place of a file: a repeat of this project, which may be closed")
+    add("--id", help="with --like: the order's id (default: that project's, with a number)")
+    add("--due", metavar="DATE", help="with --like: when it is wanted")
     moves = _number(int, 1, limits.TRIAL_MOVES)
     add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
     add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
@@ -209,14 +217,21 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     command(
         "repair", "publishing", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
     )
-    shared = f"factory_id events_file --time-limit --seed --json {_READING}"
-    command("what-if", "factories", "show what events would do, and store nothing", shared)
+    shared = f"factory_id --time-limit --seed --all-plans --json {_READING}"
+    add = command("what-if", "factories", "show what events would do, and store nothing", shared)
+    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="may be left out with --lift-freeze")
+    add("--lift-freeze", action="store_true", help="let this one repair change frozen jobs like any others")
+    summary = "show an earlier version's plan, as far as the facts allow, and store nothing"
+    add = command("revert", "factories", summary, "factory_id --time-limit --seed --json")
+    add("version", type=_MANY, metavar="VERSION")
+    add("--adopt", action="store_true", help="adopt it at once")
+    command("options", "factories", "show a version's options again", "factory_id --version --all-plans --json")
     add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
     add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
     add = command(
         "adopt",
         "factories",
-        "adopt a plan that what-if, pull-forward, cut-costs or quote has shown",
+        "adopt a plan that what-if, pull-forward, cut-costs, plan, revert or quote has shown",
         "factory_id --json",
     )
     add("preview", metavar="PREVIEW", help="the id that it printed")
@@ -237,7 +252,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
 
 
 def _shop_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    command("proposal", "shop", "show the plans that wait to be released", "factory_id --json")
+    command("proposal", "shop", "show the plans that wait to be released", "factory_id --all-plans --json")
     add = command("release", "shop", "give the shop a plan of the proposal", "factory_id --json")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add("--version", type=_MANY, metavar="V", help="the proposal that you looked at; refused if news has come since")

@@ -156,24 +156,47 @@ def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str,
 
 
 def what_if(options: Namespace) -> None:
-    stored = stored_of(options)
-    with events_of(options, stored.show()) as (events, _):
-        trial = previews.what_if(stored, events, Effort(options.time_limit, seed=options.seed), print_progress)
+    stored, effort = stored_of(options), Effort(options.time_limit, seed=options.seed)
+    if options.events_file:
+        with events_of(options, stored.show()) as (events, _):
+            trial = previews.what_if(stored, events, effort, print_progress, options.lift_freeze)
+    elif options.lift_freeze:
+        trial = previews.what_if(stored, [], effort, print_progress, True)
+    else:
+        raise InputError("give a file of events, or --lift-freeze", "EVENTS_FILE")
     if options.json:
+        print_json(trial.result)
+    else:
+        _show_trial(trial, options.all_plans)
+
+
+def _show_trial(trial: Snapshot, all_plans: bool = False) -> None:
+    print_result(trial.result, trial.before, Repaired(trial.before, trial.events, trial.result).changes(), all_plans)
+    if not trial.result.preview:
+        say("Nothing was stored.")
+
+
+def revert(options: Namespace) -> None:
+    stored = stored_of(options)
+    trial = previews.revert(stored, options.version, Effort(options.time_limit, seed=options.seed), print_progress)
+    if options.adopt and trial.result.preview:
+        print_stored(stored, previews.adopt(stored, trial.result.preview), options.json)
+    elif options.json:
         print_json(trial.result)
     else:
         _show_trial(trial)
 
 
-def _show_trial(trial: Snapshot) -> None:
-    print_result(trial.result, trial.before, Repaired(trial.before, trial.events, trial.result).changes())
-    if not trial.result.preview:
-        say("Nothing was stored.")
+def options(options: Namespace) -> None:
+    stored = stored_of(options)
+    print_stored(stored, stored.snapshot(options.version).result, options.json, options.all_plans)
 
 
 def adopt(options: Namespace) -> None:
     stored = stored_of(options)
-    print_stored(stored, previews.adopt(stored, options.preview, options.plan, options.promise), options.json)
+    print_stored(stored, result := previews.adopt(stored, options.preview, options.plan, options.promise), options.json)
+    if not options.json:
+        offer_to_move_dates(result)
 
 
 def choose(options: Namespace) -> None:

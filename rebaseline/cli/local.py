@@ -1,4 +1,4 @@
-"""Commands that solve in this process, with no services."""
+"""Commands that solve a file in this process. Some also take a stored factory, which the workers search."""
 
 from argparse import Namespace
 from typing import Any
@@ -36,7 +36,13 @@ def solve(options: Namespace) -> None:
 
     result = solving.repaired(task, Effort(**_effort(options)), progress=print_progress)
     repaired = Repaired(task.before, task.events, result)
-    write_outputs(options, repaired, lambda: print_result(result, task.before, repaired.changes()))
+    write_outputs(options, repaired, lambda: print_result(result, task.before, repaired.changes(), options.all_plans))
+
+
+def _is_of_file(options: Namespace) -> bool:
+    if (is_of_file := is_file(options.factory_file)) and options.adopt:
+        raise InputError("is for a stored factory; for a file, write the plan with --out", "--adopt")
+    return is_of_file
 
 
 def pull_forward(options: Namespace) -> None:
@@ -48,13 +54,11 @@ def cut_costs(options: Namespace) -> None:
 
 
 @gc_paused()
-def _improve(options: Namespace, *arguments: int) -> None:
+def _improve(options: Namespace, *arguments: int | str) -> None:
     """By the function that is called as the command is, on a file or on a stored factory."""
-    name = options.command.replace("-", "_")
+    name = "replan" if options.command == "plan" else options.command.replace("-", "_")
     check_outputs(options)
-    if is_file(options.factory_file):
-        if options.adopt:
-            raise InputError("is for a stored factory; for a file, write the plan with --out", "--adopt")
+    if _is_of_file(options):
         factory = with_a_baseline(factory_of(options))
 
         from rebaseline.core import solving
@@ -68,13 +72,18 @@ def _improve(options: Namespace, *arguments: int) -> None:
         stored = Service.connect().factory(str(options.factory_file))
         trial = getattr(previews, name)(stored, *arguments, Effort(**_effort(options)), print_progress)
         shown = Repaired(trial.before, [], trial.result)
-        if options.adopt and trial.result.plans[0].disturbed:
+        if options.adopt and trial.result.plan and trial.result.plan.disturbed:
             shown = shown._replace(result=previews.adopt(stored, trial.result.preview or ""))
     write_outputs(options, shown, lambda: print_result(shown.result, shown.before, shown.changes()))
 
 
 @gc_paused()
 def plan(options: Namespace) -> None:
+    if not _is_of_file(options):
+        if options.past:
+            raise InputError("is for a file; export the factory, estimate, and then use `update`", "--past")
+        _improve(options, options.objective)
+        return
     check_outputs(options)
     factory = factory_of(options)
     if options.past:

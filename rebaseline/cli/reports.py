@@ -20,9 +20,9 @@ from rebaseline.producers.service.stored import DEFAULT_TIMEOUT
 def add_flags(name: str, add: Callable[..., Any], add_shared: Callable[[str], None]) -> None:
     """A field with no default is an argument. A list's flag is in the singular, and may be repeated."""
     report = report_named(name)
-    if report.searches:
+    if report.on_file:
         add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-    add_shared("--json --timeout READING" if report.searches else "factory_id --json")
+    add_shared("--json --timeout READING" if report.on_file else "factory_id --json")
     add("--out", "-o", type=Path, metavar="FILE", help=f"write it as {', '.join(suffixes_of(report))}")
     for field, about in report.parameters.model_fields.items():
         flag, words = f"--{field.replace('_', '-')}", (about.description or "").replace("%", "%%")
@@ -43,7 +43,7 @@ def run(options: Namespace) -> None:
     if report.on_file and is_file(options.factory_file):
         result = report.on_file(factory := factory_of(options), parameters)
     else:
-        name = str(options.factory_file) if report.searches else options.factory_id
+        name = str(options.factory_file) if report.on_file else options.factory_id
         stored = Service.connect().factory(name, getattr(options, "timeout", DEFAULT_TIMEOUT))
         result, factory = report.run(stored, parameters), stored.show()
     sections = list(report.layout(result, factory))
@@ -61,12 +61,15 @@ def run(options: Namespace) -> None:
 
 
 def _print(sections: Iterable[Section], factory: Factory) -> None:
-    cells = Cells(factory, by_name=False)
+    cells, follows_table = Cells(factory, by_name=False), False
     for section in sections:
         if isinstance(section, str):
+            if follows_table:
+                say()
+            follows_table = False
             say(section)
-        elif isinstance(section, Table) and section.rows:
-            columns = columns_of(section)
+        elif isinstance(section, Table) and section.rows and not section.is_detail:
+            columns, follows_table = columns_of(section), bool(section.title)
             if section.title:
                 say()
                 say(section.title)

@@ -14,7 +14,7 @@ def proposal(options: Namespace) -> None:
     stored = stored_of(options)
     result = stored.snapshot().result
     if result.proposal or options.json or result.plan is None:
-        print_stored(stored, result, options.json)
+        print_stored(stored, result, options.json, options.all_plans)
     else:
         say(f"{options.factory_id} has no proposal: the shop has the latest plan.")
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rebaseline.cli.common.terminal import print_json, print_table, remark, say, warn
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.model.base import plain_number
+from rebaseline.core.model.decision import MOST_OPTIONS, FinishChange
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Key, Row, job_name
@@ -20,7 +21,7 @@ from rebaseline.core.record.labels import label, money_text, row_dates
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
 
-_MOST_CHANGES, _MOST_FINISHES, _LONGEST_LINE = 12, 4, 200
+_MOST_CHANGES, _MOST_NAMED, _LONGEST_LINE = 12, 4, 200
 _COSTS: dict[str, Callable[[Plan], object]] = {
     "moving cost ": lambda plan: plain_number(plan.time_cost - plan.late_cost),
     "mode cost ": lambda plan: plain_number(plan.mode_cost),
@@ -48,15 +49,17 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun.replace('factory', 'factorie')}s"
 
 
-def print_stored(stored: "StoredFactory", result: Result, as_json: bool) -> None:
+def print_stored(stored: "StoredFactory", result: Result, as_json: bool, all_plans: bool = False) -> None:
     if as_json:
         warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
         print_json(result)
     else:
-        print_result(result, stored.show(result.version), stored.explain(result.version, result.chosen))
+        print_result(result, stored.show(result.version), stored.explain(result.version, result.chosen), all_plans)
 
 
-def print_result(result: Result, factory: Factory, changes: Sequence[JobChange], most: int = _MOST_CHANGES) -> None:
+def print_result(
+    result: Result, factory: Factory, changes: Sequence[JobChange], all_plans: bool = False, most: int = _MOST_CHANGES
+) -> None:
     warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
     title = f"{result.factory}, version {result.version}" if result.version else str(result.factory)
     if result.plan is None:
@@ -79,12 +82,7 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     elif not search.settled:
         say("  The search had not settled. A longer --time-limit, or a service's TIME_LIMIT, may find a cheaper plan.")
     _print_options(result, factory)
-    columns = _columns(result.plans, factory)
-    rows = (
-        ("*" if index == result.chosen else "", index, *(value(plan) for value in columns.values()))
-        for index, plan in enumerate(result.plans)
-    )
-    print_table(("", "plan ", *columns), rows, "  ")
+    _print_plans(result, factory, all_plans)
     bounds = {(bound.project, bound.job): bound for bound in result.unavoidable or ()}
     for late in result.plan.late:
         dates = (
@@ -108,7 +106,8 @@ def print_result(result: Result, factory: Factory, changes: Sequence[JobChange],
     if result.money_to_save:
         say(f"  There is money to save, about {money_text(factory, result.money_to_save)}: see `rebaseline cut-costs`.")
     if result.plan.disturbed == 0:
-        say("  No time can be gained." if result.plan.saved is None else "  No money can be saved.")
+        other = "No better plan was found." if result.plan.saved is None else "No money can be saved."
+        say(f"  {other if result.plan.gained is None else 'No time can be gained.'}")
     elif result.proposal:
         if result.improved is not None:
             say(f"  Plan {result.improved} was found later, and is better.")
@@ -132,14 +131,45 @@ def offer_to_move_dates(result: Result) -> None:
 
 
 def _print_options(result: Result, factory: Factory) -> None:
-    options = result.options or []
-    for option in options if len(options) > 1 else ():
-        say(f"  {'*' if option.plan == result.chosen else '-'} {option.title} (plan {option.plan})")
-        finishes = [f"{change.project} on {end_label(factory, change.finish)}" for change in option.finishes]
-        more = f" and {len(finishes) - _MOST_FINISHES} more" * (len(finishes) > _MOST_FINISHES)
-        ends = f"New finishes: {', '.join(finishes[:_MOST_FINISHES])}{more}. " * bool(finishes)
-        near = f"{count(len(option.jobs), 'job')} and {count(len(option.people), 'resource')}"
-        say(f"      {ends}Disturbed in the next two weeks: {near}.")
+    options, names = result.options or [], {own.id: own.name or own.id for own in factory.resources}
+    for option in options:
+        if len(options) > 1 or option.moved or option.switched or option.finishes:
+            say(f"  {'*' if option.plan == result.chosen else '-'} {option.title} (plan {option.plan})")
+            finishes = [_finish_text(change, factory) for change in option.finishes]
+            people = f" ({_some([names.get(name, name) for name in option.people])})" * bool(option.people)
+            near = f"{count(len(option.jobs), 'job')} and {count(len(option.people), 'resource')}{people}"
+            say(f"      New finishes: {_some(finishes) or 'none'}.")
+            say(f"      Disturbed in the next two weeks: {near}.")
+
+
+def _some(texts: Sequence[str]) -> str:
+    return ", ".join(texts[:_MOST_NAMED]) + f" and {len(texts) - _MOST_NAMED} more" * (len(texts) > _MOST_NAMED)
+
+
+def _finish_text(change: FinishChange, factory: Factory) -> str:
+    shift = f" ({length_text(factory.calendar, abs(change.by))} {'later' if change.by > 0 else 'sooner'})"
+    return f"{change.project} on {end_label(factory, change.finish)}{shift * bool(change.by)}"
+
+
+def _print_plans(result: Result, factory: Factory, all_plans: bool) -> None:
+    """Of a long Pareto set, only those that are options."""
+    wanted = {result.chosen, result.improved, *(option.plan for option in result.options or ())}
+    is_whole = all_plans or not result.options or len(result.plans) <= MOST_OPTIONS
+    columns = _columns(result.plans, factory)
+    rows = [
+        ("*" if index == result.chosen else "", index, *(value(plan) for value in columns.values()))
+        for index, plan in enumerate(result.plans)
+        if is_whole or index in wanted
+    ]
+    print_table(("", "plan ", *columns), rows, "  ")
+    name, which = shlex.quote(result.factory or ""), f"--version {result.version}"
+    if len(rows) < len(result.plans):
+        how = f"rebaseline options {name} {which} --all-plans" if result.version else "add --all-plans"
+        say(f"  To list all {len(result.plans)} plans: {how}")
+    if result.options and result.options[1:] and (result.version or result.preview):
+        first, second = (option.plan for option in result.options[:2])
+        which = f"--preview {result.preview}" if result.preview else which
+        say(f"  To compare any two: rebaseline compare {name} {first} {second} {which}")
 
 
 def _columns(plans: Sequence[Plan], factory: Factory) -> dict[str, Callable[[Plan], object]]:
