@@ -8,8 +8,8 @@ from rebaseline.core.model.base import WITH_CODES, plain_number
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import crew_of
-from rebaseline.core.model.parts import Row, same_rows
-from rebaseline.core.model.result import Result, project_finishes
+from rebaseline.core.model.parts import Row, group_rows, same_rows
+from rebaseline.core.model.result import Plan, Result, project_finishes
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 from rebaseline.core.shop.present import present
@@ -36,6 +36,15 @@ def _flows(work: Work) -> Plain:
     takes = [(name, plain_number(units)) for name, units in work.takes.items()]
     gives = [(name, plain_number(units), int(lag)) for name, units, lag in work.gives]
     return {"takes": takes, "gives": gives} if takes or gives else {}
+
+
+def _restaffed(situation: Situation, plan: Plan) -> list[tuple[int, list[tuple[Any, ...]]]]:
+    """The rows of jobs that have other provisional people. That is no change to report, but the charts need it."""
+    if situation.factory.name_people_within is None:
+        return []
+    rows, listed = group_rows(plan.rows), enumerate(situation.listed())
+    provisional = ((place, work) for place, work in listed if work.is_provisional and work.key in rows)
+    return [(place, _spans(rows[work.key])) for place, work in provisional if not same_rows(work.rows, rows[work.key])]
 
 
 def view_of(
@@ -77,6 +86,7 @@ def view_of(
                 }
                 for change in direct_changes(situation, plan, events)
             ]
+            plans[-1]["restaffed"] = _restaffed(situation, plan)
     today = present(before)
     named = [max(project.release, project.due or 0) for project in before.projects]
     named += (max(job.ready, job.due or 0) for _, job in before.jobs())
@@ -88,6 +98,7 @@ def view_of(
         "name": before.name or before.id,
         "now": before.now,
         "release": before.release,
+        "freeze": before.freeze,
         "currency": before.currency,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
@@ -167,6 +178,8 @@ def view_of(
                     mode.id: {name: plain_number(units) for name, units in mode.uses.items()} for mode in work.job.modes
                 },
                 **_flows(work),
+                **({"appointment": True} if work.job.appointment else {}),
+                **({"provisional": True} if work.is_provisional else {}),
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
                 "shelved": _spans(work.rows) if _is_shelved(work) else None,
             }

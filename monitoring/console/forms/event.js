@@ -1,5 +1,5 @@
 // The form that reports or previews one event.
-import { api, attempt, caller, factoryPath, freshId, messageOf } from "../base/api.js";
+import { api, attempt, caller, factoryPath, freshId, messageOf, query } from "../base/api.js";
 import { alarm, byId, h, labelled, notify, openDialog, put, select } from "../base/dom.js";
 import { keep, recall } from "../base/kept.js";
 import { t, unitName } from "../base/language.js";
@@ -46,6 +46,8 @@ class EventForm {
     /** @type {Plain} */
     this.values = { type: "supply_delay", ...values };
     this.isBusy = false;
+    /** @type {string[][] | undefined} The projects that have left, once an order is being written. */
+    this.gone = undefined;
     this.fields = h("div.fields");
     this.hint = h("p.soft", { id: "so-far" });
     this.caution = h("div.banner", { id: "caution" });
@@ -53,15 +55,17 @@ class EventForm {
     this.preview = h("div");
     this.whatIf = h("button", { id: "what-if" }, t("whatIf"));
     this.quote = h("button", { id: "quote" }, t("whenDeliver"));
+    this.lift = h("input", { id: "lift", type: "checkbox", onchange: () => put(this.preview) });
     this.publish = h("button.primary", { id: "publish" }, t("publish"));
-    const onsubmit = (/** @type {SubmitEvent} */ event) => {
+    const onsubmit = async (/** @type {SubmitEvent} */ event) => {
       const button = event.submitter?.id ?? "what-if";
       event.preventDefault();
+      if (this.values.type === "project_added" && !(await this.fetchRepeat())) return;
       if (button === "publish") this.send();
       else this.look(button);
     };
     this.dialog = openDialog(t(values.type === "project_added" ? "newOrder" : values.type ?? "report"),
-      h("form", { onsubmit }, this.fields, this.hint, this.caution, h("div.bar-row", null, this.whatIf, this.quote, this.publish)), this.problem, this.preview);
+      h("form", { onsubmit }, this.fields, this.hint, this.caution, h("div.bar-row", null, this.whatIf, this.quote, this.publish, view.data.freeze > 0 && h("label.flag", null, this.lift, t("liftFreeze")))), this.problem, this.preview);
     this.dialog.addEventListener("close", () => keep(sessionStorage, ["form", view.factory], null));
     if (!tickets) this.takeSubject();
     this.draw();
@@ -84,6 +88,7 @@ class EventForm {
     /** @type {Record<string, () => string[][]>} */
     const lists = {
       project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs, material: () => view.materials.map(pair),
+      model: () => [...view.projects.map(pair), ...(this.gone ?? []).filter((/** @type {string[]} */ [id]) => !view.projectById.has(id)).map((/** @type {string[]} */ [id, name]) => [id, t("hasLeft", name ?? id)])],
       delivery: () => view.deliveries.map(({ id, material }) => [id, `${id} · ${view.materialName(material)}`]),
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
       projectJobs: jobs, otherJob: () => lists.jobs(), resources: () => view.workers.map(pair), skill: () => skills().map((skill) => [skill, skill]),
@@ -164,9 +169,20 @@ class EventForm {
     const group = (word, forms) => h("optgroup", { label: t(word) }, forms.filter(isOfUse).map((type) => h("option", { value: type, selected: type === values.type }, t(type))));
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), fieldsOf(view, values).map((spec) => this.control(spec)));
+    if (values.type === "project_added" && !this.gone) attempt(() => this.offerGone())();
     this.quote.hidden = values.type !== "project_added";
     this.publish.hidden = caller.role === "read" || (caller.role === "progress" && values.type !== "progress");
     this.remark();
+  }
+
+  /** Only that field is drawn again, since another may be in use. */
+  async offerGone() {
+    this.gone = [];
+    this.gone = await api(`${factoryPath(this.view.factory)}/gone`);
+    const field = fieldsOf(this.view, this.values).find(({ name }) => name === "like");
+    if (!field || !this.gone?.length) return;
+    this.values.like ??= this.gone[0][0];
+    byId("field-like")?.closest("label")?.replaceWith(this.control(field) || "");
   }
 
   /** All that follows each key stroke. */
@@ -188,6 +204,16 @@ class EventForm {
     if (moves && beginning.isReported) return [];
     const event = eventOf(view, factory, values);
     return [moves ? { type: "progress", project, job, at: at ? event.at : undefined, not_started: true, saw: seen } : null, event];
+  }
+
+  /** An order's jobs are fetched once it is known which project it is like. False if that fails. */
+  async fetchRepeat() {
+    const { values } = this;
+    values.repeat = null;
+    try {
+      values.repeat = await api(`${factoryPath(this.view.factory)}/repeat?${query({ like: values.like })}`);
+    } catch (error) { put(this.problem, messageOf(error)); }
+    return !!values.repeat;
   }
 
   /** @param {string[]} read The warnings that have been shown. */
@@ -226,7 +252,7 @@ class EventForm {
     put(this.problem);
     put(this.preview, h("p.soft", { role: "status" }, t("working")));
     try {
-      const data = await api(`${factoryPath(this.view.factory)}/preview${button === "quote" ? "/quote" : ""}`, button === "quote" ? batch[0] : batch);
+      const data = await api(`${factoryPath(this.view.factory)}/preview${button === "quote" ? "/quote" : this.lift.checked ? "?lift_freeze=true" : ""}`, button === "quote" ? batch[0] : batch);
       if (asked !== JSON.stringify(this.values) || this.isBusy || this.isUnsure) return;
       data.warnings = data.warnings.map((/** @type {string} */ warning) => withoutIds(warning, batch));
       this.publish.classList.toggle("primary", !data.preview);

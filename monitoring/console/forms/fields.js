@@ -16,7 +16,7 @@ const OWN_FIELDS = {
   duration_change: "by:offset",
   progress: "percent:count? crewFrom:date?",
   job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? unbroken:flag? takes:amounts? after:job? before:job?",
-  project_added: "name:text like:project release:date? dueOn:date?",
+  project_added: "name:text like:model release:date? dueOn:date?",
   job_changed: "after:jobs? gaps:rows? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost unbroken:flag? dropMode:flag?",
   resource_added: "name:text capacity:count skills:names? rate:cost? resourceKind:resourceKind",
   resource_changed: "rate:cost skills:names? week:week? days_off:days?",
@@ -56,7 +56,7 @@ export function fieldsOf(view, { type, resource }) {
   const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
   const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
   const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);
-  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost", "same_people"].includes(name))
+  return [...fields.values()].filter(({ name, kind }) => (hasDates || !["week", "days", "hours", "elapsed"].includes(kind)) && (hasSkills || !["needs", "assigned", "crewFrom", "reassign_cost", "same_people", "name_people_within"].includes(name))
     && (view.materials.length > 0 || kind !== "amounts"));
 }
 
@@ -69,7 +69,7 @@ const amountsIn = (text) => Object.fromEntries(listed(text).map((part) => part.m
 const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((part) => part.trim()).map((part) => part.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is) ?? []).map(([, day = "mon", spans]) => [day, listed(spans)]));
 /** @param {View} view @param {Plain} values @param {string} name */
 export const isInHours = (view, values, name) => !!view.clock.minutes
-  && (name === "remaining" || name === "afterLag" || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
+  && (["remaining", "afterLag", "freeze", "name_people_within"].includes(name) || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
 /** The skill of each role in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
 export function rolesOf(factory, values) {
@@ -155,11 +155,7 @@ const SHAPES = {
     const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice, unbroken }];
     return { ...rest, job: { id: name, after: after ? [after] : [], takes, modes }, before: before ? [before] : [] };
   },
-  project_added({ name, like, release, due, ...rest }, factory) {
-    const model = factory.projects.find((project) => project.id === like);
-    const jobs = model?.jobs.map(({ progress, former, pinned, pin_start, pin_mode, pin_assigned, ready, due, after, ...job }) => ({ ...job, after: after.filter((link) => !link.project) }));
-    return { ...rest, project: { id: name, release, due, weight: model?.weight, occupies: model?.occupies, same_people: model?.same_people, jobs } };
-  },
+  project_added: ({ name, like, release, due, ...rest }, _, values) => ({ ...rest, project: { ...values.repeat, id: name, release, due } }),
   job_changed({ mode, duration, elapsed, uses, needs, switch_cost, modePrice, unbroken, dropMode, after, gaps, ...rest }, _, values, view) {
     /** @type {any[]} */
     const links = values.seen?.after ?? [], named = (/** @type {any} */ link) => linkedJob(link, values.project), modes = values.seen && editedModes(view, values);

@@ -1,4 +1,4 @@
-// Plans that are not stored yet: a what-if, a quote, pulling forward or cutting costs. Adopting one stores it just as it is shown.
+// Plans that are not stored yet: a what-if, a quote, pulling forward, cutting costs or starting again. Adopting one stores it just as it is shown.
 import { api, caller, factoryPath, messageOf } from "../base/api.js";
 import { alarm, card, h, notify, openDialog, put, rowWith, scroller, table } from "../base/dom.js";
 import { number, said, t, unitName } from "../base/language.js";
@@ -26,7 +26,8 @@ function showQuote(parent, data, adopt) {
     put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected) }, t(view.isManual ? "takeAndRelease" : "takeOrder", view.endDate(options[selected].finish))));
     new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
   };
-  put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices, adopt && h("p.soft", null, t("promiseHint"))), plan);
+  put(parent, card(t("whenDeliver"), [data.due != null && h("span.soft", null, t("wantedBy", view.endDate(data.due))), adoption], choices,
+    data.p80 != null && h("p", { id: "safe-dates" }, t("safeDates", t(`option.${options[data.chosen].kind}`), view.endDate(data.p80), view.endDate(data.p95), data.runs)), adopt && h("p.soft", null, t("promiseHint"))), plan);
   return show(data.chosen);
 }
 
@@ -46,37 +47,43 @@ export function showPreview(parent, data, dialog, problem) {
   dialog.classList.add("wide");
   put(parent, h("div.banner", null, t("previewOnly")), body);
   if (data.offers) showQuote(body, data, adopt);
-  else new PlanPanel(new View({ ...data, time_to_gain: buysTime(data) ? data.time_to_gain : null, money_to_save: null }), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
+  else new PlanPanel(new View(data), { onlyChanged: true }, { prefix: "preview-", adopt }).mount(body);
 }
 
-/** Fills a dialog with the plans that improve on the baseline. @param {View} view @param {string} route @param {Plain} request @param {HTMLDialogElement} dialog @param {HTMLElement} body @param {HTMLElement} problem */
-async function showGains(view, route, request, dialog, body, problem) {
+/** Fills a dialog with the plans of a preview. @param {View} view @param {string} route @param {unknown} request @param {HTMLDialogElement} dialog @param {HTMLElement} body @param {HTMLElement} problem */
+async function showPlans(view, route, request, dialog, body, problem) {
   put(problem);
   put(body, h("p.soft", null, t("working")));
   try {
-    const data = await api(`${factoryPath(view.factory)}/preview/${route}`, request);
-    if (data.plans[0].disturbed) showPreview(body, data, dialog, problem);
-    else put(body, h("div.banner", null, t(route === "cut-costs" ? "nothingToSave" : "nothingToGain")));
+    const data = await api(`${factoryPath(view.factory)}/preview${route}`, request);
+    if (data.plans[0]?.disturbed === 0) put(body, h("div.banner", null, t({ "/cut-costs": "nothingToSave", "/pull-forward": "nothingToGain" }[route] ?? "nothingBetter")));
+    else showPreview(body, data, dialog, problem);
   } catch (error) {
     put(body);
     put(problem, messageOf(error));
   }
 }
 
-/** An extra shift is paid for, so what pulling forward would then gain is part of the answer. @param {Plain} data */
-const buysTime = (data) => data.events.some((/** @type {Plain} */ event) => event.type === "extra_shift");
-
 /** Plans that gain time. @param {View} view */
 export function pullForm(view) {
-  const problem = alarm(), body = h("div"), freeze = h("input.narrow", { type: "number", id: "freeze", min: 0, value: 0, required: true });
-  const show = () => showGains(view, "pull-forward", { freeze: Math.ceil(freeze.valueAsNumber / view.perPeriod) }, dialog, body, problem);
+  const problem = alarm(), body = h("div"), freeze = h("input.narrow", { type: "number", id: "freeze", min: view.amount(view.data.freeze), value: view.amount(view.data.freeze), step: "any", required: true });
+  const show = () => showPlans(view, "/pull-forward", { freeze: Math.ceil(freeze.valueAsNumber / view.perPeriod) }, dialog, body, problem);
   const dialog = openDialog(t("pullForward"), h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); show(); } },
-    h("label.flag", null, t("freeze", unitName(view.clock.unit)), freeze), h("button", null, t("lookAgain"))), problem, body);
+    h("label.flag", null, t("pullFreeze", unitName(view.clock.unit)), freeze), h("button", null, t("lookAgain"))), problem, body);
   show();
 }
 
-/** Plans that save money. @param {View} view */
-export function cutForm(view) {
+/** A preview that asks nothing. @param {View} view @param {string} title @param {string} route @param {unknown} request */
+function openPreview(view, title, route, request = {}) {
   const problem = alarm(), body = h("div");
-  showGains(view, "cut-costs", {}, openDialog(t("cutCosts"), problem, body), body, problem);
+  showPlans(view, route, request, openDialog(title, problem, body), body, problem);
 }
+
+/** @param {View} view */
+export const cutForm = (view) => openPreview(view, t("cutCosts"), "/cut-costs");
+/** @param {View} view */
+export const replanForm = (view) => openPreview(view, t("replan"), "/replan");
+/** @param {View} view */
+export const liftForm = (view) => openPreview(view, t("repairUnfrozen"), "?lift_freeze=true", []);
+/** @param {View} view @param {number} version */
+export const revertForm = (view, version) => openPreview(view, t("revertTo", version), "/revert", { version });

@@ -84,7 +84,8 @@ export function untouched(view, { type, seen, project, mode: id }) {
   }
   if (type === "delivery_changed") return { ...seen, afterJob: seen.after && JSON.stringify([seen.after.project, seen.after.job]), afterLag: seen.after && view.amount(seen.after.lag ?? 0) };
   const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
-  return { ...seen, ...Object.fromEntries(lists), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };
+  const lengths = ["freeze", "name_people_within"].map((name) => [name, seen[name] && view.amount(seen[name])]);
+  return { ...seen, ...Object.fromEntries([...lists, ...lengths]), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };
 }
 
 // The server merges these item by item. Seen anew, a colleague's items would look as if they had been deleted.

@@ -2,6 +2,7 @@
 import { api, call, factoryLink, factoryPath, messageOf, query, save, warningsOf } from "../base/api.js";
 import { alarm, h, labelled, notify, openDialog, put, select, table } from "../base/dom.js";
 import { said, t } from "../base/language.js";
+import { showPreview } from "./previews.js";
 import { eventList } from "../schedule/sentences.js";
 
 /** @import { Plain } from "../base/data.js" */
@@ -89,6 +90,15 @@ export function eventsForm(view) {
     const { warnings } = await api(`${factoryPath(view.factory)}/events/upload?${uploadQuery(file)}`, filesOf(file)[0]);
     notify(t("published"));
     return warnings.length ? notes(warnings) : dialog.close();
+  });
+}
+
+/** A quote for a task list. @param {View} view */
+export function orderForm(view) {
+  fileForm({ title: "uploadOrder", hint: "orderHint", buttons: h("button.primary", { id: "quote" }, t("whenDeliver")) }, async (file, dialog) => {
+    const data = await api(`${factoryPath(view.factory)}/preview/quote/upload?${uploadQuery(file)}`, filesOf(file)[0]), problem = alarm(), body = h("div");
+    dialog.close();
+    showPreview(body, data, openDialog(t("newOrder"), problem, body), problem);
   });
 }
 

@@ -8,8 +8,8 @@ import { progressPage } from "../day/progress.js";
 import { projectsPanel } from "../day/projects.js";
 import { workPanel } from "../day/work.js";
 import { openEventForm } from "../forms/event.js";
-import { cutForm, pullForm } from "../forms/previews.js";
-import { eventsForm, ownFileForm, updateForm } from "../forms/uploads.js";
+import { cutForm, liftForm, pullForm, replanForm } from "../forms/previews.js";
+import { eventsForm, orderForm, ownFileForm, updateForm } from "../forms/uploads.js";
 import { banners, PlanPanel, viewHeading } from "../schedule/plan.js";
 import { historyPanel } from "./history.js";
 import { reportPanel } from "./reports.js";
@@ -31,7 +31,7 @@ function actionsOn(view, isLatest) {
   /** @param {string} route @param {unknown} body @param {string} word */
   const post = (route, body, word) => attempt(async () => { await api(`${path}/${route}`, body); notify(t(word)); })();
   return {
-    changesOf: attempt(async (plan) => (await api(`${path}/view?version=${view.version}&plan=${plan}`)).plans[plan].changes),
+    detailsOf: attempt(async (plan) => (await api(`${path}/view?version=${view.version}&plan=${plan}`)).plans[plan]),
     reasonOf: (job) => api(`${path}/reason?${query({ project: job.project, job: job.id, version: view.version, language })}`),
     ...(isLatest && { pull: () => pullForm(view), cutCosts: () => cutForm(view), openForm: (values, previews) => openEventForm(view, values, previews) }),
     ...(isLatest && caller.role === "write" && {
@@ -59,8 +59,9 @@ function tools(view, isLatest, shownPlan) {
   const item = (id, word, act) => h("button", { id, onclick: () => { menu.open = false; act(); } }, t(word));
   const menu = h("details.menu", { onfocusout: (event) => { if (event.relatedTarget && !menu.contains(event.relatedTarget)) menu.open = false; } });
   put(menu, h("summary", { id: "more" }, t("more")), h("div", null,
-    isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("pull-forward", "pullForward", () => pullForm(view)),
-      item("cut-costs", "cutCosts", () => cutForm(view))],
+    isLatest && [item("new-order", "newOrder", () => openEventForm(view, { type: "project_added" })), item("upload-order", "uploadOrder", () => orderForm(view)),
+      item("pull-forward", "pullForward", () => pullForm(view)), item("cut-costs", "cutCosts", () => cutForm(view)), item("replan", "replan", () => replanForm(view)),
+      view.data.freeze > 0 && item("lift-freeze", "repairUnfrozen", () => liftForm(view))],
     item("excel", "excel", () => exported("xlsx")), item("own-file", "ownFile", () => ownFileForm(view, shownPlan())), item("mailable", "mailable", () => exported("html")),
     mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view, "update")),
       view.materials.length > 0 && item("upload-orders", "uploadOrders", () => updateForm(view, "deliveries")), item("upload-events", "uploadEvents", () => eventsForm(view)),

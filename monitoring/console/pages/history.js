@@ -2,6 +2,7 @@
 import { api, attempt, caller, factoryLink, factoryPath } from "../base/api.js";
 import { badge, card, h, notify, put, scroller, select, table } from "../base/dom.js";
 import { moment, number, t } from "../base/language.js";
+import { revertForm } from "../forms/previews.js";
 import { describe } from "../schedule/sentences.js";
 import { spanText } from "../schedule/view.js";
 
@@ -57,13 +58,14 @@ async function comparison(view, memory, numbers, proposals) {
 
 /** @param {View} view @param {Plain} memory */
 export async function historyPanel(view, memory) {
-  const list = h("div"), columns = [[t("version"), "tight lead"], [t("when"), "tight"], [t("kind")], [t("state")], [t("happened"), "long"]];
+  const list = h("div"), columns = [[t("version"), "tight lead"], [t("when"), "tight"], [t("kind")], [t("state")], [t("happened"), "long"], [t("revert"), "tight"]];
   /** @type {unknown[][]} */
   const rows = [];
   const load = async () => {
     const { versions, numbers, proposals, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
     for (const version of versions) {
-      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), eventsOf(view, version, undone)]);
+      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), eventsOf(view, version, undone),
+        version.version < numbers[0] && version.chosen != null && h("button", { id: `revert-${version.version}`, onclick: () => revertForm(view, version.version) }, t("revertIt"))]);
     }
     put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
     return { numbers, proposals };

@@ -11,13 +11,13 @@ import { drawSections } from "./sections.js";
 /** @param {string} name @param {View} view @param {Plain} memory */
 export async function reportPanel(name, view, memory) {
   const path = `${factoryPath(view.factory)}/screens/${name}`, kept = memory[`report ${name}`] ??= { typed: {} }, results = h("div", { id: "findings" });
-  /** @type {{ fields: [string, number | null, boolean][], searches: boolean }} */
+  /** @type {{ fields: [string, number | null, boolean, string | null][], searches: boolean }} */
   const { fields, searches } = await api(path), word = (/** @type {string} */ key) => text(`report.${name}.${key}`);
   const about = () => searches && h("p.soft", null, [t("versionN", view.version), view.isProposal && t("kind.proposal")].filter(Boolean).join(" · "));
   const draw = () => put(results, kept.sections && (kept.stamp === view.data.stamp || !searches
     ? [about(), drawSections(kept.sections, (event) => describe(view, event))] : h("div.banner", { id: "outdated" }, t("outdated"))));
-  const inputs = fields.map(([field, first, isShare]) => h("input.narrow", {
-    id: field, type: "number", min: 0, step: "any", required: first !== null, placeholder: first === null && t("usual"),
+  const inputs = fields.map(([field, first, isShare, type]) => h(type ? "input" : "input.narrow", {
+    id: field, type: type ?? "number", min: !type && 0, step: !type && "any", required: first !== null, placeholder: first === null && searches && t("usual"),
     value: kept.typed[field] ?? (first && isShare ? Math.round(1e4 * first) / 100 : first), oninput: (event) => { kept.typed[field] = event.target.value; },
   }));
   const button = searches && h("button.primary", { id: "run" }, word("button"));
@@ -25,7 +25,7 @@ export async function reportPanel(name, view, memory) {
     put(results, h("p.soft", null, t("working")));
     if (button) button.disabled = true;
     try {
-      const values = fields.map(([field, , isShare], place) => [field, inputs[place].value ? inputs[place].valueAsNumber / (isShare ? 100 : 1) : null]);
+      const values = fields.map(([field, , isShare, type], place) => [field, type ? inputs[place].value || null : inputs[place].value ? inputs[place].valueAsNumber / (isShare ? 100 : 1) : null]);
       const { version, sections } = await api(path, Object.fromEntries(values));
       Object.assign(kept, { sections, stamp: version === view.version && view.data.stamp });
       draw();

@@ -38,7 +38,7 @@ export function jobDetails(view, entry, { openForm, reasonOf }) {
   /** A pin is of the plan on show, which need not be the released one. @type {Plain} */
   const known = { job_changed: { mode }, pin: rows.length > 0 && { mode, start: view.field(start) } };
   return [
-    h("div.bar-row", null, h("h3", null, view.fullName(job.project, job.id)), badge(kind), job.status && badge(job.status), job.pinned && badge("pinned"), h("span.push"),
+    h("div.bar-row", null, h("h3", null, view.fullName(job.project, job.id)), badge(kind), job.status && badge(job.status), job.pinned && badge("pinned"), job.appointment && badge("pinned", "isAppointment"), h("span.push"),
       openForm && types.map((type) => type && h("button", { id: `job-${type}`, onclick: () => openForm({ type, project: job.project, job: job.id, ...known[type] }) }, t(type === "job_changed" ? "edit" : type)))),
     h("dl", null, Object.entries(facts).map(([word, text]) => text && h("div", null, h("dt", null, t(word)), h("dd", null, text))), !change && reasonOf && earlierReason(job, reasonOf)),
   ];

@@ -11,7 +11,7 @@ const MOST_NAMED = 4;
 const some = (texts, joint = ", ") => [...texts.slice(0, MOST_NAMED), ...(texts.length > MOST_NAMED ? [t("andMore", texts.length - MOST_NAMED)] : [])].join(joint) || t("none");
 
 /** @param {View} view @param {Plain} option @returns {[string, string][]} */
-function factsOf(view, { extra_spend, late_cost, finishes, moved, switched, jobs, people }) {
+function factsOf(view, { extra_spend, late_cost, finishes, moved, switched, jobs, people, appointments = [] }) {
   /** @param {Plain} change */
   const finish = ({ project, by, finish: end }) => `${view.projectName(project)}: ${view.endDate(end)}${by ? ` (${t(by > 0 ? "laterBy" : "soonerBy", view.length(Math.abs(by)))})` : ""}`;
   /** @type {[string, string][]} */
@@ -19,6 +19,7 @@ function factsOf(view, { extra_spend, late_cost, finishes, moved, switched, jobs
   const hasMoney = view.data.options.some((/** @type {Plain} */ other) => other.extra_spend || other.late_cost);
   return [
     ...(hasMoney ? money : []), ["finishesChanged", some(finishes.map(finish), "\n")], ["inAll", t("movedAndSwitched", moved, switched)],
+    ...appointments.map((/** @type {Plain} */ { project, job, was, start }) => [t("appointmentMoves"), `${view.fullName(project, job)}: ${view.date(was)} → ${view.date(start)}`]),
     [t("nearJobs", jobs.length), some(jobs.map((/** @type {Plain} */ { project, job }) => view.fullName(project, job)))],
     [t("nearPeople", people.length), some(people.map((/** @type {string} */ id) => view.resourceName(id)))],
   ];

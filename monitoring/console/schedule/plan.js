@@ -2,6 +2,7 @@
 import { alarm, badge, card, h, onWidth, put, rowWith, scroller, table } from "../base/dom.js";
 import { number, said, t } from "../base/language.js";
 import { paretoChart } from "./charts.js";
+import { comparison } from "./comparison.js";
 import { optionCards } from "./options.js";
 import { Schedule } from "./schedule.js";
 import { eventList } from "./sentences.js";
@@ -11,7 +12,7 @@ import { eventList } from "./sentences.js";
 /**
  * @typedef {object} Actions What only a live console can do.
  * @property {string} [prefix] Of ids, where two panels are on one page.
- * @property {(plan: number) => Promise<any>} [changesOf]
+ * @property {(plan: number) => Promise<any>} [detailsOf]
  * @property {(job: Job) => Promise<[number, string] | null>} [reasonOf] The earlier version that last changed it, and why.
  * @property {(plan: number) => void} [adopt] Releases, if plans wait for approval.
  * @property {(values: Plain, previews?: boolean) => void} [openForm]
@@ -73,10 +74,16 @@ export class PlanPanel {
   mount(parent) {
     const { view } = this, events = [...view.data.events];
     events.sort((a, b) => +(a.type === "progress") - +(b.type === "progress")); // A sheet's routine reports would hide the disruptions.
+    const hasOptions = view.data.options?.length > 0 && view.plans.length > 1, prefix = this.actions.prefix ?? "";
+    const front = view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), !hasOptions && this.adoption, this.choices, !hasOptions && this.verdict),
+      card(t("front"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto));
+    const isOption = view.data.options?.some((/** @type {Plain} */ option) => option.plan === this.memory.plan);
+    const folded = () => h("details.folded", { open: this.memory.showsFront || !isOption, ontoggle: (event) => { this.memory.showsFront = event.target.open; } },
+      h("summary", { id: `${prefix}all-plans` }, t("allPlans", view.plans.length)), front);
+    const [only] = view.plans.length === 1 && view.plans[0].changes?.length ? view.data.options ?? [] : [];
     put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
-      view.data.options?.length > 1 && card(t("decision"), null, this.options),
-      view.plans.length > 1 && h("div.pair.options", null, card(t("plans"), this.adoption, this.choices, this.verdict), card(t("front"), h("span.soft", null, t(view.gain ? `${view.gain}.hint` : "optionsHint")), this.pareto)),
-      view.plans.length === 1 && h("section.card", null, h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
+      hasOptions ? card(t("decision"), this.adoption, this.options, this.verdict, comparison(view, prefix, (index) => this.load(index)), folded()) : front,
+      view.plans.length === 1 && h("section.card", null, only && h("h2", null, said(only.title)), h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
     this.pick(this.memory.plan);
   }
 
@@ -87,11 +94,17 @@ export class PlanPanel {
     view.data.improved = newer.data.improved;
   }
 
+  /** Whether the plan's changes are there now. @param {number} index */
+  async load(index) {
+    const plan = this.view.plans[index];
+    if (!plan.changes) Object.assign(plan, await this.actions.detailsOf?.(index));
+    return !!plan.changes;
+  }
+
   /** @param {number} index */
   async pick(index) {
     const { view, memory } = this, plan = view.plans[index];
-    if (plan && !plan.changes) plan.changes = await this.actions.changesOf?.(index);
-    if (plan && !plan.changes) return;
+    if (plan && !plan.changes && !(await this.load(index))) return;
     memory.plan = index;
     if (view.plans.length > 1) this.drawOptions();
     if (plan) this.drawVerdict(plan);
@@ -124,7 +137,7 @@ export class PlanPanel {
       h(late.length ? "span.overdue" : "span.soft", null, late.slice(0, 4).join(" · ") || onTime, late.length > 4 && ` · ${t("andMore", late.length - 4)}`),
       (view.data.unavoidable ?? []).filter((/** @type {Plain} */ bound) => plan.late.slice(0, 4).some(({ project, job }) => project === bound.project && job === bound.job))
         .map((/** @type {Plain} */ bound) => h("p.soft.unavoidable", null, said(bound.text))));
-    const disabled = view.gain ? !plan.disturbed : !!isStored && selected === view.chosen;
+    const disabled = view.gain || (!isStored && plan.disturbed != null) ? !plan.disturbed : !!isStored && selected === view.chosen;
     put(this.adoption, adopt && !(disabled && view.plans.length === 1)
       && h("button.primary", { id: `${this.actions.prefix ?? ""}adopt`, disabled, onclick: () => adopt(selected) }, t(view.isManual ? "releasePlan" : "adopt", selected)));
   }

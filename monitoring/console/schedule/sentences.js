@@ -49,7 +49,7 @@ function valueText(view, { type, project, job }, name, value) {
   if (type === "factory_changed" && !["name", "currency"].includes(name) && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
   const field = name === "at" || name === "date" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
   if (field?.kind === "date") return typeof value !== "number" ? String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1") : field.isEnd ? view.endDate(value) : view.date(value);
-  if (name === "remaining" || name === "lead_time" || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
+  if (["remaining", "lead_time", "freeze", "name_people_within"].includes(name) || (name === "by" && !view.jobByKey.get(keyOf(project, job))?.elapsed)) return view.length(value);
   if (name === "durations") return Object.entries(value).map(([id, duration]) => `${view.jobByKey.get(keyOf(project, job))?.elapsed ? duration : view.length(duration)} (${id})`).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
   if (name === "takes" || name === "gives") return Object.entries(value).map(([id, units]) => `${view.materialName(id)} ×${units}`).join(" + ");

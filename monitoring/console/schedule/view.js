@@ -1,5 +1,5 @@
 // Reads a view from the server: its dates and names, and a plan's rows.
-import { number, text, unitName } from "../base/language.js";
+import { number, t, text, unitName } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][], bays?: [skill: string, resource: string][]]} Row */
@@ -7,7 +7,7 @@ import { number, text, unitName } from "../base/language.js";
  * @typedef {object} Job
  * @property {string} project @property {string} id @property {string} name @property {string[]} group
  * @property {"done" | "running" | "paused" | "open" | "held"} state @property {string | null} status
- * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {string | null} elapsed
+ * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {boolean} [appointment] @property {boolean} [provisional] @property {string | null} elapsed
  * @property {[job: number, type: string][]} after Each job is a place in the view's list.
  * @property {Record<string, Record<string, number>>} modes What each uses.
  * @property {string[]} milestones The modes that take no time.
@@ -17,7 +17,7 @@ import { number, text, unitName } from "../base/language.js";
 /** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
 /** @typedef {{ id: string, name: string, steps: [number, number][] }} Material Its steps are the stock from now on, without open jobs. */
-/** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[] }} Plan */
+/** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[], restaffed?: [job: number, rows: Row[]][] }} Plan */
 /** @typedef {{ job: Job, place: number, rows: Row[], change: Plain | undefined, changes: Map<string, Plain>, kind: string }} Entry A job under one plan. */
 
 /** @param {string} project @param {string} job */
@@ -131,7 +131,8 @@ export class View {
   /** Its crews, and the teams and machines that it uses. @param {Job} job @param {Row[]} rows */
   staff(job, rows) {
     const uses = Object.entries((rows.length && job.modes[lastOf(rows)[0]]) || {}).filter(([id, units]) => units && this.resourceById.get(id)?.budget == null);
-    return [this.people(rows), ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
+    const people = this.people(rows);
+    return [people && job.provisional ? t("provisional", people) : people, ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
   }
 
   /** @param {number} start @param {number} finish @param {boolean} isEnd Whether a milestone closes its day. */
@@ -149,9 +150,10 @@ export class View {
   /** Every job with its rows under the plan, and the kind of bar that it gets. @param {Plan | undefined} plan @returns {Entry[]} */
   entries(plan) {
     const changes = new Map((plan?.changes ?? []).map((change) => [keyOf(change.project, change.job), change]));
+    const restaffed = new Map(plan?.restaffed);
     return this.jobs.map((job, place) => {
       const change = changes.get(keyOf(job.project, job.id));
-      const rows = change?.rows ?? job.old;
+      const rows = change?.rows ?? restaffed.get(place) ?? job.old;
       const kinds = {
         done: job.state === "done", held: job.state === "held", added: !job.old.length, paused: isPaused(rows) && job.state === "paused",
         switched: change?.switched || change?.newcomers.length > 0 || changesBay(job, rows), running: job.state !== "open" && rows.length > 0, moved: change?.shift,
