@@ -69,7 +69,7 @@ def hold(work: Work, firm: Firm, stretch: Stretch, end: int) -> None:
         work.earliest = work.latest = start
 
 
-def hold_in_place(situation: Situation, periods: int = 0) -> None:
+def hold_in_place(situation: Situation, periods: int = 0, keeps_appointments: bool = True) -> None:
     """For a baseline that is sound, so that no firm job has to change. The freeze lasts at least so many periods."""
     end = freeze_end(situation, periods)
     for work in filter(is_planned, situation.work):
@@ -77,7 +77,7 @@ def hold_in_place(situation: Situation, periods: int = 0) -> None:
         if start < end:
             work.pin_start = start
             work.keep_mode_and_crew()
-        elif work.job.appointment and not work.past:
+        elif keeps_appointments and work.job.appointment and not work.past:
             work.earliest = work.latest = start
         else:
             work.earliest = max(work.earliest, end)

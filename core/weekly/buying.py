@@ -23,7 +23,9 @@ class OpenDelivery(Model):
     slack: int | None = Field(None, description="The periods by which it could come later with no job waiting.")
     project: str | None = Field(None, description="Of that job.")
     job: str | None = None
-    gains: dict[str, int] = Field({}, description="The least periods that projects gain if it comes at once.")
+    gains: dict[str, int] = Field(
+        {}, description="The periods that that project gains if it comes at once, by a short search."
+    )
 
 
 class Shortage(Model):
@@ -42,9 +44,7 @@ class Expediting(Model):
     version: int | None = None
     now: int
     deliveries: list[OpenDelivery] = Field(description="Those that gain most first, and then those with least slack.")
-    untried: int = Field(
-        0, description="In a very large factory: so many, with the most slack, were not tried for gains."
-    )
+    untried: int = Field(0, description="In a very large factory: those that were not tried for gains.")
     to_order: list[Shortage] = Field(description="The most urgent first.")
 
 
@@ -81,11 +81,16 @@ def buyers_list(situation: Situation, gains: Gains, untried: int) -> Expediting:
         for name, unordered in pegging.unordered.items()
         for period, key, quantity in unordered
     ]
+
+    def urgency(own: OpenDelivery) -> tuple[bool, int, bool, int]:
+        is_taken_to_have_come = own.overdue and factory.tracking == "assumed"
+        return is_taken_to_have_come, -sum(own.gains.values()), own.slack is None, own.slack or 0
+
     return Expediting(
         factory=factory.id,
         version=factory.version,
         now=factory.now,
-        deliveries=sorted(deliveries, key=lambda one: (-sum(one.gains.values()), one.slack is None, one.slack or 0)),
+        deliveries=sorted(deliveries, key=urgency),
         untried=untried,
         to_order=sorted(shortages, key=lambda shortage: shortage.order_by),
     )

@@ -49,7 +49,7 @@ def _layout(found: Expediting, factory: Factory) -> Iterator[Section]:
         return (column == "slack" and row.slack == 0) or (column == "expected" and row.delivery in overdue)
 
     if overdue:
-        yield Alert(message("report.expedite.overdue", deliveries=joined(sorted(overdue), "comma")))
+        yield Alert(message("report.expedite.overdue", count=len(overdue)))
     rows = list(map(row, found.deliveries))
     yield Table(rows, message("report.expedite.deliveries"), is_late) if rows else message("report.expedite.none")
     if found.untried:

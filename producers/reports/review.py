@@ -78,7 +78,10 @@ def _layout(found: Review, factory: Factory) -> Iterator[Section]:
         by_name[job.name or job.job].append(job)
     kinds = sorted((_durations(*pair) for pair in by_name.items()), key=lambda row: -abs(row.longer_by))
     if kinds:
-        rows = [_durations(message("report.review.all_jobs"), found.jobs), *kinds[:_MOST_KINDS_OF_JOB]]
+        rows = [
+            _durations(message("report.review.all_jobs"), found.jobs),
+            *(row for row in kinds[:_MOST_KINDS_OF_JOB] if row.longer_by),
+        ]
         yield Table(rows, message("report.review.durations"))
     else:
         yield message("report.review.no_jobs")

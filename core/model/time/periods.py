@@ -158,4 +158,4 @@ def in_units(calendar: Calendar | None, periods: int) -> tuple[int | float, str]
 def length_text(calendar: Calendar | None, periods: int, plain_unit: str = "period") -> str:
     """`plain_unit` is what a period is called where there is no calendar."""
     count, unit = in_units(calendar, periods) if calendar else (periods, plain_unit)
-    return message("unit.length", count=count, unit=message(f"unit.{unit}{'s' * (count != 1)}"))
+    return message("unit.length", count=count, unit=message(f"unit.{unit}{'s' * (abs(count) != 1)}"))
