@@ -36,7 +36,7 @@ def _parameters(report: Report[Any, Any], is_posted: bool) -> Any:
 
 
 def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
-    route: Callable[..., Any] = router.post if report.searches else router.get
+    route: Callable[..., Any] = router.post if report.web_body else router.get
     turn = [TURN] * report.searches
 
     @route(
@@ -47,7 +47,7 @@ def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
         description=f"{summary.capitalize()}.",
     )
     def run(
-        stored: Readable, given: Annotated[Model, _parameters(report, report.searches)], format: Format = "json"
+        stored: Readable, given: Annotated[Model, _parameters(report, bool(report.web_body))], format: Format = "json"
     ) -> Response:
         result = report.run(stored, given)
         if format == "json":

@@ -50,10 +50,11 @@ class Report(Generic[P, R]):
     form: Callable[[Factory], dict[str, Any]] | None = lambda factory: {}
     inputs: Mapping[str, str] = field(default_factory=dict)  # The HTML types of those that are no numbers.
     on_file: Callable[[Factory, P], R] | None = None  # The command then takes a file too.
-    # The route of one that searches is a POST, whose body may allow less, and which may have some in its query.
+    # With this its route is a POST, which may allow less than its parameters do, and have some in its query.
     web_body: type[Model] | None = None
     web_query: type[Model] = NoParameters
+    is_slow: bool = False  # Its screen waits to be asked, as does that of any that has a body.
 
     @property
     def searches(self) -> bool:
-        return self.web_body is not None
+        return self.is_slow or self.web_body is not None

@@ -27,13 +27,14 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     page.get_by_role("button", name="Report a disruption").click()
     page.get_by_label("Can start on").fill("2")
     page.get_by_role("button", name="What if?").click()
-    expect(page.locator("#preview-plan-1")).to_be_visible()
+    expect(page.locator("#preview-choice-1")).to_be_visible()
     assert service.client.show("browser").version == 1
     page.get_by_role("button", name="Report it").click()
 
     expect(page.locator("#version")).to_contain_text("Version 2")
     expect(page.locator(".chart .point")).to_have_count(2)
     expect(page.locator(".gantt .span.is-switched")).to_have_count(1)
+    page.locator("#all-plans").click()
     page.locator(".chart circle.point").click()
     expect(page.locator(".gantt .span.is-moved")).to_have_count(2)
     expect(page.get_by_text(service.client.explain("browser", plan=1)[1].text)).to_be_visible()
@@ -218,7 +219,7 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
     for saved, title in (("stored.html", f"</script>{NASTY}"), ("solved.html", "f")):
         page.goto((tmp_path / saved).as_uri())
         expect(page.locator("h1")).to_have_text(title)
-        page.locator("#plan-1").click()
+        page.locator("#choice-1").click()
         expect(page.get_by_text("paused, 4 days later: a shortage of crew on day 2")).to_be_visible()
 
 

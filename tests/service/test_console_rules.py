@@ -27,7 +27,7 @@ def test_the_chart_shows_who_stands_in_which_bay(page, service, web):
     expect(stays).to_have_text(["eastBay2100-03-012100-03-16", "westBay2100-03-092100-03-11"])
     reason = next(change.text for change in service.client.explain("stays") if change.project == "m2")
     expect(page.locator(".stacked tr", has_text="m2")).to_contain_text(reason)
-    page.locator("#plan-1").click()
+    page.locator("#choice-1").click()
     page.locator("#grouping").select_option("resource")
     expect(stays).to_have_text(["m1Bay2100-03-012100-03-16", "m2Bay2100-03-172100-03-19"])
     expect(page.locator(".load h3")).to_have_text(["east"])

@@ -42,7 +42,7 @@ def test_a_released_plan_is_replaced_by_a_button_that_says_so_and_a_retraction_g
     proposal(client, "going-back")
     client.release("going-back", 0)
     page.goto(f"{web}/#/going-back/plan")
-    page.locator("#plan-1").click()
+    page.locator("#choice-1").click()
     page.get_by_role("button", name="Release plan 1").click()
     expect(page.locator("#notice")).to_contain_text("Released.")
     page.on("dialog", lambda dialog: asked.append(dialog.message))
@@ -72,8 +72,8 @@ def test_a_comparison_has_a_proposals_changes_and_each_versions_own_dates(page, 
 def test_a_file_has_the_plan_on_screen_or_the_one_that_is_picked(page, service, web, tmp_path):
     plans = proposal(service.client, "saved").plans
     page.goto(f"{web}/#/saved/plan")
-    page.locator("#plan-1").click()
-    expect(page.locator("#plan-1")).to_have_attribute("aria-pressed", "true")
+    page.locator("#choice-1").click()
+    expect(page.locator("#choice-1")).to_have_attribute("aria-pressed", "true")
     page.locator("#more").click()
     with page.expect_download() as saved:
         page.locator("#excel").click()

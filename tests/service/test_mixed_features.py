@@ -7,6 +7,7 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 import pytest
@@ -18,6 +19,7 @@ from rebaseline import ConflictError, InputError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import review
 from rebaseline.core.model.parsing import parse_events
+from rebaseline.core.model.result import project_finishes
 from rebaseline.core.record.labels import dates_by_job
 from rebaseline.core.record.situation import Situation
 from rebaseline.monitoring.view import view_of
@@ -89,6 +91,7 @@ class Plant(RuleBasedStateMachine):
     def load(self, rng, **options):
         flavour = {name: rng.random() < 0.5 for name in ("calendar", "people", "money", "parts")}
         flavour |= {name: rng.random() < 0.3 for name in ("shop_time", "max_lags", "unbroken", "bays", "extra_shifts")}
+        flavour["calm"] = rng.random() < 0.3
         flavour["crew_rules"] = flavour["people"] and rng.random() < 0.5
         data = random_factory(rng.randrange(10**9), rng.randint(3, 9), 4, **flavour)[0].to_dict()
         data |= {"release": rng.choice(("auto", "manual")), "tracking": rng.choice(("assumed", "reported"))}
@@ -221,13 +224,16 @@ class Plant(RuleBasedStateMachine):
                     (row,) = self.factory.rows_by_job()[order["id"], "x"]
                     assert self.factory.projects[-1].due == row.finish
             return
+        version = rng.choice([own.version for own in self.client.history(self.name) if own.chosen is not None])
+        revert = partial(self.client.revert, version=version)
+        others = self.client.pull_forward, self.client.cut_costs, self.client.replan, revert
         with suppress(InputError):
             event = random_event(rng, factory) | {"id": f"e{next(self.numbers)}"}
-            note(f"adopt {event if kind == 1 else 'a pull forward or a cost cut'}")
+            note(f"adopt {event if kind == 1 else 'a pull forward, a cost cut or a new start'}")
             shown = (
                 self.client.what_if(self.name, [event], time_limit=0.02)
                 if kind == 1
-                else rng.choice((self.client.pull_forward, self.client.cut_costs))(self.name, time_limit=0.02)
+                else rng.choice(others)(self.name, time_limit=0.02)
             )
             if shown.plans:
                 self.ids += self.client.adopt(self.name, shown.preview).events
@@ -280,7 +286,7 @@ class Plant(RuleBasedStateMachine):
             assert {(own.project, own.job, own.mode, own.start, own.finish) for own in listed.rows} <= {
                 own[:5] for own in placed(shops.baseline)
             }
-            if result.proposal:
+            if result.proposal and shops.name_people_within is None:
                 changed = {own[:2] for own in set(placed(shops.baseline)) ^ set(placed(result.plan.rows))}
                 assert {own.key for own in client.difference(self.name, shops.version, result.version)} == changed
         snapshot = self.client._service.factory(self.name).explained()
@@ -288,6 +294,17 @@ class Plant(RuleBasedStateMachine):
         assert all(own.text for own in client.explain(self.name))
         if result.plans and rng.random() < 0.3:
             assert client.risk(self.name, rebaseline.Hazards(runs=2), 30).version == result.version
+
+    @rule(dice=DICE)
+    def the_weeks_answers_agree_with_the_released_plan(self, dice):
+        rng, client, latest = self.rng(dice), self.client, self.client.result(self.name)
+        projects = {own.project: own for own in client.review(self.name).projects if own.state == "open"}
+        moves = client.changes(self.name, rng.randint(1, latest.version)).projects
+        assert all(own.moves[0].was == own.was and own.moves[-1].finish == own.finish for own in moves if own.moves)
+        if latest.plan and not latest.proposal:
+            finishes = project_finishes(latest.plan.rows)
+            assert all(own.finish in (None, finishes.get(name)) for name, own in projects.items())
+            assert client.load_report(self.name, 2).late == list(dict.fromkeys(own.project for own in latest.plan.late))
 
     @invariant()
     def skipped_work_is_still_owed(self):

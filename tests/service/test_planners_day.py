@@ -99,14 +99,14 @@ def test_news_does_not_replace_the_proposal_on_show(page, service, web):
     name = client.load(shop_floor(release="manual"), "looked-at").factory
     client.wait(client.publish(name, [on("weld", "supply_delay", ready=3)]))
     page.goto(f"{web}/#/{name}/plan")
-    page.locator("#plan-1").click()
+    page.locator("#choice-1").click()
     client.wait(client.publish(name, [on("pack", "supply_delay", ready=15)]))
     expect(page.locator("#news")).to_contain_text("a job is postponed: p · pack")
     page.get_by_role("button", name="Release plan 1").click()
     expect(page.locator("#news")).to_contain_text("Nothing was released.")
     page.locator("#show-latest").click()
     expect(page.locator("#version")).to_contain_text("Version 3")
-    page.locator("#plan-1").click()
+    page.locator("#choice-1").click()
     page.get_by_role("button", name="Release plan 1").click()
     assert until(lambda: not (own := client.show(name)).stale and own).baseline == client.result(name, 3).plans[1].rows
 
@@ -214,6 +214,7 @@ def test_the_options_show_their_last_column_at_any_width(page, service, web):
     name = service.client.load(data, "columns").factory
     service.client.wait(service.client.publish(name, [on("weld", "supply_delay", ready=3)]))
     page.goto(f"{web}/#/{name}/plan")
+    page.locator("#all-plans").click()
     expect(page.locator(".options th")).to_have_count(7)
     for width in (375, 760, 920, 1100):
         page.set_viewport_size({"width": width, "height": 800})

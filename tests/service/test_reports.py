@@ -13,7 +13,7 @@ from rebaseline.producers.reporting.registry import summaries
 from tests.support.builders import cut, on, workshop
 from tests.support.harness import ROOT, Cluster
 
-ARGUMENTS = {"difference": [1, 2], "risk": ["--runs", 10]}
+ARGUMENTS = {"difference": [1, 2], "compare": [0, 1], "risk": ["--runs", 10]}
 
 
 def cells(data):

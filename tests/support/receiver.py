@@ -45,7 +45,8 @@ class Receiver:
         """Whether it holds exactly this factory's baseline."""
         rows = [row for own in self.plans[factory.id].values() for row in own]
         bare = [{name: own for name, own in row.items() if name not in ("starts", "ends")} for row in rows]
-        return sorted(bare, key=_place) == sorted((row.to_dict() for row in factory.baseline), key=_place)
+        named = (row.to_dict() for own in factory.rows_by_job().values() for row in factory.as_named(own))
+        return sorted(bare, key=_place) == sorted(named, key=_place)
 
 
 def _place(row):

@@ -121,7 +121,7 @@ class FactoryTables:
         readers: dict[str, Callable[[Any], Any]] = {
             "format": cells.count, "version": cells.count, "tracking": simplified, "release": simplified,
             "plan": cells.count, "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
-            "start": cells.day, "week": read_week,
+            "start": cells.day, "week": read_week, "freeze": cells.count, "name_people_within": cells.count,
             "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,
             "period": read_period, "hours": read_hours, "exceptions": partial(read_exceptions, cells=cells),
         }  # fmt: skip

@@ -152,6 +152,8 @@ _SETTINGS = {
     "now": "Now|status date|当前|當前|当前日期",
     "currency": "Currency of costs|费用币种|費用幣別",
     "policy": "Policy|策略",
+    "freeze": "Freeze periods|冻结时段数",
+    "name_people_within": "Name people within periods|指定人员时段数",
     "tracking": "Tracking|跟踪方式",
     "release": "Release|发布方式",
     "version": "Exported version",
@@ -270,7 +272,7 @@ def _index(names: dict[str, str]) -> dict[str, str]:
 
 SHEETS, COLUMNS, SETTINGS, EVENT_TYPES, KINDS = map(_index, (_SHEETS, _COLUMNS, _SETTINGS, _EVENT_TYPES, _KINDS))
 # A row or a sheet that is called just so is the user's own.
-del SETTINGS["plan"], SETTINGS["currency"], SHEETS["materials"], SHEETS["deliveries"]
+del SETTINGS["plan"], SETTINGS["currency"], SETTINGS["freeze"], SHEETS["materials"], SHEETS["deliveries"]
 SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
     {key: spellings.split("|")[0] for key, spellings in names.items()} for names in (_SHEETS, _COLUMNS, _SETTINGS)
 )
