@@ -139,7 +139,7 @@ class Work:
 
     def price(self, mode: Mode) -> Decimal:
         """Of working the open stretch in this mode."""
-        if not self.rates:
+        if not self.rates or not (mode.cover or self.rates.keys() & mode.uses.keys()):
             return mode.cost
         periods = self.duration(mode)
         covered = min(periods, mode.cover.work) if mode.cover else 0
@@ -148,7 +148,15 @@ class Work:
 
     def surcharge(self, mode: Mode) -> Decimal:
         """Its price less that of the baseline's mode and crew. It may be negative."""
-        return self.price(mode) - (self.price(base) if (base := self.base) else _FREE)
+        return self.price(mode) - self._base_price()
+
+    def _base_price(self) -> Decimal:
+        if self.base_mode is None:
+            return _FREE
+        mode = self.job.mode(self.base_mode)
+        if self.base_cover or any(name in self.rates for _, name in self.base_crew or ()):
+            mode = mode.with_crew(self.base_crew or (), self.base_cover)
+        return self.price(mode)
 
     def mode_cost(self, mode: Mode) -> Decimal:
         """Of working the open stretch in this mode, with its crew. Nothing is refunded."""

@@ -132,7 +132,7 @@ class Recreating(Record):
 class Staffed(Record):
     """Factors where the search picks people. A colleague is a cheap way out, so penalties can stay low for long."""
 
-    hot: float = 0.45
+    hot: float = 0.3
     floor: float = 0.25
     rise: float = 0.66
     mode_share: float = 1.6

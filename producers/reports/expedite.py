@@ -71,4 +71,6 @@ def _on_file(factory: Factory, _: NoParameters) -> Expediting:
     return analysis.expedite(factory)
 
 
-REPORT = Report(NoParameters, lambda stored, _: previews.expedite(stored), Expediting, _layout, on_file=_on_file, is_slow=True)
+REPORT = Report(
+    NoParameters, lambda stored, _: previews.expedite(stored), Expediting, _layout, on_file=_on_file, is_slow=True
+)

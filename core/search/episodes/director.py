@@ -11,6 +11,8 @@ from rebaseline.core.search.problem.arrays import Problem
 from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.tuning import Tuning
 
+_OPENING_SHARE = 0.1  # The most that the first far episode takes.
+
 
 class Director:
     """For one of `count` restarts, which will make about `moves` moves."""
@@ -53,7 +55,9 @@ class Director:
         elif queued == "far" or (not queued and rng.random() < self._far_share(aim.origin, plans)):
             episode = recipes.far(aim)
             self._queued += ["recreate"] * (tuning.recreating.moves > 0)
-            most_moves = min(tuning.far.opening_moves, self._moves / 10) if queued else most_moves
+            if queued:  # Where moves are slow, their number alone would let it take a third of the time.
+                most_moves = min(tuning.far.opening_moves, _OPENING_SHARE * self._moves)
+                episode = episode._replace(time_share=_OPENING_SHARE)
         else:
             length = math.sqrt(max(1, self._moves * tuning.waves.per_second / tuning.waves.moves_per_second))
             is_adopted, relaxation = self._purpose == "adopted", tuning.relaxation

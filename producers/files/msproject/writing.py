@@ -276,7 +276,9 @@ class ProjectExport:
             (len(job.modes) > 1, message("msproject.modes_not_written")),
             (job.takes or job.gives, message("msproject.parts_not_written")),
             (
-                mode.unbroken or job.appointment or (job is project.jobs[0] and (project.occupies or project.same_people)),
+                mode.unbroken
+                or job.appointment
+                or (job is project.jobs[0] and (project.occupies or project.same_people)),
                 message("msproject.rules_not_written"),
             ),
             (len(rows) > 1, message("msproject.pauses_not_written")),

@@ -166,7 +166,11 @@ class Grids:
             "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
             "tracking": factory.tracking,
             "release": factory.release,
-        } | given(currency=text_cell(factory.currency), freeze=factory.freeze or None, name_people_within=factory.name_people_within)
+        } | given(
+            currency=text_cell(factory.currency),
+            freeze=factory.freeze or None,
+            name_people_within=factory.name_people_within,
+        )
         if calendar:
             values |= {"start": calendar.start, "timezone": calendar.timezone, "week": _week(calendar.week)}
             values |= {
