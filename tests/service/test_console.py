@@ -32,9 +32,9 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     page.get_by_role("button", name="Report it").click()
 
     expect(page.locator("#version")).to_contain_text("Version 2")
+    page.locator("#all-plans").click()
     expect(page.locator(".chart .point")).to_have_count(2)
     expect(page.locator(".gantt .span.is-switched")).to_have_count(1)
-    page.locator("#all-plans").click()
     page.locator(".chart circle.point").click()
     expect(page.locator(".gantt .span.is-moved")).to_have_count(2)
     expect(page.get_by_text(service.client.explain("browser", plan=1)[1].text)).to_be_visible()
