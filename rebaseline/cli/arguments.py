@@ -13,8 +13,12 @@ from rebaseline.producers.reporting.registry import summaries
 
 class _Parser(argparse.ArgumentParser):
     report: str | None = None  # Its flags are added only when it is run, since that loads its code.
+    intermixes = False  # Left alone, argparse takes an optional argument after a flag for one too many.
 
     def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
+        if self.intermixes:
+            self.intermixes = False  # That comes back here.
+            return self.parse_known_intermixed_args(*arguments, **options)
         if self.report:
             from rebaseline.cli.reports import add_flags
 
@@ -117,6 +121,8 @@ def build_parser() -> argparse.ArgumentParser:
         commands.choices[name].report = name
         commands.choices[name].set_defaults(handler=("reports", "run"))
     _operating_commands(command)
+    for name in ("solve", "what-if", "quote"):
+        commands.choices[name].intermixes = True
     return parser
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import rebaseline
 from rebaseline import InputError
+from rebaseline.cli.arguments import build_parser
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from tests.support.builders import factory, job, on, workshop
 from tests.support.harness import COMMAND, ROOT, clean_environment, run
@@ -111,3 +112,9 @@ def test_the_file_is_written_though_nobody_reads_what_is_printed(command, tmp_pa
     done = subprocess.run(words, stdout=writer, stderr=writer, env=clean_environment() | {"PYTHONUNBUFFERED": "1"})
     os.close(writer)
     assert (done.returncode, rebaseline.read_factory(tmp_path / "out.json").baseline[0].finish) == (0, 2)
+
+
+@pytest.mark.parametrize(("command", "name"), [("solve", "events"), ("what-if", "events"), ("quote", "order")])
+def test_a_file_that_may_be_left_out_may_still_follow_a_flag(command, name):
+    options = build_parser().parse_args([command, "plant", "--json", "news.json", "--seed", "3"])
+    assert (getattr(options, f"{name}_file").name, options.json, options.seed) == ("news.json", True, 3)
