@@ -116,7 +116,7 @@ class _Difference:
             self._counts["switched"] += 1
         elif work.newcomers(mode):
             self._counts["reassigned"] += 1
-        self._counts["moved"] += start != work.base_start
+        self._counts["moved"] += work.base_start not in (None, start)
 
     def _way_of_working(self) -> str:
         changes = [

@@ -14,7 +14,19 @@ from rebaseline.core.model.result import project_finishes
 from rebaseline.core.repair import Repair
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.stopping import Limits
-from tests.support.builders import away, cut, on, overtime_shop, random_event, random_factory, repair, welders, workshop
+from tests.support.builders import (
+    ORDER,
+    away,
+    cut,
+    on,
+    overtime_shop,
+    queue,
+    random_event,
+    random_factory,
+    repair,
+    welders,
+    workshop,
+)
 
 pytestmark = pytest.mark.lowest
 LATE_PARTS = on("build", "supply_delay", ready=32)
@@ -50,6 +62,11 @@ def test_only_those_whose_coming_work_changes_are_disturbed():
     data["projects"][0]["jobs"][0]["modes"][0]["uses"] = {"crane": 1}
     option = repair(data, away("ann", 1, 2, at=1)).options[0]
     assert ([own.job for own in option.jobs], option.people, option.finishes) == (["frame"], ["ann", "bob"], [])
+
+
+def test_new_jobs_are_not_counted_as_moved():
+    result = repair(queue(), {"type": "project_added", "project": ORDER})
+    assert titles(result) == ["Move nothing: everyone on time"] and result.options[0].finishes[0].project == "rush"
 
 
 def test_the_command_leads_with_them(capsys):

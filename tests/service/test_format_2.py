@@ -14,6 +14,7 @@ import tarfile
 import pytest
 
 import rebaseline
+from rebaseline.core.model.result import project_finishes
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.releases.outbox import Outbox
 from rebaseline.workers.store.store import Store
@@ -63,6 +64,16 @@ def check_repeats_are_told_apart(client):
     assert client.publish("plant", [own | {"job": "test"} for own in events]).different == ids
 
 
+def check_the_weeks_answers(client, expected):
+    """That release kept no timeline."""
+    first, shops = expected["plant"]["factories"][0], client.show("plant", client.history("plant")[-1].in_force)
+    was, finishes = (project_finishes(own.baseline) for own in (rebaseline.Factory.model_validate(first), shops))
+    moved = {name: (was[name], finish) for name, finish in finishes.items() if finish != was[name]}
+    changes = client.changes("plant", 1).projects
+    assert {own.project: (own.was, own.finish) for own in changes if own.by} == moved != {}
+    assert [own.first_due for own in client.review("plant").projects] == [own.get("due") for own in first["projects"]]
+
+
 def check_work_goes_on(cluster, erp):
     client = cluster.client
     cluster.workers("one")
@@ -84,6 +95,7 @@ def test_the_servers_keys(old, expected, cluster):
     put_keys(cluster, old)
     client, store, erp = cluster.client, Store(cluster.url), Receiver()
     check_whole(client, expected)
+    check_the_weeks_answers(client, expected)
     check_repeats_are_told_apart(client)
     shown = expected["preview"]
     client.what_if("asked", [], time_limit=0.1)
@@ -97,6 +109,7 @@ def test_the_servers_keys(old, expected, cluster):
     }
     assert erp.ids.isdisjoint(expected["calls"])
     check_work_goes_on(cluster, erp)
+    check_the_weeks_answers(client, expected)
 
 
 @pytest.mark.lowest
