@@ -7,7 +7,7 @@ from rebaseline import InputError
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.model.parsing import parse_factory
 from rebaseline.producers.files.conversion.joining import as_one_factory
-from tests.support.builders import random_factory, step, two_machines
+from tests.support.builders import factory, job, random_factory, step, two_machines
 
 pytestmark = pytest.mark.lowest
 TYPED = """[Factory]
@@ -92,3 +92,12 @@ def test_joined_files_keep_their_rules(tmp_path):
     joined = as_one_factory([first, second.model_copy(update={"id": "other"})], warnings := [])
     assert [project.occupies for project in joined.projects] == 2 * [first.projects[0].occupies]
     assert [shift.resources for shift in joined.calendar.extra_shifts] == 2 * [("ann",)] and not warnings
+
+
+def test_an_appointment_and_the_freeze_are_edited_in_their_cells(tmp_path):
+    data = factory([job("visit", 1, appointment=True)], [4], top={"freeze": 5, "name_people_within": 20})
+    rebaseline.write_factory(parse_factory(data), path := tmp_path / "plan.csv")
+    text = path.read_text("utf-8-sig")
+    path.write_text(text.replace(",yes", ",no").replace("Freeze periods,5", "Freeze periods,3"))
+    edited = rebaseline.read_factory(path)
+    assert (edited.freeze, edited.name_people_within, edited.projects[0].jobs[0].appointment) == (3, 20, False)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.factory import Factory
@@ -15,33 +15,32 @@ from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
 from rebaseline.producers.files.tables.vocabulary import (
+    JOB_FIELDS,
     MATERIAL_FIELDS,
     PROJECT_FIELDS,
     RESOURCE_FIELDS,
     SETTING_TITLES,
-    plain_fields,
+    PlainField,
 )
 
 _STAMPS = Progress.model_fields.keys() - {"started", "finished", "remaining", "mode", "at"}  # Those have columns.
 _BY_JOB = ("promised", "earlier")  # Lists of the factory whose items each name a job.
 
 
-def _without_a_column(model: type[Model], others: str) -> set[str]:
-    return model.model_fields.keys() - others.split()
+def _without_a_column(model: type[Model], others: str, plain: Iterable[PlainField] = ()) -> set[str]:
+    return model.model_fields.keys() - others.split() - {field.name for field in plain}
 
 
 # So a field that no other table has comes here, and is not lost.
 _OF_FACTORY = _without_a_column(
     Factory, " ".join(["calendar resources materials deliveries projects baseline", *_BY_JOB, *SETTING_TITLES])
 )
-_OF_RESOURCE = _without_a_column(Resource, "id capacity kind skills spent week days_off changes absences") - {
-    field.name for field in RESOURCE_FIELDS.values()
-}
-_OF_MATERIAL = _without_a_column(Material, " ".join(["id", *(field.name for field in MATERIAL_FIELDS.values())]))
-_OF_PROJECT = _without_a_column(Project, " ".join(["id jobs occupies same_people", *PROJECT_FIELDS]))
-_OF_JOB = _without_a_column(
-    Job, " ".join(["id group after takes gives modes pin_mode pin_assigned progress", *plain_fields(Job)])
+_OF_RESOURCE = _without_a_column(
+    Resource, "id capacity kind skills spent week days_off changes absences", RESOURCE_FIELDS.values()
 )
+_OF_MATERIAL = _without_a_column(Material, "id", MATERIAL_FIELDS.values())
+_OF_PROJECT = _without_a_column(Project, "id jobs occupies same_people", PROJECT_FIELDS.values())
+_OF_JOB = _without_a_column(Job, "id group after takes gives modes pin_mode pin_assigned progress", JOB_FIELDS.values())
 _MOST_ITEMS = 50  # Of a list, in one row: a cell holds only so much.
 
 
