@@ -1,5 +1,7 @@
 """Pulls a sound baseline forward. It is searched for like a repair: late finishes against jobs disturbed."""
 
+import numpy as np
+
 from rebaseline.core.checking.baseline import result_of
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import PlanError
@@ -9,7 +11,7 @@ from rebaseline.core.record.firm import hold_in_place
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.repair import Repair
 from rebaseline.core.search import pareto
-from rebaseline.core.search.problem.arrays import Solution
+from rebaseline.core.search.problem.arrays import Problem, Solution
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import PERIOD, Due, Objective
 from rebaseline.core.search.shifting import left_shifted
@@ -43,6 +45,13 @@ class PullForward(Repair):
         due_dates = [Due(min(floor, latest), PERIOD, latest, PERIOD) for floor, latest in spans]
         dues = (max(work.job.due or 0, work.rows[-1].finish or 0) for work in encoding.dated)
         return Objective(due_dates + [Due(due, 0, due, PERIOD) for due in dues], (1, 0), move_cost=PERIOD)
+
+    def _first_solution(self) -> tuple[Problem, Solution]:
+        problem, first = super()._first_solution()
+        if problem.terms[0].has_extra_periods:  # No overrun counts an extra shift, but a project would end later.
+            jobs = problem.jobs
+            jobs["max_finish"] = np.minimum(jobs["max_finish"], problem.due_dates["hard_due"][jobs["project"]])
+        return problem, first
 
     @property
     def origin(self) -> list[Solution]:
