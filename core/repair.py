@@ -21,7 +21,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.result import Plan, Result, SearchReport, project_finishes
-from rebaseline.core.record.firm import firmness, freeze_end, hold, is_planned, least_start
+from rebaseline.core.record.firm import Firm, firmness, freeze_end, hold, is_planned, least_start
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch
 from rebaseline.core.search import pareto
@@ -33,6 +33,7 @@ from rebaseline.core.search.problem.diagnosis import broken_crew_rules, cause_of
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.objective import Objective
 from rebaseline.core.search.problem.obstacles import Cure, NoPlanError, unpinning
+from rebaseline.core.search.problem.records import Array
 from rebaseline.core.search.problem.rows import RowMaker
 from rebaseline.core.search.restarts import run_restart
 from rebaseline.core.search.shifting import left_shifted, right_shifted
@@ -44,6 +45,7 @@ BUDGET_STEPS = 200_000
 _RESULT_SHARE, _PLAN_SHARE, _MOST_PLANS_WAITED_FOR = 0.6, 0.15, 12  # Shares of the rehearsal's time.
 _SAVINGS_SHARE = 1.2  # Likewise, for the search for money to save.
 _LEAST_PLANS, _GRACE = 3, 0.1  # Seconds that a result may be late to have the ends of the front, and so a choice.
+_FIRM_SHARE = 0.4  # Of a time limit, for finding the firm jobs that can stay.
 _QUICK_MOVES = 5_000
 _CURE_EFFORT = 30_000  # Jobs prepared in all, while looking for cures.
 
@@ -57,8 +59,13 @@ class Repair:
     _rehearsal = 0.0  # Seconds.
 
     def __init__(
-        self, factory: Factory, let_go: bool = False, lapsed: frozenset[tuple[str, str]] = frozenset()
+        self,
+        factory: Factory,
+        let_go: bool = False,
+        lapsed: frozenset[tuple[str, str]] = frozenset(),
+        time_limit: float | None = None,
     ) -> None:
+        self._firm_deadline = time.monotonic() + _FIRM_SHARE * (time_limit or math.inf)
         self.problem: Problem | None = None
         self._obstacle: NoPlanError | None = None
         self._checked_ahead: dict[bytes, Plan] = {}
@@ -78,10 +85,10 @@ class Repair:
         """Prepare again, with the firm jobs held to all that some plan can keep of their baseline."""
         situation, encoding, end = self.situation, self.encoding, freeze_end(self.situation)
         firm = {index: kept for index, work in enumerate(encoding.jobs) if (kept := firmness(situation, work))}
-        if (found := firmest(encoding, self._arrays, self.first, firm)) is None:
+        if (plan := self._firmest(firm)) is None:
             self._lapses = [message("solving.firm_jobs_not_kept")]
             return
-        for index, (work, column) in enumerate(zip(encoding.jobs, found.plan.T.tolist(), strict=True)):
+        for index, (work, column) in enumerate(zip(encoding.jobs, plan.T.tolist(), strict=True)):
             self._known[work.key] = stretch = encoding.stretch(index, column)
             if is_planned(work) and stretch.start < least_start(work, end):
                 self._lapses.append(message("solving.pulled_into_freeze", job=job_name(work.key)))
@@ -90,6 +97,10 @@ class Repair:
             if index in firm:
                 hold(work, firm[index], stretch, end)
         self._prepare(situation)
+
+    def _firmest(self, firm: dict[int, Firm]) -> Array | None:
+        found = firmest(self.encoding, self._arrays, self.first, firm, self._firm_deadline)
+        return found.plan if found else None
 
     def _prepare(self, situation: Situation) -> None:
         self.situation, self.problem, self._obstacle = situation, None, None

@@ -68,7 +68,7 @@ def repaired(
     load_kernels()
     with gc_paused():
         began = time.monotonic() - spent
-        result = _search(Repair(task.before), effort, began, progress, give_way)
+        result = _search(Repair(task.before, time_limit=effort.time_limit), effort, began, progress, give_way)
     update = {
         "factory": task.before.id,
         "events": [event.id for event in task.events],

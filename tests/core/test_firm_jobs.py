@@ -6,6 +6,7 @@ import rebaseline
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.explaining.changes import difference
 from rebaseline.core.explaining.explain import explain
+from rebaseline.core.improving import improved
 from rebaseline.core.model.parsing import parse_events, parse_factory
 from rebaseline.core.record.firm import firmness, freeze_end
 from rebaseline.core.record.situation import Situation
@@ -178,7 +179,7 @@ def test_no_plan_changes_fewer_starts_and_modes_of_firm_jobs(seed):
     assert [changes_of_firm_jobs(situation, plan) for plan in result.plans] == [least] * len(result.plans)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", [*range(80), 185])
 def test_with_all_other_rules_they_never_cost_the_plan_and_every_use_keeps_them(seed):
     rules = {"parts": seed % 5 == 1, "bays": seed % 4 == 2, "extra_shifts": seed % 7 == 3, "money": seed % 3}
     rules |= {"people": seed % 2, "crew_rules": seed % 6 == 1, "max_lags": seed % 8 == 4, "shop_time": seed % 9 == 5}
@@ -194,6 +195,10 @@ def test_with_all_other_rules_they_never_cost_the_plan_and_every_use_keeps_them(
             return
         before = rebaseline.apply_events(plant, [event])
         assert changes_of_firm_jobs(Situation(before), result.plan) or "freeze" in "".join(result.warnings)
+        if later := improved(before, result.plan, 300, 0, lambda: None):
+            assert changes_of_firm_jobs(Situation(before), later) <= changes_of_firm_jobs(
+                Situation(before), result.plan
+            )
         plant = after
     for improve in (rebaseline.plan, rebaseline.pull_forward, rebaseline.cut_costs):
         assert changes_of_firm_jobs(Situation(plant), improve(plant, iterations=300, restarts=1).plan) == [0, 0]

@@ -69,8 +69,11 @@ def begin(store: Store, ticket: Ticket) -> tuple[Intake, Repair] | str:
         return _commit(store, ticket, intake, None)
     if intake.restored and (restored := review(intake.restored)[1]).plan:
         return reduce(store, ticket, intake, restored, outcome=restored.applied_to(intake.restored))
-    is_first = intake.kind == "plan"
-    repair = Planning(intake.factory, cast(Objective, intake.entries[0].body)) if is_first else Repair(intake.factory)
+    repair = (
+        Planning(intake.factory, cast(Objective, intake.entries[0].body))
+        if intake.kind == "plan"
+        else Repair(intake.factory, time_limit=settings.effort().time_limit)
+    )
     if repair.problem is None:
         return reduce(store, ticket, intake, repair.conclude([], SearchReport()))
     return intake, repair

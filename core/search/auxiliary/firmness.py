@@ -1,5 +1,6 @@
 """The search for a plan that changes the fewest firm jobs. What it keeps, the repair is then held to."""
 
+import time
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,7 +15,9 @@ from rebaseline.core.search.tuning import TUNING
 from rebaseline.core.search.vns import front_of
 
 
-def firmest(encoding: Encoding, repair: Problem, first: Solution, firm: Mapping[int, Firm]) -> Solution | None:
+def firmest(
+    encoding: Encoding, repair: Problem, first: Solution, firm: Mapping[int, Firm], deadline: float
+) -> Solution | None:
     """`firm` goes by the jobs' numbers. Jobs are pulled into the freeze only if no plan is found without that."""
     problem = _counting_changes(encoding, repair, firm)
     end, now = freeze_end(encoding.situation), encoding.situation.now
@@ -22,18 +25,19 @@ def firmest(encoding: Encoding, repair: Problem, first: Solution, firm: Mapping[
         bounded = problem._replace(jobs=problem.jobs.copy())
         starts = [least_start(work, end) - now if is_planned(work) else 0 for work in encoding.jobs]
         bounded.jobs["min_start"] = np.maximum(problem.jobs["min_start"], starts)
-        if (first.plan[0] >= bounded.jobs["min_start"]).all() and (found := _searched(bounded, first, firm)):
+        if (first.plan[0] >= bounded.jobs["min_start"]).all() and (found := _searched(bounded, first, firm, deadline)):
             return found
-    return _searched(problem, first, firm)
+    return _searched(problem, first, firm, deadline)
 
 
-def _searched(problem: Problem, first: Solution, firm: Mapping[int, Firm]) -> Solution | None:
+def _searched(problem: Problem, first: Solution, firm: Mapping[int, Firm], deadline: float) -> Solution | None:
     tuning, known, stalls = TUNING.firmness, front_of(problem, [first.plan]), 0
     appointments = [index for index, kept in firm.items() if not kept.mode]
     best = known[0]
     for wave in range(tuning.waves):
         is_short = best.fault or (best.plan[0, appointments] != problem.jobs["base_start"][appointments]).any()
-        if not is_short and (not best.mode_cost or stalls >= tuning.stalls):
+        is_out_of_time = wave and not best.fault and time.monotonic() > deadline
+        if is_out_of_time or (not is_short and (not best.mode_cost or stalls >= tuning.stalls)):
             break
         known = run_restart(problem, known, 0, wave, 0, 1, Limits(iterations=tuning.moves)).solutions
         last, best = best, min(known, key=lambda solution: solution.mode_cost)
