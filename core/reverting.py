@@ -22,3 +22,6 @@ class Reverting(Repair):
 
     def _options(self, plans: list[Plan], chosen: int) -> None:
         return None
+
+    def _gains(self, solution: Solution, plan: Plan) -> dict[str, object]:
+        return {}  # They would take no heed of due dates either.

@@ -99,6 +99,7 @@ def view_of(
         "now": before.now,
         "release": before.release,
         "freeze": before.freeze,
+        "name_people_within": before.name_people_within,
         "currency": before.currency,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
@@ -179,7 +180,6 @@ def view_of(
                 },
                 **_flows(work),
                 **({"appointment": True} if work.job.appointment else {}),
-                **({"provisional": True} if work.is_provisional else {}),
                 "old": _spans(work.rows_with(None) if work.state == "held" else work.rows),
                 "shelved": _spans(work.rows) if _is_shelved(work) else None,
             }

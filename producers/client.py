@@ -210,12 +210,14 @@ class Client:
             self._service.factory(factory_id, timeout), resources, Thoroughness.of(seed, iterations)
         )
 
-    def adopt(self, factory_id: str, preview: str, plan: int | None = None, *, promise: bool = False) -> Result:
+    def adopt(
+        self, factory_id: str, preview: str, plan: int | None = None, *, promise: bool = False, due: previews.Due = None
+    ) -> Result:
         """Store a plan of a preview (the chosen one by default) as a new version. A conflict if there is one since.
 
-        With `promise`, the finish of a quote's option becomes the order's due date.
+        With `promise`, the finish of a quote's option becomes the order's due date. `due` gives a later one.
         """
-        return previews.adopt(self._service.factory(factory_id), preview, plan, promise)
+        return previews.adopt(self._service.factory(factory_id), preview, plan, promise, due)
 
     def risk(self, factory_id: str, hazards: Hazards | None = None, timeout: float = DEFAULT_TIMEOUT) -> Risk:
         """Each project's chance of meeting its due date, simulated on the workers."""

@@ -3,7 +3,7 @@
 from rebaseline.core.amending.effects.settings import counted_like
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import crew_fault, crew_of
-from rebaseline.core.model.parts import Row
+from rebaseline.core.model.parts import Row, group_rows, same_rows
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 
@@ -14,6 +14,13 @@ def aimed_at(factory: Factory, old: Factory) -> Factory:
     works = (work for work in situation.work if work.state == "open" and work.rows and work.key in rows)
     earlier = [row for work in works if (row := _as_far_as_it_fits(situation, work, rows[work.key][0])) != work.rows[0]]
     return factory.model_copy(update={"earlier": earlier or None})
+
+
+def left_behind(aimed: Factory, rows: list[Row]) -> int:
+    """How many open jobs a plan has elsewhere than they are aimed at."""
+    planned = group_rows(rows)
+    aims = {work.key: work.aims for work in Situation(aimed).work if work.state == "open" and work.aims}
+    return sum(not same_rows(aimed.as_named(own), aimed.as_named(planned[key])) for key, own in aims.items())
 
 
 def _as_far_as_it_fits(situation: Situation, work: Work, old: Row) -> Row:

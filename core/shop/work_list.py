@@ -98,7 +98,9 @@ def work_list(latest: Factory, release: Release, resource: str | None = None, da
     listed = coming(new)
     kept, gone = {duty for duty, _ in listed}, []
     for duty, row in dict(coming(old)).items() if old else ():
-        if old and duty not in new.rows:
+        if old and duty not in new.rows and (far := new.by_job.get(duty[1])) and today.is_provisional(far[0]):
+            gone.append(new.shown(duty, far[0], "moved", " – ".join(old.dates(row))))
+        elif old and duty not in new.rows:
             gone.append(old.shown(duty, row, "removed"))
         elif duty not in kept and new.rows[duty][-1].start >= end:
             gone.append(new.compared(duty, new.rows[duty][-1], old))

@@ -16,7 +16,7 @@ from rebaseline.core.weekly.lives import Expense, Life, Move, Timeline, total
 from rebaseline.core.weekly.timeline import Cause
 
 Since = int | dt.date
-_USUAL_SPAN, _LAST_DAY = dt.timedelta(7), dt.date(2500, 1, 1)
+_USUAL_SPAN = dt.timedelta(7)
 
 
 def _version_or_date(value: Any) -> Any:
@@ -75,8 +75,8 @@ def changes_since(timeline: Timeline, since: Since | None) -> Changes:
     projects = []
     for life in timeline.lives:
         moves = [move for move in life.moves if move.version > version]
-        if moves or life.came > version or (life.left and life.left.version > version):
-            state = kinds.get(id(life), "closed") if life.left else "new" if life.came > version else "open"
+        if moves or life.came.version > version or (life.left and life.left.version > version):
+            state = kinds.get(id(life), "closed") if life.left else "new" if life.came.version > version else "open"
             projects.append(_change(timeline, life, moves, state))
     expenses = timeline.expenses(actuals, range(at, limits.HORIZON + 1))
     return Changes(
@@ -106,14 +106,16 @@ def _point(timeline: Timeline, since: Since | None) -> tuple[int, int]:
     """The version to compare with, and its period. With a calendar a date goes by `now`, and else by the clock."""
     factory, entries = timeline.factory, timeline.entries
     calendar, latest = factory.calendar, factory.version or 0
-    if since is None:
-        since = (calendar.date_of(present(factory)) if calendar else dt.datetime.now(dt.UTC).date()) - _USUAL_SPAN
+    today = calendar.date_of(present(factory)) if calendar else dt.datetime.now(dt.UTC).date()
+    since = today - _USUAL_SPAN if since is None else since
     if isinstance(since, int):
         if since > latest:
             cause = message("store.no_such_version", version=since, factory=factory.id, latest=latest)
             raise InputError(cause, "since")
         return since, next((entry.now for entry in reversed(entries) if entry.version <= since), 0)
-    at = calendar.period_of(min(since, _LAST_DAY)) if calendar else None
+    if since > today:
+        raise InputError(message("questions.since_lies_ahead", value=since), "since")
+    at = calendar.period_of(since) if calendar else None
     later = (entry for entry in entries if (entry.time.date() >= since if at is None else entry.now >= at))
     version = next((entry.version - 1 for entry in later), latest)
     version = min(latest, max(version, 1, *(entry.version for entry in entries[:1])))

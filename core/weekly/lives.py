@@ -42,7 +42,7 @@ class Life:
     """A project, from the version in which it came until it left. Its id may then be used again."""
 
     project: str
-    came: int
+    came: Entry
     name: str | None = None
     first_due: int | None = None
     due: int | None = None
@@ -69,10 +69,10 @@ class Timeline:
             for name, event in entry.left.items():
                 life = present.pop(name, None) if event not in retracted else None
                 if event and event not in retracted:
-                    past.append(life := life or Life(name, entry.version))
+                    past.append(life := life or Life(name, entry))
                     life.left = entry
             for name, outlook in entry.projects.items():
-                life = present.setdefault(name, Life(name, entry.version))
+                life = present.setdefault(name, Life(name, entry))
                 if life.finish is not None and outlook.finish not in (None, life.finish):
                     life.moves.append(self._move(entry, life.finish, outlook.finish or 0, outlook.cause))
                 life.name, life.due = outlook.name, outlook.due

@@ -78,7 +78,8 @@ def review_of(timeline: Timeline, month: str | None) -> Review:
     estimates, projects, jobs = timeline.estimates([life for life, _, _ in actuals]), [], list[JobReview]()
     for life, departure, begun in actuals:
         project = _project(timeline, life, departure, begun)
-        if project.state == "open" or (departure and departure.at in periods) or _ends_in(periods, project.finish):
+        was_open = project.state == "open" and life.came.now < periods.stop
+        if was_open or (departure and departure.at in periods) or _ends_in(periods, project.finish):
             projects.append(project)
         jobs += _jobs(life, begun, estimates[id(life)], periods)
     expenses = timeline.expenses(actuals, periods)

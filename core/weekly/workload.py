@@ -95,7 +95,8 @@ def load_report(factory: Factory | Mapping[str, Any], weeks: int = 8) -> LoadRep
         if own.kind == "renewable"
     }
     skills = []
-    for skill, names in availability.holders.items():
+    for skill in dict.fromkeys(skill for own in resources.values() for skill in own.skills):
+        names = availability.holders[skill]
         busy = _sums(resources[name].work for name in names)
         there = _sums(resources[name].capacity for name in names)
         work = list(map(min, weekly(in_skill[skill]), busy))

@@ -66,7 +66,7 @@ def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
         factory = stored.show()
         inputs = report.inputs if factory.calendar else {}
         fields = [[field, value, field in shares, inputs.get(field)] for field, value in form_of(factory).items()]
-        return answer({"fields": fields, "searches": report.searches})
+        return answer({"fields": fields, "searches": report.searches, "posts": bool(report.web_body)})
 
     @router.post(f"{ONE}/screens/{name}", include_in_schema=False, dependencies=[*READ, *turn])
     def screen(stored: Readable, given: Annotated[Model, _parameters(report, True)]) -> Response:

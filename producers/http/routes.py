@@ -62,6 +62,7 @@ class Adoption(Model):
     preview: Id
     plan: int | None = Field(None, ge=0, description="Default: the chosen one.")
     promise: bool = Field(False, description="For a quote: the option's finish becomes the order's due date.")
+    due: int | str | None = Field(None, description="For a quote: a later due date in place of that, such as its p95.")
 
 
 class Retraction(Model):
@@ -184,7 +185,7 @@ def revert(stored: Readable, reversion: Reversion, _: Turn, time_limit: TimeLimi
 @router.post(ONE + "/adopt", response_model=Result, tags=["plans"])
 def adopt_plan(stored: Writable, adoption: Adoption) -> Response:
     """Store a plan of a preview as a new version. 409 if the baseline has moved on."""
-    return answer(previews.adopt(stored, adoption.preview, adoption.plan, adoption.promise))
+    return answer(previews.adopt(stored, adoption.preview, adoption.plan, adoption.promise, adoption.due))
 
 
 @router.get(ONE + "/versions", response_model=list[Version], tags=["versions"])

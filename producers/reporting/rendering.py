@@ -10,9 +10,10 @@ from rebaseline.core.messages import coded, joined, message
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meaning_of
+from rebaseline.core.model.parsing import EVENT_TYPES
 from rebaseline.core.model.time.periods import in_units, length_text
 from rebaseline.core.record.labels import label
-from rebaseline.producers.reporting.report import Alert, Report, Section, Table
+from rebaseline.producers.reporting.report import Alert, Named, Report, Section, Table
 
 _METERS = ("on_time", "share")
 _SUFFIXES = (".html", ".xlsx", ".csv")
@@ -49,6 +50,7 @@ class Cells:
 
     def __init__(self, factory: Factory, by_name: bool) -> None:
         self._factory, self._names = factory, dict[tuple[Meaning | None, Any], str]()
+        self._by_name = by_name
         self._plain_unit = "day" if by_name else "period"  # With no calendar, the console counts in days.
         if by_name:
             projects = {project.id: project.name or project.id for project in factory.projects}
@@ -70,12 +72,18 @@ class Cells:
             return Cell(text, value if not calendar else text if calendar.is_timed else dt.date.fromisoformat(text))
         if isinstance(value, int) and meaning is Meaning.LENGTH:
             return Cell(length_text(calendar, value, self._plain_unit), in_units(calendar, value)[0])
+        if isinstance(value, int | float) and meaning is Meaning.SHARE:
+            return Cell(f"{value:.0%}", round(value, 3))
         if isinstance(value, int | float | Decimal):
-            return Cell(f"{value:.0%}" if meaning is Meaning.SHARE else f"{plain_number(Decimal(str(value))):,}", value)
+            return Cell(f"{plain_number(Decimal(str(value))):,}", value)
         if isinstance(value, dt.datetime):
             text = f"{value.astimezone():%Y-%m-%d %H:%M:%S}"
         elif isinstance(value, dict):
-            text = event_line(value)
+            text, kind = event_line(value), value.get("type")
+            if self._by_name and isinstance(kind, str) and kind in EVENT_TYPES:
+                text = joined([message(f"console.{kind}"), text.removeprefix(kind).lstrip(": ")], "colon")
+        elif isinstance(value, Named):
+            text = value.name if self._by_name else str(value)
         else:
             text = self._names.get((meaning, value)) or ("/".join(value) if meaning is Meaning.JOB else value)
         return Cell(text, text)

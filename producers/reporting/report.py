@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Generic, NamedTuple, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, Self, TypeVar
 
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.factory import Factory
@@ -23,6 +23,17 @@ class Table(NamedTuple):
     titles: Mapping[str, str] = {}  # Of columns, in place of the catalogue's.
     sheet: str = ""  # Its name in a workbook, in place of its title.
     is_detail: bool = False  # Only a workbook has it.
+
+
+class Named(str):
+    """An id with its name, for what the factory may no longer have."""
+
+    name: str
+
+    def __new__(cls, id: str, name: str | None) -> Self:
+        named = super().__new__(cls, id)
+        named.name = name or id
+        return named
 
 
 class Alert(NamedTuple):

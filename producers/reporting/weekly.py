@@ -22,11 +22,6 @@ class _Expense(NamedTuple):
     amount: Cost
 
 
-def project_cell(factory: Factory, project: str, name: str | None) -> str:
-    """The factory no longer knows the name of one that has left."""
-    return project if any(own.id == project for own in factory.projects) else name or project
-
-
 def kind_text(kind: str) -> str:
     return message(f"console.{kind}" if kind in EVENT_TYPES else f"cause.{kind}")
 

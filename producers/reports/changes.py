@@ -9,8 +9,8 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.time.periods import EndPeriod, StartPeriod
 from rebaseline.core.record.labels import label
 from rebaseline.core.weekly.changes import Changes, Comparing
-from rebaseline.producers.reporting.report import Report, Section, Table
-from rebaseline.producers.reporting.weekly import because_of, expense_sections, project_cell
+from rebaseline.producers.reporting.report import Named, Report, Section, Table
+from rebaseline.producers.reporting.weekly import because_of, expense_sections
 from rebaseline.producers.service import weekly
 
 
@@ -44,7 +44,7 @@ def _layout(found: Changes, factory: Factory) -> Iterator[Section]:
     yield message("report.changes.heading", since=found.since, when=label(factory, found.at), version=found.version)
     projects, moves = [], []
     for change in found.projects:
-        name, state = project_cell(factory, change.project, change.name), message(f"state.{change.state}")
+        name, state = Named(change.project, change.name), message(f"state.{change.state}")
         projects.append(_Project(name, state, change.was, change.finish, change.by or None, change.due))
         moves += [_Move(name, move.at, move.by, because_of(move.cause)) for move in change.moves if move.by]
     yield Table(projects, message("report.changes.finishes"), _is_late) if projects else message("report.changes.none")

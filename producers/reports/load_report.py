@@ -52,10 +52,10 @@ def _by_week(loads: Sequence[tuple[str, Load]], heading: tuple[str, Any], weeks:
 
 
 def _layout(found: LoadReport, factory: Factory) -> Iterator[Section]:
-    weeks = [label(factory, week.start)[:10] for week in found.weeks]
+    weeks = [label(factory, week.start)[slice(5, 10) if factory.calendar else slice(None)] for week in found.weeks]
     names = {resource.id: resource.name or resource.id for resource in factory.resources}
     skills, others = [(own.skill, own) for own in found.skills], [own for own in found.resources if not own.skills]
-    yield message("report.load-report.heading", count=len(weeks), when=weeks[0])
+    yield message("report.load-report.heading", count=len(weeks), when=label(factory, found.weeks[0].start))
     yield _by_week(skills, ("skill", str), weeks, message("report.load-report.skills"))
     others_title = message("report.load-report.resources")
     yield _by_week([(own.resource, own) for own in others], ("resource", ResourceId), weeks, others_title)
@@ -75,11 +75,7 @@ def _layout(found: LoadReport, factory: Factory) -> Iterator[Section]:
             int(sum(own.capacity) - sum(own.work)),
             float(sum(own.work) / sum(own.capacity)),
             joined(
-                (
-                    week[-5:]
-                    for week, *pair in zip(weeks, own.work, own.capacity, strict=True)
-                    if pair[1] and not pair[0]
-                ),
+                (week for week, *pair in zip(weeks, own.work, own.capacity, strict=True) if pair[1] and not pair[0]),
                 "comma",
             ),
         )

@@ -9,8 +9,8 @@ from rebaseline.core.model.base import Cost, Duration, Offset, ProjectId
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.time.periods import EndPeriod
 from rebaseline.core.weekly.review import JobReview, Month, Review
-from rebaseline.producers.reporting.report import Report, Section, Table
-from rebaseline.producers.reporting.weekly import expense_sections, kind_text, project_cell
+from rebaseline.producers.reporting.report import Named, Report, Section, Table
+from rebaseline.producers.reporting.weekly import expense_sections, kind_text
 from rebaseline.producers.service import weekly
 
 _MOST_KINDS_OF_JOB = 15
@@ -59,7 +59,7 @@ def _layout(found: Review, factory: Factory) -> Iterator[Section]:
     yield message("report.review.of_month", month=found.month) if found.month else message("report.review.of_all_time")
     projects = [
         _Project(
-            project_cell(factory, own.project, own.name),
+            Named(own.project, own.name),
             message(f"state.{own.state}"),
             *(own.first_due, own.due, own.finish, own.late_by, own.spent or None),
         )
@@ -68,8 +68,14 @@ def _layout(found: Review, factory: Factory) -> Iterator[Section]:
     yield Table(
         projects, message("report.review.promises"), lambda row, column: column == "late_by" and (row.late_by or 0) > 0
     )
+    names = {own.project: own.name for own in found.projects}
     losses = [
-        _Loss(kind_text(loss.cause), loss.lost or None, loss.gained or None, joined(loss.projects, "comma"))
+        _Loss(
+            kind_text(loss.cause),
+            loss.lost or None,
+            loss.gained or None,
+            joined((names.get(name) or name for name in loss.projects), "comma"),
+        )
         for loss in found.losses
     ]
     yield Table(losses, message("report.review.losses")) if losses else message("report.changes.none")

@@ -1,5 +1,6 @@
 """Answers about a stored factory that change nothing, and the adoption of the plans that they show."""
 
+import datetime as dt
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,16 +8,19 @@ from dataclasses import asdict, replace
 from functools import cached_property, partial
 
 from rebaseline.core.amending.amend import Amendment, first_of_each
-from rebaseline.core.amending.going_back import aimed_at
+from rebaseline.core.amending.going_back import aimed_at, left_behind
 from rebaseline.core.amending.steps import Step
 from rebaseline.core.checking.baseline import judged, review
 from rebaseline.core.explaining import comparison
 from rebaseline.core.explaining.comparison import Comparison
 from rebaseline.core.messages import message
+from rebaseline.core.model.base import Model
 from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
 from rebaseline.core.model.events import Event, ProjectAdded
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parsing import parse_model
 from rebaseline.core.model.result import Objective, Result, known_objective, project_finishes
+from rebaseline.core.model.time.periods import EndPeriod, dates_by, when
 from rebaseline.core.questions.bottlenecks import Bottlenecks, find_bottlenecks
 from rebaseline.core.questions.quotes import Order, Quote, parse_order, quote_for
 from rebaseline.core.questions.safe_dates import with_safe_dates
@@ -38,6 +42,11 @@ from rebaseline.workers.store.inbox import Entry
 from rebaseline.workers.store.records import Snapshot
 
 _SEARCHES_HERE = threading.BoundedSemaphore(2)  # Each takes all cores.
+Due = int | str | dt.date | None
+
+
+class _Promise(Model):
+    due: EndPeriod
 
 
 class _Basis:
@@ -107,6 +116,8 @@ def revert(stored: StoredFactory, version: int, effort: Effort, progress: Progre
         raise ConflictError(message("store.no_plans", subject=message("place.version", version=version)))
     before = aimed_at(basis.today(), versions.forecast(stored.name, version))
     result = _searched(stored, before, requests.REVERT, effort, progress)
+    if result.plan and (count := left_behind(before, result.plan.rows)):
+        result = result.warned([message("service.cannot_go_back", version=version, count=count)])
     return basis.kept(Snapshot.of("revert", 0, before, [], result))
 
 
@@ -199,21 +210,23 @@ def _request(stored: StoredFactory, timeout: float, what: str, cure: str) -> Req
     )
 
 
-def adopt(stored: StoredFactory, preview: str, plan: int | None = None, promise: bool = False) -> Result:
-    """Store and release a plan just as it was shown. With `promise`, a quoted order is due when it ends."""
+def adopt(
+    stored: StoredFactory, preview: str, plan: int | None = None, promise: bool = False, due: Due = None
+) -> Result:
+    """Store and release a plan just as it was shown. A quoted order gets the `due` date, or with `promise` its end."""
     basis, (shown, mark) = _Basis(stored), stored.store.previews.find(stored.name, preview)
     if mark != basis.mark:
         raise overtaken(stored, shown.summary.parent or 0)
     _refuse_used(stored, [event.id for event in shown.events])
     before, events, kind = shown.before, shown.events, shown.summary.kind
-    if promise and kind != "quote":
-        raise InputError(message("service.not_a_quote"), "promise")
+    if (promise or due is not None) and kind != "quote":
+        raise InputError(message("service.not_a_quote"), "promise" if promise else "due")
     shown.plan(plan)  # Refuses a number that it does not have.
     result = shown.result if plan is None else shown.result.choosing(plan)
     if kind == "quote":  # Its options are no Pareto set.
         result = result.narrowed()
-    if promise:
-        before, events, result = _promised(before, events, result)
+    if promise or due is not None:
+        before, events, result = _promised(before, events, result, due)
     amendment = Amendment(basis.factory)
     amendment.advance(before.now)
     amendment.apply_or_raise(events)
@@ -229,11 +242,15 @@ def _refuse_used(stored: StoredFactory, ids: list[str]) -> None:
             raise ConflictError(message("service.event_id_used", event_id=event_id))
 
 
-def _promised(before: Factory, events: list[Event], result: Result) -> tuple[Factory, list[Event], Result]:
+def _promised(before: Factory, events: list[Event], result: Result, given: Due) -> tuple[Factory, list[Event], Result]:
     """The date goes into the order's own event, so that any replay keeps it. The plan is costed again by that date."""
     (order,), rows = events, result.plans[0].rows
     assert isinstance(order, ProjectAdded)
-    due = {"due": project_finishes(rows)[order.project.id]}
+    finish = project_finishes(rows)[order.project.id]
+    with dates_by(before.calendar):
+        due = {"due": finish if given is None else parse_model(_Promise, {"due": given}).due}
+    if due["due"] < finish:
+        raise InputError(message("service.due_before_finish", when=when(before.calendar, finish, True)), "due")
     projects = [
         project.model_copy(update=due) if project.id == order.project.id else project for project in before.projects
     ]

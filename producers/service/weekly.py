@@ -1,5 +1,6 @@
 """The week's answers about a stored factory."""
 
+from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.parts import Project
 from rebaseline.core.weekly.changes import Changes, Since, changes_since
 from rebaseline.core.weekly.lives import Timeline
@@ -30,8 +31,10 @@ def former_orders(stored: StoredFactory) -> dict[str, str | None]:
     return {life.project: life.name for life in reversed(_timeline(stored).lives) if life.left}
 
 
-def former_order(stored: StoredFactory, project: str) -> Project | None:
+def former_order(stored: StoredFactory, project: str) -> Project:
     """A repeat of the last project of that id that has left."""
     timeline = _timeline(stored)
     lives = [life for life in timeline.lives if life.left and life.project == project][-1:]
-    return next((departure.order for departure in timeline.departures(lives).values()), None)
+    for departure in timeline.departures(lives).values():
+        return departure.order
+    raise InputError(unknown("project", project, dict.fromkeys(life.project for life in timeline.lives)), "like")

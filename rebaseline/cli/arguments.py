@@ -243,6 +243,7 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add("preview", metavar="PREVIEW", help="the id that it printed")
     add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
     add("--promise", action="store_true", help="for a quote: store the option's finish as the order's due date")
+    add("--due", metavar="DATE", help="for a quote: store this due date, such as the one that holds with 95%%")
     add = command("retract", "publishing", "undo an event that was reported by mistake", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
     add = command("explain", "factories", "say why each job moved", "factory_id --version --json")

@@ -194,7 +194,8 @@ def options(options: Namespace) -> None:
 
 def adopt(options: Namespace) -> None:
     stored = stored_of(options)
-    print_stored(stored, result := previews.adopt(stored, options.preview, options.plan, options.promise), options.json)
+    result = previews.adopt(stored, options.preview, options.plan, options.promise, options.due)
+    print_stored(stored, result, options.json)
     if not options.json:
         offer_to_move_dates(result)
 

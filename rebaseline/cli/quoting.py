@@ -96,7 +96,7 @@ def _print_quote(found: Quote, factory: Factory) -> None:
             f"{end_label(factory, found.p95)} with 95% ({found.runs} simulated runs{spread})."
         )
     if result.preview:
-        command = f"rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N] [--promise]"
+        command = f"rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N] [--promise | --due DATE]"
         say(f"Nothing was stored. To adopt: {command}")
 
 

@@ -49,6 +49,7 @@ NODES = [
     for path in (ROOT / top).rglob("*.py")
     for node in ast.walk(ast.parse(path.read_text()))
 ]
+SCRIPT = "".join(path.read_text() for path in (ROOT / "monitoring" / "console").rglob("*.js"))
 CALLS = [(path, node) for path, node in NODES if isinstance(node, ast.Call) and node.args]
 
 
@@ -68,6 +69,7 @@ def test_each_call_gives_the_parameters_that_its_message_has():
 
 def test_no_message_is_left_unused():
     named = {node.value for _, node in NODES if isinstance(node, ast.Constant)}
+    named |= set(re.findall(r'\btext\("([\w.]+)"', SCRIPT))
     assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
 
 
@@ -103,8 +105,7 @@ def test_a_message_keeps_its_code_when_it_is_stored_or_sent():
 
 
 def test_the_console_has_each_word_that_it_asks_for():
-    script = "".join(path.read_text() for path in (ROOT / "monitoring" / "console").rglob("*.js"))
-    asked = set(re.findall(r'\bt\("([\w.]+)"', script))
+    asked = set(re.findall(r'\bt\("([\w.]+)"', SCRIPT))
     assert len(asked) > 100 and [key for key in asked if f"console.{key}" not in catalogue()] == []
 
 

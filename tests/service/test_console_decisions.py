@@ -1,5 +1,7 @@
 """Options side by side, the freeze, the week's screens and starting again. In real Chromium."""
 
+from pathlib import Path
+
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_usable, fill, open_form, report
@@ -54,6 +56,11 @@ def test_a_closed_project_is_reviewed_and_quoted_again(page, service, web):
     page.locator("#since").fill("2100-03-01")
     expect(page.locator("#findings")).to_contain_text("2100-03-052100-03-092 days")
     assert_usable(page)
+    with page.expect_download() as saved:
+        page.locator("#report-page").click()
+    assert (
+        "2100-03-09" in Path(saved.value.path()).read_text() and saved.value.suggested_filename == "ended-changes.html"
+    )
     page.locator("#tab-review").click()
     expect(page.locator("#findings")).to_contain_text("frame14 days6 days2 days")
     from_menu(page, "new-order")
@@ -61,8 +68,11 @@ def test_a_closed_project_is_reviewed_and_quoted_again(page, service, web):
     fill(page, name="again")
     page.locator("#quote").click()
     expect(page.locator("#safe-dates")).to_contain_text("holds with 80% certainty")
+    page.locator("#promised").select_option(index=2)
+    safe = int(page.locator("#promised").input_value())
     page.locator("#adopt-quote").click()
     expect(page.locator("#version")).to_contain_text("Version 4")
+    assert service.client.show("ended").projects[0].due == safe > service.client.result("ended").plan.makespan
     assert [own.modes[0].duration for own in service.client.show("ended").projects[0].jobs] == [6, 1]
 
 

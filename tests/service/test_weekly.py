@@ -67,6 +67,11 @@ def test_each_finish_is_traced_to_its_own_news(service):
     for ask, words in ((client.changes, "neither a version"), (client.review, "not a month")):
         with pytest.raises(InputError, match=words):
             ask(name, "March")
+    assert client.review(name, "2025-01").projects == []
+    with pytest.raises(InputError, match="has not come yet"):
+        client.changes(name, "2400-01-01")
+    with pytest.raises(InputError, match="known: 'q', 'p'"):
+        client.quote(name, {"like": "zzz"})
     with pytest.raises(InputError, match=r"since: .*version 9"):
         client.changes(name, 9)
 
@@ -123,7 +128,7 @@ def test_each_report_is_a_command_a_workbook_a_page_and_a_route(service, web, tm
     parts, people = load(service, gearboxes()), load(service, welders())
     asked = {
         "changes": (name, ["--since", "1"], "since=1", "supply_delay p/build", "Finishes"),
-        "review": (name, [], "", "Press", "Finished jobs"),
+        "review": (name, [], "", "closed", "Finished jobs"),
         "expedite": (parts, [], "", "p ends 5 periods sooner", "Open deliveries"),
         "load-report": (people, ["--weeks", "1"], "weeks=1", "40%", "Work and capacity"),
     }
@@ -170,6 +175,20 @@ def test_provisional_people_are_on_no_work_list_and_need_no_approval(service):
     assert [(row.resource, row.changed) for row in service.client.work_list(name).rows] == [(None, False)]
 
 
+def test_a_job_that_moves_beyond_the_named_weeks_is_moved_on_the_work_list_and_not_taken_off(service):
+    report(service, name := load(service, welders() | {"name_people_within": 5}), on("frame", "supply_delay", ready=7))
+    assert [(row.change, row.start) for row in service.client.work_list(name, "ann").gone] == [("moved", 7)]
+
+
+def test_a_quote_is_promised_for_no_date_before_its_finish(service):
+    client, name = service.client, load(service, welders())
+    preview = client.quote(name, {"like": "p"}, iterations=300).result.preview
+    with pytest.raises(InputError, match="due: lies before the finish"):
+        client.adopt(name, preview, due=2)
+    service.run("adopt", name, preview, "--due", "9")
+    assert client.show(name).projects[1].due == 9
+
+
 def test_planning_afresh_and_going_back_are_previews_and_keep_the_history(service, web):
     client, name = service.client, load(service, factory([job("a", 2), job("b", 2, after=["a"])], [5, 20]))
     afresh = client.replan(name, time_limit=0.2)
@@ -179,6 +198,7 @@ def test_planning_afresh_and_going_back_are_previews_and_keep_the_history(servic
     report(service, name, on("a", "progress", at=1, started=0))
     preview = httpx.post(f"{web}/api/v1/factories/{name}/revert", json={"version": 1}, timeout=60).json()
     assert [row["start"] for row in preview["plans"][0]["rows"]] == [0, 20]
+    assert preview["warnings"] == [] and "money_to_save" not in preview
     service.run("revert", name, "1", "--adopt")
     with pytest.raises(ConflictError):
         client.adopt(name, preview["preview"])

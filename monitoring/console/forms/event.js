@@ -158,7 +158,7 @@ class EventForm {
     const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", takes: "gearbox, bolt[12]", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
       late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || isInHours(view, values, name)) && "any", list: kind === "modeName" && "modes" });
-    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) && ` (${unitName("hour")})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
+    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) ? ` (${unitName("hour")})` : values.type === "factory_changed" && kind === "length" && ` (${unitName(view.clock.unit, true)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
   }
 
   draw() {

@@ -19,7 +19,7 @@ function differences(view, pair) {
   const projects = view.projects.filter(({ id }) => finishes[0].get(id) !== finishes[1].get(id)).map(({ id, name, due }) => [name, due == null ? "" : view.endDate(due),
     ...finishes.map((ends) => h((ends.get(id) ?? 0) > (due ?? Infinity) ? "span.overdue" : "span", null, view.endDate(ends.get(id) ?? 0)))]);
   /** @param {Entry} entry */
-  const shown = ({ job, rows }) => [view.spans(rows, Object.keys(job.modes).length > 1, job), job.provisional ? "" : view.people(rows)];
+  const shown = ({ job, rows }) => [view.spans(rows, Object.keys(job.modes).length > 1, job), view.isProvisional(rows) ? "" : view.people(rows)];
   const jobs = sides[0].map((entry, place) => ({ entry, cells: [entry, sides[1][place]].map(shown) })).filter(({ cells }) => String(cells[0]) !== String(cells[1]))
     .sort((a, b) => a.entry.rows[0][1] - b.entry.rows[0][1])
     .map(({ entry: { job }, cells }) => [view.fullName(job.project, job.id), ...cells.map(([when, who]) => [when, h("div.soft", null, who)])]);

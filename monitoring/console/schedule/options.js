@@ -1,6 +1,6 @@
 // A repair's few options side by side, in a manager's terms.
 import { badge, h } from "../base/dom.js";
-import { said, t } from "../base/language.js";
+import { said, t, text } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { View } from "./view.js" */
@@ -30,4 +30,11 @@ export const optionCards = (view, selected, prefix, onPick) => view.data.options
   h("div.option", { "aria-current": option.plan === selected && "true" },
     h("button", { id: `${prefix}choice-${option.plan}`, "aria-pressed": String(option.plan === selected), onclick: () => onPick(option.plan) }, said(option.title)),
     h("p.soft", null, t("planN", option.plan), " ", option.plan === view.chosen && badge("on_time", view.chosenWord)),
-    h("dl", null, factsOf(view, option).map(([word, text]) => [h("dt", null, t(word)), h("dd", null, text)]))));
+    h("dl", null, factsOf(view, option).map(([word, fact]) => [h("dt", null, t(word)), h("dd", null, fact)]))));
+
+/** Where there is no choice. @param {View} view @param {Plain} option */
+export const onlyOption = (view, option) => [h("h2", null, said(option.title)),
+  h("p.soft", null, factsOf(view, option).filter(([word]) => ["finishesChanged", "inAll"].includes(word)).map(([word, fact]) => `${t(word)}: ${fact.replaceAll("\n", ", ")}`).join(" · "))];
+
+/** Says why spending nothing is not among them. @param {View} view */
+export const spendingNote = (view) => view.data.options?.length > 0 && view.data.options.every((/** @type {Plain} */ option) => option.extra_spend > 0) && h("p.soft", null, text("options.all_spend"));

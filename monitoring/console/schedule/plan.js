@@ -3,7 +3,7 @@ import { alarm, badge, card, h, onWidth, put, rowWith, scroller, table } from ".
 import { number, said, t } from "../base/language.js";
 import { paretoChart } from "./charts.js";
 import { comparison } from "./comparison.js";
-import { optionCards } from "./options.js";
+import { onlyOption, optionCards, spendingNote } from "./options.js";
 import { Schedule } from "./schedule.js";
 import { eventList } from "./sentences.js";
 
@@ -82,8 +82,8 @@ export class PlanPanel {
       h("summary", { id: `${prefix}all-plans` }, t("allPlans", view.plans.length)), front);
     const [only] = view.plans.length === 1 && view.plans[0].changes?.length ? view.data.options ?? [] : [];
     put(parent, banners(view, this.actions), events.length > 0 && card(t("happened"), null, eventList(view, events)),
-      hasOptions ? card(t("decision"), this.adoption, this.options, this.verdict, comparison(view, prefix, (index) => this.load(index)), folded()) : front,
-      view.plans.length === 1 && h("section.card", null, only && h("h2", null, said(only.title)), h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
+      hasOptions ? card(t("decision"), this.adoption, this.options, spendingNote(view), this.verdict, comparison(view, prefix, (index) => this.load(index)), folded()) : front,
+      view.plans.length === 1 && h("section.card", null, only && onlyOption(view, only), h("div.bar-row", null, this.verdict, this.adoption)), this.schedule.cards);
     this.pick(this.memory.plan);
   }
 

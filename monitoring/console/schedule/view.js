@@ -7,7 +7,7 @@ import { number, t, text, unitName } from "../base/language.js";
  * @typedef {object} Job
  * @property {string} project @property {string} id @property {string} name @property {string[]} group
  * @property {"done" | "running" | "paused" | "open" | "held"} state @property {string | null} status
- * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {boolean} [appointment] @property {boolean} [provisional] @property {string | null} elapsed
+ * @property {number} ready @property {number | null} due @property {boolean} follows @property {string | null} dated_by @property {boolean} pinned @property {boolean} [appointment] @property {string | null} elapsed
  * @property {[job: number, type: string][]} after Each job is a place in the view's list.
  * @property {Record<string, Record<string, number>>} modes What each uses.
  * @property {string[]} milestones The modes that take no time.
@@ -125,6 +125,9 @@ export class View {
     return (rows[0]?.[5]?.map(([, id]) => id) ?? []).concat(named).map((id) => this.resourceName(id));
   }
 
+  /** Whether its people are. The same rule as `Factory.is_provisional`. @param {Row[]} rows */
+  isProvisional(rows) { return rows.length > 0 && !rows[0][3] && rows[0][1] >= this.now + (this.data.name_people_within ?? Infinity); }
+
   /** Its crews in turn. @param {Row[]} rows */
   people(rows) { return worked(rows).map((row) => row[4].map(([, id]) => this.resourceName(id)).join(", ")).filter((crew, index, all) => crew && crew !== all[index - 1]).join(" → "); }
 
@@ -132,7 +135,7 @@ export class View {
   staff(job, rows) {
     const uses = Object.entries((rows.length && job.modes[lastOf(rows)[0]]) || {}).filter(([id, units]) => units && this.resourceById.get(id)?.budget == null);
     const people = this.people(rows);
-    return [people && job.provisional ? t("provisional", people) : people, ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
+    return [people && this.isProvisional(rows) ? t("provisional", people) : people, ...uses.map(([id, units]) => this.resourceName(id) + (units === 1 ? "" : ` ×${units}`))].filter(Boolean).join(", ");
   }
 
   /** @param {number} start @param {number} finish @param {boolean} isEnd Whether a milestone closes its day. */

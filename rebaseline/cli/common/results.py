@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rebaseline.cli.common.terminal import print_json, print_table, remark, say, warn
 from rebaseline.core.explaining.changes import JobChange
+from rebaseline.core.messages import message
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.decision import MOST_OPTIONS, FinishChange
 from rebaseline.core.model.factory import Factory
@@ -140,6 +141,8 @@ def _print_options(result: Result, factory: Factory) -> None:
             near = f"{count(len(option.jobs), 'job')} and {count(len(option.people), 'resource')}{people}"
             say(f"      New finishes: {_some(finishes) or 'none'}.")
             say(f"      Disturbed in the next two weeks: {near}.")
+    if options[1:] and all(option.extra_spend > 0 for option in options):
+        say(f"  {message('options.all_spend')}")
 
 
 def _some(texts: Sequence[str]) -> str:
