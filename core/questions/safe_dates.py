@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rebaseline.core.model import limits
+from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.core.questions.scenario import Scenario
@@ -18,7 +19,10 @@ def with_safe_dates(quote: Quote, scenario: Scenario, seed: int, simulate: Calla
     if not 0 < jobs <= limits.RISK_JOBS:
         return quote
     hazards = Hazards(runs=min(_MOST_RUNS, max(_LEAST_RUNS, _SIMULATED_JOBS // jobs)), seed=seed, spread=None)
-    risk = simulate(quote.result.applied_to(scenario.factory), hazards)
+    try:
+        risk = simulate(quote.result.applied_to(scenario.factory), hazards)
+    except TooLargeError:
+        return quote
     own = next(project for project in risk.projects if project.project == quote.project)
     dates = {"p80": max(own.p80, own.planned), "p95": max(own.p95, own.planned)}
     return quote.model_copy(update=dates | {"runs": hazards.runs, "spread": risk.spread})

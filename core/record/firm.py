@@ -1,8 +1,8 @@
 """Firm jobs, which change only when they must: those within the factory's freeze, and appointments."""
 
+from collections import Counter
 from typing import NamedTuple
 
-from rebaseline.core.model.needs.crews import without
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Stretch, Work
 
@@ -64,7 +64,7 @@ def hold(work: Work, firm: Firm, stretch: Stretch, end: int) -> None:
         else:
             work.pin_mode, work.bays = mode.id, work.bays or base.bays
         if firm.people and work.stayers is None:
-            work.firm_crew = without(base.crew, {name for _, name in base.crew} - {name for _, name in mode.crew})
+            work.firm_crew = tuple((Counter(mode.crew) & Counter(base.crew)).elements())
     if keeps_start and work.pin_start is None:
         work.earliest = work.latest = start
 

@@ -138,6 +138,7 @@ class _Causes:
 
     def __init__(self, outcome: Outcome, has_time_passed: bool) -> None:
         self._outcome, self._has_time_passed = outcome, has_time_passed
+        self._known: dict[str, Cause] = {}
 
     @cached_property
     def _news(self) -> dict[str, Event]:
@@ -149,12 +150,23 @@ class _Causes:
         changes = direct_changes(Situation(self._outcome.before), self._outcome.plan, [*self._news.values()])
         return {change.key: change for change in changes}
 
-    def of_finish(self, project: str) -> Cause:
-        def last_change() -> JobChange | None:
-            own = (change for key, change in self._changes.items() if key[0] == project)
-            return max(own, key=lambda change: [change.after[-1].finish], default=None)
+    @cached_property
+    def _last_changes(self) -> dict[str, JobChange]:
+        """Of each project, the one that ends last."""
+        changes = sorted(self._changes.values(), key=lambda change: change.after[-1].finish or 0)
+        return {change.project: change for change in changes}
 
-        return self._traced(last_change, project)
+    @cached_property
+    def _likeliest(self) -> dict[str | None, Event]:
+        """The last event about each project, and under None of all. Progress counts only failing any other."""
+        found: dict[str | None, Event] = {}
+        for event in sorted(self._news.values(), key=lambda event: event.type != "progress"):
+            project = getattr(event, "project", None)
+            found[None] = found[project if isinstance(project, str) and event.type != "progress" else None] = event
+        return found
+
+    def of_finish(self, project: str) -> Cause:
+        return self._traced(lambda: self._last_changes.get(project), project)
 
     def of_spend(self) -> Cause:
         return self._traced(lambda: max(self._changes.values(), key=lambda change: change.mode_cost, default=None))
@@ -174,16 +186,15 @@ class _Causes:
             if reason.event in self._news:
                 return self._of_event(self._news[reason.event or ""])
             change = self._changes.get((reason.project or "", reason.job or ""))
-        news = [*self._news.values()]
-        events = [event for event in news if event.type != "progress"] or news
-        own = [event for event in events if project and getattr(event, "project", None) == project]
-        return self._of_event((own or events)[-1])
+        return self._of_event(self._likeliest.get(project, self._likeliest[None]))
 
     def _of_event(self, event: Event) -> Cause:
         """A whole project or job in it is cut down to its name."""
+        if event.id in self._known:
+            return self._known[event.id]
         plain = with_dates(event.to_dict(), type(event), self._outcome.before.calendar)
         for part in ("project", "job"):
             if isinstance(plain.get(part), dict):
                 plain[part] = {name: value for name, value in plain[part].items() if name in ("id", "name")}
         plain.pop("saw", None)
-        return Cause(kind=event.type, event=event.id, news=plain)
+        return self._known.setdefault(event.id, Cause(kind=event.type, event=event.id, news=plain))

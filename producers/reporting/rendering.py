@@ -109,7 +109,7 @@ def for_screen(sections: Iterable[Section], factory: Factory) -> list[dict[str, 
                 ]
                 for row in section.rows
             ]
-            titles = [[coded(column.title), column.is_figure] for column in columns]
+            titles = [[coded(column.title), column.is_figure, column.meaning in PERIODS] for column in columns]
             shown.append({"title": coded(section.title), "columns": titles, "rows": rows})
     return shown
 

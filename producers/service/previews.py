@@ -141,8 +141,9 @@ def _packed(factory: Factory) -> bytes:
 
 
 def expedite(stored: StoredFactory) -> Expediting:
-    """Likewise."""
-    factory = (basis := _Basis(stored)).today().model_copy(update={"version": basis.version})
+    """From today on, unless the plan would then need a repair. With no worker, it is worked out here."""
+    today, state = review((basis := _Basis(stored)).today())
+    factory = (today if state.plan else basis.forecast).model_copy(update={"version": basis.version})
     request = _request(stored, stored.timeout, message("service.the_search"), message("service.allow_more_time"))
     with suppress(NoWorkerError):
         return Expediting.model_validate(request.run(requests.EXPEDITE, [[stored.name]], _packed(factory))[0])

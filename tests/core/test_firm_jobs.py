@@ -71,6 +71,14 @@ def test_one_change_of_people_is_preferred_to_moving_two_frozen_jobs_however_dea
     assert points(result) == [(0, 0, 500)] and result.plan.rows[0].assigned == {"weld": ["bob"]}
 
 
+def test_of_a_frozen_crew_only_those_stay_who_can():
+    people = [*welders()["resources"], {"id": "temps", "capacity": 2, "skills": ["weld"]}]
+    data = factory([skilled("frame", 2, {"weld": 2})], [1], people, {"freeze": 9})
+    data["baseline"][0]["assigned"] = {"weld": ["temps", "temps"]}
+    (row,) = repair(data, {"type": "resource_changed", "resource": "temps", "capacity": 1}).plan.rows
+    assert (row.start, row.assigned["weld"].count("temps")) == (1, 1)
+
+
 def test_nobody_is_waited_for_longer_than_the_freeze_lasts():
     data = welders() | {"freeze": 3}
     assert repair(data, away("ann", 2, 3)).plan.rows[0].assigned == {"weld": ["ann"]}

@@ -18,6 +18,7 @@ import rebaseline
 from rebaseline import ConflictError, InputError
 from rebaseline.core.amending.amend import amend
 from rebaseline.core.checking.baseline import review
+from rebaseline.core.explaining.changes import difference
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.record.labels import dates_by_job
@@ -85,7 +86,8 @@ class Plant(RuleBasedStateMachine):
         self.ids += receipt.ids
         assert not result.rejected
         if self.factory.release == "manual" and all(own["type"] != "calendar_changed" for own in events):
-            assert self.released == shops
+            released = self.released
+            assert released == shops or (released.name_people_within is not None and not difference(shops, released))
         return result
 
     def load(self, rng, **options):

@@ -173,6 +173,8 @@ def test_provisional_people_are_on_no_work_list_and_need_no_approval(service):
     result = report(service, name := load(service, data), away("ann", 6, 12))
     assert not result.proposal and result.plan.rows[0].assigned == {"weld": ["bob"]}
     assert [(row.resource, row.changed) for row in service.client.work_list(name).rows] == [(None, False)]
+    assert not report(service, name, {"type": "factory_changed", "at": 2, "name": "later"}).proposal
+    assert [row.resource for row in service.client.work_list(name).rows] == ["bob", None]
 
 
 def test_a_job_that_moves_beyond_the_named_weeks_is_moved_on_the_work_list_and_not_taken_off(service):

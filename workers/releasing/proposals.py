@@ -27,8 +27,10 @@ def held_back(store: Store, snapshot: Snapshot) -> Snapshot:
     if released is None:
         return snapshot
     if len(result.plans) == 1 and not difference(released, snapshot.factory):
-        # The shop must still hear that a change of calendar gives its work other times.
-        is_news = is_redated(store.versions.factory(released.id, released.version), snapshot.factory)
+        # The shop must still get other provisional people, and hear that a change of calendar gives it other times.
+        named = snapshot.factory.model_copy(update={"name_people_within": None})
+        is_restaffed = snapshot.factory.name_people_within is not None and difference(released, named)
+        is_news = is_restaffed or is_redated(store.versions.factory(released.id, released.version), snapshot.factory)
         return snapshot if is_news else snapshot.noting(released=released.version)
     snapshot = snapshot.noting(released=released.version)
     is_proposal = bool(result.plans) or None

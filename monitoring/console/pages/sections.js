@@ -11,7 +11,7 @@ export function drawSections(sections, describe) {
   return sections.map(({ note, alert, title, columns, rows }) => {
     if (!rows) return alert ? h("div.banner.bad", null, said(alert)) : h("p.soft", null, said(note));
     /** @type {string[][]} */
-    const heads = columns.map((/** @type {any[]} */ [name, isFigure], /** @type {number} */ place) => [said(name), place ? isFigure ? "number" : "" : "lead"]);
+    const heads = columns.map((/** @type {any[]} */ [name, isFigure, isDate], /** @type {number} */ place) => [said(name), [!place && "lead", place > 0 && isFigure && "number", isDate && "tight"].filter(Boolean).join(" ")]);
     const drawn = table(heads, rows.map((/** @type {Plain[]} */ row) => row.map(content)), { kind: "stacked" });
     return title ? card(said(title), null, drawn) : h("section.card", null, drawn);
   });
