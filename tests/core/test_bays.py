@@ -93,3 +93,12 @@ def test_routes_that_block_each_other_get_their_least_makespan():
         projects.append({"id": name, "jobs": jobs, "occupies": stays})
     data = {"id": "f", "resources": [{"id": name, "capacity": 1} for name in "xy"], "projects": projects}
     assert rebaseline.plan(data, "makespan", iterations=3000, restarts=2).plan.makespan == 9
+
+
+def test_a_pinned_job_names_its_bay_though_the_stay_has_ended_out_of_order():
+    data = two_machines("hall", ("east", "west"))
+    for row in data["baseline"]:
+        row["start"] += 3
+    done = {"type": "progress", "at": 2, "project": "m1", "job": "accept", "started": 0, "finished": 2}
+    result = repair(data, done, {"type": "pin", "at": 2, "project": "m1", "job": "build"})
+    assert (result.plan.rows[0].start, result.plan.rows[0].bays) == (3, {"hall": ["east"]})

@@ -181,6 +181,7 @@ class Reservations:
         if (
             self.flows.is_bound(work)
             or self.stays.is_bound(work)
+            or (work.picks and not work.past)
             or (
                 mode.roles
                 and not mode.crew
