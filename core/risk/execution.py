@@ -18,6 +18,7 @@ from rebaseline.core.search import pareto
 from rebaseline.core.search.effort import GiveWay
 from rebaseline.core.search.episodes.aims import Aim
 from rebaseline.core.search.episodes.recipes import Recipes
+from rebaseline.core.search.kernels.construct import load_plan
 from rebaseline.core.search.problem.arrays import FAR, NONE, Problem
 from rebaseline.core.search.problem.encoding import Encoding
 from rebaseline.core.search.problem.obstacles import NoPlanError
@@ -30,6 +31,8 @@ from rebaseline.core.search.vns import Restart
 
 _MOVES_PER_JOB = 4  # Of the short repairs,
 _MOVES_WHILE_LATE = 10  # and while something is late. With fewer, they pay far more for a day than it takes.
+_FIRMNESS = 4  # A factor on their penalties. At the usual ones, so few moves seldom end in a feasible plan.
+_SETTLED_JOBS = 30  # With more, large factories fare worse than under the real repair, and with fewer better.
 
 
 class Simulation:
@@ -110,8 +113,9 @@ class _Execution:
         jobs, dues = self._jobs, self._simulation.dues
         while self._open.any():
             self._simulation.give_way()
-            now = int(jobs["base_start"][self._open].min())
-            due_now = np.flatnonzero(self._open & (jobs["base_start"] == now))
+            self._settle()
+            now = int(self._plan[0, self._open].min())
+            due_now = np.flatnonzero(self._open & (self._plan[0] == now))
             before = self._watched_finishes()
             if self._late[due_now].any():
                 trouble = self._late[due_now]
@@ -131,10 +135,24 @@ class _Execution:
         culprits = {self._encoding.jobs[index].key for index, hit in self._blamed if (hit & (finishes > dues)).any()}
         return Run(self._cost / 100, finishes.tolist(), sorted(culprits))
 
+    def _settle(self) -> None:
+        """Make the plan the baseline for the jobs that start next, and pay for their moves.
+
+        A short search leaves needless delays further off. In the baseline they would be kept, since an earlier start
+        costs too, and so add up from repair to repair.
+        """
+        jobs, starts = self._jobs, self._plan[0]
+        last = np.sort(starts[self._open])[:_SETTLED_JOBS][-1]
+        shifts = (starts - jobs["base_start"]) * self._open
+        shifts[(starts > last) & (shifts > 0)] = 0
+        self._cost += int(np.maximum(shifts * jobs["delay_cost"], -shifts * jobs["advance_cost"]).sum())
+        jobs["base_start"] += shifts
+
     def _start(self, index: int) -> int:
         """Fix a job with its real duration, and return its overrun."""
         mode, planned = self._modes[self._jobs[index].opening_mode], self._finishes[index]
-        finish = self._finish(index, int(real_duration(np.array(mode.duration), self._factors[index]) - mode.duration))
+        overrun = int(real_duration(np.array(mode.duration), self._factors[index]) - mode.duration)
+        finish = self._finish(index, overrun) if overrun else int(planned)
         self._finishes[index], self._open[index] = finish, False
         make_fact(self._problem, index, self._plan[2:, index], finish)
         self._plan[2:, index] = NONE
@@ -148,27 +166,30 @@ class _Execution:
         self._modes["switch_cost"][jobs["opening_mode"]] = 0
         self._problem.crew_rules[:] = allowing_crews_of(self._problem, self._plan)  # They have been paid for.
         restart = Restart(self._problem, [], f"{self._number} {now}", Limits())
-        if not restart.place_in_order(jobs["base_start"]):
+        recipes, mode_weight = Recipes(self._problem, TUNING), on_mode / max(on_time, 0.01)
+        restart.set(unit=recipes.scale.unit, mode_weight=mode_weight)  # So that colleagues step in where that pays.
+        if not restart.place_in_order(self._plan[0]):
             return False
         if is_open.any() and (restart.search.costs.time_cost or restart.search.costs.overrun):
-            recipes, aim = Recipes(self._problem, TUNING), Aim(restart.front()[0], on_mode / max(on_time, 0.01))
-            episode = recipes.relaxed(aim, 1, True) if recipes.scale.can_overload else recipes.listed(aim)
+            aim, can_relax = Aim(restart.front()[0], mode_weight), recipes.scale.can_overload
+            episode = recipes.relaxed(aim, 1, True, _FIRMNESS) if can_relax else recipes.listed(aim)
             is_late = (self._watched_finishes() > self._simulation.dues).any()
             moves, most_jobs = _MOVES_WHILE_LATE if is_late else _MOVES_PER_JOB, TUNING.annealing.most_jobs
-            restart.run(episode._replace(moves_per_job=moves, most_jobs=most_jobs, afresh=True))
+            restart.run(episode._replace(moves_per_job=moves, most_jobs=most_jobs))
         chosen = min(restart.front(), key=lambda point: on_time * point.time_cost + on_mode * point.mode_cost)
-        plan = restart.archive.plans[chosen.slot]
-        shifts = (plan[0] - jobs["base_start"]) * is_open
-        self._cost += chosen.mode_cost + int(
-            np.maximum(shifts * jobs["delay_cost"], -shifts * jobs["advance_cost"]).sum()
-        )
-        changed = np.flatnonzero((plan != self._plan).any(axis=0) & is_open)
-        self._plan[:, changed] = plan[:, changed]
-        jobs["base_start"], jobs["opening_mode"], jobs["base_mode"] = self._plan[[0, 1, 1]]
-        if len(candidates := self._problem.candidates) and len(changed):
+        self._cost += chosen.mode_cost
+        plan = restart.archive.plans[chosen.slot].copy()
+        restart.call(load_plan, plan)  # For its finishes.
+        self._adopt(plan, restart.search.jobs["finish"])
+        return True
+
+    def _adopt(self, plan: Array, finishes: Array) -> None:
+        jobs, is_open = self._jobs, self._open
+        is_switched = (plan[1:, is_open] != self._plan[1:, is_open]).any()
+        self._plan[:, is_open], self._finishes[is_open] = plan[:, is_open], finishes[is_open]
+        jobs["opening_mode"] = jobs["base_mode"] = self._plan[1]
+        if len(candidates := self._problem.candidates) and is_switched:
             candidates[:] = self._problem.opening_with(self._plan).candidates
             candidates["fee"] = self._simulation.reassign_fees[candidates["use"]["job"]] * (
                 1 - candidates["is_opening"]
             )
-        self._finishes[changed] = [self._finish(index) for index in changed.tolist()]
-        return True
