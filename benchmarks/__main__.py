@@ -20,6 +20,7 @@ NAMES = (
     "network",
     "faults",
     "planning",
+    "calibration",
     "hours",
     "questions",
     "record",
@@ -34,14 +35,14 @@ parser.add_argument("--cases", type=Path, help="a folder of cases, each with fac
 parser.add_argument("--generate", type=int, default=1, help="without --cases: how many of each kind to generate")
 parser.add_argument("--cpsat", type=float, default=60, help="seconds for CP-SAT on each case; 0 leaves it out")
 parser.add_argument("--long", type=float, default=60, help="repair: seconds for our own long run of each case")
-parser.add_argument("--moves", type=int, help="ablation, screening: for each restart, in place of the kind's own")
+parser.add_argument("--moves", type=int, help="ablation, screening, calibration: moves of each restart")
 parser.add_argument("--seeds", type=int, default=5, help="where seeds matter: runs of each case")
 parser.add_argument("--only", default="", help="where a benchmark has parts: only those named, with commas between")
 parser.add_argument("--faults", type=int, default=300, help="faults: how many to inject")
 parser.add_argument("--data", type=Path, help="a folder with the public sets")
 parser.add_argument("--peer", type=Path, help="peer: another checkout to compare with")
 parser.add_argument("--every", type=int, default=1, help="planning: take every N-th PSPLIB instance")
-parser.add_argument("--runs", type=int, default=100, help="planning: simulated executions of each baseline")
+parser.add_argument("--runs", type=int, default=100, help="planning, calibration: simulated runs of each baseline")
 parser.add_argument("--out", type=Path, default=Path("build/benchmarks"))
 options = parser.parse_args()
 options.out.mkdir(parents=True, exist_ok=True)

@@ -23,6 +23,7 @@ def main(options: Namespace) -> None:
         ("paper", *cases),
         ("planning", *data, "--only", "psplib,mista,makespans,aircraft,earliness", "--every", 8, "--cpsat", 0),
         ("planning", "--only", "robust", "--runs", 50),
+        ("calibration", "--runs", 40),
         ("hours", "--generate", 2),
         ("questions", "--seeds", 3, "--cpsat", 30),
         ("record", *data),
