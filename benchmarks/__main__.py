@@ -24,6 +24,7 @@ NAMES = (
     "hours",
     "questions",
     "record",
+    "week",
     "scaling",
     "isolation",
     "all",

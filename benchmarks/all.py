@@ -27,6 +27,7 @@ def main(options: Namespace) -> None:
         ("hours", "--generate", 2),
         ("questions", "--seeds", 3, "--cpsat", 30),
         ("record", *data),
+        ("week",),
         ("isolation",),
         ("network",),
         ("scaling",),

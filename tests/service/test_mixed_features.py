@@ -85,7 +85,9 @@ class Plant(RuleBasedStateMachine):
         shops, result = self.released, self.client.wait(receipt, 30)
         self.ids += receipt.ids
         assert not result.rejected
-        if self.factory.release == "manual" and all(own["type"] != "calendar_changed" for own in events):
+        if self.factory.release == "manual" and not {"calendar_changed", "extra_shift"} & {
+            own["type"] for own in events
+        }:
             released = self.released
             assert released == shops or (released.name_people_within is not None and not difference(shops, released))
         return result
