@@ -30,7 +30,10 @@ def _line(cluster: Cluster, name: str, factory: Factory, runs: int) -> tuple[obj
     client.load(factory.model_copy(update={"release": "auto"}), name)
     news = iter(Disruptor(client.show(name), 0))
     for _ in range(_VERSIONS):
-        client.wait(client.publish(name, list(islice(news, _EVENTS_IN_EACH)), check=False))
+        result = client.wait(client.publish(name, list(islice(news, _EVENTS_IN_EACH)), check=False))
+        # A repeat order may lack a part that was bought for the first.
+        if result.cures:
+            client.wait(client.publish(name, result.cures[:1]))
     if client.show(name).stale:
         raise SystemExit(f"the news left {name} with no plan")
     times = ([_seconds(cluster, name, command) for _ in range(runs)] for command in _COMMANDS)
