@@ -22,6 +22,10 @@ Subject = tuple[str, ...]  # ("job", project, job), any other kind of part and i
 SETTINGS, EVERYTHING = ("settings",), ("everything",)
 
 
+def _has_crew_rules(project: Project) -> bool:
+    return bool(project.occupies or project.same_people)
+
+
 class Draft:
     """Whoever writes to it checks first, so that an event is applied whole or not at all."""
 
@@ -53,6 +57,7 @@ class Draft:
         self._unnoted: list[Key] = []
         self._situation: Situation | None = None
         self._first_due: list[tuple[int, Key]] | None = None
+        self._with_crew_rules = dict.fromkeys(project.id for project in factory.projects if _has_crew_rules(project))
 
     def factory(self) -> Factory:
         self.write_back_steps()
@@ -242,6 +247,12 @@ class Draft:
         self.wrote(("project", project.id), self.projects.get(project.id), project)
         self.projects[project.id] = project
         self.members.setdefault(project.id, {})
+        if _has_crew_rules(project):
+            self._with_crew_rules[project.id] = None
+
+    def projects_with_crew_rules(self) -> Iterator[Project]:
+        """Those with bays or rules for the same people, and perhaps some that no longer have any."""
+        return (self.projects[name] for name in self._with_crew_rules if name in self.projects)
 
     def update_project(self, project: str, /, **fields: Any) -> None:
         self.put_project(self.project(project).model_copy(update=fields))

@@ -184,7 +184,7 @@ def _crew_rules_without(
 ) -> dict[str, list[SamePeople]]:
     """Of the projects that have one for such a skill. Raises InputError for one that needs a bay which would go."""
     rules = {}
-    for project in draft.projects.values():
+    for project in draft.projects_with_crew_rules():
         for entry in project.occupies or ():
             key = project.id, entry.from_
             is_skill = entry.resource not in draft.resources
