@@ -34,6 +34,14 @@ def test_only_its_people_work_and_its_cost_is_spent():
     assert (result.plan.spend, result.plan.time_cost) == (400, 0)
 
 
+def test_each_further_shift_gives_a_calendar_that_hashes_apart():
+    """Working days are cached by calendar, so equal hashes made every date cost a comparison with all earlier ones."""
+    plants = [shop()]
+    for day in ("2027-03-06", "2027-03-13", "2027-03-20"):
+        plants.append(step(plants[-1], SATURDAY | {"dates": [day]})[0])
+    assert len({hash(plant.calendar) for plant in plants}) == 4
+
+
 def test_a_lag_does_not_count_the_day():
     plant, _ = step(shop(), SATURDAY, on("fit", "duration_change", by=-1), on("paint", "pin", start="2027-03-09"))
     assert dates(plant)["paint"][0] == "2027-03-09"
