@@ -89,7 +89,9 @@ class CalendarRules(Model):
     former_hours: tuple[FormerHours, ...] | None = Field(None, max_length=2_000, description="Kept by Rebaseline.")
 
     def __hash__(self) -> int:
-        return hash((self.start, self.week, self.shifts, self.period, self.country, len(self.holidays)))
+        # Lists count by their lengths, which is quick, and tells apart the calendars that one factory has had.
+        lists = self.holidays, self.workdays, self.exceptions, self.extra_shifts, self.former_hours
+        return hash((self.start, self.week, self.shifts, self.period, self.country, *(len(one or ()) for one in lists)))
 
     @model_validator(mode="before")
     @classmethod
