@@ -17,6 +17,7 @@ from rebaseline.producers.files.formats import factory_from
 from rebaseline.producers.files.saving import updated_bytes
 from rebaseline.producers.files.source import Source
 from tests.support.harness import run
+from tests.support.saving import repaired
 
 pytestmark = pytest.mark.lowest
 
@@ -292,13 +293,6 @@ def test_an_events_fault_names_its_cell_and_case_is_ignored(tmp_path):
     assert refused.stderr.count("error") == 1
 
 
-def repaired(source, *events):
-    own = factory_from(source)
-    events = [{"project": own.projects[0].id, "at": 0} | own_event for own_event in events]
-    result, notes = rebaseline.solve(own, events, iterations=500), []
-    return updated_bytes(source, result.applied_to(rebaseline.apply_events(own, events)), notes), "\n".join(notes)
-
-
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gb18030"])
 def test_a_list_comes_back_with_only_its_schedule_changed(encoding):
     text = (
@@ -361,7 +355,7 @@ def test_a_workbook_keeps_its_looks_and_what_is_lost_is_named():
     assert (cell.value, cell.font.bold, cell.number_format) == (dt.datetime(2027, 3, 4), True, "dd.mm.yyyy")
     assert (book["Plan"]["F3"].value, book["Notes"]["A1"].value) == ("=F2+1", "ours")
     assert zipfile.ZipFile(io.BytesIO(new)).read("xl/media/logo.png") == b"logo"
-    assert [own[:24] for own in notes] == ["1 formulas for dates and", "changes to these resourc"]
+    assert [own[:24] for own in notes] == ["formulas for dates and d", "changes to these resourc"]
 
 
 def test_the_command_saves_the_list_itself_unless_told_otherwise(tmp_path):

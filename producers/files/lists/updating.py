@@ -84,8 +84,10 @@ class ListUpdate:
         for key in self._revision.removed:
             self._losses.add(message("task_lists.removed_jobs_stay"), self._by_key[key].name)
         self._roll_up(moved)
-        fixed = [table.columns[column] for column in _SCHEDULE if column in table.columns]
-        data = patcher.patched(self._edits, fixed, self._entries.last_row) if self._edits else self._book.source.data
+        columns = [table.columns[column] for column in _SCHEDULE if column in table.columns]
+        fixed = [(entry.record.number, column) for entry in self._entries.every for column in columns]
+        body = range(min(table.sheet.first_row + table.top + 1, self._entries.last_row), self._entries.last_row + 1)
+        data = patcher.patched(self._edits, fixed, body) if self._edits else self._book.source.data
         if patcher.formulas_lost:
             self._warnings.append(message("task_lists.formulas_replaced", count=patcher.formulas_lost))
         self._warnings += self._losses.warnings()
