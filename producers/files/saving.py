@@ -80,16 +80,20 @@ def check_original(source: Source, suffix: str) -> None:
 
 
 def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
+    from rebaseline.producers.files.lists.updating import ListUpdate
+    from rebaseline.producers.files.msproject.updating import ProjectUpdate
+    from rebaseline.producers.files.read_back import date_warnings
+
+    update = ListUpdate if is_table(original) else ProjectUpdate
     try:
-        if is_table(original):
-            from rebaseline.producers.files.lists.updating import ListUpdate
-
-            return ListUpdate(original, factory, notes).write()
-        from rebaseline.producers.files.msproject.updating import ProjectUpdate
-
-        return ProjectUpdate(project_xml(replace(original, warnings=[])), factory, notes).write()
+        source = project_xml(replace(original, warnings=[]))
+        data = update(source, factory, notes).write()
     except InputError as error:
         raise error.within(original.name) from None
+    # A Project file is always saved in UTF-8.
+    saved = replace(source, data=data, encoding=source.encoding if update is ListUpdate else None)
+    notes += date_warnings(lambda: update(saved, factory, []).revision)
+    return data
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:

@@ -355,7 +355,12 @@ def test_a_workbook_keeps_its_looks_and_what_is_lost_is_named():
     assert (cell.value, cell.font.bold, cell.number_format) == (dt.datetime(2027, 3, 4), True, "dd.mm.yyyy")
     assert (book["Plan"]["F3"].value, book["Notes"]["A1"].value) == ("=F2+1", "ours")
     assert zipfile.ZipFile(io.BytesIO(new)).read("xl/media/logo.png") == b"logo"
-    assert [own[:24] for own in notes] == ["formulas for dates and d", "changes to these resourc"]
+    # With no Finish column, nothing in the file shows that Ann's absence makes her job end later.
+    assert [own[:24] for own in notes] == [
+        "formulas for dates and d",
+        "changes to these resourc",
+        "when the saved file is r",
+    ]
 
 
 def test_the_command_saves_the_list_itself_unless_told_otherwise(tmp_path):

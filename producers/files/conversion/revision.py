@@ -135,10 +135,19 @@ class Revision:
             losses.add(message("conversion.projects_not_written"), name)
         if old.projects and self.old.jobs and self.old.jobs.keys().isdisjoint(self.new.jobs):
             raise InputError(message("conversion.not_the_source", factory=new.id))
+        if self._has_other_names():
+            raise InputError(message("conversion.other_names", factory=new.id))
         self.removed = [key for key in self.old.jobs if key not in self.new.jobs]
         new_keys = (key for key in self.new.rows if key not in self.old.jobs)
         self.added = [key for key in new_keys if key[0] in theirs or not self._is_part]
         self._name_the_rest(old, new)
+
+    def _has_other_names(self) -> bool:
+        """Ids such as 1, 2 and 3 are in every list. A single job may just have been renamed."""
+        pairs = [(job.name, self.new.jobs[key].name) for key, job in self.old.jobs.items() if key in self.new.jobs]
+        alike = [theirs.casefold() == ours.casefold() for theirs, ours in pairs if theirs and ours]
+        fewest = 2 if self.old.factory.id == self.new.factory.id else 1
+        return len(alike) >= fewest and not any(alike)
 
     def changes(self) -> Iterator[Change]:
         """For every job that the file has and that has dates, changed or not."""

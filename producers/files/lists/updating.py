@@ -41,9 +41,9 @@ class ListUpdate:
         # A list that was added to a running factory may need skills that only the factory lists.
         old = (reader := TaskList(self._book, factory if "needs" in self._table.columns else None)).read()
         self._entries, self._by_key = reader.entries, {entry.key: entry for entry in reversed(reader.entries.jobs)}
-        self._revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
-        self._new, self._edits = self._revision.new, defaultdict[int, dict[int, Any]](dict)
-        self._added = {key: row for row, key in enumerate(self._revision.added, self._entries.last_row + 1)}
+        self.revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
+        self._new, self._edits = self.revision.new, defaultdict[int, dict[int, Any]](dict)
+        self._added = {key: row for row, key in enumerate(self.revision.added, self._entries.last_row + 1)}
         self._samples: dict[str, Any] = {}
         for row in self._table.sheet.rows[self._table.top + 1 :]:
             filled = ((name, row[at]) for name, at in self._table.columns.items() if at < len(row) and row[at] != "")
@@ -71,7 +71,7 @@ class ListUpdate:
         if (patcher := patcher_of(self._book.source, table.sheet.name)) is None:
             raise InputError(message("task_lists.old_xls_format"))
         self._make_room()
-        for change in self._revision.changes():
+        for change in self.revision.changes():
             entry = self._by_key[change.key]
             if change.is_moved or "start" not in entry.record.cells:
                 moved.add(entry)
@@ -81,7 +81,7 @@ class ListUpdate:
             self._put_rest(entry, change)
         for key, row in self._added.items():
             self._put_new(row, key)
-        for key in self._revision.removed:
+        for key in self.revision.removed:
             self._losses.add(message("task_lists.removed_jobs_stay"), self._by_key[key].name)
         self._roll_up(moved)
         columns = [table.columns[column] for column in _SCHEDULE if column in table.columns]
@@ -187,7 +187,7 @@ class ListUpdate:
             self._put(row, "after", self._links(new.ties[change.key], change.key))
         elif change.new_ties:
             self._losses.add(message("task_lists.no_column_for_links", column=COLUMN_TITLES["after"]), entry.name)
-        self._revision.name_unwritten(change, written)
+        self.revision.name_unwritten(change, written)
 
     def _links(self, ties: list[Tie], key: Key) -> str:
         items, first = [], self._table.sheet.first_row + self._table.top

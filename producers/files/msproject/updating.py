@@ -46,10 +46,8 @@ class ProjectUpdate:
         self._file, self._warnings, self._losses = ProjectImport(replace(original, warnings=[])), warnings, Losses()
         self._root, self._timing = self._file.root, self._file.timing
         old = parse_factory(self._file.read())
-        self._revision = Revision(
-            old, factory, original.stem, self._losses, self._timing.clock.time, has_max_lags=False
-        )
-        self._new, self._tasks = self._revision.new, {key: task for task, key in self._file.keys.items()}
+        self.revision = Revision(old, factory, original.stem, self._losses, self._timing.clock.time, has_max_lags=False)
+        self._new, self._tasks = self.revision.new, {key: task for task, key in self._file.keys.items()}
         self._uids = {key: task.uid for key, task in self._tasks.items()}
         self._spans: dict[Task, tuple[dt.datetime, dt.datetime]] = {}  # Of those that have moved.
         self._assignments: dict[str, list[Element]] = defaultdict(list)
@@ -58,7 +56,7 @@ class ProjectUpdate:
         self._assignment_uids = _numbers_after(self._root.findall("Assignments/Assignment"), "UID")
 
     def write(self) -> bytes:
-        revision, changes = self._revision, list(self._revision.changes())
+        revision, changes = self.revision, list(self.revision.changes())
         self._add_tasks(revision.added)
         moved = {change.key for change in changes if change.is_moved}.union(revision.removed)
         for change in changes:
@@ -175,7 +173,7 @@ class ProjectUpdate:
         if "pinned" in change.fields:
             kind, date = (xml.MUST_START if job.pinned else xml.START_AFTER), self._new.span(change.key)[0]
             put(element, ConstraintType=kind, ConstraintDate=date)
-        self._revision.name_unwritten(change, {"name", "due", "pinned", "ready", "progress", "resources"})
+        self.revision.name_unwritten(change, {"name", "due", "pinned", "ready", "progress", "resources"})
 
     def _link(self, element: Element, ties: Iterable[Tie]) -> None:
         for source, kind, lag, _ in (tie for tie in ties if tie.source in self._uids):
@@ -187,7 +185,7 @@ class ProjectUpdate:
         for source, *_ in change.gone_ties:
             if (link := links.pop(self._uids[source], None)) is not None:
                 task.element.remove(link)
-            elif source not in self._revision.removed:
+            elif source not in self.revision.removed:
                 self._losses.add(message("msproject.summary_links_stay"), task.name)
         self._link(task.element, change.new_ties)
 
@@ -215,7 +213,7 @@ class ProjectUpdate:
         parent = child(self._root, "Tasks")
         uids, ids = _numbers_after(parent, "UID"), _numbers_after(parent, "ID")
         projects = {project.id: project for project in self._new.factory.projects}
-        known, elements = {project.id for project in self._revision.old.factory.projects}, dict[Key, Element]()
+        known, elements = {project.id for project in self.revision.old.factory.projects}, dict[Key, Element]()
         for key in sorted(keys, key=lambda key: key[0] not in known):
             if key[0] not in known and not any(added[0] == key[0] for added in elements):
                 spans = [self._new.span(sibling) for sibling in keys if sibling[0] == key[0]]
@@ -247,7 +245,7 @@ class ProjectUpdate:
                     element.remove(link)
 
     def _roll_up(self) -> None:
-        outline, gone = self._file.tasks.outline, {self._tasks[key] for key in self._revision.removed}
+        outline, gone = self._file.tasks.outline, {self._tasks[key] for key in self.revision.removed}
         for summary in {above for task in (*self._spans, *gone) for above in outline.above(task)}:
             leaves = (leaf for leaf in outline.leaves[summary] if leaf not in gone)
             spans = [self._spans.get(leaf) or (leaf.start, leaf.finish or leaf.start) for leaf in leaves]
@@ -259,5 +257,5 @@ class ProjectUpdate:
                 renew(
                     summary.element, EarlyFinish=finish, ManualStart=start, ManualFinish=finish, ManualDuration=minutes
                 )
-        if self._spans or self._revision.added:
+        if self._spans or self.revision.added:
             renew(self._root, FinishDate=max(self._new.span(key)[1] for key in self._uids if key in self._new.rows))
