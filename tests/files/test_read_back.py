@@ -50,6 +50,6 @@ def test_a_file_in_which_some_jobs_were_renamed_is_saved():
 
 def test_the_refused_file_is_left_as_it_was(tmp_path):
     (party := tmp_path / "party.csv").write_bytes(data := task_list("Invite", "Cook").data)
-    with pytest.raises(InputError, match="party.csv"):
+    with pytest.raises(InputError, match=r"party\.csv"):
         rebaseline.write_factory(factory_from(task_list()), party, original=party)
     assert party.read_bytes() == data
