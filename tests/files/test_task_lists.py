@@ -363,6 +363,12 @@ def test_a_workbook_keeps_its_looks_and_what_is_lost_is_named():
     ]
 
 
+def test_a_note_that_holds_a_picture_is_passed_over_and_saved_again():
+    text = f'Id,Duration,Start,Notes\n1,2,2027-03-01,"{"iVBOR," * 50_000}"\n'
+    data, _ = repaired(Source("plan.csv", text.encode()), {"type": "duration_change", "job": "1", "by": 1})
+    assert data.decode() == text.replace("1,2,", "1,3,")
+
+
 def test_the_command_saves_the_list_itself_unless_told_otherwise(tmp_path):
     (path := tmp_path / "plan.csv").write_text(
         "Id,Duration,Start,After,Colour\na,2,2027-03-01,,red\nb,1,2027-03-02,a,blue\n"

@@ -22,6 +22,7 @@ _FRAGILE, _SPELT = re.compile(f"[\r\0\x1a\ufeff]|_(?={_CODE[:-1]})"), re.compile
 _SECTION = re.compile(r"\[(.+)\]")
 _MOST_CELLS = 20_000_000
 _MOST_COLUMNS = 500  # Tables are never wider. A Gantt sheet is, but is not read.
+csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))  # A note may hold a pasted picture.
 
 
 class Broken(NamedTuple):
