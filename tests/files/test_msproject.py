@@ -288,6 +288,40 @@ def test_other_planning_formats_come_through_mpxj():
         factory_from(Source("press.xer", b"nothing"))
 
 
+@needs_java
+def test_a_projectlibre_file_is_read():
+    """Such a file has Java's serialised objects, and then the same plan in Project's format."""
+    head = b"\xac\xed\x00\x05t\x00\x051.0.0" + bytes(600) + b"@@@@@@@@@@ProjectLibreSeparator_MSXML@@@@@@@@@@"
+    own = factory_from(Source("press.pod", head + factory_bytes(read(plan(("01T08", "02T17", 16)))[0], ".xml", [])))
+    assert shown(own) == [("03-01", "03-02")]
+
+
+@needs_java
+def test_a_primavera_heading_with_no_activity_is_no_job():
+    tables = {
+        "PROJECT": ["proj_id proj_short_name export_flag", "1 MILL Y"],
+        "PROJWBS": ["wbs_id proj_id wbs_name parent_wbs_id", "1 1 Mill ", "2 1 Frame 1", "3 1 Later 1", "4 1 Site 3"],
+        "TASK": [
+            "task_id proj_id wbs_id task_type status_code task_name target_drtn_hr_cnt early_start_date early_end_date",
+            "7 1 2 TT_Task TK_NotStart Saw 8 2027-03-01~08:00 2027-03-01~17:00",
+            "8 1 2 TT_Mile TK_NotStart Gate 0 2027-03-02~08:00 2027-03-02~08:00",
+        ],
+    }
+    lines = [f"ERMHDR 19.12 2027-02-26 Project a {'a' * 200} a a USD"]  # MPXJ refuses a very short file.
+    for name, (fields, *rows) in tables.items():
+        lines += [f"%T {name}", f"%F {fields}", *(f"%R {row}" for row in rows)]
+    text = "\n".join([*lines, "%E"]).replace(" ", "\t").replace("~", " ")
+    assert [job.name for _, job in factory_from(Source("mill.xer", text.encode())).jobs()] == ["Saw", "Gate"]
+
+
+def test_a_start_no_later_than_holds_its_task():
+    latest = "<ConstraintType>5</ConstraintType><ConstraintDate>2027-03-04T08:00:00</ConstraintDate>"
+    own, warnings = read(plan(("01T08", "02T17", 16), ("03T08", "04T17", 16, latest, after(1))))
+    slips = [[{"type": "duration_change", "at": 0, "project": "main", "job": "10", "by": by}] for by in (1, 2)]
+    assert [rebaseline.solve(own, slip, iterations=200).status for slip in slips] == ["on_time", "late"]
+    assert "becomes a due date" in warnings
+
+
 def test_without_mpxj_they_say_what_to_do(monkeypatch):
     monkeypatch.setitem(sys.modules, "mpxj", None)
     with pytest.raises(InputError, match=r"pip install 'rebaseline\[mpxj\]'.*Save As > XML"):

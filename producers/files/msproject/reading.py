@@ -182,6 +182,11 @@ class ProjectImport:
                 lead = (leaf.minutes or 0) * (kind == xml.FINISH_AFTER)
                 ready = self.timing.of_task(leaf).after(date, -lead) if lead else date
                 job["ready"] = max(clock.edge(ready), job.get("ready", 0))
+        elif kind == xml.START_BY and date and task in self.keys:
+            # A job has no latest start, so it gets the finish that such a start would have.
+            date = self.timing.of_task(task).after(date, task.minutes) if task.minutes else date
+            kind = xml.FINISH_BY
+            self._losses.add(message("msproject.latest_starts_become_due"), task.name)
         elif kind and not (kind == xml.FINISH_BY and date):
             self._losses.add(message("msproject.constraints_ignored"), task.name)
         for due in filter(None, (moment_of(element, "Deadline"), date if kind == xml.FINISH_BY else None)):
