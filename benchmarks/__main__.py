@@ -25,6 +25,7 @@ NAMES = (
     "questions",
     "record",
     "week",
+    "task_lists",
     "scaling",
     "isolation",
     "all",
