@@ -28,9 +28,13 @@ def _difference(path: Path, right: dict[str, Any]) -> str:
     if right["sheet"] not in (None, jobs.sheet.name):
         return f"sheet {jobs.sheet.name}"
     roles = {column_name(index): name for name, index in jobs.columns.items()}
-    for letter, role in right["columns"].items():
-        if role in ("start", "finish", "predecessors") and roles.get(letter) != role.replace("predecessors", "after"):
-            return f"column {letter} is not read as {role}"
+    wanted_roles = {letter: role.replace("predecessors", "after") for letter, role in right["columns"].items()}
+    rows_of_tasks = [jobs.sheet.rows[number - jobs.sheet.first_row] for number in right["task_rows"]]
+    filled = {column_name(index) for row in rows_of_tasks for index, cell in enumerate(row) if cell != ""}
+    for letter in sorted(filled):
+        found_role, role = roles.get(letter), wanted_roles.get(letter)
+        if found_role != role and {found_role, role} & {"start", "finish", "after"}:
+            return f"column {letter} is read as {found_role}, and not as {role}"
     entries = {entry.record.number: entry for entry in reader.entries.jobs}
     missing, untimed = set(right["task_rows"]) - entries.keys(), right["task_count"] - right["timed_task_count"]
     if further := entries.keys() - set(right["task_rows"]):

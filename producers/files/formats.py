@@ -146,7 +146,7 @@ def factory_from(source: Source, edited: bool = False, within: Factory | None = 
         book = Book(source)
         if table := book.tables.get("events"):
             source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
-        is_export = "schedule" in book.tables or (edited and book.has_version())
+        is_export = "schedule" in book.tables or (edited and book.has_setting("version"))
         return (FactoryTables(book, edited, within) if is_export else TaskList(book, within)).read()
     if source.suffix in PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport

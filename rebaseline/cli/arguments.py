@@ -67,7 +67,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--iterations": {"type": _MANY, "metavar": "N", "help": "moves per restart; with no time limit, repeatable"},
     "--restarts": {"type": _COUNT, "metavar": "N", "help": "default: one per worker, or 4 with --iterations"},
     "--encoding": {"metavar": "NAME", "help": "a text file's encoding, where it cannot be told"},
-    "--date-order": {"choices": ("dmy", "mdy"), "help": "whether 03/04/2027 has the day or the month first"},
+    "--date-order": {"choices": ("dmy", "mdy", "ymd"), "help": "whether 03/04/27 has the day, month or year first"},
     "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where 1,234 could be either"},
     "--column": {
         "type": _column,

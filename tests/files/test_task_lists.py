@@ -11,48 +11,16 @@ from openpyxl.styles import Alignment, Font
 
 import rebaseline
 from rebaseline import InputError
-from rebaseline.core.checking.baseline import review, with_finishes
+from rebaseline.core.checking.baseline import review
 from rebaseline.producers.files.cells.dates import parse_date, written_like
 from rebaseline.producers.files.formats import factory_from
 from rebaseline.producers.files.saving import updated_bytes
 from rebaseline.producers.files.source import Source
 from tests.support.harness import run
 from tests.support.saving import repaired
+from tests.support.task_lists import book_of, read, told
 
 pytestmark = pytest.mark.lowest
-
-
-def read(content, **options):
-    source = (
-        Source("plan.csv", content.encode(), **options) if isinstance(content, str) else Source("plan.xlsx", content)
-    )
-    return factory_from(source), "\n".join(source.warnings)
-
-
-def told(factory):
-    """Each job as: name, first and last day in March, the names that it follows, groups and resources."""
-    factory, label = with_finishes(factory)[0], factory.calendar.label
-    names, rows = {job.id: job.name or job.id for _, job in factory.jobs()}, factory.rows_by_job()
-    for project, job in factory.jobs():
-        row = rows[project.id, job.id][0]
-        closes = job.closes_its_day(row)
-        days = label(row.start, closes)[8:], label(row.finish, closes or row.finish > row.start)[8:]
-        links = [
-            names[key[1]] + f"{kind}{lag:+}" * (kind != "FS" or lag != 0) for key, kind, lag in job.links(project.id)
-        ]
-        yield " ".join([names[job.id], *days, *links, *(f"<{own}>" for own in job.group or ()), *job.modes[0].uses])
-
-
-def book_of(sheets, change=lambda book: None):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    change(book)
-    book.save(data)
-    return data.getvalue()
 
 
 def rows_of(text):
@@ -217,14 +185,14 @@ def test_whose_due_date_it_is(first, second, project, jobs):
 STRANGE = "Unser Plan\nVorgang,Anfang,Schluss,Farbe\nCut,2027-03-01,2027-03-02,rot\nWeld,2027-03-03,2027-03-15,blau\n"
 
 
-def test_unknown_headers_are_listed_with_their_likeliest_meanings(tmp_path):
-    (path := tmp_path / "plan.csv").write_text(STRANGE)
+def test_unknown_headers_can_be_named_and_are_listed_if_they_give_no_list(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("Vorgang,Anfang\nCut,2027-03-01\n")
     refused = run("convert", path, tmp_path / "out.json")
     assert (
         refused.returncode == 1
-        and 'plan.csv, row 2, column B (Anfang): is perhaps Start: --column "Anfang=start"' in refused.stderr
+        and 'plan.csv, row 1, column B (Anfang): is perhaps Start: --column "Anfang=start"' in refused.stderr
     )
-    assert all(f'--column "{own}"' in refused.stderr for own in ("Vorgang=name", "Schluss=finish"))
+    path.write_text(STRANGE)
     columns = [word for own in ("vorgang=Name", "Anfang=start", "Schluss=end") for word in ("--column", own)]
     assert run("convert", path, tmp_path / "out.json", *columns).returncode == 0
     assert list(told(rebaseline.read_factory(tmp_path / "out.json"))) == ["Cut 01 02", "Weld 03 15"]

@@ -288,7 +288,7 @@ def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, ser
     page.goto(web)
     page.locator("#upload").click()
     page.locator("#file").set_input_files([tmp_path / "press.csv", tmp_path / "oven.csv"])
-    expect(page.get_by_label("Anfang")).to_have_value("Anfang=start")
+    expect(page.get_by_label("Anfang").locator("option:checked")).to_have_text("Start")
     expect(page.locator("#columns")).to_contain_text("2127-03-20")
     page.get_by_label(NASTY).select_option(label="Resources")
     page.locator("dialog button.primary").click()

@@ -11,7 +11,7 @@ import { eventList } from "../schedule/sentences.js";
 
 /** @param {string} name @param {string} word @param {string[]} values */
 const readingOption = (name, word, values) => labelled(word, select({ name }, [["", t("detect")], ...values.map((value) => [value, t(value)])]));
-const readingOptions = () => [readingOption("date_order", "dateOrder", ["dmy", "mdy"]), readingOption("decimal", "decimal", ["point", "comma"]),
+const readingOptions = () => [readingOption("date_order", "dateOrder", ["dmy", "mdy", "ymd"]), readingOption("decimal", "decimal", ["point", "comma"]),
   readingOption("encoding", "encoding", ["utf-8", "gb18030", "big5", "cp1252"])];
 /** @param {HTMLInputElement} file */
 const filesOf = (file) => [...(file.files ?? [])];

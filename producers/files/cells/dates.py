@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from typing import get_args
 
 from rebaseline.core.messages import message
 from rebaseline.producers.files.source import DateOrder
@@ -20,6 +21,8 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号號.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_AFTER_WEEKDAY = re.compile(rf"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? {_YEAR_LAST.pattern}")
+_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _YEAR_THEN_NAME = re.compile(r"(\d{4})[-./ ]+([a-z]{3,9})[-./ ]+(\d{1,2})")
 _NAMED = re.compile(
     r"(?:(\d{1,2})(?:st|nd|rd|th)?[-./ ]*([a-z]{3,9})|([a-z]{3,9})[-./ ]*(\d{1,2})(?:st|nd|rd|th)?)[-./, "
@@ -33,13 +36,23 @@ def from_serial(serial: float) -> dt.date:
 
 
 def evident_order(texts: Iterable[str]) -> DateOrder | None:
-    """Day or month first, if some of the dates can be read only one way, and all of those agree."""
+    """The one that all weekdays fit. Or else day or month first, if the dates that can be read only one way agree."""
     orders: set[DateOrder] = set()
+    fitting = set(_ORDERS)
     for text in texts:
+        if _AFTER_WEEKDAY.match(text.lower()):
+            fitting = {order for order in fitting if _weekday(text, order) == text[:3].lower()}
         for first, _, second, _ in re.findall(rf"(?<![\d./-]){_YEAR_LAST.pattern}(?![\d./-])", text):
             if int(first) > 12 >= int(second) or int(second) > 12 >= int(first):
                 orders.add("dmy" if int(first) > 12 else "mdy")
-    return orders.pop() if len(orders) == 1 else None
+    return fitting.pop() if len(fitting) == 1 else orders.pop() if len(orders) == 1 else None
+
+
+def _weekday(text: str, order: DateOrder) -> str | None:
+    try:
+        return _DAY_NAMES[parse_date(text, order).weekday()][:3].lower()
+    except ValueError:
+        return None
 
 
 def parse_date(written: str, order: DateOrder | None) -> dt.date:
@@ -69,6 +82,9 @@ def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int,
     if not (found := _YEAR_LAST.fullmatch(text)):
         raise ValueError(message("cells.not_a_period", written=written))
     first, second = int(found[1]), int(found[3])
+    if order == "ymd" and len(found[4]) == 2:
+        return first, second, int(found[4])
+    order = None if order == "ymd" else order
     if order is None and found[2] != "." and first != second and max(first, second) <= 12:
         raise ValueError(message("cells.ambiguous_date", written=written))
     month_first = order == "mdy" if order else second > 12
@@ -84,7 +100,7 @@ def written_like(sample: str, was: dt.date, moment: dt.datetime, order: DateOrde
     numbers = re.findall(r"\d+", text)
     if len(numbers) == 2:
         fields = "yd" if len(numbers[0]) == 4 else "dy"
-    elif len(numbers[0]) == 4:
+    elif len(numbers[0]) == 4 or (order == "ymd" and len(numbers[2]) == 2):
         fields = "ymd"
     else:
         is_month_first = order == "mdy" if was.day == was.month else int(numbers[0]) == was.month

@@ -22,6 +22,7 @@ from rebaseline.producers.files.tables.vocabulary import COLUMNS, simplified
 
 _TIMES = ("start", "finish", "duration", "due", "ready", "started", "finished")
 _UNKNOWN = {"na", "n/a", "tbd", "tba", "-", "--", "/", "none", "待定", "无", "無"}
+_WORK, _LONGEST_PHASE = {"resources", "needs", "after"}, 200
 _NUMERALS = set("一二三四五六七八九十、.()")
 
 
@@ -64,11 +65,7 @@ class Entries:
         self.inactive: list[Entry] = []
         for record in table.records(known, self._needed(), keeps_remarks=True):
             self._take(record)
-        awaited = {
-            predecessor.strip()
-            for record in self.records
-            for predecessor in str(record.cells.get("after", "")).split(",")
-        }
+        awaited = self._awaited()
         for entry in self.every:
             entry.record.is_remark &= entry.label not in awaited
         parents = self._parents()
@@ -148,7 +145,7 @@ class Entries:
             return parents
         if self._is_export:
             return {}
-        guessed = self._numbered_parents("id") or parents_by_level(self._indents())
+        guessed = self._numbered_parents("id") or parents_by_level(self._indents()) or self._spanning_parents()
         children: dict[Entry, list[Entry]] = {}
         for entry, parent in guessed.items():
             children.setdefault(parent, []).append(entry)
@@ -190,6 +187,31 @@ class Entries:
             latest[number] = entry
         return parents
 
+    def _spanning_parents(self) -> dict[Entry, Entry]:
+        """Rows that run exactly from the first start to the last finish of the next few. One alone may be chance."""
+        spans = [(entry.day("start"), entry.day("finish")) for entry in self.every]
+        parents, awaited = dict[Entry, Entry](), self._awaited()
+        for place, (entry, (first, last)) in enumerate(zip(self.every, spans, strict=True)):
+            if (
+                not (first and last)
+                or entry.record.cells.keys() & _WORK
+                or awaited & {entry.label, entry.peek("id", read_id)}
+            ):
+                continue
+            has_first = has_last = False
+            for end, (start, finish) in enumerate(spans[place + 1 : place + _LONGEST_PHASE], place + 1):
+                if not (start and finish and first <= start and finish <= last) or (start, finish) == (first, last):
+                    break
+                has_first, has_last = has_first or start == first, has_last or finish == last
+                if has_first and has_last:
+                    parents |= dict.fromkeys(self.every[place + 1 : end + 1], entry)
+                    break
+        is_outline = len(set(parents.values())) > 1 and 2 * len(parents) > len(self.every)
+        return parents if is_outline else {}
+
+    def _awaited(self) -> set[str | None]:
+        return {name.strip() for record in self.records for name in str(record.cells.get("after", "")).split(",")}
+
     def _indents(self) -> dict[Entry, float]:
         table, column = self._table, self._table.columns.get("name")
         patcher = patcher_of(table.book.source, table.sheet.name) if column is not None else None
@@ -227,14 +249,16 @@ class Entries:
         column = next((name for name in ("id", "wbs") if name in table.columns), "name" if is_unique else None)
         if column in table.columns:
             table.columns["id"] = table.columns[column]
-        if column == "id" and "name" in table.columns and "mode" not in table.columns:
+        for cells in (entry.record.cells for entry in self.jobs) if column == "wbs" else ():
+            cells.update({"id": cells["wbs"]} if "wbs" in cells else {})
+        if column in ("id", "wbs") and "name" in table.columns and "mode" not in table.columns:
             self._mend_ids(projects)
         for entry in self.every:
             cells, is_summary = entry.record.cells, entry in self.outline.summaries
             if column is None or (is_summary and column not in cells):
                 cells["id"] = "#" * bool(column) + str(self.position(entry))
             elif column != "id" and column in cells:
-                cells["id"] = cells.pop(column)
+                cells.setdefault("id", cells.pop(column))
             entry.key = projects[entry.record], entry.peek("id", read_id) or ""
         for entry in self.inactive:
             entry.key = project, entry.peek(column or "id", read_id) or str(self.position(entry))

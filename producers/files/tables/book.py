@@ -1,6 +1,7 @@
 """Finds the tables in a file's sheets, and reads their rows, collecting every fault with its place."""
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from rebaseline.core.messages import joined, message
@@ -17,7 +18,9 @@ from rebaseline.producers.files.tables.headers import (
     columns_of,
     header_of,
     likeliest_top,
+    without_rivals,
 )
+from rebaseline.producers.files.tables.inference import Inference, Layout
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
 T = TypeVar("T")
@@ -90,11 +93,27 @@ class Record:
 class Table:
     def __init__(self, book: "Book", kind: str, sheet: Sheet, top: int, columns: dict[str, int]) -> None:
         self.book, self.kind, self.sheet, self.top, self.columns = book, kind, sheet, top, columns
-        self.header = sheet.rows[top]
+        self.header, self.end, self._is_inferred = sheet.rows[top], len(sheet.rows), False
         for column, others in _STAND_INS.get(kind, {}).items():
             if column not in columns and (other := next((name for name in others if name in columns), None)):
                 columns[column] = columns.pop(other)
         self.units = {column: unit_in(str(self.header[index])) for column, index in columns.items()}
+
+    @classmethod
+    def inferred(cls, book: "Book", sheet: Sheet, layout: Layout) -> "Table":
+        """Its header becomes one row, in which a column with no heading goes by its letter."""
+        rest = sheet.rows[layout.top][len(layout.headings) :]
+        used = set(layout.columns.values())
+        header = [heading or column_name(place) * (place in used) for place, heading in enumerate(layout.headings)]
+        rows = [*sheet.rows[: layout.top], header + [""] * len(rest), *sheet.rows[layout.top + 1 :]]
+        table = cls(book, "jobs", sheet._replace(rows=rows), layout.top, layout.columns)
+        table.end, table.units, table._is_inferred = layout.end, {"duration": layout.duration_unit}, True
+        return table
+
+    @property
+    def is_task_list(self) -> bool:
+        names = self.columns.keys()
+        return bool(names & {"id", "name", "wbs", "project"} and names & {"duration", "finish", "due"})
 
     def place(self, column: str) -> str:
         """Of its header."""
@@ -108,6 +127,12 @@ class Table:
             header.fault(None, message("tables.missing_columns", names=" and no column ".join(missing)))
             self.book.list_columns(self.sheet, self.top, columns)
             return
+        if self._is_inferred:
+            roles = [
+                message("tables.column_role", letter=column_name(at), header=self.header[at], role=COLUMN_TITLES[name])
+                for name, at in sorted(columns.items(), key=itemgetter(1))
+            ]
+            self.book.warn(message("tables.columns_inferred", place=header.place(), roles=joined(roles, "comma")))
         if ignored := [
             column for column in columns_of(self.sheet, self.top, columns, self.kind == "jobs") if not column.field
         ]:
@@ -125,13 +150,26 @@ class Table:
             record = Record(self, number, cells)
             if self.sheet.is_section and any(cell.strip() for cell in row[len(self.header) :]):
                 record.fault(None, message("tables.too_many_cells"))
-            elif cells and row != self.header:
+            elif cells and number - self.sheet.first_row >= self.end:
+                record.pass_over()
+            elif cells and not self._repeats_header(cells):
                 is_lone_text = len(cells) == 1 and len(columns) > 2 and self.kind in ("jobs", "events", "past")
                 record.is_remark = is_lone_text and not self._is_key(cells)
-                if (record.is_remark and not keeps_remarks) or (self._is_total(row) and "name" not in cells):
+                is_total = self._is_total(row) and ("name" not in cells or self._is_last_and_undated(number, cells))
+                if (record.is_remark and not keeps_remarks) or is_total:
                     record.pass_over()
                 else:
                     yield record
+
+    def _is_last_and_undated(self, number: int, cells: dict[str, Any]) -> bool:
+        below = self.sheet.rows[number + 1 - self.sheet.first_row : self.end]
+        is_bare = self.kind == "jobs" and cells.keys() == {"name", "duration"} and len(self.columns) > len(cells)
+        return is_bare and not any(cell != "" for row in below for cell in row)
+
+    def _repeats_header(self, cells: dict[str, Any]) -> bool:
+        """As on a new page, or where its cells are merged over two rows."""
+        is_alike = all(cell == str(self.header[self.columns[name]]).strip() for name, cell in cells.items())
+        return is_alike and (len(cells) > 1 or len(self.columns) == 1)
 
     @staticmethod
     def _is_key(cells: dict[str, Any]) -> bool:
@@ -171,18 +209,62 @@ class Book:
             self._add(schedule.sheet, "jobs")
         if not only and not self.tables.keys() & {"jobs", "events"} and (found := self._misnamed_list(every)):
             sheets.append(found)
+        if not only and (found := self._inferred_list(every)) and found not in sheets:
+            sheets.append(found)
         self.cells = Cells(source, sheets)
+
+    def _inferred_list(self, sheets: list[Sheet]) -> Sheet | None:
+        """Where headings give no task list, the cells' values decide."""
+        jobs = self.tables.get("jobs")
+        if self.has_setting("format") or self.tables.keys() & {"events", "schedule"}:
+            return None
+        # Correcting one column must not lose those that were inferred beside it.
+        if jobs and jobs.is_task_list and (not self._chosen or {"name", "start"} <= jobs.columns.keys()):
+            self._take_letters(jobs)
+            return None
+        others = {table.sheet.name for table in self.tables.values() if table.kind not in ("jobs", "projects")}
+        found = [
+            (layout, sheet)
+            for sheet in ([jobs.sheet] if jobs and jobs.is_task_list else sheets)
+            if not (sheet.name in others and simplified(sheet.name) in vocabulary.SHEETS)
+            and (layout := Inference(sheet, Cells(self.source, [sheet]), self._choices).layout())
+        ]
+        if not found:
+            return None
+        # The first list, unless a later one is far longer.
+        longest = max(layout.tasks for layout, _ in found)
+        layout, sheet = next(pair for pair in found if 3 * pair[0].tasks >= longest)
+        self._forget(sheet)
+        self._chosen |= layout.chosen
+        self.tables["jobs"] = Table.inferred(self, sheet, layout)
+        return sheet
+
+    def _take_letters(self, table: Table) -> None:
+        for place, heading in enumerate(table.header):
+            if (letter := column_name(place).lower()) in self._choices.keys() - self._chosen:
+                self._chosen.add(letter)
+                table.columns = {name: other for name, other in table.columns.items() if other != place}
+                if (name := self._choices[letter]) != IGNORED:
+                    table.columns[name], table.units[name] = place, unit_in(str(heading))
 
     def _misnamed_list(self, sheets: list[Sheet]) -> Sheet | None:
         """A task list may be on a sheet called Gantt, Project or Calendar."""
         for sheet in sheets:
             found = header_of(sheet, self._choices)
             if _kind_of(None, _indexed(found.names), [], set(found.list_names)) == "jobs":
-                self.tables = {kind: table for kind, table in self.tables.items() if table.sheet.name != sheet.name}
-                self.settings = None if self.settings is sheet else self.settings
+                self._forget(sheet)
                 self._add(sheet, "jobs")
                 return sheet
         return None
+
+    def _forget(self, sheet: Sheet) -> None:
+        """Whatever it was taken for, with the faults of that header."""
+        gone = [table for table in self.tables.values() if table.sheet.name == sheet.name]
+        places = {table.sheet.place(table.sheet.first_row + table.top) for table in gone}
+        self._faults = {fault: None for fault in self._faults if fault[0] not in places}
+        self.tables = {kind: table for kind, table in self.tables.items() if table not in gone}
+        self.skipped = [other for other in self.skipped if other.name != sheet.name]
+        self.settings = None if self.settings is sheet else self.settings
 
     def check_choices(self) -> None:
         for header in self._choices.keys() - self._chosen:
@@ -224,9 +306,9 @@ class Book:
             self._faults["", message("tables.perhaps_more")] = None
             self.raise_faults()
 
-    def has_version(self) -> bool:
+    def has_setting(self, name: str) -> bool:
         labels = (cell for row in self.settings.rows for cell in row[:2]) if self.settings else ()
-        return any(vocabulary.SETTINGS.get(simplified(label)) == "version" for label in labels)
+        return any(vocabulary.SETTINGS.get(simplified(label)) == name for label in labels)
 
     def raise_faults(self) -> None:
         if self._faults:
@@ -240,7 +322,7 @@ class Book:
         found: Header = header_of(sheet, self._choices)
         top, names = found.top, found.names
         kind = only or _kind_of(named, _indexed(names), sheet.rows[top + 1 : top + 20], set(found.list_names))
-        names = found.list_names if kind == "jobs" else names
+        names = without_rivals(found.list_names, sheet.rows[top + 1 :]) if kind == "jobs" else names
         self._chosen |= found.chosen
         if not kind or not (columns := _indexed(names)):
             if any(cell != "" for row in sheet.rows for cell in row):

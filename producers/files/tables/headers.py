@@ -18,12 +18,13 @@ LIST_FIELDS = (
     "id", "name", "duration", "start", "finish", "after", "resources", "owner", "due", "group", "wbs", "level",
     "parent", "milestone", "project", "ready", "started", "finished",
 )  # fmt: skip
+_DATE_FIELDS = ["start", "finish", "due", "ready", "started", "finished"]
 _HEADER_WITHIN, _WIDEST, _SAMPLE = 40, 100, 30  # Rows, columns and rows.
 _DATE = re.compile(r"\d{1,4}\s*[-/.年]\s*\d{1,2}\s*[-/.月]\s*\d|\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?, ?\d{4}")
 _NUMBER = re.compile(r"\d+([.,]\d+)?\s*(d|days?|w|weeks?|h|hrs?|天|周)?")
 
 
-def _plain(header: object) -> str:
+def plain_header(header: object) -> str:
     return " ".join(narrow(read_text(header)).casefold().split())
 
 
@@ -34,7 +35,7 @@ def chosen_columns(choices: Mapping[str, str]) -> dict[str, str]:
         meaning = name if name in COLUMN_TITLES else COLUMNS.get(simplified(name)) or LIST_COLUMNS.get(simplified(name))
         if meaning is None and simplified(name) not in (IGNORED, "ignore", "skip", ""):
             raise InputError(unknown("field", name, LIST_FIELDS) + f"; or give {IGNORED}", f"--column {header}")
-        found[_plain(header)] = meaning or IGNORED
+        found[plain_header(header)] = meaning or IGNORED
     return found
 
 
@@ -45,9 +46,9 @@ class Header(NamedTuple):
     chosen: set[str]  # The user's choices that it has used.
 
 
-def _meanings(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
+def meanings_of(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
     cells = [cell if isinstance(cell, str) else "" for cell in row[:_WIDEST]]
-    chosen = [choices.get(_plain(cell)) if choices else None for cell in cells]
+    chosen = [choices.get(plain_header(cell)) if choices else None for cell in cells]
     names = [COLUMNS.get(simplified(cell)) if cell else None for cell in cells]
     names = [choice or (None if name in chosen else name) for choice, name in zip(chosen, names, strict=True)]
     list_names, order = list(names), list(LIST_COLUMNS)
@@ -59,19 +60,35 @@ def _meanings(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
         rivals = {"name": ("job", "job_name"), "id": ("job_id",), "resources": ("resource",)}.get(meaning or "", ())
         if meaning and not {meaning, *rivals} & set(list_names):
             list_names[index] = meaning
-    used = {_plain(cell) for cell, choice in zip(cells, chosen, strict=True) if choice}
+    used = {plain_header(cell) for cell, choice in zip(cells, chosen, strict=True) if choice}
     names, list_names = ([None if name == IGNORED else name for name in both] for both in (names, list_names))
     return Header(top, names, list_names, used)
 
 
 def header_of(sheet: Sheet, choices: Mapping[str, str]) -> Header:
     """The row in which most columns are known."""
-    rows = [_meanings(top, row, choices) for top, row in enumerate(sheet.rows[:_HEADER_WITHIN])]
+    rows = [meanings_of(top, row, choices) for top, row in enumerate(sheet.rows[:_HEADER_WITHIN])]
     return max(
         rows,
         key=lambda header: len(set(header.list_names) - {None}) + len(header.chosen),
         default=Header(0, [], [], set()),
     )
+
+
+def without_rivals(names: list[str | None], body: list[list[Any]]) -> list[str | None]:
+    """Of two columns with one meaning, the one that is filled has it; for a date, the one that holds dates."""
+    names = list(names)
+    for name in {name for name in names if name and names.count(name) > 1}:
+        held = {
+            place: _candidate_fields(row[place] for row in body if place < len(row) and row[place] != "")
+            for place, other in enumerate(names)
+            if other == name
+        }
+        filled = [place for place, fields in held.items() if fields]
+        dated = [place for place in filled if name in _DATE_FIELDS and held[place] == _DATE_FIELDS]
+        if len(best := dated or filled) == 1:
+            names = [None if place in held and place not in best else other for place, other in enumerate(names)]
+    return names
 
 
 class Column(NamedTuple):
@@ -127,7 +144,7 @@ def _candidate_fields(cells: Iterable[Any]) -> list[str]:
     if not texts:
         return []
     if 2 * sum(bool(_DATE.search(text)) for text in texts) > len(texts):
-        return ["start", "finish", "due", "ready", "started", "finished"]
+        return _DATE_FIELDS
     if texts == [str(number) for number in range(1, len(texts) + 1)] and len(texts) > 1:
         return ["id", "after", "wbs"]
     if 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) > len(texts):
