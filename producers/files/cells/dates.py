@@ -30,6 +30,10 @@ _NAMED = re.compile(
 )
 
 
+class Midnight(dt.datetime):
+    """One that is known to be meant as a time of day, and not as a plain date."""
+
+
 def from_serial(serial: float) -> dt.date:
     moment = dt.datetime(1899, 12, 30) + dt.timedelta(minutes=round(serial * 1440))
     return moment if serial % 1 else moment.date()

@@ -20,6 +20,9 @@ class Patcher(Protocol):
     def indents(self, column: int) -> dict[int, int]:
         """By row number, where the cell's text does not show it. One step counts as two spaces."""
 
+    def formulas(self, column: int) -> dict[int, str]:
+        """By row number."""
+
     def patched(self, edits: Edits, fixed: Collection[Cell], body: range) -> bytes:
         """A formula in an edited or a `fixed` cell stays only if it gives that cell's value.
 
@@ -53,6 +56,9 @@ class _Delimited:
     def indents(self, column: int) -> dict[int, int]:
         cells = ((number, row[column]) for number, row in enumerate(self._rows, 1) if column < len(row) - 1)
         return {number: len(text) - len(text.lstrip(" ")) for number, text in cells}
+
+    def formulas(self, column: int) -> dict[int, str]:
+        return {}
 
     def patched(self, edits: Edits, fixed: Collection[Cell], body: range) -> bytes:
         rows, last_row = self._rows, body[-1]

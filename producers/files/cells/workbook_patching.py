@@ -57,6 +57,13 @@ class WorkbookPatcher:
         return {int(row[3]): row for row in _ROW.finditer(self._text)}
 
     @cached_property
+    def _cells(self) -> _Rows:
+        return {
+            number: {column_index(cell[2].encode()): cell[0] for cell in _CELL.finditer(row[0])}
+            for number, row in self._rows.items()
+        }
+
+    @cached_property
     def _styles(self) -> dict[str, str]:
         listed = re.search(r"cellXfs\b(.*)cellXfs>", self._xml("xl/styles.xml"), re.DOTALL)
         styles = re.split(r"<(?:\w+:)?xf\b", listed[1] if listed else "")[1:]
@@ -105,14 +112,14 @@ class WorkbookPatcher:
             )
         return found
 
+    def formulas(self, column: int) -> dict[int, str]:
+        return {number: text for (number, place), text in _formulas(self._cells) if place == column}
+
     def patched(self, edits: Edits, fixed: Collection[Cell], body: range) -> bytes:
         if body[-1] not in self._rows:
             raise InputError(message("cells.unnumbered_rows"))
         prefix = self._rows[body[-1]][1]
-        old: _Rows = {
-            number: {column_index(cell[2].encode()): cell[0] for cell in _CELL.finditer(row[0])}
-            for number, row in self._rows.items()
-        }
+        old = self._cells
         new: _Rows = {number: dict(old.get(number, {})) for number in {*old, *edits}}
         formulas = dict(_formulas(old))
         checked = formulas.keys() & {*fixed, *((number, column) for number in edits for column in edits[number])}

@@ -12,6 +12,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.parts import Key
+from rebaseline.producers.files.cells.dates import Midnight
 from rebaseline.producers.files.cells.lists import group_cell, read_group
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import day_of, narrow, quoted, read_flag, read_id, read_text
@@ -46,6 +47,8 @@ class Entry:
 
     def day(self, column: str) -> dt.date | None:
         value = self.peek(column, self.record.table.book.cells.when)
+        if isinstance(value, Midnight) and column == "finish":
+            return value.date() - dt.timedelta(days=1)
         return day_of(value) if isinstance(value, dt.date) else None
 
     @property
@@ -188,7 +191,10 @@ class Entries:
         return parents
 
     def _spanning_parents(self) -> dict[Entry, Entry]:
-        """Rows that run exactly from the first start to the last finish of the next few. One alone may be chance."""
+        """Rows that run exactly from the first start to the last finish of the next few.
+
+        One alone may be chance, unless its formula says so.
+        """
         spans = [(entry.day("start"), entry.day("finish")) for entry in self.every]
         parents, awaited = dict[Entry, Entry](), self._awaited()
         for place, (entry, (first, last)) in enumerate(zip(self.every, spans, strict=True)):
@@ -207,7 +213,12 @@ class Entries:
                     parents |= dict.fromkeys(self.every[place + 1 : end + 1], entry)
                     break
         is_outline = len(set(parents.values())) > 1 and 2 * len(parents) > len(self.every)
-        return parents if is_outline else {}
+        if is_outline or not parents:
+            return parents
+        table = self._table
+        patcher = patcher_of(table.book.source, table.sheet.name)
+        formulas = patcher.formulas(table.columns["start"]) if patcher else {}
+        return {entry: parent for entry, parent in parents.items() if "MIN(" in formulas.get(parent.record.number, "")}
 
     def _awaited(self) -> set[str | None]:
         return {name.strip() for record in self.records for name in str(record.cells.get("after", "")).split(",")}

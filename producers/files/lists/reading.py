@@ -13,6 +13,8 @@ from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.hours import USUAL_HOURS
+from rebaseline.producers.files.cells.dates import Midnight
 from rebaseline.producers.files.cells.lists import JobIds, read_links, without_items
 from rebaseline.producers.files.cells.values import day_of
 from rebaseline.producers.files.conversion.clock import period_note
@@ -27,6 +29,9 @@ from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Book, Record
 from rebaseline.producers.files.tables.factories import JOB_COLUMNS, FactoryTables
 
+_AND = re.compile(r"\s*[&/+和与與]\s*|\s+and\s+")
+_HOUR = dt.timedelta(hours=1)
+
 
 class TaskList(FactoryTables):
     def __init__(self, book: Book, within: Factory | None = None) -> None:
@@ -39,6 +44,7 @@ class TaskList(FactoryTables):
         self.entries = entries = Entries(table, JOB_COLUMNS, project, is_export="format" in self._top)
         self._staff.assign(entries)
         self._is_dated = any("start" in entry.record.cells for entry in entries.jobs)
+        self._settle_clock_times()
         self._settle_time()
         self._settle_due_dates()
         for entry in (entry for entry in entries.every if entry in entries.outline.summaries):
@@ -48,7 +54,42 @@ class TaskList(FactoryTables):
             if "owner" in cells:
                 cells["resources"] = cells["owner"]
                 table.columns["resources"] = table.columns["owner"]
+        self._part_joined_names()
         return entries.records
+
+    def _part_joined_names(self) -> None:
+        """Ann & Bob are two if each is also named alone. R&D is one."""
+        rows = [record.cells for record in self.entries.records if isinstance(record.cells.get("resources"), str)]
+        known = {*self._resources, *(name.strip() for cells in rows for name in cells["resources"].split(","))}
+        for cells in (cells for cells in rows if cells["resources"] not in self._resources):
+            if len(names := _AND.split(cells["resources"])) > 1 and len(known & set(names)) == len(names):
+                cells["resources"] = ", ".join(names)
+
+    def _settle_clock_times(self) -> None:
+        """Times stay as the list's own clock shows them, and midnight is a time where a task's other end has one."""
+        times = {
+            (entry, column): moment
+            for entry in self.entries.every
+            for column in ("start", "finish")
+            if isinstance(moment := entry.peek(column, self._cells.when), dt.datetime)
+        }
+        offsets = {offset for moment in times.values() if (offset := moment.utcoffset()) is not None}
+        is_local = "timezone" not in self._calendar and offsets and max(offsets) - min(offsets) <= _HOUR
+        if is_local and len(offsets) == 1 and (offset := min(offsets)) and not offset % _HOUR:
+            self._calendar["timezone"] = f"Etc/GMT{-offset // _HOUR:+}"  # These names have the opposite sign.
+        for (entry, column), moment in times.items():
+            local = moment.replace(tzinfo=None) if is_local else moment
+            start = times.get((entry, "start"))
+            if (
+                column == "finish"
+                and not has_time(moment)
+                and start
+                and has_time(start)
+                and start.date() < moment.date()
+            ):
+                entry.record.cells[column] = Midnight.combine(local.date(), local.timetz())
+            elif is_local:
+                entry.record.cells[column] = local
 
     def _needs_duration(self, record: Record) -> bool:
         return not self._is_dated and "duration" in record.table.columns
@@ -73,6 +114,10 @@ class TaskList(FactoryTables):
             time = WorkTime.of(cells.calendar, cells.calendar.start) if cells.calendar and "hours" in stated else None
             period = fitting_period(entries.jobs, list(entries.outline.summaries), cells, time)
             if "period" in period:
+                if time is None and isinstance(hours := period.get("hours"), dict):
+                    spans = dict.fromkeys(span for day in hours.values() for span in day)
+                    if tuple(spans) != USUAL_HOURS:
+                        self._book.warn(message("task_lists.hours_inferred", hours=", ".join(spans)))
                 stated |= period | stated
                 cells.bare_unit = "day"
                 self._measure_by_calendar()

@@ -11,7 +11,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.cells.dates import written_like
+from rebaseline.producers.files.cells.dates import Midnight, written_like
 from rebaseline.producers.files.cells.lists import uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import length_cell, narrow
@@ -44,6 +44,9 @@ class ListUpdate:
         self.revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
         self._new, self._edits = self.revision.new, defaultdict[int, dict[int, Any]](dict)
         self._added = {key: row for row, key in enumerate(self.revision.added, self._entries.last_row + 1)}
+        self._midnight_rows = {
+            record.number for record in self._entries.records if isinstance(record.cells.get("finish"), Midnight)
+        }
         self._samples: dict[str, Any] = {}
         for row in self._table.sheet.rows[self._table.top + 1 :]:
             filled = ((name, row[at]) for name, at in self._table.columns.items() if at < len(row) and row[at] != "")
@@ -131,7 +134,8 @@ class ListUpdate:
                 else str(as_date(moment, end))
             )
         else:
-            value = moment if has_time(was) else dt.datetime.combine(as_date(moment, end), dt.time())
+            is_timed = has_time(was) or (isinstance(was, dt.datetime) and row in self._midnight_rows)
+            value = moment if is_timed else dt.datetime.combine(as_date(moment, end), dt.time())
             text = (
                 narrow(sample).strip()
                 if isinstance(sample, str)

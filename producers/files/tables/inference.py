@@ -61,9 +61,9 @@ class Inference:
         if not columns.keys() & {"finish", "duration"}:
             return None
         self._find_name()
-        if "name" not in columns:
-            return None
         self._find_id()
+        if not columns.keys() & {"name", "id", "wbs"}:
+            return None
         self._find_links()
         for role in ("resources", "owner"):
             if not columns.keys() & {"resources", "owner"}:
@@ -79,9 +79,9 @@ class Inference:
         ]
         if not timed:
             return None
-        named = self._sheet.rows[timed[-1] + 1 :]
+        named, key = self._sheet.rows[timed[-1] + 1 :], next(filter(columns.__contains__, ("name", "id", "wbs")))
         # Tasks that have no dates yet may follow, but a blank row ends the list.
-        undated = next((count for count, row in enumerate(named) if _tidied(row, columns["name"]) == ""), len(named))
+        undated = next((count for count, row in enumerate(named) if _tidied(row, columns[key]) == ""), len(named))
         unit = unit_of(self._full_headings[columns["duration"]]) if "duration" in columns else None
         return Layout(self._top, timed[-1] + 1 + undated, self._headings, columns, unit, len(timed), self._chosen)
 
@@ -292,7 +292,7 @@ class Inference:
             texts = [read_text(self._rows[index][place]) for index in self._timed]
             return len(set(texts)) > _MOST * len(texts) and _is_mostly(bool(_ID.fullmatch(text)) for text in texts)
 
-        before_name = (place for place in self._hinted(None) if place < self._columns["name"])
+        before_name = (place for place in self._hinted(None) if place < self._columns.get("name", 0))
         if "wbs" not in self._columns:
             self._settle("id", filter(is_key, [*self._hinted("id"), *before_name]))
 
