@@ -139,6 +139,15 @@ def test_an_excel_table_takes_in_a_new_job_and_keeps_its_formulas():
     assert column(sheet, "C") == [formula] * 3 + [1]
 
 
+def test_a_formula_with_names_for_the_cells_of_its_own_row_stays():
+    def dress(_, book):
+        book.define_name("Plan!begins", "=Plan!$E1")
+        book.define_name("ends", "=Plan!$F1")
+
+    sheet, values, _ = saved(workbook({"Duration": "=NETWORKDAYS(begins,ends)"}, dress), LONGER)
+    assert (column(sheet, "C"), column(values, "C")) == (["=NETWORKDAYS(begins,ends)"] * 3, [3, 2, 1])
+
+
 def test_a_copied_formula_reads_as_openpyxl_has_it():
     rng = random.Random(0)
     parts = [

@@ -98,6 +98,17 @@ class WorkbookPatcher:
                     found[_attribute(table, "displayName"), unescape(_attribute(column, "name"))] = index
         return found
 
+    @cached_property
+    def _relative_names(self) -> dict[str, str]:
+        """As they read in A1. Each sheet may have its own of a name, so only those about this one count."""
+        names = re.findall(r"(<(?:\w+:)?definedName\b[^>]*)>([^<]*)", self._xml("xl/workbook.xml"))
+        meanings = ((_attribute(tag, "name").lower(), unescape(text)) for tag, text in names)
+        return {
+            name: text
+            for name, text in meanings
+            if text.rpartition("!")[0].strip("'") == self._sheet and shifted(text, 1, 1) != text
+        }
+
     def indents(self, column: int) -> dict[int, int]:
         steps = {
             place: int(indent[1])
@@ -168,7 +179,7 @@ class WorkbookPatcher:
             if formulas[cell] and _attribute(formula_of(cell), "si") in groups:
                 put(cell, own(cell))
         expected = {
-            cell: Expected(self._with_plain_references(formulas[cell], cell[0]), value)
+            cell: Expected(self._with_plain_references(formulas[cell], *cell), value)
             for cell in sorted(checked)
             if (value := _value(new[cell[0]][cell[1]])) is not None and not _fills_others(formula_of(cell))
         }
@@ -178,14 +189,18 @@ class WorkbookPatcher:
             put(cell, own(cell))
         self.formulas_lost = len(checked - kept)
 
-    def _with_plain_references(self, formula: str, row: int) -> str:
-        """The calculator does not know Excel tables."""
+    def _with_plain_references(self, formula: str, row: int, column: int) -> str:
+        """The calculator knows neither Excel tables, nor names that mean another cell in each row."""
+
+        def named(found: re.Match[str]) -> str:
+            meaning = self._relative_names.get(found[0].lower())
+            return found[0] if meaning is None else f"({shifted(meaning, row - 1, column)})"
 
         def plain(found: re.Match[str]) -> str:
-            column = self._table_columns.get((found[1], found[2]))
-            return found[0] if column is None else f"{column_name(column)}{row}"
+            index = self._table_columns.get((found[1], found[2]))
+            return found[0] if index is None else f"{column_name(index)}{row}"
 
-        return _THIS_ROW.sub(plain, formula)
+        return re.sub(r""""[^"]*"|'[^']*'|[\w.]+!?""", named, _THIS_ROW.sub(plain, formula))
 
     def _sheet_xml(self, old: _Rows, new: _Rows, prefix: str) -> str:
         rows, written = self._rows, []
