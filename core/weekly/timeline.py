@@ -38,7 +38,7 @@ class Outlook(Model):
     cause: Cause | None = None  # Of a new finish.
 
 
-class Standing(Model):
+class Status(Model):
     """The latest of all that entries tell the changes of."""
 
     now: StartPeriod
@@ -79,7 +79,7 @@ class Outcome(NamedTuple):
     news: Callable[[], Sequence[Event]]  # All that the plan answers.
 
 
-def noted(last: Standing | None, outcome: Outcome) -> tuple[Standing, Entry, Details] | None:
+def noted(last: Status | None, outcome: Outcome) -> tuple[Status, Entry, Details] | None:
     """None if there is nothing to note."""
     before, plan, gone = outcome.before, outcome.plan, {left.order.id: left.event for left in outcome.departures}
     known = {name: outlook for name, outlook in (last.projects if last else {}).items() if name not in gone}
@@ -95,7 +95,7 @@ def noted(last: Standing | None, outcome: Outcome) -> tuple[Standing, Entry, Det
         for project in before.projects
     }
     spend = None if last is None or last.spend is None else last.spend - _spend_of(outcome.departures)
-    standing = Standing.model_construct(now=before.now, projects=outlooks, spend=plan.spend if plan else spend)
+    status = Status.model_construct(now=before.now, projects=outlooks, spend=plan.spend if plan else spend)
     causes, changed = _Causes(outcome, not last or last.now != before.now), dict[str, Outlook]()
     for name, outlook in outlooks.items():
         if outlook != (old := known.get(name)):
@@ -104,7 +104,7 @@ def noted(last: Standing | None, outcome: Outcome) -> tuple[Standing, Entry, Det
     added = plan.spend - spend if plan and spend is not None else Decimal(0)
     estimates = _estimates(outcome, outlooks.keys() - known.keys())
     details = Details.model_construct(estimates=estimates, departures=list(outcome.departures))
-    if standing == last and not (details.estimates or gone or outcome.retracted):
+    if status == last and not (details.estimates or gone or outcome.retracted):
         return None
     entry = Entry.model_construct(
         version=outcome.version,
@@ -117,7 +117,7 @@ def noted(last: Standing | None, outcome: Outcome) -> tuple[Standing, Entry, Det
         spend_cause=causes.of_spend() if added else None,
         retracted=outcome.retracted,
     )
-    return standing, entry, details
+    return status, entry, details
 
 
 def _spend_of(departures: Sequence[Departure]) -> Decimal:

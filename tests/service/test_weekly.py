@@ -98,7 +98,7 @@ def test_versions_of_a_release_that_kept_no_timeline_are_worked_out_again(servic
     eventful_month(service, name := load(service, two_orders()))
     with service.client._service.backend.store.connection.use() as server:
         server.delete(keys.part(name, "timeline"), keys.part(name, "details"))
-        server.hdel(keys.part(name, "meta"), "standing")
+        server.hdel(keys.part(name, "meta"), "status")
     assert_eventful(service.client, name)
     report(service, name, {"type": "factory_changed", "at": 8, "name": "upgraded"})
     assert_eventful(service.client, name)

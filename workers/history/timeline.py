@@ -10,7 +10,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.actuals import Departure
 from rebaseline.core.record.recorded import taken_as_given
 from rebaseline.core.weekly.lives import Timeline
-from rebaseline.core.weekly.timeline import Details, Entry, Outcome, Standing, noted
+from rebaseline.core.weekly.timeline import Details, Entry, Outcome, Status, noted
 from rebaseline.workers.history.events import events_behind
 from rebaseline.workers.store.records import Snapshot
 from rebaseline.workers.store.releases.timelines import Notes, parsed
@@ -19,7 +19,7 @@ from rebaseline.workers.store.store import Store
 _MOST_REPLAYED = 200
 
 
-def _notes(store: Store, last: Standing | None, snapshot: Snapshot, departures: Sequence[Departure]) -> Notes | None:
+def _notes(store: Store, last: Status | None, snapshot: Snapshot, departures: Sequence[Departure]) -> Notes | None:
     summary = snapshot.summary
     outcome = Outcome(
         summary.version,
@@ -38,7 +38,7 @@ def _notes(store: Store, last: Standing | None, snapshot: Snapshot, departures: 
 def notes_for(store: Store, snapshot: Snapshot, departures: Sequence[Departure] = ()) -> Notes | None:
     """For a version that is about to be committed."""
     factory = snapshot.before
-    return _notes(store, store.timelines.standing(factory.id, factory.calendar), snapshot, departures)
+    return _notes(store, store.timelines.status(factory.id, factory.calendar), snapshot, departures)
 
 
 def timeline_of(store: Store, factory: Factory, since: int = 0) -> Timeline:
@@ -61,13 +61,13 @@ def timeline_of(store: Store, factory: Factory, since: int = 0) -> Timeline:
 
 
 def _replayed(store: Store, name: str, versions: Sequence[int]) -> dict[int, Notes]:
-    found, parent, standing = dict[int, Notes](), None, ""
+    found, parent, status = dict[int, Notes](), None, ""
     for summary in store.versions.summaries(name, versions):
         with suppress(NotFoundError):
             snapshot = store.versions.snapshot(name, summary.version)
-            last = parsed(Standing, [standing], snapshot.before.calendar)[0]
+            last = parsed(Status, [status], snapshot.before.calendar)[0]
             if notes := _notes(store, last, snapshot, _departures(parent, snapshot)):
-                found[summary.version], standing = notes, notes.standing
+                found[summary.version], status = notes, notes.status
             parent = snapshot.factory
     return found
 

@@ -30,7 +30,7 @@ CELERY_PREFIX = "rb:celery:"
 RESTART_QUEUE, BACKGROUND_QUEUE = "rebaseline.restarts", "rebaseline.background"
 NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.
 PARTS = (
-    "meta",  # Hash: version, clock, the timeline's standing, the live round, and what each receiver has.
+    "meta",  # Hash: version, clock, the timeline's status, the live round, and what each receiver has.
     "stream",  # The events and requests that no version holds yet.
     "ids",  # Hash: every id ever accepted, to its version, WAITING, or REJECTED and the rejection's number.
     "digests",  # Hash: each event's id to the digest of what was first sent under it.

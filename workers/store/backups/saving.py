@@ -16,7 +16,7 @@ from rebaseline.workers.store.server.connection import Connection
 from rebaseline.workers.store.versions import factory_ids
 
 BINARY = ("states", "repairs", "bases")
-_LASTING_META = ("version", "oldest", "commit", "clock", "standing")
+_LASTING_META = ("version", "oldest", "commit", "clock", "status")
 _PIECE_BYTES, _VERSIONS_AT_ONCE, _FIELDS_AT_ONCE = 4 * 2**20, 20, 500
 _MOST_TRIES = 50
 _WAITING, _REJECTED = keys.WAITING.encode(), keys.REJECTED.encode()

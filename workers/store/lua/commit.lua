@@ -36,7 +36,7 @@ if terms.version ~= version then
     end
   end
   if #terms.notes > 0 then
-    set(f, 'standing', terms.notes[1])
+    set(f, 'status', terms.notes[1])
     redis.call('HSET', part(f, 'timeline'), version, terms.notes[2])
     if terms.notes[3] ~= '' then redis.call('HSET', part(f, 'details'), version, terms.notes[3]) end
   end

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from rebaseline.core.model.base import M, Model
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import dates_by, with_dates
-from rebaseline.core.weekly.timeline import Details, Entry, Standing
+from rebaseline.core.weekly.timeline import Details, Entry, Status
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.server.connection import Connection
 
@@ -18,17 +18,17 @@ from rebaseline.workers.store.server.connection import Connection
 class Notes(NamedTuple):
     """For one version. Dates stand for its periods, so that it outlasts a change of calendar."""
 
-    standing: str
+    status: str
     entry: str
     details: str  # Empty if there are none.
 
     @classmethod
-    def of(cls, standing: Standing, entry: Entry, details: Details, calendar: Calendar | None) -> "Notes":
+    def of(cls, status: Status, entry: Entry, details: Details, calendar: Calendar | None) -> "Notes":
         def text(part: Model) -> str:
             plain = part.model_dump(mode="json", exclude_none=True, exclude_defaults=part is entry)
             return json.dumps(with_dates(plain, type(part), calendar), separators=(",", ":"))
 
-        return cls(text(standing), text(entry), text(details) if details.estimates or details.departures else "")
+        return cls(text(status), text(entry), text(details) if details.estimates or details.departures else "")
 
 
 def parsed(kind: type[M], texts: Iterable[str | bytes | None], calendar: Calendar | None) -> list[M | None]:
@@ -46,10 +46,10 @@ class Timelines:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def standing(self, factory: str, calendar: Calendar | None) -> Standing | None:
+    def status(self, factory: str, calendar: Calendar | None) -> Status | None:
         with self._connection.use() as client:
-            text = client.hget(keys.part(factory, "meta"), "standing")
-        return parsed(Standing, [text], calendar)[0]
+            text = client.hget(keys.part(factory, "meta"), "status")
+        return parsed(Status, [text], calendar)[0]
 
     def entries(self, factory: str, calendar: Calendar | None) -> list[Entry]:
         with self._connection.use() as client:
