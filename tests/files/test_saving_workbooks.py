@@ -11,7 +11,8 @@ import pytest
 import xlsxwriter
 from openpyxl.formula.translate import Translator
 
-from rebaseline.producers.files.cells.formulas import serial_of, shifted
+from rebaseline.producers.files.cells.dates import serial_of
+from rebaseline.producers.files.cells.formulas import shifted
 from rebaseline.producers.files.cells.sheets import column_name
 from rebaseline.producers.files.source import Source
 from tests.support.saving import repaired

@@ -2,13 +2,14 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import get_args
 
 from rebaseline.core.messages import message
 from rebaseline.producers.files.source import DateOrder
 
 SERIALS = range(30_000, 73_051)  # 1982 to 2099, as Excel counts days.
+EPOCH = dt.datetime(1899, 12, 30)
 _MONTH_NAMES = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
@@ -35,8 +36,19 @@ class Midnight(dt.datetime):
 
 
 def from_serial(serial: float) -> dt.date:
-    moment = dt.datetime(1899, 12, 30) + dt.timedelta(minutes=round(serial * 1440))
+    moment = EPOCH + dt.timedelta(minutes=round(serial * 1440))
     return moment if serial % 1 else moment.date()
+
+
+def serial_of(moment: dt.date, epoch: dt.datetime = EPOCH) -> float:
+    moment = moment if isinstance(moment, dt.datetime) else dt.datetime.combine(moment, dt.time())
+    return (moment - epoch) / dt.timedelta(days=1)
+
+
+def days_worked(first: dt.date, last: dt.date, week: Collection[int]) -> int:
+    """Both ends count. `week` has the numbers of the weekdays that are worked."""
+    weeks, rest = divmod((last - first).days + 1, 7)
+    return weeks * len(week) + sum((first.weekday() + offset) % 7 in week for offset in range(rest))
 
 
 def evident_order(texts: Iterable[str]) -> DateOrder | None:

@@ -14,10 +14,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from rebaseline.producers.files.cells.dates import EPOCH, serial_of
 from rebaseline.producers.files.cells.sheets import column_index, column_name
 
 Cell = tuple[int, int]  # Its row's number and its column's index.
-EPOCH = dt.datetime(1899, 12, 30)
 _SECONDS = 30
 _HALF_A_MINUTE = 0.5 / 1440
 _TEXT = r""""[^"]*"|'[^']*'|\[[^\[\]]*\]"""  # Strings, and the names of sheets and of a table's columns.
@@ -40,11 +40,6 @@ def shifted(formula: str, rows: int, columns: int) -> str:
         return str(int(text) + rows) if text.isdigit() else column_name(column_index(text.encode()) + columns)
 
     return _REFERENCE.sub(lambda found: re.sub(f"{_COLUMN}|{_ROW}", part, found[0]) if found[1] else found[0], formula)
-
-
-def serial_of(moment: dt.date, epoch: dt.datetime = EPOCH) -> float:
-    moment = moment if isinstance(moment, dt.datetime) else dt.datetime.combine(moment, dt.time())
-    return (moment - epoch) / dt.timedelta(days=1)
 
 
 def still_right(workbook: bytes, sheet: str, cells: Mapping[Cell, Expected], epoch: dt.datetime) -> set[Cell]:

@@ -13,7 +13,8 @@ from xml.sax.saxutils import escape
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
-from rebaseline.producers.files.cells.formulas import EPOCH, Cell, Expected, serial_of, shifted, still_right
+from rebaseline.producers.files.cells.dates import EPOCH, serial_of
+from rebaseline.producers.files.cells.formulas import Cell, Expected, shifted, still_right
 from rebaseline.producers.files.cells.sheets import column_index, column_name, sheet_parts
 from rebaseline.producers.files.text import NOT_XML
 

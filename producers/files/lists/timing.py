@@ -8,7 +8,7 @@ from math import ceil
 from typing import NamedTuple
 
 from rebaseline.core.model.time.hours import DAY, WEEKDAYS
-from rebaseline.producers.files.cells.dates import Midnight
+from rebaseline.producers.files.cells.dates import Midnight, days_worked
 from rebaseline.producers.files.cells.lists import lags_in
 from rebaseline.producers.files.cells.values import Cells, day_of
 from rebaseline.producers.files.conversion.clock import Clock
@@ -38,9 +38,7 @@ class _Span(NamedTuple):
     days: Decimal | None  # Its duration, if it has a finish to hold that against.
 
     def agrees_with(self, week: set[int]) -> bool:
-        weeks, rest = divmod((self.last - self.first).days + 1, 7)
-        worked = weeks * len(week) + sum((self.first.weekday() + offset) % 7 in week for offset in range(rest))
-        return self.days is not None and worked == ceil(self.days)
+        return self.days is not None and days_worked(self.first, self.last, week) == ceil(self.days)
 
     def odd_days(self, week: set[int]) -> set[dt.date]:
         return {day for day in (self.first, self.last) if day.weekday() not in week}

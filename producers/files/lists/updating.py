@@ -11,7 +11,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.cells.dates import Midnight, written_like
+from rebaseline.producers.files.cells.dates import Midnight, serial_of, written_like
 from rebaseline.producers.files.cells.lists import uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import length_cell, narrow
@@ -144,7 +144,7 @@ class ListUpdate:
                 else ""
             )
             if isinstance(sample, str) and re.fullmatch(r"\d{5}([.,]\d+)?", text):
-                value = _short((value - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1))
+                value = _short(serial_of(value))
             elif isinstance(sample, str) or len(text) == len("20270301"):
                 value = written_like(text, was, value, self._cells.date_order)
                 value = value if isinstance(sample, str) else int(value)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
-from rebaseline.producers.files.cells.dates import parse_date
+from rebaseline.producers.files.cells.dates import days_worked, parse_date
 from rebaseline.producers.files.cells.sheets import Sheet, column_name
 from rebaseline.producers.files.cells.values import Cells, day_of, narrow, read_text
 from rebaseline.producers.files.tables.headers import IGNORED, meanings_of, plain_header
@@ -262,7 +262,7 @@ class Inference:
             return False
         days = {index: length for index in spans if (length := self._length(self._rows[index][place])) is not None}
         return any(
-            _is_mostly(length == _working_days(*spans[index], week) for index, length in days.items())
+            _is_mostly(length == days_worked(*spans[index], range(week)) for index, length in days.items())
             for week in (5, 6, 7)
         )
 
@@ -321,9 +321,3 @@ def _tidied(row: list[Any], place: int) -> Any:
 
 def _is_whole(cell: Any) -> bool:
     return read_text(cell).isdigit()
-
-
-def _working_days(first: dt.date, last: dt.date, week: int) -> int:
-    """In a week of so many days from Monday on."""
-    weeks, rest = divmod((last - first).days + 1, 7)
-    return weeks * week + sum((first.weekday() + offset) % 7 < week for offset in range(rest))
