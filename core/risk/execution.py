@@ -32,7 +32,7 @@ from rebaseline.core.search.vns import Restart
 _MOVES_PER_JOB = 4  # Of the short repairs,
 _MOVES_WHILE_LATE = 10  # and while something is late. With fewer, they pay far more for a day than it takes.
 _FIRMNESS = 4  # A factor on their penalties. At the usual ones, so few moves seldom end in a feasible plan.
-_SETTLED_JOBS = 30  # With more, large factories fare worse than under the real repair, and with fewer better.
+_SETTLED_JOBS = 5  # With more, slack is lost that a plain dispatching rule keeps.
 
 
 class Simulation:
