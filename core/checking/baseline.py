@@ -1,6 +1,6 @@
 """Looks at a factory's own baseline, without repairing it."""
 
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from rebaseline.core.checking.checker import Checker
 from rebaseline.core.checking.lateness import unavoidable_lateness
@@ -9,6 +9,7 @@ from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Row, job_name, same_rows
 from rebaseline.core.model.result import Plan, Result
+from rebaseline.core.model.time.public_days import is_announced
 from rebaseline.core.record.availability import Availability
 from rebaseline.core.record.recorded import as_recorded, taken_as_given
 from rebaseline.core.record.situation import Situation
@@ -63,7 +64,18 @@ def _finish(job: Job, rows: list[Row], availability: Availability) -> int:
 def taken_in(factory: Factory) -> tuple[Factory, list[str]]:
     """A factory from outside, ready for events."""
     factory, warnings = with_finishes(factory)
-    return taken_as_given(factory), warnings
+    return taken_as_given(factory), warnings + holiday_doubts(factory)
+
+
+def holiday_doubts(factory: Factory) -> list[str]:
+    """A planner who lists a year's make-up days has seen to it."""
+    if not (calendar := factory.calendar) or not calendar.country:
+        return []
+    ends = [*(row.finish or 0 for row in factory.baseline or ()), *(project.due or 0 for project in factory.projects)]
+    first, last = (calendar.date_of(period).year for period in (factory.now, max([factory.now + 1, *ends]) - 1))
+    years = sorted(set(range(first, last + 1)) - {day.year for day in calendar.workdays})
+    unknown = (year for year in years if not is_announced(calendar.country, year))
+    return [message("calendar.year_not_announced", country=calendar.country, year=year) for year in islice(unknown, 1)]
 
 
 def review(factory: Factory) -> tuple[Factory, Result]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from rebaseline.core.amending.amend import Amendment
+from rebaseline.core.checking.baseline import holiday_doubts
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.events import Event
@@ -64,7 +65,7 @@ def take(store: Store, factory: Factory, waiting: list[Entry]) -> Intake:
     amendment, rejected = with_entries(factory, _until(deadline, waiting, entries))
     amended, steps = amendment.factory(), amendment.steps
     page, repeated = store.journal.page_for(factory.id, factory.now, steps), repeats(store, factory.id, steps)
-    warnings = amendment.take_warnings() + repeat_warnings(repeated) + _holiday_news(amended)
+    warnings = amendment.take_warnings() + repeat_warnings(repeated) + _holiday_news(amended) + holiday_doubts(amended)
     events, departures = amendment.events, amendment.departures
     return Intake(amended, entries, "repair", events, rejected, warnings, page, repeats=repeated, departures=departures)
 
