@@ -343,8 +343,8 @@ def _exceeds(source: int, target: int, most: Lag) -> bool:
         return target - source > most
     if isinstance(most, RegularLag):
         return target - source - bisect_left(most.extra, target) + bisect_left(most.extra, source) > most.periods
-    minute_of = most.calendar.minute_of
-    return minute_of(target, most.to_finish) - minute_of(source, most.from_finish) > most.minutes
+    minute_of, is_real = most.calendar.minute_of, most.is_real
+    return minute_of(target, most.to_finish, is_real) - minute_of(source, most.from_finish, is_real) > most.minutes
 
 
 def ideal_finishes(situation: Situation) -> dict[str, int]:

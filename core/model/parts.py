@@ -122,7 +122,8 @@ class Mode(Model):
     def periods(self, calendar: Calendar | None, start: int | None = None) -> int:
         """Its duration in periods. An elapsed one depends on the start; with none, this is the average."""
         if self.elapsed and calendar:
-            return calendar.periods_in(Elapsed(self.duration, self.elapsed).minutes, start)
+            length = Elapsed(self.duration, self.elapsed)
+            return calendar.periods_in(length.minutes, start, length.is_real)
         return self.duration
 
     @property

@@ -12,7 +12,7 @@ from rebaseline.core.model.needs.crews import Cover, crew_of, extra_members
 from rebaseline.core.model.parts import Job, Key, Mode, Row, group_rows, job_name, same_rows
 from rebaseline.core.model.promises import promise_of, stored_windows
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag, Lag
+from rebaseline.core.model.time.elapsed import Elapsed, Lag
 from rebaseline.core.model.time.extra_periods import regular_lag, regular_periods
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
@@ -382,4 +382,4 @@ def lag_of(lag: int | Elapsed, kind: str, before: Job, calendar: Calendar | None
         return regular_lag(calendar, lag, is_maximum)
     assert calendar
     has_end = bool(before.after) or any(mode.duration for mode in before.modes)
-    return ElapsedLag(calendar, lag.minutes, kind[0] == "F" and has_end, kind[1] == "F")
+    return lag.as_lag(calendar, kind[0] == "F" and has_end, kind[1] == "F")

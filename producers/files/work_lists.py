@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
+from rebaseline.core.model.time.summer_time import instant_of
 from rebaseline.core.shop.work_list import WorkList, WorkRow
 from rebaseline.producers.files.tables.grids import Grid
 
@@ -48,7 +49,9 @@ def calendar_feed(work: WorkList) -> bytes:
 
     def moment(label: str, end: bool) -> dt.date:
         if " " in label:
-            return dt.datetime.fromisoformat(label).replace(tzinfo=zone).astimezone(dt.UTC)
+            reading = dt.datetime.fromisoformat(label)
+            # UTC is only the default. A time with no zone shows as it is, wherever the reader lives.
+            return reading if work.timezone == "UTC" else instant_of(reading, zone)
         return dt.date.fromisoformat(label) + dt.timedelta(days=end)
 
     feed = icalendar.Calendar(prodid="-//Rebaseline//Work list//EN", version="2.0")

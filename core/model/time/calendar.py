@@ -10,13 +10,23 @@ from rebaseline.core.model import limits
 from rebaseline.core.model.time.hours import DAY, USUAL_HOURS, Slot
 from rebaseline.core.model.time.public_days import public_days
 from rebaseline.core.model.time.rules import CalendarRules, FixedDays, FormerHours, days_with
+from rebaseline.core.model.time.summer_time import LocalClock
 from rebaseline.core.model.time.working_days import working_days
 
 _DAY = dt.timedelta(days=1)
 
 
 class Calendar(CalendarRules):
-    """Period 0 is the first on or after `start`. Minutes are counted from that day's midnight, by the local clock."""
+    """Period 0 is the first on or after `start`. Minutes are counted from that day's midnight, by the local clock.
+
+    With `is_real` they are those that really pass, which differs once summer time has begun or ended.
+    """
+
+    @property
+    def changing_clock(self) -> LocalClock | None:
+        """None if it is never put forward, or if whole days hide that."""
+        zone = ZoneInfo(self.timezone)
+        return LocalClock(self.start, zone) if self.is_timed and zone.utcoffset(None) is None else None
 
     @property
     def per_day(self) -> int:
@@ -41,15 +51,18 @@ class Calendar(CalendarRules):
         """If it is worked."""
         return working_days(self).slots_on(day)
 
-    def minute_of(self, period: int, end: bool = False) -> int:
+    def minute_of(self, period: int, end: bool = False, is_real: bool = False) -> int:
         """When a period begins, or with `end` when the one before it has ended."""
         days, end = working_days(self), end and period > 0
         index = days.watched(period := max(0, period) - end)
         day = days.nth(index)
-        return (day - self.start).days * DAY + days.slots_on(day)[period - days.first_of(index)][end]
+        shown = (day - self.start).days * DAY + days.slots_on(day)[period - days.first_of(index)][end]
+        return clock.passed(shown) if is_real and (clock := self.changing_clock) else shown
 
-    def first_at(self, minute: int, end: bool = False) -> int:
+    def first_at(self, minute: int, end: bool = False, is_real: bool = False) -> int:
         """The first period whose `minute_of` is no earlier."""
+        if is_real and (clock := self.changing_clock):
+            minute = clock.first_shown(minute)
         days = working_days(self)
         if minute <= self.minute_of(0):
             return 0
@@ -62,11 +75,11 @@ class Calendar(CalendarRules):
                 return days.first_of(index) + place + end
             index += 1
 
-    def periods_in(self, minutes: int, start: int | None = None) -> int:
+    def periods_in(self, minutes: int, start: int | None = None, is_real: bool = False) -> int:
         """Those that begin within so many minutes from `start` on, or else on average."""
         if start is None:
             return -(-minutes * self.per_week // (7 * DAY))
-        return max(minutes > 0, self.first_at(self.minute_of(start) + minutes) - start)
+        return max(minutes > 0, self.first_at(self.minute_of(start, False, is_real) + minutes, False, is_real) - start)
 
     def moment_of(self, period: int, end: bool = False) -> dt.datetime:
         return dt.datetime.combine(self.start, dt.time()) + dt.timedelta(minutes=self.minute_of(period, end))

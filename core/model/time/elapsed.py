@@ -34,6 +34,15 @@ class Elapsed(NamedTuple):
     def minutes(self) -> int:
         return self.amount * MINUTES[self.unit]
 
+    @property
+    def is_real(self) -> bool:
+        """Hours really pass, whatever summer time does. Days go by the clock."""
+        return MINUTES[self.unit] < DAY
+
+    def as_lag(self, calendar: Calendar, from_finish: bool, to_finish: bool) -> "ElapsedLag":
+        is_real = self.is_real and calendar.changing_clock is not None
+        return ElapsedLag(calendar, self.minutes, from_finish, to_finish, is_real)
+
 
 @dataclass(frozen=True, slots=True)
 class ElapsedLag:
@@ -46,17 +55,19 @@ class ElapsedLag:
     minutes: int
     from_finish: bool
     to_finish: bool
+    is_real: bool = False
 
     def __radd__(self, source: int) -> int:
-        return self.calendar.first_at(self.calendar.minute_of(source, self.from_finish) + self.minutes, self.to_finish)
+        earliest = self.calendar.minute_of(source, self.from_finish, self.is_real) + self.minutes
+        return self.calendar.first_at(earliest, self.to_finish, self.is_real)
 
     def __rsub__(self, target: int) -> int:
-        latest = self.calendar.minute_of(target, self.to_finish) - self.minutes
-        return self.calendar.first_at(latest + 1, self.from_finish) - 1
+        latest = self.calendar.minute_of(target, self.to_finish, self.is_real) - self.minutes
+        return self.calendar.first_at(latest + 1, self.from_finish, self.is_real) - 1
 
     def __neg__(self) -> "ElapsedLag":
         """The same lag, backwards."""
-        return ElapsedLag(self.calendar, -self.minutes, from_finish=self.to_finish, to_finish=self.from_finish)
+        return ElapsedLag(self.calendar, -self.minutes, self.to_finish, self.from_finish, self.is_real)
 
     def __int__(self) -> int:
         """On average."""

@@ -12,7 +12,7 @@ from rebaseline.core.search.problem.records import Array, Record, Table
 
 NONE = -1
 FAR = 1 << 30  # Later than any period, and more than any capacity.
-REGULAR_ROW = 2  # Of `clock`.
+REGULAR_ROW, REAL_ROW = 2, 3  # Of `clock`.
 WORD = 32  # The periods in one number of `workdays`.
 
 
@@ -52,6 +52,7 @@ class Mode(Record):
     surcharge: int  # Its price, less what the baseline pays for the job.
     has_calendar: int  # It waits over its resources' days off, or lasts an elapsed time.
     elapsed: int  # The minutes that it lasts, days off or not. 0 if it is work, and NONE if its periods are known.
+    clock_row: int  # The one that those minutes count in.
     is_unbroken: int  # It may meet no day off.
     is_cover: int  # Stand-ins work in it until its crew is back.
     has_spans: int  # Some use does not last just as long as the job.
@@ -249,7 +250,8 @@ class Problem(NamedTuple):
     budgets: Table[Budget]
     members: Table[int]  # Lists of jobs, sliced by due dates and budgets, and of flows.
     workdays: Array  # A bit for each working period. Row 0, and the last column, have no days off.
-    # The minute at which [0] a period begins, [1] the one before it ends; [2] the regular periods before it.
+    # The minute at which [0] a period begins, [1] the one before it ends; [2] the regular periods before it;
+    # [3] and [4] are [0] and [1] in the minutes that really pass.
     clock: Array  # Empty without elapsed time or extra shifts.
     free_units: Array  # The spare capacity by resource and period, run-length encoded.
     free_spans: Array

@@ -18,7 +18,7 @@ from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 from rebaseline.core.search import pareto
 from rebaseline.core.search.problem import arrays
-from rebaseline.core.search.problem.arrays import FAR, NONE, REGULAR_ROW, WORD, Problem
+from rebaseline.core.search.problem.arrays import FAR, NONE, REAL_ROW, REGULAR_ROW, WORD, Problem
 from rebaseline.core.search.problem.job_order import cycle_structures
 from rebaseline.core.search.problem.modes import Modes
 from rebaseline.core.search.problem.needs.crew_rules import CrewRules
@@ -136,7 +136,8 @@ class Encoding:
     def _length(self, lag: Lag) -> tuple[int, int, int, int]:
         """A link's `lag`, `source`, `target` and `minutes`."""
         if isinstance(lag, ElapsedLag):
-            return int(lag), lag.from_finish, lag.to_finish, lag.minutes
+            row = REAL_ROW * lag.is_real
+            return int(lag), row + lag.from_finish, row + lag.to_finish, lag.minutes
         row = REGULAR_ROW if self._has_extra_periods and not isinstance(lag, int) else NONE
         return int(lag), row, row, int(lag)
 
@@ -223,7 +224,7 @@ class Encoding:
         candidates["fee"] *= objective.switch_weight
         part_timers = [name for name in self.resources if self.situation.availability.has_days_off(name, now)]
         works = self.reserved.workdays(part_timers, horizon)
-        clock, links = np.zeros((3, 0), np.int64), self._links.copy()
+        clock, links = np.zeros((REAL_ROW + 2, 0), np.int64), self._links.copy()
         if calendar := self._elapsed_by:
             clock = clock_of(calendar, now, horizon)
             links["lag"] = longest_lags(links, clock)

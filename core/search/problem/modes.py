@@ -146,9 +146,9 @@ class Modes:
         if mode.elapsed:
             used = used | dict(availability.holds(mode))
             self.drafted.update(name for skill in mode.roles for name in reserved.roster.holders[skill])
-            self._rare["elapsed"][number] = bool(duration) and (
-                NONE if work.past else Elapsed(mode.duration, mode.elapsed).minutes
-            )
+            length = Elapsed(mode.duration, mode.elapsed)
+            self._rare["elapsed"][number] = bool(duration) and (NONE if work.past else length.minutes)
+            self._rare["clock_row"][number] = arrays.REAL_ROW * length.is_real
         if REGULAR in availability.off and self._part_timers(mode) == [REGULAR]:
             used = used | {REGULAR: 1}
         lasting = self._add_uses(index, used, bool(duration))

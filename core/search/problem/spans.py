@@ -7,6 +7,7 @@ import numpy as np
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.extra_periods import extra_periods
 from rebaseline.core.model.time.hours import DAY
+from rebaseline.core.model.time.summer_time import LocalClock
 from rebaseline.core.search.problem.arrays import NONE
 from rebaseline.core.search.problem.records import Array
 
@@ -22,9 +23,18 @@ def clock_of(calendar: Calendar, now: int, horizon: int) -> Array:
         slots += ((midnight + first, midnight + end) for first, end in calendar.slots_on(day))
     begins, ends = np.array(slots[skipped : skipped + horizon + 2]).T
     is_regular = ~np.isin(np.arange(now, now + horizon + 1), extra_periods(calendar))
-    return np.array(
-        [begins, np.append(calendar.minute_of(now, end=True), ends[:-1]), np.append(0, is_regular.cumsum())]
-    )
+    shown, clock = [begins, np.append(calendar.minute_of(now, end=True), ends[:-1])], calendar.changing_clock
+    real = [_passed(clock, row) for row in shown] if clock else shown
+    return np.array([*shown, np.append(0, is_regular.cumsum()), *real])
+
+
+def _passed(clock: LocalClock, shown: Array) -> Array:
+    """The zone is asked once for a day, and for each minute only on the days on which the clock changes."""
+    days, places = np.unique(shown // DAY, return_inverse=True)
+    first, last = (np.array([clock.passed(edge) - edge for edge in (days * DAY + end).tolist()]) for end in (0, DAY))
+    passed, is_changing = shown + first[places], (first != last)[places]
+    passed[is_changing] = list(map(clock.passed, shown[is_changing].tolist()))
+    return passed
 
 
 def longest_lags(links: Array, clock: Array) -> Array:
@@ -47,14 +57,14 @@ def longest_spans(modes: Array, days: list[int], candidate_modes: Array, works: 
         return int(spans.max(initial=duration - 1)) + 1
 
     @cache
-    def elapsed_span(minutes: int) -> int:
-        return int((np.searchsorted(clock[0], clock[0] + minutes) - np.arange(clock.shape[1])).max())
+    def elapsed_span(minutes: int, row: int) -> int:
+        return int((np.searchsorted(clock[row], clock[row] + minutes) - np.arange(clock.shape[1])).max())
 
     spans, timed = modes["duration"].copy(), np.flatnonzero(modes["has_calendar"])
-    for number, (duration, minutes, first, end) in zip(
-        timed, modes[timed][["duration", "elapsed", "first_use", "end_use"]].tolist(), strict=True
+    for number, (duration, minutes, row, first, end) in zip(
+        timed, modes[timed][["duration", "elapsed", "clock_row", "first_use", "end_use"]].tolist(), strict=True
     ):
-        spans[number] = elapsed_span(minutes) if minutes > 0 else span(tuple(days[first:end]), duration)
+        spans[number] = elapsed_span(minutes, row) if minutes > 0 else span(tuple(days[first:end]), duration)
     alone = zip(days[len(days) - len(candidate_modes) :], spans[candidate_modes].tolist(), strict=True)
     np.maximum.at(
         spans, candidate_modes, np.array([span((row,), length) if row else 0 for row, length in alone], np.int64)

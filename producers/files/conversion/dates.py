@@ -13,7 +13,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.links import link_order
 from rebaseline.core.model.parsing import parse_factory, parse_model
 from rebaseline.core.model.parts import Key, Link, Mode
-from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, ElapsedLag
+from rebaseline.core.model.time.elapsed import MINUTES, Elapsed
 from rebaseline.core.model.time.periods import when
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.losses import Losses
@@ -82,7 +82,7 @@ class Keeper:
             return 0
         ends = link.type[0] == "F", link.type[1] == "F"
         if link.elapsed and link.lag and self._calendar:
-            return span[ends[0]] + ElapsedLag(self._calendar, Elapsed(link.lag, link.elapsed).minutes, *ends)
+            return span[ends[0]] + Elapsed(link.lag, link.elapsed).as_lag(self._calendar, *ends)
         return span[ends[0]] + link.lag
 
     def _bounds(self, key: Key) -> list[int]:
@@ -147,7 +147,8 @@ class Keeper:
         origin = self.spans[source][ends[0]]
         if link.max_lag is None or not (link.elapsed and self._calendar):
             return link_data(source, project, link.type, point - origin, max_lag=link.max_lag)
-        minutes = self._calendar.minute_of(point, ends[1]) - self._calendar.minute_of(origin, ends[0])
+        is_real = Elapsed(link.lag, link.elapsed).is_real
+        minutes = self._calendar.minute_of(point, ends[1], is_real) - self._calendar.minute_of(origin, ends[0], is_real)
         lag = min(link.lag - 1, minutes // MINUTES[link.elapsed])
         return link_data(source, project, link.type, lag, link.elapsed, link.max_lag)
 

@@ -8,7 +8,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Mode, Row, job_name
-from rebaseline.core.model.time.elapsed import Elapsed, ElapsedLag
+from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.conversion.clock import moment_in
@@ -87,7 +87,7 @@ class Side:
             if isinstance(lag, int):
                 point += lag
             elif self.calendar:
-                point += ElapsedLag(self.calendar, lag.minutes, *ends)
+                point += lag.as_lag(self.calendar, *ends)
             if not ends[1]:
                 point = self.availability.next_working(self.availability.part_timers(self.mode(key)), point)
             if point >= self.periods(key)[ends[1]]:

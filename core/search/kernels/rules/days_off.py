@@ -72,7 +72,7 @@ def finish_of(s: Search, mode: Mode, start: int) -> int:
     if not mode.has_calendar or mode.elapsed == NONE:
         return start + mode.duration
     if mode.elapsed:
-        return max(start + 1, first_after(s, 0, start, mode.elapsed, 0))
+        return max(start + 1, first_after(s, mode.clock_row, start, mode.elapsed, mode.clock_row))
     return _working_after(s, mode, start, mode.duration)
 
 
@@ -82,7 +82,7 @@ def start_to_finish_by(s: Search, mode: Mode, finish: int) -> int:
     if not mode.has_calendar or finish < 0 or mode.elapsed == NONE:
         return finish - mode.duration
     if mode.elapsed:
-        return last_before(s, 0, finish, mode.elapsed, 0)
+        return last_before(s, mode.clock_row, finish, mode.elapsed, mode.clock_row)
     return _working_before(s, mode, finish, mode.duration)
 
 

@@ -131,6 +131,7 @@ def _probe(s: Search, template: int, applicant: Applicant) -> Mode:
     probe, given = s.people.modes[len(s.problem.modes) + PROBE], s.problem.modes[template]
     probe.duration, probe.elapsed, probe.is_unbroken = given.duration, given.elapsed, given.is_unbroken
     probe.first_use, probe.end_use = applicant.use, applicant.use + 1
+    probe.clock_row = given.clock_row
     probe.has_calendar = applicant.given.use.days != 0 or given.elapsed != 0
     return s.problem.modes[len(s.problem.modes) + PROBE]
 
