@@ -198,6 +198,12 @@ def test_a_repair_that_ends_long_after_the_baseline(event):
     assert spans(repair(workshop(), event))["check"] == [("a", 40_004, 40_005)]
 
 
+@pytest.mark.parametrize("advance_cost", [1, 100, 10_000])
+def test_a_hard_due_date_is_kept_however_dear_the_move(advance_cost):
+    data = factory([job("a", 2), job("b", 3, after=["a"], due=10, advance_cost=advance_cost)], [0, 7])
+    assert spans(repair(data, on("b", "duration_change", by=2)))["b"] == [("a", 5, 10)]
+
+
 def test_the_later_capacity_change_wins():
     result = repair(
         factory([job("a", 2, {"m": 1})], [1], [("m", 1)]), cut("m", 0, until=20), cut("m", 1, first=5, until=7)

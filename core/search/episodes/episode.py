@@ -66,7 +66,10 @@ class Scale:
         self.reach = max(1.0, np.ptp(jobs["base_start"]) / self.duration if len(jobs) else 0)
         demands = np.bincount(problem.uses["row"] // problem.horizon, problem.uses["units"])
         self.can_overload = bool(demands.max(initial=0) < 2**31)  # An overload must fit the profile's 32 bits.
-        per_weight = self.unit / (weights[weights > 0].min() if weights.any() else 100)
+        # A hard due date comes first even for a job that is far dearer to move than the typical one.
+        dearest_move = max(jobs["delay_cost"].max(initial=0), jobs["advance_cost"].max(initial=0))
+        per_period = max(self.unit, 2 * dearest_move / tuning.weights.overrun)
+        per_weight = per_period / (weights[weights > 0].min() if weights.any() else 100)
         dearest = max(problem.due_dates["late_cost"].max(initial=0), jobs["delay_cost"].max(initial=0))
         self.settings: dict[str, float] = {  # Those that an episode has unless it says otherwise.
             "unit": self.unit,
