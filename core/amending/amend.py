@@ -15,7 +15,7 @@ from rebaseline.core.checking.baseline import taken_in
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, suggestions
-from rebaseline.core.model.events import AbsenceReport, Event, calendar_after
+from rebaseline.core.model.events import AbsenceReport, Event, JobEvent, calendar_after
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import EVENT_TYPES, parse_events, stored_event
 from rebaseline.core.model.time.calendar import Calendar
@@ -53,6 +53,8 @@ class Amendment:
     def apply(self, event: Event) -> None:
         draft, now, calendar = self.draft, self.draft.now, self.draft.calendar
         at = now if event.at is None else event.at
+        if isinstance(event, JobEvent) and (job := draft.id_of(event.project, event.job)) != event.job:
+            event = event.model_copy(update={"job": job})
         draft.subjects, draft.has_changed, draft.warnings = set(), False, list(advice.doubts(draft, event, at))
         self.advance(at)
         then = draft.now

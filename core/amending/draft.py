@@ -47,6 +47,7 @@ class Draft:
         self.skills = Counter(skill for resource in factory.resources for skill in resource.skills or ())
         self.projects = {project.id: project for project in factory.projects}  # Their `jobs` are out of date.
         self.jobs = {(project.id, job.id): job for project, job in factory.jobs()}
+        self._aliases = {(key[0], job.alias): key[1] for key, job in self.jobs.items() if job.alias}
         self.members = {project.id: dict.fromkeys(job.id for job in project.jobs) for project in factory.projects}
         self.rows, self.windows = factory.rows_by_job(), stored_windows(factory)
         self.earlier = group_rows(factory.earlier or [])
@@ -113,6 +114,10 @@ class Draft:
         if key not in self.jobs:
             raise InputError(unknown("job", key[1], self.members[self.project(key[0]).id]), place)
         return self.jobs[key]
+
+    def id_of(self, project: str, name: str) -> str:
+        """Of the job with that id or alias."""
+        return name if (project, name) in self.jobs else self._aliases.get((project, name), name)
 
     @property
     def network(self) -> Network:
@@ -207,6 +212,8 @@ class Draft:
             self._network.link(arcs_into(key, job), {})
         self.jobs[key], self.members[key[0]][key[1]] = job, None
         self._note_users([key])
+        if job.alias:
+            self._aliases[key[0], job.alias] = key[1]
 
     def update_job(self, key: Key, **fields: Any) -> None:
         self.put_job(key, self.job(key).model_copy(update=fields))

@@ -280,6 +280,7 @@ def by_until(former: list[FormerMode]) -> list[FormerMode]:
 class Job(Model):
     id: NotEdited[Id]
     name: Text | None = None
+    alias: NotEdited[Text | None] = Field(None, description="Events may name it by this in place of its id.")
     group: list[Text] | None = Field(None, max_length=30, description="The summary tasks above it, outermost first.")
     after: Many[Id | Link] = []
     ready: ReadyPeriod = 0

@@ -64,7 +64,9 @@ def _read(path):
     }
     resources = {str(own.getName()): float(own.getMaxUnits() or 100) for own in project.getResources()}
     off = [day.getDayOfMonth() for day in march if not project.getDefaultCalendar().isWorkingDate(day)]
-    return {"tasks": tasks, "resources": resources, "off": off}
+    month = (java("java.time.LocalDateTime").of(2027, number, 1, 12, 0) for number in (3, 4))
+    worked = project.getDefaultCalendar().getWork(*month, hours).getDuration()
+    return {"tasks": tasks, "resources": resources, "off": off, "hours_in_march": float(worked)}
 
 
 def _schedule(project):

@@ -31,6 +31,7 @@ class Dates(NamedTuple):
     mode: int = 0  # Its place in the job's modes.
     day: dt.date | None = None  # Of a milestone.
     duration_name: str = ""
+    pause: tuple[int, int] | None = None
 
 
 class Keeper:
@@ -58,10 +59,12 @@ class Keeper:
             self._place(undated)
         for key in order:
             self._settle_links(key)
-        return [
-            {"project": key[0], "job": key[1], "mode": self._plain_mode(key)["id"], "start": self.spans[key][0]}
-            for key in self._jobs
-        ]
+        rows: list[Plain] = []
+        for key in self._jobs:
+            row = {"project": key[0], "job": key[1], "mode": self._plain_mode(key)["id"], "start": self.spans[key][0]}
+            pause = self._dates[key].pause
+            rows += [row | {"finish": pause[0]}, row | {"start": pause[1]}] if pause else [row]
+        return rows
 
     def mode(self, key: Key) -> Mode:
         fields: Plain = {"duration": 0} | self._plain_mode(key)
@@ -101,7 +104,10 @@ class Keeper:
             fitting = (period for period in range(start, starts.stop) if self._finish(mode, period) >= last)
             start = next(fitting, start) if "duration" in plain else start
         finish = self._finish(mode, start)
-        if finishes and (finish not in finishes or "duration" not in plain):
+        if dates.pause and finishes:
+            stretches, finish = ((start, dates.pause[0]), (dates.pause[1], finishes[-1])), finishes[-1]
+            plain["duration"] = sum(self.availability.worked(mode, *stretch) for stretch in stretches)
+        elif finishes and (finish not in finishes or "duration" not in plain):
             finish, is_news = max(start, finishes[-1]), "duration" in plain
             plain |= {"duration": self.availability.worked(mode.model_copy(update={"elapsed": None}), start, finish)}
             plain["elapsed"] = None
@@ -139,6 +145,7 @@ class Keeper:
                 self._losses.add(message("conversion.broken_links_get_lag"), name)
             else:
                 after.append(plain)
+                self._losses.add(message("conversion.broken_links_stay"), name)
         self._jobs[key]["after"] = after
 
     def _bent(self, link: Link, project: str, point: int) -> str | Plain:

@@ -84,6 +84,13 @@ class Calendars:
             self._known[uid] = self._alike.setdefault(time, time)
         return self._known.get(uid)
 
+    def stated_by(self, holder: Element) -> WorkTime | None:
+        """That of a task or a resource, if it has one."""
+        return self.get(text_of(holder, "CalendarUID"))
+
+    def of(self, holder: Element) -> WorkTime:
+        return self.stated_by(holder) or self.usual
+
     def _built(self, uid: str) -> WorkTime:
         line = [self._elements[uid]]
         while (base := self._elements.get(text_of(line[0], "BaseCalendarUID"))) is not None and len(line) < _DEEPEST:

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
@@ -49,23 +48,10 @@ def as_project_xml(source: Source) -> Source:
         return replace(source, name=f"{source.stem}.xml", data=made.read_bytes(), encoding=None)
 
 
-def _drop_empty_headings(project: Any) -> None:
-    """In Project's format, a WBS node of Primavera with no activity beneath it would be a milestone."""
-    if project.getProjectProperties().getFileApplication() != "Primavera":
-        return
-
-    def prune(task: Any) -> None:
-        for subtask in list(task.getChildTasks()):
-            prune(subtask)
-        if task.getActivityType() is None and not task.hasChildTasks():
-            task.remove()
-
-    for top in list(project.getChildTasks()):
-        prune(top)
-
-
 def _convert(given: str, made: str) -> int:
     import jpype
+
+    from rebaseline.producers.files.msproject import primavera
 
     importlib.import_module("mpxj")  # It puts its jars on the class path.
     try:
@@ -76,7 +62,8 @@ def _convert(given: str, made: str) -> int:
         projects = list(jpype.JClass("org.mpxj.reader.UniversalProjectReader")().readAll(given))
         if projects:
             largest = max(projects, key=lambda project: project.getTasks().size())
-            _drop_empty_headings(largest)
+            if largest.getProjectProperties().getFileApplication() == "Primavera":
+                primavera.prepare(largest)
             jpype.JClass("org.mpxj.mspdi.MSPDIWriter")().write(largest, made)
     except jpype.JException as error:
         print(" ".join(str(error).split()))

@@ -18,6 +18,9 @@ LINK_TYPES = ("FF", "FS", "SF", "SS")  # By their number in the file.
 DAY_TYPES = (WEEKDAYS[6], *WEEKDAYS[:6])  # Likewise, from 1.
 # Custom text fields in which an export keeps Rebaseline's ids.
 TASK_ID_FIELD, MODE_FIELD, RESOURCE_ID_FIELD, ID_ALIAS = "188743731", "188743734", "205520904", "Rebaseline id"
+# The aliases of those in which a converted Primavera file keeps what Project lacks.
+ACTIVITY_ID, ACTIVITY_TYPE, LEVEL_OF_EFFORT = "Activity ID", "Activity Type", "Level of Effort"
+REMAINING_WORK, _ = WORK_BY_DAY = 1, 2  # Types of timephased data. The second is actual work.
 NO_MAX_LAGS = message("msproject.max_lags_not_written")
 AT_ONCE, AS_LATE, MUST_START, MUST_FINISH, START_AFTER, START_BY, FINISH_AFTER, FINISH_BY = range(8)  # Constraints.
 ELAPSED_FORMATS, PERCENT_FORMATS = {4, 6, 8, 10, 12, 20, 36, 38, 40, 42, 44, 52}, {19, 20, 51, 52}
@@ -83,3 +86,9 @@ def minutes_of(element: Element, name: str) -> float | None:
 def custom_text(element: Element, field_id: str) -> str:
     fields = (field for field in element.findall("ExtendedAttribute") if text_of(field, "FieldID") == field_id)
     return next((field.findtext("Value") or "" for field in fields), "")
+
+
+def field_named(root: Element, alias: str) -> str:
+    """The id of that custom field, if there is one."""
+    fields = (field for field in root.findall("ExtendedAttributes/*") if text_of(field, "Alias") == alias)
+    return next((text_of(field, "FieldID") for field in fields), "none")

@@ -16,7 +16,12 @@ _ORDER = {
     "OvertimeWork ActualStart ActualFinish ActualDuration ActualWork RegularWork RemainingDuration RemainingWork "
     "RemainingOvertimeWork ACWP CV ConstraintType CalendarUID ConstraintDate Deadline LevelingDelayFormat "
     "IgnoreResourceCalendar Notes HideBar Rollup BCWS BCWP PhysicalPercentComplete EarnedValueMethod PredecessorLink",
-    "Assignment": "UID TaskUID ResourceUID Finish Start Stop Resume Units UpdateNeeded VAC Work",
+    "Assignment": "UID GUID TaskUID ResourceUID PercentWorkComplete ActualCost ActualFinish ActualOvertimeCost "
+    "ActualOvertimeWork ActualStart ActualWork ACWP Confirmed Cost CostRateTable CostVariance CV Delay Finish "
+    "FinishVariance WorkVariance HasFixedRateUnits FixedMaterial LevelingDelay LevelingDelayFormat LinkedFields "
+    "Milestone Notes Overallocated OvertimeCost OvertimeWork PeakUnits RateScale RegularWork RemainingCost "
+    "RemainingOvertimeCost RemainingOvertimeWork RemainingWork ResponsePending Start Stop Resume StartVariance "
+    "Summary SV Units UpdateNeeded VAC Work",
     "Project": "Name Title StartDate FinishDate CalendarUID MinutesPerDay MinutesPerWeek DaysPerMonth DurationFormat "
     "WorkFormat NewTasksEstimated FiscalYearStart WeekStartDay MoveCompletedEndsForward BaselineForEarnedValue "
     "AutoAddNewResourcesAndTasks StatusDate ExtendedAttributes Calendars Tasks Resources Assignments",

@@ -14,6 +14,7 @@ from rebaseline.producers.files.msproject.document import custom_text, moment_of
 from rebaseline.producers.files.msproject.tasks import Task, Tasks
 from rebaseline.producers.files.plain import Plain, given
 
+_EVEN_CONTOURS = (0, 8)  # Flat, or as its work by day has it.
 _NO_END = 2049  # Project writes a day at the end of this year, or of 2149.
 
 
@@ -41,6 +42,8 @@ class Resources:
             ids[uid] = f"{resource_id}-{uid}" if resource_id in self.elements else resource_id
             self.elements[ids[uid]] = element
         self.uses: dict[Task, dict[str, Quantity]] = defaultdict(dict)
+        self.assignments: dict[tuple[Task, str], Element] = {}
+        self.units: dict[tuple[Task, str], Quantity] = {}
         jobs = set(tasks.jobs)
         for assignment in root.findall("Assignments/Assignment"):
             task, resource = (
@@ -56,13 +59,18 @@ class Resources:
     def _name(element: Element) -> str:
         return " ".join(text_of(element, "Name").split())
 
+    def most(self, name: str) -> Quantity:
+        return max(_amounts(self.elements[name]))
+
     def _assign(self, task: Task, name: str, assignment: Element) -> None:
-        units, most = _units(assignment, "Units"), max(_amounts(self.elements[name]))
-        if number_of(assignment, "Delay") or number_of(assignment, "WorkContour"):
+        units, most = _units(assignment, "Units"), self.most(name)
+        is_delayed = number_of(assignment, "Delay") and not moment_of(assignment, "Start")
+        if is_delayed or number_of(assignment, "WorkContour") not in _EVEN_CONTOURS:
             self._losses.add(message("msproject.contours_ignored"), task.name)
         if units > most:
             self._losses.add(message("msproject.assignments_cut"), task.name)
-        self.uses[task][name] = min(units, most)
+        self.uses[task][name] = self.units[task, name] = min(units, most)
+        self.assignments[task, name] = assignment
 
     def data(self, name: str, calendar: Calendar) -> Plain:
         element, amounts, changes = self.elements[name], _amounts(self.elements[name]), []

@@ -7,14 +7,13 @@ from operator import or_
 from xml.etree.ElementTree import Element
 
 from rebaseline.core.messages import message
-from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.time.hours import DAY, Slot
-from rebaseline.producers.files.conversion.clock import AHEAD, Clock
+from rebaseline.producers.files.conversion.clock import Clock
 from rebaseline.producers.files.conversion.work_time import ALWAYS, Spans, WorkTime, merged, minute_in, shared
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject.calendars import Calendars
-from rebaseline.producers.files.msproject.document import moment_of, number_of, text_of
-from rebaseline.producers.files.msproject.tasks import Task, Tasks
+from rebaseline.producers.files.msproject.document import number_of
+from rebaseline.producers.files.msproject.tasks import Task
 
 _MINUTE = dt.timedelta(minutes=1)
 
@@ -22,18 +21,21 @@ _MINUTE = dt.timedelta(minutes=1)
 class Timing:
     """`crews` has the work resources of each task, as their elements."""
 
-    def __init__(self, root: Element, tasks: Tasks, crews: Mapping[Task, list[Element]], losses: Losses) -> None:
-        dated = [moment for task in tasks.jobs for moment in (task.start, task.finish) if moment]
-        if not (known := [*dated, *filter(None, [moment_of(root, "StartDate")])]):
-            raise InputError(message("msproject.no_start_date"))
-        first, last = min(known).date(), max(known).date()
-        self.calendars, self._losses = Calendars(root, first, last + AHEAD), losses
+    def __init__(
+        self,
+        jobs: list[Task],
+        days: tuple[dt.date, dt.date],
+        calendars: Calendars,
+        crews: Mapping[Task, list[Element]],
+        losses: Losses,
+    ) -> None:
+        (first, last), self.calendars, self._losses = days, calendars, losses
         self.usual = self.calendars.usual
         self.own_times: dict[Task, WorkTime | None] = {}  # None where only its resources, or nothing, hold it up.
         self.runs_on: set[Task] = set()  # Elapsed tasks that stay so.
         self.heedless: set[Task] = set()  # They are worked whether or not their resources are there.
         times = [self.usual]
-        for task in tasks.jobs:
+        for task in jobs:
             theirs = [self.of_resource(resource) for resource in crews.get(task, ())]
             self.own_times[task] = self._own_time(task, theirs)
             task_time = self.own_times[task]
@@ -42,15 +44,15 @@ class Timing:
             # Among other hours, the usual ones of every day no longer add up to elapsed days.
             self.own_times |= {task: ALWAYS for task in self.heedless if task.is_elapsed}
             times += [ALWAYS] * any(task.is_elapsed for task in self.heedless)
-        times += self._odd_hours(tasks.jobs, reduce(or_, dict.fromkeys(times)))
+        times += self._odd_hours(jobs, reduce(or_, dict.fromkeys(times)))
         moments = [
             moment
-            for task in tasks.jobs
-            for moment in (task.start, None if task in self.runs_on else task.finish)
+            for task in jobs
+            for moment in (task.start, None if task in self.runs_on else task.finish, *(task.pause or ()))
             if moment
         ]
-        lengths = [task.minutes for task in tasks.jobs if task.minutes and not task.finish and task not in self.runs_on]
-        lengths += (tie.minutes for task in tasks.jobs for tie in task.ties if not (tie.is_elapsed or tie.is_share))
+        lengths = [task.minutes for task in jobs if task.minutes and not task.finish and task not in self.runs_on]
+        lengths += (tie.minutes for task in jobs for tie in task.ties if not (tie.is_elapsed or tie.is_share))
         self.clock = Clock(
             [*times, *(self.of_resource(resource) for crew in crews.values() for resource in crew)],
             first,
@@ -60,19 +62,19 @@ class Timing:
         )
 
     def of_resource(self, resource: Element) -> WorkTime:
-        return self.calendars.get(text_of(resource, "CalendarUID")) or self.usual
+        return self.calendars.of(resource)
 
     def of_task(self, task: Task) -> WorkTime:
         """In which its duration and its lags count."""
-        return self.calendars.get(text_of(task.element, "CalendarUID")) or self.usual
+        return self.calendars.of(task.element)
 
     def _own_time(self, task: Task, theirs: list[WorkTime]) -> WorkTime | None:
-        stated = self.calendars.get(text_of(task.element, "CalendarUID"))
+        stated = self.calendars.stated_by(task.element)
         if task.is_elapsed and task.minutes and not task.is_milestone:
             return self._elapsed_time(task, task.minutes)
         if stated and number_of(task.element, "IgnoreResourceCalendar"):
             self.heedless.add(task)
-        return stated or (None if theirs else self.usual)
+        return task.time or stated or (None if theirs else self.usual)
 
     def _elapsed_time(self, task: Task, minutes: float) -> WorkTime | None:
         """An elapsed job begins with a period. One that begins as work stops may need a calendar of its own."""

@@ -18,7 +18,9 @@ from rebaseline.producers.files.conversion.revision import Change, Revision, Tie
 from rebaseline.producers.files.conversion.work_time import WorkTime
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
-from rebaseline.producers.files.msproject.document import minutes_of, number_of, text_of
+from rebaseline.producers.files.msproject.assignment_jobs import is_assignment_job
+from rebaseline.producers.files.msproject.assignments import drop_work_by_day, put_stretches, put_work_done
+from rebaseline.producers.files.msproject.document import minutes_of, moment_of, number_of, text_of
 from rebaseline.producers.files.msproject.elements import (
     add,
     child,
@@ -56,7 +58,11 @@ class ProjectUpdate:
         self._assignment_uids = _numbers_after(self._root.findall("Assignments/Assignment"), "UID")
 
     def write(self) -> bytes:
-        revision, changes = self.revision, list(self.revision.changes())
+        revision = self.revision
+        revision.added, revision.removed = (
+            [key for key in keys if not is_assignment_job(key[1])] for keys in (revision.added, revision.removed)
+        )
+        changes = [change for change in revision.changes() if self._tasks[change.key] not in self._file.assignment_jobs]
         self._add_tasks(revision.added)
         moved = {change.key for change in changes if change.is_moved}.union(revision.removed)
         for change in changes:
@@ -79,13 +85,15 @@ class ProjectUpdate:
             ):
                 self._hold(task.element, change.key, "ready" in change.fields)
             self._relink(task, change)
-            if "resources" in change.fields:
+            if "resources" in change.fields and not task.time:
                 self._reassign(task.uid, change.key)
             self._edit(task, change)
         self._remove([self._tasks[key] for key in revision.removed])
+        self._move_assignments()
+        self._stretch_levels_of_effort()
         self._roll_up()
         for key, job in self._new.jobs.items():
-            if key in self._uids and any(job.max_lags(key[0])):
+            if key in self._uids and not is_assignment_job(key[1]) and any(job.max_lags(key[0])):
                 self._losses.add(xml.NO_MAX_LAGS, job.name or job.id)
         if self._new.moment(self._new.factory.now) > revision.old.moment(revision.old.factory.now):
             put(self._root, StatusDate=self._new.moment(self._new.factory.now))
@@ -104,7 +112,7 @@ class ProjectUpdate:
         """When anybody works on it, which is what Project counts as its duration."""
         crew = [self._file.resources.elements[name] for name in self._file.resources.uses.get(task, ())]
         task_time = self._timing.own_times[task]
-        if not crew or task in self._timing.heedless:
+        if not crew or task.time or task in self._timing.heedless:
             return task_time or self._timing.usual
         theirs: WorkTime = reduce(or_, map(self._timing.of_resource, crew))
         return theirs & task_time if task_time else theirs
@@ -120,7 +128,7 @@ class ProjectUpdate:
             )
             start = finish - round(minutes) * _MINUTE
         else:
-            minutes = self._time_of(task).minutes_between(start, finish)
+            minutes = self._time_of(task).minutes_between(start, finish) - self._idle_minutes(task, change.key)
         self._spans[task] = start, finish
         put(element, Start=start, Finish=finish, Duration=length(minutes))
         renew(element, ManualStart=start, ManualFinish=finish, ManualDuration=length(minutes))
@@ -130,10 +138,47 @@ class ProjectUpdate:
             more = (minutes_of(holder, "Work") or 0) * (change.stretch - 1) if task.minutes else 0
             for name in ("Work", "RegularWork", "RemainingWork") if more else ():
                 renew(holder, **{name: length((minutes_of(holder, name) or 0) + more)})
-            for spread in holder.findall("TimephasedData"):
-                if number_of(spread, "Type") == 1:  # The work that remains. Actual work and baselines stay.
-                    holder.remove(spread)
-                    self._losses.add(message("msproject.work_left_to_redo"), task.name)
+            if drop_work_by_day(holder, [xml.REMAINING_WORK]) and not task.time:  # Actual work and baselines stay.
+                self._losses.add(message("msproject.work_left_to_redo"), task.name)
+
+    def _idle_minutes(self, task: Task, key: Key) -> float:
+        """The gaps of a split task are no part of its duration. A pause is written here too."""
+        time, rows = self._time_of(task), self._new.rows[key]
+        if task.pause:
+            stop, resume = self._new.moment(rows[0].finish or 0, True), self._new.moment(rows[-1].start)
+            put(task.element, Stop=stop if rows[1:] else None, Resume=resume if rows[1:] else None)
+            return time.minutes_between(stop, resume) if rows[1:] else 0
+        if task.time and task.start and task.finish and task.minutes:
+            return max(0, time.minutes_between(task.start, task.finish) - task.minutes)
+        return 0
+
+    def _move_assignments(self) -> None:
+        stretches = defaultdict(list)
+        for task, job in self._file.assignment_jobs.items():
+            if job.whole in self._spans and (key := self._file.keys[task]) in self._new.rows:
+                stretches[job.assignment, job.time].append(self._new.span(key))
+        for (assignment, time), spans in stretches.items():
+            put_stretches(assignment, sorted(spans), time)
+
+    def _stretch_levels_of_effort(self) -> None:
+        """Each end keeps its distance from the tasks that give it."""
+        for task, ends in self._file.tasks.levels_of_effort.items():
+            time, span = self._timing.of_task(task), []
+            for own, others, outermost in zip((task.start, task.finish), ends, (min, max), strict=True):
+                was = [moment for other, end in others if (moment := other.finish if end else other.start)]
+                now = [
+                    self._spans[other][end] if other in self._spans else (other.start, other.finish)[end]
+                    for other, end in others
+                ]
+                if own and was and (old := outermost(was)) != (new := outermost(filter(None, now))):
+                    lag = time.minutes_between(*sorted((old, own))) * (1 if old <= own else -1)
+                    own = time.after(new, lag) if lag else new
+                span.append(own)
+            if (start := span[0]) and (finish := span[1]) and start <= finish and span != [task.start, task.finish]:
+                minutes = length(time.minutes_between(start, finish))
+                for holder in (task.element, *self._assignments[task.uid]):
+                    renew(holder, Start=start, Finish=finish, EarlyStart=start, EarlyFinish=finish, Duration=minutes)
+                    renew(holder, **{} if number_of(holder, "PercentComplete") else {"RemainingDuration": minutes})
 
     def _report(self, task: Task, change: Change) -> None:
         report, (start, finish) = change.job.begun_report, self._spans.get(task) or self._new.span(change.key)
@@ -141,15 +186,21 @@ class ProjectUpdate:
         since = 0 if report is None else self._new.factory.now if report.at is None else report.at
         left = 0 if report and report.finished is not None else self._new.work(change.key, since)
         share = left / work if work else float(report is None)
-        put(task.element, PercentComplete=round(100 * (1 - share)), ActualStart=start if report else None)
-        put(task.element, ActualFinish=None if share else finish, ActualDuration=length(whole * (1 - share)))
+        put(task.element, PercentComplete=round(100 * (1 - share)), ActualDuration=length(whole * (1 - share)))
         put(task.element, RemainingDuration=length(whole * share))
+        for holder in (task.element, *self._assignments[task.uid]):
+            put_work_done(holder, share, start if report else None, finish)
+            if "progress" in change.fields:
+                drop_work_by_day(holder, xml.WORK_BY_DAY)
 
     def _hold(self, element: Element, key: Key, is_ready_new: bool = False) -> None:
         """Project would pull a task back to where its links allow."""
         job, kind, (start, finish) = self._new.jobs[key], number_of(element, "ConstraintType"), self._new.span(key)
         name, is_held = text_of(element, "Name"), self._new.is_held_by_a_link(key)
-        if kind in (xml.MUST_START, xml.MUST_FINISH):
+        if kind == xml.MUST_FINISH and not job.pinned:
+            if self._timing.usual.minutes_between(*sorted((finish, moment_of(element, "ConstraintDate") or finish))):
+                self._losses.add(message("msproject.constraints_kept"), name)
+        elif kind in (xml.MUST_START, xml.MUST_FINISH):
             put(element, ConstraintDate=start if kind == xml.MUST_START else finish)
         elif job.begun_report or ((is_held or number_of(element, "Manual")) and not is_ready_new):
             return

@@ -14,15 +14,19 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Project, Resource, Row, job_name
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.core.model.time.hours import WEEKDAYS, Slot, clock_time
+from rebaseline.core.model.time.hours import DAY, WEEKDAYS, clock_time
+from rebaseline.core.model.time.working_days import working_days
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.conversion.time_off import STAND_IN, is_stand_in
-from rebaseline.producers.files.conversion.work_time import merged, minute_in
+from rebaseline.producers.files.conversion.work_time import ONE_DAY, Spans, WorkTime, at, merged
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.msproject import document as xml
+from rebaseline.producers.files.msproject.assignments import put_work_done
 from rebaseline.producers.files.msproject.elements import add, document_bytes, fill, fill_link, length
 
 _DAY = 480  # Minutes, from 08:00 with no break.
+_WHOLE_DAY: Spans = ((_DAY, 2 * _DAY),)
+_MOST_SPANS = 5  # In a day, by the schema.
 
 
 def _dated_part(factory: Factory, dated: Container[Key]) -> Factory:
@@ -30,6 +34,11 @@ def _dated_part(factory: Factory, dated: Container[Key]) -> Factory:
     parts = ((project, [job for job in project.jobs if (project.id, job.id) in dated]) for project in factory.projects)
     projects = [project.model_copy(update={"jobs": jobs}) for project, jobs in parts if jobs or not project.jobs]
     return factory.model_copy(update={"projects": projects})
+
+
+def _without_shortest_breaks(spans: Spans) -> Spans:
+    breaks = sorted(((one[1], other[0]) for one, other in pairwise(spans)), key=lambda gap: gap[1] - gap[0])
+    return merged([*spans, *breaks[: max(0, len(spans) - _MOST_SPANS)]])
 
 
 class ProjectExport:
@@ -51,7 +60,7 @@ class ProjectExport:
             warnings.append(message("msproject.shifts_as_equal_parts"))
         self._period = self._calendar.minutes or _DAY / self._calendar.per_day
         self._last = max([factory.now, *(row.finish or 0 for rows in self._rows.values() for row in rows)])
-        self._root = Element("Project")
+        self._root, self._time = Element("Project"), self._time_of(self._calendar)
         numbers = {
             (project.id, job.id): int(job.id)
             for project, job in factory.jobs()
@@ -82,12 +91,14 @@ class ProjectExport:
     def _length(self, periods: float | Elapsed) -> str:
         return length(self._minutes(periods))
 
-    def _hours_on(self, date: dt.date) -> list[Slot]:
-        """If it is worked."""
-        spans: list[Slot] = []
-        for first, end in self._calendar.slots_on(date) if self._calendar.minutes else [(_DAY, 2 * _DAY)]:
-            spans.append((spans.pop()[0] if spans and spans[-1][1] == first else first, end))
-        return spans
+    def _time_of(self, calendar: Calendar) -> WorkTime:
+        """Public holidays are listed until a year after the plan ends. A night shift is split at midnight."""
+        time = WorkTime.of(calendar, self._calendar.date_of(self._last + 52 * self._calendar.per_week - 1))
+        if calendar.minutes:
+            return time
+        days = working_days(calendar)
+        week = tuple(_WHOLE_DAY * (day in calendar.week) for day in WEEKDAYS)
+        return WorkTime(week).but({day: _WHOLE_DAY * days.works(day) for day in time.exceptions})
 
     def write(self) -> bytes:
         factory, root = self._factory, self._root
@@ -130,12 +141,14 @@ class ProjectExport:
         return document_bytes(root)
 
     def _add_calendar(
-        self, uid: int, name: str, week: dict[Any, list[Slot]], exceptions: Iterable[tuple[dt.date, list[Slot]]]
+        self, uid: int, name: str, week: dict[Any, Spans], exceptions: Iterable[tuple[dt.date, Spans]]
     ) -> None:
-        def working_times(parent: Element, spans: list[Slot]) -> None:
+        def working_times(parent: Element, spans: Spans) -> None:
             fill(parent, DayWorking=bool(spans))
             times = add(parent, "WorkingTimes") if spans else parent
-            for first, end in spans:
+            if len(spans) > _MOST_SPANS:
+                self._losses.add(message("msproject.breaks_left_out", limit=_MOST_SPANS), name)
+            for first, end in _without_shortest_breaks(spans):
                 add(times, "WorkingTime", FromTime=f"{clock_time(first)}:00", ToTime=f"{clock_time(end)}:00")
 
         calendar = add(
@@ -159,22 +172,8 @@ class ProjectExport:
             calendar.remove(empty)
 
     def _add_factory_calendar(self) -> None:
-        """Public holidays are listed until a year after the plan ends."""
-        calendar = self._calendar
-        working = set(map(calendar.date_of, range(self._last + 52 * calendar.per_week)))
-        dates = (calendar.start + dt.timedelta(offset) for offset in range((max(working) - calendar.start).days))
-        monday = dt.date.fromisocalendar(9000, 1, 1)  # No exception lies so far ahead.
-        week = {
-            day: self._hours_on(monday + dt.timedelta(number)) * (day in calendar.week)
-            for number, day in enumerate(WEEKDAYS)
-        }
-        hours = ((date, self._hours_on(date) * (date in working)) for date in dates)
-        self._add_calendar(
-            1,
-            "All working time" if self._stand_ins else "Standard",
-            week,
-            [(date, spans) for date, spans in hours if spans != week[WEEKDAYS[date.weekday()]]],
-        )
+        name, time = "All working time" if self._stand_ins else "Standard", self._time
+        self._add_calendar(1, name, dict(zip(WEEKDAYS, time.week, strict=True)), sorted(time.exceptions.items()))
 
     def _add_tasks(self, tasks: Element) -> None:
         written: list[tuple[Element, Project, Job]] = []
@@ -294,20 +293,30 @@ class ProjectExport:
     def _left(self, job: Job, rows: list[Row]) -> int:
         return self._worked(job, [row.model_copy(update={"start": max(row.start, self._factory.now)}) for row in rows])
 
-    def _odd_days(self, resource: Resource) -> list[tuple[dt.date, list[Slot]]]:
+    def _odd_days(self, resource: Resource) -> list[tuple[dt.date, Spans]]:
         """Those on which it does not work as its week says."""
         calendar, away = self._calendar, (range(absence.from_, absence.until) for absence in resource.absences or ())
         dates = {*(resource.days_off or ()), *(calendar.date_of(period) for absence in away for period in absence)}
         if resource.week:  # In Project, a make-up day would hold for everybody.
             dates.update(date for date in (*calendar.workdays, *(calendar.exceptions or ())) if date >= calendar.start)
 
-        def hours(date: dt.date) -> list[Slot]:
-            first = calendar.period_of(date)
-            periods = calendar.day_around(first) if calendar.date_of(first) == date else ()
+        if any(spans and spans[-1][1] == DAY for spans in self._time.week):  # Its night runs into the next date.
+            dates |= {date + ONE_DAY for date in dates}
+
+        def hours(date: dt.date) -> Spans:
+            periods = range(calendar.period_of(date - ONE_DAY), calendar.period_of(date, end=True))
             starts = (self._start(period) for period in periods if self._availability.works((resource.id,), period))
-            return list(merged((minute, minute + round(self._period)) for minute in map(minute_in, starts)))
+            minutes = ((start - at(date, 0)) // dt.timedelta(minutes=1) for start in starts)
+            return merged((max(0, minute), min(DAY, minute + round(self._period))) for minute in minutes)
 
         return [(date, hours(date)) for date in sorted(dates)]
+
+    def _own_week(self, resource: Resource) -> dict[Any, Spans]:
+        """The days on which it differs from the factory's."""
+        if not (days := tuple(day for day in self._calendar.week if day in (resource.week or ()))):
+            return dict.fromkeys(self._calendar.week if resource.week else (), ())
+        own = self._time_of(self._calendar.model_copy(update={"week": days})).week
+        return {day: spans for day, spans, usual in zip(WEEKDAYS, own, self._time.week, strict=True) if spans != usual}
 
     def _add_resources(self, resources: Element) -> dict[str, int]:
         uids: dict[str, int] = {}
@@ -315,13 +324,12 @@ class ProjectExport:
             if resource.kind == "budget":
                 self._losses.add(message("msproject.budgets_not_written"), resource.id)
                 continue
-            week: dict[Any, list[Slot]] = {
-                day: [] for day in self._calendar.week if resource.week and day not in resource.week
-            }
             name = (
                 resource.id.removeprefix(STAND_IN) if resource.id in self._stand_ins else resource.name or resource.id
             )
-            self._add_calendar(self._calendar_uids[resource.id], name, week, self._odd_days(resource))
+            self._add_calendar(
+                self._calendar_uids[resource.id], name, self._own_week(resource), self._odd_days(resource)
+            )
             if resource.id in self._stand_ins:
                 continue
             uid = uids[resource.id] = len(uids) + 1
@@ -368,5 +376,8 @@ class ProjectExport:
                     Finish=self._end(rows[-1].finish or 0, rows[0].start),
                     Start=self._start(rows[0].start),
                     Units=units,
-                    Work=self._length(float(units) * self._worked(job, rows)),
+                    Work=self._length(float(units) * (work := self._worked(job, rows))),
                 )
+                if report := job.begun_report:
+                    left = 0 if report.finished is not None or not work else self._left(job, rows) / work
+                    put_work_done(assignment, left, self._start(rows[0].start), self._end(rows[-1].finish or 0))
