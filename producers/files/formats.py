@@ -4,14 +4,16 @@ Each format is loaded when a file of it is met, so that a command starts sooner.
 """
 
 import datetime as dt
+import hashlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic_core import to_jsonable_python
 
@@ -26,9 +28,14 @@ from rebaseline.core.model.parsing import parse_edited, parse_event, parse_event
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files import json_files, psplib_files
 from rebaseline.producers.files.cells.sheets import DELIMITED, WORKBOOKS
+from rebaseline.producers.files.conversion.source_check import differences
 from rebaseline.producers.files.msproject.converting import FORMATS as CONVERTED, as_project_xml
 from rebaseline.producers.files.plain import Plain
-from rebaseline.producers.files.source import DateOrder, DecimalMark, Source, read_bytes
+from rebaseline.producers.files.source import MADE_ID, DateOrder, DecimalMark, Source, read_bytes
+
+if TYPE_CHECKING:
+    from rebaseline.producers.files.tables.book import Book
+    from rebaseline.producers.files.tables.factories import FactoryTables
 
 Warn = Callable[[str], object]
 FileName = str | PathLike[str]
@@ -46,8 +53,11 @@ def opened(
     decimal: DecimalMark | None = None,
     warn: Warn = warnings.warn,
     columns: Mapping[str, str] | None = None,
+    start: dt.date | None = None,
+    chain: bool = False,
 ) -> Iterator[Source]:
-    source = Source(str(path), read_bytes(Path(path)), encoding, date_order, decimal, Path(path).parent, columns or {})
+    data, folder = read_bytes(Path(path)), Path(path).parent
+    source = Source(str(path), data, encoding, date_order, decimal, folder, columns or {}, start, chain)
     with named(source, warn):
         yield source
 
@@ -71,24 +81,32 @@ def read_factory(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     columns: Mapping[str, str] | None = None,
+    start: dt.date | None = None,
+    chain: bool = False,
     warn: Warn = warnings.warn,
     edited: bool = False,
     within: Factory | None = None,
 ) -> Factory:
     """From JSON, Excel, CSV, Microsoft Project, PSPLIB, MMLIB or MISTA. Several files are joined into one factory.
 
-    `columns` says which field a header stands for. For `Client.update`, give `edited`, and the stored factory as
-    `within`: a task list may then name its resources and skills.
+    For a task list, `columns` says which field a header or a letter stands for, `start` from which day it may be
+    planned, and `chain` that its tasks follow one another. For `Client.update`, give `edited`, and the stored factory
+    as `within`: a task list may then name its resources and skills.
     """
     found = []
     for file_path in (path, *others):
-        with opened(file_path, encoding, date_order, decimal, warn, columns) as source:
+        with opened(file_path, encoding, date_order, decimal, warn, columns, start, chain) as source:
             found.append(factory_from(source, edited, within))
     return joined_from(found, warn)
 
 
+def to_be_stored(source: Source) -> Source:
+    source.today = dt.datetime.now(dt.UTC).date()
+    return source
+
+
 def factory_to_load(source: Source) -> Factory:
-    factory = factory_from(source)
+    factory = factory_from(to_be_stored(source))
     if source.has_events:
         source.warnings.append(message("files.events_not_loaded"))
     return factory
@@ -139,19 +157,14 @@ def holds_events(source: Source) -> bool:
 @gc_paused()
 def factory_from(source: Source, edited: bool = False, within: Factory | None = None) -> Factory:
     if is_table(source):
-        from rebaseline.producers.files.lists.reading import TaskList
         from rebaseline.producers.files.tables.book import Book
-        from rebaseline.producers.files.tables.factories import FactoryTables
 
-        book = Book(source)
-        if table := book.tables.get("events"):
-            source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
-        is_export = "schedule" in book.tables or (edited and book.has_setting("version"))
-        return (FactoryTables(book, edited, within) if is_export else TaskList(book, within)).read()
+        return table_reader(Book(source), edited, within).read()
+    stated = {}
     if source.suffix in PROJECT_FILES:
         from rebaseline.producers.files.msproject.reading import ProjectImport
 
-        data = ProjectImport(project_xml(source)).read()
+        data, stated = (reader := ProjectImport(project_xml(source))).read(), reader.stated()
         if edited and within and data.get("id") == within.id:
             if data == _as_project_file(within):
                 return within
@@ -162,7 +175,20 @@ def factory_from(source: Source, edited: bool = False, within: Factory | None = 
         data = psplib_files.mista_data(source)
     else:
         data = json_files.factory_data(text)
-    return (parse_edited if edited else parse_factory)({"id": source.stem} | data)
+    factory = (parse_edited if edited else parse_factory)({"id": source.stem} | data)
+    if stated and factory.baseline:
+        source.warnings += differences(factory, stated)
+    return factory
+
+
+def table_reader(book: "Book", edited: bool, within: Factory | None) -> "FactoryTables":
+    from rebaseline.producers.files.lists.reading import TaskList
+    from rebaseline.producers.files.tables.factories import FactoryTables
+
+    if table := book.tables.get("events"):
+        book.source.has_events = any(cell != "" for row in table.sheet.rows[table.top + 1 :] for cell in row)
+    is_export = "schedule" in book.tables or (edited and book.has_setting("version"))
+    return FactoryTables(book, edited, within) if is_export else TaskList(book, within)
 
 
 def _as_project_file(factory: Factory) -> Plain:
@@ -212,6 +238,7 @@ def plain_events_from(source: Source) -> list[Plain]:
 def _events(source: Source, factory: Factory | None, calendar: Calendar | None) -> tuple[list[Any], list[Event]]:
     if not is_table(source):
         items, places = json_files.event_data(source.text())
+        _give_ids(source, items)
         events = parse_events(items, calendar, places)
         for event, place in zip(events, places, strict=True):
             source.event_places[event.id] = partial(_field_place, place)
@@ -223,6 +250,7 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
     rows = EventTable(book, factory).read()
     if len(rows) > limits.BATCH:
         raise TooLargeError(message("parsing.batch_too_long", count=len(rows), limit=limits.BATCH))
+    _give_ids(source, [data for data, _ in rows])
     for data, record in rows:
         try:
             events.append(parse_event(data, calendar))
@@ -233,6 +261,16 @@ def _events(source: Source, factory: Factory | None, calendar: Calendar | None) 
                 record.fault(column or None, cause)
     book.raise_faults()
     return [data for data, _ in rows], events
+
+
+def _give_ids(source: Source, events: list[Any]) -> None:
+    """By all that the file holds up to each, so that it is recognised when it comes again, even with further rows."""
+    digest = hashlib.sha256()
+    for event in (event for event in events if source.today and isinstance(event, dict)):
+        digest.update(repr(sorted(event.items(), key=itemgetter(0))).encode(errors="replace"))
+        # With no date, the same words are other news on another day. A change by so much would add up instead.
+        day = "" if "at" in event or "by" in event else str(source.today)
+        event.setdefault("id", MADE_ID + hashlib.sha256(digest.digest() + day.encode()).hexdigest()[:24])
 
 
 def _field_place(place: str, field: str | None) -> str:

@@ -15,7 +15,8 @@ from rebaseline.producers.files.cells.values import read_id
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import Plain, given
 from rebaseline.producers.files.source import Source
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 
 # In such a list, these headings mean nothing else.

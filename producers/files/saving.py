@@ -58,24 +58,24 @@ def write_events(events: Iterable[Event], path: FileName) -> None:
     write_plain_events([event.to_dict() for event in events], Path(path))
 
 
-def can_hold_plan(source: Source, suffix: str) -> bool:
-    """Whether it is a user's own file, which a plan can be written into in that format."""
+def can_hold_plan(source: Source, suffix: str, is_asked_for: bool = False) -> bool:
+    """Whether a plan can be written into it in that format. One in the template's layout takes it only if asked."""
     if not is_table(source):
         return suffix == ".xml" and source.suffix in PROJECT_FILES
     if suffix != {".txt": ".tsv"}.get(source.suffix, source.suffix) or source.data.startswith(b"\xd0\xcf"):
         return False
     book = Book(replace(source, warnings=[]))
-    is_plain = book.settings is None and not book.tables.keys() & {"schedule", "events"}
-    return (
-        is_plain
-        and "jobs" in book.tables
-        and "start" in book.tables["jobs"].columns
-        and "mode" not in book.tables["jobs"].columns
-    )
+    if (
+        "schedule" in book.tables
+        or "jobs" not in book.tables
+        or "start" not in (columns := book.tables["jobs"].columns)
+    ):
+        return False
+    return is_asked_for or not (book.settings or "events" in book.tables or "mode" in columns)
 
 
 def check_original(source: Source, suffix: str) -> None:
-    if not can_hold_plan(source, suffix):
+    if not can_hold_plan(source, suffix, is_asked_for=True):
         raise InputError(message("files.cannot_take_dates", suffix=suffix))
 
 

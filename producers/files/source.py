@@ -1,5 +1,6 @@
 """A file to be read, with the options that settle what it leaves open."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from rebaseline.producers.files.text import decode
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+MADE_ID = "file-"  # Begins that of an event which has none in its file.
 
 
 @dataclass
@@ -23,6 +25,9 @@ class Source:
     decimal: DecimalMark | None = None
     folder: Path | None = None  # Where files that this one names are looked for. None for an upload.
     columns: Mapping[str, str] = field(default_factory=dict)  # What headers stand for, where the user says so.
+    start: dt.date | None = None  # From which a task list may be planned, if it has no earlier date.
+    chain: bool = False  # Tasks that name no predecessor follow those above them.
+    today: dt.date | None = None  # Known only where it is to be stored, so that nothing else depends on the clock.
     splits_on_commas: bool = False  # Then a comma is hardly the decimal mark.
     has_events: bool = False  # Beside the factory that was read from it.
     warnings: list[str] = field(default_factory=list)

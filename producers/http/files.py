@@ -10,9 +10,7 @@ from rebaseline.core.model.result import Result
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats, saving
-from rebaseline.producers.files.cells.values import read_text
-from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of
+from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
 from rebaseline.producers.http.answers import answer, download
 from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
 from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer
@@ -22,26 +20,26 @@ from rebaseline.producers.service.exports import export_of
 from rebaseline.producers.service.publishing import Update
 
 router = api_router()
-_ROWS_SHOWN = 5
 
 
-class Column(Model):
-    header: str
-    field: str | None
-    guess: str | None
-    cells: list[str]
+class DryRun(Model):
+    files: list[Interpretation]
 
 
-class Columns(Model):
-    """How a task list's header is read. Other files have no columns here."""
-
-    columns: list[Column] = []
-    fields: tuple[str, ...] = LIST_FIELDS
-
-
-@router.post("/uploads", status_code=201, response_model=Result, openapi_extra=FILE_OR_FORM, tags=["factories"])
-def upload_factory(service: Writer, sources: Uploads, id: str | None = None, replace: bool = False) -> Response:
+@router.post(
+    "/uploads",
+    status_code=201,
+    response_model=Result,
+    responses={200: {"model": DryRun, "description": "After a dry run."}},
+    openapi_extra=FILE_OR_FORM,
+    tags=["factories"],
+)
+def upload_factory(
+    service: Writer, sources: Uploads, id: str | None = None, replace: bool = False, dry_run: bool = False
+) -> Response:
     """Store a factory from any file that the command line reads. Several are joined, on resources of the same name."""
+    if dry_run:
+        return answer(DryRun(files=[interpretation_of(formats.to_be_stored(source)) for source in sources]))
     factories, warnings = [], list[str]()
     for source in sources:
         with formats.named(source, warnings.append):
@@ -58,24 +56,12 @@ def template() -> Response:
     return download(template_bytes(dt.date.today()), "plan.xlsx", [])
 
 
-@router.post("/uploads/columns", response_model=Columns, dependencies=[Depends(Right("write"))], tags=["factories"])
+@router.post(
+    "/uploads/columns", response_model=Interpretation, dependencies=[Depends(Right("write"))], tags=["factories"]
+)
 def preview_columns(source: Upload) -> Response:
-    """What each column of a task list is read as, or may stand for. Nothing is stored."""
-    book = Book(source) if formats.is_table(source) else None
-    if not book or "schedule" in book.tables or not (likeliest := book.likeliest_jobs()):
-        return answer(Columns())
-    sheet, top, known = likeliest
-    rows = [row for row in sheet.rows[top + 1 : top + 4 * _ROWS_SHOWN] if any(cell != "" for cell in row)][:_ROWS_SHOWN]
-    columns = [
-        Column(
-            header=column.header,
-            field=column.field,
-            guess=column.guess,
-            cells=[read_text(row[column.place])[:80] if column.place < len(row) else "" for row in rows],
-        )
-        for column in columns_of(sheet, top, known)
-    ]
-    return answer(Columns(columns=columns))
+    """How a file is read: each column's role, the rows skipped, the calendar and the first jobs. Nothing is stored."""
+    return answer(interpretation_of(formats.to_be_stored(source)))
 
 
 @router.get(ONE + "/export", response_class=Response, tags=["factories"])
@@ -111,8 +97,9 @@ def export_into(
 @router.post(ONE + "/events/upload", tags=["events"], **ACCEPTED)
 def upload_events(stored: Writable, source: Upload, wait: Wait = False) -> Response:
     with formats.events_placed(source):
-        receipt = publishing.publish(stored, formats.events_from(source, stored.show()))
-    return accepted(stored, receipt.model_copy(update={"warnings": source.warnings + receipt.warnings}), wait)
+        receipt = publishing.publish(stored, formats.events_from(formats.to_be_stored(source), stored.show()))
+    warnings = source.warnings + publishing.repeat_warnings(receipt) + receipt.warnings
+    return accepted(stored, receipt.model_copy(update={"warnings": warnings}), wait)
 
 
 @router.post(ONE + "/update", response_model=Update, tags=["events"])

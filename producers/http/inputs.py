@@ -1,5 +1,6 @@
 """What routes take: their bodies, and the parameters that several share."""
 
+import datetime as dt
 from collections.abc import Callable, Coroutine
 from functools import partial
 from inspect import Parameter, Signature
@@ -114,16 +115,24 @@ def from_query(model: type[Model]) -> Any:
     return Depends(read)
 
 
+_FIRST_DAY, _LAST_DAY = dt.date(1900, 1, 1), dt.date(2200, 1, 1)
+_START = "The day from which a task list may be planned. Default for a new factory: today."
+
+
 def _reading(
     encoding: Annotated[str | None, Query(max_length=30)] = None,
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     column: Annotated[list[str] | None, Query(description="HEADER=field: what a column stands for.")] = None,
+    start: Annotated[dt.date | None, Query(ge=_FIRST_DAY, le=_LAST_DAY, description=_START)] = None,
+    chain: Annotated[bool, Query(description="Tasks that name no predecessor follow those above them.")] = False,
 ) -> Callable[[str, bytes], Source]:
     if bad := [pair for pair in column or () if "=" not in pair]:
         raise errors.InputError(message("http.bad_column", given=bad[0]), "column")
     columns = {header: field for header, _, field in (pair.rpartition("=") for pair in column or ())}
-    return partial(Source, encoding=encoding, date_order=date_order, decimal=decimal, columns=columns)
+    return partial(
+        Source, encoding=encoding, date_order=date_order, decimal=decimal, columns=columns, start=start, chain=chain
+    )
 
 
 Reading = Annotated[Callable[[str, bytes], Source], Depends(_reading)]

@@ -23,13 +23,15 @@ from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.search.effort import Progress
 from rebaseline.core.shop.present import refuse_the_future
-from rebaseline.producers.files.source import Source
+from rebaseline.producers.files.losses import some
+from rebaseline.producers.files.source import MADE_ID, Source
 from rebaseline.producers.service.digests import Sent, difference_warnings, different, plain_events, warnings_for_a_wait
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.history.retraction import retraction
 from rebaseline.workers.store.inbox import Entry
 
 Events = Iterable[Event | Mapping[str, Any]]
+_MOST_REPEATS = 5
 _MOST_WAITING_READ = 200  # Behind a longer backlog, warnings come only with the Result.
 
 
@@ -81,6 +83,16 @@ def publish(stored: StoredFactory, events: Events, check: bool = True) -> Receip
         different=others,
         warnings=difference_warnings(others) + warnings,
     )
+
+
+def repeat_warnings(receipt: Receipt) -> list[str]:
+    """Those that differ from what was first sent have warnings of their own."""
+    different = set(receipt.different)
+    same = [event_id for event_id in receipt.repeated if event_id not in different]
+    given = [event_id for event_id in same if not event_id.startswith(MADE_ID)]
+    warnings = [message("service.file_known", count=len(same) - len(given))] if len(given) < len(same) else []
+    words = "service.events_known" if given[1:] else "service.event_known"
+    return warnings + [message(words, count=len(given), ids=some(given, _MOST_REPEATS))] * bool(given)
 
 
 def update(stored: StoredFactory, edited: Factory | Mapping[str, Any], dry_run: bool = False) -> Update:

@@ -1,7 +1,9 @@
 """Every command and flag."""
 
 import argparse
+import datetime as dt
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
@@ -49,6 +51,14 @@ def _column(text: str) -> tuple[str, str]:
     return header, field.strip()
 
 
+def _day(text: str) -> dt.date:
+    with suppress(ValueError):
+        if _YEARS[0] <= (day := dt.date.today() if text == "today" else dt.date.fromisoformat(text)).year < _YEARS[1]:
+            return day
+    raise argparse.ArgumentTypeError(f"should be today or a date such as 2027-03-01, not {text!r}")
+
+
+_YEARS = 1900, 2200
 _COUNT, _PORT, _SECONDS = _number(int, 1, 256), _number(int, 0, 65535), _number(float, 0.001, limits.TIME_LIMIT)
 _INDEX, _MANY = _number(int, 0, 10**9), _number(int, 1, 10**12)
 _ARGUMENTS: dict[str, dict[str, Any]] = {
@@ -74,8 +84,11 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "action": "append",
         "default": [],
         "metavar": "HEADER=FIELD",
-        "help": "what a column of a task list stands for, or none; may be repeated",
+        "help": "what a column of a task list stands for, or none; by heading or letter; may be repeated",
     },
+    "--start": {"type": _day, "metavar": "DATE", "help": "the day from which a task list may be planned, or today"},
+    "--chain": {"action": "store_true", "help": "let tasks that name no predecessor follow those above them"},
+    "--dry-run": {"action": "store_true", "help": "show how the files are read, and store or write nothing"},
     "--tables": {"action": "store_true", "help": "write Rebaseline's own layout, not your file with new dates"},
     "--out": {"type": Path, "metavar": "FILE", "help": "write the factory with its plan: .xlsx, .csv, .xml or .json"},
     "--report": {"type": Path, "metavar": "FILE.html", "help": "write the console's views as one file"},
@@ -88,7 +101,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--all-plans": {"action": "store_true", "help": "list the whole Pareto set, and not only the options"},
     "--replace": {"action": "store_true", "help": "replace a factory that exists"},
 }
-_READING = "--encoding --date-order --decimal --column"
+_READING = "--encoding --date-order --decimal --column --start --chain"
 _SEARCH = "--time-limit --workers --seed --iterations --restarts"
 
 
@@ -173,7 +186,9 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     )
     add("past", type=Path, metavar="PAST_JOBS_FILE")
     command("template", "files", "write a filled workbook to start from", "file --replace")
-    add = command("convert", "files", "convert a factory or events, by extension", f"--tables {_READING}")
+    add = command(
+        "convert", "files", "convert a factory or events, by extension", f"--tables --dry-run --json {_READING}"
+    )
     add("sources", nargs="+", type=Path, metavar="IN", help="several are joined into one factory")
     add("target", type=Path, metavar="OUT")
 
@@ -194,7 +209,10 @@ def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
 
 def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command(
-        "load", "factories", "store a factory", f"factory_file --replace --objective --timeout --json {_READING}"
+        "load",
+        "factories",
+        "store a factory",
+        f"factory_file --replace --objective --timeout --dry-run --json {_READING}",
     )
     add("more_files", nargs="*", type=Path, metavar="MORE", help="further projects, to join to it")
     add("--id", help="its id (default: the one in the file)")

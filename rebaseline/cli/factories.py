@@ -47,7 +47,13 @@ _MOST_EVENTS = 5
 
 
 def load(options: Namespace) -> None:
-    factory = factory_to_load([options.factory_file, *options.more_files], options)
+    paths = [options.factory_file, *options.more_files]
+    if options.dry_run:
+        from rebaseline.cli.common.interpreting import dry_run
+
+        dry_run(paths, options, is_stored=True)
+        return
+    factory = factory_to_load(paths, options)
     client = Client()
     result = client.load(
         factory,
@@ -72,6 +78,10 @@ def load(options: Namespace) -> None:
 def update(options: Namespace) -> None:
     stored = stored_of(options)
     edited = factory_of(options, stored.show())
+    if options.dry_run and not options.json and edited.version is None:
+        from rebaseline.cli.common.interpreting import interpreted, print_interpretation
+
+        print_interpretation(interpreted(options.factory_file, options, False, stored.show()))
     found = publishing.update(stored, edited, options.dry_run)
     opening = f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
     _show_update(stored, found, opening, options)

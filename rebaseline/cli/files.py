@@ -3,6 +3,7 @@
 import datetime as dt
 from argparse import Namespace
 
+from rebaseline.cli.common.interpreting import dry_run
 from rebaseline.cli.common.reading import factory_of, opened, warn_of
 from rebaseline.cli.common.results import count
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
@@ -16,6 +17,11 @@ from rebaseline.producers.files.tables.past_jobs import read_past, with_estimate
 
 
 def convert(options: Namespace) -> None:
+    if options.dry_run:
+        dry_run(options.sources, options, is_stored=False)
+        return
+    if options.json:
+        raise InputError("goes with --dry-run; to write JSON, name a file that ends in .json", "--json")
     saving.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
     wants_events = options.target.suffix.lower() not in formats.FACTORY_SUFFIXES
     events, factories = None, []

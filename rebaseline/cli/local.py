@@ -10,8 +10,10 @@ from rebaseline.cli.common.writing import check_outputs, write_outputs
 from rebaseline.core.amending.amend import prepared, with_a_baseline
 from rebaseline.core.checking.baseline import review, taken_in
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import message, placed
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.search.effort import Effort
+from rebaseline.producers.files.cells.sheets import WORKBOOKS
 from rebaseline.producers.files.formats import place_of
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
@@ -86,6 +88,8 @@ def plan(options: Namespace) -> None:
         return
     check_outputs(options)
     factory = factory_of(options)
+    if factory.calendar is None and options.factory_file.suffix.lower() in (*WORKBOOKS, ".csv", ".tsv"):
+        warn([placed(str(options.factory_file), message("task_lists.no_dates"))])
     if options.past:
         with opened(options.past, options) as source:
             factory = with_estimates(factory, read_past(source, factory), source.warnings)[0]

@@ -5,19 +5,14 @@ from argparse import Namespace
 from rebaseline.cli.common.reading import events_of, stored_of
 from rebaseline.cli.common.results import count, print_progress, print_stored
 from rebaseline.cli.common.terminal import print_json, say, warn
-from rebaseline.producers.files.losses import some
 from rebaseline.producers.service import publishing
-
-_MOST_REPEATS = 5
 
 
 def publish(options: Namespace) -> None:
     stored = stored_of(options)
-    with events_of(options, stored.show()) as (events, _):
+    with events_of(options, stored.show(), is_stored=True) as (events, _):
         receipt = publishing.publish(stored, events, not options.no_check)
-    different = set(receipt.different)  # Each of these has a warning of its own.
-    if same := [event_id for event_id in receipt.repeated if event_id not in different]:
-        warn([f"{count(len(same), 'event')} known already, and not applied again: {some(same, _MOST_REPEATS)}"])
+    warn(publishing.repeat_warnings(receipt))
     if options.wait:
         print_stored(stored, publishing.wait(stored, receipt, print_progress), options.json)
         return

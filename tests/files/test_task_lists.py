@@ -12,7 +12,8 @@ from openpyxl.styles import Alignment, Font
 import rebaseline
 from rebaseline import InputError
 from rebaseline.core.checking.baseline import review
-from rebaseline.producers.files.cells.dates import parse_date, written_like
+from rebaseline.producers.files.cells.date_writing import written_like
+from rebaseline.producers.files.cells.dates import parse_date
 from rebaseline.producers.files.formats import factory_from
 from rebaseline.producers.files.saving import updated_bytes
 from rebaseline.producers.files.source import Source
@@ -186,12 +187,13 @@ STRANGE = "Unser Plan\nVorgang,Anfang,Schluss,Farbe\nCut,2027-03-01,2027-03-02,r
 
 
 def test_unknown_headers_can_be_named_and_are_listed_if_they_give_no_list(tmp_path):
-    (path := tmp_path / "plan.csv").write_text("Vorgang,Anfang\nCut,2027-03-01\n")
+    (path := tmp_path / "plan.csv").write_text("Vorgang,Lang\nCut,2\nWeld,9\n")
     refused = run("convert", path, tmp_path / "out.json")
     assert (
         refused.returncode == 1
-        and 'plan.csv, row 1, column B (Anfang): is perhaps Start: --column "Anfang=start"' in refused.stderr
+        and 'plan.csv, row 1, column B (Lang): is perhaps Duration: --column "Lang=duration"' in refused.stderr
     )
+    assert run("convert", path, tmp_path / "out.json", "--column", "Lang=duration").returncode == 0
     path.write_text(STRANGE)
     columns = [word for own in ("vorgang=Name", "Anfang=start", "Schluss=end") for word in ("--column", own)]
     assert run("convert", path, tmp_path / "out.json", *columns).returncode == 0

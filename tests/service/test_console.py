@@ -281,6 +281,30 @@ def test_pinning_people(page, service, web):
     expect(page.get_by_text("now with bob: it is pinned there")).to_be_visible()
 
 
+def test_a_corrected_column_changes_the_plan_shown_and_is_remembered(page, service, web, tmp_path):
+    rows = "Was,Ab,Zum,Kopf\nCut,2127-03-03,2127-03-04,Ann\nPack,2127-03-05,2127-03-05,Bob\n"
+    for name in ("mill", "lathe"):
+        (tmp_path / f"{name}.csv").write_text(rows)
+    page.goto(web)
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files(tmp_path / "mill.csv")
+    expect(plan := page.locator(".as-read")).to_contain_text("Calendar: from 2127-03-03, working Mon")
+    expect(plan.locator("table")).not_to_contain_text("Ann")
+    page.get_by_label("Kopf").select_option(label="Resources")
+    page.locator("#chain").check()
+    expect(plan.locator("tbody tr").last).to_contain_text(re.compile("Pack.*Cut.*Bob"))
+    expect(page.locator("#column-flags")).to_have_text('--column "Kopf=resources"')
+    page.locator("dialog button.primary").click()
+    expect(page.get_by_text("there is no Resources table")).to_be_visible()
+    assert service.client.show("mill").projects[0].jobs[1].after == ["Cut"]
+    page.goto(web)
+    page.reload()
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files(tmp_path / "lathe.csv")
+    expect(page.get_by_text("as last time")).to_be_visible()
+    expect(plan.locator("table")).to_contain_text("Ann")
+
+
 def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, service, web, tmp_path):
     for name, day in (("press", 3), ("oven", 4)):
         text = f"Vorgang,Anfang,Schluss,{NASTY}\nCut,2127-03-0{day},2127-03-0{day},Ann\nPack,2127-03-20,2127-03-20,\n"

@@ -107,6 +107,15 @@ def test_publish_tells_a_repeat_from_another_event_under_its_id(service, name, t
         assert known.endswith("1 event known already, and not applied again: same") and "other" in changed
 
 
+def test_a_sheet_of_events_is_applied_once_but_a_programs_json_each_time(service, name, tmp_path):
+    (sheet := tmp_path / "events.csv").write_text("Type,At,Job,By\nduration_change,0,check,1")
+    (lines := tmp_path / "events.jsonl").write_text(json.dumps(on("check", "duration_change", by=10)))
+    before = service.client.show(name).projects[0].jobs[-1].modes[0].duration
+    said = [service.run("publish", name, path, "--wait").stderr for path in (sheet, sheet, lines, lines)]
+    assert ["in a file already" in text for text in said] == [False, True, False, False]
+    assert service.client.show(name).projects[0].jobs[-1].modes[0].duration == before + 21
+
+
 def test_a_difference_gives_each_version_its_own_dates(service):
     name = loaded(service, factory([job("a", 2)], [0], top={"calendar": {"start": "2100-03-01"}}))
     service.client.wait(service.client.publish(name, [{"type": "calendar_changed", "holidays": ["2100-03-02"]}]))

@@ -1,7 +1,8 @@
 // Uploads: a new factory, a factory's events, its edited export, or the file that its plan is to be saved in.
 import { api, call, factoryLink, factoryPath, messageOf, query, save, warningsOf } from "../base/api.js";
-import { alarm, h, labelled, notify, openDialog, put, select, table } from "../base/dom.js";
+import { alarm, h, labelled, notify, openDialog, put, select } from "../base/dom.js";
 import { said, t } from "../base/language.js";
+import { Interpretation } from "./interpretation.js";
 import { showPreview } from "./previews.js";
 import { eventList } from "../schedule/sentences.js";
 
@@ -9,10 +10,13 @@ import { eventList } from "../schedule/sentences.js";
 /** @import { Coded } from "../base/language.js" */
 /** @import { View } from "../schedule/view.js" */
 
-/** @param {string} name @param {string} word @param {string[]} values */
-const readingOption = (name, word, values) => labelled(word, select({ name }, [["", t("detect")], ...values.map((value) => [value, t(value)])]));
-const readingOptions = () => [readingOption("date_order", "dateOrder", ["dmy", "mdy", "ymd"]), readingOption("decimal", "decimal", ["point", "comma"]),
-  readingOption("encoding", "encoding", ["utf-8", "gb18030", "big5", "cp1252"])];
+/** @param {() => unknown} onchange */
+function readingOptions(onchange) {
+  /** @param {string} name @param {string} word @param {string[]} values */
+  const option = (name, word, values) => labelled(word, select({ name, onchange }, [["", t("detect")], ...values.map((value) => [value, t(value)])]));
+  return [option("date_order", "dateOrder", ["dmy", "mdy", "ymd"]), option("decimal", "decimal", ["point", "comma"]), option("encoding", "encoding", ["utf-8", "gb18030", "big5", "cp1252"])];
+}
+
 /** @param {HTMLInputElement} file */
 const filesOf = (file) => [...(file.files ?? [])];
 /** The fields of the file's form. @param {HTMLInputElement} file */
@@ -22,35 +26,13 @@ const uploadQuery = (file) => `${query({ filename: filesOf(file)[0].name })}&${f
 /** @param {Coded[]} lines */
 const notes = (lines) => h("div.banner", null, lines.map(said).join("\n"));
 
-/** A task list's first rows, under a choice of what each column stands for. Headers that files share are shown once. @param {HTMLInputElement} file */
-function columnChooser(file) {
-  const chooser = h("div", { id: "columns" });
-  /** @param {Plain} column @param {string[]} fields @param {number} index */
-  const choice = ({ header, field, guess }, fields, index) => {
-    const options = [...new Set(["none", ...fields, field ?? "none"])].map((meaning) => [meaning === (field ?? "none") ? "" : `${header}=${meaning}`, fields.includes(meaning) || meaning === "none" ? t(`column_${meaning}`) : header]);
-    const menu = select({ name: "column", id: `column-${index}`, "aria-label": header }, options, guess ? `${header}=${guess}` : "");
-    return [menu, guess && h("div.soft", null, t("guessed"))];
-  };
-  file.addEventListener("change", async () => {
-    const seen = new Set(), tables = [];
-    for (const part of filesOf(file)) {
-      /** Its faults are told when it is uploaded. @type {{ columns: Plain[], fields: string[] }} */
-      const { columns, fields } = await api(`/uploads/columns?${query({ filename: part.name, encoding: formQuery(file).get("encoding") })}`, part).catch(() => ({ columns: [] }));
-      const fresh = columns.filter(({ header }) => !seen.has(header) && seen.add(header)), first = seen.size - fresh.length;
-      const rows = [fresh.map((column, index) => choice(column, fields, first + index)), ...Array.from(fresh[0]?.cells ?? [], (_, row) => fresh.map(({ cells }) => cells[row]))];
-      if (fresh.length) tables.push(h("h3", null, part.name), h("div.columns", null, table(fresh.map(({ header }) => [header]), rows)));
-    }
-    put(chooser, tables);
-  });
-  return chooser;
-}
-
 /**
- * @param {{ title: string, hint?: string, fields?: unknown, multiple?: boolean, hasColumns?: boolean, buttons: unknown }} form
+ * @param {{ title: string, hint?: string, fields?: unknown, multiple?: boolean, hasColumns?: boolean, showsPlan?: boolean, buttons: unknown }} form
  * @param {(file: HTMLInputElement, dialog: HTMLDialogElement, button: string) => Promise<unknown>} send Returns what to show.
  */
-function fileForm({ title, hint, fields, multiple, hasColumns = true, buttons }, send) {
+function fileForm({ title, hint, fields, multiple, hasColumns = true, showsPlan = false, buttons }, send) {
   const problem = alarm(), found = h("div"), file = h("input", { type: "file", id: "file", required: true, multiple, onchange: () => put(found) });
+  const reading = hasColumns && new Interpretation(file, showsPlan);
   /** @param {SubmitEvent} event */
   const onsubmit = async (event) => {
     event.preventDefault();
@@ -58,10 +40,11 @@ function fileForm({ title, hint, fields, multiple, hasColumns = true, buttons },
     put(found);
     try {
       put(found, await send(file, dialog, event.submitter?.id ?? ""));
+      if (reading) reading.remember();
     } catch (error) { put(problem, messageOf(error)); }
   };
   const dialog = openDialog(t(title), hint && h("p.soft", null, t(hint)), h("form", { onsubmit },
-    h("div.fields", null, h("label.whole", null, t("file"), file), fields, readingOptions()), hasColumns && columnChooser(file), h("div.bar-row", null, buttons)), problem, found);
+    h("div.fields", null, h("label.whole", null, t("file"), file), fields, readingOptions(() => reading && reading.show())), reading && reading.element, h("div.bar-row", null, buttons)), problem, found);
 }
 
 /** What loading a file had to say. If it left events out, they can be reported from here. @param {Plain} result @param {File} file @param {string} asked */
@@ -74,7 +57,7 @@ function showWarnings({ factory, warnings }, file, asked) {
 
 export function factoryForm() {
   const fields = [labelled("id", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))];
-  fileForm({ title: "upload", hint: "severalHint", fields, multiple: true, buttons: h("button.primary", null, t("upload")) }, async (file, dialog) => {
+  fileForm({ title: "upload", hint: "severalHint", fields, multiple: true, showsPlan: true, buttons: h("button.primary", null, t("upload")) }, async (file, dialog) => {
     const files = new FormData(), asked = uploadQuery(file);
     for (const part of filesOf(file)) files.append("file", part);
     const result = await api(`/uploads?${formQuery(file)}`, files);

@@ -3,36 +3,49 @@
 import datetime as dt
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import get_args
 
 from rebaseline.core.messages import message
+from rebaseline.producers.files.cells import languages
 from rebaseline.producers.files.source import DateOrder
 
 SERIALS = range(30_000, 73_051)  # 1982 to 2099, as Excel counts days.
 EPOCH = dt.datetime(1899, 12, 30)
-_MONTH_NAMES = (
+MONTH_NAMES = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
-_DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = tuple(name[:3].lower() for name in _MONTH_NAMES)
-_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|\(?(?:星期|周|週)[一二三四五六日天]\)?")
-_TIME = re.compile(
-    r"(?:t|\s|,|(?<=日))\s*(上午|下午)?\s*(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(am|pm)?\s*(z|[+-]\d\d:?\d\d)?$"
+DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHS = tuple(name[:3].lower() for name in MONTH_NAMES)
+ACTUAL, CONSTRAINED = re.compile(r"(?<=\d)\s+A$"), re.compile(r"\s*\*$")  # Primavera's marks.
+TIME = re.compile(
+    r"(?:t|\s|,|(?<=日))\s*(上午|下午)?\s*(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)?"
+    r"\s*(?:([ap])\.? ?m\.?|(sa|ch)|uhr|h)?\s*(z|[+-]\d\d:?\d\d)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号號.]?|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_AFTER_WEEKDAY = re.compile(rf"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? {_YEAR_LAST.pattern}")
+WORD = r"[^\W\d_]{2,12}"
+_WEEKDAY = re.compile(
+    r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|\(?(?:星期|周|週)[一二三四五六日天]\)?|\([月火水木金土日월화수목금토일]\)"
+)
+_FIRST_WORD = re.compile(rf"({WORD}(?:-feira)?)\.?,?\s+(\d.*)")
+_FILLERS = re.compile(r"\s(?:de|del|of)(?=\s)|(?<=\d{4})\s*[гrр]\.?$|(?<=\d)(?:st|nd|rd|th|er)\b")
+_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年년]\s*(\d{1,2})\s*[-/.月월]\s*(\d{1,2})\s*[日号號일.]?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})(?:\2 ?(\d{4}|\d\d)|\.)?")
+_MONTH_THEN_DAY = re.compile(r"(\d{1,2})\s*[月월]\s*(\d{1,2})\s*[日号號일]?")
+_AFTER_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? \d\d?([-/.]) ?\d\d?\1 ?\d\d")
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
-_YEAR_THEN_NAME = re.compile(r"(\d{4})[-./ ]+([a-z]{3,9})[-./ ]+(\d{1,2})")
-_NAMED = re.compile(
-    r"(?:(\d{1,2})(?:st|nd|rd|th)?[-./ ]*([a-z]{3,9})|([a-z]{3,9})[-./ ]*(\d{1,2})(?:st|nd|rd|th)?)[-./, "
-    r"]+'?(\d{4}|\d\d)"
-)
+_YEAR_THEN_NAME = re.compile(rf"(\d{{4}})[-./ ]+({WORD})[-./ ]+(\d{{1,2}})")
+_NAMED = re.compile(rf"(?:(\d{{1,2}})[-./ ]*({WORD})\.?|({WORD})[-./ ]*(\d{{1,2}}))(?:[-./, ]+'?(\d{{4}}|\d\d))?")
+_RANGE = re.compile(r"(\s+(?:-|to|bis|al?|au|até)\s+|\s*(?:~|〜|至|到|→|-{2,})\s*|\s*-\s*)")
 
 
 class Midnight(dt.datetime):
     """One that is known to be meant as a time of day, and not as a plain date."""
+
+
+def has_time(value: object) -> bool:
+    """Spreadsheets write a plain date as its midnight."""
+    return isinstance(value, dt.datetime) and (value.time() != dt.time() or isinstance(value, Midnight))
 
 
 def from_serial(serial: float) -> dt.date:
@@ -58,7 +71,7 @@ def evident_order(texts: Iterable[str]) -> DateOrder | None:
     for text in texts:
         if _AFTER_WEEKDAY.match(text.lower()):
             fitting = {order for order in fitting if _weekday(text, order) == text[:3].lower()}
-        for first, _, second, _ in re.findall(rf"(?<![\d./-]){_YEAR_LAST.pattern}(?![\d./-])", text):
+        for first, _, second in re.findall(r"(?<![\d./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?(?:\d\d){1,2}(?![\d./-])", text):
             if int(first) > 12 >= int(second) or int(second) > 12 >= int(first):
                 orders.add("dmy" if int(first) > 12 else "mdy")
     return fitting.pop() if len(fitting) == 1 else orders.pop() if len(orders) == 1 else None
@@ -66,84 +79,92 @@ def evident_order(texts: Iterable[str]) -> DateOrder | None:
 
 def _weekday(text: str, order: DateOrder) -> str | None:
     try:
-        return _DAY_NAMES[parse_date(text, order).weekday()][:3].lower()
+        return DAY_NAMES[parse_date(text, order).weekday()][:3].lower()
     except ValueError:
         return None
 
 
-def parse_date(written: str, order: DateOrder | None) -> dt.date:
-    """A date, or a datetime if a time is given."""
-    text = _WEEKDAY.sub("", written.lower()).strip(" ,")
-    clock = _TIME.search(text)
-    year, month, day = _fields(text[: clock.start()].strip(" ,") if clock else text, written, order)
+def unmarked(written: str) -> str:
+    return CONSTRAINED.sub("", ACTUAL.sub("", written))
+
+
+def parse_date(written: str, order: DateOrder | None, near: dt.date | None = None) -> dt.date:
+    """A date, or a datetime if a time is given. One with no year needs `near`, and is the one nearest to it."""
+    text = _WEEKDAY.sub("", unmarked(written).lower()).strip(" ,")
+    clock = TIME.search(text)
+    fields = _fields(_FILLERS.sub("", text[: clock.start()] if clock else text).strip(" ,"), written, order, near)
+    if fields is None or (fields[0] is None and near is None):
+        raise ValueError(message("cells.not_a_period", written=written))
+    year, month, day = fields
     try:
-        date = dt.date(year + 2000 * (year < 100), month, day)
+        if year is None and near:
+            year = near.year + round((near.month - month + (near.day - day) / 31) / 12)
+        date = dt.date((year or 0) + 2000 * ((year or 0) < 100), month, day)
         if not clock:
             return date
-        half, hour, minute, suffix, zone = clock.groups()
-        hours = int(hour) % 12 + 12 * (half == "下午" or suffix == "pm") if half or suffix else int(hour)
+        before, hour, minute, latin, vietnamese, zone = clock.groups()
+        half = before or latin or vietnamese
+        hours = int(hour) % 12 + 12 * (half in ("下午", "p", "ch")) if half else int(hour)
         return dt.datetime.fromisoformat(f"{date} {hours:02}:{minute}{(zone or '').upper()}")
     except ValueError:
         raise ValueError(message("cells.no_such_date", written=written)) from None
 
 
-def _fields(text: str, written: str, order: DateOrder | None) -> tuple[int, int, int]:
+def _month(name: str) -> int | None:
+    is_english = name.isascii() and name[:3] in MONTHS
+    return MONTHS.index(name[:3]) + 1 if is_english else languages.month_number(name) if name[2:] else None
+
+
+def _fields(
+    text: str, written: str, order: DateOrder | None, near: dt.date | None
+) -> tuple[int | None, int, int] | None:
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in found.groups() if part)
         return year, month, day
-    if (found := _YEAR_THEN_NAME.fullmatch(text)) and found[2][:3] in _MONTHS:
-        return int(found[1]), _MONTHS.index(found[2][:3]) + 1, int(found[3])
-    if (found := _NAMED.fullmatch(text)) and (name := (found[2] or found[3])[:3]) in _MONTHS:
-        return int(found[5]), _MONTHS.index(name) + 1, int(found[1] or found[4])
-    if not (found := _YEAR_LAST.fullmatch(text)):
-        raise ValueError(message("cells.not_a_period", written=written))
-    first, second = int(found[1]), int(found[3])
-    if order == "ymd" and len(found[4]) == 2:
-        return first, second, int(found[4])
+    if (found := _YEAR_LAST.fullmatch(text)) and (found[4] or near):
+        return _by_order(found, written, order)
+    if found := _MONTH_THEN_DAY.fullmatch(text):
+        return None, int(found[1]), int(found[2])
+    if (found := _YEAR_THEN_NAME.fullmatch(text)) and (number := _month(found[2])):
+        return int(found[1]), number, int(found[3])
+    if found := _NAMED.fullmatch(text):
+        name = found[2] or found[3]
+        is_whole = any(month.lower().startswith(name) for month in MONTH_NAMES)  # Market 1 is no day in March.
+        if (found[5] or (near and name[2:] and (found[2] or is_whole))) and (number := _month(name)):
+            return int(found[5]) if found[5] else None, number, int(found[1] or found[4])
+    if (found := _FIRST_WORD.fullmatch(text)) and (rest := _fields(found[2], written, order, near)):
+        return rest if languages.is_weekday(found[1]) else None
+    return None
+
+
+def _by_order(found: re.Match[str], written: str, order: DateOrder | None) -> tuple[int | None, int, int]:
+    first, second, year = int(found[1]), int(found[3]), int(found[4]) if found[4] else None
+    if order == "ymd" and len(found[4] or "") != 4:
+        return (None, first, second) if year is None else (first, second, year)
     order = None if order == "ymd" else order
     if order is None and found[2] != "." and first != second and max(first, second) <= 12:
         raise ValueError(message("cells.ambiguous_date", written=written))
     month_first = order == "mdy" if order else second > 12
-    return (int(found[4]), first, second) if month_first else (int(found[4]), second, first)
+    return (year, first, second) if month_first else (year, second, first)
 
 
-def written_like(sample: str, was: dt.date, moment: dt.datetime, order: DateOrder | None) -> str:
-    """`moment`, in the way in which `sample` has the date `was`."""
-    clock = _TIME.search(sample.lower())
-    text = sample[: clock.start()] if clock else sample
-    if re.fullmatch(r"\d{8}", text):
-        return f"{moment:%Y%m%d}"
-    numbers = re.findall(r"\d+", text)
-    if len(numbers) == 2:
-        fields = "yd" if len(numbers[0]) == 4 else "dy"
-    elif len(numbers[0]) == 4 or (order == "ymd" and len(numbers[2]) == 2):
-        fields = "ymd"
-    else:
-        is_month_first = order == "mdy" if was.day == was.month else int(numbers[0]) == was.month
-        fields = "mdy" if is_month_first else "dmy"
-    is_padded = all(len(number) > 1 for number in numbers) and (
-        any(number[0] == "0" for number in numbers) or "-" in text
-    )
-    values = iter({"y": moment.year, "m": moment.month, "d": moment.day}[field] for field in fields)
-
-    def number(found: re.Match[str]) -> str:
-        value = next(values)
-        return str(value)[-len(found[0]) :] if value > 31 else f"{value:0{1 + is_padded}}"
-
-    def word(found: re.Match[str]) -> str:
-        names = _MONTH_NAMES[moment.month - 1], _DAY_NAMES[moment.weekday()]
-        name = names[found[0][:3].lower() not in _MONTHS][: 3 if len(found[0]) == 3 else None]
-        return name.upper() if found[0].isupper() else name
-
-    text = re.sub(r"[A-Za-z]{3,9}", word, re.sub(r"\d+", number, re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)))
-    text = re.sub("(?<=[期周週])[一二三四五六日天]", "一二三四五六日"[moment.weekday()], text)
-    return text + _time_like(sample[clock.start() :], clock, moment) if clock else text
+def range_parts(text: str) -> tuple[str, str, str] | None:
+    """Of two dates in one cell: the first, what stands between them, and the last."""
+    for joint in _RANGE.finditer(text) if len(text) < 60 else ():
+        first, last = text[: joint.start()], text[joint.end() :]
+        if could_be_date(first) and could_be_date(last):
+            return first, joint[0], last
+    return None
 
 
-def _time_like(sample: str, clock: re.Match[str], moment: dt.datetime) -> str:
-    is_twelve, is_late = bool(clock[1] or clock[4]), moment.hour >= 12
-    hour = (moment.hour + 11) % 12 + 1 if is_twelve else moment.hour
-    width = 2 if clock[2][0] == "0" or (len(clock[2]) == 2 and not is_twelve) else 1
-    text = re.sub(r"\d+:\d\d", f"{hour:0{width}}:{moment:%M}", sample, count=1)
-    text = re.sub("[ap](?=m)", "ap"[is_late], re.sub("[AP](?=M)", "AP"[is_late], text))
-    return re.sub("[上下](?=午)", "上下"[is_late], text)
+def apart_from_numbers(text: str) -> str:
+    """On its own, 4.8 would be a number."""
+    return text + "." * bool(re.fullmatch(r"\d\d?\.\d\d?", text))
+
+
+def could_be_date(text: str) -> bool:
+    """In some order, and in some year."""
+    for order in _ORDERS[:2]:
+        with suppress(ValueError):
+            return bool(parse_date(text, order, dt.date(2028, 7, 1)))
+    return False

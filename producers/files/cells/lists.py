@@ -30,13 +30,21 @@ _QUOTED = r'"(?:[^"]|"")*"'
 _ITEM = re.compile(rf"(?:{_QUOTED}|[\[［【](?:{_QUOTED}|[^\]］】\x22]*)[\]］】]|[^,;，；、\n])+")
 _LINK = re.compile(rf"((?:{_QUOTED}|[^\x22])+?)\s*(?:(FS|SS|FF|SF)\s*([+-].+)?|(\+.+))", re.IGNORECASE)
 _GANTT_PROJECT_LINK = re.compile(r"(\d+)-(FS|SS|FF|SF)(?:[=>]P(-?\d+)D)?")
+_FOREIGN_LINK = re.compile(r"(\d+)([^\W\d]{2})((?:\s*[+-].+)?)")
+# As Microsoft Project has a finish and a start in German, Spanish, Italian, French, Portuguese, Polish and Russian.
+_LINK_TYPES = {
+    ends[one] + ends[other]: "FS"[one] + "FS"[other]
+    for ends in ("EA", "FC", "FI", "FD", "TI", "ZR", "ОН")
+    for one in (0, 1)
+    for other in (0, 1)
+}
 _ACROSS = re.compile(rf"({_QUOTED}|[^/]+)/(.+)")
 _USE = re.compile(
     rf"({_QUOTED}|.+?)\s*(?:[\[［【]([^\]］】]*)[\]］】]|[(（]([\d０-９]+[%％]?)[)）]|(?:[*×＊:：]|\sx)\s*([\d０-９]+))"
 )
 _ROLE = re.compile(rf"({_QUOTED}|.+?)\s*[\[［【](.+)[\]］】]")
 _LEVEL = re.compile(rf"({_QUOTED}|.+?)(?: > |\Z)", re.DOTALL)
-_NOTHING = ("-", "none", "n/a", "无", "無")
+_NOTHING = ("-", "--", "none", "n/a", "无", "無", "なし")
 
 
 def _items(cell: Any, known: Collection[str]) -> list[str]:
@@ -88,8 +96,13 @@ class AnyJobIds(JobIds):
         return {"project": read_id(across[1]), "job": read_id(across[2])} if across else {"job": read_id(text)}
 
 
-def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]:
-    """An id that exists is always taken whole, whatever it looks like."""
+def read_links(
+    cell: Any, project: str, jobs: JobIds, cells: Cells, mend: Callable[[str, str], Key | None] | None = None
+) -> list[Any]:
+    """An id that exists is always taken whole, whatever it looks like.
+
+    `mend` is given each item that names no job, and the fault. It says which job is meant, if any.
+    """
     resolve = partial(jobs.resolve, project=project)
     links: list[Any] = []
     for item in [cell] if cell in jobs.aliases else _items(cell, jobs.by_project[project]):
@@ -106,7 +119,11 @@ def read_links(cell: Any, project: str, jobs: JobIds, cells: Cells) -> list[Any]
             links += read_links(",".join(words), project, jobs, cells)
         else:
             hint = message("cells.perhaps_a_list") if isinstance(cell, float) and not cell.is_integer() else ""
-            raise ValueError(unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint)
+            cause = unknown("job", read_id(parts[1] if parts else item), jobs.by_project[project]) + hint
+            if mend is None:
+                raise ValueError(cause)
+            if key := mend(item, cause):
+                links.append(key[1] if key[0] == project else {"project": key[0], "job": key[1]})
     return links
 
 
@@ -122,6 +139,8 @@ def lags_in(cell: Any, known: Collection[str]) -> list[str]:
 
 
 def _link_parts(item: str) -> re.Match[str] | None:
+    if (found := _FOREIGN_LINK.fullmatch(narrow(item))) and found[2] in _LINK_TYPES:
+        item = found[1] + _LINK_TYPES[found[2]] + found[3]
     return _LINK.fullmatch(item if '"' in item else narrow(item))
 
 

@@ -20,6 +20,8 @@ class Patcher(Protocol):
     def indents(self, column: int) -> dict[int, int]:
         """By row number, where the cell's text does not show it. One step counts as two spaces."""
 
+    def bold_rows(self, column: int) -> set[int]: ...
+
     def formulas(self, column: int) -> dict[int, str]:
         """By row number."""
 
@@ -56,6 +58,9 @@ class _Delimited:
     def indents(self, column: int) -> dict[int, int]:
         cells = ((number, row[column]) for number, row in enumerate(self._rows, 1) if column < len(row) - 1)
         return {number: len(text) - len(text.lstrip(" ")) for number, text in cells}
+
+    def bold_rows(self, column: int) -> set[int]:
+        return set()
 
     def formulas(self, column: int) -> dict[int, str]:
         return {}

@@ -36,6 +36,7 @@ class Sheet(NamedTuple):
     rows: list[list[Any]]
     first_row: int = 1
     is_section: bool = False  # Of a CSV file, whose rows are numbered straight through.
+    merged: frozenset[tuple[int, int]] = frozenset()  # The row's number and the column of cells that go on from above.
 
     def place(self, row: int) -> str:
         return message("place.row", row=row) if self.is_section else message("place.sheet_row", name=self.name, row=row)
@@ -81,11 +82,13 @@ def _workbook(data: bytes) -> list[Sheet]:
                 if row < len(rows) and column < _MOST_COLUMNS:
                     rows[row] += [""] * (column + 1 - len(rows[row]))
                     rows[row][column] = Broken(cause)
+            merged = set()
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                for below in rows[top + 1 : bottom + 1]:
+                for number, below in enumerate(rows[top + 1 : bottom + 1], top + 2):
                     if left < len(below):
                         below[left] = rows[top][left]
-            sheets.append(Sheet(name, rows))
+                        merged.add((number, left))
+            sheets.append(Sheet(name, rows, merged=frozenset(merged)))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the reader is no Exception.

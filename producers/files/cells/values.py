@@ -4,9 +4,11 @@ import datetime as dt
 import json
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Decimal
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 from rebaseline.core.messages import message
@@ -15,7 +17,7 @@ from rebaseline.core.model.base import Quantity, exact_units
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import MINUTES, Elapsed, Unit
 from rebaseline.core.model.time.hours import WEEKDAYS
-from rebaseline.producers.files.cells import dates
+from rebaseline.producers.files.cells import dates, languages
 from rebaseline.producers.files.cells.sheets import Sheet
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
 
@@ -35,6 +37,9 @@ _UNITS = {
             "day",
             "days",
             "wd",
+            "j",
+            "人日",
+            "人天",
             "workdays",
             "workingdays",
             "天",
@@ -56,6 +61,9 @@ _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "是", "√", "✓"), True),
     **dict.fromkeys(("no", "n", "false", "0", "否"), False),
 }
+_NOT_KNOWN = {"", "na", "n/a", "nan", "null", "none", "tbd", "tba", "-", "--", "/", "?", "待定", "未定", "无", "無"}
+_DATED, _EXCEL_EPOCHS, _TEXTS_SOUGHT = (dt.date, dt.datetime), 1904, 2000
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|:) ?([0-5]\d) ?(?:m|mn|min|:00)?")
 _HOURS_A_DAY = 8
 _DAYS_A_MONTH, _ELAPSED_DAYS_A_MONTH = 20, 30  # As in Microsoft Project.
 _ELAPSED = re.compile(r"(?:elapsed|calendar|cal|e|自然|日历|日曆)(.+)")
@@ -67,6 +75,11 @@ def narrow(text: str) -> str:
     return (
         text if text.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).translate(_DASHES).strip()
     )
+
+
+def is_blank(cell: Any) -> bool:
+    """As people and databases say that a time is not known."""
+    return isinstance(cell, str) and len(cell) < 6 and narrow(cell).strip().lower() in _NOT_KNOWN
 
 
 def is_quoted(text: str) -> bool:
@@ -118,9 +131,10 @@ class Cells:
     """What is ambiguous in one cell is settled by an option, or else by the file's other cells."""
 
     def __init__(self, source: Source, sheets: list[Sheet]) -> None:
-        self._source, self._sheets = source, sheets
+        self.source, self._sheets = source, sheets
         self.calendar: Calendar | None = None  # What days, weeks and hours come to.
         self.reads_serials = True  # False where the factory is known to count plain periods.
+        self.guesses_years = self.has_guessed_year = False
         self.dates_seen: list[dt.date] = []
         remembered = lru_cache(maxsize=4096, typed=True)  # A few values fill most cells.
         self._measured, self.use, self.cost = remembered(self._measure), remembered(self._use), remembered(self._cost)
@@ -139,12 +153,23 @@ class Cells:
 
     @cached_property
     def date_order(self) -> DateOrder | None:
-        return self._source.date_order or dates.evident_order(self._texts())
+        return self.source.date_order or dates.evident_order(self._texts())
+
+    @cached_property
+    def near(self) -> dt.date:
+        """A date with no year is the one nearest to this: amid the file's other dates, or of the year that it names."""
+        typed = [day_of(cell) for sheet in self._sheets for row in sheet.rows for cell in row if type(cell) in _DATED]
+        if typed := sorted(day for day in typed if day.year > _EXCEL_EPOCHS):
+            return typed[len(typed) // 2]
+        texts = islice(self._texts(), _TEXTS_SOUGHT)
+        years = Counter(year for text in texts for year in re.findall(r"(?<![\d.,])20[0-4]\d(?!\d)", text))
+        year = int(years.most_common(1)[0][0]) if years else (self.source.start or dt.date.today()).year
+        return dt.date(year, 7, 1)
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark | None:
-        if self._source.decimal or self._source.splits_on_commas:
-            return self._source.decimal or "point"
+        if self.source.decimal or self.source.splits_on_commas:
+            return self.source.decimal or "point"
         # A bare "3,5" is no evidence: it may be a list of predecessors.
         marks = {
             found[1] or found[2] for text in self._texts() if (found := re.fullmatch(r"0([.,])\d+|\d+([.,])\d0", text))
@@ -203,15 +228,20 @@ class Cells:
 
     def _measure(self, cell: Any, unit: str | None) -> tuple[Decimal, str | None, bool]:
         """The number, its unit, and whether that is elapsed."""
+        if isinstance(cell, dt.timedelta):
+            return Decimal(round(cell.total_seconds() / 60)), "minute", False
+        if isinstance(cell, str | dt.time) and (found := _HOURS_AND_MINUTES.fullmatch(narrow(str(cell)).lower())):
+            return Decimal(60 * int(found[1]) + int(found[2])), "minute", False
         if isinstance(cell, str) and (found := _LENGTH.fullmatch(narrow(cell).lower())):
             cell, unit = found[2], (found[1] or "") + found[3].replace(" ", "") if found[3] else unit
         if (elapsed := _ELAPSED.fullmatch(unit or "")) and _UNITS.get(elapsed[1]) in _ELAPSED_UNITS:
             return self.number(cell), _UNITS[elapsed[1]], True
         if elapsed and _UNITS.get(elapsed[1]) == "month":
             return self.number(cell) * _ELAPSED_DAYS_A_MONTH, "day", True
-        if unit and unit not in _UNITS:
+        known = unit and (_UNITS.get(unit) or languages.unit_named(unit))
+        if unit and not known:
             raise ValueError(message("cells.unknown_unit", unit=unit))
-        return self.number(cell), _UNITS.get(unit or ""), False
+        return self.number(cell), known or None, False
 
     def periods(self, cell: Any, unit: str | None = None) -> Decimal:
         """A length of working time, such as 5, 5d, 5 days, 5天 or 2w."""
@@ -295,11 +325,21 @@ class Cells:
                 return _whole(self.number(cell), cell, "periods", 0, limits.HORIZON)
         if not isinstance(cell, dt.date):
             text = narrow(str(cell))
-            cell = dates.parse_date(text, None if re.match(r"\d{4}", text) else self.date_order)
+            cell = self._date(text)
         if not 1900 <= cell.year <= 2500:
             raise ValueError(message("cells.outside_years", cell=cell))
         self.dates_seen.append(day_of(cell))
         return cell
+
+    def _date(self, text: str) -> dt.date:
+        order = None if re.match(r"\d{4}", text) else self.date_order
+        try:
+            return dates.parse_date(text, order)
+        except ValueError:
+            if not self.guesses_years:
+                raise
+        date, self.has_guessed_year = dates.parse_date(text, order, self.near), True
+        return date
 
     def day(self, cell: Any) -> dt.date:
         if isinstance(value := self.when(cell), int):

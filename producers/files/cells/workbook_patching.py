@@ -22,6 +22,7 @@ Edits = Mapping[int, Mapping[int, Any]]  # By row number and column index.
 _Rows = dict[int, dict[int, str]]  # The XML of cells, likewise.
 _ROW = re.compile(r'<(\w+:|)row\b([^>]*?\br="(\d+)"[^>]*?)(?:/>|>(.*?)</\1row>)', re.DOTALL)
 _CELL = re.compile(r'<(\w+:|)c\b[^>]*?\br="([A-Z]+)\d+"[^>]*?(?:/>|>.*?</\1c>)', re.DOTALL)
+_BOLD = re.compile(r'<(?:\w+:)?b(?: val="(?:1|true)")? ?/?>')
 _FORMULA = re.compile(r"<(\w+:|)f\b[^>]*?(?:/>|>(.*?)</\1f>)", re.DOTALL)
 _VALUE = re.compile(r"<(\w+:|)v\b[^>]*?(?:/>|>(.*?)</\1v>)", re.DOTALL)
 _THIS_ROW = re.compile(r"([\w.]+)\[\[#This Row\], ?\[([^\[\]]*)\]\]")
@@ -116,13 +117,22 @@ class WorkbookPatcher:
             for place, style in self._styles.items()
             if (indent := re.search(r'\bindent="(\d+)', style))
         }
-        cell, found = re.compile(rf'<(?:\w+:)?c\b[^>]*?\br="{column_name(column)}\d+"[^>]*'), {}
-        for number, row in self._rows.items() if steps or "outlineLevel=" in self._text else ():
-            opening_tag, level = cell.search(row[4] or ""), _attribute(row[0], "outlineLevel")
-            found[number] = 2 * (
-                steps.get(_attribute(opening_tag[0], "s") if opening_tag else "", 0) + int(level[:2] or 0)
-            )
-        return found
+        if not steps and "outlineLevel=" not in self._text:
+            return {}
+        levels = {number: int(_attribute(row[0], "outlineLevel")[:2] or 0) for number, row in self._rows.items()}
+        return {number: 2 * (steps.get(style, 0) + levels[number]) for number, style in self._styles_in(column)}
+
+    def bold_rows(self, column: int) -> set[int]:
+        listed = re.search(r"fonts\b(.*)fonts>", self._xml("xl/styles.xml"), re.DOTALL)
+        fonts = re.split(r"<(?:\w+:)?font\b", listed[1] if listed else "")[1:]
+        bold = {str(place) for place, font in enumerate(fonts) if _BOLD.search(font)}
+        styles = {place for place, style in self._styles.items() if _attribute(style, "fontId") in bold}
+        return {number for number, style in self._styles_in(column) if style in styles} if styles else set()
+
+    def _styles_in(self, column: int) -> Iterator[tuple[int, str]]:
+        cell = re.compile(rf'<(?:\w+:)?c\b[^>]*?\br="{column_name(column)}\d+"[^>]*')
+        for number, row in self._rows.items():
+            yield number, _attribute(opening_tag[0], "s") if (opening_tag := cell.search(row[4] or "")) else ""
 
     def formulas(self, column: int) -> dict[int, str]:
         return {number: text for (number, place), text in _formulas(self._cells) if place == column}

@@ -8,6 +8,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key, Mode, Row, job_name
+from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.availability import Availability
@@ -99,6 +100,11 @@ class Side:
         return with_dates(data, type(item), self.calendar)
 
 
+def _is_same_time(one: Calendar | None, other: Calendar | None) -> bool:
+    """A list that is loaded ahead of its first date gets a calendar that begins earlier."""
+    return one == other or bool(one and other and one.model_copy(update={"start": other.start}) == other)
+
+
 class Change(NamedTuple):
     key: Key
     job: Job
@@ -156,7 +162,7 @@ class Revision:
             if key not in new.rows:
                 self._losses.add(message("conversion.undated_jobs_keep_dates"), job_name(key))
                 continue
-            if len(new.rows[key]) > 1:
+            if len(new.rows[key]) > max(1, len(old.rows.get(key, ()))):
                 self._losses.add(message("conversion.pauses_not_written"), job_name(key))
             was, now = old.dated(old.jobs[key], _JOB_FIELDS), new.dated(job, _JOB_FIELDS)
             fields = {name for name in _JOB_FIELDS if was.get(name) != now.get(name)}
@@ -171,7 +177,8 @@ class Revision:
             yield Change(key, job, is_moved, stretch, fields, *self._changed_ties(key))
 
     def _changed_ties(self, key: Key) -> tuple[list[Tie], list[Tie]]:
-        is_recounted = self.old.calendar != self.new.calendar  # Then lags differ in number, and mean the same.
+        # With another calendar, lags differ in number and mean the same.
+        is_recounted = not _is_same_time(self.old.calendar, self.new.calendar)
 
         def marked(side: Side) -> dict[Tie, Tie]:
             def length(lag: int | Elapsed | None) -> Any:
@@ -204,5 +211,5 @@ class Revision:
             for holder in ours:
                 if known.get(holder.id, {}) != self.new.dated(holder, fields):
                     self._losses.add(message("conversion.changes_not_written", noun=noun), holder.name or holder.id)
-        if old.calendar and old.calendar != new.calendar:
+        if old.calendar and not _is_same_time(old.calendar, new.calendar):
             self._losses.add(message("conversion.calendar_not_written"), new.id)

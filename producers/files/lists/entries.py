@@ -1,59 +1,24 @@
 """The rows of a task list: which are jobs, what each is called, and which lies beneath which."""
 
-import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
 
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
-from rebaseline.core.model.parts import Key
-from rebaseline.producers.files.cells.dates import Midnight
 from rebaseline.producers.files.cells.lists import group_cell, read_group
-from rebaseline.producers.files.cells.patching import patcher_of
-from rebaseline.producers.files.cells.values import day_of, narrow, quoted, read_flag, read_id, read_text
-from rebaseline.producers.files.conversion.outline import Outline, parents_by_level
+from rebaseline.producers.files.cells.values import quoted, read_flag, read_id, read_text
+from rebaseline.producers.files.conversion.outline import Outline
+from rebaseline.producers.files.lists.entry import Entry
+from rebaseline.producers.files.lists.summaries import Summaries
+from rebaseline.producers.files.lists.tidying import is_forgiving, tidy
 from rebaseline.producers.files.losses import some
-from rebaseline.producers.files.tables.book import Record, Table
-from rebaseline.producers.files.tables.vocabulary import COLUMNS, simplified
+from rebaseline.producers.files.tables.table import Record, Table
+from rebaseline.producers.files.tables.vocabulary import COLUMNS, is_total, simplified
 
-_TIMES = ("start", "finish", "duration", "due", "ready", "started", "finished")
-_UNKNOWN = {"na", "n/a", "tbd", "tba", "-", "--", "/", "none", "待定", "无", "無"}
-_WORK, _LONGEST_PHASE = {"resources", "needs", "after"}, 200
-_NUMERALS = set("一二三四五六七八九十、.()")
-
-
-@dataclass(eq=False)
-class Entry:
-    """The first row of a task. Further ones are its other modes."""
-
-    record: Record
-    label: str
-    key: Key = ("", "")
-
-    @property
-    def name(self) -> str:
-        return f"{self.label} in {self.record.place()}"
-
-    def peek(self, column: str, read: Callable[[Any], Any]) -> Any:
-        """None for a bad cell too, whose fault is told when it is read."""
-        with suppress(ValueError):
-            return read(self.record.cells[column]) if column in self.record.cells else None
-        return None
-
-    def day(self, column: str) -> dt.date | None:
-        value = self.peek(column, self.record.table.book.cells.when)
-        if isinstance(value, Midnight) and column == "finish":
-            return value.date() - dt.timedelta(days=1)
-        return day_of(value) if isinstance(value, dt.date) else None
-
-    @property
-    def is_bare(self) -> bool:
-        return not self.record.cells.keys() & {"duration", "start", "finish"}
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_UNTIMED = {"percent", "status"}  # A heading may have these too.
+_NEIGHBOURS = (-1, 1, -2, 2, -3)
 
 
 class Entries:
@@ -62,16 +27,24 @@ class Entries:
     def __init__(self, table: Table, known: str, project: str, is_export: bool) -> None:
         self._table, self._is_export, self.last_row = table, is_export, table.sheet.first_row + table.top
         self._settle_columns()
-        known += " wbs level parent milestone active owner assignments type"
+        known += " wbs level parent milestone active owner equipment assignments type"
+        known += " percent status" * ("start" in table.columns)
         self.records: list[Record] = []
         self.every: list[Entry] = []
         self.inactive: list[Entry] = []
-        for record in table.records(known, self._needed(), keeps_remarks=True):
+        records = list(table.records(known, self._needed(), keeps_remarks=True))
+        self.is_forgiving = not is_export and is_forgiving(table, records)
+        tidy(table, records, is_export)
+        for record in records:
             self._take(record)
-        awaited = self._awaited()
+        links = (str(record.cells.get("after", "")).split(",") for record in self.records)
+        awaited: set[str | None] = {name.strip() for names in links for name in names}
+        if self.is_forgiving:
+            self._mark_headings_and_total()
         for entry in self.every:
             entry.record.is_remark &= entry.label not in awaited
-        parents = self._parents()
+        summary_rows = Summaries(table, self.every, awaited)
+        parents = summary_rows.stated() if is_export else summary_rows.stated() or summary_rows.guessed()
         summaries = set(parents.values())
         for entry in (entry for entry in self.every if entry.record.is_remark and entry not in summaries):
             entry.record.pass_over()
@@ -107,19 +80,21 @@ class Entries:
 
     def _needed(self) -> str:
         columns = self._table.columns
-        has_length = columns.keys() & {"duration", "finish"}
+        has_length = columns.keys() & {"duration", "finish"} or self._table.is_inferred
         return "name " * (not columns.keys() & {"id", "wbs"}) + "duration" * (not has_length)
 
     def _take(self, record: Record) -> None:
         cells = record.cells
-        for column in _TIMES:
-            if isinstance(cell := cells.get(column), str) and narrow(cell).lower() in _UNKNOWN:
-                del cells[column]
+        if self._continues_task(record):
+            return
         if all(isinstance(cell, str) and cell.strip("-–— ") == "" for cell in cells.values()):
             record.pass_over()
             return
-        record.is_remark |= len(cells) == 1 and len(self._table.columns) > 2 and not self._is_export
-        entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))))
+        step = self._name_from_neighbour(record) if self.is_forgiving else 0
+        is_lone = len(cells.keys() - _UNTIMED) == 1 and len(self._table.columns.keys() - _UNTIMED) > 2
+        record.is_remark |= is_lone and not self._is_export
+        entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))), step=step)
+        record.is_remark |= self.is_forgiving and not entry.label and "mode" not in cells
         if entry.peek("active", read_flag) is False:
             self._table.book.warn(message("task_lists.inactive_task", place=record.place("active")))
             self.inactive.append(entry)
@@ -138,125 +113,59 @@ class Entries:
         if len(self.every) > limits.JOBS * (limits.MODES if "mode" in cells else 2):
             raise TooLargeError(message("task_lists.too_many_jobs", limit=limits.JOBS))
 
-    def _parents(self) -> dict[Entry, Entry]:
-        columns = self._table.columns
-        if "level" in columns and (levels := self._levels()):
-            return parents_by_level(levels)
-        if "parent" in columns:
-            return self._named_parents()
-        if "wbs" in columns and (parents := self._numbered_parents("wbs")):
-            return parents
-        if self._is_export:
-            return {}
-        guessed = self._numbered_parents("id") or parents_by_level(self._indents()) or self._spanning_parents()
-        children: dict[Entry, list[Entry]] = {}
-        for entry, parent in guessed.items():
-            children.setdefault(parent, []).append(entry)
-        summaries = {parent for parent, subtasks in children.items() if self._sums_up(parent, subtasks)}
-        if told := [entry.name for entry in self.every if entry in summaries and not entry.is_bare]:
-            self._table.book.warn(message("task_lists.taken_for_summaries", names=some(told)))
-        return {entry: parent for entry, parent in guessed.items() if parent in summaries}
+    def _mark_headings_and_total(self) -> None:
+        """Where bare rows head the tasks, one that also names somebody does so too."""
+        every, periods = self.every, self._table.book.cells.periods
+        if sum(entry.record.is_remark for entry in every) > 1:
+            for above, entry, below in zip([None, *every], every, every[1:], strict=False):
+                is_alone = not below.is_bare and not (above and above.is_bare)
+                entry.record.is_remark |= entry.is_bare and is_alone and not entry.record.cells.keys() & {"id", "after"}
+        *lengths, last = [entry.peek("duration", periods) or 0 for entry in every] or [0]
+        if len(lengths) > 2 and 0 < last == sum(lengths) and "start" not in every[-1].record.cells:
+            every[-1].record.is_remark = True
 
-    def _levels(self) -> dict[Entry, float]:
-        number, tasks = self._table.book.cells.number, [entry for entry in self.every if not entry.record.is_remark]
-        if 2 * sum(entry.peek("level", number) is not None for entry in tasks) <= len(tasks):
-            self._table.book.warn(message("task_lists.levels_not_read", place=self._table.place("level")))
-            return {}
-        return {entry: float(entry.record.get("level", number, True) or 0) for entry in tasks}
+    def _name_from_neighbour(self, record: Record) -> int:
+        """Some lists give each level a column of its own. Returns how far to the right its name stands."""
+        columns, sheet = self._table.columns, self._table.sheet
+        if "name" in record.cells or "name" not in columns or "mode" in columns:
+            return 0
+        row, taken = sheet.rows[record.number - sheet.first_row], set(columns.values()) - {columns.get("group")}
+        for step in _NEIGHBOURS:
+            cell = row[place] if 0 <= (place := columns["name"] + step) < len(row) and place not in taken else ""
+            if isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_total(cell.strip()):
+                record.cells["name"] = cell.strip()
+                if place == columns.get("group"):
+                    del record.cells["group"]
+                return step
+        return 0
 
-    def _named_parents(self) -> dict[Entry, Entry]:
-        known = {entry.label: entry for entry in reversed(self.every)} | {
-            entry.peek("id", read_id): entry for entry in self.every
-        }
-        parents, latest = {}, dict[str, Entry]()
-        for entry in self.every:
-            if text := entry.peek("parent", read_id):  # OpenProject writes "Phase #12: Frame".
-                parent = latest.get(text) or known.get(text) or known.get(text.partition("#")[2].partition(":")[0])
-                if parent and parent is not entry:
-                    parents[entry] = parent
-                else:
-                    entry.record.cells.setdefault("group", quoted(text))
-            latest[entry.label] = entry
-        return parents
-
-    def _numbered_parents(self, column: str) -> dict[Entry, Entry]:
-        parents, latest = {}, dict[str, Entry]()
-        for entry in self.every:
-            number = above = (entry.peek(column, read_id) or "").rstrip(".")
-            while "." in above and (above := above.rpartition(".")[0]) not in latest:
-                pass
-            if above != number and above in latest:
-                parents[entry] = latest[above]
-            latest[number] = entry
-        return parents
-
-    def _spanning_parents(self) -> dict[Entry, Entry]:
-        """Rows that run exactly from the first start to the last finish of the next few.
-
-        One alone may be chance, unless its formula says so.
-        """
-        spans = [(entry.day("start"), entry.day("finish")) for entry in self.every]
-        parents, awaited = dict[Entry, Entry](), self._awaited()
-        for place, (entry, (first, last)) in enumerate(zip(self.every, spans, strict=True)):
-            if (
-                not (first and last)
-                or entry.record.cells.keys() & _WORK
-                or awaited & {entry.label, entry.peek("id", read_id)}
-            ):
-                continue
-            has_first = has_last = False
-            for end, (start, finish) in enumerate(spans[place + 1 : place + _LONGEST_PHASE], place + 1):
-                if not (start and finish and first <= start and finish <= last) or (start, finish) == (first, last):
-                    break
-                has_first, has_last = has_first or start == first, has_last or finish == last
-                if has_first and has_last:
-                    parents |= dict.fromkeys(self.every[place + 1 : end + 1], entry)
-                    break
-        is_outline = len(set(parents.values())) > 1 and 2 * len(parents) > len(self.every)
-        if is_outline or not parents:
-            return parents
-        table = self._table
-        patcher = patcher_of(table.book.source, table.sheet.name)
-        formulas = patcher.formulas(table.columns["start"]) if patcher else {}
-        return {entry: parent for entry, parent in parents.items() if "MIN(" in formulas.get(parent.record.number, "")}
-
-    def _awaited(self) -> set[str | None]:
-        return {name.strip() for record in self.records for name in str(record.cells.get("after", "")).split(",")}
-
-    def _indents(self) -> dict[Entry, float]:
-        table, column = self._table, self._table.columns.get("name")
-        patcher = patcher_of(table.book.source, table.sheet.name) if column is not None else None
-        hidden, found = patcher.indents(column) if patcher and column is not None else {}, dict[Entry, float]()
-        for entry in self.every:
-            row, number = table.sheet.rows[entry.record.number - table.sheet.first_row], entry.record.number
-            text = (
-                str(row[column]).replace("\u3000", "  ").expandtabs(2)
-                if column is not None and column < len(row)
-                else ""
-            )
-            is_part = entry.is_bare and set(narrow(str(entry.record.cells.get("id", "0")))) <= _NUMERALS
-            found[entry] = (hidden.get(number, 0) + len(text) - len(text.lstrip())) // 2 - 0.5 * is_part
-        return found
-
-    def _sums_up(self, parent: Entry, children: list[Entry]) -> bool:
-        """An id with a dot, or an indent, may mean nothing. So the row's own times must bear it out."""
-        if parent.is_bare:
-            return True
-        first, last = parent.day("start"), parent.day("finish")
-        days = [day for child in children for day in (child.day("start"), child.day("finish")) if day]
-        if first and days:
-            return first <= min(days) and (max(days) <= last if last else first == min(days))
-        lengths = [entry.peek("duration", self._table.book.cells.periods) or 0 for entry in (parent, *children)]
-        return len(children) > 1 and max(lengths[1:]) <= lengths[0] and "resources" not in parent.record.cells
+    def _continues_task(self, record: Record) -> bool:
+        """A name that is merged over rows with the same dates is one task's, and they add their people to it."""
+        table, cells = self._table, record.cells
+        if (
+            not self.every
+            or "mode" in table.columns
+            or (record.number, table.columns.get("name")) not in table.sheet.merged
+        ):
+            return False
+        first = (entry := self.every[-1]).record.cells
+        if any(cells[name] != first.get(name) for name in cells.keys() & {"id", "start", "finish"}):
+            return False
+        for column in cells.keys() & {"resources", "owner", "equipment"}:
+            names = (read_text(both[column]) for both in (first, cells) if column in both)
+            first[column] = ", ".join(dict.fromkeys(", ".join(names).split(", ")))
+        entry.further_rows.append(record)
+        return True
 
     def _identify(self, project: str) -> None:
-        """With no column of ids: the WBS number, the name or, if names repeat, the number of the row."""
+        """With no column of ids: the WBS number, the name or, if names repeat or are no ids, the row's number."""
         table, projects = self._table, {}
         for record in self.records:
             project = projects[record] = record.get("project", read_id) or project
             record.cells["project"] = quoted(project)
         names = Counter((projects[entry.record], entry.label) for entry in self.every)
-        is_unique = "mode" in table.columns or max(names.values(), default=1) == 1
+        are_ids = all(len(label) <= limits.ID_LENGTH and not _CONTROL.search(label) for _, label in names)
+        is_unique = "mode" in table.columns or (are_ids and max(names.values(), default=1) == 1)
         column = next((name for name in ("id", "wbs") if name in table.columns), "name" if is_unique else None)
         if column in table.columns:
             table.columns["id"] = table.columns[column]
@@ -283,12 +192,14 @@ class Entries:
             for one in self.records
             for predecessor in re.findall(r"[\w.]+?(?=FS|SS|FF|SF|[^\w.]|$)", read_text(one.cells.get("after", "")))
         }
-        mended = []
+        mended, seen = [], set[str | None]()  # In a forgiving list, links name the first of those that share an id.
         for entry in self.jobs:
             name = entry.peek("id", read_id)
-            if "id" not in entry.record.cells or (counts[projects[entry.record], name] > 1 and name not in named):
+            is_missing = "id" not in entry.record.cells or (self.is_forgiving and name is None)
+            if is_missing or (counts[projects[entry.record], name] > 1 and (name not in named or name in seen)):
                 entry.record.cells["id"] = f"row {entry.record.number}"
                 mended.append(entry.name)
+            seen.update([name] * self.is_forgiving)
         if mended:
             self._table.book.warn(
                 message("task_lists.ids_from_rows", place=self._table.place("id"), names=some(mended))

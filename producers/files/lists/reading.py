@@ -3,33 +3,41 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from functools import partial
 from itertools import accumulate
 from math import ceil
 from typing import Any
 
+import numpy as np
+
 from rebaseline.core.messages import message
+from rebaseline.core.model import limits
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import USUAL_HOURS
-from rebaseline.producers.files.cells.dates import Midnight
-from rebaseline.producers.files.cells.lists import JobIds, read_links, without_items
-from rebaseline.producers.files.cells.values import day_of
+from rebaseline.producers.files.cells.dates import Midnight, has_time
+from rebaseline.producers.files.cells.lists import without_items
+from rebaseline.producers.files.cells.values import day_of, read_text
 from rebaseline.producers.files.conversion.clock import period_note
-from rebaseline.producers.files.conversion.dates import Dates, Keeper, link_data
-from rebaseline.producers.files.conversion.outline import BENT_SUMMARY
+from rebaseline.producers.files.conversion.dates import Dates, Keeper
+from rebaseline.producers.files.conversion.source_check import Stated
 from rebaseline.producers.files.conversion.work_time import WorkTime
-from rebaseline.producers.files.lists.entries import Entries, Entry
+from rebaseline.producers.files.lists.entries import Entries
+from rebaseline.producers.files.lists.entry import Entry
+from rebaseline.producers.files.lists.links import ListLinks
+from rebaseline.producers.files.lists.progress import ListProgress
 from rebaseline.producers.files.lists.staff import Staff
-from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, has_time, is_late_in_the_day
+from rebaseline.producers.files.lists.timing import fitting_period, fitting_week, is_late_in_the_day
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import Plain
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.factories import JOB_COLUMNS, FactoryTables
+from rebaseline.producers.files.tables.table import Record
 
 _AND = re.compile(r"\s*[&/+和与與]\s*|\s+and\s+")
+_MOMENTS = ("start", "finish", "due", "ready", "release", "job_due")
+_LONGEST, _FARTHEST_AHEAD = 3660, 1100  # Days.
 _HOUR = dt.timedelta(hours=1)
 
 
@@ -43,6 +51,7 @@ class TaskList(FactoryTables):
         table = self._book.tables["jobs"]
         self.entries = entries = Entries(table, JOB_COLUMNS, project, is_export="format" in self._top)
         self._staff.assign(entries)
+        self._back_dated = self._count_back_from_finishes()
         self._is_dated = any("start" in entry.record.cells for entry in entries.jobs)
         self._settle_clock_times()
         self._settle_time()
@@ -55,7 +64,23 @@ class TaskList(FactoryTables):
                 cells["resources"] = cells["owner"]
                 table.columns["resources"] = table.columns["owner"]
         self._part_joined_names()
+        for cells in (record.cells for record in entries.records if "equipment" in record.cells):
+            cells["resources"] = ", ".join(
+                read_text(cells[name]) for name in ("resources", "equipment") if name in cells
+            )
+            table.columns.setdefault("resources", table.columns["equipment"])
         return entries.records
+
+    def _count_back_from_finishes(self) -> set[Entry]:
+        """Gives a start to the tasks that have only a duration and a finish, and returns them."""
+        found, unit = set(), self._book.tables["jobs"].units.get("duration")
+        for entry in (entry for entry in self.entries.jobs if "start" not in entry.record.cells):
+            days = entry.peek("duration", lambda cell: self._cells.periods(cell, unit))
+            if (day := entry.day("finish")) and days is not None and 0 <= days <= _LONGEST:
+                earlier = np.busday_offset(day, -max(0, ceil(days) - 1), "forward").item() if days > 1 else day
+                entry.record.cells["start"] = earlier
+                found.add(entry)
+        return found
 
     def _part_joined_names(self) -> None:
         """Ann & Bob are two if each is also named alone. R&D is one."""
@@ -92,7 +117,7 @@ class TaskList(FactoryTables):
                 entry.record.cells[column] = local
 
     def _needs_duration(self, record: Record) -> bool:
-        return not self._is_dated and "duration" in record.table.columns
+        return not self._is_dated and "duration" in record.table.columns and not record.table.is_inferred
 
     def _uses(self, cell: Any) -> dict[str, Quantity]:
         return super()._uses(without_items(cell, self._staff.idle))
@@ -125,7 +150,7 @@ class TaskList(FactoryTables):
                 self._book.warn(note or message("task_lists.parts_of_days_rounded"))
         is_elapsed = any(entry.peek("duration", cells.elapsed) for entry in entries.jobs)
         if (cells.bare_unit or is_elapsed) and "start" not in stated and not self._is_dated and not cells.dates_seen:
-            cells.dates_seen.append(dt.date.today())
+            cells.dates_seen.append(cells.source.start or cells.source.today or dt.date.today())
 
     def _settle_due_dates(self) -> None:
         """A Due is the project's if its rows agree on it and it could be. Otherwise each is its own task's."""
@@ -147,56 +172,22 @@ class TaskList(FactoryTables):
             columns.setdefault(f"job_{name}", columns[name])
 
     def _read_links(self) -> None:
-        entries, outline = self.entries, self.entries.outline
-        by_key = {entry.key: entry for entry in reversed(entries.every + entries.inactive)}
-        ids = JobIds(by_key)
-        labels = defaultdict(list)
-        for entry in by_key.values():
-            labels[entry.label].append(entry.key)
-        ids.aliases = {label: keys[0] for label, keys in labels.items() if len(keys) == 1}
-        if not entries.is_numbered:
-            ids = self._by_position(ids, by_key)
-        ids.durations = {key: job["modes"][0].get("duration", 0) for key, job in self._jobs.items() if job["modes"]}
-        for job in self._jobs.values():
-            job["after"] = []
-        for entry in (entry for entry in reversed(by_key.values()) if entry in outline.leaves):
-            project = entry.key[0]
-            for link in (
-                entry.record.get("after", partial(read_links, project=project, jobs=ids, cells=self._cells)) or ()
-            ):
-                plain = {"job": link} if isinstance(link, str) else link
-                before = by_key[plain.get("project", project), plain["job"]]
-                if before not in outline.leaves:
-                    continue
-                if outline.summaries.isdisjoint((entry, before)) and entry.key in self._jobs:
-                    self._jobs[entry.key]["after"].append(link)
-                else:
-                    self._link_summary(before, entry, plain)
+        ListLinks(self._book, self.entries, self._jobs, self._losses).read()
 
-    def _by_position(self, ids: JobIds, by_key: dict[Key, Entry]) -> JobIds:
-        """With no column of ids, numbers mean rows, unless every one of them is a name or a WBS number."""
-        cells = (str(entry.record.cells.get("after", "")) for entry in by_key.values())
-        numbers = {number for cell in cells for number in re.findall(r"(?:^|[,;])\s*(\d[\d.]*)", cell)}
-        if not {number.removesuffix(".0") for number in numbers} <= {key[1] for key in by_key}:
-            aliases, ids = ids.aliases, JobIds(key for key in by_key if not key[1].isdigit())
-            ids.aliases = aliases | {str(self.entries.position(entry)): key for key, entry in by_key.items()}
-        return ids
-
-    def _link_summary(self, before: Entry, entry: Entry, link: Plain) -> None:
-        outline, kind = self.entries.outline, link.get("type", "FS")
-        if not outline.can_link(before, entry):
-            self._losses.add(message("task_lists.links_within_outline"), entry.name)
-            return
-        pairs, is_loose = outline.pairs(
-            before, entry, kind, lambda task: (task.day("start") or dt.date.max, task.day("finish") or dt.date.min)
+    def _first_day(self) -> dt.date | None:
+        """Work can be planned from the day that the user gives, or from today, if the list has no earlier date."""
+        source, seen = self._book.source, self._cells.dates_seen
+        times = (entry.peek(name, self._cells.when) for entry in self.entries.jobs for name in _MOMENTS)
+        is_in_periods = "format" in self._top or "now" in self._top or any(isinstance(one, int) for one in times)
+        if is_in_periods and (seen or not source.start):
+            return super()._first_day()
+        today, per_day = (
+            None if source.start else source.today,
+            self._cells.calendar.per_day if self._cells.calendar else 1,
         )
-        if is_loose:
-            self._losses.add(BENT_SUMMARY, entry.name)
-        if "max_lag" in link:  # Passed on to every task, it would bind the first as well as the last.
-            self._losses.add(message("task_lists.summary_max_lags"), entry.name)
-        for source, target in (pair for pair in pairs if pair[1].key in self._jobs):
-            data = link_data(source.key, target.key[0], kind, link.get("lag", 0), link.get("elapsed"))
-            self._jobs[target.key]["after"].append(data)
+        if today and seen and (min(seen) - today).days > min(_FARTHEST_AHEAD, limits.HORIZON / 10 / per_day):
+            today = None  # The wait would use up the periods that the plan needs.
+        return min(filter(None, [*seen, source.start, today]), default=None)
 
     def _baseline(self, data: Plain, calendar: Calendar | None) -> list[Plain]:
         entries = {entry.key: entry for entry in reversed(self.entries.jobs)}
@@ -210,9 +201,13 @@ class TaskList(FactoryTables):
                     {name: value for name, value in self._rows.get(key, [{}])[0].items() if name != "finish"} | row
                 )
             self._raise_capacities(keeper)
+            ListProgress(entries, self._cells, self._losses).add_to(data, self._jobs, keeper, calendar)
         for key, job in self._jobs.items():
             for mode in job["modes"]:
                 self._give_a_length(mode, entries[key], calendar)
+        if self._cells.has_guessed_year:
+            self._book.warn(message("task_lists.year_guessed", year=self._cells.near.year))
+        self._book.tables["jobs"].name_further_skips()
         for warning in self._losses.warnings():
             self._book.warn(warning)
         return rows
@@ -238,8 +233,8 @@ class TaskList(FactoryTables):
         is_reversed = isinstance(start, dt.date) and isinstance(finish, dt.date) and day_of(finish) < day_of(start)
         if finishes and (finishes[-1] < starts[0] or is_reversed):
             entry.record.fault("finish", message("task_lists.before_start"))
-        if calendar and isinstance(start, dt.date) and not (is_milestone or is_elapsed):
-            self._check_start(key, start, calendar)
+        places = entry.record.place("start"), entry.record.place("finish")
+        self._stated[key] = Stated(None if entry in self._back_dated else start, finish, places)
         if finishes is None:
             self._give_a_length(modes[place], entry, calendar)
         day = day_of(start) if is_milestone and isinstance(start, dt.date) else None

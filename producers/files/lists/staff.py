@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import unknown
 from rebaseline.producers.files.cells.values import quoted, read_id
-from rebaseline.producers.files.lists.entries import Entries, Entry
+from rebaseline.producers.files.lists.entries import Entries
+from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.vocabulary import simplified

@@ -8,7 +8,7 @@ from math import ceil
 from typing import NamedTuple
 
 from rebaseline.core.model.time.hours import DAY, WEEKDAYS
-from rebaseline.producers.files.cells.dates import Midnight, days_worked
+from rebaseline.producers.files.cells.dates import days_worked, has_time
 from rebaseline.producers.files.cells.lists import lags_in
 from rebaseline.producers.files.cells.values import Cells, day_of
 from rebaseline.producers.files.conversion.clock import Clock
@@ -19,7 +19,7 @@ from rebaseline.producers.files.conversion.work_time import (
     minute_in,
     shared,
 )
-from rebaseline.producers.files.lists.entries import Entry
+from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.plain import Plain, given
 
 _WEEKS = ({0, 1, 2, 3, 4}, {0, 1, 2, 3, 4, 5}, {0, 1, 2, 3, 6}, set(range(7)))
@@ -105,11 +105,6 @@ def fitting_period(jobs: list[Entry], others: list[Entry], cells: Cells, time: W
         [time], min(dates), last, [moment.replace(tzinfo=None) for moment in begins + ends], minutes
     ).calendar
     return {"period": "day"} | calendar.model_dump(include={"period", "hours"}, exclude_none=True)
-
-
-def has_time(value: object) -> bool:
-    """Spreadsheets write a plain date as its midnight."""
-    return isinstance(value, dt.datetime) and (value.time() != dt.time() or isinstance(value, Midnight))
 
 
 def is_late_in_the_day(value: object) -> bool:

@@ -11,22 +11,25 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.elapsed import Elapsed
-from rebaseline.producers.files.cells.dates import Midnight, serial_of, written_like
-from rebaseline.producers.files.cells.lists import uses_cell
+from rebaseline.producers.files.cells.date_writing import written_like
+from rebaseline.producers.files.cells.dates import Midnight, apart_from_numbers, has_time, range_parts, serial_of
+from rebaseline.producers.files.cells.lists import crew_cell, uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
-from rebaseline.producers.files.cells.values import length_cell, narrow
+from rebaseline.producers.files.cells.values import length_cell, narrow, read_text
 from rebaseline.producers.files.conversion.revision import Change, Revision, Tie
-from rebaseline.producers.files.conversion.work_time import USUAL, WorkTime, as_date, minute_in
-from rebaseline.producers.files.lists.entries import Entry
+from rebaseline.producers.files.conversion.work_time import USUAL, WorkTime, as_date, at, minute_in
+from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.lists.reading import TaskList
-from rebaseline.producers.files.lists.timing import has_time
 from rebaseline.producers.files.losses import Losses
+from rebaseline.producers.files.read_back import check_other_cells
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 
 _NUMBER = re.compile(r"\d+(?:([.,])\d+)?")
 _TIMES = ("start", "finish", "started", "finished", "ready")
+_OF_THE_MODE_IN_USE = {"start", "finish", "assigned", "picked_bays"}
 _SCHEDULE = ("start", "finish", "duration")
 
 
@@ -41,6 +44,7 @@ class ListUpdate:
         # A list that was added to a running factory may need skills that only the factory lists.
         old = (reader := TaskList(self._book, factory if "needs" in self._table.columns else None)).read()
         self._entries, self._by_key = reader.entries, {entry.key: entry for entry in reversed(reader.entries.jobs)}
+        self._mode_records, self._has_modes = reader.mode_records, "mode" in self._table.columns
         self.revision = Revision(old, factory, original.stem, self._losses, self._daily_hours())
         self._new, self._edits = self.revision.new, defaultdict[int, dict[int, Any]](dict)
         self._added = {key: row for row, key in enumerate(self.revision.added, self._entries.last_row + 1)}
@@ -49,7 +53,11 @@ class ListUpdate:
         }
         self._samples: dict[str, Any] = {}
         for row in self._table.sheet.rows[self._table.top + 1 :]:
-            filled = ((name, row[at]) for name, at in self._table.columns.items() if at < len(row) and row[at] != "")
+            filled = (
+                (name, row[place])
+                for name, place in self._table.columns.items()
+                if place < len(row) and row[place] != ""
+            )
             self._samples = {name: cell for name, cell in filled if self._is_readable(name, cell)} | self._samples
 
     def _daily_hours(self) -> WorkTime:
@@ -65,6 +73,8 @@ class ListUpdate:
         try:
             if column == "duration":
                 return bool(self._cells.mode_length(cell, self._table.units.get(column)))
+            if self._table.columns.get("finish") == self._table.columns["start"] == self._table.columns[column]:
+                return range_parts(narrow(str(cell))) is not None
             return column not in _TIMES or self._cells.when(cell) is not None
         except ValueError:
             return False
@@ -76,12 +86,16 @@ class ListUpdate:
         self._make_room()
         for change in self.revision.changes():
             entry = self._by_key[change.key]
-            if change.is_moved or "start" not in entry.record.cells:
+            record = self._record_in_use(change)
+            if change.is_moved or "start" not in record.cells:
                 moved.add(entry)
-                self._put_span(entry.record.number, *self._new.span(change.key))
-            if change.stretch != 1:
-                self._put_length(entry.record.number, change.key)
-            self._put_rest(entry, change)
+                for dated in (record, *(one for one in entry.further_rows if self._has_own_dates(one))):
+                    self._put_span(dated.number, *self._new.span(change.key))
+            if self._has_modes:
+                self._put_mode_lengths(change)
+            elif change.stretch != 1:
+                self._put_length(record.number, change.key)
+            self._put_rest(entry, change, record.number)
         for key, row in self._added.items():
             self._put_new(row, key)
         for key in self.revision.removed:
@@ -91,10 +105,34 @@ class ListUpdate:
         fixed = [(entry.record.number, column) for entry in self._entries.every for column in columns]
         body = range(min(table.sheet.first_row + table.top + 1, self._entries.last_row), self._entries.last_row + 1)
         data = patcher.patched(self._edits, fixed, body) if self._edits else self._book.source.data
+        if self._edits:
+            check_other_cells(self._book.source, data, table.sheet.name, self._edits, self._entries.last_row)
+        if "events" in self._book.tables:
+            self._warnings.append(message("files.events_stay"))
+        old = self.revision.old
+        if self._book.has_setting("now") and old.moment(old.factory.now) != self._new.moment(self._new.factory.now):
+            self._warnings.append(message("files.now_not_written"))
         if patcher.formulas_lost:
             self._warnings.append(message("task_lists.formulas_replaced", count=patcher.formulas_lost))
         self._warnings += self._losses.warnings()
         return data
+
+    def _record_in_use(self, change: Change) -> Record:
+        """A job's start stands in the row of its mode, and leaves that of the mode before."""
+        was = self._mode_records[change.key, self.revision.old.mode(change.key).id]
+        now = self._mode_records.get((change.key, self._new.mode(change.key).id), was)
+        for column in was.cells.keys() & _OF_THE_MODE_IN_USE if now is not was else ():
+            self._put(was.number, column, "")
+        return now
+
+    def _has_own_dates(self, record: Record) -> bool:
+        return "start" in record.cells and (record.number, self._table.columns["start"]) not in self._table.sheet.merged
+
+    def _put_mode_lengths(self, change: Change) -> None:
+        old = {mode.id: mode.length for mode in self.revision.old.jobs[change.key].modes}
+        for mode in (mode for mode in change.job.modes if old.get(mode.id, mode.length) != mode.length):
+            length = mode.length if isinstance(mode.length, Elapsed) else self._new.days(mode.length)
+            self._put_duration(self._mode_records[change.key, mode.id].number, length)
 
     def _make_room(self) -> None:
         """Rows of a workbook are not shifted, since its formulas and charts count on them."""
@@ -117,8 +155,18 @@ class ListUpdate:
             self._edits[row][self._table.columns[column]] = value
 
     def _put_span(self, row: int, start: Any, finish: Any) -> None:
-        self._put_time(row, "start", start, start == finish and getattr(start, "hour", 1) == 0)
-        self._put_time(row, "finish", finish, True)
+        columns, is_end = self._table.columns, start == finish and getattr(start, "hour", 1) == 0
+        if columns.get("finish") == columns["start"] and (parts := range_parts(narrow(str(self._cell(row, "start"))))):
+            first, last = (
+                written_like(
+                    text, self._cells.day(apart_from_numbers(text)), at(as_date(moment, end), 0), self._cells.date_order
+                )
+                for text, moment, end in ((parts[0], start, is_end), (parts[2], finish, True))
+            )
+            self._put(row, "start", first + parts[1] + last)
+        else:
+            self._put_time(row, "start", start, is_end)
+            self._put_time(row, "finish", finish, True)
 
     def _put_time(self, row: int, column: str, moment: Any, end: bool) -> None:
         if column not in self._table.columns:
@@ -175,13 +223,24 @@ class ListUpdate:
         written = re.sub(r"(day|wk|week|hr|hour|mon)s?\b", r"\1" + "s" * (number != 1), written)
         self._put(row, "duration", _short(number) if text == "1" and not isinstance(sample, str) else written)
 
-    def _put_rest(self, entry: Entry, change: Change) -> None:
+    def _put_rest(self, entry: Entry, change: Change, row_in_use: int) -> None:
         row, job, columns, new = entry.record.number, change.job, self._table.columns, self._new
         written = columns.keys() & {"ready", "resources"}
         if "ready" in change.fields:
             self._put_time(row, "ready", new.moment(job.ready), False)
-        if "resources" in change.fields:
-            self._put(row, "resources", uses_cell(new.uses(change.key)).replace("[1]", ""))
+        if self._has_modes and (change.key, new.mode(change.key).id) in self._mode_records:
+            written |= {"mode", "resources"}
+        elif "resources" in change.fields and "needs" not in columns:
+            machines = read_text(entry.record.cells.get("equipment", "")).split(", ")
+            uses = {name: units for name, units in new.uses(change.key).items() if name not in machines}
+            self._put(row, "resources", uses_cell(uses).replace("[1]", ""))
+        planned, was = new.rows[change.key][0], self.revision.old.rows.get(change.key, [None])[0]
+        for column, crew, before in (
+            ("assigned", planned.assigned, was and was.assigned),
+            ("picked_bays", planned.bays, was and was.bays),
+        ):
+            if crew and (crew != before or "mode" in change.fields):
+                self._put(row_in_use, column, crew_cell(crew))
         if "progress" in change.fields and {"started", "finished"} <= columns.keys() and (report := job.begun_report):
             written.add("progress")
             self._put_time(row, "started", new.span(change.key)[0], False)

@@ -6,7 +6,7 @@ from typing import Any
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning
 from rebaseline.producers.files.cells.values import read_flag, read_id, read_text
 from rebaseline.producers.files.plain import Plain
-from rebaseline.producers.files.tables.book import Record
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import PlainField
 
 

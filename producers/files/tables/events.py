@@ -27,11 +27,12 @@ from rebaseline.producers.files.cells.lists import (
 from rebaseline.producers.files.cells.values import read_id, read_json_object, read_text, read_week
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.needs.crews import read_assigned
 from rebaseline.producers.files.tables.needs.rules import SHIFT_COLUMNS, shift_of
 from rebaseline.producers.files.tables.needs.stocks import delivery_of, material_of, read_parts, trigger_of
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import (
     COLUMN_TITLES,
     DELIVERY_FIELDS,
@@ -87,6 +88,9 @@ class EventTable:
             {(project.id, job.id): job.modes for project, job in factory.jobs()} if factory else {}
         )
         self._materials = {material.id for material in factory.materials} if factory else set()
+        self._aliases = (
+            {(project.id, job.alias): job.id for project, job in factory.jobs() if job.alias} if factory else {}
+        )
         self._planned = {(row.project, row.job): row.mode for row in factory.baseline or ()} if factory else {}
         self._resources = {
             name.casefold(): resource.id
@@ -126,6 +130,8 @@ class EventTable:
         event |= dict.fromkeys(cleared)
         if self._only_project and ("job" in fields or kind in ("due_change", "project_changed")):
             event.setdefault("project", self._only_project)
+        if (key := (event.get("project", ""), event.get("job"))) not in self._modes and key in self._aliases:
+            event["job"] = self._aliases[key] if kind != "job_added" else key[1]
         event |= given(by=self._change_of_length(event, record), hours=record.get("working_hours", read_hours))
         if kind == "due_change":
             event.setdefault("due", None)

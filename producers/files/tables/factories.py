@@ -19,17 +19,19 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.producers.files.cells.hours import read_exceptions, read_hours, read_period, read_shifts
 from rebaseline.producers.files.cells.lists import JobIds, read_group, read_links, read_names, read_uses
 from rebaseline.producers.files.cells.sheets import Broken
-from rebaseline.producers.files.cells.values import day_of, read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.cells.values import read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.conversion.source_check import Stated, differences
 from rebaseline.producers.files.conversion.time_off import is_stand_in
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
 from rebaseline.producers.files.tables import vocabulary
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.milestones import SPANS, read_span
 from rebaseline.producers.files.tables.needs.crews import read_assigned
 from rebaseline.producers.files.tables.needs.rules import SHIFT_COLUMNS, read_bays, read_crew_rules, shift_of
 from rebaseline.producers.files.tables.needs.stocks import read_deliveries, read_materials, read_parts
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
@@ -71,6 +73,8 @@ class FactoryTables:
         self._jobs: dict[Key, Plain] = {}
         self._records: dict[Key, Record] = {}
         self._rows: dict[Key, list[Plain]] = {}
+        self.mode_records: dict[tuple[Key, str], Record] = {}
+        self._stated: dict[Key, Stated] = {}
         self._picks: list[tuple[Plain, Record]] = []  # Rows that say which bays their job opens.
 
     def read(self) -> Factory:
@@ -105,7 +109,7 @@ class FactoryTables:
             baseline = self._baseline(data, calendar)
             book.raise_faults()
             data |= given(baseline=baseline if baseline or not self._jobs else None)
-            return (parse_edited if self._is_edited else parse_factory)(data)
+            factory = (parse_edited if self._is_edited else parse_factory)(data)
         except InputError as error:
             places = {message("place.job", job=job_name(key)): record.place() for key, record in self._records.items()}
             faults = [
@@ -113,6 +117,9 @@ class FactoryTables:
                 for where, why in error.faults
             ]
             raise type(error)(faults=faults) from None
+        if self._stated:
+            book.source.warnings += differences(factory, self._stated)
+        return factory
 
     def _read_settings(self) -> None:
         sheet, cells = self._book.settings, self._cells
@@ -402,6 +409,7 @@ class FactoryTables:
             record.fault("id", message("tables.repeated_job_id", job=key[1], number=first.number))
             return
         job["modes"].append(mode)
+        self.mode_records[key, mode["id"]] = record
         if "after" in record.cells and first.cells.setdefault("after", record.cells["after"]) != record.cells["after"]:
             record.fault("after", message("tables.job_rows_differ"))
         pinned = given(pin_assigned=self._assigned(record, "pin_assigned", mode))
@@ -483,11 +491,15 @@ class FactoryTables:
             read = partial(read_links, project=key[0], jobs=ids, cells=self._cells)
             self._jobs[key]["after"] = record.get("after", read) or []
 
+    def _first_day(self) -> dt.date | None:
+        return min(self._cells.dates_seen, default=None)
+
     def _settle_calendar(self) -> Calendar | None:
-        if not self._calendar and not self._cells.dates_seen:
+        first = None if "start" in self._calendar else self._first_day()
+        if not self._calendar and not first:
             return None
-        if "start" not in self._calendar and self._cells.dates_seen:
-            self._calendar["start"] = min(self._cells.dates_seen)
+        if first:
+            self._calendar["start"] = first
             week = "" if "week" in self._calendar else message("tables.monday_to_friday")
             self._book.warn(message("tables.calendar_assumed", start=self._calendar["start"], week=week))
         try:
@@ -509,13 +521,21 @@ class FactoryTables:
                 is_milestone = any(mode["id"] == row["mode"] and mode.get("duration") == 0 for mode in job["modes"])
                 if calendar and isinstance(start, dt.date) and is_milestone and start == row.get("finish"):
                     row |= read_span(job, start, kept, calendar)
-                elif calendar and isinstance(start, dt.date) and not self._is_edited:
-                    self._check_start(key, start, calendar)
+        if not self._top.get("stale"):
+            self._note_stated_dates()
         return [row for key in self._jobs for row in self._rows.get(key, [])]
 
-    def _check_start(self, key: Key, start: dt.date, calendar: Calendar) -> None:
-        if (day := calendar.moment_of(calendar.period_of(start)).date()) != day_of(start):
-            place = self._records[key].place()
-            self._book.warn(
-                message("tables.starts_on_day_off", place=place, job=job_name(key), when=day_of(start), day=day)
-            )
+    def _note_stated_dates(self) -> None:
+        """Of the jobs that have one row, and no past that would have shaped it."""
+        for row, record in self._picks:
+            key = row["project"], row["job"]
+            modes = {mode["id"] for mode in self._jobs[key]["modes"]}
+            if (
+                len(self._rows[key]) == 1
+                and "status" not in row
+                and "progress" not in self._jobs[key]
+                and row["mode"] in modes
+            ):
+                self._stated[key] = Stated(
+                    row["start"], row.get("finish"), (record.place("start"), record.place("finish"))
+                )

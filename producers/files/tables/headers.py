@@ -16,7 +16,7 @@ IGNORED = "none"
 # Those that a task list is likely to have.
 LIST_FIELDS = (
     "id", "name", "duration", "start", "finish", "after", "resources", "owner", "due", "group", "wbs", "level",
-    "parent", "milestone", "project", "ready", "started", "finished",
+    "parent", "milestone", "project", "ready", "started", "finished", "percent", "status", "equipment",
 )  # fmt: skip
 _DATE_FIELDS = ["start", "finish", "due", "ready", "started", "finished"]
 _HEADER_WITHIN, _WIDEST, _SAMPLE = 40, 100, 30  # Rows, columns and rows.

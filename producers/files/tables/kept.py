@@ -12,8 +12,8 @@ from rebaseline.core.model.time.periods import with_dates
 from rebaseline.producers.files.cells.lists import id_cell
 from rebaseline.producers.files.cells.values import read_id, read_json_object
 from rebaseline.producers.files.plain import Plain
-from rebaseline.producers.files.tables.book import Table
 from rebaseline.producers.files.tables.milestones import SPANS, odd_spans
+from rebaseline.producers.files.tables.table import Table
 from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MATERIAL_FIELDS,

@@ -13,7 +13,8 @@ from rebaseline.core.model.time.elapsed import MINUTES, Unit
 from rebaseline.producers.files.cells.values import day_of, read_id
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.source import Source
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.table import Record
 
 _NOT_ELAPSED = "records of working time are passed over for jobs in elapsed time; give dates, or a length such as 14ed"
 _NOT_WORKED = "records of elapsed time are passed over for jobs in working time"

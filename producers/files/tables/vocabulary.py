@@ -78,7 +78,7 @@ _COLUMNS = {
     "pin_start": "Pin start|锁定开始",
     "pin_mode": "Pin mode|锁定模式",
     "started": "Started|actual start|实际开始|實際開始|实际开始时间",
-    "finished": "Finished|actual finish|实际完成|實際完成|实际完成时间",
+    "finished": "Finished|actual finish|actual end|实际完成|實際完成|实际完成时间",
     "remaining": "Remaining|remaining duration|剩余|剩余工期|剩餘工期",
     "reported": "Reported on|报告日期",
     "actual_mode": "Actual mode|实际模式",
@@ -131,12 +131,14 @@ _IN_TASK_LISTS = {
     "start": "baseline start|starts|starting|start on|from|开工|開工|起始|启动|起",
     "finish": "baseline finish|ends|ending|end on|to|until|完工|竣工|终止|終止|截止|止",
     "after": "blocked by|follows|dependency|dependent on|waiting on|依赖|依賴|前置条件|前置工作|紧前工作|前置工序",
-    "resources": "assignee|assignees|执行人|執行人|执行者|班组|班組",
+    "resources": "assignee|assignees|who|执行人|執行人|执行者|班组|班組",
     "group": "section/column|section|bucket name|stage",
     "wbs": "WBS|wbs id|wbs number|wbs no|wbs code|outline number|wbs编号|wbs编码|大纲数字|大纲编号",
     "level": "Outline level|level|大纲级别|大綱階層|层级|層級",
     "parent": "Parent|parent task|parent id|父任务|父任務|上级任务",
     "owner": "Owner|responsible|person responsible|lead|负责人|負責人|责任人|責任人",
+    "equipment": "Machine|machines|equipment|work centre|work center|设备|設備",
+    "percent": "% done|% completed|percent done|progress|进度|進度",
     "milestone": "Milestone|里程碑",
     "active": "Active",
     "assignments": "Assignments",
@@ -213,6 +215,7 @@ _LONGER_NAMES = {
     "lead_time": "material_lead_time",
     "appointment": "is_appointment",
     "freeze": "freeze_length",
+    "alias": "job_alias",
 }
 # Even these may be a user's own, so they count only where they belong.
 GUEST_COLUMNS = {"material_id", "delivery_id", "delivery_quantity", "date_of_delivery", "stock_on_hand"}
@@ -285,7 +288,8 @@ def list_column(header: object) -> str | None:
     name = simplified(header)
     core = found[1] if (found := _QUALIFIED.fullmatch(name)) else name
     meaning = LIST_COLUMNS.get(core) or COLUMNS.get(core)
-    return LIST_COLUMNS.get(name) or (meaning if meaning in ("start", "finish", "duration", "due", "owner") else None)
+    is_usual = meaning in ("start", "finish", "duration", "due", "owner", "started", "finished")
+    return LIST_COLUMNS.get(name) or (meaning if is_usual else None)
 
 
 def is_total(cell: object) -> bool:

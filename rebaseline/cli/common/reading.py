@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -32,8 +32,11 @@ def is_file(name: Path) -> bool:
     return name.is_file() or name.suffix.lower() in formats.FACTORY_SUFFIXES
 
 
-def opened(path: Path, options: Namespace) -> AbstractContextManager[Source]:
-    return formats.opened(path, options.encoding, options.date_order, options.decimal, warn_of, dict(options.column))
+@contextmanager
+def opened(path: Path, options: Namespace, is_stored: bool = False) -> Iterator[Source]:
+    settings = options.encoding, options.date_order, options.decimal, warn_of, dict(options.column)
+    with formats.opened(path, *settings, options.start, options.chain) as source:
+        yield formats.to_be_stored(source) if is_stored else source
 
 
 def factory_of(options: Namespace, updating: Factory | None = None) -> Factory:
@@ -50,11 +53,13 @@ def factory_to_load(paths: list[Path], options: Namespace) -> Factory:
 
 
 @contextmanager
-def events_of(options: Namespace, factory: Factory) -> Iterator[tuple[list[Event], Source]]:
+def events_of(options: Namespace, factory: Factory, is_stored: bool = False) -> Iterator[tuple[list[Event], Source]]:
     """With no events file: those in the factory's own workbook, if it has any. Apply them within the block."""
     with opened(options.events_file or options.factory_file, options) as source:
         if options.events_file or (formats.is_table(source) and formats.holds_events(source)):
-            events = formats.events_from(source, factory)
+            # A program that writes JSON may well mean the same twice, and can give ids if it does not.
+            is_sheet = is_stored and formats.is_table(source)
+            events = formats.events_from(formats.to_be_stored(source) if is_sheet else source, factory)
         else:
             events, source.warnings = [], []  # They were shown when the factory was read.
     with formats.events_placed(source):

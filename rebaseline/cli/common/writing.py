@@ -53,4 +53,4 @@ def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool
     with opened(path, options) as source:
         if is_asked_for:
             saving.check_original(source, target.suffix.lower())
-        return source if saving.can_hold_plan(source, target.suffix.lower()) else None
+        return source if is_asked_for or saving.can_hold_plan(source, target.suffix.lower()) else None

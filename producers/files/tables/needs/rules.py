@@ -6,7 +6,8 @@ from typing import Any
 from rebaseline.producers.files.cells.lists import read_names
 from rebaseline.producers.files.cells.values import read_id
 from rebaseline.producers.files.plain import Plain, given
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.table import Record
 
 BAY_COLUMNS = "project resource from_job until_job"
 CREW_RULE_COLUMNS = "project crew_skill crew_jobs further_person_cost"

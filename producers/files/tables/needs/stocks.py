@@ -6,8 +6,9 @@ from typing import Any
 from rebaseline.producers.files.cells.lists import read_uses
 from rebaseline.producers.files.cells.values import read_id
 from rebaseline.producers.files.plain import Plain, given
-from rebaseline.producers.files.tables.book import Book, Record
+from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.columns import read_fields
+from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import DELIVERY_FIELDS, MATERIAL_FIELDS, PARTS_COLUMNS
 
 
