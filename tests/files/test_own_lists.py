@@ -12,6 +12,7 @@ from babel.dates import format_date
 
 import rebaseline
 from rebaseline import InputError
+from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.producers.files.cells import patching
 from rebaseline.producers.files.cells.date_writing import written_like
 from rebaseline.producers.files.cells.dates import parse_date
@@ -140,9 +141,25 @@ def test_one_slip_in_a_long_list_is_named_and_the_rest_is_read(change, warning):
     assert warning in warnings and list(told(own))[4:] == list(told(read(long_list())[0]))[4:]
 
 
+def test_a_cell_with_a_comma_and_no_quotes_is_put_together_and_saved_as_it_was():
+    text = long_list().replace("Step j", "Pack, ship, bill").replace("2027-03-24,8", "2027-03-24,7,8")
+    own, warnings = read(text)
+    assert list(told(own))[8:] == ["Step i 23 24 Step g Step h", "Pack, ship, bill 25 26 Step i"]
+    assert "row 11 has more cells than the header, so column B" in warnings
+    saved = repaired(Source("plan.csv", text.encode()), {"type": "duration_change", "job": "10", "by": 1})[0]
+    assert saved.decode() == text.replace("03-26", "03-29")
+
+
+def test_counted_days_are_read_and_saved_in_their_own_words():
+    text = "Tarefa,Início,Fim\nCut,Dia 1,Dia 2\nWeld,Semana 2,Semana 2\n"
+    assert [(row.start, row.finish) for row in with_finishes(read(text)[0])[0].baseline] == [(0, 2), (5, 10)]
+    saved = repaired(Source("plan.csv", text.encode()), {"type": "supply_delay", "job": "Cut", "ready": 3})[0]
+    assert saved.decode() == text.replace("Dia 1,Dia 2", "Dia 4,Dia 5")
+
+
 def test_many_slips_or_one_in_a_short_list_are_refused():
     with pytest.raises(InputError, match="row 3, column D"):
-        read(long_list(r3="2027-03-03,2026-03-04,1", r4="2027-03-05,2026-03-08,2"))
+        read(long_list(**{f"r{row}": "2027-03-03,2026-03-04," for row in range(3, 9)}))
     with pytest.raises(InputError, match="row 2, column C"):
         read("Name,Start,Finish\na,2027-03-03,2027-03-01")
 

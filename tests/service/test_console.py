@@ -1,5 +1,7 @@
 """The console and the report, in real headless Chromium."""
 
+import re
+
 from playwright.sync_api import expect
 
 from rebaseline.producers.samples import sample_factory

@@ -53,9 +53,9 @@ def _with_words(text: str, was: dt.date, moment: dt.date) -> str:
     has_month_name, words = not re.search(r"\d\s*[-/.年月년월]\s*\d", text), re.findall(WORD, text)
 
     def english(word: str, names: tuple[str, ...], old: int, new: int) -> str | None:
-        if not names[old].lower().startswith(word.lower()) or len(word) < 3:
-            return None
-        return names[new][: 3 if len(word) == 3 or word.lower() != names[old].lower() else None]
+        if word.lower() == names[old].lower() and len(word) > 3:
+            return names[new]
+        return names[new][:3] if word.lower() in (names[old][:3].lower(), names[old][:4].lower()) else None
 
     def word(found: re.Match[str]) -> str:
         old, months, days = found[0], (was.month - 1, moment.month - 1), (was.weekday(), moment.weekday())

@@ -37,6 +37,7 @@ class Sheet(NamedTuple):
     first_row: int = 1
     is_section: bool = False  # Of a CSV file, whose rows are numbered straight through.
     merged: frozenset[tuple[int, int]] = frozenset()  # The row's number and the column of cells that go on from above.
+    is_hidden: bool = False
 
     def place(self, row: int) -> str:
         return message("place.row", row=row) if self.is_section else message("place.sheet_row", name=self.name, row=row)
@@ -69,12 +70,12 @@ def read_sheets(source: Source) -> list[Sheet]:
 
 
 def _workbook(data: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
         broken = _inspect(data) if data.startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = []
+        sheets, hidden = [], {one.name for one in book.sheets_metadata if one.visible != SheetVisibleEnum.Visible}
         for name in book.sheet_names:
             sheet = book.get_sheet_by_name(name)
             rows: list[list[Any]] = [row[:_MOST_COLUMNS] for row in sheet.to_python(skip_empty_area=False)]
@@ -88,7 +89,7 @@ def _workbook(data: bytes) -> list[Sheet]:
                     if left < len(below):
                         below[left] = rows[top][left]
                         merged.add((number, left))
-            sheets.append(Sheet(name, rows, merged=frozenset(merged)))
+            sheets.append(Sheet(name, rows, merged=frozenset(merged), is_hidden=name in hidden))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the reader is no Exception.

@@ -10,9 +10,11 @@ from rebaseline.producers.files.cells.lists import group_cell, read_group
 from rebaseline.producers.files.cells.values import quoted, read_flag, read_id, read_text
 from rebaseline.producers.files.conversion.outline import Outline
 from rebaseline.producers.files.lists.entry import Entry
+from rebaseline.producers.files.lists.split_cells import rejoin
 from rebaseline.producers.files.lists.summaries import Summaries
 from rebaseline.producers.files.lists.tidying import is_forgiving, tidy
 from rebaseline.producers.files.losses import some
+from rebaseline.producers.files.tables.headers import LIST_FIELDS
 from rebaseline.producers.files.tables.table import Record, Table
 from rebaseline.producers.files.tables.vocabulary import COLUMNS, is_total, simplified
 
@@ -32,13 +34,15 @@ class Entries:
         self.records: list[Record] = []
         self.every: list[Entry] = []
         self.inactive: list[Entry] = []
+        self.splits = {} if is_export else rejoin(table)
         records = list(table.records(known, self._needed(), keeps_remarks=True))
         self.is_forgiving = not is_export and is_forgiving(table, records)
+        if self.is_forgiving and "resources" not in table.book.tables:
+            table.dispensable = set(LIST_FIELDS)
         tidy(table, records, is_export)
         for record in records:
             self._take(record)
-        links = (str(record.cells.get("after", "")).split(",") for record in self.records)
-        awaited: set[str | None] = {name.strip() for names in links for name in names}
+        awaited: set[str | None] = {name for entry in self.every for name in entry.awaited}
         if self.is_forgiving:
             self._mark_headings_and_total()
         for entry in self.every:
@@ -91,7 +95,10 @@ class Entries:
             record.pass_over()
             return
         step = self._name_from_neighbour(record) if self.is_forgiving else 0
-        is_lone = len(cells.keys() - _UNTIMED) == 1 and len(self._table.columns.keys() - _UNTIMED) > 2
+        is_lone = (
+            len(cells.keys() - _UNTIMED) == 1
+            and len(self._table.columns.keys() - _UNTIMED) > 2 - self._table.is_inferred
+        )
         record.is_remark |= is_lone and not self._is_export
         entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))), step=step)
         record.is_remark |= self.is_forgiving and not entry.label and "mode" not in cells

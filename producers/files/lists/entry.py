@@ -8,7 +8,7 @@ from typing import Any
 
 from rebaseline.core.model.parts import Key
 from rebaseline.producers.files.cells.dates import Midnight
-from rebaseline.producers.files.cells.values import day_of
+from rebaseline.producers.files.cells.values import day_of, read_text
 from rebaseline.producers.files.tables.table import Record
 
 
@@ -41,6 +41,11 @@ class Entry:
     def days(self) -> tuple[dt.date, dt.date]:
         """For ordering. One with no dates is neither the first to start nor the last to end."""
         return self.day("start") or dt.date.max, self.day("finish") or dt.date.min
+
+    @property
+    def awaited(self) -> set[str]:
+        """Its predecessors, as far as they are plain names or ids."""
+        return {name.strip() for name in read_text(self.record.cells.get("after", "")).split(",")}
 
     @property
     def is_bare(self) -> bool:

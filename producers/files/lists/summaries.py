@@ -6,15 +6,16 @@ from functools import cached_property
 
 from rebaseline.core.messages import message
 from rebaseline.producers.files.cells.patching import Patcher, patcher_of
-from rebaseline.producers.files.cells.values import narrow, quoted, read_id
+from rebaseline.producers.files.cells.values import narrow, quoted, read_id, read_text
 from rebaseline.producers.files.conversion.outline import parents_by_level
 from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.losses import some
+from rebaseline.producers.files.tables.inference import FEWEST_ROWS
 from rebaseline.producers.files.tables.table import Table
 
-_WORK, _LONGEST_PHASE = {"resources", "needs", "after"}, 200
+_WORK, _LONGEST_PHASE = {"resources", "owner", "needs", "after"}, 200
 _MOST_IF_NUMBERED = 0.7
-_NUMBER_IN_NAME = re.compile(r"(\d+(?:\.\d+)*)\b")
+_NUMBER_IN_NAME = re.compile(r"(?:[^\W\d]{1,12} )?(\d+(?:\.\d+)*)\b")
 _NUMERALS = set("一二三四五六七八九十、.()")
 Parents = dict[Entry, Entry]
 
@@ -35,20 +36,34 @@ class Summaries:
             return parents_by_level(levels)
         if "parent" in columns and (parents := self._named_parents()):
             return parents
-        return self._numbered_parents("wbs") if "wbs" in columns else {}
+        parents = self._numbered_parents("wbs") if "wbs" in columns else {}
+        # If subtasks wait for the rows above them, those are tasks too.
+        waiting = {parent for entry, parent in parents.items() if parent.peek("wbs", read_id) in entry.awaited}
+        are_tasks = 2 * len(waiting) > len(set(parents.values()))
+        return {entry: parent for entry, parent in parents.items() if parent.is_bare or not are_tasks}
 
     def guessed(self) -> Parents:
         numbered = (self._borne_out(self._numbered_parents(column), _MOST_IF_NUMBERED) for column in ("id", "name"))
         parents = next(filter(None, numbered), None) or self._borne_out(parents_by_level(self._indents()))
         if not parents:
             parents = self._borne_out(parents_by_level({entry: entry not in self._bold for entry in self.every}))
-        parents = self._spanning_parents(parents) | parents
+        parents = self._beneath_the_whole() | self._spanning_parents(parents) | parents
         summaries = set(parents.values())
         if told := [entry.name for entry in self.every if entry in summaries and not entry.is_bare]:
             self._table.book.warn(message("task_lists.taken_for_summaries", names=some(told)))
         if doubted := [entry.name for entry in self._spanning_tasks() if entry not in summaries]:
             self._table.book.warn(message("task_lists.perhaps_summaries", names=some(doubted)))
         return parents
+
+    def _beneath_the_whole(self) -> Parents:
+        """A first row that nobody works on, and that runs from the first day to the last, is the plan itself."""
+        if len(self.every) <= FEWEST_ROWS or self.every[0].record.cells.keys() & _WORK:
+            return {}
+        whole, *others = self.every
+        starts, finishes = zip(*(entry.days() for entry in others), strict=True)
+        (first, last), days = whole.days(), (min(starts), max(finishes))
+        is_whole = first <= days[0] <= days[1] == last
+        return dict.fromkeys(others, whole) if is_whole and not self._is_linked(whole) else {}
 
     def _spanning_tasks(self) -> Iterator[Entry]:
         """Those that begin with the next row, and last through it and the one after."""
@@ -83,7 +98,11 @@ class Summaries:
         return {entry: float(entry.record.get("level", number, True) or 0) for entry in tasks}
 
     def _named_parents(self) -> Parents:
-        known = {entry.label: entry for entry in reversed(self.every)} | {
+        sheet = self._table.sheet
+        known: dict[str, Entry] = {
+            read_text(sheet.rows[entry.record.number - sheet.first_row][0]): entry for entry in self.every
+        }
+        known |= {entry.label: entry for entry in reversed(self.every)} | {
             entry.peek(column, read_id): entry for column in ("wbs", "id") for entry in self.every
         }
         parents, latest = {}, dict[str, Entry]()
@@ -139,7 +158,7 @@ class Summaries:
                 if has_first and has_last:
                     parents |= dict.fromkeys(self.every[place + 1 : end + 1], entry)
                     break
-        is_outline = len(set(parents.values())) > 1 and 2 * len(parents) > len(self.every)
+        is_outline = len(set(parents.values())) > 1 and 4 * len(parents) > len(self.every)
         if is_outline or known or not parents:
             return parents
         formulas = self._patcher.formulas(self._table.columns["start"]) if self._patcher else {}
@@ -162,13 +181,17 @@ class Summaries:
 
     def _sums_up(self, parent: Entry, children: list[Entry], share: float = 1) -> bool:
         """An id with a dot, or an indent, may mean nothing. So the row must span that share of its tasks' dates."""
-        if parent.is_bare:
+        periods = self._table.book.cells.periods
+        is_empty = parent.is_bare or (parent.peek("duration", periods) == 0 and "start" not in parent.record.cells)
+        if is_empty or all(parent.step < child.step for child in children):
             return True
+        if all(child.record.is_remark for child in children):
+            return False
         first, last = parent.day("start"), parent.day("finish")
         days = [day for child in children for day in (child.day("start"), child.day("finish")) if day]
         if first and last and days:
             return sum(first <= day <= last for day in days) >= share * len(days)
         if first and days:
             return first == min(days)
-        lengths = [entry.peek("duration", self._table.book.cells.periods) or 0 for entry in (parent, *children)]
+        lengths = [entry.peek("duration", periods) or 0 for entry in (parent, *children)]
         return len(children) > 1 and max(lengths[1:]) <= lengths[0] and "resources" not in parent.record.cells

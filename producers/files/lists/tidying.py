@@ -1,11 +1,13 @@
 """Brings the cells of a planner's own list into the form that is read, and passes over the few that cannot be."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from rebaseline.core.messages import Message, message
 from rebaseline.producers.files.cells import dates
+from rebaseline.producers.files.cells.counted_days import counted_day
 from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, is_blank, narrow
 from rebaseline.producers.files.lists.date_order import settle_date_order
@@ -14,7 +16,7 @@ from rebaseline.producers.files.tables.inference import FEWEST_ROWS
 from rebaseline.producers.files.tables.table import Record, Table
 
 _DATES = ("start", "finish", "due", "ready", "started", "finished")
-_SHARE_IF_INFERRED = 0.5
+_LISTS, _IN_BRACKETS = ("after", "resources", "owner"), re.compile(r"\[([^\[\]]*)\]")  # As programs write a list.
 
 
 def is_forgiving(table: Table, records: Sequence[Record]) -> bool:
@@ -32,6 +34,12 @@ def tidy(table: Table, records: Sequence[Record], is_export: bool) -> None:
     table.book.cells.guesses_years = True
     _part_ranges(table, records)
     _read_marks(table, records)
+    for cells, column in ((record.cells, column) for record in records for column in _LISTS):
+        if isinstance(cell := cells.get(column), str) and (found := _IN_BRACKETS.fullmatch(cell)):
+            cells[column] = re.sub("['\"]", "", found[1])
+    for cells, column in ((record.cells, column) for record in records for column in ("start", "finish")):
+        if (day := counted_day(cells.get(column), column == "finish")) is not None:
+            cells[column] = day
     settle_date_order(table, records)
     if is_forgiving(table, records):
         _pass_over_bad_cells(table, records)
@@ -70,8 +78,7 @@ def _pass_over_bad_cells(table: Table, records: Sequence[Record]) -> None:
         has_dates = 2 * sum(isinstance(value, dt.date) for value in values.values()) > len(values)
         bad = {record: cause for record, value in values.items() if (cause := _cause(record, column, value, has_dates))}
         is_open = any(isinstance(cause, Message) and "ambiguous" in cause.code for cause in bad.values())
-        most = len(filled) * _SHARE_IF_INFERRED if table.is_inferred else len(filled) / FEWEST_ROWS
-        if bad and not is_open and (len(bad) <= max(1, most) or column in _DATES[2:]):
+        if bad and not is_open and (len(bad) <= max(1, len(filled) / 2) or column in _DATES[2:]):
             for record, cause in bad.items():
                 table.book.warn(message("task_lists.cell_passed_over", place=record.place(column), cause=cause))
                 del record.cells[column]

@@ -11,6 +11,7 @@ from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key, job_name
 from rebaseline.core.model.time.elapsed import Elapsed
+from rebaseline.producers.files.cells.counted_days import counted_day, counted_like
 from rebaseline.producers.files.cells.date_writing import written_like
 from rebaseline.producers.files.cells.dates import Midnight, apart_from_numbers, has_time, range_parts, serial_of
 from rebaseline.producers.files.cells.lists import crew_cell, uses_cell
@@ -75,7 +76,7 @@ class ListUpdate:
                 return bool(self._cells.mode_length(cell, self._table.units.get(column)))
             if self._table.columns.get("finish") == self._table.columns["start"] == self._table.columns[column]:
                 return range_parts(narrow(str(cell))) is not None
-            return column not in _TIMES or self._cells.when(cell) is not None
+            return column not in _TIMES or counted_day(cell) is not None or self._cells.when(cell) is not None
         except ValueError:
             return False
 
@@ -104,9 +105,10 @@ class ListUpdate:
         columns = [table.columns[column] for column in _SCHEDULE if column in table.columns]
         fixed = [(entry.record.number, column) for entry in self._entries.every for column in columns]
         body = range(min(table.sheet.first_row + table.top + 1, self._entries.last_row), self._entries.last_row + 1)
-        data = patcher.patched(self._edits, fixed, body) if self._edits else self._book.source.data
-        if self._edits:
-            check_other_cells(self._book.source, data, table.sheet.name, self._edits, self._entries.last_row)
+        data, edits = self._book.source.data, {row: self._as_in_file(row) for row in self._edits}
+        if edits:
+            data = patcher.patched(edits, fixed, body)
+            check_other_cells(self._book.source, data, table.sheet.name, edits, self._entries.last_row)
         if "events" in self._book.tables:
             self._warnings.append(message("files.events_stay"))
         old = self.revision.old
@@ -116,6 +118,13 @@ class ListUpdate:
             self._warnings.append(message("task_lists.formulas_replaced", count=patcher.formulas_lost))
         self._warnings += self._losses.warnings()
         return data
+
+    def _as_in_file(self, row: int) -> dict[int, Any]:
+        """A cell that is in pieces there is left as it is."""
+        if (split := self._entries.splits.get(row)) is None:
+            return self._edits[row]
+        edits = (edit for edit in self._edits[row].items() if edit[0] != split.column)
+        return {column + split.surplus * (column > split.column): value for column, value in edits}
 
     def _record_in_use(self, change: Change) -> Record:
         """A job's start stands in the row of its mode, and leaves that of the mode before."""
@@ -172,7 +181,10 @@ class ListUpdate:
         if column not in self._table.columns:
             return
         sample = self._cell(row, column)
-        was = None if sample is None else self._cells.when(sample)
+        if isinstance(moment, int) and counted_day(sample) is not None:
+            self._put(row, column, counted_like(sample, moment, end))
+            return
+        was = None if sample is None or counted_day(sample) is not None else self._cells.when(sample)
         if isinstance(moment, int):
             value: Any = moment
         elif not isinstance(was, dt.date):

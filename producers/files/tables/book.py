@@ -67,7 +67,8 @@ class Book:
             if known:
                 self._complete(known)
             return None
-        # The first list, unless a later one is far longer.
+        # The first list that can be seen, unless a later one is far longer.
+        found = [pair for pair in found if not pair[1].is_hidden] or found
         longest = max(layout.tasks for layout, _ in found)
         layout, sheet = next(pair for pair in found if 3 * pair[0].tasks >= longest)
         self._forget(sheet)

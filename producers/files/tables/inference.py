@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache, partial
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
+from rebaseline.producers.files.cells.counted_days import counted_day
 from rebaseline.producers.files.cells.dates import days_worked, parse_date, range_parts
 from rebaseline.producers.files.cells.sheets import Sheet, column_name
 from rebaseline.producers.files.cells.values import Cells, day_of, is_blank, narrow, read_text
@@ -20,7 +21,7 @@ FEWEST_ROWS = 8  # In a shorter list, a bad cell says little about its column.
 _MOST, _IF_NAMED = 0.7, 0.5  # The share of its rows that must bear a column's role out, and if its heading does too.
 _MOST_WORDS = 5  # In a heading that names a role.
 _TIMELINE = 5  # So many rising dates or numbers side by side head a Gantt grid.
-_ID = re.compile(r"[A-Za-z]{0,4}[-_ .]?\d+(\.\d+)*\.?|[A-Z]{1,2}")
+_ID = re.compile(r"[A-Za-z]{0,4}[-_ .]?\d+(\.\d+)*\.?|[A-Z]{1,2}|[A-Z]{1,6}(?:[-_.][A-Z\d]{1,6}){1,3}(?<=\d)")
 _LINK_TAIL = re.compile(r"\s*(FS|SS|FF|SF)?\s*([+-]\s*\d.*)?$")
 _TIMING = ("start", "finish", "duration")
 _OTHER_NAMES = {"job": "name", "job_name": "name", "job_id": "id", "resource": "resources", "assigned": "resources"}
@@ -91,16 +92,30 @@ class Inference:
         columns = self._columns
         if any(self._headings[place] for place in self._free()):
             before = dict(columns)
-            self._find_dates()
+            if not {"start", "due"} <= before.keys():
+                self._find_dates()
             if (ends := columns.keys() & {"start", "finish"} - before.keys()) and not self._bear_out(ends):
                 self._columns = before
             if "finish" not in self._columns:
                 self._find_duration()
             self._name_the_codes()
             self._find_the_rest()
+            self._number_for_links()
         self._finish_on_due()
         layout = self._layout()
         return layout if "start" in layout.columns else layout._replace(end=len(self._sheet.rows))
+
+    def _number_for_links(self) -> None:
+        """Links go by rows if nothing else numbers the tasks, and ids then stay what they were."""
+        columns = self._columns
+        if "after" in columns and self._filled(columns["after"]) and not columns.keys() & {"id", "wbs"}:
+            self._find_id()
+            numbers = {
+                at - self._top: read_text(self._rows[at][columns["id"]]) for at in self._timed if "id" in columns
+            }
+            is_named = self._holds(columns["after"], lambda cell: _ID.match(read_text(cell)))
+            if not is_named or all(str(position) == number for position, number in numbers.items()):
+                columns.pop("id", None)
 
     def _finish_on_due(self) -> None:
         """A long list whose tasks are all due just as their durations end calls its finishes so."""
@@ -184,10 +199,12 @@ class Inference:
     @cached_property
     def _last_timed(self) -> int | None:
         rows, roles = self._sheet.rows, [role for role in _TIMING if role in self._columns]
+
+        def is_time(role: str, cell: Any) -> bool:
+            return self._fits(role, cell) or _is_whole(cell)
+
         upwards = range(len(rows) - 1, self._top, -1)
-        timed = (
-            at for at in upwards if any(self._fits(role, _tidied(rows[at], self._columns[role])) for role in roles)
-        )
+        timed = (at for at in upwards if any(is_time(role, _tidied(rows[at], self._columns[role])) for role in roles))
         return next(timed, None)
 
     def _layout(self) -> Layout:
@@ -199,7 +216,9 @@ class Inference:
         end = len(rows) - len(below) + next(ends, len(below))
         has_unit = "duration" in columns and columns["duration"] in self._places
         unit = unit_of(self._full_headings[columns["duration"]]) if has_unit else None
-        return Layout(self._top, end, self._headings, columns, unit, end - self._top, self._chosen)
+        timing = [columns[role] for role in _TIMING if role in columns]
+        tasks = sum(any(_tidied(row, place) != "" for place in timing) for row in rows[self._top + 1 : (last or 0) + 1])
+        return Layout(self._top, end, self._headings, columns, unit, tasks, self._chosen)
 
     def _read_day(self, cell: Any) -> dt.date | None:
         """The first, of a range."""
@@ -264,7 +283,8 @@ class Inference:
             roles = {role_in(word) for word in words.values() if word.count(" ") < _MOST_WORDS} - {None}
             is_task = any(self._day(cell) and heads_dates(top, place) for place, cell in enumerate(self._rows[top]))
             headed = sum(4 * heads_dates(top, place) or 2 * heads("duration", top, place) for place in words)
-            return 0 if is_task else 3 * len(roles) + headed + len(words)
+            is_title = len(words) > 1 == len(set(words.values()))
+            return 0 if is_task or is_title else 3 * len(roles) + headed + len(words)
 
         first = last = max(range(min(_HEADER_WITHIN, len(self._rows) - 1)), key=score)
         if not score(first) and any(map(self._day, self._rows[0])):
@@ -431,10 +451,18 @@ class Inference:
             is_long = sum(map(len, texts)) > _LONGEST_HEADING * len(texts)
             is_code = _is_mostly(bool(_ID.fullmatch(text)) for text in texts)
             is_hinted = 1 if role_in(heading := self._full_headings[place]) == "name" else _may_head_names(heading) / 2
-            return (len(texts) + len(set(texts))) * (1 + is_hinted) * 0.9**place / (1 + is_long + 3 * is_code)
+            is_other = role_in(heading) not in ("name", "id", None)
+            return (
+                (len(texts) + 2 * len(set(texts)))
+                * (1 + is_hinted)
+                * 0.9**place
+                / (1 + is_long + 3 * is_code + is_other / 2)
+            )
 
         weak = {place: role for role, place in self._columns.items() if role in _MAY_BE_NAMES}
-        places = [place for place in (*self._hinted("name", "id", None), *weak) if score(place)]
+        places = [
+            place for place in (*self._hinted("name", "id", "start", "finish", "duration", None), *weak) if score(place)
+        ]
         if "name" not in self._columns and places:
             self._columns["name"] = best = max(places, key=lambda place: score(place) / (1 + (place in weak) / 2))
             self._columns.pop(weak.get(best, ""), None)
@@ -481,7 +509,7 @@ def _tidied(row: list[Any], place: int) -> Any:
 
 
 def _is_whole(cell: Any) -> bool:
-    return read_text(cell).isdigit()
+    return read_text(cell).isdigit() or counted_day(cell) is not None
 
 
 def _is_range(cell: Any) -> bool:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rebaseline.producers.files.tables.book import Book
 
 T = TypeVar("T")
-_NEEDED = (None, "id", "start", "finish", "duration")  # An inferred list can do without any other cell.
+_NEEDED = (None, "id", "start", "finish", "duration")
 _SKIPS_NAMED = 3  # Further rows that are passed over share one warning.
 # What a column is taken for in a table that has no column of the first name.
 _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -82,7 +82,7 @@ class Record:
             self.table.book.warn(message("tables.heading_or_footer", place=self.place()))
 
     def fault(self, column: str | None, cause: str) -> None:
-        if self.table.is_inferred and column not in _NEEDED:
+        if (self.table.is_inferred or column in self.table.dispensable) and column not in _NEEDED:
             self.table.book.warn(message("task_lists.cell_passed_over", place=self.place(column), cause=cause))
             return
         self.is_faulty = True
@@ -94,6 +94,7 @@ class Table:
         self.book, self.kind, self.sheet, self.top, self.columns = book, kind, sheet, top, columns
         self.header, self.end, self.is_inferred = sheet.rows[top], len(sheet.rows), False
         self.guessed: set[str] = set()  # The columns that are known only by what they hold.
+        self.dispensable: set[str] = set()  # Those in which a bad cell gets only a warning.
         self.read_columns: dict[str, int] = {}
         self.skipped_rows: list[int] = []
         for column, others in _STAND_INS.get(kind, {}).items():
