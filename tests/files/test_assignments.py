@@ -91,6 +91,13 @@ def test_two_shifts_that_never_meet_each_work_their_part():
     assert values(root, "Assignments/Assignment/Start") == [march("03T06"), march("03T14")]
 
 
+def test_shifts_with_no_other_task_need_no_jobs_of_their_own():
+    calendars = shift(2, "06", 14), shift(3, 14, 22)
+    text = plan(("01T06", "02T22", 32), rest=staff("Early Late", assigned(1, 1), assigned(1, 2), calendars=calendars))
+    assert [list(job.modes[0].uses) for _, job in read(text)[0].jobs()] == [["Early", "Late"]]
+    assert saved(text, late("10", "2027-03-03"))[0] == {"T1": "03T06 04T22"}
+
+
 def craned(second):
     first_day = assigned(1, 1, Start=march("01T08"), Finish=march("01T17"), Work="PT8H0M0S")
     return plan(("01T08", "12T17", 80), second, rest=staff("Crane Ines", first_day, assigned(1, 2), assigned(2, 1)))

@@ -13,7 +13,7 @@ from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.record.availability import Availability
 from rebaseline.producers.files.cells.dates import has_time
 
-_MOST_NAMED = 50
+_MOST_NAMED, _NOON = 50, 12
 
 
 class Stated(NamedTuple):
@@ -69,6 +69,8 @@ class _Comparison:
             nearest = calendar.period_of(moment), calendar.period_of(moment, end=True)
             return period in nearest if is_edge else nearest == (period, period)
         day = _day(moment, end)
+        if has_time(moment) and isinstance(moment, dt.datetime) and (moment.hour < _NOON) == end:
+            is_edge = is_edge or not calendar.is_timed  # A day's opening stands for the close of the one before.
         if is_edge:
             return calendar.period_of(day) <= period <= calendar.period_of(day, end=True)
         return day in _days_of(calendar, max(0, period - end), end)

@@ -99,7 +99,7 @@ class Entries:
             len(cells.keys() - _UNTIMED) == 1
             and len(self._table.columns.keys() - _UNTIMED) > 2 - self._table.is_inferred
         )
-        record.is_remark |= is_lone and not self._is_export
+        record.is_remark |= is_lone and not (self._is_export or record.has_lost_a_cell)
         entry = Entry(record, read_text(cells.get("name", cells.get("id", cells.get("wbs", "")))), step=step)
         record.is_remark |= self.is_forgiving and not entry.label and "mode" not in cells
         if entry.peek("active", read_flag) is False:
@@ -125,7 +125,7 @@ class Entries:
         every, periods = self.every, self._table.book.cells.periods
         if sum(entry.record.is_remark for entry in every) > 1:
             for above, entry, below in zip([None, *every], every, every[1:], strict=False):
-                is_alone = not below.is_bare and not (above and above.is_bare)
+                is_alone = not (below.is_bare or (above and above.is_bare) or entry.record.has_lost_a_cell)
                 entry.record.is_remark |= entry.is_bare and is_alone and not entry.record.cells.keys() & {"id", "after"}
         *lengths, last = [entry.peek("duration", periods) or 0 for entry in every] or [0]
         if len(lengths) > 2 and 0 < last == sum(lengths) and "start" not in every[-1].record.cells:

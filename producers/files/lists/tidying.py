@@ -82,6 +82,7 @@ def _pass_over_bad_cells(table: Table, records: Sequence[Record]) -> None:
             for record, cause in bad.items():
                 table.book.warn(message("task_lists.cell_passed_over", place=record.place(column), cause=cause))
                 del record.cells[column]
+                record.has_lost_a_cell = True
 
 
 def _length(table: Table, cell: Any) -> Any:

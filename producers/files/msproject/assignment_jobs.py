@@ -8,6 +8,7 @@ import datetime as dt
 import re
 from collections import defaultdict
 from functools import reduce
+from itertools import accumulate
 from operator import and_, or_
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -37,7 +38,7 @@ class AssignmentJobs:
     """It moves such resources from their tasks' `uses` to those of the `jobs` that it makes."""
 
     def __init__(self, resources: Resources, calendars: Calendars, losses: Losses) -> None:
-        self._resources, self._losses = resources, losses
+        self._resources, self._calendars, self._losses = resources, calendars, losses
         self._times = {name: calendars.of(element) for name, element in resources.elements.items()}
         self.jobs: dict[Task, AssignmentJob] = {}
         dated = {
@@ -48,8 +49,9 @@ class AssignmentJobs:
         self._loads: dict[str, list[tuple[Task, Span]]] = defaultdict(list)
         for (task, name), stretches in dated.items():
             self._loads[name] += ((task, stretch) for stretch in stretches)
+        self._overloaded = {name for name in self._loads if self._is_overloaded(name)}
         for task, uses in [pair for pair in resources.uses.items() if (pair[0], next(iter(pair[1]))) in dated]:
-            self._divide(task, {name: dated[task, name] for name in uses}, calendars.stated_by(task.element))
+            self._divide(task, {name: dated[task, name] for name in uses})
 
     @staticmethod
     def _stretches(assignment: Element, start: dt.datetime, finish: dt.datetime, time: WorkTime) -> list[Span]:
@@ -64,13 +66,20 @@ class AssignmentJobs:
                 found.append((time.after(first, 1) - dt.timedelta(minutes=1), last))
         return [(first, time.after(last, -1) + dt.timedelta(minutes=1)) for first, last in found] or [(start, finish)]
 
-    def _divide(self, task: Task, crew: dict[str, list[Span]], stated: WorkTime | None) -> None:
+    def _divide(self, task: Task, crew: dict[str, list[Span]]) -> None:
         assert task.start and task.finish
+        stated = self._calendars.stated_by(task.element)
         times = [self._times[name] for name in crew]
         is_heedless = bool(stated and number_of(task.element, "IgnoreResourceCalendar"))
         never_meet = (
             not is_heedless and times[1:] and not any(reduce(and_, times).week) and all(any(t.week) for t in times)
         )
+        if never_meet and all(other is task for name in crew for other, _ in self._loads[name]):
+            # With no other task to keep to their own hours, they can simply share all of this one's.
+            together = reduce(or_, times)
+            self._calendars.overruled |= {self._resources.elements[name]: together for name in crew}
+            self._losses.add(message("msproject.hours_shared"), task.name)
+            return
         parted = list(crew) if never_meet else []
         for name, stretches in crew.items() if not never_meet else ():
             edges = [task.start, *(edge for stretch in stretches for edge in stretch), task.finish]
@@ -91,10 +100,19 @@ class AssignmentJobs:
         for name in parted:
             del self._resources.uses[task][name]
 
+    def _is_overloaded(self, name: str) -> bool:
+        units = self._resources.units
+        changes = (
+            change
+            for task, (first, last) in self._loads[name]
+            for change in ((first, units[task, name]), (last, -units[task, name]))
+        )
+        return max(accumulate(change for _, change in sorted(changes))) > self._resources.most(name)
+
     def _is_needed_elsewhere(self, task: Task, name: str, gaps: list[Span]) -> bool:
-        """Whether holding it through the gaps would overload it."""
+        """Whether holding it through the gaps would overload it, though the file does not."""
         uses, spare = self._resources.units, self._resources.most(name) - self._resources.units[task, name]
-        for first, last in gaps:
+        for first, last in gaps if name not in self._overloaded else ():
             others = {other for other, span in self._loads[name] if span[0] < last and first < span[1]} - {task}
             if sum(uses[other, name] for other in others) > spare:
                 return True

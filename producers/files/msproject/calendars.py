@@ -74,6 +74,7 @@ class Calendars:
     def __init__(self, root: Element, first: dt.date, last: dt.date) -> None:
         self._elements = {text_of(calendar, "UID"): calendar for calendar in root.findall("Calendars/Calendar")}
         self._first, self._last, self._known = first, last, dict[str, WorkTime]()
+        self.overruled: dict[Element, WorkTime] = {}
         self._alike: dict[WorkTime, WorkTime] = {}
         usual = self.get(text_of(root, "CalendarUID") or "1")
         self.usual = usual if usual and any(usual.week) else STANDARD
@@ -89,7 +90,7 @@ class Calendars:
         return self.get(text_of(holder, "CalendarUID"))
 
     def of(self, holder: Element) -> WorkTime:
-        return self.stated_by(holder) or self.usual
+        return self.overruled.get(holder) or self.stated_by(holder) or self.usual
 
     def _built(self, uid: str) -> WorkTime:
         line = [self._elements[uid]]

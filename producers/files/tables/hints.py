@@ -29,7 +29,7 @@ _ROLES = {
     "duration": (
         r"dura[ctzds]|duree|dauer|duur|aufwand|effort|estim|varighe|trwani|trvani|kesto|sure\b|days?\b|"
         r"dias?\b|tage|jours|giorni|dni\b|dagen|hari\b|so ngay|hours?\b|hrs|horas|heures|stunden|ore\b|weeks|semanas|"
-        r"time\b|tijd\b|tid\b|zeit\b|temps\b|czas\b|tiempo|tempo\b|длит|продолж|тривал|дне|час|трудо|工数|工期|日数|期間|工时|天数|时长|时间|時間|기간|일수|공수|소요"
+        r"^(time|tijd|tid|zeit|temps|czas|tiempo|tempo)\b|длит|продолж|тривал|дне|час|трудо|工数|工期|日数|期間|工时|天数|时长|时间|時間|기간|일수|공수|소요"
     ),
     "equipment": r"machine|maschine|maquina|macchin|equipment|work ?cent|оборудован|设备|設備|机器|機器|机台|설비",
     "resources": r"res+ourc|recurso|risors|zasob|who\b|wer\b|quien|quem\b|qui\b|ресурс|资源|資源|リソース|자원",

@@ -49,7 +49,7 @@ class Record:
 
     def __init__(self, table: "Table", number: int, cells: dict[str, Any]) -> None:
         self.table, self.number, self.cells = table, number, cells
-        self.is_faulty = self.is_remark = False
+        self.is_faulty = self.is_remark = self.has_lost_a_cell = False
 
     def get(self, column: str, read: Callable[[Any], T], required: bool = False) -> T | None:
         cell = self.cells.get(column)
