@@ -12,9 +12,9 @@ from rebaseline.producers.files.conversion.work_time import WorkTime
 from rebaseline.producers.files.formats import events_from, factory_from
 from rebaseline.producers.files.saving import factory_bytes
 from rebaseline.producers.files.source import Source
-from tests.files.test_msproject import after, plan, read
 from tests.support.builders import factory, job
 from tests.support.mpxj_peer import needs_java, read_plans
+from tests.support.project_files import after, plan, read
 from tests.support.saving import repaired
 
 

@@ -16,6 +16,7 @@ from rebaseline.producers.files.source import Source
 from tests.support.builders import factory, job
 from tests.support.harness import run
 from tests.support.mpxj_peer import needs_java, read_plans
+from tests.support.project_files import after, plan, read
 
 pytestmark = pytest.mark.lowest
 
@@ -43,10 +44,6 @@ FILE = f"""<Project xmlns="http://schemas.microsoft.com/project"><StartDate>2027
 <Assignment><TaskUID>3</TaskUID><ResourceUID>1</ResourceUID><Units>1</Units></Assignment></Assignments></Project>"""
 
 
-def read(text):
-    return factory_from(source := Source("plan.xml", text.encode())), "\n".join(source.warnings)
-
-
 def test_import_lists_what_it_cannot_keep_and_the_overload_can_be_repaired():
     own, warnings = read(FILE)
     first, second, gate = own.projects[0].jobs
@@ -56,21 +53,6 @@ def test_import_lists_what_it_cannot_keep_and_the_overload_can_be_repaired():
     assert "hold nothing up: Steel" in warnings and "periods of 240 minutes" in warnings
     assert "Fitter is overloaded" in review(own)[1].cause
     assert [row.start for row in rebaseline.solve(own, iterations=500).plan.rows] == [0, 4, 7]
-
-
-def plan(*tasks, top="", rest=""):
-    """Each task is its start and finish in March 2027, such as "01T08", its hours, and further XML."""
-    elements = (
-        f"<Task><UID>{10 * uid}</UID><ID>{uid}</ID><Name>T{uid}</Name><OutlineLevel>1</OutlineLevel>"
-        + (f"<Start>2027-03-{start}:00:00</Start><Finish>2027-03-{finish}:00:00</Finish>" if start else "")
-        + f"<Duration>PT{hours}H0M0S</Duration>{''.join(extra)}</Task>"
-        for uid, (start, finish, hours, *extra) in enumerate(tasks, 1)
-    )
-    return f"<Project><StartDate>2027-03-01T08:00:00</StartDate>{top}<Tasks>{''.join(elements)}</Tasks>{rest}</Project>"
-
-
-def after(number):
-    return f"<PredecessorLink><PredecessorUID>{10 * number}</PredecessorUID><Type>1</Type></PredecessorLink>"
 
 
 def welder(most, *units, calendar=-1):

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import get_args
 
 from rebaseline.core.messages import message
@@ -88,6 +89,7 @@ def unmarked(written: str) -> str:
     return CONSTRAINED.sub("", ACTUAL.sub("", written))
 
 
+@lru_cache(maxsize=4096)  # Each cell is looked at several times, and many hold the same.
 def parse_date(written: str, order: DateOrder | None, near: dt.date | None = None) -> dt.date:
     """A date, or a datetime if a time is given. One with no year needs `near`, and is the one nearest to it."""
     text = _WEEKDAY.sub("", unmarked(written).lower()).strip(" ,")

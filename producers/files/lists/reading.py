@@ -17,7 +17,6 @@ from rebaseline.core.model.parts import Key
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.hours import USUAL_HOURS
 from rebaseline.producers.files.cells.dates import Midnight, has_time
-from rebaseline.producers.files.cells.lists import without_items
 from rebaseline.producers.files.cells.values import day_of, read_text
 from rebaseline.producers.files.conversion.clock import period_note
 from rebaseline.producers.files.conversion.dates import Dates, Keeper
@@ -45,7 +44,8 @@ class TaskList(FactoryTables):
     def __init__(self, book: Book, within: Factory | None = None) -> None:
         super().__init__(book, within=within)
         self._losses, self._staff = Losses(), Staff(book)
-        self._resources.update(self._staff.resources)
+        self._resources.by_id.update(self._staff.resources)
+        self._resources.idle = self._staff.idle
 
     def _job_records(self, project: str) -> list[Record]:
         table = self._book.tables["jobs"]
@@ -85,8 +85,8 @@ class TaskList(FactoryTables):
     def _part_joined_names(self) -> None:
         """Ann & Bob are two if each is also named alone. R&D is one."""
         rows = [record.cells for record in self.entries.records if isinstance(record.cells.get("resources"), str)]
-        known = {*self._resources, *(name.strip() for cells in rows for name in cells["resources"].split(","))}
-        for cells in (cells for cells in rows if cells["resources"] not in self._resources):
+        known = {*self._resources.by_id, *(name.strip() for cells in rows for name in cells["resources"].split(","))}
+        for cells in (cells for cells in rows if cells["resources"] not in self._resources.by_id):
             if len(names := _AND.split(cells["resources"])) > 1 and len(known & set(names)) == len(names):
                 cells["resources"] = ", ".join(names)
 
@@ -118,9 +118,6 @@ class TaskList(FactoryTables):
 
     def _needs_duration(self, record: Record) -> bool:
         return not self._is_dated and "duration" in record.table.columns and not record.table.is_inferred
-
-    def _uses(self, cell: Any) -> dict[str, Quantity]:
-        return super()._uses(without_items(cell, self._staff.idle))
 
     def _settle_time(self) -> None:
         cells, stated, entries = self._cells, self._calendar, self.entries
@@ -275,8 +272,10 @@ class TaskList(FactoryTables):
             for name, units in keeper.mode(key).uses.items():
                 changes[name][start] += units
                 changes[name][finish] -= units
-        for name, load in (item for item in changes.items() if item[0] not in self._borrowed):
-            self._resources[name]["capacity"] = max(1, ceil(max(accumulate(load[period] for period in sorted(load)))))
+        for name, load in (item for item in changes.items() if item[0] not in self._resources.borrowed):
+            self._resources.by_id[name]["capacity"] = max(
+                1, ceil(max(accumulate(load[period] for period in sorted(load))))
+            )
 
     def _note_capacities(self) -> None:
         if "owner" in self._book.tables["jobs"].columns and "resources" not in self._book.tables and self._rows:

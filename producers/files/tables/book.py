@@ -1,8 +1,7 @@
-"""Finds the tables in a file's sheets, and collects the faults of all."""
+"""Finds the tables in a file's sheets."""
 
 from rebaseline.core.messages import message
-from rebaseline.core.model.errors import InputError
-from rebaseline.producers.files.cells.sheets import Sheet, column_name, read_sheets
+from rebaseline.producers.files.cells.sheets import Sheet, read_sheets
 from rebaseline.producers.files.cells.values import Cells, read_text
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
@@ -10,25 +9,21 @@ from rebaseline.producers.files.tables.headers import (
     IGNORED,
     Header,
     chosen_columns,
-    columns_of,
     header_of,
     likeliest_top,
     without_rivals,
 )
 from rebaseline.producers.files.tables.inference import FEWEST_ROWS, Inference
 from rebaseline.producers.files.tables.kinds import indexed, kind_of, parts_of
-from rebaseline.producers.files.tables.table import Record, Table
+from rebaseline.producers.files.tables.table import Record, Table, Tables
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
-_MOST_FAULTS, _MOST_LISTED = 100, 30
 
-
-class Book:
-    """`tables` holds the file's tables by kind. With `only`, every table is taken to be of that kind."""
+class Book(Tables):
+    """With `only`, every table is taken to be of that kind."""
 
     def __init__(self, source: Source, only: str | None = None) -> None:
-        self.source, self._faults = source, dict[tuple[str, str], None]()
-        self.tables: dict[str, Table] = {}
+        super().__init__(source)
         self.settings: Sheet | None = None
         self.skipped: list[Sheet] = []
         self._choices, self._chosen = chosen_columns(source.columns), set[str]()
@@ -127,36 +122,9 @@ class Book:
         top = likeliest_top(sheet, header)
         return sheet, top, indexed(header.list_names) if top == header.top else {}
 
-    def list_columns(self, sheet: Sheet, top: int, known: dict[str, int]) -> None:
-        """As faults, to show how the header could be read."""
-        for column in columns_of(sheet, top, known)[:_MOST_LISTED]:
-            self.fault(
-                message(
-                    "place.column_of",
-                    where=sheet.place(sheet.first_row + top),
-                    column=column_name(column.place),
-                    header=column.header,
-                ),
-                column.advice(),
-            )
-
-    def warn(self, warning: str) -> None:
-        if len(self.source.warnings) < _MOST_FAULTS:
-            self.source.warnings.append(warning)
-
-    def fault(self, place: str, cause: str) -> None:
-        self._faults[place, cause] = None
-        if len(self._faults) >= _MOST_FAULTS:
-            self._faults["", message("tables.perhaps_more")] = None
-            self.raise_faults()
-
     def has_setting(self, name: str) -> bool:
         labels = (cell for row in self.settings.rows for cell in row[:2]) if self.settings else ()
         return any(vocabulary.SETTINGS.get(simplified(label)) == name for label in labels)
-
-    def raise_faults(self) -> None:
-        if self._faults:
-            raise InputError(faults=self._faults)
 
     def _add(self, sheet: Sheet, only: str | None) -> None:
         named = vocabulary.SHEETS.get(simplified(sheet.name))

@@ -2,42 +2,36 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property, partial
-from math import ceil
+from functools import partial
 from typing import Any, get_args
 
 from rebaseline.core.messages import joined, message
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import InputError, TooLargeError, unknown
-from rebaseline.core.model.factory import FORMAT, Factory
+from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_edited, parse_factory, parse_model
 from rebaseline.core.model.parts import Key, RowStatus, job_name
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.producers.files.cells.hours import read_exceptions, read_hours, read_period, read_shifts
-from rebaseline.producers.files.cells.lists import JobIds, read_group, read_links, read_names, read_uses
-from rebaseline.producers.files.cells.sheets import Broken
-from rebaseline.producers.files.cells.values import read_flag, read_id, read_text, read_week
+from rebaseline.producers.files.cells.lists import JobIds, read_group, read_links
+from rebaseline.producers.files.cells.values import read_id
 from rebaseline.producers.files.conversion.source_check import Stated, differences
-from rebaseline.producers.files.conversion.time_off import is_stand_in
 from rebaseline.producers.files.plain import DEFAULT_MODE, DEFAULT_PROJECT, Plain, given
-from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.columns import read_fields
 from rebaseline.producers.files.tables.kept import read_kept
 from rebaseline.producers.files.tables.milestones import SPANS, read_span
-from rebaseline.producers.files.tables.needs.crews import read_assigned
 from rebaseline.producers.files.tables.needs.rules import SHIFT_COLUMNS, read_bays, read_crew_rules, shift_of
 from rebaseline.producers.files.tables.needs.stocks import read_deliveries, read_materials, read_parts
-from rebaseline.producers.files.tables.table import Record
+from rebaseline.producers.files.tables.resources import ResourceTables
+from rebaseline.producers.files.tables.settings import read_settings
+from rebaseline.producers.files.tables.table import Record, register
 from rebaseline.producers.files.tables.vocabulary import (
     JOB_FIELDS,
     MODE_FIELDS,
     PARTS_COLUMNS,
     PROJECT_FIELDS,
-    RESOURCE_FIELDS,
     SETTING_TITLES,
     simplified,
 )
@@ -48,24 +42,16 @@ JOB_COLUMNS = (
     "remaining reported actual_mode picked_bays "
     + " ".join([*_PROJECT_FIELDS_BY_JOBS, *JOB_FIELDS, *MODE_FIELDS, *PARTS_COLUMNS])
 )
-_IN_ORDER = (
-    "capacity absences materials projects jobs deliveries bays_held one_crew_rules calendar_extra_shifts schedule"
-)
+_IN_ORDER = "materials projects jobs deliveries bays_held one_crew_rules calendar_extra_shifts schedule"
 
 
 class FactoryTables:
     def __init__(self, book: Book, edited: bool = False, within: Factory | None = None) -> None:
         """The jobs may use the resources and skills of the factory `within` which they are to be worked."""
         self._book, self._cells, self._is_edited = book, book.cells, edited
-        self._theirs = (
-            [resource for resource in within.resources if not is_stand_in(resource.id, resource.capacity)]
-            if within
-            else []
-        )
-        self._borrowed: set[str] = set()
+        self._resources = ResourceTables(book, edited, within)
         self._top: Plain = {"id": book.source.stem}
         self._calendar: Plain = {}
-        self._resources: dict[str, Plain] = {}
         self._their_materials = {material.id for material in within.materials} if within else set()
         self._materials: dict[str, Plain] = {}
         self._deliveries: dict[str, Plain] = {}
@@ -87,21 +73,30 @@ class FactoryTables:
         book.check_choices()
         for name in (sheet.name for sheet in book.skipped):
             book.warn(message("tables.unknown_sheet", name=name) if name else message("tables.rows_before_sections"))
-        self._read_settings()
+        read_settings(book, self._top, self._calendar)
+        if book.settings:
+            self._measure_by_calendar()
         if "resources" in book.tables:
-            self._read_resources()
+            self._resources.read()
         if "version" not in self._top:  # An export lists every resource that is to stay.
-            self._borrow_resources()
+            self._resources.borrow()
+        if "capacity" in book.tables:
+            self._resources.read_capacity()
+        if "absences" in book.tables:
+            self._resources.read_absences()
         for kind in _IN_ORDER.split():
             if kind in book.tables:
                 getattr(self, f"_read_{kind}")()
         self._read_links()
         self._read_picks()
         if "record" in book.tables:
-            parts = {"project": self._projects, "resource": self._resources, "material_id": self._materials}
+            parts = {"project": self._projects, "resource": self._resources.by_id, "material_id": self._materials}
             read_kept(book.tables["record"], self._top, self._calendar, parts, self._jobs)
         calendar = self._settle_calendar()
-        data = self._top | {"resources": list(self._resources.values()), "projects": list(self._projects.values())}
+        data = self._top | {
+            "resources": list(self._resources.by_id.values()),
+            "projects": list(self._projects.values()),
+        }
         data |= given(
             calendar=calendar, materials=list(self._materials.values()), deliveries=list(self._deliveries.values())
         )
@@ -121,187 +116,32 @@ class FactoryTables:
             book.source.warnings += differences(factory, self._stated)
         return factory
 
-    def _read_settings(self) -> None:
-        sheet, cells = self._book.settings, self._cells
-        if sheet is None:
-            return
-        readers: dict[str, Callable[[Any], Any]] = {
-            "format": cells.count, "version": cells.count, "tracking": simplified, "release": simplified,
-            "plan": cells.count, "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
-            "start": cells.day, "week": read_week, "freeze": cells.count, "name_people_within": cells.count,
-            "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,
-            "period": read_period, "hours": read_hours, "exceptions": partial(read_exceptions, cells=cells),
-        }  # fmt: skip
-        for number, row in enumerate(sheet.rows, sheet.first_row):
-            first = next((index for index, cell in enumerate(row) if cell != ""), len(row))
-            label, value, *_ = [cell.strip() if isinstance(cell, str) else cell for cell in row[first:]] + ["", ""]
-            name = vocabulary.SETTINGS.get(simplified(label))
-            try:
-                if isinstance(value, Broken):
-                    raise ValueError(value.cause)
-                if value != "" and name is None:
-                    self._book.warn(
-                        message(
-                            "tables.about_row",
-                            sheet=sheet.name,
-                            number=number,
-                            cause=unknown("setting", str(label), SETTING_TITLES.values()),
-                        )
-                    )
-                elif value != "" and name and name != "header":
-                    (self._calendar if name in Calendar.model_fields else self._top)[name] = readers.get(
-                        name, read_text
-                    )(value)
-            except ValueError as error:
-                self._book.fault(
-                    message("place.setting", sheet=sheet.name, number=number, label=label),
-                    str(error),
-                )
-        if self._top.get("format", FORMAT) > FORMAT:
-            parse_factory({"format": self._top["format"]})  # Raises, before a newer layout is misread.
-        cells.reads_serials = bool(self._calendar) or "format" not in self._top
-        self._measure_by_calendar()
-
     def _measure_by_calendar(self) -> None:
         with suppress(InputError):  # Its faults are told once its start is settled.
             self._cells.calendar = parse_model(Calendar, self._calendar | {"start": dt.date(2000, 1, 1)})
 
-    def _read_resources(self) -> None:
-        cells = self._cells
-        for record in self._book.tables["resources"].records(
-            " ".join(["id capacity kind skills spent week days_off", *RESOURCE_FIELDS]), "id capacity"
-        ):
-            resource = given(
-                id=record.get("id", read_id, True),
-                **read_fields(record, RESOURCE_FIELDS),
-                capacity=record.get("capacity", cells.use, True),
-                kind=record.get("kind", vocabulary.read_kind),
-                skills=record.get("skills", read_names) or None,
-                spent=record.get("spent", cells.use),
-                week=record.get("week", read_week),
-                days_off=record.get("days_off", cells.days),
-            )
-            self._register(self._resources, resource, record, "resource")
-
-    def _borrow_resources(self) -> None:
-        """One that the file lists too has its skills from both."""
-        listed = {resource.get("name", name).casefold(): resource for name, resource in self._resources.items()}
-        for other in self._theirs:
-            if resource := listed.get((other.name or other.id).casefold()) or listed.get(other.id.casefold()):
-                resource |= given(skills=list(dict.fromkeys(resource.get("skills", []) + (other.skills or []))) or None)
-            elif other.id not in self._resources:
-                self._borrowed.add(other.id)
-                self._resources[other.id] = given(
-                    id=other.id, name=other.name, capacity=other.capacity, kind=other.kind, skills=other.skills
-                )
-
-    def _register(self, known: dict[str, Plain], item: Plain, record: Record, noun: str) -> None:
-        if item.get("id") in known:
-            record.fault("id", message("tables.repeated_id", noun=noun, id=item["id"]))
-        elif "id" in item:
-            known[item["id"]] = item
-
-    def _resource_id(self, name: str) -> str:
-        """A resource may be called by its name, and in any case."""
-        if name not in self._resources:
-            matches = [
-                key
-                for key, resource in self._resources.items()
-                if name.casefold() in (key.casefold(), resource.get("name", "").casefold())
-            ]
-            if len(matches) == 1:
-                return matches[0]
-            if "resources" in self._book.tables:
-                raise ValueError(unknown("resource", name, self._resources))
-            self._resources[name] = {"id": name, "capacity": 1}
-        return name
-
-    def _uses(self, cell: Any) -> dict[str, Quantity]:
-        uses = {
-            self._resource_id(name): units for name, units in read_uses(cell, self._resources, self._cells.use).items()
-        }
-        for name, units in uses.items() if not self._book.tables.keys() & {"resources", "staff"} else ():
-            self._resources[name]["capacity"] = max(ceil(units), self._resources[name]["capacity"])
-        return uses
-
-    @cached_property
-    def _skills(self) -> dict[str, list[str]]:
-        return {name: resource.get("skills", []) for name, resource in self._resources.items()}
-
-    @cached_property
-    def _skill_names(self) -> dict[str, str]:
-        """By themselves, and in lower case."""
-        names = [skill for skills in self._skills.values() for skill in skills]
-        return {skill.casefold(): skill for skill in names} | {skill: skill for skill in names}
-
-    def _needs(self, cell: Any) -> dict[str, int] | None:
-        needs = read_uses(cell, self._skill_names, self._cells.count)
-        return {self._skill_id(skill): count for skill, count in needs.items()} or None
-
-    def _skill_id(self, name: str) -> str:
-        return self._skill_names.get(name) or self._skill_names.get(name.casefold(), name)
-
-    def _assigned(self, record: Record, column: str, mode: Plain) -> Plain | None:
-        def resource_id(name: str) -> str:
-            try:
-                return self._resource_id(name)
-            except ValueError:
-                if self._is_edited and f"{name}[" in str(record.cells[column]):  # Rows may outlive their people.
-                    return name
-                raise
-
-        needs = mode.get("needs", {})
-        return record.get(column, lambda cell: read_assigned(cell, needs, self._skills, resource_id))
-
-    def _read_capacity(self) -> None:
-        cells = self._cells
-        for record in self._book.tables["capacity"].records("resource from until capacity", "resource capacity"):
-            name = record.get("resource", lambda cell: self._resource_id(read_id(cell)), True)
-            change = given(
-                from_=record.get("from", cells.when),
-                until=record.get("until", cells.when),
-                capacity=record.get("capacity", cells.use, True),
-            )
-            if name:
-                self._resources[name].setdefault("changes", []).append(change)
-
-    def _read_absences(self) -> None:
-        cells = self._cells
-        for record in self._book.tables["absences"].records("resource from until", "resource from"):
-            name, first = (
-                record.get("resource", lambda cell: self._resource_id(read_id(cell)), True),
-                record.get("from", cells.when, True),
-            )
-            until = (
-                record.get("until", cells.when)
-                if "until" in record.cells
-                else first + 1
-                if isinstance(first, int)
-                else first
-            )
-            if name:
-                self._resources[name].setdefault("absences", []).append(given(from_=first, until=until))
-
     def _read_materials(self) -> None:
         for material, record in read_materials(self._book):
-            self._register(self._materials, material, record, "material")
+            register(self._materials, material, record, "material")
 
     def _read_deliveries(self) -> None:
         only_project = next(iter(self._projects)) if len(self._projects) == 1 else None
         for delivery, record in read_deliveries(self._book, only_project):
-            self._register(self._deliveries, delivery, record, "delivery")
+            register(self._deliveries, delivery, record, "delivery")
 
     def _read_bays_held(self) -> None:
         def bay_id(name: str) -> str:
-            is_skill = name not in self._resources and self._skill_id(name) in self._skill_names
-            return self._skill_id(name) if is_skill else self._resource_id(name)
+            is_skill = (
+                name not in self._resources.by_id and self._resources.skill_id(name) in self._resources.skill_names
+            )
+            return self._resources.skill_id(name) if is_skill else self._resources.id_of(name)
 
         for entry, record in read_bays(self._book, bay_id):
             ends = {"from_job": [entry.get("from")], "until_job": [entry.get("until")]}
             self._add_rule("occupies", entry, record, ends)
 
     def _read_one_crew_rules(self) -> None:
-        for rule, record in read_crew_rules(self._book, self._skill_id):
+        for rule, record in read_crew_rules(self._book, self._resources.skill_id):
             self._add_rule("same_people", rule, record, {"crew_jobs": rule.get("jobs", [])})
 
     def _add_rule(self, field: str, rule: Plain, record: Record, jobs: dict[str, list[Any]]) -> None:
@@ -318,16 +158,16 @@ class FactoryTables:
 
     def _read_calendar_extra_shifts(self) -> None:
         for record in self._book.tables["calendar_extra_shifts"].records(SHIFT_COLUMNS, "resources shift_dates"):
-            if (shift := shift_of(record, self._resource_id)) and not record.is_faulty:
+            if (shift := shift_of(record, self._resources.id_of)) and not record.is_faulty:
                 self._calendar.setdefault("extra_shifts", []).append(shift)
 
     def _read_picks(self) -> None:
         for row, record in (pick for pick in self._picks if "picked_bays" in pick[1].cells):
             entries = self._projects[row["project"]].get("occupies", ())
             wanted = Counter(entry.get("resource") for entry in entries if entry.get("from") == row["job"])
-            needs = {skill: count for skill, count in wanted.items() if skill in self._skill_names}
+            needs = {skill: count for skill, count in wanted.items() if skill in self._resources.skill_names}
             if needs or "[" in str(record.cells["picked_bays"]):  # An exported row may outlive its stay.
-                row |= given(bays=self._assigned(record, "picked_bays", {"needs": needs}))
+                row |= given(bays=self._resources.assigned(record, "picked_bays", {"needs": needs}))
             else:
                 record.fault("picked_bays", message("tables.picked_without_stay"))
 
@@ -344,7 +184,7 @@ class FactoryTables:
     def _read_projects(self) -> None:
         for record in self._book.tables["projects"].records(" ".join(["id", *PROJECT_FIELDS]), "id"):
             project = given(id=record.get("id", read_id, True), jobs=[]) | read_fields(record, PROJECT_FIELDS)
-            self._register(self._projects, project, record, "project")
+            register(self._projects, project, record, "project")
 
     def _job_records(self, project: str) -> Iterable[Record]:
         table = self._book.tables["jobs"]
@@ -370,12 +210,7 @@ class FactoryTables:
         self._note_capacities()
 
     def _note_capacities(self) -> None:
-        guessed = [
-            f"{name} {resource['capacity']}" for name, resource in self._resources.items() if name not in self._borrowed
-        ]
-        if guessed and "resources" not in self._book.tables:
-            listed = ", ".join(guessed[:12])
-            self._book.warn(message("tables.no_resources_table", listed=listed))
+        self._resources.note_capacities()
 
     def _add_to_project(self, name: str, record: Record) -> None:
         if name not in self._projects and "projects" in self._book.tables:
@@ -397,8 +232,8 @@ class FactoryTables:
         mode = given(
             id=record.get("mode", read_id) or DEFAULT_MODE,
             **record.length("duration", cells.mode_length, self._needs_duration(record)) or {},
-            uses=record.get("resources", self._uses),
-            needs=record.get("needs", self._needs),
+            uses=record.get("resources", self._resources.uses),
+            needs=record.get("needs", self._resources.needs),
             **read_fields(record, MODE_FIELDS),
         )
         if key not in self._jobs:
@@ -412,7 +247,7 @@ class FactoryTables:
         self.mode_records[key, mode["id"]] = record
         if "after" in record.cells and first.cells.setdefault("after", record.cells["after"]) != record.cells["after"]:
             record.fault("after", message("tables.job_rows_differ"))
-        pinned = given(pin_assigned=self._assigned(record, "pin_assigned", mode))
+        pinned = given(pin_assigned=self._resources.assigned(record, "pin_assigned", mode))
         self._merge(job, self._job_fields(record) | pinned, record, "job")
         start = record.get("start", cells.when)
         if start is None and "assigned" in record.cells:
@@ -426,7 +261,7 @@ class FactoryTables:
                 mode=mode["id"],
                 start=start,
                 finish=record.get("finish", cells.when),
-                assigned=self._assigned(record, "assigned", mode),
+                assigned=self._resources.assigned(record, "assigned", mode),
             )
             self._rows[key] = [row]
             self._picks.append((row, record))
@@ -472,7 +307,7 @@ class FactoryTables:
                     else None
                 )
                 row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)
-                row |= given(assigned=self._assigned(record, "assigned", modes.get(mode, {})))
+                row |= given(assigned=self._resources.assigned(record, "assigned", modes.get(mode, {})))
                 self._rows.setdefault(key, []).append(row)
                 self._picks.append((row, record))
             elif key[1]:

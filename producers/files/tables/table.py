@@ -1,23 +1,24 @@
-"""One table of a file, and its rows. Reading a bad cell notes a fault with its place."""
+"""A file's tables and their rows. Reading a bad cell notes a fault with its place."""
 
 from collections.abc import Callable, Iterator
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from rebaseline.core.messages import joined, message
+from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files.cells.sheets import Broken, Sheet, column_name
-from rebaseline.producers.files.cells.values import read_text, unit_in
+from rebaseline.producers.files.cells.values import Cells, read_text, unit_in
 from rebaseline.producers.files.losses import some
+from rebaseline.producers.files.plain import Plain
+from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.headers import columns_of
 from rebaseline.producers.files.tables.inference import Layout
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
-if TYPE_CHECKING:
-    from rebaseline.producers.files.tables.book import Book
-
 T = TypeVar("T")
 _NEEDED = (None, "id", "start", "finish", "duration")
+_MOST_FAULTS, _MOST_LISTED = 100, 30
 _SKIPS_NAMED = 3  # Further rows that are passed over share one warning.
 # What a column is taken for in a table that has no column of the first name.
 _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -89,8 +90,15 @@ class Record:
         self.table.book.fault(self.place(column), cause)
 
 
+def register(known: dict[str, Plain], item: Plain, record: Record, noun: str) -> None:
+    if item.get("id") in known:
+        record.fault("id", message("tables.repeated_id", noun=noun, id=item["id"]))
+    elif "id" in item:
+        known[item["id"]] = item
+
+
 class Table:
-    def __init__(self, book: "Book", kind: str, sheet: Sheet, top: int, columns: dict[str, int]) -> None:
+    def __init__(self, book: "Tables", kind: str, sheet: Sheet, top: int, columns: dict[str, int]) -> None:
         self.book, self.kind, self.sheet, self.top, self.columns = book, kind, sheet, top, columns
         self.header, self.end, self.is_inferred = sheet.rows[top], len(sheet.rows), False
         self.guessed: set[str] = set()  # The columns that are known only by what they hold.
@@ -103,7 +111,7 @@ class Table:
         self.units = {column: unit_in(str(self.header[index])) for column, index in columns.items()}
 
     @classmethod
-    def inferred(cls, book: "Book", sheet: Sheet, layout: Layout) -> "Table":
+    def inferred(cls, book: "Tables", sheet: Sheet, layout: Layout) -> "Table":
         """Its header becomes one row, in which a column with no heading goes by its letter."""
         if layout.top < 0:
             sheet = sheet._replace(rows=[[], *sheet.rows], first_row=sheet.first_row - 1)
@@ -207,3 +215,40 @@ class Table:
     @staticmethod
     def _is_total(row: list[Any]) -> bool:
         return vocabulary.is_total(next(cell for cell in row if cell != ""))
+
+
+class Tables:
+    """By their kinds, with the faults that reading them has met."""
+
+    cells: Cells
+
+    def __init__(self, source: Source) -> None:
+        self.source, self._faults = source, dict[tuple[str, str], None]()
+        self.tables: dict[str, Table] = {}
+
+    def list_columns(self, sheet: Sheet, top: int, known: dict[str, int]) -> None:
+        """As faults, to show how the header could be read."""
+        for column in columns_of(sheet, top, known)[:_MOST_LISTED]:
+            self.fault(
+                message(
+                    "place.column_of",
+                    where=sheet.place(sheet.first_row + top),
+                    column=column_name(column.place),
+                    header=column.header,
+                ),
+                column.advice(),
+            )
+
+    def warn(self, warning: str) -> None:
+        if len(self.source.warnings) < _MOST_FAULTS:
+            self.source.warnings.append(warning)
+
+    def fault(self, place: str, cause: str) -> None:
+        self._faults[place, cause] = None
+        if len(self._faults) >= _MOST_FAULTS:
+            self._faults["", message("tables.perhaps_more")] = None
+            self.raise_faults()
+
+    def raise_faults(self) -> None:
+        if self._faults:
+            raise InputError(faults=self._faults)
