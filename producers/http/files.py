@@ -11,6 +11,7 @@ from rebaseline.core.questions.quotes import Quote
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
+from rebaseline.producers.files.tables.known_layouts import layouts_of, read_as_before
 from rebaseline.producers.http.answers import answer, download
 from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
 from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer
@@ -45,7 +46,9 @@ def upload_factory(
         with formats.named(source, warnings.append):
             factories.append(formats.factory_to_load(source))
     factory = formats.joined_from(factories, warnings.append)
-    return loaded(service, service.load(factory, id, replace), warnings)
+    outcome = service.load(factory, id, replace)
+    service.factory(outcome.factory or factory.id).keep_layouts(layouts_of(sources))
+    return loaded(service, outcome, warnings)
 
 
 @router.get("/template", dependencies=READ, response_class=Response, tags=["factories"])
@@ -88,6 +91,7 @@ def export_into(
     stored: Readable, source: Upload, version: OptionalIndex = None, plan: OptionalIndex = None
 ) -> Response:
     """Your own Project file or task list, with the baseline's dates or those of a `plan`. Nothing is stored."""
+    read_as_before(source, stored.layouts())
     saving.check_original(source, suffix := source.suffix if formats.is_table(source) else ".xml")
     factory, _, _, notes = export_of(stored, version, plan)
     data = saving.updated_bytes(source, factory, notes)
@@ -108,7 +112,9 @@ def update_factory(stored: Writable, source: Upload, dry_run: bool = False) -> R
 
     409 lists where edits clash with what came since.
     """
+    read_as_before(source, stored.layouts())
     found = publishing.update(stored, formats.factory_from(source, True, stored.show()), dry_run)
+    stored.keep_layouts(layouts_of([] if dry_run else [source]))
     return answer(found.model_copy(update={"warnings": source.warnings + found.warnings}))
 
 
@@ -122,5 +128,5 @@ def update_deliveries(stored: Writable, source: Upload, dry_run: bool = False) -
 @router.post(ONE + "/quote/upload", response_model=Quote, tags=["plans"])
 def quote_file(stored: Readable, source: Upload, care: Care, _: Turn) -> Response:
     """A quote for an order in a file, such as a task list that names the factory's resources and skills."""
-    found = previews.quote(stored, formats.order_from(source, stored.show()), care)[0]
+    found = previews.quote(stored, formats.order_from(read_as_before(source, stored.layouts()), stored.show()), care)[0]
     return answer(found.model_copy(update={"result": found.result.warned(source.warnings)}))

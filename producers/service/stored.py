@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from rebaseline.workers.app import Sender
 
 DEFAULT_TIMEOUT = 300.0
-_FACTORIES_REMEMBERED = 32
+_FACTORIES_REMEMBERED, _LAYOUTS_KEPT = 32, 50
 
 
 class Backend:
@@ -139,6 +139,14 @@ class StoredFactory:
         ids, repeated = {event.id for event in batch}, repeats(self.store, self.name, amendment.steps)
         doubts = repeat_warnings({name: who for name, who in repeated.items() if name in ids})
         return Prepared(amendment.factory(), amendment.events, amendment.take_warnings() + doubts)
+
+    def layouts(self) -> dict[str, dict[str, str]]:
+        """The choices of columns with which its files were loaded."""
+        return self.store.memos.get(self.name, "layouts") or {}
+
+    def keep_layouts(self, layouts: dict[str, dict[str, str]]) -> None:
+        if layouts:
+            self.store.memos.put(self.name, "layouts", dict(list((self.layouts() | layouts).items())[-_LAYOUTS_KEPT:]))
 
     def delete(self) -> None:
         self.store.versions.delete(self.name)

@@ -11,8 +11,10 @@ from rebaseline.cli.common.reading import (
     events_of,
     factory_of,
     factory_to_load,
+    keep_layouts,
     opened,
     stored_of,
+    use_layouts,
     warn_of,
 )
 from rebaseline.cli.common.results import (
@@ -63,6 +65,7 @@ def load(options: Namespace) -> None:
         timeout=options.timeout,
         progress=print_progress,
     )
+    keep_layouts(stored_of(Namespace(factory_id=result.factory)), paths, options)
     warn(result.warnings)
     if result.cause and factory.baseline is None:
         warn([f"no first baseline was found: {result.cause}"])
@@ -77,12 +80,14 @@ def load(options: Namespace) -> None:
 
 def update(options: Namespace) -> None:
     stored = stored_of(options)
+    use_layouts(stored, options.factory_file, options)
     edited = factory_of(options, stored.show())
     if options.dry_run and not options.json and edited.version is None:
         from rebaseline.cli.common.interpreting import interpreted, print_interpretation
 
         print_interpretation(interpreted(options.factory_file, options, False, stored.show()))
     found = publishing.update(stored, edited, options.dry_run)
+    keep_layouts(stored, [] if options.dry_run else [options.factory_file], options)
     opening = f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
     _show_update(stored, found, opening, options)
 
@@ -111,7 +116,9 @@ def show(options: Namespace) -> None:
     if options.original and not options.out:
         raise InputError("needs --out, the file to write", "--original")
     suffix = options.out.suffix.lower() if options.out else ""
-    factory, repaired, work, notes = export_of(stored_of(options), options.version, options.plan, suffix)
+    factory, repaired, work, notes = export_of(stored := stored_of(options), options.version, options.plan, suffix)
+    if options.original:
+        use_layouts(stored, options.original, options)
     if options.out:
         original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
         saving.write_plan(factory, options.out, repaired, warn_of, original, work)

@@ -3,7 +3,7 @@
 import shlex
 from argparse import Namespace
 
-from rebaseline.cli.common.reading import factory_of, is_file, opened
+from rebaseline.cli.common.reading import factory_of, is_file, opened, use_layouts
 from rebaseline.cli.common.results import end_label, length_label
 from rebaseline.cli.common.terminal import print_table, say, warn
 from rebaseline.cli.common.writing import check_outputs, write_outputs
@@ -58,6 +58,8 @@ def _order_of(options: Namespace, factory: Factory, stored: StoredFactory | None
         return parse_order(order, factory, lambda project: weekly.former_order(stored, project) if stored else None)
     if options.id or options.due:
         raise InputError("go with --like; an order's file has its own", "--id and --due")
+    if stored:
+        use_layouts(stored, options.order_file, options)
     with opened(options.order_file, options) as source:
         return formats.order_from(source, factory)
 

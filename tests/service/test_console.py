@@ -305,6 +305,9 @@ def test_a_corrected_column_changes_the_plan_shown_and_is_remembered(page, servi
     page.locator("#file").set_input_files(tmp_path / "lathe.csv")
     expect(page.get_by_text("as last time")).to_be_visible()
     expect(plan.locator("table")).to_contain_text("Ann")
+    (more := tmp_path / "more.csv").write_text(rows.replace("Ann", "Cy").replace("2127-03-0", "2127-03-1"))
+    service.run("update", "mill", more)
+    assert "Cy" in {resource.id for resource in service.client.show("mill").resources}
 
 
 def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, service, web, tmp_path):

@@ -46,6 +46,7 @@ PARTS = (
     "shown",  # Hash: id to a preview, and under "" whose they are. It expires.
     "previews",  # List: the same, as format 2 kept them.
     "later",  # List: plans that were found for the proposal after it was made.
+    "memos",  # Hash: what producers keep, as JSON.
     "outbox",  # List: the releases that a receiver has not answered. A named one's has its suffix.
 )
 WAITING, REJECTED = "", "r"

@@ -3,6 +3,7 @@
 from rebaseline.workers.store.inbox import Inbox
 from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
+from rebaseline.workers.store.memos import Memos
 from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.releases.later import LaterPlans
 from rebaseline.workers.store.releases.timelines import Timelines
@@ -19,6 +20,7 @@ class Store:
         self.versions = Versions(self.connection)
         self.journal = Journal(self.connection)
         self.timelines = Timelines(self.connection)
+        self.memos = Memos(self.connection)
         self.previews = Previews(self.connection)
         self.leases = Leases(self.connection)
         self.waves = SharedWaves(self.connection)

@@ -19,7 +19,7 @@ LIST_FIELDS = (
     "parent", "milestone", "project", "ready", "started", "finished", "percent", "status", "equipment",
 )  # fmt: skip
 _DATE_FIELDS = ["start", "finish", "due", "ready", "started", "finished"]
-_HEADER_WITHIN, _WIDEST, _SAMPLE = 40, 100, 30  # Rows, columns and rows.
+HEADER_WITHIN, _WIDEST, _SAMPLE = 40, 100, 30  # Rows, columns and rows.
 _DATE = re.compile(r"\d{1,4}\s*[-/.年]\s*\d{1,2}\s*[-/.月]\s*\d|\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?, ?\d{4}")
 _NUMBER = re.compile(r"\d+([.,]\d+)?\s*(d|days?|w|weeks?|h|hrs?|天|周)?")
 
@@ -67,7 +67,7 @@ def meanings_of(top: int, row: list[Any], choices: Mapping[str, str]) -> Header:
 
 def header_of(sheet: Sheet, choices: Mapping[str, str]) -> Header:
     """The row in which most columns are known."""
-    rows = [meanings_of(top, row, choices) for top, row in enumerate(sheet.rows[:_HEADER_WITHIN])]
+    rows = [meanings_of(top, row, choices) for top, row in enumerate(sheet.rows[:HEADER_WITHIN])]
     return max(
         rows,
         key=lambda header: len(set(header.list_names) - {None}) + len(header.chosen),
@@ -111,7 +111,7 @@ def likeliest_top(sheet: Sheet, header: Header) -> int:
     """With too few known columns, the first of the fullest rows of text."""
     if len(set(header.list_names) - {None}) > 1:
         return header.top
-    counts = [sum(isinstance(cell, str) and cell != "" for cell in row) for row in sheet.rows[:_HEADER_WITHIN]]
+    counts = [sum(isinstance(cell, str) and cell != "" for cell in row) for row in sheet.rows[:HEADER_WITHIN]]
     return next((top for top, count in enumerate(counts) if 3 * count >= 2 * max(counts)), 0)
 
 

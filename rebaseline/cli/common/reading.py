@@ -11,6 +11,7 @@ from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.source import Source
+from rebaseline.producers.files.tables.known_layouts import layouts_of, read_as_before
 
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
@@ -37,6 +38,18 @@ def opened(path: Path, options: Namespace, is_stored: bool = False) -> Iterator[
     settings = options.encoding, options.date_order, options.decimal, warn_of, dict(options.column)
     with formats.opened(path, *settings, options.start, options.chain) as source:
         yield formats.to_be_stored(source) if is_stored else source
+
+
+def use_layouts(stored: "StoredFactory", path: Path, options: Namespace) -> None:
+    """A file is read with the choices of columns that were made for its header before."""
+    with opened(path, options) as source:
+        options.column = list(read_as_before(source, stored.layouts()).columns.items())
+
+
+def keep_layouts(stored: "StoredFactory", paths: list[Path], options: Namespace) -> None:
+    for path in paths if options.column else ():
+        with opened(path, options) as source:
+            stored.keep_layouts(layouts_of([source]))
 
 
 def factory_of(options: Namespace, updating: Factory | None = None) -> Factory:
