@@ -68,6 +68,8 @@ class _Comparison:
         if has_time(moment) and calendar.is_timed:
             nearest = calendar.period_of(moment), calendar.period_of(moment, end=True)
             return period in nearest if is_edge else nearest == (period, period)
+        if calendar.is_timed and moment == calendar.moment_of(period, end).replace(tzinfo=None):
+            return True  # Midnight, which looks like a plain date.
         day = _day(moment, end)
         if has_time(moment) and isinstance(moment, dt.datetime) and (moment.hour < _NOON) == end:
             is_edge = is_edge or not calendar.is_timed  # A day's opening stands for the close of the one before.
