@@ -10,7 +10,9 @@ from rebaseline.core.messages import joined, message, placed
 from rebaseline.core.model.base import MessageText, Model
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.parts import Mode
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.core.model.time.elapsed import Elapsed
 from rebaseline.core.record.labels import dates_by_job
 from rebaseline.producers.files import formats
 from rebaseline.producers.files.cells.sheets import column_name
@@ -36,6 +38,7 @@ class Column(Model):
 
 class ReadJob(Model):
     name: str
+    duration: MessageText
     start: str | None = None
     finish: str | None = None
     after: list[str] = Field(description="The names of its predecessors.")
@@ -115,6 +118,7 @@ def _of_plan(factory: Factory) -> dict[str, object]:
     jobs = [
         ReadJob(
             name=names[key := (project.id, job.id)],
+            duration=_length(job.modes[0], factory.calendar),
             start=str(dates[key][0][0]) if key in dates else None,
             finish=str(dates[key][-1][1]) if key in dates else None,
             after=[names.get(source, source[1]) for source, _, _ in job.links(project.id)],
@@ -124,6 +128,12 @@ def _of_plan(factory: Factory) -> dict[str, object]:
     ]
     calendar = factory.calendar and _described(factory.calendar)
     return {"job_count": len(names), "jobs": jobs, "has_dates": bool(dates and calendar), "calendar": calendar}
+
+
+def _length(mode: Mode, calendar: Calendar | None) -> str:
+    if isinstance(mode.length, Elapsed):
+        return message("files.calendar_days", days=f"{mode.length.minutes / 1440:.3g}")
+    return message("files.working_days", days=f"{mode.length / (calendar.per_day if calendar else 1):.3g}")
 
 
 def _described(calendar: Calendar) -> str:

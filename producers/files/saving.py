@@ -59,19 +59,16 @@ def write_events(events: Iterable[Event], path: FileName) -> None:
 
 
 def can_hold_plan(source: Source, suffix: str, is_asked_for: bool = False) -> bool:
-    """Whether a plan can be written into it in that format. One in the template's layout takes it only if asked."""
+    """Whether a plan can be written into it in that format. A template or an undated list takes it only if asked."""
     if not is_table(source):
         return suffix == ".xml" and source.suffix in PROJECT_FILES
     if suffix != {".txt": ".tsv"}.get(source.suffix, source.suffix) or source.data.startswith(b"\xd0\xcf"):
         return False
     book = Book(replace(source, warnings=[]))
-    if (
-        "schedule" in book.tables
-        or "jobs" not in book.tables
-        or "start" not in (columns := book.tables["jobs"].columns)
-    ):
+    if "schedule" in book.tables or "jobs" not in book.tables:
         return False
-    return is_asked_for or not (book.settings or "events" in book.tables or "mode" in columns)
+    columns = book.tables["jobs"].columns
+    return is_asked_for or not (book.settings or "events" in book.tables or "mode" in columns or "start" not in columns)
 
 
 def check_original(source: Source, suffix: str) -> None:

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import json
 import random
+import re
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ from babel.dates import format_date
 import rebaseline
 from rebaseline import InputError
 from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.model.parsing import parse_factory
 from rebaseline.producers.files.cells import patching
 from rebaseline.producers.files.cells.date_writing import written_like
 from rebaseline.producers.files.cells.dates import parse_date
@@ -97,6 +99,40 @@ def test_tasks_in_sequence_can_be_chained():
     assert "give --chain" in read(text)[1] and "--chain" not in read(long_list())[1]
     own, warnings = read(text, chain=True)
     assert list(told(own)) == ["Weld 01 02", "Wire 03 04 Weld", "Paint 03 03 Weld"] and "--chain" not in warnings
+
+
+def test_a_chained_task_waits_for_all_that_ran_side_by_side():
+    text = "Name,Start,Finish\nFit,2027-03-01,2027-03-03\nWire,2027-03-01,2027-03-02\nTest,2027-03-04,2027-03-04\n"
+    assert read(text, chain=True)[0].projects[0].jobs[2].after == ["Fit", "Wire"]
+
+
+def test_names_that_look_alike_are_pointed_out():
+    names = ["DMU 80", "DMU80", "DMU 60", "Schulz", "Schultz", "Bay A", "Bay B", "Schulz / Yilmaz"]
+    own, warnings = read("Task,Days,Resources\n" + "".join(f"t{row},1,{name}\n" for row, name in enumerate(names)))
+    assert re.findall(r"'([^']*)' and '([^']*)' are read as two", warnings) == [
+        ("DMU 80", "DMU80"),
+        ("Schulz", "Schultz"),
+    ]
+    assert list(own.projects[0].jobs[-1].modes[0].uses) == ["Schulz", "Yilmaz"]
+
+
+def test_a_machine_is_not_saved_among_the_people_when_its_column_is_not_read():
+    text = SHOP.replace("Machine", "Kit")
+    own = read(text, columns={"Kit": "equipment"})[0]
+    assert updated_bytes(Source("plan.csv", text.encode()), own, []).decode() == text
+
+
+@pytest.mark.parametrize("more", ["", ",Start,Finish", ",Beginn,Ende"])
+def test_a_list_of_durations_is_saved_with_dates(more):
+    text = f"Name,Duration,Predecessors{more}\nCut,2d,\nWeld,3d,Cut\n"
+    own = read(text, start=MONDAY)[0]
+    rows = [{"job": "Cut", "mode": "1", "start": 0}, {"job": "Weld", "mode": "1", "start": 2}]
+    own = parse_factory(own.to_dict() | {"baseline": [{"project": "main", **row} for row in rows]})
+    assert updated_bytes(Source("plan.csv", text.encode()), own, []).decode().splitlines() == [
+        f"Name,Duration,Predecessors{more or ',Start,Finish'}",
+        "Cut,2d,,2027-03-01,2027-03-02",
+        "Weld,3d,Cut,2027-03-03,2027-03-05",
+    ]
 
 
 def test_work_can_be_planned_from_today_but_not_before_progress():

@@ -92,9 +92,9 @@ export class Interpretation {
     const seen = new Set();
     const parts = files.map((found) => {
       const first = seen.size, fresh = found.columns.filter((/** @type {Plain} */ { key }) => !seen.has(key) && seen.add(key));
-      const rows = [fresh.map((/** @type {Plain} */ column, /** @type {number} */ index) => this.#menu(column, found.fields, first + index)),
-        ...Array.from(fresh[0]?.cells ?? [], (_, row) => fresh.map((/** @type {Plain} */ { cells }) => cells[row]))];
-      const titles = fresh.map((/** @type {Plain} */ { header, letter }) => [header || letter]);
+      const rows = fresh.map((/** @type {Plain} */ column, /** @type {number} */ index) => [column.header || column.letter,
+        this.#menu(column, found.fields, first + index), h("span.soft", null, column.cells.filter(Boolean).slice(0, 3).join(" · "))]);
+      const titles = [[t("heading"), "lead"], [t("readAs")], [t("examples")]];
       return [(fresh.length > 0 || this.showsPlan) && h("h3", null, found.file, found.sheet && ` · ${found.sheet}`),
         fresh.length > 0 && h("div.columns", null, table(titles, rows)), this.showsPlan && planOf(found)];
     });
@@ -120,8 +120,8 @@ function planOf(found) {
   if (found.faults.length) return alarm(found.faults.map(said).join("\n"));
   const facts = [t("jobsRead", found.job_count), found.calendar && t("calendarRead", said(found.calendar)),
     found.skipped_rows.length > 0 && t("rowsSkipped", listed(found.skipped_rows)), found.summary_rows.length > 0 && t("summaryRows", listed(found.summary_rows))];
-  const columns = [[t("job"), "lead"], [t("start"), "tight"], [t("finish"), "tight"], [t("column_after")], [t("column_resources")]];
-  const rows = found.jobs.map((/** @type {Plain} */ job) => [job.name, job.start, job.finish, job.after.join(", "), job.resources.join(", ")]);
+  const columns = [[t("job"), "lead"], [t("column_duration"), "tight"], [t("start"), "tight"], [t("finish"), "tight"], [t("column_after")], [t("column_resources")]];
+  const rows = found.jobs.map((/** @type {Plain} */ job) => [job.name, said(job.duration), job.start, job.finish, job.after.join(", "), job.resources.join(", ")]);
   return h("div.as-read", null, h("p", null, facts.filter(Boolean).join(" ")), table(columns, rows, { kind: "stacked" }),
-    found.warnings.length > 0 && h("details.folded", null, h("summary", null, t("notesOnReading", found.warnings.length)), h("div.banner", null, found.warnings.map(said).join("\n"))));
+    found.warnings.length > 0 && h("details.folded", { open: true }, h("summary", null, t("notesOnReading", found.warnings.length)), h("div.banner", null, found.warnings.map(said).join("\n"))));
 }

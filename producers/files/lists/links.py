@@ -106,20 +106,25 @@ class ListLinks:
                     self._losses.add(message("task_lists.links_in_a_cycle"), self._by_key[key].name)
 
     def _chain(self) -> None:
-        """Each task that names no predecessor follows the nearest above it that has ended by then."""
+        """Each task that names no predecessor follows the nearest above it that has ended by then.
+
+        In a list with no links, it also follows those that have ended and that nothing follows yet.
+        """
         tasks = [entry for entry in self._entries.jobs if self._by_key[entry.key] is entry and entry.key in self._jobs]
         if not self._book.source.chain:
             if can_chain(self._entries):
                 self._book.warn(message("task_lists.no_links"))
             return
         links = {key: [_source(link, key[0]) for link in job["after"]] for key, job in self._jobs.items()}
-        has_links = any(links.values())
-        for place, entry in enumerate(tasks):
-            above = (other for other in tasks[max(0, place - _LOOKS_BACK) : place][::-1] if _precedes(other, entry))
-            before = None if links[entry.key] else next(above, None)
-            if before and not (has_links and entry.key in _reached(links, before.key)):
-                self._jobs[entry.key]["after"].append(before.key[1])
-                links[entry.key].append(before.key)
+        has_links, followed = any(links.values()), set[Key]()
+        for place, entry in ((place, entry) for place, entry in enumerate(tasks) if not links[entry.key]):
+            above = [other.key for other in tasks[max(0, place - _LOOKS_BACK) : place][::-1] if _precedes(other, entry)]
+            loose = [] if has_links else [key for key in above[1:] if key not in followed]
+            for before in sorted(above[:1] + loose, key=above.index, reverse=True):
+                if not (has_links and entry.key in _reached(links, before)):
+                    self._jobs[entry.key]["after"].append(before[1])
+                    links[entry.key].append(before)
+                    followed.add(before)
 
 
 def can_chain(entries: Entries) -> bool:

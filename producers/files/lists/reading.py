@@ -83,11 +83,13 @@ class TaskList(FactoryTables):
         return found
 
     def _part_joined_names(self) -> None:
-        """Ann & Bob are two if each is also named alone. R&D is one."""
+        """Ann & Bob are two if either is also named alone. R&D is one, unless both are."""
         rows = [record.cells for record in self.entries.records if isinstance(record.cells.get("resources"), str)]
         known = {*self._resources.by_id, *(name.strip() for cells in rows for name in cells["resources"].split(","))}
         for cells in (cells for cells in rows if cells["resources"] not in self._resources.by_id):
-            if len(names := _AND.split(cells["resources"])) > 1 and len(known & set(names)) == len(names):
+            names = _AND.split(cells["resources"])
+            needed = 1 if min(map(len, names)) > 2 else len(names)
+            if len(names) > 1 and len(known & set(names)) >= needed:
                 cells["resources"] = ", ".join(names)
 
     def _settle_clock_times(self) -> None:

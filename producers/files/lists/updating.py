@@ -25,6 +25,7 @@ from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.read_back import check_other_cells
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
+from rebaseline.producers.files.tables.hints import role_in
 from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 
@@ -74,7 +75,7 @@ class ListUpdate:
         try:
             if column == "duration":
                 return bool(self._cells.mode_length(cell, self._table.units.get(column)))
-            if self._table.columns.get("finish") == self._table.columns["start"] == self._table.columns[column]:
+            if self._table.columns.get("finish") == self._table.columns.get("start") == self._table.columns[column]:
                 return range_parts(narrow(str(cell))) is not None
             return column not in _TIMES or counted_day(cell) is not None or self._cells.when(cell) is not None
         except ValueError:
@@ -85,6 +86,7 @@ class ListUpdate:
         if (patcher := patcher_of(self._book.source, table.sheet.name)) is None:
             raise InputError(message("task_lists.old_xls_format"))
         self._make_room()
+        self._add_date_columns()
         for change in self.revision.changes():
             entry = self._by_key[change.key]
             record = self._record_in_use(change)
@@ -142,6 +144,18 @@ class ListUpdate:
         for mode in (mode for mode in change.job.modes if old.get(mode.id, mode.length) != mode.length):
             length = mode.length if isinstance(mode.length, Elapsed) else self._new.days(mode.length)
             self._put_duration(self._mode_records[change.key, mode.id].number, length)
+
+    def _add_date_columns(self) -> None:
+        """A list of durations gets its dates under empty columns with such headings, or else in new ones."""
+        table, rows = self._table, self._table.sheet.rows[self._table.top :]
+        filled = {place for row in rows[1:] for place, cell in enumerate(row) if cell != ""}
+        free = max((place + 1 for row in rows for place, cell in enumerate(row) if cell != ""), default=0)
+        for column in [] if "start" in table.columns else [one for one in _SCHEDULE[:2] if one not in table.columns]:
+            named = (place for place, cell in enumerate(table.header) if role_in(read_text(cell)) == column)
+            table.columns[column] = next((place for place in named if place not in filled), free)
+            if table.columns[column] == free:
+                self._put(table.sheet.first_row + table.top, column, COLUMN_TITLES[column])
+                free += 1
 
     def _make_room(self) -> None:
         """Rows of a workbook are not shifted, since its formulas and charts count on them."""
@@ -243,7 +257,7 @@ class ListUpdate:
         if self._has_modes and (change.key, new.mode(change.key).id) in self._mode_records:
             written |= {"mode", "resources"}
         elif "resources" in change.fields and "needs" not in columns:
-            machines = read_text(entry.record.cells.get("equipment", "")).split(", ")
+            machines = self._named_elsewhere(entry)
             uses = {name: units for name, units in new.uses(change.key).items() if name not in machines}
             self._put(row, "resources", uses_cell(uses).replace("[1]", ""))
         planned, was = new.rows[change.key][0], self.revision.old.rows.get(change.key, [None])[0]
@@ -263,6 +277,13 @@ class ListUpdate:
         elif change.new_ties:
             self._losses.add(message("task_lists.no_column_for_links", column=COLUMN_TITLES["after"]), entry.name)
         self.revision.name_unwritten(change, written)
+
+    def _named_elsewhere(self, entry: Entry) -> set[str]:
+        """Machines stay in their own column, whether or not it is read this time."""
+        sheet, place = self._table.sheet, self._table.columns.get("resources")
+        cells = [read_text(cell).split(",") for cell in sheet.rows[entry.record.number - sheet.first_row]]
+        own = {name.strip() for index, names in enumerate(cells) for name in names if index == place}
+        return {name.strip() for names in cells for name in names} - own
 
     def _links(self, ties: list[Tie], key: Key) -> str:
         items, first = [], self._table.sheet.first_row + self._table.top

@@ -31,10 +31,14 @@ _ROLES = {
         r"dias?\b|tage|jours|giorni|dni\b|dagen|hari\b|so ngay|hours?\b|hrs|horas|heures|stunden|ore\b|weeks|semanas|"
         r"^(time|tijd|tid|zeit|temps|czas|tiempo|tempo)\b|длит|продолж|тривал|дне|час|трудо|工数|工期|日数|期間|工时|天数|时长|时间|時間|기간|일수|공수|소요"
     ),
-    "equipment": r"machine|maschine|maquina|macchin|equipment|work ?cent|оборудован|设备|設備|机器|機器|机台|설비",
+    "equipment": (
+        r"machine|maschine|maquina|macchin|equipment|work ?(cent|station)|arbeitsplatz|"
+        r"оборудован|设备|設備|机器|機器|机台|설비"
+    ),
     "resources": r"res+ourc|recurso|risors|zasob|who\b|wer\b|quien|quem\b|qui\b|ресурс|资源|資源|リソース|자원",
     "owner": (
         r"respons|owner|propriet|propiet|assign|member|encargad|asignad|affecte|verantwort|zustandig|"
+        r"fitter|monteur|operator|worker|mitarbeiter|werker|"
         r"bearbeiter|ansvar|sorumlu|pic\b|odpowiedz|phu trach|ответств|исполн|викона|担当|负责|負責|参与人|담당"
     ),
     "parent": r"parent|padre|pai\b|eltern|ubergeord|родит|親|父|상위",

@@ -8,6 +8,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import unknown
 from rebaseline.core.model.factory import Factory
+from rebaseline.core.model.look_alikes import look_alikes
 from rebaseline.producers.files.cells.lists import read_names, read_uses, without_items
 from rebaseline.producers.files.cells.values import read_id, read_week
 from rebaseline.producers.files.conversion.time_off import is_stand_in
@@ -20,6 +21,8 @@ from rebaseline.producers.files.tables.table import Record, register
 from rebaseline.producers.files.tables.vocabulary import (
     RESOURCE_FIELDS,
 )
+
+_MOST_LOOK_ALIKES = 10
 
 
 class ResourceTables:
@@ -150,3 +153,5 @@ class ResourceTables:
         if guessed and "resources" not in self._book.tables:
             listed = ", ".join(guessed[:12])
             self._book.warn(message("tables.no_resources_table", listed=listed))
+            for one, other in look_alikes(self.by_id)[:_MOST_LOOK_ALIKES]:
+                self._book.warn(message("tables.names_look_alike", one=one, other=other))

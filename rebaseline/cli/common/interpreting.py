@@ -57,9 +57,16 @@ def print_interpretation(found: Interpretation) -> None:
     if found.jobs:
         say(f"  Calendar: {found.calendar or 'none, so times are counted in periods'}.")
         jobs = (
-            (job.name[:40], job.start or "", job.finish or "", some(job.after, 2)[:40], some(job.resources, 3))
+            (
+                job.name[:40],
+                job.duration,
+                job.start or "",
+                job.finish or "",
+                some(job.after, 2)[:40],
+                some(job.resources, 3),
+            )
             for job in found.jobs
         )
-        print_table(("job", "start", "finish", "after", "resources"), jobs, "  ")
+        print_table(("job", "duration", "start", "finish", "after", "resources"), jobs, "  ")
     if found.job_count > len(found.jobs):
         say(f"  and {found.job_count - len(found.jobs):,} more")
