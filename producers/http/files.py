@@ -11,7 +11,7 @@ from rebaseline.core.questions.quotes import Quote
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
-from rebaseline.producers.files.tables.known_layouts import layouts_of, read_as_before
+from rebaseline.producers.files.known_layouts import layouts_of, read_as_before
 from rebaseline.producers.http.answers import answer, download
 from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
 from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer

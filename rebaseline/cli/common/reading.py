@@ -10,8 +10,8 @@ from rebaseline.cli.common.terminal import warn
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files import formats
+from rebaseline.producers.files.known_layouts import layouts_of, read_as_before
 from rebaseline.producers.files.source import Source
-from rebaseline.producers.files.tables.known_layouts import layouts_of, read_as_before
 
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
