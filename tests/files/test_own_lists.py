@@ -106,6 +106,11 @@ def test_a_chained_task_waits_for_all_that_ran_side_by_side():
     assert read(text, chain=True)[0].projects[0].jobs[2].after == ["Fit", "Wire"]
 
 
+def test_the_one_column_of_words_beside_numbers_holds_the_names():
+    rows = [f"{row},1,v0.{row},2027-03-0{row + 1},2027-03-1{row}" for row in range(5)]
+    assert next(told(read("\n".join(["id,group,content,start,end", *rows]))[0])).startswith("v0.0")
+
+
 def test_names_that_look_alike_are_pointed_out():
     names = ["DMU 80", "DMU80", "DMU 60", "Schulz", "Schultz", "Bay A", "Bay B", "Schulz / Yilmaz"]
     own, warnings = read("Task,Days,Resources\n" + "".join(f"t{row},1,{name}\n" for row, name in enumerate(names)))

@@ -395,6 +395,8 @@ def read_json_object(cell: Any) -> dict[str, Any]:
 
 
 def _whole(value: Decimal, cell: Any, noun: str, least: int, most: int) -> int:
+    if value > most and noun == "periods":
+        raise ValueError(message("cells.too_many_periods", cell=read_text(cell), most=most))
     if not least <= value <= most:
         raise ValueError(message("cells.out_of_range", cell=read_text(cell), least=least, most=most))
     if value != int(value):

@@ -44,14 +44,17 @@ class Summaries:
 
     def guessed(self) -> Parents:
         numbered = (self._borne_out(self._numbered_parents(column), _MOST_IF_NUMBERED) for column in ("id", "name"))
-        parents = next(filter(None, numbered), None) or self._borne_out(parents_by_level(self._indents()))
+        indented = Parents()
+        if not (parents := next(filter(None, numbered), {})):
+            parents = self._borne_out(indented := parents_by_level(self._indents()))
         if not parents:
             parents = self._borne_out(parents_by_level({entry: entry not in self._bold for entry in self.every}))
         parents = self._beneath_the_whole() | self._spanning_parents(parents) | parents
         summaries = set(parents.values())
         if told := [entry.name for entry in self.every if entry in summaries and not entry.is_bare]:
             self._table.book.warn(message("task_lists.taken_for_summaries", names=some(told)))
-        if doubted := [entry.name for entry in self._spanning_tasks() if entry not in summaries]:
+        doubts = dict.fromkeys([*self._spanning_tasks(), *(indented.values() if parents else ())])
+        if doubted := [entry.name for entry in doubts if entry not in summaries]:
             self._table.book.warn(message("task_lists.perhaps_summaries", names=some(doubted)))
         return parents
 

@@ -138,7 +138,9 @@ class Inference:
         if len(columns.keys() & {"id", "name"}) == 1 and is_code and not self._is_chosen(key):
             named = [place for place in self._free() if self._headings[place] and self._holds_names(place)]
             likely = (place for place in named if _may_head_names(self._headings[place]) or place == key + 1)
-            if (place := next(likely, None)) is not None:
+            texts = [place for place in self._free() if self._headings[place] and self._holds(place, self._is_text)]
+            only = texts[0] if len(texts) == 1 and not role_in(self._headings[texts[0]]) else None
+            if (place := next(likely, only)) is not None:
                 columns |= {"id": key, "name": place}
 
     def contradicts(self, known: Mapping[str, int]) -> bool:
