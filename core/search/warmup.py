@@ -89,7 +89,7 @@ def _progress() -> Iterator[None]:
         while not finished.wait(5):
             say("  still compiling ({:.0f} s)")
 
-    say("Compiling the search kernels. This happens once, and takes about half a minute.")
+    say("Compiling the search kernels. This happens once on each kind of CPU, and takes about half a minute.")
     (ticker := threading.Thread(target=tick, daemon=True)).start()
     try:
         yield

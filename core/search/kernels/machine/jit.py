@@ -1,7 +1,9 @@
 """How kernels are compiled and cached."""
 
+import atexit
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -11,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from llvmlite import binding
+from numba.core import codegen
 from numba.core.runtime import rtsys
 
 from rebaseline.core.search.kernels.machine.pipelines import ForLinking, ForPython
@@ -24,8 +28,9 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder named for the kernels' source, since numba misses a change in a callee's file."""
+    """A writable folder named for the CPU and the kernels' source, since numba misses a change in a callee's file."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {numba.config.BOUNDSCHECK}".encode())
+    digest.update(f"{binding.get_host_cpu_name()} {codegen.get_host_cpu_features()}".encode())
     search = Path(__file__).parents[2]
     digest.update(bytes(search))  # numba keeps a cache for each place of the source.
     digest.update(str(Tuning.dtype).encode())
@@ -37,8 +42,20 @@ def cache_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="rebaseline-kernels-"))
+        return _writable_copy(folder)
     return folder
+
+
+def _writable_copy(folder: Path) -> Path:
+    """numba reads no cache that it cannot write. The copy goes when this process ends."""
+    copy, owner = Path(tempfile.mkdtemp(prefix="rebaseline-kernels-")), os.getpid()
+    atexit.register(lambda: shutil.rmtree(copy, ignore_errors=True) if os.getpid() == owner else None)
+    for file in folder.rglob("*.nb[ic]"):
+        (target := copy / file.relative_to(folder)).parent.mkdir(exist_ok=True)
+        target.write_bytes(file.read_bytes())
+    if not any(copy.iterdir()):
+        print(f"{folder.parent} cannot be written, so each start compiles. Set REBASELINE_CACHE_DIR.", file=sys.stderr)
+    return copy
 
 
 def _inner(function: F, **options: bool) -> F:
