@@ -1,4 +1,4 @@
-# Set the three secrets first, in the environment or in .env. docs/operations.md shows how.
+# Set the secrets first, in the environment or in .env. docs/operations.md shows how.
 name: rebaseline
 
 x-rebaseline: &rebaseline
@@ -10,7 +10,14 @@ x-rebaseline: &rebaseline
 
 x-environment: &environment
   REBASELINE_REDIS_URL: redis://:${REDIS_PASSWORD:?set it to a long random string of letters and digits}@redis:6379/0
+  REBASELINE_LOG_LEVEL: ${REBASELINE_LOG_LEVEL:-}
+  REBASELINE_USER: ${REBASELINE_USER:-}
+  REBASELINE_CACHE_DIR: ${REBASELINE_CACHE_DIR:-}
   REBASELINE_TIME_LIMIT: ${REBASELINE_TIME_LIMIT:-}
+  REBASELINE_ITERATIONS: ${REBASELINE_ITERATIONS:-}
+  REBASELINE_RESTARTS: ${REBASELINE_RESTARTS:-}
+  REBASELINE_SEED: ${REBASELINE_SEED:-}
+  REBASELINE_STEP_LIMIT: ${REBASELINE_STEP_LIMIT:-}
   REBASELINE_HISTORY: ${REBASELINE_HISTORY:-}
   REBASELINE_WEBHOOK_URL: ${REBASELINE_WEBHOOK_URL:-}
   REBASELINE_WEBHOOK_SECRET: ${REBASELINE_WEBHOOK_SECRET:-}
@@ -41,6 +48,8 @@ services:
     <<: *rebaseline
     command: [rebaseline, worker]
     environment: *environment
+    # For named webhooks, whose names this file cannot know.
+    env_file: [{path: .env, required: false}]
     deploy:
       replicas: 2
     healthcheck:
@@ -53,10 +62,20 @@ services:
     command: [rebaseline, serve, --host, 0.0.0.0, --port, "8000"]
     environment:
       <<: *environment
-      REBASELINE_WRITE_TOKEN: ${REBASELINE_WRITE_TOKEN:?set it to a random string of 16 characters or more}
-      REBASELINE_READ_TOKEN: ${REBASELINE_READ_TOKEN:-}
+      # It refuses to start unless one of the tokens, or sign-in, is set.
       REBASELINE_TOKENS: ${REBASELINE_TOKENS:-}
-      REBASELINE_FLOWER_URL: ":5555"
+      REBASELINE_WRITE_TOKEN: ${REBASELINE_WRITE_TOKEN:-}
+      REBASELINE_READ_TOKEN: ${REBASELINE_READ_TOKEN:-}
+      REBASELINE_PUBLIC_URL: ${REBASELINE_PUBLIC_URL:-}
+      REBASELINE_TRUST_PROXY: ${REBASELINE_TRUST_PROXY:-}
+      REBASELINE_OIDC_ISSUER: ${REBASELINE_OIDC_ISSUER:-}
+      REBASELINE_OIDC_CLIENT_ID: ${REBASELINE_OIDC_CLIENT_ID:-}
+      REBASELINE_OIDC_CLIENT_SECRET: ${REBASELINE_OIDC_CLIENT_SECRET:-}
+      REBASELINE_OIDC_GROUPS: ${REBASELINE_OIDC_GROUPS:-}
+      REBASELINE_OIDC_GROUPS_CLAIM: ${REBASELINE_OIDC_GROUPS_CLAIM:-}
+      REBASELINE_OIDC_SCOPES: ${REBASELINE_OIDC_SCOPES:-}
+      REBASELINE_SESSION_HOURS: ${REBASELINE_SESSION_HOURS:-}
+      REBASELINE_FLOWER_URL: "${REBASELINE_FLOWER_URL:-:5555}"
     ports:
       - ${REBASELINE_BIND:-127.0.0.1}:8000:8000
     healthcheck:

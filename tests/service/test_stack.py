@@ -15,6 +15,7 @@ import pytest
 import yaml
 
 from rebaseline.stack.embedded import binary, free_port
+from rebaseline.workers import settings
 from tests.support.builders import workshop
 from tests.support.harness import ROOT, Process, clean_environment, run, until
 from tests.support.plain_install import plain_python
@@ -131,19 +132,28 @@ def test_compose_fits_its_schema_and_gives_no_secret_away():
     assert "ports" not in services["redis"] and all("healthcheck" in own for own in services.values())
     assert set(re.findall(r"\$\{(\w+):\?", COMPOSE.read_text())) == {
         "REDIS_PASSWORD",
-        "REBASELINE_WRITE_TOKEN",
         "REBASELINE_FLOWER_AUTH",
     }
+    for name, groups in (("worker", [settings.Search, settings.Worker]), ("web", [settings.Web, settings.Provider])):
+        fields = {field for group in (settings.General, *groups) for field in group.model_fields}
+        given = {key.removeprefix("REBASELINE_").lower() for key in services[name]["environment"]}
+        assert fields - given <= {"data_dir", "webhooks", "flower_auth"}
     assert "\nUSER rebaseline" in (ROOT / "Dockerfile").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")
 def test_composes_commands_and_health_checks_as_processes(tmp_path, files):
     """Only the network differs: loopback, and free ports."""
-    secrets = {"REDIS_PASSWORD": "abc123", "REBASELINE_WRITE_TOKEN": "w" * 20, "REBASELINE_FLOWER_AUTH": "user:pass"}
+    secrets = {
+        "REDIS_PASSWORD": "abc123",
+        "REBASELINE_TOKENS": "Pia:write:" + "w" * 20,
+        "REBASELINE_FLOWER_AUTH": "user:pass",
+    }
     ports = {usual: free_port("127.0.0.1") for usual in ("6379", "8000", "5555")}
     text = re.sub(
-        r"\$\{(\w+):([-?])([^}]*)\}", lambda m: secrets[m[1]] if m[2] == "?" else m[3] or '""', COMPOSE.read_text()
+        r"\$\{(\w+):([-?])([^}]*)\}",
+        lambda m: secrets[m[1]] if m[2] == "?" else secrets.get(m[1], m[3] or '""'),
+        COMPOSE.read_text(),
     )
     text = re.sub("|".join(ports), lambda m: str(ports[m[0]]), text).replace("$$", "$").replace("0.0.0.0", "127.0.0.1")
     text = text.replace("@redis:", "@127.0.0.1:").replace("exec redis-server", "exec redis-server --bind 127.0.0.1")
