@@ -58,15 +58,7 @@ class Search(_Group):
     seed: int = 0
 
 
-class Web(_Group):
-    tokens: str = Field("", repr=False)
-    write_token: str = Field("", repr=False)
-    read_token: str = Field("", repr=False)
-    flower_url: str | None = None
-    flower_auth: str | None = Field(None, repr=False)
-
-
-def _web_address(address: str) -> str:
+def web_address(address: str) -> str:
     try:
         url = urlsplit(address)
         is_sound = url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
@@ -75,6 +67,37 @@ def _web_address(address: str) -> str:
     if address and not (is_sound and address.isascii() and " " not in address):
         raise ValueError("should be an http or https address, with no user or password")
     return url.geturl()
+
+
+WebAddress = Annotated[str, AfterValidator(web_address)]
+
+
+class Web(_Group):
+    tokens: str = Field("", repr=False)
+    write_token: str = Field("", repr=False)
+    read_token: str = Field("", repr=False)
+    public_url: Annotated[WebAddress, AfterValidator(lambda address: address.rstrip("/"))] = ""
+    trust_proxy: bool = False
+    flower_url: str | None = None
+    flower_auth: str | None = Field(None, repr=False)
+
+
+class Provider(_Group):
+    """That of OpenID Connect."""
+
+    oidc_issuer: WebAddress = ""
+    oidc_client_id: str = ""
+    oidc_client_secret: str = Field("", repr=False)
+    oidc_groups: str = ""
+    oidc_groups_claim: str = "groups"
+    oidc_scopes: str = "profile email"
+    session_hours: float = Field(12, ge=0.001, le=24 * 90)
+
+
+class Tryton(_Group):
+    tryton_url: WebAddress = ""
+    tryton_user: str = ""
+    tryton_password: str = Field("", repr=False)
 
 
 def _signing_key(secret: bytes) -> bytes:
@@ -88,14 +111,14 @@ def _signing_key(secret: bytes) -> bytes:
 
 
 class Webhook(BaseModel, extra="forbid", defer_build=True):
-    url: Annotated[str, AfterValidator(_web_address)] = Field(repr=False)
+    url: WebAddress = Field(repr=False)
     secret: Annotated[bytes, AfterValidator(_signing_key)] = Field(repr=False)
 
 
 class Worker(_Group):
     step_limit: float = 120  # Seconds, after which the beginning or the end of a round counts as hung.
     history: int = 1000  # The versions of each factory that are kept.
-    webhook_url: Annotated[str, AfterValidator(_web_address)] = Field("", repr=False)
+    webhook_url: WebAddress = Field("", repr=False)
     webhook_secret: bytes = Field(b"", repr=False)  # The key itself.
     webhooks: dict[Annotated[str, Field(pattern=r"^\w{1,50}$")], Webhook] = {}
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rebaseline.core.checking.baseline import judged
 from rebaseline.core.messages import joined, message
-from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError
+from rebaseline.core.model.errors import ConflictError, NotFoundError, PlanError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.result import Result
 from rebaseline.core.model.time.periods import date_text
@@ -23,6 +23,7 @@ from rebaseline.workers.history.timeline import notes_for
 from rebaseline.workers.releasing.proposals import held_back
 from rebaseline.workers.store.journal import Page
 from rebaseline.workers.store.records import Kind, Snapshot
+from rebaseline.workers.store.releases.outbox import Outbox, undelivered
 
 
 def choose(stored: StoredFactory, plan: int, version: int) -> Result:
@@ -137,3 +138,13 @@ def _with_plan(kind: Kind, latest: Snapshot, plan: int | None) -> Snapshot:
         raise PlanError(fault)
     result = latest.result if plan is None else latest.result.choosing(plan)
     return Snapshot.of(kind, latest.summary.version + 1, latest.before, [], result.model_copy(update={"rejected": []}))
+
+
+def restart_webhook(stored: StoredFactory, receiver: str, skips: bool) -> int | None:
+    """The version that is sent again, or given up."""
+    stored.version()
+    if receiver not in (known := undelivered(stored.store.connection)):
+        raise NotFoundError(
+            unknown("webhook", receiver, filter(None, known)) if receiver else message("service.name_the_webhook")
+        )
+    return Outbox(stored.store.connection, receiver).restart(stored.name, skips)

@@ -3,10 +3,12 @@
 import sys
 from argparse import Namespace
 
+from rebaseline.cli.common.reading import stored_of
 from rebaseline.cli.common.results import count
 from rebaseline.cli.common.terminal import print_json, print_table, say
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
+from rebaseline.producers.service.releasing import restart_webhook
 
 _MOST_FACTORIES = 40
 
@@ -27,6 +29,16 @@ def status(options: Namespace) -> None:
     say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
     if service.untold:
         say(f"Webhook:   releases of {count(service.untold, 'factory')} are not answered yet")
+    for call in service.refusals or ():
+        receiver = f" --receiver {call.receiver}" if call.receiver else ""
+        say(f"REFUSED:   version {call.version} of {call.factory}, {count(call.tries, 'time')} ({call.cause}).")
+        say(f"           See `rebaseline webhook resend|skip {call.factory}{receiver}`.")
+    for factory in service.factories:
+        for sync in factory.syncs or ():
+            when = f"last at {sync.time.astimezone():%Y-%m-%d %H:%M:%S}" if sync.time else "never yet"
+            say(f"Sync:      {factory.id} with {sync.connector}, {when}")
+            for line in [f"FAILING: {sync.trouble}"] * bool(sync.trouble) + [f"refused: {one}" for one in sync.refused]:
+                say(f"           {line}")
     say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
     troubled = set(service.stale + service.failed)
     listed = sorted(service.factories, key=lambda factory: (factory.id not in troubled, -factory.waiting))
@@ -51,6 +63,17 @@ def status(options: Namespace) -> None:
 def retry(options: Namespace) -> None:
     Client().retry(options.factory_id, options.reject)
     say(f"{options.factory_id} will try again.")
+
+
+def webhook(options: Namespace) -> None:
+    skips = options.action == "skip"
+    if (version := restart_webhook(stored_of(options), options.receiver.lower(), skips)) is None:
+        raise InputError(f"{options.factory_id} has no release to {options.action}")
+    say(
+        f"Version {version} is given up. The next call has the whole plan."
+        if skips
+        else f"Version {version} is sent again, whole."
+    )
 
 
 def backup(options: Namespace) -> None:

@@ -268,7 +268,10 @@ class Plant(RuleBasedStateMachine):
         arrives = self.rng(dice).random() < 0.5
         outbox = Outbox(self.store.connection)
         webhook.deliver_next(
-            self.store, outbox, lambda *call: (arrives and self.receiver(*call), 503)[1], longest_pause=0
+            self.store,
+            outbox,
+            lambda *call: (arrives and self.receiver(*call), webhook.Answer(503))[1],
+            longest_pause=0,
         )
 
     @rule(dice=DICE)

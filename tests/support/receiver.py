@@ -25,7 +25,7 @@ class Receiver:
             for row in content["rows"]:
                 plan.setdefault((row["project"], row["job"]), []).append(row)
             self.plans[factory], self._versions[factory] = plan, content["version"]
-        return self.status
+        return webhook.Answer(self.status)
 
     @property
     def ids(self):

@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from email.utils import parsedate_to_datetime
+from importlib import metadata
 from typing import Any, NamedTuple
 
 import httpx
@@ -25,6 +27,7 @@ from rebaseline.workers.store.store import Store
 
 log = logging.getLogger("rebaseline")
 _ANSWER_SECONDS, _LOOK_SECONDS, _RENEW_SECONDS, _LONGEST_PAUSE = 10, 0.5, 5, 300
+_LONGEST_ASKED_PAUSE = 24 * 3600
 
 
 class Message(NamedTuple):
@@ -76,25 +79,38 @@ def _rows(plan: Factory) -> dict[Key, list[dict[str, Any]]]:
     }
 
 
+class Answer(NamedTuple):
+    status: int
+    retry_after: float = 0  # Seconds.
+
+
+def _retry_after(header: str) -> float:
+    """It is a number of seconds, or a time."""
+    with suppress(ValueError, TypeError):
+        seconds = float(header) if header.isdigit() else parsedate_to_datetime(header).timestamp() - time.time()
+        return min(max(0, seconds), _LONGEST_ASKED_PAUSE)
+    return 0
+
+
 def deliver_next(
-    store: Store, outbox: Outbox, send: Callable[[str, dict[str, Any]], int], longest_pause: float = _LONGEST_PAUSE
+    store: Store, outbox: Outbox, send: Callable[[str, dict[str, Any]], Answer], longest_pause: float = _LONGEST_PAUSE
 ) -> bool:
-    """Make one call, if any is due. `send` takes its id and its content, and gives the answer's status."""
+    """Make one call, if any is due. `send` takes its id and its content,."""
     if (call := outbox.take(3 * _ANSWER_SECONDS)) is None:
         return False
-    digest = None
+    digest, answer = None, Answer(0)
     try:
         content, digest = payload(store, outbox, call)
-        trouble = "" if 200 <= (status := send(call.id, content)) < 300 else f"status {status}"
+        trouble = "" if 200 <= (answer := send(call.id, content)).status < 300 else f"status {answer.status}"
     except NotFoundError:  # Deleted or restored meanwhile, or pruned while the webhook was off.
         trouble = ""
     except Exception as error:
         trouble = type(error).__name__  # Its text may quote the address, which may hold a secret.
     if trouble:
-        pause = min(longest_pause, 2 ** min(call.unanswered, 20))
+        pause = max(answer.retry_after, min(longest_pause, 2 ** min(call.unanswered, 20)))
         name = f"webhook {outbox.receiver}".strip()
         log.warning("factory=%r version %d: the %s failed (%s); again in %d s", *call[:2], name, trouble, pause)
-        outbox.retry(call, pause)
+        outbox.retry(call, pause, trouble)
     else:
         outbox.end(call, digest)
     return True
@@ -115,17 +131,18 @@ class Deliverer(threading.Thread):
             limits=httpx.Limits(max_keepalive_connections=0),
         )
 
-    def _post(self, name: str, content: dict[str, Any]) -> int:
-        """The answer's status. Its body is not read, and a redirect is not followed."""
+    def _post(self, name: str, content: dict[str, Any]) -> Answer:
+        """The answer's body is not read, and a redirect is not followed."""
         body, sent = json.dumps(content), dt.datetime.now(dt.UTC)
         headers = {
             "Content-Type": "application/json",
+            "User-Agent": f"Rebaseline/{metadata.version('rebaseline')}",
             "webhook-id": name,
             "webhook-timestamp": str(int(sent.timestamp())),
             "webhook-signature": self._signer.sign(name, sent, body),
         }
         with self._http.stream("POST", self._url, content=body, headers=headers) as answer:
-            return answer.status_code
+            return Answer(answer.status_code, _retry_after(answer.headers.get("retry-after", "")))
 
     def run(self) -> None:
         renewed, is_open = 0.0, False

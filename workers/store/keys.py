@@ -26,6 +26,7 @@ FACTORY_PREFIX = "rb:f:"
 ROUND_PREFIX = "rb:round:"  # Hash: a round's problem and its present wave. List: that wave's outcomes. They expire.
 REQUEST_PREFIX = "rb:request:"  # What background tasks work on, and a list of their answers. They expire.
 STAGE_PREFIX = "rb:staged:"  # A backup's parts on their way in. They expire.
+SESSION_PREFIX = "rb:session:"  # Who is signed in. They expire.
 CELERY_PREFIX = "rb:celery:"
 RESTART_QUEUE, BACKGROUND_QUEUE = "rebaseline.restarts", "rebaseline.background"
 NODE_QUEUE = "rebaseline.rounds."  # With a node's name: the Celery queue of the rounds that it has claimed.

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.inbox import entries_of
+from rebaseline.workers.store.memos import SYNCS
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
 from rebaseline.workers.store.releases import outbox
 from rebaseline.workers.store.server import health
@@ -56,8 +57,9 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
             batch.xlen(keys.part(factory, "stream"))
             batch.xrange(keys.part(factory, "stream"), count=1)
             batch.hlen(keys.part(factory, "rejected"))
+            batch.hget(keys.part(factory, "memos"), SYNCS)
         answers = batch.execute()
-        for factory, meta in zip(ids, answers[::4], strict=True):
+        for factory, meta in zip(ids, answers[::5], strict=True):
             batch.hget(keys.part(factory, "log"), meta[0] or -1)
             batch.hget(keys.round_data((meta[1] or b"").decode()), "progress")
         details = batch.execute()
@@ -65,7 +67,7 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
     for place, (factory, summary, progress) in enumerate(zip(ids, details[::2], details[1::2], strict=True)):
         if summary is None:  # Deleted meanwhile.
             continue
-        (_, token, failed), waiting, oldest, rejected = answers[4 * place : 4 * place + 4]
+        (_, token, failed), waiting, oldest, rejected, syncs = answers[5 * place : 5 * place + 5]
         latest = Version.model_validate_json(summary)
         state = "stale" if latest.status == "infeasible" else latest.status
         statuses.append(
@@ -80,6 +82,7 @@ def factory_statuses(connection: Connection, ids: list[str]) -> list[FactoryStat
                     "rejected": rejected,
                     "error": failed and failed.decode(),
                     "latest": latest,
+                    "syncs": syncs and list(json.loads(syncs).values()),
                 }
             )
         )
@@ -100,6 +103,7 @@ def service_status(connection: Connection, is_shown: Callable[[str], bool]) -> S
     behind = [f"the webhook {name} has releases to answer" for name, ids in undelivered.items() if name and ids]
     return ServiceStatus(
         untold=len(set().union(*undelivered.values())) if undelivered else None,
+        refusals=outbox.refusals(connection, undelivered) or None,
         server=str(connection.address),
         trouble=health.trouble(connection, "wanted"),
         workers=(nodes := workers(connection)),

@@ -68,6 +68,25 @@ class Version(Model):
         return data | {"status": "late"} if is_softly_late else data
 
 
+class SyncStatus(Model):
+    """How a connector last fared with a factory."""
+
+    connector: str
+    time: dt.datetime | None = Field(None, description="Of the last sync that ran to its end.")
+    trouble: str | None = Field(None, description="Why those since then have not.")
+    refused: list[str] = Field([], description="What it could not carry over, either way. Each sync tries again.")
+
+
+class WebhookRefusal(Model):
+    """A release that its receiver has not taken, and that holds up the factory's later ones."""
+
+    receiver: str | None = None
+    factory: str
+    version: int
+    tries: int
+    cause: str
+
+
 class FactoryStatus(Model):
     id: str
     state: Literal["on_time", "late", "stale", "failed", "planning"]
@@ -78,6 +97,7 @@ class FactoryStatus(Model):
     rejected: int
     error: str | None = Field(None, description="Why its rounds failed.")
     latest: Version
+    syncs: list[SyncStatus] | None = None
 
 
 class Waiting(Model):
@@ -103,6 +123,7 @@ class ServiceStatus(Model):
     backlog: int
     oldest_waiting_seconds: float | None = None
     untold: int | None = Field(None, description="Factories with a release that a webhook has yet to answer.")
+    refusals: list[WebhookRefusal] | None = None
     stale: list[str]
     failed: list[str]
     factories: list[FactoryStatus]

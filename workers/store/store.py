@@ -9,6 +9,7 @@ from rebaseline.workers.store.releases.later import LaterPlans
 from rebaseline.workers.store.releases.timelines import Timelines
 from rebaseline.workers.store.requests import Requests
 from rebaseline.workers.store.server.connection import Connection
+from rebaseline.workers.store.sessions import Sessions
 from rebaseline.workers.store.versions import Versions
 from rebaseline.workers.store.waves import SharedWaves
 
@@ -25,4 +26,5 @@ class Store:
         self.leases = Leases(self.connection)
         self.waves = SharedWaves(self.connection)
         self.requests = Requests(self.connection)
+        self.sessions = Sessions(self.connection)
         self.later = LaterPlans(self.connection)

@@ -1,10 +1,11 @@
 -- Ends a call. ARGV: the receiver's suffix, factory, the call's id, its lease, the ms until it is made again (or '' if
--- it is settled), and the digest of what the receiver now holds (or '' if that is not known).
+-- it is settled), and the digest of what the receiver now holds (or '' if that is not known) or else what went wrong.
 local r, f, delay = ARGV[1], ARGV[2], 0
 local outbox = part(f, 'outbox' .. r)
 if get(f, 'call' .. r) == ARGV[3] then -- Otherwise it is settled already, or was about a factory that has gone.
   if ARGV[5] ~= '' then
     redis.call('HINCRBY', part(f, 'meta'), 'unanswered' .. r, 1)
+    set(f, 'trouble' .. r, ARGV[6])
     delay = tonumber(ARGV[5])
   else
     local version = redis.call('LPOP', outbox)

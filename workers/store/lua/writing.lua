@@ -123,7 +123,7 @@ local function note_release(r, f, version)
 end
 
 local function clear_call(r, f)
-  redis.call('HDEL', part(f, 'meta'), 'call' .. r, 'unanswered' .. r, 'since' .. r, 'told' .. r)
+  redis.call('HDEL', part(f, 'meta'), 'call' .. r, 'unanswered' .. r, 'trouble' .. r, 'since' .. r, 'told' .. r)
 end
 
 -- What the receiver holds is not known, so it gets a whole plan, and ends with the released one.

@@ -6,12 +6,13 @@ What a receiver last acknowledged is kept as a digest of each job's rows, so tha
 import hashlib
 import json
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.parts import Key
 from rebaseline.workers.store import keys, packing
+from rebaseline.workers.store.records import WebhookRefusal
 from rebaseline.workers.store.server.connection import Connection
 
 _OPEN_SECONDS = 7 * 24 * 3600  # Releases are still noted while all workers are down, but not for ever.
@@ -61,11 +62,16 @@ class Outbox:
         jobs = [(*key, job_digest) for key, job_digest in (digest or {}).items()]
         self._settle(call, "", b"" if digest is None else packing.compress(json.dumps(jobs).encode()))
 
-    def retry(self, call: Call, seconds: float) -> None:
-        self._settle(call, int(seconds * 1000), b"")
+    def retry(self, call: Call, seconds: float, trouble: str = "") -> None:
+        self._settle(call, int(seconds * 1000), trouble.encode())
 
-    def _settle(self, call: Call, delay: int | str, digest: bytes) -> None:
-        terms = self._suffix, keys.slug(call.factory), call.id, call.lease, delay, digest
+    def restart(self, factory: str, skips: bool) -> int | None:
+        """Send the whole released plan now. With `skips`, give up the oldest instead. Returns that version."""
+        found = self._connection.run("resend", self._suffix, keys.slug(factory), int(skips), even_if_full=True)
+        return found and int(found)
+
+    def _settle(self, call: Call, delay: int | str, outcome: bytes) -> None:
+        terms = self._suffix, keys.slug(call.factory), call.id, call.lease, delay, outcome
         self._connection.run("delivered", *terms, even_if_full=True)
 
 
@@ -81,3 +87,21 @@ def undelivered(connection: Connection) -> dict[str, list[str]]:
             for suffix, mark in zip(suffixes, marks, strict=True)
             if mark
         }
+
+
+def refusals(connection: Connection, undelivered: Mapping[str, Iterable[str]]) -> list[WebhookRefusal]:
+    """Of the calls that wait, those that have been tried."""
+    calls = [(receiver, factory) for receiver, factories in undelivered.items() for factory in sorted(factories)]
+    with connection.use() as client, client.pipeline(transaction=False) as batch:
+        for receiver, factory in calls:
+            suffix = keys.suffix(receiver)
+            batch.hmget(keys.part(factory, "meta"), f"unanswered{suffix}", f"trouble{suffix}")
+            batch.lindex(keys.part(factory, f"outbox{suffix}"), 0)
+        answers = batch.execute()
+    return [
+        WebhookRefusal(
+            receiver=receiver or None, factory=factory, version=int(version), tries=int(tries), cause=cause.decode()
+        )
+        for (receiver, factory), (tries, cause), version in zip(calls, answers[::2], answers[1::2], strict=True)
+        if tries and cause and version
+    ]
