@@ -16,7 +16,7 @@ quick: .venv/made-test
 	$(COMPILE)
 	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/service --seeds=2
 
-test: .venv/made-test
+test: .venv/made-test build/openapi-client/made
 	$(COMPILE)
 	$(BIN)/pytest -q -n 4 --maxschedchunk 1
 
@@ -31,6 +31,12 @@ build/lowest/made: pyproject.toml
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\)\(.*\)",/\1==\2\3/p' pyproject.toml > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -c build/lowest/pins.txt \
 		-e . hypothesis jpype1 mpxj openpyxl pytest pytest-xdist pyyaml
+	touch $@
+
+# The generator of clients needs an older httpx than ours.
+build/openapi-client/made:
+	$(PYTHON) -m venv --clear build/openapi-client
+	build/openapi-client/bin/python -m pip install --quiet --disable-pip-version-check --no-compile openapi-python-client==0.29.1
 	touch $@
 
 lint: .venv/made-test node_modules/made

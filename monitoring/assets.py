@@ -61,8 +61,8 @@ def _needed(entry: str, found: dict[str, str]) -> dict[str, str]:
 
 def console_page(data: Any) -> str:
     entry = "start/app.js"
-    early = "".join(f'<link rel="modulepreload" href="/console/{mark()}/{path}">' for path in _needed(entry, {}))
-    return _page(data, f'{early}<script type="module" src="/console/{mark()}/{entry}"></script>')
+    early = "".join(f'<link rel="modulepreload" href="console/{mark()}/{path}">' for path in _needed(entry, {}))
+    return _page(data, f'{early}<script type="module" src="console/{mark()}/{entry}"></script>')
 
 
 def single_file(entry: str, data: Any) -> str:

@@ -2,38 +2,30 @@
 
 import base64
 import hmac
-import ipaddress
 import logging
 import os
-import re
 import signal
 import time
 from typing import Any
 
 from rebaseline.core.model.errors import InputError
+from rebaseline.monitoring.exposure import is_loopback, names_loopback, sign_of_proxy
 from rebaseline.workers.app import create_app
 from rebaseline.workers.logs import set_up_logging
 from rebaseline.workers.settings import Web
 
 log = logging.getLogger("rebaseline")
 _SILENCE_SECONDS = 8  # Each worker sends a heartbeat every two.
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-def names_loopback(host_header: str) -> bool:
-    """Any other name may be one that an attacker has pointed at 127.0.0.1."""
-    return is_loopback(re.sub(r":\d+$", "", host_header))
+_HOW_TO_OPEN = (
+    "Flower answers only this machine. Set REBASELINE_FLOWER_AUTH to reach it from others, or through a proxy."
+)
 
 
 def _refusal(request: Any, login: str | None) -> int | None:
     """Flower's own login leaves out /metrics."""
     if login is None:
+        if sign_of_proxy(request.version, request.headers):
+            return None if Web.read().trust_proxy or request.path == "/healthcheck" else 403
         return None if names_loopback(request.headers.get("Host", "")) else 403
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
     is_known = scheme.lower() == "basic" and hmac.compare_digest(given.encode(), base64.b64encode(login.encode()))
@@ -54,7 +46,7 @@ def run_flower(host: str, port: int) -> None:
     from flower.events import Events
     from flower.options import options
     from flower.urls import settings
-    from tornado.ioloop import IOLoop
+    from tornado.ioloop import IOLoop, PeriodicCallback
     from tornado.web import ErrorHandler, OutputTransform
 
     login = login_for(host)
@@ -79,6 +71,9 @@ def run_flower(host: str, port: int) -> None:
             if login:
                 self.set_header("WWW-Authenticate", 'Basic realm="flower"')
 
+        def write_error(self, status_code: int, **_: Any) -> None:
+            self.finish("Give Flower's login." if login else _HOW_TO_OPEN)
+
     class Guarded(Flower):
         def find_handler(self, request: Any, **options: Any) -> Any:
             if status := _refusal(request, login):
@@ -101,6 +96,14 @@ def run_flower(host: str, port: int) -> None:
     app = create_app()
     events = Reconnecting(app, IOLoop.current(), max_tasks_in_memory=options.max_tasks)
     flower = Guarded(capp=app, options=options, events=events, transforms=[NoOtherSites], **settings)
+
+    def ask_new_workers() -> None:
+        """Flower itself asks only those that run when it starts."""
+        for name, worker in list(events.state.workers.items()):
+            if worker.alive and name not in flower.workers:
+                flower.update_workers(name)
+
+    PeriodicCallback(ask_new_workers, 2000).start()
     flower.start_http_server()
     for number in (signal.SIGINT, signal.SIGTERM):  # It keeps nothing, and its threads would hold up a gentler exit.
         signal.signal(number, lambda *_: os._exit(0))

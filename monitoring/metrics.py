@@ -17,7 +17,7 @@ _STATES = ("on_time", "late", "stale", "failed", "planning")
 
 class Source(Protocol):
     def status(self) -> ServiceStatus: ...
-    def counters(self) -> dict[str, int]: ...
+    def counters(self) -> dict[str, int] | None: ...
 
 
 class _Collector(Collector):
@@ -30,7 +30,6 @@ class _Collector(Collector):
         except ServiceError:
             yield GaugeMetricFamily("rebaseline_redis_up", "Whether Redis answers", 0)
             return
-        seconds, moves = counts.get("search_ms", 0) / 1000, counts.get("moves", 0)
         for name, meaning, value in (
             ("redis_up", "Whether Redis answers", 1),
             ("redis_accepting", "Whether Redis takes new events", not status.trouble),
@@ -38,15 +37,21 @@ class _Collector(Collector):
             ("backlog_events", "Events that no version holds yet", status.backlog),
             ("oldest_waiting_event_seconds", "Age of the oldest of them", status.oldest_waiting_seconds or 0),
             ("untold_factories", "Factories with a release that the webhook has not answered", status.untold or 0),
-            ("moves_per_second", "Moves per second of a restart, over all rounds", moves / seconds if seconds else 0),
         ):
             yield GaugeMetricFamily(f"rebaseline_{name}", meaning, value)
-        yield CounterMetricFamily("rebaseline_moves", "Moves tried", moves)
-        yield CounterMetricFamily("rebaseline_search_seconds", "Time spent in restarts", seconds)
         factories = GaugeMetricFamily("rebaseline_factories", "Factories by state", labels=["state"])
         for state in _STATES:
             factories.add_metric([state], sum(factory.state == state for factory in status.factories))
         yield factories
+        yield from () if counts is None else self._totals(counts)
+
+    @staticmethod
+    def _totals(counts: dict[str, int]) -> Iterator[Metric]:
+        seconds, moves = counts.get("search_ms", 0) / 1000, counts.get("moves", 0)
+        speed = moves / seconds if seconds else 0
+        yield GaugeMetricFamily("rebaseline_moves_per_second", "Moves per second of a restart, over all rounds", speed)
+        yield CounterMetricFamily("rebaseline_moves", "Moves tried", moves)
+        yield CounterMetricFamily("rebaseline_search_seconds", "Time spent in restarts", seconds)
         for name, outcomes in (("rounds", _OUTCOMES), ("events", ("applied", "rejected"))):
             family = CounterMetricFamily(f"rebaseline_{name}", f"{name.capitalize()} by outcome", labels=["outcome"])
             for outcome in outcomes:

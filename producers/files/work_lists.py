@@ -13,6 +13,10 @@ from rebaseline.core.shop.work_list import WorkList, WorkRow
 from rebaseline.producers.files.tables.grids import Grid
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")  # iCalendar's text cannot hold these.
+_UTC = (
+    "BEGIN:VTIMEZONE\nTZID:UTC\nBEGIN:STANDARD\nDTSTART:19700101T000000\n"
+    "TZOFFSETFROM:+0000\nTZOFFSETTO:+0000\nEND:STANDARD\nEND:VTIMEZONE\n"
+)
 
 
 def change_text(row: WorkRow) -> str:
@@ -75,4 +79,6 @@ def calendar_feed(work: WorkList) -> bytes:
         if row.bays:
             event.add("location", _text(", ".join(row.bays)))
         feed.add_component(event)
+    if not work.rows:  # A calendar must have a component, and this one shows nothing.
+        feed.add_component(icalendar.Timezone.from_ical(_UTC))
     return feed.to_ical()

@@ -11,12 +11,13 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from rebaseline.core.messages import Coded, coded, lines
+from rebaseline.core.messages import Coded, coded, lines, message
 from rebaseline.core.model import errors
 from rebaseline.core.model.base import WITH_CODES, Model
 
 wants_codes = ContextVar("wants_codes", default=False)  # The console translates messages by them.
-_HEADER_ROOM = 6000
+_HEADER_ROOM = 2000  # nginx allows 4 KB for all headers, and a file's name can take half of that.
+_MOST_NOTES, _LONGEST_NAME = 50, 150
 _STATUS = (
     (errors.TooLargeError, 413),
     (errors.InputError, 422),
@@ -46,8 +47,8 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def _worded(message: str) -> Coded:
-    return coded(message) if wants_codes.get() else message
+def _worded(text: str) -> Coded:
+    return coded(text) if wants_codes.get() else text
 
 
 def _plain(model: Model) -> dict[str, Any]:
@@ -65,9 +66,13 @@ def answer(value: Any, status: int = 200) -> Response:
 
 
 def download(data: bytes, filename: str, notes: list[str], media_type: str = "application/octet-stream") -> Response:
-    while len(warnings := json.dumps(list(map(_worded, notes)))) > _HEADER_ROOM:
-        notes = notes[:-1]
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
+    kept = notes[:_MOST_NOTES]
+    while True:
+        rest = [message("files.more_notes", count=len(notes) - len(kept))] * (len(kept) < len(notes))
+        if len(warnings := json.dumps(list(map(_worded, kept + rest)))) <= _HEADER_ROOM:
+            break
+        kept.remove(max(reversed(kept), key=len))
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename[-_LONGEST_NAME:], safe='')}"}
     return Response(data, 200, headers | {"Rebaseline-Warnings": warnings}, media_type)
 
 

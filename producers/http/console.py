@@ -52,7 +52,17 @@ _SIMULATED_JOBS, _RUNS, _CHANCES_KEPT = 10_000, range(20, 101), 200
 
 @router.get("/me")
 def me(service: Reader) -> Response:
-    return answer({"name": service.caller.name, "role": service.caller.role})
+    caller = service.caller
+    roles = [[factory, caller.role_in(factory)] for factory in caller.roles or () if factory is not None]
+    return answer(
+        {
+            "name": caller.name,
+            "role": caller.role,
+            "highest": caller.role,
+            "usual": caller.role_in(None),
+            "roles": roles,
+        }
+    )
 
 
 @router.post("/sample")
@@ -110,7 +120,7 @@ def work(stored: Readable, resource: Whose = None, days: Days = None, since: Opt
     token = cast(Token, stored.caller)
     key = token.secret and token.feed_key(stored.name, resource or "")
     query = {field: value for field, value in {"resource": resource, "days": _FEED_DAYS, "key": key}.items() if value}
-    feed = f"/api/v1/factories/{quote(stored.name, safe='')}/work-list.ics?{urlencode(query)}"
+    feed = f"api/v1/factories/{quote(stored.name, safe='')}/work-list.ics?{urlencode(query)}"
     try:
         found = work_list_of(stored, resource, days, since)
     except NotFoundError:  # The browser remembers a version that is no longer kept.

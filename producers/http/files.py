@@ -13,6 +13,7 @@ from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
 from rebaseline.producers.files.known_layouts import layouts_of, read_as_before
 from rebaseline.producers.http.answers import answer, download
+from rebaseline.producers.http.description import file_responses
 from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
 from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer
 from rebaseline.producers.http.waiting import ACCEPTED, Turn, accepted, loaded
@@ -51,7 +52,7 @@ def upload_factory(
     return loaded(service, outcome, warnings)
 
 
-@router.get("/template", dependencies=READ, response_class=Response, tags=["factories"])
+@router.get("/template", dependencies=READ, response_class=Response, responses=file_responses(), tags=["factories"])
 def template() -> Response:
     """A filled workbook to start from."""
     from rebaseline.producers.files.template import template_bytes
@@ -67,7 +68,7 @@ def preview_columns(source: Upload) -> Response:
     return answer(interpretation_of(formats.to_be_stored(source)))
 
 
-@router.get(ONE + "/export", response_class=Response, tags=["factories"])
+@router.get(ONE + "/export", response_class=Response, responses=file_responses(), tags=["factories"])
 def export_factory(
     stored: Readable,
     format: Literal["xlsx", "csv", "xml", "json", "html"] = "xlsx",
@@ -86,7 +87,7 @@ def export_factory(
     return download(data, f"{stored.name}-v{factory.version}{'' if plan is None else f'-plan{plan}'}.{format}", notes)
 
 
-@router.post(ONE + "/export", response_class=Response, tags=["factories"])
+@router.post(ONE + "/export", response_class=Response, responses=file_responses(), tags=["factories"])
 def export_into(
     stored: Readable, source: Upload, version: OptionalIndex = None, plan: OptionalIndex = None
 ) -> Response:

@@ -60,7 +60,7 @@ class _Route(APIRoute):
 
         async def with_body(request: Request) -> Response:
             assert isinstance(body, BodyParameter)
-            token_of(request)  # Nothing is read for a stranger.
+            await token_of(request)  # Nothing is read for a stranger.
             data, value = await request.body(), None
             if body.media_type == _JSON:
                 values = await run_in_threadpool(_json, data)

@@ -3,7 +3,7 @@
 import asyncio
 import json
 import threading
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 
 from rebaseline.core.model.errors import NotFoundError, ServiceError
@@ -25,18 +25,22 @@ class Broadcaster:
     def stop(self) -> None:
         self._stopping.set()
 
-    async def stream(self, caller: Caller, factory: str | None) -> AsyncIterator[str]:
+    async def stream(
+        self, caller: Caller, factory: str | None, is_admitted: Callable[[], Awaitable[bool]]
+    ) -> AsyncIterator[str]:
         queue: asyncio.Queue[tuple[str, str]] = asyncio.Queue()
         self._listeners.add(queue)
         try:
             yield ": listening\n\n"
+            name: str | None
             while queue in self._listeners:
                 try:
                     name, message = await asyncio.wait_for(queue.get(), _KEEP_ALIVE_SECONDS)
                 except TimeoutError:
-                    yield ": still here\n\n"
-                    continue
-                if factory in (None, name) and caller.sees(name):
+                    name, message = None, ": still here\n\n"
+                if name is None or (factory in (None, name) and caller.sees(name)):
+                    if not await is_admitted():
+                        return
                     yield message
         finally:
             self._listeners.discard(queue)

@@ -10,6 +10,7 @@ from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.producers.files.work_lists import calendar_feed
 from rebaseline.producers.http.answers import answer, download
+from rebaseline.producers.http.description import file_responses
 from rebaseline.producers.http.inputs import ONE, Days, Whose, api_router, from_query
 from rebaseline.producers.http.rights import READ, Feed, Readable
 from rebaseline.producers.http.waiting import TURN
@@ -43,6 +44,7 @@ def _add(name: str, summary: str, report: Report[Any, Any]) -> None:
         f"{ONE}/{name}",
         name=name.replace("-", "_"),
         response_model=report.returns,
+        responses=file_responses(),
         dependencies=[*READ, *turn],
         description=f"{summary.capitalize()}.",
     )
@@ -79,7 +81,7 @@ for _name, _summary in summaries().items():
     _add(_name, _summary, report_named(_name))
 
 
-@router.get(ONE + "/work-list.ics", response_class=Response)
+@router.get(ONE + "/work-list.ics", response_class=Response, responses=file_responses("text/calendar"))
 def work_feed(stored: Feed, resource: Whose = None, days: Days = None) -> Response:
     """The work list as iCalendar. Instead of a token it takes the `key` in the address that the console gives."""
     feed = calendar_feed(work_list_of(stored, resource, days))

@@ -7,7 +7,6 @@ from typing import cast, get_args
 
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
-from rebaseline.monitoring.flower import is_loopback
 from rebaseline.producers.service.access import Caller, Role
 from rebaseline.workers import settings
 
@@ -23,22 +22,22 @@ class Token(Caller):
         return hmac.new(self.secret.encode(), f"{factory}\n{resource}".encode(), "sha256").hexdigest()[:32]
 
 
-def _listed(setting: str) -> list[str]:
+def listed(setting: str) -> list[str]:
     return [entry.strip() for entry in setting.split(",") if entry.strip()]
 
 
 def _configured() -> Iterator[tuple[str, Token]]:
     web = settings.Web.read()
-    for number, entry in enumerate(_listed(web.tokens), 1):
+    for number, entry in enumerate(listed(web.tokens), 1):
         place, (name, role, secret) = f"REBASELINE_TOKENS, entry {number}", (*entry.split(":", 2), "", "")[:3]
         if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
             raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
         yield place, Token(cast(Role, role), name.strip(), secret=secret)
-    yield from (("REBASELINE_WRITE_TOKEN", Token("write", secret=listed)) for listed in _listed(web.write_token))
-    yield from (("REBASELINE_READ_TOKEN", Token("read", secret=listed)) for listed in _listed(web.read_token))
+    yield from (("REBASELINE_WRITE_TOKEN", Token("write", secret=one)) for one in listed(web.write_token))
+    yield from (("REBASELINE_READ_TOKEN", Token("read", secret=one)) for one in listed(web.read_token))
 
 
-def tokens_for(host: str) -> list[Token]:
+def configured_tokens() -> list[Token]:
     found: list[Token] = []
     for place, token in _configured():
         if len(token.secret) < _SHORTEST or not token.secret.isascii():
@@ -46,9 +45,4 @@ def tokens_for(host: str) -> list[Token]:
         if any(earlier.name and earlier.secret == token.secret for earlier in found):
             raise InputError("has the same token as an entry of REBASELINE_TOKENS", place)
         found.append(token)
-    if not found and not is_loopback(host):
-        raise InputError(
-            f"the API needs a token to listen on {host}; set REBASELINE_TOKENS, REBASELINE_WRITE_TOKEN or "
-            "REBASELINE_READ_TOKEN"
-        )
     return found

@@ -32,7 +32,7 @@ class Shares:
 
     def __init__(self) -> None:
         self.answers, self.health = CapacityLimiter(4), CapacityLimiter(4)
-        self.chances = CapacityLimiter(1)
+        self.chances, self.sessions = CapacityLimiter(1), CapacityLimiter(4)
         self.trials = asyncio.Semaphore(2)  # What-ifs and simulations take whole cores.
 
 

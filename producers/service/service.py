@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Id, Model
-from rebaseline.core.model.errors import ForbiddenError, NotFoundError, ServiceError, unknown
+from rebaseline.core.model.errors import NotFoundError, ServiceError, unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory, parse_model
 from rebaseline.core.model.result import Objective, Result
@@ -42,9 +42,9 @@ class Service:
         return replace(self, caller=caller)
 
     def factory(self, name: str, timeout: float = DEFAULT_TIMEOUT) -> StoredFactory:
-        if self.caller.factories is not None and name not in (known := self.factories()):
+        if not self.caller.sees(None) and name not in (known := self.factories()):
             raise NotFoundError(unknown("factory", name, known))
-        return StoredFactory(self.backend, self.caller, name, timeout)
+        return StoredFactory(self.backend, self.caller.within(name), name, timeout)
 
     def factories(self) -> list[str]:
         return list(filter(self.caller.sees, factory_ids(self.backend.store.connection)))
@@ -60,15 +60,15 @@ class Service:
         factory = parse_factory(data)
         if name is not None:
             factory = factory.model_copy(update={"id": parse_model(Factory, {"id": name}).id})
-        if not self.caller.sees(factory.id):
-            raise ForbiddenError(message("service.token_for_other_factories"))
-        return loading.load(StoredFactory(self.backend, self.caller, factory.id), factory, may_replace, objective)
+        (caller := self.caller.within(factory.id)).require("write")
+        return loading.load(StoredFactory(self.backend, caller, factory.id), factory, may_replace, objective)
 
     def status(self) -> ServiceStatus:
         return overview.service_status(self.backend.store.connection, self.caller.sees)
 
-    def counters(self) -> dict[str, int]:
-        return overview.counters(self.backend.store.connection)
+    def counters(self) -> dict[str, int] | None:
+        """They sum up all factories, so they are only for one who sees all."""
+        return overview.counters(self.backend.store.connection) if self.caller.sees(None) else None
 
     def check_ready(self) -> None:
         """Raises ServiceError unless the server takes events and a worker takes tasks."""

@@ -12,7 +12,7 @@ from typing import Self
 
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
-from rebaseline.producers.http.tokens import tokens_for
+from rebaseline.producers.http.admission import Admission
 from rebaseline.stack.children import Child, note_down, stop_all
 from rebaseline.stack.embedded import free_port, server_command, sole_use, why_it_ended
 from rebaseline.workers import settings
@@ -49,7 +49,7 @@ class Stack:
         self._quiet_until: dict[str, float] = {}  # A child that keeps ending is told of once a minute.
         self._cleanup = contextlib.ExitStack()
         self._wanted_ports = port, flower_port
-        tokens_for(host), login_for(host)
+        Admission.of_settings(host), login_for(host)
         settings.check()
 
     def __enter__(self) -> Self:
@@ -164,7 +164,6 @@ class Stack:
             start(name, "worker", "--name", name)
         self._note_down()
         self._await(lambda: names <= {worker.name.partition("@")[0] for worker in overview.workers(self.connection)})
-        # Flower asks for the workers once, at its start.
         start("Flower", "flower", "--host", self._host, "--port", self.flower_port)
         start("the web server", "serve", "--host", self._host, "--port", self.port)
         self._note_down()

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from rebaseline import Link
 from rebaseline.core.model.time.calendar import Calendar
+from rebaseline.producers.http.admission import Admission
 from rebaseline.producers.http.app import create_app
 from rebaseline.producers.service.service import Service
 from rebaseline.stack.embedded import free_port
@@ -276,7 +277,7 @@ def eve(service, monkeypatch):
     today, port = Calendar.today, free_port("127.0.0.1")
     monkeypatch.setattr(Calendar, "today", lambda own: today(own) - 1)
     with closing((own := Service.connect(service.url)).backend):
-        server = uvicorn.Server(uvicorn.Config(create_app(own, []), port=port, log_config=None))
+        server = uvicorn.Server(uvicorn.Config(create_app(own, Admission()), port=port, log_config=None))
         (thread := threading.Thread(target=server.run)).start()
         until(lambda: server.started)
         yield f"http://127.0.0.1:{port}", monkeypatch.undo

@@ -9,6 +9,7 @@ import pytest
 import uvicorn
 from fastapi.routing import APIRoute
 
+from rebaseline.producers.http.admission import Admission
 from rebaseline.producers.http.app import create_app
 from rebaseline.producers.http.rights import Right, anybody
 from rebaseline.producers.http.tokens import Token
@@ -40,7 +41,7 @@ def declared(app):
 
 
 def test_each_route_declares_one_right_and_only_these_store_nothing(service):
-    app = create_app(Service.connect(service.url), [])
+    app = create_app(Service.connect(service.url), Admission())
     found = declared(app)
     assert len(found) > 50 and [route for route, own in found.items() if len(own) != 1] == []
     assert {path for (_, path), own in found.items() if own == {"anybody"}} == {
@@ -61,11 +62,11 @@ def test_each_route_declares_one_right_and_only_these_store_nothing(service):
 @pytest.fixture
 def scoped(cluster):
     """A client whose token is for `mine` and `gone`, of a service that has `mine` and `theirs`."""
-    token, port = Token(factories=frozenset({"mine", "gone"}), secret="s" * 16), free_port("127.0.0.1")
+    token, port = Token(roles={"mine": "write", "gone": "write"}, secret="s" * 16), free_port("127.0.0.1")
     for name in ("mine", "theirs"):
         cluster.client.load(workshop(), name)
     with closing((own := Service.connect(cluster.url)).backend):
-        server = uvicorn.Server(uvicorn.Config(create_app(own, [token]), port=port, log_config=None))
+        server = uvicorn.Server(uvicorn.Config(create_app(own, Admission([token])), port=port, log_config=None))
         (thread := threading.Thread(target=server.run)).start()
         until(lambda: server.started)
         yield httpx.Client(base_url=f"http://127.0.0.1:{port}", headers={"Authorization": f"Bearer {token.secret}"})

@@ -33,13 +33,17 @@ def pages(browser):
         dialog.accept()
 
     def note(request):
-        if not request.url.startswith(("http://127.0.0.1", "file:", "data:", "blob:")):
+        if not request.url.startswith(("http://127.0.0.1", "https://127.0.0.1", "file:", "data:", "blob:")):
             trouble.append(request.url)
 
     def open_page(phone=False, locale="en-GB", token=None, beside=None):
         """With `beside`, another tab of that page's browser."""
         size = {"width": 375, "height": 740} if phone else {"width": 1400, "height": 1000}
-        context = beside.context if beside else browser.new_context(viewport=size, has_touch=phone, locale=locale)
+        context = (
+            beside.context
+            if beside
+            else browser.new_context(viewport=size, has_touch=phone, locale=locale, ignore_https_errors=True)
+        )
         page = context.new_page()
         if token:
             page.add_init_script(f"sessionStorage.setItem('token', '{token}')")

@@ -173,7 +173,7 @@ class Cluster:
 async def _crowd(url, path, bodies, meanwhile):
     async def ask(body):
         reader, writer = await asyncio.open_connection(url.hostname, url.port)
-        head = f"POST {path} HTTP/1.0\r\nHost: {url.netloc}\r\nContent-Length: {len(body)}\r\n\r\n"
+        head = f"POST {path} HTTP/1.1\r\nHost: {url.netloc}\r\nConnection: close\r\nContent-Length: {len(body)}\r\n\r\n"
         writer.write(head.encode() + body)
         head, _, answer = (await reader.read()).partition(b"\r\n\r\n")
         writer.close()

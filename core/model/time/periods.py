@@ -61,8 +61,10 @@ def day_off(value: Any) -> dt.date | None:
 
 
 _RANGE = Field(ge=0, le=limits.HORIZON)
+# JSON Schema's date-time demands seconds and a zone, which these need not have.
+_DATE_OR_TIME = {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$", "examples": ["2027-03-01"]}
 _SCHEMA = WithJsonSchema(
-    {"anyOf": [{"type": "integer", "minimum": 0, "maximum": limits.HORIZON}, {"type": "string", "format": "date"}]},
+    {"anyOf": [{"type": "integer", "minimum": 0, "maximum": limits.HORIZON}, _DATE_OR_TIME]},
     mode="validation",
 )
 Period = Annotated[int, _RANGE, BeforeValidator(lambda value: _period(value, end=False)), _SCHEMA, Meaning.SINCE]

@@ -1,4 +1,5 @@
 // Calls to the server, the token that it may ask for, and the live stream.
+import { DATA } from "./data.js";
 import { h, labelled, notify, openDialog } from "./dom.js";
 import { said, t, text } from "./language.js";
 
@@ -18,8 +19,18 @@ export const freshId = () => `console-${Date.now().toString(36)}${Math.random().
 /** @param {number} milliseconds */
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-/** Whose token is in use. @type {{ name: string | null, role: "write" | "progress" | "read" }} */
-export const caller = { name: null, role: "write" };
+/** @typedef {"write" | "progress" | "read"} Role */
+
+/**
+ * Who is at the screen. `role` is theirs in the factory on show, `usual` the one in factories that `roles` does not name.
+ * @type {{ name: string | null, role: Role, highest: Role, usual: Role | null, roles: [string, Role][] }}
+ */
+export const caller = { name: null, role: "write", highest: "write", usual: "write", roles: [] };
+
+/** @param {string} [factory] With none, the list of factories is on show. */
+export function enter(factory) {
+  caller.role = factory ? new Map(caller.roles).get(factory) ?? caller.usual ?? "read" : caller.highest;
+}
 
 export class Refusal extends Error {
   /** @param {string} message @param {number} status */
@@ -35,7 +46,16 @@ export const messageOf = (error) => (error instanceof TypeError ? t("unreachable
 /** @type {Promise<void> | null} */
 let signingIn = null;
 
+/** The page is left only on a click, so that nobody who has signed out is signed in again at once. @returns {Promise<void>} It never ends. */
+function offerProvider() {
+  const href = `${DATA.content.signIn}/sign-in?${query({ screen: location.hash.slice(1) })}`;
+  openDialog(t("signIn"), h("p", null, t("signInNeeded")), h("button.primary", { id: "sign-in", onclick: () => location.assign(href) }, t("signIn")))
+    .addEventListener("close", () => location.assign(href));
+  return new Promise(() => {});
+}
+
 function signIn() {
+  if (DATA.content.signIn) signingIn ??= offerProvider();
   signingIn ??= new Promise((resolve) => {
     const input = h("input", { type: "password", required: true, pattern: "[ -~]+", autocomplete: "current-password" });
     const dialog = openDialog(t("signIn"), h("form", { method: "dialog", onsubmit: () => sessionStorage.setItem("token", input.value.trim()) },
@@ -45,7 +65,8 @@ function signIn() {
   return signingIn;
 }
 
-export function signOut() {
+export async function signOut() {
+  if (DATA.content.signIn && !(await fetch("auth/sign-out", { method: "POST" })).ok) throw new Error(t("unreachable"));
   sessionStorage.clear(); // Unsent entries too, or the next user would send them.
   location.reload();
 }
@@ -54,7 +75,7 @@ export function signOut() {
 export async function call(path, body) {
   for (;;) {
     const token = sessionStorage.getItem("token");
-    const response = await fetch(`/api/v1${path}`, {
+    const response = await fetch(`api/v1${path}`, {
       method: body === undefined ? "GET" : "POST", body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
       headers: { "Rebaseline-Messages": "coded", ...(token && { Authorization: `Bearer ${token}` }) },
     });

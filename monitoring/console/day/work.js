@@ -32,7 +32,7 @@ export async function workPanel(view, memory, resource = "") {
     put(body, hasMarks && h("div.banner.on-screen", { id: "marks" }, t("markedSince", work.since), " ", h("button", { id: "seen", onclick: clear }, t("seen"))), workTables(work));
   };
   const showFeed = () => openDialog(t("feed"), h("p.soft", null, t("feedHint")),
-    h("div.fields", null, h("input.whole", { id: "feed-address", readonly: true, value: location.origin + feed, "aria-label": t("feed"), onfocus: (event) => event.target.select() })), h("a", { href: feed }, t("download")));
+    h("div.fields", null, h("input.whole", { id: "feed-address", readonly: true, value: new URL(feed, location.href).href, "aria-label": t("feed"), onfocus: (event) => event.target.select() })), h("a", { href: feed }, t("download")));
   await load();
   const days = h("input.narrow", { id: "days", type: "number", min: 1, max: 1000, value: memory.days, onchange: (event) => { memory.days = event.target.value; attempt(load)(); } });
   return [

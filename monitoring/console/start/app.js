@@ -1,5 +1,5 @@
 // Routing and live updates. The address is #/FACTORY/TAB/DETAIL.
-import { api, caller, factoryPath, follow, messageOf, pause, query, signOut } from "../base/api.js";
+import { api, attempt, caller, enter, factoryPath, follow, messageOf, pause, query, signOut } from "../base/api.js";
 import { DATA } from "../base/data.js";
 import { alarm, byId, h, languageButton, put } from "../base/dom.js";
 import { t } from "../base/language.js";
@@ -19,7 +19,9 @@ let shown = { content: null };
 let asked = Promise.resolve(), turns = 0, today = 0, isOutdated = false, isRefreshing = false, isFollowing = false, mustLookAgain = false;
 
 function route() {
-  const [id, tab = caller.role === "progress" ? "progress" : "projects", detail = ""] = location.hash.split("/").slice(1).filter(Boolean).map(decodeURIComponent);
+  const [id, named, detail = ""] = location.hash.split("/").slice(1).filter(Boolean).map(decodeURIComponent);
+  enter(id);
+  const tab = named ?? (caller.role === "progress" ? "progress" : "projects");
   return { id, tab, detail, version: tab === "plan" ? detail : "" };
 }
 
@@ -29,7 +31,7 @@ function drawTop() {
   put(offline, t("offline"));
   put(byId("top"), h("a.brand", { href: "#/" }, "Rebaseline"), offline, h("a.roomy", { href: "#/" }, t("factories")),
     address && h("a.roomy", { href: address, target: "_blank", rel: "noreferrer" }, "Flower"), caller.name && h("span", { id: "caller" }, caller.name),
-    sessionStorage.getItem("token") && h("button", { onclick: signOut }, t("signOut")), languageButton(() => { drawTop(); show(); }));
+    (sessionStorage.getItem("token") || (DATA.content.signIn && caller.name)) && h("button", { id: "sign-out", onclick: attempt(signOut) }, t("signOut")), languageButton(() => { drawTop(); show(); }));
 }
 
 /** Null if the page on show stays. @param {boolean} isAskedFor @returns {Promise<typeof shown | null>} */
