@@ -20,15 +20,15 @@ from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 
 # In such a list, these headings mean nothing else.
-_HEADINGS = {
+HEADINGS = {
     "delivery_id": "order|order no|order no.|order number|po|po no|po number|purchase order|订单号|訂單號|采购订单",
     "material_id": "material|part|part no|part no.|part number|item|article|sku|物料|物料编码|物料编号|料号|料號",
     "delivery_quantity": "quantity|qty|open quantity|open qty|数量|數量|未交数量",
     "date_of_delivery": "date|due|due date|delivery date|confirmed|confirmed date|expected|eta|交期|到货日期|交货日期",
 }
-_CHOICES = {heading: column for column, headings in _HEADINGS.items() for heading in headings.split("|")}
+_CHOICES = {heading: column for column, headings in HEADINGS.items() for heading in headings.split("|")}
 _MOST_LINES = 20  # Of one order and material, that are looked through for a known delivery.
-_COLUMNS = " ".join(_HEADINGS)
+_COLUMNS = " ".join(HEADINGS)
 
 
 def order_events(source: Source, factory: Factory) -> list[Plain]:
@@ -36,7 +36,7 @@ def order_events(source: Source, factory: Factory) -> list[Plain]:
     chosen = {header.casefold(): field for header, field in source.columns.items()}
     book = Book(replace(source, columns=_CHOICES | chosen), only="orders")
     if "orders" not in book.tables:
-        raise InputError(message("tables.no_orders", names=", ".join(map(COLUMN_TITLES.__getitem__, _HEADINGS))))
+        raise InputError(message("tables.no_orders", names=", ".join(map(COLUMN_TITLES.__getitem__, HEADINGS))))
     book.cells.reads_serials = factory.calendar is not None
     orders, events = _Orders(book, factory), list[Plain]()
     for record in book.tables["orders"].records(_COLUMNS, _COLUMNS):

@@ -134,6 +134,7 @@ def build_parser() -> argparse.ArgumentParser:
         commands.choices[name].report = name
         commands.choices[name].set_defaults(handler=("reports", "run"))
     _operating_commands(command)
+    _connect_command(commands)
     for name in ("solve", "what-if", "quote"):
         commands.choices[name].intermixes = True
     return parser
@@ -146,6 +147,7 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
         "start everything, disrupt invented factories, show the repairs",
         "--workers --port --flower-port",
     )
+    add("--tryton", action="store_true", help="show the circle through a real ERP; needs rebaseline[tryton]")
     add("--serve", action="store_true", help="leave it running, with live disruptions")
     searching = f"factory_file {_SEARCH} --out --tables --report --json {_READING}"
     add = command("solve", "local", "repair a baseline, with no services", f"{searching} --all-plans")
@@ -295,7 +297,32 @@ def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:
         metavar="EVENT_ID",
         help="first move these to the rejected list; see `waiting`",
     )
+    add = command("webhook", "operating", "send a factory's whole plan to a webhook again, or give up a release")
+    add("action", choices=("resend", "skip"))
+    add("factory_id", **_ARGUMENTS["factory_id"])
+    add("--receiver", default="", metavar="NAME", help="a named webhook (default: the one with no name)")
     command("backup", "operating", "write all factories to a file", "file")
     command("restore", "operating", "read a backup back in", "file --replace")
     add = command("delete", "operating", "delete a factory with all its history", "factory_id")
     add("--yes", "-y", action="store_true", help="do not ask at the terminal")
+
+
+def _connect_command(commands: Any) -> None:
+    summary = "keep a factory in step with an ERP"
+    connect = commands.add_parser("connect", help=summary, description=f"{summary.capitalize()[:-3]}ERP.")
+    kinds = connect.add_subparsers(required=True, metavar="ERP")
+    tryton = kinds.add_parser("tryton", help="a Tryton server", epilog="The password is in REBASELINE_TRYTON_PASSWORD.")
+    folder = kinds.add_parser("folder", help="a folder with any ERP's exports, as CSV or Excel")
+    for name, parser in (("tryton", tryton), ("folder", folder)):
+        parser.set_defaults(handler=("connecting", name))
+        _add_shared(parser, "factory_id --timeout --json")
+        add, seconds = parser.add_argument, _number(float, 0.1, 86_400)
+        add("--watch", type=seconds, nargs="?", const=30, metavar="S", help="keep on, every S seconds (default: 30)")
+        add("--dry-run", action="store_true", help="show what would pass either way, and change nothing")
+        add("--routings", type=Path, metavar="FILE", help="a factory file with further projects for orders to copy")
+        about = "calendar days for a part for which the ERP gives none (default: 14)"
+        add("--lead-time", type=_number(int, 0, 3660), default=14, metavar="DAYS", help=about)
+    tryton.add_argument("--url", help="with the database, as in https://HOST/erp (default: REBASELINE_TRYTON_URL)")
+    tryton.add_argument("--user", help="default: REBASELINE_TRYTON_USER")
+    folder.add_argument("folder", type=Path, metavar="FOLDER", help="with files named orders, stock and purchases")
+    _add_shared(folder, "--encoding --date-order --decimal --column")

@@ -39,7 +39,13 @@ def demo(options: Namespace) -> int:
         ):
             announce(stack, workers)
             # On someone's own server, the factories get ids that nothing else has, and are deleted afterwards.
-            factories = _factories(f"demo-{secrets.token_hex(3)}-" if url else "")
+            prefix = f"demo-{secrets.token_hex(3)}-" if url else ""
+            if options.tryton:
+                from rebaseline.cli.tryton_demo import show_circle
+
+                show_circle(stack, prefix, options.serve)
+                return 0
+            factories = _factories(prefix)
             for factory in factories:
                 client.load(factory)
                 cleanup.callback(_forget, client, factory.id)

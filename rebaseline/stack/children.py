@@ -17,21 +17,25 @@ _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class Child:
-    def __init__(self, name: str, command: list[str], environment: dict[str, str] | None = None) -> None:
-        self.name, self._command, self._environment = name, command, environment
+    def __init__(
+        self, name: str, command: list[str], environment: dict[str, str] | None = None, log: Path | None = None
+    ) -> None:
+        self.name, self._command, self._environment, self._log = name, command, environment, log
         self.start()
 
     def start(self) -> None:
         """In a session of its own, so that Ctrl-C reaches only the parent, which stops the children in order."""
         self.started = time.monotonic()
-        self.process = subprocess.Popen(
-            self._command,
-            env=self._environment,
-            stdin=subprocess.DEVNULL,
-            stdout=sys.stderr.fileno(),
-            start_new_session=True,
-            preexec_fn=_die_with_parent,
-        )
+        with self._log.open("ab") if self._log else contextlib.nullcontext(sys.stderr) as output:
+            self.process = subprocess.Popen(
+                self._command,
+                env=self._environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output.fileno(),
+                stderr=output.fileno(),
+                start_new_session=True,
+                preexec_fn=_die_with_parent,
+            )
 
     def has_ended(self) -> bool:
         return self.process.poll() is not None
