@@ -46,6 +46,7 @@ class PurchaseLine(BaseModel, frozen=True):
     """It becomes a delivery."""
 
     number: str
+    purchase: str  # A delivery that a planner has entered under this number is taken to be it.
     part: str
     open: Decimal
     received: Decimal = Decimal(0)  # In all.
@@ -58,6 +59,7 @@ class Facts(BaseModel):
     orders: dict[str, Order] = {}
     parts: dict[str, Part] = {}
     lines: dict[str, PurchaseLine] = {}
+    warnings: list[str] = []
 
 
 class Connector(Protocol):

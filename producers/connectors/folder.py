@@ -3,17 +3,18 @@
 import datetime as dt
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rebaseline.core.model.errors import InputError, ServiceError
+from rebaseline.core.model.errors import InputError, ServiceError, unknown
 from rebaseline.producers.connectors.connector import Dates, Facts, Order, Part, PurchaseLine
 from rebaseline.producers.files.cells.sheets import column_name, read_sheets
 from rebaseline.producers.files.cells.values import Cells, read_id, read_text
 from rebaseline.producers.files.formats import DELIMITED, WORKBOOKS, opened
+from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.open_orders import HEADINGS
 from rebaseline.producers.files.saving import table_bytes, write_whole
 from rebaseline.producers.files.source import Source
@@ -59,18 +60,28 @@ _TABLES = {
     ),
     "planned-dates": (3, {"order": _ORDER, "start": "start", "finish": "finish"}),
 }
-_DONE, _CANCELLED = (
-    {"done", "closed", "finished", "completed", "完成", "已完成", "关闭"},
-    {"cancelled", "canceled", "取消", "已取消"},
-)
+_STATES = {
+    "open": "open|new|draft|planned|released|waiting|started|running|in progress|未完成|进行中",
+    "done": "done|closed|finished|completed|完成|已完成|关闭",
+    "cancelled": "cancelled|canceled|取消|已取消",
+}
+Pairs = Sequence[tuple[str, str]]
 Opener = Callable[[Path], AbstractContextManager[Source]]
 
 
 class Folder:
     name, overwrites_due = "a folder", False
 
-    def __init__(self, path: Path, opener: Opener = opened) -> None:
+    def __init__(self, path: Path, opener: Opener = opened, columns: Pairs = (), states: Pairs = ()) -> None:
+        """A heading may have a role for each kind of file. `states` says what the ERP's own words for a status mean."""
+        roles = {role for _, headings in _TABLES.values() for role in headings} | {"none"}
+        for flag, kind, pairs, known in (("--column", "field", columns, roles), ("--status", "status", states, {*_STATES})):
+            for word, meaning in (pair for pair in pairs if pair[1] not in known):
+                raise InputError(f"unknown {kind} {meaning!r}; give one of {', '.join(sorted(known))}", f"{flag} {word}")
         self._path, self._opener, self._planned = path, opener, dict[str, Dates]()
+        self._chosen = [(plain_header(heading), role) for heading, role in columns]
+        self._states = {word: state for state, words in _STATES.items() for word in words.split("|")}
+        self._states |= {plain_header(word): state for word, state in states}
 
     def read(self, orders: Collection[str], lines: Collection[str], materials: Collection[str]) -> Facts:
         """A fault in any file refuses them all, since a row that is passed over would look as if it had ended."""
@@ -79,7 +90,10 @@ class Folder:
             raise InputError("has no table called orders, stock or purchases, as CSV or Excel", str(self._path))
         if lines and "purchases" not in files:
             raise ServiceError(f"{self._path} no longer has its table of purchases")
+        self._headings, self._warnings = set[str](), list[str]()
         rows = {name: list(self._rows(name, files[name])) if name in files else [] for name in _TABLES}
+        for heading in sorted({heading for heading, _ in self._chosen} - self._headings):
+            raise InputError(unknown("heading", heading, self._headings), "--column")
         if files != self._settled_files():
             raise ServiceError(f"{self._path} changed while it was read")
         self._planned = {row["order"]: Dates(row.get("start"), row.get("finish")) for row in rows["planned-dates"]}
@@ -90,15 +104,24 @@ class Folder:
             earlier = parts.get(row["part"], Part()).on_hand or 0  # It may lie in several stores.
             days = None if "lead_time" not in row else int(row["lead_time"])
             parts[row["part"]] = Part(name=row.get("name"), on_hand=earlier + row["stock"], lead_days=days)
-        return Facts(orders=found, parts=parts, lines=dict(_lines(rows["purchases"])))
+        if others := sorted(file.name for file in self._tables() if not file.name.lower().startswith(tuple(_TABLES))):
+            self._warnings.append(f"not read, since their names begin with none of {', '.join(list(_TABLES)[:4])}: {some(others)}")
+        return Facts(orders=found, parts=parts, lines=dict(_lines(rows["purchases"])), warnings=self._warnings)
+
+    def _tables(self) -> Iterator[Path]:
+        return (file for file in self._path.iterdir() if file.suffix.lower() in WORKBOOKS + DELIMITED)
+
+    def _state(self, cell: Any) -> str:
+        if (state := self._states.get(plain_header(cell))) is None:
+            raise ValueError(f'the status {cell!r} is not known; give --status "{cell}=done", or open or cancelled')
+        return state
 
     def _settled_files(self) -> dict[str, tuple[Path, float]]:
         """The newest of each kind. One that has only just been written may not be whole yet."""
         if not self._path.is_dir():
             raise InputError("is no folder", str(self._path))
         for _ in range(30):
-            tables = (file for file in self._path.iterdir() if file.suffix.lower() in WORKBOOKS + DELIMITED)
-            files = sorted((file.stat().st_mtime, file) for file in tables)
+            files = sorted((file.stat().st_mtime, file) for file in self._tables())
             found = {
                 name: (file, when) for when, file in files for name in _TABLES if file.name.lower().startswith(name)
             }
@@ -117,11 +140,19 @@ class Folder:
         with self._opener(file[0]) as source:
             sheet, cells = (sheets := read_sheets(source))[0], Cells(source, sheets)
             cells.reads_serials = True
-            tops = [_columns(row, headings, source) for row in sheet.rows[:HEADER_WITHIN]]
+            tops = [_columns(row, headings, self._chosen) for row in sheet.rows[:HEADER_WITHIN]]
             top, columns = max(enumerate(tops), key=lambda pair: len(pair[1]), default=(0, {}))
             if missing := [name for name in needed if name not in columns]:
                 raise InputError(f'has no column for the {missing[0]}; name one with --column "HEADING={missing[0]}"')
-            readers: dict[str, Callable[[Any], Any]] = {"name": read_text}
+            readers: dict[str, Callable[[Any], Any]] = {"name": read_text, "status": self._state}
+            header = {place: plain_header(cell) for place, cell in enumerate(sheet.rows[top]) if cell != ""}
+            self._headings.update(header.values())
+            unread = [read_text(sheet.rows[top][place]) for place, heading in header.items() if place not in columns.values() and (heading, "none") not in self._chosen]
+            if unread and (lacking := [role for role in headings if role not in columns]):
+                self._warnings.append(
+                    f"{file[0].name}: {some(unread)} not read, and no column for {', '.join(lacking)}. "
+                    f'Give --column "{unread[0]}=ROLE", or =none'
+                )
             readers |= dict.fromkeys(("due", "date", "start", "finish"), cells.day)
             readers |= dict.fromkeys(("quantity", "issued", "stock", "received", "lead_time"), cells.number)
             for number, row in enumerate(sheet.rows[top + 1 :], sheet.first_row + top + 1):
@@ -151,8 +182,8 @@ class Folder:
                 parts=parts[number],
                 issued=issued[number],
                 planned=self._planned.get(number, Dates(None, None)),
-                is_done=row.get("status", "").casefold() in _DONE,
-                is_cancelled=row.get("status", "").casefold() in _CANCELLED,
+                is_done=row.get("status") == "done",
+                is_cancelled=row.get("status") == "cancelled",
             )
             for row in orders
         }
@@ -169,13 +200,12 @@ class Folder:
         """The file is replaced whole or not at all."""
 
 
-def _columns(row: list[Any], headings: dict[str, str], source: Source) -> dict[str, int]:
+def _columns(row: list[Any], headings: dict[str, str], chosen: Pairs) -> dict[str, int]:
     """By role. The user's choices come first, and then each role's headings in their order."""
     places = {plain_header(cell): place for place, cell in reversed(list(enumerate(row)))}
-    chosen = {plain_header(heading): role for heading, role in source.columns.items()}
-    found = {role: places[heading] for heading, role in chosen.items() if role in headings and heading in places}
+    found = {role: places[heading] for heading, role in chosen if role in headings and heading in places}
     for role, words in headings.items():
-        for word in (word for word in words.split("|") if word in places and chosen.get(word) != "none"):
+        for word in (word for word in words.split("|") if word in places and (word, "none") not in chosen):
             if role not in found and places[word] not in found.values():
                 found[role] = places[word]
     return found
@@ -188,4 +218,4 @@ def _lines(rows: list[dict[str, Any]]) -> Iterator[tuple[str, PurchaseLine]]:
         repeats[name := f"{row['order']}/{row.get('line', row['part'])}"] += 1
         name, received = name if repeats[name] == 1 else f"{name}/{repeats[name]}", row.get("received", 0)
         left = max(Decimal(0), row["quantity"] - received)
-        yield name, PurchaseLine(number=name, part=row["part"], open=left, received=received, date=row.get("date"))
+        yield name, PurchaseLine(number=name, purchase=row["order"], part=row["part"], open=left, received=received, date=row.get("date"))

@@ -4,7 +4,7 @@ Only a change there makes news, so what a planner has edited here stays. But eac
 as it is, so hearing the same change twice does nothing.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -44,7 +44,7 @@ class News:
         self._amendment.catch_up()
         self._draft, self._seen = self._amendment.draft, place.seen
         self._routings, self._lead_days = routings, lead_days
-        self._received = Counter[str]()
+        self._received, self._claimed = defaultdict[str, Decimal](Decimal), {line.number for line in place.seen.lines.values()}
         self.events: list[dict[str, Any]] = []
         self.refused: list[str] = []
 
@@ -142,13 +142,13 @@ class News:
     def _line(self, key: str, line: PurchaseLine) -> None:
         if line == (seen := self._seen.lines.get(key)) or line.part not in self._draft.materials:
             return
-        name, left = (seen or line).number, _pieces(line.open)
+        name, left = seen.number if seen else self._delivery_for(line), _pieces(line.open)
         if (known := self._draft.deliveries.get(name)) and seen and line.received > seen.received:
             # No more than is missing here, since a planner may have reported the receipt first.
             came = line.received - seen.received
             if (came := min(came, known.quantity - line.open) if left else came) > 0:
                 self._report("delivery_received", delivery=name, quantity=_pieces(came))
-                self._received[line.part] += came  # type: ignore[assignment]
+                self._received[line.part] += came
         if (known := self._draft.deliveries.get(name)) and (not left or known.material != line.part):
             self._report("delivery_cancelled", delivery=name)
         if left:
@@ -156,6 +156,20 @@ class News:
             self._seen.lines[key] = line.model_copy(update={"number": name})
         else:
             self._seen.lines.pop(key, None)
+
+    def _delivery_for(self, line: PurchaseLine) -> str:
+        for name in (line.number, f"{line.purchase}/{line.part}", line.purchase):
+            if (known := self._draft.deliveries.get(name)) and known.material == line.part and name not in self._claimed:
+                break
+        else:
+            name = line.number
+        self._claimed.add(name)
+        return name
+
+    def unknown_deliveries(self) -> list[str]:
+        """Those that only a planner has entered. One of them may be a purchase under another number."""
+        parts = {line.part for line in self._seen.lines.values()}
+        return [one.id for one in self._draft.deliveries.values() if one.material in parts and one.id not in self._claimed]
 
     def _open_line(self, name: str, line: PurchaseLine, seen: PurchaseLine | None) -> None:
         fields: dict[str, Any] = {"quantity": _pieces(line.open), "date": line.date and str(line.date)}
@@ -173,8 +187,16 @@ class News:
             self._report("delivery_changed", delivery=name, **changes)
 
     def _stock(self, name: str, stock: Decimal, before: Decimal | None) -> None:
-        """A count is needed unless receipts explain the change."""
-        if name in self._draft.materials and (before is None or stock != before + self._received[name]):
+        """A count is needed unless receipts explain the change.
+
+        A receipt and its stock may be exported at different times. Whichever is first, it must count once.
+        """
+        came, surplus = self._received[name], self._place.surplus
+        if came and stock == before and surplus.pop(name, 0) < came:
+            return
+        if name in self._draft.materials and (before is None or stock != before + came):
+            if before is not None and stock != before:
+                surplus[name] = stock - before - came
             ours = set(self._place.projects.values())
             begun = [work for work in self._draft.situation().work if work.key[0] in ours and work.state != "open"]
             taken = sum((work.job.takes or {}).get(name, 0) for work in begun)

@@ -1,6 +1,7 @@
 """How far a connector has come. It is stored with the factory, so backups hold it."""
 
 import datetime as dt
+from decimal import Decimal
 
 from pydantic import BaseModel
 
@@ -25,6 +26,7 @@ class Place(BaseModel):
     version: int = 0
     seen: Facts = Facts()  # As far as events have been made of them.
     projects: dict[str, str] = {}  # By the orders' keys.
+    surplus: dict[str, Decimal] = {}  # By which each stock last rose with no receipt to explain it.
     events: list[dict] = []  # Made, and perhaps not yet published.
     writes: dict[str, Write] = {}
 

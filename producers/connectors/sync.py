@@ -21,6 +21,7 @@ from rebaseline.producers.connectors.connector import Connector, Dates, Facts, R
 from rebaseline.producers.connectors.news import News
 from rebaseline.producers.connectors.place import KeptPlace, Write
 from rebaseline.producers.connectors.routings import Routings
+from rebaseline.producers.files.losses import some
 from rebaseline.producers.service import publishing, weekly
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.store.memos import SYNCS
@@ -93,6 +94,9 @@ class _Sync:
         news = News(factory, place, Routings(factory, self._former, routings), lead_days)
         news.hear(facts)
         self._refused += news.refused
+        self._warnings += facts.warnings
+        if any(event["type"] == "delivery_added" for event in news.events) and (others := news.unknown_deliveries()):
+            self._warnings.append(f"the ERP knows nothing of the deliveries {some(others)}; cancel any that it has under another number")
         mark = uuid.uuid4().hex[:8]
         events = place.events = [{"id": f"erp-{mark}-{number}"} | event for number, event in enumerate(news.events, 1)]
         if not self._is_dry:

@@ -95,6 +95,7 @@ class Tryton:
             ahead = [move for move in own if move["state"] != "done"]
             found[str(line["id"])] = PurchaseLine(
                 number=f"{line['purchase.']['number']}/{line['id']}",
+                purchase=line["purchase."]["number"],
                 part=_code(own[0]["product."]),
                 open=sum(move["internal_quantity"] for move in ahead),
                 received=sum(move["internal_quantity"] for move in own if move["state"] == "done"),

@@ -137,7 +137,7 @@ def _length(mode: Mode, calendar: Calendar | None) -> str:
 
 
 def _described(calendar: Calendar) -> str:
-    week = joined((message(f"files.on_{day}") for day in calendar.week), "comma")
+    week = joined((message(f"weekday.{day}") for day in calendar.week), "comma")
     parts = [message("files.calendar_read", start=calendar.start, week=week)]
     if spans := dict.fromkeys(span for day in (calendar.hours or {}).values() for span in day):
         parts.append(", ".join(spans))

@@ -314,7 +314,7 @@ def _connect_command(commands: Any) -> None:
     tryton = kinds.add_parser("tryton", help="a Tryton server", epilog="The password is in REBASELINE_TRYTON_PASSWORD.")
     folder = kinds.add_parser("folder", help="a folder with any ERP's exports, as CSV or Excel")
     for name, parser in (("tryton", tryton), ("folder", folder)):
-        parser.set_defaults(handler=("connecting", name))
+        parser.set_defaults(handler=("erp.connecting", name))
         _add_shared(parser, "factory_id --timeout --json")
         add, seconds = parser.add_argument, _number(float, 0.1, 86_400)
         add("--watch", type=seconds, nargs="?", const=30, metavar="S", help="keep on, every S seconds (default: 30)")
@@ -325,4 +325,9 @@ def _connect_command(commands: Any) -> None:
     tryton.add_argument("--url", help="with the database, as in https://HOST/erp (default: REBASELINE_TRYTON_URL)")
     tryton.add_argument("--user", help="default: REBASELINE_TRYTON_USER")
     folder.add_argument("folder", type=Path, metavar="FOLDER", help="with files named orders, stock and purchases")
-    _add_shared(folder, "--encoding --date-order --decimal --column")
+    _add_shared(folder, "--encoding --date-order --decimal")
+    for flag, form, about in (
+        ("--column", "HEADING=ROLE", "what a column stands for, such as part or due, or none"),
+        ("--status", "WORD=STATE", "whether an order with that status is open, done or cancelled"),
+    ):
+        folder.add_argument(flag, type=_column, action="append", default=[], metavar=form, help=f"{about}; may be repeated")

@@ -5,9 +5,10 @@ import time
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rebaseline.cli.common.reading import stored_of, warn_of
-from rebaseline.cli.common.results import count, print_events
+from rebaseline.cli.common.results import count
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
 from rebaseline.core.model.errors import InputError, RebaselineError
 from rebaseline.producers.connectors.connector import Connector
@@ -32,8 +33,8 @@ def tryton(options: Namespace) -> None:
 
 
 def folder(options: Namespace) -> None:
-    reading = options.encoding, options.date_order, options.decimal, warn_of, dict(options.column)
-    _connect(Folder(Path(options.folder), lambda path: formats.opened(path, *reading)), options)
+    reading = options.encoding, options.date_order, options.decimal, warn_of
+    _connect(Folder(Path(options.folder), lambda path: formats.opened(path, *reading), options.column, options.status), options)
 
 
 def _connect(connector: Connector, options: Namespace) -> None:
@@ -45,9 +46,9 @@ def _connect(connector: Connector, options: Namespace) -> None:
     while True:
         try:
             done = sync(stored, connector, routings, options.lead_time, options.dry_run)
-            if done.events or done.dates or done.warnings or done.refused != told:
+            if done.events or done.dates or done.warnings + done.refused != told:
                 print_json(done) if options.json else print_synced(done, options.dry_run)
-            told = done.refused
+            told = done.warnings + done.refused
         except (RebaselineError, OSError) as error:
             if not options.watch:
                 raise
@@ -62,7 +63,8 @@ def _connect(connector: Connector, options: Namespace) -> None:
 
 def print_synced(done: Synced, is_dry: bool = False) -> None:
     say(f"From the ERP: {count(len(done.events), 'event')}.")
-    print_events(done.events)
+    for event in done.events:
+        say(f"  {_in_words(event)}")
     say(f"To the ERP: the dates of {count(len(done.dates), 'order')}.")
     if done.dates:
         rows = (
@@ -72,6 +74,32 @@ def print_synced(done: Synced, is_dry: bool = False) -> None:
     warn([*done.warnings, *(f"refused: {line}" for line in done.refused)])
     if is_dry:
         say("Nothing was changed. These dates are those of the plan in force, before any repair for the events.")
+
+
+def _in_words(event: dict[str, Any]) -> str:
+    match event["type"], event:
+        case "project_added", {"project": project}:
+            return f"order {project['id']} is new: {count(len(project['jobs']), 'job')}, due {project['due'] or 'on no date'}"
+        case "project_closed" | "project_cancelled" as kind, {"project": project}:
+            return f"order {project} is {kind.removeprefix('project_')}"
+        case "due_change", {"project": project, "due": due}:
+            return f"order {project} is now due {due or 'on no date'}"
+        case "job_changed", {"project": project, "job": job}:
+            return f"order {project} takes other parts for {job}"
+        case "material_added", {"material": material}:
+            return f"part {material['id']} is new"
+        case "material_changed", {"material": material}:
+            return f"part {material} has another lead time"
+        case "stock_counted", {"material": material, "stock": stock}:
+            return f"part {material} has {stock:.12g} in stock"
+        case "delivery_added", {"delivery": new}:
+            return f"purchase {new['id']} is new: {new['quantity']:.12g} of {new['material']} on {new['date']}"
+        case "delivery_received", {"delivery": delivery, "quantity": quantity}:
+            return f"purchase {delivery} has brought {quantity:.12g}"
+        case "delivery_changed", {"delivery": delivery}:
+            changes = (f"{words} {event[name]}" for name, words in (("quantity", "is for"), ("date", "comes on")) if name in event)
+            return f"purchase {delivery} now {' and '.join(changes)}"
+    return f"purchase {event['delivery']} has ended"
 
 
 def _span(start: dt.date | None, finish: dt.date | None) -> str:

@@ -26,16 +26,19 @@ def show_circle(stack: Stack, prefix: str, keeps_on: bool) -> None:
         def show(heading: str) -> None:
             say(f"\n== {heading} ==")
             columns = "number", "state", "planned_start_date", "planned_date"
-            print_table(columns, ([str(one[name]) for name in columns] for one in company.productions()), "  ")
+            print_table(("order", "state", "start", "finish"), ([str(one[name]) for name in columns] for one in company.productions()), "  ")
             say()
 
         try:
-            show("An invented company's production orders in Tryton")
+            say("\nAn invented company has two presses on order. One gearbox is in stock, and the other is bought.")
+            show("Its production orders in Tryton, with the dates on which they are due")
             print_synced(sync(stored, tryton, routings))
             company.delay(company.line, _LATE_DAYS)
             say(f"\n== In Tryton, the gearbox's supplier slips to {today + dt.timedelta(_LATE_DAYS)} ==")
             print_synced(sync(stored, tryton, routings))
             show("The orders in Tryton now")
+            say("The press with the gearbox from stock stays. The other waits for its gearbox, and Tryton has its new dates.")
+            say("To connect your own Tryton, see `rebaseline connect tryton --help`.")
             if keeps_on:
                 say(f"Tryton is at {server.url}, as {server.user} with the password {server.password}.")
                 print(f"The console is at {stack.address(stack.port)}. Ctrl-C stops both.", flush=True)

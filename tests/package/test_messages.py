@@ -27,6 +27,8 @@ FOR_OPERATORS = {
     "health.py",
     "connection.py",
     "tasks.py",
+    "admission.py",
+    "connectors",
 }
 # Their codes are put together at run time.
 CHOSEN_BY_NAME = {
@@ -42,6 +44,8 @@ CHOSEN_BY_NAME = {
     "console",
     "state",
     "cause",
+    "weekday",
+    "since",
 }
 NODES = [
     (path, node)
@@ -81,7 +85,7 @@ def test_no_error_for_planners_is_written_out_in_the_code():
     written = [
         (path.name, ast.unparse(call.args[0]))
         for path, call in CALLS
-        if path.name not in FOR_OPERATORS
+        if FOR_OPERATORS.isdisjoint(path.parts[-2:])
         and re.search(r"(Error|\.warn)$", ast.unparse(call.func))
         and isinstance(call.args[0], ast.Constant | ast.JoinedStr)
         and re.search(r"[a-z]+ [a-z]+ [a-z]+", ast.unparse(call.args[0]))

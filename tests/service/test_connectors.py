@@ -4,13 +4,14 @@ import datetime as dt
 import json
 import os
 import random
+import re
 from contextlib import closing, suppress
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
-from rebaseline import ConflictError, write_factory
+from rebaseline import ConflictError, InputError, write_factory
 from rebaseline.producers.connectors.folder import Folder
 from rebaseline.producers.connectors.sync import sync
 from rebaseline.producers.connectors.tryton import Tryton
@@ -125,9 +126,10 @@ def test_orders_stock_and_purchases_come_in_and_dates_go_back(shop, server):
     company.products["OVEN"] = company.add_product("OVEN", is_made=True)
     company.order("OVEN", 70)
     rpc.call("production.cancel", company.orders[:1])
-    company.press("production.assign_try", company.orders[1:])
+    company.press("production.assign_force", company.orders[1:])
+    assert [one["state"] for one in company.productions()] == ["cancelled", "assigned", "waiting"]
     company.delay(company.line, 56)
-    shop.client.publish(shop.name, [{"type": "duration_change", "project": "2", "job": "test", "by": 9}])
+    shop.client.publish(shop.name, [{"type": "duration_change", "project": "2", "job": "test", "by": 40}])
     assert "project_cancelled" in kinds(news())
     status = shop.cluster.run("status").stdout
     assert "order 3: no project is called 'OVEN'" in status and "it is assigned, and Tryton changes only" in status, (
@@ -210,8 +212,8 @@ def test_it_watches_through_an_outage_and_a_restore_sends_the_whole_plan(cluster
 def test_the_demo_shows_the_circle():
     done = run("demo", "--tryton", "--workers", 1, "--port", 0, "--flower-port", 0, ITERATIONS=5000)
     before, after = done.stdout.split("supplier slips")
-    assert done.returncode == 0 and "delivery_changed" in after
-    assert max(after.split()[-1], after.split()[-5]) > str(day(35)) and f"waiting  {TODAY}" in before
+    assert done.returncode == 0 and f"now comes on {day(35)}" in after
+    assert max(re.findall(r"waiting +\S+ +(\S+)", after)) > str(day(35)) and f"waiting  {TODAY}" in before
 
 
 def export(folder, **tables):
@@ -243,7 +245,7 @@ def test_a_folder_of_exports_takes_the_same_path(shop, tmp_path):
     bad = news(*flags, purchases=purchases.replace(";2;", ";two;"), orders=ORDERS.replace(",,", ",,done"))
     assert (bad.returncode, shop.show()) == (1, factory) and "purchases.csv, row 2, column C" in bad.stderr
     done = news(*flags, purchases=purchases.replace(";2;", ";2;1"), orders=ORDERS.replace("B,PRESS,,\n", ""))
-    assert "delivery_received" in done.stdout and "order B: the ERP no longer lists it" in done.stderr
+    assert "7/GEARBOX has brought 1" in done.stdout and "order B: the ERP no longer lists it" in done.stderr
 
 
 def test_what_a_planner_edits_stays_and_a_receipt_reported_twice_counts_once(shop, tmp_path):
@@ -261,6 +263,40 @@ def test_what_a_planner_edits_stays_and_a_receipt_reported_twice_counts_once(sho
     assert [(one.quantity, one.date) for one in shop.show().deliveries] == [(2, 40)]
     shop.client.load(sample_shop(TODAY), shop.name, replace=True)
     assert {"project_added", "delivery_added"} <= set(news(3))
+
+
+def test_a_folders_own_words_are_asked_about_and_never_guessed(shop, tmp_path):
+    def news(states=(), *more):
+        columns = [("Artikel", "product"), ("Artikel", "part"), *more]
+        return sync(shop.stored, Folder(tmp_path, columns=columns, states=states), ROUTINGS)
+
+    export(tmp_path, orders="Order,Artikel,Termin,Status\nA,PRESS,,storniert\n", stock="Artikel,Stock\n", Bestellungen="")
+    with pytest.raises(InputError, match="row 2, column D: the status 'storniert' is not known"):
+        news()
+    with pytest.raises(InputError, match="unknown heading 'termn'; did you mean 'termin'"):
+        news([("storniert", "cancelled")], ("Termn", "due"))
+    done = news([("storniert", "cancelled")])
+    assert not done.events and "Termin not read, and no column for due" in done.warnings[0]
+    assert done.warnings[1].endswith("Bestellungen.csv")
+
+
+@pytest.mark.parametrize("first", ["stock", "purchases"])
+def test_a_known_delivery_is_not_doubled_whichever_export_tells_of_its_receipt_first(shop, tmp_path, first):
+    def news(**tables):
+        export(tmp_path, **tables)
+        return sync(shop.stored, Folder(tmp_path))
+
+    def tables(came):
+        return {"stock": f"Part,Stock\nBOLT,{1 + came}\n", "purchases": f"PO,Line,Part,Qty,Received,Date\n7,10,BOLT,5,{came},{day(9)}\n"}
+
+    entered = {"type": "delivery_added", "delivery": {"id": "7", "material": "BOLT", "quantity": 5, "date": 3}}
+    shop.client.publish(shop.name, [{"type": "material_added", "material": {"id": "BOLT"}}, entered])
+    assert kinds(news(**tables(0))) == ["delivery_changed", "stock_counted"]
+    for done in ({first: tables(2)[first]}, tables(2)):
+        news(**done)
+        (bolt,) = shop.show().materials
+        assert bolt.counts[-1].stock + sum(one.quantity for one in bolt.movements or ()) == 3
+    assert [(one.id, one.quantity) for one in shop.show().deliveries] == [("7", 3)]
 
 
 def test_of_two_that_run_at_once_only_one_acts(shop, tmp_path):

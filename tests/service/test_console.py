@@ -297,6 +297,7 @@ def test_a_corrected_column_changes_the_plan_shown_and_is_remembered(page, servi
     expect(plan.locator("tbody tr").last).to_contain_text(re.compile("Pack.*Cut.*Bob"))
     expect(page.locator("#column-flags")).to_have_text('--column "Kopf=resources"')
     page.locator("dialog button.primary").click()
+    expect(page).to_have_url(re.compile("#/mill"))
     expect(page.get_by_text("there is no Resources table")).to_be_visible()
     assert service.client.show("mill").projects[0].jobs[1].after == ["Cut"]
     page.goto(web)

@@ -58,7 +58,7 @@ class _Comparison:
                 yield message("tables.starts_on_day_off", place=place, job=job_name(key), when=theirs, day=ours)
             else:
                 words = "conversion.other_finish" if end else "conversion.other_start"
-                why = message(f"conversion.since_{cause}")
+                why = message(f"since.{cause}")
                 yield message(words, place=place, job=job.name or job_name(key), ours=ours, theirs=theirs, cause=why)
 
     def _is_at(self, moment: Any, period: int, end: bool, is_edge: bool) -> bool:

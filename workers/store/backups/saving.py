@@ -78,7 +78,8 @@ class _Instant:
     def __init__(self, connection: Connection, factory: str) -> None:
         self._connection, self._factory = connection, factory
         # Read first, since a connector's place must not be ahead of the events that it has published.
-        self._memos = [self._line("memos", page) for page in self._scan("memos") if page]
+        with connection.use() as client:
+            self._memos = client.hgetall(keys.part(factory, "memos"))
         (self._life, *meta), self._rejections, self._backlog, self._entries = self._dump("-")
         self._meta = {
             name.encode(): value for name, value in zip(_LASTING_META, meta, strict=True) if value is not None
@@ -90,7 +91,7 @@ class _Instant:
         if not self._meta:
             return
         yield self._line("meta", self._meta)
-        yield from self._memos
+        yield from (self._line("memos", {name: memo}) for name, memo in self._memos.items())
         for lines in (self._stream(), self._subjects(), self._versions(), self._timeline(), self._ids()):
             yield from lines
         life, version, *_ = self._dump("+")[0]
