@@ -18,7 +18,7 @@ from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.open_orders import HEADINGS
 from rebaseline.producers.files.saving import table_bytes, write_whole
 from rebaseline.producers.files.source import Source
-from rebaseline.producers.files.tables.headers import HEADER_WITHIN, plain_header
+from rebaseline.producers.files.tables.finding.headers import HEADER_WITHIN, plain_header
 
 DATES_FILE = "planned-dates.csv"
 _SETTLED_SECONDS = 1.0
@@ -75,9 +75,14 @@ class Folder:
     def __init__(self, path: Path, opener: Opener = opened, columns: Pairs = (), states: Pairs = ()) -> None:
         """A heading may have a role for each kind of file. `states` says what the ERP's own words for a status mean."""
         roles = {role for _, headings in _TABLES.values() for role in headings} | {"none"}
-        for flag, kind, pairs, known in (("--column", "field", columns, roles), ("--status", "status", states, {*_STATES})):
+        for flag, kind, pairs, known in (
+            ("--column", "field", columns, roles),
+            ("--status", "status", states, {*_STATES}),
+        ):
             for word, meaning in (pair for pair in pairs if pair[1] not in known):
-                raise InputError(f"unknown {kind} {meaning!r}; give one of {', '.join(sorted(known))}", f"{flag} {word}")
+                raise InputError(
+                    f"unknown {kind} {meaning!r}; give one of {', '.join(sorted(known))}", f"{flag} {word}"
+                )
         self._path, self._opener, self._planned = path, opener, dict[str, Dates]()
         self._chosen = [(plain_header(heading), role) for heading, role in columns]
         self._states = {word: state for state, words in _STATES.items() for word in words.split("|")}
@@ -105,7 +110,9 @@ class Folder:
             days = None if "lead_time" not in row else int(row["lead_time"])
             parts[row["part"]] = Part(name=row.get("name"), on_hand=earlier + row["stock"], lead_days=days)
         if others := sorted(file.name for file in self._tables() if not file.name.lower().startswith(tuple(_TABLES))):
-            self._warnings.append(f"not read, since their names begin with none of {', '.join(list(_TABLES)[:4])}: {some(others)}")
+            self._warnings.append(
+                f"not read, since their names begin with none of {', '.join(list(_TABLES)[:4])}: {some(others)}"
+            )
         return Facts(orders=found, parts=parts, lines=dict(_lines(rows["purchases"])), warnings=self._warnings)
 
     def _tables(self) -> Iterator[Path]:
@@ -147,7 +154,11 @@ class Folder:
             readers: dict[str, Callable[[Any], Any]] = {"name": read_text, "status": self._state}
             header = {place: plain_header(cell) for place, cell in enumerate(sheet.rows[top]) if cell != ""}
             self._headings.update(header.values())
-            unread = [read_text(sheet.rows[top][place]) for place, heading in header.items() if place not in columns.values() and (heading, "none") not in self._chosen]
+            unread = [
+                read_text(sheet.rows[top][place])
+                for place, heading in header.items()
+                if place not in columns.values() and (heading, "none") not in self._chosen
+            ]
             if unread and (lacking := [role for role in headings if role not in columns]):
                 self._warnings.append(
                     f"{file[0].name}: {some(unread)} not read, and no column for {', '.join(lacking)}. "
@@ -218,4 +229,9 @@ def _lines(rows: list[dict[str, Any]]) -> Iterator[tuple[str, PurchaseLine]]:
         repeats[name := f"{row['order']}/{row.get('line', row['part'])}"] += 1
         name, received = name if repeats[name] == 1 else f"{name}/{repeats[name]}", row.get("received", 0)
         left = max(Decimal(0), row["quantity"] - received)
-        yield name, PurchaseLine(number=name, purchase=row["order"], part=row["part"], open=left, received=received, date=row.get("date"))
+        yield (
+            name,
+            PurchaseLine(
+                number=name, purchase=row["order"], part=row["part"], open=left, received=received, date=row.get("date")
+            ),
+        )

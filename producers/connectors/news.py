@@ -44,7 +44,10 @@ class News:
         self._amendment.catch_up()
         self._draft, self._seen = self._amendment.draft, place.seen
         self._routings, self._lead_days = routings, lead_days
-        self._received, self._claimed = defaultdict[str, Decimal](Decimal), {line.number for line in place.seen.lines.values()}
+        self._received, self._claimed = (
+            defaultdict[str, Decimal](Decimal),
+            {line.number for line in place.seen.lines.values()},
+        )
         self.events: list[dict[str, Any]] = []
         self.refused: list[str] = []
 
@@ -159,7 +162,11 @@ class News:
 
     def _delivery_for(self, line: PurchaseLine) -> str:
         for name in (line.number, f"{line.purchase}/{line.part}", line.purchase):
-            if (known := self._draft.deliveries.get(name)) and known.material == line.part and name not in self._claimed:
+            if (
+                (known := self._draft.deliveries.get(name))
+                and known.material == line.part
+                and name not in self._claimed
+            ):
                 break
         else:
             name = line.number
@@ -169,7 +176,9 @@ class News:
     def unknown_deliveries(self) -> list[str]:
         """Those that only a planner has entered. One of them may be a purchase under another number."""
         parts = {line.part for line in self._seen.lines.values()}
-        return [one.id for one in self._draft.deliveries.values() if one.material in parts and one.id not in self._claimed]
+        return [
+            one.id for one in self._draft.deliveries.values() if one.material in parts and one.id not in self._claimed
+        ]
 
     def _open_line(self, name: str, line: PurchaseLine, seen: PurchaseLine | None) -> None:
         fields: dict[str, Any] = {"quantity": _pieces(line.open), "date": line.date and str(line.date)}

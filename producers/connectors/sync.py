@@ -24,7 +24,7 @@ from rebaseline.producers.connectors.routings import Routings
 from rebaseline.producers.files.losses import some
 from rebaseline.producers.service import publishing, weekly
 from rebaseline.producers.service.stored import StoredFactory
-from rebaseline.workers.store.memos import SYNCS
+from rebaseline.workers.store.callers.memos import SYNCS
 from rebaseline.workers.store.records import SyncStatus
 
 _MOST_REFUSED = 50
@@ -96,7 +96,9 @@ class _Sync:
         self._refused += news.refused
         self._warnings += facts.warnings
         if any(event["type"] == "delivery_added" for event in news.events) and (others := news.unknown_deliveries()):
-            self._warnings.append(f"the ERP knows nothing of the deliveries {some(others)}; cancel any that it has under another number")
+            self._warnings.append(
+                f"the ERP knows nothing of the deliveries {some(others)}; cancel any that it has under another number"
+            )
         mark = uuid.uuid4().hex[:8]
         events = place.events = [{"id": f"erp-{mark}-{number}"} | event for number, event in enumerate(news.events, 1)]
         if not self._is_dry:

@@ -22,7 +22,7 @@ from rebaseline.producers.files.lists.links import can_chain
 from rebaseline.producers.files.lists.reading import TaskList
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.headers import LIST_FIELDS, columns_of, plain_header
+from rebaseline.producers.files.tables.finding.headers import LIST_FIELDS, columns_of, plain_header
 
 _CELLS_SHOWN, _JOBS_SHOWN, _WIDEST, _LONGEST_CELL = 5, 12, 60, 80
 

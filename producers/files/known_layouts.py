@@ -8,7 +8,7 @@ from rebaseline.producers.files import formats
 from rebaseline.producers.files.cells.sheets import read_sheets
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.headers import HEADER_WITHIN, plain_header
+from rebaseline.producers.files.tables.finding.headers import HEADER_WITHIN, plain_header
 
 Layouts = dict[str, dict[str, str]]
 

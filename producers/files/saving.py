@@ -77,9 +77,9 @@ def check_original(source: Source, suffix: str) -> None:
 
 
 def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes:
+    from rebaseline.producers.files.conversion.read_back import date_warnings
     from rebaseline.producers.files.lists.updating import ListUpdate
     from rebaseline.producers.files.msproject.updating import ProjectUpdate
-    from rebaseline.producers.files.read_back import date_warnings
 
     update = ListUpdate if is_table(original) else ProjectUpdate
     try:

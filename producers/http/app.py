@@ -14,12 +14,12 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from rebaseline.monitoring import assets, metrics
 from rebaseline.producers.http import console, files, reports, routes
-from rebaseline.producers.http.admission import Admission
+from rebaseline.producers.http.access.admission import Admission
+from rebaseline.producers.http.access.guard import Guard
+from rebaseline.producers.http.access.rights import PUBLIC, READ, Reader, is_still_admitted
 from rebaseline.producers.http.answers import answer, handle_errors
 from rebaseline.producers.http.description import description_of
-from rebaseline.producers.http.guard import Guard
 from rebaseline.producers.http.live import Broadcaster
-from rebaseline.producers.http.rights import PUBLIC, READ, Reader, is_still_admitted
 from rebaseline.producers.http.waiting import Shares
 from rebaseline.producers.service.service import Service
 from rebaseline.workers import settings
@@ -47,7 +47,7 @@ def create_app(service: Service, admission: Admission, flower: str | None = None
     for module in (routes, files, reports, console):
         app.include_router(module.router)
     if admission.provider:
-        from rebaseline.producers.http.sign_in import SignIn
+        from rebaseline.producers.http.access.sign_in import SignIn
 
         app.include_router(SignIn(admission, service.backend.store.sessions).router)
 

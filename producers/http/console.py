@@ -20,6 +20,8 @@ from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
 from rebaseline.producers.files import formats
+from rebaseline.producers.http.access.rights import Readable, Reader, Writable, Writer
+from rebaseline.producers.http.access.tokens import Token
 from rebaseline.producers.http.answers import answer
 from rebaseline.producers.http.inputs import (
     ONE,
@@ -33,9 +35,7 @@ from rebaseline.producers.http.inputs import (
     Whose,
     api_router,
 )
-from rebaseline.producers.http.rights import Readable, Reader, Writable, Writer
 from rebaseline.producers.http.routes import Pulling, Retraction, Reversion
-from rebaseline.producers.http.tokens import Token
 from rebaseline.producers.http.waiting import Turn
 from rebaseline.producers.samples import sample_under_way
 from rebaseline.producers.service import entries, previews, weekly

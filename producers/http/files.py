@@ -12,10 +12,10 @@ from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
 from rebaseline.producers.files.known_layouts import layouts_of, read_as_before
+from rebaseline.producers.http.access.rights import READ, Readable, Right, Writable, Writer
 from rebaseline.producers.http.answers import answer, download
 from rebaseline.producers.http.description import file_responses
 from rebaseline.producers.http.inputs import FILE_OR_FORM, ONE, Care, OptionalIndex, Upload, Uploads, Wait, api_router
-from rebaseline.producers.http.rights import READ, Readable, Right, Writable, Writer
 from rebaseline.producers.http.waiting import ACCEPTED, Turn, accepted, loaded
 from rebaseline.producers.service import previews, publishing
 from rebaseline.producers.service.exports import export_of

@@ -25,8 +25,8 @@ from rebaseline.core.questions.quotes import Repeat
 from rebaseline.core.questions.trials import Thoroughness, WebThoroughness
 from rebaseline.producers.files.json_files import json_values
 from rebaseline.producers.files.source import DateOrder, DecimalMark, Source
+from rebaseline.producers.http.access.rights import token_of
 from rebaseline.producers.http.answers import PROBLEMS
-from rebaseline.producers.http.rights import token_of
 
 ONE = "/factories/{factory_id}"
 _JSON, _BYTES = "application/json", "application/octet-stream"

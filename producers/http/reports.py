@@ -9,10 +9,10 @@ from rebaseline.core.model.base import Model
 from rebaseline.core.model.fields.meanings import Meaning, meanings
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.producers.files.work_lists import calendar_feed
+from rebaseline.producers.http.access.rights import READ, Feed, Readable
 from rebaseline.producers.http.answers import answer, download
 from rebaseline.producers.http.description import file_responses
 from rebaseline.producers.http.inputs import ONE, Days, Whose, api_router, from_query
-from rebaseline.producers.http.rights import READ, Feed, Readable
 from rebaseline.producers.http.waiting import TURN
 from rebaseline.producers.reporting.registry import report_named, summaries
 from rebaseline.producers.reporting.rendering import file_bytes, for_screen

@@ -14,6 +14,7 @@ from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.progress_sheet import ProgressSheet
+from rebaseline.producers.http.access.rights import Readable, Reader, Reportable, Writable, Writer
 from rebaseline.producers.http.answers import answer
 from rebaseline.producers.http.inputs import (
     ONE,
@@ -29,7 +30,6 @@ from rebaseline.producers.http.inputs import (
     Whose,
     api_router,
 )
-from rebaseline.producers.http.rights import Readable, Reader, Reportable, Writable, Writer
 from rebaseline.producers.http.waiting import ACCEPTED, Turn, accepted, loaded
 from rebaseline.producers.service import previews, publishing, releasing
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version

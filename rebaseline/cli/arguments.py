@@ -330,4 +330,6 @@ def _connect_command(commands: Any) -> None:
         ("--column", "HEADING=ROLE", "what a column stands for, such as part or due, or none"),
         ("--status", "WORD=STATE", "whether an order with that status is open, done or cancelled"),
     ):
-        folder.add_argument(flag, type=_column, action="append", default=[], metavar=form, help=f"{about}; may be repeated")
+        folder.add_argument(
+            flag, type=_column, action="append", default=[], metavar=form, help=f"{about}; may be repeated"
+        )

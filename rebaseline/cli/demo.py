@@ -41,7 +41,7 @@ def demo(options: Namespace) -> int:
             # On someone's own server, the factories get ids that nothing else has, and are deleted afterwards.
             prefix = f"demo-{secrets.token_hex(3)}-" if url else ""
             if options.tryton:
-                from rebaseline.cli.tryton_demo import show_circle
+                from rebaseline.cli.erp.demo import show_circle
 
                 show_circle(stack, prefix, options.serve)
                 return 0

@@ -12,7 +12,7 @@ from typing import Self
 
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
-from rebaseline.producers.http.admission import Admission
+from rebaseline.producers.http.access.admission import Admission
 from rebaseline.stack.children import Child, note_down, stop_all
 from rebaseline.stack.embedded import free_port, server_command, sole_use, why_it_ended
 from rebaseline.workers import settings

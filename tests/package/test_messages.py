@@ -74,6 +74,8 @@ def test_each_call_gives_the_parameters_that_its_message_has():
 def test_no_message_is_left_unused():
     named = {node.value for _, node in NODES if isinstance(node, ast.Constant)}
     named |= set(re.findall(r'\btext\("([\w.]+)"', SCRIPT))
+    for path in (ROOT / "rebaseline" / "cli").rglob("*.py"):
+        named |= set(re.findall(r'\bmessage\("([\w.]+)"', path.read_text()))
     assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
 
 

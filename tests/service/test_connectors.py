@@ -20,7 +20,7 @@ from rebaseline.producers.service import publishing
 from rebaseline.producers.service.service import Service
 from rebaseline.stack.tryton_sample import SampleCompany, sample_routings, sample_shop
 from rebaseline.stack.tryton_server import TrytonServer
-from rebaseline.workers.store.memos import Memos
+from rebaseline.workers.store.callers.memos import Memos
 from tests.support.harness import COMMAND, run, until
 
 TODAY = dt.date.today()
@@ -270,7 +270,9 @@ def test_a_folders_own_words_are_asked_about_and_never_guessed(shop, tmp_path):
         columns = [("Artikel", "product"), ("Artikel", "part"), *more]
         return sync(shop.stored, Folder(tmp_path, columns=columns, states=states), ROUTINGS)
 
-    export(tmp_path, orders="Order,Artikel,Termin,Status\nA,PRESS,,storniert\n", stock="Artikel,Stock\n", Bestellungen="")
+    export(
+        tmp_path, orders="Order,Artikel,Termin,Status\nA,PRESS,,storniert\n", stock="Artikel,Stock\n", Bestellungen=""
+    )
     with pytest.raises(InputError, match="row 2, column D: the status 'storniert' is not known"):
         news()
     with pytest.raises(InputError, match="unknown heading 'termn'; did you mean 'termin'"):
@@ -287,7 +289,10 @@ def test_a_known_delivery_is_not_doubled_whichever_export_tells_of_its_receipt_f
         return sync(shop.stored, Folder(tmp_path))
 
     def tables(came):
-        return {"stock": f"Part,Stock\nBOLT,{1 + came}\n", "purchases": f"PO,Line,Part,Qty,Received,Date\n7,10,BOLT,5,{came},{day(9)}\n"}
+        return {
+            "stock": f"Part,Stock\nBOLT,{1 + came}\n",
+            "purchases": f"PO,Line,Part,Qty,Received,Date\n7,10,BOLT,5,{came},{day(9)}\n",
+        }
 
     entered = {"type": "delivery_added", "delivery": {"id": "7", "material": "BOLT", "quantity": 5, "date": 3}}
     shop.client.publish(shop.name, [{"type": "material_added", "material": {"id": "BOLT"}}, entered])

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from rebaseline import Link
 from rebaseline.core.model.time.calendar import Calendar
-from rebaseline.producers.http.admission import Admission
+from rebaseline.producers.http.access.admission import Admission
 from rebaseline.producers.http.app import create_app
 from rebaseline.producers.service.service import Service
 from rebaseline.stack.embedded import free_port

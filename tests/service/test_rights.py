@@ -9,10 +9,10 @@ import pytest
 import uvicorn
 from fastapi.routing import APIRoute
 
-from rebaseline.producers.http.admission import Admission
+from rebaseline.producers.http.access.admission import Admission
+from rebaseline.producers.http.access.rights import Right, anybody
+from rebaseline.producers.http.access.tokens import Token
 from rebaseline.producers.http.app import create_app
-from rebaseline.producers.http.rights import Right, anybody
-from rebaseline.producers.http.tokens import Token
 from rebaseline.producers.service.service import Service
 from rebaseline.stack.embedded import free_port
 from tests.support.builders import cut, workshop

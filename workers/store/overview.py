@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
+from rebaseline.workers.store.callers.memos import SYNCS
 from rebaseline.workers.store.inbox import entries_of
-from rebaseline.workers.store.memos import SYNCS
 from rebaseline.workers.store.records import FactoryStatus, ServiceStatus, Version, WorkerStatus
 from rebaseline.workers.store.releases import outbox
 from rebaseline.workers.store.server import health

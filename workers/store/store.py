@@ -1,15 +1,15 @@
 """The store's parts, on one connection."""
 
+from rebaseline.workers.store.callers.memos import Memos
+from rebaseline.workers.store.callers.sessions import Sessions
 from rebaseline.workers.store.inbox import Inbox
 from rebaseline.workers.store.journal import Journal
 from rebaseline.workers.store.leases import Leases
-from rebaseline.workers.store.memos import Memos
 from rebaseline.workers.store.previews import Previews
 from rebaseline.workers.store.releases.later import LaterPlans
 from rebaseline.workers.store.releases.timelines import Timelines
 from rebaseline.workers.store.requests import Requests
 from rebaseline.workers.store.server.connection import Connection
-from rebaseline.workers.store.sessions import Sessions
 from rebaseline.workers.store.versions import Versions
 from rebaseline.workers.store.waves import SharedWaves
 

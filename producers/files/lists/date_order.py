@@ -31,7 +31,7 @@ def settle_date_order(table: Table, records: Sequence[Record]) -> None:
         if len(one.days) < _ENOUGH_DATES or one.spread * _FAR_TIGHTER > other.spread or is_monthly:
             return
     cells.date_order = order = max(one, other, key=lambda trial: trial.merit).order
-    table.book.warn(message(f"task_lists.order_{order}"))
+    table.book.warn(message("task_lists.order_dmy" if order == "dmy" else "task_lists.order_mdy"))
 
 
 class _Trial:

@@ -14,7 +14,7 @@ from rebaseline.producers.files.lists.split_cells import rejoin
 from rebaseline.producers.files.lists.summaries import Summaries
 from rebaseline.producers.files.lists.tidying import is_forgiving, tidy
 from rebaseline.producers.files.losses import some
-from rebaseline.producers.files.tables.headers import LIST_FIELDS
+from rebaseline.producers.files.tables.finding.headers import LIST_FIELDS
 from rebaseline.producers.files.tables.table import Record, Table
 from rebaseline.producers.files.tables.vocabulary import COLUMNS, is_total, simplified
 

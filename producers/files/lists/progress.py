@@ -13,7 +13,7 @@ from rebaseline.producers.files.conversion.progress import reports_of
 from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.losses import Losses
 from rebaseline.producers.files.plain import Plain
-from rebaseline.producers.files.tables.hints import state_in
+from rebaseline.producers.files.tables.finding.hints import state_in
 
 
 class ListProgress:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rebaseline.core.messages import message
 from rebaseline.producers.files.cells.sheets import column_name
-from rebaseline.producers.files.tables.inference import FEWEST_ROWS
+from rebaseline.producers.files.tables.finding.inference import FEWEST_ROWS
 from rebaseline.producers.files.tables.table import Table
 
 _SAMPLE = 200  # Rows.

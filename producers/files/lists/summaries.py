@@ -10,7 +10,7 @@ from rebaseline.producers.files.cells.values import narrow, quoted, read_id, rea
 from rebaseline.producers.files.conversion.outline import parents_by_level
 from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.losses import some
-from rebaseline.producers.files.tables.inference import FEWEST_ROWS
+from rebaseline.producers.files.tables.finding.inference import FEWEST_ROWS
 from rebaseline.producers.files.tables.table import Table
 
 _WORK, _LONGEST_PHASE = {"resources", "owner", "needs", "after"}, 200

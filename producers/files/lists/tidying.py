@@ -12,7 +12,7 @@ from rebaseline.producers.files.cells.sheets import Broken
 from rebaseline.producers.files.cells.values import day_of, is_blank, narrow
 from rebaseline.producers.files.lists.date_order import settle_date_order
 from rebaseline.producers.files.losses import some
-from rebaseline.producers.files.tables.inference import FEWEST_ROWS
+from rebaseline.producers.files.tables.finding.inference import FEWEST_ROWS
 from rebaseline.producers.files.tables.table import Record, Table
 
 _DATES = ("start", "finish", "due", "ready", "started", "finished")

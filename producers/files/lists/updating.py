@@ -17,15 +17,15 @@ from rebaseline.producers.files.cells.dates import Midnight, apart_from_numbers,
 from rebaseline.producers.files.cells.lists import crew_cell, uses_cell
 from rebaseline.producers.files.cells.patching import patcher_of
 from rebaseline.producers.files.cells.values import length_cell, narrow, read_text
+from rebaseline.producers.files.conversion.read_back import check_other_cells
 from rebaseline.producers.files.conversion.revision import Change, Revision, Tie
 from rebaseline.producers.files.conversion.work_time import USUAL, WorkTime, as_date, at, minute_in
 from rebaseline.producers.files.lists.entry import Entry
 from rebaseline.producers.files.lists.reading import TaskList
 from rebaseline.producers.files.losses import Losses
-from rebaseline.producers.files.read_back import check_other_cells
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
-from rebaseline.producers.files.tables.hints import role_in
+from rebaseline.producers.files.tables.finding.hints import role_in
 from rebaseline.producers.files.tables.table import Record
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
 

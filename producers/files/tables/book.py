@@ -5,7 +5,7 @@ from rebaseline.producers.files.cells.sheets import Sheet, read_sheets
 from rebaseline.producers.files.cells.values import Cells, read_text
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
-from rebaseline.producers.files.tables.headers import (
+from rebaseline.producers.files.tables.finding.headers import (
     IGNORED,
     Header,
     chosen_columns,
@@ -13,8 +13,8 @@ from rebaseline.producers.files.tables.headers import (
     likeliest_top,
     without_rivals,
 )
-from rebaseline.producers.files.tables.inference import FEWEST_ROWS, Inference
-from rebaseline.producers.files.tables.kinds import indexed, kind_of, parts_of
+from rebaseline.producers.files.tables.finding.inference import FEWEST_ROWS, Inference
+from rebaseline.producers.files.tables.finding.kinds import indexed, kind_of, parts_of
 from rebaseline.producers.files.tables.table import Record, Table, Tables
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 

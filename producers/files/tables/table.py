@@ -12,8 +12,8 @@ from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
-from rebaseline.producers.files.tables.headers import columns_of
-from rebaseline.producers.files.tables.inference import Layout
+from rebaseline.producers.files.tables.finding.headers import columns_of
+from rebaseline.producers.files.tables.finding.inference import Layout
 from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
 
 T = TypeVar("T")

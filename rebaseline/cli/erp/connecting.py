@@ -34,7 +34,10 @@ def tryton(options: Namespace) -> None:
 
 def folder(options: Namespace) -> None:
     reading = options.encoding, options.date_order, options.decimal, warn_of
-    _connect(Folder(Path(options.folder), lambda path: formats.opened(path, *reading), options.column, options.status), options)
+    _connect(
+        Folder(Path(options.folder), lambda path: formats.opened(path, *reading), options.column, options.status),
+        options,
+    )
 
 
 def _connect(connector: Connector, options: Namespace) -> None:
@@ -79,7 +82,8 @@ def print_synced(done: Synced, is_dry: bool = False) -> None:
 def _in_words(event: dict[str, Any]) -> str:
     match event["type"], event:
         case "project_added", {"project": project}:
-            return f"order {project['id']} is new: {count(len(project['jobs']), 'job')}, due {project['due'] or 'on no date'}"
+            jobs = count(len(project["jobs"]), "job")
+            return f"order {project['id']} is new: {jobs}, due {project['due'] or 'on no date'}"
         case "project_closed" | "project_cancelled" as kind, {"project": project}:
             return f"order {project} is {kind.removeprefix('project_')}"
         case "due_change", {"project": project, "due": due}:
@@ -97,7 +101,11 @@ def _in_words(event: dict[str, Any]) -> str:
         case "delivery_received", {"delivery": delivery, "quantity": quantity}:
             return f"purchase {delivery} has brought {quantity:.12g}"
         case "delivery_changed", {"delivery": delivery}:
-            changes = (f"{words} {event[name]}" for name, words in (("quantity", "is for"), ("date", "comes on")) if name in event)
+            changes = (
+                f"{words} {event[name]}"
+                for name, words in (("quantity", "is for"), ("date", "comes on"))
+                if name in event
+            )
             return f"purchase {delivery} now {' and '.join(changes)}"
     return f"purchase {event['delivery']} has ended"
 

@@ -13,7 +13,7 @@ from fastapi.security import HTTPBearer
 
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
-from rebaseline.producers.http.tokens import Token
+from rebaseline.producers.http.access.tokens import Token
 from rebaseline.producers.service.access import Role
 from rebaseline.producers.service.service import Service
 from rebaseline.producers.service.stored import StoredFactory

@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from rebaseline.cli.common.terminal import print_table, say, warn
-from rebaseline.cli.connecting import print_synced
+from rebaseline.cli.erp.connecting import print_synced
 from rebaseline.core.model.errors import RebaselineError
 from rebaseline.producers.connectors.sync import sync
 from rebaseline.producers.connectors.tryton import Tryton
@@ -26,7 +26,11 @@ def show_circle(stack: Stack, prefix: str, keeps_on: bool) -> None:
         def show(heading: str) -> None:
             say(f"\n== {heading} ==")
             columns = "number", "state", "planned_start_date", "planned_date"
-            print_table(("order", "state", "start", "finish"), ([str(one[name]) for name in columns] for one in company.productions()), "  ")
+            print_table(
+                ("order", "state", "start", "finish"),
+                ([str(one[name]) for name in columns] for one in company.productions()),
+                "  ",
+            )
             say()
 
         try:
@@ -37,7 +41,7 @@ def show_circle(stack: Stack, prefix: str, keeps_on: bool) -> None:
             say(f"\n== In Tryton, the gearbox's supplier slips to {today + dt.timedelta(_LATE_DAYS)} ==")
             print_synced(sync(stored, tryton, routings))
             show("The orders in Tryton now")
-            say("The press with the gearbox from stock stays. The other waits for its gearbox, and Tryton has its new dates.")
+            say("The press with the gearbox from stock stays. The other waits, and Tryton has its new dates.")
             say("To connect your own Tryton, see `rebaseline connect tryton --help`.")
             if keeps_on:
                 say(f"Tryton is at {server.url}, as {server.user} with the password {server.password}.")

@@ -12,8 +12,8 @@ from rebaseline.producers.files.cells.counted_days import counted_day
 from rebaseline.producers.files.cells.dates import days_worked, parse_date, range_parts
 from rebaseline.producers.files.cells.sheets import Sheet, column_name
 from rebaseline.producers.files.cells.values import Cells, day_of, is_blank, narrow, read_text
-from rebaseline.producers.files.tables.headers import IGNORED, meanings_of, plain_header
-from rebaseline.producers.files.tables.hints import role_in, state_in, unit_of
+from rebaseline.producers.files.tables.finding.headers import IGNORED, meanings_of, plain_header
+from rebaseline.producers.files.tables.finding.hints import role_in, state_in, unit_of
 from rebaseline.producers.files.tables.vocabulary import LIST_COLUMNS, simplified
 
 _HEADER_WITHIN, _SAMPLE, _WIDEST, _LONGEST_HEADING = 40, 200, 60, 60  # Rows, rows, columns and characters.

@@ -16,9 +16,9 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from rebaseline.core.messages import Language, message, translated
 from rebaseline.core.model import limits
-from rebaseline.producers.http.admission import Admission
-from rebaseline.producers.http.rights import PUBLIC, SESSION_COOKIE
-from rebaseline.workers.store.sessions import Person, Sessions
+from rebaseline.producers.http.access.admission import Admission
+from rebaseline.producers.http.access.rights import PUBLIC, SESSION_COOKIE
+from rebaseline.workers.store.callers.sessions import Person, Sessions
 
 log = logging.getLogger("rebaseline")
 _FLOW_COOKIE, _LEFT_COOKIE = "rebaseline-sign-in", "rebaseline-signed-out"

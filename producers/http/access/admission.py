@@ -9,10 +9,10 @@ from urllib.parse import urlsplit
 
 from rebaseline.core.model.errors import InputError
 from rebaseline.monitoring.exposure import is_loopback
-from rebaseline.producers.http.tokens import Token, configured_tokens, listed
+from rebaseline.producers.http.access.tokens import Token, configured_tokens, listed
 from rebaseline.producers.service.access import Role, highest
 from rebaseline.workers import settings
-from rebaseline.workers.store.sessions import Person
+from rebaseline.workers.store.callers.sessions import Person
 
 _GRANT = re.compile(r"(.+?):(read|progress|write)(?::(.+))?")
 _PROGRAM = "A program"

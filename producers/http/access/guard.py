@@ -11,7 +11,7 @@ from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.monitoring.exposure import names_loopback, sign_of_proxy
-from rebaseline.producers.http.admission import Admission
+from rebaseline.producers.http.access.admission import Admission
 from rebaseline.producers.http.answers import refusal, wants_codes
 
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"

@@ -1,0 +1,1 @@
+"""Finds a sheet's table, and what its columns stand for."""

@@ -1,0 +1,1 @@
+"""What is kept for callers, and that no round reads."""
