@@ -167,7 +167,8 @@ class Folder:
             readers |= dict.fromkeys(("due", "date", "start", "finish"), cells.day)
             readers |= dict.fromkeys(("quantity", "issued", "stock", "received", "lead_time"), cells.number)
             for number, row in enumerate(sheet.rows[top + 1 :], sheet.first_row + top + 1):
-                filled = {name: row[place] for name, place in columns.items() if place < len(row) and row[place] != ""}
+                tidied = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+                filled = {name: tidied[at] for name, at in columns.items() if at < len(row) and tidied[at] != ""}
                 for name in columns if filled else ():
                     try:
                         if name in filled:

@@ -78,6 +78,8 @@ class News:
             yield
         except (InputError, RefusedError) as error:
             self.refused.append(f"{subject}: {'; '.join(str(error).splitlines()[:3])}")
+        except ArithmeticError:
+            self.refused.append(f"{subject}: a quantity is too large")
 
     def _report(self, kind: str, **fields: Any) -> None:
         event = {"type": kind, **fields}

@@ -232,7 +232,7 @@ def test_a_folder_of_exports_takes_the_same_path(shop, tmp_path):
             "connect", "folder", shop.name, tmp_path, "--routings", tmp_path / "routings.json", *flags
         )
 
-    parts = "Order,Part,Quantity\nA,STEEL,5\nA,GEARBOX,1\nB,BOLT,2.5\n"
+    parts = "Order,Part,Quantity\nA, STEEL ,5\nA,GEARBOX,1\nB,BOLT,2.5\n"
     purchases = f"PO;Artikel;Quantity;Received;Date\n7;GEARBOX;2;;{day(21):%d.%m.%Y}\n8;PENCIL;1;;\n"
     tables = {"orders": ORDERS, "components": parts, "stock": "Part,Stock\nSTEEL,4\nSTEEL,5\n", "purchases": purchases}
     assert "purchases.csv: has no column for the part" in news(**tables).stderr and not shop.show().projects
