@@ -46,6 +46,8 @@ class TooLargeError(InputError):
 class NotFoundError(RebaselineError, LookupError):
     """No such factory, version or event."""
 
+    naming_no_other: str | None = None  # The message for a caller who may not know of all factories.
+
 
 class ForbiddenError(RebaselineError):
     """The caller lacks the right."""

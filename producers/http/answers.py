@@ -86,7 +86,9 @@ def refusal(status: int, faults: Iterable[tuple[str, str]], headers: Mapping[str
 
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.RebaselineError)
-    async def refused(_: Request, error: errors.RebaselineError) -> Response:
+    async def refused(request: Request, error: errors.RebaselineError) -> Response:
+        if (bare := getattr(error, "naming_no_other", None)) and not request.state.caller.sees(None):
+            return refusal(404, [("", bare)])  # It has gone since the caller's right was checked.
         status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)
         field = "Authorization" if status == 403 else ""
         faults = error.faults if isinstance(error, errors.InputError) else [(field, line) for line in lines(str(error))]

@@ -91,6 +91,11 @@ def test_lists_metrics_and_the_stream_show_only_the_callers_factories(cluster, s
     assert len(cluster.client.history("theirs")) == 1
 
 
+def test_a_factory_that_goes_during_a_request_names_no_other(scoped, monkeypatch):
+    monkeypatch.setattr(Service, "factories", lambda _: ["gone"])
+    assert scoped.get("/api/v1/factories/gone").json()["errors"][0]["cause"] == "unknown factory 'gone'"
+
+
 @pytest.mark.parametrize("kind", [None, "text/plain", "application/x-www-form-urlencoded", "application/json"])
 def test_a_body_is_read_whatever_its_content_type(web, name, kind):
     def faults(body):

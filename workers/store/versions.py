@@ -30,7 +30,9 @@ def factory_ids(connection: Connection) -> list[str]:
 
 
 def missing_factory(connection: Connection, factory: str) -> NotFoundError:
-    return NotFoundError(unknown("factory", factory, factory_ids(connection)))
+    error = NotFoundError(unknown("factory", factory, factory_ids(connection)))
+    error.naming_no_other = unknown("factory", factory, ())
+    return error
 
 
 def texts_of(state: bytes, base: bytes, summary: bytes, repair: bytes) -> tuple[bytes, bytes, bytes]:

@@ -80,7 +80,7 @@ class Right:
         self.role, self._identify = role, identify
 
     async def __call__(self, request: Request, _: Annotated[Any, Depends(_bearer)]) -> Service:
-        caller = await self._identify(request)
+        caller = request.state.caller = await self._identify(request)
         caller.require(self.role)
         return request.app.state.service.for_caller(caller)
 
