@@ -213,7 +213,7 @@ def test_named_tokens_their_limits_and_a_colleagues_repeat(service, named_web):
         (None, "Bob", None),
         (None, "Pia", None),
     ]
-    feed = named_web + ann.get("/work?resource=ann").json()["feed"]
+    feed = f"{named_web}/" + ann.get("/work?resource=ann").json()["feed"]
     others = feed.replace("=ann", "=bob"), feed.replace(".ics", ""), feed[:-1]
     assert [httpx.get(own).status_code for own in (feed, *others)] == [200, 401, 401, 401]
 
