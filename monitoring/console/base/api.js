@@ -1,4 +1,4 @@
-// Calls to the server, the token that it may ask for, and the live stream.
+// Calls to the server, and the token or sign-in that it may ask for.
 import { DATA } from "./data.js";
 import { h, labelled, notify, openDialog } from "./dom.js";
 import { said, t, text } from "./language.js";
@@ -72,11 +72,11 @@ export async function signOut() {
 }
 
 /** @param {string} path @param {unknown} [body] With one, it is a POST. */
-export async function call(path, body) {
+export async function call(path, body, method = body === undefined ? "GET" : "POST") {
   for (;;) {
     const token = sessionStorage.getItem("token");
     const response = await fetch(`api/v1${path}`, {
-      method: body === undefined ? "GET" : "POST", body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
+      method, body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
       headers: { "Rebaseline-Messages": "coded", ...(token && { Authorization: `Bearer ${token}` }) },
     });
     if (response.ok) return response;
@@ -94,6 +94,16 @@ export const api = async (path, body) => (await call(path, body)).json();
 
 /** The same action, which tells of a failure instead of throwing. @template {unknown[]} A @template R @param {(...values: A) => Promise<R>} action */
 export const attempt = (action) => (/** @type {A} */ ...values) => action(...values).catch((error) => notify(messageOf(error)));
+
+/** Likewise, and it does nothing while it is still under way, as after a double click. @template {unknown[]} A @param {(...values: A) => Promise<unknown>} action */
+export function once(action) {
+  let isBusy = false;
+  return attempt(async (/** @type {A} */ ...values) => {
+    if (isBusy) return;
+    isBusy = true;
+    await action(...values).finally(() => { isBusy = false; });
+  });
+}
 
 /** @param {Response} response */
 export async function save(response) {
@@ -113,24 +123,3 @@ async function fetchFile(path, note) {
 }
 
 export const download = attempt(fetchFile);
-
-/**
- * EventSource cannot send a token, so the stream is read by hand.
- * @param {(factory: string | null) => void} onChange With null, anything may have changed. @param {(connected: boolean) => void} onConnection
- */
-export async function follow(onChange, onConnection) {
-  for (;;) {
-    try {
-      const reader = /** @type {ReadableStream} */ ((await call("/stream")).body).pipeThrough(new TextDecoderStream()).getReader();
-      onConnection(true);
-      onChange(null);
-      for (let rest = "", part = await reader.read(); !part.done; part = await reader.read()) {
-        const messages = (rest + part.value).split("\n\n");
-        rest = messages.pop() ?? "";
-        for (const message of messages) if (message.startsWith("event: change")) onChange(JSON.parse(message.slice(message.indexOf("{"))).factory);
-      }
-    } catch { /* Connect again below. */ }
-    onConnection(false);
-    await pause(1500);
-  }
-}

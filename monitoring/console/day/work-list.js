@@ -13,8 +13,8 @@ function workTable(rows) {
   ], { class: row.changed && "changed" })), { shown: Infinity, kind: "stacked work" });
 }
 
-/** @param {Plain} work */
-export function workTables(work) {
+/** @param {Plain} work @param {string} [whose] So that an empty sheet has a name too. */
+export function workTables(work, whose) {
   /** @type {Map<string | undefined, { name: string, rows: Plain[], gone: Plain[] }>} */
   const groups = new Map();
   for (const part of /** @type {const} */ (["rows", "gone"])) {
@@ -25,7 +25,7 @@ export function workTables(work) {
   }
   const span = t("workFrom", work.starts, work.ends, work.version, moment(work.released));
   return [
-    h("p.soft.on-screen", { id: "work-span" }, span), work.stale && h("div.banner.bad", null, t("staleWork")), !groups.size && h("p.soft", null, t("noWork")),
+    h("p.soft.on-screen", { id: "work-span" }, span), work.stale && h("div.banner.bad", null, t("staleWork")), !groups.size && [whose && h("h2", null, whose), h("p.soft", null, t("noWork"))],
     [...groups.values()].map(({ name, rows, gone }) => h("section.card.duties", null, h("h2", null, name), h("p.soft.on-paper", null, `${work.name} · ${span}`),
       rows.length > 0 && workTable(rows), gone.length > 0 && [h("h3.soft", null, t("gone")), workTable(gone)])),
   ];

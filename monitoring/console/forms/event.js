@@ -56,7 +56,7 @@ class EventForm {
     this.whatIf = h("button", { id: "what-if" }, t("whatIf"));
     this.quote = h("button", { id: "quote" }, t("whenDeliver"));
     this.lift = h("input", { id: "lift", type: "checkbox", onchange: () => put(this.preview) });
-    this.publish = h("button.primary", { id: "publish" }, t("publish"));
+    this.publish = h("button", { id: "publish" }, t("publish"));
     const onsubmit = async (/** @type {SubmitEvent} */ event) => {
       const button = event.submitter?.id ?? "what-if";
       event.preventDefault();
@@ -64,7 +64,7 @@ class EventForm {
       if (button === "publish") this.send();
       else this.look(button);
     };
-    this.dialog = openDialog(t(values.type === "project_added" ? "newOrder" : values.type ?? "report"),
+    this.dialog = openDialog(t("report"),
       h("form", { onsubmit }, this.fields, this.hint, this.caution, h("div.bar-row", null, this.whatIf, this.quote, this.publish, view.data.freeze > 0 && h("label.flag", null, this.lift, t("liftFreeze")))), this.problem, this.preview);
     this.dialog.addEventListener("close", () => keep(sessionStorage, ["form", view.factory], null));
     if (!tickets) this.takeSubject();
@@ -128,7 +128,7 @@ class EventForm {
   changed(name, value) {
     const { type, project, job, resource, at, note } = Object.assign(this.values, { [name]: value });
     put(this.preview);
-    this.publish.classList.add("primary");
+    this.stress();
     if (name === "type") this.values = { type, project, job, resource, at, note };
     const changesRoles = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = name === "type" || SUBJECTS.includes(name);
     if (changesRoles) this.values.assigned = [];
@@ -170,9 +170,19 @@ class EventForm {
     const types = h("select", { id: "field-type", onchange: (event) => this.changed("type", event.target.value) }, group("news", REPORTS), group("edits", EDITS));
     put(this.fields, labelled("kind", types), fieldsOf(view, values).map((spec) => this.control(spec)));
     if (values.type === "project_added" && !this.gone) attempt(() => this.offerGone())();
+    const title = t(values.type === "project_added" ? "newOrder" : values.type);
+    put(this.dialog.querySelector("h2"), title);
+    this.dialog.setAttribute("aria-label", title);
+    this.stress();
     this.quote.hidden = values.type !== "project_added";
     this.publish.hidden = caller.role === "read" || (caller.role === "progress" && values.type !== "progress");
     this.remark();
+  }
+
+  /** An order is quoted before it is taken. A preview has its own main button, or none if it has no plan. */
+  stress(hasPreview = false) {
+    const main = hasPreview ? null : this.values.type === "project_added" ? this.quote : this.publish;
+    for (const button of [this.quote, this.publish]) button.classList.toggle("primary", button === main);
   }
 
   /** Only that field is drawn again, since another may be in use. */
@@ -255,8 +265,9 @@ class EventForm {
       const data = await api(`${factoryPath(this.view.factory)}/preview${button === "quote" ? "/quote" : this.lift.checked ? "?lift_freeze=true" : ""}`, button === "quote" ? batch[0] : batch);
       if (asked !== JSON.stringify(this.values) || this.isBusy || this.isUnsure) return;
       data.warnings = data.warnings.map((/** @type {string} */ warning) => withoutIds(warning, batch));
-      this.publish.classList.toggle("primary", !data.preview);
+      this.stress(true);
       showPreview(this.preview, data, this.dialog, this.problem);
+      this.preview.scrollIntoView({ block: "start" });
     } catch (error) {
       put(this.preview);
       put(this.problem, withoutIds(messageOf(error), batch));

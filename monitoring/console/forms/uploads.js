@@ -23,6 +23,13 @@ const filesOf = (file) => [...(file.files ?? [])];
 const formQuery = (file) => new URLSearchParams([...new FormData(file.form ?? undefined)].filter(([, value]) => value).map(([name, value]) => [name, String(value)]));
 /** @param {HTMLInputElement} file */
 const uploadQuery = (file) => `${query({ filename: filesOf(file)[0].name })}&${formQuery(file)}`;
+/** A browser will not read a file that has been saved since it was chosen. @param {HTMLInputElement} file */
+async function checkUnchanged(file) {
+  await Promise.all(filesOf(file).map((part) => part.slice(0, 1).arrayBuffer())).catch(() => {
+    file.value = "";
+    throw new Error(t("fileChanged"));
+  });
+}
 /** @param {Coded[]} lines */
 const notes = (lines) => h("div.banner", null, lines.map(said).join("\n"));
 
@@ -39,9 +46,13 @@ function fileForm({ title, hint, fields, multiple, hasColumns = true, showsPlan 
     put(problem);
     put(found);
     try {
+      await checkUnchanged(file);
       put(found, await send(file, dialog, event.submitter?.id ?? ""));
       if (reading) reading.remember();
-    } catch (error) { put(problem, messageOf(error)); }
+    } catch (error) {
+      put(problem, messageOf(error));
+      problem.scrollIntoView({ block: "nearest" });
+    }
   };
   const dialog = openDialog(t(title), hint && h("p.soft", null, t(hint)), h("form", { onsubmit },
     h("div.fields", null, h("label.whole", null, t("file"), file), fields, readingOptions(() => reading && reading.show())), reading && reading.element, h("div.bar-row", null, buttons)), problem, found);

@@ -8,6 +8,7 @@ import { progressPage } from "../day/progress.js";
 import { projectsPanel } from "../day/projects.js";
 import { workPanel } from "../day/work.js";
 import { openEventForm } from "../forms/event.js";
+import { deletionForm } from "../forms/factories.js";
 import { cutForm, liftForm, pullForm, replanForm } from "../forms/previews.js";
 import { eventsForm, orderForm, ownFileForm, updateForm } from "../forms/uploads.js";
 import { banners, PlanPanel, viewHeading } from "../schedule/plan.js";
@@ -65,7 +66,7 @@ function tools(view, isLatest, shownPlan) {
     item("excel", "excel", () => exported("xlsx")), item("own-file", "ownFile", () => ownFileForm(view, shownPlan())), item("mailable", "mailable", () => exported("html")),
     mayWrite && [item("upload-edited", "uploadEdited", () => updateForm(view, "update")),
       view.materials.length > 0 && item("upload-orders", "uploadOrders", () => updateForm(view, "deliveries")), item("upload-events", "uploadEvents", () => eventsForm(view)),
-      item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" }))]));
+      item("settings", "factory_changed", () => openEventForm(view, { type: "factory_changed" })), item("delete-factory", "deleteFactory", () => deletionForm(view))]));
   const report = () => openEventForm(view, caller.role === "progress" ? { type: "progress" } : {});
   return h("span.push.tools.on-screen", null, menu, isLatest && h("button.primary", { id: "report", onclick: report }, t("report")));
 }

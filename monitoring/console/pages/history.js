@@ -1,5 +1,5 @@
 // A factory's versions, and the difference between any two.
-import { api, attempt, caller, factoryLink, factoryPath } from "../base/api.js";
+import { api, attempt, caller, factoryLink, factoryPath, once } from "../base/api.js";
 import { badge, card, h, notify, put, scroller, select, table } from "../base/dom.js";
 import { moment, number, t } from "../base/language.js";
 import { revertForm } from "../forms/previews.js";
@@ -22,10 +22,11 @@ export const versionBadge = (version) => (version.kind === "load" && version.sta
 
 /** @param {View} view @param {Plain} version @param {string[]} undone */
 function eventsOf(view, version, undone) {
-  const retract = attempt(async (/** @type {Plain} */ event) => {
-    if (!confirm(t(view.isManual ? "confirmRetractProposed" : "confirmRetract", describe(view, event).textContent))) return;
+  const retract = once(async (/** @type {Plain} */ event) => {
+    if (undone.includes(event.id) || !confirm(t(view.isManual ? "confirmRetractProposed" : "confirmRetract", describe(view, event).textContent))) return;
     await api(`${factoryPath(view.factory)}/retract`, { event: event.id });
     notify(t(view.isManual ? "retractedProposed" : "retracted"));
+    undone.push(event.id);
   });
   /** @type {HTMLElement[]} */
   const items = version.happened.map((/** @type {Plain} */ event) => h("li", null, version.retracted ? [t("undid"), describe(view, event)] : undone.includes(event.id) ? h("s", null, describe(view, event)) : [
@@ -61,13 +62,14 @@ export async function historyPanel(view, memory) {
   const list = h("div"), columns = [[t("version"), "tight lead"], [t("when"), "tight"], [t("kind")], [t("state")], [t("happened"), "long"], [t("revert"), "tight"]];
   /** @type {unknown[][]} */
   const rows = [];
+  const more = once(() => load());
   const load = async () => {
     const { versions, numbers, proposals, undone } = await api(`${factoryPath(view.factory)}/history?skip=${rows.length}`);
     for (const version of versions) {
-      rows.push([h("a", { href: factoryLink(view.factory, "plan", version.version) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), eventsOf(view, version, undone),
+      rows.push([h("a", { href: factoryLink(view.factory, "plan", ...(version.version < numbers[0] ? [version.version] : [])) }, t("versionN", version.version)), moment(version.time), versionSummary(version), versionBadge(version), eventsOf(view, version, undone),
         version.version < numbers[0] && version.chosen != null && h("button", { id: `revert-${version.version}`, onclick: () => revertForm(view, version.version) }, t("revertIt"))]);
     }
-    put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: attempt(load) }, t("earlier")));
+    put(list, table(columns, rows, { shown: Infinity, kind: "stacked" }), rows.length < numbers.length && h("button", { id: "earlier", onclick: more }, t("earlier")));
     return { numbers, proposals };
   };
   const { numbers, proposals } = await load();

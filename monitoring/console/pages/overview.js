@@ -2,6 +2,7 @@
 import { api, attempt, caller, download, factoryLink } from "../base/api.js";
 import { alarm, badge, h, put, table } from "../base/dom.js";
 import { moment, number, said, t } from "../base/language.js";
+import { newFactoryForm } from "../forms/factories.js";
 import { factoryForm } from "../forms/uploads.js";
 import { versionBadge, versionSummary } from "./history.js";
 
@@ -34,17 +35,19 @@ export function overviewPage({ factories, workers, backlog, trouble }) {
   const list = h("section.card"), processes = workers.reduce((sum, worker) => sum + worker.processes, 0), mayWrite = caller.role === "write";
   const template = h("button", { id: "template", onclick: () => download("/template") }, t("template"));
   const trySample = attempt(async () => { location.hash = factoryLink((await api("/sample", {})).factory); });
+  const sample = mayWrite && h("button", { id: "sample", class: !factories.length && "primary", onclick: trySample }, t("sample"));
   const columns = [[t("factory"), "lead"], [t("state")], [t("lateProjects")], [t("size"), "number"], [t("waiting"), "number"], [t("rejected"), "number"], [t("lastRepair"), "long"]];
   const draw = () => {
     const shown = factories.filter((factory) => `${factory.id} ${factory.latest.name ?? ""}`.toLowerCase().includes(filter.toLowerCase())).sort((a, b) => urgency(b) - urgency(a));
     put(list, factories.length ? table(columns, shown.map(factoryRow), { kind: "stacked" })
-      : [h("p", null, t("noFactories")), h("div.bar-row", null, mayWrite && h("button.primary", { id: "sample", onclick: trySample }, t("sample")), template)]);
+      : [h("p", null, t("noFactories")), h("div.bar-row", null, sample, template)]);
   };
   const tiles = { attention: factories.filter(urgency).length, lateProjects: factories.reduce((sum, factory) => sum + factory.latest.late_projects.length, 0), waiting: backlog, workers: processes };
   draw();
   return [
     h("div.bar-row", null, h("h1", null, t("factories")), h("span.push"),
-      factories.length > 0 && [h("input", { id: "find", type: "search", value: filter, placeholder: t("search"), "aria-label": t("search"), oninput: (event) => { filter = event.target.value; draw(); } }), template],
+      factories.length > 0 && [h("input", { id: "find", type: "search", value: filter, placeholder: t("search"), "aria-label": t("search"), oninput: (event) => { filter = event.target.value; draw(); } }), sample, template],
+      mayWrite && h("button", { id: "new-factory", onclick: newFactoryForm }, t("newFactory")),
       mayWrite && h("button.primary", { id: "upload", onclick: factoryForm }, t("upload"))),
     trouble && alarm(said(trouble)), !processes && alarm(t("noWorkers")),
     factories.length > 0 && h("div.tiles", null, Object.entries(tiles).map(([word, value]) => h("div.card", { id: `tile-${word}` }, h("b", null, number(value)), h("span.soft", null, t(word))))), list,

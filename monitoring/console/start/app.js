@@ -1,8 +1,9 @@
 // Routing and live updates. The address is #/FACTORY/TAB/DETAIL.
-import { api, attempt, caller, enter, factoryPath, follow, messageOf, pause, query, signOut } from "../base/api.js";
+import { api, attempt, caller, enter, factoryPath, messageOf, pause, query, signOut } from "../base/api.js";
 import { DATA } from "../base/data.js";
 import { alarm, byId, h, languageButton, put } from "../base/dom.js";
 import { t } from "../base/language.js";
+import { follow } from "../base/live.js";
 import { resumeEventForm } from "../forms/event.js";
 import { factoryPage } from "../pages/factory.js";
 import { overviewPage, progressText } from "../pages/overview.js";
@@ -42,6 +43,8 @@ async function nextPage(isAskedFor) {
   const isSame = view.data.stamp === shown.view?.data.stamp && view.today === shown.view?.today && tab !== "rejected";
   today = view.today;
   if (!isAskedFor && shown.address === address && (shown.keeps?.(view) || isSame)) return null;
+  // A project's link sets a filter, which would otherwise hide the changes of every later repair.
+  if (tab !== "plan" && isAskedFor) memory.project = "";
   memories.set(id, memory);
   return { ...(await factoryPage(view, memory, tab, detail, show)), address, view };
 }
@@ -60,6 +63,14 @@ async function draw(isAskedFor) {
   scrollTo(0, top);
   const tab = /** @type {HTMLElement | null} */ (main.querySelector("nav [aria-current]"));
   tab?.parentElement?.scrollTo(tab.offsetLeft - 100, 0);
+}
+
+/** @param {Event} event */
+function closeMenu(event) {
+  const menu = /** @type {HTMLDetailsElement | null} */ (main.querySelector("details.menu[open]")), isKey = event instanceof KeyboardEvent;
+  if (!menu || (isKey ? event.key !== "Escape" : event.composedPath().includes(menu))) return;
+  menu.open = false;
+  if (isKey) byId("more")?.focus();
 }
 
 function show() { asked = draw(true); }
@@ -104,6 +115,7 @@ Object.assign(caller, await api("/me").catch(() => ({})));
 drawTop();
 show();
 addEventListener("hashchange", show);
+for (const kind of ["click", "keydown"]) addEventListener(kind, closeMenu);
 setInterval(() => route().id || refresh(null), 5000);
 setInterval(followClock, 60000);
 document.addEventListener("visibilitychange", followClock);
