@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rebaseline.core.amending.draft import Draft
+from rebaseline.core.amending.look_alikes import look_alike
 from rebaseline.core.messages import message
 from rebaseline.core.model import events
 from rebaseline.core.model.events import Event
@@ -34,6 +35,23 @@ def doubts(draft: Draft, event: Event, at: int) -> Iterator[str]:
         yield from _erased(draft, [(link.project or event.project, link.job) for link in links], at)
     elif isinstance(event, events.CapacityChange | events.AbsenceReport) and event.resource in draft.resources:
         yield from _resource_doubts(draft, event, at)
+    elif isinstance(event, events.ResourceAdded):
+        new = event.resource
+        yield from _namesakes(draft, new.id, new.name or new.id, new.skills)
+    elif isinstance(event, events.ResourceChanged) and (old := draft.resources.get(event.resource)):
+        added = [skill for skill in event.skills or () if skill not in (old.skills or ())]
+        yield from _namesakes(draft, old.id, event.name if event.name != old.name else None, added)
+
+
+def _namesakes(draft: Draft, resource: str, name: str | None, skills: list[str] | None) -> Iterator[str]:
+    """Only the spelling tells Welding from welding, so a slip makes a skill that no job needs."""
+    others = [other for other in draft.resources.values() if other.id != resource]
+    if name and (alike := look_alike(name, (other.name or other.id for other in others))):
+        yield message("advice.name_taken", name=alike)
+    known = dict.fromkeys(skill for other in draft.resources.values() for skill in other.skills or ())
+    for skill in (skill for skill in skills or () if skill not in known):
+        if alike := look_alike(skill, known):
+            yield message("advice.skill_looks_alike", skill=skill, other=alike)
 
 
 def _erased(draft: Draft, keys: list[Key], at: int) -> Iterator[str]:

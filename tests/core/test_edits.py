@@ -5,7 +5,7 @@ import copy
 import pytest
 
 from rebaseline import Calendar, InputError
-from rebaseline.core.amending.amend import amend
+from rebaseline.core.amending.amend import Amendment, amend
 from rebaseline.core.amending.edits import edits
 from rebaseline.core.model.parsing import parse_edited, parse_events, parse_factory
 from rebaseline.core.model.time import calendar as calendars, working_days
@@ -260,3 +260,22 @@ def test_the_events_of_an_edited_file_lead_to_that_file(seed):
 
     assert (conflicts, content(found)) == ([], content(edited))
     assert edits(base, edited, found) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"name": "anna"}, "called Anna"),
+        ({"skills": ["Welding"]}, "Welding is a new skill, and does not count as welding"),
+        ({"skills": ["weldng"]}, "does not count as welding"),
+        ({"name": "Anne", "skills": ["welding", "wiring"]}, ""),
+    ],
+)
+def test_a_name_or_a_skill_that_nearly_exists_is_doubted(fields, words):
+    people = [{"id": "a", "name": "Anna", "capacity": 1, "skills": ["welding"]}, {"id": "b", "capacity": 1}]
+    own = parse_factory({"resources": people, "baseline": []})
+    added = {"type": "resource_added", "resource": {"id": "c", "capacity": 1, **fields}}
+    for event in (added, {"type": "resource_changed", "resource": "b", **fields}):
+        (amendment := Amendment(own)).apply_or_raise(parse_events([event]))
+        warnings = "".join(amendment.take_warnings())
+        assert words in warnings and bool(words) == bool(warnings)

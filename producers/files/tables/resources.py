@@ -4,13 +4,13 @@ from functools import cached_property
 from math import ceil
 from typing import Any
 
+from rebaseline.core.amending.look_alikes import look_alikes
 from rebaseline.core.messages import message
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.errors import unknown
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files.cells.lists import read_names, read_uses, without_items
 from rebaseline.producers.files.cells.values import read_id, read_week
-from rebaseline.producers.files.conversion.look_alikes import look_alikes
 from rebaseline.producers.files.conversion.time_off import is_stand_in
 from rebaseline.producers.files.plain import Plain, given
 from rebaseline.producers.files.tables import vocabulary
