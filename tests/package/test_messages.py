@@ -46,6 +46,7 @@ CHOSEN_BY_NAME = {
     "cause",
     "weekday",
     "since",
+    "on_screen",
 }
 NODES = [
     (path, node)
@@ -77,6 +78,19 @@ def test_no_message_is_left_unused():
     for path in (ROOT / "rebaseline" / "cli").rglob("*.py"):
         named |= set(re.findall(r'\bmessage\("([\w.]+)"', path.read_text()))
     assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
+
+
+def test_the_console_has_its_own_words_for_each_message_that_names_a_flag():
+    flagged = {code for code, texts in catalogue().items() if re.search("--[a-z]", "".join(texts))}
+    only_for_commands = {"service.name_the_webhook", "task_lists.no_dates"}
+    names = {code.rpartition(".")[2] for code in flagged - only_for_commands}
+    assert {code for code in catalogue() if code.rpartition(".")[2] in names} == (flagged - only_for_commands) | {
+        f"on_screen.{name}" for name in names
+    }
+    for code in flagged - only_for_commands:
+        assert parameters("".join(catalogue()[f"on_screen.{code.rpartition('.')[2]}"])) <= parameters(
+            catalogue()[code][0]
+        )
 
 
 def test_the_chinese_has_only_parameters_that_the_english_has():

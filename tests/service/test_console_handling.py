@@ -101,3 +101,14 @@ def test_a_file_that_was_corrected_is_asked_for_again(page, web, tmp_path):
     os.utime(path, (1, 1))
     page.locator("dialog button.primary").click()
     expect(page.get_by_text("Choose it again")).to_be_visible()
+
+
+def test_notes_on_a_file_name_controls_and_not_flags(page, web, tmp_path):
+    (path := tmp_path / "list.csv").write_bytes(
+        "Was,Ab,Zum\nSägen,2127-03-03,2127-03-04\nB,2127-03-05,2127-03-05\n".encode("cp1252")
+    )
+    page.goto(web)
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files(path)
+    expect(page.locator(".as-read")).to_contain_text("you can let each task wait")
+    expect(page.locator(".as-read")).not_to_contain_text("--")

@@ -33,17 +33,23 @@ export const number = (value) => value.toLocaleString(locale(), { maximumFractio
 /** @param {string} iso */
 export const moment = (iso) => new Date(iso).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
 
+/** The code of the console's own wording, if it has one. @param {string} code */
+const onScreen = (code) => [`on_screen.${code.split(".").pop()}`].find((own) => Object.hasOwn(DATA.messages, own));
+
+/** @param {Coded | Coded[]} form @returns {boolean} */
+const isReworded = (form) => typeof form !== "string" && (Array.isArray(form) ? form.some(isReworded) : !!onScreen(form.code) || Object.values(form.parameters).some(isReworded));
+
 /** @param {Coded | Coded[]} form @returns {string} */
 function translated(form) {
   if (typeof form === "string") return form;
   if (Array.isArray(form)) return form.map(translated).join("");
-  return text(form.code, Object.fromEntries(Object.entries(form.parameters).map(([name, value]) => [name, translated(value)])));
+  return text(onScreen(form.code) ?? form.code, Object.fromEntries(Object.entries(form.parameters).map(([name, value]) => [name, translated(value)])));
 }
 
 /** A message of the service. One that was stored with no code, or with one that is gone, stays English. @param {Coded} form */
 export function said(form) {
   if (typeof form === "string") return form;
   try {
-    return language === "en" && form.text || translated(form);
+    return language === "en" && !isReworded(form) && form.text || translated(form);
   } catch { return form.text ?? ""; }
 }
