@@ -14,9 +14,13 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def without_port(host_header: str) -> str:
+    return re.sub(r":\d+$", "", host_header)
+
+
 def names_loopback(host_header: str) -> bool:
     """Any other name may be one that an attacker has pointed at 127.0.0.1."""
-    return is_loopback(re.sub(r":\d+$", "", host_header))
+    return is_loopback(without_port(host_header))
 
 
 def sign_of_proxy(http_version: str, header_names: Iterable[str]) -> str | None:

@@ -1,6 +1,5 @@
 """What holds for every request: its path and size, HEAD, and for an open server the checks that keep strangers out."""
 
-import re
 from urllib.parse import quote, unquote_to_bytes
 
 from starlette.datastructures import Headers
@@ -10,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
-from rebaseline.monitoring.exposure import names_loopback, sign_of_proxy
+from rebaseline.monitoring.exposure import names_loopback, sign_of_proxy, without_port
 from rebaseline.producers.http.access.admission import Admission
 from rebaseline.producers.http.answers import refusal, wants_codes
 
@@ -69,7 +68,11 @@ class Guard:
             return sign, message("http.proxy_unguarded")
         if sign:
             public = self._admission.origin
-            if public and not names_loopback(host) and _name_in(host) != _name_in(public.partition("//")[2]):
+            if (
+                public
+                and not names_loopback(host)
+                and without_port(host).lower() != without_port(public.partition("//")[2])
+            ):
                 return "Host", message("http.other_host")
             if "rebaseline-messages" in headers:  # Another site's page cannot send a header of its own.
                 return None
@@ -79,7 +82,3 @@ class Guard:
         return (
             ("Origin", message("http.cross_site")) if headers.get("origin", f"http://{host}") not in origins else None
         )
-
-
-def _name_in(host: str) -> str:
-    return re.sub(r":\d+$", "", host).lower()
