@@ -1,7 +1,9 @@
 """Messages from the catalogue, `messages.toml`. Each is its English text, and knows its code and its parameters."""
 
+import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
 from string import Formatter
@@ -10,6 +12,8 @@ from typing import Any, Literal
 Language = Literal["en", "zh"]
 Joint = Literal["comma", "colon", "semicolon", "line", "and"]
 Coded = str | dict[str, Any]  # A message as JSON, or a text that is none.
+LANGUAGE_SETTING = "REBASELINE_LANGUAGE"
+asked_language = ContextVar[str | None]("asked_language", default=None)  # By the caller of a request.
 _FORMATTER = Formatter()
 
 
@@ -63,8 +67,8 @@ def _texts(code: str) -> list[str]:
 
 
 @cache
-def _template(code: str) -> list[tuple[str, str | None, str | None, str | None]]:
-    return list(_FORMATTER.parse(_texts(code)[0]))
+def _template(code: str, language: Language = "en") -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(_FORMATTER.parse(_texts(code)[language == "zh"]))
 
 
 def _made(text: str, code: str, parameters: dict[str, Any]) -> Message:
@@ -82,6 +86,18 @@ def message(code: str, /, **values: object) -> str:
             pieces.append(text := format(value, layout) if layout else str(value))
             parameters[name] = _form(text)
     return _made("".join(pieces), code, parameters)
+
+
+def word(text: str) -> str:
+    """A heading, or the name of a field, a type or a state. Its English stays as it is given."""
+    codes = (f"{name}.{text}" for name in ("word", "console") if f"{name}.{text}" in section(name))
+    return text if isinstance(text, Message) or not (code := next(codes, None)) else _made(text, code, {})
+
+
+def parameter(text: Message, name: str) -> str:
+    """One of its parameters, as a message of its own."""
+    form = text.parameters[name]
+    return form if isinstance(form, str) else decoded(form | {"text": _in(form, "en")})
 
 
 def joined(parts: Iterable[str], joint: Joint | None = None) -> str:
@@ -120,12 +136,24 @@ def decoded(form: Coded) -> str:
 
 
 def translated(text: str, language: Language) -> str:
-    """base/language.js does the same in the console."""
-    return text if language == "en" else _in_chinese(_form(text))
+    """base/language.js does the same in the console. What was stored under a code that is gone stays English."""
+    try:
+        return text if language == "en" else _in(_form(text), language)
+    except KeyError:
+        return text
 
 
-def _in_chinese(form: Coded | list[Coded]) -> str:
+def _in(form: Coded | list[Coded], language: Language) -> str:
     if not isinstance(form, dict):
-        return form if isinstance(form, str) else "".join(map(_in_chinese, form))
-    parameters = {name: _in_chinese(value) for name, value in form["parameters"].items()}
-    return _texts(form["code"])[1].format_map(parameters)
+        return form if isinstance(form, str) else "".join(_in(part, language) for part in form)
+    pieces = _template(form["code"], language)
+    return "".join(words + (_in(form["parameters"][name], language) if name else "") for words, name, _, _ in pieces)
+
+
+def chosen_language() -> Language:
+    """That of the terminal, and of the files that are written."""
+    return "zh" if (asked_language.get() or os.environ.get(LANGUAGE_SETTING, "")).lower().startswith("zh") else "en"
+
+
+def localized(text: str) -> str:
+    return translated(text, chosen_language())

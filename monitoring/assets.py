@@ -14,6 +14,7 @@ from rebaseline.monitoring.forms import event_forms
 
 _FOLDER = files(__package__) / "console"
 _IMPORT = re.compile(r'(?<= from ")\.[\w./-]+\.js(?=";)')
+_ONLY_FOR_COMMANDS = "argparse.", "cli.", "command.", "count.", "help.", "read_me."
 
 
 def text(name: str) -> str:
@@ -37,7 +38,8 @@ def mark() -> str:
 
 def _page(data: Any, scripts: str) -> str:
     """With `<` escaped, nothing in the data can end its script element."""
-    carried = {"content": data, "messages": catalogue(), "events": event_forms()}
+    messages = {code: texts for code, texts in catalogue().items() if not code.startswith(_ONLY_FOR_COMMANDS)}
+    carried = {"content": data, "messages": messages, "events": event_forms()}
     embedded = json.dumps(carried, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     head, middle, tail = text("page.html").split("<!-- slot -->")
     styles = "".join(text(f"styles/{name}.css") for name in ("page", "charts", "shop"))

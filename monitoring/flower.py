@@ -8,6 +8,7 @@ import signal
 import time
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.monitoring.exposure import is_loopback, names_loopback, sign_of_proxy
 from rebaseline.workers.app import create_app
@@ -35,9 +36,9 @@ def _refusal(request: Any, login: str | None) -> int | None:
 def login_for(host: str) -> str | None:
     login = Web.read().flower_auth
     if login is None and not is_loopback(host):
-        raise InputError(f"Flower needs a login to listen on {host}; set it to USER:PASSWORD", "REBASELINE_FLOWER_AUTH")
+        raise InputError(message("settings.flower_unguarded", host=host), "REBASELINE_FLOWER_AUTH")
     if login is not None and not all(login.partition(":")):
-        raise InputError("should be USER:PASSWORD", "REBASELINE_FLOWER_AUTH")
+        raise InputError(message("settings.bad_login"), "REBASELINE_FLOWER_AUTH")
     return login
 
 

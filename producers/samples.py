@@ -6,6 +6,7 @@ from collections import defaultdict
 from itertools import count, product
 from typing import Any, NamedTuple
 
+from rebaseline.core.messages import Language
 from rebaseline.core.model.base import Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import assigned_of, fill_roles
@@ -65,6 +66,19 @@ _PLANTS = (
     ("assembly-lines", "自动化装配线", ("电池模组线", "电机装配线", "视觉检测机", "点胶工作站", "锁螺丝机")),
 )
 JOBS_PER_PROJECT = len(_STEPS)
+_STAFF = dict(zip(_PEOPLE, ("王芳", "李强", "陈静", "刘伟", "赵磊", "孙敏", "周涛"), strict=True))
+_CHINESE = {
+    **{name: step.names[1] for step in _STEPS for name in (step.id, step.names[0])},
+    **{name: names[1] for key, (names, _) in _RESOURCES.items() for name in (key, names[0])},
+    **{name: chinese for english, chinese in _STAFF.items() for name in (english, english.lower())},
+    **dict(zip(_PLANTS[0][2], ("开箱机", "装箱机", "码垛机", "封盒机", "贴标机"), strict=True)),
+    **dict(zip(_PLANTS[1][2], ("水泵试验台", "减速机试验台", "检漏机", "制动测功机", "阀门试验台"), strict=True)),
+    "Packaging machines": "包装机械", "Test rigs": "试验台", "standard": "标准", "small crew": "小班组",
+    "overtime": "加班", "Overtime hours": "加班工时", "subcontract": "外协", "Subcontract days": "外协天数",
+    "welding": "焊接", "fitting": "钳装",
+    "hall": "装配工位", "Assembly bays": "装配工位", "gearbox": "减速机到货", "Gearbox delivery": "减速机到货",
+    "drive": "伺服驱动器", "Servo drive": "伺服驱动器", "EUR": "CNY",
+}  # fmt: skip
 
 
 def sample_project(rng: random.Random, project_id: str, name: str, release: int, chinese: bool) -> dict[str, Any]:
@@ -91,7 +105,12 @@ def sample_project(rng: random.Random, project_id: str, name: str, release: int,
 
 
 def sample_factory(
-    number: int, seed: int = 0, projects: int = 5, start: dt.date | None = None, with_people: bool = False
+    number: int,
+    seed: int = 0,
+    projects: int = 5,
+    start: dt.date | None = None,
+    with_people: bool = False,
+    language: Language = "en",
 ) -> Factory:
     """A factory with a feasible baseline. With `start` it has a calendar from that day.
 
@@ -108,7 +127,8 @@ def sample_factory(
     resources: list[dict[str, Any]] = [
         {"id": key, "name": names[chinese], "capacity": units} for key, (names, units) in _RESOURCES.items()
     ]
-    place = {"timezone": "Asia/Shanghai", "country": "CN"} if chinese else {"timezone": "Europe/Berlin"}
+    zone = "Asia/Shanghai" if chinese or language == "zh" else "Europe/Berlin"
+    place = {"timezone": zone, "country": "CN" if chinese else None}
     calendar = Calendar.model_validate({"start": start, **place}) if start else None
     if with_people:
         resources = [resource for resource in resources if resource["id"] not in ("fitter", "electrician")]
@@ -139,23 +159,35 @@ def sample_factory(
             "capacity": 6 * projects,
         },
     ]
-    return parse_factory(
-        {
-            "id": f"{slug}-{copy + 1}" if copy else slug,
-            "name": f"{title} {copy + 1}" if copy else title,
-            "calendar": calendar,
-            "resources": resources,
-            "projects": orders,
-            "baseline": baseline,
-            **(_drives(baseline) if with_people else {}),
-        }
-    )
+    data = {
+        "id": f"{slug}-{copy + 1}" if copy else slug,
+        "name": f"{title} {copy + 1}" if copy else title,
+        "calendar": calendar,
+        "resources": resources,
+        "projects": orders,
+        "baseline": baseline,
+        **(_drives(baseline) if with_people else {}),
+    }
+    return parse_factory(_in_chinese(data) if language == "zh" else data)
 
 
-def sample_under_way(today: dt.date, projects: int) -> Factory:
+def sample_name(name: str, language: Language) -> str:
+    return _CHINESE[name] if language == "zh" else name
+
+
+def _in_chinese(data: Any) -> Any:
+    """Ids too, since workbooks and commands show them."""
+    if isinstance(data, dict):
+        return {_CHINESE.get(key, key): _in_chinese(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return list(map(_in_chinese, data))
+    return _CHINESE.get(data, data) if isinstance(data, str) else data
+
+
+def sample_under_way(today: dt.date, projects: int, language: Language = "en") -> Factory:
     """One with people and a calendar, whose work began last week."""
     start = today - dt.timedelta(days=today.weekday() + 7)
-    factory = sample_factory(0, projects=projects, start=start, with_people=True)
+    factory = sample_factory(0, projects=projects, start=start, with_people=True, language=language)
     assert factory.calendar
     return factory.model_copy(update={"now": factory.calendar.period_of(today)})
 

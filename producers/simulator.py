@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from rebaseline.core.messages import localized, message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Key
 from rebaseline.producers.client import Client
@@ -13,16 +14,16 @@ from rebaseline.producers.service.publishing import Receipt
 
 Plain = dict[str, Any]
 _LOOKAHEAD = 12  # News is mostly about the jobs that come next.
-_NOTES = {
-    "supply_delay": "The supplier has moved the delivery",
-    "duration_change": "Design change",
-    "capacity_change": "Absence or breakdown",
-    "demand_change": "The need was misjudged",
-    "job_added": "Rework after inspection",
-    "due_change": "The customer has moved the date",
-    "project_added": "A repeat order",
-    "progress": "From the shop floor",
-}
+_KINDS = (
+    "supply_delay",
+    "duration_change",
+    "capacity_change",
+    "demand_change",
+    "job_added",
+    "due_change",
+    "project_added",
+    "progress",
+)
 _SHARES = (28, 24, 22, 6, 8, 4, 4, 4)
 
 
@@ -47,7 +48,7 @@ class Disruptor:
             coming = sorted(
                 (key for key, start in self._starts.items() if start > self._now), key=self._starts.__getitem__
             )
-            kind = self._rng.choices(list(_NOTES), _SHARES)[0] if len(coming) > 3 else "project_added"
+            kind = self._rng.choices(_KINDS, _SHARES)[0] if len(coming) > 3 else "project_added"
             key = self._rng.choice(coming[:_LOOKAHEAD] or list(self._jobs))
             if fields := getattr(self, f"_{kind}")(key):
                 self._count += 1
@@ -56,7 +57,7 @@ class Disruptor:
                     "type": kind,
                     "at": self._now,
                     **fields,
-                    "note": _NOTES[kind],
+                    "note": localized(message(f"simulated.{kind}")),
                 }
 
     def _supply_delay(self, key: Key) -> Plain:

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError, Validati
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.core.search.effort import Effort
 
@@ -40,8 +41,11 @@ class _Group(BaseSettings):
 def _cause(fault: ErrorDetails) -> str:
     """Only a number is quoted, since other settings may hold secrets."""
     if fault["type"].startswith(("int_", "float_")):
-        return f"should be {'a whole' if fault['type'].startswith('int_') else 'a'} number, not {fault['input']!r}"
-    return "is missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Value error, ")
+        wanted = message("cli.a_whole_number") if fault["type"].startswith("int_") else message("cli.a_number")
+        return message("settings.not_a_number", wanted=wanted, text=fault["input"])
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    return message("parsing.missing") if fault["type"] == "missing" else fault["msg"]
 
 
 class General(_Group):
@@ -65,7 +69,7 @@ def web_address(address: str) -> str:
     except ValueError:
         is_sound = False
     if address and not (is_sound and address.isascii() and " " not in address):
-        raise ValueError("should be an http or https address, with no user or password")
+        raise ValueError(message("settings.bad_address"))
     return url.geturl()
 
 
@@ -106,7 +110,7 @@ def _signing_key(secret: bytes) -> bytes:
     except ValueError:
         key = b""
     if len(key) < 16:
-        raise ValueError("should be 16 characters or more, or whsec_ and a key in base64")
+        raise ValueError(message("settings.bad_secret"))
     return key
 
 
@@ -126,14 +130,14 @@ class Worker(_Group):
     @classmethod
     def _up_to_a_day(cls, seconds: float) -> float:
         if not 1 <= seconds <= 86_400:
-            raise ValueError("should be from 1 to 86,400 seconds")
+            raise ValueError(message("settings.bad_seconds"))
         return seconds
 
     @field_validator("history")
     @classmethod
     def _not_negative(cls, kept: int) -> int:
         if kept < 0:
-            raise ValueError("should be a number of versions, or 0 for all")
+            raise ValueError(message("settings.bad_history"))
         return kept
 
     @field_validator("webhook_secret")
@@ -168,11 +172,11 @@ def embedded_url(folder: Path) -> str:
         server = json.loads((folder / SERVER_FILE).read_text("utf-8"))
         return f"redis://:{server['password']}@127.0.0.1:{server['port']}/0"
     except FileNotFoundError:
-        raise ServiceError(
-            f"no server is running for {folder}; start one with `rebaseline up`, or set REBASELINE_REDIS_URL"
-        ) from None
+        raise ServiceError(message("settings.no_server", folder=folder)) from None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise ServiceError(f"cannot read {folder / SERVER_FILE}: {type(error).__name__}") from None
+        raise ServiceError(
+            message("settings.unreadable", path=folder / SERVER_FILE, cause=type(error).__name__)
+        ) from None
 
 
 def effort() -> Effort:

@@ -15,6 +15,7 @@ import numpy as np
 from filelock import FileLock
 
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import localized, message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.search.kernels import anneal, construct
@@ -83,20 +84,20 @@ def _progress() -> Iterator[None]:
     began, finished = time.monotonic(), threading.Event()
 
     def say(text: str) -> None:
-        print(text.format(time.monotonic() - began), file=sys.stderr, flush=True)
+        print(localized(text), file=sys.stderr, flush=True)
 
     def tick() -> None:
         while not finished.wait(5):
-            say("  still compiling ({:.0f} s)")
+            say(message("cli.still_compiling", seconds=time.monotonic() - began))
 
-    say("Compiling the search kernels. This happens once on each kind of CPU, and takes about half a minute.")
+    say(message("cli.compiling"))
     (ticker := threading.Thread(target=tick, daemon=True)).start()
     try:
         yield
     finally:
         finished.set()
         ticker.join()
-    say("  compiled in {:.0f} s")
+    say(message("cli.compiled", seconds=time.monotonic() - began))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, ServiceError, unknown
 from rebaseline.producers.connectors.connector import Dates, Facts, Order, Part, PurchaseLine
 from rebaseline.producers.files.cells.sheets import column_name, read_sheets
@@ -16,9 +17,10 @@ from rebaseline.producers.files.cells.values import Cells, read_id, read_text
 from rebaseline.producers.files.formats import DELIMITED, WORKBOOKS, opened
 from rebaseline.producers.files.losses import some
 from rebaseline.producers.files.open_orders import HEADINGS
-from rebaseline.producers.files.saving import table_bytes, write_whole
+from rebaseline.producers.files.saving import write_whole
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.finding.headers import HEADER_WITHIN, plain_header
+from rebaseline.producers.files.tables.grids import csv_bytes
 
 DATES_FILE = "planned-dates.csv"
 _SETTLED_SECONDS = 1.0
@@ -81,7 +83,8 @@ class Folder:
         ):
             for word, meaning in (pair for pair in pairs if pair[1] not in known):
                 raise InputError(
-                    f"unknown {kind} {meaning!r}; give one of {', '.join(sorted(known))}", f"{flag} {word}"
+                    message("connectors.unknown_meaning", kind=kind, meaning=meaning, names=", ".join(sorted(known))),
+                    f"{flag} {word}",
                 )
         self._path, self._opener, self._planned = path, opener, dict[str, Dates]()
         self._chosen = [(plain_header(heading), role) for heading, role in columns]
@@ -92,15 +95,15 @@ class Folder:
         """A fault in any file refuses them all, since a row that is passed over would look as if it had ended."""
         files = self._settled_files()
         if not files.keys() - {"planned-dates"}:
-            raise InputError("has no table called orders, stock or purchases, as CSV or Excel", str(self._path))
+            raise InputError(message("connectors.no_tables"), str(self._path))
         if lines and "purchases" not in files:
-            raise ServiceError(f"{self._path} no longer has its table of purchases")
+            raise ServiceError(message("connectors.purchases_gone", path=self._path))
         self._headings, self._warnings = set[str](), list[str]()
         rows = {name: list(self._rows(name, files[name])) if name in files else [] for name in _TABLES}
         for heading in sorted({heading for heading, _ in self._chosen} - self._headings):
             raise InputError(unknown("heading", heading, self._headings), "--column")
         if files != self._settled_files():
-            raise ServiceError(f"{self._path} changed while it was read")
+            raise ServiceError(message("connectors.changed_meanwhile", path=self._path))
         self._planned = {row["order"]: Dates(row.get("start"), row.get("finish")) for row in rows["planned-dates"]}
         found = self._orders(rows["orders"], rows["components"])
         wanted = {*materials, *(part for order in found.values() for part in order.parts)}
@@ -111,7 +114,7 @@ class Folder:
             parts[row["part"]] = Part(name=row.get("name"), on_hand=earlier + row["stock"], lead_days=days)
         if others := sorted(file.name for file in self._tables() if not file.name.lower().startswith(tuple(_TABLES))):
             self._warnings.append(
-                f"not read, since their names begin with none of {', '.join(list(_TABLES)[:4])}: {some(others)}"
+                message("connectors.files_not_read", kinds=", ".join(list(_TABLES)[:4]), names=some(others))
             )
         return Facts(orders=found, parts=parts, lines=dict(_lines(rows["purchases"])), warnings=self._warnings)
 
@@ -120,13 +123,13 @@ class Folder:
 
     def _state(self, cell: Any) -> str:
         if (state := self._states.get(plain_header(cell))) is None:
-            raise ValueError(f'the status {cell!r} is not known; give --status "{cell}=done", or open or cancelled')
+            raise ValueError(message("connectors.unknown_status", status=cell, word=cell))
         return state
 
     def _settled_files(self) -> dict[str, tuple[Path, float]]:
         """The newest of each kind. One that has only just been written may not be whole yet."""
         if not self._path.is_dir():
-            raise InputError("is no folder", str(self._path))
+            raise InputError(message("connectors.no_folder"), str(self._path))
         for _ in range(30):
             files = sorted((file.stat().st_mtime, file) for file in self._tables())
             found = {
@@ -139,7 +142,7 @@ class Folder:
             ):
                 return found
             time.sleep(_SETTLED_SECONDS)
-        raise ServiceError(f"{self._path} is still being written")
+        raise ServiceError(message("connectors.still_written", path=self._path))
 
     def _rows(self, table: str, file: tuple[Path, float]) -> Iterator[dict[str, Any]]:
         count, headings = _TABLES[table]
@@ -150,7 +153,7 @@ class Folder:
             tops = [_columns(row, headings, self._chosen) for row in sheet.rows[:HEADER_WITHIN]]
             top, columns = max(enumerate(tops), key=lambda pair: len(pair[1]), default=(0, {}))
             if missing := [name for name in needed if name not in columns]:
-                raise InputError(f'has no column for the {missing[0]}; name one with --column "HEADING={missing[0]}"')
+                raise InputError(message("connectors.column_missing", role=missing[0], name=missing[0]))
             readers: dict[str, Callable[[Any], Any]] = {"name": read_text, "status": self._state}
             header = {place: plain_header(cell) for place, cell in enumerate(sheet.rows[top]) if cell != ""}
             self._headings.update(header.values())
@@ -161,8 +164,13 @@ class Folder:
             ]
             if unread and (lacking := [role for role in headings if role not in columns]):
                 self._warnings.append(
-                    f"{file[0].name}: {some(unread)} not read, and no column for {', '.join(lacking)}. "
-                    f'Give --column "{unread[0]}=ROLE", or =none'
+                    message(
+                        "connectors.columns_not_read",
+                        file=file[0].name,
+                        names=some(unread),
+                        roles=", ".join(lacking),
+                        heading=unread[0],
+                    )
                 )
             readers |= dict.fromkeys(("due", "date", "start", "finish"), cells.day)
             readers |= dict.fromkeys(("quantity", "issued", "stock", "received", "lead_time"), cells.number)
@@ -174,9 +182,11 @@ class Folder:
                         if name in filled:
                             filled[name] = readers.get(name, read_id)(filled[name])
                         elif name in needed and name != "date":
-                            raise ValueError("is empty")
+                            raise ValueError(message("files.empty"))
                     except ValueError as error:
-                        raise InputError(str(error), f"row {number}, column {column_name(columns[name])}") from None
+                        raise InputError(
+                            str(error), message("connectors.cell", row=number, column=column_name(columns[name]))
+                        ) from None
                 yield from [filled] * bool(filled)
 
     def _orders(self, orders: list[dict[str, Any]], components: list[dict[str, Any]]) -> dict[str, Order]:
@@ -186,7 +196,7 @@ class Folder:
             issued[row["order"]][row["part"]] += row.get("issued", 0)
         for number, times in Counter(row["order"] for row in orders).most_common(1):
             if times > 1:
-                raise InputError(f"the order {number} is listed twice", str(self._path))
+                raise InputError(message("connectors.order_twice", order=number), str(self._path))
         return {
             (number := row["order"]): Order(
                 number=number,
@@ -206,7 +216,7 @@ class Folder:
     def write(self, key: str, order: Order, dates: Dates) -> None:
         self._planned[key] = dates
         rows: list[list[str | dt.date | None]] = [[number, *span] for number, span in self._planned.items()]
-        write_whole(self._path / DATES_FILE, table_bytes({"Dates": [["Order", "Start", "Finish"], *rows]}, ".csv"))
+        write_whole(self._path / DATES_FILE, csv_bytes({"Dates": [["Order", "Start", "Finish"], *rows]}, ","))
 
     def recover(self, key: str, note: str) -> None:
         """The file is replaced whole or not at all."""

@@ -12,6 +12,7 @@ from math import ceil
 from typing import Any
 
 from rebaseline.core.amending.amend import Amendment
+from rebaseline.core.messages import joined, lines, message, placed
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_event
@@ -54,21 +55,21 @@ class News:
     def hear(self, facts: Facts) -> None:
         before = _unissued(self._seen)
         for name, part in facts.parts.items():
-            with self._trying(f"part {name}"):
+            with self._trying(message("connectors.part", part=name)):
                 self._part(name, part)
         for key, order in facts.orders.items():
-            with self._trying(f"order {order.number}"):
+            with self._trying(message("connectors.order", order=order.number)):
                 self._order(key, order)
         for key in sorted(self._place.projects.keys() - facts.orders.keys()):
-            with self._trying(f"order {self._place.projects[key]}"):
+            with self._trying(message("connectors.order", order=self._place.projects[key])):
                 self._missing_order(key)
         ended = {key: line.model_copy(update={"open": _NOTHING}) for key, line in self._seen.lines.items()}
         for key, line in (ended | facts.lines).items():
-            with self._trying(f"purchase {line.number}"):
+            with self._trying(message("connectors.purchase", purchase=line.number)):
                 self._line(key, line)
         heard = facts.model_copy(update={"orders": self._seen.orders})
         for name, stock in _unissued(heard).items():
-            with self._trying(f"stock of {name}"):
+            with self._trying(message("connectors.stock", part=name)):
                 self._stock(name, stock, before.get(name))
                 self._seen.parts[name] = facts.parts[name]
 
@@ -77,9 +78,9 @@ class News:
         try:
             yield
         except (InputError, RefusedError) as error:
-            self.refused.append(f"{subject}: {'; '.join(str(error).splitlines()[:3])}")
+            self.refused.append(placed(subject, joined(lines(str(error))[:3], "semicolon")))
         except ArithmeticError:
-            self.refused.append(f"{subject}: a quantity is too large")
+            self.refused.append(message("connectors.too_large", subject=subject))
 
     def _report(self, kind: str, **fields: Any) -> None:
         event = {"type": kind, **fields}
@@ -103,7 +104,7 @@ class News:
             self._forget(key)
             return
         if key not in self._place.projects and name in self._place.projects.values():
-            raise RefusedError("another order has its number")
+            raise RefusedError(message("connectors.number_taken"))
         if name not in self._draft.projects:
             if seen is None:  # Otherwise a planner has closed it first.
                 self._add(name, order)
@@ -116,7 +117,7 @@ class News:
 
     def _missing_order(self, key: str) -> None:
         if self._place.projects[key] in self._draft.projects:
-            raise RefusedError("the ERP no longer lists it. Close or cancel its project")
+            raise RefusedError(message("connectors.order_gone"))
         self._forget(key)
 
     def _forget(self, key: str) -> None:
@@ -186,7 +187,7 @@ class News:
         fields: dict[str, Any] = {"quantity": _pieces(line.open), "date": line.date and str(line.date)}
         if (known := self._draft.deliveries.get(name)) is None:
             if line.date is None:
-                raise RefusedError("it has no delivery date")
+                raise RefusedError(message("connectors.no_date"))
             self._report("delivery_added", delivery={"id": name, "material": line.part} | fields)
             return
         if line.date is None or (seen and seen.date == line.date):

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, ServiceError
 from rebaseline.producers.connectors.connector import Facts
 from rebaseline.producers.service.stored import StoredFactory
@@ -38,7 +39,7 @@ class KeptPlace:
         self._stored, self._memo = stored, f"place {connector}"
         self._saved = stored.store.memos.get(stored.name, self._memo) or Place().model_dump(mode="json")
         if self._saved["format"] > _FORMAT:
-            raise ServiceError(f"the place of {connector} was written by a newer release")
+            raise ServiceError(message("connectors.newer_place", connector=connector))
         self.place = Place.model_validate(self._saved)
 
     def save(self) -> None:
@@ -46,5 +47,5 @@ class KeptPlace:
             return
         plain["revision"] += 1
         if not self._stored.store.memos.put(self._stored.name, self._memo, plain, self.place.revision):
-            raise ConflictError("another connector is at work on this factory, or the factory was restored or deleted")
+            raise ConflictError(message("connectors.conflict"))
         self._saved, self.place.revision = plain, plain["revision"]

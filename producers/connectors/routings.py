@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Project
 from rebaseline.core.questions.quotes import repeat_of
@@ -17,16 +18,16 @@ class Routings:
 
     def __init__(self, factory: Factory, former: Former, listed: Factory | None) -> None:
         if listed and listed.calendar and factory.calendar and listed.calendar.per_day != factory.calendar.per_day:
-            raise RefusedError("the routings count time in other periods than the factory does")
+            raise RefusedError(message("connectors.other_periods"))
         projects = [*factory.projects, *(listed.projects if listed else ())]
         self._known = {project.name or project.id: project for project in projects} | {one.id: one for one in projects}
         self._former = former
 
     def project_for(self, product: str) -> Project:
         if (found := self._known.get(product) or self._former(product)) is None:
-            raise RefusedError(f"no project is called {product!r}, as its product is, so there is none to copy")
+            raise RefusedError(message("connectors.no_routing", product=product))
         if not found.jobs:
-            raise RefusedError(f"the project {product!r} has no jobs to copy")
+            raise RefusedError(message("connectors.empty_routing", product=product))
         return repeat_of(found)
 
 

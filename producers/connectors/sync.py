@@ -4,6 +4,7 @@ Whatever is about to be done is first noted in the place. So a sync that is cut 
 """
 
 import datetime as dt
+import json
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,8 +12,9 @@ from contextlib import suppress
 from pydantic import Field
 
 from rebaseline.core.checking.baseline import with_finishes
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Model
+from rebaseline.core.model.base import MessageText, Model
 from rebaseline.core.model.errors import InputError, RebaselineError, ServiceError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Project
@@ -42,8 +44,8 @@ class Synced(Model):
     factory: str
     events: list[dict] = Field(description="From the ERP.")
     dates: list[NewDates] = Field(description="To the ERP.")
-    refused: list[str]
-    warnings: list[str] = []
+    refused: list[MessageText]
+    warnings: list[MessageText] = []
 
 
 def sync(
@@ -55,7 +57,7 @@ def sync(
 ) -> Synced:
     """`routings` has further projects for orders to copy. `lead_days` is for parts that have no lead time."""
     if stored.show().calendar is None:
-        raise InputError("has no calendar, so an ERP's dates would mean nothing in it", f"factory {stored.name}")
+        raise InputError(message("connectors.no_calendar"), message("connectors.factory", factory=stored.name))
     try:
         done = _Sync(stored, connector, dry_run).run(routings, lead_days)
     except RebaselineError as error:
@@ -64,7 +66,7 @@ def sync(
                 _note(stored, connector, trouble=str(error))
         raise
     if not dry_run:
-        more = [f"and {len(done.refused) - _MOST_REFUSED} more"] * (len(done.refused) > _MOST_REFUSED)
+        more = [message("baseline.more", count=len(done.refused) - _MOST_REFUSED)] * (len(done.refused) > _MOST_REFUSED)
         now = dt.datetime.fromtimestamp(stored.store.connection.now(), dt.UTC)
         _note(stored, connector, time=now, trouble=None, refused=done.refused[:_MOST_REFUSED] + more)
     return done
@@ -73,7 +75,7 @@ def sync(
 def _note(stored: StoredFactory, connector: Connector, **fields: object) -> None:
     known = stored.store.memos.get(stored.name, SYNCS) or {}
     status = SyncStatus.model_validate(known.get(connector.name, {"connector": connector.name}) | fields)
-    stored.store.memos.put(stored.name, SYNCS, known | {connector.name: status.to_dict()})
+    stored.store.memos.put(stored.name, SYNCS, known | {connector.name: json.loads(status.to_coded())})
 
 
 class _Sync:
@@ -96,9 +98,7 @@ class _Sync:
         self._refused += news.refused
         self._warnings += facts.warnings
         if any(event["type"] == "delivery_added" for event in news.events) and (others := news.unknown_deliveries()):
-            self._warnings.append(
-                f"the ERP knows nothing of the deliveries {some(others)}; cancel any that it has under another number"
-            )
+            self._warnings.append(message("connectors.unknown_deliveries", names=some(others)))
         mark = uuid.uuid4().hex[:8]
         events = place.events = [{"id": f"erp-{mark}-{number}"} | event for number, event in enumerate(news.events, 1)]
         if not self._is_dry:
@@ -125,9 +125,13 @@ class _Sync:
         try:
             if receipt:
                 result = publishing.wait(self._stored, receipt)
-                self._refused += (f"event {one.id}: {one.reason}" for one in result.rejected)
-                self._warnings += [f"no plan fits the news: {result.cause}"] * (not result.plans and bool(result.cause))
-                self._warnings += ["a proposal waits; its dates go out once it is released"] * bool(result.proposal)
+                self._refused += (
+                    message("advice.about_event", event=one.id, warning=one.reason) for one in result.rejected
+                )
+                self._warnings += [message("connectors.no_plan", cause=result.cause)] * (
+                    not result.plans and bool(result.cause)
+                )
+                self._warnings += [message("connectors.proposal_waits")] * bool(result.proposal)
         except ServiceError as error:  # The events are stored, and a later sync writes the dates.
             self._warnings.append(str(error))
 
@@ -138,7 +142,9 @@ class _Sync:
                     self._connector.recover(key, write.note)
                     write.note = None
                 except RefusedError as error:
-                    self._refused.append(f"order {self._place.projects.get(key, key)} is left half changed: {error}")
+                    self._refused.append(
+                        message("connectors.half_changed", order=self._place.projects.get(key, key), cause=error)
+                    )
         self._kept.save()
 
     def _pass_over_echoes(self, facts: Facts) -> None:
@@ -161,7 +167,7 @@ class _Sync:
             for key, seen in place.seen.orders.items():
                 if key in facts.orders and (due := facts.orders[key].due) != seen.due:
                     place.seen.orders[key] = seen.model_copy(update={"due": due})
-                    self._warnings.append(f"order {seen.number}: {due} may be ours, and is not taken as its due date")
+                    self._warnings.append(message("connectors.perhaps_ours", order=seen.number, due=due))
         place.life, place.version = life, version
 
     def _write_back(self, facts: Facts) -> Iterator[NewDates]:
@@ -177,7 +183,15 @@ class _Sync:
                 if not self._is_dry:
                     self._write(key, facts, dates, note)
             except RefusedError as error:
-                self._refused.append(f"order {order.number} did not take {dates.start} to {dates.finish}: {error}")
+                self._refused.append(
+                    message(
+                        "connectors.dates_refused",
+                        order=order.number,
+                        start=dates.start,
+                        finish=dates.finish,
+                        cause=error,
+                    )
+                )
                 continue
             was = order.planned
             yield NewDates(order=order.number, **dates._asdict(), former_start=was.start, former_finish=was.finish)

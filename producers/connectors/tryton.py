@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from decimal import Decimal
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.producers.connectors.connector import Dates, Facts, Order, Part, PurchaseLine, RefusedError
 from rebaseline.producers.connectors.tryton_rpc import TrytonRpc
 
@@ -109,7 +110,7 @@ class Tryton:
 
     def prepare(self, key: str, order: Order) -> str:
         if (state := self._current(key)["state"]) not in ("draft", "waiting"):
-            raise RefusedError(f"it is {state}, and Tryton changes only an order that is a draft or waiting")
+            raise RefusedError(message("connectors.not_a_draft", state=state))
         return state
 
     def write(self, key: str, order: Order, dates: Dates) -> None:
@@ -122,7 +123,7 @@ class Tryton:
 
     def _unchanged(self, key: str, order: Order) -> Record:
         if (record := self._current(key))["state"] not in ("draft", "waiting") or _dates(record) != order.planned:
-            raise RefusedError("somebody has changed it just now")
+            raise RefusedError(message("connectors.just_changed"))
         return record
 
     def _change(self, method: str, key: str, order: Order, *arguments: Any) -> None:

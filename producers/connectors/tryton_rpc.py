@@ -10,6 +10,7 @@ from typing import Any
 
 import httpx
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.producers.connectors.connector import RefusedError
 
@@ -20,7 +21,7 @@ class WarnedError(RefusedError):
     """Tryton goes on only once its user has accepted the warning of this name."""
 
     def __init__(self, name: str, text: str) -> None:
-        super().__init__(f"Tryton warns: {text}")
+        super().__init__(message("connectors.tryton_warns", text=text))
         self.name = name
 
 
@@ -72,7 +73,7 @@ class TrytonRpc:
     def _log_in(self) -> None:
         answer = self._post("common.db.login", self._user, {"password": self._password})
         if answer.status_code in (401, 429):
-            raise ServiceError(f"Tryton does not let {self._user!r} in; see REBASELINE_TRYTON_USER and _PASSWORD")
+            raise ServiceError(message("connectors.tryton_refuses", user=self._user))
         number, session = self._result(answer)[:2]
         login = base64.b64encode(f"{self._user}:{number}:{session}".encode()).decode()
         self._http.headers["Authorization"] = f"Session {login}"
@@ -83,17 +84,21 @@ class TrytonRpc:
         try:
             return self._http.post(self._url, content=body, headers={"Content-Type": "application/json"})
         except httpx.HTTPError as error:
-            raise ServiceError(f"Tryton cannot be reached at {self._url} ({type(error).__name__})") from None
+            raise ServiceError(
+                message("connectors.tryton_away", address=self._url, cause=type(error).__name__)
+            ) from None
 
     def _result(self, answer: httpx.Response) -> Any:
         if answer.status_code != 200 or "json" not in answer.headers.get("content-type", ""):
-            hint = "; the address should end in the database's name" * (answer.status_code < 500)
-            raise ServiceError(f"Tryton answers {answer.status_code} at {self._url}{hint}")
+            hint = message("connectors.name_the_database") * (answer.status_code < 500)
+            raise ServiceError(
+                message("connectors.tryton_answers", status=answer.status_code, address=self._url, hint=hint)
+            )
         found = answer.json(object_hook=_decoded, parse_float=Decimal)
         if error := found.get("error"):
             match error:
                 case ["UserWarning", [name, text, *_], *_]:
                     raise WarnedError(name, text)
                 case [_, [text, *_], *_] | [text, *_]:
-                    raise RefusedError(f"Tryton says: {text}")
+                    raise RefusedError(message("connectors.tryton_says", text=text))
         return found["result"]

@@ -19,7 +19,7 @@ from pydantic_core import to_jsonable_python
 
 from rebaseline.core.checking.baseline import with_finishes
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.messages import joined, message, placed
+from rebaseline.core.messages import Message, joined, message, parameter, placed
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError, TooLargeError
 from rebaseline.core.model.events import Event, ProjectAdded, calendar_after
@@ -284,6 +284,15 @@ def place_of(source: Source, where: str) -> str:
         joined([source.name, source.event_places[name](field or None)], "comma")
         if name in source.event_places
         else where
+    )
+
+
+def warning_placed(source: Source, warning: str) -> str:
+    """One that is about an event is given that event's place in the file."""
+    if not isinstance(warning, Message) or warning.code != "advice.about_event":
+        return warning
+    return placed(
+        place_of(source, message("place.event", event=parameter(warning, "event"))), parameter(warning, "warning")
     )
 
 

@@ -19,7 +19,7 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(fields) < len(pairs):
         # The two lists of names agree up to the first repeat.
         repeated = next(name for (name, _), first in zip_longest(pairs, fields) if name != first)
-        owner = f" in {fields['id']!r:.200}" if "id" in fields else ""
+        owner = message("files.in_item", name=fields["id"]) if "id" in fields else ""
         raise InputError(message("files.field_repeated", field=repeated, owner=owner))
     return fields
 

@@ -6,6 +6,7 @@ import tempfile
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.events import event_rows
-from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes
+from rebaseline.producers.files.tables.grids import Grid, Grids, Repaired, csv_bytes, in_chosen_language
 from rebaseline.producers.files.work_lists import work_grid
 
 
@@ -95,14 +96,12 @@ def updated_bytes(original: Source, factory: Factory, notes: list[str]) -> bytes
 
 def check_writable(path: Path, suffixes: tuple[str, ...] = FACTORY_SUFFIXES) -> None:
     if path.suffix.lower() not in suffixes:
-        raise InputError(
-            f"should end in {', '.join(suffixes[:-1])} or {suffixes[-1]}"
-            if suffixes[1:]
-            else f"should end in {suffixes[0]}",
-            str(path),
+        listed = (
+            message("files.either", first=", ".join(suffixes[:-1]), last=suffixes[-1]) if suffixes[1:] else suffixes[0]
         )
+        raise InputError(message("files.wrong_suffix", suffixes=listed), str(path))
     if not path.absolute().parent.is_dir():
-        raise InputError("cannot be written: there is no such folder", str(path))
+        raise InputError(message("files.no_folder"), str(path))
 
 
 def factory_bytes(
@@ -138,7 +137,7 @@ def factory_bytes(
 
 def table_bytes(grids: dict[str, Grid], suffix: str) -> bytes:
     if suffix != ".xlsx":
-        return csv_bytes(grids, "\t" if suffix == ".tsv" else ",")
+        return csv_bytes(dict(starmap(in_chosen_language, grids.items())), "\t" if suffix == ".tsv" else ",")
     from rebaseline.producers.files.tables.workbook import Workbook
 
     book = Workbook()
@@ -183,4 +182,4 @@ def write_whole(path: Path, data: bytes) -> None:
             (Path(folder) / "draft").write_bytes(data)
             os.replace(Path(folder) / "draft", path)
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+        raise InputError(message("files.cannot_write", cause=error.strerror), str(path)) from None

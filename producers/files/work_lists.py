@@ -6,7 +6,7 @@ import re
 import uuid
 from zoneinfo import ZoneInfo
 
-from rebaseline.core.messages import message
+from rebaseline.core.messages import message, word
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.core.model.time.summer_time import instant_of
 from rebaseline.core.shop.work_list import WorkList, WorkRow
@@ -20,7 +20,8 @@ _UTC = (
 
 
 def change_text(row: WorkRow) -> str:
-    return message("files.change_and_former", change=row.change, was=row.was) if row.was else row.change or ""
+    change = word(row.change or "")
+    return message("files.change_and_former", change=change, was=row.was) if row.was else change
 
 
 def work_grid(work: WorkList) -> Grid:

@@ -10,7 +10,7 @@ from anyio import to_thread
 from fastapi import Query, Request, Response
 
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.messages import Language, coded
+from rebaseline.core.messages import Language, chosen_language, coded, localized, message
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.result import Result
 from rebaseline.core.questions.quotes import Order, parse_order
@@ -67,7 +67,8 @@ def me(service: Reader) -> Response:
 
 @router.post("/sample")
 def load_sample(service: Writer) -> Response:
-    factory = sample_under_way(dt.date.today(), projects=5).model_copy(update={"id": "sample", "release": "manual"})
+    factory = sample_under_way(dt.date.today(), 5, chosen_language())
+    factory = factory.model_copy(update={"id": localized(message("service.sample")), "release": "manual"})
     with suppress(ConflictError):  # It is there already.
         service.load(factory)
     return answer({"factory": factory.id})

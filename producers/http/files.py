@@ -53,11 +53,11 @@ def upload_factory(
 
 
 @router.get("/template", dependencies=READ, response_class=Response, responses=file_responses(), tags=["factories"])
-def template() -> Response:
-    """A filled workbook to start from."""
+def template(blank: bool = False) -> Response:
+    """A filled workbook to start from. With `blank`, it has no name and no events."""
     from rebaseline.producers.files.template import template_bytes
 
-    return download(template_bytes(dt.date.today()), "plan.xlsx", [])
+    return download(template_bytes(dt.date.today(), blank), "plan.xlsx", [])
 
 
 @router.post(

@@ -79,9 +79,8 @@ class Cells:
         if isinstance(value, dt.datetime):
             text = f"{value.astimezone():%Y-%m-%d %H:%M:%S}"
         elif isinstance(value, dict):
-            text, kind = event_line(value), value.get("type")
-            if self._by_name and isinstance(kind, str) and kind in EVENT_TYPES:
-                text = joined([message(f"console.{kind}"), text.removeprefix(kind).lstrip(": ")], "colon")
+            is_known = self._by_name and isinstance(kind := value.get("type"), str) and kind in EVENT_TYPES
+            text = event_line(value, message(f"console.{kind}") if is_known else "")
         elif isinstance(value, Named):
             text = value.name if self._by_name else str(value)
         else:
@@ -134,10 +133,7 @@ def file_bytes(name: str, report: Report[Any, Any], result: Any, factory: Factor
     for table in (section for section in sections if isinstance(section, Table) and section.rows):
         columns = columns_of(table)
         rows = ([cell.value for cell in cells.of(row, columns)] for row in table.rows)
-        grids[(table.sheet or table.title or title)[:31]] = [
-            [column.title for column in columns],
-            *rows,
-        ]  # Excel's longest name.
+        grids[table.sheet or table.title or title] = [[column.title for column in columns], *rows]
     notes = [
         [section if isinstance(section, str) else section.text]
         for section in sections

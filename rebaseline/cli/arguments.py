@@ -2,6 +2,7 @@
 
 import argparse
 import datetime as dt
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from rebaseline import __version__
+from rebaseline.core.messages import LANGUAGE_SETTING, Message, chosen_language, localized, message, section
 from rebaseline.core.model import limits
 from rebaseline.producers.reporting.registry import summaries
 
@@ -27,8 +29,32 @@ class _Parser(argparse.ArgumentParser):
             add_flags(self.report, self.add_argument, partial(_add_shared, self))
         return super().parse_known_args(*arguments, **options)
 
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"error: {message} (see {self.prog} --help)\n")
+    def add_argument(self, *names: Any, **options: Any) -> argparse.Action:
+        """Its help is in the catalogue, under this command's name and its own, or under its own alone."""
+        name = names[0].lstrip("-")
+        keys = f"{self.prog.rpartition(' ')[2]} {name}", name, options.get("metavar")
+        found = next((f"help.{key}" for key in keys if f"help.{key}" in section("help")), None)
+        if found and not isinstance(options.get("help"), Message):
+            options["help"] = message(found)
+        options["help"] = localized(options.get("help", "")) or None
+        return super().add_argument(*names, **options)
+
+    def error(self, cause: str) -> NoReturn:
+        self.exit(2, localized(message("cli.bad_usage", error=cause, command=self.prog)) + "\n")
+
+
+def choose_language() -> None:
+    """Before the parser is built, since its help is in that language too."""
+    early = _Parser(prog="rebaseline", add_help=False, allow_abbrev=False)
+    _add_shared(early, "--language")
+    if language := early.parse_known_args()[0].language:
+        os.environ[LANGUAGE_SETTING] = language
+    phrases = dict(section("argparse").values()) if chosen_language() == "zh" else {}
+    vars(argparse)["_"] = lambda phrase: phrases.get(phrase, phrase)  # In place of gettext.
+
+
+def _refuse(cause: str) -> NoReturn:
+    raise argparse.ArgumentTypeError(localized(cause))
 
 
 def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
@@ -38,8 +64,8 @@ def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
                 return value
         except ValueError:
             pass
-        wanted = "a whole number" if kind is int else "a number"
-        raise argparse.ArgumentTypeError(f"should be {wanted} from {least} to {most}, not {text!r}")
+        wanted = message("cli.a_whole_number") if kind is int else message("cli.a_number")
+        _refuse(message("cli.not_in_range", wanted=wanted, least=least, most=most, text=text))
 
     return parse
 
@@ -47,7 +73,7 @@ def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
 def _column(text: str) -> tuple[str, str]:
     header, sign, field = text.rpartition("=")
     if not sign or not header.strip():
-        raise argparse.ArgumentTypeError(f'should look like "Begin=start", not {text!r}')
+        _refuse(message("cli.bad_column", text=text))
     return header, field.strip()
 
 
@@ -55,7 +81,7 @@ def _day(text: str) -> dt.date:
     with suppress(ValueError):
         if _YEARS[0] <= (day := dt.date.today() if text == "today" else dt.date.fromisoformat(text)).year < _YEARS[1]:
             return day
-    raise argparse.ArgumentTypeError(f"should be today or a date such as 2027-03-01, not {text!r}")
+    _refuse(message("cli.bad_day", text=text))
 
 
 _YEARS = 1900, 2200
@@ -66,40 +92,31 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "events_file": {"type": Path, "metavar": "EVENTS_FILE"},
     "factory_id": {"metavar": "FACTORY_ID"},
     "file": {"type": Path, "metavar": "FILE"},
-    "--json": {"action": "store_true", "help": "print only JSON on stdout"},
-    "--time-limit": {
-        "type": _SECONDS,
-        "metavar": "S",
-        "help": "wall time of the whole search (default: while it gains, up to 10)",
-    },
-    "--workers": {"type": _COUNT, "metavar": "N", "help": "searches that run in parallel (default: one per core)"},
-    "--seed": {"type": int, "default": 0, "metavar": "K", "help": "random seed (default: 0)"},
-    "--iterations": {"type": _MANY, "metavar": "N", "help": "moves per restart; with no time limit, repeatable"},
-    "--restarts": {"type": _COUNT, "metavar": "N", "help": "default: one per worker, or 4 with --iterations"},
-    "--encoding": {"metavar": "NAME", "help": "a text file's encoding, where it cannot be told"},
-    "--date-order": {"choices": ("dmy", "mdy", "ymd"), "help": "whether 03/04/27 has the day, month or year first"},
-    "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where 1,234 could be either"},
-    "--column": {
-        "type": _column,
-        "action": "append",
-        "default": [],
-        "metavar": "HEADER=FIELD",
-        "help": "what a column of a task list stands for, or none; by heading or letter; may be repeated",
-    },
-    "--start": {"type": _day, "metavar": "DATE", "help": "the day from which a task list may be planned, or today"},
-    "--chain": {"action": "store_true", "help": "let tasks that name no predecessor follow those above them"},
-    "--dry-run": {"action": "store_true", "help": "show how the files are read, and store or write nothing"},
-    "--tables": {"action": "store_true", "help": "write Rebaseline's own layout, not your file with new dates"},
-    "--out": {"type": Path, "metavar": "FILE", "help": "write the factory with its plan: .xlsx, .csv, .xml or .json"},
-    "--report": {"type": Path, "metavar": "FILE.html", "help": "write the console's views as one file"},
-    "--objective": {"choices": ("delay", "makespan", "robust"), "default": "delay", "help": "for a first baseline"},
-    "--port": {"type": _PORT, "metavar": "P", "help": "the port of the console and the API (default: 8000)"},
-    "--host": {"default": "127.0.0.1", "help": "the address to listen on (default: loopback)"},
-    "--flower-port": {"type": _PORT, "metavar": "P", "help": "Flower's port (default: 5555 if free)"},
-    "--timeout": {"type": _SECONDS, "default": 300, "metavar": "S", "help": "how long to wait (default: 300)"},
-    "--version": {"type": _INDEX, "metavar": "V", "help": "a version (default: the latest)"},
-    "--all-plans": {"action": "store_true", "help": "list the whole Pareto set, and not only the options"},
-    "--replace": {"action": "store_true", "help": "replace a factory that exists"},
+    "--language": {"choices": ("en", "zh")},
+    "--json": {"action": "store_true"},
+    "--time-limit": {"type": _SECONDS, "metavar": "S"},
+    "--workers": {"type": _COUNT, "metavar": "N"},
+    "--seed": {"type": int, "default": 0, "metavar": "K"},
+    "--iterations": {"type": _MANY, "metavar": "N"},
+    "--restarts": {"type": _COUNT, "metavar": "N"},
+    "--encoding": {"metavar": "NAME"},
+    "--date-order": {"choices": ("dmy", "mdy", "ymd")},
+    "--decimal": {"choices": ("point", "comma")},
+    "--column": {"type": _column, "action": "append", "default": [], "metavar": "HEADER=FIELD"},
+    "--start": {"type": _day, "metavar": "DATE"},
+    "--chain": {"action": "store_true"},
+    "--dry-run": {"action": "store_true"},
+    "--tables": {"action": "store_true"},
+    "--out": {"type": Path, "metavar": "FILE"},
+    "--report": {"type": Path, "metavar": "FILE.html"},
+    "--objective": {"choices": ("delay", "makespan", "robust"), "default": "delay"},
+    "--port": {"type": _PORT, "metavar": "P"},
+    "--host": {"default": "127.0.0.1"},
+    "--flower-port": {"type": _PORT, "metavar": "P"},
+    "--timeout": {"type": _SECONDS, "default": 300, "metavar": "S"},
+    "--version": {"type": _INDEX, "metavar": "V"},
+    "--all-plans": {"action": "store_true"},
+    "--replace": {"action": "store_true"},
 }
 _READING = "--encoding --date-order --decimal --column --start --chain"
 _SEARCH = "--time-limit --workers --seed --iterations --restarts"
@@ -110,17 +127,23 @@ def _add_shared(parser: argparse.ArgumentParser, names: str) -> None:
         parser.add_argument(name, *(["-o"] if name == "--out" else []), **_ARGUMENTS[name])
 
 
+def _subparser(commands: Any, name: str, code: str) -> Any:
+    summary = localized(message(code))
+    sentence = summary[0].upper() + summary[1:] + localized(message("cli.full_stop"))
+    parser = commands.add_parser(name, help=summary, description=sentence)
+    _add_shared(parser, "--language")
+    return parser
+
+
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="rebaseline",
-        description="Repairs factory schedules after a disruption.",
-        epilog="Commands find a running `up` through REBASELINE_DATA_DIR, or use the server at REBASELINE_REDIS_URL.",
-    )
+    about, epilog = map(localized, (message("cli.about"), message("cli.finding_the_service")))
+    parser = _Parser(prog="rebaseline", description=about, epilog=epilog)
     parser.add_argument("--version", action="version", version=f"rebaseline {__version__}")
+    _add_shared(parser, "--language")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, module: str, summary: str, shared: str = "") -> Callable[..., Any]:
-        subparser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+    def command(name: str, module: str, shared: str = "") -> Callable[..., Any]:
+        subparser = _subparser(commands, name, f"report.{name}.summary" if module == "reports" else f"command.{name}")
         subparser.set_defaults(handler=(module, name.replace("-", "_")))
         _add_shared(subparser, shared)
         return subparser.add_argument
@@ -129,8 +152,8 @@ def build_parser() -> argparse.ArgumentParser:
     _running_commands(command)
     _factory_commands(command)
     _shop_commands(command)
-    for name, summary in summaries().items():
-        command(name, "reports", summary)
+    for name in summaries():
+        command(name, "reports")
         commands.choices[name].report = name
         commands.choices[name].set_defaults(handler=("reports", "run"))
     _operating_commands(command)
@@ -144,68 +167,57 @@ def _local_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command(
         "demo",
         "demo",
-        "start everything, disrupt invented factories, show the repairs",
         "--workers --port --flower-port",
     )
-    add("--tryton", action="store_true", help="show the circle through a real ERP; needs rebaseline[tryton]")
-    add("--serve", action="store_true", help="leave it running, with live disruptions")
+    add("--tryton", action="store_true")
+    add("--serve", action="store_true")
     searching = f"factory_file {_SEARCH} --out --tables --report --json {_READING}"
-    add = command("solve", "local", "repair a baseline, with no services", f"{searching} --all-plans")
-    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="default: the factory's own Events sheet, or none")
+    add = command("solve", "local", f"{searching} --all-plans")
+    add("events_file", nargs="?", **_ARGUMENTS["events_file"])
     flags = f"{_SEARCH} --out --tables --report --json {_READING} --objective"
-    add = command("plan", "local", "make a first baseline of a file, or plan a stored factory afresh", flags)
-    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-    add("--adopt", action="store_true", help="for a stored factory: adopt the plan at once")
-    add("--past", type=Path, metavar="FILE", help="first estimate durations from this table of past jobs")
-    summary = "gain time where there is some, moving as few jobs as can be"
-    add = command("pull-forward", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
-    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+    add = command("plan", "local", flags)
+    add("factory_file", type=Path, metavar="FILE_OR_ID")
+    add("--adopt", action="store_true")
+    add("--past", type=Path, metavar="FILE")
+    add = command("pull-forward", "local", f"{_SEARCH} --out --tables --report --json {_READING}")
+    add("factory_file", type=Path, metavar="FILE_OR_ID")
     add(
         "--freeze",
         type=_number(int, 0, limits.HORIZON),
         default=0,
         metavar="N",
-        help="leave the first N periods as they are, if that is more than the factory's own freeze",
     )
-    add("--adopt", action="store_true", help="for a stored factory: adopt the plan that gains most at once")
-    summary = "drop overtime and hires that are no longer needed, changing as few jobs as can be"
-    add = command("cut-costs", "local", summary, f"{_SEARCH} --out --tables --report --json {_READING}")
-    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-    add("--adopt", action="store_true", help="for a stored factory: adopt the plan that saves most at once")
+    add("--adopt", action="store_true")
+    add = command("cut-costs", "local", f"{_SEARCH} --out --tables --report --json {_READING}")
+    add("factory_file", type=Path, metavar="FILE_OR_ID")
+    add("--adopt", action="store_true")
     flags = f"--seed --timeout --json --out --tables --report {_READING}"
-    add = command("quote", "quoting", "say when a new order can be finished, and store nothing", flags)
-    add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
-    about = "a task list, a project in JSON, or one project_added"
-    add("order_file", nargs="?", type=Path, metavar="ORDER_FILE", help=about)
-    add("--like", metavar="PROJECT", help="in place of a file: a repeat of this project, which may be closed")
-    add("--id", help="with --like: the order's id (default: that project's, with a number)")
-    add("--due", metavar="DATE", help="with --like: when it is wanted")
+    add = command("quote", "quoting", flags)
+    add("factory_file", type=Path, metavar="FILE_OR_ID")
+    add("order_file", nargs="?", type=Path, metavar="ORDER_FILE")
+    add("--like", metavar="PROJECT")
+    add("--id")
+    add("--due", metavar="DATE")
     moves = _number(int, 1, limits.TRIAL_MOVES)
-    add("--iterations", type=moves, metavar="N", help="moves of each search (default: by the factory's size)")
-    add("--plan", type=_INDEX, metavar="N", help="the option to write (default: the earliest with nobody made late)")
-    add = command(
-        "estimate", "files", "estimate durations from a table of past jobs", f"factory_file --out --json {_READING}"
-    )
+    add("--iterations", type=moves, metavar="N")
+    add("--plan", type=_INDEX, metavar="N")
+    add = command("estimate", "files", f"factory_file --out --json {_READING}")
     add("past", type=Path, metavar="PAST_JOBS_FILE")
-    command("template", "files", "write a filled workbook to start from", "file --replace")
-    add = command(
-        "convert", "files", "convert a factory or events, by extension", f"--tables --dry-run --json {_READING}"
-    )
-    add("sources", nargs="+", type=Path, metavar="IN", help="several are joined into one factory")
+    command("template", "files", "file --replace")("--blank", action="store_true")
+    add = command("convert", "files", f"--tables --dry-run --json {_READING}")
+    add("sources", nargs="+", type=Path, metavar="IN")
     add("target", type=Path, metavar="OUT")
 
 
 def _running_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    command(
-        "up", "running", "start the server, workers, Flower and the console", "--workers --port --flower-port --host"
-    )
-    command("serve", "running", "run the console and the API alone", "--port --host")
-    add = command("worker", "running", "run one more worker, on any machine")
-    add("--processes", type=_COUNT, default=1, metavar="N", help="searches that it runs at once (default: 1)")
-    add("--name", help="its name in Flower (default: worker-PID)")
-    add = command("mend-data", "running", "check the embedded server's data, if `up` says that it is damaged")
-    add("--yes", "-y", action="store_true", help="cut off the damaged end, and keep a copy of it")
-    add = command("flower", "running", "run Flower alone", "--host")
+    command("up", "running", "--workers --port --flower-port --host")
+    command("serve", "running", "--port --host")
+    add = command("worker", "running")
+    add("--processes", type=_COUNT, default=1, metavar="N")
+    add("--name")
+    add = command("mend-data", "running")
+    add("--yes", "-y", action="store_true")
+    add = command("flower", "running", "--host")
     add("--port", type=_PORT, default=5555, metavar="P")
 
 
@@ -213,123 +225,104 @@ def _factory_commands(command: Callable[..., Callable[..., Any]]) -> None:
     add = command(
         "load",
         "factories",
-        "store a factory",
         f"factory_file --replace --objective --timeout --dry-run --json {_READING}",
     )
-    add("more_files", nargs="*", type=Path, metavar="MORE", help="further projects, to join to it")
-    add("--id", help="its id (default: the one in the file)")
-    add = command("publish", "publishing", "report events", f"factory_id events_file --timeout --json {_READING}")
-    add("--wait", action="store_true", help="wait for the repair and print its Result")
-    add("--no-check", action="store_true", help="accept the batch, and let events that cannot apply be rejected")
-    summary = "turn the edits in an exported file into events, or add the projects of another file"
-    add = command("update", "factories", summary, f"factory_id factory_file --timeout --json {_READING}")
-    add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
-    summary = "bring the deliveries up to date from a buyer's list of open orders"
-    add = command("deliveries", "factories", summary, f"factory_id --timeout --json {_READING}")
+    add("more_files", nargs="*", type=Path, metavar="MORE")
+    add("--id")
+    add = command("publish", "publishing", f"factory_id events_file --timeout --json {_READING}")
+    add("--wait", action="store_true")
+    add("--no-check", action="store_true")
+    add = command("update", "factories", f"factory_id factory_file --timeout --json {_READING}")
+    add("--dry-run", action="store_true")
+    add = command("deliveries", "factories", f"factory_id --timeout --json {_READING}")
     add(
         "orders_file",
         type=Path,
         metavar="FILE",
-        help="CSV or Excel, with an order, material, quantity and date in each row",
     )
-    add("--dry-run", action="store_true", help="show the events and what they would do, and store nothing")
-    add = command("show", "factories", "print the current baseline", f"factory_id --version --out --json {_READING}")
-    add("--plan", type=_INDEX, metavar="N", help="this plan of the version, a proposal's too (default: the baseline)")
-    add("--original", type=Path, metavar="FILE", help="with --out: this Project file or task list, with new dates")
-    add = command("report", "factories", "write a version as one HTML file that can be mailed", "factory_id --version")
-    add("file", nargs="?", type=Path, metavar="FILE.html", help="default: FACTORY_ID.html")
-    add("--out", "-o", type=Path, metavar="FILE.html", help="the same")
-    command("history", "factories", "list the versions", "factory_id --json")
-    command(
-        "repair", "publishing", "repair a stored baseline with no event, from today on", "factory_id --timeout --json"
-    )
+    add("--dry-run", action="store_true")
+    add = command("show", "factories", f"factory_id --version --out --json {_READING}")
+    add("--plan", type=_INDEX, metavar="N")
+    add("--original", type=Path, metavar="FILE")
+    add = command("report", "factories", "factory_id --version")
+    add("file", nargs="?", type=Path, metavar="FILE.html")
+    add("--out", "-o", type=Path, metavar="FILE.html")
+    command("history", "factories", "factory_id --json")
+    command("repair", "publishing", "factory_id --timeout --json")
     shared = f"factory_id --time-limit --seed --all-plans --json {_READING}"
-    add = command("what-if", "factories", "show what events would do, and store nothing", shared)
-    add("events_file", nargs="?", **_ARGUMENTS["events_file"], help="may be left out with --lift-freeze")
-    add("--lift-freeze", action="store_true", help="let this one repair change frozen jobs like any others")
-    summary = "show an earlier version's plan, as far as the facts allow, and store nothing"
-    add = command("revert", "factories", summary, "factory_id --time-limit --seed --json")
+    add = command("what-if", "factories", shared)
+    add("events_file", nargs="?", **_ARGUMENTS["events_file"])
+    add("--lift-freeze", action="store_true")
+    add = command("revert", "factories", "factory_id --time-limit --seed --json")
     add("version", type=_MANY, metavar="VERSION")
-    add("--adopt", action="store_true", help="adopt it at once")
-    command("options", "factories", "show a version's options again", "factory_id --version --all-plans --json")
-    add = command("choose", "factories", "adopt another plan of the latest Pareto set", "factory_id --version --json")
-    add("plan", type=_INDEX, metavar="PLAN", help="its number in the Pareto set, from 0")
+    add("--adopt", action="store_true")
+    command("options", "factories", "factory_id --version --all-plans --json")
+    add = command("choose", "factories", "factory_id --version --json")
+    add("plan", type=_INDEX, metavar="PLAN")
     add = command(
         "adopt",
         "factories",
-        "adopt a plan that what-if, pull-forward, cut-costs, plan, revert or quote has shown",
         "factory_id --json",
     )
-    add("preview", metavar="PREVIEW", help="the id that it printed")
-    add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
-    add("--promise", action="store_true", help="for a quote: store the option's finish as the order's due date")
-    add("--due", metavar="DATE", help="for a quote: store this due date, such as the one that holds with 95%%")
-    add = command("retract", "publishing", "undo an event that was reported by mistake", "factory_id --timeout --json")
+    add("preview", metavar="PREVIEW")
+    add("--plan", type=_INDEX, metavar="N")
+    add("--promise", action="store_true")
+    add("--due", metavar="DATE")
+    add = command("retract", "publishing", "factory_id --timeout --json")
     add("event_id", metavar="EVENT_ID")
-    add = command("explain", "factories", "say why each job moved", "factory_id --version --json")
-    add("--plan", type=_INDEX, metavar="N", help="a plan of the Pareto set (default: the chosen one)")
-    add("--language", choices=("en", "zh"), default="en")
-    add("--whole", action="store_true", help="give every step, not only the nearest cause and the root")
-    add = command("simulate", "factories", "feed factories a seeded stream of disruptions", "--seed --json")
-    add("factory_ids", nargs="*", metavar="FACTORY_ID", help="stored factories (default: load invented ones)")
-    add("--factories", type=_number(int, 1, 10**5), default=3, metavar="N", help="how many to invent (default: 3)")
-    add("--events", type=_MANY, default=30, metavar="N", help="how many in all (default: 30)")
-    add("--rate", type=_number(float, 0, 10**6), default=5, metavar="R", help="per second; 0 is flat out (default: 5)")
-    add("--wait", action="store_true", help="wait until all are committed")
+    add = command("explain", "factories", "factory_id --version --json")
+    add("--plan", type=_INDEX, metavar="N")
+    add("--whole", action="store_true")
+    add = command("simulate", "factories", "--seed --json")
+    add("factory_ids", nargs="*", metavar="FACTORY_ID")
+    add("--factories", type=_number(int, 1, 10**5), default=3, metavar="N")
+    add("--events", type=_MANY, default=30, metavar="N")
+    add("--rate", type=_number(float, 0, 10**6), default=5, metavar="R")
+    add("--wait", action="store_true")
 
 
 def _shop_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    command("proposal", "shop", "show the plans that wait to be released", "factory_id --all-plans --json")
-    add = command("release", "shop", "give the shop a plan of the proposal", "factory_id --json")
-    add("--plan", type=_INDEX, metavar="N", help="default: the one marked with a star")
-    add("--version", type=_MANY, metavar="V", help="the proposal that you looked at; refused if news has come since")
-    summary = "move the due dates that the released plan misses to its finishes"
-    command("move-due-dates", "shop", summary, "factory_id --version --timeout --json")
+    command("proposal", "shop", "factory_id --all-plans --json")
+    add = command("release", "shop", "factory_id --json")
+    add("--plan", type=_INDEX, metavar="N")
+    add("--version", type=_MANY, metavar="V")
+    command("move-due-dates", "shop", "factory_id --version --timeout --json")
 
 
 def _operating_commands(command: Callable[..., Callable[..., Any]]) -> None:
-    command("status", "operating", "show workers, backlog, and stale or failed factories", "--json")
-    add = command("retry", "operating", "let a failed factory try again", "factory_id")
+    command("status", "operating", "--json")
+    add = command("retry", "operating", "factory_id")
     add(
         "--reject",
         nargs="+",
         default=[],
         metavar="EVENT_ID",
-        help="first move these to the rejected list; see `waiting`",
     )
-    add = command("webhook", "operating", "send a factory's whole plan to a webhook again, or give up a release")
+    add = command("webhook", "operating")
     add("action", choices=("resend", "skip"))
     add("factory_id", **_ARGUMENTS["factory_id"])
-    add("--receiver", default="", metavar="NAME", help="a named webhook (default: the one with no name)")
-    command("backup", "operating", "write all factories to a file", "file")
-    command("restore", "operating", "read a backup back in", "file --replace")
-    add = command("delete", "operating", "delete a factory with all its history", "factory_id")
-    add("--yes", "-y", action="store_true", help="do not ask at the terminal")
+    add("--receiver", default="", metavar="NAME")
+    command("backup", "operating", "file")
+    command("restore", "operating", "file --replace")
+    add = command("delete", "operating", "factory_id")
+    add("--yes", "-y", action="store_true")
 
 
 def _connect_command(commands: Any) -> None:
-    summary = "keep a factory in step with an ERP"
-    connect = commands.add_parser("connect", help=summary, description=f"{summary.capitalize()[:-3]}ERP.")
-    kinds = connect.add_subparsers(required=True, metavar="ERP")
-    tryton = kinds.add_parser("tryton", help="a Tryton server", epilog="The password is in REBASELINE_TRYTON_PASSWORD.")
-    folder = kinds.add_parser("folder", help="a folder with any ERP's exports, as CSV or Excel")
+    kinds = _subparser(commands, "connect", "command.connect").add_subparsers(required=True, metavar="ERP")
+    tryton, folder = (_subparser(kinds, name, f"command.{name}") for name in ("tryton", "folder"))
+    tryton.epilog = localized(message("cli.tryton_password"))
     for name, parser in (("tryton", tryton), ("folder", folder)):
         parser.set_defaults(handler=("erp.connecting", name))
         _add_shared(parser, "factory_id --timeout --json")
         add, seconds = parser.add_argument, _number(float, 0.1, 86_400)
-        add("--watch", type=seconds, nargs="?", const=30, metavar="S", help="keep on, every S seconds (default: 30)")
-        add("--dry-run", action="store_true", help="show what would pass either way, and change nothing")
-        add("--routings", type=Path, metavar="FILE", help="a factory file with further projects for orders to copy")
-        about = "calendar days for a part for which the ERP gives none (default: 14)"
-        add("--lead-time", type=_number(int, 0, 3660), default=14, metavar="DAYS", help=about)
-    tryton.add_argument("--url", help="with the database, as in https://HOST/erp (default: REBASELINE_TRYTON_URL)")
-    tryton.add_argument("--user", help="default: REBASELINE_TRYTON_USER")
-    folder.add_argument("folder", type=Path, metavar="FOLDER", help="with files named orders, stock and purchases")
+        add("--watch", type=seconds, nargs="?", const=30, metavar="S")
+        add("--dry-run", action="store_true")
+        add("--routings", type=Path, metavar="FILE")
+        add("--lead-time", type=_number(int, 0, 3660), default=14, metavar="DAYS")
+    tryton.add_argument("--url")
+    tryton.add_argument("--user")
+    folder.add_argument("folder", type=Path, metavar="FOLDER")
     _add_shared(folder, "--encoding --date-order --decimal")
-    for flag, form, about in (
-        ("--column", "HEADING=ROLE", "what a column stands for, such as part or due, or none"),
-        ("--status", "WORD=STATE", "whether an order with that status is open, done or cancelled"),
-    ):
-        folder.add_argument(
-            flag, type=_column, action="append", default=[], metavar=form, help=f"{about}; may be repeated"
-        )
+    for flag, form in (("--column", "HEADING=ROLE"), ("--status", "WORD=STATE")):
+        folder.add_argument(flag, type=_column, action="append", default=[], metavar=form)

@@ -9,9 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rebaseline.cli.common.results import count, print_result
-from rebaseline.cli.common.terminal import say
+from rebaseline.cli.common.results import print_result
+from rebaseline.cli.common.terminal import count, say
 from rebaseline.cli.running import announce, refuse_on_windows
+from rebaseline.core.messages import chosen_language, message, placed
 from rebaseline.core.model.errors import RebaselineError
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.client import Client
@@ -27,7 +28,7 @@ _PAUSE_SECONDS = 10
 def demo(options: Namespace) -> int:
     refuse_on_windows("demo")
     workers, url = options.workers or 2, settings.external_url()
-    print("Starting the workers, Flower and the console ...", flush=True)
+    say(message("cli.starting"), flush=True)
     try:
         with (
             tempfile.TemporaryDirectory(prefix="rebaseline-demo-") as folder,
@@ -51,7 +52,7 @@ def demo(options: Namespace) -> int:
                 cleanup.callback(_forget, client, factory.id)
             _disrupt(client, factories)
             if options.serve:
-                print(f"Open {stack.address(stack.port)}. Disruptions keep coming; Ctrl-C stops the demo.", flush=True)
+                say(message("cli.demo_goes_on", address=stack.address(stack.port)), flush=True)
                 stack.keep_running(_PAUSE_SECONDS)
                 for _ in feed(
                     client, [factory.id for factory in factories], 2, 10**9, 1 / _PAUSE_SECONDS, stack.keep_running
@@ -59,7 +60,7 @@ def demo(options: Namespace) -> int:
                     pass
     except StopRequested:
         return 0 if options.serve else 130
-    say("That was the demo. `rebaseline demo --serve` leaves it running, with the console.")
+    say(message("cli.demo_over"))
     return 0
 
 
@@ -72,7 +73,9 @@ def _factories(prefix: str) -> list[Factory]:
     """Each is three weeks into its plan."""
     factories = []
     for number in range(_FACTORIES):
-        factory = sample_factory(number, start=dt.date.today() - dt.timedelta(weeks=3), with_people=not number)
+        factory = sample_factory(
+            number, start=dt.date.today() - dt.timedelta(weeks=3), with_people=not number, language=chosen_language()
+        )
         assert factory.calendar
         factories.append(factory.model_copy(update={"id": prefix + factory.id, "now": factory.calendar.today()}))
     return factories
@@ -83,9 +86,9 @@ def _disrupt(client: Client, factories: list[Factory]) -> None:
     for factory, events in zip(factories, batches, strict=True):
         jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
         say()
-        say(f"== {factory.name} (invented): {count(len(factory.projects), 'project')}, {jobs} ==")
+        say(message("cli.demo_factory", name=factory.name, projects=count(len(factory.projects), "project"), jobs=jobs))
         for event in events:
-            say(f"  ! {event['note']}: {_describe(event, factory)}")
+            say("  ! " + placed(message(f"simulated.{event['type']}"), _describe(event, factory)))
         result = client.wait(client.publish(factory.id, events))
         print_result(result, client.show(factory.id), client.explain(factory.id), most=8)
     say()
@@ -96,17 +99,17 @@ def _describe(event: dict[str, Any], factory: Factory) -> str:
     label = factory.calendar.label
     match event:
         case {"type": "supply_delay", "project": project, "job": job, "ready": ready}:
-            return f"the parts for {project}/{job} come on {label(ready)}"
+            return message("cli.parts_come", project=project, job=job, when=label(ready))
         case {"type": "duration_change", "project": project, "job": job, "by": days}:
-            return f"{project}/{job} takes {count(days, 'day')} longer"
+            return message("cli.takes_longer", project=project, job=job, days=count(days, "day"))
         case {"type": "capacity_change", "resource": resource, "capacity": units, "from": first, "until": until}:
-            return f"{resource} is down to {units} from {label(first)} to {label(until - 1)}"
+            return message("cli.down_to", resource=resource, units=units, first=label(first), last=label(until - 1))
         case {"type": "absence", "resource": resource, "from": first, "until": until}:
-            return f"{resource} is away from {label(first)} to {label(until - 1)}"
+            return message("cli.away", resource=resource, first=label(first), last=label(until - 1))
         case {"type": "demand_change", "project": project, "job": job, "resource": resource, "demand": units}:
-            return f"{project}/{job} needs {units} of {resource}"
+            return message("cli.needs", project=project, job=job, units=units, resource=resource)
         case {"type": "job_added", "project": project, "before": [job]}:
-            return f"one more job before {project}/{job}"
+            return message("cli.one_more_job", project=project, job=job)
         case {"project": {"id": project}} | {"project": project}:
-            return f"project {project}"
+            return message("place.project", project=project)
     return ""

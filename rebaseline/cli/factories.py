@@ -18,7 +18,6 @@ from rebaseline.cli.common.reading import (
     warn_of,
 )
 from rebaseline.cli.common.results import (
-    count,
     offer_to_move_dates,
     print_baseline,
     print_changes,
@@ -27,9 +26,10 @@ from rebaseline.cli.common.results import (
     print_result,
     print_stored,
 )
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.terminal import count, print_json, print_table, say, warn
 from rebaseline.cli.common.writing import original_of
 from rebaseline.core.explaining.event_lines import event_line
+from rebaseline.core.messages import chosen_language, message, word
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import ConflictError, InputError
 from rebaseline.core.search.effort import Effort
@@ -68,14 +68,22 @@ def load(options: Namespace) -> None:
     keep_layouts(stored_of(Namespace(factory_id=result.factory)), paths, options)
     warn(result.warnings)
     if result.cause and factory.baseline is None:
-        warn([f"no first baseline was found: {result.cause}"])
+        warn([message("cli.no_first_baseline", cause=result.cause)])
     elif result.cause:
-        warn([f"{result.cause}. Run `rebaseline repair {result.factory}`"])
+        warn([message("cli.run_repair", cause=result.cause, factory=result.factory)])
     if options.json:
         print_json(result)
     else:
         jobs = count(sum(len(project.jobs) for project in factory.projects), "job")
-        say(f"Loaded {result.factory} as version {result.version}: {count(len(factory.projects), 'project')}, {jobs}.")
+        say(
+            message(
+                "cli.loaded",
+                factory=result.factory,
+                version=result.version,
+                projects=count(len(factory.projects), "project"),
+                jobs=jobs,
+            )
+        )
 
 
 def update(options: Namespace) -> None:
@@ -88,7 +96,7 @@ def update(options: Namespace) -> None:
         print_interpretation(interpreted(options.factory_file, options, False, stored.show()))
     found = publishing.update(stored, edited, options.dry_run)
     keep_layouts(stored, [] if options.dry_run else [options.factory_file], options)
-    opening = f"The file began as version {found.version}, and its edits come" if edited.version else "Adding it comes"
+    opening = message("cli.edits_come", version=found.version) if edited.version else message("cli.adding_comes")
     _show_update(stored, found, opening, options)
 
 
@@ -96,13 +104,13 @@ def deliveries(options: Namespace) -> None:
     stored = stored_of(options)
     with opened(options.orders_file, options) as source:
         found = publishing.update_deliveries(stored, source, options.dry_run)
-    _show_update(stored, found, "The list comes", options)
+    _show_update(stored, found, message("cli.list_comes"), options)
 
 
 def _show_update(stored: StoredFactory, found: publishing.Update, opening: str, options: Namespace) -> None:
     warn(found.warnings)
     if not options.json:
-        say(f"{opening} to {count(len(found.events), 'event')}.")
+        say(message("cli.comes_to", opening=opening, events=count(len(found.events), "event")))
         print_events(found.events)
     if found.receipt:
         print_stored(stored, publishing.wait(stored, found.receipt, print_progress), options.json)
@@ -114,7 +122,7 @@ def _show_update(stored: StoredFactory, found: publishing.Update, opening: str, 
 
 def show(options: Namespace) -> None:
     if options.original and not options.out:
-        raise InputError("needs --out, the file to write", "--original")
+        raise InputError(message("cli.needs_out"), "--original")
     suffix = options.out.suffix.lower() if options.out else ""
     factory, repaired, work, notes = export_of(stored := stored_of(options), options.version, options.plan, suffix)
     if options.original:
@@ -122,11 +130,11 @@ def show(options: Namespace) -> None:
     if options.out:
         original = options.original and original_of(options.original, options.out, options, is_asked_for=True)
         saving.write_plan(factory, options.out, repaired, warn_of, original, work)
-    warn(f"{note} (--plan {repaired.result.chosen})" for note in notes)
+    warn(note + f" (--plan {repaired.result.chosen})" for note in notes)
     if options.json or not options.out:
         (print_json if options.json else print_baseline)(factory)
     else:
-        say(f"Wrote {options.out}.")
+        say(message("cli.wrote", path=options.out))
 
 
 def report(options: Namespace) -> None:
@@ -134,7 +142,7 @@ def report(options: Namespace) -> None:
     saving.check_writable(path, (".html", ".htm"))
     snapshot = stored_of(options).explained(options.version)
     saving.write_whole(path, report_html(snapshot.before, snapshot.events, snapshot.result).encode())
-    say(f"Wrote {path}.")
+    say(message("cli.wrote", path=path))
 
 
 def history(options: Namespace) -> None:
@@ -156,7 +164,7 @@ def history(options: Namespace) -> None:
         when, kind = f"{summary.time.astimezone():%Y-%m-%d %H:%M:%S}", "proposal" if summary.proposal else summary.kind
         status = "needs repair" if (summary.kind, summary.status) == ("load", "infeasible") else summary.status
         first, *rest = _happened(summary, happened[summary.version]) or [("", "")]
-        rows.append((summary.version, when, kind, status, len(summary.points), *costs, *first))
+        rows.append((summary.version, when, word(kind), word(status), len(summary.points), *costs, *first))
         rows += ((*[""] * 8, *line) for line in rest)
     header = "version ", "time", "kind", "status", "plans ", "moving cost ", "mode cost ", "late cost "
     print_table((*header, "what happened", "event"), rows)
@@ -164,12 +172,16 @@ def history(options: Namespace) -> None:
 
 def _happened(version: Version, events: list[dict[str, Any]]) -> list[tuple[str, str]]:
     """Lines of words, each with the id that `retract` takes."""
-    lines = [(f"by {version.by}", "")] if version.by else []
+    lines = [(message("cli.by", name=version.by), "")] if version.by else []
     for event in events[:_MOST_EVENTS]:
         who = (version.repeats or {}).get(event["id"])
-        text = "retracted " * bool(version.retracted) + event_line(event) + f"; a repeat of {who}'s?" * bool(who)
+        text = (
+            message("history.retracted") * bool(version.retracted)
+            + event_line(event)
+            + message("cli.repeat_of", name=who) * bool(who)
+        )
         lines.append((text, event["id"]))
-    return lines + [(f"and {len(events) - _MOST_EVENTS} more", "")] * (len(events) > _MOST_EVENTS)
+    return lines + [(message("baseline.more", count=len(events) - _MOST_EVENTS), "")] * (len(events) > _MOST_EVENTS)
 
 
 def what_if(options: Namespace) -> None:
@@ -180,7 +192,7 @@ def what_if(options: Namespace) -> None:
     elif options.lift_freeze:
         trial = previews.what_if(stored, [], effort, print_progress, True)
     else:
-        raise InputError("give a file of events, or --lift-freeze", "EVENTS_FILE")
+        raise InputError(message("cli.events_or_lift"), "EVENTS_FILE")
     if options.json:
         print_json(trial.result)
     else:
@@ -190,7 +202,7 @@ def what_if(options: Namespace) -> None:
 def _show_trial(trial: Snapshot, all_plans: bool = False) -> None:
     print_result(trial.result, trial.before, Repaired(trial.before, trial.events, trial.result).changes(), all_plans)
     if not trial.result.preview:
-        say("Nothing was stored.")
+        say(message("cli.nothing_stored"))
 
 
 def revert(options: Namespace) -> None:
@@ -227,13 +239,13 @@ def choose(options: Namespace) -> None:
 
 def explain(options: Namespace) -> None:
     stored = stored_of(options)
-    changes = stored.explain(options.version, options.plan, options.language, options.whole)
+    changes = stored.explain(options.version, options.plan, chosen_language(), options.whole)
     if options.json:
         print_json(changes)
     elif changes:
         print_changes(changes, stored.show(options.version))
     else:
-        say("No job has changed.")
+        say(message("report.difference.none"))
 
 
 def simulate(options: Namespace) -> None:
@@ -247,7 +259,7 @@ def simulate(options: Namespace) -> None:
     for event, receipt in feed(client, names, options.seed, options.events, options.rate):
         published[receipt.factory] += receipt.ids
         if not options.json:
-            say(f"{receipt.factory}: {event['id']} {event['type']}")
+            say(f"{receipt.factory}: {event['id']} " + word(event["type"]))
     receipts = [Receipt(factory=name, ids=ids) for name, ids in published.items()]
     for receipt in receipts if options.wait else ():
         client.wait(receipt)

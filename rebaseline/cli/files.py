@@ -5,10 +5,10 @@ from argparse import Namespace
 
 from rebaseline.cli.common.interpreting import dry_run
 from rebaseline.cli.common.reading import factory_of, opened, warn_of
-from rebaseline.cli.common.results import count
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.terminal import count, print_json, print_table, say, warn
 from rebaseline.cli.common.writing import original_of
 from rebaseline.core.checking.baseline import review
+from rebaseline.core.messages import message, word
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.files import formats, saving
 from rebaseline.producers.files.source import Source
@@ -21,7 +21,7 @@ def convert(options: Namespace) -> None:
         dry_run(options.sources, options, is_stored=False)
         return
     if options.json:
-        raise InputError("goes with --dry-run; to write JSON, name a file that ends in .json", "--json")
+        raise InputError(message("cli.json_needs_dry_run"), "--json")
     saving.check_writable(options.target, tuple(dict.fromkeys(formats.FACTORY_SUFFIXES + formats.EVENT_SUFFIXES)))
     wants_events = options.target.suffix.lower() not in formats.FACTORY_SUFFIXES
     events, factories = None, []
@@ -33,12 +33,12 @@ def convert(options: Namespace) -> None:
             else:
                 factories.append(formats.factory_from(source))
                 if has_events:
-                    source.warnings.append("its Events sheet is not converted; convert to .jsonl for that")
+                    source.warnings.append(message("cli.events_not_converted"))
     if events is not None and factories:
-        raise InputError("factories and events cannot be joined; convert them apart")
+        raise InputError(message("cli.cannot_join"))
     if events is not None:
         saving.write_plain_events(events, options.target)
-        say(f"Wrote {count(len(events), 'event')} to {options.target}.")
+        say(message("cli.wrote_to", what=count(len(events), "event"), path=options.target))
         return
     factory, original = formats.joined_from(factories, warn_of), None
     if len(factories) > 1:
@@ -49,10 +49,16 @@ def convert(options: Namespace) -> None:
         result = review(factory)[1]
         warn(
             result.warnings
-            + ([f"{result.cause}. `rebaseline solve {options.target}` repairs it"] if result.cause else [])
+            + ([message("cli.solve_repairs", cause=result.cause, path=options.target)] if result.cause else [])
         )
     saving.write_plan(factory, options.target, None, warn_of, original)
-    say(f"Wrote {count(sum(len(project.jobs) for project in factory.projects), 'job')} to {options.target}.")
+    say(
+        message(
+            "cli.wrote_to",
+            what=count(sum(len(project.jobs) for project in factory.projects), "job"),
+            path=options.target,
+        )
+    )
 
 
 def template(options: Namespace) -> None:
@@ -60,9 +66,9 @@ def template(options: Namespace) -> None:
 
     saving.check_writable(options.file, (".xlsx",))
     if options.file.exists() and not options.replace:
-        raise InputError("exists already; use --replace to overwrite it", str(options.file))
-    saving.write_whole(options.file, template_bytes(dt.date.today()))
-    say(f"Wrote {options.file}. Try: rebaseline solve {options.file} -o repaired.xlsx")
+        raise InputError(message("cli.file_exists"), str(options.file))
+    saving.write_whole(options.file, template_bytes(dt.date.today(), options.blank))
+    say(message("cli.wrote_template", path=options.file, file=options.file))
 
 
 def estimate(options: Namespace) -> None:
@@ -81,7 +87,7 @@ def estimate(options: Namespace) -> None:
                 estimated.records,
                 f"{estimated.mean:.2f}",
                 "" if estimated.sd is None else f"{estimated.sd:.2f}",
-                estimated.elapsed or "",
+                word(estimated.elapsed or ""),
             )
             for estimated in estimates
         )

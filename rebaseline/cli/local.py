@@ -14,7 +14,7 @@ from rebaseline.core.messages import message, placed
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.search.effort import Effort
 from rebaseline.producers.files.cells.sheets import WORKBOOKS
-from rebaseline.producers.files.formats import place_of
+from rebaseline.producers.files.formats import warning_placed
 from rebaseline.producers.files.tables.grids import Repaired
 from rebaseline.producers.files.tables.past_jobs import read_past, with_estimates
 
@@ -29,10 +29,9 @@ def solve(options: Namespace) -> None:
     factory = factory_of(options)
     with events_of(options, factory) as (given, source):
         task = prepared(factory, given)
-    parts = (warning.partition(": ") for warning in task.warnings)
-    task = task._replace(warnings=[place_of(source, where) + colon + what for where, colon, what in parts])
+    task = task._replace(warnings=[warning_placed(source, warning) for warning in task.warnings])
     if len(task.events) < len(given):
-        warn([f"{len(given) - len(task.events)} of the events repeat an earlier id, and are ignored"])
+        warn([message("cli.repeats_ignored", count=len(given) - len(task.events))])
 
     from rebaseline.core import solving  # Bad input is refused before numba loads.
 
@@ -43,7 +42,7 @@ def solve(options: Namespace) -> None:
 
 def _is_of_file(options: Namespace) -> bool:
     if (is_of_file := is_file(options.factory_file)) and options.adopt:
-        raise InputError("is for a stored factory; for a file, write the plan with --out", "--adopt")
+        raise InputError(message("cli.only_stored"), "--adopt")
     return is_of_file
 
 
@@ -83,7 +82,7 @@ def _improve(options: Namespace, *arguments: int | str) -> None:
 def plan(options: Namespace) -> None:
     if not _is_of_file(options):
         if options.past:
-            raise InputError("is for a file; export the factory, estimate, and then use `update`", "--past")
+            raise InputError(message("cli.only_file"), "--past")
         _improve(options, options.objective)
         return
     check_outputs(options)

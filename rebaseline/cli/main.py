@@ -5,14 +5,16 @@ import os
 import sys
 from importlib import import_module
 
-from rebaseline.cli.arguments import build_parser
+from rebaseline.cli.arguments import build_parser, choose_language
 from rebaseline.core.gc_pause import gc_paused
+from rebaseline.core.messages import lines, message
 from rebaseline.core.model.errors import RebaselineError
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    choose_language()
     parser = build_parser()
     options = parser.parse_args()
     if options.command is None:
@@ -37,9 +39,9 @@ def main() -> None:
     sys.exit(status)
 
 
-def _fail(message: str) -> int:
+def _fail(text: str) -> int:
     from rebaseline.cli.common.terminal import remark
 
-    for line in message.splitlines():
-        remark(f"error: {line}")
+    for line in lines(text):
+        remark(message("cli.error", error=line))
     return 1

@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 
 from rebaseline.cli.common.reading import stored_of
-from rebaseline.cli.common.results import count
-from rebaseline.cli.common.terminal import print_json, print_table, say
+from rebaseline.cli.common.terminal import confirmed, count, print_json, print_table, say
+from rebaseline.core.messages import message, word
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.client import Client
 from rebaseline.producers.service.releasing import restart_webhook
@@ -19,27 +19,37 @@ def status(options: Namespace) -> None:
         print_json(service)
         return
     workers = ", ".join(f"{worker.name} ({worker.processes})" for worker in service.workers)
-    oldest = f", the oldest for {service.oldest_waiting_seconds:.1f} s" if service.backlog else ""
-    say(f"Server:    {service.server}")
+    oldest = message("cli.oldest", seconds=service.oldest_waiting_seconds) if service.backlog else ""
+    say(message("cli.server", address=service.server))
     if service.trouble:
-        say(f"TROUBLE:   {service.trouble}")
-    say(f"Workers:   {workers or 'NONE: events wait until one starts'}")
+        say(message("cli.trouble", cause=service.trouble))
+    say(message("cli.workers", names=workers or message("cli.no_workers")))
     for warning in service.warnings:
-        say(f"WARNING:   {warning}")
-    say(f"Backlog:   {count(service.backlog, 'event')} waiting{oldest}")
+        say(message("cli.status_warning", warning=warning))
+    say(message("cli.backlog", events=count(service.backlog, "event"), oldest=oldest))
     if service.untold:
-        say(f"Webhook:   releases of {count(service.untold, 'factory')} are not answered yet")
+        say(message("cli.untold", factories=count(service.untold, "factory")))
     for call in service.refusals or ():
         receiver = f" --receiver {call.receiver}" if call.receiver else ""
-        say(f"REFUSED:   version {call.version} of {call.factory}, {count(call.tries, 'time')} ({call.cause}).")
-        say(f"           See `rebaseline webhook resend|skip {call.factory}{receiver}`.")
+        say(
+            message(
+                "cli.call_refused",
+                version=call.version,
+                factory=call.factory,
+                times=count(call.tries, "time"),
+                cause=call.cause,
+            )
+        )
+        say(message("cli.see_webhook", factory=call.factory, receiver=receiver))
     for factory in service.factories:
         for sync in factory.syncs or ():
-            when = f"last at {sync.time.astimezone():%Y-%m-%d %H:%M:%S}" if sync.time else "never yet"
-            say(f"Sync:      {factory.id} with {sync.connector}, {when}")
-            for line in [f"FAILING: {sync.trouble}"] * bool(sync.trouble) + [f"refused: {one}" for one in sync.refused]:
-                say(f"           {line}")
-    say(f"Factories: {len(service.factories)}, of which {len(service.stale)} stale and {len(service.failed)} failed")
+            when = message("cli.last_sync", time=sync.time.astimezone()) if sync.time else message("cli.never_synced")
+            say(message("cli.sync", factory=factory.id, connector=sync.connector, when=when))
+            for line in [message("cli.sync_failing", cause=sync.trouble)] * bool(sync.trouble) + [
+                message("cli.refused", cause=one) for one in sync.refused
+            ]:
+                say(" " * 11 + line)
+    say(message("cli.factories", count=len(service.factories), stale=len(service.stale), failed=len(service.failed)))
     troubled = set(service.stale + service.failed)
     listed = sorted(service.factories, key=lambda factory: (factory.id not in troubled, -factory.waiting))
     if listed:
@@ -49,11 +59,13 @@ def status(options: Namespace) -> None:
             (
                 (
                     factory.id,
-                    factory.state,
+                    word(factory.state),
                     factory.latest.version,
                     factory.waiting,
                     factory.rejected,
-                    factory.error or factory.latest.cause or "a proposal waits" * bool(factory.latest.proposal),
+                    factory.error
+                    or factory.latest.cause
+                    or message("cli.proposal_waits") * bool(factory.latest.proposal),
                 )
                 for factory in listed[: max(_MOST_FACTORIES, len(troubled))]
             ),
@@ -62,33 +74,33 @@ def status(options: Namespace) -> None:
 
 def retry(options: Namespace) -> None:
     Client().retry(options.factory_id, options.reject)
-    say(f"{options.factory_id} will try again.")
+    say(message("cli.will_retry", factory=options.factory_id))
 
 
 def webhook(options: Namespace) -> None:
     skips = options.action == "skip"
     if (version := restart_webhook(stored_of(options), options.receiver.lower(), skips)) is None:
-        raise InputError(f"{options.factory_id} has no release to {options.action}")
-    say(
-        f"Version {version} is given up. The next call has the whole plan."
-        if skips
-        else f"Version {version} is sent again, whole."
-    )
+        raise InputError(message("cli.no_release", factory=options.factory_id, action=word(options.action)))
+    say(message("cli.given_up", version=version) if skips else message("cli.sent_again", version=version))
 
 
 def backup(options: Namespace) -> None:
-    say(f"Wrote {count(Client().backup(options.file), 'factory')} to {options.file}.")
+    say(message("cli.wrote_to", what=count(Client().backup(options.file), "factory"), path=options.file))
 
 
 def restore(options: Namespace) -> None:
-    say(f"Restored {count(len(Client().restore(options.file, replace=options.replace)), 'factory')}.")
+    say(
+        message(
+            "cli.restored", factories=count(len(Client().restore(options.file, replace=options.replace)), "factory")
+        )
+    )
 
 
 def delete(options: Namespace) -> None:
     client = Client()
     versions = count(len(client.history(options.factory_id)), "version")
     asks = sys.stdin.isatty() and not options.yes
-    if asks and input(f"Delete {options.factory_id} and its {versions} for good? [y/N] ").lower() not in ("y", "yes"):
-        raise InputError("nothing was deleted")
+    if asks and not confirmed(message("cli.confirm_deletion", factory=options.factory_id, versions=versions)):
+        raise InputError(message("cli.nothing_deleted"))
     client.delete(options.factory_id)
-    say(f"Deleted {options.factory_id} and its {versions}.")
+    say(message("cli.deleted", factory=options.factory_id, versions=versions))

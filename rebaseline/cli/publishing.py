@@ -3,8 +3,9 @@
 from argparse import Namespace
 
 from rebaseline.cli.common.reading import events_of, stored_of
-from rebaseline.cli.common.results import count, print_progress, print_stored
-from rebaseline.cli.common.terminal import print_json, say, warn
+from rebaseline.cli.common.results import print_progress, print_stored
+from rebaseline.cli.common.terminal import count, print_json, say, warn
+from rebaseline.core.messages import message
 from rebaseline.producers.service import publishing
 
 
@@ -20,7 +21,11 @@ def publish(options: Namespace) -> None:
     if options.json:
         print_json(receipt)
     else:
-        say(f"Stored {count(len(events) - len(receipt.repeated), 'event')} for {options.factory_id}.")
+        say(
+            message(
+                "cli.stored", events=count(len(events) - len(receipt.repeated), "event"), factory=options.factory_id
+            )
+        )
 
 
 def repair(options: Namespace) -> None:
@@ -34,7 +39,4 @@ def retract(options: Namespace) -> None:
     print_stored(stored, result, options.json)
     if not options.json and result.plan and result.version and stored.show().release == "auto":
         changed = stored.difference(result.version - 1, result.version)
-        say(
-            f"  That is against the plan before the event. Against version {result.version - 1}, "
-            f"{count(len(changed), 'job')} changed."
-        )
+        say(message("cli.against_former", version=result.version - 1, jobs=count(len(changed), "job")))

@@ -7,6 +7,7 @@ from rebaseline.cli.common.reading import factory_of, is_file, opened, use_layou
 from rebaseline.cli.common.results import end_label, length_label
 from rebaseline.cli.common.terminal import print_table, say, warn
 from rebaseline.cli.common.writing import check_outputs, write_outputs
+from rebaseline.core.messages import joined, message, word
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.events import ProjectAdded
@@ -44,7 +45,7 @@ def quote(options: Namespace) -> None:
     if (options.out or options.report or options.plan is not None) and not 0 <= (options.plan or 0) < len(result.plans):
         if not options.json:
             _print_quote(found, factory)
-        raise InputError(f"there is no option {options.plan or 0}, so nothing was written", "--plan")
+        raise InputError(message("cli.no_such_option", plan=options.plan or 0), "--plan")
     if result.plans:
         result = (result if options.plan is None else result.choosing(options.plan)).narrowed()
     write_outputs(options, Repaired(factory, [order], result), lambda: _print_quote(found, factory), found)
@@ -52,12 +53,12 @@ def quote(options: Namespace) -> None:
 
 def _order_of(options: Namespace, factory: Factory, stored: StoredFactory | None) -> ProjectAdded:
     if (options.order_file is None) == (options.like is None):
-        raise InputError("give either an order, or a project to repeat", "ORDER_FILE or --like")
+        raise InputError(message("cli.order_or_like"), "ORDER_FILE, --like")
     if options.like is not None:
         order = {"like": options.like, "id": options.id, "due": options.due}
         return parse_order(order, factory, lambda project: weekly.former_order(stored, project) if stored else None)
     if options.id or options.due:
-        raise InputError("go with --like; an order's file has its own", "--id and --due")
+        raise InputError(message("cli.only_with_like"), "--id, --due")
     if stored:
         use_layouts(stored, options.order_file, options)
     with opened(options.order_file, options) as source:
@@ -68,15 +69,15 @@ def _print_quote(found: Quote, factory: Factory) -> None:
     result = found.result
     warn(result.warnings)
     if not found.options:
-        say(f"{found.factory}: no plan holds {found.project}. Cause: {result.cause}")
+        say(message("cli.no_quote", factory=found.factory, project=found.project, cause=result.cause))
         return
-    wanted = "" if found.due is None else f", wanted by {end_label(factory, found.due)}"
-    say(f"{found.factory}: when {found.project} can be finished{wanted}")
+    wanted = "" if found.due is None else message("cli.wanted_by", when=end_label(factory, found.due))
+    say(message("cli.quote", factory=found.factory, project=found.project, wanted=wanted))
     rows = (
         (
             "*" if index == result.chosen else "",
             index,
-            _KINDS[option.kind],
+            word(_KINDS[option.kind]),
             end_label(factory, option.finish),
             option.changed_jobs,
             *map(plain_number, (option.cost, option.overrun)),
@@ -86,23 +87,33 @@ def _print_quote(found: Quote, factory: Factory) -> None:
     print_table(("", "plan ", "", "ends ", "jobs changed ", "cost ", "overrun "), rows, "  ")
     for index, option in enumerate(found.options):
         if option.spend > 0:
-            say(f"  Plan {index} spends {money_text(factory, option.spend)} more, which is part of its cost.")
+            say(message("cli.plan_spends", plan=index, money=money_text(factory, option.spend)))
         if option.delays:
-            named = ", ".join(_delay_text(delay, factory) for delay in option.delays[:_MOST_NAMED])
-            rest = f", and {len(option.delays) - _MOST_NAMED} more" if option.delays[_MOST_NAMED:] else ""
-            say(f"  Plan {index} delays {named}{rest}.")
+            named = joined((_delay_text(delay, factory) for delay in option.delays[:_MOST_NAMED]), "comma")
+            rest = (
+                message("cli.more_delays", count=len(option.delays) - _MOST_NAMED)
+                if option.delays[_MOST_NAMED:]
+                else ""
+            )
+            say(message("cli.plan_delays", plan=index, named=named, rest=rest))
     if found.p80 is not None and found.p95 is not None:
-        spread = f", with durations that vary by {found.spread:.0%}" if found.spread else ""
+        spread = message("cli.spread", share=found.spread) if found.spread else ""
         say(
-            f"  With plan {result.chosen}, {end_label(factory, found.p80)} holds with 80% certainty, and "
-            f"{end_label(factory, found.p95)} with 95% ({found.runs} simulated runs{spread})."
+            message(
+                "cli.safe_dates",
+                plan=result.chosen,
+                likely=end_label(factory, found.p80),
+                safe=end_label(factory, found.p95),
+                runs=found.runs,
+                spread=spread,
+            )
         )
     if result.preview:
         command = f"rebaseline adopt {shlex.quote(found.factory)} {result.preview} [--plan N] [--promise | --due DATE]"
-        say(f"Nothing was stored. To adopt: {command}")
+        say(message("cli.how_to_take", command=command))
 
 
 def _delay_text(delay: Delay, factory: Factory) -> str:
     name = f"{delay.project}/{delay.job}" if delay.job else delay.project
     by, late = (length_label(factory, periods) for periods in (delay.by, delay.made_late))
-    return f"{name} by {by}" + (f" ({late} past its due date)" if delay.made_late else "")
+    return message("cli.delayed_by", name=name, by=by) + (message("cli.past_due", late=late) if delay.made_late else "")

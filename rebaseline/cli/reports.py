@@ -7,6 +7,7 @@ from typing import Any, get_origin
 
 from rebaseline.cli.common.reading import factory_of, is_file
 from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.core.messages import message
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_model
 from rebaseline.producers.files import saving
@@ -18,20 +19,23 @@ from rebaseline.producers.service.stored import DEFAULT_TIMEOUT
 
 
 def add_flags(name: str, add: Callable[..., Any], add_shared: Callable[[str], None]) -> None:
-    """A field with no default is an argument. A list's flag is in the singular, and may be repeated."""
+    """A field with no default is an argument. A list's flag is in the singular, and may be repeated.
+
+    A field's description is its help, unless the catalogue has some.
+    """
     report = report_named(name)
     if report.on_file:
-        add("factory_file", type=Path, metavar="FILE_OR_ID", help="a file, or a stored factory's id")
+        add("factory_file", type=Path, metavar="FILE_OR_ID")
     add_shared("--json --timeout READING" if report.on_file else "factory_id --json")
-    add("--out", "-o", type=Path, metavar="FILE", help=f"write it as {', '.join(suffixes_of(report))}")
+    add("--out", "-o", type=Path, metavar="FILE", help=message("cli.write_as", suffixes=", ".join(suffixes_of(report))))
     for field, about in report.parameters.model_fields.items():
         flag, words = f"--{field.replace('_', '-')}", (about.description or "").replace("%", "%%")
         if about.is_required():
             add(field, metavar=field.upper(), help=words)
         elif get_origin(about.annotation) is list:
-            add(flag.removesuffix("s"), dest=field, action="append", metavar="ID", help=f"{words} May be repeated.")
+            add(flag.removesuffix("s"), dest=field, action="append", metavar="ID", help=words)
         else:
-            add(flag, help=words if about.default is None else f"{words} Default: {about.default}.")
+            add(flag, help=words)
 
 
 def run(options: Namespace) -> None:
@@ -55,7 +59,7 @@ def run(options: Namespace) -> None:
     if options.json:
         print_json(report.as_json(result))
     elif options.out:
-        say(f"Wrote {options.out}.")
+        say(message("cli.wrote", path=options.out))
     else:
         _print(sections, factory)
 

@@ -5,6 +5,8 @@ from argparse import Namespace
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from rebaseline.cli.common.terminal import count, say
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.workers import settings
 
@@ -14,22 +16,20 @@ if TYPE_CHECKING:
 
 def announce(stack: "Stack", workers: int) -> None:
     lines = [
-        f"Rebaseline is ready, with {workers} {'worker' if workers == 1 else 'workers'}.",
-        f"  Console: {stack.address(stack.port)}",
-        f"  API:     {stack.address(stack.port)}/api/v1 (described at /openapi.json)",
+        message("cli.ready", workers=count(workers, "worker")),
+        message("cli.console_at", address=stack.address(stack.port)),
+        message("cli.api_at", address=stack.address(stack.port)),
         f"  Flower:  {stack.address(stack.flower_port)}",
-        f"  Redis:   {stack.connection.address}" + (f" (data in {stack.folder})" if stack.is_embedded else ""),
+        f"  Redis:   {stack.connection.address}"
+        + (message("cli.data_in", folder=stack.folder) if stack.is_embedded else ""),
     ]
-    print("\n".join(lines), flush=True)
+    for line in lines:
+        say(line, flush=True)
 
 
 def refuse_on_windows(command: str) -> None:
     if platform.system() == "Windows":
-        raise InputError(
-            f"`rebaseline {command}` needs Linux or macOS, as Valkey and Celery's workers do. Run it under WSL, with "
-            "Docker Compose or on another machine, and set REBASELINE_REDIS_URL to reach it from here. `solve`, "
-            "`plan` and the file commands need no service"
-        )
+        raise InputError(message("cli.not_on_windows", command=command))
 
 
 def up(options: Namespace) -> None:
@@ -44,7 +44,7 @@ def up(options: Namespace) -> None:
     with suppress(StopRequested), stack:
         announce(stack, workers)
         stack.keep_running()
-    print("Stopped.")
+    say(message("cli.stopped"))
 
 
 def mend_data(options: Namespace) -> int:
@@ -54,16 +54,14 @@ def mend_data(options: Namespace) -> int:
 
     with sole_use(folder := settings.data_dir()):
         if (damage := damage_in(folder / "valkey")) is None:
-            print(
-                f"The end of the data in {folder} is sound. For damage before that, restore a backup in a new folder."
-            )
+            say(message("cli.data_sound", folder=folder))
             return 0
-        print(f"{damage.file} is sound for {damage.sound_bytes:,} bytes. The {damage.lost_bytes:,} after them are not.")
+        say(message("cli.data_damaged", file=damage.file, sound=damage.sound_bytes, lost=damage.lost_bytes))
         if not options.yes:
-            print("`rebaseline mend-data --yes` cuts them off, with any events and versions that they hold.")
+            say(message("cli.how_to_mend"))
             return 1
-        print(f"They are cut off, and kept in {cut_off(damage)}.")
-    print("Start `rebaseline up`, and have producers send their recent events again. Their ids make that safe.")
+        say(message("cli.mended", path=cut_off(damage)))
+    say(message("cli.after_mending"))
     return 0
 
 

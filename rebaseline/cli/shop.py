@@ -5,7 +5,8 @@ from argparse import Namespace
 
 from rebaseline.cli.common.reading import stored_of
 from rebaseline.cli.common.results import offer_to_move_dates, print_progress, print_stored
-from rebaseline.cli.common.terminal import say
+from rebaseline.cli.common.terminal import confirmed, say
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.service import publishing, releasing
 
@@ -16,7 +17,7 @@ def proposal(options: Namespace) -> None:
     if result.proposal or options.json or result.plan is None:
         print_stored(stored, result, options.json, options.all_plans)
     else:
-        say(f"{options.factory_id} has no proposal: the shop has the latest plan.")
+        say(message("cli.no_proposal", factory=options.factory_id))
 
 
 def release(options: Namespace) -> None:
@@ -26,12 +27,12 @@ def release(options: Namespace) -> None:
         version, number = shown.summary.version, (shown.result.chosen or 0) if options.plan is None else options.plan
         shown.plan(number)
         print_stored(stored, shown.result.choosing(number).model_copy(update={"proposal": None}), False)
-        if input(f"Release plan {number}? [y/N] ").lower() not in ("y", "yes"):
-            raise InputError("nothing was released")
+        if not confirmed(message("cli.confirm_release", plan=number)):
+            raise InputError(message("cli.nothing_released"))
     result = releasing.release(stored, options.plan, version)
     print_stored(stored, result, options.json)
     if not options.json and result.version != shown.summary.version:
-        say(f"Released plan {result.chosen} as version {result.version}.")
+        say(message("cli.released", plan=result.chosen, version=result.version))
         offer_to_move_dates(result)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.stack.children import end_leftovers
 from rebaseline.workers.settings import SERVER_FILE, is_disk_full
@@ -43,7 +44,7 @@ def sole_use(folder: Path) -> Iterator[None]:
     try:
         lock = FileLock(folder / "up.lock").acquire(blocking=False)
     except Timeout:
-        raise ConflictError(f"`rebaseline up` is running already for {folder}") from None
+        raise ConflictError(message("stack.running_already", folder=folder)) from None
     with lock:
         end_leftovers(folder / "children.json")
         yield
@@ -73,10 +74,10 @@ def why_it_ended(folder: Path) -> str:
         file.seek(max(0, log.stat().st_size - 4000))
         tail = file.read().decode(errors="replace").rpartition("is starting")[2]
     if "No space left" in tail or is_disk_full(folder):
-        return f"the disk that holds {folder} is full; free some space, and nothing acknowledged is lost"
+        return message("stack.disk_full", folder=folder)
     if "check-aof" in tail or "reading the append only file" in tail:
-        return "its append-only file is damaged; `rebaseline mend-data` shows what cutting off the damage would lose"
-    return f"see {log}"
+        return message("stack.damaged")
+    return message("stack.see_log", log=log)
 
 
 def server_command(folder: Path) -> list[str]:

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, NotFoundError
 from rebaseline.stack.embedded import binary
 
@@ -21,7 +22,7 @@ def damage_in(folder: Path) -> Damage | None:
     """`folder` is the server's own."""
     manifest = folder / "appendonlydir" / "appendonly.aof.manifest"
     if not manifest.exists():
-        raise NotFoundError(f"{folder} holds no data of an embedded server")
+        raise NotFoundError(message("stack.no_data", folder=folder))
     for name in re.findall(r"file (\S+) seq \d+ type i", manifest.read_text("utf-8"))[-1:]:
         # Under this name, the server's binary is its checking tool. Given the manifest, it misreads the base file.
         command: list[str | Path] = ["valkey-check-aof", last := manifest.parent / name]
@@ -30,7 +31,7 @@ def damage_in(folder: Path) -> Damage | None:
             size, sound = map(int, found.groups())
             return Damage(last, sound, size - sound) if sound < size else None
         if check.returncode:
-            raise InputError(f"cannot be checked: {check.stdout.strip()[-200:]}", str(last))
+            raise InputError(message("stack.not_checked", cause=check.stdout.strip()[-200:]), str(last))
     return None
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
+from rebaseline.core.messages import localized, message, word
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.monitoring.flower import login_for
 from rebaseline.producers.http.access.admission import Admission
@@ -63,7 +64,7 @@ class Stack:
             self.flower_port = self._port(self._wanted_ports[1], 5555, "--flower-port")
             self.port = self._port(self._wanted_ports[0], 8000, "--port")
             if self.port == self.flower_port:
-                raise InputError("is Flower's port too", "--port")
+                raise InputError(message("stack.same_port"), "--port")
             self._start_server()
             self._start_services()
             self._cleanup = self._cleanup.pop_all()
@@ -86,9 +87,11 @@ class Stack:
         while (left := deadline - time.monotonic()) > 0:
             for child in self._server + self._children:
                 if child.has_ended() and time.monotonic() - child.started > 1:
-                    news = f"{child.name} ended with status {child.process.returncode}{self._cause(child)}"
+                    news = message(
+                        "stack.ended", name=word(child.name), status=child.process.returncode, cause=self._cause(child)
+                    )
                     if time.monotonic() > self._quiet_until.get(news, 0):
-                        print(f"{news}; restarting it", file=sys.stderr)
+                        print(localized(message("stack.restarting", news=news)), file=sys.stderr)
                         self._quiet_until[news] = time.monotonic() + 60
                     child.kill_group()
                     child.start()
@@ -96,7 +99,11 @@ class Stack:
             time.sleep(min(left, 0.2))
 
     def _cause(self, child: Child) -> str:
-        return f": {why_it_ended(self.folder)}" if child in self._server and child.process.returncode > 0 else ""
+        return (
+            message("joint.colon") + why_it_ended(self.folder)
+            if child in self._server and child.process.returncode > 0
+            else ""
+        )
 
     def _request_stop(self, *_: object) -> None:
         if not self._stop_requested:
@@ -119,7 +126,7 @@ class Stack:
             free_port(self._host, usual) or free_port(self._host) if wanted is None else free_port(self._host, wanted)
         )
         if port is None:
-            raise InputError(f"cannot listen on {self._host} port {wanted or usual}: it is in use or not allowed", flag)
+            raise InputError(message("stack.port_taken", host=self._host, port=wanted or usual), flag)
         return port
 
     def _start_server(self) -> None:
@@ -180,7 +187,9 @@ class Stack:
             for child in self._server + self._children:
                 if child.has_ended():
                     status = child.process.returncode
-                    raise ServiceError(f"{child.name} ended at start, with status {status}{self._cause(child)}")
+                    raise ServiceError(
+                        message("stack.ended_at_start", name=word(child.name), status=status, cause=self._cause(child))
+                    )
             if time.monotonic() > deadline:
-                raise ServiceError(f"the stack was not ready within {_START_SECONDS} s")
+                raise ServiceError(message("stack.not_ready", seconds=_START_SECONDS))
             time.sleep(0.05)

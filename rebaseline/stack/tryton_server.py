@@ -13,6 +13,7 @@ from typing import Self
 import platformdirs
 from filelock import FileLock
 
+from rebaseline.core.messages import localized, message
 from rebaseline.core.model.errors import InputError, ServiceError
 from rebaseline.producers.connectors.tryton_rpc import TrytonRpc
 from rebaseline.stack.children import Child, stop_all
@@ -35,12 +36,12 @@ def _empty_database() -> Path:
     try:
         versions = "-".join(map(metadata.version, _PACKAGES))
     except metadata.PackageNotFoundError:
-        raise InputError("Tryton is not installed; run pip install 'rebaseline[tryton]'") from None
+        raise InputError(message("stack.no_tryton")) from None
     folder = Path(os.environ.get("REBASELINE_CACHE_DIR") or platformdirs.user_cache_dir("rebaseline"))
     (folder := folder / f"tryton-{versions}").mkdir(0o700, parents=True, exist_ok=True)
     with FileLock(folder / "lock"):
         if not (folder / "made").exists():
-            print("Making Tryton's database. This happens once, and takes about half a minute.", file=sys.stderr)
+            print(localized(message("stack.making_database")), file=sys.stderr)
             _configure(folder)
             (folder / "erp.sqlite").write_bytes(b"")
             (folder / "password").write_text(secrets.token_urlsafe(16))
@@ -53,7 +54,7 @@ def _empty_database() -> Path:
                 stdin=subprocess.DEVNULL,
             )
             if done.returncode:
-                raise ServiceError(f"trytond-admin failed: {done.stderr.decode(errors='replace')[-500:]}")
+                raise ServiceError(message("stack.tryton_failed", cause=done.stderr.decode(errors="replace")[-500:]))
             (folder / "made").touch()
     return folder
 

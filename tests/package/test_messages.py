@@ -14,22 +14,8 @@ from rebaseline.producers.files.formats import factory_from
 from rebaseline.producers.files.source import Source
 from tests.support.harness import ROOT
 
-# Only an operator or a developer meets their errors, and never in the console.
-FOR_OPERATORS = {
-    "settings.py",
-    "tokens.py",
-    "address.py",
-    "restoring.py",
-    "saving.py",
-    "past_jobs.py",
-    "self_check.py",
-    "references.py",
-    "health.py",
-    "connection.py",
-    "tasks.py",
-    "admission.py",
-    "connectors",
-}
+# Only a developer or a log meets their errors.
+FOR_DEVELOPERS = {"self_check.py", "references.py", "tasks.py"}
 # Their codes are put together at run time.
 CHOSEN_BY_NAME = {
     "joint",
@@ -47,10 +33,17 @@ CHOSEN_BY_NAME = {
     "weekday",
     "since",
     "on_screen",
+    "argparse",
+    "command",
+    "count",
+    "help",
+    "read_me",
+    "simulated",
+    "word",
 }
 NODES = [
     (path, node)
-    for top in ("core", "producers", "workers")
+    for top in ("core", "producers", "workers", "rebaseline/cli", "rebaseline/stack", "monitoring")
     for path in (ROOT / top).rglob("*.py")
     for node in ast.walk(ast.parse(path.read_text()))
 ]
@@ -75,8 +68,6 @@ def test_each_call_gives_the_parameters_that_its_message_has():
 def test_no_message_is_left_unused():
     named = {node.value for _, node in NODES if isinstance(node, ast.Constant)}
     named |= set(re.findall(r'\btext\("([\w.]+)"', SCRIPT))
-    for path in (ROOT / "rebaseline" / "cli").rglob("*.py"):
-        named |= set(re.findall(r'\bmessage\("([\w.]+)"', path.read_text()))
     assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
 
 
@@ -101,7 +92,7 @@ def test_no_error_for_planners_is_written_out_in_the_code():
     written = [
         (path.name, ast.unparse(call.args[0]))
         for path, call in CALLS
-        if FOR_OPERATORS.isdisjoint(path.parts[-2:])
+        if path.name not in FOR_DEVELOPERS
         and re.search(r"(Error|\.warn)$", ast.unparse(call.func))
         and isinstance(call.args[0], ast.Constant | ast.JoinedStr)
         and re.search(r"[a-z]+ [a-z]+ [a-z]+", ast.unparse(call.args[0]))

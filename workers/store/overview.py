@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.result import SearchProgress
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.callers.memos import SYNCS
@@ -37,7 +38,7 @@ def differences(nodes: list[WorkerStatus]) -> list[str]:
         for name, value in node.settings.items():
             values[name][value].append(node.name)
     return [
-        f"workers differ in REBASELINE_{name.upper()}: "
+        message("store.workers_differ", name=name.upper())
         + "; ".join(f"{'not set' if value is None else value} on {', '.join(on)}" for value, on in found.items())
         for name, found in values.items()
         if len(found) > 1
@@ -100,7 +101,7 @@ def service_status(connection: Connection, is_shown: Callable[[str], bool]) -> S
     factories = factory_statuses(connection, list(filter(is_shown, factory_ids(connection))))
     ages = [factory.oldest_waiting_seconds for factory in factories if factory.oldest_waiting_seconds is not None]
     undelivered = {name: set(filter(is_shown, ids)) for name, ids in outbox.undelivered(connection).items()}
-    behind = [f"the webhook {name} has releases to answer" for name, ids in undelivered.items() if name and ids]
+    behind = [message("store.webhook_behind", name=name) for name, ids in undelivered.items() if name and ids]
     return ServiceStatus(
         untold=len(set().union(*undelivered.values())) if undelivered else None,
         refusals=outbox.refusals(connection, undelivered) or None,

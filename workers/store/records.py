@@ -73,8 +73,10 @@ class SyncStatus(Model):
 
     connector: str
     time: dt.datetime | None = Field(None, description="Of the last sync that ran to its end.")
-    trouble: str | None = Field(None, description="Why those since then have not.")
-    refused: list[str] = Field([], description="What it could not carry over, either way. Each sync tries again.")
+    trouble: MessageText | None = Field(None, description="Why those since then have not.")
+    refused: list[MessageText] = Field(
+        [], description="What it could not carry over, either way. Each sync tries again."
+    )
 
 
 class WebhookRefusal(Model):
@@ -119,7 +121,7 @@ class ServiceStatus(Model):
     server: str
     trouble: MessageText | None = Field(None, description="Why the server refuses writes.")
     workers: list[WorkerStatus]
-    warnings: list[str] = Field([], description="The settings in which workers differ.")
+    warnings: list[MessageText] = Field([], description="The settings in which workers differ.")
     backlog: int
     oldest_waiting_seconds: float | None = None
     untold: int | None = Field(None, description="Factories with a release that a webhook has yet to answer.")

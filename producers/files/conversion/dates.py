@@ -113,7 +113,7 @@ class Keeper:
             plain["elapsed"] = None
             finish = self._finish(self.mode(key), start)
             if is_news:
-                span = f"{when(self._calendar, start)} to {when(self._calendar, finish, True)}"
+                span = message("unit.span", start=when(self._calendar, start), end=when(self._calendar, finish, True))
                 self._losses.add(
                     message("conversion.dates_win"),
                     f"{dates.duration_name or dates.name} ({span})",

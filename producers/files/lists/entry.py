@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.parts import Key
 from rebaseline.producers.files.cells.dates import Midnight
 from rebaseline.producers.files.cells.values import day_of, read_text
@@ -24,7 +25,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        return f"{self.label} in {self.record.place()}"
+        return message("files.task_in", task=self.label, place=self.record.place())
 
     def peek(self, column: str, read: Callable[[Any], Any]) -> Any:
         """None for a bad cell too, whose fault is told when it is read."""

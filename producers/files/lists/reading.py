@@ -237,7 +237,14 @@ class TaskList(FactoryTables):
         if finishes is None:
             self._give_a_length(modes[place], entry, calendar)
         day = day_of(start) if is_milestone and isinstance(start, dt.date) else None
-        return Dates(entry.name, starts, finishes, place, day, f"{entry.label} in {entry.record.place('duration')}")
+        return Dates(
+            entry.name,
+            starts,
+            finishes,
+            place,
+            day,
+            message("files.task_in", task=entry.label, place=entry.record.place("duration")),
+        )
 
     @staticmethod
     def _periods(value: Any, calendar: Calendar | None, is_edge: bool = False, end: bool = False) -> range:

@@ -33,7 +33,7 @@ from rebaseline.producers.files.tables.vocabulary import (
     PARTS_COLUMNS,
     PROJECT_FIELDS,
     SETTING_TITLES,
-    simplified,
+    read_choice,
 )
 
 _PROJECT_FIELDS_BY_JOBS = {"project_name" if name == "name" else name: field for name, field in PROJECT_FIELDS.items()}
@@ -303,7 +303,7 @@ class FactoryTables:
                     self._stray(record, "mode", unknown("mode", mode, modes))
                 status = (
                     status_text
-                    if (status_text := simplified(record.cells.get("status"))) in get_args(RowStatus)
+                    if (status_text := read_choice(record.cells.get("status"))) in get_args(RowStatus)
                     else None
                 )
                 row = given(project=project, job=key[1], mode=mode, start=start, finish=finish, status=status)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from rebaseline.core.explaining.changes import JobChange
 from rebaseline.core.explaining.explain import explain
+from rebaseline.core.messages import Message, chosen_language, joined, localized, message, word
 from rebaseline.core.model.base import Model, plain_number
 from rebaseline.core.model.events import Event
 from rebaseline.core.model.factory import Factory
@@ -31,6 +32,9 @@ from rebaseline.producers.files.plain import given
 from rebaseline.producers.files.tables.kept import kept_records
 from rebaseline.producers.files.tables.needs.rules import BAY_COLUMNS, CREW_RULE_COLUMNS, SHIFT_COLUMNS
 from rebaseline.producers.files.tables.vocabulary import (
+    CHINESE_CHOICES,
+    CHINESE_SETTINGS,
+    CHINESE_SHEETS,
     COLUMN_TITLES,
     DELIVERY_FIELDS,
     JOB_FIELDS,
@@ -44,6 +48,7 @@ from rebaseline.producers.files.tables.vocabulary import (
     SHEETS,
     PlainField,
     is_total,
+    local_title,
     simplified,
 )
 
@@ -83,7 +88,21 @@ def _dates(days: Iterable[dt.date] | None) -> str | None:
 
 
 def _week(days: Iterable[str] | None) -> str | None:
-    return ", ".join(day.capitalize() for day in days or ()) or None
+    return joined((message(f"weekday.{day}") for day in days or ()), "comma") or None
+
+
+def _choice(name: str) -> str:
+    return CHINESE_CHOICES[name] if chosen_language() == "zh" else name
+
+
+def in_chosen_language(name: str, grid: Grid) -> tuple[str, Grid]:
+    """A sheet's name, its headings and its messages. What users wrote stays."""
+    if chosen_language() == "en":
+        return name, grid
+    rows = [[localized(cell) if isinstance(cell, Message) else cell for cell in row] for row in grid[1:]]
+    if name == SHEET_TITLES["factory"]:
+        rows = [[local_title(label, CHINESE_SETTINGS), value] for label, value in rows]
+    return local_title(name, CHINESE_SHEETS), [list(map(local_title, grid[0])), *rows]
 
 
 class Grids:
@@ -117,7 +136,7 @@ class Grids:
         if meaning is Meaning.LENGTH:
             return length_cell(value, self._calendar)
         if meaning is Meaning.FLAG:
-            return "yes" if value else "no"
+            return word("yes" if value else "no")
         if meaning is Meaning.MATERIAL:
             return id_cell(value)
         return text_cell(value) if meaning is Meaning.TEXT else value
@@ -163,9 +182,9 @@ class Grids:
             "id": id_cell(factory.id),
             "name": text_cell(factory.name),
             "now": self.start(factory.now),
-            "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else policy,
-            "tracking": factory.tracking,
-            "release": factory.release,
+            "policy": f"time={policy.time:f}; mode={policy.mode:f}" if isinstance(policy, Weights) else _choice(policy),
+            "tracking": _choice(factory.tracking),
+            "release": _choice(factory.release),
         } | given(
             currency=text_cell(factory.currency),
             freeze=factory.freeze or None,
@@ -181,7 +200,7 @@ class Grids:
                 "country": calendar.country,
             }
             values |= {"holidays": _dates(calendar.holidays), "workdays": _dates(calendar.workdays)}
-        values |= {"format": factory.format} | ({"stale": "yes"} if factory.stale else {})
+        values |= {"format": factory.format} | ({"stale": word("yes")} if factory.stale else {})
         values |= given(version=factory.version, plan=factory.plan)
         return [["Setting", "Value"], *([SETTING_TITLES[name], value] for name, value in values.items())]
 
@@ -192,7 +211,7 @@ class Grids:
                 "id": id_cell(resource.id),
                 **self._cells(resource, RESOURCE_FIELDS, ""),
                 "capacity": resource.capacity,
-                "kind": resource.kind,
+                "kind": word(resource.kind),
                 "skills": names_cell(resource.skills),
                 "spent": resource.spent,
             } | days
@@ -298,7 +317,11 @@ class Grids:
                 "mode": id_cell(row.mode),
             }
             | dict(zip(("start", "finish"), self._dates(jobs[row.project, row.job], row), strict=True))
-            | {"assigned": crew_cell(row.assigned), "picked_bays": crew_cell(row.bays), "status": row.status}
+            | {
+                "assigned": crew_cell(row.assigned),
+                "picked_bays": crew_cell(row.bays),
+                "status": row.status and _choice(row.status),
+            }
             for row in self._factory.baseline or []
         )
         return _grid("project job name mode start finish assigned? picked_bays? status?", records)
@@ -362,7 +385,7 @@ class Grids:
             pareto.append(
                 [
                     index,
-                    "yes" if index == result.chosen else None,
+                    word("yes") if index == result.chosen else None,
                     *costs,
                     self.end(plan.makespan),
                     ", ".join(project.name for project in plan.late),
@@ -370,7 +393,10 @@ class Grids:
                     *[plan.spend] * has_spend,
                 ]
             )
-        return {"Changes": listed, "Pareto": pareto + ([[f"No feasible plan: {result.cause}"]] if result.cause else [])}
+        return {
+            "Changes": listed,
+            "Pareto": pareto + ([[message("files.no_feasible_plan", cause=result.cause)]] if result.cause else []),
+        }
 
 
 def csv_bytes(grids: dict[str, Grid], delimiter: str) -> bytes:

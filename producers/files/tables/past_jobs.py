@@ -5,6 +5,7 @@ from collections import defaultdict
 from statistics import fmean, stdev
 from typing import NamedTuple
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Job, Mode
@@ -16,8 +17,8 @@ from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.table import Record
 
-_NOT_ELAPSED = "records of working time are passed over for jobs in elapsed time; give dates, or a length such as 14ed"
-_NOT_WORKED = "records of elapsed time are passed over for jobs in working time"
+_NOT_ELAPSED = message("past_jobs.working_passed_over")
+_NOT_WORKED = message("past_jobs.elapsed_passed_over")
 
 
 class Taken(NamedTuple):
@@ -51,7 +52,7 @@ class Estimate(NamedTuple):
 def read_past(source: Source, factory: Factory) -> Durations:
     book = Book(source, only="past")
     if "past" not in book.tables:
-        raise InputError("has no table with Job, and Duration or Start and Finish")
+        raise InputError(message("past_jobs.no_table"))
     table, durations = book.tables["past"], defaultdict(list)
     book.cells.calendar = factory.calendar
     for record in table.records(
@@ -80,7 +81,7 @@ def _taken(record: Record, book: Book, calendar: Calendar | None) -> Taken | Non
     if isinstance(start, int) and isinstance(finish, int) and finish >= start:
         return Taken(finish - start, minutes, is_one_date)
     if start is not None and finish is not None:
-        record.fault("finish", "should be no earlier than the start, and like it a date or a period")
+        record.fault("finish", message("past_jobs.bad_finish"))
     return None
 
 
@@ -133,5 +134,5 @@ def with_estimates(factory: Factory, past: Durations, warnings: list[str]) -> tu
     ]
     warnings += losses.warnings()
     if not estimates:
-        raise InputError("none of its jobs matches the id or name of a job that has yet to start")
+        raise InputError(message("past_jobs.no_match"))
     return factory.model_copy(update={"projects": projects}), list(estimates.values())

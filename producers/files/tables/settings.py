@@ -16,7 +16,9 @@ from rebaseline.producers.files.plain import Plain
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.book import Book
 from rebaseline.producers.files.tables.vocabulary import (
+    CHINESE_CHOICES,
     SETTING_TITLES,
+    read_choice,
     simplified,
 )
 
@@ -26,9 +28,13 @@ def read_settings(book: Book, top: Plain, calendar: Plain) -> None:
     sheet, cells = book.settings, book.cells
     if sheet is None:
         return
+
+    def policy(cell: Any) -> Any:
+        return choice if (choice := read_choice(cell)) in CHINESE_CHOICES else cells.policy(cell)
+
     readers: dict[str, Callable[[Any], Any]] = {
-        "format": cells.count, "version": cells.count, "tracking": simplified, "release": simplified,
-        "plan": cells.count, "id": read_id, "now": cells.when, "policy": cells.policy, "stale": read_flag,
+        "format": cells.count, "version": cells.count, "tracking": read_choice, "release": read_choice,
+        "plan": cells.count, "id": read_id, "now": cells.when, "policy": policy, "stale": read_flag,
         "start": cells.day, "week": read_week, "freeze": cells.count, "name_people_within": cells.count,
         "shifts": read_shifts, "holidays": cells.days, "workdays": cells.days,
         "period": read_period, "hours": read_hours, "exceptions": partial(read_exceptions, cells=cells),

@@ -14,7 +14,7 @@ from rebaseline.producers.files.source import Source
 from rebaseline.producers.files.tables import vocabulary
 from rebaseline.producers.files.tables.finding.headers import columns_of
 from rebaseline.producers.files.tables.finding.inference import Layout
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, simplified
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, local_title, simplified
 
 T = TypeVar("T")
 _NEEDED = (None, "id", "start", "finish", "duration")
@@ -150,7 +150,10 @@ class Table:
         columns = {name: index for name, index in self.columns.items() if name in known.split()}
         header = Record(self, self.sheet.first_row + self.top, {})
         if missing := [COLUMN_TITLES[name] for name in needed.split() if name not in columns]:
-            header.fault(None, message("tables.missing_columns", names=" and no column ".join(missing)))
+            listed = joined(
+                [part for name in missing for part in (message("tables.nor_column"), local_title(name))][1:]
+            )
+            header.fault(None, message("tables.missing_columns", names=listed))
             self.book.list_columns(self.sheet, self.top, columns)
             return
         self.read_columns = columns

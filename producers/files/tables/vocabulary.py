@@ -1,10 +1,10 @@
-"""What sheets, columns and values may be called, in English and Chinese. The first name is the one that is written."""
+"""What sheets, columns and values may be called, in English and Chinese. The first in each language is written."""
 
 import re
 import unicodedata
 from typing import NamedTuple
 
-from rebaseline.core.messages import message, section
+from rebaseline.core.messages import Message, chosen_language, localized, message, section, word
 from rebaseline.core.model.base import Model
 from rebaseline.core.model.events import ExtraShiftReport
 from rebaseline.core.model.fields.meanings import Meaning, meanings
@@ -22,15 +22,23 @@ _SHEETS = {
     "bays_held": "Bays held|工位占用表",
     "one_crew_rules": "One crew rules|同一班组规则表",
     "calendar_extra_shifts": "Calendar extra shifts|日历加班表",
-    "record": "Rebaseline record",
+    "record": "Rebaseline record|Rebaseline 内部记录",
     "projects": "Projects|project|项目|項目|專案|项目表",
     "jobs": "Jobs|tasks|task list|task table|作业|作業|任务|任務|工序|任务表",
     "schedule": "Schedule|baseline|基准计划|基準計劃",
     "events": "Events|disruptions|事件|扰动|擾動",
     "staff": "Resource_Table|Resource_Table1|资源_表",
     "assignments": "Assignment_Table|Assignment_Table1|assignments|工作分配_表|分配表",
-    "derived": "Changes|Pareto|Gantt|Work list|Read me",
 }
+# Sheets that are written for people, and not read again.
+_DERIVED = {
+    "Changes": "本次变更",
+    "Pareto": "帕累托方案",
+    "Gantt": "甘特图视图",
+    "Work list": "派工清单",
+    "Read me": "填写说明",
+}
+_SHEETS["derived"] = "|".join([*_DERIVED, *_DERIVED.values()])
 _COLUMNS = {
     "id": "Id|no|nr|number|#|code|编号|編號|序号|序號|标识号|識別碼|代码|代碼",
     "name": "Name|title|名称|名稱",
@@ -61,7 +69,18 @@ _COLUMNS = {
     "currency_of_costs": "Currency of costs|费用币种|費用幣別",
     "takes_parts": "Takes parts|领用物料数量",
     "gives_parts": "Gives parts|产出物料数量",
-    "delivery_lag": "Delivery lag",
+    "delivery_lag": "Delivery lag|到货滞后时长",
+    "job_alias": "Job alias|作业别名",
+    "is_appointment": "Is appointment|是否为预约",
+    "mode_unbroken": "Mode unbroken|模式不可中断",
+    "delivery_id": "Delivery id|到货单标识",
+    "delivery_quantity": "Delivery quantity|到货单数量",
+    "date_of_delivery": "Date of delivery|到货单日期",
+    "material_id": "Material id|物料标识",
+    "stock_on_hand": "Stock on hand|现有库存量",
+    "material_lead_time": "Material lead time|物料采购提前期",
+    "freeze_length": "Freeze length|冻结时长",
+    "name_people_within": "Name people within|指定人员时长",
     "from_job": "From job|起始作业",
     "until_job": "Until job|截止作业",
     "picked_bays": "Picked bays|所选工位",
@@ -114,7 +133,7 @@ _COLUMNS = {
     "before": "Before|successors|紧后作业|緊後作業|后续任务",
     "note": "Note|notes|comment|备注|備註|说明|說明",
     "event_id": "Event id|事件编号|事件編號",
-    "data": "Data|json",
+    "data": "Data|json|事件附加数据",
 }
 # In a table of jobs these count too, but only where no column has one of the names above. Earlier ones win.
 _IN_TASK_LISTS = {
@@ -158,9 +177,9 @@ _SETTINGS = {
     "name_people_within": "Name people within periods|指定人员时段数",
     "tracking": "Tracking|跟踪方式",
     "release": "Release|发布方式",
-    "version": "Exported version",
-    "plan": "Exported plan",
-    "stale": "Stale",
+    "version": "Exported version|导出的版本",
+    "plan": "Exported plan|导出的方案",
+    "stale": "Stale|已失效",
     "start": "Calendar start|start|start date|日历开始|开始日期|開始日期",
     "timezone": "Time zone|时区|時區",
     "week": "Working week|week|工作周|工作週|工作日",
@@ -281,6 +300,32 @@ SHEET_TITLES, COLUMN_TITLES, SETTING_TITLES = (
 )
 COLUMN_TITLES |= {key: spellings.split("|")[0] for key, spellings in _IN_TASK_LISTS.items() if key not in COLUMN_TITLES}
 LIST_COLUMNS = {name: key for name, key in _index(_IN_TASK_LISTS).items() if name != key or key not in _COLUMNS}
+
+
+def _chinese_titles(*tables: dict[str, str]) -> dict[str, str]:
+    """By the English. Of two tables, the later wins."""
+    spellings = (names.split("|") for table in tables for names in table.values())
+    return {names[0]: next((name for name in names if not name.isascii()), names[0]) for names in spellings}
+
+
+CHINESE_SHEETS, CHINESE_SETTINGS = _chinese_titles(_SHEETS) | _DERIVED, _chinese_titles(_SETTINGS)
+CHINESE_COLUMNS = _chinese_titles(_IN_TASK_LISTS, _COLUMNS)
+CHINESE_EVENT_TYPES = _chinese_titles({kind: f"{kind}|{names}" for kind, names in _EVENT_TYPES.items()})
+CHINESE_CHOICES = {
+    "total": "总成本最低", "time": "时间成本最低", "mode": "模式成本最低", "assumed": "按计划推定",
+    "reported": "以报告为准", "confirmed": "已确认", "auto": "自动下达", "manual": "审批后下达",
+}  # fmt: skip
+_CHOICES = {chinese: name for name, chinese in CHINESE_CHOICES.items()}
+
+
+def local_title(title: str, chinese: dict[str, str] = CHINESE_COLUMNS) -> str:
+    """In the chosen language. A Chinese title is one that is read again."""
+    is_known = chosen_language() == "zh" and title in chinese and not isinstance(title, Message)
+    return chinese[title] if is_known else localized(word(title))
+
+
+def read_choice(cell: object) -> str:
+    return _CHOICES.get(name := simplified(cell), name)
 
 
 def list_column(header: object) -> str | None:

@@ -9,11 +9,12 @@ import xlsxwriter
 from wcwidth import wcswidth
 
 from rebaseline.core.explaining.changes import JobChange, is_paused
-from rebaseline.core.messages import message
+from rebaseline.core.messages import localized, message
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Row
-from rebaseline.producers.files.tables.grids import Grid
+from rebaseline.producers.files.tables.grids import Grid, in_chosen_language
+from rebaseline.producers.files.tables.vocabulary import CHINESE_SHEETS, local_title
 
 _COLOURS = {
     "done": "#B9C2CC",
@@ -27,7 +28,7 @@ _COLOURS = {
 }
 # Else Excel turns 3,5 into a number.
 _TEXT_COLUMNS = ("Id", "Project", "Job", "Mode", "Predecessors", "Before", "From job", "Until job", "Crew jobs")
-_MOST_GANTT_COLUMNS, _LONGEST_CELL = 400, 32_767
+_MOST_GANTT_COLUMNS, _LONGEST_CELL, _LONGEST_NAME = 400, 32_767, 31
 _LABELS = 3
 
 
@@ -45,9 +46,10 @@ class Workbook:
         return self._buffer.getvalue()
 
     def add(self, name: str, grid: Grid) -> Any:
-        sheet = self._book.add_worksheet(name)
+        titles, (local_name, grid) = grid[0], in_chosen_language(name, grid)
+        sheet = self._book.add_worksheet(local_name[:_LONGEST_NAME])
         is_prose = name == "Read me"
-        for column, title in enumerate(grid[0]):
+        for column, title in enumerate(titles):
             widest = max(wcswidth(str(row[column] or "")) for row in grid[:200] if column < len(row))
             style = (
                 self._wrapped
@@ -61,7 +63,7 @@ class Workbook:
             sheet.set_column(
                 column, column, min(100 if is_prose else 160 if title == "Why" else 60, max(9, widest + 3)), style
             )
-            sheet.write_string(0, column, title, self._header)
+            sheet.write_string(0, column, grid[0][column], self._header)
         for number, row in enumerate(grid[1:], 1):
             for column, cell in enumerate(row):
                 # write() would make a formula of text that begins with =.
@@ -85,7 +87,11 @@ class Workbook:
 
     def add_gantt(self, factory: Factory, changes: list[JobChange]) -> None:
         """One column per period, or per several if the plan is long."""
-        sheet, add, rows = self._book.add_worksheet("Gantt"), self._book.add_format, factory.rows_by_job()
+        sheet, add, rows = (
+            self._book.add_worksheet(local_title("Gantt", CHINESE_SHEETS)),
+            self._book.add_format,
+            factory.rows_by_job(),
+        )
         fills = {
             kind: add({"bg_color": colour, "top": 1, "bottom": 1, "border_color": "white"})
             for kind, colour in _COLOURS.items()
@@ -97,9 +103,9 @@ class Workbook:
         sheet.set_column(_LABELS, _LABELS + max(70, end // step), 2.3)
         for place, kind in enumerate(_COLOURS):
             sheet.write_blank(0, _LABELS + 7 * place, None, fills[kind])
-            sheet.write_string(0, _LABELS + 7 * place + 1, kind)
-        sheet.write_string(0, 0, "Red date: now.  ▌: due date.")
-        sheet.write_row(1, 0, ("Project", "Job", "Name"), self._header)
+            sheet.write_string(0, _LABELS + 7 * place + 1, local_title(kind))
+        sheet.write_string(0, 0, localized(message("files.gantt_legend")))
+        sheet.write_row(1, 0, map(local_title, ("Project", "Job", "Name")), self._header)
         upright, today = (
             add({"rotation": 90, "font_size": 8, **style})
             for style in ({}, {"bold": True, "font_color": "white", "bg_color": "#B3261E"})

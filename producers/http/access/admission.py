@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self, cast
 from urllib.parse import urlsplit
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.monitoring.exposure import is_loopback
 from rebaseline.producers.http.access.tokens import Token, configured_tokens, listed
@@ -40,12 +41,9 @@ class Admission:
             # Otherwise such a token could give any person's name as its reporter.
             tokens = [replace(token, name=token.name or _PROGRAM) for token in tokens]
         elif provider.oidc_client_id or provider.oidc_groups:
-            raise InputError("is missing, though other settings for sign-in are given", "REBASELINE_OIDC_ISSUER")
+            raise InputError(message("settings.partly_given"), "REBASELINE_OIDC_ISSUER")
         elif not tokens and not is_loopback(host):
-            raise InputError(
-                f"the API needs a token or sign-in to listen on {host}; set REBASELINE_TOKENS, REBASELINE_WRITE_TOKEN, "
-                "REBASELINE_READ_TOKEN or REBASELINE_OIDC_ISSUER"
-            )
+            raise InputError(message("settings.unguarded", host=host))
         grants = [_grant(entry, number) for number, entry in enumerate(listed(provider.oidc_groups), 1)]
         return cls(tokens, provider if provider.oidc_issuer else None, grants, web.public_url, web.trust_proxy)
 
@@ -86,16 +84,18 @@ class Admission:
 def _check_complete(provider: settings.Provider, web: settings.Web) -> None:
     needed = provider.model_dump(include={"oidc_client_id", "oidc_client_secret", "oidc_groups"})
     if missing := [name for name, value in (needed | {"public_url": web.public_url}).items() if not value]:
-        raise InputError(faults=[(f"REBASELINE_{name.upper()}", "is needed for sign-in") for name in missing])
+        raise InputError(
+            faults=[(f"REBASELINE_{name.upper()}", message("settings.needed_for_sign_in")) for name in missing]
+        )
     issuer = urlsplit(provider.oidc_issuer)
     if issuer.scheme != "https" and not is_loopback(issuer.hostname or ""):
-        raise InputError("should be an https address, unless it is on this machine", "REBASELINE_OIDC_ISSUER")
+        raise InputError(message("settings.not_https"), "REBASELINE_OIDC_ISSUER")
 
 
 def _grant(entry: str, number: int) -> Grant:
     if (found := _GRANT.fullmatch(entry)) is None:
         raise InputError(
-            "should be GROUP:ROLE or GROUP:ROLE:FACTORY, with the role write, progress or read",
+            message("settings.bad_group"),
             f"REBASELINE_OIDC_GROUPS, entry {number}",
         )
     return Grant(found[1], cast(Role, found[2]), found[3])

@@ -6,7 +6,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from rebaseline.core.messages import message
+from rebaseline.core.messages import asked_language, message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import TooLargeError
 from rebaseline.monitoring.exposure import names_loopback, sign_of_proxy, without_port
@@ -33,6 +33,7 @@ class Guard:
         if scope["method"] == "HEAD":  # The server, which keeps its own scope, leaves the body out.
             scope |= {"method": "GET", "is_head": True}
         wants_codes.set(Headers(scope=scope).get("rebaseline-messages") == "coded")
+        asked_language.set(Headers(scope=scope).get("rebaseline-language"))
         received = 0
 
         async def counted() -> Message:

@@ -39,7 +39,7 @@ async def token_of(request: Request) -> Token:
             return token
     if admission.provider and scheme.lower() != "bearer" and (token := await _token_of_session(request)):
         return token
-    advice = message("http.sign_in_needed") if admission.provider else "give a token: Bearer TOKEN"
+    advice = message("http.sign_in_needed") if admission.provider else message("http.token_needed")
     advice = message("http.wrong_token") if given else advice
     raise HTTPException(401, ("Authorization", advice), {"WWW-Authenticate": "Bearer"})
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import cast, get_args
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
 from rebaseline.core.model.errors import InputError
 from rebaseline.producers.service.access import Caller, Role
@@ -31,7 +32,7 @@ def _configured() -> Iterator[tuple[str, Token]]:
     for number, entry in enumerate(listed(web.tokens), 1):
         place, (name, role, secret) = f"REBASELINE_TOKENS, entry {number}", (*entry.split(":", 2), "", "")[:3]
         if role not in get_args(Role) or not (name.isprintable() and 0 < len(name.strip()) <= limits.ID_LENGTH):
-            raise InputError("should be NAME:ROLE:TOKEN, with the role write, progress or read", place)
+            raise InputError(message("settings.bad_token"), place)
         yield place, Token(cast(Role, role), name.strip(), secret=secret)
     yield from (("REBASELINE_WRITE_TOKEN", Token("write", secret=one)) for one in listed(web.write_token))
     yield from (("REBASELINE_READ_TOKEN", Token("read", secret=one)) for one in listed(web.read_token))
@@ -41,8 +42,8 @@ def configured_tokens() -> list[Token]:
     found: list[Token] = []
     for place, token in _configured():
         if len(token.secret) < _SHORTEST or not token.secret.isascii():
-            raise InputError(f"a token needs at least {_SHORTEST} ASCII characters", place)
+            raise InputError(message("settings.short_token", least=_SHORTEST), place)
         if any(earlier.name and earlier.secret == token.secret for earlier in found):
-            raise InputError("has the same token as an entry of REBASELINE_TOKENS", place)
+            raise InputError(message("settings.same_token"), place)
         found.append(token)
     return found

@@ -4,13 +4,13 @@ from argparse import Namespace
 from pathlib import Path
 
 from rebaseline.cli.common.reading import opened
-from rebaseline.cli.common.results import count
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.terminal import count, print_json, print_table, say, warn
+from rebaseline.core.messages import message, placed, word
 from rebaseline.core.model.errors import InputError
 from rebaseline.core.model.factory import Factory
 from rebaseline.producers.files.interpretation import Interpretation, interpretation_of
 from rebaseline.producers.files.losses import some
-from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES
+from rebaseline.producers.files.tables.vocabulary import COLUMN_TITLES, local_title
 
 _EXAMPLE_WIDTH, _MOST_ROWS = 30, 40
 
@@ -28,34 +28,39 @@ def dry_run(paths: list[Path], options: Namespace, is_stored: bool) -> None:
         print_json({"files": files})
     for found in () if options.json else files:
         print_interpretation(found)
-        warn(f"{found.file}: {warning}" for warning in found.warnings)
+        warn(placed(found.file, warning) for warning in found.warnings)
     if faults := [(found.file, fault) for found in files for fault in found.faults]:
         raise InputError(faults=faults)
     if not options.json:
-        say("Nothing was stored or written.")
+        say(message("cli.nothing_written"))
 
 
 def print_interpretation(found: Interpretation) -> None:
-    sheet = f", sheet {found.sheet}" if found.sheet else ""
-    header = f", with its header in row {found.header_row}" if found.header_row else ""
-    say(f"{found.file}{sheet}{header}: {'refused' if found.faults else count(found.job_count, 'job')}.")
+    sheet = message("cli.in_sheet", name=found.sheet) if found.sheet else ""
+    header = message("cli.header_row", row=found.header_row) if found.header_row else ""
+    outcome = word("refused") if found.faults else count(found.job_count, "job")
+    say(placed(found.file + sheet + header, outcome) + message("cli.full_stop"))
     if found.columns:
         rows = (
             (
                 column.letter,
                 column.header[:_EXAMPLE_WIDTH],
-                COLUMN_TITLES[column.field] if column.field else "not read",
+                local_title(COLUMN_TITLES[column.field]) if column.field else word("not read"),
                 next(filter(None, column.cells), "")[:_EXAMPLE_WIDTH],
             )
             for column in found.columns
         )
         print_table(("column", "heading", "read as", "example"), rows, "  ")
-        say(f"  To correct one, give --column LETTER=ROLE. The roles are {', '.join(found.fields)} and none.")
-        say(f"  Rows skipped: {some(list(map(str, found.skipped_rows)), _MOST_ROWS) or 'none'}.")
+        say(message("cli.how_to_correct", roles=", ".join(found.fields)))
+        say(
+            message(
+                "cli.rows_skipped", rows=some(list(map(str, found.skipped_rows)), _MOST_ROWS) or message("cli.none")
+            )
+        )
     if found.summary_rows:
-        say(f"  Rows that sum up others: {some(list(map(str, found.summary_rows)), _MOST_ROWS)}.")
+        say(message("cli.summary_rows", rows=some(list(map(str, found.summary_rows)), _MOST_ROWS)))
     if found.jobs:
-        say(f"  Calendar: {found.calendar or 'none, so times are counted in periods'}.")
+        say(message("cli.calendar", calendar=found.calendar or message("cli.no_calendar")))
         jobs = (
             (
                 job.name[:40],
@@ -69,4 +74,4 @@ def print_interpretation(found: Interpretation) -> None:
         )
         print_table(("job", "duration", "start", "finish", "after", "resources"), jobs, "  ")
     if found.job_count > len(found.jobs):
-        say(f"  and {found.job_count - len(found.jobs):,} more")
+        say(message("cli.more_jobs", count=found.job_count - len(found.jobs)))

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from rebaseline.cli.common.terminal import print_json, print_table, remark, say, warn
+from rebaseline.cli.common.terminal import count, print_json, print_table, remark, say, warn
 from rebaseline.core.explaining.changes import JobChange
-from rebaseline.core.messages import message
+from rebaseline.core.messages import joined, message, placed, word
 from rebaseline.core.model.base import plain_number
 from rebaseline.core.model.decision import MOST_OPTIONS, FinishChange
 from rebaseline.core.model.factory import Factory
@@ -18,6 +18,7 @@ from rebaseline.core.model.parts import Key, Row, job_name
 from rebaseline.core.model.result import Plan, Result, SearchProgress
 from rebaseline.core.model.time.periods import length_text, with_dates
 from rebaseline.core.record.labels import label, money_text, row_dates
+from rebaseline.producers.files.losses import some
 
 if TYPE_CHECKING:
     from rebaseline.producers.service.stored import StoredFactory
@@ -46,13 +47,14 @@ def length_label(factory: Factory, periods: int) -> str:
     return length_text(factory.calendar, periods) if factory.calendar else str(periods)
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun.replace('factory', 'factorie')}s"
+def _warn_of(result: Result) -> None:
+    rejected = (message("service.rejected", rejection=placed(one.id, one.reason)) for one in result.rejected)
+    warn([*result.warnings, *rejected])
 
 
 def print_stored(stored: "StoredFactory", result: Result, as_json: bool, all_plans: bool = False) -> None:
     if as_json:
-        warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
+        _warn_of(result)
         print_json(result)
     else:
         print_result(result, stored.show(result.version), stored.explain(result.version, result.chosen), all_plans)
@@ -61,97 +63,96 @@ def print_stored(stored: "StoredFactory", result: Result, as_json: bool, all_pla
 def print_result(
     result: Result, factory: Factory, changes: Sequence[JobChange], all_plans: bool = False, most: int = _MOST_CHANGES
 ) -> None:
-    warn(result.warnings + [f"rejected {rejection.id}: {rejection.reason}" for rejection in result.rejected])
-    title = f"{result.factory}, version {result.version}" if result.version else str(result.factory)
+    _warn_of(result)
+    title = (
+        message("report.risk.of_version", factory=result.factory, version=result.version)
+        if result.version
+        else str(result.factory)
+    )
     if result.plan is None:
-        say(f"{title}: infeasible. The old baseline stays, marked stale.")
-        say(f"  Cause: {result.cause}")
+        say(message("cli.stays_stale", title=title))
+        say(message("cli.cause", cause=result.cause))
         _print_certainty(result)
         if result.cures:
-            say("  There is a plan if you also report these events:")
+            say(message("cli.cures"))
             for cure in result.cures:
                 event = with_dates(cure, event_model(cure), factory.calendar)
                 say(f"    {json.dumps(event, ensure_ascii=False)}")
         return
     search = result.search
-    ending = ", until it stopped improving" if search.settled and not search.reduced else ""
-    effort = f" ({search.moves:,} moves in {count(search.reported, 'restart')}{ending})" if search.moves else ""
-    say(f"{title}: {_verdict(result)}; {count(len(result.plans), 'plan')}{effort}")
+    ending = message("cli.until_settled") if search.settled and not search.reduced else ""
+    effort = (
+        message("cli.effort", moves=search.moves, restarts=count(search.reported, "restart"), ending=ending)
+        if search.moves
+        else ""
+    )
+    say(placed(title, joined([_verdict(result), count(len(result.plans), "plan") + effort], "semicolon")))
     _print_certainty(result)
     if search.fallback or search.reduced:
-        say("  A quick repair: no restart searched." if search.fallback else "  The search was cut short.")
+        say(message("cli.quick_repair") if search.fallback else message("cli.cut_short"))
     elif not search.settled:
-        say("  The search had not settled. A longer --time-limit, or a service's TIME_LIMIT, may find a cheaper plan.")
+        say(message("cli.not_settled"))
     _print_options(result, factory)
     _print_plans(result, factory, all_plans)
     bounds = {(bound.project, bound.job): bound for bound in result.unavoidable or ()}
     for late in result.plan.late:
-        dates = (
-            f"ends {end_label(factory, late.finish)}, due {end_label(factory, late.due)}{'' if late.hard else ', soft'}"
-        )
-        by = length_label(factory, late.periods)
-        say(f"  {'Job' if late.job else 'Project'} {late.name} is {by} late ({dates}).")
+        due = end_label(factory, late.due) + message("cli.soft") * (not late.hard)
+        subject = message("cli.job", name=late.name) if late.job else message("cli.project", name=late.name)
+        by, finish = length_label(factory, late.periods), end_label(factory, late.finish)
+        say("  " + message("cli.is_late", subject=subject, by=by, finish=finish, due=due))
         if bound := bounds.get((late.project, late.job)):
-            say(f"    {bound.text}")
+            say("    " + bound.text)
     if held := [project.id for project in factory.projects if project.is_held]:
-        say(f"  On hold, with no dates ahead: {', '.join(held)}")
-    say(f"  Plan {result.chosen} changes {count(len(changes), 'job')}{':' if changes else '.'}")
+        say("  " + message("cli.on_hold", names=", ".join(held)))
+    told = message("cli.plan_changes", plan=result.chosen, jobs=count(len(changes), "job"))
+    say("  " + told + (message("cli.list_follows") if changes else message("cli.full_stop")))
     print_changes(changes[:most], factory, "    ")
     if len(changes) > most:
-        say(f"    ... and {len(changes) - most} more")
+        say(message("cli.more_changes", count=len(changes) - most))
     if result.time_to_gain:
-        say(
-            f"  There is time to gain, at least {length_text(factory.calendar, result.time_to_gain)} over all "
-            "projects: see `rebaseline pull-forward`."
-        )
+        say(message("cli.time_to_gain", length=length_text(factory.calendar, result.time_to_gain)))
     if result.money_to_save:
-        say(f"  There is money to save, about {money_text(factory, result.money_to_save)}: see `rebaseline cut-costs`.")
+        say(message("cli.money_to_save", money=money_text(factory, result.money_to_save)))
     if result.plan.disturbed == 0:
-        other = "No better plan was found." if result.plan.saved is None else "No money can be saved."
-        say(f"  {other if result.plan.gained is None else 'No time can be gained.'}")
+        other = message("console.nothingBetter") if result.plan.saved is None else message("console.nothingToSave")
+        say("  " + (other if result.plan.gained is None else message("console.nothingToGain")))
     elif result.proposal:
         if result.improved is not None:
-            say(f"  Plan {result.improved} was found later, and is better.")
-        say(
-            f"This is a proposal. To give it to the shop: rebaseline release {shlex.quote(result.factory or '')} "
-            f"--version {result.version} [--plan N]"
-        )
+            say(message("cli.found_later", plan=result.improved))
+        say(message("cli.how_to_release", factory=shlex.quote(result.factory or ""), version=result.version))
     elif result.preview:
-        say(
-            f"Nothing was stored. To adopt: rebaseline adopt {shlex.quote(result.factory or '')} "
-            f"{result.preview} [--plan N]"
-        )
+        say(message("cli.how_to_adopt", factory=shlex.quote(result.factory or ""), preview=result.preview))
 
 
 def offer_to_move_dates(result: Result) -> None:
     if result.plan and result.plan.late and not result.proposal:
-        say(
-            "Once the customers have agreed, move the missed due dates, so that no repair asks again: "
-            f"rebaseline move-due-dates {shlex.quote(result.factory or '')} --version {result.version}"
-        )
+        say(message("cli.how_to_move_dates", factory=shlex.quote(result.factory or ""), version=result.version))
 
 
 def _print_options(result: Result, factory: Factory) -> None:
     options, names = result.options or [], {own.id: own.name or own.id for own in factory.resources}
     for option in options:
         if len(options) > 1 or option.moved or option.switched or option.finishes:
-            say(f"  {'*' if option.plan == result.chosen else '-'} {option.title} (plan {option.plan})")
+            say(
+                f"  {'*' if option.plan == result.chosen else '-'} "
+                + message("cli.option", title=option.title, plan=option.plan)
+            )
             finishes = [_finish_text(change, factory) for change in option.finishes]
-            people = f" ({_some([names.get(name, name) for name in option.people])})" * bool(option.people)
-            near = f"{count(len(option.jobs), 'job')} and {count(len(option.people), 'resource')}{people}"
-            say(f"      New finishes: {_some(finishes) or 'none'}.")
-            say(f"      Disturbed in the next two weeks: {near}.")
+            people = message(
+                "cli.aside", text=some([names.get(name, name) for name in option.people], _MOST_NAMED)
+            ) * bool(option.people)
+            near = joined([count(len(option.jobs), "job"), count(len(option.people), "resource")], "and") + people
+            say(message("cli.new_finishes", finishes=some(finishes, _MOST_NAMED) or message("cli.none")))
+            say(message("cli.disturbed", near=near))
     if options[1:] and all(option.extra_spend > 0 for option in options):
-        say(f"  {message('options.all_spend')}")
-
-
-def _some(texts: Sequence[str]) -> str:
-    return ", ".join(texts[:_MOST_NAMED]) + f" and {len(texts) - _MOST_NAMED} more" * (len(texts) > _MOST_NAMED)
+        say("  " + message("options.all_spend"))
 
 
 def _finish_text(change: FinishChange, factory: Factory) -> str:
-    shift = f" ({length_text(factory.calendar, abs(change.by))} {'later' if change.by > 0 else 'sooner'})"
-    return f"{change.project} on {end_label(factory, change.finish)}{shift * bool(change.by)}"
+    by = length_text(factory.calendar, abs(change.by))
+    shift = message("cli.later", by=by) if change.by > 0 else message("cli.sooner", by=by)
+    finish = message("cli.finish", project=change.project, when=end_label(factory, change.finish))
+    return finish + message("cli.aside", text=shift) * bool(change.by)
 
 
 def _print_plans(result: Result, factory: Factory, all_plans: bool) -> None:
@@ -167,12 +168,12 @@ def _print_plans(result: Result, factory: Factory, all_plans: bool) -> None:
     print_table(("", "plan ", *columns), rows, "  ")
     name, which = shlex.quote(result.factory or ""), f"--version {result.version}"
     if len(rows) < len(result.plans):
-        how = f"rebaseline options {name} {which} --all-plans" if result.version else "add --all-plans"
-        say(f"  To list all {len(result.plans)} plans: {how}")
+        how = f"rebaseline options {name} {which} --all-plans" if result.version else message("cli.add_all_plans")
+        say(message("cli.how_to_list", count=len(result.plans), how=how))
     if result.options and result.options[1:] and (result.version or result.preview):
         first, second = (option.plan for option in result.options[:2])
         which = f"--preview {result.preview}" if result.preview else which
-        say(f"  To compare any two: rebaseline compare {name} {first} {second} {which}")
+        say(message("cli.how_to_compare", factory=name, first=first, second=second, which=which))
 
 
 def _columns(plans: Sequence[Plan], factory: Factory) -> dict[str, Callable[[Plan], object]]:
@@ -193,28 +194,20 @@ def _print_certainty(result: Result) -> None:
     if result.proven is None:
         return
     if result.status == "infeasible":
-        unproven = "No plan was found, but there may be one: the cause is only that of the best attempt."
-        say(f"  {'It is certain that there is no plan.' if result.proven else unproven}")
+        unproven = message("cli.unproven")
+        say("  " + (message("console.infeasibleProven") if result.proven else unproven))
         return
     certain = result.proven_late or []
     if names := ", ".join(certain):
-        say(f"  Certain to be late at the planned durations, even with enough people and machines: {names}.")
+        say(message("cli.certainly_late", names=names))
     if others := [name for name in result.late_projects if name not in certain]:
-        say(
-            f"  Late in the best plan found, though perhaps not in every plan: {', '.join(others)}. "
-            "Once this plan is saved or adopted, `rebaseline bottlenecks` shows whether more people or machines "
-            "would help."
-        )
+        say(message("cli.perhaps_late", names=", ".join(others)))
 
 
 def _verdict(result: Result) -> str:
     if result.status == "late":
-        return "late"
-    return (
-        "late at a cost, though every hard due date is met"
-        if result.plan and result.plan.late
-        else "every hard due date is met"
-    )
+        return word("late")
+    return message("cli.late_at_a_cost") if result.plan and result.plan.late else message("cli.on_time")
 
 
 def print_changes(changes: Sequence[JobChange], factory: Factory, indent: str = "") -> None:
@@ -231,14 +224,23 @@ def print_events(events: Sequence[dict[str, Any]]) -> None:
     for event in events:
         fields = {name: value for name, value in event.items() if name not in ("id", "type")}
         text = ", ".join(f"{name} {json.dumps(value, ensure_ascii=False)}" for name, value in fields.items())
-        say(f"  {event['type']}: {text if len(text) <= _LONGEST_LINE else text[:_LONGEST_LINE] + '...'}")
+        say("  " + placed(word(event["type"]), text if len(text) <= _LONGEST_LINE else text[:_LONGEST_LINE] + "..."))
 
 
 def print_baseline(factory: Factory) -> None:
-    need = "a release or a repair" if factory.release == "manual" else "repair"
-    stale = f", STALE: it needs {need}" if factory.stale else ""
-    plan = "" if factory.plan is None else f", plan {factory.plan}"
-    say(f"{factory.name or factory.id}, version {factory.version}{plan}, now {label(factory, factory.now)}{stale}")
+    need = message("cli.release_or_repair") if factory.release == "manual" else message("cli.repair")
+    stale = message("cli.stale", need=need) if factory.stale else ""
+    plan = "" if factory.plan is None else message("cli.of_plan", plan=factory.plan)
+    say(
+        message(
+            "cli.baseline",
+            name=factory.name or factory.id,
+            version=factory.version,
+            plan=plan,
+            now=label(factory, factory.now),
+            stale=stale,
+        )
+    )
     jobs = {(project.id, job.id): job for project, job in factory.jobs()}
     has_people = any(row.assigned for row in factory.baseline or ())
     rows, bays = factory.rows_by_job(), defaultdict[Key, list[str]](list)
@@ -263,28 +265,28 @@ def print_baseline(factory: Factory) -> None:
                 *(row.project, row.job, job.name or "", row.mode, *row_dates(factory, job, row)),
                 *[", ".join(f"{name} ({skill})" for skill, name in row.crew)] * has_people,
                 *[", ".join(bays[row.project, row.job])] * has_bays,
-                row.status or "",
+                word(row.status or ""),
             )
             for row in factory.baseline or []
             for job in [jobs[row.project, row.job]]
         ),
     )
     if held := [project.id for project in factory.projects if project.is_held]:
-        say(f"On hold, with no dates ahead: {', '.join(held)}")
+        say(message("cli.on_hold", names=", ".join(held)))
     if factory.calendar and (behind := factory.calendar.today() - factory.now) > 0:
-        warn([f"now is {length_text(factory.calendar, behind)} behind today; an event or `rebaseline repair` moves it"])
+        warn([message("cli.behind", length=length_text(factory.calendar, behind))])
 
 
 def print_plan(result: Result, factory: Factory) -> None:
     warn(result.warnings)
     if (plan := result.plan) is None:
-        say(f"{result.factory}: infeasible. Cause: {result.cause}")
+        say(message("cli.infeasible", factory=result.factory, cause=result.cause))
         _print_certainty(result)
         return
     makespan, delay = (length_label(factory, periods) for periods in (plan.makespan, plan.total_delay))
-    figures = f"makespan {makespan}, total delay {delay}, robustness {plan.robustness:.2f}"
-    figures += f", spend {money_text(factory, plan.spend)}" if plan.spend else ""
-    say(f"{result.factory}: {_verdict(result)}; {figures}")
+    figures = message("cli.figures", makespan=makespan, delay=delay, robustness=plan.robustness)
+    figures += message("cli.spend", money=money_text(factory, plan.spend)) if plan.spend else ""
+    say(placed(str(result.factory), joined([_verdict(result), figures], "semicolon")))
     _print_certainty(result)
     by_project: dict[str, list[Row]] = defaultdict(list)
     for row in plan.rows:
@@ -312,6 +314,6 @@ def print_plan(result: Result, factory: Factory) -> None:
 
 
 def print_progress(progress: SearchProgress) -> None:
-    cost = "" if progress.cost is None else f"; total cost {plain_number(progress.cost):,}"
-    overrun = f", overrun {plain_number(progress.overrun):,}" if progress.overrun else ""
-    remark(f"  still searching after {progress.seconds:.1f} s{cost}{overrun}")
+    cost = "" if progress.cost is None else message("cli.total_cost", cost=plain_number(progress.cost))
+    overrun = message("cli.overrun", overrun=plain_number(progress.overrun)) if progress.overrun else ""
+    remark(message("cli.still_searching", seconds=progress.seconds, cost=cost, overrun=overrun))

@@ -7,16 +7,18 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from rebaseline.core.messages import localized, message, word
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def printable(text: object) -> str:
-    """Users' text must not steer the terminal."""
-    return _CONTROL.sub(" ", str(text))
+    """In the chosen language. Users' text must not steer the terminal."""
+    return _CONTROL.sub(" ", localized(str(text)))
 
 
-def say(text: object = "") -> None:
-    print(printable(text))
+def say(text: object = "", flush: bool = False) -> None:
+    print(printable(text), flush=flush)
 
 
 def remark(text: str) -> None:
@@ -29,7 +31,15 @@ def remark(text: str) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        remark(f"warning: {warning}")
+        remark(message("cli.warning", warning=warning))
+
+
+def count(number: int, noun: str) -> str:
+    return message(f"count.{noun if number == 1 else noun.replace('factory', 'factorie') + 's'}", number=number)
+
+
+def confirmed(question: str) -> bool:
+    return input(printable(question) + " [y/N] ").lower() in ("y", "yes", "是")
 
 
 def print_json(value: Any) -> None:
@@ -46,7 +56,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent:
     """Columns whose header ends in a space are aligned right."""
     from wcwidth import wcswidth
 
-    lines = [[name.strip() for name in header], *([printable(cell) for cell in row] for row in rows)]
+    lines = [
+        [localized(word(name.strip()) if type(name) is str else name).strip() for name in header],
+        *([printable(cell) for cell in row] for row in rows),
+    ]
     widths = [max(map(wcswidth, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(line, widths, strict=True)]

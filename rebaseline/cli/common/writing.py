@@ -7,6 +7,7 @@ from pathlib import Path
 from rebaseline.cli.common.reading import is_file, opened, warn_of
 from rebaseline.cli.common.terminal import print_json, say, warn
 from rebaseline.core.checking.baseline import outcome_of
+from rebaseline.core.messages import joined, message
 from rebaseline.core.model.base import Model
 from rebaseline.monitoring.report import report_html
 from rebaseline.producers.files import saving
@@ -43,7 +44,7 @@ def write_outputs(
         return
     print_outcome()
     if written := [str(path) for path in (options.out, options.report) if path]:
-        say(f"Wrote {' and '.join(written)}.")
+        say(message("cli.wrote", path=joined(written, "and")))
 
 
 def original_of(path: Path, target: Path, options: Namespace, is_asked_for: bool = False) -> Source | None:

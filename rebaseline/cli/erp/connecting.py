@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from rebaseline.cli.common.reading import stored_of, warn_of
-from rebaseline.cli.common.results import count
-from rebaseline.cli.common.terminal import print_json, print_table, say, warn
+from rebaseline.cli.common.terminal import count, print_json, print_table, say, warn
+from rebaseline.core.messages import joined, lines, message
 from rebaseline.core.model.errors import InputError, RebaselineError
 from rebaseline.producers.connectors.connector import Connector
 from rebaseline.producers.connectors.folder import Folder
@@ -24,7 +24,7 @@ def tryton(options: Namespace) -> None:
     known = settings.Tryton.read()
     given = {"URL": options.url or known.tryton_url, "USER": options.user or known.tryton_user}
     if missing := [name for name, value in (given | {"PASSWORD": known.tryton_password}).items() if not value]:
-        raise InputError(faults=[(f"REBASELINE_TRYTON_{name}", "is not set") for name in missing])
+        raise InputError(faults=[(f"REBASELINE_TRYTON_{name}", message("cli.not_set")) for name in missing])
     try:
         url = settings.web_address(given["URL"])
     except ValueError as error:
@@ -42,7 +42,7 @@ def folder(options: Namespace) -> None:
 
 def _connect(connector: Connector, options: Namespace) -> None:
     if options.watch and options.dry_run:
-        raise InputError("does not go with --dry-run", "--watch")
+        raise InputError(message("cli.not_with_dry_run"), "--watch")
     routings = options.routings and formats.read_factory(options.routings, warn=lambda _: None)
     stored, told = stored_of(options), None
     stored = replace(stored, caller=replace(stored.caller, name=connector.name))
@@ -56,7 +56,7 @@ def _connect(connector: Connector, options: Namespace) -> None:
             if not options.watch:
                 raise
             if [str(error)] != told:
-                warn(f"{line}; trying again" for line in str(error).splitlines())
+                warn(message("cli.trying_again", cause=line) for line in lines(str(error)))
             told = [str(error)]
         if not options.watch:
             return
@@ -65,50 +65,51 @@ def _connect(connector: Connector, options: Namespace) -> None:
 
 
 def print_synced(done: Synced, is_dry: bool = False) -> None:
-    say(f"From the ERP: {count(len(done.events), 'event')}.")
+    say(message("cli.from_erp", events=count(len(done.events), "event")))
     for event in done.events:
-        say(f"  {_in_words(event)}")
-    say(f"To the ERP: the dates of {count(len(done.dates), 'order')}.")
+        say("  " + _in_words(event))
+    say(message("cli.to_erp", orders=count(len(done.dates), "order")))
     if done.dates:
         rows = (
             (one.order, _span(one.start, one.finish), _span(one.former_start, one.former_finish)) for one in done.dates
         )
         print_table(("order", "planned", "was"), rows, "  ")
-    warn([*done.warnings, *(f"refused: {line}" for line in done.refused)])
+    warn([*done.warnings, *(message("cli.refused", cause=line) for line in done.refused)])
     if is_dry:
-        say("Nothing was changed. These dates are those of the plan in force, before any repair for the events.")
+        say(message("cli.sync_dry"))
 
 
 def _in_words(event: dict[str, Any]) -> str:
     match event["type"], event:
         case "project_added", {"project": project}:
             jobs = count(len(project["jobs"]), "job")
-            return f"order {project['id']} is new: {jobs}, due {project['due'] or 'on no date'}"
-        case "project_closed" | "project_cancelled" as kind, {"project": project}:
-            return f"order {project} is {kind.removeprefix('project_')}"
-        case "due_change", {"project": project, "due": due}:
-            return f"order {project} is now due {due or 'on no date'}"
-        case "job_changed", {"project": project, "job": job}:
-            return f"order {project} takes other parts for {job}"
-        case "material_added", {"material": material}:
-            return f"part {material['id']} is new"
-        case "material_changed", {"material": material}:
-            return f"part {material} has another lead time"
-        case "stock_counted", {"material": material, "stock": stock}:
-            return f"part {material} has {stock:.12g} in stock"
-        case "delivery_added", {"delivery": new}:
-            return f"purchase {new['id']} is new: {new['quantity']:.12g} of {new['material']} on {new['date']}"
-        case "delivery_received", {"delivery": delivery, "quantity": quantity}:
-            return f"purchase {delivery} has brought {quantity:.12g}"
-        case "delivery_changed", {"delivery": delivery}:
-            changes = (
-                f"{words} {event[name]}"
-                for name, words in (("quantity", "is for"), ("date", "comes on"))
-                if name in event
+            return message(
+                "cli.order_new", order=project["id"], jobs=jobs, due=project["due"] or message("cli.on_no_date")
             )
-            return f"purchase {delivery} now {' and '.join(changes)}"
-    return f"purchase {event['delivery']} has ended"
+        case "project_closed" | "project_cancelled" as kind, {"project": project}:
+            return message("cli.order_ended", order=project, state=message("state." + kind.removeprefix("project_")))
+        case "due_change", {"project": project, "due": due}:
+            return message("cli.order_due", order=project, due=due or message("cli.on_no_date"))
+        case "job_changed", {"project": project, "job": job}:
+            return message("cli.order_parts", order=project, job=job)
+        case "material_added", {"material": material}:
+            return message("cli.part_new", part=material["id"])
+        case "material_changed", {"material": material}:
+            return message("cli.part_lead_time", part=material)
+        case "stock_counted", {"material": material, "stock": stock}:
+            return message("cli.part_stock", part=material, stock=stock)
+        case "delivery_added", {"delivery": new}:
+            return message(
+                "cli.purchase_new", purchase=new["id"], quantity=new["quantity"], part=new["material"], when=new["date"]
+            )
+        case "delivery_received", {"delivery": delivery, "quantity": quantity}:
+            return message("cli.purchase_received", purchase=delivery, quantity=quantity)
+        case "delivery_changed", {"delivery": delivery}:
+            changes = [message("cli.is_for", quantity=event["quantity"])] if "quantity" in event else []
+            changes += [message("cli.comes_on", when=event["date"])] if "date" in event else []
+            return message("cli.purchase_changed", purchase=delivery, changes=joined(changes, "and"))
+    return message("cli.purchase_ended", purchase=event["delivery"])
 
 
 def _span(start: dt.date | None, finish: dt.date | None) -> str:
-    return f"{start or '?'} to {finish or '?'}" if start or finish else ""
+    return message("unit.span", start=start or "?", end=finish or "?") if start or finish else ""

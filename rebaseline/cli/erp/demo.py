@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rebaseline.cli.common.terminal import print_table, say, warn
 from rebaseline.cli.erp.connecting import print_synced
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import RebaselineError
 from rebaseline.producers.connectors.sync import sync
 from rebaseline.producers.connectors.tryton import Tryton
@@ -24,7 +25,8 @@ def show_circle(stack: Stack, prefix: str, keeps_on: bool) -> None:
         stored = service.factory(service.load(sample_shop(today), f"{prefix}presses").factory or "")
 
         def show(heading: str) -> None:
-            say(f"\n== {heading} ==")
+            say()
+            say("== " + heading + " ==")
             columns = "number", "state", "planned_start_date", "planned_date"
             print_table(
                 ("order", "state", "start", "finish"),
@@ -34,18 +36,20 @@ def show_circle(stack: Stack, prefix: str, keeps_on: bool) -> None:
             say()
 
         try:
-            say("\nAn invented company has two presses on order. One gearbox is in stock, and the other is bought.")
-            show("Its production orders in Tryton, with the dates on which they are due")
+            say()
+            say(message("cli.erp_story"))
+            show(message("cli.erp_orders"))
             print_synced(sync(stored, tryton, routings))
             company.delay(company.line, _LATE_DAYS)
-            say(f"\n== In Tryton, the gearbox's supplier slips to {today + dt.timedelta(_LATE_DAYS)} ==")
+            say()
+            say(message("cli.erp_slip", when=today + dt.timedelta(_LATE_DAYS)))
             print_synced(sync(stored, tryton, routings))
-            show("The orders in Tryton now")
-            say("The press with the gearbox from stock stays. The other waits, and Tryton has its new dates.")
-            say("To connect your own Tryton, see `rebaseline connect tryton --help`.")
+            show(message("cli.erp_orders_now"))
+            say(message("cli.erp_outcome"))
+            say(message("cli.erp_own"))
             if keeps_on:
-                say(f"Tryton is at {server.url}, as {server.user} with the password {server.password}.")
-                print(f"The console is at {stack.address(stack.port)}. Ctrl-C stops both.", flush=True)
+                say(message("cli.erp_address", address=server.url, user=server.user, password=server.password))
+                say(message("cli.erp_console", address=stack.address(stack.port)), flush=True)
             while keeps_on:
                 stack.keep_running(_PAUSE_SECONDS)
                 try:

@@ -15,6 +15,7 @@ from typing import Any
 import ijson
 from pydantic_core import from_json
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError, InputError, ServiceError
 from rebaseline.core.model.factory import Factory
 from rebaseline.workers.store import keys, packing
@@ -37,7 +38,7 @@ def restore(connection: Connection, path: Path, replace: bool) -> list[str]:
         with gzip.open(path, "rb") as file:
             stored = json.loads(file.readline(1000))["rebaseline_backup"]
             if stored > keys.FORMAT:
-                cause = f"format {stored} is newer than this release reads ({keys.FORMAT}); upgrade"
+                cause = message("validation.newer_format", given=stored, format=keys.FORMAT)
                 raise InputError(cause, str(path))
             # Format 1 has all of a factory in one line, so not even a line is read whole.
             _read(ijson.basic_parse(file, multiple_values=True, buf_size=_BATCH_BYTES), stage)
@@ -45,7 +46,7 @@ def restore(connection: Connection, path: Path, replace: bool) -> list[str]:
     except InputError:
         raise
     except _DAMAGE:
-        raise InputError("is not a whole Rebaseline backup", str(path)) from None
+        raise InputError(message("backups.damaged"), str(path)) from None
     finally:
         stage.clear()
 
@@ -97,7 +98,7 @@ class _Stage:
 
     def add(self, factory: str, part: str, items: Iterable[Item]) -> None:
         if factory in self._taken:
-            raise ConflictError(f"factory {factory!r} exists already; use --replace")
+            raise ConflictError(message("backups.factory_exists", factory=factory))
         self.lengths.setdefault(factory, Counter())
         batch, size = list[str | bytes](), 0
         for item in items:
@@ -114,9 +115,9 @@ class _Stage:
         lengths = json.dumps({keys.slug(factory): length for factory, length in self.lengths.items()})
         answer = self._connection.run("swap", self._prefix, int(replace), lengths, even_if_full=True)
         if answer == b"exists":
-            raise ConflictError("one of the backup's factories was loaded meanwhile, so nothing was restored")
+            raise ConflictError(message("backups.loaded_meanwhile"))
         if answer == b"lost":
-            raise ServiceError("the server lost some of the backup on its way in, so nothing was restored; try again")
+            raise ServiceError(message("backups.partly_lost"))
         return list(self.lengths)
 
     def clear(self) -> None:

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ConflictError
 from rebaseline.workers.store import keys, packing
 from rebaseline.workers.store.server.connection import Connection
@@ -56,9 +57,7 @@ def _save(file: BinaryIO, connection: Connection, factory: str) -> bool:
             return _append(file, _Instant(connection, factory).lines())
         except _OvertakenError:
             file.truncate(file.seek(start))
-    raise ConflictError(
-        f"{factory} changes faster than it can be read; let its backlog drain, or raise REBASELINE_HISTORY"
-    )
+    raise ConflictError(message("backups.too_busy", factory=factory))
 
 
 def _fields(connection: Connection, factory: str, part: str, names: list[bytes]) -> Iterator[Fields]:

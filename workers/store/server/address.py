@@ -8,6 +8,7 @@ import redis
 from redis.backoff import ExponentialBackoff
 from redis.retry import Retry
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.server.pools import KEEPALIVE, reopen_idle
@@ -54,7 +55,7 @@ class Address:
                 )
         except (ValueError, IndexError):
             pass  # The cause would quote the URL, and so the password.
-        raise InputError(f"should look like {_FORMS}, with the password percent-encoded", "the Redis URL")
+        raise InputError(message("settings.bad_server_address", forms=_FORMS), "the Redis URL")
 
     def __repr__(self) -> str:
         return f"{self.scheme}://{','.join(map(_place, self.hosts))}/{self.master or self.db}"

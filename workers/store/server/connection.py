@@ -98,7 +98,7 @@ class Connection:
             limit = int(text.split("NEARLYFULL")[1].split()[0]) / 2**20
             return message("store.nearly_out_of_memory", where=where, limit=limit, freeing=_FREEING)
         if isinstance(error, redis.exceptions.NoPermissionError) or "NOPERM" in text:
-            return f"{where} denies a right that is needed ({text[:160]}); the manual's page on operations lists them"
+            return message("store.right_denied", where=where, text=text[:160])
         if isinstance(error, redis.ReadOnlyError) or any(word in text for word in ("MISCONF", "READONLY", "NOREPL")):
             return message("store.cannot_write", where=where, text=text[:120])
         if isinstance(error, redis.ConnectionError | redis.TimeoutError | OSError):
@@ -134,7 +134,7 @@ class _Listener:
             self._pinged, self._is_answered = time.monotonic(), False
             self._subscription.ping()
         elif not self._is_answered and waited > _SILENCE_SECONDS:
-            raise redis.TimeoutError("it has stopped answering")
+            raise redis.TimeoutError(message("store.no_answer"))
 
 
 def _pause(seconds: float) -> list[bytes]:

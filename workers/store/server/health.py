@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import redis
 
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import ServiceError
 from rebaseline.workers.store import keys
 from rebaseline.workers.store.server.connection import Connection
@@ -29,7 +30,7 @@ def check_for_workers(connection: Connection) -> list[str]:
         with suppress(redis.ResponseError):
             config = client.config_get("appendfsync", "save")
     if int(str(info.get("redis_version", 7)).split(".")[0]) < 7:
-        raise ServiceError(f"{connection.address} runs Redis {info['redis_version']}; 7.0 or later is needed")
+        raise ServiceError(message("store.old_redis", address=connection.address, version=info["redis_version"]))
     _check_rights(connection)
     found = []
     if not info:

@@ -34,7 +34,9 @@ def chosen_columns(choices: Mapping[str, str]) -> dict[str, str]:
     for header, name in choices.items():
         meaning = name if name in COLUMN_TITLES else COLUMNS.get(simplified(name)) or LIST_COLUMNS.get(simplified(name))
         if meaning is None and simplified(name) not in (IGNORED, "ignore", "skip", ""):
-            raise InputError(unknown("field", name, LIST_FIELDS) + f"; or give {IGNORED}", f"--column {header}")
+            raise InputError(
+                unknown("field", name, LIST_FIELDS) + message("tables.or_give", word=IGNORED), f"--column {header}"
+            )
         found[plain_header(header)] = meaning or IGNORED
     return found
 
