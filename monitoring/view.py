@@ -10,12 +10,14 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Row, group_rows, same_rows
 from rebaseline.core.model.result import Plan, Result, project_finishes
+from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
 from rebaseline.core.shop.present import present
 
 Plain = dict[str, Any]
 _MARGIN = 10  # Days drawn past the last finish.
+_YEAR, _MOST_SPARE_LABELS = 260, 2_500  # A form counts working days on from any date in use.
 
 
 def _spans(rows: Sequence[Row]) -> list[tuple[Any, ...]]:
@@ -91,7 +93,7 @@ def view_of(
     named = [max(project.release, project.due or 0) for project in before.projects]
     named += (max(job.ready, job.due or 0) for _, job in before.jobs())
     named += (delivery.date or 0 for delivery in before.deliveries)
-    last_named = max([end, today + _MARGIN * per_day, *named])
+    last_named = max([end, today, *named]) + min(_YEAR * per_day, _MOST_SPARE_LABELS)
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
     places = {work.key: place for place, work in enumerate(listed)}
     return result.model_dump(mode="json", exclude={"plans"}, context=WITH_CODES) | {
@@ -113,7 +115,7 @@ def view_of(
             "per_day": per_day,
         },
         "plans": plans,
-        "events": [event.to_dict() for event in events],
+        "events": [with_dates(event.to_dict(), type(event), calendar) for event in events],
         "projects": [
             {
                 "id": project.id,
@@ -144,6 +146,7 @@ def view_of(
             {
                 "id": material.id,
                 "name": material.name or material.id,
+                "stock": plain_number(situation.supply.in_stock[material.id]),
                 "steps": [(first, plain_number(units)) for first, units in situation.supply.steps[material.id]],
             }
             for material in before.materials

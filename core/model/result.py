@@ -1,5 +1,6 @@
 """What a repair returns."""
 
+import datetime as dt
 import json
 from collections.abc import Sequence
 from decimal import Decimal
@@ -86,6 +87,7 @@ class Rejection(Model):
     id: str
     reason: MessageText
     event: dict = {}
+    arrived: dt.datetime | None = None
 
 
 class Result(Model):

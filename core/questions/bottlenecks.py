@@ -39,6 +39,7 @@ class Bottleneck(Model):
     name: str | None = None
     saved: Saving = Field(description="By one more unit. A figure within the noise is given as 0.")
     weeks: list[Span] = Field(description="Those in which the plan that saves this uses the unit. None for a budget.")
+    projects: list[str] = Field([], description="Those that end sooner in that plan, the greatest gain first.")
 
 
 class Bottlenecks(Model):
@@ -46,6 +47,7 @@ class Bottlenecks(Model):
     version: int | None = None
     now: int
     lateness: Amount = Field(description="Of the baseline.")
+    late: list[str] = Field([], description="The projects that make up that lateness.")
     replanning: Saving = Field(description="What planning afresh saves with no more units. The rest is on top of it.")
     noise: Saving = Field(description="By how much such plans differ from seed to seed.")
     bottlenecks: list[Bottleneck] = Field(description="The greatest saving first.")
@@ -85,23 +87,32 @@ def find_bottlenecks(
     best = study.trimmed({name: run for name, run in best.items() if any(_saving(controls, by_resource[name], run))})
     # A plan that has no use for its extra unit shows only what the search can find by luck.
     controls += [run for run in best.values() if not run.needs_extra]
+    usual = min(controls, key=lambda run: run.rank)
     titles, found = {resource.id: resource.name for resource in scenario.factory.resources}, []
     for name, run in best.items():
         if any(saved := _saving(controls, by_resource[name], run)):
             subject = {"skill": _shown(name)} if name.startswith(STAND_IN) else {"resource": name, "name": titles[name]}
-            found.append(Bottleneck(**subject, saved=_as_saving(*saved), weeks=study.weeks(run)))
-    usual = min(controls, key=lambda run: run.rank)
+            found.append(
+                Bottleneck(**subject, saved=_as_saving(*saved), weeks=study.weeks(run), projects=_sooner(usual, run))
+            )
     return Bottlenecks(
         factory=scenario.factory.id,
         version=scenario.factory.version,
         now=scenario.factory.now,
         lateness=today.lateness,
+        late=list(dict.fromkeys(late.project for late in today.plan.late)),
         replanning=_as_saving(*map(sub, today.score, usual.score)),
         noise=_as_saving(*(max(scores) - min(scores) for scores in zip(*(run.score for run in controls), strict=True))),
         bottlenecks=sorted(found, key=lambda one: (-one.saved.money, -one.saved.lateness, -one.saved.periods)),
         tried=list(map(_shown, tried)),
         untried=list(map(_shown, untried)),
     )
+
+
+def _sooner(usual: _Run, run: _Run) -> list[str]:
+    before, after = project_finishes(usual.plan.rows), project_finishes(run.plan.rows)
+    gains = {project: before[project] - finish for project, finish in after.items() if finish < before[project]}
+    return sorted(gains, key=lambda project: -gains[project])
 
 
 def _shown(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from operator import not_
 from typing import Literal, NamedTuple
 
 from pydantic import Field
@@ -31,6 +32,7 @@ class WorkRow(Model):
     job: str
     name: str
     mode: str
+    has_other_modes: bool = Field(False, exclude_if=not_, description="Only then is its mode worth naming.")
     stretch: int = Field(description="Which of the job's rows, from 0.")
     start: int
     finish: int
@@ -194,6 +196,7 @@ class _Duties:
             job=job.id,
             name=job.name or job.id,
             mode=row.mode,
+            has_other_modes=len(job.modes) > 1,
             stretch=self.by_job[key].index(row),
             start=row.start,
             finish=row.finish or 0,

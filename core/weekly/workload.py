@@ -17,7 +17,7 @@ from rebaseline.core.model.base import Amount, Model, Quantity
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parsing import parse_factory, parse_model
 from rebaseline.core.model.parts import Mode
-from rebaseline.core.model.result import LateProject
+from rebaseline.core.model.result import LateProject, Plan
 from rebaseline.core.model.time.extra_periods import regular_periods
 from rebaseline.core.model.time.weeks import weeks_from
 from rebaseline.core.record.situation import Situation
@@ -102,7 +102,6 @@ def load_report(factory: Factory | Mapping[str, Any], weeks: int = 8) -> LoadRep
         work = list(map(min, weekly(in_skill[skill]), busy))
         capacity = [total - taken + own for total, taken, own in zip(there, busy, work, strict=True)]
         skills.append(SkillLoad(skill=skill, resources=names, work=work, capacity=capacity))
-    waits = {(wait.project, wait.job, wait.late_project): wait for late in plan.late for wait in use.waits(late)}
     return LoadReport(
         factory=factory.id,
         version=factory.version,
@@ -110,8 +109,13 @@ def load_report(factory: Factory | Mapping[str, Any], weeks: int = 8) -> LoadRep
         skills=skills,
         resources=list(resources.values()),
         late=list(dict.fromkeys(late.project for late in plan.late)),
-        waits=list(waits.values()),
+        waits=use.waits(plan),
     )
+
+
+def waits_of(factory: Factory, plan: Plan) -> list[Wait]:
+    """Where the late projects of a sound baseline wait for people or machines."""
+    return _Use(factory, max(plan.makespan, factory.now) + 1).waits(plan) if plan.late else []
 
 
 def _sums(lists: Iterable[list[Decimal]]) -> list[Decimal]:
@@ -153,7 +157,11 @@ class _Use:
                 found[skill][period - now] += works((name,), period)
         return found
 
-    def waits(self, late: LateProject) -> Iterator[Wait]:
+    def waits(self, plan: Plan) -> list[Wait]:
+        found = (wait for late in plan.late for wait in self._waits(late))
+        return list({(wait.project, wait.job, wait.late_project): wait for wait in found}.values())
+
+    def _waits(self, late: LateProject) -> Iterator[Wait]:
         """Back along the predecessors that end last, and so hold the next job up."""
         situation = self.situation
         own = (work for work in situation.work if work.key[0] == late.project and late.job in (None, work.key[1]))

@@ -7,10 +7,11 @@ from typing import Annotated, Any, cast
 from urllib.parse import quote, urlencode
 
 from anyio import to_thread
-from fastapi import Query, Request, Response
+from fastapi import Body, Query, Request, Response
 
 from rebaseline.core.gc_pause import gc_paused
-from rebaseline.core.messages import Language, chosen_language, coded, localized, message
+from rebaseline.core.messages import chosen_language, coded, localized, message
+from rebaseline.core.model import limits
 from rebaseline.core.model.errors import ConflictError, NotFoundError
 from rebaseline.core.model.result import Result
 from rebaseline.core.questions.quotes import Order, parse_order
@@ -20,7 +21,7 @@ from rebaseline.core.search.effort import Effort
 from rebaseline.core.shop.present import present
 from rebaseline.monitoring.view import view_of
 from rebaseline.producers.files import formats
-from rebaseline.producers.http.access.rights import Readable, Reader, Writable, Writer
+from rebaseline.producers.http.access.rights import READ, Readable, Reader, Writable, Writer
 from rebaseline.producers.http.access.tokens import Token
 from rebaseline.producers.http.answers import answer
 from rebaseline.producers.http.inputs import (
@@ -94,10 +95,19 @@ def today(stored: Readable) -> Response:
 
 
 @router.get(ONE + "/reason")
-def reason(
-    stored: Readable, project: str, job: str, version: Annotated[int, Query(ge=1)], language: Language
-) -> Response:
-    return answer(last_reason(stored, (project, job), version, language))
+def reason(stored: Readable, project: str, job: str, version: Annotated[int, Query(ge=1)]) -> Response:
+    found = last_reason(stored, (project, job), version)
+    return answer(found and [found[0], coded(found[1])])
+
+
+@router.get(ONE + "/waits")
+def waits(stored: Readable, version: Annotated[int, Query(ge=1)]) -> Response:
+    return answer(weekly.waits(stored, version))
+
+
+@router.post("/pasted-dates", dependencies=READ)
+def pasted_dates(cells: Annotated[list[str], Body(max_length=limits.BATCH)]) -> Response:
+    return answer(entries.pasted_dates(cells))
 
 
 @router.get(ONE + "/history")

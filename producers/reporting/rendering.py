@@ -89,7 +89,7 @@ class Cells:
 
 
 def for_screen(sections: Iterable[Section], factory: Factory) -> list[dict[str, Any]]:
-    """As pages/sections.js draws them."""
+    """As pages/sections.js draws them. An event's id is of use only to commands."""
     cells, shown = Cells(factory, by_name=True), list[dict[str, Any]]()
     for section in sections:
         if not isinstance(section, Table):
@@ -105,10 +105,15 @@ def for_screen(sections: Iterable[Section], factory: Factory) -> list[dict[str, 
                         "event": value if isinstance(value, dict) else None,
                     }
                     for value, cell, column in zip(row, cells.of(row, columns), columns, strict=True)
+                    if column.name != "id"
                 ]
                 for row in section.rows
             ]
-            titles = [[coded(column.title), column.is_figure, column.meaning in PERIODS] for column in columns]
+            titles = [
+                [coded(column.title), column.is_figure, column.meaning in PERIODS]
+                for column in columns
+                if column.name != "id"
+            ]
             shown.append({"title": coded(section.title), "columns": titles, "rows": rows})
     return shown
 

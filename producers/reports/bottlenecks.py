@@ -1,20 +1,24 @@
 """What holds the plan up, and what one more unit of it would save."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from pydantic import Field
 
 from rebaseline.core.messages import joined, message
 from rebaseline.core.model import limits
-from rebaseline.core.model.base import Cost, Duration, Id, Model, ResourceId, plain_number
+from rebaseline.core.model.base import Duration, Id, Model, ResourceId
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.time.periods import length_text
 from rebaseline.core.questions.bottlenecks import Bottleneck, Bottlenecks, Saving
 from rebaseline.core.questions.trials import Thoroughness, WebThoroughness
 from rebaseline.core.record.labels import label, money_text
+from rebaseline.producers.files.losses import some
 from rebaseline.producers.reporting.report import Report, Section, Table
 from rebaseline.producers.service import previews
+
+_MOST_NAMED = 4
 
 
 class Suspects(Model):
@@ -29,16 +33,25 @@ class _Parameters(Thoroughness, Suspects):
 
 class _Row(NamedTuple):
     resource: ResourceId
-    less_lateness: Cost | None
+    less_lateness: str
     sooner: Duration | None
+    projects: str
     money_saved: str
     weeks: str
 
 
 def _layout(found: Bottlenecks, factory: Factory) -> Iterator[Section]:
+    titles = {project.id: project.name or project.id for project in factory.projects}
+
+    def named(projects: list[str]) -> str:
+        return some([titles.get(project, project) for project in projects], _MOST_NAMED)
+
+    def lateness(periods: Decimal) -> str:
+        return length_text(factory.calendar, round(periods))
+
     def saving(saved: Saving) -> str:
         periods = length_text(factory.calendar, saved.periods)
-        time = message("report.bottlenecks.saving", lateness=plain_number(saved.lateness), periods=periods)
+        time = message("report.bottlenecks.gain", lateness=lateness(saved.lateness), periods=periods)
         return joined([money_text(factory, saved.money), time], "comma") if saved.money else time
 
     def row(bottleneck: Bottleneck) -> _Row:
@@ -49,15 +62,23 @@ def _layout(found: Bottlenecks, factory: Factory) -> Iterator[Section]:
         name = bottleneck.resource or message("report.bottlenecks.skill", skill=bottleneck.skill)
         saved = bottleneck.saved
         money = money_text(factory, saved.money) if saved.money else ""
-        return _Row(name, saved.lateness or None, saved.periods or None, money, joined(weeks, "comma"))
+        return _Row(
+            name,
+            lateness(saved.lateness) * bool(saved.lateness),
+            saved.periods or None,
+            named(bottleneck.projects),
+            money,
+            joined(weeks, "comma"),
+        )
 
-    yield message("report.bottlenecks.lateness", factory=found.factory, lateness=plain_number(found.lateness))
+    late = message("report.bottlenecks.late", names=named(found.late), lateness=lateness(found.lateness))
+    yield late if found.late else message("report.load-report.nobody_late")
     yield message("report.bottlenecks.replanning", saving=saving(found.replanning))
     yield Table(list(map(row, found.bottlenecks)), message("report.bottlenecks.one_more"))
     names = {resource.id: resource.name for resource in factory.resources}
-    named = {bottleneck.resource or bottleneck.skill for bottleneck in found.bottlenecks}
-    if idle := [names.get(name) or name for name in found.tried if name not in named]:
-        yield message("report.bottlenecks.no_gain", noise=saving(found.noise), names=joined(idle, "comma"))
+    helpful = {bottleneck.resource or bottleneck.skill for bottleneck in found.bottlenecks}
+    if idle := [names.get(name) or name for name in found.tried if name not in helpful]:
+        yield message("report.bottlenecks.no_gain", names=joined(idle, "comma"))
     elif not found.tried:
         yield message("report.bottlenecks.no_shortage")
     if found.untried:

@@ -1,20 +1,26 @@
 """What the console's forms and its sheet need so that an entry is stored once, and as it was meant."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
 from rebaseline.core.amending.advice import no_change
+from rebaseline.core.amending.look_alikes import look_alike
 from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError
-from rebaseline.core.model.events import ProgressReport
+from rebaseline.core.model.events import Event, JobAdded, MaterialAdded, ProgressReport, ProjectAdded
 from rebaseline.core.model.fields.meanings import PERIODS, Meaning, meanings
+from rebaseline.core.model.needs.stocks import Material
 from rebaseline.core.model.parsing import event_model
 from rebaseline.core.model.parts import Job, Progress, Project
 from rebaseline.core.model.time.calendar import Calendar
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.model.time.working_days import working_days
+from rebaseline.producers.files.cells.sheets import Sheet
+from rebaseline.producers.files.cells.values import Cells
+from rebaseline.producers.files.source import Source
 from rebaseline.producers.service import publishing
 from rebaseline.producers.service.releasing import progress_sheet_of
 from rebaseline.producers.service.stored import StoredFactory
@@ -36,7 +42,41 @@ def check(stored: StoredFactory, events: list[Any]) -> list[str]:
     """Refuses what publishing would, and gives the warnings that are worth reading first. Nothing is stored."""
     batch, doubts = publishing.parse(stored, events)[0], date_doubts(stored, events)
     harmless = {message("advice.about_event", event=event.id, warning=no_change(event)) for event in batch}
+    doubts += _namesakes(stored, batch)
     return doubts + [warning for warning in stored.with_waiting(batch).warnings if warning not in harmless]
+
+
+def _namesakes(stored: StoredFactory, batch: Sequence[Event]) -> Iterator[str]:
+    """Of new projects, jobs and materials. A program may mean such names, so only the console is warned."""
+    if not (added := [event for event in batch if isinstance(event, ProjectAdded | JobAdded | MaterialAdded)]):
+        return
+    factory = stored.with_waiting().before
+    lists: dict[tuple[str, str], Sequence[Project | Job | Material]]
+    lists = {("project", ""): factory.projects, ("material", ""): factory.materials}
+    lists |= {("job", project.id): project.jobs for project in factory.projects}
+    names = {key: [part.name or part.id for part in parts] for key, parts in lists.items()}
+    for event in added:
+        kind = event.type.removesuffix("_added")
+        new, others = (
+            getattr(event, kind),
+            names.setdefault((kind, event.project if isinstance(event, JobAdded) else ""), []),
+        )
+        if alike := look_alike(new.name or new.id, others):
+            yield message("advice.about_event", event=event.id, warning=message("advice.name_taken", name=alike))
+        others.append(new.name or new.id)
+
+
+def pasted_dates(texts: list[str]) -> list[str | None]:
+    """In ISO form, read as a file's would be: one date may settle the order of day and month for the others."""
+    cells = Cells(Source("", b""), [Sheet("", [[text] for text in texts])])
+
+    def read(text: str) -> str | None:
+        with suppress(ValueError):
+            moment = cells.when(text)
+            return None if isinstance(moment, int) else moment.isoformat()[:16]
+        return None
+
+    return list(map(read, texts))
 
 
 def withdraw(stored: StoredFactory, event: str) -> bool:

@@ -1,6 +1,5 @@
 """Finds why a job stands where it does, when the version that put it there is not the latest."""
 
-from rebaseline.core.messages import Language
 from rebaseline.core.model.errors import NotFoundError
 from rebaseline.core.model.parts import Key, Row, same_rows
 from rebaseline.core.record.labels import label
@@ -10,7 +9,7 @@ from rebaseline.workers.store.records import Snapshot
 _JOBS_READ, _VERSIONS_READ = 100_000, range(10, 201)  # Somebody waits, and each version is read whole.
 
 
-def last_reason(stored: StoredFactory, key: Key, version: int, language: Language) -> tuple[int, str] | None:
+def last_reason(stored: StoredFactory, key: Key, version: int) -> tuple[int, str] | None:
     """The release before `version` that last changed the job, and what it said of it."""
     shown = stored.store.versions.snapshot(stored.name, version)
     place = _place(shown, shown.before.rows_by_job().get(key, []))
@@ -26,7 +25,7 @@ def last_reason(stored: StoredFactory, key: Key, version: int, language: Languag
         rows = [row for row in snapshot.plan(None).rows if (row.project, row.job) == key]
         # A move that was undone since, by a retraction or another option, is no reason.
         if _place(snapshot, rows) == place and not same_rows(snapshot.before.rows_by_job().get(key, []), rows):
-            for change in stored.explain(release.version, language=language):
+            for change in stored.explain(release.version):
                 if change.key == key and change.text:
                     return release.version, change.text
     return None

@@ -1,11 +1,13 @@
 """The week's answers about a stored factory."""
 
+from rebaseline.core.checking.baseline import sound
+from rebaseline.core.messages import message
 from rebaseline.core.model.errors import InputError, unknown
 from rebaseline.core.model.parts import Project
 from rebaseline.core.weekly.changes import Changes, Since, changes_since
 from rebaseline.core.weekly.lives import Timeline
 from rebaseline.core.weekly.review import Review, review_of
-from rebaseline.core.weekly.workload import LoadReport, load_report
+from rebaseline.core.weekly.workload import LoadReport, Wait, load_report, waits_of
 from rebaseline.producers.service.stored import StoredFactory
 from rebaseline.workers.history.timeline import timeline_of
 
@@ -24,6 +26,10 @@ def review(stored: StoredFactory, month: str | None) -> Review:
 
 def load(stored: StoredFactory, weeks: int) -> LoadReport:
     return load_report(stored.store.versions.forecast(stored.name, stored.version()), weeks)
+
+
+def waits(stored: StoredFactory, version: int) -> list[Wait]:
+    return waits_of(*sound(stored.store.versions.forecast(stored.name, version), message("questions.asked_about")))
 
 
 def former_orders(stored: StoredFactory) -> dict[str, str | None]:

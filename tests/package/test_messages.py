@@ -8,7 +8,7 @@ from string import Formatter
 import pytest
 
 from rebaseline import InputError
-from rebaseline.core.messages import catalogue, coded, decoded, joined, lines, message, translated
+from rebaseline.core.messages import catalogue, coded, decoded, joined, lines, message, section, translated
 from rebaseline.core.model.parsing import parse_events
 from rebaseline.producers.files.formats import factory_from
 from rebaseline.producers.files.source import Source
@@ -16,6 +16,10 @@ from tests.support.harness import ROOT
 
 # Only a developer or a log meets their errors.
 FOR_DEVELOPERS = {"self_check.py", "references.py", "tasks.py"}
+NEVER_ON_SCREEN = (
+    *("backups.", "cli.", "connectors.", "help.", "command.", "past_jobs.", "read_me.", "settings.", "stack.", "word."),
+    *("service.name_the_webhook", "store.not_waiting", "task_lists.no_dates"),
+)
 # Their codes are put together at run time.
 CHOSEN_BY_NAME = {
     "joint",
@@ -71,17 +75,23 @@ def test_no_message_is_left_unused():
     assert [code for code in catalogue() if code not in named and code.split(".")[0] not in CHOSEN_BY_NAME] == []
 
 
-def test_the_console_has_its_own_words_for_each_message_that_names_a_flag():
-    flagged = {code for code, texts in catalogue().items() if re.search("--[a-z]", "".join(texts))}
-    only_for_commands = {"service.name_the_webhook", "task_lists.no_dates"}
-    names = {code.rpartition(".")[2] for code in flagged - only_for_commands}
-    assert {code for code in catalogue() if code.rpartition(".")[2] in names} == (flagged - only_for_commands) | {
-        f"on_screen.{name}" for name in names
-    }
-    for code in flagged - only_for_commands:
-        assert parameters("".join(catalogue()[f"on_screen.{code.rpartition('.')[2]}"])) <= parameters(
-            catalogue()[code][0]
-        )
+def test_the_console_has_its_own_words_for_each_message_that_names_a_flag_a_field_or_periods():
+    def is_technical(text):
+        return re.search(r"`|--[a-z]|[a-z]_[a-z]|\bperiods?\b", re.sub(r"\{[^}]*\}", "", text))
+
+    shown = {code: catalogue().get(f"on_screen.{code}", texts) for code, texts in catalogue().items()}
+    technical = [code for code, texts in shown.items() if any(map(is_technical, texts))]
+    assert [code for code in technical if not code.startswith(NEVER_ON_SCREEN)] == []
+    for code in (code.removeprefix("on_screen.") for code in section("on_screen")):
+        assert parameters("".join(shown[code])) <= parameters(catalogue()[code][0])
+
+
+def test_each_message_has_its_translation():
+    def has_words(text, pattern):
+        return re.search(pattern, re.sub(r"\{[^}]*\}", "", text))
+
+    texts = {code: pair for code, pair in catalogue().items() if has_words(pair[0], "[a-z]")}
+    assert [code for code, (_, chinese) in texts.items() if not has_words(chinese, "[\u3000-\uffef]")] == []
 
 
 def test_the_chinese_has_only_parameters_that_the_english_has():

@@ -92,7 +92,7 @@ def with_entries(factory: Factory, entries: Iterable[Entry]) -> tuple[Amendment,
             try:
                 amendment.apply(event)
             except ValueError as error:
-                rejected[entry.id] = Rejection(id=entry.id, reason=str(error), event=event.to_dict())
+                rejected[entry.id] = entry.rejection(str(error)).model_copy(update={"event": event.to_dict()})
     return amendment, rejected
 
 

@@ -40,17 +40,17 @@ class Entry(NamedTuple):
         return int(self.position.partition("-")[0]) / 1000
 
     def shown(self) -> Waiting:
-        arrived = dt.datetime.fromtimestamp(self.arrived, dt.UTC)
-        shown_id = self.id.removeprefix(_REQUEST_MARK)
-        return Waiting(id=shown_id, kind=self.kind, arrived=arrived, event=self.rejection("").event)
+        shown_id, about = self.id.removeprefix(_REQUEST_MARK), self.rejection("")
+        return Waiting(id=shown_id, kind=self.kind, arrived=about.arrived, event=about.event)
 
     def rejection(self, reason: str) -> Rejection:
+        about = {"id": self.id, "reason": reason, "arrived": dt.datetime.fromtimestamp(self.arrived, dt.UTC)}
         if self.kind != "event":
-            return Rejection(id=f"{self.kind} {self.retraction[0]}".strip(), reason=reason)
+            return Rejection(**about | {"id": f"{self.kind} {self.retraction[0]}".strip()})
         try:
-            return Rejection(id=self.id, reason=reason, event=json.loads(self.body))
+            return Rejection(**about, event=json.loads(self.body))
         except ValueError:
-            return Rejection(id=self.id, reason=reason, event={"text": self.body})
+            return Rejection(**about, event={"text": self.body})
 
 
 def entries_of(raw: list[Any]) -> list[Entry]:

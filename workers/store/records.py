@@ -42,6 +42,7 @@ class Version(Model):
     points: list[tuple[Amount, Amount, Amount]] = Field([], description="Each plan's overrun, time cost and mode cost.")
     late_cost: Amount = Field(Decimal(0), description="The part of the chosen plan's time cost that is for lateness.")
     late_projects: list[str] = Field([], description="Past a due date, hard or soft.")
+    late_names: list[str] | None = Field(None, description="Of those projects, if any has a name.")
     fallback: bool = False
     reduced: bool = False
     name: str | None = None
@@ -158,6 +159,8 @@ class Snapshot:
         before = before if before.plan is None else before.model_copy(update={"plan": None})
         names = {"factory": before.id, "version": version, "events": [e.id for e in events]}
         result = result.model_copy(update=names | {"proposal": None, "improved": None})
+        titles = {project.id: project.name for project in before.projects}
+        late = {one.project: titles.get(one.project) for one in (result.plan.late if result.plan else ())}
         summary = Version(
             version=version,
             parent=version - 1 if version > 1 else None,
@@ -170,7 +173,8 @@ class Snapshot:
             chosen=result.chosen,
             points=[(plan.overrun, plan.time_cost, plan.mode_cost) for plan in result.plans],
             late_cost=result.plan.late_cost if result.plan else Decimal(0),
-            late_projects=list(dict.fromkeys(late.project for late in result.plan.late)) if result.plan else [],
+            late_projects=list(late),
+            late_names=[name or project for project, name in late.items()] if any(late.values()) else None,
             fallback=result.search.fallback,
             reduced=result.search.reduced,
             name=before.name,

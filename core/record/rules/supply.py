@@ -41,6 +41,7 @@ class Supply:
                 self.jobs += [work] * bool(work.takes or work.gives)
         self.due = ledger.due
         levels = {name: list(self._levels(ledger, name)) for name in self.materials}
+        self.in_stock = {name: max(0, steps[0][1]) for name, steps in levels.items()}
         self.overdrawn = {name: -steps[0][1] for name, steps in levels.items() if steps[0][1] < 0}
         self.steps = {name: _lasting(steps) for name, steps in levels.items()}
         self.ordered: dict[str, Quantity] = {}

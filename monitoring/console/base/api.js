@@ -1,7 +1,7 @@
 // Calls to the server, and the token or sign-in that it may ask for.
 import { DATA } from "./data.js";
 import { h, labelled, notify, openDialog } from "./dom.js";
-import { said, t, text } from "./language.js";
+import { language, said, saidWithIds, t, text, withLabels, withoutMadeIds } from "./language.js";
 
 /** @import { Coded } from "./language.js" */
 
@@ -41,7 +41,7 @@ export class Refusal extends Error {
 }
 
 /** @param {unknown} error */
-export const messageOf = (error) => (error instanceof TypeError ? t("unreachable") : error instanceof Error ? error.message : String(error));
+export const messageOf = (error) => (error instanceof TypeError ? t("unreachable") : error instanceof Error ? withoutMadeIds(error.message) : String(error));
 
 /** @type {Promise<void> | null} */
 let signingIn = null;
@@ -77,13 +77,13 @@ export async function call(path, body, method = body === undefined ? "GET" : "PO
     const token = sessionStorage.getItem("token");
     const response = await fetch(`api/v1${path}`, {
       method, body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
-      headers: { "Rebaseline-Messages": "coded", ...(token && { Authorization: `Bearer ${token}` }) },
+      headers: { "Rebaseline-Messages": "coded", "Rebaseline-Language": language, ...(token && { Authorization: `Bearer ${token}` }) },
     });
     if (response.ok) return response;
     if (response.status !== 401) {
       /** @type {{ errors: { field?: Coded, cause: Coded }[] }} */
       const { errors } = await response.json().catch(() => ({ errors: [{ cause: response.statusText }] }));
-      throw new Refusal(errors.map(({ field, cause }) => (field ? said(field) + text("joint.colon") : "") + said(cause)).join("\n"), response.status);
+      throw new Refusal(errors.map(({ field, cause }) => (field ? saidWithIds(withLabels(field)) + text("joint.colon") : "") + saidWithIds(cause)).join("\n"), response.status);
     }
     if (token === sessionStorage.getItem("token")) await signIn();
   }

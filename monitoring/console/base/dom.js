@@ -36,13 +36,15 @@ export function svg(tag, attributes = null, ...children) {
 /** @param {string} id */
 export const byId = (id) => document.getElementById(id);
 
-/** Replaces an element's content. Keyboard focus stays on whatever has the same id afterwards. @param {Element | null} element @param {unknown[]} children */
+/** Replaces an element's content. Keyboard focus and the caret stay on whatever has the same id afterwards. @param {Element | null} element @param {unknown[]} children */
 export function put(element, ...children) {
   if (!element) return;
-  const focused = element.contains(document.activeElement) && document.activeElement?.id;
+  const focused = element.contains(document.activeElement) && document.activeElement?.id, { selectionStart, selectionEnd } = /** @type {HTMLInputElement} */ (document.activeElement ?? {});
   element.replaceChildren();
   for (const child of nodes(children)) element.append(child);
-  if (focused) byId(focused)?.focus({ preventScroll: true });
+  const next = focused ? /** @type {HTMLInputElement | null} */ (byId(focused)) : null;
+  next?.focus({ preventScroll: true });
+  if (selectionStart != null && next?.selectionStart != null) next.setSelectionRange(selectionStart, selectionEnd);
 }
 
 /** @param {string} state */
@@ -63,13 +65,16 @@ export const labelled = (word, control) => h("label", null, t(word), control);
 /** @param {string} label @param {unknown[]} content */
 export const scroller = (label, ...content) => h("div.scroll", { tabindex: 0, role: "group", "aria-label": label }, content);
 
+/** A narrow screen would break a date at its hyphens. @param {unknown} content */
+export const withWholeDates = (content) => (typeof content === "string" ? content.split(/((?:\d{4}-)?\d\d-\d\d\b)/).map((part, place) => (place % 2 ? h("span.tight", null, part) : part)) : content);
+
 /** Each column is [heading, class]. On a phone, a table of the class `stacked` shows each row as a card. @param {string[][]} columns @param {Cells[]} rows */
 export function table(columns, rows, { shown = 200, kind = "" } = {}) {
   /** @param {Cells} row */
-  const line = (row) => h("tr", row.attributes, row.map((content, index) => h("td", { class: columns[index][1], "data-title": columns[index][0] }, content)));
+  const line = (row) => h("tr", row.attributes, row.map((content, index) => h("td", { class: columns[index][1], "data-title": columns[index][0] }, [content].flat().map(withWholeDates))));
   const body = h("tbody", null, rows.slice(0, shown).map(line));
   const rest = h("button", { type: "button", onclick: () => { rest.remove(); for (const row of rows.slice(shown)) body.append(line(row)); } }, t("showAll", rows.length));
-  return [h("table", { class: kind }, h("thead", null, h("tr", null, columns.map(([title, columnClass]) => h("th", { class: columnClass, scope: "col" }, title)))), body), rows.length > shown && rest];
+  return [h("table", { class: kind }, h("thead", null, h("tr", null, columns.map(([title, columnClass]) => h(title ? "th" : "td", { class: columnClass, scope: !!title && "col" }, title)))), body), rows.length > shown && rest];
 }
 
 /** @param {unknown[]} cells @param {Attributes} attributes @returns {Cells} */
@@ -78,6 +83,15 @@ export const rowWith = (cells, attributes) => Object.assign(cells, { attributes 
 /** @param {Attributes} attributes @param {string[][]} choices Pairs of value and text. @param {unknown} [current] */
 export function select(attributes, choices, current) {
   return h("select", attributes, choices.map(([value, text]) => h("option", { value, selected: value === current }, text)));
+}
+
+/** @typedef {[id: string, text: string, act: () => unknown]} Action */
+
+/** A button that unfolds further ones. @param {Attributes} attributes Of that button. @param {string} text @param {(Action | false)[]} actions */
+export function menu(attributes, text, actions) {
+  const element = h("details.menu", { name: "menu", onfocusout: (event) => { if (event.relatedTarget && !element.contains(event.relatedTarget)) element.open = false; } });
+  put(element, h("summary", attributes, text), h("div", null, actions.map((action) => action && h("button", { id: action[0], type: "button", onclick: () => { element.open = false; action[2](); } }, action[1]))));
+  return element;
 }
 
 /** @param {string} title @param {unknown[]} content */

@@ -17,8 +17,8 @@ export function switchLanguage() {
 
 export const locale = () => (language === "zh" ? "zh-CN" : "en-GB");
 
-/** An entry of the catalogue, core/messages.toml. @param {string} code @param {any} values */
-export const text = (code, values = {}) => DATA.messages[code][+(language === "zh")]
+/** An entry of the catalogue, core/messages.toml, in the console's own wording if it has one. @param {string} code @param {any} values */
+export const text = (code, values = {}) => (DATA.messages[`on_screen.${code}`] ?? DATA.messages[code])[+(language === "zh")]
   .replace(/\{\{|\}\}|\{(\w+)[^}]*\}/g, (brace, name) => (name ? values[name] : brace[0]));
 
 /** One of the console's own. @param {string} key @param {unknown[]} values */
@@ -33,23 +33,49 @@ export const number = (value) => value.toLocaleString(locale(), { maximumFractio
 /** @param {string} iso */
 export const moment = (iso) => new Date(iso).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
 
-/** The code of the console's own wording, if it has one. @param {string} code */
-const onScreen = (code) => [`on_screen.${code.split(".").pop()}`].find((own) => Object.hasOwn(DATA.messages, own));
+/** What the ids in the service's messages stand for, by the parameter that holds them. @type {Record<string, Map<string, string>>} */
+let names = {};
 
-/** @param {Coded | Coded[]} form @returns {boolean} */
-const isReworded = (form) => typeof form !== "string" && (Array.isArray(form) ? form.some(isReworded) : !!onScreen(form.code) || Object.values(form.parameters).some(isReworded));
+/** @param {typeof names} known */
+export function useNames(known) { names = known; }
 
-/** @param {Coded | Coded[]} form @returns {string} */
-function translated(form) {
-  if (typeof form === "string") return form;
-  if (Array.isArray(form)) return form.map(translated).join("");
-  return text(onScreen(form.code) ?? form.code, Object.fromEntries(Object.entries(form.parameters).map(([name, value]) => [name, translated(value)])));
+/** @param {string} value An id, several of them, or any other text. @param {string} parameter */
+const named = (value, parameter) => value.split(", ").map((id) => names[parameter]?.get(id) ?? names.job?.get(id) ?? id).join(", ");
+
+/** Ids that the console, the service or a connector has made up. */
+const MADE_ID = /^(console-\w+|[0-9a-f]{32}|erp-\w{8}-\d+|file-[\w-]+)$/;
+
+/** @param {Coded | Coded[]} form @param {string} parameter @returns {string} */
+function translated(form, parameter = "") {
+  if (typeof form === "string") return named(form, parameter);
+  if (Array.isArray(form)) return form.map((part) => translated(part, parameter)).join("");
+  const values = Object.entries(form.parameters).map(([name, value]) => [name, translated(value, form.code === "joint.joined" ? parameter : name)]);
+  return text(form.code, Object.fromEntries(values));
 }
 
-/** A message of the service. One that was stored with no code, or with one that is gone, stays English. @param {Coded} form */
-export function said(form) {
+/** A message of the service, with any ids of events. One that was stored with no code, or with one that is gone, stays English. @param {Coded} form */
+export function saidWithIds(form) {
   if (typeof form === "string") return form;
   try {
-    return language === "en" && !isReworded(form) && form.text || translated(form);
+    return translated(form);
   } catch { return form.text ?? ""; }
+}
+
+/** @param {string} words */
+export const withoutMadeIds = (words) => words.replace(/(event |事件 ?)'?([\w-]{12,})'?/g, (whole, _, id) => names.event?.get(id) ?? (MADE_ID.test(id) ? t("aReport") : whole));
+
+/** @param {Coded} form */
+export const said = (form) => withoutMadeIds(saidWithIds(form));
+
+/** What a form calls the field at the end of a path such as job.modes[0].duration. @param {string} path */
+function fieldLabel(path) {
+  const name = path.match(/^[a-z_]+(?:\[.*?\]|\.[a-z_]+)*$/) ? path.replace(/\[.*?\]/g, "").split(".").at(-1) ?? "" : "";
+  const word = { due: "dueOn", modes: "mode", assigned: "crew", id: "name" }[name] ?? name;
+  return Object.hasOwn(DATA.messages, `console.${word}`) ? t(word) : path;
+}
+
+/** Where a fault lies. @param {Coded} form @returns {Coded} */
+export function withLabels(form) {
+  if (typeof form === "string") return fieldLabel(form);
+  return form.code === "joint.joined" ? { ...form, parameters: { parts: [form.parameters.parts].flat().map(withLabels) } } : form;
 }

@@ -1,6 +1,6 @@
 // The progress sheet: an answer for each job that should have started or finished, all sent as one batch.
 import { api, caller, factoryPath, messageOf, query } from "../base/api.js";
-import { alarm, byId, card, h, labelled, notify, put, select } from "../base/dom.js";
+import { alarm, byId, card, h, labelled, notify, put, select, withWholeDates } from "../base/dom.js";
 import { t, unitName } from "../base/language.js";
 import { deliver, doubtsBanner } from "../forms/sending.js";
 import { Answers, keyOfRow, reportOf, rolesIn } from "./answers.js";
@@ -20,7 +20,7 @@ const titleOf = (row) => `${row.name} · ${row.project_name}`;
 /** @param {Plain} row */
 function expectation({ as_planned: planned, starts, ends }) {
   const text = planned.finished == null ? t("shouldStart", starts) : planned.started == null || starts === ends ? t("shouldFinish", ends) : t("shouldRun", starts, ends);
-  return text.split(/(\d+-\d+-\d+)/).map((part, place) => (place % 2 ? h("span.tight", null, part) : part));
+  return withWholeDates(text);
 }
 
 class Sheet {
@@ -153,7 +153,8 @@ class Sheet {
     put(item,
       h("div.what", null, h("b", null, row.name), " · ", row.project_name, h("div.soft", null, expectation(row), row.resources.length > 0 && [" · ", row.resources.map((/** @type {string} */ id) => view.resourceName(id)).join(", ")])),
       h("div.answers", { role: "group", "aria-label": titleOf(row) }, roles.length > 0 && button("otherPeople", !!crew, () => this.namePeople(line)),
-        Object.values(ANSWERS).map((kind) => button(kind, answer?.kind === kind, () => this.answer(line, kind)))),
+        Object.values(ANSWERS).map((kind) => button(kind, answer?.kind === kind, () => this.answer(line, kind))),
+        answer && h("button", { id: `undo-${number}`, type: "button", onclick: () => this.answer(line, answer.kind) }, t("undo"))),
       answer?.kind === "onDate" && h("div.fields", null, !row.begun && labelled("started", input("started", { ...date, required: true })), labelled("finished", input("finished", { ...date, required: row.begun }))),
       answer?.kind === "whatIsLeft" && h("div.fields", null, h("label", null, `${t("remaining")} (${unitName(view.clock.unit)})`, input("left", { type: "number", min: 0, step: "any", inputmode: "decimal", required: true }))),
       crew && h("div.fields", null, pickers(crew), labelled(row.begun ? "crewFromToday" : "crewFromStart", input("crewFrom", date))));

@@ -8,7 +8,7 @@ import { moment, t } from "../base/language.js";
 function workTable(rows) {
   const columns = [[t("job"), "lead"], [t("start"), "tight"], [t("finish"), "tight"], [t("withOthers")], [t("change"), "long"]];
   return table(columns, rows.map((row) => rowWith([
-    [h("b", null, row.name), ` · ${row.project_name}`, " ", h("span.soft", null, [...row.bays, row.mode, ...row.skills, row.units && row.units !== 1 && `×${row.units}`].filter(Boolean).join(" · "))],
+    [h("b", null, row.name), ` · ${row.project_name}`, " ", h("span.soft", null, [...row.bays, row.has_other_modes && row.mode, ...row.skills, row.units && row.units !== 1 && `×${row.units}`].filter(Boolean).join(" · "))],
     row.starts, row.ends, row.others.join(", "), row.change && [h("span.badge.late", null, t(`change.${row.change}`)), row.was && h("span.soft", null, ` ${t("wasDates", row.was)}`)],
   ], { class: row.changed && "changed" })), { shown: Infinity, kind: "stacked work" });
 }

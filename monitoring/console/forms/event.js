@@ -1,14 +1,16 @@
 // The form that reports or previews one event.
-import { api, attempt, caller, factoryPath, freshId, messageOf, query } from "../base/api.js";
+import { api, attempt, caller, factoryPath, freshId, messageOf, query, Refusal } from "../base/api.js";
 import { alarm, byId, h, labelled, notify, openDialog, put, select } from "../base/dom.js";
 import { keep, recall } from "../base/kept.js";
 import { t, unitName } from "../base/language.js";
 import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
+import { isWait, plannedArrival } from "./delays.js";
 import { COLUMNS, editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
+import { choicesOf, rangePicker, suggestions } from "./names.js";
 import { showPreview } from "./previews.js";
 import { isTicked, rowsControl, tickBoxes } from "./rows.js";
-import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, SUBJECTS, untouched } from "./seen.js";
+import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, skillsOf, SUBJECTS, untouched } from "./seen.js";
 import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 
 /** @import { Field, Plain } from "../base/data.js" */
@@ -17,7 +19,7 @@ import { deliver, doubtsBanner, withoutIds } from "./sending.js";
 /** @typedef {{ view: View, factory: Factory }} Latest */
 
 /** The page may show an older version, and events may still be waiting. @param {string} id @returns {Promise<Latest>} */
-async function latestOf(id) {
+export async function latestOf(id) {
   const { view, factory } = await api(`${factoryPath(id)}/latest`);
   return { view: new View(view), factory };
 }
@@ -68,6 +70,7 @@ class EventForm {
       h("form", { onsubmit }, this.fields, this.hint, this.caution, h("div.bar-row", null, this.whatIf, this.quote, this.publish, view.data.freeze > 0 && h("label.flag", null, this.lift, t("liftFreeze")))), this.problem, this.preview);
     this.dialog.addEventListener("close", () => keep(sessionStorage, ["form", view.factory], null));
     if (!tickets) this.takeSubject();
+    if (!tickets) Object.assign(this.values, values.suggested);
     this.draw();
     byId("field-type")?.focus();
   }
@@ -81,18 +84,17 @@ class EventForm {
 
   /** @param {string} kind @returns {string[][] | undefined} */
   choices(kind) {
-    const { view, values } = this, pair = (/** @type {{ id: string, name: string }} */ item) => [item.id, item.name === item.id ? item.id : `${item.name} (${item.id})`];
-    const jobs = () => view.jobs.filter((job) => job.project === values.project).sort((a, b) => +(a.state === "done") - +(b.state === "done")).map(pair);
-    const skills = () => [...new Set(view.resources.flatMap((resource) => resource.skills))];
+    const { view, values } = this;
+    const jobs = () => choicesOf(view.jobs.filter((job) => job.project === values.project).sort((a, b) => +(a.state === "done") - +(b.state === "done")));
     const words = (/** @type {string[]} */ ...names) => names.map((name) => [name, t(name)]);
     /** @type {Record<string, () => string[][]>} */
     const lists = {
-      project: () => view.projects.map(pair), resource: () => view.resources.map(pair), job: jobs, material: () => view.materials.map(pair),
-      model: () => [...view.projects.map(pair), ...(this.gone ?? []).filter((/** @type {string[]} */ [id]) => !view.projectById.has(id)).map((/** @type {string[]} */ [id, name]) => [id, t("hasLeft", name ?? id)])],
+      project: () => choicesOf(view.projects), resource: () => choicesOf(view.resources), job: jobs, material: () => choicesOf(view.materials),
+      model: () => [...choicesOf(view.projects), ...(this.gone ?? []).filter((/** @type {string[]} */ [id]) => !view.projectById.has(id)).map((/** @type {string[]} */ [id, name]) => [id, t("hasLeft", name ?? id)])],
       delivery: () => view.deliveries.map(({ id, material }) => [id, `${id} · ${view.materialName(material)}`]),
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
-      projectJobs: jobs, otherJob: () => lists.jobs(), resources: () => view.workers.map(pair), skill: () => skills().map((skill) => [skill, skill]),
-      bay: () => [...view.workers.map(pair), ...skills().filter((skill) => !view.resourceById.has(skill)).map((skill) => [skill, t("anyWith", skill)])],
+      projectJobs: jobs, otherJob: () => lists.jobs(), resources: () => choicesOf(view.workers), skill: () => skillsOf(view),
+      bay: () => [...choicesOf(view.workers), ...skillsOf(view).filter(([skill]) => !view.resourceById.has(skill)).map(([skill]) => [skill, t("anyWith", skill)])],
       anyJob: () => view.jobs.map((job) => [JSON.stringify([job.project, job.id]), view.fullName(job.project, job.id)]), linkType: () => words("FS", "SS", "FF", "SF"),
       mode: () => Object.keys(view.jobByKey.get(keyOf(values.project, values.job))?.modes ?? {}).map((id) => [id, id]),
       elapsed: () => ["weeks", "days", "hours", "minutes"].map((unit) => [unit, t(`elapsed.${unit}`)]),
@@ -112,6 +114,24 @@ class EventForm {
     Object.assign(values, { seen: seenIn(view, factory, values), beginning: beginningOf(view, factory, values), modeEdits: [] });
     const current = untouched(view, values);
     for (const { name } of current ? fieldsOf(view, values) : []) if (!NOT_EDITED.includes(name)) values[name] = current?.[name];
+    if (values.type === "supply_delay") values.isDelivery = isWait(view, values.project, values.job);
+  }
+
+  /** A delay gives the date, and a date the delay. @param {string} name Of the field that changed. */
+  followDelay(name) {
+    const { view, values } = this, planned = plannedArrival(view, values), date = values.type === "supply_delay" ? "ready" : "date";
+    /** @param {string} field @param {string} value */
+    const set = (field, value) => Object.assign(byId(`field-${field}`) ?? {}, { value: values[field] = value });
+    if (planned === undefined) return;
+    if (name === date) set("delay", values[date] && view.periodOf(values[date]) >= 0 ? String(view.amount(view.periodOf(values[date]) - planned)) : "");
+    else if (["delay", "isDelivery"].includes(name) && values.delay) set(date, view.field(planned + Math.ceil(Number(values.delay) / view.perPeriod)));
+  }
+
+  /** What the plan has now for the form's subject. */
+  planned() {
+    const { view, values } = this, arrival = plannedArrival(view, values), job = view.jobByKey.get(keyOf(values.project, values.job));
+    if (arrival !== undefined) return t(values.type === "supply_delay" && !values.isDelivery ? "plannedStart" : "plannedArrival", view.date(arrival));
+    return !!job?.old.length && fieldsOf(view, values).some(({ name }) => name === "job") && t("plannedSpan", view.spans(job.old, false, job));
   }
 
   /** What is typed for one mode stays when another is shown. A new mode starts as a copy. @param {string} name Of the field that changed. */
@@ -128,13 +148,14 @@ class EventForm {
   changed(name, value) {
     const { type, project, job, resource, at, note } = Object.assign(this.values, { [name]: value });
     put(this.preview);
-    this.stress();
     if (name === "type") this.values = { type, project, job, resource, at, note };
     const changesRoles = ["pin", "progress"].includes(type) && ["project", "job", "mode"].includes(name), changesSubject = name === "type" || SUBJECTS.includes(name);
     if (changesRoles) this.values.assigned = [];
     if (changesSubject) this.takeSubject();
     else if (type === "job_changed" && this.values.seen) this.followMode(name);
-    if (changesRoles || changesSubject || name === "elapsed") this.draw();
+    this.stress();
+    this.followDelay(changesSubject ? "delay" : name);
+    if (changesRoles || changesSubject || ["elapsed", "isDelivery"].includes(name)) this.draw();
     else this.remark();
   }
 
@@ -154,11 +175,23 @@ class EventForm {
     if (name === "crewFrom" && !rolesOf(this.factory, values).length) return false;
     if (choices && values[name] && !choices.some(([value]) => value === values[name])) choices.push([values[name], values[name]]); // It has gone since it was picked.
     if (choices) return labelled(name, select(attributes, optional ? [["", t({ mode: "any", elapsed: "workingTime" }[kind] ?? "none")], ...choices] : choices, values[name]));
-    const type = { text: "text", amounts: "text", days: "text", names: "text", hours: "text", modeName: "text", day: "date", date: view.fieldType }[kind] ?? "number";
-    const placeholder = { at: type === "number" && view.now, uses: "fitter[2], bay[50%]", needs: "welding[2], wiring", takes: "gearbox, bolt[12]", skills: "welding, wiring", hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00",
-      late_cost: t("hardDate") }[name] ?? (kind === "days" && "2027-05-03, 2027-05-04");
-    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step: kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || isInHours(view, values, name)) && "any", list: kind === "modeName" && "modes" });
-    return h("label", null, t(kind === "modeName" ? "modeName" : name), isInHours(view, values, name) ? ` (${unitName("hour")})` : values.type === "factory_changed" && kind === "length" && ` (${unitName(view.clock.unit, true)})`, input, kind === "modeName" && h("datalist", { id: "modes" }, this.choices("mode")?.map(([value]) => h("option", { value }))));
+    /** @type {Record<string, string[][]>} */
+    const names = { uses: choicesOf(view.resources), needs: skillsOf(view), names: skillsOf(view), amounts: choicesOf(view.materials), modeName: this.choices("mode") ?? [] };
+    const type = names[kind] ? "text" : { text: "text", days: "text", hours: "text", day: "date", date: view.fieldType }[kind] ?? "number";
+    const example = ["uses", "needs", "amounts"].includes(kind) && names[kind].slice(0, 2).map(([, known], place) => known + (place ? "" : " ×2")).join(", ");
+    const placeholder = { at: type === "number" && view.now, hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00", late_cost: t("hardDate") }[name] ?? example;
+    const step = kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || name === "delay" || isInHours(view, values, name)) && "any";
+    const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step });
+    const label = h("label", null, this.labelOf(name, kind), input, names[kind] && suggestions(input, () => names[kind]));
+    return kind === "days" ? h("div.whole", null, label, rangePicker(input)) : label;
+  }
+
+  /** With the unit. @param {string} name @param {string} kind */
+  labelOf(name, kind) {
+    const { view, values } = this, elapsed = name === "duration" ? values.elapsed : name === "by" && view.jobByKey.get(keyOf(values.project, values.job))?.elapsed;
+    const word = t(kind === "modeName" ? "modeName" : name === "ready" && values.isDelivery ? "comesOn" : name);
+    if (["late_cost", "delay_cost", "advance_cost", "rate"].includes(name)) return t("perUnit", word, view.onePeriod);
+    return ["length", "offset", "spread"].includes(kind) ? t("inUnit", word, elapsed ? t(`elapsed.${elapsed}`) : unitName(view.clock.unit)) : word;
   }
 
   draw() {
@@ -173,16 +206,17 @@ class EventForm {
     const title = t(values.type === "project_added" ? "newOrder" : values.type);
     put(this.dialog.querySelector("h2"), title);
     this.dialog.setAttribute("aria-label", title);
-    this.stress();
     this.quote.hidden = values.type !== "project_added";
     this.publish.hidden = caller.role === "read" || (caller.role === "progress" && values.type !== "progress");
+    this.stress();
     this.remark();
   }
 
-  /** An order is quoted before it is taken. A preview has its own main button, or none if it has no plan. */
+  /** Nothing reaches the shop unseen by the main button. A preview has its own, or none if it has no plan. */
   stress(hasPreview = false) {
-    const main = hasPreview ? null : this.values.type === "project_added" ? this.quote : this.publish;
-    for (const button of [this.quote, this.publish]) button.classList.toggle("primary", button === main);
+    const { type } = this.values, isSafe = type === "progress" || type === "factory_changed" || (this.view.isManual && !/_(removed|cancelled|closed)$/.test(type));
+    const main = hasPreview ? null : type === "project_added" ? this.quote : isSafe && !this.publish.hidden ? this.publish : this.whatIf;
+    for (const button of [this.whatIf, this.quote, this.publish]) button.classList.toggle("primary", button === main);
   }
 
   /** Only that field is drawn again, since another may be in use. */
@@ -201,7 +235,8 @@ class EventForm {
     const known = Object.entries(seen && type !== "pin" && !untouched(view, values) ? seen : {}).filter(([name, value]) => value != null && (name !== "ready" || String(value) !== view.field(0)));
     if (known.length === 1 && known[0][0] === "at" && !beginning?.isReported) known.push(["not_started", true]);
     const modes = type === "job_changed" && seen && values.modeEdits.some((/** @type {string[]} */ [id]) => id !== values.mode) && editedModes(view, values);
-    put(this.hint, known.length > 0 && t("soFar", factsOf(view, { ...picked(values, ["type", "project", "job"]), ...Object.fromEntries(known) }, true)), modes && t("allModes", factsOf(view, { type, modes })));
+    const soFar = known.length > 0 && t("soFar", factsOf(view, { ...picked(values, ["type", "project", "job"]), ...Object.fromEntries(known) }, true));
+    put(this.hint, [this.planned(), soFar, modes && t("allModes", factsOf(view, { type, modes }))].filter(Boolean).join(" "));
     put(this.caution, movesBegunJob(view, values) && t(beginning.isReported ? "hasBegun" : "shouldHaveBegun", view.labels ? beginning.start.replace("T", " ") : view.date(Number(beginning.start))));
     this.whatIf.disabled = this.quote.disabled = this.isBusy || this.isUnsure;
     this.publish.disabled = this.isBusy;
@@ -270,7 +305,7 @@ class EventForm {
       this.preview.scrollIntoView({ block: "start" });
     } catch (error) {
       put(this.preview);
-      put(this.problem, withoutIds(messageOf(error), batch));
+      put(this.problem, withoutIds(error instanceof Refusal ? error.message : messageOf(error), batch));
     }
   }
 }

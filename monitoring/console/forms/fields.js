@@ -1,7 +1,10 @@
 // Each kind of event as form fields, and the event that they make.
 import { DATA } from "../base/data.js";
+import { t } from "../base/language.js";
 import { keyOf, lastOf } from "../schedule/view.js";
-import { asText, hasGap, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJECTS, untouched } from "./seen.js";
+import { arrivalEvent, isWait } from "./delays.js";
+import { amountsIn, choicesOf, daysIn, listed } from "./names.js";
+import { asText, hasGap, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, skillsOf, SUBJECTS, untouched } from "./seen.js";
 
 /** @import { Field, Plain } from "../base/data.js" */
 /** @import { Resource, View } from "../schedule/view.js" */
@@ -15,9 +18,9 @@ import { asText, hasGap, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, SUBJ
 const OWN_FIELDS = {
   duration_change: "by:offset",
   progress: "percent:count? crewFrom:date?",
-  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:text? modePrice:cost? unbroken:flag? takes:amounts? after:job? before:job?",
+  job_added: "name:text duration:length elapsed:elapsed? resource:resource? demand:cost? needs:needs? modePrice:cost? unbroken:flag? takes:amounts? after:job? before:job?",
   project_added: "name:text like:model release:date? dueOn:date?",
-  job_changed: "after:jobs? gaps:rows? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:text? needs:text? switch_cost:cost modePrice:cost unbroken:flag? dropMode:flag?",
+  job_changed: "after:jobs? gaps:rows? takes:amounts? gives:amounts? mode:modeName duration:length elapsed:elapsed? uses:uses? needs:needs? switch_cost:cost modePrice:cost unbroken:flag? dropMode:flag?",
   resource_added: "name:text capacity:count skills:names? rate:cost? resourceKind:resourceKind",
   resource_changed: "rate:cost skills:names? week:week? days_off:days?",
   material_added: "name:text stock:count? lead_time:length?",
@@ -50,9 +53,11 @@ export const COLUMNS = {
 };
 
 /** @param {View} view @param {Plain} values @returns {Field[]} */
-export function fieldsOf(view, { type, resource }) {
+export function fieldsOf(view, { type, project, job, resource }) {
   const isAbsence = type === "capacity_change" && isSingle(view.resourceById.get(resource) ?? view.resources[0]);
   const plain = isAbsence ? parsed("resource:resource from:date? lastDay:date?") : DATA.events[type].map((field) => (field.name === "due" ? { ...field, name: "dueOn" } : field));
+  if (type === "supply_delay") plain.splice(2, 0, ...parsed(`${isWait(view, project, job) ? "isDelivery:flag?" : ""} delay:offset?`));
+  if (type === "delivery_changed") plain.splice(1, 0, ...parsed("delay:offset?"));
   const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
   const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
   const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);
@@ -60,16 +65,11 @@ export function fieldsOf(view, { type, resource }) {
     && (view.materials.length > 0 || kind !== "amounts"));
 }
 
-/** @param {string | undefined} text */
-const listed = (text) => (text ?? "").split(/[,，、]/).map((part) => part.trim()).filter(Boolean);
-/** @param {string} text */
-const amountsIn = (text) => Object.fromEntries(listed(text).map((part) => part.match(/^(.*?)\s*(?:\[([\d.]+)(%)?\])?$/) ?? []).map(([, id, units = 1, percent]) => [id, Number(units) / (percent ? 100 : 1)]));
-
 /** @param {string} text */
 const hoursIn = (text) => Object.fromEntries(text.split(/[;；]/).filter((part) => part.trim()).map((part) => part.trim().match(/^([a-z]+|\d{4}-\d\d-\d\d)?\s*(.*)$/is) ?? []).map(([, day = "mon", spans]) => [day, listed(spans)]));
 /** @param {View} view @param {Plain} values @param {string} name */
 export const isInHours = (view, values, name) => !!view.clock.minutes
-  && (["remaining", "afterLag", "freeze", "name_people_within"].includes(name) || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
+  && (["remaining", "afterLag", "freeze", "name_people_within", "lead_time", "duration_sd"].includes(name) || (name === "duration" && !values.elapsed) || (name === "by" && !view.jobByKey.get(keyOf(values.project, values.job))?.elapsed));
 
 /** The skill of each role in the mode that a pin or a report is about. @param {Factory} factory @param {Plain} values @returns {string[]} */
 export function rolesOf(factory, values) {
@@ -79,7 +79,7 @@ export function rolesOf(factory, values) {
 }
 
 /** @param {View} view @param {number} hours */
-const periodsIn = (view, hours) => Math.round(hours / view.perPeriod * 1e3) / 1e3;
+export const periodsIn = (view, hours) => Math.round(hours / view.perPeriod * 1e3) / 1e3;
 
 /** The job's modes, with what was typed for each of them. What was not touched stays as it is stored. @param {View} view @param {Plain} values @returns {Plain[]} */
 export function editedModes(view, values) {
@@ -90,7 +90,7 @@ export function editedModes(view, values) {
     const old = modes.find((mode) => mode.id === id), before = old && modeFields(view, old), fields = { ...before, ...edits.get(id) };
     const { duration, elapsed, uses, needs, switch_cost, modePrice, unbroken } = fields;
     const typed = { duration: !asText(duration) ? null : elapsed ? Number(duration) : periodsIn(view, duration), elapsed: elapsed || undefined,
-      uses: amountsIn(uses), needs: needs ? amountsIn(needs) : undefined, switch_cost: Number(switch_cost), cost: Number(modePrice) || undefined, unbroken: unbroken || undefined };
+      uses: amountsIn(uses, choicesOf(view.resources)), needs: needs ? amountsIn(needs, skillsOf(view)) : undefined, switch_cost: Number(switch_cost), cost: Number(modePrice) || undefined, unbroken: unbroken || undefined };
     /** @param {string} name */
     const differs = (name) => !before || asText(fields[name]) !== asText(before[name]);
     return fields.dropMode ? [] : [{ id, ...old, ...Object.fromEntries(Object.entries(typed).filter(([name]) => differs(name === "cost" ? "modePrice" : name) || (name === "duration" && differs("elapsed")))) }];
@@ -108,13 +108,14 @@ export function eventOf(view, factory, values) {
   /** @type {Plain} */
   const flat = { type: values.type };
   const { type, seen } = values, current = untouched(view, values);
-  for (const { name, kind } of fieldsOf(view, values)) {
+  for (const { name, kind } of fieldsOf(view, values).filter((field) => !["delay", "isDelivery"].includes(field.name))) {
     const value = values[name], isEmpty = !asText(value), isEdit = current && !NOT_EDITED.includes(name);
     if (isEdit ? asText(value) === asText(current[name]) : isEmpty) continue;
     const numeric = ["count", "length", "offset", "cost", "spread"].includes(kind) || (kind === "date" && !view.labels);
-    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? asText(value).split(/[\s,;，；]+/).filter(Boolean) : ["jobs", "crew", "resources", "rows"].includes(kind) ? value : kind === "flag" ? !!value
-      : isEmpty ? null : kind === "names" ? listed(value) : kind === "amounts" ? amountsIn(value) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
+    flat[EVENT_NAMES[name] ?? name] = kind === "days" ? daysIn(asText(value)) : ["jobs", "crew", "resources", "rows"].includes(kind) ? value : kind === "flag" ? !!value
+      : isEmpty ? null : kind === "names" ? listed(value) : kind === "amounts" ? amountsIn(value, choicesOf(view.materials)) : kind === "hours" ? hoursIn(value) : isInHours(view, values, name) ? periodsIn(view, value) : numeric ? Number(value) : value;
   }
+  if (type === "supply_delay" && values.isDelivery) return arrivalEvent(view, factory, flat);
   const event = SHAPES[type]?.(flat, factory, values, view) ?? flat;
   if (!seen || type === "pin") return event;
   const looked = Object.keys(seen).filter((name) => name in event);
@@ -134,6 +135,12 @@ export function crewOf(roles, chosen, planned = []) {
   return chosen.some(Boolean) && crew.size ? Object.fromEntries(crew) : undefined;
 }
 
+/** Links that stay keep their type and lag, and so do those to other projects. @param {any[]} links @param {string[]} jobs Of this project. @param {string} project */
+export function keptLinks(links, jobs, project) {
+  const named = (/** @type {any} */ link) => linkedJob(link, project);
+  return [...links.filter((link) => !named(link) || jobs.includes(named(link))), ...jobs.filter((id) => !links.some((link) => named(link) === id))];
+}
+
 /** The links, with these gaps in place of those that they had. A job that was unticked loses its gap too. @param {View} view @param {any[]} links @param {Plain[]} gaps @param {Plain} values */
 function withGaps(view, links, gaps, { project, seen }) {
   const names = (/** @type {any[]} */ list) => list.map((link) => linkedJob(link, project));
@@ -151,16 +158,14 @@ function triggerOf(view, { afterJob, afterLag }) {
 /** From a form's flat fields to the event's own shape. @type {Record<string, (event: Plain, factory: Factory, values: Plain, view: View) => Plain>} */
 const SHAPES = {
   capacity_change: ({ lastDay, ...event }) => ("capacity" in event ? event : { ...event, type: "absence", until: lastDay }),
-  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, unbroken, takes, after, before, ...rest }) {
-    const modes = [{ id: "standard", duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs), cost: modePrice, unbroken }];
+  job_added({ name, duration, elapsed, resource, demand = 1, needs, modePrice, unbroken, takes, after, before, ...rest }, _, __, view) {
+    const modes = [{ id: t("usualMode"), duration, elapsed, uses: resource ? { [resource]: demand } : {}, needs: needs && amountsIn(needs, skillsOf(view)), cost: modePrice, unbroken }];
     return { ...rest, job: { id: name, after: after ? [after] : [], takes, modes }, before: before ? [before] : [] };
   },
   project_added: ({ name, like, release, due, ...rest }, _, values) => ({ ...rest, project: { ...values.repeat, id: name, release, due } }),
   job_changed({ mode, duration, elapsed, uses, needs, switch_cost, modePrice, unbroken, dropMode, after, gaps, ...rest }, _, values, view) {
-    /** @type {any[]} */
-    const links = values.seen?.after ?? [], named = (/** @type {any} */ link) => linkedJob(link, values.project), modes = values.seen && editedModes(view, values);
-    // Links that stay keep their type and lag, and so do those to other projects.
-    if (after) rest.after = [...links.filter((link) => !named(link) || after.includes(named(link))), ...after.filter((/** @type {string} */ id) => !links.some((link) => named(link) === id))];
+    const links = values.seen?.after ?? [], modes = values.seen && editedModes(view, values);
+    if (after) rest.after = keptLinks(links, after, values.project);
     if (gaps) rest.after = withGaps(view, rest.after ?? links, gaps, values);
     return JSON.stringify(modes) === JSON.stringify(values.seen?.modes) ? rest : { ...rest, modes };
   },

@@ -23,11 +23,11 @@ function showQuote(parent, data, adopt) {
     const dates = Object.entries({ wanted: data.due, end: finish, ...safe }).filter(([, date]) => date != null && date >= finish);
     const due = select({ id: "promised" }, dates.map(([word, date]) => [String(date), t(`promise.${word}`, view.endDate(date))]), String(dates[0][1]));
     put(promise, t("promiseHint"), due);
-    put(choices, table([[t("options"), "tight"], [t("ends"), "tight"], [t("disturbed"), "number"], [t("cost"), "number"], [t("delays")]], options.map((option, index) => rowWith([
+    put(choices, table([[t("options"), "tight lead"], [t("ends"), "tight"], [t("disturbed"), "number"], [t("cost"), "number"], [t("delays"), "long"]], options.map((option, index) => rowWith([
       h("button", { id: `option-${index}`, "aria-pressed": String(index === selected) }, t(`option.${option.kind}`)),
       h(option.finish > (data.due ?? Infinity) ? "b.overdue" : "b", null, view.endDate(option.finish)), option.changed_jobs, number(option.moving_cost + option.mode_cost + option.late_cost),
       option.delays.length ? [option.delays.slice(0, 4).map(delay), option.delays.length > 4 && t("andMore", option.delays.length - 4)] : h("span.soft", null, t("nobody")),
-    ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) }))));
+    ], { class: "pick", "aria-current": index === selected && "true", onclick: () => show(index) })), { kind: "stacked" }));
     put(adoption, adopt && h("button.primary", { id: "adopt-quote", onclick: () => adopt(selected, Number(due.value)) }, t(view.isManual ? "takeAndRelease" : "takeOrder", view.endDate(options[selected].finish))));
     new PlanPanel(new View({ ...data, events: [], plans: [data.plans[selected]], chosen: 0 }), memory, { prefix: "preview-" }).mount(plan);
   };
@@ -41,7 +41,7 @@ export function showPreview(parent, data, dialog, problem) {
   const { factory, preview } = data, body = h("div");
   /** @param {number} plan @param {number} [due] */
   const store = (plan, due) => api(`${factoryPath(factory)}/adopt`, { preview, plan, due }).then(() => {
-    dialog.close();
+    dialog.close("adopted");
     notify(t(data.release === "manual" ? "released" : "adopted"));
     dispatchEvent(new Event("hashchange")); // Draws the page anew, even over a proposal.
   }, (error) => {
@@ -79,9 +79,10 @@ export function pullForm(view) {
 }
 
 /** A preview that asks nothing. @param {View} view @param {string} title @param {string} route @param {unknown} request */
-function openPreview(view, title, route, request = {}) {
-  const problem = alarm(), body = h("div");
-  showPlans(view, route, request, openDialog(title, problem, body), body, problem);
+export function openPreview(view, title, route, request = {}) {
+  const problem = alarm(), body = h("div"), dialog = openDialog(title, problem, body);
+  showPlans(view, route, request, dialog, body, problem);
+  return dialog;
 }
 
 /** @param {View} view */

@@ -2,6 +2,7 @@
 import { DATA } from "../base/data.js";
 import { hoursText } from "../schedule/sentences.js";
 import { keyOf } from "../schedule/view.js";
+import { amountsText, choicesOf, daysText } from "./names.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { View } from "../schedule/view.js" */
@@ -64,32 +65,32 @@ export function beginningOf(view, factory, values) {
   return hasBegun && start != null ? { start: view.field(start), isReported } : null;
 }
 
-/** Such as "fitter[2], bay". @param {Plain | undefined} amounts */
-const amountsText = (amounts) => Object.entries(amounts ?? {}).map(([id, units]) => `${id}[${units}]`).join(", ");
+/** @param {View} view @returns {string[][]} */
+export const skillsOf = (view) => [...new Set(view.resources.flatMap((resource) => resource.skills))].map((skill) => [skill, skill]);
 
 export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "modePrice", "unbroken", "dropMode"];
 
 /** @param {View} view @param {Mode} mode @returns {Plain} */
 export const modeFields = (view, { duration, elapsed, uses, needs, switch_cost, cost = 0, unbroken = false }) =>
-  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses), needs: amountsText(needs), switch_cost, modePrice: cost, unbroken, dropMode: false });
+  ({ duration: elapsed ? duration : view.amount(duration), elapsed, uses: amountsText(uses, choicesOf(view.resources)), needs: amountsText(needs, []), switch_cost, modePrice: cost, unbroken, dropMode: false });
 
 /** What an edit's fields hold before they are touched. Only those that then differ are sent. @param {View} view @param {Plain} values @returns {Plain | null} */
 export function untouched(view, { type, seen, project, mode: id }) {
   if (!seen || !type.endsWith("_changed")) return null;
   if (type === "job_changed") {
-    const mode = seen.modes.find((/** @type {Mode} */ candidate) => candidate.id === id) ?? seen.modes[0];
+    const mode = seen.modes.find((/** @type {Mode} */ candidate) => candidate.id === id) ?? seen.modes[0], parts = choicesOf(view.materials);
     const gaps = seen.after.filter((/** @type {any} */ link) => hasGap(link, project))
       .map((/** @type {Plain} */ { job, type = "FS", lag = 0, max_lag }) => ({ job, type, lag: view.amount(lag), max_lag: max_lag == null ? undefined : view.amount(max_lag) }));
-    return { ...seen, ...modeFields(view, mode), gaps, mode: mode.id, takes: amountsText(seen.takes), gives: amountsText(seen.gives), dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
+    return { ...seen, ...modeFields(view, mode), gaps, mode: mode.id, takes: amountsText(seen.takes, parts), gives: amountsText(seen.gives, parts), duration_sd: view.amount(seen.duration_sd), dueOn: seen.due, after: seen.after.map((/** @type {any} */ link) => linkedJob(link, project)).filter(Boolean) };
   }
   if (type === "delivery_changed") return { ...seen, afterJob: seen.after && JSON.stringify([seen.after.project, seen.after.job]), afterLag: seen.after && view.amount(seen.after.lag ?? 0) };
-  const lists = ["skills", "days_off", "holidays", "workdays"].map((name) => [name, seen[name]?.join(", ")]);
-  const lengths = ["freeze", "name_people_within"].map((name) => [name, seen[name] && view.amount(seen[name])]);
+  const lists = [["skills", seen.skills?.join(", ")], ...["days_off", "holidays", "workdays"].map((name) => [name, daysText(seen[name])])];
+  const lengths = ["freeze", "name_people_within", "lead_time"].map((name) => [name, seen[name] && view.amount(seen[name])]);
   return { ...seen, ...Object.fromEntries([...lists, ...lengths]), week: seen.week ?? [], hours: hoursText(seen.hours), exceptions: hoursText(seen.exceptions), dueOn: seen.due, rate: seen.cost, releaseMode: seen.release };
 }
 
 // The server merges these item by item. Seen anew, a colleague's items would look as if they had been deleted.
-const MERGED = ["after", "skills", "days_off", "holidays", "workdays"];
+export const MERGED = ["after", "skills", "days_off", "holidays", "workdays"];
 
 /**
  * After a clash has been shown: what was typed stays and now counts as a change of the latest, and all else follows that.

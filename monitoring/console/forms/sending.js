@@ -1,7 +1,7 @@
 // Stores entries exactly once, whatever became of an earlier try, and only after their warnings have been read.
 import { api, caller, factoryPath, freshId, messageOf, pause, query, Refusal } from "../base/api.js";
 import { h } from "../base/dom.js";
-import { said, t, text } from "../base/language.js";
+import { saidWithIds, t, text, withoutMadeIds } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @import { Coded } from "../base/language.js" */
@@ -15,13 +15,13 @@ const isRefusal = (error) => error instanceof Refusal && error.status < 500;
 
 /** A message names an event by id, or else by its place in the batch. @param {Coded} message @param {Plain[]} batch @param {(string | undefined)[]} [labels] */
 export function withoutIds(message, batch, labels = []) {
-  let words = said(message);
+  let words = saidWithIds(message);
   for (const [place, { id }] of batch.entries()) {
     for (const name of [id, place + 1].map((event) => text("place.event", { event }))) {
       for (const joint of [text("joint.comma"), text("joint.colon")]) words = words.replaceAll(name + joint, () => (labels[place] ? labels[place] + joint : ""));
     }
   }
-  return words;
+  return withoutMadeIds(words);
 }
 
 /** Clears the way for a correction. A token that may not retract overrules its report instead. @param {string} path @param {Entry} entry */

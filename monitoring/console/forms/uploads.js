@@ -67,7 +67,7 @@ function showWarnings({ factory, warnings }, file, asked) {
 }
 
 export function factoryForm() {
-  const fields = [labelled("id", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))];
+  const fields = [labelled("storeAs", h("input", { name: "id" })), labelled("replace", select({ name: "replace" }, [["", t("refuse")], ["true", t("overwrite")]]))];
   fileForm({ title: "upload", hint: "severalHint", fields, multiple: true, showsPlan: true, buttons: h("button.primary", null, t("upload")) }, async (file, dialog) => {
     const files = new FormData(), asked = uploadQuery(file);
     for (const part of filesOf(file)) files.append("file", part);
@@ -109,7 +109,7 @@ export function ownFileForm(view, plan) {
 
 /** A file that comes to events, which can be seen first. @param {View} view @param {"update" | "deliveries"} route */
 export function updateForm(view, route) {
-  const buttons = [h("button", { id: "check" }, t("checkEdits")), h("button.primary", { id: "apply" }, t("applyEdits"))];
+  const buttons = [h("button.primary", { id: "check" }, t("checkEdits")), h("button", { id: "apply" }, t("applyEdits"))];
   const words = route === "update" ? { title: "uploadEdited", hint: "editedHint" } : { title: "uploadOrders", hint: "ordersHint", hasColumns: false };
   fileForm({ ...words, buttons }, async (file, dialog, button) => {
     const { events, warnings } = await api(`${factoryPath(view.factory)}/${route}?${uploadQuery(file)}&dry_run=${button === "check"}`, filesOf(file)[0]);

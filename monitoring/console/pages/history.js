@@ -41,15 +41,15 @@ async function comparison(view, memory, numbers, proposals) {
   /** @param {string} name @param {number} usual */
   const picker = (name, usual) => select({ id: name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; compare(); } }, choices, memory[name] ?? String(usual));
   const older = picker("was", numbers[1] ?? numbers[0]), newer = picker("becomes", numbers[0]);
-  /** The view's calendar need not be that version's. @param {Plain[]} rows @param {string[][]} dates @param {string} absent */
-  const spans = (rows, dates, absent) => {
+  /** The view's calendar need not be that version's. @param {Plain[]} rows @param {string[][]} dates @param {string} absent @param {boolean} withMode */
+  const spans = (rows, dates, absent, withMode) => {
     const viewRows = rows.map((row) => /** @type {Row} */ ([row.mode, row.start, row.finish, row.status, Object.entries(row.assigned ?? {}).flatMap(([skill, ids]) => ids.map((/** @type {string} */ id) => [skill, id]))]));
-    return [rows.map((row, place) => `${spanText(dates[place])} (${row.mode})`).join(", ") || t(absent), h("div.soft", null, view.people(viewRows))];
+    return [rows.map((row, place) => spanText(dates[place]) + (withMode ? ` (${row.mode})` : "")).join(", ") || t(absent), h("div.soft", null, view.people(viewRows))];
   };
   const compare = attempt(async () => {
     const asked = () => `old=${older.value}&new=${newer.value}`, pair = asked();
     const changes = (await api(`${factoryPath(view.factory)}/difference?${pair}`)).map((/** @type {Plain} */ change) => [`${view.projectName(change.project)} · ${change.name ?? change.job}`,
-      spans(change.before, change.before_dates, "added"), spans(change.after, change.after_dates, "removed"), `${change.shift > 0 ? "+" : ""}${view.amount(change.shift)}`]);
+      spans(change.before, change.before_dates, "added", change.switched), spans(change.after, change.after_dates, "removed", change.switched), `${change.shift > 0 ? "+" : ""}${view.length(change.shift)}`]);
     if (pair !== asked()) return;
     put(difference, changes.length ? table([[t("job"), "lead"], [t("was")], [t("becomes")], [t("shift"), "number"]], changes, { kind: "stacked" }) : h("span.soft", null, t("noChanges")));
   });

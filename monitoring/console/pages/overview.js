@@ -17,12 +17,13 @@ export const progressText = ({ seconds, cost, overrun }) =>
 /** 0 if nothing is wrong. @param {Plain} factory */
 const urgency = ({ state, latest }) => (state === "failed" ? 4 : state === "stale" ? 3 : latest.late_projects.length ? 2 : +!!latest.proposal);
 
-/** @param {Plain} factory */
-function factoryRow(factory) {
-  const { latest } = factory, late = latest.late_projects, cause = factory.error ?? latest.cause;
+/** @param {Plain} factory @param {number} _ @param {Plain[]} all */
+function factoryRow(factory, _, all) {
+  const { latest } = factory, late = latest.late_names ?? latest.late_projects, cause = factory.error ?? latest.cause;
+  const isNameShared = latest.name && all.some((other) => other !== factory && other.latest.name === latest.name);
   const state = factory.state === "stale" ? versionBadge(latest) : factory.state === "late" && !latest.points[latest.chosen][0] ? badge("late", "softLate") : badge(factory.state);
   return [
-    [h("a", { href: factoryLink(factory.id), id: `factory-${factory.id}` }, h("b", null, latest.name ?? factory.id)), latest.name && h("span.soft", null, ` ${factory.id}`)],
+    [h("a", { href: factoryLink(factory.id), id: `factory-${factory.id}` }, h("b", null, latest.name ?? factory.id)), isNameShared && h("span.soft", null, ` ${factory.id}`)],
     [state, " ", latest.proposal && badge("proposal"), factory.repairing && h("span.soft", null, ` ${factory.progress ? progressText(factory.progress) : t("repairing")}`), cause && h("div.soft", null, said(cause))],
     late.length > 0 && h("span.overdue", null, late.slice(0, 4).join(", "), late.length > 4 && ` ${t("andMore", late.length - 4)}`),
     `${latest.projects} / ${latest.jobs}`, factory.waiting, factory.rejected ? h("a", { href: factoryLink(factory.id, "rejected") }, factory.rejected) : 0,
@@ -33,7 +34,7 @@ function factoryRow(factory) {
 /** @param {{ factories: Plain[], workers: Plain[], backlog: number, trouble?: string }} status */
 export function overviewPage({ factories, workers, backlog, trouble }) {
   const list = h("section.card"), processes = workers.reduce((sum, worker) => sum + worker.processes, 0), mayWrite = caller.role === "write";
-  const template = h("button", { id: "template", onclick: () => download("/template") }, t("template"));
+  const template = h("button", { id: "template", onclick: () => download("/template?blank=true") }, t("template"));
   const trySample = attempt(async () => { location.hash = factoryLink((await api("/sample", {})).factory); });
   const sample = mayWrite && h("button", { id: "sample", class: !factories.length && "primary", onclick: trySample }, t("sample"));
   const columns = [[t("factory"), "lead"], [t("state")], [t("lateProjects")], [t("size"), "number"], [t("waiting"), "number"], [t("rejected"), "number"], [t("lastRepair"), "long"]];

@@ -25,18 +25,18 @@ export async function reportPanel(name, view, memory) {
   /** @param {string} format */
   const file = (format) => attempt(async () => save(await call(`${factoryPath(view.factory)}/${name}?${query({ ...(!posts && values()), format })}`, posts ? values() : undefined)));
   const files = h("span.push.on-screen", null, h("button", { id: "report-page", type: "button", onclick: file("html") }, t("pageToPrint")), " ", h("button", { id: "report-workbook", type: "button", onclick: file("xlsx") }, t("excel")));
-  const run = async () => {
+  /** It goes on when the tab is left, and is shown on coming back. @param {Promise<void>} asked */
+  const wait = async (asked) => {
     put(results, h("p.soft", null, t("working")));
     if (button) button.disabled = true;
-    try {
-      const { version, sections } = await api(path, values());
-      Object.assign(kept, { sections, stamp: version === view.version && view.data.stamp });
-      draw();
-    } catch (error) { put(results, alarm(messageOf(error))); }
+    await asked.then(draw, (error) => put(results, alarm(messageOf(error))));
+    if (kept.asked === asked) kept.asked = null;
     if (button) button.disabled = false;
   };
-  if (searches) draw();
-  else await run();
+  const run = () => wait(kept.asked = api(path, values()).then(({ version, sections }) => { Object.assign(kept, { sections, stamp: version === view.version && view.data.stamp }); }));
+  if (!searches) await run();
+  else if (kept.asked) wait(kept.asked);
+  else draw();
   const form = h("form.bar-row", { onsubmit: (event) => { event.preventDefault(); run(); }, onchange: () => searches || run() },
     fields.map(([field], place) => h("label.flag", null, word(field), inputs[place])), button, files);
   return [card(word("title"), searches && h("span.soft", null, word("hint")), form), results];

@@ -60,6 +60,7 @@ export function loadsOf(view, entries, stays) {
     if (resource?.steps && !loads.has(resource)) loads.set(resource, new Float64Array(view.end + 1));
     return resource && loads.get(resource);
   };
+  for (const { id } of view.workers) loadOf(id); // One that is idle has a chart too.
   for (const { project, bay, start, finish } of stays) {
     const held = spare.get(keyOf(project, bay)) ?? new Float64Array(view.end + 1), load = loadOf(bay);
     spare.set(keyOf(project, bay), held);
@@ -86,6 +87,13 @@ export function loadsOf(view, entries, stays) {
     const sum = (values) => values.subarray(view.now).reduce((a, b) => a + b, 0);
     return { resource, load, capacity, busy: sum(load) / (sum(capacity) || 1) };
   }).sort((a, b) => b.busy - a.busy);
+}
+
+/** Of all who have it, whatever they work on. @param {Load[]} loads @param {string} skill */
+export function skillLoad(loads, skill) {
+  const own = loads.filter(({ resource }) => resource.skills.includes(skill));
+  const [load, capacity] = /** @type {const} */ (["load", "capacity"]).map((name) => own[0][name].map((_, period) => own.reduce((sum, one) => sum + one[name][period], 0)));
+  return { load, capacity };
 }
 
 /** Each material's level from now on, the scarcest of those that still change first. @param {View} view @param {Entry[]} entries @returns {Stock[]} */
@@ -115,25 +123,30 @@ export function stocksOf(view, entries) {
   }).sort((a, b) => +!a.movements.length - +!b.movements.length || a.least - b.least);
 }
 
-/** A resource's load under its capacity, or a stock. @param {View} view @param {Axis} axis @param {string} name @param {Float64Array} load @param {Float64Array} [capacity] @param {Movement[]} [movements] */
-export function stepChart(view, axis, name, load, capacity, movements = []) {
+/** A resource's load under its capacity, or a stock. @param {View} view @param {Axis} axis @param {string} name @param {Float64Array} load @param {Float64Array} [capacity] @param {Movement[]} [movements] @param {number} [days] From today. By default, the whole plan. */
+export function stepChart(view, axis, name, load, capacity, movements = [], days = 0) {
+  const from = days ? axis.start(view.today) : 0, to = days ? Math.min(axis.length, from + days) : axis.length;
   const element = h("div.load"), reading = h("span.soft"), height = 104, drawing = h("div");
   const ys = roundSteps(0, load.reduce((most, units, period) => Math.max(most, units, capacity?.[period] ?? 0), 0), 3);
   onWidth(element, (width) => {
-    const left = 12 + 7 * number(ys[ys.length - 1]).length, x = scale([0, axis.length], left, width - 4), y = scale(ys, height - 20, 6);
+    const left = 12 + 7 * number(ys[ys.length - 1]).length, placeOf = scale([from, to], left, width - 4), y = scale(ys, height - 20, 6);
+    const x = (/** @type {number} */ place) => Math.max(left, Math.min(width - 4, placeOf(place)));
     /** @param {Float64Array} values */
     const steps = (values) => `${Array.from(values, (units, period) => (period && units === values[period - 1] ? "" : `H${x(axis.start(period))}V${y(Math.max(0, units))}`)).join("")}H${width - 4}`;
+    /** @param {Float64Array} most */
+    const overloads = (most) => [...load.keys()].filter((period) => load[period] > most[period] + 1e-9)
+      .map((period) => svg("path.overload", { d: `M${x(axis.start(period))} ${y(0)}V${y(load[period])}H${x(axis.finish(period + 1))}V${y(0)}z` }));
     /** @param {PointerEvent} event */
-    const onpointermove = (event) => {
-      const period = axis.periodAt(((event.clientX - drawing.getBoundingClientRect().left - left) / (width - 4 - left)) * axis.length - 0.5 / view.clock.per_day);
+    const read = (event) => {
+      const period = axis.periodAt(from + ((event.clientX - drawing.getBoundingClientRect().left - left) / (width - 4 - left)) * (to - from) - 0.5 / view.clock.per_day);
       const moved = movements.filter((movement) => movement.period === period).map(({ units, text }) => ` · ${units > 0 ? "+" : "−"}${number(Math.abs(units))} ${text}`);
       put(reading, ` ${view.date(period)}: ${number(load[period])}${capacity ? ` / ${number(capacity[period])}` : ""}`, moved);
     };
-    put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t(capacity ? "load" : "stock")}: ${name}`, onpointermove, onpointerleave: () => put(reading) },
+    put(drawing, svg("svg", { width, height, role: "img", "aria-label": `${t(capacity ? "load" : "stock")}: ${name}`, onpointermove: read, onpointerdown: read, onpointerleave: (event) => event.pointerType === "mouse" && put(reading) },
       ys.map((tick) => [svg("path.grid", { d: `M${left} ${y(tick)}H${width}` }), svg("text.units", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, number(tick))]),
-      axis.ticks(0, axis.length, (width - left) / axis.length, 52).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
-      svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), capacity && svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
-      movements.filter(({ period }) => period <= view.end).map(({ period, units }) => svg(units > 0 ? "path.comes" : "path.goes", { d: `M${x(axis.start(period))} ${units > 0 ? "2l5 8h-10z" : "20l5 -8h-10z"}` })),
+      axis.ticks(from, to, (width - left) / (to - from), 44).filter(([place]) => x(place) < width - 24).map(([place, text]) => svg("text", { x: x(place), y: height - 4, "text-anchor": "middle" }, text)),
+      svg("path.used", { d: `M${left} ${y(0)}${steps(load)}V${y(0)}z` }), capacity && overloads(capacity), capacity && svg("path.limit", { d: `M${left} ${y(capacity[0])}${steps(capacity)}` }),
+      movements.filter(({ period }) => period <= view.end && axis.start(period) >= from && axis.start(period) <= to).map(({ period, units }) => svg(units > 0 ? "path.comes" : "path.goes", { d: `M${x(axis.start(period))} ${units > 0 ? "2l5 8h-10z" : "20l5 -8h-10z"}` })),
       svg("path.present", { d: `M${x(axis.start(view.now))} 2V${height - 20}` })));
   });
   put(element, h("h3", null, name, reading), drawing);

@@ -13,6 +13,7 @@ import { closesItsDay } from "./view.js";
 /** @typedef {{ onSelect: (entry: Entry | undefined, isOpened: boolean) => void, onDrag?: (values: Plain) => void, cover: Element }} Handlers `cover` may lie over the chart's foot. */
 
 const SPARE_LINES = 8;
+const EDGE = 24; // Within so many pixels of the chart's side, a drag scrolls it.
 
 addEventListener("beforeprint", () => {
   for (const chart of document.querySelectorAll(".gantt")) chart.dispatchEvent(new Event("printing"));
@@ -209,10 +210,19 @@ export class Gantt {
     if (isGrip) {
       this.select(place);
       const drag = this.beginDrag(down.target.matches(".handle")), left = this.element.scrollLeft;
-      addEventListener("pointermove", (move) => {
-        const pixels = move.clientX - down.clientX + this.element.scrollLeft - left;
+      let { clientX } = down;
+      const follow = () => {
+        const pixels = clientX - down.clientX + this.element.scrollLeft - left;
         if (drag === this.drag && (drag?.by || Math.abs(pixels) > 3)) drag?.moveBy(pixels / this.pixels);
-      }, { signal });
+      };
+      const scrolling = setInterval(() => {
+        const box = this.element.getBoundingClientRect(), beyond = Math.max(0, clientX - box.right + EDGE) + Math.min(0, clientX - box.left - this.side - EDGE);
+        if (!drag?.by || !beyond) return;
+        this.element.scrollLeft += Math.max(-EDGE, Math.min(EDGE, beyond));
+        follow();
+      }, 40);
+      signal.addEventListener("abort", () => clearInterval(scrolling));
+      addEventListener("pointermove", (move) => { ({ clientX } = move); follow(); }, { signal });
     }
     addEventListener("pointercancel", () => { ending.abort(); this.endDrag(false); }, { signal });
     addEventListener("pointerup", () => {

@@ -10,6 +10,16 @@ import { lastOf, usesOf } from "./view.js";
  * @property {Line[]} children @property {Line} [parent] @property {Entry} [entry] @property {Stay} [stay] @property {Project} [project] @property {Resource} [resource]
  */
 
+/** Puts some jobs before the first line that starts later. @param {Line[]} lines @param {Set<number>} places Of those jobs. */
+function inOrderOfWork(lines, places) {
+  const isMoved = (/** @type {Line} */ line) => places.has(line.entry?.place ?? -1), ordered = lines.filter((line) => !isMoved(line));
+  for (const line of lines.filter(isMoved)) {
+    const place = ordered.findIndex((other) => !other.stay && other.start > line.start);
+    ordered.splice(place < 0 ? ordered.length : place, 0, line);
+  }
+  return ordered;
+}
+
 /**
  * A heading's bar spans all of its jobs, shown or not. Headings with none shown are left out.
  * @param {View} view @param {Entry[]} entries @param {Stay[]} stays @param {Set<Entry>} shown @param {boolean} byResource @param {string} [only] A resource.
@@ -53,9 +63,12 @@ export function outline(view, entries, stays, shown, byResource, only) {
     if (byResource) widen(parent, start, finish);
     if (stay.ends.some((entry) => shown.has(entry)) && (!only || stay.bay === only)) parent.children.unshift({ key: `${parent.key}\n\n${place}`, name, depth: 1, start, finish, children: [], parent, stay });
   }
+  // The server lists a job that was added after all others.
+  const early = new Set(entries.flatMap(({ job, place }) => [...(job.old.length ? [] : [place]), ...job.after.map(([before]) => before).filter((before) => before > place)]));
   for (const line of [...headings.values()].reverse().concat(root)) {
     line.children = line.children.filter((child) => child.entry || child.stay || child.children.length);
     if (byResource && line !== root) line.children.sort((a, b) => a.start - b.start);
+    else if (line !== root) line.children = inOrderOfWork(line.children, early);
   }
   const isBay = (/** @type {Line} */ line) => +line.children.some((child) => child.stay);
   return byResource ? root.children.sort((a, b) => isBay(b) - isBay(a)) : root.children;

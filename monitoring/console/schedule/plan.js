@@ -40,6 +40,7 @@ function certainty(view) {
 /** What stands in the plan's way, what could be gained, and the warnings. @param {View} view @param {Actions} actions */
 export function banners(view, actions) {
   const { cause, cures, behind, time_to_gain: gain, money_to_save: saving, search, warnings } = view.data;
+  const isAfterBadNews = view.plans[view.chosen]?.changes?.some((change) => change.shift > 0);
   const notes = [...certainty(view), search.fallback && t("fallback"), search.reduced && t("reduced"), ...warnings.map(said)].filter(Boolean);
   return [
     cause && alarm(t(view.needsRepair ? "loadedStale" : "staleBecause", said(cause)), " ", actions.repair && h("button", { id: "repair", onclick: actions.repair }, t("repairNow")),
@@ -47,7 +48,7 @@ export function banners(view, actions) {
     actions.repair && !cause && behind >= view.clock.per_day && h("div.banner", null, t("behind", view.length(behind)), " ", h("button", { id: "catch-up", onclick: actions.repair }, t("catchUp"))),
     actions.moveDueDates && !view.isProposal && view.plans[view.chosen]?.late.length > 0
       && h("div.banner", null, t("datesMissed"), " ", h("button", { id: "move-due-dates", onclick: actions.moveDueDates }, t("moveDueDates"))),
-    gain > 0 && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
+    gain > 0 && !isAfterBadNews && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
     saving > 0 && h("div.banner.good", null, t("moneyToSave", view.money(saving)), " ", actions.cutCosts && h("button", { id: "cut", onclick: actions.cutCosts }, t("cutCosts"))),
     h("div.banner", null, notes.join("\n")),
   ];

@@ -3,7 +3,7 @@ import { card, h, put, scroller, select, table } from "../base/dom.js";
 import { number, t } from "../base/language.js";
 import { Axis } from "./axis.js";
 import { ganttLegend } from "./bars.js";
-import { loadsOf, stepChart, stocksOf } from "./charts.js";
+import { loadsOf, skillLoad, stepChart, stocksOf } from "./charts.js";
 import { jobDetails } from "./details.js";
 import { Gantt } from "./gantt.js";
 import { outline } from "./outline.js";
@@ -43,7 +43,7 @@ export class Schedule {
     this.stocks = h("div", { id: `${this.prefix}stocks` });
     this.cards = [
       card(t("schedule"), this.controls(), this.gantt.element, this.nothing, details, ganttLegend(view.stays.length > 0), openForm && h("p.soft.keys", null, t("ganttKeys"))),
-      this.changes, card(t("load"), null, this.loads), view.materials.length > 0 && card(t("stocks"), null, this.stocks),
+      this.changes, card(t("load"), this.loadControls(), this.loads), view.materials.length > 0 && card(t("stocks"), null, this.stocks),
     ];
   }
 
@@ -68,6 +68,15 @@ export class Schedule {
       h("span.push.tools", null, tool("collapse", () => gantt.foldAll(true), "▸"), tool("expand", () => gantt.foldAll(false), "▾"), tool("toToday", () => gantt.toToday()),
         tool("zoomOut", () => gantt.zoom(1 / 1.5), "−"), tool("zoomIn", () => gantt.zoom(1.5), "+"), tool("fit", () => gantt.zoom(0))),
     ];
+  }
+
+  loadControls() {
+    const { view, memory } = this, skills = [...new Set(view.workers.flatMap((worker) => worker.skills))];
+    /** @param {string} name @param {string[][]} choices */
+    const picker = (name, choices) => select({ id: this.prefix + name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; this.draw(); } }, choices, memory[name]);
+    memory.loadDays ??= "56";
+    return [picker("loadOf", [["", t("theBusiest")], ...skills.map((skill) => [`skill ${skill}`, t("allWith", skill)]), ...view.workers.map(({ id, name }) => [`resource ${id}`, name])]),
+      picker("loadDays", [["14", t("nextWeeks", 2)], ["56", t("nextWeeks", 8)], ["0", t("wholePlan")]])];
   }
 
   /** @param {Entry[]} entries */
@@ -119,13 +128,16 @@ export class Schedule {
     const relevant = new Set(memory.resource ? [memory.resource] : matching.flatMap(({ job, rows }) => rows.flatMap((row) => Object.keys(usesOf(job, row)))));
     const projects = new Set(memory.resource ? [] : matching.map(({ job }) => job.project));
     for (const { project, bay } of stays) if (projects.has(project)) relevant.add(bay);
-    const loads = loadsOf(view, entries, stays).filter(({ resource }) => relevant.has(resource.id));
+    const all = loadsOf(view, entries, stays), skill = all.flatMap(({ resource }) => resource.skills).find((name) => `skill ${name}` === memory.loadOf);
+    const picked = all.filter(({ resource }) => `resource ${resource.id}` === memory.loadOf || (skill && resource.skills.includes(skill)));
+    const loads = picked.length ? picked : all.filter(({ resource }) => relevant.has(resource.id));
+    const charts = [...(skill ? [{ name: t("allWith", skill), ...skillLoad(all, skill) }] : []), ...loads.slice(0, MOST_LOADS).map((one) => ({ name: one.resource.name, ...one }))];
     /** @param {string} id */
     const spent = (id) => entries.reduce((sum, { job, rows }) => sum + (rows.length ? usesOf(job, lastOf(rows))[id] ?? 0 : 0), 0);
     const budgets = view.resources.filter((resource) => resource.budget != null && relevant.has(resource.id)).slice(0, 8);
     put(this.loads, loads.length > MOST_LOADS && h("span.soft", null, t("busiest", MOST_LOADS, loads.length)),
-      h("div.pair", null, loads.slice(0, MOST_LOADS).map(({ resource, load, capacity }) => stepChart(view, this.axis, resource.name, load, capacity))),
-      h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i.limit"), t("capacity"))],
+      h("div.pair", null, charts.map(({ name, load, capacity }) => stepChart(view, this.axis, name, load, capacity, [], Number(memory.loadDays)))),
+      h("div.legend", null, loads.length > 0 && [h("span", null, h("i.is-open"), t("used")), h("span", null, h("i.limit"), t("capacity")), h("span", null, h("i.overload"), t("overload"))],
         budgets.map((resource) => h("span", null, t("budgetUse", resource.name, number(spent(resource.id)), resource.budget)))));
   }
 }

@@ -16,7 +16,7 @@ import { number, t, text, unitName } from "../base/language.js";
  */
 /** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
-/** @typedef {{ id: string, name: string, steps: [number, number][] }} Material Its steps are the stock from now on, without open jobs. */
+/** @typedef {{ id: string, name: string, stock: number, steps: [number, number][] }} Material Its steps are the stock from now on, without open jobs. */
 /** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[], restaffed?: [job: number, rows: Row[]][] }} Plan */
 /** @typedef {{ job: Job, place: number, rows: Row[], change: Plain | undefined, changes: Map<string, Plain>, kind: string }} Entry A job under one plan. */
 
@@ -88,12 +88,23 @@ export class View {
   get isManual() { return this.isProposal || this.data.release === "manual"; }
   get workers() { return this.resources.filter((resource) => resource.budget == null); }
 
+  /** For the ids in the service's messages. */
+  get names() {
+    const byId = (/** @type {{ id: string, name: string }[]} */ parts) => new Map(parts.map(({ id, name }) => [id, name]));
+    const [project, resource, material] = [this.projects, this.resources, this.materials].map(byId);
+    const job = new Map(this.jobs.map((one) => [`${one.project}/${one.id}`, this.fullName(one.project, one.id)]));
+    const event = new Map(this.data.events.map((/** @type {Plain} */ { id, type }) => [id, t(type)]));
+    return { project, projects: project, resource, name: resource, names: resource, material, job, event, factory: new Map([[this.factory, this.name]]) };
+  }
+
   /** @param {number} period */
   date(period) { return this.labels?.[period] ?? text("reason.period", { count: period }); }
   /** With a calendar, an end is shown as the last day of work, or the time at which it ends. @param {number} period */
   endDate(period, start = 0) { return (period > start && this.endLabels?.[period]) || this.date(this.labels ? Math.max(start, period - 1) : period); }
   /** As a form's field holds it. @param {number} period */
   field(period, isEnd = false) { return this.labels ? (isEnd ? this.endDate(period) : this.date(period)).replace(" ", "T") : String(period); }
+  /** The first period that begins on or after a field's value. -1 if that is not known. @param {string} value */
+  periodOf(value) { return this.labels ? this.labels.findIndex((label) => label >= value.replace("T", " ")) : Number(value); }
   get fieldType() { return this.endLabels ? "datetime-local" : this.labels ? "date" : "number"; }
 
   // People count in days, shifts or hours. A period may be a part of an hour, or several.
@@ -104,6 +115,9 @@ export class View {
   unit(periods) { return unitName(this.clock.unit, this.amount(periods) !== 1); }
   /** @param {number} periods */
   length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
+
+  /** What a rate is for. */
+  get onePeriod() { return this.perPeriod === 1 ? this.unit(1) : this.length(1); }
 
   /** @param {number} amount */
   money(amount) { return `${number(amount)} ${this.data.currency ?? ""}`.trim(); }

@@ -2,7 +2,7 @@
 import { api, attempt, caller, enter, factoryPath, messageOf, pause, query, signOut } from "../base/api.js";
 import { DATA } from "../base/data.js";
 import { alarm, byId, h, languageButton, put } from "../base/dom.js";
-import { t } from "../base/language.js";
+import { t, useNames } from "../base/language.js";
 import { follow } from "../base/live.js";
 import { resumeEventForm } from "../forms/event.js";
 import { factoryPage } from "../pages/factory.js";
@@ -42,6 +42,7 @@ async function nextPage(isAskedFor) {
   const view = new View(await api(`${factoryPath(id)}/view?${query({ version })}`)), memory = memories.get(id) ?? {};
   const isSame = view.data.stamp === shown.view?.data.stamp && view.today === shown.view?.today && tab !== "rejected";
   today = view.today;
+  useNames(view.names);
   if (!isAskedFor && shown.address === address && (shown.keeps?.(view) || isSame)) return null;
   // A project's link sets a filter, which would otherwise hide the changes of every later repair.
   if (tab !== "plan" && isAskedFor) memory.project = "";
@@ -54,6 +55,7 @@ async function draw(isAskedFor) {
   const turn = ++turns;
   const page = await nextPage(isAskedFor).catch((error) => /** @type {typeof shown} */ ({ content: alarm(messageOf(error)) }));
   setTimeout(followSearch);
+  while (!isAskedFor && turn === turns && main.querySelector(".ghost, .menu[open]")) await pause(100); // News waits for a drag to end.
   if (turn !== turns || !page) return;
   const top = page.address === shown.address ? scrollY : 0;
   shown = page;
@@ -70,7 +72,7 @@ function closeMenu(event) {
   const menu = /** @type {HTMLDetailsElement | null} */ (main.querySelector("details.menu[open]")), isKey = event instanceof KeyboardEvent;
   if (!menu || (isKey ? event.key !== "Escape" : event.composedPath().includes(menu))) return;
   menu.open = false;
-  if (isKey) byId("more")?.focus();
+  if (isKey) menu.querySelector("summary")?.focus();
 }
 
 function show() { asked = draw(true); }
