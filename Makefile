@@ -6,7 +6,7 @@ COMPILE := $(BIN)/python -c "from rebaseline.core.search.warmup import load_kern
 # The tests start hundreds of processes, which would each compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo quick test lowest lint bench clean
+.PHONY: demo quick test lowest lint docs bench clean
 
 demo: .venv/made-run
 	$(BIN)/rebaseline demo
@@ -51,6 +51,10 @@ lint: .venv/made-test node_modules/made
 node_modules/made: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
 	touch $@
+
+docs: .venv/made-test
+	$(BIN)/python docs/generate.py
+	$(BIN)/pytest -q tests/service/test_manual.py -k tutorial --pictures docs/tutorial/pictures
 
 bench: .venv/made-bench
 	$(BIN)/python -m benchmarks $(ARGS)

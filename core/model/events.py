@@ -118,6 +118,8 @@ class JobEvent(BaseEvent):
 
 
 class DurationChange(JobEvent):
+    """Give the new `durations` by mode, or `by`, which changes each mode in its own unit and may be negative."""
+
     type: Literal["duration_change"] = "duration_change"
     by: Offset | None = None
     durations: dict[Id, Duration] | None = None
@@ -134,6 +136,8 @@ class DurationChange(JobEvent):
 
 
 class SupplyDelay(JobEvent):
+    """The job cannot start before `ready`, which may also be earlier than before."""
+
     type: Literal["supply_delay"] = "supply_delay"
     ready: ReadyPeriod
 
@@ -143,6 +147,8 @@ class SupplyDelay(JobEvent):
 
 
 class CapacityChange(BaseEvent):
+    """From `at` and with no end, by default. Of two that overlap, the later holds. For a budget it sets the total."""
+
     type: Literal["capacity_change"] = "capacity_change"
     resource: ResourceId
     capacity: Use
@@ -151,6 +157,8 @@ class CapacityChange(BaseEvent):
 
 
 class DemandChange(JobEvent):
+    """From `at` on, by default in all modes."""
+
     type: Literal["demand_change"] = "demand_change"
     mode: Id | None = None
     resource: ResourceId
@@ -158,6 +166,8 @@ class DemandChange(JobEvent):
 
 
 class ProgressReport(JobEvent):
+    """What has really happened. Give at least one fact."""
+
     type: Literal["progress"] = "progress"
     started: StartPeriod | None = None
     finished: EndPeriod | None = None
@@ -199,6 +209,8 @@ class ProgressReport(JobEvent):
 
 
 class DueChange(BaseEvent):
+    """A null `due` removes the due date."""
+
     type: Literal["due_change"] = "due_change"
     project: ProjectId
     due: EndPeriod | None = Field(description="Null removes the due date.")
@@ -213,6 +225,8 @@ class DueChange(BaseEvent):
 
 
 class JobAdded(BaseEvent):
+    """A whole job, and the jobs that must wait for it."""
+
     type: Literal["job_added"] = "job_added"
     project: ProjectId
     job: Job
@@ -225,16 +239,22 @@ class JobAdded(BaseEvent):
 
 
 class ProjectAdded(BaseEvent):
+    """A whole project."""
+
     type: Literal["project_added"] = "project_added"
     project: Project
 
 
 class ProjectCancelled(BaseEvent):
+    """It leaves with all links to it. What its started jobs drew from budgets stays spent."""
+
     type: Literal["project_cancelled"] = "project_cancelled"
     project: ProjectId
 
 
 class Pin(JobEvent):
+    """Fixes them, by default as in the baseline. People who were not named are replaced if they cannot come."""
+
     type: Literal["pin"] = "pin"
     start: StartPeriod | None = None
     mode: Id | None = None
@@ -242,11 +262,13 @@ class Pin(JobEvent):
 
 
 class Unpin(JobEvent):
+    """Lets the job move again."""
+
     type: Literal["unpin"] = "unpin"
 
 
 class AbsenceReport(BaseEvent):
-    """Days off that a job waits over."""
+    """Days off for the whole resource, which a job waits over. By default, the day of `at`."""
 
     type: Literal["absence"] = "absence"
     resource: ResourceId
@@ -310,81 +332,113 @@ else:
 
 
 class JobChanged(_JobEdits, Edit, JobEvent):
+    """A row in a mode that has gone passes to the first mode."""
+
     type: Literal["job_changed"] = "job_changed"
 
 
 class JobRemoved(JobEvent):
+    """Finish-to-start links through it are joined up. Refused if a stay in a bay begins or ends with it."""
+
     type: Literal["job_removed"] = "job_removed"
 
 
 class ProjectChanged(_ProjectEdits, Edit):
+    """Edits the project."""
+
     type: Literal["project_changed"] = "project_changed"
     project: ProjectId
 
 
 class ProjectHeld(BaseEvent):
+    """Work stops at `at`. With no `until`, its jobs and their followers have no dates, and are not late."""
+
     type: Literal["project_held"] = "project_held"
     project: ProjectId
     until: EndPeriod | None = Field(None, description="Default: until it is resumed.")
 
 
 class ProjectResumed(BaseEvent):
+    """Jobs that had lost their dates are placed like new ones."""
+
     type: Literal["project_resumed"] = "project_resumed"
     project: ProjectId
 
 
 class ProjectClosed(BaseEvent):
+    """It is finished, and leaves with its budgets spent. Earlier versions and the timeline keep it."""
+
     type: Literal["project_closed"] = "project_closed"
     project: ProjectId
 
 
 class ResourceAdded(BaseEvent):
+    """A whole resource."""
+
     type: Literal["resource_added"] = "resource_added"
     resource: Resource
 
 
 class ResourceChanged(_ResourceEdits, Edit):
+    """A capacity or a week holds from `at`."""
+
     type: Literal["resource_changed"] = "resource_changed"
     resource: ResourceId
 
 
 class ResourceRemoved(BaseEvent):
+    """It leaves all crews, and modes that cannot do without it go. Refused while a job or a project must have it."""
+
     type: Literal["resource_removed"] = "resource_removed"
     resource: ResourceId
 
 
 class MaterialAdded(BaseEvent):
+    """A whole material."""
+
     type: Literal["material_added"] = "material_added"
     material: Material
 
 
 class MaterialChanged(_MaterialEdits, Edit):
+    """Edits the material."""
+
     type: Literal["material_changed"] = "material_changed"
     material: MaterialId
 
 
 class MaterialRemoved(BaseEvent):
+    """Its deliveries go too. Refused while a job takes or gives it."""
+
     type: Literal["material_removed"] = "material_removed"
     material: MaterialId
 
 
 class StockCounted(BaseEvent):
+    """It replaces the stock from `at`, and includes what was reported for that period before it."""
+
     type: Literal["stock_counted"] = "stock_counted"
     material: MaterialId
     stock: Pieces
 
 
 class DeliveryAdded(BaseEvent):
+    """Parts have been ordered."""
+
     type: Literal["delivery_added"] = "delivery_added"
     delivery: Delivery
 
 
 class DeliveryChanged(_DeliveryEdits, Edit):
+    """Edits the open order."""
+
     type: Literal["delivery_changed"] = "delivery_changed"
     delivery: DeliveryId
 
 
 class DeliveryReceived(BaseEvent):
+    """By default, all of it goes into stock on the day of `at`. Any rest stays open."""
+
     type: Literal["delivery_received"] = "delivery_received"
     delivery: DeliveryId
     date: Period | None = Field(None, description="Default: at.")
@@ -392,12 +446,14 @@ class DeliveryReceived(BaseEvent):
 
 
 class DeliveryCancelled(BaseEvent):
+    """The parts will not come."""
+
     type: Literal["delivery_cancelled"] = "delivery_cancelled"
     delivery: DeliveryId
 
 
 class CalendarChanged(Edit):
-    """Everything keeps its date, so periods are numbered anew."""
+    """Everything keeps its date, so periods are numbered anew. Hours, a week or a country hold from `at`."""
 
     type: Literal["calendar_changed"] = "calendar_changed"
     start: dt.date | None = Field(None, description="Only for a factory that has no calendar yet.")
@@ -446,6 +502,8 @@ class ExtraShiftReport(BaseEvent):
 
 
 class FactoryChanged(_FactoryEdits, Edit):
+    """Edits the settings."""
+
     type: Literal["factory_changed"] = "factory_changed"
 
 
