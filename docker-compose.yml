@@ -1,4 +1,4 @@
-# Set the secrets first, in the environment or in .env. docs/operations.md shows how.
+# Set the secrets first, in the environment or in .env. docs/reference/operations.md shows how.
 name: rebaseline
 
 x-rebaseline: &rebaseline

@@ -1,4 +1,4 @@
-"""python -m benchmarks NAME. docs/benchmarks.md has the current figures."""
+"""python -m benchmarks NAME. docs/reference/benchmarks.md has the current figures."""
 
 import argparse
 from importlib import import_module

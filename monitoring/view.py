@@ -10,6 +10,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.needs.crews import crew_of
 from rebaseline.core.model.parts import Row, group_rows, same_rows
 from rebaseline.core.model.result import Plan, Result, project_finishes
+from rebaseline.core.model.time.extra_periods import extra_periods
 from rebaseline.core.model.time.periods import with_dates
 from rebaseline.core.record.situation import Situation
 from rebaseline.core.record.work import Work
@@ -105,6 +106,7 @@ def view_of(
         "currency": before.currency,
         "end": end,
         "labels": calendar and [calendar.label(period) for period in range(last_named + 1)],
+        "extra_periods": extra_periods(calendar),
         "behind": today - before.now,
         "end_labels": [calendar.label(period, end=True) for period in range(last_named + 1)]
         if calendar and calendar.is_timed

@@ -15,6 +15,7 @@ def files(tmp_path):
 
 def pytest_addoption(parser):
     parser.addoption("--seeds", type=int, help="run the seeded tests only with the seeds below this")
+    parser.addoption("--pictures", help="the folder in which the test of the tutorial leaves its pictures")
 
 
 def pytest_collection_modifyitems(config, items):

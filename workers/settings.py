@@ -1,4 +1,4 @@
-"""Settings, all from the environment. docs/operations.md lists them."""
+"""Settings, all from the environment. docs/reference/operations.md lists them."""
 
 import base64
 import json

@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/operations.md lists them."""
+"""The largest inputs that are accepted. docs/reference/operations.md lists them."""
 
 JOBS = 20_000
 MODES = 50

@@ -1,1 +1,1 @@
-"""Keeps a factory in step with an ERP. docs/erp.md says how to add one."""
+"""Keeps a factory in step with an ERP. docs/contributing.md says how to add one."""

@@ -50,6 +50,8 @@ def _namesakes(stored: StoredFactory, batch: Sequence[Event]) -> Iterator[str]:
     """Of new projects, jobs and materials. A program may mean such names, so only the console is warned."""
     if not (added := [event for event in batch if isinstance(event, ProjectAdded | JobAdded | MaterialAdded)]):
         return
+    fates = stored.store.inbox.fates(stored.name, [event.id for event in added])
+    added = [event for event, fate in zip(added, fates, strict=True) if fate is None]  # A second try finds its first.
     factory = stored.with_waiting().before
     lists: dict[tuple[str, str], Sequence[Project | Job | Material]]
     lists = {("project", ""): factory.projects, ("material", ""): factory.materials}

@@ -23,11 +23,14 @@ class _Parser(argparse.ArgumentParser):
         if self.intermixes:
             self.intermixes = False  # That comes back here.
             return self.parse_known_intermixed_args(*arguments, **options)
+        self.add_report_flags()
+        return super().parse_known_args(*arguments, **options)
+
+    def add_report_flags(self) -> None:
         if self.report:
             from rebaseline.cli.reports import add_flags
 
             add_flags(self.report, self.add_argument, partial(_add_shared, self))
-        return super().parse_known_args(*arguments, **options)
 
     def add_argument(self, *names: Any, **options: Any) -> argparse.Action:
         """Its help is in the catalogue, under this command's name and its own, or under its own alone."""

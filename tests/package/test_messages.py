@@ -17,8 +17,8 @@ from tests.support.harness import ROOT
 # Only a developer or a log meets their errors.
 FOR_DEVELOPERS = {"self_check.py", "references.py", "tasks.py"}
 NEVER_ON_SCREEN = (
-    *("backups.", "cli.", "connectors.", "help.", "command.", "past_jobs.", "read_me.", "settings.", "stack.", "word."),
-    *("service.name_the_webhook", "store.not_waiting", "task_lists.no_dates"),
+    *("argparse.", "backups.", "cli.", "connectors.", "help.", "command.", "past_jobs.", "read_me.", "settings."),
+    *("stack.", "word.", "service.name_the_webhook", "store.not_waiting", "task_lists.no_dates"),
 )
 # Their codes are put together at run time.
 CHOSEN_BY_NAME = {

@@ -1,8 +1,11 @@
 """The installed command, on a running service."""
 
+import datetime as dt
 import json
+import re
 
 import rebaseline
+from rebaseline.producers.samples import sample_under_way
 from tests.support.builders import cut, on, workshop
 
 
@@ -82,3 +85,21 @@ def test_estimate_writes_the_mean_and_the_deviation_of_past_jobs(service, files,
     assert (estimate["job"], estimate["records"], estimate["mean"], estimate["sd"]) == ("check", 3, 3, 1)
     check = rebaseline.read_factory(tmp_path / "estimated.json").projects[0].jobs[1]
     assert (check.modes[0].duration, check.duration_sd) == (3, 1) and "3.00" in text
+
+
+def test_commands_on_a_chinese_factory_print_no_english(service, tmp_path):
+    service.client.load(sample_under_way(dt.date.today(), 2, "zh").model_copy(update={"release": "manual"}), "中文")
+    late = {"id": "迟", "type": "supply_delay", "project": "P101", "job": "装配", "ready": 45}
+    (news := tmp_path / "迟.jsonl").write_text(json.dumps(late))
+    for command, *rest in (
+        ["publish", news, "--wait"],
+        ["release"],
+        ["history"],
+        ["show"],
+        ["changes"],
+        ["work-list"],
+        ["retract", "无"],
+    ):
+        done = service.run(command, "中文", *rest, LANGUAGE="zh")
+        printed = re.sub(r"`.*?`|rebaseline .*|--[\w-]+|TIME_LIMIT", "", done.stdout + done.stderr)
+        assert printed and re.findall("[a-z]{3,}", printed) == [], command

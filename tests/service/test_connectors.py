@@ -22,6 +22,7 @@ from rebaseline.stack.tryton_sample import SampleCompany, sample_routings, sampl
 from rebaseline.stack.tryton_server import TrytonServer
 from rebaseline.workers.store.callers.memos import Memos
 from tests.support.harness import COMMAND, run, until
+from tests.support.manual import blocks, run_commands
 
 TODAY = dt.date.today()
 ROUTINGS = sample_routings(TODAY)
@@ -207,6 +208,13 @@ def test_it_watches_through_an_outage_and_a_restore_sends_the_whole_plan(cluster
     done = json.loads(cluster.run(*command, "--json", **server.settings).stdout)
     assert (done["events"], len(done["dates"]), in_tryton(server)) == ([], 2, first)
     assert [project.due for project in shop.show().projects] == dues
+
+
+def test_the_manuals_commands_for_tryton_work(shop, server):
+    (commands,) = (block for block in blocks("how-to/erp.md", "sh") if "connect tryton" in block)
+    settings = server.settings | {"REDIS_URL": shop.cluster.url}
+    assert "Nothing was changed" in run_commands(commands.replace("presses", shop.name), shop.folder, **settings)
+    assert in_tryton(server) == shop.spans() != {}
 
 
 def test_the_demo_shows_the_circle():

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from rebaseline.producers.samples import sample_factory
-from tests.support.browser import NASTY, open_form, report
+from tests.support.browser import NASTY, on_screen, open_form, report
 from tests.support.builders import away, cut, factory, gearboxes, job, on, overtime_shop, queue, welders, workshop
 from tests.support.harness import run, until
 
@@ -39,7 +39,7 @@ def test_report_a_delay_see_the_options_and_adopt_another(page, web, service):
     expect(page.locator(".gantt .span.is-switched")).to_have_count(1)
     page.locator(".chart circle.point").click()
     expect(page.locator(".gantt .span.is-moved")).to_have_count(2)
-    expect(page.get_by_text(service.client.explain("browser", plan=1)[1].text)).to_be_visible()
+    expect(page.get_by_text(on_screen(service.client.explain("browser", plan=1)[1].text))).to_be_visible()
     expect(page.locator(".load h3")).to_have_text(NASTY)
     page.get_by_role("button", name="Adopt plan 1").click()
     expect(page.locator("#version")).to_contain_text("Version 3")
@@ -134,7 +134,7 @@ def test_curing_pulling_forward_and_uploading_edits(page, web, service, name, tm
     page.locator("#cure").click()
     until(lambda: not client.show(name).stale)
     client.publish(name, [on("build", "supply_delay", ready=0)])
-    expect(page.get_by_text("at least 6 days")).to_be_visible()
+    expect(page.get_by_text("at least 6 working days")).to_be_visible()
     page.locator("#pull").click()
     page.get_by_role("button", name="Adopt plan 0").click()
     expect(page.locator("#version")).to_contain_text("Version 5")
@@ -222,7 +222,7 @@ def test_the_report_is_one_file_that_works_alone(page, service, files, tmp_path)
         page.goto((tmp_path / saved).as_uri())
         expect(page.locator("h1")).to_have_text(title)
         page.locator("#choice-1").click()
-        expect(page.get_by_text("paused, 4 days later: a shortage of crew on day 2")).to_be_visible()
+        expect(page.get_by_text("paused, 4 working days later: a shortage of crew on day 2")).to_be_visible()
 
 
 def test_a_long_search_shows_its_progress_until_the_plan_comes(page, cluster):
@@ -242,14 +242,16 @@ def test_find_the_bottleneck_and_quote_an_order(page, web, service):
     service.client.load(data, "asking")
     page.goto(f"{web}/#/asking/bottlenecks")
     page.get_by_role("button", name="Find them").click()
-    expect(page.locator("tbody tr")).to_contain_text([f"{NASTY}4 days"])
+    expect(page.locator("tbody tr")).to_contain_text([f"{NASTY}4 working days"])
     page.locator("#more").click()
     page.get_by_role("button", name="Quote an order").click()
     page.locator("#field-name").fill("rush")
     page.get_by_role("button", name="When can we deliver?").click()
     expect(page.locator("#option-1")).to_have_attribute("aria-pressed", "true")
     page.get_by_role("button", name="Earlier").last.click()
-    expect(page.locator("dialog [aria-current]")).to_contain_text(f"{NASTY}: 4 days later, 1 day past its due date")
+    expect(page.locator("dialog [aria-current]")).to_contain_text(
+        f"{NASTY}: 4 working days later, 1 working day past its due date"
+    )
     assert service.client.show("asking").version == 1
     page.locator("#adopt-quote").click()
     expect(page.locator("#version")).to_contain_text("Version 2")
@@ -327,7 +329,7 @@ def test_upload_lists_with_strange_headers_and_save_one_with_new_dates(page, ser
     assert [own.id for own in service.client.show("press").projects] == ["press", "oven"]
     service.client.wait(service.client.publish("press", [away("Ann", 1, 3, at=0)]))
     page.locator("#tab-plan").click()
-    expect(page.locator("td.long", has_text="2 days later")).to_be_visible()
+    expect(page.locator("td.long", has_text="2 working days later")).to_be_visible()
     page.locator("#more").click()
     page.locator("#own-file").click()
     page.locator("#file").set_input_files(tmp_path / "oven.csv")

@@ -44,7 +44,7 @@ def test_a_freeze_is_set_and_lifted_for_a_what_if(page, service, web):
     expect(page.locator("#version")).to_contain_text("Version 2")
     open_form(page, "due_change", dueOn="2100-04-07")
     page.locator("#what-if").click()
-    expect(page.locator("dialog .verdict")).to_contain_text("2 days late")
+    expect(page.locator("dialog .verdict")).to_contain_text("2 working days late")
     page.locator("#lift").check()
     page.locator("#what-if").click()
     expect(page.locator("dialog")).to_contain_text("Pay 900 EUR for b: everyone on time")
@@ -54,7 +54,7 @@ def test_a_closed_project_is_reviewed_and_quoted_again(page, service, web):
     longer, closed = on("frame", "duration_change", by=2), {"type": "project_closed", "at": 8, "project": "p"}
     opened(page, service, web, "ended", welders(), longer, closed, tab="changes")
     page.locator("#since").fill("2100-03-01")
-    expect(page.locator("#findings")).to_contain_text("2100-03-052100-03-092 days")
+    expect(page.locator("#findings")).to_contain_text("2100-03-052100-03-092 working days")
     assert_usable(page)
     with page.expect_download() as saved:
         page.locator("#report-page").click()
@@ -62,7 +62,7 @@ def test_a_closed_project_is_reviewed_and_quoted_again(page, service, web):
         "2100-03-09" in Path(saved.value.path()).read_text() and saved.value.suggested_filename == "ended-changes.html"
     )
     page.locator("#tab-review").click()
-    expect(page.locator("#findings")).to_contain_text("frame14 days6 days2 days")
+    expect(page.locator("#findings")).to_contain_text("frame14 days6 days2 working days")
     from_menu(page, "new-order")
     expect(page.locator("#field-like")).to_have_value("p")
     fill(page, name="again")
@@ -82,7 +82,7 @@ def test_the_load_and_the_buyers_list_on_a_phone(open_page, service, web):
     assert_usable(page)
     opened(page, service, web, "chased", gearboxes(), tab="expedite")
     page.locator("#run").click()
-    expect(page.locator("#findings")).to_contain_text("p ends 5 days sooner")
+    expect(page.locator("#findings")).to_contain_text("p ends 5 working days sooner")
     assert_usable(page)
 
 

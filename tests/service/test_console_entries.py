@@ -169,7 +169,7 @@ def test_what_is_typed_for_each_mode_is_stored_and_outlasts_a_reload(page, servi
     client.wait(client.publish(name, [on("paint", "job_changed", name="Lacquer")]))
     page.reload()
     expect(page.locator("#field-duration")).to_have_value("3")
-    expect(page.locator("#so-far")).to_contain_text("a: 5 days")
+    expect(page.locator("#so-far")).to_contain_text("a: 5 working days")
     report(page)
     paint = jobs_of(client, name)["paint"]
     assert (paint.name, [own.duration for own in paint.modes]) == ("Lacquer", [5, 3])
@@ -237,6 +237,8 @@ def test_rows_that_a_colleague_has_reported_leave_the_sheet(page, service, web, 
     if not is_live:
         page.route("**/stream", lambda route: route.abort())
     page.goto(f"{web}/#/{name}/progress")
+    if not is_live:
+        page.wait_for_load_state("networkidle")  # A page looks once more after it is drawn.
     page.locator("#rest").click()
     client.wait(client.publish(name, [on("weld", "progress", at=6, started=2, remaining=3)]))
     if not is_live:

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rebaseline import ConflictError
-from tests.support.browser import assert_usable, fill
+from tests.support.browser import assert_usable, fill, on_screen
 from tests.support.builders import days_ago, factory, job, on, overtime_shop, queue, shop_floor, welders
 
 AHEAD = {"start": "2100-03-01"}  # A Monday.
@@ -33,7 +33,7 @@ def test_a_taken_order_is_due_on_the_date_shown(page, service, web):
     page.locator("#option-0").click()
     shown = page.locator("#adopt-quote").inner_text()[-10:]
     page.locator("#adopt-quote").click()
-    expect(page.locator(".projects tr", has_text="rush")).to_contain_text(f"{shown}{shown}0 days")
+    expect(page.locator(".projects tr", has_text="rush")).to_contain_text(f"{shown}{shown}0 working days")
     assert shown > "2100-03-02" and "rush" not in service.client.result("promised").late_projects
 
 
@@ -99,8 +99,8 @@ def test_risk_names_its_spread_has_the_due_dates_of_jobs_and_goes_with_its_plan(
     client, jobs = service.client, [job("tight", 10, due=10), job("over", 3, due=2, late_cost=1)]
     client.load(factory(jobs, [0, 0]), "hazy")
     page.goto(f"{web}/#/hazy")
-    expect(page.locator(".projects tbody tr")).to_contain_text(re.compile(r"1 day lateover.*\d+%"))
-    expect(page.locator(".jobs-due tbody tr")).to_contain_text([re.compile(r"over.*1 day late\d+%"), "tight"])
+    expect(page.locator(".projects tbody tr")).to_contain_text(re.compile(r"1 working day lateover.*\d+%"))
+    expect(page.locator(".jobs-due tbody tr")).to_contain_text([re.compile(r"over.*1 working day late\d+%"), "tight"])
     expect(page.locator("main")).to_contain_text("vary by 20%")
     assert_usable(page)
     page.locator("#tab-risk").click()
@@ -163,7 +163,7 @@ def test_marks_and_reasons_outlast_a_release_of_other_work(page, service, web):
     page.goto(f"{web}/#/marked/plan")
     page.locator("#gantt .job .name", has_text="paint").click()
     (reason,) = (own.text for own in client.explain("marked", 6) if own.job == "paint")
-    expect(page.locator("#earlier-reason")).to_have_text(f"Why, in version 6{reason}")
+    expect(page.locator("#earlier-reason")).to_have_text(f"Why, in version 6{on_screen(reason)}")
 
     client.delete("marked")  # The version that was looked at is gone.
     client.load(shop_floor(calendar=AHEAD), "marked")
@@ -215,11 +215,11 @@ def test_the_options_come_first_and_a_late_one_says_what_cannot_be_helped(page, 
     result = report(service.client, "deciding", on("build", "supply_delay", ready=33))
     page.goto(f"{web}/#/deciding/plan")
     titles = ["Pay 900 EUR for b: p ships 1 day late", "Spend nothing: p ships 3 days late"]
-    expect(page.locator(".option button")).to_have_text(titles)
+    expect(page.locator(".option button")).to_have_text(list(map(on_screen, titles)))
     assert [option.title for option in result.options] == titles
-    page.get_by_role("button", name=titles[1]).click()
-    expect(page.locator(".verdict")).to_contain_text("3 days late")
-    expect(page.locator(".unavoidable")).to_contain_text("p is at least 1 day late in any plan")
+    page.get_by_role("button", name=on_screen(titles[1])).click()
+    expect(page.locator(".verdict")).to_contain_text("3 working days late")
+    expect(page.locator(".unavoidable")).to_contain_text("p is at least 1 working day late in any plan")
     assert_usable(page)
     page.locator("#adopt").click()
     expect(page.locator(".option", has_text=titles[1])).to_contain_text("adopted")

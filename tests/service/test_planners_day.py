@@ -1,18 +1,27 @@
 """The planner's four steps and the Gantt chart, in real headless Chromium."""
 
+import datetime as dt
 import re
 
 import pytest
 from playwright.sync_api import expect
 
+from rebaseline.producers.files.template import template_bytes
 from rebaseline.producers.samples import sample_factory
 from tests.support.browser import NASTY, assert_usable
 from tests.support.builders import cut, days_ago, factory, job, on, shop_floor
 from tests.support.harness import until
 
 TEXTS = {
-    "en-GB": ("1 day late", "3 days later", "Release plan", "moved", "Retract", "progress reports what has happened"),
-    "zh-CN": ("延期 1 天", "推迟 3 天", "发布方案", "改期", "撤回", "进度只能报告已发生的事"),
+    "en-GB": (
+        "1 working day late",
+        "3 working days later",
+        "Release plan",
+        "moved",
+        "Retract",
+        "progress reports what has happened",
+    ),
+    "zh-CN": ("延期 1 个工作日", "推迟 3 个工作日", "发布方案", "改期", "撤回", "进度只能报告已发生的事"),
 }
 
 
@@ -178,6 +187,13 @@ def test_an_empty_console_leads_on_and_a_better_plan_is_offered(page, cluster, t
     page.goto(web)
     page.locator("#upload").click()
     page.locator("#file").set_input_files(tmp_path / "plan.xlsx")
+    page.locator("dialog button.primary").click()
+    expect(page.locator("h1")).to_have_text("plan")  # It has neither the example's name nor its events.
+    expect(page.locator("dialog")).to_have_count(0)
+    (tmp_path / "filled.xlsx").write_bytes(template_bytes(dt.date.today()))
+    page.goto(web)
+    page.locator("#upload").click()
+    page.locator("#file").set_input_files(tmp_path / "filled.xlsx")
     page.locator("dialog button.primary").click()
     page.locator("#report-sheet").click()
     expect(page.locator("#version")).to_contain_text("Version 2")

@@ -35,7 +35,7 @@ def test_a_report_is_written_in_each_form(service, name, report, tmp_path):
 
 
 def test_the_manuals_example_gets_its_command_its_route_and_its_screen(tmp_path, page):
-    manual = (ROOT / "docs" / "internals.md").read_text().partition("### Adding a report")[2]
+    manual = (ROOT / "docs" / "contributing.md").read_text().partition("### A report")[2]
     module, entries = re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)[:2]
     package = shutil.copytree(ROOT / "rebaseline", tmp_path / "source" / "rebaseline")
     (package / "producers" / "reports" / "due_soon.py").write_text(module)

@@ -26,7 +26,9 @@ from tests.support.chaos import audit
 from tests.support.harness import COMMAND, ROOT, Cluster, until
 
 ABSENCE = cut("crew", 1, at=2, until=6) | {"id": "absence"}
-RIGHTS = re.search(r"ACL SETUSER rebaseline on >PASSWORD (.*?)```", (ROOT / "docs/operations.md").read_text(), re.S)[1]
+RIGHTS = re.search(
+    r"ACL SETUSER rebaseline on >PASSWORD (.*?)```", (ROOT / "docs/reference/operations.md").read_text(), re.S
+)[1]
 
 
 @pytest.fixture(params=["valkey", "redis-server"])

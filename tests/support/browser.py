@@ -1,5 +1,6 @@
 """Real headless Chromium, and axe's accessibility check."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -56,6 +57,17 @@ def pages(browser):
     for context in browser.contexts:
         context.close()
     assert trouble == []
+
+
+def on_screen(text):
+    """The console says working days where the API says days."""
+    return re.sub(r"(\d) (days?)\b", r"\1 working \2", text)
+
+
+def paste(cell, text):
+    cell.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    cell.page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
+    cell.press("Control+v")
 
 
 def fill(page, **fields):

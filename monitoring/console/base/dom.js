@@ -7,6 +7,16 @@ import { locale, switchLanguage, t } from "./language.js";
 /** @param {unknown[]} children */
 const nodes = (children) => /** @type {(Node | string)[]} */ (children.flat(Infinity).filter((child) => child != null && child !== false && child !== ""));
 
+const DATE = /(\d{4}-\d\d-\d\d)/;
+
+/** A narrow screen would break a date in running text at its hyphens. @param {Element} element @param {unknown[]} children */
+function append(element, children) {
+  for (const child of nodes(children)) {
+    if (typeof child !== "string" || !DATE.test(child) || !element.matches("p, li, dd, td, b, summary, .banner, .soft, span:not(.tight)")) element.append(child);
+    else element.append(...child.split(DATE).map((part, place) => (place % 2 ? h("span.tight", null, part) : part)));
+  }
+}
+
 /** @template {Element} E @param {E} element @param {string[]} classes @param {Attributes | null} attributes @param {unknown[]} children */
 function filled(element, classes, attributes, children) {
   if (classes.length) element.setAttribute("class", classes.join(" "));
@@ -14,7 +24,7 @@ function filled(element, classes, attributes, children) {
     if (typeof value === "function") element.addEventListener(key.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : String(value));
   }
-  for (const child of nodes(children)) element.append(child);
+  append(element, children);
   return element;
 }
 
@@ -41,7 +51,7 @@ export function put(element, ...children) {
   if (!element) return;
   const focused = element.contains(document.activeElement) && document.activeElement?.id, { selectionStart, selectionEnd } = /** @type {HTMLInputElement} */ (document.activeElement ?? {});
   element.replaceChildren();
-  for (const child of nodes(children)) element.append(child);
+  append(element, children);
   const next = focused ? /** @type {HTMLInputElement | null} */ (byId(focused)) : null;
   next?.focus({ preventScroll: true });
   if (selectionStart != null && next?.selectionStart != null) next.setSelectionRange(selectionStart, selectionEnd);
@@ -65,13 +75,10 @@ export const labelled = (word, control) => h("label", null, t(word), control);
 /** @param {string} label @param {unknown[]} content */
 export const scroller = (label, ...content) => h("div.scroll", { tabindex: 0, role: "group", "aria-label": label }, content);
 
-/** A narrow screen would break a date at its hyphens. @param {unknown} content */
-export const withWholeDates = (content) => (typeof content === "string" ? content.split(/((?:\d{4}-)?\d\d-\d\d\b)/).map((part, place) => (place % 2 ? h("span.tight", null, part) : part)) : content);
-
 /** Each column is [heading, class]. On a phone, a table of the class `stacked` shows each row as a card. @param {string[][]} columns @param {Cells[]} rows */
 export function table(columns, rows, { shown = 200, kind = "" } = {}) {
   /** @param {Cells} row */
-  const line = (row) => h("tr", row.attributes, row.map((content, index) => h("td", { class: columns[index][1], "data-title": columns[index][0] }, [content].flat().map(withWholeDates))));
+  const line = (row) => h("tr", row.attributes, row.map((content, index) => h("td", { class: columns[index][1], "data-title": columns[index][0] }, content)));
   const body = h("tbody", null, rows.slice(0, shown).map(line));
   const rest = h("button", { type: "button", onclick: () => { rest.remove(); for (const row of rows.slice(shown)) body.append(line(row)); } }, t("showAll", rows.length));
   return [h("table", { class: kind }, h("thead", null, h("tr", null, columns.map(([title, columnClass]) => h(title ? "th" : "td", { class: columnClass, scope: !!title && "col" }, title)))), body), rows.length > shown && rest];

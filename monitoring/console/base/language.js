@@ -24,8 +24,11 @@ export const text = (code, values = {}) => (DATA.messages[`on_screen.${code}`] ?
 /** One of the console's own. @param {string} key @param {unknown[]} values */
 export const t = (key, ...values) => (Object.hasOwn(DATA.messages, `console.${key}`) ? text(`console.${key}`, values) : key);
 
-/** @param {string} unit */
-export const unitName = (unit, isPlural = true) => text(`unit.${unit}${isPlural ? "s" : ""}`);
+/** As it follows a number. @param {string} unit */
+export const unitAfterNumber = (unit, isPlural = true) => text(`unit.${unit}${isPlural ? "s" : ""}`);
+
+/** By itself, it has no Chinese measure word. @param {string} unit */
+export const unitName = (unit, isPlural = true) => unitAfterNumber(unit, isPlural).replace(/^个/, "");
 
 /** @param {number} value */
 export const number = (value) => value.toLocaleString(locale(), { maximumFractionDigits: 2 });

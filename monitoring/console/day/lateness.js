@@ -54,17 +54,19 @@ function lastMove(view, entries, late, looksBack) {
 
 /** @param {View} view @param {Plain} memory @param {Entry[]} entries Under the chosen plan. */
 export function latenessCard(view, memory, entries) {
-  const missed = (view.plans[view.chosen]?.late ?? []).toSorted((a, b) => b.finish - b.due - (a.finish - a.due)), body = h("div", null, h("p.soft", null, t("working")));
+  const missed = (view.plans[view.chosen]?.late ?? []).toSorted((a, b) => b.finish - b.due - (a.finish - a.due)), body = h("div");
+  const moves = missed.map((late, place) => lastMove(view, entries, late, place < MOST_LOOKED_UP));
   /** @param {Plain[]} allWaits */
   const draw = (allWaits) => put(body, missed.map((late, place) => {
     const bound = view.data.unavoidable?.find((/** @type {Plain} */ other) => isSameDate(other, late));
     const waits = allWaits.filter((wait) => wait.late_project === late.project).sort((a, b) => b.periods - a.periods).slice(0, MOST_WAITS);
     const title = t("lateBy", late.job ? view.fullName(late.project, late.job) : view.projectName(late.project), view.length(late.by ?? late.finish - late.due), view.endDate(late.finish));
     return h("details.folded.lateness", { open: place < MOST_OPEN }, h("summary", null, title),
-      h("ul", null, lastMove(view, entries, late, place < MOST_LOOKED_UP), bound && (bound.by > 0 || !waits.length) && h("li", null, said(bound.text)),
+      h("ul", null, moves[place], bound && (bound.by > 0 || !waits.length) && h("li", null, said(bound.text)),
         waits.map((wait) => h("li", null, t("waitsFor", wait.project === late.project ? view.jobName(wait.project, wait.job) : view.fullName(wait.project, wait.job), view.length(wait.periods), lacking(view, wait), view.date(wait.ready))))),
       h("div.bar-row.on-screen", null, h("span.soft", null, t("whatToDo")), remedies(view, memory, late, bound, waits, place)));
   }));
-  if (missed.length) api(`${factoryPath(view.factory)}/waits?version=${view.version}`).then(draw, () => draw([]));
+  draw([]);
+  if (missed.length) api(`${factoryPath(view.factory)}/waits?version=${view.version}`).then((waits) => waits.length && draw(waits), () => {});
   return missed.length > 0 && card(t("whyLate"), null, body);
 }

@@ -1,6 +1,6 @@
 // The progress sheet: an answer for each job that should have started or finished, all sent as one batch.
 import { api, caller, factoryPath, messageOf, query } from "../base/api.js";
-import { alarm, byId, card, h, labelled, notify, put, select, withWholeDates } from "../base/dom.js";
+import { alarm, byId, card, h, labelled, notify, put, select } from "../base/dom.js";
 import { t, unitName } from "../base/language.js";
 import { deliver, doubtsBanner } from "../forms/sending.js";
 import { Answers, keyOfRow, reportOf, rolesIn } from "./answers.js";
@@ -19,8 +19,7 @@ const titleOf = (row) => `${row.name} · ${row.project_name}`;
 
 /** @param {Plain} row */
 function expectation({ as_planned: planned, starts, ends }) {
-  const text = planned.finished == null ? t("shouldStart", starts) : planned.started == null || starts === ends ? t("shouldFinish", ends) : t("shouldRun", starts, ends);
-  return withWholeDates(text);
+  return planned.finished == null ? t("shouldStart", starts) : planned.started == null || starts === ends ? t("shouldFinish", ends) : t("shouldRun", starts, ends);
 }
 
 class Sheet {

@@ -26,12 +26,12 @@ function outlooks(view, entries) {
     const finish = lastOf(rows)?.[2];
     if (rows.length) finishes.set(job.project, Math.max(finishes.get(job.project) ?? 0, finish));
     if (job.state !== "done") unfinished.add(job.project);
-    if (rows.length && job.due != null && job.state !== "done" && job.state !== "held") jobs.push({ job, due: job.due, finish, slack: job.due - finish });
+    if (rows.length && job.due != null && job.state !== "done" && job.state !== "held") jobs.push({ job, due: job.due, finish, slack: view.between(finish, job.due) });
   }
   jobs.sort((a, b) => a.slack - b.slack);
   const projects = view.projects.map((project) => {
     const finish = project.held ? undefined : finishes.get(project.id), isDone = finish !== undefined && !unfinished.has(project.id);
-    const projectSlack = finish === undefined || project.due == null ? null : project.due - finish;
+    const projectSlack = finish === undefined || project.due == null ? null : view.between(finish, project.due);
     const tightest = jobs.find(({ job, slack }) => job.project === project.id && slack < (projectSlack ?? Infinity));
     return { project, finish, isDone, tightest, slack: tightest?.slack ?? projectSlack };
   });
@@ -45,7 +45,7 @@ export function projectsPanel(view, memory) {
   const chances = new Map();
   const entries = view.entries(view.plans[view.chosen]), { projects, jobs } = outlooks(view, entries);
   const rows = projects.map(({ project, finish, isDone, tightest, slack }, place) => {
-    const shift = finish === undefined || project.was == null ? null : finish - project.was, chance = h("span");
+    const shift = finish === undefined || project.was == null ? null : view.between(project.was, finish), chance = h("span");
     if (slack != null && !isDone) chances.set(project.id, chance);
     return [
       [h("a", { href: factoryLink(view.factory, "plan"), onclick: () => Object.assign(memory, { project: project.id, scroll: null }) }, project.name), " ", project.held && badge("held"), isDone && badge("done")],

@@ -18,15 +18,15 @@ export function isWait(view, project, id) {
 /** The period from which the plan has the parts. @param {View} view @param {Plain} values @returns {number | undefined} */
 export function plannedArrival(view, { type, project, job, delivery, isDelivery }) {
   if (type === "delivery_changed") return view.deliveries.find(({ id }) => id === delivery)?.date;
-  const rows = (type === "supply_delay" && view.jobByKey.get(keyOf(project, job))?.old) || [];
-  return isDelivery ? lastOf(rows)?.[2] : rows[0]?.[1];
+  const { old: rows = [], ready = 0 } = (type === "supply_delay" && view.jobByKey.get(keyOf(project, job))) || {};
+  return !rows.length ? undefined : isDelivery ? lastOf(rows)[2] : Math.max(ready, rows[0][1]);
 }
 
 /** The wait ends on that date. Starting it then would add its whole length again. @param {View} view @param {Factory} factory @param {Plain} delay A supply_delay. @returns {Plain} */
 export function arrivalEvent(view, factory, { ready, ...about }) {
   const job = view.jobByKey.get(keyOf(about.project, about.job)), modes = jobIn(factory, about)?.modes ?? [], arrival = view.periodOf(String(ready));
   const [id, start, finish] = lastOf(job?.old ?? []), mode = modes.find((candidate) => candidate.id === id) ?? modes[0];
-  if (job?.state !== "open" && arrival >= 0) return { ...about, type: "progress", remaining: Math.max(0, arrival - view.today) };
+  if (job?.state !== "open" && arrival >= 0) return { ...about, type: "progress", at: view.labels ? view.field(view.today) : view.today, remaining: Math.max(0, arrival - view.today) };
   if (!mode.elapsed) return { ...about, type: "duration_change", by: arrival < 0 ? undefined : arrival - finish };
   /** @param {string} moment */
   const minutesOf = (moment) => Date.parse(`${moment}${moment.length > 10 ? "" : "T00:00"}Z`) / 60000;

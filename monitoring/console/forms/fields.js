@@ -2,7 +2,7 @@
 import { DATA } from "../base/data.js";
 import { t } from "../base/language.js";
 import { keyOf, lastOf } from "../schedule/view.js";
-import { arrivalEvent, isWait } from "./delays.js";
+import { arrivalEvent, isWait, plannedArrival } from "./delays.js";
 import { amountsIn, choicesOf, daysIn, listed } from "./names.js";
 import { asText, hasGap, jobIn, linkedJob, MODE_FIELDS, modeFields, picked, skillsOf, SUBJECTS, untouched } from "./seen.js";
 
@@ -53,11 +53,12 @@ export const COLUMNS = {
 };
 
 /** @param {View} view @param {Plain} values @returns {Field[]} */
-export function fieldsOf(view, { type, project, job, resource }) {
+export function fieldsOf(view, values) {
+  const { type, project, job, resource } = values, delay = plannedArrival(view, values) === undefined ? "" : "delay:offset?";
   const isAbsence = type === "capacity_change" && isSingle(view.resourceById.get(resource) ?? view.resources[0]);
   const plain = isAbsence ? parsed("resource:resource from:date? lastDay:date?") : DATA.events[type].map((field) => (field.name === "due" ? { ...field, name: "dueOn" } : field));
-  if (type === "supply_delay") plain.splice(2, 0, ...parsed(`${isWait(view, project, job) ? "isDelivery:flag?" : ""} delay:offset?`));
-  if (type === "delivery_changed") plain.splice(1, 0, ...parsed("delay:offset?"));
+  if (type === "supply_delay") plain.splice(2, 0, ...parsed(`${isWait(view, project, job) ? "isDelivery:flag?" : ""} ${delay}`));
+  if (type === "delivery_changed") plain.splice(1, 0, ...parsed(delay));
   const start = type === "calendar_changed" && !view.labels ? "start:day" : "";
   const fields = new Map([...plain, ...parsed(`${start} ${OWN_FIELDS[type] ?? ""} at:date? note:text?`)].map((field) => [EVENT_NAMES[field.name] ?? field.name, field]));
   const hasDates = view.labels || type === "calendar_changed", hasSkills = view.resources.some(({ skills }) => skills.length);

@@ -87,8 +87,7 @@ function jobList(view, factory, project) {
     name: "takes", title: t("takes"), kind: "text", choices: () => materials, show: (part) => amountsText(part.takes, materials),
     read: (text) => ({ takes: text ? Object.fromEntries(knownAmounts(text, materials)) : null }),
   }];
-  const note = (/** @type {Plain} */ part) => view.spans(jobOf(part)?.old ?? [], false, jobOf(part));
-  return { kind: "job", parts, columns: columns.filter((column) => !!column), blank: { after: [], modes: [{ id: t("usualMode"), uses: {} }] }, within: { project }, note };
+  return { kind: "job", parts, columns: columns.filter((column) => !!column), blank: { after: [], modes: [{ id: t("usualMode"), uses: {} }] }, within: { project } };
 }
 
 /** @type {Record<string, (view: View, factory: Factory, project: string) => List>} */
@@ -112,7 +111,8 @@ export const LISTS = {
         read: (text) => ({ lead_time: text ? periodsIn(view, numberIn(text)) : null }) }],
   }),
   deliveries: (view, factory) => ({
-    kind: "delivery", parts: factory.deliveries ?? [], blank: {}, columns: [{ ...NAME, title: t("orderNumber"), isFixed: () => true },
+    kind: "delivery", parts: factory.deliveries ?? [], blank: {},
+    note: ({ date, after }) => (date == null ? t("comesAfter", view.length(after.lag ?? 0), view.fullName(after.project, after.job)) : ""), columns: [{ ...NAME, title: t("orderNumber"), isFixed: () => true },
       { name: "material", title: t("material"), kind: "text", isNeeded: true, isFixed: () => true, choices: () => choicesOf(view.materials), show: (part) => view.materialName(part.material),
         read: (text) => ({ material: knownId(text, choicesOf(view.materials)) }) },
       { ...numberColumn("quantity", t("quantity"), null), isNeeded: true }, dateColumn(view, "date", t("comesOn"), null)],

@@ -40,7 +40,7 @@ class Grid {
   draw() {
     const { list, changed } = this.edits, added = changed.filter((edit) => !edit.part);
     this.lines = [...list.parts.map((part) => ({ part, edit: changed.find((edit) => edit.part?.id === part.id) })), ...added.map((edit) => ({ part: null, edit })), ...(caller.role === "write" ? [{ part: null }] : [])];
-    const columns = [...list.columns.map(({ title, kind, name }) => [title, name === "name" ? "lead" : kind === "text" ? "long" : `in-${kind}`]), ...(list.note ? [[t("when"), "tight"]] : []), ["", "tight actions"]];
+    const columns = [...list.columns.map(({ title, kind, name }) => [title, name === "name" ? "lead" : kind === "text" ? "long" : `in-${kind}`]), ...(list.note ? [[t("when"), list.kind === "job" ? "tight" : "long"]] : []), ["", "tight actions"]];
     put(this.body, table(columns, this.lines.map((line, row) => this.cells(line, row)), { shown: Infinity, kind: "stacked list" }));
     this.remark();
   }
@@ -156,13 +156,20 @@ class Grid {
   }
 }
 
+/** Of a project's jobs, in the plan on show. The latest data has only the shop's. @param {View} view @param {string} project */
+function datesIn(view, project) {
+  const entries = view.entries(view.plans[view.chosen]).filter(({ job }) => job.project === project);
+  const dates = new Map(entries.map(({ job, rows }) => [job.id, view.spans(rows, false, job)]));
+  return (/** @type {Plain} */ part) => dates.get(part.id) ?? "";
+}
+
 /** @param {View} view @param {Plain} memory @param {string} detail The list's name. @param {() => void} redraw @returns {Promise<Page>} */
 export async function listsPage(view, memory, detail, redraw) {
   const name = Object.hasOwn(LISTS, detail) ? detail : view.projects.length ? "jobs" : "resources";
   const fetch = async () => {
     const { view: latest, factory } = await latestOf(view.factory);
     if (!latest.projectById.has(memory.listed)) memory.listed = latest.projects[0]?.id;
-    return new Edits(latest, factory, LISTS[name](latest, factory, memory.listed));
+    return new Edits(latest, factory, { ...LISTS[name](latest, factory, memory.listed), ...(name === "jobs" && { note: datesIn(view, memory.listed) }) });
   };
   const edits = await fetch(), { projects, materials } = edits.view, grid = new Grid(edits, fetch, redraw);
   const links = Object.keys(LISTS).map((other) => h("a", { id: `list-${other}`, href: factoryLink(view.factory, "lists", other), "aria-current": other === name && "page" }, t(`list.${other}`)));

@@ -49,7 +49,7 @@ async function comparison(view, memory, numbers, proposals) {
   const compare = attempt(async () => {
     const asked = () => `old=${older.value}&new=${newer.value}`, pair = asked();
     const changes = (await api(`${factoryPath(view.factory)}/difference?${pair}`)).map((/** @type {Plain} */ change) => [`${view.projectName(change.project)} · ${change.name ?? change.job}`,
-      spans(change.before, change.before_dates, "added", change.switched), spans(change.after, change.after_dates, "removed", change.switched), `${change.shift > 0 ? "+" : ""}${view.length(change.shift)}`]);
+      spans(change.before, change.before_dates, "added", change.switched), spans(change.after, change.after_dates, "removed", change.switched), change.shift !== 0 && `${change.shift > 0 ? "+" : ""}${view.length(change.shift)}`]);
     if (pair !== asked()) return;
     put(difference, changes.length ? table([[t("job"), "lead"], [t("was")], [t("becomes")], [t("shift"), "number"]], changes, { kind: "stacked" }) : h("span.soft", null, t("noChanges")));
   });

@@ -1,5 +1,5 @@
 // A repair's few options side by side, in a manager's terms.
-import { badge, h, withWholeDates } from "../base/dom.js";
+import { badge, h } from "../base/dom.js";
 import { said, t, text } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
@@ -30,7 +30,7 @@ export const optionCards = (view, selected, prefix, onPick) => view.data.options
   h("div.option", { "aria-current": option.plan === selected && "true" },
     h("button", { id: `${prefix}choice-${option.plan}`, "aria-pressed": String(option.plan === selected), onclick: () => onPick(option.plan) }, said(option.title)),
     h("p.soft", null, t("planN", option.plan), " ", option.plan === view.chosen && badge("on_time", view.chosenWord)),
-    h("dl", null, factsOf(view, option).map(([word, fact]) => [h("dt", null, t(word)), h("dd", null, withWholeDates(fact))]))));
+    h("dl", null, factsOf(view, option).map(([word, fact]) => [h("dt", null, t(word)), h("dd", null, fact)]))));
 
 /** Where there is no choice. @param {View} view @param {Plain} option */
 export const onlyOption = (view, option) => [h("h2", null, said(option.title)),

@@ -19,6 +19,8 @@ import { eventList } from "./sentences.js";
  * @property {() => void} [repair] @property {() => void} [cure] @property {() => void} [pull] @property {() => void} [cutCosts] @property {() => void} [moveDueDates]
  */
 
+const MOST_NOTES = 2;
+
 /** @param {View} view @param {unknown[]} extras */
 export function viewHeading(view, ...extras) {
   const { status } = view.data, isSoftlyLate = status === "on_time" && view.plans[view.chosen].late.length > 0;
@@ -50,7 +52,7 @@ export function banners(view, actions) {
       && h("div.banner", null, t("datesMissed"), " ", h("button", { id: "move-due-dates", onclick: actions.moveDueDates }, t("moveDueDates"))),
     gain > 0 && !isAfterBadNews && h("div.banner.good", null, t("timeToGain", view.length(gain)), " ", actions.pull && h("button", { id: "pull", onclick: actions.pull }, t("pullForward"))),
     saving > 0 && h("div.banner.good", null, t("moneyToSave", view.money(saving)), " ", actions.cutCosts && h("button", { id: "cut", onclick: actions.cutCosts }, t("cutCosts"))),
-    h("div.banner", null, notes.join("\n")),
+    h("div.banner", null, notes.slice(0, MOST_NOTES).join("\n"), notes.length > MOST_NOTES && h("details.folded", null, h("summary", null, t("andMore", notes.length - MOST_NOTES)), notes.slice(MOST_NOTES).join("\n"))),
   ];
 }
 

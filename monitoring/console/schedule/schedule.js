@@ -118,7 +118,7 @@ export class Schedule {
     const { view, entries } = this, relevant = new Set(matching.flatMap(({ job }) => [...(job.takes ?? []), ...(job.gives ?? [])].map(([id]) => id)));
     const stocks = stocksOf(view, entries).filter(({ id }) => matching.length === entries.length || relevant.has(id));
     put(this.stocks, stocks.length > MOST_LOADS && h("span.soft", null, t("scarcest", MOST_LOADS, stocks.length)),
-      h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels, movements }) => stepChart(view, this.axis, name, levels, undefined, movements))),
+      h("div.pair", null, stocks.slice(0, MOST_LOADS).map(({ name, levels, movements }) => stepChart(view, this.axis, name, levels, undefined, movements, Number(this.memory.loadDays)))),
       h("div.legend", null, h("span", null, h("b.comes", null, "▲ "), t("comesIn")), h("span", null, h("b.goes", null, "▼ "), t("isTaken"))));
   }
 

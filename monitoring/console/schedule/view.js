@@ -1,5 +1,5 @@
 // Reads a view from the server: its dates and names, and a plan's rows.
-import { number, t, text, unitName } from "../base/language.js";
+import { number, t, text, unitAfterNumber } from "../base/language.js";
 
 /** @import { Plain } from "../base/data.js" */
 /** @typedef {[mode: string, start: number, finish: number, status: string | null, crew: [skill: string, resource: string][], bays?: [skill: string, resource: string][]]} Row */
@@ -112,10 +112,12 @@ export class View {
   /** @param {number} periods */
   amount(periods) { return Math.round(periods * this.perPeriod * 100) / 100; }
   /** @param {number} periods */
-  unit(periods) { return unitName(this.clock.unit, this.amount(periods) !== 1); }
+  unit(periods) { return unitAfterNumber(this.clock.unit, this.amount(periods) !== 1); }
   /** @param {number} periods */
   length(periods) { return `${number(this.amount(periods))} ${this.unit(periods)}`; }
 
+  /** An extra shift does not count. The same rule as `regular_periods`. @param {number} first @param {number} end */
+  between(first, end) { return end - first - this.data.extra_periods.reduce((/** @type {number} */ count, /** @type {number} */ period) => count + +(period < end) - +(period < first), 0); }
   /** What a rate is for. */
   get onePeriod() { return this.perPeriod === 1 ? this.unit(1) : this.length(1); }
 

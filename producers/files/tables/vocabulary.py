@@ -313,7 +313,7 @@ CHINESE_COLUMNS = _chinese_titles(_IN_TASK_LISTS, _COLUMNS)
 CHINESE_EVENT_TYPES = _chinese_titles({kind: f"{kind}|{names}" for kind, names in _EVENT_TYPES.items()})
 CHINESE_CHOICES = {
     "total": "总成本最低", "time": "时间成本最低", "mode": "模式成本最低", "assumed": "按计划推定",
-    "reported": "以报告为准", "confirmed": "已确认", "auto": "自动下达", "manual": "审批后下达",
+    "reported": "以报告为准", "confirmed": "已确认", "auto": "自动发布", "manual": "审批后发布",
 }  # fmt: skip
 _CHOICES = {chinese: name for name, chinese in CHINESE_CHOICES.items()}
 
