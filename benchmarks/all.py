@@ -1,4 +1,4 @@
-"""The benchmarks of docs/benchmarks.md, but for `peer`. Each gets a fresh process, and the machine to itself."""
+"""The figures of docs/reference/benchmarks.md. Each benchmark gets a fresh process, and the machine to itself."""
 
 import subprocess
 import sys
@@ -12,26 +12,12 @@ def main(options: Namespace) -> None:
     cases, data = ("--cases", options.cases), ("--data", options.data)
     commands = [
         ("repair", *cases),
-        ("repair", *data, "--only", "aircraft", "--long", 20, "--cpsat", 0, "--out", options.out / "aircraft"),
-        ("repair", "--only", "shops", "--generate", 3, "--out", options.out / "shops"),
-        ("pins", *cases),
-        ("waves", *cases, "--seeds", 2),
-        ("ablation", "--generate", 8, "--seeds", 4),
-        ("screening", "--only", "dense,projects", "--generate", 12, "--seeds", 16),
-        ("speed",),
-        ("load",),
-        ("paper", *cases),
-        ("planning", *data, "--only", "psplib,mista,makespans,aircraft,earliness", "--every", 8, "--cpsat", 0),
-        ("planning", "--only", "robust", "--runs", 50),
-        ("calibration", "--runs", 40),
-        ("hours", "--generate", 2),
-        ("questions", "--seeds", 3, "--cpsat", 30),
-        ("record", *data),
-        ("week",),
-        ("isolation",),
-        ("network",),
-        ("scaling",),
-        ("faults",),
+        ("repair", "--only", "plants", "--generate", 4, "--out", options.out / "plants"),
+        ("speed", "--only", "sizes,start_up"),
+        ("week", "--seeds", 3),
+        ("load", "--only", "latency,console"),
+        ("faults", "--faults", 22),
+        ("planning", *data, "--only", "mista,makespans", "--cpsat", 0),
     ]
     failed = []
     for command in commands:

@@ -46,7 +46,11 @@ def _fields(model: type[BaseModel], but: Iterable[str], with_defaults: bool) -> 
         if name not in but:
             code = f"`{field.alias or name}`"
             has_default = with_defaults and field.default not in (None, [], {})
-            shown.append(f"**{code}**" if field.is_required() else code + f" ({field.default})".lower() * has_default)
+            shown.append(
+                f"**{code}**"
+                if field.is_required()
+                else code + f" ({field.default})".replace("False", "false") * has_default
+            )
     return ", ".join(shown)
 
 

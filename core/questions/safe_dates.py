@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from rebaseline.core.messages import message
 from rebaseline.core.model import limits
-from rebaseline.core.model.errors import TooLargeError
+from rebaseline.core.model.errors import ServiceError, TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.questions.quotes import Quote
 from rebaseline.core.questions.scenario import Scenario
@@ -23,6 +24,8 @@ def with_safe_dates(quote: Quote, scenario: Scenario, seed: int, simulate: Calla
         risk = simulate(quote.result.applied_to(scenario.factory), hazards)
     except TooLargeError:
         return quote
+    except ServiceError:  # The options have been found, and are worth having without them.
+        return quote.model_copy(update={"result": quote.result.warned([message("questions.no_safe_dates")])})
     own = next(project for project in risk.projects if project.project == quote.project)
     dates = {"p80": max(own.p80, own.planned), "p95": max(own.p95, own.planned)}
     return quote.model_copy(update=dates | {"runs": hazards.runs, "spread": risk.spread})

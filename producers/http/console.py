@@ -69,7 +69,8 @@ def me(service: Reader) -> Response:
 @router.post("/sample")
 def load_sample(service: Writer) -> Response:
     factory = sample_under_way(dt.date.today(), 5, chosen_language())
-    factory = factory.model_copy(update={"id": localized(message("service.sample")), "release": "manual"})
+    settings = {"id": localized(message("service.sample")), "release": "manual", "now": present(factory)}
+    factory = factory.model_copy(update=settings)
     with suppress(ConflictError):  # It is there already.
         service.load(factory)
     return answer({"factory": factory.id})

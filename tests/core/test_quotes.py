@@ -7,6 +7,7 @@ import pytest
 import rebaseline
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.questions.quotes import parse_order
+from rebaseline.core.questions.safe_dates import with_safe_dates
 from rebaseline.core.questions.scenario import Scenario
 from tests.support.brute_force import every_plan
 from tests.support.builders import (
@@ -162,3 +163,13 @@ def test_the_command_quotes_a_file_and_writes_an_option(tmp_path):
     assert refused.returncode and "no option 3" in refused.stderr and not (tmp_path / "none.json").exists()
     order.write_text(2 * json.dumps(ORDER))
     assert "order.json: should hold one order" in run("quote", factory, order).stderr
+
+
+def test_a_quote_keeps_its_options_when_the_simulation_times_out():
+    def simulate(*_):
+        raise rebaseline.ServiceError("too slow")
+
+    scenario = Scenario(base := rebaseline.Factory.model_validate(queue()), order=parse_order(ORDER, base))
+    found = rebaseline.quote(base, ORDER).model_copy(update={"p80": None, "p95": None})
+    kept = with_safe_dates(found, scenario, 0, simulate)
+    assert (kept.options, kept.p80) == (found.options, None) and "too busy" in kept.result.warnings[-1]

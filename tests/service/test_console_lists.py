@@ -38,7 +38,7 @@ def test_pasted_jobs_go_by_names_in_any_order_and_a_slip_is_pointed_out(page, op
         page.locator("#cell-5-name"),
         'After\tName\tDuration\tCost\n"Crate, big"\tShip\t2 weeks\t9\nPACK\t"Crate, big"\t3ed\n',
     )
-    expect(page.get_by_text("were left out: 1")).to_be_visible()
+    expect(page.get_by_text("were left out: Cost")).to_be_visible()
     page.locator("#cell-6-who").fill("Anne")
     page.locator("#save-list").click()
     expect(page.get_by_role("alert")).to_contain_text(

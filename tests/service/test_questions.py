@@ -69,6 +69,16 @@ def test_an_option_is_adopted_as_shown_and_can_be_retracted(service, shop, optio
         client.quote(shop, event)
 
 
+def test_a_quote_counts_on_a_lead_time_that_only_a_proposal_has(service, shop):
+    client, order = service.client, {"id": "rush", "jobs": [ORDER["jobs"][0] | {"takes": {"gear": 1}}]}
+    news = {"type": "factory_changed", "release": "manual"}, {"type": "material_added", "material": {"id": "gear"}}
+    client.wait(client.publish(shop, news))
+    assert "no delivery or lead time" in client.quote(shop, order).result.cause
+    lead_time = {"type": "material_changed", "material": "gear", "lead_time": 30}
+    assert client.wait(client.publish(shop, [lead_time, cut("fitter", 0, until=1)])).proposal
+    assert client.quote(shop, order).options[0].finish > 30
+
+
 def test_a_quote_lapses_with_the_next_version(service, shop):
     client = service.client
     preview = client.quote(shop, ORDER).result.preview

@@ -3,7 +3,7 @@ import { api, caller, factoryLink, factoryPath, query } from "../base/api.js";
 import { card, h, put } from "../base/dom.js";
 import { said, t, text } from "../base/language.js";
 import { openEventForm } from "../forms/event.js";
-import { pullForm } from "../forms/previews.js";
+import { pullForm, replanForm } from "../forms/previews.js";
 import { why } from "../schedule/sentences.js";
 import { lastOf } from "../schedule/view.js";
 
@@ -37,6 +37,7 @@ function remedies(view, memory, late, bound, waits, place) {
     view.labels && short.length > 0 && button("tryExtraShift", () => openEventForm(view, { type: "extra_shift", resources: short.map(({ id }) => id) })),
     waits.length > 0 && button("findBottlenecks", go("bottlenecks")),
     view.data.time_to_gain > 0 && late.finish > bound?.finish && button("pullForward", () => pullForm(view)),
+    late.finish > bound?.finish && button("replan", () => replanForm(view)),
     caller.role === "write" && button("agreeDate", () => openEventForm(view, agreed), view.endDate(late.finish)),
   ];
 }
@@ -68,5 +69,5 @@ export function latenessCard(view, memory, entries) {
   }));
   draw([]);
   if (missed.length) api(`${factoryPath(view.factory)}/waits?version=${view.version}`).then((waits) => waits.length && draw(waits), () => {});
-  return missed.length > 0 && card(t("whyLate"), null, body);
+  return missed.length > 0 && card(t("whyLate"), null, body, view.data.search.moves > 0 && !view.data.search.settled && h("p.soft", null, t("notSettled")));
 }

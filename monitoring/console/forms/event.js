@@ -7,7 +7,7 @@ import { factsOf } from "../schedule/sentences.js";
 import { keyOf, View } from "../schedule/view.js";
 import { isWait, plannedArrival } from "./delays.js";
 import { COLUMNS, editedModes, EDITS, eventOf, fieldsOf, isInHours, movesBegunJob, NOT_EDITED, REPORTS, rolesOf, WEEKDAYS } from "./fields.js";
-import { choicesOf, rangePicker, suggestions } from "./names.js";
+import { choicesOf, exampleOf, rangePicker, suggestions } from "./names.js";
 import { showPreview } from "./previews.js";
 import { isTicked, rowsControl, tickBoxes } from "./rows.js";
 import { beginningOf, MODE_FIELDS, modeFields, picked, seeAnew, seenIn, skillsOf, SUBJECTS, untouched } from "./seen.js";
@@ -91,7 +91,7 @@ class EventForm {
     const lists = {
       project: () => choicesOf(view.projects), resource: () => choicesOf(view.resources), job: jobs, material: () => choicesOf(view.materials),
       model: () => [...choicesOf(view.projects), ...(this.gone ?? []).filter((/** @type {string[]} */ [id]) => !view.projectById.has(id)).map((/** @type {string[]} */ [id, name]) => [id, t("hasLeft", name ?? id)])],
-      delivery: () => view.deliveries.map(({ id, material }) => [id, `${id} · ${view.materialName(material)}`]),
+      delivery: () => view.deliveries.map(({ id, material, date }) => [id, [id, view.materialName(material), date != null && view.date(date)].filter(Boolean).join(" · ")]),
       jobs: () => jobs().filter(([id]) => id !== values.job), week: () => words(...WEEKDAYS),
       projectJobs: jobs, otherJob: () => lists.jobs(), resources: () => choicesOf(view.workers), skill: () => skillsOf(view),
       bay: () => [...choicesOf(view.workers), ...skillsOf(view).filter(([skill]) => !view.resourceById.has(skill)).map(([skill]) => [skill, t("anyWith", skill)])],
@@ -178,7 +178,7 @@ class EventForm {
     /** @type {Record<string, string[][]>} */
     const names = { uses: choicesOf(view.resources), needs: skillsOf(view), names: skillsOf(view), amounts: choicesOf(view.materials), modeName: this.choices("mode") ?? [] };
     const type = names[kind] ? "text" : { text: "text", days: "text", hours: "text", day: "date", date: view.fieldType }[kind] ?? "number";
-    const example = ["uses", "needs", "amounts"].includes(kind) && names[kind].slice(0, 2).map(([, known], place) => known + (place ? "" : " ×2")).join(", ");
+    const example = ["uses", "needs", "amounts"].includes(kind) && exampleOf(names[kind]);
     const placeholder = { at: type === "number" && view.now, hours: "08:00-12:00, 13:00-17:00", exceptions: "2027-12-24 08:00-12:00", late_cost: t("hardDate") }[name] ?? example;
     const step = kind === "cost" || kind === "count" ? 0.01 : (kind === "spread" || name === "delay" || isInHours(view, values, name)) && "any";
     const input = h("input", { ...attributes, type, placeholder, value: values[name], min: type === "number" && kind !== "offset" && 0, step });

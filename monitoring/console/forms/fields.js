@@ -33,7 +33,7 @@ const OWN_FIELDS = {
 };
 const TYPES = Object.keys(DATA.events).filter((type) => type !== "absence"); // That is a form of capacity_change.
 export const EDITS = TYPES.filter((type) => /_(changed|removed|held|resumed|closed)$|^(resource|material)_/.test(type) && type !== "delivery_changed");
-export const REPORTS = [...new Set(["supply_delay", ...TYPES.filter((type) => !EDITS.includes(type))])];
+export const REPORTS = [...new Set(["supply_delay", "delivery_changed", ...TYPES.filter((type) => !EDITS.includes(type))])];
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /** @type {Record<string, string>} */
 const EVENT_NAMES = { dueOn: "due", resourceKind: "kind", releaseMode: "release", crewFrom: "from", rate: "cost" };

@@ -46,6 +46,9 @@ export const amountsIn = (text, choices) => Object.fromEntries(listed(text, choi
 /** @param {Record<string, number> | undefined} amounts @param {Choices} choices */
 export const amountsText = (amounts, choices) => Object.entries(amounts ?? {}).map(([id, units]) => nameOf(choices, id) + (units === 1 ? "" : ` ×${units}`)).join(", ");
 
+/** Of a list of amounts. @param {Choices} choices */
+export const exampleOf = (choices) => (choices.length ? t("example", amountsText(Object.fromEntries(choices.slice(0, 2).map(([id], place) => [id, 2 - place])), choices)) : "");
+
 /** Offers the names for the item that is being typed. @param {HTMLInputElement} input @param {() => Choices} choices */
 export function suggestions(input, choices) {
   const list = h("datalist", { id: `${input.id}-choices` });

@@ -1,6 +1,6 @@
 // Plans that are not stored yet: a what-if, a quote, pulling forward, cutting costs or starting again. Adopting one stores it just as it is shown.
 import { api, caller, factoryPath, messageOf } from "../base/api.js";
-import { alarm, card, h, notify, openDialog, put, rowWith, scroller, select, table } from "../base/dom.js";
+import { alarm, card, h, notify, openDialog, put, rowWith, select, table } from "../base/dom.js";
 import { number, said, t, unitName } from "../base/language.js";
 import { PlanPanel } from "../schedule/plan.js";
 import { View } from "../schedule/view.js";
@@ -9,7 +9,7 @@ import { View } from "../schedule/view.js";
 
 /** The options of a quote, above the selected one's plan. @param {HTMLElement} parent @param {Plain} data @param {((plan: number, due: number) => void) | undefined} adopt */
 function showQuote(parent, data, adopt) {
-  const view = new View(data), choices = scroller(t("options")), adoption = h("div.push"), plan = h("div"), memory = { onlyChanged: true };
+  const view = new View(data), choices = h("div"), adoption = h("div.push"), plan = h("div"), memory = { onlyChanged: true };
   /** @type {Plain[]} */
   const options = data.offers;
   if (!options.length) return put(parent, alarm(t("noQuote", said(data.cause))));

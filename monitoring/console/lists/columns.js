@@ -1,7 +1,7 @@
 // The lists of a factory: each column's text, and the fields that a typed text comes to.
 import { t, unitName } from "../base/language.js";
 import { keptLinks, periodsIn } from "../forms/fields.js";
-import { amountsIn, amountsText, choicesOf, daysIn, daysText, idOf, listed, nameOf } from "../forms/names.js";
+import { amountsIn, amountsText, choicesOf, daysIn, daysText, exampleOf, idOf, listed, nameOf } from "../forms/names.js";
 import { linkedJob, skillsOf } from "../forms/seen.js";
 import { keyOf, lastOf } from "../schedule/view.js";
 
@@ -71,7 +71,7 @@ function jobList(view, factory, project) {
     show: (part) => (modeOf(part).elapsed ? `${modeOf(part).duration} ${t(`elapsed.${modeOf(part).elapsed}`)}` : view.amount(modeOf(part).duration)),
     read: (text, part) => withMode(part, { elapsed: undefined, ...lengthIn(view, factory, text) }),
   }, {
-    name: "who", title: t("whoWorks"), kind: "text", choices: () => staff, hint: staff.slice(0, 2).map(([, name], place) => name + (place ? "" : " ×2")).join(", "),
+    name: "who", title: t("whoWorks"), kind: "text", choices: () => staff, hint: exampleOf(staff),
     show: (part) => [amountsText(modeOf(part).needs, []), amountsText(modeOf(part).uses, resources)].filter(Boolean).join(", "),
     read(text, part) {
       // A word that is both a skill and a resource stays what it was.
@@ -95,7 +95,7 @@ export const LISTS = {
   resources: (view, factory) => ({
     kind: "resource", parts: factory.resources, blank: { capacity: 1 }, columns: [NAME, { ...numberColumn("capacity", t("howMany"), 1), hint: "1" },
       { name: "skills", title: t("skills"), kind: "text", choices: () => skillsOf(view), isFixed: isBudget, show: (part) => part.skills?.join(", "), read: (text) => ({ skills: listed(text, skillsOf(view)) }) },
-      .../** @type {Column[]} */ (view.labels ? [{ name: "days_off", title: t("days_off"), kind: "text", isFixed: isBudget, hint: t("dateRange", view.date(view.today + view.clock.per_day).slice(0, 10), view.date(view.today + 3 * view.clock.per_day).slice(0, 10)),
+      .../** @type {Column[]} */ (view.labels ? [{ name: "days_off", title: t("days_off"), kind: "text", isFixed: isBudget, hint: t("example", t("dateRange", view.date(view.today).slice(0, 10), view.date(view.today + 3 * view.clock.per_day).slice(0, 10))),
         show: (part) => daysText(part.days_off), read: (text) => ({ days_off: daysIn(text).map((day) => (isIsoDate(day) ? day : refuse("notADate", day))) }) }] : []),
       { ...numberColumn("cost", t("perUnit", t("rate"), view.onePeriod), 0), isFixed: isBudget }],
   }),

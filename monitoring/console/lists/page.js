@@ -27,12 +27,13 @@ class Grid {
     /** @type {Line[]} */ this.lines = [];
     this.body = h("div");
     this.problem = h("div", null, edits.areUnsure && alarm(t("noAnswer")));
+    this.lost = h("div.banner", { role: "status" });
     this.count = h("span.soft", { id: "unsaved", role: "status" });
     const { isManual } = edits.view, discard = () => { this.edits.clear(); redraw(); };
     this.buttons = [h("button.push", { id: "discard", type: "button", onclick: discard }, t("discard")),
       h("button", { id: "what-if-list", type: "button", class: !isManual && "primary", onclick: () => this.preview() }, t("whatIf")),
       h("button", { id: "save-list", type: "button", class: isManual && "primary", onclick: once(() => this.send()) }, t("saveList"))];
-    this.element = h("div", null, this.body, this.problem, caller.role === "write" && h("div.bar-row.footer.on-screen", null, this.count, this.buttons));
+    this.element = h("div", null, this.body, this.lost, this.problem, caller.role === "write" && h("div.bar-row.footer.on-screen", null, this.count, this.buttons));
     this.draw();
   }
 
@@ -97,7 +98,8 @@ class Grid {
         for (const [column, value] of cells) if (!edit.part || !column.isFixed?.(edit.part)) edits.type(edit, column, value);
       }
       this.draw();
-      put(this.problem, lost > 0 && h("div.banner", null, t("pastedTooWide", lost)));
+      put(this.problem);
+      put(this.lost, lost.length > 0 && t("pastedTooWide", lost.join(", ")));
     })();
   }
 
@@ -174,7 +176,7 @@ export async function listsPage(view, memory, detail, redraw) {
   const edits = await fetch(), { projects, materials } = edits.view, grid = new Grid(edits, fetch, redraw);
   const links = Object.keys(LISTS).map((other) => h("a", { id: `list-${other}`, href: factoryLink(view.factory, "lists", other), "aria-current": other === name && "page" }, t(`list.${other}`)));
   const needed = name === "jobs" && !projects.length ? "projects" : name === "deliveries" && !materials.length && "materials";
-  const picker = name === "jobs" && !needed && h("label.flag", null, t("project"), select({ id: "listed-project", onchange: (event) => { memory.listed = event.target.value; redraw(); } }, choicesOf(projects), memory.listed));
+  const picker = name === "jobs" && !needed && h("label.flag", null, t("project"), select({ id: "listed-project", onchange: (event) => { memory.listed = event.target.value; put(grid.element); redraw(); } }, choicesOf(projects), memory.listed));
   const body = needed ? h("p", null, h("a", { href: factoryLink(view.factory, "lists", needed) }, t(`needs.${needed}`))) : [h("p.soft", null, t(`about.${name}`)), grid.element];
   return {
     content: h("section.card", null, h("div.bar-row", null, h("nav.pills", { "aria-label": t("tab.lists") }, links), picker), body),

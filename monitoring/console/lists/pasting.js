@@ -21,14 +21,16 @@ const bare = (title) => title.replace(/[(（].*/, "").trim().toLowerCase();
 
 /**
  * Each row's cells with their columns: by a first row of headings, or else from the column that was pasted into.
- * @param {string} text @param {Column[]} columns @param {number} first @returns {Promise<{ rows: [Column, string][][], lost: number }>} `lost` counts the columns that have no place.
+ * @param {string} text @param {Column[]} columns @param {number} first @returns {Promise<{ rows: [Column, string][][], lost: string[] }>} `lost` has the first text of each column that has no place.
  */
 export async function pastedRows(text, columns, first) {
-  const rows = rowsIn(text), headed = (rows[0] ?? []).map((cell) => columns.find(({ title }) => bare(title) === bare(cell)));
-  const hasHeadings = rows.length > 1 && 2 * headed.filter(Boolean).length >= headed.length, places = hasHeadings ? headed : columns.slice(first), body = rows.slice(+hasHeadings);
+  const rows = rowsIn(text), headed = (rows[0] ?? []).map((cell) => columns.find(({ name, title }) => [name, bare(title)].includes(bare(cell))));
+  const hasHeadings = rows.length > 1 && 2 * headed.filter(Boolean).length >= headed.length, body = rows.slice(+hasHeadings);
+  const places = hasHeadings ? headed : columns.slice(first);
   const cells = body.map((row) => row.flatMap((cell, place) => (places[place] ? [/** @type {[Column, string]} */ ([places[place], cell])] : [])));
   const dated = cells.slice(0, MOST_PASTED).flat().filter(([{ kind }, cell]) => kind === "date" && cell);
   const days = dated.length ? await api("/pasted-dates", dated.map(([, cell]) => cell)) : [];
   for (const [place, pair] of dated.entries()) pair[1] = days[place] ?? pair[1];
-  return { rows: cells, lost: new Set(body.flatMap((row) => row.flatMap((cell, place) => (cell && !places[place] ? [place] : [])))).size };
+  const lost = new Set(body.flatMap((row) => row.flatMap((cell, place) => (cell && !places[place] ? [place] : []))));
+  return { rows: cells, lost: [...lost].map((place) => rows.find((row) => row[place])?.[place] ?? "") };
 }

@@ -12,7 +12,7 @@ import { spanText } from "../schedule/view.js";
 /** @param {Plain} version */
 export function versionSummary(version) {
   const point = version.points[version.chosen];
-  const costs = { cost: point && point[1] + point[2] - version.late_cost, lateness: version.late_cost };
+  const costs = { costOfChanges: point && point[1] + point[2] - version.late_cost, lateness: version.late_cost };
   const kind = t(`kind.${version.proposal ? "proposal" : version.kind}`) + (version.by ? ` (${version.by})` : "");
   return [kind, ...Object.entries(costs).filter(([, cost]) => cost > 0.001).map(([word, cost]) => `${t(word)} ${number(cost)}`)].join(" · ");
 }

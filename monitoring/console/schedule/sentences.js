@@ -76,7 +76,7 @@ export function factsOf(view, event, withDate = false) {
   const details = delivery?.id ? { quantity: delivery.quantity, ...(delivery.date == null ? { after: delivery.after } : { date: delivery.date }) } : rest;
   /** @type {Plain} */
   const words = { modes: "duration", durations: "duration", due: "dueOn", assigned: "crew", at: "reportedOn", ...(type === "factory_changed" && { release: "releaseMode" }) };
-  return Object.entries(withDate && at != null ? { ...details, at } : details).map(([name, value]) => `${t(words[name] ?? name).toLowerCase()} ${valueText(view, event, name, value)}`.trim()).join(", ");
+  return Object.entries(withDate && at != null ? { ...details, at } : details).filter(([name, value]) => name !== "before" || value.length).map(([name, value]) => `${t(words[name] ?? name).toLowerCase()} ${valueText(view, event, name, value)}`.trim()).join(", ");
 }
 
 /** Its times are periods of the view's calendar, or dates. @param {View} view @param {Plain} event */
