@@ -96,7 +96,7 @@ def view_of(
     named += (delivery.date or 0 for delivery in before.deliveries)
     last_named = max([end, today, *named]) + min(_YEAR * per_day, _MOST_SPARE_LABELS)
     listed, finishes = situation.listed(), project_finishes((released or before).baseline or [])
-    places = {work.key: place for place, work in enumerate(listed)}
+    places, undated = {work.key: place for place, work in enumerate(listed)}, situation.held_projects
     return result.model_dump(mode="json", exclude={"plans"}, context=WITH_CODES) | {
         "name": before.name or before.id,
         "now": before.now,
@@ -124,6 +124,7 @@ def view_of(
                 "name": project.name or project.id,
                 "due": project.due,
                 "held": project.is_held,
+                "undated": project.id in undated,
                 "was": finishes.get(project.id),
             }
             for project in before.projects

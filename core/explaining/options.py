@@ -72,6 +72,7 @@ class _Difference:
                 if work.movable:
                     self._note_way_of_working(work, new)
         self.moved, self.switched = self._counts["moved"], self._counts["switched"] + self._counts["reassigned"]
+        held = situation.held_projects
         finishes = (
             FinishChange(
                 project=name,
@@ -80,7 +81,7 @@ class _Difference:
                 by=regular_periods(calendar, finish if was is None else was, finish),
             )
             for name, finish in project_finishes(plan.rows).items()
-            if finish != (was := old_finishes.get(name))
+            if finish != (was := old_finishes.get(name)) and name not in held
         )
         self.finishes = sorted(finishes, key=lambda change: -abs(change.by))
 

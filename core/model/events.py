@@ -351,7 +351,7 @@ class ProjectChanged(_ProjectEdits, Edit):
 
 
 class ProjectHeld(BaseEvent):
-    """Work stops at `at`. With no `until`, its jobs and their followers have no dates, and are not late."""
+    """Work stops at `at`. With no `until`, its jobs, their followers and their projects have no dates or lateness."""
 
     type: Literal["project_held"] = "project_held"
     project: ProjectId

@@ -177,6 +177,11 @@ class Situation:
             more = message("effects.and_more", count=len(others) - 5) if len(others) > 5 else ""
             self.warnings.append(message("situation.wait_for_held", names=", ".join(others[:5]), more=more))
 
+    @property
+    def held_projects(self) -> set[str]:
+        """Those on hold, and those with a job that waits for one. Nobody can say when they end."""
+        return {project.id for project in self.factory.projects if project.is_held} | {own.key[0] for own in self.held}
+
     def _budgets(self) -> dict[str, Quantity]:
         """What each budget holds for `work`. Held jobs keep what they have drawn, or the least that they will."""
         budgets = {resource.id: resource.budget for resource in self.factory.resources if resource.kind == "budget"}
@@ -383,3 +388,8 @@ def lag_of(lag: int | Elapsed, kind: str, before: Job, calendar: Calendar | None
     assert calendar
     has_end = bool(before.after) or any(mode.duration for mode in before.modes)
     return lag.as_lag(calendar, kind[0] == "F" and has_end, kind[1] == "F")
+
+
+def held_projects(factory: Factory) -> set[str]:
+    """As in a situation, which is only worked out if a project is on hold."""
+    return Situation(factory).held_projects if any(project.is_held for project in factory.projects) else set()

@@ -14,6 +14,7 @@ from rebaseline.core.model.errors import ConflictError, TooLargeError
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
+from rebaseline.core.record.situation import held_projects
 
 USUAL_SPREAD = 0.2
 _MOST_CULPRITS = 10
@@ -134,8 +135,9 @@ def summarise(factory: Factory, hazards: Hazards, runs: Sequence[Run]) -> Risk:
         {(project.id, job.id): job.name for project, job in factory.jobs()},
     )
     # For each project, the dates that are still at stake, by their places in a run.
+    held = held_projects(factory)
     stakes = {
-        project.id: {} if project.due is None else {place: project.due}
+        project.id: {} if project.due is None or project.id in held else {place: project.due}
         for place, project in enumerate(factory.projects)
     }
 

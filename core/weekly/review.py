@@ -116,7 +116,7 @@ def _project(timeline: Timeline, life: Life, departure: Departure | None, begun:
     elif (own := next((own for own in timeline.factory.projects if own.id == life.project), None)) and own.jobs:
         if len(ends := [job.finish for job in begun if job.finish is not None]) == len(own.jobs):
             state, finish = "finished", max(ends)
-        elif own.is_held:
+        elif own.id in timeline.situation.held_projects:
             finish = None
     first_due = due if life.first_due is None else life.first_due
     is_dated = first_due is not None and finish is not None

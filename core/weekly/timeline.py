@@ -17,7 +17,7 @@ from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import Plan, project_finishes
 from rebaseline.core.model.time.periods import EndPeriod, StartPeriod, with_dates
 from rebaseline.core.record.actuals import Departure
-from rebaseline.core.record.situation import Situation
+from rebaseline.core.record.situation import Situation, held_projects
 
 TIME = "time"  # The cause where no news is behind a change.
 _WITH_NEWS = ("repair", "release", "quote")
@@ -84,7 +84,7 @@ def noted(last: Status | None, outcome: Outcome) -> tuple[Status, Entry, Details
     before, plan, gone = outcome.before, outcome.plan, {left.order.id: left.event for left in outcome.departures}
     known = {name: outlook for name, outlook in (last.projects if last else {}).items() if name not in gone}
     finishes = project_finishes(plan.rows) if plan else {name: outlook.finish for name, outlook in known.items()}
-    held = {project.id for project in before.projects if project.is_held}
+    held = held_projects(before)
     outlooks = {
         project.id: Outlook.model_construct(
             name=project.name,

@@ -19,6 +19,7 @@ from rebaseline.core.model.errors import InputError, RebaselineError, ServiceErr
 from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Project
 from rebaseline.core.record.labels import dates_by_job
+from rebaseline.core.record.situation import held_projects
 from rebaseline.producers.connectors.connector import Connector, Dates, Facts, RefusedError
 from rebaseline.producers.connectors.news import News
 from rebaseline.producers.connectors.place import KeptPlace, Write
@@ -213,5 +214,5 @@ def _released_dates(stored: StoredFactory) -> dict[str, Dates]:
         first, last = (dt.date.fromisoformat(str(label)[:10]) for label in (spans[0][0], spans[-1][1]))
         start, finish = found.get(project, (first, last))
         found[project] = Dates(min(first, start or first), max(first, last, finish or last))
-    held = {project.id for project in plan.projects if project.is_held}
+    held = held_projects(plan)
     return {project: dates for project, dates in found.items() if project not in held}

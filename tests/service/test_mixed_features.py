@@ -310,7 +310,8 @@ class Plant(RuleBasedStateMachine):
         assert all(own.moves[0].was == own.was and own.moves[-1].finish == own.finish for own in moves if own.moves)
         if latest.plan and not latest.proposal:
             finishes = project_finishes(latest.plan.rows)
-            assert all(own.finish in (None, finishes.get(name)) for name, own in projects.items())
+            reviewed = {name: own.finish for name, own in projects.items() if own.finish is not None}
+            assert reviewed == {name: finishes.get(name) for name in reviewed}
             assert client.load_report(self.name, 2).late == list(dict.fromkeys(own.project for own in latest.plan.late))
 
     @invariant()

@@ -8,7 +8,7 @@ import httpx
 import openpyxl
 import pytest
 
-from rebaseline import ConflictError, InputError
+from rebaseline import ConflictError, Hazards, InputError
 from rebaseline.workers.store import keys
 from tests.support.builders import away, factory, gearboxes, job, on, overtime_shop, priced, welders
 
@@ -210,4 +210,21 @@ def test_planning_afresh_and_going_back_are_previews_and_keep_the_history(servic
         ("replan", -18),
         ("revert", 18),
         ("replan", -18),
+    ]
+
+
+def test_a_project_that_waits_for_a_held_one_has_no_finish_until_that_goes_on(service):
+    client, data = service.client, two_orders()
+    data["projects"][0]["jobs"].append(job("ship", 1, after=["build", {"project": "q", "job": "pack"}]))
+    data["baseline"].append({"project": "p", "job": "ship", "mode": "a", "start": 10})
+    name = load(service, data)
+    result = report(service, name, {"type": "project_held", "project": "q", "at": 1})
+    assert [option.finishes for option in result.options] == [[]]
+    assert [(own.finish, own.late_by) for own in client.review(name).projects] == [(None, None)] * 2
+    assert [own.moves for own in client.changes(name, 1).projects if own.moves] == []
+    assert [own.on_time for own in client.risk(name, Hazards(runs=2), 30).projects] == [None, None]
+    report(service, name, {"type": "project_resumed", "project": "q", "at": 8})
+    assert [(own.project, own.was, own.finish) for own in client.changes(name, 1).projects] == [
+        ("q", 5, 12),
+        ("p", 11, 13),
     ]

@@ -21,6 +21,7 @@ from rebaseline.core.model.factory import Factory
 from rebaseline.core.model.parts import Key
 from rebaseline.core.model.result import project_finishes
 from rebaseline.core.record.labels import dates_by_job, label
+from rebaseline.core.record.situation import held_projects
 from rebaseline.workers import settings
 from rebaseline.workers.store.releases.outbox import Call, Outbox
 from rebaseline.workers.store.store import Store
@@ -40,7 +41,7 @@ def payload(store: Store, outbox: Outbox, call: Call) -> Message:
     name, version = call.factory, call.version
     summary, plan = store.versions.summary(name, version), store.versions.factory(name, version)
     since, held = outbox.acknowledged(call)  # Last, since it also says that the plan is the call's.
-    jobs, finishes = _rows(plan), project_finishes(plan.baseline or [])
+    jobs, finishes, on_hold = _rows(plan), project_finishes(plan.baseline or []), held_projects(plan)
     digest = {
         key: hashlib.blake2b(json.dumps(rows, sort_keys=True).encode(), digest_size=8).hexdigest()
         for key, rows in jobs.items()
@@ -60,7 +61,7 @@ def payload(store: Store, outbox: Outbox, call: Call) -> Message:
                 "ends": label(plan, finishes[project.id], True),
             }
             for project in plan.projects
-            if project.id in finishes
+            if project.id in finishes and project.id not in on_hold
         ],
         "rows": [row for key, rows in jobs.items() if held.get(key) != digest[key] for row in rows],
         "removed": [{"project": project, "job": job} for project, job in held if (project, job) not in jobs],

@@ -30,7 +30,7 @@ function outlooks(view, entries) {
   }
   jobs.sort((a, b) => a.slack - b.slack);
   const projects = view.projects.map((project) => {
-    const finish = project.held ? undefined : finishes.get(project.id), isDone = finish !== undefined && !unfinished.has(project.id);
+    const finish = project.undated ? undefined : finishes.get(project.id), isDone = finish !== undefined && !unfinished.has(project.id);
     const projectSlack = finish === undefined || project.due == null ? null : view.between(finish, project.due);
     const tightest = jobs.find(({ job, slack }) => job.project === project.id && slack < (projectSlack ?? Infinity));
     return { project, finish, isDone, tightest, slack: tightest?.slack ?? projectSlack };
@@ -48,7 +48,7 @@ export function projectsPanel(view, memory) {
     const shift = finish === undefined || project.was == null ? null : view.between(project.was, finish), chance = h("span");
     if (slack != null && !isDone) chances.set(project.id, chance);
     return [
-      [h("a", { href: factoryLink(view.factory, "plan"), onclick: () => Object.assign(memory, { project: project.id, scroll: null }) }, project.name), " ", project.held && badge("held"), isDone && badge("done")],
+      [h("a", { href: factoryLink(view.factory, "plan"), onclick: () => Object.assign(memory, { project: project.id, scroll: null }) }, project.name), " ", project.undated && badge("held"), isDone && badge("done")],
       project.due != null ? view.endDate(project.due) : tightest && h("span.soft", null, t("ofItsJobs")), finish === undefined ? "" : view.endDate(finish),
       slack != null && [slackText(view, slack), tightest && h("div.soft", null, tightest.job.name)],
       shift == null ? finish !== undefined && t("added") : shift ? h("b", null, t(shift > 0 ? "laterBy" : "soonerBy", view.length(Math.abs(shift)))) : h("span.soft", null, t("same")), chance,

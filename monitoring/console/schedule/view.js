@@ -14,7 +14,7 @@ import { number, t, text, unitAfterNumber } from "../base/language.js";
  * @property {[material: string, quantity: number][]} [takes] What is still to be taken, @property {[material: string, quantity: number, lag: number][]} [gives] and to come.
  * @property {Row[]} old @property {Row[] | null} shelved What a hold takes off the plan.
  */
-/** @typedef {{ id: string, name: string, due: number | null, held: boolean, was: number | null }} Project */
+/** @typedef {{ id: string, name: string, due: number | null, held: boolean, undated: boolean, was: number | null }} Project */
 /** @typedef {{ id: string, name: string, budget: number | null, capacity: number, skills: string[], steps: [number, number][] | null, off: number[] }} Resource */
 /** @typedef {{ id: string, name: string, stock: number, steps: [number, number][] }} Material Its steps are the stock from now on, without open jobs. */
 /** @typedef {{ overrun: number, time_cost: number, mode_cost: number, late_cost: number, makespan: number, late: Plain[], spend: number, gained: number | null, saved: number | null, disturbed: number | null, changes?: Plain[], restaffed?: [job: number, rows: Row[]][] }} Plan */
