@@ -96,4 +96,4 @@ def test_the_savings_equal_brute_force(seed):
 def test_the_command_prints_dates(tmp_path):
     (path := tmp_path / "f.json").write_text(json.dumps(queue() | {"calendar": {"start": "2127-03-03"}}))
     lines = [line.split() for line in run("bottlenecks", path).stdout.splitlines()]
-    assert ["fitter", "4", "days", "2127-03-03", "to", "2127-03-07"] in lines
+    assert ["fitter", "4", "days", "loose", "2127-03-03", "to", "2127-03-07"] in lines

@@ -62,7 +62,7 @@ def test_a_closed_project_is_reviewed_and_quoted_again(page, service, web):
         "2100-03-09" in Path(saved.value.path()).read_text() and saved.value.suggested_filename == "ended-changes.html"
     )
     page.locator("#tab-review").click()
-    expect(page.locator("#findings")).to_contain_text("frame14 days6 days2 working days")
+    expect(page.locator("#findings")).to_contain_text("frame14 working days6 working days2 working days")
     from_menu(page, "new-order")
     expect(page.locator("#field-like")).to_have_value("p")
     fill(page, name="again")

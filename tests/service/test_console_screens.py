@@ -222,7 +222,7 @@ def test_the_options_come_first_and_a_late_one_says_what_cannot_be_helped(page, 
     expect(page.locator(".unavoidable")).to_contain_text("p is at least 1 working day late in any plan")
     assert_usable(page)
     page.locator("#adopt").click()
-    expect(page.locator(".option", has_text=titles[1])).to_contain_text("adopted")
+    expect(page.locator(".option", has_text=on_screen(titles[1]))).to_contain_text("adopted")
     page.locator("#move-due-dates").click()
     expect(page.locator(".verdict")).to_contain_text("Every project meets its due date")
     assert service.client.show("deciding").projects[0].due == 43

@@ -202,7 +202,7 @@ def test_an_empty_console_leads_on_and_a_better_plan_is_offered(page, cluster, t
     page.goto(f"{web}/#/overlap")
     expect(page.locator("h1 + .badge")).to_have_text("Needs repair")
     page.locator("#language").click()
-    expect(page.locator(".bad")).to_contain_text("基准计划需要修复：作业 p/b 违反了与 p/a 的先后关系")
+    expect(page.locator(".bad")).to_contain_text("基准计划需要修复：作业 p · b 违反了与 p · a 的先后关系")
     page.locator("#repair").click()
     expect(page.locator("#version")).to_contain_text("版本 2")
     page.goto(web)

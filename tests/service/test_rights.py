@@ -53,7 +53,7 @@ def test_each_route_declares_one_right_and_only_these_store_nothing(service):
     posted = {path.removeprefix(ONE) for (method, path), own in found.items() if method != "GET" and own == {"read"}}
     assert {path for path in posted if not path.startswith(("screens/", "preview"))} == {
         *("export", "what-if", "pull-forward", "cut-costs", "quote", "quote/upload", "risk", "bottlenecks"),
-        *("replan", "revert"),
+        *("replan", "revert", "/api/v1/pasted-dates"),
     }
     app.get("/forgotten")(lambda: None)
     assert declared(app)["GET", "/forgotten"] == set()
