@@ -177,7 +177,7 @@ class Situation:
             more = message("effects.and_more", count=len(others) - 5) if len(others) > 5 else ""
             self.warnings.append(message("situation.wait_for_held", names=", ".join(others[:5]), more=more))
 
-    @property
+    @cached_property
     def held_projects(self) -> set[str]:
         """Those on hold, and those with a job that waits for one. Nobody can say when they end."""
         return {project.id for project in self.factory.projects if project.is_held} | {own.key[0] for own in self.held}
