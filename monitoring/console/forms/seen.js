@@ -66,7 +66,7 @@ export function beginningOf(view, factory, values) {
 }
 
 /** @param {View} view @returns {string[][]} */
-export const skillsOf = (view) => [...new Set(view.resources.flatMap((resource) => resource.skills))].map((skill) => [skill, skill]);
+export const skillsOf = (view) => view.skills.map((skill) => [skill, skill]);
 
 export const MODE_FIELDS = ["duration", "elapsed", "uses", "needs", "switch_cost", "modePrice", "unbroken", "dropMode"];
 

@@ -71,11 +71,11 @@ export class Schedule {
   }
 
   loadControls() {
-    const { view, memory } = this, skills = [...new Set(view.workers.flatMap((worker) => worker.skills))];
+    const { view, memory } = this;
     /** @param {string} name @param {string[][]} choices */
     const picker = (name, choices) => select({ id: this.prefix + name, "aria-label": t(name), onchange: (event) => { memory[name] = event.target.value; this.draw(); } }, choices, memory[name]);
     memory.loadDays ??= "56";
-    return [picker("loadOf", [["", t("theBusiest")], ...skills.map((skill) => [`skill ${skill}`, t("allWith", skill)]), ...view.workers.map(({ id, name }) => [`resource ${id}`, name])]),
+    return [picker("loadOf", [["", t("theBusiest")], ...view.skills.map((skill) => [`skill ${skill}`, t("allWith", skill)]), ...view.workers.map(({ id, name }) => [`resource ${id}`, name])]),
       picker("loadDays", [["14", t("nextWeeks", 2)], ["56", t("nextWeeks", 8)], ["0", t("wholePlan")]])];
   }
 

@@ -33,28 +33,28 @@ export function why(view, { job, rows, change, changes }) {
   return head.join(comma) + colon + steps.filter(Boolean).join(comma) + (change.then ? text("reason.then", { text: say(change.then, "reason") }) : "");
 }
 
+/** @param {View} view @param {number} amount @param {string | null} [elapsed] Its unit, unless it is working time. */
+const lengthText = (view, amount, elapsed) => (elapsed ? `${amount} ${t(`elapsed.${elapsed}`)}` : view.length(amount));
+
 /** Such as " (1 working day – 3 working days)". @param {View} view @param {any} link */
 function gapText(view, { type = "FS", lag = 0, max_lag, elapsed }) {
-  const length = (/** @type {number} */ amount) => (elapsed ? `${amount} ${t(`elapsed.${elapsed}`)}` : view.length(amount));
-  const parts = [type !== "FS" && t(type), (lag !== 0 || max_lag != null) && length(lag), max_lag != null && `– ${length(max_lag)}`].filter(Boolean);
+  const parts = [type !== "FS" && t(type), (lag !== 0 || max_lag != null) && lengthText(view, lag, elapsed), max_lag != null && `– ${lengthText(view, max_lag, elapsed)}`].filter(Boolean);
   return parts.length ? ` (${parts.join(" ")})` : "";
 }
 
 /** @param {View} view @param {Plain} event @param {string} name @param {any} value */
 function valueText(view, { type, project, job }, name, value) {
   const elapsed = view.jobByKey.get(keyOf(project, job))?.elapsed;
-  /** @param {number} amount @param {string | null} [unit] */
-  const length = (amount, unit) => (unit ? `${amount} ${t(`elapsed.${unit}`)}` : view.length(amount));
   /** @param {Plain} plain */
-  const mode = (plain) => [value.length > 1 && `${plain.id}:`, length(plain.duration, plain.elapsed),
+  const mode = (plain) => [value.length > 1 && `${plain.id}:`, lengthText(view, plain.duration, plain.elapsed),
     ...Object.entries({ ...plain.uses, ...plain.needs }).map(([id, units]) => `${view.resourceName(id)} ×${units}`), plain.unbroken && `(${t("inOneGo")})`].filter(Boolean).join(" ");
   if (value == null || value.length === 0) return t("none");
   if (value === true) return "";
   if (type === "factory_changed" && !["name", "currency"].includes(name) && typeof value === "string") return t({ assumed: "byPlan", reported: "byReport" }[value] ?? value);
   const field = name === "at" || name === "date" ? { kind: "date", isEnd: false } : DATA.events[type]?.find((candidate) => candidate.name === name);
   if (field?.kind === "date") return typeof value !== "number" ? String(value).replace(/T(\d\d:\d\d)(:00)?$/, " $1") : field.isEnd ? view.endDate(value) : view.date(value);
-  if (["remaining", "lead_time", "freeze", "name_people_within", "duration_sd", "by"].includes(name)) return length(value, name === "by" ? elapsed : null);
-  if (name === "durations") return Object.entries(value).map(([id, duration], _, all) => length(duration, elapsed) + (all.length > 1 ? ` (${id})` : "")).join(" / ");
+  if (["remaining", "lead_time", "freeze", "name_people_within", "duration_sd", "by"].includes(name)) return lengthText(view, value, name === "by" ? elapsed : null);
+  if (name === "durations") return Object.entries(value).map(([id, duration], _, all) => lengthText(view, duration, elapsed) + (all.length > 1 ? ` (${id})` : "")).join(" / ");
   if (name === "hours" || name === "exceptions") return hoursText(value);
   if (name === "takes" || name === "gives") return Object.entries(value).map(([id, units]) => `${view.materialName(id)} ×${units}`).join(" + ");
   if (name === "after" && !Array.isArray(value)) return `${view.fullName(value.project, value.job)} + ${view.length(value.lag ?? 0)}`;

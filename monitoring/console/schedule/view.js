@@ -88,6 +88,8 @@ export class View {
   get isManual() { return this.isProposal || this.data.release === "manual"; }
   get workers() { return this.resources.filter((resource) => resource.budget == null); }
 
+  get skills() { return [...new Set(this.resources.flatMap((resource) => resource.skills))]; }
+
   /** For the ids in the service's messages. */
   get names() {
     const byId = (/** @type {{ id: string, name: string }[]} */ parts) => new Map(parts.map(({ id, name }) => [id, name]));
